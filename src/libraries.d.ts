@@ -1,0 +1,39 @@
+// Types for libraries that ship none, and for the parts of libraries that are imported on their own
+// to keep start-up short.
+
+declare module "undici/lib/dispatcher/client.js" {
+  export { Client as default } from "undici";
+}
+
+declare module "undici/lib/core/connect.js" {
+  export { buildConnector as default } from "undici";
+}
+
+declare module "postman-collection/lib/superstring/dynamic-variables.js" {
+  const variables: Record<string, { generator(): unknown }>;
+  export default variables;
+}
+
+declare module "postman-sandbox" {
+  type Execution = import("./core/json/value").JsonObject;
+
+  export interface Assertion {
+    name: unknown;
+    passed: boolean;
+    skipped: boolean;
+    error?: { message?: string } | null;
+  }
+
+  export interface SandboxContext {
+    on(event: string, listener: (...args: never[]) => void): void;
+    off(event: string, listener: (...args: never[]) => void): void;
+    dispatch(event: string, ...args: unknown[]): void;
+    ping(callback: () => void): void;
+    execute(event: object, options: object, callback: (error: unknown, execution?: Execution) => void): void;
+  }
+
+  const sandbox: {
+    createContext(options: object, callback: (error: unknown, context: SandboxContext) => void): void;
+  };
+  export default sandbox;
+}
