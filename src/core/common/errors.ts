@@ -1,0 +1,65 @@
+export type ErrorCode =
+  | "syntax"
+  | "file"
+  | "format"
+  | "conflict"
+  | "variable"
+  | "request"
+  | "auth"
+  | "network"
+  | "timeout"
+  | "cancelled"
+  | "script"
+  | "usage"
+  | "internal";
+
+/** A failure that the user can act on. The message is one line: the cause, then the remedy. */
+export class PerseusError extends Error {
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    /** Zero-based line of the text at fault. */
+    readonly line?: number,
+  ) {
+    super(message);
+  }
+}
+
+/** An error as plain data, for RPC, history and reports. */
+export interface Failure {
+  code: ErrorCode;
+  message: string;
+  line?: number;
+}
+
+export function messageOf(error: unknown): string {
+  return (error instanceof Error ? error.message : String(error)).replace(/\s*[\r\n]\s*/g, " ").trim();
+}
+
+export function toFailure(error: unknown): Failure {
+  if (error instanceof PerseusError) return { code: error.code, message: messageOf(error), line: error.line };
+  return { code: "internal", message: `Unexpected error: ${messageOf(error)}` };
+}
+
+/** The `code` of a Node or undici error, or "". */
+export function systemCode(error: unknown): string {
+  return error instanceof Object && "code" in error ? String(error.code) : "";
+}
+
+const FILE_REASONS: Record<string, string> = {
+  ENOENT: "there is no such file or folder",
+  ENOTDIR: "there is no such file or folder",
+  EACCES: "permission is denied",
+  EPERM: "permission is denied",
+  EISDIR: "it is a folder",
+  EROFS: "the file system is read-only",
+  ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "there is no room for a file of that size",
+};
+
+export function fileError(action: "read" | "write", path: string, error: unknown): PerseusError {
+  if (error instanceof PerseusError) return error;
+  const reason = FILE_REASONS[systemCode(error)] ?? messageOf(error);
+  return new PerseusError("file", `Cannot ${action} ${path}: ${reason}.`);
+}

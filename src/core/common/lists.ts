@@ -1,0 +1,59 @@
+export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+/** How many elements two sequences share at their start and, beyond those, at their end. */
+export function sharedEnds<T>(a: ArrayLike<T>, b: ArrayLike<T>): { head: number; tail: number } {
+  const most = Math.min(a.length, b.length);
+  let head = 0;
+  while (head < most && a[head] === b[head]) head += 1;
+  let tail = 0;
+  while (tail < most - head && a[a.length - 1 - tail] === b[b.length - 1 - tail]) tail += 1;
+  return { head, tail };
+}
+
+/**
+ * For each element of `after`, the index of the element of `before` that it continues, if any.
+ * `likenesses` are tried in turn, strictest first. Elements still unmatched are paired when they
+ * stand in the same place.
+ */
+export function align<T>(
+  before: readonly T[],
+  after: readonly T[],
+  likenesses: ((item: T) => unknown)[],
+): (number | undefined)[] {
+  const sources = new Array<number | undefined>(after.length).fill(undefined);
+  const free = new Set(before.keys());
+  const pair = (to: number, from: number | undefined): void => {
+    if (from !== undefined && free.delete(from)) sources[to] = from;
+  };
+
+  for (const [round, likeness] of likenesses.entries()) {
+    const old = before.map(likeness);
+    const now = after.map(likeness);
+    if (round === 0) {
+      // Among equal elements, those around the change keep their places.
+      const { head, tail } = sharedEnds(old, now);
+      for (let i = 0; i < head; i++) pair(i, i);
+      for (let i = 1; i <= tail; i++) pair(after.length - i, before.length - i);
+    }
+    const waiting = new Map<unknown, number[]>();
+    for (const from of [...free].reverse()) {
+      if (!waiting.get(old[from])?.push(from)) waiting.set(old[from], [from]);
+    }
+    for (const [to, like] of now.entries()) if (sources[to] === undefined) pair(to, waiting.get(like)?.pop());
+  }
+
+  for (const to of after.keys()) {
+    const previous = to === 0 ? -1 : sources[to - 1];
+    if (sources[to] === undefined && previous !== undefined) pair(to, previous + 1);
+  }
+  return sources;
+}

@@ -1,0 +1,62 @@
+import { execFile } from "node:child_process";
+import { existsSync, realpathSync } from "node:fs";
+import { readdir } from "node:fs/promises";
+import { homedir } from "node:os";
+import { dirname, isAbsolute, join, relative, sep } from "node:path";
+import { promisify } from "node:util";
+
+const MAX_WALKED_FILES = 50_000;
+const UNWALKED = /^(\.(?!perseus$).*|node_modules|vendor|target|dist|build|venv|__pycache__)$/;
+
+/**
+ * The nearest folder, from `start` upwards, that holds `.git` or `.perseus`. Failing that, `cwd`
+ * if `start` is in it, else `start`. A home folder under git does not make all its files one project.
+ */
+export function projectRoot(start: string, cwd = start): string {
+  const isTooWide = (folder: string): boolean => folder === homedir() || dirname(folder) === folder;
+  for (let folder = start; !isTooWide(folder); folder = dirname(folder)) {
+    if (existsSync(join(folder, ".git")) || existsSync(join(folder, ".perseus"))) return folder;
+  }
+  return isInside(cwd, start) && !isTooWide(cwd) ? cwd : start;
+}
+
+export function realPath(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return path;
+  }
+}
+
+export function isInside(folder: string, path: string): boolean {
+  const route = relative(folder, path);
+  return route !== ".." && !route.startsWith(`..${sep}`) && !isAbsolute(route);
+}
+
+export async function git(cwd: string, ...args: string[]): Promise<string> {
+  const options = { cwd, maxBuffer: 2 ** 28, windowsHide: true };
+  // core.fsmonitor names a program to run, and the repo may be someone else's.
+  return (await promisify(execFile)("git", ["-c", "core.fsmonitor=false", ...args], options)).stdout;
+}
+
+export async function walk(root: string): Promise<string[]> {
+  const files: string[] = [];
+  const folders = [root];
+  for (const folder of folders) {
+    for (const entry of await readdir(folder, { withFileTypes: true }).catch(() => [])) {
+      if (!entry.isDirectory()) files.push(join(folder, entry.name));
+      else if (!UNWALKED.test(entry.name)) folders.push(join(folder, entry.name));
+    }
+    if (files.length + folders.length > MAX_WALKED_FILES) break;
+  }
+  return files;
+}
+
+/** The project's files that git does not ignore; without git, those outside the usual junk folders. */
+export async function projectFiles(root: string): Promise<string[]> {
+  const files = await git(root, "ls-files", "-z", "--cached", "--others", "--exclude-standard").then(
+    (listing) => listing.split("\0").flatMap((name) => (name ? [join(root, name)] : [])),
+    () => walk(root),
+  );
+  return [...new Set(files)].sort();
+}

@@ -1,0 +1,68 @@
+import { isUtf8 } from "node:buffer";
+import { readFileSync, statSync } from "node:fs";
+import { fileError, PerseusError } from "../common/errors";
+import { formatSize, positionAt } from "../common/text";
+
+const MAX_FILE_BYTES = 256 * 1024 * 1024;
+
+export interface Encoding {
+  name: "utf-8" | "utf-16le" | "utf-16be";
+  bom: boolean;
+}
+
+export function readBytes(path: string): Buffer {
+  try {
+    const stats = statSync(path);
+    if (stats.size > MAX_FILE_BYTES) {
+      const sizes = `${formatSize(stats.size)}; the limit is ${formatSize(MAX_FILE_BYTES)}`;
+      throw new PerseusError("format", `${path} is ${sizes}. Split it into several files.`);
+    }
+    // A cloned repo can link to /dev/zero, which never ends.
+    if (stats.isCharacterDevice()) throw new PerseusError("file", `Cannot read ${path}: it is a device.`);
+    return readFileSync(path);
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+}
+
+function detect(bytes: Buffer): Encoding["name"] {
+  const [first, second] = bytes;
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
+  return "utf-8";
+}
+
+/** Decodes so that `encodeText` gives the same bytes back. Code pages are refused, not guessed. */
+export function decodeText(bytes: Buffer, path: string): { text: string; encoding: Encoding } {
+  const name = detect(bytes);
+  const refuse = (why: string, line?: number): PerseusError =>
+    new PerseusError("format", `${path}${why}. Save the file as UTF-8.`, line);
+  if (bytes.length >= 4 && (bytes.readUInt16LE(0) === 0 || bytes.readUInt16LE(2) === 0)) {
+    throw refuse(" is UTF-32 or not text");
+  }
+  if (name !== "utf-8" && bytes.length % 2 === 1) throw refuse(" is UTF-16 that stops in mid-character");
+
+  const ordered = name === "utf-16be" ? Buffer.from(bytes).swap16() : bytes;
+  const text = ordered.toString(name === "utf-8" ? "utf8" : "utf16le");
+  if (name === "utf-8" && !isUtf8(bytes)) {
+    const { line } = positionAt(text, text.indexOf("\ufffd"));
+    throw refuse(`:${line + 1}: this line is not valid UTF-8`, line);
+  }
+  const bom = text.startsWith("\ufeff");
+  return { text: bom ? text.slice(1) : text, encoding: { name, bom } };
+}
+
+export function encodeText(text: string, { name, bom }: Encoding): Buffer {
+  const bytes = Buffer.from(bom ? `\ufeff${text}` : text, name === "utf-8" ? "utf8" : "utf16le");
+  return name === "utf-16be" ? bytes.swap16() : bytes;
+}
+
+export function readText(path: string): string {
+  return decodeText(readBytes(path), path).text;
+}
+
+/** A file's text as a Neovim buffer holds it: LF line ends and no final one. */
+export function readAsBuffer(path: string): string {
+  const text = readText(path);
+  return text.replace(text.includes("\n") ? /\r\n/g : /\r/g, "\n").replace(/\n$/, "");
+}

@@ -1,0 +1,45 @@
+// Where things are in a parsed text. Lines and columns are zero-based; columns count UTF-16 units.
+
+export type SectionName =
+  "request" | "headers" | "query" | "path" | "auth" | "settings" | "variables" | "body";
+
+export interface Range {
+  from: number;
+  to: number;
+}
+
+export interface Problem extends Range {
+  line: number;
+  message: string;
+  severity: "error" | "warning" | "hint";
+  /** What would complete the line if typed at its end. */
+  missing?: string;
+}
+
+export interface RowPlace {
+  line: number;
+  section: SectionName;
+  disabled: boolean;
+  key: Range;
+  value: Range;
+  /** Set on rows that are text or a file: multipart rows and the binary path. */
+  source?: "text" | "file";
+  /** The key and value as read. */
+  name: string;
+  content: string;
+}
+
+export interface Outline {
+  requestLine?: number;
+  sections: { name: SectionName; line: number }[];
+  rows: RowPlace[];
+  /** Lines of notes. */
+  notes: number[];
+  body?: {
+    /** Absent when the body follows a blank line instead of a mode header. */
+    headerLine?: number;
+    firstLine: number;
+    /** The `[Variables]` line of a GraphQL body. */
+    variablesLine?: number;
+  };
+}
