@@ -1,0 +1,104 @@
+// Finding "the same request" again after the file changed. Most requests have no id, and
+// siblings may share a name, so when in doubt the answer is "gone".
+import * as z from "zod/mini";
+import { fingerprint } from "../common/text";
+import { asText } from "../json/value";
+import { type Collection, lineage, type TreeNode } from "./tree";
+
+export const anchorSchema = z.object({
+  /** While the file is at this revision, `order` is the answer. */
+  revision: z.string(),
+  order: z.number(),
+  id: z.string(),
+  names: z.array(z.string()),
+  isRequest: z.boolean(),
+  /** The contents of all nodes with these names, and which of them is ours. */
+  namesakes: z.array(z.string()),
+  nth: z.number(),
+  /** How many nodes in the whole file had our name and content. */
+  copies: z.number(),
+});
+export type Anchor = z.infer<typeof anchorSchema>;
+
+function contentOf({ kind, value, children }: TreeNode): string {
+  return fingerprint(JSON.stringify(kind === "request" ? value : children.map(({ name }) => name)));
+}
+
+function idOf({ value }: TreeNode): string {
+  return asText(value.id ?? value._postman_id);
+}
+
+function namesakesOf(root: TreeNode, names: readonly string[], isRequest: boolean): TreeNode[] {
+  return names
+    .reduce(
+      (level, name) => level.flatMap(({ children }) => children.filter((child) => child.name === name)),
+      [root],
+    )
+    .filter(({ kind }) => (kind === "request") === isRequest);
+}
+
+function copiesOf({ nodes }: Collection, name: string | undefined, content: string | undefined): TreeNode[] {
+  return nodes.filter((node) => node.name === name && contentOf(node) === content);
+}
+
+export function anchorOf(collection: Collection, node: TreeNode): Anchor {
+  const names = lineage(node)
+    .slice(1)
+    .map(({ name }) => name);
+  const isRequest = node.kind === "request";
+  const namesakes = namesakesOf(collection.root, names, isRequest);
+  const id = idOf(node);
+  return {
+    revision: collection.file.revision,
+    order: node.order,
+    id: id && collection.nodes.filter((other) => idOf(other) === id).length === 1 ? id : "",
+    names,
+    isRequest,
+    namesakes: namesakes.map(contentOf),
+    nth: namesakes.indexOf(node),
+    copies: copiesOf(collection, node.name, contentOf(node)).length,
+  };
+}
+
+function amongNamesakes(candidates: TreeNode[], { namesakes, nth }: Anchor): TreeNode | undefined {
+  const contents = candidates.map(contentOf);
+  const ours = namesakes[nth];
+  const same = candidates.filter((_, i) => contents[i] === ours);
+  const isOurs = (content: string): boolean => content === ours;
+  if (same.length === namesakes.filter(isOurs).length)
+    return same[namesakes.slice(0, nth).filter(isOurs).length];
+  if (contents.length !== namesakes.length) return undefined;
+  // Edited in place: it is still there while ours is intact at its place, or all the others are.
+  const othersIntact = contents.every((content, i) => i === nth || content === namesakes[i]);
+  return contents[nth] === ours || othersIntact ? candidates[nth] : undefined;
+}
+
+/** The node that the anchor was made for, though it may have been edited since. */
+export function locate(collection: Collection, anchor: Anchor): TreeNode | undefined {
+  if (anchor.revision === collection.file.revision) return collection.nodes[anchor.order];
+  if (anchor.names.length === 0) return collection.root;
+  const byId = anchor.id ? collection.nodes.filter((node) => node.parent && idOf(node) === anchor.id) : [];
+  if (byId.length === 1) return byId[0];
+
+  const candidates = namesakesOf(collection.root, anchor.names, anchor.isRequest);
+  const found = amongNamesakes(candidates, anchor);
+  // Postman gives new ids on import, so a lost id rules out only a node whose content differs too.
+  const isStranger = found && anchor.id && idOf(found) && contentOf(found) !== anchor.namesakes[anchor.nth];
+  if (found) return isStranger && byId.length === 0 ? undefined : found;
+
+  // Moved, or its folder was renamed.
+  const copies =
+    anchor.copies === 1 ? copiesOf(collection, anchor.names.at(-1), anchor.namesakes[anchor.nth]) : [];
+  return copies.length === 1 ? copies[0] : undefined;
+}
+
+/** The deepest folder on the anchor's path that is still there. */
+export function nearestFolder({ root }: Collection, anchor: Anchor): TreeNode {
+  let folder = root;
+  for (const name of anchor.names.slice(0, -1)) {
+    const next = folder.children.find((child) => child.kind === "folder" && child.name === name);
+    if (!next) break;
+    folder = next;
+  }
+  return folder;
+}

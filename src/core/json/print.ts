@@ -1,0 +1,50 @@
+import { ExactNumber, isObject, type Json, type JsonObject } from "./value";
+
+export interface Style {
+  /** Empty for a file on one line. */
+  indent: string;
+  newline: string;
+  colon: string;
+}
+
+export const PLAIN_STYLE: Style = { indent: "  ", newline: "\n", colon: ": " };
+export const COMPACT_STYLE: Style = { indent: "", newline: "", colon: ":" };
+
+export function detectStyle(text: string): Style {
+  const head = text.slice(0, 4096);
+  const colon = /"(?:[^"\\]|\\.)*"([ \t]*:[ \t]*)/.exec(head)?.[1] ?? ": ";
+  const firstBreak = /[{[,][ \t]*(\r?\n|\r)(?:[ \t]*\r?\n)*([ \t]*)["{[]/.exec(head);
+  return { indent: firstBreak?.[2] ?? "", newline: firstBreak?.[1] ?? "", colon };
+}
+
+const sources = new WeakMap<object, string>();
+
+/** An equal object that prints as `source`, so that moving a value keeps its spelling. */
+export function verbatim(source: string): JsonObject {
+  const value: JsonObject = JSON.parse(source);
+  sources.set(value, source);
+  return value;
+}
+
+/** Prints `value` for a place whose line starts with `margin`. */
+export function printJson(value: Json, style: Style = PLAIN_STYLE, margin = ""): string {
+  if (value instanceof ExactNumber) return value.source;
+  if (value === null || typeof value !== "object") return JSON.stringify(value);
+  const source = sources.get(value);
+  if (source !== undefined) return source.replaceAll("\n", `\n${margin}`);
+
+  const inner = margin + style.indent;
+  const members = isObject(value)
+    ? Object.entries(value).flatMap(([key, item]) =>
+        item === undefined ? [] : [JSON.stringify(key) + style.colon + printJson(item, style, inner)],
+      )
+    : value.map((item) => printJson(item, style, inner));
+  const [open, close] = Array.isArray(value) ? "[]" : "{}";
+  if (members.length === 0 || !style.newline) return `${open}${members.join(inlineComma(style))}${close}`;
+  const lead = style.newline + inner;
+  return `${open}${lead}${members.join(`,${lead}`)}${style.newline}${margin}${close}`;
+}
+
+export function inlineComma(style: Style): string {
+  return style.colon.endsWith(" ") ? ", " : ",";
+}

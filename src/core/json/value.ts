@@ -1,0 +1,77 @@
+/** A number whose spelling a double would not keep, such as `1.10` or a 20-digit id. */
+export class ExactNumber {
+  constructor(readonly source: string) {}
+
+  /** What a script sees. */
+  toJSON(): number {
+    return Number(this.source);
+  }
+}
+
+export type Json = null | boolean | number | string | ExactNumber | Json[] | JsonObject;
+export interface JsonObject {
+  [key: string]: Json | undefined;
+}
+
+export function isObject(value: unknown): value is JsonObject {
+  return (
+    typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber)
+  );
+}
+
+export function asObject(value: unknown): JsonObject {
+  return isObject(value) ? value : {};
+}
+
+/** Postman takes a lone object where it expects a list. */
+export function asList(value: Json | undefined): Json[] {
+  if (Array.isArray(value)) return value;
+  return isObject(value) ? [value] : [];
+}
+
+export function asText(value: Json | undefined): string {
+  if (typeof value === "string") return value;
+  if (value instanceof ExactNumber) return value.source;
+  return value === null || value === undefined ? "" : JSON.stringify(value);
+}
+
+/** Reads `true`, `10` or `{}` as what they spell, and anything else as a string. */
+export function fromText(text: string): Json {
+  try {
+    const value: Json = JSON.parse(text);
+    return asText(value) === text ? value : text;
+  } catch {
+    return text;
+  }
+}
+
+export function sameJson(a: unknown, b: unknown): boolean {
+  if (a === b) return true;
+  if (a instanceof ExactNumber) return b instanceof ExactNumber && a.source === b.source;
+  if (Array.isArray(a)) {
+    return Array.isArray(b) && a.length === b.length && a.every((item, i) => sameJson(item, b[i]));
+  }
+  if (!isObject(a) || !isObject(b)) return false;
+  return (
+    Object.keys(a).every((key) => sameJson(a[key], b[key])) &&
+    Object.keys(b).every((key) => b[key] === undefined || Object.hasOwn(a, key))
+  );
+}
+
+const origins = new WeakMap<object, object>();
+
+/** The parsed object that `value` is a revision of; otherwise `value` itself. */
+export function originOf(value: Json): unknown {
+  return (isObject(value) && origins.get(value)) || value;
+}
+
+/**
+ * A copy of `object` with some fields changed (undefined removes one), or `object` itself when
+ * nothing differs. The copy remembers its origin, so that a rewrite edits that object's text.
+ */
+export function revise(object: JsonObject, changes: JsonObject): JsonObject {
+  if (Object.keys(changes).every((key) => changes[key] === object[key])) return object;
+  const copy = { ...object, ...changes };
+  origins.set(copy, origins.get(object) ?? object);
+  return copy;
+}
