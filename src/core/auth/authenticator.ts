@@ -1,0 +1,34 @@
+import type { Head, Outgoing } from "../http/message";
+
+/** The enabled rows of `[Auth]`, substituted. A missing one reads as "". */
+export type Params = (key: string) => string;
+
+export interface Token {
+  accessToken: string;
+  refreshToken?: string;
+  /** Milliseconds since 1970. */
+  expiresAt?: number;
+}
+
+/** What an auth type may need from the world. */
+export interface AuthContext {
+  notices: string[];
+  /** Credentials that come into being here are added, so that they are masked too. */
+  secrets: string[];
+  signal: AbortSignal;
+  tokens: { get(key: string): Token | undefined; set(key: string, token: Token | undefined): void };
+  /** Sends a request of the auth flow's own. Absent in a preview, which sends nothing. */
+  fetch?(outgoing: Outgoing): Promise<{ status: number; text: string }>;
+  /** Absent where nobody can sign in. */
+  openBrowser?(url: string): void;
+}
+
+export interface Authenticator {
+  sign(outgoing: Outgoing): Outgoing | Promise<Outgoing>;
+  /** Told of a 401; true asks for one more try. */
+  challenged?(head: Head): boolean;
+}
+
+export function basicCredentials(user: string, password: string): string {
+  return `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`;
+}

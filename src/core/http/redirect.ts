@@ -1,0 +1,41 @@
+import { PerseusError } from "../common/errors";
+import { findHeader, type Head, namesCredential, type Outgoing } from "./message";
+import type { Settings } from "./settings";
+
+const BODY_HEADERS = /^(content-(type|length|encoding|language|location|md5)|transfer-encoding)$/i;
+
+/** The request that a redirect asks for, or nothing if the response is no redirect. */
+export function redirectOf(
+  outgoing: Outgoing,
+  head: Head,
+  settings: Settings,
+  secrets: readonly string[],
+): Outgoing | undefined {
+  const location = findHeader(head.headers, "location");
+  if (!settings.follow_redirects || !location || ![301, 302, 303, 307, 308].includes(head.status))
+    return undefined;
+  const base = outgoing.target.origin + outgoing.target.path;
+  const url = URL.canParse(location, base) ? new URL(location, base) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol)) {
+    throw new PerseusError(
+      "network",
+      `The server redirects to "${location}", which is no HTTP URL. Set followRedirects=false in [Settings] to see its answer.`,
+    );
+  }
+
+  const { method } = outgoing;
+  const becomesGet =
+    !settings.keepMethodOnRedirect &&
+    (head.status === 303 ? method !== "HEAD" : head.status < 303 && method === "POST");
+  const leavesOrigin = url.origin !== outgoing.target.origin;
+  const headers = outgoing.headers.filter(({ name, value, added }) => {
+    if (becomesGet && BODY_HEADERS.test(name)) return false;
+    if (!leavesOrigin || added || BODY_HEADERS.test(name)) return true;
+    if (/^authorization$/i.test(name) && settings.keepAuthOnRedirect) return true;
+    return (
+      !/^host$/i.test(name) && !namesCredential(name) && !secrets.some((secret) => value.includes(secret))
+    );
+  });
+  const target = { origin: url.origin, path: url.pathname + url.search };
+  return becomesGet ? { method: "GET", target, headers } : { ...outgoing, target, headers };
+}

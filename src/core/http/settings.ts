@@ -1,0 +1,53 @@
+import { PerseusError } from "../common/errors";
+import type { Options } from "../common/options";
+import { asObject, fromText, type Json } from "../json/value";
+import { enabled, type Row } from "../request/model";
+
+/** The keys of `[Settings]` that Perseus acts on, each with example values. All but `timeout` are Postman's. */
+export const SETTING_VALUES: Record<string, string[]> = {
+  timeout: ["30000"],
+  followRedirects: ["false", "true"],
+  maxRedirects: ["10"],
+  followOriginalHttpMethod: ["true", "false"],
+  followAuthorizationHeader: ["true", "false"],
+  strictSSL: ["false", "true"],
+  protocolVersion: ["http2", "http1", "auto"],
+  disableCookies: ["true", "false"],
+  disableUrlEncoding: ["true", "false"],
+  disabledSystemHeaders: ['{"user-agent":true}'],
+};
+
+/** The options for one request: the user's config with the request's `[Settings]` laid over it. */
+export interface Settings extends Options {
+  keepMethodOnRedirect: boolean;
+  keepAuthOnRedirect: boolean;
+  encodeUrl: boolean;
+  /** Lower-case names of default headers to leave out. */
+  omittedHeaders: Set<string>;
+}
+
+export function settingsFor(options: Options, rows: readonly Row[]): Settings {
+  const values = new Map(enabled(rows).map(({ key, value }) => [key, fromText(value)]));
+  const read = <T extends Json>(key: string, fallback: T): T => {
+    const value = values.get(key) ?? fallback;
+    if (typeof value === typeof fallback && !(typeof value === "number" && value < 0)) return value as T;
+    throw new PerseusError(
+      "request",
+      `[Settings] ${key} cannot be "${value}". Write it as ${key}=${SETTING_VALUES[key]?.[0]}.`,
+    );
+  };
+  const omitted = Object.entries(asObject(read("disabledSystemHeaders", {}))).filter(([, isOff]) => isOff);
+  return {
+    ...options,
+    timeout: read("timeout", options.timeout),
+    follow_redirects: read("followRedirects", options.follow_redirects),
+    max_redirects: read("maxRedirects", options.max_redirects),
+    verify_tls: read("strictSSL", options.verify_tls),
+    http2: read<string>("protocolVersion", options.http2 ? "http2" : "http1") !== "http1",
+    cookies: !read("disableCookies", !options.cookies),
+    keepMethodOnRedirect: read("followOriginalHttpMethod", false),
+    keepAuthOnRedirect: read("followAuthorizationHeader", false),
+    encodeUrl: !read("disableUrlEncoding", false),
+    omittedHeaders: new Set(omitted.map(([name]) => name.toLowerCase())),
+  };
+}

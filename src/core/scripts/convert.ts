@@ -1,0 +1,86 @@
+// Our requests, responses, cookies and variables in the shapes that the sandbox takes.
+import type { Cookie } from "tough-cookie";
+import type { Cookies } from "../http/cookies";
+import type { Header } from "../http/message";
+import { asObject, asText, type Json, type JsonObject } from "../json/value";
+import { readItem, storedRequest, writeItem } from "../postman/item";
+import type { Request } from "../request/model";
+import { readWhole } from "../response/body";
+import type { Exchange } from "../send/exchange";
+import type { Session } from "../send/session";
+import type { Variable } from "../variables/scopes";
+
+const MAX_SCRIPT_BODY_BYTES = 64 * 1024 * 1024;
+/** Whether a body goes out is settled before a script sees the request. */
+const UNPRUNED = { inheritsKeepBody: true, isVersion20: false };
+
+export function toSandboxRequest(request: Request): JsonObject {
+  return storedRequest(writeItem({ request: { method: "GET" } }, request, [], UNPRUNED));
+}
+
+export function fromSandboxRequest(request: JsonObject): Request {
+  return readItem({ request }, UNPRUNED).request;
+}
+
+export function toSandboxHeaders(headers: readonly Header[]): Json[] {
+  return headers.map(({ name, value }) => ({ key: name, value }));
+}
+
+export function toSandboxResponse({ response, totalMs }: Exchange): JsonObject | undefined {
+  if (!response) return undefined;
+  const bytes = readWhole(response.body, MAX_SCRIPT_BODY_BYTES, "a script");
+  return {
+    code: response.status,
+    status: response.statusText,
+    header: toSandboxHeaders(response.headers),
+    stream: { type: "Base64", data: bytes.toString("base64") },
+    responseTime: Math.max(1, Math.round(totalMs)),
+    downloadedBytes: response.wireBytes,
+  };
+}
+
+export function toSandboxCookies(cookies: readonly Cookie[]): Json[] {
+  return cookies.map(({ key, value, domain, path, secure, httpOnly, hostOnly, expires }) => ({
+    name: key,
+    value,
+    domain,
+    path,
+    secure,
+    httpOnly,
+    hostOnly,
+    expires: expires instanceof Date ? expires.toISOString() : undefined,
+  }));
+}
+
+export function toSandboxVariables({ scopes, environmentName }: Session): JsonObject {
+  const scope = (...maps: Map<string, Variable>[]): JsonObject => ({
+    values: [...new Map(maps.flatMap((map) => [...map]))].map(([key, { value }]) => ({
+      key,
+      value,
+      type: "any",
+    })),
+  });
+  return {
+    globals: scope(scopes.globals),
+    collectionVariables: scope(scopes.collection, scopes.folder),
+    environment: { ...scope(scopes.environment), name: environmentName },
+    _variables: scope(scopes.local),
+    data: Object.fromEntries([...scopes.data].map(([key, { value }]) => [key, value])),
+  };
+}
+
+/** Serves `pm.cookies.jar()`, which speaks tough-cookie's store interface. */
+export async function callCookieStore(cookies: Cookies, method: string, args: Json[]): Promise<Json> {
+  const { Cookie } = await import("tough-cookie");
+  const [domain = "", path = "", key = ""] = args.map(asText);
+  const found = await cookies.edit(async ({ store }): Promise<unknown> => {
+    if (method === "findCookie") return store.findCookie(domain, path, key);
+    if (method === "findCookies") return store.findCookies(domain, path || null, true);
+    if (method === "removeCookie") return store.removeCookie(domain, path, key);
+    if (method === "removeCookies") return store.removeCookies(domain, path || null);
+    const cookie = /^(put|update)Cookie$/.test(method) && Cookie.fromJSON(asObject(args.at(-1)));
+    if (!cookie) throw new Error(`the cookie jar does not offer ${method}`);
+    return store.putCookie(cookie);
+  });
+  return JSON.parse(JSON.stringify(found ?? null));
+}

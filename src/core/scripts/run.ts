@@ -1,0 +1,194 @@
+import { randomUUID } from "node:crypto";
+import { NO_INHERITANCE, type Script } from "../collection/inheritance";
+import { PerseusError } from "../common/errors";
+import { wireHeaders } from "../http/headers";
+import type { Outgoing } from "../http/message";
+import { urlOfTarget } from "../http/target";
+import type { Json, JsonObject } from "../json/value";
+import type { Phase } from "../postman/scripts";
+import { filePaths, type Request } from "../request/model";
+import { discardBody } from "../response/body";
+import type { Exchange, ScriptReport } from "../send/exchange";
+import { type Job, resolve } from "../send/resolve";
+import type { Session } from "../send/session";
+import { maskerFor } from "../variables/mask";
+import { applyChange, SCOPE_NAMES } from "../variables/scopes";
+import {
+  callCookieStore,
+  fromSandboxRequest,
+  toSandboxCookies,
+  toSandboxHeaders,
+  toSandboxRequest,
+  toSandboxResponse,
+  toSandboxVariables,
+} from "./convert";
+import type { ScriptCall, ScriptResult } from "./protocol";
+import { runInSandbox } from "./sandbox";
+
+const BUSY_LIMIT_MS = 10_000;
+
+export interface Iteration {
+  index: number;
+  count: number;
+}
+
+function titleOf({ phase, owner }: Script): string {
+  return `The ${phase === "test" ? "test" : "pre-request"} script of ${owner}`;
+}
+
+/** The scripts around one request. Results go into the exchange, and variables into the session. */
+export class ScriptRun {
+  nextRequest?: string | null;
+  readonly #report: ScriptReport = { tests: [], logs: [], errors: [] };
+
+  constructor(
+    private readonly job: Job,
+    private readonly session: Session,
+    private readonly exchange: Exchange,
+    private readonly signal: AbortSignal,
+    private readonly send: (job: Job) => Promise<{ exchange: Exchange }>,
+    private readonly iteration: Iteration = { index: 0, count: 1 },
+  ) {
+    exchange.scripts = this.#report;
+  }
+
+  /** Returns the request as the scripts left it. */
+  async beforeRequest(): Promise<Request> {
+    const { request, inheritance } = this.job;
+    const scripts = this.#scripts("prerequest");
+    if (scripts.length === 0) return request;
+    let current = toSandboxRequest({ ...request, auth: request.auth ?? inheritance.auth?.auth ?? null });
+    const cookies = await this.#cookiesBeforeRequest();
+    for (const script of scripts) {
+      const result = await this.#run(script, { request: current, cookies });
+      current = result.request ?? current;
+      this.exchange.skipped = result.skipRequest;
+      if (result.skipRequest) break;
+    }
+    // Postman takes these from a script, and nothing else.
+    const { method, url, query, pathVariables, headers, body } = fromSandboxRequest(current);
+    return { ...request, method, url, query, pathVariables, headers, body };
+  }
+
+  /** As in newman, test scripts also run when no response came, and then fail on `pm.response`. */
+  async afterResponse(resolved: Request, sent: Outgoing | undefined): Promise<void> {
+    const scripts = this.#scripts("test");
+    if (scripts.length === 0 || !sent) return;
+    const request = { ...toSandboxRequest(resolved), header: toSandboxHeaders(wireHeaders(sent)) };
+    const cookies = toSandboxCookies(await this.session.cookies.matching(urlOfTarget(sent.target)));
+    const response = toSandboxResponse(this.exchange);
+    for (const script of scripts) await this.#run(script, { request, response, cookies });
+  }
+
+  #scripts(phase: Phase): Script[] {
+    return this.job.inheritance.scripts.filter((script) => script.phase === phase);
+  }
+
+  async #cookiesBeforeRequest(): Promise<Json[]> {
+    const { job, session } = this;
+    // The URL may not be complete until the scripts have run.
+    const resolved = await resolve(
+      { ...job, request: { ...job.request, body: null } },
+      session.scopes,
+      session.options,
+    ).catch(() => undefined);
+    return resolved
+      ? toSandboxCookies(await session.cookies.matching(urlOfTarget(resolved.outgoing.target)))
+      : [];
+  }
+
+  async #run(script: Script, context: JsonObject): Promise<ScriptResult> {
+    const { job, session, signal } = this;
+    const task = {
+      listen: script.phase,
+      source: script.source,
+      context: { ...context, ...toSandboxVariables(session) },
+      cursor: { iteration: this.iteration.index, cycles: this.iteration.count },
+      legacy: {
+        _itemId: job.id ?? randomUUID(),
+        _itemName: job.name,
+        _itemPath: [...job.trail, job.name],
+        _eventItemName: script.ownerName,
+      },
+      busyLimit: BUSY_LIMIT_MS,
+    };
+    const serve = (call: ScriptCall): Promise<Json[]> => this.#serve(call);
+    const result = await runInSandbox({ task, timeout: session.options.script_timeout, signal, serve }).catch(
+      (error) => {
+        if (!(error instanceof PerseusError) || error.code !== "script") throw error;
+        throw new PerseusError("script", `${titleOf(script)} was stopped: ${error.message}.`);
+      },
+    );
+
+    this.#noteSecrets();
+    for (const change of result.changes) {
+      applyChange(session.scopes, change);
+      if (change.scope === "collection") session.scopes.folder.delete(change.key);
+    }
+    session.onVariablesChanged?.(result.changes);
+    if (result.nextRequest !== undefined) this.nextRequest = result.nextRequest;
+    this.#record(script, result);
+    return result;
+  }
+
+  /** A script sees every variable, so it may print any secret, not only those that the request uses. */
+  #noteSecrets(): void {
+    for (const name of SCOPE_NAMES) {
+      for (const { secret, value } of this.session.scopes[name].values()) {
+        if (secret && typeof value === "string" && value && !this.exchange.secrets.includes(value))
+          this.exchange.secrets.push(value);
+      }
+    }
+  }
+
+  #record(script: Script, { tests, logs, error }: ScriptResult): void {
+    this.#noteSecrets();
+    const mask = maskerFor(this.exchange.secrets);
+    for (const test of tests)
+      this.#report.tests.push({
+        ...test,
+        name: mask(test.name),
+        message: test.message && mask(test.message),
+      });
+    for (const { level, text } of logs) this.#report.logs.push({ level, text: mask(text) });
+    if (error)
+      this.#report.errors.push(
+        `${titleOf(script)}${error.line ? `, line ${error.line}` : ""}: ${mask(error.message)}`,
+      );
+  }
+
+  async #serve(call: ScriptCall): Promise<Json[]> {
+    const { cookies } = this.session;
+    if (call.kind === "cookies") return [await callCookieStore(cookies, call.method, call.args)];
+
+    const request = fromSandboxRequest(call.request);
+    if (filePaths(request.body).length > 0) {
+      this.#report.logs.push({
+        level: "warn",
+        text: "pm.sendRequest cannot upload files; they are left out.",
+      });
+      request.body =
+        request.body?.kind === "multipart"
+          ? { ...request.body, parts: request.body.parts.filter(({ file }) => !file) }
+          : null;
+    }
+    const { exchange } = await this.send({
+      name: "pm.sendRequest",
+      trail: [],
+      request,
+      inheritance: NO_INHERITANCE,
+      folders: [],
+    });
+    try {
+      if (exchange.failure) throw new Error(exchange.failure.message);
+      const { method, url } = exchange.request ?? request;
+      this.#report.logs.push({ level: "info", text: `${method} ${url} → ${exchange.response?.status}` });
+      return [
+        toSandboxResponse(exchange) ?? null,
+        { cookies: toSandboxCookies(await cookies.matching(url).catch(() => [])) },
+      ];
+    } finally {
+      discardBody(exchange.response?.body);
+    }
+  }
+}

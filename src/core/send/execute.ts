@@ -1,0 +1,66 @@
+import { toFailure } from "../common/errors";
+import type { Iteration, ScriptRun } from "../scripts/run";
+import { type Exchange, newExchange } from "./exchange";
+import { perform } from "./perform";
+import { type Job, resolve } from "./resolve";
+import type { Observer, Session } from "./session";
+
+export interface Execution {
+  exchange: Exchange;
+  /** From `setNextRequest`: a name or id, or null to stop. */
+  nextRequest?: string | null;
+}
+
+export interface ExecuteOptions {
+  signal: AbortSignal;
+  observer?: Observer;
+  iteration?: Iteration;
+  /** A limit on the whole of one request, and the error to end it with. */
+  deadline?: { ms: number; error: Error };
+}
+
+async function withDeadline<T>(
+  { signal, deadline }: ExecuteOptions,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  if (!deadline || signal.aborted) return work(signal);
+  const limited = new AbortController();
+  const onAbort = (): void => limited.abort(signal.reason);
+  const timer = setTimeout(() => limited.abort(deadline.error), deadline.ms);
+  signal.addEventListener("abort", onAbort);
+  try {
+    return await work(limited.signal);
+  } finally {
+    clearTimeout(timer);
+    signal.removeEventListener("abort", onAbort);
+  }
+}
+
+/** Pre-request scripts, the request, then test scripts. Never throws: a failure is in the exchange. */
+export async function execute(job: Job, session: Session, options: ExecuteOptions): Promise<Execution> {
+  const { signal, observer } = options;
+  const exchange = newExchange(job.name);
+  let scripts: ScriptRun | undefined;
+  try {
+    if (job.inheritance.scripts.length > 0) {
+      const { ScriptRun } = await import("../scripts/run");
+      const send = (inner: Job): Promise<Execution> =>
+        execute(inner, session, { signal, deadline: options.deadline });
+      scripts = new ScriptRun(job, session, exchange, signal, send, options.iteration);
+    }
+    const request = (await scripts?.beforeRequest()) ?? job.request;
+    if (!exchange.skipped) {
+      const resolved = await resolve({ ...job, request }, session.scopes, session.options);
+      exchange.notices.push(...resolved.notices);
+      exchange.secrets.push(...resolved.secrets);
+      await session.approveReads?.(resolved.reads);
+      const sent = await withDeadline(options, (limited) =>
+        perform(resolved, session, exchange, limited, observer),
+      );
+      if (exchange.failure?.code !== "cancelled") await scripts?.afterResponse(resolved.request, sent);
+    }
+  } catch (error) {
+    exchange.failure ??= toFailure(error);
+  }
+  return { exchange, nextRequest: scripts?.nextRequest };
+}

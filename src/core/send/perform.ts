@@ -1,0 +1,179 @@
+// A resolved request through auth, cookies and redirects to a stored response.
+import type { AuthContext, Authenticator } from "../auth/authenticator";
+import { authenticatorFor } from "../auth/types";
+import { PerseusError, toFailure } from "../common/errors";
+import { abortReason } from "../http/failures";
+import { headerValues, type Outgoing } from "../http/message";
+import { redirectOf } from "../http/redirect";
+import { urlOfTarget } from "../http/target";
+import { type Marks, type Reply, type Transfer, transmit } from "../http/transmit";
+import { BodyCollector, discardBody } from "../response/body";
+import { decompressing, type Sink } from "../response/decompress";
+import { maskerFor } from "../variables/mask";
+import { describeRequest, type Exchange, newExchange } from "./exchange";
+import type { Resolved } from "./resolve";
+import type { Observer, Session } from "./session";
+import { withCookies } from "./sign";
+
+function phasesOf(begun: number, marks: Marks, ended: number): Exchange["phases"] {
+  const { started, resolved, connected, ready, uploaded, answered } = marks;
+  const steps: [string, number | undefined][] = [
+    ["Redirects and auth", started - begun > 1 ? started : undefined],
+    ["DNS lookup", resolved],
+    ["Connect", connected],
+    ["TLS handshake", connected !== undefined && ready - connected > 1 ? ready : undefined],
+    ["Upload", uploaded > ready && uploaded <= answered ? uploaded : undefined],
+    ["Waiting", answered],
+    ["Download", ended],
+  ];
+  let previous = begun;
+  return steps.flatMap(([name, mark]) => {
+    if (mark === undefined) return [];
+    const ms = Math.max(0, mark - previous);
+    previous = mark;
+    return [[name, ms] as [string, number]];
+  });
+}
+
+class Performance {
+  readonly #transfer: Transfer;
+  /** The last request that went out, unmasked. */
+  sent?: Outgoing;
+
+  constructor(
+    private readonly resolved: Resolved,
+    private readonly session: Session,
+    private readonly exchange: Exchange,
+    private readonly signal: AbortSignal,
+    private readonly observer: Observer,
+  ) {
+    this.#transfer = { settings: resolved.settings, signal, onUpload: observer.onUpload };
+  }
+
+  async run(): Promise<void> {
+    const { exchange, session, signal } = this;
+    const fetch: AuthContext["fetch"] = (outgoing) => this.#fetchForAuth(outgoing);
+    const { notices, secrets } = exchange;
+    const authenticator = await authenticatorFor(this.resolved.auth, {
+      ...session,
+      notices,
+      secrets,
+      signal,
+      fetch,
+    });
+    const begun = performance.now();
+    try {
+      const reply = await this.#follow(authenticator);
+      await this.#receive(reply).finally(() => {
+        const isSecure = this.sent?.target.origin.startsWith("https:");
+        exchange.phases = phasesOf(begun, reply.marks, performance.now()).filter(
+          ([name]) => isSecure || !name.startsWith("TLS"),
+        );
+      });
+    } finally {
+      exchange.totalMs = performance.now() - begun;
+    }
+  }
+
+  async #fetchForAuth(outgoing: Outgoing): Promise<{ status: number; text: string }> {
+    const exchange = newExchange("token");
+    const settings = { ...this.resolved.settings, follow_redirects: false };
+    await new Performance(
+      { ...this.resolved, outgoing, settings, auth: null },
+      this.session,
+      exchange,
+      this.signal,
+      {},
+    )
+      .run()
+      .finally(() => discardBody(exchange.response?.body));
+    return { status: exchange.response?.status ?? 0, text: exchange.response?.body.start.toString() ?? "" };
+  }
+
+  async #follow(authenticator: Authenticator): Promise<Reply> {
+    const { exchange, session } = this;
+    const { settings } = this.resolved;
+    let { outgoing } = this.resolved;
+    let isTrusted = true;
+    let wasChallenged = false;
+    for (let redirects = 0; ; ) {
+      const signed = isTrusted ? await authenticator.sign(outgoing) : outgoing;
+      this.sent = settings.cookies ? await withCookies(signed, session.cookies) : signed;
+      exchange.request = describeRequest(this.sent, maskerFor(exchange.secrets));
+      const reply = await transmit(this.sent, this.#transfer);
+      let next: Outgoing | undefined = outgoing;
+      try {
+        if (settings.cookies) await session.cookies.receive(urlOfTarget(this.sent.target), reply);
+        wasChallenged =
+          reply.status === 401 && isTrusted && !wasChallenged && (authenticator.challenged?.(reply) ?? false);
+        if (!wasChallenged) next = redirectOf(outgoing, reply, settings, exchange.secrets);
+      } finally {
+        if (next) reply.close();
+      }
+      if (!next) return reply;
+
+      const { method, url } = exchange.request;
+      exchange.hops.push({ method, url, status: reply.status, statusText: reply.statusText });
+      if (!wasChallenged && ++redirects > settings.max_redirects) {
+        throw new PerseusError(
+          "network",
+          `Stopped after ${settings.max_redirects} redirects. Raise maxRedirects in [Settings], or set followRedirects=false.`,
+        );
+      }
+      // Once another origin chose the URL, credentials stay behind, even on the way back.
+      isTrusted &&= next.target.origin === outgoing.target.origin || settings.keepAuthOnRedirect;
+      outgoing = next;
+    }
+  }
+
+  async #receive(reply: Reply): Promise<void> {
+    const { exchange, observer, signal } = this;
+    const { version, status, statusText, headers } = reply;
+    const collector = new BodyCollector(this.resolved.settings, this.session.spoolFolder);
+    let wireBytes = 0;
+    const collect: Sink = {
+      write(chunk) {
+        // A small compressed chunk can go on expanding long after the socket closed.
+        if (signal.aborted) throw abortReason(signal);
+        const shown = collector.add(chunk);
+        observer.onBody?.(shown, wireBytes);
+      },
+      end() {},
+    };
+    const sink = decompressing(
+      headerValues(headers, "content-encoding").join(", "),
+      collect,
+      exchange.notices,
+    );
+    observer.onHead?.(reply);
+    try {
+      for await (const chunk of reply.body) {
+        wireBytes += chunk.length;
+        await sink.write(chunk);
+      }
+      await sink.end();
+    } catch (error) {
+      reply.close();
+      await Promise.resolve(sink.end()).catch(() => {});
+      throw error;
+    } finally {
+      exchange.response = { version, status, statusText, headers, body: collector.finish(), wireBytes };
+    }
+  }
+}
+
+/** Sends, and records the outcome in `exchange`, failures too. Returns the last request as it went out. */
+export async function perform(
+  resolved: Resolved,
+  session: Session,
+  exchange: Exchange,
+  signal: AbortSignal,
+  observer: Observer = {},
+): Promise<Outgoing | undefined> {
+  const run = new Performance(resolved, session, exchange, signal, observer);
+  await run.run().catch((error) => {
+    const failure = toFailure(error);
+    exchange.failure = { ...failure, message: maskerFor(exchange.secrets)(failure.message) };
+  });
+  return run.sent;
+}

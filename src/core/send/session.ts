@@ -1,0 +1,26 @@
+import type { AuthContext } from "../auth/authenticator";
+import type { Options } from "../common/options";
+import type { Cookies } from "../http/cookies";
+import type { Head } from "../http/message";
+import type { Scopes, VariableChange } from "../variables/scopes";
+import type { Resolved } from "./resolve";
+
+/** Told of a send while it is under way. */
+export interface Observer {
+  onUpload?(sent: number, total: number): void;
+  onHead?(head: Head): void;
+  /** `shown` is the part of the new bytes that falls within the preview. */
+  onBody?(shown: Buffer, received: number): void;
+}
+
+/** What outlasts one request: the editor keeps it on disk, the command line in memory. */
+export interface Session extends Pick<AuthContext, "tokens" | "openBrowser"> {
+  options: Options;
+  scopes: Scopes;
+  environmentName?: string;
+  cookies: Cookies;
+  spoolFolder(): string;
+  /** Throws unless the request may read these things. Absent where running implies trust. */
+  approveReads?(reads: Resolved["reads"]): Promise<void>;
+  onVariablesChanged?(changes: VariableChange[]): void;
+}

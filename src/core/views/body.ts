@@ -1,0 +1,95 @@
+import { formatSize, plural } from "../common/text";
+import { findHeader } from "../http/message";
+import { mediaType } from "../request/modes";
+import { isWhole, readWhole } from "../response/body";
+import { prettyJsonLines } from "../response/pretty-json";
+import { decodeBody, decoderFor, filetypeOf } from "../response/text";
+import type { Exchange } from "../send/exchange";
+import { type Page, PageBuilder } from "./page";
+
+/** Neovim redraws slowly around longer lines. */
+export const MAX_LINE_LENGTH = 32_000;
+const SPLIT_LENGTH = 2000;
+const MAX_FILTERED_BYTES = 64 * 1024 * 1024;
+const MAX_SHOWN_MATCH_LENGTH = 4 * 1024 * 1024;
+
+type Response = NonNullable<Exchange["response"]>;
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+async function formatted(text: string, filetype: string, isCut: boolean): Promise<string[] | undefined> {
+  if (filetype === "json")
+    return (isCut ? !/^\s*\{[^\n]*\}\s*\n\{/.test(text) : isJson(text)) ? prettyJsonLines(text) : undefined;
+  return filetype === "xml"
+    ? (await import("../bodies/xml")).formatXml(text, "  ")?.split(/\r?\n/)
+    : undefined;
+}
+
+/** Splits text that is too long for one line, never inside a character. */
+export function splitLongLine(line: string): string[] {
+  return line.length > MAX_LINE_LENGTH
+    ? (line.match(new RegExp(`.{1,${SPLIT_LENGTH}}`, "gsu")) ?? [])
+    : [line];
+}
+
+function textPage(lines: string[], filetype: string, banner: Page["banner"] = []): Page {
+  if (!lines.some(({ length }) => length > MAX_LINE_LENGTH)) return { lines, marks: [], filetype, banner };
+  const remark = {
+    text: "Very long lines are split here. Saving gives the exact body.",
+    tone: "dim",
+  } as const;
+  return { lines: lines.flatMap(splitLongLine), marks: [], filetype, banner: [...banner, remark] };
+}
+
+function binaryPage(contentType: string, size: number): Page {
+  return new PageBuilder()
+    .line([["Binary response", "title"]])
+    .line([`${mediaType(contentType) || "unknown type"}, ${formatSize(size)}`]).page;
+}
+
+/** `isCut` says that the connection ended before the body did. */
+export async function bodyPage(
+  { headers, body }: Response,
+  raw: boolean,
+  isCut: boolean,
+): Promise<Page & { binary?: boolean }> {
+  const contentType = findHeader(headers, "content-type") ?? "";
+  const notices: string[] = [];
+  const decoder = decoderFor(contentType, body.start, notices);
+  if (body.size === 0)
+    return textPage([], "", isCut ? [] : [{ text: "The response has no body.", tone: "dim" }]);
+  if (!decoder) return { ...binaryPage(contentType, body.size), binary: true };
+
+  const text = decodeBody(decoder, body.start, isWhole(body));
+  const filetype = filetypeOf(contentType, text);
+  const pretty = raw ? undefined : await formatted(text, filetype, isCut || !isWhole(body));
+  const lines = pretty ?? text.replace(/\r?\n$/, "").split(/\r?\n/);
+  if (!isWhole(body)) {
+    const preview = `Preview: the first ${formatSize(body.start.length)} of ${formatSize(body.size)}.`;
+    notices.push(body.file ? `${preview} :Perseus write saves all of it.` : preview);
+    lines.push("", `‹${preview}›`);
+  }
+  return textPage(
+    lines,
+    filetype,
+    notices.map((notice) => ({ text: notice, tone: "warn" })),
+  );
+}
+
+/** What a JSONPath finds in the whole body: the one match, or a list of them. */
+export async function filteredPage({ headers, body }: Response, expression: string): Promise<Page> {
+  const decoder = decoderFor(findHeader(headers, "content-type") ?? "", body.start);
+  const text = decoder ? decodeBody(decoder, readWhole(body, MAX_FILTERED_BYTES, "a filter"), true) : "";
+  const matches = (await import("../response/filter")).filterJson(text, expression);
+  const json = matches.length === 1 ? matches.join("") : `[${matches.join(",")}]`;
+  const shown = json.slice(0, MAX_SHOWN_MATCH_LENGTH);
+  const remark = `${expression}: ${plural(matches.length, "result")}${shown === json ? "" : ", cut short. Narrow the filter."}`;
+  return textPage(prettyJsonLines(shown) ?? [shown], "json", [{ text: remark, tone: "dim" }]);
+}

@@ -1,0 +1,53 @@
+import { formatDuration, oneLine, plural } from "../common/text";
+import type { Outcome, Tally } from "../run/runner";
+import { failuresOf } from "../run/runner";
+import { summarize, TEST_SIGNS } from "./exchange";
+import { type Page, PageBuilder } from "./page";
+
+/** The request's folders and name. */
+export function pathOf({ trail, name }: Outcome["job"]): string {
+  return [...trail.slice(1), name].join(" / ");
+}
+
+/** One request of a run, with its tests below. */
+export function outcomePage({ job, exchange }: Outcome): Page {
+  const { label, tone, figures } = summarize(exchange);
+  const { request, failure, scripts, skipped, notices } = exchange;
+  const sign = TEST_SIGNS[skipped ? "skipped" : failuresOf(exchange).length > 0 ? "failed" : "passed"];
+  const name = oneLine(pathOf(job));
+  const builder = new PageBuilder().line([
+    [...sign],
+    ` ${name}  `,
+    [label, tone],
+    [figures.map((figure) => `  ${figure}`).join(""), "dim"],
+  ]);
+  if (request) builder.line([[oneLine(`    ${request.method} ${request.url}`), "dim"]]);
+  for (const notice of notices) builder.line([[oneLine(`    ! ${notice}`), "warn"]]);
+  for (const { text } of scripts?.logs ?? [])
+    for (const line of text.split("\n")) builder.line([["    │ ", "dim"], oneLine(line)]);
+  for (const { name: test, outcome, message } of scripts?.tests ?? []) {
+    builder.line([
+      "    ",
+      [...TEST_SIGNS[outcome]],
+      oneLine(` ${test}`),
+      [oneLine(message ? `: ${message}` : ""), "bad"],
+    ]);
+  }
+  for (const error of [...(failure ? [failure.message] : []), ...(scripts?.errors ?? [])])
+    builder.line([[oneLine(`    ✗ ${error}`), "bad"]]);
+  return builder.page;
+}
+
+export function tallyText({ requests, failedRequests, tests, scriptErrors }: Tally, ms: number): string {
+  const counted = tests.passed + tests.failed + tests.skipped;
+  return [
+    plural(requests, "request") + (failedRequests ? `, ${failedRequests} failed` : ""),
+    counted
+      ? `${plural(counted, "test")}, ${tests.failed} failed${tests.skipped ? `, ${tests.skipped} skipped` : ""}`
+      : "",
+    scriptErrors ? plural(scriptErrors, "script error") : "",
+    formatDuration(ms),
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
