@@ -1,0 +1,90 @@
+import { PerseusError } from "../common/errors";
+import { splitOnce } from "../common/text";
+import { type Body, headerValue, type Part, part, type Row, row } from "../request/model";
+import { guessMode, headerParameter, mediaType } from "../request/modes";
+import { decodeForm } from "../request/url";
+
+const FILE_LINE = /^<(@\w*)?\s+(\S.*)$/;
+
+/** A line of the file, with its zero-based number. */
+export interface Line {
+  text: string;
+  number: number;
+}
+
+export function lineError({ number }: Line, message: string): PerseusError {
+  return new PerseusError("syntax", `Line ${number + 1}: ${message}`, number);
+}
+
+/** The path if the lines are one `< path`; an error if such a line stands among others. */
+function includedFile(lines: readonly Line[], warnings: string[]): string | undefined {
+  const include = lines.find(({ text }) => FILE_LINE.test(text));
+  if (!include) return undefined;
+  const [, templated, path = ""] = FILE_LINE.exec(include.text) ?? [];
+  if (lines.some((line) => line !== include && line.text.trim() !== "")) {
+    // Prose and markup can have such a line too.
+    if (!/^[.~/{]\S*$/.test(path.trim())) return undefined;
+    throw lineError(include, "A file cannot be mixed with text. Let < path stand alone in the body or part.");
+  }
+  if (templated)
+    warnings.push(`Line ${include.number + 1}: the file is sent as it is; variables in it are not replaced.`);
+  return path.trim();
+}
+
+function readPart(lines: readonly Line[], warnings: string[]): Part {
+  const blank = lines.findIndex(({ text }) => text.trim() === "");
+  const headerLines = (blank === -1 ? lines : lines.slice(0, blank)).map(({ text }) => text.trim());
+  const content = lines.slice(headerLines.length + 1);
+  const headers = headerLines
+    .map((line) => splitOnce(line, ":"))
+    .map(([name, value = ""]) => row(name, value.trim()));
+  const disposition = headerValue(headers, "content-disposition") ?? "";
+  const path = includedFile(content, warnings);
+  return part(
+    headerParameter(disposition, "name") ?? "",
+    path ?? content.map(({ text }) => text).join("\r\n"),
+    {
+      file: path !== undefined,
+      filename: headerParameter(disposition, "filename") ?? "",
+      contentType: headerValue(headers, "content-type") ?? "",
+      rawHeaders: headerLines.map((line) => `${line}\r\n`).join(""),
+    },
+  );
+}
+
+function readParts(lines: readonly Line[], first: Line, contentType: string, warnings: string[]): Part[] {
+  const boundary = headerParameter(contentType, "boundary") ?? first.text.trim().slice(2);
+  if (first.text.trim() !== `--${boundary}` || !boundary) {
+    throw lineError(
+      first,
+      `A multipart body starts with its boundary line, --${headerParameter(contentType, "boundary") ?? "BOUNDARY"}.`,
+    );
+  }
+  const chunks: Line[][] = [];
+  for (const line of lines) {
+    if (line.text.trim() === `--${boundary}--`) break;
+    if (line.text.trim() === `--${boundary}`) chunks.push([]);
+    else chunks.at(-1)?.push(line);
+  }
+  return chunks.filter((chunk) => chunk.length > 0).map((chunk) => readPart(chunk, warnings));
+}
+
+/** `lines` has no blank lines at its edges. */
+export function readBody(lines: readonly Line[], headers: readonly Row[], warnings: string[]): Body | null {
+  const [first] = lines;
+  if (!first) return null;
+  const disabled = false;
+  const contentType = headerValue(headers, "content-type");
+  const type = mediaType(contentType ?? "");
+  if (contentType && type.startsWith("multipart/") && !FILE_LINE.test(first.text)) {
+    return { kind: "multipart", disabled, parts: readParts(lines, first, contentType, warnings) };
+  }
+  const path = includedFile(lines, warnings);
+  if (path !== undefined) return { kind: "binary", disabled, path };
+  if (type === "application/x-www-form-urlencoded") {
+    const pairs = lines.map(({ text }) => text.trim().replace(/\s*([=&])\s*/g, "$1"));
+    return { kind: "form", disabled, rows: decodeForm(pairs.join("&")) };
+  }
+  const text = lines.map((line) => line.text).join("\n");
+  return { kind: "text", disabled, language: guessMode(contentType, text).language ?? "none", text };
+}

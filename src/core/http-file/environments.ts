@@ -1,0 +1,59 @@
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { PerseusError } from "../common/errors";
+import { FileCache } from "../files/cache";
+import { readText } from "../files/text-file";
+import { parseExactJson } from "../json/parse";
+import { asObject, asText, isObject, type JsonObject } from "../json/value";
+import type { Environment } from "../postman/environment";
+import { row } from "../request/model";
+
+const PUBLIC_FILE = "http-client.env.json";
+const PRIVATE_FILE = "http-client.private.env.json";
+const SHARED = "$shared";
+
+const files = new FileCache<JsonObject>((path) =>
+  existsSync(path) ? asObject(parseExactJson(readText(path), path)) : {},
+);
+
+/** The public file's path in the nearest folder, up to `root`, that has either twin. */
+export function findHttpEnvironments(start: string, root: string): string | undefined {
+  for (let folder = start; ; folder = dirname(folder)) {
+    if ([PUBLIC_FILE, PRIVATE_FILE].some((name) => existsSync(join(folder, name))))
+      return join(folder, PUBLIC_FILE);
+    if (folder === root || folder === dirname(folder)) return undefined;
+  }
+}
+
+function twins(path: string): [JsonObject, JsonObject] {
+  return [files.get(path), files.get(join(dirname(path), PRIVATE_FILE))];
+}
+
+export function httpEnvironmentNames(path: string): string[] {
+  const names = twins(path).flatMap((file) =>
+    Object.keys(file).filter((name) => isObject(file[name]) && !name.startsWith("$")),
+  );
+  return [...new Set(names)];
+}
+
+/** The private twin wins, and its values are secret. The name "" gives the shared values alone. */
+export function readHttpEnvironment(path: string, name: string): Environment {
+  const names = httpEnvironmentNames(path);
+  if (name !== "" && !names.includes(name)) {
+    throw new PerseusError(
+      "usage",
+      `${path} has no environment "${name}". Choose from: ${names.join(", ")}.`,
+    );
+  }
+  const [open, secret] = twins(path);
+  const layers = [SHARED, name].flatMap((key) =>
+    [open, secret].map((file) => ({ values: asObject(file[key]), isSecret: file === secret })),
+  );
+  return {
+    name,
+    rows: layers.flatMap(({ values }) =>
+      Object.entries(values).map(([key, value]) => row(key, asText(value))),
+    ),
+    secretKeys: new Set(layers.flatMap(({ values, isSecret }) => (isSecret ? Object.keys(values) : []))),
+  };
+}
