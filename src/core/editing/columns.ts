@@ -1,0 +1,23 @@
+// The parser counts UTF-16 units; editors count bytes.
+
+export function byteColumn(line: string, column: number): number {
+  return Buffer.byteLength(line.slice(0, column));
+}
+
+export function charColumn(line: string, bytes: number): number {
+  return Buffer.from(line).toString("utf8", 0, bytes).length;
+}
+
+/** Replaces the lines from `start` up to `end`. */
+export interface LineEdit {
+  start: number;
+  end: number;
+  lines: string[];
+}
+
+export interface Edited {
+  /** In order of line, not overlapping. */
+  edits: LineEdit[];
+  /** A zero-based line and a byte column. */
+  cursor?: [number, number];
+}

@@ -1,0 +1,133 @@
+// Remarks on text that can be read. None of them keeps a request from being sent.
+import { AUTH_TYPES, isCredentialParam, unsupportedAuth } from "../auth/types";
+import { checkJson } from "../bodies/json";
+import { messageOf } from "../common/errors";
+import { DEFAULT_OPTIONS } from "../common/options";
+import { positionAt } from "../common/text";
+import { SETTING_VALUES, settingsFor } from "../http/settings";
+import type { Fault } from "../json/parse";
+import { row } from "../request/model";
+import { mediaType, modeOf } from "../request/modes";
+import type { Problem, RowPlace } from "../syntax/outline";
+import type { Parsed } from "../syntax/parse";
+import type { Substituter } from "../variables/substitute";
+
+const MAX_VARIABLE_WARNINGS = 100;
+/** A variable, with one level of variables in its name. */
+export const OUTER_VARIABLE = /\{\{(?:[^{}]|\{\{[^{}]*\}\})*\}\}/g;
+
+/** Checks a JSON, XML or GraphQL-variables text. Returns nothing where there is nothing to check. */
+export async function checkBodyText({
+  request: { body },
+  outline,
+}: Parsed): Promise<{ problem?: Problem } | undefined> {
+  const place = outline.body;
+  const isGraphql = body?.kind === "graphql";
+  const language = isGraphql ? "json" : body?.kind === "text" && body.language;
+  const text = isGraphql ? body.variables : body?.kind === "text" ? body.text : "";
+  if (!place || text.trim() === "" || (language !== "json" && language !== "xml")) return undefined;
+  const fault: Fault | undefined =
+    language === "json" ? checkJson(text) : (await import("../bodies/xml")).checkXml(text);
+  if (!fault) return {};
+  // A fault at the very end is shown on the last character.
+  const { line, column } = positionAt(text, Math.min(fault.offset, text.trimEnd().length - 1));
+  const firstLine = isGraphql ? (place.variablesLine ?? 0) + 1 : place.firstLine;
+  const message = `Invalid ${language.toUpperCase()}: ${fault.message}.`;
+  return {
+    problem: {
+      line: firstLine + line,
+      from: column,
+      to: column + Math.max(fault.length, 1),
+      message,
+      severity: "error",
+    },
+  };
+}
+
+/** Undefined and cyclic variables in what would be sent. */
+export function checkVariables({ lines, outline, request }: Parsed, substituter: Substituter): Problem[] {
+  const unsent = new Set([
+    ...outline.notes,
+    ...outline.rows.filter(({ disabled }) => disabled).map(({ line }) => line),
+  ]);
+  const end = request.body?.disabled ? outline.body?.firstLine : lines.length;
+  const verdicts = new Map<string, string>();
+  const judge = (typed: string): string => {
+    try {
+      const missing = substituter.expand(typed).match(OUTER_VARIABLE)?.[0];
+      if (!missing) return "";
+      return missing === typed
+        ? `${typed} is not defined.`
+        : `${typed} needs ${missing}, which is not defined.`;
+    } catch (error) {
+      return messageOf(error);
+    }
+  };
+  const problems: Problem[] = [];
+  for (const [line, text] of lines.slice(0, end).entries()) {
+    if (!text.includes("{{") || unsent.has(line)) continue;
+    for (const { 0: typed, index } of text.matchAll(OUTER_VARIABLE)) {
+      const message = verdicts.get(typed) ?? judge(typed);
+      verdicts.set(typed, message);
+      if (
+        message &&
+        problems.push({ line, from: index, to: index + typed.length, message, severity: "warning" }) ===
+          MAX_VARIABLE_WARNINGS
+      )
+        return problems;
+    }
+  }
+  return problems;
+}
+
+function remarkOnRow(
+  { request: { auth, body } }: Parsed,
+  { section, name, content }: RowPlace,
+): [Problem["severity"], string] | undefined {
+  const isLiteral = content !== "" && !content.includes("{{");
+  if (section === "auth" && auth) {
+    if (isLiteral && isCredentialParam(auth.type, name))
+      return ["hint", "Use a {{variable}} from .env here, to keep the secret out of git."];
+    const keys = Object.keys(AUTH_TYPES[auth.type]?.params ?? {});
+    if (["bearer", "basic", "apikey"].includes(auth.type) && !keys.includes(name))
+      return ["hint", `${auth.type} auth reads: ${keys.join(", ")}.`];
+  }
+  if (section === "settings" && isLiteral) {
+    if (!Object.hasOwn(SETTING_VALUES, name))
+      return [
+        "hint",
+        `Kept, but without effect here. Perseus reads: ${Object.keys(SETTING_VALUES).join(", ")}.`,
+      ];
+    try {
+      settingsFor(DEFAULT_OPTIONS, [row(name, content)]);
+    } catch (error) {
+      return ["error", messageOf(error)];
+    }
+  }
+  if (section === "headers" && name.toLowerCase() === "content-type" && isLiteral && body && !body.disabled) {
+    const [type, mode] = [mediaType(content), modeOf(body)];
+    const fits =
+      body.kind === "multipart"
+        ? type.startsWith("multipart/")
+        : body.kind !== "form" || type === mode.contentType;
+    if (!fits)
+      return [
+        "warning",
+        `This header is sent, but the body is encoded as ${mode.name}. Remove it to send ${mode.contentType}.`,
+      ];
+  }
+  return undefined;
+}
+
+export function checkRows(parsed: Parsed): Problem[] {
+  const { request, outline, lines } = parsed;
+  const problems = outline.rows.flatMap((place): Problem[] => {
+    const remark = place.disabled ? undefined : remarkOnRow(parsed, place);
+    return remark ? [{ line: place.line, ...place.value, severity: remark[0], message: remark[1] }] : [];
+  });
+  const message = request.auth && unsupportedAuth(request.auth.type);
+  const line = outline.sections.find(({ name }) => name === "auth")?.line ?? 0;
+  return message
+    ? [...problems, { line, from: 0, to: lines[line]?.length ?? 0, message, severity: "warning" }]
+    : problems;
+}

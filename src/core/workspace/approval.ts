@@ -1,0 +1,131 @@
+// A cloned collection is someone else's. These are the questions asked before it acts on this machine.
+import { homedir } from "node:os";
+import { basename } from "node:path";
+import { type Script, scriptsOf, titleOf } from "../collection/inheritance";
+import { PerseusError } from "../common/errors";
+import { oneLine, plural } from "../common/text";
+import { isInside, realPath } from "../files/project";
+import { locateFile } from "../files/upload-path";
+import { readHttpJobs } from "../http-file/read";
+import { filePaths } from "../request/model";
+import type { Resolved } from "../send/resolve";
+import { grantFor, SCRIPT_GRANT } from "../state/trust";
+import { parse } from "../syntax/parse";
+import type { Scopes } from "../variables/scopes";
+import { processEnvName, Substituter, VARIABLE } from "../variables/substitute";
+import { isHttp, type Place, savedBodies, savedText } from "./place";
+import { activeEnvironment } from "./variables";
+
+/** Resolves with the index of the choice, or with nothing if the user declined to choose. */
+export type Ask = (prompt: string, choices: string[]) => Promise<number | undefined>;
+
+function isOutside({ project }: Place, path: string): boolean {
+  return project.root === homedir() || !isInside(project.root, path);
+}
+
+function pathsIn(place: Place, text: string): string[] {
+  if (!isHttp(place)) return filePaths(parse(text, place.kind).request.body);
+  try {
+    return readHttpJobs(text, "", []).flatMap(({ request }) => filePaths(request.body));
+  } catch {
+    return [];
+  }
+}
+
+function processEnvNamesIn(text: string): string[] {
+  return [...text.matchAll(VARIABLE)].flatMap(([, name = ""]) => processEnvName(name) ?? []);
+}
+
+/** The reads that the buffer names and the saved text does not: the user typed those. */
+export function typedGrants(place: Place, text: string, scopes: Scopes): string[] {
+  const saved = savedText(place);
+  if (saved === undefined || saved === text) return [];
+  // The other modes' bodies came with the collection too, though they were not on show.
+  const shelved = place.collection ? savedBodies(place) : [];
+  const oldNames = processEnvNamesIn(saved + JSON.stringify(shelved));
+  const oldPaths = [...pathsIn(place, saved), ...shelved.flatMap(filePaths)];
+  const substituter = new Substituter(scopes);
+  const files = pathsIn(place, text)
+    .filter((path) => path && !oldPaths.includes(path))
+    .map((path) => realPath(locateFile(substituter.expand(path), place.folders)));
+  return [
+    ...processEnvNamesIn(text)
+      .filter((name) => !oldNames.includes(name))
+      .map(grantFor.processEnv),
+    ...files.filter((path) => isOutside(place, path)).map(grantFor.file),
+  ];
+}
+
+/** Asks once for what a stored request reads from the process environment or from outside the project. */
+export async function approveReads(
+  place: Place,
+  reads: Resolved["reads"],
+  typed: () => string[],
+  ask: Ask,
+): Promise<void> {
+  const { trust } = place.project;
+  const owner = place.file ?? "";
+  const wanted = new Map([
+    ...reads.processEnv.map(
+      (name) => [grantFor.processEnv(name), `the environment variable ${name}`] as const,
+    ),
+    ...reads.files
+      .map(realPath)
+      .filter((path) => isOutside(place, path))
+      .map((path) => [grantFor.file(path), `the file ${path}`] as const),
+  ]);
+  if (wanted.size === 0) return;
+  const environment = activeEnvironment(place)?.path ?? owner;
+  const own = typed();
+  const open = [...wanted].filter(
+    ([grant]) => !own.includes(grant) && !trust.allows(owner, grant) && !trust.allows(environment, grant),
+  );
+  if (open.length === 0) return;
+
+  const what = oneLine(open.map(([, words]) => words).join(" and "));
+  const answer = await ask(
+    `${owner ? basename(owner) : "This request"} wants to read and send ${what}. Allow it?`,
+    ["Allow, and remember", "Do not send"],
+  );
+  if (answer !== 0) throw new PerseusError("cancelled", `Not sent: reading ${what} was not allowed.`);
+  trust.grant(
+    owner,
+    open.map(([grant]) => grant),
+  );
+}
+
+/** Whether to run these scripts. Asks at first, and again after a change that was not the user's. */
+export async function approveScripts(
+  { collection, project }: Place,
+  scripts: readonly Script[],
+  ask: Ask,
+): Promise<boolean> {
+  if (!collection) return false;
+  const { path } = collection.file;
+  if (scripts.every(({ source }) => project.trust.allows(path, grantFor.script(source)))) return true;
+  const all = collection.nodes.flatMap(scriptsOf);
+  const name = titleOf(collection.root);
+  const prompt = project.trust.hasAny(path, SCRIPT_GRANT)
+    ? `Scripts in "${name}" are new or have changed. Run them?`
+    : `"${name}" has ${plural(all.length, "script")}, which can read your variables and send requests. Run them?`;
+  const answer = await ask(prompt, ["Run its scripts, and remember", "Send without scripts", "Do not send"]);
+  if (answer === 0)
+    project.trust.grant(
+      path,
+      all.map(({ source }) => grantFor.script(source)),
+      SCRIPT_GRANT,
+    );
+  else if (answer !== 1)
+    throw new PerseusError("cancelled", "Not sent: the collection's scripts were not allowed.");
+  return answer === 0;
+}
+
+/** After the user's own edit, a script is as trusted as it was before. */
+export function trustOwnEdit(
+  { project, file = "" }: Place,
+  before: readonly string[],
+  after: readonly string[],
+): void {
+  if (before.every((source) => project.trust.allows(file, grantFor.script(source))))
+    project.trust.grant(file, after.map(grantFor.script));
+}

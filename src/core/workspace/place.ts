@@ -1,0 +1,97 @@
+// Where a buffer's text lives, and so what surrounds it when it is checked or sent.
+import { existsSync } from "node:fs";
+import { basename, dirname } from "node:path";
+import { locate, nearestFolder } from "../collection/anchor";
+import { type Inheritance, inheritanceOf, NO_INHERITANCE } from "../collection/inheritance";
+import { type Collection, readCollection, type TreeNode } from "../collection/tree";
+import { readAsBuffer } from "../files/text-file";
+import { isHttpFile, readHttpJobAt } from "../http-file/read";
+import type { Body, Shelf } from "../request/model";
+import { jobOf } from "../run/jobs";
+import type { Job } from "../send/resolve";
+import type { ProjectState } from "../state/project-state";
+import { parseStrictly } from "../syntax/parse";
+import type { TextKind } from "../syntax/sections";
+import { currentDocument, type Ref } from "./documents";
+import { storedBodies, withHiddenParts } from "./facets";
+import type { Workspace } from "./workspace";
+
+/** A stored document has a `ref`, a request file a `path`, and a scratch request neither. */
+export interface Origin {
+  cwd: string;
+  ref?: Ref;
+  path?: string;
+  /** The buffer is in the .http format, whatever its name. */
+  http?: boolean;
+}
+
+export interface Place {
+  origin: Origin;
+  project: ProjectState;
+  kind: TextKind;
+  /** The collection, environment or request file. */
+  file?: string;
+  collection?: Collection;
+  /** Absent if it is gone from the collection. */
+  node?: TreeNode;
+  inheritance: Inheritance;
+  folders: string[];
+}
+
+export function placeOf(workspace: Workspace, origin: Origin): Place {
+  const { ref, cwd } = origin;
+  const file = ref?.file ?? origin.path;
+  const folder = file ? dirname(file) : cwd;
+  const project = workspace.projectOf(file, cwd);
+  const place: Place = {
+    origin,
+    project,
+    kind: "request",
+    file,
+    inheritance: NO_INHERITANCE,
+    folders: [folder, project.root],
+  };
+  if (!ref) return place;
+  if (ref.facet === "environment") return { ...place, kind: "environment" };
+  const collection = readCollection(ref.file);
+  const node = locate(collection, ref.anchor);
+  const inheritance = inheritanceOf(node ?? nearestFolder(collection, ref.anchor));
+  return { ...place, kind: ref.facet === "group" ? "group" : "request", collection, node, inheritance };
+}
+
+export function isHttp({ origin }: Place): boolean {
+  return origin.http === true || isHttpFile(origin.path ?? "");
+}
+
+/** The bodies that were saved with the request, in any mode. */
+export function savedBodies({ collection, node, project, origin }: Place): Body[] {
+  if (collection && node?.kind === "request") return storedBodies(collection, node);
+  return (origin.path && project.shelves.read().shelves[origin.path]) || [];
+}
+
+export function withShelf(saved: readonly Body[], shelf: Shelf): Shelf {
+  return [...new Map([...saved, ...shelf].map((body) => [body.kind, body])).values()];
+}
+
+/** The text on disk that the buffer was made from; undefined when that can no longer be told. */
+export function savedText({ origin: { ref, path } }: Place): string | undefined {
+  if (!ref) return path && existsSync(path) ? readAsBuffer(path) : "";
+  const current = currentDocument(ref);
+  return current?.ref.revision === ref.revision ? current.text : undefined;
+}
+
+/** The request to send for a buffer's text. `line` picks it in a .http file. */
+export function jobAt(place: Place, text: string, line: number): Job {
+  const { file, folders, inheritance, node } = place;
+  if (isHttp(place)) return readHttpJobAt(text, file ?? "", folders, line);
+  const { request } = parseStrictly(text);
+  if (!node)
+    return {
+      name: file && !place.collection ? basename(file) : "",
+      trail: [],
+      request,
+      inheritance,
+      folders,
+    };
+  return jobOf(node, withHiddenParts(request, savedBodies(place)), folders);
+}

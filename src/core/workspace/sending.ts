@@ -1,0 +1,127 @@
+import { anchorOf } from "../collection/anchor";
+import { toFailure } from "../common/errors";
+import { describeRequest, type Exchange, newExchange } from "../send/exchange";
+import { type Job, resolve } from "../send/resolve";
+import type { Observer, Session } from "../send/session";
+import { signOffline } from "../send/sign";
+import type { Entry } from "../state/history";
+import { maskerFor } from "../variables/mask";
+import { requestPage } from "../views/exchange";
+import type { Page } from "../views/page";
+import { type Ask, approveReads, approveScripts, typedGrants } from "./approval";
+import { jobAt, type Place } from "./place";
+import { variablesOf } from "./variables";
+import { warmUpSandbox } from "./warm-up";
+import type { Workspace } from "./workspace";
+
+/** The person at the editor. */
+export interface User {
+  ask: Ask;
+  openBrowser(url: string): void;
+  signal: AbortSignal;
+}
+
+/** A session that never asks, for work that sends nothing. */
+async function quietSession(workspace: Workspace, place: Place, job?: Job): Promise<Session> {
+  const { cookies, tokens } = place.project;
+  return {
+    options: workspace.options,
+    spoolFolder: workspace.spoolFolder,
+    cookies,
+    tokens,
+    ...(await variablesOf(place, job?.inheritance)),
+  };
+}
+
+/** `text` is the buffer's, if the request comes from one. */
+export async function userSession(
+  workspace: Workspace,
+  place: Place,
+  user: User,
+  job?: Job,
+  text?: string,
+): Promise<Session> {
+  const session = await quietSession(workspace, place, job);
+  const typed = (): string[] => (text === undefined ? [] : typedGrants(place, text, session.scopes));
+  return {
+    ...session,
+    openBrowser: user.openBrowser,
+    approveReads: (reads) => approveReads(place, reads, typed, user.ask),
+  };
+}
+
+/** The jobs as they may run: without their scripts if the user said so. */
+export async function approvedJobs<J extends Job>(place: Place, jobs: J[], ask: Ask): Promise<J[]> {
+  const scripts = jobs.flatMap(({ inheritance }) => inheritance.scripts);
+  if (scripts.length > 0) await warmUpSandbox();
+  if (scripts.length === 0 || (await approveScripts(place, scripts, ask))) return jobs;
+  return jobs.map((job) => ({
+    ...job,
+    inheritance: { ...job.inheritance, scripts: [] },
+    notices: ["The scripts were not run."],
+  }));
+}
+
+/** Sends a buffer's request and files the outcome in the history. Throws only if the text cannot be read. */
+export async function sendBuffer(
+  workspace: Workspace,
+  place: Place,
+  text: string,
+  line: number,
+  user: User,
+  observer: Observer,
+): Promise<Entry> {
+  const written = jobAt(place, text, line);
+  let exchange: Exchange;
+  try {
+    const [job = written] = await approvedJobs(place, [written], user.ask);
+    const session = await userSession(workspace, place, user, job, text);
+    const { execute } = await import("../send/execute");
+    ({ exchange } = await execute(job, session, { signal: user.signal, observer }));
+  } catch (error) {
+    exchange = { ...newExchange(written.name), failure: toFailure(error) };
+  }
+  const { collection, node } = place;
+  const origin = collection && node && { file: collection.file.path, anchor: anchorOf(collection, node) };
+  return place.project.history.add(
+    { exchange, origin, request: written.request },
+    workspace.options.history_size,
+  );
+}
+
+/** The buffer's request as it would go out, short of running scripts and fetching tokens. */
+async function dryRun(workspace: Workspace, place: Place, text: string, line: number, user?: User) {
+  const job = jobAt(place, text, line);
+  const session = await (user
+    ? userSession(workspace, place, user, job, text)
+    : quietSession(workspace, place, job));
+  const resolved = await resolve(job, session.scopes, session.options);
+  await session.approveReads?.(resolved.reads);
+  if (job.inheritance.scripts.some(({ phase }) => phase === "prerequest"))
+    resolved.notices.push("Pre-request scripts have not run, and may change this.");
+  return { resolved, outgoing: await signOffline(resolved, session) };
+}
+
+export async function previewOf(
+  workspace: Workspace,
+  place: Place,
+  text: string,
+  line: number,
+): Promise<Page> {
+  const { resolved, outgoing } = await dryRun(workspace, place, text, line);
+  const page = requestPage(describeRequest(outgoing, maskerFor(resolved.secrets)));
+  return { ...page, banner: resolved.notices.map((notice) => ({ text: notice, tone: "warn" })) };
+}
+
+/** The command holds the real secrets, so it asks what a send would ask. */
+export async function curlOf(
+  workspace: Workspace,
+  place: Place,
+  text: string,
+  line: number,
+  user: User,
+): Promise<{ command: string; notices: string[] }> {
+  const { resolved, outgoing } = await dryRun(workspace, place, text, line, user);
+  const { exportCurl } = await import("../curl/export");
+  return { command: exportCurl(resolved, outgoing), notices: resolved.notices };
+}

@@ -1,0 +1,39 @@
+import { dirname, join } from "node:path";
+import { DEFAULT_OPTIONS, type Options } from "../common/options";
+import { projectRoot, realPath } from "../files/project";
+import { History } from "../state/history";
+import { ProjectState } from "../state/project-state";
+import { spoolFolderIn } from "../state/spool";
+
+/** One editor's options, and the projects that it has touched. */
+export class Workspace {
+  options: Options = DEFAULT_OPTIONS;
+  readonly spoolFolder: () => string;
+  #runResults?: History;
+  readonly #projects = new Map<string, ProjectState>();
+
+  constructor(private readonly stateFolder: string) {
+    this.spoolFolder = spoolFolderIn(join(stateFolder, "spool"));
+  }
+
+  /** The project that a file belongs to; without one, the project of the working folder. */
+  projectOf(file: string | undefined, cwd: string): ProjectState {
+    return this.projectAt(realPath(projectRoot(file ? dirname(file) : cwd, cwd)));
+  }
+
+  /** The responses of the last run, which go when the editor does. */
+  runResults(): History {
+    this.#runResults ??= new History(join(this.spoolFolder(), "run"));
+    return this.#runResults;
+  }
+
+  projectAt(root: string): ProjectState {
+    const project = this.#projects.get(root) ?? new ProjectState(this.stateFolder, root);
+    this.#projects.set(root, project);
+    return project;
+  }
+
+  flush(): void {
+    for (const { history } of this.#projects.values()) history.flush();
+  }
+}

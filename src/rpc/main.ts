@@ -1,0 +1,33 @@
+// The host's entry. Calls come from lua/perseus/host.lua as notifications, and so do the answers
+// go back, so neither side ever waits for the other.
+import { Console } from "node:console";
+import { attach } from "neovim/lib/attach/attach.js";
+import { messageOf } from "../core/common/errors";
+import { Workspace } from "../core/workspace/workspace";
+import { methods } from "./methods";
+import { Server } from "./server";
+
+// Stdout carries only RPC.
+globalThis.console = new Console(process.stderr);
+
+const quiet = (): void => {};
+const logger = { level: "error", debug: quiet, info: quiet, warn: quiet, error: quiet };
+const nvim = attach({ reader: process.stdin, writer: process.stdout, options: { logger: logger as never } });
+const workspace = new Workspace(process.argv[2] ?? ".");
+const server = new Server(methods, workspace, (message) =>
+  nvim.notify("nvim_exec_lua", ["require('perseus.host').receive(...)", [message]]),
+);
+
+nvim.on("notification", (name: string, [id, method, params]: [number, string, string]) => {
+  if (name === "call") void server.handle(id, method, params);
+});
+
+process.once("exit", () => workspace.flush());
+process.stdin.on("close", () => process.exit());
+process.stdout.on("error", () => process.exit());
+process.on("SIGTERM", () => process.exit());
+// Lua shows the last line of stderr, fails the pending calls, and starts a new host when needed.
+process.on("uncaughtException", (error) => {
+  process.stderr.write(`${messageOf(error)}\n`);
+  process.exit(1);
+});

@@ -1,0 +1,105 @@
+import * as z from "zod/mini";
+import type { Committed } from "../../core/collection/commit";
+import { PerseusError } from "../../core/common/errors";
+import { activeScripts } from "../../core/postman/scripts";
+import { hasContent } from "../../core/request/modes";
+import { trustOwnEdit, typedGrants } from "../../core/workspace/approval";
+import {
+  currentDocument,
+  type Document,
+  followDocument,
+  openDocument,
+  type Ref,
+  saveDocument,
+  uriOf,
+} from "../../core/workspace/documents";
+import { PHASES } from "../../core/workspace/facets";
+import { type Place, placeOf, savedBodies, withShelf } from "../../core/workspace/place";
+import { variablesOf } from "../../core/workspace/variables";
+import * as params from "../params";
+import { method } from "../server";
+
+type OpenBuffers = readonly { buf: number; ref: Ref }[];
+
+export function describeDocument({ ref, uri, title }: Document) {
+  return { ref: JSON.stringify(ref), facet: ref.facet, file: ref.file, uri, title };
+}
+
+/** What became of open buffers, after a commit of ours or a change on disk. */
+export function updatesFor(buffers: OpenBuffers, committed?: Committed) {
+  return buffers.map(({ buf, ref }) => {
+    const isOurs = committed?.after.file.path === ref.file && ref.facet !== "environment";
+    const now = isOurs ? followDocument(committed, ref) : currentDocument(ref);
+    if (!now) return { buf };
+    if (now.ref.revision === ref.revision) return { buf, document: describeDocument(now) };
+    // A modified buffer follows the move but keeps its revision, so that :w sees the conflict.
+    const staleRef = JSON.stringify({ ...now.ref, revision: ref.revision });
+    return { buf, document: describeDocument(now), changed: { text: now.text, stale_ref: staleRef } };
+  });
+}
+
+/** What the user typed stays allowed once it is saved. */
+export async function grantsOf(place: Place, text: string): Promise<string[]> {
+  try {
+    return typedGrants(place, text, (await variablesOf(place)).scopes);
+  } catch {
+    // A broken environment must not keep a request from being saved.
+    return [];
+  }
+}
+
+export const documentMethods = {
+  "document.open": method({ uri: z.string(), ref: z.optional(params.ref) }, ({ uri, ref }) => {
+    const document = ref ? currentDocument(ref) : openDocument(uri);
+    if (!document)
+      throw new PerseusError(
+        "conflict",
+        "This item is gone from its collection. Look for it with :Perseus find.",
+      );
+    return { ...describeDocument(document), text: document.text };
+  }),
+
+  "document.save": method(
+    { ...params.buffer, ...params.open, ref: params.ref, force: z.boolean() },
+    async (given, { workspace }) => {
+      const { ref, text, shelf, force } = given;
+      const place = placeOf(workspace, given);
+      const phase = ref.facet === "pre" || ref.facet === "test" ? PHASES[ref.facet] : undefined;
+      const grants = phase ? [] : await grantsOf(place, text);
+      const { document, committed } = await saveDocument(ref, text, shelf, force);
+      try {
+        place.project.trust.grant(ref.file, grants);
+        if (phase)
+          trustOwnEdit(
+            place,
+            activeScripts(place.node?.value ?? {}, phase),
+            activeScripts(committed?.subject?.value ?? {}, phase),
+          );
+      } catch {
+        // The edit is saved. At worst the user is asked about it once.
+      }
+      return { document: describeDocument(document), updates: updatesFor(given.open, committed) };
+    },
+  ),
+
+  "document.refresh": method(params.open, ({ open }) => ({ updates: updatesFor(open) })),
+
+  "document.script": method({ ...params.origin, facet: z.enum(["pre", "test"]) }, (given, { workspace }) => {
+    const { collection, node } = placeOf(workspace, given);
+    if (!collection || !node)
+      throw new PerseusError(
+        "usage",
+        "Scripts belong to a collection. Open one of its requests or folders, or use :Perseus save.",
+      );
+    return { uri: uriOf(collection, node, given.facet) };
+  }),
+
+  /** A request file is about to be written by Neovim. */
+  "file.saving": method({ ...params.buffer, path: z.string() }, async (given, { workspace }) => {
+    const place = placeOf(workspace, given);
+    place.project.trust.grant(given.path, await grantsOf(place, given.text));
+    if (given.shelf.length === 0) return;
+    const bodies = withShelf(savedBodies(place), given.shelf).filter(hasContent);
+    place.project.shelves.update(({ shelves }) => ({ shelves: { ...shelves, [given.path]: bodies } }));
+  }),
+};

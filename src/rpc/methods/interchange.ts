@@ -1,0 +1,22 @@
+import * as z from "zod/mini";
+import { renderRequest } from "../../core/syntax/render";
+import { placeOf } from "../../core/workspace/place";
+import { curlOf } from "../../core/workspace/sending";
+import * as params from "../params";
+import { method } from "../server";
+
+export const interchangeMethods = {
+  "curl.export": method(params.buffer, (given, call) =>
+    curlOf(call.workspace, placeOf(call.workspace, given), given.text, given.line, call),
+  ),
+
+  "curl.import": method({ command: z.string() }, async ({ command }) => {
+    const { request, notices } = (await import("../../core/curl/import")).importCurl(command);
+    return { text: renderRequest(request), notices };
+  }),
+
+  "git.setup": method(params.origin, async (given, { workspace }) => {
+    const { setUpGit } = await import("../../core/git/setup");
+    return { lines: await setUpGit(workspace.projectOf(given.ref?.file ?? given.path, given.cwd).root) };
+  }),
+};

@@ -1,0 +1,62 @@
+import * as z from "zod/mini";
+import { PerseusError } from "../../core/common/errors";
+import { createEnvironment } from "../../core/postman/environment";
+import { environmentAt } from "../../core/variables/sources";
+import { capturedPage, cookiesPage } from "../../core/views/state";
+import { environmentUri } from "../../core/workspace/documents";
+import { placeOf } from "../../core/workspace/place";
+import { type EnvironmentChoice, listEnvironments } from "../../core/workspace/variables";
+import * as params from "../params";
+import { method } from "../server";
+
+function describeChoice({ ref, ...choice }: EnvironmentChoice) {
+  return { ...choice, ref, uri: ref.name === undefined ? environmentUri(ref.path) : ref.path };
+}
+
+export const projectMethods = {
+  "environment.list": method(params.origin, async (given, { workspace }) => ({
+    environments: (await listEnvironments(placeOf(workspace, given))).map(describeChoice),
+  })),
+
+  /** Without `environment`, none is active. */
+  "environment.select": method(
+    {
+      ...params.origin,
+      environment: z.optional(z.object({ path: z.string(), name: z.optional(z.string()) })),
+    },
+    ({ environment, ...origin }, { workspace }) => {
+      const name = environment && environmentAt(environment).name;
+      placeOf(workspace, origin).project.preferences.update(() => ({ environment }));
+      return { name };
+    },
+  ),
+
+  "environment.create": method({ ...params.origin, name: z.string() }, (given, { workspace }) => {
+    const { root, preferences } = placeOf(workspace, given).project;
+    const path = createEnvironment(root, given.name);
+    preferences.update(() => ({ environment: { path } }));
+    return { uri: environmentUri(path) };
+  }),
+
+  "state.show": method(
+    { ...params.origin, what: z.enum(["cookies", "values"]) },
+    async (given, { workspace }) => {
+      const { cookies, captured } = placeOf(workspace, given).project;
+      return given.what === "cookies" ? cookiesPage(await cookies.all()) : capturedPage(captured.all());
+    },
+  ),
+
+  "state.clear": method({ ...params.origin, what: z.string() }, (given, { workspace }) => {
+    const { cookies, captured, history, tokens, trust } = placeOf(workspace, given).project;
+    const clearers = new Map<string, () => unknown>([
+      ["cookies", () => cookies.edit((jar) => jar.removeAllCookies())],
+      ["values", () => captured.reset()],
+      ["history", () => history.clear()],
+      ["tokens", () => tokens.reset()],
+      ["trust", () => trust.reset()],
+    ]);
+    const clear = clearers.get(given.what);
+    if (!clear) throw new PerseusError("usage", `Say what to clear: ${[...clearers.keys()].join(", ")}.`);
+    return clear();
+  }),
+};

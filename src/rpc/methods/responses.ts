@@ -1,0 +1,122 @@
+import { mkdtempSync } from "node:fs";
+import { join } from "node:path";
+import * as z from "zod/mini";
+import { PerseusError } from "../../core/common/errors";
+import type { Exchange } from "../../core/send/exchange";
+import type { Entry, History } from "../../core/state/history";
+import { filteredPage } from "../../core/views/body";
+import { exchangePage, summarize, VIEW_NAMES, type ViewName } from "../../core/views/exchange";
+import { saveExample } from "../../core/workspace/adopt";
+import type { Workspace } from "../../core/workspace/workspace";
+import { firstSlice, nextSlice } from "../paging";
+import * as params from "../params";
+import { method } from "../server";
+import { updatesFor } from "./documents";
+
+interface Where {
+  root: string;
+  run?: boolean;
+}
+
+interface Look {
+  view?: ViewName;
+  raw?: boolean;
+  filter?: string;
+}
+
+function historyOf(workspace: Workspace, { root, run }: Where): History {
+  return run ? workspace.runResults() : workspace.projectAt(root).history;
+}
+
+function responseOf({ response }: Exchange): NonNullable<Exchange["response"]> {
+  if (!response) throw new PerseusError("usage", "This send got no response.");
+  return response;
+}
+
+async function pageOf({ exchange }: Entry, { view = "Body", raw = false, filter }: Look) {
+  return filter && view === "Body"
+    ? filteredPage(responseOf(exchange), filter)
+    : exchangePage(exchange, view, raw);
+}
+
+/** An entry as the response window shows it. */
+export async function present(entry: Entry, { root, run }: Where, look: Look = {}) {
+  const page = await pageOf(entry, look);
+  const size = page.lines.reduce((sum, line) => sum + line.length, 0);
+  return {
+    entry: { root, run, id: entry.id },
+    summary: summarize(entry.exchange),
+    page: { ...firstSlice(page), size },
+  };
+}
+
+const look = {
+  view: z.optional(z.enum(VIEW_NAMES)),
+  raw: z.optional(z.boolean()),
+  filter: z.optional(z.string()),
+};
+
+export const responseMethods = {
+  "response.view": method({ ...params.entry, ...look }, (given, { workspace }) =>
+    present(historyOf(workspace, given).get(given.id), given, given),
+  ),
+
+  "response.more": method({ token: z.number(), from: z.number() }, ({ token, from }) =>
+    nextSlice(token, from),
+  ),
+
+  /** The whole body as text, for a diff. */
+  "response.text": method(params.entry, async (given, { workspace }) => {
+    const entry = historyOf(workspace, given).get(given.id);
+    return { ...(await pageOf(entry, {})), summary: summarize(entry.exchange) };
+  }),
+
+  "response.name": method(params.entry, async (given, { workspace }) => {
+    const { exchange } = historyOf(workspace, given).get(given.id);
+    const { suggestedName } = await import("../../core/response/save");
+    return { name: suggestedName(responseOf(exchange).headers, exchange.request?.url ?? "") };
+  }),
+
+  /** Without `path`, it goes to a temporary file that another program can open. */
+  "response.save": method(
+    { ...params.entry, path: z.optional(z.string()), force: z.optional(z.boolean()) },
+    async (given, { workspace }) => {
+      const { exchange } = historyOf(workspace, given).get(given.id);
+      const { headers, body } = responseOf(exchange);
+      const { saveBody, suggestedName, viewingName } = await import("../../core/response/save");
+      const name = given.path ? suggestedName(headers, exchange.request?.url ?? "") : viewingName(headers);
+      const path = given.path ?? mkdtempSync(join(workspace.spoolFolder(), "open-"));
+      return { file: await saveBody(body, path, name, given.force ?? false) };
+    },
+  ),
+
+  "response.example": method(
+    { ...params.entry, ...params.open, name: z.optional(z.string()) },
+    async (given, { workspace }) => ({
+      updates: updatesFor(
+        given.open,
+        await saveExample(historyOf(workspace, given).get(given.id), given.name),
+      ),
+    }),
+  ),
+
+  /** Newest first. */
+  "history.list": method(
+    { ...params.origin, root: z.optional(z.string()), run: z.optional(z.boolean()) },
+    (given, { workspace }) => {
+      const root = given.root ?? workspace.projectOf(given.ref?.file ?? given.path, given.cwd).root;
+      const history = historyOf(workspace, { ...given, root });
+      const entries = history
+        .ids()
+        .reverse()
+        .flatMap((id) => history.find(id, false) ?? []);
+      return {
+        entries: entries.map(({ id, exchange }) => ({
+          entry: { root, run: given.run, id },
+          time: Math.floor(exchange.startedAt / 1000),
+          summary: summarize(exchange),
+        })),
+      };
+    },
+  ),
+};
