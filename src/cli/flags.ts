@@ -1,0 +1,61 @@
+import { parseArgs } from "node:util";
+import { messageOf, PerseusError } from "../core/common/errors";
+
+const text = { type: "string" } as const;
+const texts = { type: "string", multiple: true } as const;
+const toggle = { type: "boolean" } as const;
+
+export const RUN_FLAGS = {
+  environment: { ...text, short: "e" },
+  globals: { ...text, short: "g" },
+  "env-var": texts,
+  "global-var": texts,
+  folder: texts,
+  "iteration-data": { ...text, short: "d" },
+  "iteration-count": { ...text, short: "n" },
+  bail: toggle,
+  "delay-request": text,
+  "timeout-request": text,
+  "timeout-script": text,
+  "ignore-redirects": toggle,
+  insecure: { ...toggle, short: "k" },
+  "ssl-extra-ca-certs": text,
+  "ssl-client-cert": text,
+  "ssl-client-key": text,
+  "ssl-client-passphrase": text,
+  "working-dir": text,
+  "export-environment": text,
+  "export-globals": text,
+  reporters: { ...texts, short: "r" },
+  "reporter-json-export": text,
+  "reporter-junit-export": text,
+  color: text,
+  silent: toggle,
+  "suppress-exit-code": { ...toggle, short: "x" },
+} as const;
+
+export type Flags = ReturnType<typeof parseArgs<{ options: typeof RUN_FLAGS }>>["values"];
+
+export function wrongUse(message: string): PerseusError {
+  return new PerseusError("usage", `${message} See perseus --help.`);
+}
+
+export function readRunArguments(args: string[]): { file: string; flags: Flags } {
+  let read: { positionals: string[]; values: Flags };
+  try {
+    read = parseArgs({ args, options: RUN_FLAGS, allowPositionals: true });
+  } catch (error) {
+    throw wrongUse(`${messageOf(error).split(/\.( |$)/)[0]}.`);
+  }
+  const [file, extra] = read.positionals;
+  if (file === undefined) throw wrongUse("Name the file to run.");
+  if (extra !== undefined) throw wrongUse(`run takes one file, and "${extra}" is a second.`);
+  return { file, flags: read.values };
+}
+
+export function wholeNumber(flags: Flags, name: keyof Flags, least = 0): number | undefined {
+  const value = flags[name];
+  if (value === undefined) return undefined;
+  if (/^\d{1,9}$/.test(String(value)) && Number(value) >= least) return Number(value);
+  throw wrongUse(`--${name} takes a whole number from ${least} up, not "${value}".`);
+}

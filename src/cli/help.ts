@@ -1,0 +1,39 @@
+export const HELP = `Usage:
+  perseus run FILE [flags]        run a Postman collection, or a .perseus or .http file
+  perseus show FILE               print a collection as request text
+  perseus merge BASE OURS THEIRS  merge collections into OURS, as a git merge driver
+  perseus git-setup               register show and merge with this git repository
+
+Flags of run, named as in newman:
+  -e, --environment FILE          a Postman environment; for a .http file, also a name
+  -g, --globals FILE              a Postman globals file
+      --env-var KEY=VALUE         set an environment variable; may be repeated
+      --global-var KEY=VALUE      set a global variable; may be repeated
+      --folder NAME               run only this folder or request; may be repeated
+  -d, --iteration-data FILE       CSV or JSON, with one record for each iteration
+  -n, --iteration-count N         how many times to run
+      --bail                      stop at the first failure
+      --delay-request MS          pause before each request
+      --timeout-request MS        limit for each request (default: none)
+      --timeout-script MS         limit for each script (default: 120000)
+      --ignore-redirects          do not follow redirects
+  -k, --insecure                  do not verify TLS certificates
+      --ssl-extra-ca-certs FILE   also trust these CAs
+      --ssl-client-cert FILE      a client certificate, PEM or PFX
+      --ssl-client-key FILE       its key
+      --ssl-client-passphrase TEXT
+      --working-dir FOLDER        look here first for files to upload
+      --export-environment FILE   write the environment as the run left it
+      --export-globals FILE       write the globals as the run left them
+  -r, --reporters LIST            any of cli,json,junit (default: cli)
+      --reporter-json-export PATH
+      --reporter-junit-export PATH
+      --color on|off|auto         auto colours a terminal, unless NO_COLOR is set
+      --silent                    print nothing
+  -x, --suppress-exit-code        exit with 0 even after failures
+
+  -h, --help                      print this
+  -v, --version                   print the version
+
+Exit status: 0 if all passed or merged, 1 after a failure or conflict, 2 on wrong use.
+`;

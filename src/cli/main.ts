@@ -1,0 +1,38 @@
+// The command line's entry. Each command loads only what it needs.
+import { PerseusError, toFailure } from "../core/common/errors";
+import { VERSION } from "../core/common/version";
+import { HELP } from "./help";
+
+/** Resolves with the exit status. */
+type Command = (args: string[]) => Promise<number>;
+
+const COMMANDS = new Map<string, Command>([
+  ["run", async (args) => (await import("./run")).run(args)],
+  ["show", async (args) => (await import("./git")).show(args)],
+  ["merge", async (args) => (await import("./git")).merge(args)],
+  ["git-setup", async (args) => (await import("./git")).gitSetup(args)],
+]);
+
+async function main([name, ...args]: string[]): Promise<number> {
+  const asks = (...flags: string[]): boolean => [name, ...args].some((word) => flags.includes(word ?? ""));
+  if (name === "help" || asks("--help", "-h")) process.stdout.write(HELP);
+  else if (asks("--version", "-v")) console.log(VERSION);
+  else {
+    const command = COMMANDS.get(name ?? "");
+    if (command) return command(args);
+    const problem = name ? `Unknown command "${name}"` : "Name a command";
+    throw new PerseusError(
+      "usage",
+      `${problem}. Choose from: ${[...COMMANDS.keys()].join(", ")}; or see perseus --help.`,
+    );
+  }
+  return 0;
+}
+
+// A reader such as `head` may close the pipe; the run still decides the exit status.
+process.stdout.on("error", () => {});
+const status = await main(process.argv.slice(2)).catch((error) => {
+  console.error(`perseus: ${toFailure(error).message}`);
+  return 2;
+});
+process.stdout.write("", () => process.exit(status));

@@ -1,0 +1,77 @@
+// The parts of newman's JSON report that CI jobs read, under the same names. Bodies are left out.
+import type { Outcome } from "../../core/run/runner";
+import { maskHeader } from "../../core/send/exchange";
+import { maskerFor } from "../../core/variables/mask";
+import type { Reporter } from "./reporter";
+
+function executionOf({ job, iteration, exchange }: Outcome): object {
+  const { request, response, failure, scripts, totalMs, skipped, secrets } = exchange;
+  const mask = maskerFor(secrets);
+  return {
+    cursor: { iteration },
+    item: { id: job.id, name: job.name },
+    skipped,
+    request: request && {
+      method: request.method,
+      url: request.url,
+      header: request.headers.map(({ name, value }) => ({ key: name, value })),
+    },
+    response: response && {
+      code: response.status,
+      status: response.statusText,
+      header: response.headers.map((header) => ({ key: header.name, value: maskHeader(header, mask).value })),
+      responseTime: Math.round(totalMs),
+      responseSize: response.body.size,
+    },
+    requestError: failure && { code: failure.code, message: failure.message },
+    assertions: scripts?.tests.map(({ name, outcome, message }) => ({
+      assertion: name,
+      skipped: outcome === "skipped",
+      error: outcome === "failed" ? { name: "AssertionError", test: name, message } : undefined,
+    })),
+  };
+}
+
+function failuresOf({ job, iteration, exchange: { failure, scripts } }: Outcome): object[] {
+  const errors = [
+    ...[...(failure ? [failure.message] : []), ...(scripts?.errors ?? [])].map((message) => ({
+      name: "Error",
+      message,
+    })),
+    ...(scripts?.tests ?? [])
+      .filter(({ outcome }) => outcome === "failed")
+      .map(({ name, message }) => ({ name: "AssertionError", test: name, message })),
+  ];
+  return errors.map((error) => ({
+    error,
+    source: { id: job.id, name: job.name },
+    parent: { name: job.trail.at(-1) },
+    cursor: { iteration },
+  }));
+}
+
+export function jsonReporter(title: string, save: (text: string) => void): Reporter {
+  const executions: object[] = [];
+  const failures: object[] = [];
+  let iterations = 0;
+  return {
+    add(outcome) {
+      executions.push(executionOf(outcome));
+      failures.push(...failuresOf(outcome));
+      iterations = outcome.iteration + 1;
+    },
+    finish({ tally: { requests, failedRequests, tests }, startedAt, ms }) {
+      const stats = {
+        iterations: { total: iterations, pending: 0, failed: 0 },
+        requests: { total: requests, pending: 0, failed: failedRequests },
+        assertions: {
+          total: tests.passed + tests.failed + tests.skipped,
+          pending: tests.skipped,
+          failed: tests.failed,
+        },
+      };
+      const run = { stats, timings: { started: startedAt, completed: startedAt + ms }, executions, failures };
+      save(`${JSON.stringify({ collection: { info: { name: title } }, run }, null, 2)}\n`);
+    },
+  };
+}

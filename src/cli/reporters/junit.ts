@@ -1,0 +1,94 @@
+import type { Outcome } from "../../core/run/runner";
+import { pathOf } from "../../core/views/run";
+import type { Reporter } from "./reporter";
+
+const ENTITIES: Record<string, string> = {
+  "&": "&amp;",
+  "<": "&lt;",
+  ">": "&gt;",
+  '"': "&quot;",
+  "\t": "&#9;",
+  "\n": "&#10;",
+  "\r": "&#13;",
+};
+
+interface Case {
+  name: string;
+  verdict?: "failure" | "error" | "skipped";
+  message?: string;
+}
+
+/** XML 1.0 cannot hold most control characters, not even as references. */
+function escapeXml(text: string): string {
+  return text.toWellFormed().replace(/[&<>"\p{Cc}\ufffe\uffff]/gu, (char) => ENTITIES[char] ?? "\ufffd");
+}
+
+function element(
+  name: string,
+  attributes: Record<string, string | number | undefined>,
+  children: string[] = [],
+): string[] {
+  const pairs = Object.entries(attributes).flatMap(([key, value]) =>
+    value === undefined ? [] : [` ${key}="${escapeXml(String(value))}"`],
+  );
+  const start = `<${name}${pairs.join("")}`;
+  return children.length === 0
+    ? [`${start}/>`]
+    : [`${start}>`, ...children.map((line) => `  ${line}`), `</${name}>`];
+}
+
+/** A request without tests is a case itself, so that it counts. */
+function casesOf({ job, exchange: { failure, scripts, skipped } }: Outcome): Case[] {
+  const verdicts = { passed: undefined, failed: "failure", skipped: "skipped" } as const;
+  const errors = [...(failure ? [failure.message] : []), ...(scripts?.errors ?? [])];
+  const cases = [
+    ...errors.map((message): Case => ({ name: job.name, verdict: "error", message })),
+    ...(scripts?.tests ?? []).map(
+      ({ name, outcome, message }): Case => ({ name, verdict: verdicts[outcome], message }),
+    ),
+  ];
+  return cases.length > 0 ? cases : [{ name: job.name, verdict: skipped ? "skipped" : undefined }];
+}
+
+function countsOf(cases: readonly Case[], ms: number): Record<string, string | number> {
+  const count = (verdict: Case["verdict"]): number => cases.filter((each) => each.verdict === verdict).length;
+  return {
+    tests: cases.length,
+    failures: count("failure"),
+    errors: count("error"),
+    skipped: count("skipped"),
+    time: (ms / 1000).toFixed(3),
+  };
+}
+
+export function junitReporter(title: string, save: (text: string) => void): Reporter {
+  const suites: string[][] = [];
+  const all: Case[][] = [];
+  return {
+    add(outcome) {
+      const { job, iteration, exchange } = outcome;
+      const name = pathOf(job) + (iteration > 0 ? ` (iteration ${iteration + 1})` : "");
+      const cases = casesOf(outcome);
+      const time = (exchange.totalMs / cases.length / 1000).toFixed(3);
+      const children = cases.flatMap(({ name: test, verdict, message }) =>
+        element("testcase", { name: test, classname: name, time }, verdict && element(verdict, { message })),
+      );
+      all.push(cases);
+      suites.push(
+        element(
+          "testsuite",
+          {
+            name,
+            timestamp: new Date(exchange.startedAt).toISOString(),
+            ...countsOf(cases, exchange.totalMs),
+          },
+          children,
+        ),
+      );
+    },
+    finish({ ms }) {
+      const root = element("testsuites", { name: title, ...countsOf(all.flat(), ms) }, suites.flat());
+      save(`<?xml version="1.0" encoding="UTF-8"?>\n${root.join("\n")}\n`);
+    },
+  };
+}

@@ -1,0 +1,55 @@
+import { oneLine } from "../../core/common/text";
+import { failuresOf } from "../../core/run/runner";
+import type { Page, Tone } from "../../core/views/page";
+import { outcomePage, pathOf, tallyText } from "../../core/views/run";
+import { wrongUse } from "../flags";
+import type { Reporter } from "./reporter";
+
+const ANSI_CODES: Record<Tone, number> = { key: 36, title: 1, dim: 2, good: 32, warn: 33, bad: 31 };
+
+function wantsColor(choice = "auto"): boolean {
+  if (!["on", "off", "auto"].includes(choice))
+    throw wrongUse(`--color takes on, off or auto, not "${choice}".`);
+  return choice === "auto"
+    ? process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb"
+    : choice === "on";
+}
+
+export function terminalReporter(title: string, color: string | undefined): Reporter {
+  const hasColor = wantsColor(color);
+  const paint = (text: string, tone: Tone): string =>
+    hasColor && text ? `\x1b[${ANSI_CODES[tone]}m${text}\x1b[0m` : text;
+  const painted = ({ lines, marks }: Page): string[] => {
+    const result = [...lines];
+    // From the right, so that the columns of the marks still to come stay true.
+    for (const { line, from, to, tone } of hasColor ? marks.toReversed() : []) {
+      const bytes = Buffer.from(result[line] ?? "");
+      result[line] =
+        bytes.toString("utf8", 0, from) +
+        paint(bytes.toString("utf8", from, to), tone) +
+        bytes.toString("utf8", to);
+    }
+    return result;
+  };
+  let heading = [paint(oneLine(title), "title"), ""];
+  const print = (lines: string[]): void => {
+    process.stdout.write(`${[...heading, ...lines].join("\n")}\n`);
+    heading = [];
+  };
+  const failures: string[] = [];
+  let current = 0;
+  return {
+    add(outcome) {
+      const { iteration, job, exchange } = outcome;
+      if (iteration !== current) heading = ["", paint(`Iteration ${iteration + 1}`, "title")];
+      current = iteration;
+      print(painted(outcomePage(outcome)));
+      const place = pathOf(job) + (iteration > 0 ? ` (iteration ${iteration + 1})` : "");
+      for (const failure of failuresOf(exchange)) failures.push(oneLine(`  ${place}: ${failure}`));
+    },
+    finish({ tally, ms }) {
+      const recap = failures.length > 0 ? ["", paint("Failures", "bad"), ...failures] : [];
+      print([...recap, "", paint(tallyText(tally, ms), tally.failures > 0 ? "bad" : "good")]);
+    },
+  };
+}

@@ -1,0 +1,86 @@
+import { mkdirSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { fileError, PerseusError } from "../core/common/errors";
+import { projectRoot } from "../core/files/project";
+import { discardBody } from "../core/response/body";
+import { runJobs, Tally } from "../core/run/runner";
+import { warmUpSandbox } from "../core/workspace/warm-up";
+import { type Flags, readRunArguments, wholeNumber, wrongUse } from "./flags";
+import { jsonReporter } from "./reporters/json";
+import { junitReporter } from "./reporters/junit";
+import type { Reporter } from "./reporters/reporter";
+import { terminalReporter } from "./reporters/terminal";
+import { openSession, scopeText } from "./session";
+import { readSource } from "./source";
+
+function isFolder(path: string): boolean {
+  return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+}
+
+/** Writes to `path`, or into it if it is a folder, under the name that newman would give. */
+function writeExport(path: string, kind: string, ending: string, text: string): void {
+  const stamp = new Date().toISOString().replace(/\D+/g, "-");
+  try {
+    const file =
+      /[/\\]$/.test(path) || isFolder(path) ? join(path, `newman-${kind}-${stamp}0.${ending}`) : path;
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, text);
+  } catch (error) {
+    throw fileError("write", path, error);
+  }
+}
+
+function reportersOf(flags: Flags, title: string): Reporter[] {
+  const saver = (path: string | undefined, ending: string) => (text: string) =>
+    writeExport(path ?? "newman/", "run-report", ending, text);
+  const names = new Set(
+    (flags.reporters ?? ["cli"]).flatMap((list) => list.split(",")).map((name) => name.trim()),
+  );
+  return [...names].flatMap((name) => {
+    if (name === "cli") return flags.silent ? [] : [terminalReporter(title, flags.color)];
+    if (name === "json") return [jsonReporter(title, saver(flags["reporter-json-export"], "json"))];
+    if (name === "junit") return [junitReporter(title, saver(flags["reporter-junit-export"], "xml"))];
+    throw wrongUse(`Unknown reporter "${name}". Choose from: cli, json, junit.`);
+  });
+}
+
+export async function run(args: string[]): Promise<number> {
+  const { file: typed, flags } = readRunArguments(args);
+  const file = resolve(typed);
+  const root = projectRoot(dirname(file), process.cwd());
+  const workingDir = flags["working-dir"];
+  if (workingDir && !isFolder(workingDir))
+    throw new PerseusError("usage", `--working-dir: ${workingDir} is not a folder.`);
+  const folders = [...(workingDir ? [resolve(workingDir)] : []), dirname(file), root];
+  const { name, jobs, variables } = readSource(file, folders, flags.folder ?? []);
+  if (jobs.some(({ inheritance }) => inheritance.scripts.length > 0)) await warmUpSandbox();
+  const dataFile = flags["iteration-data"];
+  const plan = {
+    jobs,
+    data: dataFile ? (await import("../core/run/data-file")).readDataFile(dataFile) : undefined,
+    iterations: wholeNumber(flags, "iteration-count", 1),
+    bail: flags.bail,
+    delayMs: wholeNumber(flags, "delay-request"),
+    deadlineMs: wholeNumber(flags, "timeout-request"),
+  };
+  const session = await openSession(flags, file, root, variables);
+  const reporters = reportersOf(flags, name);
+
+  // An interrupted run still writes its reports.
+  const interrupt = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => interrupt.abort());
+  const tally = new Tally();
+  const startedAt = Date.now();
+  for await (const outcome of runJobs(plan, session, interrupt.signal)) {
+    tally.add(outcome.exchange);
+    for (const reporter of reporters) reporter.add(outcome);
+    discardBody(outcome.exchange.response?.body);
+  }
+  const ms = Date.now() - startedAt;
+  for (const reporter of reporters) reporter.finish({ tally, startedAt, ms });
+  for (const scope of ["environment", "globals"] as const) {
+    const path = flags[`export-${scope}`];
+    if (path) writeExport(path, scope, "json", scopeText(session, scope, flags[scope]));
+  }
+  return interrupt.signal.aborted || (tally.failures > 0 && !flags["suppress-exit-code"]) ? 1 : 0;
+}

@@ -1,0 +1,102 @@
+// The flags of a run as a session, and its variables as files again.
+import { existsSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, resolve } from "node:path";
+import type { Token } from "../core/auth/authenticator";
+import { DEFAULT_OPTIONS, type Options } from "../core/common/options";
+import { splitOnce } from "../core/common/text";
+import { Cookies, memoryStorage } from "../core/http/cookies";
+import { findHttpEnvironments } from "../core/http-file/environments";
+import { isHttpFile } from "../core/http-file/read";
+import { readJsonFile } from "../core/json/file";
+import { rewriteJson } from "../core/json/rewrite";
+import { asText } from "../core/json/value";
+import { environmentText, readEnvironment, writeEnvironment } from "../core/postman/environment";
+import { type Row, row } from "../core/request/model";
+import type { Session } from "../core/send/session";
+import { spoolFolderIn } from "../core/state/spool";
+import { define, emptyScopes, type Variable } from "../core/variables/scopes";
+import { type EnvironmentRef, loadDotenv, loadEnvironment } from "../core/variables/sources";
+import { type Flags, wholeNumber, wrongUse } from "./flags";
+
+function optionsOf(flags: Flags): Options {
+  const certificate = flags["ssl-client-cert"];
+  const files = /\.(pfx|p12)$/i.test(certificate ?? "")
+    ? { pfx: certificate }
+    : { cert: certificate, key: flags["ssl-client-key"] };
+  return {
+    ...DEFAULT_OPTIONS,
+    // As in newman, only --timeout-request limits a request.
+    timeout: 0,
+    script_timeout: wholeNumber(flags, "timeout-script") ?? DEFAULT_OPTIONS.script_timeout,
+    follow_redirects: !flags["ignore-redirects"],
+    verify_tls: !flags.insecure,
+    ca_file: flags["ssl-extra-ca-certs"],
+    client_certificates: certificate
+      ? [{ host: "*", ...files, passphrase: flags["ssl-client-passphrase"] }]
+      : [],
+  };
+}
+
+function setFromFlag(scope: Map<string, Variable>, flags: Flags, name: "env-var" | "global-var"): void {
+  for (const pair of flags[name] ?? []) {
+    const [key, value] = splitOnce(pair, "=");
+    if (value === undefined) throw wrongUse(`--${name} takes KEY=VALUE.`);
+    scope.set(key, { value, origin: `--${name}`, secret: scope.get(key)?.secret });
+  }
+}
+
+function environmentOf(given: string | undefined, file: string, root: string): EnvironmentRef | undefined {
+  const nearest = isHttpFile(file) ? findHttpEnvironments(dirname(file), root) : undefined;
+  if (nearest && !(given && /\.json$/i.test(given) && existsSync(given)))
+    return { path: nearest, name: given ?? "" };
+  return given === undefined ? undefined : { path: resolve(given) };
+}
+
+export async function openSession(
+  flags: Flags,
+  file: string,
+  root: string,
+  variables: readonly Row[],
+): Promise<Session> {
+  const scopes = emptyScopes();
+  const environment = environmentOf(flags.environment, file, root);
+  if (flags.globals) loadEnvironment(scopes.globals, { path: resolve(flags.globals) }, "globals");
+  define(scopes.collection, variables, "the collection");
+  const environmentName = environment && loadEnvironment(scopes.environment, environment);
+  await loadDotenv(scopes, root);
+  setFromFlag(scopes.globals, flags, "global-var");
+  setFromFlag(scopes.environment, flags, "env-var");
+  const tokens = new Map<string, Token | undefined>();
+  return {
+    options: optionsOf(flags),
+    scopes,
+    environmentName,
+    tokens,
+    cookies: new Cookies(memoryStorage()),
+    spoolFolder: spoolFolderIn(tmpdir()),
+  };
+}
+
+/** A scope as a Postman file: the one that it was read from, if any, edited. What came from `.env` stays out. */
+export function scopeText(
+  { scopes }: Session,
+  name: "environment" | "globals",
+  source: string | undefined,
+): string {
+  const file = source && /\.json$/i.test(source) ? readJsonFile(resolve(source)) : undefined;
+  const stored = file ? readEnvironment(file).rows : [];
+  const values = new Map(
+    [...scopes[name]]
+      .filter(([, { origin }]) => origin !== ".env")
+      .map(([key, { value }]) => [key, asText(value)]),
+  );
+  const kept = stored
+    .filter(({ key, disabled }) => disabled || scopes[name].has(key))
+    .map((each) => (each.disabled ? each : { ...each, value: values.get(each.key) ?? each.value }));
+  const added = [...values].filter(([key]) => !kept.some((each) => each.key === key && !each.disabled));
+  const rows = [...kept, ...added.map(([key, value]) => row(key, value))];
+  return file
+    ? rewriteJson(file.text, file.value, writeEnvironment(file, rows))
+    : environmentText(name, rows, name);
+}

@@ -1,0 +1,82 @@
+// Which element of a changed list continues which element of the old one.
+import { groupBy } from "../common/lists";
+import { COMPACT_STYLE, printJson } from "../json/print";
+import { asList, asObject, asText, type Json } from "../json/value";
+
+export interface Matching {
+  /** For each old index, the new one; none if the element is gone. */
+  to: (number | undefined)[];
+  /** Old elements that may have become any of several new ones. */
+  unsure: Set<number>;
+}
+
+export function idOf(element: Json): string {
+  const { id, _postman_id: postmanId } = asObject(element);
+  return asText(id ?? postmanId);
+}
+
+/** The name of an item or example, the key of a row, or the phase of a script. */
+export function labelOf(element: Json): string {
+  const { name, key, listen } = asObject(element);
+  return asText(key ?? name ?? listen);
+}
+
+/** What still tells an element after a rename. */
+function essenceOf(element: Json): string {
+  const { request, item, value } = asObject(element);
+  if (item !== undefined) return asList(item).map(labelOf).join("\n");
+  return asText(
+    request === undefined ? value : [asObject(request).method ?? null, asObject(request).url ?? request],
+  );
+}
+
+export function matchElements(before: readonly Json[], after: readonly Json[]): Matching {
+  const to = before.map((): number | undefined => undefined);
+  const unsure = new Set<number>();
+  const [lost, found] = [new Set(before.keys()), new Set(after.keys())];
+  const pair = (from: number, index: number): void => {
+    to[from] = index;
+    lost.delete(from);
+    found.delete(index);
+  };
+  /** Calls `visit` with the unmatched old and new elements of each key that both lists have. */
+  const eachGroup = (
+    keyOf: (element: Json) => string,
+    visit: (old: number[], now: number[], key: string) => void,
+  ): void => {
+    const groups = groupBy(found, (index) => keyOf(after[index] ?? null));
+    for (const [key, old] of groupBy(lost, (from) => keyOf(before[from] ?? null))) {
+      const now = groups.get(key);
+      if (now) visit(old, now, key);
+    }
+  };
+  const pairIfAlone = ([from, ...others]: number[], [index, ...rivals]: number[]): boolean => {
+    if (from === undefined || index === undefined || others.length + rivals.length > 0) return false;
+    pair(from, index);
+    return true;
+  };
+
+  eachGroup(idOf, (old, now, id) => id && pairIfAlone(old, now));
+  eachGroup(
+    (element) => printJson(element, COMPACT_STYLE),
+    (old, now) => {
+      // When one of several twins changed or left, there is no telling which.
+      if (now.length < old.length) for (const from of old) unsure.add(from);
+      for (const [nth, index] of now.slice(0, old.length).entries()) pair(old[nth] ?? 0, index);
+    },
+  );
+  eachGroup(labelOf, (old, now) => {
+    if (!pairIfAlone(old, now)) for (const from of old) unsure.add(from);
+  });
+  eachGroup(
+    essenceOf,
+    (old, now, essence) => essence && !old.some((from) => unsure.has(from)) && pairIfAlone(old, now),
+  );
+  // A new element in a lost one's place may be that one, renamed and edited.
+  for (let from = 0, place = 0; from < before.length; from++) {
+    if (lost.has(from) && found.has(place) && !(idOf(before[from] ?? null) && idOf(after[place] ?? null)))
+      unsure.add(from);
+    place = (to[from] ?? place - 1) + 1;
+  }
+  return { to, unsure };
+}
