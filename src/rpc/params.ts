@@ -23,6 +23,9 @@ export const origin = {
   http: z.optional(z.boolean()),
 };
 
+/** An origin, or the explorer's item at `uri`. */
+export const target = { ...origin, uri: z.optional(z.string()) };
+
 /** A buffer with its text and the zero-based cursor line. */
 export const buffer = {
   ...origin,

@@ -1,6 +1,8 @@
 // Finding "the same request" again after the file changed. Most requests have no id, and
 // siblings may share a name, so when in doubt the answer is "gone".
 import * as z from "zod/mini";
+import { groupBy } from "../common/lists";
+import { memoized } from "../common/memo";
 import { fingerprint } from "../common/text";
 import { asText } from "../json/value";
 import { type Collection, lineage, type TreeNode } from "./tree";
@@ -20,25 +22,26 @@ export const anchorSchema = z.object({
 });
 export type Anchor = z.infer<typeof anchorSchema>;
 
-function contentOf({ kind, value, children }: TreeNode): string {
-  return fingerprint(JSON.stringify(kind === "request" ? value : children.map(({ name }) => name)));
-}
+const contentOf = memoized(({ kind, value, children }: TreeNode): string =>
+  fingerprint(JSON.stringify(kind === "request" ? value : children.map(({ name }) => name))),
+);
 
 function idOf({ value }: TreeNode): string {
   return asText(value.id ?? value._postman_id);
 }
 
+const childrenByName = memoized(({ children }: TreeNode) => groupBy(children, ({ name }) => name));
+const nodesByName = memoized(({ nodes }: Collection) => groupBy(nodes, ({ name }) => name));
+const nodesById = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), idOf));
+
 function namesakesOf(root: TreeNode, names: readonly string[], isRequest: boolean): TreeNode[] {
   return names
-    .reduce(
-      (level, name) => level.flatMap(({ children }) => children.filter((child) => child.name === name)),
-      [root],
-    )
+    .reduce((level, name) => level.flatMap((folder) => childrenByName(folder).get(name) ?? []), [root])
     .filter(({ kind }) => (kind === "request") === isRequest);
 }
 
-function copiesOf({ nodes }: Collection, name: string | undefined, content: string | undefined): TreeNode[] {
-  return nodes.filter((node) => node.name === name && contentOf(node) === content);
+function copiesOf(collection: Collection, name = "", content = ""): TreeNode[] {
+  return (nodesByName(collection).get(name) ?? []).filter((node) => contentOf(node) === content);
 }
 
 export function anchorOf(collection: Collection, node: TreeNode): Anchor {
@@ -51,7 +54,7 @@ export function anchorOf(collection: Collection, node: TreeNode): Anchor {
   return {
     revision: collection.file.revision,
     order: node.order,
-    id: id && collection.nodes.filter((other) => idOf(other) === id).length === 1 ? id : "",
+    id: id && nodesById(collection).get(id)?.length === 1 ? id : "",
     names,
     isRequest,
     namesakes: namesakes.map(contentOf),
@@ -77,7 +80,7 @@ function amongNamesakes(candidates: TreeNode[], { namesakes, nth }: Anchor): Tre
 export function locate(collection: Collection, anchor: Anchor): TreeNode | undefined {
   if (anchor.revision === collection.file.revision) return collection.nodes[anchor.order];
   if (anchor.names.length === 0) return collection.root;
-  const byId = anchor.id ? collection.nodes.filter((node) => node.parent && idOf(node) === anchor.id) : [];
+  const byId = (anchor.id && nodesById(collection).get(anchor.id)) || [];
   if (byId.length === 1) return byId[0];
 
   const candidates = namesakesOf(collection.root, anchor.names, anchor.isRequest);

@@ -1,3 +1,4 @@
+import { memoized } from "../common/memo";
 import { oneLine } from "../common/text";
 import { asText } from "../json/value";
 import { readGroup, storedRequest } from "../postman/item";
@@ -36,13 +37,7 @@ export const NO_INHERITANCE: Inheritance = {
   scripts: [],
 };
 
-const groups = new WeakMap<TreeNode, Group>();
-
-function groupOf(node: TreeNode): Group {
-  const group = groups.get(node) ?? readGroup(node.value);
-  groups.set(node, group);
-  return group;
-}
+const groupOf = memoized((node: TreeNode): Group => readGroup(node.value));
 
 export function methodOf(node: TreeNode): string {
   return normalMethod(asText(storedRequest(node.value).method));

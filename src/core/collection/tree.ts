@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import { PerseusError } from "../common/errors";
+import { memoized } from "../common/memo";
 import { positionAt } from "../common/text";
 import { type JsonFile, readJsonFile } from "../json/file";
 import { asList, asObject, asText, isObject, type Json, type JsonObject, revise } from "../json/value";
@@ -52,11 +53,7 @@ function checkFormat(file: JsonFile, root: JsonObject): void {
   }
 }
 
-const parsed = new WeakMap<JsonFile, Collection>();
-
-export function collectionOf(file: JsonFile): Collection {
-  const known = parsed.get(file);
-  if (known) return known;
+export const collectionOf = memoized((file: JsonFile): Collection => {
   const outer = asObject(file.value);
   const isWrapped = isObject(outer.collection) && !("item" in outer);
   const stored = isWrapped ? asObject(outer.collection) : outer;
@@ -71,10 +68,8 @@ export function collectionOf(file: JsonFile): Collection {
     node.children = asList(value.item).flatMap((child, i) => (isObject(child) ? [add(child, i, node)] : []));
     return node;
   };
-  const collection = { file, root: add(stored, 0), nodes, isWrapped };
-  parsed.set(file, collection);
-  return collection;
-}
+  return { file, root: add(stored, 0), nodes, isWrapped };
+});
 
 export function readCollection(path: string): Collection {
   return collectionOf(readJsonFile(path));

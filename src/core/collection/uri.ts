@@ -4,6 +4,7 @@
 // …@pre, …@test, FILE::@env      a script, an environment
 // Nothing in a URI is special on Vim's command line, so `:edit` takes it as it is.
 import { resolve, sep } from "node:path";
+import { memoized } from "../common/memo";
 import { splitOnce } from "../common/text";
 import type { TreeNode } from "./tree";
 
@@ -32,23 +33,17 @@ function decode(text: string): string {
     .replace(/(?:=[0-9A-F]{2})+/g, (run) => Buffer.from(run.replaceAll("=", ""), "hex").toString());
 }
 
-const segments = new WeakMap<TreeNode, string[]>();
-
 /** Buffer names ignore case on some systems, so namesakes are counted that way. */
-function childSegments(parent: TreeNode): string[] {
+const childSegments = memoized((parent: TreeNode): string[] => {
   const seen = new Map<string, number>();
-  const known =
-    segments.get(parent) ??
-    parent.children.map(({ name }) => {
-      // An ending such as ".zip" would wake other plugins' autocommands.
-      const segment = encode(name).replace(/\.(?=\w*$)/, hex);
-      const nth = (seen.get(segment.toLowerCase()) ?? 0) + 1;
-      seen.set(segment.toLowerCase(), nth);
-      return nth > 1 || segment === "" ? `${segment}~${nth}` : segment;
-    });
-  segments.set(parent, known);
-  return known;
-}
+  return parent.children.map(({ name }) => {
+    // An ending such as ".zip" would wake other plugins' autocommands.
+    const segment = encode(name).replace(/\.(?=\w*$)/, hex);
+    const nth = (seen.get(segment.toLowerCase()) ?? 0) + 1;
+    seen.set(segment.toLowerCase(), nth);
+    return nth > 1 || segment === "" ? `${segment}~${nth}` : segment;
+  });
+});
 
 export function routeOf(node: TreeNode): string {
   const { parent } = node;

@@ -1,6 +1,6 @@
 import type { TextDecoder } from "node:util";
 import { formatSize } from "../common/text";
-import { findHeader, type Head } from "../http/message";
+import { findHeader, type Head, isEventStream } from "../http/message";
 import { decoderFor } from "../response/text";
 import type { Observer } from "../send/session";
 import { MAX_LINE_LENGTH, splitLongLine } from "./body";
@@ -14,6 +14,8 @@ export interface Progress {
   label: string;
   /** Text that arrived: the first line continues the last one shown. */
   lines?: string[];
+  /** The body is a stream of events, which may never end. */
+  stream: boolean;
 }
 
 function amount(done: number, total: number): string {
@@ -69,7 +71,11 @@ export class LiveView implements Observer {
     if (bytes.length > 0 && this.#decoder === undefined)
       this.#decoder = decoderFor(findHeader(this.head?.headers ?? [], "content-type") ?? "", bytes) ?? null;
     this.#text += this.#decoder?.decode(bytes, { stream: true }) ?? "";
-    this.report({ label: this.#label(), lines: this.#takeLines() });
+    this.report({
+      label: this.#label(),
+      lines: this.#takeLines(),
+      stream: isEventStream(this.head?.headers ?? []),
+    });
     if (this.#text.length > 1) this.#schedule(this.#label);
   }
 

@@ -12,7 +12,7 @@ import type { Job } from "../send/resolve";
 import type { ProjectState } from "../state/project-state";
 import { parseStrictly } from "../syntax/parse";
 import type { TextKind } from "../syntax/sections";
-import { currentDocument, type Ref } from "./documents";
+import { currentDocument, openDocument, type Ref } from "./documents";
 import { storedBodies, withHiddenParts } from "./facets";
 import type { Workspace } from "./workspace";
 
@@ -57,6 +57,11 @@ export function placeOf(workspace: Workspace, origin: Origin): Place {
   const node = locate(collection, ref.anchor);
   const inheritance = inheritanceOf(node ?? nearestFolder(collection, ref.anchor));
   return { ...place, kind: ref.facet === "group" ? "group" : "request", collection, node, inheritance };
+}
+
+/** The place of the item at `uri`, if there is one, else of the origin. */
+export function placeAt(workspace: Workspace, origin: Origin & { uri?: string }): Place {
+  return placeOf(workspace, origin.uri ? { cwd: origin.cwd, ref: openDocument(origin.uri).ref } : origin);
 }
 
 export function isHttp({ origin }: Place): boolean {

@@ -14,7 +14,7 @@ import {
   uriOf,
 } from "../../core/workspace/documents";
 import { PHASES } from "../../core/workspace/facets";
-import { type Place, placeOf, savedBodies, withShelf } from "../../core/workspace/place";
+import { type Place, placeAt, placeOf, savedBodies, withShelf } from "../../core/workspace/place";
 import { variablesOf } from "../../core/workspace/variables";
 import * as params from "../params";
 import { method } from "../server";
@@ -84,8 +84,8 @@ export const documentMethods = {
 
   "document.refresh": method(params.open, ({ open }) => ({ updates: updatesFor(open) })),
 
-  "document.script": method({ ...params.origin, facet: z.enum(["pre", "test"]) }, (given, { workspace }) => {
-    const { collection, node } = placeOf(workspace, given);
+  "document.script": method({ ...params.target, facet: z.enum(["pre", "test"]) }, (given, { workspace }) => {
+    const { collection, node } = placeAt(workspace, given);
     if (!collection || !node)
       throw new PerseusError(
         "usage",

@@ -12,7 +12,7 @@ import {
   type TreeNode,
 } from "../../core/collection/tree";
 import { formatUri, parseUri } from "../../core/collection/uri";
-import { PerseusError } from "../../core/common/errors";
+import { messageOf, PerseusError } from "../../core/common/errors";
 import { oneLine } from "../../core/common/text";
 import { newItem } from "../../core/postman/item";
 import { newRequest } from "../../core/request/model";
@@ -89,6 +89,27 @@ export const explorerMethods = {
       found: (await findCollections(root)).map(describe),
       suggested: describe(defaultCollectionPath(root)),
     };
+  }),
+
+  /** Every request of the project, to pick from. A broken collection is named, and left out. */
+  "collection.requests": method(params.origin, async (given, { workspace }) => {
+    const own = given.ref && given.ref.facet !== "environment" ? [given.ref.file] : [];
+    const { root } = workspace.projectOf(given.ref?.file ?? given.path, given.cwd);
+    const files = [...new Set([...own, ...(await findCollections(root))])];
+    const notices: string[] = [];
+    const requests = files.flatMap((file) => {
+      try {
+        const { nodes } = describeTree(readCollection(file));
+        const prefix = files.length > 1 ? `${nodes[0]?.title}: ` : "";
+        return nodes.flatMap(({ method: verb, title, trail, url, uri }) =>
+          verb ? [{ title, uri, label: `${verb.padEnd(6)} ${prefix}${trail}  ${url}` }] : [],
+        );
+      } catch (error) {
+        notices.push(messageOf(error));
+        return [];
+      }
+    });
+    return { requests, notices };
   }),
 
   "collection.create": method({ cwd: z.string(), file: z.string() }, ({ cwd, file }, { workspace }) =>

@@ -1,6 +1,4 @@
-import { optionsSchema } from "../../core/common/options";
-import { VERSION } from "../../core/common/version";
-import { type Method, method } from "../server";
+import type { Method } from "../server";
 import { documentMethods } from "./documents";
 import { editingMethods } from "./editing";
 import { explorerMethods } from "./explorer";
@@ -9,12 +7,9 @@ import { projectMethods } from "./project";
 import { responseMethods } from "./responses";
 import { runMethods } from "./run";
 import { sendMethods } from "./send";
+import { setupMethods } from "./setup";
 
 export const methods: Record<string, Method> = {
-  configure: method({ options: optionsSchema }, ({ options }, { workspace }) => {
-    workspace.options = options;
-    return { version: VERSION, node: process.versions.node };
-  }),
   ...documentMethods,
   ...editingMethods,
   ...explorerMethods,
@@ -23,4 +18,5 @@ export const methods: Record<string, Method> = {
   ...responseMethods,
   ...runMethods,
   ...sendMethods,
+  ...setupMethods,
 };

@@ -1,0 +1,154 @@
+-- What Perseus knows about a buffer, and how a buffer is described to the host.
+local paths = require("perseus.paths")
+
+local M = {}
+
+---@class (exact) perseus.BufferState
+---@field document? perseus.Document
+---@field tree? perseus.Tree Set in an explorer.
+---@field shelf? string The bodies that the user switched away from since the last save.
+---@field waiting? function[] Set while the text is on its way: what to do once it is there.
+---@field unreadable? boolean
+---@field trouble? "changed on disk"|"gone from its file"
+
+local states = {} ---@type table<integer, perseus.BufferState>
+
+---@param buf integer
+---@return perseus.BufferState
+function M.state(buf)
+  if not states[buf] then
+    states[buf] = {}
+    -- :edit unloads a buffer too, but it must come back as the same request.
+    vim.api.nvim_create_autocmd({ "BufDelete", "BufWipeout", "BufUnload" }, {
+      buffer = buf,
+      callback = function(event)
+        vim.schedule(function()
+          if not vim.api.nvim_buf_is_loaded(buf) then
+            states[buf] = nil
+            pcall(vim.api.nvim_del_autocmd, event.id)
+          end
+        end)
+      end,
+    })
+  end
+  return states[buf]
+end
+
+---@return table<integer, perseus.BufferState> states Those of the loaded buffers.
+function M.all()
+  local loaded = {}
+  for buf, state in pairs(states) do
+    loaded[buf] = vim.api.nvim_buf_is_loaded(buf) and state or nil
+  end
+  return loaded
+end
+
+---@param buf integer
+---@return boolean
+function M.is_virtual(buf)
+  return vim.startswith(vim.api.nvim_buf_get_name(buf), "perseus://")
+end
+
+---The stored item that a buffer shows. After `:saveas` it shows a plain file instead.
+---@param buf integer
+---@return perseus.Document?
+function M.document(buf)
+  return M.is_virtual(buf) and states[buf] and states[buf].document or nil
+end
+
+---@param buf integer
+---@return boolean
+function M.is_http(buf)
+  return vim.list_contains({ "http", "rest" }, vim.bo[buf].filetype)
+    or (not M.is_virtual(buf) and paths.is_http(vim.api.nvim_buf_get_name(buf)))
+end
+
+---@param buf integer
+---@return boolean
+function M.holds_request(buf)
+  local document = M.document(buf)
+  if document then
+    return document.facet == "request"
+  end
+  return vim.bo[buf].filetype == "perseus" or M.is_http(buf)
+end
+
+---@param buf integer
+---@return string
+function M.text(buf)
+  return table.concat(vim.api.nvim_buf_get_lines(buf, 0, -1, false), "\n")
+end
+
+---Replaces the text with what is on disk.
+---@param buf integer
+---@param text string
+function M.fill(buf, text)
+  local options = vim.bo[buf]
+  local was_readonly = options.readonly
+  options.modifiable, options.readonly = true, false
+  vim.api.nvim_buf_set_lines(buf, 0, -1, false, vim.split(text, "\n", { plain = true }))
+  options.modified, options.readonly = false, was_readonly
+end
+
+---Which project and file a call is about.
+---@param buf integer
+---@param extra? table
+---@return table
+function M.origin(buf, extra)
+  local document, tree = M.document(buf), states[buf] and states[buf].tree
+  local name = vim.api.nvim_buf_get_name(buf)
+  local is_file = name ~= "" and not name:match("^%a[%w+.-]+://") and M.holds_request(buf)
+  return vim.tbl_extend("force", {
+    cwd = vim.fn.getcwd(),
+    ref = document and document.ref,
+    path = tree and tree.file or is_file and name or nil,
+    http = M.is_http(buf) or nil,
+  }, extra or {})
+end
+
+---The origin of the current buffer. The response window stands for the buffer that was last sent.
+---@param extra? table
+---@return table
+function M.origin_here(extra)
+  local source = vim.b.perseus_source
+  return M.origin(
+    source and vim.api.nvim_buf_is_loaded(source) and source or vim.api.nvim_get_current_buf(),
+    extra
+  )
+end
+
+---The origin, with the text and the cursor's line.
+---@param buf integer
+---@param extra? table
+---@return table
+function M.params(buf, extra)
+  local params = M.origin(buf, extra)
+  params.text = M.text(buf)
+  params.line = buf == vim.api.nvim_get_current_buf() and vim.fn.line(".") - 1 or 0
+  params.shelf = states[buf] and states[buf].shelf
+  return params
+end
+
+---Runs `action` now, or once the buffer has its text.
+---@param buf integer
+---@param action function
+function M.when_loaded(buf, action)
+  local waiting = states[buf] and states[buf].waiting
+  if waiting then
+    table.insert(waiting, action)
+  else
+    action()
+  end
+end
+
+---The current buffer if it holds a request; otherwise the user is told.
+---@return integer?
+function M.current_request()
+  local buf = vim.api.nvim_get_current_buf()
+  if M.holds_request(buf) then
+    return buf
+  end
+  require("perseus.ui.notify").error("No request here. Use :Perseus open or :Perseus new.")
+end
+
+return M

@@ -1,0 +1,83 @@
+local buffer = require("perseus.buffer")
+local host = require("perseus.host")
+local notify = require("perseus.ui.notify")
+
+local M = {}
+
+---@param invocation perseus.Invocation
+---@return string[]? registers The named one; else the unnamed one, and the clipboard if there is one.
+local function registers_of(invocation)
+  local named = invocation.argument
+  if not named then
+    return { '"', vim.fn.has("clipboard") == 1 and "+" or nil }
+  elseif named:match('^[%w"+*]$') then
+    return { named }
+  end
+  notify.error(('"%s" is no register. Name one such as a or +.'):format(named:sub(1, 20)))
+end
+
+---@param invocation perseus.Invocation
+function M.copy(invocation)
+  local registers = registers_of(invocation)
+  local buf = registers and buffer.current_request()
+  if not buf then
+    return
+  end
+  host.request("curl.export", buffer.params(buf), function(exported)
+    for _, register in ipairs(registers) do
+      vim.fn.setreg(register, exported.command, "c")
+    end
+    notify.info("Copied as a curl command.")
+    notify.warn_all(exported.notices)
+  end)
+end
+
+---@param range [integer, integer]
+---@return string
+local function selected_text(range)
+  local from, to = vim.fn.getpos("'<"), vim.fn.getpos("'>")
+  local is_selection = vim.fn.visualmode() == "v" and from[2] == range[1] and to[2] == range[2]
+  local lines = is_selection and vim.fn.getregion(from, to)
+    or vim.api.nvim_buf_get_lines(0, range[1] - 1, range[2], false)
+  return table.concat(lines, "\n")
+end
+
+---@param invocation perseus.Invocation
+---@return string?
+local function command_of(invocation)
+  if invocation.range then
+    return selected_text(invocation.range)
+  end
+  local registers = registers_of(invocation)
+  -- The clipboard is read only if need be: some providers ask the terminal, and wait.
+  for index, register in ipairs(registers or {}) do
+    local text = vim.fn.getreg(register)
+    if index == #registers or text:find("curl", 1, true) then
+      return text
+    end
+  end
+end
+
+---Makes a request of a curl command: in this buffer if that holds nothing else, or in a new one.
+---@param invocation perseus.Invocation
+function M.paste(invocation)
+  local command = command_of(invocation)
+  if not command then
+    return
+  end
+  local imported, err = host.wait("curl.import", { command = command })
+  if err then
+    return notify.error(err.message)
+  end
+  local buf = vim.api.nvim_get_current_buf()
+  local text = vim.bo[buf].filetype == "perseus" and buffer.holds_request(buf) and vim.trim(buffer.text(buf))
+  if not (text == "" or text == "GET" or text == vim.trim(command)) then
+    buf = require("perseus.document.scratch").new(invocation)
+  end
+  if buf then
+    vim.api.nvim_buf_set_lines(buf, 0, -1, false, vim.split(imported.text, "\n", { plain = true }))
+    notify.warn_all(imported.notices)
+  end
+end
+
+return M

@@ -1,0 +1,105 @@
+-- Fills perseus:// buffers.
+local buffer = require("perseus.buffer")
+local host = require("perseus.host")
+local notify = require("perseus.ui.notify")
+local sync = require("perseus.document.sync")
+
+local M = {}
+
+---A running host answers well within this, so keys typed ahead find the text.
+local WAIT_MS = 200
+
+---Loads a buffer from the host. Until the answer is there, it is locked and actions queue up.
+---@param buf integer
+---@param method string
+---@param params table
+---@param show fun(result: any)
+local function load(buf, method, params, show)
+  local state = buffer.state(buf)
+  local waiting = state.waiting or {}
+  local ticket = {}
+  state.waiting, state.unreadable = setmetatable(waiting, ticket), nil
+  vim.bo[buf].modifiable = false
+  local was_running = host.is_running()
+  local id = host.call(method, params, function(err, result)
+    if getmetatable(state.waiting) ~= ticket or not vim.api.nvim_buf_is_loaded(buf) then
+      return
+    end
+    state.waiting = nil
+    if err then
+      state.unreadable, state.document = true, nil
+      notify.error(err.message)
+    else
+      show(result)
+    end
+    vim.schedule(function()
+      for _, action in ipairs(vim.api.nvim_buf_is_loaded(buf) and waiting or {}) do
+        action(err)
+      end
+    end)
+  end)
+  if was_running then
+    host.await(id, WAIT_MS)
+  end
+end
+
+---@param buf integer
+---@param document perseus.Document
+local function show_document(buf, document)
+  local state, options = buffer.state(buf), vim.bo[buf]
+  local undolevels = options.undolevels
+  options.undolevels = -1
+  buffer.fill(buf, document.text)
+  options.undolevels = undolevels
+  document.text = nil
+  state.document, state.shelf, state.trouble = document, nil, nil
+  sync.watch(document.file)
+  if document.facet == "pre" or document.facet == "test" then
+    options.filetype = "javascript"
+    require("perseus.request.winbar").keep(buf)
+  else
+    require("perseus.request").open(buf)
+  end
+end
+
+---@param buf integer
+function M.read(buf)
+  local uri = vim.api.nvim_buf_get_name(buf)
+  local options = vim.bo[buf]
+  options.swapfile, options.undofile, options.modeline = false, false, false
+  if uri:match("^perseus://scratch/") then
+    require("perseus.request").open(buf)
+  elseif uri:match("^perseus://%a%a+$") then
+    -- The response or run window, which fills itself.
+    options.buftype = "nofile"
+  elseif uri:find("::", 1, true) then
+    local known = buffer.document(buf)
+    load(buf, "document.open", { uri = uri, ref = known and known.ref }, function(document)
+      show_document(buf, document)
+    end)
+  else
+    load(buf, "collection.tree", { uri = uri }, function(tree)
+      require("perseus.explorer.view").open(buf, tree)
+      sync.watch(tree.file)
+    end)
+  end
+end
+
+---@param invocation perseus.Invocation
+function M.open_script(invocation)
+  local facet, buf = invocation.argument, vim.api.nvim_get_current_buf()
+  if facet ~= "pre" and facet ~= "test" then
+    return notify.error("Say which script: :Perseus script pre, or :Perseus script test.")
+  end
+  buffer.when_loaded(buf, function()
+    local node = require("perseus.explorer.view").node_at_cursor()
+    local found, err =
+      host.wait("document.script", buffer.origin(buf, { facet = facet, uri = node and node.uri }))
+    if err then
+      return notify.error(err.message)
+    end
+    require("perseus.ui.window").edit(found.uri, invocation.mods)
+  end)
+end
+
+return M

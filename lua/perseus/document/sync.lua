@@ -1,0 +1,123 @@
+-- Keeps open buffers in step with their files: after our own changes, and after anyone else's.
+local buffer = require("perseus.buffer")
+local host = require("perseus.host")
+
+local M = {}
+
+---Polling survives what file events do not: symlinks, and git replacing the folder.
+local POLL_MS = 250
+
+local watchers = {} ---@type table<string, uv.uv_fs_poll_t>
+
+---@alias perseus.Snapshot { buf: integer, ref: string }[]
+
+---The open buffers of a file, for the host to say what becomes of them.
+---@param file string?  Nothing means every file.
+---@param except? integer
+---@return perseus.Snapshot?
+function M.snapshot(file, except)
+  local open = {}
+  for buf, state in pairs(buffer.all()) do
+    local document = buffer.document(buf)
+    if document and document.file == (file or document.file) and buf ~= except and not state.waiting then
+      table.insert(open, { buf = buf, ref = document.ref })
+    end
+  end
+  return #open > 0 and open or nil
+end
+
+---@param buf integer
+---@param name string
+local function rename(buf, name)
+  local old = vim.api.nvim_buf_get_name(buf)
+  if pcall(vim.api.nvim_buf_set_name, buf, name) then
+    -- Neovim keeps the old name as a new, unloaded buffer.
+    pcall(vim.api.nvim_buf_delete, vim.fn.bufadd(old), {})
+  end
+end
+
+---@param update perseus.Update
+local function follow(update)
+  local buf, state = update.buf, buffer.state(update.buf)
+  state.document = update.document or state.document
+  state.trouble = not update.document and "gone from its file" or nil
+  if update.changed and vim.bo[buf].modified then
+    state.document.ref, state.trouble = update.changed.stale_ref, "changed on disk"
+  elseif update.changed then
+    buffer.fill(buf, update.changed.text)
+    state.shelf = nil
+  end
+  require("perseus.request.winbar").draw_all(buf)
+end
+
+---@param snapshot perseus.Snapshot? What the host was told. A buffer that was saved or reloaded since is left alone.
+---@param updates perseus.Update[]
+function M.apply(snapshot, updates)
+  local refs, moved = {}, {}
+  for _, open in ipairs(snapshot or {}) do
+    refs[open.buf] = open.ref
+  end
+  for _, update in ipairs(updates) do
+    local buf = update.buf
+    local known = vim.api.nvim_buf_is_loaded(buf) and buffer.document(buf)
+    if known and known.ref == refs[buf] then
+      -- Names are freed first, since buffers may swap them. One that is gone must not block its name.
+      local uri = update.document and update.document.uri
+      if uri ~= vim.api.nvim_buf_get_name(buf) then
+        moved[buf] = uri
+        if uri or known.uri == vim.api.nvim_buf_get_name(buf) then
+          rename(buf, ("%s~gone%d"):format(known.uri, buf))
+        end
+      end
+      follow(update)
+    end
+  end
+  for buf, uri in pairs(moved) do
+    rename(buf, uri)
+  end
+  require("perseus.request.analysis").refresh_all()
+end
+
+---@param file string
+function M.refresh_explorers(file)
+  for buf, state in pairs(buffer.all()) do
+    if state.tree and state.tree.file == file then
+      require("perseus.explorer.view").refresh(buf)
+    end
+  end
+end
+
+---@param file string
+local function refresh(file)
+  local is_used = vim.iter(pairs(buffer.all())):any(function(_, state)
+    return (state.document or state.tree or {}).file == file
+  end)
+  if not is_used and watchers[file] then
+    watchers[file]:close()
+    watchers[file] = nil
+  end
+  local open = M.snapshot(file)
+  if open then
+    host.call("document.refresh", { open = open }, function(_, result)
+      -- While the file is broken, the buffers' diagnostics say why.
+      M.apply(open, result and result.updates or {})
+    end)
+  end
+  M.refresh_explorers(file)
+end
+
+---@param file string
+function M.watch(file)
+  if not watchers[file] then
+    watchers[file] = assert(vim.uv.new_fs_poll())
+    watchers[file]:start(
+      file,
+      POLL_MS,
+      vim.schedule_wrap(function()
+        refresh(file)
+      end)
+    )
+  end
+end
+
+return M

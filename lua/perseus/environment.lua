@@ -1,0 +1,140 @@
+local buffer = require("perseus.buffer")
+local host = require("perseus.host")
+local notify = require("perseus.ui.notify")
+local prompt = require("perseus.ui.prompt")
+
+local M = {}
+
+---@class (exact) perseus.Environment
+---@field name string
+---@field detail? string
+---@field active? boolean
+---@field ref? { path: string, name?: string }
+---@field uri? string
+
+---@param origin table
+---@return perseus.Environment[]?
+local function list(origin)
+  local project, err = host.wait("environment.list", origin)
+  if err then
+    notify.error(err.message)
+  end
+  return project and project.environments
+end
+
+---For completion.
+---@return string[]
+function M.names()
+  return vim.tbl_map(function(environment)
+    return environment.name
+  end, list(buffer.origin_here()) or {})
+end
+
+---@param environments perseus.Environment[]
+---@param name string
+---@return perseus.Environment?
+local function named(environments, name)
+  return vim.iter(environments):find(function(environment)
+    return environment.name == name or environment.detail == name
+  end) or vim.iter(environments):find(function(environment)
+    return environment.name:lower() == name:lower()
+  end)
+end
+
+---@param origin table
+---@param environment perseus.Environment
+local function activate(origin, environment)
+  host.request(
+    "environment.select",
+    vim.tbl_extend("force", origin, { environment = environment.ref }),
+    function(chosen)
+      require("perseus.request.analysis").refresh_all()
+      notify.info(
+        chosen.name and ("Using the environment %s."):format(chosen.name) or "Using no environment."
+      )
+    end
+  )
+end
+
+---@param origin table
+---@param name string?
+---@param mods table
+local function create(origin, name, mods)
+  if not name then
+    return prompt.input({ prompt = "Name of the new environment: " }, function(typed)
+      create(origin, typed, mods)
+    end)
+  end
+  host.request("environment.create", vim.tbl_extend("force", origin, { name = name }), function(created)
+    require("perseus.ui.window").edit(created.uri, mods)
+  end)
+end
+
+---@param environment perseus.Environment
+---@return string
+local function label_of(environment)
+  return (environment.active and "● " or "  ")
+    .. environment.name
+    .. (environment.detail and ("  (%s)"):format(environment.detail) or "")
+end
+
+---@param invocation perseus.Invocation
+function M.select(invocation)
+  local origin, name = buffer.origin_here(), invocation.argument
+  local environments = list(origin)
+  if not environments then
+    return
+  end
+  local none, new = { name = "No environment" }, { name = "New environment…" }
+  if not name then
+    return prompt.select(
+      "Environment",
+      vim.list_extend(environments, { none, new }),
+      label_of,
+      function(chosen)
+        if chosen == new then
+          return create(origin, nil, invocation.mods)
+        end
+        activate(origin, chosen)
+      end
+    )
+  end
+  local file = require("perseus.paths").absolute(name)
+  local found = named(environments, name)
+    or name == "none" and none
+    or vim.fn.filereadable(file) == 1 and { ref = { path = file } }
+  if found then
+    return activate(origin, found)
+  end
+  notify.error(('No environment is named "%s". :Perseus env lists them.'):format(name))
+end
+
+---Opens the named environment, or the active one. One that is not there is made, after asking.
+---@param invocation perseus.Invocation
+function M.edit(invocation)
+  local origin, name = buffer.origin_here(), invocation.argument
+  local environments = list(origin)
+  if not environments then
+    return
+  end
+  local function open(environment)
+    require("perseus.ui.window").edit(environment.uri, invocation.mods)
+  end
+  local found = name and named(environments, name)
+    or not name and vim.iter(environments):find(function(environment)
+      return environment.active
+    end)
+  if found then
+    open(found)
+  elseif name then
+    prompt.confirm(('No environment is named "%s".'):format(name), "Create it", function()
+      create(origin, name, invocation.mods)
+    end)
+  elseif #environments == 0 then
+    create(origin, nil, invocation.mods)
+  else
+    prompt.select("Edit an environment", environments, label_of, open)
+  end
+end
+
+return M

@@ -1,0 +1,66 @@
+-- Opening the explorer.
+local buffer = require("perseus.buffer")
+local host = require("perseus.host")
+local paths = require("perseus.paths")
+local pick = require("perseus.explorer.pick")
+local window = require("perseus.ui.window")
+
+local M = {}
+
+local SIDEBAR_WIDTH = 40
+
+---@param file string
+---@param mods? table
+---@param on_shown? fun(buf: integer)
+local function show(file, mods, on_shown)
+  host.request("collection.uri", { file = file }, function(found)
+    local open = window.find(vim.fn.bufadd(found.uri))
+    local is_split = window.asks_for_split(mods)
+    if open and not is_split then
+      vim.api.nvim_set_current_win(open)
+    elseif not window.edit(found.uri, mods) then
+      return
+    elseif mods and mods.vertical then
+      vim.api.nvim_win_set_width(0, math.min(SIDEBAR_WIDTH, math.floor(vim.o.columns / 2)))
+      window.set_options(vim.api.nvim_get_current_win(), { winfixwidth = true })
+    end
+    local buf = vim.api.nvim_get_current_buf()
+    buffer.when_loaded(buf, function(err)
+      if on_shown and not err then
+        on_shown(buf)
+      end
+    end)
+  end)
+end
+
+---@param invocation perseus.Invocation
+function M.open(invocation)
+  local function show_file(file)
+    show(file, invocation.mods)
+  end
+  if not invocation.argument then
+    return pick.collection(buffer.origin_here(), show_file)
+  end
+  local file = paths.absolute(invocation.argument)
+  if paths.is_http(file) or vim.endswith(file, ".perseus") then
+    window.edit(file, invocation.mods)
+  elseif vim.uv.fs_stat(file) then
+    show_file(file)
+  else
+    pick.offer_to_create(paths.short(file) .. " does not exist.", file, show_file)
+  end
+end
+
+---Goes from a stored item to its line in the explorer.
+---@return false?
+function M.reveal()
+  local document = buffer.document(vim.api.nvim_get_current_buf())
+  if not document or document.facet == "environment" then
+    return false
+  end
+  show(document.file, nil, function(buf)
+    require("perseus.explorer.view").go_to(buf, document.uri)
+  end)
+end
+
+return M

@@ -1,0 +1,111 @@
+-- Choosing a collection, a folder or a request.
+local buffer = require("perseus.buffer")
+local host = require("perseus.host")
+local notify = require("perseus.ui.notify")
+local prompt = require("perseus.ui.prompt")
+
+local M = {}
+
+---@param reason string
+---@param file string
+---@param on_file fun(file: string)
+function M.offer_to_create(reason, file, on_file)
+  prompt.confirm(reason, "Create " .. require("perseus.paths").short(file), function()
+    host.request("collection.create", { cwd = vim.fn.getcwd(), file = file }, function()
+      on_file(file)
+    end)
+  end)
+end
+
+---Asks only if the project has several collections, or none.
+---@param origin table
+---@param on_file fun(file: string)
+function M.collection(origin, on_file)
+  host.request("collection.discover", origin, function(project)
+    if #project.found == 0 then
+      M.offer_to_create("This project has no collection yet.", project.suggested.file, on_file)
+    elseif #project.found == 1 then
+      on_file(project.found[1].file)
+    else
+      prompt.select("Collection", project.found, function(found)
+        return found.label
+      end, function(found)
+        on_file(found.file)
+      end)
+    end
+  end)
+end
+
+---@param origin table
+---@param on_tree fun(tree: perseus.Tree)
+function M.tree(origin, on_tree)
+  M.collection(origin, function(file)
+    host.request("collection.tree", { file = file }, on_tree)
+  end)
+end
+
+---Asks only if the collection has folders.
+---@param tree perseus.Tree
+---@param title string
+---@param on_folder fun(order: integer)
+function M.folder(tree, title, on_folder)
+  local folders = {}
+  for index, node in ipairs(tree.nodes) do
+    if node.kind ~= "request" then
+      table.insert(
+        folders,
+        { order = index - 1, label = index == 1 and node.title .. " (top level)" or node.trail }
+      )
+    end
+  end
+  if #folders == 1 then
+    return on_folder(0)
+  end
+  prompt.select(title, folders, function(folder)
+    return folder.label
+  end, function(folder)
+    on_folder(folder.order)
+  end)
+end
+
+---@class (exact) perseus.Found
+---@field title string
+---@field label string
+---@field uri string
+
+---For completion.
+---@return string[]
+function M.titles()
+  local project = host.wait("collection.requests", buffer.origin_here(), 2000)
+  return vim.tbl_map(function(found)
+    return found.title
+  end, project and project.requests or {})
+end
+
+---Picks among the requests of all the project's collections. Words narrow the list first.
+---@param invocation perseus.Invocation
+function M.find(invocation)
+  host.request("collection.requests", buffer.origin_here(), function(project)
+    notify.warn_all(project.notices)
+    local matches = project.requests ---@type perseus.Found[]
+    for word in (invocation.argument or ""):lower():gmatch("%S+") do
+      matches = vim.tbl_filter(function(found)
+        return found.label:lower():find(word, 1, true) ~= nil
+      end, matches)
+    end
+    local function open(found)
+      require("perseus.ui.window").edit(found.uri, invocation.mods)
+    end
+    if #matches == 0 then
+      notify.info(invocation.argument and "No request matches." or "This project has no requests yet.")
+    elseif #matches == 1 and invocation.argument then
+      open(matches[1])
+    else
+      prompt.select("Request", matches, function(found)
+        return found.label
+      end, open)
+    end
+  end)
+end
+
+return M

@@ -1,0 +1,31 @@
+local M = {}
+
+---Changes options. Perseus works without this call, and it starts nothing.
+---@param options? perseus.UserConfig
+function M.setup(options)
+  require("perseus.config").set(options)
+end
+
+---Lists a collection's requests in file order. `:edit` on a `uri` opens that request.
+---@param file string
+---@param callback fun(err: string?, list: { name: string, method: string, url: string, uri: string }[]?)
+function M.requests(file, callback)
+  if type(file) ~= "string" or type(callback) ~= "function" then
+    error("perseus.requests takes a file name and a function", 2)
+  end
+  local params = { file = require("perseus.paths").absolute(file) }
+  require("perseus.host").call("collection.tree", params, function(err, tree)
+    if err then
+      return callback(err.message, nil)
+    end
+    local list = {}
+    for _, node in ipairs(tree.nodes) do
+      if node.kind == "request" then
+        table.insert(list, { name = node.name, method = node.method, url = node.url, uri = node.uri })
+      end
+    end
+    callback(nil, list)
+  end)
+end
+
+return M

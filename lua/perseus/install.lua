@@ -1,0 +1,82 @@
+-- What the host needs before it can start, and the build that provides it.
+local notify = require("perseus.ui.notify")
+local paths = require("perseus.paths")
+
+local M = {}
+
+local is_building = false
+local has_offered = false
+
+---@return string? path
+---@return perseus.Failure? failure
+function M.find_node()
+  local name = require("perseus.config").get().node
+  local path = vim.fn.exepath(vim.fs.normalize(name))
+  if path ~= "" then
+    return path
+  end
+  local message = ('Node ("%s") was not found. Install Node 20.18.1 or later, or set the option node.'):format(
+    name
+  )
+  return nil, { code = "host", message = message }
+end
+
+---@return perseus.Failure?
+function M.check_build()
+  if not vim.uv.fs_stat(vim.fs.joinpath(paths.root, "dist", "host.js")) then
+    local message = is_building and "Still building. Try again in a moment."
+      or "Not built yet. Run :Perseus build."
+    return { code = "build", message = message }
+  end
+end
+
+---Gives the buffers that the missing host left empty or bare another try.
+local function revive_buffers()
+  for buf, state in pairs(require("perseus.buffer").all()) do
+    if state.unreadable then
+      require("perseus.document.read").read(buf)
+    end
+  end
+  require("perseus.request.analysis").refresh_all()
+end
+
+function M.build()
+  local node, failure = M.find_node()
+  if not node or is_building then
+    return notify.error(failure and failure.message or "The build is already running.")
+  end
+  is_building = true
+  notify.info("Building…")
+  local script = vim.fs.joinpath(paths.root, "scripts", "build.mjs")
+  vim.system(
+    { node, script },
+    { cwd = paths.root, text = true },
+    vim.schedule_wrap(function(result)
+      is_building = false
+      if result.code ~= 0 then
+        return notify.error(('The build failed. Run "npm run build" in %s to see why.'):format(paths.root))
+      end
+      require("perseus.host").stop()
+      revive_buffers()
+      notify.info("Built, and ready.")
+    end)
+  )
+end
+
+---Asks once whether to build.
+function M.offer_build()
+  if has_offered or is_building then
+    return
+  end
+  has_offered = true
+  vim.schedule(function()
+    local prompt = "Perseus is not built yet. Install its packages and build it?"
+    vim.ui.select({ "Build now", "Later, with :Perseus build" }, { prompt = prompt }, function(_, index)
+      if index == 1 then
+        M.build()
+      end
+    end)
+  end)
+end
+
+return M

@@ -1,0 +1,128 @@
+-- Turns the actions into buffer-local maps.
+local actions = require("perseus.actions")
+local config = require("perseus.config")
+
+local M = {}
+
+local FALLBACK = "<Plug>(perseus-usual-key)"
+local is_falling_back = false
+
+---@param scope string
+---@param name string
+---@return string
+function M.plug(scope, name)
+  return ("<Plug>(perseus-%s%s)"):format(scope == "request" and "" or scope .. "-", (name:gsub("_", "-")))
+end
+
+---@param scope string
+---@param action perseus.Action
+---@return string[]
+local function keys_of(scope, action)
+  local keymaps = config.get().keymaps
+  if not keymaps or keymaps[scope] == false then
+    return {}
+  end
+  local keys = vim.F.if_nil(vim.tbl_get(keymaps, scope, action.name), action.key)
+  return type(keys) == "table" and keys or { keys or nil }
+end
+
+---Does what `key` would do without our map: the user's global map, or Neovim's own action.
+---@param key string
+---@param mode string
+local function fall_back(key, mode)
+  local raw = vim.keycode(key)
+  local count = mode == "n" and vim.v.count > 0 and tostring(vim.v.count) or ""
+  -- A recursive map may produce its own key, and so come back here.
+  local usual = not is_falling_back
+    and vim.iter(vim.api.nvim_get_keymap(mode)):find(function(map)
+      return map.lhsraw == raw or map.lhsrawalt == raw
+    end)
+  if not usual then
+    return vim.api.nvim_feedkeys(count .. raw, "in", false)
+  end
+  usual.lhs, usual.lhsraw, usual.lhsrawalt = FALLBACK, vim.keycode(FALLBACK), nil
+  vim.fn.mapset(mode, false, usual)
+  is_falling_back = usual.noremap == 0
+  vim.schedule(function()
+    is_falling_back = false
+  end)
+  vim.api.nvim_feedkeys(count .. usual.lhsraw, "i", false)
+end
+
+---@param scope string
+---@param buf integer
+function M.attach(scope, buf)
+  vim.b[buf].perseus_keys = scope
+  for _, action in ipairs(actions[scope]) do
+    local plug, keys = M.plug(scope, action.name), keys_of(scope, action)
+    local module, name = action.run:match("^(.*)%.(.*)$")
+    for _, mode in ipairs(action.modes or { "n" }) do
+      vim.keymap.set(mode, plug, function()
+        local result = require("perseus." .. module)[name]()
+        if result == false and keys[1] then
+          fall_back(keys[1], mode)
+        end
+        return action.expr and result or nil
+      end, { buffer = buf, expr = action.expr, desc = action.desc })
+      for _, key in ipairs(keys) do
+        -- Only a leader has to wait for the maps that start with it.
+        local is_leader =
+          vim.list_contains({ " ", vim.g.mapleader or "\\", vim.g.maplocalleader }, vim.keycode(key))
+        vim.keymap.set(mode, key, plug, { buffer = buf, desc = action.desc, nowait = not is_leader })
+      end
+    end
+  end
+end
+
+---@param scope string
+---@param buf integer
+function M.detach(scope, buf)
+  for _, action in ipairs(actions[scope]) do
+    for _, key in ipairs({ M.plug(scope, action.name), unpack(keys_of(scope, action)) }) do
+      pcall(vim.keymap.del, action.modes or "n", key, { buffer = buf })
+    end
+  end
+end
+
+---@param key string
+---@return string
+local function label_of(key)
+  return key == "<CR>" and "Enter" or key:match("^<([^<>]+)>$") or key
+end
+
+---Such as "gt type · Enter send", with the user's own keys. An action that has none is left out.
+---@param scope string
+---@param wanted [string, string][] Names of actions, each with a word for it.
+---@return string
+function M.hint(scope, wanted)
+  local parts = {}
+  for _, pair in ipairs(wanted) do
+    for _, action in ipairs(actions[scope]) do
+      local key = action.name == pair[1] and keys_of(scope, action)[1]
+      if key then
+        table.insert(parts, label_of(key) .. " " .. pair[2])
+      end
+    end
+  end
+  return table.concat(parts, " · ")
+end
+
+function M.show_help()
+  local scope = vim.b.perseus_keys
+  local rows, width = {}, 0
+  for _, action in ipairs(actions[scope]) do
+    local keys = table.concat(vim.tbl_map(label_of, keys_of(scope, action)), ", ")
+    if keys ~= "" then
+      table.insert(rows, { keys, action.desc })
+      width = math.max(width, #keys)
+    end
+  end
+  local page = require("perseus.ui.page").of({})
+  for line, row in ipairs(rows) do
+    page.lines[line] = (" %s%s  %s "):format(row[1], (" "):rep(width - #row[1]), row[2])
+    page.marks[line] = { line = line - 1, from = 1, to = 1 + #row[1], tone = "key" }
+  end
+  require("perseus.ui.float").show("Keys", page)
+end
+
+return M

@@ -1,0 +1,43 @@
+-- Commands about a project as a whole.
+local buffer = require("perseus.buffer")
+local float = require("perseus.ui.float")
+local host = require("perseus.host")
+local notify = require("perseus.ui.notify")
+
+local M = {}
+
+---@param invocation perseus.Invocation|{ argument: string }
+function M.clear(invocation)
+  host.request("state.clear", buffer.origin_here({ what = invocation.argument or "" }), function()
+    require("perseus.request.analysis").refresh_all()
+    notify.info(("Cleared this project's %s."):format(invocation.argument))
+  end)
+end
+
+---@param what "cookies"|"values"
+---@param title string
+---@return fun(invocation: perseus.Invocation)
+local function viewer(what, title)
+  return function(invocation)
+    if invocation.argument == "clear" then
+      M.clear({ argument = what })
+    elseif invocation.argument then
+      notify.error((':Perseus %s takes "clear", or nothing.'):format(what))
+    else
+      host.request("state.show", buffer.origin_here({ what = what }), function(page)
+        float.show(title, page)
+      end)
+    end
+  end
+end
+
+M.cookies = viewer("cookies", "Cookies")
+M.values = viewer("values", "Values set by scripts")
+
+function M.git_setup()
+  host.request("git.setup", buffer.origin_here(), function(report)
+    float.show("git-setup", require("perseus.ui.page").of(report.lines))
+  end)
+end
+
+return M

@@ -1,0 +1,62 @@
+local buffer = require("perseus.buffer")
+local edit = require("perseus.request.edit")
+local notify = require("perseus.ui.notify")
+
+local M = {}
+
+---@param modes { name: string, title: string, current: boolean, filled: boolean }[]
+local function show(modes)
+  local page, start = require("perseus.ui.page").of({}), 1
+  for index, mode in ipairs(modes) do
+    page.lines[index] = (" %-17s %s "):format(mode.title, mode.filled and "●" or " ")
+    page.marks[index] = { line = index - 1, from = 19, to = #page.lines[index], tone = "good" }
+    start = mode.current and index or start
+  end
+  local menu, close = require("perseus.ui.float").show("Body type", page, true)
+  require("perseus.ui.window").set_options(
+    vim.api.nvim_get_current_win(),
+    { cursorline = true, cursorlineopt = "line", winhighlight = "CursorLine:PmenuSel" }
+  )
+  vim.api.nvim_win_set_cursor(0, { start, 0 })
+
+  for key, step in pairs({ j = 1, ["<Down>"] = 1, ["<Tab>"] = 1, k = -1, ["<Up>"] = -1, ["<S-Tab>"] = -1 }) do
+    vim.keymap.set("n", key, function()
+      vim.api.nvim_win_set_cursor(0, { (vim.fn.line(".") - 1 + step * vim.v.count1) % #modes + 1, 0 })
+    end, { buffer = menu, nowait = true })
+  end
+  vim.keymap.set("n", "<CR>", function()
+    local mode = modes[vim.fn.line(".")]
+    close()
+    -- "Raw" stands for raw html and the like too, which picking it again must not undo.
+    if not mode.current then
+      edit.apply("edit.body", { mode = mode.name })
+    end
+  end, { buffer = menu, nowait = true })
+end
+
+---Switches to the named type, or asks which.
+---@param invocation? perseus.Invocation
+function M.choose(invocation)
+  local buf = buffer.current_request()
+  if not buf or not edit.is_editable(buf) then
+    return
+  elseif invocation and invocation.argument then
+    return edit.apply("edit.body", { mode = invocation.argument })
+  end
+  local result, err = require("perseus.host").wait("edit.modes", buffer.params(buf))
+  if err then
+    return notify.error(err.message)
+  end
+  show(result.modes)
+end
+
+---The key. With a count, or where there is no body to choose, it switches tab pages as usual.
+---@return false?
+function M.open()
+  if vim.v.count > 0 or not buffer.holds_request(vim.api.nvim_get_current_buf()) then
+    return false
+  end
+  M.choose()
+end
+
+return M

@@ -1,0 +1,230 @@
+-- Shows an analysis: signs, labels, placeholders, diagnostics, colours and folds.
+require("perseus.ui.highlights")
+local window = require("perseus.ui.window")
+
+local M = {}
+
+local namespace = vim.api.nvim_create_namespace("perseus.request")
+local SEVERITIES = {
+  error = vim.diagnostic.severity.ERROR,
+  warning = vim.diagnostic.severity.WARN,
+  hint = vim.diagnostic.severity.HINT,
+}
+local COLOURS = {
+  json = "json",
+  xml = "markup",
+  ["raw html"] = "markup",
+  ["raw javascript"] = "javascript",
+  graphql = "graphql",
+}
+local FOLD_LINES, FOLD_BYTES = 5, 400
+
+---@class (exact) perseus.Mark
+---@field line integer
+---@field look string Equal for marks that look the same.
+---@field options fun(): table
+
+local looks = {} ---@type table<integer, table<integer, string>> For each buffer, the look of each extmark.
+
+---Changes only the marks that differ, which keeps typing in a long form quick.
+---@param buf integer
+---@param wanted perseus.Mark[]
+local function sync_marks(buf, wanted)
+  local known, present = looks[buf] or {}, {}
+  looks[buf] = known
+  for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(buf, namespace, 0, -1, {})) do
+    local place = mark[2] .. " " .. (known[mark[1]] or "")
+    present[present[place] and mark[1] or place] = mark[1]
+  end
+  for _, mark in ipairs(wanted) do
+    local place = mark.line .. " " .. mark.look
+    if present[place] then
+      present[place] = nil
+    else
+      known[vim.api.nvim_buf_set_extmark(buf, namespace, mark.line, 0, mark.options())] = mark.look
+    end
+  end
+  for _, id in pairs(present) do
+    vim.api.nvim_buf_del_extmark(buf, namespace, id)
+    known[id] = nil
+  end
+end
+
+---@param row perseus.Row
+---@return perseus.Mark
+local function row_mark(row)
+  local file = row.file
+  local function options()
+    local label = {}
+    if row.source and not row.bare then
+      table.insert(label, { row.source == "file" and " File" or " Text", "PerseusDim" })
+    end
+    if file then
+      local trouble = file.status == "No file selected" and "PerseusWarn" or "PerseusBad"
+      table.insert(
+        label,
+        {
+          (row.bare and " " or " · ") .. file.status,
+          (file.path or row.disabled) and "PerseusDim" or trouble,
+        }
+      )
+    end
+    return {
+      sign_text = not row.bare and (row.disabled and "✗" or "✓") or nil,
+      sign_hl_group = row.disabled and "PerseusDisabled" or "PerseusGood",
+      -- Below the signs of diagnostics.
+      priority = 5,
+      virt_text = #label > 0 and label or nil,
+    }
+  end
+  local look = (row.disabled and "off" or "on")
+    .. (row.bare and "bare" or "")
+    .. (row.source or "")
+    .. (file and file.status or "")
+  return { line = row.line, look = look, options = options }
+end
+
+---@param line integer
+---@param options table
+---@return perseus.Mark
+local function mark_of(line, options)
+  return {
+    line = line,
+    look = vim.json.encode(options),
+    options = function()
+      return options
+    end,
+  }
+end
+
+---On the blank line where the row would be typed; if there is none, on a line of its own.
+---@param buf integer
+---@param after integer
+---@param text string
+---@return perseus.Mark
+local function placeholder_mark(buf, after, text)
+  if vim.api.nvim_buf_get_lines(buf, after + 1, after + 2, false)[1] == "" then
+    return mark_of(after + 1, { virt_text = { { text, "PerseusHint" } }, virt_text_pos = "overlay" })
+  end
+  return mark_of(math.max(after, 0), { virt_lines = { { { text, "PerseusHint" } } } })
+end
+
+---@param buf integer
+---@param analysis perseus.Analysis
+---@return perseus.Mark[]
+local function marks_of(buf, analysis)
+  local marks = vim.tbl_map(row_mark, analysis.rows)
+  for _, placeholder in ipairs(analysis.placeholders) do
+    table.insert(marks, placeholder_mark(buf, placeholder.line, placeholder.text))
+  end
+  local body = analysis.body
+  if body and body.valid ~= nil then
+    local verdict = body.valid and { "✓", "PerseusGood" } or { "✗", "PerseusBad" }
+    table.insert(marks, mark_of(body.headerLine or body.firstLine, { virt_text = { verdict } }))
+  end
+  if analysis.requestLine and #analysis.inherited > 0 then
+    local lines = vim.tbl_map(function(text)
+      return { { "↳ " .. text, "PerseusDim" } }
+    end, analysis.inherited)
+    table.insert(marks, mark_of(analysis.requestLine, { virt_lines = lines }))
+  end
+  return marks
+end
+
+---@param buf integer
+---@param body perseus.Body?
+local function colour_body(buf, body)
+  local is_text = body and (body.kind == "text" or body.kind == "graphql")
+  local wanted = body
+      and (is_text or body.disabled)
+      and { after = body.firstLine, colours = body.disabled and "disabled" or COLOURS[body.mode] or "text" }
+    or nil
+  if not vim.deep_equal(vim.b[buf].perseus_body, wanted) then
+    vim.b[buf].perseus_body = wanted
+    vim.bo[buf].syntax = vim.bo[buf].syntax
+  end
+end
+
+---@return string
+function M.fold_text()
+  local count = vim.v.foldend - vim.v.foldstart + 1
+  local room = vim.api.nvim_win_get_width(0) - 20
+  local first = require("perseus.ui.winbar").shorten(vim.fn.getline(vim.v.foldstart), math.max(room, 10))
+  return count > 1 and ("%s  (%d lines)"):format(first, count) or first
+end
+
+---Long notes start folded, in each window that comes to show the buffer.
+---@param win integer
+---@param buf integer
+---@param analysis perseus.Analysis
+local function fold_notes(win, buf, analysis)
+  if vim.w[win].perseus_unfolded ~= buf or vim.wo[win].foldmethod ~= "manual" then
+    return
+  end
+  vim.w[win].perseus_unfolded = nil
+  for _, run in ipairs(analysis.notes) do
+    local first, last = run[1], run[2] + 1
+    local bytes = vim.api.nvim_buf_get_offset(buf, last) - vim.api.nvim_buf_get_offset(buf, first)
+    if last - first >= FOLD_LINES or bytes >= FOLD_BYTES then
+      vim.api.nvim_win_call(win, function()
+        if vim.fn.foldlevel(first + 1) == 0 then
+          local view = vim.fn.winsaveview()
+          vim.cmd(("%d,%dfold"):format(first + 1, last))
+          vim.fn.winrestview(view)
+        end
+      end)
+    end
+  end
+end
+
+---@param win integer
+---@param buf integer
+function M.prepare_window(win, buf)
+  vim.w[win].perseus_unfolded = buf
+  if not vim.wo[win].diff then
+    window.set_options(
+      win,
+      { foldmethod = "manual", foldtext = "v:lua.require'perseus.request.draw'.fold_text()" }
+    )
+  end
+  -- Signs come and go with rows, and the text should not jump.
+  if vim.wo[win].signcolumn == "auto" or vim.wo[win].signcolumn == "no" then
+    window.set_options(win, { signcolumn = "yes" })
+  end
+end
+
+---@param buf integer
+---@param analysis perseus.Analysis
+function M.draw(buf, analysis)
+  sync_marks(buf, marks_of(buf, analysis))
+  colour_body(buf, analysis.body)
+  vim.diagnostic.set(
+    namespace,
+    buf,
+    vim.tbl_map(function(problem)
+      return {
+        lnum = problem.line,
+        col = problem.from,
+        end_col = problem.to,
+        message = problem.message,
+        severity = SEVERITIES[problem.severity],
+        source = "perseus",
+      }
+    end, analysis.diagnostics)
+  )
+  for _, win in ipairs(vim.fn.win_findbuf(buf)) do
+    fold_notes(win, buf, analysis)
+  end
+  require("perseus.request.winbar").draw_all(buf)
+  require("perseus.request.hint").draw(buf)
+end
+
+---@param buf integer
+function M.clear(buf)
+  looks[buf] = nil
+  vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
+  vim.diagnostic.reset(namespace, buf)
+  require("perseus.request.hint").draw(buf, true)
+end
+
+return M

@@ -1,0 +1,38 @@
+-- The files of multipart rows and binary bodies.
+local analyses = require("perseus.request.analysis")
+local buffer = require("perseus.buffer")
+local edit = require("perseus.request.edit")
+
+local M = {}
+
+---@return false?
+function M.open()
+  local row = analyses.row_at(analyses.current(vim.api.nvim_get_current_buf()), vim.fn.line(".") - 1)
+  if not row or not row.file then
+    return false
+  elseif row.file.path then
+    require("perseus.ui.window").edit(row.file.path)
+  else
+    require("perseus.ui.notify").error(row.file.status .. ". :Perseus attach picks one.")
+  end
+end
+
+---@param invocation perseus.Invocation
+function M.attach(invocation)
+  local buf, win = buffer.current_request(), vim.api.nvim_get_current_win()
+  if not buf or not edit.is_editable(buf) then
+    return
+  elseif invocation.argument then
+    return edit.apply("edit.attach", { file = require("perseus.paths").absolute(invocation.argument) })
+  end
+  require("perseus.host").request("project.files", buffer.origin(buf), function(project)
+    require("perseus.ui.prompt").select("Attach a file", project.files, nil, function(file)
+      if vim.api.nvim_win_is_valid(win) and vim.api.nvim_win_get_buf(win) == buf then
+        vim.api.nvim_set_current_win(win)
+        edit.apply("edit.attach", { file = vim.fs.joinpath(project.root, file) })
+      end
+    end)
+  end)
+end
+
+return M

@@ -1,0 +1,104 @@
+-- Makes a buffer of filetype perseus what it is.
+local analysis = require("perseus.request.analysis")
+local buffer = require("perseus.buffer")
+local keys = require("perseus.keys")
+
+local M = {}
+
+local groups = {} ---@type table<integer, integer>
+
+---Tells the host what a request file has no place for. Neovim writes the file whatever comes of it.
+---@param buf integer
+---@param path string
+local function before_writing_file(buf, path)
+  local host = require("perseus.host")
+  if host.is_running() then
+    host.wait("file.saving", buffer.params(buf, { path = path }), 2000)
+  end
+end
+
+---@param buf integer
+local function listen(buf)
+  local winbar, hint = require("perseus.request.winbar"), require("perseus.request.hint")
+  local group = vim.api.nvim_create_augroup("perseus.request." .. buf, {})
+  local function on(events, callback)
+    vim.api.nvim_create_autocmd(events, {
+      group = group,
+      buffer = buf,
+      callback = function(event)
+        callback(event)
+      end,
+    })
+  end
+  on(
+    { "CursorMoved", "CursorMovedI", "InsertEnter", "InsertLeave", "WinEnter", "WinLeave", "WinResized" },
+    function(event)
+      winbar.draw(vim.api.nvim_get_current_win())
+      hint.draw(buf, event.event == "WinLeave" or event.event == "InsertEnter")
+    end
+  )
+  -- Files, variables and the environment may have changed meanwhile.
+  on({ "BufEnter", "FocusGained" }, function()
+    analysis.refresh(buf)
+  end)
+  on("BufWinEnter", function()
+    require("perseus.request.draw").prepare_window(vim.api.nvim_get_current_win(), buf)
+  end)
+  on("BufWritePre", function(event)
+    before_writing_file(buf, event.match)
+  end)
+  on("BufUnload", function()
+    M.detach(buf)
+  end)
+  groups[buf] = group
+  winbar.keep(buf)
+end
+
+---@param buf integer
+function M.attach(buf)
+  -- Neovim also sets a filetype on a passing buffer, to learn its options.
+  vim.bo[buf].commentstring = "# %s"
+  if groups[buf] or vim.fn.win_gettype() == "autocmd" and vim.bo[buf].buftype == "nofile" then
+    return
+  end
+  local options = vim.bo[buf]
+  options.comments = "://"
+  options.omnifunc = "v:lua.require'perseus.request.lookup'.omnifunc"
+  -- Wrapping would break rows and change bodies.
+  options.textwidth, options.formatoptions = 0, options.formatoptions:gsub("[tcaro]", "")
+  keys.attach("request", buf)
+  listen(buf)
+  for _, win in ipairs(vim.fn.win_findbuf(buf)) do
+    require("perseus.request.draw").prepare_window(win, buf)
+  end
+  analysis.start(buf)
+  vim.schedule(function()
+    if groups[buf] and buffer.holds_request(buf) then
+      vim.api.nvim_exec_autocmds("User", { pattern = "PerseusOpen", data = { buf = buf }, modeline = false })
+    end
+  end)
+end
+
+---@param buf integer
+function M.detach(buf)
+  if groups[buf] then
+    vim.api.nvim_del_augroup_by_id(groups[buf])
+    pcall(vim.api.nvim_del_augroup_by_name, "perseus.winbar." .. buf)
+    groups[buf] = nil
+    analysis.stop(buf)
+    keys.detach("request", buf)
+    vim.bo[buf].omnifunc = ""
+    for _, win in ipairs(vim.fn.win_findbuf(buf)) do
+      require("perseus.ui.window").set_options(win, { winbar = "" })
+    end
+  end
+end
+
+---For perseus:// buffers, which must work with filetype plugins turned off too.
+---@param buf integer
+function M.open(buf)
+  vim.bo[buf].filetype = "perseus"
+  M.attach(buf)
+end
+
+return M

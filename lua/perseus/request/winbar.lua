@@ -1,0 +1,60 @@
+local analyses = require("perseus.request.analysis")
+local buffer = require("perseus.buffer")
+local winbar = require("perseus.ui.winbar")
+
+local M = {}
+
+local FACETS = { pre = "Pre-request script", test = "Test script", environment = "Environment" }
+
+---@param buf integer
+---@return string
+local function title_of(buf)
+  local document, name = buffer.document(buf), vim.api.nvim_buf_get_name(buf)
+  return document and document.title
+    or (name == "" or buffer.is_virtual(buf)) and "Scratch"
+    or vim.fs.basename(name)
+end
+
+---@param win integer
+function M.draw(win)
+  local buf = vim.api.nvim_win_get_buf(win)
+  local document, analysis, trouble = buffer.document(buf), analyses.latest(buf), buffer.state(buf).trouble
+  local room = math.max(math.floor(vim.api.nvim_win_get_width(win) / 2) - 8, 10)
+  local segments = { { text = winbar.shorten(title_of(buf), room), group = "PerseusTitle" } }
+  if document and FACETS[document.facet] then
+    table.insert(segments, { text = FACETS[document.facet], group = "PerseusDim" })
+  end
+  if trouble then
+    table.insert(segments, { text = trouble, group = "PerseusWarn" })
+  end
+  if analysis then
+    local titles = vim.tbl_map(function(section)
+      return section.title
+    end, analysis.sections)
+    winbar.add_tabs(
+      segments,
+      titles,
+      analyses.section_at(analysis, vim.api.nvim_win_get_cursor(win)[1] - 1),
+      { spare = 3 }
+    )
+  end
+  if analysis and analysis.environment then
+    table.insert(
+      segments,
+      { text = "env: " .. winbar.shorten(analysis.environment, 24), group = "PerseusKey", right = true }
+    )
+  end
+  winbar.set(win, segments)
+end
+
+---@param buf integer
+function M.draw_all(buf)
+  vim.tbl_map(M.draw, vim.fn.win_findbuf(buf))
+end
+
+---@param buf integer
+function M.keep(buf)
+  winbar.keep(buf, M.draw)
+end
+
+return M

@@ -1,0 +1,125 @@
+-- What can be done with the response on show.
+local host = require("perseus.host")
+local notify = require("perseus.ui.notify")
+local paths = require("perseus.paths")
+local prompt = require("perseus.ui.prompt")
+local view = require("perseus.response.view")
+
+local M = {}
+
+---@param step integer
+local function cycle(step)
+  local entry = view.entry()
+  if entry then
+    local views, look = view.shown.summary.views, view.shown.look
+    local name = views[(vim.fn.index(views, look.view or "Body") + step) % #views + 1]
+    view.load(entry, { view = name, raw = look.raw, filter = look.filter })
+  end
+end
+
+function M.next_view()
+  cycle(vim.v.count1)
+end
+
+function M.previous_view()
+  cycle(-vim.v.count1)
+end
+
+function M.toggle_raw()
+  local entry = view.entry()
+  if entry then
+    view.load(entry, { raw = not view.shown.look.raw })
+  end
+end
+
+---Without an argument, shows the whole body again.
+---@param invocation perseus.Invocation|{ argument?: string }
+function M.filter(invocation)
+  local entry = view.entry()
+  if entry then
+    view.load(entry, { filter = invocation.argument })
+  end
+end
+
+function M.ask_filter()
+  if view.entry() then
+    vim.ui.input({ prompt = "JSONPath: ", default = view.shown.look.filter or "$." }, function(text)
+      if text then
+        M.filter({ argument = not text:match("^%s*%$?%.?%s*$") and text or nil })
+      end
+    end)
+  end
+end
+
+---@param entry perseus.Entry
+---@param path string
+---@param force boolean
+local function write(entry, path, force)
+  host.call(
+    "response.save",
+    vim.tbl_extend("force", entry, { path = paths.absolute(path), force = force }),
+    function(err, saved)
+      if err and err.code == "conflict" then
+        prompt.confirm(err.message, "Overwrite it", function()
+          write(entry, path, true)
+        end)
+      elseif err then
+        notify.error(err.message)
+      else
+        notify.info("Saved " .. paths.short(saved.file))
+      end
+    end
+  )
+end
+
+---@param invocation? perseus.Invocation
+function M.save(invocation)
+  local entry = view.entry()
+  if entry and invocation and invocation.argument then
+    write(entry, invocation.argument, invocation.bang)
+  elseif entry then
+    host.request("response.name", entry, function(suggestion)
+      prompt.input(
+        { prompt = "Save the body as: ", default = suggestion.name, completion = "file" },
+        function(path)
+          write(entry, path, false)
+        end
+      )
+    end)
+  end
+end
+
+function M.open()
+  local entry = view.entry()
+  if entry then
+    host.request("response.save", entry, function(saved)
+      local _, problem = vim.ui.open(saved.file)
+      if problem then
+        notify.error(problem)
+      end
+    end)
+  end
+end
+
+---@param invocation perseus.Invocation
+function M.store_example(invocation)
+  local entry, sync = view.entry(), require("perseus.document.sync")
+  if entry then
+    local open = sync.snapshot()
+    host.request(
+      "response.example",
+      vim.tbl_extend("force", entry, { name = invocation.argument, open = open }),
+      function(stored)
+        sync.apply(open, stored.updates)
+        notify.info("Stored as an example of its request.")
+      end
+    )
+  end
+end
+
+function M.close()
+  require("perseus.response.send").stop_stream()
+  require("perseus.ui.window").close()
+end
+
+return M

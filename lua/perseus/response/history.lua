@@ -1,0 +1,117 @@
+local host = require("perseus.host")
+local notify = require("perseus.ui.notify")
+local view = require("perseus.response.view")
+
+local M = {}
+
+---@class (exact) perseus.Past
+---@field entry perseus.Entry
+---@field time integer
+---@field summary perseus.Summary
+
+---In the response window, the history that it shows from; elsewhere, the project's.
+---@param on_list fun(list: perseus.Past[]) Newest first.
+local function list(on_list)
+  local buf = vim.api.nvim_get_current_buf()
+  local entry = vim.b[buf].perseus_keys == "response" and view.shown and view.shown.entry or {}
+  host.request(
+    "history.list",
+    require("perseus.buffer").origin(buf, { root = entry.root, run = entry.run }),
+    function(history)
+      if #history.entries == 0 then
+        return notify.info("The history is empty.")
+      end
+      on_list(history.entries)
+    end
+  )
+end
+
+---@param past perseus.Past
+---@return string
+local function label_of(past)
+  local is_today = os.date("%F", past.time) == os.date("%F")
+  return ("%s  %s  %s"):format(
+    os.date(is_today and "%H:%M:%S" or "%b %d %H:%M", past.time),
+    past.summary.label,
+    past.summary.name
+  )
+end
+
+---@param offset integer
+local function step(offset)
+  list(function(entries)
+    local shown, at = view.shown or { look = {} }, 0
+    for index, past in ipairs(entries) do
+      at = shown.entry and past.entry.id == shown.entry.id and index or at
+    end
+    local target = math.max(1, math.min(at + offset, #entries))
+    if target == at then
+      return notify.info(offset > 0 and "This is the oldest response." or "This is the newest response.")
+    end
+    local keeps_view = vim.list_contains(entries[target].summary.views, shown.look.view)
+    view.load(entries[target].entry, { view = keeps_view and shown.look.view or nil, raw = shown.look.raw })
+    local report = ("%d of %d  %s"):format(target, #entries, label_of(entries[target]))
+    vim.api.nvim_echo(
+      { { require("perseus.ui.winbar").shorten(report, math.max(vim.v.echospace, 10)) } },
+      false,
+      {}
+    )
+  end)
+end
+
+function M.older()
+  step(vim.v.count1)
+end
+
+function M.newer()
+  step(-vim.v.count1)
+end
+
+function M.pick()
+  list(function(entries)
+    require("perseus.ui.prompt").select("Responses", entries, label_of, function(past)
+      view.load(past.entry, {})
+    end)
+  end)
+end
+
+---@param past perseus.Past
+---@param page perseus.Page
+---@param command string Opens its window.
+local function show_side(past, page, command)
+  local pages = require("perseus.ui.page")
+  local buf = pages.create()
+  pages.put(buf, page)
+  vim.cmd(("%s %d"):format(command, buf))
+  vim.bo[buf].syntax = page.filetype
+  vim.cmd.diffthis()
+  require("perseus.ui.winbar").set(vim.api.nvim_get_current_win(), { { text = label_of(past) } })
+  vim.keymap.set("n", "q", "<Cmd>tabclose<CR>", { buffer = buf, nowait = true })
+end
+
+---Compares the response on show, or else the newest, with one that the user picks.
+function M.diff()
+  list(function(entries)
+    local shown_id = vim.tbl_get(view.shown or {}, "entry", "id")
+    local index = math.max(1, vim.fn.index(
+      vim.tbl_map(function(past)
+        return past.entry.id
+      end, entries),
+      shown_id or ""
+    ) + 1)
+    local this = table.remove(entries, index)
+    if #entries == 0 then
+      return notify.info("There is no other response to compare with.")
+    end
+    require("perseus.ui.prompt").select("Compare with", entries, label_of, function(other)
+      host.request("response.text", other.entry, function(left)
+        host.request("response.text", this.entry, function(right)
+          show_side(other, left, "tab sbuffer")
+          show_side(this, right, "vertical rightbelow sbuffer")
+        end)
+      end)
+    end)
+  end)
+end
+
+return M

@@ -1,0 +1,147 @@
+local buffer = require("perseus.buffer")
+local host = require("perseus.host")
+local pages = require("perseus.ui.page")
+local view = require("perseus.response.view")
+
+local M = {}
+
+---A response that comes sooner replaces the last one without a blank in between.
+local BLANK_AFTER_MS = 80
+
+---The sends and runs that `:Perseus cancel` would end.
+M.under_way = {} ---@type table<integer, true>
+
+---@class (exact) perseus.Sending
+---@field shown perseus.Shown
+---@field timer uv.uv_timer_t
+---@field id? integer
+---@field is_blank? boolean
+---@field is_stream? boolean
+
+local newest ---@type perseus.Sending?
+
+---@param err perseus.Failure
+---@return perseus.Presented
+local function not_sent(err)
+  local summary = {
+    name = "",
+    label = err.code == "host" and "Failed" or "Not sent",
+    tone = "bad",
+    error = err.message,
+    figures = {},
+    views = {},
+  }
+  return { summary = summary, page = pages.of({ err.message }, "bad") }
+end
+
+---@param sending perseus.Sending
+local function blank(sending)
+  if not sending.is_blank then
+    sending.is_blank = true
+    view.put(pages.of({}))
+  end
+end
+
+---@return perseus.Sending
+local function begin()
+  local summary =
+    { name = ":Perseus cancel stops it", label = "Waiting…", tone = "warn", figures = {}, views = {} }
+  local sending = { shown = { summary = summary, look = {} }, timer = assert(vim.uv.new_timer()) }
+  local started = vim.uv.now()
+  newest, view.shown = sending, sending.shown
+  view.reveal()
+  view.draw_winbar()
+  sending.timer:start(
+    BLANK_AFTER_MS,
+    1000,
+    vim.schedule_wrap(function()
+      if view.shown == sending.shown then
+        local seconds = math.floor((vim.uv.now() - started) / 1000)
+        summary.figures = seconds > 0 and { seconds .. " s" } or {}
+        blank(sending)
+        view.draw_winbar()
+      end
+    end)
+  )
+  return sending
+end
+
+---@param sending perseus.Sending
+---@param progress { label: string, lines?: string[], stream?: boolean }
+local function on_progress(sending, progress)
+  if view.shown == sending.shown then
+    sending.shown.summary.label, sending.is_stream = progress.label, progress.stream
+    blank(sending)
+    if progress.lines then
+      view.append(progress.lines, progress.stream)
+    end
+    view.draw_winbar()
+  end
+end
+
+---@param sending perseus.Sending
+---@param presented perseus.Presented
+local function finish(sending, presented)
+  sending.timer:close()
+  if newest ~= sending or not presented.summary then
+    return
+  end
+  local buf = view.buffer()
+  -- The reader of a stream keeps their place.
+  local win = sending.is_stream and require("perseus.ui.window").find(buf)
+  local line = win and vim.api.nvim_win_get_cursor(win)[1]
+  view.present(presented, {}, function()
+    if win and vim.api.nvim_win_is_valid(win) and vim.api.nvim_win_get_buf(win) == buf then
+      vim.api.nvim_win_set_cursor(win, { math.min(line, vim.api.nvim_buf_line_count(buf)), 0 })
+    end
+    local data = { buf = buf, status = presented.summary.status, error = presented.summary.error }
+    vim.api.nvim_exec_autocmds("User", { pattern = "PerseusResponse", data = data, modeline = false })
+  end)
+end
+
+---@param buf integer
+---@param unreadable? perseus.Failure
+local function send(buf, unreadable)
+  local sending = begin()
+  if unreadable then
+    return finish(sending, not_sent(unreadable))
+  end
+  vim.b[view.buffer()].perseus_source = buf
+  sending.id = host.call("send", buffer.params(buf), function(err, presented)
+    M.under_way[sending.id] = nil
+    finish(sending, err and not_sent(err) or presented)
+  end, function(progress)
+    on_progress(sending, progress)
+  end)
+  M.under_way[sending.id] = true
+end
+
+---Sends the current buffer's request; from the response window, the last one again.
+function M.send()
+  local buf = vim.b.perseus_source or vim.api.nvim_get_current_buf()
+  buffer.when_loaded(buf, function(err)
+    if err or vim.api.nvim_buf_is_loaded(buf) and buffer.holds_request(buf) then
+      send(buf, err)
+    else
+      require("perseus.ui.notify").error("No request here. Use :Perseus open or :Perseus new.")
+    end
+  end)
+end
+
+function M.cancel()
+  if not next(M.under_way) then
+    return require("perseus.ui.notify").info("Nothing to cancel.")
+  end
+  for id in pairs(M.under_way) do
+    host.cancel(id)
+  end
+end
+
+---Ends the send on show if it is a stream, which would go on unseen for ever.
+function M.stop_stream()
+  if newest and newest.is_stream then
+    host.cancel(newest.id)
+  end
+end
+
+return M

@@ -1,0 +1,185 @@
+-- The response buffer and its window. There is one, and it shows whatever was asked for last.
+local highlights = require("perseus.ui.highlights")
+local host = require("perseus.host")
+local keys = require("perseus.keys")
+local pages = require("perseus.ui.page")
+local winbar = require("perseus.ui.winbar")
+local window = require("perseus.ui.window")
+
+local M = {}
+
+---Above this, a filetype's plugins and parsers would stall the editor, so only its syntax is used.
+local MAX_FILETYPE_SIZE = 512 * 1024
+
+---@class (exact) perseus.Look
+---@field view? string
+---@field raw? boolean
+---@field filter? string
+
+---@class (exact) perseus.Shown
+---@field summary perseus.Summary
+---@field look perseus.Look
+---@field entry? perseus.Entry
+
+---Replaced by each new thing to show, which tells late answers that their turn is over.
+M.shown = nil ---@type perseus.Shown?
+
+local buf = -1
+local colouring ---@type string?
+
+---@param win integer
+local function draw_winbar(win)
+  local shown = M.shown
+  if not shown then
+    return
+  end
+  local summary, look = shown.summary, shown.look
+  local segments = { { text = summary.label, group = highlights.of_tone[summary.tone] } }
+  for _, figure in ipairs(summary.figures) do
+    table.insert(segments, { text = figure, spare = 1 })
+  end
+  if summary.tests then
+    table.insert(
+      segments,
+      { text = summary.tests.text, group = highlights.of_tone[summary.tests.tone], spare = 2 }
+    )
+  end
+  if look.raw and not look.filter and (look.view or "Body") == "Body" then
+    table.insert(segments, { text = "raw", group = "PerseusWarn", spare = 2 })
+  end
+  if summary.name ~= "" then
+    table.insert(segments, { text = winbar.shorten(summary.name, 40), group = "PerseusDim", spare = 4 })
+  end
+  winbar.add_tabs(
+    segments,
+    summary.views,
+    vim.fn.index(summary.views, look.view or "Body") + 1,
+    { spare = 3, right = true }
+  )
+  winbar.set(win, segments)
+end
+
+function M.draw_winbar()
+  vim.tbl_map(draw_winbar, vim.fn.win_findbuf(buf))
+end
+
+---@return integer buf
+function M.buffer()
+  if not vim.api.nvim_buf_is_loaded(buf) then
+    buf, colouring = pages.create("perseus://response"), nil
+    keys.attach("response", buf)
+    winbar.keep(buf, draw_winbar)
+  end
+  return buf
+end
+
+function M.reveal()
+  local is_new = not window.find(M.buffer())
+  local win = window.show_beside(buf)
+  if win and is_new then
+    window.set_options(win, { wrap = true, linebreak = true, breakindent = true, foldmethod = "manual" })
+  end
+end
+
+---@param page perseus.Page
+local function colour(page)
+  local is_large = (page.size or 0) > MAX_FILETYPE_SIZE
+  local wanted = page.filetype .. (is_large and " large" or "")
+  if wanted ~= colouring then
+    colouring = wanted
+    if vim.b[buf].ts_highlight then
+      vim.treesitter.stop(buf)
+    end
+    vim.bo[buf].filetype = is_large and "" or page.filetype
+    if is_large then
+      vim.bo[buf].syntax = page.filetype
+    end
+  end
+end
+
+---@param page perseus.Page
+function M.put(page)
+  if page.binary then
+    vim.list_extend(
+      page.lines,
+      { "", keys.hint("response", { { "save", "save" }, { "open", "open in another program" } }) }
+    )
+  end
+  pages.put(M.buffer(), page)
+  colour(page)
+  pages.set_banner(buf, page.banner)
+end
+
+---Adds text as it arrives. The first line continues the last one shown.
+---@param lines string[]
+---@param follow boolean? Windows that are at the end stay there.
+function M.append(lines, follow)
+  local count = vim.api.nvim_buf_line_count(M.buffer())
+  local at_end = vim.tbl_filter(function(win)
+    return follow and vim.api.nvim_win_get_cursor(win)[1] == count
+  end, vim.fn.win_findbuf(buf))
+  lines[1] = vim.api.nvim_buf_get_lines(buf, -2, -1, false)[1] .. lines[1]
+  pages.set_lines(buf, -2, -1, lines)
+  for _, win in ipairs(at_end) do
+    vim.api.nvim_win_set_cursor(win, { vim.api.nvim_buf_line_count(buf), 0 })
+  end
+end
+
+---@param shown perseus.Shown
+---@param more table?
+---@param on_done fun()
+local function fetch_rest(shown, more, on_done)
+  if not more then
+    return on_done()
+  end
+  host.call("response.more", more, function(err, slice)
+    if err or M.shown ~= shown or not vim.api.nvim_buf_is_loaded(buf) then
+      return on_done()
+    end
+    pages.set_lines(buf, -1, -1, slice.lines)
+    fetch_rest(shown, slice.more, on_done)
+  end)
+end
+
+---Shows the first screen at once, and the rest of a long page slice by slice.
+---@param presented perseus.Presented
+---@param look perseus.Look
+---@param on_done? fun()
+function M.present(presented, look, on_done)
+  M.shown = { summary = presented.summary, entry = presented.entry, look = look }
+  M.put(presented.page)
+  M.draw_winbar()
+  fetch_rest(M.shown, presented.page.more, on_done or function() end)
+end
+
+---Shows a stored response.
+---@param entry perseus.Entry
+---@param look perseus.Look
+function M.load(entry, look)
+  local before = M.shown
+    or { summary = { name = "", label = "", tone = "dim", figures = {}, views = {} }, look = {} }
+  -- Set at once, so that a second key goes on from here.
+  local asked = { summary = before.summary, entry = entry, look = look }
+  M.shown = asked
+  host.call("response.view", vim.tbl_extend("force", entry, look), function(err, presented)
+    if M.shown ~= asked then
+      return
+    elseif err then
+      M.shown = before
+      return require("perseus.ui.notify").error(err.message)
+    end
+    M.reveal()
+    M.present(presented, look)
+  end)
+end
+
+---The stored response on show; without one, the user is told.
+---@return perseus.Entry?
+function M.entry()
+  if M.shown and M.shown.entry then
+    return M.shown.entry
+  end
+  require("perseus.ui.notify").info("There is no response yet.")
+end
+
+return M

@@ -1,0 +1,180 @@
+-- :Perseus run, and the window that lists its results.
+local buffer = require("perseus.buffer")
+local host = require("perseus.host")
+local notify = require("perseus.ui.notify")
+local pages = require("perseus.ui.page")
+local paths = require("perseus.paths")
+local winbar = require("perseus.ui.winbar")
+local window = require("perseus.ui.window")
+
+local M = {}
+
+local QUICKFIX_TITLE = "Perseus run"
+
+---@class (exact) perseus.Result
+---@field page perseus.Page
+---@field entry perseus.Entry
+---@field failures string[]
+---@field uri string
+---@field line? integer
+
+---@class (exact) perseus.Run
+---@field title string
+---@field total integer
+---@field done integer
+---@field results perseus.Result[] One for each line of the buffer.
+---@field failures table[] Quickfix items.
+---@field ending? perseus.Segment
+---@field id? integer
+
+local buf = -1
+local run ---@type perseus.Run?
+
+---@param win integer
+local function draw_winbar(win)
+  if run then
+    local progress = ("Running %d of %d"):format(math.min(run.done + 1, run.total), run.total)
+    winbar.set(win, {
+      { text = winbar.shorten(run.title, 30), group = "PerseusTitle", spare = 1 },
+      run.ending or { text = progress, group = #run.failures > 0 and "PerseusBad" or "PerseusWarn" },
+      {
+        text = require("perseus.keys").hint("run", { { "response", "response" }, { "help", "keys" } }),
+        group = "PerseusDim",
+        spare = 2,
+        right = true,
+      },
+    })
+  end
+end
+
+local function open_window()
+  if not vim.api.nvim_buf_is_loaded(buf) then
+    buf = pages.create("perseus://run")
+    require("perseus.keys").attach("run", buf)
+    winbar.keep(buf, draw_winbar)
+    vim.bo[buf].filetype = "perseus_run"
+  end
+  pages.put(buf, pages.of({}))
+  local win = window.show_beside(buf)
+  if win then
+    window.set_options(win, { wrap = true, breakindent = true, cursorline = true, foldmethod = "manual" })
+    vim.api.nvim_set_current_win(win)
+  end
+end
+
+---@param result perseus.Result
+local function add_result(result)
+  local first = #run.results
+  run.done = run.done + 1
+  for _ = 1, #result.page.lines do
+    table.insert(run.results, result)
+  end
+  for _, failure in ipairs(result.failures) do
+    table.insert(
+      run.failures,
+      { filename = result.uri, module = run.title, lnum = (result.line or 0) + 1, text = failure, type = "E" }
+    )
+  end
+  if vim.api.nvim_buf_is_loaded(buf) then
+    pages.put(buf, result.page, first)
+    for _, win in ipairs(vim.fn.win_findbuf(buf)) do
+      if vim.api.nvim_win_get_cursor(win)[1] >= first then
+        vim.api.nvim_win_set_cursor(win, { #run.results, 0 })
+      end
+    end
+  end
+end
+
+---@param err perseus.Failure?
+---@param outcome { text: string, failures: integer, cancelled: boolean }
+local function finish(err, outcome)
+  if err then
+    run.ending = { text = "Stopped", group = "PerseusBad" }
+    return notify.error(err.message)
+  end
+  local group = outcome.cancelled and "PerseusWarn" or outcome.failures > 0 and "PerseusBad" or "PerseusGood"
+  run.ending = { text = (outcome.cancelled and "Cancelled · " or "") .. outcome.text, group = group }
+  local is_ours = vim.fn.getqflist({ title = 0 }).title == QUICKFIX_TITLE
+  if is_ours or #run.failures > 0 then
+    vim.fn.setqflist({}, is_ours and "r" or " ", { title = QUICKFIX_TITLE, items = run.failures })
+  end
+  if #run.failures > 0 then
+    notify.warn("The run had failures. :copen lists them.")
+  end
+end
+
+---@param params table
+local function launch(params)
+  local under_way = require("perseus.response.send").under_way
+  if run and under_way[run.id] then
+    return notify.error("A run is under way. :Perseus cancel stops it.")
+  end
+  local this = { title = "", total = 0, done = 0, results = {}, failures = {} }
+  run = this
+  this.id = host.call("run", params, function(err, outcome)
+    under_way[this.id] = nil
+    finish(err, outcome)
+    vim.tbl_map(draw_winbar, vim.fn.win_findbuf(buf))
+  end, function(event)
+    if event.total then
+      this.title, this.total = event.title, event.total
+      open_window()
+    else
+      add_result(event)
+    end
+    vim.tbl_map(draw_winbar, vim.fn.win_findbuf(buf))
+  end)
+  under_way[this.id] = true
+end
+
+---@param file string
+local function launch_file(file)
+  if paths.is_http(file) then
+    return launch({ cwd = vim.fn.getcwd(), path = file })
+  end
+  host.request("collection.uri", { file = file }, function(found)
+    launch({ cwd = vim.fn.getcwd(), uri = found.uri })
+  end)
+end
+
+---Runs the named file; else what the cursor is on or in; else a collection of the project.
+---@param invocation? perseus.Invocation
+function M.start(invocation)
+  if invocation and invocation.argument then
+    return launch_file(paths.absolute(invocation.argument))
+  end
+  local current = vim.api.nvim_get_current_buf()
+  buffer.when_loaded(current, function()
+    local node, document = require("perseus.explorer.view").node_at_cursor(), buffer.document(current)
+    if node then
+      launch({ cwd = vim.fn.getcwd(), uri = node.uri })
+    elseif buffer.is_http(current) then
+      launch(buffer.origin(current, { text = buffer.text(current) }))
+    elseif document and document.facet ~= "environment" then
+      launch(buffer.origin(current))
+    else
+      require("perseus.explorer.pick").collection(buffer.origin(current), launch_file)
+    end
+  end)
+end
+
+---@return perseus.Result?
+local function result_at_cursor()
+  return run and run.results[vim.fn.line(".")]
+end
+
+function M.show_response()
+  local result = result_at_cursor()
+  if result then
+    require("perseus.response.view").load(result.entry, {})
+  end
+end
+
+function M.open_request()
+  local result = result_at_cursor()
+  if result and window.edit(result.uri) and result.line then
+    vim.fn.cursor(result.line + 1, 1)
+  end
+end
+
+return M

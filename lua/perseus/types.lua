@@ -1,0 +1,108 @@
+---@meta
+-- The payloads of src/rpc/methods. Lines are zero-based, and columns count bytes.
+
+---@alias perseus.Tone "key"|"title"|"folder"|"dim"|"good"|"warn"|"bad"
+
+---@class (exact) perseus.Failure
+---@field code string
+---@field message string
+---@field line? integer
+
+---@class (exact) perseus.Document
+---@field ref string Only the host reads it.
+---@field facet "request"|"group"|"pre"|"test"|"environment"
+---@field file string
+---@field uri string
+---@field title string
+---@field text? string
+
+---What became of an open buffer. Without `document`, it is gone from its file.
+---@class (exact) perseus.Update
+---@field buf integer
+---@field document? perseus.Document
+---@field changed? { text: string, stale_ref: string }
+
+---@class (exact) perseus.Problem
+---@field line integer
+---@field from integer
+---@field to integer
+---@field message string
+---@field severity "error"|"warning"|"hint"
+---@field missing? string What would complete the line.
+
+---@class (exact) perseus.Row
+---@field line integer
+---@field disabled boolean
+---@field columns [integer, integer, integer, integer] Where the key starts and ends, then the value.
+---@field bare? boolean The path of a binary body.
+---@field source? "text"|"file"
+---@field file? { status: string, path?: string }
+
+---@class (exact) perseus.Body
+---@field headerLine? integer
+---@field firstLine integer
+---@field kind "text"|"form"|"multipart"|"binary"|"graphql"
+---@field mode string
+---@field disabled boolean
+---@field valid? boolean
+
+---@class (exact) perseus.Analysis
+---@field diagnostics perseus.Problem[]
+---@field sections { title: string, line: integer }[]
+---@field rows perseus.Row[]
+---@field notes [integer, integer][]
+---@field inherited string[]
+---@field placeholders { line: integer, text: string }[]
+---@field requestLine? integer
+---@field body? perseus.Body
+---@field environment? string
+
+---@class (exact) perseus.Edited
+---@field edits { start: integer, ["end"]: integer, lines: string[] }[]
+---@field cursor? [integer, integer]
+---@field shelf? string
+
+---@class (exact) perseus.Page
+---@field lines string[]
+---@field marks { line: integer, from: integer, to: integer, tone: perseus.Tone, note?: string }[]
+---@field filetype string
+---@field banner { text: string, tone: perseus.Tone }[]
+---@field binary? boolean
+---@field size? integer Characters in all slices.
+---@field more? table How to ask for the next slice.
+
+---@class (exact) perseus.Entry
+---@field root string
+---@field id string
+---@field run? boolean
+
+---@class (exact) perseus.Summary
+---@field name string
+---@field label string
+---@field tone perseus.Tone
+---@field figures string[]
+---@field views string[]
+---@field status? integer
+---@field error? string
+---@field tests? { text: string, tone: perseus.Tone }
+
+---@class (exact) perseus.Presented
+---@field entry? perseus.Entry Absent when nothing was sent.
+---@field summary perseus.Summary
+---@field page perseus.Page
+
+---@class (exact) perseus.Node
+---@field kind "collection"|"folder"|"request"
+---@field name string As stored.
+---@field title string One line, never blank.
+---@field trail string
+---@field depth integer
+---@field uri string
+---@field method? string
+---@field url? string
+---@field count? integer
+
+---@class (exact) perseus.Tree
+---@field file string
+---@field revision string
+---@field nodes perseus.Node[] In file order, the collection first.

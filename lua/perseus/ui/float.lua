@@ -1,0 +1,94 @@
+local pages = require("perseus.ui.page")
+
+local M = {}
+
+---@param lines string[]
+---@return integer
+local function widest(lines)
+  local width = 1
+  for _, line in ipairs(lines) do
+    width = math.max(width, vim.api.nvim_strwidth(line))
+  end
+  return width
+end
+
+---Shows a page in a window over the editor, and enters it. `q`, Esc or leaving closes it.
+---@param title string
+---@param page perseus.Page
+---@param at_cursor? boolean
+---@return integer buf
+---@return fun() close
+function M.show(title, page, at_cursor)
+  local buf, from = pages.create(), vim.api.nvim_get_current_win()
+  pages.put(buf, page)
+  local has_notes = #page.banner > 0
+    or vim.iter(page.marks):any(function(mark)
+      return mark.note ~= nil
+    end)
+  local width = math.max(
+    math.min(
+      math.max(widest(page.lines) + (has_notes and 8 or 0), #title + 4, #page.banner > 0 and 60 or 0),
+      vim.o.columns - 4
+    ),
+    1
+  )
+  local placing = at_cursor and { relative = "cursor", row = 1, col = 0 }
+    or { relative = "editor", row = 0, col = math.floor((vim.o.columns - width) / 2) - 1 }
+  local look =
+    { width = width, height = 1, style = "minimal", border = "rounded", title = (" %s "):format(title) }
+  local win = vim.api.nvim_open_win(buf, true, vim.tbl_extend("force", placing, look))
+  require("perseus.ui.window").set_options(
+    win,
+    { wrap = true, winbar = "", foldenable = false, scrolloff = 0 }
+  )
+  pages.set_banner(buf, page.banner)
+  local height = math.max(math.min(vim.api.nvim_win_text_height(win, {}).all, vim.o.lines - 5), 1)
+  vim.api.nvim_win_set_height(win, height)
+  if not at_cursor then
+    placing.row = math.floor((vim.o.lines - height) / 2) - 2
+    vim.api.nvim_win_set_config(win, placing)
+  end
+  pages.set_banner(buf, page.banner)
+
+  local function close()
+    local is_current = vim.api.nvim_get_current_win() == win
+    pcall(vim.api.nvim_win_close, win, true)
+    if is_current then
+      pcall(vim.api.nvim_set_current_win, from)
+    end
+  end
+  for _, key in ipairs({ "q", "<Esc>" }) do
+    vim.keymap.set("n", key, close, { buffer = buf, nowait = true })
+  end
+  vim.api.nvim_create_autocmd("WinLeave", { buffer = buf, once = true, callback = vim.schedule_wrap(close) })
+  return buf, close
+end
+
+---Shows lines at the cursor until it moves.
+---@param lines string[]
+function M.peek(lines)
+  local buf = pages.create()
+  pages.put(buf, pages.of(lines))
+  local width = math.max(math.min(widest(lines), vim.o.columns - 4), 1)
+  local look = {
+    relative = "cursor",
+    row = 1,
+    col = 0,
+    width = width,
+    height = 1,
+    style = "minimal",
+    border = "rounded",
+    focusable = false,
+  }
+  local win = vim.api.nvim_open_win(buf, false, look)
+  require("perseus.ui.window").set_options(win, { wrap = true, winbar = "" })
+  vim.api.nvim_win_set_height(win, math.min(vim.api.nvim_win_text_height(win, {}).all, 12))
+  vim.api.nvim_create_autocmd({ "CursorMoved", "InsertEnter", "BufLeave", "CmdlineEnter" }, {
+    once = true,
+    callback = function()
+      pcall(vim.api.nvim_win_close, win, true)
+    end,
+  })
+end
+
+return M

@@ -1,0 +1,95 @@
+-- Winbars made of plain text that fit their window.
+require("perseus.ui.highlights")
+
+local M = {}
+
+---@class (exact) perseus.Segment
+---@field text string
+---@field group? string
+---@field spare? integer In a narrow window, segments go in descending order of this.
+---@field right? boolean
+
+---@param segments perseus.Segment[]
+---@param width integer
+---@return perseus.Segment[]
+local function fit(segments, width)
+  local kept = vim.list_slice(segments)
+  while true do
+    local used, sparest = 0, 0
+    for _, segment in ipairs(kept) do
+      used, sparest = used + vim.api.nvim_strwidth(segment.text) + 2, math.max(sparest, segment.spare or 0)
+    end
+    if used <= width or sparest == 0 then
+      return kept
+    end
+    kept = vim.tbl_filter(function(segment)
+      return segment.spare ~= sparest
+    end, kept)
+  end
+end
+
+---@param text string
+---@param most integer
+---@return string
+function M.shorten(text, most)
+  return vim.fn.strchars(text) > most and vim.fn.strcharpart(text, 0, most - 1) .. "…" or text
+end
+
+---Titles side by side, with the current one marked.
+---@param segments perseus.Segment[] They are added to these.
+---@param titles string[]
+---@param current integer?
+---@param look { spare: integer, right?: boolean }
+function M.add_tabs(segments, titles, current, look)
+  for index, title in ipairs(titles) do
+    local is_current = index == current
+    table.insert(segments, {
+      text = is_current and ("[%s]"):format(title) or title,
+      group = is_current and "PerseusCurrent" or "PerseusDim",
+      -- The body's title tells its type, so it stays longer than the others.
+      spare = not is_current and (vim.startswith(title, "Body (") and 1 or look.spare) or nil,
+      right = look.right,
+    })
+  end
+end
+
+---@param win integer
+---@param segments perseus.Segment[]
+function M.set(win, segments)
+  local left, right = "", ""
+  for _, segment in ipairs(fit(segments, vim.api.nvim_win_get_width(win))) do
+    local text = segment.text:gsub("%c", " "):gsub("%%", "%%%%")
+    local item = (" %%#%s#%s%%* "):format(segment.group or "WinBar", text)
+    left, right = segment.right and left or left .. item, segment.right and right .. item or right
+  end
+  local winbar = left .. "%<%=" .. right
+  if vim.wo[win].winbar ~= winbar then
+    -- Fails in a window with no room for one.
+    pcall(vim.api.nvim_set_option_value, "winbar", winbar, { win = win, scope = "local" })
+  end
+end
+
+---Calls `draw` for each window of a buffer whenever one appears or changes its size.
+---@param buf integer
+---@param draw fun(win: integer)
+---@return integer augroup
+function M.keep(buf, draw)
+  local group = vim.api.nvim_create_augroup("perseus.winbar." .. buf, {})
+  local function draw_all()
+    for _, win in ipairs(vim.fn.win_findbuf(buf)) do
+      draw(win)
+    end
+  end
+  vim.api.nvim_create_autocmd({ "BufWinEnter", "WinResized" }, { group = group, callback = draw_all })
+  vim.api.nvim_create_autocmd("BufUnload", {
+    group = group,
+    buffer = buf,
+    callback = function()
+      vim.api.nvim_del_augroup_by_id(group)
+    end,
+  })
+  draw_all()
+  return group
+end
+
+return M

@@ -1,0 +1,112 @@
+local M = {}
+
+---From this width on, a window is split side by side.
+local WIDE = 120
+
+---Sets options for as long as the window shows its present buffer.
+---@param win integer
+---@param options table<string, any>
+function M.set_options(win, options)
+  for name, value in pairs(options) do
+    if vim.wo[win][name] ~= value then
+      vim.api.nvim_set_option_value(name, value, { win = win, scope = "local" })
+    end
+  end
+end
+
+M.PLAIN = {
+  number = false,
+  relativenumber = false,
+  signcolumn = "no",
+  spell = false,
+  list = false,
+  colorcolumn = "",
+  conceallevel = 0,
+}
+
+---@param buf integer
+---@return integer? win Its window in this tab page.
+function M.find(buf)
+  local win = vim.fn.bufwinid(buf)
+  return win ~= -1 and win or nil
+end
+
+---Shows a buffer beside the current window, which keeps the cursor.
+---@param buf integer
+---@return integer? win Nothing if there is no room.
+function M.show_beside(buf)
+  local shown = M.find(buf)
+  if shown then
+    return shown
+  end
+  local side = require("perseus.config").get().split
+  local is_floating = vim.api.nvim_win_get_config(0).relative ~= ""
+  if side == "auto" then
+    side = vim.api.nvim_win_get_width(0) >= WIDE and "right" or "below"
+  end
+  local ok, win = pcall(vim.api.nvim_open_win, buf, false, { split = side, win = is_floating and -1 or 0 })
+  if ok then
+    M.set_options(win, M.PLAIN)
+    return win
+  end
+end
+
+---@param win integer
+---@return boolean
+local function takes_documents(win)
+  local buf = vim.api.nvim_win_get_buf(win)
+  local is_panel = vim.list_contains({ "response", "run" }, vim.b[buf].perseus_keys)
+    or vim.bo[buf].buftype == "quickfix"
+  return not is_panel
+    and not vim.wo[win].winfixwidth
+    and not vim.wo[win].winfixbuf
+    and vim.api.nvim_win_get_config(win).relative == ""
+end
+
+---@param mods? table
+---@return boolean
+function M.asks_for_split(mods)
+  return mods ~= nil and (mods.vertical or mods.horizontal or mods.split ~= "" or mods.tab > 0)
+end
+
+---Opens a file or URI where a user would expect it: not in a response or a sidebar.
+---@param name string
+---@param mods? table `:vertical`, `:tab` and the like.
+---@return integer? buf
+function M.edit(name, mods)
+  local candidates = {
+    vim.api.nvim_get_current_win(),
+    vim.fn.win_getid(vim.fn.winnr("#")),
+    unpack(vim.api.nvim_tabpage_list_wins(0)),
+  }
+  local target = not M.asks_for_split(mods)
+    and vim.iter(candidates):find(function(win)
+      return win ~= 0 and takes_documents(win)
+    end)
+  if target then
+    vim.api.nvim_set_current_win(target)
+  end
+  local buf = vim.fn.bufadd(name)
+  vim.bo[buf].buflisted = true
+  local placing = mods
+    and { vertical = mods.vertical, horizontal = mods.horizontal, split = mods.split, tab = mods.tab }
+  local ok, problem = pcall(
+    vim.api.nvim_cmd,
+    { cmd = target and "buffer" or "sbuffer", count = buf, mods = placing },
+    {}
+  )
+  if ok then
+    return buf
+  end
+  require("perseus.ui.notify").error((tostring(problem):gsub("^.-(E%d+:)", "%1")))
+end
+
+---Closes the window; the last one shows another buffer instead.
+function M.close()
+  if not pcall(vim.api.nvim_win_close, 0, false) then
+    local other = vim.fn.bufnr("#")
+    vim.cmd(vim.fn.buflisted(other) == 1 and other ~= vim.fn.bufnr() and "buffer #" or "enew")
+  end
+end
+
+return M

@@ -1,0 +1,51 @@
+if vim.g.loaded_perseus then
+  return
+end
+vim.g.loaded_perseus = true
+
+if vim.fn.has("nvim-0.10") == 0 then
+  vim.notify("Perseus needs Neovim 0.10 or later.", vim.log.levels.WARN)
+  return
+end
+
+vim.api.nvim_create_user_command("Perseus", function(command)
+  require("perseus.commands").run(command)
+end, {
+  desc = "HTTP client; see :help perseus-commands",
+  nargs = "*",
+  range = true,
+  bang = true,
+  complete = function(lead, line, position)
+    return require("perseus.commands").complete(lead, line:sub(1, position))
+  end,
+})
+
+vim.api.nvim_create_user_command("PerseusSend", function()
+  require("perseus.response.send").send()
+end, { desc = "Send the request in this buffer", bar = true })
+
+local group = vim.api.nvim_create_augroup("perseus", {})
+
+vim.api.nvim_create_autocmd({ "BufReadPost", "BufNewFile", "BufFilePost" }, {
+  group = group,
+  pattern = "*.perseus",
+  command = "setlocal filetype=perseus",
+})
+
+vim.api.nvim_create_autocmd("BufReadCmd", {
+  group = group,
+  pattern = "perseus://*",
+  nested = true,
+  callback = function(event)
+    require("perseus.document.read").read(event.buf)
+  end,
+})
+
+vim.api.nvim_create_autocmd("BufWriteCmd", {
+  group = group,
+  pattern = "perseus://*",
+  nested = true,
+  callback = function(event)
+    require("perseus.document.write").write(event.buf, event.match)
+  end,
+})

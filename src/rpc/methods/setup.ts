@@ -1,0 +1,41 @@
+import { resolve } from "node:path";
+import * as z from "zod/mini";
+import { type Options, optionsSchema } from "../../core/common/options";
+import { VERSION } from "../../core/common/version";
+import { expandHome } from "../../core/files/upload-path";
+import { method } from "../server";
+
+/** The host's own working folder is the plugin's. */
+function withAbsolutePaths(options: Options, cwd: string): Options {
+  const at = (path: string | undefined): string | undefined => path && resolve(cwd, expandHome(path));
+  const certificates = options.client_certificates.map((each) => ({
+    ...each,
+    cert: at(each.cert),
+    key: at(each.key),
+    pfx: at(each.pfx),
+  }));
+  return { ...options, ca_file: at(options.ca_file), client_certificates: certificates };
+}
+
+export const setupMethods = {
+  /** `environ` is Neovim's environment, which `:let` and direnv change while the host runs. */
+  configure: method(
+    { options: optionsSchema, environ: z.string(), cwd: z.string() },
+    (given, { workspace }) => {
+      workspace.options = withAbsolutePaths(given.options, given.cwd);
+      const environ: Record<string, string> = JSON.parse(given.environ);
+      for (const name of Object.keys(process.env))
+        if (!Object.hasOwn(environ, name)) delete process.env[name];
+      Object.assign(process.env, environ);
+    },
+  ),
+
+  status: method({}, () => ({
+    version: VERSION,
+    node: process.versions.node,
+    // Only the names: a proxy's URL may hold a password.
+    proxies: Object.keys(process.env)
+      .filter((name) => /^(https?|no)_proxy$/i.test(name) && process.env[name])
+      .map((name) => `${name} is set`),
+  })),
+};
