@@ -121,9 +121,10 @@ function M.edit(invocation)
     require("perseus.ui.window").edit(environment.uri, invocation.mods)
   end
   local found = name and named(environments, name)
-    or not name and vim.iter(environments):find(function(environment)
-      return environment.active
-    end)
+    or not name
+      and vim.iter(environments):find(function(environment)
+        return environment.active
+      end)
   if found then
     open(found)
   elseif name then

@@ -61,13 +61,10 @@ local function row_mark(row)
     end
     if file then
       local trouble = file.status == "No file selected" and "PerseusWarn" or "PerseusBad"
-      table.insert(
-        label,
-        {
-          (row.bare and " " or " · ") .. file.status,
-          (file.path or row.disabled) and "PerseusDim" or trouble,
-        }
-      )
+      table.insert(label, {
+        (row.bare and " " or " · ") .. file.status,
+        (file.path or row.disabled) and "PerseusDim" or trouble,
+      })
     end
     return {
       sign_text = not row.bare and (row.disabled and "✗" or "✓") or nil,

@@ -63,9 +63,10 @@ function M.set(win, segments)
     left, right = segment.right and left or left .. item, segment.right and right .. item or right
   end
   local winbar = left .. "%<%=" .. right
-  if vim.wo[win].winbar ~= winbar then
-    -- Fails in a window with no room for one.
-    pcall(vim.api.nvim_set_option_value, "winbar", winbar, { win = win, scope = "local" })
+  -- A floating window shows our buffer for a moment as it opens, and may have no room for a winbar.
+  local is_cramped = vim.api.nvim_win_get_height(win) < 2 and vim.api.nvim_win_get_config(win).relative ~= ""
+  if vim.wo[win].winbar ~= winbar and not is_cramped then
+    vim.api.nvim_set_option_value("winbar", winbar, { win = win, scope = "local" })
   end
 end
 

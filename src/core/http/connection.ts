@@ -1,5 +1,6 @@
 // A pool of single connections. Owning each one lets a cancel close exactly its socket, also while
 // it connects, and lets requests through a proxy keep their header order and duplicates.
+import { channel } from "node:diagnostics_channel";
 import { lookup } from "node:dns";
 import type { LookupFunction, Socket } from "node:net";
 import type { TLSSocket } from "node:tls";
@@ -36,6 +37,14 @@ export interface ConnectMarks {
   connected?: number;
 }
 
+/** undici refuses a Keep-Alive header, so it passes under another name and gets its own back after the check. */
+const DISGUISE = "x-perseus-disguised-";
+const requestCreated = channel("undici:request:create");
+requestCreated.subscribe((message) => {
+  const { headers } = (message as { request: { headers: string[] } }).request;
+  for (let i = 0; i < headers.length; i += 2) headers[i] = headers[i]?.replace(DISGUISE, "") ?? "";
+});
+
 const idle = new Map<string, Connection[]>();
 
 function keyOf({ origin, tunnel, options }: Route): string {
@@ -54,7 +63,8 @@ export class Connection {
   isHttp2 = false;
   isReused = false;
   readonly #client: Client;
-  readonly #closed = new AbortController();
+  /** One for each socket: Node never takes a socket's listener off its signal. */
+  #closed = new AbortController();
   readonly #key: string;
 
   static take(route: Route, fresh: boolean): Connection {
@@ -81,6 +91,7 @@ export class Connection {
   async #connect(options: Connector.Options, callback: Connector.Callback): Promise<void> {
     const { origin, tunnel } = this.route;
     const url = new URL(origin);
+    if (!this.#closed.signal.aborted) this.#closed = new AbortController();
     const network = { lookup: lookUpHost, autoSelectFamily: true, signal: this.#closed.signal };
     const tls = await tlsOptionsFor(url, this.route.options);
     const httpSocket =
@@ -98,8 +109,14 @@ export class Connection {
     socket.once("connect", () => Object.assign(this.marks, { connected: performance.now() }));
   }
 
-  dispatch(options: Dispatcher.DispatchOptions, handler: Dispatcher.DispatchHandler): void {
-    this.#client.dispatch(options, handler);
+  dispatch(
+    options: Dispatcher.DispatchOptions & { headers: string[] },
+    handler: Dispatcher.DispatchHandler,
+  ): void {
+    const headers = options.headers.map((text, i) =>
+      i % 2 === 0 && /^keep-alive$/i.test(text) ? DISGUISE + text : text,
+    );
+    this.#client.dispatch({ ...options, headers }, handler);
   }
 
   /** Keeps the connection for the next request to the same place. */

@@ -13,7 +13,7 @@ const CERTIFICATE_FAULTS: Record<string, string> = {
   ERR_TLS_CERT_ALTNAME_INVALID: "is for another host name",
 };
 
-function explain(code: string, error: unknown, peer: string): string {
+function explain(code: string, error: unknown, peer: string, mayWantCertificate: boolean): string {
   const fault = CERTIFICATE_FAULTS[code];
   if (fault) return `The TLS certificate of ${peer} ${fault}. ${TRUST}.`;
   if (/ALERT_(CERTIFICATE_REQUIRED|BAD_CERTIFICATE|UNKNOWN_CA|HANDSHAKE_FAILURE)/.test(code)) {
@@ -31,6 +31,8 @@ function explain(code: string, error: unknown, peer: string): string {
   if (/^(EHOSTUNREACH|ENETUNREACH|EADDRNOTAVAIL|ETIMEDOUT)$/.test(code))
     return `Cannot reach ${peer} (${code}). Check your network, VPN or proxy.`;
   if (/^(ECONNRESET|EPIPE|UND_ERR_SOCKET|UND_ERR_RES_CONTENT_LENGTH_MISMATCH)$/.test(code)) {
+    if (mayWantCertificate)
+      return `${peer} closed the connection without an answer. If it wants a client certificate, set client_certificates.`;
     return `${peer} closed the connection before the response was complete. Send again, or check the server's log.`;
   }
   if (code.startsWith("HPE_") || /^(HTTPParserError|HeadersOverflowError)$/.test((error as Error)?.name)) {
@@ -40,11 +42,11 @@ function explain(code: string, error: unknown, peer: string): string {
 }
 
 /** A socket's or undici's error as one line with the cause and the remedy. */
-export function networkError(error: unknown, peer: string): PerseusError {
+export function networkError(error: unknown, peer: string, mayWantCertificate = false): PerseusError {
   if (error instanceof PerseusError) return error;
   // With both address families tried, the first one tells the story.
   const first: unknown = error instanceof AggregateError ? error.errors[0] : error;
-  return new PerseusError("network", explain(systemCode(first), first, peer));
+  return new PerseusError("network", explain(systemCode(first), first, peer, mayWantCertificate));
 }
 
 /** Why a signal fired: its own error, or the user's cancel. */

@@ -1,4 +1,5 @@
 import { PerseusError } from "../common/errors";
+import type { Masker } from "../variables/mask";
 import { findHeader, type Head, namesCredential, type Outgoing } from "./message";
 import type { Settings } from "./settings";
 
@@ -9,7 +10,7 @@ export function redirectOf(
   outgoing: Outgoing,
   head: Head,
   settings: Settings,
-  secrets: readonly string[],
+  mask: Masker,
 ): Outgoing | undefined {
   const location = findHeader(head.headers, "location");
   if (!settings.follow_redirects || !location || ![301, 302, 303, 307, 308].includes(head.status))
@@ -32,9 +33,7 @@ export function redirectOf(
     if (becomesGet && BODY_HEADERS.test(name)) return false;
     if (!leavesOrigin || added || BODY_HEADERS.test(name)) return true;
     if (/^authorization$/i.test(name) && settings.keepAuthOnRedirect) return true;
-    return (
-      !/^host$/i.test(name) && !namesCredential(name) && !secrets.some((secret) => value.includes(secret))
-    );
+    return !/^host$/i.test(name) && !namesCredential(name) && mask(value) === value;
   });
   const target = { origin: url.origin, path: url.pathname + url.search };
   return becomesGet ? { method: "GET", target, headers } : { ...outgoing, target, headers };

@@ -19,8 +19,13 @@ export function encodeUrlPath(path: string): string {
   return percentEncode(path, /(?:[^!-~]|["<>`#?{}])+/g);
 }
 
+/** As in Postman, an "&" in the name of an undefined variable stays as typed. */
+function encodeSeparators(text: string): string {
+  return text.replaceAll("#", "%23").replace(/(\{\{[^{}]*\}\})|&/g, (_match, variable) => variable ?? "%26");
+}
+
 export function encodeQueryPart(text: string): string {
-  return percentEncode(text, /(?:[^!-~]|["#'<>&])+/g);
+  return encodeSeparators(percentEncode(text, /(?:[^!-~]|["'<>])+/g));
 }
 
 /** Only what a request line cannot hold. */
@@ -29,7 +34,7 @@ function encodeMinimally(text: string): string {
 }
 
 function encodeQuery(rows: readonly Pick<QueryRow, "key" | "value">[], encode = encodeQueryPart): string {
-  const part = (text: string): string => percentEncode(encode(text), /[&#]/g);
+  const part = (text: string): string => encodeSeparators(encode(text));
   return queryText(
     rows.map(({ key, value }) => ({ key: part(key).replaceAll("=", "%3D"), value: value && part(value) })),
   );

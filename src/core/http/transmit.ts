@@ -131,43 +131,49 @@ export function transmit(outgoing: Outgoing, transfer: Transfer, isRetry = false
     const upload = total === 0 || isSmall ? undefined : { chunks: chunks(), isUnfinished: true };
     const body = upload?.chunks ?? (total > 0 ? first : null);
 
-    connection.dispatch({ method, path, headers, body } as Dispatcher.DispatchOptions, {
-      onConnect() {
-        marks.ready = marks.uploaded = performance.now();
-        Object.assign(marks, connection.marks);
+    connection.dispatch(
+      { method, path, headers, body: body as Dispatcher.DispatchOptions["body"] },
+      {
+        onConnect() {
+          marks.ready = marks.uploaded = performance.now();
+          Object.assign(marks, connection.marks);
+        },
+        onHeaders(status, rawHeaders, resume, reason) {
+          silence?.refresh();
+          if (status < 200 || isOver) return true;
+          marks.answered = performance.now();
+          const received = readHeaders(rawHeaders);
+          if (isEventStream(received)) silence = void clearTimeout(silence);
+          queue = new ChunkQueue(resume);
+          const close = (): void => finish(new PerseusError("cancelled", "Cancelled."));
+          const version = connection.isHttp2 ? "HTTP/2" : "HTTP/1.1";
+          resolve({
+            version,
+            status,
+            statusText: reason || (STATUS_CODES[status] ?? ""),
+            headers: received,
+            marks,
+            body: queue,
+            close,
+          });
+          return true;
+        },
+        onData(chunk) {
+          silence?.refresh();
+          return chunk.length === 0 || (queue?.push(chunk) ?? true);
+        },
+        onComplete: () => finish(queue ? undefined : networkError(new Error("no response came"), peer)),
+        onError(error) {
+          // A kept connection may have been closed by the server just as it was used again.
+          const isStale =
+            connection.isReused && !queue && /^(ECONNRESET|EPIPE|UND_ERR_SOCKET)$/.test(systemCode(error));
+          if (isStale && !isOver && IDEMPOTENT.includes(method)) resolve(transmit(outgoing, transfer, true));
+          // In TLS 1.3, a server that wants a client certificate may just hang up.
+          const mayWantCertificate =
+            !queue && !connection.isReused && outgoing.target.origin.startsWith("https:");
+          finish(networkError(error, peer, mayWantCertificate));
+        },
       },
-      onHeaders(status, rawHeaders, resume, reason) {
-        silence?.refresh();
-        if (status < 200 || isOver) return true;
-        marks.answered = performance.now();
-        const received = readHeaders(rawHeaders);
-        if (isEventStream(received)) silence = void clearTimeout(silence);
-        queue = new ChunkQueue(resume);
-        const close = (): void => finish(new PerseusError("cancelled", "Cancelled."));
-        const version = connection.isHttp2 ? "HTTP/2" : "HTTP/1.1";
-        resolve({
-          version,
-          status,
-          statusText: reason || (STATUS_CODES[status] ?? ""),
-          headers: received,
-          marks,
-          body: queue,
-          close,
-        });
-        return true;
-      },
-      onData(chunk) {
-        silence?.refresh();
-        return chunk.length === 0 || (queue?.push(chunk) ?? true);
-      },
-      onComplete: () => finish(queue ? undefined : networkError(new Error("no response came"), peer)),
-      onError(error) {
-        // A kept connection may have been closed by the server just as it was used again.
-        const isStale =
-          connection.isReused && !queue && /^(ECONNRESET|EPIPE|UND_ERR_SOCKET)$/.test(systemCode(error));
-        if (isStale && !isOver && IDEMPOTENT.includes(method)) resolve(transmit(outgoing, transfer, true));
-        finish(networkError(error, peer));
-      },
-    });
+    );
   });
 }

@@ -15,10 +15,10 @@ import type { Resolved } from "./resolve";
 import type { Observer, Session } from "./session";
 import { withCookies } from "./sign";
 
-function phasesOf(begun: number, marks: Marks, ended: number): Exchange["phases"] {
+function phasesOf(begun: number, marks: Marks, ended: number, hasHops: boolean): Exchange["phases"] {
   const { started, resolved, connected, ready, uploaded, answered } = marks;
   const steps: [string, number | undefined][] = [
-    ["Redirects and auth", started - begun > 1 ? started : undefined],
+    [hasHops ? "Redirects and auth" : "Preparing", hasHops || started - begun > 1 ? started : undefined],
     ["DNS lookup", resolved],
     ["Connect", connected],
     ["TLS handshake", connected !== undefined && ready - connected > 1 ? ready : undefined],
@@ -66,7 +66,7 @@ class Performance {
       const reply = await this.#follow(authenticator);
       await this.#receive(reply).finally(() => {
         const isSecure = this.sent?.target.origin.startsWith("https:");
-        exchange.phases = phasesOf(begun, reply.marks, performance.now()).filter(
+        exchange.phases = phasesOf(begun, reply.marks, performance.now(), exchange.hops.length > 0).filter(
           ([name]) => isSecure || !name.startsWith("TLS"),
         );
       });
@@ -106,7 +106,7 @@ class Performance {
         if (settings.cookies) await session.cookies.receive(urlOfTarget(this.sent.target), reply);
         wasChallenged =
           reply.status === 401 && isTrusted && !wasChallenged && (authenticator.challenged?.(reply) ?? false);
-        if (!wasChallenged) next = redirectOf(outgoing, reply, settings, exchange.secrets);
+        if (!wasChallenged) next = redirectOf(outgoing, reply, settings, maskerFor(exchange.secrets));
       } finally {
         if (next) reply.close();
       }

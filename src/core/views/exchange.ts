@@ -71,7 +71,7 @@ export function summarize({
 export function requestPage({ method, url, headers, body }: SentRequest): Page {
   const builder = new PageBuilder().line([[method, "title"], ` ${url}`]);
   for (const { name, value, added } of headers)
-    builder.line([[name, added ? "dim" : "key"], `: ${value}`], added ? "added" : undefined);
+    builder.line([[name, added ? "dim" : "key"], `: ${value}`], added ? "(added)" : undefined);
   if (body) builder.line().text(body.split("\n").flatMap(splitLongLine).join("\n"));
   return builder.page;
 }

@@ -1,0 +1,108 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { exportCurl } from "../../src/core/curl/export";
+import { importCurl } from "../../src/core/curl/import";
+import { resolve } from "../../src/core/send/resolve";
+import { signOffline } from "../../src/core/send/sign";
+import { renderRequest } from "../../src/core/syntax/render";
+import { BYTES, has, run, tempFolder } from "../support/files";
+import { jobOf, newSession, send } from "../support/send";
+import { partsOf, startServer } from "../support/server";
+
+const NASTY = `it's "$(touch hacked)" \`touch hacked\` \\ ! ; é`;
+
+async function comparable(arrived) {
+  const {
+    host,
+    connection,
+    accept,
+    "user-agent": agent,
+    "accept-encoding": codings,
+    "content-length": length,
+    ...headers
+  } = arrived.headers;
+  const isMultipart = /^multipart/.test(headers["content-type"]);
+  if (isMultipart) headers["content-type"] = headers["content-type"].replace(/boundary=.*/, "");
+  return {
+    method: arrived.method,
+    url: arrived.url,
+    headers,
+    body: isMultipart ? await partsOf(arrived) : arrived.body,
+  };
+}
+
+test.skipIf(!has("curl")).each([
+  ["GET", `/a/../b?x[]={{v}}&y={1}\nX-A: {{v}}\nEmpty:\n[Auth: basic]\nusername={{v}}`],
+  ["HEAD", ""],
+  ["DELETE", "\n[Body: raw]\n@not a file\n{{v}}\n"],
+  ["GET", '\n[Body: json]\n{"n": 1.10}'],
+  ["POST", "\n[Body: json]"],
+  ["PUT", "\n[Body: xml]\n<a>{{v}}</a>"],
+  ["POST", "\n[Body: form]\n{{v}}={{v}}\nf=@x"],
+  [
+    "POST",
+    '\n[Body: multipart]\na={{v}}\nb=$"@x"\nc=<x\nd={{v}};type=a/b\nf=@$"o;d\\"d,.png"\ng=@plain;filename=n.txt\nh=@',
+  ],
+  ["PUT", "\n[Body: binary]\n@plain"],
+  ["POST", '\n[Body: graphql]\n{ a }\n[Variables]\n{"v": 1}'],
+])("curl sends what we send: %s %j", async (method, rest) => {
+  const server = await startServer();
+  const folder = tempFolder({ 'o;d"d,.png': BYTES, plain: BYTES });
+  const [text, session] = [`${method} ${server.url}${rest}`, newSession({ variables: { v: NASTY } })];
+  await send(text, { session, folders: [folder] });
+  const resolved = await resolve(jobOf(text, [folder]), session.scopes, session.options);
+  const command = exportCurl(resolved, await signOffline(resolved, session));
+  expect(await run("sh", ["-c", command], { cwd: folder })).toMatchObject({ status: 0 });
+  expect(await comparable(server.received[1])).toEqual(await comparable(server.received[0]));
+  expect(existsSync(join(folder, "hacked"))).toBe(false);
+});
+
+describe("pasting", () => {
+  test.each([
+    ["$ curl https://h/a?b=1", "GET https://h/a?b=1"],
+    [
+      `curl 'https://h/a' \\\r\n  -H 'accept: */*' \\\r\n  -b 'a=1; b=2' \\\n  --data-raw $'{"a":"it\\'s\\u00e9\\n"}' -H 'content-type: application/json' --compressed`,
+      'POST https://h/a\naccept: */*\nCookie: a=1; b=2\n\n[Body: json]\n{"a":"it\'sé\n"}',
+    ],
+    ['curl ^"https://h/a^" ^\n  -H ^"a: ^\\^"b^\\^"^"', 'GET https://h/a\na: "b"'],
+    ["curl h -d a=1+2 -d b=%26 --data-urlencode 'c=x&y'", "POST h\n\n[Body: form]\na=1 2\nb=&\nc=x&y"],
+    ["curl -G h -d a=1 --data-urlencode 'q=a b'", "GET h?a=1&q=a%20b"],
+    ["curl -XPATCH h --json '{}'", "PATCH h\nAccept: application/json\n\n[Body: json]\n{}"],
+    [
+      "curl h -F a=1 -F 'f=@\"x;y.png\";type=a/b' --form-string b=@c",
+      'POST h\n\n[Body: multipart]\na=1\nf=@x;y.png;type=a/b\nb=$"@c"',
+    ],
+    ["curl -T a.bin h/dir/", "PUT h/dir/a.bin\n\n[Body: binary]\n@a.bin"],
+    [
+      "curl h --data-binary @a.json -H 'Content-Type: a/b'",
+      "POST h\nContent-Type: a/b\n\n[Body: binary]\n@a.json",
+    ],
+    [
+      'curl -ku me:p:w h -H "Key: $KEY"',
+      "GET h\nKey: {{KEY}}\n\n[Auth: basic]\nusername=me\npassword=p:w\n\n[Settings]\nstrictSSL=false",
+    ],
+    [
+      `curl h -H 'Content-Type: multipart/form-data; boundary=b' --data-raw $'--b\\r\\nContent-Disposition: form-data; name="a"\\r\\n\\r\\n1\\r\\n--b--\\r\\n'`,
+      "POST h\n\n[Body: multipart]\na=1",
+    ],
+  ])("%j", (command, text) => {
+    const { request, notices } = importCurl(command);
+    expect([renderRequest(request), notices]).toEqual([text, []]);
+  });
+
+  test("names what it ignores, and runs nothing", () => {
+    const { request, notices } = importCurl('curl -o out --retry 3 h -H "A: $(id)" | jq .');
+    expect(renderRequest(request)).toBe("GET h\nA: $(id)");
+    expect(notices).toEqual(['Ignored: -o, --retry, "| jq .".']);
+  });
+
+  test.each([
+    ["wget h", "This is no curl command"],
+    ["curl -H 'A: b'", "has no URL"],
+    ["curl h \\\n -d 'open", "Line 2: the quote ' is never closed"],
+    ["curl h -H", "-H needs a value"],
+  ])("%j is refused", (command, message) => {
+    expect(() => importCurl(command)).toThrow(message);
+  });
+});

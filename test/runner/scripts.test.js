@@ -1,0 +1,190 @@
+import { expect, test } from "vitest";
+import { inheritanceOf } from "../../src/core/collection/inheritance";
+import { readCollection } from "../../src/core/collection/tree";
+import { jobsUnder } from "../../src/core/run/jobs";
+import { failuresOf, runJobs } from "../../src/core/run/runner";
+import { define } from "../../src/core/variables/scopes";
+import { storedFile } from "../support/documents";
+import { collection, item, rows, scripts } from "../support/files";
+import { newSession } from "../support/send";
+import { startServer } from "../support/server";
+
+async function runItems(items, { extra, plan, signal = new AbortController().signal, ...options } = {}) {
+  const server = await startServer(({ url }, response) =>
+    response
+      .writeHead(200, { "set-cookie": "sid=7", "content-type": "application/json" })
+      .end(JSON.stringify({ url })),
+  );
+  const stored = readCollection(storedFile(collection(items, extra)).path);
+  const session = newSession({ ...options, variables: { base: server.url, ...options.variables } });
+  define(session.scopes.collection, inheritanceOf(stored.root).collectionVariables, "the collection");
+  const exchanges = [];
+  for await (const { exchange } of runJobs(
+    { jobs: jobsUnder(stored, [stored.root], []), ...plan },
+    session,
+    signal,
+  ))
+    exchanges.push(exchange);
+  const logs = exchanges.flatMap((exchange) => exchange.scripts?.logs.map(({ text }) => text) ?? []);
+  return {
+    exchanges,
+    logs,
+    failures: exchanges.flatMap(failuresOf),
+    received: server.received,
+    urls: server.received.map(({ url }) => url),
+  };
+}
+
+const logging = (name) => ({ pre: `console.log("pre ${name}")`, test: `console.log("test ${name}")` });
+
+test("scripts run from the collection inwards, before and after the request", async () => {
+  const folder = {
+    name: "F",
+    ...scripts(logging("folder")),
+    item: [item("A", "{{base}}", logging("request"))],
+  };
+  const { logs } = await runItems([folder], { extra: scripts(logging("collection")) });
+  expect(logs).toEqual([
+    "pre collection",
+    "pre folder",
+    "pre request",
+    "test collection",
+    "test folder",
+    "test request",
+  ]);
+});
+
+test("variables of every scope pass on, with Postman's precedence", async () => {
+  const set = (scope, keys) => [...keys].map((key) => `pm.${scope}.set("${key}", "${scope}");`).join("");
+  const pre =
+    set("globals", "abcde") +
+    set("collectionVariables", "bcde") +
+    set("environment", "cde") +
+    set("variables", "e");
+  const items = [
+    item("A", "{{base}}", { pre, test: 'pm.environment.unset("gone")' }),
+    item("B", "{{base}}/{{a}}/{{b}}/{{c}}/{{d}}/{{e}}/{{own}}?{{gone}}"),
+  ];
+  const { urls } = await runItems(items, {
+    plan: { data: [{ d: "data", e: "data" }] },
+    variables: { gone: "x" },
+    extra: { variable: rows({ own: 1 }) },
+  });
+  expect(urls[1]).toBe("/globals/collectionVariables/environment/data/variables/1?{{gone}}");
+});
+
+test("a pre-request script changes the request", async () => {
+  const pre = `pm.request.method = "PUT";
+    pm.request.headers.add({ key: "X-Sig", value: CryptoJS.MD5(pm.request.body.raw).toString() });
+    pm.request.url.addQueryParams("n=" + require("lodash").sum([1, 2]));
+    pm.request.body.update("new {{v}}");`;
+  const { received } = await runItems(
+    [item("A", "{{base}}/a", { pre, method: "POST", body: { mode: "raw", raw: "a" } })],
+    { variables: { v: "1" } },
+  );
+  expect(received[0]).toMatchObject({
+    method: "PUT",
+    url: "/a?n=3",
+    text: "new 1",
+    headers: { "x-sig": "0cc175b9c0f1b6a831c399e269772661" },
+  });
+});
+
+test("tests see the response, in the new style and the old", async () => {
+  const source = `pm.test("status", () => pm.response.to.have.status(200));
+    pm.test("wrong", () => pm.expect(pm.response.json().url).to.equal("/b"));
+    pm.test.skip("later", () => {});
+    pm.test("context", () => pm.expect([pm.cookies.get("sid"), pm.info.requestName, pm.request.url.getPath()]).to.eql(["7", "A", "/a"]));
+    tests["old"] = responseCode.code === 200 && JSON.parse(responseBody).url === "/a" && postman.getResponseHeader("Set-Cookie") === "sid=7";
+    postman.setEnvironmentVariable("next", "old");`;
+  const { exchanges, urls } = await runItems([
+    item("A", "{{base}}/a", { test: source }),
+    item("B", "{{base}}/{{next}}"),
+  ]);
+  expect(exchanges[0].scripts.tests).toEqual([
+    { name: "status", outcome: "passed" },
+    { name: "wrong", outcome: "failed", message: "expected '/a' to equal '/b'" },
+    { name: "later", outcome: "skipped" },
+    { name: "context", outcome: "passed" },
+    { name: "old", outcome: "passed" },
+  ]);
+  expect(urls[1]).toBe("/old");
+});
+
+test("a top-level return keeps the tests above it", async () => {
+  const { failures } = await runItems([
+    item("A", "{{base}}", { test: 'tests["old"] = false;\nreturn;\ntests["never"] = false; // end' }),
+  ]);
+  expect(failures).toEqual([expect.stringMatching(/^old/)]);
+});
+
+test("a variable that one script leaves undeclared is there for the next", async () => {
+  const { logs } = await runItems([
+    item("A", "{{base}}", { pre: "helper = () => 42;", test: "console.log(helper())" }),
+  ]);
+  expect(logs).toEqual(["42"]);
+});
+
+test("pm.sendRequest goes through our client and its cookie jar", async () => {
+  const pre = `pm.sendRequest(pm.variables.get("base") + "/first", (error, response) => pm.variables.set("a", response.json().url));
+    const second = await pm.sendRequest({ url: pm.variables.get("base") + "/second", method: "POST", header: { A: "1" }, body: { mode: "urlencoded", urlencoded: [{ key: "k", value: "v" }] } });
+    pm.variables.set("b", second.code);
+    pm.sendRequest("ftp://localhost", (error) => console.log(error.message));`;
+  const { received, logs } = await runItems([item("A", "{{base}}{{a}}/{{b}}", { pre })]);
+  expect(received.find(({ url }) => url === "/second")).toMatchObject({
+    text: "k=v",
+    headers: { a: "1", "user-agent": expect.stringMatching(/^Perseus/) },
+  });
+  expect(received.at(-1)).toMatchObject({ url: "/first/200", headers: { cookie: "sid=7" } });
+  expect(logs.at(-1)).toContain("Cannot send to a ftp: URL");
+});
+
+test("a script reads and writes the cookie jar", async () => {
+  const source = `const jar = pm.cookies.jar(), url = pm.variables.get("base");
+    jar.get(url, "sid", (error, value) => jar.unset(url, "sid", () => jar.set(url, "copy", value, (error) => console.log(String(error)))));`;
+  const { received, logs } = await runItems([item("A", "{{base}}", { test: source }), item("B", "{{base}}")]);
+  expect([received[1].headers.cookie, logs]).toEqual(["copy=7", ["null"]]);
+});
+
+test("setNextRequest and skipRequest steer the run", async () => {
+  const { urls } = await runItems([
+    item("A", "{{base}}/a", { test: 'postman.setNextRequest("C")' }),
+    item("B", "{{base}}/b", { test: "pm.execution.setNextRequest(null)" }),
+    item("C", "{{base}}/c", { pre: "pm.execution.skipRequest()", test: 'pm.execution.setNextRequest("A")' }),
+    item("D", "{{base}}/d", { test: 'pm.execution.setNextRequest("B")' }),
+  ]);
+  expect(urls).toEqual(["/a", "/d", "/b"]);
+});
+
+test.each([
+  ["\nlet a;\na.b;", "line 3: TypeError: Cannot read properties of undefined"],
+  ['function f() {\n  throw new Error("deep");\n}\nf();', "line 2: Error: deep"],
+  ["\nlet = = 1;", "line 2: SyntaxError"],
+  ["\n\npm.expect(1).to.equal(2);", "line 3: AssertionError: expected 1 to equal 2"],
+])("the error of %j names the script and line", async (source, message) => {
+  const { failures } = await runItems([
+    { name: "F", ...scripts({ test: source }), item: [item("A", "{{base}}")] },
+  ]);
+  expect(failures).toEqual([expect.stringContaining(`The test script of folder "F", ${message}`)]);
+});
+
+test.each([
+  ["while (true) {}", 1500, "script_timeout"],
+  ["const all = []; while (true) all.push(new Uint8Array(1e8).fill(1));", 0, "memory"],
+  ["const all = []; while (true) all.push(Array(1e6).fill(0.5));", 0, "memory"],
+])("%s is stopped, and the next script runs", async (pre, timeout, cause) => {
+  const stopped = await runItems([item("A", "{{base}}", { pre })], { options: { script_timeout: timeout } });
+  expect([stopped.failures, stopped.urls]).toEqual([
+    [expect.stringMatching(new RegExp(`^The pre-request script of request "A" was stopped: .*${cause}`))],
+    [],
+  ]);
+  expect((await runItems([item("B", "{{base}}", logging("B"))])).logs).toEqual(["pre B", "test B"]);
+});
+
+test("a secret that a script prints is masked", async () => {
+  const { logs } = await runItems(
+    [item("A", "{{base}}", { pre: 'console.log("is", pm.environment.get("s"))' })],
+    { secrets: { s: "hush-hush" } },
+  );
+  expect(logs).toEqual(["is ••••••"]);
+});
