@@ -2,9 +2,13 @@
 import { spawn } from "node:child_process";
 import { EventEmitter, once } from "node:events";
 import { attach } from "neovim";
+import { getLogger } from "neovim/lib/utils/logger.js";
 import { Screen } from "./screen.mjs";
 
-const quiet = () => {};
+// The neovim package silences the console when it first makes its logger.
+const consoleMethods = { ...console };
+getLogger();
+Object.assign(console, consoleMethods);
 
 export class Editor {
   screen = new Screen();
@@ -19,15 +23,8 @@ export class Editor {
   constructor(program, args, options) {
     this.process = spawn(program, ["--embed", "--cmd", "let g:driver = 1", ...args], options);
     this.exited = once(this.process, "exit");
-    this.process.stdin.on("error", quiet);
-    const logger = /** @type {any} */ ({
-      level: "error",
-      debug: quiet,
-      info: quiet,
-      warn: quiet,
-      error: quiet,
-    });
-    this.nvim = attach({ proc: this.process, options: { logger } });
+    this.process.stdin.on("error", () => {});
+    this.nvim = attach({ proc: this.process });
     this.nvim.on("notification", (name, values) => {
       if (name === "redraw") this.screen.apply(values);
       this.events.emit(name, ...(name === "redraw" ? [] : values));
@@ -76,7 +73,7 @@ export class Editor {
   }
 
   async close() {
-    this.process.stdin.end();
+    this.nvim.notify("nvim_input", ["<C-\\><C-n>:qa!<CR>"]);
     await this.exited;
   }
 }

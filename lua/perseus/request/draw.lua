@@ -56,13 +56,13 @@ local function row_mark(row)
   local file = row.file
   local function options()
     local label = {}
-    if row.source and not row.bare then
+    if row.source and not row.bare and not (file and file.status == "File not found") then
       table.insert(label, { row.source == "file" and " File" or " Text", "PerseusDim" })
     end
     if file then
       local trouble = file.status == "No file selected" and "PerseusWarn" or "PerseusBad"
       table.insert(label, {
-        (row.bare and " " or " · ") .. file.status,
+        (#label == 0 and " " or " · ") .. file.status,
         (file.path or row.disabled) and "PerseusDim" or trouble,
       })
     end

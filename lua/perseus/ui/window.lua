@@ -69,6 +69,22 @@ function M.asks_for_split(mods)
   return mods ~= nil and (mods.vertical or mods.horizontal or mods.split ~= "" or mods.tab > 0)
 end
 
+---As `:edit` does, leaves no trace of the empty buffer that Neovim starts with.
+---@param buf integer
+local function drop_if_unused(buf)
+  local is_blank = vim.api.nvim_buf_is_loaded(buf)
+    and vim.api.nvim_buf_get_name(buf) == ""
+    and vim.bo[buf].buftype == ""
+  if
+    is_blank
+    and not vim.bo[buf].modified
+    and vim.deep_equal(vim.fn.getbufline(buf, 1, 2), { "" })
+    and #vim.fn.win_findbuf(buf) == 0
+  then
+    vim.api.nvim_buf_delete(buf, {})
+  end
+end
+
 ---Opens a file or URI where a user would expect it: not in a response or a sidebar.
 ---@param name string
 ---@param mods? table `:vertical`, `:tab` and the like.
@@ -86,7 +102,7 @@ function M.edit(name, mods)
   if target then
     vim.api.nvim_set_current_win(target)
   end
-  local buf = vim.fn.bufadd(name)
+  local previous, buf = vim.api.nvim_get_current_buf(), vim.fn.bufadd(name)
   vim.bo[buf].buflisted = true
   local placing = mods
     and { vertical = mods.vertical, horizontal = mods.horizontal, split = mods.split, tab = mods.tab }
@@ -96,6 +112,7 @@ function M.edit(name, mods)
     {}
   )
   if ok then
+    drop_if_unused(previous)
     return buf
   end
   require("perseus.ui.notify").error((tostring(problem):gsub("^.-(E%d+:)", "%1")))

@@ -114,7 +114,12 @@ function inheritedLines({ request }: Parsed, { inheritance: { auth, scripts } }:
   ].filter(Boolean);
 }
 
-function placeholdersOf({ outline, request: { body } }: Parsed, kind: TextKind): Analysis["placeholders"] {
+function placeholdersOf(
+  { outline, lines, request: { body } }: Parsed,
+  kind: TextKind,
+): Analysis["placeholders"] {
+  if (kind === "request" && lines.length === 1 && lines[0] === "")
+    return [{ line: -1, text: "GET https://example.com" }];
   if (kind === "environment") return outline.rows.length === 0 ? [{ line: -1, text: "key=value" }] : [];
   const examples: Record<string, string> = {
     query: "key=value",

@@ -82,7 +82,7 @@ export function readBody(lines: readonly Line[], headers: readonly Row[], warnin
   const path = includedFile(lines, warnings);
   if (path !== undefined) return { kind: "binary", disabled, path };
   if (type === "application/x-www-form-urlencoded") {
-    const pairs = lines.map(({ text }) => text.trim().replace(/\s*([=&])\s*/g, "$1"));
+    const pairs = lines.map(({ text }) => text.replace(/[^=&]+/g, (field) => field.trim()));
     return { kind: "form", disabled, rows: decodeForm(pairs.join("&")) };
   }
   const text = lines.map((line) => line.text).join("\n");

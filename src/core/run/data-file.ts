@@ -12,16 +12,18 @@ function cast(text: string, { quoting }: { quoting: boolean }): Json {
   return !quoting && Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text;
 }
 
+/** The commonest delimiter in the header; without one there, one that every other line has, as below a title. */
 function delimiterOf(text: string): string {
-  const lines = text
+  const sample = text
     .slice(0, 65_536)
-    .replace(/"[^"]*"/g, "")
+    .replace(/"[^"]*"/g, "x")
     .split(/[\r\n]/);
-  const header = lines.find((line) => line.trim() !== "") ?? "";
+  const [header = "", ...lines] = sample.filter((line) => line.trim() !== "").slice(0, 10);
   const count = (delimiter: string): number => header.split(delimiter).length;
   const best = DELIMITERS.reduce((a, b) => (count(b) > count(a) ? b : a));
-  // Under a line with no delimiter, a comma makes no value of one column; the others might.
-  return count(best) > 1 ? best : ",";
+  return count(best) > 1
+    ? best
+    : ([";", "\t"].find((each) => lines.every((line) => line.includes(each))) ?? ",");
 }
 
 function readCsv(whole: string, path: string): JsonObject[] {

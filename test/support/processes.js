@@ -1,0 +1,15 @@
+import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+
+/** A process that has ended but that nobody has reaped yet counts as ended. */
+export function isAlive(pid) {
+  if (!existsSync("/proc/self"))
+    return /^\s*[^Z\s]/.test(
+      spawnSync("ps", ["-o", "stat=", "-p", String(pid)], { encoding: "utf8" }).stdout,
+    );
+  try {
+    return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
+  } catch {
+    return false;
+  }
+}
