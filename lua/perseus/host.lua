@@ -84,6 +84,10 @@ end
 
 ---@return perseus.Failure?
 local function start()
+  -- Neovim waits for its jobs as it exits, and would wait for ever for one that a late timer started.
+  if vim.v.exiting ~= vim.NIL then
+    return { code = "host", message = "Neovim is exiting." }
+  end
   local node, failure = install.find_node()
   failure = failure or install.check_build()
   if failure then

@@ -129,6 +129,16 @@ test("the host exits with Neovim, even a killed one", async () => {
   await expect.poll(() => isAlive(host)).toBe(false);
 });
 
+test("quitting right after an edit does not hang", async () => {
+  for (let delay = 0; delay < 12; delay += 2) {
+    const editor = await startEditor();
+    await editor.scratch("GET h");
+    await editor.picture();
+    editor.nvim.notify("nvim_input", [`Ax<Esc>:lua vim.uv.sleep(${delay})<CR>:qa!<CR>`]);
+    expect(await editor.exited).toEqual([0, null]);
+  }
+});
+
 test("without Node, sending and :checkhealth say so", async () => {
   const editor = await startEditor({}, { before: "vim.g.perseus = { node = 'no-such-node' }" });
   await editor.scratch("GET localhost");

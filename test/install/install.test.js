@@ -9,7 +9,7 @@ import { startEditor } from "../support/editor";
 import { collection, git, has, item, ROOT, run, tempFolder } from "../support/files";
 import { startServer } from "../support/server";
 
-const LONG = 600_000;
+const LONG = 300_000;
 const [npm, ...npmArguments] = npmCommand();
 
 /** A copy of the project as git would give it, with what is not committed yet too. */

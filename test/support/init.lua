@@ -1,5 +1,5 @@
 -- The config of the Neovim under test.
-if vim.env.TEST_PLUGIN ~= "" then
+if (vim.env.TEST_PLUGIN or "") ~= "" then
   vim.opt.runtimepath:prepend(vim.env.TEST_PLUGIN)
 end
 vim.g.perseus = { node = vim.env.TEST_NODE }
