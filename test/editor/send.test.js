@@ -129,14 +129,13 @@ test("the host exits with Neovim, even a killed one", async () => {
   await expect.poll(() => isAlive(host)).toBe(false);
 });
 
-test("quitting right after an edit does not hang", async () => {
-  for (let delay = 0; delay < 12; delay += 2) {
-    const editor = await startEditor();
-    await editor.scratch("GET h");
-    await editor.picture();
-    editor.nvim.notify("nvim_input", [`Ax<Esc>:lua vim.uv.sleep(${delay})<CR>:qa!<CR>`]);
-    expect(await editor.exited).toEqual([0, null]);
-  }
+test("a call that comes while Neovim exits starts no host, which Neovim would wait for", async () => {
+  const editor = await startEditor();
+  await editor.command(
+    `autocmd VimLeave * lua require("perseus").requests("c.json", function() end); vim.fn.writefile({ tostring(require("perseus.host").is_running()) }, "running")`,
+  );
+  await editor.close();
+  expect(editor.read("running")).toBe("false\n");
 });
 
 test("without Node, sending and :checkhealth say so", async () => {

@@ -1,0 +1,150 @@
+import { chmodSync, copyFileSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { ROOT } from "../scripts/lib/setup.mjs";
+import { median, ProbedEditor, repeat, report, timeProgram, writeCollection } from "./measure.mjs";
+
+/** @typedef {import("./measure.mjs").Bench} Bench */
+
+/** @param {Bench} bench */
+export async function startup(bench) {
+  const sourcing = await repeat(21, async (nth) => {
+    const log = join(bench.folder, `startup-${nth}.log`);
+    await timeProgram(
+      bench.neovim,
+      "--clean",
+      "--headless",
+      "--cmd",
+      `lua vim.opt.rtp:prepend(${JSON.stringify(ROOT)})`,
+      "--startuptime",
+      log,
+      "+q",
+    );
+    return Number(/([\d.]+) +[\d.]+: sourcing .*perseus\.lua/.exec(readFileSync(log, "utf8"))?.[1]);
+  });
+  report("Added to Neovim's start-up", median(sourcing));
+
+  const uri = `perseus://${writeCollection(bench, 50)}::Folder+0/Request+0`;
+  const cold = await repeat(11, async () => {
+    const editor = await ProbedEditor.start(bench);
+    const { total } = await editor.time(`edit ${uri}`, "PerseusOpen");
+    await editor.close();
+    return total;
+  });
+  const node = await repeat(11, () => timeProgram(process.execPath, "-e", "0"));
+  report("Cold start to first request open", median(cold), { against: ["`node -e 0`", median(node)] });
+}
+
+/**
+ * @param {Bench} bench
+ * @param {string} file
+ */
+async function timeCollection(bench, file) {
+  const editor = await ProbedEditor.start(bench);
+  const list =
+    "local list; require('perseus').requests(..., function(_, all) list = all end); vim.wait(60000, function() return list end, 1); return list";
+  const started = performance.now();
+  /** @type {{ uri: string }[]} */
+  const requests = await editor.lua(list, file);
+  const read = performance.now() - started;
+  const times = await repeat(11, async (nth) => {
+    const { total: open } = await editor.time(
+      `edit ${requests[Math.floor((nth * requests.length) / 11)]?.uri}`,
+      "PerseusOpen",
+    );
+    await editor.keys("ggO// edited<Esc>");
+    const { total: save } = await editor.time("write");
+    if (await editor.nvim.eval("&modified")) throw new Error("the save failed");
+    // As a person would, lets the editor notice the changed file before going on.
+    await sleep(400);
+    return { open, save };
+  });
+  const memory = await editor.memory("VmHWM");
+  await editor.close();
+  return {
+    read,
+    open: median(times.map(({ open }) => open)),
+    save: median(times.map(({ save }) => save)),
+    memory,
+  };
+}
+
+/**
+ * Takes the largest collection in $PERSEUS_CORPUS/collections, if that is set.
+ * @param {Bench} bench
+ */
+export async function collections(bench) {
+  if (process.env.PERSEUS_CORPUS) {
+    const folder = join(process.env.PERSEUS_CORPUS, "collections");
+    const [largest = ""] = readdirSync(folder)
+      .map((name) => join(folder, name))
+      .sort((a, b) => statSync(b).size - statSync(a).size);
+    const copy = join(bench.folder, "largest.json");
+    copyFileSync(largest, copy);
+    chmodSync(copy, 0o600);
+    const [{ open, save }, size] = [
+      await timeCollection(bench, copy),
+      (statSync(copy).size / 1e6).toFixed(1),
+    ];
+    report(`Real collection of ${size} MB: open a request`, open);
+    report(`Real collection of ${size} MB: save`, save);
+  }
+  const response = [
+    {
+      name: "Example",
+      code: 200,
+      body: JSON.stringify(Array(82).fill({ id: 1, name: "some text of an example" })),
+    },
+  ];
+  const usual = await timeCollection(bench, writeCollection(bench, 1000, { response }));
+  const large = await timeCollection(bench, writeCollection(bench, 10_000, { response }));
+  const labels = /** @type {const} */ ([
+    ["read", "start and list"],
+    ["open", "open a request"],
+    ["save", "save"],
+    ["memory", "host's peak memory"],
+  ]);
+  for (const [key, label] of labels) {
+    report(`10,000 requests in 40 MB: ${label}`, large[key], {
+      unit: key === "memory" ? "MiB" : "ms",
+      against: ["a tenth of it:", usual[key]],
+    });
+  }
+}
+
+/**
+ * Types in bursts at the end of a body, with pauses in which the analysis catches up.
+ * @param {Bench} bench
+ * @param {string} body
+ */
+async function timeTyping(bench, body) {
+  const editor = await ProbedEditor.start(bench);
+  await editor.scratch(`POST ${bench.url}\n${body}`);
+  await editor.keys("GA");
+  await sleep(600);
+  const stalls = await repeat(5, async () => {
+    await editor.lua("Stop = Probe.watch_stalls()");
+    await repeat(5, () => editor.keys(" ").then(() => sleep(60)));
+    await sleep(600);
+    return editor.lua("return Stop()");
+  });
+  await editor.close();
+  return median(stalls);
+}
+
+/** @param {Bench} bench */
+export async function typing(bench) {
+  const json = JSON.stringify(
+    Array.from({ length: 19_000 }, (_, id) => ({ id, name: "some more text" })),
+    null,
+    2,
+  );
+  report("Typing in a 1 MB JSON body: longest stall", await timeTyping(bench, `[Body: json]\n${json}`));
+  const form = (/** @type {number} */ rows) =>
+    `[Body: form]\n${Array.from({ length: rows }, (_, n) => `key${n}=value ${n}`).join("\n")}`;
+  const usual = await timeTyping(bench, form(1000));
+  report("Typing in a form of 1,000 rows: longest stall", usual);
+  report("Typing in a form of 10,000 rows: longest stall", await timeTyping(bench, form(10_000)), {
+    against: ["a tenth of it:", usual],
+  });
+}

@@ -1,0 +1,36 @@
+// `npm run bench` measures everything; `npm run bench -- send upload` only the named parts.
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { bundle } from "../scripts/lib/bundle.mjs";
+import { findNeovim } from "../scripts/lib/neovim.mjs";
+import { fail, installPackages, ROOT } from "../scripts/lib/setup.mjs";
+
+installPackages("runtime");
+await bundle();
+/** @type {Record<string, (bench: import("./measure.mjs").Bench) => Promise<void>>} */
+const parts = {
+  ...(await import("./sending.mjs")),
+  ...(await import("./editing.mjs")),
+  ...(await import("./runner.mjs")),
+};
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
+if (chosen.some((name) => !parts[name])) fail(`Choose from: ${Object.keys(parts).join(", ")}`);
+
+// In a process of its own, so that it does not wait for the measuring.
+const server = fork(join(ROOT, "bench", "server.mjs"));
+const [url] = await once(server, "message");
+const folder = mkdtempSync(join(tmpdir(), "perseus-bench-"));
+mkdirSync(join(folder, ".perseus"));
+process.env.no_proxy = "127.0.0.1";
+
+console.log(`${cpus().length} × ${cpus()[0]?.model}, Node ${process.versions.node}; medians\n`);
+console.log("| Work | Perseus | Baseline | Ratio |\n|---|---|---|---|");
+try {
+  for (const name of chosen) await parts[name]?.({ url, folder, neovim: findNeovim() });
+} finally {
+  server.kill();
+  rmSync(folder, { recursive: true, force: true });
+}

@@ -1,0 +1,124 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { Editor } from "../scripts/lib/editor.mjs";
+import { ROOT } from "../scripts/lib/setup.mjs";
+
+/** @typedef {{ url: string, folder: string, neovim: string }} Bench */
+
+/** @param {number[]} values */
+export function median(values) {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN;
+}
+
+/**
+ * @template T
+ * @param {number} count
+ * @param {(nth: number) => Promise<T>} measure
+ */
+export async function repeat(count, measure) {
+  const results = [];
+  for (let nth = 0; nth < count; nth++) results.push(await measure(nth));
+  return results;
+}
+
+/**
+ * Milliseconds from a program's start to its successful end.
+ * @param {string} program
+ * @param {string[]} args
+ */
+export async function timeProgram(program, ...args) {
+  const started = performance.now();
+  const [status] = await once(spawn(program, args, { stdio: "ignore" }), "exit");
+  if (status !== 0) throw new Error(`${program} ${args.join(" ")} exited with ${status}`);
+  return performance.now() - started;
+}
+
+/**
+ * @param {string} work
+ * @param {number} ours
+ * @param {{ unit?: string, against?: [string, number] }} [options]
+ */
+export function report(work, ours, { unit = "ms", against } = {}) {
+  const figure = (/** @type {number} */ value) =>
+    `${value >= 100 ? Math.round(value) : Number(value.toPrecision(2))} ${unit}`.trim();
+  const baseline = against
+    ? `${against[0]} ${figure(against[1])} | ${(ours / against[1]).toFixed(2)}`
+    : " | ";
+  console.log(`| ${work} | ${figure(ours)} | ${baseline} |`);
+}
+
+/**
+ * @param {Bench} bench
+ * @param {number} count
+ * @param {object} [extra] More fields for each item.
+ */
+export function writeCollection({ folder, url }, count, extra = {}) {
+  const header = [{ key: "Accept", value: "application/json" }];
+  const request = (/** @type {number} */ n) => ({
+    name: `Request ${n}`,
+    request: { method: "GET", header, url: `${url}/users/${n}` },
+    ...extra,
+  });
+  const items = Array.from({ length: count }, (_, n) => request(n));
+  const item = Array.from({ length: Math.ceil(count / 50) }, (_, n) => ({
+    name: `Folder ${n}`,
+    item: items.slice(n * 50, n * 50 + 50),
+  }));
+  const path = join(folder, `collection-${count}.json`);
+  writeFileSync(path, JSON.stringify({ info: { name: "Bench" }, item }, null, "\t"));
+  return path;
+}
+
+/** A Neovim of 160 × 50 with bench/probe.lua loaded as `Probe`. */
+export class ProbedEditor extends Editor {
+  /** @param {Bench} bench */
+  static async start({ neovim, folder }) {
+    const args = [
+      "--clean",
+      "-n",
+      "--cmd",
+      "lua vim.opt.rtp:prepend(vim.env.ROOT); Probe = dofile(vim.env.ROOT .. '/bench/probe.lua')",
+    ];
+    const editor = new ProbedEditor(neovim, args, {
+      cwd: folder,
+      env: { ...process.env, ROOT, XDG_STATE_HOME: join(folder, "state") },
+    });
+    await editor.show(160, 50);
+    await editor.keys("");
+    return editor;
+  }
+
+  /** @param {string} text */
+  async scratch(text) {
+    await this.lua(
+      "vim.cmd('Perseus new'); vim.api.nvim_buf_set_lines(0, 0, -1, false, ...)",
+      text.split("\n"),
+    );
+    await this.lua("require('perseus.request.analysis').current(vim.api.nvim_get_current_buf())");
+  }
+
+  /**
+   * Runs a command until a User event, or to its own end, and then until the screen is drawn.
+   * @param {string} command
+   * @param {string} [event]
+   * @returns {Promise<{ total: number, first: number, stall: number }>}
+   */
+  async time(command, event = "") {
+    const done = once(this.events, "timed");
+    await this.lua("Probe.time(...)", command, event);
+    const [result] = await done;
+    if (result.error) throw new Error(result.error);
+    return result;
+  }
+
+  /**
+   * The host's memory in MiB, from Linux's /proc.
+   * @param {"VmHWM" | "VmRSS"} field The peak, or the present.
+   */
+  async memory(field) {
+    const status = readFileSync(`/proc/${await this.lua("return Probe.host_pid()")}/status`, "utf8");
+    return Number(new RegExp(`${field}:\\s*(\\d+)`).exec(status)?.[1]) / 1024;
+  }
+}

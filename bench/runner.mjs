@@ -1,0 +1,36 @@
+import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { npmCommand, ROOT } from "../scripts/lib/setup.mjs";
+import { median, repeat, report, timeProgram, writeCollection } from "./measure.mjs";
+
+/** newman goes into the user's cache, and so stays out of what Perseus's users install. */
+function findNewman() {
+  const peers = join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "perseus", "peers");
+  const script = join(peers, "node_modules", "newman", "bin", "newman.js");
+  const [npm, ...leading] = npmCommand();
+  if (!existsSync(script))
+    execFileSync(npm, [...leading, "install", "--prefix", peers, "--ignore-scripts", "--silent", "newman@6"]);
+  return script;
+}
+
+/** @param {import("./measure.mjs").Bench} bench */
+export async function runner(bench) {
+  const newman = findNewman();
+  const exec = ['pm.test("is the user", () => pm.expect(pm.response.json().id).to.equal(1));'];
+  /** @type {[string, number, object, number][]} */
+  const cases = [
+    ["1 request", 1, {}, 9],
+    ["1,000 requests", 1000, {}, 3],
+    ["1,000 requests, each with a test script", 1000, { event: [{ listen: "test", script: { exec } }] }, 3],
+  ];
+  for (const [name, count, extra, runs] of cases) {
+    const file = writeCollection(bench, count, extra);
+    const time = async (/** @type {string} */ script) =>
+      median(await repeat(runs, () => timeProgram(process.execPath, script, "run", file)));
+    report(`\`perseus run\`, ${name}`, await time(join(ROOT, "bin", "perseus")), {
+      against: ["newman", await time(newman)],
+    });
+  }
+}

@@ -1,0 +1,102 @@
+import { readdirSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { median, ProbedEditor, repeat, report, timeProgram } from "./measure.mjs";
+
+/** @typedef {import("./measure.mjs").Bench} Bench */
+
+/** @param {ProbedEditor} editor */
+const timeSend = (editor) => editor.time("PerseusSend", "PerseusResponse");
+
+/** @param {Bench} bench */
+export async function send(bench) {
+  const editor = await ProbedEditor.start(bench);
+  await editor.scratch(`GET ${bench.url}/users/1`);
+  const ours = await repeat(300, async () => (await timeSend(editor)).total);
+  const curl = await repeat(50, () => editor.lua("return Probe.time_curl(...)", `${bench.url}/users/1`));
+  report("Warm `:PerseusSend` to response on screen", median(ours), {
+    against: ["spawning curl", median(curl)],
+  });
+  await editor.close();
+}
+
+/** @param {Bench} bench */
+export async function response(bench) {
+  const editor = await ProbedEditor.start(bench);
+  await editor.scratch(`GET ${bench.url}/users/1`);
+  await timeSend(editor);
+  await editor.scratch(`GET ${bench.url}/large`);
+  const times = await repeat(7, () => timeSend(editor));
+  report("10 MB JSON response: first screen", median(times.map(({ first }) => first)));
+  report("10 MB JSON response: longest stall", median(times.map(({ stall }) => stall)));
+  await editor.close();
+}
+
+/** @param {Bench} bench */
+export async function download(bench) {
+  const editor = await ProbedEditor.start(bench);
+  await editor.scratch(`GET ${bench.url}/gigabyte`);
+  const file = join(bench.folder, "download");
+  const { total, stall } = await timeSend(editor);
+  report("1 GiB download, one run", total, {
+    against: ["curl", await timeProgram("curl", "--silent", "-o", file, `${bench.url}/gigabyte`)],
+  });
+  report("1 GiB download: longest stall", stall);
+  report("1 GiB download: host's peak memory", await editor.memory("VmHWM"), { unit: "MiB" });
+  rmSync(file);
+  await editor.close();
+}
+
+/** @param {Bench} bench */
+export async function upload(bench) {
+  const file = join(bench.folder, "gigabyte");
+  writeFileSync(file, "");
+  truncateSync(file, 1024 ** 3);
+  /** @type {[string, string, string[]][]} */
+  const modes = [
+    ["multipart", "f=@gigabyte", ["-F", `f=@${file}`]],
+    ["binary", "@gigabyte", ["-T", file]],
+  ];
+  for (const [mode, content, flags] of modes) {
+    const editor = await ProbedEditor.start(bench);
+    await editor.scratch(`PUT ${bench.url}/upload\n[Body: ${mode}]\n${content}`);
+    const ours = await repeat(5, async () => (await timeSend(editor)).total);
+    const curl = await repeat(5, () =>
+      timeProgram("curl", "--silent", "-H", "Expect:", ...flags, `${bench.url}/upload`),
+    );
+    report(`1 GiB ${mode} upload`, median(ours), { against: ["curl", median(curl)] });
+    report(`1 GiB ${mode} upload: host's peak memory`, await editor.memory("VmHWM"), { unit: "MiB" });
+    await editor.close();
+  }
+}
+
+/** @param {Bench} bench */
+export async function soak(bench) {
+  const editor = await ProbedEditor.start(bench);
+  await editor.scratch(`GET ${bench.url}/users/1`);
+  const levelsAfter = async (/** @type {number} */ sends) => {
+    await repeat(sends, () => timeSend(editor));
+    // The history is written a moment after the last send.
+    await sleep(300);
+    const descriptors = readdirSync(`/proc/${await editor.lua("return Probe.host_pid()")}/fd`).length;
+    return {
+      memory: await editor.memory("VmRSS"),
+      descriptors,
+      files: readdirSync(join(bench.folder, "state"), { recursive: true }).length,
+    };
+  };
+  const [early, late] = [await levelsAfter(2000), await levelsAfter(8000)];
+  report("After 10,000 sends: host's memory", late.memory, {
+    unit: "MiB",
+    against: ["after 2,000:", early.memory],
+  });
+  report("After 10,000 sends: open files", late.descriptors, {
+    unit: "",
+    against: ["after 2,000:", early.descriptors],
+  });
+  report("After 10,000 sends: files on disk", late.files, {
+    unit: "",
+    against: ["after 2,000:", early.files],
+  });
+  await editor.close();
+}
