@@ -1,5 +1,7 @@
 import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import { setFlagsFromString } from "node:v8";
+import { Script } from "node:vm";
 import { ROOT } from "./setup.mjs";
 
 /**
@@ -15,40 +17,83 @@ const leaveOutUnused = {
   },
 };
 
+/** Libraries that most runs never need. Each is a file of its own, so that they are not even read. */
+const ON_DEMAND = {
+  faker: "postman-collection/lib/superstring/dynamic-variables.js",
+  cookies: "tough-cookie",
+  "form-data": "form-data",
+  "mime-types": "mime-types",
+  jsonpath: "jsonpath-rfc9535",
+  xml: "saxes",
+  csv: "csv-parse/sync",
+  diff: "diff",
+};
+
+/** @type {import("esbuild").Plugin} */
+const requireOnDemand = {
+  name: "require-on-demand",
+  setup(build) {
+    build.onResolve({ filter: /^[a-z]/ }, ({ path }) => {
+      const name = Object.entries(ON_DEMAND).find(([, library]) => library === path)?.[0];
+      // The programs get the `require` of src/launch.cjs.
+      return name ? { path: `../dist/${name}.cjs`, external: true } : undefined;
+    });
+  },
+};
+
+/**
+ * V8's bytecode for all of a program, which src/launch.cjs loads in place of compiling it.
+ * @param {string} source
+ */
+function bytecodeOf(source) {
+  setFlagsFromString("--no-lazy");
+  const script = new Script(source);
+  // V8 takes a cache only under the flags that it was written with.
+  setFlagsFromString("--lazy");
+  return script.createCachedData();
+}
+
 /** Bundles the three programs into dist/, which then needs nothing from node_modules. */
 export async function bundle() {
   const { build } = await import("esbuild");
   const outdir = join(ROOT, "dist");
-  const { outputFiles } = await build({
+  const common = /** @type {const} */ ({
     absWorkingDir: ROOT,
+    outdir,
+    bundle: true,
+    format: "cjs",
+    platform: "node",
+    target: "node20.18",
+    minifyWhitespace: true,
+    minifySyntax: true,
+    logLevel: "error",
+    write: false,
+  });
+  const libraries = await build({ ...common, entryPoints: ON_DEMAND, outExtension: { ".js": ".cjs" } });
+  const programs = await build({
+    ...common,
     entryPoints: {
       host: "src/rpc/main.ts",
       cli: "src/cli/main.ts",
       sandbox: "src/core/scripts/sandbox-main.ts",
     },
-    outdir,
-    bundle: true,
-    // What is imported on first use becomes a file of its own.
-    splitting: true,
-    format: "esm",
-    platform: "node",
-    target: "node20.18",
+    // A module that is imported on first use is in the bundle, and still only runs then.
+    supported: { "dynamic-import": false },
+    define: { "import.meta.url": "__url" },
+    banner: { js: "(function (require, module, __url) {" },
+    footer: { js: "})" },
     alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" },
-    banner: {
-      js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
-    },
-    minifyWhitespace: true,
-    minifySyntax: true,
-    plugins: [leaveOutUnused],
-    logLevel: "error",
-    write: false,
+    plugins: [leaveOutUnused, requireOnDemand],
   });
 
   // A build that is interrupted must not leave half a dist/ that looks whole.
   const draft = join(ROOT, "node_modules", ".perseus-dist");
   rmSync(draft, { recursive: true, force: true });
   mkdirSync(draft);
-  for (const { path, contents } of outputFiles) writeFileSync(join(draft, basename(path)), contents);
+  for (const { path, text } of [...libraries.outputFiles, ...programs.outputFiles]) {
+    writeFileSync(join(draft, basename(path)), text);
+    if (path.endsWith(".js")) writeFileSync(join(draft, `${basename(path, ".js")}.cache`), bytecodeOf(text));
+  }
   rmSync(outdir, { recursive: true, force: true });
   renameSync(draft, outdir);
 }

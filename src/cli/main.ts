@@ -31,8 +31,9 @@ async function main([name, ...args]: string[]): Promise<number> {
 
 // A reader such as `head` may close the pipe; the run still decides the exit status.
 process.stdout.on("error", () => {});
-const status = await main(process.argv.slice(2)).catch((error) => {
-  console.error(`perseus: ${toFailure(error).message}`);
-  return 2;
-});
-process.stdout.write("", () => process.exit(status));
+void main(process.argv.slice(2))
+  .catch((error) => {
+    console.error(`perseus: ${toFailure(error).message}`);
+    return 2;
+  })
+  .then((status) => process.stdout.write("", () => process.exit(status)));

@@ -1,5 +1,6 @@
 import { mkdirSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { fileError, PerseusError } from "../core/common/errors";
 import { projectRoot } from "../core/files/project";
 import { discardBody } from "../core/response/body";
@@ -66,6 +67,8 @@ export async function run(args: string[]): Promise<number> {
   const session = await openSession(flags, file, root, variables);
   const reporters = reportersOf(flags, name);
 
+  // Node would wait at exit until undici's WebAssembly parser is optimised, which takes longer than most runs.
+  setFlagsFromString("--liftoff-only");
   // An interrupted run still writes its reports.
   const interrupt = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => interrupt.abort());

@@ -38,9 +38,7 @@ export function messageOf(error: unknown): string {
 
 export function toFailure(error: unknown): Failure {
   if (error instanceof PerseusError) return { code: error.code, message: messageOf(error), line: error.line };
-  // A part that loads on first use is gone, since a build replaced it under a running host.
-  if (systemCode(error) === "ERR_MODULE_NOT_FOUND")
-    return { code: "internal", message: "Perseus was updated. Restart Neovim to use it." };
+
   return { code: "internal", message: `Unexpected error: ${messageOf(error)}` };
 }
 

@@ -46,9 +46,9 @@ export async function editJsonFile(path: string, edit: (file: JsonFile) => Json)
   };
 
   // A first pass needs no lock, so that saving without an edit works on a read-only file too.
-  const first = cache.get(path, true);
+  const first = result;
   const bytes = rewrite(first);
-  if (!bytes) return result;
+  if (!bytes && cache.get(path, true) === first) return result;
   const planned = result;
   await replaceFile(path, () => {
     const current = cache.get(path, true);

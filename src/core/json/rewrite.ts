@@ -52,10 +52,12 @@ class Rewriter {
       return previous && member && text.slice(previous.end, member.start);
     };
     const usualGap = gapBefore(members.length - 1) ?? (style.newline ? `,${lead}` : inlineComma(style));
-    const body = entries.map(
-      (entry, i) => (i === 0 ? "" : (gapBefore(entry.source) ?? usualGap)) + entry.text,
+    // Unlike join, + copies nothing, which in a large file would happen once for each level.
+    const body = entries.reduce(
+      (joined, entry, i) => joined + (i === 0 ? "" : (gapBefore(entry.source) ?? usualGap)) + entry.text,
+      "",
     );
-    return text.slice(span.start, first.start) + body.join("") + text.slice(members.at(-1)?.end, span.end);
+    return text.slice(span.start, first.start) + body + text.slice(members.at(-1)?.end, span.end);
   }
 
   #member(member: Member, before: Json | undefined, after: Json): string {

@@ -1,23 +1,25 @@
 // The sandbox reports a script's error without its stack, so the line is found another way.
 import { Script } from "node:vm";
-import { asObject, asText } from "../json/value";
+import { splitOnce } from "../common/text";
+import { asList, asObject, asText, fromText } from "../json/value";
 import type { ScriptResult } from "./protocol";
 
-const LINE_MARK = /\0(\d+)$/;
-
 /**
- * Wraps a script, on its own first line, so that a thrown error carries its line in the message.
- * The wrapper's own stack frame, a known distance below the script, gives the offset.
+ * Wraps a script, on its own first line, so that a thrown error carries two stacks in its message:
+ * its own, and one taken on the line after the script, which tells where the script starts.
  */
 export function withLineReporting(source: string): string {
-  const lines = source.split(/\r\n|[\n\r\u2028\u2029]/).length;
-  const report = `(error) => { try {
-    const frames = (stack) => [...String(stack).matchAll(/<anonymous>:(\\d+):\\d+\\)?$/gm)].map((frame) => frame[1] - 0);
-    const offset = frames(new Error().stack)[0] - ${lines + 3};
-    const line = frames(error.stack).map((at) => at - offset).find((at) => at >= 1 && at <= ${lines});
-    if (line) error.message += "\\0" + line;
-  } catch {} throw error; }`;
+  const report =
+    'e=>{try{e.message+="\\0\\0"+JSON.stringify([new Error().stack,String(e.stack)])}catch{}throw e}';
   return `await (async () => {${source}\n})().catch(${report});`;
+}
+
+function thrownLine(stacks: string, source: string): number | undefined {
+  const lines = source.split(/\r\n|[\n\r\u2028\u2029]/).length;
+  const [[after = 0] = [], frames = []] = asList(fromText(stacks)).map((stack) =>
+    [...asText(stack).matchAll(/<anonymous>:(\d+):\d+\)?$/gm)].map(([, line]) => Number(line)),
+  );
+  return frames.map((line) => line - (after - lines - 1)).find((line) => line >= 1 && line <= lines);
 }
 
 function syntaxErrorLine(source: string): number | undefined {
@@ -33,10 +35,10 @@ function syntaxErrorLine(source: string): number | undefined {
 
 export function explainError(error: unknown, source: string): NonNullable<ScriptResult["error"]> {
   const { name, message } = error instanceof Error ? error : asObject(error);
-  const text = message === undefined ? String(error) : `${asText(name) || "Error"}: ${asText(message)}`;
-  const marked = Number(LINE_MARK.exec(text)?.[1]);
+  const whole = message === undefined ? String(error) : `${asText(name) || "Error"}: ${asText(message)}`;
+  const [text, stacks = ""] = splitOnce(whole, "\0\0");
   return {
-    message: text.replace(LINE_MARK, ""),
-    line: marked || (name === "SyntaxError" ? syntaxErrorLine(source) : undefined),
+    message: text,
+    line: thrownLine(stacks, source) ?? (name === "SyntaxError" ? syntaxErrorLine(source) : undefined),
   };
 }

@@ -16,7 +16,7 @@ export function warmUp(): ChildProcess {
   if (child) return child;
   // No environment: a script that escapes the sandbox should find no secrets there.
   const env = { TZ: process.env.TZ, SystemRoot: process.env.SystemRoot };
-  const started = fork(installedPath("dist", "sandbox.js"), {
+  const started = fork(installedPath("src", "launch.cjs"), ["sandbox"], {
     env,
     execArgv: ["--max-old-space-size=512"],
     stdio: ["ignore", "ignore", "ignore", "ipc"],
