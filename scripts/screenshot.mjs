@@ -6,7 +6,7 @@ import { startDemo } from "./lib/demo.mjs";
 import { findNeovim } from "./lib/neovim.mjs";
 import { installPackages, ROOT } from "./lib/setup.mjs";
 
-const [COLUMNS, ROWS] = [140, 19];
+const [COLUMNS, ROWS] = [140, 18];
 const [CELL_WIDTH, CELL_HEIGHT, MARGIN] = [8.4, 20, 12];
 
 /** @param {number} [colour] */
@@ -19,7 +19,11 @@ const hex = (colour = 0) => `#${colour.toString(16).padStart(6, "0")}`;
  */
 function drawRow({ cells, looks }, row) {
   const [line = [], usual] = [cells[row], looks.get(0)];
-  const starts = line.flatMap((cell, column) => (cell.look === line[column - 1]?.look ? [] : [column]));
+  // Renderers differ on leading spaces, so each word is placed by itself.
+  const continues = (/** @type {number} */ column) =>
+    line[column]?.look === line[column - 1]?.look &&
+    (line[column - 1]?.text !== " " || line[column]?.text === " ");
+  const starts = [...line.keys()].filter((column) => !continues(column));
   return starts.flatMap((start, nth) => {
     const run = line.slice(start, starts[nth + 1]);
     const { foreground, background, bold } = { ...usual, ...looks.get(run[0]?.look ?? 0) };
@@ -29,7 +33,7 @@ function drawRow({ cells, looks }, row) {
       .join("")
       .trimEnd();
     const box = `<rect x="${x}" y="${y}" width="${(run.length * CELL_WIDTH + 0.5).toFixed(1)}" height="${CELL_HEIGHT}" fill="${hex(background)}"/>`;
-    const escaped = text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(" ", "\u00a0");
+    const escaped = text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
     const words = `<text x="${x}" y="${y + 15}" textLength="${(text.length * CELL_WIDTH).toFixed(1)}" fill="${hex(foreground)}"${bold ? ' font-weight="bold"' : ""}>${escaped}</text>`;
     return [...(background === usual?.background ? [] : [box]), ...(text ? [words] : [])];
   });

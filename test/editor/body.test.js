@@ -245,7 +245,7 @@ describe("files", () => {
     await editor.keys(":Perseus attach notes.txt<CR>");
     expect(await editor.text()).toBe("POST h\n\n[Body: multipart]\nfile=@notes.txt");
     await editor.keys("u");
-    await editor.showing("file=@img/me 1.png  File · 17 B");
+    await editor.showing("file=@img/me 1.png  ‹File · 17 B›");
   });
 });
 

@@ -50,28 +50,32 @@ local function sync_marks(buf, wanted)
   end
 end
 
+---Such as ‹File · 2 KB›. The brackets keep it from being read as part of the value.
+---@param row perseus.Row
+---@return [string, string][]?
+local function label_of(row)
+  local file = row.file
+  if not file then
+    return row.source and { { " ‹Text›", "PerseusDim" } }
+  end
+  local trouble = file.status == "No file selected" and "PerseusWarn" or "PerseusBad"
+  local kind = (row.bare or file.status == "File not found") and "" or "File · "
+  return {
+    { (" ‹%s%s›"):format(kind, file.status), (file.path or row.disabled) and "PerseusDim" or trouble },
+  }
+end
+
 ---@param row perseus.Row
 ---@return perseus.Mark
 local function row_mark(row)
   local file = row.file
   local function options()
-    local label = {}
-    if row.source and not row.bare and not (file and file.status == "File not found") then
-      table.insert(label, { row.source == "file" and " File" or " Text", "PerseusDim" })
-    end
-    if file then
-      local trouble = file.status == "No file selected" and "PerseusWarn" or "PerseusBad"
-      table.insert(label, {
-        (#label == 0 and " " or " · ") .. file.status,
-        (file.path or row.disabled) and "PerseusDim" or trouble,
-      })
-    end
     return {
       sign_text = not row.bare and (row.disabled and "✗" or "✓") or nil,
       sign_hl_group = row.disabled and "PerseusDisabled" or "PerseusGood",
       -- Below the signs of diagnostics.
       priority = 5,
-      virt_text = #label > 0 and label or nil,
+      virt_text = label_of(row),
     }
   end
   local look = (row.disabled and "off" or "on")

@@ -48,7 +48,7 @@ end
 ---@return integer
 local function room_on(analysis, line)
   local row = analyses.row_at(analysis, line)
-  local labels = row and row.source and (row.file and #row.file.status + 9 or 6) or 2
+  local labels = row and row.source and (row.file and #row.file.status + 11 or 8) or 2
   for _, placeholder in ipairs(analysis.placeholders) do
     labels = placeholder.line + 1 == line and #placeholder.text or labels
   end

@@ -3,6 +3,9 @@ require("perseus.ui.highlights")
 
 local M = {}
 
+---Before 0.11, a coloured item loses the winbar's background, so there the whole bar goes without it.
+local PLAIN = vim.fn.has("nvim-0.11") == 1 and "%*" or "%#Normal#"
+
 ---@class (exact) perseus.Segment
 ---@field text string
 ---@field group? string
@@ -56,10 +59,10 @@ end
 ---@param win integer
 ---@param segments perseus.Segment[]
 function M.set(win, segments)
-  local left, right = "", ""
+  local left, right = PLAIN, ""
   for _, segment in ipairs(fit(segments, vim.api.nvim_win_get_width(win))) do
     local text = segment.text:gsub("%c", " "):gsub("%%", "%%%%")
-    local item = (" %%#%s#%s%%* "):format(segment.group or "WinBar", text)
+    local item = (" %s%s%s "):format(segment.group and "%#" .. segment.group .. "#" or "", text, PLAIN)
     left, right = segment.right and left or left .. item, segment.right and right .. item or right
   end
   local winbar = left .. "%<%=" .. right
