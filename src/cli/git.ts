@@ -16,6 +16,7 @@ export function show([file, ...extra]: string[]): number {
     if (!(error instanceof PerseusError)) throw error;
     // git shows old, broken and half-merged versions through here too.
     process.stdout.write(readBytes(file));
+    if (process.stdout.isTTY) console.error(`\nperseus: printed as it is. ${error.message}`);
   }
   return 0;
 }

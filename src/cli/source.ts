@@ -51,6 +51,8 @@ function readRequestFile(path: string, folders: string[]): Job[] {
 export function readSource(path: string, folders: string[], only: readonly string[]): Source {
   if (isHttpFile(path) || /\.perseus$/i.test(path)) {
     const jobs = readRequestFile(path, folders);
+    if (jobs.length === 0)
+      throw new PerseusError("format", `${path} has no request. Write one as METHOD URL.`);
     return {
       name: basename(path),
       jobs: only.length > 0 ? pick(jobs, only, (job, name) => job.name === name) : jobs,

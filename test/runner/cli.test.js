@@ -141,10 +141,11 @@ test.each([
   [["run", "c.json", "--folder", "X"], 'no folder or request is named "X"'],
   [["run", "c.json", "-e", "c.json"], "this is a collection, not an environment"],
   [["run", "bad.perseus"], "bad.perseus:2: Write a header as"],
+  [["run", "empty.http"], "empty.http has no request"],
   [["merge", "a"], "merge takes three files"],
 ])("perseus %j exits with 2", async (args, message) => {
   const { status, stderr, stdout } = await perseus(
-    tempFolder({ "c.json": collection([]), "bad.perseus": "GET h\nno header" }),
+    tempFolder({ "c.json": collection([]), "bad.perseus": "GET h\nno header", "empty.http": "# nothing" }),
     ...args,
   );
   expect([status, stdout]).toEqual([2, ""]);

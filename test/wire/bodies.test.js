@@ -59,6 +59,13 @@ test("variables are substituted first, and then encoded once", async () => {
   );
 });
 
+test("a variable that holds JSON stands for it", async () => {
+  expect(
+    (await post("[Body: json]\n[{{a}},{{b}},{{c}}]", { variables: { a: null, b: 0, c: { d: [true] } } }))
+      .text,
+  ).toBe('[null,0,{"d":[true]}]');
+});
+
 describe("multipart", () => {
   test("carries text and files in order, with their types and names", async () => {
     const text =

@@ -15,7 +15,7 @@ function withoutComments(json: string): string {
 }
 
 /** The wire text of a JSON, GraphQL or other text body. */
-export function bodyText(body: Extract<Body, { kind: "text" | "graphql" }>): string {
+function bodyText(body: Extract<Body, { kind: "text" | "graphql" }>): string {
   if (body.kind === "text") return body.language === "json" ? withoutComments(body.text) : body.text;
   const variables = withoutComments(body.variables);
   const head = JSON.stringify({ query: body.query, operationName: body.operationName });

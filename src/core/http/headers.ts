@@ -70,7 +70,7 @@ export function checkHeaders(headers: readonly Header[]): void {
   }
 }
 
-export function isChunked({ headers }: Outgoing): boolean {
+function isChunked({ headers }: Outgoing): boolean {
   return findHeader(headers, "transfer-encoding") !== undefined;
 }
 

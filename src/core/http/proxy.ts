@@ -3,7 +3,7 @@ import { unescape as percentDecode } from "node:querystring";
 import type { ConnectionOptions } from "node:tls";
 import { PerseusError } from "../common/errors";
 
-export function portOf(url: URL): number {
+function portOf(url: URL): number {
   return Number(url.port) || (url.protocol === "https:" ? 443 : 80);
 }
 

@@ -7,7 +7,7 @@ export interface Style {
   colon: string;
 }
 
-export const PLAIN_STYLE: Style = { indent: "  ", newline: "\n", colon: ": " };
+const PLAIN_STYLE: Style = { indent: "  ", newline: "\n", colon: ": " };
 export const COMPACT_STYLE: Style = { indent: "", newline: "", colon: ":" };
 
 export function detectStyle(text: string): Style {

@@ -48,7 +48,7 @@ export function environmentText(name: string, rows: readonly Row[], scope = "env
   return `${JSON.stringify(environment, null, "\t")}\n`;
 }
 
-export function environmentFolder(root: string): string {
+function environmentFolder(root: string): string {
   return join(root, ".perseus", "environments");
 }
 

@@ -7,7 +7,7 @@ type Address = Pick<Request, "url" | "query" | "pathVariables">;
 
 const pathRows = variableRows("path");
 
-export const queryRows: RowCodec<QueryRow> = {
+const queryRows: RowCodec<QueryRow> = {
   read(entry) {
     if (typeof entry === "string") return parseQuery(entry);
     return isObject(entry)

@@ -5,7 +5,7 @@ import { writeRequestLine } from "./request-line";
 import { writeHeader, writePair, writePart, writePath } from "./rows";
 import { isVariablesHeader } from "./sections";
 
-export function renderNotes(description: string): string[] {
+function renderNotes(description: string): string[] {
   return description === "" ? [] : description.split("\n").map((line) => (line ? `// ${line}` : "//"));
 }
 

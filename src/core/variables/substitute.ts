@@ -62,7 +62,7 @@ export class Substituter {
       const loop = [...chain, name].map((each) => `{{${each}}}`).join(" → ");
       throw new PerseusError("variable", `Variables form a cycle: ${loop}. Give one of them a plain value.`);
     }
-    const value = this.expand(asText(variable.value), [...chain, name]);
+    const value = this.expand(variable.value === null ? "null" : asText(variable.value), [...chain, name]);
     this.#budget -= value.length + STEP_COST;
     if (this.#budget < 0)
       throw new PerseusError(

@@ -21,7 +21,7 @@ import { method } from "../server";
 
 type OpenBuffers = readonly { buf: number; ref: Ref }[];
 
-export function describeDocument({ ref, uri, title }: Document) {
+function describeDocument({ ref, uri, title }: Document) {
   return { ref: JSON.stringify(ref), facet: ref.facet, file: ref.file, uri, title };
 }
 
