@@ -50,7 +50,7 @@ M.subcommands = {
     run = "request.body_menu.choose",
     complete = one_of({ "raw", "json", "xml", "form", "multipart", "binary", "graphql" }),
   },
-  build = { run = "install.build" },
+  build = { run = "host.install.build" },
   cancel = { run = "response.send.cancel" },
   clear = { run = "project.clear", complete = one_of({ "cookies", "values", "history", "tokens", "trust" }) },
   cookies = { run = "project.cookies", complete = one_of({ "clear" }) },

@@ -1,5 +1,5 @@
 local config = require("perseus.config")
-local install = require("perseus.install")
+local install = require("perseus.host.install")
 local paths = require("perseus.paths")
 
 local M = {}

@@ -1,4 +1,4 @@
-// The host's entry. Calls come from lua/perseus/host.lua as notifications, and so do the answers
+// The host's entry. Calls come from lua/perseus/host as notifications, and so do the answers
 // go back, so neither side ever waits for the other.
 import { Console } from "node:console";
 import { attach } from "neovim/lib/attach/attach.js";

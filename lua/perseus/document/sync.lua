@@ -81,7 +81,8 @@ end
 ---@param file string
 function M.refresh_explorers(file)
   for buf, state in pairs(buffer.all()) do
-    if state.tree and state.tree.file == file then
+    -- A hidden one catches up when it is shown.
+    if state.tree and state.tree.file == file and #vim.fn.win_findbuf(buf) > 0 then
       require("perseus.explorer.view").refresh(buf)
     end
   end
@@ -108,6 +109,10 @@ end
 
 ---@param file string
 function M.watch(file)
+  -- The file may have changed between the host's reading and the watcher's first look.
+  vim.defer_fn(function()
+    refresh(file)
+  end, POLL_MS)
   if not watchers[file] then
     watchers[file] = assert(vim.uv.new_fs_poll())
     watchers[file]:start(

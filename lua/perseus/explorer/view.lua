@@ -1,5 +1,6 @@
 -- A collection as a tree. Line N shows node N.
 local buffer = require("perseus.buffer")
+local host = require("perseus.host")
 local keys = require("perseus.keys")
 local pages = require("perseus.ui.page")
 local winbar = require("perseus.ui.winbar")
@@ -141,19 +142,22 @@ function M.open(buf, tree)
     buffer = buf,
     callback = function()
       prepare_window(vim.api.nvim_get_current_win())
+      -- The next key acts on a line of the tree.
+      host.await(M.refresh(buf), 200)
     end,
   })
   vim.bo[buf].filetype = "perseus_explorer"
 end
 
 ---@param buf integer
+---@return integer call
 function M.refresh(buf)
   local state = buffer.state(buf)
   local known = state.tree
-  require("perseus.host").call("collection.tree", { file = known.file }, function(err, tree)
+  return host.call("collection.tree", { file = known.file, unless = known.revision }, function(err, tree)
     if state.tree ~= known or not vim.api.nvim_buf_is_loaded(buf) then
       return
-    elseif not err and tree.revision ~= known.revision then
+    elseif not err and tree.nodes then
       M.show(buf, tree)
     end
     if err or vim.b[buf].perseus_broken then

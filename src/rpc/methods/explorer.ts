@@ -120,9 +120,13 @@ export const explorerMethods = {
     uri: formatUri({ file: readCollection(file).file.path }),
   })),
 
+  /** Gives nothing while the file is at the revision `unless`. */
   "collection.tree": method(
-    { file: z.optional(z.string()), uri: z._default(z.string(), "") },
-    ({ file, uri }) => describeTree(readCollection(file ?? parseUri(uri).file)),
+    { file: z.optional(z.string()), uri: z._default(z.string(), ""), unless: z.optional(z.string()) },
+    ({ file, uri, unless }) => {
+      const collection = readCollection(file ?? parseUri(uri).file);
+      return collection.file.revision === unless ? {} : describeTree(collection);
+    },
   ),
 
   "collection.change": method({ ...shown, ...change, ...params.open }, async (given) => {

@@ -56,7 +56,7 @@ function M.build()
       if result.code ~= 0 then
         return notify.error(('The build failed. Run "npm run build" in %s to see why.'):format(paths.root))
       end
-      require("perseus.host").stop()
+      require("perseus.host.process").stop()
       revive_buffers()
       notify.info("Built, and ready.")
     end)

@@ -1,20 +1,11 @@
--- The Node process, and calls to it. Both directions are notifications that carry JSON.
-local config = require("perseus.config")
-local install = require("perseus.install")
+-- Calls to the host. Both directions are notifications that carry JSON.
 local notify = require("perseus.ui.notify")
-local paths = require("perseus.paths")
+local process = require("perseus.host.process")
 
 local M = {}
 
 ---@alias perseus.Callback fun(err: perseus.Failure?, result: any)
 
----@class (exact) perseus.Process
----@field channel integer
----@field last_words string The last line of its stderr.
----@field config? perseus.Config What it was last told.
----@field environ? string
-
-local process ---@type perseus.Process?
 local pending = {} ---@type table<integer, { done: perseus.Callback, on_event?: fun(event: table), process?: perseus.Process }>
 local last_id = 0
 ---While the editor waits for one call, the others' messages wait too: they would run in mid-command.
@@ -65,104 +56,13 @@ function M.receive(json)
   deliver(vim.json.decode(json, { luanil = { object = true, array = true } }))
 end
 
----@param ended perseus.Process
-local function on_exit(ended)
-  if process == ended then
-    process = nil
-  end
-  local cause = ended.last_words ~= "" and (" (%s)"):format(ended.last_words) or ""
-  local failure = {
-    code = "host",
-    message = ("The Node host stopped%s. Try again, or run :checkhealth perseus."):format(cause),
-  }
+---@type perseus.OnExit
+local function fail_pending(ended, failure)
   for _, id in ipairs(vim.tbl_keys(pending)) do
     if pending[id] and pending[id].process == ended and vim.v.exiting == vim.NIL then
       deliver({ id = id, error = failure })
     end
   end
-end
-
----@return perseus.Failure?
-local function start()
-  -- Neovim waits for its jobs as it exits, and would wait for ever for one that a late timer started.
-  if vim.v.exiting ~= vim.NIL then
-    return { code = "host", message = "Neovim is exiting." }
-  end
-  local node, failure = install.find_node()
-  failure = failure or install.check_build()
-  if failure then
-    if failure.code == "build" then
-      install.offer_build()
-    end
-    return failure
-  end
-  local started = { channel = 0, last_words = "" } ---@type perseus.Process
-  local entry = vim.fs.joinpath(paths.root, "rplugin", "node", "perseus", "index.js")
-  local ok, channel = pcall(
-    vim.fn.jobstart,
-    { node, entry, vim.fs.joinpath(vim.fn.stdpath("state"), "perseus") },
-    {
-      rpc = true,
-      -- In a project's folder, a version manager might pick that project's old Node.
-      cwd = paths.root,
-      on_stderr = function(_, lines)
-        for _, line in ipairs(lines) do
-          -- Node ends a crash report with its stack and version.
-          if line:match("^%a") and not line:match("^Node%.js v") then
-            started.last_words = line:sub(1, 200)
-          end
-        end
-      end,
-      on_exit = function()
-        on_exit(started)
-      end,
-    }
-  )
-  if not ok or channel <= 0 then
-    return { code = "host", message = ("Cannot start %s. Run :checkhealth perseus."):format(node) }
-  end
-  started.channel = channel
-  process = started
-end
-
----@param to perseus.Process
----@param id integer
----@param method string
----@param params table
----@return boolean is_sent
-local function post(to, id, method, params)
-  return (pcall(vim.rpcnotify, to.channel, "call", id, method, vim.json.encode(params)))
-end
-
----Tells the host of a new `setup()`, and of `:let $NAME`.
----@param to perseus.Process
-local function keep_informed(to)
-  local options, environ = config.get(), vim.json.encode(vim.uv.os_environ())
-  if to.config ~= options or to.environ ~= environ then
-    to.config, to.environ = options, environ
-    post(to, 0, "configure", { options = options, environ = environ, cwd = vim.fn.getcwd() })
-  end
-end
-
----@param id integer
----@param method string
----@param params table
----@return perseus.Failure?
-local function send(id, method, params)
-  -- A host that has just died is noticed here, before its exit is reported.
-  for _ = 1, 2 do
-    local failure = not process and start()
-    if not process then
-      return failure or nil
-    end
-    keep_informed(process)
-    if post(process, id, method, params) then
-      pending[id].process = process
-      return
-    end
-    M.stop()
-  end
-  return { code = "host", message = "The Node host does not start. Run :checkhealth perseus." }
 end
 
 ---Calls a method, starting the host if need be. `done` runs exactly once, and never before this returns.
@@ -174,8 +74,8 @@ end
 function M.call(method, params, done, on_event)
   last_id = last_id + 1
   local id = last_id
-  pending[id] = { done = done or function() end, on_event = on_event }
-  local failure = send(id, method, params)
+  local failure = process.send(id, method, params, fail_pending)
+  pending[id] = { done = done or function() end, on_event = on_event, process = process.current }
   if failure then
     vim.schedule(function()
       deliver({ id = id, error = failure })
@@ -230,21 +130,14 @@ end
 
 ---@param id integer
 function M.cancel(id)
-  if pending[id] and pending[id].process == process then
+  if pending[id] and pending[id].process == process.current then
     M.call("cancel", { id = id })
   end
 end
 
 ---@return boolean
 function M.is_running()
-  return process ~= nil
-end
-
-function M.stop()
-  if process then
-    vim.fn.jobstop(process.channel)
-    process = nil
-  end
+  return process.current ~= nil
 end
 
 return M

@@ -1,0 +1,118 @@
+-- The Node process: starting it, writing to it, and noticing its end.
+local config = require("perseus.config")
+local install = require("perseus.host.install")
+local paths = require("perseus.paths")
+
+local M = {}
+
+---@class (exact) perseus.Process
+---@field channel integer
+---@field last_words string The last line of its stderr.
+---@field config? perseus.Config What it was last told.
+---@field environ? string
+
+---@alias perseus.OnExit fun(ended: perseus.Process, failure: perseus.Failure)
+
+M.current = nil ---@type perseus.Process?
+
+---@param on_exit perseus.OnExit
+---@return perseus.Failure?
+local function start(on_exit)
+  -- Neovim waits for its jobs as it exits, and would wait for ever for one that a late timer started.
+  if vim.v.exiting ~= vim.NIL then
+    return { code = "host", message = "Neovim is exiting." }
+  end
+  local node, failure = install.find_node()
+  failure = failure or install.check_build()
+  if failure then
+    if failure.code == "build" then
+      install.offer_build()
+    end
+    return failure
+  end
+  local started = { channel = 0, last_words = "" } ---@type perseus.Process
+  local entry = vim.fs.joinpath(paths.root, "rplugin", "node", "perseus", "index.js")
+  local ok, channel = pcall(
+    vim.fn.jobstart,
+    { node, entry, vim.fs.joinpath(vim.fn.stdpath("state"), "perseus") },
+    {
+      rpc = true,
+      -- In a project's folder, a version manager might pick that project's old Node.
+      cwd = paths.root,
+      on_stderr = function(_, lines)
+        for _, line in ipairs(lines) do
+          -- Node ends a crash report with its stack and version.
+          if line:match("^%a") and not line:match("^Node%.js v") then
+            started.last_words = line:sub(1, 200)
+          end
+        end
+      end,
+      on_exit = function()
+        M.current = M.current ~= started and M.current or nil
+        local cause = started.last_words ~= "" and (" (%s)"):format(started.last_words) or ""
+        on_exit(
+          started,
+          {
+            code = "host",
+            message = ("The Node host stopped%s. Try again, or run :checkhealth perseus."):format(cause),
+          }
+        )
+      end,
+    }
+  )
+  if not ok or channel <= 0 then
+    return { code = "host", message = ("Cannot start %s. Run :checkhealth perseus."):format(node) }
+  end
+  started.channel = channel
+  M.current = started
+end
+
+---@param to perseus.Process
+---@param id integer
+---@param method string
+---@param params table
+---@return boolean is_sent
+local function post(to, id, method, params)
+  return (pcall(vim.rpcnotify, to.channel, "call", id, method, vim.json.encode(params)))
+end
+
+---Tells the host of a new `setup()`, and of `:let $NAME`.
+---@param to perseus.Process
+local function keep_informed(to)
+  local options, environ = config.get(), vim.json.encode(vim.uv.os_environ())
+  if to.config ~= options or to.environ ~= environ then
+    to.config, to.environ = options, environ
+    post(to, 0, "configure", { options = options, environ = environ, cwd = vim.fn.getcwd() })
+  end
+end
+
+---Sends a call to the process, starting one if need be.
+---@param id integer
+---@param method string
+---@param params table
+---@param on_exit perseus.OnExit
+---@return perseus.Failure?
+function M.send(id, method, params, on_exit)
+  -- A host that has just died is noticed here, before its exit is reported.
+  for _ = 1, 2 do
+    local failure = not M.current and start(on_exit)
+    if failure then
+      return failure
+    end
+    keep_informed(M.current)
+    if post(M.current, id, method, params) then
+      return
+    end
+    M.stop()
+  end
+  return { code = "host", message = "The Node host does not start. Run :checkhealth perseus." }
+end
+
+function M.stop()
+  if M.current then
+    vim.fn.jobstop(M.current.channel)
+    M.current = nil
+  end
+end
+
+return M
