@@ -103,6 +103,7 @@ function M.origin(buf, extra)
     ref = document and document.ref,
     path = tree and tree.file or is_file and name or nil,
     http = M.is_http(buf) or nil,
+    pristine = is_file and not vim.bo[buf].modified or nil,
   }, extra or {})
 end
 

@@ -15,6 +15,7 @@ export const RUN_FLAGS = {
   "iteration-count": { ...text, short: "n" },
   bail: toggle,
   "delay-request": text,
+  timeout: text,
   "timeout-request": text,
   "timeout-script": text,
   "ignore-redirects": toggle,
@@ -40,7 +41,16 @@ export function wrongUse(message: string): PerseusError {
   return new PerseusError("usage", `${message} See perseus --help.`);
 }
 
-export function readRunArguments(args: string[]): { file: string; flags: Flags } {
+/** newman's flags that only change how its terminal output looks. */
+const COSMETIC = /^--(verbose|disable-unicode|reporter-cli-[\w-]+)$/;
+
+export function readRunArguments(given: string[]): { file: string; flags: Flags } {
+  const ignored = given.filter((word) => COSMETIC.test(word));
+  if (ignored.length > 0) console.error(`perseus: ignored: ${ignored.join(", ")}`);
+  // --bail may say when to stop; here each way stops after the request that failed.
+  const isBailMode = (word: string, i: number): boolean =>
+    given[i - 1] === "--bail" && /^(folder|failure)(,(folder|failure))?$/.test(word);
+  const args = given.filter((word, i) => !COSMETIC.test(word) && !isBailMode(word, i));
   let read: { positionals: string[]; values: Flags };
   try {
     read = parseArgs({ args, options: RUN_FLAGS, allowPositionals: true });

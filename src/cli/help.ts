@@ -14,6 +14,7 @@ Flags of run, named as in newman:
   -n, --iteration-count N         how many times to run
       --bail                      stop at the first failure
       --delay-request MS          pause before each request
+      --timeout MS                limit for the whole run (default: none)
       --timeout-request MS        limit for each request (default: none)
       --timeout-script MS         limit for each script (default: 120000)
       --ignore-redirects          do not follow redirects

@@ -6,12 +6,13 @@ import { projectRoot } from "../core/files/project";
 import { discardBody } from "../core/response/body";
 import { runJobs, Tally } from "../core/run/runner";
 import { warmUpSandbox } from "../core/workspace/warm-up";
+import { scopeText } from "./export";
 import { type Flags, readRunArguments, wholeNumber, wrongUse } from "./flags";
 import { jsonReporter } from "./reporters/json";
 import { junitReporter } from "./reporters/junit";
 import type { Reporter } from "./reporters/reporter";
 import { terminalReporter } from "./reporters/terminal";
-import { openSession, scopeText } from "./session";
+import { openSession } from "./session";
 import { readSource } from "./source";
 
 function isFolder(path: string): boolean {
@@ -72,6 +73,12 @@ export async function run(args: string[]): Promise<number> {
   // An interrupted run still writes its reports.
   const interrupt = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => interrupt.abort());
+  const limit = wholeNumber(flags, "timeout");
+  if (limit)
+    setTimeout(
+      () => interrupt.abort(new PerseusError("timeout", `The run took longer than --timeout (${limit} ms).`)),
+      limit,
+    );
   const tally = new Tally();
   const startedAt = Date.now();
   for await (const outcome of runJobs(plan, session, interrupt.signal)) {
@@ -83,7 +90,7 @@ export async function run(args: string[]): Promise<number> {
   for (const reporter of reporters) reporter.finish({ tally, startedAt, ms });
   for (const scope of ["environment", "globals"] as const) {
     const path = flags[`export-${scope}`];
-    if (path) writeExport(path, scope, "json", scopeText(session, scope, flags[scope]));
+    if (path) writeExport(path, scope, "json", scopeText(session.scopes[scope], scope, flags[scope]));
   }
   return interrupt.signal.aborted || (tally.failures > 0 && !flags["suppress-exit-code"]) ? 1 : 0;
 }

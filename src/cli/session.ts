@@ -1,4 +1,4 @@
-// The flags of a run as a session, and its variables as files again.
+// The flags of a run as a session.
 import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, resolve } from "node:path";
@@ -8,11 +8,7 @@ import { splitOnce } from "../core/common/text";
 import { Cookies, memoryStorage } from "../core/http/cookies";
 import { findHttpEnvironments } from "../core/http-file/environments";
 import { isHttpFile } from "../core/http-file/read";
-import { readJsonFile } from "../core/json/file";
-import { rewriteJson } from "../core/json/rewrite";
-import { asText } from "../core/json/value";
-import { environmentText, readEnvironment, writeEnvironment } from "../core/postman/environment";
-import { type Row, row } from "../core/request/model";
+import type { Row } from "../core/request/model";
 import type { Session } from "../core/send/session";
 import { spoolFolderIn } from "../core/state/spool";
 import { define, emptyScopes, type Variable } from "../core/variables/scopes";
@@ -76,27 +72,4 @@ export async function openSession(
     cookies: new Cookies(memoryStorage()),
     spoolFolder: spoolFolderIn(tmpdir()),
   };
-}
-
-/** A scope as a Postman file: the one that it was read from, if any, edited. What came from `.env` stays out. */
-export function scopeText(
-  { scopes }: Session,
-  name: "environment" | "globals",
-  source: string | undefined,
-): string {
-  const file = source && /\.json$/i.test(source) ? readJsonFile(resolve(source)) : undefined;
-  const stored = file ? readEnvironment(file).rows : [];
-  const values = new Map(
-    [...scopes[name]]
-      .filter(([, { origin }]) => origin !== ".env")
-      .map(([key, { value }]) => [key, asText(value)]),
-  );
-  const kept = stored
-    .filter(({ key, disabled }) => disabled || scopes[name].has(key))
-    .map((each) => (each.disabled ? each : { ...each, value: values.get(each.key) ?? each.value }));
-  const added = [...values].filter(([key]) => !kept.some((each) => each.key === key && !each.disabled));
-  const rows = [...kept, ...added.map(([key, value]) => row(key, value))];
-  return file
-    ? rewriteJson(file.text, file.value, writeEnvironment(file, rows))
-    : environmentText(name, rows, name);
 }

@@ -21,6 +21,7 @@ export const origin = {
   ref: z.optional(ref),
   path: z.optional(z.string()),
   http: z.optional(z.boolean()),
+  pristine: z.optional(z.boolean()),
 };
 
 /** An origin, or the explorer's item at `uri`. */

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
+import { readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { startEditor } from "../support/editor";
@@ -123,6 +123,29 @@ describe("a cloned collection", () => {
     await later.open();
     await later.send();
     expect(server.received).toMatchObject(Array(2).fill({ text: "private", headers: { a: "mine" } }));
+  });
+
+  test.each([
+    [
+      "a.http",
+      "PUT localhost\n\n< OUTSIDE\n###\nGRAPHQL localhost",
+      (editor) => editor.keys(":%s/GRAPHQL/POST<CR>gg"),
+    ],
+    [
+      "a.perseus",
+      "PUT localhost\n[Body: binary]\n@OUTSIDE",
+      (editor) => writeFileSync(join(editor.folder, "a.perseus"), ""),
+    ],
+  ])("still asks for %s after a change that left the read as it came", async (name, text, change) => {
+    const [server, outside] = [await startServer(), join(tempFolder({ private: "" }), "private")];
+    const editor = await startEditor({
+      [name]: text.replace("OUTSIDE", outside).replaceAll("localhost", server.url),
+    });
+    await editor.command(`set noautoread | edit ${name}`);
+    await change(editor);
+    const refused = editor.send();
+    expect((await editor.answer()).prompt).toContain(outside);
+    expect((await refused).error).toContain("not allowed");
   });
 
   test("does not ask about what the user typed, before or after saving", async () => {

@@ -73,6 +73,10 @@ describe("pasting", () => {
       "curl h -F a=1 -F 'f=@\"x;y.png\";type=a/b' --form-string b=@c",
       'POST h\n\n[Body: multipart]\na=1\nf=@x;y.png;type=a/b\nb=$"@c"',
     ],
+    [
+      'curl h -H "Content-Type: application/json" -d @- <<EOF\n{"a":"\\"$B"}\nEOF\n',
+      'POST h\n\n[Body: json]\n{"a":"\\"{{B}}"}',
+    ],
     ["curl -T a.bin h/dir/", "PUT h/dir/a.bin\n\n[Body: binary]\n@a.bin"],
     [
       "curl h --data-binary @a.json -H 'Content-Type: a/b'",

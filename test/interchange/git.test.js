@@ -67,6 +67,20 @@ test.each([
     [b, a],
     [b, changed(a, { url: "x" })],
   ],
+  [
+    "both add to a new folder of one name",
+    [a],
+    [a, folder("F", b)],
+    [a, folder("F", c)],
+    [a, folder("F", b, c)],
+  ],
+  [
+    "one renames and adds to the folder that the other edits",
+    [folder("F", a)],
+    [folder("G", a, b)],
+    [folder("F", changed(a, { url: "x" }))],
+    [folder("G", changed(a, { url: "x" }), b)],
+  ],
   ["one deletes and the other adds", [a, b], [b], [a, b, c], [b, c]],
   [
     "they edit different namesakes",
@@ -109,6 +123,7 @@ test.each([
     [twin1],
     [changed(twin1, { url: "x" }), twin1],
   ],
+
   ["both rename and edit a request", [a], [item("x", "h/x")], [item("y", "h/y")]],
   ["one moves what the other deletes", [a, folder("F")], [folder("F", a)], [folder("F")]],
   [
@@ -124,6 +139,13 @@ test.each([
     json(collection(ours)),
     json(collection(theirs)),
   ]);
+});
+
+test("their edit does not land on another request that took over the name", () => {
+  const ours = [{ ...a, name: "z" }, item("a", "h/new")];
+  const { text, conflict } = merge([a], ours, [changed(a, { description: "d" })]);
+  expect([conflict !== undefined, sideOf(text, "ours")]).toEqual([true, json(collection(ours))]);
+  expect(JSON.parse(sideOf(text, "theirs")).item).toContainEqual(changed(a, { description: "d" }));
 });
 
 test("keeps our formatting and their numbers", () => {

@@ -92,6 +92,22 @@ test("http-client.env.json gives variables, and its private twin secret ones", a
   );
 });
 
+const FORM = "POST h\nContent-Type: application/x-www-form-urlencoded\n\n";
+test.each([
+  [`${FORM}a = 1\n# b=2\n&c=3`, { body: { rows: [{ key: "a", value: "1" }, { key: "c" }] } }],
+  [`${FORM}a=%FF`, { body: { text: "a=%FF" } }],
+  ["POST h\n\n# about it\n{}", { body: { text: "{}" } }],
+  ["POST h\nContent-Type: text/markdown\n\n# Title\ntext", { body: { text: "# Title\ntext" } }],
+  ["GET /a HTTP/1.1\nHost: localhost:1", { url: "localhost:1/a" }],
+  ['POST h\n\nbody\n> {%\n  log("%}");\n  more();\n%}', { body: { text: "body" } }],
+  [
+    'POST h\nX-REQUEST-TYPE: GraphQL\n\n{ a }\n\n{"v": 1}',
+    { headers: [], body: { query: "{ a }", variables: '{"v": 1}' } },
+  ],
+])("%j is read as other clients read it", (text, request) => {
+  expect(readHttpJobAt(text, "a.http", [], 0).request).toMatchObject(request);
+});
+
 test("the request under the cursor is read even if another is broken", () => {
   const text = "GET h/a\nno header\n### B\n# @name b\nGET h/b\n\n###";
   expect([2, 4, 5].map((line) => readHttpJobAt(text, "a.http", [], line).name)).toEqual(["b", "b", "b"]);

@@ -64,7 +64,7 @@ test("takes variables from files and flags, and exports what scripts set but not
   );
   expect(urls).toEqual(["/env/dotenv/x=1/global/flag"]);
   expect(JSON.parse(read("out/e.json"))).toMatchObject(
-    environment("Dev", { a: "env", b: "env", c: "x=1", n: "5" }),
+    environment("Dev", { a: "env", b: "env", c: "x=1", n: 5 }),
   );
   expect(JSON.parse(read("e.json"))).toEqual(files["e.json"]);
 });
@@ -92,6 +92,20 @@ test("files to upload start at --working-dir, then beside the collection", async
     "w/a": "working",
   });
   expect(received.map(({ text }) => text)).toEqual(["working", "beside"]);
+});
+
+test("takes newman's other spellings, and --timeout ends the whole run", async () => {
+  const hanging = item("A", (await startManualServer()).url);
+  const result = await runWith(
+    [hanging, item("B", "{{base}}")],
+    ["--bail", "failure", "--disable-unicode", "--timeout", "50"],
+  );
+  expect(result).toMatchObject({
+    status: 1,
+    urls: [],
+    stderr: "perseus: ignored: --disable-unicode\n",
+    stdout: expect.stringContaining("longer than --timeout"),
+  });
 });
 
 test("--timeout-request ends a request that hangs", async () => {

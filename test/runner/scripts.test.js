@@ -90,6 +90,73 @@ test("a pre-request script changes the request", async () => {
   });
 });
 
+test("a pre-request script changes the auth, and with the method whether the body is sent", async () => {
+  const body = { mode: "raw", raw: "x" };
+  const { received } = await runItems(
+    [
+      item("A", "{{base}}", {
+        body,
+        pre: 'pm.request.auth.use("bearer", { token: "new" }); pm.request.method = "POST";',
+      }),
+      item("B", "{{base}}", {
+        body,
+        method: "POST",
+        pre: 'pm.request.authorizeUsing("noauth"); pm.request.method = "GET";',
+      }),
+      item("C", "{{base}}", { pre: "1;" }),
+    ],
+    { extra: { auth: { type: "bearer", bearer: rows({ token: "old" }) } } },
+  );
+  expect(received.map(({ headers, text }) => [headers.authorization, text])).toEqual([
+    ["Bearer new", "x"],
+    [undefined, ""],
+    ["Bearer old", ""],
+  ]);
+});
+
+test("variables keep their types, and a script's own request is not filled in", async () => {
+  const variable = [
+    ...rows({ n: 5, o: { a: 1 }, z: null, s: "5" }),
+    { key: "t", value: "3", type: "number" },
+  ];
+  const pre = `console.log(JSON.stringify(pm.collectionVariables.toObject())); pm.variables.set("ids", [1, 2]);
+    pm.sendRequest(pm.variables.get("base") + "?{{n}}");`;
+  const { logs, urls } = await runItems([item("A", "{{base}}?{{ids}}&{{z}}", { pre })], {
+    extra: { variable },
+  });
+  expect([logs.find((line) => line.startsWith("{")), urls]).toEqual([
+    '{"n":5,"o":{"a":1},"z":null,"s":"5","t":3}',
+    ["/?{{n}}", "/?1,2&null"],
+  ]);
+});
+
+test("test scripts run for a request that could not be sent, and --bail sends none after a script error", async () => {
+  expect(
+    (
+      await runItems([
+        item("A", "ftp://localhost", { test: "postman.setNextRequest(null)" }),
+        item("B", "{{base}}"),
+      ])
+    ).urls,
+  ).toEqual([]);
+  expect(
+    (await runItems([item("A", "{{base}}", { pre: "oops();" })], { plan: { bail: true } })).urls,
+  ).toEqual([]);
+});
+
+test("a secret is masked when it is copied, cut short or printed line by line", async () => {
+  const secrets = { long: "abcdefghij".repeat(6), pem: "first-line-of-key\n".repeat(8) };
+  const source =
+    'pm.globals.set("copy", pm.environment.get("long")); console.log(pm.environment.toObject()); pm.test("t", () => pm.expect(pm.environment.get("long")).to.equal("x"));';
+  const { exchanges } = await runItems(
+    [item("A", "{{base}}", { test: source }), item("B", "{{base}}?{{copy}}")],
+    { secrets },
+  );
+  expect(JSON.stringify(exchanges.map(({ scripts: report, request }) => [report, request]))).not.toMatch(
+    /abcdefgh|first-line/,
+  );
+});
+
 test("tests see the response, in the new style and the old", async () => {
   const source = `pm.test("status", () => pm.response.to.have.status(200));
     pm.test("wrong", () => pm.expect(pm.response.json().url).to.equal("/b"));

@@ -276,6 +276,7 @@ describe("when the file changed on disk", () => {
     ["inserted", [c, a, b], ["h/c", "h/a", "mine"]],
     ["reordered", [b, a], ["mine", "h/a"]],
     ["removed", [b], ["mine"]],
+    ["renamed", [a, { ...b, name: "New" }], ["h/a", "mine"]],
     ["moved to a folder", [a, { name: "F", item: [b] }], ["h/a", "mine"]],
   ])("the edit finds its request among namesakes that were %s", async (_how, after, expected) => {
     const { file, save } = pulled([a, b], 2, after);
@@ -299,6 +300,13 @@ describe("when the file changed on disk", () => {
     await save(true);
     expect(file.value().item[0]).toEqual(a);
     expect(file.open(2)).toMatchObject({ title: "Same", text: "GET mine" });
+  });
+
+  test("a name that passed to another request does not take the edit along", async () => {
+    const file = storedFile(collection([a]));
+    const script = file.open(1, "test");
+    writeFileSync(file.path, json(collection([{ ...a, name: "Renamed" }, b])));
+    await expect(file.save(script, "check();")).rejects.toThrow("cannot be told from a namesake");
   });
 
   test("no shuffle makes an edit land on another request", async () => {

@@ -39,6 +39,26 @@ test("a connection cut in mid-body shows what came, and an error", async () => {
   expect(remarks).toContain("closed the connection before the response was complete");
 });
 
+test.each([204, 304])("a %i may name a length", async (status) => {
+  const url = await startTcpServer((socket) =>
+    socket.on("data", () => socket.write(`HTTP/1.1 ${status} X\r\nContent-Length: 5\r\n\r\n`)),
+  );
+  for (const exchange of [await send(url), await send(url)])
+    expect([exchange.response.status, exchange.failure]).toEqual([status, undefined]);
+});
+
+test.each([1, 9, 20, 1000])("an unasked 100 Continue is skipped, in pieces of %i bytes", async (size) => {
+  const body = "HTTP/1.1 100 Continue\r\n\r\n";
+  const reply = `${body}${body}HTTP/1.1 200 OK\r\nContent-Length: ${body.length}\r\n\r\n${body}`;
+  const url = await startTcpServer((socket) =>
+    socket.setNoDelay().on("data", async () => {
+      for (let at = 0; at < reply.length; at += size)
+        await new Promise((resolve) => socket.write(reply.slice(at, at + size), () => setImmediate(resolve)));
+    }),
+  );
+  expect([bodyOf(await send(`POST ${url}`)), bodyOf(await send(`POST ${url}`))]).toEqual([body, body]);
+});
+
 test("response headers may be far larger than 16 KiB", async () => {
   expect(bodyOf(await send((await serve("ok", { big: "x".repeat(200_000) })).url))).toBe("ok");
 });

@@ -50,13 +50,10 @@ local function start(on_exit)
       on_exit = function()
         M.current = M.current ~= started and M.current or nil
         local cause = started.last_words ~= "" and (" (%s)"):format(started.last_words) or ""
-        on_exit(
-          started,
-          {
-            code = "host",
-            message = ("The Node host stopped%s. Try again, or run :checkhealth perseus."):format(cause),
-          }
-        )
+        on_exit(started, {
+          code = "host",
+          message = ("The Node host stopped%s. Try again, or run :checkhealth perseus."):format(cause),
+        })
       end,
     }
   )

@@ -5,6 +5,7 @@ import { groupBy } from "../common/lists";
 import { memoized } from "../common/memo";
 import { fingerprint } from "../common/text";
 import { asText } from "../json/value";
+import { storedRequest } from "../postman/item";
 import { type Collection, lineage, type TreeNode } from "./tree";
 
 export const anchorSchema = z.object({
@@ -19,11 +20,15 @@ export const anchorSchema = z.object({
   nth: z.number(),
   /** How many nodes in the whole file had our name and content. */
   copies: z.number(),
+  /** How many had our content, under any name. */
+  twins: z.number(),
 });
 export type Anchor = z.infer<typeof anchorSchema>;
 
 const contentOf = memoized(({ kind, value, children }: TreeNode): string =>
-  fingerprint(JSON.stringify(kind === "request" ? value : children.map(({ name }) => name))),
+  fingerprint(
+    JSON.stringify(kind === "request" ? { ...value, name: undefined } : children.map(({ name }) => name)),
+  ),
 );
 
 function idOf({ value }: TreeNode): string {
@@ -32,6 +37,8 @@ function idOf({ value }: TreeNode): string {
 
 const childrenByName = memoized(({ children }: TreeNode) => groupBy(children, ({ name }) => name));
 const nodesByName = memoized(({ nodes }: Collection) => groupBy(nodes, ({ name }) => name));
+const addressOf = ({ value }: TreeNode): string => asText(storedRequest(value).url);
+const nodesByAddress = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), addressOf));
 const nodesById = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), idOf));
 
 function namesakesOf(root: TreeNode, names: readonly string[], isRequest: boolean): TreeNode[] {
@@ -60,6 +67,10 @@ export function anchorOf(collection: Collection, node: TreeNode): Anchor {
     namesakes: namesakes.map(contentOf),
     nth: namesakes.indexOf(node),
     copies: copiesOf(collection, node.name, contentOf(node)).length,
+    // Going by the URL first spares reading the whole collection.
+    twins: (nodesByAddress(collection).get(addressOf(node)) ?? []).filter(
+      (other) => contentOf(other) === contentOf(node),
+    ).length,
   };
 }
 
@@ -85,14 +96,20 @@ export function locate(collection: Collection, anchor: Anchor): TreeNode | undef
 
   const candidates = namesakesOf(collection.root, anchor.names, anchor.isRequest);
   const found = amongNamesakes(candidates, anchor);
-  // Postman gives new ids on import, so a lost id rules out only a node whose content differs too.
-  const isStranger = found && anchor.id && idOf(found) && contentOf(found) !== anchor.namesakes[anchor.nth];
-  if (found) return isStranger && byId.length === 0 ? undefined : found;
+  const content = anchor.namesakes[anchor.nth];
+  if (found && contentOf(found) === content) return found;
 
-  // Moved, or its folder was renamed.
-  const copies =
-    anchor.copies === 1 ? copiesOf(collection, anchor.names.at(-1), anchor.namesakes[anchor.nth]) : [];
-  return copies.length === 1 ? copies[0] : undefined;
+  const twins = collection.nodes.filter((node) => node.parent && contentOf(node) === content);
+  if (found) {
+    // Postman gives new ids on import, so a lost id rules out only a node whose content differs too.
+    const hasOtherId = anchor.id && idOf(found) && byId.length === 0;
+    // Our content lives on elsewhere: either it was renamed and this one is new, or it was copied.
+    return hasOtherId || twins.length >= anchor.twins ? undefined : found;
+  }
+  // Moved, or its folder was renamed; else renamed itself.
+  const copies = anchor.copies === 1 ? copiesOf(collection, anchor.names.at(-1), content) : [];
+  const [only, ...others] = copies.length === 0 && anchor.twins === 1 && anchor.isRequest ? twins : copies;
+  return others.length === 0 ? only : undefined;
 }
 
 /** The deepest folder on the anchor's path that is still there. */

@@ -7,7 +7,7 @@ import { parseQuery, splitQuery } from "../request/url";
 import { normalMethod } from "../syntax/request-line";
 import { type Flag, readFlags } from "./flags";
 import { bodyOfText, readDataFlag, readFormFlag } from "./import-body";
-import { splitCommand } from "./shell-words";
+import { splitCommand, withoutHeredoc } from "./shell-words";
 
 const FORM_TYPE = "application/x-www-form-urlencoded";
 /** Perseus does these anyway. */
@@ -24,6 +24,9 @@ class Importer {
   /** The last value of each flag that has no effect of its own. */
   readonly #given = new Map<string, string>();
 
+  /** `input` is the command's standard input, if it brings that along. */
+  constructor(private readonly input: string | undefined) {}
+
   add(flag: Flag): void {
     const { name, typed, value } = flag;
     const { headers, settings } = this.request;
@@ -31,7 +34,8 @@ class Importer {
       this.request.settings = [...settings.filter((setting) => setting.key !== key), row(key, text)];
     };
     if (name === "header") this.#addHeader(flag);
-    else if (/^(data(-ascii|-binary|-raw|-urlencode)?|json)$/.test(name)) this.#data.push(readDataFlag(flag));
+    else if (/^(data(-ascii|-binary|-raw|-urlencode)?|json)$/.test(name))
+      this.#data.push(value === "@-" && this.input !== undefined ? this.input : readDataFlag(flag));
     else if (name === "form" || name === "form-string") this.#parts.push(readFormFlag(flag, this.notices));
     else if (name === "url-query") this.#query.push(String(readDataFlag(flag)));
     else if (Object.hasOwn(HEADER_FLAGS, name)) headers.push(row(HEADER_FLAGS[name] ?? name, value));
@@ -113,6 +117,8 @@ class Importer {
     if (isJson) for (const name of ["Content-Type", "Accept"]) addMissing(name, "application/json");
     if (typeof first !== "string" && this.#data.length === 1) {
       addMissing("Content-Type", FORM_TYPE);
+      if (first.file === "-")
+        this.notices.push("The command reads its body from standard input. Name a file in its place.");
       return { kind: "binary", disabled: false, path: first.file === "-" ? "" : first.file };
     }
     const text = this.#data.map((piece) => this.#textOf(piece)).join(isJson ? "" : "&");
@@ -145,10 +151,11 @@ class Importer {
 
 /** Reads a curl command. It is parsed, never run; what is left out is named in the notices. */
 export function importCurl(command: string): { request: Request; notices: string[] } {
-  const { words, rest } = splitCommand(command.replace(/^\s*(```\w*\s*)?([$>%]\s+)?|```\s*$/g, ""));
+  const { text, input } = withoutHeredoc(command.replace(/^\s*(```\w*\s*)?([$>%]\s+)?|```\s*$/g, ""));
+  const { words, rest } = splitCommand(text);
   if (!/^(\S*\/)?curl(\.exe)?$/i.test(words[0] ?? ""))
     throw new PerseusError("syntax", "This is no curl command. Copy one that starts with curl.");
-  const importer = new Importer();
+  const importer = new Importer(input);
   for (const flag of readFlags(words.slice(1))) importer.add(flag);
   importer.finish();
   const { request, notices, ignored } = importer;

@@ -67,6 +67,20 @@ function closingQuote(text: string, from: number, quote: string, escapes: boolea
   );
 }
 
+/** Takes the here-document off a command that reads standard input. */
+export function withoutHeredoc(command: string): { text: string; input?: string } {
+  const opening = command.includes("@-") ? /<<-? *(['"]?)(\w+)\1(.*)\r?\n/.exec(command) : null;
+  if (!opening) return { text: command };
+  const [whole, quote, marker, flags] = opening;
+  const lines = command.slice(opening.index + whole.length).split(/\r?\n/);
+  const end = lines.findIndex((line) => line.trim() === marker);
+  const input = (end === -1 ? lines : lines.slice(0, end)).join("\n");
+  return {
+    text: command.slice(0, opening.index) + flags,
+    input: quote ? input : input.replace(/(?:[^\\]|\\[^"])+/g, asVariables),
+  };
+}
+
 /** The words of the first command, and whatever follows a pipe, redirection or `;`. */
 export function splitCommand(command: string): { words: string[]; rest: string } {
   const unix = command.replaceAll("\r\n", "\n");

@@ -65,13 +65,32 @@ export function matchElements(before: readonly Json[], after: readonly Json[]): 
       for (const [nth, index] of now.slice(0, old.length).entries()) pair(old[nth] ?? 0, index);
     },
   );
+  const arrivals = new Set([...found].map((index) => essenceOf(after[index] ?? null)));
   eachGroup(labelOf, (old, now) => {
-    if (!pairIfAlone(old, now)) for (const from of old) unsure.add(from);
+    // If another request now has this one's address, the name may have passed from one to the other.
+    const [was, is] = [before[old[0] ?? 0] ?? null, after[now[0] ?? 0] ?? null];
+    const isUsurped =
+      "request" in asObject(was) && essenceOf(was) !== essenceOf(is) && arrivals.has(essenceOf(was));
+    if (!pairIfAlone(old, now) || isUsurped) for (const from of old) unsure.add(from);
   });
   eachGroup(
     essenceOf,
     (old, now, essence) => essence && !old.some((from) => unsure.has(from)) && pairIfAlone(old, now),
   );
+  // A renamed folder is known by the items that it still shares with one old folder alone.
+  const shares = (from: number, index: number): boolean => {
+    const labels = new Set(asList(asObject(before[from]).item).map(labelOf));
+    return asList(asObject(after[index]).item).some((child) => labels.has(labelOf(child)));
+  };
+  const folders = (indexes: Set<number>, list: readonly Json[]): number[] =>
+    [...indexes].filter((index) => asObject(list[index]).item);
+  for (const from of folders(lost, before).filter((each) => !unsure.has(each))) {
+    const heirs = folders(found, after).filter((index) => shares(from, index));
+    pairIfAlone(
+      folders(lost, before).filter((other) => shares(other, heirs[0] ?? -1)),
+      heirs,
+    );
+  }
   // A new element in a lost one's place may be that one, renamed and edited.
   for (let from = 0, place = 0; from < before.length; from++) {
     if (lost.has(from) && found.has(place) && !(idOf(before[from] ?? null) && idOf(after[place] ?? null)))

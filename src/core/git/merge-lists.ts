@@ -1,5 +1,5 @@
 import { groupBy } from "../common/lists";
-import { type Json, sameJson } from "../json/value";
+import { asObject, type Json, sameJson } from "../json/value";
 import { idOf, labelOf, type Matching, matchElements } from "./match";
 
 export type Side = "ours" | "theirs";
@@ -107,10 +107,10 @@ export function mergeLists(
     isReordered(slots.theirs, baseSlots) && (winner === "theirs" || !isReordered(slots.ours, baseSlots));
   const ordered = theyLead ? weave(slots.theirs, slots.ours) : weave(slots.ours, slots.theirs);
   return ordered.flatMap((slot) => {
+    // A folder that both sides added gets the items of both.
+    const isShared = slot.base !== undefined || [slot.ours, slot.theirs].every((each) => asObject(each).item);
     const merged =
-      isDisputed(slot) || slot.base === undefined
-        ? addedOrDisputed(slot, isDisputed(slot), winner)
-        : merge(slot);
+      isShared && !isDisputed(slot) ? merge(slot) : addedOrDisputed(slot, isDisputed(slot), winner);
     return merged === undefined ? [] : [merged];
   });
 }

@@ -4,8 +4,7 @@ import { messageOf } from "../common/errors";
 import { parseExactJson } from "../json/parse";
 import { rewriteJson } from "../json/rewrite";
 import { asObject, isObject, type Json, type JsonObject, revise, sameJson } from "../json/value";
-import { readUrl } from "../postman/url";
-import { joinQuery } from "../request/url";
+import { rawUrl, readUrl } from "../postman/url";
 import { mergeLines, withConflictMarkers } from "./lines";
 import { mergeLists, type Side, type Versions } from "./merge-lists";
 import { withoutDisputedMoves } from "./moves";
@@ -34,10 +33,7 @@ function mergeObjects(base: JsonObject, ours: JsonObject, theirs: JsonObject, wi
 
 /** `raw` repeats the parts, so it follows from them when both sides changed the URL. */
 function mergeUrls(base: JsonObject, ours: JsonObject, theirs: JsonObject, winner: Side): JsonObject {
-  const rawOf = (stored: JsonObject): string => {
-    const { url, query } = readUrl(stored);
-    return joinQuery(url, query);
-  };
+  const rawOf = (stored: JsonObject): string => rawUrl(readUrl(stored));
   const merged = mergeObjects(base, ours, theirs, winner);
   const isDerived = [ours, theirs].every((url) => url.host && url.raw === rawOf(url));
   return isDerived ? revise(merged, { raw: rawOf(merged) }) : merged;

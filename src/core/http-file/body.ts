@@ -4,6 +4,7 @@ import { type Body, headerValue, type Part, part, type Row, row } from "../reque
 import { guessMode, headerParameter, mediaType } from "../request/modes";
 import { decodeForm } from "../request/url";
 
+export const COMMENT = /^\s*(?:#|\/\/)\s?(.*)$/s;
 const FILE_LINE = /^<(@\w*)?\s+(\S.*)$/;
 
 /** A line of the file, with its zero-based number. */
@@ -69,8 +70,20 @@ function readParts(lines: readonly Line[], first: Line, contentType: string, war
   return chunks.filter((chunk) => chunk.length > 0).map((chunk) => readPart(chunk, warnings));
 }
 
-/** `lines` has no blank lines at its edges. */
-export function readBody(lines: readonly Line[], headers: readonly Row[], warnings: string[]): Body | null {
+/** kulala.nvim and VS Code's REST Client put the variables after a blank line. */
+function readGraphql(text: string): Body {
+  const [, query = text, variables = ""] = /^(.*\})\s*\n\s*\n(\{\s*["}].*)$/s.exec(text) ?? [];
+  return { kind: "graphql", disabled: false, query, variables };
+}
+
+/** `all` are the lines below the headers, without blank ones at the end. */
+export function readBody(all: readonly Line[], headers: readonly Row[], warnings: string[]): Body | null {
+  // In plain text and Markdown, a leading "#" is content.
+  const hasComments = !/^text\/(plain|markdown|csv)|yaml/.test(
+    mediaType(headerValue(headers, "content-type") ?? ""),
+  );
+  const start = all.findIndex(({ text }) => text.trim() !== "" && !(hasComments && COMMENT.test(text)));
+  const lines = start === -1 ? [] : all.slice(start);
   const [first] = lines;
   if (!first) return null;
   const disabled = false;
@@ -82,9 +95,19 @@ export function readBody(lines: readonly Line[], headers: readonly Row[], warnin
   const path = includedFile(lines, warnings);
   if (path !== undefined) return { kind: "binary", disabled, path };
   if (type === "application/x-www-form-urlencoded") {
-    const pairs = lines.map(({ text }) => text.replace(/[^=&]+/g, (field) => field.trim()));
-    return { kind: "form", disabled, rows: decodeForm(pairs.join("&")) };
+    const fields = lines.flatMap(({ text }) =>
+      COMMENT.test(text)
+        ? []
+        : text.split("&").map((pair) => pair.replace(/[^=]+/g, (field) => field.trim())),
+    );
+    const text = fields.filter(Boolean).join("&");
+    const rows = decodeForm(text);
+    // Rows hold text, so a form with other bytes stays as it was typed.
+    return JSON.stringify(rows).includes("\ufffd")
+      ? { kind: "text", disabled, language: "none", text }
+      : { kind: "form", disabled, rows };
   }
   const text = lines.map((line) => line.text).join("\n");
+  if (headerValue(headers, "x-request-type")?.toLowerCase() === "graphql") return readGraphql(text);
   return { kind: "text", disabled, language: guessMode(contentType, text).language ?? "none", text };
 }

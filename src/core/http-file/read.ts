@@ -3,14 +3,13 @@ import { basename } from "node:path";
 import { NO_INHERITANCE } from "../collection/inheritance";
 import { PerseusError } from "../common/errors";
 import { splitOnce } from "../common/text";
-import { newRequest, type Request, type Row, row } from "../request/model";
+import { headerValue, newRequest, type Request, type Row, row } from "../request/model";
 import { joinQuery } from "../request/url";
 import type { Job } from "../send/resolve";
 import { LineError } from "../syntax/quoting";
 import { readRequestLine } from "../syntax/request-line";
-import { type Line, lineError, readBody } from "./body";
+import { COMMENT, type Line, lineError, readBody } from "./body";
 
-const COMMENT = /^\s*(?:#|\/\/)\s?(.*)$/s;
 const DEFINITION = /^\s*@([\w.$-]+)\s*=(.*)$/s;
 const HEADER = /^\s*(:?[^\s:"]+)\s*:(.*)$/s;
 const SCRIPT_START = /^[<>]\s*\{%/;
@@ -29,7 +28,7 @@ interface Block {
 }
 
 /** Other clients' spellings of variables, in ours. */
-function normalize(text: string): string {
+export function normalize(text: string): string {
   return text.replace(/\{\{([^{}]*)\}\}/g, (_typed, inner: string) => {
     const name = inner
       .trim()
@@ -52,7 +51,7 @@ function splitBlocks(text: string): Block[] {
       inScript = false;
     } else if (inScript || SCRIPT_START.test(line)) {
       if (!inScript) block.warnings.push(`Line ${number + 1}: the script ${line[0]} {% %} is not run.`);
-      inScript = !line.includes("%}");
+      inScript = !/%\}\s*(\/\/.*|#.*)?$/.test(line);
     } else if (AFTER_RESPONSE.test(line))
       block.warnings.push(`Line ${number + 1}: "${line.trim()}" is not run.`);
     else block.lines.push({ text: line, number });
@@ -143,18 +142,16 @@ function readBlock(block: Block): { name: string; request: Request; warnings: st
   }
 
   liftAuth(request);
-  const content = blank === -1 ? [] : rest.slice(blank);
-  const bodyLines = content.slice(
-    Math.max(
-      0,
-      content.findIndex(({ text }) => text.trim() !== ""),
-    ),
-  );
-  request.body = readBody(
-    bodyLines.map((line) => ({ ...line, text: normalize(line.text) })),
-    request.headers,
-    warnings,
-  );
+  // As in a raw HTTP message, the host may stand in its header alone.
+  const host = request.url.startsWith("/") && headerValue(request.headers, "host");
+  if (host) request.url = `${host.endsWith(":443") ? "https://" : ""}${host}${request.url}`;
+  const content = (blank === -1 ? [] : rest.slice(blank)).map((line) => ({
+    ...line,
+    text: normalize(line.text),
+  }));
+  request.body = readBody(content, request.headers, warnings);
+  if (request.body?.kind === "graphql")
+    request.headers = request.headers.filter(({ key }) => !/^x-request-type$/i.test(key));
   return {
     name: name || block.title || `${request.method} ${joinQuery(request.url, request.query)}`,
     request,

@@ -8,6 +8,7 @@ import type { buildConnector as Connector, Dispatcher } from "undici";
 import buildConnector from "undici/lib/core/connect.js";
 import Client from "undici/lib/dispatcher/client.js";
 import type { Options } from "../common/options";
+import { skipContinue } from "./interim";
 import { openTunnel } from "./proxy";
 import { tlsOptionsFor } from "./tls";
 
@@ -66,6 +67,7 @@ export class Connection {
   /** One for each socket: Node never takes a socket's listener off its signal. */
   #closed = new AbortController();
   readonly #key: string;
+  #expectResponse?: () => void;
 
   static take(route: Route, fresh: boolean): Connection {
     return (fresh ? undefined : idle.get(keyOf(route))?.pop()) ?? new Connection(route);
@@ -103,6 +105,7 @@ export class Connection {
     // The types say void, but a connector returns its socket.
     const socket = connect({ ...options, httpSocket }, (...result) => {
       this.isHttp2 = (result[1] as TLSSocket | undefined)?.alpnProtocol === "h2";
+      if (result[1] && !this.isHttp2) this.#expectResponse = skipContinue(result[1]);
       callback(...result);
     }) as unknown as Socket;
     socket.once("lookup", () => Object.assign(this.marks, { resolved: performance.now() }));
@@ -116,6 +119,7 @@ export class Connection {
     const headers = options.headers.map((text, i) =>
       i % 2 === 0 && /^keep-alive$/i.test(text) ? DISGUISE + text : text,
     );
+    this.#expectResponse?.();
     this.#client.dispatch({ ...options, headers }, handler);
   }
 

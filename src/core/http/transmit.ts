@@ -90,13 +90,13 @@ export function transmit(outgoing: Outgoing, transfer: Transfer, isRetry = false
   let isOver = false;
 
   return new Promise<Reply>((resolve, reject) => {
-    const finish = (error?: PerseusError): void => {
+    const finish = (error?: PerseusError, isReusable = !error): void => {
       if (isOver) return;
       isOver = true;
       clearTimeout(silence);
       signal.removeEventListener("abort", onAbort);
       // After an early answer, the rest of the upload is still in the way.
-      if (error || upload?.isUnfinished) connection.close();
+      if (!isReusable || upload?.isUnfinished) connection.close();
       else connection.release();
       upload?.chunks.return(undefined).catch(() => {});
       if (queue) queue.end(error);
@@ -156,6 +156,9 @@ export function transmit(outgoing: Outgoing, transfer: Transfer, isRetry = false
             body: queue,
             close,
           });
+          // These have no body, whatever length they name; undici would miss it.
+          if ((status === 204 || status === 304) && Number(findHeader(received, "content-length")) > 0)
+            finish(undefined, false);
           return true;
         },
         onData(chunk) {

@@ -4,13 +4,13 @@ import { createFile } from "../files/atomic-write";
 import type { JsonFile } from "../json/file";
 import { asList, asObject, asText, isObject, type Json, type JsonObject, revise } from "../json/value";
 import type { Row } from "../request/model";
-import { readRows, variableRows, writeRows } from "./rows";
+import { readRows, readVariables, type TypedRow, variableRows, writeRows } from "./rows";
 
 const codec = variableRows("environment");
 
 export interface Environment {
   name: string;
-  rows: Row[];
+  rows: TypedRow[];
   secretKeys: Set<string>;
 }
 
@@ -32,20 +32,24 @@ export function readEnvironment(file: JsonFile): Environment {
   const secrets = asList(stored.values).filter((entry) => asObject(entry).type === "secret");
   return {
     name: asText(stored.name) || basename(file.path).replace(/(\.postman_environment)?\.json$/i, ""),
-    rows: readRows(stored.values, codec),
+    rows: readVariables(stored.values, "environment"),
     secretKeys: new Set(readRows(secrets, codec).map(({ key }) => key)),
   };
 }
 
-export function writeEnvironment(file: JsonFile, rows: readonly Row[]): Json {
+/** The file's value with its list of variables changed. */
+export function withEntries(file: JsonFile, change: (entries: Json[]) => Json | undefined): Json {
   const { wrapper, stored } = unwrap(file);
-  const written = revise(stored, { values: writeRows(stored.values, rows, codec) });
+  const written = revise(stored, { values: change(asList(stored.values)) });
   return wrapper ? revise(asObject(file.value), { [wrapper]: written }) : written;
 }
 
-export function environmentText(name: string, rows: readonly Row[], scope = "environment"): string {
-  const environment = { name, values: writeRows([], rows, codec), _postman_variable_scope: scope };
-  return `${JSON.stringify(environment, null, "\t")}\n`;
+export function writeEnvironment(file: JsonFile, rows: readonly Row[]): Json {
+  return withEntries(file, (entries) => writeRows(entries, rows, codec));
+}
+
+export function emptyEnvironment(name: string, scope: string): JsonObject {
+  return { name, values: [], _postman_variable_scope: scope };
 }
 
 function environmentFolder(root: string): string {
@@ -61,6 +65,6 @@ export function isEnvironmentPath(path: string): boolean {
 
 export function createEnvironment(root: string, name: string): string {
   const path = join(environmentFolder(root), `${name.replace(/[^\p{L}\p{N}_-]+/gu, "-")}.json`);
-  createFile(path, environmentText(name, []));
+  createFile(path, `${JSON.stringify(emptyEnvironment(name, "environment"), null, "\t")}\n`);
   return path;
 }

@@ -5,7 +5,7 @@ import { normalMethod } from "../syntax/request-line";
 import { readAuth, writeAuth } from "./auth";
 import { readBody, writeBody } from "./body";
 import { readHeaders, writeHeaders } from "./headers";
-import { readDescription, readRows, variableRows, writeDescription, writeFlag, writeRows } from "./rows";
+import { readDescription, readVariables, variableRows, writeDescription, writeFlag, writeRows } from "./rows";
 import { readSettings, writeSettings } from "./settings";
 import { readUrl, writeUrl } from "./url";
 
@@ -29,8 +29,17 @@ export function storedRequest(item: JsonObject): JsonObject {
   return typeof item.request === "string" ? { url: item.request } : asObject(item.request);
 }
 
+export function isPrunedMethod(method: string): boolean {
+  return PRUNED_METHODS.has(method);
+}
+
+/** Whether the method alone decides if the stored body goes out. */
+export function prunesBody(item: JsonObject, around: Surroundings): boolean {
+  return isPruned(item, "GET", around) && !asObject(storedRequest(item).body).disabled;
+}
+
 function isPruned(item: JsonObject, method: string, around: Surroundings): boolean {
-  return PRUNED_METHODS.has(method) && !(keepBodyFlag(item) ?? around.inheritsKeepBody);
+  return isPrunedMethod(method) && !(keepBodyFlag(item) ?? around.inheritsKeepBody);
 }
 
 export function readItem(item: JsonObject, around: Surroundings): { request: Request; shelf: Shelf } {
@@ -116,7 +125,7 @@ export function readGroup(group: JsonObject): Group {
     description: readDescription(asObject(group.info).description ?? group.description),
     auth: readAuth(group.auth),
     settings: readSettings(group.protocolProfileBehavior),
-    variables: readRows(group.variable, groupVariables),
+    variables: readVariables(group.variable, "collection"),
   };
 }
 

@@ -117,6 +117,24 @@ export function writeRows<T extends QueryRow>(
   return written;
 }
 
+/** A variable, with the value that scripts see if that is not its text. */
+export interface TypedRow extends Row {
+  typed?: Json;
+}
+
+export function readVariables(stored: Json | undefined, flavour: "collection" | "environment"): TypedRow[] {
+  const codec = variableRows(flavour);
+  return asList(stored).flatMap((entry) => {
+    const { value, type } = asObject(entry);
+    const declared =
+      typeof value === "string" && ["number", "boolean"].includes(asText(type)) ? fromText(value) : value;
+    const typed = type === "string" && value !== null ? undefined : declared;
+    return codec
+      .read(entry)
+      .map((row) => (typed === undefined || typeof typed === "string" ? row : { ...row, typed }));
+  });
+}
+
 /** Variables name themselves by `key`, or in older files by `id`; environments have `enabled`. */
 export function variableRows(flavour: "collection" | "environment" | "path"): RowCodec<Row> {
   const read = (entry: JsonObject): Row => ({

@@ -77,7 +77,7 @@ export function writeUrl(stored: Json | undefined, address: Address): Json | und
   const wanted = { url, query, pathVariables };
   const old = readUrl(stored);
   if (sameJson(old, wanted)) return stored;
-  const raw = joinQuery(url, query.map(escapeSeparators));
+  const raw = rawUrl(address);
   if (typeof stored === "string" && sameJson(readUrl(raw), wanted)) return raw;
 
   let written = isObject(stored) ? stored : { raw };
@@ -89,6 +89,10 @@ export function writeUrl(stored: Json | undefined, address: Address): Json | und
     if (rows !== list) written = revise(written, { query: rows });
   }
   return revise(written, { variable: writeRows(written.variable, pathVariables, pathRows) });
+}
+
+export function rawUrl({ url, query }: Address): string {
+  return joinQuery(url, query.map(escapeSeparators));
 }
 
 /** In `raw`, a row's own `&` or `#` must not read as a separator. */

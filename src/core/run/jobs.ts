@@ -1,11 +1,11 @@
 import { inheritanceOf, titleOf } from "../collection/inheritance";
 import { type Collection, lineage, requestsUnder, surroundingsOf, type TreeNode } from "../collection/tree";
 import { asText } from "../json/value";
-import { readItem } from "../postman/item";
+import { prunesBody, readItem } from "../postman/item";
 import type { Request } from "../request/model";
 import type { Job } from "../send/resolve";
 
-export function jobOf(node: TreeNode, request: Request, folders: string[]): Job {
+export function jobOf(collection: Collection, node: TreeNode, request: Request, folders: string[]): Job {
   return {
     name: node.name || titleOf(node),
     trail: lineage(node)
@@ -14,6 +14,7 @@ export function jobOf(node: TreeNode, request: Request, folders: string[]): Job 
     id: asText(node.value.id ?? node.value._postman_id) || undefined,
     request,
     inheritance: inheritanceOf(node),
+    prunesBody: prunesBody(node.value, surroundingsOf(collection, node.parent)),
     folders,
   };
 }
@@ -30,6 +31,6 @@ export function jobsUnder(
 ): StoredJob[] {
   return nodes.flatMap(requestsUnder).map((node) => {
     const { request } = readItem(node.value, surroundingsOf(collection, node.parent));
-    return { ...jobOf(node, request, folders), node };
+    return { ...jobOf(collection, node, request, folders), node };
   });
 }

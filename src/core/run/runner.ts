@@ -95,6 +95,7 @@ export async function* runJobs<J extends Job>(
       const execution = await execute(job, session, {
         signal,
         deadline,
+        bail: plan.bail,
         iteration: { index: iteration, count },
       });
       index = nextIndex(jobs, index, execution);

@@ -5,14 +5,15 @@ import { wireHeaders } from "../http/headers";
 import type { Outgoing } from "../http/message";
 import { urlOfTarget } from "../http/target";
 import type { Json, JsonObject } from "../json/value";
+import { isPrunedMethod } from "../postman/item";
 import type { Phase } from "../postman/scripts";
 import { filePaths, type Request } from "../request/model";
 import { discardBody } from "../response/body";
 import type { Exchange, ScriptReport } from "../send/exchange";
 import { type Job, resolve } from "../send/resolve";
 import type { Session } from "../send/session";
-import { maskerFor } from "../variables/mask";
-import { applyChange, SCOPE_NAMES } from "../variables/scopes";
+import { type Masker, maskerFor, secretsIn } from "../variables/mask";
+import { applyChange } from "../variables/scopes";
 import {
   callCookieStore,
   fromSandboxRequest,
@@ -65,17 +66,28 @@ export class ScriptRun {
       this.exchange.skipped = result.skipRequest;
       if (result.skipRequest) break;
     }
-    // Postman takes these from a script, and nothing else.
-    const { method, url, query, pathVariables, headers, body } = fromSandboxRequest(current);
-    return { ...request, method, url, query, pathVariables, headers, body };
+    const changed = fromSandboxRequest(current);
+    const { body, method } = changed;
+    const followsMethod =
+      this.job.prunesBody &&
+      request.body?.disabled === isPrunedMethod(request.method) &&
+      method !== request.method;
+    return {
+      ...changed,
+      settings: request.settings,
+      body: body && followsMethod ? { ...body, disabled: isPrunedMethod(method) } : body,
+    };
   }
 
   /** As in newman, test scripts also run when no response came, and then fail on `pm.response`. */
   async afterResponse(resolved: Request, sent: Outgoing | undefined): Promise<void> {
     const scripts = this.#scripts("test");
-    if (scripts.length === 0 || !sent) return;
-    const request = { ...toSandboxRequest(resolved), header: toSandboxHeaders(wireHeaders(sent)) };
-    const cookies = toSandboxCookies(await this.session.cookies.matching(urlOfTarget(sent.target)));
+    if (scripts.length === 0) return;
+    const asSent = sent ? { header: toSandboxHeaders(wireHeaders(sent)) } : {};
+    const request = { ...toSandboxRequest(resolved), ...asSent };
+    const cookies = toSandboxCookies(
+      sent ? await this.session.cookies.matching(urlOfTarget(sent.target)) : [],
+    );
     const response = toSandboxResponse(this.exchange);
     for (const script of scripts) await this.#run(script, { request, response, cookies });
   }
@@ -120,30 +132,23 @@ export class ScriptRun {
       },
     );
 
-    this.#noteSecrets();
+    // Taken before the changes too: a script may print a secret and then unset it.
+    const secrets = secretsIn(session.scopes);
     for (const change of result.changes) {
       applyChange(session.scopes, change);
       if (change.scope === "collection") session.scopes.folder.delete(change.key);
     }
     session.onVariablesChanged?.(result.changes);
     if (result.nextRequest !== undefined) this.nextRequest = result.nextRequest;
-    this.#record(script, result);
+    this.#record(
+      script,
+      result,
+      maskerFor([...this.exchange.secrets, ...secrets, ...secretsIn(session.scopes)]),
+    );
     return result;
   }
 
-  /** A script sees every variable, so it may print any secret, not only those that the request uses. */
-  #noteSecrets(): void {
-    for (const name of SCOPE_NAMES) {
-      for (const { secret, value } of this.session.scopes[name].values()) {
-        if (secret && typeof value === "string" && value && !this.exchange.secrets.includes(value))
-          this.exchange.secrets.push(value);
-      }
-    }
-  }
-
-  #record(script: Script, { tests, logs, error }: ScriptResult): void {
-    this.#noteSecrets();
-    const mask = maskerFor(this.exchange.secrets);
+  #record(script: Script, { tests, logs, error }: ScriptResult, mask: Masker): void {
     for (const test of tests)
       this.#report.tests.push({
         ...test,
@@ -174,6 +179,7 @@ export class ScriptRun {
     }
     const { exchange } = await this.send({
       name: "pm.sendRequest",
+      isLiteral: true,
       trail: [],
       request,
       inheritance: NO_INHERITANCE,

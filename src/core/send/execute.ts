@@ -1,5 +1,8 @@
 import { toFailure } from "../common/errors";
+import type { Outgoing } from "../http/message";
+import type { Request } from "../request/model";
 import type { Iteration, ScriptRun } from "../scripts/run";
+import { tellingSecretsIn } from "../variables/mask";
 import { type Exchange, newExchange } from "./exchange";
 import { perform } from "./perform";
 import { type Job, resolve } from "./resolve";
@@ -15,6 +18,8 @@ export interface ExecuteOptions {
   signal: AbortSignal;
   observer?: Observer;
   iteration?: Iteration;
+  /** Send nothing after an error in a pre-request script. */
+  bail?: boolean;
   /** A limit on the whole of one request, and the error to end it with. */
   deadline?: { ms: number; error: Error };
 }
@@ -36,28 +41,46 @@ async function withDeadline<T>(
   }
 }
 
+/** Records the outcome in `exchange`. Returns the request as far as it came. */
+async function send(
+  job: Job,
+  session: Session,
+  exchange: Exchange,
+  options: ExecuteOptions,
+): Promise<{ resolved?: Request; sent?: Outgoing }> {
+  try {
+    const resolved = await resolve(job, session.scopes, session.options);
+    exchange.notices.push(...resolved.notices);
+    exchange.secrets.push(...resolved.secrets);
+    await session.approveReads?.(resolved.reads);
+    const sent = await withDeadline(options, (signal) =>
+      perform(resolved, session, exchange, signal, options.observer),
+    );
+    return { resolved: resolved.request, sent };
+  } catch (error) {
+    exchange.failure = toFailure(error);
+    return {};
+  }
+}
+
 /** Pre-request scripts, the request, then test scripts. Never throws: a failure is in the exchange. */
 export async function execute(job: Job, session: Session, options: ExecuteOptions): Promise<Execution> {
-  const { signal, observer } = options;
+  const { signal } = options;
   const exchange = newExchange(job.name);
   let scripts: ScriptRun | undefined;
   try {
     if (job.inheritance.scripts.length > 0) {
       const { ScriptRun } = await import("../scripts/run");
-      const send = (inner: Job): Promise<Execution> =>
+      const sendInner = (inner: Job): Promise<Execution> =>
         execute(inner, session, { signal, deadline: options.deadline });
-      scripts = new ScriptRun(job, session, exchange, signal, send, options.iteration);
+      scripts = new ScriptRun(job, session, exchange, signal, sendInner, options.iteration);
     }
     const request = (await scripts?.beforeRequest()) ?? job.request;
+    exchange.secrets.push(...tellingSecretsIn(session.scopes));
+    if (options.bail && exchange.scripts?.errors.length) exchange.skipped = true;
     if (!exchange.skipped) {
-      const resolved = await resolve({ ...job, request }, session.scopes, session.options);
-      exchange.notices.push(...resolved.notices);
-      exchange.secrets.push(...resolved.secrets);
-      await session.approveReads?.(resolved.reads);
-      const sent = await withDeadline(options, (limited) =>
-        perform(resolved, session, exchange, limited, observer),
-      );
-      if (exchange.failure?.code !== "cancelled") await scripts?.afterResponse(resolved.request, sent);
+      const { resolved, sent } = await send({ ...job, request }, session, exchange, options);
+      if (exchange.failure?.code !== "cancelled") await scripts?.afterResponse(resolved ?? request, sent);
     }
   } catch (error) {
     exchange.failure ??= toFailure(error);

@@ -34,6 +34,10 @@ export interface Job {
   folders: string[];
   /** The zero-based line that it starts on, in a .http file. */
   line?: number;
+  /** A script that changes the method also changes whether the body is sent, as in Postman. */
+  prunesBody?: boolean;
+  /** No variable is filled in, as in a request that a script sends. */
+  isLiteral?: boolean;
   /** Remarks from reading the request. */
   notices?: string[];
 }
@@ -51,8 +55,7 @@ export interface Resolved {
   reads: { processEnv: string[]; files: string[] };
 }
 
-function substituteRequest(request: Request, substituter: Substituter): Request {
-  const expand = (text: string): string => substituter.expand(text);
+function substituteRequest(request: Request, expand: (text: string) => string): Request {
   const rows = <T extends QueryRow>(list: T[]): T[] =>
     enabled(list).map((each) => ({
       ...each,
@@ -155,7 +158,8 @@ export async function resolve(job: Job, scopes: Scopes, options: Options): Promi
   };
   const [request, substituter] = await substituting(
     scopes,
-    (each) => [substituteRequest(inherited, each), each] as const,
+    (each) =>
+      [substituteRequest(inherited, (text) => (job.isLiteral ? text : each.expand(text))), each] as const,
   );
   try {
     return await build(job, request, substituter, options);

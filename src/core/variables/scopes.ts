@@ -1,5 +1,6 @@
 import type { Json } from "../json/value";
-import { enabled, type Row } from "../request/model";
+import type { TypedRow } from "../postman/rows";
+import { enabled } from "../request/model";
 
 /** Weakest first. */
 export const SCOPE_NAMES = ["globals", "collection", "folder", "environment", "data", "local"] as const;
@@ -30,11 +31,12 @@ export function emptyScopes(): Scopes {
 /** Of rows with the same key, the last enabled one counts. */
 export function define(
   scope: Map<string, Variable>,
-  rows: readonly Row[],
+  rows: readonly TypedRow[],
   origin: string,
   secretKeys?: Set<string>,
 ): void {
-  for (const { key, value } of enabled(rows)) scope.set(key, { value, origin, secret: secretKeys?.has(key) });
+  for (const { key, value, typed = value } of enabled(rows))
+    scope.set(key, { value: typed, origin, secret: secretKeys?.has(key) });
 }
 
 export function lookUp(scopes: Scopes, name: string): Variable | undefined {

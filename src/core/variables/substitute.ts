@@ -1,5 +1,5 @@
 import { PerseusError } from "../common/errors";
-import { asText } from "../json/value";
+import { asText, isObject, type Json } from "../json/value";
 import { generate, loadGenerators, needsMoreGenerators } from "./dynamic";
 import { lookUp, type Scopes, type Variable } from "./scopes";
 
@@ -14,6 +14,13 @@ const STEP_COST = 128;
 
 export function processEnvName(name: string): string | undefined {
   return PROCESS_ENV.exec(name)?.[1];
+}
+
+/** As in Postman, a list of plain values is those values with commas. Objects are JSON. */
+function textOf(value: Json): string {
+  const isPlainList =
+    Array.isArray(value) && value.every((each) => each !== null && !isObject(each) && !Array.isArray(each));
+  return value === null ? "null" : isPlainList ? value.map(asText).join(",") : asText(value);
 }
 
 /** Replaces `{{variables}}`, and remembers what that took. */
@@ -62,7 +69,7 @@ export class Substituter {
       const loop = [...chain, name].map((each) => `{{${each}}}`).join(" → ");
       throw new PerseusError("variable", `Variables form a cycle: ${loop}. Give one of them a plain value.`);
     }
-    const value = this.expand(variable.value === null ? "null" : asText(variable.value), [...chain, name]);
+    const value = this.expand(textOf(variable.value), [...chain, name]);
     this.#budget -= value.length + STEP_COST;
     if (this.#budget < 0)
       throw new PerseusError(

@@ -6,7 +6,7 @@ import { PerseusError } from "../common/errors";
 import { oneLine, plural } from "../common/text";
 import { isInside, realPath } from "../files/project";
 import { locateFile } from "../files/upload-path";
-import { readHttpJobs } from "../http-file/read";
+import { normalize, readHttpJobs } from "../http-file/read";
 import { filePaths } from "../request/model";
 import type { Resolved } from "../send/resolve";
 import { grantFor, SCRIPT_GRANT } from "../state/trust";
@@ -39,17 +39,21 @@ function processEnvNamesIn(text: string): string[] {
 /** The reads that the buffer names and the saved text does not: the user typed those. */
 export function typedGrants(place: Place, text: string, scopes: Scopes): string[] {
   const saved = savedText(place);
-  if (saved === undefined || saved === text) return [];
+  // A file may have changed under a buffer in which the user typed nothing.
+  if (saved === undefined || saved === text || place.origin.pristine) return [];
+  const spelled = (each: string): string => (isHttp(place) ? normalize(each) : each);
   // The other modes' bodies came with the collection too, though they were not on show.
   const shelved = place.collection ? savedBodies(place) : [];
-  const oldNames = processEnvNamesIn(saved + JSON.stringify(shelved));
+  const oldNames = processEnvNamesIn(spelled(saved) + JSON.stringify(shelved));
   const oldPaths = [...pathsIn(place, saved), ...shelved.flatMap(filePaths)];
   const substituter = new Substituter(scopes);
   const files = pathsIn(place, text)
     .filter((path) => path && !oldPaths.includes(path))
+    // One bad request keeps a .http file from being read, and so its paths from being listed.
+    .filter((path) => !isHttp(place) || !spelled(saved).includes(path))
     .map((path) => realPath(locateFile(substituter.expand(path), place.folders)));
   return [
-    ...processEnvNamesIn(text)
+    ...processEnvNamesIn(spelled(text))
       .filter((name) => !oldNames.includes(name))
       .map(grantFor.processEnv),
     ...files.filter((path) => isOutside(place, path)).map(grantFor.file),

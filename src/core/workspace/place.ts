@@ -23,6 +23,8 @@ export interface Origin {
   path?: string;
   /** The buffer is in the .http format, whatever its name. */
   http?: boolean;
+  /** The buffer of a request file has no unsaved edits. */
+  pristine?: boolean;
 }
 
 export interface Place {
@@ -87,16 +89,16 @@ export function savedText({ origin: { ref, path } }: Place): string | undefined 
 
 /** The request to send for a buffer's text. `line` picks it in a .http file. */
 export function jobAt(place: Place, text: string, line: number): Job {
-  const { file, folders, inheritance, node } = place;
+  const { file, folders, inheritance, collection, node } = place;
   if (isHttp(place)) return readHttpJobAt(text, file ?? "", folders, line);
   const { request } = parseStrictly(text);
-  if (!node)
+  if (!collection || !node)
     return {
-      name: file && !place.collection ? basename(file) : "",
+      name: file && !collection ? basename(file) : "",
       trail: [],
       request,
       inheritance,
       folders,
     };
-  return jobOf(node, withHiddenParts(request, savedBodies(place)), folders);
+  return jobOf(collection, node, withHiddenParts(request, savedBodies(place)), folders);
 }
