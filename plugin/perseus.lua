@@ -29,7 +29,9 @@ local group = vim.api.nvim_create_augroup("perseus", {})
 vim.api.nvim_create_autocmd({ "BufReadPost", "BufNewFile", "BufFilePost" }, {
   group = group,
   pattern = "*.perseus",
-  command = "setlocal filetype=perseus",
+  callback = function(event)
+    require("perseus.request").open(event.buf)
+  end,
 })
 
 vim.api.nvim_create_autocmd("BufReadCmd", {
@@ -37,6 +39,19 @@ vim.api.nvim_create_autocmd("BufReadCmd", {
   pattern = "perseus://*",
   nested = true,
   callback = function(event)
+    require("perseus.document.read").read(event.buf)
+  end,
+})
+
+-- A session only names these two buffers.
+vim.api.nvim_create_autocmd("BufFilePost", {
+  group = group,
+  pattern = { "perseus://response", "perseus://run" },
+  callback = function(event)
+    if vim.g.SessionLoad then
+      -- Or each :file would be reported. The session puts the option back.
+      vim.opt.shortmess:append("F")
+    end
     require("perseus.document.read").read(event.buf)
   end,
 })

@@ -57,7 +57,7 @@ return {
     action("history", "gh", "response.history.pick", "Pick from the history"),
     action("diff", "D", "response.history.diff", "Compare with another response"),
     action("cancel", "<C-c>", "response.send.cancel", "Cancel the send"),
-    action("close", "q", "response.actions.close", "Close"),
+    close,
     help,
   },
   explorer = {

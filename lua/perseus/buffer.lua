@@ -85,7 +85,9 @@ end
 function M.fill(buf, text)
   local options = vim.bo[buf]
   local was_readonly = options.readonly
-  options.modifiable, options.readonly = true, false
+  -- Undo remembers 'modified', and the old text is no longer what is on disk.
+  options.modifiable, options.readonly, options.modified = true, false, true
+  options.undolevels = options.undolevels
   vim.api.nvim_buf_set_lines(buf, 0, -1, false, vim.split(text, "\n", { plain = true }))
   options.modified, options.readonly = false, was_readonly
 end
@@ -107,7 +109,7 @@ function M.origin(buf, extra)
   }, extra or {})
 end
 
----The origin of the current buffer. The response window stands for the buffer that was last sent.
+---The origin of the current buffer. The response window and a script stand for their request.
 ---@param extra? table
 ---@return table
 function M.origin_here(extra)

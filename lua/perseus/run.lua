@@ -47,12 +47,37 @@ local function draw_winbar(win)
   end
 end
 
+local function set_up()
+  buf = pages.create("perseus://run")
+  require("perseus.keys").attach("run", buf)
+  winbar.keep(buf, draw_winbar)
+  vim.bo[buf].filetype = "perseus_run"
+end
+
+---Fills the buffer again after `:edit`, or in a restored session.
+function M.restore()
+  set_up()
+  pages.put(buf, pages.of({ "Nothing has been run yet." }, "dim"))
+  for line, result in ipairs(run and run.results or {}) do
+    if result ~= run.results[line - 1] then
+      pages.put(buf, result.page, line - 1)
+    end
+  end
+end
+
+---A run sends what is saved.
+---@param file string
+local function warn_of_unsaved(file)
+  for other, state in pairs(buffer.all()) do
+    if state.document and state.document.file == file and vim.bo[other].modified then
+      return notify.warn("Unsaved edits are not part of the run. :wall saves them.")
+    end
+  end
+end
+
 local function open_window()
   if not vim.api.nvim_buf_is_loaded(buf) then
-    buf = pages.create("perseus://run")
-    require("perseus.keys").attach("run", buf)
-    winbar.keep(buf, draw_winbar)
-    vim.bo[buf].filetype = "perseus_run"
+    set_up()
   end
   pages.put(buf, pages.of({}))
   local win = window.show_beside(buf)
@@ -119,6 +144,7 @@ local function launch(params)
     if event.total then
       this.title, this.total = event.title, event.total
       open_window()
+      warn_of_unsaved(event.file)
     else
       add_result(event)
     end

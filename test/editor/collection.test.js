@@ -55,6 +55,45 @@ describe("saving", () => {
     expect(await editor.text()).toBe("GET h/new");
   });
 
+  test("a request that was gone gets its buffer back, after a checkout and after :w!", async () => {
+    const editor = await editingFirst();
+    const named = () => editor.eval("[bufnr(), bufname(), len(getbufinfo())]");
+    const before = await named();
+    for (const restore of [() => rewrite(editor, [a, b]), () => editor.keys(":w!<CR>")]) {
+      rewrite(editor, [b]);
+      await editor.showing("gone from its file");
+      await restore();
+      await expect.poll(named).toEqual(before);
+      expect(await editor.picture()).not.toContain("gone");
+    }
+    expect(editor.stored().item[1].request.url.raw).toBe("h/a/mine");
+  });
+
+  test("undoing a change that came from disk marks the buffer modified", async () => {
+    const editor = await startEditor({ "c.json": collection([a]) });
+    await editor.open();
+    rewrite(editor, [item("a", "h/pulled")]);
+    await editor.showing("h/pulled");
+    expect(await editor.isModified()).toBe(false);
+    await editor.keys("u");
+    expect([await editor.text(), await editor.isModified()]).toEqual(["GET h/a", true]);
+  });
+
+  test(":wqa stores each scratch request through Neovim's own prompts, and quits", async () => {
+    const editor = await startEditor(
+      { "c.json": collection([]) },
+      { before: "vim.ui.input = BuiltinUi.input" },
+    );
+    for (const path of ["one", "two"]) await editor.scratch(`GET h/${path}`);
+    await editor.nvim.input(":wqa<CR>");
+    for (const path of ["one", "two"]) {
+      await editor.showing(`Name: GET /${path}`);
+      await editor.nvim.input("<CR>");
+    }
+    await editor.exited;
+    expect(tree(editor.stored().item)).toEqual(["GET /one", "GET /two"]);
+  });
+
   /** A Node that runs the shell `commands` first. */
   function wrappedNode(commands, files = {}) {
     const path = join(
@@ -142,6 +181,16 @@ describe("perseus:// buffers", () => {
     await editor.showing("100% %{1+1}");
     await editor.command("edit");
     expect(await editor.eval("&tabstop")).toBe(8);
+  });
+
+  test("leave nothing behind in other windows", async () => {
+    const editor = await editingFirst();
+    await editor.keys(":botright split notes.txt<CR>:copen<CR>:redraw<CR>");
+    expect(
+      await editor.eval(
+        "map([2, 3], {_, win -> [getwinvar(win, '&winbar'), getwinvar(win, '&signcolumn')]})",
+      ),
+    ).toEqual(Array(2).fill(["", "auto"]));
   });
 
   test("requests() reports a file that is no collection", async () => {

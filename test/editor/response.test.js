@@ -37,6 +37,17 @@ test("H and L cycle the views, r shows the raw body, and q closes", async () => 
   expect(await editor.eval("winnr('$')")).toBe(1);
 });
 
+test("the response comes back after :edit, and its window works in a restored session", async () => {
+  const editor = await viewing(await serve("the body"));
+  await editor.keys(":edit<CR>:mksession<CR>");
+  await expect.poll(() => editor.responseText()).toBe("the body");
+  const restored = await startEditor({}, { like: editor });
+  await restored.keys(":source Session.vim<CR>");
+  await restored.showing("Nothing has been sent yet.");
+  await restored.keys("q");
+  expect(await restored.eval("winnr('$')")).toBe(1);
+});
+
 test("a response is only ever text", async () => {
   const body = "vim: set tabstop=3:\n{{name}}\r\x1b[2J";
   const server = await startServer((_request, response) =>
@@ -113,6 +124,19 @@ test("events appear as they arrive, whole across chunks, and q ends the stream",
   await editor.showing("200 OK, receiving");
   await Promise.all([once(response, "close"), editor.keys("<C-w>wq")]);
   expect(await ended).toMatchObject({ status: 200, error: "Cancelled." });
+});
+
+test("an endless stream stops filling the buffer where the preview ends", async () => {
+  const server = await startManualServer();
+  const editor = await startEditor({}, { before: "require('perseus').setup({ preview_bytes = 10 })" });
+  await editor.scratch(server.url);
+  await editor.command("PerseusSend");
+  const response = await server.next();
+  for (const size of ["1000 B", "2 KB"]) {
+    response.write("x".repeat(1000));
+    await editor.showing(`receiving ${size}`);
+  }
+  expect(await editor.responseText()).toBe("xxxxxxxxxx\n\n‹The preview ends here. The rest goes to disk.›");
 });
 
 test("a long upload shows its progress", async () => {

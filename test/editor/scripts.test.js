@@ -49,7 +49,7 @@ test("the user's own edit of a script needs no new question; someone else's does
   await sendTrusting(editor);
   await editor.keys(":Perseus script pre<CR>");
   expect(await editor.eval("&filetype")).toBe("javascript");
-  await editor.keys(":s/one/two<CR>:w<CR><C-^>");
+  await editor.keys(":s/one/two<CR>:w<CR>");
   expect(editor.read("c.json")).toBe(withScript(adding("two")));
   await editor.send();
 
@@ -108,7 +108,9 @@ test("a run shows its progress and can be cancelled", async () => {
   const editor = await startEditor({
     "c.json": collection(["A", "B", "C"].map((name) => item(name, server.url))),
   });
-  await editor.command("Perseus run c.json");
+  await editor.open();
+  await editor.keys("A/unsaved<Esc>:Perseus run c.json<CR>");
+  await editor.said("Unsaved edits are not part of the run");
   (await server.next()).end();
   await server.next();
   await editor.showing("Running 2 of 3");

@@ -1,4 +1,5 @@
--- :Perseus save, which puts a request into a collection.
+-- :Perseus save, which puts a request into a collection. With prompts that block, as Neovim's own
+-- do, it is done by the time it returns, so :wq can quit.
 local buffer = require("perseus.buffer")
 local host = require("perseus.host")
 local notify = require("perseus.ui.notify")
@@ -11,29 +12,55 @@ local M = {}
 ---@param scratch integer
 ---@param uri string
 local function hand_over(scratch, uri)
-  local stored = vim.fn.bufadd(uri)
-  vim.bo[stored].buflisted, vim.bo[scratch].modified = true, false
-  for _, win in ipairs(vim.fn.win_findbuf(scratch)) do
-    vim.api.nvim_win_set_buf(win, stored)
+  if vim.api.nvim_buf_is_loaded(scratch) and not vim.bo[scratch].modified then
+    local stored = vim.fn.bufadd(uri)
+    vim.bo[stored].buflisted = true
+    for _, win in ipairs(vim.fn.win_findbuf(scratch)) do
+      vim.api.nvim_win_set_buf(win, stored)
+    end
+    pcall(vim.api.nvim_buf_delete, scratch, {})
   end
-  pcall(vim.api.nvim_buf_delete, scratch, {})
 end
 
 ---@param buf integer
----@param params table The buffer as it was when the user asked.
----@param tree perseus.Tree
-local function store(buf, params, tree)
-  params.open = sync.snapshot(tree.file)
-  host.request("collection.adopt", params, function(adopted)
+---@param params table The buffer as it was when the user asked, and where it is to go.
+---@param file string
+local function store(buf, params, file)
+  params.open = sync.snapshot(file)
+  host.request_now("collection.adopt", params, function(adopted)
     sync.apply(params.open, adopted.updates)
-    sync.refresh_explorers(tree.file)
+    sync.refresh_explorers(file)
     local is_scratch = vim.api.nvim_buf_is_loaded(buf)
       and vim.api.nvim_buf_get_name(buf):match("^perseus://scratch/")
     if is_scratch and buffer.text(buf) == params.text then
-      hand_over(buf, adopted.uri)
+      vim.bo[buf].modified = false
+      -- A buffer cannot go while it is being written.
+      vim.schedule(function()
+        hand_over(buf, adopted.uri)
+      end)
     end
-    notify.info(("Saved in %s."):format(vim.fs.basename(tree.file)))
+    notify.info(("Saved in %s."):format(vim.fs.basename(file)))
     notify.warn_all(adopted.notices)
+  end)
+end
+
+---@param buf integer
+---@param params table
+---@param suggestion string
+---@param tree perseus.Tree
+local function choose_place(buf, params, suggestion, tree)
+  pick.folder(tree, ('Save "%s" into'):format(params.name or suggestion), function(order)
+    local function store_as(name)
+      store(
+        buf,
+        vim.tbl_extend("force", params, { folder = tree.nodes[order + 1].uri, name = name }),
+        tree.file
+      )
+    end
+    if params.name then
+      return store_as(params.name)
+    end
+    require("perseus.ui.prompt").input({ prompt = "Name: ", default = suggestion }, store_as)
   end)
 end
 
@@ -43,27 +70,13 @@ function M.save(invocation)
   if not buf then
     return
   end
-  local params = buffer.params(buf)
-  host.request("request.name", params, function(suggestion)
-    pick.tree(params, function(tree)
-      pick.folder(tree, "Save into", function(order)
-        local function store_as(name)
-          store(
-            buf,
-            vim.tbl_extend(
-              "force",
-              params,
-              { file = tree.file, revision = tree.revision, order = order, name = name }
-            ),
-            tree
-          )
-        end
-        if invocation and invocation.argument then
-          return store_as(invocation.argument)
-        end
-        require("perseus.ui.prompt").input({ prompt = "Name: ", default = suggestion.name }, store_as)
+  local params = buffer.params(buf, { name = invocation and invocation.argument })
+  host.request_now("request.name", params, function(suggestion)
+    pick.collection(params, function(file)
+      host.request_now("collection.tree", { file = file }, function(tree)
+        choose_place(buf, params, suggestion.name, tree)
       end)
-    end)
+    end, host.request_now)
   end)
 end
 

@@ -8,6 +8,7 @@ local M = {}
 
 ---A running host answers well within this, so keys typed ahead find the text.
 local WAIT_MS = 200
+local PANELS = { ["perseus://response"] = "perseus.response.view", ["perseus://run"] = "perseus.run" }
 
 ---Loads a buffer from the host. Until the answer is there, it is locked and actions queue up.
 ---@param buf integer
@@ -69,9 +70,8 @@ function M.read(buf)
   options.swapfile, options.undofile, options.modeline = false, false, false
   if uri:match("^perseus://scratch/") then
     require("perseus.request").open(buf)
-  elseif uri:match("^perseus://%a%a+$") then
-    -- The response or run window, which fills itself.
-    options.buftype = "nofile"
+  elseif PANELS[uri] then
+    require(PANELS[uri]).restore()
   elseif uri:find("::", 1, true) then
     local known = buffer.document(buf)
     load(buf, "document.open", { uri = uri, ref = known and known.ref }, function(document)
@@ -98,7 +98,12 @@ function M.open_script(invocation)
     if err then
       return notify.error(err.message)
     end
-    require("perseus.ui.window").edit(found.uri, invocation.mods)
+    local source = buffer.holds_request(buf) and buf or vim.b[buf].perseus_source
+    local script = require("perseus.ui.window").edit(found.uri, invocation.mods)
+    if script then
+      -- So that :PerseusSend tries the script from its own buffer.
+      vim.b[script].perseus_source = source
+    end
   end)
 end
 

@@ -30,7 +30,7 @@ end
 ---@param name string
 local function rename(buf, name)
   local old = vim.api.nvim_buf_get_name(buf)
-  if pcall(vim.api.nvim_buf_set_name, buf, name) then
+  if name ~= old and pcall(vim.api.nvim_buf_set_name, buf, name) then
     -- Neovim keeps the old name as a new, unloaded buffer.
     pcall(vim.api.nvim_buf_delete, vim.fn.bufadd(old), {})
   end
@@ -65,9 +65,7 @@ function M.apply(snapshot, updates)
       local uri = update.document and update.document.uri
       if uri ~= vim.api.nvim_buf_get_name(buf) then
         moved[buf] = uri
-        if uri or known.uri == vim.api.nvim_buf_get_name(buf) then
-          rename(buf, ("%s~gone%d"):format(known.uri, buf))
-        end
+        rename(buf, ("%s~gone%d"):format(known.uri, buf))
       end
       follow(update)
     end

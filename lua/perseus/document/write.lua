@@ -17,6 +17,8 @@ function M.write(buf, target)
     return notify.error("Cannot write to another request's buffer. Use :Perseus save.")
   elseif name:match("^perseus://scratch/") then
     return require("perseus.document.adopt").save()
+  elseif buffer.state(buf).tree then
+    return notify.info("The explorer's changes are saved as you make them.")
   elseif not document or buffer.state(buf).waiting then
     return notify.error("Nothing here can be saved. :e loads the buffer again.")
   end

@@ -60,6 +60,16 @@ local function target()
   return node, change, tree
 end
 
+---Says at once, before any question, that the collection itself stays where it is.
+---@param node perseus.Node
+---@return boolean
+local function is_refused(node)
+  if node.kind == "collection" then
+    require("perseus.ui.notify").error("That is the collection itself. Pick a request or folder.")
+  end
+  return node.kind == "collection"
+end
+
 function M.edit()
   window.edit(target().uri)
 end
@@ -106,6 +116,9 @@ end
 
 function M.move()
   local node, change, tree = target()
+  if is_refused(node) then
+    return
+  end
   require("perseus.explorer.pick").folder(tree, ('Move "%s" to'):format(node.title), function(order)
     change({ action = "move", to = order })
   end)
@@ -127,8 +140,8 @@ end
 
 function M.delete()
   local node, change = target()
-  if node.kind == "collection" then
-    return require("perseus.ui.notify").error("That is the collection itself. Pick a request or folder.")
+  if is_refused(node) then
+    return
   end
   local contents = node.count and (" and its %d request%s"):format(node.count, node.count == 1 and "" or "s")
     or ""

@@ -9,9 +9,11 @@ local M = {}
 ---@param reason string
 ---@param file string
 ---@param on_file fun(file: string)
-function M.offer_to_create(reason, file, on_file)
+---@param request? function `host.request`, or its blocking twin.
+function M.offer_to_create(reason, file, on_file, request)
+  request = request or host.request
   prompt.confirm(reason, "Create " .. require("perseus.paths").short(file), function()
-    host.request("collection.create", { cwd = vim.fn.getcwd(), file = file }, function()
+    request("collection.create", { cwd = vim.fn.getcwd(), file = file }, function()
       on_file(file)
     end)
   end)
@@ -20,10 +22,12 @@ end
 ---Asks only if the project has several collections, or none.
 ---@param origin table
 ---@param on_file fun(file: string)
-function M.collection(origin, on_file)
-  host.request("collection.discover", origin, function(project)
+---@param request? function `host.request`, or its blocking twin.
+function M.collection(origin, on_file, request)
+  request = request or host.request
+  request("collection.discover", origin, function(project)
     if #project.found == 0 then
-      M.offer_to_create("This project has no collection yet.", project.suggested.file, on_file)
+      M.offer_to_create("This project has no collection yet.", project.suggested.file, on_file, request)
     elseif #project.found == 1 then
       on_file(project.found[1].file)
     else
@@ -33,14 +37,6 @@ function M.collection(origin, on_file)
         on_file(found.file)
       end)
     end
-  end)
-end
-
----@param origin table
----@param on_tree fun(tree: perseus.Tree)
-function M.tree(origin, on_tree)
-  M.collection(origin, function(file)
-    host.request("collection.tree", { file = file }, on_tree)
   end)
 end
 

@@ -26,9 +26,16 @@ local function dispatch(message)
     )
   elseif message.question then
     return vim.schedule(function()
-      vim.ui.select(message.question.choices, { prompt = message.question.prompt }, function(_, index)
+      local function answer(_, index)
         M.call("answer", { id = message.id, choice = index and index - 1 })
-      end)
+      end
+      require("perseus.ui.prompt").select(
+        message.question.prompt,
+        message.question.choices,
+        nil,
+        answer,
+        answer
+      )
     end)
   end
   pending[message.id] = nil
@@ -126,6 +133,18 @@ function M.wait(method, params, ms)
   end)
   M.await(id, ms or 5000)
   return result, failure
+end
+
+---As `request`, but blocking.
+---@param method string
+---@param params table
+---@param on_result fun(result: any)
+function M.request_now(method, params, on_result)
+  local result, err = M.wait(method, params, 120000)
+  if err then
+    return notify.error(err.message)
+  end
+  on_result(result)
 end
 
 ---@param id integer

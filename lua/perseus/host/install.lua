@@ -24,7 +24,7 @@ end
 ---@return perseus.Failure?
 function M.check_build()
   if not vim.uv.fs_stat(vim.fs.joinpath(paths.root, "dist", "host.js")) then
-    local message = is_building and "Still building. Try again in a moment."
+    local message = is_building and "The build was still running. Try again once it is done."
       or "Not built yet. Run :Perseus build."
     return { code = "build", message = message }
   end
@@ -71,11 +71,16 @@ function M.offer_build()
   has_offered = true
   vim.schedule(function()
     local prompt = "Perseus is not built yet. Install its packages and build it?"
-    vim.ui.select({ "Build now", "Later, with :Perseus build" }, { prompt = prompt }, function(_, index)
-      if index == 1 then
-        M.build()
+    require("perseus.ui.prompt").select(
+      prompt,
+      { "Build now", "Later, with :Perseus build" },
+      nil,
+      function(_, index)
+        if index == 1 then
+          M.build()
+        end
       end
-    end)
+    )
   end)
 end
 

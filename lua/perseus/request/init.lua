@@ -33,7 +33,9 @@ local function listen(buf)
   on(
     { "CursorMoved", "CursorMovedI", "InsertEnter", "InsertLeave", "WinEnter", "WinLeave", "WinResized" },
     function(event)
-      winbar.draw(vim.api.nvim_get_current_win())
+      if buf == vim.api.nvim_get_current_buf() then
+        winbar.draw(vim.api.nvim_get_current_win())
+      end
       hint.draw(buf, event.event == "WinLeave" or event.event == "InsertEnter")
     end
   )
@@ -94,7 +96,7 @@ function M.detach(buf)
   end
 end
 
----For perseus:// buffers, which must work with filetype plugins turned off too.
+---Sets the filetype, and works with filetype plugins turned off too.
 ---@param buf integer
 function M.open(buf)
   vim.bo[buf].filetype = "perseus"

@@ -117,9 +117,4 @@ function M.store_example(invocation)
   end
 end
 
-function M.close()
-  require("perseus.response.send").stop_stream()
-  require("perseus.ui.window").close()
-end
-
 return M

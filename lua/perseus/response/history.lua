@@ -86,7 +86,9 @@ local function show_side(past, page, command)
   vim.bo[buf].syntax = page.filetype
   vim.cmd.diffthis()
   require("perseus.ui.winbar").set(vim.api.nvim_get_current_win(), { { text = label_of(past) } })
-  vim.keymap.set("n", "q", "<Cmd>tabclose<CR>", { buffer = buf, nowait = true })
+  vim.keymap.set("n", "q", function()
+    vim.cmd(vim.fn.tabpagenr("$") > 1 and "tabclose" or "diffoff! | silent only | enew")
+  end, { buffer = buf, nowait = true })
 end
 
 ---Compares the response on show, or else the newest, with one that the user picks.

@@ -116,8 +116,11 @@ local function send(buf, unreadable)
   M.under_way[sending.id] = true
 end
 
----Sends the current buffer's request; from the response window, the last one again.
+---Sends the current buffer's request; from the response window or a script, the one that it belongs to.
 function M.send()
+  if vim.b.perseus_source and vim.bo.modified then
+    require("perseus.ui.notify").warn("This script's unsaved edits do not run. :w saves them.")
+  end
   local buf = vim.b.perseus_source or vim.api.nvim_get_current_buf()
   buffer.when_loaded(buf, function(err)
     if err or vim.api.nvim_buf_is_loaded(buf) and buffer.holds_request(buf) then

@@ -63,14 +63,34 @@ function M.draw_winbar()
   vim.tbl_map(draw_winbar, vim.fn.win_findbuf(buf))
 end
 
+local function set_up()
+  buf, colouring = pages.create("perseus://response"), nil
+  keys.attach("response", buf)
+  vim.api.nvim_create_autocmd("BufWinLeave", {
+    group = winbar.keep(buf, draw_winbar),
+    buffer = buf,
+    callback = function()
+      require("perseus.response.send").stop_stream()
+    end,
+  })
+end
+
 ---@return integer buf
 function M.buffer()
   if not vim.api.nvim_buf_is_loaded(buf) then
-    buf, colouring = pages.create("perseus://response"), nil
-    keys.attach("response", buf)
-    winbar.keep(buf, draw_winbar)
+    set_up()
   end
   return buf
+end
+
+---Fills the buffer again after `:edit`, or in a restored session.
+function M.restore()
+  set_up()
+  if M.shown and M.shown.entry then
+    M.load(M.shown.entry, M.shown.look)
+  elseif not M.shown then
+    M.put(pages.of({ "Nothing has been sent yet." }, "dim"))
+  end
 end
 
 function M.reveal()
@@ -179,7 +199,10 @@ function M.entry()
   if M.shown and M.shown.entry then
     return M.shown.entry
   end
-  require("perseus.ui.notify").info("There is no response yet.")
+  local is_arriving = next(require("perseus.response.send").under_way) ~= nil
+  require("perseus.ui.notify").info(
+    is_arriving and "The response is not complete yet." or "There is no response yet."
+  )
 end
 
 return M

@@ -24,7 +24,7 @@ function M.create(name)
   local buf = name and vim.fn.bufadd(name) or vim.api.nvim_create_buf(false, true)
   local options = vim.bo[buf]
   options.buftype, options.bufhidden, options.swapfile = "nofile", name and "hide" or "wipe", false
-  vim.fn.bufload(buf)
+  vim.cmd(("noautocmd call bufload(%d)"):format(buf))
   options.buflisted, options.modeline, options.modifiable, options.undolevels = false, false, false, -1
   return buf
 end

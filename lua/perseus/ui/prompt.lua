@@ -12,11 +12,14 @@ end
 ---@param items T[]
 ---@param label? fun(item: T): string
 ---@param on_answer fun(item: T, index: integer)
-function M.select(prompt, items, label, on_answer)
+---@param on_dismiss? fun()
+function M.select(prompt, items, label, on_answer, on_dismiss)
   vim.ui.select(items, { prompt = prompt, format_item = label, kind = "perseus" }, function(item, index)
     clear()
     if item ~= nil then
       on_answer(item, index)
+    elseif on_dismiss then
+      on_dismiss()
     end
   end)
 end

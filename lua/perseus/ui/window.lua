@@ -31,24 +31,10 @@ function M.find(buf)
   return win ~= -1 and win or nil
 end
 
----Shows a buffer beside the current window, which keeps the cursor.
----@param buf integer
----@return integer? win Nothing if there is no room.
-function M.show_beside(buf)
-  local shown = M.find(buf)
-  if shown then
-    return shown
-  end
-  local side = require("perseus.config").get().split
-  local is_floating = vim.api.nvim_win_get_config(0).relative ~= ""
-  if side == "auto" then
-    side = vim.api.nvim_win_get_width(0) >= WIDE and "right" or "below"
-  end
-  local ok, win = pcall(vim.api.nvim_open_win, buf, false, { split = side, win = is_floating and -1 or 0 })
-  if ok then
-    M.set_options(win, M.PLAIN)
-    return win
-  end
+---@param win integer
+---@return boolean
+local function is_ordinary(win)
+  return not vim.wo[win].winfixwidth and vim.api.nvim_win_get_config(win).relative == ""
 end
 
 ---@param win integer
@@ -57,10 +43,39 @@ local function takes_documents(win)
   local buf = vim.api.nvim_win_get_buf(win)
   local is_panel = vim.list_contains({ "response", "run" }, vim.b[buf].perseus_keys)
     or vim.bo[buf].buftype == "quickfix"
-  return not is_panel
-    and not vim.wo[win].winfixwidth
-    and not vim.wo[win].winfixbuf
-    and vim.api.nvim_win_get_config(win).relative == ""
+  return is_ordinary(win) and not is_panel and not vim.wo[win].winfixbuf
+end
+
+---The current window if it fits, else the previous one, else any.
+---@param fits fun(win: integer): boolean
+---@return integer?
+local function nearest(fits)
+  local previous = vim.fn.win_getid(vim.fn.winnr("#"))
+  return vim
+    .iter({ vim.api.nvim_get_current_win(), previous, unpack(vim.api.nvim_tabpage_list_wins(0)) })
+    :find(function(win)
+      return win ~= 0 and fits(win)
+    end)
+end
+
+---Shows a buffer beside the current window, unless that is a sidebar. The cursor stays.
+---@param buf integer
+---@return integer? win Nothing if there is no room.
+function M.show_beside(buf)
+  local shown = M.find(buf)
+  if shown then
+    return shown
+  end
+  local side = require("perseus.config").get().split
+  local host = nearest(is_ordinary)
+  if side == "auto" then
+    side = (host and vim.api.nvim_win_get_width(host) or vim.o.columns) >= WIDE and "right" or "below"
+  end
+  local ok, win = pcall(vim.api.nvim_open_win, buf, false, { split = side, win = host or -1 })
+  if ok then
+    M.set_options(win, M.PLAIN)
+    return win
+  end
 end
 
 ---@param mods? table
@@ -90,15 +105,10 @@ end
 ---@param mods? table `:vertical`, `:tab` and the like.
 ---@return integer? buf
 function M.edit(name, mods)
-  local candidates = {
-    vim.api.nvim_get_current_win(),
-    vim.fn.win_getid(vim.fn.winnr("#")),
-    unpack(vim.api.nvim_tabpage_list_wins(0)),
-  }
-  local target = not M.asks_for_split(mods)
-    and vim.iter(candidates):find(function(win)
-      return win ~= 0 and takes_documents(win)
-    end)
+  if vim.fn.getcmdwintype() ~= "" then
+    return require("perseus.ui.notify").error("Close the command-line window first.")
+  end
+  local target = not M.asks_for_split(mods) and nearest(takes_documents)
   if target then
     vim.api.nvim_set_current_win(target)
   end

@@ -91,10 +91,14 @@ export function matchElements(before: readonly Json[], after: readonly Json[]): 
       heirs,
     );
   }
-  // A new element in a lost one's place may be that one, renamed and edited.
+  // A lost element may have been renamed and edited: a row in its place, an item anywhere.
+  const mayBe = (from: number, index: number): boolean =>
+    !(idOf(before[from] ?? null) && idOf(after[index] ?? null));
   for (let from = 0, place = 0; from < before.length; from++) {
-    if (lost.has(from) && found.has(place) && !(idOf(before[from] ?? null) && idOf(after[place] ?? null)))
-      unsure.add(from);
+    if (lost.has(from)) {
+      const heirs = "name" in asObject(before[from]) ? [...found] : found.has(place) ? [place] : [];
+      if (heirs.some((index) => mayBe(from, index))) unsure.add(from);
+    }
     place = (to[from] ?? place - 1) + 1;
   }
   return { to, unsure };

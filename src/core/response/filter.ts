@@ -1,5 +1,5 @@
 import { exec } from "jsonpath-rfc9535";
-import { messageOf, PerseusError } from "../common/errors";
+import { PerseusError } from "../common/errors";
 import { parseJson } from "../json/parse";
 import { type Member, membersOf, type Span, skipSpace } from "../json/scan";
 
@@ -29,11 +29,8 @@ export function filterJson(text: string, expression: string): string[] {
       const { start, end } = steps.reduce(child, { start: skipSpace(text, 0), end: text.length });
       matches.push(text.slice(start, end));
     });
-  } catch (error) {
-    throw new PerseusError(
-      "usage",
-      `"${expression}" is no JSONPath (${messageOf(error)}). Try $.items[0].id.`,
-    );
+  } catch {
+    throw new PerseusError("usage", `"${expression}" is no JSONPath. Try $.items[0].id.`);
   }
   return matches;
 }

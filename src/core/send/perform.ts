@@ -136,7 +136,7 @@ class Performance {
         // A small compressed chunk can go on expanding long after the socket closed.
         if (signal.aborted) throw abortReason(signal);
         const shown = collector.add(chunk);
-        observer.onBody?.(shown, wireBytes);
+        observer.onBody?.(shown, wireBytes, shown.length < chunk.length);
       },
       end() {},
     };

@@ -10,7 +10,7 @@ export interface Observer {
   onUpload?(sent: number, total: number): void;
   onHead?(head: Head): void;
   /** `shown` is the part of the new bytes that falls within the preview. */
-  onBody?(shown: Buffer, received: number): void;
+  onBody?(shown: Buffer, received: number, isPastPreview: boolean): void;
 }
 
 /** What outlasts one request: the editor keeps it on disk, the command line in memory. */

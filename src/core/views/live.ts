@@ -32,6 +32,8 @@ export class LiveView implements Observer {
   /** Null for a binary body. */
   #decoder?: TextDecoder | null;
   #text = "";
+  /** Set once the preview is full, and empty once that is said. */
+  #ending?: string;
   #lineLength = 0;
   #timer?: NodeJS.Timeout;
 
@@ -46,10 +48,11 @@ export class LiveView implements Observer {
     this.#schedule(() => `${statusLabel(head)}, receiving…`);
   }
 
-  onBody(shown: Buffer, received: number): void {
+  onBody(shown: Buffer, received: number, isPastPreview: boolean): void {
     const { head } = this;
     if (!head) return;
     if (shown.length > 0 && this.#decoder !== null) this.#bytes.push(shown);
+    if (isPastPreview) this.#ending ??= "\n\n‹The preview ends here. The rest goes to disk.›";
     this.#schedule(
       () =>
         `${statusLabel(head)}, receiving ${amount(received, Number(findHeader(head.headers, "content-length")))}`,
@@ -71,6 +74,7 @@ export class LiveView implements Observer {
     if (bytes.length > 0 && this.#decoder === undefined)
       this.#decoder = decoderFor(findHeader(this.head?.headers ?? [], "content-type") ?? "", bytes) ?? null;
     this.#text += this.#decoder?.decode(bytes, { stream: true }) ?? "";
+    if (this.#ending && this.#decoder) [this.#text, this.#ending] = [this.#text + this.#ending, ""];
     this.report({
       label: this.#label(),
       lines: this.#takeLines(),

@@ -11,7 +11,7 @@ import {
   surroundingsOf,
   type TreeNode,
 } from "../../core/collection/tree";
-import { formatUri, parseUri } from "../../core/collection/uri";
+import { formatUri, nodeAt, parseUri } from "../../core/collection/uri";
 import { messageOf, PerseusError } from "../../core/common/errors";
 import { oneLine } from "../../core/common/text";
 import { newItem } from "../../core/postman/item";
@@ -154,24 +154,21 @@ export const explorerMethods = {
   }),
 
   "collection.adopt": method(
-    { ...params.buffer, ...params.open, ...shown, name: z.string() },
+    { ...params.buffer, ...params.open, folder: z.string(), name: z.string() },
     async (given, { workspace }) => {
+      const { file, route = "" } = parseUri(given.folder);
       const place = placeOf(workspace, given);
       const job = jobAt(place, given.text, given.line);
       const shelf = withShelf(savedBodies(place), given.shelf);
-      const { root, trust } = workspace.projectOf(given.file, given.cwd);
+      const { root, trust } = workspace.projectOf(file, given.cwd);
       const grants = await grantsOf(place, given.text);
-      const committed = await commit(given.file, (collection) =>
-        adoptRequest(
-          collection,
-          nodeOf(collection, given.revision, given.order),
-          given.name,
-          job,
-          shelf,
-          root,
-        ),
-      );
-      trust.grant(given.file, grants);
+      const committed = await commit(file, (collection) => {
+        const folder = nodeAt(collection.root, route);
+        if (!folder)
+          throw new PerseusError("conflict", "That folder has just left the collection. Save again.");
+        return adoptRequest(collection, folder, given.name, job, shelf, root);
+      });
+      trust.grant(file, grants);
       const uri = committed.subject && nodeDocument(committed.after, committed.subject).uri;
       return { uri, notices: job.notices ?? [], updates: updatesFor(given.open, committed) };
     },

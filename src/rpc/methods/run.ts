@@ -42,7 +42,7 @@ export const runMethods = {
     const session = await userSession(workspace, place, call, undefined, given.text);
     const results = workspace.runResults();
     results.clear();
-    call.emit({ title, total: jobs.length });
+    call.emit({ title, total: jobs.length, file: place.file });
 
     const tally = new Tally();
     const started = performance.now();
