@@ -60,11 +60,14 @@ export async function upload(bench) {
   for (const [mode, content, flags] of modes) {
     const editor = await ProbedEditor.start(bench);
     await editor.scratch(`PUT ${bench.url}/upload\n[Body: ${mode}]\n${content}`);
-    const ours = await repeat(5, async () => (await timeSend(editor)).total);
-    const curl = await repeat(5, () =>
-      timeProgram("curl", "--silent", "-H", "Expect:", ...flags, `${bench.url}/upload`),
-    );
-    report(`1 GiB ${mode} upload`, median(ours), { against: ["curl", median(curl)] });
+    // In turns, so that both meet the same state of the page cache.
+    const times = await repeat(9, async () => ({
+      curl: await timeProgram("curl", "--silent", "-H", "Expect:", ...flags, `${bench.url}/upload`),
+      ours: (await timeSend(editor)).total,
+    }));
+    report(`1 GiB ${mode} upload`, median(times.map(({ ours }) => ours)), {
+      against: ["curl", median(times.map(({ curl }) => curl))],
+    });
     report(`1 GiB ${mode} upload: host's peak memory`, await editor.memory("VmHWM"), { unit: "MiB" });
     await editor.close();
   }

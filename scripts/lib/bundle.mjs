@@ -5,14 +5,18 @@ import { Script } from "node:vm";
 import { ROOT } from "./setup.mjs";
 
 /**
- * Empties two modules that Perseus never reaches: the neovim package's logger, which the host
- * replaces, and postman-sandbox's fallback for a checkout without its prebuilt boot code.
+ * Empties modules that Perseus never reaches: the neovim package's logger, which the host replaces;
+ * postman-sandbox's fallback for a checkout without its prebuilt boot code; and postman-collection,
+ * which the sandbox needs outside its worker only for a script given as a bare string.
  * @type {import("esbuild").Plugin}
  */
 const leaveOutUnused = {
   name: "leave-out-unused",
   setup(build) {
-    build.onResolve({ filter: /^(winston|\.\/bundle)$/ }, ({ path }) => ({ path, namespace: "unused" }));
+    build.onResolve({ filter: /^(winston|\.\/bundle|postman-collection)$/ }, ({ path }) => ({
+      path,
+      namespace: "unused",
+    }));
     build.onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "module.exports = {}" }));
   },
 };

@@ -1,40 +1,53 @@
 import { statSync } from "node:fs";
 
-function stampOf(path: string): string {
+/** `isSettled` says that the clock has moved on, so that any further write would change the stamp. */
+function stampOf(path: string): { stamp: string; isSettled: boolean } {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });
-    return stats ? `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}` : "missing";
+    if (!stats) return { stamp: "missing", isSettled: false };
+    const tickMs = stats.ctimeMs % 1000 === 0 ? 2000 : 20;
+    return {
+      stamp: `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}`,
+      isSettled: Date.now() - stats.ctimeMs > tickMs,
+    };
   } catch {
-    return "unreadable";
+    return { stamp: "unreadable", isSettled: false };
   }
+}
+
+interface Entry<T> {
+  stamp: string;
+  isSettled: boolean;
+  value: T;
 }
 
 /** What was made from the most recently used files, made again when one changes on disk. */
 export class FileCache<T> {
-  readonly #entries = new Map<string, { stamp: string; value: T }>();
+  readonly #entries = new Map<string, Entry<T>>();
 
   constructor(
     private readonly load: (path: string, outdated: T | undefined) => T,
     private readonly capacity = 16,
   ) {}
 
-  /** `distrustStamp` loads even so: two quick writes can share one timestamp. */
-  get(path: string, distrustStamp = false): T {
-    const stamp = stampOf(path);
+  /** Two quick writes can share one timestamp. `mustBeSure` loads again if that may have happened. */
+  get(path: string, mustBeSure = false): T {
+    const now = stampOf(path);
     const known = this.#entries.get(path);
-    const value = known?.stamp === stamp && !distrustStamp ? known.value : this.load(path, known?.value);
-    this.#remember(path, stamp, value);
-    return value;
+    const isCurrent = known?.stamp === now.stamp && (known.isSettled || !mustBeSure);
+    const entry = isCurrent ? known : { ...now, value: this.load(path, known?.value) };
+    this.#remember(path, entry);
+    return entry.value;
   }
 
   /** Offers `value` to the next load, after a write of our own. */
   suggest(path: string, value: T): void {
-    this.#remember(path, "", value);
+    this.#remember(path, { stamp: "", isSettled: false, value });
   }
 
-  #remember(path: string, stamp: string, value: T): void {
+  #remember(path: string, entry: Entry<T>): void {
     this.#entries.delete(path);
-    this.#entries.set(path, { stamp, value });
+    this.#entries.set(path, entry);
     const [oldest] = this.#entries.keys();
     if (this.#entries.size > this.capacity && oldest !== undefined) this.#entries.delete(oldest);
   }
