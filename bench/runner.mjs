@@ -27,10 +27,14 @@ export async function runner(bench) {
   ];
   for (const [name, count, extra, runs] of cases) {
     const file = writeCollection(bench, count, extra);
-    const time = async (/** @type {string} */ script) =>
-      median(await repeat(runs, () => timeProgram(process.execPath, script, "run", file)));
-    report(`\`perseus run\`, ${name}`, await time(join(ROOT, "bin", "perseus")), {
-      against: ["newman", await time(newman)],
+    const time = (/** @type {string} */ script) => timeProgram(process.execPath, script, "run", file);
+    // In turns, so that a busy moment of the machine meets both.
+    const times = await repeat(runs, async () => ({
+      ours: await time(join(ROOT, "bin", "perseus")),
+      theirs: await time(newman),
+    }));
+    report(`\`perseus run\`, ${name}`, median(times.map(({ ours }) => ours)), {
+      against: ["newman", median(times.map(({ theirs }) => theirs))],
     });
   }
 }

@@ -1,4 +1,5 @@
 // Our requests, responses, cookies and variables in the shapes that the sandbox takes.
+import { randomUUID } from "node:crypto";
 import type { Cookie } from "tough-cookie";
 import type { Cookies } from "../http/cookies";
 import type { Header } from "../http/message";
@@ -30,6 +31,7 @@ export function toSandboxResponse({ response, totalMs }: Exchange): JsonObject |
   if (!response) return undefined;
   const bytes = readWhole(response.body, MAX_SCRIPT_BODY_BYTES, "a script");
   return {
+    id: randomUUID(),
     code: response.status,
     status: response.statusText,
     header: toSandboxHeaders(response.headers),
@@ -53,7 +55,9 @@ export function toSandboxCookies(cookies: readonly Cookie[]): Json[] {
 }
 
 export function toSandboxVariables({ scopes, environmentName }: Session): JsonObject {
+  // The sandbox makes up a random id for whatever has none, which is slow there.
   const scope = (...maps: Map<string, Variable>[]): JsonObject => ({
+    id: randomUUID(),
     values: [...new Map(maps.flatMap((map) => [...map]))].map(([key, { value }]) => ({
       key,
       value,
