@@ -4,7 +4,7 @@ import * as z from "zod/mini";
 import { groupBy } from "../common/lists";
 import { memoized } from "../common/memo";
 import { fingerprint } from "../common/text";
-import { asText } from "../json/value";
+import { asObject, asText } from "../json/value";
 import { storedRequest } from "../postman/item";
 import { type Collection, lineage, type TreeNode } from "./tree";
 
@@ -37,7 +37,8 @@ function idOf({ value }: TreeNode): string {
 
 const childrenByName = memoized(({ children }: TreeNode) => groupBy(children, ({ name }) => name));
 const nodesByName = memoized(({ nodes }: Collection) => groupBy(nodes, ({ name }) => name));
-const addressOf = ({ value }: TreeNode): string => asText(storedRequest(value).url);
+const addressOf = ({ value }: TreeNode): string =>
+  asText(asObject(storedRequest(value).url).raw ?? storedRequest(value).url);
 const nodesByAddress = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), addressOf));
 const nodesById = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), idOf));
 

@@ -1,6 +1,6 @@
 import { align, sharedEnds } from "../common/lists";
 import { detectStyle, inlineComma, printJson, type Style } from "./print";
-import { indentAt, type Member, membersOf, type Span, skipSpace } from "./scan";
+import { indentAt, type KnownEnds, type Member, membersOf, type Span, skipSpace } from "./scan";
 import { isObject, type Json, type JsonObject, originOf, sameJson } from "./value";
 
 /** A member of the new container: its text, and which old member it continues. */
@@ -20,6 +20,8 @@ export function rewriteJson(text: string, before: Json, after: Json): string {
 }
 
 class Rewriter {
+  readonly #ends: KnownEnds = new Map();
+
   constructor(
     private readonly text: string,
     private readonly style: Style,
@@ -32,7 +34,7 @@ class Rewriter {
     if (typeof before === "string" && typeof after === "string") return spliceString(source, before, after);
 
     const alike = Array.isArray(before) ? Array.isArray(after) : isObject(before) && isObject(after);
-    const members = alike ? membersOf(text, span.start) : [];
+    const members = alike ? membersOf(text, span.start, this.#ends) : [];
     const first = members[0];
     if (!first) {
       return sameJson(before, after) ? source : printJson(after, this.style, indentAt(text, span.start));

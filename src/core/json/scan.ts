@@ -31,35 +31,45 @@ export function skipSpace(text: string, start: number): number {
   return at;
 }
 
+/** Where the large containers of one text end, so that going down into it does not scan them again. */
+export type KnownEnds = Map<number, number>;
+const LARGE = 4096;
+
 /** The offset after the container at `start`, or of the bracket that nests deeper than `limit`. */
 export function containerEnd(
   text: string,
   start: number,
   limit = Infinity,
+  known?: KnownEnds,
 ): { end: number; tooDeep: boolean } {
-  let depth = 0;
+  const open: number[] = [];
   for (let at = start; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code === QUOTE) at = stringEnd(text, at) - 1;
     else if (code === 0x7b || code === 0x5b) {
-      if (++depth > limit) return { end: at, tooDeep: true };
-    } else if ((code === 0x7d || code === 0x5d) && --depth === 0) return { end: at + 1, tooDeep: false };
+      if (open.push(at) > limit) return { end: at, tooDeep: true };
+    } else if (code === 0x7d || code === 0x5d) {
+      const opened = open.pop() ?? at;
+      if (at - opened > LARGE) known?.set(opened, at + 1);
+      if (open.length === 0) return { end: at + 1, tooDeep: false };
+    }
   }
   return { end: text.length, tooDeep: false };
 }
 
 const SCALAR = /[^\s,\]}]*/y;
 
-function valueEnd(text: string, start: number): number {
+function valueEnd(text: string, start: number, known?: KnownEnds): number {
   const first = text[start];
   if (first === '"') return stringEnd(text, start);
-  if (first === "{" || first === "[") return containerEnd(text, start).end;
+  if (first === "{" || first === "[")
+    return known?.get(start) ?? containerEnd(text, start, Infinity, known).end;
   SCALAR.lastIndex = start;
   SCALAR.test(text);
   return SCALAR.lastIndex;
 }
 
-export function membersOf(text: string, containerStart: number): Member[] {
+export function membersOf(text: string, containerStart: number, known?: KnownEnds): Member[] {
   const keyed = text[containerStart] === "{";
   const members: Member[] = [];
   let start = skipSpace(text, containerStart + 1);
@@ -67,7 +77,7 @@ export function membersOf(text: string, containerStart: number): Member[] {
     const keyEnd = keyed ? stringEnd(text, start) : start;
     const key: string = keyed ? JSON.parse(text.slice(start, keyEnd)) : String(members.length);
     const valueStart = keyed ? skipSpace(text, skipSpace(text, keyEnd) + 1) : start;
-    const end = valueEnd(text, valueStart);
+    const end = valueEnd(text, valueStart, known);
     members.push({ key, start, valueStart, end });
     start = skipSpace(text, end);
     if (text[start] === ",") start = skipSpace(text, start + 1);
