@@ -53,7 +53,10 @@ export function decodeText(bytes: Buffer, path: string): { text: string; encodin
 }
 
 export function encodeText(text: string, { name, bom }: Encoding): Buffer {
-  const bytes = Buffer.from(bom ? `\ufeff${text}` : text, name === "utf-8" ? "utf8" : "utf16le");
+  const whole = bom ? `\ufeff${text}` : text;
+  // Measuring the text first, as Buffer.from does, takes longer than encoding it. Unused room costs nothing.
+  const room = Buffer.allocUnsafe(whole.length * 3);
+  const bytes = room.subarray(0, room.write(whole, name === "utf-8" ? "utf8" : "utf16le"));
   return name === "utf-16be" ? bytes.swap16() : bytes;
 }
 
