@@ -302,6 +302,14 @@ describe("the explorer", () => {
   });
 });
 
+test.skipIf(!has("git"))(":Perseus git-setup says what it changed", async () => {
+  const editor = await startEditor();
+  await git(editor.folder, "init");
+  await editor.command("Perseus git-setup");
+  await editor.showing("git config: set merge.perseus.driver");
+  expect(editor.read(".gitattributes")).toContain("*.postman_collection.json diff=perseus merge=perseus");
+});
+
 test(":Perseus find picks by method, name or URL", async () => {
   const editor = await startEditor({
     "c.json": collection([{ name: "F", item: [a] }, item("b", "h/other", { method: "PUT" })]),

@@ -89,6 +89,29 @@ test("cookies survive a restart, and can be viewed and cleared", async () => {
   expect(server.received.map(({ headers }) => headers.cookie)).toEqual([undefined, "sid=7", undefined]);
 });
 
+test("an OAuth 2 sign-in opens the browser, and its token survives a restart", async () => {
+  const server = await serve('{"access_token":"fetched"}');
+  const text = `${server.url}/api\n[Auth: oauth2]\nauthUrl=${server.url}/authorize\naccessTokenUrl=${server.url}/token`;
+  const first = await startEditor(
+    { "a.perseus": text },
+    { before: "vim.ui.open = function(url) vim.notify(url) end" },
+  );
+  await first.command("edit a.perseus");
+  const response = first.send();
+  await first.said("Sign in with your browser");
+  const asked = new URL(first.messages[0]).searchParams;
+  await fetch(`${asked.get("redirect_uri")}?code=c&state=${asked.get("state")}`);
+  await response;
+  const second = await startEditor({}, { like: first });
+  await second.command("edit a.perseus");
+  await second.send();
+  expect(server.received.map(({ url, headers }) => headers.authorization ?? url)).toEqual([
+    "/token",
+    "Bearer fetched",
+    "Bearer fetched",
+  ]);
+});
+
 describe("a cloned collection", () => {
   test("asks once before it reads the process environment or a file outside the project", async () => {
     const [server, outside] = [await startServer(), join(tempFolder({ private: "private" }), "private")];
