@@ -2,7 +2,7 @@
 local buffer = require("perseus.buffer")
 local host = require("perseus.host")
 local notify = require("perseus.ui.notify")
-local sync = require("perseus.document.sync")
+local watch = require("perseus.document.watch").watch
 
 local M = {}
 
@@ -54,7 +54,7 @@ local function show_document(buf, document)
   options.undolevels = undolevels
   document.text = nil
   state.document, state.shelf, state.trouble = document, nil, nil
-  sync.watch(document.file)
+  watch(document.file)
   if document.facet == "pre" or document.facet == "test" then
     options.filetype = "javascript"
     require("perseus.request.winbar").keep(buf)
@@ -80,7 +80,7 @@ function M.read(buf)
   else
     load(buf, "collection.tree", { uri = uri }, function(tree)
       require("perseus.explorer.view").open(buf, tree)
-      sync.watch(tree.file)
+      watch(tree.file)
     end)
   end
 end

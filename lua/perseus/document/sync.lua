@@ -1,13 +1,7 @@
--- Keeps open buffers in step with their files: after our own changes, and after anyone else's.
+-- Brings open buffers in step with their file, after our own changes or anyone else's.
 local buffer = require("perseus.buffer")
-local host = require("perseus.host")
 
 local M = {}
-
----Polling survives what file events do not: symlinks, and git replacing the folder.
-local POLL_MS = 250
-
-local watchers = {} ---@type table<string, uv.uv_fs_poll_t>
 
 ---@alias perseus.Snapshot { buf: integer, ref: string }[]
 
@@ -83,43 +77,6 @@ function M.refresh_explorers(file)
     if state.tree and state.tree.file == file and #vim.fn.win_findbuf(buf) > 0 then
       require("perseus.explorer.view").refresh(buf)
     end
-  end
-end
-
----@param file string
-local function refresh(file)
-  local is_used = vim.iter(pairs(buffer.all())):any(function(_, state)
-    return (state.document or state.tree or {}).file == file
-  end)
-  if not is_used and watchers[file] then
-    watchers[file]:close()
-    watchers[file] = nil
-  end
-  local open = M.snapshot(file)
-  if open then
-    host.call("document.refresh", { open = open }, function(_, result)
-      -- While the file is broken, the buffers' diagnostics say why.
-      M.apply(open, result and result.updates or {})
-    end)
-  end
-  M.refresh_explorers(file)
-end
-
----@param file string
-function M.watch(file)
-  -- The file may have changed between the host's reading and the watcher's first look.
-  vim.defer_fn(function()
-    refresh(file)
-  end, POLL_MS)
-  if not watchers[file] then
-    watchers[file] = assert(vim.uv.new_fs_poll())
-    watchers[file]:start(
-      file,
-      POLL_MS,
-      vim.schedule_wrap(function()
-        refresh(file)
-      end)
-    )
   end
 end
 

@@ -1,0 +1,69 @@
+-- Notices changes on disk. Polling survives what file events do not: symlinks, and git replacing the folder.
+local buffer = require("perseus.buffer")
+local sync = require("perseus.document.sync")
+
+local M = {}
+
+local POLL_MS = 250
+
+---@class (exact) perseus.Watcher
+---@field timer uv.uv_timer_t
+---@field seen? string The state of the file that the buffers were last compared with.
+
+local watchers = {} ---@type table<string, perseus.Watcher>
+
+---@param file string
+---@param watcher perseus.Watcher
+local function refresh(file, watcher)
+  sync.refresh_explorers(file)
+  local open = sync.snapshot(file)
+  if not open then
+    return
+  end
+  require("perseus.host").call("document.refresh", { open = open }, function(_, result)
+    -- The answer is of no use to a buffer that was saved or reloaded meanwhile, so it is asked for again.
+    if not vim.deep_equal(open, sync.snapshot(file)) then
+      watcher.seen = nil
+    end
+    -- While the file is broken, the buffers' diagnostics say why.
+    sync.apply(open, result and result.updates or {})
+  end)
+end
+
+---@param file string
+---@param watcher perseus.Watcher
+---@param stat uv.fs_stat.result?
+local function check(file, watcher, stat)
+  local is_used = vim.iter(pairs(buffer.all())):any(function(_, state)
+    return (state.document or state.tree or {}).file == file
+  end)
+  local stamp = stat and table.concat({ stat.ino, stat.size, stat.ctime.sec, stat.ctime.nsec }, ":")
+    or "missing"
+  if watchers[file] ~= watcher then
+    return
+  elseif not is_used then
+    watcher.timer:close()
+    watchers[file] = nil
+  elseif stamp ~= watcher.seen then
+    watcher.seen = stamp
+    refresh(file, watcher)
+  end
+end
+
+---Watches for as long as a buffer shows the file.
+---@param file string
+function M.watch(file)
+  local watcher = watchers[file] or { timer = assert(vim.uv.new_timer()) }
+  -- The file may have changed since the host read it.
+  watchers[file], watcher.seen = watcher, nil
+  watcher.timer:start(POLL_MS, POLL_MS, function()
+    vim.uv.fs_stat(
+      file,
+      vim.schedule_wrap(function(_, stat)
+        check(file, watcher, stat)
+      end)
+    )
+  end)
+end
+
+return M
