@@ -1,5 +1,5 @@
-// Starts one of the programs in dist/. Their bytecode is cached by the build, which halves the
-// time to start; under another Node, V8 rejects the cache and compiles as usual.
+// Starts one of the programs in dist/. Their bytecode is cached by the build, which shortens the
+// start; under another Node, V8 rejects the cache and compiles as usual.
 const { existsSync, readFileSync } = require("node:fs");
 const { dirname, join } = require("node:path");
 const { pathToFileURL } = require("node:url");

@@ -8,6 +8,7 @@ local M = {}
 ---@field tree? perseus.Tree Set in an explorer.
 ---@field shelf? string The bodies that the user switched away from since the last save.
 ---@field waiting? function[] Set while the text is on its way: what to do once it is there.
+---@field last_load? integer The call whose answer counts, when the buffer is read again before one came.
 ---@field unreadable? boolean
 ---@field trouble? "changed on disk"|"gone from its file"
 
@@ -144,11 +145,12 @@ function M.when_loaded(buf, action)
   end
 end
 
----The current buffer if it holds a request; otherwise the user is told.
+---The buffer if it holds a request; otherwise the user is told.
+---@param buf? integer The current one by default.
 ---@return integer?
-function M.current_request()
-  local buf = vim.api.nvim_get_current_buf()
-  if M.holds_request(buf) then
+function M.expect_request(buf)
+  buf = buf or vim.api.nvim_get_current_buf()
+  if vim.api.nvim_buf_is_loaded(buf) and M.holds_request(buf) then
     return buf
   end
   require("perseus.ui.notify").error("No request here. Use :Perseus open or :Perseus new.")

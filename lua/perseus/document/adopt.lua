@@ -66,7 +66,7 @@ end
 
 ---@param invocation? perseus.Invocation
 function M.save(invocation)
-  local buf = buffer.current_request()
+  local buf = buffer.expect_request()
   if not buf then
     return
   end

@@ -18,12 +18,12 @@ local PANELS = { ["perseus://response"] = "perseus.response.view", ["perseus://r
 local function load(buf, method, params, show)
   local state = buffer.state(buf)
   local waiting = state.waiting or {}
-  local ticket = {}
-  state.waiting, state.unreadable = setmetatable(waiting, ticket), nil
+  state.waiting, state.unreadable = waiting, nil
   vim.bo[buf].modifiable = false
   local was_running = host.is_running()
-  local id = host.call(method, params, function(err, result)
-    if getmetatable(state.waiting) ~= ticket or not vim.api.nvim_buf_is_loaded(buf) then
+  local id
+  id = host.call(method, params, function(err, result)
+    if state.last_load ~= id or not vim.api.nvim_buf_is_loaded(buf) then
       return
     end
     state.waiting = nil
@@ -39,6 +39,7 @@ local function load(buf, method, params, show)
       end
     end)
   end)
+  state.last_load = id
   if was_running then
     host.await(id, WAIT_MS)
   end

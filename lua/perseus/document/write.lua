@@ -34,12 +34,7 @@ function M.write(buf, target)
   vim.bo[buf].modified = vim.b[buf].changedtick ~= tick
   table.insert(saved.updates, { buf = buf, document = saved.document })
   sync.apply(vim.list_extend({ { buf = buf, ref = document.ref } }, others or {}), saved.updates)
-  local report = ('"%s" written'):format(vim.fs.basename(document.file))
-  vim.api.nvim_echo(
-    { { require("perseus.ui.winbar").shorten(report, math.max(vim.v.echospace, 10)) } },
-    true,
-    {}
-  )
+  notify.status(('"%s" written'):format(vim.fs.basename(document.file)), true)
   sync.refresh_explorers(document.file)
 end
 

@@ -37,7 +37,7 @@ end
 ---Switches to the named type, or asks which.
 ---@param invocation? perseus.Invocation
 function M.choose(invocation)
-  local buf = buffer.current_request()
+  local buf = buffer.expect_request()
   if not buf or not edit.is_editable(buf) then
     return
   elseif invocation and invocation.argument then

@@ -19,7 +19,7 @@ end
 
 ---@param invocation perseus.Invocation
 function M.attach(invocation)
-  local buf, win = buffer.current_request(), vim.api.nvim_get_current_win()
+  local buf, win = buffer.expect_request(), vim.api.nvim_get_current_win()
   if not buf or not edit.is_editable(buf) then
     return
   elseif invocation.argument then

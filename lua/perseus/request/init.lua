@@ -33,12 +33,12 @@ local function listen(buf)
   on(
     { "CursorMoved", "CursorMovedI", "InsertEnter", "InsertLeave", "WinEnter", "WinLeave", "WinResized" },
     function(event)
-      if buf == vim.api.nvim_get_current_buf() then
-        winbar.draw(vim.api.nvim_get_current_win())
-      end
       hint.draw(buf, event.event == "WinLeave" or event.event == "InsertEnter")
     end
   )
+  on({ "CursorMoved", "CursorMovedI", "WinEnter" }, function()
+    winbar.draw(vim.api.nvim_get_current_win())
+  end)
   -- Files, variables and the environment may have changed meanwhile.
   on({ "BufEnter", "FocusGained" }, function()
     analysis.refresh(buf)

@@ -37,7 +37,7 @@ function M.hover()
 end
 
 function M.preview()
-  local buf = buffer.current_request()
+  local buf = buffer.expect_request()
   if buf then
     host.request("preview", buffer.params(buf), function(page)
       float.show("Preview", page)

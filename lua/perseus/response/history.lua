@@ -50,12 +50,7 @@ local function step(offset)
     end
     local keeps_view = vim.list_contains(entries[target].summary.views, shown.look.view)
     view.load(entries[target].entry, { view = keeps_view and shown.look.view or nil, raw = shown.look.raw })
-    local report = ("%d of %d  %s"):format(target, #entries, label_of(entries[target]))
-    vim.api.nvim_echo(
-      { { require("perseus.ui.winbar").shorten(report, math.max(vim.v.echospace, 10)) } },
-      false,
-      {}
-    )
+    notify.status(("%d of %d  %s"):format(target, #entries, label_of(entries[target])), false)
   end)
 end
 

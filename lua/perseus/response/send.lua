@@ -123,10 +123,8 @@ function M.send()
   end
   local buf = vim.b.perseus_source or vim.api.nvim_get_current_buf()
   buffer.when_loaded(buf, function(err)
-    if err or vim.api.nvim_buf_is_loaded(buf) and buffer.holds_request(buf) then
+    if err or buffer.expect_request(buf) then
       send(buf, err)
-    else
-      require("perseus.ui.notify").error("No request here. Use :Perseus open or :Perseus new.")
     end
   end)
 end

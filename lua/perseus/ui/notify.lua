@@ -21,6 +21,14 @@ function M.error(message)
   end)
 end
 
+---A line in the message area, cut so that it never asks for Enter.
+---@param text string
+---@param in_history boolean
+function M.status(text, in_history)
+  local line = require("perseus.ui.winbar").shorten(text, math.max(vim.v.echospace, 10))
+  vim.api.nvim_echo({ { line } }, in_history, {})
+end
+
 ---@param notices string[]
 function M.warn_all(notices)
   if #notices > 0 then

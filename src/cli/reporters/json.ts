@@ -1,5 +1,5 @@
 // The parts of newman's JSON report that CI jobs read, under the same names. Bodies are left out.
-import type { Outcome } from "../../core/run/runner";
+import { errorsOf, type Outcome } from "../../core/run/runner";
 import { maskHeader } from "../../core/send/exchange";
 import { maskerFor } from "../../core/variables/mask";
 import type { Reporter } from "./reporter";
@@ -32,13 +32,10 @@ function executionOf({ job, iteration, exchange }: Outcome): object {
   };
 }
 
-function failuresOf({ job, iteration, exchange: { failure, scripts } }: Outcome): object[] {
+function failuresOf({ job, iteration, exchange }: Outcome): object[] {
   const errors = [
-    ...[...(failure ? [failure.message] : []), ...(scripts?.errors ?? [])].map((message) => ({
-      name: "Error",
-      message,
-    })),
-    ...(scripts?.tests ?? [])
+    ...errorsOf(exchange).map((message) => ({ name: "Error", message })),
+    ...(exchange.scripts?.tests ?? [])
       .filter(({ outcome }) => outcome === "failed")
       .map(({ name, message }) => ({ name: "AssertionError", test: name, message })),
   ];

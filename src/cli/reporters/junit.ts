@@ -1,5 +1,5 @@
-import type { Outcome } from "../../core/run/runner";
-import { pathOf } from "../../core/views/run";
+import { errorsOf, type Outcome } from "../../core/run/runner";
+import { outcomeName } from "../../core/views/run";
 import type { Reporter } from "./reporter";
 
 const ENTITIES: Record<string, string> = {
@@ -38,11 +38,11 @@ function element(
 }
 
 /** A request without tests is a case itself, so that it counts. */
-function casesOf({ job, exchange: { failure, scripts, skipped } }: Outcome): Case[] {
+function casesOf({ job, exchange }: Outcome): Case[] {
+  const { scripts, skipped } = exchange;
   const verdicts = { passed: undefined, failed: "failure", skipped: "skipped" } as const;
-  const errors = [...(failure ? [failure.message] : []), ...(scripts?.errors ?? [])];
   const cases = [
-    ...errors.map((message): Case => ({ name: job.name, verdict: "error", message })),
+    ...errorsOf(exchange).map((message): Case => ({ name: job.name, verdict: "error", message })),
     ...(scripts?.tests ?? []).map(
       ({ name, outcome, message }): Case => ({ name, verdict: verdicts[outcome], message }),
     ),
@@ -66,8 +66,8 @@ export function junitReporter(title: string, save: (text: string) => void): Repo
   const all: Case[][] = [];
   return {
     add(outcome) {
-      const { job, iteration, exchange } = outcome;
-      const name = pathOf(job) + (iteration > 0 ? ` (iteration ${iteration + 1})` : "");
+      const { exchange } = outcome;
+      const name = outcomeName(outcome);
       const cases = casesOf(outcome);
       const time = (exchange.totalMs / cases.length / 1000).toFixed(3);
       const children = cases.flatMap(({ name: test, verdict, message }) =>

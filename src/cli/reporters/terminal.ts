@@ -1,7 +1,7 @@
 import { oneLine } from "../../core/common/text";
 import { failuresOf } from "../../core/run/runner";
 import type { Page, Tone } from "../../core/views/page";
-import { outcomePage, pathOf, tallyText } from "../../core/views/run";
+import { outcomeName, outcomePage, tallyText } from "../../core/views/run";
 import { wrongUse } from "../flags";
 import type { Reporter } from "./reporter";
 
@@ -40,11 +40,11 @@ export function terminalReporter(title: string, color: string | undefined): Repo
   let current = 0;
   return {
     add(outcome) {
-      const { iteration, job, exchange } = outcome;
+      const { iteration, exchange } = outcome;
       if (iteration !== current) heading = ["", paint(`Iteration ${iteration + 1}`, "title")];
       current = iteration;
       print(painted(outcomePage(outcome)));
-      const place = pathOf(job) + (iteration > 0 ? ` (iteration ${iteration + 1})` : "");
+      const place = outcomeName(outcome);
       for (const failure of failuresOf(exchange)) failures.push(oneLine(`  ${place}: ${failure}`));
     },
     finish({ tally, ms }) {

@@ -5,7 +5,7 @@ import { groupBy } from "../common/lists";
 import { memoized } from "../common/memo";
 import { fingerprint } from "../common/text";
 import { asObject, asText } from "../json/value";
-import { storedRequest } from "../postman/item";
+import { idOf, storedRequest } from "../postman/item";
 import { type Collection, lineage, type TreeNode } from "./tree";
 
 export const anchorSchema = z.object({
@@ -31,16 +31,12 @@ const contentOf = memoized(({ kind, value, children }: TreeNode): string =>
   ),
 );
 
-function idOf({ value }: TreeNode): string {
-  return asText(value.id ?? value._postman_id);
-}
-
 const childrenByName = memoized(({ children }: TreeNode) => groupBy(children, ({ name }) => name));
 const nodesByName = memoized(({ nodes }: Collection) => groupBy(nodes, ({ name }) => name));
 const addressOf = ({ value }: TreeNode): string =>
   asText(asObject(storedRequest(value).url).raw ?? storedRequest(value).url);
 const nodesByAddress = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), addressOf));
-const nodesById = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), idOf));
+const nodesById = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), ({ value }) => idOf(value)));
 
 function namesakesOf(root: TreeNode, names: readonly string[], isRequest: boolean): TreeNode[] {
   return names
@@ -58,7 +54,7 @@ export function anchorOf(collection: Collection, node: TreeNode): Anchor {
     .map(({ name }) => name);
   const isRequest = node.kind === "request";
   const namesakes = namesakesOf(collection.root, names, isRequest);
-  const id = idOf(node);
+  const id = idOf(node.value);
   return {
     revision: collection.file.revision,
     order: node.order,
@@ -103,7 +99,7 @@ export function locate(collection: Collection, anchor: Anchor): TreeNode | undef
   const twins = collection.nodes.filter((node) => node.parent && contentOf(node) === content);
   if (found) {
     // Postman gives new ids on import, so a lost id rules out only a node whose content differs too.
-    const hasOtherId = anchor.id && idOf(found) && byId.length === 0;
+    const hasOtherId = anchor.id && idOf(found.value) && byId.length === 0;
     // Our content lives on elsewhere: either it was renamed and this one is new, or it was copied.
     return hasOtherId || twins.length >= anchor.twins ? undefined : found;
   }

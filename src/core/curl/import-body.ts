@@ -2,7 +2,7 @@ import { PerseusError } from "../common/errors";
 import { splitOnce } from "../common/text";
 import { type Body, type Part, part } from "../request/model";
 import { guessMode, headerParameter, mediaType } from "../request/modes";
-import { decodeForm } from "../request/url";
+import { decodeTextForm } from "../request/url";
 import type { Flag } from "./flags";
 
 const disabled = false;
@@ -84,9 +84,8 @@ export function bodyOfText(text: string, contentType: string | undefined, notice
   const mayBeForm = contentType === undefined || type === "application/x-www-form-urlencoded";
   const rows =
     mayBeForm && !/^\s*(\{(?!\{)|[[<])/.test(text) && text.split("&").every((pair) => pair.includes("="))
-      ? decodeForm(text)
+      ? decodeTextForm(text)
       : undefined;
-  // Rows hold text, so a form with other bytes stays as it was typed.
-  if (rows && !JSON.stringify(rows).includes("\ufffd")) return { kind: "form", disabled, rows };
+  if (rows) return { kind: "form", disabled, rows };
   return { kind: "text", disabled, language: guessMode(contentType, text).language ?? "none", text };
 }

@@ -3,16 +3,13 @@ import { groupBy } from "../common/lists";
 import { COMPACT_STYLE, printJson } from "../json/print";
 import { asList, asObject, asText, type Json } from "../json/value";
 
+import { idOf } from "../postman/item";
+
 export interface Matching {
   /** For each old index, the new one; none if the element is gone. */
   to: (number | undefined)[];
   /** Old elements that may have become any of several new ones. */
   unsure: Set<number>;
-}
-
-export function idOf(element: Json): string {
-  const { id, _postman_id: postmanId } = asObject(element);
-  return asText(id ?? postmanId);
 }
 
 /** The name of an item or example, the key of a row, or the phase of a script. */

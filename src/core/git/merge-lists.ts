@@ -1,6 +1,7 @@
 import { groupBy } from "../common/lists";
 import { asObject, type Json, sameJson } from "../json/value";
-import { idOf, labelOf, type Matching, matchElements } from "./match";
+import { idOf } from "../postman/item";
+import { labelOf, type Matching, matchElements } from "./match";
 
 export type Side = "ours" | "theirs";
 
@@ -31,9 +32,8 @@ function slotsOf(
 function joinAdditions(ours: readonly Slot[], theirs: Slot[]): void {
   const isNew = (slot: Slot): boolean => slot.base === undefined;
   const added = groupBy(ours.filter(isNew), (slot) => labelOf(slot.ours ?? null));
-  const isSame = (a: Json, b: Json): boolean => sameJson(a, b);
   const mayBeSame = (a: Json, b: Json): boolean => !idOf(a) || !idOf(b) || idOf(a) === idOf(b);
-  for (const fits of [isSame, mayBeSame]) {
+  for (const fits of [sameJson, mayBeSame]) {
     for (const [index, slot] of theirs.entries()) {
       const element = slot.theirs ?? null;
       if (!isNew(slot) || slot.ours !== undefined) continue;

@@ -1,7 +1,8 @@
 // A request that one side moved to another folder looks, folder by folder, like an addition.
 import { groupBy } from "../common/lists";
 import { asList, asObject, isObject, type Json, revise } from "../json/value";
-import { idOf, labelOf } from "./match";
+import { idOf } from "../postman/item";
+import { labelOf } from "./match";
 
 interface Placed {
   item: Json;

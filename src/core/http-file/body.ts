@@ -2,7 +2,7 @@ import { PerseusError } from "../common/errors";
 import { splitOnce } from "../common/text";
 import { type Body, headerValue, type Part, part, type Row, row } from "../request/model";
 import { guessMode, headerParameter, mediaType } from "../request/modes";
-import { decodeForm } from "../request/url";
+import { decodeTextForm } from "../request/url";
 
 export const COMMENT = /^\s*(?:#|\/\/)\s?(.*)$/s;
 const FILE_LINE = /^<(@\w*)?\s+(\S.*)$/;
@@ -101,11 +101,8 @@ export function readBody(all: readonly Line[], headers: readonly Row[], warnings
         : text.split("&").map((pair) => pair.replace(/[^=]+/g, (field) => field.trim())),
     );
     const text = fields.filter(Boolean).join("&");
-    const rows = decodeForm(text);
-    // Rows hold text, so a form with other bytes stays as it was typed.
-    return JSON.stringify(rows).includes("\ufffd")
-      ? { kind: "text", disabled, language: "none", text }
-      : { kind: "form", disabled, rows };
+    const rows = decodeTextForm(text);
+    return rows ? { kind: "form", disabled, rows } : { kind: "text", disabled, language: "none", text };
   }
   const text = lines.map((line) => line.text).join("\n");
   if (headerValue(headers, "x-request-type")?.toLowerCase() === "graphql") return readGraphql(text);

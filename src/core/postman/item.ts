@@ -21,6 +21,12 @@ export interface Surroundings {
 
 export const STANDALONE: Surroundings = { inheritsKeepBody: false, isVersion20: false };
 
+/** Empty if it has none, as most items. */
+export function idOf(item: Json): string {
+  const { id, _postman_id: postmanId } = asObject(item);
+  return asText(id ?? postmanId);
+}
+
 export function keepBodyFlag(item: JsonObject): Json | undefined {
   return asObject(item.protocolProfileBehavior)[KEEP_BODY];
 }

@@ -59,6 +59,12 @@ export function decodeForm(text: string): Row[] {
     .map(({ key, value }) => row(decode(key), decode(value ?? "")));
 }
 
+/** As `decodeForm`, but nothing for a form whose bytes are no text, since rows could not hold them. */
+export function decodeTextForm(text: string): Row[] | undefined {
+  const rows = decodeForm(text);
+  return JSON.stringify(rows).includes("\ufffd") ? undefined : rows;
+}
+
 /** A URL without its query, in the parts that Postman stores. */
 export interface UrlParts {
   protocol?: string;

@@ -1,7 +1,6 @@
 import { inheritanceOf, titleOf } from "../collection/inheritance";
 import { type Collection, lineage, requestsUnder, surroundingsOf, type TreeNode } from "../collection/tree";
-import { asText } from "../json/value";
-import { prunesBody, readItem } from "../postman/item";
+import { idOf, prunesBody, readItem } from "../postman/item";
 import type { Request } from "../request/model";
 import type { Job } from "../send/resolve";
 
@@ -11,7 +10,7 @@ export function jobOf(collection: Collection, node: TreeNode, request: Request, 
     trail: lineage(node)
       .slice(0, -1)
       .map(({ name }) => name),
-    id: asText(node.value.id ?? node.value._postman_id) || undefined,
+    id: idOf(node.value) || undefined,
     request,
     inheritance: inheritanceOf(node),
     prunesBody: prunesBody(node.value, surroundingsOf(collection, node.parent)),

@@ -25,12 +25,16 @@ export interface Outcome<J extends Job = Job> {
   exchange: Exchange;
 }
 
+/** Why the request or its scripts did not run to their end. */
+export function errorsOf({ failure, scripts }: Exchange): string[] {
+  return [...(failure ? [failure.message] : []), ...(scripts?.errors ?? [])];
+}
+
 /** What went wrong in an exchange, a line each. An error status alone is no failure. */
-export function failuresOf({ failure, scripts }: Exchange): string[] {
-  const failed = scripts?.tests.filter(({ outcome }) => outcome === "failed") ?? [];
+export function failuresOf(exchange: Exchange): string[] {
+  const failed = exchange.scripts?.tests.filter(({ outcome }) => outcome === "failed") ?? [];
   return [
-    ...(failure ? [failure.message] : []),
-    ...(scripts?.errors ?? []),
+    ...errorsOf(exchange),
     ...failed.map(({ name, message }) => (message ? `${name}: ${message}` : name)),
   ];
 }

@@ -99,14 +99,15 @@ class Performance {
     for (let redirects = 0; ; ) {
       const signed = isTrusted ? await authenticator.sign(outgoing) : outgoing;
       this.sent = settings.cookies ? await withCookies(signed, session.cookies) : signed;
-      exchange.request = describeRequest(this.sent, maskerFor(exchange.secrets));
+      const mask = maskerFor(exchange.secrets);
+      exchange.request = describeRequest(this.sent, mask);
       const reply = await transmit(this.sent, this.#transfer);
       let next: Outgoing | undefined = outgoing;
       try {
         if (settings.cookies) await session.cookies.receive(urlOfTarget(this.sent.target), reply);
         wasChallenged =
           reply.status === 401 && isTrusted && !wasChallenged && (authenticator.challenged?.(reply) ?? false);
-        if (!wasChallenged) next = redirectOf(outgoing, reply, settings, maskerFor(exchange.secrets));
+        if (!wasChallenged) next = redirectOf(outgoing, reply, settings, mask);
       } finally {
         if (next) reply.close();
       }

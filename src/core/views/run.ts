@@ -1,18 +1,23 @@
 import { formatDuration, oneLine, plural } from "../common/text";
 import type { Outcome, Tally } from "../run/runner";
-import { failuresOf } from "../run/runner";
+import { errorsOf, failuresOf } from "../run/runner";
 import { summarize, TEST_SIGNS } from "./exchange";
 import { type Page, PageBuilder } from "./page";
 
 /** The request's folders and name. */
-export function pathOf({ trail, name }: Outcome["job"]): string {
+function pathOf({ trail, name }: Outcome["job"]): string {
   return [...trail.slice(1), name].join(" / ");
+}
+
+/** A name for one result that tells it from the same request's in other iterations. */
+export function outcomeName({ job, iteration }: Outcome): string {
+  return pathOf(job) + (iteration > 0 ? ` (iteration ${iteration + 1})` : "");
 }
 
 /** One request of a run, with its tests below. */
 export function outcomePage({ job, exchange }: Outcome): Page {
   const { label, tone, figures } = summarize(exchange);
-  const { request, failure, scripts, skipped, notices } = exchange;
+  const { request, scripts, skipped, notices } = exchange;
   const sign = TEST_SIGNS[skipped ? "skipped" : failuresOf(exchange).length > 0 ? "failed" : "passed"];
   const name = oneLine(pathOf(job));
   const builder = new PageBuilder().line([
@@ -33,8 +38,7 @@ export function outcomePage({ job, exchange }: Outcome): Page {
       [oneLine(message ? `: ${message}` : ""), "bad"],
     ]);
   }
-  for (const error of [...(failure ? [failure.message] : []), ...(scripts?.errors ?? [])])
-    builder.line([[oneLine(`    ✗ ${error}`), "bad"]]);
+  for (const error of errorsOf(exchange)) builder.line([[oneLine(`    ✗ ${error}`), "bad"]]);
   return builder.page;
 }
 

@@ -50,12 +50,13 @@ export function environmentUri(file: string): string {
 
 export function nodeDocument(collection: Collection, node: TreeNode, facet?: Facet): Document {
   const shown = facet ?? (node.kind === "request" ? "request" : "group");
-  const revision = facetRevision(collection, node, shown);
+  const text = facetText(collection, node, shown);
+  const revision = facetRevision(collection, node, shown, text);
   return {
     ref: { facet: shown, file: collection.file.path, revision, anchor: anchorOf(collection, node) },
     uri: uriOf(collection, node, shown),
     title: titleOf(node),
-    text: facetText(collection, node, shown),
+    text,
   };
 }
 

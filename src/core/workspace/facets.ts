@@ -37,9 +37,14 @@ export function facetText(collection: Collection, node: TreeNode, facet: Facet):
 }
 
 /** Differs when anything changes that saving the facet could overwrite. */
-export function facetRevision(collection: Collection, node: TreeNode, facet: Facet): string {
+export function facetRevision(
+  collection: Collection,
+  node: TreeNode,
+  facet: Facet,
+  text = facetText(collection, node, facet),
+): string {
   const shelf = facet === "request" ? readRequest(collection, node).shelf : [];
-  return fingerprint(facetText(collection, node, facet) + JSON.stringify(shelf));
+  return fingerprint(text + JSON.stringify(shelf));
 }
 
 /** `target` is the node to write to, or only the folder that a new one will go into. */

@@ -40,11 +40,16 @@ export interface Place {
   folders: string[];
 }
 
+/** The origin's project, without reading its collection, which may be broken. */
+export function projectAround(workspace: Workspace, { ref, path, cwd }: Origin): ProjectState {
+  return workspace.projectOf(ref?.file ?? path, cwd);
+}
+
 export function placeOf(workspace: Workspace, origin: Origin): Place {
   const { ref, cwd } = origin;
   const file = ref?.file ?? origin.path;
   const folder = file ? dirname(file) : cwd;
-  const project = workspace.projectOf(file, cwd);
+  const project = projectAround(workspace, origin);
   const place: Place = {
     origin,
     project,

@@ -14,7 +14,7 @@ import { warmUpFor } from "../../core/workspace/warm-up";
 import * as params from "../params";
 import { method } from "../server";
 
-/** Editing goes on when an environment is broken; the winbar says so. */
+/** Editing goes on when an environment is broken; a diagnostic says so. */
 async function contextOf(place: Place): Promise<Context & { environmentName?: string; trouble?: string }> {
   const variables = await variablesOf(place).catch((error) => ({
     scopes: emptyScopes(),

@@ -17,8 +17,8 @@ import { oneLine } from "../../core/common/text";
 import { newItem } from "../../core/postman/item";
 import { newRequest } from "../../core/request/model";
 import { adoptRequest } from "../../core/workspace/adopt";
-import { nodeDocument, uriOf } from "../../core/workspace/documents";
-import { jobAt, placeOf, savedBodies, withShelf } from "../../core/workspace/place";
+import { uriOf } from "../../core/workspace/documents";
+import { jobAt, placeOf, projectAround, savedBodies, withShelf } from "../../core/workspace/place";
 import * as params from "../params";
 import { method } from "../server";
 import { grantsOf, updatesFor } from "./documents";
@@ -83,7 +83,7 @@ function plan(
 
 export const explorerMethods = {
   "collection.discover": method(params.origin, async (given, { workspace }) => {
-    const { root } = workspace.projectOf(given.ref?.file ?? given.path, given.cwd);
+    const { root } = projectAround(workspace, given);
     const describe = (file: string) => ({ file, label: relative(root, file) });
     return {
       found: (await findCollections(root)).map(describe),
@@ -94,7 +94,7 @@ export const explorerMethods = {
   /** Every request of the project, to pick from. A broken collection is named, and left out. */
   "collection.requests": method(params.origin, async (given, { workspace }) => {
     const own = given.ref && given.ref.facet !== "environment" ? [given.ref.file] : [];
-    const { root } = workspace.projectOf(given.ref?.file ?? given.path, given.cwd);
+    const { root } = projectAround(workspace, given);
     const files = [...new Set([...own, ...(await findCollections(root))])];
     const notices: string[] = [];
     const requests = files.flatMap((file) => {
@@ -169,7 +169,7 @@ export const explorerMethods = {
         return adoptRequest(collection, folder, given.name, job, shelf, root);
       });
       trust.grant(file, grants);
-      const uri = committed.subject && nodeDocument(committed.after, committed.subject).uri;
+      const uri = committed.subject && uriOf(committed.after, committed.subject);
       return { uri, notices: job.notices ?? [], updates: updatesFor(given.open, committed) };
     },
   ),

@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
 import { renderRequest } from "../../core/syntax/render";
-import { placeOf } from "../../core/workspace/place";
+import { placeOf, projectAround } from "../../core/workspace/place";
 import { curlOf } from "../../core/workspace/sending";
 import * as params from "../params";
 import { method } from "../server";
@@ -17,6 +17,6 @@ export const interchangeMethods = {
 
   "git.setup": method(params.origin, async (given, { workspace }) => {
     const { setUpGit } = await import("../../core/git/setup");
-    return { lines: await setUpGit(workspace.projectOf(given.ref?.file ?? given.path, given.cwd).root) };
+    return { lines: await setUpGit(projectAround(workspace, given).root) };
   }),
 };

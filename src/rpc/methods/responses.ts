@@ -7,6 +7,7 @@ import type { Entry, History } from "../../core/state/history";
 import { filteredPage } from "../../core/views/body";
 import { exchangePage, summarize, VIEW_NAMES, type ViewName } from "../../core/views/exchange";
 import { saveExample } from "../../core/workspace/adopt";
+import { projectAround } from "../../core/workspace/place";
 import type { Workspace } from "../../core/workspace/workspace";
 import { firstSlice, nextSlice } from "../paging";
 import * as params from "../params";
@@ -66,10 +67,9 @@ export const responseMethods = {
   ),
 
   /** The whole body as text, for a diff. */
-  "response.text": method(params.entry, async (given, { workspace }) => {
-    const entry = historyOf(workspace, given).get(given.id);
-    return { ...(await pageOf(entry, {})), summary: summarize(entry.exchange) };
-  }),
+  "response.text": method(params.entry, (given, { workspace }) =>
+    pageOf(historyOf(workspace, given).get(given.id), {}),
+  ),
 
   "response.name": method(params.entry, async (given, { workspace }) => {
     const { exchange } = historyOf(workspace, given).get(given.id);
@@ -104,7 +104,7 @@ export const responseMethods = {
   "history.list": method(
     { ...params.origin, root: z.optional(z.string()), run: z.optional(z.boolean()) },
     (given, { workspace }) => {
-      const root = given.root ?? workspace.projectOf(given.ref?.file ?? given.path, given.cwd).root;
+      const root = given.root ?? projectAround(workspace, given).root;
       const history = historyOf(workspace, { ...given, root });
       const entries = history
         .ids()
