@@ -28,7 +28,3 @@ export interface Authenticator {
   /** Told of a 401; true asks for one more try. */
   challenged?(head: Head): boolean;
 }
-
-export function basicCredentials(user: string, password: string): string {
-  return `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`;
-}

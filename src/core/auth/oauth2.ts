@@ -1,15 +1,9 @@
 import { PerseusError } from "../common/errors";
 import { fingerprint } from "../common/text";
-import { type Header, withHeader } from "../http/message";
+import { basicCredentials, type Header, withHeader } from "../http/message";
 import { buildTarget, withParameter } from "../http/target";
 import { asList, asObject, asText, fromText, isObject } from "../json/value";
-import {
-  type AuthContext,
-  type Authenticator,
-  basicCredentials,
-  type Params,
-  type Token,
-} from "./authenticator";
+import type { AuthContext, Authenticator, Params, Token } from "./authenticator";
 import { authorizeInBrowser } from "./oauth2-browser";
 
 /** A token this close to its end would expire on the way. */

@@ -1,8 +1,8 @@
 import { PerseusError } from "../common/errors";
-import { withHeader } from "../http/message";
+import { basicCredentials, withHeader } from "../http/message";
 import { withParameter } from "../http/target";
 import { type Auth, enabled } from "../request/model";
-import { type AuthContext, type Authenticator, basicCredentials, type Params } from "./authenticator";
+import type { AuthContext, Authenticator, Params } from "./authenticator";
 
 interface AuthType {
   /** Its row keys, under Postman's names, each with the values that it takes if they are few. */

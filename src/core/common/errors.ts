@@ -25,6 +25,11 @@ export class PerseusError extends Error {
   }
 }
 
+/** A mistake on a zero-based line of the text being read. */
+export function syntaxError(line: number, message: string): PerseusError {
+  return new PerseusError("syntax", `Line ${line + 1}: ${message}`, line);
+}
+
 /** An error as plain data, for RPC, history and reports. */
 export interface Failure {
   code: ErrorCode;

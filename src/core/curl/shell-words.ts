@@ -1,5 +1,5 @@
 // Splits a command as a POSIX shell would, without running or expanding anything.
-import { PerseusError } from "../common/errors";
+import { syntaxError } from "../common/errors";
 import { positionAt } from "../common/text";
 
 const ANSI_ESCAPES: Record<string, string> = {
@@ -60,11 +60,7 @@ function closingQuote(text: string, from: number, quote: string, escapes: boolea
     if (escapes && text[at] === "\\") at += 1;
   }
   const { line } = positionAt(text, from);
-  throw new PerseusError(
-    "syntax",
-    `Line ${line + 1}: the quote ${quote} is never closed. Copy the whole command.`,
-    line,
-  );
+  throw syntaxError(line, `the quote ${quote} is never closed. Copy the whole command.`);
 }
 
 /** Takes the here-document off a command that reads standard input. */

@@ -1,5 +1,5 @@
 import { formatJsonBody } from "../bodies/json";
-import { PerseusError } from "../common/errors";
+import { PerseusError, syntaxError } from "../common/errors";
 import { bodyForBuffer } from "../request/line-ends";
 import type { Body, Shelf } from "../request/model";
 import { emptyBody, findMode, hasContent, MODES, modeOf, unknownMode } from "../request/modes";
@@ -85,12 +85,7 @@ export function switchBody(text: string, name: string, others: Shelf): Edited & 
   }
 
   const problem = parsed.problems.find(({ line }) => line >= start);
-  if (problem)
-    throw new PerseusError(
-      "syntax",
-      `Line ${problem.line + 1}: ${problem.message} Then switch the type.`,
-      problem.line,
-    );
+  if (problem) throw syntaxError(problem.line, `${problem.message} Then switch the type.`);
   const notes = looseNotes(parsed, start);
   const edit = { start, end: lines.length, lines: [...notes, ...renderBody(body).split("\n")] };
   return { edits: [edit], cursor: [start + notes.length + 1, 0], left: old };
@@ -107,12 +102,7 @@ export async function formatBody(text: string, indent: string): Promise<Edited> 
   const verdict = await checkBodyText(parsed);
   if (!verdict || !outline.body) throw new PerseusError("usage", "There is no JSON or XML body to format.");
   const { problem } = verdict;
-  if (problem)
-    throw new PerseusError(
-      "syntax",
-      `Line ${problem.line + 1}: ${problem.message} Mend it, then format.`,
-      problem.line,
-    );
+  if (problem) throw syntaxError(problem.line, `${problem.message} Mend it, then format.`);
   const start =
     outline.body.variablesLine === undefined ? outline.body.firstLine : outline.body.variablesLine + 1;
   const old = lines.slice(start).join("\n");

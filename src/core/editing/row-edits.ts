@@ -1,6 +1,7 @@
 import { PerseusError } from "../common/errors";
 import type { Part } from "../request/model";
 import { type Parsed, parse } from "../syntax/parse";
+import { quote } from "../syntax/quoting";
 import { writePart, writePath } from "../syntax/rows";
 import type { TextKind } from "../syntax/sections";
 import { switchBody } from "./body-edits";
@@ -29,7 +30,7 @@ export function toggleRows(text: string, kind: TextKind, first: number, last: nu
       if (disabled) return replaceLine(line, row.replace(/^(\s*)#\s*/, "$1"));
       // Behind a "#", a bare key with spaces would read as a note.
       const isProse = /\s/.test(name) && row.trim() === name;
-      return replaceLine(line, `# ${isProse ? `$${JSON.stringify(name)}` : row}`);
+      return replaceLine(line, `# ${isProse ? quote(name) : row}`);
     }),
   };
 }

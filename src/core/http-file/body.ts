@@ -1,4 +1,4 @@
-import { PerseusError } from "../common/errors";
+import { syntaxError } from "../common/errors";
 import { splitOnce } from "../common/text";
 import { type Body, headerValue, type Part, part, type Row, row } from "../request/model";
 import { guessMode, headerParameter, mediaType } from "../request/modes";
@@ -13,10 +13,6 @@ export interface Line {
   number: number;
 }
 
-export function lineError({ number }: Line, message: string): PerseusError {
-  return new PerseusError("syntax", `Line ${number + 1}: ${message}`, number);
-}
-
 /** The path if the lines are one `< path`; an error if such a line stands among others. */
 function includedFile(lines: readonly Line[], warnings: string[]): string | undefined {
   const include = lines.find(({ text }) => FILE_LINE.test(text));
@@ -25,7 +21,10 @@ function includedFile(lines: readonly Line[], warnings: string[]): string | unde
   if (lines.some((line) => line !== include && line.text.trim() !== "")) {
     // Prose and markup can have such a line too.
     if (!/^[.~/{]\S*$/.test(path.trim())) return undefined;
-    throw lineError(include, "A file cannot be mixed with text. Let < path stand alone in the body or part.");
+    throw syntaxError(
+      include.number,
+      "A file cannot be mixed with text. Let < path stand alone in the body or part.",
+    );
   }
   if (templated)
     warnings.push(`Line ${include.number + 1}: the file is sent as it is; variables in it are not replaced.`);
@@ -56,8 +55,8 @@ function readPart(lines: readonly Line[], warnings: string[]): Part {
 function readParts(lines: readonly Line[], first: Line, contentType: string, warnings: string[]): Part[] {
   const boundary = headerParameter(contentType, "boundary") ?? first.text.trim().slice(2);
   if (first.text.trim() !== `--${boundary}` || !boundary) {
-    throw lineError(
-      first,
+    throw syntaxError(
+      first.number,
       `A multipart body starts with its boundary line, --${headerParameter(contentType, "boundary") ?? "BOUNDARY"}.`,
     );
   }

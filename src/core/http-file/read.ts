@@ -1,14 +1,14 @@
 // The shared core of the .http format of kulala.nvim, rest.nvim, JetBrains and VS Code's REST Client.
 import { basename } from "node:path";
 import { NO_INHERITANCE } from "../collection/inheritance";
-import { PerseusError } from "../common/errors";
+import { syntaxError } from "../common/errors";
 import { splitOnce } from "../common/text";
 import { headerValue, newRequest, type Request, type Row, row } from "../request/model";
 import { joinQuery } from "../request/url";
 import type { Job } from "../send/resolve";
 import { LineError } from "../syntax/quoting";
 import { readRequestLine } from "../syntax/request-line";
-import { COMMENT, type Line, lineError, readBody } from "./body";
+import { COMMENT, type Line, readBody } from "./body";
 
 const DEFINITION = /^\s*@([\w.$-]+)\s*=(.*)$/s;
 const HEADER = /^\s*(:?[^\s:"]+)\s*:(.*)$/s;
@@ -127,16 +127,17 @@ function readBlock(block: Block): { name: string; request: Request; warnings: st
     if (request.headers.length === 0 && /^\s*[?&]|^\s+\/|^\s*HTTP\/\d/.test(line.text)) {
       requestLine = requestLine.replace(/\sHTTP\/[\d.]+$/, "") + line.text.trim().replace(/^HTTP\/.*/, "");
     } else if (key) request.headers.push(row(key, value.trim()));
-    else throw lineError(line, "Write a header as Name: value, or put a blank line before the body.");
+    else
+      throw syntaxError(line.number, "Write a header as Name: value, or put a blank line before the body.");
   }
   try {
     Object.assign(request, readRequestLine(normalize(requestLine)));
   } catch (error) {
-    throw error instanceof LineError ? lineError(first, error.message) : error;
+    throw error instanceof LineError ? syntaxError(first.number, error.message) : error;
   }
   if (["GRAPHQL", "GRPC", "WEBSOCKET", "WS", "RUN", "IMPORT"].includes(request.method)) {
-    throw lineError(
-      first,
+    throw syntaxError(
+      first.number,
       `${splitOnce(requestLine, " ")[0]} is another client's own command. Write a plain HTTP request.`,
     );
   }
@@ -200,11 +201,6 @@ export function readHttpJobAt(text: string, path: string, folders: string[], lin
       .slice(-1)
       .filter(hasRequest),
   );
-  if (!job)
-    throw new PerseusError(
-      "syntax",
-      `Line ${line + 1}: there is no request here. Put the cursor on one.`,
-      line,
-    );
+  if (!job) throw syntaxError(line, "there is no request here. Put the cursor on one.");
   return job;
 }

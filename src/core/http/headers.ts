@@ -33,10 +33,11 @@ export function buildHeaders(
   settings: Settings,
   notices: string[],
 ): Header[] {
+  const length = payloadLength(body.payload ?? []);
   let headers: Header[] = [];
   for (const { key, value: typed } of enabled(rows)) {
     const [name, value] = [key.toLowerCase(), typed.trim()];
-    const reason = reasonToDrop(name, value, payloadLength(body.payload ?? []), settings.http2);
+    const reason = reasonToDrop(name, value, length, settings.http2);
     if (reason) notices.push(`The header ${key} is left out: ${reason}.`);
     if (reason || key === "") continue;
     if (["host", "content-type", "content-length", "connection"].includes(name))

@@ -54,3 +54,7 @@ export function namesCredential(name: string): boolean {
     name,
   );
 }
+
+export function basicCredentials(user: string, password: string): string {
+  return `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`;
+}

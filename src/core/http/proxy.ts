@@ -2,6 +2,7 @@ import { BlockList, isIP, type Socket } from "node:net";
 import { unescape as percentDecode } from "node:querystring";
 import type { ConnectionOptions } from "node:tls";
 import { PerseusError } from "../common/errors";
+import { basicCredentials } from "./message";
 
 function portOf(url: URL): number {
   return Number(url.port) || (url.protocol === "https:" ? 443 : 80);
@@ -54,7 +55,7 @@ export function proxyFor(url: URL): URL | undefined {
 
 export function proxyAuthorization({ username, password }: URL): string | undefined {
   if (!username && !password) return undefined;
-  return `Basic ${Buffer.from(`${percentDecode(username)}:${percentDecode(password)}`).toString("base64")}`;
+  return basicCredentials(percentDecode(username), percentDecode(password));
 }
 
 /** Asks the proxy for a raw connection to the URL's host. */

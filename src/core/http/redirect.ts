@@ -2,6 +2,7 @@ import { PerseusError } from "../common/errors";
 import type { Masker } from "../variables/mask";
 import { findHeader, type Head, namesCredential, type Outgoing } from "./message";
 import type { Settings } from "./settings";
+import { urlOfTarget } from "./target";
 
 const BODY_HEADERS = /^(content-(type|length|encoding|language|location|md5)|transfer-encoding)$/i;
 
@@ -15,7 +16,7 @@ export function redirectOf(
   const location = findHeader(head.headers, "location");
   if (!settings.follow_redirects || !location || ![301, 302, 303, 307, 308].includes(head.status))
     return undefined;
-  const base = outgoing.target.origin + outgoing.target.path;
+  const base = urlOfTarget(outgoing.target);
   const url = URL.canParse(location, base) ? new URL(location, base) : undefined;
   if (!url || !/^https?:$/.test(url.protocol)) {
     throw new PerseusError(

@@ -12,6 +12,7 @@ import { checkHeaders, wireHeaders } from "./headers";
 import { findHeader, type Head, type Header, isEventStream, type Outgoing } from "./message";
 import { proxyAuthorization, proxyFor } from "./proxy";
 import type { Settings } from "./settings";
+import { urlOfTarget } from "./target";
 
 const IDEMPOTENT = ["GET", "HEAD", "OPTIONS", "TRACE"];
 const SMALL_BODY_BYTES = 64 * 1024;
@@ -71,7 +72,7 @@ function plan(
       ? { origin: proxy.origin, options }
       : { origin: target.origin, tunnel: proxy, options },
     peer: proxy ? `${url.host} (through the proxy ${proxy.host})` : url.host,
-    path: isForwarded ? target.origin + target.path : target.path,
+    path: isForwarded ? urlOfTarget(target) : target.path,
     headers: credentials ? [...headers, "Proxy-Authorization", credentials] : headers,
   };
 }

@@ -79,7 +79,7 @@ export const plainRows: RowCodec<Row> = {
 };
 
 export function readRows<T>(stored: Json | undefined, codec: RowCodec<T>): T[] {
-  return (Array.isArray(stored) ? stored : asList(stored)).flatMap((entry) => codec.read(entry));
+  return asList(stored).flatMap((entry) => codec.read(entry));
 }
 
 /**

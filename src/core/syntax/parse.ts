@@ -1,4 +1,4 @@
-import { PerseusError } from "../common/errors";
+import { syntaxError } from "../common/errors";
 import { type Body, headerValue, newRequest, type Request, type Row } from "../request/model";
 import { emptyBody, findMode, guessMode, type Mode, unknownMode } from "../request/modes";
 import { decodeForm } from "../request/url";
@@ -35,7 +35,7 @@ export function parse(text: string, kind: TextKind = "request"): Parsed {
 export function parseStrictly(text: string, kind: TextKind = "request"): Parsed {
   const parsed = parse(text, kind);
   const [problem] = parsed.problems;
-  if (problem) throw new PerseusError("syntax", `Line ${problem.line + 1}: ${problem.message}`, problem.line);
+  if (problem) throw syntaxError(problem.line, problem.message);
   return parsed;
 }
 
