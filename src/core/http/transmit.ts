@@ -37,6 +37,8 @@ export interface Reply extends Head {
 export interface Transfer {
   settings: Settings;
   signal: AbortSignal;
+  /** What was put up with on the way is added to these. */
+  notices: string[];
   onUpload?(sent: number, total: number): void;
 }
 

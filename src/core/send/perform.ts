@@ -47,7 +47,8 @@ class Performance {
     private readonly signal: AbortSignal,
     private readonly observer: Observer,
   ) {
-    this.#transfer = { settings: resolved.settings, signal, onUpload: observer.onUpload };
+    const { notices } = exchange;
+    this.#transfer = { settings: resolved.settings, signal, notices, onUpload: observer.onUpload };
   }
 
   async run(): Promise<void> {
