@@ -31,6 +31,8 @@ const ON_DEMAND = {
   xml: "saxes",
   csv: "csv-parse/sync",
   diff: "diff",
+  chardet: "chardet",
+  iconv: "iconv-lite",
 };
 
 /** @type {import("esbuild").Plugin} */
