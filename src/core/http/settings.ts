@@ -24,6 +24,8 @@ export interface Settings extends Options {
   encodeUrl: boolean;
   /** Lower-case names of default headers to leave out. */
   omittedHeaders: Set<string>;
+  /** A proxy for this request alone, in place of the one that the environment names. */
+  proxy?: URL;
 }
 
 export function settingsFor(options: Options, rows: readonly Row[]): Settings {

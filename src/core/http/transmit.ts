@@ -58,7 +58,7 @@ function plan(
 ): { route: Route; peer: string; path: string; headers: string[] } {
   const { method, target, payload } = outgoing;
   const url = new URL(target.origin);
-  const proxy = proxyFor(url);
+  const proxy = settings.proxy ?? proxyFor(url);
   const isForwarded = proxy !== undefined && url.protocol === "http:";
   const credentials =
     isForwarded && !findHeader(outgoing.headers, "proxy-authorization") && proxyAuthorization(proxy);
