@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { PerseusError } from "../common/errors";
 import { formatDuration } from "../common/text";
@@ -57,14 +58,18 @@ export class Tally {
   }
 }
 
-/** As in Postman: an id, else the last request of that name. An unknown one ends the iteration. */
+/** As in Postman: an id, else the last request of that name. An unknown one ends the iteration, and fails. */
 function nextIndex(jobs: readonly Job[], index: number, { nextRequest, exchange }: Execution): number {
   if (nextRequest === undefined) return index + 1;
-  const byId = jobs.findIndex(({ id }) => id === nextRequest);
+  if (nextRequest === null) return jobs.length;
+  // Copied requests may share an id.
+  if (jobs[index]?.id === nextRequest) return index;
+  const byId = jobs.findLastIndex(({ id }) => id === nextRequest);
   const found = byId === -1 ? jobs.findLastIndex(({ name }) => name === nextRequest) : byId;
   if (found !== -1) return found;
-  if (nextRequest !== null)
-    exchange.notices.push(`setNextRequest: no request is named "${nextRequest}", so the iteration ends.`);
+  exchange.scripts?.errors.push(
+    `setNextRequest: no request in this run is named "${nextRequest}", so the iteration ends. Correct the name, or pass null to stop.`,
+  );
   return jobs.length;
 }
 
@@ -83,7 +88,8 @@ export async function* runJobs<J extends Job>(
   session: Session,
   signal: AbortSignal,
 ): AsyncGenerator<Outcome<J>> {
-  const { jobs, data = [] } = plan;
+  const { data = [] } = plan;
+  const jobs = plan.jobs.map((job) => (job.id ? job : { ...job, id: randomUUID() }));
   const count = plan.iterations ?? Math.max(data.length, 1);
   const deadline = deadlineOf(plan.deadlineMs);
   for (let iteration = 0; iteration < count; iteration++) {
