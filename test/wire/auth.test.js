@@ -1,5 +1,5 @@
 import { createHash, createHmac } from "node:crypto";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { codeChallenge } from "../../src/core/auth/oauth2-browser";
 import { BYTES, tempFolder } from "../support/files";
 import { bodyOf, newSession, send } from "../support/send";
@@ -89,8 +89,10 @@ describe("AWS Signature v4", () => {
     ["POST", "/", "5da7c1a2acd57cee7505fc6676e4e544621c30862966e37dddb68e92efbe5d6b"],
   ])("signs %s %s as AWS's test suite does", async (method, path, signature) => {
     const server = await startServer();
+    vi.setSystemTime("2015-08-30T12:36:00Z");
+    onTestFinished(() => vi.useRealTimers());
     await send(
-      `${method} ${server.url}${path}\nHost: example.amazonaws.com\nX-Amz-Date: 20150830T123600Z\n${auth}`,
+      `${method} ${server.url}${path}\nHost: example.amazonaws.com\nX-Amz-Date: 20010101T000000Z\n${auth}`,
     );
     expect(server.received[0].headers.authorization).toBe(
       `AWS4-HMAC-SHA256 Credential=AKIDEXAMPLE/20150830/us-east-1/service/aws4_request, SignedHeaders=host;x-amz-date, Signature=${signature}`,

@@ -1,7 +1,7 @@
-import type { Head, Outgoing } from "../http/message";
+import { basicCredentials, type Head, type Outgoing } from "../http/message";
 
-/** The enabled rows of `[Auth]`, substituted. A missing one reads as "". */
-export type Params = (key: string) => string;
+/** The enabled rows of `[Auth]`, substituted. A missing one reads as `fallback`, or as "". */
+export type Params = (key: string, fallback?: string) => string;
 
 export interface Token {
   accessToken: string;
@@ -25,6 +25,14 @@ export interface AuthContext {
 
 export interface Authenticator {
   sign(outgoing: Outgoing): Outgoing | Promise<Outgoing>;
-  /** Told of a 401; true asks for one more try. */
+  /** Told of the response to a first try; true asks for one more try. */
   challenged?(head: Head): boolean;
+}
+
+/** A Basic header, to be masked even without a password: some APIs take their key as the user name. */
+export function secretBasic(user: string, password: string, secrets: string[]): string {
+  const header = basicCredentials(user, password);
+  if (password) secrets.push(password);
+  if (user || password) secrets.push(header.slice("Basic ".length));
+  return header;
 }

@@ -1,8 +1,9 @@
 // RFC 7616, and RFC 2069 for servers that name no qop.
 import { createHash, randomBytes } from "node:crypto";
 import { hashPayload } from "../bodies/payload";
+import { PerseusError } from "../common/errors";
 import { headerValues, type Outgoing, withHeader } from "../http/message";
-import type { Authenticator, Params } from "./authenticator";
+import type { AuthContext, Authenticator, Params } from "./authenticator";
 
 const HASHES = new Map([
   ["SHA-512-256", "sha512-256"],
@@ -16,6 +17,10 @@ function hashOf({ algorithm }: Challenge): string | undefined {
   return HASHES.get((algorithm || "MD5").toUpperCase().replace(/-SESS$/, ""));
 }
 
+function unsupported({ algorithm }: Challenge): string {
+  return `The digest algorithm "${algorithm}" is none of ${[...HASHES.keys()].join(", ")}.`;
+}
+
 /** One header may hold several challenges, of several schemes. */
 function digestChallenges(header: string): Challenge[] {
   const challenges: Challenge[] = [];
@@ -26,7 +31,7 @@ function digestChallenges(header: string): Challenge[] {
     if (value === undefined) challenges.push({ scheme: name.toLowerCase() });
     else Object.assign(challenges.at(-1) ?? {}, { [name.toLowerCase()]: value });
   }
-  return challenges.filter((challenge) => challenge.scheme === "digest" && hashOf(challenge));
+  return challenges.filter((challenge) => challenge.scheme === "digest");
 }
 
 async function answer(
@@ -34,9 +39,12 @@ async function answer(
   params: Params,
   outgoing: Outgoing,
   count: number,
+  secrets: string[],
 ): Promise<string> {
-  const { realm = "", nonce = "", opaque, algorithm } = challenge;
-  const hashName = hashOf(challenge) ?? "md5";
+  const { realm = "", nonce = "", opaque, algorithm = "MD5" } = challenge;
+  const hashName = hashOf(challenge);
+  if (!hashName)
+    throw new PerseusError("auth", `${unsupported(challenge)} Change the row in [Auth: digest].`);
   const hash = (...parts: string[]): string => createHash(hashName).update(parts.join(":")).digest("hex");
   const offered = (challenge.qop ?? "").split(",").map((each) => each.trim());
   const qop = ["auth", "auth-int"].find((each) => offered.includes(each));
@@ -45,7 +53,8 @@ async function answer(
   const { path } = outgoing.target;
 
   const identity = hash(params("username"), realm, params("password"));
-  const secret = /-sess$/i.test(algorithm ?? "") ? hash(identity, nonce, cnonce) : identity;
+  const isSession = /-sess$/i.test(algorithm);
+  const secret = isSession ? hash(identity, nonce, cnonce) : identity;
   const bodyHash = qop === "auth-int" ? [await hashPayload(outgoing.payload ?? [], hashName)] : [];
   const response = hash(
     secret,
@@ -56,35 +65,46 @@ async function answer(
 
   const userhash = challenge.userhash === "true" ? "true" : undefined;
   const username = userhash ? hash(params("username"), realm) : params("username");
+  secrets.push(response, ...(userhash ? [username] : []));
   const fields = (values: Challenge, write: (value: string) => string): string[] =>
     Object.entries(values).flatMap(([name, value]) =>
       value === undefined ? [] : [`${name}=${write(value)}`],
     );
   return `Digest ${[
     ...fields(
-      { username, realm, nonce, uri: path, cnonce: qop && cnonce, response, opaque },
+      { username, realm, nonce, uri: path, cnonce: qop || isSession ? cnonce : undefined, response, opaque },
       (value) => `"${value.replace(/["\\]/g, "\\$&")}"`,
     ),
     ...fields({ algorithm, qop, nc: qop && nc, userhash }, String),
   ].join(", ")}`;
 }
 
-export function digest(params: Params): Authenticator {
+export function digest(params: Params, { notices, secrets }: AuthContext): Authenticator {
   // Postman can store a challenge with the request, and then answers it unasked.
   const stored = Object.fromEntries(
     ["realm", "nonce", "qop", "opaque", "algorithm"].map((key) => [key, params(key) || undefined]),
   );
   let challenge: Challenge | undefined = stored.realm && stored.nonce ? stored : undefined;
-  let count = 0;
+  let count = Number.parseInt(params("nonceCount"), 16) || 1;
   return {
     sign: async (outgoing) =>
       challenge
-        ? withHeader(outgoing, "Authorization", await answer(challenge, params, outgoing, ++count))
+        ? withHeader(outgoing, "Authorization", await answer(challenge, params, outgoing, count++, secrets))
         : outgoing,
-    challenged(head) {
-      [challenge] = headerValues(head.headers, "www-authenticate").flatMap(digestChallenges);
-      count = 0;
-      return challenge !== undefined && params("disableRetryRequest") !== "true";
+    challenged({ status, headers }) {
+      if ((status !== 401 && status !== 403) || params("disableRetryRequest") === "true") return false;
+      // As in Postman, the stored rows fill in what the server leaves open.
+      const offered = headerValues(headers, "www-authenticate")
+        .flatMap(digestChallenges)
+        .map((each): Challenge => ({ algorithm: stored.algorithm, qop: stored.qop, ...each }));
+      const usable = offered.filter(hashOf);
+      if (usable.length === 0) {
+        if (offered[0]) notices.push(`${unsupported(offered[0])} The server's challenge is not answered.`);
+        return false;
+      }
+      challenge = usable.find((each) => stored.algorithm && hashOf(each) === hashOf(stored)) ?? usable[0];
+      count = 1;
+      return true;
     },
   };
 }

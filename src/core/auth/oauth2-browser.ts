@@ -7,6 +7,7 @@ import { messageOf, PerseusError } from "../common/errors";
 import { abortReason } from "../http/failures";
 import { bareHost } from "../http/proxy";
 import type { AuthContext, Params } from "./authenticator";
+import type { Pairs } from "./oauth2-params";
 
 const SIGN_IN_MS = 5 * 60_000;
 
@@ -49,7 +50,7 @@ function awaitCode(server: Server, state: string, signal: AbortSignal): Promise<
 /** Has the user sign in, and returns the fields of the token request. */
 export async function authorizeInBrowser(
   params: Params,
-  fields: Record<string, string>,
+  fields: Pairs,
   context: AuthContext,
 ): Promise<Record<string, string>> {
   if (!context.openBrowser) {
@@ -87,7 +88,6 @@ export async function authorizeInBrowser(
     const redirectUri = isFixed ? typed : redirect.href;
     const [state, verifier] = [randomBytes(16).toString("base64url"), randomBytes(32).toString("base64url")];
     const query = {
-      ...fields,
       response_type: "code",
       client_id: params("clientId"),
       redirect_uri: redirectUri,
@@ -95,12 +95,16 @@ export async function authorizeInBrowser(
       code_challenge: codeChallenge(verifier),
       code_challenge_method: "S256",
     };
+    for (const [key] of fields) page.searchParams.delete(key);
+    for (const [key, value] of fields) page.searchParams.append(key, value);
     for (const [key, value] of Object.entries(query)) page.searchParams.set(key, value);
-    const code = awaitCode(server, state, context.signal);
+    const signedIn = awaitCode(server, state, context.signal);
     context.openBrowser(page.href);
+    const code = await signedIn;
+    context.secrets.push(code, verifier);
     return {
       grant_type: "authorization_code",
-      code: await code,
+      code,
       redirect_uri: redirectUri,
       code_verifier: verifier,
     };

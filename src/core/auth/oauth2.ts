@@ -1,50 +1,16 @@
 import { PerseusError } from "../common/errors";
-import { fingerprint } from "../common/text";
-import { basicCredentials, type Header, withHeader } from "../http/message";
-import { buildTarget, withParameter } from "../http/target";
-import { asList, asObject, asText, fromText, isObject } from "../json/value";
-import type { AuthContext, Authenticator, Params, Token } from "./authenticator";
+import { namesCredential, type Outgoing, withHeader, withoutHeader } from "../http/message";
+import { buildTarget } from "../http/target";
+import { asObject, asText } from "../json/value";
+import { type AuthContext, type Authenticator, type Params, secretBasic, type Token } from "./authenticator";
 import { authorizeInBrowser } from "./oauth2-browser";
+import { extras, grantKey, overridden, type Pairs, purpose } from "./oauth2-params";
+import { withAddedParameters, withoutParameters, withQueryCredential } from "./query";
 
 /** A token this close to its end would expire on the way. */
 const EXPIRY_MARGIN_MS = 5000;
-const IDENTITY = [
-  "grant_type",
-  "accessToken",
-  "accessTokenUrl",
-  "authUrl",
-  "clientId",
-  "clientSecret",
-  "scope",
-  "audience",
-  "resource",
-  "username",
-  "password",
-];
 
-type Fields = Record<string, string>;
-
-/** Postman's extra parameters for one step of the flow, such as `tokenRequestParams`. */
-function extras(params: Params, key: string, inHeader = false): Fields {
-  const rows = asList(fromText(params(key))).map(asObject);
-  const wanted = rows.filter(
-    (row) => row.enabled !== false && row.key && (row.send_as === "request_header") === inHeader,
-  );
-  return Object.fromEntries(wanted.map((row) => [asText(row.key), asText(row.value)]));
-}
-
-/** The fields that say what the token is for. Postman keeps two of them as objects of values. */
-function purpose(params: Params): Fields {
-  const read = (key: string): string => {
-    const value = fromText(params(key));
-    return isObject(value) ? asText(Object.values(value)[0]) : params(key);
-  };
-  return Object.fromEntries(
-    ["scope", "audience", "resource"].flatMap((key) => (read(key) ? [[key, read(key)]] : [])),
-  );
-}
-
-function readAnswer(text: string): Fields {
+function readAnswer(text: string): Record<string, string> {
   try {
     return Object.fromEntries(
       Object.entries(asObject(JSON.parse(text))).map(([key, value]) => [key, asText(value)]),
@@ -54,29 +20,42 @@ function readAnswer(text: string): Fields {
   }
 }
 
-async function requestToken(params: Params, context: AuthContext, grant: Fields): Promise<Token> {
-  const isRefresh = grant.grant_type === "refresh_token";
-  const extrasKey = isRefresh ? "refreshRequestParams" : "tokenRequestParams";
+function tokenRequest(params: Params, grant: Pairs, isRefresh: boolean, secrets: string[]): Outgoing {
+  const more = extras(params, isRefresh ? "refreshRequestParams" : "tokenRequestParams");
+  const url = (isRefresh && params("refreshTokenUrl")) || params("accessTokenUrl");
+  const { userInfo, ...target } = buildTarget({ url, query: [], pathVariables: [] });
   const [id, secret] = [params("clientId"), params("clientSecret")];
   const inHeader = secret !== "" && params("client_authentication") !== "body";
-  const client = inHeader ? {} : { ...(id && { client_id: id }), ...(secret && { client_secret: secret }) };
-  const headers: Header[] = Object.entries({
+  const client = inHeader
+    ? []
+    : Object.entries({ client_id: id, client_secret: secret }).filter(([, value]) => value);
+  const fromUrl = userInfo && secretBasic(...userInfo, secrets);
+  const basic = inHeader ? secretBasic(id, secret, secrets) : fromUrl;
+  const ownHeaders = Object.entries({
     "Content-Type": "application/x-www-form-urlencoded",
     Accept: "application/json",
-    ...(inHeader && { Authorization: basicCredentials(id, secret) }),
-    ...extras(params, extrasKey, true),
-  }).map(([name, value]) => ({ name, value }));
-  const url = (isRefresh && params("refreshTokenUrl")) || params("accessTokenUrl");
-  const form = new URLSearchParams({ ...grant, ...client, ...extras(params, extrasKey) });
-  const target = buildTarget({ url, query: [], pathVariables: [] });
-
-  const reply = await context.fetch?.({
-    method: "POST",
-    target,
-    headers,
-    payload: [Buffer.from(form.toString())],
+    ...(basic && { Authorization: basic }),
   });
+  for (const [name, value] of Object.values(more).flat()) {
+    if (value && (namesCredential(name) || name.endsWith("assertion")) && !/_(type|use|method)$/.test(name))
+      secrets.push(value);
+  }
+  return {
+    method: "POST",
+    target: withAddedParameters(target, more.url),
+    headers: overridden(ownHeaders, more.header, (name) => name.toLowerCase()).map(([name, value]) => ({
+      name,
+      value,
+    })),
+    payload: [Buffer.from(new URLSearchParams(overridden([...grant, ...client], more.body)).toString())],
+  };
+}
+
+async function requestToken(params: Params, context: AuthContext, grant: Pairs): Promise<Token> {
+  const refreshed = new Map(grant).get("refresh_token");
+  const reply = await context.fetch?.(tokenRequest(params, grant, refreshed !== undefined, context.secrets));
   const answer = readAnswer(reply?.text ?? "");
+  context.secrets.push(...["access_token", "refresh_token", "id_token"].flatMap((key) => answer[key] || []));
   if (!answer.access_token) {
     const reason = [answer.error, answer.error_description].filter(Boolean).join(": ") || "no access_token";
     throw new PerseusError(
@@ -86,33 +65,27 @@ async function requestToken(params: Params, context: AuthContext, grant: Fields)
   }
   return {
     accessToken: answer.access_token,
-    refreshToken: answer.refresh_token || grant.refresh_token,
+    refreshToken: answer.refresh_token || refreshed,
     expiresAt: answer.expires_in ? Date.now() + Number(answer.expires_in) * 1000 || undefined : undefined,
   };
 }
 
-async function grantFields(params: Params, context: AuthContext): Promise<Fields> {
+async function grantFields(params: Params, context: AuthContext): Promise<Pairs> {
   const implied = params("authUrl")
     ? "authorization_code"
     : params("username")
       ? "password"
       : "client_credentials";
   const type = params("grant_type") || implied;
-  if (type === "client_credentials") return { grant_type: type, ...purpose(params) };
+  if (type === "client_credentials") return [["grant_type", type], ...purpose(params)];
   if (type === "password" || type === "password_credentials") {
-    return {
-      grant_type: "password",
-      username: params("username"),
-      password: params("password"),
-      ...purpose(params),
-    };
+    const fields = { grant_type: "password", username: params("username"), password: params("password") };
+    return [...Object.entries(fields), ...purpose(params)];
   }
   if (type.startsWith("authorization_code")) {
-    return authorizeInBrowser(
-      params,
-      { ...purpose(params), ...extras(params, "authRequestParams") },
-      context,
-    );
+    // A browser is given nothing but a URL.
+    const more = Object.values(extras(params, "authRequestParams")).flat();
+    return Object.entries(await authorizeInBrowser(params, overridden(purpose(params), more), context));
   }
   throw new PerseusError(
     "auth",
@@ -123,10 +96,10 @@ async function grantFields(params: Params, context: AuthContext): Promise<Fields
 async function renew(params: Params, context: AuthContext, old: Token | undefined): Promise<Token> {
   if (old?.refreshToken) {
     try {
-      return await requestToken(params, context, {
-        grant_type: "refresh_token",
-        refresh_token: old.refreshToken,
-      });
+      return await requestToken(params, context, [
+        ["grant_type", "refresh_token"],
+        ["refresh_token", old.refreshToken],
+      ]);
     } catch (error) {
       // A refused refresh token calls for a new grant; a network failure does not.
       if (!(error instanceof PerseusError) || error.code !== "auth") throw error;
@@ -135,29 +108,61 @@ async function renew(params: Params, context: AuthContext, old: Token | undefine
   return requestToken(params, context, await grantFields(params, context));
 }
 
-export function oauth2(params: Params, context: AuthContext): Authenticator {
-  const key = fingerprint(JSON.stringify(IDENTITY.map(params)));
-  let token =
-    context.tokens.get(key) ?? (params("accessToken") ? { accessToken: params("accessToken") } : undefined);
+/** As in Postman, the token goes to one place, and one that was written in the other is left out. */
+function withToken(outgoing: Outgoing, token: string, params: Params, secrets: string[]): Outgoing {
+  if (params("addTokenTo") === "queryParams") {
+    const headers = withoutHeader(outgoing.headers, "authorization");
+    return withQueryCredential({ ...outgoing, headers }, "access_token", token, secrets);
+  }
+  const target = withoutParameters(outgoing.target, /^access_token$/);
+  const value = `${params("headerPrefix", "Bearer").trim()} ${token}`.trim();
+  return withHeader({ ...outgoing, target }, "Authorization", value);
+}
+
+/** A token that the user gave is never replaced: its refusal may be the very thing under test. */
+function typedToken(params: Params, { notices, secrets }: AuthContext): Authenticator {
+  return {
+    sign: (outgoing) => withToken(outgoing, params("accessToken"), params, secrets),
+    challenged({ status }) {
+      if (status === 401 && params("accessTokenUrl"))
+        notices.push(
+          "The accessToken of [Auth: oauth2] was refused. Disable that row to have a token fetched.",
+        );
+      return false;
+    },
+  };
+}
+
+function fetchedToken(params: Params, context: AuthContext): Authenticator {
+  const { tokens, secrets } = context;
+  const key = grantKey(params);
+  let token = tokens.get(key);
+  if (token) secrets.push(token.accessToken, ...(token.refreshToken ? [token.refreshToken] : []));
   let isNew = false;
   return {
     async sign(outgoing) {
       const isUsable = isNew || (token && (token.expiresAt ?? Infinity) > Date.now() + EXPIRY_MARGIN_MS);
       if (!isUsable && context.fetch) {
         token = await renew(params, context, token);
-        context.tokens.set(key, token);
+        tokens.set(key, token);
         isNew = true;
       }
-      const value = token?.accessToken ?? "<token fetched when sending>";
-      if (token) context.secrets.push(value);
-      if (params("addTokenTo") === "queryParams")
-        return { ...outgoing, target: withParameter(outgoing.target, "access_token", value) };
-      return withHeader(outgoing, "Authorization", `${params("headerPrefix").trim() || "Bearer"} ${value}`);
+      if (!token) return withToken(outgoing, "<token fetched when sending>", params, secrets);
+      if (params("addTokenTo") !== "queryParams")
+        return withToken(outgoing, token.accessToken, params, secrets);
+      // Unlike a typed token, this one is never encoded already.
+      const escaped = token.accessToken.replaceAll("%", "%25");
+      secrets.push(escaped);
+      return withToken(outgoing, escaped, params, secrets);
     },
-    challenged() {
-      if (isNew || !token || !params("accessTokenUrl")) return false;
+    challenged({ status }) {
+      if (status !== 401 || isNew || !token) return false;
       token = { ...token, expiresAt: 0 };
       return true;
     },
   };
+}
+
+export function oauth2(params: Params, context: AuthContext): Authenticator {
+  return params("accessToken") ? typedToken(params, context) : fetchedToken(params, context);
 }

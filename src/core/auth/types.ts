@@ -1,8 +1,8 @@
 import { PerseusError } from "../common/errors";
-import { basicCredentials, withHeader } from "../http/message";
-import { withParameter } from "../http/target";
+import { withHeader } from "../http/message";
 import { type Auth, enabled } from "../request/model";
-import type { AuthContext, Authenticator, Params } from "./authenticator";
+import { type AuthContext, type Authenticator, type Params, secretBasic } from "./authenticator";
+import { withQueryCredential } from "./query";
 
 interface AuthType {
   /** Its row keys, under Postman's names, each with the values that it takes if they are few. */
@@ -30,8 +30,7 @@ export const AUTH_TYPES: Record<string, AuthType> = {
   basic: {
     params: { username: [], password: [] },
     create(params, context) {
-      const credentials = basicCredentials(params("username"), params("password"));
-      if (params("password")) context.secrets.push(credentials.slice("Basic ".length));
+      const credentials = secretBasic(params("username"), params("password"), context.secrets);
       return { sign: (outgoing) => withHeader(outgoing, "Authorization", credentials) };
     },
   },
@@ -41,12 +40,15 @@ export const AUTH_TYPES: Record<string, AuthType> = {
       const [key, value] = [params("key"), params("value")];
       if (!key) return incomplete(context, "[Auth: apikey] has no key");
       if (params("in") !== "query") return { sign: (outgoing) => withHeader(outgoing, key, value.trim()) };
-      return { sign: (outgoing) => ({ ...outgoing, target: withParameter(outgoing.target, key, value) }) };
+      return { sign: (outgoing) => withQueryCredential(outgoing, key, value, context.secrets) };
     },
   },
   digest: {
     params: { username: [], password: [] },
-    create: async (params) => (await import("./digest")).digest(params),
+    create: async (params, context) =>
+      params("username")
+        ? (await import("./digest")).digest(params, context)
+        : incomplete(context, "[Auth: digest] has no username"),
   },
   awsv4: {
     params: {
@@ -57,7 +59,7 @@ export const AUTH_TYPES: Record<string, AuthType> = {
       service: [],
       addAuthDataToQuery: ["true"],
     },
-    create: async (params) => (await import("./aws")).awsV4(params),
+    create: async (params, context) => (await import("./aws")).awsV4(params, context),
   },
   oauth2: {
     params: {
@@ -78,10 +80,15 @@ export const AUTH_TYPES: Record<string, AuthType> = {
       addTokenTo: ["header", "queryParams"],
       headerPrefix: ["Bearer"],
     },
-    create: async (params, context) =>
-      params("accessToken") || params("accessTokenUrl")
-        ? (await import("./oauth2")).oauth2(params, context)
-        : incomplete(context, "[Auth: oauth2] has neither accessToken nor accessTokenUrl"),
+    async create(params, context) {
+      if (!params("accessToken") && !params("accessTokenUrl"))
+        return incomplete(context, "[Auth: oauth2] has neither accessToken nor accessTokenUrl");
+      if (params("tokenType").toLowerCase() === "mac")
+        return incomplete(context, "[Auth: oauth2] cannot sign with the tokenType mac");
+      if (!["", "header", "queryParams"].includes(params("addTokenTo")))
+        return incomplete(context, "addTokenTo in [Auth: oauth2] is neither header nor queryParams");
+      return (await import("./oauth2")).oauth2(params, context);
+    },
   },
 };
 
@@ -104,5 +111,7 @@ export async function authenticatorFor(auth: Auth | null, context: AuthContext):
   for (const [key, value] of values) {
     if (isCredentialParam(auth.type, key) && value && !value.includes("{{")) context.secrets.push(value);
   }
-  return AUTH_TYPES[auth.type]?.create((key) => values.get(key) ?? "", context) ?? UNSIGNED;
+  return (
+    AUTH_TYPES[auth.type]?.create((key, fallback = "") => values.get(key) ?? fallback, context) ?? UNSIGNED
+  );
 }

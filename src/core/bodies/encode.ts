@@ -41,6 +41,7 @@ export async function encodeBody(
     }
     case "binary":
       if (body.path) return { payload: [fileSegment(body.path, folders, "Binary body")], contentType };
+      if (body.content) return { payload: [Buffer.from(body.content, "base64")], contentType };
       notices.push("The binary body has no file yet, so it is sent empty.");
       return { payload: [], contentType };
     case "multipart": {

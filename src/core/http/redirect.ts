@@ -6,6 +6,13 @@ import { urlOfTarget } from "./target";
 
 const BODY_HEADERS = /^(content-(type|length|encoding|language|location|md5)|transfer-encoding)$/i;
 
+/** Whether a redirect stays on its origin, or only upgrades its host from http to https. */
+export function keepsCredentials(origin: string, nextOrigin: string): boolean {
+  if (origin === nextOrigin) return true;
+  const [from, to] = [new URL(origin), new URL(nextOrigin)];
+  return from.hostname === to.hostname && from.protocol === "http:" && to.protocol === "https:";
+}
+
 /** The request that a redirect asks for, or nothing if the response is no redirect. */
 export function redirectOf(
   outgoing: Outgoing,
@@ -14,7 +21,8 @@ export function redirectOf(
   mask: Masker,
 ): Outgoing | undefined {
   const location = findHeader(head.headers, "location");
-  if (!settings.follow_redirects || !location || ![301, 302, 303, 307, 308].includes(head.status))
+  const { status } = head;
+  if (!settings.follow_redirects || !location || status < 300 || status > 399 || status === 304)
     return undefined;
   const base = urlOfTarget(outgoing.target);
   const url = URL.canParse(location, base) ? new URL(location, base) : undefined;
@@ -28,8 +36,8 @@ export function redirectOf(
   const { method } = outgoing;
   const becomesGet =
     !settings.keepMethodOnRedirect &&
-    (head.status === 303 ? method !== "HEAD" : head.status < 303 && method === "POST");
-  const leavesOrigin = url.origin !== outgoing.target.origin;
+    (status === 303 ? method !== "HEAD" : method === "POST" && status !== 307 && status !== 308);
+  const leavesOrigin = !keepsCredentials(outgoing.target.origin, url.origin);
   const headers = outgoing.headers.filter(({ name, value, added }) => {
     if (becomesGet && BODY_HEADERS.test(name)) return false;
     if (!leavesOrigin || added || BODY_HEADERS.test(name)) return true;

@@ -74,8 +74,11 @@ function readKind(body: JsonObject, kind: Body["kind"], contentType: string | un
       return { kind, disabled, rows: readRows(pairList(body.urlencoded), plainRows) };
     case "multipart":
       return { kind, disabled, parts: readRows(body.formdata, partRows) };
-    case "binary":
-      return { kind, disabled, path: asText(isObject(body.file) ? body.file.src : body.file) };
+    case "binary": {
+      const { src, content } = isObject(body.file) ? body.file : { src: body.file, content: undefined };
+      const inline = typeof content === "string" && content ? { content } : {};
+      return { kind, disabled, path: asText(src), ...inline };
+    }
     case "graphql": {
       const { query, variables, operationName } = asObject(body.graphql);
       const named = typeof operationName === "string" ? { operationName } : {};
@@ -133,9 +136,8 @@ function writeContent(stored: JsonObject, body: Body, contentType: string | unde
       return revise(stored, { formdata: writeRows(stored.formdata, body.parts, partRows) });
     case "binary": {
       const file = isObject(stored.file) ? stored.file : { src: stored.file };
-      return asText(file.src) === body.path
-        ? stored
-        : revise(stored, { file: revise(file, { src: body.path }) });
+      const written = revise(file, { src: keep(file.src, body.path), content: body.content ?? file.content });
+      return written === file ? stored : revise(stored, { file: written });
     }
     case "graphql": {
       const old = asObject(stored.graphql);

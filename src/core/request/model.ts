@@ -23,7 +23,13 @@ export const bodySchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("text"), disabled, language: languageSchema, text: z.string() }),
   z.object({ kind: z.literal("form"), disabled, rows: z.array(rowSchema) }),
   z.object({ kind: z.literal("multipart"), disabled, parts: z.array(partSchema) }),
-  z.object({ kind: z.literal("binary"), disabled, path: z.string() }),
+  z.object({
+    kind: z.literal("binary"),
+    disabled,
+    path: z.string(),
+    /** Base64, sent when there is no path. Stored, but with no place in the text. */
+    content: z.optional(z.string()),
+  }),
   z.object({
     kind: z.literal("graphql"),
     disabled,

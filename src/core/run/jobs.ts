@@ -1,8 +1,17 @@
 import { inheritanceOf, titleOf } from "../collection/inheritance";
 import { type Collection, lineage, requestsUnder, surroundingsOf, type TreeNode } from "../collection/tree";
-import { idOf, prunesBody, readItem } from "../postman/item";
+import { asObject } from "../json/value";
+import { idOf, prunesBody, readItem, storedRequest } from "../postman/item";
 import type { Request } from "../request/model";
 import type { Job } from "../send/resolve";
+
+/** A binary body's stored content has no place in the text, so an open buffer's request comes without it. */
+function withStoredContent(request: Request, node: TreeNode): Request {
+  const { body } = request;
+  if (body?.kind !== "binary" || body.path) return request;
+  const { content } = asObject(asObject(storedRequest(node.value).body).file);
+  return typeof content === "string" ? { ...request, body: { ...body, content } } : request;
+}
 
 export function jobOf(collection: Collection, node: TreeNode, request: Request, folders: string[]): Job {
   return {
@@ -11,9 +20,10 @@ export function jobOf(collection: Collection, node: TreeNode, request: Request, 
       .slice(0, -1)
       .map(({ name }) => name),
     id: idOf(node.value) || undefined,
-    request,
+    request: withStoredContent(request, node),
     inheritance: inheritanceOf(node),
     prunesBody: prunesBody(node.value, surroundingsOf(collection, node.parent)),
+    proxy: storedRequest(node.value).proxy,
     folders,
   };
 }

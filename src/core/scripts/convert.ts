@@ -23,7 +23,7 @@ export function fromSandboxRequest(request: JsonObject): Request {
   return readItem({ request }, UNPRUNED).request;
 }
 
-export function toSandboxHeaders(headers: readonly Header[]): Json[] {
+function toSandboxHeaders(headers: readonly Header[]): Json[] {
   return headers.map(({ name, value }) => ({ key: name, value }));
 }
 

@@ -1,15 +1,15 @@
 import { randomUUID } from "node:crypto";
 import { NO_INHERITANCE, type Script } from "../collection/inheritance";
 import { PerseusError } from "../common/errors";
-import { wireHeaders } from "../http/headers";
 import type { Outgoing } from "../http/message";
 import { urlOfTarget } from "../http/target";
 import type { Json, JsonObject } from "../json/value";
 import { isPrunedMethod } from "../postman/item";
 import type { Phase } from "../postman/scripts";
-import { filePaths, type Request } from "../request/model";
+import type { Body, Request } from "../request/model";
 import { discardBody } from "../response/body";
 import type { Exchange, ScriptReport } from "../send/exchange";
+import type { Sent } from "../send/perform";
 import { type Job, resolve } from "../send/resolve";
 import type { Session } from "../send/session";
 import { type Masker, maskerFor, secretsIn } from "../variables/mask";
@@ -18,13 +18,13 @@ import {
   callCookieStore,
   fromSandboxRequest,
   toSandboxCookies,
-  toSandboxHeaders,
   toSandboxRequest,
   toSandboxResponse,
   toSandboxVariables,
 } from "./convert";
 import type { ScriptCall, ScriptResult } from "./protocol";
 import { runInSandbox } from "./sandbox";
+import { toSentRequest } from "./sent-request";
 
 const BUSY_LIMIT_MS = 10_000;
 
@@ -37,20 +37,29 @@ function titleOf({ phase, owner }: Script): string {
   return `The ${phase === "test" ? "test" : "pre-request"} script of ${owner}`;
 }
 
+/** A script reads no files. Content that it gives itself is no file. */
+function withoutFiles(body: Body | null): Body | null {
+  if (body?.kind === "binary") return body.path || !body.content ? null : body;
+  if (body?.kind !== "multipart" || !body.parts.some(({ file }) => file)) return body;
+  return { ...body, parts: body.parts.filter(({ file }) => !file) };
+}
+
 /** The scripts around one request. Results go into the exchange, and variables into the session. */
 export class ScriptRun {
   nextRequest?: string | null;
   readonly #report: ScriptReport = { tests: [], logs: [], errors: [] };
+  readonly #id: string;
 
   constructor(
     private readonly job: Job,
     private readonly session: Session,
     private readonly exchange: Exchange,
     private readonly signal: AbortSignal,
-    private readonly send: (job: Job) => Promise<{ exchange: Exchange }>,
+    private readonly send: (job: Job) => Promise<{ exchange: Exchange; sent?: Sent }>,
     private readonly iteration: Iteration = { index: 0, count: 1 },
   ) {
     exchange.scripts = this.#report;
+    this.#id = job.id ?? randomUUID();
   }
 
   /** Returns the request as the scripts left it. */
@@ -80,20 +89,29 @@ export class ScriptRun {
   }
 
   /** As in newman, test scripts also run when no response came, and then fail on `pm.response`. */
-  async afterResponse(resolved: Request, sent: Outgoing | undefined): Promise<void> {
+  async afterResponse(
+    written: Request,
+    resolved: Request | undefined,
+    sent: Sent | undefined,
+  ): Promise<void> {
     const scripts = this.#scripts("test");
     if (scripts.length === 0) return;
-    const asSent = sent ? { header: toSandboxHeaders(wireHeaders(sent)) } : {};
-    const request = { ...toSandboxRequest(resolved), ...asSent };
-    const cookies = toSandboxCookies(
-      sent ? await this.session.cookies.matching(urlOfTarget(sent.target)) : [],
-    );
+    const request = resolved
+      ? toSentRequest(written, resolved, sent?.asked, this.session.scopes)
+      : toSandboxRequest(written);
+    const cookies = await this.#cookiesFor(sent?.last);
     const response = toSandboxResponse(this.exchange);
     for (const script of scripts) await this.#run(script, { request, response, cookies });
   }
 
   #scripts(phase: Phase): Script[] {
     return this.job.inheritance.scripts.filter((script) => script.phase === phase);
+  }
+
+  async #cookiesFor(outgoing: Outgoing | undefined): Promise<Json[]> {
+    return outgoing
+      ? toSandboxCookies(await this.session.cookies.matching(urlOfTarget(outgoing.target)))
+      : [];
   }
 
   async #cookiesBeforeRequest(): Promise<Json[]> {
@@ -104,9 +122,7 @@ export class ScriptRun {
       session.scopes,
       session.options,
     ).catch(() => undefined);
-    return resolved
-      ? toSandboxCookies(await session.cookies.matching(urlOfTarget(resolved.outgoing.target)))
-      : [];
+    return this.#cookiesFor(resolved?.outgoing);
   }
 
   async #run(script: Script, context: JsonObject): Promise<ScriptResult> {
@@ -117,7 +133,7 @@ export class ScriptRun {
       context: { ...context, ...toSandboxVariables(session) },
       cursor: { iteration: this.iteration.index, cycles: this.iteration.count },
       legacy: {
-        _itemId: job.id ?? randomUUID(),
+        _itemId: this.#id,
         _itemName: job.name,
         _itemPath: [...job.trail, job.name],
         _eventItemName: script.ownerName,
@@ -167,32 +183,29 @@ export class ScriptRun {
     if (call.kind === "cookies") return [await callCookieStore(cookies, call.method, call.args)];
 
     const request = fromSandboxRequest(call.request);
-    if (filePaths(request.body).length > 0) {
+    const body = withoutFiles(request.body);
+    if (body !== request.body) {
       this.#report.logs.push({
         level: "warn",
         text: "pm.sendRequest cannot upload files; they are left out.",
       });
-      request.body =
-        request.body?.kind === "multipart"
-          ? { ...request.body, parts: request.body.parts.filter(({ file }) => !file) }
-          : null;
     }
-    const { exchange } = await this.send({
+    const { exchange, sent } = await this.send({
       name: "pm.sendRequest",
       isLiteral: true,
       trail: [],
-      request,
+      request: { ...request, body },
+      proxy: call.request.proxy,
       inheritance: NO_INHERITANCE,
       folders: [],
     });
+    this.exchange.secrets.push(...exchange.secrets);
+    for (const notice of exchange.notices) this.exchange.notices.push(`pm.sendRequest: ${notice}`);
     try {
       if (exchange.failure) throw new Error(exchange.failure.message);
       const { method, url } = exchange.request ?? request;
       this.#report.logs.push({ level: "info", text: `${method} ${url} → ${exchange.response?.status}` });
-      return [
-        toSandboxResponse(exchange) ?? null,
-        { cookies: toSandboxCookies(await cookies.matching(url).catch(() => [])) },
-      ];
+      return [toSandboxResponse(exchange) ?? null, { cookies: await this.#cookiesFor(sent?.last) }];
     } finally {
       discardBody(exchange.response?.body);
     }

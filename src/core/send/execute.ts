@@ -1,15 +1,16 @@
 import { toFailure } from "../common/errors";
-import type { Outgoing } from "../http/message";
 import type { Request } from "../request/model";
 import type { Iteration, ScriptRun } from "../scripts/run";
 import { tellingSecretsIn } from "../variables/mask";
 import { type Exchange, newExchange } from "./exchange";
-import { perform } from "./perform";
+import { perform, type Sent } from "./perform";
 import { type Job, resolve } from "./resolve";
 import type { Observer, Session } from "./session";
 
 export interface Execution {
   exchange: Exchange;
+  /** Unmasked, so never stored or shown. */
+  sent?: Sent;
   /** From `setNextRequest`: a name or id, or null to stop. */
   nextRequest?: string | null;
 }
@@ -47,7 +48,7 @@ async function send(
   session: Session,
   exchange: Exchange,
   options: ExecuteOptions,
-): Promise<{ resolved?: Request; sent?: Outgoing }> {
+): Promise<{ resolved?: Request; sent?: Sent }> {
   try {
     const resolved = await resolve(job, session.scopes, session.options);
     exchange.notices.push(...resolved.notices);
@@ -68,6 +69,7 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
   const { signal } = options;
   const exchange = newExchange(job.name);
   let scripts: ScriptRun | undefined;
+  let sent: Sent | undefined;
   try {
     if (job.inheritance.scripts.length > 0) {
       const { ScriptRun } = await import("../scripts/run");
@@ -79,11 +81,13 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
     exchange.secrets.push(...tellingSecretsIn(session.scopes));
     if (options.bail && exchange.scripts?.errors.length) exchange.skipped = true;
     if (!exchange.skipped) {
-      const { resolved, sent } = await send({ ...job, request }, session, exchange, options);
-      if (exchange.failure?.code !== "cancelled") await scripts?.afterResponse(resolved ?? request, sent);
+      const outcome = await send({ ...job, request }, session, exchange, options);
+      sent = outcome.sent;
+      if (exchange.failure?.code !== "cancelled")
+        await scripts?.afterResponse(request, outcome.resolved, sent);
     }
   } catch (error) {
     exchange.failure ??= toFailure(error);
   }
-  return { exchange, nextRequest: scripts?.nextRequest };
+  return { exchange, sent, nextRequest: scripts?.nextRequest };
 }

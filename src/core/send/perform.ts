@@ -1,19 +1,19 @@
 // A resolved request through auth, cookies and redirects to a stored response.
 import type { AuthContext, Authenticator } from "../auth/authenticator";
-import { authenticatorFor } from "../auth/types";
 import { PerseusError, toFailure } from "../common/errors";
 import { abortReason } from "../http/failures";
 import { headerValues, type Outgoing } from "../http/message";
-import { redirectOf } from "../http/redirect";
+import { keepsCredentials, redirectOf } from "../http/redirect";
 import { urlOfTarget } from "../http/target";
 import { type Marks, type Reply, type Transfer, transmit } from "../http/transmit";
+import { newRequest } from "../request/model";
 import { BodyCollector, discardBody } from "../response/body";
 import { decompressing, type Sink } from "../response/decompress";
 import { maskerFor } from "../variables/mask";
 import { describeRequest, type Exchange, newExchange } from "./exchange";
 import type { Resolved } from "./resolve";
 import type { Observer, Session } from "./session";
-import { withCookies } from "./sign";
+import { authenticatorOf, withCookies } from "./sign";
 
 function phasesOf(begun: number, marks: Marks, ended: number, hasHops: boolean): Exchange["phases"] {
   const { started, resolved, connected, ready, uploaded, answered } = marks;
@@ -35,10 +35,18 @@ function phasesOf(begun: number, marks: Marks, ended: number, hasHops: boolean):
   });
 }
 
+/** What went out, unmasked. The two differ after a redirect. */
+export interface Sent {
+  /** The request to the URL that was asked for, with its auth and cookies. */
+  asked: Outgoing;
+  last: Outgoing;
+}
+
 class Performance {
   readonly #transfer: Transfer;
   /** The last request that went out, unmasked. */
   sent?: Outgoing;
+  asked?: Outgoing;
 
   constructor(
     private readonly resolved: Resolved,
@@ -55,7 +63,7 @@ class Performance {
     const { exchange, session, signal } = this;
     const fetch: AuthContext["fetch"] = (outgoing) => this.#fetchForAuth(outgoing);
     const { notices, secrets } = exchange;
-    const authenticator = await authenticatorFor(this.resolved.auth, {
+    const authenticator = await authenticatorOf(this.resolved, {
       ...session,
       notices,
       secrets,
@@ -80,7 +88,7 @@ class Performance {
     const exchange = newExchange("token");
     const settings = { ...this.resolved.settings, follow_redirects: false };
     await new Performance(
-      { ...this.resolved, outgoing, settings, auth: null },
+      { ...this.resolved, request: newRequest(), outgoing, settings, auth: null },
       this.session,
       exchange,
       this.signal,
@@ -100,14 +108,14 @@ class Performance {
     for (let redirects = 0; ; ) {
       const signed = isTrusted ? await authenticator.sign(outgoing) : outgoing;
       this.sent = settings.cookies ? await withCookies(signed, session.cookies) : signed;
+      if (redirects === 0) this.asked = this.sent;
       const mask = maskerFor(exchange.secrets);
       exchange.request = describeRequest(this.sent, mask);
       const reply = await transmit(this.sent, this.#transfer);
       let next: Outgoing | undefined = outgoing;
       try {
         if (settings.cookies) await session.cookies.receive(urlOfTarget(this.sent.target), reply);
-        wasChallenged =
-          reply.status === 401 && isTrusted && !wasChallenged && (authenticator.challenged?.(reply) ?? false);
+        wasChallenged = isTrusted && !wasChallenged && (authenticator.challenged?.(reply) ?? false);
         if (!wasChallenged) next = redirectOf(outgoing, reply, settings, mask);
       } finally {
         if (next) reply.close();
@@ -123,7 +131,8 @@ class Performance {
         );
       }
       // Once another origin chose the URL, credentials stay behind, even on the way back.
-      isTrusted &&= next.target.origin === outgoing.target.origin || settings.keepAuthOnRedirect;
+      isTrusted &&=
+        keepsCredentials(outgoing.target.origin, next.target.origin) || settings.keepAuthOnRedirect;
       outgoing = next;
     }
   }
@@ -164,18 +173,18 @@ class Performance {
   }
 }
 
-/** Sends, and records the outcome in `exchange`, failures too. Returns the last request as it went out. */
+/** Sends, and records the outcome in `exchange`, failures too. */
 export async function perform(
   resolved: Resolved,
   session: Session,
   exchange: Exchange,
   signal: AbortSignal,
   observer: Observer = {},
-): Promise<Outgoing | undefined> {
+): Promise<Sent | undefined> {
   const run = new Performance(resolved, session, exchange, signal, observer);
   await run.run().catch((error) => {
     const failure = toFailure(error);
     exchange.failure = { ...failure, message: maskerFor(exchange.secrets)(failure.message) };
   });
-  return run.sent;
+  return run.asked && run.sent && { asked: run.asked, last: run.sent };
 }

@@ -9,6 +9,7 @@ import { buildHeaders, checkHeaders, TOKEN } from "../http/headers";
 import type { Outgoing } from "../http/message";
 import { type Settings, settingsFor } from "../http/settings";
 import { buildTarget } from "../http/target";
+import type { Json } from "../json/value";
 import {
   type Auth,
   type Body,
@@ -21,6 +22,7 @@ import {
 import { maskerFor } from "../variables/mask";
 import type { Scopes } from "../variables/scopes";
 import { type Substituter, substituting } from "../variables/substitute";
+import { storedProxy } from "./stored-proxy";
 
 /** A request with its surroundings. */
 export interface Job {
@@ -38,6 +40,8 @@ export interface Job {
   prunesBody?: boolean;
   /** No variable is filled in, as in a request that a script sends. */
   isLiteral?: boolean;
+  /** Postman's `request.proxy`, which has no place in the text. */
+  proxy?: Json;
   /** Remarks from reading the request. */
   notices?: string[];
 }
@@ -80,7 +84,7 @@ function substituteRequest(request: Request, expand: (text: string) => string): 
         return { ...body, parts };
       }
       case "binary":
-        return { ...body, path: expand(body.path) };
+        return { ...body, path: expand(body.path), content: body.content && expand(body.content) };
       case "graphql":
         return { ...body, query: expand(body.query), variables: expand(body.variables) };
     }
@@ -113,6 +117,8 @@ async function build(
   }
   const notices = [...(job.notices ?? [])];
   const settings = settingsFor(options, request.settings);
+  const expand = (text: string): string => (job.isLiteral ? text : substituter.expand(text));
+  settings.proxy = storedProxy(job.proxy, expand, { notices, secrets: substituter.secrets });
   const { userInfo, ...target } = buildTarget(request, settings.encodeUrl);
   const encoded = body
     ? await encodeBody(body, headerValue(headers, "content-type"), job.folders, notices)

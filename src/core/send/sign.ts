@@ -1,7 +1,8 @@
+import { type AuthContext, type Authenticator, secretBasic } from "../auth/authenticator";
 import { authenticatorFor } from "../auth/types";
 import type { Cookies } from "../http/cookies";
-import { headerValues, type Outgoing, withHeader } from "../http/message";
-import { urlOfTarget } from "../http/target";
+import { findHeader, headerValues, type Outgoing, withHeader } from "../http/message";
+import { buildTarget, urlOfTarget } from "../http/target";
 import type { Resolved } from "./resolve";
 import type { Session } from "./session";
 
@@ -18,10 +19,29 @@ export async function withCookies(outgoing: Outgoing, cookies: Cookies): Promise
   );
 }
 
+/** The request's auth. As in Postman, a URL's `user:password@` counts where that sets no Authorization. */
+export async function authenticatorOf(
+  { auth, request }: Resolved,
+  context: AuthContext,
+): Promise<Authenticator> {
+  const authenticator = await authenticatorFor(auth, context);
+  const userInfo = request.url.includes("@") ? buildTarget(request).userInfo : undefined;
+  if (!userInfo) return authenticator;
+  const credentials = secretBasic(...userInfo, context.secrets);
+  return {
+    ...authenticator,
+    async sign(outgoing) {
+      const signed = await authenticator.sign(outgoing);
+      const hasOwn = findHeader(signed.headers, "authorization") !== undefined;
+      return hasOwn ? signed : withHeader(signed, "Authorization", credentials);
+    },
+  };
+}
+
 /** The first request of a send, with the auth and cookies that are at hand without sending anything. */
 export async function signOffline(resolved: Resolved, session: Session): Promise<Outgoing> {
-  const { notices, secrets, auth, settings } = resolved;
-  const authenticator = await authenticatorFor(auth, {
+  const { notices, secrets, settings } = resolved;
+  const authenticator = await authenticatorOf(resolved, {
     notices,
     secrets,
     tokens: session.tokens,
