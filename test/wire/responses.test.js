@@ -6,6 +6,7 @@ import { describe, expect, test } from "vitest";
 import { filterJson } from "../../src/core/response/filter";
 import { prettyJsonLines } from "../../src/core/response/pretty-json";
 import { saveBody, suggestedName } from "../../src/core/response/save";
+import { filteredPage } from "../../src/core/views/body";
 import { BYTES, tempFolder } from "../support/files";
 import { send, viewOf } from "../support/send";
 import { serve } from "../support/server";
@@ -56,6 +57,20 @@ test.each([
     "application/xml",
     "<a>é</a>",
   ],
+  [
+    "a meta tag",
+    Buffer.from('<!-- <meta charset=utf-8> -->\n<META charset="koi8-r">\n\xc1', "latin1"),
+    "text/html",
+    "а",
+  ],
+  [
+    "http-equiv",
+    Buffer.from('<meta http-equiv="Content-Type" content="text/html; charset=latin1">\n\xe9', "latin1"),
+    "text/html",
+    "é",
+  ],
+  ["the header before a meta tag", Buffer.from("<meta charset=latin1>\né"), "text/html; charset=utf-8", "é"],
+  ["its bytes where a meta tag cannot be true", Buffer.from("<meta charset=utf-16>\né"), "text/html", "é"],
 ])("text is decoded by %s", async (_by, bytes, type, text) => {
   expect((await shown(bytes, typed(type))).lines.at(-1)).toBe(text);
 });
@@ -69,6 +84,51 @@ test("JSON is formatted without changing a value, and the raw form stays", async
   });
   expect((await viewOf(exchange, "Body", true)).text).toBe(text);
   expect((await shown("{not json, really", typed("application/json"))).text).toBe("{not json, really");
+});
+
+test.each(["text/html", "text/javascript", "text/xml", "text/plain"])(
+  "JSON labelled %s is formatted",
+  async (type) => {
+    expect(await shown('{"a":1}', typed(type))).toMatchObject({ filetype: "json", text: '{\n  "a": 1\n}' });
+    expect((await shown("[true]", typed(type))).text).toBe("[\n  true\n]");
+  },
+);
+
+test("a page that starts with a bracket stays HTML", async () => {
+  expect((await shown("[1] <b>note</b>", typed("text/html"))).filetype).toBe("html");
+});
+
+test.each([
+  ["application/x-ndjson", '{"id":1.0}\r\n\r\n{"id":2}\r\n'],
+  ["application/json", '{"id":1.0}\n{"id":2}'],
+  ["text/html", '{"id":1.0}\n{"id":2}'],
+  ["application/json-seq", '\x1e{"id":\n1.0}\n\x1e{"id":2}\n'],
+])("records labelled %s are formatted and filtered", async (type, text) => {
+  const exchange = await send((await serve(text, typed(type))).url);
+  const filtered = async (path) =>
+    (await filteredPage(exchange.response, path)).lines.join("").replaceAll(" ", "");
+  expect(await viewOf(exchange)).toMatchObject({
+    filetype: "json",
+    text: '{\n  "id": 1.0\n}\n{\n  "id": 2\n}',
+  });
+  expect(await Promise.all(["id", "$[*].id", "$[1]", "$[?@.id<2].id", "other"].map(filtered))).toEqual([
+    "[1.0,2]",
+    "[1.0,2]",
+    '{"id":2}',
+    "1.0",
+    "[]",
+  ]);
+});
+
+test("records that end in the middle of one are still formatted and filtered", async () => {
+  const { url } = await serve('{"id":1}\n{"id":2', {
+    ...typed("application/x-ndjson"),
+    "content-length": 99,
+    connection: "close",
+  });
+  const exchange = await send(url);
+  expect((await viewOf(exchange)).lines).toEqual(["{", '  "id": 1', "}", "{", '  "id": 2']);
+  expect((await filteredPage(exchange.response, "id")).lines).toEqual(["1"]);
 });
 
 test("formatting any JSON agrees with JSON.stringify", () => {

@@ -8,6 +8,17 @@ function unescapeKey(key: string): string {
   return key.replace(/\\(u....|.)/g, (sequence, rest) => (rest === "'" ? rest : JSON.parse(`"${sequence}"`)));
 }
 
+/** Records count as one list, as in `$[0]` or `$[?@.ok]`. A path that finds nothing there is tried on each. */
+export function filterRecords(records: readonly string[], expression: string): string[] {
+  const list = `[${records.join(",")}]`;
+  const matches = filterJson(list, expression);
+  return matches.length > 0 ? matches : filterJson(list, `$[*]${fullPath(expression).slice(1)}`);
+}
+
+function fullPath(expression: string): string {
+  return expression.startsWith("$") ? expression : `$${/^[.[]/.test(expression) ? "" : "."}${expression}`;
+}
+
 /** The matches of a JSONPath, cut from the text itself, so that no number or key order changes. */
 export function filterJson(text: string, expression: string): string[] {
   const value = parseJson(text, "The response");
@@ -21,11 +32,8 @@ export function filterJson(text: string, expression: string): string[] {
   };
 
   const matches: string[] = [];
-  const path = expression.startsWith("$")
-    ? expression
-    : `$${/^[.[]/.test(expression) ? "" : "."}${expression}`;
   try {
-    exec(value as Parameters<typeof exec>[0], path, (_match, steps) => {
+    exec(value as Parameters<typeof exec>[0], fullPath(expression), (_match, steps) => {
       const { start, end } = steps.reduce(child, { start: skipSpace(text, 0), end: text.length });
       matches.push(text.slice(start, end));
     });

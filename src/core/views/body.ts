@@ -3,6 +3,7 @@ import { findHeader } from "../http/message";
 import { mediaType } from "../request/modes";
 import { isWhole, readWhole } from "../response/body";
 import { prettyJsonLines } from "../response/pretty-json";
+import { isJson, namesRecords, recordsOf } from "../response/records";
 import { decodeBody, decoderFor, filetypeOf } from "../response/text";
 import type { Exchange } from "../send/exchange";
 import { type Page, PageBuilder } from "./page";
@@ -15,18 +16,14 @@ const MAX_SHOWN_MATCH_LENGTH = 4 * 1024 * 1024;
 
 type Response = NonNullable<Exchange["response"]>;
 
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
+function formattedJson(text: string, isCut: boolean): string[] | undefined {
+  const records = recordsOf(text, isCut);
+  if (records) return records.flatMap((record) => prettyJsonLines(record) ?? [record]);
+  return (isCut ? !/^\s*\{[^\n]*\}\s*\n\{/.test(text) : isJson(text)) ? prettyJsonLines(text) : undefined;
 }
 
 async function formatted(text: string, filetype: string, isCut: boolean): Promise<string[] | undefined> {
-  if (filetype === "json")
-    return (isCut ? !/^\s*\{[^\n]*\}\s*\n\{/.test(text) : isJson(text)) ? prettyJsonLines(text) : undefined;
+  if (filetype === "json") return formattedJson(text, isCut);
   return filetype === "xml"
     ? (await import("../bodies/xml")).formatXml(text, "  ")?.split(/\r?\n/)
     : undefined;
@@ -85,9 +82,14 @@ export async function bodyPage(
 
 /** What a JSONPath finds in the whole body: the one match, or a list of them. */
 export async function filteredPage({ headers, body }: Response, expression: string): Promise<Page> {
-  const decoder = decoderFor(findHeader(headers, "content-type") ?? "", body.start);
+  const contentType = findHeader(headers, "content-type") ?? "";
+  const decoder = decoderFor(contentType, body.start);
   const text = decoder ? decodeBody(decoder, readWhole(body, MAX_FILTERED_BYTES, "a filter"), true) : "";
-  const matches = (await import("../response/filter")).filterJson(text, expression);
+  const { filterJson, filterRecords } = await import("../response/filter");
+  // A stream that was stopped may end inside a record.
+  const records = recordsOf(text, true)?.filter((record, i, all) => i < all.length - 1 || isJson(record));
+  const isList = records && (namesRecords(contentType) || !isJson(text));
+  const matches = isList ? filterRecords(records, expression) : filterJson(text, expression);
   const json = matches.length === 1 ? matches.join("") : `[${matches.join(",")}]`;
   const shown = json.slice(0, MAX_SHOWN_MATCH_LENGTH);
   const remark = `${expression}: ${plural(matches.length, "result")}${shown === json ? "" : ", cut short. Narrow the filter."}`;
