@@ -5,10 +5,6 @@ declare module "undici/lib/dispatcher/client.js" {
   export { Client as default } from "undici";
 }
 
-declare module "undici/lib/core/connect.js" {
-  export { buildConnector as default } from "undici";
-}
-
 declare module "postman-collection/lib/superstring/dynamic-variables.js" {
   const variables: Record<string, { generator(): unknown }>;
   export default variables;

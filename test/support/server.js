@@ -58,6 +58,19 @@ export async function startTcpServer(onSocket) {
   return `http://127.0.0.1:${await listen(createTcpServer(onSocket))}`;
 }
 
+/** Answers each request with these bytes, in pieces of `size`, and hangs up. */
+export function serveBytes(reply, size = reply.length) {
+  return startTcpServer((socket) =>
+    socket.setNoDelay().once("data", async () => {
+      for (let at = 0; at < reply.length; at += size)
+        await new Promise((resolve) =>
+          socket.write(reply.slice(at, at + size), "latin1", () => setImmediate(resolve)),
+        );
+      socket.end();
+    }),
+  );
+}
+
 /** The URL of a port that was ours a moment ago, and that nothing listens on now. */
 export async function closedUrl() {
   const server = createTcpServer();

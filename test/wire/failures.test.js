@@ -161,7 +161,7 @@ test("whatever a server does, a send ends in a response or one clear error", asy
             code: expect.stringMatching(/^(network|timeout)$/),
             message: expect.stringMatching(/^.+\.$/),
           });
-        else expect(exchange.response.status).toBeGreaterThanOrEqual(200);
+        else expect(exchange.response.status).toBe(Number(head.slice(9, 12)));
         for (const view of ["Body", "Headers", "Timing"])
           expect((await viewOf(exchange, view)).lines.join("")).not.toContain("\n");
       },

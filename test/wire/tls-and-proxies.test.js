@@ -72,16 +72,17 @@ test("HTTP/2 is used on request, for uploads too", async () => {
   ).toBe("HTTP/2");
   await send(`POST ${url}\n${settings}\n[Body: multipart]\nf=@f`, context);
   await send(`DELETE ${url}\n${settings}\n[Body: raw]\nx`, context);
-  expect(received.map(({ httpVersion }) => httpVersion)).toEqual(["1.1", "2.0", "2.0", "1.1"]);
+  expect(received.map(({ httpVersion }) => httpVersion)).toEqual(["1.1", "2.0", "2.0", "2.0"]);
   expect(received[1].headers.a).toBe("1, 2");
   expect((await partsOf(received[2]))[0].bytes.equals(bytes)).toBe(true);
   expect(received[3].text).toBe("x");
 });
 
 describe("through a proxy", () => {
-  async function startProxy(credentials = "", noProxy = "") {
+  async function startProxy(credentials = "", noProxy = "", isSecure = false) {
     const seen = [];
-    const proxy = createHttpServer(recorder(seen, (_request, response) => response.end("from the proxy")));
+    const listener = recorder(seen, (_request, response) => response.end("from the proxy"));
+    const proxy = isSecure ? createServer(CERTIFICATES.valid, listener) : createHttpServer(listener);
     proxy.on("connect", ({ url, headers }, socket) => {
       seen.push({ url, headers });
       if (!headers["proxy-authorization"]) return socket.end("HTTP/1.1 407 Who\r\n\r\n");
@@ -90,7 +91,7 @@ describe("through a proxy", () => {
       );
       socket.pipe(upstream.on("error", () => {})).pipe(socket);
     });
-    const address = `http://${credentials}127.0.0.1:${await listen(proxy)}`;
+    const address = `${isSecure ? `https://${credentials}localhost` : `http://${credentials}127.0.0.1`}:${await listen(proxy)}`;
     for (const [name, value] of Object.entries({
       http_proxy: address,
       https_proxy: address,
@@ -120,6 +121,16 @@ describe("through a proxy", () => {
     expect(bodyOf(await send(url, { options: trusting(true) }))).toBe("ok");
     expect(seen.map((each) => each.url)).toEqual([`localhost:${port}`, `localhost:${port}`]);
     expect(received[0].headers["proxy-authorization"]).toBeUndefined();
+  });
+
+  test.each([false, true])("both versions of HTTP pass a tunnel (TLS to the proxy: %s)", async (isSecure) => {
+    const { url } = await startSecure({ allowHTTP1: true }, createSecureServer);
+    const seen = await startProxy("u:p@", "", isSecure);
+    for (const http2 of [false, true]) {
+      const exchange = await send(url, { options: { ...trusting(), http2 } });
+      expect([bodyOf(exchange), exchange.response.version]).toEqual(["ok", http2 ? "HTTP/2" : "HTTP/1.1"]);
+    }
+    expect(seen).toHaveLength(2);
   });
 
   test("a refusal names the proxy", async () => {

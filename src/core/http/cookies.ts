@@ -1,5 +1,10 @@
 import type { Cookie, CookieJar, SerializedCookieJar } from "tough-cookie";
+import { messageOf } from "../common/errors";
+import type { Notify } from "./head";
 import { type Head, headerValues } from "./message";
+
+/** The most that curl sends with one request. */
+const MAX_COOKIES_PER_RESPONSE = 150;
 
 /** Where a jar is kept between requests, as tough-cookie's JSON of each cookie. */
 export interface CookieStorage {
@@ -57,16 +62,17 @@ export class Cookies {
     );
   }
 
-  async receive(url: string, head: Head): Promise<void> {
-    const lines = headerValues(head.headers, "set-cookie");
+  /** Never fails: no cookie is worth the response that it came with. */
+  async receive(url: string, { headers, notify = () => {} }: Head & { notify?: Notify }): Promise<void> {
+    const lines = headerValues(headers, "set-cookie");
     if (lines.length === 0) return;
+    if (lines.length > MAX_COOKIES_PER_RESPONSE)
+      notify(
+        `Only the first ${MAX_COOKIES_PER_RESPONSE} of the response's ${lines.length} cookies are kept.`,
+      );
+    const { keepCookie } = await import("./set-cookie");
     await this.edit(async (jar) => {
-      for (const line of lines) {
-        const cookie = await jar.setCookie(line, url, { ignoreError: true });
-        // tough-cookie counts Max-Age from the last use; a fixed date does not slide.
-        const expiry = typeof cookie?.maxAge === "number" ? cookie.expiryDate() : undefined;
-        if (cookie && expiry) Object.assign(cookie, { expires: expiry, maxAge: null });
-      }
-    });
+      for (const line of lines.slice(0, MAX_COOKIES_PER_RESPONSE)) await keepCookie(jar, line, url, notify);
+    }).catch((error) => notify(`The response's cookies are not kept. ${messageOf(error)}`));
   }
 }

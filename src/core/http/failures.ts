@@ -1,4 +1,5 @@
 import { messageOf, PerseusError, systemCode } from "../common/errors";
+import { ServerFault } from "./channel";
 
 const TRUST =
   "Set ca_file to its CA, or strictSSL=false in [Settings] (verify_tls in the config, -k on the command line)";
@@ -13,18 +14,67 @@ const CERTIFICATE_FAULTS: Record<string, string> = {
   ERR_TLS_CERT_ALTNAME_INVALID: "is for another host name",
 };
 
-function explain(code: string, error: unknown, peer: string, mayWantCertificate: boolean): string {
+const ALLOW_OLD =
+  "Update the server, or accept that with strictSSL=false in [Settings] (-k on the command line)";
+
+/** By OpenSSL's reason, which some errors have as their code, and others only in their text. */
+const HANDSHAKE_FAULTS: [reason: RegExp, causeAndRemedy: string][] = [
+  [/UNSAFE_LEGACY_RENEGOTIATION/, `lacks secure TLS renegotiation. ${ALLOW_OLD}`],
+  [
+    /UNSUPPORTED_PROTOCOL|ALERT_PROTOCOL_VERSION|VERSION_TOO_LOW/,
+    'speaks none of the TLS versions on offer. For TLS 1.0 or 1.1, set tlsDisabledProtocols=["TLSv1_2","TLSv1_3"] in [Settings]; else take that setting out',
+  ],
+  [
+    /NO_PROTOCOLS_AVAILABLE|NO_CIPHERS_AVAILABLE/,
+    "cannot be offered any TLS version. Check tlsDisabledProtocols and tlsCipherSelection in [Settings]",
+  ],
+  [
+    /KEY_TOO_SMALL|DH_PARAM_SIZE|TOO_WEAK|LEGACY_SIGALG|WRONG_SIGNATURE_TYPE/,
+    `uses a TLS key or signature that is too weak. ${ALLOW_OLD}`,
+  ],
+  [/ALERT_CERTIFICATE_REQUIRED/, "wants a client certificate. Set client_certificates"],
+  [
+    /ALERT_CERTIFICATE_(EXPIRED|REVOKED)/,
+    "says that the client certificate has expired or is revoked. Renew the one in client_certificates",
+  ],
+  [
+    /ALERT_(BAD_CERTIFICATE|UNKNOWN_CA|CERTIFICATE_UNKNOWN|UNSUPPORTED_CERTIFICATE|ACCESS_DENIED)/,
+    "wants a client certificate that it trusts. Check client_certificates",
+  ],
+  [/UNRECOGNIZED_NAME/, "serves no TLS site of that name. Check the host, and any Host header"],
+  [
+    /NO_APPLICATION_PROTOCOL/,
+    "refuses the HTTP version on offer. If it speaks only HTTP/2, set protocolVersion=http2 in [Settings]",
+  ],
+  [
+    /ALERT_(HANDSHAKE_FAILURE|INSUFFICIENT_SECURITY)/,
+    "refused the TLS handshake. If it wants a client certificate, set client_certificates; if it has only old ciphers, name one in tlsCipherSelection in [Settings]",
+  ],
+  [/WRONG_VERSION|PACKET_LENGTH_TOO_LONG/, "does not speak TLS. Try http:// instead of https://"],
+];
+
+function explainTls(code: string, error: unknown, peer: string): string | undefined {
   const fault = CERTIFICATE_FAULTS[code];
   if (fault) return `The TLS certificate of ${peer} ${fault}. ${TRUST}.`;
-  if (/ALERT_(CERTIFICATE_REQUIRED|BAD_CERTIFICATE|UNKNOWN_CA|HANDSHAKE_FAILURE)/.test(code)) {
-    return `${peer} refused the TLS handshake. If it wants a client certificate, set client_certificates.`;
+  const text = messageOf(error);
+  const spelled = `${code} ${text}`.toUpperCase().replaceAll(" ", "_");
+  const known = HANDSHAKE_FAULTS.find(([reason]) => reason.test(spelled));
+  if (known) return `${peer} ${known[1]}.`;
+  if (/^(ERR_SSL|ERR_OSSL|EPROTO$)/.test(code)) {
+    const reason = /SSL routines:[^:]*:([^:]+)/.exec(text)?.[1] ?? code;
+    return `TLS with ${peer} failed (${reason}). Check the host name and the server's log.`;
   }
-  if (/WRONG_VERSION|PACKET_LENGTH_TOO_LONG|EPROTO$/.test(code))
-    return `${peer} does not speak TLS. Try http:// instead of https://.`;
-  if (code.startsWith("ERR_OSSL"))
-    return `A certificate or key cannot be used (${messageOf(error)}). Check client_certificates and ca_file.`;
-  if (code.includes("CERT"))
-    return `The TLS certificate of ${peer} was rejected (${messageOf(error)}). ${TRUST}.`;
+  if (/CERT|CRL|^INVALID_(CA|PURPOSE)$|^PATH_LENGTH|^UNSPECIFIED$/.test(code))
+    return `The TLS certificate of ${peer} was rejected (${text}). ${TRUST}.`;
+  if (text.includes("before secure TLS connection"))
+    return `${peer} closed the connection during the TLS handshake. Check that this port speaks TLS, and whether it wants client_certificates.`;
+  return undefined;
+}
+
+function explain(code: string, error: unknown, peer: string, mayWantCertificate: boolean): string {
+  if (error instanceof ServerFault) return `${peer} ${error.message}.`;
+  const tlsFault = explainTls(code, error, peer);
+  if (tlsFault) return tlsFault;
   if (code === "ECONNREFUSED")
     return `Connection refused by ${peer}. Check that the server is running, and the port.`;
   if (/^(ENOTFOUND|EAI_)/.test(code)) return `Unknown host ${peer}. Check its spelling and your network.`;
@@ -44,8 +94,9 @@ function explain(code: string, error: unknown, peer: string, mayWantCertificate:
 /** A socket's or undici's error as one line with the cause and the remedy. */
 export function networkError(error: unknown, peer: string, mayWantCertificate = false): PerseusError {
   if (error instanceof PerseusError) return error;
-  // With both address families tried, the first one tells the story.
-  const first: unknown = error instanceof AggregateError ? error.errors[0] : error;
+  // Of several addresses, one that refused says more than one that cannot be reached.
+  const all: unknown[] = error instanceof AggregateError ? error.errors : [error];
+  const first = all.find((each) => systemCode(each) === "ECONNREFUSED") ?? all[0];
   return new PerseusError("network", explain(systemCode(first), first, peer, mayWantCertificate));
 }
 

@@ -15,11 +15,10 @@ const DEFAULTS = {
 };
 
 /** Why a header, often one pasted from a browser, cannot go out as typed. */
-function reasonToDrop(name: string, value: string, length: number, http2: boolean): string | undefined {
+function reasonToDrop(name: string, value: string, length: number): string | undefined {
   if (name.startsWith(":")) return "it comes from the request line";
   if (name === "expect") return "the body is sent at once";
   if (name === "upgrade" || name === "http2-settings") return "Perseus does not switch protocols";
-  if (name === "keep-alive" && http2) return "HTTP/2 has no such header";
   if (name === "connection" && !/^(close|keep-alive)$/i.test(value)) return "Perseus manages the connection";
   if (name === "transfer-encoding" && value.toLowerCase() !== "chunked") return "only chunked is supported";
   if (name === "content-length" && value !== String(length)) return `the body has ${length} bytes`;
@@ -37,7 +36,7 @@ export function buildHeaders(
   let headers: Header[] = [];
   for (const { key, value: typed } of enabled(rows)) {
     const [name, value] = [key.toLowerCase(), typed.trim()];
-    const reason = reasonToDrop(name, value, length, settings.http2);
+    const reason = reasonToDrop(name, value, length);
     if (reason) notices.push(`The header ${key} is left out: ${reason}.`);
     if (reason || key === "") continue;
     if (["host", "content-type", "content-length", "connection"].includes(name))

@@ -1,6 +1,8 @@
 import type { Payload } from "../bodies/payload";
 import type { Target } from "./target";
 
+export const MAX_HEADER_BYTES = 1024 * 1024;
+
 export interface Header {
   name: string;
   value: string;

@@ -1,10 +1,10 @@
+import { request } from "node:http";
 import { BlockList, isIP, type Socket } from "node:net";
 import { unescape as percentDecode } from "node:querystring";
-import type { ConnectionOptions } from "node:tls";
-import { PerseusError } from "../common/errors";
+import { PerseusError, systemCode } from "../common/errors";
 import { basicCredentials } from "./message";
 
-function portOf(url: URL): number {
+export function portOf(url: URL): number {
   return Number(url.port) || (url.protocol === "https:" ? 443 : 80);
 }
 
@@ -58,39 +58,30 @@ export function proxyAuthorization({ username, password }: URL): string | undefi
   return basicCredentials(percentDecode(username), percentDecode(password));
 }
 
-/** Asks the proxy for a raw connection to the URL's host. */
-export async function openTunnel(
-  proxy: URL,
-  url: URL,
-  options: ConnectionOptions & { signal: AbortSignal },
-): Promise<Socket> {
-  const { request } = await (proxy.protocol === "https:" ? import("node:https") : import("node:http"));
+/** Asks the proxy to turn an open socket into a raw connection to the URL's host. */
+export function openTunnel(socket: Socket, proxy: URL, url: URL): Promise<void> {
   const path = `${url.hostname}:${portOf(url)}`;
   const credentials = proxyAuthorization(proxy);
-  const headers = { host: path, ...(credentials && { "proxy-authorization": credentials }) };
-  const servername = isIP(bareHost(proxy)) ? "" : proxy.hostname;
+  const headers = {
+    host: path,
+    connection: "keep-alive",
+    ...(credentials && { "proxy-authorization": credentials }),
+  };
   return new Promise((resolve, reject) => {
-    request({
-      ...options,
-      host: bareHost(proxy),
-      port: portOf(proxy),
-      servername,
-      method: "CONNECT",
-      path,
-      headers,
-      agent: false,
-    })
-      .once("connect", ({ statusCode }, socket) => {
-        if (statusCode === 200) return resolve(socket);
-        socket.destroy();
-        reject(
-          new PerseusError(
-            "network",
-            `The proxy ${proxy.host} answered ${statusCode} instead of connecting to ${path}. Check HTTPS_PROXY and its credentials.`,
-          ),
-        );
-      })
-      .on("error", reject)
+    const refuse = (answer: string): void =>
+      reject(
+        new PerseusError(
+          "network",
+          `The proxy ${proxy.host} answered ${answer} instead of connecting to ${path}. Check HTTPS_PROXY and its credentials.`,
+        ),
+      );
+    request({ createConnection: () => socket, method: "CONNECT", path, headers, insecureHTTPParser: true })
+      .once("connect", ({ statusCode = 0 }) =>
+        statusCode >= 200 && statusCode < 300 ? resolve() : refuse(String(statusCode)),
+      )
+      .on("error", (error) =>
+        systemCode(error).startsWith("HPE_") ? refuse("with no valid HTTP") : reject(error),
+      )
       .end();
   });
 }

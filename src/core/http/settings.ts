@@ -15,6 +15,8 @@ export const SETTING_VALUES: Record<string, string[]> = {
   disableCookies: ["true", "false"],
   disableUrlEncoding: ["true", "false"],
   disabledSystemHeaders: ['{"user-agent":true}'],
+  tlsDisabledProtocols: ['["TLSv1_3"]', '["TLSv1_2","TLSv1_3"]'],
+  tlsCipherSelection: ['["ECDHE-RSA-AES128-GCM-SHA256"]'],
 };
 
 /** The options for one request: the user's config with the request's `[Settings]` laid over it. */
@@ -24,6 +26,10 @@ export interface Settings extends Options {
   encodeUrl: boolean;
   /** Lower-case names of default headers to leave out. */
   omittedHeaders: Set<string>;
+  /** In Postman's spelling, such as `TLSv1_2`. */
+  disabledTlsVersions: string[];
+  /** OpenSSL's names, best first; none for Node's own choice. */
+  ciphers: string[];
   /** A proxy for this request alone, in place of the one that the environment names. */
   proxy?: URL;
 }
@@ -32,7 +38,8 @@ export function settingsFor(options: Options, rows: readonly Row[]): Settings {
   const values = new Map(enabled(rows).map(({ key, value }) => [key, fromText(value)]));
   const read = <T extends Json>(key: string, fallback: T): T => {
     const value = values.get(key) ?? fallback;
-    if (typeof value === typeof fallback && !(typeof value === "number" && value < 0)) return value as T;
+    const isAlike = Array.isArray(fallback) ? Array.isArray(value) : typeof value === typeof fallback;
+    if (isAlike && !(typeof value === "number" && value < 0)) return value as T;
     throw new PerseusError(
       "request",
       `[Settings] ${key} cannot be "${value}". Write it as ${key}=${SETTING_VALUES[key]?.[0]}.`,
@@ -50,6 +57,8 @@ export function settingsFor(options: Options, rows: readonly Row[]): Settings {
     keepMethodOnRedirect: read("followOriginalHttpMethod", false),
     keepAuthOnRedirect: read("followAuthorizationHeader", false),
     encodeUrl: !read("disableUrlEncoding", false),
+    disabledTlsVersions: read<Json[]>("tlsDisabledProtocols", []).map(String),
+    ciphers: read<Json[]>("tlsCipherSelection", []).map(String),
     omittedHeaders: new Set(omitted.map(([name]) => name.toLowerCase())),
   };
 }
