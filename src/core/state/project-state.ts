@@ -5,6 +5,7 @@ import { Cookies } from "../http/cookies";
 import { bodySchema } from "../request/model";
 import type { Session } from "../send/session";
 import { CapturedValues } from "./captured";
+import { sharedCookieStorage } from "./cookie-storage";
 import { History } from "./history";
 import { StateFile } from "./state-file";
 import { Trust } from "./trust";
@@ -47,10 +48,7 @@ export class ProjectState {
     this.trust = new Trust(path("trust.json"));
 
     const jar = new StateFile(path("cookies.json"), cookiesSchema, { cookies: [] });
-    this.cookies = new Cookies({
-      load: () => jar.read().cookies,
-      save: (cookies) => jar.update(() => ({ cookies })),
-    });
+    this.cookies = new Cookies(sharedCookieStorage(jar));
 
     const store = new StateFile(path("tokens.json"), tokensSchema, { tokens: {} });
     this.tokens = {

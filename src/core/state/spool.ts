@@ -1,6 +1,6 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
-import { isRunning } from "../files/atomic-write";
+import { isRunning } from "../files/draft";
 
 /**
  * A function that gives this process's folder for large responses, made on first use and removed

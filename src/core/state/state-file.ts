@@ -3,6 +3,7 @@ import { dirname } from "node:path";
 import type * as z from "zod/mini";
 import { fileError, PerseusError, systemCode } from "../common/errors";
 import { FileCache } from "../files/cache";
+import { pausesUntil, renameOver, sleepSync, tryDraft } from "../files/draft";
 
 export const STATE_VERSION = 1;
 
@@ -12,7 +13,7 @@ export function writePrivately(path: string, content: string | Uint8Array): void
   try {
     fs.mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
     fs.writeFileSync(draft, content, { mode: 0o600 });
-    fs.renameSync(draft, path);
+    renameOver(draft, path);
   } catch (error) {
     if (fs.existsSync(draft)) fs.rmSync(draft);
     throw fileError("write", path, error);
@@ -49,17 +50,32 @@ export class StateFile<T extends object> {
     } catch (error) {
       if (error instanceof PerseusError) throw error;
       // Kept beside the new file, in case it holds something worth rescuing.
-      fs.renameSync(this.path, `${this.path}.damaged`);
+      try {
+        renameOver(this.path, `${this.path}.damaged`);
+      } catch (failure) {
+        // Another Neovim may have set it aside first.
+        if (systemCode(failure) !== "ENOENT") throw fileError("write", this.path, failure);
+      }
       return this.empty;
     }
   }
 
   read(): T {
-    return this.#cache.get(this.path);
+    return this.#cache.get(this.path, true);
   }
 
+  /** Applies `change` to what is on disk now, while no other process can. It may run more than once. */
   update(change: (current: T) => Partial<T>): void {
-    const current = this.read();
-    writePrivately(this.path, JSON.stringify({ version: STATE_VERSION, ...current, ...change(current) }));
+    const fill = (fd: number): boolean => {
+      const current = this.#load();
+      fs.writeFileSync(fd, JSON.stringify({ version: STATE_VERSION, ...current, ...change(current) }));
+      return true;
+    };
+    try {
+      fs.mkdirSync(dirname(this.path), { recursive: true, mode: 0o700 });
+      for (const pause of pausesUntil(this.path, () => tryDraft(this.path, fill))) sleepSync(pause);
+    } catch (error) {
+      throw systemCode(error) ? fileError("write", this.path, error) : error;
+    }
   }
 }
