@@ -3,9 +3,11 @@
 // perseus://FILE::               the collection's own variables and auth
 // …@pre, …@test, FILE::@env      a script, an environment
 // Nothing in a URI is special on Vim's command line, so `:edit` takes it as it is.
-import { resolve, sep } from "node:path";
+import type { PlatformPath } from "node:path";
+import * as nativePath from "node:path";
 import { memoized } from "../common/memo";
 import { splitOnce } from "../common/text";
+import { canonicalPath } from "../files/windows-path";
 import type { TreeNode } from "./tree";
 
 const SCHEME = "perseus://";
@@ -59,13 +61,15 @@ export function nodeAt(root: TreeNode, route: string): TreeNode | undefined {
   return node;
 }
 
-export function formatUri({ file, route, facet }: Address): string {
-  const path = file.split(sep).map((name, i) => (i === 0 && /^[A-Za-z]:$/.test(name) ? name : encode(name)));
-  return `${SCHEME}${path.join("/")}${route === undefined ? "" : `::${route}`}${facet ? `@${facet}` : ""}`;
+export function formatUri({ file, route, facet }: Address, path: PlatformPath = nativePath): string {
+  const names = canonicalPath(file, path)
+    .split(path.sep)
+    .map((name, i) => (i === 0 && /^[A-Za-z]:$/.test(name) ? name : encode(name)));
+  return `${SCHEME}${names.join("/")}${route === undefined ? "" : `::${route}`}${facet ? `@${facet}` : ""}`;
 }
 
-export function parseUri(uri: string): Address {
-  const [path, rest] = splitOnce(uri.slice(SCHEME.length).replaceAll("\\", "/"), "::");
+export function parseUri(uri: string, path: PlatformPath = nativePath): Address {
+  const [file, rest] = splitOnce(uri.slice(SCHEME.length).replaceAll("\\", "/"), "::");
   const [route, facet] = rest === undefined ? [] : splitOnce(rest, "@");
-  return { file: resolve(decode(path)), route, facet };
+  return { file: canonicalPath(path.resolve(canonicalPath(decode(file), path)), path), route, facet };
 }

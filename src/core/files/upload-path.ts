@@ -1,7 +1,9 @@
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
-import { join, resolve } from "node:path";
+import type { PlatformPath } from "node:path";
+import * as nativePath from "node:path";
 import { fileURLToPath } from "node:url";
+import { withoutSlashBeforeDrive } from "./windows-path";
 
 /** Undoes what file managers and terminals do to a dropped path: quotes, `\ ` and `file://`. */
 export function cleanPastedPath(text: string): string {
@@ -19,12 +21,25 @@ export function cleanPastedPath(text: string): string {
 }
 
 export function expandHome(path: string): string {
-  return /^~([/\\]|$)/.test(path) ? join(homedir(), path.slice(1)) : path;
+  return /^~([/\\]|$)/.test(path) ? nativePath.join(homedir(), path.slice(1)) : path;
+}
+
+/** Where a typed or stored path may lead, the likeliest first. */
+export function placesOf(
+  file: string,
+  folders: readonly string[],
+  path: PlatformPath = nativePath,
+): string[] {
+  const expanded = withoutSlashBeforeDrive(expandHome(file), path);
+  // A teammate on Windows stores `files\a.png`.
+  const spellings = new Set([expanded, expanded.replaceAll("\\", path.sep)]);
+  return [...spellings].flatMap((each) =>
+    (folders.length > 0 ? folders : [""]).map((folder) => path.resolve(folder, each)),
+  );
 }
 
 /** The path in the first of `folders` that has it, else where the first would have it. */
 export function locateFile(path: string, folders: readonly string[]): string {
-  const expanded = expandHome(path);
-  const candidates = folders.map((folder) => resolve(folder, expanded));
-  return candidates.find((candidate) => existsSync(candidate)) ?? candidates[0] ?? resolve(expanded);
+  const places = placesOf(path, folders);
+  return places.find((place) => existsSync(place)) ?? places[0] ?? path;
 }

@@ -2,6 +2,7 @@ import { fingerprint } from "../common/text";
 import { replaceFile } from "../files/atomic-write";
 import { FileCache } from "../files/cache";
 import { decodeText, type Encoding, encodeText, readBytes } from "../files/text-file";
+import { canonicalPath } from "../files/windows-path";
 import { parseJson } from "./parse";
 import { rewriteJson } from "./rewrite";
 import type { Json } from "./value";
@@ -25,14 +26,15 @@ const cache = new FileCache<JsonFile>((path, known) => {
 });
 
 export function readJsonFile(path: string): JsonFile {
-  return cache.get(path);
+  return cache.get(canonicalPath(path));
 }
 
 /**
  * Applies `edit` to the file as it is on disk now, and writes only the bytes that differ.
  * `edit` may run more than once. Returns the state that was written.
  */
-export async function editJsonFile(path: string, edit: (file: JsonFile) => Json): Promise<JsonFile> {
+export async function editJsonFile(given: string, edit: (file: JsonFile) => Json): Promise<JsonFile> {
+  const path = canonicalPath(given);
   let result = cache.get(path);
   const rewrite = (file: JsonFile): Buffer | undefined => {
     result = file;

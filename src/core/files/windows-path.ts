@@ -1,0 +1,15 @@
+import type { PlatformPath } from "node:path";
+import * as nativePath from "node:path";
+
+/** Postman and URLs put a slash before a drive: `/C:/a`. Windows would look for a folder "C:". */
+export function withoutSlashBeforeDrive(file: string, path: PlatformPath = nativePath): string {
+  return path.sep === "\\" ? file.replace(/^[/\\](?=[A-Za-z]:[/\\])/, "") : file;
+}
+
+/** One spelling for a file on Windows, where Neovim writes `c:/a` and Node `C:\a`. */
+export function canonicalPath(file: string, path: PlatformPath = nativePath): string {
+  if (path.sep !== "\\") return file;
+  return path
+    .normalize(withoutSlashBeforeDrive(file, path))
+    .replace(/^[a-z]:/, (drive) => drive.toUpperCase());
+}
