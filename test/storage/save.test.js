@@ -195,6 +195,23 @@ test("a folder's and the collection's auth, variables and description are text t
   expect(file.open(1).text).toBe(text);
 });
 
+test.each([
+  ["", "username=u\npassword=p"],
+  ["\nusername=\npassword=", "username=u\npassword=p"],
+  ["\nusername=me", "username=me\npassword=p"],
+])("a change of auth type with the rows %j brings back those stored for it", async (typed, shown) => {
+  const auth = {
+    type: "bearer",
+    bearer: rows({ token: "t" }),
+    basic: rows({ username: "u", password: "p" }),
+  };
+  const file = storedFile(collection([item("A", "h", { auth })]));
+  const { document } = await file.save(file.open(), `GET h\n[Auth: basic]${typed}`);
+  expect(document.text).toBe(`GET h\n\n[Auth: basic]\n${shown}`);
+  await file.edit("\npassword=p", "");
+  expect(file.value().item[0].request.auth.basic).toHaveLength(1);
+});
+
 test("every name has a URI of its own that leads back to it", () => {
   const names = [
     "a/b",
@@ -245,7 +262,10 @@ describe("a file that cannot be a collection", () => {
     ['{\n"item": [\n{"name" "x"}]}', /c\.json:3: broken JSON, colon expected/],
     ['{\n<<<<<<< HEAD\n"item": []\n=======\n>>>>>>> b\n}', /c\.json:2: this is a git conflict marker/],
     ["", /c\.json:1: the file is empty/],
-    [Buffer.from('{"item":[],\n"x":"caf\xe9"}', "latin1"), /c\.json:2: this line is not valid UTF-8/],
+    [
+      Buffer.from('{"item":[],"y":"caf\xc3\xa9",\n"x":"caf\xe9"}', "latin1"),
+      /c\.json:2: this line is not valid UTF-8/,
+    ],
     ["[".repeat(100_000), /nesting deeper than the limit of 500/],
   ])("is refused with its cause: %#", (content, message) => {
     expect(() => storedFile(content).open()).toThrow(message);
@@ -307,6 +327,29 @@ describe("when the file changed on disk", () => {
     const script = file.open(1, "test");
     writeFileSync(file.path, json(collection([{ ...a, name: "Renamed" }, b])));
     await expect(file.save(script, "check();")).rejects.toThrow("cannot be told from a namesake");
+  });
+
+  const edited = (name, url) => item(name, url, { method: "POST", header: [HEADER] });
+  test.each([
+    ["its header", [edited("Renamed", "h/a"), item("Same", "h/new")]],
+    ["its URL", [item("Same", "h/new"), item("Renamed", "h/a2")]],
+    ["its header, and moved", [item("Same", "h/new"), { name: "F", item: [edited("Renamed", "h/a")] }]],
+  ])("nor does the name of a request that was renamed, with a change of %s", async (_what, after) => {
+    const file = storedFile(collection([a]));
+    const script = file.open(1, "test");
+    writeFileSync(file.path, json(collection(after)));
+    await expect(file.save(script, "check();")).rejects.toThrow("cannot be told from a namesake");
+  });
+
+  test.each([
+    ["its header", item("A", "h/a", { method: "POST" })],
+    ["its URL", edited("A", "h/a2")],
+  ])("a script finds its request after a change of %s, beside a new one", async (_what, after) => {
+    const file = storedFile(collection([edited("A", "h/a"), item("Old", "h/old")]));
+    const script = file.open(1, "test");
+    writeFileSync(file.path, json(collection([item("New", "h/new"), after, item("Old", "h/old")])));
+    await file.save(script, "check();");
+    expect(file.value().item.map((each) => "event" in each)).toEqual([false, true, false]);
   });
 
   test("no shuffle makes an edit land on another request", async () => {

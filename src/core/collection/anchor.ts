@@ -1,10 +1,11 @@
 // Finding "the same request" again after the file changed. Most requests have no id, and
 // siblings may share a name, so when in doubt the answer is "gone".
+import { crc32 } from "node:zlib";
 import * as z from "zod/mini";
 import { groupBy } from "../common/lists";
 import { memoized } from "../common/memo";
 import { fingerprint } from "../common/text";
-import { asObject, asText } from "../json/value";
+import { asList, asObject, asText } from "../json/value";
 import { idOf, storedRequest } from "../postman/item";
 import { type Collection, lineage, type TreeNode } from "./tree";
 
@@ -22,6 +23,16 @@ export const anchorSchema = z.object({
   copies: z.number(),
   /** How many had our content, under any name. */
   twins: z.number(),
+  /** What still tells it after both a rename and an edit. Older anchors lack this. */
+  looks: z.optional(
+    z.object({
+      address: z.number(),
+      /** How many nodes had that address. */
+      neighbours: z.number(),
+      traits: z.array(z.number()),
+      siblings: z.array(z.number()),
+    }),
+  ),
 });
 export type Anchor = z.infer<typeof anchorSchema>;
 
@@ -37,6 +48,20 @@ const addressOf = ({ value }: TreeNode): string =>
   asText(asObject(storedRequest(value).url).raw ?? storedRequest(value).url);
 const nodesByAddress = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), addressOf));
 const nodesById = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), ({ value }) => idOf(value)));
+
+const childNamesOf = memoized(({ children }: TreeNode) => children.map(({ name }) => crc32(name)));
+
+/** Checksums of the parts that an edit changes one at a time. */
+function traitsOf(node: TreeNode): number[] {
+  const { event, response, description } = node.value;
+  const { header, ...fields } = storedRequest(node.value);
+  const parts = [
+    ...Object.entries(fields),
+    ...[header, event, response].flatMap(asList),
+    description ?? null,
+  ];
+  return [...parts.map((part) => crc32(JSON.stringify(part))), ...childNamesOf(node)];
+}
 
 function namesakesOf(root: TreeNode, names: readonly string[], isRequest: boolean): TreeNode[] {
   return names
@@ -68,7 +93,29 @@ export function anchorOf(collection: Collection, node: TreeNode): Anchor {
     twins: (nodesByAddress(collection).get(addressOf(node)) ?? []).filter(
       (other) => contentOf(other) === contentOf(node),
     ).length,
+    looks: node.parent && {
+      address: crc32(addressOf(node)),
+      neighbours: nodesByAddress(collection).get(addressOf(node))?.length ?? 0,
+      traits: traitsOf(node),
+      siblings: childNamesOf(node.parent),
+    },
   };
+}
+
+/** Whether a newcomer may be our node under a new name, and `found` only the heir of the old name. */
+function hasRival(collection: Collection, found: TreeNode, { looks }: Anchor): boolean {
+  if (!looks) return false;
+  const [traits, siblings] = [new Set(looks.traits), new Set(looks.siblings)];
+  const likeness = (node: TreeNode): number => traitsOf(node).filter((trait) => traits.has(trait)).length;
+  const hasOtherAddress = crc32(addressOf(found)) !== looks.address;
+  const atAddress =
+    [...nodesByAddress(collection)].find(([address]) => crc32(address) === looks.address)?.[1] ?? [];
+  // It left our address, and yet as many requests have that as before.
+  if (hasOtherAddress && atAddress.length >= looks.neighbours) return true;
+  const toBeat = likeness(found) - (hasOtherAddress ? 1 : 0);
+  return (found.parent?.children ?? []).some(
+    (node) => node.kind === found.kind && !siblings.has(crc32(node.name)) && likeness(node) > toBeat,
+  );
 }
 
 function amongNamesakes(candidates: TreeNode[], { namesakes, nth }: Anchor): TreeNode | undefined {
@@ -101,7 +148,9 @@ export function locate(collection: Collection, anchor: Anchor): TreeNode | undef
     // Postman gives new ids on import, so a lost id rules out only a node whose content differs too.
     const hasOtherId = anchor.id && idOf(found.value) && byId.length === 0;
     // Our content lives on elsewhere: either it was renamed and this one is new, or it was copied.
-    return hasOtherId || twins.length >= anchor.twins ? undefined : found;
+    return hasOtherId || twins.length >= anchor.twins || hasRival(collection, found, anchor)
+      ? undefined
+      : found;
   }
   // Moved, or its folder was renamed; else renamed itself.
   const copies = anchor.copies === 1 ? copiesOf(collection, anchor.names.at(-1), content) : [];

@@ -28,6 +28,20 @@ function writeParams(stored: Json | undefined, params: readonly Row[]): Json | u
   return fitsObject ? revise(stored, changes) : writeRows([], params, paramRows);
 }
 
+/**
+ * Postman keeps the rows of the types that are not chosen, and they come back with their type.
+ * The user has not seen them, so only a typed value replaces one.
+ */
+function withUnseen(typed: readonly Row[], unseen: readonly Row[]): Row[] {
+  const filled = typed.map((param) => {
+    const stored = unseen.findLast(({ key }) => key === param.key);
+    return stored
+      ? { ...param, value: param.value || stored.value, description: param.description || stored.description }
+      : param;
+  });
+  return [...filled, ...unseen.filter(({ key }) => !typed.some((param) => param.key === key))];
+}
+
 export function readAuth(stored: Json | undefined): Auth | null {
   const auth = asObject(stored);
   const type = normalAuthType(asText(auth.type));
@@ -47,5 +61,6 @@ export function writeAuth(
   const params = entry[type] ?? (objectParams && auth.params.length > 0 ? {} : undefined);
   // The old type's credentials go with it: the user deleted them from the buffer.
   const dropped = old && old.type !== auth.type ? { [asText(entry.type)]: undefined } : {};
-  return revise(entry, { type, ...dropped, [type]: writeParams(params, auth.params) });
+  const rows = old?.type === auth.type ? auth.params : withUnseen(auth.params, readParams(params));
+  return revise(entry, { type, ...dropped, [type]: writeParams(params, rows) });
 }
