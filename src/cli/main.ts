@@ -1,6 +1,7 @@
 // The command line's entry. Each command loads only what it needs.
 import { PerseusError, toFailure } from "../core/common/errors";
 import { VERSION } from "../core/common/version";
+import { onGuess } from "../core/files/guesses";
 import { HELP } from "./help";
 
 /** Resolves with the exit status. */
@@ -29,6 +30,7 @@ async function main([name, ...args]: string[]): Promise<number> {
   return 0;
 }
 
+onGuess((message) => console.error(`perseus: ${message}`));
 // A reader such as `head` may close the pipe; the run still decides the exit status.
 process.stdout.on("error", () => {});
 void main(process.argv.slice(2))

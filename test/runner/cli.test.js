@@ -202,8 +202,7 @@ describe("a data file", () => {
   });
 
   test.each([
-    ["Export of May\na,b\n1,2", /d\.csv:2: column 2 has a value but no name/],
-    ["Export of May\na;b\n1;2", /d\.csv:2: column 2 has a value but no name/],
+    ["name\nDoe, Jane\nRoe, Jo", /d\.csv:2: column 2 has a value but no name/],
     ["a,a\n1,2", /two columns are named "a"/],
     ['a\n"open', /d\.csv:2: broken CSV/],
     ["a,b\n", /has no records/],

@@ -1,13 +1,15 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
 import { fileError, PerseusError } from "../common/errors";
-import { formatSize, positionAt } from "../common/text";
+import { formatSize } from "../common/text";
+import { decodeCodePage, encodeJsonInCodePage } from "./code-page";
 
 const MAX_FILE_BYTES = 256 * 1024 * 1024;
 
 export interface Encoding {
-  name: "utf-8" | "utf-16le" | "utf-16be";
+  name: string;
   bom: boolean;
+  isCodePage?: boolean;
 }
 
 export function readBytes(path: string): Buffer {
@@ -25,34 +27,37 @@ export function readBytes(path: string): Buffer {
   }
 }
 
-function detect(bytes: Buffer): Encoding["name"] {
+function detect(bytes: Buffer): "utf-8" | "utf-16le" | "utf-16be" {
   const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
   return "utf-8";
 }
 
-/** Decodes so that `encodeText` gives the same bytes back. Code pages are refused, not guessed. */
+/** Decodes so that `encodeText` gives the same bytes back. */
 export function decodeText(bytes: Buffer, path: string): { text: string; encoding: Encoding } {
   const name = detect(bytes);
-  const refuse = (why: string, line?: number): PerseusError =>
-    new PerseusError("format", `${path}${why}. Save the file as UTF-8.`, line);
+  const refuse = (why: string): PerseusError =>
+    new PerseusError("format", `${path}${why}. Save the file as UTF-8.`);
   if (bytes.length >= 4 && (bytes.readUInt16LE(0) === 0 || bytes.readUInt16LE(2) === 0)) {
     throw refuse(" is UTF-32 or not text");
   }
   if (name !== "utf-8" && bytes.length % 2 === 1) throw refuse(" is UTF-16 that stops in mid-character");
 
+  if (name === "utf-8" && !isUtf8(bytes)) {
+    const page = decodeCodePage(bytes, path);
+    return { text: page.text, encoding: { name: page.name, bom: false, isCodePage: true } };
+  }
+
   const ordered = name === "utf-16be" ? Buffer.from(bytes).swap16() : bytes;
   const text = ordered.toString(name === "utf-8" ? "utf8" : "utf16le");
-  if (name === "utf-8" && !isUtf8(bytes)) {
-    const { line } = positionAt(text, text.indexOf("\ufffd"));
-    throw refuse(`:${line + 1}: this line is not valid UTF-8`, line);
-  }
   const bom = text.startsWith("\ufeff");
   return { text: bom ? text.slice(1) : text, encoding: { name, bom } };
 }
 
-export function encodeText(text: string, { name, bom }: Encoding): Buffer {
+/** Encodes the text of a JSON file, the only kind that Perseus writes back. */
+export function encodeText(text: string, { name, bom, isCodePage }: Encoding): Buffer {
+  if (isCodePage) return encodeJsonInCodePage(text, name);
   const whole = bom ? `\ufeff${text}` : text;
   // Measuring the text first, as Buffer.from does, takes longer than encoding it. Unused room costs nothing.
   const room = Buffer.allocUnsafe(whole.length * 3);

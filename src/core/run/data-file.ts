@@ -1,29 +1,55 @@
 // The records of `--iteration-data`: JSON, or CSV as any spreadsheet saves it.
 import { parse } from "csv-parse/sync";
 import { messageOf, PerseusError } from "../common/errors";
+import { reportGuess } from "../files/guesses";
 import { readText } from "../files/text-file";
 import { parseExactJson } from "../json/parse";
 import { isObject, type Json, type JsonObject } from "../json/value";
 
 const DELIMITERS = [",", ";", "\t", "|"];
+const MAX_TITLE_ROWS = 3;
 
 /** A bare number is one to scripts, as in newman, but only where that keeps its spelling: not `007`. */
 function cast(text: string, { quoting }: { quoting: boolean }): Json {
   return !quoting && Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text;
 }
 
-/** The commonest delimiter in the header; without one there, one that every other line has, as below a title. */
+/** The commonest delimiter in the first line; if that is a title, one that every line below it has. */
 function delimiterOf(text: string): string {
   const sample = text
     .slice(0, 65_536)
     .replace(/"[^"]*"/g, "x")
     .split(/[\r\n]/);
-  const [header = "", ...lines] = sample.filter((line) => line.trim() !== "").slice(0, 10);
-  const count = (delimiter: string): number => header.split(delimiter).length;
+  const lines = sample.filter((line) => line.trim() !== "").slice(0, 10);
+  const [first = "", second = ""] = lines;
+  const count = (delimiter: string): number => first.split(delimiter).length;
   const best = DELIMITERS.reduce((a, b) => (count(b) > count(a) ? b : a));
-  return count(best) > 1
-    ? best
-    : ([";", "\t"].find((each) => lines.every((line) => line.includes(each))) ?? ",");
+  if (count(best) > 1 && second.includes(best)) return best;
+  const isBelowTitle = (delimiter: string): boolean => {
+    const start = lines.findIndex((line) => line.includes(delimiter));
+    return (
+      start > 0 && start <= MAX_TITLE_ROWS && lines.slice(start).every((line) => line.includes(delimiter))
+    );
+  };
+  return [";", "\t"].find(isBelowTitle) ?? (count(best) > 1 ? best : ",");
+}
+
+interface CsvRow {
+  record: Json[];
+  info: { lines: number };
+}
+
+/** How many rows of one cell stand above a header, as a title. */
+function titleRows(rows: readonly CsvRow[]): number {
+  const cells = ({ record }: CsvRow): Json[] => record.filter((cell) => cell !== "");
+  const count = rows.findIndex((row) => cells(row).length > 1);
+  const [title, header, record] = [rows[0], rows[count], rows[count + 1]];
+  if (count < 1 || count > MAX_TITLE_ROWS || !title || !header || !record) return 0;
+  const isName = (cell: Json): boolean => typeof cell === "string" && /\p{L}/u.test(cell);
+  if (!cells(header).every(isName)) return 0;
+  // One word could as well name a single column, whose values hold the delimiter.
+  const isSetApart = title.record.length > 1 || header.info.lines > title.info.lines + count;
+  return isSetApart || /\s/.test(String(cells(title)[0])) || !cells(record).every(isName) ? count : 0;
 }
 
 function readCsv(whole: string, path: string): JsonObject[] {
@@ -32,7 +58,7 @@ function readCsv(whole: string, path: string): JsonObject[] {
   // Excel may name the delimiter on a first line of its own.
   const [hint = "", named] = /^"?sep=(.)"?(?=[\r\n])/i.exec(whole) ?? [];
   const text = whole.slice(hint.length);
-  let rows: { record: Json[]; info: { lines: number } }[];
+  let rows: CsvRow[];
   try {
     const options = {
       delimiter: named ?? delimiterOf(text),
@@ -49,7 +75,10 @@ function readCsv(whole: string, path: string): JsonObject[] {
   } catch (error) {
     throw fail((error as { lines?: number }).lines ?? 1, `broken CSV (${messageOf(error)}).`);
   }
-  const [header, ...records] = rows;
+  const skipped = titleRows(rows);
+  const [header, ...records] = rows.slice(skipped);
+  if (skipped > 0)
+    reportGuess(`${path}: took line ${header?.info.lines} for the header, and skipped the title above it.`);
   const names = header?.record.map(String) ?? [];
   const twice = names.find((name, i) => name !== "" && names.indexOf(name) !== i);
   if (twice) throw fail(header?.info.lines ?? 1, `two columns are named "${twice}". Rename one.`);

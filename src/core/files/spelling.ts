@@ -1,0 +1,100 @@
+// How unlike real writing a text is. Read in the wrong code page, words mix alphabets and hold
+// symbols, which shows in a single word, where letter statistics need a paragraph.
+
+const GERMAN = /^[a-zäöüßé]+$/;
+
+/** By region, the letters that the words of one language use. */
+const ALPHABETS = {
+  western: [
+    /^[a-zàâæçéèêëîïôœùûüÿ]+$/, // French
+    GERMAN,
+    /^[a-záéíóúüñ]+$/, // Spanish
+    /^([a-záàâãçéêíóôúü]|õe)+$/, // Portuguese
+    /^[a-zàèéíïòóúüç]+$/, // Catalan
+    /^[a-z]*[ìò]$/, // Italian
+    /^[a-zæøåé]+$/, // Danish, Norwegian
+    /^[a-zåäöéšž]+$/, // Swedish, Finnish
+  ],
+  central: [
+    GERMAN,
+    /^[a-ząćęłńóśźż]+$/, // Polish
+    /^[a-záčďéěíňóřšťúůýž]+$/, // Czech
+    /^[a-záäčďéíĺľňóôŕšťúýž]+$/, // Slovak
+    /^[a-záéíóöőúüű]+$/, // Hungarian
+    /^[a-zčćđšž]+$/, // Croatian, Slovene
+    /^[a-zăâîşţ]+$/, // Romanian
+  ],
+  turkish: [/^[a-zçğıöşüâîû]+$/],
+  baltic: [
+    /^[a-ząčęėįšųūž]+$/, // Lithuanian
+    /^[a-zāčēģīķļņšūž]+$/, // Latvian
+    /^[a-zäöõüšž]+$/, // Estonian
+  ],
+  other: [],
+} satisfies Record<string, RegExp[]>;
+export type Region = keyof typeof ALPHABETS;
+
+/** Turkish looks like Icelandic in the Western page, but for the accents that Icelandic has too. */
+const ICELANDIC = /^[a-zþáðéíóúýæö]+$/;
+const isIcelandic = (text: string): boolean => /[ðþ]/i.test(text) && /[áéíóúæ]/i.test(text);
+
+const SCRIPTS = [
+  /^[\p{sc=Cyrillic}]+$/u,
+  /^[\p{sc=Greek}]+$/u,
+  /^[א-ת]+$/u,
+  /^[\p{scx=Arabic}]+$/u,
+  /^[ก-ฮเ-ไ]\p{sc=Thai}*$/u,
+];
+
+/** Spellings that the script's languages do not have. */
+const MISSPELT = [
+  /\p{Ll}\P{ASCII}(?<=\p{Lu})|\P{ASCII}(?<=\p{Ll})\p{Lu}(?!\p{Ll})|^\P{ASCII}(?<=\p{Ll})\p{Lu}|\p{Lu}{2}\P{ASCII}(?<=\p{Ll})(?<!ß)/u,
+  /^[^аеёиоуыэюяіїєАЕЁИОУЫЭЮЯІЇЄ\P{sc=Cyrillic}]{4,}$|^[ъыьЪЫЬ]|[бвгджзклмнпрстфхцчшщ]{5}|[аеиоуыэюя][ыьъ]|[ђѓќљњћџѕЂЃЌЉЊЋЏЅ]/u,
+  /ς.|σ$|(?<![αεου])[ΰΐϊϋ]|^.[α-ω]{4,}$|[άέήίόύώ].*[άέήίόύώ]/u,
+  /[ךםןףץ].|.[כמנצ]$/u,
+  /[ةى]./u,
+  /è[aeou]|[a-z]þ$|^ð|[bcdfghjklmnpqrstvwxz]ù[a-z]|^(?!çà)[À-ÿ]{2}$/,
+];
+
+const CJK = /[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{scx=Hangul}]/u;
+
+const lowerCase = (word: string): string => word.replaceAll("İ", "i").toLowerCase();
+
+function oddityOfWord(word: string, alphabets: readonly RegExp[]): number {
+  // Latin letters may touch ideographs, but a lone ideograph among them was an accent and its neighbour.
+  if (CJK.test(word)) return /[A-Za-z]/.test(word) && !/\P{ASCII}{2}/u.test(word) ? 1.5 : 0;
+  const misspelt = MISSPELT.some((pattern) => pattern.test(word)) ? 1 : 0;
+  if (SCRIPTS.some((script) => script.test(word))) return misspelt;
+  if (/^(\d*[ªº]|[NnA-Z][ªº]|µ[A-Za-z]{0,3})$/.test(word)) return 0;
+  const lower = lowerCase(word);
+  if (/^\P{ASCII}{3,}$/u.test(word)) return 2;
+  return misspelt + (alphabets.some((alphabet) => alphabet.test(lower)) ? 0 : 1);
+}
+
+/** Symbols that do not stand where they are, and those that text hardly ever holds. */
+const STRAY =
+  /(?<=\p{L})[^\p{L}\p{M}\p{ASCII}\s’‘´–—·…\u00ad\u3000-\u303f\uff00-\uff65・،](?=\p{L})|(?<=[a-z])[\u3000-\u303f](?=[a-z])|[£¥©®±¼½¾¹³§¶÷×](?=\p{L}{2})|(?<=\p{L}{2})[£¥±¼½¾¹³§¶¿¡‚„]|(?<=\p{L})[´·](?=\P{ASCII})|[¤¦¨¬¯¸ˆ˜ˇ˘˙˛˝†‡‰ƒ\u2500-\u259f\uff66-\uff9f\p{Co}]/gu;
+
+/** Two symbols in a row, where one is no punctuation. */
+const HEAP = /(?=.?[¢£¥§©®°±²³¶¹¼½¾×÷¡¿´·])[¡-¿×÷]{2}/g;
+
+function wordsOf(text: string): string[] {
+  return (text.match(/[\p{L}\p{M}]+/gu) ?? []).filter((word) => /\P{ASCII}/u.test(word));
+}
+
+/** Zero for a text with nothing odd about it; about one for each odd word or symbol. */
+export function oddityOf(text: string, region: Region): number {
+  const alphabets = [...ALPHABETS[region], ...(region === "western" && isIcelandic(text) ? [ICELANDIC] : [])];
+  // Western files often hold names from several countries.
+  const mixture = region !== "western" && mixesLanguages(text, alphabets) ? 0.5 : 0;
+  const symbols = (text.match(STRAY)?.length ?? 0) + (text.match(HEAP)?.length ?? 0);
+  return wordsOf(text).reduce((sum, word) => sum + oddityOfWord(word, alphabets), symbols + mixture);
+}
+
+/** Whether the words in Latin letters need the alphabets of several languages. */
+function mixesLanguages(text: string, alphabets: readonly RegExp[]): boolean {
+  const words = wordsOf(text)
+    .filter((word) => /^\p{sc=Latin}+$/u.test(word))
+    .map(lowerCase);
+  return words.length > 0 && !alphabets.some((alphabet) => words.every((word) => alphabet.test(word)));
+}
