@@ -1,9 +1,9 @@
-import { writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { readCollection } from "../core/collection/tree";
-import { fileError, PerseusError } from "../core/common/errors";
-import { decodeText, encodeText, readBytes, readText } from "../core/files/text-file";
-import { mergeCollections } from "../core/git/merge";
+import { PerseusError } from "../core/common/errors";
+import { replaceFile } from "../core/files/atomic-write";
+import { readBytes } from "../core/files/text-file";
+import { mergeFiles } from "../core/git/merge-files";
 import { setUpGit } from "../core/git/setup";
 import { showCollection } from "../core/git/show";
 import { wrongUse } from "./flags";
@@ -21,18 +21,14 @@ export function show([file, ...extra]: string[]): number {
   return 0;
 }
 
-export function merge([base, ours, theirs, ...extra]: string[]): number {
+export async function merge([base, ours, theirs, ...extra]: string[]): Promise<number> {
   if (!base || !ours || !theirs || extra.length > 0)
     throw wrongUse("merge takes three files: BASE OURS THEIRS.");
-  const own = decodeText(readBytes(ours), ours);
-  const { text, conflict } = mergeCollections(readText(base), own.text, readText(theirs));
-  try {
-    if (text !== own.text) writeFileSync(ours, encodeText(text, own.encoding));
-  } catch (error) {
-    throw fileError("write", ours, error);
-  }
-  if (conflict) console.error(`perseus: ${conflict}`);
-  return conflict ? 1 : 0;
+  const { bytes, isClean, notice } = mergeFiles(base, ours, theirs);
+  // In one step: the driver's fallback counts on a file that is either merged or untouched.
+  if (!bytes.equals(readBytes(ours))) await replaceFile(ours, () => bytes);
+  if (notice) console.error(`perseus: ${notice}`);
+  return isClean ? 0 : 1;
 }
 
 export async function gitSetup(args: string[]): Promise<number> {

@@ -102,6 +102,41 @@ test.each([
       item("s", "h", { test: source }),
     ]),
   ],
+  [
+    "we move what they edit",
+    [a, folder("F")],
+    [folder("F", a)],
+    [changed(a, { url: "x" }), folder("F")],
+    [folder("F", changed(a, { url: "x" }))],
+  ],
+  [
+    "they move and edit what we rename",
+    [folder("F", a, b), folder("G")],
+    [folder("F", { ...a, name: "z" }, b), folder("G")],
+    [folder("F", b), folder("G", changed(a, { description: "d" }))],
+    [folder("F", b), folder("G", changed({ ...a, name: "z" }, { description: "d" }))],
+  ],
+  [
+    "one moves a request whose name other folders have too",
+    [folder("F", twin1), folder("G", twin2), folder("H")],
+    [folder("G", twin2), folder("H", twin1)],
+    [folder("F", changed(twin1, { url: "x" })), folder("G", changed(twin2, { url: "y" })), folder("H")],
+    [folder("G", changed(twin2, { url: "y" })), folder("H", changed(twin1, { url: "x" }))],
+  ],
+  [
+    "one moves the folder that the other edits and adds to",
+    [folder("F", a), folder("G", c)],
+    [folder("G", c, folder("F", a))],
+    [folder("F", changed(a, { url: "x" }), b), folder("G", c)],
+    [folder("G", c, folder("F", changed(a, { url: "x" }), b))],
+  ],
+  [
+    "one copies what the other edits",
+    [folder("G"), folder("F", a)],
+    [folder("G", a), folder("F", a)],
+    [folder("G"), folder("F", changed(a, { url: "x" }))],
+    [folder("G", a), folder("F", changed(a, { url: "x" }))],
+  ],
 ])("merges cleanly when %s", (_when, base, ours, theirs, merged) => {
   expect(merge(base, ours, theirs)).toEqual({ text: json(collection(merged)) });
 });
@@ -139,6 +174,40 @@ test.each([
     json(collection(ours)),
     json(collection(theirs)),
   ]);
+});
+
+test("a field that both changed in a moved request is a conflict at its new place", () => {
+  const [x, y] = ["x", "y"].map((description) => changed(a, { description }));
+  const { text } = merge([a, folder("F")], [folder("F", x)], [y, folder("F")]);
+  expect([sideOf(text, "ours"), sideOf(text, "theirs")]).toEqual(
+    [x, y].map((each) => json(collection([folder("F", each)]))),
+  );
+});
+
+test("an edit outlives a move into a folder that the editor deleted", () => {
+  const theirs = [changed(a, { url: "x" })];
+  const { text } = merge([a, folder("F", b)], [folder("F", b, a)], theirs);
+  expect(sideOf(text, "theirs")).toBe(json(collection(theirs)));
+});
+
+test("any moves on one side and edits on the other merge cleanly", () => {
+  const places = fc.array(fc.nat(2), { minLength: 5, maxLength: 5 });
+  fc.assert(
+    fc.property(places, places, fc.subarray([0, 1, 2, 3, 4]), fc.boolean(), (from, to, edits, weMove) => {
+      const tree = (where, edited) => {
+        const at = (place) =>
+          where.flatMap((each, i) =>
+            each === place ? [item(`r${i}`, edited.includes(i) ? `new/${i}` : `h/${i}`)] : [],
+          );
+        return [...at(0), folder("F", ...at(1), folder("G", ...at(2)))];
+      };
+      const sides = [tree(to, []), tree(from, edits)];
+      expect(merge(tree(from, []), ...(weMove ? sides : sides.reverse()))).toEqual({
+        text: json(collection(tree(to, edits))),
+      });
+    }),
+    { numRuns: 500 },
+  );
 });
 
 test("their edit does not land on another request that took over the name", () => {

@@ -19,7 +19,7 @@ export function labelOf(element: Json): string {
 }
 
 /** What still tells an element after a rename. */
-function essenceOf(element: Json): string {
+export function essenceOf(element: Json): string {
   const { request, item, value } = asObject(element);
   if (item !== undefined) return asList(item).map(labelOf).join("\n");
   return asText(

@@ -5,9 +5,10 @@ import { parseExactJson } from "../json/parse";
 import { rewriteJson } from "../json/rewrite";
 import { asObject, isObject, type Json, type JsonObject, revise, sameJson } from "../json/value";
 import { rawUrl, readUrl } from "../postman/url";
+import { carryEdits, editedMoves } from "./carry";
 import { mergeLines, withConflictMarkers } from "./lines";
 import { mergeLists, type Side, type Versions } from "./merge-lists";
-import { withoutDisputedMoves } from "./moves";
+import { disputedMoves } from "./moves";
 
 function isListOf<T extends Json>(
   value: Json | undefined,
@@ -77,10 +78,15 @@ export function mergeCollections(baseText: string, oursText: string, theirsText:
       conflict: `Cannot merge by request: ${messageOf(error)}`,
     };
   }
-  const ourWay =
-    mergeValues({ base, ours, theirs: withoutDisputedMoves(base, theirs, ours) }, "ours") ?? null;
-  const theirWay =
-    mergeValues({ base, ours: withoutDisputedMoves(base, ours, theirs), theirs }, "theirs") ?? null;
+  const sides = { ours, theirs };
+  const moves = editedMoves(base, sides);
+  const mergeFor = (winner: Side, loser: Side): Json => {
+    const dropped = disputedMoves(base, sides[loser], sides[winner]);
+    for (const { moved } of moves) dropped.delete(moved);
+    const merge = (versions: Versions): Json | undefined => mergeValues(versions, winner);
+    return merge({ base, ...carryEdits(sides, moves, dropped, merge) }) ?? null;
+  };
+  const [ourWay, theirWay] = [mergeFor("ours", "theirs"), mergeFor("theirs", "ours")];
   const text = rewriteJson(oursText, ours, ourWay);
   if (sameJson(ourWay, theirWay)) return { text };
   return {

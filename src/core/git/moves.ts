@@ -1,6 +1,6 @@
 // A request that one side moved to another folder looks, folder by folder, like an addition.
 import { groupBy } from "../common/lists";
-import { asList, asObject, isObject, type Json, revise } from "../json/value";
+import { asList, asObject, type Json } from "../json/value";
 import { idOf } from "../postman/item";
 import { labelOf } from "./match";
 
@@ -23,17 +23,8 @@ function survey(root: Json): { items: Map<string, Placed[]>; folders: Set<string
   return { items: groupBy(placed, ({ item }) => idOf(item) || labelOf(item)), folders };
 }
 
-function without(value: Json, unwanted: Set<Json>): Json {
-  if (!isObject(value)) return value;
-  if (isObject(value.collection)) return revise(value, { collection: without(value.collection, unwanted) });
-  if (!Array.isArray(value.item)) return value;
-  return revise(value, {
-    item: value.item.filter((item) => !unwanted.has(item)).map((item) => without(item, unwanted)),
-  });
-}
-
-/** `side` without the items that it moved while `other` deleted them or moved them elsewhere. */
-export function withoutDisputedMoves(base: Json, side: Json, other: Json): Json {
+/** The items that `side` moved while `other` deleted them or moved them elsewhere. */
+export function disputedMoves(base: Json, side: Json, other: Json): Set<Json> {
   const [old, mine, theirs] = [survey(base), survey(side), survey(other)];
   const disputed = new Set<Json>();
   for (const [identity, [origin, ...twins]] of old.items) {
@@ -46,5 +37,5 @@ export function withoutDisputedMoves(base: Json, side: Json, other: Json): Json 
       !folders.includes(origin.folder) && (folders.length === 0 || theirs.folders.has(origin.folder));
     if (isMoved && hasLeft && !folders.includes(moved.folder)) disputed.add(moved.item);
   }
-  return disputed.size > 0 ? without(side, disputed) : side;
+  return disputed;
 }

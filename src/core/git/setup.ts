@@ -3,8 +3,8 @@ import { join, relative, sep } from "node:path";
 import { findCollections } from "../collection/discover";
 import { fileError, PerseusError, systemCode } from "../common/errors";
 import { installedPath } from "../common/install";
-import { shellWord } from "../curl/export";
 import { git, isInside, realPath } from "../files/project";
+import { driverCommands } from "./drivers";
 
 const ATTRIBUTES = "diff=perseus merge=perseus";
 const USUAL_PATTERNS = ["*.postman_collection.json", "**/.perseus/collection.json"];
@@ -16,14 +16,12 @@ function patternFor(path: string): string {
 }
 
 async function configure(top: string): Promise<string[]> {
-  // git runs both through a shell, on Windows too.
-  const program = [process.execPath, installedPath("bin", "perseus")]
-    .map((path) => shellWord(path.replaceAll(sep, "/")))
-    .join(" ");
+  const portable = (path: string): string => path.replaceAll(sep, "/");
+  const drivers = driverCommands(portable(process.execPath), portable(installedPath("bin", "perseus")));
   const settings = {
-    "diff.perseus.textconv": `${program} show`,
+    "diff.perseus.textconv": drivers.textconv,
     "merge.perseus.name": "Postman collections, by request and by field",
-    "merge.perseus.driver": `${program.replaceAll("%", "%%")} merge %O %A %B`,
+    "merge.perseus.driver": drivers.merge,
   };
   const changes: string[] = [];
   for (const [key, value] of Object.entries(settings)) {
