@@ -90,9 +90,47 @@ describe("pasting", () => {
       `curl h -H 'Content-Type: multipart/form-data; boundary=b' --data-raw $'--b\\r\\nContent-Disposition: form-data; name="a"\\r\\n\\r\\n1\\r\\n--b--\\r\\n'`,
       "POST h\n\n[Body: multipart]\na=1",
     ],
+    ["curl h -d @- <<EOF\na=1\n&b=2\nEOF", "POST h\n\n[Body: form]\na=1\nb=2"],
+    [
+      'curl h -H "A: $B""$C" -H "D: a^b" -d "" -X PUT -H "Content-Type: a/b"',
+      "PUT h\nA: {{B}}{{C}}\nD: a^b\nContent-Type: a/b\n\n[Body: raw]\n",
+    ],
+    [
+      'curl h/%C3%A9%E2%82%ACabc%20 -H \'A: `x` ""y"" %PATH%\'',
+      'GET h/%C3%A9%E2%82%ACabc%20\nA: `x` ""y"" %PATH%',
+    ],
+    ['curl h/%C3%A9 -H "Key: %ACCESS_TOKEN%"', "GET h/%C3%A9\nKey: {{ACCESS_TOKEN}}"],
+    ['curl h -H "Key: $env:KEY"', "GET h\nKey: {{KEY}}"],
+    ["curl -T C:\\dir\\a.bin h/", "PUT h/a.bin\n\n[Body: binary]\n@C:\\dir\\a.bin"],
+    ['curl h ^\n -H "A: it\'s ^ $5" ^\n -H "B: c:\\d"', "GET h\nA: it's ^ $5\nB: c:\\d"],
+    ['curl "h?a=1^&b=^%^20" ^\n -H "A: b"', "GET h?a=1&b=%20\nA: b"],
   ])("%j", (command, text) => {
     const { request, notices } = importCurl(command);
     expect([renderRequest(request), notices]).toEqual([text, []]);
+  });
+
+  test.each([
+    'curl h TYPE -d "{""a"":""b c""}"',
+    String.raw`curl h TYPE --data-binary "^{^\^"a^\^":^\^"b c^\^"^}"`,
+    'curl ^"h^" ^\r\n TYPE ^\r\n --data-raw ^"^{^\\^"a^\\^":^\\^"b c^\\^"^}^"',
+    String.raw`C:\Users\me>curl.exe h TYPE -d "{\"a\":\"b c\"}"`,
+    'curl h `\r\n  TYPE `\r\n  -d \'{"a":"b c"}\'',
+    'PS C:\\> curl.exe h TYPE -d "{`"a`":`"b c`"}"',
+    'curl h TYPE -d "{`"a`":`"b c`"}"',
+    'curl h `\n TYPE -d "{""a"":""b c""}"',
+    '& curl.exe h `\n TYPE -d "{\\`"a\\`":\\`"b c\\`"}"',
+    String.raw`curl.exe h TYPE -d '{\"a\":\"b c\"}'`,
+    String.raw`curl.exe --% h TYPE -d "{\"a\":\"b c\"}"`,
+    'curl.exe h `\n TYPE -d @\'\n{"a":"b c"}\n\'@',
+  ])("from Windows: %s", (command) => {
+    const { request, notices } = importCurl(command.replace("TYPE", '-H "Content-Type: application/json"'));
+    expect([renderRequest(request), notices]).toEqual(['POST h\n\n[Body: json]\n{"a":"b c"}', []]);
+  });
+
+  test("says that curl would drop a file's line breaks", () => {
+    expect(importCurl("curl h -d @a.txt").notices).toEqual([
+      expect.stringContaining("curl drops the file's line breaks"),
+    ]);
   });
 
   test("names what it ignores, and runs nothing", () => {

@@ -1,4 +1,4 @@
-import { basename } from "node:path";
+import { win32 } from "node:path";
 import { PerseusError } from "../common/errors";
 import { splitOnce } from "../common/text";
 import { type Body, headerValue, newRequest, type Part, type Request, row } from "../request/model";
@@ -8,6 +8,7 @@ import { normalMethod } from "../syntax/request-line";
 import { type Flag, readFlags } from "./flags";
 import { bodyOfText, readDataFlag, readFormFlag } from "./import-body";
 import { splitCommand, withoutHeredoc } from "./shell-words";
+import { splitWindowsCommand } from "./windows-words";
 
 const FORM_TYPE = "application/x-www-form-urlencoded";
 /** Perseus does these anyway. */
@@ -34,8 +35,7 @@ class Importer {
       this.request.settings = [...settings.filter((setting) => setting.key !== key), row(key, text)];
     };
     if (name === "header") this.#addHeader(flag);
-    else if (/^(data(-ascii|-binary|-raw|-urlencode)?|json)$/.test(name))
-      this.#data.push(value === "@-" && this.input !== undefined ? this.input : readDataFlag(flag));
+    else if (/^(data(-ascii|-binary|-raw|-urlencode)?|json)$/.test(name)) this.#addData(flag);
     else if (name === "form" || name === "form-string") this.#parts.push(readFormFlag(flag, this.notices));
     else if (name === "url-query") this.#query.push(String(readDataFlag(flag)));
     else if (Object.hasOwn(HEADER_FLAGS, name)) headers.push(row(HEADER_FLAGS[name] ?? name, value));
@@ -51,6 +51,21 @@ class Importer {
       this.#given.set(name, value);
     else if (!IMPLIED.has(name)) this.ignored.add(name === "cookie" ? `${typed} ${value}` : typed);
     if (name === "json") this.#given.set(name, "");
+  }
+
+  #addData(flag: Flag): void {
+    const piece = readDataFlag(flag);
+    const dropsLineBreaks = flag.name === "data" || flag.name === "data-ascii";
+    if (typeof piece !== "string" && piece.file === "-" && this.input !== undefined) {
+      this.#data.push(dropsLineBreaks ? this.input.replace(/[\r\n]/g, "") : `${this.input}\n`);
+      return;
+    }
+    if (typeof piece !== "string" && dropsLineBreaks) {
+      this.notices.push(
+        `With ${flag.typed} ${flag.value}, curl drops the file's line breaks; Perseus sends it as it is, like --data-binary. If they matter, as in a form, remove them from the file.`,
+      );
+    }
+    this.#data.push(piece);
   }
 
   #addHeader({ typed, value: line }: Flag): void {
@@ -102,7 +117,7 @@ class Importer {
       );
     }
     if (upload !== undefined) {
-      if (request.url.endsWith("/")) request.url += basename(upload);
+      if (request.url.endsWith("/")) request.url += win32.basename(upload);
       return { kind: "binary", disabled: false, path: upload };
     }
     if (this.#parts.length > 0) return { kind: "multipart", disabled: false, parts: this.#parts };
@@ -151,9 +166,11 @@ class Importer {
 
 /** Reads a curl command. It is parsed, never run; what is left out is named in the notices. */
 export function importCurl(command: string): { request: Request; notices: string[] } {
-  const { text, input } = withoutHeredoc(command.replace(/^\s*(```\w*\s*)?([$>%]\s+)?|```\s*$/g, ""));
-  const { words, rest } = splitCommand(text);
-  if (!/^(\S*\/)?curl(\.exe)?$/i.test(words[0] ?? ""))
+  const { text, input } = withoutHeredoc(
+    command.replace(/^\s*(```\w*\s*)?([$>%]\s+|(PS )?[A-Z]:\\[^>\n]*>\s*(?=curl|&))?(&\s+)?|```\s*$/g, ""),
+  );
+  const { words, rest } = splitWindowsCommand(text) ?? splitCommand(text);
+  if (!/^(.*[/\\])?curl(\.exe)?$/i.test(words[0] ?? ""))
     throw new PerseusError("syntax", "This is no curl command. Copy one that starts with curl.");
   const importer = new Importer(input);
   for (const flag of readFlags(words.slice(1))) importer.add(flag);

@@ -44,14 +44,17 @@ function asVariables(text: string): string {
   );
 }
 
-/** Chrome's "Copy as cURL (cmd)" escapes with carets. */
-function fromCmd(command: string): string {
-  return command
-    .replace(/\^\n\n/g, "\0")
-    .replace(/\^\n/g, " ")
-    .replace(/\^(.)/g, "$1")
-    .replaceAll("\0", "\n")
-    .replaceAll("$", "\\$");
+export interface Command {
+  words: string[];
+  /** Whatever follows a pipe, a redirection or the command's end. */
+  rest: string;
+}
+
+export function closingQuoteError(text: string, from: number, quote: string): Error {
+  return syntaxError(
+    positionAt(text, from).line,
+    `the quote ${quote} is never closed. Copy the whole command.`,
+  );
 }
 
 function closingQuote(text: string, from: number, quote: string, escapes: boolean): number {
@@ -59,8 +62,7 @@ function closingQuote(text: string, from: number, quote: string, escapes: boolea
     if (text[at] === quote) return at;
     if (escapes && text[at] === "\\") at += 1;
   }
-  const { line } = positionAt(text, from);
-  throw syntaxError(line, `the quote ${quote} is never closed. Copy the whole command.`);
+  throw closingQuoteError(text, from, quote);
 }
 
 /** Takes the here-document off a command that reads standard input. */
@@ -77,10 +79,9 @@ export function withoutHeredoc(command: string): { text: string; input?: string 
   };
 }
 
-/** The words of the first command, and whatever follows a pipe, redirection or `;`. */
-export function splitCommand(command: string): { words: string[]; rest: string } {
-  const unix = command.replaceAll("\r\n", "\n");
-  const text = /^\s*curl(\.exe)? \^"| \^\n/.test(unix) ? fromCmd(unix) : unix;
+/** The words of the first command. */
+export function splitCommand(command: string): Command {
+  const text = command.replaceAll("\r\n", "\n");
   const words: string[] = [];
   let word: string | undefined;
   const endWord = (): void => {
