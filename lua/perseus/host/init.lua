@@ -20,7 +20,7 @@ local function dispatch(message)
   elseif message.event then
     return call.on_event and call.on_event(message.event)
   elseif message.browse then
-    local _, problem = vim.ui.open(message.browse)
+    local problem = require("perseus.ui.browser").open_page(message.browse)
     return notify.info(
       problem and ("Open this page to sign in: " .. message.browse) or "Sign in with your browser."
     )

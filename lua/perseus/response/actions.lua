@@ -93,7 +93,7 @@ function M.open()
   local entry = view.entry()
   if entry then
     host.request("response.save", entry, function(saved)
-      local _, problem = vim.ui.open(saved.file)
+      local problem = require("perseus.ui.browser").open_file(saved.file)
       if problem then
         notify.error(problem)
       end

@@ -1,0 +1,45 @@
+-- Hands a page or a file to another program.
+local M = {}
+
+---Since Neovim 0.11, `vim.ui.open` goes through cmd.exe on Windows, which reads `&`, `%`, `^` and others
+---as its own syntax. A user's override may end there too.
+---@param target string
+---@return boolean
+local function is_cut_by_cmd(target)
+  return vim.fn.has("win32") == 1
+    and vim.fn.has("nvim-0.11") == 1
+    and target:find("[^%w :/\\._~?#+\128-\255-]") ~= nil
+end
+
+---@param target string
+---@return string? problem
+local function open(target)
+  local ok, result, problem = pcall(function()
+    if is_cut_by_cmd(target) then
+      return vim.system({ "rundll32", "url.dll,FileProtocolHandler", target }, { detach = true })
+    end
+    return vim.ui.open(target)
+  end)
+  if not ok then
+    return tostring(result)
+  end
+  return problem
+end
+
+---Any other scheme could start a program, and the URL may come from someone else's file.
+---@param url string
+---@return string? problem
+function M.open_page(url)
+  if not url:lower():find('^https?://[^%s%c"]+$') then
+    return "Only an http:// or https:// URL is opened."
+  end
+  return open(url)
+end
+
+---@param path string an absolute path
+---@return string? problem
+function M.open_file(path)
+  return open(path)
+end
+
+return M
