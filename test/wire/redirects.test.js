@@ -1,9 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { createServer } from "node:http";
+import { createServer as createSecureServer } from "node:https";
 import { expect, test } from "vitest";
+import { CERTIFICATES } from "../support/certificates";
 import { tempFolder } from "../support/files";
 import { bodyOf, newSession, send, viewOf } from "../support/send";
-import { listen, serve, startServer } from "../support/server";
+import { listen, recorder, serve, startServer } from "../support/server";
 
 const redirecting = (status) =>
   startServer(({ url }, response) =>
@@ -11,6 +13,7 @@ const redirecting = (status) =>
   );
 
 test.each([
+  [300, "POST", "GET", ""],
   [301, "POST", "GET", ""],
   [302, "POST", "GET", ""],
   [302, "PUT", "PUT", "data"],
@@ -77,6 +80,23 @@ test("the same origin keeps the credentials", async () => {
   await send(`${server.url}\n[Auth: bearer]\ntoken=t`);
   expect(server.received[1].headers.authorization).toBe("Bearer t");
 });
+
+test.each([
+  ["127.0.0.1", ["Bearer t", "k"]],
+  ["localhost", [undefined, undefined]],
+])(
+  "after an upgrade from 127.0.0.1 to https://%s the credentials are %j, and never go back",
+  async (host, kept) => {
+    const [upgraded, plain] = [[], await startServer()];
+    const downgrade = (_request, response) => response.writeHead(302, { location: plain.url }).end();
+    const port = await listen(createSecureServer(CERTIFICATES.valid, recorder(upgraded, downgrade)));
+    const first = await serve("", { location: `https://${host}:${port}` }, 301);
+    await send(`${first.url}\nX-Api-Key: k\n[Auth: bearer]\ntoken=t`, { options: { verify_tls: false } });
+    expect(
+      [...upgraded, ...plain.received].map(({ headers }) => [headers.authorization, headers["x-api-key"]]),
+    ).toEqual([kept, [undefined, undefined]]);
+  },
+);
 
 test("each hop's cookies go to the host that set them", async () => {
   const last = await serve("", { "set-cookie": ["b=2", "gone=1; Max-Age=0", "stolen=1; Domain=127.0.0.1"] });
