@@ -1,39 +1,6 @@
 import { expect, test } from "vitest";
-import { inheritanceOf } from "../../src/core/collection/inheritance";
-import { readCollection } from "../../src/core/collection/tree";
-import { jobsUnder } from "../../src/core/run/jobs";
-import { failuresOf, runJobs } from "../../src/core/run/runner";
-import { define } from "../../src/core/variables/scopes";
-import { storedFile } from "../support/documents";
-import { collection, item, rows, scripts } from "../support/files";
-import { newSession } from "../support/send";
-import { startServer } from "../support/server";
-
-async function runItems(items, { extra, plan, signal = new AbortController().signal, ...options } = {}) {
-  const server = await startServer(({ url }, response) =>
-    response
-      .writeHead(200, { "set-cookie": "sid=7", "content-type": "application/json" })
-      .end(JSON.stringify({ url })),
-  );
-  const stored = readCollection(storedFile(collection(items, extra)).path);
-  const session = newSession({ ...options, variables: { base: server.url, ...options.variables } });
-  define(session.scopes.collection, inheritanceOf(stored.root).collectionVariables, "the collection");
-  const exchanges = [];
-  for await (const { exchange } of runJobs(
-    { jobs: jobsUnder(stored, [stored.root], []), ...plan },
-    session,
-    signal,
-  ))
-    exchanges.push(exchange);
-  const logs = exchanges.flatMap((exchange) => exchange.scripts?.logs.map(({ text }) => text) ?? []);
-  return {
-    exchanges,
-    logs,
-    failures: exchanges.flatMap(failuresOf),
-    received: server.received,
-    urls: server.received.map(({ url }) => url),
-  };
-}
+import { item, rows, scripts } from "../support/files";
+import { runItems } from "../support/run";
 
 const logging = (name) => ({ pre: `console.log("pre ${name}")`, test: `console.log("test ${name}")` });
 
@@ -221,6 +188,25 @@ test("setNextRequest and skipRequest steer the run", async () => {
     item("D", "{{base}}/d", { test: 'pm.execution.setNextRequest("B")' }),
   ]);
   expect(urls).toEqual(["/a", "/d", "/b"]);
+});
+
+test.each([undefined, "shared"])("a request with the stored id %s repeats itself by its id", async (id) => {
+  const pre =
+    'pm.variables.set("id", pm.info.requestId); pm.variables.set("n", (pm.variables.get("n") ?? 0) + 1);';
+  const again = 'if (pm.variables.get("n") % 2) pm.execution.setNextRequest(pm.variables.get("id"));';
+  const items = ["a", "b"].map((path) => ({ ...item("A", `{{base}}/${path}`, { pre, test: again }), id }));
+  expect(await runItems(items)).toMatchObject({ urls: ["/a", "/a", "/b", "/b"], failures: [] });
+});
+
+test.each([
+  ['"Nobody"', [expect.stringContaining('no request in this run is named "Nobody"')]],
+  ["null", []],
+])("setNextRequest(%s) ends the iteration with the failures %j", async (name, failures) => {
+  const items = [
+    item("A", "{{base}}/a", { test: `postman.setNextRequest(${name})` }),
+    item("B", "{{base}}/b"),
+  ];
+  expect(await runItems(items)).toMatchObject({ urls: ["/a"], failures });
 });
 
 test.each([

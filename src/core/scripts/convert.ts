@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import type { Cookie } from "tough-cookie";
 import type { Cookies } from "../http/cookies";
 import type { Header } from "../http/message";
-import { asObject, asText, type Json, type JsonObject } from "../json/value";
+import { asObject, asText, isObject, type Json, type JsonObject } from "../json/value";
 import { readItem, storedRequest, writeItem } from "../postman/item";
 import type { Request } from "../request/model";
 import { readWhole } from "../response/body";
@@ -19,7 +19,23 @@ export function toSandboxRequest(request: Request): JsonObject {
   return storedRequest(writeItem({ request: { method: "GET" } }, request, [], UNPRUNED));
 }
 
-export function fromSandboxRequest(request: JsonObject): Request {
+/** As in Postman, a header or form row whose value is a list goes out once for each item. */
+function spreadLists(rows: Json | undefined): Json | undefined {
+  if (!Array.isArray(rows)) return rows;
+  return rows.flatMap((entry) =>
+    isObject(entry) && Array.isArray(entry.value)
+      ? entry.value.map((value) => ({ ...entry, value }))
+      : [entry],
+  );
+}
+
+export function fromSandboxRequest(given: JsonObject): Request {
+  const { header, body } = given;
+  const request = {
+    ...given,
+    header: spreadLists(header),
+    body: isObject(body) ? { ...body, urlencoded: spreadLists(body.urlencoded) } : body,
+  };
   return readItem({ request }, UNPRUNED).request;
 }
 

@@ -3,6 +3,7 @@ import { Script } from "node:vm";
 import { splitOnce } from "../common/text";
 import { asList, asObject, asText, fromText } from "../json/value";
 import type { ScriptResult } from "./protocol";
+import { wordsFor } from "./values";
 
 /**
  * Wraps a script, on its own first line, so that a thrown error carries two stacks in its message:
@@ -10,7 +11,7 @@ import type { ScriptResult } from "./protocol";
  */
 export function withLineReporting(source: string): string {
   const report =
-    'e=>{try{e.message+="\\0\\0"+JSON.stringify([new Error().stack,String(e.stack)])}catch{}throw e}';
+    'e=>{try{if(typeof e.message=="string")e.message+="\\0\\0"+JSON.stringify([new Error().stack,String(e.stack)])}catch{}throw e}';
   return `await (async () => {${source}\n})().catch(${report});`;
 }
 
@@ -35,7 +36,8 @@ function syntaxErrorLine(source: string): number | undefined {
 
 export function explainError(error: unknown, source: string): NonNullable<ScriptResult["error"]> {
   const { name, message } = error instanceof Error ? error : asObject(error);
-  const whole = message === undefined ? String(error) : `${asText(name) || "Error"}: ${asText(message)}`;
+  const whole =
+    message === undefined ? wordsFor(error) : `${wordsFor(name || "Error")}: ${wordsFor(message)}`;
   const [text, stacks = ""] = splitOnce(whole, "\0\0");
   return {
     message: text,

@@ -67,7 +67,10 @@ export class ScriptRun {
     const { request, inheritance } = this.job;
     const scripts = this.#scripts("prerequest");
     if (scripts.length === 0) return request;
-    let current = toSandboxRequest({ ...request, auth: request.auth ?? inheritance.auth?.auth ?? null });
+    let current = toSandboxRequest({
+      ...this.#unpruned(request),
+      auth: request.auth ?? inheritance.auth?.auth ?? null,
+    });
     const cookies = await this.#cookiesBeforeRequest();
     for (const script of scripts) {
       const result = await this.#run(script, { request: current, cookies });
@@ -77,15 +80,12 @@ export class ScriptRun {
     }
     const changed = fromSandboxRequest(current);
     const { body, method } = changed;
-    const followsMethod =
-      this.job.prunesBody &&
-      request.body?.disabled === isPrunedMethod(request.method) &&
-      method !== request.method;
-    return {
-      ...changed,
-      settings: request.settings,
-      body: body && followsMethod ? { ...body, disabled: isPrunedMethod(method) } : body,
-    };
+    const isPruned = this.#prunes() && body && !body.disabled && isPrunedMethod(method);
+    if (isPruned && !request.body)
+      this.exchange.notices.push(
+        `As in Postman, a script's body is left out of a ${method}. Have it set the method too.`,
+      );
+    return { ...changed, settings: request.settings, body: isPruned ? { ...body, disabled: true } : body };
   }
 
   /** As in newman, test scripts also run when no response came, and then fail on `pm.response`. */
@@ -97,11 +97,25 @@ export class ScriptRun {
     const scripts = this.#scripts("test");
     if (scripts.length === 0) return;
     const request = resolved
-      ? toSentRequest(written, resolved, sent?.asked, this.session.scopes)
+      ? toSentRequest(this.#unpruned(written), resolved, sent?.asked, this.session.scopes)
       : toSandboxRequest(written);
     const cookies = await this.#cookiesFor(sent?.last);
     const response = toSandboxResponse(this.exchange);
     for (const script of scripts) await this.#run(script, { request, response, cookies });
+  }
+
+  /** Whether the method decides if the body goes out. It does not once the user has decided otherwise. */
+  #prunes(): boolean {
+    const { prunesBody = false, request } = this.job;
+    return prunesBody && (!request.body || request.body.disabled === isPrunedMethod(request.method));
+  }
+
+  /** To a script, a body that only its method keeps back is not disabled. */
+  #unpruned(request: Request): Request {
+    const { body, method } = request;
+    return body && this.#prunes() && isPrunedMethod(method)
+      ? { ...request, body: { ...body, disabled: false } }
+      : request;
   }
 
   #scripts(phase: Phase): Script[] {

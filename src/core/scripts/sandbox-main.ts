@@ -2,23 +2,19 @@
 // this thread free to notice one that loops or eats memory.
 import { formatWithOptions } from "node:util";
 import Sandbox, { type Assertion, type SandboxContext } from "postman-sandbox";
+import { messageOf, systemCode } from "../common/errors";
 import { formatDuration } from "../common/text";
-import { asList, asObject, asText, type Json, type JsonObject, sameJson } from "../json/value";
+import { asObject, type Json, type JsonObject } from "../json/value";
 import type { TestResult } from "../send/exchange";
 import { explainError, withLineReporting } from "./error-lines";
-import {
-  type FromSandbox,
-  SANDBOX_SCOPES,
-  type ScriptCall,
-  type ScriptResult,
-  type ScriptTask,
-  type ToSandbox,
-} from "./protocol";
+import type { FromSandbox, ScriptCall, ScriptResult, ScriptTask, ToSandbox } from "./protocol";
+import { BIGINT_AS_TEXT, changesOf, withOriginals, withoutCycles, wordsFor } from "./values";
 
 const MAX_MEMORY_BYTES = 1024 ** 3;
 const MAX_RECORDS = 10_000;
 const MAX_LOG_LENGTH = 20_000;
 const WATCH_MS = 100;
+const MAX_SLOWDOWN = 6;
 
 const answers = new Map<number, (error: string | undefined, values: Json[]) => void>();
 let calls = 0;
@@ -29,19 +25,39 @@ function post(message: FromSandbox): void {
 }
 
 function call(request: ScriptCall, onAnswer: (error: string | undefined, values: Json[]) => void): void {
+  if (withoutCycles(request).wasCut) {
+    onAnswer(
+      `The ${request.kind === "request" ? "request" : "cookie"} holds a cycle. Give it plain values.`,
+      [],
+    );
+    return;
+  }
   answers.set(++calls, onAnswer);
   post({ type: "call", id: calls, call: request });
 }
 
+/** Milliseconds by the clock, and of computing. */
+function clocks(): { wall: number; cpu: number } {
+  const { user, system } = process.cpuUsage();
+  return { wall: performance.now(), cpu: (user + system) / 1000 };
+}
+
+/** Time that a busy machine gave to others does not count, up to a point: a script can also block idly. */
+function busySince(start: ReturnType<typeof clocks>): number {
+  const now = clocks();
+  const waited = now.wall - start.wall;
+  return Math.max(Math.min(waited, now.cpu - start.cpu), waited / MAX_SLOWDOWN);
+}
+
 function watch(sandbox: SandboxContext, busyLimit: number): NodeJS.Timeout {
-  let askedAt: number | undefined;
+  let askedAt: ReturnType<typeof clocks> | undefined;
   return setInterval(() => {
     if (process.memoryUsage.rss() > MAX_MEMORY_BYTES)
       post({ type: "stuck", reason: "it used more than 1 GB of memory" });
     else if (askedAt === undefined) {
-      askedAt = Date.now();
+      askedAt = clocks();
       sandbox.ping(() => (askedAt = undefined));
-    } else if (Date.now() - askedAt > busyLimit) {
+    } else if (busySince(askedAt) > busyLimit) {
       post({
         type: "stuck",
         reason: `it kept computing for ${formatDuration(busyLimit)}, perhaps in an endless loop`,
@@ -50,26 +66,13 @@ function watch(sandbox: SandboxContext, busyLimit: number): NodeJS.Timeout {
   }, WATCH_MS);
 }
 
-function valuesOf(scope: Json | undefined): Map<string, Json> {
-  const entries = asList(asObject(scope).values).map(asObject);
-  return new Map(entries.map((entry) => [asText(entry.key), entry.value ?? null]));
-}
-
-function changesOf(before: JsonObject, after: JsonObject): ScriptResult["changes"] {
-  return (Object.keys(SANDBOX_SCOPES) as (keyof typeof SANDBOX_SCOPES)[]).flatMap((scope) => {
-    const name = SANDBOX_SCOPES[scope];
-    if (!after[name]) return [];
-    const [old, now] = [valuesOf(before[name]), valuesOf(after[name])];
-    const keys = [...new Set([...old.keys(), ...now.keys()])];
-    return keys
-      .filter((key) => !sameJson(old.get(key), now.get(key)))
-      .map((key) => ({ scope, key, value: now.get(key) }));
-  });
-}
-
 function testOf({ name, passed, skipped, error }: Assertion): TestResult {
-  if (skipped || passed) return { name: String(name), outcome: skipped ? "skipped" : "passed" };
-  return { name: String(name), outcome: "failed", message: error?.message };
+  if (skipped || passed) return { name: wordsFor(name), outcome: skipped ? "skipped" : "passed" };
+  return {
+    name: wordsFor(name),
+    outcome: "failed",
+    message: error ? wordsFor(error.message ?? error) : undefined,
+  };
 }
 
 function run(sandbox: SandboxContext, task: ScriptTask): void {
@@ -108,8 +111,9 @@ function run(sandbox: SandboxContext, task: ScriptTask): void {
   for (const [event, listener] of Object.entries(listeners)) sandbox.on(event, listener);
 
   const watcher = watch(sandbox, task.busyLimit);
-  const event = { listen: task.listen, script: { exec: withLineReporting(task.source) } };
-  const { context, cursor, legacy } = task;
+  const event = { listen: task.listen, script: { exec: BIGINT_AS_TEXT + withLineReporting(task.source) } };
+  const { cursor, legacy } = task;
+  const context = withOriginals(task.context);
   // These need Postman's cloud; left on, a call to one would wait for ever.
   const disabledAPIs = ["vault", "datasets", "execution.runRequest"];
   sandbox.execute(event, { id, context, cursor, legacy, disabledAPIs }, (error, execution = {}) => {
@@ -118,9 +122,16 @@ function run(sandbox: SandboxContext, task: ScriptTask): void {
     if (error) result.error ??= explainError(error, task.source);
     const returned = asObject(execution.return);
     if ("nextRequest" in returned)
-      result.nextRequest = returned.nextRequest == null ? null : asText(returned.nextRequest);
-    result.changes = changesOf(context, execution);
-    if (task.listen === "prerequest" && execution.request) result.request = asObject(execution.request);
+      result.nextRequest = returned.nextRequest == null ? null : wordsFor(returned.nextRequest);
+    result.changes = changesOf(task.context, execution, (text) => result.logs.push({ level: "warn", text }));
+    if (task.listen === "prerequest" && execution.request) {
+      const { value, wasCut } = withoutCycles(execution.request);
+      if (wasCut)
+        result.error ??= {
+          message: "pm.request holds a cycle, so the changes to it are left out. Give it plain values.",
+        };
+      else result.request = asObject(value);
+    }
     post({ type: "result", result });
   });
 }
@@ -130,9 +141,14 @@ const booted = new Promise<SandboxContext>((resolve, reject) => {
     error ? reject(error) : resolve(sandbox),
   );
 });
-void booted.then((sandbox) =>
-  sandbox.on("error", () => post({ type: "stuck", reason: "it ran out of memory or crashed" })),
-);
+function onCrash(error: unknown): void {
+  const isMemory = systemCode(error) === "ERR_WORKER_OUT_OF_MEMORY";
+  const reason = isMemory
+    ? "it ran out of memory"
+    : `the sandbox could not pass on what it left (${messageOf(error)})`;
+  post({ type: "stuck", reason });
+}
+void booted.then((sandbox) => sandbox.on("error", onCrash));
 
 process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));
 process.on("message", async (message: ToSandbox) => {
