@@ -153,6 +153,12 @@ test("a stream that the server cancels is no whole response", async () => {
   expect(bodyOf(await sendHttp2(url))).toContain("(CANCEL)");
 });
 
+test("a request that HTTP/2 cannot carry fails alone", async () => {
+  const { url } = await start();
+  expect(bodyOf(await sendHttp2(`${url}\nX: ${"x".repeat(2 ** 20)}`))).toContain("too large for HTTP/2");
+  expect(bodyOf(await sendHttp2(url))).toBe("ok");
+});
+
 test("a cancel closes the stream", async () => {
   const controller = new AbortController();
   let closed;

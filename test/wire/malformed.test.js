@@ -142,3 +142,25 @@ test("where the packets end makes no difference to a head", () => {
     }),
   );
 });
+
+test("any mix of sound and loose chunks, cut anywhere, gives the same body", async () => {
+  const chunk = fc.tuple(
+    fc.string({ unit: fc.constantFrom("a", "0", "\r", "\n"), minLength: 1, maxLength: 20 }),
+    fc.constantFrom("\r\n", "\n", " ;x\r\n"),
+    fc.constantFrom("\r\n", "\n"),
+  );
+  await fc.assert(
+    fc.asyncProperty(
+      fc.array(chunk, { maxLength: 5 }),
+      fc.integer({ min: 2, max: 90 }),
+      async (chunks, size) => {
+        const framed = chunks.map(
+          ([text, afterSize, afterText]) => text.length.toString(16) + afterSize + text + afterText,
+        );
+        const url = await serveBytes(`${OK}${CHUNKED}\r\n${framed.join("")}0\r\n\r\n`, size);
+        expect(bodyOf(await send(url))).toBe(chunks.map(([text]) => text).join(""));
+      },
+    ),
+    { numRuns: 100 },
+  );
+});

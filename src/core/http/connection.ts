@@ -115,7 +115,7 @@ export class Connection {
   }
 
   close(): void {
-    this.#channel?.close();
-    this.#closed.abort();
+    if (this.#channel) this.#channel.close();
+    else this.#closed.abort();
   }
 }

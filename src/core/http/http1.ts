@@ -65,5 +65,6 @@ export class Http1Channel implements Channel {
 
   close(): void {
     this.#client.destroy().catch(() => {});
+    this.socket.destroy();
   }
 }

@@ -2,7 +2,7 @@
 // for a whole one, and lets a header that Node refuses end the process.
 import { type ClientHttp2Session, type ClientHttp2Stream, connect, constants } from "node:http2";
 import type { Socket } from "node:net";
-import { systemCode } from "../common/errors";
+import { PerseusError, systemCode } from "../common/errors";
 import { type Channel, closedUnused, type Receiver, ServerFault, type WireRequest } from "./channel";
 import { type Notify, readable } from "./head";
 import { type Header, MAX_HEADER_BYTES } from "./message";
@@ -83,6 +83,13 @@ export class Http2Channel implements Channel {
 
   #open(request: WireRequest, notify: Notify): ClientHttp2Stream {
     const fields = fieldsOf(request, notify);
+    if (
+      request.headers.reduce((sum, { name, value }) => sum + name.length + value.length, 0) > MAX_HEADER_BYTES
+    )
+      throw new PerseusError(
+        "request",
+        `The headers are too large for HTTP/2. Shorten them, or set protocolVersion=http1 in [Settings].`,
+      );
     for (;;) {
       const headers = [...fields].map(([name, values]) => [name, values.length > 1 ? values : values[0]]);
       try {
@@ -162,5 +169,7 @@ export class Http2Channel implements Channel {
   close(): void {
     clearTimeout(this.#idle);
     this.#session.destroy();
+    // Node crashes if the socket goes in the same turn as a session that still has to write.
+    setImmediate(() => this.socket.destroy());
   }
 }

@@ -6,6 +6,8 @@ import { cited, framingOf, listedIn, type Notify, parseHeaders, parseStatusLine 
 import { findHeader, type Head, type Header, MAX_HEADER_BYTES } from "./message";
 
 const LF = 0x0a;
+const CR = 0x0d;
+const MAX_SIZE_DIGITS = 12;
 /** Browsers skip as much before a status line, such as a byte order mark. */
 const MAX_JUNK_BYTES = 4;
 const CHUNK_SIZE = /^[ \t]*([\da-f]+)(?![\da-z])/i;
@@ -14,6 +16,16 @@ const CHECK_SERVER = "Mend the server, or a proxy on the way";
 const POISON = "\0\0\r\n";
 
 type Step = "status" | "headers" | "counted" | "size" | "chunk" | "chunk end" | "trailers" | "done" | "open";
+
+function isCrlf(bytes: Buffer, at: number): boolean {
+  return bytes[at] === CR && bytes[at + 1] === LF;
+}
+
+function hexValue(byte = 0): number {
+  if (byte >= 0x30 && byte <= 0x39) return byte - 0x30;
+  const lower = byte | 0x20;
+  return lower >= 0x61 && lower <= 0x66 ? lower - 0x61 + 10 : -1;
+}
 
 /** Mends one response. */
 export class Mender {
@@ -46,13 +58,10 @@ export class Mender {
   }
 
   #advance(bytes: Buffer, at: number): number {
-    if (this.#step === "counted" || this.#step === "chunk") {
-      const data = bytes.subarray(at, at + this.#remaining);
-      this.#remaining -= data.length;
-      if (this.#step === "counted") this.#output.push(data);
-      else this.#output.push(`${data.length.toString(16)}\r\n`, data, "\r\n");
-      if (this.#remaining === 0) this.#step = this.#step === "counted" ? "done" : "chunk end";
-      return at + data.length;
+    const end = this.#line === "" ? this.#skipSound(bytes, at) : at;
+    if (end > at) {
+      this.#output.push(bytes.subarray(at, end));
+      return end;
     }
     if (this.#step === "open") this.#output.push(bytes.subarray(at));
     else if (this.#step === "done") this.#dropExcess(bytes.subarray(at));
@@ -60,8 +69,32 @@ export class Mender {
     return bytes.length;
   }
 
+  /** Goes through body bytes and chunk framing that need no mending. Returns where they end. */
+  #skipSound(bytes: Buffer, start: number): number {
+    for (let at = start; ; ) {
+      if (this.#step === "counted" || this.#step === "chunk") {
+        const length = Math.min(this.#remaining, bytes.length - at);
+        this.#remaining -= length;
+        at += length;
+        if (this.#remaining > 0) return at;
+        this.#step = this.#step === "counted" ? "done" : "chunk end";
+      } else if (this.#step === "chunk end" && isCrlf(bytes, at)) {
+        this.#step = "size";
+        at += 2;
+      } else if (this.#step === "size") {
+        let [end, size] = [at, 0];
+        for (; end < at + MAX_SIZE_DIGITS && hexValue(bytes[end]) >= 0; end++)
+          size = size * 16 + hexValue(bytes[end]);
+        if (size === 0 || !isCrlf(bytes, end)) return at;
+        this.#step = "chunk";
+        this.#remaining = size;
+        at = end + 2;
+      } else return at;
+    }
+  }
+
   #dropExcess(excess: Buffer): void {
-    if (excess.every((byte) => byte === LF || byte === 0x0d)) return;
+    if (excess.every((byte) => byte === LF || byte === CR)) return;
     this.notify("The server sent more than the response's length allows. The rest is left out.");
     this.#output.push(POISON);
   }
@@ -96,7 +129,8 @@ export class Mender {
     if (this.#step === "status") this.#onStatusLine(line);
     else if (this.#step === "size") this.#onChunkSize(line);
     else if (this.#step === "chunk end") {
-      if (line === "") this.#step = "size";
+      this.#step = "size";
+      if (line === "") this.#output.push("\r\n");
       else this.#refuse(`sent a chunk that is longer than its size says. ${CHECK_SERVER}`);
     } else if (line !== "") this.#lines.push(line);
     else if (this.#step === "headers") this.#onHead(false);
@@ -158,7 +192,9 @@ export class Mender {
   #onChunkSize(line: string): void {
     this.#lineBytes = 0;
     this.#remaining = Number.parseInt(CHUNK_SIZE.exec(line)?.[1] ?? "", 16);
-    if (Number.isSafeInteger(this.#remaining)) this.#step = this.#remaining > 0 ? "chunk" : "trailers";
+    this.#step = this.#remaining === 0 ? "trailers" : "chunk";
+    if (this.#remaining === 0) return;
+    if (Number.isSafeInteger(this.#remaining)) this.#output.push(`${this.#remaining.toString(16)}\r\n`);
     else
       this.#refuse(
         `says that the body is chunked, but sent ${cited(line)} for a chunk's size. ${CHECK_SERVER}`,
