@@ -64,31 +64,60 @@ function M.show(title, page, at_cursor)
   return buf, close
 end
 
+---A window that takes no keys, as high as its wrapped lines.
+---@param lines string[]
+---@param placing table
+---@return integer win
+local function show_passive(lines, placing)
+  local buf = pages.create()
+  pages.put(buf, pages.of(lines))
+  local look = vim.tbl_extend("force", { height = 1, style = "minimal", focusable = false }, placing)
+  local win = vim.api.nvim_open_win(buf, false, look)
+  require("perseus.ui.window").set_options(win, { wrap = true, linebreak = true, winbar = "" })
+  vim.api.nvim_win_set_height(win, math.min(vim.api.nvim_win_text_height(win, {}).all, 12))
+  return win
+end
+
 ---Shows lines at the cursor until it moves.
 ---@param lines string[]
 function M.peek(lines)
-  local buf = pages.create()
-  pages.put(buf, pages.of(lines))
   local width = math.max(math.min(widest(lines), vim.o.columns - 4), 1)
-  local look = {
-    relative = "cursor",
-    row = 1,
-    col = 0,
-    width = width,
-    height = 1,
-    style = "minimal",
-    border = "rounded",
-    focusable = false,
-  }
-  local win = vim.api.nvim_open_win(buf, false, look)
-  require("perseus.ui.window").set_options(win, { wrap = true, winbar = "" })
-  vim.api.nvim_win_set_height(win, math.min(vim.api.nvim_win_text_height(win, {}).all, 12))
+  local win =
+    show_passive(lines, { relative = "cursor", row = 1, col = 0, width = width, border = "rounded" })
   vim.api.nvim_create_autocmd({ "CursorMoved", "InsertEnter", "BufLeave", "CmdlineEnter" }, {
     once = true,
     callback = function()
       pcall(vim.api.nvim_win_close, win, true)
     end,
   })
+end
+
+local remark_keys = vim.api.nvim_create_namespace("perseus.remark")
+local remark_win = -1
+
+---Shows a long message over the bottom of the screen, until the next key.
+---@param text string
+---@param group? string
+function M.remark(text, group)
+  pcall(vim.api.nvim_win_close, remark_win, true)
+  local placing = {
+    relative = "editor",
+    anchor = "SW",
+    row = vim.o.lines,
+    col = 0,
+    width = vim.o.columns,
+    border = "none",
+    zindex = 210,
+  }
+  local win = show_passive({ text }, placing)
+  remark_win = win
+  require("perseus.ui.window").set_options(win, { winhighlight = "NormalFloat:" .. (group or "MsgArea") })
+  vim.on_key(function()
+    vim.on_key(nil, remark_keys)
+    vim.schedule(function()
+      pcall(vim.api.nvim_win_close, win, true)
+    end)
+  end, remark_keys)
 end
 
 return M

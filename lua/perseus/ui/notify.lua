@@ -1,10 +1,29 @@
 local M = {}
 
+local GROUPS = { [vim.log.levels.WARN] = "WarningMsg", [vim.log.levels.ERROR] = "ErrorMsg" }
+
+---Neovim's own notifier asks for Enter after a message that is wider than the message area.
+---@param text string
+---@return boolean
+local function needs_enter(text)
+  local source = type(vim.notify) == "function" and debug.getinfo(vim.notify, "S").source or ""
+  -- From 0.12 on, Neovim's own Lua is built in without its names.
+  local is_builtin = source:find("vim/_") ~= nil or source:find("^=?%?$") ~= nil
+  return is_builtin and #vim.api.nvim_list_uis() > 0 and vim.api.nvim_strwidth(text) > vim.v.echospace
+end
+
 ---@param level integer
 ---@return fun(message: string)
 local function at(level)
   return function(message)
-    vim.notify("Perseus: " .. tostring(message):gsub("%c+", " "), level)
+    local text = "Perseus: " .. tostring(message):gsub("%c+", " ")
+    if not needs_enter(text) then
+      return vim.notify(text, level)
+    end
+    -- For :messages. A redraw in the same command line spares the Enter.
+    vim.g.perseus_message = text
+    vim.cmd("echomsg g:perseus_message | redraw | echo '' | unlet g:perseus_message")
+    require("perseus.ui.float").remark(text, GROUPS[level])
   end
 end
 
