@@ -4,6 +4,7 @@ import { readCollection } from "../core/collection/tree";
 import { PerseusError } from "../core/common/errors";
 import { readAsBuffer } from "../core/files/text-file";
 import { isHttpFile, readHttpJobs } from "../core/http-file/read";
+import { withMultipartLineEnds } from "../core/request/line-ends";
 import type { Row } from "../core/request/model";
 import { jobsUnder } from "../core/run/jobs";
 import type { Job } from "../core/send/resolve";
@@ -36,7 +37,7 @@ function readRequestFile(path: string, folders: string[]): Job[] {
       {
         name: basename(path),
         trail: [],
-        request: parseStrictly(text).request,
+        request: withMultipartLineEnds(parseStrictly(text).request),
         inheritance: NO_INHERITANCE,
         folders,
       },

@@ -1,7 +1,8 @@
 import { randomBytes } from "node:crypto";
 import stripJsonComments from "strip-json-comments";
+import { misdescribedBody, misdescribes } from "../request/content-type";
 import { type Body, enabled } from "../request/model";
-import { headerParameter, modeOf } from "../request/modes";
+import { headerParameter, mediaType, modeOf } from "../request/modes";
 import { fileSegment, type Payload } from "./payload";
 
 export interface Encoded {
@@ -23,6 +24,14 @@ function bodyText(body: Extract<Body, { kind: "text" | "graphql" }>): string {
   return variables.trim() === "" ? head : `${head.slice(0, -1)},"variables":${variables}}`;
 }
 
+/** Only a multipart type has a boundary. One that it names already stays. */
+function withBoundary(contentType: string | undefined, boundary: string | undefined): string | undefined {
+  const lacksOne =
+    mediaType(contentType ?? "").startsWith("multipart/") && !headerParameter(contentType ?? "", "boundary");
+  if (!lacksOne || !boundary) return contentType;
+  return `${contentType?.replace(/;\s*(boundary=("")?\s*)?$/i, "")}; boundary=${boundary}`;
+}
+
 /** Encodes a body whose variables are already substituted. The mode alone picks the encoding. */
 export async function encodeBody(
   body: Body,
@@ -31,10 +40,19 @@ export async function encodeBody(
   notices: string[],
 ): Promise<Encoded> {
   const contentType = userType ?? modeOf(body).contentType;
+  const isMisdescribed = userType !== undefined && misdescribes(userType, body);
+  const rows = body.kind === "form" ? body.rows : body.kind === "multipart" ? body.parts : [];
+  if (isMisdescribed && enabled(rows).length === 0) return { payload: [], contentType };
+  if (isMisdescribed) notices.push(misdescribedBody(body));
   switch (body.kind) {
     case "text":
-    case "graphql":
-      return { payload: [Buffer.from(bodyText(body))], contentType };
+    case "graphql": {
+      const text = bodyText(body);
+      return {
+        payload: [Buffer.from(text)],
+        contentType: withBoundary(contentType, /^--([\w'+.-]+)\r?\n/.exec(text)?.[1]),
+      };
+    }
     case "form": {
       const pairs = enabled(body.rows).map(({ key, value }): [string, string] => [key, value]);
       return { payload: [Buffer.from(new URLSearchParams(pairs).toString())], contentType };
@@ -48,10 +66,9 @@ export async function encodeBody(
       const { encodeMultipart } = await import("./multipart");
       const given = headerParameter(contentType ?? "", "boundary");
       const boundary = given || `----perseus${randomBytes(12).toString("hex")}`;
-      const withoutBoundary = contentType?.replace(/;\s*(boundary=("")?\s*)?$/i, "");
       return {
         payload: encodeMultipart(enabled(body.parts), folders, boundary, notices),
-        contentType: given ? contentType : `${withoutBoundary}; boundary=${boundary}`,
+        contentType: withBoundary(contentType, boundary),
       };
     }
   }

@@ -4,6 +4,7 @@ import { memoized } from "../common/memo";
 import { positionAt } from "../common/text";
 import { type JsonFile, readJsonFile } from "../json/file";
 import { asList, asObject, asText, isObject, type Json, type JsonObject, revise } from "../json/value";
+import { omittedHeadersOf } from "../postman/content-type";
 import { keepBodyFlag, type Surroundings } from "../postman/item";
 
 /** The collection itself, a folder or a request. */
@@ -85,9 +86,11 @@ export function requestsUnder(node: TreeNode): TreeNode[] {
 }
 
 export function surroundingsOf({ root }: Collection, parent: TreeNode | undefined): Surroundings {
-  const flags = parent ? lineage(parent).map(({ value }) => keepBodyFlag(value)) : [];
+  const nearest = (read: (value: JsonObject) => Json | undefined): Json | undefined =>
+    (parent ? lineage(parent) : []).map(({ value }) => read(value)).findLast((found) => found !== undefined);
   return {
-    inheritsKeepBody: Boolean(flags.findLast((flag) => flag !== undefined)),
+    inheritsKeepBody: Boolean(nearest(keepBodyFlag)),
+    omittedHeaders: asObject(nearest(omittedHeadersOf)),
     isVersion20: asText(asObject(root.value.info).schema).includes("v2.0"),
   };
 }

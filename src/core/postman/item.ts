@@ -4,6 +4,7 @@ import { type Group, headerValue, type Request, type Shelf } from "../request/mo
 import { normalMethod } from "../syntax/request-line";
 import { readAuth, writeAuth } from "./auth";
 import { readBody, writeBody } from "./body";
+import { showContentType, storeContentType } from "./content-type";
 import { readHeaders, writeHeaders } from "./headers";
 import { readDescription, readVariables, variableRows, writeDescription, writeFlag, writeRows } from "./rows";
 import { readSettings, writeSettings } from "./settings";
@@ -17,6 +18,8 @@ const KEEP_BODY = "disableBodyPruning";
 export interface Surroundings {
   inheritsKeepBody: boolean;
   isVersion20: boolean;
+  /** The `disabledSystemHeaders` that it inherits. Absent outside a collection, where headers stay as they are. */
+  omittedHeaders?: JsonObject;
 }
 
 export const STANDALONE: Surroundings = { inheritsKeepBody: false, isVersion20: false };
@@ -49,6 +52,14 @@ function isPruned(item: JsonObject, method: string, around: Surroundings): boole
 }
 
 export function readItem(item: JsonObject, around: Surroundings): { request: Request; shelf: Shelf } {
+  const { request, shelf } = readFields(item, around);
+  return {
+    request: around.omittedHeaders ? showContentType(request, around.omittedHeaders) : request,
+    shelf,
+  };
+}
+
+function readFields(item: JsonObject, around: Surroundings): { request: Request; shelf: Shelf } {
   const stored = storedRequest(item);
   const method = normalMethod(asText(stored.method));
   const headers = readHeaders(stored.header);
@@ -78,13 +89,14 @@ function writeBehavior(item: JsonObject, request: Request, around: Surroundings)
 
 export function writeItem(
   original: JsonObject,
-  request: Request,
+  wanted: Request,
   shelf: Shelf,
   around: Surroundings,
 ): JsonObject {
+  const old = readFields(original, around).request;
+  const request = around.omittedHeaders ? storeContentType(wanted, old, around.omittedHeaders) : wanted;
   let item = writeBehavior(original, request, around);
   const stored = storedRequest(item);
-  const old = readItem(original, around).request;
 
   let body = writeBody(stored.body, request.body, shelf, headerValue(request.headers, "content-type"));
   if (request.body && (isObject(body) || request.body.disabled)) {

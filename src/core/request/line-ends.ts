@@ -1,5 +1,6 @@
 import { align } from "../common/lists";
-import type { Body } from "./model";
+import { type Body, headerValue, type Request } from "./model";
+import { mediaType } from "./modes";
 
 /** Stored text as a buffer shows it. A lone surrogate cannot reach Neovim. */
 export function hideLineEnds(text: string): string {
@@ -38,4 +39,13 @@ export function bodyFromBuffer(body: Body, stored: readonly Body[]): Body {
     stored.find((candidate) => candidate.kind === body.kind),
     restoreLineEnds,
   );
+}
+
+/** A buffer cannot show CRLF, which a multipart body that is written by hand needs. */
+export function withMultipartLineEnds(request: Request, endsWithOne = true): Request {
+  const { body, headers } = request;
+  const isMultipart = mediaType(headerValue(headers, "content-type") ?? "").startsWith("multipart/");
+  if (!isMultipart || body?.kind !== "text" || !/^--\S/m.test(body.text)) return request;
+  const text = endsWithOne ? body.text.replace(/--$/, "--\n") : body.text;
+  return { ...request, body: { ...body, text: text.replace(/\r?\n/g, "\r\n") } };
 }

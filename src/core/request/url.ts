@@ -2,6 +2,9 @@ import { unescape as percentDecode } from "node:querystring";
 import { splitOnce } from "../common/text";
 import { enabled, type QueryRow, type Row, row } from "./model";
 
+/** A key such as `{{qs}}`, which may stand for whole rows of a query or form. */
+export const ONLY_VARIABLES = /^(?:\{\{(?:[^{}]|\{\{[^{}]*\}\})*\}\})+$/;
+
 /** Blanks out `{{variables}}`, whose names may hold URL punctuation, keeping every offset. */
 function hideVariables(text: string): string {
   return text.replace(/\{\{[^{}]*\}\}/g, (variable) => "_".repeat(variable.length));
@@ -105,4 +108,18 @@ export function joinUrl({ protocol, auth, host, port, path, hash }: UrlParts): s
     affix("/", path?.join("/")),
     affix("#", hash),
   ].join("");
+}
+
+/** As in Postman, a path variable starts a segment, and its name runs to the next dot or slash. */
+export const PATH_VARIABLE = /(?<=\/):([^./]+)/g;
+
+/** What to do if the URL has `:name` in a place where it is not filled in. */
+export function misplacedPathVariable(url: string, name: string): string | undefined {
+  const path = url.replace(/^([^/]*:\/\/)?[^/]*|[?#].*/gs, "");
+  const rest = path.replace(PATH_VARIABLE, (typed, found: string) => (found === name ? "" : typed));
+  const isMisplaced =
+    name !== "" && rest.split(`:${name}`).some((after, i) => i > 0 && !/^[\w-]/.test(after));
+  return isMisplaced
+    ? `:${name} is filled in only as a whole segment, as in /:${name}/. Write {{${name}}} there and define that variable, or move the rest of the segment into the row.`
+    : undefined;
 }

@@ -155,7 +155,8 @@ class Parser {
   #rowSyntax(): RowSyntax {
     if (this.#section === "headers") return "header";
     if (this.#section === "query") return "query";
-    return this.#request.body?.kind === "multipart" ? "part" : "pair";
+    const kind = this.#request.body?.kind;
+    return kind === "multipart" ? "part" : kind === "form" ? "field" : "pair";
   }
 
   #readRowOrBody(line: string, start: number): void {

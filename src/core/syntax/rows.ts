@@ -1,10 +1,11 @@
 // One row of text, both ways. Reading and writing stand together because they must agree.
 import { cleanPastedPath } from "../files/upload-path";
 import type { Part, QueryRow, Row } from "../request/model";
+import { ONLY_VARIABLES } from "../request/url";
 import type { Range } from "./outline";
 import { LineError, quoteIfNeeded, readQuoted, skipBlanks } from "./quoting";
 
-export type RowSyntax = "header" | "pair" | "query" | "part";
+export type RowSyntax = "header" | "pair" | "field" | "query" | "part";
 
 export interface ReadRow extends Pick<Part, "key" | "file" | "contentType" | "filename"> {
   value: string | null;
@@ -70,7 +71,8 @@ export function readRow(line: string, start: number, syntax: RowSyntax): ReadRow
     filename: "",
   };
   const separator = skipBlanks(line, key.end);
-  if (syntax === "query" && separator === line.length) {
+  const mayStandAlone = syntax === "query" || (syntax === "field" && ONLY_VARIABLES.test(key.text));
+  if (mayStandAlone && separator === line.length) {
     return { ...base, value: null, valueRange: { from: key.end, to: key.end } };
   }
   if (line[separator] !== (syntax === "header" ? ":" : "=")) return undefined;

@@ -4,7 +4,7 @@ import { fingerprint } from "../common/text";
 import type { JsonObject } from "../json/value";
 import { readGroup, readItem, writeGroup, writeItem } from "../postman/item";
 import { readScript, writeScript } from "../postman/scripts";
-import { bodyForBuffer, bodyFromBuffer } from "../request/line-ends";
+import { bodyForBuffer, bodyFromBuffer, withMultipartLineEnds } from "../request/line-ends";
 import type { Body, Request, Shelf } from "../request/model";
 import { parseStrictly } from "../syntax/parse";
 import { renderGroup, renderRequest } from "../syntax/render";
@@ -26,7 +26,10 @@ export function storedBodies(collection: Collection, node: TreeNode): Body[] {
 
 /** A request from a buffer, with what the buffer hides put back. */
 export function withHiddenParts(request: Request, stored: readonly Body[]): Request {
-  return { ...request, body: request.body && bodyFromBuffer(request.body, stored) };
+  const restored = { ...request, body: request.body && bodyFromBuffer(request.body, stored) };
+  // Stored parts keep their line ends, which are what Postman sends.
+  const hasStoredParts = stored.some((body) => body.kind === "text" && /^--\S/m.test(body.text));
+  return hasStoredParts ? restored : withMultipartLineEnds(restored, false);
 }
 
 export function facetText(collection: Collection, node: TreeNode, facet: Facet): string {
