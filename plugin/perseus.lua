@@ -34,6 +34,18 @@ vim.api.nvim_create_autocmd({ "BufReadPost", "BufNewFile", "BufFilePost" }, {
   end,
 })
 
+-- What the user typed is trusted, and is told from the file for as long as that stays as it was read.
+vim.api.nvim_create_autocmd({ "BufReadPost", "BufWritePost" }, {
+  group = group,
+  pattern = { "*.perseus", "*.http", "*.rest" },
+  callback = function(event)
+    if event.match == vim.api.nvim_buf_get_name(event.buf) then
+      vim.b[event.buf].perseus_read = require("perseus.stamp").of(event.match)
+    end
+  end,
+})
+vim.api.nvim_create_autocmd("StdinReadPost", { group = group, command = "let b:perseus_read = 'stdin'" })
+
 vim.api.nvim_create_autocmd("BufReadCmd", {
   group = group,
   pattern = "perseus://*",

@@ -93,6 +93,32 @@ function M.fill(buf, text)
   options.modified, options.readonly = false, was_readonly
 end
 
+---The name of a buffer whose text came from another plugin, or from a pipe.
+---@param buf integer
+---@return string?
+local function foreign_name(buf)
+  local name = vim.api.nvim_buf_get_name(buf)
+  local is_foreign = name:match("^%a[%w+.-]+://")
+    or name:match("file::")
+    or name:match("%.[gx]z$")
+    or vim.bo[buf].buftype ~= ""
+    or vim.b[buf].perseus_read == "stdin"
+  return is_foreign
+      and not M.is_virtual(buf)
+      and M.holds_request(buf)
+      and (name ~= "" and name or "A piped request")
+    or nil
+end
+
+---Whether comparing the buffer with its file would take for typed what was not.
+---@param buf integer
+---@return boolean
+local function is_untyped(buf)
+  local read = vim.b[buf].perseus_read
+  return not vim.bo[buf].modified
+    or read ~= nil and read ~= require("perseus.stamp").of(vim.api.nvim_buf_get_name(buf))
+end
+
 ---Which project and file a call is about.
 ---@param buf integer
 ---@param extra? table
@@ -106,7 +132,8 @@ function M.origin(buf, extra)
     ref = document and document.ref,
     path = tree and tree.file or is_file and name or nil,
     http = M.is_http(buf) or nil,
-    pristine = is_file and not vim.bo[buf].modified or nil,
+    untyped = is_file and is_untyped(buf) or nil,
+    foreign = foreign_name(buf),
   }, extra or {})
 end
 

@@ -10,6 +10,7 @@ export const RUN_FLAGS = {
   globals: { ...text, short: "g" },
   "env-var": texts,
   "global-var": texts,
+  "no-dotenv": toggle,
   folder: texts,
   "iteration-data": { ...text, short: "d" },
   "iteration-count": { ...text, short: "n" },

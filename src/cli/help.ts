@@ -9,6 +9,7 @@ Flags of run, named as in newman:
   -g, --globals FILE              a Postman globals file
       --env-var KEY=VALUE         set an environment variable; may be repeated
       --global-var KEY=VALUE      set a global variable; may be repeated
+      --no-dotenv                 do not read the project's .env (not in newman)
       --folder NAME               run only this folder or request; may be repeated
   -d, --iteration-data FILE       CSV or JSON, with one record for each iteration
   -n, --iteration-count N         how many times to run

@@ -5,6 +5,7 @@ import { fileError, PerseusError } from "../core/common/errors";
 import { projectRoot } from "../core/files/project";
 import { discardBody } from "../core/response/body";
 import { runJobs, Tally } from "../core/run/runner";
+import { concealForKeeping } from "../core/send/conceal";
 import { warmUpSandbox } from "../core/workspace/warm-up";
 import { scopeText } from "./export";
 import { type Flags, readRunArguments, wholeNumber, wrongUse } from "./flags";
@@ -83,7 +84,8 @@ export async function run(args: string[]): Promise<number> {
   const startedAt = Date.now();
   for await (const outcome of runJobs(plan, session, interrupt.signal)) {
     tally.add(outcome.exchange);
-    for (const reporter of reporters) reporter.add(outcome);
+    const reported = { ...outcome, exchange: concealForKeeping(outcome.exchange) };
+    for (const reporter of reporters) reporter.add(reported);
     discardBody(outcome.exchange.response?.body);
   }
   const ms = Date.now() - startedAt;

@@ -11,7 +11,8 @@ import { isHttpFile } from "../core/http-file/read";
 import type { Row } from "../core/request/model";
 import type { Session } from "../core/send/session";
 import { spoolFolderIn } from "../core/state/spool";
-import { define, emptyScopes, type Variable } from "../core/variables/scopes";
+import { define, emptyScopes, type Scopes } from "../core/variables/scopes";
+import { isSecretName } from "../core/variables/secrets";
 import { type EnvironmentRef, loadDotenv, loadEnvironment } from "../core/variables/sources";
 import { type Flags, wholeNumber, wrongUse } from "./flags";
 
@@ -34,11 +35,12 @@ function optionsOf(flags: Flags): Options {
   };
 }
 
-function setFromFlag(scope: Map<string, Variable>, flags: Flags, name: "env-var" | "global-var"): void {
+function setFromFlag(scopes: Scopes, flags: Flags, name: "env-var" | "global-var"): void {
+  const scope = name === "env-var" ? scopes.environment : scopes.globals;
   for (const pair of flags[name] ?? []) {
     const [key, value] = splitOnce(pair, "=");
     if (value === undefined) throw wrongUse(`--${name} takes KEY=VALUE.`);
-    scope.set(key, { value, origin: `--${name}`, secret: scope.get(key)?.secret });
+    scope.set(key, { value, origin: `--${name}`, secret: isSecretName(scopes, key), isForced: true });
   }
 }
 
@@ -57,12 +59,12 @@ export async function openSession(
 ): Promise<Session> {
   const scopes = emptyScopes();
   const environment = environmentOf(flags.environment, file, root);
-  if (flags.globals) loadEnvironment(scopes.globals, { path: resolve(flags.globals) }, "globals");
+  if (flags.globals) loadEnvironment(scopes.globals, { path: resolve(flags.globals) }, { label: "globals" });
   define(scopes.collection, variables, "the collection");
   const environmentName = environment && loadEnvironment(scopes.environment, environment);
-  await loadDotenv(scopes, root);
-  setFromFlag(scopes.globals, flags, "global-var");
-  setFromFlag(scopes.environment, flags, "env-var");
+  if (!flags["no-dotenv"]) await loadDotenv(scopes, root);
+  setFromFlag(scopes, flags, "global-var");
+  setFromFlag(scopes, flags, "env-var");
   const tokens = new Map<string, Token | undefined>();
   return {
     options: optionsOf(flags),

@@ -21,7 +21,8 @@ export const origin = {
   ref: z.optional(ref),
   path: z.optional(z.string()),
   http: z.optional(z.boolean()),
-  pristine: z.optional(z.boolean()),
+  untyped: z.optional(z.boolean()),
+  foreign: z.optional(z.string()),
 };
 
 /** An origin, or the explorer's item at `uri`. */

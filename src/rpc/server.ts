@@ -65,10 +65,10 @@ export class Server {
       signal: controller.signal,
       emit: (event) => send({ event }),
       openBrowser: (url) => send({ browse: url }),
-      ask: (prompt, choices) =>
+      ask: (prompt, choices, review) =>
         new Promise((resolve) => {
           this.#questions.set(id, resolve);
-          send({ question: { prompt, choices } });
+          send({ question: { prompt, choices, review } });
         }),
     };
     try {

@@ -10,6 +10,7 @@ vim.opt.fillchars = { eob = " ", stl = "─", stlnc = "─" }
 vim.opt.shortmess:append("IF")
 vim.diagnostic.config({ virtual_text = false })
 
+local notify = vim.notify
 vim.notify = function(message)
   vim.rpcnotify(vim.g.driver, "message", message)
 end
@@ -23,7 +24,7 @@ vim.api.nvim_create_autocmd("User", {
 vim.api.nvim_create_autocmd("VimEnter", { command = "call rpcnotify(g:driver, 'started')" })
 
 local prompts = {}
-_G.Prompts, _G.BuiltinUi = prompts, { select = vim.ui.select, input = vim.ui.input }
+_G.Prompts, _G.BuiltinUi = prompts, { select = vim.ui.select, input = vim.ui.input, notify = notify }
 
 vim.ui.select = function(items, options, on_choice)
   table.insert(prompts, { options = options, items = items, on_choice = on_choice })

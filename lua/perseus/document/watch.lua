@@ -37,8 +37,7 @@ local function check(file, watcher, stat)
   local is_used = vim.iter(pairs(buffer.all())):any(function(_, state)
     return (state.document or state.tree or {}).file == file
   end)
-  local stamp = stat and table.concat({ stat.ino, stat.size, stat.ctime.sec, stat.ctime.nsec }, ":")
-    or "missing"
+  local stamp = require("perseus.stamp").from(stat)
   if watchers[file] ~= watcher then
     return
   elseif not is_used then

@@ -26,16 +26,11 @@ local function dispatch(message)
     )
   elseif message.question then
     return vim.schedule(function()
-      local function answer(_, index)
+      require("perseus.ui.question").ask(message.question, function()
+        return pending[message.id] ~= nil
+      end, function(index)
         M.call("answer", { id = message.id, choice = index and index - 1 })
-      end
-      require("perseus.ui.prompt").select(
-        message.question.prompt,
-        message.question.choices,
-        nil,
-        answer,
-        answer
-      )
+      end)
     end)
   end
   pending[message.id] = nil

@@ -1,12 +1,9 @@
 // The parts of newman's JSON report that CI jobs read, under the same names. Bodies are left out.
 import { errorsOf, type Outcome } from "../../core/run/runner";
-import { maskHeader } from "../../core/send/exchange";
-import { maskerFor } from "../../core/variables/mask";
 import type { Reporter } from "./reporter";
 
 function executionOf({ job, iteration, exchange }: Outcome): object {
-  const { request, response, failure, scripts, totalMs, skipped, secrets } = exchange;
-  const mask = maskerFor(secrets);
+  const { request, response, failure, scripts, totalMs, skipped } = exchange;
   return {
     cursor: { iteration },
     item: { id: job.id, name: job.name },
@@ -19,7 +16,7 @@ function executionOf({ job, iteration, exchange }: Outcome): object {
     response: response && {
       code: response.status,
       status: response.statusText,
-      header: response.headers.map((header) => ({ key: header.name, value: maskHeader(header, mask).value })),
+      header: response.headers.map(({ name, value }) => ({ key: name, value })),
       responseTime: Math.round(totalMs),
       responseSize: response.body.size,
     },

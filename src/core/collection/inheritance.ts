@@ -62,6 +62,10 @@ function describe(node: TreeNode): string {
   return node.parent ? `${node.kind} "${titleOf(node)}"` : "the collection";
 }
 
+export function titleOfScript({ phase, owner }: Script): string {
+  return `The ${phase === "test" ? "test" : "pre-request"} script of ${owner}`;
+}
+
 export function scriptsOf(node: TreeNode): Script[] {
   return (["prerequest", "test"] as const).flatMap((phase) =>
     activeScripts(node.value, phase).map((source) => ({

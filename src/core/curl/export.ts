@@ -72,6 +72,7 @@ function optionArguments(settings: Settings, { target, headers }: Outgoing): str
     ...(/\/\.\.?([/?]|$)/.test(target.path) ? ["--path-as-is"] : []),
     ...(isSecure && !settings.verify_tls ? ["-k"] : []),
     ...(isSecure && settings.ca_file ? ["--cacert", settings.ca_file] : []),
+    ...(settings.proxy ? ["--proxy", settings.proxy.href] : []),
     ...(isSecure && settings.http2 ? ["--http2"] : []),
   ];
 }

@@ -1,6 +1,7 @@
 import { asText } from "../json/value";
 import { MASK, maskerFor } from "../variables/mask";
 import type { Scopes } from "../variables/scopes";
+import { tellingSecretsIn } from "../variables/secrets";
 import { substituting } from "../variables/substitute";
 import { charColumn } from "./columns";
 import { OUTER_VARIABLE } from "./lint";
@@ -21,11 +22,14 @@ export async function describeVariable(
     const value = substituter.expand(`{{${name}}}`);
     const variable = substituter.find(name);
     if (!variable) return [`${typed} is not defined.`];
-    const shown = variable.secret ? `${MASK} (secret)` : maskerFor(substituter.secrets)(value);
-    const stored = asText(variable.value);
+    const mask = maskerFor([...substituter.secrets, ...tellingSecretsIn(scopes)]);
+    const shown = variable.secret ? `${MASK} (secret)` : mask(value);
+    const stored = mask(asText(variable.value));
     const definition = !variable.secret && stored.includes("{{") ? [`Defined as ${stored}`] : [];
-    return [`${name} = ${shown}`, ...definition, `From ${variable.origin}`].flatMap((text) =>
-      text.split("\n"),
-    );
+    return [
+      `${typed.includes(name) ? name : mask(name)} = ${shown}`,
+      ...definition,
+      `From ${variable.origin}`,
+    ].flatMap((text) => text.split("\n"));
   });
 }

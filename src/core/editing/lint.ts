@@ -6,10 +6,12 @@ import { DEFAULT_OPTIONS } from "../common/options";
 import { positionAt } from "../common/text";
 import { SETTING_VALUES, settingsFor } from "../http/settings";
 import type { Fault } from "../json/parse";
+import { isContentType, misdescribedBody, misdescribes } from "../request/content-type";
 import { row } from "../request/model";
-import { mediaType, modeOf } from "../request/modes";
+import { misplacedPathVariable } from "../request/url";
 import type { Problem, RowPlace } from "../syntax/outline";
 import type { Parsed } from "../syntax/parse";
+import { maskerFor } from "../variables/mask";
 import type { Substituter } from "../variables/substitute";
 
 const MAX_VARIABLE_WARNINGS = 100;
@@ -58,7 +60,7 @@ export function checkVariables({ lines, outline, request }: Parsed, substituter:
       if (!missing) return "";
       return missing === typed
         ? `${typed} is not defined.`
-        : `${typed} needs ${missing}, which is not defined.`;
+        : `${typed} needs ${maskerFor(substituter.secrets)(missing)}, which is not defined.`;
     } catch (error) {
       return messageOf(error);
     }
@@ -81,7 +83,7 @@ export function checkVariables({ lines, outline, request }: Parsed, substituter:
 }
 
 function remarkOnRow(
-  { request: { auth, body } }: Parsed,
+  { request: { auth, body, url } }: Parsed,
   { section, name, content }: RowPlace,
 ): [Problem["severity"], string] | undefined {
   const isLiteral = content !== "" && !content.includes("{{");
@@ -104,18 +106,11 @@ function remarkOnRow(
       return ["error", messageOf(error)];
     }
   }
-  if (section === "headers" && name.toLowerCase() === "content-type" && isLiteral && body && !body.disabled) {
-    const [type, mode] = [mediaType(content), modeOf(body)];
-    const fits =
-      body.kind === "multipart"
-        ? type.startsWith("multipart/")
-        : body.kind !== "form" || type === mode.contentType;
-    if (!fits)
-      return [
-        "warning",
-        `This header is sent, but the body is encoded as ${mode.name}. Remove it to send ${mode.contentType}.`,
-      ];
-  }
+  const isType = section === "headers" && isContentType({ key: name }) && isLiteral;
+  if (isType && body && !body.disabled && misdescribes(content, body))
+    return ["warning", misdescribedBody(body)];
+  const misplaced = section === "path" && misplacedPathVariable(url, name);
+  if (misplaced) return ["warning", misplaced];
   return undefined;
 }
 

@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { existsSync, realpathSync } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { homedir } from "node:os";
-import { dirname, isAbsolute, join, relative, sep } from "node:path";
+import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { promisify } from "node:util";
 
 const MAX_WALKED_FILES = 50_000;
@@ -13,7 +13,8 @@ const UNWALKED = /^(\.(?!perseus$).*|node_modules|vendor|target|dist|build|venv|
  * if `start` is in it, else `start`. A home folder under git does not make all its files one project.
  */
 export function projectRoot(start: string, cwd = start): string {
-  const isTooWide = (folder: string): boolean => folder === homedir() || dirname(folder) === folder;
+  const home = realHome();
+  const isTooWide = (folder: string): boolean => dirname(folder) === folder || realPath(folder) === home;
   for (let folder = start; !isTooWide(folder); folder = dirname(folder)) {
     if (existsSync(join(folder, ".git")) || existsSync(join(folder, ".perseus"))) return folder;
   }
@@ -26,6 +27,17 @@ export function realPath(path: string): string {
   } catch {
     return path;
   }
+}
+
+/** `$HOME` may be a link, or end in a slash. */
+function realHome(): string {
+  return realPath(resolve(homedir()));
+}
+
+/** Whether a real path is the project's own. A root as wide as the home folder or the disk owns none of that. */
+export function belongsTo(root: string, path: string): boolean {
+  const home = realHome();
+  return isInside(root, path) && dirname(root) !== root && !(isInside(root, home) && isInside(home, path));
 }
 
 export function isInside(folder: string, path: string): boolean {

@@ -25,8 +25,12 @@ export function findHttpEnvironments(start: string, root: string): string | unde
   }
 }
 
+function privateTwin(path: string): string {
+  return join(dirname(path), PRIVATE_FILE);
+}
+
 function twins(path: string): [JsonObject, JsonObject] {
-  return [files.get(path), files.get(join(dirname(path), PRIVATE_FILE))];
+  return [files.get(path), files.get(privateTwin(path))];
 }
 
 export function httpEnvironmentNames(path: string): string[] {
@@ -47,13 +51,16 @@ export function readHttpEnvironment(path: string, name: string): Environment {
   }
   const [open, secret] = twins(path);
   const layers = [SHARED, name].flatMap((key) =>
-    [open, secret].map((file) => ({ values: asObject(file[key]), isSecret: file === secret })),
+    [open, secret].map((file) => ({
+      values: asObject(file[key]),
+      path: file === secret ? privateTwin(path) : path,
+      secret: file === secret,
+    })),
   );
   return {
     name,
-    rows: layers.flatMap(({ values }) =>
-      Object.entries(values).map(([key, value]) => row(key, asText(value))),
+    rows: layers.flatMap(({ values, ...origin }) =>
+      Object.entries(values).map(([key, value]) => ({ ...row(key, asText(value)), ...origin })),
     ),
-    secretKeys: new Set(layers.flatMap(({ values, isSecret }) => (isSecret ? Object.keys(values) : []))),
   };
 }

@@ -2,7 +2,7 @@ import { unescape as percentDecode } from "node:querystring";
 import { PerseusError } from "../common/errors";
 import { splitOnce } from "../common/text";
 import { enabled, type QueryRow, type Request } from "../request/model";
-import { queryText, splitQuery } from "../request/url";
+import { PATH_VARIABLE, queryText, splitQuery } from "../request/url";
 
 /** Where a request goes. `path` is the exact request target, query included. */
 export interface Target {
@@ -42,8 +42,7 @@ function encodeQuery(rows: readonly Pick<QueryRow, "key" | "value">[], encode = 
 
 function fillPathVariables(path: string, { pathVariables }: Pick<Request, "pathVariables">): string {
   const values = new Map(enabled(pathVariables).map(({ key, value }) => [key, value]));
-  // As in Postman, a name runs to the next dot or slash, and an empty value leaves it standing.
-  return path.replace(/(?<=\/):([^./]+)/g, (typed, name: string) => values.get(name) || typed);
+  return path.replace(PATH_VARIABLE, (typed, name: string) => values.get(name) ?? typed);
 }
 
 function parseOrigin(scheme: string, address: string): string {

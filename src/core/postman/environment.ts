@@ -4,14 +4,14 @@ import { createFile } from "../files/atomic-write";
 import type { JsonFile } from "../json/file";
 import { asList, asObject, asText, isObject, type Json, type JsonObject, revise } from "../json/value";
 import type { Row } from "../request/model";
-import { readRows, readVariables, type TypedRow, variableRows, writeRows } from "./rows";
+import { readVariables, type TypedRow, variableRows, writeRows } from "./rows";
 
 const codec = variableRows("environment");
 
 export interface Environment {
   name: string;
-  rows: TypedRow[];
-  secretKeys: Set<string>;
+  /** `path` names the file of a row where the environment has several. */
+  rows: (TypedRow & { path?: string })[];
 }
 
 /** Postman's API wraps the environment in one more object. */
@@ -29,11 +29,9 @@ function unwrap({ path, value }: JsonFile): { wrapper?: string; stored: JsonObje
 
 export function readEnvironment(file: JsonFile): Environment {
   const { stored } = unwrap(file);
-  const secrets = asList(stored.values).filter((entry) => asObject(entry).type === "secret");
   return {
     name: asText(stored.name) || basename(file.path).replace(/(\.postman_environment)?\.json$/i, ""),
     rows: readVariables(stored.values, "environment"),
-    secretKeys: new Set(readRows(secrets, codec).map(({ key }) => key)),
   };
 }
 

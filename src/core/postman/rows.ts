@@ -120,18 +120,21 @@ export function writeRows<T extends QueryRow>(
 /** A variable, with the value that scripts see if that is not its text. */
 export interface TypedRow extends Row {
   typed?: Json;
+  secret?: boolean;
 }
 
 export function readVariables(stored: Json | undefined, flavour: "collection" | "environment"): TypedRow[] {
   const codec = variableRows(flavour);
   return asList(stored).flatMap((entry) => {
-    const { value, type } = asObject(entry);
+    const { value, type, secret } = asObject(entry);
     const declared =
       typeof value === "string" && ["number", "boolean"].includes(asText(type)) ? fromText(value) : value;
     const typed = type === "string" && value !== null ? undefined : declared;
-    return codec
-      .read(entry)
-      .map((row) => (typed === undefined || typeof typed === "string" ? row : { ...row, typed }));
+    const extras = {
+      ...(typed !== undefined && typeof typed !== "string" && { typed }),
+      ...((type === "secret" || secret === true) && { secret: true }),
+    };
+    return codec.read(entry).map((row) => ({ ...row, ...extras }));
   });
 }
 

@@ -1,6 +1,7 @@
 import { inheritanceOf, titleOf } from "../collection/inheritance";
 import { type Collection, lineage, requestsUnder, surroundingsOf, type TreeNode } from "../collection/tree";
 import { asObject } from "../json/value";
+import { replacesContentType } from "../postman/content-type";
 import { idOf, prunesBody, readItem, storedRequest } from "../postman/item";
 import type { Request } from "../request/model";
 import type { Job } from "../send/resolve";
@@ -14,6 +15,7 @@ function withStoredContent(request: Request, node: TreeNode): Request {
 }
 
 export function jobOf(collection: Collection, node: TreeNode, request: Request, folders: string[]): Job {
+  const around = surroundingsOf(collection, node.parent);
   return {
     name: node.name || titleOf(node),
     trail: lineage(node)
@@ -22,7 +24,8 @@ export function jobOf(collection: Collection, node: TreeNode, request: Request, 
     id: idOf(node.value) || undefined,
     request: withStoredContent(request, node),
     inheritance: inheritanceOf(node),
-    prunesBody: prunesBody(node.value, surroundingsOf(collection, node.parent)),
+    prunesBody: prunesBody(node.value, around),
+    replacesContentType: replacesContentType(request, around.omittedHeaders ?? {}),
     proxy: storedRequest(node.value).proxy,
     folders,
   };

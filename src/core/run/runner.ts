@@ -7,6 +7,7 @@ import type { Exchange } from "../send/exchange";
 import { type Execution, execute } from "../send/execute";
 import type { Job } from "../send/resolve";
 import type { Session } from "../send/session";
+import { maskerFor } from "../variables/mask";
 import { loadSurroundings } from "../variables/sources";
 
 export interface RunPlan<J extends Job> {
@@ -68,7 +69,7 @@ function nextIndex(jobs: readonly Job[], index: number, { nextRequest, exchange 
   const found = byId === -1 ? jobs.findLastIndex(({ name }) => name === nextRequest) : byId;
   if (found !== -1) return found;
   exchange.scripts?.errors.push(
-    `setNextRequest: no request in this run is named "${nextRequest}", so the iteration ends. Correct the name, or pass null to stop.`,
+    `setNextRequest: no request in this run is named "${maskerFor(exchange.secrets)(nextRequest)}", so the iteration ends. Correct the name, or pass null to stop.`,
   );
   return jobs.length;
 }

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { NO_INHERITANCE, type Script } from "../collection/inheritance";
+import { NO_INHERITANCE, type Script, titleOfScript } from "../collection/inheritance";
 import { PerseusError } from "../common/errors";
 import type { Outgoing } from "../http/message";
 import { urlOfTarget } from "../http/target";
@@ -12,8 +12,7 @@ import type { Exchange, ScriptReport } from "../send/exchange";
 import type { Sent } from "../send/perform";
 import { type Job, resolve } from "../send/resolve";
 import type { Session } from "../send/session";
-import { type Masker, maskerFor, secretsIn } from "../variables/mask";
-import { applyChange } from "../variables/scopes";
+import { applyChange } from "../variables/secrets";
 import {
   callCookieStore,
   fromSandboxRequest,
@@ -31,10 +30,6 @@ const BUSY_LIMIT_MS = 10_000;
 export interface Iteration {
   index: number;
   count: number;
-}
-
-function titleOf({ phase, owner }: Script): string {
-  return `The ${phase === "test" ? "test" : "pre-request"} script of ${owner}`;
 }
 
 /** A script reads no files. Content that it gives itself is no file. */
@@ -158,37 +153,24 @@ export class ScriptRun {
     const result = await runInSandbox({ task, timeout: session.options.script_timeout, signal, serve }).catch(
       (error) => {
         if (!(error instanceof PerseusError) || error.code !== "script") throw error;
-        throw new PerseusError("script", `${titleOf(script)} was stopped: ${error.message}.`);
+        throw new PerseusError("script", `${titleOfScript(script)} was stopped: ${error.message}.`);
       },
     );
 
-    // Taken before the changes too: a script may print a secret and then unset it.
-    const secrets = secretsIn(session.scopes);
-    for (const change of result.changes) {
-      applyChange(session.scopes, change);
-      if (change.scope === "collection") session.scopes.folder.delete(change.key);
-    }
-    session.onVariablesChanged?.(result.changes);
+    const changes = result.changes.map((change) => applyChange(session.scopes, change));
+    for (const { scope, key } of changes) if (scope === "collection") session.scopes.folder.delete(key);
+    session.onVariablesChanged?.(changes);
     if (result.nextRequest !== undefined) this.nextRequest = result.nextRequest;
-    this.#record(
-      script,
-      result,
-      maskerFor([...this.exchange.secrets, ...secrets, ...secretsIn(session.scopes)]),
-    );
+    this.#record(script, result);
     return result;
   }
 
-  #record(script: Script, { tests, logs, error }: ScriptResult, mask: Masker): void {
-    for (const test of tests)
-      this.#report.tests.push({
-        ...test,
-        name: mask(test.name),
-        message: test.message && mask(test.message),
-      });
-    for (const { level, text } of logs) this.#report.logs.push({ level, text: mask(text) });
+  #record(script: Script, { tests, logs, error }: ScriptResult): void {
+    for (const test of tests) this.#report.tests.push(test);
+    for (const log of logs) this.#report.logs.push(log);
     if (error)
       this.#report.errors.push(
-        `${titleOf(script)}${error.line ? `, line ${error.line}` : ""}: ${mask(error.message)}`,
+        `${titleOfScript(script)}${error.line ? `, line ${error.line}` : ""}: ${error.message}`,
       );
   }
 
@@ -207,6 +189,7 @@ export class ScriptRun {
     const { exchange, sent } = await this.send({
       name: "pm.sendRequest",
       isLiteral: true,
+      replacesContentType: true,
       trail: [],
       request: { ...request, body },
       proxy: call.request.proxy,

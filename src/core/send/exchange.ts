@@ -1,14 +1,11 @@
 import { describePayload } from "../bodies/payload";
 import type { Failure } from "../common/errors";
 import { wireHeaders } from "../http/headers";
-import { type Head, type Header, namesCredential, type Outgoing } from "../http/message";
+import type { Head, Header, Outgoing } from "../http/message";
 import { urlOfTarget } from "../http/target";
 import type { ResponseBody } from "../response/body";
-import { MASK, type Masker } from "../variables/mask";
 
-const SHOWN_BODY_LENGTH = 256 * 1024;
-
-/** A request as it went out, with its secrets masked. */
+/** A request as it went out. */
 export interface SentRequest {
   method: string;
   url: string;
@@ -61,32 +58,12 @@ export function newExchange(name: string): Exchange {
   return { name, startedAt: Date.now(), hops: [], phases: [], totalMs: 0, notices: [], secrets: [] };
 }
 
-export function maskHeader(header: Header, mask: Masker): Header {
-  const { name, value } = header;
-  if (/^(proxy-)?authorization$/i.test(name) && !value.includes("{{")) {
-    return { ...header, value: `${/^(Bearer|Basic|Digest|AWS4-\S+) /i.exec(value)?.[0] ?? ""}${MASK}` };
-  }
+export function describeRequest(outgoing: Outgoing): SentRequest {
+  const { method, target, payload } = outgoing;
   return {
-    ...header,
-    value: header.added && namesCredential(name) && !/^cookie$/i.test(name) ? MASK : mask(value),
-  };
-}
-
-export function describeRequest(outgoing: Outgoing, mask: Masker): SentRequest {
-  const body = outgoing.payload && mask(describePayload(outgoing.payload));
-  const url = urlOfTarget(outgoing.target);
-  const maskedUrl = mask(url);
-  // When a secret covers the whole origin, the Host header must not give it away.
-  const hidesHost = !maskedUrl.includes(new URL(url).host);
-  return {
-    method: outgoing.method,
-    url: maskedUrl,
-    headers: wireHeaders(outgoing).map((header, i) =>
-      i === 0 && hidesHost ? { ...header, value: MASK } : maskHeader(header, mask),
-    ),
-    body:
-      body && body.length > SHOWN_BODY_LENGTH
-        ? `${body.slice(0, SHOWN_BODY_LENGTH)}\n‹the rest is not shown›`
-        : body,
+    method,
+    url: urlOfTarget(target),
+    headers: wireHeaders(outgoing),
+    body: payload && describePayload(payload),
   };
 }

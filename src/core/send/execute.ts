@@ -1,7 +1,9 @@
 import { toFailure } from "../common/errors";
 import type { Request } from "../request/model";
 import type { Iteration, ScriptRun } from "../scripts/run";
-import { tellingSecretsIn } from "../variables/mask";
+import { variablesIn } from "../variables/scopes";
+import { isTelling, rememberSecrets, secretsIn } from "../variables/secrets";
+import { conceal } from "./conceal";
 import { type Exchange, newExchange } from "./exchange";
 import { perform, type Sent } from "./perform";
 import { type Job, resolve } from "./resolve";
@@ -64,21 +66,43 @@ async function send(
   }
 }
 
+/** `known` are the secrets from before the request. Any that it set counts as used, however short. */
+function concealed(
+  exchange: Exchange,
+  { inheritance }: Job,
+  { scopes }: Session,
+  known: Set<string>,
+): Exchange {
+  rememberSecrets(
+    scopes,
+    exchange.secrets.filter((secret) => !known.has(secret) && isTelling(secret)),
+  );
+  const all = secretsIn(scopes);
+  const secrets = [
+    ...new Set([...exchange.secrets, ...all.filter((secret) => isTelling(secret) || !known.has(secret))]),
+  ];
+  const sources = inheritance.scripts.map(({ source }) => source).join("\n");
+  return conceal({ ...exchange, secrets }, { secrets: all, sources });
+}
+
 /** Pre-request scripts, the request, then test scripts. Never throws: a failure is in the exchange. */
 export async function execute(job: Job, session: Session, options: ExecuteOptions): Promise<Execution> {
   const { signal } = options;
   const exchange = newExchange(job.name);
+  const secretsBefore = new Set(secretsIn(session.scopes));
   let scripts: ScriptRun | undefined;
   let sent: Sent | undefined;
   try {
     if (job.inheritance.scripts.length > 0) {
+      // A script can read every variable.
+      const files = variablesIn(session.scopes).flatMap(({ outsideFile }) => outsideFile ?? []);
+      await session.approveReads?.({ processEnv: [], files });
       const { ScriptRun } = await import("../scripts/run");
       const sendInner = (inner: Job): Promise<Execution> =>
         execute(inner, session, { signal, deadline: options.deadline });
       scripts = new ScriptRun(job, session, exchange, signal, sendInner, options.iteration);
     }
     const request = (await scripts?.beforeRequest()) ?? job.request;
-    exchange.secrets.push(...tellingSecretsIn(session.scopes));
     if (options.bail && exchange.scripts?.errors.length) exchange.skipped = true;
     if (!exchange.skipped) {
       const outcome = await send({ ...job, request }, session, exchange, options);
@@ -89,5 +113,9 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
   } catch (error) {
     exchange.failure ??= toFailure(error);
   }
-  return { exchange, sent, nextRequest: scripts?.nextRequest };
+  return {
+    exchange: concealed(exchange, job, session, secretsBefore),
+    sent,
+    nextRequest: scripts?.nextRequest,
+  };
 }

@@ -109,14 +109,13 @@ class Performance {
       const signed = isTrusted ? await authenticator.sign(outgoing) : outgoing;
       this.sent = settings.cookies ? await withCookies(signed, session.cookies) : signed;
       if (redirects === 0) this.asked = this.sent;
-      const mask = maskerFor(exchange.secrets);
-      exchange.request = describeRequest(this.sent, mask);
+      exchange.request = describeRequest(this.sent);
       const reply = await transmit(this.sent, this.#transfer);
       let next: Outgoing | undefined = outgoing;
       try {
         if (settings.cookies) await session.cookies.receive(urlOfTarget(this.sent.target), reply);
         wasChallenged = isTrusted && !wasChallenged && (authenticator.challenged?.(reply) ?? false);
-        if (!wasChallenged) next = redirectOf(outgoing, reply, settings, mask);
+        if (!wasChallenged) next = redirectOf(outgoing, reply, settings, maskerFor(exchange.secrets));
       } finally {
         if (next) reply.close();
       }
@@ -183,8 +182,7 @@ export async function perform(
 ): Promise<Sent | undefined> {
   const run = new Performance(resolved, session, exchange, signal, observer);
   await run.run().catch((error) => {
-    const failure = toFailure(error);
-    exchange.failure = { ...failure, message: maskerFor(exchange.secrets)(failure.message) };
+    exchange.failure = toFailure(error);
   });
   return run.asked && run.sent && { asked: run.asked, last: run.sent };
 }

@@ -1,5 +1,6 @@
 // The one step from a request as written to a request for the wire. The editor, the runner,
 // the preview and the curl export all take it.
+
 import { encodeBody } from "../bodies/encode";
 import { filesOf } from "../bodies/payload";
 import type { Inheritance } from "../collection/inheritance";
@@ -10,18 +11,14 @@ import type { Outgoing } from "../http/message";
 import { type Settings, settingsFor } from "../http/settings";
 import { buildTarget } from "../http/target";
 import type { Json } from "../json/value";
-import {
-  type Auth,
-  type Body,
-  enabled,
-  headerValue,
-  type QueryRow,
-  type Request,
-  row,
-} from "../request/model";
+import { overridesFormType, withFormType } from "../request/content-type";
+import { type Auth, headerValue, type Request } from "../request/model";
 import { maskerFor } from "../variables/mask";
 import type { Scopes } from "../variables/scopes";
+import { tellingSecretsIn } from "../variables/secrets";
+import { overrideNotices } from "../variables/sources";
 import { type Substituter, substituting } from "../variables/substitute";
+import { fillRequest, urlNotices } from "./fill";
 import { storedProxy } from "./stored-proxy";
 
 /** A request with its surroundings. */
@@ -38,6 +35,8 @@ export interface Job {
   line?: number;
   /** A script that changes the method also changes whether the body is sent, as in Postman. */
   prunesBody?: boolean;
+  /** A Content-Type from a script or variable gives way to a form's own, as in Postman. */
+  replacesContentType?: boolean;
   /** No variable is filled in, as in a request that a script sends. */
   isLiteral?: boolean;
   /** Postman's `request.proxy`, which has no place in the text. */
@@ -59,55 +58,13 @@ export interface Resolved {
   reads: { processEnv: string[]; files: string[] };
 }
 
-function substituteRequest(request: Request, expand: (text: string) => string): Request {
-  const rows = <T extends QueryRow>(list: T[]): T[] =>
-    enabled(list).map((each) => ({
-      ...each,
-      key: expand(each.key),
-      value: each.value && expand(each.value),
-    }));
-  const content = (body: Body): Body => {
-    switch (body.kind) {
-      case "text":
-        return { ...body, text: expand(body.text) };
-      case "form":
-        return { ...body, rows: rows(body.rows) };
-      case "multipart": {
-        // A variable's line break must not start a new header of the part.
-        const expandLine = (line: string): string => expand(line).replace(/[\r\n]/g, encodeURIComponent);
-        const parts = rows(body.parts).map((part) => ({
-          ...part,
-          contentType: expand(part.contentType),
-          filename: expand(part.filename),
-          rawHeaders: part.rawHeaders?.replace(/[^\r\n]+/g, expandLine),
-        }));
-        return { ...body, parts };
-      }
-      case "binary":
-        return { ...body, path: expand(body.path), content: body.content && expand(body.content) };
-      case "graphql":
-        return { ...body, query: expand(body.query), variables: expand(body.variables) };
-    }
-  };
-  return {
-    description: request.description,
-    method: expand(request.method).toUpperCase(),
-    url: expand(request.url),
-    query: rows(request.query),
-    headers: rows(request.headers),
-    pathVariables: rows(request.pathVariables),
-    auth: request.auth && { ...request.auth, params: rows(request.auth.params) },
-    settings: rows(request.settings),
-    body: request.body && !request.body.disabled ? content(request.body) : null,
-  };
-}
-
 async function build(
   job: Job,
-  request: Request,
+  filled: Request,
   substituter: Substituter,
   options: Options,
-): Promise<Resolved> {
+): Promise<Omit<Resolved, "secrets">> {
+  const request = job.replacesContentType ? withFormType(filled) : filled;
   const { method, headers, body } = request;
   if (!TOKEN.test(method) || method === "CONNECT") {
     throw new PerseusError(
@@ -115,17 +72,19 @@ async function build(
       `Cannot send with the method ${JSON.stringify(method)}. Write one such as GET or POST.`,
     );
   }
-  const notices = [...(job.notices ?? [])];
+  const notices = [...(job.notices ?? []), ...urlNotices(job.request, request)];
+  if (job.replacesContentType && overridesFormType(filled))
+    notices.push("The Content-Type from a script or variable gives way to the form's own, as in Postman.");
   const settings = settingsFor(options, request.settings);
   const expand = (text: string): string => (job.isLiteral ? text : substituter.expand(text));
   settings.proxy = storedProxy(job.proxy, expand, { notices, secrets: substituter.secrets });
-  const { userInfo, ...target } = buildTarget(request, settings.encodeUrl);
+  const { origin, path } = buildTarget(request, settings.encodeUrl);
   const encoded = body
     ? await encodeBody(body, headerValue(headers, "content-type"), job.folders, notices)
     : undefined;
   const outgoing = {
     method,
-    target,
+    target: { origin, path },
     headers: buildHeaders(headers, encoded ?? {}, settings, notices),
     payload: encoded?.payload,
   };
@@ -136,21 +95,13 @@ async function build(
     );
   }
 
-  const usesUserInfo =
-    userInfo &&
-    (request.auth?.type ?? "none") === "none" &&
-    headerValue(headers, "authorization") === undefined;
-  const auth = usesUserInfo
-    ? { type: "basic", params: [row("username", userInfo[0]), row("password", userInfo[1])] }
-    : request.auth;
   const files = [...substituter.outsideFiles, ...filesOf(outgoing.payload ?? []).map(({ path }) => path)];
   return {
     request,
     outgoing,
-    auth,
+    auth: request.auth,
     settings,
     notices,
-    secrets: [...substituter.secrets],
     reads: { processEnv: [...substituter.processEnvNames], files },
   };
 }
@@ -164,14 +115,17 @@ export async function resolve(job: Job, scopes: Scopes, options: Options): Promi
   };
   const [request, substituter] = await substituting(
     scopes,
-    (each) =>
-      [substituteRequest(inherited, (text) => (job.isLiteral ? text : each.expand(text))), each] as const,
+    (each) => [fillRequest(inherited, (text) => (job.isLiteral ? text : each.expand(text))), each] as const,
   );
+  const secrets = (): string[] => [...substituter.secrets, ...tellingSecretsIn(scopes)];
   try {
-    return await build(job, request, substituter, options);
+    const built = await build(job, request, substituter, options);
+    const isUsed = (name: string): boolean =>
+      substituter.names.has(name) || inheritance.scripts.some(({ source }) => source.includes(name));
+    return { ...built, secrets: secrets(), notices: [...built.notices, ...overrideNotices(scopes, isUsed)] };
   } catch (error) {
     // A message may quote a host or path that a secret went into.
-    if (error instanceof PerseusError) error.message = maskerFor(substituter.secrets)(error.message);
+    if (error instanceof PerseusError) error.message = maskerFor(secrets())(error.message);
     throw error;
   }
 }

@@ -1,7 +1,8 @@
 import * as z from "zod/mini";
 import { fingerprint } from "../common/text";
 import { asText, type Json } from "../json/value";
-import { applyChange, type ScopeName, type Scopes, type VariableChange } from "../variables/scopes";
+import type { ScopeName, Scopes, VariableChange } from "../variables/scopes";
+import { applyChange } from "../variables/secrets";
 import { StateFile } from "./state-file";
 
 const schema = z.object({
@@ -13,6 +14,7 @@ const schema = z.object({
       key: z.string(),
       /** Absent if the script unset it. */
       value: z.optional(z.custom<Json>()),
+      secret: z.optional(z.boolean()),
       /** A fingerprint of the value in the user's files when it was set. */
       replaced: z.string(),
     }),
@@ -52,9 +54,9 @@ export class CapturedValues {
         applyChange(scopes, captured);
     }
     return (changes) => {
-      const lasting = changes.flatMap(({ scope, key, value }): CapturedValue[] =>
+      const lasting = changes.flatMap(({ scope, key, value, secret }): CapturedValue[] =>
         scope === "globals" || scope === "collection" || scope === "environment"
-          ? [{ scope, owner: owners[scope], key, value, replaced: stampOf(fromFiles, scope, key) }]
+          ? [{ scope, owner: owners[scope], key, value, secret, replaced: stampOf(fromFiles, scope, key) }]
           : [],
       );
       if (lasting.length === 0) return;

@@ -5,8 +5,8 @@ import type { Anchor } from "../collection/anchor";
 import { PerseusError } from "../common/errors";
 import type { Request } from "../request/model";
 import { discardBody, isWhole } from "../response/body";
+import { concealBody, concealForKeeping } from "../send/conceal";
 import type { Exchange } from "../send/exchange";
-import { maskerFor } from "../variables/mask";
 import { STATE_VERSION, writePrivately } from "./state-file";
 
 /** The newest entries are also kept exactly as they came, with their whole bodies. */
@@ -62,22 +62,15 @@ export class History {
   }
 
   #write({ id, exchange, origin }: Entry): void {
-    const { secrets, response } = exchange;
-    const mask = maskerFor(secrets);
+    const { response, notices, ...rest } = concealForKeeping(exchange);
+    const [body, bytes] = [exchange.response?.body, concealBody(exchange)];
+    if (body) writePrivately(join(this.folder, `${id}.body`), bytes);
     const stored = {
-      ...exchange,
-      secrets: [],
-      notices: exchange.notices.map(mask),
-      response: response && { ...response, body: {} },
+      ...rest,
+      notices:
+        body && bytes !== body.start ? [...notices, "Secrets are masked in this stored copy."] : notices,
+      response: body && { ...response, body: { size: body.size, isWhole: isWhole(body) } },
     };
-    if (response && stored.response) {
-      const text = secrets.length > 0 ? response.body.start.toString() : "";
-      const masked = mask(text);
-      writePrivately(join(this.folder, `${id}.body`), masked === text ? response.body.start : masked);
-      if (masked !== text) stored.notices.push("Secrets are masked in this stored copy.");
-      stored.response.headers = response.headers.map(({ name, value }) => ({ name, value: mask(value) }));
-      stored.response.body = { size: response.body.size, isWhole: isWhole(response.body) };
-    }
     writePrivately(
       join(this.folder, `${id}.json`),
       JSON.stringify({ version: STATE_VERSION, exchange: stored, origin }),

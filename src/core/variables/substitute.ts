@@ -25,6 +25,8 @@ function textOf(value: Json): string {
 
 /** Replaces `{{variables}}`, and remembers what that took. */
 export class Substituter {
+  /** The defined variables that were used. */
+  readonly names = new Set<string>();
   readonly undefinedNames = new Set<string>();
   readonly secrets = new Set<string>();
   readonly processEnvNames = new Set<string>();
@@ -76,6 +78,7 @@ export class Substituter {
         "variable",
         `{{${chain[0] ?? name}}} expands without bounds. Check its definition.`,
       );
+    this.names.add(name);
     if (variable.secret && value) this.secrets.add(value);
     if (variable.outsideFile) this.outsideFiles.add(variable.outsideFile);
     return value;

@@ -3,6 +3,7 @@ import type { Cookie } from "tough-cookie";
 import { groupBy } from "../common/lists";
 import { asText } from "../json/value";
 import type { CapturedValue } from "../state/captured";
+import { MASK, type Masker } from "../variables/mask";
 import { type Page, PageBuilder } from "./page";
 
 function groupedPage<T>(
@@ -20,7 +21,7 @@ function groupedPage<T>(
   return items.length > 0 ? builder.page : builder.line([[empty, "dim"]]).page;
 }
 
-export function cookiesPage(cookies: readonly Cookie[]): Page {
+export function cookiesPage(cookies: readonly Cookie[], mask: Masker): Page {
   return groupedPage(
     cookies,
     "The cookie jar is empty.",
@@ -29,15 +30,16 @@ export function cookiesPage(cookies: readonly Cookie[]): Page {
       const until =
         expires instanceof Date && `until ${expires.toISOString().slice(0, 16).replace("T", " ")} UTC`;
       const attributes = [path, until, secure && "Secure", httpOnly && "HttpOnly"].filter(Boolean);
-      builder.line(["  ", [key, "key"], `=${value}  `, [attributes.join(", "), "dim"]]);
+      builder.line(["  ", [key, "key"], `=${mask(value)}  `, [attributes.join(", "), "dim"]]);
     },
   );
 }
 
-export function capturedPage(values: readonly CapturedValue[]): Page {
+export function capturedPage(values: readonly CapturedValue[], mask: Masker): Page {
   const titleOf = ({ scope, owner }: CapturedValue): string =>
     owner ? `${scope} (${basename(owner)})` : scope;
-  return groupedPage(values, "No script has set a value.", titleOf, (builder, { key, value }) => {
-    builder.line(["  ", [key, "key"], value === undefined ? [" is unset", "dim"] : `=${asText(value)}`]);
+  return groupedPage(values, "No script has set a value.", titleOf, (builder, { key, value, secret }) => {
+    const shown = secret ? MASK : mask(asText(value));
+    builder.line(["  ", [key, "key"], value === undefined ? [" is unset", "dim"] : `=${shown}`]);
   });
 }

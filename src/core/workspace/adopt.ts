@@ -12,9 +12,10 @@ import { newItem, readGroup, storedRequest, writeGroup } from "../postman/item";
 import type { Body, Row, Shelf } from "../request/model";
 import { readWhole } from "../response/body";
 import { decodeBody, decoderFor, filetypeOf } from "../response/text";
+import { concealBody, concealForKeeping } from "../send/conceal";
 import type { Job } from "../send/resolve";
 import type { Entry } from "../state/history";
-import { MASK, maskerFor } from "../variables/mask";
+import { MASK } from "../variables/mask";
 
 const MAX_EXAMPLE_BYTES = 8 * 1024 * 1024;
 
@@ -77,26 +78,26 @@ export function adoptRequest(
 
 /** Stores a response as a Postman example of its request. It goes into git, so secrets are masked. */
 export function saveExample({ exchange, origin, request }: Entry, name?: string): Promise<Committed> {
-  const { response } = exchange;
+  const { response } = concealForKeeping(exchange);
   if (!origin)
     throw new PerseusError(
       "usage",
       "Examples belong to a request of a collection. Use :Perseus save, then send again.",
     );
-  if (!response || exchange.failure)
+  if (!response || !exchange.response || exchange.failure)
     throw new PerseusError("usage", "There is no complete response to store. Send the request again.");
   const contentType = findHeader(response.headers, "content-type") ?? "";
-  const decoder = decoderFor(contentType, response.body.start);
+  const bytes = concealBody(exchange, readWhole(exchange.response.body, MAX_EXAMPLE_BYTES, "an example"));
+  const decoder = decoderFor(contentType, bytes);
   if (!decoder)
     throw new PerseusError(
       "usage",
       "A Postman example holds text, and this response is binary. Save it to a file instead.",
     );
-  const mask = maskerFor(exchange.secrets);
-  const body = mask(decodeBody(decoder, readWhole(response.body, MAX_EXAMPLE_BYTES, "an example"), true));
+  const body = decodeBody(decoder, bytes, true);
   const header = response.headers.map(({ name: key, value }) => ({
     key,
-    value: /^set-cookie$/i.test(key) ? value.replace(/=[^;]*/, `=${MASK}`) : mask(value),
+    value: /^set-cookie$/i.test(key) ? value.replace(/=[^;]*/, `=${MASK}`) : value,
   }));
 
   return commit(origin.file, (collection) => {

@@ -1,10 +1,9 @@
 // A cloned collection is someone else's. These are the questions asked before it acts on this machine.
-import { homedir } from "node:os";
 import { basename } from "node:path";
-import { type Script, scriptsOf, titleOf } from "../collection/inheritance";
+import { type Script, scriptsOf, titleOf, titleOfScript } from "../collection/inheritance";
 import { PerseusError } from "../common/errors";
 import { oneLine, plural } from "../common/text";
-import { isInside, realPath } from "../files/project";
+import { belongsTo, realPath } from "../files/project";
 import { locateFile } from "../files/upload-path";
 import { normalize, readHttpJobs } from "../http-file/read";
 import { filePaths } from "../request/model";
@@ -13,14 +12,22 @@ import { grantFor, SCRIPT_GRANT } from "../state/trust";
 import { parse } from "../syntax/parse";
 import type { Scopes } from "../variables/scopes";
 import { processEnvName, Substituter, VARIABLE } from "../variables/substitute";
+import { type Page, PageBuilder } from "../views/page";
 import { isHttp, type Place, savedBodies, savedText } from "./place";
 import { activeEnvironment } from "./variables";
 
+/** Something to read before answering. It is offered as a further choice, and then the question is put again. */
+export interface Review {
+  label: string;
+  title: string;
+  page: Page;
+}
+
 /** Resolves with the index of the choice, or with nothing if the user declined to choose. */
-export type Ask = (prompt: string, choices: string[]) => Promise<number | undefined>;
+export type Ask = (prompt: string, choices: string[], review?: Review) => Promise<number | undefined>;
 
 function isOutside({ project }: Place, path: string): boolean {
-  return project.root === homedir() || !isInside(project.root, path);
+  return !belongsTo(project.root, path);
 }
 
 function pathsIn(place: Place, text: string): string[] {
@@ -39,8 +46,7 @@ function processEnvNamesIn(text: string): string[] {
 /** The reads that the buffer names and the saved text does not: the user typed those. */
 export function typedGrants(place: Place, text: string, scopes: Scopes): string[] {
   const saved = savedText(place);
-  // A file may have changed under a buffer in which the user typed nothing.
-  if (saved === undefined || saved === text || place.origin.pristine) return [];
+  if (saved === undefined || saved === text) return [];
   const spelled = (each: string): string => (isHttp(place) ? normalize(each) : each);
   // The other modes' bodies came with the collection too, though they were not on show.
   const shelved = place.collection ? savedBodies(place) : [];
@@ -68,7 +74,7 @@ export async function approveReads(
   ask: Ask,
 ): Promise<void> {
   const { trust } = place.project;
-  const owner = place.file ?? "";
+  const owner = place.file ?? place.origin.foreign ?? "";
   const wanted = new Map([
     ...reads.processEnv.map(
       (name) => [grantFor.processEnv(name), `the environment variable ${name}`] as const,
@@ -88,7 +94,7 @@ export async function approveReads(
 
   const what = oneLine(open.map(([, words]) => words).join(" and "));
   const answer = await ask(
-    `${owner ? basename(owner) : "This request"} wants to read and send ${what}. Allow it?`,
+    `${owner ? oneLine(basename(owner)) : "This request"} wants to read and send ${what}. Allow it?`,
     ["Allow, and remember", "Do not send"],
   );
   if (answer !== 0) throw new PerseusError("cancelled", `Not sent: reading ${what} was not allowed.`);
@@ -96,6 +102,18 @@ export async function approveReads(
     owner,
     open.map(([grant]) => grant),
   );
+}
+
+function scriptsPage(scripts: readonly Script[]): Page {
+  const builder = new PageBuilder();
+  for (const script of scripts) {
+    if (script !== scripts[0]) builder.line();
+    // JavaScript also ends a line at these, and nothing may hide behind a comment.
+    builder
+      .line([[`// ${titleOfScript(script)}`, "title"]])
+      .text(script.source.replace(/\r\n?|[\u2028\u2029]/g, "\n"));
+  }
+  return { ...builder.page, filetype: "javascript" };
 }
 
 /** Whether to run these scripts. Asks at first, and again after a change that was not the user's. */
@@ -112,7 +130,17 @@ export async function approveScripts(
   const prompt = project.trust.hasAny(path, SCRIPT_GRANT)
     ? `Scripts in "${name}" are new or have changed. Run them?`
     : `"${name}" has ${plural(all.length, "script")}, which can read your variables and send requests. Run them?`;
-  const answer = await ask(prompt, ["Run its scripts, and remember", "Send without scripts", "Do not send"]);
+  const unknown = all.filter(({ source }) => !project.trust.allows(path, grantFor.script(source)));
+  const review = {
+    label: "Show them",
+    title: "Scripts; q goes back to the question",
+    page: scriptsPage(unknown),
+  };
+  const answer = await ask(
+    prompt,
+    ["Run its scripts, and remember", "Send without scripts", "Do not send"],
+    review,
+  );
   if (answer === 0)
     project.trust.grant(
       path,

@@ -1,4 +1,5 @@
 // Where a buffer's text lives, and so what surrounds it when it is checked or sent.
+
 import { existsSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { locate, nearestFolder } from "../collection/anchor";
@@ -6,6 +7,7 @@ import { type Inheritance, inheritanceOf, NO_INHERITANCE } from "../collection/i
 import { type Collection, readCollection, type TreeNode } from "../collection/tree";
 import { readAsBuffer } from "../files/text-file";
 import { isHttpFile, readHttpJobAt } from "../http-file/read";
+import { withMultipartLineEnds } from "../request/line-ends";
 import type { Body, Shelf } from "../request/model";
 import { jobOf } from "../run/jobs";
 import type { Job } from "../send/resolve";
@@ -23,8 +25,10 @@ export interface Origin {
   path?: string;
   /** The buffer is in the .http format, whatever its name. */
   http?: boolean;
-  /** The buffer of a request file has no unsaved edits. */
-  pristine?: boolean;
+  /** The file on disk does not tell what was typed: the buffer has no edits, or the file has changed. */
+  untyped?: boolean;
+  /** The name of a buffer that another plugin filled, as from an archive or git. */
+  foreign?: string;
 }
 
 export interface Place {
@@ -86,7 +90,8 @@ export function withShelf(saved: readonly Body[], shelf: Shelf): Shelf {
 }
 
 /** The text on disk that the buffer was made from; undefined when that can no longer be told. */
-export function savedText({ origin: { ref, path } }: Place): string | undefined {
+export function savedText({ origin: { ref, path, untyped, foreign } }: Place): string | undefined {
+  if (untyped || foreign !== undefined) return undefined;
   if (!ref) return path && existsSync(path) ? readAsBuffer(path) : "";
   const current = currentDocument(ref);
   return current?.ref.revision === ref.revision ? current.text : undefined;
@@ -101,7 +106,7 @@ export function jobAt(place: Place, text: string, line: number): Job {
     return {
       name: file && !collection ? basename(file) : "",
       trail: [],
-      request,
+      request: withMultipartLineEnds(request),
       inheritance,
       folders,
     };

@@ -1,6 +1,7 @@
 import { anchorOf } from "../collection/anchor";
 import { toFailure } from "../common/errors";
-import { describeRequest, type Exchange, newExchange } from "../send/exchange";
+import { conceal } from "../send/conceal";
+import { describeRequest, type Exchange, newExchange, type SentRequest } from "../send/exchange";
 import { type Job, resolve } from "../send/resolve";
 import type { Observer, Session } from "../send/session";
 import { signOffline } from "../send/sign";
@@ -43,10 +44,17 @@ export async function userSession(
 ): Promise<Session> {
   const session = await quietSession(workspace, place, job);
   const typed = (): string[] => (text === undefined ? [] : typedGrants(place, text, session.scopes));
+  // A run asks each question once, whatever the answer.
+  const answers = new Map<string, ReturnType<Ask>>();
+  const askOnce: Ask = (prompt, ...rest) => {
+    const answer = answers.get(prompt) ?? user.ask(prompt, ...rest);
+    answers.set(prompt, answer);
+    return answer;
+  };
   return {
     ...session,
     openBrowser: user.openBrowser,
-    approveReads: (reads) => approveReads(place, reads, typed, user.ask),
+    approveReads: (reads) => approveReads(place, reads, typed, askOnce),
   };
 }
 
@@ -109,8 +117,17 @@ export async function previewOf(
   line: number,
 ): Promise<Page> {
   const { resolved, outgoing } = await dryRun(workspace, place, text, line);
-  const page = requestPage(describeRequest(outgoing, maskerFor(resolved.secrets)));
-  return { ...page, banner: resolved.notices.map((notice) => ({ text: notice, tone: "warn" })) };
+  const { secrets } = resolved;
+  const { request, notices } = conceal({
+    ...newExchange(""),
+    request: describeRequest(outgoing),
+    notices: resolved.notices,
+    secrets,
+  });
+  return {
+    ...requestPage(request as SentRequest),
+    banner: notices.map((notice) => ({ text: notice, tone: "warn" })),
+  };
 }
 
 /** The command holds the real secrets, so it asks what a send would ask. */
@@ -123,5 +140,8 @@ export async function curlOf(
 ): Promise<{ command: string; notices: string[] }> {
   const { resolved, outgoing } = await dryRun(workspace, place, text, line, user);
   const { exportCurl } = await import("../curl/export");
-  return { command: exportCurl(resolved, outgoing), notices: resolved.notices };
+  return {
+    command: exportCurl(resolved, outgoing),
+    notices: resolved.notices.map(maskerFor(resolved.secrets)),
+  };
 }

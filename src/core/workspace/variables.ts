@@ -42,7 +42,8 @@ export async function variablesOf(
   const environment = activeEnvironment(place);
   define(scopes.collection, inheritance.collectionVariables, "the collection");
   loadSurroundings(scopes, inheritance);
-  const environmentName = (environment && loadEnvironment(scopes.environment, environment)) || undefined;
+  const environmentName =
+    (environment && loadEnvironment(scopes.environment, environment, place.project)) || undefined;
   await loadDotenv(scopes, place.project.root);
   const owners = {
     globals: "",

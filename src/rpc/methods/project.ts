@@ -1,11 +1,13 @@
 import * as z from "zod/mini";
 import { PerseusError } from "../../core/common/errors";
 import { createEnvironment } from "../../core/postman/environment";
+import { maskerFor } from "../../core/variables/mask";
+import { tellingSecretsIn } from "../../core/variables/secrets";
 import { environmentAt } from "../../core/variables/sources";
 import { capturedPage, cookiesPage } from "../../core/views/state";
 import { environmentUri } from "../../core/workspace/documents";
 import { placeOf } from "../../core/workspace/place";
-import { type EnvironmentChoice, listEnvironments } from "../../core/workspace/variables";
+import { type EnvironmentChoice, listEnvironments, variablesOf } from "../../core/workspace/variables";
 import * as params from "../params";
 import { method } from "../server";
 
@@ -41,8 +43,12 @@ export const projectMethods = {
   "state.show": method(
     { ...params.origin, what: z.enum(["cookies", "values"]) },
     async (given, { workspace }) => {
-      const { cookies, captured } = placeOf(workspace, given).project;
-      return given.what === "cookies" ? cookiesPage(await cookies.all()) : capturedPage(captured.all());
+      const place = placeOf(workspace, given);
+      const { cookies, captured } = place.project;
+      const mask = maskerFor(tellingSecretsIn((await variablesOf(place)).scopes));
+      return given.what === "cookies"
+        ? cookiesPage(await cookies.all(), mask)
+        : capturedPage(captured.all(), mask);
     },
   ),
 
