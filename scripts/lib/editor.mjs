@@ -14,6 +14,7 @@ export class Editor {
   screen = new Screen();
   /** Emits "redraw", and whatever Lua sends with `vim.rpcnotify(vim.g.driver, name, ...)`. */
   events = new EventEmitter();
+  #typings = 0;
 
   /**
    * @param {string} program
@@ -54,8 +55,10 @@ export class Editor {
    * @param {string} keys
    */
   async keys(keys) {
-    const done = once(this.events, "typed");
-    await this.nvim.input(`${keys}<Cmd>call rpcnotify(g:driver, 'typed')<CR>`);
+    // A name of its own, or the end of earlier keys that are still under way would count.
+    const typed = `typed ${++this.#typings}`;
+    const done = once(this.events, typed);
+    await this.nvim.input(`${keys}<Cmd>call rpcnotify(g:driver, '${typed}')<CR>`);
     await done;
   }
 

@@ -59,7 +59,7 @@ describe("the body type", () => {
     expect(await first.text()).toBe('POST h\n\n[Body: xml]\n{"a":1}');
     await first.keys(":silent w<CR>");
 
-    const second = await startEditor({}, { like: first });
+    const second = await first.restart();
     await open(second);
     await second.keys("gt");
     expect(
@@ -125,15 +125,15 @@ describe("a text body", () => {
 
   test("is coloured as its language, and nothing in it as a row", async () => {
     const editor = await editing('POST h\n# Off: 1\n[Body: json]\n{"key": "text {{name}}", "n": 42} // why');
-    await editor.picture();
-    const colours = ['"key', '"text', "{{name", "// why"].map((text) => editor.lookOf(text).foreground);
+    const colours = await Promise.all(
+      ['"key', '"text', "{{name", "// why"].map((text) => editor.colourOf(text)),
+    );
     expect(new Set(colours).size).toBe(4);
     await editor.setText("POST h\n# Off: 1\n\n[Body: raw]\n# plain\nkey=value");
-    await editor.picture();
-    expect([editor.lookOf("# plain"), editor.lookOf("key=")]).toEqual(
+    expect([await editor.lookOf("# plain"), await editor.lookOf("key=")]).toEqual(
       Array(2).fill(editor.screen.looks.get(0)),
     );
-    expect(editor.lookOf("# Off").foreground).toBe(colours[3]);
+    expect(await editor.colourOf("# Off")).toBe(colours[3]);
   });
 
   test.each([
@@ -155,9 +155,9 @@ describe("rows", () => {
 
   test("have keys and values in different colours, and dim when disabled", async () => {
     const editor = await editing(`${FORM}one=two\n# three=four`);
-    await editor.picture();
-    expect(new Set(["one", "two", "three"].map((text) => editor.lookOf(text).foreground)).size).toBe(3);
-    expect(editor.lookOf("four")).toEqual(editor.lookOf("three"));
+    const colours = await Promise.all(["one", "two", "three"].map((text) => editor.colourOf(text)));
+    expect(new Set(colours).size).toBe(3);
+    expect(await editor.lookOf("four")).toEqual(await editor.lookOf("three"));
   });
 
   test("toggle with Space, by the range too, and . repeats it", async () => {

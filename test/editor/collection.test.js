@@ -64,7 +64,7 @@ describe("saving", () => {
       await editor.showing("gone from its file");
       await restore();
       await expect.poll(named).toEqual(before);
-      expect(await editor.picture()).not.toContain("gone");
+      await expect.poll(() => editor.picture()).not.toContain("gone");
     }
     expect(editor.stored().item[1].request.url.raw).toBe("h/a/mine");
   });
@@ -250,7 +250,8 @@ describe("the explorer", () => {
 
   test("takes open buffers along on a rename or move", async () => {
     const editor = await exploring();
-    await editor.keys("3G<CR>A/mine<Esc>:vertical Perseus open<CR>");
+    await editor.keys("3G<CR>");
+    await editor.keys("A/mine<Esc>:vertical Perseus open<CR>");
     await editor.showing("Users/");
     await editor.keys("3Gr");
     await editor.answer("renamed");
@@ -264,7 +265,8 @@ describe("the explorer", () => {
 
   test("edits a folder, whose auth its requests then show", async () => {
     const editor = await exploring();
-    await editor.keys("jeO[Auth: bearer]<CR>token=typed<Esc>:w<CR>");
+    await editor.keys("je");
+    await editor.keys("O[Auth: bearer]<CR>token=typed<Esc>:w<CR>");
     await editor.showing("Use a {{variable}} from .env here");
     await editor.open(0);
     await editor.showing('↳ Auth: bearer, from folder "Users"');

@@ -29,8 +29,7 @@ test("H and L cycle the views, r shows the raw body, and q closes", async () => 
   await expectAfter("L", '{\n  "a": 1\n}');
   await expectAfter("HH", /^GET/);
   await expectAfter("r", '{"a":1}');
-  await editor.picture();
-  expect(editor.lookOf("404").foreground).toBe(
+  expect(await editor.colourOf("404 Not Found")).toBe(
     await editor.lua("return vim.api.nvim_get_hl(0, { name = 'DiagnosticError' }).fg"),
   );
   await editor.keys("q");
@@ -39,8 +38,9 @@ test("H and L cycle the views, r shows the raw body, and q closes", async () => 
 
 test("the response comes back after :edit, and its window works in a restored session", async () => {
   const editor = await viewing(await serve("the body"));
-  await editor.keys(":edit<CR>:mksession<CR>");
-  await expect.poll(() => editor.responseText()).toBe("the body");
+  await editor.keys(":edit<CR>");
+  expect(await editor.responseText()).toBe("the body");
+  await editor.command("mksession");
   const restored = await startEditor({}, { like: editor });
   await restored.keys(":source Session.vim<CR>");
   await restored.showing("Nothing has been sent yet.");
@@ -160,7 +160,7 @@ test("the history is bounded, is stepped through, picked from and compared, also
   await first.keys("]r");
   await first.showing("answer 6");
 
-  const second = await startEditor({}, { like: first });
+  const second = await first.restart();
   await second.command("Perseus history");
   expect((await second.answer("200 OK")).labels).toHaveLength(3);
   await second.showing("answer 7");

@@ -28,7 +28,7 @@ test("scripts run after a question, and their values last outside the repo until
   await editor.keys("<C-w>wH");
   await expect.poll(() => editor.responseText()).toBe("✓ has a token\n\nConsole\nkept");
 
-  const later = await startEditor({}, { like: editor });
+  const later = await editor.restart();
   await later.open(1);
   await later.send();
   await later.command("Perseus values");

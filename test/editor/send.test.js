@@ -53,8 +53,9 @@ test("a .perseus file is sent with Enter, and its paths start beside it", async 
     "sub/f": "near",
     f: "far",
   });
+  await editor.command("edit sub/a.perseus");
   const response = editor.response();
-  await editor.keys(":edit sub/a.perseus<CR><CR>");
+  await editor.keys("<CR>");
   expect([(await response).status, server.received[0].text]).toEqual([200, "near"]);
 });
 

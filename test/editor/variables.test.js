@@ -9,7 +9,7 @@ function stateFiles(editor) {
   const folder = join(editor.home, "STATE", "nvim", "perseus");
   return readdirSync(folder, { recursive: true })
     .map((name) => join(folder, name))
-    .filter((path) => statSync(path).isFile());
+    .filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
 }
 
 test("the environment is chosen, shown, remembered and edited", async () => {
@@ -27,7 +27,7 @@ test("the environment is chosen, shown, remembered and edited", async () => {
   await editor.keys("$K");
   expect(await editor.picture()).toMatch(/v = prod .*\n.*From environment "Prod 1"/);
 
-  const later = await startEditor({}, { like: editor });
+  const later = await editor.restart();
   await later.keys(":Perseus env-edit<CR>");
   await later.showing("✓ v=prod");
   await later.keys("A2<Esc>:w<CR>");
@@ -66,6 +66,7 @@ test("secrets are sent, but reach neither the screen nor the disk", async () => 
   await editor.send();
   expect(server.received[0].url).toBe("/typed-secret/dotenv-secret");
   await expect.poll(() => stateFiles(editor).some((path) => /history.*json$/.test(path))).toBe(true);
+  await editor.quit();
   for (const path of stateFiles(editor)) {
     expect(readFileSync(path, "utf8")).not.toContain("-secret");
     expect(statSync(path).mode & 0o777).toBe(0o600);
@@ -78,7 +79,7 @@ test("cookies survive a restart, and can be viewed and cleared", async () => {
   const first = await startEditor({ "a.perseus": server.url });
   await first.command("edit a.perseus");
   await first.send();
-  const second = await startEditor({}, { like: first });
+  const second = await first.restart();
   await second.command("edit a.perseus");
   await second.send();
   await second.command("Perseus cookies");
@@ -102,7 +103,7 @@ test("an OAuth 2 sign-in opens the browser, and its token survives a restart", a
   const asked = new URL(first.messages[0]).searchParams;
   await fetch(`${asked.get("redirect_uri")}?code=c&state=${asked.get("state")}`);
   await response;
-  const second = await startEditor({}, { like: first });
+  const second = await first.restart();
   await second.command("edit a.perseus");
   await second.send();
   expect(server.received.map(({ url, headers }) => headers.authorization ?? url)).toEqual([
@@ -142,7 +143,7 @@ describe("a cloned collection", () => {
     const allowed = editor.send();
     await editor.answer("Allow");
     await allowed;
-    const later = await startEditor({}, { like: editor, env: { MINE: "mine" } });
+    const later = await editor.restart({ env: { MINE: "mine" } });
     await later.open();
     await later.send();
     expect(server.received).toMatchObject(Array(2).fill({ text: "private", headers: { a: "mine" } }));

@@ -1,17 +1,58 @@
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { expect, onTestFinished } from "vitest";
 import { Editor } from "../../scripts/lib/editor.mjs";
 import { ROOT, tempFolder } from "./files";
+import { isAlive } from "./processes";
 
-/** A user's Neovim with Perseus on its runtimepath, a notifier, and a picker that the test answers. */
+const SUPPORT = join(ROOT, "test", "support");
+
+/**
+ * A user's Neovim with Perseus on its runtimepath, a notifier, and a picker that the test answers.
+ *
+ * Whatever acts here returns once its effects are in the buffers, so a read may follow at once. Keys
+ * that need an effect of earlier ones go in a call of their own. What comes from outside has its own
+ * wait: `response` for a server, `showing` or `said` for a changed file, `restart` for stored state.
+ */
 class TestEditor extends Editor {
   messages = [];
   responses = [];
 
-  command(text) {
-    return this.nvim.command(text);
+  get #isRunning() {
+    return this.process.exitCode === null && this.process.signalCode === null;
+  }
+
+  /** Neovim answers nothing but this while one of its own prompts is up. */
+  async #isBlocked() {
+    const { mode, blocking } = await this.nvim.request("nvim_get_mode", []);
+    return blocking || mode === "c";
+  }
+
+  async #untilIdle() {
+    // Twice in a row, since a callback that is only scheduled yet may start more work.
+    for (let idle = 0; idle < 2 && this.#isRunning; ) {
+      idle = (await this.lua("return IsIdle()")) ? idle + 1 : 0;
+      if (idle === 0) await setTimeout(2);
+    }
+  }
+
+  /** Waits until Perseus has nothing left to do but wait for a server or for the user. */
+  async settle() {
+    const over = Promise.race([this.#untilIdle(), this.exited]).then(() => true);
+    while (!(await Promise.race([over, setTimeout(50)])))
+      if (await Promise.race([over, this.#isBlocked()])) return;
+  }
+
+  async command(text) {
+    await this.nvim.command(text);
+    await this.settle();
+  }
+
+  async keys(keys) {
+    await super.keys(keys);
+    await this.settle();
   }
 
   eval(expression) {
@@ -22,8 +63,9 @@ class TestEditor extends Editor {
     return this.lua("return table.concat(vim.fn.getbufline(..., 1, '$'), '\\n')", buffer);
   }
 
-  setText(text) {
-    return this.lua("vim.api.nvim_buf_set_lines(0, 0, -1, false, ...)", text.split("\n"));
+  async setText(text) {
+    await this.lua("vim.api.nvim_buf_set_lines(0, 0, -1, false, ...)", text.split("\n"));
+    await this.settle();
   }
 
   async isModified() {
@@ -57,11 +99,14 @@ class TestEditor extends Editor {
       nth + 1,
     );
     await opened;
+    await this.settle();
   }
 
   /** Resolves with the data of the next PerseusResponse. */
   async response() {
-    return (await once(this.events, "PerseusResponse"))[0];
+    const [data] = await once(this.events, "PerseusResponse");
+    await this.settle();
+    return data;
   }
 
   async send() {
@@ -77,7 +122,9 @@ class TestEditor extends Editor {
   /** Waits for the next prompt of vim.ui, and answers it. Without an answer, dismisses it. */
   async answer(choice) {
     await expect.poll(() => this.lua("return #Prompts")).toBeGreaterThan(0);
-    return this.lua("return Answer(...)", choice ?? null);
+    const asked = await this.lua("return Answer(...)", choice ?? null);
+    await this.settle();
+    return asked;
   }
 
   said(message) {
@@ -86,23 +133,55 @@ class TestEditor extends Editor {
 
   /** The screen once the host has read the text, without its empty lines. */
   async picture() {
+    await this.settle();
     await this.lua("require('perseus.request.analysis').current(vim.api.nvim_get_current_buf())");
-    await this.keys("<Cmd>echo<CR><Cmd>redraw<CR>");
+    await this.keys("<Cmd>echo<CR>");
+    await super.keys("<Cmd>redraw<CR>");
     return this.screen
       .lines()
       .filter((line) => line !== "")
       .join("\n");
   }
 
-  /** How the screen shows the start of some text. */
-  lookOf(text) {
-    const row = this.screen.lines().findIndex((line) => line.includes(text));
-    return this.screen.looks.get(this.screen.cells[row]?.[this.screen.lines()[row].indexOf(text)].look);
+  /** How the screen shows the start of some text, which must be on one line only. */
+  async lookOf(text) {
+    await this.showing(text);
+    await this.picture();
+    const rows = this.screen.cells.filter((_, row) => this.screen.lines()[row].includes(text));
+    expect(rows.length, `lines with "${text}"`).toBe(1);
+    const from = (column) =>
+      rows[0]
+        .slice(column)
+        .map((cell) => cell.text)
+        .join("");
+    return this.screen.looks.get(rows[0].find((_, column) => from(column).startsWith(text)).look);
+  }
+
+  async colourOf(text) {
+    return (await this.lookOf(text)).foreground;
+  }
+
+  /** Quits, and waits for the host to end too: only then is all of its state on disk. */
+  async quit() {
+    if (!this.#isRunning) return;
+    const [history, host] = [await this.eval("execute('messages')"), await this.hostPid()];
+    await this.close();
+    while (host && isAlive(host)) await setTimeout(5);
+    expect([history, ...this.messages].join("\n")).not.toMatch(
+      /stack traceback|\.lua:\d+|E\d+:|Unexpected error/,
+    );
+  }
+
+  /** Quits, and starts another Neovim on the same project and state. */
+  async restart(options) {
+    await this.quit();
+    return startEditor({}, { ...options, like: this });
   }
 
   hostPid() {
     return this.lua(`for _, channel in ipairs(vim.api.nvim_list_chans()) do
-      if channel.stream == "job" and channel.mode == "rpc" then return vim.fn.jobpid(channel.id) end
+      local is_running, pid = pcall(vim.fn.jobpid, channel.id)
+      if is_running and channel.mode == "rpc" then return pid end
     end`);
   }
 }
@@ -119,13 +198,14 @@ export async function startEditor(
   );
   const editor = new TestEditor(
     process.env.PERSEUS_NVIM ?? "nvim",
-    ["-n", "-i", "NONE", "-u", join(ROOT, "test", "support", "init.lua")],
+    ["-n", "-i", "NONE", "--cmd", "lua dofile(vim.env.TEST_IDLE)", "-u", join(SUPPORT, "init.lua")],
     {
       cwd: folder,
       env: {
         ...process.env,
         ...homes,
         ...env,
+        TEST_IDLE: join(SUPPORT, "idle.lua"),
         TEST_PLUGIN: plugin,
         TEST_BEFORE: before,
         TEST_NODE: process.execPath,
@@ -141,11 +221,7 @@ export async function startEditor(
       console.error([task.name, ...editor.screen.lines().filter(Boolean), ...editor.messages].join("\n"));
       return void editor.process.kill("SIGKILL");
     }
-    const history = await editor.eval("execute('messages')");
-    await editor.close();
-    expect([history, ...editor.messages].join("\n")).not.toMatch(
-      /stack traceback|\.lua:\d+|E\d+:|Unexpected error/,
-    );
+    await editor.quit();
   });
   const started = once(editor.events, "started");
   await editor.show(...size);
