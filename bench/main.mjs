@@ -8,7 +8,7 @@ import { bundle } from "../scripts/lib/bundle.mjs";
 import { findNeovim } from "../scripts/lib/neovim.mjs";
 import { fail, installPackages, ROOT } from "../scripts/lib/setup.mjs";
 
-installPackages("runtime");
+installPackages("build");
 await bundle();
 /** @type {Record<string, (bench: import("./measure.mjs").Bench) => Promise<void>>} */
 const parts = {

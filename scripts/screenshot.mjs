@@ -39,7 +39,7 @@ function drawRow({ cells, looks }, row) {
   });
 }
 
-installPackages("runtime");
+installPackages("build");
 await bundle();
 const { Editor } = await import("./lib/editor.mjs");
 const demo = await startDemo();

@@ -6,7 +6,7 @@ import { startDemo } from "./lib/demo.mjs";
 import { findNeovim } from "./lib/neovim.mjs";
 import { installPackages } from "./lib/setup.mjs";
 
-installPackages("runtime");
+installPackages("build");
 await bundle();
 const neovim = findNeovim();
 const demo = await startDemo();

@@ -4,6 +4,8 @@ local paths = require("perseus.paths")
 
 local M = {}
 
+local BY_HAND = ('Or run "npm run build" in %s'):format(paths.root)
+
 local function check_host()
   local node, failure = install.find_node()
   if not node then
@@ -11,7 +13,7 @@ local function check_host()
   end
   local unbuilt = install.check_build()
   if unbuilt then
-    return vim.health.error(unbuilt.message, ('Or run "npm run build" in %s'):format(paths.root))
+    return vim.health.error(unbuilt.message, install.can_build() and BY_HAND or nil)
   end
   local host, err = require("perseus.host").wait("status", { cwd = vim.fn.getcwd() }, 10000)
   if err then
@@ -22,6 +24,17 @@ local function check_host()
   end
   vim.health.ok(("Node %s (%s)"):format(host.node, node))
   vim.health.ok(("The host answers: Perseus %s"):format(host.version))
+  local updates = require("perseus.host.updates")
+  local trouble = updates.trouble_now()
+  if trouble then
+    vim.health.warn(updates.MESSAGES[trouble], trouble == "stale" and BY_HAND or nil)
+  else
+    vim.health.ok("The build is up to date")
+  end
+  if host.isCached == false then
+    local remedy = install.can_build() and " :Perseus build makes it anew." or ""
+    vim.health.info("The cached bytecode is not for this Node, so the host starts a little slower." .. remedy)
+  end
   for _, proxy in ipairs(host.proxies) do
     vim.health.info(proxy)
   end

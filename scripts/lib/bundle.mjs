@@ -1,7 +1,10 @@
-import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join, sep } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
+import { packCache } from "../../src/bytecode.cjs";
+import { describeFile, INPUTS } from "../../src/freshness.cjs";
+import { licencesOf } from "./licences.mjs";
 import { ROOT } from "./setup.mjs";
 
 /**
@@ -56,13 +59,29 @@ function bytecodeOf(source) {
   const script = new Script(source);
   // V8 takes a cache only under the flags that it was written with.
   setFlagsFromString("--lazy");
-  return script.createCachedData();
+  return packCache(Buffer.from(source), script.createCachedData());
 }
+
+/** What shapes dist/ without being in it. */
+const RECIPE = [
+  "package.json",
+  "package-lock.json",
+  "tsconfig.json",
+  "scripts/lib/bundle.mjs",
+  "scripts/lib/licences.mjs",
+  "scripts/lib/sandbox-licences.txt",
+  "src/bytecode.cjs",
+];
 
 /** Bundles the three programs into dist/, which then needs nothing from node_modules. */
 export async function bundle() {
   const { build } = await import("esbuild");
   const outdir = join(ROOT, "dist");
+  // Taken first, so that a file which changes during the build leaves it stale.
+  const sources = readdirSync(join(ROOT, "src"), { recursive: true, encoding: "utf8" })
+    .filter((name) => /\.(ts|[cm]?js|json)$/.test(name) && !basename(name).startsWith("."))
+    .map((name) => `src/${name.replaceAll(sep, "/")}`);
+  const before = [...new Set([...RECIPE, ...sources.sort()])].map((path) => describeFile(ROOT, path));
   const common = /** @type {const} */ ({
     absWorkingDir: ROOT,
     outdir,
@@ -74,6 +93,7 @@ export async function bundle() {
     minifySyntax: true,
     logLevel: "error",
     write: false,
+    metafile: true,
   });
   const libraries = await build({ ...common, entryPoints: ON_DEMAND, outExtension: { ".js": ".cjs" } });
   const programs = await build({
@@ -93,13 +113,20 @@ export async function bundle() {
   });
 
   // A build that is interrupted must not leave half a dist/ that looks whole.
-  const draft = join(ROOT, "node_modules", ".perseus-dist");
+  const draft = join(ROOT, "node_modules", `.perseus-dist-${process.pid}`);
   rmSync(draft, { recursive: true, force: true });
   mkdirSync(draft);
   for (const { path, text } of [...libraries.outputFiles, ...programs.outputFiles]) {
     writeFileSync(join(draft, basename(path)), text);
     if (path.endsWith(".js")) writeFileSync(join(draft, `${basename(path, ".js")}.cache`), bytecodeOf(text));
   }
+  const bundled = [libraries, programs]
+    .flatMap(({ metafile }) => Object.values(metafile.outputs))
+    .flatMap(({ inputs }) => Object.entries(inputs).filter(([, { bytesInOutput }]) => bytesInOutput > 0))
+    .map(([path]) => path);
+  writeFileSync(join(draft, "LICENSES.txt"), licencesOf(bundled));
+  const inputs = before.filter(({ path }) => RECIPE.includes(path) || path in programs.metafile.inputs);
+  writeFileSync(join(draft, INPUTS), JSON.stringify(inputs));
   rmSync(outdir, { recursive: true, force: true });
   renameSync(draft, outdir);
 }

@@ -28,40 +28,51 @@ export function npmCommand() {
 }
 
 /**
+ * Runs npm on one folder. Under another npm, it would inherit settings such as `--global`.
+ * @param {string} cwd
+ * @param {string[]} args
+ */
+export function npmIn(cwd, ...args) {
+  const [program, ...leading] = npmCommand();
+  const here = ["--global=false", "--location=project", "--dry-run=false", "--package-lock-only=false"];
+  // Without scripts, which also keeps `prepare` from starting itself.
+  const plain = ["--ignore-scripts", "--no-audit", "--no-fund", "--loglevel=error"];
+  const { status, error } = spawnSync(program, [...leading, ...args, ...here, ...plain], {
+    cwd,
+    stdio: ["ignore", 2, 2],
+  });
+  if (error) fail("npm was not found. It comes with Node: https://nodejs.org");
+  if (status !== 0)
+    fail("Installing Perseus's packages failed. Mend what npm reports above, then try again.");
+}
+
+/**
+ * @typedef {{ version?: string, dependencies?: object, devDependencies?: object }} Locked
  * @param {string} path
- * @returns {Record<string, { version?: string, dev?: boolean, optional?: boolean }>}
+ * @returns {Record<string, Locked>}
  */
 function packagesIn(path) {
   return existsSync(path) ? JSON.parse(readFileSync(path, "utf8")).packages : {};
 }
 
 /**
- * Installs the packages that running needs, or all of them, unless they are there already.
- * @param {"runtime" | "all"} wanted
+ * Installs the packages that building needs, or the tools too, unless they are there already.
+ * @param {"build" | "all"} wanted
  */
 export function installPackages(wanted) {
-  const locked = Object.entries(packagesIn(join(ROOT, "package-lock.json")));
+  const locked = packagesIn(join(ROOT, "package-lock.json"));
   const installed = packagesIn(join(ROOT, "node_modules", ".package-lock.json"));
-  const needed = locked.filter(
-    ([path, { dev, optional }]) => path && !optional && (!dev || wanted === "all"),
+  const [libraries, tools] = [locked[""]?.devDependencies, locked["scripts/tools"]?.dependencies];
+  /** @param {object | undefined} named */
+  const has = (named) => Object.keys(named ?? {}).every((name) => `node_modules/${name}` in installed);
+  const isCurrent = Object.entries(installed).every(
+    ([path, { version }]) => !locked[path] || locked[path].version === version,
   );
-  // The tarball has no lock file.
-  const hasLock = locked.length > 0;
-  if (hasLock && needed.every(([path, { version }]) => installed[path]?.version === version)) return;
+  if (libraries && isCurrent && has(libraries) && (wanted === "build" || has(tools))) return;
 
-  const [program, ...leading] = npmCommand();
-  const flags = [
-    "--ignore-scripts",
-    "--no-audit",
-    "--no-fund",
-    "--loglevel=error",
-    wanted === "all" ? "--include=dev" : "--omit=dev",
-  ];
-  const { status, error } = spawnSync(program, [...leading, hasLock ? "ci" : "install", ...flags], {
-    cwd: ROOT,
-    stdio: ["ignore", 2, 2],
-  });
-  if (error) fail("npm was not found. It comes with Node: https://nodejs.org");
-  if (status !== 0)
-    fail("Installing Perseus's packages failed. Mend what npm reports above, then try again.");
+  // Tools that are there stay. `--include` outranks NODE_ENV and the user's `omit`.
+  const hasTools = Object.keys(tools ?? {}).some((name) => `node_modules/${name}` in installed);
+  const scope =
+    wanted === "all" || hasTools ? ["--workspaces", "--include-workspace-root"] : ["--workspaces=false"];
+  npmIn(ROOT, "ci", "--include=dev", "--include=optional", ...scope);
 }

@@ -1,31 +1,42 @@
 // Installs this checkout as users do. npm's cache, or the network, supplies the packages.
-import { cpSync, existsSync, readdirSync, statSync } from "node:fs";
+import { once } from "node:events";
+import { existsSync, lstatSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { pathToFileURL } from "node:url";
+import { describe, expect, test } from "vitest";
 import { startDemo } from "../../scripts/lib/demo.mjs";
 import { Editor } from "../../scripts/lib/editor.mjs";
-import { npmCommand } from "../../scripts/lib/setup.mjs";
 import { startEditor } from "../support/editor";
-import { collection, git, has, item, ROOT, run, tempFolder } from "../support/files";
-import { startServer } from "../support/server";
+import { git, has, ROOT, run, tempFolder } from "../support/files";
+import {
+  builtCopy,
+  commandIn,
+  copyOfSource,
+  expectToRun,
+  expectToSend,
+  healthOf,
+  LONG,
+  npm,
+  projectWithScript,
+} from "../support/installs";
 
-const LONG = 300_000;
-const [npm, ...npmArguments] = npmCommand();
+const TOOLS = ["vitest", "typescript", "@biomejs"];
+const PRODUCTION = { NODE_ENV: "production", npm_config_omit: "dev" };
 
-/** A copy of the project as git would give it, with what is not committed yet too. */
-async function cloneInto(target) {
-  const origin = tempFolder();
-  const { stdout } = await git(ROOT, "ls-files", "-z", "--cached", "--others", "--exclude-standard");
-  for (const name of stdout.split("\0").filter((each) => each && existsSync(join(ROOT, each))))
-    cpSync(join(ROOT, name), join(origin, name));
-  for (const args of [
-    ["init"],
-    ["add", "."],
-    ["commit", "-m", "all"],
-    ["clone", `file://${origin}`, target],
-  ]) {
+async function repository() {
+  const origin = await copyOfSource();
+  for (const args of [["init"], ["add", "."], ["commit", "-m", "all"]])
     expect((await git(origin, ...args)).status).toBe(0);
-  }
+  return origin;
+}
+
+async function tarball() {
+  const copy = await builtCopy();
+  await npm(copy, ["pack"]);
+  return join(
+    copy,
+    readdirSync(copy).find((name) => name.endsWith(".tgz")),
+  );
 }
 
 function snapshotOf(folder) {
@@ -34,71 +45,118 @@ function snapshotOf(folder) {
     .map((name) => [name, statSync(join(folder, name)).mtimeMs]);
 }
 
-async function projectWithScript() {
-  const server = await startServer();
-  const request = {
-    method: "POST",
-    pre: 'pm.variables.set("v", "scripted")',
-    body: { mode: "formdata", formdata: [{ key: "a", value: "{{$randomFirstName}}" }] },
-  };
-  return { server, files: { "c.json": collection([item("A", `${server.url}/{{v}}`, request)]) } };
-}
+const toolsIn = (folder) => TOOLS.filter((name) => existsSync(join(folder, "node_modules", name)));
 
-async function expectToSend(editor, server) {
-  const response = editor.send();
-  await editor.answer("Run its scripts");
-  expect([(await response).status, server.received.at(-1).url]).toEqual([200, "/scripted"]);
-  expect(server.received.at(-1).text).not.toContain("{{");
-}
-
-test.skipIf(!has("git") || !existsSync(join(ROOT, ".git")))(
-  "a clone in pack/*/start offers its build, and then works",
-  { timeout: LONG },
-  async () => {
-    const site = tempFolder();
-    const plugin = join(site, "pack", "any", "start", "perseus.nvim");
-    await cloneInto(plugin);
-    const { server, files } = await projectWithScript();
-    const editor = await startEditor(files, {
-      plugin: "",
-      before: `vim.opt.packpath:prepend(${JSON.stringify(site)})`,
-    });
-    await editor.command(`edit perseus://${editor.folder}/c.json::A`);
-    await editor.said("Not built yet. Run :Perseus build.");
-    await editor.answer("Build now");
-    await expect.poll(() => editor.messages.at(-1), { timeout: LONG }).toMatch(/Built|failed/);
-    await editor.showing("[Body: multipart]");
-
-    const before = snapshotOf(plugin);
-    await expectToSend(editor, server);
-    expect(snapshotOf(plugin)).toEqual(before);
-    expect(["vitest", "typescript"].filter((name) => existsSync(join(plugin, "node_modules", name)))).toEqual(
-      [],
-    );
-    expect((await git(plugin, "status", "--porcelain")).stdout).toBe("");
-  },
-);
-
-test("the tarball works as it is, outside the checkout", { timeout: LONG }, async () => {
-  const folder = tempFolder();
-  // Its prepack script would rebuild dist/ under the other tests.
-  await run(npm, [...npmArguments, "pack", "--ignore-scripts", "--pack-destination", folder], { cwd: ROOT });
-  expect((await run("tar", ["-xzf", readdirSync(folder)[0]], { cwd: folder })).status).toBe(0);
-  const plugin = join(folder, "package");
+/** The main job, from both fronts, with no word of a build. */
+async function expectToWork(plugin) {
+  expect(await expectToRun(plugin)).toBe("");
   const { server, files } = await projectWithScript();
   const editor = await startEditor(files, { plugin });
   await editor.open();
   await expectToSend(editor, server);
-  expect(
-    (await run(process.execPath, [join(plugin, "bin", "perseus"), "run", "c.json"], { cwd: editor.folder }))
-      .status,
-  ).toBe(0);
-  await editor.command("edit a.perseus");
-  expect(await editor.eval("[&filetype, b:current_syntax, &commentstring]")).toEqual([
-    "perseus",
-    "perseus",
-    "# %s",
-  ]);
+  expect(await healthOf(editor)).not.toMatch(/WARN|ERROR|bytecode/);
+  expect(editor.messages.join()).not.toMatch(/build/i);
+  return editor;
+}
+
+async function installGlobally(cwd, what, env) {
+  const prefix = tempFolder();
+  await npm(cwd, ["install", "--global", "--prefix", prefix, what], env);
+  expect((await run(join(prefix, "bin", "perseus"), ["--version"])).stdout).toMatch(/^\d+\.\d+/);
+  return join(prefix, "lib", "node_modules", "perseus.nvim");
+}
+
+async function installLocally(what, env) {
+  const project = tempFolder({ "package.json": {} });
+  await npm(project, ["install", what], env);
+  const packages = readdirSync(join(project, "node_modules")).filter((name) => !name.startsWith("."));
+  expect(packages).toEqual(["perseus.nvim"]);
+  return join(project, "node_modules", "perseus.nvim");
+}
+
+describe.skipIf(!has("git") || !existsSync(join(ROOT, ".git")))("installing", { timeout: LONG }, () => {
+  test("a clone in pack/*/start offers its build, and then works", async () => {
+    const [origin, site] = [await repository(), tempFolder()];
+    const plugin = join(site, "pack", "any", "start", "perseus.nvim");
+    await git(origin, "clone", pathToFileURL(origin).href, plugin);
+    const { server, files } = await projectWithScript();
+    const editor = await startEditor(files, {
+      plugin: "",
+      before: `vim.opt.packpath:prepend(${JSON.stringify(site)})`,
+      env: PRODUCTION,
+    });
+    await editor.command(`edit perseus://${editor.folder}/c.json::A`);
+    await editor.said("Not built yet. Run :Perseus build.");
+    await editor.answer("Build now");
+    await expect.poll(() => editor.messages.join(), { timeout: LONG }).toMatch(/Built|failed/);
+    await editor.said("Built, and ready.");
+    await editor.showing("[Body: multipart]");
+
+    const before = snapshotOf(plugin);
+    await expectToSend(editor, server);
+    expect(await expectToRun(plugin)).toBe("");
+    expect(snapshotOf(plugin)).toEqual(before);
+    expect(toolsIn(plugin)).toEqual([]);
+    expect((await git(plugin, "status", "--porcelain")).stdout).toBe("");
+  });
+
+  test("npm install in a clone builds it, without the tools", async () => {
+    const plugin = await repository();
+    await npm(plugin, ["install"]);
+    await expectToWork(plugin);
+    expect(toolsIn(plugin)).toEqual([]);
+    expect((await git(plugin, "status", "--porcelain")).stdout).toBe("");
+  });
+
+  test("npm install --global . builds a fresh clone", async () => {
+    await expectToWork(await installGlobally(await copyOfSource(), ".", PRODUCTION));
+  });
+
+  test("npm install from git", async () => {
+    await expectToWork(await installLocally(`git+${pathToFileURL(await repository())}`, PRODUCTION));
+  });
+
+  test("npm install --global from git", async () => {
+    const plugin = await installGlobally(tempFolder(), `git+${pathToFileURL(await repository())}`);
+    expect(lstatSync(plugin).isDirectory()).toBe(true);
+    await expectToWork(plugin);
+  });
+
+  test("the tarball needs no other package, and holds only what running needs", async () => {
+    const plugin = await installLocally(await tarball(), { npm_config_offline: "true" });
+    const names = readdirSync(plugin, { recursive: true });
+    expect(names.filter((name) => /\.ts$|^(test|bench|node_modules|scripts.lib)\b/.test(name))).toEqual([]);
+    expect(names).toEqual(
+      expect.arrayContaining(["LICENSE", "dist/LICENSES.txt", "doc/perseus.txt", "examples/requests.http"]),
+    );
+    const editor = await expectToWork(plugin);
+    await editor.command("edit a.perseus");
+    expect(await editor.eval("[&filetype, b:current_syntax, &commentstring]")).toEqual([
+      "perseus",
+      "perseus",
+      "# %s",
+    ]);
+  });
+
+  test("an unpacked tarball says that it cannot be built, and what to do if dist/ is gone", async () => {
+    const folder = tempFolder();
+    expect((await run("tar", ["-xzf", await tarball()], { cwd: folder })).status).toBe(0);
+    const plugin = join(folder, "package");
+    expect((await npm(plugin, ["run", "build"])).stderr).toContain("came built");
+    await installGlobally(plugin, ".");
+    const editor = await startEditor({}, { plugin });
+    await editor.command("Perseus build");
+    await editor.said("came built, and has no source to build");
+
+    rmSync(join(plugin, "dist"), { recursive: true });
+    await editor.scratch("GET localhost");
+    expect((await editor.send()).error).toContain("Install Perseus again");
+    expect(await editor.lua("return #Prompts")).toBe(0);
+    expect(await commandIn(plugin, folder, "--version")).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("Install Perseus again"),
+    });
+  });
 });
 
 test(":UpdateRemotePlugins passes with the stock Node host", async () => {
@@ -117,6 +175,7 @@ test("npm start opens the examples, where each body type gets its echo", async (
   });
   try {
     await editor.show(160, 50);
+    await editor.nvim.command("autocmd User PerseusResponse call rpcnotify(g:driver, 'response')");
     const echoes = [
       '"winged_sandals": true',
       '"text": "<hero',
@@ -131,7 +190,7 @@ test("npm start opens the examples, where each body type gets its echo", async (
       await editor.showing("11 requests");
       await editor.keys(`${nth + 3}G<CR>`);
       await editor.showing("[Body: ");
-      await editor.keys("<CR><C-w>w");
+      await Promise.all([once(editor.events, "response"), editor.keys("<CR><C-w>w")]);
       await editor.showing("200 OK");
       expect(await editor.lua("return table.concat(vim.fn.getline(1, '$'))")).toContain(echo);
       await editor.keys("q-");

@@ -21,9 +21,27 @@ function M.find_node()
   return nil, { code = "host", message = message }
 end
 
+---@param ... string
+---@return boolean
+local function has(...)
+  return vim.uv.fs_stat(vim.fs.joinpath(paths.root, ...)) ~= nil
+end
+
+---A package from npm has no source.
+---@return boolean
+function M.can_build()
+  return has("scripts", "lib", "bundle.mjs")
+end
+
 ---@return perseus.Failure?
 function M.check_build()
-  if not vim.uv.fs_stat(vim.fs.joinpath(paths.root, "dist", "host.js")) then
+  if not has("dist", "host.js") then
+    if not M.can_build() then
+      return {
+        code = "host",
+        message = "dist/ is missing. Install Perseus again, and let npm run its scripts.",
+      }
+    end
     local message = is_building and "The build was still running. Try again once it is done."
       or "Not built yet. Run :Perseus build."
     return { code = "build", message = message }
@@ -41,6 +59,13 @@ local function revive_buffers()
 end
 
 function M.build()
+  if not M.can_build() then
+    local broken = M.check_build()
+    if broken then
+      return notify.error(broken.message)
+    end
+    return notify.info("This copy came built, and has no source to build. Update it with npm.")
+  end
   local node, failure = M.find_node()
   if not node or is_building then
     return notify.error(failure and failure.message or "The build is already running.")
@@ -56,21 +81,22 @@ function M.build()
       if result.code ~= 0 then
         return notify.error(('The build failed. Run "npm run build" in %s to see why.'):format(paths.root))
       end
+      has_offered = false
       require("perseus.host.process").stop()
       revive_buffers()
-      notify.info("Built, and ready.")
+      require("perseus.host.updates").announce_build()
     end)
   )
 end
 
 ---Asks once whether to build.
-function M.offer_build()
+---@param prompt string
+function M.offer_build(prompt)
   if has_offered or is_building then
     return
   end
   has_offered = true
   vim.schedule(function()
-    local prompt = "Perseus is not built yet. Install its packages and build it?"
     require("perseus.ui.prompt").select(
       prompt,
       { "Build now", "Later, with :Perseus build" },

@@ -2,6 +2,7 @@
 local config = require("perseus.config")
 local install = require("perseus.host.install")
 local paths = require("perseus.paths")
+local updates = require("perseus.host.updates")
 
 local M = {}
 
@@ -10,6 +11,7 @@ local M = {}
 ---@field last_words string The last line of its stderr.
 ---@field config? perseus.Config What it was last told.
 ---@field environ? string
+---@field build? integer The checksum of the build that it runs.
 
 ---@alias perseus.OnExit fun(ended: perseus.Process, failure: perseus.Failure)
 
@@ -26,7 +28,7 @@ local function start(on_exit)
   failure = failure or install.check_build()
   if failure then
     if failure.code == "build" then
-      install.offer_build()
+      install.offer_build("Perseus is not built yet. Install its packages and build it?")
     end
     return failure
   end
@@ -98,7 +100,7 @@ function M.send(id, method, params, on_exit)
     end
     keep_informed(M.current)
     if post(M.current, id, method, params) then
-      return
+      return updates.keep_watch(M.current)
     end
     M.stop()
   end

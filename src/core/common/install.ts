@@ -1,10 +1,39 @@
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { crc32 } from "node:zlib";
+import { readCache } from "../../bytecode.cjs";
+import { isStale, readInputs } from "../../freshness.cjs";
 
 /** A path within Perseus's own folder, whether this code runs from the bundle or from source. */
 export function installedPath(...segments: string[]): string {
   let folder = dirname(fileURLToPath(import.meta.url));
   while (!existsSync(join(folder, "package.json")) && folder !== dirname(folder)) folder = dirname(folder);
   return join(folder, ...segments);
+}
+
+export interface Installation {
+  /** The source has changed since dist/ was built. */
+  isStale: boolean;
+  /** Checksums of what is on disk now. Whoever saw other ones earlier runs outdated code. */
+  build: number;
+  lua: number;
+}
+
+export function inspectInstallation(): Installation {
+  const [root, lua] = [installedPath(), installedPath("lua")];
+  const modules = readdirSync(lua, { recursive: true, encoding: "utf8" }).filter((name) =>
+    name.endsWith(".lua"),
+  );
+  return {
+    isStale: isStale(root),
+    build: crc32(String(readInputs(root)?.map(({ checksum }) => checksum))),
+    lua: modules.sort().reduce((sum, name) => crc32(readFileSync(join(lua, name)), sum), 0),
+  };
+}
+
+/** Whether a program in dist/ starts from bytecode under this Node. */
+export function isCacheUsable(program: string): boolean {
+  const source = readFileSync(installedPath("dist", `${program}.js`));
+  return readCache(installedPath("dist", `${program}.cache`), source) !== undefined;
 }

@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import * as z from "zod/mini";
+import { type Installation, inspectInstallation, isCacheUsable } from "../../core/common/install";
 import { type Options, optionsSchema } from "../../core/common/options";
 import { VERSION } from "../../core/common/version";
 import { expandHome } from "../../core/files/upload-path";
@@ -30,9 +31,13 @@ export const setupMethods = {
     },
   ),
 
+  /** Lua of any later version asks this of a host that was not rebuilt, so its shape must last. */
+  installation: method({}, (): Installation => inspectInstallation()),
+
   status: method({}, () => ({
     version: VERSION,
     node: process.versions.node,
+    isCached: isCacheUsable("host"),
     // Only the names: a proxy's URL may hold a password.
     proxies: Object.keys(process.env)
       .filter((name) => /^(https?|no)_proxy$/i.test(name) && process.env[name])

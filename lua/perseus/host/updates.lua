@@ -1,0 +1,109 @@
+-- Notices an update that would have Lua and host of different versions work together.
+-- The host compares the files, so the editor never waits for it.
+local install = require("perseus.host.install")
+local notify = require("perseus.ui.notify")
+
+local M = {}
+
+---@alias perseus.UpdateTrouble "stale"|"restart"
+
+---@type table<perseus.UpdateTrouble, string>
+M.MESSAGES = {
+  stale = "The build is older than its source. Run :Perseus build.",
+  restart = "An update came while Neovim was running. Restart Neovim to finish it.",
+}
+
+local RECHECK_AFTER_MS = 10000
+
+local first_lua ---@type integer? The checksum of the Lua files when a host first looked.
+local last = { time = 0, modules = 0, process = nil }
+local told ---@type perseus.UpdateTrouble?
+
+---@param process perseus.Process
+---@param err perseus.Failure?
+---@param found { isStale: boolean, build: integer, lua: integer }
+---@return perseus.UpdateTrouble?
+local function trouble_of(process, err, found)
+  if err then
+    -- A host that does not know the question is older than this file.
+    return err.code == "usage" and "stale" or nil
+  end
+  first_lua, process.build = first_lua or found.lua, process.build or found.build
+  if found.isStale then
+    return "stale"
+  end
+  return (found.lua ~= first_lua or found.build ~= process.build) and "restart" or nil
+end
+
+---@param on_done fun(trouble: perseus.UpdateTrouble?, err: perseus.Failure?)
+---@return integer id
+local function inspect(on_done)
+  local process
+  local id = require("perseus.host").call("installation", vim.empty_dict(), function(err, found)
+    on_done(trouble_of(process, err, found), err)
+  end)
+  process = require("perseus.host.process").current
+  return id
+end
+
+---@param trouble perseus.UpdateTrouble?
+local function tell(trouble)
+  if trouble and trouble ~= told then
+    told = trouble
+    notify.warn(M.MESSAGES[trouble])
+    if trouble == "stale" then
+      install.offer_build("Perseus has changed since it was built. Build it again?")
+    end
+  end
+end
+
+---@return integer
+local function count_modules()
+  local count = 0
+  for name in pairs(package.loaded) do
+    count = count + (tostring(name):find("^perseus") and 1 or 0)
+  end
+  return count
+end
+
+---Follows each call. It looks again when there is a new host or newly loaded Lua, and now and then.
+---@param process perseus.Process
+function M.keep_watch(process)
+  local time, modules = vim.uv.now(), count_modules()
+  if process ~= last.process or modules ~= last.modules or time - last.time > RECHECK_AFTER_MS then
+    last = { time = time, modules = modules, process = process }
+    -- Later, so that the calls which the user waits for go first.
+    vim.schedule(function()
+      if require("perseus.host.process").current == process then
+        inspect(tell)
+      end
+    end)
+  end
+end
+
+---Blocks, for :checkhealth.
+---@return perseus.UpdateTrouble?
+function M.trouble_now()
+  local result
+  local id = inspect(function(trouble)
+    result = trouble
+  end)
+  require("perseus.host").await(id, 10000)
+  return result
+end
+
+---Says whether a build that has just ended was all that the update needed.
+function M.announce_build()
+  inspect(function(trouble, err)
+    told = trouble
+    if trouble then
+      notify.warn("Built. " .. M.MESSAGES[trouble])
+    elseif err then
+      notify.error(err.message)
+    else
+      notify.info("Built, and ready.")
+    end
+  end)
+end
+
+return M
