@@ -108,6 +108,7 @@ test.each([
   "Export of May\na,b\n1,x",
   "Export of May\na;b\n1;x",
   "Export, May 2024\na;b\n1;x",
+  "```csv\na,b\n1,x\n```\n",
   "Users,\na,b\n1,x",
   "Users\na\tb\n1\tx",
   "Users\nMay 2024\n\na,b\n1,x",

@@ -122,7 +122,7 @@ function undecided(path: string, raw: string, phrases: string[], candidates: Rea
     iconv().decode(Buffer.from(phrase, "latin1"), page.name);
   const phrase = phrases.find((each) => new Set(candidates.map((one) => read(each, one))).size > 1) ?? "";
   const line = raw.slice(0, raw.indexOf(phrase)).split("\n").length - 1;
-  const choices = candidates.slice(0, 4).map((each) => {
+  const choices = candidates.slice(0, 5).map((each) => {
     const text = oneLine(read(phrase, each));
     const from = Math.max(0, text.search(/\P{ASCII}/u) - 15);
     return `"${text.slice(from, from + 40).trim()}" in ${each.page.name}`;

@@ -107,7 +107,8 @@ function readJsonRecords(text: string, path: string): JsonObject[] {
 }
 
 export function readDataFile(path: string): JsonObject[] {
-  const text = readText(path);
+  // A Markdown fence, copied along with the table, would pass for a title and a last record.
+  const text = readText(path).replace(/^```\w*(\r?\n.*\n)```\s*$/s, "$1");
   const isJson = /\.json$/i.test(path) || (!/\.[ct]sv$/i.test(path) && /^\s*[[{]/.test(text));
   const records = isJson ? readJsonRecords(text, path) : readCsv(text, path);
   if (records.length === 0)
