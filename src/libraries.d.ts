@@ -11,7 +11,7 @@ declare module "postman-collection/lib/superstring/dynamic-variables.js" {
 }
 
 declare module "postman-sandbox" {
-  type Execution = import("./core/json/value").JsonObject;
+  type Execution = import("./core/base/json/value").JsonObject;
 
   export interface Assertion {
     name: unknown;

@@ -101,7 +101,7 @@ export async function bundle() {
     entryPoints: {
       host: "src/rpc/main.ts",
       cli: "src/cli/main.ts",
-      sandbox: "src/core/scripts/sandbox-main.ts",
+      sandbox: "src/core/send/scripts/sandbox-main.ts",
     },
     // A module that is imported on first use is in the bundle, and still only runs then.
     supported: { "dynamic-import": false },

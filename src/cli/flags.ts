@@ -1,5 +1,5 @@
 import { parseArgs } from "node:util";
-import { messageOf, PerseusError } from "../core/common/errors";
+import { messageOf, PerseusError } from "../core/base/errors";
 
 const text = { type: "string" } as const;
 const texts = { type: "string", multiple: true } as const;

@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
-import { readCollection } from "../core/collection/tree";
-import { PerseusError } from "../core/common/errors";
-import { replaceFile } from "../core/files/atomic-write";
-import { readBytes } from "../core/files/text-file";
-import { mergeFiles } from "../core/git/merge-files";
-import { setUpGit } from "../core/git/setup";
-import { showCollection } from "../core/git/show";
+import { PerseusError } from "../core/base/errors";
+import { replaceFile } from "../core/base/files/atomic-write";
+import { readBytes } from "../core/base/files/text-file";
+import { mergeFiles } from "../core/formats/postman/merge/merge-files";
+import { showCollection } from "../core/formats/postman/show";
+import { readCollection } from "../core/formats/postman/tree";
+import { setUpGit } from "../core/workspace/git/setup";
 import { wrongUse } from "./flags";
 
 export function show([file, ...extra]: string[]): number {

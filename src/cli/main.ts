@@ -1,7 +1,7 @@
 // The command line's entry. Each command loads only what it needs.
-import { PerseusError, toFailure } from "../core/common/errors";
-import { VERSION } from "../core/common/version";
-import { onGuess } from "../core/files/guesses";
+import { PerseusError, toFailure } from "../core/base/errors";
+import { onGuess } from "../core/base/files/guesses";
+import { VERSION } from "../core/base/version";
 import { HELP } from "./help";
 
 /** Resolves with the exit status. */

@@ -1,13 +1,13 @@
 import { mkdirSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { setFlagsFromString } from "node:v8";
-import { fileError, PerseusError } from "../core/common/errors";
-import { projectRoot } from "../core/files/project";
-import { discardBody } from "../core/response/body";
-import { runJobs, Tally } from "../core/run/runner";
-import { concealForKeeping } from "../core/send/conceal";
+import { fileError, PerseusError } from "../core/base/errors";
+import { projectRoot } from "../core/base/files/project";
+import { scopeText } from "../core/formats/postman/export";
+import { concealForKeeping } from "../core/send/exchange/conceal";
+import { runJobs, Tally } from "../core/send/runner";
+import { discardBody } from "../core/wire/response/body";
 import { warmUpSandbox } from "../core/workspace/warm-up";
-import { scopeText } from "./export";
 import { type Flags, readRunArguments, wholeNumber, wrongUse } from "./flags";
 import { jsonReporter } from "./reporters/json";
 import { junitReporter } from "./reporters/junit";
@@ -60,7 +60,7 @@ export async function run(args: string[]): Promise<number> {
   const dataFile = flags["iteration-data"];
   const plan = {
     jobs,
-    data: dataFile ? (await import("../core/run/data-file")).readDataFile(dataFile) : undefined,
+    data: dataFile ? (await import("../core/formats/data/records")).readDataFile(dataFile) : undefined,
     iterations: wholeNumber(flags, "iteration-count", 1),
     bail: flags.bail,
     delayMs: wholeNumber(flags, "delay-request"),

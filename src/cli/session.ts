@@ -2,18 +2,18 @@
 import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, resolve } from "node:path";
-import type { Token } from "../core/auth/authenticator";
-import { DEFAULT_OPTIONS, type Options } from "../core/common/options";
-import { splitOnce } from "../core/common/text";
-import { Cookies, memoryStorage } from "../core/http/cookies";
-import { findHttpEnvironments } from "../core/http-file/environments";
-import { isHttpFile } from "../core/http-file/read";
-import type { Row } from "../core/request/model";
-import type { Session } from "../core/send/session";
-import { spoolFolderIn } from "../core/state/spool";
-import { define, emptyScopes, type Scopes } from "../core/variables/scopes";
-import { isSecretName } from "../core/variables/secrets";
-import { type EnvironmentRef, loadDotenv, loadEnvironment } from "../core/variables/sources";
+import { DEFAULT_OPTIONS, type Options } from "../core/base/options";
+import { splitOnce } from "../core/base/text";
+import { findHttpEnvironments } from "../core/formats/http/environments";
+import { isHttpFile } from "../core/formats/http/read";
+import type { Row } from "../core/request/model/request";
+import { define, emptyScopes, type Scopes } from "../core/request/variables/scopes";
+import { isSecretName } from "../core/request/variables/secrets";
+import type { Session } from "../core/send/exchange/session";
+import type { Token } from "../core/wire/auth/authenticator";
+import { Cookies, memoryStorage } from "../core/wire/cookies/jar";
+import { type EnvironmentRef, loadDotenv, loadEnvironment } from "../core/workspace/sources/variables";
+import { spoolFolderIn } from "../core/workspace/state/spool";
 import { type Flags, wholeNumber, wrongUse } from "./flags";
 
 function optionsOf(flags: Flags): Options {

@@ -1,14 +1,14 @@
 import { basename } from "node:path";
-import { inheritanceOf, NO_INHERITANCE, titleOf } from "../core/collection/inheritance";
-import { readCollection } from "../core/collection/tree";
-import { PerseusError } from "../core/common/errors";
-import { readAsBuffer } from "../core/files/text-file";
-import { isHttpFile, readHttpJobs } from "../core/http-file/read";
-import { withMultipartLineEnds } from "../core/request/line-ends";
-import type { Row } from "../core/request/model";
-import { jobsUnder } from "../core/run/jobs";
-import type { Job } from "../core/send/resolve";
-import { parseStrictly } from "../core/syntax/parse";
+import { PerseusError } from "../core/base/errors";
+import { readAsBuffer } from "../core/base/files/text-file";
+import { isHttpFile, readHttpJobs } from "../core/formats/http/read";
+import { readCollection } from "../core/formats/postman/tree";
+import { withMultipartLineEnds } from "../core/request/model/line-ends";
+import type { Row } from "../core/request/model/request";
+import { parseStrictly } from "../core/request/text/parse";
+import { inheritanceOf, NO_INHERITANCE, titleOf } from "../core/request/tree/inheritance";
+import { jobsUnder } from "../core/request/tree/job";
+import type { Job } from "../core/send/resolve/resolve";
 
 /** What a file gives to run. */
 export interface Source {

@@ -2,7 +2,7 @@
 // go back, so neither side ever waits for the other.
 import { Console } from "node:console";
 import { attach } from "neovim/lib/attach/attach.js";
-import { messageOf } from "../core/common/errors";
+import { messageOf } from "../core/base/errors";
 import { Workspace } from "../core/workspace/workspace";
 import { methods } from "./methods";
 import { Server } from "./server";

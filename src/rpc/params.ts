@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { bodySchema } from "../core/request/model";
+import { bodySchema } from "../core/request/model/request";
 import { refSchema } from "../core/workspace/documents";
 
 /** A value that Lua only holds on to travels as a JSON string, which it cannot mangle. */

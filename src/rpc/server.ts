@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { PerseusError, toFailure } from "../core/common/errors";
+import { PerseusError, toFailure } from "../core/base/errors";
 import type { User } from "../core/workspace/sending";
 import type { Workspace } from "../core/workspace/workspace";
 

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { RUN_FLAGS } from "../../src/cli/flags";
 import { HELP } from "../../src/cli/help";
-import { AUTH_TYPES } from "../../src/core/auth/types";
-import { DEFAULT_OPTIONS } from "../../src/core/common/options";
-import { SETTING_VALUES } from "../../src/core/http/settings";
+import { DEFAULT_OPTIONS } from "../../src/core/base/options";
+import { AUTH_TYPES } from "../../src/core/wire/auth/types";
+import { SETTING_VALUES } from "../../src/core/wire/http/settings";
 import { startEditor } from "../support/editor";
 import { ROOT } from "../support/files";
 

@@ -1,8 +1,8 @@
-import { inheritanceOf } from "../../src/core/collection/inheritance";
-import { readCollection } from "../../src/core/collection/tree";
-import { jobsUnder } from "../../src/core/run/jobs";
-import { failuresOf, runJobs } from "../../src/core/run/runner";
-import { define } from "../../src/core/variables/scopes";
+import { readCollection } from "../../src/core/formats/postman/tree";
+import { inheritanceOf } from "../../src/core/request/tree/inheritance";
+import { jobsUnder } from "../../src/core/request/tree/job";
+import { define } from "../../src/core/request/variables/scopes";
+import { failuresOf, runJobs } from "../../src/core/send/runner";
 import { storedFile } from "./documents";
 import { collection } from "./files";
 import { newSession } from "./send";

@@ -1,10 +1,10 @@
-import { NO_INHERITANCE } from "../../src/core/collection/inheritance";
-import { DEFAULT_OPTIONS } from "../../src/core/common/options";
-import { Cookies, memoryStorage } from "../../src/core/http/cookies";
+import { DEFAULT_OPTIONS } from "../../src/core/base/options";
+import { parseStrictly } from "../../src/core/request/text/parse";
+import { NO_INHERITANCE } from "../../src/core/request/tree/inheritance";
+import { emptyScopes } from "../../src/core/request/variables/scopes";
 import { execute } from "../../src/core/send/execute";
-import { parseStrictly } from "../../src/core/syntax/parse";
-import { emptyScopes } from "../../src/core/variables/scopes";
-import { exchangePage } from "../../src/core/views/exchange";
+import { Cookies, memoryStorage } from "../../src/core/wire/cookies/jar";
+import { exchangePage } from "../../src/core/workspace/views/exchange";
 import { tempFolder } from "./files";
 
 export function newSession({ variables = {}, secrets = {}, options = {}, ...rest } = {}) {

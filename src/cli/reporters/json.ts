@@ -1,5 +1,5 @@
 // The parts of newman's JSON report that CI jobs read, under the same names. Bodies are left out.
-import { errorsOf, type Outcome } from "../../core/run/runner";
+import { errorsOf, type Outcome } from "../../core/send/runner";
 import type { Reporter } from "./reporter";
 
 function executionOf({ job, iteration, exchange }: Outcome): object {

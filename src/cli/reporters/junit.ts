@@ -1,5 +1,5 @@
-import { errorsOf, type Outcome } from "../../core/run/runner";
-import { outcomeName } from "../../core/views/run";
+import { errorsOf, type Outcome } from "../../core/send/runner";
+import { outcomeName } from "../../core/workspace/views/run";
 import type { Reporter } from "./reporter";
 
 const ENTITIES: Record<string, string> = {

@@ -1,7 +1,7 @@
-import { oneLine } from "../../core/common/text";
-import { failuresOf } from "../../core/run/runner";
-import type { Page, Tone } from "../../core/views/page";
-import { outcomeName, outcomePage, tallyText } from "../../core/views/run";
+import { oneLine } from "../../core/base/text";
+import { failuresOf } from "../../core/send/runner";
+import type { Page, Tone } from "../../core/workspace/views/page";
+import { outcomeName, outcomePage, tallyText } from "../../core/workspace/views/run";
 import { wrongUse } from "../flags";
 import type { Reporter } from "./reporter";
 

@@ -1,13 +1,13 @@
-import { toFailure } from "../common/errors";
-import type { Request } from "../request/model";
-import type { Iteration, ScriptRun } from "../scripts/run";
-import { variablesIn } from "../variables/scopes";
-import { isTelling, rememberSecrets, secretsIn } from "../variables/secrets";
-import { conceal } from "./conceal";
-import { type Exchange, newExchange } from "./exchange";
+import { toFailure } from "../base/errors";
+import type { Request } from "../request/model/request";
+import { variablesIn } from "../request/variables/scopes";
+import { isTelling, rememberSecrets, secretsIn } from "../request/variables/secrets";
+import { conceal } from "./exchange/conceal";
+import { type Exchange, newExchange } from "./exchange/exchange";
+import type { Observer, Session } from "./exchange/session";
 import { perform, type Sent } from "./perform";
-import { type Job, resolve } from "./resolve";
-import type { Observer, Session } from "./session";
+import { type Job, resolve } from "./resolve/resolve";
+import type { Iteration, ScriptRun } from "./scripts/run";
 
 export interface Execution {
   exchange: Exchange;
@@ -97,7 +97,7 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
       // A script can read every variable.
       const files = variablesIn(session.scopes).flatMap(({ outsideFile }) => outsideFile ?? []);
       await session.approveReads?.({ processEnv: [], files });
-      const { ScriptRun } = await import("../scripts/run");
+      const { ScriptRun } = await import("./scripts/run");
       const sendInner = (inner: Job): Promise<Execution> =>
         execute(inner, session, { signal, deadline: options.deadline });
       scripts = new ScriptRun(job, session, exchange, signal, sendInner, options.iteration);

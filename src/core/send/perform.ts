@@ -1,19 +1,20 @@
 // A resolved request through auth, cookies and redirects to a stored response.
-import type { AuthContext, Authenticator } from "../auth/authenticator";
-import { PerseusError, toFailure } from "../common/errors";
-import { abortReason } from "../http/failures";
-import { headerValues, type Outgoing } from "../http/message";
-import { keepsCredentials, redirectOf } from "../http/redirect";
-import { urlOfTarget } from "../http/target";
-import { type Marks, type Reply, type Transfer, transmit } from "../http/transmit";
-import { newRequest } from "../request/model";
-import { BodyCollector, discardBody } from "../response/body";
-import { decompressing, type Sink } from "../response/decompress";
-import { maskerFor } from "../variables/mask";
-import { describeRequest, type Exchange, newExchange } from "./exchange";
-import type { Resolved } from "./resolve";
-import type { Observer, Session } from "./session";
-import { authenticatorOf, withCookies } from "./sign";
+
+import { PerseusError, toFailure } from "../base/errors";
+import { maskerFor } from "../base/mask";
+import { newRequest } from "../request/model/request";
+import type { AuthContext, Authenticator } from "../wire/auth/authenticator";
+import { abortReason } from "../wire/http/failures";
+import { headerValues, type Outgoing } from "../wire/http/message";
+import { keepsCredentials, redirectOf } from "../wire/http/redirect";
+import { urlOfTarget } from "../wire/http/target";
+import { type Marks, type Reply, type Transfer, transmit } from "../wire/http/transmit";
+import { BodyCollector, discardBody } from "../wire/response/body";
+import { decompressing, type Sink } from "../wire/response/decompress";
+import { describeRequest, type Exchange, newExchange } from "./exchange/exchange";
+import type { Observer, Session } from "./exchange/session";
+import type { Resolved } from "./resolve/resolve";
+import { authenticatorOf, withCookies } from "./resolve/sign";
 
 function phasesOf(begun: number, marks: Marks, ended: number, hasHops: boolean): Exchange["phases"] {
   const { started, resolved, connected, ready, uploaded, answered } = marks;

@@ -1,21 +1,21 @@
 // Putting a request from outside, or a response, into a collection.
 import { dirname, isAbsolute, relative, sep } from "node:path";
-import { locate } from "../collection/anchor";
-import { type Committed, commit } from "../collection/commit";
-import { add, type Operation, replace } from "../collection/operations";
-import { type Collection, surroundingsOf, type TreeNode } from "../collection/tree";
-import { PerseusError } from "../common/errors";
-import { locateFile } from "../files/upload-path";
-import { findHeader } from "../http/message";
-import { asList, revise } from "../json/value";
-import { newItem, readGroup, storedRequest, writeGroup } from "../postman/item";
-import type { Body, Row, Shelf } from "../request/model";
-import { readWhole } from "../response/body";
-import { decodeBody, decoderFor, filetypeOf } from "../response/text";
-import { concealBody, concealForKeeping } from "../send/conceal";
-import type { Job } from "../send/resolve";
-import type { Entry } from "../state/history";
-import { MASK } from "../variables/mask";
+import { PerseusError } from "../base/errors";
+import { locateFile } from "../base/files/upload-path";
+import { asList, revise } from "../base/json/value";
+import { MASK } from "../base/mask";
+import { type Committed, commit } from "../formats/postman/commit";
+import { newItem, readGroup, storedRequest, writeGroup } from "../formats/postman/fields/item";
+import { add, type Operation, replace } from "../formats/postman/operations";
+import { type Collection, surroundingsOf, type TreeNode } from "../formats/postman/tree";
+import type { Body, Row, Shelf } from "../request/model/request";
+import { locate } from "../request/tree/anchor";
+import { concealBody, concealForKeeping } from "../send/exchange/conceal";
+import type { Job } from "../send/resolve/resolve";
+import { findHeader } from "../wire/http/message";
+import { readWhole } from "../wire/response/body";
+import { decodeBody, decoderFor, filetypeOf } from "../wire/response/text";
+import type { Entry } from "./state/history";
 
 const MAX_EXAMPLE_BYTES = 8 * 1024 * 1024;
 

@@ -1,20 +1,20 @@
 // A cloned collection is someone else's. These are the questions asked before it acts on this machine.
 import { basename } from "node:path";
-import { type Script, scriptsOf, titleOf, titleOfScript } from "../collection/inheritance";
-import { PerseusError } from "../common/errors";
-import { oneLine, plural } from "../common/text";
-import { belongsTo, realPath } from "../files/project";
-import { locateFile } from "../files/upload-path";
-import { normalize, readHttpJobs } from "../http-file/read";
-import { filePaths } from "../request/model";
-import type { Resolved } from "../send/resolve";
-import { grantFor, SCRIPT_GRANT } from "../state/trust";
-import { parse } from "../syntax/parse";
-import type { Scopes } from "../variables/scopes";
-import { processEnvName, Substituter, VARIABLE } from "../variables/substitute";
-import { type Page, PageBuilder } from "../views/page";
+import { PerseusError } from "../base/errors";
+import { belongsTo, realPath } from "../base/files/project";
+import { locateFile } from "../base/files/upload-path";
+import { oneLine, plural } from "../base/text";
+import { normalize, readHttpJobs } from "../formats/http/read";
+import { filePaths } from "../request/model/request";
+import { parse } from "../request/text/parse";
+import { type Script, scriptsOf, titleOf, titleOfScript } from "../request/tree/inheritance";
+import type { Scopes } from "../request/variables/scopes";
+import { processEnvName, Substituter, VARIABLE } from "../request/variables/substitute";
+import type { Resolved } from "../send/resolve/resolve";
 import { isHttp, type Place, savedBodies, savedText } from "./place";
+import { grantFor, SCRIPT_GRANT } from "./state/trust";
 import { activeEnvironment } from "./variables";
+import { type Page, PageBuilder } from "./views/page";
 
 /** Something to read before answering. It is offered as a further choice, and then the question is put again. */
 export interface Review {

@@ -2,19 +2,19 @@
 // buffer holds a reference to what it was read from, and so outlives the host.
 import { basename } from "node:path";
 import * as z from "zod/mini";
-import { anchorOf, anchorSchema, locate, nearestFolder } from "../collection/anchor";
-import { type Committed, commit } from "../collection/commit";
-import { titleOf } from "../collection/inheritance";
-import { add, type Operation, replace } from "../collection/operations";
-import { type Collection, readCollection, type TreeNode } from "../collection/tree";
-import { formatUri, nodeAt, parseUri, routeOf } from "../collection/uri";
-import { PerseusError } from "../common/errors";
-import { fingerprint, oneLine } from "../common/text";
-import { editJsonFile, type JsonFile, readJsonFile } from "../json/file";
-import { readEnvironment, writeEnvironment } from "../postman/environment";
-import type { Shelf } from "../request/model";
-import { parseStrictly } from "../syntax/parse";
-import { renderVariables } from "../syntax/render";
+import { PerseusError } from "../base/errors";
+import { editJsonFile, type JsonFile, readJsonFile } from "../base/json/file";
+import { fingerprint, oneLine } from "../base/text";
+import { type Committed, commit } from "../formats/postman/commit";
+import { readEnvironment, writeEnvironment } from "../formats/postman/environment";
+import { add, type Operation, replace } from "../formats/postman/operations";
+import { type Collection, readCollection, type TreeNode } from "../formats/postman/tree";
+import type { Shelf } from "../request/model/request";
+import { parseStrictly } from "../request/text/parse";
+import { renderVariables } from "../request/text/render";
+import { anchorOf, anchorSchema, locate, nearestFolder } from "../request/tree/anchor";
+import { titleOf } from "../request/tree/inheritance";
+import { formatUri, nodeAt, parseUri, routeOf } from "../request/tree/uri";
 import { FACETS, type Facet, facetRevision, facetText, writeFacet } from "./facets";
 
 const nodeRefSchema = z.object({

@@ -1,13 +1,14 @@
 // The parts of a collection's node that are edited as a buffer, each as text and back.
-import { type Collection, surroundingsOf, type TreeNode } from "../collection/tree";
-import { fingerprint } from "../common/text";
-import type { JsonObject } from "../json/value";
-import { readGroup, readItem, writeGroup, writeItem } from "../postman/item";
-import { readScript, writeScript } from "../postman/scripts";
-import { bodyForBuffer, bodyFromBuffer, withMultipartLineEnds } from "../request/line-ends";
-import type { Body, Request, Shelf } from "../request/model";
-import { parseStrictly } from "../syntax/parse";
-import { renderGroup, renderRequest } from "../syntax/render";
+
+import type { JsonObject } from "../base/json/value";
+import { fingerprint } from "../base/text";
+import { readGroup, readItem, writeGroup, writeItem } from "../formats/postman/fields/item";
+import { readScript, writeScript } from "../formats/postman/fields/scripts";
+import { type Collection, surroundingsOf, type TreeNode } from "../formats/postman/tree";
+import { bodyForBuffer, bodyFromBuffer, withMultipartLineEnds } from "../request/model/line-ends";
+import type { Body, Request, Shelf } from "../request/model/request";
+import { parseStrictly } from "../request/text/parse";
+import { renderGroup, renderRequest } from "../request/text/render";
 
 export const FACETS = ["request", "group", "pre", "test"] as const;
 export type Facet = (typeof FACETS)[number];

@@ -2,20 +2,20 @@
 
 import { existsSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import { locate, nearestFolder } from "../collection/anchor";
-import { type Inheritance, inheritanceOf, NO_INHERITANCE } from "../collection/inheritance";
-import { type Collection, readCollection, type TreeNode } from "../collection/tree";
-import { readAsBuffer } from "../files/text-file";
-import { isHttpFile, readHttpJobAt } from "../http-file/read";
-import { withMultipartLineEnds } from "../request/line-ends";
-import type { Body, Shelf } from "../request/model";
-import { jobOf } from "../run/jobs";
-import type { Job } from "../send/resolve";
-import type { ProjectState } from "../state/project-state";
-import { parseStrictly } from "../syntax/parse";
-import type { TextKind } from "../syntax/sections";
+import { readAsBuffer } from "../base/files/text-file";
+import { isHttpFile, readHttpJobAt } from "../formats/http/read";
+import { type Collection, readCollection, type TreeNode } from "../formats/postman/tree";
+import { withMultipartLineEnds } from "../request/model/line-ends";
+import type { Body, Shelf } from "../request/model/request";
+import { parseStrictly } from "../request/text/parse";
+import type { TextKind } from "../request/text/sections";
+import { locate, nearestFolder } from "../request/tree/anchor";
+import { type Inheritance, inheritanceOf, NO_INHERITANCE } from "../request/tree/inheritance";
+import { jobOf } from "../request/tree/job";
+import type { Job } from "../send/resolve/resolve";
 import { currentDocument, openDocument, type Ref } from "./documents";
 import { storedBodies, withHiddenParts } from "./facets";
+import type { ProjectState } from "./state/project-state";
 import type { Workspace } from "./workspace";
 
 /** A stored document has a `ref`, a request file a `path`, and a scratch request neither. */

@@ -1,17 +1,17 @@
-import { anchorOf } from "../collection/anchor";
-import { toFailure } from "../common/errors";
-import { conceal } from "../send/conceal";
-import { describeRequest, type Exchange, newExchange, type SentRequest } from "../send/exchange";
-import { type Job, resolve } from "../send/resolve";
-import type { Observer, Session } from "../send/session";
-import { signOffline } from "../send/sign";
-import type { Entry } from "../state/history";
-import { maskerFor } from "../variables/mask";
-import { requestPage } from "../views/exchange";
-import type { Page } from "../views/page";
+import { toFailure } from "../base/errors";
+import { maskerFor } from "../base/mask";
+import { anchorOf } from "../request/tree/anchor";
+import { conceal } from "../send/exchange/conceal";
+import { describeRequest, type Exchange, newExchange, type SentRequest } from "../send/exchange/exchange";
+import type { Observer, Session } from "../send/exchange/session";
+import { type Job, resolve } from "../send/resolve/resolve";
+import { signOffline } from "../send/resolve/sign";
 import { type Ask, approveReads, approveScripts, typedGrants } from "./approval";
 import { jobAt, type Place } from "./place";
+import type { Entry } from "./state/history";
 import { variablesOf } from "./variables";
+import { requestPage } from "./views/exchange";
+import type { Page } from "./views/page";
 import { warmUpSandbox } from "./warm-up";
 import type { Workspace } from "./workspace";
 
@@ -139,7 +139,7 @@ export async function curlOf(
   user: User,
 ): Promise<{ command: string; notices: string[] }> {
   const { resolved, outgoing } = await dryRun(workspace, place, text, line, user);
-  const { exportCurl } = await import("../curl/export");
+  const { exportCurl } = await import("../send/curl");
   return {
     command: exportCurl(resolved, outgoing),
     notices: resolved.notices.map(maskerFor(resolved.secrets)),

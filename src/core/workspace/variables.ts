@@ -1,19 +1,19 @@
 import { existsSync } from "node:fs";
 import { relative } from "node:path";
-import { findEnvironments } from "../collection/discover";
-import type { Inheritance } from "../collection/inheritance";
-import { oneLine } from "../common/text";
-import { findHttpEnvironments, httpEnvironmentNames } from "../http-file/environments";
-import type { Session } from "../send/session";
-import { define, emptyScopes } from "../variables/scopes";
+import { oneLine } from "../base/text";
+import { findHttpEnvironments, httpEnvironmentNames } from "../formats/http/environments";
+import { findEnvironments } from "../formats/postman/discover";
+import type { Inheritance } from "../request/tree/inheritance";
+import { define, emptyScopes } from "../request/variables/scopes";
+import type { Session } from "../send/exchange/session";
+import { isHttp, type Place } from "./place";
 import {
   type EnvironmentRef,
   environmentAt,
   loadDotenv,
   loadEnvironment,
   loadSurroundings,
-} from "../variables/sources";
-import { isHttp, type Place } from "./place";
+} from "./sources/variables";
 
 function httpEnvironmentsOf({ folders, project }: Place): string | undefined {
   return findHttpEnvironments(folders[0] ?? project.root, project.root);

@@ -1,5 +1,5 @@
-import { grantFor } from "../state/trust";
 import type { Place } from "./place";
+import { grantFor } from "./state/trust";
 
 let isHttpLoaded = false;
 
@@ -15,5 +15,5 @@ export function warmUpFor({ inheritance, project, file = "" }: Place): void {
 }
 
 export async function warmUpSandbox(): Promise<void> {
-  (await import("../scripts/sandbox")).warmUp();
+  (await import("../send/scripts/sandbox")).warmUp();
 }

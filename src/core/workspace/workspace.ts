@@ -1,9 +1,9 @@
 import { dirname, join } from "node:path";
-import { DEFAULT_OPTIONS, type Options } from "../common/options";
-import { projectRoot, realPath } from "../files/project";
-import { History } from "../state/history";
-import { ProjectState } from "../state/project-state";
-import { spoolFolderIn } from "../state/spool";
+import { projectRoot, realPath } from "../base/files/project";
+import { DEFAULT_OPTIONS, type Options } from "../base/options";
+import { History } from "./state/history";
+import { ProjectState } from "./state/project-state";
+import { spoolFolderIn } from "./state/spool";
 
 /** One editor's options, and the projects that it has touched. */
 export class Workspace {

@@ -1,8 +1,8 @@
 import * as z from "zod/mini";
-import type { Committed } from "../../core/collection/commit";
-import { PerseusError } from "../../core/common/errors";
-import { activeScripts } from "../../core/postman/scripts";
-import { hasContent } from "../../core/request/modes";
+import { PerseusError } from "../../core/base/errors";
+import type { Committed } from "../../core/formats/postman/commit";
+import { activeScripts } from "../../core/formats/postman/fields/scripts";
+import { hasContent } from "../../core/request/bodies/modes";
 import { trustOwnEdit, typedGrants } from "../../core/workspace/approval";
 import {
   currentDocument,

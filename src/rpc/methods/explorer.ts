@@ -1,21 +1,25 @@
 import { relative } from "node:path";
 import * as z from "zod/mini";
-import { commit } from "../../core/collection/commit";
-import { createCollection, defaultCollectionPath, findCollections } from "../../core/collection/discover";
-import { methodOf, titleOf, trailOf, urlOf } from "../../core/collection/inheritance";
-import * as operations from "../../core/collection/operations";
+import { messageOf, PerseusError } from "../../core/base/errors";
+import { oneLine } from "../../core/base/text";
+import { commit } from "../../core/formats/postman/commit";
+import {
+  createCollection,
+  defaultCollectionPath,
+  findCollections,
+} from "../../core/formats/postman/discover";
+import { newItem } from "../../core/formats/postman/fields/item";
+import * as operations from "../../core/formats/postman/operations";
 import {
   type Collection,
   readCollection,
   requestsUnder,
   surroundingsOf,
   type TreeNode,
-} from "../../core/collection/tree";
-import { formatUri, nodeAt, parseUri } from "../../core/collection/uri";
-import { messageOf, PerseusError } from "../../core/common/errors";
-import { oneLine } from "../../core/common/text";
-import { newItem } from "../../core/postman/item";
-import { newRequest } from "../../core/request/model";
+} from "../../core/formats/postman/tree";
+import { newRequest } from "../../core/request/model/request";
+import { methodOf, titleOf, trailOf, urlOf } from "../../core/request/tree/inheritance";
+import { formatUri, nodeAt, parseUri } from "../../core/request/tree/uri";
 import { adoptRequest } from "../../core/workspace/adopt";
 import { uriOf } from "../../core/workspace/documents";
 import { jobAt, placeOf, projectAround, savedBodies, withShelf } from "../../core/workspace/place";

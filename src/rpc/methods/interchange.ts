@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { renderRequest } from "../../core/syntax/render";
+import { renderRequest } from "../../core/request/text/render";
 import { placeOf, projectAround } from "../../core/workspace/place";
 import { curlOf } from "../../core/workspace/sending";
 import * as params from "../params";
@@ -11,12 +11,12 @@ export const interchangeMethods = {
   ),
 
   "curl.import": method({ command: z.string() }, async ({ command }) => {
-    const { request, notices } = (await import("../../core/curl/import")).importCurl(command);
+    const { request, notices } = (await import("../../core/formats/curl/import")).importCurl(command);
     return { text: renderRequest(request), notices };
   }),
 
   "git.setup": method(params.origin, async (given, { workspace }) => {
-    const { setUpGit } = await import("../../core/git/setup");
+    const { setUpGit } = await import("../../core/workspace/git/setup");
     return { lines: await setUpGit(projectAround(workspace, given).root) };
   }),
 };

@@ -1,13 +1,13 @@
 import * as z from "zod/mini";
-import { PerseusError } from "../../core/common/errors";
-import { createEnvironment } from "../../core/postman/environment";
-import { maskerFor } from "../../core/variables/mask";
-import { tellingSecretsIn } from "../../core/variables/secrets";
-import { environmentAt } from "../../core/variables/sources";
-import { capturedPage, cookiesPage } from "../../core/views/state";
+import { PerseusError } from "../../core/base/errors";
+import { maskerFor } from "../../core/base/mask";
+import { createEnvironment } from "../../core/formats/postman/environment";
+import { tellingSecretsIn } from "../../core/request/variables/secrets";
 import { environmentUri } from "../../core/workspace/documents";
 import { placeOf } from "../../core/workspace/place";
+import { environmentAt } from "../../core/workspace/sources/variables";
 import { type EnvironmentChoice, listEnvironments, variablesOf } from "../../core/workspace/variables";
+import { capturedPage, cookiesPage } from "../../core/workspace/views/state";
 import * as params from "../params";
 import { method } from "../server";
 

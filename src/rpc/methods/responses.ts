@@ -1,13 +1,13 @@
 import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod/mini";
-import { PerseusError } from "../../core/common/errors";
-import type { Exchange } from "../../core/send/exchange";
-import type { Entry, History } from "../../core/state/history";
-import { filteredPage } from "../../core/views/body";
-import { exchangePage, summarize, VIEW_NAMES, type ViewName } from "../../core/views/exchange";
+import { PerseusError } from "../../core/base/errors";
+import type { Exchange } from "../../core/send/exchange/exchange";
 import { saveExample } from "../../core/workspace/adopt";
 import { projectAround } from "../../core/workspace/place";
+import type { Entry, History } from "../../core/workspace/state/history";
+import { filteredPage } from "../../core/workspace/views/body";
+import { exchangePage, summarize, VIEW_NAMES, type ViewName } from "../../core/workspace/views/exchange";
 import type { Workspace } from "../../core/workspace/workspace";
 import { firstSlice, nextSlice } from "../paging";
 import * as params from "../params";
@@ -73,7 +73,7 @@ export const responseMethods = {
 
   "response.name": method(params.entry, async (given, { workspace }) => {
     const { exchange } = historyOf(workspace, given).get(given.id);
-    const { suggestedName } = await import("../../core/response/save");
+    const { suggestedName } = await import("../../core/wire/response/save");
     return { name: suggestedName(responseOf(exchange).headers, exchange.request?.url ?? "") };
   }),
 
@@ -83,7 +83,7 @@ export const responseMethods = {
     async (given, { workspace }) => {
       const { exchange } = historyOf(workspace, given).get(given.id);
       const { headers, body } = responseOf(exchange);
-      const { saveBody, suggestedName, viewingName } = await import("../../core/response/save");
+      const { saveBody, suggestedName, viewingName } = await import("../../core/wire/response/save");
       const name = given.path ? suggestedName(headers, exchange.request?.url ?? "") : viewingName(headers);
       const path = given.path ?? mkdtempSync(join(workspace.spoolFolder(), "open-"));
       return { file: await saveBody(body, path, name, given.force ?? false) };

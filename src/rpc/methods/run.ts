@@ -1,12 +1,12 @@
 import { basename } from "node:path";
 import * as z from "zod/mini";
-import { anchorOf } from "../../core/collection/anchor";
-import { titleOf } from "../../core/collection/inheritance";
-import { PerseusError } from "../../core/common/errors";
-import { readAsBuffer } from "../../core/files/text-file";
-import { readHttpJobs } from "../../core/http-file/read";
-import { jobsUnder, type StoredJob } from "../../core/run/jobs";
-import type { Job } from "../../core/send/resolve";
+import { PerseusError } from "../../core/base/errors";
+import { readAsBuffer } from "../../core/base/files/text-file";
+import { readHttpJobs } from "../../core/formats/http/read";
+import { anchorOf } from "../../core/request/tree/anchor";
+import { titleOf } from "../../core/request/tree/inheritance";
+import { jobsUnder, type StoredJob } from "../../core/request/tree/job";
+import type { Job } from "../../core/send/resolve/resolve";
 import { uriOf } from "../../core/workspace/documents";
 import { isHttp, type Place, placeAt } from "../../core/workspace/place";
 import { approvedJobs, userSession } from "../../core/workspace/sending";
@@ -35,8 +35,8 @@ export const runMethods = {
     const { collection, project } = place;
     const { title, jobs: written } = jobsAt(place, given.text, !given.uri);
     const [{ failuresOf, runJobs, Tally }, { outcomePage, tallyText }] = await Promise.all([
-      import("../../core/run/runner"),
-      import("../../core/views/run"),
+      import("../../core/send/runner"),
+      import("../../core/workspace/views/run"),
     ]);
     const jobs = await approvedJobs(place, written, call.ask);
     const session = await userSession(workspace, place, call, undefined, given.text);

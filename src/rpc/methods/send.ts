@@ -1,7 +1,7 @@
-import { isEventStream } from "../../core/http/message";
-import { LiveView } from "../../core/views/live";
+import { isEventStream } from "../../core/wire/http/message";
 import { placeOf } from "../../core/workspace/place";
 import { previewOf, sendBuffer } from "../../core/workspace/sending";
+import { LiveView } from "../../core/workspace/views/live";
 import * as params from "../params";
 import { method } from "../server";
 import { present } from "./responses";

@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import * as z from "zod/mini";
-import { type Installation, inspectInstallation, isCacheUsable } from "../../core/common/install";
-import { type Options, optionsSchema } from "../../core/common/options";
-import { VERSION } from "../../core/common/version";
-import { expandHome } from "../../core/files/upload-path";
+import { expandHome } from "../../core/base/files/upload-path";
+import { type Installation, inspectInstallation, isCacheUsable } from "../../core/base/install";
+import { type Options, optionsSchema } from "../../core/base/options";
+import { VERSION } from "../../core/base/version";
 import { method } from "../server";
 
 /** The host's own working folder is the plugin's. */

@@ -1,0 +1,187 @@
+// What a buffer shows beside its text. Columns are in bytes.
+import { statSync } from "node:fs";
+import { locateFile } from "../base/files/upload-path";
+import { formatSize } from "../base/text";
+import { modeOf } from "../request/bodies/modes";
+import type { Body } from "../request/model/request";
+import type { Problem, RowPlace } from "../request/text/outline";
+import { type Parsed, parse } from "../request/text/parse";
+import { SECTION_TITLES, type TextKind } from "../request/text/sections";
+import type { Inheritance } from "../request/tree/inheritance";
+import type { Scopes } from "../request/variables/scopes";
+import { Substituter, substituting } from "../request/variables/substitute";
+import { byteColumn } from "./columns";
+import { checkBodyText, checkRows, checkVariables } from "./lint";
+
+/** What is known about a text beyond the text itself. */
+export interface Context {
+  kind: TextKind;
+  scopes: Scopes;
+  inheritance: Inheritance;
+  folders: string[];
+}
+
+interface RowMark {
+  line: number;
+  disabled: boolean;
+  /** Where the key starts and ends, and then the value. */
+  columns: [number, number, number, number];
+  /** The binary path has no key, and cannot be toggled. */
+  bare?: boolean;
+  source?: "text" | "file";
+  file?: { status: string; path?: string };
+}
+
+export interface Analysis {
+  diagnostics: Problem[];
+  sections: { title: string; line: number }[];
+  rows: RowMark[];
+  /** The first and last line of each run of notes. */
+  notes: [number, number][];
+  /** Lines to show under the request line. */
+  inherited: string[];
+  requestLine?: number;
+  body?: NonNullable<Parsed["outline"]["body"]> & {
+    kind: Body["kind"];
+    mode: string;
+    disabled: boolean;
+    valid?: boolean;
+  };
+  /** What to type into an empty table, and the line that the table follows. */
+  placeholders: { line: number; text: string }[];
+}
+
+const BODY_TITLES: Record<string, string> = {
+  json: "Body (JSON)",
+  xml: "Body (XML)",
+  form: "Body (Form)",
+  multipart: "Body (Multipart)",
+  binary: "Body (Binary)",
+  graphql: "Body (GraphQL)",
+};
+
+function describeFile(typed: string, { scopes, folders }: Context): RowMark["file"] {
+  if (typed === "") return { status: "No file selected" };
+  try {
+    const path = locateFile(new Substituter(scopes).expand(typed), folders);
+    const stats = statSync(path);
+    return stats.isFile() ? { status: formatSize(stats.size), path } : { status: "Not a file" };
+  } catch {
+    return { status: "File not found" };
+  }
+}
+
+function markRow(
+  { line, disabled, key, value, source, content }: RowPlace,
+  parsed: Parsed,
+  context: Context,
+): RowMark {
+  const text = parsed.lines[line] ?? "";
+  return {
+    line,
+    disabled,
+    columns: [
+      byteColumn(text, key.from),
+      byteColumn(text, key.to),
+      byteColumn(text, value.from),
+      byteColumn(text, value.to),
+    ],
+    bare: (source && parsed.request.body?.kind === "binary") || undefined,
+    source,
+    file: source === "file" ? describeFile(content, context) : undefined,
+  };
+}
+
+function runsOf(lines: readonly number[]): [number, number][] {
+  const runs: [number, number][] = [];
+  for (const line of lines) {
+    const last = runs.at(-1);
+    if (last?.[1] === line - 1) last[1] = line;
+    else runs.push([line, line]);
+  }
+  return runs;
+}
+
+function inheritedLines({ request }: Parsed, { inheritance: { auth, scripts } }: Context): string[] {
+  const owners = (phase: string): string[] =>
+    scripts
+      .filter((script) => script.phase === phase)
+      .map(({ owner, ownerKind }) => (ownerKind === "request" ? "this request" : owner));
+  return [
+    !request.auth && auth && auth.auth.type !== "none" ? `Auth: ${auth.auth.type}, from ${auth.from}` : "",
+    owners("prerequest").length > 0 ? `Pre-request script: ${owners("prerequest").join(", ")}` : "",
+    owners("test").length > 0 ? `Test script: ${owners("test").join(", ")}` : "",
+  ].filter(Boolean);
+}
+
+function placeholdersOf(
+  { outline, lines, request: { body } }: Parsed,
+  kind: TextKind,
+): Analysis["placeholders"] {
+  if (kind === "request" && lines.length === 1 && lines[0] === "")
+    return [{ line: -1, text: "GET https://example.com" }];
+  if (kind === "environment") return outline.rows.length === 0 ? [{ line: -1, text: "key=value" }] : [];
+  const examples: Record<string, string> = {
+    query: "key=value",
+    path: "id=value",
+    variables: "key=value",
+    form: "key=value",
+    multipart: "key=value, or key=@path",
+    binary: "@path",
+  };
+  const filled = new Set(outline.rows.map(({ section }) => section));
+  return outline.sections.flatMap(({ name, line }) => {
+    const text = examples[name === "body" ? (body?.kind ?? "") : name];
+    return text && !filled.has(name) && (name !== "body" || outline.body?.headerLine !== undefined)
+      ? [{ line, text }]
+      : [];
+  });
+}
+
+export async function analyze(text: string, context: Context): Promise<Analysis> {
+  const parsed = parse(text, context.kind);
+  const { lines, outline, request } = parsed;
+  const isRequest = context.kind === "request";
+  const verdict = await checkBodyText(parsed);
+  const variables =
+    isRequest && text.includes("{{")
+      ? await substituting(context.scopes, (each) => checkVariables(parsed, each))
+      : [];
+  // A buffer that is still empty has done nothing wrong.
+  const problems =
+    text.trim() === ""
+      ? []
+      : [
+          ...parsed.problems,
+          ...(verdict?.problem ? [verdict.problem] : []),
+          ...checkRows(parsed),
+          ...variables,
+        ];
+  const { body } = request;
+  const mode = body ? modeOf(body).name : "";
+  return {
+    diagnostics: problems.map((problem) => {
+      const line = lines[problem.line] ?? "";
+      return { ...problem, from: byteColumn(line, problem.from), to: byteColumn(line, problem.to) };
+    }),
+    sections: outline.sections.map(({ name, line }) => ({
+      title: (name === "body" && BODY_TITLES[mode]) || SECTION_TITLES[name],
+      line,
+    })),
+    rows: outline.rows.map((place) => markRow(place, parsed, context)),
+    notes: runsOf(outline.notes),
+    inherited: isRequest ? inheritedLines(parsed, context) : [],
+    requestLine: outline.requestLine,
+    body:
+      body && outline.body
+        ? {
+            ...outline.body,
+            kind: body.kind,
+            mode,
+            disabled: body.disabled,
+            valid: verdict && !verdict.problem,
+          }
+        : undefined,
+    placeholders: placeholdersOf(parsed, context.kind),
+  };
+}

@@ -1,0 +1,129 @@
+// Remarks on text that can be read. None of them keeps a request from being sent.
+
+import { messageOf } from "../base/errors";
+import type { Fault } from "../base/json/parse";
+import { maskerFor } from "../base/mask";
+import { DEFAULT_OPTIONS } from "../base/options";
+import { positionAt } from "../base/text";
+import { checkJson } from "../request/bodies/json-code";
+import { misplacedPathVariable } from "../request/fields/url";
+import { isContentType, misdescribedBody, misdescribes } from "../request/model/content-type";
+import { row } from "../request/model/request";
+import type { Problem, RowPlace } from "../request/text/outline";
+import type { Parsed } from "../request/text/parse";
+import type { Substituter } from "../request/variables/substitute";
+import { AUTH_TYPES, isCredentialParam, unsupportedAuth } from "../wire/auth/types";
+import { SETTING_VALUES, settingsFor } from "../wire/http/settings";
+
+const MAX_VARIABLE_WARNINGS = 100;
+/** A variable, with one level of variables in its name. */
+export const OUTER_VARIABLE = /\{\{(?:[^{}]|\{\{[^{}]*\}\})*\}\}/g;
+
+/** Checks a JSON, XML or GraphQL-variables text. Returns nothing where there is nothing to check. */
+export async function checkBodyText({
+  request: { body },
+  outline,
+}: Parsed): Promise<{ problem?: Problem } | undefined> {
+  const place = outline.body;
+  const isGraphql = body?.kind === "graphql";
+  const language = isGraphql ? "json" : body?.kind === "text" && body.language;
+  const text = isGraphql ? body.variables : body?.kind === "text" ? body.text : "";
+  if (!place || text.trim() === "" || (language !== "json" && language !== "xml")) return undefined;
+  const fault: Fault | undefined =
+    language === "json" ? checkJson(text) : (await import("../request/bodies/xml-code")).checkXml(text);
+  if (!fault) return {};
+  // A fault at the very end is shown on the last character.
+  const { line, column } = positionAt(text, Math.min(fault.offset, text.trimEnd().length - 1));
+  const firstLine = isGraphql ? (place.variablesLine ?? 0) + 1 : place.firstLine;
+  const message = `Invalid ${language.toUpperCase()}: ${fault.message}.`;
+  return {
+    problem: {
+      line: firstLine + line,
+      from: column,
+      to: column + Math.max(fault.length, 1),
+      message,
+      severity: "error",
+    },
+  };
+}
+
+/** Undefined and cyclic variables in what would be sent. */
+export function checkVariables({ lines, outline, request }: Parsed, substituter: Substituter): Problem[] {
+  const unsent = new Set([
+    ...outline.notes,
+    ...outline.rows.filter(({ disabled }) => disabled).map(({ line }) => line),
+  ]);
+  const end = request.body?.disabled ? outline.body?.firstLine : lines.length;
+  const verdicts = new Map<string, string>();
+  const judge = (typed: string): string => {
+    try {
+      const missing = substituter.expand(typed).match(OUTER_VARIABLE)?.[0];
+      if (!missing) return "";
+      return missing === typed
+        ? `${typed} is not defined.`
+        : `${typed} needs ${maskerFor(substituter.secrets)(missing)}, which is not defined.`;
+    } catch (error) {
+      return messageOf(error);
+    }
+  };
+  const problems: Problem[] = [];
+  for (const [line, text] of lines.slice(0, end).entries()) {
+    if (!text.includes("{{") || unsent.has(line)) continue;
+    for (const { 0: typed, index } of text.matchAll(OUTER_VARIABLE)) {
+      const message = verdicts.get(typed) ?? judge(typed);
+      verdicts.set(typed, message);
+      if (
+        message &&
+        problems.push({ line, from: index, to: index + typed.length, message, severity: "warning" }) ===
+          MAX_VARIABLE_WARNINGS
+      )
+        return problems;
+    }
+  }
+  return problems;
+}
+
+function remarkOnRow(
+  { request: { auth, body, url } }: Parsed,
+  { section, name, content }: RowPlace,
+): [Problem["severity"], string] | undefined {
+  const isLiteral = content !== "" && !content.includes("{{");
+  if (section === "auth" && auth) {
+    if (isLiteral && isCredentialParam(auth.type, name))
+      return ["hint", "Use a {{variable}} from .env here, to keep the secret out of git."];
+    const keys = Object.keys(AUTH_TYPES[auth.type]?.params ?? {});
+    if (["bearer", "basic", "apikey"].includes(auth.type) && !keys.includes(name))
+      return ["hint", `${auth.type} auth reads: ${keys.join(", ")}.`];
+  }
+  if (section === "settings" && isLiteral) {
+    if (!Object.hasOwn(SETTING_VALUES, name))
+      return [
+        "hint",
+        `Kept, but without effect here. Perseus reads: ${Object.keys(SETTING_VALUES).join(", ")}.`,
+      ];
+    try {
+      settingsFor(DEFAULT_OPTIONS, [row(name, content)]);
+    } catch (error) {
+      return ["error", messageOf(error)];
+    }
+  }
+  const isType = section === "headers" && isContentType({ key: name }) && isLiteral;
+  if (isType && body && !body.disabled && misdescribes(content, body))
+    return ["warning", misdescribedBody(body)];
+  const misplaced = section === "path" && misplacedPathVariable(url, name);
+  if (misplaced) return ["warning", misplaced];
+  return undefined;
+}
+
+export function checkRows(parsed: Parsed): Problem[] {
+  const { request, outline, lines } = parsed;
+  const problems = outline.rows.flatMap((place): Problem[] => {
+    const remark = place.disabled ? undefined : remarkOnRow(parsed, place);
+    return remark ? [{ line: place.line, ...place.value, severity: remark[0], message: remark[1] }] : [];
+  });
+  const message = request.auth && unsupportedAuth(request.auth.type);
+  const line = outline.sections.find(({ name }) => name === "auth")?.line ?? 0;
+  return message
+    ? [...problems, { line, from: 0, to: lines[line]?.length ?? 0, message, severity: "warning" }]
+    : problems;
+}

@@ -1,0 +1,87 @@
+import { PerseusError } from "../base/errors";
+import { quote } from "../request/fields/quoting";
+import { writePart, writePath } from "../request/fields/row-text";
+import type { Part } from "../request/model/request";
+import { type Parsed, parse } from "../request/text/parse";
+import type { TextKind } from "../request/text/sections";
+import { switchBody } from "./body-edits";
+import type { Edited, LineEdit } from "./columns";
+
+function replaceLine(line: number, text: string): LineEdit {
+  return { start: line, end: line + 1, lines: [text] };
+}
+
+/** Turns each row in the range, and the mode header, on or off. Other lines stay. */
+export function toggleRows(text: string, kind: TextKind, first: number, last: number): Edited {
+  const { lines, outline, request } = parse(text, kind);
+  const rows = outline.rows.filter(({ section }) => section !== "body" || request.body?.kind !== "binary");
+  const header = outline.body?.headerLine;
+  const isHeaderAlone =
+    header !== undefined &&
+    request.body &&
+    first === header &&
+    (last === header || !rows.some(({ line }) => line > header));
+  const targets = isHeaderAlone
+    ? [{ line: header, disabled: request.body?.disabled, name: "" }]
+    : rows.filter(({ line }) => line >= first && line <= last);
+  return {
+    edits: targets.map(({ line, disabled, name }) => {
+      const row = lines[line] ?? "";
+      if (disabled) return replaceLine(line, row.replace(/^(\s*)#\s*/, "$1"));
+      // Behind a "#", a bare key with spaces would read as a note.
+      const isProse = /\s/.test(name) && row.trim() === name;
+      return replaceLine(line, `# ${isProse ? quote(name) : row}`);
+    }),
+  };
+}
+
+function partAt({ outline, request: { body } }: Parsed, line: number): Part | undefined {
+  if (body?.kind !== "multipart") return undefined;
+  return body.parts[
+    outline.rows.filter(({ section }) => section === "body").findIndex((place) => place.line === line)
+  ];
+}
+
+function rewritePart(line: number, part: Part): LineEdit {
+  return replaceLine(line, (part.disabled ? "# " : "") + writePart(part));
+}
+
+export function switchSource(text: string, line: number): Edited {
+  const part = partAt(parse(text), line);
+  if (!part)
+    throw new PerseusError("usage", "Only a row of a multipart body can switch between text and file.");
+  return { edits: [rewritePart(line, { ...part, file: !part.file })] };
+}
+
+/** Puts a file into the multipart row at `line`, a new row, or the binary body. */
+export function attachFile(text: string, line: number, path: string): Edited {
+  const parsed = parse(text);
+  const {
+    lines,
+    outline,
+    request: { body },
+  } = parsed;
+  const part = partAt(parsed, line);
+  if (part && (part.file || part.value === ""))
+    return { edits: [rewritePart(line, { ...part, file: true, value: path })] };
+  if (body?.kind === "binary") {
+    const at = outline.rows.find(({ section }) => section === "body")?.line;
+    const start = at ?? outline.body?.firstLine ?? lines.length;
+    return {
+      edits: [{ start, end: at === undefined ? start : start + 1, lines: [writePath(path)] }],
+      cursor: [start, 0],
+    };
+  }
+  const row = `file=${writePath(path)}`;
+  if (body?.kind === "multipart") {
+    const start = part ? line + 1 : lines.findLastIndex((each) => each.trim() !== "") + 1;
+    return {
+      edits: [{ start, end: lines[start]?.trim() === "" ? start + 1 : start, lines: [row] }],
+      cursor: [start, 0],
+    };
+  }
+  if (body)
+    throw new PerseusError("usage", "Files go into a multipart or binary body. Choose one with gt first.");
+  const added = switchBody(text, "multipart", []);
+  return { ...added, edits: added.edits.map((edit) => ({ ...edit, lines: edit.lines.with(-1, row) })) };
+}

@@ -1,0 +1,186 @@
+// Files in the legacy code pages that Excel and older editors write.
+import { isUtf8 } from "node:buffer";
+import { PerseusError } from "../errors";
+import { oneLine } from "../text";
+import { reportGuess } from "./guesses";
+import { oddityOf, type Region } from "./spelling";
+
+// Reading is synchronous, so these load by `require`, when the first such file is met.
+const iconv = (): typeof import("iconv-lite") => require("iconv-lite");
+const chardet = (): typeof import("chardet") => require("chardet");
+
+const VARIABLE = "PERSEUS_CODE_PAGE";
+const WESTERN = "windows-1252";
+const SAMPLE_BYTES = 16 * 1024;
+
+interface Page {
+  name: string;
+  /** Whose Latin letters it holds. */
+  region?: Region;
+  /** What chardet may call it instead. */
+  alias?: string;
+  /** In a two-byte page, the bytes of the characters in daily use. */
+  common?: RegExp;
+  /** A page that few programs write must read better than the others, not just as well. */
+  isRare?: boolean;
+}
+
+const PAGES: Page[] = [
+  { name: WESTERN, region: "western", alias: "iso-8859-1" },
+  { name: "windows-1250", region: "central", alias: "iso-8859-2" },
+  { name: "windows-1251" },
+  { name: "windows-1253", alias: "iso-8859-7" },
+  { name: "windows-1254", region: "turkish", alias: "iso-8859-9" },
+  { name: "windows-1255", alias: "iso-8859-8" },
+  { name: "windows-1256" },
+  { name: "windows-1257", region: "baltic", isRare: true },
+  { name: "windows-874", isRare: true },
+  { name: "shift_jis", common: /^[\x81-\x83\x88-\x98]./s },
+  { name: "euc-jp", common: /^[\xa1\xa3-\xa5\xb0-\xcf]/ },
+  { name: "gb18030", common: /^[\xa1\xa3\xb0-\xd7][\xa1-\xfe]/ },
+  { name: "big5", common: /^[\xa1\xa4-\xc6]/ },
+  { name: "euc-kr", common: /^[\xa1\xa3\xb0-\xc8][\xa1-\xfe]/ },
+  { name: "iso-8859-2", region: "central", isRare: true },
+  { name: "koi8-r", isRare: true },
+  { name: "cp866", isRare: true },
+  { name: "cp850", region: "western", isRare: true },
+  { name: "macintosh", region: "western", isRare: true },
+];
+
+interface Reading {
+  page: Page;
+  text: string;
+  oddity: number;
+}
+
+/** The text, if writing it gives the same bytes back. */
+function decodeExactly(bytes: Buffer, name: string): string | undefined {
+  const text = iconv().decode(bytes, name);
+  return !/[\x80-\x9f\ufffd]/.test(text) && iconv().encode(text, name).equals(bytes) ? text : undefined;
+}
+
+/** The phrases that hold a byte beyond ASCII. JSON's own words would drown them. */
+function phrasesOf(raw: string): string[] {
+  const phrases = new Set<string>();
+  let size = 0;
+  // No two-byte page uses any of the separators as a second byte.
+  for (const [phrase] of raw.matchAll(/[^\n\r\t",;:=/]+/g)) {
+    if (!/[\x80-\xff]/.test(phrase) || phrases.has(phrase)) continue;
+    phrases.add(phrase);
+    size += phrase.length;
+    if (size > SAMPLE_BYTES) break;
+  }
+  return [...phrases];
+}
+
+function readingsOf(sample: Buffer): Reading[] {
+  return PAGES.flatMap((page) => {
+    const text = decodeExactly(sample, page.name);
+    if (text === undefined) return [];
+    const { common, name, isRare, region = "other" } = page;
+    const uncommon = common
+      ? (text.match(/\P{ASCII}/gu) ?? []).filter(
+          (char) => !common.test(iconv().encode(char, name).toString("latin1")),
+        )
+      : [];
+    return [{ page, text, oddity: oddityOf(text, region) + uncommon.length / 2 + (isRare ? 0.5 : 0) }];
+  }).sort((a, b) => a.oddity - b.oddity);
+}
+
+/** The one reading that stands out, or those that cannot be told apart. Spelling narrows, chardet decides. */
+function likeliest(sample: Buffer): Reading[] {
+  const readings = readingsOf(sample);
+  const limit = (readings[0]?.oddity ?? 0) * 1.25 + 0.3;
+  const matches = chardet().analyse(sample);
+  const confidence = ({ page }: Reading): number =>
+    matches.find(({ name }) => [page.name, page.alias].includes(name.toLowerCase()))?.confidence ?? 0;
+  const close = readings
+    .filter(
+      ({ text, oddity }, i) => oddity <= limit && readings.findIndex((each) => each.text === text) === i,
+    )
+    .sort((a, b) => confidence(b) - confidence(a));
+  const [best] = close;
+  if (!best) return [];
+  // On a few words chardet's figures are noise, and the Western page is by far the commonest.
+  const western = close.find(({ page }) => page.name === WESTERN);
+  if (western && (sample.length < 200 || confidence(best) < confidence(western) + 15)) return [western];
+  return close.filter((reading) => confidence(reading) > confidence(best) - 10);
+}
+
+/** UTF-8 with a few stray bytes, which any code page would garble. */
+function isDamagedUtf8(raw: string): boolean {
+  let [sound, stray] = [0, 0];
+  for (const [run] of raw.matchAll(/[\x80-\xff]+/g)) {
+    if (isUtf8(Buffer.from(run, "latin1"))) sound += run.length;
+    else stray += run.length;
+  }
+  return raw.startsWith("\xef\xbb\xbf") || sound * 2 >= stray;
+}
+
+function undecided(path: string, raw: string, phrases: string[], candidates: Reading[]): PerseusError {
+  const read = (phrase: string, { page }: Reading): string =>
+    iconv().decode(Buffer.from(phrase, "latin1"), page.name);
+  const phrase = phrases.find((each) => new Set(candidates.map((one) => read(each, one))).size > 1) ?? "";
+  const line = raw.slice(0, raw.indexOf(phrase)).split("\n").length - 1;
+  const choices = candidates.slice(0, 5).map((each) => {
+    const text = oneLine(read(phrase, each));
+    const from = Math.max(0, text.search(/\P{ASCII}/u) - 15);
+    return `"${text.slice(from, from + 40).trim()}" in ${each.page.name}`;
+  });
+  return new PerseusError(
+    "format",
+    `${path}:${line + 1}: this file is not UTF-8, and the line may read ${choices.join(", or ")}. Save the file as UTF-8, or set ${VARIABLE} to the right name.`,
+    line,
+  );
+}
+
+function decodeAsNamed(bytes: Buffer, path: string, name: string): string {
+  if (/^(utf|ucs|base64|hex)/.test(name) || !iconv().encodingExists(name))
+    throw new PerseusError(
+      "usage",
+      `${VARIABLE} is "${name}", which is no code page. Use a name such as ${WESTERN}.`,
+    );
+  const text = decodeExactly(bytes, name);
+  if (text !== undefined) return text;
+  throw new PerseusError(
+    "format",
+    `${path} is neither UTF-8 nor ${name}, which ${VARIABLE} names. Save the file as UTF-8.`,
+  );
+}
+
+/** Decodes bytes that are not UTF-8, and reports the guess. */
+export function decodeCodePage(bytes: Buffer, path: string): { text: string; name: string } {
+  const raw = bytes.toString("latin1");
+  const named = process.env[VARIABLE]?.trim().toLowerCase();
+  if (named) return { text: decodeAsNamed(bytes, path, named), name: named };
+
+  const phrases = phrasesOf(raw);
+  const isUnreadable = raw.includes("\0") || isDamagedUtf8(raw);
+  const candidates = isUnreadable ? [] : likeliest(Buffer.from(` ${phrases.join(" ")} `, "latin1"));
+  if (candidates.length > 1) throw undecided(path, raw, phrases, candidates);
+  const name = candidates[0]?.page.name;
+  const text = name && decodeExactly(bytes, name);
+  if (!name || !text) {
+    const line = raw.split("\n").findIndex((each) => !isUtf8(Buffer.from(each, "latin1")));
+    const message = `this line is not valid UTF-8, and no one code page fits the file. Save the file as UTF-8.`;
+    throw new PerseusError("format", `${path}:${line + 1}: ${message}`, line);
+  }
+  reportGuess(
+    `${path} is not UTF-8; read as ${name}. If that is wrong, save it as UTF-8 or set ${VARIABLE}.`,
+  );
+  return { text, name };
+}
+
+/** Encodes JSON. Only its strings hold more than ASCII, so what the page lacks can be a `\u` escape. */
+export function encodeJsonInCodePage(text: string, name: string): Buffer {
+  const { encode, decode } = iconv();
+  const spellings = new Map<string, string>();
+  const escaped = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  const spell = (char: string): string => {
+    const fits = (): boolean => !/[\x80-\x9f\ufffd]/.test(char) && decode(encode(char, name), name) === char;
+    const spelling = spellings.get(char) ?? (fits() ? char : char.replace(/./gs, escaped));
+    spellings.set(char, spelling);
+    return spelling;
+  };
+  return encode(text.replace(/\P{ASCII}/gu, spell), name);
+}

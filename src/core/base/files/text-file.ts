@@ -1,0 +1,76 @@
+import { isUtf8 } from "node:buffer";
+import { readFileSync, statSync } from "node:fs";
+import { fileError, PerseusError } from "../errors";
+import { formatSize } from "../text";
+import { decodeCodePage, encodeJsonInCodePage } from "./code-page";
+
+const MAX_FILE_BYTES = 256 * 1024 * 1024;
+
+export interface Encoding {
+  name: string;
+  bom: boolean;
+  isCodePage?: boolean;
+}
+
+export function readBytes(path: string): Buffer {
+  try {
+    const stats = statSync(path);
+    if (stats.size > MAX_FILE_BYTES) {
+      const sizes = `${formatSize(stats.size)}; the limit is ${formatSize(MAX_FILE_BYTES)}`;
+      throw new PerseusError("format", `${path} is ${sizes}. Split it into several files.`);
+    }
+    // A cloned repo can link to /dev/zero, which never ends.
+    if (stats.isCharacterDevice()) throw new PerseusError("file", `Cannot read ${path}: it is a device.`);
+    return readFileSync(path);
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+}
+
+function detect(bytes: Buffer): "utf-8" | "utf-16le" | "utf-16be" {
+  const [first, second] = bytes;
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
+  return "utf-8";
+}
+
+/** Decodes so that `encodeText` gives the same bytes back. */
+export function decodeText(bytes: Buffer, path: string): { text: string; encoding: Encoding } {
+  const name = detect(bytes);
+  const refuse = (why: string): PerseusError =>
+    new PerseusError("format", `${path}${why}. Save the file as UTF-8.`);
+  if (bytes.length >= 4 && (bytes.readUInt16LE(0) === 0 || bytes.readUInt16LE(2) === 0)) {
+    throw refuse(" is UTF-32 or not text");
+  }
+  if (name !== "utf-8" && bytes.length % 2 === 1) throw refuse(" is UTF-16 that stops in mid-character");
+
+  if (name === "utf-8" && !isUtf8(bytes)) {
+    const page = decodeCodePage(bytes, path);
+    return { text: page.text, encoding: { name: page.name, bom: false, isCodePage: true } };
+  }
+
+  const ordered = name === "utf-16be" ? Buffer.from(bytes).swap16() : bytes;
+  const text = ordered.toString(name === "utf-8" ? "utf8" : "utf16le");
+  const bom = text.startsWith("\ufeff");
+  return { text: bom ? text.slice(1) : text, encoding: { name, bom } };
+}
+
+/** Encodes the text of a JSON file, the only kind that Perseus writes back. */
+export function encodeText(text: string, { name, bom, isCodePage }: Encoding): Buffer {
+  if (isCodePage) return encodeJsonInCodePage(text, name);
+  const whole = bom ? `\ufeff${text}` : text;
+  // Measuring the text first, as Buffer.from does, takes longer than encoding it. Unused room costs nothing.
+  const room = Buffer.allocUnsafe(whole.length * 3);
+  const bytes = room.subarray(0, room.write(whole, name === "utf-8" ? "utf8" : "utf16le"));
+  return name === "utf-16be" ? bytes.swap16() : bytes;
+}
+
+export function readText(path: string): string {
+  return decodeText(readBytes(path), path).text;
+}
+
+/** A file's text as a Neovim buffer holds it: LF line ends and no final one. */
+export function readAsBuffer(path: string): string {
+  const text = readText(path);
+  return text.replace(text.includes("\n") ? /\r\n/g : /\r/g, "\n").replace(/\n$/, "");
+}

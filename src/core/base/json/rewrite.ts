@@ -1,0 +1,113 @@
+import { align, sharedEnds } from "../lists";
+import { detectStyle, inlineComma, printJson, type Style } from "./print";
+import { indentAt, type KnownEnds, type Member, membersOf, type Span, skipSpace } from "./scan";
+import { isObject, type Json, type JsonObject, originOf, sameJson } from "./value";
+
+/** A member of the new container: its text, and which old member it continues. */
+interface Entry {
+  text: string;
+  source?: number;
+}
+
+/**
+ * Turns `text`, which parses to `before`, into text that parses to `after`, keeping every byte
+ * that the difference does not concern. New parts take the style of their surroundings.
+ */
+export function rewriteJson(text: string, before: Json, after: Json): string {
+  const span = { start: skipSpace(text, 0), end: text.trimEnd().length };
+  const value = new Rewriter(text, detectStyle(text)).value(span, before, after);
+  return text.slice(0, span.start) + value + text.slice(span.end);
+}
+
+class Rewriter {
+  readonly #ends: KnownEnds = new Map();
+
+  constructor(
+    private readonly text: string,
+    private readonly style: Style,
+  ) {}
+
+  value(span: Span, before: Json | undefined, after: Json): string {
+    const { text } = this;
+    const source = text.slice(span.start, span.end);
+    if (before === after) return source;
+    if (typeof before === "string" && typeof after === "string") return spliceString(source, before, after);
+
+    const alike = Array.isArray(before) ? Array.isArray(after) : isObject(before) && isObject(after);
+    const members = alike ? membersOf(text, span.start, this.#ends) : [];
+    const first = members[0];
+    if (!first) {
+      return sameJson(before, after) ? source : printJson(after, this.style, indentAt(text, span.start));
+    }
+
+    const lead = text.slice(span.start + 1, first.start);
+    const style = /[\r\n]/.test(lead) ? this.style : { ...this.style, newline: "" };
+    const margin = lead.replace(/^.*[\r\n]/s, "");
+    const print = (value: Json): string => printJson(value, style, margin);
+    const entries = Array.isArray(after)
+      ? this.#elements(members, before as Json[], after, print)
+      : this.#fields(members, before as JsonObject, after as JsonObject, print);
+    if (entries.length === 0) return Array.isArray(after) ? "[]" : "{}";
+
+    const gapBefore = (index: number | undefined): string | undefined => {
+      const [previous, member] = index ? [members[index - 1], members[index]] : [];
+      return previous && member && text.slice(previous.end, member.start);
+    };
+    const usualGap = gapBefore(members.length - 1) ?? (style.newline ? `,${lead}` : inlineComma(style));
+    // Unlike join, + copies nothing, which in a large file would happen once for each level.
+    const body = entries.reduce(
+      (joined, entry, i) => joined + (i === 0 ? "" : (gapBefore(entry.source) ?? usualGap)) + entry.text,
+      "",
+    );
+    return text.slice(span.start, first.start) + body + text.slice(members.at(-1)?.end, span.end);
+  }
+
+  #member(member: Member, before: Json | undefined, after: Json): string {
+    const value = this.value({ start: member.valueStart, end: member.end }, before, after);
+    return this.text.slice(member.start, member.valueStart) + value;
+  }
+
+  #elements(members: Member[], before: Json[], after: Json[], print: (value: Json) => string): Entry[] {
+    const sources = align(before, after, [originOf]);
+    return after.map((item, i) => {
+      const source = sources[i] ?? -1;
+      const member = members[source];
+      // A new object that merely takes an old one's place must not inherit its key order.
+      const continues = member && (!isObject(item) || originOf(item) === before[source]);
+      return continues ? { source, text: this.#member(member, before[source], item) } : { text: print(item) };
+    });
+  }
+
+  #fields(members: Member[], before: JsonObject, after: JsonObject, print: (value: Json) => string): Entry[] {
+    // Of duplicate keys the last one counts; the others stay as they are.
+    const effective = new Map(members.map((member) => [member.key, member]));
+    const kept = members.flatMap((member, source): Entry[] => {
+      const value = Object.hasOwn(after, member.key) ? after[member.key] : undefined;
+      if (value === undefined) return [];
+      const old = effective.get(member.key) === member ? before[member.key] : value;
+      return [{ source, text: this.#member(member, old, value) }];
+    });
+    const added = Object.entries(after).flatMap(([key, value]): Entry[] =>
+      value === undefined || effective.has(key)
+        ? []
+        : [{ text: JSON.stringify(key) + this.style.colon + print(value) }],
+    );
+    return [...kept, ...added];
+  }
+}
+
+/** Replaces only the part of a string literal that changed, so that the rest keeps its escapes. */
+function spliceString(literal: string, before: string, after: string): string {
+  let { head, tail } = sharedEnds(before, after);
+  if (/[\ud800-\udbff]/.test(before.charAt(head - 1))) head -= 1;
+  if (tail > 0 && /[\udc00-\udfff]/.test(before.charAt(before.length - tail))) tail -= 1;
+  const advance = (from: number, characters: number): number => {
+    let at = from;
+    for (let i = 0; i < characters; i++) at += literal[at] !== "\\" ? 1 : literal[at + 1] === "u" ? 6 : 2;
+    return at;
+  };
+  const start = advance(1, head);
+  const end = advance(start, before.length - head - tail);
+  const middle = JSON.stringify(after.slice(head, after.length - tail)).slice(1, -1);
+  return literal.slice(0, start) + middle + literal.slice(end);
+}

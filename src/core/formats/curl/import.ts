@@ -1,0 +1,191 @@
+import { win32 } from "node:path";
+import { PerseusError } from "../../base/errors";
+import { splitOnce } from "../../base/text";
+import { modeOf } from "../../request/bodies/modes";
+import { parseQuery, splitQuery } from "../../request/fields/url";
+import {
+  type Body,
+  headerValue,
+  newRequest,
+  type Part,
+  type Request,
+  row,
+} from "../../request/model/request";
+import { normalMethod } from "../../request/text/request-line";
+import { type Flag, readFlags } from "./flags";
+import { bodyOfText, readDataFlag, readFormFlag } from "./import-body";
+import { splitCommand, withoutHeredoc } from "./shell-words";
+import { splitWindowsCommand } from "./windows-words";
+
+const FORM_TYPE = "application/x-www-form-urlencoded";
+/** Perseus does these anyway. */
+const IMPLIED = new Set(["location", "compressed", "globoff", "path-as-is", "basic", "http1.1"]);
+const HEADER_FLAGS: Record<string, string> = { "user-agent": "User-Agent", referer: "Referer" };
+
+class Importer {
+  readonly request = newRequest();
+  readonly notices: string[] = [];
+  readonly ignored = new Set<string>();
+  readonly #data: (string | { file: string })[] = [];
+  readonly #parts: Part[] = [];
+  readonly #query: string[] = [];
+  /** The last value of each flag that has no effect of its own. */
+  readonly #given = new Map<string, string>();
+
+  /** `input` is the command's standard input, if it brings that along. */
+  constructor(private readonly input: string | undefined) {}
+
+  add(flag: Flag): void {
+    const { name, typed, value } = flag;
+    const { headers, settings } = this.request;
+    const set = (key: string, text: string): void => {
+      this.request.settings = [...settings.filter((setting) => setting.key !== key), row(key, text)];
+    };
+    if (name === "header") this.#addHeader(flag);
+    else if (/^(data(-ascii|-binary|-raw|-urlencode)?|json)$/.test(name)) this.#addData(flag);
+    else if (name === "form" || name === "form-string") this.#parts.push(readFormFlag(flag, this.notices));
+    else if (name === "url-query") this.#query.push(String(readDataFlag(flag)));
+    else if (Object.hasOwn(HEADER_FLAGS, name)) headers.push(row(HEADER_FLAGS[name] ?? name, value));
+    else if (name === "cookie" && value.includes("=")) headers.push(row("Cookie", value));
+    else if (name === "range") headers.push(row("Range", `bytes=${value}`));
+    else if (name === "insecure") set("strictSSL", "false");
+    else if (name === "http2") set("protocolVersion", "http2");
+    else if (name === "max-redirs" && /^\d+$/.test(value)) set("maxRedirects", value);
+    else if (name === "max-time" && Number(value) > 0)
+      set("timeout", String(Math.round(Number(value) * 1000)));
+    else if (name === "url" && this.#given.has("url")) this.ignored.add(`the further URL ${value}`);
+    else if (/^(url|request|get|head|upload-file|user|digest|oauth2-bearer|aws-sigv4)$/.test(name))
+      this.#given.set(name, value);
+    else if (!IMPLIED.has(name)) this.ignored.add(name === "cookie" ? `${typed} ${value}` : typed);
+    if (name === "json") this.#given.set(name, "");
+  }
+
+  #addData(flag: Flag): void {
+    const piece = readDataFlag(flag);
+    const dropsLineBreaks = flag.name === "data" || flag.name === "data-ascii";
+    if (typeof piece !== "string" && piece.file === "-" && this.input !== undefined) {
+      this.#data.push(dropsLineBreaks ? this.input.replace(/[\r\n]/g, "") : `${this.input}\n`);
+      return;
+    }
+    if (typeof piece !== "string" && dropsLineBreaks) {
+      this.notices.push(
+        `With ${flag.typed} ${flag.value}, curl drops the file's line breaks; Perseus sends it as it is, like --data-binary. If they matter, as in a form, remove them from the file.`,
+      );
+    }
+    this.#data.push(piece);
+  }
+
+  #addHeader({ typed, value: line }: Flag): void {
+    const [, name, separator, value = ""] = /^(:?[^:;]+)([:;])(.*)$/s.exec(line) ?? [];
+    if (!name) this.ignored.add(`${typed} ${line}`);
+    // "Name:" takes one of curl's own headers away, and "Name;" sends an empty one.
+    else if (separator === ":" && value.trim() === "") this.#given.set(`without ${name.toLowerCase()}`, "");
+    // The length is computed, and would be wrong after the first edit.
+    else if (!/^content-length$/i.test(name)) this.request.headers.push(row(name.trim(), value.trim()));
+  }
+
+  finish(): void {
+    const { request } = this;
+    const given = this.#given;
+    const url = given.get("url");
+    if (url === undefined)
+      throw new PerseusError("syntax", "The curl command has no URL. Copy the whole command.");
+    Object.assign(request, splitQuery(url));
+    if (given.has("get")) this.#query.push(...this.#data.splice(0).map((piece) => this.#textOf(piece)));
+    request.query.push(...this.#query.flatMap(parseQuery));
+    request.body = this.#body();
+    const implied = given.has("head")
+      ? "HEAD"
+      : given.has("upload-file")
+        ? "PUT"
+        : request.body
+          ? "POST"
+          : "GET";
+    request.method = normalMethod(given.get("request") ?? implied);
+    this.#readAuth();
+  }
+
+  #textOf(piece: string | { file: string }): string {
+    if (typeof piece === "string") return piece;
+    throw new PerseusError(
+      "syntax",
+      `@${piece.file} is mixed with other data. A body is either one file or text.`,
+    );
+  }
+
+  #body(): Body | null {
+    const { request } = this;
+    const upload = this.#given.get("upload-file");
+    const [first] = this.#data;
+    if ([upload, first, this.#parts[0]].filter((each) => each !== undefined).length > 1) {
+      throw new PerseusError(
+        "syntax",
+        "The command mixes -d, -F and -T, which curl refuses too. Keep one kind.",
+      );
+    }
+    if (upload !== undefined) {
+      if (request.url.endsWith("/")) request.url += win32.basename(upload);
+      return { kind: "binary", disabled: false, path: upload };
+    }
+    if (this.#parts.length > 0) return { kind: "multipart", disabled: false, parts: this.#parts };
+    if (first === undefined) return null;
+
+    const isJson = this.#given.has("json");
+    const addMissing = (name: string, value: string): void => {
+      const key = name.toLowerCase();
+      if (headerValue(request.headers, key) === undefined && !this.#given.has(`without ${key}`))
+        request.headers.push(row(name, value));
+    };
+    if (isJson) for (const name of ["Content-Type", "Accept"]) addMissing(name, "application/json");
+    if (typeof first !== "string" && this.#data.length === 1) {
+      addMissing("Content-Type", FORM_TYPE);
+      if (first.file === "-")
+        this.notices.push("The command reads its body from standard input. Name a file in its place.");
+      return { kind: "binary", disabled: false, path: first.file === "-" ? "" : first.file };
+    }
+    const text = this.#data.map((piece) => this.#textOf(piece)).join(isJson ? "" : "&");
+    const contentType =
+      headerValue(request.headers, "content-type") ??
+      (this.#given.has("without content-type") ? "" : undefined);
+    const body = bodyOfText(text, contentType, this.notices);
+    const mode = modeOf(body);
+    if (contentType === undefined && mode.name === "raw") addMissing("Content-Type", FORM_TYPE);
+    else if (contentType === undefined && body.kind === "text")
+      this.notices.push(`The body looks like ${mode.name}, and is sent as such; curl would call it a form.`);
+    // The mode says the same, and a header would outlive a change of mode.
+    if (contentType === mode.contentType || body.kind === "multipart")
+      request.headers = request.headers.filter(({ key }) => !/^content-type$/i.test(key));
+    return body;
+  }
+
+  #readAuth(): void {
+    const given = this.#given;
+    const [user, password = ""] = splitOnce(given.get("user") ?? "", ":");
+    const [, , region = "", service = ""] = given.get("aws-sigv4")?.split(":") ?? [];
+    const set = (type: string, params: Record<string, string>): void => {
+      this.request.auth = { type, params: Object.entries(params).map(([key, value]) => row(key, value)) };
+    };
+    if (given.has("oauth2-bearer")) set("bearer", { token: given.get("oauth2-bearer") ?? "" });
+    else if (given.has("aws-sigv4")) set("awsv4", { accessKey: user, secretKey: password, region, service });
+    else if (given.has("user")) set(given.has("digest") ? "digest" : "basic", { username: user, password });
+  }
+}
+
+/** Reads a curl command. It is parsed, never run; what is left out is named in the notices. */
+export function importCurl(command: string): { request: Request; notices: string[] } {
+  const { text, input } = withoutHeredoc(
+    command.replace(/^\s*(```\w*\s*)?([$>%]\s+|(PS )?[A-Z]:\\[^>\n]*>\s*(?=curl|&))?(&\s+)?|```\s*$/g, ""),
+  );
+  const { words, rest } = splitWindowsCommand(text) ?? splitCommand(text);
+  if (!/^(.*[/\\])?curl(\.exe)?$/i.test(words[0] ?? ""))
+    throw new PerseusError("syntax", "This is no curl command. Copy one that starts with curl.");
+  const importer = new Importer(input);
+  for (const flag of readFlags(words.slice(1))) importer.add(flag);
+  importer.finish();
+  const { request, notices, ignored } = importer;
+  if (rest) ignored.add(`"${splitOnce(rest, "\n")[0].slice(0, 40)}"`);
+  return {
+    request,
+    notices: ignored.size > 0 ? [...notices, `Ignored: ${[...ignored].join(", ")}.`] : notices,
+  };
+}

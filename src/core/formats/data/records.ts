@@ -1,0 +1,117 @@
+// The records of `--iteration-data`: JSON, or CSV as any spreadsheet saves it.
+import { parse } from "csv-parse/sync";
+import { messageOf, PerseusError } from "../../base/errors";
+import { reportGuess } from "../../base/files/guesses";
+import { readText } from "../../base/files/text-file";
+import { parseExactJson } from "../../base/json/parse";
+import { isObject, type Json, type JsonObject } from "../../base/json/value";
+
+const DELIMITERS = [",", ";", "\t", "|"];
+const MAX_TITLE_ROWS = 3;
+
+/** A bare number is one to scripts, as in newman, but only where that keeps its spelling: not `007`. */
+function cast(text: string, { quoting }: { quoting: boolean }): Json {
+  return !quoting && Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text;
+}
+
+/** The commonest delimiter in the first line; if that is a title, one that every line below it has. */
+function delimiterOf(text: string): string {
+  const sample = text
+    .slice(0, 65_536)
+    .replace(/"[^"]*"/g, "x")
+    .split(/[\r\n]/);
+  const lines = sample.filter((line) => line.trim() !== "").slice(0, 10);
+  const [first = "", second = ""] = lines;
+  const count = (delimiter: string): number => first.split(delimiter).length;
+  const best = DELIMITERS.reduce((a, b) => (count(b) > count(a) ? b : a));
+  if (count(best) > 1 && second.includes(best)) return best;
+  const isBelowTitle = (delimiter: string): boolean => {
+    const start = lines.findIndex((line) => line.includes(delimiter));
+    return (
+      start > 0 && start <= MAX_TITLE_ROWS && lines.slice(start).every((line) => line.includes(delimiter))
+    );
+  };
+  return [";", "\t"].find(isBelowTitle) ?? (count(best) > 1 ? best : ",");
+}
+
+interface CsvRow {
+  record: Json[];
+  info: { lines: number };
+}
+
+/** How many rows of one cell stand above a header, as a title. */
+function titleRows(rows: readonly CsvRow[]): number {
+  const cells = ({ record }: CsvRow): Json[] => record.filter((cell) => cell !== "");
+  const count = rows.findIndex((row) => cells(row).length > 1);
+  const [title, header, record] = [rows[0], rows[count], rows[count + 1]];
+  if (count < 1 || count > MAX_TITLE_ROWS || !title || !header || !record) return 0;
+  const isName = (cell: Json): boolean => typeof cell === "string" && /\p{L}/u.test(cell);
+  if (!cells(header).every(isName)) return 0;
+  // One word could as well name a single column, whose values hold the delimiter.
+  const isSetApart = title.record.length > 1 || header.info.lines > title.info.lines + count;
+  return isSetApart || /\s/.test(String(cells(title)[0])) || !cells(record).every(isName) ? count : 0;
+}
+
+function readCsv(whole: string, path: string): JsonObject[] {
+  const fail = (line: number, message: string): PerseusError =>
+    new PerseusError("format", `${path}:${line}: ${message}`, line - 1);
+  // Excel may name the delimiter on a first line of its own.
+  const [hint = "", named] = /^"?sep=(.)"?(?=[\r\n])/i.exec(whole) ?? [];
+  const text = whole.slice(hint.length);
+  let rows: CsvRow[];
+  try {
+    const options = {
+      delimiter: named ?? delimiterOf(text),
+      record_delimiter: ["\r\n", "\n", "\r"],
+      trim: true,
+      relax_quotes: true,
+      relax_column_count: true,
+      info: true,
+      cast,
+    };
+    rows = (parse(text, options) as unknown as typeof rows).filter(({ record }) =>
+      record.some((cell) => cell !== ""),
+    );
+  } catch (error) {
+    throw fail((error as { lines?: number }).lines ?? 1, `broken CSV (${messageOf(error)}).`);
+  }
+  const skipped = titleRows(rows);
+  const [header, ...records] = rows.slice(skipped);
+  if (skipped > 0)
+    reportGuess(`${path}: took line ${header?.info.lines} for the header, and skipped the title above it.`);
+  const names = header?.record.map(String) ?? [];
+  const twice = names.find((name, i) => name !== "" && names.indexOf(name) !== i);
+  if (twice) throw fail(header?.info.lines ?? 1, `two columns are named "${twice}". Rename one.`);
+  return records.map(({ record, info }) => {
+    // An unnamed first column is a row index, as data tools write it.
+    const stray = record.findIndex((cell, i) => cell !== "" && !names[i] && i > 0);
+    if (stray !== -1) {
+      throw fail(
+        info.lines,
+        `column ${stray + 1} has a value but no name. Line ${header?.info.lines} must name every column; quote a value that holds the delimiter.`,
+      );
+    }
+    return Object.fromEntries(names.flatMap((name, i) => (name ? [[name, record[i] ?? ""]] : [])));
+  });
+}
+
+function readJsonRecords(text: string, path: string): JsonObject[] {
+  const value = parseExactJson(text, path);
+  const records = isObject(value) ? [value] : value;
+  if (Array.isArray(records) && records.every(isObject)) return records;
+  throw new PerseusError(
+    "format",
+    `${path}:1: a JSON data file is a list of objects, one for each iteration.`,
+    0,
+  );
+}
+
+export function readDataFile(path: string): JsonObject[] {
+  // A Markdown fence, copied along with the table, would pass for a title and a last record.
+  const text = readText(path).replace(/^```\w*(\r?\n.*\n)```\s*$/s, "$1");
+  const isJson = /\.json$/i.test(path) || (!/\.[ct]sv$/i.test(path) && /^\s*[[{]/.test(text));
+  const records = isJson ? readJsonRecords(text, path) : readCsv(text, path);
+  if (records.length === 0)
+    throw new PerseusError("format", `${path} has no records. Add one for each iteration.`);
+  return records;
+}

@@ -1,0 +1,206 @@
+// The shared core of the .http format of kulala.nvim, rest.nvim, JetBrains and VS Code's REST Client.
+import { basename } from "node:path";
+import { syntaxError } from "../../base/errors";
+import { splitOnce } from "../../base/text";
+import { LineError } from "../../request/fields/quoting";
+import { joinQuery } from "../../request/fields/url";
+import { headerValue, newRequest, type Request, type Row, row } from "../../request/model/request";
+import { readRequestLine } from "../../request/text/request-line";
+import { NO_INHERITANCE } from "../../request/tree/inheritance";
+import type { Job } from "../../send/resolve/resolve";
+import { COMMENT, type Line, readBody } from "./body";
+
+const DEFINITION = /^\s*@([\w.$-]+)\s*=(.*)$/s;
+const HEADER = /^\s*(:?[^\s:"]+)\s*:(.*)$/s;
+const SCRIPT_START = /^[<>]\s*\{%/;
+const AFTER_RESPONSE = /^(>\s+\S+\.(js|lua|mjs|ts)\s*$|>>!?\s+\S+\s*$|<>\s+\S|\?\?\s+\S)/;
+
+export function isHttpFile(path: string): boolean {
+  return /\.(http|rest)$/i.test(path);
+}
+
+/** The text between two `###` lines. */
+interface Block {
+  title: string;
+  firstLine: number;
+  lines: Line[];
+  warnings: string[];
+}
+
+/** Other clients' spellings of variables, in ours. */
+export function normalize(text: string): string {
+  return text.replace(/\{\{([^{}]*)\}\}/g, (_typed, inner: string) => {
+    const name = inner
+      .trim()
+      .replace(/^\$(uuid|random\.uuid)$/, "$guid")
+      .replace(/^\$dotenv\s+/, "")
+      .replace(/^\$env\./, "$processEnv ");
+    return `{{${name}}}`;
+  });
+}
+
+/** Splits at `###`, and takes out the scripts and handlers, which are never run or sent. */
+function splitBlocks(text: string): Block[] {
+  let block: Block = { title: "", firstLine: 0, lines: [], warnings: [] };
+  const blocks = [block];
+  let inScript = false;
+  for (const [number, line] of text.split("\n").entries()) {
+    if (line.startsWith("###")) {
+      block = { title: line.replace(/^#+/, "").trim(), firstLine: number, lines: [], warnings: [] };
+      blocks.push(block);
+      inScript = false;
+    } else if (inScript || SCRIPT_START.test(line)) {
+      if (!inScript) block.warnings.push(`Line ${number + 1}: the script ${line[0]} {% %} is not run.`);
+      inScript = !/%\}\s*(\/\/.*|#.*)?$/.test(line);
+    } else if (AFTER_RESPONSE.test(line))
+      block.warnings.push(`Line ${number + 1}: "${line.trim()}" is not run.`);
+    else block.lines.push({ text: line, number });
+  }
+  return blocks;
+}
+
+function isFiller({ text }: Line): boolean {
+  return text.trim() === "" || COMMENT.test(text) || DEFINITION.test(text);
+}
+
+function requestLineIndex({ lines }: Block): number {
+  return lines.findIndex((line) => !isFiller(line) && !/^<\s+\S/.test(line.text));
+}
+
+function lastContentIndex({ lines }: Block): number {
+  return lines.findLastIndex((line) => !isFiller(line));
+}
+
+function definitions(block: Block): Row[] {
+  const start = requestLineIndex(block);
+  const outside =
+    start === -1
+      ? block.lines
+      : [...block.lines.slice(0, start), ...block.lines.slice(lastContentIndex(block) + 1)];
+  return outside.flatMap(({ text }) => {
+    const [, name, value = ""] = DEFINITION.exec(text) ?? [];
+    return name ? [row(name, normalize(value.trim()))] : [];
+  });
+}
+
+/** Reads the comments and `# @directives` above the request line. Returns the `@name`, if any. */
+function readPreamble(lines: readonly Line[], request: Request, warnings: string[]): string | undefined {
+  let name: string | undefined;
+  const notes: string[] = [];
+  for (const { text, number } of lines) {
+    const comment = COMMENT.exec(text)?.[1];
+    const [, directive, argument] = /^@([\w-]+)[\s=]*(.*)$/.exec(comment?.trim() ?? "") ?? [];
+    if (directive === "name") name = argument;
+    else if (directive === "no-redirect") request.settings.push(row("followRedirects", "false"));
+    else if (directive === "no-cookie-jar") request.settings.push(row("disableCookies", "true"));
+    else if (directive) warnings.push(`Line ${number + 1}: @${directive} is ignored.`);
+    else if (comment !== undefined) notes.push(comment);
+    else if (text.startsWith("<"))
+      warnings.push(`Line ${number + 1}: the script "${text.trim()}" is not run.`);
+  }
+  request.description = notes.join("\n");
+  return name;
+}
+
+/** `Authorization: Basic user password` asks the client to do the encoding. */
+function liftAuth(request: Request): void {
+  const header = request.headers.find(({ key }) => key.toLowerCase() === "authorization");
+  const [, type, username = "", password = ""] =
+    /^(basic|digest)\s+([^\s:=]+)(?::|\s+)([^=].*)$/i.exec(header?.value ?? "") ?? [];
+  if (!type || /^\{\{[^}]*$/.test(username)) return;
+  request.auth = { type: type.toLowerCase(), params: [row("username", username), row("password", password)] };
+  request.headers = request.headers.filter((other) => other !== header);
+}
+
+function readBlock(block: Block): { name: string; request: Request; warnings: string[] } {
+  const start = requestLineIndex(block);
+  const warnings = [...block.warnings];
+  const request = newRequest();
+  const name = readPreamble(block.lines.slice(0, start), request, warnings);
+  const [first, ...rest] = block.lines.slice(start, lastContentIndex(block) + 1) as [Line, ...Line[]];
+  const blank = rest.findIndex(({ text }) => text.trim() === "");
+  const head = (blank === -1 ? rest : rest.slice(0, blank)).filter(({ text }) => !COMMENT.test(text));
+
+  let requestLine = first.text.trim();
+  for (const line of head) {
+    const [, key, value = ""] = HEADER.exec(normalize(line.text)) ?? [];
+    if (request.headers.length === 0 && /^\s*[?&]|^\s+\/|^\s*HTTP\/\d/.test(line.text)) {
+      requestLine = requestLine.replace(/\sHTTP\/[\d.]+$/, "") + line.text.trim().replace(/^HTTP\/.*/, "");
+    } else if (key) request.headers.push(row(key, value.trim()));
+    else
+      throw syntaxError(line.number, "Write a header as Name: value, or put a blank line before the body.");
+  }
+  try {
+    Object.assign(request, readRequestLine(normalize(requestLine)));
+  } catch (error) {
+    throw error instanceof LineError ? syntaxError(first.number, error.message) : error;
+  }
+  if (["GRAPHQL", "GRPC", "WEBSOCKET", "WS", "RUN", "IMPORT"].includes(request.method)) {
+    throw syntaxError(
+      first.number,
+      `${splitOnce(requestLine, " ")[0]} is another client's own command. Write a plain HTTP request.`,
+    );
+  }
+
+  liftAuth(request);
+  // As in a raw HTTP message, the host may stand in its header alone.
+  const host = request.url.startsWith("/") && headerValue(request.headers, "host");
+  if (host) request.url = `${host.endsWith(":443") ? "https://" : ""}${host}${request.url}`;
+  const content = (blank === -1 ? [] : rest.slice(blank)).map((line) => ({
+    ...line,
+    text: normalize(line.text),
+  }));
+  request.body = readBody(content, request.headers, warnings);
+  if (request.body?.kind === "graphql")
+    request.headers = request.headers.filter(({ key }) => !/^x-request-type$/i.test(key));
+  return {
+    name: name || block.title || `${request.method} ${joinQuery(request.url, request.query)}`,
+    request,
+    warnings,
+  };
+}
+
+/** A request sees the whole file's variables; of two with one name, the nearest above it wins. */
+function jobsOf(text: string, path: string, folders: string[], choose: (blocks: Block[]) => Block[]): Job[] {
+  const blocks = splitBlocks(text);
+  const defined = blocks.flatMap((block) =>
+    definitions(block).map((variable) => ({ variable, line: block.firstLine })),
+  );
+  return choose(blocks).map((block) => {
+    const { name, request, warnings } = readBlock(block);
+    const [above, below] = [
+      defined.filter(({ line }) => line <= block.firstLine),
+      defined.filter(({ line }) => line > block.firstLine),
+    ];
+    const fileVariables = [...below.reverse(), ...above].map(({ variable }) => variable);
+    return {
+      name,
+      trail: [basename(path)],
+      request,
+      inheritance: { ...NO_INHERITANCE, fileVariables },
+      folders,
+      notices: warnings,
+      line: block.lines[requestLineIndex(block)]?.number,
+    };
+  });
+}
+
+function hasRequest(block: Block): boolean {
+  return requestLineIndex(block) !== -1;
+}
+
+export function readHttpJobs(text: string, path: string, folders: string[]): Job[] {
+  return jobsOf(text, path, folders, (blocks) => blocks.filter(hasRequest));
+}
+
+/** The request around a zero-based line. Mistakes in the others do not matter. */
+export function readHttpJobAt(text: string, path: string, folders: string[], line: number): Job {
+  const [job] = jobsOf(text, path, folders, (blocks) =>
+    blocks
+      .filter(({ firstLine }) => firstLine <= line)
+      .slice(-1)
+      .filter(hasRequest),
+  );
+  if (!job) throw syntaxError(line, "there is no request here. Put the cursor on one.");
+  return job;
+}

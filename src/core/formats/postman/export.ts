@@ -1,0 +1,35 @@
+// --export-environment and --export-globals.
+import { resolve } from "node:path";
+import { readJsonFile } from "../../base/json/file";
+import { printJson } from "../../base/json/print";
+import { rewriteJson } from "../../base/json/rewrite";
+import { asObject, asText, type Json, revise, sameJson } from "../../base/json/value";
+import type { Variable } from "../../request/variables/scopes";
+import { emptyEnvironment, withEntries } from "./environment";
+
+/** The stored entries with the scope's values. What came from `.env` stays out. */
+function entriesOf(scope: Map<string, Variable>, stored: Json[]): Json[] {
+  const isActive = (entry: Json): boolean => asObject(entry).enabled !== false && !asObject(entry).disabled;
+  const keyOf = (entry: Json): string => asText(asObject(entry).key);
+  const kept = stored.flatMap((entry) => {
+    const variable = scope.get(keyOf(entry));
+    if (!isActive(entry) || variable?.origin === ".env" || sameJson(variable?.value, asObject(entry).value))
+      return [entry];
+    return variable ? [revise(asObject(entry), { value: variable.value })] : [];
+  });
+  const present = new Set(stored.filter(isActive).map(keyOf));
+  const added = [...scope].filter(([key, { origin }]) => origin !== ".env" && !present.has(key));
+  return [...kept, ...added.map(([key, { value }]) => ({ key, value, type: "any", enabled: true }))];
+}
+
+/** A scope as a Postman file: the one that it was read from, if any, edited. */
+export function scopeText(scope: Map<string, Variable>, name: string, source: string | undefined): string {
+  if (!source || !/\.json$/i.test(source))
+    return `${printJson({ ...emptyEnvironment(name, name), values: entriesOf(scope, []) })}\n`;
+  const file = readJsonFile(resolve(source));
+  return rewriteJson(
+    file.text,
+    file.value,
+    withEntries(file, (stored) => entriesOf(scope, stored)),
+  );
+}

@@ -1,0 +1,74 @@
+import {
+  asObject,
+  asText,
+  isObject,
+  type Json,
+  type JsonObject,
+  revise,
+  sameJson,
+} from "../../../base/json/value";
+import { type Auth, type Row, row } from "../../../request/model/request";
+import { normalAuthType } from "../../../request/text/sections";
+import { plainRows, type RowCodec, readRows, writeRow, writeRows, writeValue } from "./rows";
+
+const paramRows: RowCodec<Row> = {
+  read: plainRows.read,
+  write: (entry, param) => writeRow(entry, param, { type: "string" }),
+};
+
+/** Version 2.0 keeps the parameters as an object, 2.1 as a list. */
+function readParams(stored: Json | undefined): Row[] {
+  if (!isObject(stored)) return readRows(stored, paramRows);
+  return Object.entries(stored).flatMap(([key, value]) =>
+    value === undefined ? [] : [row(key, asText(value))],
+  );
+}
+
+function writeParams(stored: Json | undefined, params: readonly Row[]): Json | undefined {
+  if (!isObject(stored)) return writeRows(stored, params, paramRows);
+  const changes: JsonObject = Object.fromEntries([
+    ...Object.keys(stored).map((key) => [key, undefined]),
+    ...params.map(({ key, value }) => [key, writeValue(stored[key], value, !(key in stored))]),
+  ]);
+  const keys = new Set(params.map(({ key }) => key));
+  const fitsObject =
+    keys.size === params.length && params.every((param) => !param.disabled && !param.description);
+  return fitsObject ? revise(stored, changes) : writeRows([], params, paramRows);
+}
+
+/**
+ * Postman keeps the rows of the types that are not chosen, and they come back with their type.
+ * The user has not seen them, so only a typed value replaces one.
+ */
+function withUnseen(typed: readonly Row[], unseen: readonly Row[]): Row[] {
+  const filled = typed.map((param) => {
+    const stored = unseen.findLast(({ key }) => key === param.key);
+    return stored
+      ? { ...param, value: param.value || stored.value, description: param.description || stored.description }
+      : param;
+  });
+  return [...filled, ...unseen.filter(({ key }) => !typed.some((param) => param.key === key))];
+}
+
+export function readAuth(stored: Json | undefined): Auth | null {
+  const auth = asObject(stored);
+  const type = normalAuthType(asText(auth.type));
+  return type === "" || type === "inherit" ? null : { type, params: readParams(auth[asText(auth.type)]) };
+}
+
+export function writeAuth(
+  stored: Json | undefined,
+  auth: Auth | null,
+  objectParams: boolean,
+): Json | undefined {
+  const old = readAuth(stored);
+  if (sameJson(old, auth)) return stored;
+  if (!auth) return undefined;
+  const entry = asObject(stored);
+  const type = old?.type === auth.type ? asText(entry.type) : auth.type === "none" ? "noauth" : auth.type;
+  const params = entry[type] ?? (objectParams && auth.params.length > 0 ? {} : undefined);
+  // The old type's credentials go with it: the user deleted them from the buffer.
+  const dropped = old && old.type !== auth.type ? { [asText(entry.type)]: undefined } : {};
+  const rows = old?.type === auth.type ? auth.params : withUnseen(auth.params, readParams(params));
+  return revise(entry, { type, ...dropped, [type]: writeParams(params, rows) });
+}

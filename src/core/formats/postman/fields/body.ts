@@ -1,0 +1,183 @@
+import { asObject, asText, isObject, type Json, type JsonObject, revise } from "../../../base/json/value";
+import { hasContent, languageOfType, MODES } from "../../../request/bodies/modes";
+import { type Body, type Language, type Part, part, type Shelf } from "../../../request/model/request";
+import { isBlank, plainRows, type RowCodec, readRow, readRows, writeRow, writeRows } from "./rows";
+import { pairList } from "./url";
+
+const STORED_MODES: Record<Body["kind"], string> = {
+  text: "raw",
+  form: "urlencoded",
+  multipart: "formdata",
+  binary: "file",
+  graphql: "graphql",
+};
+const KINDS = Object.keys(STORED_MODES) as Body["kind"][];
+
+function pathsOf(src: Json | undefined): string[] {
+  return Array.isArray(src) && src.length > 0 ? src.map(asText) : [Array.isArray(src) ? "" : asText(src)];
+}
+
+/** An entry with several files is one row for each. */
+const partRows: RowCodec<Part> = {
+  read(entry) {
+    if (!isObject(entry)) return [];
+    const read = part("", "", {
+      ...readRow(entry),
+      contentType: asText(entry.contentType),
+      filename: asText(entry.fileName),
+    });
+    if (entry.type !== "file") return [read];
+    return pathsOf(entry.src).map((value, nth) => ({
+      ...read,
+      file: true,
+      value,
+      description: nth ? "" : read.description,
+    }));
+  },
+  write(entry, { file, contentType, filename, ...fields }) {
+    const keep = (stored: Json | undefined, text: string): Json | undefined =>
+      asText(stored) === text ? stored : text || undefined;
+    const wasFile = entry.type === "file";
+    const isSameKind = !isBlank(entry) && wasFile === file;
+    const written = writeRow(entry, fields, { type: "text" });
+    const paths = pathsOf(entry.src);
+    const src = wasFile && paths.length === 1 && paths[0] === fields.value ? entry.src : fields.value || null;
+    return revise(written, {
+      value: file ? (wasFile ? entry.value : undefined) : wasFile ? fields.value : written.value,
+      type: isSameKind ? entry.type : file ? "file" : "text",
+      src: file ? src : wasFile ? undefined : entry.src,
+      contentType: keep(entry.contentType, contentType),
+      fileName: keep(entry.fileName, filename),
+    });
+  },
+};
+
+function storedBody(stored: Json | undefined): JsonObject {
+  return typeof stored === "string" && stored ? { mode: "raw", raw: stored } : asObject(stored);
+}
+
+function readLanguage(body: JsonObject, contentType: string | undefined): Language {
+  const { language } = asObject(asObject(body.options).raw);
+  return (
+    MODES.find((mode) => language && mode.language === language)?.language ??
+    languageOfType(contentType) ??
+    "none"
+  );
+}
+
+function readKind(body: JsonObject, kind: Body["kind"], contentType: string | undefined): Body {
+  const disabled = Boolean(body.disabled);
+  switch (kind) {
+    case "text":
+      return { kind, disabled, language: readLanguage(body, contentType), text: asText(body.raw) };
+    case "form":
+      return { kind, disabled, rows: readRows(pairList(body.urlencoded), plainRows) };
+    case "multipart":
+      return { kind, disabled, parts: readRows(body.formdata, partRows) };
+    case "binary": {
+      const { src, content } = isObject(body.file) ? body.file : { src: body.file, content: undefined };
+      const inline = typeof content === "string" && content ? { content } : {};
+      return { kind, disabled, path: asText(src), ...inline };
+    }
+    case "graphql": {
+      const { query, variables, operationName } = asObject(body.graphql);
+      const named = typeof operationName === "string" ? { operationName } : {};
+      return { kind, disabled, query: asText(query), variables: asText(variables), ...named };
+    }
+  }
+}
+
+function activeKind(body: JsonObject): Body["kind"] | undefined {
+  const mode = asText(body.mode).toLowerCase();
+  return mode === "" || mode === "none"
+    ? undefined
+    : (KINDS.find((kind) => STORED_MODES[kind] === mode) ?? "text");
+}
+
+export function readBody(
+  stored: Json | undefined,
+  contentType: string | undefined,
+): { body: Body | null; shelf: Shelf } {
+  const body = storedBody(stored);
+  const active = activeKind(body);
+  const others = KINDS.filter((kind) => kind !== active && body[STORED_MODES[kind]] !== undefined);
+  return {
+    body: active ? readKind(body, active, contentType) : null,
+    shelf: others.map((kind) => readKind(body, kind, contentType)).filter(hasContent),
+  };
+}
+
+function writeContent(stored: JsonObject, body: Body, contentType: string | undefined): JsonObject {
+  const keep = (old: Json | undefined, text: string): Json | undefined => (asText(old) === text ? old : text);
+  switch (body.kind) {
+    case "text": {
+      const written = revise(stored, { raw: keep(stored.raw, body.text) });
+      const isImplied = readLanguage(stored, contentType) === body.language;
+      // A new body names its language even where the Content-Type would tell it.
+      if (isImplied && (stored.raw !== undefined || written === stored || body.language === "none"))
+        return written;
+      const options = asObject(stored.options);
+      const raw = revise(asObject(options.raw), {
+        language: body.language === "none" ? undefined : body.language,
+      });
+      return raw === asObject(options.raw) || isBlank(raw)
+        ? written
+        : revise(written, { options: revise(options, { raw }) });
+    }
+    case "form": {
+      const list = pairList(stored.urlencoded);
+      const rows = writeRows(list, body.rows, {
+        ...plainRows,
+        write: (entry, row) => writeRow(entry, row, { type: "text" }),
+      });
+      return rows === list ? stored : revise(stored, { urlencoded: rows });
+    }
+    case "multipart":
+      return revise(stored, { formdata: writeRows(stored.formdata, body.parts, partRows) });
+    case "binary": {
+      const file = isObject(stored.file) ? stored.file : { src: stored.file };
+      const written = revise(file, { src: keep(file.src, body.path), content: body.content ?? file.content });
+      return written === file ? stored : revise(stored, { file: written });
+    }
+    case "graphql": {
+      const old = asObject(stored.graphql);
+      const graphql = revise(old, {
+        query: keep(old.query, body.query),
+        variables: keep(old.variables, body.variables),
+        operationName: body.operationName ?? old.operationName,
+      });
+      return graphql === old ? stored : revise(stored, { graphql });
+    }
+  }
+}
+
+/** Writes the active body and the shelved ones. The `disabled` flag is the caller's. */
+export function writeBody(
+  stored: Json | undefined,
+  body: Body | null,
+  shelf: Shelf,
+  contentType: string | undefined,
+): Json | undefined {
+  const old = storedBody(stored);
+  const oldKind = activeKind(old);
+  let written = old;
+  if (body && body.kind !== oldKind) written = revise(written, { mode: STORED_MODES[body.kind] });
+  if (!body && oldKind) {
+    // The user deleted the body; the other modes' content stays.
+    const options = oldKind === "text" ? undefined : old.options;
+    written = revise(written, {
+      mode: undefined,
+      [STORED_MODES[oldKind]]: undefined,
+      options,
+      disabled: undefined,
+    });
+  }
+  const shelved = shelf.filter(({ kind }) => kind !== (body?.kind ?? oldKind));
+  for (const each of body ? [body, ...shelved] : shelved) {
+    if (each === body || hasContent(each) || written[STORED_MODES[each.kind]] !== undefined) {
+      written = writeContent(written, each, contentType);
+    }
+  }
+  if (written === old) return stored;
+  return Object.values(written).some((value) => value !== undefined) ? written : undefined;
+}

@@ -1,0 +1,61 @@
+// Postman replaces a Content-Type that is not its form's own, unless disabledSystemHeaders names that
+// header. So a stored one opens disabled, and one that the user wants is saved with the flag.
+import { asObject, asText, fromText, type Json, type JsonObject, sameJson } from "../../../base/json/value";
+import { isContentType, overridesFormType, withFormType } from "../../../request/model/content-type";
+import { type Request, type Row, row } from "../../../request/model/request";
+
+const OMITTED = "disabledSystemHeaders";
+const FLAG = "content-type";
+
+const isSetting = ({ key, disabled }: Row): boolean => key === OMITTED && !disabled;
+
+export function omittedHeadersOf(item: JsonObject): Json | undefined {
+  return asObject(item.protocolProfileBehavior)[OMITTED];
+}
+
+/** An item's own list takes the place of the one that it would inherit. */
+function omittedBy({ settings }: Request, inherited: JsonObject): JsonObject {
+  const own = settings.find(isSetting);
+  return own ? asObject(fromText(own.value)) : inherited;
+}
+
+function withOmitted(request: Request, omitted: JsonObject, inherited: JsonObject): Request {
+  const setting = sameJson(omitted, inherited) ? [] : [row(OMITTED, asText(omitted))];
+  const at = request.settings.findIndex(isSetting);
+  const settings =
+    at === -1 ? [...request.settings, ...setting] : request.settings.toSpliced(at, 1, ...setting);
+  return { ...request, settings };
+}
+
+/** Whether Postman would replace a Content-Type that a script or a variable brings. */
+export function replacesContentType(request: Request, inherited: JsonObject): boolean {
+  return !omittedBy(request, inherited)[FLAG] && !overridesFormType(request);
+}
+
+/** A stored request as it goes out. The flag is hidden while the header says the same. */
+export function showContentType(stored: Request, inherited: JsonObject): Request {
+  if (!overridesFormType(stored)) return stored;
+  const { [FLAG]: isKept, ...others } = omittedBy(stored, inherited);
+  if (!isKept) return withFormType(stored);
+  return inherited[FLAG] ? stored : withOmitted(stored, others, inherited);
+}
+
+/** What to store so that it shows as `wanted`, with as much of `stored` as can stay. */
+export function storeContentType(wanted: Request, stored: Request, inherited: JsonObject): Request {
+  const old = stored.headers.filter(isContentType);
+  const headers = wanted.headers.map((header) => {
+    const before = isContentType(header) ? old.shift() : undefined;
+    return before?.value === header.value && !before.disabled ? { ...header, disabled: false } : header;
+  });
+  const showsAsWanted = (candidate: Request): boolean =>
+    sameJson(showContentType(candidate, inherited), wanted);
+  const kept = [
+    { ...wanted, headers, settings: stored.settings },
+    { ...wanted, headers },
+  ].find((candidate) => overridesFormType(candidate) && showsAsWanted(candidate));
+  if (kept) return kept;
+  const omitted = omittedBy(wanted, inherited);
+  return overridesFormType(wanted) && !omitted[FLAG]
+    ? withOmitted(wanted, { ...omitted, [FLAG]: true }, inherited)
+    : wanted;
+}

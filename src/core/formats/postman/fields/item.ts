@@ -1,0 +1,160 @@
+// A Postman item as a request, both ways. Writing changes only what reads differently.
+import { asObject, asText, isObject, type Json, type JsonObject, revise } from "../../../base/json/value";
+import { type Group, headerValue, type Request, type Shelf } from "../../../request/model/request";
+import { normalMethod } from "../../../request/text/request-line";
+import { readAuth, writeAuth } from "./auth";
+import { readBody, writeBody } from "./body";
+import { showContentType, storeContentType } from "./content-type";
+import { readHeaders, writeHeaders } from "./headers";
+import { readDescription, readVariables, variableRows, writeDescription, writeFlag, writeRows } from "./rows";
+import { readSettings, writeSettings } from "./settings";
+import { readUrl, writeUrl } from "./url";
+
+/** Postman leaves the body out of these unless the flag is set. */
+const PRUNED_METHODS = new Set(["GET", "HEAD", "COPY", "PURGE", "UNLOCK"]);
+const KEEP_BODY = "disableBodyPruning";
+
+/** What the rest of the collection means for one item. */
+export interface Surroundings {
+  inheritsKeepBody: boolean;
+  isVersion20: boolean;
+  /** The `disabledSystemHeaders` that it inherits. Absent outside a collection, where headers stay as they are. */
+  omittedHeaders?: JsonObject;
+}
+
+export const STANDALONE: Surroundings = { inheritsKeepBody: false, isVersion20: false };
+
+/** Empty if it has none, as most items. */
+export function idOf(item: Json): string {
+  const { id, _postman_id: postmanId } = asObject(item);
+  return asText(id ?? postmanId);
+}
+
+export function keepBodyFlag(item: JsonObject): Json | undefined {
+  return asObject(item.protocolProfileBehavior)[KEEP_BODY];
+}
+
+export function storedRequest(item: JsonObject): JsonObject {
+  return typeof item.request === "string" ? { url: item.request } : asObject(item.request);
+}
+
+export function isPrunedMethod(method: string): boolean {
+  return PRUNED_METHODS.has(method);
+}
+
+/** Whether the method alone decides if the stored body goes out. */
+export function prunesBody(item: JsonObject, around: Surroundings): boolean {
+  return isPruned(item, "GET", around) && !asObject(storedRequest(item).body).disabled;
+}
+
+function isPruned(item: JsonObject, method: string, around: Surroundings): boolean {
+  return isPrunedMethod(method) && !(keepBodyFlag(item) ?? around.inheritsKeepBody);
+}
+
+export function readItem(item: JsonObject, around: Surroundings): { request: Request; shelf: Shelf } {
+  const { request, shelf } = readFields(item, around);
+  return {
+    request: around.omittedHeaders ? showContentType(request, around.omittedHeaders) : request,
+    shelf,
+  };
+}
+
+function readFields(item: JsonObject, around: Surroundings): { request: Request; shelf: Shelf } {
+  const stored = storedRequest(item);
+  const method = normalMethod(asText(stored.method));
+  const headers = readHeaders(stored.header);
+  const { body, shelf } = readBody(stored.body, headerValue(headers, "content-type"));
+  const { url, query, pathVariables } = readUrl(stored.url);
+  const request: Request = {
+    description: readDescription(stored.description ?? item.description),
+    method,
+    url,
+    query,
+    headers,
+    pathVariables,
+    auth: readAuth(stored.auth),
+    settings: readSettings(item.protocolProfileBehavior).filter(({ key }) => key !== KEEP_BODY),
+    body: body && { ...body, disabled: body.disabled || isPruned(item, method, around) },
+  };
+  return { request, shelf };
+}
+
+function writeBehavior(item: JsonObject, request: Request, around: Surroundings): JsonObject {
+  const hidden = readSettings(item.protocolProfileBehavior).filter(({ key }) => key === KEEP_BODY);
+  const behavior = writeSettings(item.protocolProfileBehavior, [...hidden, ...request.settings]);
+  const written = revise(item, { protocolProfileBehavior: behavior });
+  if (!request.body || request.body.disabled || !isPruned(written, request.method, around)) return written;
+  return revise(written, { protocolProfileBehavior: revise(asObject(behavior), { [KEEP_BODY]: true }) });
+}
+
+export function writeItem(
+  original: JsonObject,
+  wanted: Request,
+  shelf: Shelf,
+  around: Surroundings,
+): JsonObject {
+  const old = readFields(original, around).request;
+  const request = around.omittedHeaders ? storeContentType(wanted, old, around.omittedHeaders) : wanted;
+  let item = writeBehavior(original, request, around);
+  const stored = storedRequest(item);
+
+  let body = writeBody(stored.body, request.body, shelf, headerValue(request.headers, "content-type"));
+  if (request.body && (isObject(body) || request.body.disabled)) {
+    const entry = isObject(body) ? body : { mode: "raw", raw: body };
+    const needsNoFlag = old.body?.disabled && request.body.disabled && isPruned(item, request.method, around);
+    if (!needsNoFlag) body = revise(entry, { disabled: writeFlag(entry.disabled, request.body.disabled) });
+  }
+
+  const describesItem = stored.description == null && item.description != null;
+  if (describesItem)
+    item = revise(item, { description: writeDescription(item.description, request.description) });
+  const hidesItemDescription =
+    !describesItem && item.description != null && old.description !== request.description;
+  const description = describesItem
+    ? stored.description
+    : writeDescription(stored.description, request.description);
+
+  const written = revise(stored, {
+    auth: writeAuth(stored.auth, request.auth, around.isVersion20),
+    method: old.method === request.method ? stored.method : request.method,
+    header: writeHeaders(stored.header, request.headers),
+    body,
+    url: writeUrl(stored.url, request),
+    description: description ?? (hidesItemDescription ? "" : description),
+  });
+  if (written === stored) return item;
+  const onlyUrl = Object.keys(written).every((key) => key === "url" || written[key] === undefined);
+  const staysString = typeof item.request === "string" && onlyUrl && typeof written.url === "string";
+  return revise(item, { request: staysString ? written.url : written });
+}
+
+export function newItem(name: string, request: Request, shelf: Shelf, around: Surroundings): JsonObject {
+  return {
+    ...writeItem({ name, request: { method: "GET", header: [] } }, request, shelf, around),
+    response: [],
+  };
+}
+
+const groupVariables = variableRows("collection");
+
+/** A collection keeps its description under `info`, a folder on itself. */
+export function readGroup(group: JsonObject): Group {
+  return {
+    description: readDescription(asObject(group.info).description ?? group.description),
+    auth: readAuth(group.auth),
+    settings: readSettings(group.protocolProfileBehavior),
+    variables: readVariables(group.variable, "collection"),
+  };
+}
+
+export function writeGroup(stored: JsonObject, group: Group, around: Surroundings): JsonObject {
+  const describe = (holder: JsonObject): JsonObject =>
+    revise(holder, { description: writeDescription(holder.description, group.description) });
+  const { info } = stored;
+  const inInfo = isObject(info) && (info.description != null || stored.description == null);
+  return revise(inInfo ? revise(stored, { info: describe(info) }) : describe(stored), {
+    auth: writeAuth(stored.auth, group.auth, around.isVersion20),
+    protocolProfileBehavior: writeSettings(stored.protocolProfileBehavior, group.settings),
+    variable: writeRows(stored.variable, group.variables, groupVariables),
+  });
+}

@@ -1,0 +1,161 @@
+// Postman's lists of key-value objects, read leniently and edited entry by entry.
+
+import {
+  asList,
+  asObject,
+  asText,
+  fromText,
+  isObject,
+  type Json,
+  type JsonObject,
+  revise,
+  sameJson,
+} from "../../../base/json/value";
+import { align } from "../../../base/lists";
+import { hideLineEnds, restoreLineEnds } from "../../../request/model/line-ends";
+import type { QueryRow, Row } from "../../../request/model/request";
+
+export function readDescription(stored: Json | undefined): string {
+  return hideLineEnds(asText(isObject(stored) ? stored.content : stored));
+}
+
+export function writeDescription(stored: Json | undefined, text: string): Json | undefined {
+  if (readDescription(stored) === text) return stored;
+  if (isObject(stored)) return revise(stored, { content: restoreLineEnds(text, asText(stored.content)) });
+  return text === "" ? undefined : restoreLineEnds(text, asText(stored));
+}
+
+/** How one kind of list maps to rows. An entry is usually one row. */
+export interface RowCodec<T> {
+  read(entry: Json): T[];
+  /** Makes `entry` read as `row`. `entry` is empty for a new row. */
+  write(entry: JsonObject, row: T): JsonObject;
+}
+
+export function readRow(entry: Json): Row {
+  const { key, value, disabled, description } = asObject(entry);
+  return {
+    key: asText(key),
+    value: asText(value),
+    disabled: Boolean(disabled),
+    description: readDescription(description),
+  };
+}
+
+/** The stored value if it already reads as `text`. A number or boolean stays one where it can. */
+export function writeValue(stored: Json | undefined, text: string, isNew = false): Json | undefined {
+  if (!isNew && asText(stored) === text) return stored;
+  const typed = stored === undefined || stored === null || typeof stored === "string" ? text : fromText(text);
+  return typeof typed === typeof stored && typed !== null ? typed : text;
+}
+
+/** Sets a flag that Postman leaves out when it is off. */
+export function writeFlag(stored: Json | undefined, on: boolean): Json | undefined {
+  return Boolean(stored) === on ? stored : on || undefined;
+}
+
+export function isBlank(entry: JsonObject): boolean {
+  return Object.keys(entry).length === 0;
+}
+
+export function writeRow(entry: JsonObject, row: Row, newFields: JsonObject = {}): JsonObject {
+  const isNew = isBlank(entry);
+  return revise(entry, {
+    key: !isNew && asText(entry.key) === row.key ? entry.key : row.key,
+    value: writeValue(entry.value, row.value, isNew),
+    ...(isNew ? newFields : {}),
+    description: writeDescription(entry.description, row.description),
+    disabled: writeFlag(entry.disabled, row.disabled),
+    // Older exports carry both flags.
+    enabled:
+      typeof entry.enabled === "boolean" && Boolean(entry.disabled) !== row.disabled
+        ? !row.disabled
+        : entry.enabled,
+  });
+}
+
+export const plainRows: RowCodec<Row> = {
+  read: (entry) => (isObject(entry) ? [readRow(entry)] : []),
+  write: writeRow,
+};
+
+export function readRows<T>(stored: Json | undefined, codec: RowCodec<T>): T[] {
+  return asList(stored).flatMap((entry) => codec.read(entry));
+}
+
+/**
+ * The stored list, edited to read as `rows`. A row that continues a stored entry keeps that
+ * entry's other fields, also when it was moved or renamed.
+ */
+export function writeRows<T extends QueryRow>(
+  stored: Json | undefined,
+  rows: readonly T[],
+  codec: RowCodec<T>,
+): Json | undefined {
+  const entries = asList(stored);
+  const old = entries.flatMap((entry) =>
+    codec.read(entry).map((row, nth, all) => ({ entry, row, nth, all })),
+  );
+  const oldRows = old.map(({ row }) => row);
+  if (sameJson(oldRows, rows)) return stored;
+
+  const sources = align(oldRows, rows, [
+    ({ key, value, disabled, description }) => JSON.stringify([key, value, disabled, description]),
+    ({ key, value }) => JSON.stringify([key, value]),
+    ({ key }) => key,
+  ]);
+  const written: Json[] = [];
+  for (let i = 0; i < rows.length; i++) {
+    const source = old[sources[i] ?? -1];
+    if (source?.nth === 0 && sameJson(source.all, rows.slice(i, i + source.all.length))) {
+      written.push(source.entry);
+      i += source.all.length - 1;
+    } else written.push(codec.write(asObject(source?.entry), rows[i] as T));
+  }
+  // Entries that show as no row, such as nulls, are not the user's to delete.
+  for (const [index, entry] of entries.entries())
+    if (codec.read(entry).length === 0) written.splice(index, 0, entry);
+  return written;
+}
+
+/** A variable, with the value that scripts see if that is not its text. */
+export interface TypedRow extends Row {
+  typed?: Json;
+  secret?: boolean;
+}
+
+export function readVariables(stored: Json | undefined, flavour: "collection" | "environment"): TypedRow[] {
+  const codec = variableRows(flavour);
+  return asList(stored).flatMap((entry) => {
+    const { value, type, secret } = asObject(entry);
+    const declared =
+      typeof value === "string" && ["number", "boolean"].includes(asText(type)) ? fromText(value) : value;
+    const typed = type === "string" && value !== null ? undefined : declared;
+    const extras = {
+      ...(typed !== undefined && typeof typed !== "string" && { typed }),
+      ...((type === "secret" || secret === true) && { secret: true }),
+    };
+    return codec.read(entry).map((row) => ({ ...row, ...extras }));
+  });
+}
+
+/** Variables name themselves by `key`, or in older files by `id`; environments have `enabled`. */
+export function variableRows(flavour: "collection" | "environment" | "path"): RowCodec<Row> {
+  const read = (entry: JsonObject): Row => ({
+    ...readRow(entry),
+    key: asText(entry.key || entry.id),
+    disabled: Boolean(entry.disabled) || (flavour === "environment" && entry.enabled === false),
+  });
+  return {
+    read: (entry) => (isObject(entry) ? [read(entry)] : []),
+    write(entry, row) {
+      const isNew = isBlank(entry);
+      const written = writeRow(entry, row, flavour === "environment" ? { type: "default" } : {});
+      const named = !isNew && read(entry).key === row.key ? revise(written, { key: entry.key }) : written;
+      if (flavour !== "environment") return named;
+      if (!isNew && read(entry).disabled === row.disabled)
+        return revise(named, { disabled: entry.disabled, enabled: entry.enabled });
+      return revise(named, { enabled: !row.disabled, disabled: row.disabled ? entry.disabled : undefined });
+    },
+  };
+}

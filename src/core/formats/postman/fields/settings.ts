@@ -1,0 +1,32 @@
+import { asObject, asText, fromText, type Json, type JsonObject, revise } from "../../../base/json/value";
+import { type Row, row } from "../../../request/model/request";
+
+/** Postman has no disabled settings; it ignores a key that it does not know. */
+const DISABLED = "# ";
+
+export function readSettings(stored: Json | undefined): Row[] {
+  return Object.entries(asObject(stored)).flatMap(([key, value]) => {
+    // Postman adds empty objects such as `disabledSystemHeaders` by itself.
+    if (value === undefined || asText(value) === "{}") return [];
+    const disabled = key.startsWith(DISABLED);
+    return [{ ...row(disabled ? key.slice(DISABLED.length) : key, asText(value)), disabled }];
+  });
+}
+
+export function writeSettings(stored: Json | undefined, settings: readonly Row[]): Json | undefined {
+  const old = asObject(stored);
+  const keyOf = ({ key, disabled }: Row): string => (disabled ? DISABLED + key : key);
+  const changes: JsonObject = Object.fromEntries([
+    ...readSettings(stored).map((setting) => [keyOf(setting), undefined]),
+    ...settings.map((setting) => {
+      const value = old[keyOf(setting)];
+      return [
+        keyOf(setting),
+        value !== undefined && asText(value) === setting.value ? value : fromText(setting.value),
+      ];
+    }),
+  ]);
+  const written = revise(old, changes);
+  if (written === old) return stored;
+  return Object.values(written).some((value) => value !== undefined) ? written : undefined;
+}

@@ -1,0 +1,118 @@
+import {
+  asObject,
+  asText,
+  isObject,
+  type Json,
+  type JsonObject,
+  revise,
+  sameJson,
+} from "../../../base/json/value";
+import {
+  joinQuery,
+  joinUrl,
+  parseQuery,
+  splitQuery,
+  splitUrl,
+  type UrlParts,
+} from "../../../request/fields/url";
+import { type QueryRow, type Request, row } from "../../../request/model/request";
+import { isBlank, type RowCodec, readRow, readRows, variableRows, writeRow, writeRows } from "./rows";
+
+type Address = Pick<Request, "url" | "query" | "pathVariables">;
+
+const pathRows = variableRows("path");
+
+const queryRows: RowCodec<QueryRow> = {
+  read(entry) {
+    if (typeof entry === "string") return parseQuery(entry);
+    return isObject(entry)
+      ? [{ ...readRow(entry), value: entry.value == null ? null : asText(entry.value) }]
+      : [];
+  },
+  write(entry, query) {
+    const written = writeRow(entry, { ...query, value: query.value ?? "" });
+    if (query.value !== null) return revise(written, { value: written.value ?? "" });
+    return revise(written, { value: entry.value === undefined && !isBlank(entry) ? undefined : null });
+  },
+};
+
+/** A query or form may be stored as a list, as `a=1&b=2`, or as an object of values. */
+export function pairList(stored: Json | undefined): Json | undefined {
+  if (typeof stored === "string")
+    return stored ? parseQuery(stored).map(({ key, value }) => ({ key, value })) : [];
+  return isObject(stored) ? Object.entries(stored).map(([key, value]) => ({ key, value })) : stored;
+}
+
+function readParts({ protocol, auth, host, port, path, hash }: JsonObject): UrlParts {
+  const optional = (value: Json | undefined): string | undefined =>
+    value == null ? undefined : asText(value);
+  const segment = (value: Json): string => asText(isObject(value) ? value.value : value);
+  const { user, password } = asObject(auth);
+  const segments = typeof path === "string" && path ? path.replace(/^\//, "").split("/") : undefined;
+  return {
+    protocol: asText(protocol).replace(/:\/\/$/, "") || undefined,
+    auth:
+      typeof user === "string" || typeof password === "string"
+        ? { user: asText(user), password: optional(password) }
+        : undefined,
+    host: Array.isArray(host) ? host.map(segment) : host ? asText(host).split(".") : undefined,
+    port: optional(port),
+    path: Array.isArray(path) ? path.map(segment) : segments,
+    hash: optional(hash),
+  };
+}
+
+/** The parts win over `raw`, as in Postman. */
+export function readUrl(stored: Json | undefined): Address {
+  const url = isObject(stored) ? stored : { raw: stored };
+  const hasParts = Boolean(url.host || url.path);
+  const whole = splitQuery(hasParts ? joinUrl(readParts(url)) : asText(url.raw).trim());
+  const rows = readRows(pairList(url.query), queryRows);
+  return {
+    url: whole.url,
+    query: hasParts ? [...whole.query, ...rows] : rows.length > 0 ? rows : whole.query,
+    pathVariables: readRows(url.variable, pathRows),
+  };
+}
+
+function writeParts(stored: JsonObject, url: string): JsonObject {
+  const old = readParts(stored);
+  const parts = splitUrl(url);
+  const changes: JsonObject = {};
+  for (const name of ["protocol", "auth", "host", "port", "path", "hash"] as const) {
+    if (sameJson(old[name], parts[name])) continue;
+    const value = parts[name];
+    changes[name] = isObject(value) ? revise(asObject(stored.auth), value) : value;
+  }
+  return revise(stored, changes);
+}
+
+export function writeUrl(stored: Json | undefined, address: Address): Json | undefined {
+  const { url, query, pathVariables } = address;
+  const wanted = { url, query, pathVariables };
+  const old = readUrl(stored);
+  if (sameJson(old, wanted)) return stored;
+  const raw = rawUrl(address);
+  if (typeof stored === "string" && sameJson(readUrl(raw), wanted)) return raw;
+
+  let written = isObject(stored) ? stored : { raw };
+  if (!isObject(stored) || old.url !== url || !sameJson(old.query, query)) {
+    const keepsRaw = "raw" in written || !(written.host || written.path) || url === "";
+    written = writeParts(revise(written, { raw: keepsRaw ? raw : undefined }), url);
+    const list = pairList(written.query);
+    const rows = writeRows(list, query, queryRows);
+    if (rows !== list) written = revise(written, { query: rows });
+  }
+  return revise(written, { variable: writeRows(written.variable, pathVariables, pathRows) });
+}
+
+export function rawUrl({ url, query }: Address): string {
+  return joinQuery(url, query.map(escapeSeparators));
+}
+
+/** In `raw`, a row's own `&` or `#` must not read as a separator. */
+function escapeSeparators(query: QueryRow): QueryRow {
+  const encode = (text: string, separators: RegExp): string => text.replace(separators, encodeURIComponent);
+  const value = query.value === null ? null : encode(query.value, /[&#]/g);
+  return { ...row(encode(query.key, /[&#=]/g), ""), value, disabled: query.disabled };
+}

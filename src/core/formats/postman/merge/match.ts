@@ -1,0 +1,103 @@
+// Which element of a changed list continues which element of the old one.
+
+import { COMPACT_STYLE, printJson } from "../../../base/json/print";
+import { asList, asObject, asText, type Json } from "../../../base/json/value";
+import { groupBy } from "../../../base/lists";
+
+import { idOf } from "../fields/item";
+
+export interface Matching {
+  /** For each old index, the new one; none if the element is gone. */
+  to: (number | undefined)[];
+  /** Old elements that may have become any of several new ones. */
+  unsure: Set<number>;
+}
+
+/** The name of an item or example, the key of a row, or the phase of a script. */
+export function labelOf(element: Json): string {
+  const { name, key, listen } = asObject(element);
+  return asText(key ?? name ?? listen);
+}
+
+/** What still tells an element after a rename. */
+export function essenceOf(element: Json): string {
+  const { request, item, value } = asObject(element);
+  if (item !== undefined) return asList(item).map(labelOf).join("\n");
+  return asText(
+    request === undefined ? value : [asObject(request).method ?? null, asObject(request).url ?? request],
+  );
+}
+
+export function matchElements(before: readonly Json[], after: readonly Json[]): Matching {
+  const to = before.map((): number | undefined => undefined);
+  const unsure = new Set<number>();
+  const [lost, found] = [new Set(before.keys()), new Set(after.keys())];
+  const pair = (from: number, index: number): void => {
+    to[from] = index;
+    lost.delete(from);
+    found.delete(index);
+  };
+  /** Calls `visit` with the unmatched old and new elements of each key that both lists have. */
+  const eachGroup = (
+    keyOf: (element: Json) => string,
+    visit: (old: number[], now: number[], key: string) => void,
+  ): void => {
+    const groups = groupBy(found, (index) => keyOf(after[index] ?? null));
+    for (const [key, old] of groupBy(lost, (from) => keyOf(before[from] ?? null))) {
+      const now = groups.get(key);
+      if (now) visit(old, now, key);
+    }
+  };
+  const pairIfAlone = ([from, ...others]: number[], [index, ...rivals]: number[]): boolean => {
+    if (from === undefined || index === undefined || others.length + rivals.length > 0) return false;
+    pair(from, index);
+    return true;
+  };
+
+  eachGroup(idOf, (old, now, id) => id && pairIfAlone(old, now));
+  eachGroup(
+    (element) => printJson(element, COMPACT_STYLE),
+    (old, now) => {
+      // When one of several twins changed or left, there is no telling which.
+      if (now.length < old.length) for (const from of old) unsure.add(from);
+      for (const [nth, index] of now.slice(0, old.length).entries()) pair(old[nth] ?? 0, index);
+    },
+  );
+  const arrivals = new Set([...found].map((index) => essenceOf(after[index] ?? null)));
+  eachGroup(labelOf, (old, now) => {
+    // If another request now has this one's address, the name may have passed from one to the other.
+    const [was, is] = [before[old[0] ?? 0] ?? null, after[now[0] ?? 0] ?? null];
+    const isUsurped =
+      "request" in asObject(was) && essenceOf(was) !== essenceOf(is) && arrivals.has(essenceOf(was));
+    if (!pairIfAlone(old, now) || isUsurped) for (const from of old) unsure.add(from);
+  });
+  eachGroup(
+    essenceOf,
+    (old, now, essence) => essence && !old.some((from) => unsure.has(from)) && pairIfAlone(old, now),
+  );
+  // A renamed folder is known by the items that it still shares with one old folder alone.
+  const shares = (from: number, index: number): boolean => {
+    const labels = new Set(asList(asObject(before[from]).item).map(labelOf));
+    return asList(asObject(after[index]).item).some((child) => labels.has(labelOf(child)));
+  };
+  const folders = (indexes: Set<number>, list: readonly Json[]): number[] =>
+    [...indexes].filter((index) => asObject(list[index]).item);
+  for (const from of folders(lost, before).filter((each) => !unsure.has(each))) {
+    const heirs = folders(found, after).filter((index) => shares(from, index));
+    pairIfAlone(
+      folders(lost, before).filter((other) => shares(other, heirs[0] ?? -1)),
+      heirs,
+    );
+  }
+  // A lost element may have been renamed and edited: a row in its place, an item anywhere.
+  const mayBe = (from: number, index: number): boolean =>
+    !(idOf(before[from] ?? null) && idOf(after[index] ?? null));
+  for (let from = 0, place = 0; from < before.length; from++) {
+    if (lost.has(from)) {
+      const heirs = "name" in asObject(before[from]) ? [...found] : found.has(place) ? [place] : [];
+      if (heirs.some((index) => mayBe(from, index))) unsure.add(from);
+    }
+    place = (to[from] ?? place - 1) + 1;
+  }
+  return { to, unsure };
+}

@@ -1,0 +1,44 @@
+import { isAscii } from "node:buffer";
+import { spawnSync } from "node:child_process";
+import { messageOf } from "../../../base/errors";
+import { decodeText, encodeText, readBytes } from "../../../base/files/text-file";
+import { withConflictMarkers } from "./lines";
+import { mergeCollections } from "./merge";
+
+export interface MergedFile {
+  bytes: Buffer;
+  isClean: boolean;
+  notice?: string;
+}
+
+/** git's own merge, which needs to know no encoding. Where it declines, both sides are kept between markers. */
+function mergeByLine(base: string, ours: string, theirs: string): MergedFile {
+  const labels = ["ours", "base", "theirs"].flatMap((label) => ["-L", label]);
+  const options = { maxBuffer: 2 ** 30, windowsHide: true };
+  const { status, stdout } = spawnSync(
+    "git",
+    ["merge-file", "-p", ...labels, "--", ours, base, theirs],
+    options,
+  );
+  if (status !== null && status < 128) return { bytes: stdout, isClean: status === 0 };
+  const raw = (path: string): string => readBytes(path).toString("latin1");
+  return { bytes: Buffer.from(withConflictMarkers(raw(ours), raw(theirs)), "latin1"), isClean: false };
+}
+
+/** What `ours` is to become. */
+export function mergeFiles(base: string, ours: string, theirs: string): MergedFile {
+  const [baseBytes, ourBytes, theirBytes] = [readBytes(base), readBytes(ours), readBytes(theirs)];
+  try {
+    const [own, other] = [decodeText(ourBytes, "ours"), decodeText(theirBytes, "theirs")];
+    const { text, conflict } = mergeCollections(decodeText(baseBytes, "base").text, own.text, other.text);
+    // ASCII fits any code page, and in theirs their bytes stay as they are even if the guess was wrong.
+    const adoptsPage = other.encoding.isCodePage && own.encoding.name === "utf-8" && isAscii(ourBytes);
+    const bytes = encodeText(text, (adoptsPage ? other : own).encoding);
+    return { bytes, isClean: !conflict, notice: conflict };
+  } catch (error) {
+    return {
+      ...mergeByLine(base, ours, theirs),
+      notice: `Merged by line, not by request. ${messageOf(error)}`,
+    };
+  }
+}

@@ -1,0 +1,121 @@
+import { asObject, type Json, sameJson } from "../../../base/json/value";
+import { groupBy } from "../../../base/lists";
+import { idOf } from "../fields/item";
+import { labelOf, type Matching, matchElements } from "./match";
+
+export type Side = "ours" | "theirs";
+
+/** One element in its three versions; a missing one was not there yet, or was deleted. */
+export interface Versions extends Partial<Record<Side | "base", Json>> {}
+
+interface Slot extends Versions {
+  isUnsure?: boolean;
+}
+
+/** Each element of a side as the slot that it continues, or as a new one. */
+function slotsOf(
+  elements: readonly Json[],
+  side: Side,
+  { to, unsure }: Matching,
+  baseSlots: readonly Slot[],
+): Slot[] {
+  const slots = elements.map((element): Slot => ({ [side]: element }));
+  for (const [from, slot] of baseSlots.entries()) {
+    const index = to[from];
+    if (unsure.has(from)) slot.isUnsure = true;
+    if (index !== undefined) slots[index] = Object.assign(slot, { [side]: elements[index] });
+  }
+  return slots;
+}
+
+/** What both sides added under one name is one element, unless ids tell the two apart. */
+function joinAdditions(ours: readonly Slot[], theirs: Slot[]): void {
+  const isNew = (slot: Slot): boolean => slot.base === undefined;
+  const added = groupBy(ours.filter(isNew), (slot) => labelOf(slot.ours ?? null));
+  const mayBeSame = (a: Json, b: Json): boolean => !idOf(a) || !idOf(b) || idOf(a) === idOf(b);
+  for (const fits of [sameJson, mayBeSame]) {
+    for (const [index, slot] of theirs.entries()) {
+      const element = slot.theirs ?? null;
+      if (!isNew(slot) || slot.ours !== undefined) continue;
+      const twin = added
+        .get(labelOf(element))
+        ?.find((each) => each.theirs === undefined && fits(each.ours ?? null, element));
+      if (twin) theirs[index] = Object.assign(twin, { theirs: element });
+    }
+  }
+}
+
+function isReordered(slots: readonly Slot[], baseSlots: readonly Slot[]): boolean {
+  const isKept = (slot: Slot): boolean =>
+    slot.base !== undefined && slot.ours !== undefined && slot.theirs !== undefined;
+  const order = baseSlots.filter(isKept);
+  return slots.filter(isKept).some((slot, i) => slot !== order[i]);
+}
+
+/** `lead` sets the order. Each other slot goes after the one that it follows in `rest`, and after additions there. */
+function weave(lead: readonly Slot[], rest: readonly Slot[]): Slot[] {
+  const [inLead, inRest] = [new Set(lead), new Set(rest)];
+  const followers = new Map<Slot | undefined, Slot[]>();
+  let anchor: Slot | undefined;
+  for (const slot of rest) {
+    if (inLead.has(slot)) anchor = slot;
+    else if (!followers.get(anchor)?.push(slot)) followers.set(anchor, [slot]);
+  }
+  let waiting = followers.get(undefined) ?? [];
+  const woven = lead.flatMap((slot) => {
+    if (!inRest.has(slot)) return [slot];
+    const before = waiting;
+    waiting = followers.get(slot) ?? [];
+    return [...before, slot];
+  });
+  return [...woven, ...waiting];
+}
+
+/** Merges lists of objects element by element. Where the sides disagree, `winner` has its way. */
+export function mergeLists(
+  base: Json[],
+  ours: Json[],
+  theirs: Json[],
+  winner: Side,
+  merge: (versions: Versions) => Json | undefined,
+): Json[] {
+  const baseSlots = base.map((element): Slot => ({ base: element }));
+  const slots = {
+    ours: slotsOf(ours, "ours", matchElements(base, ours), baseSlots),
+    theirs: slotsOf(theirs, "theirs", matchElements(base, theirs), baseSlots),
+  };
+  joinAdditions(slots.ours, slots.theirs);
+
+  // The namesakes of an unsure element cannot be merged one by one if both sides changed any.
+  const doubted = new Set(
+    baseSlots.filter(({ isUnsure }) => isUnsure).map((slot) => labelOf(slot.base ?? null)),
+  );
+  const named = (list: Json[], label: string): Json[] => list.filter((element) => labelOf(element) === label);
+  const disputed = new Set(
+    [...doubted].filter((label) =>
+      [ours, theirs].every((list) => !sameJson(named(list, label), named(base, label))),
+    ),
+  );
+  const isLostToBoth = baseSlots.some(
+    (slot) => slot.isUnsure && slot.ours === undefined && slot.theirs === undefined,
+  );
+  const isDisputed = (slot: Slot): boolean =>
+    disputed.has(labelOf(slot.base ?? slot.ours ?? slot.theirs ?? null)) ||
+    (isLostToBoth && slot.base === undefined);
+
+  const theyLead =
+    isReordered(slots.theirs, baseSlots) && (winner === "theirs" || !isReordered(slots.ours, baseSlots));
+  const ordered = theyLead ? weave(slots.theirs, slots.ours) : weave(slots.ours, slots.theirs);
+  return ordered.flatMap((slot) => {
+    // A folder that both sides added gets the items of both.
+    const isShared = slot.base !== undefined || [slot.ours, slot.theirs].every((each) => asObject(each).item);
+    const merged =
+      isShared && !isDisputed(slot) ? merge(slot) : addedOrDisputed(slot, isDisputed(slot), winner);
+    return merged === undefined ? [] : [merged];
+  });
+}
+
+function addedOrDisputed(slot: Slot, isDisputed: boolean, winner: Side): Json | undefined {
+  if (sameJson(slot.ours, slot.theirs)) return slot.ours;
+  return isDisputed ? slot[winner] : (slot[winner] ?? slot.ours ?? slot.theirs);
+}

@@ -1,0 +1,96 @@
+// A three-way merge of collections. It is done twice, once with each side winning every dispute:
+// the merge is clean if both give the same, and otherwise their difference is the conflict.
+import { messageOf } from "../../../base/errors";
+import { parseExactJson } from "../../../base/json/parse";
+import { rewriteJson } from "../../../base/json/rewrite";
+import { asObject, isObject, type Json, type JsonObject, revise, sameJson } from "../../../base/json/value";
+import { rawUrl, readUrl } from "../fields/url";
+import { carryEdits, editedMoves } from "./carry";
+import { mergeLines, withConflictMarkers } from "./lines";
+import { mergeLists, type Side, type Versions } from "./merge-lists";
+import { disputedMoves } from "./moves";
+
+function isListOf<T extends Json>(
+  value: Json | undefined,
+  fits: (element: Json) => element is T,
+): value is T[] {
+  return Array.isArray(value) && value.every(fits);
+}
+
+function isText(value: Json): value is string {
+  return typeof value === "string";
+}
+
+function mergeObjects(base: JsonObject, ours: JsonObject, theirs: JsonObject, winner: Side): JsonObject {
+  const own = (object: JsonObject, key: string): Json | undefined =>
+    Object.hasOwn(object, key) ? object[key] : undefined;
+  const keys = new Set([...Object.keys(ours), ...Object.keys(theirs)]);
+  const merged = [...keys].map((key) => [
+    key,
+    mergeValues({ base: own(base, key), ours: own(ours, key), theirs: own(theirs, key) }, winner, key),
+  ]);
+  return revise(ours, Object.fromEntries(merged));
+}
+
+/** `raw` repeats the parts, so it follows from them when both sides changed the URL. */
+function mergeUrls(base: JsonObject, ours: JsonObject, theirs: JsonObject, winner: Side): JsonObject {
+  const rawOf = (stored: JsonObject): string => rawUrl(readUrl(stored));
+  const merged = mergeObjects(base, ours, theirs, winner);
+  const isDerived = [ours, theirs].every((url) => url.host && url.raw === rawOf(url));
+  return isDerived ? revise(merged, { raw: rawOf(merged) }) : merged;
+}
+
+function mergeValues(versions: Versions, winner: Side, key = ""): Json | undefined {
+  const { base, ours, theirs } = versions;
+  if (sameJson(ours, theirs) || sameJson(base, theirs)) return ours;
+  // Even their change alone goes into our objects and lists, which keeps our text around it.
+  if (isObject(ours) && isObject(theirs) && (isObject(base) || (base === undefined && key !== "url"))) {
+    return (key === "url" ? mergeUrls : mergeObjects)(asObject(base), ours, theirs, winner);
+  }
+  const old = base ?? [];
+  if (isListOf(old, isObject) && isListOf(ours, isObject) && isListOf(theirs, isObject)) {
+    const merged = mergeLists(old, ours, theirs, winner, (element) => mergeValues(element, winner));
+    return sameJson(base, ours) && !sameJson(merged, theirs) ? theirs : merged;
+  }
+  if (sameJson(base, ours)) return theirs;
+  const isScript =
+    key === "exec" && isListOf(base, isText) && isListOf(ours, isText) && isListOf(theirs, isText);
+  return (isScript && mergeLines(base, ours, theirs)) || versions[winner];
+}
+
+export interface Merged {
+  text: string;
+  /** Why the text holds conflict markers. */
+  conflict?: string;
+}
+
+/** Merges into the text of `ours`. An empty `base` stands for a file that both sides added. */
+export function mergeCollections(baseText: string, oursText: string, theirsText: string): Merged {
+  if (theirsText === oursText || theirsText === baseText) return { text: oursText };
+  let base: Json, ours: Json, theirs: Json;
+  try {
+    base = baseText.trim() === "" ? {} : parseExactJson(baseText, "base");
+    [ours, theirs] = [parseExactJson(oursText, "ours"), parseExactJson(theirsText, "theirs")];
+  } catch (error) {
+    if (oursText === baseText) return { text: theirsText };
+    return {
+      text: withConflictMarkers(oursText, theirsText),
+      conflict: `Cannot merge by request: ${messageOf(error)}`,
+    };
+  }
+  const sides = { ours, theirs };
+  const moves = editedMoves(base, sides);
+  const mergeFor = (winner: Side, loser: Side): Json => {
+    const dropped = disputedMoves(base, sides[loser], sides[winner]);
+    for (const { moved } of moves) dropped.delete(moved);
+    const merge = (versions: Versions): Json | undefined => mergeValues(versions, winner);
+    return merge({ base, ...carryEdits(sides, moves, dropped, merge) }) ?? null;
+  };
+  const [ourWay, theirWay] = [mergeFor("ours", "theirs"), mergeFor("theirs", "ours")];
+  const text = rewriteJson(oursText, ours, ourWay);
+  if (sameJson(ourWay, theirWay)) return { text };
+  return {
+    text: withConflictMarkers(text, rewriteJson(oursText, ours, theirWay)),
+    conflict: "Both sides changed the same thing. Choose between the conflict markers.",
+  };
+}

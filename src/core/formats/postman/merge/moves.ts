@@ -1,0 +1,42 @@
+// A request that one side moved to another folder looks, folder by folder, like an addition.
+
+import { asList, asObject, type Json } from "../../../base/json/value";
+import { groupBy } from "../../../base/lists";
+import { idOf } from "../fields/item";
+import { labelOf } from "./match";
+
+interface Placed {
+  item: Json;
+  folder: string;
+}
+
+function survey(root: Json): { items: Map<string, Placed[]>; folders: Set<string> } {
+  const placed: Placed[] = [];
+  const folders = new Set<string>();
+  const visit = (holder: Json, folder: string): void => {
+    folders.add(folder);
+    for (const item of asList(asObject(holder).item)) {
+      placed.push({ item, folder });
+      if (asObject(item).item) visit(item, `${folder}\n${labelOf(item)}`);
+    }
+  };
+  visit(asObject(root).collection ?? root, "");
+  return { items: groupBy(placed, ({ item }) => idOf(item) || labelOf(item)), folders };
+}
+
+/** The items that `side` moved while `other` deleted them or moved them elsewhere. */
+export function disputedMoves(base: Json, side: Json, other: Json): Set<Json> {
+  const [old, mine, theirs] = [survey(base), survey(side), survey(other)];
+  const disputed = new Set<Json>();
+  for (const [identity, [origin, ...twins]] of old.items) {
+    const [moved, ...copies] = mine.items.get(identity) ?? [];
+    if (!origin || !moved || twins.length + copies.length > 0) continue;
+    const folders = (theirs.items.get(identity) ?? []).map(({ folder }) => folder);
+    // Where the old folder is gone it may have been renamed, which moves nothing.
+    const isMoved = moved.folder !== origin.folder && mine.folders.has(origin.folder);
+    const hasLeft =
+      !folders.includes(origin.folder) && (folders.length === 0 || theirs.folders.has(origin.folder));
+    if (isMoved && hasLeft && !folders.includes(moved.folder)) disputed.add(moved.item);
+  }
+  return disputed;
+}

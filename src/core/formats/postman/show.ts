@@ -1,0 +1,110 @@
+// A whole collection as request text, for reading diffs. Ids are left out; what the request
+// syntax has no place for is printed as JSON, so that no change of meaning goes unseen.
+
+import { asList, asObject, asText, type Json, type JsonObject } from "../../base/json/value";
+import { quoteIfNeeded } from "../../request/fields/quoting";
+import { writeHeader } from "../../request/fields/row-text";
+import { hideLineEnds } from "../../request/model/line-ends";
+import { renderBody, renderGroup, renderRequest } from "../../request/text/render";
+import { readHeaders } from "./fields/headers";
+import { readGroup, readItem, STANDALONE, type Surroundings, storedRequest } from "./fields/item";
+import { readDescription } from "./fields/rows";
+import { sourceOf } from "./fields/scripts";
+import { type Collection, lineage, surroundingsOf, type TreeNode } from "./tree";
+
+const IDS = ["id", "_postman_id", "uid", "_exporter_id", "_collection_link", "createdAt", "updatedAt"];
+const SHOWN = {
+  item: ["name", "item", "request", "response", "event", "description", "protocolProfileBehavior"],
+  group: ["name", "item", "info", "event", "description", "protocolProfileBehavior", "auth", "variable"],
+  request: ["method", "url", "header", "body", "auth", "description"],
+  example: ["name", "originalRequest", "status", "code", "header", "body", "_postman_previewlanguage"],
+};
+
+function otherFields(object: JsonObject, shown: readonly string[]): string[] {
+  return Object.entries(object)
+    .filter(
+      ([key, value]) => !shown.includes(key) && !IDS.includes(key) && !/^(\[\]|\{\}|)$/.test(asText(value)),
+    )
+    .map(([key, value]) => `--- ${quoteIfNeeded(key)}: ${JSON.stringify(value)}`);
+}
+
+function showScripts({ event: events }: JsonObject): string[] {
+  return asList(events).flatMap((event) => {
+    const { listen, disabled, script } = asObject(event);
+    const source = hideLineEnds(sourceOf(event));
+    const title = `--- ${listen === "prerequest" ? "pre-request" : asText(listen)} script${disabled ? " (disabled)" : ""}`;
+    return [...(source.trim() ? [title, source] : []), ...otherFields(asObject(script), ["exec", "type"])];
+  });
+}
+
+function showRequest(item: JsonObject, around: Surroundings): string[] {
+  const { request, shelf } = readItem(item, around);
+  const { body } = request;
+  const text = renderRequest(request);
+  const itemDescription = readDescription(item.description);
+  return [
+    hideLineEnds(text),
+    ...otherFields(
+      {
+        ...storedRequest(item),
+        "CRLF line ends in the body": text.match(/\r\n/g)?.length,
+        operationName: body?.kind === "graphql" ? body.operationName : undefined,
+        "item description": itemDescription === request.description ? undefined : itemDescription,
+      },
+      SHOWN.request,
+    ),
+    ...shelf.flatMap((other) => ["--- kept, not sent", hideLineEnds(renderBody(other))]),
+  ];
+}
+
+function showExample(stored: Json): string[] {
+  const example = asObject(stored);
+  const { name, originalRequest: request, code, status, header, body } = example;
+  return [
+    `--- example ${quoteIfNeeded(asText(name))}`,
+    ...(request ? [...showRequest({ request }, { ...STANDALONE, inheritsKeepBody: true }), ""] : []),
+    `${asText(code)} ${asText(status)}`.trim(),
+    ...readHeaders(header).map(writeHeader),
+    ...(body ? ["", hideLineEnds(asText(body))] : []),
+    ...otherFields(example, SHOWN.example),
+  ];
+}
+
+function showGroup(value: JsonObject): string[] {
+  const types = asList(value.variable)
+    .map(asObject)
+    .filter(({ type }) => type && !["string", "default", "any"].includes(asText(type)));
+  return [
+    renderGroup(readGroup(value)).replace(/\n*\[Variables\]$/, ""),
+    ...otherFields(
+      { ...value, "variable types": Object.fromEntries(types.map(({ key, type }) => [asText(key), type])) },
+      SHOWN.group,
+    ),
+    ...otherFields(asObject(value.info), ["name", "description"]),
+  ].filter(Boolean);
+}
+
+function showNode(collection: Collection, node: TreeNode): string {
+  const { value, kind, parent } = node;
+  const trail = lineage(node)
+    .slice(1)
+    .map(({ name }) => quoteIfNeeded(name, name.includes(" / ")))
+    .join(" / ");
+  // Without a name of its own, a collection goes by its file's, which git makes up for each diff.
+  const title = parent
+    ? `### ${trail}${kind === "folder" ? " /" : ""}`
+    : `## ${quoteIfNeeded(asText(asObject(value.info).name))}`;
+  if (kind !== "request") return [title, ...showGroup(value), ...showScripts(value)].join("\n");
+  const request = showRequest(value, surroundingsOf(collection, parent));
+  return [
+    title,
+    ...request,
+    ...otherFields(value, SHOWN.item),
+    ...showScripts(value),
+    ...asList(value.response).flatMap(showExample),
+  ].join("\n");
+}
+
+export function showCollection(collection: Collection): string {
+  return `${collection.nodes.map((node) => showNode(collection, node)).join("\n\n")}\n`;
+}

@@ -1,0 +1,125 @@
+import { unescape as percentDecode } from "node:querystring";
+import { splitOnce } from "../../base/text";
+import { enabled, type QueryRow, type Row, row } from "../model/request";
+
+/** A key such as `{{qs}}`, which may stand for whole rows of a query or form. */
+export const ONLY_VARIABLES = /^(?:\{\{(?:[^{}]|\{\{[^{}]*\}\})*\}\})+$/;
+
+/** Blanks out `{{variables}}`, whose names may hold URL punctuation, keeping every offset. */
+function hideVariables(text: string): string {
+  return text.replace(/\{\{[^{}]*\}\}/g, (variable) => "_".repeat(variable.length));
+}
+
+function cut(text: string, separator: string, last = false): [string, string | undefined] {
+  const hidden = hideVariables(text);
+  const at = last ? hidden.lastIndexOf(separator) : hidden.indexOf(separator);
+  return at === -1 ? [text, undefined] : [text.slice(0, at), text.slice(at + separator.length)];
+}
+
+function split(text: string, separator: string): string[] {
+  let start = 0;
+  return hideVariables(text)
+    .split(separator)
+    .map((piece) => {
+      start += piece.length + 1;
+      return text.slice(start - piece.length - 1, start - 1);
+    });
+}
+
+export function parseQuery(text: string): QueryRow[] {
+  return split(text, "&").map((pair) => {
+    const [key, value = null] = cut(pair, "=");
+    return { ...row(key, ""), value };
+  });
+}
+
+/** Takes the query out of a URL. Nothing is decoded. */
+export function splitQuery(full: string): { url: string; query: QueryRow[] } {
+  const [beforeHash, hash] = cut(full, "#");
+  const [base, query] = cut(beforeHash, "?");
+  return {
+    url: hash === undefined ? base : `${base}#${hash}`,
+    query: query === undefined ? [] : parseQuery(query),
+  };
+}
+
+export function queryText(rows: readonly Pick<QueryRow, "key" | "value">[]): string {
+  return rows.map(({ key, value }) => (value === null ? key : `${key}=${value}`)).join("&");
+}
+
+export function joinQuery(url: string, query: readonly QueryRow[]): string {
+  const rows = enabled(query);
+  if (rows.length === 0) return url;
+  const [base, hash] = cut(url, "#");
+  return `${base}?${queryText(rows)}${hash === undefined ? "" : `#${hash}`}`;
+}
+
+/** The rows of `a=1&b=2`, decoded. */
+export function decodeForm(text: string): Row[] {
+  const decode = (encoded: string): string => percentDecode(encoded.replaceAll("+", " "));
+  return parseQuery(text)
+    .filter(({ key, value }) => key !== "" || value !== null)
+    .map(({ key, value }) => row(decode(key), decode(value ?? "")));
+}
+
+/** As `decodeForm`, but nothing for a form whose bytes are no text, since rows could not hold them. */
+export function decodeTextForm(text: string): Row[] | undefined {
+  const rows = decodeForm(text);
+  return JSON.stringify(rows).includes("\ufffd") ? undefined : rows;
+}
+
+/** A URL without its query, in the parts that Postman stores. */
+export interface UrlParts {
+  protocol?: string;
+  auth?: { user: string; password?: string };
+  host?: string[];
+  port?: string;
+  path?: string[];
+  hash?: string;
+}
+
+export function splitUrl(url: string): UrlParts {
+  const [beforeHash, hash] = cut(url, "#");
+  const [scheme, afterScheme] = cut(beforeHash, "://");
+  const hasScheme = afterScheme !== undefined && !hideVariables(scheme).includes("/");
+  const [authority, path] = cut(hasScheme ? afterScheme : beforeHash, "/");
+  const [userInfo, afterUser] = cut(authority, "@", true);
+  const address = afterUser ?? authority;
+  const [host, port] = address.endsWith("]") ? [address] : cut(address, ":", true);
+  const [user, password] = splitOnce(userInfo, ":");
+  return {
+    protocol: hasScheme ? scheme : undefined,
+    auth: afterUser === undefined ? undefined : { user, password },
+    host: host ? split(host, ".") : undefined,
+    port,
+    path: path === undefined ? undefined : split(path, "/"),
+    hash,
+  };
+}
+
+export function joinUrl({ protocol, auth, host, port, path, hash }: UrlParts): string {
+  const affix = (prefix: string, text: string | undefined): string =>
+    text === undefined ? "" : prefix + text;
+  return [
+    protocol ? `${protocol}://` : "",
+    auth ? `${auth.user}${affix(":", auth.password)}@` : "",
+    host?.join(".") ?? "",
+    affix(":", port),
+    affix("/", path?.join("/")),
+    affix("#", hash),
+  ].join("");
+}
+
+/** As in Postman, a path variable starts a segment, and its name runs to the next dot or slash. */
+export const PATH_VARIABLE = /(?<=\/):([^./]+)/g;
+
+/** What to do if the URL has `:name` in a place where it is not filled in. */
+export function misplacedPathVariable(url: string, name: string): string | undefined {
+  const path = url.replace(/^([^/]*:\/\/)?[^/]*|[?#].*/gs, "");
+  const rest = path.replace(PATH_VARIABLE, (typed, found: string) => (found === name ? "" : typed));
+  const isMisplaced =
+    name !== "" && rest.split(`:${name}`).some((after, i) => i > 0 && !/^[\w-]/.test(after));
+  return isMisplaced
+    ? `:${name} is filled in only as a whole segment, as in /:${name}/. Write {{${name}}} there and define that variable, or move the rest of the segment into the row.`
+    : undefined;
+}

@@ -1,0 +1,307 @@
+import { syntaxError } from "../../base/errors";
+import { emptyBody, findMode, guessMode, type Mode, unknownMode } from "../bodies/modes";
+import { LineError, readQuoted, skipBlanks } from "../fields/quoting";
+import { type ReadRow, type RowSyntax, readPath, readRow } from "../fields/row-text";
+import { decodeForm } from "../fields/url";
+import { type Body, headerValue, newRequest, type Request, type Row } from "../model/request";
+import type { Outline, Problem, SectionName } from "./outline";
+import { readRequestLine } from "./request-line";
+import {
+  isVariablesHeader,
+  normalAuthType,
+  readSectionHeader,
+  SECTION_TITLES,
+  SECTIONS,
+  sectionChoices,
+  type TextKind,
+} from "./sections";
+
+export interface Parsed {
+  lines: string[];
+  request: Request;
+  /** The rows of an environment, or of a folder's `[Variables]`. */
+  variables: Row[];
+  outline: Outline;
+  /** Lines that could not be read. With any, the result is partial. */
+  problems: Problem[];
+}
+
+/** Reads as much as it can, and never throws. */
+export function parse(text: string, kind: TextKind = "request"): Parsed {
+  return new Parser(text.split("\n"), kind).run();
+}
+
+/** Reads text that is about to be sent or saved, so the first bad line is an error. */
+export function parseStrictly(text: string, kind: TextKind = "request"): Parsed {
+  const parsed = parse(text, kind);
+  const [problem] = parsed.problems;
+  if (problem) throw syntaxError(problem.line, problem.message);
+  return parsed;
+}
+
+const NO_REQUEST_LINE = "Start with the request line, such as GET https://example.com.";
+
+class Parser {
+  readonly #request = newRequest();
+  readonly #variables: Row[] = [];
+  readonly #outline: Outline = { sections: [], rows: [], notes: [] };
+  readonly #problems: Problem[] = [];
+  /** Notes that wait for the row below them. */
+  #notes: string[] = [];
+  readonly #description: string[][] = [];
+  #section: SectionName | "unknown";
+  #index = 0;
+  #finished = false;
+
+  constructor(
+    private readonly lines: string[],
+    private readonly kind: TextKind,
+  ) {
+    this.#section = kind === "environment" ? "variables" : "request";
+  }
+
+  run(): Parsed {
+    for (; this.#index < this.lines.length && !this.#finished; this.#index++) {
+      const line = this.lines[this.#index] ?? "";
+      try {
+        this.#readLine(line);
+      } catch (error) {
+        if (!(error instanceof LineError)) throw error;
+        this.#problems.push({
+          line: this.#index,
+          from: error.column,
+          to: line.length,
+          message: error.message,
+          severity: "error",
+          missing: error.missing,
+        });
+      }
+    }
+    this.#keepLooseNotes();
+    if (this.kind === "request" && this.#section === "request" && this.#problems.length === 0) {
+      this.#problems.push({
+        line: this.lines.length - 1,
+        from: 0,
+        to: 0,
+        message: NO_REQUEST_LINE,
+        severity: "error",
+      });
+    }
+    this.#request.description = this.#description.flat().join("\n");
+    return {
+      lines: this.lines,
+      request: this.#request,
+      variables: this.#variables,
+      outline: this.#outline,
+      problems: this.#problems,
+    };
+  }
+
+  #readLine(line: string): void {
+    const start = skipBlanks(line, 0);
+    const text = line.trim();
+    if (text === "") return;
+    const header = readSectionHeader(text);
+    if (text.startsWith("//")) this.#addNote(line.slice(start + 2));
+    else if (text.startsWith("#")) this.#readDisabled(line, start);
+    else if (header) this.#openSection(header, false);
+    else if (this.#section === "request") this.#readRequestLine(line);
+    else if (this.#section === "body" && this.#request.body?.kind === "binary")
+      this.#readBinaryPath(line, start, this.#request.body);
+    else if (this.#section !== "unknown") this.#readRowOrBody(line, start);
+  }
+
+  #addNote(text: string): void {
+    this.#notes.push(text.replace(/^ /, ""));
+    this.#outline.notes.push(this.#index);
+  }
+
+  /** Notes with no row to describe join the description, so that a save keeps them. */
+  #keepLooseNotes(): void {
+    this.#description.push(this.#notes);
+    this.#notes = [];
+  }
+
+  #readRequestLine(line: string): void {
+    if (this.kind === "group") throw new LineError(`Put this line under one of: ${sectionChoices("group")}.`);
+    this.#keepLooseNotes();
+    this.#outline.requestLine = this.#index;
+    this.#outline.sections.push({ name: "request", line: this.#index });
+    this.#section = "headers";
+    Object.assign(this.#request, readRequestLine(line));
+  }
+
+  #readDisabled(line: string, hash: number): void {
+    const start = skipBlanks(line, hash + 1);
+    const text = line.slice(start).trimEnd();
+    const header = readSectionHeader(text);
+    if (header?.name === "body" && this.kind === "request" && this.#section !== "body") {
+      this.#openSection(header, true);
+      return;
+    }
+    const takesRows =
+      !["request", "unknown"].includes(this.#section) && this.#request.body?.kind !== "binary";
+    let read: ReadRow | undefined;
+    try {
+      if (takesRows && !header && !/^(#|\/\/|$)/.test(text)) read = readRow(line, start, this.#rowSyntax());
+    } catch {
+      // What is no row is a note.
+    }
+    const isProse = read?.value === null && /\s/.test(text) && !text.startsWith('$"');
+    if (read && !isProse) this.#addRow(read, true);
+    else this.#addNote(line.slice(hash + 1));
+  }
+
+  #rowSyntax(): RowSyntax {
+    if (this.#section === "headers") return "header";
+    if (this.#section === "query") return "query";
+    const kind = this.#request.body?.kind;
+    return kind === "multipart" ? "part" : kind === "form" ? "field" : "pair";
+  }
+
+  #readRowOrBody(line: string, start: number): void {
+    const mayStartBody =
+      this.kind === "request" && this.#section !== "body" && !this.lines[this.#index - 1]?.trim();
+    const looksLikeBody = /^(\{(?!\{)|<|\[(?![^\]]*\]\S*=))/.test(line.slice(start));
+    const read = mayStartBody && looksLikeBody ? undefined : readRow(line, start, this.#rowSyntax());
+    if (read) this.#addRow(read, false);
+    else if (mayStartBody && !/^\[\s*(body|auth|query|path|settings)\b/i.test(line.slice(start)))
+      this.#openImplicitBody();
+    else if (line[start] === "[")
+      throw new LineError(`Write a section as one of: ${sectionChoices(this.kind)}.`, start);
+    else if (this.#section !== "headers") throw new LineError("Write this row as key=value.", start, "=");
+    else
+      throw new LineError("Write a header as Name: value, or put a blank line before the body.", start, ": ");
+  }
+
+  #addRow(read: ReadRow, disabled: boolean): void {
+    const section = this.#section as SectionName;
+    const request = this.#request;
+    if (section === "settings") {
+      if (request.settings.some((other) => other.key === read.key && other.disabled === disabled)) {
+        throw new LineError(`${read.key} is set twice. Keep one of the two.`);
+      }
+      this.#keepLooseNotes();
+    }
+    const row = { key: read.key, value: read.value ?? "", disabled, description: this.#notes.join("\n") };
+    this.#notes = [];
+    const { body } = request;
+    if (section === "query") request.query.push({ ...row, value: read.value });
+    else if (body?.kind === "multipart") {
+      body.parts.push({ ...row, file: read.file, contentType: read.contentType, filename: read.filename });
+    } else this.#rowsOf(section).push(row);
+
+    if (section === "headers" && request.headers.length === 1)
+      this.#outline.sections.push({ name: section, line: this.#index });
+    const source = body?.kind !== "multipart" ? undefined : read.file ? "file" : "text";
+    this.#outline.rows.push({
+      line: this.#index,
+      section,
+      disabled,
+      key: read.keyRange,
+      value: read.valueRange,
+      source,
+      name: row.key,
+      content: row.value,
+    });
+  }
+
+  #rowsOf(section: SectionName): Row[] {
+    const { headers, pathVariables, settings, auth, body } = this.#request;
+    if (body?.kind === "form") return body.rows;
+    if (section === "headers") return headers;
+    if (section === "path") return pathVariables;
+    if (section === "settings") return settings;
+    if (section === "variables") return this.#variables;
+    if (!auth) throw new LineError("Inherited auth takes no rows. Name a type, such as [Auth: bearer].");
+    return auth.params;
+  }
+
+  #openSection({ name, argument }: { name: string; argument?: string }, disabled: boolean): void {
+    if (this.kind === "environment") throw new LineError("An environment has no sections. Write key=value.");
+    if (this.#section === "body") throw new LineError("[Body] is the last section. Move this one above it.");
+    const lacksRequestLine = this.kind === "request" && this.#section === "request";
+    const section = SECTIONS[this.kind].find((candidate) => candidate === name);
+    this.#keepLooseNotes();
+    this.#section = "unknown";
+    if (!section) throw new LineError(`Unknown section. Choose from: ${sectionChoices(this.kind)}.`);
+    const title = SECTION_TITLES[section];
+    if (this.#outline.sections.some((other) => other.name === section)) {
+      throw new LineError(`There is a [${title}] section above. Move these rows there.`);
+    }
+    this.#outline.sections.push({ name: section, line: this.#index });
+
+    if (section === "body") {
+      this.#outline.body = { headerLine: this.#index, firstLine: this.#index + 1 };
+      const mode = findMode(argument ?? "");
+      this.#finished = !mode;
+      if (!mode) throw new LineError(unknownMode(argument ?? ""));
+      this.#openBody(mode, this.#index + 1, disabled);
+    } else if (section === "auth") {
+      const type = normalAuthType(argument ?? "");
+      if (!type) throw new LineError("Name the auth type, such as [Auth: bearer] or [Auth: none].");
+      this.#request.auth = type === "inherit" ? null : { type, params: [] };
+    } else if (argument !== undefined) throw new LineError(`Write [${title}] with nothing after the name.`);
+    this.#section = section;
+    if (lacksRequestLine) throw new LineError(NO_REQUEST_LINE);
+  }
+
+  #openImplicitBody(): void {
+    const text = this.lines.slice(this.#index).join("\n");
+    const mode = guessMode(headerValue(this.#request.headers, "content-type"), text);
+    this.#keepLooseNotes();
+    this.#section = "body";
+    this.#outline.sections.push({ name: "body", line: this.#index });
+    this.#outline.body = { firstLine: this.#index };
+    if (mode.kind === "form") {
+      // As in .http files, such a form is typed already encoded.
+      const rows = decodeForm(
+        text
+          .split("\n")
+          .map((line) => line.trim())
+          .join("&"),
+      );
+      this.#request.body = { kind: "form", disabled: false, rows };
+      this.#finished = true;
+      return;
+    }
+    this.#openBody(mode, this.#index, false);
+    if (!this.#finished) this.#readLine(this.lines[this.#index] ?? "");
+  }
+
+  #openBody(mode: Mode, firstLine: number, disabled: boolean): void {
+    const body = { ...emptyBody(mode), disabled };
+    this.#request.body = body;
+    this.#finished = body.kind === "text" || body.kind === "graphql";
+    const lines = this.lines.slice(firstLine);
+    if (body.kind === "text") body.text = lines.join("\n");
+    if (body.kind !== "graphql") return;
+    const split = lines.findLastIndex(isVariablesHeader);
+    body.query = (split === -1 ? lines : lines.slice(0, split)).join("\n");
+    if (split === -1) return;
+    const variables = lines.slice(split + 1).join("\n");
+    body.variables = readQuoted(variables, 0)?.text ?? variables;
+    if (this.#outline.body) this.#outline.body.variablesLine = firstLine + split;
+  }
+
+  #readBinaryPath(line: string, start: number, body: Extract<Body, { kind: "binary" }>): void {
+    if (this.#outline.rows.at(-1)?.section === "body") {
+      throw new LineError("A binary body is one line, @path. Remove this one.", start);
+    }
+    body.path = readPath(line, line[start] === "@" ? start + 1 : start).text;
+    const [key, value] = [
+      { from: start, to: start },
+      { from: start, to: line.length },
+    ];
+    this.#outline.rows.push({
+      line: this.#index,
+      section: "body",
+      disabled: false,
+      key,
+      value,
+      source: "file",
+      name: "",
+      content: body.path,
+    });
+  }
+}

@@ -1,0 +1,45 @@
+import { foldName } from "../bodies/modes";
+import type { SectionName } from "./outline";
+
+/** What a text describes: a request, a folder or collection, or an environment. */
+export type TextKind = "request" | "group" | "environment";
+
+export const SECTIONS: Record<TextKind, readonly SectionName[]> = {
+  request: ["query", "path", "auth", "settings", "body"],
+  group: ["auth", "variables", "settings"],
+  environment: [],
+};
+
+export const SECTION_TITLES: Record<SectionName, string> = {
+  request: "URL",
+  headers: "Headers",
+  query: "Query",
+  path: "Path",
+  auth: "Auth",
+  settings: "Settings",
+  variables: "Variables",
+  body: "Body",
+};
+
+const HEADER = /^\[([A-Za-z\s]+)(?::([^\]=]*))?\]$/;
+
+/** Reads `[Name]` or `[Name: argument]` from a trimmed line. */
+export function readSectionHeader(text: string): { name: string; argument?: string } | undefined {
+  const [, name = "", argument] = HEADER.exec(text) ?? [];
+  // `[true]` is a JSON body.
+  return /^(true|false|null|)$/.test(name.trim()) ? undefined : { name: foldName(name), argument };
+}
+
+export function isVariablesHeader(line: string): boolean {
+  return line.length < 40 && foldName(line) === "[variables]";
+}
+
+export function sectionChoices(kind: TextKind): string {
+  const argument: Partial<Record<SectionName, string>> = { auth: ": TYPE", body: ": MODE" };
+  return SECTIONS[kind].map((name) => `[${SECTION_TITLES[name]}${argument[name] ?? ""}]`).join(", ");
+}
+
+export function normalAuthType(type: string): string {
+  const name = type.toLowerCase().replace(/[^a-z0-9_-]/g, "");
+  return name === "noauth" ? "none" : name;
+}

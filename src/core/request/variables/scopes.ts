@@ -1,0 +1,59 @@
+import type { Json } from "../../base/json/value";
+import type { TypedRow } from "../../formats/postman/fields/rows";
+import { enabled } from "../model/request";
+
+/** Weakest first. */
+export const SCOPE_NAMES = ["globals", "collection", "folder", "environment", "data", "local"] as const;
+export type ScopeName = (typeof SCOPE_NAMES)[number];
+
+export interface Variable {
+  value: Json;
+  /** Where it is defined, in words. */
+  origin: string;
+  secret?: boolean;
+  /** The file that it was read from, if that lies outside the project. */
+  outsideFile?: string;
+  /** The origin of a different value that this one hides. */
+  overrides?: string;
+  /** Given for this run, so that no file's value takes its place. */
+  isForced?: boolean;
+}
+
+export interface Scopes extends Record<ScopeName, Map<string, Variable>> {
+  /** Names that stay secret though a script has unset them. */
+  secretNames: Set<string>;
+  /** Secrets that no variable holds, or holds any more, oldest first. */
+  pastSecrets: Set<string>;
+}
+
+/** A script set a variable, or unset it (no value). */
+export interface VariableChange {
+  scope: ScopeName;
+  key: string;
+  value?: Json;
+  secret?: boolean;
+}
+
+export function emptyScopes(): Scopes {
+  const maps = Object.fromEntries(SCOPE_NAMES.map((name) => [name, new Map()]));
+  return { ...(maps as Record<ScopeName, Scopes["local"]>), secretNames: new Set(), pastSecrets: new Set() };
+}
+
+/** Of rows with the same key, the last enabled one counts. */
+export function define(
+  scope: Map<string, Variable>,
+  rows: readonly (TypedRow & Pick<Variable, "outsideFile">)[],
+  origin: string,
+): void {
+  for (const { key, value, typed = value, secret, outsideFile } of enabled(rows))
+    scope.set(key, { value: typed, origin, secret, outsideFile });
+}
+
+export function variablesIn(scopes: Scopes): Variable[] {
+  return SCOPE_NAMES.flatMap((name) => [...scopes[name].values()]);
+}
+
+export function lookUp(scopes: Scopes, name: string): Variable | undefined {
+  const scope = SCOPE_NAMES.findLast((candidate) => scopes[candidate].has(name));
+  return scope && scopes[scope].get(name);
+}

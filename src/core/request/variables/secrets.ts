@@ -1,0 +1,64 @@
+// Which values are secret. mask.ts hides them.
+import { asText, isObject, type Json } from "../../base/json/value";
+import { TELLING_LENGTH } from "../../base/mask";
+import { SCOPE_NAMES, type Scopes, type VariableChange, variablesIn } from "./scopes";
+
+/** A long run can make a credential for every request. */
+const MAX_PAST_SECRETS = 64;
+/** A copy of a shorter value, such as `1` or `true`, may be no copy at all. */
+const COPY_LENGTH = 5;
+
+export function isTelling({ length }: string): boolean {
+  return length >= TELLING_LENGTH;
+}
+
+/** A secret object, such as a token response, is printed and used field by field. */
+function textsOf(value: Json | undefined): string[] {
+  if (!isObject(value) && !Array.isArray(value)) return [asText(value)].filter(Boolean);
+  return Object.values(value).flatMap(textsOf).filter(isTelling);
+}
+
+export function secretsIn(scopes: Scopes): string[] {
+  const held = variablesIn(scopes).flatMap(({ secret, value }) => (secret ? textsOf(value) : []));
+  return [...held, ...scopes.pastSecrets];
+}
+
+/** The secrets to mask even where a request does not use them: a response or a script's copy may hold one. */
+export function tellingSecretsIn(scopes: Scopes): string[] {
+  return secretsIn(scopes).filter(isTelling);
+}
+
+/** Keeps credentials masked in the requests that follow. */
+export function rememberSecrets({ pastSecrets }: Scopes, secrets: Iterable<string>): void {
+  for (const secret of secrets) {
+    pastSecrets.delete(secret);
+    pastSecrets.add(secret);
+  }
+  for (const oldest of [...pastSecrets].slice(0, -MAX_PAST_SECRETS)) pastSecrets.delete(oldest);
+}
+
+/** A name that is secret in one scope is so in all. */
+export function isSecretName(scopes: Scopes, key: string): boolean {
+  return scopes.secretNames.has(key) || SCOPE_NAMES.some((name) => scopes[name].get(key)?.secret);
+}
+
+/** A copy is marked, since it may outlive the secret that it was made from. */
+function isCopy(scopes: Scopes, value: Json): boolean {
+  if (typeof value !== "string" || value.length < COPY_LENGTH) return false;
+  const holds = (secret: string): boolean => isTelling(secret) && value.includes(secret);
+  return secretsIn(scopes).includes(value) || [...scopes.pastSecrets].some(holds);
+}
+
+/** Makes a script's change. Returns it, marked if its value is secret. */
+export function applyChange(scopes: Scopes, change: VariableChange): VariableChange {
+  const { scope, key, value } = change;
+  const old = scopes[scope].get(key);
+  const secret = change.secret || isSecretName(scopes, key) || isCopy(scopes, value ?? null) || undefined;
+  if (old?.secret) {
+    scopes.secretNames.add(key);
+    rememberSecrets(scopes, textsOf(old.value));
+  }
+  if (value === undefined) scopes[scope].delete(key);
+  else scopes[scope].set(key, { value, origin: `${scope}, set by a script`, secret });
+  return { ...change, secret };
+}

@@ -1,0 +1,103 @@
+import { headerParameter } from "../request/bodies/modes";
+import { filesOf, payloadLength } from "../request/bodies/payload";
+import type { Part } from "../request/model/request";
+import type { Params } from "../wire/auth/authenticator";
+import { findHeader, type Header, type Outgoing } from "../wire/http/message";
+import type { Settings } from "../wire/http/settings";
+import { urlOfTarget } from "../wire/http/target";
+import type { Resolved } from "./resolve/resolve";
+
+/** One word for a POSIX shell. Inside single quotes nothing is special. */
+export function shellWord(text: string): string {
+  return /^[\w./:@%+,-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** A word within curl's own -F syntax, where `;`, `@` and `<` mean something. */
+function formWord(text: string): string {
+  return `"${text.replace(/["\\]/g, "\\$&")}"`;
+}
+
+function partArguments(part: Part, path: string | undefined): string[] {
+  // curl cuts the name at the first "=".
+  const key = part.key.replaceAll("=", "%3D");
+  if (!part.file && !part.contentType && !part.filename) return ["--form-string", `${key}=${part.value}`];
+  const type = part.contentType || (part.file && !path ? "application/octet-stream" : "");
+  const filename = part.filename || (part.file && !path) ? `;filename=${formWord(part.filename)}` : "";
+  return [
+    "-F",
+    `${key}=${path ? `@${formWord(path)}` : formWord(part.value)}${filename}${type && `;type=${type}`}`,
+  ];
+}
+
+/** curl guesses fewer media types than we do, so each file's type is spelled out. */
+function multipartArguments(parts: readonly Part[], { payload = [] }: Outgoing): string[][] {
+  const files = filesOf(payload);
+  return parts.map((part) => {
+    const file = part.file && part.value ? files.shift() : undefined;
+    const framing = file && payload[payload.indexOf(file) - 1]?.toString();
+    const guessed = /Content-Type: (.*)\r\n\r\n$/.exec(framing ?? "")?.[1] ?? "";
+    return partArguments({ ...part, contentType: part.contentType || guessed }, file?.path);
+  });
+}
+
+function bodyArguments({ request: { body } }: Resolved, outgoing: Outgoing): string[][] {
+  const [first] = outgoing.payload ?? [];
+  if (body?.kind === "multipart" && body.parts.length > 0) return multipartArguments(body.parts, outgoing);
+  if (!first) return body ? [["--data-raw", ""]] : [];
+  return [Buffer.isBuffer(first) ? ["--data-raw", first.toString()] : ["--data-binary", `@${first.path}`]];
+}
+
+function headerArguments({ request: { body } }: Resolved, { headers }: Outgoing): string[][] {
+  const isMultipart = body?.kind === "multipart" && body.parts.length > 0;
+  const lines = headers.flatMap(({ name, value, added }: Header): string[] => {
+    if (added && /^(user-agent|accept|accept-encoding)$/i.test(name)) return [];
+    // curl picks the boundary, and adds it to the header.
+    if (isMultipart && /^content-length$/i.test(name)) return [];
+    if (isMultipart && /^content-type$/i.test(name) && headerParameter(value, "boundary")) {
+      return added ? [] : [`${name}: ${value.replace(/;\s*boundary=("[^"]*"|[^;]*)/i, "")}`];
+    }
+    return [value === "" ? `${name};` : `${name}: ${value}`];
+  });
+  // Left alone, curl would call any data a form.
+  if (body && findHeader(headers, "content-type") === undefined) lines.push("Content-Type:");
+  return lines.map((line) => ["-H", line]);
+}
+
+function optionArguments(settings: Settings, { target, headers }: Outgoing): string[] {
+  const isSecure = target.origin.startsWith("https:");
+  return [
+    ...(settings.follow_redirects ? ["-L"] : []),
+    ...(findHeader(headers, "accept-encoding") ? ["--compressed"] : []),
+    ...(/[[\]{}]/.test(target.path) ? ["--globoff"] : []),
+    ...(/\/\.\.?([/?]|$)/.test(target.path) ? ["--path-as-is"] : []),
+    ...(isSecure && !settings.verify_tls ? ["-k"] : []),
+    ...(isSecure && settings.ca_file ? ["--cacert", settings.ca_file] : []),
+    ...(settings.proxy ? ["--proxy", settings.proxy.href] : []),
+    ...(isSecure && settings.http2 ? ["--http2"] : []),
+  ];
+}
+
+/** With -L, a needless -X would keep the method on a redirect that should change it. */
+function methodArguments({ method, payload }: Outgoing, hasData: boolean): string[] {
+  if (method === "HEAD" && payloadLength(payload ?? []) === 0 && !hasData) return ["--head"];
+  return method === (hasData ? "POST" : "GET") ? [] : ["-X", method];
+}
+
+/** A curl command that sends what `outgoing` sends. Digest needs a challenge, so curl does it. */
+export function exportCurl(resolved: Resolved, outgoing: Outgoing): string {
+  const { auth, settings } = resolved;
+  const param: Params = (key) => auth?.params.findLast((each) => each.key === key)?.value ?? "";
+  const body = bodyArguments(resolved, outgoing);
+  const lines = [
+    [
+      "curl",
+      ...optionArguments(settings, outgoing),
+      ...methodArguments(outgoing, body.length > 0),
+      urlOfTarget(outgoing.target),
+    ],
+    ...(auth?.type === "digest" ? [["--digest", "-u", `${param("username")}:${param("password")}`]] : []),
+    ...headerArguments(resolved, outgoing),
+    ...body,
+  ];
+  return lines.map((words) => words.map(shellWord).join(" ")).join(" \\\n  ");
+}

@@ -1,0 +1,114 @@
+// The one exit for what a send produced. All that is shown, stored or reported of it passes through here,
+// after the last script has run, when every secret is known.
+
+import { MASK, type Masker, maskedCopy, maskerFor } from "../../base/mask";
+import { findHeader, type Header, namesCredential } from "../../wire/http/message";
+import { decodeBody, decoderFor } from "../../wire/response/text";
+import type { Exchange, ScriptReport, SentRequest } from "./exchange";
+
+const SHOWN_BODY_LENGTH = 256 * 1024;
+/** How much of the text beside a word tells that it is quoted from a script. */
+const CONTEXT_LENGTH = 3;
+
+function hideCredential(header: Header): Header {
+  const { name, value } = header;
+  if (/^(proxy-)?authorization$/i.test(name) && !value.includes("{{"))
+    return { ...header, value: `${/^(Bearer|Basic|Digest|AWS4-\S+) /i.exec(value)?.[0] ?? ""}${MASK}` };
+  return header.added && namesCredential(name) && !/^cookie$/i.test(name)
+    ? { ...header, value: MASK }
+    : header;
+}
+
+function concealRequest(request: SentRequest, mask: Masker): SentRequest {
+  const { url, headers, body, ...rest } = maskedCopy(request, mask);
+  // When a secret covers the whole origin, the Host header must not give it away.
+  const hidesHost = !url.includes(new URL(request.url).host);
+  const isLong = body !== undefined && body.length > SHOWN_BODY_LENGTH;
+  return {
+    ...rest,
+    url,
+    headers: headers.map((header, i) =>
+      i === 0 && hidesHost
+        ? { ...header, value: MASK }
+        : hideCredential({ ...header, name: maskName(header.name, mask) }),
+    ),
+    body: isLong ? `${body.slice(0, SHOWN_BODY_LENGTH)}\n‹the rest is not shown›` : body,
+  };
+}
+
+/** A header's name is made of words, and holds a secret only if a variable put one there. */
+function maskName(name: string, mask: Masker): string {
+  return name.split("-").every((word) => /^[A-Z]?[a-z]{0,13}$/.test(word)) ? name : mask(name);
+}
+
+/** Whether each mention of `secret` in a test's name is wording of the scripts, as in "wrong password". */
+function isWording(name: string, secret: string, sources: string): boolean {
+  const pieces = name.split(secret);
+  const isQuoted = (after: string, i: number): boolean =>
+    [(pieces[i] ?? "").slice(-CONTEXT_LENGTH) + secret, secret + after.slice(0, CONTEXT_LENGTH)].some(
+      (phrase) => phrase !== secret && sources.includes(phrase),
+    );
+  return pieces.length > 1 && pieces.slice(1).every(isQuoted);
+}
+
+function concealReport(report: ScriptReport, secrets: readonly string[], sources: string): ScriptReport {
+  const mask = maskerFor(secrets);
+  const masked = maskedCopy(report, mask);
+  for (const test of masked.tests) {
+    const { name } = test;
+    if (mask(name) !== name)
+      test.name = maskerFor(secrets.filter((each) => !isWording(name, each, sources)))(name);
+  }
+  return masked;
+}
+
+/**
+ * The exchange with its secrets masked, except in the response: the user is to see what came. Scripts
+ * can print any variable, so their output is also searched for `scripts.secrets`, however short.
+ */
+export function conceal(exchange: Exchange, scripts = { secrets: [] as string[], sources: "" }): Exchange {
+  const { name, request, response, scripts: report, phases, secrets, ...rest } = exchange;
+  const mask = maskerFor(secrets);
+  return {
+    ...maskedCopy(rest, mask),
+    name,
+    request: request && concealRequest(request, mask),
+    response,
+    scripts: report && concealReport(report, [...secrets, ...scripts.secrets], scripts.sources),
+    phases,
+    secrets,
+  };
+}
+
+/** The start of a response's body, with secrets masked; the very same bytes if it holds none. */
+export function concealBody(
+  { response, secrets }: Exchange,
+  bytes = response?.body.start ?? Buffer.alloc(0),
+): Buffer {
+  if (secrets.length === 0) return bytes;
+  const decoder = decoderFor(findHeader(response?.headers ?? [], "content-type") ?? "", bytes);
+  const text = decoder ? decodeBody(decoder, bytes, true) : bytes.toString();
+  const masked = maskerFor(secrets)(text);
+  if (masked === text) return bytes;
+  // The mark outranks the charset that the headers name.
+  return Buffer.from(decoder && decoder.encoding !== "utf-8" ? `\ufeff${masked}` : masked);
+}
+
+/**
+ * A concealed exchange for what lasts: the history, an example or a report. The response's head is masked
+ * too, and of its body only the size is left; `concealBody` gives the bytes.
+ */
+export function concealForKeeping(exchange: Exchange): Exchange {
+  const { response, secrets } = exchange;
+  const masked =
+    response &&
+    maskedCopy(
+      { ...response, body: { start: Buffer.alloc(0), size: response.body.size } },
+      maskerFor(secrets),
+    );
+  return {
+    ...exchange,
+    secrets: [],
+    response: masked && { ...masked, headers: masked.headers.map(hideCredential) },
+  };
+}

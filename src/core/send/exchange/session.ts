@@ -1,0 +1,26 @@
+import type { Options } from "../../base/options";
+import type { Scopes, VariableChange } from "../../request/variables/scopes";
+import type { AuthContext } from "../../wire/auth/authenticator";
+import type { Cookies } from "../../wire/cookies/jar";
+import type { Head } from "../../wire/http/message";
+import type { Resolved } from "../resolve/resolve";
+
+/** Told of a send while it is under way. */
+export interface Observer {
+  onUpload?(sent: number, total: number): void;
+  onHead?(head: Head): void;
+  /** `shown` is the part of the new bytes that falls within the preview. */
+  onBody?(shown: Buffer, received: number, isPastPreview: boolean): void;
+}
+
+/** What outlasts one request: the editor keeps it on disk, the command line in memory. */
+export interface Session extends Pick<AuthContext, "tokens" | "openBrowser"> {
+  options: Options;
+  scopes: Scopes;
+  environmentName?: string;
+  cookies: Cookies;
+  spoolFolder(): string;
+  /** Throws unless the request may read these things. Absent where running implies trust. */
+  approveReads?(reads: Resolved["reads"]): Promise<void>;
+  onVariablesChanged?(changes: VariableChange[]): void;
+}

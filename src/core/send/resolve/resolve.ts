@@ -1,0 +1,131 @@
+// The one step from a request as written to a request for the wire. The editor, the runner,
+// the preview and the curl export all take it.
+
+import { PerseusError } from "../../base/errors";
+import type { Json } from "../../base/json/value";
+import { maskerFor } from "../../base/mask";
+import type { Options } from "../../base/options";
+import { encodeBody } from "../../request/bodies/encode";
+import { filesOf } from "../../request/bodies/payload";
+import { overridesFormType, withFormType } from "../../request/model/content-type";
+import { type Auth, headerValue, type Request } from "../../request/model/request";
+import type { Inheritance } from "../../request/tree/inheritance";
+import type { Scopes } from "../../request/variables/scopes";
+import { tellingSecretsIn } from "../../request/variables/secrets";
+import { type Substituter, substituting } from "../../request/variables/substitute";
+import { buildHeaders, checkHeaders, TOKEN } from "../../wire/http/headers";
+import type { Outgoing } from "../../wire/http/message";
+import { type Settings, settingsFor } from "../../wire/http/settings";
+import { buildTarget } from "../../wire/http/target";
+import { overrideNotices } from "../../workspace/sources/variables";
+import { fillRequest, urlNotices } from "./fill";
+import { storedProxy } from "./stored-proxy";
+
+/** A request with its surroundings. */
+export interface Job {
+  name: string;
+  /** The collection's name and the folders' down to the request. */
+  trail: string[];
+  id?: string;
+  request: Request;
+  inheritance: Inheritance;
+  /** Where relative paths start, in the order they are tried. */
+  folders: string[];
+  /** The zero-based line that it starts on, in a .http file. */
+  line?: number;
+  /** A script that changes the method also changes whether the body is sent, as in Postman. */
+  prunesBody?: boolean;
+  /** A Content-Type from a script or variable gives way to a form's own, as in Postman. */
+  replacesContentType?: boolean;
+  /** No variable is filled in, as in a request that a script sends. */
+  isLiteral?: boolean;
+  /** Postman's `request.proxy`, which has no place in the text. */
+  proxy?: Json;
+  /** Remarks from reading the request. */
+  notices?: string[];
+}
+
+export interface Resolved {
+  /** The request with only its enabled parts, substituted. */
+  request: Request;
+  /** Without auth and cookies, which differ for each hop. */
+  outgoing: Outgoing;
+  auth: Auth | null;
+  settings: Settings;
+  notices: string[];
+  secrets: string[];
+  /** What the request takes from this machine. */
+  reads: { processEnv: string[]; files: string[] };
+}
+
+async function build(
+  job: Job,
+  filled: Request,
+  substituter: Substituter,
+  options: Options,
+): Promise<Omit<Resolved, "secrets">> {
+  const request = job.replacesContentType ? withFormType(filled) : filled;
+  const { method, headers, body } = request;
+  if (!TOKEN.test(method) || method === "CONNECT") {
+    throw new PerseusError(
+      "request",
+      `Cannot send with the method ${JSON.stringify(method)}. Write one such as GET or POST.`,
+    );
+  }
+  const notices = [...(job.notices ?? []), ...urlNotices(job.request, request)];
+  if (job.replacesContentType && overridesFormType(filled))
+    notices.push("The Content-Type from a script or variable gives way to the form's own, as in Postman.");
+  const settings = settingsFor(options, request.settings);
+  const expand = (text: string): string => (job.isLiteral ? text : substituter.expand(text));
+  settings.proxy = storedProxy(job.proxy, expand, { notices, secrets: substituter.secrets });
+  const { origin, path } = buildTarget(request, settings.encodeUrl);
+  const encoded = body
+    ? await encodeBody(body, headerValue(headers, "content-type"), job.folders, notices)
+    : undefined;
+  const outgoing = {
+    method,
+    target: { origin, path },
+    headers: buildHeaders(headers, encoded ?? {}, settings, notices),
+    payload: encoded?.payload,
+  };
+  checkHeaders(outgoing.headers);
+  if (substituter.undefinedNames.size > 0) {
+    notices.push(
+      `Not defined, and sent as typed: ${[...substituter.undefinedNames].map((name) => `{{${name}}}`).join(", ")}.`,
+    );
+  }
+
+  const files = [...substituter.outsideFiles, ...filesOf(outgoing.payload ?? []).map(({ path }) => path)];
+  return {
+    request,
+    outgoing,
+    auth: request.auth,
+    settings,
+    notices,
+    reads: { processEnv: [...substituter.processEnvNames], files },
+  };
+}
+
+export async function resolve(job: Job, scopes: Scopes, options: Options): Promise<Resolved> {
+  const { request: own, inheritance } = job;
+  const inherited = {
+    ...own,
+    auth: own.auth ?? inheritance.auth?.auth ?? null,
+    settings: [...inheritance.settings, ...own.settings],
+  };
+  const [request, substituter] = await substituting(
+    scopes,
+    (each) => [fillRequest(inherited, (text) => (job.isLiteral ? text : each.expand(text))), each] as const,
+  );
+  const secrets = (): string[] => [...substituter.secrets, ...tellingSecretsIn(scopes)];
+  try {
+    const built = await build(job, request, substituter, options);
+    const isUsed = (name: string): boolean =>
+      substituter.names.has(name) || inheritance.scripts.some(({ source }) => source.includes(name));
+    return { ...built, secrets: secrets(), notices: [...built.notices, ...overrideNotices(scopes, isUsed)] };
+  } catch (error) {
+    // A message may quote a host or path that a secret went into.
+    if (error instanceof PerseusError) error.message = maskerFor(secrets())(error.message);
+    throw error;
+  }
+}

@@ -1,0 +1,119 @@
+import { randomUUID } from "node:crypto";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import { PerseusError } from "../base/errors";
+import type { JsonObject } from "../base/json/value";
+import { maskerFor } from "../base/mask";
+import { formatDuration } from "../base/text";
+import { loadSurroundings } from "../workspace/sources/variables";
+import type { Exchange } from "./exchange/exchange";
+import type { Session } from "./exchange/session";
+import { type Execution, execute } from "./execute";
+import type { Job } from "./resolve/resolve";
+
+export interface RunPlan<J extends Job> {
+  jobs: readonly J[];
+  iterations?: number;
+  /** One record for each iteration; the last one serves any further ones. */
+  data?: readonly JsonObject[];
+  bail?: boolean;
+  delayMs?: number;
+  /** The most that one request may take, from start to end. */
+  deadlineMs?: number;
+}
+
+export interface Outcome<J extends Job = Job> {
+  job: J;
+  iteration: number;
+  exchange: Exchange;
+}
+
+/** Why the request or its scripts did not run to their end. */
+export function errorsOf({ failure, scripts }: Exchange): string[] {
+  return [...(failure ? [failure.message] : []), ...(scripts?.errors ?? [])];
+}
+
+/** What went wrong in an exchange, a line each. An error status alone is no failure. */
+export function failuresOf(exchange: Exchange): string[] {
+  const failed = exchange.scripts?.tests.filter(({ outcome }) => outcome === "failed") ?? [];
+  return [
+    ...errorsOf(exchange),
+    ...failed.map(({ name, message }) => (message ? `${name}: ${message}` : name)),
+  ];
+}
+
+export class Tally {
+  requests = 0;
+  failedRequests = 0;
+  readonly tests = { passed: 0, failed: 0, skipped: 0 };
+  scriptErrors = 0;
+
+  add({ skipped, failure, scripts }: Exchange): void {
+    if (!skipped) this.requests += 1;
+    if (failure) this.failedRequests += 1;
+    for (const { outcome } of scripts?.tests ?? []) this.tests[outcome] += 1;
+    this.scriptErrors += scripts?.errors.length ?? 0;
+  }
+
+  get failures(): number {
+    return this.failedRequests + this.tests.failed + this.scriptErrors;
+  }
+}
+
+/** As in Postman: an id, else the last request of that name. An unknown one ends the iteration, and fails. */
+function nextIndex(jobs: readonly Job[], index: number, { nextRequest, exchange }: Execution): number {
+  if (nextRequest === undefined) return index + 1;
+  if (nextRequest === null) return jobs.length;
+  // Copied requests may share an id.
+  if (jobs[index]?.id === nextRequest) return index;
+  const byId = jobs.findLastIndex(({ id }) => id === nextRequest);
+  const found = byId === -1 ? jobs.findLastIndex(({ name }) => name === nextRequest) : byId;
+  if (found !== -1) return found;
+  exchange.scripts?.errors.push(
+    `setNextRequest: no request in this run is named "${maskerFor(exchange.secrets)(nextRequest)}", so the iteration ends. Correct the name, or pass null to stop.`,
+  );
+  return jobs.length;
+}
+
+function deadlineOf(ms: number | undefined): { ms: number; error: PerseusError } | undefined {
+  return ms
+    ? {
+        ms,
+        error: new PerseusError("timeout", `Timed out after ${formatDuration(ms)}. Raise --timeout-request.`),
+      }
+    : undefined;
+}
+
+/** Sends the jobs one after another, going on after a failure unless told to bail. */
+export async function* runJobs<J extends Job>(
+  plan: RunPlan<J>,
+  session: Session,
+  signal: AbortSignal,
+): AsyncGenerator<Outcome<J>> {
+  const { data = [] } = plan;
+  const jobs = plan.jobs.map((job) => (job.id ? job : { ...job, id: randomUUID() }));
+  const count = plan.iterations ?? Math.max(data.length, 1);
+  const deadline = deadlineOf(plan.deadlineMs);
+  for (let iteration = 0; iteration < count; iteration++) {
+    const record = Object.entries(data[iteration] ?? data.at(-1) ?? {});
+    session.scopes.data = new Map(
+      record.map(([key, value]) => [key, { value: value ?? null, origin: "the data file" }]),
+    );
+    for (let index = 0; index < jobs.length; ) {
+      const job = jobs[index] as J;
+      if (plan.delayMs) await sleep(plan.delayMs, undefined, { signal }).catch(() => {});
+      if (signal.aborted) return;
+      loadSurroundings(session.scopes, job.inheritance);
+      const execution = await execute(job, session, {
+        signal,
+        deadline,
+        bail: plan.bail,
+        iteration: { index: iteration, count },
+      });
+      index = nextIndex(jobs, index, execution);
+      yield { job, iteration, exchange: execution.exchange };
+      if (plan.bail && failuresOf(execution.exchange).length > 0) return;
+      // Requests that fail before the network never wait, and would keep a cancel from being heard.
+      if (!execution.exchange.response) await nextTurn();
+    }
+  }
+}

@@ -1,0 +1,106 @@
+// Our requests, responses, cookies and variables in the shapes that the sandbox takes.
+import { randomUUID } from "node:crypto";
+import type { Cookie } from "tough-cookie";
+import { asObject, asText, isObject, type Json, type JsonObject } from "../../base/json/value";
+import { readItem, storedRequest, writeItem } from "../../formats/postman/fields/item";
+import type { Request } from "../../request/model/request";
+import type { Variable } from "../../request/variables/scopes";
+import type { Cookies } from "../../wire/cookies/jar";
+import type { Header } from "../../wire/http/message";
+import { readWhole } from "../../wire/response/body";
+import type { Exchange } from "../exchange/exchange";
+import type { Session } from "../exchange/session";
+
+const MAX_SCRIPT_BODY_BYTES = 64 * 1024 * 1024;
+/** Whether a body goes out is settled before a script sees the request. */
+const UNPRUNED = { inheritsKeepBody: true, isVersion20: false };
+
+export function toSandboxRequest(request: Request): JsonObject {
+  return storedRequest(writeItem({ request: { method: "GET" } }, request, [], UNPRUNED));
+}
+
+/** As in Postman, a header or form row whose value is a list goes out once for each item. */
+function spreadLists(rows: Json | undefined): Json | undefined {
+  if (!Array.isArray(rows)) return rows;
+  return rows.flatMap((entry) =>
+    isObject(entry) && Array.isArray(entry.value)
+      ? entry.value.map((value) => ({ ...entry, value }))
+      : [entry],
+  );
+}
+
+export function fromSandboxRequest(given: JsonObject): Request {
+  const { header, body } = given;
+  const request = {
+    ...given,
+    header: spreadLists(header),
+    body: isObject(body) ? { ...body, urlencoded: spreadLists(body.urlencoded) } : body,
+  };
+  return readItem({ request }, UNPRUNED).request;
+}
+
+function toSandboxHeaders(headers: readonly Header[]): Json[] {
+  return headers.map(({ name, value }) => ({ key: name, value }));
+}
+
+export function toSandboxResponse({ response, totalMs }: Exchange): JsonObject | undefined {
+  if (!response) return undefined;
+  const bytes = readWhole(response.body, MAX_SCRIPT_BODY_BYTES, "a script");
+  return {
+    id: randomUUID(),
+    code: response.status,
+    status: response.statusText,
+    header: toSandboxHeaders(response.headers),
+    stream: { type: "Base64", data: bytes.toString("base64") },
+    responseTime: Math.max(1, Math.round(totalMs)),
+    downloadedBytes: response.wireBytes,
+  };
+}
+
+export function toSandboxCookies(cookies: readonly Cookie[]): Json[] {
+  return cookies.map(({ key, value, domain, path, secure, httpOnly, hostOnly, expires }) => ({
+    name: key,
+    value,
+    domain,
+    path,
+    secure,
+    httpOnly,
+    hostOnly,
+    expires: expires instanceof Date ? expires.toISOString() : undefined,
+  }));
+}
+
+export function toSandboxVariables({ scopes, environmentName }: Session): JsonObject {
+  // The sandbox makes up a random id for whatever has none, which is slow there.
+  const scope = (...maps: Map<string, Variable>[]): JsonObject => ({
+    id: randomUUID(),
+    values: [...new Map(maps.flatMap((map) => [...map]))].map(([key, { value }]) => ({
+      key,
+      value,
+      type: "any",
+    })),
+  });
+  return {
+    globals: scope(scopes.globals),
+    collectionVariables: scope(scopes.collection, scopes.folder),
+    environment: { ...scope(scopes.environment), name: environmentName },
+    _variables: scope(scopes.local),
+    data: Object.fromEntries([...scopes.data].map(([key, { value }]) => [key, value])),
+  };
+}
+
+/** Serves `pm.cookies.jar()`, which speaks tough-cookie's store interface. */
+export async function callCookieStore(cookies: Cookies, method: string, args: Json[]): Promise<Json> {
+  const { Cookie } = await import("tough-cookie");
+  const [domain = "", path = "", key = ""] = args.map(asText);
+  const found = await cookies.edit(async ({ store }): Promise<unknown> => {
+    if (method === "findCookie") return store.findCookie(domain, path, key);
+    if (method === "findCookies") return store.findCookies(domain, path || null, true);
+    if (method === "removeCookie") return store.removeCookie(domain, path, key);
+    if (method === "removeCookies") return store.removeCookies(domain, path || null);
+    const cookie = /^(put|update)Cookie$/.test(method) && Cookie.fromJSON(asObject(args.at(-1)));
+    if (!cookie) throw new Error(`the cookie jar does not offer ${method}`);
+    return store.putCookie(cookie);
+  });
+  return JSON.parse(JSON.stringify(found ?? null));
+}

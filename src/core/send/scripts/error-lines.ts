@@ -1,0 +1,46 @@
+// The sandbox reports a script's error without its stack, so the line is found another way.
+import { Script } from "node:vm";
+import { asList, asObject, asText, fromText } from "../../base/json/value";
+import { splitOnce } from "../../base/text";
+import type { ScriptResult } from "./protocol";
+import { wordsFor } from "./values";
+
+/**
+ * Wraps a script, on its own first line, so that a thrown error carries two stacks in its message:
+ * its own, and one taken on the line after the script, which tells where the script starts.
+ */
+export function withLineReporting(source: string): string {
+  const report =
+    'e=>{try{if(typeof e.message=="string")e.message+="\\0\\0"+JSON.stringify([new Error().stack,String(e.stack)])}catch{}throw e}';
+  return `await (async () => {${source}\n})().catch(${report});`;
+}
+
+function thrownLine(stacks: string, source: string): number | undefined {
+  const lines = source.split(/\r\n|[\n\r\u2028\u2029]/).length;
+  const [[after = 0] = [], frames = []] = asList(fromText(stacks)).map((stack) =>
+    [...asText(stack).matchAll(/<anonymous>:(\d+):\d+\)?$/gm)].map(([, line]) => Number(line)),
+  );
+  return frames.map((line) => line - (after - lines - 1)).find((line) => line >= 1 && line <= lines);
+}
+
+function syntaxErrorLine(source: string): number | undefined {
+  try {
+    // Compiled only, never run.
+    new Script(`(async () => {${source}\n})`, { filename: "script" });
+    return undefined;
+  } catch (error) {
+    const line = Number(/^script:(\d+)/.exec((error as Error).stack ?? "")?.[1]);
+    return line ? Math.min(line, source.split("\n").length) : undefined;
+  }
+}
+
+export function explainError(error: unknown, source: string): NonNullable<ScriptResult["error"]> {
+  const { name, message } = error instanceof Error ? error : asObject(error);
+  const whole =
+    message === undefined ? wordsFor(error) : `${wordsFor(name || "Error")}: ${wordsFor(message)}`;
+  const [text, stacks = ""] = splitOnce(whole, "\0\0");
+  return {
+    message: text,
+    line: thrownLine(stacks, source) ?? (name === "SyntaxError" ? syntaxErrorLine(source) : undefined),
+  };
+}

@@ -1,0 +1,42 @@
+// The messages between Perseus and the process that runs scripts.
+import type { Json, JsonObject } from "../../base/json/value";
+import type { ScriptReport } from "../exchange/exchange";
+
+/** The sandbox's names for the variable scopes that scripts can change. */
+export const SANDBOX_SCOPES = {
+  globals: "globals",
+  collection: "collectionVariables",
+  environment: "environment",
+  local: "_variables",
+} as const;
+
+export interface ScriptTask {
+  listen: string;
+  source: string;
+  context: JsonObject;
+  cursor: JsonObject;
+  legacy: JsonObject;
+  /** How long it may compute without a pause, in milliseconds. */
+  busyLimit: number;
+}
+
+export interface ScriptResult extends Pick<ScriptReport, "tests" | "logs"> {
+  error?: { message: string; line?: number };
+  changes: { scope: keyof typeof SANDBOX_SCOPES; key: string; value?: Json }[];
+  /** Present if the script changed `pm.request`. */
+  request?: JsonObject;
+  skipRequest: boolean;
+  nextRequest?: string | null;
+}
+
+/** Something that a running script needs from us. */
+export type ScriptCall =
+  { kind: "request"; request: JsonObject } | { kind: "cookies"; method: string; args: Json[] };
+
+export type ToSandbox =
+  { type: "run"; task: ScriptTask } | { type: "answer"; id: number; error?: string; values: Json[] };
+
+export type FromSandbox =
+  | { type: "result"; result: ScriptResult }
+  | { type: "call"; id: number; call: ScriptCall }
+  | { type: "stuck"; reason: string };

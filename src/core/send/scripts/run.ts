@@ -1,0 +1,210 @@
+import { randomUUID } from "node:crypto";
+import { PerseusError } from "../../base/errors";
+import type { Json, JsonObject } from "../../base/json/value";
+import { isPrunedMethod } from "../../formats/postman/fields/item";
+import type { Phase } from "../../formats/postman/fields/scripts";
+import type { Body, Request } from "../../request/model/request";
+import { NO_INHERITANCE, type Script, titleOfScript } from "../../request/tree/inheritance";
+import { applyChange } from "../../request/variables/secrets";
+import type { Outgoing } from "../../wire/http/message";
+import { urlOfTarget } from "../../wire/http/target";
+import { discardBody } from "../../wire/response/body";
+import type { Exchange, ScriptReport } from "../exchange/exchange";
+import type { Session } from "../exchange/session";
+import type { Sent } from "../perform";
+import { type Job, resolve } from "../resolve/resolve";
+import {
+  callCookieStore,
+  fromSandboxRequest,
+  toSandboxCookies,
+  toSandboxRequest,
+  toSandboxResponse,
+  toSandboxVariables,
+} from "./convert";
+import type { ScriptCall, ScriptResult } from "./protocol";
+import { runInSandbox } from "./sandbox";
+import { toSentRequest } from "./sent-request";
+
+const BUSY_LIMIT_MS = 10_000;
+
+export interface Iteration {
+  index: number;
+  count: number;
+}
+
+/** A script reads no files. Content that it gives itself is no file. */
+function withoutFiles(body: Body | null): Body | null {
+  if (body?.kind === "binary") return body.path || !body.content ? null : body;
+  if (body?.kind !== "multipart" || !body.parts.some(({ file }) => file)) return body;
+  return { ...body, parts: body.parts.filter(({ file }) => !file) };
+}
+
+/** The scripts around one request. Results go into the exchange, and variables into the session. */
+export class ScriptRun {
+  nextRequest?: string | null;
+  readonly #report: ScriptReport = { tests: [], logs: [], errors: [] };
+  readonly #id: string;
+
+  constructor(
+    private readonly job: Job,
+    private readonly session: Session,
+    private readonly exchange: Exchange,
+    private readonly signal: AbortSignal,
+    private readonly send: (job: Job) => Promise<{ exchange: Exchange; sent?: Sent }>,
+    private readonly iteration: Iteration = { index: 0, count: 1 },
+  ) {
+    exchange.scripts = this.#report;
+    this.#id = job.id ?? randomUUID();
+  }
+
+  /** Returns the request as the scripts left it. */
+  async beforeRequest(): Promise<Request> {
+    const { request, inheritance } = this.job;
+    const scripts = this.#scripts("prerequest");
+    if (scripts.length === 0) return request;
+    let current = toSandboxRequest({
+      ...this.#unpruned(request),
+      auth: request.auth ?? inheritance.auth?.auth ?? null,
+    });
+    const cookies = await this.#cookiesBeforeRequest();
+    for (const script of scripts) {
+      const result = await this.#run(script, { request: current, cookies });
+      current = result.request ?? current;
+      this.exchange.skipped = result.skipRequest;
+      if (result.skipRequest) break;
+    }
+    const changed = fromSandboxRequest(current);
+    const { body, method } = changed;
+    const isPruned = this.#prunes() && body && !body.disabled && isPrunedMethod(method);
+    if (isPruned && !request.body)
+      this.exchange.notices.push(
+        `As in Postman, a script's body is left out of a ${method}. Have it set the method too.`,
+      );
+    return { ...changed, settings: request.settings, body: isPruned ? { ...body, disabled: true } : body };
+  }
+
+  /** As in newman, test scripts also run when no response came, and then fail on `pm.response`. */
+  async afterResponse(
+    written: Request,
+    resolved: Request | undefined,
+    sent: Sent | undefined,
+  ): Promise<void> {
+    const scripts = this.#scripts("test");
+    if (scripts.length === 0) return;
+    const request = resolved
+      ? toSentRequest(this.#unpruned(written), resolved, sent?.asked, this.session.scopes)
+      : toSandboxRequest(written);
+    const cookies = await this.#cookiesFor(sent?.last);
+    const response = toSandboxResponse(this.exchange);
+    for (const script of scripts) await this.#run(script, { request, response, cookies });
+  }
+
+  /** Whether the method decides if the body goes out. It does not once the user has decided otherwise. */
+  #prunes(): boolean {
+    const { prunesBody = false, request } = this.job;
+    return prunesBody && (!request.body || request.body.disabled === isPrunedMethod(request.method));
+  }
+
+  /** To a script, a body that only its method keeps back is not disabled. */
+  #unpruned(request: Request): Request {
+    const { body, method } = request;
+    return body && this.#prunes() && isPrunedMethod(method)
+      ? { ...request, body: { ...body, disabled: false } }
+      : request;
+  }
+
+  #scripts(phase: Phase): Script[] {
+    return this.job.inheritance.scripts.filter((script) => script.phase === phase);
+  }
+
+  async #cookiesFor(outgoing: Outgoing | undefined): Promise<Json[]> {
+    return outgoing
+      ? toSandboxCookies(await this.session.cookies.matching(urlOfTarget(outgoing.target)))
+      : [];
+  }
+
+  async #cookiesBeforeRequest(): Promise<Json[]> {
+    const { job, session } = this;
+    // The URL may not be complete until the scripts have run.
+    const resolved = await resolve(
+      { ...job, request: { ...job.request, body: null } },
+      session.scopes,
+      session.options,
+    ).catch(() => undefined);
+    return this.#cookiesFor(resolved?.outgoing);
+  }
+
+  async #run(script: Script, context: JsonObject): Promise<ScriptResult> {
+    const { job, session, signal } = this;
+    const task = {
+      listen: script.phase,
+      source: script.source,
+      context: { ...context, ...toSandboxVariables(session) },
+      cursor: { iteration: this.iteration.index, cycles: this.iteration.count },
+      legacy: {
+        _itemId: this.#id,
+        _itemName: job.name,
+        _itemPath: [...job.trail, job.name],
+        _eventItemName: script.ownerName,
+      },
+      busyLimit: BUSY_LIMIT_MS,
+    };
+    const serve = (call: ScriptCall): Promise<Json[]> => this.#serve(call);
+    const result = await runInSandbox({ task, timeout: session.options.script_timeout, signal, serve }).catch(
+      (error) => {
+        if (!(error instanceof PerseusError) || error.code !== "script") throw error;
+        throw new PerseusError("script", `${titleOfScript(script)} was stopped: ${error.message}.`);
+      },
+    );
+
+    const changes = result.changes.map((change) => applyChange(session.scopes, change));
+    for (const { scope, key } of changes) if (scope === "collection") session.scopes.folder.delete(key);
+    session.onVariablesChanged?.(changes);
+    if (result.nextRequest !== undefined) this.nextRequest = result.nextRequest;
+    this.#record(script, result);
+    return result;
+  }
+
+  #record(script: Script, { tests, logs, error }: ScriptResult): void {
+    for (const test of tests) this.#report.tests.push(test);
+    for (const log of logs) this.#report.logs.push(log);
+    if (error)
+      this.#report.errors.push(
+        `${titleOfScript(script)}${error.line ? `, line ${error.line}` : ""}: ${error.message}`,
+      );
+  }
+
+  async #serve(call: ScriptCall): Promise<Json[]> {
+    const { cookies } = this.session;
+    if (call.kind === "cookies") return [await callCookieStore(cookies, call.method, call.args)];
+
+    const request = fromSandboxRequest(call.request);
+    const body = withoutFiles(request.body);
+    if (body !== request.body) {
+      this.#report.logs.push({
+        level: "warn",
+        text: "pm.sendRequest cannot upload files; they are left out.",
+      });
+    }
+    const { exchange, sent } = await this.send({
+      name: "pm.sendRequest",
+      isLiteral: true,
+      replacesContentType: true,
+      trail: [],
+      request: { ...request, body },
+      proxy: call.request.proxy,
+      inheritance: NO_INHERITANCE,
+      folders: [],
+    });
+    this.exchange.secrets.push(...exchange.secrets);
+    for (const notice of exchange.notices) this.exchange.notices.push(`pm.sendRequest: ${notice}`);
+    try {
+      if (exchange.failure) throw new Error(exchange.failure.message);
+      const { method, url } = exchange.request ?? request;
+      this.#report.logs.push({ level: "info", text: `${method} ${url} → ${exchange.response?.status}` });
+      return [toSandboxResponse(exchange) ?? null, { cookies: await this.#cookiesFor(sent?.last) }];
+    } finally {
+      discardBody(exchange.response?.body);
+    }
+  }
+}

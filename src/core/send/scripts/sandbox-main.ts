@@ -1,0 +1,158 @@
+// The entry of the script process. postman-sandbox runs scripts in a worker thread, which leaves
+// this thread free to notice one that loops or eats memory.
+import { formatWithOptions } from "node:util";
+import Sandbox, { type Assertion, type SandboxContext } from "postman-sandbox";
+import { messageOf, systemCode } from "../../base/errors";
+import { asObject, type Json, type JsonObject } from "../../base/json/value";
+import { formatDuration } from "../../base/text";
+import type { TestResult } from "../exchange/exchange";
+import { explainError, withLineReporting } from "./error-lines";
+import type { FromSandbox, ScriptCall, ScriptResult, ScriptTask, ToSandbox } from "./protocol";
+import { BIGINT_AS_TEXT, changesOf, withOriginals, withoutCycles, wordsFor } from "./values";
+
+const MAX_MEMORY_BYTES = 1024 ** 3;
+const MAX_RECORDS = 10_000;
+const MAX_LOG_LENGTH = 20_000;
+const WATCH_MS = 100;
+const MAX_SLOWDOWN = 6;
+
+const answers = new Map<number, (error: string | undefined, values: Json[]) => void>();
+let calls = 0;
+let executions = 0;
+
+function post(message: FromSandbox): void {
+  process.send?.(message);
+}
+
+function call(request: ScriptCall, onAnswer: (error: string | undefined, values: Json[]) => void): void {
+  if (withoutCycles(request).wasCut) {
+    onAnswer(
+      `The ${request.kind === "request" ? "request" : "cookie"} holds a cycle. Give it plain values.`,
+      [],
+    );
+    return;
+  }
+  answers.set(++calls, onAnswer);
+  post({ type: "call", id: calls, call: request });
+}
+
+/** Milliseconds by the clock, and of computing. */
+function clocks(): { wall: number; cpu: number } {
+  const { user, system } = process.cpuUsage();
+  return { wall: performance.now(), cpu: (user + system) / 1000 };
+}
+
+/** Time that a busy machine gave to others does not count, up to a point: a script can also block idly. */
+function busySince(start: ReturnType<typeof clocks>): number {
+  const now = clocks();
+  const waited = now.wall - start.wall;
+  return Math.max(Math.min(waited, now.cpu - start.cpu), waited / MAX_SLOWDOWN);
+}
+
+function watch(sandbox: SandboxContext, busyLimit: number): NodeJS.Timeout {
+  let askedAt: ReturnType<typeof clocks> | undefined;
+  return setInterval(() => {
+    if (process.memoryUsage.rss() > MAX_MEMORY_BYTES)
+      post({ type: "stuck", reason: "it used more than 1 GB of memory" });
+    else if (askedAt === undefined) {
+      askedAt = clocks();
+      sandbox.ping(() => (askedAt = undefined));
+    } else if (busySince(askedAt) > busyLimit) {
+      post({
+        type: "stuck",
+        reason: `it kept computing for ${formatDuration(busyLimit)}, perhaps in an endless loop`,
+      });
+    }
+  }, WATCH_MS);
+}
+
+function testOf({ name, passed, skipped, error }: Assertion): TestResult {
+  if (skipped || passed) return { name: wordsFor(name), outcome: skipped ? "skipped" : "passed" };
+  return {
+    name: wordsFor(name),
+    outcome: "failed",
+    message: error ? wordsFor(error.message ?? error) : undefined,
+  };
+}
+
+function run(sandbox: SandboxContext, task: ScriptTask): void {
+  const id = String(++executions);
+  const result: ScriptResult = { tests: [], logs: [], changes: [], skipRequest: false };
+  const listeners: Record<string, (...args: never[]) => void> = {
+    console(_cursor: unknown, level: string, ...args: unknown[]) {
+      if (result.logs.length >= MAX_RECORDS) return;
+      result.logs.push({ level, text: formatWithOptions({ depth: 6 }, ...args).slice(0, MAX_LOG_LENGTH) });
+    },
+    [`execution.assertion.${id}`](_cursor: unknown, assertions: Assertion[]) {
+      for (const assertion of assertions) result.tests.push(testOf(assertion));
+    },
+    [`execution.error.${id}`](_cursor: unknown, error: unknown) {
+      result.error ??= explainError(error, task.source);
+    },
+    [`execution.skipRequest.${id}`]() {
+      result.skipRequest = true;
+    },
+    [`execution.request.${id}`](_cursor: unknown, _id: string, eventId: number, request: JsonObject) {
+      call({ kind: "request", request }, (error, values) =>
+        sandbox.dispatch(
+          `execution.response.${id}`,
+          eventId,
+          error ? { name: "Error", message: error } : null,
+          ...values,
+        ),
+      );
+    },
+    [`execution.cookies.${id}`](eventId: number, _action: string, method: string, args: Json[]) {
+      call({ kind: "cookies", method, args }, (error, values) =>
+        sandbox.dispatch(`execution.cookies.${id}`, eventId, error ?? null, ...values),
+      );
+    },
+  };
+  for (const [event, listener] of Object.entries(listeners)) sandbox.on(event, listener);
+
+  const watcher = watch(sandbox, task.busyLimit);
+  const event = { listen: task.listen, script: { exec: BIGINT_AS_TEXT + withLineReporting(task.source) } };
+  const { cursor, legacy } = task;
+  const context = withOriginals(task.context);
+  // These need Postman's cloud; left on, a call to one would wait for ever.
+  const disabledAPIs = ["vault", "datasets", "execution.runRequest"];
+  sandbox.execute(event, { id, context, cursor, legacy, disabledAPIs }, (error, execution = {}) => {
+    clearInterval(watcher);
+    for (const [name, listener] of Object.entries(listeners)) sandbox.off(name, listener);
+    if (error) result.error ??= explainError(error, task.source);
+    const returned = asObject(execution.return);
+    if ("nextRequest" in returned)
+      result.nextRequest = returned.nextRequest == null ? null : wordsFor(returned.nextRequest);
+    result.changes = changesOf(task.context, execution, (text) => result.logs.push({ level: "warn", text }));
+    if (task.listen === "prerequest" && execution.request) {
+      const { value, wasCut } = withoutCycles(execution.request);
+      if (wasCut)
+        result.error ??= {
+          message: "pm.request holds a cycle, so the changes to it are left out. Give it plain values.",
+        };
+      else result.request = asObject(value);
+    }
+    post({ type: "result", result });
+  });
+}
+
+const booted = new Promise<SandboxContext>((resolve, reject) => {
+  Sandbox.createContext({ bootTimeout: 60_000 }, (error, sandbox) =>
+    error ? reject(error) : resolve(sandbox),
+  );
+});
+function onCrash(error: unknown): void {
+  const isMemory = systemCode(error) === "ERR_WORKER_OUT_OF_MEMORY";
+  const reason = isMemory
+    ? "it ran out of memory"
+    : `the sandbox could not pass on what it left (${messageOf(error)})`;
+  post({ type: "stuck", reason });
+}
+void booted.then((sandbox) => sandbox.on("error", onCrash));
+
+process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));
+process.on("message", async (message: ToSandbox) => {
+  if (message.type === "run") return run(await booted, message.task);
+  answers.get(message.id)?.(message.error, message.values);
+  answers.delete(message.id);
+});

@@ -1,0 +1,86 @@
+// The script process, as Perseus sees it. A process of its own can be killed whatever a script does.
+import { type ChildProcess, fork } from "node:child_process";
+import { messageOf, PerseusError } from "../../base/errors";
+import { installedPath } from "../../base/install";
+import type { Json } from "../../base/json/value";
+import { formatDuration } from "../../base/text";
+import { abortReason } from "../../wire/http/failures";
+import type { FromSandbox, ScriptCall, ScriptResult, ScriptTask, ToSandbox } from "./protocol";
+
+let child: ChildProcess | undefined;
+/** Scripts share the sandbox's globals, so they run one at a time. */
+let queue: Promise<unknown> = Promise.resolve();
+
+/** Starts the process if it is not running. It boots in the background. */
+export function warmUp(): ChildProcess {
+  if (child) return child;
+  // No environment: a script that escapes the sandbox should find no secrets there.
+  const env = { TZ: process.env.TZ, SystemRoot: process.env.SystemRoot };
+  const started = fork(installedPath("src", "launch.cjs"), ["sandbox"], {
+    env,
+    execArgv: ["--max-old-space-size=512"],
+    stdio: ["ignore", "ignore", "ignore", "ipc"],
+  });
+  const forget = (): void => {
+    if (child === started) child = undefined;
+  };
+  started.on("error", forget).on("exit", forget).unref();
+  started.channel?.unref();
+  child = started;
+  return started;
+}
+
+interface Run {
+  task: ScriptTask;
+  timeout: number;
+  signal: AbortSignal;
+  serve(call: ScriptCall): Promise<Json[]>;
+}
+
+function runNow({ task, timeout, signal, serve }: Run): Promise<ScriptResult> {
+  if (signal.aborted) throw abortReason(signal);
+  const process = warmUp();
+  const post = (message: ToSandbox): void => void process.send(message, () => {});
+  return new Promise((resolve, reject) => {
+    const cleanUp = (): void => {
+      clearTimeout(timer);
+      signal.removeEventListener("abort", onAbort);
+      process.off("message", onMessage).off("exit", onExit).off("error", onExit).unref();
+    };
+    const stop = (error: PerseusError): void => {
+      cleanUp();
+      child = undefined;
+      process.kill("SIGKILL");
+      reject(error);
+    };
+    const stopBecause = (reason: string): void => stop(new PerseusError("script", reason));
+    const onAbort = (): void => stop(abortReason(signal));
+    const onExit = (): void => stopBecause("it ran out of memory or crashed");
+    const onMessage = (message: FromSandbox): void => {
+      if (message.type === "stuck") stopBecause(message.reason);
+      else if (message.type === "result") {
+        cleanUp();
+        resolve(message.result);
+      } else {
+        serve(message.call).then(
+          (values) => post({ type: "answer", id: message.id, values }),
+          (error) => post({ type: "answer", id: message.id, error: messageOf(error), values: [] }),
+        );
+      }
+    };
+    const timer =
+      timeout > 0
+        ? setTimeout(stopBecause, timeout, `it took longer than script_timeout (${formatDuration(timeout)})`)
+        : undefined;
+    signal.addEventListener("abort", onAbort);
+    process.on("message", onMessage).on("exit", onExit).on("error", onExit).ref();
+    post({ type: "run", task });
+  });
+}
+
+/** Runs one script. Rejects if it had to be stopped; an error that it throws is in the result. */
+export function runInSandbox(run: Run): Promise<ScriptResult> {
+  const result = queue.then(() => runNow(run));
+  queue = result.catch(() => {});
+  return result;
+}

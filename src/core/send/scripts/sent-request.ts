@@ -1,0 +1,64 @@
+// `pm.request` in a test script: as in newman, what went out, and the disabled rows that did not.
+
+import { asText, type JsonObject } from "../../base/json/value";
+import { type Body, type Request, type Row, row } from "../../request/model/request";
+import { lookUp, type Scopes } from "../../request/variables/scopes";
+import { wireHeaders } from "../../wire/http/headers";
+import type { Outgoing } from "../../wire/http/message";
+import { urlOfTarget } from "../../wire/http/target";
+import { toSandboxRequest } from "./convert";
+
+/** Only from variables, which a script sees anyway. What was not sent reads nothing else from this machine. */
+function filled(text: string, scopes: Scopes): string {
+  return text.replace(/\{\{([^{}]+)\}\}/g, (typed, name: string) => {
+    const variable = lookUp(scopes, name);
+    return variable ? asText(variable.value) : typed;
+  });
+}
+
+function withDisabled<T extends Row>(sent: readonly T[], written: readonly T[], scopes: Scopes): T[] {
+  const rows = [...sent];
+  for (const [i, each] of written.entries()) {
+    if (each.disabled)
+      rows.splice(i, 0, { ...each, key: filled(each.key, scopes), value: filled(each.value, scopes) });
+  }
+  return rows;
+}
+
+function bodyOf(sent: Body | null, written: Body | null, scopes: Scopes): Body | null {
+  if (sent?.kind === "form" && written?.kind === "form")
+    return { ...sent, rows: withDisabled(sent.rows, written.rows, scopes) };
+  if (sent?.kind === "multipart" && written?.kind === "multipart")
+    return { ...sent, parts: withDisabled(sent.parts, written.parts, scopes) };
+  return sent ?? (written?.kind === "text" ? { ...written, text: filled(written.text, scopes) } : written);
+}
+
+export function toSentRequest(
+  written: Request,
+  resolved: Request,
+  sent: Outgoing | undefined,
+  scopes: Scopes,
+): JsonObject {
+  const body = bodyOf(resolved.body, written.body, scopes);
+  if (!sent)
+    return toSandboxRequest({
+      ...resolved,
+      headers: withDisabled(resolved.headers, written.headers, scopes),
+      body,
+    });
+
+  const wire = wireHeaders(sent);
+  const own = wire.filter(({ added }) => !added).map(({ name, value }) => row(name, value));
+  return {
+    ...toSandboxRequest({ ...resolved, body }),
+    url: urlOfTarget(sent.target),
+    header: [
+      ...withDisabled(own, written.headers, scopes).map(({ key, value, disabled }) => ({
+        key,
+        value,
+        disabled: disabled || undefined,
+      })),
+      ...wire.filter(({ added }) => added).map(({ name, value }) => ({ key: name, value, system: true })),
+    ],
+  };
+}

@@ -1,0 +1,168 @@
+import { PerseusError } from "../../base/errors";
+import { asObject, asText } from "../../base/json/value";
+import { namesCredential, type Outgoing, withHeader, withoutHeader } from "../http/message";
+import { buildTarget } from "../http/target";
+import { type AuthContext, type Authenticator, type Params, secretBasic, type Token } from "./authenticator";
+import { authorizeInBrowser } from "./oauth2-browser";
+import { extras, grantKey, overridden, type Pairs, purpose } from "./oauth2-params";
+import { withAddedParameters, withoutParameters, withQueryCredential } from "./query";
+
+/** A token this close to its end would expire on the way. */
+const EXPIRY_MARGIN_MS = 5000;
+
+function readAnswer(text: string): Record<string, string> {
+  try {
+    return Object.fromEntries(
+      Object.entries(asObject(JSON.parse(text))).map(([key, value]) => [key, asText(value)]),
+    );
+  } catch {
+    return Object.fromEntries(new URLSearchParams(text));
+  }
+}
+
+function tokenRequest(params: Params, grant: Pairs, isRefresh: boolean, secrets: string[]): Outgoing {
+  const more = extras(params, isRefresh ? "refreshRequestParams" : "tokenRequestParams");
+  const url = (isRefresh && params("refreshTokenUrl")) || params("accessTokenUrl");
+  const { userInfo, ...target } = buildTarget({ url, query: [], pathVariables: [] });
+  const [id, secret] = [params("clientId"), params("clientSecret")];
+  const inHeader = secret !== "" && params("client_authentication") !== "body";
+  const client = inHeader
+    ? []
+    : Object.entries({ client_id: id, client_secret: secret }).filter(([, value]) => value);
+  const fromUrl = userInfo && secretBasic(...userInfo, secrets);
+  const basic = inHeader ? secretBasic(id, secret, secrets) : fromUrl;
+  const ownHeaders = Object.entries({
+    "Content-Type": "application/x-www-form-urlencoded",
+    Accept: "application/json",
+    ...(basic && { Authorization: basic }),
+  });
+  for (const [name, value] of Object.values(more).flat()) {
+    if (value && (namesCredential(name) || name.endsWith("assertion")) && !/_(type|use|method)$/.test(name))
+      secrets.push(value);
+  }
+  return {
+    method: "POST",
+    target: withAddedParameters(target, more.url),
+    headers: overridden(ownHeaders, more.header, (name) => name.toLowerCase()).map(([name, value]) => ({
+      name,
+      value,
+    })),
+    payload: [Buffer.from(new URLSearchParams(overridden([...grant, ...client], more.body)).toString())],
+  };
+}
+
+async function requestToken(params: Params, context: AuthContext, grant: Pairs): Promise<Token> {
+  const refreshed = new Map(grant).get("refresh_token");
+  const reply = await context.fetch?.(tokenRequest(params, grant, refreshed !== undefined, context.secrets));
+  const answer = readAnswer(reply?.text ?? "");
+  context.secrets.push(...["access_token", "refresh_token", "id_token"].flatMap((key) => answer[key] || []));
+  if (!answer.access_token) {
+    const reason = [answer.error, answer.error_description].filter(Boolean).join(": ") || "no access_token";
+    throw new PerseusError(
+      "auth",
+      `The OAuth 2 server answered ${reply?.status} (${reason}). Check the rows of [Auth: oauth2].`,
+    );
+  }
+  return {
+    accessToken: answer.access_token,
+    refreshToken: answer.refresh_token || refreshed,
+    expiresAt: answer.expires_in ? Date.now() + Number(answer.expires_in) * 1000 || undefined : undefined,
+  };
+}
+
+async function grantFields(params: Params, context: AuthContext): Promise<Pairs> {
+  const implied = params("authUrl")
+    ? "authorization_code"
+    : params("username")
+      ? "password"
+      : "client_credentials";
+  const type = params("grant_type") || implied;
+  if (type === "client_credentials") return [["grant_type", type], ...purpose(params)];
+  if (type === "password" || type === "password_credentials") {
+    const fields = { grant_type: "password", username: params("username"), password: params("password") };
+    return [...Object.entries(fields), ...purpose(params)];
+  }
+  if (type.startsWith("authorization_code")) {
+    // A browser is given nothing but a URL.
+    const more = Object.values(extras(params, "authRequestParams")).flat();
+    return Object.entries(await authorizeInBrowser(params, overridden(purpose(params), more), context));
+  }
+  throw new PerseusError(
+    "auth",
+    `The OAuth 2 grant "${type}" is unsupported. Use client_credentials, password_credentials or authorization_code_with_pkce.`,
+  );
+}
+
+async function renew(params: Params, context: AuthContext, old: Token | undefined): Promise<Token> {
+  if (old?.refreshToken) {
+    try {
+      return await requestToken(params, context, [
+        ["grant_type", "refresh_token"],
+        ["refresh_token", old.refreshToken],
+      ]);
+    } catch (error) {
+      // A refused refresh token calls for a new grant; a network failure does not.
+      if (!(error instanceof PerseusError) || error.code !== "auth") throw error;
+    }
+  }
+  return requestToken(params, context, await grantFields(params, context));
+}
+
+/** As in Postman, the token goes to one place, and one that was written in the other is left out. */
+function withToken(outgoing: Outgoing, token: string, params: Params, secrets: string[]): Outgoing {
+  if (params("addTokenTo") === "queryParams") {
+    const headers = withoutHeader(outgoing.headers, "authorization");
+    return withQueryCredential({ ...outgoing, headers }, "access_token", token, secrets);
+  }
+  const target = withoutParameters(outgoing.target, /^access_token$/);
+  const value = `${params("headerPrefix", "Bearer").trim()} ${token}`.trim();
+  return withHeader({ ...outgoing, target }, "Authorization", value);
+}
+
+/** A token that the user gave is never replaced: its refusal may be the very thing under test. */
+function typedToken(params: Params, { notices, secrets }: AuthContext): Authenticator {
+  return {
+    sign: (outgoing) => withToken(outgoing, params("accessToken"), params, secrets),
+    challenged({ status }) {
+      if (status === 401 && params("accessTokenUrl"))
+        notices.push(
+          "The accessToken of [Auth: oauth2] was refused. Disable that row to have a token fetched.",
+        );
+      return false;
+    },
+  };
+}
+
+function fetchedToken(params: Params, context: AuthContext): Authenticator {
+  const { tokens, secrets } = context;
+  const key = grantKey(params);
+  let token = tokens.get(key);
+  if (token) secrets.push(token.accessToken, ...(token.refreshToken ? [token.refreshToken] : []));
+  let isNew = false;
+  return {
+    async sign(outgoing) {
+      const isUsable = isNew || (token && (token.expiresAt ?? Infinity) > Date.now() + EXPIRY_MARGIN_MS);
+      if (!isUsable && context.fetch) {
+        token = await renew(params, context, token);
+        tokens.set(key, token);
+        isNew = true;
+      }
+      if (!token) return withToken(outgoing, "<token fetched when sending>", params, secrets);
+      if (params("addTokenTo") !== "queryParams")
+        return withToken(outgoing, token.accessToken, params, secrets);
+      // Unlike a typed token, this one is never encoded already.
+      const escaped = token.accessToken.replaceAll("%", "%25");
+      secrets.push(escaped);
+      return withToken(outgoing, escaped, params, secrets);
+    },
+    challenged({ status }) {
+      if (status !== 401 || isNew || !token) return false;
+      token = { ...token, expiresAt: 0 };
+      return true;
+    },
+  };
+}
+
+export function oauth2(params: Params, context: AuthContext): Authenticator {
+  return params("accessToken") ? typedToken(params, context) : fetchedToken(params, context);
+}

@@ -1,0 +1,33 @@
+// Credentials in a URL's query.
+import { unescape as percentDecode } from "node:querystring";
+import { splitOnce } from "../../base/text";
+import type { Outgoing } from "../http/message";
+import { encodeQueryPart, type Target, withParameter } from "../http/target";
+
+/** A server would read a credential's "+" as a space. What is already encoded stays as it is. */
+export function withQueryCredential(
+  outgoing: Outgoing,
+  key: string,
+  value: string,
+  secrets: string[],
+): Outgoing {
+  const encoded = encodeQueryPart(value).replaceAll("+", "%2B");
+  if (secrets.includes(value)) secrets.push(encoded);
+  return { ...outgoing, target: withParameter(outgoing.target, key, encoded) };
+}
+
+/** The target without the parameters whose names match. The others keep their spelling. */
+export function withoutParameters(target: Target, names: RegExp): Target {
+  const [path, search] = splitOnce(target.path, "?");
+  if (!search) return target;
+  const kept = search.split("&").filter((pair) => !names.test(percentDecode(splitOnce(pair, "=")[0])));
+  return { origin: target.origin, path: kept.length > 0 ? `${path}?${kept.join("&")}` : path };
+}
+
+/** The target with more parameters after its own. */
+export function withAddedParameters(target: Target, pairs: readonly [string, string][]): Target {
+  if (pairs.length === 0) return target;
+  const added = pairs.map((pair) => pair.map((text) => encodeURIComponent(text.toWellFormed())).join("="));
+  const separator = target.path.endsWith("?") ? "" : target.path.includes("?") ? "&" : "?";
+  return { origin: target.origin, path: target.path + separator + added.join("&") };
+}

@@ -1,0 +1,78 @@
+import type { Cookie, CookieJar, SerializedCookieJar } from "tough-cookie";
+import { messageOf } from "../../base/errors";
+import type { Notify } from "../http/head";
+import { type Head, headerValues } from "../http/message";
+
+/** The most that curl sends with one request. */
+const MAX_COOKIES_PER_RESPONSE = 150;
+
+/** Where a jar is kept between requests, as tough-cookie's JSON of each cookie. */
+export interface CookieStorage {
+  load(): readonly unknown[];
+  save(cookies: unknown[]): void;
+}
+
+export function memoryStorage(): CookieStorage {
+  let cookies: unknown[] = [];
+  return {
+    load: () => cookies,
+    save(saved) {
+      cookies = saved;
+    },
+  };
+}
+
+/** A cookie jar. tough-cookie is loaded only once there is a cookie. */
+export class Cookies {
+  #opened?: { jar: CookieJar; from: readonly unknown[] };
+
+  constructor(private readonly storage: CookieStorage) {}
+
+  async #open(): Promise<CookieJar> {
+    const { CookieJar } = await import("tough-cookie");
+    const from = this.storage.load();
+    if (this.#opened?.from !== from) {
+      const stored = {
+        cookies: from,
+        rejectPublicSuffixes: true,
+        enableLooseMode: true,
+        allowSpecialUseDomain: true,
+      };
+      this.#opened = { jar: CookieJar.deserializeSync(stored as unknown as SerializedCookieJar), from };
+    }
+    return this.#opened.jar;
+  }
+
+  /** Runs `change` on the jar and keeps the outcome. */
+  async edit<T>(change: (jar: CookieJar) => T | Promise<T>): Promise<T> {
+    const jar = await this.#open();
+    const result = await change(jar);
+    this.storage.save(jar.serializeSync()?.cookies ?? []);
+    this.#opened = { jar, from: this.storage.load() };
+    return result;
+  }
+
+  async matching(url: string): Promise<Cookie[]> {
+    return this.storage.load().length === 0 ? [] : (await this.#open()).getCookies(url, { sort: true });
+  }
+
+  async all(): Promise<Cookie[]> {
+    return (await (await this.#open()).store.getAllCookies()).filter(
+      (cookie) => cookie.TTL() > 0 && (cookie.expiryTime() ?? Infinity) > Date.now(),
+    );
+  }
+
+  /** Never fails: no cookie is worth the response that it came with. */
+  async receive(url: string, { headers, notify = () => {} }: Head & { notify?: Notify }): Promise<void> {
+    const lines = headerValues(headers, "set-cookie");
+    if (lines.length === 0) return;
+    if (lines.length > MAX_COOKIES_PER_RESPONSE)
+      notify(
+        `Only the first ${MAX_COOKIES_PER_RESPONSE} of the response's ${lines.length} cookies are kept.`,
+      );
+    const { keepCookie } = await import("./set-cookie");
+    await this.edit(async (jar) => {
+      for (const line of lines.slice(0, MAX_COOKIES_PER_RESPONSE)) await keepCookie(jar, line, url, notify);
+    }).catch((error) => notify(`The response's cookies are not kept. ${messageOf(error)}`));
+  }
+}

@@ -1,0 +1,94 @@
+import * as zlib from "node:zlib";
+import { PerseusError } from "../../base/errors";
+import { VERSION } from "../../base/version";
+import { type Payload, payloadLength } from "../../request/bodies/payload";
+import { enabled, type Row } from "../../request/model/request";
+import { findHeader, type Header, type Outgoing, withoutHeader } from "./message";
+import type { Settings } from "./settings";
+
+export const TOKEN = /^[!#$%&'*+.^_`|~\w-]+$/;
+
+const DEFAULTS = {
+  "User-Agent": `Perseus/${VERSION}`,
+  Accept: "*/*",
+  "Accept-Encoding": `gzip, deflate, br${"createZstdDecompress" in zlib ? ", zstd" : ""}`,
+};
+
+/** Why a header, often one pasted from a browser, cannot go out as typed. */
+function reasonToDrop(name: string, value: string, length: number): string | undefined {
+  if (name.startsWith(":")) return "it comes from the request line";
+  if (name === "expect") return "the body is sent at once";
+  if (name === "upgrade" || name === "http2-settings") return "Perseus does not switch protocols";
+  if (name === "connection" && !/^(close|keep-alive)$/i.test(value)) return "Perseus manages the connection";
+  if (name === "transfer-encoding" && value.toLowerCase() !== "chunked") return "only chunked is supported";
+  if (name === "content-length" && value !== String(length)) return `the body has ${length} bytes`;
+  return undefined;
+}
+
+/** The user's headers, then the body's type and the defaults that they leave open. */
+export function buildHeaders(
+  rows: readonly Row[],
+  body: { payload?: Payload; contentType?: string },
+  settings: Settings,
+  notices: string[],
+): Header[] {
+  const length = payloadLength(body.payload ?? []);
+  let headers: Header[] = [];
+  for (const { key, value: typed } of enabled(rows)) {
+    const [name, value] = [key.toLowerCase(), typed.trim()];
+    const reason = reasonToDrop(name, value, length);
+    if (reason) notices.push(`The header ${key} is left out: ${reason}.`);
+    if (reason || key === "") continue;
+    if (["host", "content-type", "content-length", "connection"].includes(name))
+      headers = withoutHeader(headers, name);
+    headers.push({ name: key, value: name === "content-type" ? (body.contentType ?? value).trim() : value });
+  }
+  for (const [name, value] of Object.entries({ "Content-Type": body.contentType, ...DEFAULTS })) {
+    const isWanted =
+      findHeader(headers, name.toLowerCase()) === undefined &&
+      !settings.omittedHeaders.has(name.toLowerCase());
+    if (value !== undefined && isWanted) headers.push({ name, value, added: true });
+  }
+  return headers;
+}
+
+/** Throws for what would break out of a header. Messages leave the value out: it may be secret. */
+export function checkHeaders(headers: readonly Header[]): void {
+  for (const { name, value } of headers) {
+    if (!TOKEN.test(name)) {
+      throw new PerseusError(
+        "request",
+        `${JSON.stringify(name)} is no valid header name. Use letters, digits and hyphens.`,
+      );
+    }
+    if (/[^\t -~\x80-\uffff]/.test(value)) {
+      throw new PerseusError(
+        "request",
+        `The header ${name} holds a line break or control character. Remove it from the value or its variable.`,
+      );
+    }
+  }
+}
+
+function isChunked({ headers }: Outgoing): boolean {
+  return findHeader(headers, "transfer-encoding") !== undefined;
+}
+
+/** All headers in their order on the wire, with those that the connection adds. */
+export function wireHeaders(outgoing: Outgoing): Header[] {
+  const { method, target, headers, payload } = outgoing;
+  const own = (name: string, value: string): Header =>
+    headers.find((header) => header.name.toLowerCase() === name) ?? { name, value, added: true };
+  const length = payloadLength(payload ?? []);
+  const expectsBody = ["POST", "PUT", "PATCH", "QUERY", "PROPFIND", "PROPPATCH"].includes(method);
+  const framing =
+    isChunked(outgoing) && length > 0
+      ? own("transfer-encoding", "chunked")
+      : own("content-length", String(length));
+  const managed = ["host", "content-length", "transfer-encoding"];
+  return [
+    own("host", new URL(target.origin).host),
+    ...headers.filter(({ name }) => !managed.includes(name.toLowerCase())),
+    ...(length > 0 || expectsBody ? [framing] : []),
+  ];
+}

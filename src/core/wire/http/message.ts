@@ -1,0 +1,62 @@
+import type { Payload } from "../../request/bodies/payload";
+import type { Target } from "./target";
+
+export const MAX_HEADER_BYTES = 1024 * 1024;
+
+export interface Header {
+  name: string;
+  value: string;
+  /** Perseus added it; the user did not write it. */
+  added?: boolean;
+}
+
+/** One request as it goes on the wire. */
+export interface Outgoing {
+  method: string;
+  target: Target;
+  headers: Header[];
+  payload?: Payload;
+}
+
+/** A response up to its body. */
+export interface Head {
+  version: string;
+  status: number;
+  statusText: string;
+  headers: Header[];
+}
+
+export function headerValues(headers: readonly Header[], name: string): string[] {
+  return headers.filter((header) => header.name.toLowerCase() === name).map(({ value }) => value);
+}
+
+export function findHeader(headers: readonly Header[], name: string): string | undefined {
+  return headers.findLast((header) => header.name.toLowerCase() === name)?.value;
+}
+
+export function withoutHeader(headers: readonly Header[], name: string): Header[] {
+  return headers.filter((header) => header.name.toLowerCase() !== name.toLowerCase());
+}
+
+/** The request with a header of ours, in place of any of that name. */
+export function withHeader(outgoing: Outgoing, name: string, value: string): Outgoing {
+  return { ...outgoing, headers: [...withoutHeader(outgoing.headers, name), { name, value, added: true }] };
+}
+
+/** Whether the body may be silent for any length of time. */
+export function isEventStream(headers: readonly Header[]): boolean {
+  return /event-stream|ndjson|json-seq|jsonl|x-mixed-replace|stream\+json/i.test(
+    findHeader(headers, "content-type") ?? "",
+  );
+}
+
+/** Whether a header or parameter of this name usually carries a credential. */
+export function namesCredential(name: string): boolean {
+  return /auth(?!or\b|ority)|token|secret|passw|api[-_]?key|[-_]key$|cookie|credential|signature|session/i.test(
+    name,
+  );
+}
+
+export function basicCredentials(user: string, password: string): string {
+  return `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`;
+}

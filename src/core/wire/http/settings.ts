@@ -1,0 +1,64 @@
+import { PerseusError } from "../../base/errors";
+import { asObject, fromText, type Json } from "../../base/json/value";
+import type { Options } from "../../base/options";
+import { enabled, type Row } from "../../request/model/request";
+
+/** The keys of `[Settings]` that Perseus acts on, each with example values. All but `timeout` are Postman's. */
+export const SETTING_VALUES: Record<string, string[]> = {
+  timeout: ["30000"],
+  followRedirects: ["false", "true"],
+  maxRedirects: ["10"],
+  followOriginalHttpMethod: ["true", "false"],
+  followAuthorizationHeader: ["true", "false"],
+  strictSSL: ["false", "true"],
+  protocolVersion: ["http2", "http1", "auto"],
+  disableCookies: ["true", "false"],
+  disableUrlEncoding: ["true", "false"],
+  disabledSystemHeaders: ['{"user-agent":true}'],
+  tlsDisabledProtocols: ['["TLSv1_3"]', '["TLSv1_2","TLSv1_3"]'],
+  tlsCipherSelection: ['["ECDHE-RSA-AES128-GCM-SHA256"]'],
+};
+
+/** The options for one request: the user's config with the request's `[Settings]` laid over it. */
+export interface Settings extends Options {
+  keepMethodOnRedirect: boolean;
+  keepAuthOnRedirect: boolean;
+  encodeUrl: boolean;
+  /** Lower-case names of default headers to leave out. */
+  omittedHeaders: Set<string>;
+  /** In Postman's spelling, such as `TLSv1_2`. */
+  disabledTlsVersions: string[];
+  /** OpenSSL's names, best first; none for Node's own choice. */
+  ciphers: string[];
+  /** A proxy for this request alone, in place of the one that the environment names. */
+  proxy?: URL;
+}
+
+export function settingsFor(options: Options, rows: readonly Row[]): Settings {
+  const values = new Map(enabled(rows).map(({ key, value }) => [key, fromText(value)]));
+  const read = <T extends Json>(key: string, fallback: T): T => {
+    const value = values.get(key) ?? fallback;
+    const isAlike = Array.isArray(fallback) ? Array.isArray(value) : typeof value === typeof fallback;
+    if (isAlike && !(typeof value === "number" && value < 0)) return value as T;
+    throw new PerseusError(
+      "request",
+      `[Settings] ${key} cannot be "${value}". Write it as ${key}=${SETTING_VALUES[key]?.[0]}.`,
+    );
+  };
+  const omitted = Object.entries(asObject(read("disabledSystemHeaders", {}))).filter(([, isOff]) => isOff);
+  return {
+    ...options,
+    timeout: read("timeout", options.timeout),
+    follow_redirects: read("followRedirects", options.follow_redirects),
+    max_redirects: read("maxRedirects", options.max_redirects),
+    verify_tls: read("strictSSL", options.verify_tls),
+    http2: read<string>("protocolVersion", options.http2 ? "http2" : "http1") !== "http1",
+    cookies: !read("disableCookies", !options.cookies),
+    keepMethodOnRedirect: read("followOriginalHttpMethod", false),
+    keepAuthOnRedirect: read("followAuthorizationHeader", false),
+    encodeUrl: !read("disableUrlEncoding", false),
+    disabledTlsVersions: read<Json[]>("tlsDisabledProtocols", []).map(String),
+    ciphers: read<Json[]>("tlsCipherSelection", []).map(String),
+    omittedHeaders: new Set(omitted.map(([name]) => name.toLowerCase())),
+  };
+}

@@ -1,0 +1,95 @@
+import { unescape as percentDecode } from "node:querystring";
+import { PerseusError } from "../../base/errors";
+import { splitOnce } from "../../base/text";
+import { PATH_VARIABLE, queryText, splitQuery } from "../../request/fields/url";
+import { enabled, type QueryRow, type Request } from "../../request/model/request";
+
+/** Where a request goes. `path` is the exact request target, query included. */
+export interface Target {
+  origin: string;
+  path: string;
+}
+
+function percentEncode(text: string, unsafe: RegExp): string {
+  return text.replace(unsafe, (run) => Buffer.from(run).toString("hex").toUpperCase().replace(/../g, "%$&"));
+}
+
+// Postman's encode sets. "%" is in neither, so what is already encoded stays as it is.
+export function encodeUrlPath(path: string): string {
+  return percentEncode(path, /(?:[^!-~]|["<>`#?{}])+/g);
+}
+
+/** As in Postman, an "&" in the name of an undefined variable stays as typed. */
+function encodeSeparators(text: string): string {
+  return text.replaceAll("#", "%23").replace(/(\{\{[^{}]*\}\})|&/g, (_match, variable) => variable ?? "%26");
+}
+
+export function encodeQueryPart(text: string): string {
+  return encodeSeparators(percentEncode(text, /(?:[^!-~]|["'<>])+/g));
+}
+
+/** Only what a request line cannot hold. */
+function encodeMinimally(text: string): string {
+  return percentEncode(text, /[^!-~]+/g);
+}
+
+function encodeQuery(rows: readonly Pick<QueryRow, "key" | "value">[], encode = encodeQueryPart): string {
+  const part = (text: string): string => encodeSeparators(encode(text));
+  return queryText(
+    rows.map(({ key, value }) => ({ key: part(key).replaceAll("=", "%3D"), value: value && part(value) })),
+  );
+}
+
+function fillPathVariables(path: string, { pathVariables }: Pick<Request, "pathVariables">): string {
+  const values = new Map(enabled(pathVariables).map(({ key, value }) => [key, value]));
+  return path.replace(PATH_VARIABLE, (typed, name: string) => values.get(name) ?? typed);
+}
+
+function parseOrigin(scheme: string, address: string): string {
+  const fail = (message: string): PerseusError => new PerseusError("request", message);
+  const variable = /\{\{[^{}]*\}\}/.exec(`${scheme}://${address}`)?.[0];
+  if (variable) {
+    throw new PerseusError(
+      "variable",
+      `${variable} is not defined, so the URL has no host. Define it, or choose an environment that does.`,
+    );
+  }
+  if (!/^https?$/i.test(scheme)) throw fail(`Cannot send to a ${scheme}: URL. Use http:// or https://.`);
+  if (address === "") throw fail("The URL has no host. Write it as https://example.com/path.");
+  if (!URL.canParse(`${scheme}://${address}`))
+    throw fail(`"${address}" is no valid host and port. Correct the URL.`);
+  return new URL(`${scheme}://${address}`).origin;
+}
+
+/** Encodes a URL whose variables are already substituted. Dot segments and `%XX` stay as typed. */
+export function buildTarget(
+  request: Pick<Request, "url" | "query" | "pathVariables">,
+  encode = true,
+): Target & { userInfo?: [string, string] } {
+  // A variable may have brought a query of its own.
+  const { url, query } = splitQuery(request.url.trimStart());
+  const base = url.replace(/#(?![^{}]*\}\}).*/s, "").replaceAll("\\", "/");
+  const [, scheme = "http", authority = "", path = ""] = /^(?:([^/]*):\/\/+)?([^/]*)(.*)$/s.exec(base) ?? [];
+  const at = authority.lastIndexOf("@");
+  const [user, password = ""] = splitOnce(authority.slice(0, Math.max(at, 0)), ":");
+  const rows = [...query, ...enabled(request.query)];
+  const search = rows.length === 0 ? "" : `?${encodeQuery(rows, encode ? encodeQueryPart : encodeMinimally)}`;
+  return {
+    origin: parseOrigin(scheme, authority.slice(at + 1).trim()),
+    path: (encode ? encodeUrlPath : encodeMinimally)(fillPathVariables(path || "/", request)) + search,
+    userInfo: at === -1 ? undefined : [percentDecode(user), percentDecode(password)],
+  };
+}
+
+/** The target with this query parameter set, in place of any of that name. */
+export function withParameter(target: Target, key: string, value: string): Target {
+  const [path, search] = splitOnce(target.path, "?");
+  const others = (search ? search.split("&") : []).filter(
+    (pair) => splitOnce(pair, "=")[0] !== encodeQueryPart(key),
+  );
+  return { origin: target.origin, path: `${path}?${[...others, encodeQuery([{ key, value }])].join("&")}` };
+}
+
+export function urlOfTarget({ origin, path }: Target): string {
+  return origin + path;
+}

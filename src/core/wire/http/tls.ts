@@ -1,0 +1,129 @@
+import { constants, X509Certificate } from "node:crypto";
+import { existsSync } from "node:fs";
+import { isIP, type Socket } from "node:net";
+import type { SecureContext, SecureContextOptions, TLSSocket } from "node:tls";
+import { messageOf, PerseusError, systemCode } from "../../base/errors";
+import { readBytes } from "../../base/files/text-file";
+import { expandHome } from "../../base/files/upload-path";
+import { bareHost, matchesHost } from "./proxy";
+import type { Settings } from "./settings";
+
+type Tls = typeof import("node:tls");
+type ClientCertificate = Settings["client_certificates"][number];
+
+const VERSION_SWITCHES: Record<string, number> = {
+  TLSv1: constants.SSL_OP_NO_TLSv1,
+  TLSv1_1: constants.SSL_OP_NO_TLSv1_1,
+  TLSv1_2: constants.SSL_OP_NO_TLSv1_2,
+  TLSv1_3: constants.SSL_OP_NO_TLSv1_3,
+};
+
+function read(path: string | undefined): Buffer | undefined {
+  return path ? readBytes(expandHome(path)) : undefined;
+}
+
+/**
+ * Old versions and weak ciphers are allowed when the new versions are switched off, and when the
+ * certificate goes unchecked: refusing them then protects nothing.
+ */
+function protocolOptions(
+  { verify_tls, disabledTlsVersions, ciphers }: Settings,
+  tls: Tls,
+): SecureContextOptions {
+  const allowsOld =
+    !verify_tls || ["TLSv1_2", "TLSv1_3"].every((version) => disabledTlsVersions.includes(version));
+  const secureOptions = disabledTlsVersions.reduce(
+    (all, version) => all | (VERSION_SWITCHES[version] ?? 0),
+    0,
+  );
+  const chosen = ciphers.join(":") || undefined;
+  if (!allowsOld) return { secureOptions, ciphers: chosen };
+  const hasOldCiphers = !chosen || ciphers.some((cipher) => !cipher.startsWith("TLS_"));
+  return {
+    secureOptions: secureOptions | constants.SSL_OP_LEGACY_SERVER_CONNECT,
+    ciphers: hasOldCiphers ? `${chosen ?? tls.DEFAULT_CIPHERS}:@SECLEVEL=0` : chosen,
+    minVersion: hasOldCiphers ? "TLSv1" : undefined,
+  };
+}
+
+function clientFault(error: unknown, { pfx, cert, key = cert, passphrase }: ClientCertificate): string {
+  const text = `${systemCode(error)} ${messageOf(error)}`;
+  if (/mac verify|bad.decrypt|bad.password|interrupted.or.cancelled/i.test(text))
+    return `The passphrase of ${pfx ?? key} is ${passphrase ? "wrong" : "missing"}. Set it in client_certificates.`;
+  if (pfx && /unsupported/i.test(text))
+    return `${pfx} is encrypted with a legacy cipher that Node cannot read. Convert it with "openssl pkcs12 -legacy -in FILE -out client.pem", and name that as cert in client_certificates.`;
+  if (pfx)
+    return `${pfx} is no PFX (PKCS #12) file with a key. For PEM files, use cert and key in client_certificates.`;
+  if (/mismatch/i.test(text))
+    return `The key ${key} does not belong to the certificate ${cert}. Check client_certificates.`;
+  if (/too.(small|weak)/i.test(text))
+    return `The client certificate ${cert} has a key or signature that is too weak. Have a new one issued.`;
+  if (/no.start.line/i.test(text))
+    return `${cert} holds no PEM certificate. Check cert in client_certificates; a .p12 or .pfx file goes in pfx.`;
+  return `${key} holds no usable PEM private key, or ${cert} is damaged. Check key and cert in client_certificates.`;
+}
+
+function authoritiesIn(path: string): Buffer | string {
+  const bytes = readBytes(expandHome(path));
+  try {
+    const first = new X509Certificate(bytes);
+    return bytes.includes("-----BEGIN") ? bytes : first.toString();
+  } catch {
+    throw new PerseusError("file", `${path} holds no certificate. Set ca_file to a PEM file of CAs.`);
+  }
+}
+
+function contextFor(url: URL, settings: Settings, tls: Tls): SecureContext {
+  const client = settings.client_certificates.find(({ host }) => matchesHost(host, url));
+  const files = { cert: read(client?.cert), key: read(client?.key ?? client?.cert), pfx: read(client?.pfx) };
+  let context: SecureContext;
+  try {
+    // Without a passphrase, OpenSSL would ask the terminal for one.
+    context = tls.createSecureContext({
+      ...protocolOptions(settings, tls),
+      ...files,
+      passphrase: client?.passphrase ?? "",
+    });
+  } catch (error) {
+    if (client && !/cipher.match|ERR_INVALID_ARG_VALUE/i.test(`${systemCode(error)} ${error}`))
+      throw new PerseusError("file", clientFault(error, client));
+    if (settings.ciphers.length === 0) throw error;
+    throw new PerseusError(
+      "request",
+      "[Settings] tlsCipherSelection names no cipher that Node knows. Use OpenSSL's names, such as ECDHE-RSA-AES128-GCM-SHA256.",
+    );
+  }
+  // The `ca` option replaces what Node trusts, while this adds to a copy of it. Older Nodes leave
+  // NODE_EXTRA_CA_CERTS out of that copy, which a PFX file's chain brings about too.
+  const extra = process.env.NODE_EXTRA_CA_CERTS;
+  if (settings.ca_file) context.context.addCACert(authoritiesIn(settings.ca_file));
+  if ((settings.ca_file || files.pfx) && extra && existsSync(extra))
+    context.context.addCACert(readBytes(extra));
+  return context;
+}
+
+/** Shakes hands with the URL's host over an open socket. The signal closes the result. */
+export async function secure(
+  socket: Socket,
+  url: URL,
+  settings: Settings,
+  signal: AbortSignal,
+  servername = bareHost(url),
+): Promise<TLSSocket> {
+  const tls = await import("node:tls");
+  signal.throwIfAborted();
+  if (socket.destroyed) throw socket.errored ?? Object.assign(new Error("closed"), { code: "ECONNRESET" });
+  const secured = tls.connect({
+    socket,
+    host: bareHost(url),
+    servername: isIP(servername) ? undefined : servername,
+    secureContext: contextFor(url, settings, tls),
+    rejectUnauthorized: settings.verify_tls,
+    ALPNProtocols: settings.http2 ? ["h2", "http/1.1"] : ["http/1.1"],
+    ...(!settings.verify_tls && { minDHSize: 512 }),
+  });
+  signal.addEventListener("abort", () => secured.destroy());
+  return new Promise((resolve, reject) =>
+    secured.on("error", reject).once("secureConnect", () => resolve(secured)),
+  );
+}

@@ -1,0 +1,200 @@
+// One request and its response, with no redirects, auth or cookies.
+import { STATUS_CODES } from "node:http";
+import { isIP } from "node:net";
+import { PerseusError, systemCode } from "../../base/errors";
+import { formatDuration } from "../../base/text";
+import { payloadLength, readPayload } from "../../request/bodies/payload";
+import { ServerFault, type WireRequest } from "./channel";
+import { ChunkQueue } from "./chunk-queue";
+import { Connection, type ConnectMarks, type Route } from "./connection";
+import { abortReason, networkError } from "./failures";
+import type { Notify } from "./head";
+import { checkHeaders, wireHeaders } from "./headers";
+import { findHeader, type Head, isEventStream, type Outgoing } from "./message";
+import { proxyAuthorization, proxyFor } from "./proxy";
+import type { Settings } from "./settings";
+import { urlOfTarget } from "./target";
+
+const IDEMPOTENT = ["GET", "HEAD", "OPTIONS", "TRACE"];
+const SMALL_BODY_BYTES = 64 * 1024;
+const MAX_NOTICES = 10;
+/** A trailer comes too late to say these. */
+const HEAD_ONLY = /^(content-(type|length|encoding|disposition)|set-cookie|location)$/i;
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** `performance.now()` at each step of a request. */
+export interface Marks extends ConnectMarks {
+  started: number;
+  ready: number;
+  uploaded: number;
+  answered: number;
+}
+
+export interface Reply extends Head {
+  marks: Marks;
+  /** Still in its Content-Encoding. */
+  body: AsyncIterable<Buffer>;
+  /** Tells the user about this response, once for each text. */
+  notify: Notify;
+  /** Gives up on the rest of the body. Harmless once it is complete. */
+  close(): void;
+}
+
+export interface Transfer {
+  settings: Settings;
+  signal: AbortSignal;
+  /** What was put up with on the way is added to these. */
+  notices: string[];
+  onUpload?(sent: number, total: number): void;
+}
+
+/** A Host header also names the site in TLS. */
+function servernameOf({ headers }: Outgoing): string | undefined {
+  const name = /^([\w.-]+)(:\d*)?$/.exec(findHeader(headers, "host") ?? "")?.[1];
+  return name && !isIP(name) ? name : undefined;
+}
+
+/** Picks the connection, and addresses the request for it. */
+function plan(outgoing: Outgoing, settings: Settings): { route: Route; peer: string; request: WireRequest } {
+  const { method, target } = outgoing;
+  const url = new URL(target.origin);
+  const proxy = settings.proxy ?? proxyFor(url);
+  const isForwarded = proxy !== undefined && url.protocol === "http:";
+  const credentials =
+    isForwarded && !findHeader(outgoing.headers, "proxy-authorization") && proxyAuthorization(proxy);
+  const headers = wireHeaders(outgoing).map(({ name, value }) => ({
+    name,
+    value: Buffer.from(value).toString("latin1"),
+  }));
+  if (credentials) headers.push({ name: "Proxy-Authorization", value: credentials });
+  return {
+    route: isForwarded
+      ? { origin: proxy.origin, settings: { ...settings, http2: false } }
+      : { origin: target.origin, servername: servernameOf(outgoing), tunnel: proxy, settings },
+    peer: proxy ? `${url.host} (through the proxy ${proxy.host})` : url.host,
+    request: { method, path: isForwarded ? urlOfTarget(target) : target.path, headers },
+  };
+}
+
+/** A server cannot flood the page through this. */
+function notifier(notices: string[]): Notify {
+  let count = 0;
+  return (notice) => {
+    if (count < MAX_NOTICES && !notices.includes(notice)) {
+      count += 1;
+      notices.push(notice);
+    }
+  };
+}
+
+export function transmit(outgoing: Outgoing, transfer: Transfer, isRetry = false): Promise<Reply> {
+  const { settings, signal } = transfer;
+  const { method, payload = [] } = outgoing;
+  checkHeaders(outgoing.headers);
+  if (signal.aborted) throw abortReason(signal);
+  const { route, peer, request } = plan(outgoing, settings);
+  const notify = notifier(transfer.notices);
+  const connection = Connection.take(route, isRetry);
+  const total = payloadLength(payload);
+  const started = performance.now();
+  const marks: Marks = { started, ready: started, uploaded: started, answered: started };
+  let queue: ChunkQueue | undefined;
+  let received: Head["headers"] = [];
+  let isOver = false;
+
+  return new Promise<Reply>((resolve, reject) => {
+    const finish = (error?: PerseusError): void => {
+      if (isOver) return;
+      isOver = true;
+      clearTimeout(silence);
+      signal.removeEventListener("abort", onAbort);
+      // After an early answer, the rest of the upload is still in the way.
+      if (error || upload?.isUnfinished) connection.close();
+      else connection.release();
+      upload?.chunks.return(undefined).catch(() => {});
+      if (queue) queue.end(error);
+      else reject(error);
+    };
+    const onAbort = (): void => finish(abortReason(signal));
+    const onSilence = (): void => {
+      const cause = `Timed out: ${peer} sent nothing for ${formatDuration(settings.timeout)}.`;
+      finish(new PerseusError("timeout", `${cause} Raise timeout in [Settings] or in the config.`));
+    };
+    let silence =
+      settings.timeout > 0 ? setTimeout(onSilence, Math.min(settings.timeout, MAX_TIMER_MS)) : undefined;
+    signal.addEventListener("abort", onAbort);
+
+    async function* chunks(): AsyncGenerator<Buffer> {
+      let sent = 0;
+      for await (const chunk of readPayload(payload)) {
+        yield chunk;
+        sent += chunk.length;
+        silence?.refresh();
+        transfer.onUpload?.(sent, total);
+      }
+      marks.uploaded = performance.now();
+      if (upload) upload.isUnfinished = false;
+    }
+    const [first] = payload;
+    const isSmall =
+      payload.length === 1 &&
+      Buffer.isBuffer(first) &&
+      total <= SMALL_BODY_BYTES &&
+      findHeader(request.headers, "content-length") !== undefined;
+    const upload = total === 0 || isSmall ? undefined : { chunks: chunks(), isUnfinished: true };
+    const body = upload?.chunks ?? (total > 0 && Buffer.isBuffer(first) ? first : undefined);
+
+    /** The second try that a failure allows, if any. */
+    const retryAfter = (error: unknown): Transfer | undefined => {
+      if (queue || isOver) return undefined;
+      const retry = error instanceof ServerFault ? error.retry : undefined;
+      if (retry === "over HTTP/1") {
+        notify("The server asked for HTTP/1.1, so the request was sent again with that.");
+        return { ...transfer, settings: { ...settings, http2: false } };
+      }
+      // A kept connection may have been closed by the server just as it was used again.
+      const isStale = connection.isReused && /^(ECONNRESET|EPIPE|UND_ERR_SOCKET)$/.test(systemCode(error));
+      return !isRetry && (retry || (isStale && IDEMPOTENT.includes(method))) ? transfer : undefined;
+    };
+
+    void connection.send(
+      { ...request, body },
+      {
+        notify: (notice) => isOver || notify(notice),
+        onReady() {
+          marks.ready = marks.uploaded = performance.now();
+          Object.assign(marks, connection.marks);
+        },
+        onInterim: () => silence?.refresh(),
+        onHead(head, resume) {
+          if (isOver) return;
+          silence?.refresh();
+          marks.answered = performance.now();
+          received = head.headers;
+          if (isEventStream(received)) silence = void clearTimeout(silence);
+          queue = new ChunkQueue(resume);
+          const close = (): void => finish(new PerseusError("cancelled", "Cancelled."));
+          const statusText = head.statusText || (STATUS_CODES[head.status] ?? "");
+          resolve({ ...head, statusText, marks, body: queue, notify, close });
+        },
+        onData(chunk) {
+          if (isOver) return true;
+          silence?.refresh();
+          return chunk.length === 0 || (queue?.push(chunk) ?? true);
+        },
+        onEnd(trailers) {
+          for (const trailer of trailers) if (!HEAD_ONLY.test(trailer.name)) received.push(trailer);
+          finish(queue ? undefined : networkError(new Error("no response came"), peer));
+        },
+        onError(error) {
+          const again = retryAfter(error);
+          if (again) resolve(Promise.resolve().then(() => transmit(outgoing, again, true)));
+          // In TLS 1.3, a server that wants a client certificate may just hang up.
+          const mayWantCertificate =
+            !queue && !connection.isReused && outgoing.target.origin.startsWith("https:");
+          finish(networkError(error, peer, mayWantCertificate));
+        },
+      },
+    );
+  });
+}

@@ -1,0 +1,88 @@
+import { randomUUID } from "node:crypto";
+import * as fs from "node:fs";
+import { join } from "node:path";
+import { fileError, PerseusError } from "../../base/errors";
+import type { Options } from "../../base/options";
+import { formatSize } from "../../base/text";
+
+/** A decoded response body: its start in memory, and all of it in a file if it is larger. */
+export interface ResponseBody {
+  start: Buffer;
+  size: number;
+  file?: string;
+}
+
+export function isWhole({ start, size }: ResponseBody): boolean {
+  return start.length >= size;
+}
+
+/** The whole body, for work that needs it in memory. */
+export function readWhole(body: ResponseBody, limit: number, purpose: string): Buffer {
+  if (isWhole(body)) return body.start;
+  if (body.size > limit) {
+    throw new PerseusError(
+      "usage",
+      `The body is ${formatSize(body.size)}; ${purpose} takes up to ${formatSize(limit)}. Save it to a file instead.`,
+    );
+  }
+  return fs.readFileSync(spoolOf(body));
+}
+
+export function spoolOf(body: ResponseBody): string {
+  if (body.file && fs.existsSync(body.file)) return body.file;
+  throw new PerseusError(
+    "usage",
+    `The history keeps only the first ${formatSize(body.start.length)} of this body. Send the request again.`,
+  );
+}
+
+export function discardBody(body: ResponseBody | undefined): void {
+  if (body?.file) fs.rm(body.file, { force: true }, () => {});
+}
+
+/** Collects a body with flat memory. Writes are synchronous, which is all the backpressure it needs. */
+export class BodyCollector {
+  size = 0;
+  readonly #start: Buffer[] = [];
+  #spool?: { path: string; fd: number };
+
+  constructor(
+    private readonly options: Pick<Options, "preview_bytes" | "max_response_bytes">,
+    private readonly spoolFolder: () => string,
+  ) {}
+
+  /** Returns the part of the chunk that falls within the preview. */
+  add(chunk: Buffer): Buffer {
+    const { preview_bytes: previewBytes, max_response_bytes: limit } = this.options;
+    if (limit > 0 && this.size + chunk.length > limit) {
+      throw new PerseusError(
+        "network",
+        `The response grew past ${formatSize(limit)} and was stopped. Raise max_response_bytes to get more.`,
+      );
+    }
+    const shown = chunk.subarray(0, Math.max(0, previewBytes - this.size));
+    if (shown.length < chunk.length) this.#spill(chunk);
+    // A copy, since a small view would keep its whole socket buffer alive.
+    if (shown.length > 0) this.#start.push(Buffer.from(shown));
+    this.size += chunk.length;
+    return shown;
+  }
+
+  #spill(chunk: Buffer): void {
+    try {
+      if (!this.#spool) {
+        const path = join(this.spoolFolder(), randomUUID());
+        this.#spool = { path, fd: fs.openSync(path, "wx", 0o600) };
+        fs.writeFileSync(this.#spool.fd, Buffer.concat(this.#start));
+      }
+      fs.writeFileSync(this.#spool.fd, chunk);
+    } catch (error) {
+      throw fileError("write", "the response to disk", error);
+    }
+  }
+
+  finish(): ResponseBody {
+    if (this.#spool) fs.closeSync(this.#spool.fd);
+    return { start: Buffer.concat(this.#start), size: this.size, file: this.#spool?.path };
+  }
+}

@@ -1,0 +1,44 @@
+import { exec } from "jsonpath-rfc9535";
+import { PerseusError } from "../../base/errors";
+import { parseJson } from "../../base/json/parse";
+import { type Member, membersOf, type Span, skipSpace } from "../../base/json/scan";
+
+/** The library reports keys as they are written in a normalized path. */
+function unescapeKey(key: string): string {
+  return key.replace(/\\(u....|.)/g, (sequence, rest) => (rest === "'" ? rest : JSON.parse(`"${sequence}"`)));
+}
+
+/** Records count as one list, as in `$[0]` or `$[?@.ok]`. A path that finds nothing there is tried on each. */
+export function filterRecords(records: readonly string[], expression: string): string[] {
+  const list = `[${records.join(",")}]`;
+  const matches = filterJson(list, expression);
+  return matches.length > 0 ? matches : filterJson(list, `$[*]${fullPath(expression).slice(1)}`);
+}
+
+function fullPath(expression: string): string {
+  return expression.startsWith("$") ? expression : `$${/^[.[]/.test(expression) ? "" : "."}${expression}`;
+}
+
+/** The matches of a JSONPath, cut from the text itself, so that no number or key order changes. */
+export function filterJson(text: string, expression: string): string[] {
+  const value = parseJson(text, "The response");
+  const containers = new Map<number, Map<string, Member>>();
+  const child = ({ start }: Span, step: string | number): Span => {
+    const members =
+      containers.get(start) ?? new Map(membersOf(text, start).map((member) => [member.key, member]));
+    containers.set(start, members);
+    const member = members.get(unescapeKey(String(step))) ?? members.get(String(step));
+    return { start: member?.valueStart ?? 0, end: member?.end ?? 0 };
+  };
+
+  const matches: string[] = [];
+  try {
+    exec(value as Parameters<typeof exec>[0], fullPath(expression), (_match, steps) => {
+      const { start, end } = steps.reduce(child, { start: skipSpace(text, 0), end: text.length });
+      matches.push(text.slice(start, end));
+    });
+  } catch {
+    throw new PerseusError("usage", `"${expression}" is no JSONPath. Try $.items[0].id.`);
+  }
+  return matches;
+}

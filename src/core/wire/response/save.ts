@@ -1,0 +1,61 @@
+import { constants } from "node:fs";
+import { copyFile, stat, writeFile } from "node:fs/promises";
+import { extname, join } from "node:path";
+import { unescape as percentDecode } from "node:querystring";
+import { extension } from "mime-types";
+import { fileError, PerseusError, systemCode } from "../../base/errors";
+import { headerParameter } from "../../request/bodies/modes";
+import { findHeader, type Header } from "../http/message";
+import { isWhole, type ResponseBody, spoolOf } from "./body";
+
+/** The usual ending for the response's media type, with its dot. */
+function typeExtension(headers: readonly Header[]): string {
+  return `.${extension(findHeader(headers, "content-type") ?? "") || "bin"}`;
+}
+
+/** The server's suggestion, or the URL's last segment, reduced to a harmless plain file name. */
+export function suggestedName(headers: readonly Header[], url: string): string {
+  const disposition = findHeader(headers, "content-disposition") ?? "";
+  const encoded = headerParameter(disposition, "filename*")?.replace(/^[^']*'[^']*'/, "");
+  const given = encoded ? percentDecode(encoded) : headerParameter(disposition, "filename");
+  const path = given ?? percentDecode(url.replace(/^\w+:\/\/[^/]*|\?.*/g, ""));
+  const name = (path.split(/[/\\]/).at(-1) ?? "")
+    .replace(/[^\p{L}\p{M}\p{N} ._+,()@=-]/gu, "_")
+    .replace(/^[. -]+|[. ]+$/g, "")
+    .replace(/^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)/i, "_$&")
+    .slice(-120);
+  return extname(name) ? name : (name || "response") + typeExtension(headers);
+}
+
+/** A name for `vim.ui.open`. The ending picks the program, so it is never one that runs the file. */
+export function viewingName(headers: readonly Header[]): string {
+  const type = findHeader(headers, "content-type") ?? "";
+  const isDocument =
+    /^(image|audio|video|font)\/|pdf|zip|json|xml|openxmlformats|opendocument|^text\/(plain|html|csv|markdown)/i.test(
+      type,
+    );
+  return `response${isDocument ? typeExtension(headers) : ".bin"}`;
+}
+
+/** Writes the exact bytes to `path`, or under `name` if that is a folder. Returns where. */
+export async function saveBody(
+  body: ResponseBody,
+  path: string,
+  name: string,
+  overwrite: boolean,
+): Promise<string> {
+  const isFolder = await stat(path).then(
+    (stats) => stats.isDirectory(),
+    () => false,
+  );
+  const file = isFolder ? join(path, name) : path;
+  try {
+    if (isWhole(body)) await writeFile(file, body.start, { flag: overwrite ? "w" : "wx" });
+    else await copyFile(spoolOf(body), file, overwrite ? 0 : constants.COPYFILE_EXCL);
+    return file;
+  } catch (error) {
+    throw systemCode(error) === "EEXIST"
+      ? new PerseusError("conflict", `${file} exists.`)
+      : fileError("write", file, error);
+  }
+}

@@ -1,0 +1,163 @@
+import { formatDuration, formatSize, oneLine, plural } from "../../base/text";
+import type { Exchange, ScriptReport, SentRequest } from "../../send/exchange/exchange";
+import type { Head } from "../../wire/http/message";
+import { bodyPage, splitLongLine } from "./body";
+import { type Page, PageBuilder, type Tone, toneOfStatus } from "./page";
+
+export const VIEW_NAMES = ["Body", "Headers", "Request", "Timing", "Tests"] as const;
+export type ViewName = (typeof VIEW_NAMES)[number];
+
+const BAR_WIDTH = 24;
+export const TEST_SIGNS = { passed: ["✓", "good"], failed: ["✗", "bad"], skipped: ["-", "dim"] } as const;
+
+/** What the winbar and the history picker say of an exchange. */
+export interface Summary {
+  name: string;
+  label: string;
+  tone: Tone;
+  status?: number;
+  error?: string;
+  figures: string[];
+  tests?: { text: string; tone: Tone };
+  views: ViewName[];
+}
+
+export function statusLabel({ status, statusText }: Pick<Head, "status" | "statusText">): string {
+  return oneLine(`${status} ${statusText}`).trim().slice(0, 40);
+}
+
+function summarizeTests({ tests, errors }: ScriptReport): Summary["tests"] {
+  const count = (outcome: string): number => tests.filter((test) => test.outcome === outcome).length;
+  if (errors.length > 0) return { text: `✗ ${plural(errors.length, "script error")}`, tone: "bad" };
+  if (count("failed") > 0) return { text: `✗ ${count("failed")} of ${tests.length} failed`, tone: "bad" };
+  return tests.length > 0 ? { text: `✓ ${count("passed")} passed`, tone: "good" } : undefined;
+}
+
+export function summarize({
+  name,
+  request,
+  response,
+  failure,
+  skipped,
+  scripts,
+  totalMs,
+}: Exchange): Summary {
+  const ending = skipped
+    ? "Skipped"
+    : failure?.code === "cancelled"
+      ? "Cancelled"
+      : response
+        ? "incomplete"
+        : "Failed";
+  return {
+    name: oneLine(name || (request ? `${request.method} ${request.url}` : "")),
+    label: response
+      ? statusLabel(response) + (failure && failure.code !== "script" ? `, ${ending.toLowerCase()}` : "")
+      : ending,
+    tone:
+      skipped || failure?.code === "cancelled"
+        ? "warn"
+        : failure || !response
+          ? "bad"
+          : toneOfStatus(response.status),
+    status: response?.status,
+    error: failure?.message ?? (skipped ? "A pre-request script skipped this request." : undefined),
+    figures: response ? [formatDuration(totalMs), formatSize(response.body.size)] : [],
+    tests: scripts && summarizeTests(scripts),
+    views: VIEW_NAMES.filter((view) => view !== "Tests" || scripts),
+  };
+}
+
+export function requestPage({ method, url, headers, body }: SentRequest): Page {
+  const builder = new PageBuilder().line([[method, "title"], ` ${url}`]);
+  for (const { name, value, added } of headers)
+    builder.line([[name, added ? "dim" : "key"], `: ${value}`], added ? "(added)" : undefined);
+  if (body) builder.line().text(body.split("\n").flatMap(splitLongLine).join("\n"));
+  return builder.page;
+}
+
+function headersPage({ hops, response, request }: Exchange): Page {
+  const builder = new PageBuilder();
+  for (const hop of hops) builder.line([[statusLabel(hop), "warn"], `  ${hop.method} ${hop.url}`]);
+  if (hops.length > 0 && request && response)
+    builder
+      .line([[statusLabel(response), toneOfStatus(response.status)], `  ${request.method} ${request.url}`])
+      .line();
+  if (!response) return builder.page;
+  builder.line([
+    `${response.version} `,
+    [`${response.status} ${response.statusText}`, toneOfStatus(response.status)],
+  ]);
+  for (const { name, value } of response.headers) builder.line([[name, "key"], `: ${value}`]);
+  return builder.page;
+}
+
+function timingPage({ phases, totalMs, response, startedAt }: Exchange): Page {
+  const builder = new PageBuilder();
+  const row = (name: string, value: string): [[string, Tone], string] => [
+    [name.padEnd(19), "key"],
+    value.padStart(9),
+  ];
+  let elapsed = 0;
+  for (const [name, ms] of phases) {
+    const [from, to] = [elapsed, elapsed + ms].map((time) => Math.round((time / totalMs) * BAR_WIDTH)) as [
+      number,
+      number,
+    ];
+    builder.line([
+      ...row(name, formatDuration(ms)),
+      " ".repeat(from + 2),
+      ["━".repeat(Math.max(1, to - from)), "good"],
+    ]);
+    elapsed += ms;
+  }
+  builder.line(row("Total", formatDuration(totalMs))).line();
+  if (response)
+    builder
+      .line(row("Received", formatSize(response.wireBytes)))
+      .line(row("Decoded", formatSize(response.body.size)));
+  const time = new Date(startedAt);
+  return builder.line(row("Sent at", time.toTimeString().slice(0, 8))).page;
+}
+
+function testsPage({ tests, logs, errors }: ScriptReport): Page {
+  const builder = new PageBuilder();
+  for (const error of errors) builder.line([[`✗ ${error}`, "bad"]]);
+  for (const { name, outcome, message } of tests) {
+    builder.line([[...TEST_SIGNS[outcome]], ` ${name}`]);
+    if (message) builder.text(message, "    ");
+  }
+  if (errors.length + tests.length === 0) builder.line([["The scripts ran no tests.", "dim"]]);
+  if (logs.length > 0) builder.line().line([["Console", "title"]]);
+  for (const { level, text } of logs)
+    builder.text(level === "warn" || level === "error" ? `${level}: ${text}` : text);
+  return builder.page;
+}
+
+export async function exchangePage(
+  exchange: Exchange,
+  view: ViewName,
+  raw: boolean,
+): Promise<Page & { binary?: boolean }> {
+  const { request, response, failure, scripts, hops, notices } = exchange;
+  if (view === "Tests" && scripts) return testsPage(scripts);
+  if (view === "Request" && request) return requestPage(request);
+  if (view === "Timing" && response) return timingPage(exchange);
+  if (view === "Headers" && (response || hops.length > 0)) return headersPage(exchange);
+
+  const { error = "", tone } = summarize(exchange);
+  const page = response
+    ? await bodyPage(response, raw, failure !== undefined)
+    : new PageBuilder().line([[error, tone]]).page;
+  const chain =
+    hops.length > 0 && response ? [`${hops.map(({ status }) => status).join(" → ")} → ${request?.url}`] : [];
+  const remarks = (texts: readonly string[], remarkTone: Tone): Page["banner"] =>
+    texts.map((text) => ({ text: oneLine(text), tone: remarkTone }));
+  page.banner = [
+    ...remarks([...(response && failure ? [error] : []), ...(scripts?.errors ?? [])], "bad"),
+    ...remarks(notices, "warn"),
+    ...remarks(chain, "dim"),
+    ...page.banner,
+  ];
+  return page;
+}

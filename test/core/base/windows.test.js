@@ -1,0 +1,37 @@
+import { posix, win32 } from "node:path";
+import { expect, test, vi } from "vitest";
+import { renameOver } from "../../../src/core/base/files/draft";
+import { placesOf } from "../../../src/core/base/files/upload-path";
+import { formatUri, parseUri } from "../../../src/core/request/tree/uri";
+
+test.each(["C:\\my api\\c.json", "C:/my api/c.json", "c:/my api\\c.json", "/C:/my api/x/../c.json"])(
+  "%s has one URI",
+  (file) => {
+    expect(formatUri({ file, route: "A" }, win32)).toBe("perseus://C:/my+api/c.json::A");
+  },
+);
+
+test.each([
+  ["perseus://C:/a/c.json::F/A", "C:\\a\\c.json"],
+  ["perseus://c:\\a\\c.json::F\\A", "C:\\a\\c.json"],
+  ["perseus://C=3A=2Fa=2Fc.json::F/A", "C:\\a\\c.json"],
+  [formatUri({ file: "\\\\host\\share\\c.json", route: "F/A" }, win32), "\\\\host\\share\\c.json"],
+])("%s leads to its file", (uri, file) => {
+  expect(parseUri(uri, win32)).toEqual({ file, route: "F/A" });
+});
+
+test("upload paths that were stored on Windows are found", () => {
+  expect(placesOf("/C:/Users/me/a.png", ["D:\\repo"], win32)).toEqual(["C:\\Users\\me\\a.png"]);
+  expect(placesOf("files/a.png", ["D:\\repo"], win32)).toEqual(["D:\\repo\\files\\a.png"]);
+  expect(placesOf("files\\a.png", ["/repo"], posix)).toEqual(["/repo/files\\a.png", "/repo/files/a.png"]);
+});
+
+test("a rename that Windows refuses for a moment is tried again", () => {
+  const refuse = () => {
+    throw Object.assign(new Error("in use"), { code: "EPERM" });
+  };
+  const rename = vi.fn().mockImplementationOnce(refuse).mockImplementationOnce(refuse);
+  renameOver("a", "b", "win32", rename);
+  expect(rename).toHaveBeenCalledTimes(3);
+  expect(() => renameOver("a", "b", "linux", vi.fn().mockImplementationOnce(refuse))).toThrow("in use");
+});

@@ -1,0 +1,93 @@
+// Other people's collections, from the folder that $PERSEUS_CORPUS names. Nothing here is sent.
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { describe, expect, test } from "vitest";
+import { rewriteJson } from "../../../../src/core/base/json/rewrite";
+import { sharedEnds } from "../../../../src/core/base/lists";
+import { showCollection } from "../../../../src/core/formats/postman/show";
+import { applyEdits, readCollection } from "../../../../src/core/formats/postman/tree";
+import { row } from "../../../../src/core/request/model/request";
+import { parseStrictly } from "../../../../src/core/request/text/parse";
+import { renderRequest } from "../../../../src/core/request/text/render";
+import { environmentUri, nodeDocument, openDocument, uriOf } from "../../../../src/core/workspace/documents";
+import { facetText, writeFacet } from "../../../../src/core/workspace/facets";
+import { storedFile } from "../../../support/documents";
+
+const BLOCK = 8192;
+const corpus = process.env.PERSEUS_CORPUS;
+const filesIn = (name) =>
+  corpus ? readdirSync(join(corpus, name)).map((file) => [file, join(corpus, name, file)]) : [["none", ""]];
+const isVersion1 = (path) =>
+  /"requests"\s*:/.test(readFileSync(path, "utf8")) && !/"item"\s*:/.test(readFileSync(path, "utf8"));
+
+/** What saving `change`d text takes out of the file, and what it puts in. */
+function differenceAfter(stored, node, change) {
+  const { request } = parseStrictly(facetText(stored, node, "request"));
+  change(request);
+  const value = writeFacet(stored, node, "request", renderRequest(request), []);
+  const { text } = stored.file;
+  const after = rewriteJson(text, stored.file.value, applyEdits(stored, [{ node, value }]));
+  // Equal blocks are skipped first, which is far quicker than going by characters.
+  let [start, end] = [0, 0];
+  const room = Math.min(text.length, after.length) - BLOCK;
+  while (start < room && text.slice(start, start + BLOCK) === after.slice(start, start + BLOCK))
+    start += BLOCK;
+  const blockAtEnd = (whole) => whole.slice(whole.length - end - BLOCK, whole.length - end);
+  while (start + end + BLOCK < room && blockAtEnd(text) === blockAtEnd(after)) end += BLOCK;
+  const [old, now] = [text, after].map((whole) => whole.slice(start, whole.length - end));
+  const { head, tail } = sharedEnds(old, now);
+  return { removed: old.slice(head, old.length - tail), added: now.slice(head, now.length - tail) };
+}
+
+describe.skipIf(!corpus).each(filesIn("collections"))("%s", (_name, path) => {
+  test("opens, saves without a change, and takes small edits as small changes", async () => {
+    const file = storedFile(readFileSync(path));
+    if (isVersion1(path)) return expect(() => file.open()).toThrow("this is a v1 collection");
+    const stored = readCollection(file.path);
+    expect(showCollection(stored)).toMatch(/^## /);
+    for (const node of stored.nodes) {
+      // Lets the test runner's own messages through.
+      await nextTurn();
+      const document = nodeDocument(stored, node);
+      expect(openDocument(uriOf(stored, node)).ref).toEqual(document.ref);
+      for (const facet of [document.ref.facet, "pre", "test"]) {
+        expect(writeFacet(stored, node, facet, facetText(stored, node, facet), [])).toBe(node.value);
+      }
+      if (typeof node.value.request !== "object") continue;
+
+      const { removed, added } = differenceAfter(stored, node, ({ headers }) =>
+        headers.push(row("X-Added", "yes")),
+      );
+      expect(removed).toMatch(/^(\s*|null)$/);
+      expect(added.replace(/"(header|key|value|X-Added|yes)"|X-Added: yes|\\[rn]|[\s,:[\]{}"]/g, "")).toBe(
+        "",
+      );
+      // A changed Content-Type also changes what the body's language is taken to be.
+      const { header } = node.value.request;
+      const at = Array.isArray(header)
+        ? header.findIndex(({ key, value }) => typeof value === "string" && !/content-type/i.test(key))
+        : -1;
+      if (at !== -1) {
+        const changed = differenceAfter(stored, node, ({ headers }) =>
+          Object.assign(headers[at], { value: `${headers[at].value}§` }),
+        );
+        expect(changed).toEqual({ removed: "", added: "§" });
+      }
+    }
+    await file.edit("", "", stored.nodes.length - 1);
+    expect(readFileSync(file.path).equals(readFileSync(path))).toBe(true);
+  }, 300_000);
+});
+
+test.skipIf(!corpus).each(filesIn("environments"))(
+  "the environment %s saves without a change",
+  async (_name, path) => {
+    const file = storedFile(readFileSync(path));
+    const document = openDocument(environmentUri(file.path));
+    await file.save(document, document.text);
+    expect(readFileSync(file.path).equals(readFileSync(path))).toBe(true);
+    await file.save(document, `${document.text}\nadded=1`);
+    expect(openDocument(document.uri).text).toBe(`${document.text}\nadded=1`.replace(/^\n/, ""));
+  },
+);

@@ -1,0 +1,138 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { analyze } from "../../src/core/assist/analyze";
+import { complete } from "../../src/core/assist/complete";
+import { PerseusError } from "../../src/core/base/errors";
+import { importCurl } from "../../src/core/formats/curl/import";
+import { readHttpJobs } from "../../src/core/formats/http/read";
+import { requestSchema } from "../../src/core/request/model/request";
+import { parse, parseStrictly } from "../../src/core/request/text/parse";
+import { renderRequest } from "../../src/core/request/text/render";
+import { NO_INHERITANCE } from "../../src/core/request/tree/inheritance";
+import { emptyScopes } from "../../src/core/request/variables/scopes";
+import { awkward } from "../support/arbitraries";
+
+const textOf = (words, separator) =>
+  fc
+    .array(
+      fc.oneof(
+        { arbitrary: fc.constantFrom(...words), weight: 3 },
+        awkward,
+        fc.string({ unit: "binary", maxLength: 6 }),
+      ),
+      { maxLength: 12 },
+    )
+    .map((pieces) => pieces.join(separator));
+const context = { kind: "request", scopes: emptyScopes(), inheritance: NO_INHERITANCE, folders: [] };
+const LINES = [
+  "GET http://h/a?b=1",
+  "",
+  "A: b",
+  "# A: b",
+  "k=v",
+  "k=@f;type=t",
+  "// note",
+  "{",
+  "<a>",
+  "Content-Type: multipart/form-data; boundary=b",
+];
+const SECTIONS = [
+  "[Query]",
+  "[Path]",
+  "[Auth: basic]",
+  "[Settings]",
+  ...["json", "xml", "form", "multipart", "binary", "graphql"].map((mode) => `[Body: ${mode}]`),
+];
+
+function outcomeOf(read) {
+  try {
+    return { result: read() };
+  } catch (error) {
+    expect(error).toBeInstanceOf(PerseusError);
+    return { error };
+  }
+}
+
+test("request text gives a request or problems within the text", async () => {
+  await fc.assert(
+    fc.asyncProperty(textOf([...LINES, ...SECTIONS], "\n"), fc.nat(12), async (rest, line) => {
+      const text = `POST h\n${rest}`;
+      const { request, problems, lines } = parse(text);
+      for (const problem of (await analyze(text, context)).diagnostics)
+        expect(lines[problem.line]).toBeDefined();
+      expect((await complete(text, line, 3, context)).start).toBeGreaterThanOrEqual(0);
+      if (problems.length === 0) expect(parseStrictly(renderRequest(request)).request).toEqual(request);
+    }),
+    { numRuns: 3000 },
+  );
+});
+
+test(".http text gives requests or an error with its line", () => {
+  const words = [
+    ...LINES,
+    "###",
+    "@a = {{a}}",
+    "  ?q=1",
+    "< ./f",
+    "> {%",
+    "%}",
+    "--b",
+    "--b--",
+    "# @name n",
+    'Content-Disposition: form-data; name="a"',
+  ];
+  fc.assert(
+    fc.property(textOf(words, "\n"), (text) => {
+      const { result = [], error } = outcomeOf(() => readHttpJobs(text, "a.http", []));
+      for (const { request } of result) requestSchema.parse(request);
+      if (error) expect(text.split("\n")[error.line]).toBeDefined();
+    }),
+    { numRuns: 3000 },
+  );
+});
+
+test("a curl command gives a request that can be shown, or an error", () => {
+  const words = [
+    "http://h/?a",
+    "-d",
+    "-F",
+    "-H",
+    "-X",
+    "-G",
+    "-T",
+    "-u",
+    "--json",
+    "--data-urlencode",
+    "'a=b'",
+    "'A: b'",
+    "f=@x;type=",
+    "$'\\x41\\u00'",
+    "\\\n",
+    "^",
+    '"',
+  ];
+  fc.assert(
+    fc.property(textOf(words, " "), (rest) => {
+      const { result } = outcomeOf(() => importCurl(`curl ${rest}`));
+      if (result) expect(parse(renderRequest(requestSchema.parse(result.request))).problems).toEqual([]);
+    }),
+    { numRuns: 3000 },
+  );
+});
+
+// With a quadratic pattern anywhere, one of these would outlast the test's time limit.
+test.each([" ", "{", "{{", "[", "a", "\\", '"', ";", "<", "#", "\n", "=", "/", "&"])(
+  "a very long run of %j ends",
+  async (piece) => {
+    const run = piece.repeat(400_000);
+    for (const text of [
+      `GET ${run}x`,
+      `GET h\nA: ${run}x`,
+      ...["json", "xml", "multipart"].map((mode) => `POST h\n[Body: ${mode}]\nk=${run}x`),
+    ]) {
+      expect((await analyze(text, context)).sections[0].title).toBe("URL");
+      outcomeOf(() => readHttpJobs(text, "a.http", []));
+    }
+    outcomeOf(() => importCurl(`curl h -d ${run}x`));
+  },
+);

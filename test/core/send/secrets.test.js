@@ -1,0 +1,180 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { jsonReporter } from "../../../src/cli/reporters/json";
+import { junitReporter } from "../../../src/cli/reporters/junit";
+import { describeVariable } from "../../../src/core/assist/hover";
+import { maskerFor } from "../../../src/core/base/mask";
+import { readCollection } from "../../../src/core/formats/postman/tree";
+import { concealForKeeping } from "../../../src/core/send/exchange/conceal";
+import { saveExample } from "../../../src/core/workspace/adopt";
+import { nodeDocument } from "../../../src/core/workspace/documents";
+import { placeOf } from "../../../src/core/workspace/place";
+import { previewOf, sendBuffer } from "../../../src/core/workspace/sending";
+import { variablesOf } from "../../../src/core/workspace/variables";
+import { summarize } from "../../../src/core/workspace/views/exchange";
+import { outcomePage } from "../../../src/core/workspace/views/run";
+import { capturedPage } from "../../../src/core/workspace/views/state";
+import { Workspace } from "../../../src/core/workspace/workspace";
+import { collection, item, perseus, rows, tempFolder } from "../../support/files";
+import { viewOf } from "../../support/send";
+import { startServer } from "../../support/server";
+
+const basic = (values) => ({ type: "basic", basic: rows(values) });
+
+/** The ways to declare `s` secret. */
+const HOMES = {
+  dotenv: (value) => ({ files: { ".env": `s=\`${value}\`` } }),
+  environment: (value) => ({ values: [{ key: "s", value, type: "secret" }] }),
+  "flag in an environment": (value) => ({ values: [{ key: "s", value, secret: true }] }),
+  collection: (value) => ({ variable: [{ key: "s", value, type: "secret" }] }),
+  "flag in a collection": (value) => ({ variable: [{ key: "s", value, secret: true }] }),
+};
+
+/** The ways for it to travel. The server echoes the request, and gives the secret at /login. */
+const USES = {
+  path: { path: "/{{s}}?q={{s}}" },
+  header: { header: rows({ A: "x{{s}}" }) },
+  form: { method: "POST", body: { mode: "urlencoded", urlencoded: rows({ a: "{{s}}" }) } },
+  json: { method: "POST", body: { mode: "raw", raw: '{"a":"{{s}}"}' } },
+  "user name": {
+    auth: basic({ username: "{{s}}" }),
+    test: 'console.log(pm.request.headers.get("authorization"))',
+  },
+  "script's copy": { pre: 'pm.globals.set("copy", pm.variables.get("s"))', path: "/{{copy}}" },
+  "script's base64": {
+    pre: 'pm.request.headers.add("A: " + Buffer.from("me:" + pm.variables.get("s")).toString("base64"))',
+  },
+  "script's request": {
+    pre: 'await pm.sendRequest(pm.variables.get("base") + "/" + encodeURIComponent(pm.variables.get("s")))',
+  },
+  "test and error": {
+    test: 'const s = pm.variables.get("s"); pm.test("is " + s, () => pm.expect(s).to.equal("")); throw new Error(s)',
+  },
+  "missing file": { method: "PUT", body: { mode: "file", file: { src: "{{s}}" } } },
+  "set from the response": {
+    path: "/login",
+    isFetched: true,
+    pre: 'pm.environment.unset("s")',
+    test: 'console.log(pm.response.text()); pm.environment.set("s", pm.response.json().token)',
+  },
+};
+
+function filesUnder(folder) {
+  return readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile() && entry.name !== "values.json")
+    .map((entry) => readFileSync(join(entry.parentPath, entry.name), "utf8"));
+}
+
+/** Sends as the editor does, and collects all that Perseus shows, stores or reports, but for the live response. */
+async function outputsOf(base, secret, home, { path = "/", isFetched, ...use }) {
+  const { files, values = [], variable = [] } = HOMES[home](isFetched ? "old" : secret);
+  const stored = collection([item("A", `{{base}}${path}`, use)], {
+    variable: [...variable, ...rows({ base })],
+  });
+  const cwd = tempFolder({ ".perseus/e.json": { name: "E", values }, "c.json": stored, ...files });
+  const state = tempFolder();
+  const workspace = new Workspace(state);
+  const opened = readCollection(join(cwd, "c.json"));
+  const { ref, text } = nodeDocument(opened, opened.nodes[1]);
+  const place = placeOf(workspace, { cwd, ref });
+  place.project.preferences.update(() => ({ environment: { path: join(cwd, ".perseus/e.json") } }));
+  const user = { ask: async () => 0, signal: new AbortController().signal };
+
+  const entry = await sendBuffer(workspace, place, text, 0, user, {});
+  const { exchange } = entry;
+  workspace.flush();
+  const outputs = [filesUnder(state), await previewOf(workspace, place, text, 0).catch(String)];
+  for (const view of summarize(exchange).views.slice(exchange.response ? 2 : 0))
+    outputs.push(await viewOf(exchange, view));
+  if (exchange.response) outputs.push((await saveExample(entry)).subject.value.response);
+  const { scopes } = await variablesOf(place);
+  for (const name of ["s", "copy"]) outputs.push(await describeVariable(`{{${name}}}`, 0, scopes));
+  outputs.push(capturedPage(place.project.captured.all(), maskerFor([])));
+  const outcome = { job: { name: "A", trail: [] }, iteration: 0, exchange: concealForKeeping(exchange) };
+  outputs.push(outcomePage(outcome));
+  for (const make of [jsonReporter, junitReporter]) {
+    const reporter = make("", (report) => outputs.push(report));
+    reporter.add(outcome);
+    reporter.finish({ tally: { tests: {} }, startedAt: 0, ms: 0 });
+  }
+  return JSON.stringify(outputs);
+}
+
+test("a planted secret appears in no output", async () => {
+  let secret;
+  let arrived = "";
+  const server = await startServer(({ url, headers, text }, response) => {
+    const echo = JSON.stringify(url === "/login" ? { token: secret } : { url, headers, text });
+    arrived += echo;
+    response.writeHead(200, { "x-echo": url }).end(echo);
+  });
+  const core = fc.stringMatching(/^[A-Za-z0-9]{9}$/).map((text) => `Zq${text}`);
+  const odd = fc.constantFrom("", " ", "é", "&", "/", "+=", '"', "'", "<", "#", "?", "\\");
+  const uses = Object.keys(USES);
+  const homes = Object.keys(HOMES);
+  await fc.assert(
+    fc.asyncProperty(
+      core,
+      odd,
+      fc.constantFrom(...homes),
+      fc.constantFrom(...uses),
+      async (telling, middle, home, use) => {
+        secret = `${telling}${middle}x`;
+        const outputs = await outputsOf(server.url, secret, home, USES[use]);
+        expect(outputs).toContain("••••••");
+        const encoded = ["", "me:"].map((prefix) => btoa(prefix + telling).slice(4, 12));
+        for (const trace of [telling, ...encoded])
+          expect(outputs.match(new RegExp(`.{0,80}${trace.replaceAll("+", "\\+")}`))?.[0]).toBeUndefined();
+      },
+    ),
+    { numRuns: 60, examples: uses.map((use, i) => ["ZqExample12", "", homes[i % homes.length], use]) },
+  );
+  expect(arrived).toContain("ZqExample12");
+});
+
+test("a secret that is an ordinary word leaves names whole", async () => {
+  const server = await startServer();
+  const request = {
+    method: "POST",
+    header: rows({ "X-Reset-password": "{{pw}}" }),
+    test: 'pm.test("wrong password is refused", () => {}); pm.test("sent " + pm.variables.get("pw"), () => {}); console.log(JSON.stringify({ password: pm.variables.get("pw") }))',
+  };
+  const folder = tempFolder({
+    ".env": "pw=password",
+    "c.json": collection([item("Reset password", server.url, request)]),
+  });
+  const { stdout } = await perseus(
+    folder,
+    "run",
+    "c.json",
+    "-r",
+    "cli,json",
+    "--reporter-json-export",
+    "r.json",
+  );
+  for (const line of [
+    "✓ Reset password",
+    "✓ wrong password is refused",
+    "✓ sent ••••••",
+    '{"password":"••••••"}',
+  ])
+    expect(stdout).toContain(line);
+  const [{ request: reported }] = JSON.parse(readFileSync(join(folder, "r.json"), "utf8")).run.executions;
+  expect(reported.header).toContainEqual({ key: "X-Reset-password", value: "••••••" });
+});
+
+test("a credential stays masked in the later requests of a run", async () => {
+  const server = await startServer();
+  const items = [
+    item("A", server.url, {
+      auth: basic({ username: "ann", password: "pw" }),
+      test: 'pm.globals.set("h", pm.request.headers.get("authorization"))',
+    }),
+    item("B", `${server.url}?{{h}}`, { test: 'console.log(pm.globals.get("h"))' }),
+  ];
+  const { stdout } = await perseus(tempFolder({ "c.json": collection(items) }), "run", "c.json");
+  expect(server.received[1].url).toContain(btoa("ann:pw"));
+  expect(stdout).not.toContain(btoa("ann:pw"));
+});
