@@ -1,30 +1,72 @@
-// Fails if src/ imports against the architecture. Biome's noImportCycles rule finds cycles.
+// Fails if src/ imports against its layers, or if folders import each other in a circle. Types count too.
 import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join, relative, sep } from "node:path";
+import { join, posix, resolve, sep } from "node:path";
 import { fail, ROOT } from "./lib/setup.mjs";
 
-/** @type {Record<string, string[]>} The folders that each folder of src/ may import from. */
-const ALLOWED = { core: ["core"], rpc: ["rpc", "core"], cli: ["cli", "core"] };
-const source = join(ROOT, "src");
+/** A folder imports only from itself, and from rows below its own. */
+const ROWS = [
+  ["cli", "rpc"],
+  ["core/workspace"],
+  ["core/assist", "core/send"],
+  ["core/formats", "core/wire"],
+  ["core/request"],
+  ["core/base"],
+];
+const source = resolve(process.argv[2] ?? join(ROOT, "src"));
 
-/** @param {string} path */
-const layerOf = (path) => relative(source, path).split(sep)[0] ?? "";
+/** @param {string} folder */
+const layerOf = (folder) => folder.split("/", folder.startsWith("core/") ? 2 : 1).join("/");
+/** @param {string} folder */
+const rowOf = (folder) => ROWS.findIndex((row) => row.includes(layerOf(folder)));
 
-const files = readdirSync(source, { recursive: true, encoding: "utf8" }).filter((name) =>
-  name.endsWith(".ts"),
-);
-const breaches = files.flatMap((name) => {
-  const file = join(source, name);
-  const layer = layerOf(file);
-  const imports = [...readFileSync(file, "utf8").matchAll(/(?:from |import\()"([^"]+)"/g)].map(
-    ([, target = ""]) => target,
-  );
-  return imports
-    .filter((target) => {
-      if (/^neovim\b/.test(target)) return layer !== "rpc";
-      const imported = target.startsWith(".") ? layerOf(join(dirname(file), target)) : "";
-      return imported in ALLOWED && ALLOWED[layer]?.includes(imported) === false;
-    })
-    .map((target) => `src/${name} may not import ${target}`);
-});
+/** @type {string[]} */
+const breaches = [];
+/** @type {Map<string, Set<string>>} What each folder imports, counting its subfolders as part of it. */
+const graph = new Map();
+
+/**
+ * Notes an import where the two paths part. A folder's own files count as one more child of it.
+ * @param {string} from
+ * @param {string} to
+ */
+function link(from, to) {
+  const [a, b] = [`${from}/.`.split("/"), `${to}/.`.split("/")];
+  const depth = a.findIndex((name, i) => name !== b[i]) + 1;
+  const [start, end] = [a.slice(0, depth).join("/"), b.slice(0, depth).join("/")];
+  if (depth > 0) graph.set(start, (graph.get(start) ?? new Set()).add(end));
+}
+
+/**
+ * @param {string[]} trail
+ * @returns {string[] | undefined} A way back to the trail's start.
+ */
+function circleFrom(trail) {
+  for (const next of graph.get(trail.at(-1) ?? "") ?? []) {
+    const circle =
+      next === trail[0] ? [...trail, next] : !trail.includes(next) && circleFrom([...trail, next]);
+    if (circle) return circle;
+  }
+  return undefined;
+}
+
+for (const found of readdirSync(source, { recursive: true, encoding: "utf8" })) {
+  const name = found.replaceAll(sep, "/");
+  const folder = posix.dirname(name);
+  if (!name.endsWith(".ts") || folder === ".") continue;
+  if (rowOf(folder) === -1) breaches.push(`src/${name} is in no layer`);
+  for (const [, target = ""] of readFileSync(join(source, name), "utf8").matchAll(
+    /(?:from |import[( ]|require\()"([^"]+)"/g,
+  )) {
+    const other = posix.dirname(posix.join(folder, target));
+    const isInner = target.startsWith(".") && !other.startsWith(".");
+    if (isInner) link(folder, other);
+    const isAgainstRows = isInner && layerOf(other) !== layerOf(folder) && rowOf(other) <= rowOf(folder);
+    if (isAgainstRows || (/^neovim\b/.test(target) && layerOf(folder) !== "rpc"))
+      breaches.push(`src/${name} may not import ${target}`);
+  }
+}
+for (const start of graph.keys()) {
+  const circle = circleFrom([start]);
+  if (circle?.every((folder) => start <= folder)) breaches.push(`A circle of imports: ${circle.join(" → ")}`);
+}
 if (breaches.length > 0) fail(breaches.join("\n"));

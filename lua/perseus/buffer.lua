@@ -131,7 +131,7 @@ function M.origin(buf, extra)
     cwd = vim.fn.getcwd(),
     ref = document and document.ref,
     path = tree and tree.file or is_file and name or nil,
-    http = M.is_http(buf) or nil,
+    filetype = not M.is_virtual(buf) and vim.bo[buf].filetype or nil,
     untyped = is_file and is_untyped(buf) or nil,
     foreign = foreign_name(buf),
   }, extra or {})

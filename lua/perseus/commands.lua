@@ -41,6 +41,13 @@ local function requests(typed)
   return one_of(require("perseus.explorer.pick").titles())(typed)
 end
 
+---@param typed string
+---@return string[]
+local function body_types(typed)
+  local found = require("perseus.host").wait("edit.mode_names", { cwd = vim.fn.getcwd() }, 2000)
+  return one_of(found and found.names or {})(typed)
+end
+
 local free_text = one_of({})
 
 ---@type table<string, perseus.Subcommand>
@@ -48,7 +55,7 @@ M.subcommands = {
   attach = { run = "request.files.attach", complete = files },
   body = {
     run = "request.body_menu.choose",
-    complete = one_of({ "raw", "json", "xml", "form", "multipart", "binary", "graphql" }),
+    complete = body_types,
   },
   build = { run = "host.install.build" },
   cancel = { run = "response.send.cancel" },

@@ -155,9 +155,6 @@ end
 
 ---@param file string
 local function launch_file(file)
-  if paths.is_http(file) then
-    return launch({ cwd = vim.fn.getcwd(), path = file })
-  end
   host.request("collection.uri", { file = file }, function(found)
     launch({ cwd = vim.fn.getcwd(), uri = found.uri })
   end)

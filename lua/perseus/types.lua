@@ -41,8 +41,7 @@
 ---@class (exact) perseus.Body
 ---@field headerLine? integer
 ---@field firstLine integer
----@field kind "text"|"form"|"multipart"|"binary"|"graphql"
----@field mode string
+---@field colours? string The cluster of syntax/perseus.vim for its text.
 ---@field disabled boolean
 ---@field valid? boolean
 
@@ -91,6 +90,11 @@
 ---@field summary perseus.Summary
 ---@field page perseus.Page
 
+---A line of a file that Neovim itself edits.
+---@class (exact) perseus.Spot
+---@field file string
+---@field line integer
+
 ---@class (exact) perseus.Node
 ---@field kind "collection"|"folder"|"request"
 ---@field name string As stored.
@@ -98,6 +102,7 @@
 ---@field trail string
 ---@field depth integer
 ---@field uri string
+---@field spot? perseus.Spot
 ---@field method? string
 ---@field url? string
 ---@field count? integer
@@ -105,4 +110,5 @@
 ---@class (exact) perseus.Tree
 ---@field file string
 ---@field revision string
+---@field writable boolean
 ---@field nodes perseus.Node[] In file order, the collection first.

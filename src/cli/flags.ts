@@ -70,3 +70,11 @@ export function wholeNumber(flags: Flags, name: keyof Flags, least = 0): number 
   if (/^\d{1,9}$/.test(String(value)) && Number(value) >= least) return Number(value);
   throw wrongUse(`--${name} takes a whole number from ${least} up, not "${value}".`);
 }
+
+export function wantsColor(choice = "auto"): boolean {
+  if (!["on", "off", "auto"].includes(choice))
+    throw wrongUse(`--color takes on, off or auto, not "${choice}".`);
+  return choice === "auto"
+    ? process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb"
+    : choice === "on";
+}

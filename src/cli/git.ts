@@ -3,15 +3,14 @@ import { PerseusError } from "../core/base/errors";
 import { replaceFile } from "../core/base/files/atomic-write";
 import { readBytes } from "../core/base/files/text-file";
 import { mergeFiles } from "../core/formats/postman/merge/merge-files";
-import { showCollection } from "../core/formats/postman/show";
-import { readCollection } from "../core/formats/postman/tree";
 import { setUpGit } from "../core/workspace/git/setup";
+import { showSource } from "../core/workspace/sources/show";
 import { wrongUse } from "./flags";
 
 export function show([file, ...extra]: string[]): number {
   if (file === undefined || extra.length > 0) throw wrongUse("show takes one file.");
   try {
-    process.stdout.write(showCollection(readCollection(resolve(file))));
+    process.stdout.write(showSource(resolve(file)));
   } catch (error) {
     if (!(error instanceof PerseusError)) throw error;
     // git shows old, broken and half-merged versions through here too.

@@ -3,18 +3,21 @@ import { dirname, join, resolve } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { fileError, PerseusError } from "../core/base/errors";
 import { projectRoot } from "../core/base/files/project";
+import { formatOf, readCollection } from "../core/formats/formats";
 import { scopeText } from "../core/formats/postman/export";
+import { titleOf } from "../core/request/tree/inheritance";
+import { jobsUnder } from "../core/request/tree/job";
 import { concealForKeeping } from "../core/send/exchange/conceal";
 import { runJobs, Tally } from "../core/send/runner";
 import { discardBody } from "../core/wire/response/body";
+import { inFile, nodesNamed } from "../core/workspace/sources/jobs";
 import { warmUpSandbox } from "../core/workspace/warm-up";
-import { type Flags, readRunArguments, wholeNumber, wrongUse } from "./flags";
+import { type Flags, readRunArguments, wantsColor, wholeNumber, wrongUse } from "./flags";
 import { jsonReporter } from "./reporters/json";
 import { junitReporter } from "./reporters/junit";
 import type { Reporter } from "./reporters/reporter";
 import { terminalReporter } from "./reporters/terminal";
 import { openSession } from "./session";
-import { readSource } from "./source";
 
 function isFolder(path: string): boolean {
   return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
@@ -40,7 +43,7 @@ function reportersOf(flags: Flags, title: string): Reporter[] {
     (flags.reporters ?? ["cli"]).flatMap((list) => list.split(",")).map((name) => name.trim()),
   );
   return [...names].flatMap((name) => {
-    if (name === "cli") return flags.silent ? [] : [terminalReporter(title, flags.color)];
+    if (name === "cli") return flags.silent ? [] : [terminalReporter(title, wantsColor(flags.color))];
     if (name === "json") return [jsonReporter(title, saver(flags["reporter-json-export"], "json"))];
     if (name === "junit") return [junitReporter(title, saver(flags["reporter-junit-export"], "xml"))];
     throw wrongUse(`Unknown reporter "${name}". Choose from: cli, json, junit.`);
@@ -55,7 +58,13 @@ export async function run(args: string[]): Promise<number> {
   if (workingDir && !isFolder(workingDir))
     throw new PerseusError("usage", `--working-dir: ${workingDir} is not a folder.`);
   const folders = [...(workingDir ? [resolve(workingDir)] : []), dirname(file), root];
-  const { name, jobs, variables } = readSource(file, folders, flags.folder ?? []);
+  const collection = readCollection(file);
+  const name = titleOf(collection.root);
+  const jobs = inFile(file, () =>
+    jobsUnder(flags.folder ? nodesNamed(collection, flags.folder) : [collection.root], folders),
+  );
+  if (collection.nodes.length === 1 && !formatOf(file).edit)
+    throw new PerseusError("format", `${file} has no request. Write one as METHOD URL.`);
   if (jobs.some(({ inheritance }) => inheritance.scripts.length > 0)) await warmUpSandbox();
   const dataFile = flags["iteration-data"];
   const plan = {
@@ -66,7 +75,7 @@ export async function run(args: string[]): Promise<number> {
     delayMs: wholeNumber(flags, "delay-request"),
     deadlineMs: wholeNumber(flags, "timeout-request"),
   };
-  const session = await openSession(flags, file, root, variables);
+  const session = await openSession(flags, collection, root);
   const reporters = reportersOf(flags, name);
 
   // Node would wait at exit until undici's WebAssembly parser is optimised, which takes longer than most runs.

@@ -1,18 +1,20 @@
 // The flags of a run as a session.
+
 import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, resolve } from "node:path";
+import { dirname, extname, resolve } from "node:path";
 import { DEFAULT_OPTIONS, type Options } from "../core/base/options";
 import { splitOnce } from "../core/base/text";
-import { findHttpEnvironments } from "../core/formats/http/environments";
-import { isHttpFile } from "../core/formats/http/read";
-import type { Row } from "../core/request/model/request";
-import { define, emptyScopes, type Scopes } from "../core/request/variables/scopes";
+import type { EnvironmentRef } from "../core/formats/contract/environments";
+import { formatOf } from "../core/formats/formats";
+import { inheritanceOf } from "../core/request/tree/inheritance";
+import type { Collection } from "../core/request/tree/node";
+import type { Scopes } from "../core/request/variables/scopes";
 import { isSecretName } from "../core/request/variables/secrets";
 import type { Session } from "../core/send/exchange/session";
 import type { Token } from "../core/wire/auth/authenticator";
 import { Cookies, memoryStorage } from "../core/wire/cookies/jar";
-import { type EnvironmentRef, loadDotenv, loadEnvironment } from "../core/workspace/sources/variables";
+import { environmentFor, loadVariables } from "../core/workspace/sources/variables";
 import { spoolFolderIn } from "../core/workspace/state/spool";
 import { type Flags, wholeNumber, wrongUse } from "./flags";
 
@@ -44,25 +46,21 @@ function setFromFlag(scopes: Scopes, flags: Flags, name: "env-var" | "global-var
   }
 }
 
+/** `-e` takes a file, or a name where the format has named environments. */
 function environmentOf(given: string | undefined, file: string, root: string): EnvironmentRef | undefined {
-  const nearest = isHttpFile(file) ? findHttpEnvironments(dirname(file), root) : undefined;
-  if (nearest && !(given && /\.json$/i.test(given) && existsSync(given)))
-    return { path: nearest, name: given ?? "" };
-  return given === undefined ? undefined : { path: resolve(given) };
+  const isFile = given !== undefined && extname(given) !== "" && existsSync(given);
+  const named = isFile ? undefined : environmentFor(formatOf(file), dirname(file), root, { name: given });
+  return named ?? (given === undefined ? undefined : { path: resolve(given) });
 }
 
-export async function openSession(
-  flags: Flags,
-  file: string,
-  root: string,
-  variables: readonly Row[],
-): Promise<Session> {
-  const scopes = emptyScopes();
-  const environment = environmentOf(flags.environment, file, root);
-  if (flags.globals) loadEnvironment(scopes.globals, { path: resolve(flags.globals) }, { label: "globals" });
-  define(scopes.collection, variables, "the collection");
-  const environmentName = environment && loadEnvironment(scopes.environment, environment);
-  if (!flags["no-dotenv"]) await loadDotenv(scopes, root);
+export async function openSession(flags: Flags, collection: Collection, root: string): Promise<Session> {
+  const { scopes, environmentName } = await loadVariables({
+    root,
+    inheritance: inheritanceOf(collection.root),
+    environment: environmentOf(flags.environment, collection.path, root),
+    globals: flags.globals ? { path: resolve(flags.globals) } : undefined,
+    skipsDotenv: flags["no-dotenv"],
+  });
   setFromFlag(scopes, flags, "global-var");
   setFromFlag(scopes, flags, "env-var");
   const tokens = new Map<string, Token | undefined>();

@@ -1,11 +1,13 @@
 // The host's entry. Calls come from lua/perseus/host as notifications, and so do the answers
 // go back, so neither side ever waits for the other.
+
 import { Console } from "node:console";
 import { attach } from "neovim/lib/attach/attach.js";
 import { messageOf } from "../core/base/errors";
+import { onGuess } from "../core/base/files/guesses";
 import { Workspace } from "../core/workspace/workspace";
-import { methods } from "./methods";
-import { Server } from "./server";
+import { methods } from "./methods/index";
+import { Server } from "./protocol/server";
 
 // Stdout carries only RPC.
 globalThis.console = new Console(process.stderr);
@@ -17,6 +19,8 @@ const workspace = new Workspace(process.argv[2] ?? ".");
 const server = new Server(methods, workspace, (message) =>
   nvim.notify("nvim_exec_lua", ["require('perseus.host').receive(...)", [message]]),
 );
+
+onGuess((message) => nvim.notify("nvim_exec_lua", ["require('perseus.ui.notify').warn(...)", [message]]));
 
 nvim.on("notification", (name: string, [id, method, params]: [number, string, string]) => {
   if (name === "call") void server.handle(id, method, params);

@@ -98,7 +98,7 @@ test("takes newman's other spellings, and --timeout ends the whole run", async (
   const hanging = item("A", (await startManualServer()).url);
   const result = await runWith(
     [hanging, item("B", "{{base}}")],
-    ["--bail", "failure", "--disable-unicode", "--timeout", "50"],
+    ["--bail", "failure", "--disable-unicode", "--timeout", "1000"],
   );
   expect(result).toMatchObject({
     status: 1,

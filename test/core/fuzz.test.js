@@ -4,13 +4,13 @@ import { analyze } from "../../src/core/assist/analyze";
 import { complete } from "../../src/core/assist/complete";
 import { PerseusError } from "../../src/core/base/errors";
 import { importCurl } from "../../src/core/formats/curl/import";
-import { readHttpJobs } from "../../src/core/formats/http/read";
 import { requestSchema } from "../../src/core/request/model/request";
 import { parse, parseStrictly } from "../../src/core/request/text/parse";
 import { renderRequest } from "../../src/core/request/text/render";
 import { NO_INHERITANCE } from "../../src/core/request/tree/inheritance";
 import { emptyScopes } from "../../src/core/request/variables/scopes";
 import { awkward } from "../support/arbitraries";
+import { readHttpJobs } from "../support/http-file";
 
 const textOf = (words, separator) =>
   fc

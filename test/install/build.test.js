@@ -76,7 +76,7 @@ inCheckout("the bytecode cache", () => {
 
 inCheckout("an update", () => {
   const STALE = "build is older than its source";
-  const pull = (plugin) => appendFileSync(join(plugin, "src", "rpc", "server.ts"), "// New.\n");
+  const pull = (plugin) => appendFileSync(join(plugin, "src", "rpc", "main.ts"), "// New.\n");
 
   async function sendingFrom(plugin) {
     const editor = await startEditor({}, { plugin });

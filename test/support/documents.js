@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { readCollection } from "../../src/core/formats/postman/tree";
+import { readCollection } from "../../src/core/formats/formats";
 import { nodeDocument, saveDocument } from "../../src/core/workspace/documents";
 import { tempFolder } from "./files";
 

@@ -1,4 +1,4 @@
-import { readCollection } from "../../src/core/formats/postman/tree";
+import { readCollection } from "../../src/core/formats/formats";
 import { inheritanceOf } from "../../src/core/request/tree/inheritance";
 import { jobsUnder } from "../../src/core/request/tree/job";
 import { define } from "../../src/core/request/variables/scopes";
@@ -22,11 +22,7 @@ export async function runItems(
   const session = newSession({ ...options, variables: { base: server.url, ...options.variables } });
   define(session.scopes.collection, inheritanceOf(stored.root).collectionVariables, "the collection");
   const exchanges = [];
-  for await (const { exchange } of runJobs(
-    { jobs: jobsUnder(stored, [stored.root], []), ...plan },
-    session,
-    signal,
-  ))
+  for await (const { exchange } of runJobs({ jobs: jobsUnder([stored.root], []), ...plan }, session, signal))
     exchanges.push(exchange);
   const logs = exchanges.flatMap((exchange) => exchange.scripts?.logs.map(({ text }) => text) ?? []);
   return {

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { createServer as createTcpServer } from "node:net";
+import { connect, createServer as createTcpServer } from "node:net";
 import { buffer } from "node:stream/consumers";
 import busboy from "busboy";
 import { onTestFinished } from "vitest";
@@ -71,13 +71,13 @@ export function serveBytes(reply, size = reply.length) {
   );
 }
 
-/** The URL of a port that was ours a moment ago, and that nothing listens on now. */
+/** The URL of a port that refuses connections. A socket of ours holds it, so that no server can take it. */
 export async function closedUrl() {
-  const server = createTcpServer();
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const { port } = server.address();
-  await once(server.close(), "close");
-  return `http://127.0.0.1:${port}`;
+  const port = await listen(createTcpServer());
+  const holder = connect({ port, host: "127.0.0.1", localAddress: "127.0.0.1" }).on("error", () => {});
+  await once(holder, "connect");
+  onTestFinished(() => holder.destroy());
+  return `http://127.0.0.1:${holder.localPort}`;
 }
 
 /** The parts of a multipart request, as an independent parser reads them. */

@@ -72,7 +72,7 @@ function M.save(invocation)
   end
   local params = buffer.params(buf, { name = invocation and invocation.argument })
   host.request_now("request.name", params, function(suggestion)
-    pick.collection(params, function(file)
+    pick.collection(vim.tbl_extend("force", params, { writable = true }), function(file)
       host.request_now("collection.tree", { file = file }, function(tree)
         choose_place(buf, params, suggestion.name, tree)
       end)

@@ -64,6 +64,19 @@ local function show_document(buf, document)
   end
 end
 
+---The URI of a request in a text file leads to its line there.
+---@param buf integer
+---@param spot perseus.Spot
+local function give_way(buf, spot)
+  local file = vim.fn.bufadd(spot.file)
+  vim.bo[file].buflisted = true
+  for _, win in ipairs(vim.fn.win_findbuf(buf)) do
+    vim.api.nvim_win_set_buf(win, file)
+    vim.api.nvim_win_set_cursor(win, { math.min(spot.line + 1, vim.api.nvim_buf_line_count(file)), 0 })
+  end
+  pcall(vim.api.nvim_buf_delete, buf, { force = true })
+end
+
 ---@param buf integer
 function M.read(buf)
   local uri = vim.api.nvim_buf_get_name(buf)
@@ -76,6 +89,11 @@ function M.read(buf)
   elseif uri:find("::", 1, true) then
     local known = buffer.document(buf)
     load(buf, "document.open", { uri = uri, ref = known and known.ref }, function(document)
+      if document.spot then
+        return vim.schedule(function()
+          give_way(buf, document.spot)
+        end)
+      end
       show_document(buf, document)
     end)
   else

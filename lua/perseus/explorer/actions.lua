@@ -71,7 +71,7 @@ local function is_refused(node)
 end
 
 function M.edit()
-  window.edit(target().uri)
+  window.edit_node((target()))
 end
 
 function M.open()
@@ -148,6 +148,20 @@ function M.delete()
   prompt.confirm(('Delete "%s"%s?'):format(node.title, contents), "Delete", function()
     change({ action = "delete" })
   end)
+end
+
+-- Said at once, before any question.
+for _, name in ipairs({ "add_request", "add_folder", "rename", "duplicate", "move", "down", "up", "delete" }) do
+  local action = M[name]
+  M[name] = function()
+    local _, tree = view.node_at_cursor()
+    if tree.writable then
+      return action()
+    end
+    require("perseus.ui.notify").error(
+      ("The explorer does not change %s. Edit the file itself."):format(vim.fs.basename(tree.file))
+    )
+  end
 end
 
 return M

@@ -42,7 +42,7 @@ function M.open(invocation)
     return pick.collection(buffer.origin_here(), show_file)
   end
   local file = paths.absolute(invocation.argument)
-  if paths.is_http(file) or vim.endswith(file, ".perseus") then
+  if vim.endswith(file, ".perseus") or paths.is_http(file) and not vim.uv.fs_stat(file) then
     window.edit(file, invocation.mods)
   elseif vim.uv.fs_stat(file) then
     show_file(file)

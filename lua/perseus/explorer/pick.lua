@@ -68,6 +68,7 @@ end
 ---@field title string
 ---@field label string
 ---@field uri string
+---@field spot? perseus.Spot
 
 ---For completion.
 ---@return string[]
@@ -90,7 +91,7 @@ function M.find(invocation)
       end, matches)
     end
     local function open(found)
-      require("perseus.ui.window").edit(found.uri, invocation.mods)
+      require("perseus.ui.window").edit_node(found, invocation.mods)
     end
     if #matches == 0 then
       notify.info(invocation.argument and "No request matches." or "This project has no requests yet.")

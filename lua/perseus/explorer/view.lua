@@ -48,7 +48,11 @@ local function draw_winbar(win)
     { text = vim.fs.basename(tree.file), group = "PerseusTitle" },
     { text = count .. (count == 1 and " request" or " requests"), group = "PerseusDim", spare = 2 },
     {
-      text = keys.hint("explorer", { { "open", "open" }, { "add_request", "add" }, { "help", "keys" } }),
+      text = keys.hint("explorer", {
+        { "open", "open" },
+        tree.writable and { "add_request", "add" } or { "run", "run" },
+        { "help", "keys" },
+      }),
       group = "PerseusDim",
       spare = 1,
       right = true,

@@ -9,13 +9,6 @@ local SEVERITIES = {
   warning = vim.diagnostic.severity.WARN,
   hint = vim.diagnostic.severity.HINT,
 }
-local COLOURS = {
-  json = "json",
-  xml = "markup",
-  ["raw html"] = "markup",
-  ["raw javascript"] = "javascript",
-  graphql = "graphql",
-}
 
 ---@class (exact) perseus.Mark
 ---@field line integer
@@ -133,11 +126,8 @@ end
 ---@param buf integer
 ---@param body perseus.Body?
 local function colour_body(buf, body)
-  local is_text = body and (body.kind == "text" or body.kind == "graphql")
-  local wanted = body
-      and (is_text or body.disabled)
-      and { after = body.firstLine, colours = body.disabled and "disabled" or COLOURS[body.mode] or "text" }
-    or nil
+  local colours = body and (body.disabled and "disabled" or body.colours)
+  local wanted = colours and { after = body.firstLine, colours = colours } or nil
   if not vim.deep_equal(vim.b[buf].perseus_body, wanted) then
     vim.b[buf].perseus_body = wanted
     vim.bo[buf].syntax = vim.bo[buf].syntax

@@ -128,6 +128,15 @@ function M.edit(name, mods)
   require("perseus.ui.notify").error((tostring(problem):gsub("^.-(E%d+:)", "%1")))
 end
 
+---Opens a node of a collection: as its own buffer, or at its line of a text file.
+---@param node { uri: string, spot?: perseus.Spot }
+---@param mods? table
+function M.edit_node(node, mods)
+  if M.edit(node.spot and node.spot.file or node.uri, mods) and node.spot then
+    vim.fn.cursor(node.spot.line + 1, 1)
+  end
+end
+
 ---Closes the window; the last one shows another buffer instead.
 function M.close()
   if not pcall(vim.api.nvim_win_close, 0, false) then

@@ -2,21 +2,11 @@ import { oneLine } from "../../core/base/text";
 import { failuresOf } from "../../core/send/runner";
 import type { Page, Tone } from "../../core/workspace/views/page";
 import { outcomeName, outcomePage, tallyText } from "../../core/workspace/views/run";
-import { wrongUse } from "../flags";
 import type { Reporter } from "./reporter";
 
 const ANSI_CODES: Record<Tone, number> = { key: 36, title: 1, dim: 2, good: 32, warn: 33, bad: 31 };
 
-function wantsColor(choice = "auto"): boolean {
-  if (!["on", "off", "auto"].includes(choice))
-    throw wrongUse(`--color takes on, off or auto, not "${choice}".`);
-  return choice === "auto"
-    ? process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb"
-    : choice === "on";
-}
-
-export function terminalReporter(title: string, color: string | undefined): Reporter {
-  const hasColor = wantsColor(color);
+export function terminalReporter(title: string, hasColor: boolean): Reporter {
   const paint = (text: string, tone: Tone): string =>
     hasColor && text ? `\x1b[${ANSI_CODES[tone]}m${text}\x1b[0m` : text;
   const painted = ({ lines, marks }: Page): string[] => {

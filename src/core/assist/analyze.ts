@@ -1,11 +1,11 @@
 // What a buffer shows beside its text. Columns are in bytes.
+
 import { statSync } from "node:fs";
 import { locateFile } from "../base/files/upload-path";
 import { formatSize } from "../base/text";
-import { modeOf } from "../request/bodies/modes";
-import type { Body } from "../request/model/request";
+import { modeOf } from "../request/bodies/kinds";
 import type { Problem, RowPlace } from "../request/text/outline";
-import { type Parsed, parse } from "../request/text/parse";
+import { layoutOf, type Parsed, parse } from "../request/text/parse";
 import { SECTION_TITLES, type TextKind } from "../request/text/sections";
 import type { Inheritance } from "../request/tree/inheritance";
 import type { Scopes } from "../request/variables/scopes";
@@ -42,23 +42,14 @@ export interface Analysis {
   inherited: string[];
   requestLine?: number;
   body?: NonNullable<Parsed["outline"]["body"]> & {
-    kind: Body["kind"];
-    mode: string;
+    /** The cluster of syntax/perseus.vim for its text. */
+    colours?: string;
     disabled: boolean;
     valid?: boolean;
   };
   /** What to type into an empty table, and the line that the table follows. */
   placeholders: { line: number; text: string }[];
 }
-
-const BODY_TITLES: Record<string, string> = {
-  json: "Body (JSON)",
-  xml: "Body (XML)",
-  form: "Body (Form)",
-  multipart: "Body (Multipart)",
-  binary: "Body (Binary)",
-  graphql: "Body (GraphQL)",
-};
 
 function describeFile(typed: string, { scopes, folders }: Context): RowMark["file"] {
   if (typed === "") return { status: "No file selected" };
@@ -86,7 +77,7 @@ function markRow(
       byteColumn(text, value.from),
       byteColumn(text, value.to),
     ],
-    bare: (source && parsed.request.body?.kind === "binary") || undefined,
+    bare: (source && layoutOf(parsed)?.type === "path") || undefined,
     source,
     file: source === "file" ? describeFile(content, context) : undefined,
   };
@@ -114,24 +105,21 @@ function inheritedLines({ request }: Parsed, { inheritance: { auth, scripts } }:
   ].filter(Boolean);
 }
 
-function placeholdersOf(
-  { outline, lines, request: { body } }: Parsed,
-  kind: TextKind,
-): Analysis["placeholders"] {
+function placeholdersOf(parsed: Parsed, kind: TextKind): Analysis["placeholders"] {
+  const { outline, lines } = parsed;
+  const layout = layoutOf(parsed);
   if (kind === "request" && lines.length === 1 && lines[0] === "")
     return [{ line: -1, text: "GET https://example.com" }];
   if (kind === "environment") return outline.rows.length === 0 ? [{ line: -1, text: "key=value" }] : [];
-  const examples: Record<string, string> = {
+  const examples: Record<string, string | undefined> = {
     query: "key=value",
     path: "id=value",
     variables: "key=value",
-    form: "key=value",
-    multipart: "key=value, or key=@path",
-    binary: "@path",
+    body: layout?.type === "text" ? undefined : layout?.example,
   };
   const filled = new Set(outline.rows.map(({ section }) => section));
   return outline.sections.flatMap(({ name, line }) => {
-    const text = examples[name === "body" ? (body?.kind ?? "") : name];
+    const text = examples[name];
     return text && !filled.has(name) && (name !== "body" || outline.body?.headerLine !== undefined)
       ? [{ line, text }]
       : [];
@@ -158,14 +146,14 @@ export async function analyze(text: string, context: Context): Promise<Analysis>
           ...variables,
         ];
   const { body } = request;
-  const mode = body ? modeOf(body).name : "";
+  const mode = body ? modeOf(body) : undefined;
   return {
     diagnostics: problems.map((problem) => {
       const line = lines[problem.line] ?? "";
       return { ...problem, from: byteColumn(line, problem.from), to: byteColumn(line, problem.to) };
     }),
     sections: outline.sections.map(({ name, line }) => ({
-      title: (name === "body" && BODY_TITLES[mode]) || SECTION_TITLES[name],
+      title: SECTION_TITLES[name] + (name === "body" && mode?.label ? ` (${mode.label})` : ""),
       line,
     })),
     rows: outline.rows.map((place) => markRow(place, parsed, context)),
@@ -176,8 +164,7 @@ export async function analyze(text: string, context: Context): Promise<Analysis>
       body && outline.body
         ? {
             ...outline.body,
-            kind: body.kind,
-            mode,
+            colours: mode?.colours,
             disabled: body.disabled,
             valid: verdict && !verdict.problem,
           }

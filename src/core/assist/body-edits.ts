@@ -1,22 +1,12 @@
 import { PerseusError, syntaxError } from "../base/errors";
-import { formatJsonBody } from "../request/bodies/json-code";
-import { emptyBody, findMode, hasContent, MODES, modeOf, unknownMode } from "../request/bodies/modes";
+import type { Body } from "../request/bodies/kinds";
+import { findMode, hasContent, inMode, kindOf, MODES, modeOf, unknownMode } from "../request/bodies/kinds";
 import { bodyForBuffer } from "../request/model/line-ends";
-import type { Body, Shelf } from "../request/model/request";
-import { type Parsed, parse } from "../request/text/parse";
+import type { Shelf } from "../request/model/request";
+import { layoutOf, type Parsed, parse } from "../request/text/parse";
 import { renderBody, renderModeHeader } from "../request/text/render";
 import type { Edited } from "./columns";
-import { checkBodyText } from "./lint";
-
-const MODE_TITLES: Record<string, string> = {
-  raw: "Raw",
-  json: "JSON",
-  xml: "XML",
-  form: "Form URL-Encoded",
-  multipart: "Multipart Form",
-  binary: "Binary",
-  graphql: "GraphQL",
-};
+import { checkBodyText, codeOf } from "./lint";
 
 export interface ModeChoice {
   name: string;
@@ -34,8 +24,7 @@ export function modeChoices(text: string, others: Shelf): ModeChoice[] {
   const { body } = parse(text).request;
   const bodies = [...others.filter(({ kind }) => kind !== body?.kind), ...(body ? [body] : [])];
   const filled = new Set(bodies.filter(hasContent).map(menuName));
-  return MODES.flatMap(({ name }) => {
-    const title = MODE_TITLES[name];
+  return MODES.flatMap(({ name, title }) => {
     return title
       ? [{ name, title, current: body !== null && menuName(body) === name, filled: filled.has(name) }]
       : [];
@@ -43,8 +32,9 @@ export function modeChoices(text: string, others: Shelf): ModeChoice[] {
 }
 
 /** Notes in the body that belong to no row. They must not leave with the rows. */
-function looseNotes({ outline, lines, request }: Parsed, start: number): string[] {
-  const lastRow = request.body?.kind === "binary" ? start : Math.max(start, outline.rows.at(-1)?.line ?? 0);
+function looseNotes(parsed: Parsed, start: number): string[] {
+  const { outline, lines } = parsed;
+  const lastRow = layoutOf(parsed)?.type === "path" ? start : Math.max(start, outline.rows.at(-1)?.line ?? 0);
   return outline.notes
     .filter((line) => line > lastRow)
     .map((line) => `// ${lines[line]?.replace(/^\s*(\/\/|#) ?/, "")}`);
@@ -61,10 +51,8 @@ export function switchBody(text: string, name: string, others: Shelf): Edited & 
     request: { body: old },
   } = parsed;
   const kept = old?.kind === mode.kind ? old : others.find(({ kind }) => kind === mode.kind);
-  const language = mode.language && { language: mode.language };
   const body = {
-    ...(kept ? bodyForBuffer(kept) : emptyBody(mode)),
-    ...language,
+    ...inMode(mode, kept && bodyForBuffer(kept)),
     disabled: old ? old.disabled && hasContent(old) : false,
   };
 
@@ -73,13 +61,13 @@ export function switchBody(text: string, name: string, others: Shelf): Edited & 
     const added = [...(start === 0 ? ["POST "] : []), "", ...renderBody(body).split("\n")];
     return {
       edits: [{ start, end: lines.length, lines: added }],
-      cursor: [start + added.indexOf("") + 2, body.kind === "binary" ? 1 : 0],
+      cursor: [start + added.indexOf("") + 2, kindOf(body).layout.type === "path" ? 1 : 0],
     };
   }
   const { headerLine, firstLine } = outline.body;
   const start = headerLine ?? firstLine;
   // An unknown mode has no content of its own, so its lines pass to the chosen one.
-  if (!old || (old.kind === mode.kind && (headerLine !== undefined || old.kind !== "form"))) {
+  if (!old || (old.kind === mode.kind && (headerLine !== undefined || !kindOf(old).readBare))) {
     const header = renderModeHeader(body);
     return { edits: lines[start] === header ? [] : [{ start, end: firstLine, lines: [header] }] };
   }
@@ -91,25 +79,17 @@ export function switchBody(text: string, name: string, others: Shelf): Edited & 
   return { edits: [edit], cursor: [start + notes.length + 1, 0], left: old };
 }
 
-/** Formats a JSON or XML body, or the variables of a GraphQL one. */
+/** Lays out the body's code. */
 export async function formatBody(text: string, indent: string): Promise<Edited> {
   const parsed = parse(text);
-  const {
-    lines,
-    outline,
-    request: { body },
-  } = parsed;
-  const verdict = await checkBodyText(parsed);
-  if (!verdict || !outline.body) throw new PerseusError("usage", "There is no JSON or XML body to format.");
-  const { problem } = verdict;
+  const code = await codeOf(parsed);
+  if (!code) throw new PerseusError("usage", "There is no JSON or XML body to format.");
+  const { problem } = (await checkBodyText(parsed)) ?? {};
   if (problem) throw syntaxError(problem.line, `${problem.message} Mend it, then format.`);
-  const start =
-    outline.body.variablesLine === undefined ? outline.body.firstLine : outline.body.variablesLine + 1;
-  const old = lines.slice(start).join("\n");
-  const isXml = body?.kind === "text" && body.language === "xml";
-  const formatted =
-    (isXml
-      ? (await import("../request/bodies/xml-code")).formatXml(old, indent)
-      : formatJsonBody(old, indent)) ?? old;
-  return { edits: formatted === old ? [] : [{ start, end: lines.length, lines: formatted.split("\n") }] };
+  const old = parsed.lines.slice(code.line).join("\n");
+  const formatted = code.language.format(old, indent) ?? old;
+  return {
+    edits:
+      formatted === old ? [] : [{ start: code.line, end: parsed.lines.length, lines: formatted.split("\n") }],
+  };
 }

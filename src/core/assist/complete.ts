@@ -1,9 +1,9 @@
 import { readdirSync } from "node:fs";
 import { resolve } from "node:path";
 import { expandHome } from "../base/files/upload-path";
-import { MODES } from "../request/bodies/modes";
+import { MODES } from "../request/bodies/kinds";
 import type { SectionName } from "../request/text/outline";
-import { type Parsed, parse } from "../request/text/parse";
+import { layoutOf, type Parsed, parse } from "../request/text/parse";
 import { COMMON_METHODS } from "../request/text/request-line";
 import { SECTION_TITLES, SECTIONS } from "../request/text/sections";
 import { loadGenerators } from "../request/variables/dynamic";
@@ -92,19 +92,13 @@ async function offer(
   after: string,
   context: Context,
 ): Promise<Offer> {
-  const {
-    outline,
-    request: { body },
-  } = parsed;
+  const { outline } = parsed;
   const variable = /\{\{([^{}]*)$/.exec(before)?.[1];
   if (variable !== undefined) return variables(variable, after, context);
   if (outline.body && line > (outline.body.headerLine ?? outline.body.firstLine)) {
-    const pattern =
-      body?.kind === "binary"
-        ? /^\s*@?(.*)$/
-        : body?.kind === "multipart"
-          ? /^[^=]*=\s*@([^;]*)$/
-          : undefined;
+    const layout = layoutOf(parsed);
+    const takesFiles = layout?.type === "rows" && layout.syntax === "part";
+    const pattern = layout?.type === "path" ? /^\s*@?(.*)$/ : takesFiles ? /^[^=]*=\s*@([^;]*)$/ : undefined;
     const path = pattern?.exec(before)?.[1];
     return path === undefined ? ["", []] : paths(path, context);
   }

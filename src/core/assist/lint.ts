@@ -1,14 +1,13 @@
 // Remarks on text that can be read. None of them keeps a request from being sent.
 
 import { messageOf } from "../base/errors";
-import type { Fault } from "../base/json/parse";
 import { maskerFor } from "../base/mask";
 import { DEFAULT_OPTIONS } from "../base/options";
 import { positionAt } from "../base/text";
-import { checkJson } from "../request/bodies/json-code";
+import { kindOf, misdescription } from "../request/bodies/kinds";
+import { row } from "../request/fields/rows";
 import { misplacedPathVariable } from "../request/fields/url";
-import { isContentType, misdescribedBody, misdescribes } from "../request/model/content-type";
-import { row } from "../request/model/request";
+import { isContentType } from "../request/model/content-type";
 import type { Problem, RowPlace } from "../request/text/outline";
 import type { Parsed } from "../request/text/parse";
 import type { Substituter } from "../request/variables/substitute";
@@ -19,23 +18,23 @@ const MAX_VARIABLE_WARNINGS = 100;
 /** A variable, with one level of variables in its name. */
 export const OUTER_VARIABLE = /\{\{(?:[^{}]|\{\{[^{}]*\}\})*\}\}/g;
 
-/** Checks a JSON, XML or GraphQL-variables text. Returns nothing where there is nothing to check. */
-export async function checkBodyText({
-  request: { body },
-  outline,
-}: Parsed): Promise<{ problem?: Problem } | undefined> {
-  const place = outline.body;
-  const isGraphql = body?.kind === "graphql";
-  const language = isGraphql ? "json" : body?.kind === "text" && body.language;
-  const text = isGraphql ? body.variables : body?.kind === "text" ? body.text : "";
-  if (!place || text.trim() === "" || (language !== "json" && language !== "xml")) return undefined;
-  const fault: Fault | undefined =
-    language === "json" ? checkJson(text) : (await import("../request/bodies/xml-code")).checkXml(text);
+/** The part of the body that is code, and the line that it starts on. Nothing if there is none. */
+export async function codeOf({ request: { body }, outline, lines }: Parsed) {
+  const first = outline.body?.firstLine ?? 0;
+  const code = body ? await kindOf(body).code?.(body, lines.slice(first)) : undefined;
+  return code?.text.trim() ? { ...code, line: first + code.line } : undefined;
+}
+
+/** Checks the body's code. Returns nothing where there is nothing to check. */
+export async function checkBodyText(parsed: Parsed): Promise<{ problem?: Problem } | undefined> {
+  const code = await codeOf(parsed);
+  if (!code) return undefined;
+  const { language, text, line: firstLine } = code;
+  const fault = language.check(text);
   if (!fault) return {};
   // A fault at the very end is shown on the last character.
   const { line, column } = positionAt(text, Math.min(fault.offset, text.trimEnd().length - 1));
-  const firstLine = isGraphql ? (place.variablesLine ?? 0) + 1 : place.firstLine;
-  const message = `Invalid ${language.toUpperCase()}: ${fault.message}.`;
+  const message = `Invalid ${language.name}: ${fault.message}.`;
   return {
     problem: {
       line: firstLine + line,
@@ -108,8 +107,8 @@ function remarkOnRow(
     }
   }
   const isType = section === "headers" && isContentType({ key: name }) && isLiteral;
-  if (isType && body && !body.disabled && misdescribes(content, body))
-    return ["warning", misdescribedBody(body)];
+  const mistake = isType && body && !body.disabled && misdescription(content, body);
+  if (mistake) return ["warning", mistake];
   const misplaced = section === "path" && misplacedPathVariable(url, name);
   if (misplaced) return ["warning", misplaced];
   return undefined;

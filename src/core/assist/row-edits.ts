@@ -1,8 +1,8 @@
 import { PerseusError } from "../base/errors";
 import { quote } from "../request/fields/quoting";
 import { writePart, writePath } from "../request/fields/row-text";
-import type { Part } from "../request/model/request";
-import { type Parsed, parse } from "../request/text/parse";
+import type { Part } from "../request/fields/rows";
+import { layoutOf, type Parsed, parse } from "../request/text/parse";
 import type { TextKind } from "../request/text/sections";
 import { switchBody } from "./body-edits";
 import type { Edited, LineEdit } from "./columns";
@@ -14,7 +14,9 @@ function replaceLine(line: number, text: string): LineEdit {
 /** Turns each row in the range, and the mode header, on or off. Other lines stay. */
 export function toggleRows(text: string, kind: TextKind, first: number, last: number): Edited {
   const { lines, outline, request } = parse(text, kind);
-  const rows = outline.rows.filter(({ section }) => section !== "body" || request.body?.kind !== "binary");
+  const rows = outline.rows.filter(
+    ({ section }) => section !== "body" || layoutOf({ request })?.type !== "path",
+  );
   const header = outline.body?.headerLine;
   const isHeaderAlone =
     header !== undefined &&
@@ -64,7 +66,7 @@ export function attachFile(text: string, line: number, path: string): Edited {
   const part = partAt(parsed, line);
   if (part && (part.file || part.value === ""))
     return { edits: [rewritePart(line, { ...part, file: true, value: path })] };
-  if (body?.kind === "binary") {
+  if (layoutOf(parsed)?.type === "path") {
     const at = outline.rows.find(({ section }) => section === "body")?.line;
     const start = at ?? outline.body?.firstLine ?? lines.length;
     return {

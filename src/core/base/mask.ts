@@ -1,4 +1,4 @@
-import { encodeQueryPart, encodeUrlPath } from "../wire/http/target";
+import { encodeQueryPart, encodeUrlPath } from "./percent";
 
 export const MASK = "••••••";
 

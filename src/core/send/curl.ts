@@ -1,16 +1,12 @@
-import { headerParameter } from "../request/bodies/modes";
+import { shellWord } from "../base/text";
 import { filesOf, payloadLength } from "../request/bodies/payload";
-import type { Part } from "../request/model/request";
+import { headerParameter } from "../request/fields/media-type";
+import type { Part } from "../request/fields/rows";
 import type { Params } from "../wire/auth/authenticator";
 import { findHeader, type Header, type Outgoing } from "../wire/http/message";
 import type { Settings } from "../wire/http/settings";
 import { urlOfTarget } from "../wire/http/target";
 import type { Resolved } from "./resolve/resolve";
-
-/** One word for a POSIX shell. Inside single quotes nothing is special. */
-export function shellWord(text: string): string {
-  return /^[\w./:@%+,-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
 
 /** A word within curl's own -F syntax, where `;`, `@` and `<` mean something. */
 function formWord(text: string): string {

@@ -1,12 +1,14 @@
 import { toFailure } from "../base/errors";
 import type { Request } from "../request/model/request";
+import type { Job } from "../request/tree/job";
 import { variablesIn } from "../request/variables/scopes";
 import { isTelling, rememberSecrets, secretsIn } from "../request/variables/secrets";
 import { conceal } from "./exchange/conceal";
+import type { Sent } from "./exchange/exchange";
 import { type Exchange, newExchange } from "./exchange/exchange";
 import type { Observer, Session } from "./exchange/session";
-import { perform, type Sent } from "./perform";
-import { type Job, resolve } from "./resolve/resolve";
+import { perform } from "./perform";
+import { resolve } from "./resolve/resolve";
 import type { Iteration, ScriptRun } from "./scripts/run";
 
 export interface Execution {

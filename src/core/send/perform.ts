@@ -11,6 +11,7 @@ import { urlOfTarget } from "../wire/http/target";
 import { type Marks, type Reply, type Transfer, transmit } from "../wire/http/transmit";
 import { BodyCollector, discardBody } from "../wire/response/body";
 import { decompressing, type Sink } from "../wire/response/decompress";
+import type { Sent } from "./exchange/exchange";
 import { describeRequest, type Exchange, newExchange } from "./exchange/exchange";
 import type { Observer, Session } from "./exchange/session";
 import type { Resolved } from "./resolve/resolve";
@@ -34,13 +35,6 @@ function phasesOf(begun: number, marks: Marks, ended: number, hasHops: boolean):
     previous = mark;
     return [[name, ms] as [string, number]];
   });
-}
-
-/** What went out, unmasked. The two differ after a redirect. */
-export interface Sent {
-  /** The request to the URL that was asked for, with its auth and cookies. */
-  asked: Outgoing;
-  last: Outgoing;
 }
 
 class Performance {

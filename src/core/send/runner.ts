@@ -4,11 +4,11 @@ import { PerseusError } from "../base/errors";
 import type { JsonObject } from "../base/json/value";
 import { maskerFor } from "../base/mask";
 import { formatDuration } from "../base/text";
-import { loadSurroundings } from "../workspace/sources/variables";
+import { loadSurroundings } from "../request/tree/inheritance";
+import type { Job } from "../request/tree/job";
 import type { Exchange } from "./exchange/exchange";
 import type { Session } from "./exchange/session";
 import { type Execution, execute } from "./execute";
-import type { Job } from "./resolve/resolve";
 
 export interface RunPlan<J extends Job> {
   jobs: readonly J[];

@@ -1,20 +1,23 @@
 // Putting a request from outside, or a response, into a collection.
+
 import { dirname, isAbsolute, relative, sep } from "node:path";
 import { PerseusError } from "../base/errors";
 import { locateFile } from "../base/files/upload-path";
-import { asList, revise } from "../base/json/value";
 import { MASK } from "../base/mask";
-import { type Committed, commit } from "../formats/postman/commit";
-import { newItem, readGroup, storedRequest, writeGroup } from "../formats/postman/fields/item";
-import { add, type Operation, replace } from "../formats/postman/operations";
-import { type Collection, surroundingsOf, type TreeNode } from "../formats/postman/tree";
-import type { Body, Row, Shelf } from "../request/model/request";
+import type { Change, Committed } from "../formats/contract/change";
+import { editCollection } from "../formats/formats";
+import type { Body } from "../request/bodies/kinds";
+import { mapFiles } from "../request/bodies/kinds";
+import type { Row } from "../request/fields/rows";
+import { row } from "../request/fields/rows";
+import type { Shelf } from "../request/model/request";
 import { locate } from "../request/tree/anchor";
+import type { Job } from "../request/tree/job";
+import type { Collection, TreeNode } from "../request/tree/node";
 import { concealBody, concealForKeeping } from "../send/exchange/conceal";
-import type { Job } from "../send/resolve/resolve";
 import { findHeader } from "../wire/http/message";
 import { readWhole } from "../wire/response/body";
-import { decodeBody, decoderFor, filetypeOf } from "../wire/response/text";
+import { decodeBody, decoderFor } from "../wire/response/text";
 import type { Entry } from "./state/history";
 
 const MAX_EXAMPLE_BYTES = 8 * 1024 * 1024;
@@ -26,12 +29,7 @@ function rebase(body: Body, from: readonly string[], to: readonly [string, strin
     const file = locateFile(path, from);
     return locateFile(path, to) === file ? path : relative(to[0], file).replaceAll(sep, "/");
   };
-  if (body.kind === "binary") return { ...body, path: move(body.path) };
-  if (body.kind !== "multipart") return body;
-  return {
-    ...body,
-    parts: body.parts.map((part) => (part.file ? { ...part, value: move(part.value) } : part)),
-  };
+  return mapFiles(body, move);
 }
 
 /** The .http file's variables that the request needs, directly or through another. */
@@ -57,26 +55,31 @@ export function adoptRequest(
   job: Job,
   shelf: Shelf,
   root: string,
-): Operation {
-  const home = [dirname(collection.file.path), root] as const;
+): Change[] {
+  const home = [dirname(collection.path), root] as const;
   const move = (body: Body): Body => rebase(body, job.folders, home);
-  const around = surroundingsOf(collection, at.kind === "request" ? at.parent : at);
   const request = { ...job.request, body: job.request.body && move(job.request.body) };
-  const operation = add(at, newItem(name, request, shelf.map(move), around));
-
-  const group = readGroup(collection.root.value);
+  const group = collection.root.group();
   const missing = neededVariables(job).filter(
     ({ key }) => !group.variables.some((variable) => variable.key === key),
   );
-  const value = writeGroup(
-    collection.root.value,
-    { ...group, variables: [...group.variables, ...missing] },
-    around,
-  );
-  return { ...operation, edits: [...operation.edits, { node: collection.root, value }] };
+  const added: Change = {
+    type: "add",
+    node: at,
+    draft: { name, stored: { request, shelf: shelf.map(move) } },
+  };
+  if (missing.length === 0) return [added];
+  return [
+    added,
+    {
+      type: "group",
+      node: collection.root,
+      group: { ...group, variables: [...group.variables, ...missing] },
+    },
+  ];
 }
 
-/** Stores a response as a Postman example of its request. It goes into git, so secrets are masked. */
+/** Stores a response as an example of its request. It goes into git, so secrets are masked. */
 export function saveExample({ exchange, origin, request }: Entry, name?: string): Promise<Committed> {
   const { response } = concealForKeeping(exchange);
   if (!origin)
@@ -95,31 +98,26 @@ export function saveExample({ exchange, origin, request }: Entry, name?: string)
       "A Postman example holds text, and this response is binary. Save it to a file instead.",
     );
   const body = decodeBody(decoder, bytes, true);
-  const header = response.headers.map(({ name: key, value }) => ({
-    key,
-    value: /^set-cookie$/i.test(key) ? value.replace(/=[^;]*/, `=${MASK}`) : value,
-  }));
+  const headers = response.headers.map(({ name: key, value }) =>
+    row(key, /^set-cookie$/i.test(key) ? value.replace(/=[^;]*/, `=${MASK}`) : value),
+  );
 
-  return commit(origin.file, (collection) => {
+  return editCollection(origin.file, (collection) => {
     const node = locate(collection, origin.anchor);
     if (!node)
       throw new PerseusError(
         "conflict",
         "The request is gone from its collection. Save it, then send again.",
       );
-    const sent =
-      request &&
-      newItem("", { ...request, description: "", auth: null }, [], surroundingsOf(collection, node.parent));
+    const { status, statusText } = response;
     const example = {
-      name: name || `${response.status} ${response.statusText}`.trim(),
-      originalRequest: { ...storedRequest(sent ?? node.value), auth: undefined, description: undefined },
-      status: response.statusText,
-      code: response.status,
-      _postman_previewlanguage: filetypeOf(contentType, body),
-      header,
-      cookie: [],
+      name: name || `${status} ${statusText}`.trim(),
+      request: { ...(request ?? node.read().request), description: "", auth: null },
+      status,
+      statusText,
+      headers,
       body,
     };
-    return replace(node, revise(node.value, { response: [...asList(node.value.response), example] }));
+    return [{ type: "example", node, example }];
   });
 }

@@ -1,17 +1,17 @@
 // A cloned collection is someone else's. These are the questions asked before it acts on this machine.
+
 import { basename } from "node:path";
 import { PerseusError } from "../base/errors";
 import { belongsTo, realPath } from "../base/files/project";
 import { locateFile } from "../base/files/upload-path";
 import { oneLine, plural } from "../base/text";
-import { normalize, readHttpJobs } from "../formats/http/read";
-import { filePaths } from "../request/model/request";
-import { parse } from "../request/text/parse";
+import { filePaths } from "../request/bodies/kinds";
 import { type Script, scriptsOf, titleOf, titleOfScript } from "../request/tree/inheritance";
+import { requestsUnder } from "../request/tree/node";
 import type { Scopes } from "../request/variables/scopes";
 import { processEnvName, Substituter, VARIABLE } from "../request/variables/substitute";
-import type { Resolved } from "../send/resolve/resolve";
-import { isHttp, type Place, savedBodies, savedText } from "./place";
+import type { Reads } from "../send/exchange/session";
+import { type Place, savedBodies, savedText } from "./place";
 import { grantFor, SCRIPT_GRANT } from "./state/trust";
 import { activeEnvironment } from "./variables";
 import { type Page, PageBuilder } from "./views/page";
@@ -30,13 +30,15 @@ function isOutside({ project }: Place, path: string): boolean {
   return !belongsTo(project.root, path);
 }
 
-function pathsIn(place: Place, text: string): string[] {
-  if (!isHttp(place)) return filePaths(parse(text, place.kind).request.body);
-  try {
-    return readHttpJobs(text, "", []).flatMap(({ request }) => filePaths(request.body));
-  } catch {
-    return [];
-  }
+/** The files that a text's requests name; nothing for a request that cannot be read. */
+function pathsIn({ syntax }: Place, text: string): (string[] | undefined)[] {
+  return requestsUnder(syntax.read("", text).root).map((node) => {
+    try {
+      return filePaths(node.read().request.body);
+    } catch {
+      return undefined;
+    }
+  });
 }
 
 function processEnvNamesIn(text: string): string[] {
@@ -47,16 +49,18 @@ function processEnvNamesIn(text: string): string[] {
 export function typedGrants(place: Place, text: string, scopes: Scopes): string[] {
   const saved = savedText(place);
   if (saved === undefined || saved === text) return [];
-  const spelled = (each: string): string => (isHttp(place) ? normalize(each) : each);
+  const spelled = (each: string): string => place.syntax.normalize?.(each) ?? each;
   // The other modes' bodies came with the collection too, though they were not on show.
   const shelved = place.collection ? savedBodies(place) : [];
   const oldNames = processEnvNamesIn(spelled(saved) + JSON.stringify(shelved));
-  const oldPaths = [...pathsIn(place, saved), ...shelved.flatMap(filePaths)];
+  const savedPaths = pathsIn(place, saved);
+  const oldPaths = [...savedPaths.flat(), ...shelved.flatMap(filePaths)];
   const substituter = new Substituter(scopes);
   const files = pathsIn(place, text)
+    .flatMap((paths) => paths ?? [])
     .filter((path) => path && !oldPaths.includes(path))
-    // One bad request keeps a .http file from being read, and so its paths from being listed.
-    .filter((path) => !isHttp(place) || !spelled(saved).includes(path))
+    // The paths of a request that could not be read are not listed.
+    .filter((path) => !savedPaths.includes(undefined) || !spelled(saved).includes(path))
     .map((path) => realPath(locateFile(substituter.expand(path), place.folders)));
   return [
     ...processEnvNamesIn(spelled(text))
@@ -69,7 +73,7 @@ export function typedGrants(place: Place, text: string, scopes: Scopes): string[
 /** Asks once for what a stored request reads from the process environment or from outside the project. */
 export async function approveReads(
   place: Place,
-  reads: Resolved["reads"],
+  reads: Reads,
   typed: () => string[],
   ask: Ask,
 ): Promise<void> {
@@ -123,7 +127,7 @@ export async function approveScripts(
   ask: Ask,
 ): Promise<boolean> {
   if (!collection) return false;
-  const { path } = collection.file;
+  const { path } = collection;
   if (scripts.every(({ source }) => project.trust.allows(path, grantFor.script(source)))) return true;
   const all = collection.nodes.flatMap(scriptsOf);
   const name = titleOf(collection.root);

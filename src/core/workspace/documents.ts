@@ -1,21 +1,20 @@
 // Buffers backed by a collection or an environment. The host keeps nothing about them: each
 // buffer holds a reference to what it was read from, and so outlives the host.
+
 import { basename } from "node:path";
 import * as z from "zod/mini";
 import { PerseusError } from "../base/errors";
-import { editJsonFile, type JsonFile, readJsonFile } from "../base/json/file";
 import { fingerprint, oneLine } from "../base/text";
-import { type Committed, commit } from "../formats/postman/commit";
-import { readEnvironment, writeEnvironment } from "../formats/postman/environment";
-import { add, type Operation, replace } from "../formats/postman/operations";
-import { type Collection, readCollection, type TreeNode } from "../formats/postman/tree";
+import type { Change, Committed } from "../formats/contract/change";
+import { editCollection, environmentAt, environmentsOf, formatOf, readCollection } from "../formats/formats";
 import type { Shelf } from "../request/model/request";
 import { parseStrictly } from "../request/text/parse";
 import { renderVariables } from "../request/text/render";
 import { anchorOf, anchorSchema, locate, nearestFolder } from "../request/tree/anchor";
 import { titleOf } from "../request/tree/inheritance";
+import type { Collection, TreeNode } from "../request/tree/node";
 import { formatUri, nodeAt, parseUri, routeOf } from "../request/tree/uri";
-import { FACETS, type Facet, facetRevision, facetText, writeFacet } from "./facets";
+import { FACETS, type Facet, facetChange, facetDraft, facetRevision, facetText, isMade } from "./facets";
 
 const nodeRefSchema = z.object({
   facet: z.enum(FACETS),
@@ -41,7 +40,7 @@ export interface Document {
 
 export function uriOf(collection: Collection, node: TreeNode, facet?: Facet): string {
   const suffix = facet === "pre" || facet === "test" ? facet : undefined;
-  return formatUri({ file: collection.file.path, route: routeOf(node), facet: suffix });
+  return formatUri({ file: collection.path, route: routeOf(node), facet: suffix });
 }
 
 export function environmentUri(file: string): string {
@@ -50,40 +49,50 @@ export function environmentUri(file: string): string {
 
 export function nodeDocument(collection: Collection, node: TreeNode, facet?: Facet): Document {
   const shown = facet ?? (node.kind === "request" ? "request" : "group");
-  const text = facetText(collection, node, shown);
-  const revision = facetRevision(collection, node, shown, text);
+  const text = facetText(node, shown);
+  const revision = facetRevision(node, shown, text);
   return {
-    ref: { facet: shown, file: collection.file.path, revision, anchor: anchorOf(collection, node) },
+    ref: { facet: shown, file: collection.path, revision, anchor: anchorOf(collection, node) },
     uri: uriOf(collection, node, shown),
     title: titleOf(node),
     text,
   };
 }
 
-function environmentDocument(file: JsonFile): Document {
-  const { name, rows } = readEnvironment(file);
+function environmentDocument(file: string, { name, rows } = environmentAt({ path: file })): Document {
   const text = renderVariables(rows);
-  const ref: Ref = { facet: "environment", file: file.path, revision: fingerprint(text) };
-  return { ref, uri: environmentUri(file.path), title: oneLine(name), text };
+  const ref: Ref = { facet: "environment", file, revision: fingerprint(text) };
+  return { ref, uri: environmentUri(file), title: oneLine(name), text };
+}
+
+/** The collection and node that a URI names; without a route, its root. */
+export function nodeOfUri(uri: string): { collection: Collection; node: TreeNode; facet?: "pre" | "test" } {
+  const { file, route = "", facet } = parseUri(uri);
+  const collection = readCollection(file);
+  const node = nodeAt(collection.root, route);
+  if (node && (facet === undefined || facet === "pre" || facet === "test"))
+    return { collection, node, facet };
+  throw new PerseusError(
+    "conflict",
+    `${basename(file)} has no "${route}" any more. Look for it with :Perseus find.`,
+  );
+}
+
+/** Where a node is shown if Neovim edits its file: a zero-based line of that. */
+export function spotOf({ path }: Collection, node: TreeNode): { file: string; line: number } | undefined {
+  return formatOf(path).opens === "file" ? { file: path, line: node.lines?.start ?? 0 } : undefined;
 }
 
 export function openDocument(uri: string): Document {
-  const { file, route = "", facet } = parseUri(uri);
-  if (facet === "env") return environmentDocument(readJsonFile(file));
-  const collection = readCollection(file);
-  const node = nodeAt(collection.root, route);
-  if (!node || (facet !== undefined && facet !== "pre" && facet !== "test")) {
-    throw new PerseusError(
-      "conflict",
-      `${basename(file)} has no "${route}" any more. Look for it with :Perseus find.`,
-    );
-  }
+  const address = parseUri(uri);
+  if (address.facet === "env") return environmentDocument(address.file);
+  const { collection, node, facet } = nodeOfUri(uri);
   return nodeDocument(collection, node, facet);
 }
 
 /** The document as it is on disk now, or nothing if it is gone. */
 export function currentDocument(ref: Ref): Document | undefined {
-  if (ref.facet === "environment") return environmentDocument(readJsonFile(ref.file));
+  if (ref.facet === "environment") return environmentDocument(ref.file);
   const collection = readCollection(ref.file);
   const node = locate(collection, ref.anchor);
   return node && nodeDocument(collection, node, ref.facet);
@@ -103,21 +112,15 @@ function changedOnDisk(what: string, file: string): PerseusError {
   );
 }
 
-function planSave(
-  collection: Collection,
-  ref: NodeRef,
-  text: string,
-  shelf: Shelf,
-  force: boolean,
-): Operation {
+function planSave(collection: Collection, ref: NodeRef, text: string, shelf: Shelf, force: boolean): Change {
   const { facet, anchor, file } = ref;
   const what = facet === "request" ? facet : facet === "group" ? "folder" : "script";
   const node = locate(collection, anchor);
   if (node) {
-    const written = writeFacet(collection, node, facet, text, shelf);
-    const isStale = written !== node.value && facetRevision(collection, node, facet) !== ref.revision;
-    if (isStale && !force) throw changedOnDisk(what, file);
-    return replace(node, written);
+    const change = facetChange(node, facet, text, shelf);
+    if (!force && facetRevision(node, facet) !== ref.revision && !isMade(change, facet))
+      throw changedOnDisk(what, file);
+    return change;
   }
   if (!force) {
     throw new PerseusError(
@@ -125,12 +128,8 @@ function planSave(
       `This ${what} is gone from ${basename(file)}, or cannot be told from a namesake. :w! adds it anew.`,
     );
   }
-  const parent = nearestFolder(collection, anchor);
-  const value = {
-    name: anchor.names.at(-1),
-    ...(anchor.isRequest ? { request: { method: "GET" } } : { item: [] }),
-  };
-  return add(parent, writeFacet(collection, { value, parent }, facet, text, shelf));
+  const draft = facetDraft(anchor.names.at(-1) ?? "", anchor.isRequest, facet, text, shelf);
+  return { type: "add", node: nearestFolder(collection, anchor), draft };
 }
 
 /** Applies a buffer's text to the file as it is now. */
@@ -142,15 +141,17 @@ export async function saveDocument(
 ): Promise<{ document: Document; committed?: Committed }> {
   if (ref.facet === "environment") {
     const { variables } = parseStrictly(text, "environment");
-    const written = await editJsonFile(ref.file, (file) => {
-      const value = writeEnvironment(file, variables);
-      const isStale = value !== file.value && environmentDocument(file).ref.revision !== ref.revision;
+    const written = await environmentsOf({ path: ref.file }).edit?.(ref.file, (current) => {
+      const now = environmentDocument(ref.file, current);
+      const isStale = now.ref.revision !== ref.revision && now.text !== renderVariables(variables);
       if (isStale && !force) throw changedOnDisk("environment", ref.file);
-      return value;
+      return variables;
     });
-    return { document: environmentDocument(written) };
+    return { document: environmentDocument(ref.file, written) };
   }
-  const committed = await commit(ref.file, (collection) => planSave(collection, ref, text, shelf, force));
+  const committed = await editCollection(ref.file, (collection) => [
+    planSave(collection, ref, text, shelf, force),
+  ]);
   if (!committed.subject) throw new Error("the saved item was not found again");
   return { document: nodeDocument(committed.after, committed.subject, ref.facet), committed };
 }

@@ -1,27 +1,24 @@
 // The parts of a collection's node that are edited as a buffer, each as text and back.
 
-import type { JsonObject } from "../base/json/value";
 import { fingerprint } from "../base/text";
-import { readGroup, readItem, writeGroup, writeItem } from "../formats/postman/fields/item";
-import { readScript, writeScript } from "../formats/postman/fields/scripts";
-import { type Collection, surroundingsOf, type TreeNode } from "../formats/postman/tree";
+import type { Change } from "../formats/contract/change";
+import type { Draft } from "../formats/contract/draft";
+import type { Body } from "../request/bodies/kinds";
 import { bodyForBuffer, bodyFromBuffer, withMultipartLineEnds } from "../request/model/line-ends";
-import type { Body, Request, Shelf } from "../request/model/request";
+import type { Request, Shelf } from "../request/model/request";
+import { newRequest } from "../request/model/request";
 import { parseStrictly } from "../request/text/parse";
-import { renderGroup, renderRequest } from "../request/text/render";
+import { renderBody, renderGroup, renderRequest } from "../request/text/render";
+import type { TreeNode } from "../request/tree/node";
 
 export const FACETS = ["request", "group", "pre", "test"] as const;
 export type Facet = (typeof FACETS)[number];
 
 export const PHASES = { pre: "prerequest", test: "test" } as const;
 
-function readRequest(collection: Collection, node: TreeNode): { request: Request; shelf: Shelf } {
-  return readItem(node.value, surroundingsOf(collection, node.parent));
-}
-
 /** The bodies of all modes, as stored. */
-export function storedBodies(collection: Collection, node: TreeNode): Body[] {
-  const { request, shelf } = readRequest(collection, node);
+export function storedBodies(node: TreeNode): Body[] {
+  const { request, shelf } = node.read();
   return request.body ? [request.body, ...shelf] : shelf;
 }
 
@@ -33,43 +30,60 @@ export function withHiddenParts(request: Request, stored: readonly Body[]): Requ
   return hasStoredParts ? restored : withMultipartLineEnds(restored, false);
 }
 
-export function facetText(collection: Collection, node: TreeNode, facet: Facet): string {
-  if (facet === "group") return renderGroup(readGroup(node.value));
-  if (facet !== "request") return readScript(node.value, PHASES[facet]);
-  const { request } = readRequest(collection, node);
+function requestText(request: Request): string {
   return renderRequest({ ...request, body: request.body && bodyForBuffer(request.body) });
 }
 
-/** Differs when anything changes that saving the facet could overwrite. */
-export function facetRevision(
-  collection: Collection,
-  node: TreeNode,
-  facet: Facet,
-  text = facetText(collection, node, facet),
-): string {
-  const shelf = facet === "request" ? readRequest(collection, node).shelf : [];
-  return fingerprint(text + JSON.stringify(shelf));
+export function facetText(node: TreeNode, facet: Facet): string {
+  if (facet === "group") return renderGroup(node.group());
+  return facet === "request" ? requestText(node.read().request) : node.script(PHASES[facet]);
 }
 
-/** `target` is the node to write to, or only the folder that a new one will go into. */
-export function writeFacet(
-  collection: Collection,
-  target: Pick<TreeNode, "value" | "parent">,
+/** Differs when anything changes that saving the facet could overwrite. */
+export function facetRevision(node: TreeNode, facet: Facet, text = facetText(node, facet)): string {
+  return fingerprint(text + JSON.stringify(facet === "request" ? node.read().shelf : []));
+}
+
+/** What saving a buffer's text means. */
+export function facetChange(node: TreeNode, facet: Facet, text: string, shelf: Shelf): Change {
+  if (facet === "pre" || facet === "test")
+    return { type: "script", node, phase: PHASES[facet], source: text };
+  const { request, variables } = parseStrictly(text, facet);
+  if (facet === "group") return { type: "group", node, group: { ...request, variables } };
+  const bodies = storedBodies(node);
+  return {
+    type: "request",
+    node,
+    request: withHiddenParts(request, bodies),
+    shelf: shelf.map((body) => bodyFromBuffer(body, bodies)),
+  };
+}
+
+/** Whether the node reads as the change would make it. */
+export function isMade(change: Change, facet: Facet): boolean {
+  const text = facetText(change.node, facet);
+  if (change.type === "script") return change.source === text;
+  if (change.type === "group") return renderGroup(change.group) === text;
+  if (change.type !== "request") return false;
+  const bodies = storedBodies(change.node).map(renderBody);
+  const isKept = (body: Body): boolean =>
+    body.kind === change.request.body?.kind || bodies.includes(renderBody(body));
+  return requestText(change.request) === text && change.shelf.every(isKept);
+}
+
+/** A new item that holds a buffer's text. */
+export function facetDraft(
+  name: string,
+  isRequest: boolean,
   facet: Facet,
   text: string,
   shelf: Shelf,
-): JsonObject {
-  const { value, parent } = target;
-  const around = surroundingsOf(collection, parent);
-  if (facet === "pre" || facet === "test") return writeScript(value, PHASES[facet], text);
+): Draft {
+  const blank = isRequest ? { name, stored: { request: newRequest(), shelf: [] } } : { name, children: [] };
+  if (facet === "pre" || facet === "test")
+    return { ...blank, scripts: [{ phase: PHASES[facet], source: text }] };
   const { request, variables } = parseStrictly(text, facet);
-  if (facet === "group") return writeGroup(value, { ...request, variables }, around);
-  const stored = readItem(value, around);
-  const bodies = stored.request.body ? [stored.request.body, ...stored.shelf] : stored.shelf;
-  return writeItem(
-    value,
-    withHiddenParts(request, bodies),
-    shelf.map((body) => bodyFromBuffer(body, bodies)),
-    around,
-  );
+  return facet === "group"
+    ? { ...blank, group: { ...request, variables } }
+    : { name, stored: { request: withHiddenParts(request, []), shelf } };
 }

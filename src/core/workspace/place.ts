@@ -1,20 +1,22 @@
 // Where a buffer's text lives, and so what surrounds it when it is checked or sent.
 
 import { existsSync } from "node:fs";
-import { basename, dirname } from "node:path";
+import { dirname } from "node:path";
 import { readAsBuffer } from "../base/files/text-file";
-import { isHttpFile, readHttpJobAt } from "../formats/http/read";
-import { type Collection, readCollection, type TreeNode } from "../formats/postman/tree";
-import { withMultipartLineEnds } from "../request/model/line-ends";
-import type { Body, Shelf } from "../request/model/request";
+import type { Format } from "../formats/contract/format";
+import { formatOf, formatOfBuffer, readCollection } from "../formats/formats";
+import type { Body } from "../request/bodies/kinds";
+import type { Shelf } from "../request/model/request";
 import { parseStrictly } from "../request/text/parse";
 import type { TextKind } from "../request/text/sections";
 import { locate, nearestFolder } from "../request/tree/anchor";
 import { type Inheritance, inheritanceOf, NO_INHERITANCE } from "../request/tree/inheritance";
+import type { Job } from "../request/tree/job";
 import { jobOf } from "../request/tree/job";
-import type { Job } from "../send/resolve/resolve";
-import { currentDocument, openDocument, type Ref } from "./documents";
+import type { Collection, TreeNode } from "../request/tree/node";
+import { currentDocument, nodeDocument, nodeOfUri, type Ref, spotOf } from "./documents";
 import { storedBodies, withHiddenParts } from "./facets";
+import { nodeAtLine } from "./sources/jobs";
 import type { ProjectState } from "./state/project-state";
 import type { Workspace } from "./workspace";
 
@@ -23,8 +25,8 @@ export interface Origin {
   cwd: string;
   ref?: Ref;
   path?: string;
-  /** The buffer is in the .http format, whatever its name. */
-  http?: boolean;
+  /** The buffer's, which may tell its format whatever its name. */
+  filetype?: string;
   /** The file on disk does not tell what was typed: the buffer has no edits, or the file has changed. */
   untyped?: boolean;
   /** The name of a buffer that another plugin filled, as from an archive or git. */
@@ -35,6 +37,10 @@ export interface Place {
   origin: Origin;
   project: ProjectState;
   kind: TextKind;
+  /** Of the file that it belongs to. */
+  format: Format;
+  /** Of the buffer's text. */
+  syntax: Format;
   /** The collection, environment or request file. */
   file?: string;
   collection?: Collection;
@@ -54,10 +60,13 @@ export function placeOf(workspace: Workspace, origin: Origin): Place {
   const file = ref?.file ?? origin.path;
   const folder = file ? dirname(file) : cwd;
   const project = projectAround(workspace, origin);
+  const syntax = formatOfBuffer(origin.path, origin.filetype);
   const place: Place = {
     origin,
     project,
     kind: "request",
+    format: ref ? formatOf(ref.file) : syntax,
+    syntax,
     file,
     inheritance: NO_INHERITANCE,
     folders: [folder, project.root],
@@ -72,16 +81,16 @@ export function placeOf(workspace: Workspace, origin: Origin): Place {
 
 /** The place of the item at `uri`, if there is one, else of the origin. */
 export function placeAt(workspace: Workspace, origin: Origin & { uri?: string }): Place {
-  return placeOf(workspace, origin.uri ? { cwd: origin.cwd, ref: openDocument(origin.uri).ref } : origin);
-}
-
-export function isHttp({ origin }: Place): boolean {
-  return origin.http === true || isHttpFile(origin.path ?? "");
+  if (!origin.uri) return placeOf(workspace, origin);
+  const { collection, node } = nodeOfUri(origin.uri);
+  const { cwd } = origin;
+  if (!spotOf(collection, node)) return placeOf(workspace, { cwd, ref: nodeDocument(collection, node).ref });
+  return { ...placeOf(workspace, { cwd, path: collection.path, untyped: true }), collection, node };
 }
 
 /** The bodies that were saved with the request, in any mode. */
 export function savedBodies({ collection, node, project, origin }: Place): Body[] {
-  if (collection && node?.kind === "request") return storedBodies(collection, node);
+  if (collection && node?.kind === "request") return storedBodies(node);
   return (origin.path && project.shelves.read().shelves[origin.path]) || [];
 }
 
@@ -97,18 +106,14 @@ export function savedText({ origin: { ref, path, untyped, foreign } }: Place): s
   return current?.ref.revision === ref.revision ? current.text : undefined;
 }
 
-/** The request to send for a buffer's text. `line` picks it in a .http file. */
+/** The request to send for a buffer's text. `line` picks it where the text holds several. */
 export function jobAt(place: Place, text: string, line: number): Job {
-  const { file, folders, inheritance, collection, node } = place;
-  if (isHttp(place)) return readHttpJobAt(text, file ?? "", folders, line);
-  const { request } = parseStrictly(text);
-  if (!collection || !node)
-    return {
-      name: file && !collection ? basename(file) : "",
-      trail: [],
-      request: withMultipartLineEnds(request),
-      inheritance,
-      folders,
-    };
-  return jobOf(collection, node, withHiddenParts(request, savedBodies(place)), folders);
+  const { file = "", folders, inheritance, collection, node, syntax } = place;
+  if (collection && node)
+    return jobOf(node, folders, {
+      request: withHiddenParts(parseStrictly(text).request, savedBodies(place)),
+    });
+  const own = nodeAtLine(syntax.read(collection ? "" : file, text), line);
+  // A scratch request has no name, and one that is gone from its collection still has its folder.
+  return { ...jobOf(own, folders), name: own.name, ...(collection && { inheritance }) };
 }

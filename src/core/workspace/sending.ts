@@ -1,10 +1,11 @@
 import { toFailure } from "../base/errors";
 import { maskerFor } from "../base/mask";
 import { anchorOf } from "../request/tree/anchor";
+import type { Job } from "../request/tree/job";
 import { conceal } from "../send/exchange/conceal";
 import { describeRequest, type Exchange, newExchange, type SentRequest } from "../send/exchange/exchange";
 import type { Observer, Session } from "../send/exchange/session";
-import { type Job, resolve } from "../send/resolve/resolve";
+import { resolve } from "../send/resolve/resolve";
 import { signOffline } from "../send/resolve/sign";
 import { type Ask, approveReads, approveScripts, typedGrants } from "./approval";
 import { jobAt, type Place } from "./place";
@@ -90,7 +91,7 @@ export async function sendBuffer(
     exchange = { ...newExchange(written.name), failure: toFailure(error) };
   }
   const { collection, node } = place;
-  const origin = collection && node && { file: collection.file.path, anchor: anchorOf(collection, node) };
+  const origin = collection && node && { file: collection.path, anchor: anchorOf(collection, node) };
   return place.project.history.add(
     { exchange, origin, request: written.request },
     workspace.options.history_size,

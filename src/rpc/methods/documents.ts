@@ -1,23 +1,25 @@
 import * as z from "zod/mini";
 import { PerseusError } from "../../core/base/errors";
-import type { Committed } from "../../core/formats/postman/commit";
-import { activeScripts } from "../../core/formats/postman/fields/scripts";
-import { hasContent } from "../../core/request/bodies/modes";
+import type { Committed } from "../../core/formats/contract/change";
+import { hasContent } from "../../core/request/bodies/kinds";
+import { parseUri } from "../../core/request/tree/uri";
 import { trustOwnEdit, typedGrants } from "../../core/workspace/approval";
 import {
   currentDocument,
   type Document,
   followDocument,
+  nodeOfUri,
   openDocument,
   type Ref,
   saveDocument,
+  spotOf,
   uriOf,
 } from "../../core/workspace/documents";
 import { PHASES } from "../../core/workspace/facets";
 import { type Place, placeAt, placeOf, savedBodies, withShelf } from "../../core/workspace/place";
 import { variablesOf } from "../../core/workspace/variables";
-import * as params from "../params";
-import { method } from "../server";
+import * as params from "../protocol/params";
+import { method } from "../protocol/server";
 
 type OpenBuffers = readonly { buf: number; ref: Ref }[];
 
@@ -28,7 +30,7 @@ function describeDocument({ ref, uri, title }: Document) {
 /** What became of open buffers, after a commit of ours or a change on disk. */
 export function updatesFor(buffers: OpenBuffers, committed?: Committed) {
   return buffers.map(({ buf, ref }) => {
-    const isOurs = committed?.after.file.path === ref.file && ref.facet !== "environment";
+    const isOurs = committed?.after.path === ref.file && ref.facet !== "environment";
     const now = isOurs ? followDocument(committed, ref) : currentDocument(ref);
     if (!now) return { buf };
     if (now.ref.revision === ref.revision) return { buf, document: describeDocument(now) };
@@ -50,6 +52,11 @@ export async function grantsOf(place: Place, text: string): Promise<string[]> {
 
 export const documentMethods = {
   "document.open": method({ uri: z.string(), ref: z.optional(params.ref) }, ({ uri, ref }) => {
+    if (!ref && parseUri(uri).facet !== "env") {
+      const { collection, node } = nodeOfUri(uri);
+      const spot = spotOf(collection, node);
+      if (spot) return { spot };
+    }
     const document = ref ? currentDocument(ref) : openDocument(uri);
     if (!document)
       throw new PerseusError(
@@ -70,11 +77,7 @@ export const documentMethods = {
       try {
         place.project.trust.grant(ref.file, grants);
         if (phase)
-          trustOwnEdit(
-            place,
-            activeScripts(place.node?.value ?? {}, phase),
-            activeScripts(committed?.subject?.value ?? {}, phase),
-          );
+          trustOwnEdit(place, place.node?.scripts(phase) ?? [], committed?.subject?.scripts(phase) ?? []);
       } catch {
         // The edit is saved. At worst the user is asked about it once.
       }
@@ -85,8 +88,8 @@ export const documentMethods = {
   "document.refresh": method(params.open, ({ open }) => ({ updates: updatesFor(open) })),
 
   "document.script": method({ ...params.target, facet: z.enum(["pre", "test"]) }, (given, { workspace }) => {
-    const { collection, node } = placeAt(workspace, given);
-    if (!collection || !node)
+    const { collection, node, format } = placeAt(workspace, given);
+    if (!collection || !node || !format.edit)
       throw new PerseusError(
         "usage",
         "Scripts belong to a collection. Open one of its requests or folders, or use :Perseus save.",

@@ -7,12 +7,13 @@ import { describeVariable } from "../../core/assist/hover";
 import { attachFile, switchSource, toggleRows } from "../../core/assist/row-edits";
 import { toFailure } from "../../core/base/errors";
 import { isInside, projectFiles } from "../../core/base/files/project";
+import { MODES } from "../../core/request/bodies/kinds";
 import { emptyScopes } from "../../core/request/variables/scopes";
 import { type Place, placeOf, savedBodies, withShelf } from "../../core/workspace/place";
 import { variablesOf } from "../../core/workspace/variables";
 import { warmUpFor } from "../../core/workspace/warm-up";
-import * as params from "../params";
-import { method } from "../server";
+import * as params from "../protocol/params";
+import { method } from "../protocol/server";
 
 /** Editing goes on when an environment is broken; a diagnostic says so. */
 async function contextOf(place: Place): Promise<Context & { environmentName?: string; trouble?: string }> {
@@ -55,6 +56,10 @@ export const editingMethods = {
   "edit.format": method({ ...params.buffer, indent: z.string() }, ({ text, indent }) =>
     formatBody(text, indent),
   ),
+
+  "edit.mode_names": method({}, () => ({
+    names: MODES.filter(({ title }) => title).map(({ name }) => name),
+  })),
 
   "edit.modes": method(params.buffer, (given, { workspace }) => ({
     modes: modeChoices(given.text, withShelf(savedBodies(placeOf(workspace, given)), given.shelf)),

@@ -2,36 +2,29 @@ import { relative } from "node:path";
 import * as z from "zod/mini";
 import { messageOf, PerseusError } from "../../core/base/errors";
 import { oneLine } from "../../core/base/text";
-import { commit } from "../../core/formats/postman/commit";
+import type { Change } from "../../core/formats/contract/change";
+import { editCollection, FORMATS, formatOf, REQUEST_TEXT, readCollection } from "../../core/formats/formats";
+import { newRequest } from "../../core/request/model/request";
+import { titleOf, trailOf } from "../../core/request/tree/inheritance";
+import { type Collection, requestsUnder, type TreeNode } from "../../core/request/tree/node";
+import { formatUri, nodeAt, parseUri } from "../../core/request/tree/uri";
+import { adoptRequest } from "../../core/workspace/adopt";
+import { spotOf, uriOf } from "../../core/workspace/documents";
+import { jobAt, placeOf, projectAround, savedBodies, withShelf } from "../../core/workspace/place";
 import {
   createCollection,
   defaultCollectionPath,
   findCollections,
-} from "../../core/formats/postman/discover";
-import { newItem } from "../../core/formats/postman/fields/item";
-import * as operations from "../../core/formats/postman/operations";
-import {
-  type Collection,
-  readCollection,
-  requestsUnder,
-  surroundingsOf,
-  type TreeNode,
-} from "../../core/formats/postman/tree";
-import { newRequest } from "../../core/request/model/request";
-import { methodOf, titleOf, trailOf, urlOf } from "../../core/request/tree/inheritance";
-import { formatUri, nodeAt, parseUri } from "../../core/request/tree/uri";
-import { adoptRequest } from "../../core/workspace/adopt";
-import { uriOf } from "../../core/workspace/documents";
-import { jobAt, placeOf, projectAround, savedBodies, withShelf } from "../../core/workspace/place";
-import * as params from "../params";
-import { method } from "../server";
+} from "../../core/workspace/sources/discover";
+import * as params from "../protocol/params";
+import { method } from "../protocol/server";
 import { grantsOf, updatesFor } from "./documents";
 
 /** A node as the explorer last showed it. */
 const shown = { file: z.string(), revision: z.string(), order: z.number() };
 
 function nodeOf(collection: Collection, revision: string, order: number): TreeNode {
-  const node = collection.file.revision === revision && collection.nodes[order];
+  const node = collection.revision === revision && collection.nodes[order];
   if (!node)
     throw new PerseusError(
       "conflict",
@@ -44,6 +37,7 @@ function describeTree(collection: Collection) {
   const nodes = collection.nodes.map((node) => {
     const isRequest = node.kind === "request";
     const trail = trailOf(node);
+    const heading = isRequest ? node.heading() : undefined;
     return {
       kind: node.kind,
       name: node.name,
@@ -51,12 +45,18 @@ function describeTree(collection: Collection) {
       trail: trail.join(" / "),
       depth: trail.length,
       uri: uriOf(collection, node),
-      method: isRequest ? oneLine(methodOf(node)) : undefined,
-      url: isRequest ? oneLine(urlOf(node)) : undefined,
+      spot: spotOf(collection, node),
+      method: heading && oneLine(heading.method),
+      url: heading && oneLine(heading.url),
       count: isRequest ? undefined : requestsUnder(node).length,
     };
   });
-  return { file: collection.file.path, revision: collection.file.revision, nodes };
+  return {
+    file: collection.path,
+    revision: collection.revision,
+    writable: formatOf(collection.path).edit !== undefined,
+    nodes,
+  };
 }
 
 const ACTIONS = ["add_request", "add_folder", "rename", "duplicate", "move", "reorder", "delete"] as const;
@@ -66,34 +66,41 @@ function plan(
   collection: Collection,
   node: TreeNode,
   { action, name, to }: z.infer<z.ZodMiniObject<typeof change>>,
-): operations.Operation {
+): Change {
   switch (action) {
     case "add_request":
-      return operations.add(node, newItem(name, newRequest(), [], surroundingsOf(collection, node)));
+      return { type: "add", node, draft: { name, stored: { request: newRequest(), shelf: [] } } };
     case "add_folder":
-      return operations.add(node, { name, item: [] });
+      return { type: "add", node, draft: { name, children: [] } };
     case "rename":
-      return operations.rename(node, name);
-    case "duplicate":
-      return operations.duplicate(collection, node);
+      return { type: action, node, name };
     case "move":
-      return operations.move(collection, node, nodeOf(collection, collection.file.revision, to));
+      return { type: action, node, folder: nodeOf(collection, collection.revision, to) };
     case "reorder":
-      return operations.reorder(node, to);
-    case "delete":
-      return operations.remove(node);
+      return { type: action, node, offset: to };
+    default:
+      return { type: action, node };
   }
 }
 
 export const explorerMethods = {
-  "collection.discover": method(params.origin, async (given, { workspace }) => {
-    const { root } = projectAround(workspace, given);
-    const describe = (file: string) => ({ file, label: relative(root, file) });
-    return {
-      found: (await findCollections(root)).map(describe),
-      suggested: describe(defaultCollectionPath(root)),
-    };
-  }),
+  /** With `writable`, only those that a request can be saved into. A file of one request is no collection. */
+  "collection.discover": method(
+    { ...params.origin, writable: z.optional(z.boolean()) },
+    async (given, { workspace }) => {
+      const { root } = projectAround(workspace, given);
+      const describe = (file: string) => ({ file, label: relative(root, file) });
+      return {
+        found: (
+          await findCollections(
+            root,
+            FORMATS.filter((format) => (given.writable ? format.edit : format !== REQUEST_TEXT)),
+          )
+        ).map(describe),
+        suggested: describe(defaultCollectionPath(root)),
+      };
+    },
+  ),
 
   /** Every request of the project, to pick from. A broken collection is named, and left out. */
   "collection.requests": method(params.origin, async (given, { workspace }) => {
@@ -105,8 +112,8 @@ export const explorerMethods = {
       try {
         const { nodes } = describeTree(readCollection(file));
         const prefix = files.length > 1 ? `${nodes[0]?.title}: ` : "";
-        return nodes.flatMap(({ method: verb, title, trail, url, uri }) =>
-          verb ? [{ title, uri, label: `${verb.padEnd(6)} ${prefix}${trail}  ${url}` }] : [],
+        return nodes.flatMap(({ method: verb, title, trail, url, uri, spot }) =>
+          verb ? [{ title, uri, spot, label: `${verb.padEnd(6)} ${prefix}${trail}  ${url}` }] : [],
         );
       } catch (error) {
         notices.push(messageOf(error));
@@ -121,7 +128,7 @@ export const explorerMethods = {
   ),
 
   "collection.uri": method({ file: z.string() }, ({ file }) => ({
-    uri: formatUri({ file: readCollection(file).file.path }),
+    uri: formatUri({ file: readCollection(file).path }),
   })),
 
   /** Gives nothing while the file is at the revision `unless`. */
@@ -129,14 +136,14 @@ export const explorerMethods = {
     { file: z.optional(z.string()), uri: z._default(z.string(), ""), unless: z.optional(z.string()) },
     ({ file, uri, unless }) => {
       const collection = readCollection(file ?? parseUri(uri).file);
-      return collection.file.revision === unless ? {} : describeTree(collection);
+      return collection.revision === unless ? {} : describeTree(collection);
     },
   ),
 
   "collection.change": method({ ...shown, ...change, ...params.open }, async (given) => {
-    const committed = await commit(given.file, (collection) =>
+    const committed = await editCollection(given.file, (collection) => [
       plan(collection, nodeOf(collection, given.revision, given.order), given),
-    );
+    ]);
     return {
       tree: describeTree(committed.after),
       order: committed.subject?.order,
@@ -166,7 +173,7 @@ export const explorerMethods = {
       const shelf = withShelf(savedBodies(place), given.shelf);
       const { root, trust } = workspace.projectOf(file, given.cwd);
       const grants = await grantsOf(place, given.text);
-      const committed = await commit(file, (collection) => {
+      const committed = await editCollection(file, (collection) => {
         const folder = nodeAt(collection.root, route);
         if (!folder)
           throw new PerseusError("conflict", "That folder has just left the collection. Save again.");

@@ -1,4 +1,4 @@
-import type { Method } from "../server";
+import type { Method } from "../protocol/server";
 import { documentMethods } from "./documents";
 import { editingMethods } from "./editing";
 import { explorerMethods } from "./explorer";

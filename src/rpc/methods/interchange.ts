@@ -2,8 +2,8 @@ import * as z from "zod/mini";
 import { renderRequest } from "../../core/request/text/render";
 import { placeOf, projectAround } from "../../core/workspace/place";
 import { curlOf } from "../../core/workspace/sending";
-import * as params from "../params";
-import { method } from "../server";
+import * as params from "../protocol/params";
+import { method } from "../protocol/server";
 
 export const interchangeMethods = {
   "curl.export": method(params.buffer, (given, call) =>

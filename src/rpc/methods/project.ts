@@ -1,18 +1,18 @@
 import * as z from "zod/mini";
 import { PerseusError } from "../../core/base/errors";
 import { maskerFor } from "../../core/base/mask";
+import { environmentAt, environmentsOf } from "../../core/formats/formats";
 import { createEnvironment } from "../../core/formats/postman/environment";
 import { tellingSecretsIn } from "../../core/request/variables/secrets";
 import { environmentUri } from "../../core/workspace/documents";
 import { placeOf } from "../../core/workspace/place";
-import { environmentAt } from "../../core/workspace/sources/variables";
 import { type EnvironmentChoice, listEnvironments, variablesOf } from "../../core/workspace/variables";
 import { capturedPage, cookiesPage } from "../../core/workspace/views/state";
-import * as params from "../params";
-import { method } from "../server";
+import * as params from "../protocol/params";
+import { method } from "../protocol/server";
 
 function describeChoice({ ref, ...choice }: EnvironmentChoice) {
-  return { ...choice, ref, uri: ref.name === undefined ? environmentUri(ref.path) : ref.path };
+  return { ...choice, ref, uri: environmentsOf(ref).edit ? environmentUri(ref.path) : ref.path };
 }
 
 export const projectMethods = {

@@ -9,9 +9,9 @@ import type { Entry, History } from "../../core/workspace/state/history";
 import { filteredPage } from "../../core/workspace/views/body";
 import { exchangePage, summarize, VIEW_NAMES, type ViewName } from "../../core/workspace/views/exchange";
 import type { Workspace } from "../../core/workspace/workspace";
-import { firstSlice, nextSlice } from "../paging";
-import * as params from "../params";
-import { method } from "../server";
+import { firstSlice, nextSlice } from "../protocol/paging";
+import * as params from "../protocol/params";
+import { method } from "../protocol/server";
 import { updatesFor } from "./documents";
 
 interface Where {

@@ -1,30 +1,26 @@
-import { basename } from "node:path";
 import * as z from "zod/mini";
 import { PerseusError } from "../../core/base/errors";
-import { readAsBuffer } from "../../core/base/files/text-file";
-import { readHttpJobs } from "../../core/formats/http/read";
 import { anchorOf } from "../../core/request/tree/anchor";
 import { titleOf } from "../../core/request/tree/inheritance";
-import { jobsUnder, type StoredJob } from "../../core/request/tree/job";
-import type { Job } from "../../core/send/resolve/resolve";
-import { uriOf } from "../../core/workspace/documents";
-import { isHttp, type Place, placeAt } from "../../core/workspace/place";
+import { jobsUnder } from "../../core/request/tree/job";
+import type { Collection, TreeNode } from "../../core/request/tree/node";
+import { spotOf, uriOf } from "../../core/workspace/documents";
+import { type Place, placeAt } from "../../core/workspace/place";
 import { approvedJobs, userSession } from "../../core/workspace/sending";
-import * as params from "../params";
-import { method } from "../server";
+import * as params from "../protocol/params";
+import { method } from "../protocol/server";
 
-function jobsAt(
+/** The node to run: the place's, its folder, or all of a buffer's text. */
+function targetOf(
   place: Place,
   text: string | undefined,
   wholeFolder: boolean,
-): { title: string; jobs: (Job & Partial<StoredJob>)[] } {
-  const { collection, folders, file = "" } = place;
-  if (isHttp(place))
-    return { title: basename(file), jobs: readHttpJobs(text ?? readAsBuffer(file), file, folders) };
-  const node = wholeFolder && place.node?.kind === "request" ? place.node.parent : place.node;
+): { collection: Collection; node: TreeNode } {
+  const collection = text === undefined ? place.collection : place.syntax.read(place.file ?? "", text);
+  const node = text === undefined ? place.node : collection?.root;
   if (!collection || !node)
     throw new PerseusError("usage", "There is nothing to run here. Open a collection, or name its file.");
-  return { title: titleOf(node), jobs: jobsUnder(collection, [node], folders) };
+  return { collection, node: (wholeFolder && node.kind === "request" && node.parent) || node };
 }
 
 export const runMethods = {
@@ -32,17 +28,17 @@ export const runMethods = {
   run: method({ ...params.target, text: z.optional(z.string()) }, async (given, call) => {
     const { workspace, signal } = call;
     const place = placeAt(workspace, given);
-    const { collection, project } = place;
-    const { title, jobs: written } = jobsAt(place, given.text, !given.uri);
+    const { project } = place;
+    const { collection, node: top } = targetOf(place, given.text, !given.uri);
     const [{ failuresOf, runJobs, Tally }, { outcomePage, tallyText }] = await Promise.all([
       import("../../core/send/runner"),
       import("../../core/workspace/views/run"),
     ]);
-    const jobs = await approvedJobs(place, written, call.ask);
+    const jobs = await approvedJobs(place, jobsUnder([top], place.folders), call.ask);
     const session = await userSession(workspace, place, call, undefined, given.text);
     const results = workspace.runResults();
     results.clear();
-    call.emit({ title, total: jobs.length, file: place.file });
+    call.emit({ title: titleOf(top), total: jobs.length, file: place.file });
 
     const tally = new Tally();
     const started = performance.now();
@@ -51,12 +47,9 @@ export const runMethods = {
         exchange,
         job: { node, name },
       } = outcome;
-      const stored = collection &&
-        node && {
-          origin: { file: collection.file.path, anchor: anchorOf(collection, node) },
-          uri: uriOf(collection, node),
-        };
-      const { id } = results.add({ exchange, origin: stored?.origin }, Infinity);
+      const spot = spotOf(collection, node);
+      const origin = spot ? undefined : { file: collection.path, anchor: anchorOf(collection, node) };
+      const { id } = results.add({ exchange, origin }, Infinity);
       tally.add(exchange);
       const failures =
         exchange.failure?.code === "cancelled"
@@ -66,8 +59,8 @@ export const runMethods = {
         page: outcomePage(outcome),
         entry: { root: project.root, run: true, id },
         failures,
-        uri: stored?.uri ?? place.file,
-        line: outcome.job.line,
+        uri: spot?.file ?? uriOf(collection, node),
+        line: spot?.line,
       });
     }
     return {

@@ -2,8 +2,8 @@ import { isEventStream } from "../../core/wire/http/message";
 import { placeOf } from "../../core/workspace/place";
 import { previewOf, sendBuffer } from "../../core/workspace/sending";
 import { LiveView } from "../../core/workspace/views/live";
-import * as params from "../params";
-import { method } from "../server";
+import * as params from "../protocol/params";
+import { method } from "../protocol/server";
 import { present } from "./responses";
 
 /** The newest send. */

@@ -4,7 +4,7 @@ import { expandHome } from "../../core/base/files/upload-path";
 import { type Installation, inspectInstallation, isCacheUsable } from "../../core/base/install";
 import { type Options, optionsSchema } from "../../core/base/options";
 import { VERSION } from "../../core/base/version";
-import { method } from "../server";
+import { method } from "../protocol/server";
 
 /** The host's own working folder is the plugin's. */
 function withAbsolutePaths(options: Options, cwd: string): Options {

@@ -127,10 +127,13 @@ describe("pasting", () => {
     expect([renderRequest(request), notices]).toEqual(['POST h\n\n[Body: json]\n{"a":"b c"}', []]);
   });
 
-  test("says that curl would drop a file's line breaks", () => {
-    expect(importCurl("curl h -d @a.txt").notices).toEqual([
-      expect.stringContaining("curl drops the file's line breaks"),
-    ]);
+  test("a file of -d goes out without its line breaks, as from curl", async () => {
+    const [server, folder] = [await startServer(), tempFolder({ "a.txt": "a=1\r\n&b=é\n" })];
+    for (const flag of ["-d", "--data-binary"])
+      await send(renderRequest(importCurl(`curl ${server.url} ${flag} @a.txt`).request), {
+        folders: [folder],
+      });
+    expect(server.received.map(({ text }) => text)).toEqual(["a=1&b=é", "a=1\r\n&b=é\n"]);
   });
 
   test("names what it ignores, and runs nothing", () => {

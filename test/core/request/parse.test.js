@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { part, requestSchema, row } from "../../../src/core/request/model/request";
+import { part, row } from "../../../src/core/request/fields/rows";
+import { requestSchema } from "../../../src/core/request/model/request";
 import { parse, parseStrictly } from "../../../src/core/request/text/parse";
 import { renderRequest } from "../../../src/core/request/text/render";
 import { request } from "../../support/arbitraries";

@@ -6,7 +6,7 @@ import { jsonReporter } from "../../../src/cli/reporters/json";
 import { junitReporter } from "../../../src/cli/reporters/junit";
 import { describeVariable } from "../../../src/core/assist/hover";
 import { maskerFor } from "../../../src/core/base/mask";
-import { readCollection } from "../../../src/core/formats/postman/tree";
+import { readCollection } from "../../../src/core/formats/formats";
 import { concealForKeeping } from "../../../src/core/send/exchange/conceal";
 import { saveExample } from "../../../src/core/workspace/adopt";
 import { nodeDocument } from "../../../src/core/workspace/documents";

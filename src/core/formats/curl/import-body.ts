@@ -1,8 +1,10 @@
 import { PerseusError } from "../../base/errors";
 import { splitOnce } from "../../base/text";
-import { guessMode, headerParameter, mediaType } from "../../request/bodies/modes";
+import type { Body } from "../../request/bodies/kinds";
+import { guessTextBody } from "../../request/bodies/kinds";
+import { headerParameter, mediaType } from "../../request/fields/media-type";
+import { type Part, part } from "../../request/fields/rows";
 import { decodeTextForm } from "../../request/fields/url";
-import { type Body, type Part, part } from "../../request/model/request";
 import type { Flag } from "./flags";
 
 const disabled = false;
@@ -87,5 +89,5 @@ export function bodyOfText(text: string, contentType: string | undefined, notice
       ? decodeTextForm(text)
       : undefined;
   if (rows) return { kind: "form", disabled, rows };
-  return { kind: "text", disabled, language: guessMode(contentType, text).language ?? "none", text };
+  return guessTextBody(contentType, text);
 }

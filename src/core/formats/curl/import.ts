@@ -1,16 +1,11 @@
 import { win32 } from "node:path";
 import { PerseusError } from "../../base/errors";
 import { splitOnce } from "../../base/text";
-import { modeOf } from "../../request/bodies/modes";
+import type { Body } from "../../request/bodies/kinds";
+import { modeOf } from "../../request/bodies/kinds";
+import { headerValue, type Part, row } from "../../request/fields/rows";
 import { parseQuery, splitQuery } from "../../request/fields/url";
-import {
-  type Body,
-  headerValue,
-  newRequest,
-  type Part,
-  type Request,
-  row,
-} from "../../request/model/request";
+import { newRequest, type Request } from "../../request/model/request";
 import { normalMethod } from "../../request/text/request-line";
 import { type Flag, readFlags } from "./flags";
 import { bodyOfText, readDataFlag, readFormFlag } from "./import-body";
@@ -67,11 +62,7 @@ class Importer {
       this.#data.push(dropsLineBreaks ? this.input.replace(/[\r\n]/g, "") : `${this.input}\n`);
       return;
     }
-    if (typeof piece !== "string" && dropsLineBreaks) {
-      this.notices.push(
-        `With ${flag.typed} ${flag.value}, curl drops the file's line breaks; Perseus sends it as it is, like --data-binary. If they matter, as in a form, remove them from the file.`,
-      );
-    }
+    if (typeof piece !== "string" && dropsLineBreaks) this.request.settings.push(row("joinLines", "true"));
     this.#data.push(piece);
   }
 

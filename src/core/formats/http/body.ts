@@ -1,8 +1,10 @@
 import { syntaxError } from "../../base/errors";
 import { splitOnce } from "../../base/text";
-import { guessMode, headerParameter, mediaType } from "../../request/bodies/modes";
+import type { Body } from "../../request/bodies/kinds";
+import { guessTextBody } from "../../request/bodies/kinds";
+import { headerParameter, mediaType } from "../../request/fields/media-type";
+import { headerValue, type Part, part, type Row, row } from "../../request/fields/rows";
 import { decodeTextForm } from "../../request/fields/url";
-import { type Body, headerValue, type Part, part, type Row, row } from "../../request/model/request";
 
 export const COMMENT = /^\s*(?:#|\/\/)\s?(.*)$/s;
 const FILE_LINE = /^<(@\w*)?\s+(\S.*)$/;
@@ -105,5 +107,5 @@ export function readBody(all: readonly Line[], headers: readonly Row[], warnings
   }
   const text = lines.map((line) => line.text).join("\n");
   if (headerValue(headers, "x-request-type")?.toLowerCase() === "graphql") return readGraphql(text);
-  return { kind: "text", disabled, language: guessMode(contentType, text).language ?? "none", text };
+  return guessTextBody(contentType, text);
 }

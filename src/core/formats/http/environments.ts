@@ -5,8 +5,8 @@ import { FileCache } from "../../base/files/cache";
 import { readText } from "../../base/files/text-file";
 import { parseExactJson } from "../../base/json/parse";
 import { asObject, asText, isObject, type JsonObject } from "../../base/json/value";
-import { row } from "../../request/model/request";
-import type { Environment } from "../postman/environment";
+import { row } from "../../request/fields/rows";
+import type { Environment, Environments } from "../contract/environments";
 
 const PUBLIC_FILE = "http-client.env.json";
 const PRIVATE_FILE = "http-client.private.env.json";
@@ -17,7 +17,7 @@ const files = new FileCache<JsonObject>((path) =>
 );
 
 /** The public file's path in the nearest folder, up to `root`, that has either twin. */
-export function findHttpEnvironments(start: string, root: string): string | undefined {
+function findHttpEnvironments(start: string, root: string): string | undefined {
   for (let folder = start; ; folder = dirname(folder)) {
     if ([PUBLIC_FILE, PRIVATE_FILE].some((name) => existsSync(join(folder, name))))
       return join(folder, PUBLIC_FILE);
@@ -33,7 +33,7 @@ function twins(path: string): [JsonObject, JsonObject] {
   return [files.get(path), files.get(privateTwin(path))];
 }
 
-export function httpEnvironmentNames(path: string): string[] {
+function httpEnvironmentNames(path: string): string[] {
   const names = twins(path).flatMap((file) =>
     Object.keys(file).filter((name) => isObject(file[name]) && !name.startsWith("$")),
   );
@@ -41,7 +41,7 @@ export function httpEnvironmentNames(path: string): string[] {
 }
 
 /** The private twin wins, and its values are secret. The name "" gives the shared values alone. */
-export function readHttpEnvironment(path: string, name: string): Environment {
+function readHttpEnvironment(path: string, name: string): Environment {
   const names = httpEnvironmentNames(path);
   if (name !== "" && !names.includes(name)) {
     throw new PerseusError(
@@ -64,3 +64,14 @@ export function readHttpEnvironment(path: string, name: string): Environment {
     ),
   };
 }
+
+export const httpEnvironments: Environments = {
+  owns: ({ name }) => name !== undefined,
+  list(_files, folder, root) {
+    const path = findHttpEnvironments(folder, root);
+    return path ? httpEnvironmentNames(path).map((name) => ({ path, name })) : [];
+  },
+  exists: ({ path, name = "" }) => httpEnvironmentNames(path).includes(name),
+  read: ({ path, name = "" }) => readHttpEnvironment(path, name),
+  nearest: findHttpEnvironments,
+};

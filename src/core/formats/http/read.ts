@@ -1,13 +1,10 @@
-// The shared core of the .http format of kulala.nvim, rest.nvim, JetBrains and VS Code's REST Client.
-import { basename } from "node:path";
 import { syntaxError } from "../../base/errors";
 import { splitOnce } from "../../base/text";
 import { LineError } from "../../request/fields/quoting";
+import { headerValue, type Row, row } from "../../request/fields/rows";
 import { joinQuery } from "../../request/fields/url";
-import { headerValue, newRequest, type Request, type Row, row } from "../../request/model/request";
+import { newRequest, type Request } from "../../request/model/request";
 import { readRequestLine } from "../../request/text/request-line";
-import { NO_INHERITANCE } from "../../request/tree/inheritance";
-import type { Job } from "../../send/resolve/resolve";
 import { COMMENT, type Line, readBody } from "./body";
 
 const DEFINITION = /^\s*@([\w.$-]+)\s*=(.*)$/s;
@@ -15,12 +12,8 @@ const HEADER = /^\s*(:?[^\s:"]+)\s*:(.*)$/s;
 const SCRIPT_START = /^[<>]\s*\{%/;
 const AFTER_RESPONSE = /^(>\s+\S+\.(js|lua|mjs|ts)\s*$|>>!?\s+\S+\s*$|<>\s+\S|\?\?\s+\S)/;
 
-export function isHttpFile(path: string): boolean {
-  return /\.(http|rest)$/i.test(path);
-}
-
 /** The text between two `###` lines. */
-interface Block {
+export interface Block {
   title: string;
   firstLine: number;
   lines: Line[];
@@ -40,7 +33,7 @@ export function normalize(text: string): string {
 }
 
 /** Splits at `###`, and takes out the scripts and handlers, which are never run or sent. */
-function splitBlocks(text: string): Block[] {
+export function splitBlocks(text: string): Block[] {
   let block: Block = { title: "", firstLine: 0, lines: [], warnings: [] };
   const blocks = [block];
   let inScript = false;
@@ -63,7 +56,7 @@ function isFiller({ text }: Line): boolean {
   return text.trim() === "" || COMMENT.test(text) || DEFINITION.test(text);
 }
 
-function requestLineIndex({ lines }: Block): number {
+export function requestLineIndex({ lines }: Block): number {
   return lines.findIndex((line) => !isFiller(line) && !/^<\s+\S/.test(line.text));
 }
 
@@ -71,7 +64,7 @@ function lastContentIndex({ lines }: Block): number {
   return lines.findLastIndex((line) => !isFiller(line));
 }
 
-function definitions(block: Block): Row[] {
+export function definitions(block: Block): Row[] {
   const start = requestLineIndex(block);
   const outside =
     start === -1
@@ -112,7 +105,7 @@ function liftAuth(request: Request): void {
   request.headers = request.headers.filter((other) => other !== header);
 }
 
-function readBlock(block: Block): { name: string; request: Request; warnings: string[] } {
+export function readBlock(block: Block): { name: string; request: Request; warnings: string[] } {
   const start = requestLineIndex(block);
   const warnings = [...block.warnings];
   const request = newRequest();
@@ -158,49 +151,4 @@ function readBlock(block: Block): { name: string; request: Request; warnings: st
     request,
     warnings,
   };
-}
-
-/** A request sees the whole file's variables; of two with one name, the nearest above it wins. */
-function jobsOf(text: string, path: string, folders: string[], choose: (blocks: Block[]) => Block[]): Job[] {
-  const blocks = splitBlocks(text);
-  const defined = blocks.flatMap((block) =>
-    definitions(block).map((variable) => ({ variable, line: block.firstLine })),
-  );
-  return choose(blocks).map((block) => {
-    const { name, request, warnings } = readBlock(block);
-    const [above, below] = [
-      defined.filter(({ line }) => line <= block.firstLine),
-      defined.filter(({ line }) => line > block.firstLine),
-    ];
-    const fileVariables = [...below.reverse(), ...above].map(({ variable }) => variable);
-    return {
-      name,
-      trail: [basename(path)],
-      request,
-      inheritance: { ...NO_INHERITANCE, fileVariables },
-      folders,
-      notices: warnings,
-      line: block.lines[requestLineIndex(block)]?.number,
-    };
-  });
-}
-
-function hasRequest(block: Block): boolean {
-  return requestLineIndex(block) !== -1;
-}
-
-export function readHttpJobs(text: string, path: string, folders: string[]): Job[] {
-  return jobsOf(text, path, folders, (blocks) => blocks.filter(hasRequest));
-}
-
-/** The request around a zero-based line. Mistakes in the others do not matter. */
-export function readHttpJobAt(text: string, path: string, folders: string[], line: number): Job {
-  const [job] = jobsOf(text, path, folders, (blocks) =>
-    blocks
-      .filter(({ firstLine }) => firstLine <= line)
-      .slice(-1)
-      .filter(hasRequest),
-  );
-  if (!job) throw syntaxError(line, "there is no request here. Put the cursor on one.");
-  return job;
 }

@@ -1,7 +1,9 @@
+import { existsSync } from "node:fs";
 import { basename, join, sep } from "node:path";
 import { PerseusError } from "../../base/errors";
 import { createFile } from "../../base/files/atomic-write";
 import type { JsonFile } from "../../base/json/file";
+import { editJsonFile, readJsonFile } from "../../base/json/file";
 import {
   asList,
   asObject,
@@ -11,16 +13,10 @@ import {
   type JsonObject,
   revise,
 } from "../../base/json/value";
-import type { Row } from "../../request/model/request";
-import { readVariables, type TypedRow, variableRows, writeRows } from "./fields/rows";
+import type { Environment, Environments } from "../contract/environments";
+import { readVariables, variableRows, writeRows } from "./fields/rows";
 
 const codec = variableRows("environment");
-
-export interface Environment {
-  name: string;
-  /** `path` names the file of a row where the environment has several. */
-  rows: (TypedRow & { path?: string })[];
-}
 
 /** Postman's API wraps the environment in one more object. */
 function unwrap({ path, value }: JsonFile): { wrapper?: string; stored: JsonObject } {
@@ -35,7 +31,7 @@ function unwrap({ path, value }: JsonFile): { wrapper?: string; stored: JsonObje
   throw new PerseusError("format", `${path}:1: this is ${cause}.`, 0);
 }
 
-export function readEnvironment(file: JsonFile): Environment {
+function readEnvironment(file: JsonFile): Environment {
   const { stored } = unwrap(file);
   return {
     name: asText(stored.name) || basename(file.path).replace(/(\.postman_environment)?\.json$/i, ""),
@@ -48,10 +44,6 @@ export function withEntries(file: JsonFile, change: (entries: Json[]) => Json | 
   const { wrapper, stored } = unwrap(file);
   const written = revise(stored, { values: change(asList(stored.values)) });
   return wrapper ? revise(asObject(file.value), { [wrapper]: written }) : written;
-}
-
-export function writeEnvironment(file: JsonFile, rows: readonly Row[]): Json {
-  return withEntries(file, (entries) => writeRows(entries, rows, codec));
 }
 
 export function emptyEnvironment(name: string, scope: string): JsonObject {
@@ -74,3 +66,16 @@ export function createEnvironment(root: string, name: string): string {
   createFile(path, `${JSON.stringify(emptyEnvironment(name, "environment"), null, "\t")}\n`);
   return path;
 }
+
+export const postmanEnvironments: Environments = {
+  owns: ({ path, name }) => name === undefined && /\.json$/i.test(path),
+  list: (files) =>
+    files.filter((path) => isEnvironmentPath(path) && existsSync(path)).map((path) => ({ path })),
+  exists: ({ path }) => existsSync(path),
+  read: ({ path }) => readEnvironment(readJsonFile(path)),
+  async edit(path, plan) {
+    const change = (file: JsonFile): Json =>
+      withEntries(file, (entries) => writeRows(entries, plan(readEnvironment(file)), codec));
+    return readEnvironment(await editJsonFile(path, change));
+  },
+};

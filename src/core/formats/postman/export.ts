@@ -1,4 +1,4 @@
-// --export-environment and --export-globals.
+// A scope of variables as a Postman file, for --export-environment and --export-globals.
 import { resolve } from "node:path";
 import { readJsonFile } from "../../base/json/file";
 import { printJson } from "../../base/json/print";

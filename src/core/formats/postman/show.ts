@@ -2,15 +2,18 @@
 // syntax has no place for is printed as JSON, so that no change of meaning goes unseen.
 
 import { asList, asObject, asText, type Json, type JsonObject } from "../../base/json/value";
+import { hideLineEnds } from "../../request/fields/line-ends";
 import { quoteIfNeeded } from "../../request/fields/quoting";
 import { writeHeader } from "../../request/fields/row-text";
-import { hideLineEnds } from "../../request/model/line-ends";
 import { renderBody, renderGroup, renderRequest } from "../../request/text/render";
+import { lineage } from "../../request/tree/node";
+import { AS_RECORDED } from "./fields/example";
 import { readHeaders } from "./fields/headers";
-import { readGroup, readItem, STANDALONE, type Surroundings, storedRequest } from "./fields/item";
+import { readGroup, readItem, type Surroundings, storedRequest } from "./fields/item";
 import { readDescription } from "./fields/rows";
 import { sourceOf } from "./fields/scripts";
-import { type Collection, lineage, surroundingsOf, type TreeNode } from "./tree";
+import type { PostmanNode } from "./node";
+import type { PostmanCollection } from "./tree";
 
 const IDS = ["id", "_postman_id", "uid", "_exporter_id", "_collection_link", "createdAt", "updatedAt"];
 const SHOWN = {
@@ -62,7 +65,7 @@ function showExample(stored: Json): string[] {
   const { name, originalRequest: request, code, status, header, body } = example;
   return [
     `--- example ${quoteIfNeeded(asText(name))}`,
-    ...(request ? [...showRequest({ request }, { ...STANDALONE, inheritsKeepBody: true }), ""] : []),
+    ...(request ? [...showRequest({ request }, AS_RECORDED), ""] : []),
     `${asText(code)} ${asText(status)}`.trim(),
     ...readHeaders(header).map(writeHeader),
     ...(body ? ["", hideLineEnds(asText(body))] : []),
@@ -84,7 +87,7 @@ function showGroup(value: JsonObject): string[] {
   ].filter(Boolean);
 }
 
-function showNode(collection: Collection, node: TreeNode): string {
+function showNode(node: PostmanNode): string {
   const { value, kind, parent } = node;
   const trail = lineage(node)
     .slice(1)
@@ -95,7 +98,7 @@ function showNode(collection: Collection, node: TreeNode): string {
     ? `### ${trail}${kind === "folder" ? " /" : ""}`
     : `## ${quoteIfNeeded(asText(asObject(value.info).name))}`;
   if (kind !== "request") return [title, ...showGroup(value), ...showScripts(value)].join("\n");
-  const request = showRequest(value, surroundingsOf(collection, parent));
+  const request = showRequest(value, node.surroundings());
   return [
     title,
     ...request,
@@ -105,6 +108,6 @@ function showNode(collection: Collection, node: TreeNode): string {
   ].join("\n");
 }
 
-export function showCollection(collection: Collection): string {
-  return `${collection.nodes.map((node) => showNode(collection, node)).join("\n\n")}\n`;
+export function showCollection(collection: PostmanCollection): string {
+  return `${collection.nodes.map(showNode).join("\n\n")}\n`;
 }

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { PerseusError } from "../../base/errors";
-import { type JsonFile, readJsonFile } from "../../base/json/file";
+import type { JsonFile } from "../../base/json/file";
 import {
   asList,
   asObject,
@@ -12,27 +12,14 @@ import {
 } from "../../base/json/value";
 import { memoized } from "../../base/memo";
 import { positionAt } from "../../base/text";
-import { omittedHeadersOf } from "./fields/content-type";
-import { keepBodyFlag, type Surroundings } from "./fields/item";
+import type { Collection } from "../../request/tree/node";
+import { collectionFrom, lineage } from "../../request/tree/node";
+import { PostmanNode } from "./node";
 
-/** The collection itself, a folder or a request. */
-export interface TreeNode {
-  kind: "collection" | "folder" | "request";
-  name: string;
-  value: JsonObject;
-  parent?: TreeNode;
-  /** Its place in the parent's stored list. */
-  index: number;
-  /** Its place in `Collection.nodes`. */
-  order: number;
-  children: TreeNode[];
-}
-
-export interface Collection {
+export interface PostmanCollection extends Collection {
   file: JsonFile;
-  root: TreeNode;
-  /** Every node in file order, the root first. */
-  nodes: TreeNode[];
+  root: PostmanNode;
+  nodes: PostmanNode[];
   isWrapped: boolean;
 }
 
@@ -62,49 +49,23 @@ function checkFormat(file: JsonFile, root: JsonObject): void {
   }
 }
 
-export const collectionOf = memoized((file: JsonFile): Collection => {
+export const collectionOf = memoized((file: JsonFile): PostmanCollection => {
   const outer = asObject(file.value);
   const isWrapped = isObject(outer.collection) && !("item" in outer);
   const stored = isWrapped ? asObject(outer.collection) : outer;
   checkFormat(file, stored);
 
-  const nodes: TreeNode[] = [];
-  const add = (value: JsonObject, index: number, parent?: TreeNode): TreeNode => {
-    const kind = !parent ? "collection" : value.item == null ? "request" : "folder";
+  const add = (value: JsonObject, index: number, parent?: PostmanNode): PostmanNode => {
     const name = asText(parent ? value.name : asObject(value.info).name || basename(file.path));
-    const node: TreeNode = { kind, name, value, parent, index, order: nodes.length, children: [] };
-    nodes.push(node);
-    node.children = asList(value.item).flatMap((child, i) => (isObject(child) ? [add(child, i, node)] : []));
+    const node = new PostmanNode(value, name, parent, index);
+    for (const [i, child] of asList(value.item).entries()) if (isObject(child)) add(child, i, node);
     return node;
   };
-  return { file, root: add(stored, 0), nodes, isWrapped };
+  return { ...collectionFrom(file.path, file.revision, add(stored, 0)), file, isWrapped };
 });
 
-export function readCollection(path: string): Collection {
-  return collectionOf(readJsonFile(path));
-}
-
-/** The collection, each folder on the way, and the node itself. */
-export function lineage(node: TreeNode): TreeNode[] {
-  return node.parent ? [...lineage(node.parent), node] : [node];
-}
-
-export function requestsUnder(node: TreeNode): TreeNode[] {
-  return node.kind === "request" ? [node] : node.children.flatMap(requestsUnder);
-}
-
-export function surroundingsOf({ root }: Collection, parent: TreeNode | undefined): Surroundings {
-  const nearest = (read: (value: JsonObject) => Json | undefined): Json | undefined =>
-    (parent ? lineage(parent) : []).map(({ value }) => read(value)).findLast((found) => found !== undefined);
-  return {
-    inheritsKeepBody: Boolean(nearest(keepBodyFlag)),
-    omittedHeaders: asObject(nearest(omittedHeadersOf)),
-    isVersion20: asText(asObject(root.value.info).schema).includes("v2.0"),
-  };
-}
-
 /** Where the node is in the file's JSON. */
-export function jsonPathOf({ isWrapped }: Collection, node: TreeNode): string[] {
+export function jsonPathOf({ isWrapped }: PostmanCollection, node: PostmanNode): string[] {
   const steps = lineage(node).flatMap(({ parent, index }) => {
     if (!parent) return [];
     return Array.isArray(parent.value.item) ? ["item", String(index)] : ["item"];
@@ -114,15 +75,15 @@ export function jsonPathOf({ isWrapped }: Collection, node: TreeNode): string[] 
 
 /** A node's new fields, or what its list of items becomes once its children have theirs. */
 export interface TreeEdit {
-  node: TreeNode;
+  node: PostmanNode;
   value?: JsonObject;
   items?: (items: Json[]) => Json[];
 }
 
 /** The file's value with the edits made. Untouched parts stay the very same objects. */
-export function applyEdits(collection: Collection, edits: readonly TreeEdit[]): Json {
+export function applyEdits(collection: PostmanCollection, edits: readonly TreeEdit[]): Json {
   const touched = new Set(edits.flatMap(({ node }) => lineage(node)));
-  const build = (node: TreeNode): JsonObject => {
+  const build = (node: PostmanNode): JsonObject => {
     const own = edits.filter((edit) => edit.node === node);
     const value = own.find((edit) => edit.value)?.value ?? node.value;
     const stored = asList(value.item);

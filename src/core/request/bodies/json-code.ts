@@ -1,6 +1,8 @@
 import { format } from "jsonc-parser";
+import stripJsonComments from "strip-json-comments";
 import { type Fault, findJsonFault } from "../../base/json/parse";
 import { stringEnd } from "../../base/json/scan";
+import type { CodeLanguage } from "./kind";
 
 const STRING_COMMENT_OR_VARIABLE =
   /"|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|[\w.+-]{0,40}(?:\{\{(?:[^{}\n"]|\{\{[^{}\n"]*\}\})*\}\}[\w.+-]*)+/g;
@@ -20,7 +22,7 @@ function withVariablesAsStrings(text: string): string {
 }
 
 /** The first mistake in a JSON body, where comments and bare variables are none. */
-export function checkJson(text: string): Fault | undefined {
+function checkJson(text: string): Fault | undefined {
   const masked = withVariablesAsStrings(text);
   try {
     JSON.parse(masked);
@@ -31,7 +33,7 @@ export function checkJson(text: string): Fault | undefined {
 }
 
 /** Changes white space only. */
-export function formatJsonBody(text: string, indent: string): string {
+function formatJsonBody(text: string, indent: string): string {
   const options = { insertSpaces: indent !== "\t", tabSize: indent.length, eol: "\n" };
   const edits = format(withVariablesAsStrings(text), undefined, options);
   // The library's applyEdits copies the whole text for each edit.
@@ -42,4 +44,10 @@ export function formatJsonBody(text: string, indent: string): string {
     copied = edit.offset + edit.length;
   }
   return result + text.slice(copied);
+}
+
+export const JSON_CODE: CodeLanguage = { name: "JSON", check: checkJson, format: formatJsonBody };
+
+export function withoutComments(json: string): string {
+  return /\/[/*]/.test(json) ? stripJsonComments(json, { whitespace: false }) : json;
 }

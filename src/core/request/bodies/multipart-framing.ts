@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { basename } from "node:path";
 import FormData from "form-data";
 import { PerseusError } from "../../base/errors";
-import type { Part } from "../model/request";
+import type { Part } from "../fields/rows";
 import { type FileSegment, fileSegment, type Payload } from "./payload";
 
 function escapeParameter(text: string): string {

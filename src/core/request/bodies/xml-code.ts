@@ -1,9 +1,10 @@
 import { SaxesParser } from "saxes";
 import type { Fault } from "../../base/json/parse";
 import { VARIABLE } from "../variables/substitute";
+import type { CodeLanguage } from "./kind";
 
 /** The first breach of well-formedness, if any. */
-export function checkXml(text: string): Fault | undefined {
+function checkXml(text: string): Fault | undefined {
   if (/^\s*\{\{[^{}]*\}\}\s*$/.test(text)) return undefined;
   const parser = new SaxesParser();
   // The parser does not read a DTD, so entities declared in one are made known to it.
@@ -60,3 +61,5 @@ export function formatXml(text: string, indent: string): string | undefined {
   }
   return lines.join("\n");
 }
+
+export const XML_CODE: CodeLanguage = { name: "XML", check: checkXml, format: formatXml };

@@ -36,3 +36,8 @@ export function quoteIfNeeded(text: string, special = false): string {
 export function skipBlanks(line: string, start: number): number {
   return line.length - line.slice(start).trimStart().length;
 }
+
+/** Names of sections, modes and auth types ignore case and spaces. */
+export function foldName(name: string): string {
+  return name.toLowerCase().replace(/\s/g, "");
+}

@@ -1,9 +1,13 @@
 // One row of text, both ways. Reading and writing stand together because they must agree.
 import { cleanPastedPath } from "../../base/files/upload-path";
-import type { Part, QueryRow, Row } from "../model/request";
-import type { Range } from "../text/outline";
 import { LineError, quoteIfNeeded, readQuoted, skipBlanks } from "./quoting";
+import type { Part, QueryRow, Row } from "./rows";
 import { ONLY_VARIABLES } from "./url";
+
+export interface Range {
+  from: number;
+  to: number;
+}
 
 export type RowSyntax = "header" | "pair" | "field" | "query" | "part";
 
@@ -108,4 +112,15 @@ export function writePart({ key, value, file, contentType, filename }: Part): st
   return (
     writePair({ key, value: "" }) + content + attribute("type", contentType) + attribute("filename", filename)
   );
+}
+
+export function renderNotes(description: string): string[] {
+  return description === "" ? [] : description.split("\n").map((line) => (line ? `// ${line}` : "//"));
+}
+
+export function renderRows<T extends QueryRow>(
+  rows: readonly T[],
+  write: (row: T) => string = writePair,
+): string[] {
+  return rows.flatMap((row) => [...renderNotes(row.description), (row.disabled ? "# " : "") + write(row)]);
 }

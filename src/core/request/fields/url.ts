@@ -1,6 +1,6 @@
 import { unescape as percentDecode } from "node:querystring";
 import { splitOnce } from "../../base/text";
-import { enabled, type QueryRow, type Row, row } from "../model/request";
+import { enabled, type QueryRow, type Row, row } from "./rows";
 
 /** A key such as `{{qs}}`, which may stand for whole rows of a query or form. */
 export const ONLY_VARIABLES = /^(?:\{\{(?:[^{}]|\{\{[^{}]*\}\})*\}\})+$/;

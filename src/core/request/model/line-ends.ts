@@ -1,44 +1,18 @@
-import { align } from "../../base/lists";
-import { mediaType } from "../bodies/modes";
-import { type Body, headerValue, type Request } from "./request";
-
-/** Stored text as a buffer shows it. A lone surrogate cannot reach Neovim. */
-export function hideLineEnds(text: string): string {
-  return text.replaceAll("\r\n", "\n").toWellFormed();
-}
-
-/** Gives edited text the line ends of the stored text: each line its own, a new line the usual one. */
-export function restoreLineEnds(edited: string, stored: string): string {
-  if (hideLineEnds(stored) === edited) return stored;
-  if (!stored.includes("\r\n")) return edited;
-  const ends = stored.match(/\r?\n/g) ?? [];
-  const usual = ends.filter((end) => end !== "\n").length * 2 >= ends.length ? "\r\n" : "\n";
-  const lines = edited.split("\n");
-  const sources = align(stored.split(/\r?\n/), lines, [(line) => line]);
-  return lines
-    .map((line, i) => (i === lines.length - 1 ? line : line + (ends[sources[i] ?? -1] ?? usual)))
-    .join("");
-}
-
-function mapTexts(body: Body, stored: Body | undefined, map: (text: string, stored: string) => string): Body {
-  if (body.kind === "text")
-    return { ...body, text: map(body.text, stored?.kind === "text" ? stored.text : "") };
-  if (body.kind !== "graphql") return body;
-  const old = stored?.kind === "graphql" ? stored : undefined;
-  const [query, variables] = [map(body.query, old?.query ?? ""), map(body.variables, old?.variables ?? "")];
-  return { ...body, query, variables, operationName: old?.operationName };
-}
+import type { Body } from "../bodies/kinds";
+import { kindOf } from "../bodies/kinds";
+import { hideLineEnds, restoreLineEnds } from "../fields/line-ends";
+import { mediaType } from "../fields/media-type";
+import { headerValue } from "../fields/rows";
+import type { Request } from "./request";
 
 export function bodyForBuffer(body: Body): Body {
-  return mapTexts(body, undefined, hideLineEnds);
+  return kindOf(body).mapTexts?.(body, undefined, hideLineEnds) ?? body;
 }
 
+/** A body from a buffer, with what the buffer hides taken from the stored one of its kind. */
 export function bodyFromBuffer(body: Body, stored: readonly Body[]): Body {
-  return mapTexts(
-    body,
-    stored.find((candidate) => candidate.kind === body.kind),
-    restoreLineEnds,
-  );
+  const old = stored.find(({ kind }) => kind === body.kind);
+  return kindOf(body).mapTexts?.(body, old, restoreLineEnds) ?? body;
 }
 
 /** A buffer cannot show CRLF, which a multipart body that is written by hand needs. */

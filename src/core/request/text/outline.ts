@@ -1,12 +1,8 @@
 // Where things are in a parsed text. Lines and columns are zero-based; columns count UTF-16 units.
+import type { Range } from "../fields/row-text";
 
 export type SectionName =
   "request" | "headers" | "query" | "path" | "auth" | "settings" | "variables" | "body";
-
-export interface Range {
-  from: number;
-  to: number;
-}
 
 export interface Problem extends Range {
   line: number;
@@ -39,7 +35,5 @@ export interface Outline {
     /** Absent when the body follows a blank line instead of a mode header. */
     headerLine?: number;
     firstLine: number;
-    /** The `[Variables]` line of a GraphQL body. */
-    variablesLine?: number;
   };
 }

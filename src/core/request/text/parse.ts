@@ -1,13 +1,14 @@
 import { syntaxError } from "../../base/errors";
-import { emptyBody, findMode, guessMode, type Mode, unknownMode } from "../bodies/modes";
-import { LineError, readQuoted, skipBlanks } from "../fields/quoting";
+import type { Layout } from "../bodies/kind";
+import type { Body, BodyMode } from "../bodies/kinds";
+import { findMode, guessMode, inMode, kindOf, mapFiles, rowsOf, unknownMode } from "../bodies/kinds";
+import { LineError, skipBlanks } from "../fields/quoting";
 import { type ReadRow, type RowSyntax, readPath, readRow } from "../fields/row-text";
-import { decodeForm } from "../fields/url";
-import { type Body, headerValue, newRequest, type Request, type Row } from "../model/request";
+import { headerValue, type Row } from "../fields/rows";
+import { newRequest, type Request } from "../model/request";
 import type { Outline, Problem, SectionName } from "./outline";
 import { readRequestLine } from "./request-line";
 import {
-  isVariablesHeader,
   normalAuthType,
   readSectionHeader,
   SECTION_TITLES,
@@ -37,6 +38,10 @@ export function parseStrictly(text: string, kind: TextKind = "request"): Parsed 
   const [problem] = parsed.problems;
   if (problem) throw syntaxError(problem.line, problem.message);
   return parsed;
+}
+
+export function layoutOf({ request: { body } }: Pick<Parsed, "request">): Layout<Body> | undefined {
+  return body ? kindOf(body).layout : undefined;
 }
 
 const NO_REQUEST_LINE = "Start with the request line, such as GET https://example.com.";
@@ -97,6 +102,10 @@ class Parser {
     };
   }
 
+  get #layout(): Layout<Body> | undefined {
+    return layoutOf({ request: this.#request });
+  }
+
   #readLine(line: string): void {
     const start = skipBlanks(line, 0);
     const text = line.trim();
@@ -106,8 +115,7 @@ class Parser {
     else if (text.startsWith("#")) this.#readDisabled(line, start);
     else if (header) this.#openSection(header, false);
     else if (this.#section === "request") this.#readRequestLine(line);
-    else if (this.#section === "body" && this.#request.body?.kind === "binary")
-      this.#readBinaryPath(line, start, this.#request.body);
+    else if (this.#section === "body" && this.#layout?.type === "path") this.#readBodyPath(line, start);
     else if (this.#section !== "unknown") this.#readRowOrBody(line, start);
   }
 
@@ -139,8 +147,7 @@ class Parser {
       this.#openSection(header, true);
       return;
     }
-    const takesRows =
-      !["request", "unknown"].includes(this.#section) && this.#request.body?.kind !== "binary";
+    const takesRows = !["request", "unknown"].includes(this.#section) && this.#layout?.type !== "path";
     let read: ReadRow | undefined;
     try {
       if (takesRows && !header && !/^(#|\/\/|$)/.test(text)) read = readRow(line, start, this.#rowSyntax());
@@ -155,8 +162,7 @@ class Parser {
   #rowSyntax(): RowSyntax {
     if (this.#section === "headers") return "header";
     if (this.#section === "query") return "query";
-    const kind = this.#request.body?.kind;
-    return kind === "multipart" ? "part" : kind === "form" ? "field" : "pair";
+    return this.#layout?.type === "rows" ? this.#layout.syntax : "pair";
   }
 
   #readRowOrBody(line: string, start: number): void {
@@ -185,15 +191,14 @@ class Parser {
     }
     const row = { key: read.key, value: read.value ?? "", disabled, description: this.#notes.join("\n") };
     this.#notes = [];
-    const { body } = request;
+    const { file, contentType, filename } = read;
+    const isPart = this.#rowSyntax() === "part";
     if (section === "query") request.query.push({ ...row, value: read.value });
-    else if (body?.kind === "multipart") {
-      body.parts.push({ ...row, file: read.file, contentType: read.contentType, filename: read.filename });
-    } else this.#rowsOf(section).push(row);
+    else this.#rowsOf(section).push({ ...row, ...(isPart && { file, contentType, filename }) });
 
     if (section === "headers" && request.headers.length === 1)
       this.#outline.sections.push({ name: section, line: this.#index });
-    const source = body?.kind !== "multipart" ? undefined : read.file ? "file" : "text";
+    const source = !isPart ? undefined : file ? "file" : "text";
     this.#outline.rows.push({
       line: this.#index,
       section,
@@ -208,7 +213,7 @@ class Parser {
 
   #rowsOf(section: SectionName): Row[] {
     const { headers, pathVariables, settings, auth, body } = this.#request;
-    if (body?.kind === "form") return body.rows;
+    if (body) return rowsOf(body) ?? [];
     if (section === "headers") return headers;
     if (section === "path") return pathVariables;
     if (section === "settings") return settings;
@@ -253,42 +258,26 @@ class Parser {
     this.#section = "body";
     this.#outline.sections.push({ name: "body", line: this.#index });
     this.#outline.body = { firstLine: this.#index };
-    if (mode.kind === "form") {
-      // As in .http files, such a form is typed already encoded.
-      const rows = decodeForm(
-        text
-          .split("\n")
-          .map((line) => line.trim())
-          .join("&"),
-      );
-      this.#request.body = { kind: "form", disabled: false, rows };
-      this.#finished = true;
-      return;
-    }
-    this.#openBody(mode, this.#index, false);
+    this.#request.body = kindOf(mode).readBare?.(text) ?? null;
+    this.#finished = this.#request.body !== null;
+    if (!this.#finished) this.#openBody(mode, this.#index, false);
     if (!this.#finished) this.#readLine(this.lines[this.#index] ?? "");
   }
 
-  #openBody(mode: Mode, firstLine: number, disabled: boolean): void {
-    const body = { ...emptyBody(mode), disabled };
+  #openBody(mode: BodyMode, firstLine: number, disabled: boolean): void {
+    const { layout } = kindOf(mode);
+    const body = { ...inMode(mode), disabled };
     this.#request.body = body;
-    this.#finished = body.kind === "text" || body.kind === "graphql";
-    const lines = this.lines.slice(firstLine);
-    if (body.kind === "text") body.text = lines.join("\n");
-    if (body.kind !== "graphql") return;
-    const split = lines.findLastIndex(isVariablesHeader);
-    body.query = (split === -1 ? lines : lines.slice(0, split)).join("\n");
-    if (split === -1) return;
-    const variables = lines.slice(split + 1).join("\n");
-    body.variables = readQuoted(variables, 0)?.text ?? variables;
-    if (this.#outline.body) this.#outline.body.variablesLine = firstLine + split;
+    this.#finished = layout.type === "text";
+    if (layout.type === "text") this.#request.body = layout.read(body, this.lines.slice(firstLine));
   }
 
-  #readBinaryPath(line: string, start: number, body: Extract<Body, { kind: "binary" }>): void {
+  #readBodyPath(line: string, start: number): void {
     if (this.#outline.rows.at(-1)?.section === "body") {
       throw new LineError("A binary body is one line, @path. Remove this one.", start);
     }
-    body.path = readPath(line, line[start] === "@" ? start + 1 : start).text;
+    const path = readPath(line, line[start] === "@" ? start + 1 : start).text;
+    this.#request.body &&= mapFiles(this.#request.body, () => path);
     const [key, value] = [
       { from: start, to: start },
       { from: start, to: line.length },
@@ -301,7 +290,7 @@ class Parser {
       value,
       source: "file",
       name: "",
-      content: body.path,
+      content: path,
     });
   }
 }

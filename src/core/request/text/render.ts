@@ -1,17 +1,9 @@
-import { modeOf } from "../bodies/modes";
-import { quote } from "../fields/quoting";
-import { writeHeader, writePair, writePart, writePath } from "../fields/row-text";
-import type { Auth, Body, Group, QueryRow, Request, Row } from "../model/request";
+import type { Body } from "../bodies/kinds";
+import { kindOf, modeOf } from "../bodies/kinds";
+import { renderNotes, renderRows, writeHeader } from "../fields/row-text";
+import type { QueryRow, Row } from "../fields/rows";
+import type { Auth, Group, Request } from "../model/request";
 import { writeRequestLine } from "./request-line";
-import { isVariablesHeader } from "./sections";
-
-function renderNotes(description: string): string[] {
-  return description === "" ? [] : description.split("\n").map((line) => (line ? `// ${line}` : "//"));
-}
-
-function renderRows<T extends QueryRow>(rows: readonly T[], write: (row: T) => string = writePair): string[] {
-  return rows.flatMap((row) => [...renderNotes(row.description), (row.disabled ? "# " : "") + write(row)]);
-}
 
 function renderSection(title: string, rows: readonly QueryRow[]): string[] {
   return rows.length === 0 ? [] : [`[${title}]`, ...renderRows(rows)];
@@ -21,38 +13,13 @@ function renderAuth(auth: Auth | null): string[] {
   return auth ? [`[Auth: ${auth.type}]`, ...renderRows(auth.params)] : [];
 }
 
-function renderGraphql(query: string, variables: string): string[] {
-  const hasHeader = (text: string): boolean => text.split("\n").some(isVariablesHeader);
-  if (variables === "" && !hasHeader(query)) return [query];
-  return [
-    query,
-    "[Variables]",
-    hasHeader(variables) || variables.startsWith('$"') ? quote(variables) : variables,
-  ];
-}
-
-function renderContent(body: Body): string[] {
-  switch (body.kind) {
-    case "text":
-      return [body.text];
-    case "form":
-      return renderRows(body.rows);
-    case "multipart":
-      return renderRows(body.parts, writePart);
-    case "binary":
-      return [writePath(body.path)];
-    case "graphql":
-      return renderGraphql(body.query, body.variables);
-  }
-}
-
 export function renderModeHeader(body: Body): string {
   return `${body.disabled ? "# " : ""}[Body: ${modeOf(body).name}]`;
 }
 
 /** The mode header and the content; an empty table gets a blank line to type on. */
 export function renderBody(body: Body): string {
-  return `${renderModeHeader(body)}\n${renderContent(body).join("\n")}`;
+  return `${renderModeHeader(body)}\n${kindOf(body).render(body).join("\n")}`;
 }
 
 function joinBlocks(blocks: string[][]): string {

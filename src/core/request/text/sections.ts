@@ -1,4 +1,4 @@
-import { foldName } from "../bodies/modes";
+import { foldName } from "../fields/quoting";
 import type { SectionName } from "./outline";
 
 /** What a text describes: a request, a folder or collection, or an environment. */
@@ -28,10 +28,6 @@ export function readSectionHeader(text: string): { name: string; argument?: stri
   const [, name = "", argument] = HEADER.exec(text) ?? [];
   // `[true]` is a JSON body.
   return /^(true|false|null|)$/.test(name.trim()) ? undefined : { name: foldName(name), argument };
-}
-
-export function isVariablesHeader(line: string): boolean {
-  return line.length < 40 && foldName(line) === "[variables]";
 }
 
 export function sectionChoices(kind: TextKind): string {

@@ -2,12 +2,10 @@
 // siblings may share a name, so when in doubt the answer is "gone".
 import { crc32 } from "node:zlib";
 import * as z from "zod/mini";
-import { asList, asObject, asText } from "../../base/json/value";
 import { groupBy } from "../../base/lists";
 import { memoized } from "../../base/memo";
 import { fingerprint } from "../../base/text";
-import { idOf, storedRequest } from "../../formats/postman/fields/item";
-import { type Collection, lineage, type TreeNode } from "../../formats/postman/tree";
+import { type Collection, lineage, type TreeNode } from "./node";
 
 export const anchorSchema = z.object({
   /** While the file is at this revision, `order` is the answer. */
@@ -36,31 +34,23 @@ export const anchorSchema = z.object({
 });
 export type Anchor = z.infer<typeof anchorSchema>;
 
-const contentOf = memoized(({ kind, value, children }: TreeNode): string =>
+const contentOf = memoized((node: TreeNode): string =>
   fingerprint(
-    JSON.stringify(kind === "request" ? { ...value, name: undefined } : children.map(({ name }) => name)),
+    node.kind === "request" ? node.content() : JSON.stringify(node.children.map(({ name }) => name)),
   ),
 );
 
 const childrenByName = memoized(({ children }: TreeNode) => groupBy(children, ({ name }) => name));
 const nodesByName = memoized(({ nodes }: Collection) => groupBy(nodes, ({ name }) => name));
-const addressOf = ({ value }: TreeNode): string =>
-  asText(asObject(storedRequest(value).url).raw ?? storedRequest(value).url);
+const addressOf = (node: TreeNode): string => (node.kind === "request" ? node.address() : "");
 const nodesByAddress = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), addressOf));
-const nodesById = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), ({ value }) => idOf(value)));
+const nodesById = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), (node) => node.id()));
 
 const childNamesOf = memoized(({ children }: TreeNode) => children.map(({ name }) => crc32(name)));
 
 /** Checksums of the parts that an edit changes one at a time. */
 function traitsOf(node: TreeNode): number[] {
-  const { event, response, description } = node.value;
-  const { header, ...fields } = storedRequest(node.value);
-  const parts = [
-    ...Object.entries(fields),
-    ...[header, event, response].flatMap(asList),
-    description ?? null,
-  ];
-  return [...parts.map((part) => crc32(JSON.stringify(part))), ...childNamesOf(node)];
+  return [...node.traits(), ...childNamesOf(node)];
 }
 
 function namesakesOf(root: TreeNode, names: readonly string[], isRequest: boolean): TreeNode[] {
@@ -79,9 +69,9 @@ export function anchorOf(collection: Collection, node: TreeNode): Anchor {
     .map(({ name }) => name);
   const isRequest = node.kind === "request";
   const namesakes = namesakesOf(collection.root, names, isRequest);
-  const id = idOf(node.value);
+  const id = node.id();
   return {
-    revision: collection.file.revision,
+    revision: collection.revision,
     order: node.order,
     id: id && nodesById(collection).get(id)?.length === 1 ? id : "",
     names,
@@ -133,7 +123,7 @@ function amongNamesakes(candidates: TreeNode[], { namesakes, nth }: Anchor): Tre
 
 /** The node that the anchor was made for, though it may have been edited since. */
 export function locate(collection: Collection, anchor: Anchor): TreeNode | undefined {
-  if (anchor.revision === collection.file.revision) return collection.nodes[anchor.order];
+  if (anchor.revision === collection.revision) return collection.nodes[anchor.order];
   if (anchor.names.length === 0) return collection.root;
   const byId = (anchor.id && nodesById(collection).get(anchor.id)) || [];
   if (byId.length === 1) return byId[0];
@@ -146,7 +136,7 @@ export function locate(collection: Collection, anchor: Anchor): TreeNode | undef
   const twins = collection.nodes.filter((node) => node.parent && contentOf(node) === content);
   if (found) {
     // Postman gives new ids on import, so a lost id rules out only a node whose content differs too.
-    const hasOtherId = anchor.id && idOf(found.value) && byId.length === 0;
+    const hasOtherId = anchor.id && found.id() && byId.length === 0;
     // Our content lives on elsewhere: either it was renamed and this one is new, or it was copied.
     return hasOtherId || twins.length >= anchor.twins || hasRival(collection, found, anchor)
       ? undefined

@@ -1,13 +1,12 @@
-import { asText } from "../../base/json/value";
 import { memoized } from "../../base/memo";
 import { oneLine } from "../../base/text";
-import { readGroup, storedRequest } from "../../formats/postman/fields/item";
-import { activeScripts, type Phase } from "../../formats/postman/fields/scripts";
-import { readUrl } from "../../formats/postman/fields/url";
-import { lineage, type TreeNode } from "../../formats/postman/tree";
-import { joinQuery } from "../fields/url";
-import { type Auth, enabled, type Group, type Row } from "../model/request";
-import { normalMethod } from "../text/request-line";
+import type { TypedRow } from "../fields/rows";
+import { enabled, type Row } from "../fields/rows";
+import type { Auth, Group } from "../model/request";
+import type { Scopes } from "../variables/scopes";
+import { define } from "../variables/scopes";
+import type { Phase } from "./node";
+import { lineage, PHASE_NAMES, type TreeNode } from "./node";
 
 export interface Script {
   phase: Phase;
@@ -22,7 +21,7 @@ export interface Script {
 export interface Inheritance {
   auth?: { auth: Auth; from: string };
   settings: Row[];
-  collectionVariables: Row[];
+  collectionVariables: TypedRow[];
   folderVariables: { from: string; rows: Row[] }[];
   /** The `@name = value` lines of a .http file, which override the environment. */
   fileVariables?: Row[];
@@ -37,20 +36,11 @@ export const NO_INHERITANCE: Inheritance = {
   scripts: [],
 };
 
-const groupOf = memoized((node: TreeNode): Group => readGroup(node.value));
-
-export function methodOf(node: TreeNode): string {
-  return normalMethod(asText(storedRequest(node.value).method));
-}
-
-export function urlOf(node: TreeNode): string {
-  const { url, query } = readUrl(storedRequest(node.value).url);
-  return joinQuery(url, query);
-}
+const groupOf = memoized((node: TreeNode): Group => node.group());
 
 /** A name for the screen: one line, and never blank. */
 export function titleOf(node: TreeNode): string {
-  return oneLine(node.name.trim() || (node.kind === "request" && urlOf(node)) || "(unnamed)").trim();
+  return oneLine(node.name.trim() || (node.kind === "request" && node.heading().url) || "(unnamed)").trim();
 }
 
 /** The titles from the outermost folder down to the node. */
@@ -67,8 +57,8 @@ export function titleOfScript({ phase, owner }: Script): string {
 }
 
 export function scriptsOf(node: TreeNode): Script[] {
-  return (["prerequest", "test"] as const).flatMap((phase) =>
-    activeScripts(node.value, phase).map((source) => ({
+  return PHASE_NAMES.flatMap((phase) =>
+    node.scripts(phase).map((source) => ({
       phase,
       owner: describe(node),
       ownerName: node.name,
@@ -89,6 +79,15 @@ export function inheritanceOf(node: TreeNode): Inheritance {
     settings: around.flatMap((group) => enabled(group.settings)),
     collectionVariables: around[0]?.variables ?? [],
     folderVariables: around.slice(1).map((group) => ({ from: group.from, rows: group.variables })),
+    fileVariables: node.fileVariables(),
     scripts: nodes.flatMap(scriptsOf),
   };
+}
+
+/** The variables that differ from one request of a file to the next. */
+export function loadSurroundings(scopes: Scopes, { folderVariables, fileVariables }: Inheritance): void {
+  const isFree = ({ key }: Row): boolean => !scopes.environment.get(key)?.isForced;
+  define(scopes.local, fileVariables?.filter(isFree) ?? [], "this file");
+  scopes.folder.clear();
+  for (const { from, rows } of folderVariables) define(scopes.folder, rows, from);
 }

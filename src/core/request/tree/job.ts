@@ -1,54 +1,51 @@
-import { asObject } from "../../base/json/value";
-import { replacesContentType } from "../../formats/postman/fields/content-type";
-import { idOf, prunesBody, readItem, storedRequest } from "../../formats/postman/fields/item";
-import {
-  type Collection,
-  lineage,
-  requestsUnder,
-  surroundingsOf,
-  type TreeNode,
-} from "../../formats/postman/tree";
-import type { Job } from "../../send/resolve/resolve";
 import type { Request } from "../model/request";
+import type { Inheritance } from "./inheritance";
 import { inheritanceOf, titleOf } from "./inheritance";
+import type { Habits, StoredRequest, TreeNode } from "./node";
+import { lineage, requestsUnder } from "./node";
 
-/** A binary body's stored content has no place in the text, so an open buffer's request comes without it. */
-function withStoredContent(request: Request, node: TreeNode): Request {
-  const { body } = request;
-  if (body?.kind !== "binary" || body.path) return request;
-  const { content } = asObject(asObject(storedRequest(node.value).body).file);
-  return typeof content === "string" ? { ...request, body: { ...body, content } } : request;
-}
-
-export function jobOf(collection: Collection, node: TreeNode, request: Request, folders: string[]): Job {
-  const around = surroundingsOf(collection, node.parent);
-  return {
-    name: node.name || titleOf(node),
-    trail: lineage(node)
-      .slice(0, -1)
-      .map(({ name }) => name),
-    id: idOf(node.value) || undefined,
-    request: withStoredContent(request, node),
-    inheritance: inheritanceOf(node),
-    prunesBody: prunesBody(node.value, around),
-    replacesContentType: replacesContentType(request, around.omittedHeaders ?? {}),
-    proxy: storedRequest(node.value).proxy,
-    folders,
-  };
+/** A request with its surroundings. */
+export interface Job extends Habits {
+  name: string;
+  /** The collection's name and the folders' down to the request. */
+  trail: string[];
+  id?: string;
+  request: Request;
+  inheritance: Inheritance;
+  /** Where relative paths start, in the order they are tried. */
+  folders: string[];
+  /** No variable is filled in, as in a request that a script sends. */
+  isLiteral?: boolean;
+  /** Remarks from reading the request. */
+  notices?: string[];
 }
 
 export interface StoredJob extends Job {
   node: TreeNode;
 }
 
-/** The requests under some nodes of a collection, in order. */
-export function jobsUnder(
-  collection: Collection,
-  nodes: readonly TreeNode[],
+/** The job of a node: with its stored request, or with the one that a buffer has made of that. */
+export function jobOf(
+  node: TreeNode,
   folders: string[],
-): StoredJob[] {
-  return nodes.flatMap(requestsUnder).map((node) => {
-    const { request } = readItem(node.value, surroundingsOf(collection, node.parent));
-    return { ...jobOf(collection, node, request, folders), node };
-  });
+  { request, notices }: Omit<StoredRequest, "shelf"> = node.read(),
+): StoredJob {
+  return {
+    ...node.habits(request),
+    node,
+    name: node.name || titleOf(node),
+    trail: lineage(node)
+      .slice(0, -1)
+      .map(({ name }) => name),
+    id: node.id() || undefined,
+    request,
+    inheritance: inheritanceOf(node),
+    folders,
+    notices,
+  };
+}
+
+/** The requests under some nodes, in order and each once. */
+export function jobsUnder(nodes: readonly TreeNode[], folders: string[]): StoredJob[] {
+  return [...new Set(nodes.flatMap(requestsUnder))].map((node) => jobOf(node, folders));
 }

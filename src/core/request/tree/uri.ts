@@ -8,7 +8,7 @@ import * as nativePath from "node:path";
 import { canonicalPath } from "../../base/files/windows-path";
 import { memoized } from "../../base/memo";
 import { splitOnce } from "../../base/text";
-import type { TreeNode } from "../../formats/postman/tree";
+import type { TreeNode } from "./node";
 
 const SCHEME = "perseus://";
 

@@ -1,6 +1,6 @@
 import type { Json } from "../../base/json/value";
-import type { TypedRow } from "../../formats/postman/fields/rows";
-import { enabled } from "../model/request";
+import type { TypedRow } from "../fields/rows";
+import { enabled } from "../fields/rows";
 
 /** Weakest first. */
 export const SCOPE_NAMES = ["globals", "collection", "folder", "environment", "data", "local"] as const;
@@ -56,4 +56,13 @@ export function variablesIn(scopes: Scopes): Variable[] {
 export function lookUp(scopes: Scopes, name: string): Variable | undefined {
   const scope = SCOPE_NAMES.findLast((candidate) => scopes[candidate].has(name));
   return scope && scopes[scope].get(name);
+}
+
+/** Says where `.env` and the environment disagree on a variable that matters. */
+export function overrideNotices(scopes: Scopes, isUsed: (name: string) => boolean): string[] {
+  return [...scopes.environment].flatMap(([name, variable]) =>
+    variable.overrides && isUsed(name) && lookUp(scopes, name) === variable
+      ? `{{${name}}} comes from .env, not from the ${variable.overrides}, where it differs. Remove one of the two.`
+      : [],
+  );
 }

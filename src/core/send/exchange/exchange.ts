@@ -13,6 +13,13 @@ export interface SentRequest {
   body?: string;
 }
 
+/** What went out, unmasked. The two differ after a redirect. */
+export interface Sent {
+  /** The request to the URL that was asked for, with its auth and cookies. */
+  asked: Outgoing;
+  last: Outgoing;
+}
+
 export interface Hop {
   method: string;
   url: string;

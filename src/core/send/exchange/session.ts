@@ -3,7 +3,6 @@ import type { Scopes, VariableChange } from "../../request/variables/scopes";
 import type { AuthContext } from "../../wire/auth/authenticator";
 import type { Cookies } from "../../wire/cookies/jar";
 import type { Head } from "../../wire/http/message";
-import type { Resolved } from "../resolve/resolve";
 
 /** Told of a send while it is under way. */
 export interface Observer {
@@ -11,6 +10,12 @@ export interface Observer {
   onHead?(head: Head): void;
   /** `shown` is the part of the new bytes that falls within the preview. */
   onBody?(shown: Buffer, received: number, isPastPreview: boolean): void;
+}
+
+/** What a request takes from this machine. */
+export interface Reads {
+  processEnv: string[];
+  files: string[];
 }
 
 /** What outlasts one request: the editor keeps it on disk, the command line in memory. */
@@ -21,6 +26,6 @@ export interface Session extends Pick<AuthContext, "tokens" | "openBrowser"> {
   cookies: Cookies;
   spoolFolder(): string;
   /** Throws unless the request may read these things. Absent where running implies trust. */
-  approveReads?(reads: Resolved["reads"]): Promise<void>;
+  approveReads?(reads: Reads): Promise<void>;
   onVariablesChanged?(changes: VariableChange[]): void;
 }

@@ -1,28 +1,12 @@
 // Filling in a request's variables.
+
 import { fromText } from "../../base/json/value";
-import {
-  decodeForm,
-  misplacedPathVariable,
-  ONLY_VARIABLES,
-  PATH_VARIABLE,
-  parseQuery,
-} from "../../request/fields/url";
-import { type Body, enabled, type QueryRow, type Request, type Row } from "../../request/model/request";
-
-type Expand = (text: string) => string;
-
-function fillRow<T extends QueryRow>(each: T, expand: Expand): T {
-  return { ...each, key: expand(each.key), value: each.value && expand(each.value) };
-}
-
-/** A variable that stands alone and holds `a=1&b=2` is those rows. */
-function fillPairs<T extends QueryRow>(list: T[], expand: Expand, split: (text: string) => T[]): T[] {
-  return enabled(list).flatMap((each) => {
-    const filled = fillRow(each, expand);
-    const isRows = !each.value && ONLY_VARIABLES.test(each.key) && /^$|[=&]/.test(filled.key);
-    return isRows ? split(filled.key) : [filled];
-  });
-}
+import { kindOf } from "../../request/bodies/kinds";
+import type { Expand } from "../../request/fields/fill-rows";
+import { fillPairs, fillRow, fillRows } from "../../request/fields/fill-rows";
+import { enabled, type Row } from "../../request/fields/rows";
+import { misplacedPathVariable, PATH_VARIABLE, parseQuery } from "../../request/fields/url";
+import type { Request } from "../../request/model/request";
 
 /** An auth row may hold a JSON list, whose texts a variable's quote must not end. */
 function fillParam(each: Row, expand: Expand): Row {
@@ -36,44 +20,23 @@ function fillParam(each: Row, expand: Expand): Row {
 
 /** The request with only its enabled parts, and their variables filled in. */
 export function fillRequest(request: Request, expand: Expand): Request {
-  const rows = <T extends QueryRow>(list: T[]): T[] => enabled(list).map((each) => fillRow(each, expand));
-  const content = (body: Body): Body => {
-    switch (body.kind) {
-      case "text":
-        return { ...body, text: expand(body.text) };
-      case "form":
-        return { ...body, rows: fillPairs(body.rows, expand, decodeForm) };
-      case "multipart": {
-        // A variable's line break must not start a new header of the part.
-        const expandLine = (line: string): string => expand(line).replace(/[\r\n]/g, encodeURIComponent);
-        const parts = rows(body.parts).map((part) => ({
-          ...part,
-          contentType: expand(part.contentType),
-          filename: expand(part.filename),
-          rawHeaders: part.rawHeaders?.replace(/[^\r\n]+/g, expandLine),
-        }));
-        return { ...body, parts };
-      }
-      case "binary":
-        return { ...body, path: expand(body.path), content: body.content && expand(body.content) };
-      case "graphql":
-        return { ...body, query: expand(body.query), variables: expand(body.variables) };
-    }
-  };
   return {
     description: request.description,
     method: expand(request.method).toUpperCase(),
     url: expand(request.url),
     query: fillPairs(request.query, expand, parseQuery),
-    headers: rows(request.headers),
+    headers: fillRows(request.headers, expand),
     // As in Postman, a row without a value leaves its name standing.
-    pathVariables: rows(request.pathVariables.filter(({ value }) => value !== "")),
+    pathVariables: fillRows(
+      request.pathVariables.filter(({ value }) => value !== ""),
+      expand,
+    ),
     auth: request.auth && {
       ...request.auth,
       params: enabled(request.auth.params).map((each) => fillParam(each, expand)),
     },
-    settings: rows(request.settings),
-    body: request.body && !request.body.disabled ? content(request.body) : null,
+    settings: fillRows(request.settings, expand),
+    body: request.body && !request.body.disabled ? kindOf(request.body).fill(request.body, expand) : null,
   };
 }
 

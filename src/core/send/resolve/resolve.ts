@@ -2,48 +2,25 @@
 // the preview and the curl export all take it.
 
 import { PerseusError } from "../../base/errors";
-import type { Json } from "../../base/json/value";
 import { maskerFor } from "../../base/mask";
 import type { Options } from "../../base/options";
-import { encodeBody } from "../../request/bodies/encode";
+import { encodeBody } from "../../request/bodies/kinds";
 import { filesOf } from "../../request/bodies/payload";
+import { headerValue } from "../../request/fields/rows";
 import { overridesFormType, withFormType } from "../../request/model/content-type";
-import { type Auth, headerValue, type Request } from "../../request/model/request";
-import type { Inheritance } from "../../request/tree/inheritance";
+import type { Auth, Request } from "../../request/model/request";
+import type { Job } from "../../request/tree/job";
 import type { Scopes } from "../../request/variables/scopes";
+import { overrideNotices } from "../../request/variables/scopes";
 import { tellingSecretsIn } from "../../request/variables/secrets";
 import { type Substituter, substituting } from "../../request/variables/substitute";
 import { buildHeaders, checkHeaders, TOKEN } from "../../wire/http/headers";
 import type { Outgoing } from "../../wire/http/message";
 import { type Settings, settingsFor } from "../../wire/http/settings";
 import { buildTarget } from "../../wire/http/target";
-import { overrideNotices } from "../../workspace/sources/variables";
+import type { Reads } from "../exchange/session";
 import { fillRequest, urlNotices } from "./fill";
 import { storedProxy } from "./stored-proxy";
-
-/** A request with its surroundings. */
-export interface Job {
-  name: string;
-  /** The collection's name and the folders' down to the request. */
-  trail: string[];
-  id?: string;
-  request: Request;
-  inheritance: Inheritance;
-  /** Where relative paths start, in the order they are tried. */
-  folders: string[];
-  /** The zero-based line that it starts on, in a .http file. */
-  line?: number;
-  /** A script that changes the method also changes whether the body is sent, as in Postman. */
-  prunesBody?: boolean;
-  /** A Content-Type from a script or variable gives way to a form's own, as in Postman. */
-  replacesContentType?: boolean;
-  /** No variable is filled in, as in a request that a script sends. */
-  isLiteral?: boolean;
-  /** Postman's `request.proxy`, which has no place in the text. */
-  proxy?: Json;
-  /** Remarks from reading the request. */
-  notices?: string[];
-}
 
 export interface Resolved {
   /** The request with only its enabled parts, substituted. */
@@ -54,8 +31,7 @@ export interface Resolved {
   settings: Settings;
   notices: string[];
   secrets: string[];
-  /** What the request takes from this machine. */
-  reads: { processEnv: string[]; files: string[] };
+  reads: Reads;
 }
 
 async function build(
@@ -80,7 +56,12 @@ async function build(
   settings.proxy = storedProxy(job.proxy, expand, { notices, secrets: substituter.secrets });
   const { origin, path } = buildTarget(request, settings.encodeUrl);
   const encoded = body
-    ? await encodeBody(body, headerValue(headers, "content-type"), job.folders, notices)
+    ? await encodeBody(body, {
+        contentType: headerValue(headers, "content-type"),
+        folders: job.folders,
+        joinsLines: settings.joinsLines,
+        notices,
+      })
     : undefined;
   const outgoing = {
     method,
@@ -95,7 +76,11 @@ async function build(
     );
   }
 
-  const files = [...substituter.outsideFiles, ...filesOf(outgoing.payload ?? []).map(({ path }) => path)];
+  const files = [
+    ...substituter.outsideFiles,
+    ...(encoded?.files ?? []),
+    ...filesOf(outgoing.payload ?? []).map(({ path }) => path),
+  ];
   return {
     request,
     outgoing,

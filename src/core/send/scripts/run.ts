@@ -2,17 +2,18 @@ import { randomUUID } from "node:crypto";
 import { PerseusError } from "../../base/errors";
 import type { Json, JsonObject } from "../../base/json/value";
 import { isPrunedMethod } from "../../formats/postman/fields/item";
-import type { Phase } from "../../formats/postman/fields/scripts";
-import type { Body, Request } from "../../request/model/request";
+import type { Body } from "../../request/bodies/kinds";
+import type { Request } from "../../request/model/request";
 import { NO_INHERITANCE, type Script, titleOfScript } from "../../request/tree/inheritance";
+import type { Job } from "../../request/tree/job";
+import type { Phase } from "../../request/tree/node";
 import { applyChange } from "../../request/variables/secrets";
 import type { Outgoing } from "../../wire/http/message";
 import { urlOfTarget } from "../../wire/http/target";
 import { discardBody } from "../../wire/response/body";
-import type { Exchange, ScriptReport } from "../exchange/exchange";
+import type { Exchange, ScriptReport, Sent } from "../exchange/exchange";
 import type { Session } from "../exchange/session";
-import type { Sent } from "../perform";
-import { type Job, resolve } from "../resolve/resolve";
+import { resolve } from "../resolve/resolve";
 import {
   callCookieStore,
   fromSandboxRequest,

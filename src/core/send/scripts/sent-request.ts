@@ -1,7 +1,9 @@
 // `pm.request` in a test script: as in newman, what went out, and the disabled rows that did not.
 
 import { asText, type JsonObject } from "../../base/json/value";
-import { type Body, type Request, type Row, row } from "../../request/model/request";
+import type { Body } from "../../request/bodies/kinds";
+import { type Row, row } from "../../request/fields/rows";
+import type { Request } from "../../request/model/request";
 import { lookUp, type Scopes } from "../../request/variables/scopes";
 import { wireHeaders } from "../../wire/http/headers";
 import type { Outgoing } from "../../wire/http/message";

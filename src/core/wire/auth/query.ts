@@ -1,8 +1,9 @@
 // Credentials in a URL's query.
 import { unescape as percentDecode } from "node:querystring";
+import { encodeQueryPart } from "../../base/percent";
 import { splitOnce } from "../../base/text";
 import type { Outgoing } from "../http/message";
-import { encodeQueryPart, type Target, withParameter } from "../http/target";
+import { type Target, withParameter } from "../http/target";
 
 /** A server would read a credential's "+" as a space. What is already encoded stays as it is. */
 export function withQueryCredential(

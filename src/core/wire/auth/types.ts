@@ -1,5 +1,6 @@
 import { PerseusError } from "../../base/errors";
-import { type Auth, enabled } from "../../request/model/request";
+import { enabled } from "../../request/fields/rows";
+import type { Auth } from "../../request/model/request";
 import { withHeader } from "../http/message";
 import { type AuthContext, type Authenticator, type Params, secretBasic } from "./authenticator";
 import { withQueryCredential } from "./query";

@@ -2,7 +2,7 @@ import * as zlib from "node:zlib";
 import { PerseusError } from "../../base/errors";
 import { VERSION } from "../../base/version";
 import { type Payload, payloadLength } from "../../request/bodies/payload";
-import { enabled, type Row } from "../../request/model/request";
+import { enabled, type Row } from "../../request/fields/rows";
 import { findHeader, type Header, type Outgoing, withoutHeader } from "./message";
 import type { Settings } from "./settings";
 

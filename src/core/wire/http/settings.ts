@@ -1,9 +1,9 @@
 import { PerseusError } from "../../base/errors";
 import { asObject, fromText, type Json } from "../../base/json/value";
 import type { Options } from "../../base/options";
-import { enabled, type Row } from "../../request/model/request";
+import { enabled, type Row } from "../../request/fields/rows";
 
-/** The keys of `[Settings]` that Perseus acts on, each with example values. All but `timeout` are Postman's. */
+/** The keys of `[Settings]` that Perseus acts on, each with example values. All but `timeout` and `joinLines` are Postman's. */
 export const SETTING_VALUES: Record<string, string[]> = {
   timeout: ["30000"],
   followRedirects: ["false", "true"],
@@ -13,6 +13,7 @@ export const SETTING_VALUES: Record<string, string[]> = {
   strictSSL: ["false", "true"],
   protocolVersion: ["http2", "http1", "auto"],
   disableCookies: ["true", "false"],
+  joinLines: ["true", "false"],
   disableUrlEncoding: ["true", "false"],
   disabledSystemHeaders: ['{"user-agent":true}'],
   tlsDisabledProtocols: ['["TLSv1_3"]', '["TLSv1_2","TLSv1_3"]'],
@@ -24,6 +25,7 @@ export interface Settings extends Options {
   keepMethodOnRedirect: boolean;
   keepAuthOnRedirect: boolean;
   encodeUrl: boolean;
+  joinsLines: boolean;
   /** Lower-case names of default headers to leave out. */
   omittedHeaders: Set<string>;
   /** In Postman's spelling, such as `TLSv1_2`. */
@@ -56,6 +58,7 @@ export function settingsFor(options: Options, rows: readonly Row[]): Settings {
     cookies: !read("disableCookies", !options.cookies),
     keepMethodOnRedirect: read("followOriginalHttpMethod", false),
     keepAuthOnRedirect: read("followAuthorizationHeader", false),
+    joinsLines: read("joinLines", false),
     encodeUrl: !read("disableUrlEncoding", false),
     disabledTlsVersions: read<Json[]>("tlsDisabledProtocols", []).map(String),
     ciphers: read<Json[]>("tlsCipherSelection", []).map(String),

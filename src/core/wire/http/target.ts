@@ -1,31 +1,15 @@
 import { unescape as percentDecode } from "node:querystring";
 import { PerseusError } from "../../base/errors";
+import { encodeQueryPart, encodeSeparators, encodeUrlPath, percentEncode } from "../../base/percent";
 import { splitOnce } from "../../base/text";
+import { enabled, type QueryRow } from "../../request/fields/rows";
 import { PATH_VARIABLE, queryText, splitQuery } from "../../request/fields/url";
-import { enabled, type QueryRow, type Request } from "../../request/model/request";
+import type { Request } from "../../request/model/request";
 
 /** Where a request goes. `path` is the exact request target, query included. */
 export interface Target {
   origin: string;
   path: string;
-}
-
-function percentEncode(text: string, unsafe: RegExp): string {
-  return text.replace(unsafe, (run) => Buffer.from(run).toString("hex").toUpperCase().replace(/../g, "%$&"));
-}
-
-// Postman's encode sets. "%" is in neither, so what is already encoded stays as it is.
-export function encodeUrlPath(path: string): string {
-  return percentEncode(path, /(?:[^!-~]|["<>`#?{}])+/g);
-}
-
-/** As in Postman, an "&" in the name of an undefined variable stays as typed. */
-function encodeSeparators(text: string): string {
-  return text.replaceAll("#", "%23").replace(/(\{\{[^{}]*\}\})|&/g, (_match, variable) => variable ?? "%26");
-}
-
-export function encodeQueryPart(text: string): string {
-  return encodeSeparators(percentEncode(text, /(?:[^!-~]|["'<>])+/g));
 }
 
 /** Only what a request line cannot hold. */

@@ -4,7 +4,7 @@ import { extname, join } from "node:path";
 import { unescape as percentDecode } from "node:querystring";
 import { extension } from "mime-types";
 import { fileError, PerseusError, systemCode } from "../../base/errors";
-import { headerParameter } from "../../request/bodies/modes";
+import { headerParameter } from "../../request/fields/media-type";
 import { findHeader, type Header } from "../http/message";
 import { isWhole, type ResponseBody, spoolOf } from "./body";
 

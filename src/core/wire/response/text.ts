@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { TextDecoder } from "node:util";
-import { headerParameter, languageOfType, mediaType } from "../../request/bodies/modes";
+import { headerParameter, languageOfType, mediaType } from "../../request/fields/media-type";
 import { isJson, namesRecords } from "./records";
 
 const SNIFF_BYTES = 1024;

@@ -1,6 +1,6 @@
 // The commands in git's config. git runs them through a POSIX shell, on Windows too. They outlive
 // the Node and the Perseus that wrote them, so each does without both if it must.
-import { shellWord } from "../../send/curl";
+import { shellWord } from "../../base/text";
 
 export function driverCommands(node: string, perseus: string): { textconv: string; merge: string } {
   const findNode = `node=${shellWord(node)}; [ -x "$node" ] || node=node`;

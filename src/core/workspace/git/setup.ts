@@ -3,11 +3,11 @@ import { join, relative, sep } from "node:path";
 import { fileError, PerseusError, systemCode } from "../../base/errors";
 import { git, isInside, realPath } from "../../base/files/project";
 import { installedPath } from "../../base/install";
-import { findCollections } from "../../formats/postman/discover";
+import { FORMATS, formatOf } from "../../formats/formats";
+import { findCollections } from "../sources/discover";
 import { driverCommands } from "./drivers";
 
 const ATTRIBUTES = "diff=perseus merge=perseus";
-const USUAL_PATTERNS = ["*.postman_collection.json", "**/.perseus/collection.json"];
 
 /** A .gitattributes pattern that matches this one file. */
 function patternFor(path: string): string {
@@ -40,11 +40,11 @@ async function addAttributes(top: string): Promise<string[]> {
       `${path} links out of the repository, and git ignores such a link. Replace it with a file.`,
     );
   const text = existsSync(path) ? readFileSync(path, "utf8") : "";
-  const others = (await findCollections(top)).filter(
-    (file) => !/(\.postman_collection|[/\\]\.perseus[/\\]collection)\.json$/.test(file),
-  );
+  const formats = FORMATS.filter((format) => format.git);
+  const usual = formats.flatMap((format) => format.git?.patterns ?? []);
+  const others = (await findCollections(top, formats)).filter((file) => !formatOf(file).git?.covers(file));
   const present = new Set(text.split("\n").map((line) => line.trim()));
-  const lines = [...USUAL_PATTERNS, ...others.map((file) => patternFor(relative(top, file)))]
+  const lines = [...usual, ...others.map((file) => patternFor(relative(top, file)))]
     .map((pattern) => `${pattern} ${ATTRIBUTES}`)
     .filter((line) => !present.has(line));
   const newline = text.includes("\r\n") ? "\r\n" : "\n";

@@ -1,27 +1,19 @@
-// Filling scopes from the files of a project.
+// Filling scopes from the files of a project, for the editor and the command line alike.
+
 import { statSync } from "node:fs";
 import { join, sep } from "node:path";
 import { FileCache } from "../../base/files/cache";
 import { isInside, realPath } from "../../base/files/project";
 import { readText } from "../../base/files/text-file";
-import { readJsonFile } from "../../base/json/file";
 import { asText } from "../../base/json/value";
-import { readHttpEnvironment } from "../../formats/http/environments";
-import { type Environment, readEnvironment } from "../../formats/postman/environment";
-import type { Row } from "../../request/model/request";
+import type { EnvironmentRef } from "../../formats/contract/environments";
+import type { Format } from "../../formats/contract/format";
+import { environmentAt } from "../../formats/formats";
 import type { Inheritance } from "../../request/tree/inheritance";
-import { define, lookUp, type Scopes, type Variable } from "../../request/variables/scopes";
+import { loadSurroundings } from "../../request/tree/inheritance";
+import { define, emptyScopes, type Scopes, type Variable } from "../../request/variables/scopes";
 import { rememberSecrets } from "../../request/variables/secrets";
-
-/** An environment is a Postman file, or one name within an `http-client.env.json`. */
-export interface EnvironmentRef {
-  path: string;
-  name?: string;
-}
-
-export function environmentAt({ path, name }: EnvironmentRef): Environment {
-  return name === undefined ? readEnvironment(readJsonFile(path)) : readHttpEnvironment(path, name);
-}
+import type { Session } from "../../send/exchange/session";
 
 /** Where a file of the project leads, if it is a link out of it. */
 function outsideTarget(path: string, root: string): string | undefined {
@@ -32,15 +24,16 @@ function outsideTarget(path: string, root: string): string | undefined {
   return folders.some((folder) => folder && realPath(folder) === realPath(root)) ? target : undefined;
 }
 
-/** Returns the environment's name. With `root`, values from a file that links out of that project are marked. */
-export function loadEnvironment(
+/** Returns the environment's name. Values from a file that links out of the project are marked. */
+function loadEnvironment(
   scope: Map<string, Variable>,
   ref: EnvironmentRef,
-  { label = "environment", root }: { label?: string; root?: string } = {},
+  root: string,
+  label: string,
 ): string {
   const { name, rows } = environmentAt(ref);
   const paths = new Set(rows.map(({ path = ref.path }) => path));
-  const targets = new Map([...paths].map((path) => [path, root && outsideTarget(path, root)]));
+  const targets = new Map([...paths].map((path) => [path, outsideTarget(path, root)]));
   const marked = rows.map((each) => ({ ...each, outsideFile: targets.get(each.path ?? ref.path) }));
   define(scope, marked, `${label} "${name}"`);
   return name;
@@ -49,7 +42,7 @@ export function loadEnvironment(
 const dotenvTexts = new FileCache(readText);
 
 /** The project's `.env` overrides the environment, and all of it is secret. */
-export async function loadDotenv(scopes: Scopes, root: string): Promise<void> {
+async function loadDotenv(scopes: Scopes, root: string): Promise<void> {
   const path = join(root, ".env");
   // Python projects often have a folder of that name.
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return;
@@ -64,19 +57,37 @@ export async function loadDotenv(scopes: Scopes, root: string): Promise<void> {
   }
 }
 
-/** Says where `.env` and the environment disagree on a variable that matters. */
-export function overrideNotices(scopes: Scopes, isUsed: (name: string) => boolean): string[] {
-  return [...scopes.environment].flatMap(([name, variable]) =>
-    variable.overrides && isUsed(name) && lookUp(scopes, name) === variable
-      ? `{{${name}}} comes from .env, not from the ${variable.overrides}, where it differs. Remove one of the two.`
-      : [],
-  );
+/** The environment to use where `chosen` is. A format with named ones takes that name from its nearest file. */
+export function environmentFor(
+  format: Format,
+  folder: string,
+  root: string,
+  chosen: Partial<EnvironmentRef> = {},
+): EnvironmentRef | undefined {
+  const { path, name } = chosen;
+  const nearest =
+    path === undefined || name !== undefined ? format.environments?.nearest?.(folder, root) : undefined;
+  if (nearest) return { path: nearest, name: name ?? "" };
+  return path === undefined ? undefined : { path, name };
 }
 
-/** The variables that differ from one request of a file to the next. */
-export function loadSurroundings(scopes: Scopes, { folderVariables, fileVariables }: Inheritance): void {
-  const isFree = ({ key }: Row): boolean => !scopes.environment.get(key)?.isForced;
-  define(scopes.local, fileVariables?.filter(isFree) ?? [], "this file");
-  scopes.folder.clear();
-  for (const { from, rows } of folderVariables) define(scopes.folder, rows, from);
+export interface VariableSources {
+  root: string;
+  inheritance: Inheritance;
+  environment?: EnvironmentRef;
+  globals?: EnvironmentRef;
+  skipsDotenv?: boolean;
+}
+
+export async function loadVariables(
+  sources: VariableSources,
+): Promise<Pick<Session, "scopes" | "environmentName">> {
+  const { root, inheritance, environment, globals } = sources;
+  const scopes = emptyScopes();
+  if (globals) loadEnvironment(scopes.globals, globals, root, "globals");
+  define(scopes.collection, inheritance.collectionVariables, "the collection");
+  loadSurroundings(scopes, inheritance);
+  const name = environment && loadEnvironment(scopes.environment, environment, root, "environment");
+  if (!sources.skipsDotenv) await loadDotenv(scopes, root);
+  return { scopes, environmentName: name || undefined };
 }

@@ -1,7 +1,7 @@
 import { basename, join } from "node:path";
 import * as z from "zod/mini";
 import { fingerprint } from "../../base/text";
-import { bodySchema } from "../../request/model/request";
+import { bodySchema } from "../../request/bodies/kinds";
 import type { Session } from "../../send/exchange/session";
 import { Cookies } from "../../wire/cookies/jar";
 import { CapturedValues } from "./captured";

@@ -1,5 +1,5 @@
 import { formatSize, plural } from "../../base/text";
-import { mediaType } from "../../request/bodies/modes";
+import { mediaType } from "../../request/fields/media-type";
 import type { Exchange } from "../../send/exchange/exchange";
 import { findHeader } from "../../wire/http/message";
 import { isWhole, readWhole } from "../../wire/response/body";

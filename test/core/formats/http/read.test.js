@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { readHttpJobAt } from "../../../../src/core/formats/http/read";
 import { BYTES, perseus, tempFolder } from "../../../support/files";
+import { readHttpJobAt } from "../../../support/http-file";
 import { partsOf, startServer } from "../../../support/server";
 
 async function runFile(text, files = {}, ...args) {

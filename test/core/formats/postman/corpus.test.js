@@ -5,15 +5,18 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { rewriteJson } from "../../../../src/core/base/json/rewrite";
 import { sharedEnds } from "../../../../src/core/base/lists";
+import { readCollection } from "../../../../src/core/formats/formats";
+import { operationFor } from "../../../../src/core/formats/postman/operations";
 import { showCollection } from "../../../../src/core/formats/postman/show";
-import { applyEdits, readCollection } from "../../../../src/core/formats/postman/tree";
-import { row } from "../../../../src/core/request/model/request";
+import { applyEdits } from "../../../../src/core/formats/postman/tree";
+import { row } from "../../../../src/core/request/fields/rows";
 import { parseStrictly } from "../../../../src/core/request/text/parse";
 import { renderRequest } from "../../../../src/core/request/text/render";
 import { environmentUri, nodeDocument, openDocument, uriOf } from "../../../../src/core/workspace/documents";
-import { facetText, writeFacet } from "../../../../src/core/workspace/facets";
+import { facetChange, facetText } from "../../../../src/core/workspace/facets";
 import { storedFile } from "../../../support/documents";
 
+const writeFacet = (stored, ...buffer) => operationFor(stored, facetChange(...buffer)).subject;
 const BLOCK = 8192;
 const corpus = process.env.PERSEUS_CORPUS;
 const filesIn = (name) =>
@@ -23,7 +26,7 @@ const isVersion1 = (path) =>
 
 /** What saving `change`d text takes out of the file, and what it puts in. */
 function differenceAfter(stored, node, change) {
-  const { request } = parseStrictly(facetText(stored, node, "request"));
+  const { request } = parseStrictly(facetText(node, "request"));
   change(request);
   const value = writeFacet(stored, node, "request", renderRequest(request), []);
   const { text } = stored.file;
@@ -52,7 +55,7 @@ describe.skipIf(!corpus).each(filesIn("collections"))("%s", (_name, path) => {
       const document = nodeDocument(stored, node);
       expect(openDocument(uriOf(stored, node)).ref).toEqual(document.ref);
       for (const facet of [document.ref.facet, "pre", "test"]) {
-        expect(writeFacet(stored, node, facet, facetText(stored, node, facet), [])).toBe(node.value);
+        expect(writeFacet(stored, node, facet, facetText(node, facet), [])).toBe(node.value);
       }
       if (typeof node.value.request !== "object") continue;
 

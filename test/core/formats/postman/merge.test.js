@@ -2,9 +2,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { readCollection } from "../../../../src/core/formats/formats";
 import { mergeCollections } from "../../../../src/core/formats/postman/merge/merge";
 import { showCollection } from "../../../../src/core/formats/postman/show";
-import { readCollection } from "../../../../src/core/formats/postman/tree";
 import { storedFile } from "../../../support/documents";
 import { collection, git, has, item, json, perseus, rows, scripts, tempFolder } from "../../../support/files";
 

@@ -7,7 +7,8 @@ import {
   revise,
   sameJson,
 } from "../../../base/json/value";
-import { type Auth, type Row, row } from "../../../request/model/request";
+import { type Row, row } from "../../../request/fields/rows";
+import type { Auth } from "../../../request/model/request";
 import { normalAuthType } from "../../../request/text/sections";
 import { plainRows, type RowCodec, readRows, writeRow, writeRows, writeValue } from "./rows";
 

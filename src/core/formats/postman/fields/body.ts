@@ -1,6 +1,11 @@
 import { asObject, asText, isObject, type Json, type JsonObject, revise } from "../../../base/json/value";
-import { hasContent, languageOfType, MODES } from "../../../request/bodies/modes";
-import { type Body, type Language, type Part, part, type Shelf } from "../../../request/model/request";
+import type { Body } from "../../../request/bodies/kinds";
+import { hasContent } from "../../../request/bodies/kinds";
+import type { Language } from "../../../request/bodies/text";
+import { textSchema } from "../../../request/bodies/text";
+import { languageOfType } from "../../../request/fields/media-type";
+import { type Part, part } from "../../../request/fields/rows";
+import type { Shelf } from "../../../request/model/request";
 import { isBlank, plainRows, type RowCodec, readRow, readRows, writeRow, writeRows } from "./rows";
 import { pairList } from "./url";
 
@@ -58,11 +63,8 @@ function storedBody(stored: Json | undefined): JsonObject {
 
 function readLanguage(body: JsonObject, contentType: string | undefined): Language {
   const { language } = asObject(asObject(body.options).raw);
-  return (
-    MODES.find((mode) => language && mode.language === language)?.language ??
-    languageOfType(contentType) ??
-    "none"
-  );
+  const named = textSchema.shape.language.safeParse(language).data;
+  return named ?? languageOfType(contentType) ?? "none";
 }
 
 function readKind(body: JsonObject, kind: Body["kind"], contentType: string | undefined): Body {

@@ -1,8 +1,9 @@
 // Postman replaces a Content-Type that is not its form's own, unless disabledSystemHeaders names that
 // header. So a stored one opens disabled, and one that the user wants is saved with the flag.
 import { asObject, asText, fromText, type Json, type JsonObject, sameJson } from "../../../base/json/value";
+import { type Row, row } from "../../../request/fields/rows";
 import { isContentType, overridesFormType, withFormType } from "../../../request/model/content-type";
-import { type Request, type Row, row } from "../../../request/model/request";
+import type { Request } from "../../../request/model/request";
 
 const OMITTED = "disabledSystemHeaders";
 const FLAG = "content-type";

@@ -1,6 +1,6 @@
 import { isObject, type Json, sameJson } from "../../../base/json/value";
 import { splitOnce } from "../../../base/text";
-import { type Row, row } from "../../../request/model/request";
+import { type Row, row } from "../../../request/fields/rows";
 import { type RowCodec, readRow, readRows, writeRow, writeRows } from "./rows";
 
 function readLine(line: string): Row[] {

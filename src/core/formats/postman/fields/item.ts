@@ -1,6 +1,7 @@
 // A Postman item as a request, both ways. Writing changes only what reads differently.
 import { asObject, asText, isObject, type Json, type JsonObject, revise } from "../../../base/json/value";
-import { type Group, headerValue, type Request, type Shelf } from "../../../request/model/request";
+import { headerValue } from "../../../request/fields/rows";
+import type { Group, Request, Shelf } from "../../../request/model/request";
 import { normalMethod } from "../../../request/text/request-line";
 import { readAuth, writeAuth } from "./auth";
 import { readBody, writeBody } from "./body";

@@ -12,8 +12,8 @@ import {
   sameJson,
 } from "../../../base/json/value";
 import { align } from "../../../base/lists";
-import { hideLineEnds, restoreLineEnds } from "../../../request/model/line-ends";
-import type { QueryRow, Row } from "../../../request/model/request";
+import { hideLineEnds, restoreLineEnds } from "../../../request/fields/line-ends";
+import type { QueryRow, Row, TypedRow } from "../../../request/fields/rows";
 
 export function readDescription(stored: Json | undefined): string {
   return hideLineEnds(asText(isObject(stored) ? stored.content : stored));
@@ -116,12 +116,6 @@ export function writeRows<T extends QueryRow>(
   for (const [index, entry] of entries.entries())
     if (codec.read(entry).length === 0) written.splice(index, 0, entry);
   return written;
-}
-
-/** A variable, with the value that scripts see if that is not its text. */
-export interface TypedRow extends Row {
-  typed?: Json;
-  secret?: boolean;
 }
 
 export function readVariables(stored: Json | undefined, flavour: "collection" | "environment"): TypedRow[] {

@@ -7,9 +7,8 @@ import {
   type JsonObject,
   revise,
 } from "../../../base/json/value";
-import { hideLineEnds, restoreLineEnds } from "../../../request/model/line-ends";
-
-export type Phase = "prerequest" | "test";
+import { hideLineEnds, restoreLineEnds } from "../../../request/fields/line-ends";
+import type { Phase } from "../../../request/tree/node";
 
 export function sourceOf(event: Json): string {
   const { script } = asObject(event);

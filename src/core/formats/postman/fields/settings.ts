@@ -1,5 +1,5 @@
 import { asObject, asText, fromText, type Json, type JsonObject, revise } from "../../../base/json/value";
-import { type Row, row } from "../../../request/model/request";
+import { type Row, row } from "../../../request/fields/rows";
 
 /** Postman has no disabled settings; it ignores a key that it does not know. */
 const DISABLED = "# ";

@@ -7,6 +7,7 @@ import {
   revise,
   sameJson,
 } from "../../../base/json/value";
+import { type QueryRow, row } from "../../../request/fields/rows";
 import {
   joinQuery,
   joinUrl,
@@ -15,7 +16,7 @@ import {
   splitUrl,
   type UrlParts,
 } from "../../../request/fields/url";
-import { type QueryRow, type Request, row } from "../../../request/model/request";
+import type { Request } from "../../../request/model/request";
 import { isBlank, type RowCodec, readRow, readRows, variableRows, writeRow, writeRows } from "./rows";
 
 type Address = Pick<Request, "url" | "query" | "pathVariables">;

@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
-import { bodySchema } from "../core/request/model/request";
-import { refSchema } from "../core/workspace/documents";
+import { bodySchema } from "../../core/request/bodies/kinds";
+import { refSchema } from "../../core/workspace/documents";
 
 /** A value that Lua only holds on to travels as a JSON string, which it cannot mangle. */
 function opaque<T>(schema: z.ZodMiniType<T>): z.ZodMiniType<T, string> {
@@ -20,7 +20,7 @@ export const origin = {
   cwd: z.string(),
   ref: z.optional(ref),
   path: z.optional(z.string()),
-  http: z.optional(z.boolean()),
+  filetype: z.optional(z.string()),
   untyped: z.optional(z.boolean()),
   foreign: z.optional(z.string()),
 };

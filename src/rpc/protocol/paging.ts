@@ -1,4 +1,4 @@
-import type { Page } from "../core/workspace/views/page";
+import type { Page } from "../../core/workspace/views/page";
 
 const FIRST_LINES = 300;
 const MORE_LINES = 4000;

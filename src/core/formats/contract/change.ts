@@ -1,0 +1,39 @@
+import { PerseusError } from "../../base/errors";
+import type { Group, Request, Shelf } from "../../request/model/request";
+import type { Collection, Example, Phase, TreeNode } from "../../request/tree/node";
+import { lineage } from "../../request/tree/node";
+import type { Draft } from "./draft";
+
+/** One change to a collection, in no format's terms. */
+export type Change = { node: TreeNode } & (
+  | { type: "request"; request: Request; shelf: Shelf }
+  | { type: "group"; group: Group }
+  | { type: "script"; phase: Phase; source: string }
+  | { type: "example"; example: Example }
+  /** At the end of a folder, or after a request. */
+  | { type: "add"; draft: Draft }
+  | { type: "rename"; name: string }
+  | { type: "duplicate" }
+  | { type: "move"; folder: TreeNode }
+  /** `offset` places among its siblings. */
+  | { type: "reorder"; offset: number }
+  | { type: "delete" }
+);
+
+export interface Committed {
+  before: Collection;
+  after: Collection;
+  /** The node that the first change added or changed. */
+  subject?: TreeNode;
+  /** What became of a node of `before`; nothing if it was deleted. */
+  follow(node: TreeNode): TreeNode | undefined;
+}
+
+/** Throws for a change that no format can make. */
+export function checkChange(change: Change): void {
+  const { type, node } = change;
+  if (!node.parent && ["duplicate", "move", "reorder", "delete"].includes(type))
+    throw new PerseusError("usage", "That is the collection itself. Pick a request or folder.");
+  if (type === "move" && (change.folder.kind === "request" || lineage(change.folder).includes(node)))
+    throw new PerseusError("usage", "Move it to a folder outside itself.");
+}

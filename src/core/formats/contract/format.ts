@@ -1,0 +1,39 @@
+// What a file format is. Each has a folder beside this one, and a line in ../formats.ts.
+
+import type { Collection } from "../../request/tree/node";
+import type { Change, Committed } from "./change";
+import type { Draft } from "./draft";
+import type { Environments } from "./environments";
+
+export interface Format {
+  /** For messages, such as ".http file". */
+  title: string;
+  /** Whether a path is its own. It does not read much, and the path need not exist. */
+  owns(path: string): boolean;
+  /** Neovim's filetypes that mean this format, whatever the buffer's name. */
+  filetypes?: string[];
+  /** Its collections among a project's files. */
+  discover(files: readonly string[]): string[] | Promise<string[]>;
+  /** Throws if the whole cannot be read. `text` stands in for a text file's content. */
+  read(path: string, text?: string): Collection;
+  /** How the editor shows a request: in a buffer that saves through `edit`, or as its line of the file. */
+  opens: "document" | "file";
+  /** Plans changes against the collection as it is on disk now, and writes only what they concern. */
+  edit?(path: string, plan: (collection: Collection) => Change[]): Promise<Committed>;
+  /** A new collection, unwritten. */
+  create?(draft: Draft, path: string): Created | Promise<Created>;
+  /** The collection as text for a diff, where there is more to it than its nodes tell. */
+  show?(collection: Collection): string;
+  /** A text file's variables, in the spelling that is filled in. */
+  normalize?(text: string): string;
+  environments?: Environments;
+  /** The .gitattributes patterns of its usual names, if git is to diff and merge it through Perseus. */
+  git?: { patterns: string[]; covers(path: string): boolean };
+}
+
+export interface Created {
+  /** Contents by absolute path. */
+  files: Map<string, string>;
+  /** What the format cannot hold, a line each. */
+  losses: string[];
+}

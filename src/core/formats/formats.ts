@@ -1,0 +1,64 @@
+import { basename } from "node:path";
+import { PerseusError } from "../base/errors";
+import type { Collection } from "../request/tree/node";
+import type { Change, Committed } from "./contract/change";
+import { checkChange } from "./contract/change";
+import type { Environment, EnvironmentRef, Environments } from "./contract/environments";
+import type { Format } from "./contract/format";
+import { httpFormat } from "./http/format";
+import { perseusFormat } from "./perseus/format";
+import { postmanEnvironments } from "./postman/environment";
+import { postmanFormat } from "./postman/format";
+
+/** The first that owns a path has it. */
+export const FORMATS: readonly Format[] = [httpFormat, perseusFormat, postmanFormat];
+
+/** What a buffer holds unless its file says otherwise. */
+export const REQUEST_TEXT: Format = perseusFormat;
+
+/** What a new collection is, and what a file is taken for that no format owns. */
+export const DEFAULT_FORMAT: Format = postmanFormat;
+
+export function formatOf(path: string): Format {
+  return FORMATS.find((format) => format.owns(path)) ?? DEFAULT_FORMAT;
+}
+
+/** The format of a buffer's text. */
+export function formatOfBuffer(path = "", filetype = ""): Format {
+  const editable = FORMATS.filter(({ opens }) => opens === "file");
+  return (
+    editable.find((format) => format.filetypes?.includes(filetype)) ??
+    editable.find((format) => format.owns(path)) ??
+    REQUEST_TEXT
+  );
+}
+
+export function readCollection(path: string): Collection {
+  return formatOf(path).read(path);
+}
+
+export function editCollection(path: string, plan: (collection: Collection) => Change[]): Promise<Committed> {
+  const { edit, title } = formatOf(path);
+  if (!edit)
+    throw new PerseusError(
+      "usage",
+      `Perseus does not rewrite a ${title}. Edit ${basename(path)} itself, or use :Perseus convert.`,
+    );
+  return edit(path, (collection) => {
+    const changes = plan(collection);
+    changes.forEach(checkChange);
+    return changes;
+  });
+}
+
+export const ENVIRONMENTS: readonly Environments[] = FORMATS.flatMap(
+  ({ environments }) => environments ?? [],
+);
+
+export function environmentsOf(ref: EnvironmentRef): Environments {
+  return ENVIRONMENTS.find((each) => each.owns(ref)) ?? postmanEnvironments;
+}
+
+export function environmentAt(ref: EnvironmentRef): Environment {
+  return environmentsOf(ref).read(ref);
+}

@@ -1,0 +1,59 @@
+// New items and collections.
+import { randomUUID } from "node:crypto";
+import { printJson } from "../../base/json/print";
+import type { JsonObject } from "../../base/json/value";
+import { asList, asObject } from "../../base/json/value";
+import { EMPTY_GROUP } from "../../request/tree/node";
+import type { Draft } from "../contract/draft";
+import type { Created } from "../contract/format";
+import { omittedHeadersOf } from "./fields/content-type";
+import { writeExample } from "./fields/example";
+import type { Surroundings } from "./fields/item";
+import { keepBodyFlag, newItem, STANDALONE, writeGroup } from "./fields/item";
+
+const SCHEMA = "https://schema.getpostman.com/json/collection/v2.1.0/collection.json";
+
+function withScripts(item: JsonObject, { scripts = [] }: Draft): JsonObject {
+  const event = scripts.map(({ phase, source }) => ({
+    listen: phase,
+    script: { type: "text/javascript", exec: source.split("\n") },
+  }));
+  return event.length > 0 ? { ...item, event } : item;
+}
+
+/** `shell` is the folder or collection before its contents. */
+function groupOf(shell: JsonObject, draft: Draft, outer: Surroundings): JsonObject {
+  const { group = EMPTY_GROUP, children = [] } = draft;
+  const written = writeGroup(shell, group, outer);
+  const around = {
+    ...outer,
+    inheritsKeepBody: Boolean(keepBodyFlag(written) ?? outer.inheritsKeepBody),
+    omittedHeaders: asObject(omittedHeadersOf(written) ?? outer.omittedHeaders),
+  };
+  const variable = asList(written.variable).map((entry, i) => {
+    const { typed, secret } = group.variables[i] ?? {};
+    return {
+      ...asObject(entry),
+      ...(typed !== undefined && { value: typed }),
+      ...(secret && { type: "secret" }),
+    };
+  });
+  const item = children.map((child) => itemOf(child, around));
+  return withScripts({ ...written, item, variable: variable.length > 0 ? variable : undefined }, draft);
+}
+
+export function itemOf(draft: Draft, around: Surroundings): JsonObject {
+  const { name, stored, examples = [] } = draft;
+  if (!stored) return groupOf({ name, item: [] }, draft, around);
+  const item = withScripts(newItem(name, stored.request, stored.shelf, around), draft);
+  return { ...item, response: examples.map((example) => writeExample(example, around)) };
+}
+
+export function createPostman(draft: Draft, path: string): Created {
+  const info = { _postman_id: randomUUID(), name: draft.name, schema: SCHEMA };
+  const value = groupOf({ info, item: [] }, draft, STANDALONE);
+  return {
+    files: new Map([[path, `${printJson(value, { indent: "\t", newline: "\n", colon: ": " })}\n`]]),
+    losses: [],
+  };
+}

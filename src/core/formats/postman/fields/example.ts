@@ -1,0 +1,48 @@
+import type { JsonObject } from "../../../base/json/value";
+import { asText } from "../../../base/json/value";
+import { languageOfType } from "../../../request/fields/media-type";
+import { headerValue } from "../../../request/fields/rows";
+import type { Example } from "../../../request/tree/node";
+import { readHeaders, writeHeaders } from "./headers";
+import type { Surroundings } from "./item";
+import { newItem, readItem, STANDALONE, storedRequest } from "./item";
+
+/** An example's request is a record, so nothing is left out of it. */
+export const AS_RECORDED: Surroundings = { ...STANDALONE, inheritsKeepBody: true };
+
+export function readExample({
+  name,
+  originalRequest: request,
+  code,
+  status,
+  header,
+  body,
+}: JsonObject): Example {
+  return {
+    name: asText(name),
+    request: request ? readItem({ request }, AS_RECORDED).request : undefined,
+    status: Number(code) || 0,
+    statusText: asText(status),
+    headers: readHeaders(header),
+    body: asText(body),
+  };
+}
+
+export function writeExample(
+  { name, request, status, statusText, headers, body }: Example,
+  around: Surroundings,
+): JsonObject {
+  const type = headerValue(headers, "content-type") ?? "";
+  const looksLikeJson = /^\s*(\{\s*["}]|\[\s*[[{"\d\]])/.test(body);
+  return {
+    name,
+    originalRequest: request && storedRequest(newItem("", request, [], around)),
+    status: statusText,
+    code: status || undefined,
+    _postman_previewlanguage:
+      languageOfType(type) ?? (looksLikeJson ? "json" : /html/i.test(type) ? "html" : "text"),
+    header: writeHeaders([], headers),
+    cookie: [],
+    body,
+  };
+}

@@ -1,0 +1,29 @@
+// Postman's v2.0 and v2.1: one JSON file, edited in place.
+import { readJsonFile } from "../../base/json/file";
+import type { Format } from "../contract/format";
+import { commit } from "./commit";
+import { isCollection } from "./discover";
+import { createPostman } from "./draft";
+import { postmanEnvironments } from "./environment";
+import { showCollection } from "./show";
+import { collectionOf } from "./tree";
+
+export const postmanFormat: Format = {
+  title: "Postman collection",
+  owns: (path) => /\.json$/i.test(path),
+  async discover(files) {
+    const found: string[] = [];
+    for (const path of files) if (await isCollection(path)) found.push(path);
+    return found;
+  },
+  read: (path) => collectionOf(readJsonFile(path)),
+  opens: "document",
+  edit: commit,
+  create: createPostman,
+  show: showCollection,
+  environments: postmanEnvironments,
+  git: {
+    patterns: ["*.postman_collection.json", "**/.perseus/collection.json"],
+    covers: (path) => /(\.postman_collection|[/\\]\.perseus[/\\]collection)\.json$/.test(path),
+  },
+};

@@ -1,0 +1,100 @@
+import { crc32 } from "node:zlib";
+import type { Json, JsonObject } from "../../base/json/value";
+import { asList, asObject, asText, isObject } from "../../base/json/value";
+import { joinQuery } from "../../request/fields/url";
+import type { Group, Request } from "../../request/model/request";
+import { normalMethod } from "../../request/text/request-line";
+import type { Example, Habits, Phase, StoredRequest } from "../../request/tree/node";
+import { lineage, TreeNode } from "../../request/tree/node";
+import { omittedHeadersOf, replacesContentType } from "./fields/content-type";
+import { readExample } from "./fields/example";
+import type { Surroundings } from "./fields/item";
+import { idOf, keepBodyFlag, prunesBody, readGroup, readItem, storedRequest } from "./fields/item";
+import { activeScripts, readScript } from "./fields/scripts";
+import { readUrl } from "./fields/url";
+
+/** An item of a Postman file, with its JSON. */
+export class PostmanNode extends TreeNode {
+  declare readonly parent?: PostmanNode;
+  declare readonly children: PostmanNode[];
+
+  constructor(
+    readonly value: JsonObject,
+    name: string,
+    parent: PostmanNode | undefined,
+    index: number,
+  ) {
+    super(!parent ? "collection" : value.item == null ? "request" : "folder", name, parent, index);
+  }
+
+  /** What the collection means for an item in this folder, or in this request's place. */
+  surroundings(): Surroundings {
+    const around = lineage<PostmanNode>(this).filter(({ kind }) => kind !== "request");
+    const nearest = (read: (value: JsonObject) => Json | undefined): Json | undefined =>
+      around.map(({ value }) => read(value)).findLast((found) => found !== undefined);
+    return {
+      inheritsKeepBody: Boolean(nearest(keepBodyFlag)),
+      omittedHeaders: asObject(nearest(omittedHeadersOf)),
+      isVersion20: asText(asObject(around[0]?.value.info).schema).includes("v2.0"),
+    };
+  }
+
+  override id(): string {
+    return idOf(this.value);
+  }
+
+  override read(): StoredRequest {
+    return readItem(this.value, this.surroundings());
+  }
+
+  override heading(): { method: string; url: string } {
+    const stored = storedRequest(this.value);
+    const { url, query } = readUrl(stored.url);
+    return { method: normalMethod(asText(stored.method)), url: joinQuery(url, query) };
+  }
+
+  override group(): Group {
+    return readGroup(this.value);
+  }
+
+  override scripts(phase: Phase): string[] {
+    return activeScripts(this.value, phase);
+  }
+
+  override script(phase: Phase): string {
+    return readScript(this.value, phase);
+  }
+
+  override examples(): Example[] {
+    return asList(this.value.response).filter(isObject).map(readExample);
+  }
+
+  override habits(request: Request): Habits {
+    const around = this.surroundings();
+    return {
+      prunesBody: prunesBody(this.value, around),
+      replacesContentType: replacesContentType(request, around.omittedHeaders ?? {}),
+      proxy: storedRequest(this.value).proxy,
+    };
+  }
+
+  override content(): string {
+    return JSON.stringify({ ...this.value, name: undefined });
+  }
+
+  override address(): string {
+    const { url } = storedRequest(this.value);
+    return asText(asObject(url).raw ?? url);
+  }
+
+  override traits(): number[] {
+    const { event, response, description } = this.value;
+    const { header, ...fields } = storedRequest(this.value);
+    const parts = [
+      ...Object.entries(fields),
+      ...[header, event, response].flatMap(asList),
+      description ?? null,
+    ];
+    return parts.map((each) => crc32(JSON.stringify(each)));
+  }
+}

@@ -1,0 +1,49 @@
+import * as z from "zod/mini";
+import { readBytes } from "../../base/files/text-file";
+import { writePath } from "../fields/row-text";
+import type { BodyKind } from "./kind";
+import { fileSegment } from "./payload";
+
+export const binarySchema = z.object({
+  kind: z.literal("binary"),
+  disabled: z.boolean(),
+  path: z.string(),
+  /** Base64, sent when there is no path. Stored, but with no place in the text. */
+  content: z.optional(z.string()),
+});
+
+export const binaryBody: BodyKind<z.infer<typeof binarySchema>> = {
+  modes: [
+    {
+      name: "binary",
+      aliases: ["file"],
+      title: "Binary",
+      label: "Binary",
+      contentType: "application/octet-stream",
+    },
+  ],
+  empty: () => ({ kind: "binary", disabled: false, path: "" }),
+  hasContent: ({ path }) => path !== "",
+  layout: { type: "path", example: "@path" },
+  render: ({ path }) => [writePath(path)],
+  claims: (text) => text.startsWith("@"),
+  fill: (body, expand) => ({
+    ...body,
+    path: expand(body.path),
+    content: body.content && expand(body.content),
+  }),
+  encode({ path, content }, { contentType, folders, joinsLines, notices }) {
+    if (!path) {
+      if (!content) notices.push("The binary body has no file yet, so it is sent empty.");
+      return { payload: content ? [Buffer.from(content, "base64")] : [], contentType };
+    }
+    const file = fileSegment(path, folders, "Binary body");
+    if (!joinsLines) return { payload: [file], contentType };
+    const joined = readBytes(file.path)
+      .toString("latin1")
+      .replace(/[\r\n\0]/g, "");
+    return { payload: [Buffer.from(joined, "latin1")], contentType, files: [file.path] };
+  },
+  mapFiles: (body, map) => ({ ...body, path: map(body.path) }),
+  mapTexts: (body, stored) => (stored?.content && !body.path ? { ...body, content: stored.content } : body),
+};

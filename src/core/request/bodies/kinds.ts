@@ -1,0 +1,121 @@
+// The list of body kinds, and what is done with a body of any of them.
+
+import * as z from "zod/mini";
+import { languageOfType, mediaType } from "../fields/media-type";
+import { foldName } from "../fields/quoting";
+import type { Row } from "../fields/rows";
+import { binaryBody, binarySchema } from "./binary";
+import { formBody, formSchema } from "./form";
+import { graphqlBody, graphqlSchema } from "./graphql";
+import type { BodyKind, EncodeContext, Encoded, Mode } from "./kind";
+import { multipartBody, multipartSchema } from "./multipart";
+import { textBody, textSchema } from "./text";
+
+export const bodySchema = z.discriminatedUnion("kind", [
+  textSchema,
+  formSchema,
+  multipartSchema,
+  binarySchema,
+  graphqlSchema,
+]);
+export type Body = z.infer<typeof bodySchema>;
+
+const KINDS: { [K in Body["kind"]]: BodyKind<Extract<Body, { kind: K }>> } = {
+  text: textBody,
+  form: formBody,
+  multipart: multipartBody,
+  binary: binaryBody,
+  graphql: graphqlBody,
+};
+
+export function kindOf({ kind }: Pick<Body, "kind">): BodyKind<Body> {
+  return KINDS[kind] as BodyKind<Body>;
+}
+
+export interface BodyMode extends Mode<Body> {
+  kind: Body["kind"];
+}
+
+/** Those of the menu first. */
+export const MODES: readonly BodyMode[] = (Object.keys(KINDS) as Body["kind"][])
+  .flatMap((kind) => kindOf({ kind }).modes.map((mode) => ({ ...mode, kind })))
+  .sort((a, b) => Number(!a.title) - Number(!b.title));
+const RAW = MODES[0] as BodyMode;
+
+export function findMode(name: string): BodyMode | undefined {
+  const wanted = foldName(name);
+  return MODES.find((mode) => foldName(mode.name) === wanted || mode.aliases?.includes(wanted));
+}
+
+export function unknownMode(name: string): string {
+  return `Unknown body type "${name.trim()}". Choose from: ${MODES.map((mode) => mode.name).join(", ")}.`;
+}
+
+export function modeOf(body: Body): BodyMode {
+  const has = ([key, value]: [string, unknown]): boolean => body[key as keyof Body] === value;
+  return (
+    MODES.find(({ kind, traits = {} }) => kind === body.kind && Object.entries(traits).every(has)) ?? RAW
+  );
+}
+
+/** The mode of a body that came without a mode header. */
+export function guessMode(contentType: string | undefined, text: string): BodyMode {
+  const start = text.trimStart();
+  if (contentType === undefined)
+    return findMode(/^[{[]/.test(start) ? "json" : start.startsWith("<") ? "xml" : "raw") ?? RAW;
+  const fits = (mode: BodyMode): boolean =>
+    mode.contentType === mediaType(contentType) && kindOf(mode).claims?.(start) !== false;
+  return findMode(languageOfType(contentType) ?? "") ?? MODES.find(fits) ?? RAW;
+}
+
+/** A body of the mode's kind, in that mode; without one, an empty one. */
+export function inMode(mode: BodyMode, body = kindOf(mode).empty()): Body {
+  return { ...body, ...mode.traits } as Body;
+}
+
+/** Text as it is, in the mode that its type or look suggests if that is one of plain text. */
+export function guessTextBody(contentType: string | undefined, text: string): Body {
+  const mode = guessMode(contentType, text);
+  return inMode(mode.kind === "text" ? mode : RAW, { ...textBody.empty(), text });
+}
+
+export function hasContent(body: Body): boolean {
+  return kindOf(body).hasContent(body);
+}
+
+/** Nothing if the body is not made of rows. */
+export function rowsOf(body: Body): Row[] | undefined {
+  const { layout } = kindOf(body);
+  return layout.type === "rows" ? layout.rowsOf(body) : undefined;
+}
+
+export function mapFiles(body: Body, map: (path: string) => string): Body {
+  return kindOf(body).mapFiles?.(body, map) ?? body;
+}
+
+/** The files that a body names, as typed. */
+export function filePaths(body: Body | null): string[] {
+  const paths: string[] = [];
+  const collect = (path: string): string => {
+    paths.push(path);
+    return path;
+  };
+  if (body) mapFiles(body, collect);
+  return paths;
+}
+
+/** What is wrong if a server would misread the body under this Content-Type. */
+export function misdescription(contentType: string, body: Body): string | undefined {
+  if (kindOf(body).fitsType?.(mediaType(contentType)) !== false) return undefined;
+  const mode = modeOf(body);
+  return `This Content-Type is sent, but the body is encoded as ${mode.name}. Remove it to send ${mode.contentType}.`;
+}
+
+/** Encodes a body whose variables are filled in. The mode alone picks the encoding, whatever the user's type. */
+export async function encodeBody(body: Body, context: EncodeContext): Promise<Encoded> {
+  const { contentType = modeOf(body).contentType, notices } = context;
+  const mistake = contentType !== undefined && misdescription(contentType, body);
+  if (mistake && !hasContent(body)) return { payload: [], contentType };
+  if (mistake) notices.push(mistake);
+  return kindOf(body).encode(body, { ...context, contentType });
+}

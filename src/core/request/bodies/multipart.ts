@@ -1,0 +1,56 @@
+import { randomBytes } from "node:crypto";
+import * as z from "zod/mini";
+import { fillRows } from "../fields/fill-rows";
+import { headerParameter, withBoundary } from "../fields/media-type";
+import { renderRows, writePart } from "../fields/row-text";
+import { enabled, partSchema } from "../fields/rows";
+import type { BodyKind } from "./kind";
+
+export const multipartSchema = z.object({
+  kind: z.literal("multipart"),
+  disabled: z.boolean(),
+  parts: z.array(partSchema),
+});
+
+export const multipartBody: BodyKind<z.infer<typeof multipartSchema>> = {
+  modes: [
+    {
+      name: "multipart",
+      aliases: ["formdata", "form-data"],
+      title: "Multipart Form",
+      label: "Multipart",
+      contentType: "multipart/form-data",
+    },
+  ],
+  empty: () => ({ kind: "multipart", disabled: false, parts: [] }),
+  hasContent: ({ parts }) => parts.length > 0,
+  layout: { type: "rows", syntax: "part", example: "key=value, or key=@path", rowsOf: ({ parts }) => parts },
+  render: ({ parts }) => renderRows(parts, writePart),
+  // Parts that are written by hand are text.
+  claims: (text) => !text.startsWith("--"),
+  fill(body, expand) {
+    // A variable's line break must not start a new header of the part.
+    const expandLine = (line: string): string => expand(line).replace(/[\r\n]/g, encodeURIComponent);
+    const parts = fillRows(body.parts, expand).map((each) => ({
+      ...each,
+      contentType: expand(each.contentType),
+      filename: expand(each.filename),
+      rawHeaders: each.rawHeaders?.replace(/[^\r\n]+/g, expandLine),
+    }));
+    return { ...body, parts };
+  },
+  async encode({ parts }, { contentType, folders, notices }) {
+    const { encodeMultipart } = await import("./multipart-framing");
+    const boundary =
+      headerParameter(contentType ?? "", "boundary") || `----perseus${randomBytes(12).toString("hex")}`;
+    return {
+      payload: encodeMultipart(enabled(parts), folders, boundary, notices),
+      contentType: withBoundary(contentType, boundary),
+    };
+  },
+  fitsType: (type) => type.startsWith("multipart/"),
+  mapFiles: (body, map) => ({
+    ...body,
+    parts: body.parts.map((each) => (each.file ? { ...each, value: map(each.value) } : each)),
+  }),
+};

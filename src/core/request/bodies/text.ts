@@ -1,0 +1,59 @@
+import * as z from "zod/mini";
+import { withBoundary } from "../fields/media-type";
+import { JSON_CODE, withoutComments } from "./json-code";
+import type { BodyKind, Mode } from "./kind";
+
+export const textSchema = z.object({
+  kind: z.literal("text"),
+  disabled: z.boolean(),
+  language: z.enum(["none", "text", "html", "javascript", "json", "xml"]),
+  text: z.string(),
+});
+type TextBody = z.infer<typeof textSchema>;
+export type Language = TextBody["language"];
+
+function mode(name: string, language: Language, rest: Partial<Mode<TextBody>>): Mode<TextBody> {
+  return { name, traits: { language }, colours: "text", ...rest };
+}
+
+export const textBody: BodyKind<TextBody> = {
+  modes: [
+    mode("raw", "none", { title: "Raw" }),
+    mode("json", "json", {
+      title: "JSON",
+      label: "JSON",
+      aliases: ["rawjson"],
+      contentType: "application/json",
+      colours: "json",
+    }),
+    mode("xml", "xml", {
+      title: "XML",
+      label: "XML",
+      aliases: ["rawxml"],
+      contentType: "application/xml",
+      colours: "markup",
+    }),
+    mode("raw text", "text", { contentType: "text/plain" }),
+    mode("raw html", "html", { contentType: "text/html", colours: "markup" }),
+    mode("raw javascript", "javascript", { contentType: "application/javascript", colours: "javascript" }),
+  ],
+  empty: () => ({ kind: "text", disabled: false, language: "none", text: "" }),
+  hasContent: ({ text }) => text !== "",
+  layout: { type: "text", read: (body, lines) => ({ ...body, text: lines.join("\n") }) },
+  render: ({ text }) => [text],
+  async code({ language, text }) {
+    if (language === "json") return { language: JSON_CODE, line: 0, text };
+    return language === "xml"
+      ? { language: (await import("./xml-code")).XML_CODE, line: 0, text }
+      : undefined;
+  },
+  fill: (body, expand) => ({ ...body, text: expand(body.text) }),
+  encode({ language, text }, { contentType }) {
+    const boundaryByHand = /^--([\w'+.-]+)\r?\n/.exec(text)?.[1];
+    return {
+      payload: [Buffer.from(language === "json" ? withoutComments(text) : text)],
+      contentType: withBoundary(contentType, boundaryByHand),
+    };
+  },
+  mapTexts: (body, stored, map) => ({ ...body, text: map(body.text, stored?.text ?? "") }),
+};

@@ -1,0 +1,24 @@
+// Filling in the variables of rows.
+
+import type { QueryRow } from "./rows";
+import { enabled } from "./rows";
+import { ONLY_VARIABLES } from "./url";
+
+export type Expand = (text: string) => string;
+
+export function fillRow<T extends QueryRow>(each: T, expand: Expand): T {
+  return { ...each, key: expand(each.key), value: each.value && expand(each.value) };
+}
+
+/** A variable that stands alone and holds `a=1&b=2` is those rows. */
+export function fillPairs<T extends QueryRow>(list: T[], expand: Expand, split: (text: string) => T[]): T[] {
+  return enabled(list).flatMap((each) => {
+    const filled = fillRow(each, expand);
+    const isRows = !each.value && ONLY_VARIABLES.test(each.key) && /^$|[=&]/.test(filled.key);
+    return isRows ? split(filled.key) : [filled];
+  });
+}
+
+export function fillRows<T extends QueryRow>(list: T[], expand: Expand): T[] {
+  return enabled(list).map((each) => fillRow(each, expand));
+}

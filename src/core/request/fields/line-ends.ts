@@ -1,0 +1,19 @@
+import { align } from "../../base/lists";
+
+/** Stored text as a buffer shows it. A lone surrogate cannot reach Neovim. */
+export function hideLineEnds(text: string): string {
+  return text.replaceAll("\r\n", "\n").toWellFormed();
+}
+
+/** Gives edited text the line ends of the stored text: each line its own, a new line the usual one. */
+export function restoreLineEnds(edited: string, stored: string): string {
+  if (hideLineEnds(stored) === edited) return stored;
+  if (!stored.includes("\r\n")) return edited;
+  const ends = stored.match(/\r?\n/g) ?? [];
+  const usual = ends.filter((end) => end !== "\n").length * 2 >= ends.length ? "\r\n" : "\n";
+  const lines = edited.split("\n");
+  const sources = align(stored.split(/\r?\n/), lines, [(line) => line]);
+  return lines
+    .map((line, i) => (i === lines.length - 1 ? line : line + (ends[sources[i] ?? -1] ?? usual)))
+    .join("");
+}

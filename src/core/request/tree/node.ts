@@ -1,0 +1,152 @@
+// A collection as every format gives it: a tree whose nodes are read when they are asked for.
+
+import { crc32 } from "node:zlib";
+import { PerseusError } from "../../base/errors";
+import type { Json } from "../../base/json/value";
+import type { Row } from "../fields/rows";
+import { joinQuery } from "../fields/url";
+import type { Group, Request, Shelf } from "../model/request";
+
+export const PHASE_NAMES = ["prerequest", "test"] as const;
+export type Phase = (typeof PHASE_NAMES)[number];
+
+export interface StoredRequest {
+  request: Request;
+  shelf: Shelf;
+  /** Remarks from reading it. */
+  notices?: string[];
+}
+
+/** A response that is kept with its request. */
+export interface Example {
+  name: string;
+  request?: Request;
+  status: number;
+  statusText: string;
+  headers: Row[];
+  body: string;
+}
+
+/** Where the tool that owns a request sends it otherwise than its text says. */
+export interface Habits {
+  /** A script that changes the method also changes whether the body is sent. */
+  prunesBody?: boolean;
+  /** A Content-Type from a script or variable gives way to a form's own. */
+  replacesContentType?: boolean;
+  /** Postman's `request.proxy`, which has no place in the text. */
+  proxy?: Json;
+}
+
+export const EMPTY_GROUP: Group = { description: "", auth: null, settings: [], variables: [] };
+
+/** The collection itself, a folder or a request. A format overrides what it has. */
+export class TreeNode {
+  readonly children: TreeNode[] = [];
+  /** Its place in `Collection.nodes`. */
+  order = 0;
+  /** In a text file: the zero-based line to show, and the lines that are its own. */
+  lines?: { start: number; first: number; end: number };
+
+  constructor(
+    readonly kind: "collection" | "folder" | "request",
+    readonly name: string,
+    readonly parent?: TreeNode,
+    /** Its place in the parent's stored list. */
+    readonly index = parent?.children.length ?? 0,
+  ) {
+    parent?.children.push(this);
+  }
+
+  /** Empty if it has none, as most. */
+  id(): string {
+    return "";
+  }
+
+  /** Throws if it cannot be read. */
+  read(): StoredRequest {
+    throw new PerseusError("usage", `"${this.name}" is no request.`);
+  }
+
+  /** For lists, so it is quick and never throws. */
+  heading(): { method: string; url: string } {
+    try {
+      const { method, url, query } = this.read().request;
+      return { method, url: joinQuery(url, query) };
+    } catch {
+      return { method: "?", url: "" };
+    }
+  }
+
+  group(): Group {
+    return EMPTY_GROUP;
+  }
+
+  /** The variables of a text file as this request sees them. They override the environment. */
+  fileVariables(): Row[] | undefined {
+    return undefined;
+  }
+
+  /** The sources that would run. */
+  scripts(_phase: Phase): string[] {
+    return [];
+  }
+
+  /** The source that a buffer edits. */
+  script(phase: Phase): string {
+    return this.scripts(phase)[0] ?? "";
+  }
+
+  examples(): Example[] {
+    return [];
+  }
+
+  habits(_request: Request): Habits {
+    return {};
+  }
+
+  /** For finding a request again: all of it but its name, its address, and the parts that edits change. */
+  content(): string {
+    return JSON.stringify(this.heading());
+  }
+
+  address(): string {
+    return this.heading().url;
+  }
+
+  traits(): number[] {
+    return [crc32(this.content())];
+  }
+}
+
+export interface Collection {
+  path: string;
+  /** Differs whenever the content does. */
+  revision: string;
+  root: TreeNode;
+  /** Every node in file order, the root first. */
+  nodes: TreeNode[];
+}
+
+/** Numbers the nodes of a finished tree. */
+export function collectionFrom<N extends TreeNode>(
+  path: string,
+  revision: string,
+  root: N,
+): Collection & { root: N; nodes: N[] } {
+  const nodes: N[] = [];
+  const visit = (node: TreeNode): void => {
+    node.order = nodes.push(node as N) - 1;
+    node.children.forEach(visit);
+  };
+  visit(root);
+  return { path, revision, root, nodes };
+}
+
+/** The collection, each folder on the way, and the node itself. */
+export function lineage<N extends TreeNode>(node: N): N[] {
+  return node.parent ? [...lineage(node.parent as N), node] : [node];
+}
+
+export function requestsUnder(node: TreeNode): TreeNode[] {
+  return node.kind === "request" ? [node] : node.children.flatMap(requestsUnder);
+}

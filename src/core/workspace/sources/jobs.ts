@@ -1,0 +1,33 @@
+import { PerseusError, syntaxError } from "../../base/errors";
+import type { Collection, TreeNode } from "../../request/tree/node";
+
+/** Does some work on a file, whose name then stands before the line of any mistake. */
+export function inFile<T>(path: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof PerseusError)) throw error;
+    throw new PerseusError(
+      error.code,
+      error.message.replace(/^Line /, () => `${path}:`),
+      error.line,
+    );
+  }
+}
+
+/** The folders or requests that have these names or ids, in file order. */
+export function nodesNamed({ nodes }: Collection, names: readonly string[]): TreeNode[] {
+  const picked = names.map((name) => {
+    const node = nodes.find((each) => each.parent && (each.name === name || (name && each.id() === name)));
+    if (!node) throw new PerseusError("usage", `--folder: no folder or request is named "${name}".`);
+    return node;
+  });
+  return picked.sort((a, b) => a.order - b.order);
+}
+
+/** The request around a zero-based line of a text file. */
+export function nodeAtLine({ nodes }: Collection, line: number): TreeNode {
+  const node = nodes.find(({ lines }) => lines && lines.first <= line && line < lines.end);
+  if (!node) throw syntaxError(line, "there is no request here. Put the cursor on one.");
+  return node;
+}
