@@ -52,6 +52,7 @@ test("processes that update one project's state at once lose nothing", async () 
   const built = buildSync({
     stdin: { contents, resolveDir: ROOT },
     bundle: true,
+    alias: { "jsonc-parser": "jsonc-parser/lib/esm/main.js" },
     platform: "node",
     write: false,
     logLevel: "error",
