@@ -36,6 +36,7 @@ const ON_DEMAND = {
   diff: "diff",
   chardet: "chardet",
   iconv: "iconv-lite",
+  "js-yaml": "js-yaml",
 };
 
 /** @type {import("esbuild").Plugin} */

@@ -10,7 +10,8 @@ import { SECTION_TITLES, type TextKind } from "../request/text/sections";
 import type { Inheritance } from "../request/tree/inheritance";
 import type { Scopes } from "../request/variables/scopes";
 import { Substituter, substituting } from "../request/variables/substitute";
-import { byteColumn } from "./columns";
+import { byteColumn } from "./contract/columns";
+import type { Guide } from "./contract/guide";
 import { checkBodyText, checkRows, checkVariables } from "./lint";
 
 /** What is known about a text beyond the text itself. */
@@ -19,6 +20,8 @@ export interface Context {
   scopes: Scopes;
   inheritance: Inheritance;
   folders: string[];
+  /** Present once the request's schema is loaded. */
+  guide?: Guide;
 }
 
 interface RowMark {

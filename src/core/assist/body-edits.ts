@@ -5,7 +5,7 @@ import { bodyForBuffer } from "../request/model/line-ends";
 import type { Shelf } from "../request/model/request";
 import { layoutOf, type Parsed, parse } from "../request/text/parse";
 import { renderBody, renderModeHeader } from "../request/text/render";
-import type { Edited } from "./columns";
+import type { Edited } from "./contract/columns";
 import { checkBodyText, codeOf } from "./lint";
 
 export interface ModeChoice {

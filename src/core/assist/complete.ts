@@ -11,13 +11,9 @@ import { SCOPE_NAMES } from "../request/variables/scopes";
 import { AUTH_TYPES } from "../wire/auth/types";
 import { SETTING_VALUES } from "../wire/http/settings";
 import type { Context } from "./analyze";
-import { byteColumn, charColumn } from "./columns";
+import { byteColumn, charColumn } from "./contract/columns";
+import type { Item } from "./contract/guide";
 import { HEADER_VALUES } from "./vocabulary";
-
-interface Item {
-  word: string;
-  menu?: string;
-}
 
 /** The text before the cursor that is to be replaced, and what may replace it. */
 type Offer = [typed: string, items: Item[]];

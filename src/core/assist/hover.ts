@@ -3,7 +3,7 @@ import { MASK, maskerFor } from "../base/mask";
 import type { Scopes } from "../request/variables/scopes";
 import { tellingSecretsIn } from "../request/variables/secrets";
 import { substituting } from "../request/variables/substitute";
-import { charColumn } from "./columns";
+import { charColumn } from "./contract/columns";
 import { OUTER_VARIABLE } from "./lint";
 
 /** The value and origin of the variable at a byte column of a line, as lines to show. */

@@ -5,7 +5,7 @@ import type { Part } from "../request/fields/rows";
 import { layoutOf, type Parsed, parse } from "../request/text/parse";
 import type { TextKind } from "../request/text/sections";
 import { switchBody } from "./body-edits";
-import type { Edited, LineEdit } from "./columns";
+import type { Edited, LineEdit } from "./contract/columns";
 
 function replaceLine(line: number, text: string): LineEdit {
   return { start: line, end: line + 1, lines: [text] };

@@ -1,4 +1,4 @@
-import { byteColumn } from "../../assist/columns";
+import { byteColumn } from "../../assist/contract/columns";
 
 /** How a piece of a page is coloured. */
 export type Tone = "key" | "title" | "dim" | "good" | "warn" | "bad";
