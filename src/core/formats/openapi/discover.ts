@@ -1,0 +1,53 @@
+// Telling a description from other JSON and YAML, without parsing it.
+
+import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { FileCache } from "../../base/files/cache";
+import { readText } from "../../base/files/text-file";
+import { asText, isObject, type Json } from "../../base/json/value";
+
+const SNIFF_BYTES = 4096;
+const USUAL_NAME =
+  /(?:[/\\](?:openapi|swagger)|\.openapi)(?:\.[^/\\]*)?\.(?:json|ya?ml)$|[/\\]postman[/\\]specs[/\\].*\.(?:json|ya?ml)$/i;
+const POSTMAN_NAME =
+  /\.postman_\w+\.json$|\.(?:request|example|message|environment|globals)\.ya?ml$|[/\\]\.resources[/\\]/i;
+const VERSION = /"(?:openapi|swagger)"\s*:\s*"?\d|^['"]?(?:openapi|swagger)['"]?[ \t]*:[ \t]*['"]?\d/m;
+const POSTMAN_MARK = /"_postman_\w+"\s*:|\/collection\/v2\.|"(?:item|requests)"\s*:\s*\[/;
+
+export function isDescription(value: Json | undefined): boolean {
+  return isObject(value) && /^\d/.test(asText(value.openapi ?? value.swagger));
+}
+
+function headOf(path: string): string {
+  const file = openSync(path, "r");
+  try {
+    const buffer = Buffer.alloc(SNIFF_BYTES);
+    // Without its zero bytes, UTF-16 reads as ASCII.
+    return buffer.toString("latin1", 0, readSync(file, buffer)).replaceAll("\0", "");
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** The start of a file nearly always tells. With sorted keys, the version stands in the middle. */
+const verdicts = new FileCache((path): boolean => {
+  try {
+    if (!statSync(path).isFile()) return false;
+    const head = headOf(path);
+    const postman = head.search(POSTMAN_MARK);
+    if (postman !== -1) return VERSION.test(head.slice(0, postman));
+    return VERSION.test(head) || VERSION.test(readText(path));
+  } catch {
+    return false;
+  }
+}, 256);
+
+/** Any YAML file counts, so that a broken one is refused in YAML's terms. */
+export function ownsPath(path: string): boolean {
+  if (POSTMAN_NAME.test(path)) return false;
+  return /\.ya?ml$/i.test(path) || (/\.json$/i.test(path) && verdicts.get(path));
+}
+
+/** The descriptions among a project's files. Only those with a usual name are looked into. */
+export function findDescriptions(files: readonly string[]): string[] {
+  return files.filter((path) => USUAL_NAME.test(path) && !POSTMAN_NAME.test(path) && verdicts.get(path));
+}

@@ -1,0 +1,92 @@
+// The bodies of requests and responses, by media type.
+
+import { asObject, type Json } from "../../../base/json/value";
+import { childOf, follow, type Located } from "../../../base/structured/located";
+import { languageOfType, mediaType } from "../../../request/fields/media-type";
+import { examplesAt, flagAt, membersAt, objectAt } from "./fields";
+import type { Parameter } from "./parameters";
+
+export const FORM = "application/x-www-form-urlencoded";
+export const MULTIPART = "multipart/form-data";
+
+export interface Content {
+  /** As written. It may be a range, such as `image/*`. */
+  type: string;
+  schema?: Located;
+  encoding?: Located;
+  examples(): Json[];
+}
+
+export interface RequestBody {
+  required: boolean;
+  contents: Content[];
+}
+
+export function contentsAt(owner: Located): Content[] {
+  const content = follow(childOf(owner, "content"));
+  return Object.keys(asObject(content.value)).map((type) => {
+    const media = follow(childOf(content, type));
+    return {
+      type,
+      schema: objectAt(media, "schema"),
+      encoding: objectAt(media, "encoding"),
+      examples: () => examplesAt(media),
+    };
+  });
+}
+
+export function requestBodyAt(operation: Located): RequestBody | undefined {
+  const body = follow(childOf(operation, "requestBody"));
+  const contents = contentsAt(body);
+  return contents.length > 0 ? { required: flagAt(body, "required"), contents } : undefined;
+}
+
+/** 2.0 has one schema for all of its types. Where it names no type, any will do. */
+export function sharedContents(types: string[], schema?: Located, examples: Json[] = []): Content[] {
+  return (types.length > 0 ? types : ["*/*"]).map((type) => ({ type, schema, examples: () => examples }));
+}
+
+function formOf(fields: Parameter[], first: Parameter, consumes: string[]): RequestBody {
+  const required = fields.filter((field) => field.required).map(({ name }) => name);
+  // A list that is not repeated is one text, with separators.
+  const schemaOf = ({ schema: { value }, explode, description, examples }: Parameter): Json => ({
+    ...(asObject(value).type === "array" && !explode ? { type: "string", description } : asObject(value)),
+    ...(examples().length > 0 && { example: examples()[0] }),
+  });
+  const properties = Object.fromEntries(fields.map((field) => [field.name, schemaOf(field)]));
+  const schema = { ...first.at, value: { type: "object", properties, required } };
+  const isForm = (type: string): boolean => [FORM, MULTIPART].includes(mediaType(type));
+  const hasFile = fields.some((field) => asObject(field.schema.value).format === "binary");
+  const usual = hasFile ? [MULTIPART] : [FORM, MULTIPART];
+  const named = consumes.filter(isForm);
+  const forms = named.length === 0 ? usual : hasFile ? [...new Set([MULTIPART, ...named])] : named;
+  const others = consumes.filter((type) => !isForm(type)).map((type) => ({ type, examples: () => [] }));
+  return { required: required.length > 0, contents: [...sharedContents(forms, schema), ...others] };
+}
+
+/** The body that 2.0 spells as parameters. */
+export function bodyOfParameters(parameters: Parameter[], consumes: string[]): RequestBody | undefined {
+  const body = parameters.find((each) => each.in === "body");
+  if (body) {
+    const examples = [
+      ...body.examples(),
+      ...membersAt(body.at, "x-examples").map(([, { value }]) => value ?? null),
+    ];
+    return { required: body.required, contents: sharedContents(consumes, body.schema, examples) };
+  }
+  const fields = parameters.filter((each) => each.in === "formData");
+  return fields[0] && formOf(fields, fields[0], consumes);
+}
+
+/** The content that a Content-Type falls under: its own, else one in its language, else a range. */
+export function contentFor(contents: readonly Content[], contentType: string): Content | undefined {
+  const wanted = mediaType(contentType);
+  const language = languageOfType(wanted);
+  const named = (type: string): Content | undefined => contents.find((each) => mediaType(each.type) === type);
+  return (
+    named(wanted) ??
+    contents.find(({ type }) => language && languageOfType(type) === language) ??
+    named(wanted.replace(/\/.*/, "/*")) ??
+    named("*/*")
+  );
+}

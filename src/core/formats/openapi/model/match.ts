@@ -1,0 +1,136 @@
+// Which operation a request means. The host does not count, nor does a base path.
+
+import { unescape as percentDecode } from "node:querystring";
+import { enabled, type QueryRow } from "../../../request/fields/rows";
+import { splitQuery, splitUrl } from "../../../request/fields/url";
+import type { Api } from "./api";
+import type { Operation } from "./operation";
+import { serversOf } from "./servers";
+import { type Segment, type Template, valuesIn } from "./template";
+
+/** What a description may spell in each path, and a user in the base variable. */
+const BASE_SEGMENT = /^(api|rest|v\d[\w.]*|[\d.-]+)$/i;
+
+export interface Step {
+  /** Decoded, and with what is known of its variables. */
+  text: string;
+  /** The segment that it comes from, as typed, and where that starts in the URL. */
+  typed: string;
+  from: number;
+}
+
+export interface Route {
+  steps: Step[];
+  /** The URL starts with a variable of unknown value. */
+  hasHiddenBase: boolean;
+  /** With the rows that variables in the URL bring. */
+  query: QueryRow[];
+}
+
+export interface Match {
+  operation: Operation;
+  /** The steps that hold path parameters. */
+  bindings: { name: string; value: string; step: Step }[];
+}
+
+export function routeOf(url: string, query: readonly QueryRow[], expand: (text: string) => string): Route {
+  const { path = [], hash } = splitUrl(url);
+  const end = url.length - (hash === undefined ? 0 : hash.length + 1);
+  let from = end - path.reduce((sum, segment) => sum + segment.length + 1, 0);
+  const origin = url.slice(0, from);
+  const base = splitQuery(expand(origin));
+  const rows = [...base.query, ...enabled(query)];
+  const stepsOf = (texts: string[], typed: string, start: number): Step[] =>
+    texts.filter(Boolean).map((text) => ({ text: percentDecode(text), typed, from: start }));
+  const steps = stepsOf(splitUrl(base.url).path ?? [], origin, 0);
+  for (const typed of path) {
+    const filled = splitQuery(expand(typed) || typed);
+    rows.push(...filled.query);
+    steps.push(...stepsOf(filled.url.split("/"), typed, from + 1));
+    from += typed.length + 1;
+  }
+  return { steps, hasHiddenBase: base.url.endsWith("}}"), query: rows };
+}
+
+function literalLength({ literals }: Segment): number {
+  return literals.join("").length;
+}
+
+/** Whether the segments and the steps agree, counted from their ends. */
+function endsAlike(segments: readonly Segment[], steps: readonly Step[]): boolean {
+  for (let i = 1; i <= Math.min(segments.length, steps.length); i++)
+    if (!valuesIn(segments.at(-i) as Segment, (steps.at(-i) as Step).text)) return false;
+  return true;
+}
+
+/** The greater, the better the fit; nothing if it is none. */
+function rankOf(
+  api: Api,
+  { segments, query }: Template,
+  route: Route,
+  bases: string[],
+): number[] | undefined {
+  const { steps } = route;
+  if (!endsAlike(segments, steps)) return undefined;
+  const spare = steps.length - segments.length;
+  const literals = segments.slice(Math.max(0, -spare)).filter(literalLength).length;
+  const prefix = steps.slice(0, Math.max(0, spare));
+  const isExact = spare === 0 || (spare > 0 && bases.includes(prefix.map(({ text }) => text).join("/")));
+  if (!isExact && literals === 0 && !(spare > 0 && prefix.every(({ text }) => BASE_SEGMENT.test(text))))
+    return undefined;
+  const isBase = ({ literals: [text = ""], names }: Segment): boolean =>
+    names.length === 0 && BASE_SEGMENT.test(text);
+  if (spare < 0 && !(route.hasHiddenBase && segments.slice(0, -spare).every(isBase))) return undefined;
+  // In /users/7/pets, what precedes /pets is a resource of the API, and so no base path.
+  const isResource = (other: Template): boolean =>
+    other.segments.length <= prefix.length &&
+    other.segments.some((segment) => literalLength(segment) > 0 && !isBase(segment)) &&
+    endsAlike(other.segments, prefix);
+  if (!isExact && api.templates.some(isResource)) return undefined;
+  const isGiven = ({ key, value }: QueryRow): boolean =>
+    route.query.some((row) => row.key === key && (!value || value.includes("{") || row.value === value));
+  const weights = segments.map((segment) => (segment.names.length === 0 ? Infinity : literalLength(segment)));
+  return [
+    Number(isExact && literals > 0),
+    literals > 0 ? 1 : 0,
+    -Math.abs(spare),
+    ...weights,
+    query.every(isGiven) ? query.length : -1,
+  ];
+}
+
+function byRank(a: number[], b: number[]): number {
+  const at = a.findIndex((value, i) => value !== b[i]);
+  return at === -1 ? 0 : (a[at] ?? 0) > (b[at] ?? 0) ? -1 : 1;
+}
+
+/** The operations of any method that a URL may mean, best first. */
+export function operationsFor(api: Api, route: Route): Operation[] {
+  const bases = serversOf(api.root).map((url) => splitUrl(url).path?.join("/") ?? "");
+  const fits = api.templates
+    .flatMap((template) => {
+      const rank = rankOf(api, template, route, bases);
+      return rank ? [{ template, rank }] : [];
+    })
+    .sort((a, b) => byRank(a.rank, b.rank));
+  return fits
+    .filter(({ template }) => template.segments.length === fits[0]?.template.segments.length)
+    .flatMap(({ template }) => api.operationsAt(template));
+}
+
+/** All that fit equally are told apart by nothing in the URL, as /files and /files#upload. Best first. */
+export function matchesOf(api: Api, method: string, route: Route): Match[] {
+  const operations = operationsFor(api, route).filter((operation) => operation.method === method);
+  const address = ({ template }: Operation): string => template.key.replace(/#.*/s, "");
+  return operations
+    .filter((operation) => address(operation) === address(operations[0] as Operation))
+    .map((operation) => {
+      const { segments } = operation.template;
+      const bindings = segments.flatMap((segment, i) => {
+        const step = route.steps[route.steps.length - segments.length + i];
+        const values = step ? (valuesIn(segment, step.text) ?? []) : [];
+        return values.map((value, n) => ({ name: segment.names[n] ?? "", value, step: step as Step }));
+      });
+      return { operation, bindings };
+    });
+}

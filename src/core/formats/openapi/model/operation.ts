@@ -1,0 +1,86 @@
+import { asObject } from "../../../base/json/value";
+import { childOf, follow, type Located } from "../../../base/structured/located";
+import type { Content, RequestBody } from "./content";
+import { bodyOfParameters, contentsAt, requestBodyAt, sharedContents } from "./content";
+import { flagAt, membersAt, objectAt, textAt, textsAt } from "./fields";
+import { type Parameter, parametersOf } from "./parameters";
+import { serversOf } from "./servers";
+import type { Template } from "./template";
+
+export interface Response {
+  requiredHeaders: string[];
+  contents: Content[];
+}
+
+/** One method of one path, alike for every version. What lies behind a `$ref` is read when it is asked for. */
+export class Operation {
+  #parameters?: Parameter[];
+
+  constructor(
+    readonly root: Located,
+    readonly template: Template,
+    private readonly item: Located,
+    readonly method: string,
+    readonly at: Located,
+  ) {}
+
+  get title(): string {
+    return `${this.method} ${this.template.key}`;
+  }
+
+  get summary(): string {
+    return textAt(this.at, "summary");
+  }
+
+  get description(): string {
+    return textAt(this.at, "description") || textAt(this.item, "description");
+  }
+
+  get deprecated(): boolean {
+    return flagAt(this.at, "deprecated");
+  }
+
+  get #isV2(): boolean {
+    return asObject(this.root.value).openapi === undefined;
+  }
+
+  #types(key: "consumes" | "produces"): string[] {
+    return textsAt(childOf(this.at, key).value ? this.at : this.root, key);
+  }
+
+  servers(): string[] {
+    return serversOf(this.root, this.item, this.at);
+  }
+
+  parameters(place?: string): Parameter[] {
+    this.#parameters ??= parametersOf(this.item, this.at, this.#isV2);
+    return this.#parameters.filter((each) => place === undefined || each.in === place);
+  }
+
+  body(): RequestBody | undefined {
+    return this.#isV2 ? bodyOfParameters(this.parameters(), this.#types("consumes")) : requestBodyAt(this.at);
+  }
+
+  /** Such as "200", "4XX" and "default". */
+  statuses(): string[] {
+    return Object.keys(asObject(follow(childOf(this.at, "responses")).value)).filter(
+      (key) => !key.startsWith("x-"),
+    );
+  }
+
+  response(status: number): Response | undefined {
+    const statuses = this.statuses();
+    const key = [String(status), `${Math.floor(status / 100)}xx`, "default"]
+      .map((wanted) => statuses.find((each) => each.toLowerCase() === wanted))
+      .find(Boolean);
+    if (!key) return undefined;
+    const at = follow(childOf(follow(childOf(this.at, "responses")), key));
+    const schema = objectAt(at, "schema");
+    return {
+      requiredHeaders: membersAt(at, "headers").flatMap(([name, header]) =>
+        flagAt(header, "required") ? name : [],
+      ),
+      contents: schema ? sharedContents(this.#types("produces"), schema) : contentsAt(at),
+    };
+  }
+}
