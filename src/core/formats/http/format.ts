@@ -3,16 +3,30 @@ import { PerseusError } from "../../base/errors";
 import { readAsBuffer } from "../../base/files/text-file";
 import { fingerprint } from "../../base/text";
 import type { Row } from "../../request/fields/rows";
+import type { Group } from "../../request/model/request";
 import type { Collection, StoredRequest } from "../../request/tree/node";
-import { collectionFrom, TreeNode } from "../../request/tree/node";
+import { collectionFrom, EMPTY_GROUP, TreeNode } from "../../request/tree/node";
 import type { Format } from "../contract/format";
 import type { Line } from "./body";
 import { httpEnvironments } from "./environments";
 import type { Block } from "./read";
-import { definitions, normalize, readBlock, requestLineIndex, splitBlocks } from "./read";
+import { definitions, fileNote, normalize, readBlock, requestLineIndex, splitBlocks } from "./read";
 
 /** The `@name = value` lines of a file, each with the line that its block starts on. */
 type Definitions = { variable: Row; line: number }[];
+
+class HttpFile extends TreeNode {
+  constructor(
+    name: string,
+    private readonly description: string,
+  ) {
+    super("collection", name);
+  }
+
+  override group(): Group {
+    return { ...EMPTY_GROUP, description: this.description };
+  }
+}
 
 class HttpRequest extends TreeNode {
   readonly #read: StoredRequest | PerseusError;
@@ -60,11 +74,11 @@ function read(path: string, text = readAsBuffer(path)): Collection {
   const defined = blocks.flatMap((block) =>
     definitions(block).map((variable) => ({ variable, line: block.firstLine })),
   );
-  const root = new TreeNode("collection", basename(path));
+  const root = new HttpFile(basename(path), fileNote(blocks[0] as Block));
   for (const [i, block] of blocks.entries())
     if (requestLineIndex(block) !== -1)
       new HttpRequest(root, block, defined, blocks[i + 1]?.firstLine ?? Infinity);
-  return collectionFrom(path, fingerprint(text), root);
+  return collectionFrom<TreeNode>(path, fingerprint(text), root);
 }
 
 const owns = (path: string): boolean => /\.(http|rest)$/i.test(path);

@@ -76,6 +76,16 @@ export function definitions(block: Block): Row[] {
   });
 }
 
+/** The `@schema` note at the top of a file. One that stands right above the first request is that request's. */
+export function fileNote(top: Block): string {
+  const start = requestLineIndex(top);
+  const above = start === -1 ? top.lines : top.lines.slice(0, start);
+  const end = start === -1 ? above.length : above.findLastIndex(({ text }) => text.trim() === "") + 1;
+  const request = newRequest();
+  readPreamble(above.slice(0, end), request, []);
+  return /^@schema\b.*/m.exec(request.description)?.[0] ?? "";
+}
+
 /** Reads the comments and `# @directives` above the request line. Returns the `@name`, if any. */
 function readPreamble(lines: readonly Line[], request: Request, warnings: string[]): string | undefined {
   let name: string | undefined;
@@ -86,6 +96,7 @@ function readPreamble(lines: readonly Line[], request: Request, warnings: string
     if (directive === "name") name = argument;
     else if (directive === "no-redirect") request.settings.push(row("followRedirects", "false"));
     else if (directive === "no-cookie-jar") request.settings.push(row("disableCookies", "true"));
+    else if (directive === "schema") notes.push(`@schema ${normalize(argument ?? "")}`.trim());
     else if (directive) warnings.push(`Line ${number + 1}: @${directive} is ignored.`);
     else if (comment !== undefined) notes.push(comment);
     else if (text.startsWith("<"))

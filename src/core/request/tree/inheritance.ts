@@ -25,6 +25,8 @@ export interface Inheritance {
   folderVariables: { from: string; rows: Row[] }[];
   /** The `@name = value` lines of a .http file, which override the environment. */
   fileVariables?: Row[];
+  /** Outermost first. A note in one may name a schema. */
+  descriptions: { from: string; text: string }[];
   /** Outermost first, which is the order they run in. */
   scripts: Script[];
 }
@@ -33,6 +35,7 @@ export const NO_INHERITANCE: Inheritance = {
   settings: [],
   collectionVariables: [],
   folderVariables: [],
+  descriptions: [],
   scripts: [],
 };
 
@@ -80,6 +83,7 @@ export function inheritanceOf(node: TreeNode): Inheritance {
     collectionVariables: around[0]?.variables ?? [],
     folderVariables: around.slice(1).map((group) => ({ from: group.from, rows: group.variables })),
     fileVariables: node.fileVariables(),
+    descriptions: around.map(({ from, description }) => ({ from, text: description })),
     scripts: nodes.flatMap(scriptsOf),
   };
 }
