@@ -37,6 +37,8 @@ const ON_DEMAND = {
   chardet: "chardet",
   iconv: "iconv-lite",
   "js-yaml": "js-yaml",
+  graphql: "graphql",
+  "graphql-language-service": "graphql-language-service",
 };
 
 /** @type {import("esbuild").Plugin} */
@@ -48,6 +50,19 @@ const requireOnDemand = {
       // The programs get the `require` of src/launch.cjs.
       return name ? { path: `../dist/${name}.cjs`, external: true } : undefined;
     });
+  },
+};
+
+/**
+ * graphql refuses a schema that another copy of it made, so the libraries that build on it share its file.
+ * @type {import("esbuild").Plugin}
+ */
+const shareGraphql = {
+  name: "share-graphql",
+  setup(build) {
+    build.onResolve({ filter: /^graphql$/ }, ({ kind }) =>
+      kind === "entry-point" ? undefined : { path: "./graphql.cjs", external: true },
+    );
   },
 };
 
@@ -96,7 +111,12 @@ export async function bundle() {
     write: false,
     metafile: true,
   });
-  const libraries = await build({ ...common, entryPoints: ON_DEMAND, outExtension: { ".js": ".cjs" } });
+  const libraries = await build({
+    ...common,
+    entryPoints: ON_DEMAND,
+    outExtension: { ".js": ".cjs" },
+    plugins: [shareGraphql],
+  });
   const programs = await build({
     ...common,
     entryPoints: {

@@ -12,7 +12,7 @@ export const graphqlSchema = z.object({
   operationName: z.optional(z.string()),
 });
 
-function isVariablesHeader(line: string): boolean {
+export function isVariablesHeader(line: string): boolean {
   return line.length < 40 && foldName(line) === "[variables]";
 }
 

@@ -1,0 +1,103 @@
+import type { GraphQLArgument, GraphQLSchema } from "graphql";
+import type { Item, Offer } from "../contract/guide";
+import { type Cursor, canSpread, cursorAt, fragmentsOf, variablesAt } from "./cursor";
+import { describe, summarize } from "./describe";
+import { graphql } from "./libraries";
+import type { Query } from "./query";
+import type { Element } from "./schema";
+
+const OPERATIONS = ["query", "mutation", "subscription"] as const;
+
+function keyword(word: string): Item {
+  return { word, kind: "keyword" };
+}
+
+function itemOf(element: Element, kind: Item["kind"]): Item {
+  const { name, deprecationReason } = element.definition;
+  const deprecated = deprecationReason != null || undefined;
+  return { word: name, kind, menu: summarize(element) || undefined, info: describe(element), deprecated };
+}
+
+/** The operation's variables whose type fits, whether or not it allows null. */
+function variableItems(
+  schema: GraphQLSchema,
+  query: Query,
+  { from, expected }: Cursor,
+  sigil: string,
+): Item[] {
+  const { getNamedType, print, typeFromAST } = graphql();
+  return variablesAt(query, from)
+    .filter(({ type }) => !expected || getNamedType(typeFromAST(schema, type)) === getNamedType(expected))
+    .map(({ variable, type }) => ({
+      word: sigil + variable.name.value,
+      kind: "variable",
+      menu: print(type),
+    }));
+}
+
+/** The names that the enclosing arguments or input object already have, before or after the cursor. */
+function namesBeside({ masked }: Query, { from, to }: Cursor): Set<string> {
+  const flatten = (text: string): string => {
+    const flatter = text.replace(/\([^(){}]*\)|\{[^(){}]*\}/g, " ");
+    return flatter === text ? text : flatten(flatter);
+  };
+  const pieces = (text: string): string[] =>
+    flatten(text.replace(/"(?:\\.|[^"\\])*"|#.*/g, " ")).split(/[(){}]/);
+  const beside = `${pieces(masked.slice(0, from)).at(-1)} ; ${pieces(masked.slice(to))[0]}`;
+  return new Set(beside.match(/\w+(?=\s*:)/g));
+}
+
+function argumentItems(query: Query, cursor: Cursor): Item[] {
+  const isRequired = ({ definition }: Element): boolean =>
+    graphql().isRequiredArgument(definition as GraphQLArgument);
+  const present = namesBeside(query, cursor);
+  const colon = /^\s*:/.test(query.masked.slice(cursor.to)) ? "" : ": ";
+  return cursor.elements
+    .filter(({ definition }) => !present.has(definition.name))
+    .sort((a, b) => Number(isRequired(b)) - Number(isRequired(a)))
+    .map((element) => itemOf(element, "field"))
+    .map((item) => ({ ...item, label: item.word, word: item.word + colon }));
+}
+
+function itemsAt(schema: GraphQLSchema, query: Query, cursor: Cursor): Item[] {
+  const { getNamedType, isNullableType } = graphql();
+  const { role, elements, expected, parent, from } = cursor;
+  const listed = (kind: Item["kind"]): Item[] => elements.map((element) => itemOf(element, kind));
+  switch (role) {
+    case "keyword":
+      return [...OPERATIONS.filter((name) => schema.getRootType(name as never)), "fragment"].map(keyword);
+    case "argument":
+      return argumentItems(query, cursor);
+    case "value":
+      return [
+        ...listed("value"),
+        ...(getNamedType(expected)?.name === "Boolean" ? ["true", "false"].map(keyword) : []),
+        ...(expected ? variableItems(schema, query, cursor, "$") : []),
+        ...(isNullableType(expected) ? [keyword("null")] : []),
+      ];
+    case "variable":
+      return expected ? variableItems(schema, query, cursor, "") : [];
+    case "spread":
+      return [
+        ...fragmentsOf(query)
+          .filter(({ loc }) => !loc || from < loc.start || from >= loc.end)
+          .map(({ name, typeCondition }) => ({ word: name.value, on: typeCondition.name.value }))
+          .filter(({ on }) => canSpread(schema, schema.getType(on), parent))
+          .map(({ word, on }): Item => ({ word, kind: "field", menu: `on ${on}` })),
+        { ...keyword("on "), label: "on" },
+      ];
+    default:
+      return listed(role === "field" ? "field" : "value");
+  }
+}
+
+export function completeQuery(schema: GraphQLSchema, query: Query, offset: number): Offer | undefined {
+  const cursor = cursorAt(schema, query, offset);
+  const items = cursor ? itemsAt(schema, query, cursor) : [];
+  if (!cursor || items.length === 0) return undefined;
+  return {
+    typed: query.typed.slice(cursor.from, offset),
+    after: cursor.to - offset,
+    items: items.sort((a, b) => Number(a.deprecated ?? false) - Number(b.deprecated ?? false)),
+  };
+}

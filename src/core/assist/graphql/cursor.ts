@@ -1,0 +1,214 @@
+// What the name at the cursor stands for. Only the text before it counts, so the rest may be half-typed.
+
+import type {
+  FragmentDefinitionNode,
+  GraphQLInputType,
+  GraphQLNamedType,
+  GraphQLSchema,
+  VariableDefinitionNode,
+} from "graphql";
+import type { State } from "graphql-language-service";
+import { graphql, languageService } from "./libraries";
+import { tokensOf } from "./mend";
+import type { Query } from "./query";
+import type { Element } from "./schema";
+
+export type Role =
+  | "keyword"
+  | "field"
+  | "argument"
+  | "value"
+  | "variable"
+  | "spread"
+  | "condition"
+  | "inputType"
+  | "directive";
+
+export interface Cursor {
+  role: Role;
+  /** The name's extent, without a `$` or `@`. It may be empty. */
+  from: number;
+  to: number;
+  /** What of the schema may stand there. */
+  elements: Element[];
+  /** The type whose fields are being selected. */
+  parent?: GraphQLNamedType;
+  /** The type of the value that belongs there. */
+  expected?: GraphQLInputType;
+}
+
+/** Stands in for the name, so that the parser says what it takes a name there to be. */
+const PROBE = "_";
+
+const DIRECTIVE_LOCATIONS: Record<string, string | undefined> = {
+  Query: "QUERY",
+  Mutation: "MUTATION",
+  Subscription: "SUBSCRIPTION",
+  Field: "FIELD",
+  AliasedField: "FIELD",
+  FragmentDefinition: "FRAGMENT_DEFINITION",
+  FragmentSpread: "FRAGMENT_SPREAD",
+  InlineFragment: "INLINE_FRAGMENT",
+  VariableDefinition: "VARIABLE_DEFINITION",
+};
+
+/** The parser's states at the end of a text, innermost first. */
+function statesAfter(text: string): State[] {
+  const { onlineParser, CharacterStream } = languageService();
+  const parser = onlineParser();
+  let state = parser.startState();
+  for (const line of text.split("\n")) {
+    if (!state.kind) state = parser.startState();
+    const stream = new CharacterStream(line);
+    while (!stream.eol()) parser.token(stream, state);
+  }
+  const states: State[] = [];
+  for (let each: State | null | undefined = state; each?.kind; each = each.prevState) states.push(each);
+  return states;
+}
+
+export function typeElement(definition: GraphQLNamedType): Element {
+  return { names: [definition.name], definition };
+}
+
+function membersOf(owner: string[], members: readonly Element["definition"][]): Element[] {
+  return members.map((definition) => ({ names: [...owner, definition.name], definition }));
+}
+
+function fieldsOf(schema: GraphQLSchema, type: GraphQLNamedType | undefined): Element[] {
+  const { isCompositeType, isUnionType, SchemaMetaFieldDef, TypeMetaFieldDef, TypeNameMetaFieldDef } =
+    graphql();
+  if (!isCompositeType(type)) return [];
+  const own = isUnionType(type) ? [] : Object.values(type.getFields());
+  const atRoot = type === schema.getQueryType() ? [SchemaMetaFieldDef, TypeMetaFieldDef] : [];
+  return membersOf([type.name], [...own, TypeNameMetaFieldDef, ...atRoot]);
+}
+
+/** Whether a fragment on `type` can be spread in `parent`. */
+export function canSpread(
+  schema: GraphQLSchema,
+  type: unknown,
+  parent: GraphQLNamedType | undefined,
+): boolean {
+  const { isCompositeType, doTypesOverlap } = graphql();
+  return isCompositeType(type) && (!isCompositeType(parent) || doTypesOverlap(schema, type, parent));
+}
+
+/** The library forgets a variable's type before its default value, so that is looked up here. */
+function typeOfDefault(schema: GraphQLSchema, before: string, states: State[]): GraphQLInputType | undefined {
+  const { getNamedType, isInputObjectType, isInputType } = graphql();
+  const name = [...before.matchAll(/(\w+)[\s!\]]*=/g)].at(-1)?.[1] ?? "";
+  let type: unknown = schema.getType(name);
+  for (const state of states.toReversed()) {
+    if (state.kind === "ObjectField" && isInputObjectType(type))
+      type = getNamedType(type.getFields()[state.name ?? ""]?.type);
+  }
+  return isInputType(type) ? type : undefined;
+}
+
+function interpret(schema: GraphQLSchema, before: string): Omit<Cursor, "from" | "to"> | undefined {
+  const { getNamedType, isEnumType, isInputObjectType, isInputType } = graphql();
+  const states = statesAfter(before + PROBE);
+  const [state, outer] = states;
+  if (!state) return undefined;
+  const { getTypeInfo } = languageService();
+  const info = getTypeInfo(schema, state);
+  const parent = getNamedType(info.parentType ?? undefined);
+  const isWithin = (kind: string): boolean => states.some((each) => each.kind === kind);
+  const expectedAt = (index: number): GraphQLInputType | undefined =>
+    isWithin("DefaultValue")
+      ? typeOfDefault(schema, before, states.slice(index))
+      : ((getTypeInfo(schema, states[index] ?? state).inputType ?? undefined) as
+          | GraphQLInputType
+          | undefined);
+  const types = (): GraphQLNamedType[] =>
+    Object.values(schema.getTypeMap()).filter(({ name }) => !name.startsWith("__"));
+
+  switch (state.kind as string) {
+    case "Field":
+    case "AliasedField":
+      return { role: "field", elements: fieldsOf(schema, parent) };
+    case "Argument": {
+      const owner =
+        states[2]?.kind === "Directive" ? [`@${states[2].name}`] : [`${parent}`, `${states[2]?.name}`];
+      return { role: "argument", elements: membersOf(owner, info.argDefs ?? []) };
+    }
+    case "ObjectField": {
+      const type = getNamedType(expectedAt(1));
+      const elements = isInputObjectType(type) ? membersOf([type.name], Object.values(type.getFields())) : [];
+      return { role: "argument", elements };
+    }
+    case "EnumValue": {
+      const expected = expectedAt(0);
+      const type = getNamedType(expected);
+      return {
+        role: "value",
+        expected,
+        elements: isEnumType(type) ? membersOf([type.name], type.getValues()) : [],
+      };
+    }
+    case "Variable":
+      return { role: "variable", expected: expectedAt(0), elements: [] };
+    case "FragmentSpread":
+      return { role: "spread", parent, elements: [] };
+    case "NamedType":
+      return outer?.kind === "TypeCondition"
+        ? {
+            role: "condition",
+            elements: types()
+              .filter((type) => canSpread(schema, type, parent))
+              .map(typeElement),
+          }
+        : { role: "inputType", elements: types().filter(isInputType).map(typeElement) };
+    case "Directive": {
+      const location = DIRECTIVE_LOCATIONS[outer?.kind ?? ""];
+      const directives = schema
+        .getDirectives()
+        .filter(({ locations }) => locations.some((one) => one === location));
+      return {
+        role: "directive",
+        elements: directives.map((definition) => ({ names: [`@${definition.name}`], definition })),
+      };
+    }
+    default:
+      return outer?.kind === "Document" && state.kind === "Invalid"
+        ? { role: "keyword", elements: [] }
+        : undefined;
+  }
+}
+
+/** Nothing in a comment, a string, a number or a {{variable}}. */
+export function cursorAt(schema: GraphQLSchema, query: Query, offset: number): Cursor | undefined {
+  const { masked, typed } = query;
+  const tokens = tokensOf(masked);
+  const touched = tokens.filter(({ from, to }) => from <= offset && offset <= to);
+  const isLiteral = touched.some(({ text, from }) => from < offset && /^["#\d-]/.test(text));
+  const { from, to } = touched.find(({ text }) => /^[a-z_]/i.test(text)) ?? { from: offset, to: offset };
+  if (
+    isLiteral ||
+    masked.slice(from, to) !== typed.slice(from, to) ||
+    /\{\{[^{}\s]*$/.test(masked.slice(0, offset))
+  )
+    return undefined;
+  // The library's parser loses its way in a string of several lines.
+  const before = tokens
+    .filter((token) => token.to <= from && !token.text.startsWith("#"))
+    .map(({ text }) => (text.startsWith('"') ? '""' : text))
+    .join(" ");
+  const found = interpret(schema, `${before} `);
+  return found && { ...found, from, to };
+}
+
+export function fragmentsOf({ document }: Query): FragmentDefinitionNode[] {
+  return document?.definitions.filter((node) => node.kind === graphql().Kind.FRAGMENT_DEFINITION) ?? [];
+}
+
+/** Those of the operation at the offset. A fragment may use any operation's. */
+export function variablesAt({ document, operations }: Query, offset: number): VariableDefinitionNode[] {
+  const current = document?.definitions.findLast(({ loc }) => (loc?.start ?? 0) <= offset);
+  const own = operations.filter((operation) => operation === current);
+  const all = (own.length > 0 ? own : operations).flatMap(
+    ({ variableDefinitions = [] }) => variableDefinitions,
+  );
+  return [...new Map(all.map((node) => [node.variable.name.value, node])).values()];
+}

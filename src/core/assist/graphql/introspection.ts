@@ -1,0 +1,133 @@
+// Asking a server for its schema, and reading the answer.
+
+import type { GraphQLSchema, IntrospectionQuery } from "graphql";
+import { messageOf, PerseusError } from "../../base/errors";
+import { asList, asObject, asText, isObject, type Json, type JsonObject } from "../../base/json/value";
+import { oneLine, positionAt } from "../../base/text";
+import { graphql } from "./libraries";
+import { brokenSchema } from "./sdl";
+
+/** Enough for `[[[T!]!]!]!`, and within the depth limits that servers commonly set. */
+const WRAPPERS = 7;
+
+function introspectionQuery(withDeprecatedInputs: boolean): string {
+  const all = withDeprecatedInputs ? "(includeDeprecated: true)" : "";
+  const deprecation = "isDeprecated deprecationReason";
+  return `query IntrospectionQuery {
+  __schema {
+    queryType { name }
+    mutationType { name }
+    subscriptionType { name }
+    directives { name description locations args${all} { ...Input } }
+    types {
+      kind name description
+      fields(includeDeprecated: true) { name description ${deprecation} args${all} { ...Input } type { ...Ref } }
+      inputFields${all} { ...Input }
+      enumValues(includeDeprecated: true) { name description ${deprecation} }
+      interfaces { kind name }
+      possibleTypes { kind name }
+    }
+  }
+}
+fragment Input on __InputValue { name description defaultValue type { ...Ref } ${all && deprecation} }
+fragment Ref on __Type { kind name${" ofType { kind name".repeat(WRAPPERS)}${" }".repeat(WRAPPERS)} }`;
+}
+
+/** Asks only for what servers have had since 2016. A newer server leaves out its deprecated arguments. */
+export const INTROSPECTION_QUERY = introspectionQuery(false);
+
+/** To be tried in turn, until an answer can be read. Old servers refuse the first. */
+export const INTROSPECTION_QUERIES = [introspectionQuery(true), INTROSPECTION_QUERY];
+
+/** The keys that lead to the schema in a result, or nothing if the value is no such result. */
+export function introspectionRoot(value: Json): string[] | undefined {
+  if (isObject(asObject(asObject(value).data).__schema)) return ["data", "__schema"];
+  return isObject(asObject(value).__schema) ? ["__schema"] : undefined;
+}
+
+const FLAGGED_LOCATIONS = {
+  onOperation: ["QUERY", "MUTATION", "SUBSCRIPTION"],
+  onFragment: ["FRAGMENT_DEFINITION", "FRAGMENT_SPREAD", "INLINE_FRAGMENT"],
+  onField: ["FIELD"],
+};
+
+function isLiteral(text: string): boolean {
+  try {
+    return Boolean(graphql().parseValue(text));
+  } catch {
+    return false;
+  }
+}
+
+/** Fills in, in place, what old or careless servers leave out. */
+function modernize(schema: JsonObject): void {
+  const mendMember = (member: JsonObject): void => {
+    if (member.isDeprecated === true) member.deprecationReason ??= "No longer supported";
+    else if (member.isDeprecated === false) member.deprecationReason = null;
+    if (member.defaultValue != null && !isLiteral(asText(member.defaultValue)))
+      member.defaultValue = JSON.stringify(asText(member.defaultValue));
+    member.args ??= [];
+    for (const argument of asList(member.args)) mendMember(asObject(argument));
+  };
+  for (const directive of asList(schema.directives).map(asObject)) {
+    mendMember(directive);
+    directive.locations ??= Object.entries(FLAGGED_LOCATIONS).flatMap(([flag, all]) =>
+      directive[flag] ? all : [],
+    );
+  }
+  for (const type of asList(schema.types).map(asObject)) {
+    type.interfaces ??= [];
+    type.possibleTypes ??= [];
+    for (const list of ["fields", "inputFields", "enumValues"]) {
+      type[list] ??= [];
+      for (const member of asList(type[list])) mendMember(asObject(member));
+    }
+  }
+}
+
+export function schemaFromIntrospection(value: Json, text: string, source: string): GraphQLSchema {
+  const root = introspectionRoot(value);
+  if (!root) {
+    const refusal = oneLine(asText(asObject(asList(asObject(value).errors)[0]).message)).slice(0, 200);
+    const cause = refusal ? `the server refused introspection (${refusal})` : "this JSON has no __schema";
+    throw new PerseusError(
+      "format",
+      `${source}:1: ${cause}. Name an SDL file or an introspection result.`,
+      0,
+    );
+  }
+  const { buildClientSchema, GraphQLSchema, specifiedDirectives, specifiedScalarTypes } = graphql();
+  const __schema = root.reduce((object, key) => asObject(object[key]), asObject(value));
+  modernize(__schema);
+  __schema.types = [
+    ...asList(__schema.types),
+    ...specifiedScalarTypes.map(({ name }) => ({ kind: "SCALAR", name })),
+  ];
+  try {
+    const schema = buildClientSchema({ __schema } as unknown as IntrospectionQuery, { assumeValid: true });
+    if (schema.getDirective("skip")) return schema;
+    const unlisted = specifiedDirectives.filter(({ name }) => !schema.getDirective(name));
+    return new GraphQLSchema({ ...schema.toConfig(), directives: [...schema.getDirectives(), ...unlisted] });
+  } catch (error) {
+    const name = /(?:unknown type: |name: ")(\w+)/.exec(messageOf(error))?.[1];
+    const { line } = positionAt(text, name ? text.indexOf(`"${name}"`) : 0);
+    const reason = messageOf(error).replace(/(\. Ensure|: \{).*/, "");
+    throw brokenSchema(source, line, reason, "Export the schema again, whole.");
+  }
+}
+
+/** The keys to a type or directive, and on to its member and that member's argument. */
+export function introspectionPath(schema: JsonObject, [owner = "", ...members]: readonly string[]): string[] {
+  const path: string[] = [];
+  let current = schema;
+  for (const name of [owner.replace("@", ""), ...members]) {
+    const top = owner.startsWith("@") ? "directives" : "types";
+    const lists = current === schema ? [top] : ["fields", "inputFields", "enumValues", "args"];
+    const list = lists.find((key) => asList(current[key]).length > 0) ?? "";
+    const index = asList(current[list]).findIndex((each) => asObject(each).name === name);
+    if (index === -1) break;
+    path.push(list, String(index));
+    current = asObject(asList(current[list])[index]);
+  }
+  return path;
+}

@@ -1,0 +1,115 @@
+// Schemas as servers' sources have them, which leave much to their frameworks.
+
+import type { DefinitionNode, DocumentNode, GraphQLSchema, NamedTypeNode } from "graphql";
+import { messageOf, PerseusError } from "../../base/errors";
+import { graphql } from "./libraries";
+
+const APPSYNC_SCALAR = /\bAWS(?:Date|Time|DateTime|Timestamp|Email|JSON|Phone|URL|IPAddress)\b/g;
+const FRAMEWORK_SCALAR = /\b(?:Upload|_Any|_?FieldSet)\b/g;
+
+export function brokenSchema(source: string, line: number, reason: string, remedy: string): PerseusError {
+  const message = `${source}:${line + 1}: broken GraphQL schema, ${reason.replace(/\.$/, "")}. ${remedy}`;
+  return new PerseusError("format", message, line);
+}
+
+/** Reads what was allowed until 2018 too: `type Query {}` and `implements A, B`. */
+function parseSdl(text: string): DocumentNode {
+  try {
+    return graphql().parse(text);
+  } catch {
+    return graphql().parse(
+      text
+        .replace(/^([ \t]*(?:extend )?(?:type|input|interface) [\w ,&]+)\{((?:\s|#.*\n)*)\}/gm, "$1 $2 ")
+        .replace(/^[ \t]*(?:extend )?type \w+ implements [\w ,]+/gm, (head) => head.replaceAll(",", "&")),
+    );
+  }
+}
+
+/** Joined files may extend a type that none of them defines, or define it twice. The first mention defines it. */
+function definedOnce(definitions: readonly DefinitionNode[]): DefinitionNode[] {
+  const { isTypeDefinitionNode, isTypeExtensionNode } = graphql();
+  const defined = new Set<string>();
+  const types = [...definitions.filter(isTypeDefinitionNode), ...definitions.filter(isTypeExtensionNode)];
+  return [
+    ...definitions.filter((node) => !isTypeDefinitionNode(node) && !isTypeExtensionNode(node)),
+    ...types.map((node) => {
+      const role = defined.has(node.name.value) ? "Extension" : "Definition";
+      defined.add(node.name.value);
+      return { ...node, kind: node.kind.replace(/Definition|Extension/, role) } as DefinitionNode;
+    }),
+  ];
+}
+
+/** What AppSync, upload middleware and federation add to a schema. */
+function impliedDefinitions(text: string, definitions: readonly DefinitionNode[]): readonly DefinitionNode[] {
+  const { isTypeDefinitionNode, parse, Kind } = graphql();
+  const names = new Set(definitions.filter(isTypeDefinitionNode).map(({ name }) => name.value));
+  const scalars = new Set([...(text.match(APPSYNC_SCALAR) ?? []), ...(text.match(FRAMEWORK_SCALAR) ?? [])]);
+  const entities = definitions.flatMap((node) =>
+    (node.kind === Kind.OBJECT_TYPE_DEFINITION || node.kind === Kind.OBJECT_TYPE_EXTENSION) &&
+    node.directives?.some(({ name }) => name.value === "key")
+      ? [node.name.value]
+      : [],
+  );
+  const implied: string[] = [];
+  if (entities.length > 0 && !names.has("_Entity") && !names.has("_Service")) {
+    scalars.add("_Any");
+    implied.push(
+      `union _Entity = ${[...new Set(entities)].join(" | ")}`,
+      "type _Service { sdl: String }",
+      "extend type Query { _entities(representations: [_Any!]!): [_Entity]! _service: _Service! }",
+    );
+  }
+  implied.push(...[...scalars].filter((name) => !names.has(name)).map((name) => `scalar ${name}`));
+  return implied.length > 0 ? parse(implied.join("\n"), { noLocation: true }).definitions : [];
+}
+
+function firstUnknownType(document: DocumentNode): NamedTypeNode | undefined {
+  const { isTypeDefinitionNode, specifiedScalarTypes, introspectionTypes, visit } = graphql();
+  const known = new Set([
+    ...[...specifiedScalarTypes, ...introspectionTypes].map(({ name }) => name),
+    ...document.definitions.filter(isTypeDefinitionNode).map(({ name }) => name.value),
+  ]);
+  let unknown: NamedTypeNode | undefined;
+  visit(document, {
+    NamedType(node) {
+      if (!known.has(node.name.value)) unknown ??= node;
+    },
+  });
+  return unknown;
+}
+
+export function schemaFromSdl(text: string, source: string): GraphQLSchema {
+  const { buildASTSchema, GraphQLError, isTypeDefinitionNode, Kind } = graphql();
+  let document: DocumentNode | undefined;
+  try {
+    const { definitions } = parseSdl(text);
+    document = {
+      kind: Kind.DOCUMENT,
+      definitions: definedOnce([...definitions, ...impliedDefinitions(text, definitions)]),
+    };
+    if (!document.definitions.some(isTypeDefinitionNode))
+      throw brokenSchema(
+        source,
+        0,
+        "it defines no types",
+        "Name the server's schema, not a file of queries.",
+      );
+    // Validation would refuse undeclared directives, and flaws that keep no query from being checked.
+    return buildASTSchema(document, { assumeValid: true });
+  } catch (error) {
+    if (error instanceof PerseusError) throw error;
+    const unknown = document && firstUnknownType(document);
+    if (unknown) {
+      const line = (unknown.loc?.startToken.line ?? 1) - 1;
+      throw brokenSchema(
+        source,
+        line,
+        `the type ${unknown.name.value} is not defined`,
+        "Define it in this file.",
+      );
+    }
+    const line = error instanceof GraphQLError ? (error.locations?.[0]?.line ?? 1) - 1 : 0;
+    throw brokenSchema(source, line, messageOf(error).replace("Syntax Error: ", ""), "Mend that line first.");
+  }
+}
