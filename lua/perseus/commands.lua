@@ -60,6 +60,12 @@ M.subcommands = {
   build = { run = "host.install.build" },
   cancel = { run = "response.send.cancel" },
   clear = { run = "project.clear", complete = one_of({ "cookies", "values", "history", "tokens", "trust" }) },
+  convert = {
+    run = "convert.convert",
+    complete = function(typed)
+      return require("perseus.convert").complete(typed)
+    end,
+  },
   cookies = { run = "project.cookies", complete = one_of({ "clear" }) },
   curl = { run = "curl.copy", complete = free_text },
   diff = { run = "response.history.diff" },

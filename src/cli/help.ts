@@ -1,6 +1,7 @@
 export const HELP = `Usage:
   perseus run FILE [flags]        run a Postman collection, or a .perseus or .http file
   perseus show FILE               print a collection as request text
+  perseus convert SOURCE TARGET   write a collection in another format; --force overwrites
   perseus merge BASE OURS THEIRS  merge collections into OURS, as a git merge driver
   perseus git-setup               register show and merge with this git repository
 

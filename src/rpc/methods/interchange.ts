@@ -15,6 +15,15 @@ export const interchangeMethods = {
     return { text: renderRequest(request), notices };
   }),
 
+  "collection.convert": method(
+    { source: z.string(), target: z.string(), cwd: z.string(), force: z.boolean() },
+    async (given) =>
+      (await import("../../core/workspace/sources/convert")).convert({
+        ...given,
+        forcing: ":Perseus! convert",
+      }),
+  ),
+
   "git.setup": method(params.origin, async (given, { workspace }) => {
     const { setUpGit } = await import("../../core/workspace/git/setup");
     return { lines: await setUpGit(projectAround(workspace, given).root) };

@@ -47,7 +47,7 @@ export async function replaceFile(path: string, produce: () => Uint8Array | unde
 }
 
 /** Writes a file that must not exist yet, making its folders. */
-export function createFile(path: string, text: string): void {
+export function createFile(path: string, text: string | Uint8Array): void {
   try {
     fs.mkdirSync(dirname(path), { recursive: true });
     fs.writeFileSync(path, text, { flag: "wx" });

@@ -33,7 +33,7 @@ export interface Format {
 
 export interface Created {
   /** Contents by absolute path. */
-  files: Map<string, string>;
+  files: Map<string, string | Uint8Array>;
   /** What the format cannot hold, a line each. */
   losses: string[];
 }

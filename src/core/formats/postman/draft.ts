@@ -3,9 +3,12 @@ import { randomUUID } from "node:crypto";
 import { printJson } from "../../base/json/print";
 import type { JsonObject } from "../../base/json/value";
 import { asList, asObject } from "../../base/json/value";
+import type { Part } from "../../request/fields/rows";
 import { EMPTY_GROUP } from "../../request/tree/node";
 import type { Draft } from "../contract/draft";
 import type { Created } from "../contract/format";
+import { Losses } from "../contract/losses";
+import { variableNames } from "../contract/one-scope";
 import { omittedHeadersOf } from "./fields/content-type";
 import { writeExample } from "./fields/example";
 import type { Surroundings } from "./fields/item";
@@ -49,11 +52,41 @@ export function itemOf(draft: Draft, around: Surroundings): JsonObject {
   return { ...item, response: examples.map((example) => writeExample(example, around)) };
 }
 
+/** What Postman's rows cannot tell of a part that was written by hand. */
+function lossOfPart({ rawHeaders, file, filename, contentType }: Part): string | undefined {
+  if (rawHeaders === undefined) return undefined;
+  if (/^(?!content-(disposition|type)\s*:)./im.test(rawHeaders))
+    return "Left out, a part's headers other than its name and type";
+  return file && !(filename && contentType)
+    ? "Postman gives each uploaded part a file name and a type"
+    : undefined;
+}
+
+function lossesOf(root: Draft): string[] {
+  const losses = new Losses();
+  const visit = ({ stored, children = [] }: Draft, trail: string[]): void => {
+    const body = stored?.request.body;
+    for (const loss of body?.kind === "multipart" ? body.parts.map(lossOfPart) : [])
+      if (loss) losses.at(trail, loss);
+    for (const child of children) visit(child, [...trail, child.name]);
+  };
+  visit(root, []);
+  // The other clients' dynamic variables take arguments or have dots, and their responses have paths.
+  for (const name of variableNames(root))
+    if (
+      /^\$\w+[\s.(]|^\$(datetime|localDatetime|projectRoot)$|^[\w-]+\.(request|response)\.(body|headers)/.test(
+        name,
+      )
+    )
+      losses.add("Postman does not fill in these variables", `{{${name}}}`);
+  return losses.lines();
+}
+
 export function createPostman(draft: Draft, path: string): Created {
   const info = { _postman_id: randomUUID(), name: draft.name, schema: SCHEMA };
   const value = groupOf({ info, item: [] }, draft, STANDALONE);
   return {
     files: new Map([[path, `${printJson(value, { indent: "\t", newline: "\n", colon: ": " })}\n`]]),
-    losses: [],
+    losses: lossesOf(draft),
   };
 }

@@ -10,7 +10,7 @@ import { omittedHeadersOf, replacesContentType } from "./fields/content-type";
 import { readExample } from "./fields/example";
 import type { Surroundings } from "./fields/item";
 import { idOf, keepBodyFlag, prunesBody, readGroup, readItem, storedRequest } from "./fields/item";
-import { activeScripts, readScript } from "./fields/scripts";
+import { activeScripts, readScript, sourceOf } from "./fields/scripts";
 import { readUrl } from "./fields/url";
 
 /** An item of a Postman file, with its JSON. */
@@ -67,6 +67,16 @@ export class PostmanNode extends TreeNode {
 
   override examples(): Example[] {
     return asList(this.value.response).filter(isObject).map(readExample);
+  }
+
+  override extras(): string[] {
+    const hasDisabled = asList(this.value.event).some(
+      (each) => asObject(each).disabled && sourceOf(each).trim(),
+    );
+    return [
+      ...(hasDisabled ? ["a disabled script"] : []),
+      ...(storedRequest(this.value).certificate ? ["a stored client certificate"] : []),
+    ];
   }
 
   override habits(request: Request): Habits {

@@ -100,6 +100,11 @@ export class TreeNode {
     return [];
   }
 
+  /** What only its format holds, and a conversion leaves out, such as "a disabled script". */
+  extras(): string[] {
+    return [];
+  }
+
   habits(_request: Request): Habits {
     return {};
   }

@@ -1,0 +1,21 @@
+import { resolve } from "node:path";
+import { convert as convertSource } from "../core/workspace/sources/convert";
+import { wrongUse } from "./flags";
+
+export async function convert(args: string[]): Promise<number> {
+  const files = args.filter((word) => word !== "--force");
+  const flag = files.find((word) => word.startsWith("-"));
+  if (flag) throw wrongUse(`convert has no flag ${flag}.`);
+  const [source, target, ...extra] = files;
+  if (!source || !target || extra.length > 0) throw wrongUse("convert takes two files: SOURCE TARGET.");
+  const { summary, losses, isWhole } = await convertSource({
+    source: resolve(source),
+    target: resolve(target),
+    cwd: process.cwd(),
+    force: args.includes("--force"),
+    forcing: "--force",
+  });
+  for (const loss of losses) console.error(`perseus: ${loss}`);
+  console.log(summary);
+  return isWhole ? 0 : 1;
+}

@@ -1,0 +1,19 @@
+import { oneLine } from "../../base/text";
+
+/** What a conversion cannot carry over: one line for each kind of loss, with all that it concerns. */
+export class Losses {
+  readonly #subjects = new Map<string, Set<string>>();
+
+  add(what: string, subject: string): void {
+    this.#subjects.set(what, (this.#subjects.get(what) ?? new Set<string>()).add(subject));
+  }
+
+  /** `trail` is the names from the outermost folder down; none means the collection. */
+  at(trail: readonly string[], what: string): void {
+    this.add(what, trail.length > 0 ? `"${trail.join(" / ")}"` : "the collection");
+  }
+
+  lines(): string[] {
+    return [...this.#subjects].map(([what, subjects]) => oneLine(`${what}: ${[...subjects].join(", ")}.`));
+  }
+}

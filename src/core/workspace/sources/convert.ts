@@ -1,0 +1,86 @@
+// Writing a collection of one format as a new one of another.
+
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { basename, dirname, extname, join } from "node:path";
+import { PerseusError } from "../../base/errors";
+import { isInside, projectRoot, realPath } from "../../base/files/project";
+import { writeTogether } from "../../base/files/write-together";
+import { plural } from "../../base/text";
+import { FORMATS, readCollection } from "../../formats/formats";
+import { draftOf } from "./draft";
+import { inFile } from "./jobs";
+
+export interface Conversion {
+  source: string;
+  target: string;
+  cwd: string;
+  force: boolean;
+  /** How the user asks for `force`, for messages. */
+  forcing: string;
+}
+
+export interface Converted {
+  summary: string;
+  losses: string[];
+  /** No request was left out for being unreadable. */
+  isWhole: boolean;
+}
+
+function isSameFile(one: string, other: string): boolean {
+  const [a, b] = [one, other].map((path) =>
+    existsSync(path) ? statSync(path, { bigint: true }) : undefined,
+  );
+  return a !== undefined && a.ino !== 0n && a.ino === b?.ino && a.dev === b.dev;
+}
+
+/** The files of the collection that a folder holds now. A folder that holds anything else is not replaced. */
+function obsoleteIn(target: string, written: readonly string[]): string[] {
+  if (!existsSync(target) || !statSync(target).isDirectory() || written.includes(target)) return [];
+  const present = readdirSync(target, { recursive: true, withFileTypes: true })
+    .filter((entry) => !entry.isDirectory())
+    .map((entry) => join(entry.parentPath, entry.name));
+  const endings = new Set(written.map((path) => extname(path)));
+  const isCollection = present.length === 0 || present.some((path) => written.includes(path));
+  const foreign = present.find((path) => !isCollection || !endings.has(extname(path)));
+  if (foreign)
+    throw new PerseusError(
+      "file",
+      `${target} holds other files, such as ${basename(foreign)}. Name a new folder.`,
+    );
+  return present.filter((path) => !written.includes(path));
+}
+
+/** Paths are absolute. */
+export async function convert({ source, target, cwd, force, forcing }: Conversion): Promise<Converted> {
+  const format = FORMATS.find((each) => each.create && each.owns(target));
+  if (!format?.create) {
+    const titles = FORMATS.filter(({ create }) => create).map(({ title }) => title);
+    throw new PerseusError(
+      "usage",
+      `Cannot tell what to write from the name ${basename(target)}. Name a ${titles.join(" or a ")}, such as api.json.`,
+    );
+  }
+  const collection = inFile(source, () => readCollection(source));
+  const [from, to] = [dirname(source), dirname(target)];
+  const { draft, requests, skipped, losses } = draftOf(collection, {
+    from: [from, projectRoot(from, cwd)],
+    to: [to, projectRoot(to, cwd)],
+  });
+  if (requests === 0 && skipped > 0) throw new PerseusError("format", `Nothing to convert. ${losses[0]}`);
+  const created = await format.create(draft, target);
+
+  const written = [...created.files.keys()];
+  for (const path of [target, ...written]) {
+    const [own, other] = [realPath(source), realPath(path)];
+    if (isSameFile(source, path) || isInside(own, other) || isInside(other, own))
+      throw new PerseusError("usage", `${target} would overwrite the source. Name another target.`);
+    if (!force && existsSync(path))
+      throw new PerseusError("file", `${path} exists already. Use ${forcing} to overwrite it.`);
+  }
+  writeTogether(created.files, obsoleteIn(target, written));
+  return {
+    summary: `Wrote ${plural(requests, "request")} to ${target}.`,
+    losses: [...losses, ...created.losses],
+    isWhole: skipped === 0,
+  };
+}
