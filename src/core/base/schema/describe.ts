@@ -1,0 +1,74 @@
+// A schema in words, for a menu and for hover.
+
+import type { Json } from "../json/value";
+import type { Located } from "../structured/located";
+import { boundsOf } from "./limits";
+import { quoted, shorten } from "./mismatch";
+import { Schema } from "./schema";
+import { type Shape, shapeOf } from "./shape";
+import { isPrintable } from "./values";
+
+const MAX_VALUES = 30;
+const COUNTS = {
+  minLength: "Min length",
+  maxLength: "Max length",
+  minItems: "Min items",
+  maxItems: "Max items",
+  multipleOf: "Multiple of",
+};
+
+/** A code span, whatever backticks the text has. */
+export function code(text: string): string {
+  const fence = "`".repeat(Math.max(0, ...(text.match(/`+/g) ?? []).map((run) => run.length)) + 1);
+  return fence.length > 1 ? `${fence} ${text} ${fence}` : `\`${text}\``;
+}
+
+function typeName(shape: Shape, depth: number): string {
+  const names = shape.types.map((type) => {
+    if (type === "string" && shape.isFile) return "file";
+    const inner =
+      type === "array" && depth < 2 && shape.items ? typeName(shapeOf(shape.items), depth + 1) : "any";
+    return inner === "any" ? type : inner.includes("|") ? `(${inner})[]` : `${inner}[]`;
+  });
+  return names.join(" | ") || "any";
+}
+
+function limitsOf(schema: Schema): string[] {
+  return schema.variants
+    .slice(0, 1)
+    .flatMap(({ rules }) =>
+      rules.flatMap(({ keywords }) => [
+        ...boundsOf(keywords, "minimum").map(
+          (each) => `${each.isExclusive ? "More than" : "At least"} ${each.text}`,
+        ),
+        ...boundsOf(keywords, "maximum").map(
+          (each) => `${each.isExclusive ? "Less than" : "At most"} ${each.text}`,
+        ),
+        ...Object.entries(COUNTS).flatMap(([key, label]) =>
+          typeof keywords[key] === "number" ? [`${label}: ${keywords[key]}`] : [],
+        ),
+        ...(typeof keywords.pattern === "string" ? [`Pattern: ${code(shorten(keywords.pattern))}`] : []),
+      ]),
+    );
+}
+
+/** The Markdown holds the description, values and limits, and not the type. */
+export function describeSchema(at: Located): { type: string; markdown: string } {
+  const schema = Schema.at(at);
+  const shape = shapeOf(schema);
+  const values =
+    shape.enum ?? (shape.types.includes("array") && shape.items ? shapeOf(shape.items).enum : undefined);
+  const shown = (value: Json): string => code(quoted(value));
+  const examples = schema.get("examples");
+  const example = Array.isArray(examples) ? examples[0] : schema.get("example");
+  const facts = [
+    values &&
+      `Values: ${values.slice(0, MAX_VALUES).map(shown).join(", ")}${values.length > MAX_VALUES ? ", …" : ""}`,
+    shape.default !== undefined && `Default: ${shown(shape.default)}`,
+    shape.format && !shape.isFile && `Format: ${code(shorten(shape.format))}`,
+    ...new Set(limitsOf(schema)),
+    isPrintable(example) && `Example: ${shown(example)}`,
+  ].flatMap((fact) => (fact ? [`- ${fact}`] : []));
+  const blocks = [shape.deprecated && "**Deprecated.**", shape.description, facts.join("\n")];
+  return { type: typeName(shape, 0), markdown: blocks.filter(Boolean).join("\n\n") };
+}

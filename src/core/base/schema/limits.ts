@@ -1,0 +1,95 @@
+// The keywords that limit a value without looking at the schemas of its members.
+
+import { isIPv4, isIPv6 } from "node:net";
+import { isObject, type Json, type JsonObject } from "../json/value";
+import { plural } from "../text";
+import { numberOf, spell } from "./values";
+
+const DATE = "\\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\\d|3[01])";
+
+function matching(source: string): (text: string) => boolean {
+  const regex = new RegExp(source, "i");
+  return (text) => regex.test(text);
+}
+
+/** The checks are lenient, as servers are. A format without one takes any text. */
+export const FORMATS = new Map<string, { example: string; noun?: string; fits?(text: string): boolean }>(
+  Object.entries({
+    date: { example: "2025-01-31", noun: "a date", fits: matching(`^${DATE}$`) },
+    "date-time": {
+      example: "2025-01-31T12:00:00Z",
+      noun: "a date and time",
+      fits: matching(`^${DATE}[T ]\\d\\d:\\d\\d`),
+    },
+    time: { example: "12:00:00Z", noun: "a time", fits: matching("^\\d\\d:\\d\\d") },
+    email: { example: "user@example.com", noun: "an email address", fits: matching(".@.") },
+    uuid: {
+      example: "00000000-0000-4000-8000-000000000000",
+      noun: "a UUID",
+      fits: matching("^(urn:uuid:)?[\\da-f]{8}(-?[\\da-f]{4}){3}-?[\\da-f]{12}$"),
+    },
+    ipv4: { example: "192.0.2.1", noun: "an IPv4 address", fits: isIPv4 },
+    ipv6: { example: "2001:db8::1", noun: "an IPv6 address", fits: isIPv6 },
+    uri: { example: "https://example.com" },
+    url: { example: "https://example.com" },
+    hostname: { example: "example.com" },
+    duration: { example: "P1D" },
+    byte: { example: "c3RyaW5n" },
+  }),
+);
+
+export interface Bound {
+  limit: number;
+  isExclusive: boolean;
+  text: string;
+}
+
+/** Draft 4 has a flag beside the limit where later drafts have a limit of its own. */
+export function boundsOf(keywords: JsonObject, side: "minimum" | "maximum"): Bound[] {
+  const exclusive = keywords[side === "minimum" ? "exclusiveMinimum" : "exclusiveMaximum"];
+  const bound = (value: Json | undefined, isExclusive: boolean): Bound[] => {
+    const limit = numberOf(value);
+    return limit === undefined ? [] : [{ limit, isExclusive, text: spell(value as Json) }];
+  };
+  return [...bound(keywords[side], exclusive === true), ...bound(exclusive, true)];
+}
+
+function checkNumber(keywords: JsonObject, number: number): string | undefined {
+  // Beyond this, doubles that are equal may stand for numbers that are not.
+  const isExact = Math.abs(number) <= Number.MAX_SAFE_INTEGER;
+  for (const { limit, isExclusive, text } of boundsOf(keywords, "minimum"))
+    if (number < limit || (isExclusive && isExact && number === limit))
+      return `Expected ${isExclusive ? "more than" : "at least"} ${text}.`;
+  for (const { limit, isExclusive, text } of boundsOf(keywords, "maximum"))
+    if (number > limit || (isExclusive && isExact && number === limit))
+      return `Expected ${isExclusive ? "less than" : "at most"} ${text}.`;
+  const step = numberOf(keywords.multipleOf);
+  const times = step && isExact ? number / step : 0;
+  const isOff = Math.abs(times - Math.round(times)) > Math.max(1e-9, Math.abs(times) * 1e-15);
+  return isOff ? `Expected a multiple of ${step}.` : undefined;
+}
+
+function checkCount(count: () => number, noun: string, min?: Json, max?: Json): string | undefined {
+  if (typeof min === "number" && count() < min) return `Expected at least ${plural(min, noun)}.`;
+  if (typeof max === "number" && count() > max) return `Expected at most ${plural(max, noun)}.`;
+  return undefined;
+}
+
+/** The first limit that the value breaks. */
+export function checkLimits(keywords: JsonObject, value: Json): string | undefined {
+  const number = numberOf(value);
+  if (number !== undefined) return checkNumber(keywords, number);
+  if (Array.isArray(value))
+    return checkCount(() => value.length, "item", keywords.minItems, keywords.maxItems);
+  if (isObject(value))
+    return checkCount(
+      () => Object.keys(value).length,
+      "field",
+      keywords.minProperties,
+      keywords.maxProperties,
+    );
+  if (typeof value !== "string") return undefined;
+  const format = typeof keywords.format === "string" ? FORMATS.get(keywords.format) : undefined;
+  if (format?.fits?.(value) === false) return `Expected ${format.noun}, such as ${format.example}.`;
+  return checkCount(() => [...value].length, "character", keywords.minLength, keywords.maxLength);
+}

@@ -1,0 +1,79 @@
+// What is wrong with a value, and how it is put.
+
+import type { Json } from "../json/value";
+import { oneLine } from "../text";
+import { nearName } from "./near";
+import { spell, type Type, typeOf } from "./values";
+
+const MAX_LISTED = 8;
+const MAX_QUOTED = 60;
+
+export interface Mismatch {
+  /** Keys and indexes from the value's root. For a missing field, they lead to its object. */
+  path: string[];
+  /** What to mark there. */
+  on: "key" | "value";
+  message: string;
+  /** What would do instead, so that the mismatches of several variants can be put as one. */
+  wants?: { types: Type[] } | { values: Json[] } | { field: string };
+  /** The schema allows it, but it looks like a slip. */
+  isGuess?: boolean;
+}
+
+export function shorten(text: string): string {
+  return oneLine(text.length > MAX_QUOTED ? `${text.slice(0, MAX_QUOTED).toWellFormed()}…` : text);
+}
+
+export function quoted(value: Json): string {
+  return shorten(spell(value));
+}
+
+export function alternatives(words: readonly string[]): string {
+  const all = [...new Set(words)];
+  if (all.length > MAX_LISTED)
+    return `${all.slice(0, MAX_LISTED - 1).join(", ")} or ${all.length - MAX_LISTED + 1} others`;
+  return all.length > 1 ? `${all.slice(0, -1).join(", ")} or ${all.at(-1)}` : all.join();
+}
+
+function noun(type: Type): string {
+  return type === "null" ? type : `${/^[aeiou]/.test(type) ? "an" : "a"} ${type}`;
+}
+
+export function wrong(message: string, wants?: Mismatch["wants"]): Mismatch {
+  return { path: [], on: "value", message, wants };
+}
+
+export function wrongType(types: Type[], value: Json): Mismatch {
+  if (types.length === 0) return wrong("No value is allowed here.");
+  const type = typeOf(value);
+  const isFraction = type === "number" && types.includes("integer");
+  const found = isFraction ? "a fraction" : noun(type === "integer" ? "number" : type);
+  return wrong(`Expected ${alternatives(types.map(noun))}, not ${found}.`, { types });
+}
+
+function suggestion(near: string | undefined): string {
+  return near === undefined ? "" : ` Did you mean ${quoted(near)}?`;
+}
+
+export function wrongValue(values: Json[], value: Json): Mismatch {
+  if (values.length === 0) return wrong("No value is allowed here.");
+  const words = values.filter((each) => typeof each === "string");
+  const isLong = typeof value === "string" && values.length > MAX_LISTED;
+  const near = isLong ? nearName(value, words, "wrong") : undefined;
+  return wrong(`Expected ${alternatives(values.map(quoted))}.${suggestion(near)}`, { values });
+}
+
+export function missingField(...names: string[]): Mismatch {
+  const message = `Missing required field ${alternatives(names.map(quoted))}.`;
+  return { path: [], on: "key", message, wants: { field: names[0] ?? "" } };
+}
+
+export function unknownField(key: string, near: string | undefined, isGuess: boolean): Mismatch {
+  return { path: [key], on: "key", message: `Unknown field ${quoted(key)}.${suggestion(near)}`, isGuess };
+}
+
+/** A mismatch with its place, for where no text can be marked: `items[0].id: Expected…`. */
+export function mismatchLine({ path, message }: Mismatch): string {
+  const place = path.map((key) => (/^\d+$/.test(key) ? `[${key}]` : `.${shorten(key)}`)).join("");
+  return place ? `${place.replace(/^\./, "")}: ${message}` : message;
+}

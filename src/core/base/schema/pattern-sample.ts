@@ -1,0 +1,45 @@
+// Makes a text from a regular expression. It may miss, so the caller checks it.
+
+import { compile } from "./patterns";
+
+const MAX_LENGTH = 4096;
+const TOKEN =
+  /\[(?:\\.|[^\]\\])*\]|\\[pPu]\{[^}]*\}|\\u\w{4}|\\x\w\w|\\.|\((?:\?(?:<?[=!]|<\w+>|:))?|(?:[*+?]|\{\d+(?:,\d*)?\})\??|./gsu;
+const ASCII = Array.from({ length: 95 }, (_, index) => String.fromCharCode(32 + index));
+const LETTERS = [..."a1A", ...ASCII, ..."\t\néя中"];
+
+function repeats(quantifier: string, stretch: number): number {
+  const [, from, comma, to] = /^\{(\d+)(,?)(\d*)/.exec(quantifier) ?? [];
+  if (from === undefined)
+    return quantifier.startsWith("?") ? 0 : Math.max(stretch, Number(quantifier[0] === "+"));
+  return comma ? Math.min(Math.max(Number(from), stretch), to ? Number(to) : Infinity) : Number(from);
+}
+
+function letterFor(token: string): string {
+  if (/^([$^]|\\[bB])$/.test(token)) return "";
+  if (!/^[[\\.]/.test(token)) return token;
+  const regex = compile(token);
+  return LETTERS.find((letter) => regex?.test(letter)) ?? "";
+}
+
+/** Takes the first of alternatives, and repeats what may repeat `stretch` times. */
+export function textMatching(pattern: string, stretch: number): string {
+  const opened = (isDropped: boolean) => ({ pieces: [] as string[], isDone: false, isDropped });
+  const outer: ReturnType<typeof opened>[] = [];
+  let group = opened(false);
+  const add = (text: string): unknown => group.isDone || group.pieces.push(text.slice(0, MAX_LENGTH));
+  for (const token of pattern.slice(0, MAX_LENGTH).match(TOKEN) ?? []) {
+    if (token.startsWith("(")) {
+      outer.push(group);
+      group = opened(/[=!]$/.test(token));
+    } else if (token === ")") {
+      const text = group.isDropped ? "" : group.pieces.join("");
+      group = outer.pop() ?? group;
+      add(text);
+    } else if (token === "|") group.isDone = true;
+    else if (!/^([*+?]|\{\d)/.test(token)) add(letterFor(token));
+    else if (!group.isDone)
+      add((group.pieces.pop() ?? "").repeat(Math.min(repeats(token, stretch), MAX_LENGTH)));
+  }
+  return group.pieces.join("");
+}

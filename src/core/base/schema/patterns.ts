@@ -1,0 +1,79 @@
+// Someone else's regular expressions, which may take years on a short text.
+
+import { type Context, createContext, Script } from "node:vm";
+
+const TIMEOUT_MS = 50;
+const ALLOWANCE_MS = 200;
+const MAX_UNGUARDED_STEPS = 1e6;
+const MAX_REMEMBERED = 2000;
+
+interface Pattern {
+  regex?: RegExp;
+  /** How often it can backtrack: over a whole text, and between two ways. */
+  loops: number;
+  forks: number;
+  /** The length of the shortest text that it ran out of time on. */
+  tooLong: number;
+}
+
+const patterns = new Map<string, Pattern>();
+let guard: { script: Script; context: Context } | undefined;
+
+export function compile(source: string): RegExp | undefined {
+  // These mean something else in the dialects of Java, Ruby and POSIX.
+  if (/\\[AZzQhRG]|\[:\w+:\]|&&/.test(source)) return undefined;
+  for (const flags of /\\p\{/i.test(source) ? ["u"] : ["u", ""]) {
+    try {
+      return new RegExp(source, flags);
+    } catch {
+      // Unicode mode refuses needless escapes.
+    }
+  }
+  return undefined;
+}
+
+function patternOf(source: string): Pattern {
+  const known = patterns.get(source);
+  if (known) return known;
+  const bare = source.replace(/\\[1-9k]/g, ")*").replace(/\\.|\[(?:\\.|[^\]\\])*\]/g, "a");
+  const count = (regex: RegExp): number => bare.match(regex)?.length ?? 0;
+  const pattern = {
+    regex: compile(source),
+    loops: /\)[*+{]/.test(bare) ? Infinity : count(/[*+]|,\d*\}/g) + 1,
+    forks: count(/[?|]/g),
+    tooLong: Infinity,
+  };
+  if (patterns.size >= MAX_REMEMBERED) patterns.clear();
+  patterns.set(source, pattern);
+  return pattern;
+}
+
+/** Only a script's timeout can stop a match. It starts a thread, so harmless matches go without. */
+function testGuarded(pattern: Pattern, text: string): boolean | undefined {
+  guard ??= { script: new Script("regex.test(text)"), context: createContext() };
+  try {
+    return guard.script.runInContext(Object.assign(guard.context, { regex: pattern.regex, text }), {
+      timeout: TIMEOUT_MS,
+    });
+  } catch {
+    pattern.tooLong = text.length;
+    return undefined;
+  }
+}
+
+/** Matches patterns until its time is used up. */
+export class Matcher {
+  #spent = 0;
+
+  /** Undefined if there is no telling. */
+  test(source: string, text: string): boolean | undefined {
+    if (this.#spent > ALLOWANCE_MS) return undefined;
+    const pattern = patternOf(source);
+    if (!pattern.regex || text.length >= pattern.tooLong) return undefined;
+    const start = performance.now();
+    const isHarmless = (text.length + 2) ** pattern.loops * 2 ** pattern.forks <= MAX_UNGUARDED_STEPS;
+    const result = isHarmless ? pattern.regex.test(text) : testGuarded(pattern, text);
+    this.#spent += performance.now() - start;
+    return result;
+  }
+}

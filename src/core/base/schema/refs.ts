@@ -1,0 +1,89 @@
+// References as JSON Schema has them: by pointer, `$anchor` or `$id`, relative to the nearest `$id`.
+
+import { PerseusError } from "../errors";
+import { asObject, asText, isObject } from "../json/value";
+import { memoized } from "../memo";
+import type { StructuredFile } from "../structured/file";
+import { childOf, type Located, rootOf, targetOf } from "../structured/located";
+import { splitOnce } from "../text";
+
+/** Stands for the file's own address, which no `$id` can name. */
+const HOME = "perseus://file/a/b/c/d/e/f/self";
+const DATA_KEYS = new Set(["example", "examples", "const", "enum"]);
+
+function baseAfter(base: string, value: unknown): string {
+  const { $id, id, type, properties } = asObject(value);
+  const own = $id ?? (type || properties ? id : undefined);
+  return typeof own === "string" && URL.canParse(own, base)
+    ? splitOnce(new URL(own, base).href, "#")[0]
+    : base;
+}
+
+/** The path of each address that a file declares. Most declare none, and are not walked. */
+const addressesIn = memoized((file: StructuredFile): Map<string, string[]> => {
+  const paths = new Map<string, string[]>();
+  if (!/\$(?:id|anchor|dynamicAnchor)\b|draft-0[34]/.test(file.text)) return paths;
+  const seen = new Set<unknown>();
+  const walk = (value: unknown, outer: string, path: string[]): void => {
+    if (typeof value !== "object" || value === null || seen.has(value)) return;
+    seen.add(value);
+    const base = baseAfter(outer, value);
+    if (!paths.has(base)) paths.set(base, path);
+    const { $anchor, $dynamicAnchor, $id, id } = asObject(value);
+    for (const anchor of [
+      $anchor,
+      $dynamicAnchor,
+      splitOnce(asText(typeof id === "string" ? id : $id), "#")[1],
+    ])
+      if (anchor && typeof anchor === "string") paths.set(`${base}#${anchor}`, path);
+    for (const [key, child] of Object.entries(value))
+      if (!DATA_KEYS.has(key)) walk(child, base, [...path, key]);
+  };
+  walk(file.value, HOME, []);
+  return paths;
+});
+
+function baseAt({ file, open, path }: Located): string {
+  let at = rootOf(file, open);
+  let base = baseAfter(HOME, at.value);
+  for (const key of path) {
+    at = childOf(at, key);
+    base = baseAfter(base, at.value);
+  }
+  return base;
+}
+
+/** Undefined if the reference leads nowhere. Throws if it leads to a file that cannot be read. */
+export function findTarget(from: Located, ref: string): Located | undefined {
+  const [address, fragment = ""] = splitOnce(ref, "#");
+  const isAnchor = fragment !== "" && !/^(\/|%2f)/i.test(fragment);
+  const within = (resource: Located): Located | undefined => {
+    const root = rootOf(resource.file, resource.open);
+    const path = isAnchor
+      ? addressesIn(resource.file).get(`${baseAt(resource)}#${fragment}`)
+      : [...resource.path, ...targetOf(root, `#${fragment}`).path];
+    const found = path && childOf(root, ...path);
+    return found?.value === undefined ? undefined : found;
+  };
+  const declared = addressesIn(from.file);
+  const path = declared.size > 0 && declared.get(baseAfter(baseAt(from), { $id: address }));
+  const local = path && within(childOf(rootOf(from.file, from.open), ...path));
+  // Bundlers leave pointers that start at the file's root, whatever `$id` stands between.
+  return local || within(targetOf(from, address));
+}
+
+export function requireTarget(from: Located, ref: string): Located {
+  const target = findTarget(from, ref);
+  if (target) return target;
+  throw new PerseusError("format", `${from.file.source}: the $ref "${ref}" leads nowhere. Correct it.`);
+}
+
+/** Before draft 2019-09 and OpenAPI 3.1, what stands beside a `$ref` constrains nothing. */
+export function ignoresRefSiblings({ value }: StructuredFile): boolean {
+  if (!isObject(value)) return false;
+  return (
+    value.swagger !== undefined ||
+    /^3(\.0|$)/.test(asText(value.openapi)) ||
+    /draft-0/.test(asText(value.$schema))
+  );
+}

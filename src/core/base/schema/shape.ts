@@ -1,0 +1,137 @@
+// What a schema expects of a value in a request, with its parts merged.
+
+import { asText, isObject, type Json } from "../json/value";
+import type { Located } from "../structured/located";
+import { Schema } from "./schema";
+import { Judge } from "./validate";
+import { identityOf, isPrintable, type Type, typeOf } from "./values";
+import { familiarity, narrow, tagValues, withHighest } from "./variants";
+
+export interface Property {
+  schema: Located;
+  required: boolean;
+  readOnly: boolean;
+}
+
+/** What a schema says of a value itself. */
+export interface Facts {
+  /** Empty if the schema does not say. */
+  types: Type[];
+  /** The values that it lists. A union may allow others too. */
+  enum?: Json[];
+  description?: string;
+  deprecated: boolean;
+  format?: string;
+  default?: Json;
+  /** The content of a file, or a list of such. */
+  isFile: boolean;
+}
+
+export interface Shape extends Facts {
+  /** The required ones first. */
+  readonly properties: Map<string, Property>;
+  readonly items?: Located;
+  /** The schema of any key, declared or not, or of the element at an index. */
+  member(key: string | number): Located | undefined;
+  /** The values that a discriminator gives a property. */
+  tagsOf(key: string): string[];
+}
+
+export function typesOf(variant: Schema): Type[] {
+  if (variant.types) return variant.types;
+  if (variant.values) return variant.values.map(typeOf);
+  if (variant.names.size > 0 || variant.required.length > 0) return ["object"];
+  return (variant.get("items") ?? variant.get("prefixItems")) ? ["array"] : [];
+}
+
+function holdsFile(variant: Schema): boolean {
+  const isRaw = variant.get("contentMediaType") !== undefined && variant.get("contentEncoding") === undefined;
+  const isText = /json|^text\//.test(asText(variant.get("contentMediaType")));
+  return variant.get("format") === "binary" || variant.get("type") === "file" || (isRaw && !isText);
+}
+
+function factsOf(schema: Schema, variants: Schema[]): Facts {
+  const said = (keyword: string): Json | undefined =>
+    [schema, ...variants].map((each) => each.get(keyword)).find((value) => value !== undefined);
+  const text = (keyword: string): string | undefined => {
+    const value = said(keyword);
+    return typeof value === "string" ? value.trim() : undefined;
+  };
+  const types = variants.flatMap((each): Type[] => [
+    ...typesOf(each),
+    ...(each.isNullable ? ["null" as const] : []),
+  ]);
+  const values = new Map(
+    variants.flatMap((each) => each.values ?? []).map((value) => [identityOf(value), value]),
+  );
+  const fallback = said("default");
+  return {
+    types: [...new Set(types)],
+    enum: values.size > 0 ? [...values.values()] : undefined,
+    description: text("description") ?? text("title"),
+    deprecated: schema.isMarked("deprecated"),
+    format: text("format"),
+    default: isPrintable(fallback) ? fallback : undefined,
+    isFile: variants.some(
+      (each) => holdsFile(each) || (typesOf(each).includes("array") && holdsFile(each.item(0))),
+    ),
+  };
+}
+
+/** The variants that a value, which may be half written, is most likely meant to be. */
+export function likelyVariants(schema: Schema, value: Json, judge: Judge): Schema[] {
+  const left = narrow(schema, value, judge.matcher).variants;
+  const taking = left.length > 0 ? left : schema.variants.filter((variant) => variant.takes(value));
+  return withHighest(taking, (variant) => familiarity(variant, value)).flatMap((variant) => {
+    const refined = judge.refine(variant, value);
+    return refined === variant ? [variant] : likelyVariants(refined, value, judge);
+  });
+}
+
+/** With a value, only the variants and conditions that apply to it count. */
+export function shapeOf(at: Located, value?: Json): Shape {
+  const schema = Schema.at(at);
+  const judge = new Judge("request");
+  const likely = value === undefined ? [] : likelyVariants(schema, value, judge);
+  const variants = likely.length > 0 ? likely : schema.variants;
+  const ofType = (type: Type): Schema[] => variants.filter(({ types }) => !types || types.includes(type));
+  const member = (key: string | number): Schema | undefined =>
+    Schema.either(
+      ofType(typeof key === "number" ? "array" : "object")
+        .map((each) => (typeof key === "number" ? each.item(key) : each.property(key, judge.matcher)))
+        .filter((each) => each.rules.length > 0 && !each.isForbidden),
+    );
+  const findProperties = (): Map<string, Property> => {
+    const objects = ofType("object");
+    const has = (key: string): boolean => isObject(value) && Object.hasOwn(value, key);
+    const needs = objects.map((each) => each.requiredBeside(has));
+    const names = new Set(objects.flatMap((each) => [...each.names, ...each.required]));
+    const entries = [...names].flatMap((name): [string, Property][] => {
+      const isNamedOnly = objects.every((each) => !each.names.has(name));
+      const found = member(name) ?? (isNamedOnly ? schema.of([]) : undefined);
+      const declared = found ?? objects.find((each) => each.names.has(name))?.property(name, judge.matcher);
+      if (!declared || declared.isForbidden) return [];
+      const readOnly = judge.leavesOut(declared);
+      return [
+        [
+          name,
+          { schema: declared, readOnly, required: !readOnly && needs.every((each) => each.includes(name)) },
+        ],
+      ];
+    });
+    return new Map(entries.sort(([, a], [, b]) => Number(b.required) - Number(a.required)));
+  };
+  let properties: Map<string, Property> | undefined;
+  return {
+    ...factsOf(schema, variants),
+    get properties() {
+      properties ??= findProperties();
+      return properties;
+    },
+    get items() {
+      return member(0);
+    },
+    member,
+    tagsOf: (key) => [...new Set(variants.flatMap((each) => tagValues(each, key, judge.matcher) ?? []))],
+  };
+}

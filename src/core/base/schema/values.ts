@@ -1,0 +1,76 @@
+// Values as JSON Schema sees them.
+
+import { COMPACT_STYLE, printJson } from "../json/print";
+import { ExactNumber, isObject, type Json } from "../json/value";
+
+const MAX_EXAMPLE_VALUES = 20_000;
+const MAX_EXAMPLE_DEPTH = 50;
+
+export const TYPES = ["string", "integer", "number", "boolean", "object", "array", "null"] as const;
+export type Type = (typeof TYPES)[number];
+
+export function numberOf(value: Json | undefined): number | undefined {
+  if (value instanceof ExactNumber) return Number(value.source);
+  return typeof value === "number" ? value : undefined;
+}
+
+/** A number from its text, with its digits if a double would lose some. */
+export function readNumber(source: string): Json {
+  return String(Number(source)) === source ? Number(source) : new ExactNumber(source);
+}
+
+export function typeOf(value: Json): Type {
+  const number = numberOf(value);
+  if (number !== undefined) return number % 1 ? "number" : "integer";
+  if (value === null) return "null";
+  return Array.isArray(value) ? "array" : (typeof value as Type);
+}
+
+export function isAmong(type: Type, types: readonly Type[]): boolean {
+  return types.includes(type) || (type === "integer" && types.includes("number"));
+}
+
+export function membersOf(value: Json | undefined): [string, Json][] {
+  const entries = isObject(value) || Array.isArray(value) ? Object.entries(value) : [];
+  return entries.filter((entry): entry is [string, Json] => entry[1] !== undefined);
+}
+
+/** The same text for equal values, whatever the order of keys or the spelling of numbers. */
+export function identityOf(value: Json): string {
+  if (value instanceof ExactNumber)
+    return /^-?\d{16,}$/.test(value.source) ? value.source : `${numberOf(value)}`;
+  if (Array.isArray(value)) return `[${value.map(identityOf)}]`;
+  if (!isObject(value)) return JSON.stringify(value);
+  const members = membersOf(value).map(([key, member]) => `${JSON.stringify(key)}:${identityOf(member)}`);
+  return `{${members.sort()}}`;
+}
+
+export function isEqual(a: Json, b: Json): boolean {
+  if (typeof a !== "object" && typeof b !== "object") return a === b;
+  // A plain number may have lost digits when its file was read.
+  if (typeof a === "number" || typeof b === "number") return numberOf(a) === numberOf(b);
+  return typeOf(a) === typeOf(b) && identityOf(a) === identityOf(b);
+}
+
+export function hasVariable(value: Json): boolean {
+  if (typeof value === "string") return value.includes("{{") && value.includes("}}");
+  return membersOf(value).some(([key, member]) => hasVariable(key) || hasVariable(member));
+}
+
+/** Whether a value from a schema's file can be printed. YAML's aliases can make one endless. */
+export function isPrintable(value: Json | undefined): value is Json {
+  let left = MAX_EXAMPLE_VALUES;
+  const fits = (each: Json, depth: number): boolean =>
+    left-- > 0 && depth < MAX_EXAMPLE_DEPTH && membersOf(each).every(([, member]) => fits(member, depth + 1));
+  return value !== undefined && fits(value, 0);
+}
+
+/** As JSON on one line. */
+export function spell(value: Json): string {
+  return printJson(value, COMPACT_STYLE);
+}
+
+/** As the value of a row or parameter. */
+export function plainText(value: Json): string {
+  return typeof value === "string" ? value : spell(value);
+}

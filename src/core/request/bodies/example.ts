@@ -1,0 +1,120 @@
+// An example body for a schema.
+
+import { printJson } from "../../base/json/print";
+import { asObject, asText, isObject, type Json } from "../../base/json/value";
+import { sample, withoutReadOnly } from "../../base/schema/sample";
+import { Schema } from "../../base/schema/schema";
+import { shapeOf } from "../../base/schema/shape";
+import { validate } from "../../base/schema/validate";
+import { isPrintable, membersOf, plainText } from "../../base/schema/values";
+import type { Located } from "../../base/structured/located";
+import { type Part, part } from "../fields/rows";
+import { exampleXml } from "./example-xml";
+import { type Body, type BodyMode, inMode } from "./kinds";
+
+/** A sample with more lines than this leaves out optional fields. */
+const MAX_SAMPLE_LINES = 40;
+const SEPARATORS: Record<string, string> = { spaceDelimited: " ", pipeDelimited: "|" };
+
+export interface ExampleOptions {
+  /** The first that fits the schema is used. */
+  examples?: Json[];
+  /** OpenAPI's map from a field's name to how it is sent. */
+  encoding?: Located;
+}
+
+function fits(schema: Located, value: Json): boolean {
+  return validate(schema, value, { direction: "request" }).length === 0;
+}
+
+function givenExample(schema: Schema, examples: Json[] = []): Json | undefined {
+  const own = schema.get("examples");
+  return [...examples, schema.get("example"), ...(Array.isArray(own) ? own : [])]
+    .filter(isPrintable)
+    .filter((example) => fits(schema, example))
+    .map((example) => withoutReadOnly(schema, example))
+    .find((example) => fits(schema, example));
+}
+
+function modestSample(schema: Located): Json {
+  const isModest = (value: Json): boolean => printJson(value).split("\n").length <= MAX_SAMPLE_LINES;
+  const whole = sample(schema);
+  if (isModest(whole)) return whole;
+  const least = sample(schema, { requiredOnly: true });
+  return membersOf(least).length > 0 ? least : sample(schema, { optionalDepth: 1 });
+}
+
+function bracketed(key: string, value: Json): [string, string][] {
+  if (!isObject(value) && !Array.isArray(value)) return [[key, value === null ? "" : plainText(value)]];
+  return membersOf(value).flatMap(([name, member]) =>
+    bracketed(`${key}[${Array.isArray(value) && typeof member !== "object" ? "" : name}]`, member),
+  );
+}
+
+/** The rows that send one field of a form or multipart body. An empty path stands for a file. */
+export function fieldRows(
+  name: string,
+  value: Json,
+  schema: Located | undefined,
+  { isMultipart, encoding }: { isMultipart: boolean; encoding?: Located },
+): Part[] {
+  const { style, explode, contentType } = asObject(asObject(encoding?.value)[name]);
+  const type = asText(contentType).split(",")[0]?.trim() ?? "";
+  const ownType = isMultipart && !type.includes("*") ? type : "";
+  if (isMultipart && schema && shapeOf(schema).isFile)
+    return (Array.isArray(value) && value.length > 0 ? value : [value]).map(() =>
+      part(name, "", { file: true, contentType: asText(contentType).includes(",") ? "" : ownType }),
+    );
+  const one = (each: Json): Part => {
+    const isJson = isObject(each) || Array.isArray(each);
+    return part(name, each === null ? "" : plainText(each), {
+      contentType: ownType || (isJson && isMultipart ? "application/json" : ""),
+    });
+  };
+  const rows = (): Part[] => {
+    if (style === "deepObject") return bracketed(name, value).map(([key, text]) => part(key, text));
+    if (!Array.isArray(value) || /json/.test(type)) return [one(value)];
+    const separator = SEPARATORS[asText(style)];
+    const isJoined = (explode === false || (separator && explode !== true)) && !value.some(isObject);
+    return isJoined ? [one(value.map(plainText).join(separator ?? ","))] : value.map(one);
+  };
+  const made = rows();
+  return made.length > 0 ? made : [part(name, "")];
+}
+
+function exampleRows(schema: Schema, isMultipart: boolean, { examples, encoding }: ExampleOptions): Part[] {
+  const given = givenExample(schema, examples);
+  const sent = asObject(isObject(given) ? given : sample(schema, { requiredOnly: true }));
+  const shape = shapeOf(schema, sent);
+  const rowsFor = (name: string, value: Json): Part[] =>
+    fieldRows(name, value, shape.member(name), { isMultipart, encoding });
+  const optional = [...shape.properties].flatMap(([name, { schema: field, readOnly }]) =>
+    Object.hasOwn(sent, name) || readOnly || shapeOf(field).deprecated
+      ? []
+      : rowsFor(name, sample(field, { optionalDepth: 1 })).map((row) => ({ ...row, disabled: true })),
+  );
+  return [...membersOf(sent).flatMap(([name, value]) => rowsFor(name, value)), ...optional];
+}
+
+function exampleText(language: string, schema: Schema, examples: Json[] = []): string {
+  const text = examples.find((example) => typeof example === "string");
+  if (language !== "json" && text !== undefined) return text;
+  const given = givenExample(schema, examples);
+  const value = given === undefined ? modestSample(schema) : given;
+  if (language === "xml") return exampleXml(schema, value);
+  return language !== "json" && typeof value === "string" ? value : printJson(value);
+}
+
+/** From the examples if one fits, and else from the schema. Optional rows are disabled. */
+export function exampleBody(mode: BodyMode, at: Located, options: ExampleOptions = {}): Body {
+  const body = inMode(mode);
+  const schema = Schema.at(at);
+  if (body.kind === "text") return { ...body, text: exampleText(body.language, schema, options.examples) };
+  if (body.kind === "multipart") return { ...body, parts: exampleRows(schema, true, options) };
+  if (body.kind !== "form") return body;
+  const rows = exampleRows(schema, false, options);
+  return {
+    ...body,
+    rows: rows.map(({ key, value, disabled, description }) => ({ key, value, disabled, description })),
+  };
+}
