@@ -41,7 +41,7 @@ return {
     action("previous_section", "H", "request.move.previous_section", "Previous section"),
     action("next_section", "L", "request.move.next_section", "Next section"),
     action("file", "gf", "request.files.open", "Open the row's file"),
-    action("hover", "K", "request.lookup.hover", "Show a variable's value and origin"),
+    action("hover", "K", "request.lookup.hover", "Show a variable's value, or a field's docs"),
     action("explorer", "-", "explorer.reveal", "Show in the explorer"),
     help,
   },

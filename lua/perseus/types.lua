@@ -55,11 +55,23 @@
 ---@field requestLine? integer
 ---@field body? perseus.Body
 ---@field environment? string
+---@field schema? { state: string, label?: string }
 
 ---@class (exact) perseus.Edited
 ---@field edits { start: integer, ["end"]: integer, lines: string[] }[]
 ---@field cursor? [integer, integer]
 ---@field shelf? string
+---@field notice? string
+
+---What is left to do once a completion's text is in the line, up to the cursor.
+---@class (exact) perseus.Finish
+---@field line integer
+---@field start integer
+---@field inserted string
+---@field replaced string The text behind the cursor that gives way to `rest`.
+---@field rest string
+---@field back integer Bytes between the cursor and the end of `rest`.
+---@field edits { start: integer, ["end"]: integer, lines: string[] }[]
 
 ---@class (exact) perseus.Page
 ---@field lines string[]

@@ -4,12 +4,17 @@ local notify = require("perseus.ui.notify")
 
 local M = {}
 
----@param modes { name: string, title: string, current: boolean, filled: boolean }[]
+---@param modes { name: string, title: string, current: boolean, filled: boolean, taken: boolean }[]
 local function show(modes)
   local page, start = require("perseus.ui.page").of({}), 1
   for index, mode in ipairs(modes) do
     page.lines[index] = (" %-17s %s "):format(mode.title, mode.filled and "●" or " ")
-    page.marks[index] = { line = index - 1, from = 19, to = #page.lines[index], tone = "good" }
+    table.insert(page.marks, { line = index - 1, from = 19, to = #page.lines[index], tone = "good" })
+    if mode.taken then
+      local from = #page.lines[index]
+      page.lines[index] = page.lines[index] .. "accepted "
+      table.insert(page.marks, { line = index - 1, from = from, to = #page.lines[index], tone = "key" })
+    end
     start = mode.current and index or start
   end
   local menu, close = require("perseus.ui.float").show("Body type", page, true)

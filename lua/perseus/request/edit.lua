@@ -18,7 +18,24 @@ function M.is_editable(buf)
   return false
 end
 
----Asks the host for an edit of the current buffer, and makes it as one undo step.
+---Makes an edit as one undo step.
+---@param buf integer
+---@param edited perseus.Edited
+function M.make(buf, edited)
+  -- Setting this option ends the undo step before.
+  vim.bo[buf].undolevels = vim.bo[buf].undolevels
+  for index = #edited.edits, 1, -1 do
+    local edit = edited.edits[index]
+    vim.api.nvim_buf_set_lines(buf, edit.start, edit["end"], false, edit.lines)
+  end
+  local state = buffer.state(buf)
+  state.shelf = edited.shelf or state.shelf
+  if edited.cursor and buf == vim.api.nvim_get_current_buf() then
+    vim.api.nvim_win_set_cursor(0, { math.min(edited.cursor[1] + 1, vim.fn.line("$")), edited.cursor[2] })
+  end
+end
+
+---Asks the host for an edit of the current buffer, and makes it.
 ---@param method string
 ---@param extra? table
 function M.apply(method, extra)
@@ -34,16 +51,9 @@ function M.apply(method, extra)
   elseif vim.b[buf].changedtick ~= tick or buf ~= vim.api.nvim_get_current_buf() then
     return
   end
-  -- Setting this option ends the undo step before.
-  vim.bo[buf].undolevels = vim.bo[buf].undolevels
-  for index = #edited.edits, 1, -1 do
-    local edit = edited.edits[index]
-    vim.api.nvim_buf_set_lines(buf, edit.start, edit["end"], false, edit.lines)
-  end
-  local state = buffer.state(buf)
-  state.shelf = edited.shelf or state.shelf
-  if edited.cursor then
-    vim.api.nvim_win_set_cursor(0, { math.min(edited.cursor[1] + 1, vim.fn.line("$")), edited.cursor[2] })
+  M.make(buf, edited)
+  if edited.notice then
+    notify.info(edited.notice)
   end
 end
 
@@ -62,13 +72,25 @@ function M.switch_source()
   M.apply("edit.source")
 end
 
-function M.format()
+---One level of indentation in a body.
+---@param buf integer
+---@return string
+function M.indent(buf)
+  local options = vim.bo[buf]
+  local width = options.shiftwidth > 0 and options.shiftwidth or options.tabstop
+  if options.expandtab then
+    return (" "):rep(width)
+  end
   -- Neovim's own default of 8-wide tabs is nobody's choice for JSON.
-  local is_default = not vim.bo.expandtab and vim.fn.shiftwidth() == 8
-  M.apply(
-    "edit.format",
-    { indent = is_default and "  " or vim.bo.expandtab and (" "):rep(vim.fn.shiftwidth()) or "\t" }
-  )
+  return width == 8 and "  " or "\t"
+end
+
+function M.format()
+  M.apply("edit.format", { indent = M.indent(0) })
+end
+
+function M.fill()
+  M.apply("edit.fill")
 end
 
 return M

@@ -74,6 +74,7 @@ function M.attach(buf)
     require("perseus.request.window").prepare(win, buf)
   end
   analysis.start(buf)
+  require("perseus.lsp").attach(buf)
   vim.schedule(function()
     if groups[buf] and buffer.holds_request(buf) then
       vim.api.nvim_exec_autocmds("User", { pattern = "PerseusOpen", data = { buf = buf }, modeline = false })
@@ -88,6 +89,7 @@ function M.detach(buf)
     pcall(vim.api.nvim_del_augroup_by_name, "perseus.winbar." .. buf)
     groups[buf] = nil
     analysis.stop(buf)
+    require("perseus.lsp").detach(buf)
     keys.detach("request", buf)
     vim.bo[buf].omnifunc = ""
     for _, win in ipairs(vim.fn.win_findbuf(buf)) do

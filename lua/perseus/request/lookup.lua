@@ -5,34 +5,42 @@ local host = require("perseus.host")
 
 local M = {}
 
-local items = {} ---@type { word: string, menu?: string }[]
+---Asks what the language server would be asked, for a key that waits for the answer.
+---@param method string
+---@return any result
+---@return perseus.Failure? failure
+local function ask_here(method)
+  local params = buffer.params(vim.api.nvim_get_current_buf(), { column = vim.fn.col(".") - 1 })
+  local answer, err = host.wait(method, params, 3000)
+  return answer and answer.result, err
+end
+
+local items = {} ---@type lsp.CompletionItem[]
 
 ---@param findstart 0|1
 ---@return integer|table
 function M.omnifunc(findstart)
   if findstart == 0 then
-    return items
+    return require("perseus.lsp.completion").for_omnifunc(items)
   end
-  local found = host.wait(
-    "complete",
-    buffer.params(vim.api.nvim_get_current_buf(), { column = vim.fn.col(".") - 1 }),
-    3000
-  )
-  items = found and found.items or {}
+  local list = ask_here("textDocument/completion")
+  items = list and list.items or {}
   -- -3 leaves completion without a message.
-  return found and found.start or -3
+  return list and (items[1] and items[1].textEdit.range.start.character or vim.fn.col(".") - 1) or -3
 end
 
----@return false?
 function M.hover()
-  local params = { text = vim.api.nvim_get_current_line(), column = vim.fn.col(".") - 1 }
-  local found, err = host.wait("hover", buffer.origin(vim.api.nvim_get_current_buf(), params))
+  local found, err = ask_here("textDocument/hover")
   if err then
-    require("perseus.ui.notify").error(err.message)
-  elseif found.lines then
-    float.peek(found.lines)
+    return require("perseus.ui.notify").error(err.message)
+  elseif not found then
+    return require("perseus.ui.notify").info("No {{variable}} or documented field under the cursor.")
+  end
+  local lines = vim.split(found.contents.value, "\r?\n")
+  if found.contents.kind == "markdown" then
+    float.peek_markdown(lines)
   else
-    require("perseus.ui.notify").info("No {{variable}} under the cursor.")
+    float.peek(lines)
   end
 end
 

@@ -92,6 +92,16 @@ function M.peek(lines)
   })
 end
 
+---As a language server's hover: asked for again, it is entered, so that long docs can be scrolled.
+---@param lines string[]
+function M.peek_markdown(lines)
+  local look = { border = "rounded", focus_id = "perseus.hover", max_width = 80 }
+  -- Some builds of Neovim come without the Markdown parser.
+  if not pcall(vim.lsp.util.open_floating_preview, lines, "markdown", look) then
+    M.peek(lines)
+  end
+end
+
 local remark_keys = vim.api.nvim_create_namespace("perseus.remark")
 local remark_win = -1
 

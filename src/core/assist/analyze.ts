@@ -12,6 +12,7 @@ import type { Scopes } from "../request/variables/scopes";
 import { Substituter, substituting } from "../request/variables/substitute";
 import { byteColumn } from "./contract/columns";
 import type { Guide } from "./contract/guide";
+import { checkByGuide } from "./guided";
 import { checkBodyText, checkRows, checkVariables } from "./lint";
 
 /** What is known about a text beyond the text itself. */
@@ -147,6 +148,7 @@ export async function analyze(text: string, context: Context): Promise<Analysis>
           ...(verdict?.problem ? [verdict.problem] : []),
           ...checkRows(parsed),
           ...variables,
+          ...checkByGuide(context.guide, parsed),
         ];
   const { body } = request;
   const mode = body ? modeOf(body) : undefined;

@@ -6,6 +6,8 @@ import type { Shelf } from "../request/model/request";
 import { layoutOf, type Parsed, parse } from "../request/text/parse";
 import { renderBody, renderModeHeader } from "../request/text/render";
 import type { Edited } from "./contract/columns";
+import type { Guide } from "./contract/guide";
+import { askGuide } from "./guided";
 import { checkBodyText, codeOf } from "./lint";
 
 export interface ModeChoice {
@@ -13,6 +15,8 @@ export interface ModeChoice {
   title: string;
   current: boolean;
   filled: boolean;
+  /** The schema says that the operation takes it. */
+  taken: boolean;
 }
 
 function menuName(body: Body): string {
@@ -20,14 +24,15 @@ function menuName(body: Body): string {
 }
 
 /** `others` are the bodies of the modes that the text does not show. */
-export function modeChoices(text: string, others: Shelf): ModeChoice[] {
-  const { body } = parse(text).request;
+export function modeChoices(text: string, others: Shelf, guide?: Guide): ModeChoice[] {
+  const parsed = parse(text);
+  const { body } = parsed.request;
+  const taken = new Set(askGuide(guide, (each) => each.modes?.(parsed))?.map((name) => name.split(" ")[0]));
   const bodies = [...others.filter(({ kind }) => kind !== body?.kind), ...(body ? [body] : [])];
   const filled = new Set(bodies.filter(hasContent).map(menuName));
   return MODES.flatMap(({ name, title }) => {
-    return title
-      ? [{ name, title, current: body !== null && menuName(body) === name, filled: filled.has(name) }]
-      : [];
+    const current = body !== null && menuName(body) === name;
+    return title ? [{ name, title, current, filled: filled.has(name), taken: taken.has(name) }] : [];
   });
 }
 

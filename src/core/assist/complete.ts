@@ -13,32 +13,42 @@ import { SETTING_VALUES } from "../wire/http/settings";
 import type { Context } from "./analyze";
 import { byteColumn, charColumn } from "./contract/columns";
 import type { Item } from "./contract/guide";
+import { askGuide } from "./guided";
+import { type Choice, mergeOffers } from "./offers";
 import { HEADER_VALUES } from "./vocabulary";
 
 /** The text before the cursor that is to be replaced, and what may replace it. */
-type Offer = [typed: string, items: Item[]];
+type Own = [typed: string, items: Item[]];
 
-function words(list: readonly string[], suffix = ""): Item[] {
-  return list.map((word) => ({ word: word + suffix }));
+function words(kind: Item["kind"], list: readonly string[], suffix = ""): Item[] {
+  return list.map((label) => ({ word: label + suffix, label, kind }));
 }
 
-async function variables(typed: string, after: string, { scopes }: Context): Promise<Offer> {
+async function variables(typed: string, after: string, { scopes }: Context): Promise<Own> {
   const close = after.startsWith("}}") ? "" : "}}";
   if (typed.startsWith("$"))
-    return [typed, [...words(await loadGenerators(), close), { word: "$processEnv " }]];
+    return [
+      typed,
+      [...words("variable", await loadGenerators(), close), ...words("variable", ["$processEnv"], " ")],
+    ];
   const origins = new Map(
     SCOPE_NAMES.flatMap((scope) => [...scopes[scope]].map(([name, { origin }]) => [name, origin] as const)),
   );
   return [
     typed,
     [
-      ...[...origins].map(([name, menu]) => ({ word: name + close, menu })),
-      ...words(["$guid", "$timestamp", "$isoTimestamp"], close),
+      ...[...origins].map(([name, menu]) => ({
+        word: name + close,
+        label: name,
+        menu,
+        kind: "variable" as const,
+      })),
+      ...words("variable", ["$guid", "$timestamp", "$isoTimestamp"], close),
     ],
   ];
 }
 
-function paths(typed: string, { folders }: Context): Offer {
+function paths(typed: string, { folders }: Context): Own {
   const name = typed.replace(/^.*[/\\]/, "");
   const parent = expandHome(typed.slice(0, typed.length - name.length));
   const found = folders.flatMap((folder) => {
@@ -50,19 +60,21 @@ function paths(typed: string, { folders }: Context): Offer {
       return [];
     }
   });
-  return [
-    name,
-    words([...new Set(found)].filter((each) => name.startsWith(".") || !each.startsWith(".")).sort()),
-  ];
+  const shown = [...new Set(found)].filter((each) => name.startsWith(".") || !each.startsWith("."));
+  return [name, shown.sort().map((word) => ({ word, kind: word.endsWith("/") ? "folder" : "file" }))];
 }
 
-function sectionHeaders(before: string, after: string, { kind }: Context): Offer | undefined {
+function sectionHeaders(before: string, after: string, { kind }: Context): Own | undefined {
   const close = after.startsWith("]") ? "" : "]";
   const [, section, typed = ""] = /^\s*(?:#\s*)?\[\s*(body|auth)\s*:\s*(.*)$/i.exec(before) ?? [];
   if (section)
     return [
       typed,
-      words(/body/i.test(section) ? MODES.map(({ name }) => name) : Object.keys(AUTH_TYPES), close),
+      words(
+        "keyword",
+        /body/i.test(section) ? MODES.map(({ name }) => name) : Object.keys(AUTH_TYPES),
+        close,
+      ),
     ];
   const name = /^\s*\[(\w*)$/.exec(before)?.[1];
   if (name === undefined) return undefined;
@@ -70,6 +82,8 @@ function sectionHeaders(before: string, after: string, { kind }: Context): Offer
     name,
     SECTIONS[kind].map((each) => ({
       word: SECTION_TITLES[each] + (each === "auth" || each === "body" ? ": " : close),
+      label: SECTION_TITLES[each],
+      kind: "keyword",
     })),
   ];
 }
@@ -81,16 +95,17 @@ function rowVocabulary(section: SectionName, { request }: Parsed): Record<string
   return section === "headers" ? HEADER_VALUES : section === "settings" ? SETTING_VALUES : {};
 }
 
-async function offer(
-  parsed: Parsed,
-  line: number,
-  before: string,
-  after: string,
-  context: Context,
-): Promise<Offer> {
+/** In a note, only the one that names a schema has anything to complete. */
+function inNote(note: string, context: Context): Own {
+  const source = /^@schema\s+(.*)$/.exec(note)?.[1];
+  if (source !== undefined) return paths(source, context);
+  return [note, note.startsWith("@") ? words("keyword", ["@schema"], " ") : []];
+}
+
+function offer(parsed: Parsed, line: number, before: string, after: string, context: Context): Own {
   const { outline } = parsed;
-  const variable = /\{\{([^{}]*)$/.exec(before)?.[1];
-  if (variable !== undefined) return variables(variable, after, context);
+  const note = /^\s*\/\/\s*(.*)$/.exec(before)?.[1];
+  if (note !== undefined && outline.notes.includes(line)) return inNote(note, context);
   if (outline.body && line > (outline.body.headerLine ?? outline.body.firstLine)) {
     const layout = layoutOf(parsed);
     const takesFiles = layout?.type === "rows" && layout.syntax === "part";
@@ -102,7 +117,7 @@ async function offer(
   if (headers) return headers;
   const row = before.replace(/^\s*(#\s*)?/, "");
   if (context.kind === "request" && line <= (outline.requestLine ?? line))
-    return [row, words(COMMON_METHODS, after.startsWith(" ") ? "" : " ")];
+    return [row, words("keyword", COMMON_METHODS, after.startsWith(" ") ? "" : " ")];
 
   const section =
     outline.sections.findLast((each) => each.line <= line && each.name !== "request")?.name ?? "headers";
@@ -113,6 +128,7 @@ async function offer(
     return [
       row,
       words(
+        "field",
         vocabulary.map(([key]) => key),
         after ? "" : separator.replace(":", ": "),
       ),
@@ -123,24 +139,28 @@ async function offer(
       .slice(at + 1)
       .replace(/^.*,/, "")
       .trimStart(),
-    words(values ?? []),
+    words("value", values ?? []),
   ];
 }
 
-/** Completions for the cursor, and the byte column where they start. */
+/** Completions for the cursor, best first, and the byte column where they start. */
 export async function complete(
   text: string,
   line: number,
   column: number,
   context: Context,
-): Promise<{ start: number; items: Item[] }> {
+): Promise<{ start: number; items: Choice[] }> {
   const parsed = parse(text, context.kind);
   const current = parsed.lines[line] ?? "";
   const at = charColumn(current, column);
-  const [typed, items] = await offer(parsed, line, current.slice(0, at), current.slice(at), context);
-  const prefix = typed.toLowerCase();
-  return {
-    start: byteColumn(current, at - typed.length),
-    items: items.filter(({ word }) => word.toLowerCase().startsWith(prefix)),
-  };
+  const [before, after] = [current.slice(0, at), current.slice(at)];
+  const variable = /\{\{([^{}]*)$/.exec(before)?.[1];
+  const own =
+    variable === undefined
+      ? offer(parsed, line, before, after, context)
+      : await variables(variable, after, context);
+  const guide = variable === undefined ? context.guide : undefined;
+  const guided = askGuide(guide, (each) => each.complete(parsed, { line, column: at }));
+  const { typed, items } = mergeOffers([...(guided ? [guided] : []), { typed: own[0], items: own[1] }]);
+  return { start: byteColumn(current, at - typed.length), items };
 }

@@ -1,10 +1,21 @@
 import { asText } from "../base/json/value";
 import { MASK, maskerFor } from "../base/mask";
+import { parse } from "../request/text/parse";
 import type { Scopes } from "../request/variables/scopes";
 import { tellingSecretsIn } from "../request/variables/secrets";
 import { substituting } from "../request/variables/substitute";
+import type { Context } from "./analyze";
 import { charColumn } from "./contract/columns";
+import { askGuide } from "./guided";
 import { OUTER_VARIABLE } from "./lint";
+
+/** The variable at a byte column of a line, with its braces. */
+export function variableAt(line: string, column: number): string | undefined {
+  const at = charColumn(line, column);
+  return [...line.matchAll(OUTER_VARIABLE)].find(
+    ({ 0: match, index }) => index <= at && at < index + match.length,
+  )?.[0];
+}
 
 /** The value and origin of the variable at a byte column of a line, as lines to show. */
 export async function describeVariable(
@@ -12,10 +23,7 @@ export async function describeVariable(
   column: number,
   scopes: Scopes,
 ): Promise<string[] | undefined> {
-  const at = charColumn(line, column);
-  const typed = [...line.matchAll(OUTER_VARIABLE)].find(
-    ({ 0: match, index }) => index <= at && at < index + match.length,
-  )?.[0];
+  const typed = variableAt(line, column);
   if (!typed) return undefined;
   return substituting(scopes, (substituter) => {
     const name = substituter.expand(typed.slice(2, -2));
@@ -32,4 +40,19 @@ export async function describeVariable(
       `From ${variable.origin}`,
     ].flatMap((text) => text.split("\n"));
   });
+}
+
+/** What there is to say of a byte column: a variable's value, else the schema's docs. */
+export async function hover(
+  text: string,
+  line: number,
+  column: number,
+  { kind, scopes, guide }: Context,
+): Promise<{ kind: "plaintext" | "markdown"; value: string } | undefined> {
+  const parsed = parse(text, kind);
+  const current = parsed.lines[line] ?? "";
+  const variable = await describeVariable(current, column, scopes);
+  if (variable) return { kind: "plaintext", value: variable.join("\n") };
+  const value = askGuide(guide, (each) => each.hover(parsed, { line, column: charColumn(current, column) }));
+  return value ? { kind: "markdown", value } : undefined;
 }

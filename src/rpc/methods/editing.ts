@@ -1,51 +1,25 @@
 import { relative, sep } from "node:path";
 import * as z from "zod/mini";
-import { analyze, type Context } from "../../core/assist/analyze";
+import { analyze } from "../../core/assist/analyze";
 import { formatBody, modeChoices, switchBody } from "../../core/assist/body-edits";
-import { complete } from "../../core/assist/complete";
-import { describeVariable } from "../../core/assist/hover";
 import { attachFile, switchSource, toggleRows } from "../../core/assist/row-edits";
-import { toFailure } from "../../core/base/errors";
 import { isInside, projectFiles } from "../../core/base/files/project";
 import { MODES } from "../../core/request/bodies/kinds";
-import { emptyScopes } from "../../core/request/variables/scopes";
-import { type Place, placeOf, savedBodies, withShelf } from "../../core/workspace/place";
-import { variablesOf } from "../../core/workspace/variables";
+import { placeOf, savedBodies, withShelf } from "../../core/workspace/place";
 import { warmUpFor } from "../../core/workspace/warm-up";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
-
-/** Editing goes on when an environment is broken; a diagnostic says so. */
-async function contextOf(place: Place): Promise<Context & { environmentName?: string; trouble?: string }> {
-  const variables = await variablesOf(place).catch((error) => ({
-    scopes: emptyScopes(),
-    trouble: toFailure(error).message,
-  }));
-  return { ...place, ...variables };
-}
+import { contextOf } from "./context";
 
 export const editingMethods = {
   analyze: method(params.buffer, async (given, { workspace }) => {
-    const place = placeOf(workspace, given);
-    const context = await contextOf(place);
+    const context = await contextOf(workspace, given);
     const analysis = await analyze(given.text, context);
     if (context.trouble)
       analysis.diagnostics.push({ line: 0, from: 0, to: 0, severity: "warning", message: context.trouble });
-    warmUpFor(place);
+    warmUpFor(context.place);
     return { ...analysis, environment: context.environmentName };
   }),
-
-  complete: method({ ...params.buffer, column: z.number() }, async (given, { workspace }) =>
-    complete(given.text, given.line, given.column, await contextOf(placeOf(workspace, given))),
-  ),
-
-  hover: method({ ...params.origin, text: z.string(), column: z.number() }, async (given, { workspace }) => ({
-    lines: await describeVariable(
-      given.text,
-      given.column,
-      (await variablesOf(placeOf(workspace, given))).scopes,
-    ),
-  })),
 
   "edit.toggle": method({ ...params.buffer, first: z.number(), last: z.number() }, (given, { workspace }) =>
     toggleRows(given.text, placeOf(workspace, given).kind, given.first, given.last),
@@ -61,9 +35,10 @@ export const editingMethods = {
     names: MODES.filter(({ title }) => title).map(({ name }) => name),
   })),
 
-  "edit.modes": method(params.buffer, (given, { workspace }) => ({
-    modes: modeChoices(given.text, withShelf(savedBodies(placeOf(workspace, given)), given.shelf)),
-  })),
+  "edit.modes": method(params.buffer, async (given, { workspace }) => {
+    const { place, guide } = await contextOf(workspace, given);
+    return { modes: modeChoices(given.text, withShelf(savedBodies(place), given.shelf), guide) };
+  }),
 
   "edit.body": method({ ...params.buffer, mode: z.string() }, (given, { workspace }) => {
     const others = withShelf(savedBodies(placeOf(workspace, given)), given.shelf);

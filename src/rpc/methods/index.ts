@@ -3,6 +3,7 @@ import { documentMethods } from "./documents";
 import { editingMethods } from "./editing";
 import { explorerMethods } from "./explorer";
 import { interchangeMethods } from "./interchange";
+import { languageMethods } from "./language";
 import { projectMethods } from "./project";
 import { responseMethods } from "./responses";
 import { runMethods } from "./run";
@@ -14,6 +15,7 @@ export const methods: Record<string, Method> = {
   ...editingMethods,
   ...explorerMethods,
   ...interchangeMethods,
+  ...languageMethods,
   ...projectMethods,
   ...responseMethods,
   ...runMethods,

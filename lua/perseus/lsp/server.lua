@@ -1,0 +1,151 @@
+-- A language server inside Neovim. It keeps no text: each request goes to the host with its buffer.
+local buffer = require("perseus.buffer")
+local edit = require("perseus.request.edit")
+local host = require("perseus.host")
+
+local M = {}
+
+local CODES = vim.lsp.protocol.ErrorCodes
+
+---@type table<string, fun(argument: any)>
+local COMMANDS = {
+  ["perseus.finish"] = require("perseus.lsp.completion").finish,
+  ---@param action { buf: integer, tick: integer, edited: perseus.Edited }
+  ["perseus.edit"] = function(action)
+    if not vim.api.nvim_buf_is_loaded(action.buf) or vim.b[action.buf].changedtick ~= action.tick then
+      require("perseus.ui.notify").error("The text has changed since. Ask for the action again.")
+    elseif edit.is_editable(action.buf) then
+      edit.make(action.buf, action.edited)
+    end
+  end,
+}
+
+local CAPABILITIES = {
+  positionEncoding = "utf-8",
+  textDocumentSync = { openClose = false, change = vim.lsp.protocol.TextDocumentSyncKind.None },
+  completionProvider = { triggerCharacters = { "{", "$", '"', "[", "/", "?", "&", "=", "@", " " } },
+  hoverProvider = true,
+  definitionProvider = true,
+  documentSymbolProvider = true,
+  codeActionProvider = { codeActionKinds = { "quickfix", "refactor.rewrite" } },
+  executeCommandProvider = { commands = vim.tbl_keys(COMMANDS) },
+}
+
+local FORWARDED = {
+  ["textDocument/codeAction"] = true,
+  ["textDocument/completion"] = true,
+  ["textDocument/definition"] = true,
+  ["textDocument/documentSymbol"] = true,
+  ["textDocument/hover"] = true,
+}
+
+---Buffers without a name share one URI, so the current one goes first.
+---@param uri string
+---@return integer?
+local function buffer_of(uri)
+  return vim.iter({ vim.api.nvim_get_current_buf(), unpack(vim.api.nvim_list_bufs()) }):find(function(buf)
+    return vim.api.nvim_buf_is_loaded(buf) and vim.uri_from_bufnr(buf) == uri
+  end)
+end
+
+---@param method string
+---@param params table
+---@param reply fun(err: lsp.ResponseError?, result: any)
+---@return integer? call
+local function forward(method, params, reply)
+  local buf = buffer_of(params.textDocument.uri)
+  if not buf then
+    return reply()
+  end
+  local position = params.position or params.range and params.range.start or { line = 0, character = 0 }
+  local given = buffer.params(buf, {
+    column = position.character,
+    last = params.range and params.range["end"].line,
+    trigger = vim.tbl_get(params, "context", "triggerCharacter"),
+    only = vim.tbl_get(params, "context", "only"),
+    indent = edit.indent(buf),
+    uri = params.textDocument.uri,
+    buf = buf,
+    tick = vim.b[buf].changedtick,
+  })
+  given.line = position.line
+  return host.call(method, given, function(err, answer)
+    -- The buffer's diagnostic already tells of a failure, which completion would repeat at every key.
+    local is_told = err and method ~= "textDocument/completion"
+    reply(is_told and { code = CODES.InternalError, message = err.message } or nil, answer and answer.result)
+  end)
+end
+
+---The `cmd` of vim.lsp.start().
+---@param dispatchers vim.lsp.rpc.Dispatchers
+---@return vim.lsp.rpc.PublicClient
+function M.start(dispatchers)
+  local server, last_id, is_closed = {}, 0, false
+  local pending = {} ---@type table<integer, { call?: integer, on_end?: fun(id: integer) }>
+
+  ---@param id integer
+  ---@return boolean was_pending
+  local function settle(id)
+    local request = pending[id]
+    pending[id] = nil
+    if request and request.on_end then
+      request.on_end(id)
+    end
+    return request ~= nil
+  end
+
+  function server.request(method, params, callback, on_end)
+    if is_closed then
+      return false
+    end
+    last_id = last_id + 1
+    local id = last_id
+    -- At once, so that the client is ready when it is started, and does not hold up the editor's exit.
+    if method == "initialize" or method == "shutdown" then
+      callback(nil, method == "initialize" and { capabilities = vim.deepcopy(CAPABILITIES) } or nil, id)
+      return true, id
+    end
+    local request = { on_end = on_end }
+    pending[id] = request
+    -- Scheduled, since a handler may open a buffer and so call the host itself.
+    local reply = vim.schedule_wrap(function(err, result)
+      if settle(id) then
+        callback(err, result, id)
+      end
+    end)
+    if FORWARDED[method] then
+      request.call = forward(method, params, reply)
+    elseif method == "workspace/executeCommand" and COMMANDS[params.command] then
+      COMMANDS[params.command](params.arguments[1])
+      reply()
+    else
+      reply({ code = CODES.MethodNotFound, message = "Perseus does not answer " .. method })
+    end
+    return true, id
+  end
+
+  function server.notify(method, params)
+    if method == "exit" then
+      server.terminate()
+    elseif method == "$/cancelRequest" and pending[params.id] then
+      host.cancel(pending[params.id].call)
+      settle(params.id)
+    end
+    return true
+  end
+
+  function server.is_closing()
+    return is_closed
+  end
+
+  function server.terminate()
+    if not is_closed then
+      is_closed, pending = true, {}
+      dispatchers.on_exit(0, 0)
+    end
+  end
+
+  return server
+end
+
+return M

@@ -1,0 +1,47 @@
+// The edits that would change something at the cursor.
+
+import { hasContent } from "../request/bodies/kinds";
+import { type Parsed, parse } from "../request/text/parse";
+import type { Context } from "./analyze";
+import { formatBody } from "./body-edits";
+import type { Edited } from "./contract/columns";
+import { askGuide } from "./guided";
+import { toggleRows } from "./row-edits";
+
+export interface Action {
+  title: string;
+  /** It mends what a diagnostic tells of. */
+  isFix?: boolean;
+  edited?: Edited;
+}
+
+function toggleTitle({ outline, request }: Parsed, { edits }: Edited): string {
+  if (edits.length > 1) return "Turn these rows on or off";
+  const row = outline.rows.find(({ line }) => line === edits[0]?.start);
+  return `Turn ${row ? "this row" : "the body"} ${(row ?? request.body)?.disabled ? "on" : "off"}`;
+}
+
+export async function actionsAt(
+  text: string,
+  [first, last]: [number, number],
+  indent: string,
+  { kind, guide }: Context,
+): Promise<Action[]> {
+  const parsed = parse(text, kind);
+  const { body } = parsed.request;
+  const toggled = toggleRows(text, kind, first, last);
+  const actions: Action[] = [
+    {
+      title: body && hasContent(body) ? "Add the missing required fields" : "Fill in an example body",
+      isFix: true,
+      edited: askGuide(guide, (each) => each.fill(parsed)),
+    },
+    {
+      title: "Format the body",
+      // It throws where there is no code, or broken code.
+      edited: kind === "request" ? await formatBody(text, indent).catch(() => undefined) : undefined,
+    },
+    { title: toggleTitle(parsed, toggled), edited: toggled },
+  ];
+  return actions.filter(({ edited }) => edited?.edits.length);
+}

@@ -1,0 +1,47 @@
+import { charColumn } from "../../core/assist/contract/columns";
+import type { Choice } from "../../core/assist/offers";
+import { oneLine } from "../../core/base/text";
+import { rangeOf } from "./positions";
+
+/** None is a function or method, after which completion plugins would add brackets. */
+const KINDS = { field: 5, variable: 6, value: 12, keyword: 14, file: 17, operation: 18, folder: 19 };
+const DEPRECATED = 1;
+
+/**
+ * What of a word goes in before the cursor. A word that brings its own closing quote stops short of
+ * the one that is there, so the line is whole while a menu only previews the item.
+ */
+function insertedPart(word: string, replaced: string): string {
+  const [first = ""] = word.split("\n");
+  const closing = /["'\]}]/.exec(replaced)?.[0];
+  const at = closing ? first.lastIndexOf(closing) : -1;
+  return at > 0 ? first.slice(0, at) : first;
+}
+
+/** `start` and `column` are bytes of `text`, which is the line. */
+export function completionList(text: string, line: number, start: number, column: number, items: Choice[]) {
+  const at = charColumn(text, column);
+  const isQuoted = /^["']/.test(text.slice(charColumn(text, start), at));
+  const toItem = ({ word, label, menu, info, kind, deprecated, after, ...more }: Choice, index: number) => {
+    const replaced = text.slice(at, at + after);
+    const inserted = insertedPart(word, replaced);
+    const rest = word.slice(inserted.length);
+    const back = Buffer.byteLength(word.slice(word.length - (more.back ?? 0)));
+    const { edits = [] } = more;
+    const finish = { line, start, inserted, replaced, rest, back, edits };
+    const isDone = replaced + rest === "" && back === 0 && edits.length === 0;
+    return {
+      label: oneLine(label),
+      labelDetails: menu ? { description: oneLine(menu) } : undefined,
+      kind: KINDS[kind ?? "value"],
+      documentation: info ? { kind: "markdown", value: info } : undefined,
+      tags: deprecated ? [DEPRECATED] : undefined,
+      sortText: String(index).padStart(4, "0"),
+      filterText: isQuoted ? inserted : inserted.replace(/^["']/, ""),
+      textEdit: { range: rangeOf(line, start, column), newText: inserted },
+      command: isDone ? undefined : { title: "Complete", command: "perseus.finish", arguments: [finish] },
+    };
+  };
+  // The list is already narrowed to what was typed, so each key needs a new one.
+  return { isIncomplete: true, items: items.map(toItem) };
+}

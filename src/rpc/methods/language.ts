@@ -1,0 +1,68 @@
+// The language server's answers, which lua/perseus/lsp passes on as they are.
+
+import * as z from "zod/mini";
+import { actionsAt } from "../../core/assist/actions";
+import { complete } from "../../core/assist/complete";
+import { hover } from "../../core/assist/hover";
+import { parse } from "../../core/request/text/parse";
+import { placeOf } from "../../core/workspace/place";
+import { completionList } from "../lsp/completion";
+import { definitionAt } from "../lsp/definition";
+import { rangeOf } from "../lsp/positions";
+import { documentSymbols } from "../lsp/symbols";
+import * as params from "../protocol/params";
+import { method } from "../protocol/server";
+import { contextOf } from "./context";
+
+const position = { ...params.buffer, column: z.number() };
+
+export const languageMethods = {
+  "textDocument/completion": method(
+    { ...position, trigger: z.optional(z.string()) },
+    async (given, { workspace }) => {
+      const { text, line, column, trigger } = given;
+      const current = text.split("\n")[line] ?? "";
+      // Indenting, or starting a remark, asks for nothing.
+      if (trigger === " " && /^\s*#?\s*$/.test(current)) return {};
+      const { start, items } = await complete(text, line, column, await contextOf(workspace, given));
+      return { result: completionList(current, line, start, column, items) };
+    },
+  ),
+
+  "textDocument/hover": method(position, async (given, { workspace }) => {
+    const contents = await hover(given.text, given.line, given.column, await contextOf(workspace, given));
+    return { result: contents && { contents } };
+  }),
+
+  "textDocument/definition": method({ ...position, uri: z.string() }, async (given, { workspace }) => {
+    const context = await contextOf(workspace, given);
+    const found = definitionAt(context.place, given.text, given.line, given.column, context);
+    return { result: found && { uri: found.uri ?? given.uri, range: rangeOf(found.line) } };
+  }),
+
+  "textDocument/documentSymbol": method(params.buffer, (given, { workspace }) => ({
+    result: documentSymbols(parse(given.text, placeOf(workspace, given).kind)),
+  })),
+
+  /** An action is a command, since a workspace edit cannot name an unnamed buffer, or place the cursor. */
+  "textDocument/codeAction": method(
+    {
+      ...params.buffer,
+      last: z.number(),
+      indent: z.string(),
+      only: z.optional(z.array(z.string())),
+      buf: z.number(),
+      tick: z.number(),
+    },
+    async (given, { workspace }) => {
+      const { text, line, last, indent, only, buf, tick } = given;
+      const actions = await actionsAt(text, [line, last], indent, await contextOf(workspace, given));
+      const result = actions.map(({ title, isFix, edited }) => ({
+        title,
+        kind: isFix ? "quickfix" : "refactor.rewrite",
+        command: { title, command: "perseus.edit", arguments: [{ buf, tick, edited }] },
+      }));
+      return { result: result.filter(({ kind }) => only?.some((each) => kind.startsWith(each)) ?? true) };
+    },
+  ),
+};
