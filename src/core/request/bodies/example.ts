@@ -44,7 +44,7 @@ function modestSample(schema: Located): Json {
   return membersOf(least).length > 0 ? least : sample(schema, { optionalDepth: 1 });
 }
 
-function bracketed(key: string, value: Json): [string, string][] {
+export function bracketed(key: string, value: Json): [string, string][] {
   if (!isObject(value) && !Array.isArray(value)) return [[key, value === null ? "" : plainText(value)]];
   return membersOf(value).flatMap(([name, member]) =>
     bracketed(`${key}[${Array.isArray(value) && typeof member !== "object" ? "" : name}]`, member),

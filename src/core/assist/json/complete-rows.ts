@@ -1,0 +1,118 @@
+import { asObject, type Json } from "../../base/json/value";
+import { shapeOf } from "../../base/schema/shape";
+import { plainText } from "../../base/schema/values";
+import { type Position, splitOnce } from "../../base/text";
+import { quoteIfNeeded } from "../../request/fields/quoting";
+import { writePair } from "../../request/fields/row-text";
+import type { RowPlace } from "../../request/text/outline";
+import type { Item, Offer } from "../contract/guide";
+import { completeJson, fieldAtOffset } from "./complete-json";
+import { type Field, fieldItem, offeredFields, offeredValues, valueItems } from "./fields";
+import { entriesOf, type Form, fieldAtPath, formValue, holdsJson, isDeep, keyPath } from "./form";
+
+/** A row that holds one element of a list has the element's schema. */
+function fieldForText(field: Field, text: string): Field {
+  const { types, items } = shapeOf(field.schema);
+  return types.includes("array") &&
+    items &&
+    !text.startsWith("[") &&
+    !(text.startsWith("{") && types.includes("object"))
+    ? { schema: items }
+    : field;
+}
+
+function keyItems(form: Form, value: Json, path: string[], needsEquals: boolean): Item[] {
+  const holder = fieldAtPath(form.schema, value, path);
+  if (!holder) return [];
+  const present = asObject(
+    path.reduce<Json | undefined>(
+      (at, key) => (Array.isArray(at) ? at[Number(key)] : asObject(at)[key]),
+      value,
+    ),
+  );
+  const shape = shapeOf(holder.schema, present);
+  return offeredFields(shape).flatMap((field): Item[] => {
+    const inner = [...path, field.name];
+    const key = inner.map((name, index) => (index === 0 ? name : `[${name}]`)).join("");
+    const { types, isFile, properties, items } = shapeOf(field.schema);
+    const isBracketed = path.length > 0 || isDeep(form, field.name);
+    const isList = types.includes("array");
+    const opened = (start: string): Item[] => [fieldItem(field, start, start)];
+    if (isBracketed && properties.size > 0)
+      return path.length === 0 ? keyItems(form, value, inner, needsEquals) : opened(`${key}[`);
+    if (isBracketed && isList && items && shapeOf(items).properties.size > 0) {
+      const elements = present[field.name];
+      return opened(`${key}[${Array.isArray(elements) ? elements.length : 0}][`);
+    }
+    if (isBracketed && types.includes("object")) return opened(`${key}[`);
+    if (Object.hasOwn(present, field.name) && !isList) return [];
+    const label = isBracketed && isList ? `${key}[]` : key;
+    const word = writePair({ key: label, value: "" });
+    return [
+      fieldItem(
+        field,
+        label,
+        needsEquals ? word + (isFile && form.isMultipart ? "@" : "") : word.slice(0, -1),
+      ),
+    ];
+  });
+}
+
+function offerValues(form: Form, found: Field, typed: string, rest: string): Offer | undefined {
+  const field = fieldForText(found, typed + rest);
+  if (/^(\[|\{(?!\{))/.test(typed)) {
+    const offer = completeJson(field.schema, typed + rest, typed.length);
+    return offer && { typed: offer.typed, after: offer.after, items: offer.items };
+  }
+  // Paths are completed as they are without a schema.
+  if (form.isMultipart && (typed.startsWith("@") || /;(type|filename)=/.test(typed))) return undefined;
+  if (form.isMultipart && shapeOf(found.schema).isFile)
+    return typed + rest === "" ? { typed, items: [{ word: "@", menu: "file", kind: "value" }] } : undefined;
+  const values = offeredValues(field).filter((value) => value !== null);
+  const write = (value: Json): string =>
+    form.isBare
+      ? encodeURIComponent(plainText(value).toWellFormed())
+      : quoteIfNeeded(plainText(value), form.isMultipart && plainText(value).startsWith("@"));
+  const last = field === found ? typed : typed.replace(/^.*,/, "");
+  return { typed: last, after: /^[^\s,;&]*/.exec(rest)?.[0].length, items: valueItems(field, values, write) };
+}
+
+export function completeRow(form: Form, line: string, at: Position): Offer | undefined {
+  const before = line.slice(0, at.column).replace(form.isBare ? /^(.*&)?\s*/ : /^\s*(#\s*)?/, "");
+  const rest = line.slice(at.column);
+  if (before.startsWith("//") || /^\s*(\/\/|#)/.test(before + rest)) return undefined;
+  const start = Math.min(at.column, line.length) - before.length;
+  const isTyped = (row: RowPlace): boolean =>
+    row.line === at.line && (!form.isBare || row.key.from === start);
+  const value = formValue(form, entriesOf(form, isTyped));
+  const [key, text] = splitOnce(before, "=");
+  if (text !== undefined) {
+    const name = form.rows.find(isTyped)?.name ?? key.trim();
+    const field = fieldAtPath(form.schema, value, keyPath(name, shapeOf(form.schema)));
+    return field && offerValues(form, field, text.trimStart(), rest);
+  }
+  const [, restOfKey = "", equals] = /^([^\s=&]*)(\s*=)?/.exec(rest) ?? [];
+  const path = key.includes("[") ? key.slice(0, key.lastIndexOf("[")).replaceAll("]", "").split("[") : [];
+  const nested = keyItems(form, value, path, !equals);
+  // A declared name may have brackets of its own.
+  const items = nested.length === 0 && path.length > 0 ? keyItems(form, value, [], !equals) : nested;
+  return { typed: key, after: restOfKey.length, items };
+}
+
+export function fieldInRow(form: Form, line: string, at: Position): Field | undefined {
+  const row = form.rows.findLast(({ line, key }) => line === at.line && key.from <= at.column);
+  if (!row) return undefined;
+  const path = keyPath(row.name, shapeOf(form.schema));
+  const field = fieldAtPath(
+    form.schema,
+    formValue(form, entriesOf(form)),
+    path.at(-1) === "" ? path.slice(0, -1) : path,
+  );
+  const isInJson =
+    holdsJson(row) && at.column > row.value.from && line.startsWith(row.content, row.value.from);
+  const inner =
+    field &&
+    isInJson &&
+    fieldAtOffset(fieldForText(field, row.content).schema, row.content, at.column - row.value.from);
+  return inner || field;
+}

@@ -1,0 +1,79 @@
+// What is shown of a field, in JSON and in rows alike.
+
+import type { Json } from "../../base/json/value";
+import { code, describeSchema } from "../../base/schema/describe";
+import { shorten } from "../../base/schema/mismatch";
+import { type Shape, shapeOf } from "../../base/schema/shape";
+import { identityOf } from "../../base/schema/values";
+import type { Located } from "../../base/structured/located";
+import type { Item } from "../contract/guide";
+
+/** A place in a body, and what its schema says of it. */
+export interface Field {
+  schema: Located;
+  /** Absent for the whole body, and for an element of a list. */
+  name?: string;
+  required?: boolean;
+  /** The values that a discriminator gives it. */
+  tags?: string[];
+}
+
+export function fieldOf(shape: Shape, key: string | number): Field | undefined {
+  if (typeof key === "number") {
+    const schema = shape.member(key);
+    return schema && { schema };
+  }
+  const property = shape.properties.get(key);
+  const schema = property?.schema ?? shape.member(key);
+  return schema && { schema, name: key, required: property?.required, tags: shape.tagsOf(key) };
+}
+
+/** The fields that a request may have, the required ones first and the deprecated ones last. */
+export function offeredFields(shape: Shape): (Field & { name: string })[] {
+  const rank = ({ required, schema }: Field): number => (required ? 0 : shapeOf(schema).deprecated ? 2 : 1);
+  return [...shape.properties]
+    .flatMap(([name, { schema, required, readOnly }]) => (readOnly ? [] : [{ name, schema, required }]))
+    .map((field) => ({ field, rank: rank(field) }))
+    .sort((a, b) => a.rank - b.rank)
+    .map(({ field }) => field);
+}
+
+export function fieldItem({ schema, required }: Field, label: string, word: string): Item {
+  const { type, markdown } = describeSchema(schema);
+  return {
+    word,
+    label,
+    menu: required ? `${type}, required` : type,
+    info: markdown || undefined,
+    kind: "field",
+    deprecated: shapeOf(schema).deprecated || undefined,
+  };
+}
+
+/** The values that can be named. */
+export function offeredValues({ schema, tags = [] }: Field): Json[] {
+  const { enum: listed, types, default: fallback } = shapeOf(schema);
+  const values: Json[] = [...tags, ...(listed ?? [])];
+  if (types.includes("boolean") && !values.some((each) => typeof each === "boolean"))
+    values.push(true, false);
+  if (values.length === 0 && fallback !== undefined && typeof fallback !== "object") values.push(fallback);
+  if (types.includes("null")) values.push(null);
+  return [...new Map(values.map((value) => [identityOf(value), value])).values()];
+}
+
+export function valueItems(field: Field, values: Json[], write: (value: Json) => string): Item[] {
+  const { description, default: fallback } = shapeOf(field.schema);
+  return values.map((value) => ({
+    word: write(value),
+    label: typeof value === "string" && value !== "" ? value : undefined,
+    menu: value === fallback ? "default" : undefined,
+    info: description,
+    kind: "value",
+  }));
+}
+
+export function hoverOf({ schema, name, required }: Field): string {
+  const { type, markdown } = describeSchema(schema);
+  const title = `${name === undefined ? "" : `${code(shorten(name))}: `}${code(type)}${required ? ", required" : ""}`;
+  return markdown ? `${title}\n\n${markdown}` : title;
+}

@@ -1,0 +1,63 @@
+import { syntaxError } from "../../base/errors";
+import { isObject, type Json } from "../../base/json/value";
+import { withRequired } from "../../base/schema/sample";
+import { shapeOf } from "../../base/schema/shape";
+import { membersOf } from "../../base/schema/values";
+import { bracketed, fieldRows } from "../../request/bodies/example";
+import { JSON_CODE } from "../../request/bodies/json-code";
+import { writePair, writePart } from "../../request/fields/row-text";
+import { type Part, part } from "../../request/fields/rows";
+import type { RowPlace } from "../../request/text/outline";
+import type { Parsed } from "../../request/text/parse";
+import { withFields } from "./fill-json";
+import { type Entry, entriesOf, type Form, formValue, holdsJson } from "./form";
+
+function fillJsonRow(lines: string[], row: RowPlace, filled: Json | undefined): void {
+  const line = lines[row.line] ?? "";
+  const isPlain =
+    holdsJson(row) && line.startsWith(row.content, row.value.from) && !JSON_CODE.check(row.content);
+  if (!isPlain || filled === undefined) return;
+  const value = Array.isArray(filled) && row.content.startsWith("{") ? (filled[0] ?? {}) : filled;
+  const rest = line.slice(row.value.from + row.content.length);
+  lines[row.line] = line.slice(0, row.value.from) + withFields(row.content, value, false) + rest;
+}
+
+/** A required row that is there but disabled is enabled, and the others are added below the last row. */
+export function withRequiredRows(form: Form, parsed: Parsed): string[] {
+  const firstLine = parsed.outline.body?.firstLine ?? 0;
+  const problem = parsed.problems.find(({ line }) => line >= firstLine);
+  if (problem) throw syntaxError(problem.line, `${problem.message} Then fill.`);
+  const lines = [...parsed.lines];
+  const root = entriesOf(form);
+  const filled = withRequired(form.schema, formValue(form, root));
+  const shape = shapeOf(form.schema, filled);
+  const missing: Part[] = [];
+  const visit = (entry: Entry, key: string, value: Json): void => {
+    for (const [index, row] of form.isBare ? [] : entry.rows.entries())
+      fillJsonRow(lines, row, Array.isArray(value) && entry.rows.length > 1 ? value[index] : value);
+    if (entry.rows.length > 0) return;
+    const names = [...entry.children.keys()];
+    for (const [own, member] of membersOf(value)) {
+      const name = isObject(value) ? own : (names[Number(own)] ?? own);
+      const inner = entry === root ? name : `${key}[${name}]`;
+      const child = entry.children.get(name);
+      if (child) visit(child, inner, member);
+      else if (entry === root) missing.push(...fieldRows(name, member, shape.member(name), form));
+      else missing.push(...bracketed(inner, member).map(([each, text]) => part(each, text)));
+    }
+  };
+  visit(root, "", filled);
+
+  const added = missing.filter(({ key }) => {
+    const row = form.rows.find(({ name, disabled }) => disabled && name === key);
+    if (row) lines[row.line] = parsed.lines[row.line]?.replace(/#\s*/, "") ?? "";
+    return !row;
+  });
+  const last = form.rows.at(-1)?.line ?? firstLine - 1;
+  if (!form.isBare)
+    return lines.toSpliced(last + 1, 0, ...added.map(form.isMultipart ? writePart : writePair));
+  const encoded = new URLSearchParams(
+    added.map(({ key, value }): [string, string] => [key, value]),
+  ).toString();
+  return encoded ? lines.with(last, `${lines[last]?.trimEnd()}&${encoded}`) : lines;
+}

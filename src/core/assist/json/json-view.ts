@@ -1,0 +1,58 @@
+import { syntaxError } from "../../base/errors";
+import { withRequired } from "../../base/schema/sample";
+import { validate } from "../../base/schema/validate";
+import type { Located } from "../../base/structured/located";
+import { type Position, positionAt } from "../../base/text";
+import { JSON_CODE } from "../../request/bodies/json-code";
+import { completeJson, fieldAtOffset } from "./complete-json";
+import { withFields } from "./fill-json";
+import { parseTree, rangeAt, valueAt } from "./tree";
+import { type BodyView, warning } from "./view";
+
+/** The JSON runs from `firstLine` to the end. */
+export function jsonView(schema: Located, lines: string[], firstLine: number): BodyView {
+  const own = lines.slice(firstLine);
+  const text = own.join("\n");
+  const offsetOf = ({ line, column }: Position): number =>
+    own.slice(0, line - firstLine).reduce((sum, each) => sum + each.length + 1, 0) +
+    Math.min(column, lines[line]?.length ?? 0);
+
+  return {
+    check() {
+      const root = JSON_CODE.check(text) ? undefined : parseTree(text).root;
+      if (!root) return [];
+      const found = validate(schema, valueAt(root), { direction: "request" })
+        .map(({ path, on, message }) => ({ ...rangeAt(root, path, on), message }))
+        .sort((a, b) => a.from - b.from);
+      let [line, start] = [0, 0];
+      return found.map(({ from, to, message }) => {
+        for (; start + (own[line]?.length ?? Infinity) < from; line++) start += (own[line]?.length ?? 0) + 1;
+        return warning(firstLine + line, { from: from - start, to: to - start }, message);
+      });
+    },
+
+    complete(at) {
+      const found = completeJson(schema, text, offsetOf(at));
+      if (!found) return undefined;
+      const { commaAt, ...offer } = found;
+      if (commaAt === undefined) return offer;
+      const { line, column } = positionAt(text, commaAt);
+      const old = own[line] ?? "";
+      const start = firstLine + line;
+      const edits = [{ start, end: start + 1, lines: [`${old.slice(0, column)},${old.slice(column)}`] }];
+      return { ...offer, items: offer.items.map((item) => ({ ...item, edits })) };
+    },
+
+    fieldAt: (at) => fieldAtOffset(schema, text, offsetOf(at)),
+
+    withRequired() {
+      const fault = JSON_CODE.check(text);
+      if (fault) {
+        const { line } = positionAt(text, fault.offset);
+        throw syntaxError(firstLine + line, `Invalid JSON: ${fault.message}. Mend it, then fill.`);
+      }
+      const filled = withRequired(schema, valueAt(parseTree(text).root));
+      return [...lines.slice(0, firstLine), ...withFields(text, filled, true).split("\n")];
+    },
+  };
+}
