@@ -20,7 +20,7 @@ function warnIfStale(root) {
     process.stderr.write(`perseus: the build is older than its source. Run "npm run build" in ${root}\n`);
 }
 
-/** @param {string} name "host", "cli" or "sandbox" */
+/** @param {string} name "host", "cli", "sandbox" or "parser" */
 function launch(name) {
   const [major = 0, minor = 0, patch = 0] = process.versions.node.split(".").map(Number);
   if (major * 1e6 + minor * 1e3 + patch < 20_018_001)

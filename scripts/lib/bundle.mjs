@@ -89,7 +89,7 @@ const RECIPE = [
   "src/bytecode.cjs",
 ];
 
-/** Bundles the three programs into dist/, which then needs nothing from node_modules. */
+/** Bundles the programs into dist/, which then needs nothing from node_modules. */
 export async function bundle() {
   const { build } = await import("esbuild");
   const outdir = join(ROOT, "dist");
@@ -123,6 +123,7 @@ export async function bundle() {
       host: "src/rpc/main.ts",
       cli: "src/cli/main.ts",
       sandbox: "src/core/send/scripts/sandbox-main.ts",
+      parser: "src/core/workspace/schemas/parser-main.ts",
     },
     // A module that is imported on first use is in the bundle, and still only runs then.
     supported: { "dynamic-import": false },

@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 
 /** `isSettled` says that the clock has moved on, so that any further write would change the stamp. */
-function stampOf(path: string): { stamp: string; isSettled: boolean } {
+export function stampOf(path: string): { stamp: string; isSettled: boolean } {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (!stats) return { stamp: "missing", isSettled: false };
@@ -24,6 +24,7 @@ interface Entry<T> {
 /** What was made from the most recently used files, made again when one changes on disk. */
 export class FileCache<T> {
   readonly #entries = new Map<string, Entry<T>>();
+  readonly #preloads = new Map<string, { stamp: string; value: Promise<T> }>();
 
   constructor(
     private readonly load: (path: string, outdated: T | undefined) => T,
@@ -38,6 +39,23 @@ export class FileCache<T> {
     const entry = isCurrent ? known : { ...now, value: this.load(path, known?.value) };
     this.#remember(path, entry);
     return entry.value;
+  }
+
+  /** As `get`, with a way of loading that takes its time. Callers who ask meanwhile share it. */
+  async preload(path: string, load: () => Promise<T>): Promise<T> {
+    const now = stampOf(path);
+    if (this.#entries.get(path)?.stamp === now.stamp) return this.get(path);
+    const running = this.#preloads.get(path);
+    if (running?.stamp === now.stamp) return running.value;
+    const mine = { stamp: now.stamp, value: load() };
+    this.#preloads.set(path, mine);
+    try {
+      const value = await mine.value;
+      if (this.#preloads.get(path) === mine) this.#remember(path, { ...now, value });
+      return value;
+    } finally {
+      if (this.#preloads.get(path) === mine) this.#preloads.delete(path);
+    }
   }
 
   /** Offers `value` to the next load, after a write of our own. */

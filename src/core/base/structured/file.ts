@@ -1,13 +1,13 @@
 // Read-only JSON and YAML, as schemas and API descriptions are written.
-import { PerseusError } from "../errors";
 import { FileCache } from "../files/cache";
 import { readText } from "../files/text-file";
 import { parseJson } from "../json/parse";
+import { type KnownEnds, membersOf, skipSpace } from "../json/scan";
 import type { Json } from "../json/value";
-import { fingerprint } from "../text";
-
-// Reading is synchronous, so this loads by `require`, when the first YAML file is met.
-const yaml = (): typeof import("js-yaml") => require("js-yaml");
+import { memoized } from "../memo";
+import { fingerprint, positionAt } from "../text";
+import { inWorker, isLarge } from "../threads/worker";
+import { type Offsets, offsetAt, parseYaml } from "./yaml";
 
 export interface StructuredFile {
   /** An absolute path, or an http(s) URL. */
@@ -16,27 +16,23 @@ export interface StructuredFile {
   revision: string;
   text: string;
   value: Json;
-}
-
-function parseYaml(text: string, source: string): Json {
-  const { load, CORE_SCHEMA, mergeTag, YAMLException } = yaml();
-  try {
-    return load(text, { schema: CORE_SCHEMA.withTags(mergeTag), json: true }) as Json;
-  } catch (error) {
-    if (!(error instanceof YAMLException)) throw error;
-    const line = error.mark?.line ?? 0;
-    throw new PerseusError(
-      "format",
-      `${source}:${line + 1}: broken YAML, ${error.reason}. Mend that line first.`,
-      line,
-    );
-  }
+  /** Of a YAML file. */
+  offsets?: Offsets;
+  /** What `addressesIn` gives, if a worker has looked. */
+  addresses?: string[];
 }
 
 /** Throws an error that names the line. */
 export function parseStructured(text: string, source: string): StructuredFile {
   const isJson = /\.json$/i.test(source) || (!/\.ya?ml$/i.test(source) && /^\s*\{/.test(text));
-  return { source, revision: fingerprint(text), text, value: (isJson ? parseJson : parseYaml)(text, source) };
+  const parsed = isJson ? { value: parseJson(text, source) } : parseYaml(text, source);
+  return { source, revision: fingerprint(text), text, ...parsed };
+}
+
+/** As `parseStructured`, but a large text does not hold up this thread. */
+export async function parseInBackground(text: string, source: string): Promise<StructuredFile> {
+  if (!isLarge(text)) return parseStructured(text, source);
+  return { ...(await inWorker<Omit<StructuredFile, "text">>("structured", text, source)), text };
 }
 
 const files = new FileCache<StructuredFile>((path) => parseStructured(readText(path), path), 2000);
@@ -44,4 +40,43 @@ const files = new FileCache<StructuredFile>((path) => parseStructured(readText(p
 /** The same object for as long as the file is unchanged, so what is made from it can be memoized. */
 export function readStructured(path: string): StructuredFile {
   return files.get(path);
+}
+
+/** As `readStructured`, whose cache it fills, without holding up this thread. */
+export function preloadStructured(path: string): Promise<StructuredFile> {
+  return files.preload(path, async () => parseInBackground(readText(path), path));
+}
+
+/** The other files that a file's `$ref`s name, as they are written. */
+export function addressesIn(file: StructuredFile): string[] {
+  if (file.addresses) return file.addresses;
+  const addresses = new Set<string>();
+  const containers = new Set(file.value instanceof Object ? [file.value] : []);
+  for (const container of containers) {
+    for (const [key, value] of Object.entries(container)) {
+      if (typeof value === "object" && value !== null) containers.add(value);
+      else if (key === "$ref" && typeof value === "string") addresses.add(value.replace(/#.*/s, ""));
+    }
+  }
+  return [...addresses].filter(Boolean);
+}
+
+const knownEnds = memoized((_file: StructuredFile): KnownEnds => new Map());
+
+function jsonOffsetAt(file: StructuredFile, path: readonly string[]): number {
+  const { text } = file;
+  let at = { start: skipSpace(text, 0), valueStart: skipSpace(text, 0) };
+  for (const key of path) {
+    const isContainer = text[at.valueStart] === "{" || text[at.valueStart] === "[";
+    const members = isContainer ? membersOf(text, at.valueStart, knownEnds(file)) : [];
+    const member = members.findLast((each) => each.key === key);
+    if (!member) break;
+    at = member;
+  }
+  return at.start;
+}
+
+/** The zero-based line of the value at `path`; if that is not written out, of the nearest one around it. */
+export function lineOf(file: StructuredFile, path: readonly string[]): number {
+  return positionAt(file.text, file.offsets ? offsetAt(file.offsets, path) : jsonOffsetAt(file, path)).line;
 }

@@ -6,7 +6,7 @@ import { PerseusError } from "../errors";
 import type { Json, JsonObject } from "../json/value";
 import { isObject } from "../json/value";
 import { splitOnce } from "../text";
-import type { StructuredFile } from "./file";
+import { lineOf, type StructuredFile } from "./file";
 
 const MAX_REF_CHAIN = 50;
 
@@ -44,15 +44,35 @@ export function isUrl(source: string): boolean {
   return /^https?:\/\//i.test(source);
 }
 
+/** The path or URL that an address names, as it is written in the file at `source`. */
+export function sourceOf(address: string, source: string): string {
+  if (!isUrl(source) && !isUrl(address)) return resolve(dirname(source), percentDecode(address));
+  const base = isUrl(source) ? source : undefined;
+  const url = URL.canParse(address, base) ? new URL(address, base).href : "";
+  if (!isUrl(url)) throw new PerseusError("file", `"${address}" is no http(s) URL. Correct it.`);
+  return url;
+}
+
+/** A mistake in the `$ref` that is written at a place. */
+export function refError(at: Located, message: string): PerseusError {
+  const line = lineOf(at.file, [...at.path, "$ref"]);
+  return new PerseusError("format", `${at.file.source}:${line + 1}: ${message}`, line);
+}
+
+function openFrom(from: Located, address: string): StructuredFile {
+  try {
+    return from.open(sourceOf(address, from.file.source));
+  } catch (error) {
+    // A file that is there but broken names its own line.
+    if (!(error instanceof PerseusError) || error.code !== "file") throw error;
+    throw refError(from, `the $ref "${address}" leads nowhere. ${error.message}`);
+  }
+}
+
 /** What a reference written at `from` points to. Its value is undefined if the pointer leads nowhere. */
 export function targetOf(from: Located, ref: string): Located {
   const [address, pointer = ""] = splitOnce(ref, "#");
-  const { source } = from.file;
-  const isRemote = isUrl(source) || isUrl(address);
-  const other = isRemote
-    ? new URL(address, isUrl(source) ? source : undefined).href
-    : resolve(dirname(source), percentDecode(address));
-  const root = rootOf(address === "" ? from.file : from.open(other), from.open);
+  const root = rootOf(address === "" ? from.file : openFrom(from, address), from.open);
   const keys = percentDecode(pointer).split("/").slice(1);
   return childOf(root, ...keys.map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~")));
 }
@@ -64,10 +84,7 @@ export function follow(at: Located): Located {
     const ref = current.value.$ref;
     const next = targetOf(current, ref);
     if (next.value === undefined || steps > MAX_REF_CHAIN)
-      throw new PerseusError(
-        "format",
-        `${current.file.source}: the $ref "${ref}" leads nowhere. Correct it.`,
-      );
+      throw refError(current, `the $ref "${ref}" leads nowhere. Correct it.`);
     current = next;
   }
   return current;

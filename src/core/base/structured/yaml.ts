@@ -1,0 +1,108 @@
+import { crc32 } from "node:zlib";
+import type { Event } from "js-yaml";
+import { PerseusError } from "../errors";
+import type { Json } from "../json/value";
+
+// Reading is synchronous, so this loads by `require`, when the first YAML file is met.
+const yaml = (): typeof import("js-yaml") => require("js-yaml");
+
+/** How many values aliases may add to a file, beyond one for each of its characters. */
+const ALIAS_ALLOWANCE = 200_000;
+/** This many characters of a text count as one more value. */
+const TEXT_WEIGHT = 64;
+
+/**
+ * Where the values of a YAML text are. Each has three numbers, in file order: the checksum of its key,
+ * its offset, and where in this list its own members end. Unlike a tree, it crosses threads at no cost.
+ */
+export type Offsets = Uint32Array;
+
+/** A few lines of aliases can stand for billions of values, or contain themselves. */
+function refuseEndlessAliases(events: readonly Event[], text: string): void {
+  const { EVENT_ID, YAMLException } = yaml();
+  const sizes = new Map<string, number>();
+  const open: { anchor: string; before: number }[] = [];
+  let count = 0;
+  for (const event of events) {
+    const anchor = "anchorStart" in event ? text.slice(event.anchorStart, event.anchorEnd) : "";
+    if (event.type === EVENT_ID.ALIAS) {
+      count += sizes.get(anchor) ?? 0;
+      if (count > text.length + ALIAS_ALLOWANCE)
+        YAMLException.throwAt(text, event.anchorStart, `the alias *${anchor} expands without bounds`);
+    } else if (event.type === EVENT_ID.SCALAR) {
+      const size = 1 + (event.valueEnd - event.valueStart) / TEXT_WEIGHT;
+      sizes.set(anchor, size);
+      count += size;
+    } else if (event.type === EVENT_ID.POP) {
+      const closed = open.pop();
+      if (closed) sizes.set(closed.anchor, count - closed.before);
+    } else {
+      open.push({ anchor, before: count++ });
+      sizes.set(anchor, Infinity);
+    }
+  }
+}
+
+function offsetsIn(events: readonly Event[], text: string): Offsets {
+  const { EVENT_ID, getScalarValue } = yaml();
+  const list: number[] = [];
+  let next = 1;
+  const startOf = (event: Event): number =>
+    "start" in event ? event.start : "valueStart" in event ? event.valueStart : "anchorStart" in event ? event.anchorStart : 0;
+  const hasMember = (): boolean => (events[next]?.type ?? EVENT_ID.POP) !== EVENT_ID.POP;
+  const visit = (key: string, keyStart?: number): void => {
+    const event = events[next++] as Event;
+    const slot = list.push(crc32(key), Math.max(keyStart ?? startOf(event), 0), 0) - 1;
+    if (event.type === EVENT_ID.SEQUENCE || event.type === EVENT_ID.MAPPING) {
+      for (let index = 0; hasMember(); index++) {
+        const first = events[next] as Event;
+        if (event.type === EVENT_ID.SEQUENCE) visit(String(index));
+        else {
+          const { length } = list;
+          visit("");
+          list.length = length;
+          visit(first.type === EVENT_ID.SCALAR ? getScalarValue(text, first) : "", startOf(first));
+        }
+      }
+      next += 1;
+    }
+    list[slot] = list.length;
+  };
+  if (hasMember()) visit("");
+  return Uint32Array.from(list);
+}
+
+/** The offset of the value at `path`, or of the last value on the way that is written out. */
+export function offsetAt(offsets: Offsets, path: readonly string[]): number {
+  let at = 0;
+  for (const key of path) {
+    const [wanted, end = 0] = [crc32(key), offsets[at + 2]];
+    let found: number | undefined;
+    for (let member = at + 3; member < end; member = offsets[member + 2] ?? end)
+      if (offsets[member] === wanted) found = member;
+    if (found === undefined) break;
+    at = found;
+  }
+  return offsets[at + 1] ?? 0;
+}
+
+/** Throws an error that names the line. */
+export function parseYaml(text: string, source: string): { value: Json; offsets: Offsets } {
+  const { parseEvents, constructFromEvents, CORE_SCHEMA, EVENT_ID, mergeTag, YAMLException } = yaml();
+  try {
+    const events = parseEvents(text, {});
+    if (events.some(({ type }) => type === EVENT_ID.ALIAS)) refuseEndlessAliases(events, text);
+    const schema = CORE_SCHEMA.withTags(mergeTag);
+    // The check above bounds merges too, and allows for large files.
+    const [value = null] = constructFromEvents(events, { source: text, schema, json: true, maxTotalMergeKeys: -1 });
+    return { value: value as Json, offsets: offsetsIn(events, text) };
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw error;
+    const line = error.mark?.line ?? 0;
+    throw new PerseusError(
+      "format",
+      `${source}:${line + 1}: broken YAML, ${error.reason}. Mend that line first.`,
+      line,
+    );
+  }
+}
