@@ -17,6 +17,7 @@ local QUICKFIX_TITLE = "Perseus run"
 ---@field failures string[]
 ---@field uri string
 ---@field line? integer
+---@field late? boolean More about a request that is listed already.
 
 ---@class (exact) perseus.Run
 ---@field title string
@@ -90,7 +91,7 @@ end
 ---@param result perseus.Result
 local function add_result(result)
   local first = #run.results
-  run.done = run.done + 1
+  run.done = run.done + (result.late and 0 or 1)
   for _ = 1, #result.page.lines do
     table.insert(run.results, result)
   end

@@ -99,6 +99,7 @@
 
 ---@class (exact) perseus.Presented
 ---@field entry? perseus.Entry Absent when nothing was sent.
+---@field checking? boolean Its schema is still loading.
 ---@field summary perseus.Summary
 ---@field page perseus.Page
 

@@ -1,4 +1,4 @@
-import { parseArgs } from "node:util";
+import { type ParseArgsConfig, parseArgs } from "node:util";
 import { messageOf, PerseusError } from "../core/base/errors";
 
 const text = { type: "string" } as const;
@@ -15,6 +15,7 @@ export const RUN_FLAGS = {
   "iteration-data": { ...text, short: "d" },
   "iteration-count": { ...text, short: "n" },
   bail: toggle,
+  contract: toggle,
   "delay-request": text,
   timeout: text,
   "timeout-request": text,
@@ -52,16 +53,27 @@ export function readRunArguments(given: string[]): { file: string; flags: Flags 
   const isBailMode = (word: string, i: number): boolean =>
     given[i - 1] === "--bail" && /^(folder|failure)(,(folder|failure))?$/.test(word);
   const args = given.filter((word, i) => !COSMETIC.test(word) && !isBailMode(word, i));
-  let read: { positionals: string[]; values: Flags };
-  try {
-    read = parseArgs({ args, options: RUN_FLAGS, allowPositionals: true });
-  } catch (error) {
-    throw wrongUse(`${messageOf(error).split(/\.( |$)/)[0]}.`);
-  }
-  const [file, extra] = read.positionals;
-  if (file === undefined) throw wrongUse("Name the file to run.");
-  if (extra !== undefined) throw wrongUse(`run takes one file, and "${extra}" is a second.`);
-  return { file, flags: read.values };
+  return readArguments("run", args, RUN_FLAGS);
+}
+
+/** A command's one file, and its flags. */
+export function readArguments<Options extends ParseArgsConfig["options"]>(
+  command: string,
+  args: string[],
+  options: Options,
+) {
+  const read = () => {
+    try {
+      return parseArgs({ args, options, allowPositionals: true });
+    } catch (error) {
+      throw wrongUse(`${messageOf(error).split(/\.( |$)/)[0]}.`);
+    }
+  };
+  const { positionals, values: flags } = read();
+  const [file, extra] = positionals;
+  if (file === undefined) throw wrongUse(`Name the file to ${command}.`);
+  if (extra !== undefined) throw wrongUse(`${command} takes one file, and "${extra}" is a second.`);
+  return { file, flags };
 }
 
 export function wholeNumber(flags: Flags, name: keyof Flags, least = 0): number | undefined {

@@ -1,5 +1,6 @@
 export const HELP = `Usage:
   perseus run FILE [flags]        run a Postman collection, or a .perseus or .http file
+  perseus lint FILE [flags]       print the editor's diagnostics, and send nothing
   perseus show FILE               print a collection as request text
   perseus convert SOURCE TARGET   write a collection in another format; --force overwrites
   perseus merge BASE OURS THEIRS  merge collections into OURS, as a git merge driver
@@ -15,6 +16,7 @@ Flags of run, named as in newman:
   -d, --iteration-data FILE       CSV or JSON, with one record for each iteration
   -n, --iteration-count N         how many times to run
       --bail                      stop at the first failure
+      --contract                  fail responses that do not fit their schema (not in newman)
       --delay-request MS          pause before each request
       --timeout MS                limit for the whole run (default: none)
       --timeout-request MS        limit for each request (default: none)
@@ -35,8 +37,11 @@ Flags of run, named as in newman:
       --silent                    print nothing
   -x, --suppress-exit-code        exit with 0 even after failures
 
+Flags of lint: -e, -g, --env-var, --global-var, --no-dotenv and --folder as above, and
+      --json                      print a list of { request, line, severity, message }
+
   -h, --help                      print this
   -v, --version                   print the version
 
-Exit status: 0 if all passed or merged, 1 after a failure or conflict, 2 on wrong use.
+Exit status: 0 if all passed or merged, 1 after a failure, warning of lint or conflict, 2 on wrong use.
 `;

@@ -9,6 +9,7 @@ type Command = (args: string[]) => Promise<number>;
 
 const COMMANDS = new Map<string, Command>([
   ["run", async (args) => (await import("./run")).run(args)],
+  ["lint", async (args) => (await import("./lint")).lint(args)],
   ["show", async (args) => (await import("./git")).show(args)],
   ["convert", async (args) => (await import("./convert")).convert(args)],
   ["merge", async (args) => (await import("./git")).merge(args)],

@@ -89,16 +89,26 @@ export async function run(args: string[]): Promise<number> {
       () => interrupt.abort(new PerseusError("timeout", `The run took longer than --timeout (${limit} ms).`)),
       limit,
     );
+  if (flags.contract) {
+    const { contractCheck } = await import("./contract");
+    session.checkResponse = contractCheck(session, root, interrupt.signal, plan.deadlineMs);
+  }
+  let hasContract = false;
   const tally = new Tally();
   const startedAt = Date.now();
   for await (const outcome of runJobs(plan, session, interrupt.signal)) {
     tally.add(outcome.exchange);
+    hasContract ||= outcome.exchange.contract !== undefined;
     const reported = { ...outcome, exchange: concealForKeeping(outcome.exchange) };
     for (const reporter of reporters) reporter.add(reported);
     discardBody(outcome.exchange.response?.body);
   }
   const ms = Date.now() - startedAt;
   for (const reporter of reporters) reporter.finish({ tally, startedAt, ms });
+  if (flags.contract && !hasContract && !flags.silent)
+    console.error(
+      "perseus: --contract checked no response. Name an OpenAPI description with an @schema note.",
+    );
   for (const scope of ["environment", "globals"] as const) {
     const path = flags[`export-${scope}`];
     if (path) writeExport(path, scope, "json", scopeText(session.scopes[scope], scope, flags[scope]));

@@ -161,6 +161,21 @@ local function fetch_rest(shown, more, on_done)
   end)
 end
 
+---A response does not wait for its schema, so the findings may come after it.
+---@param shown perseus.Shown
+local function await_findings(shown)
+  host.call("response.checked", shown.entry, function(err, checked)
+    if err or M.shown ~= shown then
+      return
+    end
+    shown.summary = checked.summary
+    M.draw_winbar()
+    if shown.look.view == "Tests" and window.find(buf) then
+      M.load(shown.entry, shown.look)
+    end
+  end)
+end
+
 ---Shows the first screen at once, and the rest of a long page slice by slice.
 ---@param presented perseus.Presented
 ---@param look perseus.Look
@@ -169,6 +184,9 @@ function M.present(presented, look, on_done)
   M.shown = { summary = presented.summary, entry = presented.entry, look = look }
   M.put(presented.page)
   M.draw_winbar()
+  if presented.checking then
+    await_findings(M.shown)
+  end
   fetch_rest(M.shown, presented.page.more, on_done or function() end)
 end
 

@@ -1,9 +1,10 @@
 // The parts of newman's JSON report that CI jobs read, under the same names. Bodies are left out.
+import { testsOf } from "../../core/send/exchange/exchange";
 import { errorsOf, type Outcome } from "../../core/send/runner";
 import type { Reporter } from "./reporter";
 
 function executionOf({ job, iteration, exchange }: Outcome): object {
-  const { request, response, failure, scripts, totalMs, skipped } = exchange;
+  const { request, response, failure, scripts, contract, totalMs, skipped } = exchange;
   return {
     cursor: { iteration },
     item: { id: job.id, name: job.name },
@@ -21,18 +22,20 @@ function executionOf({ job, iteration, exchange }: Outcome): object {
       responseSize: response.body.size,
     },
     requestError: failure && { code: failure.code, message: failure.message },
-    assertions: scripts?.tests.map(({ name, outcome, message }) => ({
-      assertion: name,
-      skipped: outcome === "skipped",
-      error: outcome === "failed" ? { name: "AssertionError", test: name, message } : undefined,
-    })),
+    assertions:
+      (scripts || contract) &&
+      testsOf(exchange).map(({ name, outcome, message }) => ({
+        assertion: name,
+        skipped: outcome === "skipped",
+        error: outcome === "failed" ? { name: "AssertionError", test: name, message } : undefined,
+      })),
   };
 }
 
 function failuresOf({ job, iteration, exchange }: Outcome): object[] {
   const errors = [
     ...errorsOf(exchange).map((message) => ({ name: "Error", message })),
-    ...(exchange.scripts?.tests ?? [])
+    ...testsOf(exchange)
       .filter(({ outcome }) => outcome === "failed")
       .map(({ name, message }) => ({ name: "AssertionError", test: name, message })),
   ];

@@ -1,3 +1,4 @@
+import { testsOf } from "../../core/send/exchange/exchange";
 import { errorsOf, type Outcome } from "../../core/send/runner";
 import { outcomeName } from "../../core/workspace/views/run";
 import type { Reporter } from "./reporter";
@@ -39,11 +40,11 @@ function element(
 
 /** A request without tests is a case itself, so that it counts. */
 function casesOf({ job, exchange }: Outcome): Case[] {
-  const { scripts, skipped } = exchange;
+  const { skipped } = exchange;
   const verdicts = { passed: undefined, failed: "failure", skipped: "skipped" } as const;
   const cases = [
     ...errorsOf(exchange).map((message): Case => ({ name: job.name, verdict: "error", message })),
-    ...(scripts?.tests ?? []).map(
+    ...testsOf(exchange).map(
       ({ name, outcome, message }): Case => ({ name, verdict: verdicts[outcome], message }),
     ),
   ];

@@ -53,27 +53,29 @@ export function checkVariables({ lines, outline, request }: Parsed, substituter:
     ...outline.rows.filter(({ disabled }) => disabled).map(({ line }) => line),
   ]);
   const end = request.body?.disabled ? outline.body?.firstLine : lines.length;
-  const verdicts = new Map<string, string>();
-  const judge = (typed: string): string => {
+  const verdicts = new Map<string, Pick<Problem, "message" | "code">>();
+  const judge = (typed: string): Pick<Problem, "message" | "code"> => {
     try {
       const missing = substituter.expand(typed).match(OUTER_VARIABLE)?.[0];
-      if (!missing) return "";
-      return missing === typed
-        ? `${typed} is not defined.`
-        : `${typed} needs ${maskerFor(substituter.secrets)(missing)}, which is not defined.`;
+      if (!missing) return { message: "" };
+      const message =
+        missing === typed
+          ? `${typed} is not defined.`
+          : `${typed} needs ${maskerFor(substituter.secrets)(missing)}, which is not defined.`;
+      return { message, code: "undefined-variable" };
     } catch (error) {
-      return messageOf(error);
+      return { message: messageOf(error) };
     }
   };
   const problems: Problem[] = [];
   for (const [line, text] of lines.slice(0, end).entries()) {
     if (!text.includes("{{") || unsent.has(line)) continue;
     for (const { 0: typed, index } of text.matchAll(OUTER_VARIABLE)) {
-      const message = verdicts.get(typed) ?? judge(typed);
-      verdicts.set(typed, message);
+      const verdict = verdicts.get(typed) ?? judge(typed);
+      verdicts.set(typed, verdict);
       if (
-        message &&
-        problems.push({ line, from: index, to: index + typed.length, message, severity: "warning" }) ===
+        verdict.message &&
+        problems.push({ line, from: index, to: index + typed.length, ...verdict, severity: "warning" }) ===
           MAX_VARIABLE_WARNINGS
       )
         return problems;

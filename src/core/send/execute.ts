@@ -1,10 +1,10 @@
-import { toFailure } from "../base/errors";
+import { messageOf, toFailure } from "../base/errors";
 import type { Request } from "../request/model/request";
 import type { Job } from "../request/tree/job";
 import { variablesIn } from "../request/variables/scopes";
 import { isTelling, rememberSecrets, secretsIn } from "../request/variables/secrets";
 import { conceal } from "./exchange/conceal";
-import type { Sent } from "./exchange/exchange";
+import type { ContractReport, Sent } from "./exchange/exchange";
 import { type Exchange, newExchange } from "./exchange/exchange";
 import type { Observer, Session } from "./exchange/session";
 import { perform } from "./perform";
@@ -17,6 +17,8 @@ export interface Execution {
   sent?: Sent;
   /** From `setNextRequest`: a name or id, or null to stop. */
   nextRequest?: string | null;
+  /** The response is still being checked. When this settles, the exchange has the findings. */
+  checked?: Promise<void>;
 }
 
 export interface ExecuteOptions {
@@ -68,6 +70,28 @@ async function send(
   }
 }
 
+type Verdict = ContractReport | undefined;
+
+/** Never throws or rejects. */
+function verdictOn(
+  job: Job,
+  request: Request | undefined,
+  { response, failure }: Exchange,
+  { checkResponse }: Session,
+): Verdict | Promise<Verdict> {
+  if (!checkResponse || !request || !response || failure) return undefined;
+  const { isBinding } = checkResponse;
+  const marked = (report: Verdict): Verdict => report && { ...report, isBinding };
+  const failed = (error: unknown): Verdict =>
+    marked({ subject: "", mismatches: [], unchecked: messageOf(error) });
+  try {
+    const verdict = checkResponse.check(job, request, response);
+    return verdict instanceof Promise ? verdict.then(marked, failed) : marked(verdict);
+  } catch (error) {
+    return failed(error);
+  }
+}
+
 /** `known` are the secrets from before the request. Any that it set counts as used, however short. */
 function concealed(
   exchange: Exchange,
@@ -94,6 +118,7 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
   const secretsBefore = new Set(secretsIn(session.scopes));
   let scripts: ScriptRun | undefined;
   let sent: Sent | undefined;
+  let verdict: Verdict | Promise<Verdict>;
   try {
     if (job.inheritance.scripts.length > 0) {
       // A script can read every variable.
@@ -101,7 +126,7 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
       await session.approveReads?.({ processEnv: [], files });
       const { ScriptRun } = await import("./scripts/run");
       const sendInner = (inner: Job): Promise<Execution> =>
-        execute(inner, session, { signal, deadline: options.deadline });
+        execute(inner, { ...session, checkResponse: undefined }, { signal, deadline: options.deadline });
       scripts = new ScriptRun(job, session, exchange, signal, sendInner, options.iteration);
     }
     const request = (await scripts?.beforeRequest()) ?? job.request;
@@ -109,15 +134,19 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
     if (!exchange.skipped) {
       const outcome = await send({ ...job, request }, session, exchange, options);
       sent = outcome.sent;
+      verdict = verdictOn(job, outcome.resolved, exchange, session);
+      if (session.checkResponse?.isBinding) verdict = await verdict;
       if (exchange.failure?.code !== "cancelled")
         await scripts?.afterResponse(request, outcome.resolved, sent);
     }
   } catch (error) {
     exchange.failure ??= toFailure(error);
   }
-  return {
-    exchange: concealed(exchange, job, session, secretsBefore),
-    sent,
-    nextRequest: scripts?.nextRequest,
+  if (verdict && !(verdict instanceof Promise)) exchange.contract = verdict;
+  const shown = concealed(exchange, job, session, secretsBefore);
+  const addLate = (contract: Verdict): void => {
+    if (contract) shown.contract = conceal({ ...newExchange(""), contract, secrets: shown.secrets }).contract;
   };
+  const checked = verdict instanceof Promise ? verdict.then(addLate) : undefined;
+  return { exchange: shown, sent, nextRequest: scripts?.nextRequest, checked };
 }

@@ -6,7 +6,7 @@ import { maskerFor } from "../base/mask";
 import { formatDuration } from "../base/text";
 import { loadSurroundings } from "../request/tree/inheritance";
 import type { Job } from "../request/tree/job";
-import type { Exchange } from "./exchange/exchange";
+import { type Exchange, testsOf } from "./exchange/exchange";
 import type { Session } from "./exchange/session";
 import { type Execution, execute } from "./execute";
 
@@ -25,6 +25,7 @@ export interface Outcome<J extends Job = Job> {
   job: J;
   iteration: number;
   exchange: Exchange;
+  checked?: Execution["checked"];
 }
 
 /** Why the request or its scripts did not run to their end. */
@@ -34,7 +35,7 @@ export function errorsOf({ failure, scripts }: Exchange): string[] {
 
 /** What went wrong in an exchange, a line each. An error status alone is no failure. */
 export function failuresOf(exchange: Exchange): string[] {
-  const failed = exchange.scripts?.tests.filter(({ outcome }) => outcome === "failed") ?? [];
+  const failed = testsOf(exchange).filter(({ outcome }) => outcome === "failed");
   return [
     ...errorsOf(exchange),
     ...failed.map(({ name, message }) => (message ? `${name}: ${message}` : name)),
@@ -47,10 +48,11 @@ export class Tally {
   readonly tests = { passed: 0, failed: 0, skipped: 0 };
   scriptErrors = 0;
 
-  add({ skipped, failure, scripts }: Exchange): void {
+  add(exchange: Exchange): void {
+    const { skipped, failure, scripts } = exchange;
     if (!skipped) this.requests += 1;
     if (failure) this.failedRequests += 1;
-    for (const { outcome } of scripts?.tests ?? []) this.tests[outcome] += 1;
+    for (const { outcome } of testsOf(exchange)) this.tests[outcome] += 1;
     this.scriptErrors += scripts?.errors.length ?? 0;
   }
 
@@ -74,7 +76,7 @@ function nextIndex(jobs: readonly Job[], index: number, { nextRequest, exchange 
   return jobs.length;
 }
 
-function deadlineOf(ms: number | undefined): { ms: number; error: PerseusError } | undefined {
+export function deadlineOf(ms: number | undefined): { ms: number; error: PerseusError } | undefined {
   return ms
     ? {
         ms,
@@ -110,7 +112,7 @@ export async function* runJobs<J extends Job>(
         iteration: { index: iteration, count },
       });
       index = nextIndex(jobs, index, execution);
-      yield { job, iteration, exchange: execution.exchange };
+      yield { job, iteration, exchange: execution.exchange, checked: execution.checked };
       if (plan.bail && failuresOf(execution.exchange).length > 0) return;
       // Requests that fail before the network never wait, and would keep a cancel from being heard.
       if (!execution.exchange.response) await nextTurn();

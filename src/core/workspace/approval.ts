@@ -4,10 +4,12 @@ import { basename } from "node:path";
 import { PerseusError } from "../base/errors";
 import { belongsTo, realPath } from "../base/files/project";
 import { locateFile } from "../base/files/upload-path";
+import { isUrl } from "../base/structured/located";
 import { oneLine, plural } from "../base/text";
 import { filePaths } from "../request/bodies/kinds";
 import { type Script, scriptsOf, titleOf, titleOfScript } from "../request/tree/inheritance";
 import { requestsUnder } from "../request/tree/node";
+import { locateTarget, targetOnLine } from "../request/tree/schema-note";
 import type { Scopes } from "../request/variables/scopes";
 import { processEnvName, Substituter, VARIABLE } from "../request/variables/substitute";
 import type { Reads } from "../send/exchange/session";
@@ -45,6 +47,28 @@ function processEnvNamesIn(text: string): string[] {
   return [...text.matchAll(VARIABLE)].flatMap(([, name = ""]) => processEnvName(name) ?? []);
 }
 
+/** The file that a permission is remembered for. */
+export function ownerOf({ file, origin }: Place): string {
+  return file ?? origin.foreign ?? "";
+}
+
+/** The schemas outside the project that the buffer's notes name, and the saved text's do not. */
+export function typedSchemaGrants(place: Place, text: string, scopes: Scopes): string[] {
+  const filesIn = (each: string): string[] =>
+    (place.syntax.normalize?.(each) ?? each)
+      .split("\n")
+      .flatMap((line) => targetOnLine(line) || [])
+      .map((target) => locateTarget(new Substituter(scopes).expand(target), place.folders).source)
+      .filter((source) => !isUrl(source))
+      .map(realPath);
+  const saved = text.includes("@schema") ? savedText(place) : undefined;
+  if (saved === undefined) return [];
+  const old = filesIn(saved);
+  return filesIn(text)
+    .filter((path) => !old.includes(path) && isOutside(place, path))
+    .map(grantFor.schema);
+}
+
 /** The reads that the buffer names and the saved text does not: the user typed those. */
 export function typedGrants(place: Place, text: string, scopes: Scopes): string[] {
   const saved = savedText(place);
@@ -67,6 +91,7 @@ export function typedGrants(place: Place, text: string, scopes: Scopes): string[
       .filter((name) => !oldNames.includes(name))
       .map(grantFor.processEnv),
     ...files.filter((path) => isOutside(place, path)).map(grantFor.file),
+    ...typedSchemaGrants(place, text, scopes),
   ];
 }
 
@@ -78,7 +103,7 @@ export async function approveReads(
   ask: Ask,
 ): Promise<void> {
   const { trust } = place.project;
-  const owner = place.file ?? place.origin.foreign ?? "";
+  const owner = ownerOf(place);
   const wanted = new Map([
     ...reads.processEnv.map(
       (name) => [grantFor.processEnv(name), `the environment variable ${name}`] as const,
@@ -106,6 +131,23 @@ export async function approveReads(
     owner,
     open.map(([grant]) => grant),
   );
+}
+
+/** Whether these files outside the project may be read as schemas. That does not allow sending them. */
+export async function approveSchemas(place: Place, paths: readonly string[], ask: Ask): Promise<boolean> {
+  const owner = ownerOf(place);
+  const list = new PageBuilder().text(paths.map(oneLine).join("\n")).page;
+  const [first = ""] = paths;
+  const what = oneLine(paths.length > 1 ? `${first} and ${plural(paths.length - 1, "more file")}` : first);
+  const answer = await ask(
+    `${owner ? oneLine(basename(owner)) : "This request"} wants to read a schema outside the project: ${what}. Allow it?`,
+    ["Allow, and remember", "Do not read"],
+    paths.length > 1
+      ? { label: "Show them", title: "Files; q goes back to the question", page: list }
+      : undefined,
+  );
+  if (answer === 0) place.project.trust.grant(owner, paths.map(grantFor.schema));
+  return answer === 0;
 }
 
 function scriptsPage(scripts: readonly Script[]): Page {

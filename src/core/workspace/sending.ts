@@ -4,7 +4,7 @@ import { anchorOf } from "../request/tree/anchor";
 import type { Job } from "../request/tree/job";
 import { conceal } from "../send/exchange/conceal";
 import { describeRequest, type Exchange, newExchange, type SentRequest } from "../send/exchange/exchange";
-import type { Observer, Session } from "../send/exchange/session";
+import type { Observer, ResponseCheck, Session } from "../send/exchange/session";
 import { resolve } from "../send/resolve/resolve";
 import { signOffline } from "../send/resolve/sign";
 import { type Ask, approveReads, approveScripts, typedGrants } from "./approval";
@@ -22,6 +22,9 @@ export interface User {
   openBrowser(url: string): void;
   signal: AbortSignal;
 }
+
+/** Gives a session its check of responses. */
+export type CheckMaker = (session: Session) => ResponseCheck;
 
 /** A session that never asks, for work that sends nothing. */
 async function quietSession(workspace: Workspace, place: Place, job?: Job): Promise<Session> {
@@ -79,21 +82,24 @@ export async function sendBuffer(
   line: number,
   user: User,
   observer: Observer,
+  checkFor?: CheckMaker,
 ): Promise<Entry> {
   const written = jobAt(place, text, line);
   let exchange: Exchange;
+  let checked: Promise<void> | undefined;
   try {
     const [job = written] = await approvedJobs(place, [written], user.ask);
     const session = await userSession(workspace, place, user, job, text);
     const { execute } = await import("../send/execute");
-    ({ exchange } = await execute(job, session, { signal: user.signal, observer }));
+    session.checkResponse = checkFor?.(session);
+    ({ exchange, checked } = await execute(job, session, { signal: user.signal, observer }));
   } catch (error) {
     exchange = { ...newExchange(written.name), failure: toFailure(error) };
   }
   const { collection, node } = place;
   const origin = collection && node && { file: collection.path, anchor: anchorOf(collection, node) };
   return place.project.history.add(
-    { exchange, origin, request: written.request },
+    { exchange, origin, request: written.request, checked },
     workspace.options.history_size,
   );
 }

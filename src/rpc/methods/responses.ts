@@ -42,11 +42,13 @@ async function pageOf({ exchange }: Entry, { view = "Body", raw = false, filter 
 
 /** An entry as the response window shows it. */
 export async function present(entry: Entry, { root, run }: Where, look: Look = {}) {
+  const checking = entry.checked && true;
   const page = await pageOf(entry, look);
   const size = page.lines.reduce((sum, line) => sum + line.length, 0);
   return {
     entry: { root, run, id: entry.id },
     summary: summarize(entry.exchange),
+    checking,
     page: { ...firstSlice(page), size },
   };
 }
@@ -61,6 +63,13 @@ export const responseMethods = {
   "response.view": method({ ...params.entry, ...look }, (given, { workspace }) =>
     present(historyOf(workspace, given).get(given.id), given, given),
   ),
+
+  /** The summary once the response has been checked against its schema. */
+  "response.checked": method(params.entry, async (given, { workspace }) => {
+    const { exchange, checked } = historyOf(workspace, given).get(given.id);
+    await checked;
+    return { summary: summarize(exchange) };
+  }),
 
   "response.more": method({ token: z.number(), from: z.number() }, ({ token, from }) =>
     nextSlice(token, from),

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import * as z from "zod/mini";
 import { PerseusError } from "../../core/base/errors";
 import { anchorOf } from "../../core/request/tree/anchor";
@@ -6,6 +7,7 @@ import { jobsUnder } from "../../core/request/tree/job";
 import type { Collection, TreeNode } from "../../core/request/tree/node";
 import { spotOf, uriOf } from "../../core/workspace/documents";
 import { type Place, placeAt } from "../../core/workspace/place";
+import { responseCheckFor } from "../../core/workspace/schemas/editor";
 import { approvedJobs, userSession } from "../../core/workspace/sending";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
@@ -30,41 +32,53 @@ export const runMethods = {
     const place = placeAt(workspace, given);
     const { project } = place;
     const { collection, node: top } = targetOf(place, given.text, !given.uri);
-    const [{ failuresOf, runJobs, Tally }, { outcomePage, tallyText }] = await Promise.all([
-      import("../../core/send/runner"),
-      import("../../core/workspace/views/run"),
-    ]);
+    const [{ failuresOf, runJobs, Tally }, { lateWarningsPage, outcomePage, tallyText, warningsOf }] =
+      await Promise.all([import("../../core/send/runner"), import("../../core/workspace/views/run")]);
     const jobs = await approvedJobs(place, jobsUnder([top], place.folders), call.ask);
     const session = await userSession(workspace, place, call, undefined, given.text);
+    session.checkResponse = responseCheckFor(place, given.text)(session);
     const results = workspace.runResults();
     results.clear();
     call.emit({ title: titleOf(top), total: jobs.length, file: place.file });
 
     const tally = new Tally();
+    const late: Promise<void>[] = [];
+    let mismatches = 0;
     const started = performance.now();
     for await (const outcome of runJobs({ jobs }, session, signal)) {
       const {
         exchange,
+        checked,
         job: { node, name },
       } = outcome;
       const spot = spotOf(collection, node);
       const origin = spot ? undefined : { file: collection.path, anchor: anchorOf(collection, node) };
-      const { id } = results.add({ exchange, origin }, Infinity);
+      const { id } = results.add({ exchange, origin, checked }, Infinity);
       tally.add(exchange);
       const failures =
         exchange.failure?.code === "cancelled"
           ? []
           : failuresOf(exchange).map((failure) => `${name}: ${failure}`);
-      call.emit({
-        page: outcomePage(outcome),
+      const link = {
         entry: { root: project.root, run: true, id },
-        failures,
         uri: spot?.file ?? uriOf(collection, node),
         line: spot?.line,
-      });
+      };
+      call.emit({ ...link, page: outcomePage(outcome), failures });
+      const listed = warningsOf(exchange).length;
+      mismatches += listed;
+      const addLate = (): void => {
+        const { length } = warningsOf(exchange);
+        if (length === listed || signal.aborted) return;
+        mismatches += length;
+        call.emit({ ...link, page: lateWarningsPage(outcome), failures: [], late: true });
+      };
+      if (checked) late.push(checked.then(addLate));
     }
+    const ms = performance.now() - started;
+    if (!signal.aborted) await Promise.race([Promise.all(late), once(signal, "abort")]);
     return {
-      text: tallyText(tally, performance.now() - started),
+      text: tallyText(tally, ms, mismatches),
       failures: tally.failures,
       cancelled: signal.aborted,
     };

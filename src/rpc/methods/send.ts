@@ -1,5 +1,6 @@
 import { isEventStream } from "../../core/wire/http/message";
 import { placeOf } from "../../core/workspace/place";
+import { responseCheckFor } from "../../core/workspace/schemas/editor";
 import { previewOf, sendBuffer } from "../../core/workspace/sending";
 import { LiveView } from "../../core/workspace/views/live";
 import * as params from "../protocol/params";
@@ -19,7 +20,8 @@ export const sendMethods = {
     try {
       const place = placeOf(call.workspace, given);
       const user = { ...call, signal: mine.controller.signal };
-      const entry = await sendBuffer(call.workspace, place, given.text, given.line, user, mine.live);
+      const check = responseCheckFor(place, given.text);
+      const entry = await sendBuffer(call.workspace, place, given.text, given.line, user, mine.live, check);
       mine.live.stop();
       return newest === mine ? await present(entry, { root: place.project.root }) : {};
     } finally {

@@ -48,7 +48,13 @@ function offsetsIn(events: readonly Event[], text: string): Offsets {
   const list: number[] = [];
   let next = 1;
   const startOf = (event: Event): number =>
-    "start" in event ? event.start : "valueStart" in event ? event.valueStart : "anchorStart" in event ? event.anchorStart : 0;
+    "start" in event
+      ? event.start
+      : "valueStart" in event
+        ? event.valueStart
+        : "anchorStart" in event
+          ? event.anchorStart
+          : 0;
   const hasMember = (): boolean => (events[next]?.type ?? EVENT_ID.POP) !== EVENT_ID.POP;
   const visit = (key: string, keyStart?: number): void => {
     const event = events[next++] as Event;
@@ -94,7 +100,12 @@ export function parseYaml(text: string, source: string): { value: Json; offsets:
     if (events.some(({ type }) => type === EVENT_ID.ALIAS)) refuseEndlessAliases(events, text);
     const schema = CORE_SCHEMA.withTags(mergeTag);
     // The check above bounds merges too, and allows for large files.
-    const [value = null] = constructFromEvents(events, { source: text, schema, json: true, maxTotalMergeKeys: -1 });
+    const [value = null] = constructFromEvents(events, {
+      source: text,
+      schema,
+      json: true,
+      maxTotalMergeKeys: -1,
+    });
     return { value: value as Json, offsets: offsetsIn(events, text) };
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;

@@ -8,6 +8,8 @@ export interface Problem extends Range {
   line: number;
   message: string;
   severity: "error" | "warning" | "hint";
+  /** Set where a front treats a kind of problem in its own way. */
+  code?: "undefined-variable";
   /** What would complete the line if typed at its end. */
   missing?: string;
 }

@@ -40,6 +40,17 @@ export interface ScriptReport {
   errors: string[];
 }
 
+/** How a response compares with the schema of its request. */
+export interface ContractReport {
+  /** The schema and its operation; empty if none was found. */
+  subject: string;
+  mismatches: string[];
+  /** Why the response, or a part of it, was not checked. */
+  unchecked?: string;
+  /** Its findings are failures, not warnings. */
+  isBinding?: boolean;
+}
+
 /** Everything that came of one send. With a failure, the response may be missing or partial. */
 export interface Exchange {
   name: string;
@@ -55,6 +66,7 @@ export interface Exchange {
   notices: string[];
   failure?: Failure;
   scripts?: ScriptReport;
+  contract?: ContractReport;
   /** A script called `pm.execution.skipRequest()`. */
   skipped?: boolean;
   /** Never stored or shown. */
@@ -63,6 +75,18 @@ export interface Exchange {
 
 export function newExchange(name: string): Exchange {
   return { name, startedAt: Date.now(), hops: [], phases: [], totalMs: 0, notices: [], secrets: [] };
+}
+
+/** The scripts' tests, and what a binding contract adds to them. */
+export function testsOf({ scripts, contract }: Exchange): TestResult[] {
+  const tests = scripts?.tests ?? [];
+  if (!contract?.isBinding) return tests;
+  const { subject, mismatches, unchecked } = contract;
+  const name = subject ? `Contract (${subject})` : "Contract";
+  const failed = [...mismatches, ...(unchecked ? [unchecked] : [])].map(
+    (message): TestResult => ({ name, outcome: "failed", message }),
+  );
+  return [...tests, ...(failed.length > 0 ? failed : [{ name, outcome: "passed" as const }])];
 }
 
 export function describeRequest(outgoing: Outgoing): SentRequest {

@@ -1,8 +1,11 @@
 import type { Options } from "../../base/options";
+import type { Request } from "../../request/model/request";
+import type { Job } from "../../request/tree/job";
 import type { Scopes, VariableChange } from "../../request/variables/scopes";
 import type { AuthContext } from "../../wire/auth/authenticator";
 import type { Cookies } from "../../wire/cookies/jar";
 import type { Head } from "../../wire/http/message";
+import type { ContractReport, Exchange } from "./exchange";
 
 /** Told of a send while it is under way. */
 export interface Observer {
@@ -18,6 +21,17 @@ export interface Reads {
   files: string[];
 }
 
+/** Compares responses with their schemas. `request` is the job's as it went out. */
+export interface ResponseCheck {
+  /** An exchange waits for a binding check, and fails by it. */
+  isBinding?: boolean;
+  check(
+    job: Job,
+    request: Request,
+    response: NonNullable<Exchange["response"]>,
+  ): ContractReport | undefined | Promise<ContractReport | undefined>;
+}
+
 /** What outlasts one request: the editor keeps it on disk, the command line in memory. */
 export interface Session extends Pick<AuthContext, "tokens" | "openBrowser"> {
   options: Options;
@@ -27,5 +41,6 @@ export interface Session extends Pick<AuthContext, "tokens" | "openBrowser"> {
   spoolFolder(): string;
   /** Throws unless the request may read these things. Absent where running implies trust. */
   approveReads?(reads: Reads): Promise<void>;
+  checkResponse?: ResponseCheck;
   onVariablesChanged?(changes: VariableChange[]): void;
 }

@@ -19,6 +19,8 @@ export interface Entry {
   origin?: { file: string; anchor: Anchor };
   /** As it stood in the buffer. Not written to disk: it may hold typed credentials. */
   request?: Request;
+  /** Settles when the exchange has the findings of a check that is still under way. */
+  checked?: Promise<void>;
 }
 
 let lastStamp = 0;
@@ -39,15 +41,25 @@ export class History {
 
   /** Keeps `size` entries. The disk is written a moment later, so that showing a response never waits for it. */
   add(fields: Omit<Entry, "id">, size: number): Entry {
-    const entry = { id: newId(), ...fields };
+    const entry: Entry = { id: newId(), ...fields };
+    entry.checked &&= entry.checked.then(() => {
+      entry.checked = undefined;
+      // Unless the history has let go of it meanwhile.
+      const isKept = this.#exact.has(entry.id) || fs.existsSync(join(this.folder, `${entry.id}.json`));
+      if (entry.exchange.contract && isKept) this.#writeSoon(entry);
+    });
     this.#size = size;
     this.#exact.set(entry.id, entry);
     for (const [id, { exchange }] of [...this.#exact].slice(0, -EXACT_ENTRIES)) {
       discardBody(exchange.response?.body);
       this.#exact.delete(id);
     }
-    if (size > 0 && this.#unwritten.add(entry).size === 1) setTimeout(() => this.flush(), 50).unref();
+    this.#writeSoon(entry);
     return entry;
+  }
+
+  #writeSoon(entry: Entry): void {
+    if (this.#size > 0 && this.#unwritten.add(entry).size === 1) setTimeout(() => this.flush(), 50).unref();
   }
 
   flush(): void {

@@ -6,6 +6,7 @@ import type { Session } from "../../send/exchange/session";
 import { Cookies } from "../../wire/cookies/jar";
 import { CapturedValues } from "./captured";
 import { sharedCookieStorage } from "./cookie-storage";
+import { FetchedSchemas } from "./fetched-schemas";
 import { History } from "./history";
 import { StateFile } from "./state-file";
 import { Trust } from "./trust";
@@ -30,6 +31,7 @@ export class ProjectState {
   readonly history: History;
   readonly captured: CapturedValues;
   readonly trust: Trust;
+  readonly schemas: FetchedSchemas;
   readonly cookies: Cookies;
   readonly tokens: Session["tokens"] & { reset(): void };
 
@@ -46,6 +48,7 @@ export class ProjectState {
     this.history = new History(path("history"));
     this.captured = new CapturedValues(path("values.json"));
     this.trust = new Trust(path("trust.json"));
+    this.schemas = new FetchedSchemas(path("schemas"));
 
     const jar = new StateFile(path("cookies.json"), cookiesSchema, { cookies: [] });
     this.cookies = new Cookies(sharedCookieStorage(jar));

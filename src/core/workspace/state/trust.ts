@@ -39,5 +39,6 @@ export const SCRIPT_GRANT = "script:";
 export const grantFor = {
   processEnv: (name: string): string => `env:${name}`,
   file: (realPath: string): string => `file:${realPath}`,
+  schema: (realPath: string): string => `schema:${realPath}`,
   script: (source: string): string => SCRIPT_GRANT + fingerprint(source),
 };

@@ -1,5 +1,5 @@
 import { formatDuration, formatSize, oneLine, plural } from "../../base/text";
-import type { Exchange, ScriptReport, SentRequest } from "../../send/exchange/exchange";
+import type { ContractReport, Exchange, ScriptReport, SentRequest } from "../../send/exchange/exchange";
 import type { Head } from "../../wire/http/message";
 import { bodyPage, splitLongLine } from "./body";
 import { type Page, PageBuilder, type Tone, toneOfStatus } from "./page";
@@ -26,11 +26,22 @@ export function statusLabel({ status, statusText }: Pick<Head, "status" | "statu
   return oneLine(`${status} ${statusText}`).trim().slice(0, 40);
 }
 
-function summarizeTests({ tests, errors }: ScriptReport): Summary["tests"] {
+function summarizeScripts({ tests, errors }: ScriptReport): Summary["tests"] {
   const count = (outcome: string): number => tests.filter((test) => test.outcome === outcome).length;
   if (errors.length > 0) return { text: `✗ ${plural(errors.length, "script error")}`, tone: "bad" };
   if (count("failed") > 0) return { text: `✗ ${count("failed")} of ${tests.length} failed`, tone: "bad" };
   return tests.length > 0 ? { text: `✓ ${count("passed")} passed`, tone: "good" } : undefined;
+}
+
+export function mismatchCount(count: number): string {
+  return `${count} ${count === 1 ? "mismatch" : "mismatches"}`;
+}
+
+function summarizeTests(scripts?: ScriptReport, contract?: ContractReport): Summary["tests"] {
+  const own = scripts && summarizeScripts(scripts);
+  if (!contract?.mismatches.length) return own;
+  const text = `! ${mismatchCount(contract.mismatches.length)}`;
+  return { text: own ? `${own.text}, ${text}` : text, tone: own?.tone === "bad" ? "bad" : "warn" };
 }
 
 export function summarize({
@@ -40,6 +51,7 @@ export function summarize({
   failure,
   skipped,
   scripts,
+  contract,
   totalMs,
 }: Exchange): Summary {
   const ending = skipped
@@ -63,8 +75,8 @@ export function summarize({
     status: response?.status,
     error: failure?.message ?? (skipped ? "A pre-request script skipped this request." : undefined),
     figures: response ? [formatDuration(totalMs), formatSize(response.body.size)] : [],
-    tests: scripts && summarizeTests(scripts),
-    views: VIEW_NAMES.filter((view) => view !== "Tests" || scripts),
+    tests: summarizeTests(scripts, contract),
+    views: VIEW_NAMES.filter((view) => view !== "Tests" || scripts || contract),
   };
 }
 
@@ -120,14 +132,23 @@ function timingPage({ phases, totalMs, response, startedAt }: Exchange): Page {
   return builder.line(row("Sent at", time.toTimeString().slice(0, 8))).page;
 }
 
-function testsPage({ tests, logs, errors }: ScriptReport): Page {
+function addContract(builder: PageBuilder, { subject, mismatches, unchecked }: ContractReport): void {
+  if (mismatches.length > 0) builder.line([["!", "warn"], oneLine(` The response does not fit ${subject}`)]);
+  else if (!unchecked) builder.line([[...TEST_SIGNS.passed], oneLine(` The response fits ${subject}`)]);
+  for (const mismatch of mismatches) builder.line([[oneLine(`    ${mismatch}`), "warn"]]);
+  if (unchecked) builder.line([[oneLine(`- Not checked against the schema: ${unchecked}`), "dim"]]);
+}
+
+function testsPage({ scripts, contract }: Exchange): Page {
+  const { tests = [], logs = [], errors = [] } = scripts ?? {};
   const builder = new PageBuilder();
   for (const error of errors) builder.line([[`✗ ${error}`, "bad"]]);
   for (const { name, outcome, message } of tests) {
     builder.line([[...TEST_SIGNS[outcome]], ` ${name}`]);
     if (message) builder.text(message, "    ");
   }
-  if (errors.length + tests.length === 0) builder.line([["The scripts ran no tests.", "dim"]]);
+  if (scripts && errors.length + tests.length === 0) builder.line([["The scripts ran no tests.", "dim"]]);
+  if (contract) addContract(builder, contract);
   if (logs.length > 0) builder.line().line([["Console", "title"]]);
   for (const { level, text } of logs)
     builder.text(level === "warn" || level === "error" ? `${level}: ${text}` : text);
@@ -140,7 +161,7 @@ export async function exchangePage(
   raw: boolean,
 ): Promise<Page & { binary?: boolean }> {
   const { request, response, failure, scripts, hops, notices } = exchange;
-  if (view === "Tests" && scripts) return testsPage(scripts);
+  if (view === "Tests" && (scripts || exchange.contract)) return testsPage(exchange);
   if (view === "Request" && request) return requestPage(request);
   if (view === "Timing" && response) return timingPage(exchange);
   if (view === "Headers" && (response || hops.length > 0)) return headersPage(exchange);

@@ -1,7 +1,8 @@
 import { formatDuration, oneLine, plural } from "../../base/text";
+import { type Exchange, testsOf } from "../../send/exchange/exchange";
 import type { Outcome, Tally } from "../../send/runner";
 import { errorsOf, failuresOf } from "../../send/runner";
-import { summarize, TEST_SIGNS } from "./exchange";
+import { mismatchCount, summarize, TEST_SIGNS } from "./exchange";
 import { type Page, PageBuilder } from "./page";
 
 /** The request's folders and name. */
@@ -12,6 +13,18 @@ function pathOf({ trail, name }: Outcome["job"]): string {
 /** A name for one result that tells it from the same request's in other iterations. */
 export function outcomeName({ job, iteration }: Outcome): string {
   return pathOf(job) + (iteration > 0 ? ` (iteration ${iteration + 1})` : "");
+}
+
+/** The mismatches that fail nothing. */
+export function warningsOf({ contract }: Exchange): string[] {
+  return contract && !contract.isBinding ? contract.mismatches : [];
+}
+
+/** The warnings for a request that was listed before its schema had loaded. */
+export function lateWarningsPage({ job, exchange }: Outcome): Page {
+  const builder = new PageBuilder().line([["!", "warn"], ` ${oneLine(pathOf(job))}`]);
+  for (const warning of warningsOf(exchange)) builder.line([[oneLine(`    ! ${warning}`), "warn"]]);
+  return builder.page;
 }
 
 /** One request of a run, with its tests below. */
@@ -27,10 +40,11 @@ export function outcomePage({ job, exchange }: Outcome): Page {
     [figures.map((figure) => `  ${figure}`).join(""), "dim"],
   ]);
   if (request) builder.line([[oneLine(`    ${request.method} ${request.url}`), "dim"]]);
-  for (const notice of notices) builder.line([[oneLine(`    ! ${notice}`), "warn"]]);
+  for (const notice of [...notices, ...warningsOf(exchange)])
+    builder.line([[oneLine(`    ! ${notice}`), "warn"]]);
   for (const { text } of scripts?.logs ?? [])
     for (const line of text.split("\n")) builder.line([["    │ ", "dim"], oneLine(line)]);
-  for (const { name: test, outcome, message } of scripts?.tests ?? []) {
+  for (const { name: test, outcome, message } of testsOf(exchange)) {
     builder.line([
       "    ",
       [...TEST_SIGNS[outcome]],
@@ -42,7 +56,11 @@ export function outcomePage({ job, exchange }: Outcome): Page {
   return builder.page;
 }
 
-export function tallyText({ requests, failedRequests, tests, scriptErrors }: Tally, ms: number): string {
+export function tallyText(
+  { requests, failedRequests, tests, scriptErrors }: Tally,
+  ms: number,
+  mismatches = 0,
+): string {
   const counted = tests.passed + tests.failed + tests.skipped;
   return [
     plural(requests, "request") + (failedRequests ? `, ${failedRequests} failed` : ""),
@@ -50,6 +68,7 @@ export function tallyText({ requests, failedRequests, tests, scriptErrors }: Tal
       ? `${plural(counted, "test")}, ${tests.failed} failed${tests.skipped ? `, ${tests.skipped} skipped` : ""}`
       : "",
     scriptErrors ? plural(scriptErrors, "script error") : "",
+    mismatches ? mismatchCount(mismatches) : "",
     formatDuration(ms),
   ]
     .filter(Boolean)

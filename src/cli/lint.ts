@@ -1,0 +1,54 @@
+import { dirname, resolve } from "node:path";
+import { projectRoot } from "../core/base/files/project";
+import { oneLine, plural } from "../core/base/text";
+import { readCollection } from "../core/formats/formats";
+import { lineage } from "../core/request/tree/node";
+import { type Finding, lintNodes } from "../core/workspace/lint/findings";
+import { nodesNamed } from "../core/workspace/sources/jobs";
+import { RUN_FLAGS, readArguments } from "./flags";
+import { openSession } from "./session";
+
+const LINT_FLAGS = {
+  environment: RUN_FLAGS.environment,
+  globals: RUN_FLAGS.globals,
+  "env-var": RUN_FLAGS["env-var"],
+  "global-var": RUN_FLAGS["global-var"],
+  "no-dotenv": RUN_FLAGS["no-dotenv"],
+  folder: RUN_FLAGS.folder,
+  json: { type: "boolean" },
+} as const;
+
+function report(file: string, findings: readonly Finding[], requests: number): string {
+  const lines = findings.map(({ request, line, severity, message, isLineOfFile }) =>
+    oneLine(
+      `${isLineOfFile ? `${file}:${line}: ${request}` : `${request}:${line}`}: ${severity}: ${message}`,
+    ),
+  );
+  const counts = (["error", "warning", "hint"] as const).flatMap((severity) => {
+    const { length } = findings.filter((finding) => finding.severity === severity);
+    return length > 0 ? plural(length, severity) : [];
+  });
+  return [...lines, `${plural(requests, "request")}: ${counts.join(", ") || "no problems"}`].join("\n");
+}
+
+export async function lint(args: string[]): Promise<number> {
+  const { file: typed, flags } = readArguments("lint", args, LINT_FLAGS);
+  const file = resolve(typed);
+  const root = projectRoot(dirname(file), process.cwd());
+  const collection = readCollection(file);
+  const tops = flags.folder ? nodesNamed(collection, flags.folder) : [collection.root];
+  const nodes = collection.nodes.filter((node) => lineage(node).some((each) => tops.includes(each)));
+  const { scopes } = await openSession(flags, collection, root);
+  const findings = await lintNodes(collection, nodes, root, scopes);
+  const plain = findings.map(({ request, line, severity, message }) => ({
+    request,
+    line,
+    severity,
+    message,
+  }));
+  const requests = nodes.filter(({ kind }) => kind === "request").length;
+  process.stdout.write(
+    `${flags.json ? JSON.stringify(plain, null, 2) : report(typed, findings, requests)}\n`,
+  );
+  return findings.some(({ severity }) => severity !== "hint") ? 1 : 0;
+}

@@ -1,0 +1,115 @@
+// The editor's diagnostics for a whole collection.
+
+import { dirname } from "node:path";
+import { analyze } from "../../assist/analyze";
+import { toFailure } from "../../base/errors";
+import { readAsBuffer } from "../../base/files/text-file";
+import { formatOf, REQUEST_TEXT } from "../../formats/formats";
+import type { Problem } from "../../request/text/outline";
+import { parse } from "../../request/text/parse";
+import { inheritanceOf, loadSurroundings, titleOf, trailOf } from "../../request/tree/inheritance";
+import type { Collection, TreeNode } from "../../request/tree/node";
+import type { Scopes } from "../../request/variables/scopes";
+import { facetText } from "../facets";
+import { settledSchema } from "../schemas/lookup";
+import type { Site } from "../schemas/site";
+import type { Lookup } from "../schemas/state";
+import { lineInFile } from "./lines";
+
+export interface Finding extends Pick<Problem, "severity" | "message"> {
+  /** Its folders and name. */
+  request: string;
+  /** One-based. */
+  line: number;
+  /** Otherwise it is a line of the request's text. */
+  isLineOfFile: boolean;
+}
+
+type Remark = Pick<Problem, "line" | "severity" | "message" | "code">;
+
+/** What lint cannot know, such as a script's variable or a schema on the network, is no fault of the file. */
+function troubleOf({ state, trouble, isUndefined }: Lookup, requestLine = 0): Remark[] {
+  if (!trouble) return [];
+  const { message, line = requestLine } = trouble;
+  return state === "unfetched"
+    ? [
+        {
+          line,
+          severity: "hint",
+          message: message.replace(
+            / has not been fetched.*/,
+            " is not checked against: lint fetches nothing.",
+          ),
+        },
+      ]
+    : [{ line, severity: isUndefined ? "hint" : "warning", message }];
+}
+
+async function remarksOn(
+  text: string,
+  kind: "request" | "group",
+  site: Site,
+  told: Set<string>,
+): Promise<Remark[]> {
+  const parsed = parse(text, kind);
+  const found = kind === "request" ? await settledSchema(site, parsed) : undefined;
+  // One broken schema is one message, however many requests it serves.
+  const isNew = (message: string): boolean => told.size < told.add(message).size;
+  const trouble = found ? troubleOf(found, parsed.outline.requestLine) : [];
+  const guide = found?.guide;
+  const check = (): Problem[] => {
+    try {
+      return guide?.check(parsed) ?? [];
+    } catch (error) {
+      if (isNew(toFailure(error).message)) throw error;
+      return [];
+    }
+  };
+  const { diagnostics } = await analyze(text, { ...site, kind, guide: guide && { ...guide, check } });
+  return [...trouble.filter(({ message }) => isNew(message)), ...diagnostics].sort((a, b) => a.line - b.line);
+}
+
+export async function lintNodes(
+  collection: Collection,
+  nodes: readonly TreeNode[],
+  root: string,
+  scopes: Scopes,
+): Promise<Finding[]> {
+  const { path } = collection;
+  const format = formatOf(path);
+  const isLineOfFile = format.opens === "file";
+  const fileText = isLineOfFile ? readAsBuffer(path) : "";
+  const fileLines = (format.normalize?.(fileText) ?? fileText).split("\n");
+  const told = new Set<string>();
+  const findings: Finding[] = [];
+  for (const node of nodes) {
+    const kind = node.kind === "request" ? "request" : "group";
+    if (kind === "group" && isLineOfFile) continue;
+    const request = trailOf(node).join(" / ") || titleOf(node);
+    const add = ({ line, severity, message, code }: Remark): void =>
+      void findings.push({
+        request,
+        line: line + 1,
+        severity: code === "undefined-variable" ? "hint" : severity,
+        message,
+        isLineOfFile,
+      });
+    try {
+      const text = format === REQUEST_TEXT ? fileText : facetText(node, kind);
+      const inheritance = inheritanceOf(node);
+      loadSurroundings(scopes, inheritance);
+      const site = { root, folders: [dirname(path), root], inheritance, scopes };
+      const shown = text.split("\n");
+      for (const remark of await remarksOn(text, kind, site, told))
+        add(
+          text === fileText || !isLineOfFile
+            ? remark
+            : { ...remark, line: lineInFile(shown, remark.line, fileLines, node) },
+        );
+    } catch (error) {
+      const { message, line = node.lines?.start ?? 0 } = toFailure(error);
+      add({ line: isLineOfFile ? line : 0, severity: "error", message: message.replace(/^Line \d+: /, "") });
+    }
+  }
+  return findings;
+}

@@ -1,0 +1,61 @@
+// The kinds of schema, told apart by content. Each loads its code when the first of its kind is met.
+
+import type { Guide, GuideContext } from "../../assist/contract/guide";
+import { asObject, isObject, type Json } from "../../base/json/value";
+import type { Located } from "../../base/structured/located";
+
+export type GuideMaker = (context: GuideContext) => Guide;
+
+interface Kind {
+  title: string;
+  /** It tells which requests it is for, so it can apply without a note. */
+  isDiscoverable: boolean;
+}
+
+/** One with a language of its own. */
+export interface TextKind extends Kind {
+  owns(head: string, source: string): boolean;
+  load(text: string, source: string): Promise<GuideMaker>;
+}
+
+/** One that is written in JSON or YAML. */
+export interface ValueKind extends Kind {
+  /** `isPointedAt` says that a fragment leads to the value. */
+  owns(value: Json, isPointedAt: boolean): boolean;
+  load(at: Located): Promise<GuideMaker>;
+}
+
+const STRUCTURED = /^\s*[[{]|^["']?(?:openapi|swagger|\$schema)["']?\s*:/;
+const SDL_DEFINITION =
+  /^[ \t]*(?:extend )?(?:schema|(?:type|interface|input|enum) +\w+)(?:\s+(?:implements|@)[^{]*)?\s*\{|^(?:scalar \w|directive @)/m;
+const YAML_ROOT_KEY = /^(?:openapi|swagger|\$schema|type|properties|paths|components|definitions)\s*:/m;
+
+async function loadGraphql(text: string, source: string): Promise<GuideMaker> {
+  const [{ readGraphqlSchema }, { graphqlGuide }] = await Promise.all([
+    import("../../assist/graphql/schema"),
+    import("../../assist/graphql/guide"),
+  ]);
+  const schema = readGraphqlSchema(text, source);
+  return (context) => graphqlGuide(schema, context);
+}
+
+/** The first that owns a text has it. These are asked before the text is taken for JSON or YAML. */
+export const TEXT_KINDS: readonly TextKind[] = [
+  {
+    title: "GraphQL schema",
+    isDiscoverable: true,
+    owns: (head, source) =>
+      !STRUCTURED.test(head) &&
+      (/\.(?:graphqls?|gql)$/i.test(source) || (SDL_DEFINITION.test(head) && !YAML_ROOT_KEY.test(head))),
+    load: loadGraphql,
+  },
+];
+
+export const VALUE_KINDS: readonly ValueKind[] = [
+  {
+    title: "GraphQL schema",
+    isDiscoverable: true,
+    owns: (value) => isObject(asObject(value).__schema ?? asObject(asObject(value).data).__schema),
+    load: ({ file }) => loadGraphql(file.text, file.source),
+  },
+];

@@ -1,0 +1,236 @@
+// Which schema applies to a request. Nothing here waits, asks or fetches.
+
+import { basename, dirname, relative, sep } from "node:path";
+import { messageOf, PerseusError } from "../../base/errors";
+import { isInside } from "../../base/files/project";
+import { maskerFor } from "../../base/mask";
+import { isUrl } from "../../base/structured/located";
+import { oneLine } from "../../base/text";
+import type { Request } from "../../request/model/request";
+import type { Parsed } from "../../request/text/parse";
+import { locateTarget, nearestNote, type SchemaNote, targetOnLine } from "../../request/tree/schema-note";
+import { Substituter } from "../../request/variables/substitute";
+import { fillRequest } from "../../send/resolve/fill";
+import { buildTarget, urlOfTarget } from "../../wire/http/target";
+import { discoveryOf } from "./discovery";
+import { contextOf, presentable, withOffersOf } from "./guides";
+import { awaitedMessage, loadingOf, NoSchemaError } from "./loading";
+import { type Site, unapprovedPath } from "./site";
+import type { Lookup } from "./state";
+
+/** A file that keeps changing must not keep a caller waiting. */
+const MAX_ROUNDS = 10;
+const NAME_ONE = "A note such as // @schema openapi.yaml names one.";
+
+interface Address {
+  source: string;
+  fragment: string;
+  secrets: string[];
+}
+
+function broken(message: string): Lookup {
+  return { state: "broken", label: "broken schema", lines: [message], trouble: { message } };
+}
+
+function nameOf({ root }: Site, source: string): string {
+  return !isUrl(source) && isInside(root, source) ? relative(root, source) : source;
+}
+
+/** Nothing for a file that was found by its name and turns out to be something else. */
+function lookAt(
+  site: Site,
+  parsed: Parsed,
+  { source, fragment, secrets }: Address,
+  isNamed: boolean,
+): Lookup | undefined {
+  const mask = maskerFor(secrets);
+  const shown = (text: string): string => oneLine(mask(text));
+  const name = shown(nameOf(site, source) + (fragment && `#${fragment}`));
+  const short = shown(isUrl(source) ? mask(source).replace(/^\w+:\/\/|\?.*/g, "") : basename(mask(source)));
+  const copy = isUrl(source) ? site.fetched?.find(source) : undefined;
+  const outside = isUrl(source) ? undefined : unapprovedPath(site, source);
+  const common = { isNamed, secrets, ...(isUrl(source) && { url: source, urls: [source] }) };
+  if (isUrl(source) ? !copy : outside && !(isNamed && site.trust?.isTyped(outside))) {
+    const message = shown(awaitedMessage(outside ?? source));
+    const [state, word] = outside
+      ? (["unapproved", "allowed"] as const)
+      : (["unfetched", "fetched"] as const);
+    const unapproved = outside ? [outside] : [];
+    return {
+      ...common,
+      state,
+      label: `schema not ${word}`,
+      lines: [message],
+      trouble: { message },
+      unapproved,
+    };
+  }
+
+  const loading = loadingOf(site, source, fragment);
+  const { outcome } = loading;
+  if (!outcome)
+    return {
+      ...common,
+      state: "loading",
+      label: `loading ${short}`,
+      lines: [`Loading ${name}.`],
+      loaded: loading.done,
+    };
+  if (
+    !isNamed &&
+    ("error" in outcome ? outcome.error instanceof NoSchemaError : !outcome.loaded.isDiscoverable)
+  )
+    return undefined;
+  const awaited = (): string[] => [...loading.stamps].flatMap(([each, stamp]) => (stamp ? [] : each));
+  const needs = (): Pick<Lookup, "urls" | "unapproved"> => ({
+    urls: [...loading.stamps.keys()].filter(isUrl),
+    unapproved: awaited().flatMap((each) => (isUrl(each) ? [] : (unapprovedPath(site, each) ?? []))),
+  });
+  try {
+    if ("error" in outcome) throw outcome.error;
+    const { title, guideFor } = outcome.loaded;
+    const guide = presentable(guideFor(contextOf(site, isNamed)), loading, mask);
+    const subject = guide.subject(parsed);
+    const when = copy ? `, fetched ${new Date(copy.fetchedAt).toLocaleString("sv").slice(0, 16)}` : "";
+    const lines = [
+      `${title}: ${name}${when}`,
+      subject ? shown(`Applies: ${subject}`) : "The request matches nothing in it.",
+      ...awaited().map((each) => shown(awaitedMessage(each))),
+    ];
+    const label = subject ? shown(`${short}: ${subject}`) : isNamed ? `${short}: no match` : undefined;
+    return { ...common, ...needs(), state: "ready", guide, subject, label, lines };
+  } catch (error) {
+    return { ...common, ...needs(), ...broken(shown(messageOf(error))) };
+  }
+}
+
+/** The target of a note with its variables filled in. The substituter tells what that took. */
+export function expandNote({ target }: SchemaNote, substituter: Substituter): string {
+  if (target === "") throw new PerseusError("usage", "@schema names nothing. Add a path, a URL or none.");
+  const expanded = substituter.expand(target);
+  const [missing] = substituter.undefinedNames;
+  if (missing === undefined) return expanded;
+  throw new PerseusError(
+    "variable",
+    `@schema needs {{${missing}}}, which is not defined. Define it, or choose an environment that does.`,
+  );
+}
+
+function byNote(site: Site, parsed: Parsed, note: SchemaNote): Lookup {
+  const origin = note.from ? `the note on ${note.from}` : "its own note";
+  if (note.target.toLowerCase() === "none")
+    return { state: "none", lines: [`No schema: ${origin} says @schema none.`] };
+  const substituter = new Substituter(site.scopes);
+  let found: Lookup;
+  try {
+    const address = locateTarget(expandNote(note, substituter), site.folders);
+    found = lookAt(site, parsed, { ...address, secrets: [...substituter.secrets] }, true) as Lookup;
+  } catch (error) {
+    found = broken(maskerFor(substituter.secrets)(messageOf(error)));
+  }
+  const { lines, outline } = parsed;
+  const line = note.from
+    ? undefined
+    : outline.notes.find((each) => targetOnLine(lines[each] ?? "") === note.target);
+  return {
+    ...found,
+    isNamed: true,
+    isUndefined: substituter.undefinedNames.size > 0,
+    lines: [...found.lines, `Named by ${origin}.`],
+    trouble: found.trouble && { ...found.trouble, line },
+  };
+}
+
+/** A base path does not count, so a short path may match by chance where a longer one is meant. */
+function closenessOfMatch({ subject = "" }: Lookup): number {
+  const segments = subject.split("/").slice(1);
+  return segments.length * 100 + segments.filter((segment) => !segment.includes("{")).length;
+}
+
+function byDiscovery(site: Site, parsed: Parsed): Lookup {
+  const discovery = discoveryOf(site.root);
+  discovery.refresh(site.folders);
+  const { files = [], searching } = discovery;
+  const distance = (file: string): number =>
+    relative(site.folders[0] ?? site.root, dirname(file))
+      .split(sep)
+      .filter(Boolean).length;
+  const all = files
+    .toSorted((a, b) => distance(a) - distance(b))
+    .flatMap((source) => lookAt(site, parsed, { source, fragment: "", secrets: [] }, false) ?? []);
+  const ready = all.filter(({ guide }) => guide);
+  const [best] = ready
+    .filter(({ subject }) => subject)
+    .sort((a, b) => closenessOfMatch(b) - closenessOfMatch(a));
+  const waits = [searching, ...all.map(({ loaded }) => loaded)].filter(Boolean);
+  const common = {
+    loaded: waits.length > 0 ? Promise.all(waits).then(() => {}) : undefined,
+    urls: (best ? [best] : all).flatMap(({ urls = [] }) => urls),
+    unapproved: (best ? [best] : all).flatMap(({ unapproved = [] }) => unapproved),
+  };
+  const [first, ...others] = [...new Set([best ?? [], ready].flat())].flatMap(({ guide }) => guide ?? []);
+  const guide = first && withOffersOf(first, others);
+  if (best) return { ...best, ...common, guide, lines: [...best.lines, "Found in the project by its name."] };
+
+  const lines = all.flatMap((each) => each.lines);
+  const unready = all.find(({ state }) => state === "loading") ?? all.find(({ state }) => state !== "ready");
+  if (unready) return { ...unready, ...common, guide, lines };
+  if (guide) return { ...common, state: "ready", guide, lines };
+  if (searching) return { ...common, state: "loading", lines: ["Looking for the project's descriptions."] };
+  const names = "openapi.*, swagger.*, *.openapi.* or postman/specs/";
+  return { state: "none", lines: [`No schema: the project has no description named ${names}.`, NAME_ONE] };
+}
+
+/** The URL that a request goes to, if that can be told. */
+export function addressOf({ scopes }: Site, request: Request): Address | undefined {
+  const substituter = new Substituter(scopes);
+  try {
+    const bare = { ...request, headers: [], auth: null, settings: [], body: null };
+    const source = urlOfTarget(buildTarget(fillRequest(bare, (text) => substituter.expand(text))));
+    return { source, fragment: "", secrets: [...substituter.secrets] };
+  } catch {
+    return undefined;
+  }
+}
+
+/** What its server said of itself, if it was asked; else what the project holds. */
+function byIntrospection(site: Site, parsed: Parsed): Lookup {
+  const address = addressOf(site, parsed.request);
+  const own = address && site.fetched ? lookAt(site, parsed, address, false) : undefined;
+  if (own && own.state !== "unfetched") return own;
+  const found = byDiscovery(site, parsed);
+  const offer = address
+    ? ":Perseus schema asks the request's server for its GraphQL schema."
+    : "The request's URL is not complete, so its server cannot be asked for a GraphQL schema.";
+  const state = own && found.state === "none" ? own.state : found.state;
+  const lines = found.state === "none" ? [offer, NAME_ONE] : [...found.lines, offer];
+  return {
+    ...found,
+    state,
+    lines,
+    urls: [...(own?.urls ?? []), ...(found.urls ?? [])],
+    url: own?.url,
+    secrets: own?.secrets,
+  };
+}
+
+export function lookUpSchema(site: Site, parsed: Parsed): Lookup {
+  const { description, body } = parsed.request;
+  const note = nearestNote(description, site.inheritance);
+  if (note) return byNote(site, parsed, note);
+  try {
+    return body?.kind === "graphql" ? byIntrospection(site, parsed) : byDiscovery(site, parsed);
+  } catch (error) {
+    return broken(messageOf(error));
+  }
+}
+
+/** As `lookUpSchema`, once nothing is loading any more. */
+export async function settledSchema(site: Site, parsed: Parsed): Promise<Lookup> {
+  let found = lookUpSchema(site, parsed);
+  for (let round = 0; found.loaded && round < MAX_ROUNDS; round++) {
+    await found.loaded;
+    found = lookUpSchema(site, parsed);
+  }
+  return found;
+}
