@@ -1,8 +1,7 @@
 // Putting a request from outside, or a response, into a collection.
 
-import { dirname, isAbsolute, relative, sep } from "node:path";
+import { dirname } from "node:path";
 import { PerseusError } from "../base/errors";
-import { locateFile } from "../base/files/upload-path";
 import { MASK } from "../base/mask";
 import type { Change, Committed } from "../formats/contract/change";
 import { editCollection } from "../formats/formats";
@@ -18,19 +17,10 @@ import { concealBody, concealForKeeping } from "../send/exchange/conceal";
 import { findHeader } from "../wire/http/message";
 import { readWhole } from "../wire/response/body";
 import { decodeBody, decoderFor } from "../wire/response/text";
+import { movePath } from "./sources/draft";
 import type { Entry } from "./state/history";
 
 const MAX_EXAMPLE_BYTES = 8 * 1024 * 1024;
-
-/** Keeps relative paths pointing at the same files from their new home. */
-function rebase(body: Body, from: readonly string[], to: readonly [string, string]): Body {
-  const move = (path: string): string => {
-    if (!path || isAbsolute(path) || /^~|\{\{/.test(path)) return path;
-    const file = locateFile(path, from);
-    return locateFile(path, to) === file ? path : relative(to[0], file).replaceAll(sep, "/");
-  };
-  return mapFiles(body, move);
-}
 
 /** The .http file's variables that the request needs, directly or through another. */
 function neededVariables({ request, inheritance }: Job): Row[] {
@@ -57,7 +47,8 @@ export function adoptRequest(
   root: string,
 ): Change[] {
   const home = [dirname(collection.path), root] as const;
-  const move = (body: Body): Body => rebase(body, job.folders, home);
+  const move = (body: Body): Body =>
+    mapFiles(body, (path) => movePath(path, { from: job.folders, to: home }));
   const request = { ...job.request, body: job.request.body && move(job.request.body) };
   const group = collection.root.group();
   const missing = neededVariables(job).filter(

@@ -1,6 +1,6 @@
 import { syntaxError } from "../../base/errors";
 import { splitOnce } from "../../base/text";
-import type { Body } from "../../request/bodies/kinds";
+import type { Body, BodyMode } from "../../request/bodies/kinds";
 import { guessTextBody } from "../../request/bodies/kinds";
 import { headerParameter, mediaType } from "../../request/fields/media-type";
 import { headerValue, type Part, part, type Row, row } from "../../request/fields/rows";
@@ -46,7 +46,9 @@ function readPart(lines: readonly Line[], warnings: string[]): Part {
     headerParameter(disposition, "name") ?? "",
     path ?? content.map(({ text }) => text).join("\r\n"),
     {
-      file: path !== undefined,
+      file:
+        path !== undefined ||
+        (headerParameter(disposition, "filename") === "" && content.every(({ text }) => !text)),
       filename: headerParameter(disposition, "filename") ?? "",
       contentType: headerValue(headers, "content-type") ?? "",
       rawHeaders: headerLines.map((line) => `${line}\r\n`).join(""),
@@ -56,6 +58,7 @@ function readPart(lines: readonly Line[], warnings: string[]): Part {
 
 function readParts(lines: readonly Line[], first: Line, contentType: string, warnings: string[]): Part[] {
   const boundary = headerParameter(contentType, "boundary") ?? first.text.trim().slice(2);
+  if (lines.length === 1 && first.text.trim() === `--${boundary}--`) return [];
   if (first.text.trim() !== `--${boundary}` || !boundary) {
     throw syntaxError(
       first.number,
@@ -78,7 +81,12 @@ function readGraphql(text: string): Body {
 }
 
 /** `all` are the lines below the headers, without blank ones at the end. */
-export function readBody(all: readonly Line[], headers: readonly Row[], warnings: string[]): Body | null {
+export function readBody(
+  all: readonly Line[],
+  headers: readonly Row[],
+  warnings: string[],
+  mode?: BodyMode,
+): Body | null {
   // In plain text and Markdown, a leading "#" is content.
   const hasComments = !/^text\/(plain|markdown|csv)|yaml/.test(
     mediaType(headerValue(headers, "content-type") ?? ""),
@@ -89,9 +97,9 @@ export function readBody(all: readonly Line[], headers: readonly Row[], warnings
   if (!first) return null;
   const disabled = false;
   const contentType = headerValue(headers, "content-type");
-  const type = mediaType(contentType ?? "");
-  if (contentType && type.startsWith("multipart/") && !FILE_LINE.test(first.text)) {
-    return { kind: "multipart", disabled, parts: readParts(lines, first, contentType, warnings) };
+  const type = mediaType((mode ? mode.contentType : contentType) ?? "");
+  if (type.startsWith("multipart/") && !FILE_LINE.test(first.text)) {
+    return { kind: "multipart", disabled, parts: readParts(lines, first, contentType ?? "", warnings) };
   }
   const path = includedFile(lines, warnings);
   if (path !== undefined) return { kind: "binary", disabled, path };
@@ -106,6 +114,6 @@ export function readBody(all: readonly Line[], headers: readonly Row[], warnings
     return rows ? { kind: "form", disabled, rows } : { kind: "text", disabled, language: "none", text };
   }
   const text = lines.map((line) => line.text).join("\n");
-  if (headerValue(headers, "x-request-type")?.toLowerCase() === "graphql") return readGraphql(text);
+  if (!mode && headerValue(headers, "x-request-type")?.toLowerCase() === "graphql") return readGraphql(text);
   return guessTextBody(contentType, text);
 }

@@ -7,7 +7,7 @@ import type { Group } from "../../request/model/request";
 import type { Collection, StoredRequest } from "../../request/tree/node";
 import { collectionFrom, EMPTY_GROUP, TreeNode } from "../../request/tree/node";
 import type { Format } from "../contract/format";
-import type { Line } from "./body";
+import { COMMENT, type Line } from "./body";
 import { httpEnvironments } from "./environments";
 import type { Block } from "./read";
 import { definitions, fileNote, normalize, readBlock, requestLineIndex, splitBlocks } from "./read";
@@ -19,12 +19,19 @@ class HttpFile extends TreeNode {
   constructor(
     name: string,
     private readonly description: string,
+    private readonly blocks: Block[],
   ) {
     super("collection", name);
   }
 
   override group(): Group {
     return { ...EMPTY_GROUP, description: this.description };
+  }
+
+  override extras(): string[] {
+    const isRemark = ({ text }: Line): boolean => COMMENT.test(text) && !text.includes("@schema");
+    const loose = this.blocks.filter((block) => requestLineIndex(block) === -1);
+    return loose.some(({ lines }) => lines.some(isRemark)) ? ["comments that belong to no request"] : [];
   }
 }
 
@@ -74,7 +81,7 @@ function read(path: string, text = readAsBuffer(path)): Collection {
   const defined = blocks.flatMap((block) =>
     definitions(block).map((variable) => ({ variable, line: block.firstLine })),
   );
-  const root = new HttpFile(basename(path), fileNote(blocks[0] as Block));
+  const root = new HttpFile(basename(path), fileNote(blocks[0] as Block), blocks);
   for (const [i, block] of blocks.entries())
     if (requestLineIndex(block) !== -1)
       new HttpRequest(root, block, defined, blocks[i + 1]?.firstLine ?? Infinity);
@@ -90,6 +97,7 @@ export const httpFormat: Format = {
   discover: (files) => files.filter(owns),
   read,
   opens: "file",
+  create: async (draft, path) => (await import("./write")).createHttp(draft, path),
   normalize,
   environments: httpEnvironments,
 };

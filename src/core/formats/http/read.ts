@@ -3,9 +3,10 @@ import { splitOnce } from "../../base/text";
 import { LineError } from "../../request/fields/quoting";
 import { headerValue, type Row, row } from "../../request/fields/rows";
 import { joinQuery } from "../../request/fields/url";
-import { newRequest, type Request } from "../../request/model/request";
+import { type Auth, newRequest, type Request } from "../../request/model/request";
 import { readRequestLine } from "../../request/text/request-line";
 import { COMMENT, type Line, readBody } from "./body";
+import { noHints, readHint, withHints } from "./hints";
 
 const DEFINITION = /^\s*@([\w.$-]+)\s*=(.*)$/s;
 const HEADER = /^\s*(:?[^\s:"]+)\s*:(.*)$/s;
@@ -82,12 +83,22 @@ export function fileNote(top: Block): string {
   const above = start === -1 ? top.lines : top.lines.slice(0, start);
   const end = start === -1 ? above.length : above.findLastIndex(({ text }) => text.trim() === "") + 1;
   const request = newRequest();
-  readPreamble(above.slice(0, end), request, []);
+  readPreamble(above.slice(0, end), request, [], []);
   return /^@schema\b.*/m.exec(request.description)?.[0] ?? "";
 }
 
+/** A backslash keeps a note from being a directive. */
+function noteOf(comment: string): string {
+  return comment.replace(/^(\s*)\\@/, "$1@");
+}
+
 /** Reads the comments and `# @directives` above the request line. Returns the `@name`, if any. */
-function readPreamble(lines: readonly Line[], request: Request, warnings: string[]): string | undefined {
+function readPreamble(
+  lines: readonly Line[],
+  request: Request,
+  hints: Line[],
+  warnings: string[],
+): string | undefined {
   let name: string | undefined;
   const notes: string[] = [];
   for (const { text, number } of lines) {
@@ -97,8 +108,9 @@ function readPreamble(lines: readonly Line[], request: Request, warnings: string
     else if (directive === "no-redirect") request.settings.push(row("followRedirects", "false"));
     else if (directive === "no-cookie-jar") request.settings.push(row("disableCookies", "true"));
     else if (directive === "schema") notes.push(`@schema ${normalize(argument ?? "")}`.trim());
+    else if (directive === "perseus") hints.push({ text: argument ?? "", number });
     else if (directive) warnings.push(`Line ${number + 1}: @${directive} is ignored.`);
-    else if (comment !== undefined) notes.push(comment);
+    else if (comment !== undefined) notes.push(noteOf(comment));
     else if (text.startsWith("<"))
       warnings.push(`Line ${number + 1}: the script "${text.trim()}" is not run.`);
   }
@@ -107,20 +119,28 @@ function readPreamble(lines: readonly Line[], request: Request, warnings: string
 }
 
 /** `Authorization: Basic user password` asks the client to do the encoding. */
+export function liftedAuth(header: string): Auth | undefined {
+  const [, type, username = "", password = ""] =
+    /^(basic|digest)\s+([^\s:=]+)(?::|\s+)([^=].*)$/i.exec(header) ?? [];
+  if (!type || /^\{\{[^}]*$/.test(username)) return undefined;
+  return { type: type.toLowerCase(), params: [row("username", username), row("password", password)] };
+}
+
 function liftAuth(request: Request): void {
   const header = request.headers.find(({ key }) => key.toLowerCase() === "authorization");
-  const [, type, username = "", password = ""] =
-    /^(basic|digest)\s+([^\s:=]+)(?::|\s+)([^=].*)$/i.exec(header?.value ?? "") ?? [];
-  if (!type || /^\{\{[^}]*$/.test(username)) return;
-  request.auth = { type: type.toLowerCase(), params: [row("username", username), row("password", password)] };
-  request.headers = request.headers.filter((other) => other !== header);
+  request.auth = liftedAuth(header?.value ?? "") ?? null;
+  if (request.auth) request.headers = request.headers.filter((other) => other !== header);
 }
 
 export function readBlock(block: Block): { name: string; request: Request; warnings: string[] } {
   const start = requestLineIndex(block);
   const warnings = [...block.warnings];
   const request = newRequest();
-  const name = readPreamble(block.lines.slice(0, start), request, warnings);
+  const hintLines: Line[] = [];
+  const name = readPreamble(block.lines.slice(0, start), request, hintLines, warnings);
+  const hints = noHints();
+  for (const { text, number } of hintLines) readHint(text, number, hints);
+  request.settings.push(...hints.settings);
   const [first, ...rest] = block.lines.slice(start, lastContentIndex(block) + 1) as [Line, ...Line[]];
   const blank = rest.findIndex(({ text }) => text.trim() === "");
   const head = (blank === -1 ? rest : rest.slice(0, blank)).filter(({ text }) => !COMMENT.test(text));
@@ -146,7 +166,8 @@ export function readBlock(block: Block): { name: string; request: Request; warni
     );
   }
 
-  liftAuth(request);
+  if (hints.auth) request.auth = hints.auth;
+  else liftAuth(request);
   // As in a raw HTTP message, the host may stand in its header alone.
   const host = request.url.startsWith("/") && headerValue(request.headers, "host");
   if (host) request.url = `${host.endsWith(":443") ? "https://" : ""}${host}${request.url}`;
@@ -154,8 +175,8 @@ export function readBlock(block: Block): { name: string; request: Request; warni
     ...line,
     text: normalize(line.text),
   }));
-  request.body = readBody(content, request.headers, warnings);
-  if (request.body?.kind === "graphql")
+  request.body = withHints(readBody(content, request.headers, warnings, hints.mode), hints);
+  if (request.body?.kind === "graphql" && !hints.mode)
     request.headers = request.headers.filter(({ key }) => !/^x-request-type$/i.test(key));
   return {
     name: name || block.title || `${request.method} ${joinQuery(request.url, request.query)}`,

@@ -53,11 +53,11 @@ export function itemOf(draft: Draft, around: Surroundings): JsonObject {
 }
 
 /** What Postman's rows cannot tell of a part that was written by hand. */
-function lossOfPart({ rawHeaders, file, filename, contentType }: Part): string | undefined {
+function lossOfPart({ rawHeaders, file, value, filename, contentType }: Part): string | undefined {
   if (rawHeaders === undefined) return undefined;
   if (/^(?!content-(disposition|type)\s*:)./im.test(rawHeaders))
     return "Left out, a part's headers other than its name and type";
-  return file && !(filename && contentType)
+  return file && value && !(filename && contentType)
     ? "Postman gives each uploaded part a file name and a type"
     : undefined;
 }

@@ -6,7 +6,7 @@ import { PerseusError } from "../../base/errors";
 import { isInside, projectRoot, realPath } from "../../base/files/project";
 import { writeTogether } from "../../base/files/write-together";
 import { plural } from "../../base/text";
-import { FORMATS, readCollection } from "../../formats/formats";
+import { FORMATS, formatOf, readCollection } from "../../formats/formats";
 import { draftOf } from "./draft";
 import { inFile } from "./jobs";
 
@@ -57,22 +57,26 @@ export async function convert({ source, target, cwd, force, forcing }: Conversio
     const titles = FORMATS.filter(({ create }) => create).map(({ title }) => title);
     throw new PerseusError(
       "usage",
-      `Cannot tell what to write from the name ${basename(target)}. Name a ${titles.join(" or a ")}, such as api.json.`,
+      `Cannot tell what to write from the name ${basename(target)}. Name a ${titles.join(" or a ")}, such as api.json or api.http.`,
     );
   }
   const collection = inFile(source, () => readCollection(source));
   const [from, to] = [dirname(source), dirname(target)];
   const { draft, requests, skipped, losses } = draftOf(collection, {
     from: [from, projectRoot(from, cwd)],
-    to: [to, projectRoot(to, cwd)],
+    // Other tools do not fall back on the project's root.
+    to: [to],
   });
   if (requests === 0 && skipped > 0) throw new PerseusError("format", `Nothing to convert. ${losses[0]}`);
+  const own = formatOf(source).environments?.nearest?.(from, projectRoot(from, cwd));
+  if (own && own !== format.environments?.nearest?.(to, projectRoot(to, cwd)))
+    losses.push(`Left out, the environments of ${own}.`);
   const created = await format.create(draft, target);
 
   const written = [...created.files.keys()];
   for (const path of [target, ...written]) {
-    const [own, other] = [realPath(source), realPath(path)];
-    if (isSameFile(source, path) || isInside(own, other) || isInside(other, own))
+    const [original, copy] = [realPath(source), realPath(path)];
+    if (isSameFile(source, path) || isInside(original, copy) || isInside(copy, original))
       throw new PerseusError("usage", `${target} would overwrite the source. Name another target.`);
     if (!force && existsSync(path))
       throw new PerseusError("file", `${path} exists already. Use ${forcing} to overwrite it.`);

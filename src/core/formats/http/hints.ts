@@ -1,0 +1,118 @@
+// `# @perseus …` lines hold what the syntax of .http cannot. Other clients skip them.
+
+import * as z from "zod/mini";
+import { syntaxError } from "../../base/errors";
+import { fromText } from "../../base/json/value";
+import { splitOnce } from "../../base/text";
+import type { Body, BodyMode } from "../../request/bodies/kinds";
+import { findMode, kindOf } from "../../request/bodies/kinds";
+import { enabled, type Row, row } from "../../request/fields/rows";
+import type { Auth } from "../../request/model/request";
+
+/** The white space around a text, and whether its lines end in CRLF: all, none, or those numbered. */
+const spacingSchema = z.strictObject({
+  before: z.optional(z.string()),
+  after: z.optional(z.string()),
+  crlf: z.optional(z.union([z.boolean(), z.array(z.number())])),
+});
+export type Spacing = z.infer<typeof spacingSchema>;
+
+export interface Hints {
+  settings: Row[];
+  auth?: Auth;
+  /** The body's mode, where its Content-Type would suggest another. */
+  mode?: BodyMode;
+  /** By the number of the part; a body of text is number 1. */
+  spacings: Map<number, Spacing>;
+}
+
+export function noHints(): Hints {
+  return { settings: [], spacings: new Map() };
+}
+
+export function writeHints({ settings, auth, mode, spacings }: Hints): string[] {
+  const params = enabled(auth?.params ?? []).map(({ key, value }) => [key, value]);
+  return [
+    ...settings.map(({ key, value }) => `setting ${key}=${value.replace(/\s*[\r\n]\s*/g, " ")}`),
+    ...(auth ? [`auth ${auth.type} ${JSON.stringify(Object.fromEntries(params))}`] : []),
+    ...(mode ? [`body ${mode.name}`] : []),
+    ...[...spacings].map(([nth, spacing]) => `spacing ${nth} ${JSON.stringify(spacing)}`),
+  ].map((hint) => `# @perseus ${hint}`);
+}
+
+export function readHint(text: string, line: number, hints: Hints): void {
+  const [topic, argument = ""] = splitOnce(text, " ");
+  const [subject, detail] = splitOnce(argument, topic === "setting" ? "=" : " ");
+  const json = fromText(detail ?? "{}");
+  const params = z.record(z.string(), z.string()).safeParse(json).data;
+  const spacing = spacingSchema.safeParse(json).data;
+  const mode = findMode(argument);
+  if (topic === "setting" && detail !== undefined) hints.settings.push(row(subject, detail));
+  else if (topic === "auth" && subject && params)
+    hints.auth = { type: subject, params: Object.entries(params).map(([key, value]) => row(key, value)) };
+  else if (topic === "body" && mode) hints.mode = mode;
+  else if (topic === "spacing" && spacing && Number(subject) > 0)
+    hints.spacings.set(Number(subject), spacing);
+  else
+    throw syntaxError(
+      line,
+      "Cannot read this @perseus line. Write setting KEY=VALUE, auth TYPE {…}, body MODE or spacing N {…}.",
+    );
+}
+
+/** A text's lines, and what a reader would not get back from them. A part is read whole, with CRLF. */
+export function takeSpacing(text: string, isPart: boolean): { lines: string[]; spacing?: Spacing } {
+  const before = isPart ? "" : (/^\s*/.exec(text)?.[0] ?? "");
+  const core = isPart ? text : text.trim();
+  const after = text.slice(before.length + core.length);
+  const ends = core.match(/\r?\n/g) ?? [];
+  const numbers = ends.flatMap((end, i) => (end === "\n" ? [] : [i + 1]));
+  const crlf = numbers.length === ends.length || (numbers.length > 0 && numbers);
+  const spacing = {
+    ...(before && { before }),
+    ...(after && { after }),
+    ...(ends.length > 0 && crlf !== isPart && { crlf }),
+  };
+  return { lines: core.split(/\r?\n/), spacing: Object.keys(spacing).length > 0 ? spacing : undefined };
+}
+
+function spaced(text: string, { before = "", after = "", crlf }: Spacing = {}): string {
+  let nth = 0;
+  const numbers = new Set(Array.isArray(crlf) ? crlf : []);
+  const end = (typed: string): string =>
+    crlf === undefined ? typed : crlf === true || numbers.has(++nth) ? "\r\n" : "\n";
+  return before + text.replace(/\r?\n/g, end) + after;
+}
+
+const JSON_STRING = '"(?:[^"\\\\]|\\\\.)*"';
+const GRAPHQL_JSON = new RegExp(
+  `^\\{"query":(${JSON_STRING})(?:,"operationName":(${JSON_STRING}))?(?:,"variables":(.*))?\\}$`,
+  "s",
+);
+
+/** JSON that was edited out of this shape stays text, and is sent as it is. */
+function graphqlFromJson(text: string): Body | undefined {
+  const [, query, name, variables = ""] = GRAPHQL_JSON.exec(text) ?? [];
+  const [read, operationName] = [query, name].map((each) => {
+    try {
+      return JSON.parse(each ?? "") as string;
+    } catch {
+      return undefined;
+    }
+  });
+  if (read === undefined) return undefined;
+  return { kind: "graphql", disabled: false, query: read, variables, ...(name && { operationName }) };
+}
+
+export function withHints(read: Body | null, { mode, spacings }: Hints): Body | null {
+  const body = read ?? (spacings.size > 0 ? kindOf({ kind: "text" }).empty() : null);
+  if (body?.kind === "multipart")
+    return {
+      ...body,
+      parts: body.parts.map((each, i) => ({ ...each, value: spaced(each.value, spacings.get(i + 1)) })),
+    };
+  if (body?.kind !== "text") return body;
+  const text = spaced(body.text, spacings.get(1));
+  if (mode?.kind === "graphql") return graphqlFromJson(text) ?? { ...body, text };
+  return { ...body, text, ...(mode?.kind === "text" && mode.traits) } as Body;
+}

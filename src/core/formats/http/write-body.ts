@@ -1,0 +1,133 @@
+// A body as the lines of a .http file.
+
+import { posix } from "node:path";
+import { fingerprint } from "../../base/text";
+import { withoutComments } from "../../request/bodies/json-code";
+import type { Body } from "../../request/bodies/kinds";
+import { modeOf } from "../../request/bodies/kinds";
+import { encodeMultipart } from "../../request/bodies/multipart-framing";
+import { headerParameter, withBoundary } from "../../request/fields/media-type";
+import { enabled, type Part, part } from "../../request/fields/rows";
+import type { Hints } from "./hints";
+import { takeSpacing } from "./hints";
+
+/** What the writing of one request needs from its file, and adds to it. */
+export interface Writing {
+  hints: Hints;
+  lose(what: string): void;
+  /** A `{{variable}}` that holds this value. */
+  variable(name: string, value: string): string;
+  /** Puts bytes into a file beside the .http file, and returns the path to it. */
+  attach(bytes: Uint8Array): string;
+}
+
+/** Lines that some client takes for a separator, comment, definition, file, script or assertion. */
+const MISREAD = /^(\s*)(#|\/(?=\/)|@(?=[^\s=]+\s*=)|<(?=\s|@|>\s|\{%)|>(?=\s|>!?\s|\{%)|\?(?=\?\s))/;
+const SIGNS: Record<string, string> = {
+  "#": "hashSign",
+  "/": "slashSign",
+  "@": "atSign",
+  "<": "lessSign",
+  ">": "greaterSign",
+  "?": "questionSign",
+};
+
+/** Maps the text between `{{variables}}`. */
+export function aroundVariables(text: string, map: (piece: string) => string): string {
+  return text
+    .split(/(\{\{(?:[^{}]|\{\{[^{}]*\}\})*\}\})/)
+    .map((piece, i) => (i % 2 === 1 ? piece : map(piece)))
+    .join("");
+}
+
+/** The syntax has no escapes, but every client splits the file before it fills in variables. */
+function textLines(text: string, writing: Writing, partNumber?: number): string[] {
+  const { lines, spacing } = takeSpacing(text, partNumber !== undefined);
+  if (spacing) {
+    writing.hints.spacings.set(partNumber ?? 1, spacing);
+    writing.lose("Only Perseus keeps the line ends of the body, and the white space around it");
+  }
+  return lines.map((line) =>
+    line.replace(MISREAD, (_all, margin, sign) => margin + writing.variable(SIGNS[sign] ?? "sign", sign)),
+  );
+}
+
+function fileLine(path: string): string {
+  return `< ${/^([./\\~]|\{\{|[A-Za-z]:)/.test(path) ? "" : "./"}${path}`;
+}
+
+/** The header lines that Perseus itself would give a part. */
+function partHeaders(each: Part, writing: Writing): string[] {
+  if (each.rawHeaders !== undefined) return each.rawHeaders.split("\r\n").filter(Boolean);
+  const filename = each.filename || (each.file ? posix.basename(each.value.replaceAll("\\", "/")) : "");
+  if (!each.filename && filename.includes("{{"))
+    writing.lose("A part's file name and type no longer follow from the variable in its path");
+  const { key, file } = each;
+  const contentType = each.contentType.replace(/[\r\n]/g, " ");
+  const [framed] = encodeMultipart([part(key, "", { file, filename, contentType })], [], "b", []);
+  const lines = String(framed).split("\r\n\r\n")[0]?.split("\r\n").slice(1) ?? [];
+  return file && lines.length === 1 ? [...lines, "Content-Type: application/octet-stream"] : lines;
+}
+
+function multipartLines(parts: readonly Part[], boundary: string, writing: Writing): string[] {
+  const lines = parts.flatMap((each, i) => [
+    `--${boundary}`,
+    ...partHeaders(each, writing),
+    "",
+    ...(each.file && each.value ? [fileLine(each.value)] : textLines(each.value, writing, i + 1)),
+  ]);
+  return [...lines, `--${boundary}--`];
+}
+
+function formField(text: string): string {
+  return aroundVariables(text, (piece) => new URLSearchParams([["", piece]]).toString().slice(1));
+}
+
+function plainJson(text: string, writing: Writing): string {
+  const plain = withoutComments(text);
+  if (plain !== text) writing.lose("Left out, comments in JSON, which other clients would send");
+  return plain;
+}
+
+/** `given` is the request's own Content-Type. */
+export function writeBody(
+  body: Body,
+  given: string | undefined,
+  writing: Writing,
+): { lines: string[]; contentType?: string } {
+  const contentType = given ?? modeOf(body).contentType;
+  switch (body.kind) {
+    case "text": {
+      const text = body.language === "json" ? plainJson(body.text, writing) : body.text;
+      return { lines: textLines(text, writing), contentType };
+    }
+    case "form": {
+      const pairs = enabled(body.rows).map(({ key, value }) => `${formField(key)}=${formField(value)}`);
+      return { lines: [pairs.join("&")], contentType };
+    }
+    case "multipart": {
+      const parts = enabled(body.parts);
+      const boundary =
+        headerParameter(contentType ?? "", "boundary") ||
+        `Boundary${fingerprint(JSON.stringify(parts)).slice(0, 16)}`;
+      return {
+        lines: multipartLines(parts, boundary, writing),
+        contentType: withBoundary(contentType, boundary),
+      };
+    }
+    case "binary": {
+      if (!body.path && body.content?.includes("{{"))
+        writing.lose("Left out, Base64 content with a variable in it");
+      const inline = body.content && !body.content.includes("{{") ? body.content : "";
+      const path = body.path || (inline && writing.attach(Buffer.from(inline, "base64")));
+      return { lines: path ? [fileLine(path)] : [], contentType };
+    }
+    case "graphql": {
+      // Each client has a syntax of its own for GraphQL, and all of them read JSON.
+      const head = JSON.stringify({ query: body.query, operationName: body.operationName });
+      const variables = plainJson(body.variables, writing);
+      const text = variables.trim() === "" ? head : `${head.slice(0, -1)},"variables":${variables}}`;
+      return { lines: textLines(text, writing), contentType };
+    }
+  }
+}

@@ -1,0 +1,155 @@
+// One request as a block of a .http file.
+
+import { PerseusError } from "../../base/errors";
+import { asObject, fromText } from "../../base/json/value";
+import { encodeQueryPart, encodeSeparators, percentEncode } from "../../base/percent";
+import { oneLine } from "../../base/text";
+import { withoutComments } from "../../request/bodies/json-code";
+import type { Body } from "../../request/bodies/kinds";
+import { modeOf, rowsOf } from "../../request/bodies/kinds";
+import { enabled, headerValue, type QueryRow, type Row, row } from "../../request/fields/rows";
+import { joinQuery, PATH_VARIABLE, queryText } from "../../request/fields/url";
+import { isContentType } from "../../request/model/content-type";
+import type { Request } from "../../request/model/request";
+import { writeHints } from "./hints";
+import type { Block } from "./read";
+import { liftedAuth, readBlock, splitBlocks } from "./read";
+import { withAuthWrittenOut } from "./write-auth";
+import type { Writing } from "./write-body";
+import { aroundVariables, writeBody } from "./write-body";
+
+const DIRECTIVES: Record<string, string> = {
+  "followRedirects=false": "no-redirect",
+  "disableCookies=true": "no-cookie-jar",
+};
+/** Settings that say what happens anyway, or that the written request already reflects. */
+const NEEDLESS = /^(disableBodyPruning=.*|followRedirects=true|disableCookies=false)$/;
+
+/** A note that starts with `@` would be a directive. */
+export function commentLines(text: string): string[] {
+  if (text.trim() === "") return [];
+  return text
+    .trimEnd()
+    .split(/\r\n|[\r\n\u2028\u2029]/)
+    .map((line) => `# ${line.replace(/^(\s*)@(?!schema\s)/, "$1\\@")}`.trimEnd());
+}
+
+function writeSettings(settings: ReadonlyMap<string, string>, writing: Writing): string[] {
+  return [...settings].flatMap(([key, value]) => {
+    const directive = DIRECTIVES[`${key}=${value}`];
+    if (directive) return `# @${directive}`;
+    if (NEEDLESS.test(`${key}=${value}`)) return [];
+    writing.hints.settings.push(row(key, value));
+    writing.lose(`Only Perseus applies the setting ${key}`);
+    return [];
+  });
+}
+
+/** Encoded as it is sent, since a space would end it for other clients. */
+function writeUrl({ url, query, pathVariables }: Request, isEncoded: boolean): string {
+  const values = new Map(
+    enabled(pathVariables).flatMap(({ key, value }) => (value ? [[key, value] as const] : [])),
+  );
+  const blanks = (text: string): string => percentEncode(text, /[\s\p{Cc}]+/gu);
+  const filled = url.trimStart().replace(PATH_VARIABLE, (typed, name: string) => {
+    const value = values.get(name);
+    return value ? aroundVariables(value, (piece) => percentEncode(piece, /[?#\\]/g)) : typed;
+  });
+  const isBareHost = /^(\w+:\/\/)?[^/{]*$/.test(filled);
+  const base = aroundVariables(isBareHost ? filled.trimEnd() : filled, blanks);
+  const field = (text: string): string =>
+    aroundVariables(text, (piece) => (isEncoded ? encodeQueryPart(piece) : encodeSeparators(blanks(piece))));
+  const rows = enabled(query).map((each) => ({
+    ...each,
+    key: aroundVariables(field(each.key), (piece) => piece.replaceAll("=", "%3D")),
+    value: each.value && field(each.value),
+  }));
+  return joinQuery(/^($|\{\{|\/|[^/]*:\/\/)/.test(base) ? base : `http://${base}`, rows);
+}
+
+function writeHeader({ key, value, disabled, description }: Row, writing: Writing): string[] {
+  const line = `${key}: ${value.trim()}`.trimEnd();
+  const isLegal = /^(?![#@<>?&]|\/\/):?[^\s:"]+$/.test(key) && !/[\r\n]/.test(value.trim());
+  if (!isLegal && !disabled && key)
+    writing.lose(`The header ${JSON.stringify(key)} is not valid, so it is a comment`);
+  if (!key && !value) return [];
+  return [...commentLines(description), ...(isLegal && !disabled ? [line] : commentLines(line))];
+}
+
+/** The rows that have no line of their own: those that are off, and the notes of the others. */
+function rowComments(place: string, rows: readonly QueryRow[]): string[] {
+  return rows.flatMap((each) => {
+    const note = each.description && ` (${each.description})`;
+    if (each.disabled) return commentLines(`Disabled in the ${place}: ${queryText([each])}${note}`);
+    return note ? commentLines(`In the ${place}: ${each.key}${note}`) : [];
+  });
+}
+
+function readBack(lines: readonly string[]): Request | PerseusError {
+  try {
+    return readBlock(splitBlocks(lines.join("\n"))[0] as Block).request;
+  } catch (error) {
+    if (error instanceof PerseusError) return error;
+    throw error;
+  }
+}
+
+/** Whether a body that was read back is encoded as the written one, under the same type. */
+function isReadAlike(written: Body, read: Body | null, hasType: boolean): boolean {
+  if (written.kind !== read?.kind) return false;
+  if (read.kind !== "text" || modeOf(read) === modeOf(written)) return true;
+  return hasType && (read.language !== "json" || withoutComments(read.text) === read.text);
+}
+
+/** `given` has its inherited auth and settings. */
+export function writeRequest(title: string, given: Request, writing: Writing): string[] {
+  const { hints } = writing;
+  const typed = given.headers.find(({ key, disabled }) => !disabled && key.toLowerCase() === "authorization");
+  const request = withAuthWrittenOut(given, given.auth, writing);
+  if (typed && request.headers.includes(typed) && liftedAuth(typed.value.trim()))
+    hints.auth ??= { type: "none", params: [] };
+
+  const settings = new Map(enabled(request.settings).map(({ key, value }) => [key, value]));
+  const omitted = Object.entries(asObject(fromText(settings.get("disabledSystemHeaders") ?? "{}")));
+  const body = request.body?.disabled ? null : request.body;
+  const ownType = headerValue(request.headers, "content-type");
+  const { lines = [], contentType } = body ? writeBody(body, ownType, writing) : {};
+  const headers = request.headers.map((each) =>
+    isContentType(each) && !each.disabled && each.value === ownType
+      ? { ...each, value: contentType ?? ownType }
+      : each,
+  );
+  const omitsType = omitted.some(([key, isOff]) => isOff && isContentType({ key }));
+  if (ownType === undefined && contentType && !omitsType) headers.push(row("Content-Type", contentType));
+  if (request.body?.disabled) writing.lose("Left out, a body that is not sent");
+
+  const notes = [
+    ...commentLines(request.description),
+    ...rowComments("path", request.pathVariables),
+    ...rowComments("query", request.query),
+    ...rowComments("body", (body && rowsOf(body)) ?? []),
+    ...rowComments("settings", request.settings),
+    ...writeSettings(settings, writing),
+  ];
+  const hasBody = lines.join("") !== "";
+  const message = [
+    `${request.method} ${writeUrl(request, settings.get("disableUrlEncoding") !== "true")}`.trimEnd(),
+    ...headers.flatMap((each) => writeHeader(each, writing)),
+    ...(hasBody ? ["", ...lines] : []),
+  ];
+  const block = (): string[] => [...notes, ...writeHints(hints), ...message];
+
+  const plain = readBack(block());
+  const hasType = headerValue(headers, "content-type") !== undefined;
+  if (body && (hasBody || hints.spacings.size > 0))
+    if (plain instanceof PerseusError || !isReadAlike(body, plain.body, hasType)) hints.mode = modeOf(body);
+  const heading = `### ${oneLine(title).trim()}`.trimEnd();
+  const read = hints.mode ? readBack(block()) : plain;
+  if (read instanceof PerseusError) {
+    writing.lose(`Written as a comment (${read.message.replace(/^Line \d+: |\.$/g, "")})`);
+    return [heading, ...commentLines([...notes, ...message].join("\n"))];
+  }
+  if (message.some((line) => line.includes("\r")))
+    writing.lose("A lone carriage return may be read as a line end");
+  return [heading, ...block()];
+}

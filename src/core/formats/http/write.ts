@@ -1,0 +1,97 @@
+// A collection as one .http file, which has no folders: each request spells out what it inherits.
+
+import { basename, dirname, extname, join } from "node:path";
+import type { Row } from "../../request/fields/rows";
+import { enabled, row } from "../../request/fields/rows";
+import type { Group } from "../../request/model/request";
+import { EMPTY_GROUP } from "../../request/tree/node";
+import type { Draft } from "../contract/draft";
+import type { Created } from "../contract/format";
+import { Losses } from "../contract/losses";
+import { OneScope, variableNames } from "../contract/one-scope";
+import { noHints } from "./hints";
+import { normalize } from "./read";
+import { commentLines, writeRequest } from "./write-request";
+
+const SCHEMA_NOTE = /^[ \t]*@schema[ \t].*/m;
+
+/** Whether `@name = value` can hold it. VS Code reads a backslash there as an escape. */
+function fitsDefinition({ key, value }: Row): boolean {
+  return /^[\w.$-]+$/.test(key) && value === value.trim() && !/[\r\n\\]/.test(value);
+}
+
+export function createHttp(root: Draft, path: string): Created {
+  const losses = new Losses();
+  const files: Created["files"] = new Map();
+  const scope = new OneScope(root, fitsDefinition);
+  const { description, variables } = root.group ?? EMPTY_GROUP;
+  scope.include(variables);
+  const attach = (bytes: Uint8Array): string => {
+    const name = `${basename(path, extname(path))}.body${files.size + 1}.bin`;
+    files.set(join(dirname(path), name), bytes);
+    return `./${name}`;
+  };
+
+  const visit = (draft: Draft, trail: string[], outer: Group[]): string[][] => {
+    const { stored, group = EMPTY_GROUP, children = [], scripts = [], examples = [] } = draft;
+    const lose = (what: string): void => losses.at(trail, what);
+    if (scripts.length > 0) lose("Left out, scripts");
+    if (examples.length > 0) lose("Left out, examples");
+    if (!stored) {
+      const { variables: own } = group;
+      for (const { key } of enabled(own).filter((each) => !fitsDefinition(each)))
+        losses.add(
+          "No @name = value can hold these variables, so their values stand where they are used",
+          `{{${key}}}`,
+        );
+      for (const { key } of enabled(own).filter(({ secret }) => secret))
+        losses.add(
+          "These variables are no longer masked; move them to http-client.private.env.json",
+          `{{${key}}}`,
+        );
+      if (trail.length > 0 && children.length === 0) lose("Left out, an empty folder");
+      const notes = trail.length > 0 ? commentLines(group.description) : [];
+      return [
+        ...(notes.length > 0 ? [["###", ...commentLines(`${trail.join(" / ")}:`), ...notes]] : []),
+        ...children.flatMap((child) => visit(child, [...trail, child.name], [...outer, group])),
+      ];
+    }
+    const { request, shelf } = stored;
+    if (shelf.length > 0) lose("Left out, a body that is not sent");
+    const notes = [...outer.slice(1), request].map((each) => SCHEMA_NOTE.exec(each.description)?.[0]);
+    const inheritedNote = notes.at(-1) ? undefined : notes.findLast(Boolean);
+    const whole = {
+      ...request,
+      description: [request.description, inheritedNote].filter(Boolean).join("\n"),
+      auth: request.auth ?? outer.findLast(({ auth }) => auth)?.auth ?? null,
+      settings: [...outer.flatMap(({ settings }) => enabled(settings)), ...request.settings],
+    };
+    const view = outer.flatMap((each) => each.variables);
+    const variable = (name: string, value: string): string => `{{${scope.define(row(name, value), true)}}}`;
+    const adopted = scope.adopt(whole, view);
+    return [writeRequest(trail.join(" / "), adopted, { hints: noHints(), lose, variable, attach })];
+  };
+  const blocks = visit(root, [], []);
+
+  const used = variableNames([scope.rows, blocks.flat().filter((line) => !line.startsWith("#"))]);
+  for (const typed of used.map((name) => `{{${name}}}`)) {
+    if (normalize(typed) !== typed) losses.add("A .http file reads these as other variables", typed);
+    else if (/^\{\{\$(?!timestamp\}\})/.test(typed))
+      losses.add("Not every client fills in these variables", typed);
+  }
+  for (const [key, name] of scope.renamed)
+    losses.add("A variable with several values has a name for each", `{{${key}}} for {{${name}}}`);
+  for (const { key } of scope.rows.filter(({ key }) => variables.some((each) => each.key === key)))
+    losses.add("These variables now override an environment's; delete a line to undo that", `{{${key}}}`);
+
+  const definition = ({ key, value }: Row): string => `@${key} = ${value}`.trimEnd();
+  const head = [
+    ...commentLines(description),
+    ...scope.rows.map(definition),
+    ...variables
+      .filter(({ disabled }) => disabled)
+      .flatMap((each) => commentLines(`Disabled: ${definition(each)}`)),
+  ];
+  const text = [head, ...blocks].filter((lines) => lines.length > 0).map((lines) => `${lines.join("\n")}\n`);
+  return { files: new Map([[path, text.join("\n")], ...files]), losses: losses.lines() };
+}
