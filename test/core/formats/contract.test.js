@@ -1,0 +1,243 @@
+// What every format must do. A new format adds one entry to SAMPLES.
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { writeTogether } from "../../../src/core/base/files/write-together";
+import {
+  editCollection,
+  environmentAt,
+  FORMATS,
+  formatOf,
+  readCollection,
+} from "../../../src/core/formats/formats";
+import { row } from "../../../src/core/request/fields/rows";
+import { newRequest } from "../../../src/core/request/model/request";
+import { anchorOf, locate } from "../../../src/core/request/tree/anchor";
+import { jobsUnder } from "../../../src/core/request/tree/job";
+import { EMPTY_GROUP, requestsUnder } from "../../../src/core/request/tree/node";
+import { nodeOfUri, spotOf, uriOf } from "../../../src/core/workspace/documents";
+import { findCollections, findEnvironments } from "../../../src/core/workspace/sources/discover";
+import { showSource } from "../../../src/core/workspace/sources/show";
+import { collection, environment, item, json, tempFolder } from "../../support/files";
+
+const LIST = { method: "GET", url: "http://shop.test/items?page=1" };
+const ADD = { method: "POST", url: "http://shop.test/items" };
+const stored = [item("List", LIST.url), item("Add", ADD.url, ADD)];
+const blocks = `### List\nGET ${LIST.url}\n\n### Add\nPOST ${ADD.url}\n`;
+
+/**
+ * By the format's title:
+ * - `files` make a project, with the collection at `path`; `headings` are those of its requests.
+ * - `changed` are files to write over it. The last request survives that, if possible in a new place.
+ * - Where the format has environments, the project has one named "dev", with `token` set to "t".
+ * - `fresh` is a path to create, where the format can. A format with `edit` needs `create` too.
+ */
+const SAMPLES = {
+  "Postman collection": {
+    path: "shop.json",
+    files: {
+      "shop.json": collection(stored),
+      "dev.postman_environment.json": environment("dev", { token: "t" }),
+    },
+    headings: [LIST, ADD],
+    changed: { "shop.json": json(collection([item("New", "http://shop.test/new"), ...stored])) },
+    fresh: "new.json",
+  },
+  ".http file": {
+    path: "shop.http",
+    files: { "shop.http": blocks, "http-client.env.json": { dev: { token: "t" } } },
+    headings: [LIST, ADD],
+    changed: { "shop.http": `### New\nGET http://shop.test/new\n\n${blocks}` },
+    fresh: "new.http",
+  },
+  "request file": {
+    path: "list.perseus",
+    files: { "list.perseus": `GET ${LIST.url}\n` },
+    headings: [LIST],
+    changed: { "list.perseus": `GET ${LIST.url}\nAccept: text/csv\n` },
+  },
+};
+
+const BODY = { kind: "text", disabled: false, language: "json", text: '{"a": 1}' };
+const draftOf = (name, fields) => ({
+  name,
+  stored: { request: newRequest({ url: `http://shop.test/${name}`, ...fields }), shelf: [] },
+});
+const DRAFT = {
+  name: "Shop",
+  children: [
+    { name: "F", children: [draftOf("a", { method: "PUT", headers: [row("X-A", "1")], body: BODY })] },
+    draftOf("b"),
+    draftOf("c"),
+  ],
+};
+
+const outline = ({ children }) =>
+  children.map((node) => (node.kind === "folder" ? `${node.name}(${outline(node)})` : node.name)).join(" ");
+const named = ({ nodes }, name) => nodes.find((node) => node.parent && node.name === name);
+const contentsOf = (root) =>
+  readdirSync(root, { recursive: true })
+    .filter((name) => statSync(join(root, name)).isFile())
+    .map((name) => [name, readFileSync(join(root, name), "utf8")]);
+
+const EXAMPLE = { name: "Found", status: 200, statusText: "OK", headers: [row("X-B", "2")], body: "yes" };
+const GROUP = { ...EMPTY_GROUP, description: "Note", auth: { type: "bearer", params: [row("token", "t")] } };
+const REQUEST = newRequest({ method: "POST", url: "http://shop.test/z", body: BODY });
+
+/** The node to change, the change, the tree after it, and what else must hold of its subject. */
+const CHANGES = [
+  [
+    "b",
+    { type: "request", request: REQUEST, shelf: [] },
+    "F(a) b c",
+    (node) => [node.read().request, REQUEST],
+  ],
+  ["F", { type: "group", group: GROUP }, "F(a) b c", (node) => [node.group(), GROUP]],
+  [
+    "b",
+    { type: "script", phase: "test", source: "f()" },
+    "F(a) b c",
+    (node) => [node.scripts("test"), ["f()"]],
+  ],
+  ["b", { type: "example", example: EXAMPLE }, "F(a) b c", (node) => [node.examples(), [EXAMPLE]]],
+  ["b", { type: "add", draft: draftOf("n") }, "F(a) b n c", (node) => [node.name, "n"]],
+  ["F", { type: "add", draft: { name: "G", children: [] } }, "F(a G()) b c", (node) => [node.kind, "folder"]],
+  ["b", { type: "rename", name: "r" }, "F(a) r c", (node) => [node.heading().url, "http://shop.test/b"]],
+  ["b", { type: "duplicate" }, /^F\(a\) b b.* c$/, (node) => [node.order, 4]],
+  ["b", { type: "move", folder: "F" }, "F(a b) c", (node) => [node.parent.name, "F"]],
+  ["b", { type: "reorder", offset: 1 }, "F(a) c b", (node) => [node.name, "b"]],
+  ["F", { type: "delete" }, "b c"],
+];
+
+test("every format has a sample, and every sample a format", () => {
+  expect(Object.keys(SAMPLES).sort()).toEqual(FORMATS.map(({ title }) => title).sort());
+});
+
+describe.each(FORMATS.map((format) => [format.title, format]))("%s", (title, format) => {
+  const sample = SAMPLES[title];
+  function project() {
+    const root = tempFolder({ "package.json": { name: "app" }, "notes.txt": "GET /", ...sample.files });
+    return { root, path: join(root, sample.path) };
+  }
+  async function created() {
+    const path = join(tempFolder(), sample.fresh);
+    writeTogether((await format.create(DRAFT, path)).files);
+    return path;
+  }
+
+  test("owns and discovers its sample, and nothing else", async () => {
+    const { root, path } = project();
+    expect(formatOf(path)).toBe(format);
+    expect(format.owns(join(root, "notes.txt"))).toBe(false);
+    expect(await findCollections(root)).toEqual([path]);
+  });
+
+  test("reads a tree whose headings agree with its requests, and writes nothing", () => {
+    const { root, path } = project();
+    const before = contentsOf(root);
+    const read = readCollection(path);
+    expect([read.path, read.nodes[0], read.root.kind]).toEqual([path, read.root, "collection"]);
+    expect(read.nodes.map(({ order }) => order)).toEqual([...read.nodes.keys()]);
+    const requests = requestsUnder(read.root);
+    expect(requests.map((node) => node.heading())).toEqual(sample.headings);
+    expect(requests.map((node) => node.read().request.method)).toEqual(
+      sample.headings.map(({ method }) => method),
+    );
+    expect(readCollection(path).revision).toBe(read.revision);
+    expect(contentsOf(root)).toEqual(before);
+  });
+
+  test("names a source that is missing", () => {
+    expect(() => format.read(join(tempFolder(), sample.path))).toThrow(sample.path.split("/").at(-1));
+  });
+
+  test("gives each node a URI that leads back to it, and a line if Neovim edits the file", () => {
+    const read = readCollection(project().path);
+    for (const node of read.nodes) expect(nodeOfUri(uriOf(read, node)).node.order).toBe(node.order);
+    for (const node of requestsUnder(read.root)) {
+      const spot = spotOf(read, node);
+      const line = spot && readFileSync(spot.file, "utf8").split("\n")[spot.line];
+      expect(line).toEqual(format.opens === "file" ? expect.stringContaining(node.heading().url) : undefined);
+    }
+  });
+
+  test("finds a request again after a change on disk", () => {
+    const { root, path } = project();
+    const before = readCollection(path);
+    const anchor = anchorOf(before, requestsUnder(before.root).at(-1));
+    for (const [name, content] of Object.entries(sample.changed)) {
+      mkdirSync(dirname(join(root, name)), { recursive: true });
+      writeFileSync(join(root, name), typeof content === "string" ? content : json(content));
+    }
+    const after = readCollection(path);
+    expect(after.revision).not.toBe(before.revision);
+    expect(locate(after, anchor).heading()).toEqual(sample.headings.at(-1));
+  });
+
+  test("makes a job of each request, and shows each", () => {
+    const { root, path } = project();
+    const jobs = jobsUnder([readCollection(path).root], [root]);
+    expect(jobs.map(({ request, folders }) => [request.method, folders])).toEqual(
+      sample.headings.map(({ method }) => [method, [root]]),
+    );
+    for (const { method, url } of sample.headings) expect(showSource(path)).toContain(`${method} ${url}`);
+  });
+
+  test("lists and reads the environments that it has", async () => {
+    const { root, path } = project();
+    const refs = await findEnvironments(dirname(path), root);
+    expect(refs.map(environmentAt)).toMatchObject(
+      format.environments ? [{ name: "dev", rows: [{ key: "token", value: "t" }] }] : [],
+    );
+    for (const ref of refs)
+      expect([format.environments.owns(ref), format.environments.exists(ref)]).toEqual([true, true]);
+  });
+
+  if (format.create)
+    test("reads what it creates", async () => {
+      const path = await created();
+      expect(formatOf(path)).toBe(format);
+      const requests = requestsUnder(readCollection(path).root).map((node) => node.read().request);
+      expect(requests.map(({ method, url }) => `${method} ${url}`)).toEqual(
+        ["PUT a", "GET b", "GET c"].map((line) => line.replace(" ", " http://shop.test/")),
+      );
+      expect([requests[0].headers[0], requests[0].body]).toEqual([row("X-A", "1"), BODY]);
+    });
+
+  if (!format.edit) {
+    test("refuses a change, and leaves its files alone", async () => {
+      const { root, path } = project();
+      const before = contentsOf(root);
+      const edit = async () => editCollection(path, ({ nodes }) => [{ type: "delete", node: nodes[1] }]);
+      await expect(edit()).rejects.toThrow(":Perseus convert");
+      expect(contentsOf(root)).toEqual(before);
+    });
+    return;
+  }
+
+  test.each(CHANGES.map((each) => [each[1].type, ...each]))(
+    "makes the change %s to %s",
+    async (_type, name, change, tree, check) => {
+      const path = await created();
+      const { before, after, subject, follow } = await editCollection(path, (read) => [
+        { ...change, node: named(read, name), ...(change.folder && { folder: named(read, change.folder) }) },
+      ]);
+      for (const { root } of [after, readCollection(path)])
+        expect(outline(root)).toEqual(typeof tree === "string" ? tree : expect.stringMatching(tree));
+      expect(follow(named(before, "c"))).toBe(named(after, "c"));
+      if (!check) return expect(follow(named(before, "a"))).toBeUndefined();
+      const [actual, wanted] = check(subject);
+      expect({ actual }).toMatchObject({ actual: wanted });
+    },
+  );
+
+  test("refuses to delete the collection, or to move a folder into itself", async () => {
+    const path = await created();
+    const into = (read) => [{ type: "move", node: named(read, "F"), folder: named(read, "F") }];
+    await expect(editCollection(path, ({ root }) => [{ type: "delete", node: root }])).rejects.toThrow(
+      "itself",
+    );
+    await expect(editCollection(path, into)).rejects.toThrow("outside itself");
+    expect(outline(readCollection(path).root)).toBe("F(a) b c");
+  });
+});
