@@ -113,7 +113,16 @@ export const explorerMethods = {
         const { nodes } = describeTree(readCollection(file));
         const prefix = files.length > 1 ? `${nodes[0]?.title}: ` : "";
         return nodes.flatMap(({ method: verb, title, trail, url, uri, spot }) =>
-          verb ? [{ title, uri, spot, label: `${verb.padEnd(6)} ${prefix}${trail}  ${url}` }] : [],
+          verb
+            ? [
+                {
+                  title,
+                  uri,
+                  spot,
+                  label: `${verb.padEnd(6)} ${prefix}${trail === `${verb} ${url}` ? "" : `${trail}  `}${url}`,
+                },
+              ]
+            : [],
         );
       } catch (error) {
         notices.push(messageOf(error));
