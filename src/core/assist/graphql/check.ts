@@ -76,23 +76,20 @@ function culpritOf({ nodes = [] }: GraphQLError): ASTNode | undefined {
 }
 
 export function checkQuery(schema: GraphQLSchema, query: Query): Problem[] {
-  const { document, fault, holes, isOpenEnded } = query;
+  const { document, fault, holes, isOpenEnded, doubtfulFrom } = query;
   const isUnknown = ({ from, to }: Range): boolean => holes.some((hole) => hole.from < to && from < hole.to);
   const errors = document
     ? graphql().validate(schema, document, rulesFor(query), { maxErrors: MAX_WARNINGS })
     : [];
-  // A brace too few or too many puts all that follows into the wrong type.
-  const isBalanced = query.masked.split("{").length === query.masked.split("}").length;
-  const end =
-    fault && !isBalanced && !fault.message.endsWith("not closed.") ? fault.from : query.typed.length;
   const problems = errors.flatMap((error) => {
     const node = culpritOf(error);
     if (!node || UNLISTED_DIRECTIVE.test(error.message) || error.nodes?.map(tokenOf).some(isUnknown))
       return [];
     const token = tokenOf(node);
-    return token.from < end ? [warningAt(query, token, oneLine(error.message))] : [];
+    const { start = 0, end = 0 } = node.loc ?? {};
+    const mayHoldMore =
+      isOpenEnded && node.kind === graphql().Kind.OBJECT && isUnknown({ from: start, to: end });
+    return token.from < doubtfulFrom && !mayHoldMore ? [warningAt(query, token, oneLine(error.message))] : [];
   });
-  return fault && !isOpenEnded && !isUnknown(fault)
-    ? [warningAt(query, fault, fault.message), ...problems]
-    : problems;
+  return fault && !isOpenEnded ? [warningAt(query, fault, fault.message), ...problems] : problems;
 }

@@ -103,7 +103,8 @@ function typeOfDefault(schema: GraphQLSchema, before: string, states: State[]): 
     if (state.kind === "ObjectField" && isInputObjectType(type))
       type = getNamedType(type.getFields()[state.name ?? ""]?.type);
   }
-  return isInputType(type) ? type : undefined;
+  // Null is no default worth offering.
+  return isInputType(type) ? (new (graphql().GraphQLNonNull)(type) as GraphQLInputType) : undefined;
 }
 
 function interpret(schema: GraphQLSchema, before: string): Omit<Cursor, "from" | "to"> | undefined {
@@ -179,7 +180,8 @@ function interpret(schema: GraphQLSchema, before: string): Omit<Cursor, "from" |
 
 /** Nothing in a comment, a string, a number or a {{variable}}. */
 export function cursorAt(schema: GraphQLSchema, query: Query, offset: number): Cursor | undefined {
-  const { masked, typed } = query;
+  const { masked, typed, isTooDeep } = query;
+  if (isTooDeep) return undefined;
   const tokens = tokensOf(masked);
   const touched = tokens.filter(({ from, to }) => from <= offset && offset <= to);
   const isLiteral = touched.some(({ text, from }) => from < offset && /^["#\d-]/.test(text));

@@ -1,37 +1,79 @@
-import { PerseusError } from "../../base/errors";
+import type { Position } from "../../base/text";
+import type { Parsed } from "../../request/text/parse";
 import type { Guide, GuideContext } from "../contract/guide";
 import { checkQuery } from "./check";
 import { completeQuery } from "./complete";
 import { explainAt } from "./explain";
-import { offsetIn, queryOf } from "./query";
+import { fill } from "./fill";
+import { offsetIn, type Query, queryOf } from "./query";
 import type { GraphqlSchema } from "./schema";
+import { checkVariables, originOf, type Variables, variablesOf } from "./variables";
 
-export function graphqlGuide({ types, locate }: GraphqlSchema, _context: GuideContext): Guide {
+function subjectOf({ operations, typed }: Query): string {
+  const names = operations.map(({ operation, name }) =>
+    name ? `${operation} ${typed.slice(name.loc?.start, name.loc?.end)}` : operation,
+  );
+  return names.join(", ") || "GraphQL";
+}
+
+export function graphqlGuide(schema: GraphqlSchema, context: GuideContext): Guide {
+  const { types } = schema;
+
+  /** Asks the part of the body that the position is in. */
+  function ask<T>(
+    parsed: Parsed,
+    at: Position,
+    inQuery: (query: Query, offset: number) => T | undefined,
+    inVariables: (variables: Variables) => T | undefined,
+  ): T | undefined {
+    const query = queryOf(parsed);
+    if (!query) return undefined;
+    const offset = offsetIn(query, at);
+    if (offset !== undefined) return inQuery(query, offset);
+    const variables = at.line > query.endLine ? variablesOf(types, query, parsed, context) : undefined;
+    return variables && inVariables(variables);
+  }
+
   return {
-    subject: (parsed) => queryOf(parsed)?.operations[0]?.operation,
+    subject(parsed) {
+      const query = queryOf(parsed);
+      return query && subjectOf(query);
+    },
     check(parsed) {
       const query = queryOf(parsed);
-      return query ? checkQuery(types, query) : [];
+      if (!query || parsed.request.body?.disabled) return [];
+      const variables = variablesOf(types, query, parsed, context);
+      return [...checkQuery(types, query), ...(variables ? checkVariables(types, query, variables) : [])];
     },
-    complete(parsed, at) {
-      const query = queryOf(parsed);
-      const offset = query && offsetIn(query, at);
-      return query && offset !== undefined ? completeQuery(types, query, offset) : undefined;
-    },
-    hover(parsed, at) {
-      const query = queryOf(parsed);
-      const offset = query && offsetIn(query, at);
-      return query && offset !== undefined ? explainAt(types, query, offset)?.markdown : undefined;
-    },
-    define(parsed, at) {
-      const query = queryOf(parsed);
-      const offset = query && offsetIn(query, at);
-      const element = query && offset !== undefined ? explainAt(types, query, offset)?.element : undefined;
-      return element && locate(element);
-    },
-    fill() {
-      throw new PerseusError("usage", "There is nothing to fill in.");
-    },
+    complete: (parsed, at) =>
+      ask(
+        parsed,
+        at,
+        (query, offset) => completeQuery(types, query, offset),
+        ({ guide, asBody }) => guide.complete(asBody, at),
+      ),
+    hover: (parsed, at) =>
+      ask(
+        parsed,
+        at,
+        (query, offset) => explainAt(types, query, offset)?.markdown,
+        ({ guide, asBody }) => guide.hover(asBody, at),
+      ),
+    define: (parsed, at) =>
+      ask(
+        parsed,
+        at,
+        (query, offset) => {
+          const element = explainAt(types, query, offset)?.element;
+          return element && schema.locate(element);
+        },
+        (variables) => {
+          const place = variables.guide.define(variables.asBody, at);
+          return place && originOf(schema, variables, place);
+        },
+      ),
+    fill: (parsed) => fill(types, parsed, context),
     modes: () => ["graphql"],
+    checkResponse: () => undefined,
   };
 }

@@ -27,6 +27,9 @@ export interface Mended {
   isOpenEnded: boolean;
   /** The first syntax error. */
   fault?: Range & { message: string };
+  /** From here on, a brace too few or too many may have put fields into the wrong type. */
+  doubtfulFrom: number;
+  isTooDeep: boolean;
 }
 
 export function tokensOf(text: string): Token[] {
@@ -85,19 +88,40 @@ function repair(text: string, offset: number, holes: Range[]): string {
     const body = tokens.slice(before.length).find((token) => token.text === "{");
     return body && culprit.text !== "}" ? blankGroup(body, culprit.from) : overwrite(text, culprit);
   }
+  const spread = before.slice(-2).find((token) => token.text === "...");
+  if (culprit.text === "{") return blankGroup(culprit, spread?.from);
   if (culprit.text !== "}" || !previous)
     return CLOSERS[culprit.text] ? blankGroup(culprit) : overwrite(text, culprit);
   if (previous.text !== "{") return overwrite(text, previous);
   if (previous.to === culprit.from) return blankGroup(previous);
-  const gap = { from: previous.to, to: culprit.from };
+  const gap = { from: previous.to, to: previous.to + 1 };
   holes.push(gap);
   return overwrite(text, gap, "_");
+}
+
+/** The first brace whose block, to go by the indentation, ends without its closer; and what follows that block. */
+function strayedFrom(text: string, tokens: readonly Token[]): { brace: Token; next: Token } | undefined {
+  const open: { brace: Token; indent: number }[] = [];
+  let indent = 0;
+  for (const [index, token] of tokens.entries()) {
+    const gap = text.slice(tokens[index - 1]?.to ?? 0, token.from);
+    const inner = open.at(-1);
+    if (gap.includes("\n")) {
+      indent = gap.length - gap.lastIndexOf("\n") - 1;
+      if (inner && indent < inner.indent + Number(token.text !== "}"))
+        return { brace: inner.brace, next: token };
+    }
+    if (token.text === "{") open.push({ brace: token, indent });
+    else if (token.text === "}") open.pop();
+  }
+  return undefined;
 }
 
 function faultAt(text: string, offset: number, message: string): Mended["fault"] {
   const tokens = tokensOf(text).filter((token) => !token.text.startsWith("#"));
   const token = tokens.find(({ to }) => to > offset || (to === offset && message.includes("Unterminated")));
-  const unclosed = token ? undefined : openBrackets(tokens).at(-1);
+  const innermost = token ? undefined : openBrackets(tokens).at(-1);
+  const unclosed = innermost?.text === "{" ? (strayedFrom(text, tokens)?.brace ?? innermost) : innermost;
   const place = token ?? unclosed ?? tokens.at(-1);
   const reason = unclosed
     ? `this ${unclosed.text} is not closed.`
@@ -125,8 +149,13 @@ export function mend(query: string): Mended {
         tokens[index + 1]?.text !== "."
       ),
   );
-  const mended: Mended = { masked, text: masked, holes, isOpenEnded };
-  if (openBrackets(tokens).length > MAX_DEPTH) return mended;
+  const count = (brace: string): number => tokens.filter(({ text }) => text === brace).length;
+  const surplus = count("{") - count("}");
+  const doubtfulFrom =
+    surplus < 0 ? 0 : ((surplus > 0 ? strayedFrom(masked, tokens)?.next.from : undefined) ?? query.length);
+  const isTooDeep = openBrackets(tokens).length > MAX_DEPTH;
+  const mended: Mended = { masked, text: masked, holes, isOpenEnded, doubtfulFrom, isTooDeep };
+  if (isTooDeep) return mended;
   const { parse, GraphQLError } = graphql();
   for (let repairs = 0; repairs < MAX_REPAIRS && mended.text.trim() !== ""; repairs++) {
     try {

@@ -50,7 +50,11 @@ export function offsetIn(
 }
 
 /** Marks no more than the range's first line. */
-export function warningAt({ typed, firstLine }: Query, { from, to }: Range, message: string): Problem {
+export function warningAt(
+  { typed, firstLine }: Pick<Query, "typed" | "firstLine">,
+  { from, to }: Range,
+  message: string,
+): Problem {
   const { line, column } = positionAt(typed, from);
   const length = typed.slice(from, to).split("\n", 1)[0]?.length ?? 0;
   return { line: firstLine + line, from: column, to: column + length, message, severity: "warning" };

@@ -1,0 +1,112 @@
+// The variables of a query as a JSON Schema, which the guide to JSON bodies can go by.
+
+import type {
+  GraphQLInputField,
+  GraphQLInputType,
+  GraphQLNamedInputType,
+  GraphQLSchema,
+  VariableDefinitionNode,
+} from "graphql";
+import type { JsonObject } from "../../base/json/value";
+import { type Located, rootOf } from "../../base/structured/located";
+import { graphql } from "./libraries";
+
+const SCALARS: Record<string, JsonObject | undefined> = {
+  Int: { type: ["integer"], minimum: -(2 ** 31), maximum: 2 ** 31 - 1 },
+  Float: { type: ["number"] },
+  String: { type: ["string"] },
+  Boolean: { type: ["boolean"] },
+  ID: { type: ["string", "integer"] },
+};
+
+/** Input types refer to each other by the thousand in generated schemas, so each is made when it is looked at. */
+function lazily(makers: [string, () => JsonObject][]): JsonObject {
+  const object: JsonObject = {};
+  for (const [key, make] of makers) {
+    let made: JsonObject | undefined;
+    Object.defineProperty(object, key, { enumerable: true, get: () => (made ??= make()) });
+  }
+  return object;
+}
+
+function fieldSchema({ type, description, deprecationReason }: GraphQLInputField): JsonObject {
+  const docs = [`\`${type}\``, description, deprecationReason].filter(Boolean).join("\n\n");
+  return { ...typeSchema(type), description: docs, ...(deprecationReason != null && { deprecated: true }) };
+}
+
+function namedSchema(type: GraphQLNamedInputType, isNullable: boolean): JsonObject {
+  const { isEnumType, isInputObjectType, isRequiredInputField } = graphql();
+  const typed = (...names: string[]): JsonObject => ({ type: isNullable ? [...names, "null"] : names });
+  if (isEnumType(type))
+    return {
+      ...typed("string"),
+      enum: [...type.getValues().map(({ name }) => name), ...(isNullable ? [null] : [])],
+    };
+  if (isInputObjectType(type)) {
+    const fields = Object.values(type.getFields());
+    return {
+      ...typed("object"),
+      properties: Object.fromEntries(fields.map((field) => [field.name, fieldSchema(field)])),
+      required: fields.filter(isRequiredInputField).map(({ name }) => name),
+      additionalProperties: false,
+      ...(type.isOneOf && { minProperties: 1, maxProperties: 1 }),
+    };
+  }
+  // Only the server knows what a scalar of its own takes.
+  const scalar = Object.hasOwn(SCALARS, type.name) ? SCALARS[type.name] : undefined;
+  return scalar ? { ...scalar, ...typed(...(scalar.type as string[])) } : {};
+}
+
+function typeSchema(type: GraphQLInputType): JsonObject {
+  const { getNullableType, isInputObjectType, isListType, isNullableType } = graphql();
+  const inner = getNullableType(type);
+  const isNullable = isNullableType(type);
+  if (isInputObjectType(inner)) return { $ref: `#/${isNullable ? "nullable" : "inputs"}/${inner.name}` };
+  if (!isListType(inner)) return namedSchema(inner as GraphQLNamedInputType, isNullable);
+  const item = inner.ofType as GraphQLInputType;
+  const list = { type: isNullable ? ["array", "null"] : ["array"], items: typeSchema(item) };
+  // A single value counts as a list of one.
+  return {
+    anyOf: [list, typeSchema(new (graphql().GraphQLNonNull)(getNullableType(item)) as GraphQLInputType)],
+  };
+}
+
+const inputsBySchema = new WeakMap<GraphQLSchema, JsonObject>();
+
+function inputsOf(schema: GraphQLSchema): JsonObject {
+  const make = (isNullable: boolean): JsonObject =>
+    lazily(
+      Object.values(schema.getTypeMap())
+        .filter(graphql().isInputObjectType)
+        .map((type) => [type.name, () => namedSchema(type, isNullable)]),
+    );
+  const inputs = inputsBySchema.get(schema) ?? { inputs: make(false), nullable: make(true) };
+  inputsBySchema.set(schema, inputs);
+  return inputs;
+}
+
+export function variablesSchema(
+  schema: GraphQLSchema,
+  variables: readonly VariableDefinitionNode[],
+  required: string[],
+  takesAnything: (node: VariableDefinitionNode) => boolean,
+): Located {
+  const { getNamedType, isInputType, print, typeFromAST } = graphql();
+  const properties = variables.map((node): [string, JsonObject] => {
+    const type = typeFromAST(schema, node.type);
+    const description = [`\`${print(node)}\``, getNamedType(type)?.description].filter(Boolean).join("\n\n");
+    return [
+      node.variable.name.value,
+      { ...(isInputType(type) && !takesAnything(node) && typeSchema(type)), description },
+    ];
+  });
+  const value = {
+    ...inputsOf(schema),
+    type: required.length > 0 ? "object" : ["object", "null"],
+    properties: Object.fromEntries(properties),
+    required,
+    additionalProperties: false,
+  };
+  const file = { source: "[Variables]", revision: JSON.stringify([properties, required]), text: "", value };
+  return rootOf(file, () => file);
+}

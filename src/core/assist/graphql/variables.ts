@@ -1,0 +1,116 @@
+// The [Variables] of a query, which are a JSON body in all but their header.
+
+import type { GraphQLSchema, OperationDefinitionNode, VariableDefinitionNode } from "graphql";
+import type { Located } from "../../base/structured/located";
+import { withoutComments } from "../../request/bodies/json-code";
+import type { Problem } from "../../request/text/outline";
+import { type Parsed, parse } from "../../request/text/parse";
+import type { Definition, Guide, GuideContext } from "../contract/guide";
+import { bodyGuide } from "../json/guide";
+import { tokenOf } from "./check";
+import { typeElement } from "./cursor";
+import { deprecatedValues } from "./deprecated-values";
+import { variablesSchema } from "./input-schema";
+import { graphql } from "./libraries";
+import { type Query, warningAt } from "./query";
+import type { Element, GraphqlSchema } from "./schema";
+
+export interface Variables {
+  declared: VariableDefinitionNode[];
+  required: VariableDefinitionNode[];
+  schema: Located;
+  guide: Guide;
+  /** A request with the variables as its JSON body, on the same lines. */
+  asBody: Parsed;
+  typed: string;
+  isEmpty: boolean;
+}
+
+function nameOf({ variable }: VariableDefinitionNode): string {
+  return variable.name.value;
+}
+
+function requiredBy({ variableDefinitions = [] }: OperationDefinitionNode): VariableDefinitionNode[] {
+  return variableDefinitions.filter(
+    ({ type, defaultValue }) => type.kind === graphql().Kind.NON_NULL_TYPE && !defaultValue,
+  );
+}
+
+/** Whether every variable that the query declares could be read. */
+function areDeclarationsWhole({ operations, typed, masked, text, fault, isOpenEnded }: Query): boolean {
+  const isHeadWhole = ({ loc, selectionSet }: OperationDefinitionNode): boolean =>
+    (isOpenEnded ? typed : masked).slice(loc?.start, selectionSet.loc?.start) ===
+    text.slice(loc?.start, selectionSet.loc?.start);
+  const declarations = (query: string): number => query.match(/\$\w+\s*:/g)?.length ?? 0;
+  if (operations.length === 0) return false;
+  return (
+    (!fault && !isOpenEnded) || (operations.every(isHeadWhole) && declarations(masked) === declarations(text))
+  );
+}
+
+/** Nothing if the declarations are half-typed, or the variables are quoted as one string. */
+export function variablesOf(
+  schema: GraphQLSchema,
+  query: Query,
+  { lines }: Parsed,
+  context: GuideContext,
+): Variables | undefined {
+  const typed = lines.slice(query.endLine + 1).join("\n");
+  if (!areDeclarationsWhole(query) || typed.startsWith('$"')) return undefined;
+  // The text does not say which of several operations runs, so only what all of them agree on is demanded.
+  const { operations } = query;
+  const all = operations.flatMap(({ variableDefinitions = [] }) => variableDefinitions);
+  const declared = all.filter((node) => all.find((other) => nameOf(other) === nameOf(node)) === node);
+  const required = declared.filter((node) =>
+    operations.every((operation) => requiredBy(operation).some((other) => nameOf(other) === nameOf(node))),
+  );
+  const { print } = graphql();
+  const isAmbiguous = (node: VariableDefinitionNode): boolean =>
+    all.some((other) => nameOf(other) === nameOf(node) && print(other.type) !== print(node.type));
+  const located = variablesSchema(schema, declared, required.map(nameOf), isAmbiguous);
+  return {
+    declared,
+    required,
+    schema: located,
+    guide: bodyGuide(located, context),
+    asBody: parse(`POST /${"\n".repeat(query.endLine)}[Body: json]\n${typed}`),
+    typed,
+    isEmpty: withoutComments(typed).trim() === "",
+  };
+}
+
+export function checkVariables(
+  schema: GraphQLSchema,
+  query: Query,
+  { guide, asBody, typed, isEmpty, declared, required }: Variables,
+): Problem[] {
+  if (!isEmpty) {
+    const json = { typed, firstLine: query.endLine + 1 };
+    const deprecated = deprecatedValues(schema, declared, typed);
+    return [...guide.check(asBody), ...deprecated.map((found) => warningAt(json, found, found.message))];
+  }
+  return required
+    .filter((node) => !query.typed.slice(node.loc?.start, node.variable.loc?.end).includes("{{"))
+    .map((node) =>
+      warningAt(query, tokenOf(node), `$${nameOf(node)} is required. Give it a value under [Variables].`),
+    );
+}
+
+/** The place in the GraphQL schema that a place in the variables' JSON Schema was made from. */
+export function originOf(
+  { types, locate }: GraphqlSchema,
+  { declared }: Variables,
+  place: Definition,
+): Definition | undefined {
+  const { getNamedType, isInputObjectType, typeFromAST } = graphql();
+  const [group, name = "", , key = ""] = "path" in place ? place.path : [];
+  const variable = declared.find((node) => nameOf(node) === name);
+  const type =
+    group === "properties"
+      ? variable && getNamedType(typeFromAST(types, variable.type))
+      : types.getType(name);
+  if (!type) return undefined;
+  const field = group !== "properties" && isInputObjectType(type) ? type.getFields()[key] : undefined;
+  const element: Element = field ? { names: [type.name, key], definition: field } : typeElement(type);
+  return locate(element);
+}
