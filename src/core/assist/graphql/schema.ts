@@ -23,18 +23,19 @@ export interface GraphqlSchema {
   locate(element: Element): Definition | undefined;
 }
 
+export function locatorInSdl(source: string): GraphqlSchema["locate"] {
+  return ({ definition: { astNode } }) => {
+    // The node itself starts at its description.
+    const start = astNode && "name" in astNode ? astNode.name?.loc?.startToken : undefined;
+    return start && { source, line: start.line - 1 };
+  };
+}
+
 /** Reads SDL or an introspection result. Throws an error that names the line. */
 export function readGraphqlSchema(given: string, source: string): GraphqlSchema {
   const text = given.replace(/^\uFEFF/, "");
   if (!/^\s*(\{\s*["}]|\[)/.test(text) && !/\.json$/i.test(source)) {
-    return {
-      types: schemaFromSdl(text, source),
-      locate({ definition: { astNode } }) {
-        // The node itself starts at its description.
-        const start = astNode && "name" in astNode ? astNode.name?.loc?.startToken : undefined;
-        return start && { source, line: start.line - 1 };
-      },
-    };
+    return { types: schemaFromSdl(text, source), locate: locatorInSdl(source) };
   }
   const value = parseJson(text, source);
   const root = introspectionRoot(value) ?? [];

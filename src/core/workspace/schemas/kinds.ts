@@ -1,8 +1,10 @@
 // The kinds of schema, told apart by content. Each loads its code when the first of its kind is met.
 
+import type { DocumentNode } from "graphql";
 import type { Guide, GuideContext } from "../../assist/contract/guide";
 import { asObject, isObject, type Json } from "../../base/json/value";
 import type { Located } from "../../base/structured/located";
+import { inWorker, isLarge } from "../../base/threads/worker";
 
 export type GuideMaker = (context: GuideContext) => Guide;
 
@@ -29,6 +31,9 @@ const STRUCTURED = /^\s*[[{]|^["']?(?:openapi|swagger|\$schema)["']?\s*:/;
 const SDL_DEFINITION =
   /^[ \t]*(?:extend )?(?:schema|(?:type|interface|input|enum) +\w+)(?:\s+(?:implements|@)[^{]*)?\s*\{|^(?:scalar \w|directive @)/m;
 const YAML_ROOT_KEY = /^(?:openapi|swagger|\$schema|type|properties|paths|components|definitions)\s*:/m;
+const JSON_TYPE = /^(?:object|array|string|number|integer|boolean|null)$/;
+const SCHEMA_KEYWORD =
+  /^(?:\$(?:schema|id|ref|defs)|definitions|(?:additionalP|patternP|p)roperties|required|items|prefixItems|(?:all|any|one)Of|not|if|enum|const)$/;
 
 async function loadGraphql(text: string, source: string): Promise<GuideMaker> {
   const [{ readGraphqlSchema }, { graphqlGuide }] = await Promise.all([
@@ -39,6 +44,23 @@ async function loadGraphql(text: string, source: string): Promise<GuideMaker> {
   return (context) => graphqlGuide(schema, context);
 }
 
+async function loadLargeSdl(text: string, source: string): Promise<GuideMaker> {
+  const [document, { fromPortable }, { graphqlGuide }] = await Promise.all([
+    inWorker<DocumentNode>("sdl", text, source),
+    import("../../assist/graphql/portable"),
+    import("../../assist/graphql/guide"),
+  ]);
+  const schema = fromPortable(document, source);
+  return (context) => graphqlGuide(schema, context);
+}
+
+function isJsonSchema(value: Json): boolean {
+  if (!isObject(value)) return typeof value === "boolean";
+  const keys = Object.keys(value);
+  const hasType = [value.type].flat().some((type) => typeof type === "string" && JSON_TYPE.test(type));
+  return hasType || keys.length === 0 || keys.some((key) => SCHEMA_KEYWORD.test(key));
+}
+
 /** The first that owns a text has it. These are asked before the text is taken for JSON or YAML. */
 export const TEXT_KINDS: readonly TextKind[] = [
   {
@@ -47,7 +69,7 @@ export const TEXT_KINDS: readonly TextKind[] = [
     owns: (head, source) =>
       !STRUCTURED.test(head) &&
       (/\.(?:graphqls?|gql)$/i.test(source) || (SDL_DEFINITION.test(head) && !YAML_ROOT_KEY.test(head))),
-    load: loadGraphql,
+    load: (text, source) => (isLarge(text) ? loadLargeSdl : loadGraphql)(text, source),
   },
 ];
 
@@ -57,5 +79,14 @@ export const VALUE_KINDS: readonly ValueKind[] = [
     isDiscoverable: true,
     owns: (value) => isObject(asObject(value).__schema ?? asObject(asObject(value).data).__schema),
     load: ({ file }) => loadGraphql(file.text, file.source),
+  },
+  {
+    title: "JSON Schema",
+    isDiscoverable: false,
+    owns: (value, isPointedAt) => (isPointedAt && isObject(value)) || isJsonSchema(value),
+    async load(at) {
+      const { bodyGuide } = await import("../../assist/json/guide");
+      return (context) => bodyGuide(at, context);
+    },
   },
 ];

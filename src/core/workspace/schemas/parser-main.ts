@@ -7,4 +7,9 @@ void serve({
     const file = parseStructured(text, source);
     return { ...file, text: undefined, addresses: addressesIn(file) };
   },
+  async sdl(text, source) {
+    const { readGraphqlSchema } = await import("../../assist/graphql/schema");
+    const { toPortable } = await import("../../assist/graphql/portable");
+    return toPortable(readGraphqlSchema(text, source));
+  },
 });
