@@ -57,6 +57,8 @@ function M.convert(invocation)
     end
     local lines = vim.list_extend({ summary, "" }, result.losses)
     require("perseus.ui.float").show("convert", require("perseus.ui.page").of(lines))
+    require("perseus.ui.window").set_options(vim.api.nvim_get_current_win(), { linebreak = true })
+    vim.api.nvim_win_set_height(0, math.min(vim.api.nvim_win_text_height(0, {}).all, vim.o.lines - 5))
   end)
 end
 

@@ -61,6 +61,12 @@ test(":Perseus run takes a .http file from its buffer or its explorer", async ()
   expect(server.received.map(({ method }) => method)).toEqual(["GET", "POST", "GET", "POST"]);
 });
 
+test(":Perseus run names the file of a request that it cannot read", async () => {
+  const editor = await startEditor({ "a.http": "GET h\nno header\n" });
+  await editor.command("Perseus run a.http");
+  await editor.said("a.http:2: Write a header");
+});
+
 test(":Perseus save offers only the collections that it can write", async () => {
   const files = {
     "a.http": http(),

@@ -9,6 +9,7 @@ import { spotOf, uriOf } from "../../core/workspace/documents";
 import { type Place, placeAt } from "../../core/workspace/place";
 import { responseCheckFor } from "../../core/workspace/schemas/editor";
 import { approvedJobs, userSession } from "../../core/workspace/sending";
+import { inFile } from "../../core/workspace/sources/jobs";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
 
@@ -34,7 +35,10 @@ export const runMethods = {
     const { collection, node: top } = targetOf(place, given.text, !given.uri);
     const [{ failuresOf, runJobs, Tally }, { lateWarningsPage, outcomePage, tallyText, warningsOf }] =
       await Promise.all([import("../../core/send/runner"), import("../../core/workspace/views/run")]);
-    const jobs = await approvedJobs(place, jobsUnder([top], place.folders), call.ask);
+    const read = () => jobsUnder([top], place.folders);
+    // A line number is enough in the buffer that it belongs to.
+    const stored = given.text === undefined ? inFile(collection.path, read) : read();
+    const jobs = await approvedJobs(place, stored, call.ask);
     const session = await userSession(workspace, place, call, undefined, given.text);
     session.checkResponse = responseCheckFor(place, given.text)(session);
     const results = workspace.runResults();
