@@ -1,0 +1,91 @@
+import { PerseusError } from "../../base/errors";
+import { pathRows } from "../../formats/openapi/example/request";
+import type { Api } from "../../formats/openapi/model/api";
+import { operationsFor, routeOf, type Step } from "../../formats/openapi/model/match";
+import { serversOf } from "../../formats/openapi/model/servers";
+import { sendablePath, type Template, valuesIn } from "../../formats/openapi/model/template";
+import { writePair } from "../../request/fields/row-text";
+import type { Row } from "../../request/fields/rows";
+import { splitUrl } from "../../request/fields/url";
+import type { Parsed } from "../../request/text/parse";
+import type { LineEdit } from "../contract/columns";
+import type { GuideContext, Item, Offer } from "../contract/guide";
+import { introduce } from "./docs";
+
+function addPathRows({ outline, lines, request }: Parsed, rows: readonly Row[]): LineEdit[] {
+  const added = rows.filter(({ key }) => !request.pathVariables.some((row) => row.key === key)).map(writePair);
+  if (added.length === 0) return [];
+  const insert = (start: number, texts: string[]): LineEdit[] => [{ start, end: start, lines: texts }];
+  const last =
+    outline.rows.findLast(({ section }) => section === "path") ?? outline.sections.find(({ name }) => name === "path");
+  if (last) return insert(last.line + 1, added);
+  const above = outline.rows.findLast(({ section }) => section === "headers")?.line ?? outline.requestLine ?? 0;
+  return insert(above + 1, ["", "[Path]", ...added, ...(lines[above + 1]?.trim() ? [""] : [])]);
+}
+
+/** The templates that go on from the steps, and how many of the steps are theirs and not a base path. */
+function continuations(api: Api, steps: readonly Step[]): { templates: Template[]; taken: number } {
+  const texts = steps.map(({ text }) => text);
+  const bases = serversOf(api.root).map((url) => splitUrl(url).path ?? []);
+  const declared = bases.find((base) => base.every((text, i) => text === texts[i]))?.length ?? 0;
+  for (const start of [declared, ...texts.keys()]) {
+    const own = texts.slice(start);
+    const templates = api.templates.filter(
+      ({ segments }) =>
+        segments.length > own.length &&
+        own.every((text, i) => segments[i] && valuesIn(segments[i], text)) &&
+        (start === declared || segments[0]?.names.length === 0),
+    );
+    if (templates.length > 0) return { templates, taken: own.length };
+  }
+  const isWhole = operationsFor(api, { steps: [...steps], hasHiddenBase: false, query: [] }).length > 0;
+  return { templates: isWhole && steps.length > 0 ? [] : api.templates, taken: 0 };
+}
+
+/** `before` and `after` are the URL on either side of the cursor. */
+export function completePath(
+  api: Api,
+  parsed: Parsed,
+  before: string,
+  after: string,
+  { expand }: GuideContext,
+): Offer | undefined {
+  const last = splitUrl(before).path?.at(-1);
+  if (last === undefined && before !== "" && !before.endsWith("}}")) return undefined;
+  const typed = last === undefined ? "" : `/${last}`;
+  const origin = before !== "" ? "" : expand("{{baseUrl}}") !== "{{baseUrl}}" ? "{{baseUrl}}" : serversOf(api.root)[0];
+  const { steps } = routeOf(before.slice(0, before.length - typed.length), [], expand);
+  const { templates, taken } = continuations(api, steps);
+  const itemOf = (template: Template): { item: Item; fits: boolean }[] => {
+    const operations = api.operationsAt(template);
+    const own = operations.find(({ method }) => method === parsed.request.method);
+    const operation = own ?? operations[0];
+    if (!operation) return [];
+    const rest = template.path.replace(new RegExp(`^(/+[^/]+){${taken}}`), "");
+    const { path, rows } = sendablePath({ ...template, path: rest });
+    const item: Item = {
+      word: origin + (after.includes("?") ? path : joinQuery(path, template.query)),
+      label: template.key,
+      menu: `${operations.map(({ method }) => method).join(" ")}  ${operation.summary}`.trim(),
+      info: introduce(operation),
+      kind: "operation",
+      deprecated: operation.deprecated,
+      edits: addPathRows(parsed, pathRows(operation, rows)),
+    };
+    return [{ item, fits: own !== undefined }];
+  };
+  const items = templates.flatMap((template) => {
+    try {
+      return itemOf(template);
+    } catch (error) {
+      // One path's broken $ref is named when that path is used.
+      if (error instanceof PerseusError) return [];
+      throw error;
+    }
+  });
+  return {
+    typed,
+    after: /^[^\s/?#]*/.exec(after)?.[0].length,
+    items: items.sort((a, b) => Number(b.fits) - Number(a.fits)).map(({ item }) => item),
+  };
+}

@@ -1,0 +1,83 @@
+// The names under which an operation's parameters are typed. An object may have one for each property.
+
+import { asText, type Json } from "../../base/json/value";
+import { checkText } from "../../base/schema/check-text";
+import { shapeOf } from "../../base/schema/shape";
+import type { Located } from "../../base/structured/located";
+import type { Operation } from "../../formats/openapi/model/operation";
+import type { Parameter } from "../../formats/openapi/model/parameters";
+
+export interface Slot {
+  name: string;
+  parameter: Parameter;
+  schema: Located;
+  required: boolean;
+}
+
+export function isObjectParameter({ schema, style }: Parameter): boolean {
+  if (style === "json") return false;
+  const { types, properties } = shapeOf(schema);
+  return style === "deepObject" || types.includes("object") || properties.size > 0;
+}
+
+function slotsOfParameter(parameter: Parameter): Slot[] {
+  const { name, schema, required, style, explode } = parameter;
+  const isSpread = parameter.in === "query" && (explode || style === "deepObject") && isObjectParameter(parameter);
+  const properties = isSpread ? [...shapeOf(schema).properties] : [];
+  if (properties.length === 0) return [{ name, parameter, schema, required }];
+  return properties.map(([key, property]) => ({
+    name: style === "deepObject" ? `${name}[${key}]` : key,
+    parameter,
+    schema: property.schema,
+    required: required && property.required,
+  }));
+}
+
+/** The required ones first. */
+export function slotsOf(operation: Operation, place: string): Slot[] {
+  return operation
+    .parameters(place)
+    .flatMap(slotsOfParameter)
+    .sort((a, b) => Number(b.required) - Number(a.required));
+}
+
+export function sameName(place: string, a: string, b: string): boolean {
+  const plain = (name: string): string => (place === "header" ? name.toLowerCase() : name.replace(/\[\d*\]$/, ""));
+  return plain(a) === plain(b);
+}
+
+export function slotNamed(slots: readonly Slot[], name: string): Slot | undefined {
+  return (
+    slots.find((slot) => slot.name === name && slot.name === slot.parameter.name) ??
+    slots.find((slot) => sameName(slot.parameter.in, slot.name, name))
+  );
+}
+
+/** The values that it takes, if they are few. For a list, those of an element. */
+export function valuesOf({ schema }: Slot): string[] {
+  const { items } = shapeOf(schema);
+  const shape = shapeOf(items ?? schema);
+  const values: readonly Json[] = shape.enum ?? (shape.types.includes("boolean") ? [true, false] : []);
+  return values.filter((value) => value !== null).map(asText);
+}
+
+function withoutStyle({ style, name, explode }: Parameter, text: string): string {
+  if (style === "label") return explode ? text.slice(1).replaceAll(".", ",") : text.slice(1);
+  return style === "matrix" ? text.replace(`;${name}=`, "").replaceAll(`;${name}=`, ",") : text;
+}
+
+export function faultOf({ parameter, schema }: Slot, typed: string): string | undefined {
+  const { types, items } = shapeOf(schema);
+  if (parameter.style === "json") return checkText(schema, typed);
+  if (types.includes("object") || (schema === parameter.schema && isObjectParameter(parameter))) return undefined;
+  if (!items && !types.includes("array"))
+    return checkText(schema, withoutStyle({ ...parameter, explode: false }, typed));
+  if (!items || shapeOf(items).types.some((type) => type === "object" || type === "array")) return undefined;
+  const text = withoutStyle(parameter, typed);
+  if (!checkText(items, text) || (types.length > 1 && !checkText(schema, text))) return undefined;
+  // Many servers take a list with commas even where the description says to repeat the name.
+  return text
+    .split(parameter.separator)
+    .map((element) => checkText(items, element.trim()))
+    .find(Boolean);
+}

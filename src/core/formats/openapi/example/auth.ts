@@ -1,0 +1,81 @@
+// Security schemes as auth whose credentials are variables. Those stay undefined, so the editor asks for them.
+
+import { childOf, type Located } from "../../../base/structured/located";
+import { row } from "../../../request/fields/rows";
+import type { Auth } from "../../../request/model/request";
+import { textAt } from "../model/fields";
+import { type Scheme, securityOf } from "../model/security";
+
+export interface Credentials {
+  auth: Auth | null;
+  /** The keys that are needed beside it. */
+  keys: { in: string; name: string; value: string }[];
+  notices: string[];
+}
+
+function auth(type: string, params: Record<string, string>): Auth {
+  const given = Object.entries(params).filter(([, value]) => value !== "");
+  return { type, params: given.map(([key, value]) => row(key, value)) };
+}
+
+export function variableFor(name: string): string {
+  return `{{${name.replace(/[^\w-]+/g, "_")}}}`;
+}
+
+const LOGIN = { username: "{{username}}", password: "{{password}}" };
+
+/** A flow that needs a browser also needs a client registered for Perseus, so a token is asked for instead. */
+function oauth({ at, scopes }: Scheme): Auth {
+  const flows = [
+    ["client_credentials", "clientCredentials", "application"],
+    ["password_credentials", "password", "password"],
+  ] as const;
+  for (const [grant, name, oldName] of flows) {
+    const url = textAt(textAt(at, "flow") === oldName ? at : childOf(at, "flows", name), "tokenUrl");
+    if (!url) continue;
+    return auth("oauth2", {
+      grant_type: grant,
+      accessTokenUrl: /^\w+:\/\//.test(url) ? url : `{{baseUrl}}/${url.replace(/^\.?\//, "")}`,
+      clientId: "{{clientId}}",
+      clientSecret: "{{clientSecret}}",
+      scope: scopes.join(" "),
+      ...(name === "password" && LOGIN),
+    });
+  }
+  return auth("bearer", { token: "{{accessToken}}" });
+}
+
+function keyOf({ name, at }: Scheme): Credentials["keys"][number] | undefined {
+  const [type, scheme] = [textAt(at, "type"), textAt(at, "scheme")];
+  if (type === "apiKey") return { in: textAt(at, "in"), name: textAt(at, "name"), value: variableFor(name) };
+  return type === "http" && scheme
+    ? { in: "header", name: "Authorization", value: `${scheme} ${variableFor(name)}` }
+    : undefined;
+}
+
+function authOf(scheme: Scheme): Auth | undefined {
+  const declared = textAt(scheme.at, "type");
+  const type = declared === "http" ? textAt(scheme.at, "scheme").toLowerCase() : declared;
+  if (type === "basic" || type === "digest") return auth(type, LOGIN);
+  if (type === "bearer") return auth(type, { token: "{{token}}" });
+  if (type === "oauth2" || type === "openIdConnect") return oauth(scheme);
+  const key = keyOf(scheme);
+  return key && key.in !== "cookie" ? auth("apikey", { key: key.name, value: key.value, in: key.in }) : undefined;
+}
+
+export function credentialsOf(root: Located, owner: Located): Credentials {
+  const ways = securityOf(root, owner).filter((way) => way.length > 0);
+  const isKnown = (scheme: Scheme): boolean => (authOf(scheme) ?? keyOf(scheme)) !== undefined;
+  const way = ways.find((each) => each.every(isKnown)) ?? ways[0] ?? [];
+  // A key can be a row as well, so anything else gets the one place for auth.
+  const isKey = ({ at }: Scheme): number => Number(textAt(at, "type") === "apiKey");
+  const main = way.toSorted((a, b) => isKey(a) - isKey(b)).find(authOf);
+  const others = way.filter((scheme) => scheme !== main);
+  return {
+    auth: (main && authOf(main)) ?? null,
+    keys: others.flatMap((scheme) => keyOf(scheme) ?? []),
+    notices: others
+      .filter((scheme) => !keyOf(scheme))
+      .map(({ name }) => `The security scheme "${name}" cannot be written as auth here. Add it by hand.`),
+  };
+}

@@ -1,0 +1,47 @@
+// Which body mode stands for a media type.
+
+import { asObject } from "../../../base/json/value";
+import { follow } from "../../../base/structured/located";
+import { exampleBody } from "../../../request/bodies/example";
+import type { Body, BodyMode } from "../../../request/bodies/kinds";
+import { findMode, inMode, MODES } from "../../../request/bodies/kinds";
+import { languageOfType, mediaType } from "../../../request/fields/media-type";
+import type { Content } from "../model/content";
+
+const BEST_FIRST = ["json", "form", "multipart", "raw text", "xml"];
+
+function modeName({ type, schema }: Content): string {
+  const media = mediaType(type);
+  const own = languageOfType(media) ?? MODES.find(({ contentType }) => contentType === media)?.name;
+  if (own) return own;
+  if (media.startsWith("multipart/")) return "multipart";
+  const { type: shape, format } = asObject(schema && follow(schema).value);
+  if (format === "binary" || shape === "file") return "binary";
+  if (media === "*/*" || media === "application/*") return "json";
+  if (media === "text/*") return "raw text";
+  const isText = media.startsWith("text/") || (shape === "string" && media.startsWith("application/"));
+  return isText || /json|yaml|graphql|sql/.test(media) ? "raw" : "binary";
+}
+
+export function modeFor(content: Content): BodyMode {
+  return findMode(modeName(content)) as BodyMode;
+}
+
+export function bestContent(contents: readonly Content[]): Content | undefined {
+  const rank = (content: Content): number => {
+    const at = BEST_FIRST.indexOf(modeName(content));
+    return (at === -1 ? BEST_FIRST.length : at) + (content.schema ? 0 : 10) + (typeHeaderFor(content) ? 0.5 : 0);
+  };
+  return contents.toSorted((a, b) => rank(a) - rank(b))[0];
+}
+
+/** The Content-Type to write, where the mode would not send it by itself. */
+export function typeHeaderFor(content: Content): string | undefined {
+  const { type } = content;
+  return type.includes("*") || mediaType(type) === modeFor(content).contentType ? undefined : type;
+}
+
+export function bodyFor(content: Content, mode = modeFor(content)): Body {
+  const { schema, encoding } = content;
+  return exampleBody(mode, schema, { examples: content.examples(), encoding }) ?? inMode(mode);
+}

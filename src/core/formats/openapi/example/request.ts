@@ -1,0 +1,99 @@
+// An operation as a request that is ready to send.
+
+import { sameJson } from "../../../base/json/value";
+import { type Row, row } from "../../../request/fields/rows";
+import { newRequest } from "../../../request/model/request";
+import type { StoredRequest } from "../../../request/tree/node";
+import type { Operation } from "../model/operation";
+import type { Parameter } from "../model/parameters";
+import { sendablePath } from "../model/template";
+import { credentialsOf } from "./auth";
+import { bestContent, bodyFor, typeHeaderFor } from "./body";
+import { headerTextOf, type Pair, pairsOf, pathTextOf } from "./values";
+
+const MAX_ROW_NOTE = 120;
+/** Those that the client writes, or that OpenAPI says to ignore as parameters. */
+export const CLIENT_HEADER = /^(accept(-encoding)?|content-(type|length)|host|user-agent|connection|cookie)$/i;
+
+/** Prose as notes. A line of it must not pass for a directive, such as `@schema`. */
+export function asNotes(text: string): string {
+  return text
+    .replace(/\r\n?/g, "\n")
+    .replace(/^([ \t]*)@/gm, "$1\\@")
+    .replace(/[ \t]+$/gm, "");
+}
+
+/** Hover has the rest. */
+function firstSentence(text: string): string {
+  const [sentence = ""] = (text.split(/\n\s*\n/, 1)[0] ?? "").replace(/\s+/g, " ").split(/(?<=\w{2}\.) (?=[A-Z])/, 1);
+  const isLong = sentence.length > MAX_ROW_NOTE;
+  return asNotes(isLong ? `${sentence.slice(0, MAX_ROW_NOTE).replace(/ \S*$/, "").toWellFormed()}…` : sentence);
+}
+
+function rowsOf({ required, description }: Parameter, pairs: Pair[]): Row[] {
+  return pairs.map(([key, value], i) => ({
+    key,
+    value,
+    disabled: !required,
+    description: i === 0 ? firstSentence(description) : "",
+  }));
+}
+
+/** Rows or variables for some of the operation's path parameters. */
+export function pathRows(operation: Operation, names: readonly string[]): Row[] {
+  return names.map((name) => {
+    const parameter = operation.parameters("path").find((each) => each.name === name);
+    return { ...row(name, pathTextOf(parameter, name)), description: firstSentence(parameter?.description ?? "") };
+  });
+}
+
+function cookieRows(cookies: Row[]): Row[] {
+  const text = ({ key, value }: Row): string => `${key}=${value.replace(/[; ]/g, encodeURIComponent)}`;
+  const needed = cookies.filter(({ disabled }) => !disabled).map(text);
+  const optional = cookies.filter(({ disabled }) => disabled);
+  return [
+    ...(needed.length > 0 ? [row("Cookie", needed.join("; "))] : []),
+    ...optional.map((cookie) => ({ ...cookie, key: "Cookie", value: text(cookie) })),
+  ];
+}
+
+export function exampleRequest(operation: Operation, base: string): StoredRequest {
+  const { root, at, template, method } = operation;
+  const { auth, keys, notices } = credentialsOf(root, at);
+  const valueIn = (key: string): string | undefined => auth?.params.find((each) => each.key === key)?.value;
+  const signed =
+    auth?.type === "apikey" ? { in: valueIn("in"), name: valueIn("key") } : auth && { in: "header", name: "Authorization" };
+  const fixed = template.query.map(({ key }) => ({ in: "query", name: key }));
+  const isSupplied = ({ name, in: place }: Parameter): boolean =>
+    (place === "header" && CLIENT_HEADER.test(name)) ||
+    [signed, ...keys, ...fixed].some((each) => each?.in === place && each.name?.toLowerCase() === name.toLowerCase());
+  const rowsIn = (place: string, spell: (parameter: Parameter) => Pair[]): Row[] => [
+    ...keys.filter((key) => key.in === place).map(({ name, value }) => row(name, value)),
+    ...operation
+      .parameters(place)
+      .filter((parameter) => !isSupplied(parameter))
+      .sort((a, b) => Number(b.required) - Number(a.required))
+      .flatMap((parameter) => rowsOf(parameter, spell(parameter))),
+  ];
+  const taken = operation.body();
+  const content = taken && bestContent(taken.contents);
+  const type = content && typeHeaderFor(content);
+  const isUnusual = ["GET", "HEAD"].includes(method) && !taken?.required;
+  const body = content ? { ...bodyFor(content), disabled: isUnusual } : null;
+  const { path, rows } = sendablePath(template);
+  const request = newRequest({
+    description: asNotes(operation.description.split(/\n\s*\n/, 1)[0] ?? ""),
+    method,
+    url: base + path,
+    query: [...template.query, ...rowsIn("query", pairsOf)],
+    headers: [
+      ...(type ? [row("Content-Type", type)] : []),
+      ...rowsIn("header", (parameter) => [[parameter.name, headerTextOf(parameter)]]),
+      ...cookieRows(rowsIn("cookie", pairsOf)),
+    ],
+    pathVariables: pathRows(operation, rows),
+    auth: sameJson(auth, credentialsOf(root, root).auth) ? null : (auth ?? { type: "none", params: [] }),
+    body,
+  });
+  return { request, shelf: [], notices };
+}

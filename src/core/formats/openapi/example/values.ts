@@ -1,0 +1,65 @@
+// A parameter's example, spelled in its style.
+
+import { asText, isObject, type Json } from "../../../base/json/value";
+import { percentEncode } from "../../../base/percent";
+import { sample } from "../../../base/schema/sample";
+import { validate } from "../../../base/schema/validate";
+import type { Parameter } from "../model/parameters";
+import { variableFor } from "./auth";
+
+const CREDENTIAL = /^(x-)?((access|auth|api)[-_]?)?token$|^(x-)?api[-_]?key$|^(authorization|password|(client_)?secret)$/i;
+
+export type Pair = [key: string, value: string];
+
+function exampleOf({ name, in: place, schema, examples }: Parameter): Json {
+  if (place !== "path" && CREDENTIAL.test(name)) return variableFor(name);
+  const fits = (example: Json): boolean =>
+    example !== null && example !== "" && validate(schema, example, { direction: "request" }).length === 0;
+  return examples().find(fits) ?? sample(schema, { requiredOnly: false }) ?? "";
+}
+
+/** The rows of a query or cookie parameter. There is at least one. */
+export function pairsOf(parameter: Parameter): Pair[] {
+  const { name, style, explode, separator } = parameter;
+  const value = exampleOf(parameter);
+  const escaped = (each: Json | undefined): string => percentEncode(asText(each), /[%&#+\p{Cc}]+/gu);
+  const nested = (key: string, each: Json | undefined): Pair[] => {
+    if (Array.isArray(each)) return each.flatMap((item, i) => nested(`${key}[${i}]`, item));
+    if (!isObject(each)) return [[key, escaped(each)]];
+    return Object.entries(each).flatMap(([inner, item]) => nested(`${key}[${inner}]`, item));
+  };
+  const spell = (): Pair[] => {
+    if (style === "json") return [[name, escaped(value)]];
+    if (style === "deepObject") return nested(name, value);
+    if (!explode) return [[name, elementsOf(value, false).map(escaped).join(separator.trim() || encodeURI(separator))]];
+    if (isObject(value)) return Object.entries(value).map(([key, each]) => [key, escaped(each)]);
+    return elementsOf(value, false).map((each) => [name, escaped(each)]);
+  };
+  const pairs = spell();
+  return pairs.length > 0 ? pairs : [[name, ""]];
+}
+
+function elementsOf(value: Json, explode: boolean): string[] {
+  if (!isObject(value)) return (Array.isArray(value) ? value : [value]).map(asText);
+  return Object.entries(value).flatMap(([key, each]) => (explode ? `${key}=${asText(each)}` : [key, asText(each)]));
+}
+
+export function headerTextOf(parameter: Parameter): string {
+  const value = exampleOf(parameter);
+  const elements = parameter.style === "json" ? [asText(value)] : elementsOf(value, parameter.explode);
+  return elements.join(parameter.separator).replace(/[\r\n]+/g, " ").trim();
+}
+
+/** Never empty, since that would make it another path. */
+export function pathTextOf(parameter: Parameter | undefined, name: string): string {
+  if (!parameter) return name;
+  const { style, explode, separator } = parameter;
+  const value = exampleOf(parameter);
+  const elements = (style === "json" ? [asText(value)] : elementsOf(value, explode)).map((each) =>
+    percentEncode(each, /[%/?#\p{Cc}]+/gu),
+  );
+  if (style === "label") return `.${elements.join(explode ? "." : ",")}`;
+  if (style !== "matrix") return elements.join(separator) || name;
+  const lead = explode && isObject(value) ? ";" : `;${name}=`;
+  return lead + elements.join(explode ? lead : ",");
+}

@@ -1,0 +1,12 @@
+// OpenAPI 2.0, 3.0 and 3.1: read as a collection of example requests, and never written.
+import type { Format } from "../contract/format";
+import { findDescriptions, ownsPath } from "./discover";
+import { readDescription } from "./read";
+
+export const openApiFormat: Format = {
+  title: "Swagger or OpenAPI description",
+  owns: ownsPath,
+  discover: findDescriptions,
+  read: readDescription,
+  opens: "scratch",
+};

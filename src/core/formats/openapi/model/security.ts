@@ -1,0 +1,22 @@
+import { asObject } from "../../../base/json/value";
+import { childOf, childrenOf, follow, type Located } from "../../../base/structured/located";
+import { textsAt } from "./fields";
+
+export interface Scheme {
+  name: string;
+  at: Located;
+  scopes: string[];
+}
+
+/** The ways to authenticate, each with the schemes that it needs together. `owner` is an operation or the root. */
+export function securityOf(root: Located, owner: Located): Scheme[][] {
+  const listed = childOf(Array.isArray(asObject(owner.value).security) ? owner : root, "security");
+  const definitionOf = (name: string): Located => {
+    const old = childOf(root, "securityDefinitions", name);
+    const schemes = follow(childOf(follow(childOf(root, "components")), "securitySchemes"));
+    return follow(old.value ? old : childOf(schemes, name));
+  };
+  return childrenOf(listed).map(([, way]) =>
+    Object.keys(asObject(way.value)).map((name) => ({ name, at: definitionOf(name), scopes: textsAt(way, name) })),
+  );
+}

@@ -1,0 +1,121 @@
+// A description as a collection: a folder for each tag, and a request for each operation.
+
+import { basename } from "node:path";
+import { PerseusError } from "../../base/errors";
+import { groupBy } from "../../base/lists";
+import { childOf, childrenOf } from "../../base/structured/located";
+import { type Row, row } from "../../request/fields/rows";
+import type { Group } from "../../request/model/request";
+import type { StoredRequest } from "../../request/tree/node";
+import { EMPTY_GROUP, TreeNode } from "../../request/tree/node";
+import { credentialsOf } from "./example/auth";
+import { asNotes, exampleRequest, pathRows } from "./example/request";
+import type { Api } from "./model/api";
+import { textAt, textsAt } from "./model/fields";
+import type { Operation } from "./model/operation";
+import { serversOf } from "./model/servers";
+import { sendablePath, type Template } from "./model/template";
+
+class OperationNode extends TreeNode {
+  #stored?: StoredRequest;
+
+  constructor(
+    parent: TreeNode,
+    private readonly operation: Operation,
+    private readonly base: string,
+  ) {
+    const name = operation.summary.replace(/\s+/g, " ") || textAt(operation.at, "operationId") || operation.title;
+    super("request", name, parent);
+  }
+
+  override read(): StoredRequest {
+    this.#stored ??= exampleRequest(this.operation, this.base);
+    return this.#stored;
+  }
+
+  override heading(): { method: string; url: string } {
+    return { method: this.operation.method, url: this.base + sendablePath(this.operation.template).path };
+  }
+}
+
+/** A path whose file cannot be read. It keeps its place, so that a run or a conversion does not pass without it. */
+class UnreadableNode extends TreeNode {
+  constructor(
+    parent: TreeNode,
+    { key }: Template,
+    private readonly error: PerseusError,
+  ) {
+    super("request", key, parent);
+  }
+
+  override read(): StoredRequest {
+    throw this.error;
+  }
+}
+
+class GroupNode extends TreeNode {
+  constructor(
+    name: string,
+    parent: TreeNode | undefined,
+    private readonly make: () => Partial<Group>,
+  ) {
+    super(parent ? "folder" : "collection", name, parent);
+  }
+
+  override group(): Group {
+    return { ...EMPTY_GROUP, ...this.make() };
+  }
+}
+
+function attempt<T>(work: () => T): T | PerseusError {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof PerseusError) return error;
+    throw error;
+  }
+}
+
+/** The path parameters that cannot be rows, as in /{id}.json. */
+function pathVariablesOf(operations: readonly Operation[]): Row[] {
+  const rows = new Map<string, Row>();
+  for (const operation of operations) {
+    const names = sendablePath(operation.template).variables.filter((name) => !rows.has(name));
+    const made = attempt(() => pathRows(operation, names));
+    // Reading the operation itself names the fault.
+    if (Array.isArray(made)) for (const each of made) rows.set(each.key, each);
+  }
+  return [...rows.values()];
+}
+
+export function treeOf(api: Api): TreeNode {
+  const { root: at, templates } = api;
+  const read = templates.map((template) => ({ template, found: attempt(() => api.operationsAt(template)) }));
+  const operations = read.flatMap(({ found }) => (Array.isArray(found) ? found : []));
+  const serverOf = (operation: Operation): string => operation.servers()[0] ?? "";
+  const used = operations.map(serverOf);
+  const [main = ""] = serversOf(at);
+  const servers = [...new Set(used.includes(main) || used.length === 0 ? [main, ...used] : used)];
+  const baseName = (server: string): string => `baseUrl${server === servers[0] ? "" : servers.indexOf(server) + 1}`;
+  const file = basename(at.file.source);
+  const root = new GroupNode(api.title || file, undefined, () => ({
+    description: `@schema ${file}\n\n${asNotes(textAt(childOf(at, "info"), "description"))}`.trimEnd(),
+    auth: credentialsOf(at, at).auth,
+    variables: [...servers.map((server) => row(baseName(server), server)), ...pathVariablesOf(operations)],
+  }));
+
+  const byTag = groupBy(operations, (operation) => textsAt(operation.at, "tags")[0] ?? "");
+  const declared = new Map(childrenOf(childOf(at, "tags")).map(([, tag]) => [textAt(tag, "name"), tag]));
+  const add = (parent: TreeNode, tag: string): void => {
+    for (const operation of byTag.get(tag) ?? [])
+      new OperationNode(parent, operation, `{{${baseName(serverOf(operation))}}}`);
+  };
+  for (const name of new Set([...declared.keys(), ...byTag.keys()])) {
+    const tag = declared.get(name);
+    const description = tag ? asNotes(textAt(tag, "description")) : "";
+    if (name && byTag.has(name)) add(new GroupNode(name, root, () => ({ description })), name);
+  }
+  add(root, "");
+  for (const { template, found } of read) if (!Array.isArray(found)) new UnreadableNode(root, template, found);
+  return root;
+}
