@@ -15,6 +15,7 @@
 ---@field uri string
 ---@field title string
 ---@field text? string
+---@field scratch? boolean `:w` puts it into a collection, and not into its file.
 
 ---What became of an open buffer. Without `document`, it is gone from its file.
 ---@class (exact) perseus.Update

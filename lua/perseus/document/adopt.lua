@@ -8,6 +8,14 @@ local sync = require("perseus.document.sync")
 
 local M = {}
 
+---Whether a buffer has no place of its own to be saved to.
+---@param buf integer
+---@return boolean
+function M.is_scratch(buf)
+  local document = buffer.document(buf)
+  return document and document.scratch or vim.startswith(vim.api.nvim_buf_get_name(buf), "perseus://scratch/")
+end
+
 ---A scratch buffer has done its job once its text is stored.
 ---@param scratch integer
 ---@param uri string
@@ -30,9 +38,7 @@ local function store(buf, params, file)
   host.request_now("collection.adopt", params, function(adopted)
     sync.apply(params.open, adopted.updates)
     sync.refresh_explorers(file)
-    local is_scratch = vim.api.nvim_buf_is_loaded(buf)
-      and vim.api.nvim_buf_get_name(buf):match("^perseus://scratch/")
-    if is_scratch and buffer.text(buf) == params.text then
+    if vim.api.nvim_buf_is_loaded(buf) and M.is_scratch(buf) and buffer.text(buf) == params.text then
       vim.bo[buf].modified = false
       -- A buffer cannot go while it is being written.
       vim.schedule(function()

@@ -35,7 +35,10 @@ local function follow(update)
   local buf, state = update.buf, buffer.state(update.buf)
   state.document = update.document or state.document
   state.trouble = not update.document and "gone from its file" or nil
-  if update.changed and vim.bo[buf].modified then
+  if state.document.scratch and vim.bo[buf].modified then
+    -- It is saved elsewhere, so nothing in its file can conflict with it.
+    state.document.ref = update.changed and update.changed.stale_ref or state.document.ref
+  elseif update.changed and vim.bo[buf].modified then
     state.document.ref, state.trouble = update.changed.stale_ref, "changed on disk"
   elseif update.changed then
     buffer.fill(buf, update.changed.text)

@@ -1,4 +1,5 @@
 -- :w in a perseus:// buffer. While the buffer stays modified, :wq does not quit.
+local adopt = require("perseus.document.adopt")
 local buffer = require("perseus.buffer")
 local host = require("perseus.host")
 local notify = require("perseus.ui.notify")
@@ -15,8 +16,8 @@ function M.write(buf, target)
   local document = buffer.document(buf)
   if target ~= name then
     return notify.error("Cannot write to another request's buffer. Use :Perseus save.")
-  elseif name:match("^perseus://scratch/") then
-    return require("perseus.document.adopt").save()
+  elseif adopt.is_scratch(buf) then
+    return adopt.save()
   elseif buffer.state(buf).tree then
     return notify.info("The explorer's changes are saved as you make them.")
   elseif not document or buffer.state(buf).waiting then

@@ -6,12 +6,13 @@ import { checkChange } from "./contract/change";
 import type { Environment, EnvironmentRef, Environments } from "./contract/environments";
 import type { Format } from "./contract/format";
 import { httpFormat } from "./http/format";
+import { openApiFormat } from "./openapi/format";
 import { perseusFormat } from "./perseus/format";
 import { postmanEnvironments } from "./postman/environment";
 import { postmanFormat } from "./postman/format";
 
 /** The first that owns a path has it. */
-export const FORMATS: readonly Format[] = [httpFormat, perseusFormat, postmanFormat];
+export const FORMATS: readonly Format[] = [httpFormat, perseusFormat, openApiFormat, postmanFormat];
 
 /** What a buffer holds unless its file says otherwise. */
 export const REQUEST_TEXT: Format = perseusFormat;

@@ -17,12 +17,38 @@ import { concealBody, concealForKeeping } from "../send/exchange/conceal";
 import { findHeader } from "../wire/http/message";
 import { readWhole } from "../wire/response/body";
 import { decodeBody, decoderFor } from "../wire/response/text";
-import { movePath } from "./sources/draft";
+import { type Inheritance, inheritanceOf } from "../request/tree/inheritance";
+import { jobAt, type Place } from "./place";
+import { type Move, moveNotes, movePath, schemaNoteIn } from "./sources/draft";
 import type { Entry } from "./state/history";
 
 const MAX_EXAMPLE_BYTES = 8 * 1024 * 1024;
 
-/** The .http file's variables that the request needs, directly or through another. */
+/** A buffer's request, with what it inherits from a file that is no collection made its own. */
+export function jobToAdopt(place: Place, text: string, line: number): Job {
+  const job = jobAt(place, text, line);
+  if (place.format.opens === "document") return job;
+  const { request, inheritance } = job;
+  const note = schemaNoteIn(request.description) ? undefined : inheritedNote(inheritance);
+  return {
+    ...job,
+    request: {
+      ...request,
+      description: [request.description, note].filter(Boolean).join("\n"),
+      auth: request.auth ?? inheritance.auth?.auth ?? null,
+    },
+    inheritance: {
+      ...inheritance,
+      fileVariables: [...inheritance.collectionVariables, ...(inheritance.fileVariables ?? [])],
+    },
+  };
+}
+
+function inheritedNote({ descriptions }: Inheritance): string | undefined {
+  return schemaNoteIn(descriptions.map(({ text }) => text).join("\n"));
+}
+
+/** Its file's variables that the request needs, directly or through another. */
 function neededVariables({ request, inheritance }: Job): Row[] {
   const defined = new Map(inheritance.fileVariables?.map((variable) => [variable.key, variable]));
   const texts = [JSON.stringify(request)];
@@ -46,10 +72,12 @@ export function adoptRequest(
   shelf: Shelf,
   root: string,
 ): Change[] {
-  const home = [dirname(collection.path), root] as const;
-  const move = (body: Body): Body =>
-    mapFiles(body, (path) => movePath(path, { from: job.folders, to: home }));
-  const request = { ...job.request, body: job.request.body && move(job.request.body) };
+  const way: Move = { from: job.folders, to: [dirname(collection.path), root] };
+  const move = (body: Body): Body => mapFiles(body, (path) => (path.includes("{{") ? path : movePath(path, way)));
+  const known = inheritedNote(inheritanceOf(at));
+  const notes = moveNotes(job.request, way).description.split("\n");
+  const description = notes.filter((note) => note !== known).join("\n");
+  const request = { ...job.request, description, body: job.request.body && move(job.request.body) };
   const group = collection.root.group();
   const missing = neededVariables(job).filter(
     ({ key }) => !group.variables.some((variable) => variable.key === key),
@@ -67,6 +95,18 @@ export function adoptRequest(
       node: collection.root,
       group: { ...group, variables: [...group.variables, ...missing] },
     },
+  ];
+}
+
+/** What the user should know of a request that is now in `collection`. */
+export function adoptionNotices(collection: Collection, job: Job): string[] {
+  const { variables } = collection.root.group();
+  const differing = neededVariables(job).filter(({ key, value }) =>
+    variables.some((kept) => kept.key === key && kept.value !== value),
+  );
+  return [
+    ...(job.notices ?? []),
+    ...differing.map(({ key }) => `The collection has another value for {{${key}}}, which now applies to this request.`),
   ];
 }
 

@@ -36,6 +36,8 @@ export interface Document {
   uri: string;
   title: string;
   text: string;
+  /** Saving puts it into a collection of the user's choice, and not into its file. */
+  scratch?: boolean;
 }
 
 export function uriOf(collection: Collection, node: TreeNode, facet?: Facet): string {
@@ -56,6 +58,7 @@ export function nodeDocument(collection: Collection, node: TreeNode, facet?: Fac
     uri: uriOf(collection, node, shown),
     title: titleOf(node),
     text,
+    scratch: (shown === "request" && formatOf(collection.path).opens === "scratch") || undefined,
   };
 }
 

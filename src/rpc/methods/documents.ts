@@ -23,8 +23,8 @@ import { method } from "../protocol/server";
 
 type OpenBuffers = readonly { buf: number; ref: Ref }[];
 
-function describeDocument({ ref, uri, title }: Document) {
-  return { ref: JSON.stringify(ref), facet: ref.facet, file: ref.file, uri, title };
+function describeDocument({ ref, uri, title, scratch }: Document) {
+  return { ref: JSON.stringify(ref), facet: ref.facet, file: ref.file, uri, title, scratch };
 }
 
 /** What became of open buffers, after a commit of ours or a change on disk. */

@@ -8,7 +8,7 @@ import { newRequest } from "../../core/request/model/request";
 import { titleOf, trailOf } from "../../core/request/tree/inheritance";
 import { type Collection, requestsUnder, type TreeNode } from "../../core/request/tree/node";
 import { formatUri, nodeAt, parseUri } from "../../core/request/tree/uri";
-import { adoptRequest } from "../../core/workspace/adopt";
+import { adoptionNotices, adoptRequest, jobToAdopt } from "../../core/workspace/adopt";
 import { spotOf, uriOf } from "../../core/workspace/documents";
 import { jobAt, placeOf, projectAround, savedBodies, withShelf } from "../../core/workspace/place";
 import {
@@ -178,7 +178,7 @@ export const explorerMethods = {
     async (given, { workspace }) => {
       const { file, route = "" } = parseUri(given.folder);
       const place = placeOf(workspace, given);
-      const job = jobAt(place, given.text, given.line);
+      const job = jobToAdopt(place, given.text, given.line);
       const shelf = withShelf(savedBodies(place), given.shelf);
       const { root, trust } = workspace.projectOf(file, given.cwd);
       const grants = await grantsOf(place, given.text);
@@ -190,7 +190,7 @@ export const explorerMethods = {
       });
       trust.grant(file, grants);
       const uri = committed.subject && uriOf(committed.after, committed.subject);
-      return { uri, notices: job.notices ?? [], updates: updatesFor(given.open, committed) };
+      return { uri, notices: adoptionNotices(committed.after, job), updates: updatesFor(given.open, committed) };
     },
   ),
 };

@@ -49,23 +49,14 @@ function isSupplied({ name, in: place }: Parameter, auth: Auth | undefined): boo
   return param("addTokenTo") === "queryParams" ? name === "access_token" : /^authorization$/i.test(name);
 }
 
-/** Whether two names differ only in spelling, or by one slip of the fingers. */
-function isNear(one: string, other: string): boolean {
-  const [a = "", b = ""] = [one, other].map((name) => name.toLowerCase().replace(/[-_]/g, ""));
-  const { head, tail } = sharedEnds(a, b);
-  const [left, right] = [a.slice(head, a.length - tail), b.slice(head, b.length - tail)];
-  if (a === b) return true;
-  if (Math.max(a.length, b.length) < 4 || /[^a-z]/.test(left + right)) return false;
-  return (left.length <= 1 && right.length <= 1) || (left.length === 2 && right === `${left[1]}${left[0]}`);
-}
-
 function checkField(field: Field, slots: readonly Slot[], given: readonly Field[]): Problem[] {
   const { name, text, line } = field;
   const slot = slotNamed(slots, name);
   if (!slot) {
     const isFree = (each: Slot): boolean => !given.some((other) => other.name === each.name);
-    const meant = field.in === "query" && slots.find((each) => isNear(each.name, name) && isFree(each));
-    return meant ? [warning(line, field.key, `Unknown query parameter "${name}". Did you mean "${meant.name}"?`)] : [];
+    const free = slots.filter(isFree).map((each) => each.name);
+    const meant = field.in === "query" && nearName(name, free, "suspect");
+    return meant ? [warning(line, field.key, `Unknown query parameter "${name}". Did you mean "${meant}"?`)] : [];
   }
   const isIgnored = field.in === "header" && CLIENT_HEADER.test(name);
   const fault = text && !text.includes("{{") && !isIgnored && faultOf(slot, text);

@@ -15,10 +15,7 @@ function checkJson(schema: Located, text: string): string[] {
   } catch {
     return [text.trim() ? "The body is not valid JSON." : "The body is empty, but JSON is described."];
   }
-  const lines = validate(schema, value, { direction: "response" }).map(({ path, message }) => {
-    const where = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${key}`)).join("");
-    return `body${where}: ${message}`;
-  });
+  const lines = validate(schema, value, { direction: "response" }).map((mismatch) => `Body: ${mismatchLine(mismatch)}`);
   const more = lines.length - MAX_MISMATCHES;
   return more > 0 ? [...lines.slice(0, MAX_MISMATCHES), `The body differs in ${plural(more, "more place")}.`] : lines;
 }

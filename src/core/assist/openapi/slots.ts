@@ -1,7 +1,7 @@
 // The names under which an operation's parameters are typed. An object may have one for each property.
 
 import { asText, type Json } from "../../base/json/value";
-import { checkText } from "../../base/schema/check-text";
+import { checkText } from "../../base/schema/text";
 import { shapeOf } from "../../base/schema/shape";
 import type { Located } from "../../base/structured/located";
 import type { Operation } from "../../formats/openapi/model/operation";

@@ -16,8 +16,11 @@ export interface Format {
   discover(files: readonly string[]): string[] | Promise<string[]>;
   /** Throws if the whole cannot be read. `text` stands in for a text file's content. */
   read(path: string, text?: string): Collection;
-  /** How the editor shows a request: in a buffer that saves through `edit`, or as its line of the file. */
-  opens: "document" | "file";
+  /**
+   * How the editor shows a request: in a buffer that saves through `edit`, as its line of the file, or
+   * in a buffer that inherits from the file but is saved into another collection.
+   */
+  opens: "document" | "file" | "scratch";
   /** Plans changes against the collection as it is on disk now, and writes only what they concern. */
   edit?(path: string, plan: (collection: Collection) => Change[]): Promise<Committed>;
   /** A new collection, unwritten. */

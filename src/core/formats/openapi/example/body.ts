@@ -41,7 +41,15 @@ export function typeHeaderFor(content: Content): string | undefined {
   return type.includes("*") || mediaType(type) === modeFor(content).contentType ? undefined : type;
 }
 
+function emptyBody(mode: BodyMode): Body {
+  const body = inMode(mode);
+  return body.kind === "text" && body.language === "json" ? { ...body, text: "{}" } : body;
+}
+
 export function bodyFor(content: Content, mode = modeFor(content)): Body {
-  const { schema, encoding } = content;
-  return exampleBody(mode, schema, { examples: content.examples(), encoding }) ?? inMode(mode);
+  const { at, schema, encoding } = content;
+  const examples = content.examples();
+  return schema || examples.length > 0
+    ? exampleBody(mode, schema ?? { ...at, value: {} }, { examples, encoding })
+    : emptyBody(mode);
 }

@@ -10,6 +10,7 @@ export const FORM = "application/x-www-form-urlencoded";
 export const MULTIPART = "multipart/form-data";
 
 export interface Content {
+  at: Located;
   /** As written. It may be a range, such as `image/*`. */
   type: string;
   schema?: Located;
@@ -27,6 +28,7 @@ export function contentsAt(owner: Located): Content[] {
   return Object.keys(asObject(content.value)).map((type) => {
     const media = follow(childOf(content, type));
     return {
+      at: media,
       type,
       schema: objectAt(media, "schema"),
       encoding: objectAt(media, "encoding"),
@@ -42,8 +44,8 @@ export function requestBodyAt(operation: Located): RequestBody | undefined {
 }
 
 /** 2.0 has one schema for all of its types. Where it names no type, any will do. */
-export function sharedContents(types: string[], schema?: Located, examples: Json[] = []): Content[] {
-  return (types.length > 0 ? types : ["*/*"]).map((type) => ({ type, schema, examples: () => examples }));
+export function sharedContents(types: string[], schema: Located, examples: Json[] = []): Content[] {
+  return (types.length > 0 ? types : ["*/*"]).map((type) => ({ at: schema, type, schema, examples: () => examples }));
 }
 
 function formOf(fields: Parameter[], first: Parameter, consumes: string[]): RequestBody {
@@ -60,7 +62,7 @@ function formOf(fields: Parameter[], first: Parameter, consumes: string[]): Requ
   const usual = hasFile ? [MULTIPART] : [FORM, MULTIPART];
   const named = consumes.filter(isForm);
   const forms = named.length === 0 ? usual : hasFile ? [...new Set([MULTIPART, ...named])] : named;
-  const others = consumes.filter((type) => !isForm(type)).map((type) => ({ type, examples: () => [] }));
+  const others = consumes.filter((type) => !isForm(type)).map((type) => ({ at: first.at, type, examples: () => [] }));
   return { required: required.length > 0, contents: [...sharedContents(forms, schema), ...others] };
 }
 
@@ -70,7 +72,7 @@ export function bodyOfParameters(parameters: Parameter[], consumes: string[]): R
   if (body) {
     const examples = [
       ...body.examples(),
-      ...membersAt(body.at, "x-examples").map(([, { value }]) => value ?? null),
+      ...membersAt(body.at, "x-examples").map(([, { value }]) => value).filter(isPrintable),
     ];
     return { required: body.required, contents: sharedContents(consumes, body.schema, examples) };
   }

@@ -39,5 +39,5 @@ export function examplesAt(at: Located): Json[] {
       return undefined;
     }
   });
-  return [example, extension, ...named].filter((each) => each !== undefined);
+  return [example, extension, ...named].filter(isPrintable);
 }
