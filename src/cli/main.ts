@@ -33,6 +33,8 @@ async function main([name, ...args]: string[]): Promise<number> {
 }
 
 onGuess((message) => console.error(`perseus: ${message}`));
+// Whoever names a file to a command trusts it with local files.
+readOutsideWith((source) => (isUrl(source) ? undefined : readStructured(source)));
 // A reader such as `head` may close the pipe; the run still decides the exit status.
 process.stdout.on("error", () => {});
 void main(process.argv.slice(2))

@@ -11,13 +11,13 @@ import type { Row } from "../request/fields/rows";
 import { row } from "../request/fields/rows";
 import type { Shelf } from "../request/model/request";
 import { locate } from "../request/tree/anchor";
+import { type Inheritance, inheritanceOf } from "../request/tree/inheritance";
 import type { Job } from "../request/tree/job";
 import type { Collection, TreeNode } from "../request/tree/node";
 import { concealBody, concealForKeeping } from "../send/exchange/conceal";
 import { findHeader } from "../wire/http/message";
 import { readWhole } from "../wire/response/body";
 import { decodeBody, decoderFor } from "../wire/response/text";
-import { type Inheritance, inheritanceOf } from "../request/tree/inheritance";
 import { jobAt, type Place } from "./place";
 import { type Move, moveNotes, movePath, schemaNoteIn } from "./sources/draft";
 import type { Entry } from "./state/history";
@@ -73,7 +73,8 @@ export function adoptRequest(
   root: string,
 ): Change[] {
   const way: Move = { from: job.folders, to: [dirname(collection.path), root] };
-  const move = (body: Body): Body => mapFiles(body, (path) => (path.includes("{{") ? path : movePath(path, way)));
+  const move = (body: Body): Body =>
+    mapFiles(body, (path) => (path.includes("{{") ? path : movePath(path, way)));
   const known = inheritedNote(inheritanceOf(at));
   const notes = moveNotes(job.request, way).description.split("\n");
   const description = notes.filter((note) => note !== known).join("\n");
@@ -106,7 +107,9 @@ export function adoptionNotices(collection: Collection, job: Job): string[] {
   );
   return [
     ...(job.notices ?? []),
-    ...differing.map(({ key }) => `The collection has another value for {{${key}}}, which now applies to this request.`),
+    ...differing.map(
+      ({ key }) => `The collection has another value for {{${key}}}, which now applies to this request.`,
+    ),
   ];
 }
 

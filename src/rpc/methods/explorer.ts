@@ -190,7 +190,11 @@ export const explorerMethods = {
       });
       trust.grant(file, grants);
       const uri = committed.subject && uriOf(committed.after, committed.subject);
-      return { uri, notices: adoptionNotices(committed.after, job), updates: updatesFor(given.open, committed) };
+      return {
+        uri,
+        notices: adoptionNotices(committed.after, job),
+        updates: updatesFor(given.open, committed),
+      };
     },
   ),
 };

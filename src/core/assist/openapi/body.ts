@@ -13,12 +13,15 @@ import type { Parsed } from "../../request/text/parse";
 import { renderBody } from "../../request/text/render";
 import type { Edited } from "../contract/columns";
 import type { Guide, GuideContext } from "../contract/guide";
-import { bodyGuide } from "../json/guide";
 
 /** Nothing where it is not known, or is only the default for a file of any type. */
 export function sentType({ headers, body }: Request, { expand }: GuideContext): string | undefined {
   const header = headerValue(headers, "content-type");
-  const type = header ? mediaType(expand(header)) : body && body.kind !== "binary" ? modeOf(body).contentType : undefined;
+  const type = header
+    ? mediaType(expand(header))
+    : body && body.kind !== "binary"
+      ? modeOf(body).contentType
+      : undefined;
   return type?.includes("{{") ? undefined : type;
 }
 
@@ -27,10 +30,16 @@ function contentOf(operation: Operation, request: Request, context: GuideContext
   const type = sentType(request, context);
   const { body } = request;
   if (type !== undefined) return contentFor(contents, type);
-  return body ? contents.find((content) => modeFor(content).name === modeOf(body).name) : bestContent(contents);
+  return body
+    ? contents.find((content) => modeFor(content).name === modeOf(body).name)
+    : bestContent(contents);
 }
 
-export function guideToBody(operation: Operation, { request }: Parsed, context: GuideContext): Guide | undefined {
+export function guideToBody(
+  operation: Operation,
+  { request }: Parsed,
+  context: GuideContext,
+): Guide | undefined {
   const content = request.body && contentOf(operation, request, context);
   if (!content?.schema) return undefined;
   return bodyGuide(content.schema, context, { examples: content.examples(), encoding: content.encoding });
@@ -45,16 +54,21 @@ export function modesOf(operation: Operation): string[] | undefined {
 export function fillBody(operation: Operation, parsed: Parsed, context: GuideContext): Edited {
   const { request, outline } = parsed;
   const contents = operation.body()?.contents;
-  if (!contents) throw new PerseusError("usage", `${operation.title} takes no body, so there is nothing to fill.`);
+  if (!contents)
+    throw new PerseusError("usage", `${operation.title} takes no body, so there is nothing to fill.`);
   const content = contentOf(operation, request, context);
   if (!content) {
     const types = contents.map(({ type }) => type).join(", ");
-    throw new PerseusError("usage", `${operation.title} takes ${types}. Switch the body's type with gt first.`);
+    throw new PerseusError(
+      "usage",
+      `${operation.title} takes ${types}. Switch the body's type with gt first.`,
+    );
   }
   const type = headerValue(request.headers, "content-type") === undefined && typeHeaderFor(content);
   const below = (outline.requestLine ?? 0) + 1;
   const isNew = !request.body || !hasContent(request.body);
-  const header = type && isNew ? [{ start: below, end: below, lines: [writeHeader(row("Content-Type", type))] }] : [];
+  const header =
+    type && isNew ? [{ start: below, end: below, lines: [writeHeader(row("Content-Type", type))] }] : [];
   const filled = guideToBody(operation, parsed, context)?.fill(parsed) ?? writeBody(parsed, content);
   const [first, ...rest] = filled.edits;
   const cursor = filled.cursor && ([filled.cursor[0] + header.length, filled.cursor[1]] as [number, number]);
@@ -66,7 +80,10 @@ export function fillBody(operation: Operation, parsed: Parsed, context: GuideCon
 
 function writeBody({ request: { body }, lines, outline }: Parsed, content: Content): Edited {
   if (body ? hasContent(body) : outline.body)
-    throw new PerseusError("usage", `The description has no schema for this body, so nothing can be added to it.`);
+    throw new PerseusError(
+      "usage",
+      `The description has no schema for this body, so nothing can be added to it.`,
+    );
   const written = renderBody(bodyFor(content, body ? modeOf(body) : undefined)).split("\n");
   const start = outline.body?.headerLine ?? lines.findLastIndex((line) => line.trim() !== "") + 1;
   const added = outline.body ? written : ["", ...written];

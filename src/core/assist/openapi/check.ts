@@ -1,9 +1,12 @@
 // Warnings on parameters, and on the body as a whole. When in doubt, there is none.
 
+import { nearName } from "../../base/schema/near";
 import { CLIENT_HEADER } from "../../formats/openapi/example/request";
 import type { Api } from "../../formats/openapi/model/api";
+import { contentFor } from "../../formats/openapi/model/content";
 import { type Match, operationsFor, type Route } from "../../formats/openapi/model/match";
 import type { Parameter } from "../../formats/openapi/model/parameters";
+import { hasContent } from "../../request/bodies/kinds";
 import type { Range } from "../../request/fields/row-text";
 import { enabled } from "../../request/fields/rows";
 import { isContentType } from "../../request/model/content-type";
@@ -30,13 +33,16 @@ export function checkUnmatched(api: Api, parsed: Parsed, route: Route): Problem[
   const { line, url, method: verb } = requestLineOf(parsed);
   const methods = [...new Set(operationsFor(api, route).map((operation) => operation.method))];
   // A variable of unknown value may stand for any part of a path.
-  const isUnknown = (route.hasHiddenBase && route.steps.length === 0) || route.steps.some(({ text }) => text.includes("{{"));
+  const isUnknown =
+    (route.hasHiddenBase && route.steps.length === 0) || route.steps.some(({ text }) => text.includes("{{"));
   if (method.includes("{{") || url.from === url.to) return [];
   if (methods.length > 0) {
     const isImplied = method === "OPTIONS" || (method === "HEAD" && methods.includes("GET"));
     return isImplied ? [] : [warning(line, verb, `This path takes ${methods.join(", ")}, not ${method}.`)];
   }
-  return isUnknown ? [] : [warning(line, url, `${api.title || "The description"} has no operation at this path.`)];
+  return isUnknown
+    ? []
+    : [warning(line, url, `${api.title || "The description"} has no operation at this path.`)];
 }
 
 function isSupplied({ name, in: place }: Parameter, auth: Auth | undefined): boolean {
@@ -44,7 +50,10 @@ function isSupplied({ name, in: place }: Parameter, auth: Auth | undefined): boo
   if (!auth || auth.type === "none") return false;
   const param = (key: string): string => enabled(auth.params).findLast((row) => row.key === key)?.value ?? "";
   if (auth.type === "apikey")
-    return (param("in") || "header") === place && (param("key").includes("{{") || sameName(place, param("key"), name));
+    return (
+      (param("in") || "header") === place &&
+      (param("key").includes("{{") || sameName(place, param("key"), name))
+    );
   if (auth.type === "awsv4" && /^x-amz-(date|content-sha256|security-token)$/i.test(name)) return true;
   return param("addTokenTo") === "queryParams" ? name === "access_token" : /^authorization$/i.test(name);
 }
@@ -56,14 +65,21 @@ function checkField(field: Field, slots: readonly Slot[], given: readonly Field[
     const isFree = (each: Slot): boolean => !given.some((other) => other.name === each.name);
     const free = slots.filter(isFree).map((each) => each.name);
     const meant = field.in === "query" && nearName(name, free, "suspect");
-    return meant ? [warning(line, field.key, `Unknown query parameter "${name}". Did you mean "${meant}"?`)] : [];
+    return meant
+      ? [warning(line, field.key, `Unknown query parameter "${name}". Did you mean "${meant}"?`)]
+      : [];
   }
   const isIgnored = field.in === "header" && CLIENT_HEADER.test(name);
   const fault = text && !text.includes("{{") && !isIgnored && faultOf(slot, text);
   return fault ? [warning(line, field.value, `${name}: ${fault}`)] : [];
 }
 
-export function checkParameters(parsed: Parsed, match: Match, route: Route, context: GuideContext): Problem[] {
+export function checkParameters(
+  parsed: Parsed,
+  match: Match,
+  route: Route,
+  context: GuideContext,
+): Problem[] {
   const { operation, bindings } = match;
   const { line, url, isPlain } = requestLineOf(parsed);
   const fields = fieldsOf(parsed, match);
@@ -71,13 +87,16 @@ export function checkParameters(parsed: Parsed, match: Match, route: Route, cont
   const ofPlaces = Object.keys(NOUNS).flatMap((place) => {
     const slots = slotsOf(operation, place);
     const given = enabled(fields).filter((field) => field.in === place);
-    const names = [...given.map(({ name }) => name), ...(place === "query" ? route.query.map(({ key }) => key) : [])].map(
-      (name) => context.expand(name),
-    );
+    const names = [
+      ...given.map(({ name }) => name),
+      ...(place === "query" ? route.query.map(({ key }) => key) : []),
+    ].map((name) => context.expand(name));
     const isMissing = (slot: Slot): boolean =>
       slot.required &&
       !isSupplied(slot.parameter, auth) &&
-      !names.some((name) => name.includes("{{") || sameName(place, name, slot.name) || name.startsWith(`${slot.name}[`)) &&
+      !names.some(
+        (name) => name.includes("{{") || sameName(place, name, slot.name) || name.startsWith(`${slot.name}[`),
+      ) &&
       // An object that names no properties may be spread under any names.
       !(place === "query" && slot.schema === slot.parameter.schema && isObjectParameter(slot.parameter));
     const missing = place === "path" || parsed.problems.length > 0 ? [] : slots.filter(isMissing);
@@ -86,13 +105,19 @@ export function checkParameters(parsed: Parsed, match: Match, route: Route, cont
       ...missing.map(({ name }) => {
         const off = fields.find((field) => field.in === place && sameName(place, field.name, name));
         const state = off ? "disabled" : "missing";
-        return warning(off?.line ?? line, off?.key ?? url, `The required ${NOUNS[place]} "${name}" is ${state}.`);
+        return warning(
+          off?.line ?? line,
+          off?.key ?? url,
+          `The required ${NOUNS[place]} "${name}" is ${state}.`,
+        );
       }),
     ];
   });
   const hasValue = (name: string): boolean =>
     enabled(parsed.request.pathVariables).some(({ key, value }) => `:${key}` === name && value !== "");
-  const unfilled = bindings.filter(({ value, step }) => step.typed.startsWith(":") && !hasValue(value.replace(/\..*/, "")));
+  const unfilled = bindings.filter(
+    ({ value, step }) => step.typed.startsWith(":") && !hasValue(value.replace(/\..*/, "")),
+  );
   return [
     ...ofPlaces,
     ...(parsed.problems.length > 0 ? [] : unfilled).map(({ value, step: { from, typed } }) =>
@@ -119,13 +144,20 @@ export function checkOperation(parsed: Parsed, { operation }: Match, context: Gu
   const types = taken?.contents.map(({ type }) => type).join(", ");
   if (!body || body.disabled || (body.kind === "text" && body.text.trim() === "")) {
     const isMissing = taken?.required && parsed.problems.length === 0;
-    return isMissing ? [...problems, atBody(`${operation.title} needs a body (${types}). :Perseus fill writes one.`)] : problems;
+    return isMissing
+      ? [...problems, atBody(`${operation.title} needs a body (${types}). :Perseus fill writes one.`)]
+      : problems;
   }
   // Descriptions that are generated from code often leave the body out.
-  if (!taken) return context.isNamed && hasContent(body) ? [...problems, atBody(`${operation.title} takes no body.`)] : problems;
+  if (!taken)
+    return context.isNamed && hasContent(body)
+      ? [...problems, atBody(`${operation.title} takes no body.`)]
+      : problems;
   const sent = sentType(request, context);
   if (sent === undefined || contentFor(taken.contents, sent)) return problems;
   const message = `${operation.title} takes ${types}, not ${sent}.`;
-  const header = outline.rows.findLast((row) => row.section === "headers" && !row.disabled && isContentType({ key: row.name }));
+  const header = outline.rows.findLast(
+    (row) => row.section === "headers" && !row.disabled && isContentType({ key: row.name }),
+  );
   return [...problems, header ? warning(header.line, header.value, message) : atBody(message)];
 }

@@ -6,20 +6,24 @@ import { serversOf } from "../../formats/openapi/model/servers";
 import { sendablePath, type Template, valuesIn } from "../../formats/openapi/model/template";
 import { writePair } from "../../request/fields/row-text";
 import type { Row } from "../../request/fields/rows";
-import { splitUrl } from "../../request/fields/url";
+import { joinQuery, splitUrl } from "../../request/fields/url";
 import type { Parsed } from "../../request/text/parse";
 import type { LineEdit } from "../contract/columns";
 import type { GuideContext, Item, Offer } from "../contract/guide";
 import { introduce } from "./docs";
 
 function addPathRows({ outline, lines, request }: Parsed, rows: readonly Row[]): LineEdit[] {
-  const added = rows.filter(({ key }) => !request.pathVariables.some((row) => row.key === key)).map(writePair);
+  const added = rows
+    .filter(({ key }) => !request.pathVariables.some((row) => row.key === key))
+    .map(writePair);
   if (added.length === 0) return [];
   const insert = (start: number, texts: string[]): LineEdit[] => [{ start, end: start, lines: texts }];
   const last =
-    outline.rows.findLast(({ section }) => section === "path") ?? outline.sections.find(({ name }) => name === "path");
+    outline.rows.findLast(({ section }) => section === "path") ??
+    outline.sections.find(({ name }) => name === "path");
   if (last) return insert(last.line + 1, added);
-  const above = outline.rows.findLast(({ section }) => section === "headers")?.line ?? outline.requestLine ?? 0;
+  const above =
+    outline.rows.findLast(({ section }) => section === "headers")?.line ?? outline.requestLine ?? 0;
   return insert(above + 1, ["", "[Path]", ...added, ...(lines[above + 1]?.trim() ? [""] : [])]);
 }
 
@@ -53,7 +57,8 @@ export function completePath(
   const last = splitUrl(before).path?.at(-1);
   if (last === undefined && before !== "" && !before.endsWith("}}")) return undefined;
   const typed = last === undefined ? "" : `/${last}`;
-  const origin = before !== "" ? "" : expand("{{baseUrl}}") !== "{{baseUrl}}" ? "{{baseUrl}}" : serversOf(api.root)[0];
+  const origin =
+    before !== "" ? "" : expand("{{baseUrl}}") !== "{{baseUrl}}" ? "{{baseUrl}}" : serversOf(api.root)[0];
   const { steps } = routeOf(before.slice(0, before.length - typed.length), [], expand);
   const { templates, taken } = continuations(api, steps);
   const itemOf = (template: Template): { item: Item; fits: boolean }[] => {

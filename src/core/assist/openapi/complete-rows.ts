@@ -1,6 +1,7 @@
 // Completing the names and values of parameters, in the URL and in rows.
 
 import { unescape as percentDecode } from "node:querystring";
+import { shapeOf } from "../../base/schema/shape";
 import { splitOnce } from "../../base/text";
 import type { Match } from "../../formats/openapi/model/match";
 import { enabled } from "../../request/fields/rows";
@@ -20,12 +21,19 @@ export interface Typing {
   after: string;
 }
 
-function completeValue(match: Match, slots: Slot[], { place }: Typing, name: string, text: string): Offer | undefined {
+function completeValue(
+  match: Match,
+  slots: Slot[],
+  { place }: Typing,
+  name: string,
+  text: string,
+): Offer | undefined {
   const slot = slotNamed(slots, (place === "path" && parameterOfRow(match, name)) || percentDecode(name));
   const isType = place === "header" && isContentType({ key: name });
   const types = match.operation.body()?.contents.map(({ type }) => type) ?? [];
   const values = isType ? types.filter((type) => !type.includes("*")) : slot ? valuesOf(slot) : [];
-  const spelled = (value: string): string => (place === "query" ? value.replace(/[%&#+]/g, encodeURIComponent) : value);
+  const spelled = (value: string): string =>
+    place === "query" ? value.replace(/[%&#+]/g, encodeURIComponent) : value;
   const typed = text.slice(text.lastIndexOf(slot?.parameter.separator ?? ",") + 1).trimStart();
   const info = slot && describeSlot(slot);
   const items = values.map((value): Item => ({ word: spelled(value), label: value, kind: "value", info }));
@@ -43,13 +51,18 @@ export function completeRow(parsed: Parsed, match: Match, typing: Typing): Offer
   const isBeingTyped = (field: { line: number; name: string }): boolean =>
     field.line === line && (place !== "query" || field.name === typed + restOfName);
   const given = enabled(fieldsOf(parsed, match)).filter(
-    (field) => field.in === place && !isBeingTyped(field) && (place !== "path" || field.line !== parsed.outline.requestLine),
+    (field) =>
+      field.in === place &&
+      !isBeingTyped(field) &&
+      (place !== "path" || field.line !== parsed.outline.requestLine),
   );
-  const isRepeatable = ({ parameter, schema }: Slot): boolean => parameter.explode && shapeOf(schema).items !== undefined;
+  const isRepeatable = ({ parameter, schema }: Slot): boolean =>
+    parameter.explode && shapeOf(schema).items !== undefined;
   const items = slots.flatMap((slot): Item[] => {
     const bound = match.bindings.find(({ name }) => name === slot.name)?.value;
     const name = place !== "path" ? slot.name : bound?.startsWith(":") && bound.slice(1);
-    if (!name || (given.some((field) => sameName(place, field.name, slot.name)) && !isRepeatable(slot))) return [];
+    if (!name || (given.some((field) => sameName(place, field.name, slot.name)) && !isRepeatable(slot)))
+      return [];
     return [
       {
         word: name + (rest === undefined ? separator.replace(":", ": ") : ""),

@@ -37,7 +37,8 @@ export function describeOperation(operation: Operation): string {
   return paragraphs(
     introduce(operation),
     parameters.join("\n"),
-    body && `Body${body.required ? ", required" : ""}: ${body.contents.map(({ type }) => `\`${type}\``).join(", ")}`,
+    body &&
+      `Body${body.required ? ", required" : ""}: ${body.contents.map(({ type }) => `\`${type}\``).join(", ")}`,
     statuses.length > 0 && `Responses: ${statuses.join(", ")}`,
   );
 }

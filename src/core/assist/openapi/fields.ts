@@ -53,12 +53,26 @@ function urlFields(parsed: Parsed, { bindings }: Match): Field[] {
   const span = (from: number, length: number): Range => (isPlain ? { from, to: from + length } : url);
   const inPath = bindings.map(({ name, value, step }): Field => {
     const at = step.typed.indexOf(value);
-    const range = at === -1 ? span(url.from + step.from, step.typed.length) : span(url.from + step.from + at, value.length);
+    const range =
+      at === -1
+        ? span(url.from + step.from, step.typed.length)
+        : span(url.from + step.from + at, value.length);
     const isLiteral = !/^:|\{\{/.test(step.typed);
-    return { in: "path", name, text: isLiteral ? value : undefined, line, key: range, value: range, disabled: false };
+    return {
+      in: "path",
+      name,
+      text: isLiteral ? value : undefined,
+      line,
+      key: range,
+      value: range,
+      disabled: false,
+    };
   });
   const { query } = parsed.request;
-  const own = query.slice(0, query.length - parsed.outline.rows.filter(({ section }) => section === "query").length);
+  const own = query.slice(
+    0,
+    query.length - parsed.outline.rows.filter(({ section }) => section === "query").length,
+  );
   let from = url.to + 1;
   const inQuery = own.map(({ key, value }): Field => {
     const start = from;
@@ -82,11 +96,13 @@ export function parameterOfRow({ bindings }: Match, row: string): string | undef
 }
 
 export function fieldsOf(parsed: Parsed, match: Match): Field[] {
-  const rows = parsed.outline.rows.flatMap(({ section, name, content, line, key, value, disabled }): Field[] => {
-    const place = PLACES[section];
-    const meant = place === "path" ? parameterOfRow(match, name) : percentDecode(name);
-    if (!place || meant === undefined) return [];
-    return [{ in: place, name: meant, text: decoded(place, content), line, key, value, disabled }];
-  });
+  const rows = parsed.outline.rows.flatMap(
+    ({ section, name, content, line, key, value, disabled }): Field[] => {
+      const place = PLACES[section];
+      const meant = place === "path" ? parameterOfRow(match, name) : percentDecode(name);
+      if (!place || meant === undefined) return [];
+      return [{ in: place, name: meant, text: decoded(place, content), line, key, value, disabled }];
+    },
+  );
   return [...urlFields(parsed, match), ...rows];
 }

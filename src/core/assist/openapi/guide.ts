@@ -25,7 +25,8 @@ function isInBody({ outline }: Parsed, { line }: Position): boolean {
 }
 
 function slotAt(parsed: Parsed, match: Match, { line, column }: Position): Slot | undefined {
-  const covers = (key: Range, value: Range): boolean => key.from <= column && column <= Math.max(key.to, value.to);
+  const covers = (key: Range, value: Range): boolean =>
+    key.from <= column && column <= Math.max(key.to, value.to);
   const field = fieldsOf(parsed, match).find((each) => each.line === line && covers(each.key, each.value));
   return field && slotNamed(slotsOf(match.operation, field.in), field.name);
 }
@@ -81,23 +82,29 @@ class OpenApiGuide implements Guide {
   }
 
   #completeRequestLine(parsed: Parsed, line: number, before: string, after: string): Offer | undefined {
-    const url = /^\s*\S+\s+(\S.*|)$/.exec(before)?.[1] ?? (/[/{]/.test(before) ? before.trimStart() : undefined);
+    const url =
+      /^\s*\S+\s+(\S.*|)$/.exec(before)?.[1] ?? (/[/{]/.test(before) ? before.trimStart() : undefined);
     if (url === undefined) {
       const operations = parsed.request.url ? operationsFor(this.api, this.#route(parsed.request)) : [];
       const rest = /^[A-Za-z]*(?=\s)/.exec(after)?.[0];
-      const items = [...new Map(operations.toReversed().map((each) => [each.method, each])).values()].reverse().map((operation) => ({
-        word: operation.method + (rest === undefined ? " " : ""),
-        menu: operation.summary,
-        info: introduce(operation),
-        kind: "keyword" as const,
-        deprecated: operation.deprecated,
-      }));
+      const items = [...new Map(operations.toReversed().map((each) => [each.method, each])).values()]
+        .reverse()
+        .map((operation) => ({
+          word: operation.method + (rest === undefined ? " " : ""),
+          menu: operation.summary,
+          info: introduce(operation),
+          kind: "keyword" as const,
+          deprecated: operation.deprecated,
+        }));
       return items.length > 0 ? { typed: before.trimStart(), after: rest?.length, items } : undefined;
     }
     if (!url.includes("?")) return completePath(this.api, parsed, url, after, this.context);
     const match = this.#match(parsed);
     const pair = url.slice(Math.max(url.indexOf("?"), url.lastIndexOf("&")) + 1);
-    return match && completeRow(parsed, match, { place: "query", line, before: pair, after: after.replace(/[&#\s].*/, "") });
+    return (
+      match &&
+      completeRow(parsed, match, { place: "query", line, before: pair, after: after.replace(/[&#\s].*/, "") })
+    );
   }
 
   complete(parsed: Parsed, at: Position): Offer | undefined {
@@ -133,7 +140,8 @@ class OpenApiGuide implements Guide {
       // A form field of 2.0 is a parameter, and its schema stands nowhere in the file.
       const name = parsed.outline.rows.find(({ line }) => line === at.line)?.name;
       const fields = operation.parameters("formData");
-      if (fields.length > 0) return definitionOf(fields.find((each) => each.name === name)?.at ?? operation.at);
+      if (fields.length > 0)
+        return definitionOf(fields.find((each) => each.name === name)?.at ?? operation.at);
       return guideToBody(operation, parsed, this.context)?.define(parsed, at);
     }
     const slot = slotAt(parsed, match, at);
@@ -145,7 +153,10 @@ class OpenApiGuide implements Guide {
     const match = this.#match(parsed);
     if (match) return fillBody(match.operation, parsed, this.context);
     const name = this.api.title || "the description";
-    throw new PerseusError("usage", `No operation of ${name} has this method and path. Correct them, then fill.`);
+    throw new PerseusError(
+      "usage",
+      `No operation of ${name} has this method and path. Correct them, then fill.`,
+    );
   }
 
   modes(parsed: Parsed): string[] | undefined {

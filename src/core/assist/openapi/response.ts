@@ -1,5 +1,10 @@
 import type { Json } from "../../base/json/value";
+import { asObject } from "../../base/json/value";
+import { mismatchLine } from "../../base/schema/mismatch";
 import { validate } from "../../base/schema/validate";
+import type { Located } from "../../base/structured/located";
+import { follow } from "../../base/structured/located";
+import { plural } from "../../base/text";
 import { contentFor } from "../../formats/openapi/model/content";
 import type { Operation } from "../../formats/openapi/model/operation";
 import { languageOfType, mediaType } from "../../request/fields/media-type";
@@ -15,9 +20,13 @@ function checkJson(schema: Located, text: string): string[] {
   } catch {
     return [text.trim() ? "The body is not valid JSON." : "The body is empty, but JSON is described."];
   }
-  const lines = validate(schema, value, { direction: "response" }).map((mismatch) => `Body: ${mismatchLine(mismatch)}`);
+  const lines = validate(schema, value, { direction: "response" }).map(
+    (mismatch) => `Body: ${mismatchLine(mismatch)}`,
+  );
   const more = lines.length - MAX_MISMATCHES;
-  return more > 0 ? [...lines.slice(0, MAX_MISMATCHES), `The body differs in ${plural(more, "more place")}.`] : lines;
+  return more > 0
+    ? [...lines.slice(0, MAX_MISMATCHES), `The body differs in ${plural(more, "more place")}.`]
+    : lines;
 }
 
 export function checkAnswer(operation: Operation, { status, headers, text }: Answer): string[] | undefined {
@@ -29,12 +38,16 @@ export function checkAnswer(operation: Operation, { status, headers, text }: Ans
     .filter((name) => findHeader(headers, name.toLowerCase()) === undefined)
     .map((name) => `The required header "${name}" is missing.`);
   const { contents } = response;
-  if (contents.length === 0 || operation.method === "HEAD" || [204, 205, 304].includes(status)) return missing;
+  if (contents.length === 0 || operation.method === "HEAD" || [204, 205, 304].includes(status))
+    return missing;
   const type = mediaType(findHeader(headers, "content-type") ?? "");
   const content = contentFor(contents, type);
   if (!content) {
     const described = contents.map((each) => each.type).join(", ");
-    return [...missing, `Content-Type is ${type || "missing"}, but status ${status} is described as ${described}.`];
+    return [
+      ...missing,
+      `Content-Type is ${type || "missing"}, but status ${status} is described as ${described}.`,
+    ];
   }
   const { schema } = content;
   if (!schema || text === undefined || languageOfType(type) !== "json") return missing;

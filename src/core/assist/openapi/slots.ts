@@ -1,8 +1,8 @@
 // The names under which an operation's parameters are typed. An object may have one for each property.
 
 import { asText, type Json } from "../../base/json/value";
-import { checkText } from "../../base/schema/text";
 import { shapeOf } from "../../base/schema/shape";
+import { checkText } from "../../base/schema/text";
 import type { Located } from "../../base/structured/located";
 import type { Operation } from "../../formats/openapi/model/operation";
 import type { Parameter } from "../../formats/openapi/model/parameters";
@@ -22,7 +22,8 @@ export function isObjectParameter({ schema, style }: Parameter): boolean {
 
 function slotsOfParameter(parameter: Parameter): Slot[] {
   const { name, schema, required, style, explode } = parameter;
-  const isSpread = parameter.in === "query" && (explode || style === "deepObject") && isObjectParameter(parameter);
+  const isSpread =
+    parameter.in === "query" && (explode || style === "deepObject") && isObjectParameter(parameter);
   const properties = isSpread ? [...shapeOf(schema).properties] : [];
   if (properties.length === 0) return [{ name, parameter, schema, required }];
   return properties.map(([key, property]) => ({
@@ -42,7 +43,8 @@ export function slotsOf(operation: Operation, place: string): Slot[] {
 }
 
 export function sameName(place: string, a: string, b: string): boolean {
-  const plain = (name: string): string => (place === "header" ? name.toLowerCase() : name.replace(/\[\d*\]$/, ""));
+  const plain = (name: string): string =>
+    place === "header" ? name.toLowerCase() : name.replace(/\[\d*\]$/, "");
   return plain(a) === plain(b);
 }
 
@@ -69,7 +71,8 @@ function withoutStyle({ style, name, explode }: Parameter, text: string): string
 export function faultOf({ parameter, schema }: Slot, typed: string): string | undefined {
   const { types, items } = shapeOf(schema);
   if (parameter.style === "json") return checkText(schema, typed);
-  if (types.includes("object") || (schema === parameter.schema && isObjectParameter(parameter))) return undefined;
+  if (types.includes("object") || (schema === parameter.schema && isObjectParameter(parameter)))
+    return undefined;
   if (!items && !types.includes("array"))
     return checkText(schema, withoutStyle({ ...parameter, explode: false }, typed));
   if (!items || shapeOf(items).types.some((type) => type === "object" || type === "array")) return undefined;

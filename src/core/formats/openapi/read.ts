@@ -13,7 +13,8 @@ import { treeOf } from "./tree";
 function openerFor(owner: string): Opener {
   const root = realPath(projectRoot(dirname(owner), process.cwd()));
   return (source) => {
-    if (source === owner || (!isUrl(source) && belongsTo(root, realPath(source)))) return readStructured(source);
+    if (source === owner || (!isUrl(source) && belongsTo(root, realPath(source))))
+      return readStructured(source);
     const allowed = readOutside(source, owner);
     if (allowed) return allowed;
     const remedy = isUrl(source)

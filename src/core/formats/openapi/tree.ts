@@ -24,7 +24,8 @@ class OperationNode extends TreeNode {
     private readonly operation: Operation,
     private readonly base: string,
   ) {
-    const name = operation.summary.replace(/\s+/g, " ") || textAt(operation.at, "operationId") || operation.title;
+    const name =
+      operation.summary.replace(/\s+/g, " ") || textAt(operation.at, "operationId") || operation.title;
     super("request", name, parent);
   }
 
@@ -96,7 +97,8 @@ export function treeOf(api: Api): TreeNode {
   const used = operations.map(serverOf);
   const [main = ""] = serversOf(at);
   const servers = [...new Set(used.includes(main) || used.length === 0 ? [main, ...used] : used)];
-  const baseName = (server: string): string => `baseUrl${server === servers[0] ? "" : servers.indexOf(server) + 1}`;
+  const baseName = (server: string): string =>
+    `baseUrl${server === servers[0] ? "" : servers.indexOf(server) + 1}`;
   const file = basename(at.file.source);
   const root = new GroupNode(api.title || file, undefined, () => ({
     description: `@schema ${file}\n\n${asNotes(textAt(childOf(at, "info"), "description"))}`.trimEnd(),
@@ -116,6 +118,7 @@ export function treeOf(api: Api): TreeNode {
     if (name && byTag.has(name)) add(new GroupNode(name, root, () => ({ description })), name);
   }
   add(root, "");
-  for (const { template, found } of read) if (!Array.isArray(found)) new UnreadableNode(root, template, found);
+  for (const { template, found } of read)
+    if (!Array.isArray(found)) new UnreadableNode(root, template, found);
   return root;
 }

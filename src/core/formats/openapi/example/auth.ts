@@ -60,7 +60,9 @@ function authOf(scheme: Scheme): Auth | undefined {
   if (type === "bearer") return auth(type, { token: "{{token}}" });
   if (type === "oauth2" || type === "openIdConnect") return oauth(scheme);
   const key = keyOf(scheme);
-  return key && key.in !== "cookie" ? auth("apikey", { key: key.name, value: key.value, in: key.in }) : undefined;
+  return key && key.in !== "cookie"
+    ? auth("apikey", { key: key.name, value: key.value, in: key.in })
+    : undefined;
 }
 
 export function credentialsOf(root: Located, owner: Located): Credentials {

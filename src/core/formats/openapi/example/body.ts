@@ -30,7 +30,9 @@ export function modeFor(content: Content): BodyMode {
 export function bestContent(contents: readonly Content[]): Content | undefined {
   const rank = (content: Content): number => {
     const at = BEST_FIRST.indexOf(modeName(content));
-    return (at === -1 ? BEST_FIRST.length : at) + (content.schema ? 0 : 10) + (typeHeaderFor(content) ? 0.5 : 0);
+    return (
+      (at === -1 ? BEST_FIRST.length : at) + (content.schema ? 0 : 10) + (typeHeaderFor(content) ? 0.5 : 0)
+    );
   };
   return contents.toSorted((a, b) => rank(a) - rank(b))[0];
 }

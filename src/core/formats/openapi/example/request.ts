@@ -13,7 +13,8 @@ import { headerTextOf, type Pair, pairsOf, pathTextOf } from "./values";
 
 const MAX_ROW_NOTE = 120;
 /** Those that the client writes, or that OpenAPI says to ignore as parameters. */
-export const CLIENT_HEADER = /^(accept(-encoding)?|content-(type|length)|host|user-agent|connection|cookie)$/i;
+export const CLIENT_HEADER =
+  /^(accept(-encoding)?|content-(type|length)|host|user-agent|connection|cookie)$/i;
 
 /** Prose as notes. A line of it must not pass for a directive, such as `@schema`. */
 export function asNotes(text: string): string {
@@ -25,9 +26,13 @@ export function asNotes(text: string): string {
 
 /** Hover has the rest. */
 function firstSentence(text: string): string {
-  const [sentence = ""] = (text.split(/\n\s*\n/, 1)[0] ?? "").replace(/\s+/g, " ").split(/(?<=\w{2}\.) (?=[A-Z])/, 1);
+  const [sentence = ""] = (text.split(/\n\s*\n/, 1)[0] ?? "")
+    .replace(/\s+/g, " ")
+    .split(/(?<=\w{2}\.) (?=[A-Z])/, 1);
   const isLong = sentence.length > MAX_ROW_NOTE;
-  return asNotes(isLong ? `${sentence.slice(0, MAX_ROW_NOTE).replace(/ \S*$/, "").toWellFormed()}…` : sentence);
+  return asNotes(
+    isLong ? `${sentence.slice(0, MAX_ROW_NOTE).replace(/ \S*$/, "").toWellFormed()}…` : sentence,
+  );
 }
 
 function rowsOf({ required, description }: Parameter, pairs: Pair[]): Row[] {
@@ -43,7 +48,10 @@ function rowsOf({ required, description }: Parameter, pairs: Pair[]): Row[] {
 export function pathRows(operation: Operation, names: readonly string[]): Row[] {
   return names.map((name) => {
     const parameter = operation.parameters("path").find((each) => each.name === name);
-    return { ...row(name, pathTextOf(parameter, name)), description: firstSentence(parameter?.description ?? "") };
+    return {
+      ...row(name, pathTextOf(parameter, name)),
+      description: firstSentence(parameter?.description ?? ""),
+    };
   });
 }
 
@@ -62,11 +70,15 @@ export function exampleRequest(operation: Operation, base: string): StoredReques
   const { auth, keys, notices } = credentialsOf(root, at);
   const valueIn = (key: string): string | undefined => auth?.params.find((each) => each.key === key)?.value;
   const signed =
-    auth?.type === "apikey" ? { in: valueIn("in"), name: valueIn("key") } : auth && { in: "header", name: "Authorization" };
+    auth?.type === "apikey"
+      ? { in: valueIn("in"), name: valueIn("key") }
+      : auth && { in: "header", name: "Authorization" };
   const fixed = template.query.map(({ key }) => ({ in: "query", name: key }));
   const isSupplied = ({ name, in: place }: Parameter): boolean =>
     (place === "header" && CLIENT_HEADER.test(name)) ||
-    [signed, ...keys, ...fixed].some((each) => each?.in === place && each.name?.toLowerCase() === name.toLowerCase());
+    [signed, ...keys, ...fixed].some(
+      (each) => each?.in === place && each.name?.toLowerCase() === name.toLowerCase(),
+    );
   const rowsIn = (place: string, spell: (parameter: Parameter) => Pair[]): Row[] => [
     ...keys.filter((key) => key.in === place).map(({ name, value }) => row(name, value)),
     ...operation

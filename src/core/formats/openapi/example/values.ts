@@ -7,7 +7,8 @@ import { validate } from "../../../base/schema/validate";
 import type { Parameter } from "../model/parameters";
 import { variableFor } from "./auth";
 
-const CREDENTIAL = /^(x-)?((access|auth|api)[-_]?)?token$|^(x-)?api[-_]?key$|^(authorization|password|(client_)?secret)$/i;
+const CREDENTIAL =
+  /^(x-)?((access|auth|api)[-_]?)?token$|^(x-)?api[-_]?key$|^(authorization|password|(client_)?secret)$/i;
 
 export type Pair = [key: string, value: string];
 
@@ -31,7 +32,15 @@ export function pairsOf(parameter: Parameter): Pair[] {
   const spell = (): Pair[] => {
     if (style === "json") return [[name, escaped(value)]];
     if (style === "deepObject") return nested(name, value);
-    if (!explode) return [[name, elementsOf(value, false).map(escaped).join(separator.trim() || encodeURI(separator))]];
+    if (!explode)
+      return [
+        [
+          name,
+          elementsOf(value, false)
+            .map(escaped)
+            .join(separator.trim() || encodeURI(separator)),
+        ],
+      ];
     if (isObject(value)) return Object.entries(value).map(([key, each]) => [key, escaped(each)]);
     return elementsOf(value, false).map((each) => [name, escaped(each)]);
   };
@@ -41,13 +50,18 @@ export function pairsOf(parameter: Parameter): Pair[] {
 
 function elementsOf(value: Json, explode: boolean): string[] {
   if (!isObject(value)) return (Array.isArray(value) ? value : [value]).map(asText);
-  return Object.entries(value).flatMap(([key, each]) => (explode ? `${key}=${asText(each)}` : [key, asText(each)]));
+  return Object.entries(value).flatMap(([key, each]) =>
+    explode ? `${key}=${asText(each)}` : [key, asText(each)],
+  );
 }
 
 export function headerTextOf(parameter: Parameter): string {
   const value = exampleOf(parameter);
   const elements = parameter.style === "json" ? [asText(value)] : elementsOf(value, parameter.explode);
-  return elements.join(parameter.separator).replace(/[\r\n]+/g, " ").trim();
+  return elements
+    .join(parameter.separator)
+    .replace(/[\r\n]+/g, " ")
+    .trim();
 }
 
 /** Never empty, since that would make it another path. */

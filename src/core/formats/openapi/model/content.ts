@@ -1,6 +1,7 @@
 // The bodies of requests and responses, by media type.
 
 import { asObject, type Json } from "../../../base/json/value";
+import { isPrintable } from "../../../base/schema/values";
 import { childOf, follow, type Located } from "../../../base/structured/located";
 import { languageOfType, mediaType } from "../../../request/fields/media-type";
 import { examplesAt, flagAt, membersAt, objectAt } from "./fields";
@@ -45,7 +46,12 @@ export function requestBodyAt(operation: Located): RequestBody | undefined {
 
 /** 2.0 has one schema for all of its types. Where it names no type, any will do. */
 export function sharedContents(types: string[], schema: Located, examples: Json[] = []): Content[] {
-  return (types.length > 0 ? types : ["*/*"]).map((type) => ({ at: schema, type, schema, examples: () => examples }));
+  return (types.length > 0 ? types : ["*/*"]).map((type) => ({
+    at: schema,
+    type,
+    schema,
+    examples: () => examples,
+  }));
 }
 
 function formOf(fields: Parameter[], first: Parameter, consumes: string[]): RequestBody {
@@ -62,7 +68,9 @@ function formOf(fields: Parameter[], first: Parameter, consumes: string[]): Requ
   const usual = hasFile ? [MULTIPART] : [FORM, MULTIPART];
   const named = consumes.filter(isForm);
   const forms = named.length === 0 ? usual : hasFile ? [...new Set([MULTIPART, ...named])] : named;
-  const others = consumes.filter((type) => !isForm(type)).map((type) => ({ at: first.at, type, examples: () => [] }));
+  const others = consumes
+    .filter((type) => !isForm(type))
+    .map((type) => ({ at: first.at, type, examples: () => [] }));
   return { required: required.length > 0, contents: [...sharedContents(forms, schema), ...others] };
 }
 
@@ -72,7 +80,9 @@ export function bodyOfParameters(parameters: Parameter[], consumes: string[]): R
   if (body) {
     const examples = [
       ...body.examples(),
-      ...membersAt(body.at, "x-examples").map(([, { value }]) => value).filter(isPrintable),
+      ...membersAt(body.at, "x-examples")
+        .map(([, { value }]) => value)
+        .filter(isPrintable),
     ];
     return { required: body.required, contents: sharedContents(consumes, body.schema, examples) };
   }

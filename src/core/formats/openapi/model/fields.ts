@@ -1,6 +1,7 @@
 // Reading the fields of a description, any of which may be missing or of the wrong type.
 
 import { asObject, asText, isObject, type Json } from "../../../base/json/value";
+import { isPrintable } from "../../../base/schema/values";
 import { childOf, childrenOf, follow, type Located } from "../../../base/structured/located";
 
 export function textAt({ value }: Located, key: string): string {

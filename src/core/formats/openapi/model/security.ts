@@ -17,6 +17,10 @@ export function securityOf(root: Located, owner: Located): Scheme[][] {
     return follow(old.value ? old : childOf(schemes, name));
   };
   return childrenOf(listed).map(([, way]) =>
-    Object.keys(asObject(way.value)).map((name) => ({ name, at: definitionOf(name), scopes: textsAt(way, name) })),
+    Object.keys(asObject(way.value)).map((name) => ({
+      name,
+      at: definitionOf(name),
+      scopes: textsAt(way, name),
+    })),
   );
 }
