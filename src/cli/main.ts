@@ -1,7 +1,11 @@
 // The command line's entry. Each command loads only what it needs.
+
 import { PerseusError, toFailure } from "../core/base/errors";
 import { onGuess } from "../core/base/files/guesses";
+import { readStructured } from "../core/base/structured/file";
+import { isUrl } from "../core/base/structured/located";
 import { VERSION } from "../core/base/version";
+import { readOutsideWith } from "../core/formats/contract/references";
 import { HELP } from "./help";
 
 /** Resolves with the exit status. */

@@ -53,7 +53,9 @@ export const PETS = description(
       patch: {
         tags: ["Pets"],
         requestBody: {
-          content: { "application/merge-patch+json": { schema: ref("schemas/Pet"), example: { name: "Tom" } } },
+          content: {
+            "application/merge-patch+json": { schema: ref("schemas/Pet"), example: { name: "Tom" } },
+          },
         },
         responses: ok,
       },
@@ -70,7 +72,12 @@ export const PETS = description(
     components: {
       securitySchemes: { key: { type: "apiKey", in: "header", name: "X-Key" } },
       parameters: {
-        Limit: parameter("query", "limit", { type: "integer" }, { required: true, example: 5, description: "How many." }),
+        Limit: parameter(
+          "query",
+          "limit",
+          { type: "integer" },
+          { required: true, example: 5, description: "How many." },
+        ),
       },
       schemas: {
         Pet: { type: "object", required: ["name"], properties: { name: { type: "string", example: "Rex" } } },
@@ -91,7 +98,15 @@ export const OLD = {
       post: {
         security: [{ login: [] }],
         parameters: [
-          { name: "ids", in: "query", required: true, type: "array", items: { type: "integer" }, collectionFormat: "pipes", "x-example": [1, 2] },
+          {
+            name: "ids",
+            in: "query",
+            required: true,
+            type: "array",
+            items: { type: "integer" },
+            collectionFormat: "pipes",
+            "x-example": [1, 2],
+          },
           { name: "note", in: "body", required: true, schema: { type: "object", example: { a: 1 } } },
         ],
         responses: { 200: { description: "OK", schema: { type: "object", required: ["id"] } } },

@@ -30,7 +30,9 @@ function at(text) {
 
 function marks(text, guide = guideTo()) {
   const parsed = parse(text);
-  return guide.check(parsed).map(({ line, from, to, message }) => [parsed.lines[line].slice(from, to), message]);
+  return guide
+    .check(parsed)
+    .map(({ line, from, to, message }) => [parsed.lines[line].slice(from, to), message]);
 }
 
 function applied(text, edits) {
@@ -40,7 +42,18 @@ function applied(text, edits) {
 }
 
 describe("matching", () => {
-  const paths = ["/", "/pets", "/pets/{id}", "/pets/mine", "/pets/{id}.json", "/users/{id}", "/v2/toys", "/jobs?kind=a", "/jobs?kind=b", "/files#up"];
+  const paths = [
+    "/",
+    "/pets",
+    "/pets/{id}",
+    "/pets/mine",
+    "/pets/{id}.json",
+    "/users/{id}",
+    "/v2/toys",
+    "/jobs?kind=a",
+    "/jobs?kind=b",
+    "/files#up",
+  ];
   const api = description(Object.fromEntries(paths.map((path) => [path, { get: {} }])));
 
   test.each([
@@ -111,7 +124,9 @@ describe("checks", () => {
 
   test("2.0's lists and form fields", () => {
     expect(marks("POST h/notes?ids=1|x\n\n{}", guideTo(OLD)).map(([text]) => text)).toEqual(["1|x"]);
-    expect(marks("PUT h/notes\n[Body: multipart]\nscan=@a\npages=x", guideTo(OLD)).map(([text]) => text)).toEqual(["x"]);
+    expect(
+      marks("PUT h/notes\n[Body: multipart]\nscan=@a\npages=x", guideTo(OLD)).map(([text]) => text),
+    ).toEqual(["x"]);
   });
 });
 
@@ -140,7 +155,9 @@ describe("completion", () => {
     ["GET h/|\n[Path]\nx=1", "GET h/\n[Path]\nx=1\nid=7"],
     ["GET h/|\n[Path]\nid=1", "GET h/\n[Path]\nid=1"],
   ])("a path brings its row into %j", (text, result) => {
-    const { edits } = guideTo().complete(...at(text)).items.find(({ label }) => label === "/pets/{id}");
+    const { edits } = guideTo()
+      .complete(...at(text))
+      .items.find(({ label }) => label === "/pets/{id}");
     expect(applied(text.replace("|", ""), edits)).toBe(result);
   });
 });
@@ -151,7 +168,11 @@ test("hover and definition go by what is under the cursor", () => {
   expect(guide.hover(...at("GET h/pe|ts"))).toMatch(/^\*\*GET \/pets\*\*\n\nList pets\n\nNewest first\./);
   expect(guide.define(...at("GET h/pets?li|mit=1")).path).toEqual(["components", "parameters", "Limit"]);
   expect(guide.define(...at("G|ET h/pets")).path).toEqual(["paths", "/pets", "get"]);
-  expect(guideTo(OLD).define(...at("PUT h/notes\n[Body: multipart]\npa|ges=1")).path.slice(-2)).toEqual(["parameters", "1"]);
+  expect(
+    guideTo(OLD)
+      .define(...at("PUT h/notes\n[Body: multipart]\npa|ges=1"))
+      .path.slice(-2),
+  ).toEqual(["parameters", "1"]);
 });
 
 test("fill picks the operation's type where there is no body yet", () => {
@@ -170,7 +191,12 @@ test.each([
   [404, {}, "", []],
   [500, {}, "", ["Status 500 is not described"]],
   [200, { "Content-Type": "text/html" }, "", ['"X-Total" is missing', "Content-Type is text/html"]],
-  [200, { "Content-Type": "application/json", "x-total": "1" }, '[{"name":1}]', ["[0].name: Expected a string"]],
+  [
+    200,
+    { "Content-Type": "application/json", "x-total": "1" },
+    '[{"name":1}]',
+    ["[0].name: Expected a string"],
+  ],
   [200, { "Content-Type": "application/json", "x-total": "1" }, "{", ["not valid JSON"]],
 ])("a response of %i with %j and %j", (status, given, text, lines) => {
   const headers = Object.entries(given).map(([name, value]) => ({ name, value }));
@@ -184,8 +210,32 @@ test("a damaged description gives a tree and advice, or a clear error", () => {
     typeof value === "object" && value !== null
       ? Object.keys(value).flatMap((key) => [[value, key], ...placesIn(value[key])])
       : [];
-  const refs = ["#", "#/paths", "#/no", "#/components/schemas/Pet", "#/paths/~1pets", "a.yaml", "http://[", "%"];
-  const junk = [null, undefined, true, -1, "", "{", "\n", "__proto__", [], [null], [[]], {}, { toString: 1 }, ...refs.map(($ref) => ({ $ref }))];
+  const refs = [
+    "#",
+    "#/paths",
+    "#/no",
+    "#/components/schemas/Pet",
+    "#/paths/~1pets",
+    "a.yaml",
+    "http://[",
+    "%",
+  ];
+  const junk = [
+    null,
+    undefined,
+    true,
+    -1,
+    "",
+    "{",
+    "\n",
+    "__proto__",
+    [],
+    [null],
+    [[]],
+    {},
+    { toString: 1 },
+    ...refs.map(($ref) => ({ $ref })),
+  ];
   const clearly = (work) => {
     try {
       return work();
@@ -193,7 +243,10 @@ test("a damaged description gives a tree and advice, or a clear error", () => {
       expect(error, error.stack).toBeInstanceOf(PerseusError);
     }
   };
-  const damages = fc.array(fc.tuple(fc.noBias(fc.nat()), fc.constantFrom(...junk)), { minLength: 1, maxLength: 6 });
+  const damages = fc.array(fc.tuple(fc.noBias(fc.nat()), fc.constantFrom(...junk)), {
+    minLength: 1,
+    maxLength: 6,
+  });
   fc.assert(
     fc.property(fc.constantFrom(PETS, OLD), damages, (original, changes) => {
       const value = JSON.parse(JSON.stringify(original));

@@ -57,13 +57,20 @@ describe("the tree", () => {
   });
 
   test("an operation's own server gets a variable of its own", () => {
-    const { root } = read(description({ "/a": { get: {}, put: { servers: [{ url: "//up.example.com" }] } } }));
-    expect(root.group().variables.map(({ value }) => value)).toEqual(["http://localhost", "https://up.example.com"]);
+    const { root } = read(
+      description({ "/a": { get: {}, put: { servers: [{ url: "//up.example.com" }] } } }),
+    );
+    expect(root.group().variables.map(({ value }) => value)).toEqual([
+      "http://localhost",
+      "https://up.example.com",
+    ]);
     expect(texts({ root })).toEqual(["GET {{baseUrl}}/a", "PUT {{baseUrl2}}/a"]);
   });
 
   test("prose cannot name a schema", () => {
-    expect(requestOf({ description: "@schema /etc/other.json" }).description).toBe("\\@schema /etc/other.json");
+    expect(requestOf({ description: "@schema /etc/other.json" }).description).toBe(
+      "\\@schema /etc/other.json",
+    );
   });
 });
 
@@ -115,7 +122,8 @@ describe("files", () => {
     const folder = tempFolder({
       "openapi.yaml": main("paths/a.yaml"),
       "paths/a.yaml": "get:\n  parameters:\n    - $ref: ../q.yaml",
-      "q.yaml": "{ name: q, in: query, required: true, examples: { one: { $ref: '#/x-one' } }, x-one: { value: 1 } }",
+      "q.yaml":
+        "{ name: q, in: query, required: true, examples: { one: { $ref: '#/x-one' } }, x-one: { value: 1 } }",
     });
     const path = join(folder, "openapi.yaml");
     expect(texts(readCollection(path))[0]).toBe("GET {{baseUrl}}/a?q=1");
@@ -151,8 +159,19 @@ describe("files", () => {
     };
     const folder = tempFolder(files);
     const paths = Object.keys(files).map((name) => join(folder, name));
-    expect(findDescriptions(paths).map((path) => basename(path))).toEqual(["openapi.json", "shop.openapi.yml", "index.yaml"]);
-    expect(paths.map((path) => formatOf(path) === openApiFormat)).toEqual([true, true, true, true, true, false]);
+    expect(findDescriptions(paths).map((path) => basename(path))).toEqual([
+      "openapi.json",
+      "shop.openapi.yml",
+      "index.yaml",
+    ]);
+    expect(paths.map((path) => formatOf(path) === openApiFormat)).toEqual([
+      true,
+      true,
+      true,
+      true,
+      true,
+      false,
+    ]);
     expect(() => readCollection(paths[3])).toThrow('it has no "openapi" or "swagger" field');
   });
 });
