@@ -177,7 +177,8 @@ function M.start(invocation)
     elseif document and document.facet ~= "environment" then
       launch(buffer.origin(current))
     else
-      require("perseus.explorer.pick").collection(buffer.origin(current), launch_file)
+      -- A description's examples, with every DELETE among them, run only where the user points at them.
+      require("perseus.explorer.pick").collection(buffer.origin(current, { stored = true }), launch_file)
     end
   end)
 end

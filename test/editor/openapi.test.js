@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { PETS } from "../support/descriptions";
 import { startEditor } from "../support/editor";
 import { collection, json, rows } from "../support/files";
-import { startServer } from "../support/server";
+import { closedUrl, startServer } from "../support/server";
 
 test("an operation opens ready to send, and :w puts it into a collection with what it inherited", async () => {
   const server = await startServer();
@@ -37,4 +37,10 @@ test("a collection keeps its own note and base, and says so", async () => {
   await editor.said("another value for {{baseUrl}}");
   expect(editor.stored().item[0].request.description).toBeUndefined();
   expect(editor.stored().variable).toEqual(own.variable);
+});
+
+test("a run without a name does not take a description for the project's collection", async () => {
+  const editor = await startEditor({ "openapi.json": { ...PETS, servers: [{ url: await closedUrl() }] } });
+  await editor.command("Perseus run");
+  expect(JSON.stringify(await editor.answer())).toContain("no collection yet");
 });

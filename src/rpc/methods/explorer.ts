@@ -84,17 +84,22 @@ function plan(
 }
 
 export const explorerMethods = {
-  /** With `writable`, only those that a request can be saved into. A file of one request is no collection. */
+  /**
+   * With `writable`, only those that a request can be saved into; with `stored`, none whose requests are
+   * made up. A file of one request is no collection.
+   */
   "collection.discover": method(
-    { ...params.origin, writable: z.optional(z.boolean()) },
+    { ...params.origin, writable: z.optional(z.boolean()), stored: z.optional(z.boolean()) },
     async (given, { workspace }) => {
       const { root } = projectAround(workspace, given);
+      const isWanted = (format: Format): boolean =>
+        given.writable ? !!format.edit : format !== REQUEST_TEXT && !(given.stored && format.opens === "scratch");
       const describe = (file: string) => ({ file, label: relative(root, file) });
       return {
         found: (
           await findCollections(
             root,
-            FORMATS.filter((format) => (given.writable ? format.edit : format !== REQUEST_TEXT)),
+            FORMATS.filter(isWanted),
           )
         ).map(describe),
         suggested: describe(defaultCollectionPath(root)),

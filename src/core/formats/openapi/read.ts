@@ -13,7 +13,7 @@ import { treeOf } from "./tree";
 function openerFor(owner: string): Opener {
   const root = realPath(projectRoot(dirname(owner), process.cwd()));
   return (source) => {
-    if (source === owner || (!isUrl(source) && belongsTo(root, realPath(source))))
+    if (!isUrl(source) && belongsTo(root, realPath(source)))
       return readStructured(source);
     const allowed = readOutside(source, owner);
     if (allowed) return allowed;
@@ -42,11 +42,14 @@ function load(file: StructuredFile): Known {
     }
   };
   const seen = new Map<string, string>();
+  // A new object, so that nothing which was made from it outlives a change in another file.
+  const own = { ...file };
   const watched: Opener = (source) => {
+    if (source === file.source) return own;
     if (!seen.has(source)) seen.set(source, stateOf(source));
     return open(source);
   };
-  const root = treeOf(apiOf(rootOf(file, watched)));
+  const root = treeOf(apiOf(rootOf(own, watched)));
   return {
     collection: collectionFrom(file.source, fingerprint([file.revision, ...seen.values()].join()), root),
     isCurrent: () => [...seen].every(([source, state]) => stateOf(source) === state),
