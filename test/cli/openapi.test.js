@@ -13,7 +13,10 @@ const requestsIn = ({ item }) => item.flatMap((each) => (each.item ? requestsIn(
 
 test("a description is shown, run and converted, with what it refers to outside the project", async () => {
   const server = await startServer();
-  const paths = { "/pets": { $ref: "../../pets.json" }, "/reports/{year}.csv": PETS.paths["/reports/{year}.csv"] };
+  const paths = {
+    "/pets": { $ref: "../../pets.json" },
+    "/reports/{year}.csv": PETS.paths["/reports/{year}.csv"],
+  };
   const folder = tempFolder({
     "pets.json": { get: { summary: "List" } },
     "p/.perseus/.keep": "",
@@ -43,10 +46,13 @@ test.skipIf(!process.env.PERSEUS_CORPUS || !existsSync(CORPUS))(
         .flatMap((path) => Object.keys(path).filter((key) => METHOD.test(key)));
       const folder = tempFolder();
       expect(await perseus(folder, "convert", source, "api.json"), name).toMatchObject({ status: 0 });
-      expect(requestsIn(JSON.parse(readFileSync(join(folder, "api.json")))), name).toHaveLength(operations.length);
+      expect(requestsIn(JSON.parse(readFileSync(join(folder, "api.json")))), name).toHaveLength(
+        operations.length,
+      );
       const findings = JSON.parse((await perseus(folder, "lint", "api.json", "--json")).stdout);
       total += operations.length;
-      failing += new Set(findings.filter(({ severity }) => severity !== "hint").map(({ request }) => request)).size;
+      failing += new Set(findings.filter(({ severity }) => severity !== "hint").map(({ request }) => request))
+        .size;
     }
     expect(1 - failing / total, `${failing} of ${total} fail`).toBeGreaterThanOrEqual(0.98);
   },

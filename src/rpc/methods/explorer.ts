@@ -3,6 +3,7 @@ import * as z from "zod/mini";
 import { messageOf, PerseusError } from "../../core/base/errors";
 import { oneLine } from "../../core/base/text";
 import type { Change } from "../../core/formats/contract/change";
+import type { Format } from "../../core/formats/contract/format";
 import { editCollection, FORMATS, formatOf, REQUEST_TEXT, readCollection } from "../../core/formats/formats";
 import { newRequest } from "../../core/request/model/request";
 import { titleOf, trailOf } from "../../core/request/tree/inheritance";
@@ -93,15 +94,12 @@ export const explorerMethods = {
     async (given, { workspace }) => {
       const { root } = projectAround(workspace, given);
       const isWanted = (format: Format): boolean =>
-        given.writable ? !!format.edit : format !== REQUEST_TEXT && !(given.stored && format.opens === "scratch");
+        given.writable
+          ? !!format.edit
+          : format !== REQUEST_TEXT && !(given.stored && format.opens === "scratch");
       const describe = (file: string) => ({ file, label: relative(root, file) });
       return {
-        found: (
-          await findCollections(
-            root,
-            FORMATS.filter(isWanted),
-          )
-        ).map(describe),
+        found: (await findCollections(root, FORMATS.filter(isWanted))).map(describe),
         suggested: describe(defaultCollectionPath(root)),
       };
     },

@@ -13,6 +13,7 @@ import type { Parsed } from "../../request/text/parse";
 import { renderBody } from "../../request/text/render";
 import type { Edited } from "../contract/columns";
 import type { Guide, GuideContext } from "../contract/guide";
+import { bodyGuide } from "../json/guide";
 
 /** Nothing where it is not known, or is only the default for a file of any type. */
 export function sentType({ headers, body }: Request, { expand }: GuideContext): string | undefined {

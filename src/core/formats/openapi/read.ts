@@ -13,8 +13,7 @@ import { treeOf } from "./tree";
 function openerFor(owner: string): Opener {
   const root = realPath(projectRoot(dirname(owner), process.cwd()));
   return (source) => {
-    if (!isUrl(source) && belongsTo(root, realPath(source)))
-      return readStructured(source);
+    if (!isUrl(source) && belongsTo(root, realPath(source))) return readStructured(source);
     const allowed = readOutside(source, owner);
     if (allowed) return allowed;
     const remedy = isUrl(source)
