@@ -5,6 +5,8 @@ import { Console } from "node:console";
 import { attach } from "neovim/lib/attach/attach.js";
 import { messageOf } from "../core/base/errors";
 import { onGuess } from "../core/base/files/guesses";
+import { readOutsideWith } from "../core/formats/contract/references";
+import { approvedReferences } from "../core/workspace/schemas/references";
 import { Workspace } from "../core/workspace/workspace";
 import { methods } from "./methods/index";
 import { Server } from "./protocol/server";
@@ -21,6 +23,7 @@ const server = new Server(methods, workspace, (message) =>
 );
 
 onGuess((message) => nvim.notify("nvim_exec_lua", ["require('perseus.ui.notify').warn(...)", [message]]));
+readOutsideWith(approvedReferences(workspace));
 
 nvim.on("notification", (name: string, [id, method, params]: [number, string, string]) => {
   if (name === "call") void server.handle(id, method, params);

@@ -11,15 +11,16 @@ import type { Row } from "../request/fields/rows";
 import { row } from "../request/fields/rows";
 import type { Shelf } from "../request/model/request";
 import { locate } from "../request/tree/anchor";
-import { type Inheritance, inheritanceOf } from "../request/tree/inheritance";
+import { type Inheritance, inheritanceOf, NO_INHERITANCE } from "../request/tree/inheritance";
 import type { Job } from "../request/tree/job";
 import type { Collection, TreeNode } from "../request/tree/node";
+import { nearestNote } from "../request/tree/schema-note";
 import { concealBody, concealForKeeping } from "../send/exchange/conceal";
 import { findHeader } from "../wire/http/message";
 import { readWhole } from "../wire/response/body";
 import { decodeBody, decoderFor } from "../wire/response/text";
 import { jobAt, type Place } from "./place";
-import { type Move, moveNotes, movePath, schemaNoteIn } from "./sources/draft";
+import { type Move, moveNotes, movePath } from "./sources/draft";
 import type { Entry } from "./state/history";
 
 const MAX_EXAMPLE_BYTES = 8 * 1024 * 1024;
@@ -29,7 +30,7 @@ export function jobToAdopt(place: Place, text: string, line: number): Job {
   const job = jobAt(place, text, line);
   if (place.format.opens === "document") return job;
   const { request, inheritance } = job;
-  const note = schemaNoteIn(request.description) ? undefined : inheritedNote(inheritance);
+  const note = nearestNote(request.description, NO_INHERITANCE) ? undefined : inheritedNote(inheritance);
   return {
     ...job,
     request: {
@@ -44,8 +45,9 @@ export function jobToAdopt(place: Place, text: string, line: number): Job {
   };
 }
 
-function inheritedNote({ descriptions }: Inheritance): string | undefined {
-  return schemaNoteIn(descriptions.map(({ text }) => text).join("\n"));
+function inheritedNote(inheritance: Inheritance): string | undefined {
+  const note = nearestNote("", inheritance);
+  return note && `@schema ${note.target}`;
 }
 
 /** Its file's variables that the request needs, directly or through another. */

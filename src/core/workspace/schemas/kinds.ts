@@ -5,6 +5,7 @@ import type { Guide, GuideContext } from "../../assist/contract/guide";
 import { asObject, isObject, type Json } from "../../base/json/value";
 import type { Located } from "../../base/structured/located";
 import { inWorker, isLarge } from "../../base/threads/worker";
+import { isDescription } from "../../formats/openapi/discover";
 
 export type GuideMaker = (context: GuideContext) => Guide;
 
@@ -74,6 +75,15 @@ export const TEXT_KINDS: readonly TextKind[] = [
 ];
 
 export const VALUE_KINDS: readonly ValueKind[] = [
+  {
+    title: "OpenAPI description",
+    isDiscoverable: true,
+    owns: isDescription,
+    async load(at) {
+      const { openApiGuide } = await import("../../assist/openapi/guide");
+      return (context) => openApiGuide(at, context);
+    },
+  },
   {
     title: "GraphQL schema",
     isDiscoverable: true,

@@ -30,11 +30,6 @@ export function movePath(path: string, { from, to }: Move): string {
   return locateFile(path, to) === file ? path : relative(to[0], file).replaceAll(sep, "/");
 }
 
-/** The last `@schema` line of some notes. */
-export function schemaNoteIn(description: string): string | undefined {
-  return description.match(SCHEMA_NOTE)?.at(-1)?.trim();
-}
-
 export function moveNotes<T extends { description: string }>(owner: T, move: Move): T {
   const description = owner.description.replace(SCHEMA_NOTE, (note, lead: string, source: string) => {
     const [path, pointer] = splitOnce(source, "#");

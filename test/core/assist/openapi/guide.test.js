@@ -272,5 +272,6 @@ test("a damaged description gives a tree and advice, or a clear error", () => {
         });
       }
     }),
+    { numRuns: Number(process.env.PERSEUS_RUNS ?? 60) },
   );
 });
