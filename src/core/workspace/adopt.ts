@@ -75,8 +75,7 @@ export function adoptRequest(
   root: string,
 ): Change[] {
   const way: Move = { from: job.folders, to: [dirname(collection.path), root] };
-  const move = (body: Body): Body =>
-    mapFiles(body, (path) => (path.includes("{{") ? path : movePath(path, way)));
+  const move = (body: Body): Body => mapFiles(body, (path) => movePath(path, way));
   const known = inheritedNote(inheritanceOf(at));
   const notes = moveNotes(job.request, way).description.split("\n");
   const description = notes.filter((note) => note !== known).join("\n");

@@ -50,6 +50,14 @@ const SAMPLES = {
     changed: { "shop.http": `### New\nGET http://shop.test/new\n\n${blocks}` },
     fresh: "new.http",
   },
+  "Swagger or OpenAPI description": {
+    path: "openapi.yaml",
+    files: { "openapi.yaml": "openapi: 3.1.0\npaths:\n  /items: { get: {}, post: {} }\n" },
+    headings: ["GET", "POST"].map((method) => ({ method, url: "{{baseUrl}}/items" })),
+    changed: {
+      "openapi.yaml": "openapi: 3.1.0\npaths:\n  /new: { get: {} }\n  /items: { get: {}, post: {} }\n",
+    },
+  },
   "request file": {
     path: "list.perseus",
     files: { "list.perseus": `GET ${LIST.url}\n` },
