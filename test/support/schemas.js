@@ -1,0 +1,59 @@
+import { bodyGuide } from "../../src/core/assist/json/guide";
+import { parseStructured } from "../../src/core/base/structured/file";
+import { childOf, rootOf } from "../../src/core/base/structured/located";
+import { positionAt } from "../../src/core/base/text";
+import { parse } from "../../src/core/request/text/parse";
+
+/** A schema from a value or from YAML, or the one at `path` in it. */
+export function located(document, ...path) {
+  const isYaml = typeof document === "string";
+  const file = parseStructured(isYaml ? document : JSON.stringify(document), isYaml ? "/s.yaml" : "/s.json");
+  const open = (source) => {
+    throw new Error(`Cannot read ${source}.`);
+  };
+  return childOf(rootOf(file, open), ...path);
+}
+
+export function object(properties, required = [], rest = {}) {
+  return { type: "object", properties, required, ...rest };
+}
+
+export function applyLineEdits(lines, edits = []) {
+  return edits.reduceRight((all, { start, end, lines }) => all.toSpliced(start, end - start, ...lines), lines);
+}
+
+/** Drives the guide to a schema with bodies of one mode, in which ‸ is the cursor. */
+export function guided(schema, mode, { encoding, examples } = {}) {
+  const options = { examples, encoding: encoding && located(encoding) };
+  const guide = bodyGuide(located(schema), { expand: (text) => text, isNamed: true }, options);
+  const head = `POST http://localhost/\n\n[Body: ${mode}]\n`;
+  const read = (body) => [
+    parse(head + body.replace("‸", "")),
+    positionAt(head + body, (head + body).indexOf("‸")),
+  ];
+  const bodyOf = (lines) => lines.slice(3).join("\n");
+  return {
+    guide,
+    labels: (body) => guide.complete(...read(body))?.items.map(({ label, word }) => label ?? word),
+    items: (body) => guide.complete(...read(body))?.items,
+    accept(body, wanted) {
+      const [parsed, { line, column }] = read(body);
+      const { typed, after = 0, items } = guide.complete(parsed, { line, column });
+      const { word, back = 0, edits } = items.find(({ label, word }) => (label ?? word) === wanted);
+      const old = parsed.lines[line];
+      const inserted = `${word.slice(0, word.length - back)}‸${word.slice(word.length - back)}`;
+      const changed = old.slice(0, column - typed.length) + inserted + old.slice(column + after);
+      return bodyOf(applyLineEdits(parsed.lines.with(line, changed), edits));
+    },
+    check(body) {
+      const [parsed] = read(body);
+      return guide.check(parsed).map(({ line, from, to, message }) => `${parsed.lines[line].slice(from, to)} → ${message}`);
+    },
+    hover: (body) => guide.hover(...read(body)),
+    define: (body) => guide.define(...read(body)),
+    fill(body) {
+      const [parsed] = read(body);
+      return bodyOf(applyLineEdits(parsed.lines, guide.fill(parsed).edits));
+    },
+  };
+}
