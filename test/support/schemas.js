@@ -4,10 +4,9 @@ import { childOf, rootOf } from "../../src/core/base/structured/located";
 import { positionAt } from "../../src/core/base/text";
 import { parse } from "../../src/core/request/text/parse";
 
-/** A schema from a value or from YAML, or the one at `path` in it. */
+/** A schema from a value, or the one at `path` in it. */
 export function located(document, ...path) {
-  const isYaml = typeof document === "string";
-  const file = parseStructured(isYaml ? document : JSON.stringify(document), isYaml ? "/s.yaml" : "/s.json");
+  const file = parseStructured(JSON.stringify(document), "/s.json");
   const open = (source) => {
     throw new Error(`Cannot read ${source}.`);
   };
@@ -19,7 +18,10 @@ export function object(properties, required = [], rest = {}) {
 }
 
 export function applyLineEdits(lines, edits = []) {
-  return edits.reduceRight((all, { start, end, lines }) => all.toSpliced(start, end - start, ...lines), lines);
+  return edits.reduceRight(
+    (all, { start, end, lines }) => all.toSpliced(start, end - start, ...lines),
+    lines,
+  );
 }
 
 /** Drives the guide to a schema with bodies of one mode, in which ‸ is the cursor. */
@@ -47,7 +49,9 @@ export function guided(schema, mode, { encoding, examples } = {}) {
     },
     check(body) {
       const [parsed] = read(body);
-      return guide.check(parsed).map(({ line, from, to, message }) => `${parsed.lines[line].slice(from, to)} → ${message}`);
+      return guide
+        .check(parsed)
+        .map(({ line, from, to, message }) => `${parsed.lines[line].slice(from, to)} → ${message}`);
     },
     hover: (body) => guide.hover(...read(body)),
     define: (body) => guide.define(...read(body)),

@@ -4,6 +4,7 @@ import { shapeOf } from "../../base/schema/shape";
 import { forText } from "../../base/schema/text";
 import { validate } from "../../base/schema/validate";
 import { hasVariable } from "../../base/schema/values";
+import { listedValues } from "../../base/schema/variants";
 import type { Problem, RowPlace } from "../../request/text/outline";
 import {
   decidingRow,
@@ -55,19 +56,16 @@ function markEntry(form: Form, root: Entry, lines: string[], mismatch: Mismatch)
 }
 
 /** A file where only text will do, and the reverse. */
-function checkSource(form: Form, row: RowPlace, line: string, schema: Schema): string | undefined {
-  const { types, enum: values, isFile } = shapeOf(schema);
+function checkSource(row: RowPlace, line: string, schema: Schema): string | undefined {
+  const { types, isFile } = shapeOf(schema);
   if (row.source === "file") {
+    // Descriptions often call a file a string, and JSON may come from one.
     const isPlain = types.length > 0 && types.every((type) => !["string", "object", "array"].includes(type));
-    return !isFile && (isPlain || schema.variants.every((each) => each.values)) && (isPlain || values)
-      ? "Expected text, not a file."
-      : undefined;
+    return isPlain || listedValues(schema) ? "Expected text, not a file." : undefined;
   }
   const isOnlyFile = schema.variants.every((each) => shapeOf(each).isFile || each.types?.join() === "null");
   const isText = row.content !== "" && !hasVariable(row.content) && !line.includes(";filename=");
-  return form.isMultipart && isFile && isOnlyFile && isText
-    ? "Expected a file. Write @ before its path."
-    : undefined;
+  return isFile && isOnlyFile && isText ? "Expected a file. Write @ before its path." : undefined;
 }
 
 /** What concerns the whole body is marked on `bodyLine`. */
@@ -84,7 +82,7 @@ export function checkRows(form: Form, lines: string[], bodyLine: number): Proble
     const [name = "", ...rest] = keyPath(row.name, shape);
     const schema =
       row.disabled || rest.some(Boolean) || marked.has(row.line) ? undefined : shape.member(name);
-    const message = schema && checkSource(form, row, lines[row.line] ?? "", Schema.at(schema));
+    const message = schema && checkSource(row, lines[row.line] ?? "", Schema.at(schema));
     if (message) problems.push(warning(row.line, row.value, message));
   }
   return problems.sort((a, b) => a.line - b.line).slice(0, MAX_PROBLEMS);

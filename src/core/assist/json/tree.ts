@@ -7,7 +7,8 @@ import { readNumber } from "../../base/schema/values";
 import type { Range } from "../../request/fields/row-text";
 
 const MAX_DEPTH = 500;
-const WORD = /(?:[^\s"{}[\]:,/]+|\{\{(?:[^{}\n"]|\{\{[^{}\n"]*\}\})*\}\})+/y;
+const SPACE = 32;
+const WORD = /(?:[^\s\p{Cc}"{}[\]:,/]+|\{\{(?:[^{}\n"]|\{\{[^{}\n"]*\}\})*\}\})+/uy;
 const LITERALS = new Map<string, Json>([
   ["true", true],
   ["false", false],
@@ -27,7 +28,7 @@ export interface Member {
   key?: Token;
   hasColon?: boolean;
   node?: Node;
-  hasComma: boolean;
+  hasComma?: boolean;
   to: number;
 }
 
@@ -59,14 +60,16 @@ function tokenize(text: string, at = -1): { tokens: Token[]; cursor?: Token } {
     isPlaced = true;
   };
   for (let from = 0, to = 0; from < text.length; from = to) {
+    to = from + 1;
+    if (from !== at && text.charCodeAt(from) <= SPACE) continue;
     WORD.lastIndex = from;
     const word = WORD.exec(text)?.[0];
-    scanner.setPosition(from);
-    if (!word) scanner.scan();
     const first = text.charAt(from);
+    const isScanned = first === '"' || first === "/";
+    scanner.setPosition(from);
+    if (isScanned) scanner.scan();
     const isMark = !word && "{}[]:,".includes(first);
-    to =
-      from + (word?.length ?? (first === '"' || first === "/" ? Math.max(1, scanner.getTokenLength()) : 1));
+    to = from + (word?.length ?? (isScanned ? Math.max(1, scanner.getTokenLength()) : 1));
     to = Math.min(to, text.length);
     const isHere = !isPlaced && from <= at && at <= to;
     if (word) {
@@ -133,20 +136,22 @@ class Parser {
       // A field cannot stand in a list, so the list was left open.
       if (closer === "]" && this.#isAtKey && this.#closers.includes("}")) break;
       const member = closer === "}" ? this.#field() : this.#element(node.members.length);
-      if (member) node.members.push({ ...member, hasComma: this.#take(",") !== undefined });
-      else this.#take();
+      if (member) {
+        member.hasComma = this.#take(",") !== undefined;
+        node.members.push(member);
+      } else this.#take();
     }
     this.#closers.pop();
     node.to = this.#take(closer)?.to ?? node.members.at(-1)?.to ?? node.to;
     return node;
   }
 
-  #element(index: number): Omit<Member, "hasComma"> | undefined {
+  #element(index: number): Member | undefined {
     const node = this.value();
     return node && { name: index, node, to: node.to };
   }
 
-  #field(): Omit<Member, "hasComma"> | undefined {
+  #field(): Member | undefined {
     const key = this.#isAtScalar ? this.#take() : undefined;
     if (!key) return undefined;
     const colon = this.#take(":");

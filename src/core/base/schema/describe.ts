@@ -1,6 +1,7 @@
 // A schema in words, for a menu and for hover.
 
 import type { Json } from "../json/value";
+import { memoized } from "../memo";
 import type { Located } from "../structured/located";
 import { boundsOf } from "./limits";
 import { quoted, shorten } from "./mismatch";
@@ -52,9 +53,7 @@ function limitsOf(schema: Schema): string[] {
     );
 }
 
-/** The Markdown holds the description, values and limits, and not the type. */
-export function describeSchema(at: Located): { type: string; markdown: string } {
-  const schema = Schema.at(at);
+const described = memoized((schema: Schema) => {
   const shape = shapeOf(schema);
   const values =
     shape.enum ?? (shape.types.includes("array") && shape.items ? shapeOf(shape.items).enum : undefined);
@@ -71,4 +70,9 @@ export function describeSchema(at: Located): { type: string; markdown: string } 
   ].flatMap((fact) => (fact ? [`- ${fact}`] : []));
   const blocks = [shape.deprecated && "**Deprecated.**", shape.description, facts.join("\n")];
   return { type: typeName(shape, 0), markdown: blocks.filter(Boolean).join("\n\n") };
+});
+
+/** The Markdown holds the description, values and limits, and not the type. */
+export function describeSchema(at: Located): { type: string; markdown: string } {
+  return described(Schema.at(at));
 }

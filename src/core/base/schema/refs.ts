@@ -78,6 +78,20 @@ export function requireTarget(from: Located, ref: string): Located {
   throw new PerseusError("format", `${from.file.source}: the $ref "${ref}" leads nowhere. Correct it.`);
 }
 
+/** Nothing if it could lead to several places, since that depends on how the schema was entered. */
+export function dynamicTarget(from: Located, keyword: "$dynamicRef" | "$recursiveRef"): Located | undefined {
+  const ref = asObject(from.value)[keyword];
+  if (typeof ref !== "string" || !ref.startsWith("#")) return undefined;
+  if (keyword === "$recursiveRef") {
+    const root = rootOf(from.file, from.open);
+    const ancestors = from.path.map((_, depth) => childOf(root, ...from.path.slice(0, depth)));
+    return ancestors.findLast(({ value }) => asObject(value).$recursiveAnchor === true);
+  }
+  const target = from.file.text.split("$dynamicAnchor").length <= 2 ? findTarget(from, ref) : undefined;
+  // A generic schema forbids everything there, until another file fills it in.
+  return asObject(target?.value).not === undefined ? target : undefined;
+}
+
 /** Before draft 2019-09 and OpenAPI 3.1, what stands beside a `$ref` constrains nothing. */
 export function ignoresRefSiblings({ value }: StructuredFile): boolean {
   if (!isObject(value)) return false;

@@ -1,8 +1,9 @@
 // One schema object as it is written, with its neighbours found when they are first needed.
 
 import { asObject, asText, isObject, type JsonObject } from "../json/value";
+import type { StructuredFile } from "../structured/file";
 import { childOf, childrenOf, type Located, rootOf } from "../structured/located";
-import { findTarget, ignoresRefSiblings, requireTarget } from "./refs";
+import { dynamicTarget, findTarget, ignoresRefSiblings, requireTarget } from "./refs";
 
 /** What authors mean to count beside a `$ref`, even in a dialect that ignores it. */
 const ANNOTATIONS = /^(\$ref|description|title|default|examples?|deprecated|(x-)?nullable|(read|write)Only)$/;
@@ -14,35 +15,46 @@ export interface Choice {
   isInherited?: boolean;
 }
 
+/** The rules that were reached from one file. One object makes one rule, which is what ends a cycle. */
+export class Rules {
+  readonly #known = new Map<object, Rule>();
+  /** Some are from another file, which may change while this one does not. */
+  spansFiles = false;
+
+  constructor(private readonly file: StructuredFile) {}
+
+  at(at: Located): Rule {
+    this.spansFiles ||= at.file !== this.file;
+    if (!isObject(at.value)) return new Rule(at, this);
+    const rule = this.#known.get(at.value) ?? new Rule(at, this);
+    this.#known.set(at.value, rule);
+    return rule;
+  }
+}
+
 export class Rule {
   static #count = 0;
   readonly id = Rule.#count++;
   readonly keywords: JsonObject;
   readonly #children = new Map<string, Rule>();
-  #target?: Rule;
+  #target?: Rule | null;
   #choices?: Choice[];
 
-  /** `known` makes one rule of one object, which is what ends a cycle. */
   constructor(
     readonly at: Located,
-    private readonly known = new Map<object, Rule>(),
+    private readonly rules: Rules,
   ) {
     const written = asObject(at.value);
-    known.set(written, this);
     this.keywords =
       typeof written.$ref === "string" && ignoresRefSiblings(at.file)
         ? Object.fromEntries(Object.entries(written).filter(([key]) => ANNOTATIONS.test(key)))
         : written;
   }
 
-  #ruleAt(at: Located): Rule {
-    return (isObject(at.value) && this.known.get(at.value)) || new Rule(at, this.known);
-  }
-
   child(keyword: string, key?: string): Rule {
     const keys = key === undefined ? [keyword] : [keyword, key];
     const name = keys.join("/");
-    const child = this.#children.get(name) ?? this.#ruleAt(childOf(this.at, ...keys));
+    const child = this.#children.get(name) ?? this.rules.at(childOf(this.at, ...keys));
     this.#children.set(name, child);
     return child;
   }
@@ -58,17 +70,16 @@ export class Rule {
     return Array.isArray(value) ? value.map((_, index) => this.child(keyword, String(index))) : [];
   }
 
-  /** A dynamic reference is read as a plain one, which the schema that it would lead to extends. */
   get target(): Rule | undefined {
-    if (this.#target) return this.#target;
-    const { $ref, $dynamicRef, $recursiveRef } = this.keywords;
-    const dynamic = $dynamicRef ?? $recursiveRef;
-    const at =
-      typeof $ref === "string"
-        ? requireTarget(this.at, $ref)
-        : typeof dynamic === "string" && dynamic.startsWith("#") && findTarget(this.at, dynamic);
-    this.#target = at ? this.#ruleAt(at) : undefined;
-    return this.#target;
+    if (this.#target === undefined) {
+      const { $ref } = this.keywords;
+      const at =
+        typeof $ref === "string"
+          ? requireTarget(this.at, $ref)
+          : (dynamicTarget(this.at, "$dynamicRef") ?? dynamicTarget(this.at, "$recursiveRef"));
+      this.#target = at ? this.rules.at(at) : null;
+    }
+    return this.#target ?? undefined;
   }
 
   /** What a discriminator calls it: its key among the definitions, or its file's name. */
@@ -88,7 +99,7 @@ export class Rule {
       if (typeof ref !== "string") return [];
       const isName = !/[#/]|\.(json|ya?ml)$/.test(ref);
       const at = findTarget(this.at, isName ? `#/components/schemas/${ref}` : ref);
-      return at ? [[tag, this.#ruleAt(at)]] : [];
+      return at ? [[tag, this.rules.at(at)]] : [];
     });
   }
 
@@ -117,7 +128,7 @@ export class Rule {
       );
     };
     const siblings = childrenOf(childOf(rootOf(file, open), ...path.slice(0, -1)));
-    return siblings.flatMap(([, at]) => (extendsThis(at) ? [this.#ruleAt(at)] : []));
+    return siblings.flatMap(([, at]) => (extendsThis(at) ? [this.rules.at(at)] : []));
   }
 }
 

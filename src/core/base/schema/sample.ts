@@ -9,7 +9,7 @@ import { Judge } from "./validate";
 import { hasVariable, isPrintable, membersOf, numberOf, type Type } from "./values";
 import { tagValues, withHighest } from "./variants";
 
-const MAX_VALUES = 20_000;
+const MAX_VALUES = 10_000;
 /** With more values than this, no further optional field is added. */
 const MAX_OPTIONAL_VALUES = 1000;
 const MAX_DEPTH = 40;

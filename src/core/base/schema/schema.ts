@@ -1,12 +1,20 @@
 // All the rules that hold for one value. Nothing is read before it is asked for.
 
 import { asObject, isObject, type Json } from "../json/value";
-import type { Located } from "../structured/located";
+import { memoized } from "../memo";
+import type { StructuredFile } from "../structured/file";
+import type { Located, Opener } from "../structured/located";
 import type { Matcher } from "./patterns";
-import { type Choice, Rule, withIncluded } from "./rule";
+import { type Choice, type Rule, Rules, withIncluded } from "./rule";
 import { isAmong, isEqual, isPrintable, TYPES, type Type, typeOf } from "./values";
 
 const MAX_VARIANTS = 400;
+const MAX_KEPT = 20_000;
+
+/** What was learnt of each file, as read by each opener. */
+const learnt = memoized(
+  (_: Opener) => new WeakMap<StructuredFile, { rules: Rules; known: Map<string, Schema> }>(),
+);
 
 /** The values of a discriminator that select a variant. */
 export interface Tag {
@@ -57,9 +65,15 @@ export class Schema implements Located {
   readonly required: string[];
   /** The declared properties. */
   readonly names: Set<string>;
+  /** How many elements have a schema of their own. */
+  readonly tupleLength: number;
+  /** No value fits it. */
+  readonly isForbidden: boolean;
   readonly #known: Map<string, Schema>;
   readonly #children = new Map<string | number, Schema>();
+  readonly #flags = new Map<string, boolean>();
   #variants?: Schema[];
+  #isVague?: boolean;
 
   private constructor(
     at: Located,
@@ -83,23 +97,37 @@ export class Schema implements Located {
             ? values
             : oldValues.filter((old) => values.some((each) => isEqual(old, each)));
     }
+    this.isForbidden = rules.some(({ at }) => at.value === false);
+    this.tupleLength = rules.reduce((most, { keywords }) => {
+      const tuple = keywords.prefixItems ?? keywords.items;
+      return Array.isArray(tuple) ? Math.max(most, tuple.length) : most;
+    }, 0);
     this.required = [...new Set(rules.flatMap(({ keywords }) => stringsIn(keywords.required)))];
     // What a schema extends comes before what it adds.
     const ordered = [...rules].sort((a, b) => Number(!!a.keywords.allOf) - Number(!!b.keywords.allOf));
     this.names = new Set(ordered.flatMap(({ keywords }) => Object.keys(asObject(keywords.properties))));
   }
 
-  /** What it learns is kept only as long as the result, since a file that it refers to may change. */
   static at(at: Located): Schema {
-    return at instanceof Schema ? at : new Schema(at, withIncluded([new Rule(at)]), new Map());
+    if (at instanceof Schema) return at;
+    const old = learnt(at.open).get(at.file);
+    const isGood = old && !old.rules.spansFiles && old.known.size < MAX_KEPT;
+    const kept = isGood ? old : { rules: new Rules(at.file), known: new Map<string, Schema>() };
+    learnt(at.open).set(at.file, kept);
+    const rule = kept.rules.at(at);
+    const schema = kept.known.get(`${rule.id}`) ?? new Schema(at, withIncluded([rule]), kept.known);
+    kept.known.set(`${rule.id}`, schema);
+    return schema;
   }
 
   /** A schema that a value fits by fitting one of these. */
   static either(schemas: readonly Schema[]): Schema | undefined {
     const [first, ...others] = new Set(schemas);
     if (!first || others.length === 0) return first;
-    const union = new Schema(first, [], first.#known);
-    union.#variants = [first, ...others].flatMap(({ variants }) => variants).slice(0, MAX_VARIANTS);
+    const key = [first, ...others].map(({ rules }) => rules.map(({ id }) => id)).join("|");
+    const union = first.#known.get(key) ?? new Schema(first, [], first.#known);
+    union.#variants ??= [first, ...others].flatMap(({ variants }) => variants).slice(0, MAX_VARIANTS);
+    first.#known.set(key, union);
     return union;
   }
 
@@ -124,9 +152,13 @@ export class Schema implements Located {
 
   /** Whether it has the flag itself, or in each variant but null. */
   isMarked(keyword: string): boolean {
-    if (this.says(keyword)) return true;
+    const known = this.#flags.get(keyword);
+    if (known !== undefined) return known;
     const real = this.variants.filter(({ types }) => types?.join() !== "null");
-    return real.length > 0 && real.every((variant) => variant.says(keyword));
+    const isMarked =
+      this.says(keyword) || (real.length > 0 && real.every((variant) => variant.says(keyword)));
+    this.#flags.set(keyword, isMarked);
+    return isMarked;
   }
 
   takes(value: Json): boolean {
@@ -140,8 +172,8 @@ export class Schema implements Located {
   }
 
   #openChoice(): [Rule, Choice] | undefined {
-    const isTaken = (branch: Rule): boolean =>
-      this.rules.includes(branch) || this.rules.includes(branch.target as Rule);
+    const taken = new Set<Rule | undefined>(this.rules);
+    const isTaken = (branch: Rule): boolean => taken.has(branch) || taken.has(branch.target);
     // A union that names the subtypes itself goes first, and so settles the base type's choice.
     const open = this.rules.flatMap((rule) =>
       rule.choices
@@ -153,7 +185,8 @@ export class Schema implements Located {
 
   /** Whether some choice was left unread, so that more may be allowed than it seems. */
   get isVague(): boolean {
-    return this.#openChoice() !== undefined || this.get("$dynamicRef") !== undefined;
+    this.#isVague ??= this.#openChoice() !== undefined || this.get("$dynamicRef") !== undefined;
+    return this.#isVague;
   }
 
   #expand(): Schema[] | undefined {
@@ -204,16 +237,8 @@ export class Schema implements Located {
     if (known) return known;
     const rules = this.rulesFor(key, matcher);
     const schema = this.of(rules?.length === 0 ? this.otherKeys : (rules ?? []));
-    this.#children.set(key, schema);
+    if (this.names.has(key)) this.#children.set(key, schema);
     return schema;
-  }
-
-  /** How many elements have a schema of their own. */
-  get tupleLength(): number {
-    return this.rules.reduce((most, { keywords }) => {
-      const tuple = keywords.prefixItems ?? keywords.items;
-      return Array.isArray(tuple) ? Math.max(most, tuple.length) : most;
-    }, 0);
   }
 
   item(index: number): Schema {
@@ -234,18 +259,15 @@ export class Schema implements Located {
     return schema;
   }
 
-  /** No value fits it. */
-  get isForbidden(): boolean {
-    return this.rules.some(({ at }) => at.value === false);
-  }
-
   /** The keys that an object needs, given those that it has. */
   requiredBeside(has: (key: string) => boolean): string[] {
+    if (!this.rules.some(({ keywords }) => keywords.dependentRequired ?? keywords.dependencies))
+      return this.required;
     const dependent = this.rules.flatMap(({ keywords }) =>
       Object.entries(asObject(keywords.dependentRequired ?? keywords.dependencies)).flatMap(([key, needs]) =>
         has(key) ? stringsIn(needs) : [],
       ),
     );
-    return dependent.length > 0 ? [...new Set([...this.required, ...dependent])] : this.required;
+    return [...new Set([...this.required, ...dependent])];
   }
 }

@@ -1,7 +1,9 @@
 // What a schema expects of a value in a request, with its parts merged.
 
 import { asText, isObject, type Json } from "../json/value";
+import { memoized } from "../memo";
 import type { Located } from "../structured/located";
+import { Matcher } from "./patterns";
 import { Schema } from "./schema";
 import { Judge } from "./validate";
 import { identityOf, isPrintable, type Type, typeOf } from "./values";
@@ -88,17 +90,15 @@ export function likelyVariants(schema: Schema, value: Json, judge: Judge): Schem
   });
 }
 
-/** With a value, only the variants and conditions that apply to it count. */
-export function shapeOf(at: Located, value?: Json): Shape {
-  const schema = Schema.at(at);
+function shapeWith(schema: Schema, value?: Json): Shape {
   const judge = new Judge("request");
   const likely = value === undefined ? [] : likelyVariants(schema, value, judge);
   const variants = likely.length > 0 ? likely : schema.variants;
   const ofType = (type: Type): Schema[] => variants.filter(({ types }) => !types || types.includes(type));
-  const member = (key: string | number): Schema | undefined =>
+  const member = (key: string | number, matcher = new Matcher()): Schema | undefined =>
     Schema.either(
       ofType(typeof key === "number" ? "array" : "object")
-        .map((each) => (typeof key === "number" ? each.item(key) : each.property(key, judge.matcher)))
+        .map((each) => (typeof key === "number" ? each.item(key) : each.property(key, matcher)))
         .filter((each) => each.rules.length > 0 && !each.isForbidden),
     );
   const findProperties = (): Map<string, Property> => {
@@ -108,7 +108,7 @@ export function shapeOf(at: Located, value?: Json): Shape {
     const names = new Set(objects.flatMap((each) => [...each.names, ...each.required]));
     const entries = [...names].flatMap((name): [string, Property][] => {
       const isNamedOnly = objects.every((each) => !each.names.has(name));
-      const found = member(name) ?? (isNamedOnly ? schema.of([]) : undefined);
+      const found = member(name, judge.matcher) ?? (isNamedOnly ? schema.of([]) : undefined);
       const declared = found ?? objects.find((each) => each.names.has(name))?.property(name, judge.matcher);
       if (!declared || declared.isForbidden) return [];
       const readOnly = judge.leavesOut(declared);
@@ -131,7 +131,14 @@ export function shapeOf(at: Located, value?: Json): Shape {
     get items() {
       return member(0);
     },
-    member,
+    member: (key) => member(key),
     tagsOf: (key) => [...new Set(variants.flatMap((each) => tagValues(each, key, judge.matcher) ?? []))],
   };
+}
+
+const plainShape = memoized((schema: Schema) => shapeWith(schema));
+
+/** With a value, only the variants and conditions that apply to it count. */
+export function shapeOf(at: Located, value?: Json): Shape {
+  return value === undefined ? plainShape(Schema.at(at)) : shapeWith(Schema.at(at), value);
 }

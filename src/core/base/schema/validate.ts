@@ -4,6 +4,7 @@
 // neither knows variables, bounds its work, or (the sampler) makes sure that what it makes fits.
 
 import { asObject, isObject, type Json, type JsonObject } from "../json/value";
+import { memoized } from "../memo";
 import type { Located } from "../structured/located";
 import { checkLimits } from "./limits";
 import {
@@ -34,6 +35,7 @@ export type Direction = "request" | "response";
 export class Judge {
   readonly matcher = new Matcher();
   readonly #verdicts = new Map<Schema, Map<Json, { mismatches: Mismatch[]; doubts: number }>>();
+  readonly #suspects = memoized((_: Schema) => new Map<string, boolean>());
   #steps = 0;
   #depth = 0;
   /** Rises whenever something is let pass unchecked. */
@@ -58,14 +60,16 @@ export class Judge {
   check(schema: Schema, value: Json): Mismatch[] {
     const isSpent = this.#steps > MAX_STEPS || this.#depth > MAX_DEPTH;
     if (isSpent || (typeof value === "string" && this.#isVariable(value))) return this.#doubt();
-    const known = this.#verdicts.get(schema)?.get(value);
     this.#steps++;
+    const isContainer = typeof value === "object";
+    const known = isContainer ? this.#verdicts.get(schema)?.get(value) : undefined;
     this.#doubts += known?.doubts ?? 0;
     if (known) return known.mismatches;
     const doubts = this.#doubts;
     this.#depth++;
     const mismatches = this.#checkVariants(schema, value);
     this.#depth--;
+    if (!isContainer) return mismatches;
     const verdicts = this.#verdicts.get(schema) ?? new Map();
     this.#verdicts.set(schema, verdicts.set(value, { mismatches, doubts: Math.sign(this.#doubts - doubts) }));
     return mismatches;
@@ -80,13 +84,13 @@ export class Judge {
 
   #checkVariants(schema: Schema, value: Json): Mismatch[] {
     if (schema.variants.length === 1) return this.#checkVariant(schema.variants[0] as Schema, value, schema);
-    this.#steps += schema.variants.length;
     const { variants, mismatch } = narrow(schema, value, this.matcher);
     if (mismatch) return [mismatch];
     const tried: { variant: Schema; found: Mismatch[] }[] = [];
     for (const variant of variants) {
       const found = this.#checkVariant(variant, value, schema);
-      if (found.length === 0) return found;
+      // A second fitting branch is let pass, which must not count as a fit under `not` or `if`.
+      if (found.length === 0) return variants.length > 1 && variant.get("oneOf") ? this.#doubt() : found;
       tried.push({ variant, found });
     }
     const common = shared(tried.map(({ found }) => found));
@@ -126,7 +130,7 @@ export class Judge {
   }
 
   #checkVariant(schema: Schema, value: Json, union: Schema): Mismatch[] {
-    this.#steps += schema.rules.length;
+    this.#steps += 1 + (schema.rules.length >> 2);
     if (value === null && schema.isNullable) return [];
     const { values } = schema;
     // Descriptions list values of another type than they declare, and the list is what they mean.
@@ -141,9 +145,8 @@ export class Judge {
       : Array.isArray(value)
         ? this.#checkItems(schema, value)
         : [];
-    const isExplained = members.some(
-      ({ path, on }) => on === "key" && path.length <= Number(isObject(value)) && isObject(value),
-    );
+    // A missing or unknown field is why there are too few or too many.
+    const isExplained = isObject(value) && members.some(({ path, on }) => on === "key" && path.length <= 1);
     for (const rule of isListed || isExplained ? [] : schema.rules) {
       const message = this.#checkRule(schema, rule, value);
       if (message) return [wrong(message), ...members];
@@ -153,8 +156,12 @@ export class Judge {
 
   #checkRule(schema: Schema, rule: Rule, value: Json): string | undefined {
     const { keywords } = rule;
-    const hasUnknownKeys = isObject(value) && Object.keys(value).some((key) => this.#isVariable(key));
-    const broken = hasUnknownKeys ? undefined : checkLimits(keywords, value);
+    // A variable may stand for any number of fields or items.
+    const isCounted =
+      (keywords.minItems ?? keywords.minProperties) !== undefined && typeof value === "object";
+    const parts = isCounted ? (Array.isArray(value) ? value : Object.keys(asObject(value))) : [];
+    const isOpenEnded = parts.some((each) => typeof each === "string" && this.#isVariable(each));
+    const broken = isOpenEnded ? undefined : checkLimits(keywords, value);
     if (broken) return broken;
     if (typeof value === "string" && typeof keywords.pattern === "string") {
       const matches = this.matcher.test(keywords.pattern, value);
@@ -168,16 +175,11 @@ export class Judge {
         return "Too few items are of the kind that this list must contain.";
       if (verdicts.filter(Boolean).length > Number(maxContains)) return "Too many items are of one kind.";
     }
-    if (keywords.not === undefined || !this.#isPlain(schema.of(rule.under("not")))) return undefined;
-    if (!this.#fits(schema.of(rule.under("not")), value)) return undefined;
-    const { required } = schema.of(rule.under("not"));
+    const banned = rule.under("not");
+    if (banned.length === 0 || !this.#fits(schema.of(banned), value)) return undefined;
+    const { required } = schema.of(banned);
     if (!isObject(value) || required.length === 0) return "This value is not allowed here.";
     return `${required.map(quoted).join(" with ")} is not allowed here.`;
-  }
-
-  /** A `oneOf` passes with several fitting branches, so under `not` its verdict would be too harsh. */
-  #isPlain(schema: Schema): boolean {
-    return schema.rules.length > 0 && schema.get("oneOf") === undefined;
   }
 
   #checkItems(schema: Schema, items: Json[]): Mismatch[] {
@@ -207,6 +209,16 @@ export class Judge {
     return [...schema.of(conditional).variants, ...others].some(({ names }) => names.has(key));
   }
 
+  /** The elements of a list have the same keys, so this is asked once for all of them. */
+  #isSuspect(schema: Schema, key: string): boolean {
+    const known = this.#suspects(schema);
+    if (!known.has(key)) {
+      this.#steps += GUESS_COST;
+      known.set(key, this.#steps < MAX_STEPS && nearName(key, schema.names, "suspect") !== undefined);
+    }
+    return known.get(key) === true;
+  }
+
   #checkUndeclared(schema: Schema, key: string, object: JsonObject, union: Schema): [Mismatch, string?] | [] {
     const { otherKeys } = schema;
     const isClosed = otherKeys.some(({ at }) => at.value === false);
@@ -218,7 +230,8 @@ export class Judge {
       schema.tags.some(({ property }) => property === key)
     )
       return [];
-    this.#steps += GUESS_COST + schema.names.size;
+    if (!isClosed && !this.#isSuspect(schema, key)) return [];
+    this.#steps += GUESS_COST;
     if (this.#steps > MAX_STEPS || schema.isVague || this.#isMentioned(schema, key, union)) return [];
     const absent = [...schema.names].filter((name) => !Object.hasOwn(object, name));
     const near = nearName(key, absent, isClosed ? "wrong" : "suspect");
@@ -230,7 +243,10 @@ export class Judge {
   #checkObject(schema: Schema, object: JsonObject, union: Schema): Mismatch[] {
     const found: Mismatch[] = [];
     const meant = new Set<string | undefined>();
-    const keyRules = schema.rules.flatMap((rule) => rule.under("propertyNames"));
+    const keyRules =
+      schema.get("propertyNames") === undefined
+        ? []
+        : schema.rules.flatMap((rule) => rule.under("propertyNames"));
     let hasUnknownKeys = false;
     for (const [key, value] of membersOf(object)) {
       if (found.length >= MAX_MISMATCHES) break;

@@ -1,7 +1,7 @@
 // Values as JSON Schema sees them.
 
 import { COMPACT_STYLE, printJson } from "../json/print";
-import { ExactNumber, isObject, type Json } from "../json/value";
+import { ExactNumber, isObject, type Json, type JsonObject } from "../json/value";
 
 const MAX_EXAMPLE_VALUES = 20_000;
 const MAX_EXAMPLE_DEPTH = 50;
@@ -31,7 +31,8 @@ export function isAmong(type: Type, types: readonly Type[]): boolean {
 }
 
 export function membersOf(value: Json | undefined): [string, Json][] {
-  const entries = isObject(value) || Array.isArray(value) ? Object.entries(value) : [];
+  const keys = isObject(value) || Array.isArray(value) ? Object.keys(value) : [];
+  const entries = keys.map((key) => [key, (value as JsonObject)[key]]);
   return entries.filter((entry): entry is [string, Json] => entry[1] !== undefined);
 }
 

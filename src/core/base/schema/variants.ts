@@ -1,10 +1,14 @@
 // Which variants of a union a value is meant to be, and what to say when it fits none.
 
 import { isObject, type Json, type JsonObject } from "../json/value";
+import { groupBy } from "../lists";
+import { memoized } from "../memo";
 import { type Mismatch, missingField, wrong, wrongType, wrongValue } from "./mismatch";
-import type { Matcher } from "./patterns";
+import { Matcher } from "./patterns";
 import type { Schema } from "./schema";
-import { hasVariable, isEqual, membersOf } from "./values";
+import { hasVariable, isEqual, type Type, typeOf } from "./values";
+
+const MAX_REMEMBERED = 200;
 
 /** All the values that fit, if they can be listed. */
 export function listedValues(schema: Schema): Json[] | undefined {
@@ -44,37 +48,45 @@ function narrowByKey(variants: Schema[], key: string, value: Json, matcher: Matc
   return { variants: left };
 }
 
-/** Leaves out the variants that the value's type, its discriminator or a constant field rules out. */
-export function narrow(schema: Schema, value: Json, matcher: Matcher): Narrowed {
+/** The keys that tell variants apart. The one with the most say is first, so that a slip in another hides no variant. */
+const tellingKeys = memoized(({ variants }: Schema): string[] => {
+  const matcher = new Matcher();
+  const keys = variants.flatMap((variant) => [
+    ...new Set([
+      ...variant.tags.map(({ property }) => property),
+      ...[...variant.names].filter((name) => variant.property(name, matcher).values?.length === 1),
+    ]),
+  ]);
+  return [...groupBy(keys, (key) => key)].sort(([, a], [, b]) => b.length - a.length).map(([key]) => key);
+});
+
+const narrowings = memoized((_: Schema) => new Map<string, Narrowed>());
+
+function narrowBy(schema: Schema, value: Json, clues: [string, Json][], matcher: Matcher): Narrowed {
   let variants = schema.variants.filter((variant) => variant.takes(value));
-  if (variants.length === 0)
-    return {
-      variants,
-      mismatch: wrongType(
-        schema.variants.flatMap(({ types }) => types ?? []),
-        value,
-      ),
-    };
-  if (!isObject(value) || variants.length === 1) return { variants };
-  // The key with the most say goes first, so that a slip in another does not hide the variant.
-  const say = (key: string): number =>
-    variants.filter(
-      (each) =>
-        each.tags.some(({ property }) => property === key) ||
-        (each.names.has(key) && each.property(key, matcher).values?.length === 1),
-    ).length;
-  const keys = membersOf(value)
-    .filter(([, member]) => typeof member !== "object" && !hasVariable(member))
-    .map(([key, member]) => ({ key, member, say: say(key) }))
-    .filter(({ say }) => say > 0)
-    .sort((a, b) => b.say - a.say);
-  for (const { key, member } of keys) {
+  const types = (): Type[] => schema.variants.flatMap((variant) => variant.types ?? []);
+  if (variants.length === 0) return { variants, mismatch: wrongType(types(), value) };
+  for (const [key, member] of clues) {
     if (variants.length === 1) break;
     const narrowed = narrowByKey(variants, key, member, matcher);
     if (narrowed.mismatch) return narrowed;
     variants = narrowed.variants;
   }
   return { variants };
+}
+
+/** Leaves out the variants that the value's type, its discriminator or a constant field rules out. */
+export function narrow(schema: Schema, value: Json, matcher: Matcher): Narrowed {
+  const object = isObject(value) && schema.variants.length > 1 ? value : undefined;
+  const clues = (object ? tellingKeys(schema) : []).flatMap((key): [string, Json][] => {
+    const member = object && Object.hasOwn(object, key) ? object[key] : undefined;
+    return member === undefined || typeof member === "object" || hasVariable(member) ? [] : [[key, member]];
+  });
+  const known = narrowings(schema);
+  const signature = typeOf(value) + JSON.stringify(clues);
+  const narrowed = known.get(signature) ?? narrowBy(schema, value, clues, matcher);
+  if (known.size < MAX_REMEMBERED && signature.length < MAX_REMEMBERED) known.set(signature, narrowed);
+  return narrowed;
 }
 
 export function withHighest<T>(items: readonly T[], score: (item: T) => number): T[] {
@@ -109,6 +121,6 @@ export function summarize(firsts: Mismatch[], root: Json): Mismatch {
     wants.every((each) => key in each)
       ? wants.flatMap((each) => (each as Record<string, T[]>)[key] ?? [])
       : undefined;
-  const [types, values] = [all<Parameters<typeof wrongType>[0][0]>("types"), all<Json>("values")];
+  const [types, values] = [all<Type>("types"), all<Json>("values")];
   return { ...(types ? wrongType(types, value) : values ? wrongValue(values, value) : vague), path };
 }

@@ -5,6 +5,7 @@ import { asObject, asText, isObject, type Json } from "../../base/json/value";
 import { sample, withoutReadOnly } from "../../base/schema/sample";
 import { Schema } from "../../base/schema/schema";
 import { shapeOf } from "../../base/schema/shape";
+import { readText, UNKNOWN } from "../../base/schema/text";
 import { validate } from "../../base/schema/validate";
 import { isPrintable, membersOf, plainText } from "../../base/schema/values";
 import type { Located } from "../../base/structured/located";
@@ -82,8 +83,24 @@ export function fieldRows(
   return made.length > 0 ? made : [part(name, "")];
 }
 
+/** An example of a form may have the text of a row where the schema has a number, a flag or a list. */
+function typedLikeRows(schema: Schema, example: Json): Json {
+  if (!isObject(example)) return example;
+  const shape = shapeOf(schema, example);
+  const typed = membersOf(example).map(([name, value]) => {
+    const field = shape.member(name);
+    const isText = field && typeof value === "string" && !fits(field, value);
+    const read = isText ? readText(field, value) : value;
+    return [name, read === UNKNOWN ? value : read];
+  });
+  return Object.fromEntries(typed);
+}
+
 function exampleRows(schema: Schema, isMultipart: boolean, { examples, encoding }: ExampleOptions): Part[] {
-  const given = givenExample(schema, examples);
+  const given = givenExample(
+    schema,
+    examples?.filter(isPrintable).map((each) => typedLikeRows(schema, each)),
+  );
   const sent = asObject(isObject(given) ? given : sample(schema, { requiredOnly: true }));
   const shape = shapeOf(schema, sent);
   const rowsFor = (name: string, value: Json): Part[] =>

@@ -26,8 +26,17 @@ const multipart = guided(pet, "multipart", { encoding: { photo: { contentType: "
 
 describe("JSON", () => {
   test("offers the keys that are not there, required first, with type and description", () => {
-    expect(json.labels('{"age": 1, "‸", "toys": [], "tags": []}')).toEqual(["name", "status", "tame", "owner", "photo"]);
-    expect(json.items("{‸")[0]).toMatchObject({ menu: "string, required", info: "What it answers to.\n\n- Max length: 9" });
+    expect(json.labels('{"age": 1, "‸", "toys": [], "tags": []}')).toEqual([
+      "name",
+      "status",
+      "tame",
+      "owner",
+      "photo",
+    ]);
+    expect(json.items("{‸")[0]).toMatchObject({
+      menu: "string, required",
+      info: "What it answers to.\n\n- Max length: 9",
+    });
   });
 
   test.each([
@@ -39,7 +48,11 @@ describe("JSON", () => {
     ['{‸"age": 1}', "owner", '{"owner": {‸},"age": 1}'],
     ['{"a‸, "name": "x"}', "age", '{"age": ‸, "name": "x"}'],
     ['{"age": 1 ‸}', "tame", '{"age": 1 , "tame": ‸}'],
-    ['{\n"age": {{n}} // old\nna‸\n"tame": true', "name", '{\n"age": {{n}}, // old\n"name": "‸",\n"tame": true'],
+    [
+      '{\n"age": {{n}} // old\nna‸\n"tame": true',
+      "name",
+      '{\n"age": {{n}}, // old\n"name": "‸",\n"tame": true',
+    ],
     ['{"toys": [{}, {/* } */ "‸', "size", '{"toys": [{}, {/* } */ "size": ‸'],
     ['{"tags": ["a", "owner": {"‸"', "zip", '{"tags": ["a", "owner": {"zip": ‸'],
     ['{"name": "open\n, "owner": {‸', "zip", '{"name": "open\n, "owner": {"zip": ‸'],
@@ -56,14 +69,19 @@ describe("JSON", () => {
   );
 
   test("follows the variant that the object names", () => {
-    const union = guided({ oneOf: [object({ is: { const: "a" }, x: string }), object({ is: { const: "b" }, y: string })] }, "json");
+    const union = guided(
+      { oneOf: [object({ is: { const: "a" }, x: string }), object({ is: { const: "b" }, y: string })] },
+      "json",
+    );
     expect(union.labels("{‸}")).toEqual(["is", "x", "y"]);
     expect(union.labels('{‸, "is": "b"}')).toEqual(["y"]);
     expect(union.labels('{"is": "‸a"}')).toEqual(["a", "b"]);
   });
 
   test("marks the exact key or value", () => {
-    expect(json.check('{ // 😀\n"age": "1", "staus": 1, "tame": {{t}},\n"owner": {}, "toys": [{"kind": "x"}]}')).toEqual([
+    expect(
+      json.check('{ // 😀\n"age": "1", "staus": 1, "tame": {{t}},\n"owner": {}, "toys": [{"kind": "x"}]}'),
+    ).toEqual([
       '{ → Missing required field "name".',
       '"1" → Expected an integer, not a string.',
       '"staus" → Unknown field "staus". Did you mean "status"?',
@@ -80,7 +98,10 @@ describe("JSON", () => {
     expect(json.hover('{"owner": {"ci‸ty": 1}}')).toBe("`city`: `string`, required");
     expect(json.hover('{"tags‸": []}')).toBe('`tags`: `string[]`\n\n- Values: `"a"`, `"b"`');
     expect(json.hover('{"oth‸er": 1}')).toBeUndefined();
-    expect(json.define('{"owner": {"zip": ‸1}}')).toEqual({ source: "/s.json", path: ["properties", "owner", "properties", "zip"] });
+    expect(json.define('{"owner": {"zip": ‸1}}')).toEqual({
+      source: "/s.json",
+      path: ["properties", "owner", "properties", "zip"],
+    });
   });
 
   test.each([
@@ -104,13 +125,23 @@ describe("JSON", () => {
   test("gives a request a body", () => {
     const parsed = parse("POST http://localhost/\n");
     const { edits } = guided(object({ a: string }), "json").guide.fill(parsed);
-    expect(applyLineEdits(parsed.lines, edits).join("\n")).toBe('POST http://localhost/\n\n[Body: json]\n{\n  "a": "string"\n}');
+    expect(applyLineEdits(parsed.lines, edits).join("\n")).toBe(
+      'POST http://localhost/\n\n[Body: json]\n{\n  "a": "string"\n}',
+    );
   });
 });
 
 describe("rows", () => {
   test("offers keys as they are sent", () => {
-    expect(form.labels("age=1\nowner[zip]=1\ntags[]=a\n‸")).toEqual(["name", "status", "tame", "owner[city]", "toys[0][", "tags[]", "photo"]);
+    expect(form.labels("age=1\nowner[zip]=1\ntags[]=a\n‸")).toEqual([
+      "name",
+      "status",
+      "tame",
+      "owner[city]",
+      "toys[0][",
+      "tags[]",
+      "photo",
+    ]);
     expect(form.labels("toys[0][‸")).toEqual(["toys[0][kind]", "toys[0][size]"]);
   });
 
@@ -123,19 +154,26 @@ describe("rows", () => {
     [form, "tame=t‸x", "true", "tame=true‸"],
   ])("completes %#", (body, text, label, result) => expect(body.accept(text, label)).toBe(result));
 
-  test("leaves a path to the completion of paths", () => expect(multipart.labels("photo=@‸")).toBeUndefined());
+  test("leaves a path to the completion of paths", () =>
+    expect(multipart.labels("photo=@‸")).toBeUndefined());
 
   test("marks the exact key or value", () => {
-    expect(form.check("# name=x\nage=x\nowner[zip]=z\ntags[]=a\ntags[]=c\ntoys[3][kind]=y\nstaus=1")).toEqual([
-      '[Body: form] → Missing required field "name".',
-      "x → Expected an integer.",
-      'owner[zip] → Missing required field "city".',
-      "z → Expected an integer.",
-      'c → Expected "a" or "b".',
-      'y → Expected "ball".',
-      'staus → Unknown field "staus". Did you mean "status"?',
-    ]);
-    expect(multipart.check('name=1\nphoto=a.png\nage=@a\nowner={"city": 2};type=application/json\ntoys={"kind": 3}')).toEqual([
+    expect(form.check("# name=x\nage=x\nowner[zip]=z\ntags[]=a\ntags[]=c\ntoys[3][kind]=y\nstaus=1")).toEqual(
+      [
+        '[Body: form] → Missing required field "name".',
+        "x → Expected an integer.",
+        'owner[zip] → Missing required field "city".',
+        "z → Expected an integer.",
+        'c → Expected "a" or "b".',
+        'y → Expected "ball".',
+        'staus → Unknown field "staus". Did you mean "status"?',
+      ],
+    );
+    expect(
+      multipart.check(
+        'name=1\nphoto=a.png\nage=@a\nowner={"city": 2};type=application/json\ntoys={"kind": 3}',
+      ),
+    ).toEqual([
       "a.png → Expected a file. Write @ before its path.",
       "@a → Expected text, not a file.",
       "2 → Expected a string, not a number.",
@@ -143,14 +181,24 @@ describe("rows", () => {
     ]);
   });
 
-  test.each(["{{fields}}", "name=\nage={{n}}\ntags=a,b", "name=1\ncity=x", "name=1\nowner.city=x", "name=1\ntoys[][kind]=ball\ntoys[][kind]=ball"])(
-    "has nothing to say of %j",
-    (body) => expect(form.check(body)).toEqual([]),
-  );
+  test.each([
+    "{{fields}}",
+    "name=\nage={{n}}\ntags=a,b",
+    "name=1\ncity=x",
+    "name=1\nowner.city=x",
+    "name=1\ntoys[][kind]=ball\ntoys[][kind]=ball",
+  ])("has nothing to say of %j", (body) => expect(form.check(body)).toEqual([]));
 
   test("reads and fills a form that is typed already encoded", () => {
-    const parsed = parse("POST http://localhost/\nContent-Type: application/x-www-form-urlencoded\n\ntame=true&age=a%20b");
-    expect(form.guide.check(parsed).at(-1)).toMatchObject({ line: 3, from: 14, to: 19, message: "Expected an integer." });
+    const parsed = parse(
+      "POST http://localhost/\nContent-Type: application/x-www-form-urlencoded\n\ntame=true&age=a%20b",
+    );
+    expect(form.guide.check(parsed).at(-1)).toMatchObject({
+      line: 3,
+      from: 14,
+      to: 19,
+      message: "Expected an integer.",
+    });
     expect(form.guide.fill(parsed).edits[0].lines).toEqual(["tame=true&age=a%20b&name=string"]);
   });
 
@@ -170,25 +218,60 @@ describe("rows", () => {
     expect(form.fill("")).toContain("# owner[zip]=0\n# toys[0][kind]=ball\n# toys[0][size]=0\n# tags[]=a");
   });
 
+  test("takes an example whose values are the text of rows", () => {
+    const examples = [{ name: "Rex", tame: "true", tags: "b" }];
+    expect(guided(pet, "form", { examples }).fill("")).toMatch(/^name=Rex\ntame=true\ntags=b\n# age=0/);
+  });
+
   test("adds or enables only the required rows", () => {
     expect(form.fill("// mine\nowner[zip]=1")).toBe("// mine\nowner[zip]=1\nowner[city]=string\nname=string");
-    expect(multipart.fill('# name=Rex\nowner={"zip": 1}')).toBe('name=Rex\nowner={"zip": 1, "city": "string"}');
+    expect(multipart.fill('# name=Rex\nowner={"zip": 1}')).toBe(
+      'name=Rex\nowner={"zip": 1, "city": "string"}',
+    );
   });
 });
 
 test("writes XML by the schema's notes", () => {
   const schema = object(
-    { id: { ...integer, xml: { attribute: true } }, tags: { type: "array", xml: { wrapped: true }, items: { example: "<", xml: { name: "tag" } } } },
+    {
+      id: { ...integer, xml: { attribute: true } },
+      tags: { type: "array", xml: { wrapped: true }, items: { example: "<", xml: { name: "tag" } } },
+    },
     [],
     { xml: { name: "pet" } },
   );
-  expect(guided(schema, "xml").fill("")).toBe('<pet id="0">\n  <tags>\n    <tag>&lt;</tag>\n  </tags>\n</pet>');
+  expect(guided(schema, "xml").fill("")).toBe(
+    '<pet id="0">\n  <tags>\n    <tag>&lt;</tag>\n  </tags>\n</pet>',
+  );
 });
 
 test("no text or position makes the guide throw, or point outside the text", () => {
-  const pieces = [...'{}[]:,"\\\n\r\t =#@&😀\u00a0', "{{v}}", "//", "/*", "*/", '"owner"', '"toys":', '"name": 1', "owner", "toys[]", "tags", "[0]", "__proto__", "1"];
-  const texts = fc.array(fc.constantFrom(...pieces), { maxLength: 16, size: "max" }).map((all) => all.join(""));
-  const heads = ["\n[Body: json]\n", "\n[Body: json]\n{", "\n[Body: form]\n", "\n[Body: multipart]\nowner=", "Content-Type: application/x-www-form-urlencoded\n\n"];
+  const pieces = [
+    ...'{}[]:,"\\\n\r\t =#@&😀\u00a0',
+    "{{v}}",
+    "//",
+    "/*",
+    "*/",
+    '"owner"',
+    '"toys":',
+    '"name": 1',
+    "owner",
+    "toys[]",
+    "tags",
+    "[0]",
+    "__proto__",
+    "1",
+  ];
+  const texts = fc
+    .array(fc.constantFrom(...pieces), { maxLength: 16, size: "max" })
+    .map((all) => all.join(""));
+  const heads = [
+    "\n[Body: json]\n",
+    "\n[Body: json]\n{",
+    "\n[Body: form]\n",
+    "\n[Body: multipart]\nowner=",
+    "Content-Type: application/x-www-form-urlencoded\n\n",
+  ];
   fc.assert(
     fc.property(fc.constantFrom(...heads), texts, (head, text) => {
       const parsed = parse(`POST http://localhost/\n${head}${text}`);
@@ -199,12 +282,15 @@ test("no text or position makes the guide throw, or point outside the text", () 
         const content = parsed.lines[line];
         for (let column = 0; column <= content.length; column++) {
           const { typed = "", after = 0 } = guide.complete(parsed, { line, column }) ?? {};
-          expect(content.slice(0, column).endsWith(typed) && after >= 0 && column + after <= content.length).toBe(true);
+          expect(
+            content.slice(0, column).endsWith(typed) && after >= 0 && column + after <= content.length,
+          ).toBe(true);
           guide.hover(parsed, { line, column });
         }
       }
       try {
-        for (const { start, end } of guide.fill(parsed).edits) expect(start <= end && end <= parsed.lines.length).toBe(true);
+        for (const { start, end } of guide.fill(parsed).edits)
+          expect(start <= end && end <= parsed.lines.length).toBe(true);
       } catch (error) {
         if (!(error instanceof PerseusError)) throw error;
       }

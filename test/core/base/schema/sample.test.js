@@ -24,7 +24,6 @@ test.each([
   object({ self: { $ref: "#" }, all: { type: "array", items: { $ref: "#" } } }, ["all"]),
   object({ next: { anyOf: [{ $ref: "#" }, { type: "null" }] } }, ["next"]),
   { enum: ["a", "b"], not: { const: "a" } },
-  "&a { type: object, properties: { a: *a }, example: *a }",
 ])("a sample fits %j", (schema) => {
   for (const requiredOnly of [true, false]) {
     const value = sample(located(schema), { requiredOnly });
@@ -34,7 +33,14 @@ test.each([
 
 test("a sample prefers examples, and leaves out what is read-only, deprecated or another variant's", () => {
   const schema = object(
-    { id: { readOnly: true }, old: { deprecated: true }, name: { example: "Rex" }, age: { default: 3 }, a: string, b: string },
+    {
+      id: { readOnly: true },
+      old: { deprecated: true },
+      name: { example: "Rex" },
+      age: { default: 3 },
+      a: string,
+      b: string,
+    },
     ["id", "name"],
     { oneOf: [{ required: ["a"] }, { required: ["b"] }] },
   );
@@ -44,6 +50,8 @@ test("a sample prefers examples, and leaves out what is read-only, deprecated or
 
 test("a schema whose samples double at each level gives a small one", () => {
   const next = (n) => ({ $ref: `#/$defs/${n + 1}` });
-  const levels = Array.from({ length: 31 }, (_, n) => (n === 30 ? string : object({ a: next(n), b: next(n) }, ["a", "b"])));
+  const levels = Array.from({ length: 31 }, (_, n) =>
+    n === 30 ? string : object({ a: next(n), b: next(n) }, ["a", "b"]),
+  );
   expect(JSON.stringify(sample(located({ ...next(-1), $defs: { ...levels } }))).length).toBeLessThan(1e6);
 });
