@@ -17,7 +17,7 @@ export async function startDemo() {
   const project = join(folder, "examples");
   cpSync(join(ROOT, "examples"), project, { recursive: true });
   mkdirSync(join(project, ".perseus"));
-  for (const name of ["tour.postman_collection.json", "requests.http"]) {
+  for (const name of ["tour.postman_collection.json", "requests.http", "openapi.yaml"]) {
     const path = join(project, name);
     writeFileSync(path, readFileSync(path, "utf8").replaceAll(EXAMPLE_BASE, server.url));
   }
