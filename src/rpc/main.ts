@@ -8,6 +8,7 @@ import { onGuess } from "../core/base/files/guesses";
 import { readOutsideWith } from "../core/formats/contract/references";
 import { approvedReferences } from "../core/workspace/schemas/references";
 import { Workspace } from "../core/workspace/workspace";
+import { onSchemaLoaded } from "./methods/context";
 import { methods } from "./methods/index";
 import { Server } from "./protocol/server";
 
@@ -24,6 +25,7 @@ const server = new Server(methods, workspace, (message) =>
 
 onGuess((message) => nvim.notify("nvim_exec_lua", ["require('perseus.ui.notify').warn(...)", [message]]));
 readOutsideWith(approvedReferences(workspace));
+onSchemaLoaded(() => nvim.notify("nvim_exec_lua", ["require('perseus.request.analysis').refresh_all()", []]));
 
 nvim.on("notification", (name: string, [id, method, params]: [number, string, string]) => {
   if (name === "call") void server.handle(id, method, params);

@@ -33,6 +33,9 @@ local function analyze(buf, tracker)
     if vim.b[buf].changedtick == tick then
       tracker.analysis, tracker.tick = err and failed_analysis(err) or analysis, tick
       require("perseus.request.draw").draw(buf, tracker.analysis)
+      if tracker.analysis.schema and tracker.analysis.schema.state ~= "loading" then
+        require("perseus.request.schema").watch()
+      end
     end
     if tracker.is_outdated or tracker.tick ~= vim.b[buf].changedtick then
       M.refresh(buf)

@@ -38,6 +38,17 @@ function M.draw(win)
       { spare = 3 }
     )
   end
+  local schema = analysis and analysis.schema
+  if schema and schema.label then
+    local is_sound = schema.state == "ready" or schema.state == "loading"
+    table.insert(segments, {
+      text = winbar.shorten(schema.label, 60),
+      brief = winbar.shorten(schema.label:gsub("^.-: ", ""), 32),
+      group = is_sound and "PerseusDim" or "PerseusWarn",
+      spare = 2,
+      right = true,
+    })
+  end
   if analysis and analysis.environment then
     table.insert(
       segments,

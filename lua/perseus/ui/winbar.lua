@@ -10,6 +10,7 @@ local PLAIN = vim.fn.has("nvim-0.11") == 1 and "%*" or "%#Normal#"
 ---@field text string
 ---@field group? string
 ---@field spare? integer In a narrow window, segments go in descending order of this.
+---@field brief? string What stands for the text before the segment goes.
 ---@field right? boolean
 
 ---@param segments perseus.Segment[]
@@ -25,9 +26,15 @@ local function fit(segments, width)
     if used <= width or sparest == 0 then
       return kept
     end
-    kept = vim.tbl_filter(function(segment)
-      return segment.spare ~= sparest
-    end, kept)
+    local fewer = {}
+    for _, segment in ipairs(kept) do
+      if segment.spare ~= sparest then
+        table.insert(fewer, segment)
+      elseif segment.brief and segment.brief ~= segment.text then
+        table.insert(fewer, vim.tbl_extend("force", segment, { text = segment.brief }))
+      end
+    end
+    kept = fewer
   end
 end
 

@@ -23,6 +23,8 @@ export interface Context {
   folders: string[];
   /** Present once the request's schema is loaded. */
   guide?: Guide;
+  /** The text, where finding the schema has already taken reading it. */
+  parsed?: Parsed;
 }
 
 interface RowMark {
@@ -130,8 +132,13 @@ function placeholdersOf(parsed: Parsed, kind: TextKind): Analysis["placeholders"
   });
 }
 
+export function inBytes(problem: Problem, lines: readonly string[]): Problem {
+  const line = lines[problem.line] ?? "";
+  return { ...problem, from: byteColumn(line, problem.from), to: byteColumn(line, problem.to) };
+}
+
 export async function analyze(text: string, context: Context): Promise<Analysis> {
-  const parsed = parse(text, context.kind);
+  const parsed = context.parsed ?? parse(text, context.kind);
   const { lines, outline, request } = parsed;
   const isRequest = context.kind === "request";
   const verdict = await checkBodyText(parsed);
@@ -153,10 +160,7 @@ export async function analyze(text: string, context: Context): Promise<Analysis>
   const { body } = request;
   const mode = body ? modeOf(body) : undefined;
   return {
-    diagnostics: problems.map((problem) => {
-      const line = lines[problem.line] ?? "";
-      return { ...problem, from: byteColumn(line, problem.from), to: byteColumn(line, problem.to) };
-    }),
+    diagnostics: problems.map((problem) => inBytes(problem, lines)),
     sections: outline.sections.map(({ name, line }) => ({
       title: SECTION_TITLES[name] + (name === "body" && mode?.label ? ` (${mode.label})` : ""),
       line,

@@ -150,7 +150,7 @@ export async function complete(
   column: number,
   context: Context,
 ): Promise<{ start: number; items: Choice[] }> {
-  const parsed = parse(text, context.kind);
+  const parsed = context.parsed ?? parse(text, context.kind);
   const current = parsed.lines[line] ?? "";
   const at = charColumn(current, column);
   const [before, after] = [current.slice(0, at), current.slice(at)];

@@ -1,5 +1,9 @@
+import { pathToFileURL } from "node:url";
 import type { Context } from "../../core/assist/analyze";
+import { charColumn } from "../../core/assist/contract/columns";
+import { askGuide } from "../../core/assist/guided";
 import { variableAt } from "../../core/assist/hover";
+import { parse } from "../../core/request/text/parse";
 import { Substituter } from "../../core/request/variables/substitute";
 import { findVariable, type Location } from "../../core/workspace/definitions";
 import type { Place } from "../../core/workspace/place";
@@ -10,9 +14,11 @@ export function definitionAt(
   text: string,
   line: number,
   column: number,
-  { scopes }: Context,
+  { kind, scopes, guide, parsed = parse(text, kind) }: Context,
 ): Location | undefined {
-  const typed = variableAt(text.split("\n")[line] ?? "", column);
+  const current = parsed.lines[line] ?? "";
+  const typed = variableAt(current, column);
   if (typed) return findVariable(place, text, line, new Substituter(scopes).expand(typed.slice(2, -2)));
-  return undefined;
+  const found = askGuide(guide, (each) => each.define(parsed, { line, column: charColumn(current, column) }));
+  return found && { uri: pathToFileURL(found.source).href, line: "line" in found ? found.line : 0 };
 }

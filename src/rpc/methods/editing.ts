@@ -1,7 +1,8 @@
 import { relative, sep } from "node:path";
 import * as z from "zod/mini";
-import { analyze } from "../../core/assist/analyze";
+import { analyze, inBytes } from "../../core/assist/analyze";
 import { formatBody, modeChoices, switchBody } from "../../core/assist/body-edits";
+import { schemaProblem } from "../../core/assist/guided";
 import { attachFile, switchSource, toggleRows } from "../../core/assist/row-edits";
 import { isInside, projectFiles } from "../../core/base/files/project";
 import { MODES } from "../../core/request/bodies/kinds";
@@ -17,8 +18,14 @@ export const editingMethods = {
     const analysis = await analyze(given.text, context);
     if (context.trouble)
       analysis.diagnostics.push({ line: 0, from: 0, to: 0, severity: "warning", message: context.trouble });
+    const { state, label, trouble } = context.schema;
+    if (trouble && given.text.trim() !== "") {
+      const problem = schemaProblem(context.parsed, trouble.message, trouble.line);
+      analysis.diagnostics.push(inBytes(problem, context.parsed.lines));
+    }
     warmUpFor(context.place);
-    return { ...analysis, environment: context.environmentName };
+    const schema = state === "none" ? undefined : { state, label };
+    return { ...analysis, environment: context.environmentName, schema };
   }),
 
   "edit.toggle": method({ ...params.buffer, first: z.number(), last: z.number() }, (given, { workspace }) =>

@@ -7,6 +7,7 @@ import { languageMethods } from "./language";
 import { projectMethods } from "./project";
 import { responseMethods } from "./responses";
 import { runMethods } from "./run";
+import { schemaMethods } from "./schema";
 import { sendMethods } from "./send";
 import { setupMethods } from "./setup";
 
@@ -19,6 +20,7 @@ export const methods: Record<string, Method> = {
   ...projectMethods,
   ...responseMethods,
   ...runMethods,
+  ...schemaMethods,
   ...sendMethods,
   ...setupMethods,
 };
