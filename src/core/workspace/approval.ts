@@ -54,11 +54,19 @@ export function ownerOf({ file, origin }: Place): string {
 
 /** The schemas outside the project that the buffer's notes name, and the saved text's do not. */
 export function typedSchemaGrants(place: Place, text: string, scopes: Scopes): string[] {
+  const expanded = (target: string): string => {
+    try {
+      return new Substituter(scopes).expand(target);
+    } catch {
+      // A mistake in a note must not stop a send.
+      return target;
+    }
+  };
   const filesIn = (each: string): string[] =>
     (place.syntax.normalize?.(each) ?? each)
       .split("\n")
       .flatMap((line) => targetOnLine(line) || [])
-      .map((target) => locateTarget(new Substituter(scopes).expand(target), place.folders).source)
+      .map((target) => locateTarget(expanded(target), place.folders).source)
       .filter((source) => !isUrl(source))
       .map(realPath);
   const saved = text.includes("@schema") ? savedText(place) : undefined;

@@ -1,10 +1,9 @@
 // References as JSON Schema has them: by pointer, `$anchor` or `$id`, relative to the nearest `$id`.
 
-import { PerseusError } from "../errors";
 import { asObject, asText, isObject } from "../json/value";
 import { memoized } from "../memo";
 import type { StructuredFile } from "../structured/file";
-import { childOf, type Located, rootOf, targetOf } from "../structured/located";
+import { childOf, type Located, refError, rootOf, targetOf } from "../structured/located";
 import { splitOnce } from "../text";
 
 /** Stands for the file's own address, which no `$id` can name. */
@@ -75,7 +74,7 @@ export function findTarget(from: Located, ref: string): Located | undefined {
 export function requireTarget(from: Located, ref: string): Located {
   const target = findTarget(from, ref);
   if (target) return target;
-  throw new PerseusError("format", `${from.file.source}: the $ref "${ref}" leads nowhere. Correct it.`);
+  throw refError(from, `the $ref "${ref}" leads nowhere. Correct it.`);
 }
 
 /** Nothing if it could lead to several places, since that depends on how the schema was entered. */

@@ -11,6 +11,7 @@ import { inheritanceOf, loadSurroundings, titleOf, trailOf } from "../../request
 import type { Collection, TreeNode } from "../../request/tree/node";
 import type { Scopes } from "../../request/variables/scopes";
 import { facetText } from "../facets";
+import { NOT_FETCHED_HERE } from "../schemas/loading";
 import { settledSchema } from "../schemas/lookup";
 import type { Site } from "../schemas/site";
 import type { Lookup } from "../schemas/state";
@@ -28,21 +29,14 @@ export interface Finding extends Pick<Problem, "severity" | "message"> {
 type Remark = Pick<Problem, "line" | "severity" | "message" | "code">;
 
 /** What lint cannot know, such as a script's variable or a schema on the network, is no fault of the file. */
-function troubleOf({ state, trouble, isUndefined }: Lookup, requestLine = 0): Remark[] {
+function severityOf({ code, message, severity }: Remark): Problem["severity"] {
+  return code === "undefined-variable" || message.endsWith(NOT_FETCHED_HERE) ? "hint" : severity;
+}
+
+function troubleOf({ trouble, isUndefined }: Lookup, requestLine = 0): Remark[] {
   if (!trouble) return [];
   const { message, line = requestLine } = trouble;
-  return state === "unfetched"
-    ? [
-        {
-          line,
-          severity: "hint",
-          message: message.replace(
-            / has not been fetched.*/,
-            " is not checked against: lint fetches nothing.",
-          ),
-        },
-      ]
-    : [{ line, severity: isUndefined ? "hint" : "warning", message }];
+  return [{ line, severity: "warning", message, code: isUndefined ? "undefined-variable" : undefined }];
 }
 
 async function remarksOn(
@@ -86,14 +80,10 @@ export async function lintNodes(
     const kind = node.kind === "request" ? "request" : "group";
     if (kind === "group" && isLineOfFile) continue;
     const request = trailOf(node).join(" / ") || titleOf(node);
-    const add = ({ line, severity, message, code }: Remark): void =>
-      void findings.push({
-        request,
-        line: line + 1,
-        severity: code === "undefined-variable" ? "hint" : severity,
-        message,
-        isLineOfFile,
-      });
+    const add = (remark: Remark): void => {
+      const { line, message } = remark;
+      findings.push({ request, line: line + 1, severity: severityOf(remark), message, isLineOfFile });
+    };
     try {
       const text = format === REQUEST_TEXT ? fileText : facetText(node, kind);
       const inheritance = inheritanceOf(node);

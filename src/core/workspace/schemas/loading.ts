@@ -6,6 +6,7 @@ import type { Definition } from "../../assist/contract/guide";
 import { PerseusError } from "../../base/errors";
 import { FileCache, stampOf } from "../../base/files/cache";
 import { readText } from "../../base/files/text-file";
+import { findTarget } from "../../base/schema/refs";
 import {
   addressesIn,
   lineOf,
@@ -36,8 +37,13 @@ export interface Loaded {
 /** Parsed by `preload` alone, which knows the URL that a copy stands for. */
 const copies = new FileCache<StructuredFile>((path) => parseStructured(readText(path), path), 500);
 
+/** The command line has no `:Perseus schema`. */
+export const NOT_FETCHED_HERE =
+  "is not fetched. Only run --contract does that, for a schema that a note names.";
+
 /** Why a source cannot be read yet. */
-export function awaitedMessage(source: string): string {
+export function awaitedMessage({ trust }: Site, source: string): string {
+  if (!trust) return `${source} ${NOT_FETCHED_HERE}`;
   return isUrl(source)
     ? `${source} has not been fetched. :Perseus schema fetches it.`
     : `${source} is outside the project, and has not been read. :Perseus schema asks to allow it.`;
@@ -48,6 +54,8 @@ export class Loading {
   /** Absent until it is done. */
   outcome?: { loaded: Loaded } | { error: unknown };
   usedAt = Date.now();
+  /** Its text starts as a schema's does, even if it cannot be read. */
+  isRecognised = false;
   /** For each source: the stamp of its file, or nothing if it is not fetched or not allowed. */
   readonly stamps = new Map<string, string | undefined>();
   readonly #files = new Map<string, StructuredFile | { error: unknown }>();
@@ -84,7 +92,7 @@ export class Loading {
   #admit(source: string): string {
     this.stamps.set(source, this.#stampOf(source));
     const path = this.#pathOf(source);
-    if (!path) throw new PerseusError("usage", awaitedMessage(source));
+    if (!path) throw new PerseusError("usage", awaitedMessage(this.site, source));
     // Reading a pipe would never end.
     if (this.stamps.get(source) !== "unreadable" && statSync(path, { throwIfNoEntry: false })?.isFIFO())
       throw new PerseusError("file", `Cannot read ${path}: it is a pipe.`);
@@ -132,11 +140,12 @@ export class Loading {
 
   #pointedAt(root: Located): Located {
     const { source, fragment } = this;
-    const at = targetOf(root, `#${fragment}`);
-    if (fragment === "" || (fragment.startsWith("/") && at.value !== undefined)) return at;
+    const at = fragment === "" ? root : findTarget(root, `#${fragment}`);
+    if (at) return at;
+    const line = lineOf(root.file, targetOf(root, `#${fragment}`).path);
     throw new PerseusError(
       "format",
-      `${source}:${lineOf(root.file, at.path) + 1}: there is nothing at #${fragment}. Write the keys that lead to the schema, as in #/$defs/User.`,
+      `${source}:${line + 1}: there is nothing at #${fragment}. Write the keys that lead to the schema, as in #/$defs/User.`,
     );
   }
 
@@ -146,7 +155,9 @@ export class Loading {
     await nextTurn();
     if (!fragment.startsWith("/")) {
       const text = readText(this.#admit(source));
-      const kind = TEXT_KINDS.find(({ owns }) => owns(text.slice(0, SNIFF_LENGTH), source));
+      const head = text.slice(0, SNIFF_LENGTH);
+      const kind = TEXT_KINDS.find(({ owns }) => owns(head, source));
+      this.isRecognised = kind !== undefined || /\b(?:openapi|swagger)["']?\s*:/.test(head);
       if (kind) return { ...kind, guideFor: await kind.load(text, source) };
       await nextTurn();
     }

@@ -14,7 +14,7 @@ import { fillRequest } from "../../send/resolve/fill";
 import { buildTarget, urlOfTarget } from "../../wire/http/target";
 import { discoveryOf } from "./discovery";
 import { contextOf, presentable, withOffersOf } from "./guides";
-import { awaitedMessage, loadingOf, NoSchemaError } from "./loading";
+import { awaitedMessage, type Loading, loadingOf, NoSchemaError } from "./loading";
 import { type Site, unapprovedPath } from "./site";
 import type { Lookup } from "./state";
 
@@ -36,6 +36,13 @@ function nameOf({ root }: Site, source: string): string {
   return !isUrl(source) && isInside(root, source) ? relative(root, source) : source;
 }
 
+/** A name such as `swagger.config.json` promises little, so such a file is not called broken in haste. */
+function isSomethingElse({ outcome, isRecognised }: Loading, source: string): boolean {
+  if (!outcome || "loaded" in outcome) return outcome?.loaded.isDiscoverable === false;
+  const isPromised = isUrl(source) || /^(?:openapi|swagger)\.\w+$/i.test(basename(source));
+  return outcome.error instanceof NoSchemaError || !(isRecognised || isPromised);
+}
+
 /** Nothing for a file that was found by its name and turns out to be something else. */
 function lookAt(
   site: Site,
@@ -51,7 +58,7 @@ function lookAt(
   const outside = isUrl(source) ? undefined : unapprovedPath(site, source);
   const common = { isNamed, secrets, ...(isUrl(source) && { url: source, urls: [source] }) };
   if (isUrl(source) ? !copy : outside && !(isNamed && site.trust?.isTyped(outside))) {
-    const message = shown(awaitedMessage(outside ?? source));
+    const message = shown(awaitedMessage(site, outside ?? source));
     const [state, word] = outside
       ? (["unapproved", "allowed"] as const)
       : (["unfetched", "fetched"] as const);
@@ -76,11 +83,7 @@ function lookAt(
       lines: [`Loading ${name}.`],
       loaded: loading.done,
     };
-  if (
-    !isNamed &&
-    ("error" in outcome ? outcome.error instanceof NoSchemaError : !outcome.loaded.isDiscoverable)
-  )
-    return undefined;
+  if (!isNamed && isSomethingElse(loading, source)) return undefined;
   const awaited = (): string[] => [...loading.stamps].flatMap(([each, stamp]) => (stamp ? [] : each));
   const needs = (): Pick<Lookup, "urls" | "unapproved"> => ({
     urls: [...loading.stamps.keys()].filter(isUrl),
@@ -95,7 +98,7 @@ function lookAt(
     const lines = [
       `${title}: ${name}${when}`,
       subject ? shown(`Applies: ${subject}`) : "The request matches nothing in it.",
-      ...awaited().map((each) => shown(awaitedMessage(each))),
+      ...awaited().map((each) => shown(awaitedMessage(site, each))),
     ];
     const label = subject ? shown(`${short}: ${subject}`) : isNamed ? `${short}: no match` : undefined;
     return { ...common, ...needs(), state: "ready", guide, subject, label, lines };
