@@ -1,7 +1,8 @@
+import { join } from "node:path";
 import { expect, test } from "vitest";
-import { PETS } from "../support/descriptions";
+import { description, PETS } from "../support/descriptions";
 import { startEditor } from "../support/editor";
-import { collection, json, rows } from "../support/files";
+import { collection, json, rows, tempFolder } from "../support/files";
 import { closedUrl, startServer } from "../support/server";
 
 test("an operation opens ready to send, and :w puts it into a collection with what it inherited", async () => {
@@ -43,4 +44,27 @@ test("a run without a name does not take a description for the project's collect
   const editor = await startEditor({ "openapi.json": { ...PETS, servers: [{ url: await closedUrl() }] } });
   await editor.command("Perseus run");
   expect(JSON.stringify(await editor.answer())).toContain("no collection yet");
+});
+
+test("a path in a file outside the project opens once :Perseus schema has allowed that", async () => {
+  const outside = join(tempFolder({ "b.json": { put: { summary: "Outer" } } }), "b.json");
+  const api = description({ "/a": { get: {} }, "/b": { $ref: outside } });
+  const editor = await startEditor({ "openapi.json": api });
+  await editor.command("Perseus find /b");
+  await editor.said("outside the project");
+  await editor.open(0, "openapi.json");
+  await editor.command("Perseus schema");
+  await editor.answer("Allow, and remember");
+  await editor.keys("<Esc>");
+  await editor.command("Perseus find Outer");
+  expect(await editor.text()).toBe("PUT {{baseUrl}}/b");
+});
+
+test("an operation's buffer is checked against its description", async () => {
+  const editor = await startEditor({ "pets.json": PETS });
+  await editor.open(1, "pets.json");
+  await editor.keys("/blue<CR>cwgreen<Esc>");
+  await expect
+    .poll(() => editor.lua("return vim.tbl_map(function(each) return each.message end, vim.diagnostic.get(0))"))
+    .toEqual(['X-Team: Expected "blue" or "red".']);
 });

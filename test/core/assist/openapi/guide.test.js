@@ -115,6 +115,12 @@ describe("checks", () => {
     expect(marks("GET h/cats", guideTo(PETS, { isNamed: false }))).toEqual([]);
   });
 
+  test("a deprecated operation is only a hint once a note says so", () => {
+    const severities = (text) => guideTo().check(parse(text)).map(({ severity }) => severity);
+    expect(severities("DELETE h/pets/1")).toEqual(["warning"]);
+    expect(severities("// Deprecated, but old clients need it.\nDELETE h/pets/1")).toEqual(["hint"]);
+  });
+
   test("auth supplies its header", () => {
     const text = 'POST h/pets\nX-Team: red\n[Body: json]\n{ "name": "a" }';
     const auth = { type: "apikey", params: [{ key: "key", value: "x-key" }] };

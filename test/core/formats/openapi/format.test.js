@@ -41,7 +41,7 @@ describe("the tree", () => {
       'POST {{baseUrl}}/pets\nX-Team: blue\n\n[Body: json]\n{\n  "name": "Rex"\n}',
       "GET {{baseUrl}}/pets/:id\n\n[Path]\nid=7\n\n[Auth: none]",
       'PATCH {{baseUrl}}/pets/:id\nContent-Type: application/merge-patch+json\n\n[Path]\nid=7\n\n[Body: json]\n{\n  "name": "Tom"\n}',
-      "DELETE {{baseUrl}}/pets/:id\n\n[Path]\nid=7",
+      "// Deprecated.\nDELETE {{baseUrl}}/pets/:id\n\n[Path]\nid=7",
       "GET {{baseUrl}}/pets/mine",
       "GET {{baseUrl}}/reports/{{year}}.csv",
     ]);
