@@ -65,6 +65,8 @@ test("an operation's buffer is checked against its description", async () => {
   await editor.open(1, "pets.json");
   await editor.keys("/blue<CR>cwgreen<Esc>");
   await expect
-    .poll(() => editor.lua("return vim.tbl_map(function(each) return each.message end, vim.diagnostic.get(0))"))
+    .poll(() =>
+      editor.lua("return vim.tbl_map(function(each) return each.message end, vim.diagnostic.get(0))"),
+    )
     .toEqual(['X-Team: Expected "blue" or "red".']);
 });

@@ -38,6 +38,13 @@ export function readCollection(path: string): Collection {
   return formatOf(path).read(path);
 }
 
+/** A fault is left for `readCollection` to name. */
+export async function prepareCollection(path: string): Promise<void> {
+  await formatOf(path)
+    .prepare?.(path)
+    .catch(() => {});
+}
+
 export function editCollection(path: string, plan: (collection: Collection) => Change[]): Promise<Committed> {
   const { edit, title } = formatOf(path);
   if (!edit)

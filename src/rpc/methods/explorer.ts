@@ -4,7 +4,14 @@ import { messageOf, PerseusError } from "../../core/base/errors";
 import { oneLine } from "../../core/base/text";
 import type { Change } from "../../core/formats/contract/change";
 import type { Format } from "../../core/formats/contract/format";
-import { editCollection, FORMATS, formatOf, REQUEST_TEXT, readCollection } from "../../core/formats/formats";
+import {
+  editCollection,
+  FORMATS,
+  formatOf,
+  prepareCollection,
+  REQUEST_TEXT,
+  readCollection,
+} from "../../core/formats/formats";
 import { newRequest } from "../../core/request/model/request";
 import { titleOf, trailOf } from "../../core/request/tree/inheritance";
 import { type Collection, requestsUnder, type TreeNode } from "../../core/request/tree/node";
@@ -110,6 +117,7 @@ export const explorerMethods = {
     const own = given.ref && given.ref.facet !== "environment" ? [given.ref.file] : [];
     const { root } = projectAround(workspace, given);
     const files = [...new Set([...own, ...(await findCollections(root))])];
+    await Promise.all(files.map(prepareCollection));
     const notices: string[] = [];
     const requests = files.flatMap((file) => {
       try {
@@ -139,9 +147,10 @@ export const explorerMethods = {
     createCollection(file, workspace.projectOf(file, cwd).root),
   ),
 
-  "collection.uri": method({ file: z.string() }, ({ file }) => ({
-    uri: formatUri({ file: readCollection(file).path }),
-  })),
+  "collection.uri": method({ file: z.string() }, async ({ file }) => {
+    await prepareCollection(file);
+    return { uri: formatUri({ file: readCollection(file).path }) };
+  }),
 
   /** Gives nothing while the file is at the revision `unless`. */
   "collection.tree": method(

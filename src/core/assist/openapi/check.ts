@@ -135,7 +135,9 @@ export function checkOperation(parsed: Parsed, { operation }: Match, context: Gu
   const { line, url } = requestLineOf(parsed);
   // A note that says so shows that it is used knowingly, and lets such a request pass `perseus lint`.
   const severity = /^deprecated\b/im.test(request.description) ? "hint" : "warning";
-  const problems: Problem[] = operation.deprecated ? [{ ...warning(line, url, `${operation.title} is deprecated.`), severity }] : [];
+  const problems: Problem[] = operation.deprecated
+    ? [{ ...warning(line, url, `${operation.title} is deprecated.`), severity }]
+    : [];
   const taken = operation.body();
   const { body } = request;
   const bodyLine = outline.body?.headerLine ?? outline.body?.firstLine;

@@ -1,20 +1,31 @@
 import { PerseusError } from "../../base/errors";
-import { pathRows } from "../../formats/openapi/example/request";
+import { asObject } from "../../base/json/value";
+import { isPrintable } from "../../base/schema/values";
+import { spellInPath } from "../../formats/openapi/example/values";
 import type { Api } from "../../formats/openapi/model/api";
 import { operationsFor, routeOf, type Step } from "../../formats/openapi/model/match";
+import type { Operation } from "../../formats/openapi/model/operation";
 import { serversOf } from "../../formats/openapi/model/servers";
 import { sendablePath, type Template, valuesIn } from "../../formats/openapi/model/template";
 import { writePair } from "../../request/fields/row-text";
-import type { Row } from "../../request/fields/rows";
+import { type Row, row } from "../../request/fields/rows";
 import { joinQuery, splitUrl } from "../../request/fields/url";
 import type { Parsed } from "../../request/text/parse";
 import type { LineEdit } from "../contract/columns";
 import type { GuideContext, Item, Offer } from "../contract/guide";
 import { introduce } from "./docs";
 
+/** A value is written only if the description has one. Making one up for each path would slow the menu. */
+function rowFor(operation: Operation, name: string): Row {
+  const parameter = operation.parameters("path").find((each) => each.name === name);
+  const { example, default: fallback } = asObject(parameter?.schema.value);
+  const value = parameter?.examples()[0] ?? [example, fallback].find(isPrintable);
+  return row(name, parameter && value !== undefined ? spellInPath(parameter, value) : "");
+}
+
 function addPathRows({ outline, lines, request }: Parsed, rows: readonly Row[]): LineEdit[] {
   const added = rows
-    .filter(({ key }) => !request.pathVariables.some((row) => row.key === key))
+    .filter(({ key }) => !request.pathVariables.some((each) => each.key === key))
     .map(writePair);
   if (added.length === 0) return [];
   const insert = (start: number, texts: string[]): LineEdit[] => [{ start, end: start, lines: texts }];
@@ -75,7 +86,10 @@ export function completePath(
       info: introduce(operation),
       kind: "operation",
       deprecated: operation.deprecated,
-      edits: addPathRows(parsed, pathRows(operation, rows)),
+      edits: addPathRows(
+        parsed,
+        rows.map((name) => rowFor(operation, name)),
+      ),
     };
     return [{ item, fits: own !== undefined }];
   };

@@ -16,6 +16,8 @@ export interface Format {
   discover(files: readonly string[]): string[] | Promise<string[]>;
   /** Throws if the whole cannot be read. `text` stands in for a text file's content. */
   read(path: string, text?: string): Collection;
+  /** Does the slow part of the next `read` without holding up this thread. */
+  prepare?(path: string): Promise<unknown>;
   /**
    * How the editor shows a request: in a buffer that saves through `edit`, as its line of the file, or
    * in a buffer that inherits from the file but is saved into another collection.

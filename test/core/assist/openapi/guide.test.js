@@ -116,7 +116,10 @@ describe("checks", () => {
   });
 
   test("a deprecated operation is only a hint once a note says so", () => {
-    const severities = (text) => guideTo().check(parse(text)).map(({ severity }) => severity);
+    const severities = (text) =>
+      guideTo()
+        .check(parse(text))
+        .map(({ severity }) => severity);
     expect(severities("DELETE h/pets/1")).toEqual(["warning"]);
     expect(severities("// Deprecated, but old clients need it.\nDELETE h/pets/1")).toEqual(["hint"]);
   });

@@ -94,7 +94,12 @@ export function exampleRequest(operation: Operation, base: string): StoredReques
   const body = content ? { ...bodyFor(content), disabled: isUnusual } : null;
   const { path, rows } = sendablePath(template);
   const request = newRequest({
-    description: [operation.deprecated && "Deprecated.", asNotes(operation.description.split(/\n\s*\n/, 1)[0] ?? "")].filter(Boolean).join("\n"),
+    description: [
+      operation.deprecated && "Deprecated.",
+      asNotes(operation.description.split(/\n\s*\n/, 1)[0] ?? ""),
+    ]
+      .filter(Boolean)
+      .join("\n"),
     method,
     url: base + path,
     query: [...template.query, ...rowsIn("query", pairsOf)],

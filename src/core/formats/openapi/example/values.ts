@@ -66,14 +66,15 @@ export function headerTextOf(parameter: Parameter): string {
 
 /** Never empty, since that would make it another path. */
 export function pathTextOf(parameter: Parameter | undefined, name: string): string {
-  if (!parameter) return name;
-  const { style, explode, separator } = parameter;
-  const value = exampleOf(parameter);
+  return (parameter && spellInPath(parameter, exampleOf(parameter))) || name;
+}
+
+export function spellInPath({ name, style, explode, separator }: Parameter, value: Json): string {
   const elements = (style === "json" ? [asText(value)] : elementsOf(value, explode)).map((each) =>
     percentEncode(each, /[%/?#\p{Cc}]+/gu),
   );
   if (style === "label") return `.${elements.join(explode ? "." : ",")}`;
-  if (style !== "matrix") return elements.join(separator) || name;
+  if (style !== "matrix") return elements.join(separator);
   const lead = explode && isObject(value) ? ";" : `;${name}=`;
   return lead + elements.join(explode ? lead : ",");
 }

@@ -1,7 +1,7 @@
 // OpenAPI 2.0, 3.0 and 3.1 as one list of operations.
 
 import { PerseusError } from "../../../base/errors";
-import { asObject, isObject, type JsonObject } from "../../../base/json/value";
+import { asObject, isObject } from "../../../base/json/value";
 import { memoized } from "../../../base/memo";
 import { childOf, follow, type Located } from "../../../base/structured/located";
 import { textAt } from "./fields";
@@ -10,7 +10,6 @@ import { type Template, templateOf } from "./template";
 
 const METHODS = new Set(["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"]);
 
-/** It keeps nothing of other files, so it is cheap to make and never outdated. */
 export interface Api {
   root: Located;
   title: string;
@@ -19,13 +18,8 @@ export interface Api {
   operationsAt(template: Template): Operation[];
 }
 
-const templatesOf = memoized((paths: JsonObject): Template[] =>
-  Object.keys(paths)
-    .filter((key) => !key.startsWith("x-"))
-    .map((key) => ({ ...templateOf(key.replace(/^\/?/, "/")), key })),
-);
-
-export function apiOf(root: Located): Api {
+/** What was read is kept with `root`, so a change in any of its files calls for a new one. */
+export const apiOf = memoized((root: Located): Api => {
   const version = textAt(root, "openapi") || textAt(root, "swagger");
   if (!/^[23](\.|$)/.test(version)) {
     const cause = version ? `it is version ${version}` : 'it has no "openapi" or "swagger" field';
@@ -38,8 +32,10 @@ export function apiOf(root: Located): Api {
   return {
     root,
     title: textAt(childOf(root, "info"), "title"),
-    templates: templatesOf(asObject(paths.value)),
-    operationsAt(template) {
+    templates: Object.keys(asObject(paths.value))
+      .filter((key) => !key.startsWith("x-"))
+      .map((key) => ({ ...templateOf(key.replace(/^\/?/, "/")), key })),
+    operationsAt: memoized((template: Template) => {
       const own = childOf(paths, template.key);
       const target = follow(own);
       // Fields may stand beside a path's $ref.
@@ -49,6 +45,6 @@ export function apiOf(root: Located): Api {
         .map((key) => [key, follow(childOf(holderOf(key), key))] as const)
         .filter(([, at]) => isObject(at.value))
         .map(([key, at]) => new Operation(root, template, holderOf("parameters"), key.toUpperCase(), at));
-    },
+    }),
   };
-}
+});
