@@ -6,7 +6,7 @@ import { startDemo } from "./lib/demo.mjs";
 import { findNeovim } from "./lib/neovim.mjs";
 import { installPackages, ROOT } from "./lib/setup.mjs";
 
-const [COLUMNS, ROWS] = [140, 18];
+const [COLUMNS, ROWS] = [140, 19];
 const [CELL_WIDTH, CELL_HEIGHT, MARGIN] = [8.4, 20, 12];
 
 /** @param {number} [colour] */
@@ -46,13 +46,20 @@ const demo = await startDemo();
 const editor = new Editor(findNeovim(), demo.args, { cwd: demo.project, env: demo.env });
 await editor.show(COLUMNS, ROWS);
 await editor.showing("Multipart");
-await editor.keys(":set laststatus=0 noruler fillchars=eob:\\ <CR>/Multipart<CR>:nohlsearch<CR><CR>");
+await editor.keys(":set laststatus=0 noruler completeopt=menuone,noinsert,popup fillchars=eob:\\ <CR>");
+await editor.keys("/JSON<CR>:nohlsearch<CR><CR>");
+await editor.showing("POST /heroes");
 for (let sends = 0; sends < 3; sends++) {
   await editor.keys("<CR>");
   await editor.showing("200 OK");
 }
-await editor.keys("10G<Cmd>echo<CR>");
-await editor.showing("gy file");
+await editor.keys('/winged<CR>:nohlsearch<CR>A,<CR>"');
+await editor.showing("[Body: json] ✗");
+// By itself, since Neovim draws no menu while further keys wait.
+await editor.nvim.input("<C-x><C-o>");
+await editor.showing("patron");
+await editor.nvim.input("<Down>");
+await editor.showing("lends a hand");
 
 const [width, height] = [COLUMNS * CELL_WIDTH + 2 * MARGIN, (ROWS - 1) * CELL_HEIGHT + 2 * MARGIN];
 const svg = [
