@@ -1,3 +1,4 @@
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { startEditor } from "../support/editor";
@@ -53,6 +54,15 @@ test("hover masks a secret", async () => {
   const editor = await startEditor(FILES);
   await typing(editor, "GET 😀/{{tok|en}}");
   expect((await ask(editor, "hover")).contents.value).toBe("token = •••••• (secret)\nFrom .env");
+});
+
+test("K names a broken environment, not an undefined variable", async () => {
+  const editor = await startEditor(FILES);
+  await editor.scratch("GET {{chosen}}");
+  await editor.command("Perseus env E");
+  writeFileSync(join(editor.folder, "e.postman_environment.json"), "{");
+  await editor.keys("$K");
+  await editor.said("e.postman_environment.json");
 });
 
 test.each([

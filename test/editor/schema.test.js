@@ -69,6 +69,13 @@ test("K shows a field's docs, and its definition is its line in the description"
   await expect.poll(() => editor.eval("expand('%:t') . getline('.')")).toMatch(/^openapi.yaml +fame:/);
 });
 
+test("the request line has its operation's docs and definition", async () => {
+  const editor = await guided("POST h/her|oes");
+  expect((await ask(editor, "hover")).contents.value).toMatch("Add a hero");
+  const { range } = await ask(editor, "definition");
+  expect(DESCRIPTION.split("\n")[range.start.line]).toBe("    post:");
+});
+
 test(":Perseus fill is one undo step and a code action, and gt marks the accepted types", async () => {
   const editor = await guided(`${JSON_BODY}{ "fame": 1 }|`);
   await editor.keys("<Esc>:Perseus fill<CR>");

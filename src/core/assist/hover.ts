@@ -47,9 +47,8 @@ export async function hover(
   text: string,
   line: number,
   column: number,
-  { kind, scopes, guide }: Context,
+  { kind, scopes, guide, parsed = parse(text, kind) }: Context,
 ): Promise<{ kind: "plaintext" | "markdown"; value: string } | undefined> {
-  const parsed = parse(text, kind);
   const current = parsed.lines[line] ?? "";
   const variable = await describeVariable(current, column, scopes);
   if (variable) return { kind: "plaintext", value: variable.join("\n") };

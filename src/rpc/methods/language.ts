@@ -3,7 +3,8 @@
 import * as z from "zod/mini";
 import { actionsAt } from "../../core/assist/actions";
 import { complete } from "../../core/assist/complete";
-import { hover } from "../../core/assist/hover";
+import { hover, variableAt } from "../../core/assist/hover";
+import { PerseusError } from "../../core/base/errors";
 import { parse } from "../../core/request/text/parse";
 import { placeOf } from "../../core/workspace/place";
 import { completionList } from "../lsp/completion";
@@ -30,7 +31,11 @@ export const languageMethods = {
   ),
 
   "textDocument/hover": method(position, async (given, { workspace }) => {
-    const contents = await hover(given.text, given.line, given.column, await contextOf(workspace, given));
+    const context = await contextOf(workspace, given);
+    // With a broken environment, every variable would pass for undefined.
+    if (context.trouble && variableAt(context.parsed.lines[given.line] ?? "", given.column))
+      throw new PerseusError("variable", context.trouble);
+    const contents = await hover(given.text, given.line, given.column, context);
     return { result: contents && { contents } };
   }),
 
