@@ -4,7 +4,7 @@ import { nearName } from "../../base/schema/near";
 import { CLIENT_HEADER } from "../../formats/openapi/example/request";
 import type { Api } from "../../formats/openapi/model/api";
 import { contentFor } from "../../formats/openapi/model/content";
-import { type Match, operationsFor, type Route } from "../../formats/openapi/model/match";
+import { type Match, mayFitGreedily, operationsFor, type Route } from "../../formats/openapi/model/match";
 import type { Parameter } from "../../formats/openapi/model/parameters";
 import { hasContent } from "../../request/bodies/kinds";
 import type { Range } from "../../request/fields/row-text";
@@ -40,7 +40,7 @@ export function checkUnmatched(api: Api, parsed: Parsed, route: Route): Problem[
     const isImplied = method === "OPTIONS" || (method === "HEAD" && methods.includes("GET"));
     return isImplied ? [] : [warning(line, verb, `This path takes ${methods.join(", ")}, not ${method}.`)];
   }
-  return isUnknown
+  return isUnknown || mayFitGreedily(api, route)
     ? []
     : [warning(line, url, `${api.title || "The description"} has no operation at this path.`)];
 }

@@ -124,6 +124,11 @@ describe("checks", () => {
     expect(severities("// Deprecated, but old clients need it.\nDELETE h/pets/1")).toEqual(["hint"]);
   });
 
+  test("a parameter that takes several segments raises no alarm", () => {
+    const guide = guideTo(description({ "/files/{path+}": { get: {} } }));
+    expect(["h/v1/files/a/b", "h/other/a"].map((url) => marks(`GET ${url}`, guide).length)).toEqual([0, 1]);
+  });
+
   test("auth supplies its header", () => {
     const text = 'POST h/pets\nX-Team: red\n[Body: json]\n{ "name": "a" }';
     const auth = { type: "apikey", params: [{ key: "key", value: "x-key" }] };

@@ -118,6 +118,16 @@ export function operationsFor(api: Api, route: Route): Operation[] {
     .flatMap(({ template }) => api.operationsAt(template));
 }
 
+/** Whether a parameter that takes several segments, such as {proxy+}, may hold the end of the route. */
+export function mayFitGreedily({ templates }: Api, { steps }: Route): boolean {
+  return templates.some(({ segments }) => {
+    const at = segments.findIndex(({ names }) => names.some((name) => /^[+*]|[+*]$/.test(name)));
+    return (
+      at !== -1 && steps.some((_, end) => end >= at && endsAlike(segments.slice(0, at), steps.slice(0, end)))
+    );
+  });
+}
+
 /** All that fit equally are told apart by nothing in the URL, as /files and /files#upload. Best first. */
 export function matchesOf(api: Api, method: string, route: Route): Match[] {
   const operations = operationsFor(api, route).filter((operation) => operation.method === method);
