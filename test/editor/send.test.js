@@ -181,7 +181,7 @@ test.each([
 test("subcommands complete, and an unknown one lists them", async () => {
   const editor = await startEditor({ "c.json": collection([item("Log in", "h")]) });
   const complete = (line) => editor.lua("return vim.fn.getcompletion(..., 'cmdline')", line);
-  expect(await complete("Perseus c")).toEqual(["cancel", "clear", "cookies", "curl"]);
+  expect(await complete("Perseus c")).toEqual(["cancel", "clear", "convert", "cookies", "curl"]);
   expect([
     await complete("vertical Perseus body m"),
     await complete("Perseus open c"),
