@@ -15,6 +15,7 @@ const parts = {
   ...(await import("./sending.mjs")),
   ...(await import("./editing.mjs")),
   ...(await import("./runner.mjs")),
+  ...(await import("./schemas.mjs")),
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 if (chosen.some((name) => !parts[name])) fail(`Choose from: ${Object.keys(parts).join(", ")}`);

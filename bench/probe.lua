@@ -65,6 +65,33 @@ function M.time_curl(url)
   return now() - started
 end
 
+---Asks the language server to complete at the cursor.
+---@return { ms: number, count: integer }
+function M.time_completion()
+  local row, column = unpack(vim.api.nvim_win_get_cursor(0))
+  local params = {
+    textDocument = vim.lsp.util.make_text_document_params(),
+    position = { line = row - 1, character = column },
+  }
+  assert(vim.wait(5000, function()
+    return #vim.lsp.get_clients({ bufnr = 0 }) > 0
+  end, 1))
+  local started, timed = now(), nil
+  vim.lsp.buf_request(0, "textDocument/completion", params, function(_, list)
+    timed = { ms = now() - started, count = list and #list.items or 0 }
+  end)
+  assert(vim.wait(5000, function()
+    return timed ~= nil
+  end, 1))
+  return timed
+end
+
+---@return boolean
+function M.has_schema()
+  local analysis = require("perseus.request.analysis").latest(vim.api.nvim_get_current_buf())
+  return analysis ~= nil and analysis.schema ~= nil and analysis.schema.state == "ready"
+end
+
 ---@return integer?
 function M.host_pid()
   for _, channel in ipairs(vim.api.nvim_list_chans()) do
