@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { readFileSync, statSync } from "node:fs";
+import { closeSync, openSync, readFileSync, readSync, statSync } from "node:fs";
 import { fileError, PerseusError } from "../errors";
 import { formatSize } from "../text";
 import { decodeCodePage, encodeJsonInCodePage } from "./code-page";
@@ -67,6 +67,22 @@ export function encodeText(text: string, { name, bom, isCodePage }: Encoding): B
 
 export function readText(path: string): string {
   return decodeText(readBytes(path), path).text;
+}
+
+/** The ASCII at the start of a file, to tell its kind by. Empty for what is no plain file. */
+export function readHead(path: string, bytes: number): string {
+  let file: number | undefined;
+  try {
+    if (!statSync(path).isFile()) return "";
+    file = openSync(path, "r");
+    const buffer = Buffer.alloc(bytes);
+    // Without its zero bytes and its mark, UTF-16 reads as ASCII.
+    return buffer.toString("latin1", 0, readSync(file, buffer)).replace(/\0|^[\x80-\xff]+/g, "");
+  } catch (error) {
+    throw fileError("read", path, error);
+  } finally {
+    if (file !== undefined) closeSync(file);
+  }
 }
 
 /** A file's text as a Neovim buffer holds it: LF line ends and no final one. */

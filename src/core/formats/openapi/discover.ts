@@ -1,8 +1,8 @@
 // Telling a description from other JSON and YAML, without parsing it.
 
-import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { FileCache } from "../../base/files/cache";
-import { readText } from "../../base/files/text-file";
+import { readHead, readText } from "../../base/files/text-file";
 import { asText, isObject, type Json } from "../../base/json/value";
 
 const SNIFF_BYTES = 4096;
@@ -17,22 +17,11 @@ export function isDescription(value: Json | undefined): boolean {
   return isObject(value) && /^\d/.test(asText(value.openapi ?? value.swagger));
 }
 
-function headOf(path: string): string {
-  const file = openSync(path, "r");
-  try {
-    const buffer = Buffer.alloc(SNIFF_BYTES);
-    // Without its zero bytes, UTF-16 reads as ASCII.
-    return buffer.toString("latin1", 0, readSync(file, buffer)).replaceAll("\0", "");
-  } finally {
-    closeSync(file);
-  }
-}
-
 /** The start of a file nearly always tells. With sorted keys, the version stands in the middle. */
 const verdicts = new FileCache((path): boolean => {
   try {
     if (!statSync(path).isFile()) return false;
-    const head = headOf(path);
+    const head = readHead(path, SNIFF_BYTES);
     const postman = head.search(POSTMAN_MARK);
     if (postman !== -1) return VERSION.test(head.slice(0, postman));
     return VERSION.test(head) || VERSION.test(readText(path));

@@ -50,6 +50,8 @@ async function loadLargeSdl(text: string, source: string): Promise<GuideMaker> {
     inWorker<DocumentNode>("sdl", text, source),
     import("../../assist/graphql/portable"),
     import("../../assist/graphql/guide"),
+    // The library loads while the worker parses.
+    import("../../assist/graphql/libraries").then(({ graphql }) => graphql()),
   ]);
   const schema = fromPortable(document, source);
   return (context) => graphqlGuide(schema, context);

@@ -5,7 +5,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Definition } from "../../assist/contract/guide";
 import { PerseusError } from "../../base/errors";
 import { FileCache, stampOf } from "../../base/files/cache";
-import { readText } from "../../base/files/text-file";
+import { readHead, readText } from "../../base/files/text-file";
 import { findTarget } from "../../base/schema/refs";
 import {
   addressesIn,
@@ -20,7 +20,7 @@ import { isUrl, type Located, rootOf, sourceOf, targetOf } from "../../base/stru
 import { type GuideMaker, TEXT_KINDS, VALUE_KINDS } from "./kinds";
 import { type Site, unapprovedPath } from "./site";
 
-const SNIFF_LENGTH = 64 * 1024;
+const SNIFF_BYTES = 64 * 1024;
 /** So many of a schema's files are looked at for each key; the others once a second. */
 const WATCHED_FILES = 50;
 const UNUSED_MS = 10 * 60_000;
@@ -154,12 +154,11 @@ export class Loading {
     // The call that asked for it is answered first.
     await nextTurn();
     if (!fragment.startsWith("/")) {
-      const text = readText(this.#admit(source));
-      const head = text.slice(0, SNIFF_LENGTH);
+      const path = this.#admit(source);
+      const head = readHead(path, SNIFF_BYTES);
       const kind = TEXT_KINDS.find(({ owns }) => owns(head, source));
       this.isRecognised = kind !== undefined || /\b(?:openapi|swagger)["']?\s*:/.test(head);
-      if (kind) return { ...kind, guideFor: await kind.load(text, source) };
-      await nextTurn();
+      if (kind) return { ...kind, guideFor: await kind.load(readText(path), source) };
     }
     // A new object, so that nothing which was made from it outlives a change in another file.
     const file = { ...(await this.#preload(source)) };
