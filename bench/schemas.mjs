@@ -8,7 +8,7 @@ import { median, ProbedEditor, repeat, report } from "./measure.mjs";
 
 /** About 3 MB of YAML. */
 function generatedDescription() {
-  const things = Array.from({ length: 480 }, (_, n) => n);
+  const things = Array.from({ length: 530 }, (_, n) => n);
   const fields = (/** @type {number} */ n) =>
     Array.from({ length: 40 }, (_, i) => [
       `field_${i}`,

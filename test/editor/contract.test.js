@@ -34,7 +34,7 @@ test("a mismatch is a warning in the Tests view, and stays in the history", asyn
 
   const later = await editor.restart({ size: [200, 24] });
   await later.command("Perseus history");
-  await later.answer(1);
+  await later.answer("Add");
   await later.showing("! 1 mismatch");
 });
 
