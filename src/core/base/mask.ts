@@ -54,8 +54,9 @@ function spell(secret: string): string[] {
     ...secret.split(/\r?\n/),
     // In a URL's path, these two end it.
     ...secret.split(/[?#]/).map(encodeUrlPath),
-    // A host name goes out in lower case.
+    // A host name goes out in lower case, and a method in upper case.
     secret.toLowerCase(),
+    secret.toUpperCase(),
     ...base64Cores(secret),
     Buffer.from(secret).toString("base64"),
     ...(secret.length >= TELLING_LENGTH ? [Buffer.from(secret).toString("hex")] : []),

@@ -2,7 +2,7 @@ import { messageOf, toFailure } from "../base/errors";
 import type { Request } from "../request/model/request";
 import type { Job } from "../request/tree/job";
 import { variablesIn } from "../request/variables/scopes";
-import { isTelling, rememberSecrets, secretsIn } from "../request/variables/secrets";
+import { isTelling, rememberSecrets, secretsIn, secretsOpenTo } from "../request/variables/secrets";
 import { conceal } from "./exchange/conceal";
 import type { ContractReport, Sent } from "./exchange/exchange";
 import { type Exchange, newExchange } from "./exchange/exchange";
@@ -108,7 +108,7 @@ function concealed(
     ...new Set([...exchange.secrets, ...all.filter((secret) => isTelling(secret) || !known.has(secret))]),
   ];
   const sources = inheritance.scripts.map(({ source }) => source).join("\n");
-  return conceal({ ...exchange, secrets }, { secrets: all, sources });
+  return conceal({ ...exchange, secrets }, { secrets: secretsOpenTo(sources, scopes), sources });
 }
 
 /** Pre-request scripts, the request, then test scripts. Never throws: a failure is in the exchange. */

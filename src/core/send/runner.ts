@@ -6,6 +6,7 @@ import { maskerFor } from "../base/mask";
 import { formatDuration } from "../base/text";
 import { loadSurroundings } from "../request/tree/inheritance";
 import type { Job } from "../request/tree/job";
+import { secretsIn } from "../request/variables/secrets";
 import { type Exchange, testsOf } from "./exchange/exchange";
 import type { Session } from "./exchange/session";
 import { type Execution, execute } from "./execute";
@@ -62,7 +63,12 @@ export class Tally {
 }
 
 /** As in Postman: an id, else the last request of that name. An unknown one ends the iteration, and fails. */
-function nextIndex(jobs: readonly Job[], index: number, { nextRequest, exchange }: Execution): number {
+function nextIndex(
+  jobs: readonly Job[],
+  index: number,
+  { nextRequest, exchange }: Execution,
+  { scopes }: Session,
+): number {
   if (nextRequest === undefined) return index + 1;
   if (nextRequest === null) return jobs.length;
   // Copied requests may share an id.
@@ -70,8 +76,9 @@ function nextIndex(jobs: readonly Job[], index: number, { nextRequest, exchange 
   const byId = jobs.findLastIndex(({ id }) => id === nextRequest);
   const found = byId === -1 ? jobs.findLastIndex(({ name }) => name === nextRequest) : byId;
   if (found !== -1) return found;
+  const mask = maskerFor([...exchange.secrets, ...secretsIn(scopes).filter((each) => each === nextRequest)]);
   exchange.scripts?.errors.push(
-    `setNextRequest: no request in this run is named "${maskerFor(exchange.secrets)(nextRequest)}", so the iteration ends. Correct the name, or pass null to stop.`,
+    `setNextRequest: no request in this run is named "${mask(nextRequest)}", so the iteration ends. Correct the name, or pass null to stop.`,
   );
   return jobs.length;
 }
@@ -111,7 +118,7 @@ export async function* runJobs<J extends Job>(
         bail: plan.bail,
         iteration: { index: iteration, count },
       });
-      index = nextIndex(jobs, index, execution);
+      index = nextIndex(jobs, index, execution, session);
       yield { job, iteration, exchange: execution.exchange, checked: execution.checked };
       if (plan.bail && failuresOf(execution.exchange).length > 0) return;
       // Requests that fail before the network never wait, and would keep a cancel from being heard.

@@ -178,3 +178,47 @@ test("a credential stays masked in the later requests of a run", async () => {
   expect(server.received[1].url).toContain(btoa("ann:pw"));
   expect(stdout).not.toContain(btoa("ann:pw"));
 });
+
+async function printedBy(dotenv, path, request) {
+  const server = await startServer();
+  const files = { ".env": dotenv, "c.json": collection([item("A", server.url + path, request)]) };
+  return (await perseus(tempFolder(files), "run", "c.json")).stdout;
+}
+
+test("short values of .env that nothing reads leave the output of scripts whole", async () => {
+  const printed = await printedBy("DEBUG=true\nDB_USER=test\nLIMIT=200\nPIN=4711", "/", {
+    test: `console.log("latest", true, pm.environment.get("PIN"));
+      pm.globals.set("seen", 1);
+      pm.test("ok", () => pm.expect(404).to.equal(200));`,
+  });
+  expect(printed).toContain("latest true ••••••");
+  expect(printed).toContain("expected 404 to equal 200");
+});
+
+test.each([
+  "pm.environment.toObject()",
+  'pm.environment.get("P" + "IN")',
+  'pm["environ" + "ment"].toObject()',
+  'pm.variables.replaceIn("{{P" + "IN}}")',
+  "environment",
+])("a short secret is masked in what %s gives", async (expression) => {
+  const printed = await printedBy("PIN=k4711", "/", { test: `console.log(${expression})` });
+  expect(printed).toContain("••••••");
+  expect(printed).not.toContain("k4711");
+});
+
+test("a script's error keeps its phase and line, whatever the secrets are", async () => {
+  const printed = await printedBy("ID=1\nSTAGE=test", "/{{ID}}/{{STAGE}}", {
+    test: 'throw new Error("at " + pm.variables.get("STAGE"))',
+  });
+  expect(printed).toContain('The test script of request "A", line 1: Error: at ••••••');
+});
+
+test.each([
+  ["the next request's name", "s=Zq-ab", { test: 'pm.execution.setNextRequest(pm.variables.get("s"))' }],
+  ["a method", "s=Zq-ab/cdefg", { method: "{{s}}" }],
+])("a secret is masked as %s", async (_, dotenv, request) => {
+  const printed = await printedBy(dotenv, "/", request);
+  expect(printed).toContain('"••••••"');
+  expect(printed).not.toMatch(/Zq-ab/i);
+});

@@ -28,6 +28,20 @@ export function tellingSecretsIn(scopes: Scopes): string[] {
   return secretsIn(scopes).filter(isTelling);
 }
 
+/** Uses of a scope that read nothing, or one variable that they name. */
+const NAMED_ACCESS =
+  /\.(?:environment|globals|variables|collectionVariables)\.(?:(?:set|unset|has)\(|get\(\s*(["'])[^"'\\]*\1\s*\))/g;
+
+/** The secrets that these scripts can print: those that they name, or all if they may read any. */
+export function secretsOpenTo(sources: string, scopes: Scopes): string[] {
+  if (/environment|globals|variable|eval|\bpm\b(?!\.)/i.test(sources.replace(NAMED_ACCESS, ".")))
+    return secretsIn(scopes);
+  const named = SCOPE_NAMES.flatMap((scope) => [...scopes[scope]]).flatMap(([key, { secret, value }]) =>
+    secret && sources.includes(key) ? textsOf(value) : [],
+  );
+  return [...named, ...scopes.pastSecrets];
+}
+
 /** Keeps credentials masked in the requests that follow. */
 export function rememberSecrets({ pastSecrets }: Scopes, secrets: Iterable<string>): void {
   for (const secret of secrets) {

@@ -9,6 +9,8 @@ import type { Exchange, ScriptReport, SentRequest } from "./exchange";
 const SHOWN_BODY_LENGTH = 256 * 1024;
 /** How much of the text beside a word tells that it is quoted from a script. */
 const CONTEXT_LENGTH = 3;
+/** An error starts with the script and line that it comes from, which no variable goes into. */
+const SCRIPT_PLACE = /^The [\w-]+ script of .*?: /;
 
 function hideCredential(header: Header): Header {
   const { name, value } = header;
@@ -59,12 +61,16 @@ function concealReport(report: ScriptReport, secrets: readonly string[], sources
     if (mask(name) !== name)
       test.name = maskerFor(secrets.filter((each) => !isWording(name, each, sources)))(name);
   }
+  masked.errors = report.errors.map((error) => {
+    const [place = ""] = SCRIPT_PLACE.exec(error) ?? [];
+    return place + mask(error.slice(place.length));
+  });
   return masked;
 }
 
 /**
  * The exchange with its secrets masked, except in the response: the user is to see what came. Scripts
- * can print any variable, so their output is also searched for `scripts.secrets`, however short.
+ * can print variables, so their output is also searched for `scripts.secrets`, however short.
  */
 export function conceal(exchange: Exchange, scripts = { secrets: [] as string[], sources: "" }): Exchange {
   const { name, request, response, scripts: report, phases, secrets, ...rest } = exchange;
