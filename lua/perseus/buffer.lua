@@ -93,6 +93,9 @@ function M.fill(buf, text)
   options.modified, options.readonly = false, was_readonly
 end
 
+---The endings of the files that Neovim's gzip plugin unpacks.
+local COMPRESSED = { "gz", "bz2", "Z", "lzma", "xz", "lz", "zst", "br", "lzo" }
+
 ---The name of a buffer whose text came from another plugin, or from a pipe.
 ---@param buf integer
 ---@return string?
@@ -100,7 +103,7 @@ local function foreign_name(buf)
   local name = vim.api.nvim_buf_get_name(buf)
   local is_foreign = name:match("^%a[%w+.-]+://")
     or name:match("file::")
-    or name:match("%.[gx]z$")
+    or vim.list_contains(COMPRESSED, name:match("%.(%w+)$"))
     or vim.bo[buf].buftype ~= ""
     or vim.b[buf].perseus_read == "stdin"
   return is_foreign

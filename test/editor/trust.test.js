@@ -42,6 +42,14 @@ test.each([
   expect(await refuse(editor, server)).toMatch(/\.http wants to read and send the environment variable MINE/);
 });
 
+test.each(["gz", "bz2", "zst"])("an edited request from a .%s file is someone else's", async (ending) => {
+  const server = await startServer();
+  const editor = await startEditor({}, { env: { MINE: "mine" } });
+  await editor.command(`enew | file x.http.${ending} | setlocal filetype=http`);
+  await editor.setText(`GET ${server.url}\nA: {{$processEnv MINE}}`);
+  expect(await refuse(editor, server)).toContain("MINE");
+});
+
 test("a read that came with a file is not taken for typed once the file has changed", async () => {
   const server = await startServer();
   const editor = await startEditor(
