@@ -5,6 +5,7 @@ export const MASK = "••••••";
 /** A text this long does not turn up by chance, as the `1` of `DEBUG=1` would. */
 export const TELLING_LENGTH = 8;
 const MAX_KNOWN_SECRETS = 1000;
+const WORD = /^[a-z]{4,12}$/i;
 
 export type Masker = (text: string) => string;
 
@@ -54,9 +55,9 @@ function spell(secret: string): string[] {
     ...secret.split(/\r?\n/),
     // In a URL's path, these two end it.
     ...secret.split(/[?#]/).map(encodeUrlPath),
-    // A host name goes out in lower case, and a method in upper case.
+    // A host name goes out in lower case, and a method in upper case. A word in that is a variable's name.
     secret.toLowerCase(),
-    secret.toUpperCase(),
+    ...(WORD.test(secret) ? [] : [secret.toUpperCase()]),
     ...base64Cores(secret),
     Buffer.from(secret).toString("base64"),
     ...(secret.length >= TELLING_LENGTH ? [Buffer.from(secret).toString("hex")] : []),
@@ -89,7 +90,7 @@ function maskShortened(text: string, secret: string): string {
 function patternOf(secret: string): string | RegExp {
   // A value such as "1" is hidden only where it stands alone.
   if (secret.length <= 3) return new RegExp(`(?<![\\w.])${escapePattern(secret)}(?![\\w.])`, "g");
-  if (!/^[a-z]{4,12}$/i.test(secret)) return secret;
+  if (!WORD.test(secret)) return secret;
   // A word such as "password" is also a name: of a JSON field, a form's row or a variable.
   return new RegExp(
     `(?!(?<=")${secret}"\\s*:|(?<=^|[?&])${secret}=|(?<=\\{\\{)${secret}\\}\\})${secret}`,

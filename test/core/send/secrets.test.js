@@ -222,3 +222,11 @@ test.each([
   expect(printed).toContain('"••••••"');
   expect(printed).not.toMatch(/Zq-ab/i);
 });
+
+test.each(["password", "Password"])("the secret %s leaves that word whole in other cases", async (word) => {
+  const printed = await printedBy(`PASSWORD=${word}`, "/", {
+    test: 'pm.test("wrong password is refused", () => {}); console.log(pm.environment.toObject())',
+  });
+  expect(printed).toContain("✓ wrong password is refused");
+  expect(printed).toContain("{ PASSWORD: '••••••' }");
+});

@@ -45,6 +45,9 @@ function maskName(name: string, mask: Masker): string {
 
 /** Whether each mention of `secret` in a test's name is wording of the scripts, as in "wrong password". */
 function isWording(name: string, secret: string, sources: string): boolean {
+  // The lower case of a secret is masked too.
+  if (!name.includes(secret) && secret !== secret.toLowerCase())
+    return isWording(name, secret.toLowerCase(), sources);
   const pieces = name.split(secret);
   const isQuoted = (after: string, i: number): boolean =>
     [(pieces[i] ?? "").slice(-CONTEXT_LENGTH) + secret, secret + after.slice(0, CONTEXT_LENGTH)].some(
