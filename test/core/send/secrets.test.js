@@ -7,7 +7,7 @@ import { junitReporter } from "../../../src/cli/reporters/junit";
 import { describeVariable } from "../../../src/core/assist/hover";
 import { maskerFor } from "../../../src/core/base/mask";
 import { readCollection } from "../../../src/core/formats/formats";
-import { concealForKeeping } from "../../../src/core/send/exchange/conceal";
+import { concealBody, concealForKeeping } from "../../../src/core/send/exchange/conceal";
 import { saveExample } from "../../../src/core/workspace/adopt";
 import { nodeDocument } from "../../../src/core/workspace/documents";
 import { placeOf } from "../../../src/core/workspace/place";
@@ -229,4 +229,12 @@ test.each(["password", "Password"])("the secret %s leaves that word whole in oth
   });
   expect(printed).toContain("✓ wrong password is refused");
   expect(printed).toContain("{ PASSWORD: '••••••' }");
+});
+
+test.each([
+  ['{"id": 4711, "a": [47110, "\\"4711"]}', '{"id": "••••••", "a": ["••••••0", "\\"••••••"]}'],
+  ["[info] id 4711", "[info] id ••••••"],
+])("a kept copy of %s keeps its syntax", (body, kept) => {
+  const response = { headers: [], body: { start: Buffer.from(body) } };
+  expect(concealBody({ response, secrets: ["4711"] }).toString()).toBe(kept);
 });

@@ -89,6 +89,18 @@ export function conceal(exchange: Exchange, scripts = { secrets: [] as string[],
   };
 }
 
+/** JSON stays JSON: a masked number becomes a string. */
+function quoteBareMasks(masked: string, original: string): string {
+  try {
+    JSON.parse(original);
+  } catch {
+    return masked;
+  }
+  return masked.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|[^\s,:[\]{}"]+/g, (token) =>
+    !token.startsWith('"') && token.includes(MASK) ? `"${token}"` : token,
+  );
+}
+
 /** The start of a response's body, with secrets masked; the very same bytes if it holds none. */
 export function concealBody(
   { response, secrets }: Exchange,
@@ -99,8 +111,9 @@ export function concealBody(
   const text = decoder ? decodeBody(decoder, bytes, true) : bytes.toString();
   const masked = maskerFor(secrets)(text);
   if (masked === text) return bytes;
+  const kept = quoteBareMasks(masked, text);
   // The mark outranks the charset that the headers name.
-  return Buffer.from(decoder && decoder.encoding !== "utf-8" ? `\ufeff${masked}` : masked);
+  return Buffer.from(decoder && decoder.encoding !== "utf-8" ? `\ufeff${kept}` : kept);
 }
 
 /**
