@@ -1,4 +1,5 @@
 import { PerseusError } from "../base/errors";
+import { kindOf } from "../request/bodies/kinds";
 import { quote } from "../request/fields/quoting";
 import { writePart, writePath } from "../request/fields/row-text";
 import type { Part } from "../request/fields/rows";
@@ -37,11 +38,17 @@ export function toggleRows(text: string, kind: TextKind, first: number, last: nu
   };
 }
 
-function partAt({ outline, request: { body } }: Parsed, line: number): Part | undefined {
-  if (body?.kind !== "multipart") return undefined;
-  return body.parts[
-    outline.rows.filter(({ section }) => section === "body").findIndex((place) => place.line === line)
-  ];
+/** The body's rows, if they can be files. */
+function partsOf({ request: { body } }: Parsed): Part[] | undefined {
+  const layout = body && kindOf(body).layout;
+  return body && layout?.type === "rows" && layout.syntax === "part"
+    ? (layout.rowsOf(body) as Part[])
+    : undefined;
+}
+
+function partAt(parsed: Parsed, line: number): Part | undefined {
+  const places = parsed.outline.rows.filter(({ section }) => section === "body");
+  return partsOf(parsed)?.[places.findIndex((place) => place.line === line)];
 }
 
 function rewritePart(line: number, part: Part): LineEdit {
@@ -75,7 +82,7 @@ export function attachFile(text: string, line: number, path: string): Edited {
     };
   }
   const row = `file=${writePath(path)}`;
-  if (body?.kind === "multipart") {
+  if (partsOf(parsed)) {
     const start = part ? line + 1 : lines.findLastIndex((each) => each.trim() !== "") + 1;
     return {
       edits: [{ start, end: lines[start]?.trim() === "" ? start + 1 : start, lines: [row] }],

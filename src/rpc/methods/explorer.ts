@@ -1,4 +1,4 @@
-import { relative } from "node:path";
+import { basename, extname, relative } from "node:path";
 import * as z from "zod/mini";
 import { messageOf, PerseusError } from "../../core/base/errors";
 import { oneLine } from "../../core/base/text";
@@ -9,7 +9,6 @@ import {
   FORMATS,
   formatOf,
   prepareCollection,
-  REQUEST_TEXT,
   readCollection,
 } from "../../core/formats/formats";
 import { newRequest } from "../../core/request/model/request";
@@ -103,7 +102,7 @@ export const explorerMethods = {
       const isWanted = (format: Format): boolean =>
         given.writable
           ? !!format.edit
-          : format !== REQUEST_TEXT && !(given.stored && format.opens === "scratch");
+          : !format.holdsOneRequest && !(given.stored && format.opens === "scratch");
       const describe = (file: string) => ({ file, label: relative(root, file) });
       return {
         found: (await findCollections(root, FORMATS.filter(isWanted))).map(describe),
@@ -174,11 +173,12 @@ export const explorerMethods = {
 
   /** Says whether a buffer holds a request, and suggests a name for it. */
   "request.name": method(params.buffer, (given, { workspace }) => {
-    const { name, request } = jobAt(placeOf(workspace, given), given.text, given.line);
+    const place = placeOf(workspace, given);
+    const { name, request } = jobAt(place, given.text, given.line);
     const path = request.url.replace(/^(\w+:\/\/)?[^/]*/, "");
     return {
       name: oneLine(
-        name.replace(/\.perseus$/, "") ||
+        (place.syntax.holdsOneRequest && !place.collection ? basename(name, extname(name)) : name) ||
           request.description.split("\n")[0] ||
           `${request.method} ${path || "/"}`,
       ),

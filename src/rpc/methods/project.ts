@@ -1,8 +1,7 @@
 import * as z from "zod/mini";
 import { PerseusError } from "../../core/base/errors";
 import { maskerFor } from "../../core/base/mask";
-import { environmentAt, environmentsOf } from "../../core/formats/formats";
-import { createEnvironment } from "../../core/formats/postman/environment";
+import { DEFAULT_FORMAT, environmentAt, environmentsOf } from "../../core/formats/formats";
 import { tellingSecretsIn } from "../../core/request/variables/secrets";
 import { environmentUri } from "../../core/workspace/documents";
 import { placeOf } from "../../core/workspace/place";
@@ -35,7 +34,7 @@ export const projectMethods = {
 
   "environment.create": method({ ...params.origin, name: z.string() }, (given, { workspace }) => {
     const { root, preferences } = placeOf(workspace, given).project;
-    const path = createEnvironment(root, given.name);
+    const path = DEFAULT_FORMAT.environments?.create?.(root, given.name) ?? "";
     preferences.update(() => ({ environment: { path } }));
     return { uri: environmentUri(path) };
   }),

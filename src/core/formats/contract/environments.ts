@@ -21,6 +21,8 @@ export interface Environments {
   read(ref: EnvironmentRef): Environment;
   /** The file of named environments that this format's requests in `folder` use unasked. */
   nearest?(folder: string, root: string): string | undefined;
+  /** Writes an empty one into a project, and returns its path. */
+  create?(root: string, name: string): string;
   /** Plans new rows against the file as it is now. Without this, Neovim edits the file itself. */
   edit?(path: string, plan: (current: Environment) => Row[]): Promise<Environment>;
 }

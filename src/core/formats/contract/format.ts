@@ -12,6 +12,8 @@ export interface Format {
   owns(path: string): boolean;
   /** Neovim's filetypes that mean this format, whatever the buffer's name. */
   filetypes?: string[];
+  /** A file is one request, named after it, and so no collection to choose. */
+  holdsOneRequest?: boolean;
   /** Its collections among a project's files. */
   discover(files: readonly string[]): string[] | Promise<string[]>;
   /** Throws if the whole cannot be read. `text` stands in for a text file's content. */

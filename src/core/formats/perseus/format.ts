@@ -31,6 +31,7 @@ const owns = (path: string): boolean => /\.perseus$/i.test(path) && basename(pat
 export const perseusFormat: Format = {
   title: "request file",
   owns,
+  holdsOneRequest: true,
   discover: (files) => files.filter(owns),
   read(path, text = readAsBuffer(path)) {
     const root = new TreeNode("collection", basename(path));

@@ -61,7 +61,7 @@ export function isEnvironmentPath(path: string): boolean {
   );
 }
 
-export function createEnvironment(root: string, name: string): string {
+function createEnvironment(root: string, name: string): string {
   const path = join(environmentFolder(root), `${name.replace(/[^\p{L}\p{N}_-]+/gu, "-")}.json`);
   createFile(path, `${JSON.stringify(emptyEnvironment(name, "environment"), null, "\t")}\n`);
   return path;
@@ -73,6 +73,7 @@ export const postmanEnvironments: Environments = {
     files.filter((path) => isEnvironmentPath(path) && existsSync(path)).map((path) => ({ path })),
   exists: ({ path }) => existsSync(path),
   read: ({ path }) => readEnvironment(readJsonFile(path)),
+  create: createEnvironment,
   async edit(path, plan) {
     const change = (file: JsonFile): Json =>
       withEntries(file, (entries) => writeRows(entries, plan(readEnvironment(file)), codec));

@@ -45,5 +45,7 @@ export const binaryBody: BodyKind<z.infer<typeof binarySchema>> = {
     return { payload: [Buffer.from(joined, "latin1")], contentType, files: [file.path] };
   },
   mapFiles: (body, map) => ({ ...body, path: map(body.path) }),
+  // Content that it holds itself is no file.
+  withoutFiles: (body) => (body.path || !body.content ? null : body),
   mapTexts: (body, stored) => (stored?.content && !body.path ? { ...body, content: stored.content } : body),
 };

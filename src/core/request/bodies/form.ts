@@ -25,7 +25,13 @@ export const formBody: BodyKind<z.infer<typeof formSchema>> = {
   ],
   empty: () => ({ kind: "form", disabled: false, rows: [] }),
   hasContent: ({ rows }) => rows.length > 0,
-  layout: { type: "rows", syntax: "field", example: "key=value", rowsOf: ({ rows }) => rows },
+  layout: {
+    type: "rows",
+    syntax: "field",
+    example: "key=value",
+    rowsOf: ({ rows }) => rows,
+    withRows: (body, rows) => ({ ...body, rows }),
+  },
   render: ({ rows }) => renderRows(rows),
   // As in .http files, such a form is typed already encoded.
   readBare(text) {

@@ -49,7 +49,13 @@ export interface Encoded {
 /** How the lines below the mode header are read: as they are, as rows, or as one path. */
 export type Layout<B> =
   | { type: "text"; read(body: B, lines: string[]): B }
-  | { type: "rows"; syntax: RowSyntax; example: string; rowsOf(body: B): Row[] }
+  | {
+      type: "rows";
+      syntax: RowSyntax;
+      example: string;
+      rowsOf(body: B): Row[];
+      withRows(body: B, rows: Row[]): B;
+    }
   | { type: "path"; example: string };
 
 export interface BodyKind<B> {
@@ -73,6 +79,8 @@ export interface BodyKind<B> {
   /** Whether a server that is told this media type can read it. By default any will do. */
   fitsType?(type: string): boolean;
   mapFiles?(body: B, map: (path: string) => string): B;
+  /** What is left of it without its files; the same body if it names none. */
+  withoutFiles?(body: B): B | null;
   /** Maps each text beside its stored one, and takes over from `stored` what a buffer does not show. */
   mapTexts?(body: B, stored: B | undefined, map: (text: string, stored: string) => string): B;
 }

@@ -93,6 +93,11 @@ export function mapFiles(body: Body, map: (path: string) => string): Body {
   return kindOf(body).mapFiles?.(body, map) ?? body;
 }
 
+export function withoutFiles(body: Body | null): Body | null {
+  const leaveOut = body && kindOf(body).withoutFiles;
+  return body && leaveOut ? leaveOut(body) : body;
+}
+
 /** The files that a body names, as typed. */
 export function filePaths(body: Body | null): string[] {
   const paths: string[] = [];

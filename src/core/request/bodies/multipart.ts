@@ -3,7 +3,7 @@ import * as z from "zod/mini";
 import { fillRows } from "../fields/fill-rows";
 import { headerParameter, withBoundary } from "../fields/media-type";
 import { renderRows, writePart } from "../fields/row-text";
-import { enabled, partSchema } from "../fields/rows";
+import { enabled, part, partSchema } from "../fields/rows";
 import type { BodyKind } from "./kind";
 
 export const multipartSchema = z.object({
@@ -24,7 +24,13 @@ export const multipartBody: BodyKind<z.infer<typeof multipartSchema>> = {
   ],
   empty: () => ({ kind: "multipart", disabled: false, parts: [] }),
   hasContent: ({ parts }) => parts.length > 0,
-  layout: { type: "rows", syntax: "part", example: "key=value, or key=@path", rowsOf: ({ parts }) => parts },
+  layout: {
+    type: "rows",
+    syntax: "part",
+    example: "key=value, or key=@path",
+    rowsOf: ({ parts }) => parts,
+    withRows: (body, rows) => ({ ...body, parts: rows.map((each) => part(each.key, each.value, each)) }),
+  },
   render: ({ parts }) => renderRows(parts, writePart),
   // Parts that are written by hand are text.
   claims: (text) => !text.startsWith("--"),
@@ -49,6 +55,8 @@ export const multipartBody: BodyKind<z.infer<typeof multipartSchema>> = {
     };
   },
   fitsType: (type) => type.startsWith("multipart/"),
+  withoutFiles: (body) =>
+    body.parts.some(({ file }) => file) ? { ...body, parts: body.parts.filter(({ file }) => !file) } : body,
   mapFiles: (body, map) => ({
     ...body,
     parts: body.parts.map((each) => (each.file ? { ...each, value: map(each.value) } : each)),

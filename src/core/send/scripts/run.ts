@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { PerseusError } from "../../base/errors";
 import type { Json, JsonObject } from "../../base/json/value";
 import { isPrunedMethod } from "../../formats/postman/fields/item";
-import type { Body } from "../../request/bodies/kinds";
+import { withoutFiles } from "../../request/bodies/kinds";
 import type { Request } from "../../request/model/request";
 import { NO_INHERITANCE, type Script, titleOfScript } from "../../request/tree/inheritance";
 import type { Job } from "../../request/tree/job";
@@ -31,13 +31,6 @@ const BUSY_LIMIT_MS = 10_000;
 export interface Iteration {
   index: number;
   count: number;
-}
-
-/** A script reads no files. Content that it gives itself is no file. */
-function withoutFiles(body: Body | null): Body | null {
-  if (body?.kind === "binary") return body.path || !body.content ? null : body;
-  if (body?.kind !== "multipart" || !body.parts.some(({ file }) => file)) return body;
-  return { ...body, parts: body.parts.filter(({ file }) => !file) };
 }
 
 /** The scripts around one request. Results go into the exchange, and variables into the session. */

@@ -2,6 +2,7 @@
 
 import { asText, type JsonObject } from "../../base/json/value";
 import type { Body } from "../../request/bodies/kinds";
+import { kindOf } from "../../request/bodies/kinds";
 import { type Row, row } from "../../request/fields/rows";
 import type { Request } from "../../request/model/request";
 import { lookUp, type Scopes } from "../../request/variables/scopes";
@@ -28,10 +29,9 @@ function withDisabled<T extends Row>(sent: readonly T[], written: readonly T[], 
 }
 
 function bodyOf(sent: Body | null, written: Body | null, scopes: Scopes): Body | null {
-  if (sent?.kind === "form" && written?.kind === "form")
-    return { ...sent, rows: withDisabled(sent.rows, written.rows, scopes) };
-  if (sent?.kind === "multipart" && written?.kind === "multipart")
-    return { ...sent, parts: withDisabled(sent.parts, written.parts, scopes) };
+  const layout = sent && kindOf(sent).layout;
+  if (sent && layout?.type === "rows" && sent.kind === written?.kind)
+    return layout.withRows(sent, withDisabled(layout.rowsOf(sent), layout.rowsOf(written), scopes));
   return sent ?? (written?.kind === "text" ? { ...written, text: filled(written.text, scopes) } : written);
 }
 
