@@ -32,6 +32,8 @@ const ON_DEMAND = {
   "mime-types": "mime-types",
   jsonpath: "jsonpath-rfc9535",
   xml: "saxes",
+  xmldom: "@xmldom/xmldom",
+  xpath: "xpath",
   csv: "csv-parse/sync",
   diff: "diff",
   chardet: "chardet",
