@@ -115,6 +115,7 @@ function concealed(
 export async function execute(job: Job, session: Session, options: ExecuteOptions): Promise<Execution> {
   const { signal } = options;
   const exchange = newExchange(job.name);
+  if (job.unreadable) return { exchange: { ...exchange, failure: job.unreadable } };
   const secretsBefore = new Set(secretsIn(session.scopes));
   let scripts: ScriptRun | undefined;
   let sent: Sent | undefined;

@@ -83,6 +83,14 @@ function nextIndex(
   return jobs.length;
 }
 
+/** A run that left something undone does not pass. */
+function failForNotRun({ notRun = [] }: Job, exchange: Exchange): void {
+  if (notRun.length === 0 || exchange.skipped) return;
+  exchange.notices = exchange.notices.filter((notice) => !notRun.includes(notice));
+  exchange.scripts ??= { tests: [], logs: [], errors: [] };
+  exchange.scripts.errors.push(...notRun.map(maskerFor(exchange.secrets)));
+}
+
 export function deadlineOf(ms: number | undefined): { ms: number; error: PerseusError } | undefined {
   return ms
     ? {
@@ -118,6 +126,7 @@ export async function* runJobs<J extends Job>(
         bail: plan.bail,
         iteration: { index: iteration, count },
       });
+      failForNotRun(job, execution.exchange);
       index = nextIndex(jobs, index, execution, session);
       yield { job, iteration, exchange: execution.exchange, checked: execution.checked };
       if (plan.bail && failuresOf(execution.exchange).length > 0) return;

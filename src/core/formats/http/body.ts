@@ -5,15 +5,9 @@ import { guessTextBody } from "../../request/bodies/kinds";
 import { headerParameter, mediaType } from "../../request/fields/media-type";
 import { headerValue, type Part, part, type Row, row } from "../../request/fields/rows";
 import { decodeTextForm } from "../../request/fields/url";
+import { COMMENT, type Line } from "./blocks";
 
-export const COMMENT = /^\s*(?:#|\/\/)\s?(.*)$/s;
 const FILE_LINE = /^<(@\w*)?\s+(\S.*)$/;
-
-/** A line of the file, with its zero-based number. */
-export interface Line {
-  text: string;
-  number: number;
-}
 
 /** The path if the lines are one `< path`; an error if such a line stands among others. */
 function includedFile(lines: readonly Line[], warnings: string[]): string | undefined {

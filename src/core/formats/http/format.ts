@@ -7,10 +7,10 @@ import type { Group } from "../../request/model/request";
 import type { Collection, StoredRequest } from "../../request/tree/node";
 import { collectionFrom, EMPTY_GROUP, TreeNode } from "../../request/tree/node";
 import type { Format } from "../contract/format";
-import { COMMENT, type Line } from "./body";
+import { type Block, COMMENT, type Line, requestLineIndex, splitBlocks } from "./blocks";
 import { httpEnvironments } from "./environments";
-import type { Block } from "./read";
-import { definitions, fileNote, normalize, readBlock, requestLineIndex, splitBlocks } from "./read";
+import { notRunIn } from "./not-run";
+import { definitions, fileNote, normalize, readBlock } from "./read";
 
 /** The `@name = value` lines of a file, each with the line that its block starts on. */
 type Definitions = { variable: Row; line: number }[];
@@ -49,7 +49,8 @@ class HttpRequest extends TreeNode {
     let read: StoredRequest | PerseusError;
     try {
       const { request, warnings, ...named } = readBlock(block);
-      [name, read] = [named.name, { request, shelf: [], notices: warnings }];
+      const notRun = notRunIn(block);
+      [name, read] = [named.name, { request, shelf: [], notices: [...notRun, ...warnings], notRun }];
     } catch (error) {
       if (!(error instanceof PerseusError)) throw error;
       read = error;

@@ -5,21 +5,11 @@ import { headerValue, type Row, row } from "../../request/fields/rows";
 import { joinQuery } from "../../request/fields/url";
 import { type Auth, newRequest, type Request } from "../../request/model/request";
 import { readRequestLine } from "../../request/text/request-line";
-import { COMMENT, type Line, readBody } from "./body";
+import { type Block, COMMENT, DEFINITION, isFiller, type Line, requestLineIndex } from "./blocks";
+import { readBody } from "./body";
 import { noHints, readHint, withHints } from "./hints";
 
-const DEFINITION = /^\s*@([\w.$-]+)\s*=(.*)$/s;
 const HEADER = /^\s*(:?[^\s:"]+)\s*:(.*)$/s;
-const SCRIPT_START = /^[<>]\s*\{%/;
-const AFTER_RESPONSE = /^(>\s+\S+\.(js|lua|mjs|ts)\s*$|>>!?\s+\S+\s*$|<>\s+\S|\?\?\s+\S)/;
-
-/** The text between two `###` lines. */
-export interface Block {
-  title: string;
-  firstLine: number;
-  lines: Line[];
-  warnings: string[];
-}
 
 /** Other clients' spellings of variables, in ours. */
 export function normalize(text: string): string {
@@ -31,34 +21,6 @@ export function normalize(text: string): string {
       .replace(/^\$env\./, "$processEnv ");
     return `{{${name}}}`;
   });
-}
-
-/** Splits at `###`, and takes out the scripts and handlers, which are never run or sent. */
-export function splitBlocks(text: string): Block[] {
-  let block: Block = { title: "", firstLine: 0, lines: [], warnings: [] };
-  const blocks = [block];
-  let inScript = false;
-  for (const [number, line] of text.split("\n").entries()) {
-    if (line.startsWith("###")) {
-      block = { title: line.replace(/^#+/, "").trim(), firstLine: number, lines: [], warnings: [] };
-      blocks.push(block);
-      inScript = false;
-    } else if (inScript || SCRIPT_START.test(line)) {
-      if (!inScript) block.warnings.push(`Line ${number + 1}: the script ${line[0]} {% %} is not run.`);
-      inScript = !/%\}\s*(\/\/.*|#.*)?$/.test(line);
-    } else if (AFTER_RESPONSE.test(line))
-      block.warnings.push(`Line ${number + 1}: "${line.trim()}" is not run.`);
-    else block.lines.push({ text: line, number });
-  }
-  return blocks;
-}
-
-function isFiller({ text }: Line): boolean {
-  return text.trim() === "" || COMMENT.test(text) || DEFINITION.test(text);
-}
-
-export function requestLineIndex({ lines }: Block): number {
-  return lines.findIndex((line) => !isFiller(line) && !/^<\s+\S/.test(line.text));
 }
 
 function lastContentIndex({ lines }: Block): number {
@@ -83,7 +45,7 @@ export function fileNote(top: Block): string {
   const above = start === -1 ? top.lines : top.lines.slice(0, start);
   const end = start === -1 ? above.length : above.findLastIndex(({ text }) => text.trim() === "") + 1;
   const request = newRequest();
-  readPreamble(above.slice(0, end), request, [], []);
+  readPreamble(above.slice(0, end), request, []);
   return /^@schema\b.*/m.exec(request.description)?.[0] ?? "";
 }
 
@@ -93,12 +55,7 @@ function noteOf(comment: string): string {
 }
 
 /** Reads the comments and `# @directives` above the request line. Returns the `@name`, if any. */
-function readPreamble(
-  lines: readonly Line[],
-  request: Request,
-  hints: Line[],
-  warnings: string[],
-): string | undefined {
+function readPreamble(lines: readonly Line[], request: Request, hints: Line[]): string | undefined {
   let name: string | undefined;
   const notes: string[] = [];
   for (const { text, number } of lines) {
@@ -109,10 +66,7 @@ function readPreamble(
     else if (directive === "no-cookie-jar") request.settings.push(row("disableCookies", "true"));
     else if (directive === "schema") notes.push(`@schema ${normalize(argument ?? "")}`.trim());
     else if (directive === "perseus") hints.push({ text: argument ?? "", number });
-    else if (directive) warnings.push(`Line ${number + 1}: @${directive} is ignored.`);
-    else if (comment !== undefined) notes.push(noteOf(comment));
-    else if (text.startsWith("<"))
-      warnings.push(`Line ${number + 1}: the script "${text.trim()}" is not run.`);
+    else if (!directive && comment !== undefined) notes.push(noteOf(comment));
   }
   request.description = notes.join("\n");
   return name;
@@ -134,10 +88,10 @@ function liftAuth(request: Request): void {
 
 export function readBlock(block: Block): { name: string; request: Request; warnings: string[] } {
   const start = requestLineIndex(block);
-  const warnings = [...block.warnings];
+  const warnings: string[] = [];
   const request = newRequest();
   const hintLines: Line[] = [];
-  const name = readPreamble(block.lines.slice(0, start), request, hintLines, warnings);
+  const name = readPreamble(block.lines.slice(0, start), request, hintLines);
   const hints = noHints();
   for (const { text, number } of hintLines) readHint(text, number, hints);
   request.settings.push(...hints.settings);

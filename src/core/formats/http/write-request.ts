@@ -11,9 +11,9 @@ import { enabled, headerValue, type QueryRow, type Row, row } from "../../reques
 import { joinQuery, PATH_VARIABLE, queryText } from "../../request/fields/url";
 import { isContentType } from "../../request/model/content-type";
 import type { Request } from "../../request/model/request";
+import { type Block, splitBlocks } from "./blocks";
 import { writeHints } from "./hints";
-import type { Block } from "./read";
-import { liftedAuth, readBlock, splitBlocks } from "./read";
+import { liftedAuth, readBlock } from "./read";
 import { withAuthWrittenOut } from "./write-auth";
 import type { Writing } from "./write-body";
 import { aroundVariables, writeBody } from "./write-body";

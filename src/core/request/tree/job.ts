@@ -1,6 +1,7 @@
-import type { Request } from "../model/request";
+import { type Failure, PerseusError, toFailure } from "../../base/errors";
+import { newRequest, type Request } from "../model/request";
 import type { Inheritance } from "./inheritance";
-import { inheritanceOf, titleOf } from "./inheritance";
+import { inheritanceOf, NO_INHERITANCE, titleOf } from "./inheritance";
 import type { Habits, StoredRequest, TreeNode } from "./node";
 import { lineage, requestsUnder } from "./node";
 
@@ -18,34 +19,61 @@ export interface Job extends Habits {
   isLiteral?: boolean;
   /** Remarks from reading the request. */
   notices?: string[];
+  /** Those of the notices that name something which is left undone. Each fails a run. */
+  notRun?: string[];
+  /** Why the request cannot be read. It fails with this, and nothing of it runs. */
+  unreadable?: Failure;
 }
 
 export interface StoredJob extends Job {
   node: TreeNode;
 }
 
+function trailAbove(node: TreeNode): string[] {
+  return lineage(node)
+    .slice(0, -1)
+    .map(({ name }) => name);
+}
+
 /** The job of a node: with its stored request, or with the one that a buffer has made of that. */
 export function jobOf(
   node: TreeNode,
   folders: string[],
-  { request, notices }: Omit<StoredRequest, "shelf"> = node.read(),
+  { request, notices, notRun }: Omit<StoredRequest, "shelf"> = node.read(),
 ): StoredJob {
   return {
     ...node.habits(request),
     node,
     name: node.name || titleOf(node),
-    trail: lineage(node)
-      .slice(0, -1)
-      .map(({ name }) => name),
+    trail: trailAbove(node),
     id: node.id() || undefined,
     request,
     inheritance: inheritanceOf(node),
     folders,
     notices,
+    notRun,
   };
+}
+
+/** In a run, a request that cannot be read fails alone. */
+function jobInRun(node: TreeNode, folders: string[]): StoredJob {
+  try {
+    return jobOf(node, folders);
+  } catch (error) {
+    if (!(error instanceof PerseusError)) throw error;
+    return {
+      node,
+      name: node.name || titleOf(node),
+      trail: trailAbove(node),
+      request: newRequest(),
+      inheritance: NO_INHERITANCE,
+      folders,
+      unreadable: toFailure(error),
+    };
+  }
 }
 
 /** The requests under some nodes, in order and each once. */
 export function jobsUnder(nodes: readonly TreeNode[], folders: string[]): StoredJob[] {
-  return [...new Set(nodes.flatMap(requestsUnder))].map((node) => jobOf(node, folders));
+  return [...new Set(nodes.flatMap(requestsUnder))].map((node) => jobInRun(node, folders));
 }

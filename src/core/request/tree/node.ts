@@ -15,6 +15,8 @@ export interface StoredRequest {
   shelf: Shelf;
   /** Remarks from reading it. */
   notices?: string[];
+  /** Those of the notices that name something which is left undone. */
+  notRun?: string[];
 }
 
 /** A response that is kept with its request. */

@@ -1,0 +1,134 @@
+// A file's text as blocks, with the scripts and handlers taken out of their lines.
+
+export const COMMENT = /^\s*(?:#|\/\/)\s?(.*)$/s;
+export const DEFINITION = /^\s*@([\w.$-]+)\s*=(.*)$/s;
+const DIRECTIVE = /^\s*(?:#|\/\/)\s*@([\w-]+)[\s=]*(.*)$/s;
+const SCRIPT_START = /^([<>])\s*\{%/;
+const SCRIPT_END = /%\}\s*(\/\/.*|#.*)?$/;
+
+/** A line of the file, with its zero-based number. */
+export interface Line {
+  text: string;
+  number: number;
+}
+
+/** `# @name value`, above the request line or among the headers. */
+export interface Directive {
+  name: string;
+  value: string;
+  line: number;
+}
+
+export interface Handler {
+  /** `<`, `>`, `>>`, `>>!`, or what only another client runs. */
+  kind: "before" | "after" | "save" | "overwrite" | "foreign";
+  /** What stands between `{%` and `%}`. Its first line is `line`. */
+  source?: string;
+  /** As typed. */
+  path?: string;
+  line: number;
+  /** What a message calls it. */
+  title: string;
+}
+
+/** The text between two `###` lines. */
+export interface Block {
+  title: string;
+  firstLine: number;
+  lines: Line[];
+  directives: Directive[];
+  handlers: Handler[];
+}
+
+export function isFiller({ text }: Line): boolean {
+  return text.trim() === "" || COMMENT.test(text) || DEFINITION.test(text);
+}
+
+export function requestLineIndex({ lines }: Pick<Block, "lines">): number {
+  return lines.findIndex((line) => !isFiller(line));
+}
+
+export function directiveOf({ text, number }: Line): Directive | undefined {
+  const [, name, value = ""] = DIRECTIVE.exec(text) ?? [];
+  return name ? { name, value: value.trim(), line: number } : undefined;
+}
+
+/** A handler, and how many lines it takes. */
+type Found = [Handler, number];
+
+function inlineScript(lines: readonly Line[], at: number): Found | undefined {
+  const { text, number } = lines[at] as Line;
+  const sign = SCRIPT_START.exec(text)?.[1];
+  if (!sign) return undefined;
+  let end = at;
+  while (end < lines.length && !SCRIPT_END.test((lines[end] as Line).text)) end++;
+  const own = lines.slice(at, end + 1).map((line) => line.text);
+  const title = `the script ${sign} {% %}`;
+  if (end === lines.length)
+    return [{ kind: "foreign", line: number, title: `${title}, which lacks its %},` }, own.length];
+  own.push((own.pop() as string).replace(SCRIPT_END, ""));
+  const source = own.join("\n").replace(SCRIPT_START, "");
+  const isLua = /^\s*-- ?lua\b/i.test(source);
+  const kind = isLua ? "foreign" : sign === "<" ? "before" : "after";
+  return [{ kind, source, line: number, title: isLua ? `the Lua script ${sign} {% %}` : title }, own.length];
+}
+
+function lineHandler({ text, number }: Line, isAbove: boolean): Found | undefined {
+  const found = (kind: Handler["kind"], path?: string): Found => [
+    { kind, path, line: number, title: `"${text.trim()}"` },
+    1,
+  ];
+  const [, sign, path = ""] = /^(<|>|>>!?)\s+(\S.*)$/.exec(text.trimEnd()) ?? [];
+  const script = (kind: Handler["kind"]): Found => found(/\.[cm]?js$/i.test(path) ? kind : "foreign", path);
+  if (sign === "<" && isAbove) return script("before");
+  if (sign === ">" && /^(\S+|\.\.?\/.*)\.([cm]?js|lua|ts)$/i.test(path)) return script("after");
+  if (sign?.startsWith(">>") && /^(\S+|\.\.?\/.*|(\{\{[^{}]*\}\}|[^\s{])+)$/.test(path))
+    return found(sign === ">>" ? "save" : "overwrite", path);
+  return /^\?\?\s+\S/.test(text) ? found("foreign") : undefined;
+}
+
+/** httpyac's `{{ … }}` of JavaScript, which no variable's name looks like. */
+function foreignScript(lines: readonly Line[], at: number): Found | undefined {
+  const { text, number } = lines[at] as Line;
+  const handler: Handler = { kind: "foreign", line: number, title: "the script {{ … }}" };
+  if (
+    /^\{\{[^{}]*[=;].*\}\}\s*$/.test(text) &&
+    !/^\{\{\s*(\$|[\w.-]+\.re(sponse|quest)\.|[^=;]*\}\})/.test(text)
+  )
+    return [handler, 1];
+  if (!/^\{\{(@\w+\s*)?[+\w]*\s*$/.test(text)) return undefined;
+  const end = lines.findIndex((line, i) => i > at && /^\s?\}\}\s*$/.test(line.text));
+  return end === -1 ? undefined : [handler, end - at + 1];
+}
+
+function blockOf(title: string, firstLine: number, all: readonly Line[]): Block {
+  const block: Block = { title, firstLine, lines: [], directives: [], handlers: [] };
+  let place: "above" | "head" | "body" = "above";
+  for (let at = 0; at < all.length; at++) {
+    const line = all[at] as Line;
+    const found = inlineScript(all, at) ?? lineHandler(line, place === "above") ?? foreignScript(all, at);
+    if (found) {
+      block.handlers.push(found[0]);
+      at += found[1] - 1;
+      continue;
+    }
+    // JetBrains notes where it has stored an earlier response.
+    if (/^<>\s+\S/.test(line.text)) continue;
+    if (place === "above" && !isFiller(line)) place = "head";
+    else if (place === "head" && line.text.trim() === "") place = "body";
+    const directive = place === "body" ? undefined : directiveOf(line);
+    if (directive) block.directives.push(directive);
+    block.lines.push(line);
+  }
+  return block;
+}
+
+export function splitBlocks(text: string): Block[] {
+  const chunks = [{ title: "", firstLine: 0, lines: [] as Line[] }];
+  for (const [number, line] of text.split("\n").entries()) {
+    if (line.startsWith("###"))
+      chunks.push({ title: line.replace(/^#+/, "").trim(), firstLine: number, lines: [] });
+    else chunks.at(-1)?.lines.push({ text: line, number });
+  }
+  return chunks.map(({ title, firstLine, lines }) => blockOf(title, firstLine, lines));
+}
