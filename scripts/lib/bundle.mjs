@@ -27,6 +27,7 @@ const leaveOutUnused = {
 /** Libraries that most runs never need. Each is a file of its own, so that they are not even read. */
 const ON_DEMAND = {
   faker: "postman-collection/lib/superstring/dynamic-variables.js",
+  "faker-en": "@faker-js/faker/locale/en.js",
   cookies: "tough-cookie",
   "form-data": "form-data",
   "mime-types": "mime-types",
@@ -36,6 +37,7 @@ const ON_DEMAND = {
   xpath: "xpath",
   csv: "csv-parse/sync",
   diff: "diff",
+  dayjs: "dayjs",
   chardet: "chardet",
   iconv: "iconv-lite",
   "js-yaml": "js-yaml",
@@ -47,7 +49,7 @@ const ON_DEMAND = {
 const requireOnDemand = {
   name: "require-on-demand",
   setup(build) {
-    build.onResolve({ filter: /^[a-z]/ }, ({ path }) => {
+    build.onResolve({ filter: /^[@a-z]/ }, ({ path }) => {
       const name = Object.entries(ON_DEMAND).find(([, library]) => library === path)?.[0];
       // The programs get the `require` of src/launch.cjs.
       return name ? { path: `../dist/${name}.cjs`, external: true } : undefined;
@@ -57,14 +59,19 @@ const requireOnDemand = {
 
 /**
  * graphql refuses a schema that another copy of it made, so the libraries that build on it share its file.
+ * Faker is shared for its size.
  * @type {import("esbuild").Plugin}
  */
-const shareGraphql = {
-  name: "share-graphql",
+const shareLibraries = {
+  name: "share-libraries",
   setup(build) {
     build.onResolve({ filter: /^graphql$/ }, ({ kind }) =>
       kind === "entry-point" ? undefined : { path: "./graphql.cjs", external: true },
     );
+    build.onResolve({ filter: /^@faker-js\/faker\/locale\/en$/ }, () => ({
+      path: "./faker-en.cjs",
+      external: true,
+    }));
   },
 };
 
@@ -117,7 +124,7 @@ export async function bundle() {
     ...common,
     entryPoints: ON_DEMAND,
     outExtension: { ".js": ".cjs" },
-    plugins: [shareGraphql],
+    plugins: [shareLibraries],
   });
   const programs = await build({
     ...common,

@@ -3,7 +3,7 @@ import { oneLine } from "../../base/text";
 import type { TypedRow } from "../fields/rows";
 import { enabled, type Row } from "../fields/rows";
 import type { Auth, Group } from "../model/request";
-import type { Scopes } from "../variables/scopes";
+import type { Scopes, Supplier } from "../variables/scopes";
 import { define } from "../variables/scopes";
 import type { Phase } from "./node";
 import { lineage, PHASE_NAMES, type TreeNode } from "./node";
@@ -25,6 +25,8 @@ export interface Inheritance {
   folderVariables: { from: string; rows: Row[] }[];
   /** The `@name = value` lines of a .http file, which override the environment. */
   fileVariables?: Row[];
+  /** The innermost node's first. */
+  suppliers?: Supplier[];
   /** Outermost first. A note in one may name a schema. */
   descriptions: { from: string; text: string }[];
   /** Outermost first, which is the order they run in. */
@@ -83,13 +85,18 @@ export function inheritanceOf(node: TreeNode): Inheritance {
     collectionVariables: around[0]?.variables ?? [],
     folderVariables: around.slice(1).map((group) => ({ from: group.from, rows: group.variables })),
     fileVariables: node.fileVariables(),
+    suppliers: nodes.toReversed().flatMap((each) => each.suppliers()),
     descriptions: around.map(({ from, description }) => ({ from, text: description })),
     scripts: nodes.flatMap(scriptsOf),
   };
 }
 
 /** The variables that differ from one request of a file to the next. */
-export function loadSurroundings(scopes: Scopes, { folderVariables, fileVariables }: Inheritance): void {
+export function loadSurroundings(
+  scopes: Scopes,
+  { folderVariables, fileVariables, suppliers }: Inheritance,
+): void {
+  scopes.suppliers = suppliers;
   const isFree = ({ key }: Row): boolean => !scopes.environment.get(key)?.isForced;
   define(scopes.local, fileVariables?.filter(isFree) ?? [], "this file");
   scopes.folder.clear();

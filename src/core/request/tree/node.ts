@@ -6,6 +6,7 @@ import type { Json } from "../../base/json/value";
 import type { Row } from "../fields/rows";
 import { joinQuery } from "../fields/url";
 import type { Group, Request, Shelf } from "../model/request";
+import type { Supplier } from "../variables/scopes";
 
 export const PHASE_NAMES = ["prerequest", "test"] as const;
 export type Phase = (typeof PHASE_NAMES)[number];
@@ -86,6 +87,11 @@ export class TreeNode {
   /** The variables of a text file as this request sees them. They override the environment. */
   fileVariables(): Row[] | undefined {
     return undefined;
+  }
+
+  /** What gives its format's own variables, which no scope holds. */
+  suppliers(): Supplier[] {
+    return [];
   }
 
   /** The sources that would run. */

@@ -17,13 +17,32 @@ export interface Variable {
   overrides?: string;
   /** Given for this run, so that no file's value takes its place. */
   isForced?: boolean;
+  /** Braces in it are text, as in what a server answered. */
+  isLiteral?: boolean;
 }
+
+/** A variable that is there once `load` has run. Where nothing can wait for that, it stays as typed. */
+export interface Pending {
+  load(): Promise<unknown>;
+}
+
+/** What a supplier may ask of the substitution that it serves. */
+export interface Lookup {
+  readonly scopes: Scopes;
+  find(name: string): Variable | undefined;
+  expand(text: string): string;
+}
+
+/** Gives variables that no scope holds: nothing for a name that is not its own, an error for one it cannot give. */
+export type Supplier = (name: string, lookup: Lookup) => Variable | Pending | undefined;
 
 export interface Scopes extends Record<ScopeName, Map<string, Variable>> {
   /** Names that stay secret though a script has unset them. */
   secretNames: Set<string>;
   /** Secrets that no variable holds, or holds any more, oldest first. */
   pastSecrets: Set<string>;
+  /** Those of the request at hand, in the order that they are asked. */
+  suppliers?: readonly Supplier[];
 }
 
 /** A script set a variable, or unset it (no value). */

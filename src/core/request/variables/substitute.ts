@@ -1,7 +1,7 @@
 import { PerseusError } from "../../base/errors";
 import { asText, isObject, type Json } from "../../base/json/value";
 import { generate, loadGenerators, needsMoreGenerators } from "./dynamic";
-import { lookUp, type Scopes, type Variable } from "./scopes";
+import { lookUp, type Pending, type Scopes, type Supplier, type Variable } from "./scopes";
 
 /** The innermost `{{name}}`. */
 export const VARIABLE = /\{\{([^{}]*)\}\}/g;
@@ -11,6 +11,16 @@ const MAX_DEPTH = 50;
 const MAX_EXPANDED_LENGTH = 2 ** 27;
 /** Each step is charged this much, so that many tiny expansions run out of budget too. */
 const STEP_COST = 128;
+/** Noncharacters, which stand in for the braces of a literal value until all else is filled in. */
+const [OPEN, CLOSE] = ["\ufdd0", "\ufdd1"];
+
+function shielded(text: string): string {
+  return text.replaceAll("{", OPEN).replaceAll("}", CLOSE);
+}
+
+function unshielded(text: string): string {
+  return text.replaceAll(OPEN, "{").replaceAll(CLOSE, "}");
+}
 
 export function processEnvName(name: string): string | undefined {
   return PROCESS_ENV.exec(name)?.[1];
@@ -31,16 +41,43 @@ export class Substituter {
   readonly secrets = new Set<string>();
   readonly processEnvNames = new Set<string>();
   readonly outsideFiles = new Set<string>();
+  /** The names that were left as typed because something has to be loaded first. */
+  readonly pending = new Map<string, Pending>();
   #budget = MAX_EXPANDED_LENGTH;
+  #hasShielded = false;
 
-  constructor(private readonly scopes: Scopes) {}
+  /** `suppliers` are asked before those of the scopes. */
+  constructor(
+    readonly scopes: Scopes,
+    private readonly suppliers: readonly Supplier[] = [],
+  ) {}
 
-  find(name: string): Variable | undefined {
-    const defined = lookUp(this.scopes, name);
-    if (defined || !name.startsWith("$")) return defined;
+  /** Throws if a supplier knows the name and cannot give its value. */
+  find(name: string, chain: readonly string[] = []): Variable | undefined {
+    const found = lookUp(this.scopes, name) ?? this.#supplied(name, chain) ?? this.#builtIn(name);
+    if (!found || !("load" in found)) return found;
+    this.pending.set(name, found);
+    return undefined;
+  }
+
+  #supplied(name: string, chain: readonly string[]): Variable | Pending | undefined {
+    const { scopes } = this;
+    for (const supplier of [...this.suppliers, ...(scopes.suppliers ?? [])]) {
+      const found = supplier(name, {
+        scopes,
+        find: (other) => this.find(other, [...chain, name]),
+        expand: (text) => this.expand(text, [...chain, name]),
+      });
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  #builtIn(name: string): Variable | Pending | undefined {
+    if (!name.startsWith("$")) return undefined;
     const envName = processEnvName(name);
     const value = envName ? process.env[envName] : generate(name);
-    if (typeof value !== "string") return undefined;
+    if (typeof value !== "string") return needsMoreGenerators(name) ? { load: loadGenerators } : undefined;
     if (!envName) return { value, origin: "dynamic: new for each use" };
     this.processEnvNames.add(envName);
     return { value, origin: "the process environment", secret: true };
@@ -48,6 +85,14 @@ export class Substituter {
 
   /** An undefined variable stays as typed. */
   expand(text: string, chain: readonly string[] = []): string {
+    return this.#plain(this.#expand(text, chain));
+  }
+
+  #plain(text: string): string {
+    return this.#hasShielded ? unshielded(text) : text;
+  }
+
+  #expand(text: string, chain: readonly string[]): string {
     let result = text;
     // Another pass resolves names that were themselves made of variables: {{a{{b}}}}.
     for (
@@ -62,16 +107,18 @@ export class Substituter {
   }
 
   #valueOf(name: string, chain: readonly string[]): string | undefined {
-    const variable = this.find(name);
-    if (!variable) {
-      this.undefinedNames.add(name);
-      return undefined;
-    }
     if (chain.includes(name) || chain.length > MAX_DEPTH) {
       const loop = [...chain, name].map((each) => `{{${each}}}`).join(" → ");
       throw new PerseusError("variable", `Variables form a cycle: ${loop}. Give one of them a plain value.`);
     }
-    const value = this.expand(textOf(variable.value), [...chain, name]);
+    const variable = this.find(name, chain);
+    if (!variable) {
+      this.undefinedNames.add(name);
+      return undefined;
+    }
+    const text = textOf(variable.value);
+    this.#hasShielded ||= Boolean(variable.isLiteral);
+    const value = variable.isLiteral ? shielded(text) : this.#expand(text, [...chain, name]);
     this.#budget -= value.length + STEP_COST;
     if (this.#budget < 0)
       throw new PerseusError(
@@ -79,17 +126,27 @@ export class Substituter {
         `{{${chain[0] ?? name}}} expands without bounds. Check its definition.`,
       );
     this.names.add(name);
-    if (variable.secret && value) this.secrets.add(value);
+    if (variable.secret && value) this.secrets.add(this.#plain(value));
     if (variable.outsideFile) this.outsideFiles.add(variable.outsideFile);
     return value;
   }
 }
 
-/** Runs `work` with a substituter; once more if it met a `$random…` name that had to be loaded first. */
-export async function substituting<T>(scopes: Scopes, work: (substituter: Substituter) => T): Promise<T> {
-  const substituter = new Substituter(scopes);
-  const result = work(substituter);
-  if (![...substituter.undefinedNames].some(needsMoreGenerators)) return result;
-  await loadGenerators();
-  return work(new Substituter(scopes));
+/** Runs `work` with a substituter, and again for as long as it meets variables that had to be loaded first. */
+export async function substituting<T>(
+  scopes: Scopes,
+  work: (substituter: Substituter) => T,
+  suppliers: readonly Supplier[] = [],
+): Promise<T> {
+  const loaded = new Set<string>();
+  for (let round = 0; ; round++) {
+    const substituter = new Substituter(scopes, suppliers);
+    const result = work(substituter);
+    const waiting = [...substituter.pending].filter(([name]) => !loaded.has(name));
+    if (waiting.length === 0 || round === MAX_DEPTH) return result;
+    for (const [name, pending] of waiting) {
+      loaded.add(name);
+      await pending.load();
+    }
+  }
 }

@@ -1,0 +1,32 @@
+import { expect, test } from "vitest";
+import { emptyScopes } from "../../../src/core/request/variables/scopes";
+import { Substituter, substituting } from "../../../src/core/request/variables/substitute";
+
+const giving = (own, variable) => (name) => (name === own ? { origin: "a test", ...variable } : undefined);
+
+test("a scope wins over a supplier, and a given supplier over those of the scopes", () => {
+  const scopes = { ...emptyScopes(), suppliers: ["a", "b", "c"].map((name) => giving(name, { value: 3 })) };
+  scopes.globals.set("a", { value: 1, origin: "globals" });
+  expect(new Substituter(scopes, [giving("b", { value: 2 })]).expand("{{a}}{{b}}{{c}}{{d}}")).toBe(
+    "123{{d}}",
+  );
+});
+
+test("a literal value keeps its braces, also by way of another variable", () => {
+  const scopes = emptyScopes();
+  scopes.globals.set("a", { value: "<{{b}}>", origin: "globals" });
+  const substituter = new Substituter(scopes, [
+    giving("b", { value: "{{a}}", isLiteral: true, secret: true }),
+  ]);
+  expect(substituter.expand("{{a}}")).toBe("<{{a}}>");
+  expect([...substituter.secrets]).toEqual(["{{a}}"]);
+});
+
+test("what has to be loaded is loaded once", async () => {
+  let loads = 0;
+  const supplier = () => (loads ? { value: "here", origin: "a test" } : { load: async () => loads++ });
+  expect(await substituting(emptyScopes(), (each) => each.expand("{{a}} {{a}}"), [supplier])).toBe(
+    "here here",
+  );
+  expect(loads).toBe(1);
+});
