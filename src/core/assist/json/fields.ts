@@ -4,7 +4,7 @@ import type { Json } from "../../base/json/value";
 import { code, describeSchema } from "../../base/schema/describe";
 import { shorten } from "../../base/schema/mismatch";
 import { type Shape, shapeOf } from "../../base/schema/shape";
-import { identityOf } from "../../base/schema/values";
+import { identityOf, isScalar } from "../../base/schema/values";
 import type { Located } from "../../base/structured/located";
 import type { Item } from "../contract/guide";
 
@@ -56,7 +56,8 @@ export function offeredValues({ schema, tags = [] }: Field): Json[] {
   const values: Json[] = [...tags, ...(listed ?? [])];
   if (types.includes("boolean") && !values.some((each) => typeof each === "boolean"))
     values.push(true, false);
-  if (values.length === 0 && fallback !== undefined && typeof fallback !== "object") values.push(fallback);
+  if (values.length === 0 && fallback !== undefined && fallback !== null && isScalar(fallback))
+    values.push(fallback);
   if (types.includes("null")) values.push(null);
   return [...new Map(values.map((value) => [identityOf(value), value])).values()];
 }

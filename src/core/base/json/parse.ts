@@ -54,8 +54,12 @@ export function parseJson(text: string, path: string): Json {
   }
 }
 
-/** As `parseJson`, but numbers that a double would respell become `ExactNumber`s. */
-export function parseExactJson(text: string, path: string): Json {
+function isRespelled(source: string): boolean {
+  return String(Number(source)) !== source;
+}
+
+/** As `parseJson`, but numbers that a double would respell, or those that `isKept` picks, become `ExactNumber`s. */
+export function parseExactJson(text: string, path: string, isKept = isRespelled): Json {
   const plain = parseJson(text, path);
   const tag = randomUUID();
   const token = /"|-?\d[\d.eE+-]*/g;
@@ -64,7 +68,7 @@ export function parseExactJson(text: string, path: string): Json {
   for (let match = token.exec(text); match; match = token.exec(text)) {
     const [source] = match;
     if (source === '"') token.lastIndex = stringEnd(text, match.index);
-    else if (String(Number(source)) !== source) {
+    else if (isKept(source)) {
       tagged += `${text.slice(copied, match.index)}"${tag}${source}"`;
       copied = token.lastIndex;
     }

@@ -26,6 +26,10 @@ export function typeOf(value: Json): Type {
   return Array.isArray(value) ? "array" : (typeof value as Type);
 }
 
+export function isScalar(value: Json): boolean {
+  return !isObject(value) && !Array.isArray(value);
+}
+
 export function isAmong(type: Type, types: readonly Type[]): boolean {
   return types.includes(type) || (type === "integer" && types.includes("number"));
 }
@@ -48,7 +52,6 @@ export function identityOf(value: Json): string {
 
 export function isEqual(a: Json, b: Json): boolean {
   if (typeof a !== "object" && typeof b !== "object") return a === b;
-  // A plain number may have lost digits when its file was read.
   if (typeof a === "number" || typeof b === "number") return numberOf(a) === numberOf(b);
   return typeOf(a) === typeOf(b) && identityOf(a) === identityOf(b);
 }

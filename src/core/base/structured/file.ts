@@ -1,12 +1,13 @@
 // Read-only JSON and YAML, as schemas and API descriptions are written.
 import { FileCache } from "../files/cache";
 import { readText } from "../files/text-file";
-import { parseJson } from "../json/parse";
+import { parseExactJson } from "../json/parse";
 import { type KnownEnds, membersOf, skipSpace } from "../json/scan";
 import type { Json } from "../json/value";
 import { memoized } from "../memo";
 import { fingerprint, positionAt } from "../text";
 import { inWorker, isLarge } from "../threads/worker";
+import { isLongInteger, type LongInteger, longIntegersIn, placeLongIntegers } from "./long-integers";
 import { type Offsets, offsetAt, parseYaml } from "./yaml";
 
 export interface StructuredFile {
@@ -25,14 +26,23 @@ export interface StructuredFile {
 /** Throws an error that names the line. */
 export function parseStructured(text: string, source: string): StructuredFile {
   const isJson = /\.json$/i.test(source) || (!/\.ya?ml$/i.test(source) && /^\s*\{/.test(text));
-  const parsed = isJson ? { value: parseJson(text, source) } : parseYaml(text, source);
+  const parsed = isJson ? { value: parseExactJson(text, source, isLongInteger) } : parseYaml(text, source);
   return { source, revision: fingerprint(text), text, ...parsed };
+}
+
+type Portable = Omit<StructuredFile, "text"> & { integers: LongInteger[] };
+
+/** The worker's side of `parseInBackground`. */
+export function parsePortably(text: string, source: string): Portable {
+  const { text: _text, ...file } = parseStructured(text, source);
+  return { ...file, addresses: addressesIn({ ...file, text }), integers: longIntegersIn(file.value) };
 }
 
 /** As `parseStructured`, but a large text does not hold up this thread. */
 export async function parseInBackground(text: string, source: string): Promise<StructuredFile> {
   if (!isLarge(text)) return parseStructured(text, source);
-  return { ...(await inWorker<Omit<StructuredFile, "text">>("structured", text, source)), text };
+  const { integers, ...file } = await inWorker<Portable>("structured", text, source);
+  return { ...file, text, value: placeLongIntegers(file.value, integers) };
 }
 
 const files = new FileCache<StructuredFile>((path) => parseStructured(readText(path), path), 2000);

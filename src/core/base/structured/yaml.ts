@@ -1,7 +1,8 @@
 import { crc32 } from "node:zlib";
-import type { Event } from "js-yaml";
+import type { Event, ScalarTagDefinition, Schema } from "js-yaml";
 import { PerseusError } from "../errors";
 import type { Json } from "../json/value";
+import { isLongInteger, longIntegersIn, placeLongIntegers } from "./long-integers";
 
 // Reading is synchronous, so this loads by `require`, when the first YAML file is met.
 const yaml = (): typeof import("js-yaml") => require("js-yaml");
@@ -92,21 +93,30 @@ export function offsetAt(offsets: Offsets, path: readonly string[]): number {
   return offsets[at + 1] ?? 0;
 }
 
+/** YAML 1.2 with `<<`. A long integer is a BigInt, which can also serve as a key. */
+function schemaOf({ CORE_SCHEMA, mergeTag, intCoreTag }: ReturnType<typeof yaml>): Schema {
+  return CORE_SCHEMA.withTags(mergeTag, {
+    ...intCoreTag,
+    resolve: (source, ...rest) =>
+      isLongInteger(source) ? BigInt(source) : intCoreTag.resolve(source, ...rest),
+  } satisfies ScalarTagDefinition<number | bigint>);
+}
+
 /** Throws an error that names the line. */
 export function parseYaml(text: string, source: string): { value: Json; offsets: Offsets } {
-  const { parseEvents, constructFromEvents, CORE_SCHEMA, EVENT_ID, mergeTag, YAMLException } = yaml();
+  const { parseEvents, constructFromEvents, EVENT_ID, YAMLException } = yaml();
   try {
     const events = parseEvents(text, {});
     if (events.some(({ type }) => type === EVENT_ID.ALIAS)) refuseEndlessAliases(events, text);
-    const schema = CORE_SCHEMA.withTags(mergeTag);
     // The check above bounds merges too, and allows for large files.
     const [value = null] = constructFromEvents(events, {
       source: text,
-      schema,
+      schema: schemaOf(yaml()),
       json: true,
       maxTotalMergeKeys: -1,
     });
-    return { value: value as Json, offsets: offsetsIn(events, text) };
+    const integers = /\d{16}/.test(text) ? longIntegersIn(value) : [];
+    return { value: placeLongIntegers(value, integers), offsets: offsetsIn(events, text) };
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
     const line = error.mark?.line ?? 0;

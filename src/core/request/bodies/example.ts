@@ -7,7 +7,7 @@ import { Schema } from "../../base/schema/schema";
 import { shapeOf } from "../../base/schema/shape";
 import { readText, UNKNOWN } from "../../base/schema/text";
 import { validate } from "../../base/schema/validate";
-import { isPrintable, membersOf, plainText } from "../../base/schema/values";
+import { isPrintable, isScalar, membersOf, plainText } from "../../base/schema/values";
 import type { Located } from "../../base/structured/located";
 import { type Part, part } from "../fields/rows";
 import { exampleXml } from "./example-xml";
@@ -46,9 +46,9 @@ function modestSample(schema: Located): Json {
 }
 
 export function bracketed(key: string, value: Json): [string, string][] {
-  if (!isObject(value) && !Array.isArray(value)) return [[key, value === null ? "" : plainText(value)]];
+  if (isScalar(value)) return [[key, value === null ? "" : plainText(value)]];
   return membersOf(value).flatMap(([name, member]) =>
-    bracketed(`${key}[${Array.isArray(value) && typeof member !== "object" ? "" : name}]`, member),
+    bracketed(`${key}[${Array.isArray(value) && isScalar(member) ? "" : name}]`, member),
   );
 }
 
