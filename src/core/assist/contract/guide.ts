@@ -68,4 +68,6 @@ export interface GuideContext {
   isNamed: boolean;
   /** The auth that the request inherits, which may supply a required header. */
   auth?: Auth;
+  /** The pre-request scripts that run for it, which may too. */
+  scripts?: string[];
 }

@@ -58,6 +58,13 @@ function isSupplied({ name, in: place }: Parameter, auth: Auth | undefined): boo
   return param("addTokenTo") === "queryParams" ? name === "access_token" : /^authorization$/i.test(name);
 }
 
+/** A script that has the name as a string may well add the parameter. */
+function isScripted(name: string, scripts: readonly string[] = []): boolean {
+  const word = name.toLowerCase();
+  const marks = ['"', "'", "`"].flatMap((quote) => [quote, ":", "="].map((end) => quote + word + end));
+  return scripts.some((script) => marks.some((mark) => script.toLowerCase().includes(mark)));
+}
+
 function checkField(field: Field, slots: readonly Slot[], given: readonly Field[]): Problem[] {
   const { name, text, line } = field;
   const slot = slotNamed(slots, name);
@@ -94,6 +101,7 @@ export function checkParameters(
     const isMissing = (slot: Slot): boolean =>
       slot.required &&
       !isSupplied(slot.parameter, auth) &&
+      !isScripted(slot.name, context.scripts) &&
       !names.some(
         (name) => name.includes("{{") || sameName(place, name, slot.name) || name.startsWith(`${slot.name}[`),
       ) &&

@@ -36,7 +36,11 @@ export function ownsPath(path: string): boolean {
   return /\.ya?ml$/i.test(path) || (/\.json$/i.test(path) && verdicts.get(path));
 }
 
+export function hasUsualName(path: string): boolean {
+  return USUAL_NAME.test(path) && !POSTMAN_NAME.test(path);
+}
+
 /** The descriptions among a project's files. Only those with a usual name are looked into. */
 export function findDescriptions(files: readonly string[]): string[] {
-  return files.filter((path) => USUAL_NAME.test(path) && !POSTMAN_NAME.test(path) && verdicts.get(path));
+  return files.filter((path) => hasUsualName(path) && verdicts.get(path));
 }

@@ -14,7 +14,7 @@ import type { Api } from "./model/api";
 import { textAt, textsAt } from "./model/fields";
 import type { Operation } from "./model/operation";
 import { serversOf } from "./model/servers";
-import { sendablePath, type Template } from "./model/template";
+import { type SendablePath, sendablePath, type Template, variableNamer } from "./model/template";
 
 class OperationNode extends TreeNode {
   #stored?: StoredRequest;
@@ -23,6 +23,7 @@ class OperationNode extends TreeNode {
     parent: TreeNode,
     private readonly operation: Operation,
     private readonly base: string,
+    private readonly sendable: SendablePath,
   ) {
     const name =
       operation.summary.replace(/\s+/g, " ") || textAt(operation.at, "operationId") || operation.title;
@@ -30,12 +31,12 @@ class OperationNode extends TreeNode {
   }
 
   override read(): StoredRequest {
-    this.#stored ??= exampleRequest(this.operation, this.base);
+    this.#stored ??= exampleRequest(this.operation, this.base, this.sendable);
     return this.#stored;
   }
 
   override heading(): { method: string; url: string } {
-    return { method: this.operation.method, url: this.base + sendablePath(this.operation.template).path };
+    return { method: this.operation.method, url: this.base + this.sendable.path };
   }
 }
 
@@ -77,14 +78,15 @@ function attempt<T>(work: () => T): T | PerseusError {
   }
 }
 
-/** The path parameters that cannot be rows, as in /{id}.json. */
-function pathVariablesOf(operations: readonly Operation[]): Row[] {
+/** The path parameters that cannot be rows, as in /{id}:cancel. */
+function pathVariablesOf(paths: ReadonlyMap<Operation, SendablePath>): Row[] {
   const rows = new Map<string, Row>();
-  for (const operation of operations) {
-    const names = sendablePath(operation.template).variables.filter((name) => !rows.has(name));
-    const made = attempt(() => pathRows(operation, names));
-    // Reading the operation itself names the fault.
-    if (Array.isArray(made)) for (const each of made) rows.set(each.key, each);
+  for (const [operation, { variables }] of paths) {
+    for (const [key, parameter] of variables) {
+      const made = rows.has(key) ? [] : attempt(() => pathRows(operation, [parameter]));
+      // Reading the operation itself names the fault.
+      if (Array.isArray(made)) for (const each of made) rows.set(key, { ...each, key });
+    }
   }
   return [...rows.values()];
 }
@@ -93,6 +95,8 @@ export function treeOf(api: Api): TreeNode {
   const { root: at, templates } = api;
   const read = templates.map((template) => ({ template, found: attempt(() => api.operationsAt(template)) }));
   const operations = read.flatMap(({ found }) => (Array.isArray(found) ? found : []));
+  const nameOf = variableNamer();
+  const paths = new Map(operations.map((each) => [each, sendablePath(each.template, nameOf)]));
   const serverOf = (operation: Operation): string => operation.servers()[0] ?? "";
   const used = operations.map(serverOf);
   const [main = ""] = serversOf(at);
@@ -103,14 +107,19 @@ export function treeOf(api: Api): TreeNode {
   const root = new GroupNode(api.title || file, undefined, () => ({
     description: `@schema ${file}\n\n${asNotes(textAt(childOf(at, "info"), "description"))}`.trimEnd(),
     auth: credentialsOf(at, at).auth,
-    variables: [...servers.map((server) => row(baseName(server), server)), ...pathVariablesOf(operations)],
+    variables: [...servers.map((server) => row(baseName(server), server)), ...pathVariablesOf(paths)],
   }));
 
   const byTag = groupBy(operations, (operation) => textsAt(operation.at, "tags")[0] ?? "");
   const declared = new Map(childrenOf(childOf(at, "tags")).map(([, tag]) => [textAt(tag, "name"), tag]));
   const add = (parent: TreeNode, tag: string): void => {
     for (const operation of byTag.get(tag) ?? [])
-      new OperationNode(parent, operation, `{{${baseName(serverOf(operation))}}}`);
+      new OperationNode(
+        parent,
+        operation,
+        `{{${baseName(serverOf(operation))}}}`,
+        paths.get(operation) as SendablePath,
+      );
   };
   for (const name of new Set([...declared.keys(), ...byTag.keys()])) {
     const tag = declared.get(name);

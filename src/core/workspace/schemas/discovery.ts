@@ -5,9 +5,9 @@ import { dirname, join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { stampOf } from "../../base/files/cache";
 import { belongsTo, git, walk } from "../../base/files/project";
+import { hasUsualName } from "../../formats/openapi/discover";
 
-const USUAL_NAME =
-  /(?:[/\\](?:openapi|swagger)|\.openapi)(?:\.[^/\\]*)?\.(?:json|ya?ml)$|[/\\]postman[/\\]specs[/\\].*\.(?:json|ya?ml|graphqls?|gql)$/i;
+const SDL_IN_SPECS = /[/\\]postman[/\\]specs[/\\].*\.(?:graphqls?|gql)$/i;
 const PATHSPECS = ["**/*openapi.*", "**/swagger.*", "**/postman/specs/**"].map(
   (each) => `:(glob,icase)${each}`,
 );
@@ -32,7 +32,9 @@ async function search(root: string): Promise<string[]> {
     () => walk(root),
   );
   // git still lists a file that was deleted.
-  return [...new Set(files)].filter((path) => USUAL_NAME.test(path) && existsSync(path)).sort();
+  return [...new Set(files)]
+    .filter((path) => (hasUsualName(path) || SDL_IN_SPECS.test(path)) && existsSync(path))
+    .sort();
 }
 
 export class Discovery {

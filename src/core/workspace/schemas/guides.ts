@@ -24,7 +24,8 @@ function expandOpenly(text: string, scopes: Scopes): string {
 }
 
 export function contextOf({ scopes, inheritance }: Site, isNamed: boolean): GuideContext {
-  return { expand: (text) => expandOpenly(text, scopes), isNamed, auth: inheritance.auth?.auth };
+  const scripts = inheritance.scripts.filter(({ phase }) => phase !== "test").map(({ source }) => source);
+  return { expand: (text) => expandOpenly(text, scopes), isNamed, auth: inheritance.auth?.auth, scripts };
 }
 
 /** The guide with its definitions as lines of files, and without the secrets of its address in what it says. */

@@ -147,8 +147,8 @@ describe("checks", () => {
 describe("completion", () => {
   test.each([
     ["| h/pets", "", ["GET", "POST"]],
-    ["GET {{base}}/re|", "/re", ["/pets", "/pets/:id", "/pets/mine", "/reports/{{year}}.csv"]],
-    ["DELETE h/some/base/|", "/", ["/pets/:id", "/pets", "/pets/mine", "/reports/{{year}}.csv"]],
+    ["GET {{base}}/re|", "/re", ["/pets", "/pets/:id", "/pets/mine", "/reports/:year.csv"]],
+    ["DELETE h/some/base/|", "/", ["/pets/:id", "/pets", "/pets/mine", "/reports/:year.csv"]],
     ["GET h/v1/pets/m|", "/m", ["/:id", "/mine"]],
     ["GET h/pets?|", "", ["limit=", "status=", "filter[age]="]],
     ["GET h/pets?limit=1&st|=new", "st", ["status", "filter[age]"]],
@@ -288,4 +288,14 @@ test("a damaged description gives a tree and advice, or a clear error", () => {
     }),
     { numRuns: Number(process.env.PERSEUS_RUNS ?? 60) },
   );
+});
+
+test("a required header is not missing if a pre-request script names it", () => {
+  const text = 'POST h/pets\nX-Key: k\n\n[Body: json]\n{"name":"Rex"}';
+  const under = (script) => marks(text, guideTo(PETS, { scripts: [script] })).map(([, message]) => message);
+  expect(under("pm.request.headers.add({ key: 'x-team', value: 'blue' })")).toEqual([]);
+  expect(under('pm.request.addHeader("X-Team: blue")')).toEqual([]);
+  expect(under('pm.request.addHeader("X-Team-Size: 3")')).toEqual([
+    'The required header "X-Team" is missing.',
+  ]);
 });

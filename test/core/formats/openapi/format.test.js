@@ -31,7 +31,7 @@ describe("the tree", () => {
       "GET /reports/{year}.csv",
     ]);
     expect(renderGroup(pets.root.group())).toBe(
-      "// @schema api.json\n\n[Auth: apikey]\nkey=X-Key\nvalue={{key}}\nin=header\n\n[Variables]\nbaseUrl=https://eu.example.com/v1\nyear=2024",
+      "// @schema api.json\n\n[Auth: apikey]\nkey=X-Key\nvalue={{key}}\nin=header\n\n[Variables]\nbaseUrl=https://eu.example.com/v1",
     );
   });
 
@@ -43,7 +43,7 @@ describe("the tree", () => {
       'PATCH {{baseUrl}}/pets/:id\nContent-Type: application/merge-patch+json\n\n[Path]\nid=7\n\n[Body: json]\n{\n  "name": "Tom"\n}',
       "// Deprecated.\nDELETE {{baseUrl}}/pets/:id\n\n[Path]\nid=7",
       "GET {{baseUrl}}/pets/mine",
-      "GET {{baseUrl}}/reports/{{year}}.csv",
+      "GET {{baseUrl}}/reports/:year.csv\n\n[Path]\nyear=2024",
     ]);
   });
 
@@ -65,6 +65,25 @@ describe("the tree", () => {
       "https://up.example.com",
     ]);
     expect(texts({ root })).toEqual(["GET {{baseUrl}}/a", "PUT {{baseUrl2}}/a"]);
+  });
+
+  test("unrelated paths share no value for a parameter in part of a segment", () => {
+    const get = (example) => ({ get: { parameters: [{ name: "id", in: "path", required: true, example }] } });
+    const api = read(
+      description({
+        "/calls/{id}.json": get("CA1"),
+        "/jobs/{id}:cancel": get("j1"),
+        "/jobs/{id}:retry": get("j1"),
+        "/keys/{id}:cancel": get("k1"),
+      }),
+    );
+    expect(texts(api)).toEqual([
+      "GET {{baseUrl}}/calls/:id.json\n\n[Path]\nid=CA1",
+      "GET {{baseUrl}}/jobs/{{id}}:cancel",
+      "GET {{baseUrl}}/jobs/{{id}}:retry",
+      "GET {{baseUrl}}/keys/{{id_2}}:cancel",
+    ]);
+    expect(renderGroup(api.root.group())).toMatch(/\nid=j1\nid_2=k1$/);
   });
 
   test("prose cannot name a schema", () => {

@@ -6,7 +6,7 @@ import { newRequest } from "../../../request/model/request";
 import type { StoredRequest } from "../../../request/tree/node";
 import type { Operation } from "../model/operation";
 import type { Parameter } from "../model/parameters";
-import { sendablePath } from "../model/template";
+import type { SendablePath } from "../model/template";
 import { credentialsOf } from "./auth";
 import { bestContent, bodyFor, typeHeaderFor } from "./body";
 import { headerTextOf, type Pair, pairsOf, pathTextOf } from "./values";
@@ -65,7 +65,11 @@ function cookieRows(cookies: Row[]): Row[] {
   ];
 }
 
-export function exampleRequest(operation: Operation, base: string): StoredRequest {
+export function exampleRequest(
+  operation: Operation,
+  base: string,
+  { path, rows }: SendablePath,
+): StoredRequest {
   const { root, at, template, method } = operation;
   const { auth, keys, notices } = credentialsOf(root, at);
   const valueIn = (key: string): string | undefined => auth?.params.find((each) => each.key === key)?.value;
@@ -92,7 +96,6 @@ export function exampleRequest(operation: Operation, base: string): StoredReques
   const type = content && typeHeaderFor(content);
   const isUnusual = ["GET", "HEAD"].includes(method) && !taken?.required;
   const body = content ? { ...bodyFor(content), disabled: isUnusual } : null;
-  const { path, rows } = sendablePath(template);
   const request = newRequest({
     description: [
       operation.deprecated && "Deprecated.",

@@ -57,15 +57,46 @@ export function valuesIn({ literals, names }: Segment, text: string): string[] |
   return rest === "" ? undefined : [...values, rest];
 }
 
-/** The path as it can be sent: a whole segment is `:id`, which has a row, and any other a `{{variable}}`. */
-export function sendablePath({ path }: Template): { path: string; rows: string[]; variables: string[] } {
-  const [rows, variables] = [new Set<string>(), new Set<string>()];
-  const segments = path.split("/").map((segment) =>
-    segment.replace(PLACEHOLDER, (whole, name: string) => {
-      const isRow = whole === segment && /^[\w-]+$/.test(name);
-      (isRow ? rows : variables).add(name);
-      return isRow ? `:${name}` : `{{${name}}}`;
+/** Names the variable for a parameter. `scope` is the path before it. */
+export type VariableNamer = (parameter: string, scope: string) => string;
+
+/** Parameters share a variable only where their paths agree that far. Others are `id_2` and so on. */
+export function variableNamer(): VariableNamer {
+  const names = new Map<string, string>();
+  const taken = new Set<string>();
+  return (parameter, scope) => {
+    const key = JSON.stringify([parameter, scope]);
+    let name = names.get(key);
+    if (name !== undefined) return name;
+    name = parameter;
+    for (let count = 2; taken.has(name); count++) name = `${parameter}_${count}`;
+    taken.add(name);
+    names.set(key, name);
+    return name;
+  };
+}
+
+export interface SendablePath {
+  path: string;
+  rows: string[];
+  /** For each variable, the parameter that it stands for. */
+  variables: Map<string, string>;
+}
+
+/** A parameter that fills its segment up to any dot is `:id`, which has a row. Any other is a `{{variable}}`. */
+export function sendablePath({ path }: Template, nameOf: VariableNamer = (name) => name): SendablePath {
+  const [rows, variables] = [new Set<string>(), new Map<string, string>()];
+  const segments = path.split("/").map((segment, i, all) =>
+    segment.replace(PLACEHOLDER, (whole, name: string, offset: number) => {
+      if (offset === 0 && (segment[whole.length] ?? ".") === "." && /^[\w-]+$/.test(name)) {
+        rows.add(name);
+        return `:${name}`;
+      }
+      // What follows the parameter, as in {id}:cancel, acts on the same thing.
+      const variable = nameOf(name, [...all.slice(0, i), segment.slice(0, offset)].join("/"));
+      variables.set(variable, name);
+      return `{{${variable}}}`;
     }),
   );
-  return { path: segments.join("/"), rows: [...rows], variables: [...variables] };
+  return { path: segments.join("/"), rows: [...rows], variables };
 }
