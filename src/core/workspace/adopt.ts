@@ -108,6 +108,11 @@ export function adoptionNotices(collection: Collection, job: Job): string[] {
   );
   return [
     ...(job.notices ?? []),
+    ...(job.includes ?? []).map(({ line, whole }) =>
+      whole === undefined
+        ? `"${line}" is now text, and no file.`
+        : `The variables of "${line}" are no longer filled in.`,
+    ),
     ...differing.map(
       ({ key }) => `The collection has another value for {{${key}}}, which now applies to this request.`,
     ),

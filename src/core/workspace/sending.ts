@@ -99,7 +99,7 @@ export async function sendBuffer(
   const { collection, node } = place;
   const origin = collection && node && { file: collection.path, anchor: anchorOf(collection, node) };
   return place.project.history.add(
-    { exchange, origin, request: written.request, checked },
+    { exchange, origin, request: written.request, checked, isUnlogged: written.isUnlogged },
     workspace.options.history_size,
   );
 }

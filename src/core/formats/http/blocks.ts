@@ -1,8 +1,12 @@
 // A file's text as blocks, with the scripts and handlers taken out of their lines.
 
 export const COMMENT = /^\s*(?:#|\/\/)\s?(.*)$/s;
-export const DEFINITION = /^\s*@([\w.$-]+)\s*=(.*)$/s;
+export const DEFINITION = /^\s*@([^\s=]+)\s*=(.*)$/s;
+/** `< path`, or `<@encoding path` for a file whose variables are filled in. */
+export const FILE_LINE = /^<(@([\w-]+)?)?\s+(\S.*)$/;
+export const STATUS_LINE = /^\s*HTTP\/[\d.]+\s+\d{3}\b/;
 const DIRECTIVE = /^\s*(?:#|\/\/)\s*@([\w-]+)[\s=]*(.*)$/s;
+const FOREIGN_SCRIPT = "the script {{ … }}";
 const SCRIPT_START = /^([<>])\s*\{%/;
 const SCRIPT_END = /%\}\s*(\/\/.*|#.*)?$/;
 
@@ -44,8 +48,10 @@ export function isFiller({ text }: Line): boolean {
   return text.trim() === "" || COMMENT.test(text) || DEFINITION.test(text);
 }
 
-export function requestLineIndex({ lines }: Pick<Block, "lines">): number {
-  return lines.findIndex((line) => !isFiller(line));
+/** -1 if the block has no request, as when it is a pasted response. */
+export function requestLineIndex({ lines }: Block): number {
+  const index = lines.findIndex((line) => !isFiller(line));
+  return STATUS_LINE.test(lines[index]?.text ?? "") ? -1 : index;
 }
 
 export function directiveOf({ text, number }: Line): Directive | undefined {
@@ -90,7 +96,7 @@ function lineHandler({ text, number }: Line, isAbove: boolean): Found | undefine
 /** httpyac's `{{ … }}` of JavaScript, which no variable's name looks like. */
 function foreignScript(lines: readonly Line[], at: number): Found | undefined {
   const { text, number } = lines[at] as Line;
-  const handler: Handler = { kind: "foreign", line: number, title: "the script {{ … }}" };
+  const handler: Handler = { kind: "foreign", line: number, title: FOREIGN_SCRIPT };
   if (
     /^\{\{[^{}]*[=;].*\}\}\s*$/.test(text) &&
     !/^\{\{\s*(\$|[\w.-]+\.re(sponse|quest)\.|[^=;]*\}\})/.test(text)
@@ -123,6 +129,20 @@ function blockOf(title: string, firstLine: number, all: readonly Line[]): Block 
   return block;
 }
 
+/** What httpyac runs in a block without a request is for the whole file. The nearest request names it. */
+function passOnForeign(blocks: readonly Block[]): void {
+  const requests = blocks.filter((block) => requestLineIndex(block) !== -1);
+  for (const block of blocks) {
+    if (requestLineIndex(block) !== -1) continue;
+    const scripts = block.handlers.filter(({ title }) => title === FOREIGN_SCRIPT);
+    const imports = block.directives.filter(({ name }) => name === "import");
+    if (scripts.length + imports.length === 0) continue;
+    const nearest = requests.find(({ firstLine }) => firstLine > block.firstLine) ?? requests.at(-1);
+    nearest?.handlers.push(...scripts);
+    nearest?.directives.push(...imports);
+  }
+}
+
 export function splitBlocks(text: string): Block[] {
   const chunks = [{ title: "", firstLine: 0, lines: [] as Line[] }];
   for (const [number, line] of text.split("\n").entries()) {
@@ -130,5 +150,7 @@ export function splitBlocks(text: string): Block[] {
       chunks.push({ title: line.replace(/^#+/, "").trim(), firstLine: number, lines: [] });
     else chunks.at(-1)?.lines.push({ text: line, number });
   }
-  return chunks.map(({ title, firstLine, lines }) => blockOf(title, firstLine, lines));
+  const blocks = chunks.map(({ title, firstLine, lines }) => blockOf(title, firstLine, lines));
+  passOnForeign(blocks);
+  return blocks;
 }

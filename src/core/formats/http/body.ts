@@ -5,37 +5,66 @@ import { guessTextBody } from "../../request/bodies/kinds";
 import { headerParameter, mediaType } from "../../request/fields/media-type";
 import { headerValue, type Part, part, type Row, row } from "../../request/fields/rows";
 import { decodeTextForm } from "../../request/fields/url";
-import { COMMENT, type Line } from "./blocks";
+import type { Include } from "../../request/tree/node";
+import { COMMENT, FILE_LINE, type Line, STATUS_LINE } from "./blocks";
+import { readGraphql } from "./graphql";
 
-const FILE_LINE = /^<(@\w*)?\s+(\S.*)$/;
-
-/** The path if the lines are one `< path`; an error if such a line stands among others. */
-function includedFile(lines: readonly Line[], warnings: string[]): string | undefined {
-  const include = lines.find(({ text }) => FILE_LINE.test(text));
-  if (!include) return undefined;
-  const [, templated, path = ""] = FILE_LINE.exec(include.text) ?? [];
-  if (lines.some((line) => line !== include && line.text.trim() !== "")) {
-    // Prose and markup can have such a line too.
-    if (!/^[.~/{]\S*$/.test(path.trim())) return undefined;
-    throw syntaxError(
-      include.number,
-      "A file cannot be mixed with text. Let < path stand alone in the body or part.",
-    );
-  }
-  if (templated)
-    warnings.push(`Line ${include.number + 1}: the file is sent as it is; variables in it are not replaced.`);
-  return path.trim();
+export interface BodyReading {
+  /** From a hint. */
+  mode?: BodyMode;
+  isGraphql: boolean;
+  /** A form is sent as it is typed. */
+  isVerbatim: boolean;
+  normalize(text: string): string;
+  /** Takes the files that the body's own fields cannot stand for. */
+  includes: Include[];
 }
 
-function readPart(lines: readonly Line[], warnings: string[]): Part {
+/** In plain text and Markdown, a leading "#" is content. */
+function withoutComments(lines: readonly Line[], headers: readonly Row[]): readonly Line[] {
+  const type = mediaType(headerValue(headers, "content-type") ?? "");
+  return /^text\/(plain|markdown|csv)|yaml/.test(type)
+    ? lines
+    : lines.filter(({ text }) => !COMMENT.test(text));
+}
+
+function includeOn({ text }: Line, { normalize }: BodyReading): Include | undefined {
+  const [, fills, encoding, path] = FILE_LINE.exec(text) ?? [];
+  if (!path) return undefined;
+  return { line: text.trimEnd(), path: path.trim(), ...(fills && { normalize, encoding }) };
+}
+
+function noteIncludes(lines: readonly Line[], reading: BodyReading): void {
+  // Prose and markup can have such a line too.
+  const isPath = ({ path, normalize }: Include): boolean =>
+    normalize !== undefined || /^([.~]*[/\\]\S|[A-Za-z]:[/\\]|\{\{)|^[^\s<>]+\.[A-Za-z]\w*$/.test(path);
+  reading.includes.push(...lines.flatMap((line) => includeOn(line, reading) ?? []).filter(isPath));
+}
+
+/** The path, if the lines are one `< path`. Files among text are noted. */
+function wholeFile(
+  lines: readonly Line[],
+  reading: BodyReading,
+  whole: Include["whole"],
+): string | undefined {
+  const [only, other] = lines.filter(({ text }) => text.trim() !== "");
+  const include = only && !other ? includeOn(only, reading) : undefined;
+  if (!include) noteIncludes(lines, reading);
+  else if (include.normalize) reading.includes.push({ ...include, whole });
+  return include?.path;
+}
+
+function readPart(lines: readonly Line[], nth: number, reading: BodyReading): Part {
   const blank = lines.findIndex(({ text }) => text.trim() === "");
-  const headerLines = (blank === -1 ? lines : lines.slice(0, blank)).map(({ text }) => text.trim());
-  const content = lines.slice(headerLines.length + 1);
+  const head = blank === -1 ? lines : lines.slice(0, blank);
+  const headerLines = withoutComments(head, []).map(({ text }) => text.trim());
   const headers = headerLines
     .map((line) => splitOnce(line, ":"))
     .map(([name, value = ""]) => row(name, value.trim()));
+  const all = lines.slice(head.length + 1);
+  const content = withoutComments(all, all.some(({ text }) => FILE_LINE.test(text)) ? [] : headers);
   const disposition = headerValue(headers, "content-disposition") ?? "";
-  const path = includedFile(content, warnings);
+  const path = wholeFile(content, reading, nth);
   return part(
     headerParameter(disposition, "name") ?? "",
     path ?? content.map(({ text }) => text).join("\r\n"),
@@ -50,7 +79,7 @@ function readPart(lines: readonly Line[], warnings: string[]): Part {
   );
 }
 
-function readParts(lines: readonly Line[], first: Line, contentType: string, warnings: string[]): Part[] {
+function readParts(lines: readonly Line[], first: Line, contentType: string, reading: BodyReading): Part[] {
   const boundary = headerParameter(contentType, "boundary") ?? first.text.trim().slice(2);
   if (lines.length === 1 && first.text.trim() === `--${boundary}--`) return [];
   if (first.text.trim() !== `--${boundary}` || !boundary) {
@@ -65,49 +94,43 @@ function readParts(lines: readonly Line[], first: Line, contentType: string, war
     if (line.text.trim() === `--${boundary}`) chunks.push([]);
     else chunks.at(-1)?.push(line);
   }
-  return chunks.filter((chunk) => chunk.length > 0).map((chunk) => readPart(chunk, warnings));
+  return chunks.filter((chunk) => chunk.length > 0).map((chunk, i) => readPart(chunk, i, reading));
 }
 
-/** kulala.nvim and VS Code's REST Client put the variables after a blank line. */
-function readGraphql(text: string): Body {
-  const [, query = text, variables = ""] = /^(.*\})\s*\n\s*\n(\{\s*["}].*)$/s.exec(text) ?? [];
-  return { kind: "graphql", disabled: false, query, variables };
+function readForm(lines: readonly Line[], { isVerbatim }: BodyReading): Body {
+  const text = lines
+    .flatMap((line) => line.text.split("&").map((pair) => pair.replace(/[^=]+/g, (field) => field.trim())))
+    .filter(Boolean)
+    .join("&");
+  const rows = isVerbatim ? undefined : decodeTextForm(text, "around variables");
+  return rows
+    ? { kind: "form", disabled: false, rows }
+    : { kind: "text", disabled: false, language: "none", text };
 }
 
 /** `all` are the lines below the headers, without blank ones at the end. */
-export function readBody(
-  all: readonly Line[],
-  headers: readonly Row[],
-  warnings: string[],
-  mode?: BodyMode,
-): Body | null {
-  // In plain text and Markdown, a leading "#" is content.
-  const hasComments = !/^text\/(plain|markdown|csv)|yaml/.test(
-    mediaType(headerValue(headers, "content-type") ?? ""),
-  );
-  const start = all.findIndex(({ text }) => text.trim() !== "" && !(hasComments && COMMENT.test(text)));
-  const lines = start === -1 ? [] : all.slice(start);
-  const [first] = lines;
+export function readBody(all: readonly Line[], headers: readonly Row[], reading: BodyReading): Body | null {
+  const { mode, includes } = reading;
+  const content = withoutComments(all, headers);
+  const first = content.find(({ text }) => text.trim() !== "");
   if (!first) return null;
-  const disabled = false;
   const contentType = headerValue(headers, "content-type");
+  // A response that was pasted below its request.
+  if (!mode && contentType === undefined && STATUS_LINE.test(first.text)) return null;
+  const disabled = false;
   const type = mediaType((mode ? mode.contentType : contentType) ?? "");
   if (type.startsWith("multipart/") && !FILE_LINE.test(first.text)) {
-    return { kind: "multipart", disabled, parts: readParts(lines, first, contentType ?? "", warnings) };
+    const parts = readParts(all.slice(all.indexOf(first)), first, contentType ?? "", reading);
+    return { kind: "multipart", disabled, parts };
   }
-  const path = includedFile(lines, warnings);
+  const lines = content.slice(content.indexOf(first));
+  const texts = lines.map(({ text }) => text);
+  if (reading.isGraphql) {
+    noteIncludes(lines, reading);
+    return readGraphql(texts);
+  }
+  const path = wholeFile(lines, reading, "body");
   if (path !== undefined) return { kind: "binary", disabled, path };
-  if (type === "application/x-www-form-urlencoded") {
-    const fields = lines.flatMap(({ text }) =>
-      COMMENT.test(text)
-        ? []
-        : text.split("&").map((pair) => pair.replace(/[^=]+/g, (field) => field.trim())),
-    );
-    const text = fields.filter(Boolean).join("&");
-    const rows = decodeTextForm(text);
-    return rows ? { kind: "form", disabled, rows } : { kind: "text", disabled, language: "none", text };
-  }
-  const text = lines.map((line) => line.text).join("\n");
-  if (!mode && headerValue(headers, "x-request-type")?.toLowerCase() === "graphql") return readGraphql(text);
-  return guessTextBody(contentType, text);
+  if (type === "application/x-www-form-urlencoded" && includes.length === 0) return readForm(lines, reading);
+  return guessTextBody(contentType, texts.join("\n"));
 }

@@ -3,14 +3,15 @@ import { PerseusError } from "../../base/errors";
 import { readAsBuffer } from "../../base/files/text-file";
 import { fingerprint } from "../../base/text";
 import type { Row } from "../../request/fields/rows";
+import { joinQuery } from "../../request/fields/url";
 import type { Group } from "../../request/model/request";
-import type { Collection, StoredRequest } from "../../request/tree/node";
+import type { Collection, Habits } from "../../request/tree/node";
 import { collectionFrom, EMPTY_GROUP, TreeNode } from "../../request/tree/node";
 import type { Format } from "../contract/format";
 import { type Block, COMMENT, type Line, requestLineIndex, splitBlocks } from "./blocks";
 import { httpEnvironments } from "./environments";
-import { notRunIn } from "./not-run";
-import { definitions, fileNote, normalize, readBlock } from "./read";
+import { textExtras } from "./extras";
+import { definitions, fileNote, nameOf, normalize, type ReadBlock, readBlock } from "./read";
 
 /** The `@name = value` lines of a file, each with the line that its block starts on. */
 type Definitions = { variable: Row; line: number }[];
@@ -36,7 +37,7 @@ class HttpFile extends TreeNode {
 }
 
 class HttpRequest extends TreeNode {
-  readonly #read: StoredRequest | PerseusError;
+  readonly #read: ReadBlock | PerseusError;
 
   constructor(
     root: TreeNode,
@@ -45,24 +46,32 @@ class HttpRequest extends TreeNode {
     end: number,
   ) {
     const line = block.lines[requestLineIndex(block)] as Line;
-    let name = block.title || line.text.trim();
-    let read: StoredRequest | PerseusError;
+    let name = nameOf(block);
+    let read: ReadBlock | PerseusError;
     try {
-      const { request, warnings, ...named } = readBlock(block);
-      const notRun = notRunIn(block);
-      [name, read] = [named.name, { request, shelf: [], notices: [...notRun, ...warnings], notRun }];
+      read = readBlock(block);
+      name ||= `${read.request.method} ${joinQuery(read.request.url, read.request.query)}`;
     } catch (error) {
       if (!(error instanceof PerseusError)) throw error;
       read = error;
     }
-    super("request", name, root);
+    super("request", name || line.text.trim(), root);
     this.#read = read;
     this.lines = { start: line.number, first: block.firstLine, end };
   }
 
-  override read(): StoredRequest {
+  override read(): ReadBlock {
     if (this.#read instanceof PerseusError) throw this.#read;
     return this.#read;
+  }
+
+  override habits(): Habits {
+    return this.#read instanceof PerseusError ? {} : this.#read.habits;
+  }
+
+  override extras(): string[] {
+    if (this.#read instanceof PerseusError) return [];
+    return textExtras(this.#read.request, this.#read.habits, this.fileVariables());
   }
 
   /** A request sees the whole file's variables; of two with one name, the nearest above it wins. */

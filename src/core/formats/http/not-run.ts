@@ -1,10 +1,11 @@
 // What a block asks for and does not get.
 
 import type { Block, Handler } from "./blocks";
+import { SETTING_DIRECTIVES } from "./directives";
 
 const HONOURED_HANDLERS = new Set<Handler["kind"]>([]);
 
-const HONOURED_DIRECTIVES = new Set(["name", "no-cookie-jar", "no-redirect", "perseus", "schema"]);
+const HONOURED_DIRECTIVES = new Set(["name", "no-log", ...SETTING_DIRECTIVES, "perseus", "schema"]);
 
 /** These change neither what is sent nor whether it passes. */
 const REMARKS = new Set([
@@ -12,7 +13,6 @@ const REMARKS = new Set([
   "debug",
   "deprecated",
   "description",
-  "no-log",
   "no-response-view",
   "no-streaming-log",
   "note",
@@ -22,10 +22,22 @@ const REMARKS = new Set([
   "verbose",
 ]);
 
+/** What httpyac, kulala.nvim and JetBrains act on. To every client, any other word is a comment. */
+const FOREIGN_DIRECTIVES =
+  /^(ref|force-?ref|import|loop|sleep|delay|rate-?limit|proxy|jwt|inject-?variables|keep-?streaming|save|download|graphql|accept|secret|prompt|use-os-credentials|no-?(client-?cert|proxy|reject-?unauthorized|redirect|cookie-?jar)|(curl|env|grpc|header|stdin|file)-.*)$/i;
+
+/** The directives that no client is known to act on. */
+export function ignoredIn({ directives }: Block): string[] {
+  return directives
+    .filter(({ name }) => !HONOURED_DIRECTIVES.has(name) && !FOREIGN_DIRECTIVES.test(name))
+    .filter(({ name }) => !REMARKS.has(name.toLowerCase()))
+    .map(({ name, line }) => `Line ${line + 1}: @${name} is ignored.`);
+}
+
 export function notRunIn({ directives, handlers }: Block): string[] {
   return [
     ...directives
-      .filter(({ name }) => !HONOURED_DIRECTIVES.has(name) && !REMARKS.has(name.toLowerCase()))
+      .filter(({ name }) => !HONOURED_DIRECTIVES.has(name) && FOREIGN_DIRECTIVES.test(name))
       .map(({ name, line }) => ({ title: `@${name}`, line })),
     ...handlers.filter(({ kind }) => !HONOURED_HANDLERS.has(kind)),
   ]

@@ -1,15 +1,26 @@
 import { syntaxError } from "../../base/errors";
-import { splitOnce } from "../../base/text";
-import { LineError } from "../../request/fields/quoting";
 import { headerValue, type Row, row } from "../../request/fields/rows";
-import { joinQuery } from "../../request/fields/url";
-import { type Auth, newRequest, type Request } from "../../request/model/request";
-import { readRequestLine } from "../../request/text/request-line";
-import { type Block, COMMENT, DEFINITION, isFiller, type Line, requestLineIndex } from "./blocks";
+import { withHostInUrl, withLastRecordEnded, withLiftedAuth } from "../../request/model/raw-message";
+import type { Request } from "../../request/model/request";
+import type { Habits, Include, StoredRequest } from "../../request/tree/node";
+import {
+  type Block,
+  COMMENT,
+  DEFINITION,
+  type Directive,
+  directiveOf,
+  isFiller,
+  type Line,
+  requestLineIndex,
+} from "./blocks";
 import { readBody } from "./body";
-import { noHints, readHint, withHints } from "./hints";
+import { CURL, readCurl } from "./curl-block";
+import { settingsOf } from "./directives";
+import { readHead } from "./head";
+import { type Hints, noHints, readHint, withHints } from "./hints";
+import { ignoredIn, notRunIn } from "./not-run";
 
-const HEADER = /^\s*(:?[^\s:"]+)\s*:(.*)$/s;
+const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t", "\\": "\\" };
 
 /** Other clients' spellings of variables, in ours. */
 export function normalize(text: string): string {
@@ -27,114 +38,125 @@ function lastContentIndex({ lines }: Block): number {
   return lines.findLastIndex((line) => !isFiller(line));
 }
 
-export function definitions(block: Block): Row[] {
+/** REST Client has escapes in a value and JetBrains has none, so a value with any other backslash is as typed. */
+function unescaped(value: string): string {
+  const isEscaped = !/^([A-Za-z]:|\.\.?)\\/.test(value) && !value.replace(/\\[nrt\\]/g, "").includes("\\");
+  return isEscaped ? value.replace(/\\(.)/g, (_typed, sign: string) => ESCAPES[sign] ?? sign) : value;
+}
+
+/** The block's lines by their place. Its comments and definitions are still among them. */
+function sectionsOf(block: Block): { above: Line[]; head: Line[]; body: Line[]; below: Line[] } {
+  const { lines } = block;
   const start = requestLineIndex(block);
-  const outside =
-    start === -1
-      ? block.lines
-      : [...block.lines.slice(0, start), ...block.lines.slice(lastContentIndex(block) + 1)];
-  return outside.flatMap(({ text }) => {
+  if (start === -1) return { above: lines, head: [], body: [], below: [] };
+  const end = lastContentIndex(block) + 1;
+  const blank = lines.slice(0, end).findIndex(({ text }, i) => i > start && text.trim() === "");
+  const headEnd = blank === -1 ? end : blank;
+  return {
+    above: lines.slice(0, start),
+    head: lines.slice(start, headEnd),
+    body: lines.slice(headEnd, end),
+    below: lines.slice(end),
+  };
+}
+
+export function definitions(block: Block): Row[] {
+  const { above, head, below } = sectionsOf(block);
+  return [...above, ...head, ...below].flatMap(({ text }) => {
     const [, name, value = ""] = DEFINITION.exec(text) ?? [];
-    return name ? [row(name, normalize(value.trim()))] : [];
+    return name ? [row(name, normalize(unescaped(value.trim())))] : [];
   });
+}
+
+/** The comments that are notes. A backslash keeps one from being a directive. */
+function descriptionOf(lines: readonly Line[]): string {
+  const notes = lines.flatMap((line) => {
+    const directive = directiveOf(line);
+    if (directive) return directive.name === "schema" ? `@schema ${normalize(directive.value)}`.trim() : [];
+    return COMMENT.exec(line.text)?.[1]?.replace(/^(\s*)\\@/, "$1@") ?? [];
+  });
+  return notes.join("\n");
 }
 
 /** The `@schema` note at the top of a file. One that stands right above the first request is that request's. */
 export function fileNote(top: Block): string {
-  const start = requestLineIndex(top);
-  const above = start === -1 ? top.lines : top.lines.slice(0, start);
-  const end = start === -1 ? above.length : above.findLastIndex(({ text }) => text.trim() === "") + 1;
-  const request = newRequest();
-  readPreamble(above.slice(0, end), request, []);
-  return /^@schema\b.*/m.exec(request.description)?.[0] ?? "";
+  const { above, head } = sectionsOf(top);
+  const end = head.length === 0 ? above.length : above.findLastIndex(({ text }) => text.trim() === "") + 1;
+  return /^@schema\b.*/m.exec(descriptionOf(above.slice(0, end)))?.[0] ?? "";
 }
 
-/** A backslash keeps a note from being a directive. */
-function noteOf(comment: string): string {
-  return comment.replace(/^(\s*)\\@/, "$1@");
+interface Message {
+  request: Request;
+  habits: Habits;
+  notices?: string[];
+  notRun?: string[];
 }
 
-/** Reads the comments and `# @directives` above the request line. Returns the `@name`, if any. */
-function readPreamble(lines: readonly Line[], request: Request, hints: Line[]): string | undefined {
-  let name: string | undefined;
-  const notes: string[] = [];
-  for (const { text, number } of lines) {
-    const comment = COMMENT.exec(text)?.[1];
-    const [, directive, argument] = /^@([\w-]+)[\s=]*(.*)$/.exec(comment?.trim() ?? "") ?? [];
-    if (directive === "name") name = argument;
-    else if (directive === "no-redirect") request.settings.push(row("followRedirects", "false"));
-    else if (directive === "no-cookie-jar") request.settings.push(row("disableCookies", "true"));
-    else if (directive === "schema") notes.push(`@schema ${normalize(argument ?? "")}`.trim());
-    else if (directive === "perseus") hints.push({ text: argument ?? "", number });
-    else if (!directive && comment !== undefined) notes.push(noteOf(comment));
-  }
-  request.description = notes.join("\n");
-  return name;
+function readCommand(lines: readonly Line[]): Message {
+  const command = lines.flatMap(({ text }) => (COMMENT.test(text) ? [] : text)).join("\n");
+  const fillsAsText = { auth: true, body: !command.includes("--data-urlencode") };
+  return { ...readCurl(command, lines[0]?.number ?? 0), habits: { fillsAsText } };
 }
 
-/** `Authorization: Basic user password` asks the client to do the encoding. */
-export function liftedAuth(header: string): Auth | undefined {
-  const [, type, username = "", password = ""] =
-    /^(basic|digest)\s+([^\s:=]+)(?::|\s+)([^=].*)$/i.exec(header) ?? [];
-  if (!type || /^\{\{[^}]*$/.test(username)) return undefined;
-  return { type: type.toLowerCase(), params: [row("username", username), row("password", password)] };
+function readMessage(
+  head: readonly Line[],
+  body: readonly Line[],
+  hints: Hints,
+  isVerbatim: boolean,
+): Message {
+  const [first, ...rest] = head.filter((line) => !isFiller(line)) as [Line, ...Line[]];
+  const { mode, auth } = hints;
+  let { request, notRun } = readHead(first, rest);
+  const leaveOut = (name: string): void => {
+    request.headers = request.headers.filter(({ key }) => key.toLowerCase() !== name);
+  };
+  const isGraphql =
+    request.method === "GRAPHQL" ||
+    (!mode && headerValue(request.headers, "x-request-type")?.toLowerCase() === "graphql");
+  if (request.method === "GRAPHQL") request.method = "POST";
+  if (isGraphql) leaveOut("x-request-type");
+  // It goes out as JSON.
+  if (isGraphql && headerValue(request.headers, "content-type") === "application/graphql")
+    leaveOut("content-type");
+  const includes: Include[] = [];
+  const reading = { mode, isGraphql, isVerbatim, normalize, includes };
+  request.body = withHints(readBody(body, request.headers, reading), hints);
+  request = withHostInUrl(auth ? { ...request, auth } : withLiftedAuth(request));
+  // What ends an included file is not known yet.
+  if (!mode && includes.length === 0) request = withLastRecordEnded(request);
+  return { request, notRun, habits: { fillsAsText: { auth: !auth, body: !mode }, includes } };
 }
 
-function liftAuth(request: Request): void {
-  const header = request.headers.find(({ key }) => key.toLowerCase() === "authorization");
-  request.auth = liftedAuth(header?.value ?? "") ?? null;
-  if (request.auth) request.headers = request.headers.filter((other) => other !== header);
+export interface ReadBlock extends StoredRequest {
+  habits: Habits;
 }
 
-export function readBlock(block: Block): { name: string; request: Request; warnings: string[] } {
-  const start = requestLineIndex(block);
-  const warnings: string[] = [];
-  const request = newRequest();
-  const hintLines: Line[] = [];
-  const name = readPreamble(block.lines.slice(0, start), request, hintLines);
+export function nameOf({ directives, title }: Block): string {
+  return directives.findLast(({ name }) => name === "name")?.value || title;
+}
+
+export function readBlock(block: Block): ReadBlock {
+  const { directives } = block;
+  const has = (name: string): Directive | undefined => directives.find((each) => each.name === name);
+  const disabled = has("disabled");
+  if (disabled)
+    throw syntaxError(disabled.line, "@disabled is not run, so nothing is sent. Remove it to send.");
   const hints = noHints();
-  for (const { text, number } of hintLines) readHint(text, number, hints);
-  request.settings.push(...hints.settings);
-  const [first, ...rest] = block.lines.slice(start, lastContentIndex(block) + 1) as [Line, ...Line[]];
-  const blank = rest.findIndex(({ text }) => text.trim() === "");
-  const head = (blank === -1 ? rest : rest.slice(0, blank)).filter(({ text }) => !COMMENT.test(text));
-
-  let requestLine = first.text.trim();
-  for (const line of head) {
-    const [, key, value = ""] = HEADER.exec(normalize(line.text)) ?? [];
-    if (request.headers.length === 0 && /^\s*[?&]|^\s+\/|^\s*HTTP\/\d/.test(line.text)) {
-      requestLine = requestLine.replace(/\sHTTP\/[\d.]+$/, "") + line.text.trim().replace(/^HTTP\/.*/, "");
-    } else if (key) request.headers.push(row(key, value.trim()));
-    else
-      throw syntaxError(line.number, "Write a header as Name: value, or put a blank line before the body.");
-  }
-  try {
-    Object.assign(request, readRequestLine(normalize(requestLine)));
-  } catch (error) {
-    throw error instanceof LineError ? syntaxError(first.number, error.message) : error;
-  }
-  if (["GRAPHQL", "GRPC", "WEBSOCKET", "WS", "RUN", "IMPORT"].includes(request.method)) {
-    throw syntaxError(
-      first.number,
-      `${splitOnce(requestLine, " ")[0]} is another client's own command. Write a plain HTTP request.`,
-    );
-  }
-
-  if (hints.auth) request.auth = hints.auth;
-  else liftAuth(request);
-  // As in a raw HTTP message, the host may stand in its header alone.
-  const host = request.url.startsWith("/") && headerValue(request.headers, "host");
-  if (host) request.url = `${host.endsWith(":443") ? "https://" : ""}${host}${request.url}`;
-  const content = (blank === -1 ? [] : rest.slice(blank)).map((line) => ({
-    ...line,
-    text: normalize(line.text),
-  }));
-  request.body = withHints(readBody(content, request.headers, warnings, hints.mode), hints);
-  if (request.body?.kind === "graphql" && !hints.mode)
-    request.headers = request.headers.filter(({ key }) => !/^x-request-type$/i.test(key));
+  for (const { name, value, line } of directives) if (name === "perseus") readHint(value, line, hints);
+  const { above, ...sections } = sectionsOf(block);
+  const [head = [], body = []] = [sections.head, sections.body].map((lines) =>
+    lines.map((line) => ({ ...line, text: normalize(line.text) })),
+  );
+  const message = CURL.test(head[0]?.text ?? "")
+    ? readCommand([...head, ...body])
+    : readMessage(head, body, hints, has("no-auto-encoding") !== undefined);
+  const settings = [...message.request.settings, ...settingsOf(directives), ...hints.settings];
+  const notRun = [...notRunIn(block), ...(message.notRun ?? [])];
   return {
-    name: name || block.title || `${request.method} ${joinQuery(request.url, request.query)}`,
-    request,
-    warnings,
+    request: { ...message.request, description: descriptionOf(above), settings },
+    shelf: [],
+    notices: [...notRun, ...ignoredIn(block), ...(message.notices ?? [])],
+    notRun,
+    habits: { ...message.habits, isUnlogged: has("no-log") !== undefined },
   };
 }

@@ -1,8 +1,8 @@
 // Auth as the header or query row that other clients send too.
 
 import { enabled, row } from "../../request/fields/rows";
+import { liftedAuth } from "../../request/model/raw-message";
 import type { Auth, Request } from "../../request/model/request";
-import { liftedAuth } from "./read";
 import type { Writing } from "./write-body";
 
 function withHeader(request: Request, key: string, value: string): Request {

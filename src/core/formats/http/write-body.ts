@@ -8,6 +8,7 @@ import { modeOf } from "../../request/bodies/kinds";
 import { encodeMultipart } from "../../request/bodies/multipart-framing";
 import { headerParameter, withBoundary } from "../../request/fields/media-type";
 import { enabled, type Part, part } from "../../request/fields/rows";
+import { aroundVariables } from "../../request/fields/url";
 import type { Hints } from "./hints";
 import { takeSpacing } from "./hints";
 
@@ -22,7 +23,8 @@ export interface Writing {
 }
 
 /** Lines that some client takes for a separator, comment, definition, file, script or assertion. */
-const MISREAD = /^(\s*)(#|\/(?=\/)|@(?=[^\s=]+\s*=)|<(?=\s|@|>\s|\{%)|>(?=\s|>!?\s|\{%)|\?(?=\?\s))/;
+const MISREAD =
+  /^(\s*)(#|\/(?=\/)|@(?=[^\s=]+\s*=)|<(?=\s|@|>\s|\{%)|>(?=\s|>!?\s|\{%)|\?(?=\?\s)|\{(?=\{[@+\w\s]*$))/;
 const SIGNS: Record<string, string> = {
   "#": "hashSign",
   "/": "slashSign",
@@ -30,15 +32,8 @@ const SIGNS: Record<string, string> = {
   "<": "lessSign",
   ">": "greaterSign",
   "?": "questionSign",
+  "{": "braceSign",
 };
-
-/** Maps the text between `{{variables}}`. */
-export function aroundVariables(text: string, map: (piece: string) => string): string {
-  return text
-    .split(/(\{\{(?:[^{}]|\{\{[^{}]*\}\})*\}\})/)
-    .map((piece, i) => (i % 2 === 1 ? piece : map(piece)))
-    .join("");
-}
 
 /** The syntax has no escapes, but every client splits the file before it fills in variables. */
 function textLines(text: string, writing: Writing, partNumber?: number): string[] {

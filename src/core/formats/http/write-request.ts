@@ -8,15 +8,16 @@ import { withoutComments } from "../../request/bodies/json-code";
 import type { Body } from "../../request/bodies/kinds";
 import { modeOf, rowsOf } from "../../request/bodies/kinds";
 import { enabled, headerValue, type QueryRow, type Row, row } from "../../request/fields/rows";
-import { joinQuery, PATH_VARIABLE, queryText } from "../../request/fields/url";
+import { aroundVariables, joinQuery, PATH_VARIABLE, queryText } from "../../request/fields/url";
 import { isContentType } from "../../request/model/content-type";
+import { liftedAuth } from "../../request/model/raw-message";
 import type { Request } from "../../request/model/request";
 import { type Block, splitBlocks } from "./blocks";
 import { writeHints } from "./hints";
-import { liftedAuth, readBlock } from "./read";
+import { readBlock } from "./read";
 import { withAuthWrittenOut } from "./write-auth";
 import type { Writing } from "./write-body";
-import { aroundVariables, writeBody } from "./write-body";
+import { writeBody } from "./write-body";
 
 const DIRECTIVES: Record<string, string> = {
   "followRedirects=false": "no-redirect",
@@ -97,6 +98,8 @@ function readBack(lines: readonly string[]): Request | PerseusError {
 /** Whether a body that was read back is encoded as the written one, under the same type. */
 function isReadAlike(written: Body, read: Body | null, hasType: boolean): boolean {
   if (written.kind !== read?.kind) return false;
+  // Newline-delimited JSON gains a last line end.
+  if (read.kind === "text" && written.kind === "text" && read.text === `${written.text}\n`) return false;
   if (read.kind !== "text" || modeOf(read) === modeOf(written)) return true;
   return hasType && (read.language !== "json" || withoutComments(read.text) === read.text);
 }
@@ -143,6 +146,8 @@ export function writeRequest(title: string, given: Request, writing: Writing): s
   const hasType = headerValue(headers, "content-type") !== undefined;
   if (body && (hasBody || hints.spacings.size > 0))
     if (plain instanceof PerseusError || !isReadAlike(body, plain.body, hasType)) hints.mode = modeOf(body);
+  // Otherwise a variable's value would count as encoded already.
+  if (body?.kind === "form" && lines.join("").includes("{{")) hints.mode = modeOf(body);
   const heading = `### ${oneLine(title).trim()}`.trimEnd();
   const read = hints.mode ? readBack(block()) : plain;
   if (read instanceof PerseusError) {

@@ -6,8 +6,16 @@ import { enabled, type QueryRow, type Row, row } from "./rows";
 export const ONLY_VARIABLES = /^(?:\{\{(?:[^{}]|\{\{[^{}]*\}\})*\}\})+$/;
 
 /** Blanks out `{{variables}}`, whose names may hold URL punctuation, keeping every offset. */
-function hideVariables(text: string): string {
+export function hideVariables(text: string): string {
   return text.replace(/\{\{[^{}]*\}\}/g, (variable) => "_".repeat(variable.length));
+}
+
+/** Maps the text between `{{variables}}`. */
+export function aroundVariables(text: string, map: (piece: string) => string): string {
+  return text
+    .split(/(\{\{(?:[^{}]|\{\{[^{}]*\}\})*\}\})/)
+    .map((piece, i) => (i % 2 === 1 ? piece : map(piece)))
+    .join("");
 }
 
 function cut(text: string, separator: string, last = false): [string, string | undefined] {
@@ -55,16 +63,17 @@ export function joinQuery(url: string, query: readonly QueryRow[]): string {
 }
 
 /** The rows of `a=1&b=2`, decoded. */
-export function decodeForm(text: string): Row[] {
-  const decode = (encoded: string): string => percentDecode(encoded.replaceAll("+", " "));
+export function decodeForm(text: string, scope?: "around variables"): Row[] {
+  const plain = (encoded: string): string => percentDecode(encoded.replaceAll("+", " "));
+  const decode = (encoded: string): string => (scope ? aroundVariables(encoded, plain) : plain(encoded));
   return parseQuery(text)
     .filter(({ key, value }) => key !== "" || value !== null)
     .map(({ key, value }) => row(decode(key), decode(value ?? "")));
 }
 
 /** As `decodeForm`, but nothing for a form whose bytes are no text, since rows could not hold them. */
-export function decodeTextForm(text: string): Row[] | undefined {
-  const rows = decodeForm(text);
+export function decodeTextForm(text: string, scope?: "around variables"): Row[] | undefined {
+  const rows = decodeForm(text, scope);
   return JSON.stringify(rows).includes("\ufffd") ? undefined : rows;
 }
 

@@ -30,6 +30,17 @@ export interface Example {
   body: string;
 }
 
+/** A line of a body that stands for a file. */
+export interface Include {
+  line: string;
+  path: string;
+  /** It is all of the body, or of the part with this index, which hold its path and not its line. */
+  whole?: "body" | number;
+  /** The file's variables are filled in, after this has put them into our spelling. */
+  normalize?(text: string): string;
+  encoding?: string;
+}
+
 /** Where the tool that owns a request sends it otherwise than its text says. */
 export interface Habits {
   /** A script that changes the method also changes whether the body is sent. */
@@ -38,6 +49,11 @@ export interface Habits {
   replacesContentType?: boolean;
   /** Postman's `request.proxy`, which has no place in the text. */
   proxy?: Json;
+  /** Variables go into the message's text, which is read afterwards: its head, and these if true. */
+  fillsAsText?: { auth: boolean; body: boolean };
+  includes?: Include[];
+  /** Its response is not written to the history. */
+  isUnlogged?: boolean;
 }
 
 export const EMPTY_GROUP: Group = { description: "", auth: null, settings: [], variables: [] };

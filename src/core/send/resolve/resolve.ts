@@ -19,7 +19,9 @@ import type { Outgoing } from "../../wire/http/message";
 import { type Settings, settingsFor } from "../../wire/http/settings";
 import { buildTarget } from "../../wire/http/target";
 import type { Reads } from "../exchange/session";
-import { fillRequest, urlNotices } from "./fill";
+import { fillAsText, secretsAsFields } from "./as-text";
+import { urlNotices } from "./fill";
+import { Includer } from "./includes";
 import { storedProxy } from "./stored-proxy";
 
 export interface Resolved {
@@ -38,6 +40,7 @@ async function build(
   job: Job,
   filled: Request,
   substituter: Substituter,
+  includer: Includer,
   options: Options,
 ): Promise<Omit<Resolved, "secrets">> {
   const request = job.replacesContentType ? withFormType(filled) : filled;
@@ -63,6 +66,7 @@ async function build(
         notices,
       })
     : undefined;
+  if (encoded) encoded.payload = includer.splice(encoded.payload);
   const outgoing = {
     method,
     target: { origin, path },
@@ -78,6 +82,7 @@ async function build(
 
   const files = [
     ...substituter.outsideFiles,
+    ...includer.files,
     ...(encoded?.files ?? []),
     ...filesOf(outgoing.payload ?? []).map(({ path }) => path),
   ];
@@ -98,13 +103,16 @@ export async function resolve(job: Job, scopes: Scopes, options: Options): Promi
     auth: own.auth ?? inheritance.auth?.auth ?? null,
     settings: [...inheritance.settings, ...own.settings],
   };
-  const [request, substituter] = await substituting(
-    scopes,
-    (each) => [fillRequest(inherited, (text) => (job.isLiteral ? text : each.expand(text))), each] as const,
-  );
+  const [request, substituter, includer] = await substituting(scopes, (each) => {
+    const expand = (text: string): string => (job.isLiteral ? text : each.expand(text));
+    const files = new Includer(job.includes ?? [], job.folders);
+    return [files.fill(inherited, expand, (marked) => fillAsText(marked, expand, job)), each, files] as const;
+  });
+  if (job.fillsAsText?.body && own.body?.kind === "form")
+    for (const secret of secretsAsFields(substituter.secrets)) substituter.secrets.add(secret);
   const secrets = (): string[] => [...substituter.secrets, ...tellingSecretsIn(scopes)];
   try {
-    const built = await build(job, request, substituter, options);
+    const built = await build(job, request, substituter, includer, options);
     const isUsed = (name: string): boolean =>
       substituter.names.has(name) || inheritance.scripts.some(({ source }) => source.includes(name));
     return { ...built, secrets: secrets(), notices: [...built.notices, ...overrideNotices(scopes, isUsed)] };

@@ -3,9 +3,10 @@ import { asObject, fromText, type Json } from "../../base/json/value";
 import type { Options } from "../../base/options";
 import { enabled, type Row } from "../../request/fields/rows";
 
-/** The keys of `[Settings]` that Perseus acts on, each with example values. All but `timeout` and `joinLines` are Postman's. */
+/** The keys of `[Settings]` that Perseus acts on, each with example values. All but the timeouts and `joinLines` are Postman's. */
 export const SETTING_VALUES: Record<string, string[]> = {
   timeout: ["30000"],
+  connectTimeout: ["5000"],
   followRedirects: ["false", "true"],
   maxRedirects: ["10"],
   followOriginalHttpMethod: ["true", "false"],
@@ -22,6 +23,8 @@ export const SETTING_VALUES: Record<string, string[]> = {
 
 /** The options for one request: the user's config with the request's `[Settings]` laid over it. */
 export interface Settings extends Options {
+  /** With 0, `timeout` covers connecting too. */
+  connectTimeout: number;
   keepMethodOnRedirect: boolean;
   keepAuthOnRedirect: boolean;
   encodeUrl: boolean;
@@ -51,6 +54,7 @@ export function settingsFor(options: Options, rows: readonly Row[]): Settings {
   return {
     ...options,
     timeout: read("timeout", options.timeout),
+    connectTimeout: read("connectTimeout", 0),
     follow_redirects: read("followRedirects", options.follow_redirects),
     max_redirects: read("maxRedirects", options.max_redirects),
     verify_tls: read("strictSSL", options.verify_tls),

@@ -87,6 +87,10 @@ function notifier(notices: string[]): Notify {
   };
 }
 
+function timer(onTimeout: () => void, ms: number): NodeJS.Timeout | undefined {
+  return ms > 0 ? setTimeout(onTimeout, Math.min(ms, MAX_TIMER_MS)) : undefined;
+}
+
 export function transmit(outgoing: Outgoing, transfer: Transfer, isRetry = false): Promise<Reply> {
   const { settings, signal } = transfer;
   const { method, payload = [] } = outgoing;
@@ -120,8 +124,11 @@ export function transmit(outgoing: Outgoing, transfer: Transfer, isRetry = false
       const cause = `Timed out: ${peer} sent nothing for ${formatDuration(settings.timeout)}.`;
       finish(new PerseusError("timeout", `${cause} Raise timeout in [Settings] or in the config.`));
     };
-    let silence =
-      settings.timeout > 0 ? setTimeout(onSilence, Math.min(settings.timeout, MAX_TIMER_MS)) : undefined;
+    const onNoConnection = (): void => {
+      const cause = `Timed out: no connection to ${peer} in ${formatDuration(settings.connectTimeout)}.`;
+      finish(new PerseusError("timeout", `${cause} Raise the request's connection timeout.`));
+    };
+    let silence = timer(onNoConnection, settings.connectTimeout) ?? timer(onSilence, settings.timeout);
     signal.addEventListener("abort", onAbort);
 
     async function* chunks(): AsyncGenerator<Buffer> {
@@ -164,6 +171,9 @@ export function transmit(outgoing: Outgoing, transfer: Transfer, isRetry = false
         onReady() {
           marks.ready = marks.uploaded = performance.now();
           Object.assign(marks, connection.marks);
+          if (isOver || settings.connectTimeout === 0) return;
+          clearTimeout(silence);
+          silence = timer(onSilence, settings.timeout);
         },
         onInterim: () => silence?.refresh(),
         onHead(head, resume) {

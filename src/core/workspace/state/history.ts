@@ -13,6 +13,8 @@ import { STATE_VERSION, writePrivately } from "./state-file";
 const EXACT_ENTRIES = 5;
 
 export interface Entry {
+  /** It stays in memory. */
+  isUnlogged?: boolean;
   id: string;
   exchange: Exchange;
   /** The stored request that was sent. */
@@ -59,6 +61,7 @@ export class History {
   }
 
   #writeSoon(entry: Entry): void {
+    if (entry.isUnlogged) return;
     if (this.#size > 0 && this.#unwritten.add(entry).size === 1) setTimeout(() => this.flush(), 50).unref();
   }
 

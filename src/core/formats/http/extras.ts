@@ -1,0 +1,38 @@
+// What a block means only because it is text, and a collection of fields cannot say.
+
+import { headerValue, type Row } from "../../request/fields/rows";
+import { ONLY_VARIABLES } from "../../request/fields/url";
+import type { Request } from "../../request/model/request";
+import type { Habits } from "../../request/tree/node";
+import { variableNames } from "../contract/one-scope";
+
+export function textExtras(
+  { headers, body, query }: Request,
+  { fillsAsText, includes = [], isUnlogged }: Habits,
+  variables: readonly Row[],
+): string[] {
+  const values = new Map(variables.map(({ key, value }) => [key, value]));
+  const holding = (place: unknown, sign: RegExp): string[] =>
+    variableNames(place).filter((name) => sign.test(values.get(name) ?? ""));
+  const authorization = headerValue(headers, "authorization") ?? "";
+  const isPlain =
+    /^basic\s+\{\{/i.test(authorization) || holding(authorization, /^basic\s+\S*[\s:]/i).length > 0;
+  const fields = fillsAsText?.body && body?.kind === "form" ? body.rows.map(({ value }) => value) : [];
+  return [
+    ...includes.map(({ line, whole }) =>
+      whole === undefined ? `the file of "${line}", among text` : `filling in the variables of "${line}"`,
+    ),
+    ...headers
+      .filter(({ key, value }) => value === "" && ONLY_VARIABLES.test(key))
+      .map(({ key }) => `reading ${key} as whole headers`),
+    ...(fillsAsText?.auth && isPlain ? ["encoding a user and password that a variable holds"] : []),
+    ...[
+      ...holding(fields, /%[\da-f]{2}|[+&]/i),
+      ...holding(
+        query.map(({ value }) => value),
+        /&/,
+      ),
+    ].map((name) => `taking {{${name}}} as encoded already`),
+    ...(isUnlogged ? ["@no-log"] : []),
+  ];
+}

@@ -1,0 +1,26 @@
+import type { Body } from "../../request/bodies/kinds";
+
+/** Whether the text opens a JSON object, which no selection set looks like, or stands for one. */
+const VARIABLES_START = /^\s*(\{\s*["}]|\{\{[^{}]*\}\}\s*$|<(@[\w-]*)?\s+\S.*$)/;
+
+/** The variables follow the query, outside all of its braces. */
+function variablesStart(lines: readonly string[]): number {
+  let depth = 0;
+  let hasQuery = false;
+  for (const [i, line] of lines.entries()) {
+    if (hasQuery && depth === 0 && /^\s*[{<]/.test(line) && VARIABLES_START.test(lines.slice(i).join("\n")))
+      return i;
+    const code = line.replace(/"(?:[^"\\]|\\.)*"?|#.*/g, "");
+    depth += code.split("{").length - code.split("}").length;
+    hasQuery ||= /^<|\}/.test(code);
+  }
+  return lines.length;
+}
+
+export function readGraphql(lines: readonly string[]): Body {
+  const start = variablesStart(lines);
+  const query = lines.slice(0, start).join("\n").trimEnd();
+  const operationName = /^\s*query\s+(\w+)/.exec(query)?.[1];
+  const variables = lines.slice(start).join("\n");
+  return { kind: "graphql", disabled: false, query, variables, ...(operationName && { operationName }) };
+}

@@ -1,0 +1,48 @@
+// The request line and the headers.
+
+import { syntaxError } from "../../base/errors";
+import { LineError } from "../../request/fields/quoting";
+import { row } from "../../request/fields/rows";
+import { hideVariables, ONLY_VARIABLES } from "../../request/fields/url";
+import { newRequest, type Request } from "../../request/model/request";
+import { readRequestLine } from "../../request/text/request-line";
+import type { Line } from "./blocks";
+
+const HEADER_NAME = /^:?[^\s:"]+(?=\s*:)/;
+const CONTINUATION = /^\s*[?&]|^\s+\/|^\s*HTTP\/\d/;
+const VERSION = /(?:^|\s)HTTP\/(\d)(?:\.\d)?( \(Prior Knowledge\))?$/i;
+const OTHER_PROTOCOLS = /^(GRPC|WEBSOCKET|WSS?|SSE|EVENTSOURCE|MQTTS?|AMQP)$/;
+
+function readHeader({ text: typed, number }: Line): Request["headers"][number] {
+  const text = typed.trim();
+  if (ONLY_VARIABLES.test(text)) return row(text, "");
+  const name = HEADER_NAME.exec(hideVariables(text))?.[0];
+  if (!name) throw syntaxError(number, "Write a header as Name: value, or put a blank line before the body.");
+  return row(text.slice(0, name.length), text.slice(text.indexOf(":", name.length) + 1).trim());
+}
+
+/** `lines` have no comments among them. */
+export function readHead(first: Line, lines: readonly Line[]): { request: Request; notRun: string[] } {
+  const end = lines.findIndex(({ text }) => !CONTINUATION.test(text));
+  const continued = end === -1 ? lines : lines.slice(0, end);
+  const pieces = [first, ...continued].map(({ text }) => text.trim());
+  const [, version, isPrior] = pieces.map((piece) => VERSION.exec(piece)).findLast(Boolean) ?? [];
+  const request = newRequest({ headers: lines.slice(continued.length).map(readHeader) });
+  try {
+    Object.assign(
+      request,
+      readRequestLine(pieces.map((each) => each.replace(VERSION, "").trimEnd()).join("")),
+    );
+  } catch (error) {
+    throw error instanceof LineError ? syntaxError(first.number, error.message) : error;
+  }
+  if (OTHER_PROTOCOLS.test(request.method))
+    throw syntaxError(
+      first.number,
+      `Perseus cannot send ${request.method} requests. Write a plain HTTP one.`,
+    );
+  if (version === "2") request.settings.push(row("protocolVersion", "http2"));
+  const lacking =
+    version === "3" ? "HTTP/3" : isPrior && !/^https:/i.test(request.url) && "HTTP/2 with prior knowledge";
+  return { request, notRun: lacking ? [`Line ${first.number + 1}: ${lacking} is not supported.`] : [] };
+}

@@ -1,0 +1,68 @@
+// Conventions of a request that is written as an HTTP message. They hold before and after filling in.
+
+import { mediaType } from "../fields/media-type";
+import { headerValue, row } from "../fields/rows";
+import { hideVariables } from "../fields/url";
+import type { Auth, Request } from "./request";
+
+function authOf(type: string, params: Record<string, string>): Auth {
+  return { type, params: Object.entries(params).map(([key, value]) => row(key, value)) };
+}
+
+function awsAuth([accessKey = "", secretKey = "", ...options]: readonly string[]): Auth {
+  const option = (name: string, key = name): Record<string, string> => {
+    const value = options.find((each) => each.startsWith(`${name}:`))?.slice(name.length + 1);
+    return value ? { [key]: value } : {};
+  };
+  return authOf("awsv4", {
+    accessKey,
+    secretKey,
+    ...option("token", "sessionToken"),
+    ...option("region"),
+    ...option("service"),
+  });
+}
+
+/** An Authorization such as `Basic user password` asks the client to do the encoding or signing. */
+export function liftedAuth(header: string): Auth | undefined {
+  const hidden = hideVariables(header);
+  const [scheme = "", ...words] = [...hidden.matchAll(/\S+/g)].map(({ 0: word, index }) =>
+    header.slice(index, index + word.length),
+  );
+  const type = scheme.toLowerCase();
+  if (type === "aws" && words.length > 1) return awsAuth(words);
+  // Unsupported, and so refused: as typed, it would give the password away.
+  if (type === "cognito" && words.length > 1) return authOf(type, {});
+  // A finished Digest header is a list of name=value.
+  const form = { basic: /^(\s*\S+\s+)([^\s:]*)(:|\s+)/, digest: /^(\s*\S+\s+)([^\s:=]+)(:|\s+(?![\s=]))/ };
+  const match = type === "basic" || type === "digest" ? form[type].exec(hidden.trimEnd()) : null;
+  if (!match) return undefined;
+  const [lead, { length: start } = "", { length } = ""] = match;
+  return authOf(type, {
+    username: header.slice(start, start + length),
+    password: header.slice(lead.length).trimEnd(),
+  });
+}
+
+export function withLiftedAuth(request: Request): Request {
+  const header = request.headers.find(({ key }) => key.toLowerCase() === "authorization");
+  const auth = header && liftedAuth(header.value);
+  return auth ? { ...request, auth, headers: request.headers.filter((other) => other !== header) } : request;
+}
+
+/** The host may stand in its header alone. */
+export function withHostInUrl(request: Request): Request {
+  const host = request.url.startsWith("/") && headerValue(request.headers, "host");
+  return host
+    ? { ...request, url: `${/:8?443$/.test(host) ? "https://" : ""}${host}${request.url}` }
+    : request;
+}
+
+/** Each record of newline-delimited JSON ends its line, the last one too. */
+export function withLastRecordEnded(request: Request): Request {
+  const { body, headers } = request;
+  const isRecords = mediaType(headerValue(headers, "content-type") ?? "") === "application/x-ndjson";
+  return isRecords && body?.kind === "text" && !body.text.endsWith("\n")
+    ? { ...request, body: { ...body, text: `${body.text}\n` } }
+    : request;
+}

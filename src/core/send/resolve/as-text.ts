@@ -1,0 +1,92 @@
+// Filling in a request whose own tool fills in the text first, and reads it afterwards.
+
+import { percentEncode } from "../../base/percent";
+import { splitOnce } from "../../base/text";
+import type { Body } from "../../request/bodies/kinds";
+import type { Expand } from "../../request/fields/fill-rows";
+import { enabled, type Row, row } from "../../request/fields/rows";
+import {
+  aroundVariables,
+  decodeForm,
+  decodeTextForm,
+  ONLY_VARIABLES,
+  parseQuery,
+  queryText,
+} from "../../request/fields/url";
+import { withHostInUrl, withLastRecordEnded, withLiftedAuth } from "../../request/model/raw-message";
+import type { Auth, Request } from "../../request/model/request";
+import { readRequestLine } from "../../request/text/request-line";
+import type { Habits } from "../../request/tree/node";
+import { fillRequest } from "./fill";
+
+/** A variable that stands alone on its line holds whole headers. */
+function headersIn(written: Row, filled: Row): Row[] {
+  if (written.value !== "" || !ONLY_VARIABLES.test(written.key)) return [filled];
+  return filled.key
+    .split(/\r?\n/)
+    .map((line) => splitOnce(line, ":"))
+    .map(([key, value = ""]) => row(key.trim(), value.trim()));
+}
+
+/** A server reads only one Cookie header. */
+function withOneCookie(headers: Row[]): Row[] {
+  const [first, ...others] = headers.filter(({ key }) => key.toLowerCase() === "cookie");
+  if (!first || others.length === 0) return headers;
+  const value = [first, ...others].map((each) => each.value).join("; ");
+  return headers.flatMap((each) =>
+    each === first ? { ...first, value } : others.includes(each) ? [] : each,
+  );
+}
+
+function rereadHead(written: Request, filled: Request): Request {
+  const lines = enabled(written.headers);
+  const headers = withOneCookie(filled.headers.flatMap((each, i) => headersIn(lines[i] as Row, each)));
+  const hasMethod = written.url.startsWith("{{") && /^[A-Z]+\s+\S/.test(filled.url);
+  const { method, url, query } = hasMethod ? readRequestLine(filled.url) : { ...filled, query: [] };
+  const rows = filled.query.flatMap((each) =>
+    each.value?.includes("&") ? parseQuery(queryText([each])) : each,
+  );
+  return withHostInUrl({ ...filled, method, url, query: [...query, ...rows], headers });
+}
+
+/** A variable's value is a piece of the encoded form. */
+function fillForm(rows: readonly Row[], expand: Expand): Body {
+  const field = (text: string): string =>
+    aroundVariables(text, (piece) => new URLSearchParams([["", piece]]).toString().slice(1));
+  const pairs = enabled(rows).map(({ key, value }) =>
+    value === "" && ONLY_VARIABLES.test(key) ? key : `${field(key)}=${field(value)}`,
+  );
+  const text = expand(pairs.join("&"));
+  const filled = decodeTextForm(text);
+  return filled
+    ? { kind: "form", disabled: false, rows: filled }
+    : { kind: "text", disabled: false, language: "none", text: percentEncode(text, /[^!-~]+/g) };
+}
+
+/** As in `curl -u {{pair}}`, one variable may hold both the user and the password. */
+function withPairSplit(auth: Auth): Auth {
+  const param = (name: string): string => auth.params.find(({ key }) => key === name)?.value ?? "";
+  const [user, password] = splitOnce(param("username"), ":");
+  if (password === undefined || param("password") !== "") return auth;
+  return { ...auth, params: [row("username", user), row("password", password)] };
+}
+
+export function fillAsText(written: Request, expand: Expand, { fillsAsText }: Habits): Request {
+  if (!fillsAsText) return fillRequest(written, expand);
+  const form = fillsAsText.body && written.body?.kind === "form" ? written.body : undefined;
+  let request = rereadHead(written, fillRequest(form ? { ...written, body: null } : written, expand));
+  if (form && !form.disabled) request.body = fillForm(form.rows, expand);
+  if (fillsAsText.auth)
+    request = request.auth ? { ...request, auth: withPairSplit(request.auth) } : withLiftedAuth(request);
+  return fillsAsText.body ? withLastRecordEnded(request) : request;
+}
+
+/** What became of these secrets in a form that they went into as encoded text. */
+export function secretsAsFields(secrets: Iterable<string>): string[] {
+  return [...secrets].flatMap((secret) => {
+    const [first, ...others] = decodeForm(`_=${secret}`);
+    const pieces = [first?.value ?? "", ...others.map(({ key, value }) => value || key)];
+    // A scrap would mask unrelated text.
+    return pieces.filter((piece) => piece !== secret && (others.length === 0 || piece.length > 3));
+  });
+}

@@ -1,0 +1,96 @@
+// Lines of a body that stand for files. Each is marked before variables are filled in, so that no
+// variable's value can pass for one.
+
+import { randomBytes } from "node:crypto";
+import { PerseusError } from "../../base/errors";
+import { decodeText, readBytes } from "../../base/files/text-file";
+import type { Body } from "../../request/bodies/kinds";
+import { kindOf } from "../../request/bodies/kinds";
+import { type FileSegment, fileSegment, type Payload } from "../../request/bodies/payload";
+import type { Expand } from "../../request/fields/fill-rows";
+import type { Request } from "../../request/model/request";
+import type { Include } from "../../request/tree/node";
+
+function textOf(path: string, { encoding, line }: Include): string {
+  const bytes = readBytes(path);
+  if (!encoding) return decodeText(bytes, path).text;
+  if (Buffer.isEncoding(encoding)) return bytes.toString(encoding).replace(/^\ufeff/, "");
+  try {
+    return new TextDecoder(encoding).decode(bytes);
+  } catch {
+    throw new PerseusError("file", `${line}: "${encoding}" is no known encoding. Write utf8 or latin1, say.`);
+  }
+}
+
+export class Includer {
+  /** Those that were read as text. */
+  readonly files: string[] = [];
+  readonly #marked = new Map<string, Include>();
+  readonly #uploads = new Map<string, FileSegment>();
+
+  constructor(
+    private readonly includes: readonly Include[],
+    private readonly folders: readonly string[],
+  ) {}
+
+  /** Fills in the request by way of `fill`, and puts in the files that are text. */
+  fill(request: Request, expand: Expand, fill: (request: Request) => Request): Request {
+    if (this.includes.length === 0 || !request.body) return fill(request);
+    const filled = fill({ ...request, body: this.#mark(request.body) });
+    if (!filled.body) return filled;
+    // A query goes into a JSON string, where bytes have no place.
+    const isText = filled.body.kind === "graphql";
+    const contents = new Map<string, string>();
+    for (const [marker, include] of this.#marked) {
+      const file = fileSegment(expand(include.path), this.folders, include.line);
+      if (include.normalize || isText) {
+        const text = textOf(file.path, include);
+        contents.set(marker, include.normalize ? expand(include.normalize(text)) : text);
+        this.files.push(file.path);
+      } else this.#uploads.set(marker, file);
+    }
+    const put = (text: string): string =>
+      text.replace(/file[\da-f]{32}/g, (marker) => contents.get(marker) ?? marker);
+    return { ...filled, body: kindOf(filled.body).fill(filled.body, put) };
+  }
+
+  /** Puts in the files that are sent as they are. */
+  splice(payload: Payload): Payload {
+    let result = payload;
+    for (const [marker, file] of this.#uploads)
+      result = result.flatMap((segment) => {
+        const at = Buffer.isBuffer(segment) ? segment.indexOf(marker) : -1;
+        if (at === -1 || !Buffer.isBuffer(segment)) return [segment];
+        return [segment.subarray(0, at), file, segment.subarray(at + marker.length)];
+      });
+    return result;
+  }
+
+  #markerFor(include: Include): string {
+    const marker = `file${randomBytes(16).toString("hex")}`;
+    this.#marked.set(marker, include);
+    return marker;
+  }
+
+  #mark(body: Body): Body {
+    const markLines = (text: string): string =>
+      text.replace(/^<.*/gm, (line) => {
+        const include = this.includes.find((each) => each.line === line.trimEnd());
+        return include ? this.#markerFor(include) : line;
+      });
+    const markFile = (path: string, part?: number): string | undefined => {
+      const include = this.includes.find((each) => each.whole === (part ?? "body") && each.path === path);
+      return include && this.#markerFor(include);
+    };
+    if (body.kind === "binary") {
+      const text = markFile(body.path);
+      return text ? { kind: "text", disabled: body.disabled, language: "none", text } : body;
+    }
+    if (body.kind !== "multipart") return kindOf(body).fill(body, markLines);
+    const parts = body.parts.map((each, i) => {
+      const value = each.file ? markFile(each.value, i) : markLines(each.value);
+      return value ? { ...each, file: false, value } : each;
+    });
+    return { ...body, parts };
+  }
+}
