@@ -46,6 +46,22 @@ vim.api.nvim_create_autocmd({ "BufReadPost", "BufWritePost" }, {
 })
 vim.api.nvim_create_autocmd("StdinReadPost", { group = group, command = "let b:perseus_read = 'stdin'" })
 
+local function notice_http_file(event)
+  require("perseus.http_file").notice(event.buf)
+end
+vim.api.nvim_create_autocmd(
+  { "BufReadPost", "BufNewFile", "BufFilePost" },
+  { group = group, pattern = { "*.http", "*.rest" }, callback = notice_http_file }
+)
+vim.api.nvim_create_autocmd(
+  "FileType",
+  { group = group, pattern = { "http", "rest" }, callback = notice_http_file }
+)
+-- A plugin manager may load this file after the buffers.
+if vim.v.vim_did_enter == 1 or vim.bo.filetype ~= "" then
+  require("perseus.http_file").update_all()
+end
+
 vim.api.nvim_create_autocmd("BufReadCmd", {
   group = group,
   pattern = "perseus://*",

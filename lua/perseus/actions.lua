@@ -7,6 +7,7 @@
 ---@field run string `module.function` under `perseus`. If that returns false, the key does what it usually does.
 ---@field modes? string[] Normal mode alone by default.
 ---@field expr? boolean
+---@field borrowed? boolean Its key is mapped only while `keys.borrow` says so.
 
 ---@param name string
 ---@param key string?
@@ -43,6 +44,20 @@ return {
     action("file", "gf", "request.files.open", "Open the row's file"),
     action("hover", "K", "request.lookup.hover", "Show a variable's value, or a field's docs"),
     action("explorer", "-", "explorer.reveal", "Show in the explorer"),
+    help,
+  },
+  http = {
+    action("send", "<CR>", "response.send.send", "Send the request under the cursor"),
+    action("body", "gt", "request.body_menu.open", "Choose the body type"),
+    action(
+      "toggle",
+      "<Space>",
+      "request.edit.toggle",
+      "Turn a header, query or form line on or off",
+      { modes = { "n", "x" }, expr = true, borrowed = true }
+    ),
+    action("previous_request", "[[", "http_file.keys.previous_request", "Previous request"),
+    action("next_request", "]]", "http_file.keys.next_request", "Next request"),
     help,
   },
   response = {

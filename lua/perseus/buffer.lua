@@ -181,6 +181,7 @@ end
 function M.expect_request(buf)
   buf = buf or vim.api.nvim_get_current_buf()
   if vim.api.nvim_buf_is_loaded(buf) and M.holds_request(buf) then
+    require("perseus.http_file").use(buf)
     return buf
   end
   require("perseus.ui.notify").error("No request here. Use :Perseus open or :Perseus new.")

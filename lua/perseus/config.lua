@@ -11,6 +11,7 @@ local M = {}
 ---@field node string
 ---@field split "auto"|"right"|"below"
 ---@field hints boolean
+---@field http_files boolean
 ---@field keymaps false|table<string, false|table<string, false|string|string[]>>
 ---@field timeout integer
 ---@field follow_redirects boolean
@@ -32,6 +33,7 @@ M.defaults = {
   node = "node",
   split = "auto",
   hints = true,
+  http_files = false,
   keymaps = {},
   timeout = 30000,
   follow_redirects = true,
@@ -152,6 +154,18 @@ function M.set(options)
     error("Perseus: " .. problem, 0)
   end
   given, current = vim.deepcopy(options or {}), nil
+end
+
+---Has `get` read `vim.g.perseus` again.
+function M.forget()
+  current = nil
+end
+
+---Asked whenever a .http file opens, which is no use of Perseus yet: nothing is settled or reported.
+---@return boolean
+function M.wants_http_files()
+  local global = type(vim.g.perseus) == "table" and vim.g.perseus or {}
+  return vim.F.if_nil(given.http_files, global.http_files) == true
 end
 
 ---The defaults, then `vim.g.perseus`, then `setup()`. The same table until `set` is called.

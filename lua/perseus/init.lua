@@ -1,9 +1,12 @@
 local M = {}
 
----Changes options. Perseus works without this call, and it starts nothing.
+---Changes options. Perseus works without this call, and it starts nothing but what `http_files` asks for.
 ---@param options? perseus.UserConfig
 function M.setup(options)
   require("perseus.config").set(options)
+  if package.loaded["perseus.http_file"] then
+    require("perseus.http_file").update_all()
+  end
 end
 
 ---Lists a collection's requests in file order. `:edit` on a `uri` opens that request.

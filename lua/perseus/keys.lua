@@ -49,6 +49,18 @@ local function fall_back(key, mode)
   vim.api.nvim_feedkeys(count .. usual.lhsraw, "i", false)
 end
 
+---@param mode string
+---@param key string
+---@param plug string
+---@param buf integer
+---@param desc string
+local function map_key(mode, key, plug, buf, desc)
+  -- Only a leader has to wait for the maps that start with it.
+  local is_leader =
+    vim.list_contains({ " ", vim.g.mapleader or "\\", vim.g.maplocalleader }, vim.keycode(key))
+  vim.keymap.set(mode, key, plug, { buffer = buf, desc = desc, nowait = not is_leader })
+end
+
 ---@param scope string
 ---@param buf integer
 function M.attach(scope, buf)
@@ -64,12 +76,50 @@ function M.attach(scope, buf)
         end
         return action.expr and result or nil
       end, { buffer = buf, expr = action.expr, desc = action.desc })
-      for _, key in ipairs(keys) do
-        -- Only a leader has to wait for the maps that start with it.
-        local is_leader =
-          vim.list_contains({ " ", vim.g.mapleader or "\\", vim.g.maplocalleader }, vim.keycode(key))
-        vim.keymap.set(mode, key, plug, { buffer = buf, desc = action.desc, nowait = not is_leader })
+      for _, key in ipairs(action.borrowed and {} or keys) do
+        map_key(mode, key, plug, buf, action.desc)
       end
+    end
+  end
+end
+
+---Removes the maps of a `<Plug>` name's keys, and no other plugin's.
+---@param modes string[]
+---@param plug string
+---@param buf integer
+local function unmap_keys(modes, plug, buf)
+  for _, mode in ipairs(modes) do
+    for _, map in ipairs(vim.api.nvim_buf_get_keymap(buf, mode)) do
+      if map.rhs == plug then
+        vim.keymap.del(mode, map.lhs, { buffer = buf })
+      end
+    end
+  end
+end
+
+---Maps an action's keys for a while.
+---@param scope string
+---@param name string
+---@param buf integer
+---@return function give_back Puts back the buffer's own maps of those keys.
+function M.borrow(scope, name, buf)
+  local action = vim.iter(actions[scope]):find(function(each)
+    return each.name == name
+  end)
+  local plug, modes, hidden = M.plug(scope, name), action.modes or { "n" }, {}
+  for _, mode in ipairs(modes) do
+    for _, key in ipairs(keys_of(scope, action)) do
+      local map = vim.fn.maparg(key, mode, false, true)
+      table.insert(hidden, map.buffer == 1 and map or nil)
+      map_key(mode, key, plug, buf, action.desc)
+    end
+  end
+  return function()
+    unmap_keys(modes, plug, buf)
+    for _, map in ipairs(hidden) do
+      vim.api.nvim_buf_call(buf, function()
+        vim.fn.mapset(map)
+      end)
     end
   end
 end
@@ -78,9 +128,9 @@ end
 ---@param buf integer
 function M.detach(scope, buf)
   for _, action in ipairs(actions[scope]) do
-    for _, key in ipairs({ M.plug(scope, action.name), unpack(keys_of(scope, action)) }) do
-      pcall(vim.keymap.del, action.modes or "n", key, { buffer = buf })
-    end
+    local plug = M.plug(scope, action.name)
+    unmap_keys(action.modes or { "n" }, plug, buf)
+    pcall(vim.keymap.del, action.modes or "n", plug, { buffer = buf })
   end
 end
 

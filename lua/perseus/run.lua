@@ -164,10 +164,14 @@ end
 ---Runs the named file; else what the cursor is on or in; else a collection of the project.
 ---@param invocation? perseus.Invocation
 function M.start(invocation)
-  if invocation and invocation.argument then
-    return launch_file(paths.absolute(invocation.argument))
-  end
   local current = vim.api.nvim_get_current_buf()
+  local file = invocation and invocation.argument and paths.absolute(invocation.argument)
+  if not file or file == vim.api.nvim_buf_get_name(current) then
+    require("perseus.http_file").use(current)
+  end
+  if file then
+    return launch_file(file)
+  end
   buffer.when_loaded(current, function()
     local node, document = require("perseus.explorer.view").node_at_cursor(), buffer.document(current)
     if node then

@@ -54,6 +54,7 @@
 ---@field inherited string[]
 ---@field placeholders { line: integer, text: string }[]
 ---@field requestLine? integer
+---@field switches? integer[] In a .http file, the lines that can be turned on or off.
 ---@field body? perseus.Body
 ---@field environment? string
 ---@field schema? { state: string, label?: string }

@@ -3,7 +3,7 @@ import { startEditor } from "../support/editor";
 import { description } from "../support/pets";
 import { serve } from "../support/server";
 
-/** Nothing analyses a .http buffer, so its schema starts to load only when the response is there. */
+/** Nothing analyses a .http buffer before its first use, so its schema has not loaded by then. */
 async function openFile() {
   const server = await serve('{ "name": 1 }', { "content-type": "application/json" });
   const editor = await startEditor(

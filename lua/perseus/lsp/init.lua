@@ -16,13 +16,35 @@ local function running_client(buf)
   end)
 end
 
----Neovim maps K where it is free. Here it is free only if the user wants it so.
+---What Neovim sets for any server where it finds it free. Another server's share stays.
 ---@param buf integer
-local function leave_hover_key(_, buf)
+---@param options string[]
+local function undo_defaults(buf, options)
+  local has_other = vim.iter(vim.lsp.get_clients({ bufnr = buf })):any(function(client)
+    return client.name ~= NAME
+  end)
+  if has_other and vim.bo[buf].filetype ~= "perseus" then
+    return
+  end
   for _, map in ipairs(vim.api.nvim_buf_get_keymap(buf, "n")) do
     if map.lhs == "K" and map.desc == "vim.lsp.buf.hover()" then
       vim.keymap.del("n", "K", { buffer = buf })
     end
+  end
+  for _, name in ipairs(options) do
+    if vim.bo[buf][name] == "v:lua.vim.lsp." .. name then
+      vim.bo[buf][name] = ""
+    end
+  end
+end
+
+---In a request, K is free only if the user wants it so. A .http buffer gets nothing without the option.
+---@param buf integer
+local function on_attach(_, buf)
+  if vim.bo[buf].filetype == "perseus" then
+    undo_defaults(buf, {})
+  elseif not require("perseus.config").wants_http_files() then
+    undo_defaults(buf, { "omnifunc", "tagfunc" })
   end
 end
 
@@ -36,7 +58,7 @@ local function start(buf)
     name = NAME,
     cmd = require("perseus.lsp.server").start,
     offset_encoding = "utf-8",
-    on_attach = leave_hover_key,
+    on_attach = on_attach,
   }, {
     bufnr = buf,
     reuse_client = function(client)
@@ -72,9 +94,7 @@ function M.detach(buf)
   local client = running_client(buf)
   if client then
     vim.lsp.buf_detach_client(buf, client.id)
-    if vim.bo[buf].tagfunc == "v:lua.vim.lsp.tagfunc" and #vim.lsp.get_clients({ bufnr = buf }) == 0 then
-      vim.bo[buf].tagfunc = ""
-    end
+    undo_defaults(buf, { "omnifunc", "tagfunc" })
   end
 end
 

@@ -6,6 +6,7 @@ local M = {}
 
 ---@class (exact) perseus.Tracker
 ---@field timer uv.uv_timer_t
+---@field show? fun(buf: integer, analysis: perseus.Analysis) In place of all that a request buffer draws.
 ---@field analysis? perseus.Analysis
 ---@field tick? integer The `changedtick` that the analysis is of.
 ---@field call? integer The one under way.
@@ -32,7 +33,8 @@ local function analyze(buf, tracker)
     tracker.call = nil
     if vim.b[buf].changedtick == tick then
       tracker.analysis, tracker.tick = err and failed_analysis(err) or analysis, tick
-      require("perseus.request.draw").draw(buf, tracker.analysis)
+      local show = tracker.show or require("perseus.request.draw").draw
+      show(buf, tracker.analysis)
       if tracker.analysis.schema and tracker.analysis.schema.state ~= "loading" then
         require("perseus.request.schema").watch()
       end
@@ -76,8 +78,9 @@ function M.refresh_all()
 end
 
 ---@param buf integer
-function M.start(buf)
-  local tracker = { timer = assert(vim.uv.new_timer()) }
+---@param show? fun(buf: integer, analysis: perseus.Analysis)
+function M.start(buf, show)
+  local tracker = { timer = assert(vim.uv.new_timer()), show = show }
   trackers[buf] = tracker
   local function on_change()
     M.refresh(buf)

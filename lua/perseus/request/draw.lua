@@ -136,9 +136,7 @@ end
 
 ---@param buf integer
 ---@param analysis perseus.Analysis
-function M.draw(buf, analysis)
-  sync_marks(buf, marks_of(buf, analysis))
-  colour_body(buf, analysis.body)
+function M.diagnose(buf, analysis)
   vim.diagnostic.set(
     namespace,
     buf,
@@ -153,6 +151,14 @@ function M.draw(buf, analysis)
       }
     end, analysis.diagnostics)
   )
+end
+
+---@param buf integer
+---@param analysis perseus.Analysis
+function M.draw(buf, analysis)
+  sync_marks(buf, marks_of(buf, analysis))
+  colour_body(buf, analysis.body)
+  M.diagnose(buf, analysis)
   for _, win in ipairs(vim.fn.win_findbuf(buf)) do
     require("perseus.request.window").fold_notes(win, buf, analysis)
   end

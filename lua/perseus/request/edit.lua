@@ -6,9 +6,11 @@ local notify = require("perseus.ui.notify")
 local M = {}
 
 ---@param buf integer
+---@param needs_rows? boolean The edit has no meaning in a .http file.
 ---@return boolean
-function M.is_editable(buf)
-  if vim.bo[buf].filetype ~= "perseus" then
+function M.is_editable(buf, needs_rows)
+  require("perseus.http_file").use(buf)
+  if vim.bo[buf].filetype ~= "perseus" and (needs_rows or not buffer.is_http(buf)) then
     notify.error("This works in a Perseus request. Use :Perseus open or :Perseus new.")
   elseif not vim.bo[buf].modifiable then
     notify.error("This buffer is not modifiable.")

@@ -20,7 +20,7 @@ end
 ---@param invocation perseus.Invocation
 function M.attach(invocation)
   local buf, win = buffer.expect_request(), vim.api.nvim_get_current_win()
-  if not buf or not edit.is_editable(buf) then
+  if not buf or not edit.is_editable(buf, true) then
     return
   elseif invocation.argument then
     return edit.apply("edit.attach", { file = require("perseus.paths").absolute(invocation.argument) })

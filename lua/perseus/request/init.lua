@@ -63,6 +63,7 @@ function M.attach(buf)
   if groups[buf] or vim.fn.win_gettype() == "autocmd" and vim.bo[buf].buftype == "nofile" then
     return
   end
+  require("perseus.http_file").detach(buf)
   local options = vim.bo[buf]
   options.comments = "://"
   options.omnifunc = "v:lua.require'perseus.request.lookup'.omnifunc"

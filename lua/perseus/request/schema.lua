@@ -26,8 +26,9 @@ local function poll()
   end
   for _, buf in ipairs(polls == 0 and host.is_running() and bufs or {}) do
     local text = table.concat(vim.api.nvim_buf_get_lines(buf, 0, POLLED_LINES, false), "\n")
+    local params = buffer.is_http(buf) and buffer.params(buf) or buffer.origin(buf, { text = text, line = 0 })
     polls = polls + 1
-    host.call("schema.poll", buffer.origin(buf, { text = text, line = 0 }), function()
+    host.call("schema.poll", params, function()
       polls = polls - 1
     end)
   end

@@ -1,4 +1,5 @@
 import { PerseusError, syntaxError } from "../base/errors";
+import type { Passage } from "../formats/contract/passage";
 import type { Body } from "../request/bodies/kinds";
 import { findMode, hasContent, inMode, kindOf, MODES, modeOf, unknownMode } from "../request/bodies/kinds";
 import { bodyForBuffer } from "../request/model/line-ends";
@@ -19,19 +20,24 @@ export interface ModeChoice {
   taken: boolean;
 }
 
-function menuName(body: Body): string {
-  return modeOf(body).name.split(" ")[0] ?? "";
+function menuName(name: string): string {
+  return name.split(" ")[0] ?? "";
 }
 
 /** `others` are the bodies of the modes that the text does not show. */
-export function modeChoices(text: string, others: Shelf, guide?: Guide): ModeChoice[] {
-  const parsed = parse(text);
+export function modeChoices(text: string, others: Shelf, guide?: Guide, passage?: Passage): ModeChoice[] {
+  const parsed = passage?.parsed ?? parse(text);
   const { body } = parsed.request;
-  const taken = new Set(askGuide(guide, (each) => each.modes?.(parsed))?.map((name) => name.split(" ")[0]));
+  const mode = body ? modeOf(body) : passage?.mode;
+  const taken = new Set(askGuide(guide, (each) => each.modes?.(parsed))?.map(menuName));
   const bodies = [...others.filter(({ kind }) => kind !== body?.kind), ...(body ? [body] : [])];
-  const filled = new Set(bodies.filter(hasContent).map(menuName));
+  const filled = new Set(
+    [...bodies.filter(hasContent).map((each) => modeOf(each).name), ...(passage?.setAside ?? [])].map(
+      menuName,
+    ),
+  );
   return MODES.flatMap(({ name, title }) => {
-    const current = body !== null && menuName(body) === name;
+    const current = mode !== undefined && menuName(mode.name) === name;
     return title ? [{ name, title, current, filled: filled.has(name), taken: taken.has(name) }] : [];
   });
 }
@@ -85,8 +91,11 @@ export function switchBody(text: string, name: string, others: Shelf): Edited & 
 }
 
 /** Lays out the body's code. */
-export async function formatBody(text: string, indent: string): Promise<Edited> {
-  const parsed = parse(text);
+export function formatBody(text: string, indent: string): Promise<Edited> {
+  return formatCode(parse(text), indent);
+}
+
+export async function formatCode(parsed: Parsed, indent: string): Promise<Edited> {
   const code = await codeOf(parsed);
   if (!code) throw new PerseusError("usage", "There is no JSON or XML body to format.");
   const { problem } = (await checkBodyText(parsed)) ?? {};

@@ -1,6 +1,7 @@
 import { readdirSync } from "node:fs";
 import { resolve } from "node:path";
 import { expandHome } from "../base/files/upload-path";
+import type { OwnOffer } from "../formats/contract/passage";
 import { MODES } from "../request/bodies/kinds";
 import type { SectionName } from "../request/text/outline";
 import { layoutOf, type Parsed, parse } from "../request/text/parse";
@@ -102,8 +103,13 @@ function inNote(note: string, context: Context): Own {
   return [note, note.startsWith("@") ? words("keyword", ["@schema"], " ") : []];
 }
 
+function inPassage({ typed, words: list }: OwnOffer, context: Context): Own {
+  return list ? [typed, words("keyword", list)] : paths(typed, context);
+}
+
 function offer(parsed: Parsed, line: number, before: string, after: string, context: Context): Own {
   const { outline } = parsed;
+  if (outline.isMessage && line >= (outline.body?.firstLine ?? Infinity)) return ["", []];
   const note = /^\s*\/\/\s*(.*)$/.exec(before)?.[1];
   if (note !== undefined && outline.notes.includes(line)) return inNote(note, context);
   if (outline.body && line > (outline.body.headerLine ?? outline.body.firstLine)) {
@@ -113,7 +119,7 @@ function offer(parsed: Parsed, line: number, before: string, after: string, cont
     const path = pattern?.exec(before)?.[1];
     return path === undefined ? ["", []] : paths(path, context);
   }
-  const headers = sectionHeaders(before, after, context);
+  const headers = !outline.isMessage && sectionHeaders(before, after, context);
   if (headers) return headers;
   const row = before.replace(/^\s*(#\s*)?/, "");
   if (context.kind === "request" && line <= (outline.requestLine ?? line))
@@ -150,16 +156,24 @@ export async function complete(
   column: number,
   context: Context,
 ): Promise<{ start: number; items: Choice[] }> {
-  const parsed = context.parsed ?? parse(text, context.kind);
-  const current = parsed.lines[line] ?? "";
+  const { passage } = context;
+  const parsed = passage?.typingAt(line) ?? context.parsed ?? parse(text, context.kind);
+  const current = (passage ?? parsed).lines[line] ?? "";
   const at = charColumn(current, column);
   const [before, after] = [current.slice(0, at), current.slice(at)];
   const variable = /\{\{([^{}]*)$/.exec(before)?.[1];
+  const special = passage?.offer(line, before);
   const own =
-    variable === undefined
-      ? offer(parsed, line, before, after, context)
-      : await variables(variable, after, context);
-  const guide = variable === undefined ? context.guide : undefined;
+    variable !== undefined
+      ? await variables(
+          passage ? variable.trimStart() : variable,
+          passage ? after.trimStart() : after,
+          context,
+        )
+      : special
+        ? inPassage(special, context)
+        : offer(parsed, line, before, after, context);
+  const guide = variable === undefined && !special ? context.guide : undefined;
   const guided = askGuide(guide, (each) => each.complete(parsed, { line, column: at }));
   const { typed, items } = mergeOffers([...(guided ? [guided] : []), { typed: own[0], items: own[1] }]);
   return { start: byteColumn(current, at - typed.length), items };

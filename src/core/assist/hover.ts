@@ -22,8 +22,9 @@ export async function describeVariable(
   line: string,
   column: number,
   scopes: Scopes,
+  normalize = (typed: string): string => typed,
 ): Promise<string[] | undefined> {
-  const typed = variableAt(line, column);
+  const typed = normalize(variableAt(line, column) ?? "");
   if (!typed) return undefined;
   return substituting(scopes, (substituter) => {
     const name = substituter.expand(typed.slice(2, -2));
@@ -47,10 +48,10 @@ export async function hover(
   text: string,
   line: number,
   column: number,
-  { kind, scopes, guide, parsed = parse(text, kind) }: Context,
+  { kind, scopes, guide, passage, normalize, parsed = parse(text, kind) }: Context,
 ): Promise<{ kind: "plaintext" | "markdown"; value: string } | undefined> {
-  const current = parsed.lines[line] ?? "";
-  const variable = await describeVariable(current, column, scopes);
+  const current = (passage ?? parsed).lines[line] ?? "";
+  const variable = await describeVariable(current, column, scopes, normalize);
   if (variable) return { kind: "plaintext", value: variable.join("\n") };
   const value = askGuide(guide, (each) => each.hover(parsed, { line, column: charColumn(current, column) }));
   return value ? { kind: "markdown", value } : undefined;

@@ -47,7 +47,11 @@ export async function checkBodyText(parsed: Parsed): Promise<{ problem?: Problem
 }
 
 /** Undefined and cyclic variables in what would be sent. */
-export function checkVariables({ lines, outline, request }: Parsed, substituter: Substituter): Problem[] {
+export function checkVariables(
+  { lines, outline, request }: Parsed,
+  substituter: Substituter,
+  normalize = (typed: string): string => typed,
+): Problem[] {
   const unsent = new Set([
     ...outline.notes,
     ...outline.rows.filter(({ disabled }) => disabled).map(({ line }) => line),
@@ -56,10 +60,10 @@ export function checkVariables({ lines, outline, request }: Parsed, substituter:
   const verdicts = new Map<string, Pick<Problem, "message" | "code">>();
   const judge = (typed: string): Pick<Problem, "message" | "code"> => {
     try {
-      const missing = substituter.expand(typed).match(OUTER_VARIABLE)?.[0];
+      const missing = substituter.expand(normalize(typed)).match(OUTER_VARIABLE)?.[0];
       if (!missing) return { message: "" };
       const message =
-        missing === typed
+        missing === normalize(typed)
           ? `${typed} is not defined.`
           : `${typed} needs ${maskerFor(substituter.secrets)(missing)}, which is not defined.`;
       return { message, code: "undefined-variable" };

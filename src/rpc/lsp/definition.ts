@@ -14,11 +14,19 @@ export function definitionAt(
   text: string,
   line: number,
   column: number,
-  { kind, scopes, guide, parsed = parse(text, kind) }: Context,
+  { kind, scopes, guide, normalize, first, parsed = parse(text, kind) }: Context & { first: number },
 ): Location | undefined {
-  const current = parsed.lines[line] ?? "";
+  const current = text.split("\n")[line] ?? "";
   const typed = variableAt(current, column);
-  if (typed) return findVariable(place, text, line, new Substituter(scopes).expand(typed.slice(2, -2)));
-  const found = askGuide(guide, (each) => each.define(parsed, { line, column: charColumn(current, column) }));
+  if (typed)
+    return findVariable(
+      place,
+      text,
+      line,
+      new Substituter(scopes).expand((normalize?.(typed) ?? typed).slice(2, -2)),
+    );
+  const found = askGuide(guide, (each) =>
+    each.define(parsed, { line: line - first, column: charColumn(current, column) }),
+  );
   return found && { uri: pathToFileURL(found.source).href, line: "line" in found ? found.line : 0 };
 }

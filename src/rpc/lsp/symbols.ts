@@ -1,9 +1,27 @@
 import { partsOf } from "../../core/assist/symbols";
 import { oneLine } from "../../core/base/text";
 import type { Parsed } from "../../core/request/text/parse";
+import { titleOf } from "../../core/request/tree/inheritance";
+import type { Placed } from "../../core/workspace/sources/passages";
 import { rangeOf } from "./positions";
 
-const KINDS = { section: 3, row: 8 };
+const KINDS = { section: 3, request: 6, row: 8 };
+
+/** The requests of a file that holds many. */
+export function requestSymbols(passages: readonly Placed[]) {
+  return passages.flatMap(({ first, passage: { lines }, node }) => {
+    if (!node?.lines) return [];
+    const last = lines.findLastIndex((line) => line.trim() !== "");
+    const { start } = node.lines;
+    return {
+      name: titleOf(node),
+      detail: node.heading().method,
+      kind: KINDS.request,
+      range: rangeOf(first, 0, Buffer.byteLength(lines[last] ?? ""), first + last),
+      selectionRange: rangeOf(start, 0, Buffer.byteLength(lines[start - first] ?? "")),
+    };
+  });
+}
 
 export function documentSymbols(parsed: Parsed) {
   const over = (first: number, last: number) =>

@@ -5,12 +5,16 @@ import { emptyScopes } from "../../core/request/variables/scopes";
 import { type Origin, type Place, placeOf } from "../../core/workspace/place";
 import { schemaFor } from "../../core/workspace/schemas/editor";
 import type { SchemaState } from "../../core/workspace/schemas/state";
+import { type Placed, passageAt, passagesIn, surroundingsOf } from "../../core/workspace/sources/passages";
 import { variablesOf } from "../../core/workspace/variables";
 import type { Workspace } from "../../core/workspace/workspace";
 
 export interface BufferContext extends Context {
   place: Place;
   parsed: Parsed;
+  placed?: Placed;
+  /** The line of the buffer that `parsed` starts on. */
+  first: number;
   schema: SchemaState;
   environmentName?: string;
   trouble?: string;
@@ -23,18 +27,44 @@ export function onSchemaLoaded(listener: () => void): void {
   tellLoaded = listener;
 }
 
-/** Editing goes on when an environment is broken; a diagnostic says so. Nothing waits for the schema. */
+export function tellWhenLoaded(loaded: Promise<void> | undefined): void {
+  void loaded?.then(tellLoaded);
+}
+
+/** Editing goes on when an environment is broken; a diagnostic says so. */
+export function variablesOrTrouble(
+  place: Place,
+): Promise<Pick<BufferContext, "scopes" | "environmentName" | "trouble">> {
+  return variablesOf(place).catch((error) => ({ scopes: emptyScopes(), trouble: toFailure(error).message }));
+}
+
+/** Of the request at `line`, where the text holds many. Nothing waits for the schema. */
 export async function contextOf(
   workspace: Workspace,
-  given: Origin & { text: string },
+  given: Origin & { text: string; line: number },
 ): Promise<BufferContext> {
   const place = placeOf(workspace, given);
-  const variables = await variablesOf(place).catch((error) => ({
-    scopes: emptyScopes(),
-    trouble: toFailure(error).message,
-  }));
-  const parsed = parse(given.text, place.kind);
-  const schema = schemaFor(place, parsed, variables.scopes);
-  void schema.loaded?.then(tellLoaded);
-  return { ...place, ...variables, place, parsed, schema, guide: schema.guide };
+  const { syntax, file = "" } = place;
+  const variables = await variablesOrTrouble(place);
+  const all = await passagesIn(syntax, file, given.text);
+  const placed = all && passageAt(all, given.line);
+  const { inheritance, scopes } =
+    all && placed ? surroundingsOf(all, placed, variables.scopes) : { ...place, ...variables };
+  const parsed = placed?.passage.parsed ?? parse(given.text, place.kind);
+  const schema = schemaFor({ ...place, inheritance }, parsed, scopes, given.text);
+  tellWhenLoaded(schema.loaded);
+  return {
+    ...place,
+    ...variables,
+    inheritance,
+    scopes,
+    place,
+    parsed,
+    schema,
+    guide: schema.guide,
+    placed,
+    passage: placed?.passage,
+    first: placed?.first ?? 0,
+    normalize: syntax.normalize,
+  };
 }

@@ -1,19 +1,24 @@
 import { relative, sep } from "node:path";
 import * as z from "zod/mini";
 import { analyze, inBytes } from "../../core/assist/analyze";
-import { formatBody, modeChoices, switchBody } from "../../core/assist/body-edits";
+import { formatBody, formatCode, modeChoices, switchBody } from "../../core/assist/body-edits";
 import { schemaProblem } from "../../core/assist/guided";
+import { editPassage, switchPassageBody, togglePassages } from "../../core/assist/passages";
 import { attachFile, switchSource, toggleRows } from "../../core/assist/row-edits";
 import { isInside, projectFiles } from "../../core/base/files/project";
 import { MODES } from "../../core/request/bodies/kinds";
 import { placeOf, savedBodies, withShelf } from "../../core/workspace/place";
+import { passageAt } from "../../core/workspace/sources/passages";
 import { warmUpFor } from "../../core/workspace/warm-up";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
 import { contextOf } from "./context";
+import { analyzePassages, passagesOfBuffer } from "./passages";
 
 export const editingMethods = {
   analyze: method(params.buffer, async (given, { workspace }) => {
+    const passages = await passagesOfBuffer(workspace, given);
+    if (passages) return analyzePassages(placeOf(workspace, given), given.text, passages);
     const context = await contextOf(workspace, given);
     const analysis = await analyze(given.text, context);
     if (context.trouble)
@@ -28,26 +33,38 @@ export const editingMethods = {
     return { ...analysis, environment: context.environmentName, schema };
   }),
 
-  "edit.toggle": method({ ...params.buffer, first: z.number(), last: z.number() }, (given, { workspace }) =>
-    toggleRows(given.text, placeOf(workspace, given).kind, given.first, given.last),
+  "edit.toggle": method(
+    { ...params.buffer, first: z.number(), last: z.number() },
+    async (given, { workspace }) => {
+      const { text, first, last } = given;
+      const passages = await passagesOfBuffer(workspace, given);
+      return passages
+        ? togglePassages(passages, first, last)
+        : toggleRows(text, placeOf(workspace, given).kind, first, last);
+    },
   ),
 
   "edit.source": method(params.buffer, ({ text, line }) => switchSource(text, line)),
 
-  "edit.format": method({ ...params.buffer, indent: z.string() }, ({ text, indent }) =>
-    formatBody(text, indent),
-  ),
+  "edit.format": method({ ...params.buffer, indent: z.string() }, async (given, { workspace }) => {
+    const passages = await passagesOfBuffer(workspace, given);
+    if (!passages) return formatBody(given.text, given.indent);
+    const placed = passageAt(passages, given.line);
+    return editPassage(placed, () => formatCode(placed.passage.parsed, given.indent));
+  }),
 
   "edit.mode_names": method({}, () => ({
     names: MODES.filter(({ title }) => title).map(({ name }) => name),
   })),
 
   "edit.modes": method(params.buffer, async (given, { workspace }) => {
-    const { place, guide } = await contextOf(workspace, given);
-    return { modes: modeChoices(given.text, withShelf(savedBodies(place), given.shelf), guide) };
+    const { place, guide, passage } = await contextOf(workspace, given);
+    return { modes: modeChoices(given.text, withShelf(savedBodies(place), given.shelf), guide, passage) };
   }),
 
-  "edit.body": method({ ...params.buffer, mode: z.string() }, (given, { workspace }) => {
+  "edit.body": method({ ...params.buffer, mode: z.string() }, async (given, { workspace }) => {
+    const passages = await passagesOfBuffer(workspace, given);
+    if (passages) return switchPassageBody(passageAt(passages, given.line), given.mode);
     const others = withShelf(savedBodies(placeOf(workspace, given)), given.shelf);
     const { left, ...edited } = switchBody(given.text, given.mode, others);
     return { ...edited, shelf: left && JSON.stringify(withShelf(given.shelf, [left])) };

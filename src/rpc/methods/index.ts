@@ -4,6 +4,7 @@ import { editingMethods } from "./editing";
 import { explorerMethods } from "./explorer";
 import { interchangeMethods } from "./interchange";
 import { languageMethods } from "./language";
+import { passageMethods } from "./passages";
 import { projectMethods } from "./project";
 import { responseMethods } from "./responses";
 import { runMethods } from "./run";
@@ -17,6 +18,7 @@ export const methods: Record<string, Method> = {
   ...explorerMethods,
   ...interchangeMethods,
   ...languageMethods,
+  ...passageMethods,
   ...projectMethods,
   ...responseMethods,
   ...runMethods,

@@ -3,17 +3,20 @@
 import * as z from "zod/mini";
 import { actionsAt } from "../../core/assist/actions";
 import { complete } from "../../core/assist/complete";
+import type { LineEdit } from "../../core/assist/contract/columns";
 import { hover, variableAt } from "../../core/assist/hover";
+import { passageActions } from "../../core/assist/passages";
 import { PerseusError } from "../../core/base/errors";
 import { parse } from "../../core/request/text/parse";
 import { placeOf } from "../../core/workspace/place";
 import { completionList } from "../lsp/completion";
 import { definitionAt } from "../lsp/definition";
 import { rangeOf } from "../lsp/positions";
-import { documentSymbols } from "../lsp/symbols";
+import { documentSymbols, requestSymbols } from "../lsp/symbols";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
 import { contextOf } from "./context";
+import { passagesOfBuffer } from "./passages";
 
 const position = { ...params.buffer, column: z.number() };
 
@@ -25,17 +28,25 @@ export const languageMethods = {
       const current = text.split("\n")[line] ?? "";
       // Indenting, or starting a remark, asks for nothing.
       if (trigger === " " && /^\s*#?\s*$/.test(current)) return {};
-      const { start, items } = await complete(text, line, column, await contextOf(workspace, given));
-      return { result: completionList(current, line, start, column, items) };
+      const context = await contextOf(workspace, given);
+      const { first } = context;
+      const { start, items } = await complete(text, line - first, column, context);
+      const inBuffer = (edit: LineEdit): LineEdit => ({
+        ...edit,
+        start: first + edit.start,
+        end: first + edit.end,
+      });
+      const choices = items.map((item) => ({ ...item, edits: item.edits?.map(inBuffer) }));
+      return { result: completionList(current, line, start, column, choices) };
     },
   ),
 
   "textDocument/hover": method(position, async (given, { workspace }) => {
     const context = await contextOf(workspace, given);
     // With a broken environment, every variable would pass for undefined.
-    if (context.trouble && variableAt(context.parsed.lines[given.line] ?? "", given.column))
+    if (context.trouble && variableAt(given.text.split("\n")[given.line] ?? "", given.column))
       throw new PerseusError("variable", context.trouble);
-    const contents = await hover(given.text, given.line, given.column, context);
+    const contents = await hover(given.text, given.line - context.first, given.column, context);
     return { result: contents && { contents } };
   }),
 
@@ -45,9 +56,14 @@ export const languageMethods = {
     return { result: found && { uri: found.uri ?? given.uri, range: rangeOf(found.line) } };
   }),
 
-  "textDocument/documentSymbol": method(params.buffer, (given, { workspace }) => ({
-    result: documentSymbols(parse(given.text, placeOf(workspace, given).kind)),
-  })),
+  "textDocument/documentSymbol": method(params.buffer, async (given, { workspace }) => {
+    const passages = await passagesOfBuffer(workspace, given);
+    return {
+      result: passages
+        ? requestSymbols(passages)
+        : documentSymbols(parse(given.text, placeOf(workspace, given).kind)),
+    };
+  }),
 
   /** An action is a command, since a workspace edit cannot name an unnamed buffer, or place the cursor. */
   "textDocument/codeAction": method(
@@ -61,7 +77,10 @@ export const languageMethods = {
     },
     async (given, { workspace }) => {
       const { text, line, last, indent, only, buf, tick } = given;
-      const actions = await actionsAt(text, [line, last], indent, await contextOf(workspace, given));
+      const context = await contextOf(workspace, given);
+      const actions = await (context.placed
+        ? passageActions(context.placed, [line, last], indent, context)
+        : actionsAt(text, [line, last], indent, context));
       const result = actions.map(({ title, isFix, edited }) => ({
         title,
         kind: isFix ? "quickfix" : "refactor.rewrite",

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { editPassage } from "../../core/assist/passages";
 import { PerseusError } from "../../core/base/errors";
 import { placeOf } from "../../core/workspace/place";
 import { loadSchema } from "../../core/workspace/schemas/editor";
@@ -29,9 +30,9 @@ export const schemaMethods = {
       await Promise.race([context.schema.loaded, sleep(deadline - Date.now(), undefined, { ref: false })]);
       context = await contextOf(workspace, given);
     }
-    const { guide, parsed, schema } = context;
+    const { guide, parsed, schema, placed } = context;
     if (!guide) throw new PerseusError("usage", `Nothing to fill from. ${schema.lines.join(" ")}`);
-    const edited = guide.fill(parsed);
+    const edited = placed ? await editPassage(placed, () => guide.fill(parsed)) : guide.fill(parsed);
     return { ...edited, notice: edited.edits.length > 0 ? undefined : "The body lacks no required field." };
   }),
 };

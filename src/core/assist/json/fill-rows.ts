@@ -50,7 +50,7 @@ export function withRequiredRows(form: Form, parsed: Parsed): string[] {
 
   const added = missing.filter(({ key }) => {
     const row = form.rows.find(({ name, disabled }) => disabled && name === key);
-    if (row) lines[row.line] = parsed.lines[row.line]?.replace(/#\s*/, "") ?? "";
+    if (row) lines[row.line] = parsed.lines[row.line]?.replace(/(#|\/\/)\s*/, "") ?? "";
     return !row;
   });
   const last = form.rows.at(-1)?.line ?? firstLine - 1;
@@ -59,5 +59,7 @@ export function withRequiredRows(form: Form, parsed: Parsed): string[] {
   const encoded = new URLSearchParams(
     added.map(({ key, value }): [string, string] => [key, value]),
   ).toString();
+  if (encoded && parsed.outline.isMessage)
+    return lines.toSpliced(last + 1, 0, ...`&${encoded}`.split(/(?=&)/));
   return encoded ? lines.with(last, `${lines[last]?.trimEnd()}&${encoded}`) : lines;
 }

@@ -54,9 +54,10 @@ export function formOf(parsed: Parsed, schema: Located, encoding?: Located): For
   const { outline, request } = parsed;
   const isMultipart = request.body?.kind === "multipart";
   const isBare = !isMultipart && outline.body?.headerLine === undefined;
-  const rows = isBare
-    ? bareRows(parsed, outline.body?.firstLine ?? 0)
-    : outline.rows.filter(({ section }) => section === "body");
+  const rows =
+    isBare && !outline.isMessage
+      ? bareRows(parsed, outline.body?.firstLine ?? 0)
+      : outline.rows.filter(({ section }) => section === "body");
   return { schema, encoding, isMultipart, isBare, rows };
 }
 

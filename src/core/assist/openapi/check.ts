@@ -132,7 +132,7 @@ export function checkParameters(
       warning(
         line,
         isPlain ? { from: url.from + from, to: url.from + from + typed.length } : url,
-        `${value} has no value. Give it one under [Path].`,
+        `${value} has no value. ${parsed.outline.isMessage ? "Write one, or a {{variable}}, in its place" : "Give it one under [Path]"}.`,
       ),
     ),
   ];

@@ -78,7 +78,10 @@ export function completePath(
     const operation = own ?? operations[0];
     if (!operation) return [];
     const rest = template.path.replace(new RegExp(`^(/+[^/]+){${taken}}`), "");
-    const { path, rows } = sendablePath({ ...template, path: rest });
+    // A message has no [Path] rows, so its parameters are variables.
+    const { path, rows } = parsed.outline.isMessage
+      ? { path: rest.replace(/\{[^{}]*\}/g, "{$&}"), rows: [] }
+      : sendablePath({ ...template, path: rest });
     const item: Item = {
       word: origin + (after.includes("?") ? path : joinQuery(path, template.query)),
       label: template.key,

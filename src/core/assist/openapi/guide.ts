@@ -120,6 +120,10 @@ class OpenApiGuide implements Guide {
     const place = PLACES[section?.name ?? "headers"];
     const row = before.replace(/^\s*(#\s*)?/, "");
     if (!place || /^\s*(#\s*)?(\[|\/\/)/.test(text)) return undefined;
+    if (place === "query" && outline.isMessage) {
+      const pair = { before: row.replace(/^.*[?&]/, ""), after: after.replace(/[&#\s].*/, "") };
+      return completeRow(parsed, match, { place, line, ...pair });
+    }
     return completeRow(parsed, match, { place, line, before: row, after });
   }
 

@@ -4,6 +4,7 @@ import type { Collection } from "../../request/tree/node";
 import type { Change, Committed } from "./change";
 import type { Draft } from "./draft";
 import type { Environments } from "./environments";
+import type { FilePassage } from "./passage";
 
 export interface Format {
   /** For messages, such as ".http file". */
@@ -33,6 +34,8 @@ export interface Format {
   show?(collection: Collection): string;
   /** A text file's variables, in the spelling that is filled in. */
   normalize?(text: string): string;
+  /** A text file that holds many requests, cut into stretches that cover all of its lines. */
+  passages?(text: string): Promise<FilePassage[]>;
   environments?: Environments;
   /** The .gitattributes patterns of its usual names, if git is to diff and merge it through Perseus. */
   git?: { patterns: string[]; covers(path: string): boolean };

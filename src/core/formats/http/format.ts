@@ -107,6 +107,7 @@ export const httpFormat: Format = {
   discover: (files) => files.filter(owns),
   read,
   opens: "file",
+  passages: async (text) => (await import("./passages")).passagesOf(text),
   create: async (draft, path) => (await import("./write")).createHttp(draft, path),
   normalize,
   environments: httpEnvironments,

@@ -33,6 +33,8 @@ export interface Outline {
   rows: RowPlace[];
   /** Lines of notes. */
   notes: number[];
+  /** It is written as an HTTP message: it has no `[Sections]`, and a query's rows are pieces of its URL. */
+  isMessage?: boolean;
   body?: {
     /** Absent when the body follows a blank line instead of a mode header. */
     headerLine?: number;

@@ -15,7 +15,8 @@ import { NOT_FETCHED_HERE } from "../schemas/loading";
 import { settledSchema } from "../schemas/lookup";
 import type { Site } from "../schemas/site";
 import type { Lookup } from "../schemas/state";
-import { lineInFile } from "./lines";
+import { passagesIn } from "../sources/passages";
+import { checkPassages } from "./passages";
 
 export interface Finding extends Pick<Problem, "severity" | "message"> {
   /** Its folders and name. */
@@ -31,6 +32,17 @@ type Remark = Pick<Problem, "line" | "severity" | "message" | "code">;
 /** What lint cannot know, such as a script's variable or a schema on the network, is no fault of the file. */
 function severityOf({ code, message, severity }: Remark): Problem["severity"] {
   return code === "undefined-variable" || message.endsWith(NOT_FETCHED_HERE) ? "hint" : severity;
+}
+
+function findingOf(node: TreeNode, remark: Remark, isLineOfFile: boolean): Finding {
+  const request = trailOf(node).join(" / ") || titleOf(node);
+  return {
+    request,
+    line: remark.line + 1,
+    severity: severityOf(remark),
+    message: remark.message,
+    isLineOfFile,
+  };
 }
 
 function troubleOf({ trouble, isUndefined }: Lookup, requestLine = 0): Remark[] {
@@ -73,29 +85,31 @@ export async function lintNodes(
   const format = formatOf(path);
   const isLineOfFile = format.opens === "file";
   const fileText = isLineOfFile ? readAsBuffer(path) : "";
-  const fileLines = (format.normalize?.(fileText) ?? fileText).split("\n");
+  const folders = [dirname(path), root];
+  const passages = await passagesIn(format, path, fileText);
+  if (passages) {
+    const wanted = new Set(nodes.map(({ order }) => order));
+    const checked = await checkPassages(
+      passages,
+      format,
+      scopes,
+      (parsed, around) => settledSchema({ root, folders, ...around }, parsed),
+      (node) => wanted.has(node.order),
+    );
+    return checked.flatMap(({ node, problems }) => problems.map((each) => findingOf(node, each, true)));
+  }
   const told = new Set<string>();
   const findings: Finding[] = [];
   for (const node of nodes) {
     const kind = node.kind === "request" ? "request" : "group";
     if (kind === "group" && isLineOfFile) continue;
-    const request = trailOf(node).join(" / ") || titleOf(node);
-    const add = (remark: Remark): void => {
-      const { line, message } = remark;
-      findings.push({ request, line: line + 1, severity: severityOf(remark), message, isLineOfFile });
-    };
+    const add = (remark: Remark): void => void findings.push(findingOf(node, remark, isLineOfFile));
     try {
       const text = format === REQUEST_TEXT ? fileText : facetText(node, kind);
       const inheritance = inheritanceOf(node);
       loadSurroundings(scopes, inheritance);
-      const site = { root, folders: [dirname(path), root], inheritance, scopes };
-      const shown = text.split("\n");
-      for (const remark of await remarksOn(text, kind, site, told))
-        add(
-          text === fileText || !isLineOfFile
-            ? remark
-            : { ...remark, line: lineInFile(shown, remark.line, fileLines, node) },
-        );
+      const site = { root, folders, inheritance, scopes };
+      for (const remark of await remarksOn(text, kind, site, told)) add(remark);
     } catch (error) {
       const { message, line = node.lines?.start ?? 0 } = toFailure(error);
       add({ line: isLineOfFile ? line : 0, severity: "error", message: message.replace(/^Line \d+: /, "") });

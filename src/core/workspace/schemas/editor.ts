@@ -49,12 +49,12 @@ function hasSchema({ kind, inheritance }: Place, { request }: Parsed): boolean {
 }
 
 /** Quick enough for each key: it starts what has to be loaded, and never asks or fetches. */
-export function schemaFor(place: Place, parsed: Parsed, scopes: Scopes): SchemaState {
+export function schemaFor(place: Place, parsed: Parsed, scopes: Scopes, text?: string): SchemaState {
   if (!hasSchema(place, parsed)) return NO_REQUEST;
   return stateOf(
     place,
     lookUpSchema(
-      siteOf(place, scopes, () => parsed.lines.join("\n")),
+      siteOf(place, scopes, () => text ?? parsed.lines.join("\n")),
       parsed,
     ),
   );

@@ -1,0 +1,182 @@
+// Writing a body into a block, with the headers that say what it is.
+
+import { PerseusError } from "../../base/errors";
+import { sharedEnds } from "../../base/lists";
+import { type Body, type BodyMode, findMode, modeOf } from "../../request/bodies/kinds";
+import { headerParameter } from "../../request/fields/media-type";
+import { type Parsed, parse } from "../../request/text/parse";
+import type { Rewritten } from "../contract/passage";
+import { withSignsMended } from "./edit-rows";
+import { noHints } from "./hints";
+import { headerRow, type Layout, layOut } from "./layout";
+import { uncovered } from "./outline";
+import { type Writing, writeBody } from "./write-body";
+
+/** A body of another kind stays in the file as comments: this line, and its own lines behind `#|`. */
+const ASIDE = /^# Set aside, ([a-z ]+)(?:: (.*))?$/;
+const KEPT = /^#\| ?/;
+const BOUNDARY = "boundary";
+
+interface Spelled {
+  lines: string[];
+  type?: string;
+}
+
+/** What is written for a mode that has no content yet. */
+function blankOf(mode: BodyMode): Spelled {
+  if (mode.kind === "binary") return { lines: ["< ./"], type: "application/octet-stream" };
+  if (mode.kind !== "multipart") return { lines: [], type: mode.contentType ?? "text/plain" };
+  return {
+    lines: [`--${BOUNDARY}`, 'Content-Disposition: form-data; name=""', "", "", `--${BOUNDARY}--`],
+    type: `multipart/form-data; boundary=${BOUNDARY}`,
+  };
+}
+
+function spell(body: Body, given: string | undefined): Spelled {
+  if (body.kind === "graphql") {
+    const lines = [body.query, body.variables].filter(Boolean).join("\n\n").split("\n");
+    return { lines, type: given ?? modeOf(body).contentType };
+  }
+  const writing: Writing = {
+    hints: noHints(),
+    lose() {},
+    variable: (_name, value) => value,
+    attach: () => "",
+  };
+  const type =
+    body.kind === "multipart" && !headerParameter(given ?? "", "boundary")
+      ? `${given ?? modeOf(body).contentType}; boundary=${BOUNDARY}`
+      : given;
+  const { lines, contentType } = writeBody(body, type, writing);
+  if (lines.length === 0) return { ...blankOf(modeOf(body)), ...(contentType && { type: contentType }) };
+  // A field on a line of its own can be turned off.
+  return { lines: body.kind === "form" ? (lines[0] ?? "").split(/(?=&)/) : lines, type: contentType };
+}
+
+/** Without a value, the header goes. */
+function withHeader(lines: string[], name: string, value: string | undefined): string[] {
+  const { rows, headEnd } = layOut(lines);
+  const old = headerRow(rows, name.toLowerCase());
+  if (!old) return value === undefined ? lines : lines.toSpliced(headEnd, 0, `${name}: ${value}`);
+  if (value === undefined) return lines.toSpliced(old.line, 1);
+  return old.content === value ? lines : lines.with(old.line, `${old.name}: ${value}`);
+}
+
+function withHeaders(typed: string[], mode: BodyMode, type: string | undefined): string[] {
+  const { start = 0, rows } = layOut(typed);
+  const isGraphql = mode.kind === "graphql";
+  const line = typed[start] ?? "";
+  const hasMethod = /^\s*GRAPHQL\s/.test(line);
+  if (hasMethod && isGraphql) return typed;
+  const lines = withHeader(
+    hasMethod ? typed.with(start, line.replace("GRAPHQL", "POST")) : typed,
+    "Content-Type",
+    type,
+  );
+  const wasGraphql = /^graphql$/i.test(headerRow(rows, "x-request-type")?.content ?? "");
+  return isGraphql === wasGraphql
+    ? lines
+    : withHeader(lines, "X-Request-Type", isGraphql ? "GraphQL" : undefined);
+}
+
+/** `typed` has no body. `below` goes under the new one. */
+function withBody(
+  typed: string[],
+  mode: BodyMode,
+  { lines: body, type }: Spelled,
+  below: string[] = [],
+): Rewritten {
+  const lines = withHeaders(typed, mode, type);
+  const { headEnd } = layOut(lines);
+  const rest = lines.slice(headEnd);
+  const next = rest.findIndex((line) => line.trim() !== "");
+  const after = next === -1 ? rest.slice(-1) : ["", ...rest.slice(next)];
+  const written = body.length > 0 ? body : [""];
+  return { lines: [...lines.slice(0, headEnd), "", ...written, ...below, ...after], cursor: headEnd + 1 };
+}
+
+export function asidesIn(lines: readonly string[]) {
+  return lines.flatMap((text, first) => {
+    const [, name = "", type] = ASIDE.exec(text) ?? [];
+    const mode = name ? findMode(name) : undefined;
+    if (!mode) return [];
+    let end = first + 1;
+    while (KEPT.test(lines[end] ?? "")) end++;
+    return [
+      { mode, type, first, end, lines: lines.slice(first + 1, end).map((line) => line.replace(KEPT, "")) },
+    ];
+  });
+}
+
+function expectMessage({ isMessage, start }: Layout): void {
+  if (start === undefined)
+    throw new PerseusError("usage", "There is no request here. Put the cursor on one.");
+  if (!isMessage)
+    throw new PerseusError("usage", "This is a command, which Perseus does not rewrite. Edit it by hand.");
+}
+
+export function switchedBody(layout: Layout, mode: BodyMode): Rewritten {
+  expectMessage(layout);
+  const { lines, body, mode: old, rows, own } = layout;
+  const blank = blankOf(mode);
+  if (body && old?.name === mode.name) return { lines };
+  if (body && old?.kind === mode.kind) return { lines: withHeaders(lines, mode, blank.type) };
+  const type = headerRow(rows, "content-type")?.content;
+  const isInBody = (line: number): boolean =>
+    !!body && line >= body.first && line < body.end && own.has(line);
+  const typed = lines.filter((_text, line) => isInBody(line));
+  const isWorthKeeping = body && (!old || typed.join("\n") !== blankOf(old).lines.join("\n"));
+  const title = `# Set aside, ${old?.name ?? "raw"}${type ? `: ${type}` : ""}`;
+  const aside = isWorthKeeping ? ["", title, ...typed.map((line) => (line ? `#| ${line}` : "#|"))] : [];
+
+  const asides = asidesIn(lines).filter(({ first }) => !isInBody(first));
+  const kept =
+    asides.find((each) => each.mode.name === mode.name) ??
+    asides.find((each) => each.mode.kind === mode.kind);
+  const isKept = (line: number): boolean =>
+    !!kept && line < kept.end && line >= kept.first - Number(lines[kept.first - 1] === "");
+  const rest = lines.filter((_text, line) => !isInBody(line) && !isKept(line));
+  const spelled = kept
+    ? { lines: kept.lines, type: kept.mode.name === mode.name ? kept.type : blank.type }
+    : blank;
+  const written = withBody(rest, mode, spelled, aside);
+  // A block that ended with its body gets no blank line that it did not have.
+  return lines.at(-1) !== "" && written.lines.at(-1) === "" && written.lines.length - 1 !== written.cursor
+    ? { ...written, lines: written.lines.slice(0, -1) }
+    : written;
+}
+
+function bodyIn(requestText: readonly string[]): Body {
+  return parse(["POST /", ...requestText].join("\n")).request.body as Body;
+}
+
+function withParts({ lines, body, rows }: Layout, added: string[]): Rewritten {
+  const { first = 0, end = 0 } = body ?? {};
+  const boundary = (lines[first] ?? "").trim().slice(2);
+  const type = headerRow(rows, "content-type")?.content.replace(/;.*/, "");
+  const parts = spell(bodyIn(["[Body: multipart]", ...added]), `${type}; boundary="${boundary}"`).lines;
+  const closing = lines.findIndex((line) => line.trim() === `--${boundary}--`);
+  const at = closing === -1 ? end : closing;
+  return { lines: lines.toSpliced(at, 0, ...parts.slice(0, -1)), cursor: at + 1 };
+}
+
+export function adopted(layout: Layout, parsed: Parsed, edited: string[], cursor?: number): Rewritten {
+  expectMessage(layout);
+  const { lines, body, rows, mode, start = 0 } = layout;
+  if (!body) {
+    const written = bodyIn(edited.slice(edited.findLastIndex((line) => line.startsWith("[Body:"))));
+    const added = /^Content-Type: (.*)/.exec(edited[start + 1] ?? "")?.[1];
+    return withBody(
+      lines,
+      modeOf(written),
+      spell(written, headerRow(rows, "content-type")?.content ?? added),
+    );
+  }
+  if (mode?.kind === "multipart") {
+    const { head, tail } = sharedEnds(parsed.lines, edited);
+    const added = edited.slice(head, edited.length - tail).filter((line) => line.trim() !== "");
+    return withParts(layout, added);
+  }
+  const content = edited.slice(0, edited.findLastIndex((line) => line.trim() !== "") + 1);
+  return { lines: withSignsMended([...uncovered(content), ...lines.slice(body.end)], ["body"]), cursor };
+}

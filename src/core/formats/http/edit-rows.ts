@@ -1,0 +1,38 @@
+// Turning lines on and off in a way that other clients read alike.
+
+import { type Layout, layOut, MARGIN } from "./layout";
+
+function linesOf({ rows }: Layout, name: string, isWanted = (_disabled: boolean) => true): number[] {
+  const found = rows.filter(({ section, disabled }) => section === name && isWanted(disabled));
+  return [...new Set(found.map(({ line }) => line))];
+}
+
+/** Of the lines that are on, the first starts the query or form, and each other is joined by `&`. */
+export function withSignsMended(typed: string[], sections: readonly string[]): string[] {
+  const layout = layOut(typed);
+  const lines = [...typed];
+  const on = (name: string): number[] =>
+    sections.includes(name) ? linesOf(layout, name, (disabled) => !disabled) : [];
+  const startsQuery = linesOf(layout, "query").some((line) => /^[\s#/]*\?/.test(typed[line] ?? ""));
+  if (startsQuery && !typed[layout.start ?? 0]?.includes("?"))
+    for (const [nth, line] of on("query").entries())
+      lines[line] = (typed[line] ?? "").replace(/[?&]/, nth === 0 ? "?" : "&");
+  let above: string | undefined;
+  for (const line of on("body")) {
+    const text = typed[line] ?? "";
+    if (above === undefined) lines[line] = text.replace(/^(\s*)&\s*/, "$1");
+    else if (!/&\s*$/.test(above)) lines[line] = text.replace(/^(\s*)&?/, "$1&");
+    above = text;
+  }
+  return lines;
+}
+
+export function toggled({ lines, rows }: Layout, first: number, last: number): string[] {
+  const chosen = rows.filter(({ line }) => line >= first && line <= last);
+  const numbers = new Set(chosen.map(({ line }) => line));
+  const flip = (_margin: string, indent: string, sign?: string): string => (sign ? indent : `${indent}# `);
+  return withSignsMended(
+    lines.map((text, line) => (numbers.has(line) ? text.replace(MARGIN, flip) : text)),
+    chosen.map(({ section }) => section),
+  );
+}

@@ -1,0 +1,139 @@
+// Where the parts of a block stand. Lines count from the block's start, and an end is one past the last.
+
+import { PerseusError } from "../../base/errors";
+import { type BodyMode, findMode, guessMode, modeOf } from "../../request/bodies/kinds";
+import { mediaType } from "../../request/fields/media-type";
+import { decodeForm, parseQuery } from "../../request/fields/url";
+import { newRequest, type Request } from "../../request/model/request";
+import type { RowPlace } from "../../request/text/outline";
+import { type Block, COMMENT, isFiller, requestLineIndex, splitBlocks } from "./blocks";
+import { readBlock } from "./read";
+
+/** The indent of a line, and the sign that makes it a comment. */
+export const MARGIN = /^(\s*)((?:#|\/\/) ?)?/;
+const HEADER = /^(\s*)([\w!$%&'*+.^`|~-]+|\{\{[^{}]*\}\})(\s*:\s*)(?!\/\/)(.*?)\s*$/;
+const QUERY = /^\s*[?&]/;
+const FIELD = /^\s*&?\s*[\w.%[\]{}$-]+\s*=/;
+const MAX_BAD_LINES = 5;
+
+export interface Layout {
+  lines: string[];
+  /** The lines that are neither the title nor a handler's. */
+  own: Set<number>;
+  /** What could be read of it. */
+  request: Request;
+  isMalformed: boolean;
+  /** The request line, if there is one. */
+  start?: number;
+  /** It is written as a message, and not as a command such as curl's. */
+  isMessage: boolean;
+  headEnd: number;
+  body?: { first: number; end: number };
+  mode?: BodyMode;
+  /** Headers, pieces of the query and fields of a form, with those that are commented out. */
+  rows: RowPlace[];
+}
+
+/** A line that is half typed must not take the rest of the request with it. */
+function readLeniently(block: Block, tries = MAX_BAD_LINES): { request: Request; isMalformed: boolean } {
+  try {
+    return { request: readBlock(block).request, isMalformed: tries < MAX_BAD_LINES };
+  } catch (error) {
+    if (!(error instanceof PerseusError)) throw error;
+    const bad = block.lines.findIndex(({ number }) => number === error.line);
+    if (tries === 0 || bad === -1 || bad === requestLineIndex(block))
+      return { request: newRequest(), isMalformed: true };
+    return readLeniently({ ...block, lines: block.lines.toSpliced(bad, 1) }, tries - 1);
+  }
+}
+
+function uncommented(text: string): { from: number; content: string; disabled: boolean } {
+  const [margin = "", , sign] = MARGIN.exec(text) ?? [];
+  return { from: margin.length, content: text.slice(margin.length), disabled: sign !== undefined };
+}
+
+function pairsOn(text: string, line: number, section: "query" | "body"): RowPlace[] {
+  const { from: start, content, disabled } = uncommented(text);
+  const isQuery = section === "query";
+  const pairs = isQuery ? content.replace(/\s+HTTP\/[\d.]+\s*$/, "").replace("?", "&") : content;
+  return [...pairs.matchAll(/[^&\s][^&]*/g)].map(({ 0: typed, index }) => {
+    const [, key = "", equals = "", value = ""] = /^([^=]*?)(\s*=\s*|$)(.*)$/s.exec(typed.trimEnd()) ?? [];
+    const [read] = (isQuery ? parseQuery : decodeForm)(`${key}=${value}`);
+    const from = start + index;
+    const valueFrom = from + key.length + equals.length;
+    return {
+      line,
+      section,
+      disabled,
+      key: { from, to: from + key.length },
+      value: { from: valueFrom, to: valueFrom + value.length },
+      name: read?.key ?? "",
+      content: read?.value ?? "",
+    };
+  });
+}
+
+function headRows(lines: readonly string[], numbers: readonly number[]): RowPlace[] {
+  return numbers.flatMap((line): RowPlace[] => {
+    const { from: start, content, disabled } = uncommented(lines[line] ?? "");
+    if (QUERY.test(content)) return pairsOn(lines[line] ?? "", line, "query");
+    const [, indent = "", name, colon = "", value = ""] = HEADER.exec(content) ?? [];
+    if (!name) return [];
+    const key = { from: start + indent.length, to: start + indent.length + name.length };
+    const from = key.to + colon.length;
+    const range = { from, to: from + value.length };
+    return [{ line, section: "headers", disabled, key, value: range, name, content: value }];
+  });
+}
+
+/** The last enabled header with this lower-case name. */
+export function headerRow(rows: readonly RowPlace[], name: string): RowPlace | undefined {
+  return rows.findLast(
+    (row) => row.section === "headers" && !row.disabled && row.name.toLowerCase() === name,
+  );
+}
+
+function modeIn(requestLine: string, rows: RowPlace[], { body }: Request): BodyMode | undefined {
+  const isGraphql =
+    /^\s*GRAPHQL\s/.test(requestLine) || /^graphql$/i.test(headerRow(rows, "x-request-type")?.content ?? "");
+  if (isGraphql && body?.kind !== "binary") return findMode("graphql");
+  // Without one of those two signs, GraphQL is typed as the JSON that it is sent as.
+  if (body) return body.kind === "graphql" ? findMode("json") : modeOf(body);
+  const type = headerRow(rows, "content-type")?.content;
+  if (type === undefined) return undefined;
+  if (mediaType(type).startsWith("multipart/")) return findMode("multipart");
+  return mediaType(type) === "application/octet-stream" ? findMode("binary") : guessMode(type, "");
+}
+
+export function layOut(lines: string[]): Layout {
+  const block = splitBlocks(lines.join("\n")).at(-1) as Block;
+  const own = new Set(block.lines.map(({ number }) => number));
+  const at = requestLineIndex(block);
+  const first = block.lines[at];
+  const bare = { lines, own, isMessage: false, headEnd: lines.length, rows: [] };
+  if (!first) return { ...bare, request: newRequest(), isMalformed: false };
+  const start = first.number;
+  const read = readLeniently(block);
+  if (/^\s*(curl|run|import)\s/i.test(first.text)) return { ...bare, ...read, start };
+
+  const rest = block.lines.slice(at + 1);
+  const blank = rest.findIndex(({ text }) => text.trim() === "");
+  const head = (blank === -1 ? rest : rest.slice(0, blank)).map(({ number }) => number);
+  const rows = headRows(lines, head);
+  const mode = modeIn(first.text, rows, read.request);
+  const isForm = mode?.kind === "form";
+  const isOff = (text: string): boolean => isForm && FIELD.test(COMMENT.exec(text)?.[1] ?? "");
+  const content = rest.slice(head.length).filter((line) => !isFiller(line) || isOff(line.text));
+  const [top, bottom] = [content[0], content.at(-1)];
+  if (isForm) for (const { text, number } of content) rows.push(...pairsOn(text, number, "body"));
+  return {
+    ...bare,
+    ...read,
+    start,
+    isMessage: true,
+    headEnd: (head.at(-1) ?? start) + 1,
+    body: top && bottom && { first: top.number, end: bottom.number + 1 },
+    mode,
+    rows,
+  };
+}

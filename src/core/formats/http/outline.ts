@@ -1,0 +1,120 @@
+// A block as guides and checks read request text, at its own lines and columns.
+
+import { type Body, inMode } from "../../request/bodies/kinds";
+import { row } from "../../request/fields/rows";
+import type { Outline, RowPlace } from "../../request/text/outline";
+import type { Parsed } from "../../request/text/parse";
+import { COMMENT } from "./blocks";
+import { headerRow, type Layout } from "./layout";
+
+/** Makes a line a comment in JSON, in a way that nobody types. */
+const COVER = "//\u2063";
+const VARIABLES = "[Variables]";
+const PART_NAME = /^(content-disposition:.*?[;\s]name="?)([^";]*)/i;
+const SETTING = /^(.*@perseus setting )([^=]+)=(.*)$/;
+
+/** The lines as they were before they were covered up. */
+export function uncovered(lines: readonly string[]): string[] {
+  return lines.flatMap((line, i) => {
+    if (line === VARIABLES) return lines[i - 1]?.trim() === "" ? [] : "";
+    return line.includes(COVER) ? line.slice(line.indexOf(COVER) + COVER.length) : line;
+  });
+}
+
+/** Each part is a row on the line that names it. */
+function coverParts(lines: string[], first: number, end: number, body: Body | null): RowPlace[] {
+  const parts = body?.kind === "multipart" ? body.parts : [];
+  const rows: RowPlace[] = [];
+  for (let line = first; line < end; line++) {
+    const [, lead, name = ""] = PART_NAME.exec(lines[line] ?? "") ?? [];
+    lines[line] = lead ? `${" ".repeat(lead.length)}${name}=` : COVER + lines[line];
+    if (!lead) continue;
+    const key = { from: lead.length, to: lead.length + name.length };
+    const { file, value: content = "" } = parts[rows.length] ?? {};
+    const source = file ? "file" : "text";
+    rows.push({ line, section: "body", disabled: false, key, value: key, source, name, content });
+  }
+  return rows;
+}
+
+function coverGraphql(lines: string[], first: number, end: number): Body {
+  const split = lines.findIndex(
+    (line, i) => i > first && i < end && line.trim() === "" && /^\{\s*(["}]|$)/.test(lines[i + 1] ?? ""),
+  );
+  const text = (from: number, to?: number): string => lines.slice(from, to).join("\n");
+  if (split === -1) return { kind: "graphql", disabled: false, query: text(first), variables: "" };
+  lines[split] = VARIABLES;
+  return { kind: "graphql", disabled: false, query: text(first, split), variables: text(split + 1) };
+}
+
+/** Covers up in `lines` what is no part of the body's own language. */
+function bodyOf(layout: Layout, lines: string[], rows: RowPlace[]): Body | null {
+  const { body: range, mode, own, request } = layout;
+  if (!range || !mode) return layout.isMessage ? null : request.body;
+  const { first, end } = range;
+  if (mode.kind === "multipart") {
+    rows.push(...coverParts(lines, first, end, request.body));
+    return request.body;
+  }
+  if (mode.kind === "binary") return request.body;
+  if (mode.kind === "form") {
+    const fields = rows.filter(({ section }) => section === "body");
+    const read = fields.map(({ name, content, disabled }) => ({ ...row(name, content), disabled }));
+    return { kind: "form", disabled: false, rows: read };
+  }
+  for (let line = first; line < end; line++)
+    if (!own.has(line) || (mode.name === "json" && COMMENT.test(lines[line] ?? "")))
+      lines[line] = COVER + lines[line];
+  if (mode.kind === "graphql") return coverGraphql(lines, first, end);
+  const text = lines.slice(first).join("\n");
+  const isOneValue = !/nd-?json|jsonl|json-seq/i.test(headerRow(rows, "content-type")?.content ?? "");
+  const plain: Body = { kind: "text", disabled: false, language: "none", text };
+  return isOneValue && !/^<@?\w*\s+[.~/{]/m.test(text) ? inMode(mode, plain) : plain;
+}
+
+function settingRows(lines: readonly string[], notes: readonly number[]): RowPlace[] {
+  return notes.flatMap((line): RowPlace[] => {
+    const [all, lead = "", name = "", content = ""] = SETTING.exec(lines[line] ?? "") ?? [];
+    if (!all) return [];
+    const key = { from: lead.length, to: lead.length + name.length };
+    const value = { from: key.to + 1, to: all.length };
+    return [{ line, section: "settings", disabled: false, key, value, name, content }];
+  });
+}
+
+/** It ends with the request and the blank lines below, so that the body runs to the end. */
+export function outlineOf(layout: Layout): Parsed {
+  const { start, headEnd, body: range, request } = layout;
+  let end = range?.end ?? headEnd;
+  while (layout.lines[end]?.trim() === "") end++;
+  const lines = layout.lines.slice(0, end);
+  const notes = [...layout.own].filter((line) => line < (start ?? end) && COMMENT.test(lines[line] ?? ""));
+  const rows = [...settingRows(lines, notes), ...layout.rows];
+  const body = bodyOf(layout, lines, rows);
+
+  const pieces = rows.filter(({ section }) => section === "query");
+  const inline = request.query.slice(
+    0,
+    request.query.length - pieces.filter((each) => !each.disabled).length,
+  );
+  const query = [
+    ...inline,
+    ...pieces.map(({ name, content, disabled }) => ({ ...row(name, content), disabled })),
+  ];
+  const sections: Outline["sections"] = [];
+  if (start !== undefined) sections.push({ name: "request", line: start });
+  for (let line = (start ?? end) + 1; line < Math.min(headEnd + 1, end); line++) {
+    const name = /^\s*(#|\/\/)?\s*[?&]/.test(lines[line] ?? "") ? "query" : "headers";
+    if (sections.at(-1)?.name !== name) sections.push({ name, line });
+  }
+  if (range) sections.push({ name: "body", line: range.first });
+  const place = range && body ? { firstLine: range.first } : undefined;
+  const malformed = { line: start ?? 0, from: 0, to: 0, severity: "error" as const, message: "Malformed." };
+  return {
+    lines,
+    request: { ...request, query, body },
+    variables: [],
+    outline: { requestLine: start, sections, rows, notes, body: place, isMessage: true },
+    problems: layout.isMalformed ? [malformed] : [],
+  };
+}

@@ -1,0 +1,76 @@
+// The blocks of a file, as the editor works on them.
+
+import { type BodyMode, findMode, inMode } from "../../request/bodies/kinds";
+import type { Parsed } from "../../request/text/parse";
+import type { FilePassage, OwnOffer, Passage } from "../contract/passage";
+import { COMMENT, DEFINITION } from "./blocks";
+import { adopted, asidesIn, switchedBody } from "./edit-body";
+import { toggled } from "./edit-rows";
+import { type Layout, layOut } from "./layout";
+import { outlineOf } from "./outline";
+
+const DIRECTIVES = ["@name ", "@schema ", "@prompt ", "@no-redirect", "@no-cookie-jar"];
+const NOTHING: OwnOffer = { typed: "", words: [] };
+
+function offerIn(
+  { own, start = Infinity, isMessage }: Layout,
+  line: number,
+  before: string,
+): OwnOffer | undefined {
+  const path = /^(?:<@?\w*|>>?!?|\s*(?:#|\/\/)\s*@schema)\s+(?!\{%)(.*)$/.exec(before)?.[1];
+  if (path !== undefined) return { typed: path };
+  const note = COMMENT.exec(before)?.[1]?.trimStart();
+  if (note?.startsWith("@") && own.has(line) && line < start) return { typed: note, words: DIRECTIVES };
+  const isOther =
+    note !== undefined || !own.has(line) || /^\s*@/.test(before) || (line > start && !isMessage);
+  return isOther ? NOTHING : undefined;
+}
+
+function withEmptyBody(parsed: Parsed, firstLine: number, mode = findMode("json") as BodyMode): Parsed {
+  const { request, outline } = parsed;
+  // A part cannot start before its boundary.
+  const body = inMode(mode.kind === "multipart" ? (findMode("raw") as BodyMode) : mode);
+  return { ...parsed, request: { ...request, body }, outline: { ...outline, body: { firstLine } } };
+}
+
+function passageOf(lines: string[]): Passage {
+  const layout = layOut(lines);
+  const { own, rows, mode, body, headEnd } = layout;
+  const parsed = outlineOf(layout);
+  const isProse = (line: number): boolean =>
+    !!body && line >= body.first && line < body.end && mode?.kind === "text" && mode.name !== "json";
+  const isSent = (text: string, line: number): boolean =>
+    own.has(line) && (isProse(line) || !(COMMENT.test(text) || DEFINITION.test(text)));
+  return {
+    lines,
+    parsed,
+    unsent: lines.flatMap((text, line) => (isSent(text, line) ? [] : line)),
+    switches: [...new Set(rows.map(({ line }) => line))],
+    mode,
+    setAside: asidesIn(lines).map((each) => each.mode.name),
+    typingAt: (line) =>
+      line > headEnd && line < (parsed.outline.body?.firstLine ?? Infinity)
+        ? withEmptyBody(parsed, line, mode)
+        : parsed,
+    offer: (line, before) => offerIn(layout, line, before),
+    toggle: (first, last) => ({ lines: toggled(layout, first, last) }),
+    switchBody: (wanted) => switchedBody(layout, wanted),
+    adopt: (edited, cursor) => adopted(layout, parsed, edited, cursor),
+  };
+}
+
+/** Those of the last text. A key changes one block, so the others need not be read again. */
+let known = new Map<string, Passage>();
+
+export function passagesOf(text: string): FilePassage[] {
+  const earlier = known;
+  known = new Map();
+  let next = 0;
+  return text.split(/\n(?=###)/).map((own) => {
+    const passage = known.get(own) ?? earlier.get(own) ?? passageOf(own.split("\n"));
+    known.set(own, passage);
+    const first = next;
+    next += passage.lines.length;
+    return { first, passage };
+  });
+}

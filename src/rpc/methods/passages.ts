@@ -1,0 +1,57 @@
+// What differs for a buffer that holds many requests.
+
+import { type Analysis, inBytes } from "../../core/assist/analyze";
+import { checkPassages } from "../../core/workspace/lint/passages";
+import { type Origin, type Place, placeOf } from "../../core/workspace/place";
+import { schemaFor } from "../../core/workspace/schemas/editor";
+import { type Placed, passagesIn } from "../../core/workspace/sources/passages";
+import { warmUpFor } from "../../core/workspace/warm-up";
+import type { Workspace } from "../../core/workspace/workspace";
+import * as params from "../protocol/params";
+import { method } from "../protocol/server";
+import { tellWhenLoaded, variablesOrTrouble } from "./context";
+
+/** Nothing for a buffer of request text. */
+export function passagesOfBuffer(workspace: Workspace, given: Origin & { text: string }) {
+  const { syntax, file = "" } = placeOf(workspace, given);
+  return passagesIn(syntax, file, given.text);
+}
+
+export async function analyzePassages(place: Place, text: string, all: readonly Placed[]) {
+  const { scopes, trouble, environmentName } = await variablesOrTrouble(place);
+  const states = new Set<string>();
+  const waits: Promise<void>[] = [];
+  const checked = await checkPassages(all, place.syntax, scopes, (parsed, around) => {
+    const schema = schemaFor({ ...place, inheritance: around.inheritance }, parsed, around.scopes, text);
+    states.add(schema.state);
+    if (schema.loaded) waits.push(schema.loaded);
+    return schema;
+  });
+  if (waits.length > 0) tellWhenLoaded(Promise.race(waits));
+  const lines = text.split("\n");
+  const diagnostics = checked.flatMap(({ problems }) => problems.map((each) => inBytes(each, lines)));
+  if (trouble) diagnostics.push({ line: 0, from: 0, to: 0, severity: "warning", message: trouble });
+  warmUpFor(place);
+  const state = [...states].find((each) => each !== "none");
+  const analysis: Analysis = {
+    diagnostics,
+    sections: [],
+    rows: [],
+    notes: [],
+    inherited: [],
+    placeholders: [],
+  };
+  return {
+    ...analysis,
+    switches: all.flatMap(({ first, passage }) => passage.switches.map((line) => first + line)),
+    environment: environmentName,
+    schema: state && { state },
+  };
+}
+
+export const passageMethods = {
+  "file.requests": method(params.buffer, async (given, { workspace }) => {
+    const all = (await passagesOfBuffer(workspace, given)) ?? [];
+    return { lines: all.flatMap(({ node }) => node?.lines?.start ?? []) };
+  }),
+};
