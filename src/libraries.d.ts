@@ -10,6 +10,26 @@ declare module "postman-collection/lib/superstring/dynamic-variables.js" {
   export default variables;
 }
 
+// Its own types would bring in the browser's globals.
+declare module "xpath" {
+  type Node = import("@xmldom/xmldom").Node;
+
+  interface Options {
+    node: Node;
+    namespaces(prefix: string): string | undefined;
+    allowAnyNamespaceForNoPrefix: boolean;
+  }
+
+  /** Only a set of nodes has `first`. */
+  interface Result {
+    stringValue(): string;
+    first?(): Node | null;
+  }
+
+  const xpath: { parse(expression: string): { evaluate(options: Options): Result } };
+  export default xpath;
+}
+
 declare module "postman-sandbox" {
   type Execution = import("./core/base/json/value").JsonObject;
 

@@ -72,6 +72,7 @@ export async function run(args: string[]): Promise<number> {
     data: dataFile ? (await import("../core/formats/data/records")).readDataFile(dataFile) : undefined,
     iterations: wholeNumber(flags, "iteration-count", 1),
     bail: flags.bail,
+    isPartial: flags.folder !== undefined,
     delayMs: wholeNumber(flags, "delay-request"),
     deadlineMs: wholeNumber(flags, "timeout-request"),
   };

@@ -28,8 +28,8 @@ local function dispatch(message)
     return vim.schedule(function()
       require("perseus.ui.question").ask(message.question, function()
         return pending[message.id] ~= nil
-      end, function(index)
-        M.call("answer", { id = message.id, choice = index and index - 1 })
+      end, function(index, text)
+        M.call("answer", { id = message.id, choice = index and index - 1, text = text })
       end)
     end)
   end

@@ -46,4 +46,21 @@ function M.input(options, on_answer)
   end)
 end
 
+---Asks for a text that may be empty. `on_done` gets nothing if the user declined.
+---@param prompt string
+---@param is_hidden boolean
+---@param on_done fun(text: string?)
+function M.value(prompt, is_hidden, on_done)
+  local function finish(text)
+    clear()
+    on_done(text)
+  end
+  if not is_hidden then
+    return vim.ui.input({ prompt = prompt }, finish)
+  end
+  -- vim.ui.input cannot hide what is typed.
+  local ok, text = pcall(vim.fn.inputsecret, { prompt = prompt, cancelreturn = vim.NIL })
+  finish(ok and text ~= vim.NIL and text or nil)
+end
+
 return M

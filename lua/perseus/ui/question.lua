@@ -3,15 +3,21 @@ local M = {}
 
 ---@class (exact) perseus.Question
 ---@field prompt string
----@field choices string[]
+---@field choices? string[]
+---@field input? { hidden: boolean } Text is wanted, not a choice.
 ---@field review? { label: string, title: string, page: perseus.Page } Something to read before answering.
 
 ---@param question perseus.Question
 ---@param is_open fun(): boolean Whether an answer is still wanted.
----@param answer fun(index: integer?) Nothing if the user declined to choose.
+---@param answer fun(index: integer?, text: string?) Nothing if the user declined.
 function M.ask(question, is_open, answer)
   if not is_open() then
     return
+  end
+  if question.input then
+    return require("perseus.ui.prompt").value(question.prompt, question.input.hidden, function(text)
+      answer(nil, text)
+    end)
   end
   local review = question.review
   local choices = vim.list_extend(vim.list_slice(question.choices), { review and review.label })

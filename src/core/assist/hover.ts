@@ -1,3 +1,4 @@
+import { PerseusError } from "../base/errors";
 import { asText } from "../base/json/value";
 import { MASK, maskerFor } from "../base/mask";
 import { parse } from "../request/text/parse";
@@ -34,13 +35,14 @@ export async function describeVariable(
     const mask = maskerFor([...substituter.secrets, ...tellingSecretsIn(scopes)]);
     const shown = variable.secret ? `${MASK} (secret)` : mask(value);
     const stored = mask(asText(variable.value));
-    const definition = !variable.secret && stored.includes("{{") ? [`Defined as ${stored}`] : [];
+    const definition =
+      !variable.secret && !variable.isLiteral && stored.includes("{{") ? [`Defined as ${stored}`] : [];
     return [
       `${typed.includes(name) ? name : mask(name)} = ${shown}`,
       ...definition,
       `From ${variable.origin}`,
     ].flatMap((text) => text.split("\n"));
-  });
+  }).catch((error) => (error instanceof PerseusError ? [error.message] : Promise.reject(error)));
 }
 
 /** What there is to say of a byte column: a variable's value, else the schema's docs. */

@@ -5,6 +5,7 @@ import { maskerFor } from "../base/mask";
 import { DEFAULT_OPTIONS } from "../base/options";
 import { positionAt } from "../base/text";
 import { kindOf, misdescription } from "../request/bodies/kinds";
+import { UnsentError } from "../request/chain/reference";
 import { row } from "../request/fields/rows";
 import { misplacedPathVariable } from "../request/fields/url";
 import { isContentType } from "../request/model/content-type";
@@ -57,10 +58,16 @@ export function checkVariables(
     ...outline.rows.filter(({ disabled }) => disabled).map(({ line }) => line),
   ]);
   const end = request.body?.disabled ? outline.body?.firstLine : lines.length;
-  const verdicts = new Map<string, Pick<Problem, "message" | "code">>();
-  const judge = (typed: string): Pick<Problem, "message" | "code"> => {
+  type Verdict = Pick<Problem, "message" | "code"> & { severity?: "hint" };
+  const verdicts = new Map<string, Verdict>();
+  const judge = (typed: string): Verdict => {
     try {
-      const missing = substituter.expand(normalize(typed)).match(OUTER_VARIABLE)?.[0];
+      substituter.undefinedNames.clear();
+      const left = substituter.expand(normalize(typed)).match(OUTER_VARIABLE) ?? [];
+      // Braces in a literal value are no variable.
+      const missing = left.find((each) =>
+        [...substituter.undefinedNames].some((name) => each.includes(`{{${name}}}`)),
+      );
       if (!missing) return { message: "" };
       const message =
         missing === normalize(typed)
@@ -68,7 +75,7 @@ export function checkVariables(
           : `${typed} needs ${maskerFor(substituter.secrets)(missing)}, which is not defined.`;
       return { message, code: "undefined-variable" };
     } catch (error) {
-      return { message: messageOf(error) };
+      return { message: messageOf(error), ...(error instanceof UnsentError && { severity: "hint" }) };
     }
   };
   const problems: Problem[] = [];
@@ -79,7 +86,7 @@ export function checkVariables(
       verdicts.set(typed, verdict);
       if (
         verdict.message &&
-        problems.push({ line, from: index, to: index + typed.length, ...verdict, severity: "warning" }) ===
+        problems.push({ line, from: index, to: index + typed.length, severity: "warning", ...verdict }) ===
           MAX_VARIABLE_WARNINGS
       )
         return problems;

@@ -3,6 +3,10 @@ import type { Request } from "../request/model/request";
 import type { Job } from "../request/tree/job";
 import { variablesIn } from "../request/variables/scopes";
 import { isTelling, rememberSecrets, secretsIn, secretsOpenTo } from "../request/variables/secrets";
+import { meetingNeeds, meetNeeds, type SendFirst } from "./chain/needs";
+import { approvedWrites, writeOutputs } from "./chain/outputs";
+import { answerPrompts } from "./chain/prompts";
+import { record } from "./chain/record";
 import { conceal } from "./exchange/conceal";
 import type { ContractReport, Sent } from "./exchange/exchange";
 import { type Exchange, newExchange } from "./exchange/exchange";
@@ -29,6 +33,7 @@ export interface ExecuteOptions {
   bail?: boolean;
   /** A limit on the whole of one request, and the error to end it with. */
   deadline?: { ms: number; error: Error };
+  sendFirst?: SendFirst;
 }
 
 async function withDeadline<T>(
@@ -56,13 +61,19 @@ async function send(
   options: ExecuteOptions,
 ): Promise<{ resolved?: Request; sent?: Sent }> {
   try {
-    const resolved = await resolve(job, session.scopes, session.options);
+    const resolved = await meetingNeeds(
+      () => resolve(job, session.scopes, session.options),
+      options.sendFirst,
+    );
     exchange.notices.push(...resolved.notices);
     exchange.secrets.push(...resolved.secrets);
     await session.approveReads?.(resolved.reads);
+    const writes = await meetingNeeds(() => approvedWrites(job, session, exchange), options.sendFirst);
     const sent = await withDeadline(options, (signal) =>
       perform(resolved, session, exchange, signal, options.observer),
     );
+    await record(job, session.scopes, exchange, sent);
+    await writeOutputs(writes, exchange);
     return { resolved: resolved.request, sent };
   } catch (error) {
     exchange.failure = toFailure(error);
@@ -121,6 +132,8 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
   let sent: Sent | undefined;
   let verdict: Verdict | Promise<Verdict>;
   try {
+    await meetNeeds(job, session.scopes, options.sendFirst);
+    await answerPrompts(job, session);
     if (job.inheritance.scripts.length > 0) {
       // A script can read every variable.
       const files = variablesIn(session.scopes).flatMap(({ outsideFile }) => outsideFile ?? []);

@@ -5,11 +5,12 @@ import type { JsonObject } from "../base/json/value";
 import { maskerFor } from "../base/mask";
 import { formatDuration } from "../base/text";
 import { loadSurroundings } from "../request/tree/inheritance";
-import type { Job } from "../request/tree/job";
+import type { Job, StoredJob } from "../request/tree/job";
 import { secretsIn } from "../request/variables/secrets";
 import { type Exchange, testsOf } from "./exchange/exchange";
 import type { Session } from "./exchange/session";
-import { type Execution, execute } from "./execute";
+import type { Execution } from "./execute";
+import { type Admit, executeChain } from "./execute-chain";
 
 export interface RunPlan<J extends Job> {
   jobs: readonly J[];
@@ -20,6 +21,10 @@ export interface RunPlan<J extends Job> {
   delayMs?: number;
   /** The most that one request may take, from start to end. */
   deadlineMs?: number;
+  /** The jobs are a pick, so one that another needs is sent first wherever it stands. */
+  isPartial?: boolean;
+  /** Asked before a request is sent out of turn. */
+  admit?: Admit;
 }
 
 export interface Outcome<J extends Job = Job> {
@@ -91,6 +96,21 @@ function failForNotRun({ notRun = [] }: Job, exchange: Exchange): void {
   exchange.scripts.errors.push(...notRun.map(maskerFor(exchange.secrets)));
 }
 
+/** A run keeps its order, and sends out of turn only what would otherwise never come. */
+function admitFor(plan: RunPlan<Job & Partial<StoredJob>>, tried: ReadonlySet<Job>): Admit {
+  return async (needed, asker) => {
+    const isIt = ({ links }: Job): boolean =>
+      links?.file === needed.links?.file && links?.name === needed.links?.name;
+    const refuse = (cause: string): never => {
+      throw new PerseusError("variable", `Not sent: this needs a value from "${needed.name}", ${cause}`);
+    };
+    if ([...tried].some(isIt)) refuse("which gave no response. Mend that request first.");
+    if (!plan.isPartial && plan.jobs.some(isIt))
+      refuse(`which has not been sent yet. Move that request above "${asker.name}".`);
+    return plan.admit?.(needed, asker) ?? needed;
+  };
+}
+
 export function deadlineOf(ms: number | undefined): { ms: number; error: PerseusError } | undefined {
   return ms
     ? {
@@ -105,31 +125,47 @@ export async function* runJobs<J extends Job>(
   plan: RunPlan<J>,
   session: Session,
   signal: AbortSignal,
-): AsyncGenerator<Outcome<J>> {
+): AsyncGenerator<Outcome<J | StoredJob>> {
   const { data = [] } = plan;
   const jobs = plan.jobs.map((job) => (job.id ? job : { ...job, id: randomUUID() }));
   const count = plan.iterations ?? Math.max(data.length, 1);
   const deadline = deadlineOf(plan.deadlineMs);
+  const tried = new Set<Job>();
+  const admit = admitFor(plan, tried);
   for (let iteration = 0; iteration < count; iteration++) {
     const record = Object.entries(data[iteration] ?? data.at(-1) ?? {});
     session.scopes.data = new Map(
       record.map(([key, value]) => [key, { value: value ?? null, origin: "the data file" }]),
     );
+    // Each iteration sends anew what it needs, since its data may differ.
+    for (const { links } of tried)
+      if (links?.name) session.scopes.recordings.delete?.(links.file, links.name);
+    tried.clear();
     for (let index = 0; index < jobs.length; ) {
       const job = jobs[index] as J;
       if (plan.delayMs) await sleep(plan.delayMs, undefined, { signal }).catch(() => {});
       if (signal.aborted) return;
       loadSurroundings(session.scopes, job.inheritance);
-      const execution = await execute(job, session, {
+      const earlier: Outcome<StoredJob>[] = [];
+      const onSentFirst = (first: StoredJob, { exchange, checked }: Execution): void => {
+        failForNotRun(first, exchange);
+        tried.add(first);
+        earlier.push({ job: first, iteration, exchange, checked });
+      };
+      const options = {
         signal,
         deadline,
         bail: plan.bail,
         iteration: { index: iteration, count },
-      });
+      };
+      const execution = await executeChain(job, session, options, { admit, onSentFirst });
+      tried.add(job);
+      yield* earlier;
       failForNotRun(job, execution.exchange);
       index = nextIndex(jobs, index, execution, session);
       yield { job, iteration, exchange: execution.exchange, checked: execution.checked };
-      if (plan.bail && failuresOf(execution.exchange).length > 0) return;
+      if (plan.bail && [...earlier, execution].some(({ exchange }) => failuresOf(exchange).length > 0))
+        return;
       // Requests that fail before the network never wait, and would keep a cancel from being heard.
       if (!execution.exchange.response) await nextTurn();
     }

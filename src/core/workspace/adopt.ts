@@ -7,6 +7,7 @@ import type { Change, Committed } from "../formats/contract/change";
 import { editCollection } from "../formats/formats";
 import type { Body } from "../request/bodies/kinds";
 import { mapFiles } from "../request/bodies/kinds";
+import { linkLosses } from "../request/chain/losses";
 import type { Row } from "../request/fields/rows";
 import { row } from "../request/fields/rows";
 import type { Shelf } from "../request/model/request";
@@ -113,6 +114,10 @@ export function adoptionNotices(collection: Collection, job: Job): string[] {
         ? `"${line}" is now text, and no file.`
         : `The variables of "${line}" are no longer filled in.`,
     ),
+    ...(job.links
+      ? linkLosses(job.request, job.inheritance.fileVariables, job.inheritance.prompts, job.links.outputs)
+      : []
+    ).map((loss) => `A collection has no place for ${loss}.`),
     ...differing.map(
       ({ key }) => `The collection has another value for {{${key}}}, which now applies to this request.`,
     ),

@@ -52,21 +52,22 @@ export function ownerOf({ file, origin }: Place): string {
   return file ?? origin.foreign ?? "";
 }
 
+/** A mistake in a note, or in another request's path, must not stop a send. */
+function expanded(text: string, scopes: Scopes): string {
+  try {
+    return new Substituter(scopes).expand(text);
+  } catch {
+    return text;
+  }
+}
+
 /** The schemas outside the project that the buffer's notes name, and the saved text's do not. */
 export function typedSchemaGrants(place: Place, text: string, scopes: Scopes): string[] {
-  const expanded = (target: string): string => {
-    try {
-      return new Substituter(scopes).expand(target);
-    } catch {
-      // A mistake in a note must not stop a send.
-      return target;
-    }
-  };
   const filesIn = (each: string): string[] =>
     (place.syntax.normalize?.(each) ?? each)
       .split("\n")
       .flatMap((line) => targetOnLine(line) || [])
-      .map((target) => locateTarget(expanded(target), place.folders).source)
+      .map((target) => locateTarget(expanded(target, scopes), place.folders).source)
       .filter((source) => !isUrl(source))
       .map(realPath);
   const saved = text.includes("@schema") ? savedText(place) : undefined;
@@ -87,13 +88,12 @@ export function typedGrants(place: Place, text: string, scopes: Scopes): string[
   const oldNames = processEnvNamesIn(spelled(saved) + JSON.stringify(shelved));
   const savedPaths = pathsIn(place, saved);
   const oldPaths = [...savedPaths.flat(), ...shelved.flatMap(filePaths)];
-  const substituter = new Substituter(scopes);
   const files = pathsIn(place, text)
     .flatMap((paths) => paths ?? [])
     .filter((path) => path && !oldPaths.includes(path))
     // The paths of a request that could not be read are not listed.
     .filter((path) => !savedPaths.includes(undefined) || !spelled(saved).includes(path))
-    .map((path) => realPath(locateFile(substituter.expand(path), place.folders)));
+    .map((path) => realPath(locateFile(expanded(path, scopes), place.folders)));
   return [
     ...processEnvNamesIn(spelled(text))
       .filter((name) => !oldNames.includes(name))

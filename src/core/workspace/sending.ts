@@ -2,12 +2,15 @@ import { toFailure } from "../base/errors";
 import { maskerFor } from "../base/mask";
 import { anchorOf } from "../request/tree/anchor";
 import type { Job } from "../request/tree/job";
+import { answerPrompts } from "../send/chain/prompts";
 import { conceal } from "../send/exchange/conceal";
 import { describeRequest, type Exchange, newExchange, type SentRequest } from "../send/exchange/exchange";
 import type { Observer, ResponseCheck, Session } from "../send/exchange/session";
+import type { Admit, ChainHooks } from "../send/execute-chain";
 import { resolve } from "../send/resolve/resolve";
 import { signOffline } from "../send/resolve/sign";
 import { type Ask, approveReads, approveScripts, typedGrants } from "./approval";
+import { approveSendingFirst, excuseUnsent } from "./chaining";
 import { jobAt, type Place } from "./place";
 import type { Entry } from "./state/history";
 import { variablesOf } from "./variables";
@@ -15,10 +18,12 @@ import { requestPage } from "./views/exchange";
 import type { Page } from "./views/page";
 import { warmUpSandbox } from "./warm-up";
 import type { Workspace } from "./workspace";
+import { approveWrites } from "./write-approval";
 
 /** The person at the editor. */
 export interface User {
   ask: Ask;
+  askText?: Session["askText"];
   openBrowser(url: string): void;
   signal: AbortSignal;
 }
@@ -58,6 +63,8 @@ export async function userSession(
   return {
     ...session,
     openBrowser: user.openBrowser,
+    askText: user.askText,
+    approveWrites: (writes) => approveWrites(place, writes, text, askOnce),
     approveReads: (reads) => approveReads(place, reads, typed, askOnce),
   };
 }
@@ -72,6 +79,14 @@ export async function approvedJobs<J extends Job>(place: Place, jobs: J[], ask: 
     inheritance: { ...job.inheritance, scripts: [] },
     notices: ["The scripts were not run."],
   }));
+}
+
+/** A request that another needs is offered, and then asked about as if the user had sent it. */
+export function admitAt(place: Place, ask: Ask): Admit {
+  return async (needed, asker) => {
+    await approveSendingFirst(needed, asker, ask);
+    return (await approvedJobs(place, [needed], ask))[0] ?? needed;
+  };
 }
 
 /** Sends a buffer's request and files the outcome in the history. Throws only if the text cannot be read. */
@@ -90,9 +105,17 @@ export async function sendBuffer(
   try {
     const [job = written] = await approvedJobs(place, [written], user.ask);
     const session = await userSession(workspace, place, user, job, text);
-    const { execute } = await import("../send/execute");
+    const { executeChain } = await import("../send/execute-chain");
+    const hooks: ChainHooks = {
+      admit: admitAt(place, user.ask),
+      onSentFirst: ({ request, isUnlogged }, first) =>
+        place.project.history.add(
+          { exchange: first.exchange, request, checked: first.checked, isUnlogged },
+          workspace.options.history_size,
+        ),
+    };
     session.checkResponse = checkFor?.(session);
-    ({ exchange, checked } = await execute(job, session, { signal: user.signal, observer }));
+    ({ exchange, checked } = await executeChain(job, session, { signal: user.signal, observer }, hooks));
   } catch (error) {
     exchange = { ...newExchange(written.name), failure: toFailure(error) };
   }
@@ -110,7 +133,14 @@ async function dryRun(workspace: Workspace, place: Place, text: string, line: nu
   const session = await (user
     ? userSession(workspace, place, user, job, text)
     : quietSession(workspace, place, job));
-  const resolved = await resolve(job, session.scopes, session.options);
+  if (user) await answerPrompts(job, session);
+  const unsent = user ? [] : excuseUnsent(session.scopes);
+  const resolved = await resolve(job, session.scopes, session.options).catch((error) =>
+    Promise.reject(unsent[0] ?? error),
+  );
+  resolved.notices.push(...unsent.map(({ message }) => message));
+  for (const { name } of user ? [] : (job.inheritance.prompts ?? []))
+    resolved.notices.push(`{{${name}}} is asked for at each send.`);
   await session.approveReads?.(resolved.reads);
   if (job.inheritance.scripts.some(({ phase }) => phase === "prerequest"))
     resolved.notices.push("Pre-request scripts have not run, and may change this.");

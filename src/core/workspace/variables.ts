@@ -32,6 +32,7 @@ export async function variablesOf(
     collection: place.file ?? "",
     environment: environment ? `${environment.path}${environment.name ? `#${environment.name}` : ""}` : "",
   };
+  scopes.recordings = place.project.recordings.of(owners.environment);
   return { scopes, environmentName, onVariablesChanged: place.project.captured.attach(scopes, owners) };
 }
 

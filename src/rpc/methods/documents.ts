@@ -18,6 +18,7 @@ import {
 import { PHASES } from "../../core/workspace/facets";
 import { type Place, placeAt, placeOf, savedBodies, withShelf } from "../../core/workspace/place";
 import { variablesOf } from "../../core/workspace/variables";
+import { typedWriteGrants } from "../../core/workspace/write-approval";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
 
@@ -43,7 +44,8 @@ export function updatesFor(buffers: OpenBuffers, committed?: Committed) {
 /** What the user typed stays allowed once it is saved. */
 export async function grantsOf(place: Place, text: string): Promise<string[]> {
   try {
-    return typedGrants(place, text, (await variablesOf(place)).scopes);
+    const { scopes } = await variablesOf(place);
+    return [...typedGrants(place, text, scopes), ...typedWriteGrants(place, text, scopes)];
   } catch {
     // A broken environment must not keep a request from being saved.
     return [];

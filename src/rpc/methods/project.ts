@@ -3,6 +3,7 @@ import { PerseusError } from "../../core/base/errors";
 import { maskerFor } from "../../core/base/mask";
 import { DEFAULT_FORMAT, environmentAt, environmentsOf } from "../../core/formats/formats";
 import { tellingSecretsIn } from "../../core/request/variables/secrets";
+import { chainedValues } from "../../core/workspace/chaining";
 import { environmentUri } from "../../core/workspace/documents";
 import { placeOf } from "../../core/workspace/place";
 import { type EnvironmentChoice, listEnvironments, variablesOf } from "../../core/workspace/variables";
@@ -43,19 +44,20 @@ export const projectMethods = {
     { ...params.origin, what: z.enum(["cookies", "values"]) },
     async (given, { workspace }) => {
       const place = placeOf(workspace, given);
-      const { cookies, captured } = place.project;
-      const mask = maskerFor(tellingSecretsIn((await variablesOf(place)).scopes));
-      return given.what === "cookies"
-        ? cookiesPage(await cookies.all(), mask)
-        : capturedPage(captured.all(), mask);
+      const { cookies, captured, recordings } = place.project;
+      const { scopes } = await variablesOf(place);
+      const mask = maskerFor(tellingSecretsIn(scopes));
+      if (given.what === "cookies") return cookiesPage(await cookies.all(), mask);
+      const chained = await Promise.all(recordings.all().map((kept) => chainedValues(kept, scopes, mask)));
+      return capturedPage(captured.all(), mask, chained);
     },
   ),
 
   "state.clear": method({ ...params.origin, what: z.string() }, (given, { workspace }) => {
-    const { cookies, captured, history, tokens, trust } = placeOf(workspace, given).project;
+    const { cookies, captured, history, recordings, tokens, trust } = placeOf(workspace, given).project;
     const clearers = new Map<string, () => unknown>([
       ["cookies", () => cookies.edit((jar) => jar.removeAllCookies())],
-      ["values", () => captured.reset()],
+      ["values", () => [captured.reset(), recordings.reset()]],
       ["history", () => history.clear()],
       ["tokens", () => tokens.reset()],
       ["trust", () => trust.reset()],

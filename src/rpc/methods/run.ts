@@ -8,7 +8,7 @@ import type { Collection, TreeNode } from "../../core/request/tree/node";
 import { spotOf, uriOf } from "../../core/workspace/documents";
 import { type Place, placeAt } from "../../core/workspace/place";
 import { responseCheckFor } from "../../core/workspace/schemas/editor";
-import { approvedJobs, userSession } from "../../core/workspace/sending";
+import { admitAt, approvedJobs, userSession } from "../../core/workspace/sending";
 import { inFile } from "../../core/workspace/sources/jobs";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
@@ -49,7 +49,7 @@ export const runMethods = {
     const late: Promise<void>[] = [];
     let mismatches = 0;
     const started = performance.now();
-    for await (const outcome of runJobs({ jobs }, session, signal)) {
+    for await (const outcome of runJobs({ jobs, admit: admitAt(place, call.ask) }, session, signal)) {
       const {
         exchange,
         checked,

@@ -36,7 +36,7 @@ function encode(message: object): string {
 
 export class Server {
   readonly #running = new Map<number, AbortController>();
-  readonly #questions = new Map<number, (choice: number | undefined) => void>();
+  readonly #questions = new Map<number, (choice: number | undefined, text?: string) => void>();
   readonly #methods: Record<string, Method>;
 
   constructor(
@@ -50,8 +50,9 @@ export class Server {
         this.#running.get(id)?.abort();
         this.#questions.get(id)?.(undefined);
       }),
-      answer: method({ id: z.number(), choice: z.optional(z.number()) }, ({ id, choice }) =>
-        this.#questions.get(id)?.(choice),
+      answer: method(
+        { id: z.number(), choice: z.optional(z.number()), text: z.optional(z.string()) },
+        ({ id, choice, text }) => this.#questions.get(id)?.(choice, text),
       ),
     };
   }
@@ -69,6 +70,11 @@ export class Server {
         new Promise((resolve) => {
           this.#questions.set(id, resolve);
           send({ question: { prompt, choices, review } });
+        }),
+      askText: (prompt, hidden) =>
+        new Promise((resolve) => {
+          this.#questions.set(id, (_choice, text) => resolve(text));
+          send({ question: { prompt, input: { hidden } } });
         }),
     };
     try {

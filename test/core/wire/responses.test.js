@@ -3,7 +3,7 @@ import { join } from "node:path";
 import * as zlib from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { filterJson } from "../../../src/core/wire/response/filter";
+import { filterJson } from "../../../src/core/base/json/filter";
 import { prettyJsonLines } from "../../../src/core/wire/response/pretty-json";
 import { saveBody, suggestedName } from "../../../src/core/wire/response/save";
 import { filteredPage } from "../../../src/core/workspace/views/body";

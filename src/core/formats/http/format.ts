@@ -2,27 +2,39 @@ import { basename } from "node:path";
 import { PerseusError } from "../../base/errors";
 import { readAsBuffer } from "../../base/files/text-file";
 import { fingerprint } from "../../base/text";
+import { Chain } from "../../request/chain/chain";
+import { linkLosses } from "../../request/chain/losses";
 import type { Row } from "../../request/fields/rows";
 import { joinQuery } from "../../request/fields/url";
 import type { Group } from "../../request/model/request";
+import type { Prompt } from "../../request/tree/links";
 import type { Collection, Habits } from "../../request/tree/node";
 import { collectionFrom, EMPTY_GROUP, TreeNode } from "../../request/tree/node";
+import type { Supplier } from "../../request/variables/scopes";
 import type { Format } from "../contract/format";
 import { type Block, COMMENT, type Line, requestLineIndex, splitBlocks } from "./blocks";
 import { httpEnvironments } from "./environments";
 import { textExtras } from "./extras";
+import { memberOf, outputsOf, promptsOf } from "./links";
 import { definitions, fileNote, nameOf, normalize, type ReadBlock, readBlock } from "./read";
 
 /** The `@name = value` lines of a file, each with the line that its block starts on. */
 type Definitions = { variable: Row; line: number }[];
 
 class HttpFile extends TreeNode {
+  readonly chain: Chain;
+
   constructor(
-    name: string,
+    path: string,
     private readonly description: string,
     private readonly blocks: Block[],
   ) {
-    super("collection", name);
+    super("collection", basename(path));
+    this.chain = new Chain(path, this);
+  }
+
+  override suppliers(): Supplier[] {
+    return [this.chain.supplier];
   }
 
   override group(): Group {
@@ -40,7 +52,7 @@ class HttpRequest extends TreeNode {
   readonly #read: ReadBlock | PerseusError;
 
   constructor(
-    root: TreeNode,
+    private readonly root: HttpFile,
     private readonly block: Block,
     private readonly defined: Definitions,
     end: number,
@@ -57,6 +69,7 @@ class HttpRequest extends TreeNode {
     }
     super("request", name || line.text.trim(), root);
     this.#read = read;
+    root.chain.add(this, memberOf(block));
     this.lines = { start: line.number, first: block.firstLine, end };
   }
 
@@ -66,12 +79,18 @@ class HttpRequest extends TreeNode {
   }
 
   override habits(): Habits {
-    return this.#read instanceof PerseusError ? {} : this.#read.habits;
+    const links = this.root.chain.linksOf(this, outputsOf(this.block));
+    return { ...(this.#read instanceof PerseusError ? {} : this.#read.habits), links };
   }
 
   override extras(): string[] {
     if (this.#read instanceof PerseusError) return [];
-    return textExtras(this.#read.request, this.#read.habits, this.fileVariables());
+    const { request, habits } = this.#read;
+    const variables = this.fileVariables();
+    return [
+      ...textExtras(request, habits, variables),
+      ...linkLosses(request, variables, this.prompts(), outputsOf(this.block)),
+    ];
   }
 
   /** A request sees the whole file's variables; of two with one name, the nearest above it wins. */
@@ -79,6 +98,10 @@ class HttpRequest extends TreeNode {
     const above = this.defined.filter(({ line }) => line <= this.block.firstLine);
     const below = this.defined.slice(above.length);
     return [...below.reverse(), ...above].map(({ variable }) => variable);
+  }
+
+  override prompts(): Prompt[] {
+    return promptsOf(this.block);
   }
 
   override content(): string {
@@ -91,7 +114,7 @@ function read(path: string, text = readAsBuffer(path)): Collection {
   const defined = blocks.flatMap((block) =>
     definitions(block).map((variable) => ({ variable, line: block.firstLine })),
   );
-  const root = new HttpFile(basename(path), fileNote(blocks[0] as Block), blocks);
+  const root = new HttpFile(path, fileNote(blocks[0] as Block), blocks);
   for (const [i, block] of blocks.entries())
     if (requestLineIndex(block) !== -1)
       new HttpRequest(root, block, defined, blocks[i + 1]?.firstLine ?? Infinity);

@@ -3,9 +3,9 @@
 import type { Block, Handler } from "./blocks";
 import { SETTING_DIRECTIVES } from "./directives";
 
-const HONOURED_HANDLERS = new Set<Handler["kind"]>([]);
+const HONOURED_HANDLERS = new Set<Handler["kind"]>(["save", "overwrite"]);
 
-const HONOURED_DIRECTIVES = new Set(["name", "no-log", ...SETTING_DIRECTIVES, "perseus", "schema"]);
+const HONOURED_DIRECTIVES = new Set(["name", "no-log", ...SETTING_DIRECTIVES, "perseus", "prompt", "schema"]);
 
 /** These change neither what is sent nor whether it passes. */
 const REMARKS = new Set([

@@ -5,6 +5,7 @@ import { enabled, type Row } from "../fields/rows";
 import type { Auth, Group } from "../model/request";
 import type { Scopes, Supplier } from "../variables/scopes";
 import { define } from "../variables/scopes";
+import type { Prompt } from "./links";
 import type { Phase } from "./node";
 import { lineage, PHASE_NAMES, type TreeNode } from "./node";
 
@@ -25,6 +26,7 @@ export interface Inheritance {
   folderVariables: { from: string; rows: Row[] }[];
   /** The `@name = value` lines of a .http file, which override the environment. */
   fileVariables?: Row[];
+  prompts?: Prompt[];
   /** The innermost node's first. */
   suppliers?: Supplier[];
   /** Outermost first. A note in one may name a schema. */
@@ -85,6 +87,7 @@ export function inheritanceOf(node: TreeNode): Inheritance {
     collectionVariables: around[0]?.variables ?? [],
     folderVariables: around.slice(1).map((group) => ({ from: group.from, rows: group.variables })),
     fileVariables: node.fileVariables(),
+    prompts: node.prompts(),
     suppliers: nodes.toReversed().flatMap((each) => each.suppliers()),
     descriptions: around.map(({ from, description }) => ({ from, text: description })),
     scripts: nodes.flatMap(scriptsOf),
@@ -94,11 +97,20 @@ export function inheritanceOf(node: TreeNode): Inheritance {
 /** The variables that differ from one request of a file to the next. */
 export function loadSurroundings(
   scopes: Scopes,
-  { folderVariables, fileVariables, suppliers }: Inheritance,
+  { folderVariables, fileVariables, prompts = [], suppliers }: Inheritance,
 ): void {
   scopes.suppliers = suppliers;
   const isFree = ({ key }: Row): boolean => !scopes.environment.get(key)?.isForced;
+  for (const [name, { isPrompted }] of scopes.local) if (isPrompted) scopes.local.delete(name);
   define(scopes.local, fileVariables?.filter(isFree) ?? [], "this file");
+  // Until it is answered, a prompted variable stands for itself.
+  for (const { name } of prompts)
+    scopes.local.set(name, {
+      value: `{{${name}}}`,
+      origin: "a prompt, at each send",
+      isLiteral: true,
+      isPrompted: true,
+    });
   scopes.folder.clear();
   for (const { from, rows } of folderVariables) define(scopes.folder, rows, from);
 }

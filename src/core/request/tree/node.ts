@@ -7,6 +7,7 @@ import type { Row } from "../fields/rows";
 import { joinQuery } from "../fields/url";
 import type { Group, Request, Shelf } from "../model/request";
 import type { Supplier } from "../variables/scopes";
+import type { Links, Prompt } from "./links";
 
 export const PHASE_NAMES = ["prerequest", "test"] as const;
 export type Phase = (typeof PHASE_NAMES)[number];
@@ -54,6 +55,7 @@ export interface Habits {
   includes?: Include[];
   /** Its response is not written to the history. */
   isUnlogged?: boolean;
+  links?: Links;
 }
 
 export const EMPTY_GROUP: Group = { description: "", auth: null, settings: [], variables: [] };
@@ -107,6 +109,10 @@ export class TreeNode {
 
   /** What gives its format's own variables, which no scope holds. */
   suppliers(): Supplier[] {
+    return [];
+  }
+
+  prompts(): Prompt[] {
     return [];
   }
 

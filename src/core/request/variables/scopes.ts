@@ -1,6 +1,7 @@
 import type { Json } from "../../base/json/value";
 import type { TypedRow } from "../fields/rows";
 import { enabled } from "../fields/rows";
+import { type Recordings, recordingsInMemory } from "./recordings";
 
 /** Weakest first. */
 export const SCOPE_NAMES = ["globals", "collection", "folder", "environment", "data", "local"] as const;
@@ -19,6 +20,8 @@ export interface Variable {
   isForced?: boolean;
   /** Braces in it are text, as in what a server answered. */
   isLiteral?: boolean;
+  /** Asked of the user, for one request only. */
+  isPrompted?: boolean;
 }
 
 /** A variable that is there once `load` has run. Where nothing can wait for that, it stays as typed. */
@@ -41,6 +44,7 @@ export interface Scopes extends Record<ScopeName, Map<string, Variable>> {
   secretNames: Set<string>;
   /** Secrets that no variable holds, or holds any more, oldest first. */
   pastSecrets: Set<string>;
+  recordings: Recordings;
   /** Those of the request at hand, in the order that they are asked. */
   suppliers?: readonly Supplier[];
 }
@@ -55,7 +59,12 @@ export interface VariableChange {
 
 export function emptyScopes(): Scopes {
   const maps = Object.fromEntries(SCOPE_NAMES.map((name) => [name, new Map()]));
-  return { ...(maps as Record<ScopeName, Scopes["local"]>), secretNames: new Set(), pastSecrets: new Set() };
+  return {
+    ...(maps as Record<ScopeName, Scopes["local"]>),
+    secretNames: new Set(),
+    pastSecrets: new Set(),
+    recordings: recordingsInMemory(),
+  };
 }
 
 /** Of rows with the same key, the last enabled one counts. */

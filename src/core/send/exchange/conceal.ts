@@ -90,7 +90,7 @@ export function conceal(exchange: Exchange, scripts = { secrets: [] as string[],
 }
 
 /** JSON stays JSON: a masked number becomes a string. */
-function quoteBareMasks(masked: string, original: string): string {
+export function quoteBareMasks(masked: string, original: string): string {
   try {
     JSON.parse(original);
   } catch {

@@ -8,6 +8,7 @@ import { CapturedValues } from "./captured";
 import { sharedCookieStorage } from "./cookie-storage";
 import { FetchedSchemas } from "./fetched-schemas";
 import { History } from "./history";
+import { StoredRecordings } from "./recordings";
 import { StateFile } from "./state-file";
 import { Trust } from "./trust";
 
@@ -30,6 +31,7 @@ export class ProjectState {
   readonly shelves;
   readonly history: History;
   readonly captured: CapturedValues;
+  readonly recordings: StoredRecordings;
   readonly trust: Trust;
   readonly schemas: FetchedSchemas;
   readonly cookies: Cookies;
@@ -47,6 +49,7 @@ export class ProjectState {
     this.shelves = new StateFile(path("shelves.json"), shelvesSchema, { shelves: {} });
     this.history = new History(path("history"));
     this.captured = new CapturedValues(path("values.json"));
+    this.recordings = new StoredRecordings(path("responses"));
     this.trust = new Trust(path("trust.json"));
     this.schemas = new FetchedSchemas(path("schemas"));
 

@@ -40,5 +40,7 @@ export const grantFor = {
   processEnv: (name: string): string => `env:${name}`,
   file: (realPath: string): string => `file:${realPath}`,
   schema: (realPath: string): string => `schema:${realPath}`,
+  write: (realPath: string, overwrites: boolean): string =>
+    `${overwrites ? "overwrite" : "write"}:${realPath}`,
   script: (source: string): string => SCRIPT_GRANT + fingerprint(source),
 };

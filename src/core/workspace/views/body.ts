@@ -85,7 +85,7 @@ export async function filteredPage({ headers, body }: Response, expression: stri
   const contentType = findHeader(headers, "content-type") ?? "";
   const decoder = decoderFor(contentType, body.start);
   const text = decoder ? decodeBody(decoder, readWhole(body, MAX_FILTERED_BYTES, "a filter"), true) : "";
-  const { filterJson, filterRecords } = await import("../../wire/response/filter");
+  const { filterJson, filterRecords } = await import("../../base/json/filter");
   // A stream that was stopped may end inside a record.
   const records = recordsOf(text, true)?.filter((record, i, all) => i < all.length - 1 || isJson(record));
   const isList = records && (namesRecords(contentType) || !isJson(text));

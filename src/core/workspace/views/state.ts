@@ -35,11 +35,35 @@ export function cookiesPage(cookies: readonly Cookie[], mask: Masker): Page {
   );
 }
 
-export function capturedPage(values: readonly CapturedValue[], mask: Masker): Page {
-  const titleOf = ({ scope, owner }: CapturedValue): string =>
-    owner ? `${scope} (${basename(owner)})` : scope;
-  return groupedPage(values, "No script has set a value.", titleOf, (builder, { key, value, secret }) => {
-    const shown = secret ? MASK : mask(asText(value));
-    builder.line(["  ", [key, "key"], value === undefined ? [" is unset", "dim"] : `=${shown}`]);
-  });
+export interface ChainedValues {
+  title: string;
+  /** The request, and how it went. */
+  name: string;
+  outcome: string;
+  values: [reference: string, shown: string][];
+}
+
+export function capturedPage(
+  values: readonly CapturedValue[],
+  mask: Masker,
+  chained: readonly ChainedValues[] = [],
+): Page {
+  type Item = CapturedValue | ChainedValues;
+  const titleOf = (item: Item): string =>
+    "title" in item ? item.title : item.owner ? `${item.scope} (${basename(item.owner)})` : item.scope;
+  return groupedPage<Item>(
+    [...values, ...chained],
+    "No script has set a value.",
+    titleOf,
+    (builder, item) => {
+      if ("title" in item) {
+        builder.line(["  ", [item.name, "key"], [`  ${item.outcome}`, "dim"]]);
+        for (const [reference, shown] of item.values) builder.line(["    ", [reference, "key"], `=${shown}`]);
+        return;
+      }
+      const { key, value, secret } = item;
+      const shown = secret ? MASK : mask(asText(value));
+      builder.line(["  ", [key, "key"], value === undefined ? [" is unset", "dim"] : `=${shown}`]);
+    },
+  );
 }

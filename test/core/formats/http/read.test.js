@@ -75,8 +75,9 @@ test("handlers are named in a warning and never sent", async () => {
   );
   expect(received[0].text).toBe("body");
   expect(stdout).toMatch(
-    /Line 2: the script < \{% %\} is not run[\s\S]*Line 7: the script > \{% %\} is not run[\s\S]*">> out.json" is not run/,
+    /Line 2: the script < \{% %\} is not run[\s\S]*Line 7: the script > \{% %\} is not run/,
   );
+  expect(stdout).toMatch(/Saved to .*out\.json/);
 });
 
 test("http-client.env.json gives variables, and its private twin secret ones", async () => {

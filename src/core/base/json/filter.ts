@@ -1,7 +1,7 @@
 import { exec } from "jsonpath-rfc9535";
-import { PerseusError } from "../../base/errors";
-import { parseJson } from "../../base/json/parse";
-import { type Member, membersOf, type Span, skipSpace } from "../../base/json/scan";
+import { PerseusError } from "../errors";
+import { parseJson } from "./parse";
+import { type Member, membersOf, type Span, skipSpace } from "./scan";
 
 /** The library reports keys as they are written in a normalized path. */
 function unescapeKey(key: string): string {

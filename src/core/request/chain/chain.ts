@@ -1,0 +1,129 @@
+// The requests of one file, as far as they take values from each other.
+
+import { PerseusError } from "../../base/errors";
+import { MASK, maskerFor } from "../../base/mask";
+import { memoized } from "../../base/memo";
+import type { Request } from "../model/request";
+import type { Links, Output } from "../tree/links";
+import type { TreeNode } from "../tree/node";
+import type { Recording } from "../variables/recordings";
+import type { Scopes, Supplier } from "../variables/scopes";
+import { isTelling } from "../variables/secrets";
+import { VARIABLE } from "../variables/substitute";
+import { credentialsIn, isCredentialName, isCredentialPath } from "./credentials";
+import { pick } from "./pick";
+import { parseReference, referencesIn, textsIn, UnsentError } from "./reference";
+
+export interface Member {
+  /** Given so that others can refer to it. */
+  name?: string;
+  /** Serves as its name if it has none. */
+  title?: string;
+}
+
+/** Hides the secrets and credentials in any part of a recording. */
+export const maskerOf = memoized(({ secrets, request, response }: Recording) =>
+  maskerFor([...secrets, ...credentialsIn(request), ...credentialsIn(response)]),
+);
+
+export function requestOf(node: TreeNode): Request | undefined {
+  try {
+    return node.read().request;
+  } catch {
+    return undefined;
+  }
+}
+
+function variablesIn(data: unknown): string {
+  return [...new Set(textsIn(data).match(VARIABLE))].join("");
+}
+
+/** The variables that a file uses, and those of them that go where a credential does. */
+const usesOf = memoized((root: TreeNode) => {
+  const requests = root.children.flatMap((node) => requestOf(node) ?? []);
+  const definitions = root.children[0]?.fileVariables() ?? [];
+  const credentials = requests.map(({ auth, headers }) => [
+    auth?.params.filter(({ key, value }) => isCredentialName(key) && value),
+    headers.filter(({ key }) => isCredentialName(key)),
+  ]);
+  return { definitions, all: variablesIn([requests, definitions]), credentials: variablesIn(credentials) };
+});
+
+export class Chain {
+  readonly #members = new Map<TreeNode, Member>();
+
+  constructor(
+    private readonly file: string,
+    private readonly root: TreeNode,
+  ) {}
+
+  add(node: TreeNode, member: Member): void {
+    this.#members.set(node, member);
+  }
+
+  /** Of several, the nearest above `from`, else the first. */
+  #find(name: string, from?: TreeNode): TreeNode | undefined {
+    const nodes = [...this.#members].flatMap(([node, each]) =>
+      (each.name || each.title) === name ? node : [],
+    );
+    return nodes.findLast(({ order }) => order < (from?.order ?? 0)) ?? nodes[0];
+  }
+
+  #credentials(scopes: Scopes): string[] {
+    const { credentials, definitions } = usesOf(this.root);
+    return referencesIn(credentials, scopes, definitions).map(({ text }) => text);
+  }
+
+  linksOf(node: TreeNode, outputs: Output[]): Links {
+    const { name, title } = this.#members.get(node) ?? {};
+    return {
+      file: this.file,
+      name: name || title,
+      isNamed: Boolean(name),
+      outputs,
+      find: (wanted) => this.#find(wanted, node),
+      references: (scopes) => {
+        const credentials = this.#credentials(scopes);
+        return new Map(
+          referencesIn(usesOf(this.root).all, scopes).map(({ text, path }) => [
+            text,
+            credentials.includes(text) || isCredentialPath(path),
+          ]),
+        );
+      },
+    };
+  }
+
+  readonly supplier: Supplier = (variable, { scopes }) => {
+    const reference = parseReference(variable);
+    if (!reference) return undefined;
+    const { text, name, side, part, path } = reference;
+    const isWhole = part === "body" || (part === "headers" && path !== "");
+    const fail = (message: string): never => {
+      throw new PerseusError("variable", `{{${text}}}: ${message}`);
+    };
+    if (!this.#find(name)) {
+      // Such as an undefined {{api.request.timeout}}.
+      if (!isWhole) return undefined;
+      fail(`no request is named "${name}". Write # @name ${name} above the one that you mean.`);
+    }
+    if (!isWhole) fail(`name a part, as in ${name}.${side}.body.$.id or ${name}.${side}.headers.Location.`);
+    const recording = scopes.recordings.get(this.file, name);
+    if (!recording) throw new UnsentError(reference);
+    const value = pick(recording, reference);
+    if (typeof value !== "string") return value;
+    if (recording.isMasked && value.includes(MASK))
+      throw new UnsentError(reference, "holds a secret there that is not stored");
+    const isCredential = isCredentialPath(path) || this.#credentials(scopes).includes(text);
+    return {
+      value,
+      origin: `the ${side} of "${name}"`,
+      isLiteral: true,
+      // The scheme in `Authorization: {{type}} {{token}}` is no secret.
+      secret:
+        (isCredential && !/^(bearer|basic|true|false|null)$/i.test(value)) ||
+        recording.secrets.includes(value) ||
+        (isTelling(value) && maskerOf(recording)(value) !== value),
+    };
+  };
+}

@@ -1,0 +1,21 @@
+import type { Row } from "../fields/rows";
+import type { Request } from "../model/request";
+import type { Output, Prompt } from "../tree/links";
+import { define, emptyScopes } from "../variables/scopes";
+import { referencesIn, textsIn } from "./reference";
+
+/** What a request loses in a format that has no chains. */
+export function linkLosses(
+  request: Request,
+  variables: readonly Row[] = [],
+  prompts: readonly Prompt[] = [],
+  outputs: readonly Output[] = [],
+): string[] {
+  const scopes = emptyScopes();
+  define(scopes.local, variables, "");
+  return [
+    ...referencesIn(textsIn(request), scopes).map(({ text }) => `the value of {{${text}}}`),
+    ...prompts.map(({ name }) => `the prompt for {{${name}}}`),
+    ...outputs.map(({ path }) => `saving the response to ${path}`),
+  ];
+}

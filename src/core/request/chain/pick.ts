@@ -1,0 +1,84 @@
+// The value that a reference names in a recording.
+
+import { PerseusError } from "../../base/errors";
+import { memoized } from "../../base/memo";
+import type { Message, Recording } from "../variables/recordings";
+import type { Pending } from "../variables/scopes";
+import type { Reference } from "./reference";
+
+type Picker = (text: string, path: string) => string | undefined;
+type Language = keyof typeof LOADERS;
+
+const LOADERS = {
+  JSON: async (): Promise<Picker> => (await import("./json-path")).pickJson,
+  XML: async (): Promise<Picker> => (await import("./xml-path")).pickXml,
+};
+const PATH_ADVICE = { JSON: "JSONPath. Try $.items[0].id", XML: "XPath. Try //item/@id" };
+const pickers: Partial<Record<Language, Picker>> = {};
+
+function headerOf({ headers }: Message, path: string): string | undefined {
+  const wanted = path.replace(/^\[?["']|["']\]?$/g, "").toLowerCase();
+  const values = headers.filter(({ name }) => name.toLowerCase() === wanted).map(({ value }) => value);
+  return values.length > 0 ? values.join(", ") : undefined;
+}
+
+function pickAnew(recording: Recording, { text, name, side, part, path }: Reference): string | Pending {
+  const message = recording[side];
+  const subject = `the ${side} of "${name}"${side === "response" ? ` (${recording.status})` : ""}`;
+  const fail = (cause: string, remedy = `Correct the path, or send "${name}" again.`): never => {
+    throw new PerseusError("variable", `{{${text}}}: ${cause}. ${remedy}`);
+  };
+  if (part === "headers") return headerOf(message, path) ?? fail(`${subject} has no such header`);
+  const { body, lack } = message;
+  if (lack) fail(`the body of ${subject} ${lack}`, "Save it with >> file, and send that with < file.");
+  if (path === "*" || path === "") return body;
+  if (body.trim() === "") fail(`${subject} has no body`);
+  const nothing = (): never => fail(`the path finds nothing in ${subject}`);
+  // Servers often mislabel a body, so its look decides.
+  const language = /^\s*</.test(body) ? "XML" : "JSON";
+  const bare = path.replace(/^as(Json|Xml)\./, "");
+  if (/^[^\s"<[{]*=/.test(body) && /urlencoded/i.test(headerOf(message, "content-type") ?? ""))
+    return new URLSearchParams(body).get(bare.replace(/^\$\./, "")) ?? nothing();
+  const picker = pickers[language];
+  if (!picker) return { load: async () => Object.assign(pickers, { [language]: await LOADERS[language]() }) };
+  if (language === "XML" && bare.startsWith("$")) fail(`the body of ${subject} is markup, not JSON`);
+  let value: string | undefined;
+  try {
+    value = picker(body, bare);
+  } catch (error) {
+    if (error instanceof PerseusError && error.code === "format")
+      fail(`the body of ${subject} is neither JSON nor XML`, `Take all of it with ${name}.${side}.body.*.`);
+    fail(`the path is no ${PATH_ADVICE[language]}`, "");
+  }
+  return value ?? nothing();
+}
+
+/** Diagnostics ask at every key, and a body may be large. */
+const outcomesOf = memoized((_recording: Recording) => new Map<string, string | PerseusError>());
+
+/** Throws if the recording has no such value. */
+export function pick(recording: Recording, reference: Reference): string | Pending {
+  const outcomes = outcomesOf(recording);
+  let outcome: string | PerseusError | Pending | undefined = outcomes.get(reference.text);
+  try {
+    outcome ??= pickAnew(recording, reference);
+  } catch (error) {
+    if (!(error instanceof PerseusError)) throw error;
+    outcome = error;
+  }
+  if (typeof outcome === "string" || outcome instanceof PerseusError) outcomes.set(reference.text, outcome);
+  if (outcome instanceof PerseusError) throw new PerseusError(outcome.code, outcome.message.trim());
+  return outcome;
+}
+
+/** Nothing if the recording has no such value. */
+export async function pickIfThere(recording: Recording, reference: Reference): Promise<string | undefined> {
+  try {
+    const found = pick(recording, reference);
+    if (typeof found !== "string") await found.load();
+    return pick(recording, reference) as string;
+  } catch (error) {
+    if (error instanceof PerseusError) return undefined;
+    throw error;
+  }
+}

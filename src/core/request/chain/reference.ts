@@ -1,0 +1,57 @@
+// `{{login.response.body.$.token}}`: a variable that names a part of another request's exchange.
+
+import { PerseusError } from "../../base/errors";
+import { asText } from "../../base/json/value";
+import type { Row } from "../fields/rows";
+import { lookUp, type Scopes } from "../variables/scopes";
+import { VARIABLE } from "../variables/substitute";
+
+const REFERENCE = /^([^$%].*?)\.(request|response)(?:\.(\w*)\.?(.*))?$/s;
+
+export interface Reference {
+  /** All of it, without the braces. */
+  text: string;
+  name: string;
+  side: "request" | "response";
+  /** `body` or `headers`, unless it is mistyped. */
+  part: string;
+  path: string;
+}
+
+export function parseReference(variable: string): Reference | undefined {
+  const text = variable.trim();
+  const [, name, side, part = "", path = ""] = REFERENCE.exec(text) ?? [];
+  return name ? { text, name, side: side as Reference["side"], part, path } : undefined;
+}
+
+/** The request that a reference names has to be sent first. */
+export class UnsentError extends PerseusError {
+  constructor(
+    readonly reference: Reference,
+    state = "has not been sent yet",
+  ) {
+    super("variable", `{{${reference.text}}} needs "${reference.name}", which ${state}. Send that first.`);
+  }
+}
+
+/** The references in a text, and in the variables that it uses. `definitions` count beside the scopes'. */
+export function referencesIn(text: string, scopes: Scopes, definitions: readonly Row[] = []): Reference[] {
+  const namesIn = (each: string): string[] => [...each.matchAll(VARIABLE)].map(([, name = ""]) => name);
+  const names = new Set(namesIn(text));
+  const references: Reference[] = [];
+  for (const name of names) {
+    const variable = lookUp(scopes, name);
+    const reference = variable ? undefined : parseReference(name);
+    if (reference) references.push(reference);
+    const values = definitions.filter(({ key }) => key === name).map(({ value }) => value);
+    if (variable && !variable.isLiteral) values.push(asText(variable.value));
+    for (const inner of values.flatMap(namesIn)) names.add(inner);
+  }
+  return references;
+}
+
+/** Every text in plain data, a line each. */
+export function textsIn(data: unknown): string {
+  if (typeof data === "string") return data;
+  return data instanceof Object ? Object.values(data).map(textsIn).join("\n") : "";
+}

@@ -1,0 +1,77 @@
+// What has to be sent before a request can be.
+
+import { PerseusError } from "../../base/errors";
+import { requestOf } from "../../request/chain/chain";
+import { referencesIn, textsIn, UnsentError } from "../../request/chain/reference";
+import type { Request } from "../../request/model/request";
+import { inheritanceOf, loadSurroundings } from "../../request/tree/inheritance";
+import type { Job } from "../../request/tree/job";
+import type { Links } from "../../request/tree/links";
+import type { TreeNode } from "../../request/tree/node";
+import type { Scopes } from "../../request/variables/scopes";
+
+/** Sends the request that is missing, or throws. */
+export type SendFirst = (unsent: UnsentError) => Promise<void>;
+
+/** The scopes of another request of the file. What outlasts a request is shared. */
+export function scopesFor(node: TreeNode, scopes: Scopes): Scopes {
+  const own = { ...scopes, local: new Map(scopes.local), folder: new Map() };
+  loadSurroundings(own, inheritanceOf(node));
+  return own;
+}
+
+/** The references to requests that exist and have not been sent, in file order. */
+export function unsentIn(request: Request | undefined, links: Links | undefined, scopes: Scopes) {
+  if (!request || !links) return [];
+  return referencesIn(textsIn([{ ...request, description: "" }, links.outputs]), scopes)
+    .flatMap((reference) => {
+      const node = /^(body|headers)$/.test(reference.part) && links.find(reference.name);
+      return node && !scopes.recordings.get(links.file, reference.name) ? { reference, node } : [];
+    })
+    .sort((a, b) => a.node.order - b.node.order);
+}
+
+export function cycleError(names: readonly string[]): PerseusError {
+  const loop = names.map((name) => `"${name}"`).join(" → ");
+  return new PerseusError(
+    "variable",
+    `Requests need each other's values: ${loop}. Give one of them a plain value.`,
+  );
+}
+
+export function refuseCycles(start: TreeNode, scopes: Scopes): void {
+  const cleared = new Set<TreeNode>();
+  const visit = (node: TreeNode, trail: readonly TreeNode[]): void => {
+    if (trail.includes(node))
+      throw cycleError([...trail.slice(trail.indexOf(node)), node].map(({ name }) => name));
+    const request = requestOf(node);
+    if (!request || cleared.has(node)) return;
+    for (const need of unsentIn(request, node.habits(request).links, scopesFor(node, scopes)))
+      visit(need.node, [...trail, node]);
+    cleared.add(node);
+  };
+  visit(start, []);
+}
+
+/** Sends what the job is seen to need, so that its scripts and prompts come after that. */
+export async function meetNeeds(
+  { request, links }: Job,
+  scopes: Scopes,
+  sendFirst?: SendFirst,
+): Promise<void> {
+  for (const { reference } of sendFirst ? unsentIn(request, links, scopes) : [])
+    if (!scopes.recordings.get(links?.file ?? "", reference.name))
+      await sendFirst?.(new UnsentError(reference));
+}
+
+/** Does `work` again after sending what only it could find, such as a reference in an included file. */
+export async function meetingNeeds<T>(work: () => Promise<T>, sendFirst?: SendFirst): Promise<T> {
+  for (;;) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!sendFirst || !(error instanceof UnsentError)) throw error;
+      await sendFirst(error);
+    }
+  }
+}

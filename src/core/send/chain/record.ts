@@ -1,0 +1,85 @@
+// Keeping a named request's exchange for those that refer to it.
+
+import { maskerFor } from "../../base/mask";
+import { formatSize } from "../../base/text";
+import { describePayload, filesOf, type Payload, payloadLength } from "../../request/bodies/payload";
+import { credentialsIn } from "../../request/chain/credentials";
+import { pickIfThere } from "../../request/chain/pick";
+import { parseReference, textsIn } from "../../request/chain/reference";
+import type { Job } from "../../request/tree/job";
+import type { Message, Recording } from "../../request/variables/recordings";
+import type { Scopes } from "../../request/variables/scopes";
+import { isTelling, secretsIn } from "../../request/variables/secrets";
+import { wireHeaders } from "../../wire/http/headers";
+import { findHeader } from "../../wire/http/message";
+import { urlOfTarget } from "../../wire/http/target";
+import { readWhole } from "../../wire/response/body";
+import { decodeBody, decoderFor } from "../../wire/response/text";
+import type { Exchange, Sent } from "../exchange/exchange";
+
+const MAX_BODY_BYTES = 8 * 1024 * 1024;
+const TOO_LARGE = { body: "", lack: `is larger than ${formatSize(MAX_BODY_BYTES)}` };
+
+type Content = Omit<Message, "headers">;
+
+async function sentContent(payload: Payload = []): Promise<Content> {
+  if (payloadLength(payload) > MAX_BODY_BYTES) return TOO_LARGE;
+  if (filesOf(payload).length === 0) return { body: describePayload(payload) };
+  const { readFile } = await import("node:fs/promises");
+  const read = payload.map((each) => (Buffer.isBuffer(each) ? each : readFile(each.path)));
+  return Promise.all(read).then(
+    (pieces) => textContent(Buffer.concat(pieces), ""),
+    () => ({ body: "", lack: "came from a file that is gone" }),
+  );
+}
+
+function textContent(bytes: Buffer, contentType: string): Content {
+  const decoder = decoderFor(contentType, bytes);
+  if (decoder) return { body: decodeBody(decoder, bytes, true) };
+  return bytes.length === 0 ? { body: "" } : { body: "", lack: "is not text" };
+}
+
+function receivedContent({ headers, body }: NonNullable<Exchange["response"]>): Content {
+  return body.size > MAX_BODY_BYTES
+    ? TOO_LARGE
+    : textContent(readWhole(body, MAX_BODY_BYTES, "a reference"), findHeader(headers, "content-type") ?? "");
+}
+
+/** Also adds the response's credentials to the exchange's secrets, so that they are masked from the start. */
+export async function record(
+  { links, isUnlogged }: Job,
+  scopes: Scopes,
+  exchange: Exchange,
+  sent?: Sent,
+): Promise<void> {
+  const { response, failure, secrets } = exchange;
+  if (!links?.name || !response || !sent || failure) return;
+  const references = [...links.references(scopes)].flatMap(([text, isCredential]) => {
+    const reference = parseReference(text);
+    return reference && reference.name === links.name ? { reference, isCredential } : [];
+  });
+  if (!links.isNamed && references.length === 0) return;
+
+  const headers = wireHeaders(sent.asked).map(({ name, value }) => ({ name, value }));
+  const request = { headers, ...(await sentContent(sent.asked.payload)) };
+  const spelled = textsIn([urlOfTarget(sent.asked.target), request]);
+  const held = secretsIn(scopes);
+  const isOwn = (secret: string): boolean =>
+    (held.includes(secret) || Object.values(process.env).includes(secret)) &&
+    maskerFor([secret])(spelled) !== spelled;
+  const recording: Recording = {
+    status: `${response.status} ${response.statusText}`.trim(),
+    sentAt: exchange.startedAt,
+    isUnlogged,
+    request,
+    response: { headers: response.headers, ...receivedContent(response) },
+    secrets: [...new Set(secrets)].filter(isOwn),
+  };
+  secrets.push(...credentialsIn(recording.response));
+  for (const { reference, isCredential } of references) {
+    const value = isCredential && (await pickIfThere(recording, reference));
+    // A short one would also hide what only looks like it, such as an id.
+    if (value && (isTelling(value) || /^(?!bearer$|basic$|false$)\S{5,}$/i.test(value))) secrets.push(value);
+  }
+  scopes.recordings.set(links.file, links.name, recording);
+}
