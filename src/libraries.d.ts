@@ -53,3 +53,8 @@ declare module "postman-sandbox" {
   };
   export default sandbox;
 }
+
+declare module "@faker-js/faker/locale/en.js" {
+  const faker: { fake(template: string): string; helpers: { replaceSymbolWithNumber(text: string): string } };
+  export default faker;
+}

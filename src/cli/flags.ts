@@ -7,6 +7,9 @@ const toggle = { type: "boolean" } as const;
 
 export const RUN_FLAGS = {
   environment: { ...text, short: "e" },
+  env: text,
+  "env-file": text,
+  "private-env-file": text,
   globals: { ...text, short: "g" },
   "env-var": texts,
   "global-var": texts,

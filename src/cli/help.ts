@@ -7,7 +7,11 @@ export const HELP = `Usage:
   perseus git-setup               register show and merge with this git repository
 
 Flags of run, named as in newman:
-  -e, --environment FILE          a Postman environment; for a .http file, also a name
+  -e, --environment FILE          a Postman environment, or FILE#NAME for one of several in an
+                                  http-client.env.json; for a .http file, also a NAME alone
+      --env NAME                  the environment's name (as in JetBrains' ijhttp)
+      --env-file FILE             the file that holds it (as in ijhttp)
+      --private-env-file FILE     the file of its secret values (as in ijhttp)
   -g, --globals FILE              a Postman globals file
       --env-var KEY=VALUE         set an environment variable; may be repeated
       --global-var KEY=VALUE      set a global variable; may be repeated
@@ -37,7 +41,7 @@ Flags of run, named as in newman:
       --silent                    print nothing
   -x, --suppress-exit-code        exit with 0 even after failures
 
-Flags of lint: -e, -g, --env-var, --global-var, --no-dotenv and --folder as above, and
+Flags of lint: those from -e to --folder above, and
       --json                      print a list of { request, line, severity, message }
 
   -h, --help                      print this

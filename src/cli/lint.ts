@@ -10,6 +10,9 @@ import { openSession } from "./session";
 
 const LINT_FLAGS = {
   environment: RUN_FLAGS.environment,
+  env: RUN_FLAGS.env,
+  "env-file": RUN_FLAGS["env-file"],
+  "private-env-file": RUN_FLAGS["private-env-file"],
   globals: RUN_FLAGS.globals,
   "env-var": RUN_FLAGS["env-var"],
   "global-var": RUN_FLAGS["global-var"],

@@ -12,6 +12,7 @@ import { runJobs, Tally } from "../core/send/runner";
 import { discardBody } from "../core/wire/response/body";
 import { inFile, nodesNamed } from "../core/workspace/sources/jobs";
 import { warmUpSandbox } from "../core/workspace/warm-up";
+import { environmentOf } from "./environment";
 import { type Flags, readRunArguments, wantsColor, wholeNumber, wrongUse } from "./flags";
 import { jsonReporter } from "./reporters/json";
 import { junitReporter } from "./reporters/junit";
@@ -112,7 +113,16 @@ export async function run(args: string[]): Promise<number> {
     );
   for (const scope of ["environment", "globals"] as const) {
     const path = flags[`export-${scope}`];
-    if (path) writeExport(path, scope, "json", scopeText(session.scopes[scope], scope, flags[scope]));
+    if (!path) continue;
+    // A file of several environments is no pattern for the export of one.
+    const isNamed =
+      scope === "environment" && environmentOf(flags, collection.path, root)?.name !== undefined;
+    writeExport(
+      path,
+      scope,
+      "json",
+      scopeText(session.scopes[scope], scope, isNamed ? undefined : flags[scope]),
+    );
   }
   return interrupt.signal.aborted || (tally.failures > 0 && !flags["suppress-exit-code"]) ? 1 : 0;
 }

@@ -1,12 +1,9 @@
 // The flags of a run as a session.
 
-import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, extname, resolve } from "node:path";
+import { resolve } from "node:path";
 import { DEFAULT_OPTIONS, type Options } from "../core/base/options";
 import { splitOnce } from "../core/base/text";
-import type { EnvironmentRef } from "../core/formats/contract/environments";
-import { formatOf } from "../core/formats/formats";
 import { inheritanceOf } from "../core/request/tree/inheritance";
 import type { Collection } from "../core/request/tree/node";
 import type { Scopes } from "../core/request/variables/scopes";
@@ -14,8 +11,9 @@ import { isSecretName } from "../core/request/variables/secrets";
 import type { Session } from "../core/send/exchange/session";
 import type { Token } from "../core/wire/auth/authenticator";
 import { Cookies, memoryStorage } from "../core/wire/cookies/jar";
-import { environmentFor, loadVariables } from "../core/workspace/sources/variables";
+import { loadVariables } from "../core/workspace/sources/variables";
 import { spoolFolderIn } from "../core/workspace/state/spool";
+import { environmentOf } from "./environment";
 import { type Flags, wholeNumber, wrongUse } from "./flags";
 
 function optionsOf(flags: Flags): Options {
@@ -46,18 +44,11 @@ function setFromFlag(scopes: Scopes, flags: Flags, name: "env-var" | "global-var
   }
 }
 
-/** `-e` takes a file, or a name where the format has named environments. */
-function environmentOf(given: string | undefined, file: string, root: string): EnvironmentRef | undefined {
-  const isFile = given !== undefined && extname(given) !== "" && existsSync(given);
-  const named = isFile ? undefined : environmentFor(formatOf(file), dirname(file), root, { name: given });
-  return named ?? (given === undefined ? undefined : { path: resolve(given) });
-}
-
 export async function openSession(flags: Flags, collection: Collection, root: string): Promise<Session> {
   const { scopes, environmentName } = await loadVariables({
     root,
     inheritance: inheritanceOf(collection.root),
-    environment: environmentOf(flags.environment, collection.path, root),
+    environment: environmentOf(flags, collection.path, root),
     globals: flags.globals ? { path: resolve(flags.globals) } : undefined,
     skipsDotenv: flags["no-dotenv"],
   });

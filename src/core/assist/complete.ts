@@ -30,7 +30,14 @@ async function variables(typed: string, after: string, { scopes }: Context): Pro
   if (typed.startsWith("$"))
     return [
       typed,
-      [...words("variable", await loadGenerators(), close), ...words("variable", ["$processEnv"], " ")],
+      [
+        ...words(
+          "variable",
+          [...(await loadGenerators()), ...(scopes.suppliers ?? []).flatMap(({ offers = [] }) => offers)],
+          close,
+        ),
+        ...words("variable", ["$processEnv"], " "),
+      ],
     ];
   const origins = new Map(
     SCOPE_NAMES.flatMap((scope) => [...scopes[scope]].map(([name, { origin }]) => [name, origin] as const)),

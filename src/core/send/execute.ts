@@ -14,6 +14,7 @@ import type { Observer, Session } from "./exchange/session";
 import { perform } from "./perform";
 import { resolve } from "./resolve/resolve";
 import type { Iteration, ScriptRun } from "./scripts/run";
+import { retireTokens, withTokens } from "./tokens";
 
 export interface Execution {
   exchange: Exchange;
@@ -61,17 +62,16 @@ async function send(
   options: ExecuteOptions,
 ): Promise<{ resolved?: Request; sent?: Sent }> {
   try {
-    const resolved = await meetingNeeds(
-      () => resolve(job, session.scopes, session.options),
-      options.sendFirst,
-    );
+    let resolved = await meetingNeeds(() => resolve(job, session.scopes, session.options), options.sendFirst);
     exchange.notices.push(...resolved.notices);
     exchange.secrets.push(...resolved.secrets);
     await session.approveReads?.(resolved.reads);
     const writes = await meetingNeeds(() => approvedWrites(job, session, exchange), options.sendFirst);
-    const sent = await withDeadline(options, (signal) =>
-      perform(resolved, session, exchange, signal, options.observer),
-    );
+    const sent = await withDeadline(options, async (signal) => {
+      resolved = await withTokens(job, resolved, session, { exchange, signal });
+      return perform(resolved, session, exchange, signal, options.observer);
+    });
+    if (exchange.response?.status === 401) await retireTokens(resolved, session);
     await record(job, session.scopes, exchange, sent);
     await writeOutputs(writes, exchange);
     return { resolved: resolved.request, sent };

@@ -56,7 +56,7 @@ class Performance {
 
   async run(): Promise<void> {
     const { exchange, session, signal } = this;
-    const fetch: AuthContext["fetch"] = (outgoing) => this.#fetchForAuth(outgoing);
+    const fetch: AuthContext["fetch"] = (outgoing) => fetchForAuth(outgoing, this.resolved, session, signal);
     const { notices, secrets } = exchange;
     const authenticator = await authenticatorOf(this.resolved, {
       ...session,
@@ -77,21 +77,6 @@ class Performance {
     } finally {
       exchange.totalMs = performance.now() - begun;
     }
-  }
-
-  async #fetchForAuth(outgoing: Outgoing): Promise<{ status: number; text: string }> {
-    const exchange = newExchange("token");
-    const settings = { ...this.resolved.settings, follow_redirects: false };
-    await new Performance(
-      { ...this.resolved, request: newRequest(), outgoing, settings, auth: null },
-      this.session,
-      exchange,
-      this.signal,
-      {},
-    )
-      .run()
-      .finally(() => discardBody(exchange.response?.body));
-    return { status: exchange.response?.status ?? 0, text: exchange.response?.body.start.toString() ?? "" };
   }
 
   async #follow(authenticator: Authenticator): Promise<Reply> {
@@ -165,6 +150,22 @@ class Performance {
       exchange.response = { version, status, statusText, headers, body: collector.finish(), wireBytes };
     }
   }
+}
+
+/** Sends a request of an auth flow, with the settings of the one that it serves. */
+export async function fetchForAuth(
+  outgoing: Outgoing,
+  served: Resolved,
+  session: Session,
+  signal: AbortSignal,
+): Promise<{ status: number; text: string }> {
+  const exchange = newExchange("token");
+  const settings = { ...served.settings, follow_redirects: false };
+  const resolved = { ...served, request: newRequest(), outgoing, settings, auth: null };
+  await new Performance(resolved, session, exchange, signal, {})
+    .run()
+    .finally(() => discardBody(exchange.response?.body));
+  return { status: exchange.response?.status ?? 0, text: exchange.response?.body.start.toString() ?? "" };
 }
 
 /** Sends, and records the outcome in `exchange`, failures too. */

@@ -135,13 +135,15 @@ async function dryRun(workspace: Workspace, place: Place, text: string, line: nu
     : quietSession(workspace, place, job));
   if (user) await answerPrompts(job, session);
   const unsent = user ? [] : excuseUnsent(session.scopes);
-  const resolved = await resolve(job, session.scopes, session.options).catch((error) =>
+  let resolved = await resolve(job, session.scopes, session.options).catch((error) =>
     Promise.reject(unsent[0] ?? error),
   );
   resolved.notices.push(...unsent.map(({ message }) => message));
   for (const { name } of user ? [] : (job.inheritance.prompts ?? []))
     resolved.notices.push(`{{${name}}} is asked for at each send.`);
   await session.approveReads?.(resolved.reads);
+  if (resolved.grants.size > 0)
+    resolved = await (await import("../send/tokens")).withTokens(job, resolved, session);
   if (job.inheritance.scripts.some(({ phase }) => phase === "prerequest"))
     resolved.notices.push("Pre-request scripts have not run, and may change this.");
   return { resolved, outgoing: await signOffline(resolved, session) };

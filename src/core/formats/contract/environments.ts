@@ -1,15 +1,24 @@
 import type { Row, TypedRow } from "../../request/fields/rows";
+import type { Supplier } from "../../request/variables/scopes";
 
 /** A file, and a name within it if it holds several environments. */
 export interface EnvironmentRef {
   path: string;
   name?: string;
+  /** A file of secret values that goes with it, in place of the usual one. */
+  privatePath?: string;
+  /** Another tool's file, whose values count where this one has none. */
+  beside?: string;
 }
 
 export interface Environment {
   name: string;
   /** `path` names the file of a row where the environment has several. */
   rows: (TypedRow & { path?: string })[];
+  /** What gives the variables that are no rows, such as tokens. */
+  suppliers?: Supplier[];
+  /** What it holds in vain. */
+  notices?: string[];
 }
 
 /** The environments that come with a format. A request of any format can use them. */
@@ -19,8 +28,10 @@ export interface Environments {
   list(files: readonly string[], folder: string, root: string): EnvironmentRef[];
   exists(ref: EnvironmentRef): boolean;
   read(ref: EnvironmentRef): Environment;
-  /** The file of named environments that this format's requests in `folder` use unasked. */
-  nearest?(folder: string, root: string): string | undefined;
+  /** The named environment that this format's requests in `folder` use: the chosen one, or the shared values. */
+  nearest?(folder: string, root: string, chosen?: Partial<EnvironmentRef>): EnvironmentRef | undefined;
+  /** Where one file holds several: whether a file is of that kind, and their names. */
+  named?: { covers(path: string): boolean; names(ref: EnvironmentRef): string[] };
   /** Writes an empty one into a project, and returns its path. */
   create?(root: string, name: string): string;
   /** Plans new rows against the file as it is now. Without this, Neovim edits the file itself. */

@@ -13,10 +13,14 @@ import { collectionFrom, EMPTY_GROUP, TreeNode } from "../../request/tree/node";
 import type { Supplier } from "../../request/variables/scopes";
 import type { Format } from "../contract/format";
 import { type Block, COMMENT, type Line, requestLineIndex, splitBlocks } from "./blocks";
-import { httpEnvironments } from "./environments";
+import { httpEnvironments } from "./environments/environments";
+import { presetExtras, presetsFor } from "./environments/settings";
 import { textExtras } from "./extras";
 import { memberOf, outputsOf, promptsOf } from "./links";
-import { definitions, fileNote, nameOf, normalize, type ReadBlock, readBlock } from "./read";
+import { definitions, fileNote, nameOf, type ReadBlock, readBlock } from "./read";
+import { normalize } from "./variables/normalize";
+import { pathVariables } from "./variables/paths";
+import { ownVariablesIn, systemVariables } from "./variables/system";
 
 /** The `@name = value` lines of a file, each with the line that its block starts on. */
 type Definitions = { variable: Row; line: number }[];
@@ -25,7 +29,7 @@ class HttpFile extends TreeNode {
   readonly chain: Chain;
 
   constructor(
-    path: string,
+    readonly path: string,
     private readonly description: string,
     private readonly blocks: Block[],
   ) {
@@ -33,18 +37,24 @@ class HttpFile extends TreeNode {
     this.chain = new Chain(path, this);
   }
 
-  override suppliers(): Supplier[] {
-    return [this.chain.supplier];
-  }
-
   override group(): Group {
     return { ...EMPTY_GROUP, description: this.description };
+  }
+
+  override suppliers(): Supplier[] {
+    return [this.chain.supplier, systemVariables(this.path), pathVariables];
   }
 
   override extras(): string[] {
     const isRemark = ({ text }: Line): boolean => COMMENT.test(text) && !text.includes("@schema");
     const loose = this.blocks.filter((block) => requestLineIndex(block) === -1);
-    return loose.some(({ lines }) => lines.some(isRemark)) ? ["comments that belong to no request"] : [];
+    const remarks = loose.some(({ lines }) => lines.some(isRemark))
+      ? ["comments that belong to no request"]
+      : [];
+    const texts = this.blocks.flatMap(({ lines }) =>
+      lines.flatMap(({ text }) => (COMMENT.test(text) ? [] : text)),
+    );
+    return [...remarks, ...ownVariablesIn(texts), ...presetExtras(this.path)];
   }
 }
 
@@ -79,8 +89,9 @@ class HttpRequest extends TreeNode {
   }
 
   override habits(): Habits {
+    const presets: Habits["presets"] = (root) => presetsFor(this.root.path, root);
     const links = this.root.chain.linksOf(this, outputsOf(this.block));
-    return { ...(this.#read instanceof PerseusError ? {} : this.#read.habits), links };
+    return { ...(this.#read instanceof PerseusError ? {} : this.#read.habits), links, presets };
   }
 
   override extras(): string[] {

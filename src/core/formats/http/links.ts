@@ -3,7 +3,7 @@
 import type { Member } from "../../request/chain/chain";
 import type { Output, Prompt } from "../../request/tree/links";
 import type { Block } from "./blocks";
-import { normalize } from "./read";
+import { normalize } from "./variables/normalize";
 
 export function memberOf({ directives, title }: Block): Member {
   return { name: directives.findLast(({ name }) => name === "name")?.value, title };

@@ -19,20 +19,9 @@ import { settingsOf } from "./directives";
 import { readHead } from "./head";
 import { type Hints, noHints, readHint, withHints } from "./hints";
 import { ignoredIn, notRunIn } from "./not-run";
+import { normalize } from "./variables/normalize";
 
 const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t", "\\": "\\" };
-
-/** Other clients' spellings of variables, in ours. */
-export function normalize(text: string): string {
-  return text.replace(/\{\{([^{}]*)\}\}/g, (_typed, inner: string) => {
-    const name = inner
-      .trim()
-      .replace(/^\$(uuid|random\.uuid)$/, "$guid")
-      .replace(/^\$dotenv\s+/, "")
-      .replace(/^\$env\./, "$processEnv ");
-    return `{{${name}}}`;
-  });
-}
 
 function lastContentIndex({ lines }: Block): number {
   return lines.findLastIndex((line) => !isFiller(line));

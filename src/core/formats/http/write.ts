@@ -10,7 +10,7 @@ import type { Created } from "../contract/format";
 import { Losses } from "../contract/losses";
 import { OneScope, variableNames } from "../contract/one-scope";
 import { noHints } from "./hints";
-import { normalize } from "./read";
+import { normalize } from "./variables/normalize";
 import { commentLines, writeRequest } from "./write-request";
 
 const SCHEMA_NOTE = /^[ \t]*@schema[ \t].*/m;

@@ -8,8 +8,10 @@ const STRING_COMMENT_OR_VARIABLE =
   /"|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|[\w.+-]{0,40}(?:\{\{(?:[^{}\n"]|\{\{[^{}\n"]*\}\})*\}\}[\w.+-]*)+/g;
 
 /** Writes each bare `{{variable}}` as a string of the same length, so offsets stay true. */
-function withVariablesAsStrings(text: string): string {
-  if (!text.includes("{{")) return text;
+function withVariablesAsStrings(typed: string): string {
+  if (!typed.includes("{{")) return typed;
+  // The quotes in {{$datetime "YYYY"}} are no part of the JSON.
+  const text = typed.replace(/\{\{\$\w[^{}\n]*\}\}/g, (variable) => variable.replace(/["\\]/g, "_"));
   const token = new RegExp(STRING_COMMENT_OR_VARIABLE);
   let result = "";
   for (let match = token.exec(text); match; match = token.exec(text)) {

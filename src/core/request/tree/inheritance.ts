@@ -102,7 +102,8 @@ export function loadSurroundings(
   scopes.suppliers = suppliers;
   const isFree = ({ key }: Row): boolean => !scopes.environment.get(key)?.isForced;
   for (const [name, { isPrompted }] of scopes.local) if (isPrompted) scopes.local.delete(name);
-  define(scopes.local, fileVariables?.filter(isFree) ?? [], "this file");
+  const own = fileVariables?.filter(isFree).map((each) => ({ ...each, isSteady: true }));
+  define(scopes.local, own ?? [], "this file");
   // Until it is answered, a prompted variable stands for itself.
   for (const { name } of prompts)
     scopes.local.set(name, {

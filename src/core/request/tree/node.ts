@@ -42,6 +42,14 @@ export interface Include {
   encoding?: string;
 }
 
+/** What a tool's settings add to each request. */
+export interface Presets {
+  /** The file that they come from. */
+  path: string;
+  headers: Row[];
+  notices: string[];
+}
+
 /** Where the tool that owns a request sends it otherwise than its text says. */
 export interface Habits {
   /** A script that changes the method also changes whether the body is sent. */
@@ -56,6 +64,7 @@ export interface Habits {
   /** Its response is not written to the history. */
   isUnlogged?: boolean;
   links?: Links;
+  presets?(projectRoot: string): Presets | undefined;
 }
 
 export const EMPTY_GROUP: Group = { description: "", auth: null, settings: [], variables: [] };

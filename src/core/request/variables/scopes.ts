@@ -22,6 +22,22 @@ export interface Variable {
   isLiteral?: boolean;
   /** Asked of the user, for one request only. */
   isPrompted?: boolean;
+  /** Filled in once for a request, so that every use agrees, whatever dynamic variables it holds. */
+  isSteady?: boolean;
+  /** Further files that it was read from, inside the project or not. */
+  files?: string[];
+  /** For a request that uses it. */
+  notices?: string[];
+  /** It stands for a token, and its value only holds the place. */
+  grant?: Grant;
+}
+
+/** How to get an OAuth 2 token. */
+export interface Grant {
+  origin: string;
+  /** As the rows of [Auth: oauth2], filled in. */
+  params: Record<string, string>;
+  isIdToken: boolean;
 }
 
 /** A variable that is there once `load` has run. Where nothing can wait for that, it stays as typed. */
@@ -37,7 +53,11 @@ export interface Lookup {
 }
 
 /** Gives variables that no scope holds: nothing for a name that is not its own, an error for one it cannot give. */
-export type Supplier = (name: string, lookup: Lookup) => Variable | Pending | undefined;
+export interface Supplier {
+  (name: string, lookup: Lookup): Variable | Pending | undefined;
+  /** Names for completion. */
+  offers?: readonly string[];
+}
 
 export interface Scopes extends Record<ScopeName, Map<string, Variable>> {
   /** Names that stay secret though a script has unset them. */
@@ -47,6 +67,10 @@ export interface Scopes extends Record<ScopeName, Map<string, Variable>> {
   recordings: Recordings;
   /** Those of the request at hand, in the order that they are asked. */
   suppliers?: readonly Supplier[];
+  /** Asked before those of the request. */
+  environmentSuppliers?: readonly Supplier[];
+  /** What the scopes were loaded from, and the remarks on that. */
+  site?: { root: string; environmentName?: string; skipsDotenv?: boolean; notices?: string[] };
 }
 
 /** A script set a variable, or unset it (no value). */
@@ -70,11 +94,11 @@ export function emptyScopes(): Scopes {
 /** Of rows with the same key, the last enabled one counts. */
 export function define(
   scope: Map<string, Variable>,
-  rows: readonly (TypedRow & Pick<Variable, "outsideFile">)[],
+  rows: readonly (TypedRow & Pick<Variable, "outsideFile" | "isSteady">)[],
   origin: string,
 ): void {
-  for (const { key, value, typed = value, secret, outsideFile } of enabled(rows))
-    scope.set(key, { value: typed, origin, secret, outsideFile });
+  for (const { key, value, typed = value, secret, outsideFile, isSteady } of enabled(rows))
+    scope.set(key, { value: typed, origin, secret, outsideFile, isSteady });
 }
 
 export function variablesIn(scopes: Scopes): Variable[] {

@@ -1,7 +1,7 @@
 import { PerseusError } from "../../base/errors";
 import { asText, isObject, type Json } from "../../base/json/value";
 import { generate, loadGenerators, needsMoreGenerators } from "./dynamic";
-import { lookUp, type Pending, type Scopes, type Supplier, type Variable } from "./scopes";
+import { type Grant, lookUp, type Pending, type Scopes, type Supplier, type Variable } from "./scopes";
 
 /** The innermost `{{name}}`. */
 export const VARIABLE = /\{\{([^{}]*)\}\}/g;
@@ -40,9 +40,13 @@ export class Substituter {
   readonly undefinedNames = new Set<string>();
   readonly secrets = new Set<string>();
   readonly processEnvNames = new Set<string>();
+  /** The files that values came from, and that may lie outside the project. */
   readonly outsideFiles = new Set<string>();
   /** The names that were left as typed because something has to be loaded first. */
   readonly pending = new Map<string, Pending>();
+  readonly grants = new Map<string, Grant>();
+  readonly notices = new Set<string>();
+  readonly #steady = new Map<string, string>();
   #budget = MAX_EXPANDED_LENGTH;
   #hasShielded = false;
 
@@ -62,7 +66,11 @@ export class Substituter {
 
   #supplied(name: string, chain: readonly string[]): Variable | Pending | undefined {
     const { scopes } = this;
-    for (const supplier of [...this.suppliers, ...(scopes.suppliers ?? [])]) {
+    for (const supplier of [
+      ...this.suppliers,
+      ...(scopes.environmentSuppliers ?? []),
+      ...(scopes.suppliers ?? []),
+    ]) {
       const found = supplier(name, {
         scopes,
         find: (other) => this.find(other, [...chain, name]),
@@ -118,7 +126,9 @@ export class Substituter {
     }
     const text = textOf(variable.value);
     this.#hasShielded ||= Boolean(variable.isLiteral);
-    const value = variable.isLiteral ? shielded(text) : this.#expand(text, [...chain, name]);
+    const value =
+      this.#steady.get(name) ?? (variable.isLiteral ? shielded(text) : this.#expand(text, [...chain, name]));
+    if (variable.isSteady) this.#steady.set(name, value);
     this.#budget -= value.length + STEP_COST;
     if (this.#budget < 0)
       throw new PerseusError(
@@ -127,7 +137,9 @@ export class Substituter {
       );
     this.names.add(name);
     if (variable.secret && value) this.secrets.add(this.#plain(value));
-    if (variable.outsideFile) this.outsideFiles.add(variable.outsideFile);
+    for (const file of [variable.outsideFile ?? [], variable.files ?? []].flat()) this.outsideFiles.add(file);
+    for (const notice of variable.notices ?? []) this.notices.add(notice);
+    if (variable.grant) this.grants.set(name, variable.grant);
     return value;
   }
 }
@@ -141,10 +153,16 @@ export async function substituting<T>(
   const loaded = new Set<string>();
   for (let round = 0; ; round++) {
     const substituter = new Substituter(scopes, suppliers);
-    const result = work(substituter);
-    const waiting = [...substituter.pending].filter(([name]) => !loaded.has(name));
-    if (waiting.length === 0 || round === MAX_DEPTH) return result;
-    for (const [name, pending] of waiting) {
+    const waiting = (): [string, Pending][] =>
+      round === MAX_DEPTH ? [] : [...substituter.pending].filter(([name]) => !loaded.has(name));
+    try {
+      const result = work(substituter);
+      if (waiting().length === 0) return result;
+    } catch (error) {
+      // The work may have stumbled over what is not filled in yet.
+      if (waiting().length === 0) throw error;
+    }
+    for (const [name, pending] of waiting()) {
       loaded.add(name);
       await pending.load();
     }

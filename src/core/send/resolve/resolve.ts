@@ -10,7 +10,7 @@ import { headerValue } from "../../request/fields/rows";
 import { overridesFormType, withFormType } from "../../request/model/content-type";
 import type { Auth, Request } from "../../request/model/request";
 import type { Job } from "../../request/tree/job";
-import type { Scopes } from "../../request/variables/scopes";
+import type { Grant, Scopes } from "../../request/variables/scopes";
 import { overrideNotices } from "../../request/variables/scopes";
 import { tellingSecretsIn } from "../../request/variables/secrets";
 import { type Substituter, substituting } from "../../request/variables/substitute";
@@ -22,6 +22,7 @@ import type { Reads } from "../exchange/session";
 import { fillAsText, secretsAsFields } from "./as-text";
 import { urlNotices } from "./fill";
 import { Includer } from "./includes";
+import { withPresets } from "./presets";
 import { storedProxy } from "./stored-proxy";
 
 export interface Resolved {
@@ -34,6 +35,8 @@ export interface Resolved {
   notices: string[];
   secrets: string[];
   reads: Reads;
+  /** The tokens that it wants, by the names of their variables. */
+  grants: Map<string, Grant>;
 }
 
 async function build(
@@ -43,7 +46,9 @@ async function build(
   includer: Includer,
   options: Options,
 ): Promise<Omit<Resolved, "secrets">> {
-  const request = job.replacesContentType ? withFormType(filled) : filled;
+  const { site } = substituter.scopes;
+  const presets = site && job.presets?.(site.root);
+  const request = withPresets(job.replacesContentType ? withFormType(filled) : filled, presets);
   const { method, headers, body } = request;
   if (!TOKEN.test(method) || method === "CONNECT") {
     throw new PerseusError(
@@ -52,6 +57,7 @@ async function build(
     );
   }
   const notices = [...(job.notices ?? []), ...urlNotices(job.request, request)];
+  notices.push(...substituter.notices, ...(site?.notices ?? []), ...(presets?.notices ?? []));
   if (job.replacesContentType && overridesFormType(filled))
     notices.push("The Content-Type from a script or variable gives way to the form's own, as in Postman.");
   const settings = settingsFor(options, request.settings);
@@ -83,6 +89,7 @@ async function build(
   const files = [
     ...substituter.outsideFiles,
     ...includer.files,
+    ...(presets?.headers.length ? [presets.path] : []),
     ...(encoded?.files ?? []),
     ...filesOf(outgoing.payload ?? []).map(({ path }) => path),
   ];
@@ -93,6 +100,7 @@ async function build(
     settings,
     notices,
     reads: { processEnv: [...substituter.processEnvNames], files },
+    grants: substituter.grants,
   };
 }
 

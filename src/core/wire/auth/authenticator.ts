@@ -6,6 +6,7 @@ export type Params = (key: string, fallback?: string) => string;
 export interface Token {
   accessToken: string;
   refreshToken?: string;
+  idToken?: string;
   /** Milliseconds since 1970. */
   expiresAt?: number;
 }

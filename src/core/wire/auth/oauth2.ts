@@ -10,6 +10,10 @@ import { withAddedParameters, withoutParameters, withQueryCredential } from "./q
 /** A token this close to its end would expire on the way. */
 const EXPIRY_MARGIN_MS = 5000;
 
+function isFresh({ expiresAt = Infinity }: Token): boolean {
+  return expiresAt > Date.now() + EXPIRY_MARGIN_MS;
+}
+
 function readAnswer(text: string): Record<string, string> {
   try {
     return Object.fromEntries(
@@ -66,6 +70,7 @@ async function requestToken(params: Params, context: AuthContext, grant: Pairs):
   return {
     accessToken: answer.access_token,
     refreshToken: answer.refresh_token || refreshed,
+    idToken: answer.id_token || undefined,
     expiresAt: answer.expires_in ? Date.now() + Number(answer.expires_in) * 1000 || undefined : undefined,
   };
 }
@@ -141,7 +146,7 @@ function fetchedToken(params: Params, context: AuthContext): Authenticator {
   let isNew = false;
   return {
     async sign(outgoing) {
-      const isUsable = isNew || (token && (token.expiresAt ?? Infinity) > Date.now() + EXPIRY_MARGIN_MS);
+      const isUsable = isNew || (token && isFresh(token));
       if (!isUsable && context.fetch) {
         token = await renew(params, context, token);
         tokens.set(key, token);
@@ -165,4 +170,24 @@ function fetchedToken(params: Params, context: AuthContext): Authenticator {
 
 export function oauth2(params: Params, context: AuthContext): Authenticator {
   return params("accessToken") ? typedToken(params, context) : fetchedToken(params, context);
+}
+
+/** The grant's token, renewed if need be. Where nothing may be fetched, it is the stored one, if that is fresh. */
+export async function currentToken(
+  params: Params,
+  context: AuthContext,
+  needsIdToken: boolean,
+): Promise<Token | undefined> {
+  const key = grantKey(params);
+  const serves = ({ idToken }: Token): boolean => !needsIdToken || idToken !== undefined;
+  const old = context.tokens.get(key);
+  if (old)
+    context.secrets.push(old.accessToken, ...[old.refreshToken, old.idToken].flatMap((each) => each || []));
+  if (old && isFresh(old) && serves(old)) return old;
+  if (!context.fetch) return undefined;
+  let token = await renew(params, context, old);
+  // A refresh need not bring an ID token.
+  if (old?.refreshToken && !serves(token)) token = await renew(params, context, undefined);
+  context.tokens.set(key, token);
+  return token;
 }

@@ -68,8 +68,8 @@ export async function convert({ source, target, cwd, force, forcing }: Conversio
     to: [to],
   });
   if (requests === 0 && skipped > 0) throw new PerseusError("format", `Nothing to convert. ${losses[0]}`);
-  const own = formatOf(source).environments?.nearest?.(from, projectRoot(from, cwd));
-  if (own && own !== format.environments?.nearest?.(to, projectRoot(to, cwd)))
+  const own = formatOf(source).environments?.nearest?.(from, projectRoot(from, cwd))?.path;
+  if (own && own !== format.environments?.nearest?.(to, projectRoot(to, cwd))?.path)
     losses.push(`Left out, the environments of ${own}.`);
   const created = await format.create(draft, target);
 

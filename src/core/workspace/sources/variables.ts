@@ -1,12 +1,12 @@
 // Filling scopes from the files of a project, for the editor and the command line alike.
 
-import { statSync } from "node:fs";
 import { join, sep } from "node:path";
 import { FileCache } from "../../base/files/cache";
+import { isFile } from "../../base/files/nearest";
 import { isInside, realPath } from "../../base/files/project";
 import { readText } from "../../base/files/text-file";
 import { asText } from "../../base/json/value";
-import type { EnvironmentRef } from "../../formats/contract/environments";
+import type { Environment, EnvironmentRef } from "../../formats/contract/environments";
 import type { Format } from "../../formats/contract/format";
 import { environmentAt } from "../../formats/formats";
 import type { Inheritance } from "../../request/tree/inheritance";
@@ -24,19 +24,20 @@ function outsideTarget(path: string, root: string): string | undefined {
   return folders.some((folder) => folder && realPath(folder) === realPath(root)) ? target : undefined;
 }
 
-/** Returns the environment's name. Values from a file that links out of the project are marked. */
+/** Values from a file that links out of the project are marked. */
 function loadEnvironment(
   scope: Map<string, Variable>,
   ref: EnvironmentRef,
   root: string,
   label: string,
-): string {
-  const { name, rows } = environmentAt(ref);
+): Environment {
+  const environment = environmentAt(ref);
+  const { name, rows } = environment;
   const paths = new Set(rows.map(({ path = ref.path }) => path));
   const targets = new Map([...paths].map((path) => [path, outsideTarget(path, root)]));
   const marked = rows.map((each) => ({ ...each, outsideFile: targets.get(each.path ?? ref.path) }));
   define(scope, marked, `${label} "${name}"`);
-  return name;
+  return environment;
 }
 
 const dotenvTexts = new FileCache(readText);
@@ -45,7 +46,7 @@ const dotenvTexts = new FileCache(readText);
 async function loadDotenv(scopes: Scopes, root: string): Promise<void> {
   const path = join(root, ".env");
   // Python projects often have a folder of that name.
-  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return;
+  if (!isFile(path)) return;
   const { parse } = (await import("dotenv")).default;
   const outsideFile = outsideTarget(path, root);
   for (const [key, value] of Object.entries(parse(dotenvTexts.get(path)))) {
@@ -66,9 +67,10 @@ export function environmentFor(
 ): EnvironmentRef | undefined {
   const { path, name } = chosen;
   const nearest =
-    path === undefined || name !== undefined ? format.environments?.nearest?.(folder, root) : undefined;
-  if (nearest) return { path: nearest, name: name ?? "" };
-  return path === undefined ? undefined : { path, name };
+    path === undefined || name !== undefined
+      ? format.environments?.nearest?.(folder, root, chosen)
+      : undefined;
+  return nearest ?? (path === undefined ? undefined : { path, name });
 }
 
 export interface VariableSources {
@@ -87,7 +89,10 @@ export async function loadVariables(
   if (globals) loadEnvironment(scopes.globals, globals, root, "globals");
   define(scopes.collection, inheritance.collectionVariables, "the collection");
   loadSurroundings(scopes, inheritance);
-  const name = environment && loadEnvironment(scopes.environment, environment, root, "environment");
+  const loaded = environment && loadEnvironment(scopes.environment, environment, root, "environment");
+  const environmentName = loaded?.name || undefined;
+  scopes.environmentSuppliers = loaded?.suppliers;
+  scopes.site = { root, environmentName, skipsDotenv: sources.skipsDotenv, notices: loaded?.notices };
   if (!sources.skipsDotenv) await loadDotenv(scopes, root);
-  return { scopes, environmentName: name || undefined };
+  return { scopes, environmentName };
 }

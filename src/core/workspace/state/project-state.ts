@@ -21,6 +21,7 @@ const cookiesSchema = z.object({ cookies: z.array(z.unknown()) });
 const tokenSchema = z.object({
   accessToken: z.string(),
   refreshToken: z.optional(z.string()),
+  idToken: z.optional(z.string()),
   expiresAt: z.optional(z.number()),
 });
 const tokensSchema = z.object({ tokens: z.record(z.string(), z.optional(tokenSchema)) });

@@ -1,0 +1,61 @@
+// The environment that a run's flags name.
+
+import { existsSync } from "node:fs";
+import { dirname, extname, resolve } from "node:path";
+import { PerseusError } from "../core/base/errors";
+import { isFile } from "../core/base/files/nearest";
+import type { EnvironmentRef } from "../core/formats/contract/environments";
+import { ENVIRONMENTS, environmentsOf, formatOf } from "../core/formats/formats";
+import { environmentFor } from "../core/workspace/sources/variables";
+import { type Flags, wrongUse } from "./flags";
+
+function existing(path: string): string {
+  if (existsSync(path)) return resolve(path);
+  throw new PerseusError("file", `Cannot read ${resolve(path)}: there is no such file or folder.`);
+}
+
+/** `-e` takes FILE, FILE#NAME or NAME. Both a file's name and an environment's may hold a #. */
+function partsOf(given: string): { path?: string; name?: string } {
+  if (extname(given) !== "" && existsSync(given)) return { path: given };
+  const cuts = [...given.matchAll(/#/g)].map(({ index }) => ({
+    path: given.slice(0, index),
+    name: given.slice(index + 1) || undefined,
+  }));
+  const cut = cuts.find(({ path }) => isFile(path)) ?? cuts.find(({ path }) => /\.json$/i.test(path));
+  return cut ?? (/\.json$/i.test(given) ? { path: given } : { name: given });
+}
+
+/** A file with one environment needs no name. */
+function withName(ref: EnvironmentRef, name?: string): EnvironmentRef {
+  if (name !== undefined) return { ...ref, name };
+  const names = environmentsOf({ ...ref, name: "" }).named?.names(ref) ?? [];
+  if (names.length > 1)
+    throw wrongUse(
+      `${ref.path} has several environments. Name one with --env NAME or -e FILE#NAME: ${names.join(", ")}.`,
+    );
+  return { ...ref, name: names[0] ?? "" };
+}
+
+export function environmentOf(flags: Flags, file: string, root: string): EnvironmentRef | undefined {
+  const { environment: given, env, "env-file": publicFile, "private-env-file": privateFile } = flags;
+  const parts = given === undefined ? {} : partsOf(given);
+  if (parts.path && publicFile) throw wrongUse("-e and --env-file both name a file. Leave one out.");
+  if (parts.name && env) throw wrongUse("-e and --env both name an environment. Leave one out.");
+  const [path, name] = [parts.path ?? publicFile, parts.name ?? env];
+  const privatePath = privateFile === undefined ? undefined : existing(privateFile);
+  const isNamed = (each: string): boolean => ENVIRONMENTS.some(({ named }) => named?.covers(resolve(each)));
+
+  if (path !== undefined) {
+    if (!publicFile && !privatePath && name === undefined && !isNamed(path)) return { path: resolve(path) };
+    return withName({ path: existing(path), privatePath }, name);
+  }
+  const folder = dirname(file);
+  if (env === undefined && !privatePath) {
+    const own = environmentFor(formatOf(file), folder, root, { name });
+    return own ?? (given === undefined ? undefined : { path: resolve(given) });
+  }
+  const [near] = ENVIRONMENTS.flatMap(({ nearest }) => nearest?.(folder, root, { name }) ?? []);
+  const found = near ?? (privatePath && { path: privatePath });
+  if (found) return withName({ ...found, privatePath }, name);
+  throw wrongUse(`No file near ${file} holds the environment "${name}". Name one with --env-file.`);
+}

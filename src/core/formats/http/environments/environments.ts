@@ -1,0 +1,162 @@
+// Files of named environments: JetBrains' two, and REST Client's settings.
+
+import { existsSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { PerseusError } from "../../../base/errors";
+import { FileCache } from "../../../base/files/cache";
+import { foldersUpFrom } from "../../../base/files/nearest";
+import { readText } from "../../../base/files/text-file";
+import { parseCommentedJson } from "../../../base/json/commented";
+import { asObject, isObject, type JsonObject } from "../../../base/json/value";
+import { row } from "../../../request/fields/rows";
+import type { Supplier } from "../../../request/variables/scopes";
+import type { Environment, EnvironmentRef, Environments } from "../../contract/environments";
+import { exactText, pathVariables } from "../variables/paths";
+import { authVariables, isConfiguration, type Layer, unhonouredIn } from "./security";
+import { findSettings, isSettingsPath, settingsAt } from "./settings";
+
+const PUBLIC_FILE = "http-client.env.json";
+const PRIVATE_FILE = "http-client.private.env.json";
+const SHARED = "$shared";
+
+const files = new FileCache<JsonObject>((path) =>
+  existsSync(path) ? asObject(parseCommentedJson(readText(path), path)) : {},
+);
+
+/** JetBrains' public file in the nearest folder that has either twin, then the nearest settings. */
+function pathsNear(folder: string, root: string): string[] {
+  const home = foldersUpFrom(folder, root).find((each) =>
+    [PUBLIC_FILE, PRIVATE_FILE].some((name) => existsSync(join(each, name))),
+  );
+  const settings = findSettings(folder, root);
+  const { environments = {}, broken } = (settings && settingsAt(settings)) || {};
+  const hasAny = broken || Object.keys(environments).length > 0;
+  return [home && join(home, PUBLIC_FILE), hasAny && settings].flatMap((path) => path || []);
+}
+
+/** Each file as a whole, the weakest first. A private one's values are secret. */
+function filesOf({ path, privatePath, beside }: EnvironmentRef): Layer[] {
+  const read = (each: string, secret = false): Layer => ({
+    values: isSettingsPath(each) ? (settingsAt(each)?.environments ?? {}) : files.get(each),
+    path: each,
+    secret,
+  });
+  const withTwin = (each: string, twin?: string): Layer[] => {
+    if (![PUBLIC_FILE, PRIVATE_FILE].includes(basename(each)))
+      return twin ? [read(each), read(twin, true)] : [read(each, /\.private\./.test(basename(each)))];
+    return [read(join(dirname(each), PUBLIC_FILE)), read(twin ?? join(dirname(each), PRIVATE_FILE), true)];
+  };
+  return [...(beside ? withTwin(beside) : []), ...withTwin(path, privatePath)];
+}
+
+function namesOf(ref: EnvironmentRef): string[] {
+  const names = filesOf(ref).flatMap(({ values }) =>
+    Object.keys(values).filter((name) => isObject(values[name]) && !name.startsWith("$")),
+  );
+  return [...new Set(names)];
+}
+
+function faultOf(path: string) {
+  return isSettingsPath(path) ? settingsAt(path)?.broken : undefined;
+}
+
+/** One that stands in broken settings counts, so that reading it tells what is wrong. */
+function exists(ref: EnvironmentRef): boolean {
+  const { path, name = "" } = ref;
+  return namesOf(ref).includes(name) || (name !== "" && !!faultOf(path)?.text.includes(JSON.stringify(name)));
+}
+
+/** REST Client's `{{$shared key}}`, and `{{$dev key}}` for a value of the environment `dev` itself. */
+function siblingVariables(sections: Map<string, Layer[]>): Supplier {
+  return (name) => {
+    const [, section = "", key = ""] = /^\$(\S+)\s+(\S+)\s*$/.exec(name) ?? [];
+    const layer = sections.get(section)?.findLast(({ values }) => Object.hasOwn(values, key));
+    return (
+      layer && {
+        value: exactText(layer.values[key] ?? ""),
+        origin: layer.path,
+        secret: layer.secret,
+        files: [layer.path],
+      }
+    );
+  };
+}
+
+/** The name "" gives the shared values alone. */
+function read(ref: EnvironmentRef): Environment {
+  const { path, beside, name = "" } = ref;
+  const names = namesOf(ref);
+  if (name !== "" && !names.includes(name)) {
+    const remedy = names.length > 0 ? `Choose from: ${names.join(", ")}.` : "It has none.";
+    throw (
+      (faultOf(path) ?? faultOf(beside ?? ""))?.error ??
+      new PerseusError("usage", `${path} has no environment "${name}". ${remedy}`)
+    );
+  }
+  const section = (key: string): Layer[] =>
+    filesOf(ref).map((file) => ({ ...file, values: asObject(file.values[key]) }));
+  const [shared, own] = [section(SHARED), section(name)];
+  const layers = [...shared, ...own];
+  return {
+    name,
+    rows: layers.flatMap(({ values, ...origin }) =>
+      Object.entries(values).flatMap(([key, value]) =>
+        isConfiguration(key, value) ? [] : { ...row(key, exactText(value ?? "")), ...origin },
+      ),
+    ),
+    suppliers: [
+      authVariables(layers),
+      siblingVariables(
+        new Map([
+          [name, own],
+          ["shared", shared],
+        ]),
+      ),
+      pathVariables,
+    ],
+    notices: unhonouredIn(layers),
+  };
+}
+
+/** The file that has the name leads, and the other tool's fills its gaps. */
+function refAmong(paths: readonly string[], name: string): EnvironmentRef | undefined {
+  const path = (paths.length > 1 && paths.find((each) => exists({ path: each, name }))) || paths[0];
+  return path === undefined ? undefined : { path, name, beside: paths.find((other) => other !== path) };
+}
+
+/** Whether a file of any name holds nothing but environments. Postman's have a name and a list. */
+function holdsEnvironments(path: string): boolean {
+  try {
+    const entries = Object.entries(files.get(path)).filter(([key]) => key !== "$schema");
+    const isWrapper = ([key, value]: (typeof entries)[number]): boolean =>
+      key === "collection" || Array.isArray(asObject(value).values);
+    return entries.length > 0 && entries.every((entry) => isObject(entry[1]) && !isWrapper(entry));
+  } catch {
+    return false;
+  }
+}
+
+export const httpEnvironments: Environments = {
+  owns: ({ name }) => name !== undefined,
+  list(_files, folder, root) {
+    const refs = pathsNear(folder, root).flatMap((path) => namesOf({ path }).map((name) => ({ path, name })));
+    return refs.filter(({ name }, i) => refs.findIndex((other) => other.name === name) === i);
+  },
+  exists,
+  read,
+  nearest(folder, root, { path, name = "" } = {}) {
+    const near = pathsNear(folder, root);
+    // A file that was chosen elsewhere gives way only to a nearer one of its own tool.
+    const stays = path && !isSettingsPath(path) && near.every(isSettingsPath);
+    return refAmong(stays ? [path, ...near] : near, name);
+  },
+  named: {
+    covers: (path) =>
+      [PUBLIC_FILE, PRIVATE_FILE].includes(basename(path)) || isSettingsPath(path) || holdsEnvironments(path),
+    names(ref) {
+      const fault = faultOf(ref.path);
+      if (fault) throw fault.error;
+      return namesOf(ref);
+    },
+  },
+};

@@ -1,0 +1,153 @@
+// JetBrains' Security.Auth, as the rows of our OAuth 2.
+
+import { asObject, asText, isObject, type Json, type JsonObject } from "../../../base/json/value";
+import type { Lookup, Supplier, Variable } from "../../../request/variables/scopes";
+import { refusal } from "../variables/refusal";
+
+const CALL = /^\$auth\.(token|idToken)\(\s*(["']?)(.+?)\2\s*\)$/;
+const FIELDS = {
+  "Token URL": "accessTokenUrl",
+  "Auth URL": "authUrl",
+  "Redirect URL": "redirect_uri",
+  "Client ID": "clientId",
+  "Client Secret": "clientSecret",
+  Scope: "scope",
+  Username: "username",
+  Password: "password",
+};
+const GRANTS = new Map([
+  ["client credentials", { type: "client_credentials", needs: ["Token URL"] }],
+  ["password", { type: "password_credentials", needs: ["Token URL", "Username"] }],
+  ["authorization code", { type: "authorization_code_with_pkce", needs: ["Token URL", "Auth URL"] }],
+]);
+const HONOURED = [
+  ...Object.keys(FIELDS),
+  ...[
+    "Type",
+    "Grant Type",
+    "Client Credentials",
+    "Custom Request Parameters",
+    "Custom Headers",
+    "Use ID Token",
+  ],
+];
+
+/** One file's part of one environment. */
+export interface Layer {
+  values: JsonObject;
+  path: string;
+  secret: boolean;
+}
+
+function configsIn({ values }: Layer): JsonObject {
+  return asObject(asObject(values.Security).Auth);
+}
+
+function merged(weak: JsonObject, strong: JsonObject): JsonObject {
+  const joined = Object.entries(strong).map(([key, value]) => {
+    const other = weak[key];
+    return [key, isObject(value) && isObject(other) ? merged(other, value) : value];
+  });
+  return { ...weak, ...Object.fromEntries(joined) };
+}
+
+/** PKCE is always on, and a token always fetched when one is needed. */
+function isHonoured([key, value]: [string, Json | undefined]): boolean {
+  if (key === "PKCE") return typeof value === "boolean";
+  return key === "Acquire Automatically" ? value === true : HONOURED.includes(key);
+}
+
+function customRows(config: JsonObject, text: (value?: Json) => string): Record<string, string> {
+  const parameters = Object.entries(asObject(config["Custom Request Parameters"])).flatMap(([key, given]) => {
+    const { Value: values, Use: use } = isObject(given) ? given : { Value: given, Use: undefined };
+    return [values].flat().map((value) => ({ key, value: text(value), use: asText(use).toLowerCase() }));
+  });
+  const headers = Object.entries(asObject(config["Custom Headers"])).map(([key, value]) => ({
+    key,
+    value: text(value),
+    send_as: "request_header",
+  }));
+  const forToken = JSON.stringify([...parameters.filter(({ use }) => use !== "in auth request"), ...headers]);
+  return {
+    authRequestParams: JSON.stringify(parameters.filter(({ use }) => use !== "in token request")),
+    tokenRequestParams: forToken,
+    refreshRequestParams: forToken,
+  };
+}
+
+function oauth2Rows(name: string, config: JsonObject, lookup: Lookup): Record<string, string> {
+  const text = (value?: Json): string => lookup.expand(asText(value));
+  const grantName = text(config["Grant Type"]);
+  const grant = GRANTS.get(grantName.toLowerCase());
+  if (!grant)
+    throw refusal(
+      name,
+      `has the "Grant Type" "${grantName}". Use Client Credentials, Password or Authorization Code.`,
+    );
+  const lacking = grant.needs.find((key) => !text(config[key]));
+  if (lacking) throw refusal(name, `has no "${lacking}". Add it in Security.Auth.`);
+  const place = text(config["Client Credentials"]).toLowerCase() || "basic";
+  if (!["basic", "in body", "none"].includes(place))
+    throw refusal(name, `has "Client Credentials": "${place}". Use basic, in body or none.`);
+  return {
+    ...Object.fromEntries(Object.entries(FIELDS).map(([field, key]) => [key, text(config[field])])),
+    ...customRows(config, text),
+    ...(place === "none" && { clientSecret: "" }),
+    grant_type: grant.type,
+    client_authentication: place === "basic" ? "header" : "body",
+  };
+}
+
+function tokenVariable(name: string, layers: readonly Layer[], lookup: Lookup): Variable {
+  const [, kind, , id = ""] = CALL.exec(name) ?? [];
+  if (!kind) throw refusal(name, 'cannot be read. Write {{$auth.token("id")}} or {{$auth.idToken("id")}}.');
+  const holders = layers.filter((layer) => isObject(configsIn(layer)[id]));
+  if (holders.length === 0) {
+    const ids = new Set(layers.flatMap((layer) => Object.keys(configsIn(layer))));
+    throw refusal(name, `is not in this environment's Security.Auth. Choose from: ${[...ids].join(", ")}.`);
+  }
+  const config = holders.map((layer) => asObject(configsIn(layer)[id])).reduce(merged);
+  const origin = `Security.Auth "${id}"`;
+  const isIdToken = kind === "idToken" || config["Use ID Token"] === true;
+  const files = holders.map(({ path }) => path);
+  const type = asText(config.Type) || "OAuth2";
+  if (/^mock$/i.test(type)) {
+    const key = isIdToken ? "ID Token" : "Token";
+    if (!config[key]) throw refusal(name, `has no "${key}". Add it in Security.Auth.`);
+    return { value: asText(config[key]), origin, files, secret: true };
+  }
+  if (!/^oauth2$/i.test(type)) throw refusal(name, `has the "Type" "${type}". Use OAuth2 or Mock.`);
+  const ignored = Object.entries(config).flatMap((entry) => (isHonoured(entry) ? [] : `"${entry[0]}"`));
+  return {
+    value: "<token fetched when sending>",
+    origin,
+    files,
+    notices: ignored.length > 0 ? [`Without effect in ${origin}: ${ignored.join(", ")}.`] : [],
+    grant: { origin, isIdToken, params: oauth2Rows(name, config, lookup) },
+  };
+}
+
+/** `layers` are the weakest first. */
+export function authVariables(layers: readonly Layer[]): Supplier {
+  const hasAny = layers.some((layer) => Object.keys(configsIn(layer)).length > 0);
+  return (name, lookup) =>
+    hasAny && name.startsWith("$auth.") ? tokenVariable(name, layers, lookup) : undefined;
+}
+
+export function isConfiguration(key: string, value: Json | undefined): boolean {
+  return ["Security", "SSLConfiguration"].includes(key) && isObject(value);
+}
+
+/** What the layers configure in vain. */
+export function unhonouredIn(layers: readonly Layer[]): string[] {
+  const keysOf = (key: string): string[] => [
+    ...new Set(layers.flatMap(({ values }) => Object.keys(asObject(values[key])))),
+  ];
+  const tls = keysOf("SSLConfiguration").join(", ");
+  const security = keysOf("Security").filter((key) => key !== "Auth");
+  return [
+    tls &&
+      `The environment's SSLConfiguration (${tls}) is not applied. Use the options client_certificates and verify_tls, or --ssl-client-cert and -k.`,
+    ...security.map((key) => `The environment's Security.${key} is not applied.`),
+  ].filter(Boolean);
+}

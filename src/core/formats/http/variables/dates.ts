@@ -1,0 +1,56 @@
+// REST Client's $timestamp, $datetime and $localDatetime.
+
+import type { Dayjs, ManipulateType } from "dayjs";
+import type { Pending } from "../../../request/variables/scopes";
+import { refusal } from "./refusal";
+
+const OFFSET = /(?:^|\s+)([-+]?\d+)\s+(y|Q|M|w|d|h|m|s|ms)$/;
+const FORMAT = /^(?:rfc1123|iso8601|'.+'|".+")$/;
+const UNITS = "The units are y, Q, M, w, d, h, m, s and ms.";
+
+let now: (() => Dayjs) | undefined;
+
+async function load(): Promise<void> {
+  const { default: dayjs } = await import("dayjs");
+  dayjs.extend((await import("dayjs/plugin/utc.js")).default);
+  now = dayjs;
+}
+
+function shifted(name: string, start: Dayjs, argument: string): Dayjs {
+  const [, amount = 0, unit = "ms"] = OFFSET.exec(argument) ?? [];
+  const date =
+    unit === "Q" ? start.add(3 * Number(amount), "M") : start.add(Number(amount), unit as ManipulateType);
+  if (!date.isValid()) throw refusal(name, "lies outside the calendar. Use a smaller offset.");
+  return date;
+}
+
+function formatOf(name: string, argument: string): string {
+  const format = argument.replace(OFFSET, "");
+  if (FORMAT.test(format)) return format;
+  throw refusal(
+    name,
+    `takes rfc1123, iso8601 or a quoted format, then any offset: "YYYY-MM-DD" -1 d. ${UNITS}`,
+  );
+}
+
+export function timestamp(name: string, argument: string): string | Pending {
+  if (argument === "") return String(Math.floor(Date.now() / 1000));
+  if (argument.replace(OFFSET, "")) throw refusal(name, `takes an offset such as -1 d. ${UNITS}`);
+  return now ? String(shifted(name, now().utc(), argument).unix()) : { load };
+}
+
+export function datetime(name: string, argument: string): string | Pending {
+  const format = formatOf(name, argument);
+  if (!now) return { load };
+  const date = shifted(name, now().utc(), argument);
+  if (format === "rfc1123") return date.toDate().toUTCString();
+  return format === "iso8601" ? date.toISOString() : date.format(format.slice(1, -1));
+}
+
+export function localDatetime(name: string, argument: string): string | Pending {
+  const format = formatOf(name, argument);
+  if (!now) return { load };
+  const date = shifted(name, now(), argument);
+  if (format === "rfc1123") return date.format("ddd, DD MMM YYYY HH:mm:ss ZZ");
+  return format === "iso8601" ? date.format() : date.format(format.slice(1, -1));
+}

@@ -1,0 +1,91 @@
+// JetBrains' $random.FAMILY.MEMBER are Java Faker's. These are the ones that faker.js can make.
+
+import type { Pending } from "../../../request/variables/scopes";
+import { refusal } from "./refusal";
+
+type Faker = typeof import("@faker-js/faker/locale/en.js").default;
+
+/** Members that have the same name in both. */
+const SAME: Record<string, string> = {
+  address: `city cityName cityPrefix citySuffix country countryCode latitude longitude secondaryAddress state
+    stateAbbr streetAddress streetName streetPrefix streetSuffix timeZone zipCode`,
+  commerce: "color department price productName",
+  company: "bs catchPhrase",
+  finance: "bic iban",
+  hacker: "abbreviation adjective ingverb noun verb",
+  internet: "avatar domainName domainSuffix domainWord password url",
+  lorem: "paragraph paragraphs sentence sentences word words",
+  name: "firstName lastName prefix suffix",
+};
+
+/** Each member as a template of faker.js, in which # is a digit. */
+const TEMPLATES = new Map<string, string>([
+  ...Object.entries(SAME).flatMap(([family, members]) =>
+    members.split(/\s+/).map((member) => [`${family}.${member}`, `{{${family}.${member}}}`] as const),
+  ),
+  ...Object.entries({
+    "address.buildingNumber": "1##",
+    "address.streetAddressNumber": "1##",
+    "address.fullAddress": "{{address.streetAddress}}, {{address.city}}, {{address.stateAbbr}} #####",
+    "business.creditCardNumber": "{{finance.creditCardNumber}}",
+    "color.name": "{{commerce.color}}",
+    "color.hex": "{{internet.color}}",
+    "commerce.material": "{{commerce.productMaterial}}",
+    "company.name": "{{company.companyName}}",
+    "company.suffix": "{{company.companySuffix}}",
+    "company.buzzword": "{{company.catchPhraseAdjective}}",
+    "company.industry": "{{commerce.department}}",
+    "company.profession": "{{name.jobType}}",
+    "company.url": "www.{{internet.domainName}}",
+    "finance.creditCard": "{{finance.creditCardNumber}}",
+    "internet.emailAddress": "{{internet.email}}",
+    "internet.safeEmailAddress": "{{internet.exampleEmail}}",
+    "internet.ipV4Address": "{{internet.ip}}",
+    "internet.ipV6Address": "{{internet.ipv6}}",
+    "internet.macAddress": "{{internet.mac}}",
+    "internet.slug": "{{lorem.slug}}",
+    "internet.userAgentAny": "{{internet.userAgent}}",
+    "internet.uuid": "{{datatype.uuid}}",
+    "name.name": "{{name.findName}}",
+    "name.fullName": "{{name.findName}}",
+    "name.nameWithMiddle": "{{name.firstName}} {{name.firstName}} {{name.lastName}}",
+    "name.title": "{{name.jobTitle}}",
+    "name.username": "{{internet.userName}}",
+    "phoneNumber.phoneNumber": "{{phone.phoneNumber}}",
+    "phoneNumber.cellPhone": "{{phone.phoneNumberFormat}}",
+    "phoneNumber.extension": "####",
+    "phoneNumber.subscriberNumber": "####",
+  }),
+]);
+/** These take a count. */
+const COUNTED = /^lorem\.(?!word$)/;
+
+let faker: Faker | undefined;
+
+async function load(): Promise<void> {
+  faker = (await import("@faker-js/faker/locale/en.js")).default;
+}
+
+function unknown(name: string, family: string): Error {
+  const paths = [...TEMPLATES.keys()];
+  const members = paths.filter((path) => path.startsWith(`${family}.`)).map((path) => path.split(".")[1]);
+  const families = [...new Set(paths.map((path) => path.split(".")[0]))];
+  const choice = members.length
+    ? `Of ${family}, choose from: ${members.join(", ")}.`
+    : `Choose from: integer, float, alphabetic, alphanumeric, hexadecimal, email, uuid, bool, number, crypto, ${families.join(", ")}.`;
+  return refusal(name, `is nothing that Perseus can make up. ${choice}`);
+}
+
+export function fake(name: string, path: string, args: string[]): string | Pending {
+  const template = TEMPLATES.get(path);
+  if (!template) throw unknown(name, path.split(".")[0] ?? "");
+  const count = args.join();
+  if (count && !(COUNTED.test(path) && /^[1-9]\d{0,3}$/.test(count)))
+    throw refusal(
+      name,
+      COUNTED.test(path) ? "takes a count from 1 to 9999." : "takes no arguments here. Remove them.",
+    );
+  return faker
+    ? faker.fake(count ? `{{${path}(${count})}}` : faker.helpers.replaceSymbolWithNumber(template))
+    : { load };
+}

@@ -1,0 +1,13 @@
+import { headerValue } from "../../request/fields/rows";
+import type { Request } from "../../request/model/request";
+import type { Presets } from "../../request/tree/node";
+
+/** Adds the headers that the request lacks, as they are written. A Host counts only where the URL has none. */
+export function withPresets(request: Request, presets?: Presets): Request {
+  if (!presets) return request;
+  const host = request.url.startsWith("/") ? headerValue(presets.headers, "host") : undefined;
+  const added = presets.headers.filter(
+    ({ key }) => !/^host$/i.test(key) && headerValue(request.headers, key.toLowerCase()) === undefined,
+  );
+  return { ...request, url: (host ?? "") + request.url, headers: [...request.headers, ...added] };
+}

@@ -1,0 +1,85 @@
+// Variables that stand for an OAuth 2 token. A request is resolved once to learn what it wants and reads,
+// and again when that is allowed and the tokens are there.
+
+import { PerseusError } from "../base/errors";
+import type { Job } from "../request/tree/job";
+import type { Grant, Supplier, Variable } from "../request/variables/scopes";
+import type { AuthContext } from "../wire/auth/authenticator";
+import type { Exchange } from "./exchange/exchange";
+import type { Session } from "./exchange/session";
+import { fetchForAuth } from "./perform";
+import { type Resolved, resolve } from "./resolve/resolve";
+
+/** What the messages of [Auth: oauth2] call things, and what a grant's source does. */
+const WORDS = new Map([
+  ["redirect_uri", '"Redirect URL"'],
+  ["authUrl", '"Auth URL"'],
+  ["give accessToken a variable, or use client_credentials", "use Client Credentials or a Mock token"],
+]);
+
+async function tokenOf(
+  { params, origin, isIdToken }: Grant,
+  context: AuthContext,
+): Promise<string | undefined> {
+  const { currentToken } = await import("../wire/auth/oauth2");
+  context.secrets.push(...[params.clientSecret, params.password].flatMap((each) => each || []));
+  try {
+    const missing = /\{\{[^{}]*\}\}/.exec(Object.values(params).join("\n"))?.[0];
+    if (missing) throw new PerseusError("variable", `${origin} needs ${missing}, which is not defined.`);
+    const token = await currentToken((key, fallback = "") => params[key] || fallback, context, isIdToken);
+    if (token && isIdToken && !token.idToken && context.fetch)
+      throw new PerseusError(
+        "auth",
+        `The OAuth 2 server gave no id_token. Add openid to the "Scope" of ${origin}.`,
+      );
+    return isIdToken ? token?.idToken : token?.accessToken;
+  } catch (error) {
+    if (!(error instanceof PerseusError)) throw error;
+    const message = [...WORDS].reduce((text, [ours, theirs]) => text.replace(ours, theirs), error.message);
+    const named = message.replace(/(the rows of )?\[Auth: oauth2\]/, () => origin);
+    const isPlain = named.includes(origin) || error.code === "cancelled";
+    throw new PerseusError(error.code, isPlain ? named : `No token for ${origin}: ${named}`);
+  }
+}
+
+/** With `sending`, tokens are fetched as needed. Without, only those at hand are filled in. */
+export async function withTokens(
+  job: Job,
+  first: Resolved,
+  session: Session,
+  sending?: { exchange: Exchange; signal: AbortSignal },
+): Promise<Resolved> {
+  if (first.grants.size === 0) return first;
+  const { notices, secrets } = sending?.exchange ?? first;
+  const context: AuthContext = {
+    ...session,
+    notices,
+    secrets,
+    signal: sending?.signal ?? new AbortController().signal,
+    fetch: sending && ((outgoing) => fetchForAuth(outgoing, first, session, sending.signal)),
+  };
+  const tokens = new Map<string, Variable>();
+  for (const [name, grant] of first.grants) {
+    const value = await tokenOf(grant, context);
+    if (value) tokens.set(name, { value, origin: grant.origin, secret: true, isLiteral: true });
+  }
+  const given: Supplier = (name) => tokens.get(name);
+  const { scopes, options } = session;
+  const environmentSuppliers = [given, ...(scopes.environmentSuppliers ?? [])];
+  const second = await resolve(job, { ...scopes, environmentSuppliers }, options);
+  // A token may have made the name of a further variable.
+  if (sending) await session.approveReads?.(second.reads);
+  secrets.push(...second.secrets);
+  return { ...second, grants: first.grants, notices: first.notices, secrets };
+}
+
+/** After a 401, the next send fetches new tokens. */
+export async function retireTokens({ grants }: Resolved, { tokens }: Session): Promise<void> {
+  if (grants.size === 0) return;
+  const { grantKey } = await import("../wire/auth/oauth2-params");
+  for (const { params } of grants.values()) {
+    const key = grantKey((name, fallback = "") => params[name] || fallback);
+    const token = tokens.get(key);
+    if (token) tokens.set(key, { ...token, expiresAt: 0 });
+  }
+}
