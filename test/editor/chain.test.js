@@ -116,3 +116,36 @@ test("a typed path is written unasked, unless a link leads it elsewhere", async 
   expect((await sendAnswering(editor, undefined)).prompts[0]).toContain(outside);
   expect(existsSync(outside)).toBe(false);
 });
+
+test("a value that only later goes into Authorization is then masked in the history", async () => {
+  const { editor } = await openBlocks([LOGIN]);
+  await editor.send();
+  const again = await editor.restart();
+  await again.command("edit a.http");
+  await again.setText(`${again.read("a.http")}###\n${ME}`);
+  await again.command("$");
+  expect((await again.send()).status).toBe(200);
+  await again.quit();
+  expect(stateText(again, "history")).not.toContain(TOKEN);
+});
+
+test("the hint on a reference goes once its request is sent", async () => {
+  const { editor } = await openBlocks([LOGIN, ME]);
+  const messages = () =>
+    editor.lua("return vim.tbl_map(function(d) return d.message end, vim.diagnostic.get(0))");
+  await sendAnswering(editor, "Do not send");
+  await expect.poll(messages).toEqual([expect.stringContaining("has not been sent yet")]);
+  await sendAnswering(editor, "Send");
+  await editor.command("doautocmd BufEnter");
+  await expect.poll(messages).toEqual([]);
+});
+
+test("a request that is sent first asks what it would ask alone", async () => {
+  const { editor, urls } = await openBlocks([`${LOGIN}A: {{$processEnv HOME}}`, ME]);
+  const { error, prompts } = await sendAnswering(editor, "Send", "Do not send");
+  expect([prompts[1], error, urls()]).toEqual([
+    expect.stringContaining("HOME"),
+    expect.stringContaining("not allowed"),
+    [],
+  ]);
+});

@@ -3,15 +3,19 @@
 import { basename } from "node:path";
 import { PerseusError } from "../base/errors";
 import { MASK, type Masker } from "../base/mask";
+import { memoized } from "../base/memo";
 import { oneLine } from "../base/text";
 import { formatOfBuffer } from "../formats/formats";
 import { maskerOf, requestOf } from "../request/chain/chain";
 import { pickIfThere } from "../request/chain/pick";
 import { parseReference, UnsentError } from "../request/chain/reference";
 import type { Job } from "../request/tree/job";
+import type { Recording } from "../request/variables/recordings";
 import type { Scopes, Supplier } from "../request/variables/scopes";
 import { scopesFor } from "../send/chain/needs";
+import { credentialAt } from "../send/chain/record";
 import type { Ask } from "./approval";
+import type { History } from "./state/history";
 import type { KeptRecording } from "./state/recordings";
 import type { ChainedValues } from "./views/state";
 
@@ -26,6 +30,24 @@ export async function approveSendingFirst(needed: Job, asker: Job, ask: Ask): Pr
   );
   if (answer !== 0)
     throw new PerseusError("cancelled", `Not sent: "${name}" has not been sent yet. Send that first.`);
+}
+
+const concealedOf = memoized((_recording: Recording) => new Set<string>());
+
+/** A reference that was written after its request was sent may show that the history holds a credential. */
+export async function concealLateCredentials(
+  { links }: Job,
+  scopes: Scopes,
+  history: History,
+  size: number,
+): Promise<void> {
+  for (const [text, isCredential] of links?.references(scopes) ?? []) {
+    const reference = isCredential ? parseReference(text) : undefined;
+    const recording = links && reference && scopes.recordings.get(links.file, reference.name);
+    if (!recording || concealedOf(recording).has(text)) continue;
+    concealedOf(recording).add(text);
+    history.conceal(recording.sentAt, await credentialAt(recording, reference), size);
+  }
 }
 
 /** Lets references to unsent requests stand as typed, for a preview. The list fills with why. */

@@ -10,7 +10,7 @@ import type { Admit, ChainHooks } from "../send/execute-chain";
 import { resolve } from "../send/resolve/resolve";
 import { signOffline } from "../send/resolve/sign";
 import { type Ask, approveReads, approveScripts, typedGrants } from "./approval";
-import { approveSendingFirst, excuseUnsent } from "./chaining";
+import { approveSendingFirst, concealLateCredentials, excuseUnsent } from "./chaining";
 import { jobAt, type Place } from "./place";
 import type { Entry } from "./state/history";
 import { variablesOf } from "./variables";
@@ -106,6 +106,7 @@ export async function sendBuffer(
     const [job = written] = await approvedJobs(place, [written], user.ask);
     const session = await userSession(workspace, place, user, job, text);
     const { executeChain } = await import("../send/execute-chain");
+    await concealLateCredentials(job, session.scopes, place.project.history, workspace.options.history_size);
     const hooks: ChainHooks = {
       admit: admitAt(place, user.ask),
       onSentFirst: ({ request, isUnlogged }, first) =>

@@ -5,7 +5,7 @@ import { formatSize } from "../../base/text";
 import { describePayload, filesOf, type Payload, payloadLength } from "../../request/bodies/payload";
 import { credentialsIn } from "../../request/chain/credentials";
 import { pickIfThere } from "../../request/chain/pick";
-import { parseReference, textsIn } from "../../request/chain/reference";
+import { parseReference, type Reference, textsIn } from "../../request/chain/reference";
 import type { Job } from "../../request/tree/job";
 import type { Message, Recording } from "../../request/variables/recordings";
 import type { Scopes } from "../../request/variables/scopes";
@@ -45,6 +45,13 @@ function receivedContent({ headers, body }: NonNullable<Exchange["response"]>): 
     : textContent(readWhole(body, MAX_BODY_BYTES, "a reference"), findHeader(headers, "content-type") ?? "");
 }
 
+/** What to mask of a recording for a reference that stands for a credential. */
+export async function credentialAt(recording: Recording, reference: Reference): Promise<string[]> {
+  const value = await pickIfThere(recording, reference);
+  // A short one would also hide what only looks like it, such as an id.
+  return value && (isTelling(value) || /^(?!bearer$|basic$|false$)\S{5,}$/i.test(value)) ? [value] : [];
+}
+
 /** Also adds the response's credentials to the exchange's secrets, so that they are masked from the start. */
 export async function record(
   { links, isUnlogged }: Job,
@@ -76,10 +83,7 @@ export async function record(
     secrets: [...new Set(secrets)].filter(isOwn),
   };
   secrets.push(...credentialsIn(recording.response));
-  for (const { reference, isCredential } of references) {
-    const value = isCredential && (await pickIfThere(recording, reference));
-    // A short one would also hide what only looks like it, such as an id.
-    if (value && (isTelling(value) || /^(?!bearer$|basic$|false$)\S{5,}$/i.test(value))) secrets.push(value);
-  }
+  for (const { reference, isCredential } of references)
+    if (isCredential) secrets.push(...(await credentialAt(recording, reference)));
   scopes.recordings.set(links.file, links.name, recording);
 }

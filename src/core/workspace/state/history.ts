@@ -83,13 +83,29 @@ export class History {
     const stored = {
       ...rest,
       notices:
-        body && bytes !== body.start ? [...notices, "Secrets are masked in this stored copy."] : notices,
+        body && bytes !== body.start
+          ? [...new Set([...notices, "Secrets are masked in this stored copy."])]
+          : notices,
       response: body && { ...response, body: { size: body.size, isWhole: isWhole(body) } },
     };
     writePrivately(
       join(this.folder, `${id}.json`),
       JSON.stringify({ version: STATE_VERSION, exchange: stored, origin }),
     );
+  }
+
+  /** Masks more in the entry of the send that began at `startedAt`: what proved to be secret only later. */
+  conceal(startedAt: number, secrets: readonly string[], size: number): void {
+    this.#size = size;
+    const id = this.ids().find(
+      (each) =>
+        Number.parseInt(each, 10) >= startedAt * 1000 &&
+        this.find(each, false)?.exchange.startedAt === startedAt,
+    );
+    const entry = id && this.find(id);
+    if (!entry) return;
+    entry.exchange.secrets.push(...secrets);
+    this.#writeSoon(entry);
   }
 
   #remove(id: string): void {
