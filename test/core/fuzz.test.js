@@ -1,15 +1,19 @@
+import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { analyze } from "../../src/core/assist/analyze";
 import { complete } from "../../src/core/assist/complete";
 import { PerseusError } from "../../src/core/base/errors";
+import { DEFAULT_OPTIONS } from "../../src/core/base/options";
 import { importCurl } from "../../src/core/formats/curl/import";
 import { requestSchema } from "../../src/core/request/model/request";
 import { parse, parseStrictly } from "../../src/core/request/text/parse";
 import { renderRequest } from "../../src/core/request/text/render";
-import { NO_INHERITANCE } from "../../src/core/request/tree/inheritance";
+import { loadSurroundings, NO_INHERITANCE } from "../../src/core/request/tree/inheritance";
 import { emptyScopes } from "../../src/core/request/variables/scopes";
+import { resolve } from "../../src/core/send/resolve/resolve";
 import { awkward } from "../support/arbitraries";
+import { tempFolder } from "../support/files";
 import { readHttpJobs } from "../support/http-file";
 
 const textOf = (words, separator) =>
@@ -67,7 +71,7 @@ test("request text gives a request or problems within the text", async () => {
   );
 });
 
-test(".http text gives requests or an error with its line", () => {
+test(".http text gives requests or an error with its line", async () => {
   const words = [
     ...LINES,
     "###",
@@ -80,12 +84,34 @@ test(".http text gives requests or an error with its line", () => {
     "--b--",
     "# @name n",
     'Content-Disposition: form-data; name="a"',
+    ...["<@ f", "<@latin1 ./f", "{{a}}", "{{", "}}", "?? a", ">> f", "HTTP/1.1 200 OK", "GET h HTTP/2"],
+    ...[
+      "GRAPHQL h",
+      "curl h -u {{a}} \\",
+      "run #n (@a=1)",
+      "run ./a.http",
+      "import ./b.http",
+      "# @timeout 1",
+    ],
+    ...[
+      "Authorization: Basic {{a}}",
+      "Authorization: AWS a b",
+      "Content-Type: application/x-www-form-urlencoded",
+    ],
   ];
-  fc.assert(
-    fc.property(textOf(words, "\n"), (text) => {
-      const { result = [], error } = outcomeOf(() => readHttpJobs(text, "a.http", []));
-      for (const { request } of result) requestSchema.parse(request);
-      if (error) expect(text.split("\n")[error.line]).toBeDefined();
+  const folder = tempFolder({ f: "{{a}}", "a.http": "", "b.http": "### n\nGET h" });
+  await fc.assert(
+    fc.asyncProperty(textOf(words, "\n"), async (text) => {
+      for (const job of readHttpJobs(text, join(folder, "a.http"), [folder])) {
+        const { request, unreadable, node } = job;
+        requestSchema.parse(request);
+        expect(text.split("\n")[unreadable ? unreadable.line : node.lines.start]).toBeDefined();
+        const scopes = emptyScopes();
+        loadSurroundings(scopes, job.inheritance);
+        await resolve(job, scopes, DEFAULT_OPTIONS).catch((error) =>
+          expect(error).toBeInstanceOf(PerseusError),
+        );
+      }
     }),
     { numRuns: 3000 },
   );
@@ -133,6 +159,15 @@ test.each([" ", "{", "{{", "[", "a", "\\", '"', ";", "<", "#", "\n", "=", "/", "
       expect((await analyze(text, context)).sections[0].title).toBe("URL");
       outcomeOf(() => readHttpJobs(text, "a.http", []));
     }
+    for (const lead of [
+      "run #a (@a=",
+      "GRAPHQL h\n\n{}\n",
+      "GET h\nAuthorization: Basic ",
+      "@a = ",
+      "{{a=",
+      ">> ",
+    ])
+      readHttpJobs(`${lead}${run}x`, "a.http", []);
     outcomeOf(() => importCurl(`curl h -d ${run}x`));
   },
 );

@@ -132,6 +132,7 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
   let sent: Sent | undefined;
   let verdict: Verdict | Promise<Verdict>;
   try {
+    if (job.sources) await session.approveReads?.({ processEnv: [], files: job.sources });
     await meetNeeds(job, session.scopes, options.sendFirst);
     await answerPrompts(job, session);
     if (job.inheritance.scripts.length > 0) {

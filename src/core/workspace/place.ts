@@ -2,6 +2,7 @@
 
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
+import { syntaxError } from "../base/errors";
 import { readAsBuffer } from "../base/files/text-file";
 import type { Format } from "../formats/contract/format";
 import { formatOf, formatOfBuffer, readCollection } from "../formats/formats";
@@ -114,6 +115,8 @@ export function jobAt(place: Place, text: string, line: number): Job {
       request: withHiddenParts(parseStrictly(text).request, savedBodies(place)),
     });
   const own = nodeAtLine(syntax.read(collection ? "" : file, text), line);
+  const count = own.parent?.children.filter(({ lines }) => lines?.start === own.lines?.start).length ?? 1;
+  if (count > 1) throw syntaxError(line, `this stands for ${count} requests. Use :Perseus run, or name one.`);
   // A scratch request has no name, and one that is gone from its collection still has its folder.
   return { ...jobOf(own, folders), name: own.name, ...(collection && { inheritance }) };
 }

@@ -42,6 +42,9 @@ export interface Block {
   lines: Line[];
   directives: Directive[];
   handlers: Handler[];
+  /** The `run …` and `import …` lines above the request, if there is one. */
+  runs: Line[];
+  imports: Line[];
 }
 
 export function isFiller({ text }: Line): boolean {
@@ -98,7 +101,8 @@ function foreignScript(lines: readonly Line[], at: number): Found | undefined {
   const { text, number } = lines[at] as Line;
   const handler: Handler = { kind: "foreign", line: number, title: FOREIGN_SCRIPT };
   if (
-    /^\{\{[^{}]*[=;].*\}\}\s*$/.test(text) &&
+    text.trimEnd().endsWith("}}") &&
+    /^\{\{[^{}]*[=;]/.test(text) &&
     !/^\{\{\s*(\$|[\w.-]+\.re(sponse|quest)\.|[^=;]*\}\})/.test(text)
   )
     return [handler, 1];
@@ -108,7 +112,7 @@ function foreignScript(lines: readonly Line[], at: number): Found | undefined {
 }
 
 function blockOf(title: string, firstLine: number, all: readonly Line[]): Block {
-  const block: Block = { title, firstLine, lines: [], directives: [], handlers: [] };
+  const block: Block = { title, firstLine, lines: [], directives: [], handlers: [], runs: [], imports: [] };
   let place: "above" | "head" | "body" = "above";
   for (let at = 0; at < all.length; at++) {
     const line = all[at] as Line;
@@ -116,6 +120,11 @@ function blockOf(title: string, firstLine: number, all: readonly Line[]): Block 
     if (found) {
       block.handlers.push(found[0]);
       at += found[1] - 1;
+      continue;
+    }
+    const command = place === "above" && /^\s*(run|import)\s+\S/.exec(line.text)?.[1];
+    if (command) {
+      (command === "run" ? block.runs : block.imports).push(line);
       continue;
     }
     // JetBrains notes where it has stored an earlier response.

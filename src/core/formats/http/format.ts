@@ -17,13 +17,11 @@ import { httpEnvironments } from "./environments/environments";
 import { presetExtras, presetsFor } from "./environments/settings";
 import { textExtras } from "./extras";
 import { memberOf, outputsOf, promptsOf } from "./links";
-import { definitions, fileNote, nameOf, type ReadBlock, readBlock } from "./read";
+import { fileNote, nameOf, type ReadBlock } from "./read";
+import { type Entry, entriesOf } from "./runs";
 import { normalize } from "./variables/normalize";
 import { pathVariables } from "./variables/paths";
 import { ownVariablesIn, systemVariables } from "./variables/system";
-
-/** The `@name = value` lines of a file, each with the line that its block starts on. */
-type Definitions = { variable: Row; line: number }[];
 
 class HttpFile extends TreeNode {
   readonly chain: Chain;
@@ -60,18 +58,18 @@ class HttpFile extends TreeNode {
 
 class HttpRequest extends TreeNode {
   readonly #read: ReadBlock | PerseusError;
+  private readonly block: Block;
 
   constructor(
     private readonly root: HttpFile,
-    private readonly block: Block,
-    private readonly defined: Definitions,
-    end: number,
+    private readonly entry: Entry,
   ) {
+    const { block } = entry;
     const line = block.lines[requestLineIndex(block)] as Line;
     let name = nameOf(block);
     let read: ReadBlock | PerseusError;
     try {
-      read = readBlock(block);
+      read = entry.read();
       name ||= `${read.request.method} ${joinQuery(read.request.url, read.request.query)}`;
     } catch (error) {
       if (!(error instanceof PerseusError)) throw error;
@@ -79,8 +77,9 @@ class HttpRequest extends TreeNode {
     }
     super("request", name || line.text.trim(), root);
     this.#read = read;
+    this.block = block;
+    this.lines = entry.lines;
     root.chain.add(this, memberOf(block));
-    this.lines = { start: line.number, first: block.firstLine, end };
   }
 
   override read(): ReadBlock {
@@ -104,11 +103,8 @@ class HttpRequest extends TreeNode {
     ];
   }
 
-  /** A request sees the whole file's variables; of two with one name, the nearest above it wins. */
   override fileVariables(): Row[] {
-    const above = this.defined.filter(({ line }) => line <= this.block.firstLine);
-    const below = this.defined.slice(above.length);
-    return [...below.reverse(), ...above].map(({ variable }) => variable);
+    return this.entry.variables();
   }
 
   override prompts(): Prompt[] {
@@ -122,13 +118,8 @@ class HttpRequest extends TreeNode {
 
 function read(path: string, text = readAsBuffer(path)): Collection {
   const blocks = splitBlocks(text);
-  const defined = blocks.flatMap((block) =>
-    definitions(block).map((variable) => ({ variable, line: block.firstLine })),
-  );
   const root = new HttpFile(path, fileNote(blocks[0] as Block), blocks);
-  for (const [i, block] of blocks.entries())
-    if (requestLineIndex(block) !== -1)
-      new HttpRequest(root, block, defined, blocks[i + 1]?.firstLine ?? Infinity);
+  for (const entry of entriesOf(path, blocks)) new HttpRequest(root, entry);
   return collectionFrom<TreeNode>(path, fingerprint(text), root);
 }
 

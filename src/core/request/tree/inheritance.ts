@@ -43,6 +43,8 @@ export const NO_INHERITANCE: Inheritance = {
   scripts: [],
 };
 
+const FILE_ORIGIN = "this file";
+
 const groupOf = memoized((node: TreeNode): Group => node.group());
 
 /** A name for the screen: one line, and never blank. */
@@ -101,9 +103,10 @@ export function loadSurroundings(
 ): void {
   scopes.suppliers = suppliers;
   const isFree = ({ key }: Row): boolean => !scopes.environment.get(key)?.isForced;
-  for (const [name, { isPrompted }] of scopes.local) if (isPrompted) scopes.local.delete(name);
+  for (const [name, { isPrompted, origin }] of scopes.local)
+    if (isPrompted || origin === FILE_ORIGIN) scopes.local.delete(name);
   const own = fileVariables?.filter(isFree).map((each) => ({ ...each, isSteady: true }));
-  define(scopes.local, own ?? [], "this file");
+  define(scopes.local, own ?? [], FILE_ORIGIN);
   // Until it is answered, a prompted variable stands for itself.
   for (const { name } of prompts)
     scopes.local.set(name, {

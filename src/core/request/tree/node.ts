@@ -61,6 +61,8 @@ export interface Habits {
   /** Variables go into the message's text, which is read afterwards: its head, and these if true. */
   fillsAsText?: { auth: boolean; body: boolean };
   includes?: Include[];
+  /** The files other than its collection that it is taken from. */
+  sources?: string[];
   /** Its response is not written to the history. */
   isUnlogged?: boolean;
   links?: Links;

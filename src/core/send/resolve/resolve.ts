@@ -90,6 +90,7 @@ async function build(
     ...substituter.outsideFiles,
     ...includer.files,
     ...(presets?.headers.length ? [presets.path] : []),
+    ...(job.sources ?? []),
     ...(encoded?.files ?? []),
     ...filesOf(outgoing.payload ?? []).map(({ path }) => path),
   ];

@@ -1,0 +1,241 @@
+// JetBrains' `run` and `import`. A `run` line becomes a copy of each block that it names.
+
+import { existsSync, statSync } from "node:fs";
+import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { PerseusError, syntaxError } from "../../base/errors";
+import { realPath } from "../../base/files/project";
+import { readAsBuffer } from "../../base/files/text-file";
+import { locateFile } from "../../base/files/upload-path";
+import { mapFiles } from "../../request/bodies/kinds";
+import type { Row } from "../../request/fields/rows";
+import type { TreeNode } from "../../request/tree/node";
+import { type Block, type Line, requestLineIndex, splitBlocks } from "./blocks";
+import { definitions, nameOf, type ReadBlock, readBlock } from "./read";
+
+/** A few files that each run the next twice would otherwise fill the memory. */
+const MAX_CALLS = 10_000;
+
+interface Source {
+  path: string;
+  blocks: Block[];
+  /** The `@name = value` lines, each with the line that its block starts on. */
+  defined: { variable: Row; line: number }[];
+}
+
+interface Call {
+  block: Block;
+  /** Of the file that holds the block. */
+  source: Source;
+  /** The variables of the files that run it, and those that their `run` lines give. */
+  outer: Row[];
+  given: Row[];
+  /** The other files that were read to find it. */
+  files: string[];
+}
+
+/** One request of a file: a block of its own, or one that it runs. */
+export interface Entry {
+  block: Block;
+  lines: NonNullable<TreeNode["lines"]>;
+  /** Throws if it cannot be read. */
+  read(): ReadBlock;
+  variables(): Row[];
+}
+
+function sourceOf(path: string, blocks: Block[]): Source {
+  const defined = blocks.flatMap((block) =>
+    definitions(block).map((variable) => ({ variable, line: block.firstLine })),
+  );
+  return { path, blocks, defined };
+}
+
+/** A request sees the whole file's variables; of two with one name, the nearest above it wins. */
+function variablesOf({ defined }: Source, block: Block): Row[] {
+  const above = defined.filter(({ line }) => line <= block.firstLine);
+  const below = defined.slice(above.length);
+  return [...below.reverse(), ...above].map(({ variable }) => variable);
+}
+
+function hasRequest(block: Block): boolean {
+  return requestLineIndex(block) !== -1;
+}
+
+/** Splits `run TARGET (@a=1, @b=2)`. */
+function readRun({ text }: Line): { target: string; given: Row[] } {
+  const rest = text.trim().slice("run".length).trim();
+  const open = rest.endsWith(")") ? rest.search(/\(\s*@/) : -1;
+  if (open === -1) return { target: rest, given: [] };
+  const pairs = rest.slice(open + 1, -1).split(/,(?=\s*@[^\s=]+\s*=)/);
+  const given = pairs.map((pair) => {
+    const [variable] = definitions(splitBlocks(pair)[0] as Block);
+    if (!variable)
+      throw new PerseusError("syntax", "Write the variables of run as (@name=value, @other=value).");
+    return variable;
+  });
+  return { target: rest.slice(0, open).trim(), given };
+}
+
+/** By its name, else by its request line or its number. */
+function blockNamed({ blocks }: Source, name: string): Block | undefined {
+  const requests = blocks.filter(hasRequest);
+  return (
+    requests.find((block) => nameOf(block) === name) ??
+    requests.find((block) =>
+      [block.title, block.lines[requestLineIndex(block)]?.text.trim()].includes(name),
+    ) ??
+    (/^\d+$/.test(name) ? requests[Number(name) - 1] : undefined)
+  );
+}
+
+class Caller {
+  readonly #sources = new Map<string, Source>();
+  #count = 0;
+
+  /** `trail` holds the real paths of the files that are being run. */
+  calls(from: Source, block: Block, line: Line, trail: readonly string[]): Call[] {
+    const { target, given } = readRun(line);
+    const found = target.startsWith("#")
+      ? [this.#named(from, target.slice(1).trim())]
+      : this.#whole(this.#load(from, target), trail);
+    this.#count += found.length;
+    if (this.#count > MAX_CALLS)
+      throw new PerseusError(
+        "format",
+        `This runs over ${MAX_CALLS} requests. Run fewer files from one another.`,
+      );
+    const outer = variablesOf(from, block);
+    return found.map((call) => ({
+      ...call,
+      outer: [...outer, ...call.outer],
+      given: [...call.given, ...given],
+    }));
+  }
+
+  #named(from: Source, name: string): Call {
+    const own = blockNamed(from, name);
+    if (own) return { block: own, source: from, outer: [], given: [], files: [] };
+    for (const { text } of from.blocks.flatMap(({ imports }) => imports)) {
+      const source = this.#load(from, text.trim().slice("import".length).trim());
+      const block = blockNamed(source, name);
+      if (block) return { block, source, outer: [], given: [], files: [source.path] };
+    }
+    throw new PerseusError("format", `No request is named "${name}". Correct the name, or import its file.`);
+  }
+
+  #whole(source: Source, trail: readonly string[]): Call[] {
+    const inner = [...trail, realPath(source.path)];
+    if (trail.includes(inner.at(-1) as string)) {
+      const loop = inner.map((path) => basename(path)).join(" → ");
+      throw new PerseusError("format", `Files run each other in a cycle: ${loop}. Remove one run line.`);
+    }
+    const calls = source.blocks.flatMap((block) => [
+      ...block.runs.flatMap((line) => this.calls(source, block, line, inner)),
+      ...(hasRequest(block) ? [{ block, source, outer: [], given: [], files: [] }] : []),
+    ]);
+    if (calls.length === 0)
+      throw new PerseusError("format", `${basename(source.path)} has no request. Write one as METHOD URL.`);
+    return calls.map((call) => ({ ...call, files: [source.path, ...call.files] }));
+  }
+
+  #load(from: Source, typed: string): Source {
+    if (!from.path) throw new PerseusError("file", `Cannot tell where ${typed} is. Save this file first.`);
+    if (!/\.(http|rest)$/i.test(typed))
+      throw new PerseusError("format", `${typed} is no .http file. Write run #NAME or run ./FILE.http.`);
+    const path = locateFile(typed, [dirname(from.path)]);
+    // A pipe would never end.
+    if (existsSync(path) && !statSync(path).isFile())
+      throw new PerseusError("file", `${typed} is not a regular file. Correct the path.`);
+    const source = this.#sources.get(path) ?? sourceOf(path, splitBlocks(readAsBuffer(path)));
+    this.#sources.set(path, source);
+    return source;
+  }
+}
+
+/** Keeps a relative path of the file `from` pointing at the same place in the file `to`. */
+function mover(from: string, to: string): (path: string) => string {
+  return (path) => {
+    if (dirname(from) === dirname(to) || isAbsolute(path) || /^(~|\{\{)/.test(path)) return path;
+    return `./${relative(dirname(to), resolve(dirname(from), path)).replaceAll(sep, "/")}`;
+  };
+}
+
+function entryOfCall(call: Call, home: Source, lines: Entry["lines"], strays: Block["handlers"]): Entry {
+  const { source, outer, given, files } = call;
+  const move = mover(source.path, home.path);
+  // A file that is not beside its request may still be found from the project's root.
+  const moveFile = (path: string): string =>
+    path.includes("{{") || existsSync(resolve(dirname(source.path), path)) ? move(path) : path;
+  const block = {
+    ...call.block,
+    handlers: call.block.handlers.map((each) => ({ ...each, path: each.path && move(each.path) })),
+  };
+  const placed = (message: string): string =>
+    source === home
+      ? message
+      : message.replace(/^Line /, () => `Line ${lines.start + 1}: ${basename(source.path)}:`);
+  const undone = strays.map(({ line, title }) => `Line ${line + 1}: ${title} is not run.`);
+  return {
+    block,
+    lines,
+    variables: () => [...outer, ...variablesOf(source, call.block), ...given],
+    read() {
+      try {
+        const { request, notices = [], notRun = [], habits, shelf } = readBlock(block);
+        const includes = habits.includes?.map((each) => ({ ...each, path: moveFile(each.path) }));
+        return {
+          request: { ...request, body: request.body && mapFiles(request.body, moveFile) },
+          shelf,
+          notices: [...notices.map(placed), ...undone],
+          notRun: [...notRun.map(placed), ...undone],
+          habits: { ...habits, includes, sources: files },
+        };
+      } catch (error) {
+        throw error instanceof PerseusError
+          ? new PerseusError(error.code, placed(error.message), lines.start)
+          : error;
+      }
+    },
+  };
+}
+
+function brokenEntry(line: Line, lines: Entry["lines"], { message }: PerseusError): Entry {
+  return {
+    block: { ...(splitBlocks("")[0] as Block), title: line.text.trim() },
+    lines,
+    variables: () => [],
+    read() {
+      throw syntaxError(line.number, message);
+    },
+  };
+}
+
+export function entriesOf(path: string, blocks: Block[]): Entry[] {
+  const home = sourceOf(path, blocks);
+  const caller = new Caller();
+  return blocks.flatMap((block, i) => {
+    const { runs } = block;
+    const own = block.lines[requestLineIndex(block)];
+    const end = blocks[i + 1]?.firstLine ?? Infinity;
+    const ownFirst = (runs.at(-1)?.number ?? block.firstLine - 1) + 1;
+    const entries = runs.flatMap((line, nth) => {
+      const next = runs[nth + 1]?.number ?? (own ? ownFirst : end);
+      const lines = { start: line.number, first: nth === 0 ? block.firstLine : line.number, end: next };
+      const strays = own || nth > 0 ? [] : block.handlers;
+      try {
+        const calls = caller.calls(home, block, line, [realPath(path)]);
+        return calls.map((call) => entryOfCall(call, home, lines, strays));
+      } catch (error) {
+        if (!(error instanceof PerseusError)) throw error;
+        return brokenEntry(line, lines, error);
+      }
+    });
+    if (own)
+      entries.push({
+        block,
+        lines: { start: own.number, first: ownFirst, end },
+        read: () => readBlock(block),
+        variables: () => variablesOf(home, block),
+      });
+    return entries;
+  });
+}
