@@ -282,6 +282,14 @@ describe("on the network", () => {
     await expect(p.check()).rejects.toThrow(/no http\(s\) URL/);
   });
 
+  test.each([0, 100_000])("a definition in JSON that came on one line has its own (%i)", async (size) => {
+    const served = JSON.stringify({ "x-pad": "x".repeat(size), ...description() });
+    const server = await startServer((_request, response) => response.end(served));
+    const text = `// @schema ${server.url}/docs\nPOST http://h/pets`;
+    const { source, line } = (await project().load(text)).guide.define(parse(text), { line: 1, column: 0 });
+    expect(readFileSync(source, "utf8").split("\n")[line].trim()).toBe('"post": {');
+  });
+
   test("a GraphQL request introspects its own URL, with its headers", async () => {
     const schema = buildSchema("type Query { pet: String }");
     const server = await startServer(async ({ text }, response) =>

@@ -3,6 +3,8 @@
 import { messageOf, PerseusError } from "../../base/errors";
 import { maskerFor } from "../../base/mask";
 import { oneLine } from "../../base/text";
+import { inWorker, isLarge } from "../../base/threads/worker";
+import { JSON_CODE } from "../../request/bodies/json-code";
 import type { Body } from "../../request/bodies/kinds";
 import { row } from "../../request/fields/rows";
 import { splitQuery } from "../../request/fields/url";
@@ -144,6 +146,13 @@ async function approveAddress({ site, job, session }: Fetcher): Promise<void> {
   });
 }
 
+/** Servers send JSON on one line, where going to a definition would show nothing. */
+async function laidOut(text: string, url: string): Promise<string> {
+  if (!text.startsWith("{") || text.trimEnd().includes("\n")) return text;
+  if (!isLarge(text)) return JSON_CODE.format(text, "  ") ?? text;
+  return (await inWorker<{ text: string }>("layout", text, url)).text;
+}
+
 /** Fetches and keeps one URL. After a failure, the copy from before is still there. */
 export async function fetchSchema(
   fetcher: Fetcher,
@@ -153,7 +162,8 @@ export async function fetchSchema(
 ): Promise<void> {
   try {
     if (isRoot) await approveAddress(fetcher);
-    fetcher.site.fetched?.keep(url, await firstOf(await attemptsFor(fetcher, url, isRoot)));
+    const text = await firstOf(await attemptsFor(fetcher, url, isRoot));
+    fetcher.site.fetched?.keep(url, await laidOut(text, url));
   } catch (error) {
     const code = error instanceof PerseusError ? error.code : "internal";
     const mask = maskerFor([...secrets, ...tellingSecretsIn(fetcher.site.scopes)]);
