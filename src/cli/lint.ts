@@ -1,4 +1,4 @@
-import { dirname, resolve } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import { projectRoot } from "../core/base/files/project";
 import { oneLine, plural } from "../core/base/text";
 import { readCollection } from "../core/formats/formats";
@@ -22,11 +22,11 @@ const LINT_FLAGS = {
 } as const;
 
 function report(file: string, findings: readonly Finding[], requests: number): string {
-  const lines = findings.map(({ request, line, severity, message, isLineOfFile }) =>
-    oneLine(
-      `${isLineOfFile ? `${file}:${line}: ${request}` : `${request}:${line}`}: ${severity}: ${message}`,
-    ),
-  );
+  const lines = findings.map(({ request, line, severity, message, field, isLineOfFile }) => {
+    const name = request === basename(file) ? "" : request;
+    const place = isLineOfFile ? [`${file}:${line}`, name] : [`${request}:${line}`];
+    return oneLine([...place, severity, field, message].filter(Boolean).join(": "));
+  });
   const counts = (["error", "warning", "hint"] as const).flatMap((severity) => {
     const { length } = findings.filter((finding) => finding.severity === severity);
     return length > 0 ? plural(length, severity) : [];

@@ -23,11 +23,27 @@ describe("lint", () => {
     const { status, stdout } = await perseus(folder, "lint", "c.json");
     expect([status, server.received]).toEqual([1, []]);
     expect(stdout).toMatch(
-      /^Good:4: hint: \{\{n\}\} is not defined.\nF \/ Bad:5: warning: .*string.*\n2 requests: 1 warning, 1 hint\n$/,
+      /^Good:4: hint: \{\{n\}\} is not defined.\nF \/ Bad:5: warning: name: .*string.*\n2 requests: 1 warning, 1 hint\n$/,
     );
     expect(
       await perseus(folder, "lint", "c.json", "--folder", "Good", "--env-var", "n=x", "--json"),
     ).toMatchObject({ status: 0, stdout: "[]\n" });
+  });
+
+  test("names the field of a wrong value, and a file of definitions that checks nothing", async () => {
+    const pet = { properties: { toys: { items: { properties: { size: { type: "integer" } } } } } };
+    const request = (note) => `// @schema ${note}\nPOST h\n\n[Body: json]\n{"toys":[{"size":"big"}]}`;
+    const folder = tempFolder({
+      "s.json": { title: "Pets", $defs: { Pet: pet } },
+      "one.perseus": request("s.json#/$defs/Pet"),
+      "all.perseus": request("s.json"),
+    });
+    expect((await perseus(folder, "lint", "one.perseus")).stdout).toMatch(
+      /^one.perseus:5: warning: toys\[0\].size: Expected an integer/,
+    );
+    expect((await perseus(folder, "lint", "all.perseus")).stdout).toContain(
+      "s.json:1: this file holds only definitions. Name one, as in #/$defs/Pet.",
+    );
   });
 
   test("gives the lines of a .http file, and goes on after a request that cannot be read", async () => {

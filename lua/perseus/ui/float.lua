@@ -39,7 +39,7 @@ function M.show(title, page, at_cursor)
   local win = vim.api.nvim_open_win(buf, true, vim.tbl_extend("force", placing, look))
   require("perseus.ui.window").set_options(
     win,
-    { wrap = true, winbar = "", foldenable = false, scrolloff = 0 }
+    { wrap = true, linebreak = true, winbar = "", foldenable = false, scrolloff = 0 }
   )
   pages.set_banner(buf, page.banner)
   local height = math.max(math.min(vim.api.nvim_win_text_height(win, {}).all, vim.o.lines - 5), 1)

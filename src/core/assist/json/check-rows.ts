@@ -1,4 +1,5 @@
 import type { Mismatch } from "../../base/schema/mismatch";
+import { spellPath } from "../../base/schema/mismatch";
 import { Schema } from "../../base/schema/schema";
 import { shapeOf } from "../../base/schema/shape";
 import { forText } from "../../base/schema/text";
@@ -51,7 +52,8 @@ function markEntry(form: Form, root: Entry, lines: string[], mismatch: Mismatch)
   const isElement = path.length > 0 && schema && isRepeated(entry, shapeOf(schema));
   const row = isElement ? entry.rows[Number(path.shift())] : decidingRow(entry, schema);
   const isOnKey = mismatch.on === "key" && !isElement && path.length === 0 && !mismatch.wants;
-  if (row && !isOnKey) return markRow(row, lines[row.line] ?? "", { ...mismatch, path });
+  if (row && !isOnKey)
+    return { ...markRow(row, lines[row.line] ?? "", { ...mismatch, path }), field: spellPath(mismatch.path) };
   return entry.first && warning(entry.first.line, entry.first.key, mismatch.message);
 }
 

@@ -1,4 +1,5 @@
 import { syntaxError } from "../../base/errors";
+import { spellPath } from "../../base/schema/mismatch";
 import { withRequired } from "../../base/schema/sample";
 import { validate } from "../../base/schema/validate";
 import type { Located } from "../../base/structured/located";
@@ -22,12 +23,16 @@ export function jsonView(schema: Located, lines: string[], firstLine: number): B
       const root = JSON_CODE.check(text) ? undefined : parseTree(text).root;
       if (!root) return [];
       const found = validate(schema, valueAt(root), { direction: "request" })
-        .map(({ path, on, message }) => ({ ...rangeAt(root, path, on), message }))
+        .map(({ path, on, message }) => ({
+          ...rangeAt(root, path, on),
+          message,
+          field: on === "value" ? spellPath(path) : "",
+        }))
         .sort((a, b) => a.from - b.from);
       let [line, start] = [0, 0];
-      return found.map(({ from, to, message }) => {
+      return found.map(({ from, to, message, field }) => {
         for (; start + (own[line]?.length ?? Infinity) < from; line++) start += (own[line]?.length ?? 0) + 1;
-        return warning(firstLine + line, { from: from - start, to: to - start }, message);
+        return { ...warning(firstLine + line, { from: from - start, to: to - start }, message), field };
       });
     },
 

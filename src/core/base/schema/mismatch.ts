@@ -72,8 +72,13 @@ export function unknownField(key: string, near: string | undefined, isGuess: boo
   return { path: [key], on: "key", message: `Unknown field ${quoted(key)}.${suggestion(near)}`, isGuess };
 }
 
+export function spellPath(path: readonly string[]): string {
+  const steps = path.map((key) => (/^\d+$/.test(key) ? `[${key}]` : `.${shorten(key)}`));
+  return steps.join("").replace(/^\./, "");
+}
+
 /** A mismatch with its place, for where no text can be marked: `items[0].id: Expected…`. */
 export function mismatchLine({ path, message }: Mismatch): string {
-  const place = path.map((key) => (/^\d+$/.test(key) ? `[${key}]` : `.${shorten(key)}`)).join("");
-  return place ? `${place.replace(/^\./, "")}: ${message}` : message;
+  const place = spellPath(path);
+  return place ? `${place}: ${message}` : message;
 }

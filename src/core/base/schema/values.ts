@@ -52,6 +52,7 @@ export function identityOf(value: Json): string {
 
 export function isEqual(a: Json, b: Json): boolean {
   if (typeof a !== "object" && typeof b !== "object") return a === b;
+  // A plain number may have lost digits, as those of a response do.
   if (typeof a === "number" || typeof b === "number") return numberOf(a) === numberOf(b);
   return typeOf(a) === typeOf(b) && identityOf(a) === identityOf(b);
 }

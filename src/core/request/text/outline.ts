@@ -10,6 +10,8 @@ export interface Problem extends Range {
   severity: "error" | "warning" | "hint";
   /** Set where a front treats a kind of problem in its own way. */
   code?: "undefined-variable";
+  /** The field that it concerns, for a front that cannot mark the place. */
+  field?: string;
   /** What would complete the line if typed at its end. */
   missing?: string;
 }

@@ -18,7 +18,7 @@ import type { Lookup } from "../schemas/state";
 import { passagesIn } from "../sources/passages";
 import { checkPassages } from "./passages";
 
-export interface Finding extends Pick<Problem, "severity" | "message"> {
+export interface Finding extends Pick<Problem, "severity" | "message" | "field"> {
   /** Its folders and name. */
   request: string;
   /** One-based. */
@@ -27,7 +27,7 @@ export interface Finding extends Pick<Problem, "severity" | "message"> {
   isLineOfFile: boolean;
 }
 
-type Remark = Pick<Problem, "line" | "severity" | "message" | "code">;
+type Remark = Pick<Problem, "line" | "severity" | "message" | "code" | "field">;
 
 /** What lint cannot know, such as a script's variable or a schema on the network, is no fault of the file. */
 function severityOf({ code, message, severity }: Remark): Problem["severity"] {
@@ -41,6 +41,7 @@ function findingOf(node: TreeNode, remark: Remark, isLineOfFile: boolean): Findi
     line: remark.line + 1,
     severity: severityOf(remark),
     message: remark.message,
+    field: remark.field,
     isLineOfFile,
   };
 }

@@ -2,6 +2,7 @@
 
 import type { DocumentNode } from "graphql";
 import type { Guide, GuideContext } from "../../assist/contract/guide";
+import { PerseusError } from "../../base/errors";
 import { asObject, isObject, type Json } from "../../base/json/value";
 import type { Located } from "../../base/structured/located";
 import { inWorker, isLarge } from "../../base/threads/worker";
@@ -35,6 +36,7 @@ const YAML_ROOT_KEY = /^(?:openapi|swagger|\$schema|type|properties|paths|compon
 const JSON_TYPE = /^(?:object|array|string|number|integer|boolean|null)$/;
 const SCHEMA_KEYWORD =
   /^(?:\$(?:schema|id|ref|defs)|definitions|(?:additionalP|patternP|p)roperties|required|items|prefixItems|(?:all|any|one)Of|not|if|enum|const)$/;
+const ANNOTATION = /^(?:\$schema|\$?id|\$comment|title|description)$/;
 
 async function loadGraphql(text: string, source: string): Promise<GuideMaker> {
   const [{ readGraphqlSchema }, { graphqlGuide }] = await Promise.all([
@@ -62,6 +64,18 @@ function isJsonSchema(value: Json): boolean {
   const keys = Object.keys(value);
   const hasType = [value.type].flat().some((type) => typeof type === "string" && JSON_TYPE.test(type));
   return hasType || keys.length === 0 || keys.some((key) => SCHEMA_KEYWORD.test(key));
+}
+
+/** A file that only holds schemas for others would take any body, and so check nothing. */
+function refuseMereDefinitions({ value, file, path }: Located): void {
+  const keys = path.length > 0 ? [] : Object.keys(asObject(value)).filter((key) => !ANNOTATION.test(key));
+  const [holder = ""] = keys;
+  const [name] = Object.keys(asObject(asObject(value)[holder]));
+  if (keys.length === 1 && ["$defs", "definitions"].includes(holder) && name !== undefined)
+    throw new PerseusError(
+      "format",
+      `${file.source}:1: this file holds only definitions. Name one, as in #/${holder}/${name}.`,
+    );
 }
 
 /** The first that owns a text has it. These are asked before the text is taken for JSON or YAML. */
@@ -97,6 +111,7 @@ export const VALUE_KINDS: readonly ValueKind[] = [
     isDiscoverable: false,
     owns: (value, isPointedAt) => (isPointedAt && isObject(value)) || isJsonSchema(value),
     async load(at) {
+      refuseMereDefinitions(at);
       const { bodyGuide } = await import("../../assist/json/guide");
       return (context) => bodyGuide(at, context);
     },

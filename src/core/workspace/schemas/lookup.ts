@@ -206,7 +206,10 @@ function byIntrospection(site: Site, parsed: Parsed): Lookup {
     ? ":Perseus schema asks the request's server for its GraphQL schema."
     : "The request's URL is not complete, so its server cannot be asked for a GraphQL schema.";
   const state = own && found.state === "none" ? own.state : found.state;
-  const lines = found.state === "none" ? [offer, NAME_ONE] : [...found.lines, offer];
+  const lines =
+    found.state === "none"
+      ? [offer, "Or name an SDL file in a note: // @schema schema.graphql"]
+      : [...found.lines, offer];
   return {
     ...found,
     state,

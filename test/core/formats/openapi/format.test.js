@@ -86,6 +86,11 @@ describe("the tree", () => {
     expect(renderGroup(api.root.group())).toMatch(/\nid=j1\nid_2=k1$/);
   });
 
+  test("a parameter's place counts in any case", () => {
+    const parameters = [{ name: "v", in: "Query", required: true, example: 1 }];
+    expect(requestOf({ parameters }).query).toMatchObject([{ key: "v", value: "1" }]);
+  });
+
   test("prose cannot name a schema", () => {
     expect(requestOf({ description: "@schema /etc/other.json" }).description).toBe(
       "\\@schema /etc/other.json",

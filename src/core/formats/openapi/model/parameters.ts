@@ -35,7 +35,7 @@ function inlineSchema(at: Located): Located {
 }
 
 export function parameterAt(at: Located, isV2: boolean): Parameter {
-  const place = textAt(at, "in");
+  const place = textAt(at, "in").toLowerCase().replace("formdata", "formData");
   const media = membersAt(at, "content")[0]?.[1];
   const usual = place === "query" || place === "cookie" ? "form" : "simple";
   const style = media ? "json" : textAt(at, "style") || usual;
