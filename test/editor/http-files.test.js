@@ -75,6 +75,8 @@ describe("the language server", () => {
     [`${POST}{\n  # "old": 1,\n  "age": 1\n  "k|"\n}\n\n> {% a() %}`, "kind", /^ {2}"kind": /],
     [`${TOP}###\nPOST {{base}}/p|`, "/pets/{id}", /^POST \{\{base\}\}\/pets\/\{\{id\}\}\|$/],
     [`${TOP}###\nGET {{ba|`, "base", /^GET \{\{base\}\}\|$/],
+    ["# @name login\nGET h\n###\nGET h/{{lo|", "login.response.body.", /\{\{login\.response\.body\.\|$/],
+    [`${POST.replace("1\n", "1\n  ?a=1\n")}{ "|" }`, "name", /^\{ "name": /],
     [`${TOP}###\nGET h\nAcc|\nX: 1`, "Accept", /^Accept: \|$/],
     [`${TOP}###\n# @schema o|`, "openapi.json", /^# @schema openapi.json\|$/],
   ])("completes in %j", async (text, label, line) => {
@@ -93,6 +95,26 @@ describe("the language server", () => {
     expect(await editor.text()).toBe(
       `${POST}{\n# "old": 1,\n  "age": "x",\n  "name": "string"\n}\n\n>> out.json\n\n###\nGET h`,
     );
+  });
+
+  test("knows the variables of other requests and of prompts", async () => {
+    const editor = await open(
+      "# @name login\nGET h\n###\n# @prompt pin\nGET h/{{|login.response.body.$.id}}/{{pin}}",
+    );
+    expect(await diagnostics(editor)).toEqual([expect.stringMatching(/^5:6 .*has not been sent yet/)]);
+    expect((await ask(editor, "definition")).range.start.line).toBe(0);
+    await editor.keys("$hh");
+    expect((await ask(editor, "definition")).range.start.line).toBe(3);
+  });
+
+  test("checks a request again when a variable above it changes", async () => {
+    const editor = await open(
+      "@path = other\n###\nPOST http://h/{{path}}/1\nContent-Type: application/json\n\n{}",
+    );
+    await editor.keys("$ciwpets<Esc>");
+    await expect.poll(() => diagnostics(editor)).toEqual([expect.stringMatching(/^6:0 .*"name"/)]);
+    await editor.keys("u");
+    await expect.poll(() => diagnostics(editor)).toEqual([]);
   });
 
   test("explains and finds variables, and lists the requests", async () => {

@@ -3,7 +3,7 @@
 import { statSync } from "node:fs";
 import { locateFile } from "../base/files/upload-path";
 import { formatSize } from "../base/text";
-import type { Passage } from "../formats/contract/passage";
+import type { Declared, Passage } from "../formats/contract/passage";
 import { modeOf } from "../request/bodies/kinds";
 import type { Problem, RowPlace } from "../request/text/outline";
 import { layoutOf, type Parsed, parse } from "../request/text/parse";
@@ -28,6 +28,7 @@ export interface Context {
   parsed?: Parsed;
   /** Where the text holds many requests: the one at hand. `parsed` is its own, and so are the lines. */
   passage?: Passage;
+  declared?: Declared[];
   /** Gives a variable as typed the spelling that is filled in. */
   normalize?(text: string): string;
 }

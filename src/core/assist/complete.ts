@@ -25,7 +25,7 @@ function words(kind: Item["kind"], list: readonly string[], suffix = ""): Item[]
   return list.map((label) => ({ word: label + suffix, label, kind }));
 }
 
-async function variables(typed: string, after: string, { scopes }: Context): Promise<Own> {
+async function variables(typed: string, after: string, { scopes, declared = [] }: Context): Promise<Own> {
   const close = after.startsWith("}}") ? "" : "}}";
   if (typed.startsWith("$"))
     return [
@@ -51,6 +51,9 @@ async function variables(typed: string, after: string, { scopes }: Context): Pro
         menu,
         kind: "variable" as const,
       })),
+      ...declared.flatMap(({ name }) =>
+        origins.has(name) ? [] : words("variable", [name], name.endsWith(".") ? "" : close),
+      ),
       ...words("variable", ["$guid", "$timestamp", "$isoTimestamp"], close),
     ],
   ];

@@ -39,6 +39,18 @@ function remarksOfReading(placed: FilePassage, node: TreeNode): Problem[] {
   }
 }
 
+/** A request that a line calls from elsewhere is checked where it is written. Here it only has to be found. */
+export function checkCall({ first, passage }: FilePassage, node: TreeNode): Problem[] {
+  try {
+    node.read();
+    return [];
+  } catch (error) {
+    const line = node.lines?.start ?? first;
+    const message = toFailure(error).message.replace(`Line ${line + 1}: `, "");
+    return [{ line, from: 0, to: passage.lines[line - first]?.length ?? 0, severity: "error", message }];
+  }
+}
+
 /** Columns count UTF-16 units. */
 export async function checkPassage(
   placed: FilePassage,

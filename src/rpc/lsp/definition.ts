@@ -14,17 +14,25 @@ export function definitionAt(
   text: string,
   line: number,
   column: number,
-  { kind, scopes, guide, normalize, first, parsed = parse(text, kind) }: Context & { first: number },
+  {
+    kind,
+    scopes,
+    guide,
+    normalize,
+    declared,
+    first,
+    parsed = parse(text, kind),
+  }: Context & { first: number },
 ): Location | undefined {
   const current = text.split("\n")[line] ?? "";
   const typed = variableAt(current, column);
-  if (typed)
-    return findVariable(
-      place,
-      text,
-      line,
-      new Substituter(scopes).expand((normalize?.(typed) ?? typed).slice(2, -2)),
+  if (typed) {
+    const name = new Substituter(scopes).expand((normalize?.(typed) ?? typed).slice(2, -2));
+    const own = declared?.find((each) =>
+      each.name.endsWith(".") ? `${name}.`.startsWith(each.name) : each.name === name,
     );
+    return own ? { line: own.line } : findVariable(place, text, line, name);
+  }
   const found = askGuide(guide, (each) =>
     each.define(parsed, { line: line - first, column: charColumn(current, column) }),
   );

@@ -9,18 +9,20 @@ const KINDS = { section: 3, request: 6, row: 8 };
 
 /** The requests of a file that holds many. */
 export function requestSymbols(passages: readonly Placed[]) {
-  return passages.flatMap(({ first, passage: { lines }, node }) => {
-    if (!node?.lines) return [];
-    const last = lines.findLastIndex((line) => line.trim() !== "");
-    const { start } = node.lines;
-    return {
-      name: titleOf(node),
-      detail: node.heading().method,
-      kind: KINDS.request,
-      range: rangeOf(first, 0, Buffer.byteLength(lines[last] ?? ""), first + last),
-      selectionRange: rangeOf(start, 0, Buffer.byteLength(lines[start - first] ?? "")),
-    };
-  });
+  return passages.flatMap(({ first, passage: { lines }, nodes }) =>
+    nodes.flatMap((node) => {
+      if (!node.lines) return [];
+      const last = lines.findLastIndex((line) => line.trim() !== "");
+      const { start } = node.lines;
+      return {
+        name: titleOf(node),
+        detail: node.heading().method,
+        kind: KINDS.request,
+        range: rangeOf(first, 0, Buffer.byteLength(lines[last] ?? ""), first + last),
+        selectionRange: rangeOf(start, 0, Buffer.byteLength(lines[start - first] ?? "")),
+      };
+    }),
+  );
 }
 
 export function documentSymbols(parsed: Parsed) {

@@ -5,7 +5,13 @@ import { emptyScopes } from "../../core/request/variables/scopes";
 import { type Origin, type Place, placeOf } from "../../core/workspace/place";
 import { schemaFor } from "../../core/workspace/schemas/editor";
 import type { SchemaState } from "../../core/workspace/schemas/state";
-import { type Placed, passageAt, passagesIn, surroundingsOf } from "../../core/workspace/sources/passages";
+import {
+  declaredFor,
+  type Placed,
+  passageAt,
+  passagesIn,
+  surroundingsOf,
+} from "../../core/workspace/sources/passages";
 import { variablesOf } from "../../core/workspace/variables";
 import type { Workspace } from "../../core/workspace/workspace";
 
@@ -20,6 +26,7 @@ export interface BufferContext extends Context {
   trouble?: string;
 }
 
+let loads = 0;
 let tellLoaded = (): void => {};
 
 /** Calls `listener` whenever a schema that some call had to do without has loaded. */
@@ -28,7 +35,15 @@ export function onSchemaLoaded(listener: () => void): void {
 }
 
 export function tellWhenLoaded(loaded: Promise<void> | undefined): void {
-  void loaded?.then(tellLoaded);
+  void loaded?.then(() => {
+    loads++;
+    tellLoaded();
+  });
+}
+
+/** Grows whenever a schema has loaded. */
+export function schemasLoaded(): number {
+  return loads;
 }
 
 /** Editing goes on when an environment is broken; a diagnostic says so. */
@@ -66,5 +81,6 @@ export async function contextOf(
     passage: placed?.passage,
     first: placed?.first ?? 0,
     normalize: syntax.normalize,
+    declared: all && placed && declaredFor(all, placed),
   };
 }

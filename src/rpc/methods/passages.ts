@@ -4,12 +4,13 @@ import { type Analysis, inBytes } from "../../core/assist/analyze";
 import { checkPassages } from "../../core/workspace/lint/passages";
 import { type Origin, type Place, placeOf } from "../../core/workspace/place";
 import { schemaFor } from "../../core/workspace/schemas/editor";
+import { schemaMemo } from "../../core/workspace/schemas/memo";
 import { type Placed, passagesIn } from "../../core/workspace/sources/passages";
 import { warmUpFor } from "../../core/workspace/warm-up";
 import type { Workspace } from "../../core/workspace/workspace";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
-import { tellWhenLoaded, variablesOrTrouble } from "./context";
+import { schemasLoaded, tellWhenLoaded, variablesOrTrouble } from "./context";
 
 /** Nothing for a buffer of request text. */
 export function passagesOfBuffer(workspace: Workspace, given: Origin & { text: string }) {
@@ -19,10 +20,14 @@ export function passagesOfBuffer(workspace: Workspace, given: Origin & { text: s
 
 export async function analyzePassages(place: Place, text: string, all: readonly Placed[]) {
   const { scopes, trouble, environmentName } = await variablesOrTrouble(place);
+  const remembered = schemaMemo(place.file, text, scopes, schemasLoaded());
   const states = new Set<string>();
   const waits: Promise<void>[] = [];
   const checked = await checkPassages(all, place.syntax, scopes, (parsed, around) => {
-    const schema = schemaFor({ ...place, inheritance: around.inheritance }, parsed, around.scopes, text);
+    const { inheritance } = around;
+    const schema = remembered(parsed, inheritance, () =>
+      schemaFor({ ...place, inheritance }, parsed, around.scopes, text),
+    );
     states.add(schema.state);
     if (schema.loaded) waits.push(schema.loaded);
     return schema;
@@ -52,6 +57,8 @@ export async function analyzePassages(place: Place, text: string, all: readonly 
 export const passageMethods = {
   "file.requests": method(params.buffer, async (given, { workspace }) => {
     const all = (await passagesOfBuffer(workspace, given)) ?? [];
-    return { lines: all.flatMap(({ node }) => node?.lines?.start ?? []) };
+    return {
+      lines: [...new Set(all.flatMap(({ nodes }) => nodes.flatMap(({ lines }) => lines?.start ?? [])))],
+    };
   }),
 };

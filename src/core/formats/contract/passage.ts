@@ -15,6 +15,14 @@ export interface OwnOffer {
   words?: string[];
 }
 
+/** A variable that a line brings about. With a dot at its end, the name is the start of many. */
+export interface Declared {
+  name: string;
+  line: number;
+  /** Only its own request has it. */
+  isLocal?: boolean;
+}
+
 export interface Passage {
   /** As typed. */
   lines: string[];
@@ -22,6 +30,7 @@ export interface Passage {
   parsed: Parsed;
   /** The lines whose variables are not sent. */
   unsent: number[];
+  declared: Declared[];
   /** The lines that `toggle` turns on or off. */
   switches: number[];
   /** The body's mode, which a header may tell before there is a body. */

@@ -6,7 +6,7 @@ import { mediaType } from "../../request/fields/media-type";
 import { decodeForm, parseQuery } from "../../request/fields/url";
 import { newRequest, type Request } from "../../request/model/request";
 import type { RowPlace } from "../../request/text/outline";
-import { type Block, COMMENT, isFiller, requestLineIndex, splitBlocks } from "./blocks";
+import { type Block, COMMENT, type Directive, isFiller, requestLineIndex, splitBlocks } from "./blocks";
 import { readBlock } from "./read";
 
 /** The indent of a line, and the sign that makes it a comment. */
@@ -20,6 +20,7 @@ export interface Layout {
   lines: string[];
   /** The lines that are neither the title nor a handler's. */
   own: Set<number>;
+  directives: Directive[];
   /** What could be read of it. */
   request: Request;
   isMalformed: boolean;
@@ -110,7 +111,14 @@ export function layOut(lines: string[]): Layout {
   const own = new Set(block.lines.map(({ number }) => number));
   const at = requestLineIndex(block);
   const first = block.lines[at];
-  const bare = { lines, own, isMessage: false, headEnd: lines.length, rows: [] };
+  const bare = {
+    lines,
+    own,
+    directives: block.directives,
+    isMessage: false,
+    headEnd: lines.length,
+    rows: [],
+  };
   if (!first) return { ...bare, request: newRequest(), isMalformed: false };
   const start = first.number;
   const read = readLeniently(block);

@@ -2,7 +2,7 @@
 
 import { type BodyMode, findMode, inMode } from "../../request/bodies/kinds";
 import type { Parsed } from "../../request/text/parse";
-import type { FilePassage, OwnOffer, Passage } from "../contract/passage";
+import type { Declared, FilePassage, OwnOffer, Passage } from "../contract/passage";
 import { COMMENT, DEFINITION } from "./blocks";
 import { adopted, asidesIn, switchedBody } from "./edit-body";
 import { toggled } from "./edit-rows";
@@ -26,6 +26,17 @@ function offerIn(
   return isOther ? NOTHING : undefined;
 }
 
+function declaredIn({ directives }: Layout): Declared[] {
+  return directives.flatMap(({ name, value, line }): Declared[] => {
+    if (name === "prompt") return [{ name: value.replace(/\s.*/, ""), line, isLocal: true }];
+    if (name !== "name" || !/^[\w-]+$/.test(value)) return [];
+    return ["response.body", "response.headers", "request.body", "request.headers"].map((part) => ({
+      name: `${value}.${part}.`,
+      line,
+    }));
+  });
+}
+
 function withEmptyBody(parsed: Parsed, firstLine: number, mode = findMode("json") as BodyMode): Parsed {
   const { request, outline } = parsed;
   // A part cannot start before its boundary.
@@ -38,13 +49,14 @@ function passageOf(lines: string[]): Passage {
   const { own, rows, mode, body, headEnd } = layout;
   const parsed = outlineOf(layout);
   const isProse = (line: number): boolean =>
-    !!body && line >= body.first && line < body.end && mode?.kind === "text" && mode.name !== "json";
+    !!body && line >= body.first && line < body.end && mode?.name.startsWith("raw") === true;
   const isSent = (text: string, line: number): boolean =>
     own.has(line) && (isProse(line) || !(COMMENT.test(text) || DEFINITION.test(text)));
   return {
     lines,
     parsed,
     unsent: lines.flatMap((text, line) => (isSent(text, line) ? [] : line)),
+    declared: declaredIn(layout),
     switches: [...new Set(rows.map(({ line }) => line))],
     mode,
     setAside: asidesIn(lines).map((each) => each.mode.name),

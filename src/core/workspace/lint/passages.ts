@@ -2,7 +2,7 @@
 
 import { setImmediate } from "node:timers/promises";
 import { schemaProblem } from "../../assist/guided";
-import { checkPassage } from "../../assist/passages";
+import { checkCall, checkPassage } from "../../assist/passages";
 import { messageOf } from "../../base/errors";
 import type { Format } from "../../formats/contract/format";
 import type { Problem } from "../../request/text/outline";
@@ -42,6 +42,10 @@ export async function checkPassages(
   let pause = performance.now() + SLICE_MS;
   for (const placed of all) {
     const { node, passage } = placed;
+    for (const called of placed.nodes.filter((each) => each !== node && isWanted(each))) {
+      const problems = checkCall(placed, called).filter(({ line, message }) => isNew(`${line} ${message}`));
+      checked.push({ node: called, problems });
+    }
     if (!node || !isWanted(node)) continue;
     const around = surroundingsOf(all, placed, scopes);
     const found = await schemaOf(passage.parsed, around);

@@ -1,7 +1,7 @@
 // A text file of many requests, each with what surrounds it.
 
 import type { Format } from "../../formats/contract/format";
-import type { FilePassage } from "../../formats/contract/passage";
+import type { Declared, FilePassage } from "../../formats/contract/passage";
 import {
   type Inheritance,
   inheritanceOf,
@@ -12,8 +12,10 @@ import type { TreeNode } from "../../request/tree/node";
 import type { Scopes } from "../../request/variables/scopes";
 
 export interface Placed extends FilePassage {
-  /** Its first request, if it holds any. */
+  /** The request that is written in it, if any. */
   node?: TreeNode;
+  /** That, and those that its lines call from elsewhere. */
+  nodes: TreeNode[];
 }
 
 export interface Surroundings {
@@ -25,16 +27,30 @@ export interface Surroundings {
 export async function passagesIn(format: Format, path: string, text: string): Promise<Placed[] | undefined> {
   const passages = await format.passages?.(text);
   if (!passages) return undefined;
-  const { nodes } = format.read(path, text);
-  const starts = new Map(nodes.toReversed().map((node) => [node.lines?.start, node]));
-  return passages.map(({ first, passage }) => {
-    const { requestLine } = passage.parsed.outline;
-    return { first, passage, node: requestLine === undefined ? undefined : starts.get(first + requestLine) };
-  });
+  const all = passages.map((each): Placed => ({ ...each, nodes: [] }));
+  let at = 0;
+  for (const node of format.read(path, text).nodes) {
+    if (!node.lines) continue;
+    const { start } = node.lines;
+    while ((all[at + 1]?.first ?? Infinity) <= start) at++;
+    const placed = all[at] as Placed;
+    placed.nodes.push(node);
+    if (start - placed.first === placed.passage.parsed.outline.requestLine) placed.node = node;
+  }
+  return all;
 }
 
 export function passageAt(all: readonly Placed[], line: number): Placed {
   return all.findLast(({ first }) => first <= line) ?? (all[0] as Placed);
+}
+
+/** The variables that the file's lines bring about for a passage, at the file's lines. */
+export function declaredFor(all: readonly Placed[], placed: Placed): Declared[] {
+  return all.flatMap(({ first, passage }) =>
+    passage.declared.flatMap((each) =>
+      each.isLocal && first !== placed.first ? [] : { ...each, line: first + each.line },
+    ),
+  );
 }
 
 /** A passage without a request sees what the next one does. `scopes` stay as they are. */
