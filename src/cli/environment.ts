@@ -47,15 +47,20 @@ export function environmentOf(flags: Flags, file: string, root: string): Environ
 
   if (path !== undefined) {
     if (!publicFile && !privatePath && name === undefined && !isNamed(path)) return { path: resolve(path) };
-    return withName({ path: existing(path), privatePath }, name);
+    const ref = withName({ path: existing(path), privatePath }, name);
+    if (name !== undefined || isNamed(path)) return ref;
+    throw wrongUse(`${ref.path} holds no named environments. Give a Postman environment with -e alone.`);
   }
   const folder = dirname(file);
   if (env === undefined && !privatePath) {
     const own = environmentFor(formatOf(file), folder, root, { name });
-    return own ?? (given === undefined ? undefined : { path: resolve(given) });
+    if (own || given === undefined) return own;
+    if (!formatOf(file).environments?.nearest || existsSync(given)) return { path: resolve(given) };
   }
   const [near] = ENVIRONMENTS.flatMap(({ nearest }) => nearest?.(folder, root, { name }) ?? []);
   const found = near ?? (privatePath && { path: privatePath });
   if (found) return withName({ ...found, privatePath }, name);
-  throw wrongUse(`No file near ${file} holds the environment "${name}". Name one with --env-file.`);
+  throw wrongUse(
+    `No file near ${file} holds the environment "${name}". Name its file with -e FILE#NAME or --env-file.`,
+  );
 }

@@ -4,6 +4,7 @@ import { createScanner } from "jsonc-parser";
 import type { Json } from "../../base/json/value";
 import { UNKNOWN } from "../../base/schema/text";
 import { readNumber } from "../../base/schema/values";
+import { withoutQuotesInVariables } from "../../request/bodies/json-code";
 import type { Range } from "../../request/fields/row-text";
 
 const MAX_DEPTH = 500;
@@ -49,7 +50,8 @@ function isClosed(text: string, { from, to }: Range, cursor: number): boolean {
   return hasQuote && (cursor === to || /^[\s:,}\]/]?$/.test(text.charAt(to)));
 }
 
-function tokenize(text: string, at = -1): { tokens: Token[]; cursor?: Token } {
+function tokenize(written: string, at = -1): { tokens: Token[]; cursor?: Token } {
+  const text = withoutQuotesInVariables(written);
   const scanner = createScanner(text);
   const tokens: Token[] = [];
   let cursor: Token | undefined;

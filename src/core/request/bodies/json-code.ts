@@ -7,11 +7,15 @@ import type { CodeLanguage } from "./kind";
 const STRING_COMMENT_OR_VARIABLE =
   /"|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|[\w.+-]{0,40}(?:\{\{(?:[^{}\n"]|\{\{[^{}\n"]*\}\})*\}\}[\w.+-]*)+/g;
 
+/** The quotes in `{{$datetime "YYYY"}}` are no part of the JSON. Offsets stay true. */
+export function withoutQuotesInVariables(text: string): string {
+  return text.replace(/\{\{\$\w[^{}\n]*\}\}/g, (variable) => variable.replace(/["\\]/g, "_"));
+}
+
 /** Writes each bare `{{variable}}` as a string of the same length, so offsets stay true. */
 function withVariablesAsStrings(typed: string): string {
   if (!typed.includes("{{")) return typed;
-  // The quotes in {{$datetime "YYYY"}} are no part of the JSON.
-  const text = typed.replace(/\{\{\$\w[^{}\n]*\}\}/g, (variable) => variable.replace(/["\\]/g, "_"));
+  const text = withoutQuotesInVariables(typed);
   const token = new RegExp(STRING_COMMENT_OR_VARIABLE);
   let result = "";
   for (let match = token.exec(text); match; match = token.exec(text)) {

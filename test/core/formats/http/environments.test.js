@@ -1,8 +1,13 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { collection, item } from "../../../support/files.js";
+import { httpFormat } from "../../../../src/core/formats/http/format";
+import { jobOf } from "../../../../src/core/request/tree/job";
+import { execute } from "../../../../src/core/send/execute";
+import { environmentFor, loadVariables } from "../../../../src/core/workspace/sources/variables";
+import { collection, item, tempFolder } from "../../../support/files.js";
 import { httpProject } from "../../../support/http-project.js";
+import { newSession } from "../../../support/send.js";
 
 const SETTINGS = `// The team's settings
 {
@@ -80,7 +85,9 @@ test.each([
   ["a.http -e gone.json#dev", "gone.json: there is no such file"],
   ["a.http --private-env-file gone.json", "gone.json: there is no such file"],
   ["a.http -e one.json#only --env only", "Leave one out."],
-  ["c.json --env dev", "Name one with --env-file."],
+  ["c.json --env dev", "Name its file with"],
+  ["a.http -e dev", 'holds the environment "dev"'],
+  ["a.http --env-file c.json", "holds no named environments"],
 ])("run %s is refused", async (line, words) => {
   const { perseus, urls } = await httpProject(FILES);
   const { status, stderr } = await perseus("run", ...line.split(" "));
@@ -174,4 +181,45 @@ test.each([
   const { status, stdout } = await perseus("run", "a.http", "-e", "dev");
   expect([status, stdout]).toEqual([1, expect.stringContaining(words)]);
   expect(urls()).not.toContain("/a");
+});
+
+test("the authorization code grant signs in through the browser", async () => {
+  const custom = { prompt: { Value: "login", Use: "In Auth Request" } };
+  const config = {
+    "Grant Type": "Authorization Code",
+    "Auth URL": "BASE/in",
+    PKCE: true,
+    "Custom Request Parameters": custom,
+  };
+  const { folder, received } = await authProject(config, [bearer("a")]);
+  const job = jobOf(httpFormat.read(join(folder, "a.http")).nodes[1], [folder]);
+  const environment = environmentFor(httpFormat, folder, folder, { name: "dev" });
+  let asked;
+  const openBrowser = (page) => {
+    asked = new URL(page).searchParams;
+    void fetch(`${asked.get("redirect_uri")}?code=the-code&state=${asked.get("state")}`).catch(() => {});
+  };
+  const variables = await loadVariables({ root: folder, inheritance: job.inheritance, environment });
+  await execute(
+    job,
+    { ...newSession(), ...variables, openBrowser },
+    { signal: new AbortController().signal },
+  );
+  expect(asked.get("prompt")).toBe("login");
+  expect(received[0].text).toMatch(/^grant_type=authorization_code&code=the-code&(?!.*prompt)/);
+  expect(received[1].headers.authorization).toBe("Bearer access-token-1");
+});
+
+test("a Mock token is sent as it stands, and masked", async () => {
+  const { perseus, urls } = await authProject({ Type: "Mock", Token: "made-up" }, [
+    'GET BASE/{{$auth.token("api")}}',
+  ]);
+  expect((await perseus("run", "a.http", "-e", "dev")).stdout).not.toContain("made-up");
+  expect(urls()).toEqual(["/made-up"]);
+});
+
+test("an environment that was chosen in another folder holds where only settings are near", () => {
+  const root = tempFolder({ "far/http-client.env.json": { dev: {} }, ".vscode/settings.json": SETTINGS });
+  const chosen = { path: join(root, "far", "http-client.env.json"), name: "dev" };
+  expect(environmentFor(httpFormat, root, root, chosen)).toMatchObject(chosen);
 });

@@ -127,7 +127,7 @@ function refAmong(paths: readonly string[], name: string): EnvironmentRef | unde
 /** Whether a file of any name holds nothing but environments. Postman's have a name and a list. */
 function holdsEnvironments(path: string): boolean {
   try {
-    const entries = Object.entries(files.get(path)).filter(([key]) => key !== "$schema");
+    const entries = Object.entries(files.get(path)).filter(([key]) => key === SHARED || !key.startsWith("$"));
     const isWrapper = ([key, value]: (typeof entries)[number]): boolean =>
       key === "collection" || Array.isArray(asObject(value).values);
     return entries.length > 0 && entries.every((entry) => isObject(entry[1]) && !isWrapper(entry));
