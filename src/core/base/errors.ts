@@ -38,7 +38,8 @@ export interface Failure {
 }
 
 export function messageOf(error: unknown): string {
-  return (error instanceof Error ? error.message : String(error)).replace(/\s*[\r\n]\s*/g, " ").trim();
+  const message = error instanceof Error ? error.message : String(error);
+  return message.replace(/\s+/g, (blanks) => (/[\r\n]/.test(blanks) ? " " : blanks)).trim();
 }
 
 export function toFailure(error: unknown): Failure {

@@ -93,7 +93,9 @@ function lineHandler({ text, number }: Line, isAbove: boolean): Found | undefine
   if (sign === ">" && /^(\S+|\.\.?\/.*)\.([cm]?js|lua|ts)$/i.test(path)) return script("after");
   if (sign?.startsWith(">>") && /^(\S+|\.\.?\/.*|(\{\{[^{}]*\}\}|[^\s{])+)$/.test(path))
     return found(sign === ">>" ? "save" : "overwrite", path);
-  return /^\?\?\s+\S/.test(text) ? found("foreign") : undefined;
+  return /^\?\?\s+\S/.test(text) || (isAbove && /^(proto|gql\s+\w+)\s+<\s/.test(text))
+    ? found("foreign")
+    : undefined;
 }
 
 /** httpyac's `{{ … }}` of JavaScript, which no variable's name looks like. */

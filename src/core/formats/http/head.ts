@@ -27,7 +27,7 @@ export function readHead(first: Line, lines: readonly Line[]): { request: Reques
   const continued = end === -1 ? lines : lines.slice(0, end);
   const pieces = [first, ...continued].map(({ text }) => text.trim());
   const [, version, isPrior] = pieces.map((piece) => VERSION.exec(piece)).findLast(Boolean) ?? [];
-  const request = newRequest({ headers: lines.slice(continued.length).map(readHeader) });
+  const request = newRequest();
   try {
     Object.assign(
       request,
@@ -41,6 +41,7 @@ export function readHead(first: Line, lines: readonly Line[]): { request: Reques
       first.number,
       `Perseus cannot send ${request.method} requests. Write a plain HTTP one.`,
     );
+  request.headers = lines.slice(continued.length).map(readHeader);
   if (version === "2") request.settings.push(row("protocolVersion", "http2"));
   const lacking =
     version === "3" ? "HTTP/3" : isPrior && !/^https:/i.test(request.url) && "HTTP/2 with prior knowledge";

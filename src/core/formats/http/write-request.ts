@@ -88,7 +88,8 @@ function rowComments(place: string, rows: readonly QueryRow[]): string[] {
 
 function readBack(lines: readonly string[]): Request | PerseusError {
   try {
-    return readBlock(splitBlocks(lines.join("\n"))[0] as Block).request;
+    const { request, notRun: [lost] = [] } = readBlock(splitBlocks(lines.join("\n"))[0] as Block);
+    return lost ? new PerseusError("syntax", lost) : request;
   } catch (error) {
     if (error instanceof PerseusError) return error;
     throw error;

@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { DEFAULT_OPTIONS } from "../../../../src/core/base/options";
 import { httpFormat } from "../../../../src/core/formats/http/format";
 import { readPayload } from "../../../../src/core/request/bodies/payload";
+import { newRequest } from "../../../../src/core/request/model/request";
 import { loadSurroundings } from "../../../../src/core/request/tree/inheritance";
 import { define, emptyScopes } from "../../../../src/core/request/variables/scopes";
 import { resolve } from "../../../../src/core/send/resolve/resolve";
@@ -169,7 +170,7 @@ curl -X PUT {{ h }}/a \\
 
 test.each([
   ["WEBSOCKET ws://h", "Line 1: Perseus cannot send WEBSOCKET requests."],
-  ["GRPC h/a.B/C", "Line 1: Perseus cannot send GRPC requests."],
+  ["proto < ./a.proto\nGRPC h/a.B/C\n{}", "Line 2: Perseus cannot send GRPC requests."],
   ["# @timeout soon\nGET h", "Line 1: Cannot read this @timeout."],
   ["# @disabled\nDELETE h", "Line 1: @disabled is not run, so nothing is sent."],
   ["\ncurl 'h", "Line 2: "],
@@ -186,6 +187,13 @@ test("@connection-timeout limits connecting, and only that", async () => {
 ###\n# @connection-timeout 20\n# @timeout 50 ms\nGET ${server.url}`;
   const { stdout } = await perseus(tempFolder({ "a.http": text }), "run", "a.http");
   expect(stdout).toMatch(/no connection to \S+ in 50 ms[\s\S]*sent nothing for 50 ms/);
+});
+
+test("a body that looks like a request survives a conversion", async () => {
+  const body = { kind: "text", disabled: false, language: "none", text: "a\n\nGET /b" };
+  const stored = { request: newRequest({ url: "http://h", body }), shelf: [] };
+  const { files } = await httpFormat.create({ name: "", children: [{ name: "A", stored }] }, "a.http");
+  expect((await outgoing(files.get("a.http"))).body).toBe(body.text);
 });
 
 test("a conversion names what only text can say", () => {
