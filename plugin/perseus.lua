@@ -62,6 +62,16 @@ if vim.v.vim_did_enter == 1 or vim.bo.filetype ~= "" then
   require("perseus.http_file").update_all()
 end
 
+vim.api.nvim_create_autocmd("BufWritePre", {
+  group = group,
+  pattern = { "*.http", "*.rest", "*.js", "*.mjs", "*.cjs" },
+  callback = function(event)
+    if package.loaded["perseus.host"] then
+      require("perseus.own_edit").writing(event.buf, event.match)
+    end
+  end,
+})
+
 vim.api.nvim_create_autocmd("BufReadCmd", {
   group = group,
   pattern = "perseus://*",

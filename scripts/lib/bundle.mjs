@@ -133,6 +133,7 @@ export async function bundle() {
       host: "src/rpc/main.ts",
       cli: "src/cli/main.ts",
       sandbox: "src/core/send/scripts/sandbox-main.ts",
+      jetbrains: "src/core/send/scripts/jetbrains/api/main.ts",
       parser: "src/core/workspace/schemas/parser-main.ts",
     },
     // A module that is imported on first use is in the bundle, and still only runs then.

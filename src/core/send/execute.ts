@@ -13,6 +13,7 @@ import { type Exchange, newExchange } from "./exchange/exchange";
 import type { Observer, Session } from "./exchange/session";
 import { perform } from "./perform";
 import { resolve } from "./resolve/resolve";
+import type { HandlerRun } from "./scripts/handlers";
 import type { Iteration, ScriptRun } from "./scripts/run";
 import { retireTokens, withTokens } from "./tokens";
 
@@ -128,7 +129,10 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
   const exchange = newExchange(job.name);
   if (job.unreadable) return { exchange: { ...exchange, failure: job.unreadable } };
   const secretsBefore = new Set(secretsIn(session.scopes));
-  let scripts: ScriptRun | undefined;
+  // Another request may be sent on the way, and each has its own.
+  const outerVariables = session.scopes.request;
+  session.scopes.request = new Map();
+  let scripts: ScriptRun | HandlerRun | undefined;
   let sent: Sent | undefined;
   let verdict: Verdict | Promise<Verdict>;
   try {
@@ -139,10 +143,10 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
       // A script can read every variable.
       const files = variablesIn(session.scopes).flatMap(({ outsideFile }) => outsideFile ?? []);
       await session.approveReads?.({ processEnv: [], files });
-      const { ScriptRun } = await import("./scripts/run");
+      const { startScripts } = await import("./scripts/start");
       const sendInner = (inner: Job): Promise<Execution> =>
         execute(inner, { ...session, checkResponse: undefined }, { signal, deadline: options.deadline });
-      scripts = new ScriptRun(job, session, exchange, signal, sendInner, options.iteration);
+      [job, scripts] = await startScripts(job, session, exchange, signal, sendInner, options.iteration);
     }
     const request = (await scripts?.beforeRequest()) ?? job.request;
     if (options.bail && exchange.scripts?.errors.length) exchange.skipped = true;
@@ -159,6 +163,7 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
   }
   if (verdict && !(verdict instanceof Promise)) exchange.contract = verdict;
   const shown = concealed(exchange, job, session, secretsBefore);
+  session.scopes.request = outerVariables;
   const addLate = (contract: Verdict): void => {
     if (contract) shown.contract = conceal({ ...newExchange(""), contract, secrets: shown.secrets }).contract;
   };

@@ -118,6 +118,9 @@ export function adoptionNotices(collection: Collection, job: Job): string[] {
       ? linkLosses(job.request, job.inheritance.fileVariables, job.inheritance.prompts, job.links.outputs)
       : []
     ).map((loss) => `A collection has no place for ${loss}.`),
+    ...job.inheritance.scripts.flatMap(({ dialect, line = 0 }) =>
+      dialect ? `Line ${line + 1}: the ${dialect} script is left out, since Postman cannot run it.` : [],
+    ),
     ...differing.map(
       ({ key }) => `The collection has another value for {{${key}}}, which now applies to this request.`,
     ),

@@ -7,14 +7,13 @@ import { locateFile } from "../base/files/upload-path";
 import { isUrl } from "../base/structured/located";
 import { oneLine, plural } from "../base/text";
 import { filePaths } from "../request/bodies/kinds";
-import { type Script, scriptsOf, titleOf, titleOfScript } from "../request/tree/inheritance";
 import { requestsUnder } from "../request/tree/node";
 import { locateTarget, targetOnLine } from "../request/tree/schema-note";
 import type { Scopes } from "../request/variables/scopes";
 import { processEnvName, Substituter, VARIABLE } from "../request/variables/substitute";
 import type { Reads } from "../send/exchange/session";
 import { type Place, savedBodies, savedText } from "./place";
-import { grantFor, SCRIPT_GRANT } from "./state/trust";
+import { grantFor } from "./state/trust";
 import { activeEnvironment } from "./variables";
 import { type Page, PageBuilder } from "./views/page";
 
@@ -28,7 +27,7 @@ export interface Review {
 /** Resolves with the index of the choice, or with nothing if the user declined to choose. */
 export type Ask = (prompt: string, choices: string[], review?: Review) => Promise<number | undefined>;
 
-function isOutside({ project }: Place, path: string): boolean {
+export function isOutside({ project }: Place, path: string): boolean {
   return !belongsTo(project.root, path);
 }
 
@@ -156,62 +155,4 @@ export async function approveSchemas(place: Place, paths: readonly string[], ask
   );
   if (answer === 0) place.project.trust.grant(owner, paths.map(grantFor.schema));
   return answer === 0;
-}
-
-function scriptsPage(scripts: readonly Script[]): Page {
-  const builder = new PageBuilder();
-  for (const script of scripts) {
-    if (script !== scripts[0]) builder.line();
-    // JavaScript also ends a line at these, and nothing may hide behind a comment.
-    builder
-      .line([[`// ${titleOfScript(script)}`, "title"]])
-      .text(script.source.replace(/\r\n?|[\u2028\u2029]/g, "\n"));
-  }
-  return { ...builder.page, filetype: "javascript" };
-}
-
-/** Whether to run these scripts. Asks at first, and again after a change that was not the user's. */
-export async function approveScripts(
-  { collection, project }: Place,
-  scripts: readonly Script[],
-  ask: Ask,
-): Promise<boolean> {
-  if (!collection) return false;
-  const { path } = collection;
-  if (scripts.every(({ source }) => project.trust.allows(path, grantFor.script(source)))) return true;
-  const all = collection.nodes.flatMap(scriptsOf);
-  const name = titleOf(collection.root);
-  const prompt = project.trust.hasAny(path, SCRIPT_GRANT)
-    ? `Scripts in "${name}" are new or have changed. Run them?`
-    : `"${name}" has ${plural(all.length, "script")}, which can read your variables and send requests. Run them?`;
-  const unknown = all.filter(({ source }) => !project.trust.allows(path, grantFor.script(source)));
-  const review = {
-    label: "Show them",
-    title: "Scripts; q goes back to the question",
-    page: scriptsPage(unknown),
-  };
-  const answer = await ask(
-    prompt,
-    ["Run its scripts, and remember", "Send without scripts", "Do not send"],
-    review,
-  );
-  if (answer === 0)
-    project.trust.grant(
-      path,
-      all.map(({ source }) => grantFor.script(source)),
-      SCRIPT_GRANT,
-    );
-  else if (answer !== 1)
-    throw new PerseusError("cancelled", "Not sent: the collection's scripts were not allowed.");
-  return answer === 0;
-}
-
-/** After the user's own edit, a script is as trusted as it was before. */
-export function trustOwnEdit(
-  { project, file = "" }: Place,
-  before: readonly string[],
-  after: readonly string[],
-): void {
-  if (before.every((source) => project.trust.allows(file, grantFor.script(source))))
-    project.trust.grant(file, after.map(grantFor.script));
 }

@@ -9,14 +9,14 @@ import type { Observer, ResponseCheck, Session } from "../send/exchange/session"
 import type { Admit, ChainHooks } from "../send/execute-chain";
 import { resolve } from "../send/resolve/resolve";
 import { signOffline } from "../send/resolve/sign";
-import { type Ask, approveReads, approveScripts, typedGrants } from "./approval";
+import { type Ask, approveReads, typedGrants } from "./approval";
 import { approveSendingFirst, concealLateCredentials, excuseUnsent } from "./chaining";
 import { jobAt, type Place } from "./place";
+import { approvedJobs } from "./script-approval";
 import type { Entry } from "./state/history";
 import { variablesOf } from "./variables";
 import { requestPage } from "./views/exchange";
 import type { Page } from "./views/page";
-import { warmUpSandbox } from "./warm-up";
 import type { Workspace } from "./workspace";
 import { approveWrites } from "./write-approval";
 
@@ -69,23 +69,11 @@ export async function userSession(
   };
 }
 
-/** The jobs as they may run: without their scripts if the user said so. */
-export async function approvedJobs<J extends Job>(place: Place, jobs: J[], ask: Ask): Promise<J[]> {
-  const scripts = jobs.flatMap(({ inheritance }) => inheritance.scripts);
-  if (scripts.length > 0) await warmUpSandbox();
-  if (scripts.length === 0 || (await approveScripts(place, scripts, ask))) return jobs;
-  return jobs.map((job) => ({
-    ...job,
-    inheritance: { ...job.inheritance, scripts: [] },
-    notices: ["The scripts were not run."],
-  }));
-}
-
 /** A request that another needs is offered, and then asked about as if the user had sent it. */
-export function admitAt(place: Place, ask: Ask): Admit {
+export function admitAt(place: Place, ask: Ask, text?: string): Admit {
   return async (needed, asker) => {
     await approveSendingFirst(needed, asker, ask);
-    return (await approvedJobs(place, [needed], ask))[0] ?? needed;
+    return (await approvedJobs(place, [needed], ask, text))[0] ?? needed;
   };
 }
 
@@ -103,12 +91,12 @@ export async function sendBuffer(
   let exchange: Exchange;
   let checked: Promise<void> | undefined;
   try {
-    const [job = written] = await approvedJobs(place, [written], user.ask);
+    const [job = written] = await approvedJobs(place, [written], user.ask, text);
     const session = await userSession(workspace, place, user, job, text);
     const { executeChain } = await import("../send/execute-chain");
     await concealLateCredentials(job, session.scopes, place.project.history, workspace.options.history_size);
     const hooks: ChainHooks = {
-      admit: admitAt(place, user.ask),
+      admit: admitAt(place, user.ask, text),
       onSentFirst: ({ request, isUnlogged }, first) =>
         place.project.history.add(
           { exchange: first.exchange, request, checked: first.checked, isUnlogged },

@@ -29,6 +29,7 @@ export async function variablesOf(
   });
   const owners = {
     globals: "",
+    client: place.format.scriptDialect ?? "",
     collection: place.file ?? "",
     environment: environment ? `${environment.path}${environment.name ? `#${environment.name}` : ""}` : "",
   };

@@ -3,7 +3,7 @@ import { PerseusError } from "../../core/base/errors";
 import type { Committed } from "../../core/formats/contract/change";
 import { hasContent } from "../../core/request/bodies/kinds";
 import { parseUri } from "../../core/request/tree/uri";
-import { trustOwnEdit, typedGrants } from "../../core/workspace/approval";
+import { typedGrants } from "../../core/workspace/approval";
 import {
   currentDocument,
   type Document,
@@ -17,6 +17,7 @@ import {
 } from "../../core/workspace/documents";
 import { PHASES } from "../../core/workspace/facets";
 import { type Place, placeAt, placeOf, savedBodies, withShelf } from "../../core/workspace/place";
+import { trustOwnEdit, typedScriptGrants } from "../../core/workspace/script-approval";
 import { variablesOf } from "../../core/workspace/variables";
 import { typedWriteGrants } from "../../core/workspace/write-approval";
 import * as params from "../protocol/params";
@@ -45,7 +46,11 @@ export function updatesFor(buffers: OpenBuffers, committed?: Committed) {
 export async function grantsOf(place: Place, text: string): Promise<string[]> {
   try {
     const { scopes } = await variablesOf(place);
-    return [...typedGrants(place, text, scopes), ...typedWriteGrants(place, text, scopes)];
+    return [
+      ...typedGrants(place, text, scopes),
+      ...typedWriteGrants(place, text, scopes),
+      ...typedScriptGrants(place, text),
+    ];
   } catch {
     // A broken environment must not keep a request from being saved.
     return [];

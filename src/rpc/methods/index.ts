@@ -9,6 +9,7 @@ import { projectMethods } from "./project";
 import { responseMethods } from "./responses";
 import { runMethods } from "./run";
 import { schemaMethods } from "./schema";
+import { scriptMethods } from "./scripts";
 import { sendMethods } from "./send";
 import { setupMethods } from "./setup";
 
@@ -23,6 +24,7 @@ export const methods: Record<string, Method> = {
   ...responseMethods,
   ...runMethods,
   ...schemaMethods,
+  ...scriptMethods,
   ...sendMethods,
   ...setupMethods,
 };

@@ -8,7 +8,8 @@ import type { Collection, TreeNode } from "../../core/request/tree/node";
 import { spotOf, uriOf } from "../../core/workspace/documents";
 import { type Place, placeAt } from "../../core/workspace/place";
 import { responseCheckFor } from "../../core/workspace/schemas/editor";
-import { admitAt, approvedJobs, userSession } from "../../core/workspace/sending";
+import { approvedJobs } from "../../core/workspace/script-approval";
+import { admitAt, userSession } from "../../core/workspace/sending";
 import { inFile } from "../../core/workspace/sources/jobs";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
@@ -38,7 +39,7 @@ export const runMethods = {
     const read = () => jobsUnder([top], place.folders);
     // A line number is enough in the buffer that it belongs to.
     const stored = given.text === undefined ? inFile(collection.path, read) : read();
-    const jobs = await approvedJobs(place, stored, call.ask);
+    const jobs = await approvedJobs(place, stored, call.ask, given.text);
     const session = await userSession(workspace, place, call, undefined, given.text);
     session.checkResponse = responseCheckFor(place, given.text)(session);
     const results = workspace.runResults();
@@ -49,7 +50,11 @@ export const runMethods = {
     const late: Promise<void>[] = [];
     let mismatches = 0;
     const started = performance.now();
-    for await (const outcome of runJobs({ jobs, admit: admitAt(place, call.ask) }, session, signal)) {
+    for await (const outcome of runJobs(
+      { jobs, admit: admitAt(place, call.ask, given.text) },
+      session,
+      signal,
+    )) {
       const {
         exchange,
         checked,

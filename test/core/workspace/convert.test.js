@@ -225,7 +225,7 @@ test("what cannot be read, or means nothing to Postman, is named", async () => {
     summary: expect.stringContaining("1 request "),
     losses: [
       expect.stringMatching(/cannot be read \(Line 3: .*"Bad"/),
-      expect.stringMatching(/Line 7: the script .*"Good"/),
+      expect.stringMatching(/Left out, a JetBrains script: "Good"/),
       expect.stringMatching(/environments of .*http-client.env.json/),
       "Postman does not fill in these variables: {{$processEnv HOME}}.",
     ],

@@ -1,6 +1,6 @@
 // What a file format is. Each has a folder beside this one, and a line in ../formats.ts.
 
-import type { Collection } from "../../request/tree/node";
+import type { Collection, DialectScript } from "../../request/tree/node";
 import type { Change, Committed } from "./change";
 import type { Draft } from "./draft";
 import type { Environments } from "./environments";
@@ -37,6 +37,8 @@ export interface Format {
   /** A text file that holds many requests, cut into stretches that cover all of its lines. */
   passages?(text: string): Promise<FilePassage[]>;
   environments?: Environments;
+  /** Of its scripts, unless they are Postman's. Files of one dialect share the values that those set. */
+  scriptDialect?: DialectScript["dialect"];
   /** The .gitattributes patterns of its usual names, if git is to diff and merge it through Perseus. */
   git?: { patterns: string[]; covers(path: string): boolean };
 }

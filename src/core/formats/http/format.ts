@@ -8,7 +8,7 @@ import type { Row } from "../../request/fields/rows";
 import { joinQuery } from "../../request/fields/url";
 import type { Group } from "../../request/model/request";
 import type { Prompt } from "../../request/tree/links";
-import type { Collection, Habits } from "../../request/tree/node";
+import type { Collection, DialectScript, Habits } from "../../request/tree/node";
 import { collectionFrom, EMPTY_GROUP, TreeNode } from "../../request/tree/node";
 import type { Supplier } from "../../request/variables/scopes";
 import type { Format } from "../contract/format";
@@ -19,6 +19,7 @@ import { textExtras } from "./extras";
 import { memberOf, outputsOf, promptsOf } from "./links";
 import { fileNote, nameOf, type ReadBlock } from "./read";
 import { type Entry, entriesOf } from "./runs";
+import { scriptsIn, scriptValues } from "./scripts";
 import { normalize } from "./variables/normalize";
 import { pathVariables } from "./variables/paths";
 import { ownVariablesIn, systemVariables } from "./variables/system";
@@ -40,7 +41,7 @@ class HttpFile extends TreeNode {
   }
 
   override suppliers(): Supplier[] {
-    return [this.chain.supplier, systemVariables(this.path), pathVariables];
+    return [this.chain.supplier, systemVariables(this.path), pathVariables, scriptValues(this.blocks)];
   }
 
   override extras(): string[] {
@@ -111,6 +112,11 @@ class HttpRequest extends TreeNode {
     return promptsOf(this.block);
   }
 
+  override dialectScripts(): DialectScript[] {
+    const sources = this.#read instanceof PerseusError ? [] : this.#read.habits.sources;
+    return scriptsIn(this.block, this.root.path, sources?.at(-1));
+  }
+
   override content(): string {
     return this.block.lines.map(({ text }) => text).join("\n");
   }
@@ -135,5 +141,6 @@ export const httpFormat: Format = {
   passages: async (text) => (await import("./passages")).passagesOf(text),
   create: async (draft, path) => (await import("./write")).createHttp(draft, path),
   normalize,
+  scriptDialect: "JetBrains",
   environments: httpEnvironments,
 };

@@ -3,7 +3,7 @@
 import type { Block, Handler } from "./blocks";
 import { SETTING_DIRECTIVES } from "./directives";
 
-const HONOURED_HANDLERS = new Set<Handler["kind"]>(["save", "overwrite"]);
+const HONOURED_HANDLERS = new Set<Handler["kind"]>(["before", "after", "save", "overwrite"]);
 
 const HONOURED_DIRECTIVES = new Set(["name", "no-log", ...SETTING_DIRECTIVES, "perseus", "prompt", "schema"]);
 

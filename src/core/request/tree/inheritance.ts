@@ -6,16 +6,29 @@ import type { Auth, Group } from "../model/request";
 import type { Scopes, Supplier } from "../variables/scopes";
 import { define } from "../variables/scopes";
 import type { Prompt } from "./links";
-import type { Phase } from "./node";
+import type { DialectScript, Phase } from "./node";
 import { lineage, PHASE_NAMES, type TreeNode } from "./node";
 
-export interface Script {
+/** A script's own text, or that of a file which it imports. */
+export interface ScriptText {
+  /** Absent if the text stands beside its request. */
+  file?: string;
+  source: string;
+  /** For each name that it imports from, the index of that text. */
+  imports: Record<string, number>;
+}
+
+export interface Script extends Partial<DialectScript> {
   phase: Phase;
   /** Such as `folder "Users"`. */
   owner: string;
   ownerName: string;
   ownerKind: TreeNode["kind"];
   source: string;
+  /** Of a dialect's script whose files have been read: its own first. `source` is then all of them. */
+  texts?: ScriptText[];
+  /** Why they could not be read. */
+  unreadable?: string;
 }
 
 /** What a request takes from the folders and the collection around it. */
@@ -66,15 +79,10 @@ export function titleOfScript({ phase, owner }: Script): string {
 }
 
 export function scriptsOf(node: TreeNode): Script[] {
-  return PHASE_NAMES.flatMap((phase) =>
-    node.scripts(phase).map((source) => ({
-      phase,
-      owner: describe(node),
-      ownerName: node.name,
-      ownerKind: node.kind,
-      source,
-    })),
-  );
+  return [
+    ...PHASE_NAMES.flatMap((phase) => node.scripts(phase).map((source) => ({ phase, source }))),
+    ...node.dialectScripts(),
+  ].map((script) => ({ ...script, owner: describe(node), ownerName: node.name, ownerKind: node.kind }));
 }
 
 export function inheritanceOf(node: TreeNode): Inheritance {

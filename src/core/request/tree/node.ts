@@ -12,6 +12,18 @@ import type { Links, Prompt } from "./links";
 export const PHASE_NAMES = ["prerequest", "test"] as const;
 export type Phase = (typeof PHASE_NAMES)[number];
 
+/** A script that is not written for Postman, and so is never stored in a collection. */
+export interface DialectScript {
+  dialect: "JetBrains";
+  phase: Phase;
+  /** Empty if it is in a file of its own, which `path` names as typed. */
+  source: string;
+  path?: string;
+  /** The file that holds it or names it, and the zero-based line where it starts. */
+  file: string;
+  line: number;
+}
+
 export interface StoredRequest {
   request: Request;
   shelf: Shelf;
@@ -129,6 +141,10 @@ export class TreeNode {
 
   /** The sources that would run. */
   scripts(_phase: Phase): string[] {
+    return [];
+  }
+
+  dialectScripts(): DialectScript[] {
     return [];
   }
 

@@ -3,8 +3,17 @@ import type { TypedRow } from "../fields/rows";
 import { enabled } from "../fields/rows";
 import { type Recordings, recordingsInMemory } from "./recordings";
 
-/** Weakest first. */
-export const SCOPE_NAMES = ["globals", "collection", "folder", "environment", "data", "local"] as const;
+/** Weakest first. The last two hold what JetBrains' scripts set: for all requests, and for one. */
+export const SCOPE_NAMES = [
+  "globals",
+  "collection",
+  "folder",
+  "environment",
+  "data",
+  "local",
+  "client",
+  "request",
+] as const;
 export type ScopeName = (typeof SCOPE_NAMES)[number];
 
 export interface Variable {
@@ -22,6 +31,8 @@ export interface Variable {
   isLiteral?: boolean;
   /** Asked of the user, for one request only. */
   isPrompted?: boolean;
+  /** A script is to set it. Until then it stands as typed. */
+  isAwaited?: boolean;
   /** Filled in once for a request, so that every use agrees, whatever dynamic variables it holds. */
   isSteady?: boolean;
   /** Further files that it was read from, inside the project or not. */
@@ -65,6 +76,8 @@ export interface Scopes extends Record<ScopeName, Map<string, Variable>> {
   /** Secrets that no variable holds, or holds any more, oldest first. */
   pastSecrets: Set<string>;
   recordings: Recordings;
+  /** Headers that a script has set for the rest of a run, by their names in lower case. */
+  headers: Map<string, { key: string; value: string }>;
   /** Those of the request at hand, in the order that they are asked. */
   suppliers?: readonly Supplier[];
   /** Asked before those of the request. */
@@ -88,6 +101,7 @@ export function emptyScopes(): Scopes {
     secretNames: new Set(),
     pastSecrets: new Set(),
     recordings: recordingsInMemory(),
+    headers: new Map(),
   };
 }
 
@@ -106,6 +120,9 @@ export function variablesIn(scopes: Scopes): Variable[] {
 }
 
 export function lookUp(scopes: Scopes, name: string): Variable | undefined {
+  // What the user has just answered is not hidden by what an earlier script left.
+  const local = scopes.local.get(name);
+  if (local?.isPrompted && !scopes.request.has(name)) return local;
   const scope = SCOPE_NAMES.findLast((candidate) => scopes[candidate].has(name));
   return scope && scopes[scope].get(name);
 }

@@ -34,7 +34,11 @@ const NAMED_ACCESS =
 
 /** The secrets that these scripts can print: those that they name, or all if they may read any. */
 export function secretsOpenTo(sources: string, scopes: Scopes): string[] {
-  if (/environment|globals|variable|eval|\bpm\b(?!\.)/i.test(sources.replace(NAMED_ACCESS, ".")))
+  if (
+    /environment|globals|variable|eval|\bpm\b(?!\.)|\.global\b(?!\.set\()|substituted/i.test(
+      sources.replace(NAMED_ACCESS, "."),
+    )
+  )
     return secretsIn(scopes);
   const named = SCOPE_NAMES.flatMap((scope) => [...scopes[scope]]).flatMap(([key, { secret, value }]) =>
     secret && sources.includes(key) ? textsOf(value) : [],

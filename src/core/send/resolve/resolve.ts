@@ -23,6 +23,7 @@ import { fillAsText, secretsAsFields } from "./as-text";
 import { urlNotices } from "./fill";
 import { Includer } from "./includes";
 import { withPresets } from "./presets";
+import { checkScriptValues, withSharedHeaders } from "./script-values";
 import { storedProxy } from "./stored-proxy";
 
 export interface Resolved {
@@ -108,7 +109,7 @@ async function build(
 export async function resolve(job: Job, scopes: Scopes, options: Options): Promise<Resolved> {
   const { request: own, inheritance } = job;
   const inherited = {
-    ...own,
+    ...withSharedHeaders(own, scopes),
     auth: own.auth ?? inheritance.auth?.auth ?? null,
     settings: [...inheritance.settings, ...own.settings],
   };
@@ -121,6 +122,7 @@ export async function resolve(job: Job, scopes: Scopes, options: Options): Promi
     for (const secret of secretsAsFields(substituter.secrets)) substituter.secrets.add(secret);
   const secrets = (): string[] => [...substituter.secrets, ...tellingSecretsIn(scopes)];
   try {
+    checkScriptValues(substituter);
     const built = await build(job, request, substituter, includer, options);
     const isUsed = (name: string): boolean =>
       substituter.names.has(name) || inheritance.scripts.some(({ source }) => source.includes(name));

@@ -7,11 +7,10 @@ import type { Request } from "../../request/model/request";
 import type { Variable } from "../../request/variables/scopes";
 import type { Cookies } from "../../wire/cookies/jar";
 import type { Header } from "../../wire/http/message";
-import { readWhole } from "../../wire/response/body";
+import { readForScript } from "../../wire/response/body";
 import type { Exchange } from "../exchange/exchange";
 import type { Session } from "../exchange/session";
 
-const MAX_SCRIPT_BODY_BYTES = 64 * 1024 * 1024;
 /** Whether a body goes out is settled before a script sees the request. */
 const UNPRUNED = { inheritsKeepBody: true, isVersion20: false };
 
@@ -45,7 +44,7 @@ function toSandboxHeaders(headers: readonly Header[]): Json[] {
 
 export function toSandboxResponse({ response, totalMs }: Exchange): JsonObject | undefined {
   if (!response) return undefined;
-  const bytes = readWhole(response.body, MAX_SCRIPT_BODY_BYTES, "a script");
+  const bytes = readForScript(response.body);
   return {
     id: randomUUID(),
     code: response.status,

@@ -1,6 +1,8 @@
 // The messages between Perseus and the process that runs scripts.
+
 import type { Json, JsonObject } from "../../base/json/value";
 import type { ScriptReport } from "../exchange/exchange";
+import type { Input, Outcome } from "./jetbrains/contract/task";
 
 /** The sandbox's names for the variable scopes that scripts can change. */
 export const SANDBOX_SCOPES = {
@@ -18,6 +20,8 @@ export interface ScriptTask {
   legacy: JsonObject;
   /** How long it may compute without a pause, in milliseconds. */
   busyLimit: number;
+  /** A script of this dialect stands in place of the source and the context. */
+  jetbrains?: Input;
 }
 
 export interface ScriptResult extends Pick<ScriptReport, "tests" | "logs"> {
@@ -27,6 +31,8 @@ export interface ScriptResult extends Pick<ScriptReport, "tests" | "logs"> {
   request?: JsonObject;
   skipRequest: boolean;
   nextRequest?: string | null;
+  /** Of a JetBrains script, in place of the tests and the changes. */
+  outcome?: Outcome;
 }
 
 /** Something that a running script needs from us. */

@@ -1,5 +1,4 @@
 import { randomUUID } from "node:crypto";
-import { PerseusError } from "../../base/errors";
 import type { Json, JsonObject } from "../../base/json/value";
 import { isPrunedMethod } from "../../formats/postman/fields/item";
 import { withoutFiles } from "../../request/bodies/kinds";
@@ -23,10 +22,8 @@ import {
   toSandboxVariables,
 } from "./convert";
 import type { ScriptCall, ScriptResult } from "./protocol";
-import { runInSandbox } from "./sandbox";
+import { runScript } from "./sandbox";
 import { toSentRequest } from "./sent-request";
-
-const BUSY_LIMIT_MS = 10_000;
 
 export interface Iteration {
   index: number;
@@ -141,15 +138,9 @@ export class ScriptRun {
         _itemPath: [...job.trail, job.name],
         _eventItemName: script.ownerName,
       },
-      busyLimit: BUSY_LIMIT_MS,
     };
     const serve = (call: ScriptCall): Promise<Json[]> => this.#serve(call);
-    const result = await runInSandbox({ task, timeout: session.options.script_timeout, signal, serve }).catch(
-      (error) => {
-        if (!(error instanceof PerseusError) || error.code !== "script") throw error;
-        throw new PerseusError("script", `${titleOfScript(script)} was stopped: ${error.message}.`);
-      },
-    );
+    const result = await runScript(script, { task, timeout: session.options.script_timeout, signal, serve });
 
     const changes = result.changes.map((change) => applyChange(session.scopes, change));
     for (const { scope, key } of changes) if (scope === "collection") session.scopes.folder.delete(key);

@@ -1,5 +1,6 @@
 // The entry of the script process. postman-sandbox runs scripts in a worker thread, which leaves
 // this thread free to notice one that loops or eats memory.
+
 import { formatWithOptions } from "node:util";
 import Sandbox, { type Assertion, type SandboxContext } from "postman-sandbox";
 import { messageOf, systemCode } from "../../base/errors";
@@ -7,6 +8,7 @@ import { asObject, type Json, type JsonObject } from "../../base/json/value";
 import { formatDuration } from "../../base/text";
 import type { TestResult } from "../exchange/exchange";
 import { explainError, withLineReporting } from "./error-lines";
+import { outcomeOf, programFor } from "./jetbrains/host/program";
 import type { FromSandbox, ScriptCall, ScriptResult, ScriptTask, ToSandbox } from "./protocol";
 import { BIGINT_AS_TEXT, changesOf, withOriginals, withoutCycles, wordsFor } from "./values";
 
@@ -111,15 +113,18 @@ function run(sandbox: SandboxContext, task: ScriptTask): void {
   for (const [event, listener] of Object.entries(listeners)) sandbox.on(event, listener);
 
   const watcher = watch(sandbox, task.busyLimit);
-  const event = { listen: task.listen, script: { exec: BIGINT_AS_TEXT + withLineReporting(task.source) } };
-  const { cursor, legacy } = task;
-  const context = withOriginals(task.context);
+  const { cursor, legacy, jetbrains } = task;
+  const { exec, context } = jetbrains
+    ? programFor(jetbrains)
+    : { exec: BIGINT_AS_TEXT + withLineReporting(task.source), context: withOriginals(task.context) };
+  const event = { listen: task.listen, script: { exec } };
   // These need Postman's cloud; left on, a call to one would wait for ever.
   const disabledAPIs = ["vault", "datasets", "execution.runRequest"];
   sandbox.execute(event, { id, context, cursor, legacy, disabledAPIs }, (error, execution = {}) => {
     clearInterval(watcher);
     for (const [name, listener] of Object.entries(listeners)) sandbox.off(name, listener);
     if (error) result.error ??= explainError(error, task.source);
+    if (jetbrains) return post({ type: "result", result: { ...result, outcome: outcomeOf(execution) } });
     const returned = asObject(execution.return);
     if ("nextRequest" in returned)
       result.nextRequest = returned.nextRequest == null ? null : wordsFor(returned.nextRequest);

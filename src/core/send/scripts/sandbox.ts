@@ -1,11 +1,15 @@
 // The script process, as Perseus sees it. A process of its own can be killed whatever a script does.
+
 import { type ChildProcess, fork } from "node:child_process";
 import { messageOf, PerseusError } from "../../base/errors";
 import { installedPath } from "../../base/install";
 import type { Json } from "../../base/json/value";
 import { formatDuration } from "../../base/text";
+import { type Script, titleOfScript } from "../../request/tree/inheritance";
 import { abortReason } from "../../wire/http/failures";
 import type { FromSandbox, ScriptCall, ScriptResult, ScriptTask, ToSandbox } from "./protocol";
+
+const BUSY_LIMIT_MS = 10_000;
 
 let child: ChildProcess | undefined;
 /** Scripts share the sandbox's globals, so they run one at a time. */
@@ -83,4 +87,15 @@ export function runInSandbox(run: Run): Promise<ScriptResult> {
   const result = queue.then(() => runNow(run));
   queue = result.catch(() => {});
   return result;
+}
+
+/** As `runInSandbox`, under the usual limit, and with the script's name in the reason for a stop. */
+export function runScript(
+  script: Script,
+  run: Omit<Run, "task"> & { task: Omit<ScriptTask, "busyLimit"> },
+): Promise<ScriptResult> {
+  return runInSandbox({ ...run, task: { ...run.task, busyLimit: BUSY_LIMIT_MS } }).catch((error) => {
+    if (!(error instanceof PerseusError) || error.code !== "script") throw error;
+    throw new PerseusError("script", `${titleOfScript(script)} was stopped: ${error.message}.`);
+  });
 }

@@ -5,6 +5,8 @@ import { fileError, PerseusError } from "../../base/errors";
 import type { Options } from "../../base/options";
 import { formatSize } from "../../base/text";
 
+const MAX_SCRIPT_BODY_BYTES = 64 * 1024 * 1024;
+
 /** A decoded response body: its start in memory, and all of it in a file if it is larger. */
 export interface ResponseBody {
   start: Buffer;
@@ -85,4 +87,8 @@ export class BodyCollector {
     if (this.#spool) fs.closeSync(this.#spool.fd);
     return { start: Buffer.concat(this.#start), size: this.size, file: this.#spool?.path };
   }
+}
+
+export function readForScript(body: ResponseBody): Buffer {
+  return readWhole(body, MAX_SCRIPT_BODY_BYTES, "a script");
 }

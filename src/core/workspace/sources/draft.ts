@@ -91,6 +91,7 @@ export function draftOf(collection: Collection, move: Move): Drafted {
   const visit = (node: TreeNode): Draft[] => {
     const trail = trailOf(node);
     for (const extra of node.extras()) losses.at(trail, `Left out, ${extra}`);
+    for (const { dialect } of node.dialectScripts()) losses.at(trail, `Left out, a ${dialect} script`);
     const scripts = PHASE_NAMES.flatMap((phase) => node.scripts(phase).map((source) => ({ phase, source })));
     const { name } = node;
     if (node.kind !== "request")

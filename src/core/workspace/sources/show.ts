@@ -20,9 +20,9 @@ function showNode(node: TreeNode): string {
     node.kind === "request"
       ? renderRequest(node.read().request)
       : renderGroup(node.group()).replace(/\n*\[Variables\]$/, "");
-  const scripts = scriptsOf(node).flatMap(({ phase, source }) => [
+  const scripts = scriptsOf(node).flatMap(({ phase, source, path }) => [
     `--- ${phase === "test" ? phase : "pre-request"} script`,
-    source,
+    path ?? source,
   ]);
   const examples = node
     .examples()

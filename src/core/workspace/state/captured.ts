@@ -8,7 +8,7 @@ import { StateFile } from "./state-file";
 const schema = z.object({
   values: z.array(
     z.object({
-      scope: z.enum(["globals", "collection", "environment"]),
+      scope: z.enum(["globals", "collection", "environment", "client"]),
       /** The collection or environment that it belongs to. */
       owner: z.string(),
       key: z.string(),
@@ -24,7 +24,9 @@ export type CapturedValue = z.infer<typeof schema>["values"][number];
 export type Owners = Record<CapturedValue["scope"], string>;
 
 function stampOf(scopes: Scopes, scope: ScopeName, key: string): string {
-  const variable = scopes[scope].get(key);
+  // No file defines a value of this scope, which hides those of two others.
+  const variable =
+    scope === "client" ? (scopes.local.get(key) ?? scopes.environment.get(key)) : scopes[scope].get(key);
   return variable ? fingerprint(asText(variable.value)) : "";
 }
 
@@ -50,12 +52,13 @@ export class CapturedValues {
     };
     for (const captured of this.all()) {
       const { scope, owner, key, replaced } = captured;
-      if (owner === owners[scope] && replaced === stampOf(fromFiles, scope, key))
-        applyChange(scopes, captured);
+      const stamp = stampOf(fromFiles, scope, key);
+      const isCurrent = replaced === stamp || (scope === "client" && stamp === "");
+      if (owner === owners[scope] && isCurrent) applyChange(scopes, captured);
     }
     return (changes) => {
       const lasting = changes.flatMap(({ scope, key, value, secret }): CapturedValue[] =>
-        scope === "globals" || scope === "collection" || scope === "environment"
+        scope === "globals" || scope === "collection" || scope === "environment" || scope === "client"
           ? [{ scope, owner: owners[scope], key, value, secret, replaced: stampOf(fromFiles, scope, key) }]
           : [],
       );

@@ -25,6 +25,12 @@ export class Trust {
     });
   }
 
+  /** Whatever file has the one grant gets the other too. */
+  extend(held: string, added: string): void {
+    for (const file of Object.keys(this.#file.read().grants))
+      if (this.allows(file, held)) this.grant(file, [added]);
+  }
+
   hasAny(file: string, prefix: string): boolean {
     return this.#file.read().grants[file]?.some((grant) => grant.startsWith(prefix)) ?? false;
   }
@@ -42,5 +48,6 @@ export const grantFor = {
   schema: (realPath: string): string => `schema:${realPath}`,
   write: (realPath: string, overwrites: boolean): string =>
     `${overwrites ? "overwrite" : "write"}:${realPath}`,
+  scriptFile: (realPath: string): string => `script-file:${realPath}`,
   script: (source: string): string => SCRIPT_GRANT + fingerprint(source),
 };

@@ -69,14 +69,12 @@ test("multipart written by hand gets CRLF framing and intact files", async () =>
   expect(await partsOf(received[0])).toMatchObject([{ value: "text" }, { bytes: BYTES }]);
 });
 
-test("handlers are named in a warning and never sent", async () => {
+test("handlers are run and never sent", async () => {
   const { received, stdout } = await runFile(
-    '< {% before() %}\nPOST {{base}}\n\nbody\n\n> {%\n  client.log("x")\n%}\n>> out.json\n',
+    '< {% client.log("before") %}\nPOST {{base}}\n\nbody\n\n> {%\n  client.log("after")\n%}\n>> out.json\n',
   );
   expect(received[0].text).toBe("body");
-  expect(stdout).toMatch(
-    /Line 2: the script < \{% %\} is not run[\s\S]*Line 7: the script > \{% %\} is not run/,
-  );
+  expect(stdout).toMatch(/before[\s\S]*after/);
   expect(stdout).toMatch(/Saved to .*out\.json/);
 });
 

@@ -1,0 +1,29 @@
+// What JetBrains' scripts have left for a request, besides plain variables.
+import { PerseusError } from "../../base/errors";
+import { row } from "../../request/fields/rows";
+import type { Request } from "../../request/model/request";
+import { lookUp, type Scopes } from "../../request/variables/scopes";
+import type { Substituter } from "../../request/variables/substitute";
+
+/** A header of the request's own wins. */
+export function withSharedHeaders(request: Request, { headers }: Scopes): Request {
+  const isOwn = (name: string): boolean =>
+    request.headers.some(({ key, disabled }) => !disabled && key.toLowerCase() === name);
+  const added = [...headers].filter(([name]) => !isOwn(name)).map(([, { key, value }]) => row(key, value));
+  return added.length > 0 ? { ...request, headers: [...request.headers, ...added] } : request;
+}
+
+export function checkScriptValues(substituter: Substituter): void {
+  const { names, scopes, undefinedNames } = substituter;
+  for (const name of [...names]) {
+    const variable = lookUp(scopes, name);
+    // By now, no script will set it.
+    if (!variable && !name.startsWith("$") && substituter.find(name)?.isAwaited) undefinedNames.add(name);
+    // One request with the items joined would be another thing than was meant.
+    if ((scopes.request.has(name) || scopes.client.has(name)) && Array.isArray(variable?.value))
+      throw new PerseusError(
+        "variable",
+        `{{${name}}} is a list, for which JetBrains' client sends a request per item; Perseus does not. Set one item, or JSON.stringify() it.`,
+      );
+  }
+}

@@ -1,0 +1,103 @@
+// JetBrains' scripts around one request, which its documentation calls handlers.
+import { basename } from "node:path";
+import { PerseusError } from "../../base/errors";
+import type { Request } from "../../request/model/request";
+import { type Script, titleOfScript } from "../../request/tree/inheritance";
+import type { Job } from "../../request/tree/job";
+import type { Phase } from "../../request/tree/node";
+import { applyChange } from "../../request/variables/secrets";
+import type { Exchange, ScriptReport, Sent } from "../exchange/exchange";
+import type { Session } from "../exchange/session";
+import { type Fault, type Input, NO_OUTCOME, type Outcome } from "./jetbrains/contract/task";
+import { responseFor, sentMessage, variablesFor, writtenMessage } from "./jetbrains/host/input";
+import { withoutModuleSyntax } from "./jetbrains/host/modules";
+import { runScript } from "./sandbox";
+
+/** Such as `api.http:12`, counted in the file that holds the line. */
+function placeOf({ texts = [], line: start = 0, file: own }: Script, { unit = 0, line }: Fault): string {
+  const text = line === undefined ? undefined : texts[unit];
+  const within = Math.min(line ?? 1, text?.source.split("\n").length ?? 1);
+  const [file, number] = text?.file ? [text.file, within] : [own, start + within];
+  return file ? `${basename(file)}:${number}` : `line ${number}`;
+}
+
+/** Results go into the exchange, and variables into the session. */
+export class HandlerRun {
+  readonly nextRequest = undefined;
+  readonly #report: ScriptReport = { tests: [], logs: [], errors: [] };
+
+  constructor(
+    private readonly job: Job,
+    private readonly session: Session,
+    private readonly exchange: Exchange,
+    private readonly signal: AbortSignal,
+  ) {
+    exchange.scripts = this.#report;
+  }
+
+  /** After an error, the request would lack what the script was to give it, and so is not sent. */
+  async beforeRequest(): Promise<Request> {
+    for (const script of this.#scripts("prerequest")) {
+      await this.#run(script, {});
+      if (this.#report.errors.length > 0)
+        throw new PerseusError("script", "Not sent, since its pre-request script failed.");
+    }
+    return this.job.request;
+  }
+
+  async afterResponse(
+    _written: Request,
+    _resolved: Request | undefined,
+    sent: Sent | undefined,
+  ): Promise<void> {
+    const { response, failure } = this.exchange;
+    if (!response || !sent || failure) return;
+    for (const script of this.#scripts("test"))
+      await this.#run(script, { sent: sentMessage(sent.asked), response: responseFor(response) });
+  }
+
+  #scripts(phase: Phase): Script[] {
+    return this.job.inheritance.scripts.filter((script) => script.phase === phase);
+  }
+
+  async #run(script: Script, after: Pick<Input, "sent" | "response">): Promise<void> {
+    const { job, session, signal } = this;
+    const { texts = [], unreadable } = script;
+    if (unreadable) return this.#record(script, { ...NO_OUTCOME, fault: { message: unreadable } });
+    const jetbrains: Input = {
+      units: texts.map(({ source, imports }) => ({ code: withoutModuleSyntax(source).code, imports })),
+      variables: variablesFor(session.scopes),
+      method: job.request.method,
+      written: writtenMessage(job),
+      ...after,
+    };
+    const task = { listen: script.phase, source: "", context: {}, cursor: {}, legacy: {}, jetbrains };
+    const serve = () => Promise.reject(new PerseusError("script", "Only Postman's scripts can do this."));
+    const result = await runScript(script, { task, timeout: session.options.script_timeout, signal, serve });
+    const outcome = result.outcome ?? NO_OUTCOME;
+
+    const changes = outcome.changes.map((change) => applyChange(session.scopes, change));
+    session.onVariablesChanged?.(changes);
+    for (const [key, value] of outcome.headers) {
+      if (value === null) session.scopes.headers.delete(key.toLowerCase());
+      else session.scopes.headers.set(key.toLowerCase(), { key, value });
+    }
+    for (const log of result.logs) this.#report.logs.push(log);
+    this.#record(script, {
+      ...outcome,
+      fault: outcome.fault ?? (result.error && { message: result.error.message }),
+    });
+  }
+
+  #record(script: Script, { tests, fault }: Outcome): void {
+    for (const { name, fault } of tests) {
+      this.#report.tests.push(
+        fault
+          ? { name, outcome: "failed", message: `${fault.message} (${placeOf(script, fault)})` }
+          : { name, outcome: "passed" },
+      );
+    }
+    if (fault)
+      this.#report.errors.push(`${titleOfScript(script)}, ${placeOf(script, fault)}: ${fault.message}`);
+  }
+}

@@ -1,0 +1,126 @@
+// JetBrains' API. This is a bundle of its own, which runs inside the sandbox, as the script does.
+import type { Input, Outcome } from "../contract/task";
+import { type CryptoJs, cryptoOf } from "./crypto";
+import { Digits } from "./digits";
+import { dynamicVariables } from "./dynamic";
+import { jsonPath } from "./json-path";
+import { requestOf, responseOf } from "./messages";
+import { closed, missing } from "./missing";
+import { faultOf, runUnits } from "./units";
+import { Variables } from "./variables";
+
+const LEVELS = ["log", "info", "warn", "error", "debug"] as const;
+const ABSENT = [
+  "xpath",
+  "DOMParser",
+  "jwt",
+  "$env",
+  "exec",
+  "execSync",
+  "execFile",
+  "spawn",
+  "require",
+  "pm",
+];
+/** Thrown by `client.exit()`. */
+const EXIT = Symbol("exit");
+
+/** What the sandbox gives its own scripts. */
+export interface Tools {
+  console: Pick<Console, (typeof LEVELS)[number]>;
+  setTimeout(work: () => void, ms?: number): unknown;
+  clearTimeout(timer: unknown): void;
+  cryptoJs(): CryptoJs;
+  jsonPath: Parameters<typeof jsonPath>[0];
+}
+
+function printable(value: unknown): unknown {
+  if (typeof value === "function" || value instanceof Error) return String(value);
+  try {
+    return typeof value === "object" ? JSON.stringify(value) : value;
+  } catch {
+    return value;
+  }
+}
+
+function assert(condition: unknown, message: unknown = "Assertion failed"): void {
+  if (!condition) throw new Error(String(message));
+}
+
+/** Fills in `outcome`, also after it has returned if the script left a timer. */
+export async function run(input: Input, outcome: Outcome, tools: Tools): Promise<void> {
+  const printer =
+    (level: (typeof LEVELS)[number]) =>
+    (...values: unknown[]): void =>
+      tools.console[level](...values.map(printable));
+  const digits = new Digits();
+  const variables = new Variables(input, outcome, digits, printer("warn"));
+  const request = requestOf(input, variables);
+  const response = input.response && responseOf(input.response, digits);
+
+  const faultIn = async (work: () => unknown) => {
+    try {
+      await work();
+    } catch (error) {
+      if (error !== EXIT) return faultOf(error);
+    }
+    return undefined;
+  };
+  const tests: [name: string, body: () => unknown][] = [];
+  /** As in JetBrains' client, tests wait for the end of the script. */
+  const runWithTests = async (work: () => unknown): Promise<void> => {
+    const fault = await faultIn(work);
+    outcome.fault ??= fault;
+    for (let test = tests.shift(); test; test = tests.shift()) {
+      const [name, body] = test;
+      outcome.tests.push({ name, fault: await faultIn(body) });
+    }
+  };
+
+  const setHeader = (name: unknown, value?: unknown): void =>
+    void outcome.headers.push([String(name), value == null ? null : digits.restore(String(value))]);
+  const headers = closed("client.global.headers", {
+    set: setHeader,
+    clear: (name: unknown) => setHeader(name),
+  });
+  const global = closed("client.global", Object.assign(variables.writer("client"), { headers }));
+  const client = closed("client", {
+    global,
+    variables: closed("client.variables", {
+      get: (name: unknown) => variables.find(String(name)),
+      global,
+      request: request.variables,
+      environment: request.environment,
+      file: closed("client.variables.file", variables.reader("file")),
+    }),
+    test: (name: unknown, body: () => unknown) => void tests.push([String(name), body]),
+    assert: closed("client.assert", assert),
+    log: printer("log"),
+    exit(): never {
+      throw EXIT;
+    },
+  });
+
+  const globals = {
+    client,
+    request,
+    get response() {
+      if (!response) throw new Error("There is no response before the request. Move this into > {% %}.");
+      return response;
+    },
+    console: closed("console", Object.fromEntries(LEVELS.map((level) => [level, printer(level)]))),
+    crypto: cryptoOf(tools.cryptoJs),
+    jsonPath: (value: unknown, path: unknown) => jsonPath(tools.jsonPath, value, path),
+    Window: closed("Window", { btoa: (text: string) => btoa(text), atob: (text: string) => atob(text) }),
+    sleep: (ms: number) => new Promise<void>((wake) => tools.setTimeout(wake, ms)),
+    setTimeout: (work: () => unknown, ms?: number) => tools.setTimeout(() => void runWithTests(work), ms),
+    clearTimeout: tools.clearTimeout,
+  };
+  Object.defineProperties(globals, Object.getOwnPropertyDescriptors(dynamicVariables));
+  for (const name of ABSENT) {
+    // A script may take the name for a variable of its own without declaring it.
+    const set = (value: unknown): object => Object.defineProperty(globals, name, { value, writable: true });
+    Object.defineProperty(globals, name, { get: () => missing(name), set, configurable: true });
+  }
+  await runWithTests(() => runUnits(input.units, globals));
+}

@@ -1,0 +1,56 @@
+// Our variables, requests and responses as a JetBrains script is given them.
+import type { Json } from "../../../../base/json/value";
+import type { Body } from "../../../../request/bodies/kinds";
+import { enabled } from "../../../../request/fields/rows";
+import { joinQuery } from "../../../../request/fields/url";
+import type { Job } from "../../../../request/tree/job";
+import type { Scopes, Variable } from "../../../../request/variables/scopes";
+import { findHeader, type Header, type Outgoing } from "../../../../wire/http/message";
+import { readForScript } from "../../../../wire/response/body";
+import { decodeBody, decoderFor } from "../../../../wire/response/text";
+import { describeRequest, type Exchange } from "../../../exchange/exchange";
+import type { Input, Message, Pairs } from "../contract/task";
+
+function pairsOf(headers: readonly Header[]): Pairs {
+  return headers.map(({ name, value }) => [name, value]);
+}
+
+export function variablesFor(scopes: Scopes): Input["variables"] {
+  const values = (...maps: Map<string, Variable>[]): Pairs<Json> =>
+    maps.flatMap((map) => [...map]).map(([key, { value }]) => [key, value]);
+  return {
+    request: values(scopes.request),
+    client: values(scopes.client),
+    file: values(scopes.data, scopes.local),
+    environment: values(scopes.globals, scopes.environment),
+  };
+}
+
+function textOf(body: Body | null): string | null {
+  if (!body || body.disabled) return "";
+  if (body.kind === "text") return body.text;
+  if (body.kind === "graphql") return [body.query, body.variables].filter(Boolean).join("\n\n");
+  if (body.kind !== "form") return null;
+  return enabled(body.rows)
+    .map(({ key, value }) => `${key}=${value}`)
+    .join("&");
+}
+
+export function writtenMessage({ request: { url, query, headers, body }, includes }: Job): Message {
+  return {
+    url: joinQuery(url, query),
+    headers: enabled(headers).map(({ key, value }) => [key, value]),
+    body: includes?.length ? null : textOf(body),
+  };
+}
+
+export function sentMessage(outgoing: Outgoing): Message {
+  const { url, headers, body = "" } = describeRequest(outgoing);
+  return { url, headers: pairsOf(headers), body };
+}
+
+export function responseFor({ status, headers, body }: NonNullable<Exchange["response"]>): Input["response"] {
+  const bytes = readForScript(body);
+  const decoder = decoderFor(findHeader(headers, "content-type") ?? "", bytes) ?? new TextDecoder();
+  return { status, headers: pairsOf(headers), body: decodeBody(decoder, bytes, true) };
+}
