@@ -48,3 +48,14 @@ test.each([
   expect([status, urls]).toEqual([1, ["/last"]]);
   expect(stdout).toContain(message);
 });
+
+test("an imported request passes values on, by its script and by its name", async () => {
+  const { status, urls } = await runFile(
+    "import lib/b.http\nrun #login\n###\nGET {{base}}/{{token}}/{{login.request.headers.A}}",
+    {
+      "lib/b.http": "# @name login\nGET {{base}}/login\nA: b\n\n> ./keep.js",
+      "lib/keep.js": 'client.global.set("token", response.status)',
+    },
+  );
+  expect([status, urls]).toEqual([0, ["/login", "/200/b"]]);
+});
