@@ -6,9 +6,16 @@ import { startServer } from "../support/server";
 
 const ON = { before: "vim.g.perseus = { http_files = true }" };
 const FILES = {
+  ".env": "A=1\nPIN=2\n",
+  "s.graphql": "type Query { pet(id: Int!): Pet }\ntype Pet { name: String }",
+  "pet.json": { type: "object", properties: { name: { type: "string" }, age: { type: "integer" } } },
   "openapi.json": description("/pets/{id}"),
   "http-client.env.json": { $shared: { who: "ann" } },
 };
+const typed = (type) => `###\n# @schema pet.json\nPOST h\nContent-Type: ${type}\n\n`;
+const FORM = typed("application/x-www-form-urlencoded");
+const PARTS = `${typed("multipart/form-data; boundary=b")}--b\nContent-Disposition: form-data; `;
+const GRAPHQL = "###\n# @schema s.graphql\nGRAPHQL h";
 const TOP = "@base = http://a.test\n\n### First\nGET {{base}}/x\n\n";
 const POST = `${TOP}### Add\nPOST {{base}}/pets/1\nContent-Type: application/json\n\n`;
 
@@ -77,6 +84,10 @@ describe("the language server", () => {
     [`${TOP}###\nGET {{ba|`, "base", /^GET \{\{base\}\}\|$/],
     ["# @name login\nGET h\n###\nGET h/{{lo|", "login.response.body.", /\{\{login\.response\.body\.\|$/],
     [`${POST.replace("1\n", "1\n  ?a=1\n")}{ "|" }`, "name", /^\{ "name": /],
+    [`${FORM}|`, "name", /^name=\|$/],
+    [`${FORM}name=a\n&a|`, "age", /^&age=\|$/],
+    [`${PARTS}name="a|"\n\n1\n--b--`, "age", /; name="age\|"$/],
+    [`${GRAPHQL}\n\n{ pet(id: 1) { n| } }`, "name", /\{ name\| \}/],
     [`${TOP}###\nGET h\nAcc|\nX: 1`, "Accept", /^Accept: \|$/],
     [`${TOP}###\n# @schema o|`, "openapi.json", /^# @schema openapi.json\|$/],
   ])("completes in %j", async (text, label, line) => {
@@ -115,6 +126,30 @@ describe("the language server", () => {
     await expect.poll(() => diagnostics(editor)).toEqual([expect.stringMatching(/^6:0 .*"name"/)]);
     await editor.keys("u");
     await expect.poll(() => diagnostics(editor)).toEqual([]);
+  });
+
+  test("checks forms, parts and GraphQL variables at their own lines", async () => {
+    const query = "query ($id: Int!) { pet(id: $id) { name } }";
+    const editor = await open(
+      `${FORM}name=a\n&age=x\n${PARTS}name="age"\n\nx\n--b--\n${GRAPHQL}\n\n${query}\n\n{ "id": "x" }`,
+    );
+    await expect
+      .poll(async () => (await diagnostics(editor)).map((each) => each.split(" ")[0]))
+      .toEqual(["7:5", "14:38", "24:8"]);
+  });
+
+  test("fills in a GraphQL query, and formats JSON around a comment", async () => {
+    const editor = await open(`${POST}{"name":"a",\n# "old": 1,\n"age":1}\n\n${GRAPHQL}|`);
+    await editor.command("Perseus fill");
+    await editor.command("10 | Perseus format");
+    expect(await editor.text()).toBe(
+      `${POST}{\n  "name": "a",\n# "old": 1,\n  "age": 1\n}\n\n${GRAPHQL}\n\nquery ($id: Int!) {\n  pet(id: $id) {\n    name\n  }\n}\n\n{\n  "id": 0\n}`,
+    );
+  });
+
+  test("finds a value of .env", async () => {
+    const { uri, range } = await ask(await open("GET h/{{$dotenv P|IN}}"), "definition");
+    expect([uri, range.start.line]).toEqual([expect.stringMatching(/\.env$/), 1]);
   });
 
   test("explains and finds variables, and lists the requests", async () => {

@@ -120,6 +120,9 @@ export function switchedBody(layout: Layout, mode: BodyMode): Rewritten {
   const { lines, body, mode: old, rows, own } = layout;
   const blank = blankOf(mode);
   if (body && old?.name === mode.name) return { lines };
+  // A hint that names the old mode would overrule the new header.
+  const hint = layout.directives.find(({ name, value }) => name === "perseus" && value.startsWith("body "));
+  if (hint) return switchedBody(layOut(lines.toSpliced(hint.line, 1)), mode);
   if (body && old?.kind === mode.kind) return { lines: withHeaders(lines, mode, blank.type) };
   const type = headerRow(rows, "content-type")?.content;
   const isInBody = (line: number): boolean =>
@@ -162,6 +165,8 @@ function withParts({ lines, body, rows }: Layout, added: string[]): Rewritten {
 
 export function adopted(layout: Layout, parsed: Parsed, edited: string[], cursor?: number): Rewritten {
   expectMessage(layout);
+  if (layout.isMalformed)
+    throw new PerseusError("usage", "This request cannot be read. Mend the line that is marked first.");
   const { lines, body, rows, mode, start = 0 } = layout;
   if (!body) {
     const written = bodyIn(edited.slice(edited.findLastIndex((line) => line.startsWith("[Body:"))));

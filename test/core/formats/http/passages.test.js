@@ -54,6 +54,10 @@ describe("the body's type", () => {
     }
   });
 
+  test("a hint of the old type goes", () => {
+    expect(switched("# @perseus body raw\nPOST h\n\na", "xml")).toBe("POST h\nContent-Type: application/xml\n\na");
+  });
+
   test("text only changes its header, below the query's lines", () => {
     const text = switched("POST h\n  ?a=1\n\n{}", "xml");
     expect(text).toBe("POST h\n  ?a=1\nContent-Type: application/xml\n\n{}");
