@@ -152,6 +152,11 @@ describe("the language server", () => {
     expect([uri, range.start.line]).toEqual([expect.stringMatching(/\.env$/), 1]);
   });
 
+  test("marks a run line whose request is not there", async () => {
+    const editor = await open(`${TOP}###\nrun #First\nrun #Gone`);
+    expect(await diagnostics(editor)).toEqual([expect.stringMatching(/^8:0 .*Gone/)]);
+  });
+
   test("explains and finds variables, and lists the requests", async () => {
     const editor = await open(`${TOP}### Second\nGET {{ ba|se }}/{{who}}`);
     expect((await ask(editor, "hover")).contents.value).toBe("base = http://a.test\nFrom this file");

@@ -1,8 +1,8 @@
 // Where a variable is written down.
 
-import { statSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { foldersUpFrom, isFile } from "../base/files/nearest";
 import { readText } from "../base/files/text-file";
 import { environmentAt, environmentsOf } from "../formats/formats";
 import { enabled } from "../request/fields/rows";
@@ -34,11 +34,19 @@ function linesNaming(text: string, name: string): number[] {
   return text.split("\n").flatMap((line, index) => (pattern.test(line) ? index : []));
 }
 
-function inDotenv({ project }: Place, name: string): Location | undefined {
-  const path = join(project.root, ".env");
-  const isThere = statSync(path, { throwIfNoEntry: false })?.isFile();
-  const line = isThere ? linesNaming(readText(path), name).at(-1) : undefined;
+function inDotenv(path: string, name: string): Location | undefined {
+  const line = isFile(path) ? linesNaming(readText(path), name).at(-1) : undefined;
   return line === undefined ? undefined : { uri: pathToFileURL(path).href, line };
+}
+
+function inNearestDotenv(place: Place, name: string): Location | undefined {
+  const { folders, project } = place;
+  const chosen = activeEnvironment(place)?.name;
+  const files = foldersUpFrom(folders[0] ?? project.root).flatMap((folder) =>
+    [chosen ? `.env.${chosen}` : [], ".env"].flat().map((file) => join(folder, file)),
+  );
+  const nearest = files.find(isFile);
+  return (nearest ? inDotenv(nearest, name) : undefined) ?? inDotenv(join(project.root, ".env"), name);
 }
 
 function inEnvironment(place: Place, name: string): Location | undefined {
@@ -75,8 +83,16 @@ function inText({ kind }: Place, text: string, line: number, name: string): Loca
 
 /** The definition that wins among those in files, for a use at `line` of a buffer's text. */
 export function findVariable(place: Place, text: string, line: number, name: string): Location | undefined {
+  const key = /^\$dotenv\s+(\w\S*)$/.exec(name)?.[1];
+  if (key) return inNearestDotenv(place, key) ?? inEnvironment(place, key);
   const own = inText(place, text, line, name);
   // A folder's own rows give way to the environment.
   const strong = place.kind === "group" ? undefined : own;
-  return strong ?? inDotenv(place, name) ?? inEnvironment(place, name) ?? own ?? inFolders(place, name);
+  return (
+    strong ??
+    inDotenv(join(place.project.root, ".env"), name) ??
+    inEnvironment(place, name) ??
+    own ??
+    inFolders(place, name)
+  );
 }

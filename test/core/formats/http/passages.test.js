@@ -55,7 +55,9 @@ describe("the body's type", () => {
   });
 
   test("a hint of the old type goes", () => {
-    expect(switched("# @perseus body raw\nPOST h\n\na", "xml")).toBe("POST h\nContent-Type: application/xml\n\na");
+    expect(switched("# @perseus body raw\nPOST h\n\na", "xml")).toBe(
+      "POST h\nContent-Type: application/xml\n\na",
+    );
   });
 
   test("text only changes its header, below the query's lines", () => {
