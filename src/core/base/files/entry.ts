@@ -1,0 +1,73 @@
+// A file, link or whole folder as a value.
+import * as fs from "node:fs";
+import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { PerseusError } from "../errors";
+import { isInside } from "./project";
+import { readBytes } from "./text-file";
+
+export type Entry =
+  { content: string | Uint8Array; mode?: number } | { link: string } | { entries: Map<string, Entry> };
+
+/** Unlike `existsSync`, it counts a link that leads nowhere. */
+export function statsAt(path: string): fs.Stats | undefined {
+  return fs.existsSync(dirname(path)) ? fs.lstatSync(path, { throwIfNoEntry: false }) : undefined;
+}
+
+/** What is at `from`, for a copy at `to`. Links are not followed. `adapt` may give a file new content. */
+export function copyOf(
+  from: string,
+  to: string,
+  adapt: (path: string) => Uint8Array | undefined = () => undefined,
+): Entry {
+  const visit = (path: string): Entry => {
+    const stats = fs.lstatSync(path);
+    if (stats.isFile()) return { content: adapt(path) ?? readBytes(path), mode: stats.mode };
+    if (stats.isDirectory())
+      return { entries: new Map(fs.readdirSync(path).map((name) => [name, visit(join(path, name))])) };
+    if (!stats.isSymbolicLink())
+      throw new PerseusError("file", `Cannot copy ${path}: it is no file. Move it away first.`);
+    const link = fs.readlinkSync(path);
+    const target = resolve(dirname(path), link);
+    const holds = isAbsolute(link) || isInside(from, target);
+    return { link: holds ? link : relative(dirname(join(to, relative(from, path))), target) };
+  };
+  return visit(from);
+}
+
+/** Nothing may be at `path` yet. */
+export function writeEntry(path: string, entry: Entry): void {
+  if ("link" in entry) fs.symlinkSync(entry.link, path);
+  else if ("content" in entry) {
+    fs.writeFileSync(path, entry.content, { flag: "wx", mode: entry.mode, flush: true });
+    if (entry.mode !== undefined) fs.chmodSync(path, entry.mode);
+  } else {
+    fs.mkdirSync(path);
+    for (const [name, each] of entry.entries) writeEntry(join(path, name), each);
+  }
+}
+
+/** The contents of an entry's files, by the paths that they would have. */
+export function filesOf(path: string, entry: Entry): [string, string | Uint8Array][] {
+  if ("entries" in entry)
+    return [...entry.entries].flatMap(([name, each]) => filesOf(join(path, name), each));
+  return "content" in entry ? [[path, entry.content]] : [];
+}
+
+/** Everything below a folder but its folders. Links are not followed. */
+export function leavesUnder(folder: string): string[] {
+  if (!statsAt(folder)?.isDirectory()) return [];
+  return fs.readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const path = join(folder, entry.name);
+    return entry.isDirectory() ? leavesUnder(path) : [path];
+  });
+}
+
+/** Removes a folder if nothing is in it, and says whether it did. */
+export function removeIfEmpty(folder: string): boolean {
+  try {
+    fs.rmdirSync(folder);
+    return true;
+  } catch {
+    return false;
+  }
+}
