@@ -7,6 +7,7 @@ import { formatOf, readCollection } from "../core/formats/formats";
 import { scopeText } from "../core/formats/postman/export";
 import { titleOf } from "../core/request/tree/inheritance";
 import { jobsUnder } from "../core/request/tree/job";
+import { requestsUnder } from "../core/request/tree/node";
 import { concealForKeeping } from "../core/send/exchange/conceal";
 import { runJobs, Tally } from "../core/send/runner";
 import { discardBody } from "../core/wire/response/body";
@@ -66,6 +67,9 @@ export async function run(args: string[]): Promise<number> {
   );
   if (collection.nodes.length === 1 && !formatOf(file).edit)
     throw new PerseusError("format", `${file} has no request. Write one as METHOD URL.`);
+  // Where the only request cannot be read, the file cannot.
+  const [only, other] = requestsUnder(collection.root);
+  if (only && !other && !formatOf(file).edit) inFile(file, () => only.read());
   if (jobs.some(({ inheritance }) => inheritance.scripts.length > 0)) await warmUpSandbox();
   const dataFile = flags["iteration-data"];
   const plan = {

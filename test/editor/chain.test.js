@@ -112,6 +112,8 @@ test("a typed path is written unasked, unless a link leads it elsewhere", async 
   await editor.keys("o<CR>>>! mine.json<Esc>");
   await editor.send();
   expect(editor.read("mine.json")).toContain(TOKEN);
+  await editor.command("write");
+  expect((await editor.send()).status).toBe(200);
   await editor.keys("o>>! link.json<Esc>");
   expect((await sendAnswering(editor, undefined)).prompts[0]).toContain(outside);
   expect(existsSync(outside)).toBe(false);
@@ -136,7 +138,6 @@ test("the hint on a reference goes once its request is sent", async () => {
   await sendAnswering(editor, "Do not send");
   await expect.poll(messages).toEqual([expect.stringContaining("has not been sent yet")]);
   await sendAnswering(editor, "Send");
-  await editor.command("doautocmd BufEnter");
   await expect.poll(messages).toEqual([]);
 });
 

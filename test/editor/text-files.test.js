@@ -61,10 +61,15 @@ test(":Perseus run takes a .http file from its buffer or its explorer", async ()
   expect(server.received.map(({ method }) => method)).toEqual(["GET", "POST", "GET", "POST"]);
 });
 
-test(":Perseus run names the file of a request that it cannot read", async () => {
-  const editor = await startEditor({ "a.http": "GET h\nno header\n" });
+test(":Perseus run fails a block that it cannot read at its line, and runs the rest", async () => {
+  const server = await startServer();
+  const editor = await startEditor({ "a.http": `GET h\nno header\n\n###\nGET ${server.url}\n` });
   await editor.command("Perseus run a.http");
-  await editor.said("a.http:2: Write a header");
+  await editor.showing("2 requests");
+  expect(await editor.eval("map(getqflist(), {_, e -> [bufname(e.bufnr), e.lnum, e.text]})")).toEqual([
+    [expect.stringMatching(/^(.*\/)?a\.http$/), 2, expect.stringContaining("Write a header")],
+  ]);
+  expect(server.received).toHaveLength(1);
 });
 
 test(":Perseus save offers only the collections that it can write", async () => {

@@ -109,6 +109,8 @@ local function send(buf, unreadable)
   vim.b[view.buffer()].perseus_source = buf
   sending.id = host.call("send", buffer.params(buf), function(err, presented)
     M.under_way[sending.id] = nil
+    -- The response may have given variables their values.
+    require("perseus.request.analysis").refresh_all()
     finish(sending, err and not_sent(err) or presented)
   end, function(progress)
     on_progress(sending, progress)

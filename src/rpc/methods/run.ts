@@ -58,7 +58,7 @@ export const runMethods = {
       const {
         exchange,
         checked,
-        job: { node, name },
+        job: { node, name, unreadable },
       } = outcome;
       const spot = spotOf(collection, node);
       const origin = spot ? undefined : { file: collection.path, anchor: anchorOf(collection, node) };
@@ -71,7 +71,7 @@ export const runMethods = {
       const link = {
         entry: { root: project.root, run: true, id },
         uri: spot?.file ?? uriOf(collection, node),
-        line: spot?.line,
+        line: spot && unreadable?.line !== undefined ? unreadable.line + 1 : spot?.line,
       };
       call.emit({ ...link, page: outcomePage(outcome), failures });
       const listed = warningsOf(exchange).length;

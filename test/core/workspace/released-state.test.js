@@ -11,9 +11,10 @@ import { formatUri } from "../../../src/core/request/tree/uri";
 import { resolve } from "../../../src/core/send/resolve/resolve";
 import { signOffline } from "../../../src/core/send/resolve/sign";
 import { saveExample } from "../../../src/core/workspace/adopt";
-import { approveReads, approveScripts } from "../../../src/core/workspace/approval";
+import { approveReads } from "../../../src/core/workspace/approval";
 import { nodeOfUri, openDocument } from "../../../src/core/workspace/documents";
 import { placeAt, placeOf, savedBodies } from "../../../src/core/workspace/place";
+import { approvedJobs } from "../../../src/core/workspace/script-approval";
 import { variablesOf } from "../../../src/core/workspace/variables";
 import { Workspace } from "../../../src/core/workspace/workspace";
 import { tempFolder } from "../../support/files";
@@ -83,7 +84,8 @@ test("what was allowed is not asked about again, and anything else is", async ()
   const read = (name) =>
     approveReads(place, { processEnv: [name], files: [join(outside, "key.txt")] }, () => [], ask);
   expect(scriptsOf(place.node)).toHaveLength(1);
-  expect(await approveScripts(place, scriptsOf(place.node), ask)).toBe(true);
+  const [job] = await approvedJobs(place, [jobOf(place.node, [])], ask);
+  expect(job.inheritance.scripts).toEqual(scriptsOf(place.node));
   await read("PERSEUS_TEAM");
   await expect(read("OTHER")).rejects.toThrow("OTHER");
 });
