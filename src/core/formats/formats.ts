@@ -1,10 +1,10 @@
-import { basename } from "node:path";
+import { basename, dirname } from "node:path";
 import { PerseusError } from "../base/errors";
-import type { Collection } from "../request/tree/node";
+import type { Collection, TreeNode } from "../request/tree/node";
 import type { Change, Committed } from "./contract/change";
 import { checkChange } from "./contract/change";
 import type { Environment, EnvironmentRef, Environments } from "./contract/environments";
-import type { Format } from "./contract/format";
+import type { Format, Located } from "./contract/format";
 import { httpFormat } from "./http/format";
 import { openApiFormat } from "./openapi/format";
 import { perseusFormat } from "./perseus/format";
@@ -36,6 +36,24 @@ export function formatOfBuffer(path = "", filetype = ""): Format {
 
 export function readCollection(path: string): Collection {
   return formatOf(path).read(path);
+}
+
+/** For work on one node, as at each keystroke: no more is checked than that node needs. */
+export function readAround(path: string, find: (collection: Collection) => TreeNode | undefined): Collection {
+  const format = formatOf(path);
+  return format.readAround?.(path, find) ?? format.read(path);
+}
+
+/** All of a collection, and the part of it that a path names. */
+export function readPart(path: string): Located {
+  const format = formatOf(path);
+  const collection = format.read(path);
+  return format.locate?.(path) ?? { collection, node: collection.root };
+}
+
+/** Where the relative paths of a file or collection start, before its project's root. */
+export function foldersOf(path: string): [string, ...string[]] {
+  return formatOf(path).folders?.(path) ?? [dirname(path)];
 }
 
 /** A fault is left for `readCollection` to name. */

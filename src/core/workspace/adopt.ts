@@ -1,10 +1,9 @@
 // Putting a request from outside, or a response, into a collection.
 
-import { dirname } from "node:path";
 import { PerseusError } from "../base/errors";
 import { MASK } from "../base/mask";
 import type { Change, Committed } from "../formats/contract/change";
-import { editCollection } from "../formats/formats";
+import { editCollection, foldersOf } from "../formats/formats";
 import type { Body } from "../request/bodies/kinds";
 import { mapFiles } from "../request/bodies/kinds";
 import { linkLosses } from "../request/chain/losses";
@@ -75,7 +74,7 @@ export function adoptRequest(
   shelf: Shelf,
   root: string,
 ): Change[] {
-  const way: Move = { from: job.folders, to: [dirname(collection.path), root] };
+  const way: Move = { from: job.folders, to: [...foldersOf(collection.path), root] };
   const move = (body: Body): Body => mapFiles(body, (path) => movePath(path, way));
   const known = inheritedNote(inheritanceOf(at));
   const notes = moveNotes(job.request, way).description.split("\n");

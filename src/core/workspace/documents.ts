@@ -6,7 +6,7 @@ import * as z from "zod/mini";
 import { PerseusError } from "../base/errors";
 import { fingerprint, oneLine } from "../base/text";
 import type { Change, Committed } from "../formats/contract/change";
-import { editCollection, environmentAt, environmentsOf, formatOf, readCollection } from "../formats/formats";
+import { editCollection, environmentAt, environmentsOf, formatOf, readAround } from "../formats/formats";
 import type { Shelf } from "../request/model/request";
 import { parseStrictly } from "../request/text/parse";
 import { renderVariables } from "../request/text/render";
@@ -71,7 +71,7 @@ function environmentDocument(file: string, { name, rows } = environmentAt({ path
 /** The collection and node that a URI names; without a route, its root. */
 export function nodeOfUri(uri: string): { collection: Collection; node: TreeNode; facet?: "pre" | "test" } {
   const { file, route = "", facet } = parseUri(uri);
-  const collection = readCollection(file);
+  const collection = readAround(file, ({ root }) => nodeAt(root, route));
   const node = nodeAt(collection.root, route);
   if (node && (facet === undefined || facet === "pre" || facet === "test"))
     return { collection, node, facet };
@@ -96,7 +96,7 @@ export function openDocument(uri: string): Document {
 /** The document as it is on disk now, or nothing if it is gone. */
 export function currentDocument(ref: Ref): Document | undefined {
   if (ref.facet === "environment") return environmentDocument(ref.file);
-  const collection = readCollection(ref.file);
+  const collection = readAround(ref.file, (each) => locate(each, ref.anchor));
   const node = locate(collection, ref.anchor);
   return node && nodeDocument(collection, node, ref.facet);
 }

@@ -1,17 +1,21 @@
 // Where a buffer's text lives, and so what surrounds it when it is checked or sent.
 
 import { existsSync } from "node:fs";
-import { dirname } from "node:path";
 import { syntaxError } from "../base/errors";
 import { readAsBuffer } from "../base/files/text-file";
 import type { Format } from "../formats/contract/format";
-import { formatOf, formatOfBuffer, readCollection } from "../formats/formats";
+import { foldersOf, formatOf, formatOfBuffer, readAround } from "../formats/formats";
 import type { Body } from "../request/bodies/kinds";
 import type { Shelf } from "../request/model/request";
 import { parseStrictly } from "../request/text/parse";
 import type { TextKind } from "../request/text/sections";
 import { locate, nearestFolder } from "../request/tree/anchor";
-import { type Inheritance, inheritanceOf, NO_INHERITANCE } from "../request/tree/inheritance";
+import {
+  type Inheritance,
+  inheritanceOf,
+  NO_INHERITANCE,
+  wholeInheritance,
+} from "../request/tree/inheritance";
 import type { Job } from "../request/tree/job";
 import { jobOf } from "../request/tree/job";
 import type { Collection, TreeNode } from "../request/tree/node";
@@ -59,7 +63,6 @@ export function projectAround(workspace: Workspace, { ref, path, cwd }: Origin):
 export function placeOf(workspace: Workspace, origin: Origin): Place {
   const { ref, cwd } = origin;
   const file = ref?.file ?? origin.path;
-  const folder = file ? dirname(file) : cwd;
   const project = projectAround(workspace, origin);
   const syntax = formatOfBuffer(origin.path, origin.filetype);
   const place: Place = {
@@ -70,11 +73,14 @@ export function placeOf(workspace: Workspace, origin: Origin): Place {
     syntax,
     file,
     inheritance: NO_INHERITANCE,
-    folders: [folder, project.root],
+    folders: [...(file ? foldersOf(file) : [cwd]), project.root],
   };
   if (!ref) return place;
   if (ref.facet === "environment") return { ...place, kind: "environment" };
-  const collection = readCollection(ref.file);
+  const collection = readAround(
+    ref.file,
+    (each) => locate(each, ref.anchor) ?? nearestFolder(each, ref.anchor),
+  );
   const node = locate(collection, ref.anchor);
   const inheritance = inheritanceOf(node ?? nearestFolder(collection, ref.anchor));
   return { ...place, kind: ref.facet === "group" ? "group" : "request", collection, node, inheritance };
@@ -118,5 +124,9 @@ export function jobAt(place: Place, text: string, line: number): Job {
   const count = own.parent?.children.filter(({ lines }) => lines?.start === own.lines?.start).length ?? 1;
   if (count > 1) throw syntaxError(line, `this stands for ${count} requests. Use :Perseus run, or name one.`);
   // A scratch request has no name, and one that is gone from its collection still has its folder.
-  return { ...jobOf(own, folders), name: own.name, ...(collection && { inheritance }) };
+  return {
+    ...jobOf(own, folders),
+    name: own.name,
+    ...(collection && { inheritance: wholeInheritance(inheritance) }),
+  };
 }

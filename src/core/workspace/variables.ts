@@ -1,7 +1,7 @@
 import { relative } from "node:path";
 import { oneLine } from "../base/text";
 import type { EnvironmentRef } from "../formats/contract/environments";
-import { environmentAt, environmentsOf } from "../formats/formats";
+import { environmentAt, environmentsOf, formatOf } from "../formats/formats";
 import type { Inheritance } from "../request/tree/inheritance";
 import type { Session } from "../send/exchange/session";
 import type { Place } from "./place";
@@ -26,6 +26,7 @@ export async function variablesOf(
     root: place.project.root,
     inheritance,
     environment,
+    globals: place.file ? formatOf(place.file).globals?.(place.file) : undefined,
   });
   const owners = {
     globals: "",

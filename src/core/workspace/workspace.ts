@@ -1,6 +1,7 @@
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { projectRoot, realPath } from "../base/files/project";
 import { DEFAULT_OPTIONS, type Options } from "../base/options";
+import { foldersOf } from "../formats/formats";
 import { History } from "./state/history";
 import { ProjectState } from "./state/project-state";
 import { spoolFolderIn } from "./state/spool";
@@ -18,7 +19,7 @@ export class Workspace {
 
   /** The project that a file belongs to; without one, the project of the working folder. */
   projectOf(file: string | undefined, cwd: string): ProjectState {
-    return this.projectAt(realPath(projectRoot(file ? dirname(file) : cwd, cwd)));
+    return this.projectAt(realPath(projectRoot(file ? foldersOf(file)[0] : cwd, cwd)));
   }
 
   /** The responses of the last run, which go when the editor does. */

@@ -1,9 +1,9 @@
 // What a file format is. Each has a folder beside this one, and a line in ../formats.ts.
 
-import type { Collection, DialectScript } from "../../request/tree/node";
+import type { Collection, DialectScript, TreeNode } from "../../request/tree/node";
 import type { Change, Committed } from "./change";
 import type { Draft } from "./draft";
-import type { Environments } from "./environments";
+import type { EnvironmentRef, Environments } from "./environments";
 import type { FilePassage } from "./passage";
 
 export interface Format {
@@ -19,6 +19,20 @@ export interface Format {
   discover(files: readonly string[]): string[] | Promise<string[]>;
   /** Throws if the whole cannot be read. `text` stands in for a text file's content. */
   read(path: string, text?: string): Collection;
+  /**
+   * Where `read` checks many files: it is sure only of the node that `find` picks, and of those above it.
+   * The others may be as they were last seen.
+   */
+  readAround?(path: string, find: (collection: Collection) => TreeNode | undefined): Collection;
+  /**
+   * Where a collection is a folder: the collection and node that a file or folder in it stands for.
+   * `text` stands in for a file's content. It is as sure as `readAround`.
+   */
+  locate?(path: string, text?: string): Located;
+  /** Where the relative paths of a collection start, if not beside it. The first tells its project. */
+  folders?(path: string): [string, ...string[]];
+  /** The globals that apply to a collection unasked. */
+  globals?(path: string): EnvironmentRef | undefined;
   /** Does the slow part of the next `read` without holding up this thread. */
   prepare?(path: string): Promise<unknown>;
   /**
@@ -41,6 +55,11 @@ export interface Format {
   scriptDialect?: DialectScript["dialect"];
   /** The .gitattributes patterns of its usual names, if git is to diff and merge it through Perseus. */
   git?: { patterns: string[]; covers(path: string): boolean };
+}
+
+export interface Located {
+  collection: Collection;
+  node: TreeNode;
 }
 
 export interface Created {

@@ -1,3 +1,4 @@
+import { PerseusError } from "../../base/errors";
 import { memoized } from "../../base/memo";
 import { oneLine } from "../../base/text";
 import type { TypedRow } from "../fields/rows";
@@ -6,8 +7,8 @@ import type { Auth, Group } from "../model/request";
 import type { Scopes, Supplier } from "../variables/scopes";
 import { define } from "../variables/scopes";
 import type { Prompt } from "./links";
-import type { DialectScript, Phase } from "./node";
-import { lineage, PHASE_NAMES, type TreeNode } from "./node";
+import type { DialectScript, Phase, Trouble } from "./node";
+import { EMPTY_GROUP, lineage, PHASE_NAMES, type TreeNode } from "./node";
 
 /** A script's own text, or that of a file which it imports. */
 export interface ScriptText {
@@ -46,6 +47,8 @@ export interface Inheritance {
   descriptions: { from: string; text: string }[];
   /** Outermost first, which is the order they run in. */
   scripts: Script[];
+  /** Of a folder that cannot be read. What it would pass on is missing, so nothing may be sent. */
+  trouble?: Trouble;
 }
 
 export const NO_INHERITANCE: Inheritance = {
@@ -58,7 +61,7 @@ export const NO_INHERITANCE: Inheritance = {
 
 const FILE_ORIGIN = "this file";
 
-const groupOf = memoized((node: TreeNode): Group => node.group());
+const groupOf = memoized((node: TreeNode): Group => (node.trouble() ? EMPTY_GROUP : node.group()));
 
 /** A name for the screen: one line, and never blank. */
 export function titleOf(node: TreeNode): string {
@@ -101,7 +104,15 @@ export function inheritanceOf(node: TreeNode): Inheritance {
     suppliers: nodes.toReversed().flatMap((each) => each.suppliers()),
     descriptions: around.map(({ from, description }) => ({ from, text: description })),
     scripts: nodes.flatMap(scriptsOf),
+    trouble: nodes.find((each) => each.kind !== "request" && each.trouble())?.trouble(),
   };
+}
+
+/** Throws if a request would go out without what a folder gives it. */
+export function wholeInheritance(inheritance: Inheritance): Inheritance {
+  const { trouble } = inheritance;
+  if (!trouble) return inheritance;
+  throw new PerseusError("format", `Not sent, since what it inherits cannot be read. ${trouble.message}`);
 }
 
 /** The variables that differ from one request of a file to the next. */

@@ -1,9 +1,9 @@
 import { type Failure, PerseusError, toFailure } from "../../base/errors";
 import { newRequest, type Request } from "../model/request";
 import type { Inheritance } from "./inheritance";
-import { inheritanceOf, NO_INHERITANCE, titleOf } from "./inheritance";
+import { inheritanceOf, NO_INHERITANCE, titleOf, wholeInheritance } from "./inheritance";
 import type { Habits, StoredRequest, TreeNode } from "./node";
-import { lineage, requestsUnder } from "./node";
+import { lineage } from "./node";
 
 /** A request with its surroundings. */
 export interface Job extends Habits {
@@ -48,7 +48,7 @@ export function jobOf(
     trail: trailAbove(node),
     id: node.id() || undefined,
     request,
-    inheritance: inheritanceOf(node),
+    inheritance: wholeInheritance(inheritanceOf(node)),
     folders,
     notices,
     notRun,
@@ -73,7 +73,13 @@ function jobInRun(node: TreeNode, folders: string[]): StoredJob {
   }
 }
 
+/** A folder that cannot be looked into may hide requests, so it fails in their place. */
+function runnablesUnder(node: TreeNode): TreeNode[] {
+  const isLeaf = node.kind === "request" || (node.children.length === 0 && node.trouble());
+  return isLeaf ? [node] : node.children.flatMap(runnablesUnder);
+}
+
 /** The requests under some nodes, in order and each once. */
 export function jobsUnder(nodes: readonly TreeNode[], folders: string[]): StoredJob[] {
-  return [...new Set(nodes.flatMap(requestsUnder))].map((node) => jobInRun(node, folders));
+  return [...new Set(nodes.flatMap(runnablesUnder))].map((node) => jobInRun(node, folders));
 }

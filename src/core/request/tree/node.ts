@@ -81,6 +81,15 @@ export interface Habits {
   presets?(projectRoot: string): Presets | undefined;
 }
 
+/** Why a node cannot be sent, or a folder cannot pass anything on. */
+export interface Trouble {
+  /** It names the file and line itself. */
+  message: string;
+  file: string;
+  /** Zero-based. */
+  line: number;
+}
+
 export const EMPTY_GROUP: Group = { description: "", auth: null, settings: [], variables: [] };
 
 /** The collection itself, a folder or a request. A format overrides what it has. */
@@ -109,6 +118,11 @@ export class TreeNode {
   /** Throws if it cannot be read. */
   read(): StoredRequest {
     throw new PerseusError("usage", `"${this.name}" is no request.`);
+  }
+
+  /** Where a node has a file of its own, which can be broken alone. It is quick and never throws. */
+  trouble(): Trouble | undefined {
+    return undefined;
   }
 
   /** For lists, so it is quick and never throws. */

@@ -1,10 +1,9 @@
 // The editor's diagnostics for a whole collection.
 
-import { dirname } from "node:path";
 import { analyze } from "../../assist/analyze";
 import { toFailure } from "../../base/errors";
 import { readAsBuffer } from "../../base/files/text-file";
-import { formatOf, REQUEST_TEXT } from "../../formats/formats";
+import { foldersOf, formatOf, REQUEST_TEXT } from "../../formats/formats";
 import type { Problem } from "../../request/text/outline";
 import { parse } from "../../request/text/parse";
 import { inheritanceOf, loadSurroundings, titleOf, trailOf } from "../../request/tree/inheritance";
@@ -86,7 +85,7 @@ export async function lintNodes(
   const format = formatOf(path);
   const isLineOfFile = format.opens === "file";
   const fileText = isLineOfFile ? readAsBuffer(path) : "";
-  const folders = [dirname(path), root];
+  const folders = [...foldersOf(path), root];
   const passages = await passagesIn(format, path, fileText);
   if (passages) {
     const wanted = new Set(nodes.map(({ order }) => order));
