@@ -59,6 +59,8 @@ export function sameJson(a: unknown, b: unknown): boolean {
 }
 
 const origins = new WeakMap<object, object>();
+/** An object lists keys such as "2" first, wherever they were put. */
+const orders = new WeakMap<object, string[]>();
 
 /** The parsed object that `value` is a revision of; otherwise `value` itself. */
 export function originOf(value: Json): unknown {
@@ -73,5 +75,43 @@ export function revise(object: JsonObject, changes: JsonObject): JsonObject {
   if (Object.keys(changes).every((key) => changes[key] === object[key])) return object;
   const copy = { ...object, ...changes };
   origins.set(copy, origins.get(object) ?? object);
+  const order = orders.get(object);
+  if (order) orders.set(copy, order);
   return copy;
+}
+
+/** The members of a map, in the order of its YAML file or of `withEntries`. Later ones come last. */
+export function entriesOf(object: JsonObject): [string, Json][] {
+  const order = orders.get(object);
+  const keys = order ? [...new Set([...order, ...Object.keys(object)])] : Object.keys(object);
+  return keys.flatMap((key): [string, Json][] => {
+    const value = fieldOf(object, key);
+    return value === undefined ? [] : [[key, value]];
+  });
+}
+
+/** Safe for a key such as `constructor` or `__proto__`. */
+export function fieldOf(object: JsonObject, key: string): Json | undefined {
+  return Object.hasOwn(object, key) ? object[key] : undefined;
+}
+
+/**
+ * A map of just these members, whose order a YAML rewrite follows; any other map leaves the keys of
+ * the file where they are. It is a revision of `object`, if that is given.
+ */
+export function withEntries(
+  entries: readonly (readonly [string, Json | undefined])[],
+  object?: JsonObject,
+): JsonObject {
+  const map: JsonObject = Object.fromEntries(entries);
+  orders.set(
+    map,
+    entries.map(([key]) => key),
+  );
+  if (object) origins.set(map, origins.get(object) ?? object);
+  return map;
+}
+
+export function hasOwnOrder(object: JsonObject): boolean {
+  return orders.has(object);
 }

@@ -1,48 +1,14 @@
 import { crc32 } from "node:zlib";
 import type { Event, ScalarTagDefinition, Schema } from "js-yaml";
-import { PerseusError } from "../errors";
 import type { Json } from "../json/value";
+import { readEvents, yaml } from "../yaml/events";
 import { isLongInteger, longIntegersIn, placeLongIntegers } from "./long-integers";
-
-// Reading is synchronous, so this loads by `require`, when the first YAML file is met.
-const yaml = (): typeof import("js-yaml") => require("js-yaml");
-
-/** How many values aliases may add to a file, beyond one for each of its characters. */
-const ALIAS_ALLOWANCE = 200_000;
-/** This many characters of a text count as one more value. */
-const TEXT_WEIGHT = 64;
 
 /**
  * Where the values of a YAML text are. Each has three numbers, in file order: the checksum of its key,
  * its offset, and where in this list its own members end. Unlike a tree, it crosses threads at no cost.
  */
 export type Offsets = Uint32Array;
-
-/** A few lines of aliases can stand for billions of values, or contain themselves. */
-function refuseEndlessAliases(events: readonly Event[], text: string): void {
-  const { EVENT_ID, YAMLException } = yaml();
-  const sizes = new Map<string, number>();
-  const open: { anchor: string; before: number }[] = [];
-  let count = 0;
-  for (const event of events) {
-    const anchor = "anchorStart" in event ? text.slice(event.anchorStart, event.anchorEnd) : "";
-    if (event.type === EVENT_ID.ALIAS) {
-      count += sizes.get(anchor) ?? 0;
-      if (count > text.length + ALIAS_ALLOWANCE)
-        YAMLException.throwAt(text, event.anchorStart, `the alias *${anchor} expands without bounds`);
-    } else if (event.type === EVENT_ID.SCALAR) {
-      const size = 1 + (event.valueEnd - event.valueStart) / TEXT_WEIGHT;
-      sizes.set(anchor, size);
-      count += size;
-    } else if (event.type === EVENT_ID.POP) {
-      const closed = open.pop();
-      if (closed) sizes.set(closed.anchor, count - closed.before);
-    } else {
-      open.push({ anchor, before: count++ });
-      sizes.set(anchor, Infinity);
-    }
-  }
-}
 
 function offsetsIn(events: readonly Event[], text: string): Offsets {
   const { EVENT_ID, getScalarValue } = yaml();
@@ -104,12 +70,9 @@ function schemaOf({ CORE_SCHEMA, mergeTag, intCoreTag }: ReturnType<typeof yaml>
 
 /** Throws an error that names the line. */
 export function parseYaml(text: string, source: string): { value: Json; offsets: Offsets } {
-  const { parseEvents, constructFromEvents, EVENT_ID, YAMLException } = yaml();
-  try {
-    const events = parseEvents(text, {});
-    if (events.some(({ type }) => type === EVENT_ID.ALIAS)) refuseEndlessAliases(events, text);
-    // The check above bounds merges too, and allows for large files.
-    const [value = null] = constructFromEvents(events, {
+  return readEvents(text, source, (events) => {
+    // The check of aliases bounds merges too, and allows for large files.
+    const [value = null] = yaml().constructFromEvents(events, {
       source: text,
       schema: schemaOf(yaml()),
       json: true,
@@ -117,13 +80,5 @@ export function parseYaml(text: string, source: string): { value: Json; offsets:
     });
     const integers = /\d{16}/.test(text) ? longIntegersIn(value) : [];
     return { value: placeLongIntegers(value, integers), offsets: offsetsIn(events, text) };
-  } catch (error) {
-    if (!(error instanceof YAMLException)) throw error;
-    const line = error.mark?.line ?? 0;
-    throw new PerseusError(
-      "format",
-      `${source}:${line + 1}: broken YAML, ${error.reason}. Mend that line first.`,
-      line,
-    );
-  }
+  });
 }

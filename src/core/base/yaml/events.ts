@@ -1,0 +1,59 @@
+import type { Event } from "js-yaml";
+import { PerseusError } from "../errors";
+
+let library: typeof import("js-yaml") | undefined;
+
+/** Reading is synchronous, so this loads by `require`, when the first YAML file is met. */
+export function yaml(): typeof import("js-yaml") {
+  library ??= require("js-yaml") as typeof import("js-yaml");
+  return library;
+}
+
+/** How many values aliases may add to a file, beyond one for each of its characters. */
+const ALIAS_ALLOWANCE = 200_000;
+/** This many characters of a text count as one more value. */
+const TEXT_WEIGHT = 64;
+
+/** A few lines of aliases can stand for billions of values, or contain themselves. */
+function refuseEndlessAliases(events: readonly Event[], text: string): void {
+  const { EVENT_ID, YAMLException } = yaml();
+  const sizes = new Map<string, number>();
+  const open: { anchor: string; before: number }[] = [];
+  let count = 0;
+  for (const event of events) {
+    const anchor = "anchorStart" in event ? text.slice(event.anchorStart, event.anchorEnd) : "";
+    if (event.type === EVENT_ID.ALIAS) {
+      count += sizes.get(anchor) ?? 0;
+      if (count > text.length + ALIAS_ALLOWANCE)
+        YAMLException.throwAt(text, event.anchorStart, `the alias *${anchor} expands without bounds`);
+    } else if (event.type === EVENT_ID.SCALAR) {
+      const size = 1 + (event.valueEnd - event.valueStart) / TEXT_WEIGHT;
+      sizes.set(anchor, size);
+      count += size;
+    } else if (event.type === EVENT_ID.POP) {
+      const closed = open.pop();
+      if (closed) sizes.set(closed.anchor, count - closed.before);
+    } else {
+      open.push({ anchor, before: count++ });
+      sizes.set(anchor, Infinity);
+    }
+  }
+}
+
+/** Hands the events of a text to `read`. What either finds broken is thrown as an error that names the line. */
+export function readEvents<T>(text: string, source: string, read: (events: Event[]) => T): T {
+  const { parseEvents, EVENT_ID, YAMLException } = yaml();
+  try {
+    const events = parseEvents(text, {});
+    if (events.some(({ type }) => type === EVENT_ID.ALIAS)) refuseEndlessAliases(events, text);
+    return read(events);
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw error;
+    const line = error.mark?.line ?? 0;
+    throw new PerseusError(
+      "format",
+      `${source}:${line + 1}: broken YAML, ${error.reason}. Mend that line first.`,
+      line,
+    );
+  }
+}

@@ -1,0 +1,46 @@
+/** The block scalar that some lines end in. It would take in what follows, if that is indented as far. */
+export interface OpenBlock {
+  indent: number;
+  /** Whether empty lines after it count too. */
+  keeps: boolean;
+}
+
+/** Whole lines of YAML, or the rest of one and those below it. */
+export interface Lines {
+  text: string;
+  open?: OpenBlock;
+}
+
+export const spaces = (count: number): string => " ".repeat(Math.max(count, 0));
+
+/** With their line ends. */
+export function splitLines(text: string): string[] {
+  return text.match(/[^\r\n]*(?:\r\n?|\n)|[^\r\n]+/g) ?? [];
+}
+
+/** Joins lines, so that no comment or blank line becomes a part of a block scalar above it. */
+export function joinLines(parts: readonly (Lines | string)[]): Lines {
+  let text = "";
+  let open: OpenBlock | undefined;
+  for (const part of parts) {
+    const next = typeof part === "string" ? { text: part } : part;
+    let rest = next.text;
+    while (open && rest) {
+      const [line = "", blanks = "", end] = /^([ \t]*)(\r\n?|\n)?/.exec(rest) ?? [];
+      const isSafe = !blanks.includes("\t") && blanks.length < open.indent + (end ? 1 : 0);
+      if (!end) text += isSafe ? blanks : spaces(open.indent - 2);
+      else if (!open.keeps) text += isSafe ? line : end;
+      rest = rest.slice(line.length);
+      if (!end) open = undefined;
+    }
+    text += rest;
+    if (rest) open = next.open;
+  }
+  return { text, open };
+}
+
+/** Puts `prefix`, such as `  - `, in the place of the first member's indentation. */
+export function startWith(prefix: string, { text, open }: Lines): Lines {
+  const at = text.search(/^ *[^ \t\r\n#]/m);
+  return { text: text.slice(0, at) + prefix + text.slice(at + prefix.length), open };
+}

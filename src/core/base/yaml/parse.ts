@@ -1,0 +1,165 @@
+import type { AliasEvent, Event, ScalarEvent } from "js-yaml";
+import { ExactNumber, entriesOf, isObject, type Json, type JsonObject, withEntries } from "../json/value";
+import { readEvents, yaml } from "./events";
+
+const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
+const NULL = /^(?:|~|null|Null|NULL)$/;
+const TYPED_TAG = /^!!(?:int|float|bool|null)$/;
+
+/** Only what JSON spells the same way is a boolean or number, so that no spelling is lost. */
+function plainValue(spelling: string): Json {
+  if (spelling === "true" || spelling === "false") return spelling === "true";
+  if (NULL.test(spelling)) return null;
+  if (!NUMBER.test(spelling)) return spelling;
+  return String(Number(spelling)) === spelling ? Number(spelling) : new ExactNumber(spelling);
+}
+
+/** For a field that is a switch. `True` and `FALSE` are read as text, yet YAML takes them for booleans. */
+export function asSwitch(value: Json | undefined): boolean | undefined {
+  if (typeof value === "boolean") return value;
+  if (value === "True" || value === "TRUE") return true;
+  return value === "False" || value === "FALSE" ? false : undefined;
+}
+
+/** Whether a key is `<<`, which takes in the members of other maps. */
+export function isMergeKey(text: string, event: Event): boolean {
+  const { EVENT_ID, SCALAR_STYLE } = yaml();
+  return (
+    event.type === EVENT_ID.SCALAR &&
+    event.style === SCALAR_STYLE.PLAIN &&
+    event.tagStart < 0 &&
+    event.valueEnd - event.valueStart === 2 &&
+    text.startsWith("<<", event.valueStart)
+  );
+}
+
+/** Told the value of each node, and the text of each key, by its first event. */
+export type Listener = (event: Event, value: Json) => void;
+
+class Reader {
+  readonly #library = yaml();
+  readonly #anchors = new Map<string, { value: Json; spelling?: string }>();
+  #next = 1;
+  /** Of the last event that has one: an empty node has none. */
+  #offset = 0;
+
+  constructor(
+    private readonly text: string,
+    private readonly events: readonly Event[],
+    private readonly listener?: Listener,
+  ) {}
+
+  document(): Json {
+    const value = this.#hasMember() ? this.#value() : null;
+    // A `---` at the end opens a document with nothing in it.
+    for (this.#next += 2; this.#next < this.events.length; this.#next += 2) {
+      const first = this.events[this.#next] as Event;
+      const offset = "start" in first ? first.start : "valueStart" in first ? first.valueStart : -1;
+      if (this.#value() !== null) this.#fail("a second document starts here", offset);
+    }
+    return value;
+  }
+
+  #fail(reason: string, offset = this.#offset): never {
+    return this.#library.YAMLException.throwAt(this.text, offset, reason);
+  }
+
+  #hasMember(): boolean {
+    const { POP } = this.#library.EVENT_ID;
+    return (this.events[this.#next]?.type ?? POP) !== POP;
+  }
+
+  #value(): Json {
+    const { EVENT_ID } = this.#library;
+    const event = this.events[this.#next++] as Event;
+    let value: Json = null;
+    if (event.type === EVENT_ID.ALIAS) value = this.#alias(event).value;
+    else if (event.type === EVENT_ID.SCALAR) value = this.#scalar(event).value;
+    else if ("start" in event) {
+      this.#offset = event.start;
+      const anchor = this.text.slice(event.anchorStart, event.anchorEnd);
+      const anchored: { value: Json } = { value };
+      if (anchor) this.#anchors.set(anchor, anchored);
+      value = anchored.value = event.type === EVENT_ID.MAPPING ? this.#map() : this.#list();
+      this.#next += 1;
+    }
+    this.listener?.(event, value);
+    return value;
+  }
+
+  #alias(event: AliasEvent): { value: Json; spelling?: string } {
+    this.#offset = event.anchorStart;
+    const name = this.text.slice(event.anchorStart, event.anchorEnd);
+    return this.#anchors.get(name) ?? this.#fail(`the alias *${name} has no anchor before it`);
+  }
+
+  #scalar(event: ScalarEvent): { value: Json; spelling: string } {
+    const { text } = this;
+    if (event.valueStart >= 0) this.#offset = event.valueStart;
+    const spelling = this.#library.getScalarValue(text, event);
+    const isTyped =
+      event.tagStart < 0
+        ? event.style === this.#library.SCALAR_STYLE.PLAIN
+        : TYPED_TAG.test(text.slice(event.tagStart, event.tagEnd));
+    const scalar = { value: isTyped ? plainValue(spelling) : spelling, spelling };
+    if (event.anchorStart >= 0) this.#anchors.set(text.slice(event.anchorStart, event.anchorEnd), scalar);
+    return scalar;
+  }
+
+  #list(): Json[] {
+    const items: Json[] = [];
+    while (this.#hasMember()) items.push(this.#value());
+    return items;
+  }
+
+  #key(event: Event): string {
+    const { SCALAR, ALIAS } = this.#library.EVENT_ID;
+    if ("start" in event) this.#offset = event.start;
+    const read = event.type === SCALAR ? this.#scalar(event) : event.type === ALIAS && this.#alias(event);
+    if (!read || read.spelling === undefined)
+      this.#fail("a key is a list or a map (a value that starts with {{ needs quotes)");
+    this.listener?.(event, read.spelling);
+    return read.spelling;
+  }
+
+  #map(): JsonObject {
+    const members = new Map<string, Json>();
+    let inherited: Set<string> | undefined;
+    while (this.#hasMember()) {
+      const event = this.events[this.#next++] as Event;
+      const key = this.#key(event);
+      const isMerge = isMergeKey(this.text, event);
+      // Postman's readers refuse this too, and either choice would drop a value in silence.
+      if (isMerge ? inherited : members.has(key) && !inherited?.delete(key))
+        this.#fail(`the key ${JSON.stringify(key)} stands twice`);
+      if (isMerge) inherited = this.#merge(members);
+      else members.set(key, this.#value());
+    }
+    return withEntries([...members]);
+  }
+
+  #merge(members: Map<string, Json>): Set<string> {
+    const added = new Set<string>();
+    for (const map of [this.#value()].flat()) {
+      if (!isObject(map)) this.#fail("<< takes a map or a list of maps");
+      for (const [key, value] of entriesOf(map)) {
+        if (members.has(key)) continue;
+        members.set(key, value);
+        added.add(key);
+      }
+    }
+    return added;
+  }
+}
+
+export function valueOfEvents(text: string, events: readonly Event[], listener?: Listener): Json {
+  return new Reader(text, events, listener).document();
+}
+
+/**
+ * Reads every scalar as it is spelled: `01234` and `no` are text, and `1.10` is an `ExactNumber`.
+ * `entriesOf` gives a map in the order of the file. Throws an error that names the line.
+ */
+export function parseYaml(text: string, path: string): Json {
+  return readEvents(text, path, (events) => valueOfEvents(text, events));
+}

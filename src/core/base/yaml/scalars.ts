@@ -1,0 +1,99 @@
+// Which styles can hold a text, and how each spells it.
+
+export type Quote = '"' | "'";
+
+/** How a file is written. New text follows it. */
+export interface Style {
+  newline: string;
+  /** How far a map is indented below its key. */
+  step: number;
+  /** How far a list's dashes are. */
+  listStep: number;
+  quote: Quote;
+  /** Whether the file's encoding has all these characters. Others are escaped. */
+  canEncode(text: string): boolean;
+}
+
+export const POSTMAN_STYLE: Style = {
+  newline: "\n",
+  step: 2,
+  listStep: 2,
+  quote: '"',
+  canEncode: () => true,
+};
+
+/** What YAML forbids, and what one of its versions takes for a line end. Tab and LF are apart. */
+const NEEDS_ESCAPE =
+  /[^\t\n\x20-\x7e\xa0-\u2027\u202a-\ud7ff\ue000-\ufefe\uff00-\ufffd\u{10000}-\u{10ffff}]/u;
+
+/** What a reader of YAML 1.1 or 1.2 would take for something other than text. */
+const OTHER_TYPES = [
+  /^(?:~|null|true|false|y|n|yes|no|on|off|<<|=|[-+]?\.(?:inf|nan))$/i,
+  /^[-+]?(?:0b[01_]+|0o[0-7_]+|0x[\da-fA-F_]+)$/,
+  /^[-+]?(?=[\d.eE])(?:\d[\d_]*(?::[0-5]?\d)*)?(?:\.[\d_]*)?(?:[eE][-+]?\d+)?$/,
+  /^\d{4}-\d\d?-\d\d?(?:(?:[tT]| +)\d\d?:\d\d?:\d\d?(?:\.\d*)?(?: *(?:Z|[-+]\d\d?(?::\d\d)?))?)?$/,
+];
+const NOT_PLAIN = /^$|^[\s,[\]{}#&*!|>'"%@`]|^[-?:](?: |$)|^---|^\.\.\.|: | #|[\t\n]|[\s:]$/;
+const NOT_PLAIN_IN_FLOW = /[,[\]{}]|^[?:]/;
+
+export function needsEscapes(text: string, style: Style): boolean {
+  return NEEDS_ESCAPE.test(text) || !style.canEncode(text);
+}
+
+export function canBePlain(text: string, style: Style, inFlow: boolean): boolean {
+  if (NOT_PLAIN.test(text) || (inFlow && NOT_PLAIN_IN_FLOW.test(text))) return false;
+  return !needsEscapes(text, style) && !OTHER_TYPES.some((type) => type.test(text));
+}
+
+/** Readers disagree on a block of nothing but blanks, and on blanks that are its last line. */
+export function canBeBlock(text: string, style: Style): boolean {
+  let end = text.length;
+  while (text[end - 1] === "\n") end -= 1;
+  const lastLine = text.slice(text.lastIndexOf("\n", end - 1) + 1, end);
+  return /[^ \t]/.test(lastLine) && !needsEscapes(text, style);
+}
+
+const SHORT_ESCAPES: Record<string, string> = {
+  '"': '\\"',
+  "\\": "\\\\",
+  "\n": "\\n",
+  "\r": "\\r",
+  "\t": "\\t",
+};
+
+/** What stands between the quotes. */
+export function escaped(text: string, quote: Quote, style: Style): string {
+  if (quote === "'") return text.replaceAll("'", "''");
+  const isEncodable = style.canEncode(text);
+  return text.replace(/["\\]|[^ -~]/gu, (character) => {
+    const short = SHORT_ESCAPES[character];
+    if (short) return short;
+    if (!NEEDS_ESCAPE.test(character) && (isEncodable || style.canEncode(character))) return character;
+    const hex = (character.codePointAt(0) ?? 0).toString(16);
+    return hex.length > 4 ? `\\U${hex.padStart(8, "0")}` : `\\u${hex.padStart(4, "0")}`;
+  });
+}
+
+/** A text on one line, in the quotes that are wished for if they can hold it. */
+export function inlineText(text: string, style: Style, inFlow: boolean, wish?: Quote): string {
+  if (!wish && canBePlain(text, style, inFlow)) return text;
+  const [hasDouble, hasSingle] = [text.includes('"'), text.includes("'")];
+  const handiest = hasDouble === hasSingle ? style.quote : hasDouble ? "'" : '"';
+  const quote = text.includes("\n") || needsEscapes(text, style) ? '"' : (wish ?? handiest);
+  return quote + escaped(text, quote, style) + quote;
+}
+
+export type Chomping = "-" | "" | "+";
+
+/** A text as a block scalar holds it: its lines, and the sign for the line ends after them. */
+export function blockLines(text: string): { lines: string[]; chomping: Chomping } {
+  const lines = text.split("\n");
+  if (lines.at(-1) !== "") return { lines, chomping: "-" };
+  lines.pop();
+  return { lines, chomping: lines.at(-1) === "" ? "+" : "" };
+}
+
+/** Whether a reader would take the text's own first blanks for indentation. */
+export function needsIndicator(text: string): boolean {
+  return /^\n*[ \t]/.test(text);
+}
