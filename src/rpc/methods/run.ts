@@ -71,7 +71,7 @@ export const runMethods = {
       const link = {
         entry: { root: project.root, run: true, id },
         uri: spot?.file ?? uriOf(collection, node),
-        line: spot && unreadable?.line !== undefined ? unreadable.line + 1 : spot?.line,
+        line: spot && (unreadable?.line ?? spot.line),
       };
       call.emit({ ...link, page: outcomePage(outcome), failures });
       const listed = warningsOf(exchange).length;
