@@ -90,7 +90,10 @@ export function attachFile(text: string, line: number, path: string): Edited {
     };
   }
   if (body)
-    throw new PerseusError("usage", "Files go into a multipart or binary body. Choose one with gt first.");
+    throw new PerseusError(
+      "usage",
+      "Files go into a multipart or binary body. Choose one with :Perseus body first.",
+    );
   const added = switchBody(text, "multipart", []);
   return { ...added, edits: added.edits.map((edit) => ({ ...edit, lines: edit.lines.with(-1, row) })) };
 }

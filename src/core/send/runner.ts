@@ -104,8 +104,9 @@ function admitFor(plan: RunPlan<Job & Partial<StoredJob>>, tried: ReadonlySet<Jo
     const refuse = (cause: string): never => {
       throw new PerseusError("variable", `Not sent: this needs a value from "${needed.name}", ${cause}`);
     };
-    if ([...tried].some(isIt)) refuse("which gave no response. Mend that request first.");
-    if (!plan.isPartial && plan.jobs.some(isIt))
+    const asked = asker.links?.prerequisites.find(({ name }) => name === needed.links?.name);
+    if (!asked?.isForced && [...tried].some(isIt)) refuse("which gave no response. Mend that request first.");
+    if (!asked && !plan.isPartial && plan.jobs.some(isIt))
       refuse(`which has not been sent yet. Move that request above "${asker.name}".`);
     return plan.admit?.(needed, asker) ?? needed;
   };

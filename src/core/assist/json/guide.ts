@@ -92,7 +92,7 @@ export function bodyGuide(schema: Located, context: GuideContext, options: Examp
       if (!hasContent(example))
         throw new PerseusError(
           "usage",
-          `The schema gives nothing to write in a ${mode.name} body. Try another type with gt.`,
+          `The schema gives nothing to write in a ${mode.name} body. Try another type with :Perseus body.`,
         );
       return writeExample(
         parsed,

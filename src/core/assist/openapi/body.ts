@@ -62,7 +62,7 @@ export function fillBody(operation: Operation, parsed: Parsed, context: GuideCon
     const types = contents.map(({ type }) => type).join(", ");
     throw new PerseusError(
       "usage",
-      `${operation.title} takes ${types}. Switch the body's type with gt first.`,
+      `${operation.title} takes ${types}. Switch the body's type with :Perseus body first.`,
     );
   }
   const type = headerValue(request.headers, "content-type") === undefined && typeHeaderFor(content);

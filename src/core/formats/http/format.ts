@@ -16,7 +16,7 @@ import { type Block, COMMENT, type Line, requestLineIndex, splitBlocks } from ".
 import { httpEnvironments } from "./environments/environments";
 import { presetExtras, presetsFor } from "./environments/settings";
 import { textExtras } from "./extras";
-import { memberOf, outputsOf, promptsOf } from "./links";
+import { memberOf, outputsOf, prerequisitesOf, promptsOf } from "./links";
 import { fileNote, nameOf, type ReadBlock } from "./read";
 import { type Entry, entriesOf } from "./runs";
 import { scriptsIn, scriptValues } from "./scripts";
@@ -90,7 +90,7 @@ class HttpRequest extends TreeNode {
 
   override habits(): Habits {
     const presets: Habits["presets"] = (root) => presetsFor(this.root.path, root);
-    const links = this.root.chain.linksOf(this, outputsOf(this.block));
+    const links = this.root.chain.linksOf(this, outputsOf(this.block), prerequisitesOf(this.block));
     return { ...(this.#read instanceof PerseusError ? {} : this.#read.habits), links, presets };
   }
 
@@ -101,6 +101,7 @@ class HttpRequest extends TreeNode {
     return [
       ...textExtras(request, habits, variables),
       ...linkLosses(request, variables, this.prompts(), outputsOf(this.block)),
+      ...prerequisitesOf(this.block).map(({ name }) => `sending "${name}" first`),
     ];
   }
 

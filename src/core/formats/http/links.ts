@@ -1,12 +1,35 @@
 // What a block says of its name, its prompts and the files that its response goes into.
 
 import type { Member } from "../../request/chain/chain";
-import type { Output, Prompt } from "../../request/tree/links";
+import { parseReference } from "../../request/chain/reference";
+import { type Row, row } from "../../request/fields/rows";
+import type { Output, Prerequisite, Prompt } from "../../request/tree/links";
+import { VARIABLE } from "../../request/variables/substitute";
 import type { Block } from "./blocks";
 import { normalize } from "./variables/normalize";
 
-export function memberOf({ directives, title }: Block): Member {
-  return { name: directives.findLast(({ name }) => name === "name")?.value, title };
+/** httpyac's `# @ref login` and `# @forceRef login`. */
+export function prerequisitesOf({ directives }: Block): Prerequisite[] {
+  return directives.flatMap(({ name, value }) =>
+    (name === "ref" || name === "forceRef") && value ? { name: value, isForced: name === "forceRef" } : [],
+  );
+}
+
+export function memberOf(block: Block): Member {
+  const name = block.directives.findLast((each) => each.name === "name")?.value;
+  return { name, title: block.title, after: prerequisitesOf(block).map((each) => each.name) };
+}
+
+/** With `@ref login`, httpyac's `{{login.token}}` is a path into that response's body. */
+export function shorthandsIn(blocks: readonly Block[]): Row[] {
+  const names = new Set(blocks.flatMap(prerequisitesOf).map(({ name }) => name));
+  if (names.size === 0) return [];
+  const text = normalize(blocks.flatMap(({ lines }) => lines.map((line) => line.text)).join("\n"));
+  return [...new Set(text.match(VARIABLE))].flatMap((typed) => {
+    const key = typed.slice(2, -2);
+    const [, name = "", path] = /^([^.[]+)([.[].+)$/.exec(key) ?? [];
+    return names.has(name) && !parseReference(key) ? row(key, `{{${name}.response.body.$${path}}}`) : [];
+  });
 }
 
 export function promptsOf({ directives }: Block): Prompt[] {

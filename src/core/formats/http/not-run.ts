@@ -5,7 +5,16 @@ import { SETTING_DIRECTIVES } from "./directives";
 
 const HONOURED_HANDLERS = new Set<Handler["kind"]>(["before", "after", "save", "overwrite"]);
 
-const HONOURED_DIRECTIVES = new Set(["name", "no-log", ...SETTING_DIRECTIVES, "perseus", "prompt", "schema"]);
+const HONOURED_DIRECTIVES = new Set([
+  "name",
+  "no-log",
+  ...SETTING_DIRECTIVES,
+  "perseus",
+  "prompt",
+  "schema",
+  "ref",
+  "forceRef",
+]);
 
 /** These change neither what is sent nor whether it passes. */
 const REMARKS = new Set([

@@ -10,6 +10,7 @@ import { mapFiles } from "../../request/bodies/kinds";
 import type { Row } from "../../request/fields/rows";
 import type { TreeNode } from "../../request/tree/node";
 import { type Block, type Line, requestLineIndex, splitBlocks } from "./blocks";
+import { shorthandsIn } from "./links";
 import { definitions, nameOf, type ReadBlock, readBlock } from "./read";
 
 /** A few files that each run the next twice would otherwise fill the memory. */
@@ -46,6 +47,7 @@ function sourceOf(path: string, blocks: Block[]): Source {
   const defined = blocks.flatMap((block) =>
     definitions(block).map((variable) => ({ variable, line: block.firstLine })),
   );
+  defined.unshift(...shorthandsIn(blocks).map((variable) => ({ variable, line: 0 })));
   return { path, blocks, defined };
 }
 

@@ -69,6 +69,12 @@ export function createHttp(root: Draft, path: string): Created {
     const view = outer.flatMap((each) => each.variables);
     const variable = (name: string, value: string): string => `{{${scope.define(row(name, value), true)}}}`;
     const adopted = scope.adopt(whole, view);
+    const inQuery = variableNames(enabled(adopted.query).map(({ value }) => value));
+    for (const { key, value } of scope.rows)
+      if (inQuery.includes(key) && value.includes("&"))
+        lose(
+          `The & in {{${key}}} now starts another row of the query; write {{%${key}}} to keep it in the value`,
+        );
     return [writeRequest(trail.join(" / "), adopted, { hints: noHints(), lose, variable, attach })];
   };
   const blocks = visit(root, [], []);

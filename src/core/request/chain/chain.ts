@@ -4,7 +4,7 @@ import { PerseusError } from "../../base/errors";
 import { MASK, maskerFor } from "../../base/mask";
 import { memoized } from "../../base/memo";
 import type { Request } from "../model/request";
-import type { Links, Output } from "../tree/links";
+import type { Links, Output, Prerequisite } from "../tree/links";
 import type { TreeNode } from "../tree/node";
 import type { Recording } from "../variables/recordings";
 import type { Scopes, Supplier } from "../variables/scopes";
@@ -19,6 +19,8 @@ export interface Member {
   name?: string;
   /** Serves as its name if it has none. */
   title?: string;
+  /** The names of its prerequisites. */
+  after?: string[];
 }
 
 /** Hides the secrets and credentials in any part of a recording. */
@@ -74,13 +76,14 @@ export class Chain {
     return referencesIn(credentials, scopes, definitions).map(({ text }) => text);
   }
 
-  linksOf(node: TreeNode, outputs: Output[]): Links {
+  linksOf(node: TreeNode, outputs: Output[], prerequisites: Prerequisite[]): Links {
     const { name, title } = this.#members.get(node) ?? {};
     return {
       file: this.file,
       name: name || title,
-      isNamed: Boolean(name),
+      isNamed: Boolean(name) || [...this.#members.values()].some(({ after }) => after?.includes(title ?? "")),
       outputs,
+      prerequisites,
       find: (wanted) => this.#find(wanted, node),
       references: (scopes) => {
         const credentials = this.#credentials(scopes);

@@ -15,6 +15,13 @@ export interface Output {
   overwrites: boolean;
 }
 
+/** A request that goes first, whether or not a value is taken from it. */
+export interface Prerequisite {
+  name: string;
+  /** Even if it has been sent before. */
+  isForced: boolean;
+}
+
 export interface Links {
   file: string;
   /** What others call it to take values from it. */
@@ -22,6 +29,7 @@ export interface Links {
   /** It is recorded even while nothing refers to it. */
   isNamed: boolean;
   outputs: Output[];
+  prerequisites: Prerequisite[];
   /** The request that it means by a name. */
   find(name: string): TreeNode | undefined;
   /** The references in its whole file, each with whether it stands for a credential. */

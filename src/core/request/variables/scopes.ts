@@ -127,6 +127,11 @@ export function lookUp(scopes: Scopes, name: string): Variable | undefined {
   return scope && scopes[scope].get(name);
 }
 
+/** Whether a JetBrains script set this variable, or the one that it is a path into. */
+export function isFromScript({ client, request }: Scopes, name: string): boolean {
+  return [name, name.replace(/[.[].*/s, "")].some((each) => client.has(each) || request.has(each));
+}
+
 /** Says where `.env` and the environment disagree on a variable that matters. */
 export function overrideNotices(scopes: Scopes, isUsed: (name: string) => boolean): string[] {
   return [...scopes.environment].flatMap(([name, variable]) =>

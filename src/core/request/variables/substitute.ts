@@ -1,7 +1,16 @@
 import { PerseusError } from "../../base/errors";
 import { asText, isObject, type Json } from "../../base/json/value";
 import { generate, loadGenerators, needsMoreGenerators } from "./dynamic";
-import { type Grant, lookUp, type Pending, type Scopes, type Supplier, type Variable } from "./scopes";
+import {
+  type Grant,
+  isFromScript,
+  lookUp,
+  type Pending,
+  type Scopes,
+  type Supplier,
+  type Variable,
+} from "./scopes";
+import { BARE_SEPARATORS, BRACES, SEPARATORS, shielded, unshielded, unshieldedEncoded } from "./shield";
 
 /** The innermost `{{name}}`. */
 export const VARIABLE = /\{\{([^{}]*)\}\}/g;
@@ -11,16 +20,6 @@ const MAX_DEPTH = 50;
 const MAX_EXPANDED_LENGTH = 2 ** 27;
 /** Each step is charged this much, so that many tiny expansions run out of budget too. */
 const STEP_COST = 128;
-/** Noncharacters, which stand in for the braces of a literal value until all else is filled in. */
-const [OPEN, CLOSE] = ["\ufdd0", "\ufdd1"];
-
-function shielded(text: string): string {
-  return text.replaceAll("{", OPEN).replaceAll("}", CLOSE);
-}
-
-function unshielded(text: string): string {
-  return text.replaceAll(OPEN, "{").replaceAll(CLOSE, "}");
-}
 
 export function processEnvName(name: string): string | undefined {
   return PROCESS_ENV.exec(name)?.[1];
@@ -47,6 +46,7 @@ export class Substituter {
   readonly grants = new Map<string, Grant>();
   readonly notices = new Set<string>();
   readonly #steady = new Map<string, string>();
+  readonly #shieldedSecrets = new Set<string>();
   #budget = MAX_EXPANDED_LENGTH;
   #hasShielded = false;
 
@@ -96,6 +96,22 @@ export class Substituter {
     return this.#plain(this.#expand(text, chain));
   }
 
+  /** For a query or form: values that are data are percent-encoded, in what follows a typed `start`. */
+  expandEncoded(text: string, start = ""): string {
+    const filled = this.#expand(text, []);
+    const at = filled.indexOf(start);
+    if (at === -1 || !this.#hasShielded) return this.#plain(filled);
+    for (const secret of this.#shieldedSecrets) this.secrets.add(unshieldedEncoded(secret));
+    return unshielded(filled.slice(0, at)) + unshieldedEncoded(filled.slice(at));
+  }
+
+  /** The signs that mean nothing in a value, since nobody typed it as a piece of a request. */
+  #dataSigns(name: string, { isLiteral }: Variable): RegExp | undefined {
+    // Scripts are used to calling encodeURIComponent themselves.
+    if (isFromScript(this.scopes, name)) return BARE_SEPARATORS;
+    return isLiteral || /^\$(?!shared\b)/.test(name) ? SEPARATORS : undefined;
+  }
+
   #plain(text: string): string {
     return this.#hasShielded ? unshielded(text) : text;
   }
@@ -109,7 +125,10 @@ export class Substituter {
       pass++
     ) {
       previous = result;
-      result = result.replace(VARIABLE, (typed, name: string) => this.#valueOf(name, chain) ?? typed);
+      result = result.replace(
+        VARIABLE,
+        (typed, name: string) => this.#valueOf(this.#plain(name), chain) ?? typed,
+      );
     }
     return result;
   }
@@ -125,9 +144,12 @@ export class Substituter {
       return undefined;
     }
     const text = textOf(variable.value);
-    this.#hasShielded ||= Boolean(variable.isLiteral);
-    const value =
-      this.#steady.get(name) ?? (variable.isLiteral ? shielded(text) : this.#expand(text, [...chain, name]));
+    const filled =
+      this.#steady.get(name) ??
+      (variable.isLiteral ? shielded(text, BRACES) : this.#expand(text, [...chain, name]));
+    const signs = this.#dataSigns(name, variable);
+    this.#hasShielded ||= signs !== undefined;
+    const value = signs ? shielded(filled, signs) : filled;
     if (variable.isSteady) this.#steady.set(name, value);
     this.#budget -= value.length + STEP_COST;
     if (this.#budget < 0)
@@ -136,7 +158,10 @@ export class Substituter {
         `{{${chain[0] ?? name}}} expands without bounds. Check its definition.`,
       );
     this.names.add(name);
-    if (variable.secret && value) this.secrets.add(this.#plain(value));
+    if (variable.secret && value) {
+      this.secrets.add(this.#plain(value));
+      this.#shieldedSecrets.add(value);
+    }
     for (const file of [variable.outsideFile ?? [], variable.files ?? []].flat()) this.outsideFiles.add(file);
     for (const notice of variable.notices ?? []) this.notices.add(notice);
     if (variable.grant) this.grants.set(name, variable.grant);

@@ -59,6 +59,15 @@ export async function meetNeeds(
   scopes: Scopes,
   sendFirst?: SendFirst,
 ): Promise<void> {
+  for (const { name, isForced } of links?.prerequisites ?? []) {
+    if (!links?.find(name))
+      throw new PerseusError(
+        "variable",
+        `Not sent: no request is named "${name}". Write # @name ${name} above the one that goes first.`,
+      );
+    if (isForced || !scopes.recordings.get(links.file, name))
+      await sendFirst?.(new UnsentError({ text: name, name, side: "response", part: "body", path: "*" }));
+  }
   for (const { reference } of sendFirst ? unsentIn(request, links, scopes) : [])
     if (!scopes.recordings.get(links?.file ?? "", reference.name))
       await sendFirst?.(new UnsentError(reference));

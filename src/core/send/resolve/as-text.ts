@@ -3,7 +3,7 @@
 import { percentEncode } from "../../base/percent";
 import { splitOnce } from "../../base/text";
 import type { Body } from "../../request/bodies/kinds";
-import type { Expand } from "../../request/fields/fill-rows";
+import { type Expand, fillPairs } from "../../request/fields/fill-rows";
 import { enabled, type Row, row } from "../../request/fields/rows";
 import {
   aroundVariables,
@@ -49,14 +49,25 @@ function rereadHead(written: Request, filled: Request): Request {
   return withHostInUrl({ ...filled, method, url, query: [...query, ...rows], headers });
 }
 
-/** A variable's value is a piece of the encoded form. */
-function fillForm(rows: readonly Row[], expand: Expand): Body {
+/** As `Substituter.expandEncoded`. */
+type Encode = (text: string, start?: string) => string;
+
+/** A variable that stands alone holds whole rows, wherever its value is from. */
+function fillTarget({ url, query }: Request, expand: Expand, encode: Encode): Pick<Request, "url" | "query"> {
+  return {
+    url: encode(url, "?"),
+    query: query.flatMap((each) => fillPairs([each], each.value ? encode : expand, parseQuery)),
+  };
+}
+
+/** A typed variable's value is a piece of the encoded form. */
+function fillForm(rows: readonly Row[], expand: Expand, encode: Encode): Body {
   const field = (text: string): string =>
     aroundVariables(text, (piece) => new URLSearchParams([["", piece]]).toString().slice(1));
   const pairs = enabled(rows).map(({ key, value }) =>
-    value === "" && ONLY_VARIABLES.test(key) ? key : `${field(key)}=${field(value)}`,
+    value === "" && ONLY_VARIABLES.test(key) ? expand(key) : encode(`${field(key)}=${field(value)}`),
   );
-  const text = expand(pairs.join("&"));
+  const text = pairs.join("&");
   const filled = decodeTextForm(text);
   return filled
     ? { kind: "form", disabled: false, rows: filled }
@@ -71,11 +82,22 @@ function withPairSplit(auth: Auth): Auth {
   return { ...auth, params: [row("username", user), row("password", password)] };
 }
 
-export function fillAsText(written: Request, expand: Expand, { fillsAsText }: Habits): Request {
+export function fillAsText(
+  written: Request,
+  expand: Expand,
+  encode: Encode,
+  { fillsAsText }: Habits,
+): Request {
   if (!fillsAsText) return fillRequest(written, expand);
   const form = fillsAsText.body && written.body?.kind === "form" ? written.body : undefined;
-  let request = rereadHead(written, fillRequest(form ? { ...written, body: null } : written, expand));
-  if (form && !form.disabled) request.body = fillForm(form.rows, expand);
+  const isVerbatim = enabled(written.settings).some(
+    ({ key, value }) => key === "disableUrlEncoding" && value === "true",
+  );
+  let request = rereadHead(written, {
+    ...fillRequest({ ...written, url: "", query: [], body: form ? null : written.body }, expand),
+    ...fillTarget(written, expand, isVerbatim ? (text) => expand(text) : encode),
+  });
+  if (form && !form.disabled) request.body = fillForm(form.rows, expand, encode);
   if (fillsAsText.auth)
     request = request.auth ? { ...request, auth: withPairSplit(request.auth) } : withLiftedAuth(request);
   return fillsAsText.body ? withLastRecordEnded(request) : request;

@@ -23,7 +23,7 @@ import { fillAsText, secretsAsFields } from "./as-text";
 import { urlNotices } from "./fill";
 import { Includer } from "./includes";
 import { withPresets } from "./presets";
-import { checkScriptValues, withSharedHeaders } from "./script-values";
+import { checkScriptValues, noteLists, withSharedHeaders } from "./script-values";
 import { storedProxy } from "./stored-proxy";
 
 export interface Resolved {
@@ -115,14 +115,21 @@ export async function resolve(job: Job, scopes: Scopes, options: Options): Promi
   };
   const [request, substituter, includer] = await substituting(scopes, (each) => {
     const expand = (text: string): string => (job.isLiteral ? text : each.expand(text));
+    const encode = (text: string, start?: string): string =>
+      job.isLiteral ? text : each.expandEncoded(text, start);
     const files = new Includer(job.includes ?? [], job.folders);
-    return [files.fill(inherited, expand, (marked) => fillAsText(marked, expand, job)), each, files] as const;
+    return [
+      files.fill(inherited, expand, (marked) => fillAsText(marked, expand, encode, job)),
+      each,
+      files,
+    ] as const;
   });
   if (job.fillsAsText?.body && own.body?.kind === "form")
     for (const secret of secretsAsFields(substituter.secrets)) substituter.secrets.add(secret);
   const secrets = (): string[] => [...substituter.secrets, ...tellingSecretsIn(scopes)];
   try {
     checkScriptValues(substituter);
+    if (job.fillsAsText) noteLists(substituter);
     const built = await build(job, request, substituter, includer, options);
     const isUsed = (name: string): boolean =>
       substituter.names.has(name) || inheritance.scripts.some(({ source }) => source.includes(name));

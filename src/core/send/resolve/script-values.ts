@@ -1,5 +1,6 @@
 // What JetBrains' scripts have left for a request, besides plain variables.
 import { PerseusError } from "../../base/errors";
+import { asText, fromText } from "../../base/json/value";
 import { row } from "../../request/fields/rows";
 import type { Request } from "../../request/model/request";
 import { lookUp, type Scopes } from "../../request/variables/scopes";
@@ -26,4 +27,17 @@ export function checkScriptValues(substituter: Substituter): void {
         `{{${name}}} is a list, for which JetBrains' client sends a request per item; Perseus does not. Set one item, or JSON.stringify() it.`,
       );
   }
+}
+
+/** An environment's list may be meant as JSON, so it is sent. */
+export function noteLists({ names, scopes, notices }: Substituter): void {
+  const isList = (text: string): boolean => text.startsWith("[") && Array.isArray(fromText(text));
+  for (const name of names)
+    if (
+      isList(asText(scopes.environment.get(name)?.value)) &&
+      lookUp(scopes, name) === scopes.environment.get(name)
+    )
+      notices.add(
+        `{{${name}}} is a list, and goes whole into one request; JetBrains' client sends one per item. Pick an item with {{${name}[0]}}.`,
+      );
 }

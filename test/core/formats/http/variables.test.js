@@ -160,7 +160,7 @@ GET BASE/{{$aadToken}}`,
   const { status, stdout } = await perseus("run", "api/a.http");
   const ab = "a%20b%26c%2F%C3%A9";
   expect(received.map(({ url }) => url)).toEqual([
-    `/${ab}?q=${ab}&k=Key%20top%20secret%2Fvalue%2B1&d=a=b&n=1`,
+    `/${ab}?q=${ab}&k=Key%20top%20secret%2Fvalue%2B1&d=a%3Db&n=1`,
     "/form",
   ]);
   expect(received[0].headers).toMatchObject({ "x-root": folder, authorization: `Basic ${btoa("ann:ann")}` });
