@@ -1,0 +1,87 @@
+// One file of a collection, whether or not it can be read.
+
+import { lstatSync } from "node:fs";
+import { messageOf, PerseusError } from "../../../base/errors";
+import { isFile } from "../../../base/files/nearest";
+import { readBytes } from "../../../base/files/text-file";
+import { asText, isObject, type Json, type JsonObject } from "../../../base/json/value";
+import { fingerprint } from "../../../base/text";
+import { decodeYamlFile, type YamlFile } from "../../../base/yaml/file";
+import type { Trouble } from "../../../request/tree/node";
+
+export interface Entity {
+  path: string;
+  revision: string;
+  /** Absent if the file is missing or broken, and then `value` is empty. */
+  yaml?: YamlFile;
+  value: JsonObject;
+  trouble?: Trouble;
+  /** What a broken file still tells, so that it keeps its name and its place. */
+  remains?: { name?: string; order?: string };
+}
+
+export function troubleOf(path: string, error: PerseusError): Trouble {
+  const [message, line] = [messageOf(error), error.line ?? 0];
+  return { message: message.includes(path) ? message : `${path}:${line + 1}: ${message}`, file: path, line };
+}
+
+export function refusedEntity(path: string, error: PerseusError, old?: Entity): Entity {
+  const revision = fingerprint(error.message);
+  return old?.revision === revision ? old : { path, revision, value: {}, trouble: troubleOf(path, error) };
+}
+
+function remainsOf(text: string): Entity["remains"] {
+  return {
+    name: /^name: +(['"]?)([^'"\\|>\r\n]+?)\1 *\r?$/m.exec(text)?.[2],
+    order: /^order: +(-?[\d.]+) *\r?$/m.exec(text)?.[1],
+  };
+}
+
+function fieldsOf(value: Json, path: string, mayBeEmpty: boolean): JsonObject {
+  if (isObject(value)) return value;
+  if (value === null && mayBeEmpty) return {};
+  const cause = value === null ? "the file is empty" : "the file holds no fields";
+  const example = mayBeEmpty ? "$kind: collection" : "$kind: http-request";
+  throw new PerseusError("format", `${path}:1: ${cause}. Start it with "${example}".`, 0);
+}
+
+export function entityFrom(path: string, bytes: Buffer, isDefinition: boolean, old?: Entity): Entity {
+  if (old && old.revision === fingerprint(bytes)) return old;
+  try {
+    const yaml = decodeYamlFile(bytes, path);
+    return { path, revision: yaml.revision, yaml, value: fieldsOf(yaml.value, path, isDefinition) };
+  } catch (error) {
+    if (!(error instanceof PerseusError)) throw error;
+    const remains = remainsOf(bytes.toString());
+    return { path, revision: fingerprint(bytes), value: {}, trouble: troubleOf(path, error), remains };
+  }
+}
+
+function isAbsent(path: string): boolean {
+  try {
+    return !lstatSync(path, { throwIfNoEntry: false });
+  } catch {
+    return false;
+  }
+}
+
+/** Gives `old` back if nothing differs. Only a definition may be missing. */
+export function loadEntity(path: string, isDefinition: boolean, old?: Entity): Entity {
+  if (isDefinition && isAbsent(path)) return old?.revision === "" ? old : { path, revision: "", value: {} };
+  try {
+    // A pipe of that name would be read for ever.
+    if (isDefinition && !isFile(path))
+      throw new PerseusError("file", `Cannot read ${path}: it is no file that can be opened.`);
+    return entityFrom(path, readBytes(path), isDefinition, old);
+  } catch (error) {
+    if (!(error instanceof PerseusError)) throw error;
+    return refusedEntity(path, error, old);
+  }
+}
+
+/** A double does not tell all orders of 16 digits apart. */
+export function orderOf({ value, remains }: Entity): number | bigint | undefined {
+  const spelled = (remains?.order ?? asText(value.order)).trim();
+  if (/^-?\d{16,}$/.test(spelled)) return BigInt(spelled);
+  return spelled !== "" && Number.isFinite(Number(spelled)) ? Number(spelled) : undefined;
+}

@@ -1,0 +1,73 @@
+// Where things are in Postman's git format.
+
+import { existsSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { foldersUpFrom, isFile } from "../../../base/files/nearest";
+import { canonicalPath } from "../../../base/files/windows-path";
+
+export const RESOURCES = ".resources";
+export const REQUEST_ENDING = ".request.yaml";
+
+const REQUEST_FILE = /\.request\.ya?ml$/i;
+/** macOS and Emacs leave such twins beside a file. */
+const STRAY_FILE = /^\.[_#]/;
+const NO_FOLDER = /^(\.resources|\.git|\.postman|\.perseus|node_modules)$|\.perseus-tmp$/;
+
+export function isRequestName(name: string): boolean {
+  return REQUEST_FILE.test(name) && !STRAY_FILE.test(name);
+}
+
+export function isFolderName(name: string): boolean {
+  return !NO_FOLDER.test(name);
+}
+
+export function stemOf(file: string): string {
+  return basename(file).replace(REQUEST_FILE, "");
+}
+
+export function definitionOf(folder: string): string {
+  return join(folder, RESOURCES, "definition.yaml");
+}
+
+/** The folder of a request's examples and messages. */
+export function resourcesOf(file: string): string {
+  return join(dirname(file), RESOURCES, stemOf(file) + RESOURCES);
+}
+
+/** One spelling, with no slash at the end. */
+export function normalPath(path: string): string {
+  return canonicalPath(resolve(path));
+}
+
+export function isCollectionsFolder(folder: string): boolean {
+  return basename(folder) === "collections" && basename(dirname(folder)) === "postman";
+}
+
+/** The folder itself and those above it, as far as the top of its repository. */
+function foldersInRepository(folder: string): string[] {
+  const folders = foldersUpFrom(folder);
+  const top = folders.findIndex((each) => existsSync(join(each, ".git")));
+  return top === -1 ? folders : folders.slice(0, top + 1);
+}
+
+/** The collection around a folder, if its place or a definition tells. A folder's definition looks like the root's. */
+export function markedRootOf(folder: string): string | undefined {
+  return (
+    foldersUpFrom(folder).find((each) => isCollectionsFolder(dirname(each))) ??
+    foldersInRepository(folder).findLast((each) => isFile(definitionOf(each)))
+  );
+}
+
+/** The collection that a folder, request or definition belongs to. It need not exist. */
+export function rootOf(given: string): string {
+  const path = normalPath(given);
+  const inner = isRequestName(basename(path)) ? dirname(path) : path;
+  const folder = path === definitionOf(dirname(dirname(path))) ? dirname(dirname(path)) : inner;
+  return markedRootOf(folder) ?? folder;
+}
+
+/** The folder that Postman is connected to: it holds `postman/`, or lists the collection in `.postman/`. */
+export function workspaceOf(root: string): string | undefined {
+  if (isCollectionsFolder(dirname(root))) return dirname(dirname(dirname(root)));
+  return foldersInRepository(root).find((each) => isFile(join(each, ".postman", "resources.yaml")));
+}

@@ -1,0 +1,156 @@
+// A collection's files as they were last seen. What has not changed stays the very same object.
+
+import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
+import { dirname, sep } from "node:path";
+import { fileError, PerseusError } from "../../../base/errors";
+import { stampOf } from "../../../base/files/cache";
+import { isInside, realPath } from "../../../base/files/project";
+import { fingerprint } from "../../../base/text";
+import { type Entity, loadEntity, refusedEntity } from "./entity";
+import { definitionOf, isFolderName, isRequestName } from "./layout";
+
+export interface Folder {
+  path: string;
+  /** Differs whenever anything in it does. */
+  revision: string;
+  /** With an empty value if there is no such file. */
+  definition: Entity;
+  entries: (Entity | Folder)[];
+}
+
+interface Listed {
+  path: string;
+  isFolder: boolean;
+  /** Where it leads, if it is a link. */
+  target?: string;
+}
+
+type Stamped<T> = ReturnType<typeof stampOf> & { value: T };
+
+/** `load` runs again while the stamp cannot yet be trusted to show a further write. */
+function renew<T>(known: Map<string, Stamped<T>>, path: string, load: (old?: T) => T): T {
+  const now = stampOf(path);
+  const old = known.get(path);
+  const isSure = old?.isSettled || now.stamp === "missing";
+  if (old?.stamp === now.stamp && isSure) return old.value;
+  const value = load(old?.value);
+  known.set(path, { ...now, value });
+  return value;
+}
+
+function listLink(path: string, name: string): Listed[] {
+  try {
+    const isFolder = statSync(path).isDirectory();
+    const isOurs = isFolder ? isFolderName(name) : isRequestName(name);
+    return isOurs ? [{ path, isFolder, target: realpathSync.native(path) }] : [];
+  } catch {
+    // It leads nowhere, which reading it will say.
+    return isRequestName(name) ? [{ path, isFolder: false }] : [];
+  }
+}
+
+function list(folder: string): Listed[] {
+  return readdirSync(folder, { withFileTypes: true }).flatMap((entry: Dirent) => {
+    const path = folder + sep + entry.name;
+    if (entry.isSymbolicLink()) return listLink(path, entry.name);
+    const isFolder = entry.isDirectory();
+    const isOurs = isFolder ? isFolderName(entry.name) : entry.isFile() && isRequestName(entry.name);
+    return isOurs ? [{ path, isFolder }] : [];
+  });
+}
+
+export function leadsOutside(path: string): PerseusError {
+  return new PerseusError(
+    "file",
+    `${path} is a link out of the collection, and is not followed. Put a copy in its place.`,
+  );
+}
+
+function folderOf(path: string, definition: Entity, entries: Folder["entries"], old?: Folder): Folder {
+  const isSame =
+    old?.definition === definition &&
+    old.entries.length === entries.length &&
+    entries.every((entry, i) => entry === old.entries[i]);
+  if (isSame) return old;
+  const parts = entries.map((entry) => entry.path.slice(path.length) + entry.revision);
+  return { path, revision: fingerprint(definition.revision + parts.join("\0")), definition, entries };
+}
+
+export class Scanner {
+  readonly #files = new Map<string, Stamped<Entity>>();
+  readonly #listings = new Map<string, Stamped<Listed[]>>();
+  readonly #folders = new Map<string, Folder>();
+  #realRoot = "";
+
+  constructor(private readonly root: string) {}
+
+  /** Looks at everything, or `only` at these paths, the folders above them, and what is new in those. */
+  scan(only?: readonly string[]): Folder {
+    this.#realRoot = realPath(this.root);
+    const focus = only && new Set([this.root]);
+    for (const path of only ?? [])
+      for (let each = path; each.length > this.root.length; each = dirname(each)) focus?.add(each);
+    return this.#folder(this.root, focus, false);
+  }
+
+  #folder(path: string, focus: Set<string> | undefined, isLinked: boolean): Folder {
+    const old = this.#folders.get(path);
+    if (old && focus && !focus.has(path)) return old;
+    let listed: Listed[];
+    try {
+      listed = renew(this.#listings, path, () => list(path));
+    } catch (error) {
+      if (path === this.root) throw fileError("read", path, error);
+      return this.#closed(path, fileError("read", path, error));
+    }
+    const entries: Folder["entries"] = [];
+    for (const each of listed) {
+      const entry = this.#entry(each, focus, isLinked);
+      if (entry) entries.push(entry);
+    }
+    const folder = folderOf(path, this.#file(definitionOf(path), true), entries, old);
+    if (old && folder !== old) this.#forgetGone(old, folder);
+    this.#folders.set(path, folder);
+    return folder;
+  }
+
+  #entry({ path, isFolder, target }: Listed, focus: Set<string> | undefined, isLinked: boolean) {
+    if (!isFolder) {
+      const known = focus && !focus.has(path) ? this.#files.get(path)?.value : undefined;
+      return known ?? this.#file(path, false, target !== undefined);
+    }
+    if (target === undefined) return this.#folder(path, focus, isLinked);
+    if (!isInside(this.#realRoot, target)) return this.#closed(path, leadsOutside(path));
+    // Links behind links can loop or multiply, and all that they lead to is listed anyway.
+    const loops = isLinked || isInside(target, realPath(dirname(path)));
+    return loops ? undefined : this.#folder(path, focus, true);
+  }
+
+  #file(path: string, isDefinition: boolean, mayBeLink = isDefinition): Entity {
+    return renew(this.#files, path, (old) => {
+      const target = mayBeLink ? realPath(path) : path;
+      if (target !== path && !isInside(this.#realRoot, target))
+        return refusedEntity(path, leadsOutside(path), old);
+      return loadEntity(path, isDefinition, old);
+    });
+  }
+
+  /** A folder that cannot be looked into. */
+  #closed(path: string, error: PerseusError): Folder {
+    const old = this.#folders.get(path);
+    const folder = folderOf(path, refusedEntity(definitionOf(path), error, old?.definition), [], old);
+    this.#folders.set(path, folder);
+    return folder;
+  }
+
+  #forgetGone(old: Folder, now?: Folder): void {
+    const kept = new Set(now?.entries.map(({ path }) => path));
+    for (const entry of old.entries) {
+      if (kept.has(entry.path)) continue;
+      for (const known of [this.#files, this.#listings, this.#folders]) known.delete(entry.path);
+      if (!("entries" in entry)) continue;
+      this.#files.delete(entry.definition.path);
+      this.#forgetGone(entry);
+    }
+  }
+}
