@@ -42,7 +42,13 @@ export async function lint(args: string[]): Promise<number> {
   const tops = flags.folder ? nodesNamed(collection, flags.folder) : [collection.root];
   const nodes = collection.nodes.filter((node) => lineage(node).some((each) => tops.includes(each)));
   const { scopes } = await openSession(flags, collection, root);
-  const findings = await lintNodes(collection, nodes, root, scopes);
+  const all = await lintNodes(collection, nodes, root, scopes);
+  // A line may have one problem at several columns, and those are not printed.
+  const keyOf = ({ request, line, field, message }: Finding): string =>
+    [request, line, field, message].join("\n");
+  const isRepeat = (each: Finding, i: number): boolean =>
+    i > 0 && keyOf(each) === keyOf(all[i - 1] as Finding);
+  const findings = all.filter((each, i) => !(each.isLineOfFile && isRepeat(each, i)));
   const plain = findings.map(({ request, line, severity, message }) => ({
     request,
     line,

@@ -98,3 +98,12 @@ test("a conversion names a query variable whose & changes its meaning", async ()
   const { stdout, stderr } = await perseus(tempFolder({ "c.json": source }), "convert", "c.json", "a.http");
   expect(stdout + stderr).toContain("write {{%q}}");
 });
+
+test("lint knows what a script's file sets, and says a line's problem once", async () => {
+  const folder = tempFolder({
+    "a.http": "GET http://h\n\n> ./keep.js\n\n###\nGET http://h/{{kept}}/{{gone}}/{{gone}}\n",
+    "keep.js": 'client.global.set("kept", 1);',
+  });
+  const { stdout } = await perseus(folder, "lint", "a.http");
+  expect(stdout.match(/\S+ is not defined/g)).toEqual(["{{gone}} is not defined"]);
+});

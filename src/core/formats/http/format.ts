@@ -26,6 +26,7 @@ import { ownVariablesIn, systemVariables } from "./variables/system";
 
 class HttpFile extends TreeNode {
   readonly chain: Chain;
+  readonly #scriptValues: Supplier;
 
   constructor(
     readonly path: string,
@@ -34,6 +35,7 @@ class HttpFile extends TreeNode {
   ) {
     super("collection", basename(path));
     this.chain = new Chain(path, this);
+    this.#scriptValues = scriptValues(path, blocks);
   }
 
   override group(): Group {
@@ -41,7 +43,7 @@ class HttpFile extends TreeNode {
   }
 
   override suppliers(): Supplier[] {
-    return [this.chain.supplier, systemVariables(this.path), pathVariables, scriptValues(this.blocks)];
+    return [this.chain.supplier, systemVariables(this.path), pathVariables, this.#scriptValues];
   }
 
   override extras(): string[] {

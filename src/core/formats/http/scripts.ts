@@ -1,5 +1,7 @@
+import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { memoized } from "../../base/memo";
+import { isInside, realPath } from "../../base/files/project";
+import { readHead } from "../../base/files/text-file";
 import type { DialectScript } from "../../request/tree/node";
 import type { Supplier, Variable } from "../../request/variables/scopes";
 import type { Block } from "./blocks";
@@ -16,15 +18,34 @@ export function scriptsIn({ handlers }: Block, home: string, file = home): Diale
   });
 }
 
+const MAX_SCRIPT_BYTES = 256 * 1024;
 const SETTING = /\b(?:global|variables|request)\.set\(\s*["'`]([^"'`]+)["'`]/g;
 
 function awaited(name: string): Variable {
   return { value: `{{${name}}}`, origin: "a script that has not run yet", isLiteral: true, isAwaited: true };
 }
 
+/** Nobody has been asked yet, so only a file of the project is looked into. */
+function headOfScript(typed: string, file: string, root: string): string {
+  try {
+    const path = realPath(resolve(dirname(file), typed));
+    return isInside(realPath(root), path) && statSync(path).isFile() ? readHead(path, MAX_SCRIPT_BYTES) : "";
+  } catch {
+    // Sending names what is wrong with it.
+    return "";
+  }
+}
+
 /** A name that one of the file's scripts sets is awaited, and no mistake. */
-export const scriptValues = memoized((blocks: readonly Block[]): Supplier => {
-  const sources = blocks.flatMap(({ handlers }) => handlers.map(({ source }) => source));
-  const names = new Set([...sources.join("\n").matchAll(SETTING)].map(([, name]) => name));
-  return (name) => (names.has(name) || names.has(name.split(/[.[]/)[0]) ? awaited(name) : undefined);
-});
+export function scriptValues(file: string, blocks: readonly Block[]): Supplier {
+  let names: Set<string | undefined> | undefined;
+  return (name, { scopes: { site } }) => {
+    names ??= new Set(
+      blocks
+        .flatMap((block) => scriptsIn(block, file))
+        .map(({ source, path }) => (path && site ? headOfScript(path, file, site.root) : source))
+        .flatMap((source) => [...source.matchAll(SETTING)].map(([, each]) => each)),
+    );
+    return names.has(name) || names.has(name.split(/[.[]/)[0]) ? awaited(name) : undefined;
+  };
+}
