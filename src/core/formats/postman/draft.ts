@@ -62,6 +62,17 @@ function lossOfPart({ rawHeaders, file, value, filename, contentType }: Part): s
     : undefined;
 }
 
+/** The other clients' dynamic variables take arguments or have dots, and their responses have paths. */
+export function addUnfilledVariables(root: Draft, losses: Losses): void {
+  for (const name of variableNames(root))
+    if (
+      /^\$\w+[\s.(]|^\$(datetime|localDatetime|projectRoot)$|^[\w-]+\.(request|response)\.(body|headers)/.test(
+        name,
+      )
+    )
+      losses.add("Postman does not fill in these variables", `{{${name}}}`);
+}
+
 function lossesOf(root: Draft): string[] {
   const losses = new Losses();
   const visit = ({ stored, children = [] }: Draft, trail: string[]): void => {
@@ -71,14 +82,7 @@ function lossesOf(root: Draft): string[] {
     for (const child of children) visit(child, [...trail, child.name]);
   };
   visit(root, []);
-  // The other clients' dynamic variables take arguments or have dots, and their responses have paths.
-  for (const name of variableNames(root))
-    if (
-      /^\$\w+[\s.(]|^\$(datetime|localDatetime|projectRoot)$|^[\w-]+\.(request|response)\.(body|headers)/.test(
-        name,
-      )
-    )
-      losses.add("Postman does not fill in these variables", `{{${name}}}`);
+  addUnfilledVariables(root, losses);
   return losses.lines();
 }
 

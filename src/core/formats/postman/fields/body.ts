@@ -23,7 +23,7 @@ function pathsOf(src: Json | undefined): string[] {
 }
 
 /** An entry with several files is one row for each. */
-const partRows: RowCodec<Part> = {
+export const partRows: RowCodec<Part> = {
   read(entry) {
     if (!isObject(entry)) return [];
     const read = part("", "", {

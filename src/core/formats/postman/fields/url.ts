@@ -23,7 +23,7 @@ type Address = Pick<Request, "url" | "query" | "pathVariables">;
 
 const pathRows = variableRows("path");
 
-const queryRows: RowCodec<QueryRow> = {
+export const queryRows: RowCodec<QueryRow> = {
   read(entry) {
     if (typeof entry === "string") return parseQuery(entry);
     return isObject(entry)

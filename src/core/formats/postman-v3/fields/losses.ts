@@ -1,0 +1,72 @@
+// A draft from another format, cut to what the files can hold.
+import { hasContent } from "../../../request/bodies/kinds";
+import { enabled, type Row } from "../../../request/fields/rows";
+import type { Group } from "../../../request/model/request";
+import type { StoredRequest } from "../../../request/tree/node";
+import type { Draft } from "../../contract/draft";
+import { Losses } from "../../contract/losses";
+import { addUnfilledVariables } from "../../postman/draft";
+import { fitAuth, fitRequest, type Misfit, unstorable } from "./limits";
+
+type Lose = (what: string) => void;
+
+/** A body is sent with any method anyway. */
+const isNeeded = ({ key }: Row): boolean => key !== "disableBodyPruning";
+
+/** A definition holds no settings, so each request gets those that it would inherit. */
+function overlay(inherited: readonly Row[], own: readonly Row[]): Row[] {
+  const isFree = ({ key }: Row): boolean => !enabled(own).some((each) => each.key === key);
+  return [...inherited.filter(isFree), ...own.filter(isNeeded)];
+}
+
+function fitStored(stored: StoredRequest, inherited: readonly Row[], lose: Lose): StoredRequest {
+  const whole = { ...stored.request, settings: overlay(inherited, stored.request.settings) };
+  const { request, misfits } = fitRequest(whole);
+  const { body, shelf, settings } = unstorable(whole, stored.shelf);
+  for (const { what } of misfits) lose(`Left out, ${what}`);
+  if (body && hasContent(body)) lose("Left out, a body that is not sent");
+  if (shelf.length > 0) lose("Left out, the bodies of other modes");
+  for (const { key, disabled } of settings)
+    lose(`Left out, the ${disabled ? "disabled " : ""}setting ${key}`);
+  return { ...stored, request, shelf: [] };
+}
+
+function fitGroup({ description, auth, variables }: Group, isRoot: boolean, lose: Lose): Group {
+  const misfits: Misfit[] = [];
+  const fitted = fitAuth(auth, misfits);
+  for (const { what } of misfits) lose(`Left out, ${what}`);
+  if (!isRoot && variables.length > 0) lose("Left out, the variables of a folder");
+  const kept = isRoot ? variables : [];
+  if (kept.some((each) => each.description)) lose("Left out, a note on a variable");
+  if (kept.some(({ typed }) => typed !== undefined)) lose("A variable that was no text becomes one");
+  if (kept.some(({ secret, value }) => secret && value))
+    lose("A secret variable becomes a plain one, with its value");
+  return {
+    description,
+    auth: fitted,
+    settings: [],
+    variables: kept.map((each) => ({ ...each, description: "" })),
+  };
+}
+
+/** A whole collection's draft that can be written without a refusal, and what that costs, a line each. */
+export function fitDraft(root: Draft): { draft: Draft; losses: string[] } {
+  const losses = new Losses();
+  const visit = (draft: Draft, trail: string[], inherited: readonly Row[]): Draft => {
+    const lose: Lose = (what) => losses.at(trail, what);
+    const { stored, group, children, examples = [] } = draft;
+    for (const { request } of examples)
+      for (const { what } of request ? fitRequest(request).misfits : [])
+        lose(`Left out of an example, ${what}`);
+    if (stored) return { ...draft, stored: fitStored(stored, inherited, lose) };
+    const settings = overlay(inherited, group?.settings ?? []);
+    return {
+      ...draft,
+      group: group && fitGroup(group, draft === root, lose),
+      children: children?.map((child) => visit(child, [...trail, child.name], settings)),
+    };
+  };
+  const draft = visit(root, [], []);
+  addUnfilledVariables(root, losses);
+  return { draft, losses: losses.lines() };
+}

@@ -1,0 +1,120 @@
+// A request's file as a request, both ways. Writing changes only what reads differently.
+// Unlike in version 2, Postman sends a body with any method, and a form under any Content-Type.
+import { PerseusError } from "../../../base/errors";
+import { asText, type JsonObject, sameJson } from "../../../base/json/value";
+import { headerValue, type Row } from "../../../request/fields/rows";
+import { joinQuery } from "../../../request/fields/url";
+import type { Request } from "../../../request/model/request";
+import { normalMethod } from "../../../request/text/request-line";
+import type { StoredRequest } from "../../../request/tree/node";
+import { plainRows, readDescription, writeDescription } from "../../postman/fields/rows";
+import { authRemarks, readAuth, writeAuth } from "./auth";
+import { readBody, readGraphql, type StoredBody, writeBody, writeGraphql } from "./body";
+import { reviseFile } from "./keys";
+import { isSendable, protocolOf } from "./kind";
+import { fitRequest, refuse } from "./limits";
+import { readPairs, writePairs } from "./rows";
+import { scriptNotices } from "./scripts";
+import { omitsContentType, readSettings, writeSettings } from "./settings";
+import { queryNotices, readAddress, writeAddress } from "./url";
+
+const isRaw = ({ body }: Pick<Request, "body">): boolean => body?.kind === "text" && body.language === "none";
+
+function methodOf(file: JsonObject): string {
+  const protocol = protocolOf(file);
+  if (protocol === "http") return normalMethod(asText(file.method));
+  return protocol === "graphql" ? "POST" : protocol.toUpperCase();
+}
+
+/** For lists. It works for a request of any kind. */
+export function readHeading(file: JsonObject): { method: string; url: string } {
+  if (!isSendable(file))
+    return { method: methodOf(file), url: [file.url ?? file.command].flat().map(asText).join(", ") };
+  const { url, query } = readAddress(file);
+  return { method: methodOf(file), url: joinQuery(url, query) };
+}
+
+function bodyOf(file: JsonObject, headers: readonly Row[]): StoredBody {
+  if (protocolOf(file) === "graphql") return { body: readGraphql(file), shelf: [] };
+  const stored = readBody(file.body, headerValue(headers, "content-type"));
+  const { body } = stored;
+  const isBare = body?.kind === "text" && body.language === "text" && omitsContentType(file.settings);
+  return isBare ? { ...stored, body: { ...body, language: "none" } } : stored;
+}
+
+/** Throws for a kind that cannot be sent. */
+export function readRequest(file: JsonObject): StoredRequest {
+  if (!isSendable(file))
+    throw new PerseusError(
+      "format",
+      `This is a ${asText(file.$kind)}, which Perseus cannot open or send. Use Postman for it, or edit its file.`,
+    );
+  const headers = readPairs(file.headers ?? file.header, plainRows);
+  const { body, shelf, fault } = bodyOf(file, headers);
+  const request: Request = {
+    description: readDescription(file.description),
+    method: methodOf(file),
+    ...readAddress(file),
+    headers,
+    pathVariables: readPairs(file.pathVariables, plainRows),
+    auth: readAuth(file.auth),
+    settings: readSettings(file.settings, isRaw({ body })),
+    body,
+  };
+  const notRun = scriptNotices(file);
+  const notices = [
+    ...(fault ? [`${fault}. Postman rejects that; an edit of the body puts it right.`] : []),
+    ...queryNotices(file),
+    ...authRemarks(file.auth),
+    ...notRun,
+  ];
+  return { request, shelf, ...(notices.length > 0 && { notices }), ...(notRun.length > 0 && { notRun }) };
+}
+
+/** What `wanted` leaves as the file has it stays, even if it could not be written anew. */
+function fitChanges(old: Request, wanted: Request, protocol: string): Request {
+  const isSameAuth = sameJson(old.auth, wanted.auth);
+  const { request, misfits } = fitRequest({ ...wanted, auth: isSameAuth ? null : wanted.auth }, protocol);
+  if (!sameJson(old, wanted)) refuse(misfits);
+  const kept = old.settings.filter((each) => wanted.settings.some((other) => sameJson(each, other)));
+  return {
+    ...request,
+    auth: isSameAuth ? old.auth : request.auth,
+    settings: [...kept, ...request.settings],
+    body: sameJson(old.body, wanted.body) ? old.body : request.body,
+  };
+}
+
+/** Leaves out what `unstorable` gives, and throws for anything else that the file cannot hold. */
+export function writeRequest(file: JsonObject, wanted: Request): JsonObject {
+  const old = readRequest(file).request;
+  const protocol = protocolOf(file);
+  const request = fitChanges(old, wanted, protocol);
+  const { body } = request;
+  const content =
+    protocol === "graphql" && body?.kind === "graphql"
+      ? writeGraphql(file, body)
+      : { body: writeBody(file.body, old.body, body) };
+  const headers = sameJson(old.headers, request.headers)
+    ? {}
+    : { headers: writePairs(file.headers, request.headers, plainRows), header: undefined };
+  const isBodyKept = content.body === file.body;
+  return reviseFile(file, {
+    description: writeDescription(file.description, request.description),
+    ...writeAddress(file, request, protocol === "http"),
+    method: old.method === request.method ? file.method : request.method,
+    ...headers,
+    pathVariables: writePairs(file.pathVariables, request.pathVariables, plainRows),
+    ...content,
+    auth: writeAuth(file.auth, request.auth, "request"),
+    settings: writeSettings(file.settings, old.settings, request.settings, {
+      isRaw: isRaw(request) && (!isBodyKept || omitsContentType(file.settings)),
+      wasRaw: isRaw(old) && omitsContentType(file.settings),
+    }),
+  });
+}
+
+/** A new file's value, without its name and order. */
+export function newRequestFile(request: Request): JsonObject {
+  return writeRequest({ $kind: "http-request", url: "", method: "GET" }, request);
+}

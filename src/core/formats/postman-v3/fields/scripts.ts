@@ -1,0 +1,93 @@
+import { PerseusError } from "../../../base/errors";
+import { asList, asText, isObject, type JsonObject, revise } from "../../../base/json/value";
+import { hideLineEnds, restoreLineEnds } from "../../../request/fields/line-ends";
+import { PHASE_NAMES, type Phase } from "../../../request/tree/node";
+import { reviseFile } from "./keys";
+import { isSendable, protocolOf } from "./kind";
+
+/** Whether a file is a request's or a definition, which need not name its kind. */
+export type Owner = "request" | "definition";
+
+function ownerOf(file: JsonObject): Owner {
+  const isRequest = file.$kind
+    ? /request$/.test(asText(file.$kind))
+    : file.url !== undefined || file.method !== undefined;
+  return isRequest ? "request" : "definition";
+}
+
+function bareType(phase: Phase, protocol: string): string {
+  if (phase === "test") return "afterResponse";
+  return protocol === "graphql" ? "beforeQuery" : "beforeRequest";
+}
+
+/** A definition has scripts for each protocol, which its types name first. */
+function entriesOf(file: JsonObject, phase: Phase, protocol: string): JsonObject[] {
+  const own = ownerOf(file) === "request" ? protocolOf(file) : protocol;
+  const type = bareType(phase, own);
+  return asList(file.scripts)
+    .filter(isObject)
+    .filter((entry) => entry.type === `${own}:${type}` || entry.type === type);
+}
+
+function sourceOf(entry: JsonObject | undefined): string {
+  return Array.isArray(entry?.code) ? entry.code.map(asText).join("\n") : asText(entry?.code);
+}
+
+/** Postman runs only the first script of a type. `protocol` is that of the request below a definition. */
+export function activeScripts(file: JsonObject, phase: Phase, protocol = "http"): string[] {
+  return [sourceOf(entriesOf(file, phase, protocol)[0])].filter((source) => source.trim());
+}
+
+/** The types of the scripts with code that are not those which `activeScripts` gives. */
+export function otherScripts(file: JsonObject): string[] {
+  const active = PHASE_NAMES.map((phase) => entriesOf(file, phase, "http")[0]);
+  return asList(file.scripts)
+    .filter(isObject)
+    .filter((entry) => !active.includes(entry) && sourceOf(entry).trim())
+    .map(({ type }) => asText(type));
+}
+
+export function scriptNotices(file: JsonObject): string[] {
+  return otherScripts(file).map(
+    (type) =>
+      `A script of type "${type}" is not run: the type is unknown or comes twice. Merge it into another in the file.`,
+  );
+}
+
+export function readScript(file: JsonObject, phase: Phase): string {
+  return hideLineEnds(sourceOf(entriesOf(file, phase, "http")[0]));
+}
+
+export function writeScript(file: JsonObject, phase: Phase, text: string, owner = ownerOf(file)): JsonObject {
+  if (readScript(file, phase) === text) return file;
+  if (owner === "request" && !isSendable(file))
+    throw new PerseusError(
+      "format",
+      `Perseus does not edit a ${asText(file.$kind)}. Use Postman for it, or edit its file.`,
+    );
+  const [entry, ...spare] = entriesOf(file, phase, "http");
+  const code = restoreLineEnds(text, sourceOf(entry));
+  const list = asList(file.scripts);
+  if (!entry) {
+    const type = owner === "request" ? bareType(phase, protocolOf(file)) : `http:${bareType(phase, "http")}`;
+    const added = { type, code, language: "text/javascript" };
+    return reviseFile(file, { scripts: phase === "test" ? [...list, added] : [added, ...list] });
+  }
+  const isDropped = text === "" && spare.length === 0 && !entry.packages && !entry.requests;
+  const scripts = list.flatMap((each) =>
+    each !== entry ? [each] : isDropped ? [] : [revise(entry, { code })],
+  );
+  return reviseFile(file, { scripts: scripts.length > 0 ? scripts : undefined });
+}
+
+/** A new file with its scripts. Several of one phase become one, each in a block of its own. */
+export function withScripts(
+  file: JsonObject,
+  scripts: readonly { phase: Phase; source: string }[] = [],
+): JsonObject {
+  return PHASE_NAMES.reduce((written, phase) => {
+    const sources = scripts.filter((each) => each.phase === phase).map(({ source }) => source);
+    const blocks = sources.length > 1 ? sources.map((source) => `{\n${source}\n}`) : sources;
+    return writeScript(written, phase, blocks.join("\n"));
+  }, file);
+}

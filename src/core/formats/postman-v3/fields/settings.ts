@@ -1,0 +1,93 @@
+import * as z from "zod/mini";
+import {
+  asObject,
+  asText,
+  fromText,
+  isObject,
+  type Json,
+  type JsonObject,
+  revise,
+} from "../../../base/json/value";
+import { type Row, row } from "../../../request/fields/rows";
+
+const OMITTED = "disabledSystemHeaders";
+const CONTENT_TYPE = "content-type";
+
+const SYSTEM_HEADERS = [
+  ...["cache-control", "postman-token", CONTENT_TYPE, "content-length", "accept-encoding", "user-agent"],
+  ...["connection", "accept", "host", "x-amz-date", "x-amz-security-token", "x-amz-content-sha256"],
+];
+const SWITCHES = [
+  ...["strictSSL", "followRedirects", "followOriginalHttpMethod", "followAuthorizationHeader"],
+  ...["removeRefererHeaderOnRedirect", "insecureHTTPParser", "disableUrlEncoding", "disableCookies"],
+  "tlsPreferServerCiphers",
+];
+const NUMBERS = ["maxRedirects", "maxResponseSize", "maxHeaderSize"];
+
+/** The settings that Postman defines, with the values that it accepts. */
+const DEFINED = new Map<string, z.ZodMiniType>([
+  ...SWITCHES.map((key) => [key, z.boolean()] as const),
+  ...NUMBERS.map((key) => [key, z.number().check(z.nonnegative())] as const),
+  ["protocolVersion", z.enum(["auto", "http1", "http2"])],
+  ["tlsDisabledProtocols", z.array(z.enum(["TLSv1", "TLSv1_1", "TLSv1_2", "TLSv1_3"]))],
+  ["tlsCipherSelection", z.array(z.string())],
+  [OMITTED, z.array(z.enum(SYSTEM_HEADERS))],
+]);
+
+/** The text has the headers as version 2's object, the file as a list. */
+function headerNames(value: Json | undefined): string[] {
+  const names = Array.isArray(value)
+    ? value.map(asText)
+    : Object.keys(asObject(value)).filter((name) => asObject(value)[name]);
+  return names.map((name) => name.toLowerCase());
+}
+
+function storedValue({ key, value }: Row): Json {
+  let typed = fromText(value);
+  if (typeof typed === "string" && /^[[{]/.test(typed)) typed = fromText(typed.replace(/\s/g, ""));
+  return key === OMITTED && isObject(typed) ? headerNames(typed) : typed;
+}
+
+export function isStorableSetting(setting: Row, isGraphql = false): boolean {
+  if (setting.disabled || (isGraphql && setting.key !== OMITTED)) return false;
+  return DEFINED.get(setting.key)?.safeParse(storedValue(setting)).success ?? false;
+}
+
+/** Postman has no raw body without a type. It sends one as text whose Content-Type is turned off. */
+export function omitsContentType(stored: Json | undefined): boolean {
+  return headerNames(asObject(stored)[OMITTED]).includes(CONTENT_TYPE);
+}
+
+/** With `isRaw`, the body's mode already says that no Content-Type is added. */
+export function readSettings(stored: Json | undefined, isRaw: boolean): Row[] {
+  return Object.entries(asObject(stored)).flatMap(([key, value]) => {
+    if (value == null) return [];
+    if (key !== OMITTED) return [row(key, asText(value))];
+    const names = headerNames(value).filter((name) => !isRaw || name !== CONTENT_TYPE);
+    return names.length > 0 ? [row(key, asText(Object.fromEntries(names.map((name) => [name, true]))))] : [];
+  });
+}
+
+export function writeSettings(
+  stored: Json | undefined,
+  old: readonly Row[],
+  settings: readonly Row[],
+  { isRaw, wasRaw }: { isRaw: boolean; wasRaw: boolean },
+): Json | undefined {
+  const entry = asObject(stored);
+  const isKept = ({ key, value }: Row): boolean =>
+    old.some((each) => each.key === key && each.value === value);
+  const changes: JsonObject = Object.fromEntries([
+    ...old.map(({ key }) => [key, undefined]),
+    ...settings.map((each) => [each.key, isKept(each) ? entry[each.key] : storedValue(each)]),
+  ]);
+  const own = settings.findLast(({ key }) => key === OMITTED);
+  const before = headerNames(entry[OMITTED]);
+  const names = new Set([...headerNames(own && storedValue(own)), ...(isRaw ? [CONTENT_TYPE] : [])]);
+  const isSame = isRaw === wasRaw && (own ? isKept(own) : !old.some(({ key }) => key === OMITTED));
+  const list = [...new Set([...before.filter((name) => names.has(name)), ...names])];
+  changes[OMITTED] = isSame ? entry[OMITTED] : list.length > 0 ? list : undefined;
+  const written = revise(entry, changes);
+  if (written === entry) return stored;
+  return Object.values(written).some((value) => value !== undefined) ? written : undefined;
+}
