@@ -2,9 +2,24 @@ import { chmodSync, copyFileSync, readdirSync, readFileSync, statSync } from "no
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ROOT } from "../scripts/lib/setup.mjs";
-import { median, ProbedEditor, repeat, report, timeProgram, writeCollection } from "./measure.mjs";
+import {
+  median,
+  ProbedEditor,
+  repeat,
+  report,
+  timeProgram,
+  writeCollection,
+  writeV3Collection,
+} from "./measure.mjs";
 
 /** @typedef {import("./measure.mjs").Bench} Bench */
+
+const COLLECTION_LABELS = /** @type {const} */ ([
+  ["read", "start and list"],
+  ["open", "open a request"],
+  ["save", "save"],
+  ["memory", "host's peak memory"],
+]);
 
 /** @param {Bench} bench */
 export async function startup(bench) {
@@ -98,15 +113,23 @@ export async function collections(bench) {
   ];
   const usual = await timeCollection(bench, writeCollection(bench, 1000, { response }));
   const large = await timeCollection(bench, writeCollection(bench, 10_000, { response }));
-  const labels = /** @type {const} */ ([
-    ["read", "start and list"],
-    ["open", "open a request"],
-    ["save", "save"],
-    ["memory", "host's peak memory"],
-  ]);
-  for (const [key, label] of labels) {
+  for (const [key, label] of COLLECTION_LABELS) {
     report(`10,000 requests in 40 MB: ${label}`, large[key], {
       unit: key === "memory" ? "MiB" : "ms",
+      against: ["a tenth of it:", usual[key]],
+    });
+  }
+}
+
+/** @param {Bench} bench */
+export async function folders(bench) {
+  const usual = await timeCollection(bench, writeV3Collection(bench, 1000));
+  const large = await timeCollection(bench, writeV3Collection(bench, 10_000));
+  for (const [key, label] of COLLECTION_LABELS) {
+    const unit = key === "memory" ? "MiB" : "ms";
+    report(`Postman v3, 1,000 files: ${label}`, usual[key], { unit });
+    report(`Postman v3, 10,000 files: ${label}`, large[key], {
+      unit,
       against: ["a tenth of it:", usual[key]],
     });
   }

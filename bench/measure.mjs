@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Editor } from "../scripts/lib/editor.mjs";
 import { ROOT } from "../scripts/lib/setup.mjs";
@@ -69,6 +69,46 @@ export function writeCollection({ folder, url }, count, extra = {}) {
   const path = join(folder, `collection-${count}.json`);
   writeFileSync(path, JSON.stringify({ info: { name: "Bench" }, item }, null, "\t"));
   return path;
+}
+
+/**
+ * A folder of request files, each with headers, a body and a script.
+ * @param {Bench} bench
+ * @param {number} count
+ */
+export function writeV3Collection({ folder, url }, count) {
+  const root = join(folder, "postman", "collections", `Bench ${count}`);
+  for (let n = 0; n < count; n++) {
+    const parent = join(root, `Folder ${Math.floor(n / 50)}`);
+    if (n % 50 === 0) {
+      mkdirSync(join(parent, ".resources"), { recursive: true });
+      writeFileSync(join(parent, ".resources", "definition.yaml"), `$kind: collection\norder: ${n * 20}\n`);
+    }
+    const text = `$kind: http-request
+url: ${url}/users/${n}
+method: POST
+headers:
+  Accept: application/json
+  X-Team: "{{team}}"
+body:
+  type: json
+  content: |-
+    {
+      "id": ${n},
+      "name": "some text of a body"
+    }
+scripts:
+  - type: afterResponse
+    code: |-
+      pm.test("is made", () => {
+        pm.response.to.have.status(201);
+      });
+    language: text/javascript
+order: ${((n % 50) + 1) * 1000}
+`;
+    writeFileSync(join(parent, `Request ${n}.request.yaml`), text);
+  }
+  return root;
 }
 
 /** A Neovim of 160 × 50 with bench/probe.lua loaded as `Probe`. */

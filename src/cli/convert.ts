@@ -1,4 +1,4 @@
-import { resolve } from "node:path";
+import { resolve, sep } from "node:path";
 import { convert as convertSource } from "../core/workspace/sources/convert";
 import { wrongUse } from "./flags";
 
@@ -10,7 +10,8 @@ export async function convert(args: string[]): Promise<number> {
   if (!source || !target || extra.length > 0) throw wrongUse("convert takes two files: SOURCE TARGET.");
   const { summary, losses, isWhole } = await convertSource({
     source: resolve(source),
-    target: resolve(target),
+    // The slash tells a folder whose name has a dot.
+    target: resolve(target) + (/[/\\]$/.test(target) ? sep : ""),
     cwd: process.cwd(),
     force: args.includes("--force"),
     forcing: "--force",

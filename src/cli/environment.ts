@@ -22,7 +22,7 @@ function partsOf(given: string): { path?: string; name?: string } {
     name: given.slice(index + 1) || undefined,
   }));
   const cut = cuts.find(({ path }) => isFile(path)) ?? cuts.find(({ path }) => /\.json$/i.test(path));
-  return cut ?? (/\.json$/i.test(given) ? { path: given } : { name: given });
+  return cut ?? (/\.(json|ya?ml)$/i.test(given) ? { path: given } : { name: given });
 }
 
 /** A file with one environment needs no name. */

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { PerseusError } from "../core/base/errors";
 import { replaceFile } from "../core/base/files/atomic-write";
+import { isFolder } from "../core/base/files/nearest";
 import { readBytes } from "../core/base/files/text-file";
 import { mergeFiles } from "../core/formats/postman/merge/merge-files";
 import { setUpGit } from "../core/workspace/git/setup";
@@ -12,7 +13,7 @@ export function show([file, ...extra]: string[]): number {
   try {
     process.stdout.write(showSource(resolve(file)));
   } catch (error) {
-    if (!(error instanceof PerseusError)) throw error;
+    if (!(error instanceof PerseusError) || isFolder(file)) throw error;
     // git shows old, broken and half-merged versions through here too.
     process.stdout.write(readBytes(file));
     if (process.stdout.isTTY) console.error(`\nperseus: printed as it is. ${error.message}`);

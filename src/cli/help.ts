@@ -1,5 +1,6 @@
 export const HELP = `Usage:
-  perseus run FILE [flags]        run a Postman collection, or a .perseus or .http file
+  perseus run FILE [flags]        run a Postman collection, or a .perseus or .http file; for
+                                  Postman v3, its folder, a subfolder or one *.request.yaml
   perseus lint FILE [flags]       print the editor's diagnostics, and send nothing
   perseus show FILE               print a collection as request text
   perseus convert SOURCE TARGET   write a collection in another format; --force overwrites
@@ -12,7 +13,7 @@ Flags of run, named as in newman:
       --env NAME                  the environment's name (as in JetBrains' ijhttp)
       --env-file FILE             the file that holds it (as in ijhttp)
       --private-env-file FILE     the file of its secret values (as in ijhttp)
-  -g, --globals FILE              a Postman globals file
+  -g, --globals FILE              a Postman globals file (v3 default: postman/globals/)
       --env-var KEY=VALUE         set an environment variable; may be repeated
       --global-var KEY=VALUE      set a global variable; may be repeated
       --no-dotenv                 do not read the project's .env (not in newman)

@@ -1,7 +1,7 @@
-import { basename, dirname, resolve } from "node:path";
+import { basename, relative, resolve } from "node:path";
 import { projectRoot } from "../core/base/files/project";
 import { oneLine, plural } from "../core/base/text";
-import { readCollection } from "../core/formats/formats";
+import { foldersOf, readPart } from "../core/formats/formats";
 import { lineage } from "../core/request/tree/node";
 import { type Finding, lintNodes } from "../core/workspace/lint/findings";
 import { nodesNamed } from "../core/workspace/sources/jobs";
@@ -22,9 +22,9 @@ const LINT_FLAGS = {
 } as const;
 
 function report(file: string, findings: readonly Finding[], requests: number): string {
-  const lines = findings.map(({ request, line, severity, message, field, isLineOfFile }) => {
+  const lines = findings.map(({ request, line, severity, message, field, isLineOfFile, file: own }) => {
     const name = request === basename(file) ? "" : request;
-    const place = isLineOfFile ? [`${file}:${line}`, name] : [`${request}:${line}`];
+    const place = isLineOfFile ? [`${own ? relative("", own) : file}:${line}`, name] : [`${request}:${line}`];
     return oneLine([...place, severity, field, message].filter(Boolean).join(": "));
   });
   const counts = (["error", "warning", "hint"] as const).flatMap((severity) => {
@@ -37,10 +37,14 @@ function report(file: string, findings: readonly Finding[], requests: number): s
 export async function lint(args: string[]): Promise<number> {
   const { file: typed, flags } = readArguments("lint", args, LINT_FLAGS);
   const file = resolve(typed);
-  const root = projectRoot(dirname(file), process.cwd());
-  const collection = readCollection(file);
-  const tops = flags.folder ? nodesNamed(collection, flags.folder) : [collection.root];
-  const nodes = collection.nodes.filter((node) => lineage(node).some((each) => tops.includes(each)));
+  const root = projectRoot(foldersOf(file)[0], process.cwd());
+  const { collection, node: top } = readPart(file);
+  const tops = flags.folder ? nodesNamed(collection, flags.folder, top) : [top];
+  // What a broken folder would pass on is missing from all below it.
+  const broken = tops.flatMap(lineage).filter((node) => node.trouble());
+  const nodes = collection.nodes.filter(
+    (node) => broken.includes(node) || lineage(node).some((each) => tops.includes(each)),
+  );
   const { scopes } = await openSession(flags, collection, root);
   const all = await lintNodes(collection, nodes, root, scopes);
   // A line may have one problem at several columns, and those are not printed.
@@ -49,8 +53,9 @@ export async function lint(args: string[]): Promise<number> {
   const isRepeat = (each: Finding, i: number): boolean =>
     i > 0 && keyOf(each) === keyOf(all[i - 1] as Finding);
   const findings = all.filter((each, i) => !(each.isLineOfFile && isRepeat(each, i)));
-  const plain = findings.map(({ request, line, severity, message }) => ({
+  const plain = findings.map(({ request, file: own, line, severity, message }) => ({
     request,
+    file: own,
     line,
     severity,
     message,

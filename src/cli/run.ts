@@ -1,9 +1,10 @@
-import { mkdirSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { fileError, PerseusError } from "../core/base/errors";
+import { isFolder } from "../core/base/files/nearest";
 import { projectRoot } from "../core/base/files/project";
-import { formatOf, readCollection } from "../core/formats/formats";
+import { environmentsOf, foldersOf, formatOf, readPart } from "../core/formats/formats";
 import { scopeText } from "../core/formats/postman/export";
 import { titleOf } from "../core/request/tree/inheritance";
 import { jobsUnder } from "../core/request/tree/job";
@@ -20,10 +21,6 @@ import { junitReporter } from "./reporters/junit";
 import type { Reporter } from "./reporters/reporter";
 import { terminalReporter } from "./reporters/terminal";
 import { openSession } from "./session";
-
-function isFolder(path: string): boolean {
-  return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
-}
 
 /** Writes to `path`, or into it if it is a folder, under the name that newman would give. */
 function writeExport(path: string, kind: string, ending: string, text: string): void {
@@ -55,15 +52,15 @@ function reportersOf(flags: Flags, title: string): Reporter[] {
 export async function run(args: string[]): Promise<number> {
   const { file: typed, flags } = readRunArguments(args);
   const file = resolve(typed);
-  const root = projectRoot(dirname(file), process.cwd());
+  const root = projectRoot(foldersOf(file)[0], process.cwd());
   const workingDir = flags["working-dir"];
   if (workingDir && !isFolder(workingDir))
     throw new PerseusError("usage", `--working-dir: ${workingDir} is not a folder.`);
-  const folders = [...(workingDir ? [resolve(workingDir)] : []), dirname(file), root];
-  const collection = readCollection(file);
+  const folders = [...(workingDir ? [resolve(workingDir)] : []), ...foldersOf(file), root];
+  const { collection, node: top } = readPart(file);
   const name = titleOf(collection.root);
   const jobs = inFile(file, () =>
-    jobsUnder(flags.folder ? nodesNamed(collection, flags.folder) : [collection.root], folders),
+    jobsUnder(flags.folder ? nodesNamed(collection, flags.folder, top) : [top], folders),
   );
   if (collection.nodes.length === 1 && !formatOf(file).edit)
     throw new PerseusError("format", `${file} has no request. Write one as METHOD URL.`);
@@ -77,7 +74,7 @@ export async function run(args: string[]): Promise<number> {
     data: dataFile ? (await import("../core/formats/data/records")).readDataFile(dataFile) : undefined,
     iterations: wholeNumber(flags, "iteration-count", 1),
     bail: flags.bail,
-    isPartial: flags.folder !== undefined,
+    isPartial: flags.folder !== undefined || top !== collection.root,
     delayMs: wholeNumber(flags, "delay-request"),
     deadlineMs: wholeNumber(flags, "timeout-request"),
   };
@@ -121,12 +118,10 @@ export async function run(args: string[]): Promise<number> {
     // A file of several environments is no pattern for the export of one.
     const isNamed =
       scope === "environment" && environmentOf(flags, collection.path, root)?.name !== undefined;
-    writeExport(
-      path,
-      scope,
-      "json",
-      scopeText(session.scopes[scope], scope, isNamed ? undefined : flags[scope]),
-    );
+    const unasked = scope === "globals" ? formatOf(file).globals?.(file)?.path : undefined;
+    const print = environmentsOf({ path }).print ?? scopeText;
+    const source = isNamed ? undefined : (flags[scope] ?? unasked);
+    writeExport(path, scope, "json", print(session.scopes[scope], scope, source));
   }
   return interrupt.signal.aborted || (tally.failures > 0 && !flags["suppress-exit-code"]) ? 1 : 0;
 }

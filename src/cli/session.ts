@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { resolve } from "node:path";
 import { DEFAULT_OPTIONS, type Options } from "../core/base/options";
 import { splitOnce } from "../core/base/text";
+import { formatOf } from "../core/formats/formats";
 import { inheritanceOf } from "../core/request/tree/inheritance";
 import type { Collection } from "../core/request/tree/node";
 import type { Scopes } from "../core/request/variables/scopes";
@@ -49,7 +50,9 @@ export async function openSession(flags: Flags, collection: Collection, root: st
     root,
     inheritance: inheritanceOf(collection.root),
     environment: environmentOf(flags, collection.path, root),
-    globals: flags.globals ? { path: resolve(flags.globals) } : undefined,
+    globals: flags.globals
+      ? { path: resolve(flags.globals) }
+      : formatOf(collection.path).globals?.(collection.path),
     skipsDotenv: flags["no-dotenv"],
   });
   setFromFlag(scopes, flags, "global-var");

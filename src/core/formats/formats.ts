@@ -10,9 +10,16 @@ import { openApiFormat } from "./openapi/format";
 import { perseusFormat } from "./perseus/format";
 import { postmanEnvironments } from "./postman/environment";
 import { postmanFormat } from "./postman/format";
+import { postmanV3Format } from "./postman-v3/format";
 
 /** The first that owns a path has it. */
-export const FORMATS: readonly Format[] = [httpFormat, perseusFormat, openApiFormat, postmanFormat];
+export const FORMATS: readonly Format[] = [
+  postmanV3Format,
+  httpFormat,
+  perseusFormat,
+  openApiFormat,
+  postmanFormat,
+];
 
 /** What a buffer holds unless its file says otherwise. */
 export const REQUEST_TEXT: Format = perseusFormat;

@@ -110,7 +110,12 @@ async function approveScripts(
     grantsOf(script).every((grant) => typed.includes(grant) || trust.allows(owner, grant));
   if (scripts.every(isKnown)) return true;
   const whole = place.collection ?? place.syntax.read(place.file ?? "", text);
-  const all = await allScripts(place, whole, scripts, typed);
+  const listed = await allScripts(place, whole, scripts, typed);
+  // A folder's scripts for other protocols than HTTP are known only from the requests that run them.
+  const sources = new Set(listed.map(({ source }) => source));
+  const isUnlisted = ({ source, dialect }: Script): boolean =>
+    !dialect && sources.size < sources.add(source).size;
+  const all = [...listed, ...scripts.filter(isUnlisted)];
   const name = place.collection ? titleOf(whole.root) : oneLine(basename(owner)) || "This buffer";
   const prompt = trust.hasAny(owner, SCRIPT_GRANT)
     ? `Scripts in "${name}" are new or have changed. Run them?`

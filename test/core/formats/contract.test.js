@@ -19,6 +19,7 @@ import { nodeOfUri, spotOf, uriOf } from "../../../src/core/workspace/documents"
 import { findCollections, findEnvironments } from "../../../src/core/workspace/sources/discover";
 import { showSource } from "../../../src/core/workspace/sources/show";
 import { collection, environment, item, json, tempFolder } from "../../support/files";
+import { requestYaml, SHOP } from "../../support/v3-files";
 
 const LIST = { method: "GET", url: "http://shop.test/items?page=1" };
 const ADD = { method: "POST", url: "http://shop.test/items" };
@@ -42,6 +43,17 @@ const SAMPLES = {
     headings: [LIST, ADD],
     changed: { "shop.json": json(collection([item("New", "http://shop.test/new"), ...stored])) },
     fresh: "new.json",
+  },
+  "Postman v3 folder": {
+    path: SHOP,
+    files: {
+      [`${SHOP}/List.request.yaml`]: requestYaml(LIST.url, 'queryParams:\n  page: "1"\norder: 1000\n'),
+      [`${SHOP}/Add.request.yaml`]: requestYaml(ADD.url, "order: 2000\n").replace("GET", "POST"),
+      "postman/environments/dev.environment.yaml": "name: dev\nvalues:\n  - key: token\n    value: t\n",
+    },
+    headings: [LIST, ADD],
+    changed: { [`${SHOP}/New.request.yaml`]: requestYaml("http://shop.test/new", "order: 500\n") },
+    fresh: "new",
   },
   ".http file": {
     path: "shop.http",

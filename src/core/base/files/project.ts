@@ -6,7 +6,7 @@ import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { promisify } from "node:util";
 
 const MAX_WALKED_FILES = 50_000;
-const UNWALKED = /^(\.(?!perseus$).*|node_modules|vendor|target|dist|build|venv|__pycache__)$/;
+const UNWALKED = /^(\.(?!(?:perseus|resources)$).*|node_modules|vendor|target|dist|build|venv|__pycache__)$/;
 
 /**
  * The nearest folder, from `start` upwards, that holds `.git` or `.perseus`. Failing that, `cwd`

@@ -1,5 +1,5 @@
 import type { Row, TypedRow } from "../../request/fields/rows";
-import type { Supplier } from "../../request/variables/scopes";
+import type { Supplier, Variable } from "../../request/variables/scopes";
 
 /** A file, and a name within it if it holds several environments. */
 export interface EnvironmentRef {
@@ -34,6 +34,8 @@ export interface Environments {
   named?: { covers(path: string): boolean; names(ref: EnvironmentRef): string[] };
   /** Writes an empty one into a project, and returns its path. */
   create?(root: string, name: string): string;
+  /** A scope as the text of such a file: the `source` that it was read from, edited, if that is one. */
+  print?(variables: Map<string, Variable>, scope: "environment" | "globals", source?: string): string;
   /** Plans new rows against the file as it is now. Without this, Neovim edits the file itself. */
   edit?(path: string, plan: (current: Environment) => Row[]): Promise<Environment>;
 }

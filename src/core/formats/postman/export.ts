@@ -3,12 +3,16 @@ import { resolve } from "node:path";
 import { readJsonFile } from "../../base/json/file";
 import { printJson } from "../../base/json/print";
 import { rewriteJson } from "../../base/json/rewrite";
-import { asObject, asText, type Json, revise, sameJson } from "../../base/json/value";
+import { asObject, asText, type Json, type JsonObject, revise, sameJson } from "../../base/json/value";
 import type { Variable } from "../../request/variables/scopes";
 import { emptyEnvironment, withEntries } from "./environment";
 
 /** The stored entries with the scope's values. What came from `.env` stays out. */
-function entriesOf(scope: Map<string, Variable>, stored: Json[]): Json[] {
+export function entriesOf(
+  scope: Map<string, Variable>,
+  stored: Json[],
+  fieldsOfNew: JsonObject = { type: "any", enabled: true },
+): Json[] {
   const isActive = (entry: Json): boolean => asObject(entry).enabled !== false && !asObject(entry).disabled;
   const keyOf = (entry: Json): string => asText(asObject(entry).key);
   const kept = stored.flatMap((entry) => {
@@ -19,7 +23,7 @@ function entriesOf(scope: Map<string, Variable>, stored: Json[]): Json[] {
   });
   const present = new Set(stored.filter(isActive).map(keyOf));
   const added = [...scope].filter(([key, { origin }]) => origin !== ".env" && !present.has(key));
-  return [...kept, ...added.map(([key, { value }]) => ({ key, value, type: "any", enabled: true }))];
+  return [...kept, ...added.map(([key, { value }]) => ({ key, value, ...fieldsOfNew }))];
 }
 
 /** A scope as a Postman file: the one that it was read from, if any, edited. */

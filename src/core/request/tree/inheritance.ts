@@ -82,8 +82,12 @@ export function titleOfScript({ phase, owner }: Script): string {
 }
 
 export function scriptsOf(node: TreeNode): Script[] {
+  return scriptsFor(node);
+}
+
+function scriptsFor(node: TreeNode, request?: TreeNode): Script[] {
   return [
-    ...PHASE_NAMES.flatMap((phase) => node.scripts(phase).map((source) => ({ phase, source }))),
+    ...PHASE_NAMES.flatMap((phase) => node.scripts(phase, request).map((source) => ({ phase, source }))),
     ...node.dialectScripts(),
   ].map((script) => ({ ...script, owner: describe(node), ownerName: node.name, ownerKind: node.kind }));
 }
@@ -103,7 +107,7 @@ export function inheritanceOf(node: TreeNode): Inheritance {
     prompts: node.prompts(),
     suppliers: nodes.toReversed().flatMap((each) => each.suppliers()),
     descriptions: around.map(({ from, description }) => ({ from, text: description })),
-    scripts: nodes.flatMap(scriptsOf),
+    scripts: nodes.flatMap((each) => scriptsFor(each, node.kind === "request" ? node : undefined)),
     trouble: nodes.find((each) => each.kind !== "request" && each.trouble())?.trouble(),
   };
 }

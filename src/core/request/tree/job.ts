@@ -39,7 +39,7 @@ function trailAbove(node: TreeNode): string[] {
 export function jobOf(
   node: TreeNode,
   folders: string[],
-  { request, notices, notRun }: Omit<StoredRequest, "shelf"> = node.read(),
+  { request, notices = node.remarks(), notRun }: Omit<StoredRequest, "shelf"> = node.read(),
 ): StoredJob {
   return {
     ...node.habits(request),

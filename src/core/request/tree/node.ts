@@ -125,6 +125,11 @@ export class TreeNode {
     return undefined;
   }
 
+  /** What there is to say of its file that its text does not show. */
+  remarks(): string[] {
+    return [];
+  }
+
   /** For lists, so it is quick and never throws. */
   heading(): { method: string; url: string } {
     try {
@@ -153,8 +158,8 @@ export class TreeNode {
     return [];
   }
 
-  /** The sources that would run. */
-  scripts(_phase: Phase): string[] {
+  /** The sources that would run. A folder may have others for a `request` of another protocol. */
+  scripts(_phase: Phase, _request?: TreeNode): string[] {
     return [];
   }
 

@@ -24,6 +24,8 @@ export interface Finding extends Pick<Problem, "severity" | "message" | "field">
   line: number;
   /** Otherwise it is a line of the request's text. */
   isLineOfFile: boolean;
+  /** That file, where it is one of many in the collection. */
+  file?: string;
 }
 
 type Remark = Pick<Problem, "line" | "severity" | "message" | "code" | "field">;
@@ -101,6 +103,13 @@ export async function lintNodes(
   const told = new Set<string>();
   const findings: Finding[] = [];
   for (const node of nodes) {
+    const trouble = node.trouble();
+    if (trouble) {
+      const { file, line } = trouble;
+      const message = trouble.message.replace(`${file}:${line + 1}: `, "");
+      findings.push({ ...findingOf(node, { line, severity: "error", message }, true), file });
+      continue;
+    }
     const kind = node.kind === "request" ? "request" : "group";
     if (kind === "group" && isLineOfFile) continue;
     const add = (remark: Remark): void => void findings.push(findingOf(node, remark, isLineOfFile));
@@ -109,6 +118,7 @@ export async function lintNodes(
       const inheritance = inheritanceOf(node);
       loadSurroundings(scopes, inheritance);
       const site = { root, folders, inheritance, scopes };
+      for (const message of node.remarks()) add({ line: 0, severity: "hint", message });
       for (const remark of await remarksOn(text, kind, site, told)) add(remark);
     } catch (error) {
       const { message, line = node.lines?.start ?? 0 } = toFailure(error);

@@ -1,12 +1,12 @@
 // Writing a collection of one format as a new one of another.
 
 import { existsSync, readdirSync, statSync } from "node:fs";
-import { basename, dirname, extname, join } from "node:path";
+import { basename, extname, join, resolve } from "node:path";
 import { PerseusError } from "../../base/errors";
 import { isInside, projectRoot, realPath } from "../../base/files/project";
 import { writeTogether } from "../../base/files/write-together";
 import { plural } from "../../base/text";
-import { FORMATS, formatOf, readCollection } from "../../formats/formats";
+import { environmentAt, FORMATS, foldersOf, formatOf, readPart } from "../../formats/formats";
 import { draftOf } from "./draft";
 import { inFile } from "./jobs";
 
@@ -51,19 +51,24 @@ function obsoleteIn(target: string, written: readonly string[]): string[] {
 }
 
 /** Paths are absolute. */
-export async function convert({ source, target, cwd, force, forcing }: Conversion): Promise<Converted> {
-  const format = FORMATS.find((each) => each.create && each.owns(target));
+export async function convert(conversion: Conversion): Promise<Converted> {
+  const { source, cwd, force, forcing } = conversion;
+  const format = FORMATS.find((each) => each.create && each.owns(conversion.target));
+  const target = resolve(conversion.target);
   if (!format?.create) {
     const titles = FORMATS.filter(({ create }) => create).map(({ title }) => title);
     throw new PerseusError(
       "usage",
-      `Cannot tell what to write from the name ${basename(target)}. Name a ${titles.join(" or a ")}, such as api.json or api.http.`,
+      `Cannot tell what to write from the name ${basename(target)}. Name a ${titles.join(" or a ")}, such as api.json, api.http or api/.`,
     );
   }
-  const collection = inFile(source, () => readCollection(source));
-  const [from, to] = [dirname(source), dirname(target)];
+  const { collection, node } = inFile(source, () => readPart(source));
+  if (node.parent)
+    throw new PerseusError("usage", `${source} is only a part of a collection. Convert ${collection.path}.`);
+  const starts = foldersOf(source);
+  const [from, to] = [starts[0], foldersOf(conversion.target)[0]];
   const { draft, requests, skipped, losses } = draftOf(collection, {
-    from: [from, projectRoot(from, cwd)],
+    from: [...starts, projectRoot(from, cwd)],
     // Other tools do not fall back on the project's root.
     to: [to],
   });
@@ -71,6 +76,9 @@ export async function convert({ source, target, cwd, force, forcing }: Conversio
   const own = formatOf(source).environments?.nearest?.(from, projectRoot(from, cwd))?.path;
   if (own && own !== format.environments?.nearest?.(to, projectRoot(to, cwd))?.path)
     losses.push(`Left out, the environments of ${own}.`);
+  const globals = formatOf(source).globals?.(source);
+  if (globals && globals.path !== format.globals?.(target)?.path && environmentAt(globals).rows.length > 0)
+    losses.push(`Left out, the globals of ${globals.path}. Pass that file to a run with -g.`);
   const created = await format.create(draft, target);
 
   const written = [...created.files.keys()];

@@ -1,5 +1,5 @@
 import { PerseusError, syntaxError } from "../../base/errors";
-import type { Collection, TreeNode } from "../../request/tree/node";
+import { type Collection, lineage, type TreeNode } from "../../request/tree/node";
 
 /** Does some work on a file, whose name then stands before the line of any mistake. */
 export function inFile<T>(path: string, work: () => T): T {
@@ -15,8 +15,13 @@ export function inFile<T>(path: string, work: () => T): T {
   }
 }
 
-/** The folders or requests that have these names or ids, in file order. */
-export function nodesNamed({ nodes }: Collection, names: readonly string[]): TreeNode[] {
+/** The folders or requests within `top` that have these names or ids, in file order. */
+export function nodesNamed(
+  collection: Collection,
+  names: readonly string[],
+  top = collection.root,
+): TreeNode[] {
+  const nodes = collection.nodes.filter((node) => lineage(node).includes(top));
   const picked = names.map((name) => {
     const node = nodes.find((each) => each.parent && (each.name === name || (name && each.id() === name)));
     if (!node) throw new PerseusError("usage", `--folder: no folder or request is named "${name}".`);

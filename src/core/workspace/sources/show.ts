@@ -1,12 +1,12 @@
 // A collection as request text, for reading and for diffs.
 
-import { formatOf } from "../../formats/formats";
+import { formatOf, readPart } from "../../formats/formats";
 import { hideLineEnds } from "../../request/fields/line-ends";
 import { quoteIfNeeded } from "../../request/fields/quoting";
 import { writeHeader } from "../../request/fields/row-text";
 import { renderGroup, renderRequest } from "../../request/text/render";
 import { scriptsOf, trailOf } from "../../request/tree/inheritance";
-import type { TreeNode } from "../../request/tree/node";
+import { lineage, type TreeNode } from "../../request/tree/node";
 import { inFile } from "./jobs";
 
 function showNode(node: TreeNode): string {
@@ -16,6 +16,8 @@ function showNode(node: TreeNode): string {
   const title = node.parent
     ? `### ${trail}${node.kind === "folder" ? " /" : ""}`
     : `## ${quoteIfNeeded(node.name)}`;
+  const trouble = node.trouble();
+  if (trouble) return hideLineEnds(`${title}\n--- not read: ${trouble.message}`);
   const text =
     node.kind === "request"
       ? renderRequest(node.read().request)
@@ -36,7 +38,9 @@ function showNode(node: TreeNode): string {
 }
 
 export function showSource(path: string): string {
-  const format = formatOf(path);
-  const collection = format.read(path);
-  return format.show?.(collection) ?? inFile(path, () => `${collection.nodes.map(showNode).join("\n\n")}\n`);
+  const { collection, node } = readPart(path);
+  const above = lineage(node);
+  // A part is shown with all that it inherits from.
+  const nodes = collection.nodes.filter((each) => above.includes(each) || lineage(each).includes(node));
+  return formatOf(path).show?.(collection) ?? inFile(path, () => `${nodes.map(showNode).join("\n\n")}\n`);
 }

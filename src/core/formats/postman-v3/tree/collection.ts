@@ -5,7 +5,7 @@ import { PerseusError } from "../../../base/errors";
 import { memoized } from "../../../base/memo";
 import { fingerprint } from "../../../base/text";
 import { type Collection, collectionFrom } from "../../../request/tree/node";
-import { type Entity, entityFrom, orderOf } from "./entity";
+import { byOrder, type Entity, entityFrom, orderOf } from "./entity";
 import { definitionOf, isRequestName, normalPath, rootOf, stemOf } from "./layout";
 import { V3Node } from "./node";
 import { type Folder, Scanner } from "./scan";
@@ -19,20 +19,17 @@ export interface V3Collection extends Collection {
 
 const entityOf = (entry: Entity | Folder): Entity => ("entries" in entry ? entry.definition : entry);
 
-const compare = <T>(a: T, b: T): number => Number(a > b) - Number(a < b);
+const rankOf = memoized((entry: Entity | Folder) => ({
+  entry,
+  path: entry.path,
+  stem: stemOf(entry.path),
+  order: orderOf(entityOf(entry)),
+}));
 
-const rankOf = memoized((entry: Entity | Folder) => {
-  const stem = stemOf(entry.path);
-  return { entry, order: orderOf(entityOf(entry)) ?? Infinity, stem: stem.toLowerCase() };
-});
-
-/** Those without an `order` come last. Ties go by the file's name, alike on every system. */
 const sortedEntries = memoized(({ entries }: Folder) =>
   entries
     .map(rankOf)
-    .sort(
-      (a, b) => compare(a.order, b.order) || compare(a.stem, b.stem) || compare(a.entry.path, b.entry.path),
-    )
+    .sort(byOrder)
     .map(({ entry }) => entry),
 );
 

@@ -85,3 +85,20 @@ export function orderOf({ value, remains }: Entity): number | bigint | undefined
   if (/^-?\d{16,}$/.test(spelled)) return BigInt(spelled);
   return spelled !== "" && Number.isFinite(Number(spelled)) ? Number(spelled) : undefined;
 }
+
+interface Ranked {
+  order?: number | bigint;
+  stem: string;
+  path: string;
+}
+
+const compare = <T>(a: T, b: T): number => Number(a > b) - Number(a < b);
+
+/** Those without an `order` come last. Ties go by the file's name, alike on every system. */
+export function byOrder(a: Ranked, b: Ranked): number {
+  return (
+    compare(a.order ?? Infinity, b.order ?? Infinity) ||
+    compare(a.stem.toLowerCase(), b.stem.toLowerCase()) ||
+    compare(a.path, b.path)
+  );
+}

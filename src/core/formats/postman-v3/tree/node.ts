@@ -1,15 +1,37 @@
 import { basename, dirname } from "node:path";
 import { crc32 } from "node:zlib";
+import { PerseusError } from "../../../base/errors";
 import { asText, type JsonObject } from "../../../base/json/value";
 import { memoized } from "../../../base/memo";
-import { TreeNode, type Trouble } from "../../../request/tree/node";
-import type { Entity } from "./entity";
+import type { Group } from "../../../request/model/request";
+import type { Example, Phase, StoredRequest, Trouble } from "../../../request/tree/node";
+import { lineage, TreeNode } from "../../../request/tree/node";
+import { authRemarks, readAuth } from "../fields/auth";
+import { definitionRemarks, readDefinition } from "../fields/definition";
+import { readExample } from "../fields/example";
+import { isSendable, protocolOf } from "../fields/kind";
+import { readHeading, readRequest } from "../fields/request";
+import { activeScripts, otherScripts, readScript } from "../fields/scripts";
+import { type Entity, troubleOf } from "./entity";
+import { exampleFilesOf, exampleStemOf } from "./examples";
 import { stemOf } from "./layout";
 
 /** What a rename or a move changes. */
 const PLACE_FIELDS = { name: undefined, order: undefined, examples: undefined, messages: undefined };
 
 const stemOfEntity = memoized(({ path }: Entity) => stemOf(path));
+
+const headingOf = memoized(({ value, trouble }: Entity) =>
+  trouble ? { method: "?", url: "" } : readHeading(value),
+);
+
+/** A kind that cannot be sent is marked where the file names it. */
+const troubleOfRequest = memoized(({ path, value, yaml, trouble }: Entity): Trouble | undefined => {
+  if (trouble || isSendable(value)) return trouble;
+  const line = Math.max(0, yaml?.text.split("\n").findIndex((each) => each.startsWith("$kind")) ?? 0);
+  const message = `this is a ${asText(value.$kind)}, which Perseus cannot open or send. Use Postman for it.`;
+  return troubleOf(path, new PerseusError("format", message, line));
+});
 
 function nameOf(entity: Entity, folder?: string): string {
   return (
@@ -53,7 +75,84 @@ export class V3Node extends TreeNode {
   }
 
   override trouble(): Trouble | undefined {
-    return this.entity.trouble;
+    return this.kind === "request" ? troubleOfRequest(this.entity) : this.entity.trouble;
+  }
+
+  #soundValue(): JsonObject {
+    const trouble = this.trouble();
+    if (trouble) throw new PerseusError("format", trouble.message);
+    return this.value;
+  }
+
+  override read(): StoredRequest {
+    const value = this.#soundValue();
+    if (this.kind !== "request") return super.read();
+    const stored = readRequest(value);
+    const above = lineage<V3Node>(this).slice(0, -1);
+    const giver = stored.request.auth ? undefined : above.findLast((each) => readAuth(each.value.auth));
+    const notRun = above.flatMap((each) => each.#scriptsNotRun(protocolOf(value)));
+    const notices = [...authRemarks(giver?.value.auth), ...notRun];
+    if (notices.length === 0) return stored;
+    return {
+      ...stored,
+      notices: [...(stored.notices ?? []), ...notices],
+      notRun: [...(stored.notRun ?? []), ...notRun],
+    };
+  }
+
+  /** A definition's scripts that are meant for such a request, or for none, and that Postman would not run. */
+  #scriptsNotRun(protocol: string): string[] {
+    if (protocol !== "http") return [];
+    return otherScripts(this.value)
+      .filter((type) => !/^(?!http:)\w+:/.test(type))
+      .map(
+        (type) =>
+          `A script of type "${type}" is not run: the type is unknown or comes twice. Mend ${this.file}.`,
+      );
+  }
+
+  override remarks(): string[] {
+    if (this.trouble()) return [];
+    return this.kind === "request"
+      ? (this.read().notices ?? [])
+      : definitionRemarks(this.value, !this.parent);
+  }
+
+  override heading(): { method: string; url: string } {
+    return headingOf(this.entity);
+  }
+
+  override group(): Group {
+    return readDefinition(this.#soundValue(), !this.parent);
+  }
+
+  override scripts(phase: Phase, request?: V3Node): string[] {
+    return activeScripts(this.value, phase, request && protocolOf(request.value));
+  }
+
+  override script(phase: Phase): string {
+    return readScript(this.#soundValue(), phase);
+  }
+
+  #exampleFiles(): Entity[] {
+    const [root = this] = lineage<V3Node>(this);
+    return this.kind === "request" ? exampleFilesOf(this.entity, root.path) : [];
+  }
+
+  override examples(): Example[] {
+    return this.#exampleFiles()
+      .filter(({ trouble }) => !trouble)
+      .map(({ value, path }) => readExample(value, exampleStemOf(path)));
+  }
+
+  override extras(): string[] {
+    const broken = this.#exampleFiles().filter(({ trouble }) => trouble);
+    return [
+      ...broken.map(({ path }) => `the unreadable ${basename(path)}`),
+      ...(this.kind === "request"
+        ? []
+        : otherScripts(this.value).map((type) => `a script of type "${type}"`)),
+    ];
   }
 
   override content(): string {

@@ -1,0 +1,28 @@
+// Postman's v3: a folder of YAML files, edited in place.
+import { dirname } from "node:path";
+import type { Format } from "../contract/format";
+import { checkIsCollection, findRoots, ownsPath } from "./discover";
+import { globalsOf, v3Environments } from "./environment";
+import { locateInTree, readTree, readTreeAround } from "./tree/collection";
+import { rootOf, workspaceOf } from "./tree/layout";
+import type { V3Node } from "./tree/node";
+
+export const postmanV3Format: Format = {
+  title: "Postman v3 folder",
+  owns: ownsPath,
+  discover: findRoots,
+  read(path) {
+    checkIsCollection(path);
+    return readTree(path);
+  },
+  readAround: (path, find) => readTreeAround(path, (collection) => find(collection) as V3Node | undefined),
+  locate: locateInTree,
+  folders(path) {
+    const root = rootOf(path);
+    const workspace = workspaceOf(root);
+    return workspace && workspace !== root ? [workspace, root] : [root, dirname(root)];
+  },
+  globals: globalsOf,
+  opens: "document",
+  environments: v3Environments,
+};
