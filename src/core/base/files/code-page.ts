@@ -171,16 +171,19 @@ export function decodeCodePage(bytes: Buffer, path: string): { text: string; nam
   return { text, name };
 }
 
+export function fitsCodePage(text: string, name: string): boolean {
+  const { encode, decode } = iconv();
+  return !/[\x80-\x9f\ufffd]/.test(text) && decode(encode(text, name), name) === text;
+}
+
 /** Encodes JSON. Only its strings hold more than ASCII, so what the page lacks can be a `\u` escape. */
 export function encodeJsonInCodePage(text: string, name: string): Buffer {
-  const { encode, decode } = iconv();
   const spellings = new Map<string, string>();
   const escaped = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
   const spell = (char: string): string => {
-    const fits = (): boolean => !/[\x80-\x9f\ufffd]/.test(char) && decode(encode(char, name), name) === char;
-    const spelling = spellings.get(char) ?? (fits() ? char : char.replace(/./gs, escaped));
+    const spelling = spellings.get(char) ?? (fitsCodePage(char, name) ? char : char.replace(/./gs, escaped));
     spellings.set(char, spelling);
     return spelling;
   };
-  return encode(text.replace(/\P{ASCII}/gu, spell), name);
+  return iconv().encode(text.replace(/\P{ASCII}/gu, spell), name);
 }

@@ -55,7 +55,7 @@ export function decodeText(bytes: Buffer, path: string): { text: string; encodin
   return { text: bom ? text.slice(1) : text, encoding: { name, bom } };
 }
 
-/** Encodes the text of a JSON file, the only kind that Perseus writes back. */
+/** What a code page lacks is escaped as in JSON, so other text must fit the page already. */
 export function encodeText(text: string, { name, bom, isCodePage }: Encoding): Buffer {
   if (isCodePage) return encodeJsonInCodePage(text, name);
   const whole = bom ? `\ufeff${text}` : text;

@@ -50,10 +50,8 @@ export function readEvents<T>(text: string, source: string, read: (events: Event
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
     const line = error.mark?.line ?? 0;
-    throw new PerseusError(
-      "format",
-      `${source}:${line + 1}: broken YAML, ${error.reason}. Mend that line first.`,
-      line,
-    );
+    const isVariable = /^[^"'#]*[:-] +\{\{/.test(text.split(/\r\n?|\n/)[line] ?? "");
+    const remedy = isVariable ? "A value that starts with {{ needs quotes." : "Mend that line first.";
+    throw new PerseusError("format", `${source}:${line + 1}: broken YAML, ${error.reason}. ${remedy}`, line);
   }
 }

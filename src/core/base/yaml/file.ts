@@ -1,8 +1,10 @@
+import { fitsCodePage } from "../files/code-page";
 import { decodeText, type Encoding, encodeText, readBytes } from "../files/text-file";
 import type { Json } from "../json/value";
 import { fingerprint } from "../text";
 import { parseYaml } from "./parse";
 import { rewriteYaml } from "./rewrite";
+import type { Style } from "./scalars";
 
 /** One state of a YAML file in the user's repo. */
 export interface YamlFile {
@@ -28,7 +30,13 @@ export function readYamlFile(path: string, known?: YamlFile): YamlFile {
 }
 
 /** The bytes that make `file` hold `value`, in its own encoding; undefined if none would change. */
-export function editedYamlBytes(file: YamlFile, value: Json): Buffer | undefined {
-  const text = rewriteYaml(file.text, file.value, value);
-  return text === file.text ? undefined : encodeText(text, file.encoding);
+export function editedYamlBytes(
+  file: YamlFile,
+  value: Json,
+  choices: Partial<Style> = {},
+): Buffer | undefined {
+  const { path, encoding } = file;
+  const canEncode = (text: string): boolean => !encoding.isCodePage || fitsCodePage(text, encoding.name);
+  const text = rewriteYaml(file.text, file.value, value, { ...choices, path, canEncode });
+  return text === file.text ? undefined : encodeText(text, encoding);
 }

@@ -44,3 +44,17 @@ export function startWith(prefix: string, { text, open }: Lines): Lines {
   const at = text.search(/^ *[^ \t\r\n#]/m);
   return { text: text.slice(0, at) + prefix + text.slice(at + prefix.length), open };
 }
+
+export function lineStart(text: string, offset: number): number {
+  let at = offset;
+  while (at > 0 && text[at - 1] !== "\n" && text[at - 1] !== "\r") at -= 1;
+  return at;
+}
+
+const REST_OF_LINE = /[^\r\n]*(?:\r\n?|\n)?/y;
+
+/** Where the next line starts. */
+export function lineEnd(text: string, offset: number): number {
+  REST_OF_LINE.lastIndex = offset;
+  return offset + (REST_OF_LINE.exec(text)?.[0].length ?? 0);
+}

@@ -116,8 +116,7 @@ class Reader {
     const { SCALAR, ALIAS } = this.#library.EVENT_ID;
     if ("start" in event) this.#offset = event.start;
     const read = event.type === SCALAR ? this.#scalar(event) : event.type === ALIAS && this.#alias(event);
-    if (!read || read.spelling === undefined)
-      this.#fail("a key is a list or a map (a value that starts with {{ needs quotes)");
+    if (!read || read.spelling === undefined) this.#fail("a key is a list or a map");
     this.listener?.(event, read.spelling);
     return read.spelling;
   }

@@ -1,0 +1,224 @@
+// Where each part of a YAML text stands. The parser's events give the scalars; the rest lies between them.
+import type { Event, MappingEvent, ScalarEvent, SequenceEvent } from "js-yaml";
+import type { Json } from "../json/value";
+import { readEvents, yaml } from "./events";
+import { lineEnd, lineStart, type OpenBlock } from "./lines";
+import { isMergeKey, valueOfEvents } from "./parse";
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** Its span leaves out its anchor and tag. That of a block ends with a line. */
+export interface Node extends Span {
+  form: "plain" | "quoted" | "block text" | "alias" | "block" | "flow";
+  value: Json;
+  /** The name that it defines or, as an alias, uses. */
+  anchor: string;
+  tag?: Span;
+  /** Where its anchor and tag end, or else what precedes it. */
+  lead: number;
+  /** Whether it is or holds an anchor or alias. */
+  isLinked: boolean;
+  members: Member[];
+  /** Of a block: the column of its keys or dashes. */
+  column: number;
+  open?: OpenBlock;
+}
+
+/** In a block it ends with a line, and takes in the comments below that are indented further. */
+export interface Member extends Span {
+  /** Where the comment lines directly above it start; else its line, or itself after a dash. */
+  top: number;
+  key?: Node;
+  isMerge: boolean;
+  /** Just after its colon or dash. A key may stand without a colon. */
+  slot?: number;
+  node: Node;
+}
+
+export interface Syntax {
+  /** Ends with a line end. */
+  text: string;
+  root: Node;
+  /** By offset. */
+  comments: Map<number, string>;
+}
+
+const BLANKS = /[ \t\r\n]*/y;
+const COMMENT = /#[^\r\n]*/y;
+const COMMENT_LINE = /([ \t]*)#/y;
+const BLOCK_HEADER = /[|>][-+\d]*[ \t]*/y;
+
+class Scanner {
+  readonly comments = new Map<number, string>();
+  readonly #values = new Map<Event, Json>();
+  readonly #library = yaml();
+  #next = 1;
+  #at = 0;
+
+  constructor(
+    private readonly text: string,
+    private readonly events: readonly Event[],
+  ) {
+    valueOfEvents(text, events, (event, value) => this.#values.set(event, value));
+  }
+
+  root(): Node {
+    while (this.text[this.#skip()] === "%") this.#at = lineEnd(this.text, this.#at);
+    const [document] = this.events;
+    if (document && "explicitStart" in document && document.explicitStart) this.#at += "---".length;
+    this.#skip();
+    const root = this.#hasMember() ? this.#node(-1) : this.#empty();
+    this.#skip();
+    return root;
+  }
+
+  #match(pattern: RegExp, at: number): RegExpExecArray | null {
+    pattern.lastIndex = at;
+    return pattern.exec(this.text);
+  }
+
+  #comment(at: number): number {
+    const [comment = ""] = this.#match(COMMENT, at) ?? [];
+    if (comment) this.comments.set(at, comment);
+    return at + comment.length;
+  }
+
+  /** Where the next thing is that is neither blank nor a comment. */
+  #peek(): number {
+    for (let at = this.#at; ; at = this.#comment(at)) {
+      at += this.#match(BLANKS, at)?.[0].length ?? 0;
+      if (this.text[at] !== "#") return at;
+    }
+  }
+
+  #skip(): number {
+    this.#at = this.#peek();
+    return this.#at;
+  }
+
+  #take(sign: string): number | undefined {
+    const at = this.#peek();
+    if (this.text[at] !== sign) return undefined;
+    this.#at = at + 1;
+    return this.#at;
+  }
+
+  #hasMember(): boolean {
+    const { POP } = this.#library.EVENT_ID;
+    return (this.events[this.#next]?.type ?? POP) !== POP;
+  }
+
+  #empty(): Node {
+    const place = { lead: this.#at, start: this.#at, end: this.#at, column: 0 };
+    return { ...place, form: "plain", value: null, anchor: "", isLinked: false, members: [] };
+  }
+
+  #node(parentColumn: number): Node {
+    const event = this.events[this.#next++] as Event;
+    if ("tagEnd" in event) this.#at = Math.max(this.#at, event.tagEnd, event.anchorEnd);
+    const node = this.#empty();
+    node.value = this.#values.get(event) ?? null;
+    if ("anchorStart" in event) node.anchor = this.text.slice(event.anchorStart, event.anchorEnd);
+    if ("tagEnd" in event && event.tagEnd >= 0) node.tag = { start: event.tagStart, end: event.tagEnd };
+
+    if ("valueStart" in event) this.#scalar(node, event, parentColumn);
+    else if ("start" in event) {
+      if (event.style === this.#library.COLLECTION_STYLE.FLOW) this.#flow(node, event);
+      else this.#block(node, event, parentColumn < 0);
+      this.#next += 1;
+    } else if ("anchorEnd" in event) {
+      Object.assign(node, { form: "alias", start: this.#skip(), end: event.anchorEnd });
+    }
+    this.#at = node.end;
+    node.isLinked = node.anchor !== "" || node.members.some((m) => m.node.isLinked || m.key?.isLinked);
+    return node;
+  }
+
+  #scalar(node: Node, event: ScalarEvent, parentColumn: number): void {
+    const { SCALAR_STYLE, CHOMPING_MODE } = this.#library;
+    if (event.valueStart < 0) return;
+    node.start = this.#skip();
+    node.end = event.valueEnd;
+    if (event.style === SCALAR_STYLE.PLAIN) return;
+    const header = this.#match(BLOCK_HEADER, node.start);
+    node.form = header ? "block text" : "quoted";
+    if (!header) {
+      node.end += 1;
+      return;
+    }
+    this.#comment(node.start + header[0].length);
+    const keeps = event.chomping === CHOMPING_MODE.KEEP;
+    node.open = { indent: Math.max(event.indent, parentColumn + 1), keeps };
+    // Empty lines that the value does not keep merely set the next member apart.
+    while (!keeps && node.end > event.valueStart) {
+      const start = this.#lineAbove(node.end);
+      const blanks = /^( *)[\r\n]/.exec(this.text.slice(start, node.end))?.[1];
+      if (blanks === undefined || blanks.length > node.open.indent) break;
+      node.end = start;
+    }
+  }
+
+  #lineAbove(start: number): number {
+    return lineStart(this.text, start - (this.text.endsWith("\r\n", start) ? 2 : 1));
+  }
+
+  #member(isPair: boolean, column: number, isFlow: boolean): Member {
+    const start = this.#skip();
+    const isMerge = isPair && isMergeKey(this.text, this.events[this.#next] as Event);
+    const isExplicit = isPair && /^\?\s/.test(this.text.slice(start, start + 2));
+    if (isExplicit) this.#at += 1;
+    const key = isPair ? this.#node(column) : undefined;
+    const slot = isPair ? this.#take(":") : isFlow ? start : this.#take("-");
+    const node = this.#node(column);
+    return { top: start, start, end: node.end, key, isMerge, slot, node };
+  }
+
+  #flow(node: Node, event: MappingEvent | SequenceEvent): void {
+    const isMap = event.type === this.#library.EVENT_ID.MAPPING;
+    node.form = "flow";
+    node.start = this.#skip();
+    // In a list, one pair may stand without braces.
+    const isBracketed = this.#take(isMap ? "{" : "[") !== undefined;
+    while (this.#hasMember()) {
+      node.members.push(this.#member(isMap, 0, true));
+      if (isBracketed) this.#take(",");
+    }
+    node.end = isBracketed ? this.#skip() + 1 : this.#at;
+  }
+
+  #block(node: Node, event: MappingEvent | SequenceEvent, isRoot: boolean): void {
+    const { text } = this;
+    node.form = "block";
+    const first = this.#skip();
+    node.column = first - lineStart(text, first);
+    // The comments at the top of a file are about the file.
+    let floor = isRoot ? first - node.column : Math.min(lineEnd(text, node.lead), first);
+    while (this.#hasMember()) {
+      const member = this.#member(event.type === this.#library.EVENT_ID.MAPPING, node.column, false);
+      member.top = Math.max(member.start - node.column, floor);
+      while (member.top > floor && this.#match(COMMENT_LINE, this.#lineAbove(member.top)))
+        member.top = this.#lineAbove(member.top);
+      if (lineStart(text, member.end) !== member.end) member.end = lineEnd(text, member.end);
+      while ((this.#match(COMMENT_LINE, member.end)?.[1]?.length ?? 0) > node.column)
+        member.end = lineEnd(text, member.end);
+      node.members.push(member);
+      // Notes the comments up to there.
+      this.#peek();
+      floor = this.#at = member.end;
+      node.open = member.end === member.node.end ? member.node.open : undefined;
+    }
+    node.start = node.members[0]?.top ?? first;
+    node.end = floor;
+  }
+}
+
+/** `text` must end with a line end. */
+export function syntaxOf(text: string, path: string): Syntax {
+  return readEvents(text, path, (events) => {
+    const scanner = new Scanner(text, events);
+    return { text, root: scanner.root(), comments: scanner.comments };
+  });
+}
