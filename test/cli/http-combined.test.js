@@ -107,3 +107,25 @@ test("lint knows what a script's file sets, and says a line's problem once", asy
   const { stdout } = await perseus(folder, "lint", "a.http");
   expect(stdout.match(/\S+ is not defined/g)).toEqual(["{{gone}} is not defined"]);
 });
+
+test("requests need no ### between them, and each keeps its comments and scripts", async () => {
+  const blocks = [
+    `${LOGIN}Content-Type: application/json\n\n{}\n\n> {%\nclient.global.set("a", 1)\n\n%}\n`,
+    '< {% request.variables.set("b", 2) %}\n# @name next\nGET {{base}}/{{a}}/{{b}}\n',
+    "run #login\n",
+    "POST {{base}}/{{next.response.body.id}}\nContent-Type: text/plain\n\nGET /text",
+  ];
+  const { status, received } = await run([blocks.join("\n")]);
+  expect([status, ...received.map(({ url, text }) => `${url} ${text}`)]).toEqual([
+    0,
+    "/login {}",
+    "/1/2 ",
+    "/login {}",
+    "/7 GET /text",
+  ]);
+});
+
+test("lint checks each of those at its own lines", async () => {
+  const folder = tempFolder({ "a.http": "### A\nGET http://h\n\n# @name b\nGET http://h/{{gone}}\n" });
+  expect((await perseus(folder, "lint", "a.http")).stdout).toContain("a.http:5: b: hint: {{gone}}");
+});

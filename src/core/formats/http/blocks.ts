@@ -8,6 +8,8 @@ export const STATUS_LINE = /^\s*HTTP\/[\d.]+\s+\d{3}\b/;
 const DIRECTIVE = /^\s*(?:#|\/\/)\s*@([\w-]+)[\s=]*(.*)$/s;
 const FOREIGN_SCRIPT = "the script {{ … }}";
 const SCRIPT_START = /^([<>])\s*\{%/;
+const FURTHER_REQUEST =
+  /^((GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS|GRAPHQL) (https?:|\/|\{\{)|run (#|\S+\.http\b))/;
 const SCRIPT_END = /%\}\s*(\/\/.*|#.*)?$/;
 
 /** A line of the file, with its zero-based number. */
@@ -35,7 +37,7 @@ export interface Handler {
   title: string;
 }
 
-/** The text between two `###` lines. */
+/** The text between two `###` lines, or one request of it. */
 export interface Block {
   title: string;
   firstLine: number;
@@ -140,6 +142,46 @@ function blockOf(title: string, firstLine: number, all: readonly Line[]): Block 
   return block;
 }
 
+/** A body without a type, or of JSON, holds no request line. A hint says that it is all content. */
+function mayHoldRequest({ directives }: Block, head: readonly Line[]): boolean {
+  const type = head.map(({ text }) => /^\s*content-type\s*:([^;]*)/i.exec(text)?.[1]).findLast(Boolean);
+  const isHinted = directives.some(({ name, value }) => name === "perseus" && /^body\b/.test(value));
+  return !isHinted && (type === undefined || /json\s*$/i.test(type));
+}
+
+/** httpyac and kulala.nvim need no `###` before another request. Its comments and scripts go with it. */
+function furtherStart(block: Block): number | undefined {
+  const { lines, handlers } = block;
+  const start = requestLineIndex(block);
+  const blank = lines.findIndex(({ text }, i) => i > start && text.trim() === "");
+  if (start === -1 || blank === -1) return undefined;
+  const at = lines.findIndex(
+    ({ text }, i) => i > blank && FURTHER_REQUEST.test(text) && isFiller(lines[i - 1] as Line),
+  );
+  if (at === -1 || !mayHoldRequest(block, lines.slice(start, blank))) return undefined;
+  const { number: further } = lines[at] as Line;
+  const ownEnd = Math.max(
+    (lines.slice(0, at).findLast((line) => !isFiller(line)) as Line).number,
+    ...handlers.flatMap(({ kind, line }) => (kind !== "before" && line < further ? line : [])),
+  );
+  return Math.min(
+    (lines.find(({ text, number }) => number > ownEnd && text.trim() !== "") as Line).number,
+    handlers.find(({ line }) => line > ownEnd)?.line ?? further,
+  );
+}
+
+function blocksOf(title: string, firstLine: number, all: readonly Line[]): Block[] {
+  const blocks: Block[] = [];
+  let [lines, rest] = [all, blockOf(title, firstLine, all)];
+  for (let next = furtherStart(rest); next !== undefined; next = furtherStart(rest)) {
+    const cut = next - (lines[0] as Line).number;
+    blocks.push(blockOf(rest.title, rest.firstLine, lines.slice(0, cut)));
+    lines = lines.slice(cut);
+    rest = blockOf("", next, lines);
+  }
+  return [...blocks, rest];
+}
+
 /** What httpyac runs in a block without a request is for the whole file. The nearest request names it. */
 function passOnForeign(blocks: readonly Block[]): void {
   const requests = blocks.filter((block) => requestLineIndex(block) !== -1);
@@ -161,7 +203,7 @@ export function splitBlocks(text: string): Block[] {
       chunks.push({ title: line.replace(/^#+/, "").trim(), firstLine: number, lines: [] });
     else chunks.at(-1)?.lines.push({ text: line, number });
   }
-  const blocks = chunks.map(({ title, firstLine, lines }) => blockOf(title, firstLine, lines));
+  const blocks = chunks.flatMap(({ title, firstLine, lines }) => blocksOf(title, firstLine, lines));
   passOnForeign(blocks);
   return blocks;
 }

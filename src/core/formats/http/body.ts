@@ -6,7 +6,7 @@ import { headerParameter, mediaType } from "../../request/fields/media-type";
 import { headerValue, type Part, part, type Row, row } from "../../request/fields/rows";
 import { decodeTextForm } from "../../request/fields/url";
 import type { Include } from "../../request/tree/node";
-import { COMMENT, FILE_LINE, isFiller, type Line, STATUS_LINE } from "./blocks";
+import { COMMENT, FILE_LINE, type Line, STATUS_LINE } from "./blocks";
 import { readGraphql } from "./graphql";
 
 export interface BodyReading {
@@ -106,18 +106,6 @@ function readForm(lines: readonly Line[], { isVerbatim }: BodyReading): Body {
   return rows
     ? { kind: "form", disabled: false, rows }
     : { kind: "text", disabled: false, language: "none", text };
-}
-
-const FURTHER_REQUEST =
-  /^((GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS|GRAPHQL) (https?:|\/|\{\{)|run (#|\S+\.http\b))/;
-
-/** httpyac and kulala.nvim need no `###` before another request. In JSON, or with no type, it is not content. */
-export function furtherRequestIn(lines: readonly Line[], headers: readonly Row[]): Line | undefined {
-  const type = mediaType(headerValue(headers, "content-type") ?? "");
-  if (type !== "" && !type.endsWith("json")) return undefined;
-  return lines.find(
-    ({ text }, i) => FURTHER_REQUEST.test(text) && isFiller(lines[i - 1] ?? { text: "", number: 0 }),
-  );
 }
 
 /** `all` are the lines below the headers, without blank ones at the end. */

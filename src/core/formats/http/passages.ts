@@ -3,7 +3,7 @@
 import { type BodyMode, findMode, inMode } from "../../request/bodies/kinds";
 import type { Parsed } from "../../request/text/parse";
 import type { Declared, FilePassage, OwnOffer, Passage } from "../contract/passage";
-import { COMMENT, DEFINITION } from "./blocks";
+import { COMMENT, DEFINITION, splitBlocks } from "./blocks";
 import { adopted, asidesIn, switchedBody } from "./edit-body";
 import { toggled } from "./edit-rows";
 import { type Layout, layOut } from "./layout";
@@ -71,18 +71,27 @@ function passageOf(lines: string[]): Passage {
   };
 }
 
+/** Several, if requests follow each other without `###`. */
+function passagesIn(text: string): Passage[] {
+  const lines = text.split("\n");
+  const starts = [...new Set(splitBlocks(text).map(({ firstLine }) => firstLine))];
+  return starts.map((start, i) => passageOf(lines.slice(start, starts[i + 1])));
+}
+
 /** Those of the last text. A key changes one block, so the others need not be read again. */
-let known = new Map<string, Passage>();
+let known = new Map<string, Passage[]>();
 
 export function passagesOf(text: string): FilePassage[] {
   const earlier = known;
   known = new Map();
   let next = 0;
-  return text.split(/\n(?=###)/).map((own) => {
-    const passage = known.get(own) ?? earlier.get(own) ?? passageOf(own.split("\n"));
-    known.set(own, passage);
-    const first = next;
-    next += passage.lines.length;
-    return { first, passage };
+  return text.split(/\n(?=###)/).flatMap((own) => {
+    const passages = known.get(own) ?? earlier.get(own) ?? passagesIn(own);
+    known.set(own, passages);
+    return passages.map((passage) => {
+      const first = next;
+      next += passage.lines.length;
+      return { first, passage };
+    });
   });
 }

@@ -13,7 +13,7 @@ import {
   type Line,
   requestLineIndex,
 } from "./blocks";
-import { furtherRequestIn, readBody } from "./body";
+import { readBody } from "./body";
 import { CURL, readCurl } from "./curl-block";
 import { settingsOf } from "./directives";
 import { readHead } from "./head";
@@ -109,12 +109,7 @@ function readMessage(
     leaveOut("content-type");
   const includes: Include[] = [];
   const reading = { mode, isGraphql, isVerbatim, normalize, includes };
-  const further = mode ? undefined : furtherRequestIn(body, request.headers);
-  if (further) notRun.push(`Line ${further.number + 1}: this further request is not run. Put ### above it.`);
-  const own = further
-    ? body.slice(0, body.findLastIndex((line) => line.number < further.number && !isFiller(line)) + 1)
-    : body;
-  request.body = withHints(readBody(own, request.headers, reading), hints);
+  request.body = withHints(readBody(body, request.headers, reading), hints);
   request = withHostInUrl(auth ? { ...request, auth } : withLiftedAuth(request));
   // What ends an included file is not known yet.
   if (!mode && includes.length === 0) request = withLastRecordEnded(request);

@@ -88,7 +88,9 @@ function rowComments(place: string, rows: readonly QueryRow[]): string[] {
 
 function readBack(lines: readonly string[]): Request | PerseusError {
   try {
-    const { request, notRun: [lost] = [] } = readBlock(splitBlocks(lines.join("\n"))[0] as Block);
+    const [block, other] = splitBlocks(lines.join("\n"));
+    if (other) return new PerseusError("syntax", "A line of its body would start another request.");
+    const { request, notRun: [lost] = [] } = readBlock(block as Block);
     return lost ? new PerseusError("syntax", lost) : request;
   } catch (error) {
     if (error instanceof PerseusError) return error;

@@ -20,8 +20,6 @@ test.each([
   ["", "\n\n{{\n  exports.a = 1;\n}}", "Line 6: the script {{ … }} is not run."],
   ["{{ exports.a = 1; }}\n", "", "Line 2: the script {{ … }} is not run."],
   ["", "\n> {%\n-- lua\nprint(1)\n%}", "Line 5: the Lua script > {% %} is not run."],
-  ["", "\n\n# next\nGET {{base}}\nA: b", "Line 7: this further request is not run."],
-  ["", "\n\nrun #other", "Line 6: this further request is not run."],
   ["", "\n> ./a.lua", 'Line 5: "> ./a.lua" is not run.'],
   ["", "\n> {%\nclient.log(1)", "which lacks its %}, is not run."],
 ])("%j %j is named, is not sent, and fails a run", async (above, below, message) => {
