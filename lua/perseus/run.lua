@@ -139,6 +139,8 @@ local function launch(params)
   run = this
   this.id = host.call("run", params, function(err, outcome)
     under_way[this.id] = nil
+    -- The responses may have given variables their values.
+    require("perseus.request.analysis").refresh_all()
     finish(err, outcome)
     vim.tbl_map(draw_winbar, vim.fn.win_findbuf(buf))
   end, function(event)

@@ -141,6 +141,16 @@ test("the hint on a reference goes once its request is sent", async () => {
   await expect.poll(messages).toEqual([]);
 });
 
+test("a run follows @forceRef without a question, and clears the hints", async () => {
+  const { editor } = await openBlocks([LOGIN, `# @forceRef login\n${ME}`]);
+  const count = () => editor.lua("return #vim.diagnostic.get(vim.fn.bufnr('.http$'))");
+  await editor.lua("vim.g.perseus = { http_files = true }");
+  await expect.poll(count).toBe(1);
+  await editor.command("Perseus run");
+  await editor.showing("3 requests ·");
+  await expect.poll(count).toBe(0);
+});
+
 test("a request that is sent first asks what it would ask alone", async () => {
   const { editor, urls } = await openBlocks([`${LOGIN}A: {{$processEnv HOME}}`, ME]);
   const { error, prompts } = await sendAnswering(editor, "Send", "Do not send");

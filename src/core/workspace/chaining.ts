@@ -22,6 +22,8 @@ import type { ChainedValues } from "./views/state";
 const SHOWN_LENGTH = 200;
 
 export async function approveSendingFirst(needed: Job, asker: Job, ask: Ask): Promise<void> {
+  // The request that the user sends says so itself.
+  if (asker.links?.prerequisites.some(({ name }) => name === needed.links?.name)) return;
   const { method, url } = needed.request;
   const name = oneLine(needed.name);
   const answer = await ask(
