@@ -5,10 +5,14 @@ local sync = require("perseus.document.sync")
 local M = {}
 
 local POLL_MS = 250
+---After a look through a folder, the host rests this many times as long as that took.
+local REST_FACTOR = 10
+local MAX_REST_MS = 5000
 
 ---@class (exact) perseus.Watcher
 ---@field timer uv.uv_timer_t
 ---@field seen? string The state of the file that the buffers were last compared with.
+---@field resting_until? number When a folder may be looked through again.
 
 local watchers = {} ---@type table<string, perseus.Watcher>
 
@@ -32,20 +36,48 @@ end
 
 ---@param file string
 ---@param watcher perseus.Watcher
+---@param stamp string
+local function compare(file, watcher, stamp)
+  if watchers[file] == watcher and stamp ~= watcher.seen then
+    watcher.seen = stamp
+    refresh(file, watcher)
+  end
+end
+
+---A folder's own times say nothing of the files in it, and those may be thousands: the host looks.
+---@param folder string
+---@param watcher perseus.Watcher
+local function check_folder(folder, watcher)
+  local started = vim.uv.now()
+  if started < (watcher.resting_until or 0) then
+    return
+  end
+  watcher.resting_until = math.huge
+  require("perseus.host").call("collection.stamp", { file = folder }, function(err, found)
+    local rest = err and MAX_REST_MS or math.min((vim.uv.now() - started) * REST_FACTOR, MAX_REST_MS)
+    watcher.resting_until = vim.uv.now() + rest
+    if found then
+      compare(folder, watcher, found.stamp)
+    end
+  end)
+end
+
+---@param file string
+---@param watcher perseus.Watcher
 ---@param stat uv.fs_stat.result?
 local function check(file, watcher, stat)
   local is_used = vim.iter(pairs(buffer.all())):any(function(_, state)
     return (state.document or state.tree or {}).file == file
   end)
-  local stamp = require("perseus.stamp").from(stat)
   if watchers[file] ~= watcher then
     return
   elseif not is_used then
     watcher.timer:close()
     watchers[file] = nil
-  elseif stamp ~= watcher.seen then
-    watcher.seen = stamp
-    refresh(file, watcher)
+  elseif stat and stat.type == "directory" then
+    check_folder(file, watcher)
+  else
+    compare(file, watcher, require("perseus.stamp").from(stat))
   end
 end
 

@@ -151,6 +151,9 @@ export const explorerMethods = {
     return { uri: formatUri({ file: readCollection(file).path }) };
   }),
 
+  /** Of a collection that is a folder, to tell when it is worth reading again. */
+  "collection.stamp": method({ file: z.string() }, async ({ file }) => ({ stamp: await stampOfFolder(file) })),
+
   /** Gives nothing while the file is at the revision `unless`. */
   "collection.tree": method(
     { file: z.optional(z.string()), uri: z._default(z.string(), ""), unless: z.optional(z.string()) },
