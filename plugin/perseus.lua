@@ -37,7 +37,7 @@ vim.api.nvim_create_autocmd({ "BufReadPost", "BufNewFile", "BufFilePost" }, {
 -- What the user typed is trusted, and is told from the file for as long as that stays as it was read.
 vim.api.nvim_create_autocmd({ "BufReadPost", "BufWritePost" }, {
   group = group,
-  pattern = { "*.perseus", "*.http", "*.rest" },
+  pattern = { "*.perseus", "*.http", "*.rest", "*.request.yaml", "*.request.yml" },
   callback = function(event)
     if event.match == vim.api.nvim_buf_get_name(event.buf) then
       vim.b[event.buf].perseus_read = require("perseus.stamp").of(event.match)
@@ -64,7 +64,7 @@ end
 
 vim.api.nvim_create_autocmd("BufWritePre", {
   group = group,
-  pattern = { "*.http", "*.rest", "*.js", "*.mjs", "*.cjs" },
+  pattern = { "*.http", "*.rest", "*.request.yaml", "*.request.yml", "*.js", "*.mjs", "*.cjs" },
   callback = function(event)
     if package.loaded["perseus.host"] then
       require("perseus.own_edit").writing(event.buf, event.match)

@@ -10,7 +10,7 @@ local M = {}
 ---@field waiting? function[] Set while the text is on its way: what to do once it is there.
 ---@field last_load? integer The call whose answer counts, when the buffer is read again before one came.
 ---@field unreadable? boolean
----@field trouble? "changed on disk"|"gone from its file"
+---@field trouble? "changed on disk"|"gone from its file"|"cannot be read from its file"
 
 local states = {} ---@type table<integer, perseus.BufferState>
 
@@ -74,6 +74,14 @@ function M.holds_request(buf)
   return vim.bo[buf].filetype == "perseus" or M.is_http(buf)
 end
 
+---Whether it shows the file of one request of a collection. That can be sent, but is not request text.
+---@param buf integer
+---@return boolean
+function M.is_part(buf)
+  local name = vim.api.nvim_buf_get_name(buf)
+  return paths.is_part(name) and vim.bo[buf].buftype == "" and not name:match("^%a[%w+.-]+://")
+end
+
 ---@param buf integer
 ---@return string
 function M.text(buf)
@@ -129,7 +137,8 @@ end
 function M.origin(buf, extra)
   local document, tree = M.document(buf), states[buf] and states[buf].tree
   local name = vim.api.nvim_buf_get_name(buf)
-  local is_file = name ~= "" and not name:match("^%a[%w+.-]+://") and M.holds_request(buf)
+  local is_part = M.is_part(buf)
+  local is_file = is_part or name ~= "" and not name:match("^%a[%w+.-]+://") and M.holds_request(buf)
   return vim.tbl_extend("force", {
     cwd = vim.fn.getcwd(),
     ref = document and document.ref,
@@ -137,6 +146,7 @@ function M.origin(buf, extra)
     filetype = not M.is_virtual(buf) and vim.bo[buf].filetype or nil,
     untyped = is_file and is_untyped(buf) or nil,
     foreign = foreign_name(buf),
+    part = is_part and M.text(buf) or nil,
   }, extra or {})
 end
 
@@ -184,7 +194,20 @@ function M.expect_request(buf)
     require("perseus.http_file").use(buf)
     return buf
   end
-  require("perseus.ui.notify").error("No request here. Use :Perseus open or :Perseus new.")
+  require("perseus.ui.notify").error(
+    vim.api.nvim_buf_is_loaded(buf)
+        and M.is_part(buf)
+        and "That works on request text. :Perseus open leads to it."
+      or "No request here. Use :Perseus open or :Perseus new."
+  )
+end
+
+---As `expect_request`, for what only reads the request.
+---@param buf? integer
+---@return integer?
+function M.expect_sendable(buf)
+  buf = buf or vim.api.nvim_get_current_buf()
+  return vim.api.nvim_buf_is_loaded(buf) and M.is_part(buf) and buf or M.expect_request(buf)
 end
 
 return M

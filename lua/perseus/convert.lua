@@ -36,13 +36,14 @@ function M.convert(invocation)
   end
   local files = vim.tbl_map(function(word)
     if word ~= "%" then
-      return require("perseus.paths").absolute(unescape(word))
+      return require("perseus.paths").new(unescape(word))
     end
     local state = require("perseus.buffer").all()[vim.api.nvim_get_current_buf()] or {}
     return (state.tree or state.document or {}).file or vim.api.nvim_buf_get_name(0)
   end, words)
   for _, info in ipairs(vim.fn.getbufinfo({ bufmodified = 1 })) do
-    if vim.tbl_contains(files, info.name) then
+    local is_within = require("perseus.paths").is_within
+    if is_within(info.name, files[1]) or is_within(info.name, files[2]) then
       return notify.error(("%s has unsaved changes. Write it first."):format(vim.fs.basename(info.name)))
     end
   end

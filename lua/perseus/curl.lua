@@ -19,7 +19,7 @@ end
 ---@param invocation perseus.Invocation
 function M.copy(invocation)
   local registers = registers_of(invocation)
-  local buf = registers and buffer.expect_request()
+  local buf = registers and buffer.expect_sendable()
   if not buf then
     return
   end

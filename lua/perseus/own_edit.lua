@@ -1,4 +1,4 @@
--- Tells the host of the user's own edit of a .http file, or of a file that one may run as a script.
+-- Tells the host of the user's own edit of a request's file, or of a file that one may run as a script.
 local M = {}
 
 local MAX_BYTES = 1024 * 1024

@@ -10,6 +10,13 @@ function M.absolute(path)
   return vim.fs.normalize(vim.fn.fnamemodify(path, ":p"), { expand_env = false })
 end
 
+---As `absolute`, for what is yet to be made: a slash at the end asks for a folder.
+---@param path string
+---@return string
+function M.new(path)
+  return M.absolute(path) .. (path:match("[/\\]$") and "/" or "")
+end
+
 ---@param path string
 ---@return string
 function M.short(path)
@@ -20,6 +27,20 @@ end
 ---@return boolean
 function M.is_http(path)
   return vim.list_contains({ "http", "rest" }, vim.fn.fnamemodify(path, ":e"):lower())
+end
+
+---Whether a file is named as one request of a collection that is a folder.
+---@param path string
+---@return boolean
+function M.is_part(path)
+  return path:lower():match("%.request%.ya?ml$") ~= nil
+end
+
+---@param path string
+---@param container string A file or a folder.
+---@return boolean
+function M.is_within(path, container)
+  return vim.startswith(vim.fs.normalize(path, { expand_env = false }) .. "/", M.absolute(container) .. "/")
 end
 
 return M

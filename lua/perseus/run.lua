@@ -69,8 +69,11 @@ end
 ---A run sends what is saved.
 ---@param file string
 local function warn_of_unsaved(file)
-  for other, state in pairs(buffer.all()) do
-    if state.document and state.document.file == file and vim.bo[other].modified then
+  for _, info in ipairs(vim.fn.getbufinfo({ bufmodified = 1 })) do
+    local document = buffer.document(info.bufnr)
+    if
+      document and document.file == file or buffer.is_part(info.bufnr) and paths.is_within(info.name, file)
+    then
       return notify.warn("Unsaved edits are not part of the run. :wall saves them.")
     end
   end
@@ -147,7 +150,9 @@ local function launch(params)
     if event.total then
       this.title, this.total = event.title, event.total
       open_window()
-      warn_of_unsaved(event.file)
+      if event.isSaved then
+        warn_of_unsaved(event.file)
+      end
     else
       add_result(event)
     end
@@ -159,7 +164,7 @@ end
 ---@param file string
 local function launch_file(file)
   host.request("collection.uri", { file = file }, function(found)
-    launch({ cwd = vim.fn.getcwd(), uri = found.uri })
+    launch({ cwd = vim.fn.getcwd(), uri = found.item or found.uri })
   end)
 end
 
@@ -171,14 +176,16 @@ function M.start(invocation)
   if not file or file == vim.api.nvim_buf_get_name(current) then
     require("perseus.http_file").use(current)
   end
-  if file then
+  if
+    file and not (buffer.is_part(current) and file == paths.absolute(vim.api.nvim_buf_get_name(current)))
+  then
     return launch_file(file)
   end
   buffer.when_loaded(current, function()
     local node, document = require("perseus.explorer.view").node_at_cursor(), buffer.document(current)
     if node then
       launch({ cwd = vim.fn.getcwd(), uri = node.uri })
-    elseif buffer.is_http(current) then
+    elseif buffer.is_http(current) or buffer.is_part(current) then
       launch(buffer.origin(current, { text = buffer.text(current) }))
     elseif document and document.facet ~= "environment" and not document.scratch then
       launch(buffer.origin(current))

@@ -12,6 +12,7 @@
 ---@field ref string Only the host reads it.
 ---@field facet "request"|"group"|"pre"|"test"|"environment"
 ---@field file string
+---@field part? string Its own file, where the collection is a folder.
 ---@field uri string
 ---@field title string
 ---@field text? string
@@ -21,6 +22,7 @@
 ---@class (exact) perseus.Update
 ---@field buf integer
 ---@field document? perseus.Document
+---@field unreadable? boolean Its own file is broken, and the buffer stays as it is.
 ---@field changed? { text: string, stale_ref: string }
 
 ---@class (exact) perseus.Problem
@@ -118,6 +120,7 @@
 ---@field depth integer
 ---@field uri string
 ---@field spot? perseus.Spot
+---@field trouble? string Why it opens as its file.
 ---@field method? string
 ---@field url? string
 ---@field count? integer

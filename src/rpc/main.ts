@@ -7,6 +7,7 @@ import { messageOf } from "../core/base/errors";
 import { onGuess } from "../core/base/files/guesses";
 import { readOutsideWith } from "../core/formats/contract/references";
 import { approvedReferences } from "../core/workspace/schemas/references";
+import { keepUnstoredIn } from "../core/workspace/unstored";
 import { Workspace } from "../core/workspace/workspace";
 import { onSchemaLoaded } from "./methods/context";
 import { methods } from "./methods/index";
@@ -24,6 +25,7 @@ const server = new Server(methods, workspace, (message) =>
 );
 
 onGuess((message) => nvim.notify("nvim_exec_lua", ["require('perseus.ui.notify').warn(...)", [message]]));
+keepUnstoredIn(workspace.unstored);
 readOutsideWith(approvedReferences(workspace));
 onSchemaLoaded(() => nvim.notify("nvim_exec_lua", ["require('perseus.request.analysis').refresh_all()", []]));
 

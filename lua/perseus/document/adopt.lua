@@ -45,7 +45,7 @@ local function store(buf, params, file)
         hand_over(buf, adopted.uri)
       end)
     end
-    notify.info(("Saved in %s."):format(vim.fs.basename(file)))
+    notify.info(("Saved in %s."):format(vim.fs.basename(adopted.part or file)))
     notify.warn_all(adopted.notices)
   end)
 end
@@ -72,7 +72,7 @@ end
 
 ---@param invocation? perseus.Invocation
 function M.save(invocation)
-  local buf = buffer.expect_request()
+  local buf = buffer.expect_sendable()
   if not buf then
     return
   end

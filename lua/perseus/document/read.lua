@@ -117,7 +117,7 @@ function M.open_script(invocation)
     if err then
       return notify.error(err.message)
     end
-    local source = buffer.holds_request(buf) and buf or vim.b[buf].perseus_source
+    local source = (buffer.holds_request(buf) or buffer.is_part(buf)) and buf or vim.b[buf].perseus_source
     local script = require("perseus.ui.window").edit(found.uri, invocation.mods)
     if script then
       -- So that :PerseusSend tries the script from its own buffer.

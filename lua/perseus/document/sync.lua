@@ -57,7 +57,10 @@ function M.apply(snapshot, updates)
   for _, update in ipairs(updates) do
     local buf = update.buf
     local known = vim.api.nvim_buf_is_loaded(buf) and buffer.document(buf)
-    if known and known.ref == refs[buf] then
+    if known and known.ref == refs[buf] and update.unreadable then
+      buffer.state(buf).trouble = "cannot be read from its file"
+      require("perseus.request.winbar").draw_all(buf)
+    elseif known and known.ref == refs[buf] then
       -- Names are freed first, since buffers may swap them. One that is gone must not block its name.
       local uri = update.document and update.document.uri
       if uri ~= vim.api.nvim_buf_get_name(buf) then
@@ -71,6 +74,19 @@ function M.apply(snapshot, updates)
     rename(buf, uri)
   end
   require("perseus.request.analysis").refresh_all()
+end
+
+---A window that shows the file itself would otherwise keep the old text until it is entered.
+---@param file string
+function M.reload_plain(file)
+  for _, win in ipairs(vim.api.nvim_list_wins()) do
+    local buf = vim.api.nvim_win_get_buf(win)
+    if vim.api.nvim_buf_get_name(buf) == file and not vim.bo[buf].modified then
+      vim.schedule(function()
+        vim.cmd("silent! checktime " .. buf)
+      end)
+    end
+  end
 end
 
 ---@param file string

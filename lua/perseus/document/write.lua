@@ -35,7 +35,10 @@ function M.write(buf, target)
   vim.bo[buf].modified = vim.b[buf].changedtick ~= tick
   table.insert(saved.updates, { buf = buf, document = saved.document })
   sync.apply(vim.list_extend({ { buf = buf, ref = document.ref } }, others or {}), saved.updates)
-  notify.status(('"%s" written'):format(vim.fs.basename(document.file)), true)
+  local written = saved.document.part or document.file
+  notify.status(('"%s" written'):format(vim.fs.basename(written)), true)
+  notify.warn_all(saved.notices)
+  sync.reload_plain(written)
   sync.refresh_explorers(document.file)
 end
 

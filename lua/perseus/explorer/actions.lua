@@ -46,7 +46,7 @@ local function target()
       return require("perseus.ui.notify").error(err.message)
     end
     local were_present = vim.tbl_filter(function(update)
-      return buffer.state(update.buf).trouble == nil
+      return buffer.state(update.buf).trouble == nil and not update.unreadable
     end, result.updates)
     sync.apply(open, result.updates)
     local subject = result.order and result.tree.nodes[result.order + 1]
@@ -76,7 +76,7 @@ end
 
 function M.open()
   local node = target()
-  if node.kind == "folder" and node.count > 0 then
+  if node.kind == "folder" and node.count > 0 and not node.trouble then
     vim.cmd("silent! normal! za")
   else
     M.edit()

@@ -11,8 +11,8 @@ local SIDEBAR_WIDTH = 40
 
 ---@param file string
 ---@param mods? table
----@param on_shown? fun(buf: integer)
-local function show(file, mods, on_shown)
+---@param item? string The URI to put the cursor on. By default, what `file` names within its collection.
+local function show(file, mods, item)
   host.request("collection.uri", { file = file }, function(found)
     local open = window.find(vim.fn.bufadd(found.uri))
     local is_split = window.asks_for_split(mods)
@@ -26,8 +26,8 @@ local function show(file, mods, on_shown)
     end
     local buf = vim.api.nvim_get_current_buf()
     buffer.when_loaded(buf, function(err)
-      if on_shown and not err then
-        on_shown(buf)
+      if (item or found.item) and not err then
+        require("perseus.explorer.view").go_to(buf, item or found.item)
       end
     end)
   end)
@@ -38,16 +38,22 @@ function M.open(invocation)
   local function show_file(file)
     show(file, invocation.mods)
   end
-  if not invocation.argument then
+  local name = vim.api.nvim_buf_get_name(0)
+  if not invocation.argument and buffer.is_part(vim.api.nvim_get_current_buf()) and vim.uv.fs_stat(name) then
+    return show_file(name)
+  elseif not invocation.argument then
     return pick.collection(buffer.origin_here(), show_file)
   end
   local file = paths.absolute(invocation.argument)
-  if vim.endswith(file, ".perseus") or paths.is_http(file) and not vim.uv.fs_stat(file) then
+  if
+    vim.endswith(file, ".perseus")
+    or (paths.is_http(file) or paths.is_part(file)) and not vim.uv.fs_stat(file)
+  then
     window.edit(file, invocation.mods)
   elseif vim.uv.fs_stat(file) then
     show_file(file)
   else
-    pick.offer_to_create(paths.short(file) .. " does not exist.", file, show_file)
+    pick.offer_to_create(paths.short(file) .. " does not exist.", paths.new(invocation.argument), show_file)
   end
 end
 
@@ -58,9 +64,7 @@ function M.reveal()
   if not document or document.facet == "environment" then
     return false
   end
-  show(document.file, nil, function(buf)
-    require("perseus.explorer.view").go_to(buf, document.uri)
-  end)
+  show(document.file, nil, document.uri)
 end
 
 return M

@@ -104,6 +104,12 @@ function M.show(buf, tree)
     page.lines[line], page.marks[line] = render(node)
     page.marks[line].line = line - 1
   end
+  for line, node in ipairs(tree.nodes) do
+    if node.trouble then
+      page.marks[line].tone = "bad"
+      table.insert(page.marks, { line = line - 1, from = 0, to = 0, tone = "bad", note = node.trouble })
+    end
+  end
   pages.put(buf, page)
   for win, before in pairs(wins) do
     vim.api.nvim_win_call(win, function()

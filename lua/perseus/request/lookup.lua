@@ -45,7 +45,7 @@ function M.hover()
 end
 
 function M.preview()
-  local buf = buffer.expect_request()
+  local buf = buffer.expect_sendable()
   if buf then
     host.request("preview", buffer.params(buf), function(page)
       float.show("Preview", page)

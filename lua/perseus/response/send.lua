@@ -125,7 +125,7 @@ function M.send()
   end
   local buf = vim.b.perseus_source or vim.api.nvim_get_current_buf()
   buffer.when_loaded(buf, function(err)
-    if err or buffer.expect_request(buf) then
+    if err or buffer.expect_sendable(buf) then
       send(buf, err)
     end
   end)

@@ -22,6 +22,7 @@ import { decodeBody, decoderFor } from "../wire/response/text";
 import { jobAt, type Place } from "./place";
 import { type Move, moveNotes, movePath } from "./sources/draft";
 import type { Entry } from "./state/history";
+import { savedGroup } from "./unstored";
 
 const MAX_EXAMPLE_BYTES = 8 * 1024 * 1024;
 
@@ -80,7 +81,7 @@ export function adoptRequest(
   const notes = moveNotes(job.request, way).description.split("\n");
   const description = notes.filter((note) => note !== known).join("\n");
   const request = { ...job.request, description, body: job.request.body && move(job.request.body) };
-  const group = collection.root.group();
+  const group = savedGroup(collection.root);
   const missing = neededVariables(job).filter(
     ({ key }) => !group.variables.some((variable) => variable.key === key),
   );

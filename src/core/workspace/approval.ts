@@ -12,7 +12,7 @@ import { locateTarget, targetOnLine } from "../request/tree/schema-note";
 import type { Scopes } from "../request/variables/scopes";
 import { processEnvName, Substituter, VARIABLE } from "../request/variables/substitute";
 import type { Reads } from "../send/exchange/session";
-import { type Place, savedBodies, savedText } from "./place";
+import { type Place, savedBodies, savedText, textsToCompare } from "./place";
 import { grantFor } from "./state/trust";
 import { activeEnvironment } from "./variables";
 import { type Page, PageBuilder } from "./views/page";
@@ -69,27 +69,29 @@ export function typedSchemaGrants(place: Place, text: string, scopes: Scopes): s
       .map((target) => locateTarget(expanded(target, scopes), place.folders).source)
       .filter((source) => !isUrl(source))
       .map(realPath);
-  const saved = text.includes("@schema") ? savedText(place) : undefined;
-  if (saved === undefined) return [];
-  const old = filesIn(saved);
-  return filesIn(text)
+  const texts = text.includes("@schema") ? textsToCompare(place, text) : undefined;
+  if (!texts) return [];
+  const old = filesIn(texts[0]);
+  return filesIn(texts[1])
     .filter((path) => !old.includes(path) && isOutside(place, path))
     .map(grantFor.schema);
 }
 
 /** The reads that the buffer names and the saved text does not: the user typed those. */
-export function typedGrants(place: Place, text: string, scopes: Scopes): string[] {
-  const saved = savedText(place);
-  if (saved === undefined || saved === text) return [];
+export function typedGrants(place: Place, buffer: string, scopes: Scopes): string[] {
+  const [saved, text] = textsToCompare(place, buffer) ?? ["", ""];
+  if (saved === text) return [];
+  // A request's own file may hold more than is read from it, as in a comment.
+  const unread = place.origin.part === undefined ? "" : (savedText(place) ?? "");
   const spelled = (each: string): string => place.syntax.normalize?.(each) ?? each;
   // The other modes' bodies came with the collection too, though they were not on show.
-  const shelved = place.collection ? savedBodies(place) : [];
-  const oldNames = processEnvNamesIn(spelled(saved) + JSON.stringify(shelved));
+  const shelved = place.collection && place.origin.part === undefined ? savedBodies(place) : [];
+  const oldNames = processEnvNamesIn(spelled(saved) + unread + JSON.stringify(shelved));
   const savedPaths = pathsIn(place, saved);
   const oldPaths = [...savedPaths.flat(), ...shelved.flatMap(filePaths)];
   const files = pathsIn(place, text)
     .flatMap((paths) => paths ?? [])
-    .filter((path) => path && !oldPaths.includes(path))
+    .filter((path) => path && !oldPaths.includes(path) && !unread.includes(path))
     // The paths of a request that could not be read are not listed.
     .filter((path) => !savedPaths.includes(undefined) || !spelled(saved).includes(path))
     .map((path) => realPath(locateFile(expanded(path, scopes), place.folders)));
@@ -98,7 +100,7 @@ export function typedGrants(place: Place, text: string, scopes: Scopes): string[
       .filter((name) => !oldNames.includes(name))
       .map(grantFor.processEnv),
     ...files.filter((path) => isOutside(place, path)).map(grantFor.file),
-    ...typedSchemaGrants(place, text, scopes),
+    ...typedSchemaGrants(place, buffer, scopes),
   ];
 }
 

@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { foldersUpFrom, isFile } from "../base/files/nearest";
 import { readText } from "../base/files/text-file";
-import { environmentAt, environmentsOf } from "../formats/formats";
+import type { EnvironmentRef } from "../formats/contract/environments";
+import { environmentAt, environmentsOf, formatOf } from "../formats/formats";
 import { enabled } from "../request/fields/rows";
 import { parse } from "../request/text/parse";
 import type { TextKind } from "../request/text/sections";
@@ -50,7 +51,10 @@ function inNearestDotenv(place: Place, name: string): Location | undefined {
 }
 
 function inEnvironment(place: Place, name: string): Location | undefined {
-  const ref = activeEnvironment(place);
+  return inValues(activeEnvironment(place), name);
+}
+
+function inValues(ref: EnvironmentRef | undefined, name: string): Location | undefined {
   const row = ref && enabled(environmentAt(ref).rows).findLast(({ key }) => key === name);
   if (!ref || !row) return undefined;
   if (environmentsOf(ref).edit) {
@@ -66,7 +70,10 @@ function inEnvironment(place: Place, name: string): Location | undefined {
 
 function inFolders({ collection, node }: Place, name: string): Location | undefined {
   const owner = (node ? lineage(node) : []).findLast(
-    (each) => each.kind !== "request" && enabled(each.group().variables).some(({ key }) => key === name),
+    (each) =>
+      each.kind !== "request" &&
+      !each.trouble() &&
+      enabled(each.group().variables).some(({ key }) => key === name),
   );
   if (!collection || !owner) return undefined;
   const { text, uri } = nodeDocument(collection, owner);
@@ -93,6 +100,7 @@ export function findVariable(place: Place, text: string, line: number, name: str
     inDotenv(join(place.project.root, ".env"), name) ??
     inEnvironment(place, name) ??
     own ??
-    inFolders(place, name)
+    inFolders(place, name) ??
+    inValues(place.file ? formatOf(place.file).globals?.(place.file) : undefined, name)
   );
 }

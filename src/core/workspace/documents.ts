@@ -6,7 +6,7 @@ import * as z from "zod/mini";
 import { PerseusError } from "../base/errors";
 import { fingerprint, oneLine } from "../base/text";
 import type { Change, Committed } from "../formats/contract/change";
-import { editCollection, environmentAt, environmentsOf, formatOf, readAround } from "../formats/formats";
+import { environmentAt, environmentsOf, formatOf, readAround } from "../formats/formats";
 import type { Shelf } from "../request/model/request";
 import { parseStrictly } from "../request/text/parse";
 import { renderVariables } from "../request/text/render";
@@ -15,12 +15,15 @@ import { titleOf } from "../request/tree/inheritance";
 import type { Collection, TreeNode } from "../request/tree/node";
 import { formatUri, nodeAt, parseUri, routeOf } from "../request/tree/uri";
 import { FACETS, type Facet, facetChange, facetDraft, facetRevision, facetText, isMade } from "./facets";
+import { commit } from "./unstored";
 
 const nodeRefSchema = z.object({
   facet: z.enum(FACETS),
   file: z.string(),
   revision: z.string(),
   anchor: anchorSchema,
+  /** Its own file, where the collection is a folder. */
+  part: z.optional(z.string()),
 });
 const environmentRefSchema = z.object({
   facet: z.literal("environment"),
@@ -51,10 +54,18 @@ export function environmentUri(file: string): string {
 
 export function nodeDocument(collection: Collection, node: TreeNode, facet?: Facet): Document {
   const shown = facet ?? (node.kind === "request" ? "request" : "group");
+  const trouble = node.trouble();
+  if (trouble) throw new PerseusError("format", trouble.message);
   const text = facetText(node, shown);
   const revision = facetRevision(node, shown, text);
   return {
-    ref: { facet: shown, file: collection.path, revision, anchor: anchorOf(collection, node) },
+    ref: {
+      facet: shown,
+      file: collection.path,
+      revision,
+      anchor: anchorOf(collection, node),
+      part: node.ownFile(),
+    },
     uri: uriOf(collection, node, shown),
     title: titleOf(node),
     text,
@@ -86,6 +97,19 @@ export function spotOf({ path }: Collection, node: TreeNode): { file: string; li
   return formatOf(path).opens === "file" ? { file: path, line: node.lines?.start ?? 0 } : undefined;
 }
 
+/** Also where a node that cannot be shown otherwise is at fault. */
+export function spotToOpen(collection: Collection, node: TreeNode): ReturnType<typeof spotOf> {
+  const trouble = node.trouble();
+  return trouble ? { file: trouble.file, line: trouble.line } : spotOf(collection, node);
+}
+
+/** A file of its own still tells a node when nothing in it does, as when it is broken. */
+export function nodeOfRef(collection: Collection, { anchor, part }: NodeRef): TreeNode | undefined {
+  if (part === undefined || anchor.revision === collection.revision) return locate(collection, anchor);
+  const own = collection.nodes.find((node) => node.ownFile() === part);
+  return own?.trouble() ? own : (locate(collection, anchor) ?? own);
+}
+
 export function openDocument(uri: string): Document {
   const address = parseUri(uri);
   if (address.facet === "env") return environmentDocument(address.file);
@@ -96,14 +120,14 @@ export function openDocument(uri: string): Document {
 /** The document as it is on disk now, or nothing if it is gone. */
 export function currentDocument(ref: Ref): Document | undefined {
   if (ref.facet === "environment") return environmentDocument(ref.file);
-  const collection = readAround(ref.file, (each) => locate(each, ref.anchor));
-  const node = locate(collection, ref.anchor);
+  const collection = readAround(ref.file, (each) => nodeOfRef(each, ref));
+  const node = nodeOfRef(collection, ref);
   return node && nodeDocument(collection, node, ref.facet);
 }
 
 /** The document after a change of our own, which leaves no doubt about what moved where. */
 export function followDocument({ before, after, follow }: Committed, ref: NodeRef): Document | undefined {
-  const old = locate(before, ref.anchor);
+  const old = nodeOfRef(before, ref);
   const node = old && follow(old);
   return node && nodeDocument(after, node, ref.facet);
 }
@@ -118,11 +142,11 @@ function changedOnDisk(what: string, file: string): PerseusError {
 function planSave(collection: Collection, ref: NodeRef, text: string, shelf: Shelf, force: boolean): Change {
   const { facet, anchor, file } = ref;
   const what = facet === "request" ? facet : facet === "group" ? "folder" : "script";
-  const node = locate(collection, anchor);
+  const node = nodeOfRef(collection, ref);
   if (node) {
     const change = facetChange(node, facet, text, shelf);
     if (!force && facetRevision(node, facet) !== ref.revision && !isMade(change, facet))
-      throw changedOnDisk(what, file);
+      throw changedOnDisk(what, node.ownFile() ?? file);
     return change;
   }
   if (!force) {
@@ -152,9 +176,7 @@ export async function saveDocument(
     });
     return { document: environmentDocument(ref.file, written) };
   }
-  const committed = await editCollection(ref.file, (collection) => [
-    planSave(collection, ref, text, shelf, force),
-  ]);
+  const committed = await commit(ref.file, (collection) => [planSave(collection, ref, text, shelf, force)]);
   if (!committed.subject) throw new Error("the saved item was not found again");
   return { document: nodeDocument(committed.after, committed.subject, ref.facet), committed };
 }

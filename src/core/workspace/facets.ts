@@ -10,6 +10,7 @@ import { newRequest } from "../request/model/request";
 import { parseStrictly } from "../request/text/parse";
 import { renderBody, renderGroup, renderRequest } from "../request/text/render";
 import type { TreeNode } from "../request/tree/node";
+import { savedGroup, savedRequest } from "./unstored";
 
 export const FACETS = ["request", "group", "pre", "test"] as const;
 export type Facet = (typeof FACETS)[number];
@@ -18,7 +19,7 @@ export const PHASES = { pre: "prerequest", test: "test" } as const;
 
 /** The bodies of all modes, as stored. */
 export function storedBodies(node: TreeNode): Body[] {
-  const { request, shelf } = node.read();
+  const { request, shelf } = savedRequest(node);
   return request.body ? [request.body, ...shelf] : shelf;
 }
 
@@ -35,13 +36,13 @@ function requestText(request: Request): string {
 }
 
 export function facetText(node: TreeNode, facet: Facet): string {
-  if (facet === "group") return renderGroup(node.group());
-  return facet === "request" ? requestText(node.read().request) : node.script(PHASES[facet]);
+  if (facet === "group") return renderGroup(savedGroup(node));
+  return facet === "request" ? requestText(savedRequest(node).request) : node.script(PHASES[facet]);
 }
 
 /** Differs when anything changes that saving the facet could overwrite. */
 export function facetRevision(node: TreeNode, facet: Facet, text = facetText(node, facet)): string {
-  return fingerprint(text + JSON.stringify(facet === "request" ? node.read().shelf : []));
+  return fingerprint(text + JSON.stringify(facet === "request" ? savedRequest(node).shelf : []));
 }
 
 /** What saving a buffer's text means. */

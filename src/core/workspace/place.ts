@@ -3,26 +3,23 @@
 import { existsSync } from "node:fs";
 import { syntaxError } from "../base/errors";
 import { readAsBuffer } from "../base/files/text-file";
-import type { Format } from "../formats/contract/format";
+import type { Format, Located } from "../formats/contract/format";
 import { foldersOf, formatOf, formatOfBuffer, readAround } from "../formats/formats";
 import type { Body } from "../request/bodies/kinds";
 import type { Shelf } from "../request/model/request";
 import { parseStrictly } from "../request/text/parse";
+import { renderRequest } from "../request/text/render";
 import type { TextKind } from "../request/text/sections";
-import { locate, nearestFolder } from "../request/tree/anchor";
-import {
-  type Inheritance,
-  inheritanceOf,
-  NO_INHERITANCE,
-  wholeInheritance,
-} from "../request/tree/inheritance";
+import { nearestFolder } from "../request/tree/anchor";
+import { type Inheritance, NO_INHERITANCE, wholeInheritance } from "../request/tree/inheritance";
 import type { Job } from "../request/tree/job";
 import { jobOf } from "../request/tree/job";
 import type { Collection, TreeNode } from "../request/tree/node";
-import { currentDocument, nodeDocument, nodeOfUri, type Ref, spotOf } from "./documents";
+import { currentDocument, nodeDocument, nodeOfRef, nodeOfUri, type Ref, spotToOpen } from "./documents";
 import { storedBodies, withHiddenParts } from "./facets";
 import { nodeAtLine } from "./sources/jobs";
 import type { ProjectState } from "./state/project-state";
+import { savedInheritance, savedRequest } from "./unstored";
 import type { Workspace } from "./workspace";
 
 /** A stored document has a `ref`, a request file a `path`, and a scratch request neither. */
@@ -36,6 +33,8 @@ export interface Origin {
   untyped?: boolean;
   /** The name of a buffer that another plugin filled, as from an archive or git. */
   foreign?: string;
+  /** The buffer's text, where `path` is one request of a collection that is a folder. */
+  part?: string;
 }
 
 export interface Place {
@@ -60,6 +59,11 @@ export function projectAround(workspace: Workspace, { ref, path, cwd }: Origin):
   return workspace.projectOf(ref?.file ?? path, cwd);
 }
 
+/** The request of a buffer that shows its file: as `text` has it, or else as it is on disk. */
+export function locatePart({ path, part }: Origin, text?: string): Located | undefined {
+  return path && part !== undefined ? formatOf(path).locate?.(path, text) : undefined;
+}
+
 export function placeOf(workspace: Workspace, origin: Origin): Place {
   const { ref, cwd } = origin;
   const file = ref?.file ?? origin.path;
@@ -75,14 +79,17 @@ export function placeOf(workspace: Workspace, origin: Origin): Place {
     inheritance: NO_INHERITANCE,
     folders: [...(file ? foldersOf(file) : [cwd]), project.root],
   };
+  const located = ref ? undefined : locatePart(origin, origin.part);
+  if (located) {
+    const { collection, node } = located;
+    const format = formatOf(collection.path);
+    return { ...place, format, file: collection.path, collection, node, inheritance: savedInheritance(node) };
+  }
   if (!ref) return place;
   if (ref.facet === "environment") return { ...place, kind: "environment" };
-  const collection = readAround(
-    ref.file,
-    (each) => locate(each, ref.anchor) ?? nearestFolder(each, ref.anchor),
-  );
-  const node = locate(collection, ref.anchor);
-  const inheritance = inheritanceOf(node ?? nearestFolder(collection, ref.anchor));
+  const collection = readAround(ref.file, (each) => nodeOfRef(each, ref) ?? nearestFolder(each, ref.anchor));
+  const node = nodeOfRef(collection, ref);
+  const inheritance = savedInheritance(node ?? nearestFolder(collection, ref.anchor));
   return { ...place, kind: ref.facet === "group" ? "group" : "request", collection, node, inheritance };
 }
 
@@ -91,7 +98,8 @@ export function placeAt(workspace: Workspace, origin: Origin & { uri?: string })
   if (!origin.uri) return placeOf(workspace, origin);
   const { collection, node } = nodeOfUri(origin.uri);
   const { cwd } = origin;
-  if (!spotOf(collection, node)) return placeOf(workspace, { cwd, ref: nodeDocument(collection, node).ref });
+  if (!spotToOpen(collection, node))
+    return placeOf(workspace, { cwd, ref: nodeDocument(collection, node).ref });
   return { ...placeOf(workspace, { cwd, path: collection.path, untyped: true }), collection, node };
 }
 
@@ -113,13 +121,31 @@ export function savedText({ origin: { ref, path, untyped, foreign } }: Place): s
   return current?.ref.revision === ref.revision ? current.text : undefined;
 }
 
+/** The saved text and the buffer's, both as requests are typed; nothing if what was typed cannot be told. */
+export function textsToCompare(place: Place, text: string): [saved: string, now: string] | undefined {
+  const saved = savedText(place);
+  if (saved === undefined) return undefined;
+  if (place.origin.part === undefined) return [saved, text];
+  // By value, since quoting or folding a stored text in another way is not typing it.
+  const [old, now] = [saved, text].map((each) => {
+    const node = each.trim() === "" ? undefined : locatePart(place.origin, each)?.node;
+    return node?.trouble() ? undefined : node ? renderRequest(node.read().request) : "";
+  });
+  return old === undefined || now === undefined ? undefined : [old, now];
+}
+
 /** The request to send for a buffer's text. `line` picks it where the text holds several. */
 export function jobAt(place: Place, text: string, line: number): Job {
   const { file = "", folders, inheritance, collection, node, syntax } = place;
-  if (collection && node)
-    return jobOf(node, folders, {
-      request: withHiddenParts(parseStrictly(text).request, savedBodies(place)),
-    });
+  if (collection && node) {
+    const saved = node.kind === "request" && node.ownFile() ? savedRequest(node) : undefined;
+    const request =
+      saved && place.origin.part !== undefined
+        ? saved.request
+        : withHiddenParts(parseStrictly(text).request, savedBodies(place));
+    const job = jobOf(node, folders, { ...saved, request });
+    return { ...job, inheritance: savedInheritance(node, job.inheritance) };
+  }
   const own = nodeAtLine(syntax.read(collection ? "" : file, text), line);
   const count = own.parent?.children.filter(({ lines }) => lines?.start === own.lines?.start).length ?? 1;
   if (count > 1) throw syntaxError(line, `this stands for ${count} requests. Use :Perseus run, or name one.`);

@@ -10,7 +10,7 @@ import type { Job } from "../request/tree/job";
 import type { Collection } from "../request/tree/node";
 import { loadScript, type MayRead, withLoadedScripts } from "../send/scripts/jetbrains/host/load";
 import { type Ask, isOutside, ownerOf } from "./approval";
-import { type Place, savedText } from "./place";
+import { locatePart, type Place, savedText } from "./place";
 import { grantFor, SCRIPT_GRANT } from "./state/trust";
 import { type Page, PageBuilder } from "./views/page";
 import { warmUpSandbox } from "./warm-up";
@@ -28,8 +28,28 @@ function scriptsIn({ nodes }: Collection): Script[] {
   return nodes.flatMap(scriptsOf);
 }
 
+/** In a request's own file, an edit of its scripts is as trusted as they were. */
+function typedPartGrants(place: Place, text: string): string[] {
+  const saved = savedText(place);
+  if (saved === undefined || saved === text) return [];
+  const [old, now] = [saved, text].map((each) =>
+    each.trim() ? locatePart(place.origin, each)?.node : undefined,
+  );
+  if (!now || old?.trouble()) return [];
+  const known = old ? scriptsOf(old).map(({ source }) => source) : [];
+  if (!known.every((source) => place.project.trust.allows(ownerOf(place), grantFor.script(source))))
+    return [];
+  // What stood in the file already, turned off or as a comment, was not typed.
+  const bare = (source: string): string => source.replace(/[\s#'"\\]|(?<=\\)[nrt]/g, "");
+  const others = known.reduce((rest, source) => rest.replace(bare(source), ""), bare(saved));
+  return scriptsOf(now).flatMap(({ source }) =>
+    others.includes(bare(source)) ? [] : grantFor.script(source),
+  );
+}
+
 /** The scripts, and the names of scripts' files, that the buffer has and the saved text has not. */
 export function typedScriptGrants(place: Place, text: string): string[] {
+  if (place.origin.part !== undefined) return typedPartGrants(place, text);
   const { syntax, project, folders, file = "" } = place;
   const saved = syntax.scriptDialect && savedText(place);
   if (saved === undefined || saved === text) return [];

@@ -5,16 +5,20 @@ import { foldersOf } from "../formats/formats";
 import { History } from "./state/history";
 import { ProjectState } from "./state/project-state";
 import { spoolFolderIn } from "./state/spool";
+import type { UnstoredFile } from "./state/unstored";
+import { unstoredFileAt } from "./state/unstored";
 
 /** One editor's options, and the projects that it has touched. */
 export class Workspace {
   options: Options = DEFAULT_OPTIONS;
   readonly spoolFolder: () => string;
+  readonly unstored: UnstoredFile;
   #runResults?: History;
   readonly #projects = new Map<string, ProjectState>();
 
   constructor(private readonly stateFolder: string) {
     this.spoolFolder = spoolFolderIn(join(stateFolder, "spool"));
+    this.unstored = unstoredFileAt(join(stateFolder, "unstored.json"));
   }
 
   /** The project that a file belongs to; without one, the project of the working folder. */

@@ -12,12 +12,13 @@ import {
   openDocument,
   type Ref,
   saveDocument,
-  spotOf,
+  spotToOpen,
   uriOf,
 } from "../../core/workspace/documents";
 import { PHASES } from "../../core/workspace/facets";
 import { type Place, placeAt, placeOf, savedBodies, withShelf } from "../../core/workspace/place";
 import { trustOwnEdit, typedScriptGrants } from "../../core/workspace/script-approval";
+import { unstoredNotices, unstoredOf } from "../../core/workspace/unstored";
 import { variablesOf } from "../../core/workspace/variables";
 import { typedWriteGrants } from "../../core/workspace/write-approval";
 import * as params from "../protocol/params";
@@ -26,14 +27,22 @@ import { method } from "../protocol/server";
 type OpenBuffers = readonly { buf: number; ref: Ref }[];
 
 function describeDocument({ ref, uri, title, scratch }: Document) {
-  return { ref: JSON.stringify(ref), facet: ref.facet, file: ref.file, uri, title, scratch };
+  const part = ref.facet === "environment" ? undefined : ref.part;
+  return { ref: JSON.stringify(ref), facet: ref.facet, file: ref.file, part, uri, title, scratch };
 }
 
 /** What became of open buffers, after a commit of ours or a change on disk. */
 export function updatesFor(buffers: OpenBuffers, committed?: Committed) {
   return buffers.map(({ buf, ref }) => {
     const isOurs = committed?.after.path === ref.file && ref.facet !== "environment";
-    const now = isOurs ? followDocument(committed, ref) : currentDocument(ref);
+    let now: Document | undefined;
+    try {
+      now = isOurs ? followDocument(committed, ref) : currentDocument(ref);
+    } catch (error) {
+      // One broken file must not hold up the buffers of the others.
+      if (error instanceof PerseusError && "part" in ref && ref.part) return { buf, unreadable: true };
+      throw error;
+    }
     if (!now) return { buf };
     if (now.ref.revision === ref.revision) return { buf, document: describeDocument(now) };
     // A modified buffer follows the move but keeps its revision, so that :w sees the conflict.
@@ -61,7 +70,7 @@ export const documentMethods = {
   "document.open": method({ uri: z.string(), ref: z.optional(params.ref) }, ({ uri, ref }) => {
     if (!ref && parseUri(uri).facet !== "env") {
       const { collection, node } = nodeOfUri(uri);
-      const spot = spotOf(collection, node);
+      const spot = spotToOpen(collection, node);
       if (spot) return { spot };
     }
     const document = ref ? currentDocument(ref) : openDocument(uri);
@@ -80,6 +89,7 @@ export const documentMethods = {
       const place = placeOf(workspace, given);
       const phase = ref.facet === "pre" || ref.facet === "test" ? PHASES[ref.facet] : undefined;
       const grants = phase ? [] : await grantsOf(place, text);
+      const unstored = place.node && unstoredOf(place.node);
       const { document, committed } = await saveDocument(ref, text, shelf, force);
       try {
         place.project.trust.grant(ref.file, grants);
@@ -88,7 +98,11 @@ export const documentMethods = {
       } catch {
         // The edit is saved. At worst the user is asked about it once.
       }
-      return { document: describeDocument(document), updates: updatesFor(given.open, committed) };
+      return {
+        document: describeDocument(document),
+        updates: updatesFor(given.open, committed),
+        notices: unstoredNotices(committed?.subject, unstored),
+      };
     },
   ),
 
@@ -107,7 +121,7 @@ export const documentMethods = {
   /** A request file is about to be written by Neovim. */
   "file.saving": method({ ...params.buffer, path: z.string() }, async (given, { workspace }) => {
     const place = placeOf(workspace, given);
-    place.project.trust.grant(given.path, await grantsOf(place, given.text));
+    place.project.trust.grant(place.file ?? given.path, await grantsOf(place, given.text));
     if (given.shelf.length === 0) return;
     const bodies = withShelf(savedBodies(place), given.shelf).filter(hasContent);
     place.project.shelves.update(({ shelves }) => ({ shelves: { ...shelves, [given.path]: bodies } }));

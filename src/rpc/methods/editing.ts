@@ -7,13 +7,24 @@ import { editPassage, switchPassageBody, togglePassages } from "../../core/assis
 import { attachFile, switchSource, toggleRows } from "../../core/assist/row-edits";
 import { isInside, projectFiles } from "../../core/base/files/project";
 import { MODES } from "../../core/request/bodies/kinds";
-import { placeOf, savedBodies, withShelf } from "../../core/workspace/place";
+import { type Place, placeOf, savedBodies, withShelf } from "../../core/workspace/place";
 import { passageAt } from "../../core/workspace/sources/passages";
 import { warmUpFor } from "../../core/workspace/warm-up";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
 import { contextOf } from "./context";
 import { analyzePassages, passagesOfBuffer } from "./passages";
+
+/** What a stored item's text does not show: a file that cannot be read, and the remarks from reading it. */
+function remarksOn({ node, inheritance }: Place, line: number) {
+  const at = { line, from: 0, to: 0 };
+  const trouble = node?.trouble() ?? inheritance.trouble;
+  if (trouble) return [{ ...at, severity: "error" as const, message: trouble.message }];
+  return (node?.remarks() ?? []).map((message) => {
+    const isLeftUndone = node?.kind === "request" && node.read().notRun?.includes(message);
+    return { ...at, severity: isLeftUndone ? ("warning" as const) : ("hint" as const), message };
+  });
+}
 
 export const editingMethods = {
   analyze: method(params.buffer, async (given, { workspace }) => {
@@ -23,6 +34,7 @@ export const editingMethods = {
     const analysis = await analyze(given.text, context);
     if (context.trouble)
       analysis.diagnostics.push({ line: 0, from: 0, to: 0, severity: "warning", message: context.trouble });
+    analysis.diagnostics.push(...remarksOn(context.place, analysis.requestLine ?? 0));
     const { state, label, trouble } = context.schema;
     if (trouble && given.text.trim() !== "") {
       const problem = schemaProblem(context.parsed, trouble.message, trouble.line);

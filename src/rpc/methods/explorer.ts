@@ -1,28 +1,25 @@
 import { basename, extname, relative } from "node:path";
 import * as z from "zod/mini";
 import { messageOf, PerseusError } from "../../core/base/errors";
+import { stampOfFolder } from "../../core/base/files/folder-stamp";
 import { oneLine } from "../../core/base/text";
 import type { Change } from "../../core/formats/contract/change";
 import type { Format } from "../../core/formats/contract/format";
-import {
-  editCollection,
-  FORMATS,
-  formatOf,
-  prepareCollection,
-  readCollection,
-} from "../../core/formats/formats";
+import { FORMATS, formatOf, prepareCollection, readCollection, readPart } from "../../core/formats/formats";
 import { newRequest } from "../../core/request/model/request";
 import { titleOf, trailOf } from "../../core/request/tree/inheritance";
+import type { Trouble } from "../../core/request/tree/node";
 import { type Collection, requestsUnder, type TreeNode } from "../../core/request/tree/node";
 import { formatUri, nodeAt, parseUri } from "../../core/request/tree/uri";
 import { adoptionNotices, adoptRequest, jobToAdopt } from "../../core/workspace/adopt";
-import { spotOf, uriOf } from "../../core/workspace/documents";
+import { spotToOpen, uriOf } from "../../core/workspace/documents";
 import { jobAt, placeOf, projectAround, savedBodies, withShelf } from "../../core/workspace/place";
 import {
   createCollection,
   defaultCollectionPath,
   findCollections,
 } from "../../core/workspace/sources/discover";
+import { commit, unstoredNotices } from "../../core/workspace/unstored";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
 import { grantsOf, updatesFor } from "./documents";
@@ -40,11 +37,17 @@ function nodeOf(collection: Collection, revision: string, order: number): TreeNo
   return node;
 }
 
+/** Beside its node, the file goes without saying. */
+function describeTrouble({ message, file, line }: Trouble): string {
+  return oneLine(message.replace(`${file}:${line + 1}`, `line ${line + 1}`).replace(file, "Its file"));
+}
+
 function describeTree(collection: Collection) {
   const nodes = collection.nodes.map((node) => {
     const isRequest = node.kind === "request";
     const trail = trailOf(node);
     const heading = isRequest ? node.heading() : undefined;
+    const trouble = node.trouble();
     return {
       kind: node.kind,
       name: node.name,
@@ -52,7 +55,8 @@ function describeTree(collection: Collection) {
       trail: trail.join(" / "),
       depth: trail.length,
       uri: uriOf(collection, node),
-      spot: spotOf(collection, node),
+      spot: spotToOpen(collection, node),
+      trouble: trouble && describeTrouble(trouble),
       method: heading && oneLine(heading.method),
       url: heading && oneLine(heading.url),
       count: isRequest ? undefined : requestsUnder(node).length,
@@ -146,13 +150,17 @@ export const explorerMethods = {
     createCollection(file, workspace.projectOf(file, cwd).root),
   ),
 
+  /** The explorer of a path, and the `item` that it names if it is inside a collection. */
   "collection.uri": method({ file: z.string() }, async ({ file }) => {
     await prepareCollection(file);
-    return { uri: formatUri({ file: readCollection(file).path }) };
+    const { collection, node } = readPart(file);
+    return { uri: formatUri({ file: collection.path }), item: node.parent && uriOf(collection, node) };
   }),
 
   /** Of a collection that is a folder, to tell when it is worth reading again. */
-  "collection.stamp": method({ file: z.string() }, async ({ file }) => ({ stamp: await stampOfFolder(file) })),
+  "collection.stamp": method({ file: z.string() }, async ({ file }) => ({
+    stamp: await stampOfFolder(file),
+  })),
 
   /** Gives nothing while the file is at the revision `unless`. */
   "collection.tree": method(
@@ -164,7 +172,7 @@ export const explorerMethods = {
   ),
 
   "collection.change": method({ ...shown, ...change, ...params.open }, async (given) => {
-    const committed = await editCollection(given.file, (collection) => [
+    const committed = await commit(given.file, (collection) => [
       plan(collection, nodeOf(collection, given.revision, given.order), given),
     ]);
     return {
@@ -197,7 +205,7 @@ export const explorerMethods = {
       const shelf = withShelf(savedBodies(place), given.shelf);
       const { root, trust } = workspace.projectOf(file, given.cwd);
       const grants = await grantsOf(place, given.text);
-      const committed = await editCollection(file, (collection) => {
+      const committed = await commit(file, (collection) => {
         const folder = nodeAt(collection.root, route);
         if (!folder)
           throw new PerseusError("conflict", "That folder has just left the collection. Save again.");
@@ -207,7 +215,8 @@ export const explorerMethods = {
       const uri = committed.subject && uriOf(committed.after, committed.subject);
       return {
         uri,
-        notices: adoptionNotices(committed.after, job),
+        part: committed.subject?.ownFile(),
+        notices: [...adoptionNotices(committed.after, job), ...unstoredNotices(committed.subject)],
         updates: updatesFor(given.open, committed),
       };
     },

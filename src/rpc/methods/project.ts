@@ -1,7 +1,7 @@
 import * as z from "zod/mini";
 import { PerseusError } from "../../core/base/errors";
 import { maskerFor } from "../../core/base/mask";
-import { DEFAULT_FORMAT, environmentAt, environmentsOf } from "../../core/formats/formats";
+import { DEFAULT_FORMAT, environmentAt, environmentsOf, formatOf } from "../../core/formats/formats";
 import { tellingSecretsIn } from "../../core/request/variables/secrets";
 import { chainedValues } from "../../core/workspace/chaining";
 import { environmentUri } from "../../core/workspace/documents";
@@ -34,9 +34,11 @@ export const projectMethods = {
   ),
 
   "environment.create": method({ ...params.origin, name: z.string() }, (given, { workspace }) => {
-    const { root, preferences } = placeOf(workspace, given).project;
-    const path = DEFAULT_FORMAT.environments?.create?.(root, given.name) ?? "";
-    preferences.update(() => ({ environment: { path } }));
+    const { file, project } = placeOf(workspace, given);
+    const format = file ? formatOf(file) : DEFAULT_FORMAT;
+    const { environments } = format.environments?.create ? format : DEFAULT_FORMAT;
+    const path = environments?.create?.(project.root, given.name, file) ?? "";
+    project.preferences.update(() => ({ environment: { path } }));
     return { uri: environmentUri(path) };
   }),
 

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import * as z from "zod/mini";
 import { PerseusError } from "../../core/base/errors";
 import { anchorOf } from "../../core/request/tree/anchor";
-import { titleOf } from "../../core/request/tree/inheritance";
+import { inheritanceOf, titleOf } from "../../core/request/tree/inheritance";
 import { jobsUnder } from "../../core/request/tree/job";
 import type { Collection, TreeNode } from "../../core/request/tree/node";
 import { spotOf, uriOf } from "../../core/workspace/documents";
@@ -11,6 +11,7 @@ import { responseCheckFor } from "../../core/workspace/schemas/editor";
 import { approvedJobs } from "../../core/workspace/script-approval";
 import { admitAt, userSession } from "../../core/workspace/sending";
 import { inFile } from "../../core/workspace/sources/jobs";
+import { savedJob } from "../../core/workspace/unstored";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
 
@@ -20,6 +21,8 @@ function targetOf(
   text: string | undefined,
   wholeFolder: boolean,
 ): { collection: Collection; node: TreeNode } {
+  if (place.origin.part !== undefined && place.collection && place.node)
+    return { collection: place.collection, node: place.node };
   const collection = text === undefined ? place.collection : place.syntax.read(place.file ?? "", text);
   const node = text === undefined ? place.node : collection?.root;
   if (!collection || !node)
@@ -28,7 +31,7 @@ function targetOf(
 }
 
 export const runMethods = {
-  /** Runs the node at `uri`; else the folder of the buffer's request; or a .http buffer's `text`. */
+  /** Runs the node at `uri`; else the folder of the buffer's request; or all that a file's buffer has in `text`. */
   run: method({ ...params.target, text: z.optional(z.string()) }, async (given, call) => {
     const { workspace, signal } = call;
     const place = placeAt(workspace, given);
@@ -36,7 +39,7 @@ export const runMethods = {
     const { collection, node: top } = targetOf(place, given.text, !given.uri);
     const [{ failuresOf, runJobs, Tally }, { lateWarningsPage, outcomePage, tallyText, warningsOf }] =
       await Promise.all([import("../../core/send/runner"), import("../../core/workspace/views/run")]);
-    const read = () => jobsUnder([top], place.folders);
+    const read = () => jobsUnder([top], place.folders).map(savedJob);
     // A line number is enough in the buffer that it belongs to.
     const stored = given.text === undefined ? inFile(collection.path, read) : read();
     const jobs = await approvedJobs(place, stored, call.ask, given.text);
@@ -44,7 +47,12 @@ export const runMethods = {
     session.checkResponse = responseCheckFor(place, given.text)(session);
     const results = workspace.runResults();
     results.clear();
-    call.emit({ title: titleOf(top), total: jobs.length, file: place.file });
+    call.emit({
+      title: titleOf(top),
+      total: jobs.length,
+      file: place.file,
+      isSaved: given.text === undefined,
+    });
 
     const tally = new Tally();
     const late: Promise<void>[] = [];
@@ -68,10 +76,11 @@ export const runMethods = {
         exchange.failure?.code === "cancelled"
           ? []
           : failuresOf(exchange).map((failure) => `${name}: ${failure}`);
+      const fault = unreadable && (node.trouble() ?? inheritanceOf(node).trouble);
       const link = {
         entry: { root: project.root, run: true, id },
-        uri: spot?.file ?? uriOf(collection, node),
-        line: spot && (unreadable?.line ?? spot.line),
+        uri: (fault ?? spot)?.file ?? uriOf(collection, node),
+        line: fault?.line ?? (spot && (unreadable?.line ?? spot.line)),
       };
       call.emit({ ...link, page: outcomePage(outcome), failures });
       const listed = warningsOf(exchange).length;

@@ -23,6 +23,7 @@ export const origin = {
   filetype: z.optional(z.string()),
   untyped: z.optional(z.boolean()),
   foreign: z.optional(z.string()),
+  part: z.optional(z.string()),
 };
 
 /** An origin, or the explorer's item at `uri`. */

@@ -32,8 +32,8 @@ export interface Environments {
   nearest?(folder: string, root: string, chosen?: Partial<EnvironmentRef>): EnvironmentRef | undefined;
   /** Where one file holds several: whether a file is of that kind, and their names. */
   named?: { covers(path: string): boolean; names(ref: EnvironmentRef): string[] };
-  /** Writes an empty one into a project, and returns its path. */
-  create?(root: string, name: string): string;
+  /** Writes an empty one into a project, where `collection` would look for it, and returns its path. */
+  create?(root: string, name: string, collection?: string): string;
   /** A scope as the text of such a file: the `source` that it was read from, edited, if that is one. */
   print?(variables: Map<string, Variable>, scope: "environment" | "globals", source?: string): string;
   /** Plans new rows against the file as it is now. Without this, Neovim edits the file itself. */

@@ -5,6 +5,7 @@ import type { Change, Committed } from "./change";
 import type { Draft } from "./draft";
 import type { EnvironmentRef, Environments } from "./environments";
 import type { FilePassage } from "./passage";
+import type { Unstorables } from "./unstorable";
 
 export interface Format {
   /** For messages, such as ".http file". */
@@ -42,6 +43,7 @@ export interface Format {
   opens: "document" | "file" | "scratch";
   /** Plans changes against the collection as it is on disk now, and writes only what they concern. */
   edit?(path: string, plan: (collection: Collection) => Change[]): Promise<Committed>;
+  unstorable?: Unstorables;
   /** A new collection, unwritten. */
   create?(draft: Draft, path: string): Created | Promise<Created>;
   /** The collection as text for a diff, where there is more to it than its nodes tell. */

@@ -3,9 +3,10 @@
 import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { PerseusError } from "../../base/errors";
-import { replaceFile } from "../../base/files/atomic-write";
+import { createFile, replaceFile } from "../../base/files/atomic-write";
 import { FileCache } from "../../base/files/cache";
 import { isFile, isFolder } from "../../base/files/nearest";
+import { portableName } from "../../base/files/portable-name";
 import { asList, asObject, asText, isObject, type JsonObject, revise } from "../../base/json/value";
 import { editedYamlBytes, readYamlFile, type YamlFile } from "../../base/yaml/file";
 import { printYaml } from "../../base/yaml/print";
@@ -58,6 +59,12 @@ export const v3Environments: Environments = {
   list: (paths) => paths.filter((path) => USUAL_ENDING.test(path) && isFile(path)).map((path) => ({ path })),
   exists: ({ path }) => isFile(path),
   read: ({ path }) => environmentIn(files.get(path, true)),
+  create(root, name, collection) {
+    const workspace = (collection && workspaceOf(rootOf(collection))) || root;
+    const path = join(workspace, "postman", "environments", `${portableName(name)}.environment.yaml`);
+    createFile(path, printYaml({ name, values: [] }));
+    return path;
+  },
   async edit(path, plan) {
     const rewrite = (): Buffer | undefined => {
       const file = files.get(path, true);

@@ -3,6 +3,8 @@ import { dirname } from "node:path";
 import type { Format } from "../contract/format";
 import { checkIsCollection, findRoots, ownsPath } from "./discover";
 import { globalsOf, v3Environments } from "./environment";
+import { protocolOf } from "./fields/kind";
+import { unstorable, withUnstorable } from "./fields/limits";
 import { locateInTree, readTree, readTreeAround } from "./tree/collection";
 import { rootOf, workspaceOf } from "./tree/layout";
 import type { V3Node } from "./tree/node";
@@ -24,5 +26,10 @@ export const postmanV3Format: Format = {
   },
   globals: globalsOf,
   opens: "document",
+  unstorable: {
+    ofRequest: ({ request, shelf }, node) => unstorable(request, shelf, protocolOf((node as V3Node).value)),
+    ofGroup: (settings) => settings,
+    restore: withUnstorable,
+  },
   environments: v3Environments,
 };

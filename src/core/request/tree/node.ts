@@ -120,6 +120,11 @@ export class TreeNode {
     throw new PerseusError("usage", `"${this.name}" is no request.`);
   }
 
+  /** Where a collection is a folder: the file that holds this node, or that would hold a folder's fields. */
+  ownFile(): string | undefined {
+    return undefined;
+  }
+
   /** Where a node has a file of its own, which can be broken alone. It is quick and never throws. */
   trouble(): Trouble | undefined {
     return undefined;

@@ -34,7 +34,9 @@ export async function createCollection(path: string, root: string): Promise<void
   const name =
     path === defaultCollectionPath(root)
       ? basename(root)
-      : basename(path).replace(/(\.postman_collection)?\.\w+$/i, "");
+      : formatOf(path).locate
+        ? basename(path)
+        : basename(path).replace(/(\.postman_collection)?\.\w+$/i, "");
   const created = await (formatOf(path).create ?? DEFAULT_FORMAT.create)?.({ name, children: [] }, path);
   for (const [file, text] of created?.files ?? []) createFile(file, text);
 }

@@ -5,16 +5,9 @@ import type { Body } from "../../../request/bodies/kinds";
 import { hasContent } from "../../../request/bodies/kinds";
 import { enabled, type QueryRow, type Row } from "../../../request/fields/rows";
 import type { Auth, Request, Shelf } from "../../../request/model/request";
+import type { Unstorable } from "../../contract/unstorable";
 import { AUTH_TYPES } from "./auth";
 import { isStorableSetting } from "./settings";
-
-/** The parts of a request that are never written, for the editor to keep. */
-export interface Unstorable {
-  /** The request's own body, if it is disabled. */
-  body: Body | null;
-  shelf: Shelf;
-  settings: Row[];
-}
 
 export function unstorable({ body, settings }: Request, shelf: Shelf, protocol = "http"): Unstorable {
   return {

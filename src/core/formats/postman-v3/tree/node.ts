@@ -74,6 +74,10 @@ export class V3Node extends TreeNode {
     return asText(this.value.id);
   }
 
+  override ownFile(): string {
+    return this.file;
+  }
+
   override trouble(): Trouble | undefined {
     return this.kind === "request" ? troubleOfRequest(this.entity) : this.entity.trouble;
   }
