@@ -46,13 +46,6 @@ export function writeEntry(path: string, entry: Entry): void {
   }
 }
 
-/** The contents of an entry's files, by the paths that they would have. */
-export function filesOf(path: string, entry: Entry): [string, string | Uint8Array][] {
-  if ("entries" in entry)
-    return [...entry.entries].flatMap(([name, each]) => filesOf(join(path, name), each));
-  return "content" in entry ? [[path, entry.content]] : [];
-}
-
 /** Everything below a folder but its folders. Links are not followed. */
 export function leavesUnder(folder: string): string[] {
   if (!statsAt(folder)?.isDirectory()) return [];

@@ -38,7 +38,7 @@ export function checkInside(root: string, path: string): void {
   if (isInside(landingOf(root), landingOf(path))) return;
   throw new PerseusError(
     "file",
-    `Cannot write ${path}: a link leads it out of ${root}. Replace the link with a copy, or change it where it leads.`,
+    `Cannot write ${path}: a link or path leads out of ${root}. Put a copy inside, and use that.`,
   );
 }
 

@@ -46,6 +46,8 @@ export interface Format {
   unstorable?: Unstorables;
   /** A new collection, unwritten. */
   create?(draft: Draft, path: string): Created | Promise<Created>;
+  /** Where a collection is a folder: the files there that a new one replaces. Throws for any other folder. */
+  filesOf?(path: string): string[];
   /** The collection as text for a diff, where there is more to it than its nodes tell. */
   show?(collection: Collection): string;
   /** A text file's variables, in the spelling that is filled in. */

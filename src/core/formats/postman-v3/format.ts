@@ -1,6 +1,9 @@
 // Postman's v3: a folder of YAML files, edited in place.
 import { dirname } from "node:path";
 import type { Format } from "../contract/format";
+import { commit } from "./changes/commit";
+import { createV3 } from "./changes/draft";
+import { filesOfCollection } from "./changes/replace";
 import { checkIsCollection, findRoots, ownsPath } from "./discover";
 import { globalsOf, v3Environments } from "./environment";
 import { protocolOf } from "./fields/kind";
@@ -31,5 +34,11 @@ export const postmanV3Format: Format = {
     ofGroup: (settings) => settings,
     restore: withUnstorable,
   },
+  async edit(path, plan) {
+    checkIsCollection(path);
+    return commit(path, plan);
+  },
+  create: createV3,
+  filesOf: filesOfCollection,
   environments: v3Environments,
 };

@@ -1,8 +1,9 @@
 // Writing a collection of one format as a new one of another.
 
-import { existsSync, readdirSync, statSync } from "node:fs";
-import { basename, extname, join, resolve } from "node:path";
+import { existsSync, statSync } from "node:fs";
+import { basename, dirname, resolve } from "node:path";
 import { PerseusError } from "../../base/errors";
+import { removeIfEmpty } from "../../base/files/entry";
 import { isInside, projectRoot, realPath } from "../../base/files/project";
 import { writeTogether } from "../../base/files/write-together";
 import { plural } from "../../base/text";
@@ -33,21 +34,12 @@ function isSameFile(one: string, other: string): boolean {
   return a !== undefined && a.ino !== 0n && a.ino === b?.ino && a.dev === b.dev;
 }
 
-/** The files of the collection that a folder holds now. A folder that holds anything else is not replaced. */
-function obsoleteIn(target: string, written: readonly string[]): string[] {
-  if (!existsSync(target) || !statSync(target).isDirectory() || written.includes(target)) return [];
-  const present = readdirSync(target, { recursive: true, withFileTypes: true })
-    .filter((entry) => !entry.isDirectory())
-    .map((entry) => join(entry.parentPath, entry.name));
-  const endings = new Set(written.map((path) => extname(path)));
-  const isCollection = present.length === 0 || present.some((path) => written.includes(path));
-  const foreign = present.find((path) => !isCollection || !endings.has(extname(path)));
-  if (foreign)
-    throw new PerseusError(
-      "file",
-      `${target} holds other files, such as ${basename(foreign)}. Name a new folder.`,
-    );
-  return present.filter((path) => !written.includes(path));
+/** Removes the folders below `target` that held nothing but these files. */
+function prune(target: string, removed: readonly string[]): void {
+  for (const path of removed) {
+    let folder = dirname(path);
+    while (folder !== target && removeIfEmpty(folder)) folder = dirname(folder);
+  }
 }
 
 /** Paths are absolute. */
@@ -82,14 +74,18 @@ export async function convert(conversion: Conversion): Promise<Converted> {
   const created = await format.create(draft, target);
 
   const written = [...created.files.keys()];
+  const original = realPath(source);
   for (const path of [target, ...written]) {
-    const [original, copy] = [realPath(source), realPath(path)];
+    const copy = realPath(path);
     if (isSameFile(source, path) || isInside(original, copy) || isInside(copy, original))
       throw new PerseusError("usage", `${target} would overwrite the source. Name another target.`);
-    if (!force && existsSync(path))
-      throw new PerseusError("file", `${path} exists already. Use ${forcing} to overwrite it.`);
   }
-  writeTogether(created.files, obsoleteIn(target, written));
+  const old = format.filesOf?.(target) ?? [];
+  if (!force && [...old, ...written].some((path) => existsSync(path)))
+    throw new PerseusError("file", `${target} exists already. Use ${forcing} to overwrite it.`);
+  const obsolete = old.filter((path) => !created.files.has(path));
+  writeTogether(created.files, obsolete);
+  prune(target, obsolete);
   return {
     summary: `Wrote ${plural(requests, "request")} to ${target}.`,
     losses: [...losses, ...created.losses],

@@ -1,0 +1,93 @@
+import { PerseusError } from "../../../base/errors";
+import { changeFolder, checkSteps, type Take } from "../../../base/files/steps";
+import type { Collection, TreeNode } from "../../../request/tree/node";
+import type { Change, Committed } from "../../contract/change";
+import { readTree, readTreeAt, type V3Collection } from "../tree/collection";
+import type { V3Node } from "../tree/node";
+import { planFor } from "./operations";
+import { afterMove, type Plan } from "./plan";
+
+interface Planned {
+  before: V3Collection;
+  changes: Change[];
+  plans: Plan[];
+}
+
+/** Only one file's content changes, and nothing but that file decides how. */
+function isSave({ changes, plans: [plan] }: Planned): boolean {
+  const isContent = changes.length === 1 && ["request", "group", "script"].includes(changes[0]?.type ?? "");
+  return isContent && plan?.steps.length === 1 && plan.steps[0]?.type === "replace";
+}
+
+function committed(before: V3Collection, after: V3Collection, plans: readonly Plan[]): Committed {
+  const byPath = new Map(after.nodes.map((node) => [node.path, node]));
+  const follow = (path: string | undefined, since: readonly Plan[]): V3Node | undefined =>
+    path === undefined
+      ? undefined
+      : byPath.get(since.reduce((now, { moved }) => (moved ? afterMove(now, moved) : now), path));
+  return {
+    before,
+    after,
+    subject: follow(plans[0]?.subject, plans.slice(1)),
+    follow: (node) => follow((node as V3Node).path, plans),
+  };
+}
+
+/** Each further change is planned again, on what those before it made. */
+function takeAll({ before, changes, plans }: Planned, take: Take): Committed | undefined {
+  const [first] = plans;
+  for (const { steps } of plans.slice(1)) checkSteps(before.path, steps);
+  if (first && !take(first.steps)) return undefined;
+  const taken = plans.slice(0, 1);
+  for (const change of changes.slice(1)) {
+    const now = readTree(before.path);
+    const find = (node: TreeNode): TreeNode => committed(before, now, taken).follow(node) ?? halfway(before);
+    const folder = change.type === "move" && { folder: find(change.folder) };
+    const plan = planFor(now, { ...change, ...folder, node: find(change.node) });
+    if (!take(plan.steps)) halfway(before);
+    taken.push(plan);
+  }
+  return committed(before, readTree(before.path), taken);
+}
+
+function halfway({ path }: V3Collection): never {
+  throw new PerseusError(
+    "conflict",
+    `${path} changed meanwhile, so only a part was saved. Check it, then try again.`,
+  );
+}
+
+function takeSave({ before, plans }: Planned, take: Take): Committed | undefined {
+  const steps = plans.flatMap((plan) => plan.steps);
+  if (!take(steps)) return undefined;
+  return committed(
+    before,
+    readTreeAt(
+      before.path,
+      steps.map(({ path }) => path),
+    ),
+    plans,
+  );
+}
+
+/** Plans changes against the folder as it is now, and makes them. `plan` may run more than once. */
+export async function commit(path: string, plan: (collection: Collection) => Change[]): Promise<Committed> {
+  const planNow = (): Planned => {
+    const before = readTree(path);
+    const changes = plan(before);
+    return { before, changes, plans: changes.map((change) => planFor(before, change)) };
+  };
+  // A first pass needs no lock, so that saving without an edit works in a read-only folder too.
+  const first = planNow();
+  if (first.plans.every(({ steps }) => steps.length === 0))
+    return committed(first.before, first.before, first.plans);
+
+  let result: Committed | undefined;
+  let isFirstGood = isSave(first);
+  await changeFolder(first.before.path, (take) => {
+    result = isFirstGood ? takeSave(first, take) : takeAll(planNow(), take);
+    isFirstGood = false;
+    return result !== undefined;
+  });
+  return result as Committed;
+}

@@ -1,0 +1,27 @@
+import { editedYamlBytes } from "../../../base/yaml/file";
+import type { Example } from "../../../request/tree/node";
+import { orderOf } from "../tree/entity";
+import { exampleFilesOf, examplesFolderOf } from "../tree/examples";
+import type { V3Node } from "../tree/node";
+import { exampleFile, withExamples } from "./draft";
+import { Names } from "./names";
+import { orderAfter } from "./orders";
+import { type Plan, storedIn, yamlEntry } from "./plan";
+import { withOrder } from "./seat";
+
+/** It goes last, so any example without an order gets one first. */
+export function addExample(plan: Plan, node: V3Node, example: Example): void {
+  const value = storedIn(node);
+  let last: string | undefined;
+  for (const entity of exampleFilesOf(node.entity, plan.collection.path)) {
+    const { path, yaml, trouble } = entity;
+    const order = orderOf(entity)?.toString();
+    last = order ?? orderAfter(last);
+    if (order !== undefined || trouble || !yaml) continue;
+    const bytes = editedYamlBytes(yaml, withOrder(entity.value, last));
+    if (bytes) plan.steps.push({ type: "replace", path, bytes, origin: yaml });
+  }
+  const [path, written] = exampleFile(Names.onDisk(examplesFolderOf(node.entity)), example, orderAfter(last));
+  plan.create(path, yamlEntry(written));
+  if (!value.examples) plan.write(node, withExamples(value, node.path));
+}

@@ -1,0 +1,71 @@
+// Each change as a plan of steps. Nothing here writes.
+
+import { fileError, systemCode } from "../../../base/errors";
+import type { Change } from "../../contract/change";
+import type { Draft } from "../../contract/draft";
+import { writeDefinition } from "../fields/definition";
+import { writeRequest } from "../fields/request";
+import { writeScript } from "../fields/scripts";
+import type { V3Collection } from "../tree/collection";
+import type { V3Node } from "../tree/node";
+import { claimPath, folderEntry, layOut } from "./draft";
+import { duplicate } from "./duplicate";
+import { addExample } from "./example";
+import { Names } from "./names";
+import { Plan, storedIn, yamlEntry } from "./plan";
+import { move, rename } from "./relocate";
+import { remove } from "./remove";
+import { makeRoom, reorder } from "./seat";
+
+/** At the end of a folder, or after a request. */
+function add(plan: Plan, at: V3Node, draft: Draft): void {
+  const parent = at.kind === "request" ? (at.parent as V3Node) : at;
+  const path = claimPath(Names.onDisk(parent.path), draft);
+  const index = at === parent ? parent.children.length : at.index + 1;
+  const files = layOut(draft, path, makeRoom(plan, parent.children, index, { path, isNew: true }));
+  plan.subject = path;
+  if (draft.stored) for (const [file, value] of files) plan.create(file, yamlEntry(value));
+  else {
+    plan.markRoot();
+    plan.create(path, folderEntry(path, files));
+  }
+}
+
+function fill(plan: Plan, node: V3Node, change: Change): unknown {
+  switch (change.type) {
+    case "request":
+      return plan.write(node, writeRequest(storedIn(node), change.request));
+    case "group":
+      return plan.write(node, writeDefinition(storedIn(node), change.group, !node.parent));
+    case "script": {
+      const owner = node.kind === "request" ? "request" : "definition";
+      return plan.write(node, writeScript(storedIn(node), change.phase, change.source, owner));
+    }
+    case "example":
+      return addExample(plan, node, change.example);
+    case "add":
+      return add(plan, node, change.draft);
+    case "rename":
+      return rename(plan, node, change.name);
+    case "duplicate":
+      return duplicate(plan, node);
+    case "move":
+      return move(plan, node, change.folder as V3Node);
+    case "reorder":
+      return reorder(plan, node, change.offset);
+    case "delete":
+      return remove(plan, node);
+  }
+}
+
+export function planFor(collection: V3Collection, change: Change): Plan {
+  const node = change.node as V3Node;
+  const plan = new Plan(collection);
+  plan.subject = node.path;
+  try {
+    fill(plan, node, change);
+  } catch (error) {
+    throw systemCode(error) ? fileError("read", node.path, error) : error;
+  }
+  return plan;
+}

@@ -1,0 +1,72 @@
+// The steps of one change, collected before any is taken.
+
+import { sep } from "node:path";
+import { PerseusError } from "../../../base/errors";
+import type { Entry } from "../../../base/files/entry";
+import type { Step } from "../../../base/files/steps";
+import { encodeText } from "../../../base/files/text-file";
+import { type JsonObject, sameJson } from "../../../base/json/value";
+import { editedYamlBytes } from "../../../base/yaml/file";
+import { printYaml } from "../../../base/yaml/print";
+import type { V3Collection } from "../tree/collection";
+import { definitionOf, markedRootOf } from "../tree/layout";
+import type { V3Node } from "../tree/node";
+
+export const BARE_DEFINITION: JsonObject = { $kind: "collection" };
+
+/** A file or folder, and where it goes. */
+export type Move = readonly [from: string, to: string];
+
+export function afterMove(path: string, [from, to]: Move): string {
+  return path === from || path.startsWith(from + sep) ? to + path.slice(from.length) : path;
+}
+
+export function yamlEntry(value: JsonObject): Entry {
+  return { content: printYaml(value) };
+}
+
+/** The value to revise. Throws for a broken file, which is never written over. */
+export function storedIn({ entity, kind }: V3Node): JsonObject {
+  const { trouble, value } = entity;
+  if (trouble) throw new PerseusError("format", trouble.message, trouble.line);
+  return kind !== "request" && Object.keys(value).length === 0 ? BARE_DEFINITION : value;
+}
+
+export class Plan {
+  readonly steps: Step[] = [];
+  /** The path of the node that is added or changed, once the steps are taken. */
+  subject?: string;
+  moved?: Move;
+  /** What each file holds after the steps so far. */
+  readonly written = new Map<V3Node, JsonObject>();
+
+  constructor(readonly collection: V3Collection) {}
+
+  /** Makes a node's file hold `value`. `path` is where the file is by then. */
+  write(node: V3Node, value: JsonObject, path = node.entity.path): void {
+    if (sameJson(value, this.written.get(node) ?? storedIn(node))) return;
+    const { yaml } = node.entity;
+    if (yaml) {
+      const undone = (): Buffer | undefined =>
+        this.written.has(node) ? encodeText(yaml.text, yaml.encoding) : undefined;
+      const bytes = editedYamlBytes(yaml, value) ?? undone();
+      if (bytes) this.steps.push({ type: "replace", path, bytes, origin: yaml });
+    } else {
+      if (node.parent) this.markRoot();
+      this.create(path, yamlEntry(value));
+    }
+    this.written.set(node, value);
+  }
+
+  create(path: string, entry: Entry): void {
+    this.steps.push({ type: "create", path, entry });
+  }
+
+  /** Outside postman/collections, the outermost definition is all that tells where a collection starts. */
+  markRoot(): void {
+    const root = this.collection.path;
+    const definition = definitionOf(root);
+    if (markedRootOf(root) !== root && !this.steps.some(({ path }) => path === definition))
+      this.create(definition, yamlEntry(BARE_DEFINITION));
+  }
+}

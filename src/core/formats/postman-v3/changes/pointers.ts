@@ -1,0 +1,67 @@
+// The paths in a file that must stay true when files move.
+
+import { existsSync } from "node:fs";
+import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { isObject, type Json, type JsonObject, revise } from "../../../base/json/value";
+import { workspaceOf } from "../tree/layout";
+import type { V3Node } from "../tree/node";
+import { afterMove, type Move } from "./plan";
+
+/** These name a folder, from the file's own. */
+const FOLDER_FIELDS = ["examples", "messages"];
+/** These may name a file, at any depth: an upload, or a script. */
+const FILE_FIELDS = ["src", "path"];
+
+const targetOf = (folder: string, pointer: string): string => resolve(folder, pointer.replaceAll("\\", "/"));
+
+/** The way from `folder` to `target`, spelled `like` another path. */
+export function pointerTo(folder: string, target: string, like = "./"): string {
+  if (isAbsolute(like)) return target;
+  const route = relative(folder, target).replaceAll(sep, "/");
+  const lead = /^\.\.?[/\\]/.test(like) && !route.startsWith("../") ? "./" : "";
+  return lead + route + (like.length > 2 && like.endsWith("/") ? "/" : "");
+}
+
+function folderAt(from: string, pointer: Json | undefined): string | undefined {
+  return typeof pointer === "string" && pointer ? targetOf(from, pointer) : undefined;
+}
+
+/** The folders that a node's file names. */
+export function foldersNamedBy({ entity }: V3Node): string[] {
+  return FOLDER_FIELDS.flatMap((field) => folderAt(dirname(entity.path), entity.value[field]) ?? []);
+}
+
+function mapFileFields(value: Json, map: (pointer: string) => string, field = ""): Json {
+  if (typeof value === "string") return FILE_FIELDS.includes(field) ? map(value) : value;
+  if (Array.isArray(value)) {
+    const items = value.map((item) => mapFileFields(item, map, field));
+    return items.every((item, i) => item === value[i]) ? value : items;
+  }
+  if (!isObject(value)) return value;
+  const fields = Object.entries(value).map(([key, each]) => [key, each && mapFileFields(each, map, key)]);
+  return revise(value, Object.fromEntries(fields));
+}
+
+/** Gives a file's value after `move`, with the file itself going from one path to another. */
+export function repointer(root: string, move: Move): (value: JsonObject, file: Move) => JsonObject {
+  const starts = [workspaceOf(root) ?? dirname(root), root].map((folder): Move => [folder, folder]);
+  return (value, file) => {
+    const own: Move = [dirname(file[0]), dirname(file[1])];
+    const repoint = (pointer: string, [from, to]: Move): string => {
+      const target = afterMove(targetOf(from, pointer), move);
+      return target === targetOf(to, pointer) ? pointer : pointerTo(to, target, pointer);
+    };
+    const withFiles = mapFileFields(value, (pointer) => {
+      const start = [...starts, own].find(([from]) => existsSync(targetOf(from, pointer)));
+      const target = start && targetOf(start[0], pointer);
+      // A form's field may be called "path" too, and hold anything.
+      const isMoved = target && target !== move[0] && afterMove(target, move) !== target;
+      return isMoved ? repoint(pointer, start) : pointer;
+    });
+    const folders = FOLDER_FIELDS.flatMap((field) => {
+      const pointer = value[field];
+      return typeof pointer === "string" && pointer ? [[field, repoint(pointer, own)]] : [];
+    });
+    return revise(withFiles as JsonObject, Object.fromEntries(folders));
+  };
+}

@@ -1,0 +1,35 @@
+// What a new collection may take the place of.
+
+import { dirname, relative } from "node:path";
+import { PerseusError } from "../../../base/errors";
+import { leavesUnder } from "../../../base/files/entry";
+import { realPath } from "../../../base/files/project";
+import { definitionOf, isCollectionsFolder, isRequestName, markedRootOf, normalPath } from "../tree/layout";
+import { entriesIn } from "./names";
+import { isLitter, isOwnFile } from "./own-files";
+
+/** Throws for a place where a new collection would not be read as one. */
+export function checkPlace(root: string): void {
+  if (isRequestName(root) || root === definitionOf(dirname(dirname(root))))
+    throw new PerseusError("usage", `${root} is a file of a collection. Name a folder.`);
+  if (isCollectionsFolder(root))
+    throw new PerseusError("usage", `${root} is for many collections. Name a new folder in it.`);
+  const outer = markedRootOf(root);
+  if (outer && outer !== root)
+    throw new PerseusError("usage", `${root} is inside the collection ${outer}. Name a folder beside it.`);
+}
+
+/** Throws for a folder that is neither empty nor plainly one collection. */
+export function filesOfCollection(path: string): string[] {
+  const root = normalPath(path);
+  const names = entriesIn(root);
+  const stranger = names.find((name) => !isLitter(name));
+  if (stranger && markedRootOf(root) !== root && !names.some(isRequestName))
+    throw new PerseusError("file", `${root} holds other files, such as ${stranger}. Name a new folder.`);
+  const real = realPath(root);
+  const nested = (file: string): boolean =>
+    /(^|[/\\])postman[/\\]collections[/\\]/.test(relative(real, file));
+  return leavesUnder(real)
+    .filter((file) => isOwnFile(real, file) && !nested(file))
+    .map((file) => root + file.slice(real.length));
+}
