@@ -41,7 +41,6 @@ const ON_DEMAND = {
   chardet: "chardet",
   iconv: "iconv-lite",
   "js-yaml": "js-yaml",
-  yaml: "yaml",
   graphql: "graphql",
   "graphql-language-service": "graphql-language-service",
 };
