@@ -14,12 +14,9 @@ function plainValue(spelling: string): Json {
   return String(Number(spelling)) === spelling ? Number(spelling) : new ExactNumber(spelling);
 }
 
-/** For a field that is a switch. `True` and `FALSE` are read as text, yet YAML takes them for booleans. */
-export function asSwitch(value: Json | undefined): boolean | undefined {
-  if (typeof value === "boolean") return value;
-  if (value === "True" || value === "TRUE") return true;
-  return value === "False" || value === "FALSE" ? false : undefined;
-}
+/** Under these keys `False` must not pass for text, which would count as true. */
+const SWITCHES = new Set(["disabled", "enabled", "secret"]);
+export const CAPITAL_BOOLEAN = /^(?:True|TRUE|False|FALSE)$/;
 
 /** Whether a key is `<<`, which takes in the members of other maps. */
 export function isMergeKey(text: string, event: Event): boolean {
@@ -132,9 +129,17 @@ class Reader {
       if (isMerge ? inherited : members.has(key) && !inherited?.delete(key))
         this.#fail(`the key ${JSON.stringify(key)} stands twice`);
       if (isMerge) inherited = this.#merge(members);
-      else members.set(key, this.#value());
+      else members.set(key, SWITCHES.has(key) ? this.#switch() : this.#value());
     }
     return withEntries([...members]);
+  }
+
+  #switch(): Json {
+    const event = this.events[this.#next] as Event;
+    const value = this.#value();
+    const isPlain =
+      "valueStart" in event && event.style === this.#library.SCALAR_STYLE.PLAIN && event.tagStart < 0;
+    return isPlain && typeof value === "string" && CAPITAL_BOOLEAN.test(value) ? value[0] === "T" : value;
   }
 
   #merge(members: Map<string, Json>): Set<string> {

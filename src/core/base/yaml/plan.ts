@@ -2,6 +2,7 @@
 import {
   asObject,
   asText,
+  ExactNumber,
   entriesOf,
   fieldOf,
   hasOwnOrder,
@@ -9,9 +10,9 @@ import {
   type Json,
   type JsonObject,
   originOf,
-  sameJson,
 } from "../json/value";
-import { align } from "../lists";
+import { align, groupBy } from "../lists";
+import { CAPITAL_BOOLEAN } from "./parse";
 import { membersIn } from "./print";
 import type { Member } from "./syntax";
 
@@ -24,6 +25,9 @@ export interface Step {
   before?: Json;
 }
 
+const isNumber = (value: Json | undefined): boolean =>
+  typeof value === "number" || value instanceof ExactNumber;
+
 /** Like `sameJson`, and a map that insists on its order must find it in `found`. */
 export function readsAs(found: Json | undefined, wanted: Json, checksOrder = true): boolean {
   if (found === wanted) return true;
@@ -32,10 +36,7 @@ export function readsAs(found: Json | undefined, wanted: Json, checksOrder = tru
     return wanted.every((item, i) => readsAs(found[i], item, checksOrder));
   }
   if (!isObject(wanted)) {
-    const isNumber = (value?: Json): boolean => /^-?\d/.test(JSON.stringify(value) ?? "");
-    return (
-      sameJson(found, wanted) || (isNumber(found) && isNumber(wanted) && asText(found) === asText(wanted))
-    );
+    return isNumber(found) && isNumber(wanted) && asText(found) === asText(wanted);
   }
   if (!isObject(found)) return false;
   const [have, want] = [entriesOf(found), entriesOf(wanted)];
@@ -85,25 +86,25 @@ function findRenamed(steps: Step[], members: Member[], before: JsonObject): void
   for (const { source } of steps) if (source) lost.delete(source);
   const heldBy = (member: Member): Json | undefined => fieldOf(before, asText(member.key?.value));
   const rename = (step: Step, source: Member | undefined): void => {
-    if (source && lost.delete(source)) Object.assign(step, { source, before: heldBy(source) });
+    if (!source || !lost.delete(source)) return;
+    // `False` is a boolean under some keys only, so under a new one it is spelled anew.
+    const isAmbiguous = source.node.form === "plain" && CAPITAL_BOOLEAN.test(asText(source.node.value));
+    Object.assign(step, { source, before: isAmbiguous ? undefined : heldBy(source) });
   };
+  const nextOf = new Map(members.map((member, i) => [members[i - 1], member]));
   const inPlace = (fits: (old: Json | undefined, value: Json) => boolean): void => {
     for (const [i, step] of steps.entries()) {
       const previous = steps[i - 1]?.source;
       if (step.source || (i > 0 && !previous)) continue;
-      const source = members[previous ? members.indexOf(previous) + 1 : 0];
+      const source = nextOf.get(previous);
       if (source && fits(heldBy(source), step.value)) rename(step, source);
     }
   };
-  const isSame = (old: Json | undefined, value: Json): boolean =>
-    originOf(value) === old || readsAs(old, value);
-  inPlace(isSame);
+  if (lost.size === 0) return;
+  inPlace((old, value) => originOf(value) === old || readsAs(old, value));
+  const byValue = groupBy(lost, (member) => JSON.stringify(heldBy(member)));
   for (const step of steps) {
-    if (!step.source)
-      rename(
-        step,
-        [...lost].find((member) => isSame(heldBy(member), step.value)),
-      );
+    if (!step.source) rename(step, byValue.get(JSON.stringify(originOf(step.value)))?.shift());
   }
   inPlace((old, value) => !isCollection(old) && !isCollection(value));
 }

@@ -111,7 +111,9 @@ export function spliceInline(
   const hasLines = after.includes("\n");
   if (hasLines && !before.includes("\n") && !inFlow && canBeBlock(after, style)) return undefined;
   if (!quote && !canBePlain(after.replaceAll("\n", " "), style, inFlow)) return undefined;
-  if (quote === '"' || !needsEscapes(after, style)) {
+  // Most texts have no fold, and no escape but those that would be written anyway.
+  const isOrdinary = source === inlineText(before, style, inFlow, quote);
+  if (!isOrdinary && (quote === '"' || !needsEscapes(after, style))) {
     const margin = /[\r\n]( +)[^\r\n]*$/.exec(source)?.[1];
     const spell = (text: string): string => {
       const spelling = quote ? escaped(text, quote, style) : text;

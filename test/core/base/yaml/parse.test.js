@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { asText, ExactNumber, entriesOf, revise } from "../../../../src/core/base/json/value.ts";
-import { asSwitch, parseYaml } from "../../../../src/core/base/yaml/parse.ts";
+import { parseYaml } from "../../../../src/core/base/yaml/parse.ts";
 
 const read = (text) => parseYaml(text, "a.yaml");
 
@@ -14,7 +14,15 @@ test("plain scalars can be told from quoted and tagged ones", () => {
     ...[true, "true", 7, "7", new ExactNumber("1.10")],
     ...[null, null, "null", "7", 7],
   ]);
-  expect(read("[True, FALSE, true, no]").map(asSwitch)).toEqual([true, false, true, undefined]);
+});
+
+test("a switch is a boolean in capitals too", () => {
+  expect(read("{disabled: False, secret: TRUE, enabled: 'False', value: False}")).toEqual({
+    disabled: false,
+    secret: true,
+    enabled: "False",
+    value: "False",
+  });
 });
 
 test("a map keeps its order and any key, also when it is revised", () => {
