@@ -4,7 +4,7 @@ import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, sep } from "node:path";
 import { PerseusError } from "../../base/errors";
 import { isFile } from "../../base/files/nearest";
-import { loadEntity } from "./tree/entity";
+import { readTree, type V3Collection } from "./tree/collection";
 import {
   definitionOf,
   isCollectionsFolder,
@@ -64,26 +64,36 @@ function entriesOf(folder: string) {
   }
 }
 
-/** Throws for a folder that is not plainly one collection, such as a whole project. */
+function refuse(root: string, cause: string): never {
+  throw new PerseusError("format", `${root} is no collection: ${cause}`);
+}
+
+/** Looks for a first request, so that a whole project or home folder is refused without being read. */
 export function checkIsCollection(path: string): void {
   const root = rootOf(path);
   if (!existsSync(root) || markedRootOf(root)) return;
-  const refuse = (cause: string): never => {
-    throw new PerseusError("format", `${root} is no collection: ${cause}`);
-  };
   const folders = [root];
   for (const [count, folder] of folders.entries()) {
+    const collections = isCollectionsFolder(folder) ? folder : join(folder, "postman", "collections");
+    if (existsSync(collections)) refuse(root, `name one of those in ${collections}.`);
     const entries = entriesOf(folder);
-    if (isCollectionsFolder(folder) || existsSync(join(folder, "postman", "collections")))
-      refuse(
-        `name one of those in ${isCollectionsFolder(folder) ? folder : join(folder, "postman", "collections")}.`,
-      );
-    // Only a collection's own definition has variables.
-    if ("variables" in loadEntity(definitionOf(folder), true).value) refuse(`it holds one. Name ${folder}.`);
     if (entries.some(({ name }) => isRequestName(name)) || isFile(definitionOf(folder))) return;
     if (count > MAX_PROBED_FOLDERS) break;
     for (const entry of entries)
       if (entry.isDirectory() && isFolderName(entry.name)) folders.push(join(folder, entry.name));
   }
-  refuse("it has no *.request.yaml file. Name a collection's folder or file.");
+  refuse(root, "it has no *.request.yaml file. Name a collection's folder or file.");
+}
+
+/** Throws for a folder that holds no collection, or several. */
+export function readOne(path: string): V3Collection {
+  checkIsCollection(path);
+  const collection = readTree(path);
+  const root = collection.path;
+  if (markedRootOf(root)) return collection;
+  // Only a collection's own definition has variables.
+  const inner = collection.nodes.find(
+    ({ kind, value, path }) => kind === "folder" && (value.variables || isCollectionsFolder(dirname(path))),
+  );
+  return inner ? refuse(root, `it holds one. Name ${inner.path}.`) : collection;
 }

@@ -4,11 +4,11 @@ import type { Format } from "../contract/format";
 import { commit } from "./changes/commit";
 import { createV3 } from "./changes/draft";
 import { filesOfCollection } from "./changes/replace";
-import { checkIsCollection, findRoots, ownsPath } from "./discover";
+import { checkIsCollection, findRoots, ownsPath, readOne } from "./discover";
 import { globalsOf, v3Environments } from "./environment";
 import { protocolOf } from "./fields/kind";
 import { unstorable, withUnstorable } from "./fields/limits";
-import { locateInTree, readTree, readTreeAround } from "./tree/collection";
+import { locateInTree, readTreeAround } from "./tree/collection";
 import { rootOf, workspaceOf } from "./tree/layout";
 import type { V3Node } from "./tree/node";
 
@@ -16,10 +16,7 @@ export const postmanV3Format: Format = {
   title: "Postman v3 folder",
   owns: ownsPath,
   discover: findRoots,
-  read(path) {
-    checkIsCollection(path);
-    return readTree(path);
-  },
+  read: readOne,
   readAround: (path, find) => readTreeAround(path, (collection) => find(collection) as V3Node | undefined),
   locate: locateInTree,
   folders(path) {

@@ -65,7 +65,7 @@ describe("paths", () => {
     for (const name of [".", "postman", "postman/collections"])
       expect(() => readCollection(join(root, name))).toThrow("name one of those in");
     expect(() => readCollection(join(root, "docs"))).toThrow("no *.request.yaml");
-    const loose = tempFolder({ [`A/${DEFINITION}`]: "variables:\n  a: b\n", "A/a.request.yaml": "" });
+    const loose = tempFolder({ [`A/${DEFINITION}`]: "variables:\n  a: b\n", "a.request.yaml": "" });
     expect(() => readCollection(loose)).toThrow(join(loose, "A"));
   });
 
@@ -146,8 +146,39 @@ describe("the tree", () => {
       ["x", expect.stringContaining("link out of the collection")],
       ["y", expect.stringContaining("no such file")],
     ]);
+    writeFileSync(join(root, "nowhere"), requestYaml("/secret"));
+    expect(failuresIn(path).at(-1)).toEqual(["y", expect.stringContaining("link out of the collection")]);
     link("out/.resources", ".resources");
     expect(readCollection(path).root.trouble().message).toContain("link out of the collection");
+  });
+
+  test("a folder has other scripts for GraphQL, and one that cannot run fails a run", () => {
+    const script = (type) => `  - type: ${type}\n    code: // ${type}\n`;
+    const { path } = v3Project({
+      [DEFINITION]: `scripts:\n${["http:beforeRequest", "graphql:beforeQuery", "http:test"].map(script).join("")}`,
+      "a.request.yaml": requestYaml("/a"),
+      "b.request.yaml": "$kind: graphql-request\nurl: /b\nquery: '{ a }'\n",
+    });
+    const jobs = jobsUnder([readCollection(path).root], []);
+    expect(jobs.map(({ inheritance }) => inheritance.scripts.map(({ source }) => source))).toEqual([
+      ["// http:beforeRequest"],
+      ["// graphql:beforeQuery"],
+    ]);
+    expect(jobs[0].notRun).toEqual([expect.stringContaining('"http:test"')]);
+  });
+
+  test("examples come in their order, and a broken one is named", () => {
+    const folder = ".resources/a.resources/examples";
+    const example = (order) => `$kind: http-example\nresponse:\n  statusCode: 200\norder: ${order}\n`;
+    const { path } = v3Project({
+      "a.request.yaml": requestYaml("/a"),
+      [`${folder}/x.example.yaml`]: example(2),
+      [`${folder}/y.example.yaml`]: example(1),
+      [`${folder}/z.example.yaml`]: "[",
+    });
+    const node = named(readCollection(path), "a");
+    expect(node.examples().map(({ name }) => name)).toEqual(["y", "x"]);
+    expect(node.extras()).toEqual(["the unreadable z.example.yaml"]);
   });
 
   test("unsaved text stands in for a file, which need not exist, and is not kept", () => {

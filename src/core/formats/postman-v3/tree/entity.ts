@@ -1,8 +1,7 @@
 // One file of a collection, whether or not it can be read.
 
-import { lstatSync } from "node:fs";
-import { messageOf, PerseusError } from "../../../base/errors";
-import { isFile } from "../../../base/files/nearest";
+import { lstatSync, statSync } from "node:fs";
+import { fileError, messageOf, PerseusError, systemCode } from "../../../base/errors";
 import { readBytes } from "../../../base/files/text-file";
 import { asText, isObject, type Json, type JsonObject } from "../../../base/json/value";
 import { fingerprint } from "../../../base/text";
@@ -70,12 +69,11 @@ export function loadEntity(path: string, isDefinition: boolean, old?: Entity): E
   if (isDefinition && isAbsent(path)) return old?.revision === "" ? old : { path, revision: "", value: {} };
   try {
     // A pipe of that name would be read for ever.
-    if (isDefinition && !isFile(path))
-      throw new PerseusError("file", `Cannot read ${path}: it is no file that can be opened.`);
+    if (!statSync(path).isFile()) throw new PerseusError("file", `Cannot read ${path}: it is no plain file.`);
     return entityFrom(path, readBytes(path), isDefinition, old);
   } catch (error) {
-    if (!(error instanceof PerseusError)) throw error;
-    return refusedEntity(path, error, old);
+    if (!(error instanceof PerseusError || systemCode(error))) throw error;
+    return refusedEntity(path, fileError("read", path, error), old);
   }
 }
 

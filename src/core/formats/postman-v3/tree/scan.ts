@@ -1,9 +1,10 @@
 // A collection's files as they were last seen. What has not changed stays the very same object.
 
-import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { dirname, sep } from "node:path";
 import { fileError, PerseusError } from "../../../base/errors";
 import { stampOf } from "../../../base/files/cache";
+import { isFolder as leadsToFolder } from "../../../base/files/nearest";
 import { isInside, realPath } from "../../../base/files/project";
 import { fingerprint } from "../../../base/text";
 import { type Entity, loadEntity, refusedEntity } from "./entity";
@@ -21,8 +22,7 @@ export interface Folder {
 interface Listed {
   path: string;
   isFolder: boolean;
-  /** Where it leads, if it is a link. */
-  target?: string;
+  isLink: boolean;
 }
 
 type Stamped<T> = ReturnType<typeof stampOf> & { value: T };
@@ -31,31 +31,17 @@ type Stamped<T> = ReturnType<typeof stampOf> & { value: T };
 function renew<T>(known: Map<string, Stamped<T>>, path: string, load: (old?: T) => T): T {
   const now = stampOf(path);
   const old = known.get(path);
-  const isSure = old?.isSettled || now.stamp === "missing";
-  if (old?.stamp === now.stamp && isSure) return old.value;
+  if (old?.stamp === now.stamp && old.isSettled) return old.value;
   const value = load(old?.value);
   known.set(path, { ...now, value });
   return value;
 }
 
-function listLink(path: string, name: string): Listed[] {
-  try {
-    const isFolder = statSync(path).isDirectory();
-    const isOurs = isFolder ? isFolderName(name) : isRequestName(name);
-    return isOurs ? [{ path, isFolder, target: realpathSync.native(path) }] : [];
-  } catch {
-    // It leads nowhere, which reading it will say.
-    return isRequestName(name) ? [{ path, isFolder: false }] : [];
-  }
-}
-
 function list(folder: string): Listed[] {
-  return readdirSync(folder, { withFileTypes: true }).flatMap((entry: Dirent) => {
-    const path = folder + sep + entry.name;
-    if (entry.isSymbolicLink()) return listLink(path, entry.name);
-    const isFolder = entry.isDirectory();
-    const isOurs = isFolder ? isFolderName(entry.name) : entry.isFile() && isRequestName(entry.name);
-    return isOurs ? [{ path, isFolder }] : [];
+  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const [path, isLink] = [folder + sep + entry.name, entry.isSymbolicLink()];
+    const isFolder = isLink ? leadsToFolder(path) : entry.isDirectory();
+    return (isFolder ? isFolderName : isRequestName)(entry.name) ? [{ path, isFolder, isLink }] : [];
   });
 }
 
@@ -114,12 +100,13 @@ export class Scanner {
     return folder;
   }
 
-  #entry({ path, isFolder, target }: Listed, focus: Set<string> | undefined, isLinked: boolean) {
+  #entry({ path, isFolder, isLink }: Listed, focus: Set<string> | undefined, isLinked: boolean) {
     if (!isFolder) {
       const known = focus && !focus.has(path) ? this.#files.get(path)?.value : undefined;
-      return known ?? this.#file(path, false, target !== undefined);
+      return known ?? this.#file(path, false, isLink);
     }
-    if (target === undefined) return this.#folder(path, focus, isLinked);
+    if (!isLink) return this.#folder(path, focus, isLinked);
+    const target = realPath(path);
     if (!isInside(this.#realRoot, target)) return this.#closed(path, leadsOutside(path));
     // Links behind links can loop or multiply, and all that they lead to is listed anyway.
     const loops = isLinked || isInside(target, realPath(dirname(path)));
