@@ -112,6 +112,14 @@ describe("the tree", () => {
     ]);
   });
 
+  test.each(["auth\u00a0", "ａｕｔｈ", "\u200bauth"])("the field %j is not passed over as unknown", (key) => {
+    const { path } = v3Project({ [DEFINITION]: BEARER.replace("auth", key) });
+    expect(readCollection(path).root.trouble()).toMatchObject({
+      line: 1,
+      message: expect.stringContaining('"auth"'),
+    });
+  });
+
   test("under a broken definition requests open, but are not sent", () => {
     const { path } = v3Project({
       [`F/${DEFINITION}`]: "auth: [\n",

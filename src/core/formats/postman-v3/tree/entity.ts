@@ -3,8 +3,8 @@
 import { lstatSync, statSync } from "node:fs";
 import { fileError, messageOf, PerseusError, systemCode } from "../../../base/errors";
 import { readBytes } from "../../../base/files/text-file";
-import { asText, isObject, type Json, type JsonObject } from "../../../base/json/value";
-import { fingerprint } from "../../../base/text";
+import { asText, isObject, type JsonObject } from "../../../base/json/value";
+import { fingerprint, positionAt } from "../../../base/text";
 import { decodeYamlFile, type YamlFile } from "../../../base/yaml/file";
 import type { Trouble } from "../../../request/tree/node";
 
@@ -36,8 +36,19 @@ function remainsOf(text: string): Entity["remains"] {
   };
 }
 
-function fieldsOf(value: Json, path: string, mayBeEmpty: boolean): JsonObject {
-  if (isObject(value)) return value;
+/** Pasted text can hide a no-break space in `auth`, which would then count as an unknown field. */
+function checkKeys(fields: JsonObject, { path, text }: YamlFile): JsonObject {
+  const plain = (key: string): string => key.normalize("NFKC").replace(/[\s\p{Cf}]/gu, "");
+  const odd = Object.keys(fields).find((key) => /[^ -~]/.test(key) && /^[\w$]+$/.test(plain(key)));
+  if (odd === undefined) return fields;
+  const { line } = positionAt(text, Math.max(0, text.indexOf(odd)));
+  const cause = `the field "${plain(odd)}" has an invisible or wide character. Type it again.`;
+  throw new PerseusError("format", `${path}:${line + 1}: ${cause}`, line);
+}
+
+function fieldsOf(yaml: YamlFile, mayBeEmpty: boolean): JsonObject {
+  const { value, path } = yaml;
+  if (isObject(value)) return checkKeys(value, yaml);
   if (value === null && mayBeEmpty) return {};
   const cause = value === null ? "the file is empty" : "the file holds no fields";
   const example = mayBeEmpty ? "$kind: collection" : "$kind: http-request";
@@ -48,7 +59,7 @@ export function entityFrom(path: string, bytes: Buffer, isDefinition: boolean, o
   if (old && old.revision === fingerprint(bytes)) return old;
   try {
     const yaml = decodeYamlFile(bytes, path);
-    return { path, revision: yaml.revision, yaml, value: fieldsOf(yaml.value, path, isDefinition) };
+    return { path, revision: yaml.revision, yaml, value: fieldsOf(yaml, isDefinition) };
   } catch (error) {
     if (!(error instanceof PerseusError)) throw error;
     const remains = remainsOf(bytes.toString());
