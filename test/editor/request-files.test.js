@@ -50,7 +50,10 @@ test("the buffer's text is sent, previewed, copied and run with what it inherits
   await editor.showing("1 request");
   const sent = { url: "/typed", headers: { authorization: "Bearer t0ken" } };
   expect(server.received).toMatchObject([sent, sent]);
-  expect([editor.file(A), editor.messages]).toEqual([request("{{base}}/a"), ["Perseus: Copied as a curl command."]]);
+  expect([editor.file(A), editor.messages]).toEqual([
+    request("{{base}}/a"),
+    ["Perseus: Copied as a curl command."],
+  ]);
 });
 
 test(":Perseus open reveals it, and request text's edits leave it alone", async () => {

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import * as z from "zod/mini";
 import { PerseusError } from "../../core/base/errors";
+import { readCollection } from "../../core/formats/formats";
 import { anchorOf } from "../../core/request/tree/anchor";
 import { inheritanceOf, titleOf } from "../../core/request/tree/inheritance";
 import { jobsUnder } from "../../core/request/tree/job";
@@ -14,6 +15,14 @@ import { inFile } from "../../core/workspace/sources/jobs";
 import { savedJob } from "../../core/workspace/unstored";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
+
+/** A place is sure only of its own node, and a run needs all the others as they are now. */
+const placeToRun: typeof placeAt = (workspace, origin) => {
+  const place = placeAt(workspace, origin);
+  const { collection } = place;
+  const isCurrent = !collection || readCollection(collection.path) === collection;
+  return isCurrent ? place : placeAt(workspace, origin);
+};
 
 /** The node to run: the place's, its folder, or all of a buffer's text. */
 function targetOf(
@@ -34,7 +43,7 @@ export const runMethods = {
   /** Runs the node at `uri`; else the folder of the buffer's request; or all that a file's buffer has in `text`. */
   run: method({ ...params.target, text: z.optional(z.string()) }, async (given, call) => {
     const { workspace, signal } = call;
-    const place = placeAt(workspace, given);
+    const place = placeToRun(workspace, given);
     const { project } = place;
     const { collection, node: top } = targetOf(place, given.text, !given.uri);
     const [{ failuresOf, runJobs, Tally }, { lateWarningsPage, outcomePage, tallyText, warningsOf }] =

@@ -36,6 +36,9 @@ export function sectionChoices(kind: TextKind): string {
 }
 
 export function normalAuthType(type: string): string {
-  const name = type.toLowerCase().replace(/[^a-z0-9_-]/g, "");
+  const name = type
+    .normalize("NFKC")
+    .toLowerCase()
+    .replace(/[^a-z0-9_-]/g, "");
   return name === "noauth" ? "none" : name;
 }

@@ -120,6 +120,11 @@ describe("the tree", () => {
     });
   });
 
+  test("an auth type in wide letters is still that type", () => {
+    const { path } = v3Project({ [DEFINITION]: BEARER.replace("bearer", "ｂｅａｒｅｒ") });
+    expect(readCollection(path).root.group().auth.type).toBe("bearer");
+  });
+
   test("under a broken definition requests open, but are not sent", () => {
     const { path } = v3Project({
       [`F/${DEFINITION}`]: "auth: [\n",
