@@ -184,6 +184,9 @@ describe("a body", () => {
     expect(edited(file, "[Body: raw]", "[Body: json]").settings).toEqual({
       disabledSystemHeaders: ["accept"],
     });
+    expect(edited(edited(file, "[Body: raw]", "[Body: raw text]"), "raw text", "raw").settings).toEqual({
+      disabledSystemHeaders: ["accept", "content-type"],
+    });
     expect(edited(file, '"accept"', '"Host"').settings).toEqual({
       disabledSystemHeaders: ["content-type", "host"],
     });

@@ -98,7 +98,8 @@ export function writeRequest(file: JsonObject, wanted: Request): JsonObject {
   const headers = sameJson(old.headers, request.headers)
     ? {}
     : { headers: writePairs(file.headers, request.headers, plainRows), header: undefined };
-  const isBodyKept = content.body === file.body;
+  // A body of version 2 is raw without the setting, and gets it only when it is written anew.
+  const isBodyKept = sameJson(old.body, body);
   return reviseFile(file, {
     description: writeDescription(file.description, request.description),
     ...writeAddress(file, request, protocol === "http"),
