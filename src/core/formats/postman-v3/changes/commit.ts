@@ -2,7 +2,7 @@ import { PerseusError } from "../../../base/errors";
 import { changeFolder, checkSteps, type Take } from "../../../base/files/steps";
 import type { Collection, TreeNode } from "../../../request/tree/node";
 import type { Change, Committed } from "../../contract/change";
-import { readTree, readTreeAt, type V3Collection } from "../tree/collection";
+import { readTree, readTreeAround, readTreeAt, type V3Collection } from "../tree/collection";
 import type { V3Node } from "../tree/node";
 import { planFor } from "./operations";
 import { afterMove, type Plan } from "./plan";
@@ -13,10 +13,26 @@ interface Planned {
   plans: Plan[];
 }
 
+function isContent(changes: readonly Change[]): boolean {
+  return changes.length === 1 && ["request", "group", "script"].includes(changes[0]?.type ?? "");
+}
+
+/** A change of content needs only its own node to be current, which spares a look at every file. */
+function readFor(path: string, plan: (collection: Collection) => Change[]): V3Collection {
+  return readTreeAround(path, (lastSeen) => {
+    try {
+      const changes = plan(lastSeen);
+      return isContent(changes) ? (changes[0]?.node as V3Node) : undefined;
+    } catch {
+      // It is thrown again if it holds for the files as they are now.
+      return undefined;
+    }
+  });
+}
+
 /** Only one file's content changes, and nothing but that file decides how. */
 function isSave({ changes, plans: [plan] }: Planned): boolean {
-  const isContent = changes.length === 1 && ["request", "group", "script"].includes(changes[0]?.type ?? "");
-  return isContent && plan?.steps.length === 1 && plan.steps[0]?.type === "replace";
+  return isContent(changes) && plan?.steps.length === 1 && plan.steps[0]?.type === "replace";
 }
 
 function committed(before: V3Collection, after: V3Collection, plans: readonly Plan[]): Committed {
@@ -72,20 +88,19 @@ function takeSave({ before, plans }: Planned, take: Take): Committed | undefined
 
 /** Plans changes against the folder as it is now, and makes them. `plan` may run more than once. */
 export async function commit(path: string, plan: (collection: Collection) => Change[]): Promise<Committed> {
-  const planNow = (): Planned => {
-    const before = readTree(path);
+  const planFrom = (before: V3Collection): Planned => {
     const changes = plan(before);
     return { before, changes, plans: changes.map((change) => planFor(before, change)) };
   };
   // A first pass needs no lock, so that saving without an edit works in a read-only folder too.
-  const first = planNow();
+  const first = planFrom(readFor(path, plan));
   if (first.plans.every(({ steps }) => steps.length === 0))
     return committed(first.before, first.before, first.plans);
 
   let result: Committed | undefined;
   let isFirstGood = isSave(first);
   await changeFolder(first.before.path, (take) => {
-    result = isFirstGood ? takeSave(first, take) : takeAll(planNow(), take);
+    result = isFirstGood ? takeSave(first, take) : takeAll(planFrom(readTree(path)), take);
     isFirstGood = false;
     return result !== undefined;
   });

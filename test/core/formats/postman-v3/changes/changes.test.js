@@ -3,6 +3,7 @@ import {
   existsSync,
   readdirSync,
   readFileSync,
+  rmSync,
   statSync,
   symlinkSync,
   writeFileSync,
@@ -73,6 +74,15 @@ describe("content", () => {
     expect(textsIn(root)[A]).toBe(requestFile("/z", 7));
   });
 
+  test("a save finds a request that was renamed or written since it was last seen", async () => {
+    const root = v3Folder(three());
+    readCollection(root);
+    rmSync(join(root, A));
+    writeFileSync(join(root, "x.request.yaml"), requestFile("/a", 7, "name: a\n"));
+    await save(root, { url: "/z" });
+    expect(textsIn(root)).toEqual({ ...three(), [A]: undefined, "x.request.yaml": requestFile("/z", 7, "name: a\n") });
+  });
+
   test("a file with the longest name there is can be saved", async () => {
     const file = `${"x".repeat(242)}.request.yaml`;
     const root = v3Folder({ [file]: requestFile("/a", 1, "name: a\n") });
@@ -138,7 +148,7 @@ describe("names", () => {
   test("`name` is there only while it differs from the stem", async () => {
     const root = v3Folder({ [A]: requestFile("/a", 1) });
     await change(root, "a", { type: "rename", name: "x/y" });
-    expect(textsIn(root)["x-y.request.yaml"]).toContain("\nname: x/y\n");
+    expect(textsIn(root)["x-y.request.yaml"]).toMatch(/^\$kind: http-request\nname: x\/y\n/);
     await change(root, "x/y", { type: "rename", name: "x-y" });
     expect(textsIn(root)).toEqual({ "x-y.request.yaml": requestFile("/a", 1) });
   });
