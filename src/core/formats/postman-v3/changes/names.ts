@@ -4,7 +4,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { isFolder } from "../../../base/files/nearest";
 import { foldName, freeName } from "../../../base/files/portable-name";
-import type { JsonObject } from "../../../base/json/value";
+import { type JsonObject, withEntries } from "../../../base/json/value";
 import { reviseFile } from "../fields/keys";
 import {
   isCollectionsFolder,
@@ -64,5 +64,7 @@ export class Names {
 
 /** Without a stem, the name is written in any case. */
 export function withName(value: JsonObject, name: string, stem?: string): JsonObject {
-  return reviseFile(value, { name: name === stem ? undefined : name });
+  const named = reviseFile(value, { name: name === stem ? undefined : name });
+  // A rewrite puts a new key last, unless the map insists on its order.
+  return value.name === undefined && named !== value ? withEntries(Object.entries(named), value) : named;
 }

@@ -80,7 +80,11 @@ describe("content", () => {
     rmSync(join(root, A));
     writeFileSync(join(root, "x.request.yaml"), requestFile("/a", 7, "name: a\n"));
     await save(root, { url: "/z" });
-    expect(textsIn(root)).toEqual({ ...three(), [A]: undefined, "x.request.yaml": requestFile("/z", 7, "name: a\n") });
+    expect(textsIn(root)).toEqual({
+      ...three(),
+      [A]: undefined,
+      "x.request.yaml": requestFile("/z", 7, "name: a\n"),
+    });
   });
 
   test("a file with the longest name there is can be saved", async () => {
