@@ -107,7 +107,7 @@ function M.show(buf, tree)
   for line, node in ipairs(tree.nodes) do
     if node.trouble then
       page.marks[line].tone = "bad"
-      table.insert(page.marks, { line = line - 1, from = 0, to = 0, tone = "bad", note = node.trouble })
+      table.insert(page.marks, { line = line - 1, from = 0, to = 0, tone = "bad", note = "· " .. node.trouble })
     end
   end
   pages.put(buf, page)
