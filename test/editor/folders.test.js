@@ -8,7 +8,8 @@ const A = "Users/a.request.yaml";
 const B = "Users/b.request.yaml";
 const TWO = { [A]: request("h/a", "order: 1000\n"), [B]: request("h/b", "order: 2000\n") };
 const TREE = "Shop\nUsers/\n  GET    a\n  GET    b";
-const BROKEN = "$kind: http-request\nurl: h/a\n<<<<<<< HEAD\nmethod: GET\n=======\nmethod: PUT\n>>>>>>> theirs\norder: 1000\n";
+const BROKEN =
+  "$kind: http-request\nurl: h/a\n<<<<<<< HEAD\nmethod: GET\n=======\nmethod: PUT\n>>>>>>> theirs\norder: 1000\n";
 
 describe("opening", () => {
   test.each([

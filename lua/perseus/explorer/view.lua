@@ -107,7 +107,10 @@ function M.show(buf, tree)
   for line, node in ipairs(tree.nodes) do
     if node.trouble then
       page.marks[line].tone = "bad"
-      table.insert(page.marks, { line = line - 1, from = 0, to = 0, tone = "bad", note = "· " .. node.trouble })
+      table.insert(
+        page.marks,
+        { line = line - 1, from = 0, to = 0, tone = "bad", note = "· " .. node.trouble }
+      )
     end
   end
   pages.put(buf, page)
@@ -161,6 +164,20 @@ function M.open(buf, tree)
   vim.bo[buf].filetype = "perseus_explorer"
 end
 
+---Most changes are within a request, and drawing thousands of folded lines again takes a while.
+---@param old perseus.Tree
+---@param new perseus.Tree
+---@return boolean
+local function looks_alike(old, new)
+  for line, node in ipairs(new.nodes) do
+    local was = old.nodes[line]
+    if not was or was.uri ~= node.uri or was.trouble ~= node.trouble or render(was) ~= render(node) then
+      return false
+    end
+  end
+  return #old.nodes == #new.nodes
+end
+
 ---@param buf integer
 ---@return integer call
 function M.refresh(buf)
@@ -169,6 +186,8 @@ function M.refresh(buf)
   return host.call("collection.tree", { file = known.file, unless = known.revision }, function(err, tree)
     if state.tree ~= known or not vim.api.nvim_buf_is_loaded(buf) then
       return
+    elseif not err and tree.nodes and looks_alike(known, tree) then
+      state.tree = tree
     elseif not err and tree.nodes then
       M.show(buf, tree)
     end

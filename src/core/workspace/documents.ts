@@ -6,6 +6,7 @@ import * as z from "zod/mini";
 import { PerseusError } from "../base/errors";
 import { fingerprint, oneLine } from "../base/text";
 import type { Change, Committed } from "../formats/contract/change";
+import type { Format } from "../formats/contract/format";
 import { environmentAt, environmentsOf, formatOf, readAround } from "../formats/formats";
 import type { Shelf } from "../request/model/request";
 import { parseStrictly } from "../request/text/parse";
@@ -93,14 +94,22 @@ export function nodeOfUri(uri: string): { collection: Collection; node: TreeNode
 }
 
 /** Where a node is shown if Neovim edits its file: a zero-based line of that. */
-export function spotOf({ path }: Collection, node: TreeNode): { file: string; line: number } | undefined {
-  return formatOf(path).opens === "file" ? { file: path, line: node.lines?.start ?? 0 } : undefined;
+export function spotOf(
+  { path }: Collection,
+  node: TreeNode,
+  format = formatOf(path),
+): { file: string; line: number } | undefined {
+  return format.opens === "file" ? { file: path, line: node.lines?.start ?? 0 } : undefined;
 }
 
 /** Also where a node that cannot be shown otherwise is at fault. */
-export function spotToOpen(collection: Collection, node: TreeNode): ReturnType<typeof spotOf> {
+export function spotToOpen(
+  collection: Collection,
+  node: TreeNode,
+  format?: Format,
+): ReturnType<typeof spotOf> {
   const trouble = node.trouble();
-  return trouble ? { file: trouble.file, line: trouble.line } : spotOf(collection, node);
+  return trouble ? { file: trouble.file, line: trouble.line } : spotOf(collection, node, format);
 }
 
 /** A file of its own still tells a node when nothing in it does, as when it is broken. */

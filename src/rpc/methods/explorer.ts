@@ -10,7 +10,7 @@ import { newRequest } from "../../core/request/model/request";
 import { titleOf, trailOf } from "../../core/request/tree/inheritance";
 import type { Trouble } from "../../core/request/tree/node";
 import { type Collection, requestsUnder, type TreeNode } from "../../core/request/tree/node";
-import { formatUri, nodeAt, parseUri } from "../../core/request/tree/uri";
+import { formatUri, nodeAt, parseUri, routeOf } from "../../core/request/tree/uri";
 import { adoptionNotices, adoptRequest, jobToAdopt } from "../../core/workspace/adopt";
 import { spotToOpen, uriOf } from "../../core/workspace/documents";
 import { jobAt, placeOf, projectAround, savedBodies, withShelf } from "../../core/workspace/place";
@@ -43,6 +43,9 @@ function describeTrouble({ message, file, line }: Trouble): string {
 }
 
 function describeTree(collection: Collection) {
+  // Once, since telling a path's format may ask the disk.
+  const format = formatOf(collection.path);
+  const start = uriOf(collection, collection.root);
   const nodes = collection.nodes.map((node) => {
     const isRequest = node.kind === "request";
     const trail = trailOf(node);
@@ -54,8 +57,8 @@ function describeTree(collection: Collection) {
       title: titleOf(node),
       trail: trail.join(" / "),
       depth: trail.length,
-      uri: uriOf(collection, node),
-      spot: spotToOpen(collection, node),
+      uri: start + routeOf(node),
+      spot: spotToOpen(collection, node, format),
       trouble: trouble && describeTrouble(trouble),
       method: heading && oneLine(heading.method),
       url: heading && oneLine(heading.url),
@@ -65,7 +68,7 @@ function describeTree(collection: Collection) {
   return {
     file: collection.path,
     revision: collection.revision,
-    writable: formatOf(collection.path).edit !== undefined,
+    writable: format.edit !== undefined,
     nodes,
   };
 }

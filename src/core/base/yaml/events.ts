@@ -49,6 +49,13 @@ export function readEvents<T>(text: string, source: string, read: (events: Event
     return read(events);
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
+    const marker = text.split(/\r\n?|\n/).findIndex((each) => each.startsWith("<<<<<<<"));
+    if (marker !== -1)
+      throw new PerseusError(
+        "format",
+        `${source}:${marker + 1}: this is a git conflict marker. Resolve the merge first.`,
+        marker,
+      );
     const line = error.mark?.line ?? 0;
     const isVariable = /^[^"'#]*[:-] +\{\{/.test(text.split(/\r\n?|\n/)[line] ?? "");
     const remedy = isVariable ? "A value that starts with {{ needs quotes." : "Mend that line first.";
