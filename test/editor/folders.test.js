@@ -195,6 +195,10 @@ describe("what the files have no place for", () => {
     };
     await inExplorer("3Gr", "c");
     await inExplorer("2Gr", "People");
+    await inExplorer("3Gm", "top level");
+    await expectUnstored(editor, 1);
+    await inExplorer("Gm", "People");
+    await inExplorer("GK");
     await expectUnstored(editor, 0);
     renameSync(editor.pathOf("People/c.request.yaml"), editor.pathOf("People/d.request.yaml"));
     await expectUnstored(editor, 0);
@@ -205,6 +209,20 @@ describe("what the files have no place for", () => {
     editor.overwrite("People/d.request.yaml", request("h/other", "order: 1\n"));
     await editor.open(0, SHOP);
     expect(await editor.text()).toBe("GET h/other");
+  });
+
+  test("includes a disabled body, which is not sent", async () => {
+    const server = await startServer();
+    const editor = await startInShop({ [A]: request(server.url, "", "POST") });
+    await editor.open(0, SHOP);
+    await editor.setText(`POST ${server.url}${BODY}`);
+    await editor.keys("3G<Space>");
+    const text = await editor.text();
+    await editor.command("write | %bwipeout");
+    await editor.open(0, SHOP);
+    await editor.send();
+    expect([await editor.text(), server.received[0].text]).toEqual([text, ""]);
+    expect(editor.file(A)).toBe(request(server.url, "", "POST"));
   });
 
   test("of a folder is inherited, until it is removed", async () => {
