@@ -41,6 +41,7 @@ const ON_DEMAND = {
   chardet: "chardet",
   iconv: "iconv-lite",
   "js-yaml": "js-yaml",
+  "postman-v1": "postman-collection-transformer/lib/converters/v1.0.0/converter-v1-to-v21.js",
   graphql: "graphql",
   "graphql-language-service": "graphql-language-service",
 };
