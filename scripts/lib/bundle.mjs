@@ -38,6 +38,8 @@ const ON_DEMAND = {
   csv: "csv-parse/sync",
   diff: "diff",
   dayjs: "dayjs",
+  jose: "jose",
+  md4: "js-md4",
   chardet: "chardet",
   iconv: "iconv-lite",
   "js-yaml": "js-yaml",
