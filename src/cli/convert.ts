@@ -1,6 +1,6 @@
 import { resolve, sep } from "node:path";
+import { wrongUse } from "../core/workspace/run/options";
 import { convert as convertSource } from "../core/workspace/sources/convert";
-import { wrongUse } from "./flags";
 
 export async function convert(args: string[]): Promise<number> {
   const files = args.filter((word) => word !== "--force");

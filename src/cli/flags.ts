@@ -1,5 +1,7 @@
 import { type ParseArgsConfig, parseArgs } from "node:util";
-import { messageOf, PerseusError } from "../core/base/errors";
+import { messageOf } from "../core/base/errors";
+import { splitOnce } from "../core/base/text";
+import { type Assignment, type RunOptions, wrongUse } from "../core/workspace/run/options";
 
 const text = { type: "string" } as const;
 const texts = { type: "string", multiple: true } as const;
@@ -42,21 +44,18 @@ export const RUN_FLAGS = {
 
 export type Flags = ReturnType<typeof parseArgs<{ options: typeof RUN_FLAGS }>>["values"];
 
-export function wrongUse(message: string): PerseusError {
-  return new PerseusError("usage", `${message} See perseus --help.`);
-}
-
 /** newman's flags that only change how its terminal output looks. */
 const COSMETIC = /^--(verbose|disable-unicode|reporter-cli-[\w-]+)$/;
 
-export function readRunArguments(given: string[]): { file: string; flags: Flags } {
+export function readRunArguments(given: string[]): RunOptions {
   const ignored = given.filter((word) => COSMETIC.test(word));
   if (ignored.length > 0) console.error(`perseus: ignored: ${ignored.join(", ")}`);
   // --bail may say when to stop; here each way stops after the request that failed.
   const isBailMode = (word: string, i: number): boolean =>
     given[i - 1] === "--bail" && /^(folder|failure)(,(folder|failure))?$/.test(word);
   const args = given.filter((word, i) => !COSMETIC.test(word) && !isBailMode(word, i));
-  return readArguments("run", args, RUN_FLAGS);
+  const { file, flags } = readArguments("run", args, RUN_FLAGS);
+  return runOptionsOf(file, flags);
 }
 
 /** A command's one file, and its flags. */
@@ -79,17 +78,62 @@ export function readArguments<Options extends ParseArgsConfig["options"]>(
   return { file, flags };
 }
 
-export function wholeNumber(flags: Flags, name: keyof Flags, least = 0): number | undefined {
+function wholeNumber(flags: Flags, name: keyof Flags, least = 0): number | undefined {
   const value = flags[name];
   if (value === undefined) return undefined;
   if (/^\d{1,9}$/.test(String(value)) && Number(value) >= least) return Number(value);
   throw wrongUse(`--${name} takes a whole number from ${least} up, not "${value}".`);
 }
 
-export function wantsColor(choice = "auto"): boolean {
-  if (!["on", "off", "auto"].includes(choice))
-    throw wrongUse(`--color takes on, off or auto, not "${choice}".`);
-  return choice === "auto"
-    ? process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb"
-    : choice === "on";
+function assignments(flags: Flags, name: "env-var" | "global-var"): Assignment[] | undefined {
+  return flags[name]?.map((pair) => {
+    const [key, value] = splitOnce(pair, "=");
+    if (value === undefined) throw wrongUse(`--${name} takes KEY=VALUE.`);
+    return { key, value };
+  });
+}
+
+function colorOf(choice = "auto"): RunOptions["color"] {
+  if (choice === "on" || choice === "off" || choice === "auto") return choice;
+  throw wrongUse(`--color takes on, off or auto, not "${choice}".`);
+}
+
+export function runOptionsOf(collection: string, flags: Flags): RunOptions {
+  return {
+    collection,
+    environment: flags.environment,
+    env: flags.env,
+    envFile: flags["env-file"],
+    privateEnvFile: flags["private-env-file"],
+    globals: flags.globals,
+    folder: flags.folder,
+    iterationData: flags["iteration-data"],
+    bail: flags.bail,
+    contract: flags.contract,
+    ignoreRedirects: flags["ignore-redirects"],
+    insecure: flags.insecure,
+    sslExtraCaCerts: flags["ssl-extra-ca-certs"],
+    sslClientCert: flags["ssl-client-cert"],
+    sslClientKey: flags["ssl-client-key"],
+    sslClientPassphrase: flags["ssl-client-passphrase"],
+    workingDir: flags["working-dir"],
+    exportEnvironment: flags["export-environment"],
+    exportGlobals: flags["export-globals"],
+    silent: flags.silent,
+    suppressExitCode: flags["suppress-exit-code"],
+    delayRequest: wholeNumber(flags, "delay-request"),
+    timeout: wholeNumber(flags, "timeout"),
+    timeoutRequest: wholeNumber(flags, "timeout-request"),
+    timeoutScript: wholeNumber(flags, "timeout-script"),
+    iterationCount: wholeNumber(flags, "iteration-count", 1),
+    envVar: assignments(flags, "env-var"),
+    globalVar: assignments(flags, "global-var"),
+    dotenv: !flags["no-dotenv"],
+    color: colorOf(flags.color),
+    reporters: (flags.reporters ?? ["cli"]).flatMap((list) => list.split(",")).map((name) => name.trim()),
+    reporter: {
+      json: { export: flags["reporter-json-export"] },
+      junit: { export: flags["reporter-junit-export"] },
+    },
+  };
 }

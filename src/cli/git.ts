@@ -5,8 +5,8 @@ import { isFolder } from "../core/base/files/nearest";
 import { readBytes } from "../core/base/files/text-file";
 import { mergeFiles } from "../core/formats/postman/merge/merge-files";
 import { setUpGit } from "../core/workspace/git/setup";
+import { wrongUse } from "../core/workspace/run/options";
 import { showSource } from "../core/workspace/sources/show";
-import { wrongUse } from "./flags";
 
 export function show([file, ...extra]: string[]): number {
   if (file === undefined || extra.length > 0) throw wrongUse("show takes one file.");

@@ -1,12 +1,10 @@
-import { basename, relative, resolve } from "node:path";
-import { projectRoot } from "../core/base/files/project";
+import { basename, relative } from "node:path";
 import { oneLine, plural } from "../core/base/text";
-import { foldersOf, readPart } from "../core/formats/formats";
 import { lineage } from "../core/request/tree/node";
 import { type Finding, lintNodes } from "../core/workspace/lint/findings";
-import { nodesNamed } from "../core/workspace/sources/jobs";
-import { RUN_FLAGS, readArguments } from "./flags";
-import { openSession } from "./session";
+import { openSession } from "../core/workspace/run/session";
+import { openSource } from "../core/workspace/run/source";
+import { RUN_FLAGS, readArguments, runOptionsOf } from "./flags";
 
 const LINT_FLAGS = {
   environment: RUN_FLAGS.environment,
@@ -36,16 +34,15 @@ function report(file: string, findings: readonly Finding[], requests: number): s
 
 export async function lint(args: string[]): Promise<number> {
   const { file: typed, flags } = readArguments("lint", args, LINT_FLAGS);
-  const file = resolve(typed);
-  const root = projectRoot(foldersOf(file)[0], process.cwd());
-  const { collection, node: top } = readPart(file);
-  const tops = flags.folder ? nodesNamed(collection, flags.folder, top) : [top];
+  const options = runOptionsOf(typed, flags);
+  const source = openSource(options);
+  const { collection, root, tops } = source;
   // What a broken folder would pass on is missing from all below it.
   const broken = tops.flatMap(lineage).filter((node) => node.trouble());
   const nodes = collection.nodes.filter(
     (node) => broken.includes(node) || lineage(node).some((each) => tops.includes(each)),
   );
-  const { scopes } = await openSession(flags, collection, root);
+  const { scopes } = await openSession(options, source);
   const all = await lintNodes(collection, nodes, root, scopes);
   // A line may have one problem at several columns, and those are not printed.
   const keyOf = ({ request, line, field, message }: Finding): string =>

@@ -1,13 +1,13 @@
-// The environment that a run's flags name.
+// The environment that a run's options name.
 
 import { existsSync } from "node:fs";
 import { dirname, extname, resolve } from "node:path";
-import { PerseusError } from "../core/base/errors";
-import { isFile } from "../core/base/files/nearest";
-import type { EnvironmentRef } from "../core/formats/contract/environments";
-import { ENVIRONMENTS, environmentsOf, formatOf } from "../core/formats/formats";
-import { environmentFor } from "../core/workspace/sources/variables";
-import { type Flags, wrongUse } from "./flags";
+import { PerseusError } from "../../base/errors";
+import { isFile } from "../../base/files/nearest";
+import type { EnvironmentRef } from "../../formats/contract/environments";
+import { ENVIRONMENTS, environmentsOf, formatOf } from "../../formats/formats";
+import { environmentFor } from "../sources/variables";
+import { type RunOptions, wrongUse } from "./options";
 
 function existing(path: string): string {
   if (existsSync(path)) return resolve(path);
@@ -36,8 +36,8 @@ function withName(ref: EnvironmentRef, name?: string): EnvironmentRef {
   return { ...ref, name: names[0] ?? "" };
 }
 
-export function environmentOf(flags: Flags, file: string, root: string): EnvironmentRef | undefined {
-  const { environment: given, env, "env-file": publicFile, "private-env-file": privateFile } = flags;
+export function environmentOf(options: RunOptions, file: string, root: string): EnvironmentRef | undefined {
+  const { environment: given, env, envFile: publicFile, privateEnvFile: privateFile } = options;
   const parts = given === undefined ? {} : partsOf(given);
   if (parts.path && publicFile) throw wrongUse("-e and --env-file both name a file. Leave one out.");
   if (parts.name && env) throw wrongUse("-e and --env both name an environment. Leave one out.");

@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import type { ResponseCheck, Session } from "../core/send/exchange/session";
-import { deadlineOf } from "../core/send/runner";
-import { bindingCheck } from "../core/workspace/schemas/contract";
-import { FetchedSchemas } from "../core/workspace/state/fetched-schemas";
+import type { ResponseCheck, Session } from "../../send/exchange/session";
+import { deadlineOf } from "../../send/runner";
+import { bindingCheck } from "../schemas/contract";
+import { FetchedSchemas } from "../state/fetched-schemas";
 
 /** The check of `run --contract`. What it fetches lasts for this run. */
 export function contractCheck(
