@@ -28,6 +28,7 @@ const leaveOutUnused = {
 const ON_DEMAND = {
   faker: "postman-collection/lib/superstring/dynamic-variables.js",
   "faker-en": "@faker-js/faker/locale/en.js",
+  sdk: "postman-collection/lib/index.js",
   cookies: "tough-cookie",
   "form-data": "form-data",
   "mime-types": "mime-types",

@@ -3,8 +3,10 @@
 
 import { MASK, type Masker, maskedCopy, maskerFor } from "../../base/mask";
 import { findHeader, type Header, namesCredential } from "../../wire/http/message";
+import { MAX_SCRIPT_BODY_BYTES, readForScript } from "../../wire/response/body";
 import { decodeBody, decoderFor } from "../../wire/response/text";
 import type { Exchange, ScriptReport, SentRequest } from "./exchange";
+import type { ScriptTrace } from "./trace";
 
 const SHOWN_BODY_LENGTH = 256 * 1024;
 /** How much of the text beside a word tells that it is quoted from a script. */
@@ -12,7 +14,7 @@ const CONTEXT_LENGTH = 3;
 /** An error starts with the script and line that it comes from, which no variable goes into. */
 const SCRIPT_PLACE = /^The [\w-]+ script of .*?: /;
 
-function hideCredential(header: Header): Header {
+export function hideCredential(header: Header): Header {
   const { name, value } = header;
   if (/^(proxy-)?authorization$/i.test(name) && !value.includes("{{"))
     return { ...header, value: `${/^(Bearer|Basic|Digest|AWS4-\S+) /i.exec(value)?.[0] ?? ""}${MASK}` };
@@ -71,12 +73,27 @@ function concealReport(report: ScriptReport, secrets: readonly string[], sources
   return masked;
 }
 
+/** A script's requests were concealed when they ended, but more secrets may be known by now. */
+function concealTrace(trace: ScriptTrace, secrets: string[], mask: Masker): ScriptTrace {
+  return {
+    ...trace,
+    requests: trace.requests.map(({ response, secrets: own, ...rest }) => ({
+      ...maskedCopy(rest, mask),
+      response,
+      secrets: [...own, ...secrets],
+    })),
+    order: trace.order?.map((event) =>
+      "errorName" in event && event.errorName ? { ...event, errorName: mask(event.errorName) } : event,
+    ),
+  };
+}
+
 /**
  * The exchange with its secrets masked, except in the response: the user is to see what came. Scripts
  * can print variables, so their output is also searched for `scripts.secrets`, however short.
  */
 export function conceal(exchange: Exchange, scripts = { secrets: [] as string[], sources: "" }): Exchange {
-  const { name, request, response, scripts: report, phases, secrets, ...rest } = exchange;
+  const { name, request, response, scripts: report, traces, phases, secrets, ...rest } = exchange;
   const mask = maskerFor(secrets);
   return {
     ...maskedCopy(rest, mask),
@@ -84,6 +101,7 @@ export function conceal(exchange: Exchange, scripts = { secrets: [] as string[],
     request: request && concealRequest(request, mask),
     response,
     scripts: report && concealReport(report, [...secrets, ...scripts.secrets], scripts.sources),
+    traces: traces?.map((trace) => concealTrace(trace, secrets, mask)),
     phases,
     secrets,
   };
@@ -131,6 +149,22 @@ export function concealForKeeping(exchange: Exchange): Exchange {
   return {
     ...exchange,
     secrets: [],
+    traces: undefined,
     response: masked && { ...masked, headers: masked.headers.map(hideCredential) },
   };
+}
+
+/** As `concealForKeeping`, with what each script did, and with masked bodies if they are wanted. */
+export function concealForReport(exchange: Exchange, withBodies: boolean): Exchange {
+  const kept = concealForKeeping(exchange);
+  const body = exchange.response?.body;
+  if (withBodies && body && kept.response) {
+    const bytes = body.file && body.size <= MAX_SCRIPT_BODY_BYTES ? readForScript(body) : body.start;
+    kept.response.body = { start: concealBody(exchange, bytes), size: body.size };
+  }
+  kept.traces = exchange.traces?.map((trace) => ({
+    ...trace,
+    requests: trace.requests.map((each) => concealForReport(each, withBodies)),
+  }));
+  return kept;
 }

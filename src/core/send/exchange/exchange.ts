@@ -4,6 +4,7 @@ import { wireHeaders } from "../../wire/http/headers";
 import type { Head, Header, Outgoing } from "../../wire/http/message";
 import { urlOfTarget } from "../../wire/http/target";
 import type { ResponseBody } from "../../wire/response/body";
+import type { ScriptTrace } from "./trace";
 
 /** A request as it went out. */
 export interface SentRequest {
@@ -66,6 +67,8 @@ export interface Exchange {
   notices: string[];
   failure?: Failure;
   scripts?: ScriptReport;
+  /** Never stored. */
+  traces?: ScriptTrace[];
   contract?: ContractReport;
   /** A script called `pm.execution.skipRequest()`. */
   skipped?: boolean;

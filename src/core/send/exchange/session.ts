@@ -55,6 +55,8 @@ export interface Session extends Pick<AuthContext, "tokens" | "openBrowser"> {
   approveWrites?(writes: readonly Write[]): Promise<void>;
   /** Gives nothing if the user declines. Absent where nobody can be asked. */
   askText?(prompt: string, isHidden: boolean): Promise<string | undefined>;
+  /** A report shows the responses to requests from scripts. */
+  keepsSideBodies?: boolean;
   checkResponse?: ResponseCheck;
   onVariablesChanged?(changes: VariableChange[]): void;
 }

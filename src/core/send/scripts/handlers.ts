@@ -8,6 +8,7 @@ import type { Phase } from "../../request/tree/node";
 import { applyChange } from "../../request/variables/secrets";
 import type { Exchange, ScriptReport, Sent } from "../exchange/exchange";
 import type { Session } from "../exchange/session";
+import { traceResult, traceScript } from "../exchange/trace";
 import { type Fault, type Input, NO_OUTCOME, type Outcome } from "./jetbrains/contract/task";
 import { responseFor, sentMessage, variablesFor, writtenMessage } from "./jetbrains/host/input";
 import { withoutModuleSyntax } from "./jetbrains/host/modules";
@@ -63,7 +64,11 @@ export class HandlerRun {
   async #run(script: Script, after: Pick<Input, "sent" | "response">): Promise<void> {
     const { job, session, signal } = this;
     const { texts = [], unreadable } = script;
-    if (unreadable) return this.#record(script, { ...NO_OUTCOME, fault: { message: unreadable } });
+    traceScript(this.exchange, script.phase);
+    if (unreadable)
+      return traceResult(this.exchange, () =>
+        this.#record(script, { ...NO_OUTCOME, fault: { message: unreadable } }),
+      );
     const jetbrains: Input = {
       units: texts.map(({ source, imports }) => ({ code: withoutModuleSyntax(source).code, imports })),
       variables: variablesFor(session.scopes),
@@ -82,10 +87,12 @@ export class HandlerRun {
       if (value === null) session.scopes.headers.delete(key.toLowerCase());
       else session.scopes.headers.set(key.toLowerCase(), { key, value });
     }
-    for (const log of result.logs) this.#report.logs.push(log);
-    this.#record(script, {
-      ...outcome,
-      fault: outcome.fault ?? (result.error && { message: result.error.message }),
+    traceResult(this.exchange, () => {
+      for (const log of result.logs) this.#report.logs.push(log);
+      this.#record(script, {
+        ...outcome,
+        fault: outcome.fault ?? (result.error && { message: result.error.message }),
+      });
     });
   }
 

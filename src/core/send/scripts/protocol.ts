@@ -2,6 +2,7 @@
 
 import type { Json, JsonObject } from "../../base/json/value";
 import type { ScriptReport } from "../exchange/exchange";
+import type { ScriptEvent } from "../exchange/trace";
 import type { Input, Outcome } from "./jetbrains/contract/task";
 
 /** The sandbox's names for the variable scopes that scripts can change. */
@@ -29,6 +30,8 @@ export interface ScriptResult extends Pick<ScriptReport, "tests" | "logs"> {
   changes: { scope: keyof typeof SANDBOX_SCOPES; key: string; value?: Json }[];
   /** Present if the script changed `pm.request`. */
   request?: JsonObject;
+  /** How its logs, tests and requests followed each other. */
+  order: ScriptEvent[];
   skipRequest: boolean;
   nextRequest?: string | null;
   /** Of a JetBrains script, in place of the tests and the changes. */

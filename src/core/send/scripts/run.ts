@@ -12,6 +12,7 @@ import { urlOfTarget } from "../../wire/http/target";
 import { discardBody } from "../../wire/response/body";
 import type { Exchange, ScriptReport, Sent } from "../exchange/exchange";
 import type { Session } from "../exchange/session";
+import { traceRequest, traceResult, traceScript } from "../exchange/trace";
 import { resolve } from "../resolve/resolve";
 import {
   callCookieStore,
@@ -139,6 +140,7 @@ export class ScriptRun {
         _eventItemName: script.ownerName,
       },
     };
+    traceScript(this.exchange, script.phase);
     const serve = (call: ScriptCall): Promise<Json[]> => this.#serve(call);
     const result = await runScript(script, { task, timeout: session.options.script_timeout, signal, serve });
 
@@ -146,7 +148,7 @@ export class ScriptRun {
     for (const { scope, key } of changes) if (scope === "collection") session.scopes.folder.delete(key);
     session.onVariablesChanged?.(changes);
     if (result.nextRequest !== undefined) this.nextRequest = result.nextRequest;
-    this.#record(script, result);
+    traceResult(this.exchange, () => this.#record(script, result), result.order);
     return result;
   }
 
@@ -182,6 +184,7 @@ export class ScriptRun {
       folders: [],
     });
     this.exchange.secrets.push(...exchange.secrets);
+    traceRequest(this.exchange, exchange, this.session.keepsSideBodies);
     for (const notice of exchange.notices) this.exchange.notices.push(`pm.sendRequest: ${notice}`);
     try {
       if (exchange.failure) throw new Error(exchange.failure.message);

@@ -79,14 +79,19 @@ function testOf({ name, passed, skipped, error }: Assertion): TestResult {
 
 function run(sandbox: SandboxContext, task: ScriptTask): void {
   const id = String(++executions);
-  const result: ScriptResult = { tests: [], logs: [], changes: [], skipRequest: false };
+  const result: ScriptResult = { tests: [], logs: [], changes: [], order: [], skipRequest: false };
   const listeners: Record<string, (...args: never[]) => void> = {
     console(_cursor: unknown, level: string, ...args: unknown[]) {
       if (result.logs.length >= MAX_RECORDS) return;
+      result.order.push({ type: "log" });
       result.logs.push({ level, text: formatWithOptions({ depth: 6 }, ...args).slice(0, MAX_LOG_LENGTH) });
     },
     [`execution.assertion.${id}`](_cursor: unknown, assertions: Assertion[]) {
-      for (const assertion of assertions) result.tests.push(testOf(assertion));
+      for (const assertion of assertions) {
+        result.tests.push(testOf(assertion));
+        const { name } = asObject(assertion.error as Json);
+        result.order.push({ type: "test", errorName: typeof name === "string" ? name : undefined });
+      }
     },
     [`execution.error.${id}`](_cursor: unknown, error: unknown) {
       result.error ??= explainError(error, task.source);
@@ -95,6 +100,7 @@ function run(sandbox: SandboxContext, task: ScriptTask): void {
       result.skipRequest = true;
     },
     [`execution.request.${id}`](_cursor: unknown, _id: string, eventId: number, request: JsonObject) {
+      result.order.push({ type: "request" });
       call({ kind: "request", request }, (error, values) =>
         sandbox.dispatch(
           `execution.response.${id}`,

@@ -5,7 +5,7 @@ import { fileError, PerseusError } from "../../base/errors";
 import type { Options } from "../../base/options";
 import { formatSize } from "../../base/text";
 
-const MAX_SCRIPT_BODY_BYTES = 64 * 1024 * 1024;
+export const MAX_SCRIPT_BODY_BYTES = 64 * 1024 * 1024;
 
 /** A decoded response body: its start in memory, and all of it in a file if it is larger. */
 export interface ResponseBody {
