@@ -13,6 +13,8 @@ export const SANDBOX_SCOPES = {
   local: "_variables",
 } as const;
 
+export const BOOT_LIMIT_MS = 60_000;
+
 export interface ScriptTask {
   listen: string;
   source: string;
@@ -43,7 +45,8 @@ export type ScriptCall =
   { kind: "request"; request: JsonObject } | { kind: "cookies"; method: string; args: Json[] };
 
 export type ToSandbox =
-  { type: "run"; task: ScriptTask } | { type: "answer"; id: number; error?: string; values: Json[] };
+  | { type: "run"; task: ScriptTask; timeout: number }
+  | { type: "answer"; id: number; error?: string; values: Json[] };
 
 export type FromSandbox =
   | { type: "result"; result: ScriptResult }

@@ -9,7 +9,14 @@ import { formatDuration } from "../../base/text";
 import type { TestResult } from "../exchange/exchange";
 import { explainError, withLineReporting } from "./error-lines";
 import { outcomeOf, programFor } from "./jetbrains/host/program";
-import type { FromSandbox, ScriptCall, ScriptResult, ScriptTask, ToSandbox } from "./protocol";
+import {
+  BOOT_LIMIT_MS,
+  type FromSandbox,
+  type ScriptCall,
+  type ScriptResult,
+  type ScriptTask,
+  type ToSandbox,
+} from "./protocol";
 import { BIGINT_AS_TEXT, changesOf, withOriginals, withoutCycles, wordsFor } from "./values";
 
 const MAX_MEMORY_BYTES = 1024 ** 3;
@@ -17,6 +24,7 @@ const MAX_RECORDS = 10_000;
 const MAX_LOG_LENGTH = 20_000;
 const WATCH_MS = 100;
 const MAX_SLOWDOWN = 6;
+const TIGHT_TIMEOUT_MS = 5000;
 
 const answers = new Map<number, (error: string | undefined, values: Json[]) => void>();
 let calls = 0;
@@ -77,7 +85,7 @@ function testOf({ name, passed, skipped, error }: Assertion): TestResult {
   };
 }
 
-function run(sandbox: SandboxContext, task: ScriptTask): void {
+function run(sandbox: SandboxContext, task: ScriptTask, timeout: number): void {
   const id = String(++executions);
   const result: ScriptResult = { tests: [], logs: [], changes: [], order: [], skipRequest: false };
   const listeners: Record<string, (...args: never[]) => void> = {
@@ -126,8 +134,12 @@ function run(sandbox: SandboxContext, task: ScriptTask): void {
   const event = { listen: task.listen, script: { exec } };
   // These need Postman's cloud; left on, a call to one would wait for ever.
   const disabledAPIs = ["vault", "datasets", "execution.runRequest"];
+  const onTimeout = (): void =>
+    post({ type: "stuck", reason: `it took longer than script_timeout (${formatDuration(timeout)})` });
+  const timer = timeout > 0 ? setTimeout(onTimeout, timeout) : undefined;
   sandbox.execute(event, { id, context, cursor, legacy, disabledAPIs }, (error, execution = {}) => {
     clearInterval(watcher);
+    clearTimeout(timer);
     for (const [name, listener] of Object.entries(listeners)) sandbox.off(name, listener);
     if (error) result.error ??= explainError(error, task.source);
     if (jetbrains) return post({ type: "result", result: { ...result, outcome: outcomeOf(execution) } });
@@ -148,10 +160,20 @@ function run(sandbox: SandboxContext, task: ScriptTask): void {
 }
 
 const booted = new Promise<SandboxContext>((resolve, reject) => {
-  Sandbox.createContext({ bootTimeout: 60_000 }, (error, sandbox) =>
+  Sandbox.createContext({ bootTimeout: BOOT_LIMIT_MS }, (error, sandbox) =>
     error ? reject(error) : resolve(sandbox),
   );
 });
+let rehearsal: Promise<unknown> | undefined;
+
+/** The first script also pays for loading the sandbox's own libraries, which a tight limit would feel. */
+function rehearse(sandbox: SandboxContext): Promise<unknown> {
+  const event = { listen: "test", script: { exec: 'pm.test("", () => pm.expect(1).to.equal(1));' } };
+  const options = { id: "rehearsal", context: {}, cursor: {}, legacy: {}, disabledAPIs: [] };
+  rehearsal ??= new Promise((resolve) => sandbox.execute(event, options, resolve));
+  return rehearsal;
+}
+
 function onCrash(error: unknown): void {
   const isMemory = systemCode(error) === "ERR_WORKER_OUT_OF_MEMORY";
   const reason = isMemory
@@ -163,7 +185,11 @@ void booted.then((sandbox) => sandbox.on("error", onCrash));
 
 process.on("disconnect", () => process.kill(process.pid, "SIGKILL"));
 process.on("message", async (message: ToSandbox) => {
-  if (message.type === "run") return run(await booted, message.task);
+  if (message.type === "run") {
+    const sandbox = await booted;
+    if (message.timeout > 0 && message.timeout < TIGHT_TIMEOUT_MS) await rehearse(sandbox);
+    return run(sandbox, message.task, message.timeout);
+  }
   answers.get(message.id)?.(message.error, message.values);
   answers.delete(message.id);
 });

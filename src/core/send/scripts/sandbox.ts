@@ -4,12 +4,20 @@ import { type ChildProcess, fork } from "node:child_process";
 import { messageOf, PerseusError } from "../../base/errors";
 import { installedPath } from "../../base/install";
 import type { Json } from "../../base/json/value";
-import { formatDuration } from "../../base/text";
 import { type Script, titleOfScript } from "../../request/tree/inheritance";
 import { abortReason } from "../../wire/http/failures";
-import type { FromSandbox, ScriptCall, ScriptResult, ScriptTask, ToSandbox } from "./protocol";
+import {
+  BOOT_LIMIT_MS,
+  type FromSandbox,
+  type ScriptCall,
+  type ScriptResult,
+  type ScriptTask,
+  type ToSandbox,
+} from "./protocol";
 
 const BUSY_LIMIT_MS = 10_000;
+/** A longer timer would fire at once. */
+const MAX_TIMEOUT_MS = 2 ** 31 - 1 - BOOT_LIMIT_MS;
 
 let child: ChildProcess | undefined;
 /** Scripts share the sandbox's globals, so they run one at a time. */
@@ -41,7 +49,8 @@ interface Run {
   serve(call: ScriptCall): Promise<Json[]>;
 }
 
-function runNow({ task, timeout, signal, serve }: Run): Promise<ScriptResult> {
+function runNow({ task, signal, serve, ...limits }: Run): Promise<ScriptResult> {
+  const timeout = Math.min(limits.timeout, MAX_TIMEOUT_MS);
   if (signal.aborted) throw abortReason(signal);
   const process = warmUp();
   const post = (message: ToSandbox): void => void process.send(message, () => {});
@@ -72,13 +81,14 @@ function runNow({ task, timeout, signal, serve }: Run): Promise<ScriptResult> {
         );
       }
     };
+    // The process keeps the script's time, since only it knows when the script starts.
     const timer =
       timeout > 0
-        ? setTimeout(stopBecause, timeout, `it took longer than script_timeout (${formatDuration(timeout)})`)
+        ? setTimeout(stopBecause, timeout + BOOT_LIMIT_MS, "the sandbox did not answer")
         : undefined;
     signal.addEventListener("abort", onAbort);
     process.on("message", onMessage).on("exit", onExit).on("error", onExit).ref();
-    post({ type: "run", task });
+    post({ type: "run", task, timeout });
   });
 }
 
