@@ -84,6 +84,7 @@ export class PostmanNode extends TreeNode {
     return {
       prunesBody: prunesBody(this.value, around),
       replacesContentType: replacesContentType(request, around.omittedHeaders ?? {}),
+      redirectsAsPostman: true,
       proxy: storedRequest(this.value).proxy,
     };
   }

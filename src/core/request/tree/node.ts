@@ -68,6 +68,8 @@ export interface Habits {
   prunesBody?: boolean;
   /** A Content-Type from a script or variable gives way to a form's own. */
   replacesContentType?: boolean;
+  /** A redirect adds a Referer, and turns PUT, PATCH and the like into GET as it does POST. */
+  redirectsAsPostman?: boolean;
   /** Postman's `request.proxy`, which has no place in the text. */
   proxy?: Json;
   /** Variables go into the message's text, which is read afterwards: its head, and these if true. */

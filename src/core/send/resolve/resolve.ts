@@ -64,6 +64,7 @@ async function build(
   const settings = settingsFor(options, request.settings);
   const expand = (text: string): string => (job.isLiteral ? text : substituter.expand(text));
   settings.proxy = storedProxy(job.proxy, expand, { notices, secrets: substituter.secrets });
+  settings.redirectsAsPostman = job.redirectsAsPostman;
   const { origin, path } = buildTarget(request, settings.encodeUrl);
   const encoded = body
     ? await encodeBody(body, {
@@ -79,6 +80,7 @@ async function build(
     target: { origin, path },
     headers: buildHeaders(headers, encoded ?? {}, settings, notices),
     payload: encoded?.payload,
+    omitted: settings.omittedHeaders,
   };
   checkHeaders(outgoing.headers);
   if (substituter.undefinedNames.size > 0) {

@@ -177,6 +177,7 @@ export class ScriptRun {
       name: "pm.sendRequest",
       isLiteral: true,
       replacesContentType: true,
+      redirectsAsPostman: this.job.redirectsAsPostman,
       trail: [],
       request: { ...request, body },
       proxy: call.request.proxy,

@@ -7,7 +7,7 @@ import { type Row, row } from "../../request/fields/rows";
 import type { Request } from "../../request/model/request";
 import { lookUp, type Scopes } from "../../request/variables/scopes";
 import { wireHeaders } from "../../wire/http/headers";
-import type { Outgoing } from "../../wire/http/message";
+import { findHeader, type Outgoing } from "../../wire/http/message";
 import { urlOfTarget } from "../../wire/http/target";
 import { toSandboxRequest } from "./convert";
 
@@ -19,20 +19,33 @@ function filled(text: string, scopes: Scopes): string {
   });
 }
 
+function filledRow<T extends Row>(each: T, scopes: Scopes): T {
+  return { ...each, key: filled(each.key, scopes), value: filled(each.value, scopes) };
+}
+
 function withDisabled<T extends Row>(sent: readonly T[], written: readonly T[], scopes: Scopes): T[] {
   const rows = [...sent];
   for (const [i, each] of written.entries()) {
-    if (each.disabled)
-      rows.splice(i, 0, { ...each, key: filled(each.key, scopes), value: filled(each.value, scopes) });
+    if (each.disabled) rows.splice(i, 0, filledRow(each, scopes));
   }
   return rows;
+}
+
+function filledBody(body: Body, scopes: Scopes): Body {
+  const { layout } = kindOf(body);
+  if (layout.type === "rows")
+    return layout.withRows(
+      body,
+      layout.rowsOf(body).map((each) => filledRow(each, scopes)),
+    );
+  return body.kind === "text" ? { ...body, text: filled(body.text, scopes) } : body;
 }
 
 function bodyOf(sent: Body | null, written: Body | null, scopes: Scopes): Body | null {
   const layout = sent && kindOf(sent).layout;
   if (sent && layout?.type === "rows" && sent.kind === written?.kind)
     return layout.withRows(sent, withDisabled(layout.rowsOf(sent), layout.rowsOf(written), scopes));
-  return sent ?? (written?.kind === "text" ? { ...written, text: filled(written.text, scopes) } : written);
+  return sent ?? (written && filledBody(written, scopes));
 }
 
 export function toSentRequest(
@@ -50,6 +63,8 @@ export function toSentRequest(
     });
 
   const wire = wireHeaders(sent);
+  if (!sent.omitted?.has("connection") && findHeader(wire, "connection") === undefined)
+    wire.push({ name: "Connection", value: "keep-alive", added: true });
   const own = wire.filter(({ added }) => !added).map(({ name, value }) => row(name, value));
   return {
     ...toSandboxRequest({ ...resolved, body }),

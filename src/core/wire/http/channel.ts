@@ -8,6 +8,9 @@ export interface WireRequest {
   /** Each character of a value is one byte. */
   headers: Header[];
   body?: Buffer | AsyncIterable<Buffer>;
+  /** Of the body, in bytes. */
+  length: number;
+  omitsConnection?: boolean;
 }
 
 export interface Receiver {

@@ -8,6 +8,8 @@ import type { Settings } from "./settings";
 
 export const TOKEN = /^[!#$%&'*+.^_`|~\w-]+$/;
 
+const METHODS_WITH_BODY = ["POST", "PUT", "PATCH", "QUERY", "PROPFIND", "PROPPATCH"];
+
 const DEFAULTS = {
   "User-Agent": `Perseus/${VERSION}`,
   Accept: "*/*",
@@ -39,7 +41,7 @@ export function buildHeaders(
     const reason = reasonToDrop(name, value, length);
     if (reason) notices.push(`The header ${key} is left out: ${reason}.`);
     if (reason || key === "") continue;
-    if (["host", "content-type", "content-length", "connection"].includes(name))
+    if (["host", "content-type", "content-length", "transfer-encoding", "connection"].includes(name))
       headers = withoutHeader(headers, name);
     headers.push({ name: key, value: name === "content-type" ? (body.contentType ?? value).trim() : value });
   }
@@ -70,25 +72,19 @@ export function checkHeaders(headers: readonly Header[]): void {
   }
 }
 
-function isChunked({ headers }: Outgoing): boolean {
-  return findHeader(headers, "transfer-encoding") !== undefined;
-}
-
 /** All headers in their order on the wire, with those that the connection adds. */
-export function wireHeaders(outgoing: Outgoing): Header[] {
-  const { method, target, headers, payload } = outgoing;
-  const own = (name: string, value: string): Header =>
-    headers.find((header) => header.name.toLowerCase() === name) ?? { name, value, added: true };
+export function wireHeaders({ method, target, headers, payload, omitted }: Outgoing): Header[] {
   const length = payloadLength(payload ?? []);
-  const expectsBody = ["POST", "PUT", "PATCH", "QUERY", "PROPFIND", "PROPPATCH"].includes(method);
-  const framing =
-    isChunked(outgoing) && length > 0
-      ? own("transfer-encoding", "chunked")
-      : own("content-length", String(length));
-  const managed = ["host", "content-length", "transfer-encoding"];
+  const isChunked = length > 0 && findHeader(headers, "transfer-encoding") !== undefined;
+  const given = withoutHeader(headers, isChunked ? "content-length" : "transfer-encoding");
+  const ours = (name: string, value: string): Header[] => {
+    const key = name.toLowerCase();
+    return omitted?.has(key) || findHeader(given, key) !== undefined ? [] : [{ name, value, added: true }];
+  };
+  const needsLength = !isChunked && (length > 0 || METHODS_WITH_BODY.includes(method));
   return [
-    own("host", new URL(target.origin).host),
-    ...headers.filter(({ name }) => !managed.includes(name.toLowerCase())),
-    ...(length > 0 || expectsBody ? [framing] : []),
+    ...ours("Host", new URL(target.origin).host),
+    ...given,
+    ...(needsLength ? ours("Content-Length", String(length)) : []),
   ];
 }

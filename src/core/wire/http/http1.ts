@@ -1,21 +1,23 @@
-import { channel } from "node:diagnostics_channel";
 import type { Socket } from "node:net";
 import type { Dispatcher } from "undici";
 import Client from "undici/lib/dispatcher/client.js";
 import { type Channel, closedUnused, type Receiver, ServerFault, type WireRequest } from "./channel";
 import { Mender, mendIncoming } from "./mend";
+import { findHeader } from "./message";
 
-/** undici refuses a Keep-Alive header, so it passes under another name and gets its own back after the check. */
-const DISGUISE = "x-perseus-disguised-";
-const requestCreated = channel("undici:request:create");
-requestCreated.subscribe((message) => {
-  const { headers } = (message as { request: { headers: string[] } }).request;
-  for (let i = 0; i < headers.length; i += 2) headers[i] = headers[i]?.replace(DISGUISE, "") ?? "";
-});
+/** Without the empty line that ends it. */
+function headOf({ method, path, headers, omitsConnection }: WireRequest): string {
+  const lines = headers.map(({ name, value }) => `${name}: ${value}\r\n`);
+  if (!omitsConnection && findHeader(headers, "connection") === undefined)
+    lines.splice(headers.findIndex(({ name }) => /^host$/i.test(name)) + 1, 0, "Connection: keep-alive\r\n");
+  return `${method} ${path} HTTP/1.1\r\n${lines.join("")}`;
+}
 
 export class Http1Channel implements Channel {
   readonly #client: Client;
   #mender = new Mender("GET", () => {});
+  /** The head of the request that undici is about to write. */
+  #head?: string;
 
   constructor(
     private readonly socket: Socket,
@@ -23,6 +25,7 @@ export class Http1Channel implements Channel {
   ) {
     let isTaken = false;
     mendIncoming(socket, () => this.#mender);
+    this.#replaceHeads();
     this.#client = new Client(origin, {
       headersTimeout: 0,
       bodyTimeout: 0,
@@ -36,19 +39,39 @@ export class Http1Channel implements Channel {
     });
   }
 
+  /** undici moves and respells some headers, and refuses others. So ours stand in for the head that it writes. */
+  #replaceHeads(): void {
+    const write = this.socket.write.bind(this.socket) as (...args: unknown[]) => boolean;
+    this.socket.write = (data: unknown, ...rest: unknown[]) => {
+      const head = this.#head;
+      if (head === undefined || typeof data !== "string") return write(data, ...rest);
+      this.#head = undefined;
+      // Before a chunked body, the empty line comes with the first chunk.
+      return write(data.endsWith("\r\n\r\n") ? `${head}\r\n` : head, ...rest);
+    };
+  }
+
   get isOpen(): boolean {
     return !this.socket.destroyed;
   }
 
-  send({ method, path, headers, body }: WireRequest, receiver: Receiver): void {
+  send(request: WireRequest, receiver: Receiver): void {
+    const { method, path, headers, body, length } = request;
     const mender = new Mender(method, receiver.notify);
     this.#mender = mender;
-    const flat = headers.flatMap(({ name, value }) =>
-      // undici writes Transfer-Encoding itself.
-      /^transfer-encoding$/i.test(name) ? [] : [/^keep-alive$/i.test(name) ? DISGUISE + name : name, value],
-    );
+    this.#head = headOf(request);
+    const isChunked = findHeader(headers, "transfer-encoding") !== undefined;
+    // A server would take a body of no stated length for the start of the next request.
+    const isUnframed = length > 0 && !isChunked && findHeader(headers, "content-length") === undefined;
+    const isLast = isUnframed || findHeader(headers, "connection")?.toLowerCase() === "close";
     this.#client.dispatch(
-      { method, path, headers: flat, body: (body ?? null) as Dispatcher.DispatchOptions["body"] },
+      {
+        method,
+        path,
+        headers: isChunked || length === 0 ? [] : ["content-length", String(length)],
+        body: (body ?? null) as Dispatcher.DispatchOptions["body"],
+        reset: isLast || undefined,
+      },
       {
         onConnect: () => receiver.onReady(),
         onHeaders(status, _headers, resume) {

@@ -16,6 +16,8 @@ export interface Outgoing {
   target: Target;
   headers: Header[];
   payload?: Payload;
+  /** Lower-case names of headers that the connection is not to add. */
+  omitted?: ReadonlySet<string>;
 }
 
 /** A response up to its body. */
@@ -38,9 +40,16 @@ export function withoutHeader(headers: readonly Header[], name: string): Header[
   return headers.filter((header) => header.name.toLowerCase() !== name.toLowerCase());
 }
 
-/** The request with a header of ours, in place of any of that name. */
+/** The request with a header of ours. It takes the place and the spelling of any of that name. */
 export function withHeader(outgoing: Outgoing, name: string, value: string): Outgoing {
-  return { ...outgoing, headers: [...withoutHeader(outgoing.headers, name), { name, value, added: true }] };
+  const at = outgoing.headers.findIndex((header) => header.name.toLowerCase() === name.toLowerCase());
+  const headers = withoutHeader(outgoing.headers, name);
+  headers.splice(at === -1 ? headers.length : at, 0, {
+    name: outgoing.headers[at]?.name ?? name,
+    value,
+    added: true,
+  });
+  return { ...outgoing, headers };
 }
 
 /** Whether the body may be silent for any length of time. */

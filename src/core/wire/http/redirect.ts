@@ -1,8 +1,8 @@
 import { PerseusError } from "../../base/errors";
 import type { Masker } from "../../base/mask";
-import { findHeader, type Head, namesCredential, type Outgoing } from "./message";
+import { findHeader, type Head, namesCredential, type Outgoing, withHeader, withoutHeader } from "./message";
 import type { Settings } from "./settings";
-import { urlOfTarget } from "./target";
+import { type Target, urlOfTarget } from "./target";
 
 const BODY_HEADERS = /^(content-(type|length|encoding|language|location|md5)|transfer-encoding)$/i;
 
@@ -11,6 +11,20 @@ export function keepsCredentials(origin: string, nextOrigin: string): boolean {
   if (origin === nextOrigin) return true;
   const [from, to] = [new URL(origin), new URL(nextOrigin)];
   return from.hostname === to.hostname && from.protocol === "http:" && to.protocol === "https:";
+}
+
+function dropsBody(method: string, status: number, settings: Settings): boolean {
+  if (settings.keepMethodOnRedirect || status === 307 || status === 308) return false;
+  if (settings.redirectsAsPostman) return true;
+  return status === 303 ? method !== "HEAD" : method === "POST";
+}
+
+/** Another origin learns no secret, and no query, which may hold one that nobody marked as such. */
+function refererAbroad({ origin, path }: Target, mask: Masker): string | undefined {
+  const whole = origin + path;
+  // Masked whole, since a secret may reach from one part into the next.
+  const masked = mask(whole);
+  return [whole.replace(/\?.*/s, ""), `${origin}/`].find((start) => masked.startsWith(start));
 }
 
 /** The request that a redirect asks for, or nothing if the response is no redirect. */
@@ -34,16 +48,20 @@ export function redirectOf(
   }
 
   const { method } = outgoing;
-  const becomesGet =
-    !settings.keepMethodOnRedirect &&
-    (status === 303 ? method !== "HEAD" : method === "POST" && status !== 307 && status !== 308);
+  const isBodyless = dropsBody(method, status, settings);
   const leavesOrigin = !keepsCredentials(outgoing.target.origin, url.origin);
   const headers = outgoing.headers.filter(({ name, value, added }) => {
-    if (becomesGet && BODY_HEADERS.test(name)) return false;
+    if (isBodyless && BODY_HEADERS.test(name)) return false;
     if (!leavesOrigin || added || BODY_HEADERS.test(name)) return true;
     if (/^authorization$/i.test(name) && settings.keepAuthOnRedirect) return true;
     return !/^host$/i.test(name) && !namesCredential(name) && mask(value) === value;
   });
   const target = { origin: url.origin, path: url.pathname + url.search };
-  return becomesGet ? { method: "GET", target, headers } : { ...outgoing, target, headers };
+  const next = { ...outgoing, target, headers };
+  if (isBodyless) Object.assign(next, { method: method === "HEAD" ? method : "GET", payload: undefined });
+  if (!settings.redirectsAsPostman || settings.omitsReferer) return next;
+  const referer = url.origin === outgoing.target.origin ? base : refererAbroad(outgoing.target, mask);
+  return referer
+    ? withHeader(next, "Referer", referer)
+    : { ...next, headers: withoutHeader(headers, "referer") };
 }

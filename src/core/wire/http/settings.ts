@@ -11,6 +11,7 @@ export const SETTING_VALUES: Record<string, string[]> = {
   maxRedirects: ["10"],
   followOriginalHttpMethod: ["true", "false"],
   followAuthorizationHeader: ["true", "false"],
+  removeRefererHeaderOnRedirect: ["true", "false"],
   strictSSL: ["false", "true"],
   protocolVersion: ["http2", "http1", "auto"],
   disableCookies: ["true", "false"],
@@ -27,6 +28,9 @@ export interface Settings extends Options {
   connectTimeout: number;
   keepMethodOnRedirect: boolean;
   keepAuthOnRedirect: boolean;
+  /** Any method but HEAD may become GET, and a Referer is added unless `omitsReferer`. */
+  redirectsAsPostman?: boolean;
+  omitsReferer: boolean;
   encodeUrl: boolean;
   joinsLines: boolean;
   /** Lower-case names of default headers to leave out. */
@@ -62,6 +66,7 @@ export function settingsFor(options: Options, rows: readonly Row[]): Settings {
     cookies: !read("disableCookies", !options.cookies),
     keepMethodOnRedirect: read("followOriginalHttpMethod", false),
     keepAuthOnRedirect: read("followAuthorizationHeader", false),
+    omitsReferer: read("removeRefererHeaderOnRedirect", false),
     joinsLines: read("joinLines", false),
     encodeUrl: !read("disableUrlEncoding", false),
     disabledTlsVersions: read<Json[]>("tlsDisabledProtocols", []).map(String),

@@ -72,7 +72,13 @@ function plan(outgoing: Outgoing, settings: Settings): { route: Route; peer: str
       ? { origin: proxy.origin, settings: { ...settings, http2: false } }
       : { origin: target.origin, servername: servernameOf(outgoing), tunnel: proxy, settings },
     peer: proxy ? `${url.host} (through the proxy ${proxy.host})` : url.host,
-    request: { method, path: isForwarded ? urlOfTarget(target) : target.path, headers },
+    request: {
+      method,
+      path: isForwarded ? urlOfTarget(target) : target.path,
+      headers,
+      length: payloadLength(outgoing.payload ?? []),
+      omitsConnection: outgoing.omitted?.has("connection"),
+    },
   };
 }
 
@@ -99,7 +105,7 @@ export function transmit(outgoing: Outgoing, transfer: Transfer, isRetry = false
   const { route, peer, request } = plan(outgoing, settings);
   const notify = notifier(transfer.notices);
   const connection = Connection.take(route, isRetry);
-  const total = payloadLength(payload);
+  const total = request.length;
   const started = performance.now();
   const marks: Marks = { started, ready: started, uploaded: started, answered: started };
   let queue: ChunkQueue | undefined;

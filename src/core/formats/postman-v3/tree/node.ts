@@ -4,7 +4,7 @@ import { PerseusError } from "../../../base/errors";
 import { asText, type JsonObject } from "../../../base/json/value";
 import { memoized } from "../../../base/memo";
 import type { Group } from "../../../request/model/request";
-import type { Example, Phase, StoredRequest, Trouble } from "../../../request/tree/node";
+import type { Example, Habits, Phase, StoredRequest, Trouble } from "../../../request/tree/node";
 import { lineage, TreeNode } from "../../../request/tree/node";
 import { authRemarks, readAuth } from "../fields/auth";
 import { definitionRemarks, readDefinition } from "../fields/definition";
@@ -157,6 +157,10 @@ export class V3Node extends TreeNode {
         ? []
         : otherScripts(this.value).map((type) => `a script of type "${type}"`)),
     ];
+  }
+
+  override habits(): Habits {
+    return { redirectsAsPostman: true };
   }
 
   override content(): string {
