@@ -202,10 +202,8 @@ describe("a data file", () => {
   });
 
   test.each([
-    ["name\nDoe, Jane\nRoe, Jo", /d\.csv:2: column 2 has a value but no name/],
     ["a,a\n1,2", /two columns are named "a"/],
     ['a\n"open', /d\.csv:2: broken CSV/],
-    ["a,b\n", /has no records/],
   ])("%j is refused", (content, message) => {
     expect(() => read(content)).toThrow(message);
   });

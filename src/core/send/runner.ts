@@ -6,6 +6,7 @@ import { maskerFor } from "../base/mask";
 import { formatDuration } from "../base/text";
 import { loadSurroundings } from "../request/tree/inheritance";
 import type { Job, StoredJob } from "../request/tree/job";
+import { lineage, requestsUnder } from "../request/tree/node";
 import { secretsIn } from "../request/variables/secrets";
 import { type Exchange, testsOf } from "./exchange/exchange";
 import type { Session } from "./exchange/session";
@@ -67,6 +68,14 @@ export class Tally {
   }
 }
 
+/** What scripts pass to `setNextRequest` in place of null, as the sandbox words it. */
+const STOP_WORDS = ["", "null", "undefined", "false", "0"];
+
+function isInCollection({ node }: Partial<StoredJob>, name: string): boolean {
+  const [root] = node ? lineage(node) : [];
+  return root !== undefined && requestsUnder(root).some((each) => each.name === name || each.id() === name);
+}
+
 /** As in Postman: an id, else the last request of that name. An unknown one ends the iteration, and fails. */
 function nextIndex(
   jobs: readonly Job[],
@@ -81,10 +90,16 @@ function nextIndex(
   const byId = jobs.findLastIndex(({ id }) => id === nextRequest);
   const found = byId === -1 ? jobs.findLastIndex(({ name }) => name === nextRequest) : byId;
   if (found !== -1) return found;
+  if (STOP_WORDS.includes(nextRequest)) return jobs.length;
   const mask = maskerFor([...exchange.secrets, ...secretsIn(scopes).filter((each) => each === nextRequest)]);
-  exchange.scripts?.errors.push(
-    `setNextRequest: no request in this run is named "${mask(nextRequest)}", so the iteration ends. Correct the name, or pass null to stop.`,
-  );
+  if (isInCollection(jobs[index] ?? {}, nextRequest))
+    exchange.notices.push(
+      `setNextRequest: "${mask(nextRequest)}" is not part of this run, so the iteration ends.`,
+    );
+  else
+    exchange.scripts?.errors.push(
+      `setNextRequest: no request in this run is named "${mask(nextRequest)}", so the iteration ends. Correct the name, or pass null to stop.`,
+    );
   return jobs.length;
 }
 

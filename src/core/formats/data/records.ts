@@ -82,17 +82,19 @@ function readCsv(whole: string, path: string): JsonObject[] {
   const names = header?.record.map(String) ?? [];
   const twice = names.find((name, i) => name !== "" && names.indexOf(name) !== i);
   if (twice) throw fail(header?.info.lines ?? 1, `two columns are named "${twice}". Rename one.`);
-  return records.map(({ record, info }) => {
-    // An unnamed first column is a row index, as data tools write it.
-    const stray = record.findIndex((cell, i) => cell !== "" && !names[i] && i > 0);
-    if (stray !== -1) {
-      throw fail(
-        info.lines,
-        `column ${stray + 1} has a value but no name. Line ${header?.info.lines} must name every column; quote a value that holds the delimiter.`,
-      );
-    }
-    return Object.fromEntries(names.flatMap((name, i) => (name ? [[name, record[i] ?? ""]] : [])));
-  });
+  // An unnamed first column is a row index, as data tools write it.
+  const strayIn = ({ record }: CsvRow): number =>
+    record.findIndex((cell, i) => cell !== "" && !names[i] && i > 0);
+  const [stray, ...others] = records.filter((each) => strayIn(each) !== -1);
+  if (stray) {
+    const more = others.length > 0 ? `, as in ${others.length} more of the rows` : "";
+    reportGuess(
+      `${path}:${stray.info.lines}: column ${strayIn(stray) + 1} has no name, so its value is left out${more}. Name it in line ${header?.info.lines}, or quote a value that holds the delimiter.`,
+    );
+  }
+  return records.map(({ record }) =>
+    Object.fromEntries(names.slice(0, record.length).flatMap((name, i) => (name ? [[name, record[i]]] : []))),
+  );
 }
 
 function readJsonRecords(text: string, path: string): JsonObject[] {
@@ -110,8 +112,7 @@ export function readDataFile(path: string): JsonObject[] {
   // A Markdown fence, copied along with the table, would pass for a title and a last record.
   const text = readText(path).replace(/^```\w*(\r?\n.*\n)```\s*$/s, "$1");
   const isJson = /\.json$/i.test(path) || (!/\.[ct]sv$/i.test(path) && /^\s*[[{]/.test(text));
-  const records = isJson ? readJsonRecords(text, path) : readCsv(text, path);
-  if (records.length === 0)
-    throw new PerseusError("format", `${path} has no records. Add one for each iteration.`);
+  const records = isJson && text.trim() !== "" ? readJsonRecords(text, path) : readCsv(text, path);
+  if (records.length === 0) reportGuess(`${path} has no records, so the run has no data.`);
   return records;
 }

@@ -15,7 +15,17 @@ export function inFile<T>(path: string, work: () => T): T {
   }
 }
 
-/** The folders or requests within `top` that have these names or ids, in file order. */
+/** A folder's own children come before anything inside them. */
+function nearest(folder: TreeNode, isIt: (node: TreeNode) => boolean): TreeNode | undefined {
+  let found = folder.children.find(isIt);
+  for (const child of folder.children) found ??= nearest(child, isIt);
+  return found;
+}
+
+/**
+ * The folders or requests within `top` that have these names or ids, in file order. As in newman,
+ * a single name prefers the shallower of two namesakes, and each of several takes the first.
+ */
 export function nodesNamed(
   collection: Collection,
   names: readonly string[],
@@ -23,7 +33,9 @@ export function nodesNamed(
 ): TreeNode[] {
   const nodes = collection.nodes.filter((node) => lineage(node).includes(top));
   const picked = names.map((name) => {
-    const node = nodes.find((each) => each.parent && (each.name === name || (name && each.id() === name)));
+    const isIt = (each: TreeNode): boolean =>
+      each.parent !== undefined && (each.name === name || (name !== "" && each.id() === name));
+    const node = names.length === 1 && !isIt(top) ? nearest(top, isIt) : nodes.find(isIt);
     if (!node) throw new PerseusError("usage", `--folder: no folder or request is named "${name}".`);
     return node;
   });
