@@ -18,6 +18,11 @@ function plainValue(spelling: string): Json {
 const SWITCHES = new Set(["disabled", "enabled", "secret"]);
 export const CAPITAL_BOOLEAN = /^(?:True|TRUE|False|FALSE)$/;
 
+/** The text of a value that is known to be a switch, where `False` means `false`. */
+export function switchText(text: string): string {
+  return CAPITAL_BOOLEAN.test(text) ? text.toLowerCase() : text;
+}
+
 /** Whether a key is `<<`, which takes in the members of other maps. */
 export function isMergeKey(text: string, event: Event): boolean {
   const { EVENT_ID, SCALAR_STYLE } = yaml();

@@ -34,8 +34,12 @@ export interface Environments {
   named?: { covers(path: string): boolean; names(ref: EnvironmentRef): string[] };
   /** Writes an empty one into a project, where `collection` would look for it, and returns its path. */
   create?(root: string, name: string, collection?: string): string;
-  /** A scope as the text of such a file: the `source` that it was read from, edited, if that is one. */
-  print?(variables: Map<string, Variable>, scope: "environment" | "globals", source?: string): string;
+  /** A scope as the content of such a file: the `source` that it was read from, edited, if that is one. */
+  print?(
+    variables: Map<string, Variable>,
+    scope: "environment" | "globals",
+    source?: string,
+  ): string | Buffer;
   /** Plans new rows against the file as it is now. Without this, Neovim edits the file itself. */
   edit?(path: string, plan: (current: Environment) => Row[]): Promise<Environment>;
 }

@@ -7,10 +7,10 @@ import { createFile, replaceFile } from "../../base/files/atomic-write";
 import { FileCache } from "../../base/files/cache";
 import { isFile, isFolder } from "../../base/files/nearest";
 import { portableName } from "../../base/files/portable-name";
+import { encodeText } from "../../base/files/text-file";
 import { asList, asObject, asText, isObject, type JsonObject, revise } from "../../base/json/value";
 import { editedYamlBytes, readYamlFile, type YamlFile } from "../../base/yaml/file";
 import { printYaml } from "../../base/yaml/print";
-import { rewriteYaml } from "../../base/yaml/rewrite";
 import type { Variable } from "../../request/variables/scopes";
 import type { Environment, EnvironmentRef, Environments } from "../contract/environments";
 import { entriesOf } from "../postman/export";
@@ -81,7 +81,8 @@ export const v3Environments: Environments = {
     if (!source || !YAML.test(source))
       return printYaml(exported(variables, scope, { name: scope }), { quote: "'" });
     const file = files.get(source, true);
-    return rewriteYaml(file.text, file.value, exported(variables, scope, fieldsOf(file)));
+    const value = exported(variables, scope, fieldsOf(file));
+    return editedYamlBytes(file, value) ?? encodeText(file.text, file.encoding);
   },
 };
 

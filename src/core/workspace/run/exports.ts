@@ -12,7 +12,7 @@ import type { RunOptions } from "./options";
 import type { Source } from "./source";
 
 /** Writes to `path`, or into it if it is a folder, under the name that newman would give. */
-export function writeExport(path: string, kind: string, ending: string, text: string): void {
+export function writeExport(path: string, kind: string, ending: string, text: string | Buffer): void {
   const stamp = new Date().toISOString().replace(/\D+/g, "-");
   try {
     const file =

@@ -1,13 +1,15 @@
 // Writing a collection of one format as a new one of another.
 
 import { existsSync, statSync } from "node:fs";
-import { basename, dirname, resolve } from "node:path";
+import { basename, dirname, relative, resolve } from "node:path";
 import { PerseusError } from "../../base/errors";
 import { removeIfEmpty } from "../../base/files/entry";
 import { isInside, projectRoot, realPath } from "../../base/files/project";
 import { writeTogether } from "../../base/files/write-together";
 import { plural } from "../../base/text";
-import { environmentAt, FORMATS, foldersOf, formatOf, readPart } from "../../formats/formats";
+import type { Format } from "../../formats/contract/format";
+import { environmentAt, environmentsOf, FORMATS, foldersOf, formatOf, readPart } from "../../formats/formats";
+import { findEnvironments } from "./discover";
 import { draftOf } from "./draft";
 import { inFile } from "./jobs";
 
@@ -42,6 +44,17 @@ function prune(target: string, removed: readonly string[]): void {
   }
 }
 
+/** The project's environment files that the source's own tool reads, and the target's does not. */
+async function strandedEnvironments(source: string, target: Format, cwd: string): Promise<string[]> {
+  const { environments } = formatOf(source);
+  if (!environments || environments.nearest || environments === target.environments) return [];
+  const [folder] = foldersOf(source);
+  const globals = formatOf(source).globals?.(source)?.path;
+  return (await findEnvironments(folder, projectRoot(folder, cwd)))
+    .filter((ref) => environmentsOf(ref) === environments && ref.path !== globals)
+    .map(({ path }) => relative(cwd, path));
+}
+
 /** Paths are absolute. */
 export async function convert(conversion: Conversion): Promise<Converted> {
   const { source, cwd, force, forcing } = conversion;
@@ -68,6 +81,11 @@ export async function convert(conversion: Conversion): Promise<Converted> {
   const own = formatOf(source).environments?.nearest?.(from, projectRoot(from, cwd))?.path;
   if (own && own !== format.environments?.nearest?.(to, projectRoot(to, cwd))?.path)
     losses.push(`Left out, the environments of ${own}.`);
+  const stranded = await strandedEnvironments(source, format, cwd);
+  if (stranded.length > 0)
+    losses.push(
+      `Environments are not converted, and Perseus can use them as they are: ${stranded.join(", ")}.`,
+    );
   const globals = formatOf(source).globals?.(source);
   if (globals && globals.path !== format.globals?.(target)?.path && environmentAt(globals).rows.length > 0)
     losses.push(`Left out, the globals of ${globals.path}. Pass that file to a run with -g.`);

@@ -4,7 +4,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { isFolder } from "../../../base/files/nearest";
 import { foldName, freeName } from "../../../base/files/portable-name";
-import { type JsonObject, withEntries } from "../../../base/json/value";
+import type { JsonObject } from "../../../base/json/value";
 import { reviseFile } from "../fields/keys";
 import {
   isCollectionsFolder,
@@ -21,6 +21,12 @@ export type Kind = "request" | "folder" | "example";
 
 export function entriesIn(folder: string): string[] {
   return isFolder(folder) ? readdirSync(folder) : [];
+}
+
+/** Postman's lint rejects a folder with `--` in its name. */
+export function freeStem(name: string, kind: Kind, isTaken: (stem: string) => boolean): string {
+  const fit = (stem: string): string => (kind === "folder" ? stem.replace(/-{2,}/g, "-") : stem);
+  return fit(freeName(name, (each) => isTaken(fit(each))));
 }
 
 /** The names in use in one folder, whatever their case or Unicode form. */
@@ -56,7 +62,7 @@ export class Names {
 
   /** Takes a free stem for `name`. */
   claim(name: string, kind: Kind): string {
-    const stem = freeName(name, (each) => this.isTaken(each, kind));
+    const stem = freeStem(name, kind, (each) => this.isTaken(each, kind));
     for (const claim of Names.#claims(stem, kind)) this.#taken.add(claim);
     return stem;
   }
@@ -64,7 +70,5 @@ export class Names {
 
 /** Without a stem, the name is written in any case. */
 export function withName(value: JsonObject, name: string, stem?: string): JsonObject {
-  const named = reviseFile(value, { name: name === stem ? undefined : name });
-  // A rewrite puts a new key last, unless the map insists on its order.
-  return value.name === undefined && named !== value ? withEntries(Object.entries(named), value) : named;
+  return reviseFile(value, { name: name === stem ? undefined : name });
 }

@@ -5,8 +5,9 @@ import { PerseusError } from "../../../base/errors";
 import type { Entry } from "../../../base/files/entry";
 import type { Step } from "../../../base/files/steps";
 import { encodeText } from "../../../base/files/text-file";
-import { type JsonObject, sameJson } from "../../../base/json/value";
+import type { JsonObject } from "../../../base/json/value";
 import { editedYamlBytes } from "../../../base/yaml/file";
+import { readsAs } from "../../../base/yaml/plan";
 import { printYaml } from "../../../base/yaml/print";
 import type { V3Collection } from "../tree/collection";
 import { definitionOf, markedRootOf } from "../tree/layout";
@@ -44,7 +45,7 @@ export class Plan {
 
   /** Makes a node's file hold `value`. `path` is where the file is by then. */
   write(node: V3Node, value: JsonObject, path = node.entity.path): void {
-    if (sameJson(value, this.written.get(node) ?? storedIn(node))) return;
+    if (readsAs(this.written.get(node) ?? storedIn(node), value)) return;
     const { yaml } = node.entity;
     if (yaml) {
       const undone = (): Buffer | undefined =>

@@ -7,7 +7,7 @@ import { foldName, freeName } from "../../../base/files/portable-name";
 import type { JsonObject } from "../../../base/json/value";
 import { resourcesOf, stemOf } from "../tree/layout";
 import type { V3Node } from "../tree/node";
-import { Names, withName } from "./names";
+import { freeStem, Names, withName } from "./names";
 import { afterMove, type Move, type Plan, storedIn } from "./plan";
 import { repointer } from "./pointers";
 import { makeRoom, rankOf, reorder, siblingsOf, withOrder } from "./seat";
@@ -118,5 +118,11 @@ export function move(plan: Plan, node: V3Node, parent: V3Node): void {
   const [there, here] = [Names.onDisk(parent.path), Names.onDisk(dirname(node.path))];
   const [old, kind] = [stemOfNode(node), kindOf(node)];
   const isTaken = (stem: string): boolean => there.isTaken(stem, kind) || here.isTaken(stem, kind);
-  relocate(plan, node, parent, there.isTaken(old, kind) ? freeName(node.name, isTaken) : old, node.name);
+  relocate(
+    plan,
+    node,
+    parent,
+    there.isTaken(old, kind) ? freeStem(node.name, kind, isTaken) : old,
+    node.name,
+  );
 }

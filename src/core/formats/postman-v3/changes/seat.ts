@@ -1,5 +1,6 @@
 // Giving a node its place among its siblings.
 
+import { PerseusError } from "../../../base/errors";
 import type { JsonObject } from "../../../base/json/value";
 import { parseYaml } from "../../../base/yaml/parse";
 import { reviseFile } from "../fields/keys";
@@ -80,4 +81,8 @@ export function reorder(plan: Plan, node: V3Node, offset: number): void {
   const costs = ways.map(costOf);
   const [mover, index] = ways[costs.indexOf(Math.min(...costs))] as [V3Node, number];
   seat(plan, mover, index);
+  const passed = all.slice(Math.min(to, node.index), Math.max(to, node.index) + 1);
+  const trouble = passed.find(({ entity }) => entity.trouble)?.entity.trouble;
+  if (trouble && plan.steps.length === 0)
+    throw new PerseusError("format", `Cannot move past a broken file that has no order. ${trouble.message}`);
 }

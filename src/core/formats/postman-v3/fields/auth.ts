@@ -11,6 +11,7 @@ import {
   revise,
   sameJson,
 } from "../../../base/json/value";
+import { switchText } from "../../../base/yaml/parse";
 import type { Row } from "../../../request/fields/rows";
 import type { Auth } from "../../../request/model/request";
 import { normalAuthType } from "../../../request/text/sections";
@@ -22,15 +23,20 @@ export const AUTH_TYPES = [
   ...["awsv4", "hawk", "ntlm", "asap", "edgegrid", "azure", "sasl"],
 ];
 
+const SWITCH = /^(is|add|use|disable|include|show)[A-Z]/;
+
 /** Postman would take the text "false" for a switch that is on. */
 function credentialValue({ key, value }: Row): Json {
   const typed = fromText(value);
-  if (typeof typed === "boolean") return /^(is|add|use|disable|include|show)[A-Z]/.test(key) ? typed : value;
+  if (typeof typed === "boolean") return SWITCH.test(key) ? typed : value;
   return typed && typeof typed === "object" && /Params$|^(audience|resource)$/.test(key) ? typed : value;
 }
 
 const credentials: RowCodec<Row> = {
-  read: plainRows.read,
+  read: (entry) =>
+    plainRows
+      .read(entry)
+      .map((row) => (SWITCH.test(row.key) ? { ...row, value: switchText(row.value) } : row)),
   write: (entry, row) => writeRow(entry, row, isBlank(entry) ? { value: credentialValue(row) } : {}),
 };
 

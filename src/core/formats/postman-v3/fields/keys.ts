@@ -1,4 +1,4 @@
-import { type JsonObject, revise } from "../../../base/json/value";
+import { entriesOf, type JsonObject, revise, withEntries } from "../../../base/json/value";
 
 /** The order in which Postman writes the fields of its files. */
 const FIELDS = [
@@ -6,26 +6,20 @@ const FIELDS = [
   ...["query", "variables", "body", "auth", "scripts", "settings", "examples", "order"],
 ];
 
-/** A revision of `object` with exactly these entries, in this order. */
-export function withEntries(object: JsonObject, entries: [string, JsonObject[string]][]): JsonObject {
-  // Any change gives a copy that remembers its origin.
-  const copy = revise(object, { "": [] });
-  for (const key of Object.keys(copy)) delete copy[key];
-  return Object.assign(copy, Object.fromEntries(entries));
-}
-
 /** As `revise` for a whole file, with each new field where Postman puts it. */
 export function reviseFile(file: JsonObject, changes: JsonObject): JsonObject {
   const written = revise(file, changes);
   if (written === file) return file;
-  const keys = Object.keys(file).filter((key) => file[key] !== undefined && written[key] !== undefined);
+  const keys = entriesOf(file)
+    .map(([key]) => key)
+    .filter((key) => written[key] !== undefined);
   for (const key of Object.keys(changes)) {
     if (file[key] !== undefined || written[key] === undefined) continue;
     const later = FIELDS.slice(FIELDS.indexOf(key) + 1);
     keys.splice(keys.findLastIndex((each) => !later.includes(each)) + 1, 0, key);
   }
   return withEntries(
-    file,
     keys.map((key) => [key, written[key]]),
+    file,
   );
 }

@@ -54,7 +54,9 @@ export function fitDraft(root: Draft): { draft: Draft; losses: string[] } {
   const losses = new Losses();
   const visit = (draft: Draft, trail: string[], inherited: readonly Row[]): Draft => {
     const lose: Lose = (what) => losses.at(trail, what);
-    const { stored, group, children, examples = [] } = draft;
+    const { stored, group, children, examples = [], scripts = [] } = draft;
+    if (new Set(scripts.map(({ phase }) => phase)).size < scripts.length)
+      lose("Several scripts of one phase become one, so an error in one stops the rest");
     for (const { request } of examples)
       for (const { what } of request ? fitRequest(request).misfits : [])
         lose(`Left out of an example, ${what}`);

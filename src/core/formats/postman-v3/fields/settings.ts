@@ -8,6 +8,7 @@ import {
   type JsonObject,
   revise,
 } from "../../../base/json/value";
+import { switchText } from "../../../base/yaml/parse";
 import { type Row, row } from "../../../request/fields/rows";
 
 const OMITTED = "disabledSystemHeaders";
@@ -62,6 +63,7 @@ export function omitsContentType(stored: Json | undefined): boolean {
 export function readSettings(stored: Json | undefined, isRaw: boolean): Row[] {
   return Object.entries(asObject(stored)).flatMap(([key, value]) => {
     if (value == null) return [];
+    if (SWITCHES.includes(key)) return [row(key, switchText(asText(value)))];
     if (key !== OMITTED) return [row(key, asText(value))];
     const names = headerNames(value).filter((name) => !isRaw || name !== CONTENT_TYPE);
     return names.length > 0 ? [row(key, asText(Object.fromEntries(names.map((name) => [name, true]))))] : [];
