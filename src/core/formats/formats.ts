@@ -10,6 +10,7 @@ import { openApiFormat } from "./openapi/format";
 import { perseusFormat } from "./perseus/format";
 import { postmanEnvironments } from "./postman/environment";
 import { postmanFormat } from "./postman/format";
+import { postmanV1Format } from "./postman-v1/format";
 import { postmanV3Format } from "./postman-v3/format";
 
 /** The first that owns a path has it. */
@@ -18,6 +19,7 @@ export const FORMATS: readonly Format[] = [
   httpFormat,
   perseusFormat,
   openApiFormat,
+  postmanV1Format,
   postmanFormat,
 ];
 

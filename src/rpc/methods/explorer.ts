@@ -107,9 +107,7 @@ export const explorerMethods = {
     async (given, { workspace }) => {
       const { root } = projectAround(workspace, given);
       const isWanted = (format: Format): boolean =>
-        given.writable
-          ? !!format.edit
-          : !format.holdsOneRequest && !(given.stored && format.opens === "scratch");
+        given.writable ? !!format.edit : !format.holdsOneRequest && !(given.stored && format.makesUpRequests);
       const describe = (file: string) => ({ file, label: relative(root, file) });
       return {
         found: (await findCollections(root, FORMATS.filter(isWanted))).map(describe),

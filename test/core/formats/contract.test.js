@@ -24,6 +24,11 @@ import { requestYaml, SHOP } from "../../support/v3-files";
 const LIST = { method: "GET", url: "http://shop.test/items?page=1" };
 const ADD = { method: "POST", url: "http://shop.test/items" };
 const stored = [item("List", LIST.url), item("Add", ADD.url, ADD)];
+const version1 = (requests) => ({
+  name: "Shop",
+  order: Object.keys(requests),
+  requests: Object.entries(requests).map(([id, fields]) => ({ id, name: id, ...fields })),
+});
 const blocks = `### List\nGET ${LIST.url}\n\n### Add\nPOST ${ADD.url}\n`;
 
 /**
@@ -43,6 +48,12 @@ const SAMPLES = {
     headings: [LIST, ADD],
     changed: { "shop.json": json(collection([item("New", "http://shop.test/new"), ...stored])) },
     fresh: "new.json",
+  },
+  "Postman v1 collection": {
+    path: "shop.postman_collection.json",
+    files: { "shop.postman_collection.json": version1({ list: LIST, add: ADD }) },
+    headings: [LIST, ADD],
+    changed: { "shop.postman_collection.json": version1({ first: ADD, list: LIST, add: ADD }) },
   },
   "Postman v3 folder": {
     path: SHOP,

@@ -16,6 +16,8 @@ export interface Format {
   filetypes?: string[];
   /** A file is one request, named after it, and so no collection to choose. */
   holdsOneRequest?: boolean;
+  /** Its requests are examples that Perseus makes up, not ones that somebody stored. */
+  makesUpRequests?: boolean;
   /** Its collections among a project's files. */
   discover(files: readonly string[]): string[] | Promise<string[]>;
   /** Throws if the whole cannot be read. `text` stands in for a text file's content. */

@@ -12,38 +12,69 @@ import {
   type Json,
   type JsonObject,
   revise,
+  sameJson,
 } from "../../base/json/value";
 import type { Environment, Environments } from "../contract/environments";
 import { readVariables, variableRows, writeRows } from "./fields/rows";
 
 const codec = variableRows("environment");
 
-/** Postman's API wraps the environment in one more object. */
-function unwrap({ path, value }: JsonFile): { wrapper?: string; stored: JsonObject } {
-  const root = asObject(value);
-  const wrapper = ["environment", "globals"].find((key) => isObject(root[key]));
-  const stored = wrapper ? asObject(root[wrapper]) : root;
-  if (Array.isArray(stored.values)) return { wrapper, stored };
-  const cause =
-    "item" in root || "collection" in root
+interface Shape {
+  name: string;
+  entries: Json[];
+  /** The value with other entries, in the shape that it has. */
+  holding(entries: Json | undefined): Json;
+}
+
+const isEntry = (entry: Json | undefined): entry is JsonObject =>
+  isObject(entry) && ("key" in entry || ("id" in entry && "value" in entry));
+const isAboutItself = (key: string): boolean => /^(id|uid|name|values|timestamp|_postman_\w+)$/.test(key);
+
+/** As newman takes them: a bare list, or `values` with a list, one entry or none, in its API's wrapper or not. */
+function shapeOf(value: Json | undefined): Shape | undefined {
+  if (Array.isArray(value))
+    return value.length === 0 || value.some(isEntry)
+      ? { name: "", entries: value, holding: (entries) => entries ?? [] }
+      : undefined;
+  if (!isObject(value)) return undefined;
+  for (const key of ["environment", "globals"]) {
+    const inner = shapeOf(value[key]);
+    if (inner) return { ...inner, holding: (entries) => revise(value, { [key]: inner.holding(entries) }) };
+  }
+  const { values } = value;
+  const isEmpty = values == null && Object.keys(value).every(isAboutItself);
+  if (!Array.isArray(values) && !isEntry(values) && !isEmpty) return undefined;
+  const stored = asList(values);
+  return {
+    name: asText(value.name),
+    entries: stored,
+    holding: (entries) => (sameJson(entries, stored) ? value : revise(value, { values: entries })),
+  };
+}
+
+function unwrap({ path, value }: JsonFile): Shape {
+  const shape = shapeOf(value);
+  if (shape) return shape;
+  const cause = Array.isArray(value)
+    ? 'no Postman environment: its entries have no "key"'
+    : ["item", "collection", "requests"].some((key) => key in asObject(value))
       ? "a collection, not an environment"
       : 'no Postman environment: it has no "values" list';
   throw new PerseusError("format", `${path}:1: this is ${cause}.`, 0);
 }
 
 function readEnvironment(file: JsonFile): Environment {
-  const { stored } = unwrap(file);
+  const { name, entries } = unwrap(file);
   return {
-    name: asText(stored.name) || basename(file.path).replace(/(\.postman_environment)?\.json$/i, ""),
-    rows: readVariables(stored.values, "environment"),
+    name: name || basename(file.path).replace(/(\.postman_environment)?\.json$/i, ""),
+    rows: readVariables(entries, "environment"),
   };
 }
 
 /** The file's value with its list of variables changed. */
 export function withEntries(file: JsonFile, change: (entries: Json[]) => Json | undefined): Json {
-  const { wrapper, stored } = unwrap(file);
-  const written = revise(stored, { values: change(asList(stored.values)) });
-  return wrapper ? revise(asObject(file.value), { [wrapper]: written }) : written;
+  const { entries, holding } = unwrap(file);
+  return holding(change(entries));
 }
 
 export function emptyEnvironment(name: string, scope: string): JsonObject {

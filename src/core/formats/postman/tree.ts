@@ -30,13 +30,6 @@ function refuse(file: JsonFile, key: string, cause: string): PerseusError {
 
 function checkFormat(file: JsonFile, root: JsonObject): void {
   if (Array.isArray(root.item) || isObject(root.item)) return;
-  if ("requests" in root) {
-    throw refuse(
-      file,
-      "requests",
-      "this is a v1 collection. Export it from Postman as v2.1, or convert it with postman-collection-transformer.",
-    );
-  }
   if ("values" in root || "environment" in root) {
     throw refuse(
       file,

@@ -16,9 +16,11 @@ async function candidates(root: string): Promise<string[]> {
 export async function findCollections(root: string, formats = FORMATS): Promise<string[]> {
   const files = await candidates(root);
   const sorted = formats.toSorted((a, b) => Number(!a.edit) - Number(!b.edit));
-  return (await Promise.all(sorted.map((format) => format.discover(files))))
-    .flat()
-    .filter((path) => existsSync(path));
+  // Formats may share their usual names.
+  const found = sorted.map(async (format) =>
+    (await format.discover(files)).filter((path) => existsSync(path) && formatOf(path) === format),
+  );
+  return (await Promise.all(found)).flat();
 }
 
 export async function findEnvironments(folder: string, root: string): Promise<EnvironmentRef[]> {

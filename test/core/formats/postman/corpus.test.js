@@ -46,7 +46,14 @@ function differenceAfter(stored, node, change) {
 describe.skipIf(!corpus).each(filesIn("collections"))("%s", (_name, path) => {
   test("opens, saves without a change, and takes small edits as small changes", async () => {
     const file = storedFile(readFileSync(path));
-    if (isVersion1(path)) return expect(() => file.open()).toThrow("this is a v1 collection");
+    if (isVersion1(path)) {
+      const requests = readCollection(file.path).nodes.filter(({ kind }) => kind === "request");
+      return expect(requests.map((node) => node.read().request.method).sort()).toEqual(
+        JSON.parse(readFileSync(path, "utf8"))
+          .requests.map(({ method }) => method)
+          .sort(),
+      );
+    }
     const stored = readCollection(file.path);
     expect(showCollection(stored)).toMatch(/^## /);
     for (const node of stored.nodes) {

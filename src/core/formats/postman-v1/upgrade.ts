@@ -1,0 +1,68 @@
+import { basename } from "node:path";
+import { messageOf, PerseusError } from "../../base/errors";
+import type { JsonFile } from "../../base/json/file";
+import { asList, asText, isObject, type JsonObject } from "../../base/json/value";
+import { memoized } from "../../base/memo";
+import { fingerprint, oneLine } from "../../base/text";
+import type { Collection } from "../../request/tree/node";
+import { collectionOf } from "../postman/tree";
+import { version1In } from "./discover";
+
+interface Converter {
+  convert(collection: JsonObject, options: { retainIds: boolean }): JsonObject;
+}
+
+/** The transformer makes up a missing id anew each time, and takes only the requests that an `order` lists. */
+function completed(stored: JsonObject, path: string): JsonObject {
+  const requests = asList(stored.requests)
+    .filter(isObject)
+    .map((request, i) => ({ ...request, id: request.id || `request-${i + 1}` }));
+  const inFolders = new Set(
+    asList(stored.folders)
+      .filter(isObject)
+      .flatMap(({ order }) => asList(order)),
+  );
+  return {
+    ...stored,
+    id: stored.id || fingerprint(path),
+    name: stored.name || basename(path),
+    requests,
+    order: stored.order ?? requests.map(({ id }) => id).filter((id) => !inFolders.has(id)),
+  };
+}
+
+function transformed(stored: JsonObject, path: string): JsonObject {
+  // Reading is synchronous, so this loads by `require`.
+  const { convert } =
+    require("postman-collection-transformer/lib/converters/v1.0.0/converter-v1-to-v21.js") as Converter;
+  try {
+    const value = convert(stored, { retainIds: true });
+    // Throws for folders that hold each other.
+    JSON.stringify(value);
+    return value;
+  } catch (error) {
+    const message = messageOf(error);
+    const cause = /circular/.test(message) ? "its folders hold each other" : oneLine(message);
+    throw new PerseusError(
+      "format",
+      `${path}:1: this v1 collection cannot be read (${cause}). Mend it, or export it from Postman as v2.1.`,
+      0,
+    );
+  }
+}
+
+export const upgraded = memoized((file: JsonFile): Collection => {
+  const found = version1In(file.value);
+  if (!found)
+    throw new PerseusError("format", `${file.path}:1: this is no v1 collection: it has no "requests".`, 0);
+  const stored = completed(found, file.path);
+  const collection = collectionOf({ ...file, value: transformed(stored, file.path) });
+  const ids = new Set(collection.nodes.map((node) => node.id()));
+  const unlisted = asList(stored.requests)
+    .filter(isObject)
+    .filter(({ id }) => !ids.has(asText(id)))
+    .map(({ name, id }) => `the request "${asText(name || id)}", which no "order" lists`);
+  const extras = [...collection.root.extras(), ...unlisted];
+  collection.root.extras = () => extras;
+  return collection;
+});
