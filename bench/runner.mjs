@@ -5,6 +5,9 @@ import { join } from "node:path";
 import { npmCommand, ROOT } from "../scripts/lib/setup.mjs";
 import { median, repeat, report, timeProgram, writeCollection } from "./measure.mjs";
 
+const exec = ['pm.test("is the user", () => pm.expect(pm.response.json().id).to.equal(1));'];
+const WITH_TEST = { event: [{ listen: "test", script: { exec } }] };
+
 /** newman goes into the user's cache, and so stays out of what Perseus's users install. */
 function findNewman() {
   const peers = join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "perseus", "peers");
@@ -18,12 +21,11 @@ function findNewman() {
 /** @param {import("./measure.mjs").Bench} bench */
 export async function runner(bench) {
   const newman = findNewman();
-  const exec = ['pm.test("is the user", () => pm.expect(pm.response.json().id).to.equal(1));'];
   /** @type {[string, number, object, number][]} */
   const cases = [
     ["1 request", 1, {}, 9],
     ["1,000 requests", 1000, {}, 3],
-    ["1,000 requests, each with a test script", 1000, { event: [{ listen: "test", script: { exec } }] }, 3],
+    ["1,000 requests, each with a test script", 1000, WITH_TEST, 3],
   ];
   for (const [name, count, extra, runs] of cases) {
     const file = writeCollection(bench, count, extra);
@@ -35,6 +37,18 @@ export async function runner(bench) {
     }));
     report(`\`perseus run\`, ${name}`, median(times.map(({ ours }) => ours)), {
       against: ["newman", median(times.map(({ theirs }) => theirs))],
+    });
+  }
+}
+
+/** @param {import("./measure.mjs").Bench} bench */
+export async function jobs(bench) {
+  for (const [name, extra] of Object.entries({ "": {}, ", each with a test script": WITH_TEST })) {
+    const file = writeCollection({ ...bench, url: `${bench.url}/slow` }, 5, extra);
+    const time = (/** @type {string} */ count) =>
+      timeProgram(process.execPath, join(ROOT, "bin", "perseus"), "run", file, "-n", "400", "--jobs", count);
+    report(`\`perseus run --jobs 8\`, 400 iterations of 5 requests that take 50 ms${name}`, await time("8"), {
+      against: ["one job", await time("1")],
     });
   }
 }

@@ -16,6 +16,7 @@ const server = createServer((request, response) => {
   request.resume().on("end", () => {
     if (request.url === "/gigabyte")
       return pipeline(Readable.from(Array(1024).fill(MEGABYTE)), response).catch(() => {});
+    if (request.url?.startsWith("/slow/")) return setTimeout(() => response.end(SMALL), 50);
     response.setHeader("content-type", "application/json").end(request.url === "/large" ? LARGE : SMALL);
   });
 });

@@ -19,6 +19,7 @@ export const RUN_FLAGS = {
   folder: texts,
   "iteration-data": { ...text, short: "d" },
   "iteration-count": { ...text, short: "n" },
+  jobs: text,
   bail: toggle,
   contract: toggle,
   "delay-request": text,
@@ -54,8 +55,8 @@ export function readRunArguments(given: string[]): RunOptions {
   const isBailMode = (word: string, i: number): boolean =>
     given[i - 1] === "--bail" && /^(folder|failure)(,(folder|failure))?$/.test(word);
   const args = given.filter((word, i) => !COSMETIC.test(word) && !isBailMode(word, i));
-  const { file, flags } = readArguments("run", args, RUN_FLAGS);
-  return runOptionsOf(file, flags);
+  const { file, more, flags } = readArguments("run", args, RUN_FLAGS, true);
+  return { ...runOptionsOf(file, flags), moreCollections: more };
 }
 
 /** A command's one file, and its flags. */
@@ -63,6 +64,7 @@ export function readArguments<Options extends ParseArgsConfig["options"]>(
   command: string,
   args: string[],
   options: Options,
+  takesMore = false,
 ) {
   const read = () => {
     try {
@@ -72,10 +74,11 @@ export function readArguments<Options extends ParseArgsConfig["options"]>(
     }
   };
   const { positionals, values: flags } = read();
-  const [file, extra] = positionals;
+  const [file, ...more] = positionals;
   if (file === undefined) throw wrongUse(`Name the file to ${command}.`);
-  if (extra !== undefined) throw wrongUse(`${command} takes one file, and "${extra}" is a second.`);
-  return { file, flags };
+  if (more.length > 0 && !takesMore)
+    throw wrongUse(`${command} takes one file, and "${more[0]}" is a second.`);
+  return { file, more, flags };
 }
 
 function wholeNumber(flags: Flags, name: keyof Flags, least = 0): number | undefined {
@@ -126,6 +129,7 @@ export function runOptionsOf(collection: string, flags: Flags): RunOptions {
     timeoutRequest: wholeNumber(flags, "timeout-request"),
     timeoutScript: wholeNumber(flags, "timeout-script"),
     iterationCount: wholeNumber(flags, "iteration-count", 1),
+    jobs: wholeNumber(flags, "jobs", 1),
     envVar: assignments(flags, "env-var"),
     globalVar: assignments(flags, "global-var"),
     dotenv: !flags["no-dotenv"],

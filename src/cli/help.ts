@@ -20,6 +20,8 @@ Flags of run, named as in newman:
       --folder NAME               run only this folder or request; may be repeated
   -d, --iteration-data FILE       CSV or JSON, with one record for each iteration
   -n, --iteration-count N         how many times to run
+      --jobs N                    run N iterations or collections at once, each with its own
+                                  variables and cookies; run takes several FILEs (not in newman)
       --bail                      stop at the first failure
       --contract                  fail responses that do not fit their schema (not in newman)
       --delay-request MS          pause before each request

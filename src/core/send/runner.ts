@@ -18,6 +18,10 @@ export interface RunPlan<J extends Job> {
   iterations?: number;
   /** One record for each iteration; the last one serves any further ones. */
   data?: readonly JsonObject[];
+  /** The one iteration to run, of those. */
+  only?: number;
+  /** Asked before each request. */
+  isCalledOff?(): boolean;
   bail?: boolean;
   delayMs?: number;
   /** The most that one request may take, from start to end. */
@@ -148,7 +152,8 @@ export async function* runJobs<J extends Job>(
   const deadline = deadlineOf(plan.deadlineMs);
   const tried = new Set<Job>();
   const admit = admitFor(plan, tried);
-  for (let iteration = 0; iteration < count; iteration++) {
+  const end = plan.only === undefined ? count : plan.only + 1;
+  for (let iteration = plan.only ?? 0; iteration < end; iteration++) {
     const record = Object.entries(data[iteration] ?? data.at(-1) ?? {});
     session.scopes.data = new Map(
       record.map(([key, value]) => [key, { value: value ?? null, origin: "the data file" }]),
@@ -160,7 +165,7 @@ export async function* runJobs<J extends Job>(
     for (let index = 0; index < jobs.length; ) {
       const job = jobs[index] as J;
       if (plan.delayMs) await sleep(plan.delayMs, undefined, { signal }).catch(() => {});
-      if (signal.aborted) return;
+      if (signal.aborted || plan.isCalledOff?.()) return;
       loadSurroundings(session.scopes, job.inheritance);
       const earlier: Outcome<StoredJob>[] = [];
       const onSentFirst = (first: StoredJob, { exchange, checked }: Execution): void => {

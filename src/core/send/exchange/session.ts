@@ -43,12 +43,20 @@ export interface ResponseCheck {
   ): ContractReport | undefined | Promise<ContractReport | undefined>;
 }
 
+/** Where the scripts of one of several jobs run. */
+export interface Seat {
+  /** Stands for a script process, which serves one job after another. */
+  sandbox: object;
+  job: number;
+}
+
 /** What outlasts one request: the editor keeps it on disk, the command line in memory. */
 export interface Session extends Pick<AuthContext, "tokens" | "openBrowser"> {
   options: Options;
   scopes: Scopes;
   environmentName?: string;
   cookies: Cookies;
+  seat?: Seat;
   spoolFolder(): string;
   /** Throws unless the request may read these things. Absent where running implies trust. */
   approveReads?(reads: Reads): Promise<void>;

@@ -23,6 +23,8 @@ export interface ScriptTask {
   legacy: JsonObject;
   /** How long it may compute without a pause, in milliseconds. */
   busyLimit: number;
+  /** It does not see the globals that scripts of another job set. */
+  job?: number;
   /** A script of this dialect stands in place of the source and the context. */
   jetbrains?: Input;
 }

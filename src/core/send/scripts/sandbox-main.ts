@@ -9,6 +9,7 @@ import { formatDuration } from "../../base/text";
 import type { TestResult } from "../exchange/exchange";
 import { explainError, withLineReporting } from "./error-lines";
 import { outcomeOf, programFor } from "./jetbrains/host/program";
+import { withOwnGlobals } from "./own-globals";
 import {
   BOOT_LIMIT_MS,
   type FromSandbox,
@@ -131,7 +132,7 @@ function run(sandbox: SandboxContext, task: ScriptTask, timeout: number): void {
   const { exec, context } = jetbrains
     ? programFor(jetbrains)
     : { exec: BIGINT_AS_TEXT + withLineReporting(task.source), context: withOriginals(task.context) };
-  const event = { listen: task.listen, script: { exec } };
+  const event = { listen: task.listen, script: { exec: withOwnGlobals(exec, task.job) } };
   // These need Postman's cloud; left on, a call to one would wait for ever.
   const disabledAPIs = ["vault", "datasets", "execution.runRequest"];
   const onTimeout = (): void =>

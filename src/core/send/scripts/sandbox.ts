@@ -6,6 +6,7 @@ import { installedPath } from "../../base/install";
 import type { Json } from "../../base/json/value";
 import { type Script, titleOfScript } from "../../request/tree/inheritance";
 import { abortReason } from "../../wire/http/failures";
+import type { Seat } from "../exchange/session";
 import {
   BOOT_LIMIT_MS,
   type FromSandbox,
@@ -19,13 +20,32 @@ const BUSY_LIMIT_MS = 10_000;
 /** A longer timer would fire at once. */
 const MAX_TIMEOUT_MS = 2 ** 31 - 1 - BOOT_LIMIT_MS;
 
-let child: ChildProcess | undefined;
-/** Scripts share the sandbox's globals, so they run one at a time. */
-let queue: Promise<unknown> = Promise.resolve();
+interface Sandbox {
+  child?: ChildProcess;
+  /** Scripts share a sandbox's globals, so they run one at a time. */
+  queue?: Promise<unknown>;
+}
+
+const usual: Sandbox = {};
+const others = new WeakMap<object, Sandbox>();
+
+/** Each owner has a process of its own. */
+function sandboxOf(owner: object | undefined): Sandbox {
+  if (!owner) return usual;
+  const sandbox = others.get(owner) ?? {};
+  others.set(owner, sandbox);
+  return sandbox;
+}
+
+export function closeSandbox(owner: object): void {
+  others.get(owner)?.child?.kill("SIGKILL");
+  others.delete(owner);
+}
 
 /** Starts the process if it is not running. It boots in the background. */
-export function warmUp(): ChildProcess {
-  if (child) return child;
+export function warmUp(owner?: object): ChildProcess {
+  const sandbox = sandboxOf(owner);
+  if (sandbox.child) return sandbox.child;
   // No environment: a script that escapes the sandbox should find no secrets there.
   const env = { TZ: process.env.TZ, SystemRoot: process.env.SystemRoot };
   const started = fork(installedPath("src", "launch.cjs"), ["sandbox"], {
@@ -34,11 +54,11 @@ export function warmUp(): ChildProcess {
     stdio: ["ignore", "ignore", "ignore", "ipc"],
   });
   const forget = (): void => {
-    if (child === started) child = undefined;
+    if (sandbox.child === started) sandbox.child = undefined;
   };
   started.on("error", forget).on("exit", forget).unref();
   started.channel?.unref();
-  child = started;
+  sandbox.child = started;
   return started;
 }
 
@@ -46,13 +66,14 @@ interface Run {
   task: ScriptTask;
   timeout: number;
   signal: AbortSignal;
+  seat?: Seat;
   serve(call: ScriptCall): Promise<Json[]>;
 }
 
-function runNow({ task, signal, serve, ...limits }: Run): Promise<ScriptResult> {
+function runNow({ task, seat, signal, serve, ...limits }: Run): Promise<ScriptResult> {
   const timeout = Math.min(limits.timeout, MAX_TIMEOUT_MS);
   if (signal.aborted) throw abortReason(signal);
-  const process = warmUp();
+  const process = warmUp(seat?.sandbox);
   const post = (message: ToSandbox): void => void process.send(message, () => {});
   return new Promise((resolve, reject) => {
     const cleanUp = (): void => {
@@ -62,7 +83,7 @@ function runNow({ task, signal, serve, ...limits }: Run): Promise<ScriptResult> 
     };
     const stop = (error: PerseusError): void => {
       cleanUp();
-      child = undefined;
+      sandboxOf(seat?.sandbox).child = undefined;
       process.kill("SIGKILL");
       reject(error);
     };
@@ -88,14 +109,15 @@ function runNow({ task, signal, serve, ...limits }: Run): Promise<ScriptResult> 
         : undefined;
     signal.addEventListener("abort", onAbort);
     process.on("message", onMessage).on("exit", onExit).on("error", onExit).ref();
-    post({ type: "run", task, timeout });
+    post({ type: "run", task: { ...task, job: seat?.job }, timeout });
   });
 }
 
 /** Runs one script. Rejects if it had to be stopped; an error that it throws is in the result. */
 export function runInSandbox(run: Run): Promise<ScriptResult> {
-  const result = queue.then(() => runNow(run));
-  queue = result.catch(() => {});
+  const sandbox = sandboxOf(run.seat?.sandbox);
+  const result = Promise.resolve(sandbox.queue).then(() => runNow(run));
+  sandbox.queue = result.catch(() => {});
   return result;
 }
 

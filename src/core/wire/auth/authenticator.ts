@@ -17,7 +17,12 @@ export interface AuthContext {
   /** Credentials that come into being here are added, so that they are masked too. */
   secrets: string[];
   signal: AbortSignal;
-  tokens: { get(key: string): Token | undefined; set(key: string, token: Token | undefined): void };
+  tokens: {
+    get(key: string): Token | undefined;
+    set(key: string, token: Token | undefined): void;
+    /** Where requests run side by side: `fetch`'s token, or that of one which is under way. */
+    fetchOnce?(key: string, signal: AbortSignal, fetch: () => Promise<Token>): Promise<Token>;
+  };
   /** Sends a request of the auth flow's own. Absent in a preview, which sends nothing. */
   fetch?(outgoing: Outgoing): Promise<{ status: number; text: string }>;
   /** Absent where nobody can sign in. */

@@ -113,6 +113,20 @@ async function renew(params: Params, context: AuthContext, old: Token | undefine
   return requestToken(params, context, await grantFields(params, context));
 }
 
+/** Of requests that run side by side, one renews for all. */
+async function renewOnce(params: Params, context: AuthContext, old: Token | undefined): Promise<Token> {
+  const { tokens, signal, secrets } = context;
+  if (!tokens.fetchOnce) return renew(params, context, old);
+  const key = grantKey(params);
+  const stored = tokens.get(key);
+  const isRenewed = stored && stored.accessToken !== old?.accessToken && isFresh(stored);
+  const token = isRenewed
+    ? stored
+    : await tokens.fetchOnce(key, signal, () => renew(params, context, stored));
+  secrets.push(token.accessToken, ...[token.refreshToken, token.idToken].flatMap((each) => each || []));
+  return token;
+}
+
 /** As in Postman, the token goes to one place, and one that was written in the other is left out. */
 function withToken(outgoing: Outgoing, token: string, params: Params, secrets: string[]): Outgoing {
   if (params("addTokenTo") === "queryParams") {
@@ -148,7 +162,7 @@ function fetchedToken(params: Params, context: AuthContext): Authenticator {
     async sign(outgoing) {
       const isUsable = isNew || (token && isFresh(token));
       if (!isUsable && context.fetch) {
-        token = await renew(params, context, token);
+        token = await renewOnce(params, context, token);
         tokens.set(key, token);
         isNew = true;
       }
@@ -185,7 +199,7 @@ export async function currentToken(
     context.secrets.push(old.accessToken, ...[old.refreshToken, old.idToken].flatMap((each) => each || []));
   if (old && isFresh(old) && serves(old)) return old;
   if (!context.fetch) return undefined;
-  let token = await renew(params, context, old);
+  let token = await renewOnce(params, context, old);
   // A refresh need not bring an ID token.
   if (old?.refreshToken && !serves(token)) token = await renew(params, context, undefined);
   context.tokens.set(key, token);

@@ -28,6 +28,13 @@ export class Cookies {
 
   constructor(private readonly storage: CookieStorage) {}
 
+  /** A jar in memory that starts with this one's cookies. */
+  copy(): Cookies {
+    const storage = memoryStorage();
+    storage.save([...this.storage.load()]);
+    return new Cookies(storage);
+  }
+
   async #open(): Promise<CookieJar> {
     const { CookieJar } = await import("tough-cookie");
     const from = this.storage.load();

@@ -9,7 +9,8 @@ import { bareHost, openTunnel, portOf } from "./proxy";
 import type { Settings } from "./settings";
 import { secure } from "./tls";
 
-const MAX_IDLE_PER_ROUTE = 4;
+/** One for each job of the widest run. */
+const MAX_IDLE_PER_ROUTE = 64;
 
 export interface Route {
   /** The origin that the socket speaks HTTP with. */

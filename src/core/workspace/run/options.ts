@@ -44,6 +44,10 @@ export interface RunOptions {
   disableUnicode?: boolean;
 
   // Not in newman.
+  /** They run after `collection`, or beside it, each as if it were alone. */
+  moreCollections?: readonly string[];
+  /** How many iterations or collections run at once. */
+  jobs?: number;
   env?: string;
   envFile?: string;
   privateEnvFile?: string;
@@ -53,4 +57,16 @@ export interface RunOptions {
 
 export function wrongUse(message: string): PerseusError {
   return new PerseusError("usage", `${message} See perseus --help.`);
+}
+
+/** Each job that has scripts takes a process. */
+const MAX_JOBS = 64;
+
+export function widthOf({ jobs = 1 }: RunOptions): number {
+  if (Number.isInteger(jobs) && jobs >= 1 && jobs <= MAX_JOBS) return jobs;
+  throw wrongUse(`--jobs takes a whole number from 1 to ${MAX_JOBS}, not "${jobs}".`);
+}
+
+export function isSideBySide({ jobs = 1, moreCollections = [] }: RunOptions): boolean {
+  return jobs > 1 || moreCollections.length > 0;
 }

@@ -4,17 +4,20 @@ import { PerseusError } from "../../base/errors";
 import { titleOf } from "../../request/tree/inheritance";
 import type { StoredJob } from "../../request/tree/job";
 import { concealForKeeping } from "../../send/exchange/conceal";
+import type { Session } from "../../send/exchange/session";
 import { type Outcome, runJobs, Tally } from "../../send/runner";
 import { discardBody } from "../../wire/response/body";
 import { warmUpSandbox } from "../warm-up";
 import { writeExports } from "./exports";
-import type { RunOptions } from "./options";
+import { isSideBySide, type RunOptions, widthOf } from "./options";
 import { openSession } from "./session";
 import { jobsOf, openSource, type Source } from "./source";
 
 export interface RunStart {
   title: string;
   source: Source;
+  /** `source`, and any further collections. Among several, the `trail` of an outcome's job has each as a folder. */
+  sources: readonly Source[];
   jobs: readonly StoredJob[];
   iterations: number;
 }
@@ -45,16 +48,13 @@ function limited(signal: AbortSignal, ms: number | undefined): { signal: AbortSi
   return { signal: AbortSignal.any([signal, limit.signal]), release: () => clearTimeout(timer) };
 }
 
-/** Rejects if the run cannot start or an export cannot be written. An interrupted run still finishes. */
-export async function startRun(
-  options: RunOptions,
-  listener: RunListener,
-  interrupt: AbortSignal,
-): Promise<RunEnd> {
+/** One collection, ready to run. */
+async function openPart(options: RunOptions) {
   const source = openSource(options);
-  const { collection, root, tops } = source;
+  const { collection, tops } = source;
   const jobs = jobsOf(source, options);
-  if (jobs.some(({ inheritance }) => inheritance.scripts.length > 0)) await warmUpSandbox();
+  if (!isSideBySide(options) && jobs.some(({ inheritance }) => inheritance.scripts.length > 0))
+    await warmUpSandbox();
   const data = options.iterationData
     ? (await import("../../formats/data/records")).readDataFile(options.iterationData)
     : undefined;
@@ -67,19 +67,52 @@ export async function startRun(
     delayMs: options.delayRequest,
     deadlineMs: options.timeoutRequest,
   };
-  const session = await openSession(options, source);
-  await listener.start?.({ title: titleOf(collection.root), source, jobs, iterations: plan.iterations });
+  return { source, plan, session: await openSession(options, source) };
+}
+
+type Part = Awaited<ReturnType<typeof openPart>>;
+
+/** Rejects if the run cannot start or an export cannot be written. An interrupted run still finishes. */
+export async function startRun(
+  options: RunOptions,
+  listener: RunListener,
+  interrupt: AbortSignal,
+): Promise<RunEnd> {
+  const width = widthOf(options);
+  const first = await openPart(options);
+  const parts = [first];
+  for (const collection of options.moreCollections ?? [])
+    parts.push(await openPart({ ...options, collection }));
+  const sources = parts.map(({ source }) => source);
+  await listener.start?.({
+    title: sources.map(({ collection }) => titleOf(collection.root)).join(", "),
+    source: first.source,
+    sources,
+    jobs: parts.flatMap(({ plan }) => plan.jobs),
+    iterations: first.plan.iterations,
+  });
 
   const { signal, release } = limited(interrupt, options.timeout);
   let hasContract = false;
   const tally = new Tally();
-  if (options.contract) {
+  const prepare = async ({ source, plan }: Part, session: Session, signal: AbortSignal): Promise<void> => {
+    if (!options.contract) return;
     const { contractCheck } = await import("./contract");
-    session.checkResponse = contractCheck(session, root, signal, plan.deadlineMs);
-  }
+    session.checkResponse = contractCheck(session, source.root, signal, plan.deadlineMs);
+  };
+  // The exports are those of the last job in the report.
+  let { source, session } = first;
+  const onTurn = (part: Part, own: Session): void => {
+    source = part.source;
+    session = own;
+  };
+  if (!isSideBySide(options)) await prepare(first, session, signal);
+  const outcomes = isSideBySide(options)
+    ? (await import("./side-by-side")).runSideBySide({ parts, width, signal, prepare, onTurn })
+    : runJobs(first.plan, session, signal);
   const startedAt = Date.now();
   try {
-    for await (const outcome of runJobs(plan, session, signal)) {
+    for await (const outcome of outcomes) {
       tally.add(outcome.exchange);
       hasContract ||= outcome.exchange.contract !== undefined;
       await listener.add({ ...outcome, exchange: concealForKeeping(outcome.exchange) });

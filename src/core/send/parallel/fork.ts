@@ -1,0 +1,17 @@
+import { recordingsInMemory } from "../../request/variables/recordings";
+import { SCOPE_NAMES, type Scopes } from "../../request/variables/scopes";
+import type { Session } from "../exchange/session";
+
+/** A session that starts as an unused one is, and shares nothing with it that a request can change but tokens. */
+export function forkSession(session: Session): Session {
+  const { scopes } = session;
+  const own: Scopes = {
+    ...scopes,
+    secretNames: new Set(scopes.secretNames),
+    pastSecrets: new Set(scopes.pastSecrets),
+    recordings: recordingsInMemory(),
+    headers: new Map(scopes.headers),
+  };
+  for (const name of SCOPE_NAMES) own[name] = new Map(scopes[name]);
+  return { ...session, scopes: own, cookies: session.cookies.copy() };
+}

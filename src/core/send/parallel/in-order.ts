@@ -1,0 +1,100 @@
+// Running tasks side by side, and giving what they yield as if they had run one after another.
+
+/** `lane` is below the width, and no other task has it meanwhile. */
+export type Task<T> = (lane: number) => AsyncIterable<T>;
+
+export interface Limits<T> {
+  width: number;
+  /** While more than this waits for its turn, only the earliest task goes on. */
+  capacity: number;
+  weigh(item: T): number;
+  /** What a task weighs by itself, until all of its items are given. */
+  taskWeight: number;
+  /** Nobody takes the items any more, so the tasks are to end soon. */
+  onAbandoned(): void;
+  /** For an item that will not be given. */
+  drop(item: T): void;
+}
+
+interface Started<T> {
+  items: { item: T; weight: number }[];
+  isDone: boolean;
+}
+
+/** A task that throws ends it all, at once. */
+export async function* inOrder<T>(tasks: Iterator<Task<T>>, limits: Limits<T>): AsyncGenerator<T> {
+  const { width, capacity, taskWeight } = limits;
+  const queue: Started<T>[] = [];
+  let held = 0;
+  let busyLanes = width;
+  let isOver = false;
+  let fault: { error: unknown } | undefined;
+
+  const waiting = new Set<() => void>();
+  const notify = (): void => {
+    for (const check of waiting) check();
+  };
+  const until = (holds: () => boolean): Promise<void> =>
+    new Promise((resolve) => {
+      const check = (): void => {
+        if (!holds()) return;
+        waiting.delete(check);
+        resolve();
+      };
+      waiting.add(check);
+      check();
+    });
+
+  async function work(lane: number): Promise<void> {
+    for (;;) {
+      await until(() => isOver || held < capacity || queue.length === 0);
+      const next = isOver ? undefined : tasks.next();
+      if (!next || next.done) return;
+      const own: Started<T> = { items: [], isDone: false };
+      queue.push(own);
+      held += taskWeight;
+      for await (const item of next.value(lane)) {
+        const weight = limits.weigh(item);
+        own.items.push({ item, weight });
+        held += weight;
+        notify();
+        await until(() => isOver || held < capacity || (queue[0] === own && own.items.length === 0));
+        if (isOver) break;
+      }
+      own.isDone = true;
+      notify();
+    }
+  }
+
+  const lanes = Array.from({ length: width }, (_, lane) =>
+    work(lane)
+      .catch((error) => {
+        fault ??= { error };
+      })
+      .finally(() => {
+        busyLanes -= 1;
+        notify();
+      }),
+  );
+  const hasNews = ([first]: Started<T>[]): boolean =>
+    first ? first.items.length > 0 || first.isDone : busyLanes === 0;
+  try {
+    for (;;) {
+      await until(() => fault !== undefined || hasNews(queue));
+      if (fault) throw fault.error;
+      const first = queue[0];
+      if (!first) return;
+      const entry = first.items.shift();
+      if (entry) yield entry.item;
+      else queue.shift();
+      held -= entry?.weight ?? taskWeight;
+      notify();
+    }
+  } finally {
+    isOver = true;
+    if (busyLanes > 0) limits.onAbandoned();
+    notify();
+    await Promise.all(lanes);
+    for (const { items } of queue) for (const { item } of items) limits.drop(item);
+  }
+}
