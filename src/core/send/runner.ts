@@ -39,9 +39,23 @@ export interface Outcome<J extends Job = Job> {
   checked?: Execution["checked"];
 }
 
-/** Why the request or its scripts did not run to their end. */
-export function errorsOf({ failure, scripts }: Exchange): string[] {
-  return [...(failure ? [failure.message] : []), ...(scripts?.errors ?? [])];
+/** As in newman, these fail a run even if the script handles them, but do not make it bail. */
+function scriptRequestErrors({ traces = [] }: Exchange): string[] {
+  return traces
+    .flatMap(({ requests }) => requests)
+    .flatMap(({ name, failure }) =>
+      failure && failure.code !== "cancelled" ? `${name}: ${failure.message}` : [],
+    );
+}
+
+/** Why the request, its scripts or their requests did not run to their end. */
+export function errorsOf(exchange: Exchange): string[] {
+  const { failure, scripts } = exchange;
+  return [
+    ...(failure ? [failure.message] : []),
+    ...scriptRequestErrors(exchange),
+    ...(scripts?.errors ?? []),
+  ];
 }
 
 /** What went wrong in an exchange, a line each. An error status alone is no failure. */
@@ -51,6 +65,10 @@ export function failuresOf(exchange: Exchange): string[] {
     ...errorsOf(exchange),
     ...failed.map(({ name, message }) => (message ? `${name}: ${message}` : name)),
   ];
+}
+
+function callsForBail(exchange: Exchange): boolean {
+  return failuresOf(exchange).length > scriptRequestErrors(exchange).length;
 }
 
 export class Tally {
@@ -64,7 +82,7 @@ export class Tally {
     if (!skipped) this.requests += 1;
     if (failure) this.failedRequests += 1;
     for (const { outcome } of testsOf(exchange)) this.tests[outcome] += 1;
-    this.scriptErrors += scripts?.errors.length ?? 0;
+    this.scriptErrors += (scripts?.errors.length ?? 0) + scriptRequestErrors(exchange).length;
   }
 
   get failures(): number {
@@ -185,8 +203,7 @@ export async function* runJobs<J extends Job>(
       failForNotRun(job, execution.exchange);
       index = nextIndex(jobs, index, execution, session);
       yield { job, iteration, exchange: execution.exchange, checked: execution.checked };
-      if (plan.bail && [...earlier, execution].some(({ exchange }) => failuresOf(exchange).length > 0))
-        return;
+      if (plan.bail && [...earlier, execution].some(({ exchange }) => callsForBail(exchange))) return;
       // Requests that fail before the network never wait, and would keep a cancel from being heard.
       if (!execution.exchange.response) await nextTurn();
     }

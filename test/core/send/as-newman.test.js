@@ -5,13 +5,13 @@ import { readDataFile } from "../../../src/core/formats/data/records";
 import { readCollection } from "../../../src/core/formats/formats";
 import { jobsUnder } from "../../../src/core/request/tree/job";
 import { execute } from "../../../src/core/send/execute";
-import { failuresOf, runJobs } from "../../../src/core/send/runner";
+import { failuresOf, runJobs, Tally } from "../../../src/core/send/runner";
 import { nodesNamed } from "../../../src/core/workspace/sources/jobs";
 import { storedFile } from "../../support/documents";
 import { collection, tempFolder } from "../../support/files";
 import { runItems } from "../../support/run";
 import { newSession, send } from "../../support/send";
-import { startServer } from "../../support/server";
+import { closedUrl, startServer } from "../../support/server";
 
 const { signal } = new AbortController();
 const item = (name, request = {}, rest = {}) => ({
@@ -109,6 +109,27 @@ describe("scripts", () => {
       item("b"),
     ]);
     expect([urls, failures]).toEqual([["/a"], []]);
+  });
+
+  test("fail the run with a request that gets no response, though it goes on under --bail", async () => {
+    const code = `pm.sendRequest("${await closedUrl()}", (error) => console.log(Boolean(error)))`;
+    const { urls, logs, failures, exchanges } = await runItems(
+      [item("a", {}, script("prerequest", code)), item("b")],
+      { plan: { bail: true } },
+    );
+    const tally = new Tally();
+    for (const exchange of exchanges) tally.add(exchange);
+    expect([urls, logs, tally.failures]).toEqual([["/a", "/b"], ["true"], 1]);
+    expect(failures).toEqual([expect.stringMatching(/^pm\.sendRequest: .*refused/)]);
+  });
+
+  test("are not charged for the start of the sandbox that replaces a stopped one", async () => {
+    const items = [
+      item("a", {}, script("test", "for (;;);")),
+      item("b", {}, script("test", 'console.log("ran")')),
+    ];
+    const { logs, failures } = await runItems(items, { options: { script_timeout: 500 } });
+    expect([logs, failures]).toEqual([["ran"], [expect.stringContaining("longer than script_timeout")]]);
   });
 
   test("end the iteration with a notice if the next request is outside the chosen folder", async () => {
