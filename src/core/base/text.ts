@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 
 export interface Position {
   line: number;
@@ -28,7 +28,7 @@ export function oneLine(text: string): string {
 }
 
 export function fingerprint(content: string | Uint8Array): string {
-  return createHash("sha256").update(content).digest("hex").slice(0, 32);
+  return hash("sha256", content).slice(0, 32);
 }
 
 export function formatSize(bytes: number): string {

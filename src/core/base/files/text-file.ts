@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { closeSync, openSync, readFileSync, readSync, statSync } from "node:fs";
+import { closeSync, openSync, readFileSync, readSync, type Stats, statSync } from "node:fs";
 import { fileError, PerseusError } from "../errors";
 import { formatSize } from "../text";
 import { decodeCodePage, encodeJsonInCodePage } from "./code-page";
@@ -12,9 +12,10 @@ export interface Encoding {
   isCodePage?: boolean;
 }
 
-export function readBytes(path: string): Buffer {
+/** `known` spares a second look at a file that the caller has just seen. */
+export function readBytes(path: string, known?: Stats): Buffer {
   try {
-    const stats = statSync(path);
+    const stats = known ?? statSync(path);
     if (stats.size > MAX_FILE_BYTES) {
       const sizes = `${formatSize(stats.size)}; the limit is ${formatSize(MAX_FILE_BYTES)}`;
       throw new PerseusError("format", `${path} is ${sizes}. Split it into several files.`);

@@ -133,7 +133,11 @@ export function locate(collection: Collection, anchor: Anchor): TreeNode | undef
   const content = anchor.namesakes[anchor.nth];
   if (found && contentOf(found) === content) return found;
 
-  const twins = collection.nodes.filter((node) => node.parent && contentOf(node) === content);
+  const mayBeTwin = (node: TreeNode): boolean =>
+    !anchor.looks || crc32(addressOf(node)) === anchor.looks.address;
+  const twins = collection.nodes.filter(
+    (node) => node.parent && mayBeTwin(node) && contentOf(node) === content,
+  );
   if (found) {
     // Postman gives new ids on import, so a lost id rules out only a node whose content differs too.
     const hasOtherId = anchor.id && found.id() && byId.length === 0;

@@ -1,9 +1,9 @@
 // The descriptions that a project holds under their usual names.
 
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { stampOf } from "../../base/files/cache";
+import { FileCache } from "../../base/files/cache";
 import { belongsTo, git, walk } from "../../base/files/project";
 import { hasUsualName } from "../../formats/openapi/discover";
 
@@ -37,13 +37,24 @@ async function search(root: string): Promise<string[]> {
     .sort();
 }
 
+/** A save changes its folder's stamp but not the names in it, and is no reason to start git. */
+const listings = new FileCache((folder) => {
+  try {
+    return readdirSync(folder)
+      .filter((name) => !name.endsWith(".perseus-tmp"))
+      .join("/");
+  } catch {
+    return "";
+  }
+}, 256);
+
 export class Discovery {
   /** Absent until the first search has ended. */
   files?: string[];
   /** A search that is under way. */
   searching?: Promise<void>;
   #dueAt = 0;
-  /** The folders where a description is likeliest to come or go. Their stamps change when one does. */
+  /** The folders where a description is likeliest to come or go. Their listings change when one does. */
   readonly #watched = new Map<string, string>();
 
   constructor(private readonly root: string) {
@@ -52,13 +63,13 @@ export class Discovery {
   }
 
   #watch(path: string): void {
-    if (!this.#watched.has(path)) this.#watched.set(path, stampOf(path).stamp);
+    if (!this.#watched.has(path)) this.#watched.set(path, listings.get(path));
   }
 
   async #search(): Promise<void> {
     await nextTurn();
     const started = Date.now();
-    for (const path of this.#watched.keys()) this.#watched.set(path, stampOf(path).stamp);
+    for (const path of this.#watched.keys()) this.#watched.set(path, listings.get(path));
     this.files = await search(this.root);
     for (const file of this.files) this.#watch(dirname(file));
     this.#dueAt = Date.now() + Math.max(LEAST_PAUSE_MS, (Date.now() - started) * PAUSE_FACTOR);
@@ -70,7 +81,7 @@ export class Discovery {
     if (this.searching || this.#dueAt === Infinity) return;
     for (const folder of folders) this.#watch(folder);
     const hasChanged = (): boolean =>
-      [...this.#watched].some(([path, stamp]) => stampOf(path).stamp !== stamp);
+      [...this.#watched].some(([path, names]) => listings.get(path) !== names);
     if (isForced || Date.now() >= this.#dueAt || hasChanged()) this.searching = this.#search();
   }
 }

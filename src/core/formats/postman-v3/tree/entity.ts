@@ -79,9 +79,10 @@ function isAbsent(path: string): boolean {
 export function loadEntity(path: string, isDefinition: boolean, old?: Entity): Entity {
   if (isDefinition && isAbsent(path)) return old?.revision === "" ? old : { path, revision: "", value: {} };
   try {
+    const stats = statSync(path);
     // A pipe of that name would be read for ever.
-    if (!statSync(path).isFile()) throw new PerseusError("file", `Cannot read ${path}: it is no plain file.`);
-    return entityFrom(path, readBytes(path), isDefinition, old);
+    if (!stats.isFile()) throw new PerseusError("file", `Cannot read ${path}: it is no plain file.`);
+    return entityFrom(path, readBytes(path, stats), isDefinition, old);
   } catch (error) {
     if (!(error instanceof PerseusError || systemCode(error))) throw error;
     return refusedEntity(path, fileError("read", path, error), old);

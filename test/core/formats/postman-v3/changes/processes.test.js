@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
-import { expect, test } from "vitest";
+import { beforeAll, expect, test } from "vitest";
 import { readCollection } from "../../../../../src/core/formats/formats";
 import { ROOT, run, tempFolder } from "../../../../support/files";
 import {
@@ -36,16 +36,22 @@ const CHANGER = `
     console.log("done");
   })();`;
 
-function changer() {
-  const outfile = join(tempFolder(), "changer.cjs");
-  buildSync({
+/** Bundled once, and kept as text, since a test's folders go when it ends. */
+let program;
+beforeAll(() => {
+  program = buildSync({
     stdin: { contents: CHANGER, resolveDir: ROOT },
     bundle: true,
     platform: "node",
     mainFields: ["module", "main"],
-    outfile,
-  });
-  return (root, changes, limit = 0) => run(process.execPath, [outfile, root, JSON.stringify(changes), limit]);
+    minify: true,
+    write: false,
+  }).outputFiles[0].text;
+});
+
+function changer() {
+  const file = join(tempFolder({ "changer.cjs": program }), "changer.cjs");
+  return (root, changes, limit = 0) => run(process.execPath, [file, root, JSON.stringify(changes), limit]);
 }
 
 const FILES = {
