@@ -6,7 +6,7 @@ local M = {}
 
 ---@alias perseus.Callback fun(err: perseus.Failure?, result: any)
 
-local pending = {} ---@type table<integer, { done: perseus.Callback, on_event?: fun(event: table), process?: perseus.Process }>
+local pending = {} ---@type table<integer, { done: perseus.Callback, on_event?: fun(event: table), process?: perseus.Process, shows_code?: boolean }>
 local last_id = 0
 ---While the editor waits for one call, the others' messages wait too: they would run in mid-command.
 local awaited ---@type integer?
@@ -24,6 +24,12 @@ local function dispatch(message)
     return notify.info(
       problem and ("Open this page to sign in: " .. message.browse) or "Sign in with your browser."
     )
+  elseif message.device then
+    call.shows_code = true
+    return vim.schedule(function()
+      local device_code = require("perseus.ui.device_code")
+      device_code[message.device.code and "show" or "hide"](message.id, message.device)
+    end)
   elseif message.question then
     return vim.schedule(function()
       require("perseus.ui.question").ask(message.question, function()
@@ -34,6 +40,12 @@ local function dispatch(message)
     end)
   end
   pending[message.id] = nil
+  -- A host that died has not taken its code away.
+  if call.shows_code then
+    vim.schedule(function()
+      require("perseus.ui.device_code").hide(message.id)
+    end)
+  end
   call.done(message.error, message.result)
 end
 

@@ -78,6 +78,17 @@ local function show_passive(lines, placing)
   return win
 end
 
+---Shows lines in the top right corner, until the caller closes the window.
+---@param lines string[]
+---@return integer win
+function M.pin(lines)
+  local width = math.max(math.min(widest(lines), vim.o.columns - 4), 1)
+  return show_passive(
+    lines,
+    { relative = "editor", anchor = "NE", row = 1, col = vim.o.columns, width = width, border = "rounded" }
+  )
+end
+
 ---Shows lines at the cursor until it moves.
 ---@param lines string[]
 function M.peek(lines)

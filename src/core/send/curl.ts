@@ -79,10 +79,17 @@ function methodArguments({ method, payload }: Outgoing, hasData: boolean): strin
   return method === (hasData ? "POST" : "GET") ? [] : ["-X", method];
 }
 
-/** A curl command that sends what `outgoing` sends. Digest needs a challenge, so curl does it. */
+/** Digest and NTLM need a challenge, so curl does them. */
+function challengeArguments({ auth }: Resolved): string[][] {
+  if (auth?.type !== "digest" && auth?.type !== "ntlm") return [];
+  const param: Params = (key) => auth.params.findLast((each) => each.key === key)?.value ?? "";
+  const domain = auth.type === "ntlm" && param("domain") ? `${param("domain")}\\` : "";
+  return [[`--${auth.type}`, "-u", `${domain}${param("username")}:${param("password")}`]];
+}
+
+/** A curl command that sends what `outgoing` sends. */
 export function exportCurl(resolved: Resolved, outgoing: Outgoing): string {
-  const { auth, settings } = resolved;
-  const param: Params = (key) => auth?.params.findLast((each) => each.key === key)?.value ?? "";
+  const { settings } = resolved;
   const body = bodyArguments(resolved, outgoing);
   const lines = [
     [
@@ -91,7 +98,7 @@ export function exportCurl(resolved: Resolved, outgoing: Outgoing): string {
       ...methodArguments(outgoing, body.length > 0),
       urlOfTarget(outgoing.target),
     ],
-    ...(auth?.type === "digest" ? [["--digest", "-u", `${param("username")}:${param("password")}`]] : []),
+    ...challengeArguments(resolved),
     ...headerArguments(resolved, outgoing),
     ...body,
   ];

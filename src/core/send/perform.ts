@@ -4,6 +4,7 @@ import { PerseusError, toFailure } from "../base/errors";
 import { maskerFor } from "../base/mask";
 import { newRequest } from "../request/model/request";
 import type { AuthContext, Authenticator } from "../wire/auth/authenticator";
+import { Reservation } from "../wire/http/connection";
 import { abortReason } from "../wire/http/failures";
 import { headerValues, type Outgoing } from "../wire/http/message";
 import { keepsCredentials, redirectOf } from "../wire/http/redirect";
@@ -16,6 +17,8 @@ import { describeRequest, type Exchange, newExchange } from "./exchange/exchange
 import type { Observer, Session } from "./exchange/session";
 import type { Resolved } from "./resolve/resolve";
 import { authenticatorOf, withCookies } from "./resolve/sign";
+
+const MAX_DRAINED_BYTES = 16 * 1024 * 1024;
 
 function phasesOf(begun: number, marks: Marks, ended: number, hasHops: boolean): Exchange["phases"] {
   const { started, resolved, connected, ready, uploaded, answered } = marks;
@@ -35,6 +38,15 @@ function phasesOf(begun: number, marks: Marks, ended: number, hasHops: boolean):
     previous = mark;
     return [[name, ms] as [string, number]];
   });
+}
+
+/** Reads a response to its end, which leaves its connection fit for the next request. */
+async function drain({ body }: Reply): Promise<void> {
+  let bytes = 0;
+  for await (const chunk of body) {
+    bytes += chunk.length;
+    if (bytes > MAX_DRAINED_BYTES) return;
+  }
 }
 
 class Performance {
@@ -65,6 +77,11 @@ class Performance {
       signal,
       fetch,
     });
+    if (authenticator.signsConnection) {
+      this.#transfer.reservation = new Reservation();
+      // HTTP/2 has no place for such auth, and IIS refuses it there.
+      this.#transfer.settings = { ...this.#transfer.settings, http2: false };
+    }
     const begun = performance.now();
     try {
       const reply = await this.#follow(authenticator);
@@ -75,6 +92,7 @@ class Performance {
         );
       });
     } finally {
+      this.#transfer.reservation?.end();
       exchange.totalMs = performance.now() - begun;
     }
   }
@@ -85,6 +103,7 @@ class Performance {
     let { outgoing } = this.resolved;
     let isTrusted = true;
     let wasChallenged = false;
+    let retries = 0;
     for (let redirects = 0; ; ) {
       const signed = isTrusted ? await authenticator.sign(outgoing) : outgoing;
       this.sent = settings.cookies ? await withCookies(signed, session.cookies) : signed;
@@ -94,7 +113,10 @@ class Performance {
       let next: Outgoing | undefined = outgoing;
       try {
         if (settings.cookies) await session.cookies.receive(urlOfTarget(this.sent.target), reply);
-        wasChallenged = isTrusted && !wasChallenged && (authenticator.challenged?.(reply) ?? false);
+        const mayRetry = isTrusted && retries < (authenticator.retries ?? 1);
+        wasChallenged = mayRetry && (authenticator.challenged?.(reply) ?? false);
+        retries = wasChallenged ? retries + 1 : 0;
+        if (wasChallenged && authenticator.signsConnection) await drain(reply);
         if (!wasChallenged) next = redirectOf(outgoing, reply, settings, maskerFor(exchange.secrets));
       } finally {
         if (next) reply.close();
@@ -109,6 +131,7 @@ class Performance {
           `Stopped after ${settings.max_redirects} redirects. Raise maxRedirects in [Settings], or set followRedirects=false.`,
         );
       }
+      if (!wasChallenged) this.#transfer.reservation?.end();
       // Once another origin chose the URL, credentials stay behind, even on the way back.
       isTrusted &&=
         keepsCredentials(outgoing.target.origin, next.target.origin) || settings.keepAuthOnRedirect;

@@ -25,6 +25,7 @@ export interface User {
   ask: Ask;
   askText?: Session["askText"];
   openBrowser(url: string): void;
+  showDeviceCode?: Session["showDeviceCode"];
   signal: AbortSignal;
 }
 
@@ -63,6 +64,7 @@ export async function userSession(
   return {
     ...session,
     openBrowser: user.openBrowser,
+    showDeviceCode: user.showDeviceCode,
     askText: user.askText,
     approveWrites: (writes) => approveWrites(place, writes, text, askOnce),
     approveReads: (reads) => approveReads(place, reads, typed, askOnce),

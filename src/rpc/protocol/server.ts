@@ -66,6 +66,10 @@ export class Server {
       signal: controller.signal,
       emit: (event) => send({ event }),
       openBrowser: (url) => send({ browse: url }),
+      showDeviceCode(prompt) {
+        send({ device: prompt });
+        return () => send({ device: {} });
+      },
       ask: (prompt, choices, review) =>
         new Promise((resolve) => {
           this.#questions.set(id, resolve);

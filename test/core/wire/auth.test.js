@@ -67,7 +67,9 @@ test.each([
 
 test("an unsupported type is not sent without its credentials", async () => {
   const server = await startServer();
-  expect(bodyOf(await send(`${server.url}\n[Auth: ntlm]`))).toContain('Auth type "ntlm" is unsupported');
+  expect(bodyOf(await send(`${server.url}\n[Auth: kerberos]`))).toContain(
+    'Auth type "kerberos" is unsupported',
+  );
   expect(server.received).toEqual([]);
 });
 
@@ -300,7 +302,7 @@ describe("OAuth 2", () => {
     const rows = `grant_type=authorization_code_with_pkce\nauthUrl=${provider.url}/authorize\nauthRequestParams=${listOf(["r", "1", "url"], ["r", "2", "url"])}`;
     expect(bodyOf(await provider.call(rows, newSession({ openBrowser })))).toBe("Bearer t1");
     expect(asked.getAll("r")).toEqual(["1", "2"]);
-    expect(bodyOf(await provider.call(rows))).toContain("needs a browser");
+    expect((await provider.call(rows)).notices).toEqual([expect.stringContaining("needs a browser")]);
   });
 
   const listOf = (...rows) =>

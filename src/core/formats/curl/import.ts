@@ -49,7 +49,7 @@ class Importer {
     else if (name === "max-time" && Number(value) > 0)
       set("timeout", String(Math.round(Number(value) * 1000)));
     else if (name === "url" && this.#given.has("url")) this.ignored.add(`the further URL ${value}`);
-    else if (/^(url|request|get|head|upload-file|user|digest|oauth2-bearer|aws-sigv4)$/.test(name))
+    else if (/^(url|request|get|head|upload-file|user|digest|ntlm|oauth2-bearer|aws-sigv4)$/.test(name))
       this.#given.set(name, value);
     else if (!IMPLIED.has(name)) this.ignored.add(name === "cookie" ? `${typed} ${value}` : typed);
     if (name === "json") this.#given.set(name, "");
@@ -158,7 +158,8 @@ class Importer {
     };
     if (given.has("oauth2-bearer")) set("bearer", { token: given.get("oauth2-bearer") ?? "" });
     else if (given.has("aws-sigv4")) set("awsv4", { accessKey: user, secretKey: password, region, service });
-    else if (given.has("user")) set(given.has("digest") ? "digest" : "basic", { username: user, password });
+    else if (given.has("user"))
+      set(["ntlm", "digest"].find((type) => given.has(type)) ?? "basic", { username: user, password });
   }
 }
 

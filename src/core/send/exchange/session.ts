@@ -51,7 +51,7 @@ export interface Seat {
 }
 
 /** What outlasts one request: the editor keeps it on disk, the command line in memory. */
-export interface Session extends Pick<AuthContext, "tokens" | "openBrowser"> {
+export interface Session extends Pick<AuthContext, "tokens" | "openBrowser" | "showDeviceCode"> {
   options: Options;
   scopes: Scopes;
   environmentName?: string;

@@ -21,10 +21,10 @@ export async function withCookies(outgoing: Outgoing, cookies: Cookies): Promise
 
 /** The request's auth. As in Postman, a URL's `user:password@` counts where that sets no Authorization. */
 export async function authenticatorOf(
-  { auth, request }: Resolved,
+  { auth, request, settings }: Resolved,
   context: AuthContext,
 ): Promise<Authenticator> {
-  const authenticator = await authenticatorFor(auth, context);
+  const authenticator = await authenticatorFor(auth, { ...context, keepsUrlSpelling: !settings.encodeUrl });
   const userInfo = request.url.includes("@") ? buildTarget(request).userInfo : undefined;
   if (!userInfo) return authenticator;
   const credentials = secretBasic(...userInfo, context.secrets);

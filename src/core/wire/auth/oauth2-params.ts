@@ -72,7 +72,7 @@ export function grantKey(params: Params): string {
     ...EXTRAS.flatMap((key) =>
       Object.entries(extras(params, key)).map(([place, pairs]) => [`${key} ${place}`, pairs] as const),
     ),
-    ...["redirect_uri", "refreshTokenUrl"].map((key) => [key, params(key)] as const),
+    ...["redirect_uri", "refreshTokenUrl", "deviceAuthUrl"].map((key) => [key, params(key)] as const),
     ["client_authentication", params("client_authentication") === "body" ? "body" : ""] as const,
   ].filter(([, value]) => value.length > 0);
   return fingerprint(JSON.stringify([...IDENTITY.map((key) => params(key)), ...further]));

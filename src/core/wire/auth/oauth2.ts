@@ -1,11 +1,11 @@
 import { PerseusError } from "../../base/errors";
-import { asObject, asText } from "../../base/json/value";
-import { namesCredential, type Outgoing, withHeader, withoutHeader } from "../http/message";
-import { buildTarget } from "../http/target";
-import { type AuthContext, type Authenticator, type Params, secretBasic, type Token } from "./authenticator";
+import { type Outgoing, withHeader, withoutHeader } from "../http/message";
+import { type AuthContext, type Authenticator, incomplete, type Params, type Token } from "./authenticator";
 import { authorizeInBrowser } from "./oauth2-browser";
+import { authorizeDevice, DEVICE_GRANT } from "./oauth2-device";
+import { type Answer, askServer, refusalOf } from "./oauth2-endpoint";
 import { extras, grantKey, overridden, type Pairs, purpose } from "./oauth2-params";
-import { withAddedParameters, withoutParameters, withQueryCredential } from "./query";
+import { withoutParameters, withQueryCredential } from "./query";
 
 /** A token this close to its end would expire on the way. */
 const EXPIRY_MARGIN_MS = 5000;
@@ -14,74 +14,26 @@ function isFresh({ expiresAt = Infinity }: Token): boolean {
   return expiresAt > Date.now() + EXPIRY_MARGIN_MS;
 }
 
-function readAnswer(text: string): Record<string, string> {
-  try {
-    return Object.fromEntries(
-      Object.entries(asObject(JSON.parse(text))).map(([key, value]) => [key, asText(value)]),
-    );
-  } catch {
-    return Object.fromEntries(new URLSearchParams(text));
-  }
-}
-
-function tokenRequest(params: Params, grant: Pairs, isRefresh: boolean, secrets: string[]): Outgoing {
-  const more = extras(params, isRefresh ? "refreshRequestParams" : "tokenRequestParams");
-  const url = (isRefresh && params("refreshTokenUrl")) || params("accessTokenUrl");
-  const { userInfo, ...target } = buildTarget({ url, query: [], pathVariables: [] });
-  const [id, secret] = [params("clientId"), params("clientSecret")];
-  const inHeader = secret !== "" && params("client_authentication") !== "body";
-  const client = inHeader
-    ? []
-    : Object.entries({ client_id: id, client_secret: secret }).filter(([, value]) => value);
-  const fromUrl = userInfo && secretBasic(...userInfo, secrets);
-  const basic = inHeader ? secretBasic(id, secret, secrets) : fromUrl;
-  const ownHeaders = Object.entries({
-    "Content-Type": "application/x-www-form-urlencoded",
-    Accept: "application/json",
-    ...(basic && { Authorization: basic }),
-  });
-  for (const [name, value] of Object.values(more).flat()) {
-    if (value && (namesCredential(name) || name.endsWith("assertion")) && !/_(type|use|method)$/.test(name))
-      secrets.push(value);
-  }
+function tokenIn(answer: Answer, refreshed?: string): Token {
+  const { access_token, refresh_token, id_token, expires_in } = answer.fields;
+  if (!access_token) throw refusalOf(answer, "no access_token");
   return {
-    method: "POST",
-    target: withAddedParameters(target, more.url),
-    headers: overridden(ownHeaders, more.header, (name) => name.toLowerCase()).map(([name, value]) => ({
-      name,
-      value,
-    })),
-    payload: [Buffer.from(new URLSearchParams(overridden([...grant, ...client], more.body)).toString())],
+    accessToken: access_token,
+    refreshToken: refresh_token || refreshed,
+    idToken: id_token || undefined,
+    expiresAt: expires_in ? Date.now() + Number(expires_in) * 1000 || undefined : undefined,
   };
 }
 
-async function requestToken(params: Params, context: AuthContext, grant: Pairs): Promise<Token> {
-  const refreshed = new Map(grant).get("refresh_token");
-  const reply = await context.fetch?.(tokenRequest(params, grant, refreshed !== undefined, context.secrets));
-  const answer = readAnswer(reply?.text ?? "");
-  context.secrets.push(...["access_token", "refresh_token", "id_token"].flatMap((key) => answer[key] || []));
-  if (!answer.access_token) {
-    const reason = [answer.error, answer.error_description].filter(Boolean).join(": ") || "no access_token";
-    throw new PerseusError(
-      "auth",
-      `The OAuth 2 server answered ${reply?.status} (${reason}). Check the rows of [Auth: oauth2].`,
-    );
-  }
-  return {
-    accessToken: answer.access_token,
-    refreshToken: answer.refresh_token || refreshed,
-    idToken: answer.id_token || undefined,
-    expiresAt: answer.expires_in ? Date.now() + Number(answer.expires_in) * 1000 || undefined : undefined,
-  };
+function grantType(params: Params): string {
+  if (params("grant_type")) return params("grant_type").replace(DEVICE_GRANT, "device_code");
+  if (params("deviceAuthUrl")) return "device_code";
+  if (params("authUrl")) return "authorization_code";
+  return params("username") ? "password" : "client_credentials";
 }
 
 async function grantFields(params: Params, context: AuthContext): Promise<Pairs> {
-  const implied = params("authUrl")
-    ? "authorization_code"
-    : params("username")
-      ? "password"
-      : "client_credentials";
-  const type = params("grant_type") || implied;
+  const type = grantType(params);
   if (type === "client_credentials") return [["grant_type", type], ...purpose(params)];
   if (type === "password" || type === "password_credentials") {
     const fields = { grant_type: "password", username: params("username"), password: params("password") };
@@ -94,23 +46,22 @@ async function grantFields(params: Params, context: AuthContext): Promise<Pairs>
   }
   throw new PerseusError(
     "auth",
-    `The OAuth 2 grant "${type}" is unsupported. Use client_credentials, password_credentials or authorization_code_with_pkce.`,
+    `The OAuth 2 grant "${type}" is unsupported. Use client_credentials, password_credentials, authorization_code_with_pkce or device_code.`,
   );
 }
 
 async function renew(params: Params, context: AuthContext, old: Token | undefined): Promise<Token> {
   if (old?.refreshToken) {
     try {
-      return await requestToken(params, context, [
-        ["grant_type", "refresh_token"],
-        ["refresh_token", old.refreshToken],
-      ]);
+      const grant = Object.entries({ grant_type: "refresh_token", refresh_token: old.refreshToken });
+      return tokenIn(await askServer(params, context, "refresh", grant), old.refreshToken);
     } catch (error) {
       // A refused refresh token calls for a new grant; a network failure does not.
       if (!(error instanceof PerseusError) || error.code !== "auth") throw error;
     }
   }
-  return requestToken(params, context, await grantFields(params, context));
+  if (grantType(params) === "device_code") return tokenIn(await authorizeDevice(params, context));
+  return tokenIn(await askServer(params, context, "token", await grantFields(params, context)));
 }
 
 /** Of requests that run side by side, one renews for all. */
@@ -183,7 +134,12 @@ function fetchedToken(params: Params, context: AuthContext): Authenticator {
 }
 
 export function oauth2(params: Params, context: AuthContext): Authenticator {
-  return params("accessToken") ? typedToken(params, context) : fetchedToken(params, context);
+  if (params("accessToken")) return typedToken(params, context);
+  const needsBrowser = /^(authorization_code|implicit)/.test(grantType(params));
+  // newman sends such a request too, and a collection may count on its 401.
+  if (needsBrowser && context.fetch && !context.openBrowser && !context.tokens.get(grantKey(params)))
+    return incomplete(context, "[Auth: oauth2] has no accessToken and its grant needs a browser");
+  return fetchedToken(params, context);
 }
 
 /** The grant's token, renewed if need be. Where nothing may be fetched, it is the stored one, if that is fresh. */

@@ -2,7 +2,15 @@ import { PerseusError } from "../../base/errors";
 import { enabled } from "../../request/fields/rows";
 import type { Auth } from "../../request/model/request";
 import { withHeader } from "../http/message";
-import { type AuthContext, type Authenticator, type Params, secretBasic } from "./authenticator";
+import {
+  type AuthContext,
+  type Authenticator,
+  incomplete,
+  type Params,
+  secretBasic,
+  UNSIGNED,
+} from "./authenticator";
+import { HAWK_ALGORITHMS, JWT_ALGORITHMS, JWT_PLACES, KEY_PAIR_ALGORITHMS, OAUTH1_METHODS } from "./choices";
 import { withQueryCredential } from "./query";
 
 interface AuthType {
@@ -11,12 +19,22 @@ interface AuthType {
   create(params: Params, context: AuthContext): Authenticator | Promise<Authenticator>;
 }
 
-const UNSIGNED: Authenticator = { sign: (outgoing) => outgoing };
+const SWITCH = ["true", "false"];
 
-/** Postman sends such a request without credentials; so do we, but not silently. */
-function incomplete(context: AuthContext, what: string): Authenticator {
-  context.notices.push(`${what}, so the request has no credentials.`);
-  return UNSIGNED;
+/** Rows that take any text. */
+function texts(...keys: string[]): AuthType["params"] {
+  return Object.fromEntries(keys.map((key) => [key, []]));
+}
+
+/** No credentials, if one of these rows is empty. */
+function lacking(
+  type: string,
+  keys: string[],
+  params: Params,
+  context: AuthContext,
+): Authenticator | undefined {
+  const key = keys.find((each) => !params(each));
+  return key ? incomplete(context, `[Auth: ${type}] has no ${key}`) : undefined;
 }
 
 export const AUTH_TYPES: Record<string, AuthType> = {
@@ -64,11 +82,17 @@ export const AUTH_TYPES: Record<string, AuthType> = {
   },
   oauth2: {
     params: {
-      grant_type: ["client_credentials", "password_credentials", "authorization_code_with_pkce"],
+      grant_type: [
+        "client_credentials",
+        "password_credentials",
+        "authorization_code_with_pkce",
+        "device_code",
+      ],
       accessToken: [],
       accessTokenUrl: [],
       refreshTokenUrl: [],
       authUrl: [],
+      deviceAuthUrl: [],
       redirect_uri: [],
       clientId: [],
       clientSecret: [],
@@ -91,12 +115,70 @@ export const AUTH_TYPES: Record<string, AuthType> = {
       return (await import("./oauth2")).oauth2(params, context);
     },
   },
+  oauth1: {
+    params: {
+      ...texts("consumerKey", "consumerSecret", "token", "tokenSecret"),
+      signatureMethod: OAUTH1_METHODS,
+      addParamsToHeader: SWITCH,
+      ...texts("privateKey", "callback", "verifier", "realm", "timestamp", "nonce"),
+      version: ["1.0"],
+      includeBodyHash: SWITCH,
+      addEmptyParamsToSign: SWITCH,
+      disableHeaderEncoding: SWITCH,
+    },
+    async create(params, context) {
+      const secret = params("signatureMethod").startsWith("RSA") ? "privateKey" : "consumerSecret";
+      return (
+        lacking("oauth1", ["consumerKey", secret], params, context) ??
+        (await import("./oauth1")).oauth1(params, context)
+      );
+    },
+  },
+  jwt: {
+    params: {
+      algorithm: JWT_ALGORITHMS,
+      ...texts("secret", "privateKey", "payload", "header"),
+      isSecretBase64Encoded: SWITCH,
+      addTokenTo: JWT_PLACES,
+      headerPrefix: ["Bearer"],
+      queryParamKey: ["token"],
+    },
+    create: async (params, context) => (await import("./jwt")).jwt(params, context),
+  },
+  hawk: {
+    params: {
+      ...texts("authId", "authKey"),
+      algorithm: HAWK_ALGORITHMS,
+      includePayloadHash: SWITCH,
+      ...texts("extraData", "app", "delegation", "timestamp", "nonce"),
+    },
+    create: async (params, context) =>
+      lacking("hawk", ["authId", "authKey"], params, context) ??
+      (await import("./hawk")).hawk(params, context),
+  },
+  ntlm: {
+    params: { ...texts("username", "password", "domain", "workstation"), disableRetryRequest: SWITCH },
+    create: async (params, context) => (await import("./ntlm")).ntlm(params, context),
+  },
+  asap: {
+    params: { ...texts("kid", "iss", "aud", "privateKey", "sub", "exp", "claims"), alg: KEY_PAIR_ALGORITHMS },
+    create: async (params, context) => (await import("./jwt")).asap(params, context),
+  },
+  edgegrid: {
+    params: texts(
+      ...["accessToken", "clientToken", "clientSecret"],
+      ...["baseURL", "headersToSign", "maxBodySize", "timestamp", "nonce"],
+    ),
+    create: async (params, context) =>
+      lacking("edgegrid", ["accessToken", "clientToken", "clientSecret"], params, context) ??
+      (await import("./edgegrid")).edgeGrid(params, context),
+  },
 };
 
 export function isCredentialParam(type: string, key: string): boolean {
   return type === "apikey"
     ? key === "value"
-    : /^(\w*token|\w*secret\w*|password|authKey|privateKey)$/i.test(key);
+    : /^(\w*token|(?!isSecret)\w*secret\w*|password|authKey|privateKey|verifier)$/i.test(key);
 }
 
 export function unsupportedAuth(type: string): string | undefined {

@@ -3,6 +3,8 @@ import type { Notify } from "./head";
 import type { Head, Header } from "./message";
 
 export interface WireRequest {
+  /** Also after a HEAD, or a body on a GET, where closing it is the safer course. */
+  keepsConnection?: boolean;
   method: string;
   path: string;
   /** Each character of a value is one byte. */

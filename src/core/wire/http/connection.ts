@@ -44,6 +44,16 @@ function keyOf({ origin, servername, tunnel, settings }: Route): string {
   ]);
 }
 
+/** Keeps a connection out of the pool, for requests that the server tells apart from others by it. */
+export class Reservation {
+  connection?: Connection;
+
+  end(): void {
+    this.connection?.close();
+    this.connection = undefined;
+  }
+}
+
 export class Connection {
   marks: ConnectMarks = {};
   isReused = false;
@@ -51,14 +61,24 @@ export class Connection {
   readonly #closed = new AbortController();
   readonly #key: string;
 
-  static take(route: Route, fresh: boolean): Connection {
+  static take(route: Route, fresh: boolean, reservation?: Reservation): Connection {
+    if (reservation) {
+      const held = reservation.connection;
+      if (held && !fresh && held.#channel?.isOpen) return held;
+      reservation.end();
+      reservation.connection = new Connection(route, true);
+      return reservation.connection;
+    }
     const kept = fresh ? undefined : idle.get(keyOf(route))?.findLast((each) => each.#channel?.isOpen);
     if (!kept) return new Connection(route);
     kept.#leavePool();
     return kept;
   }
 
-  private constructor(private readonly route: Route) {
+  private constructor(
+    private readonly route: Route,
+    private readonly isReserved = false,
+  ) {
     this.#key = keyOf(route);
   }
 
@@ -111,6 +131,7 @@ export class Connection {
     const others = idle.get(this.#key) ?? [];
     this.isReused = true;
     this.marks = {};
+    if (this.isReserved) return;
     if (this.#channel?.isOpen && others.length < MAX_IDLE_PER_ROUTE) idle.set(this.#key, [...others, this]);
     else this.close();
   }

@@ -56,8 +56,8 @@ export class Http1Channel implements Channel {
   }
 
   send(request: WireRequest, receiver: Receiver): void {
-    const { method, path, headers, body, length } = request;
-    const mender = new Mender(method, receiver.notify);
+    const { method, path, headers, body, length, keepsConnection } = request;
+    const mender = new Mender(method, receiver.notify, keepsConnection);
     this.#mender = mender;
     this.#head = headOf(request);
     const isChunked = findHeader(headers, "transfer-encoding") !== undefined;
@@ -70,7 +70,7 @@ export class Http1Channel implements Channel {
         path,
         headers: isChunked || length === 0 ? [] : ["content-length", String(length)],
         body: (body ?? null) as Dispatcher.DispatchOptions["body"],
-        reset: isLast || undefined,
+        reset: isLast || (keepsConnection ? false : undefined),
       },
       {
         onConnect: () => receiver.onReady(),

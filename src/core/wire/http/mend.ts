@@ -46,6 +46,8 @@ export class Mender {
   constructor(
     private readonly method: string,
     private readonly notify: Notify,
+    /** The next request must follow on this connection, at once. */
+    private readonly keepsConnection = false,
   ) {}
 
   /** The mended form of the next bytes. Null is the end of the connection. */
@@ -177,8 +179,8 @@ export class Mender {
     this.#output.push(
       [
         "HTTP/1.1 200 \r\n",
-        isKept && !isInDoubt ? "" : "connection: close\r\n",
-        idleSeconds ? `keep-alive: timeout=${idleSeconds}\r\n` : "",
+        isKept && (!isInDoubt || (this.keepsConnection && framing === 0)) ? "" : "connection: close\r\n",
+        idleSeconds && !this.keepsConnection ? `keep-alive: timeout=${idleSeconds}\r\n` : "",
         framing === "chunked" ? "transfer-encoding: chunked\r\n" : "",
         typeof framing === "number" ? `content-length: ${framing}\r\n` : "",
         "\r\n",

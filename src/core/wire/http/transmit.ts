@@ -6,7 +6,7 @@ import { formatDuration } from "../../base/text";
 import { payloadLength, readPayload } from "../../request/bodies/payload";
 import { ServerFault, type WireRequest } from "./channel";
 import { ChunkQueue } from "./chunk-queue";
-import { Connection, type ConnectMarks, type Route } from "./connection";
+import { Connection, type ConnectMarks, type Reservation, type Route } from "./connection";
 import { abortReason, networkError } from "./failures";
 import type { Notify } from "./head";
 import { checkHeaders, wireHeaders } from "./headers";
@@ -45,6 +45,7 @@ export interface Transfer {
   signal: AbortSignal;
   /** What was put up with on the way is added to these. */
   notices: string[];
+  reservation?: Reservation;
   onUpload?(sent: number, total: number): void;
 }
 
@@ -104,7 +105,7 @@ export function transmit(outgoing: Outgoing, transfer: Transfer, isRetry = false
   if (signal.aborted) throw abortReason(signal);
   const { route, peer, request } = plan(outgoing, settings);
   const notify = notifier(transfer.notices);
-  const connection = Connection.take(route, isRetry);
+  const connection = Connection.take(route, isRetry, transfer.reservation);
   const total = request.length;
   const started = performance.now();
   const marks: Marks = { started, ready: started, uploaded: started, answered: started };
@@ -171,7 +172,7 @@ export function transmit(outgoing: Outgoing, transfer: Transfer, isRetry = false
     };
 
     void connection.send(
-      { ...request, body },
+      { ...request, body, keepsConnection: transfer.reservation !== undefined },
       {
         notify: (notice) => isOver || notify(notice),
         onReady() {

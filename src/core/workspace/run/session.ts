@@ -8,7 +8,7 @@ import { inheritanceOf } from "../../request/tree/inheritance";
 import type { Scopes } from "../../request/variables/scopes";
 import { isSecretName } from "../../request/variables/secrets";
 import type { Session } from "../../send/exchange/session";
-import type { Token } from "../../wire/auth/authenticator";
+import type { DeviceCode, Token } from "../../wire/auth/authenticator";
 import { Cookies, memoryStorage } from "../../wire/cookies/jar";
 import { loadVariables } from "../sources/variables";
 import { spoolFolderIn } from "../state/spool";
@@ -45,6 +45,11 @@ function assign(
     scope.set(key, { value, origin: `--${name}`, secret: isSecretName(scopes, key), isForced: true });
 }
 
+function printDeviceCode({ code, page }: DeviceCode): () => void {
+  process.stderr.write(`To sign in, open ${page} and enter ${code}\n`);
+  return () => {};
+}
+
 export async function openSession(options: RunOptions, { collection, root }: Source): Promise<Session> {
   const { scopes, environmentName } = await loadVariables({
     root,
@@ -63,6 +68,7 @@ export async function openSession(options: RunOptions, { collection, root }: Sou
     scopes,
     environmentName,
     tokens,
+    showDeviceCode: process.stderr.isTTY ? printDeviceCode : undefined,
     cookies: new Cookies(memoryStorage()),
     spoolFolder: spoolFolderIn(tmpdir()),
   };

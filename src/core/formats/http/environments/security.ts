@@ -8,6 +8,7 @@ const CALL = /^\$auth\.(token|idToken)\(\s*(["']?)(.+?)\2\s*\)$/;
 const FIELDS = {
   "Token URL": "accessTokenUrl",
   "Auth URL": "authUrl",
+  "Device Auth URL": "deviceAuthUrl",
   "Redirect URL": "redirect_uri",
   "Client ID": "clientId",
   "Client Secret": "clientSecret",
@@ -19,6 +20,7 @@ const GRANTS = new Map([
   ["client credentials", { type: "client_credentials", needs: ["Token URL"] }],
   ["password", { type: "password_credentials", needs: ["Token URL", "Username"] }],
   ["authorization code", { type: "authorization_code_with_pkce", needs: ["Token URL", "Auth URL"] }],
+  ["device authorization", { type: "device_code", needs: ["Token URL", "Device Auth URL"] }],
 ]);
 const HONOURED = [
   ...Object.keys(FIELDS),
@@ -82,7 +84,7 @@ function oauth2Rows(name: string, config: JsonObject, lookup: Lookup): Record<st
   if (!grant)
     throw refusal(
       name,
-      `has the "Grant Type" "${grantName}". Use Client Credentials, Password or Authorization Code.`,
+      `has the "Grant Type" "${grantName}". Use Client Credentials, Password, Authorization Code or Device Authorization.`,
     );
   const lacking = grant.needs.find((key) => !text(config[key]));
   if (lacking) throw refusal(name, `has no "${lacking}". Add it in Security.Auth.`);

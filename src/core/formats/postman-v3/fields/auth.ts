@@ -16,14 +16,13 @@ import type { Row } from "../../../request/fields/rows";
 import type { Auth } from "../../../request/model/request";
 import { normalAuthType } from "../../../request/text/sections";
 import { isBlank, plainRows, type RowCodec, writeRow } from "../../postman/fields/rows";
+import { SWITCH } from "../../postman/fields/switches";
 import { readPairs, writePairs } from "./rows";
 
 export const AUTH_TYPES = [
   ...["none", "basic", "bearer", "apikey", "digest", "oauth1", "oauth2", "jwt"],
   ...["awsv4", "hawk", "ntlm", "asap", "edgegrid", "azure", "sasl"],
 ];
-
-const SWITCH = /^(is|add|use|disable|include|show)[A-Z]/;
 
 /** Postman would take the text "false" for a switch that is on. */
 function credentialValue({ key, value }: Row): Json {

@@ -11,10 +11,19 @@ import { type Row, row } from "../../../request/fields/rows";
 import type { Auth } from "../../../request/model/request";
 import { normalAuthType } from "../../../request/text/sections";
 import { plainRows, type RowCodec, readRows, writeRow, writeRows, writeValue } from "./rows";
+import { authSwitch } from "./switches";
+
+function newSwitch(stored: Json | undefined, param: Row): boolean | undefined {
+  return asText(stored) === param.value ? undefined : authSwitch(param);
+}
 
 const paramRows: RowCodec<Row> = {
   read: plainRows.read,
-  write: (entry, param) => writeRow(entry, param, { type: "string" }),
+  write(entry, param) {
+    const written = writeRow(entry, param, { type: "string" });
+    const value = newSwitch(entry.value, param);
+    return value === undefined ? written : revise(written, { value, type: written.type && "boolean" });
+  },
 };
 
 /** Version 2.0 keeps the parameters as an object, 2.1 as a list. */
@@ -29,7 +38,11 @@ function writeParams(stored: Json | undefined, params: readonly Row[]): Json | u
   if (!isObject(stored)) return writeRows(stored, params, paramRows);
   const changes: JsonObject = Object.fromEntries([
     ...Object.keys(stored).map((key) => [key, undefined]),
-    ...params.map(({ key, value }) => [key, writeValue(stored[key], value, !(key in stored))]),
+    ...params.map((param) => [
+      param.key,
+      newSwitch(stored[param.key], param) ??
+        writeValue(stored[param.key], param.value, !(param.key in stored)),
+    ]),
   ]);
   const keys = new Set(params.map(({ key }) => key));
   const fitsObject =

@@ -1,0 +1,14 @@
+// The algorithms of each auth type. They stand apart so that completion loads no signer.
+
+export const OAUTH1_METHODS = [
+  ...["HMAC", "RSA"].flatMap((kind) => ["SHA1", "SHA256", "SHA512"].map((hash) => `${kind}-${hash}`)),
+  "PLAINTEXT",
+];
+
+const sized = (families: string[]): string[] =>
+  families.flatMap((family) => [256, 384, 512].map((bits) => `${family}${bits}`));
+
+export const KEY_PAIR_ALGORITHMS = sized(["RS", "PS", "ES"]);
+export const JWT_ALGORITHMS = [...sized(["HS"]), ...KEY_PAIR_ALGORITHMS];
+export const JWT_PLACES = ["header", "queryParam"];
+export const HAWK_ALGORITHMS = ["sha256", "sha1"];

@@ -1,0 +1,148 @@
+// RFC 5849, with Postman's further signature methods and the body hash extension.
+import { createHmac, randomBytes, sign } from "node:crypto";
+import { buffer } from "node:stream/consumers";
+import { PerseusError } from "../../base/errors";
+import { splitOnce } from "../../base/text";
+import { hashPayload, type Payload, readPayload } from "../../request/bodies/payload";
+import { type Outgoing, withHeader, withoutHeader } from "../http/message";
+import { type AuthContext, type Authenticator, choice, type Params, secondsNow } from "./authenticator";
+import { OAUTH1_METHODS } from "./choices";
+import type { Pairs } from "./oauth2-params";
+import { privateKeyOf } from "./private-key";
+import { withoutParameters } from "./query";
+import { canHashBody, mediaTypeOf } from "./signed-body";
+
+/** What an earlier signing left in a stored request. Postman replaces it too. */
+const STALE =
+  /^oauth_(consumer_key|token|signature(_method)?|timestamp|nonce|version|callback|verifier|body_hash)$/;
+
+function encodeByte(byte: number): string {
+  const char = String.fromCharCode(byte);
+  return /[\w.~-]/.test(char) ? char : `%${byte.toString(16).toUpperCase().padStart(2, "0")}`;
+}
+
+function encode(text: string): string {
+  return Array.from(Buffer.from(text), encodeByte).join("");
+}
+
+/** A part of a query or form in OAuth's spelling. It goes byte by byte, since not all of them are UTF-8. */
+function respell(part: string): string {
+  return part.replace(/%([\da-f]{2})|[^\w.~-]/gi, (char, hex) =>
+    encodeByte(hex ? Number.parseInt(hex, 16) : char === "+" ? 0x20 : char.charCodeAt(0)),
+  );
+}
+
+function fieldsOf(form: string): string[] {
+  return form.split("&").filter(Boolean);
+}
+
+function respellField(field: string): string {
+  const [name, value] = splitOnce(field, "=");
+  return value === undefined ? respell(name) : `${respell(name)}=${respell(value)}`;
+}
+
+function asField([name, value]: Pairs[number]): string {
+  return `${name}=${encode(value)}`;
+}
+
+function baseString({ method, target }: Outgoing, fields: readonly string[]): string {
+  const sorted = fields
+    .map((field) => splitOnce(respellField(field), "="))
+    // A space sorts before all that an encoded name can hold.
+    .map(([name, value = ""]) => `${name} ${value}`)
+    .sort()
+    .map((pair) => pair.replace(" ", "="));
+  const [path] = splitOnce(target.path, "?");
+  return [method.toUpperCase(), target.origin + path, sorted.join("&")].map(encode).join("&");
+}
+
+/** Each byte is one character. */
+async function formFields(payload: Payload): Promise<string[]> {
+  async function* copies(): AsyncGenerator<Buffer> {
+    for await (const chunk of readPayload(payload)) yield Buffer.from(chunk);
+  }
+  const form = (await buffer(copies())).toString("latin1");
+  return fieldsOf(form).filter((field) => !STALE.test(splitOnce(field, "=")[0]));
+}
+
+function signerOf(method: string, params: Params): (base: string) => string {
+  const [kind, hash = ""] = method.split("-");
+  const secrets = `${encode(params("consumerSecret"))}&${encode(params("tokenSecret"))}`;
+  if (kind === "PLAINTEXT") return () => secrets;
+  if (kind === "HMAC") return (base) => createHmac(hash, secrets).update(base).digest("base64");
+  const key = privateKeyOf(params("privateKey"), "oauth1");
+  if (key.asymmetricKeyType !== "rsa")
+    throw new PerseusError("auth", `${method} needs an RSA key. Change privateKey in [Auth: oauth1].`);
+  return (base) => sign(hash, Buffer.from(base), key).toString("base64");
+}
+
+function protocolParameters(params: Params, method: string, bodyHash: string): Pairs {
+  const core = Object.entries({
+    oauth_consumer_key: params("consumerKey"),
+    oauth_token: params("token"),
+    oauth_signature_method: method,
+    oauth_timestamp: params("timestamp").trim() || String(secondsNow()),
+    oauth_nonce: params("nonce").trim() || randomBytes(12).toString("hex"),
+    oauth_version: params("version"),
+  });
+  const extensions = Object.entries({
+    oauth_body_hash: bodyHash,
+    oauth_callback: params("callback"),
+    oauth_verifier: params("verifier"),
+  });
+  const isSet = ([, value]: Pairs[number]): boolean => value.trim() !== "";
+  const keepsEmpty = params("addEmptyParamsToSign") === "true";
+  return [...(keepsEmpty ? core : core.filter(isSet)), ...extensions.filter(isSet)];
+}
+
+function headerOf(pairs: Pairs, params: Params): string {
+  const write = params("disableHeaderEncoding") === "true" ? String : encode;
+  const realm: Pairs = params("realm").trim() ? [["realm", params("realm")]] : [];
+  return `OAuth ${[...realm, ...pairs].map(([name, value]) => `${name}="${write(value)}"`).join(",")}`;
+}
+
+function withQuery(outgoing: Outgoing, fields: readonly string[]): Outgoing {
+  if (fields.length === 0) return outgoing;
+  const { origin, path } = outgoing.target;
+  return { ...outgoing, target: { origin, path: `${splitOnce(path, "?")[0]}?${fields.join("&")}` } };
+}
+
+function withForm(outgoing: Outgoing, fields: readonly string[]): Outgoing {
+  const headers = withoutHeader(outgoing.headers, "content-length");
+  return { ...outgoing, headers, payload: [Buffer.from(fields.join("&"), "latin1")] };
+}
+
+export function oauth1(params: Params, context: AuthContext): Authenticator {
+  const method = choice(params, "oauth1", "signatureMethod", OAUTH1_METHODS);
+  const signatureOf = signerOf(method, params);
+  const hash = params("includeBodyHash") === "true" ? method.split("-")[1] : undefined;
+  return {
+    async sign(given) {
+      const { payload } = given;
+      const target = withoutParameters(given.target, STALE);
+      const typed = fieldsOf(splitOnce(target.path, "?")[1] ?? "");
+      const query = context.keepsUrlSpelling ? typed : typed.map(respellField);
+      const isForm = mediaTypeOf(given) === "application/x-www-form-urlencoded";
+      const form = isForm && payload ? await formFields(payload) : undefined;
+      const isHashed = hash && !form && canHashBody(given, "oauth1", context);
+      const bodyHash = isHashed ? Buffer.from(await hashPayload(payload ?? [], hash), "hex") : undefined;
+      const pairs = protocolParameters(params, method, bodyHash?.toString("base64") ?? "");
+
+      const signature = signatureOf(baseString(given, [...query, ...(form ?? []), ...pairs.map(asField)]));
+      pairs.push(["oauth_signature", signature]);
+      context.secrets.push(signature, encode(signature));
+      if (params("token").trim()) context.secrets.push(encode(params("token")));
+
+      const bare = withQuery(
+        { ...given, target, headers: withoutHeader(given.headers, "authorization") },
+        query,
+      );
+      const outgoing = form ? withForm(bare, form) : bare;
+      if (params("addParamsToHeader") === "true")
+        return withHeader(outgoing, "Authorization", headerOf(pairs, params));
+      return form && /^(POST|PUT)$/.test(given.method)
+        ? withForm(outgoing, [...form, ...pairs.map(asField)])
+        : withQuery(outgoing, [...query, ...pairs.map(asField)]);
+    },
+  };
+}

@@ -1,0 +1,84 @@
+// The device authorization grant (RFC 8628).
+import { setTimeout as delay } from "node:timers/promises";
+import { PerseusError } from "../../base/errors";
+import { abortReason } from "../http/failures";
+import type { AuthContext, DeviceCode, Params } from "./authenticator";
+import { type Answer, askServer, refusalOf } from "./oauth2-endpoint";
+import { extras, overridden, type Pairs, purpose } from "./oauth2-params";
+
+export const DEVICE_GRANT = "urn:ietf:params:oauth:grant-type:device_code";
+const DEFAULT_INTERVAL_SECONDS = 5;
+const SLOW_DOWN_SECONDS = 5;
+const MIN_INTERVAL_SECONDS = 0.1;
+const DEFAULT_LIFETIME_SECONDS = 900;
+const MAX_LIFETIME_SECONDS = 24 * 3600;
+
+function positive(text: string | undefined, fallback: number): number {
+  return Number(text) > 0 ? Number(text) : fallback;
+}
+
+function webPage(text = ""): string | undefined {
+  return URL.canParse(text) && /^https?:$/.test(new URL(text).protocol) ? new URL(text).href : undefined;
+}
+
+/** What the user is shown. It is the server's text, so it holds nothing that a terminal would obey. */
+function promptOf(answer: Answer): DeviceCode {
+  const { device_code, user_code, verification_uri, verification_url, verification_uri_complete } =
+    answer.fields;
+  if (!device_code || !user_code) throw refusalOf(answer, "no device_code and user_code");
+  // Google's name for it is from before the standard.
+  const page = webPage(verification_uri ?? verification_url);
+  if (!page) throw refusalOf(answer, "no verification_uri that is a web page");
+  return { code: user_code.replace(/\p{C}/gu, ""), page, directPage: webPage(verification_uri_complete) };
+}
+
+async function poll(params: Params, context: AuthContext, { fields }: Answer): Promise<Answer> {
+  const { signal } = context;
+  const lifetime = Math.min(positive(fields.expires_in, DEFAULT_LIFETIME_SECONDS), MAX_LIFETIME_SECONDS);
+  const end = Date.now() + lifetime * 1000;
+  const grant: Pairs = [
+    ["grant_type", DEVICE_GRANT],
+    ["device_code", fields.device_code ?? ""],
+  ];
+  let interval = Math.max(positive(fields.interval, DEFAULT_INTERVAL_SECONDS), MIN_INTERVAL_SECONDS);
+  for (;;) {
+    const left = Math.max(0, end - Date.now());
+    await delay(Math.min(interval * 1000, left), undefined, { signal }).catch(() => {
+      throw abortReason(signal);
+    });
+    if (interval * 1000 >= left) break;
+    const answer = await askServer(params, context, "token", grant).catch((error) => {
+      if (signal.aborted || !(error instanceof PerseusError) || error.code !== "timeout") throw error;
+    });
+    const error = answer?.fields.error;
+    if (!answer) interval *= 2;
+    else if (error === "slow_down") interval += SLOW_DOWN_SECONDS;
+    else if (error === "expired_token") break;
+    else if (error === "access_denied")
+      throw new PerseusError("auth", "The OAuth 2 sign-in was declined. Send again for a new code.");
+    else if (error !== "authorization_pending") return answer;
+  }
+  throw new PerseusError(
+    "auth",
+    "The device code expired before anybody signed in. Send again for a new one.",
+  );
+}
+
+/** Has the user sign in on any device, and returns the token endpoint's last answer. */
+export async function authorizeDevice(params: Params, context: AuthContext): Promise<Answer> {
+  if (!params("deviceAuthUrl"))
+    throw new PerseusError(
+      "auth",
+      "[Auth: oauth2] needs a deviceAuthUrl for the device grant. Add that row.",
+    );
+  if (!context.showDeviceCode) {
+    throw new PerseusError(
+      "auth",
+      "This OAuth 2 grant needs a terminal to show its code. Without one, give accessToken a variable, or use client_credentials.",
+    );
+  }
+  const fields = overridden(purpose(params), extras(params, "authRequestParams").body);
+  const started = await askServer(params, context, "device", fields);
+  const hide = context.showDeviceCode(promptOf(started));
+  return poll(params, context, started).finally(hide);
+}
