@@ -15,6 +15,9 @@ export type ErrorCode =
 
 /** A failure that the user can act on. The message is one line: the cause, then the remedy. */
 export class PerseusError extends Error {
+  /** Node's name for a fault of the network, such as ECONNREFUSED. */
+  systemCode?: string;
+
   constructor(
     readonly code: ErrorCode,
     message: string,
@@ -35,6 +38,7 @@ export interface Failure {
   code: ErrorCode;
   message: string;
   line?: number;
+  systemCode?: string;
 }
 
 export function messageOf(error: unknown): string {
@@ -43,7 +47,8 @@ export function messageOf(error: unknown): string {
 }
 
 export function toFailure(error: unknown): Failure {
-  if (error instanceof PerseusError) return { code: error.code, message: messageOf(error), line: error.line };
+  if (error instanceof PerseusError)
+    return { code: error.code, message: messageOf(error), line: error.line, systemCode: error.systemCode };
 
   return { code: "internal", message: `Unexpected error: ${messageOf(error)}` };
 }

@@ -112,14 +112,14 @@ describe("scripts", () => {
   });
 
   test("fail the run with a request that gets no response, though it goes on under --bail", async () => {
-    const code = `pm.sendRequest("${await closedUrl()}", (error) => console.log(Boolean(error)))`;
+    const code = `pm.sendRequest("${await closedUrl()}", (error) => console.log(error.code))`;
     const { urls, logs, failures, exchanges } = await runItems(
       [item("a", {}, script("prerequest", code)), item("b")],
       { plan: { bail: true } },
     );
     const tally = new Tally();
     for (const exchange of exchanges) tally.add(exchange);
-    expect([urls, logs, tally.failures]).toEqual([["/a", "/b"], ["true"], 1]);
+    expect([urls, logs, tally.failures]).toEqual([["/a", "/b"], ["ECONNREFUSED"], 1]);
     expect(failures).toEqual([expect.stringMatching(/^pm\.sendRequest: .*refused/)]);
   });
 

@@ -48,7 +48,7 @@ export type ScriptCall =
 
 export type ToSandbox =
   | { type: "run"; task: ScriptTask; timeout: number }
-  | { type: "answer"; id: number; error?: string; values: Json[] };
+  | { type: "answer"; id: number; error?: string; code?: string; values: Json[] };
 
 export type FromSandbox =
   | { type: "result"; result: ScriptResult }

@@ -194,7 +194,8 @@ export class ScriptRun {
     traceRequest(this.exchange, exchange, this.session.keepsSideBodies);
     for (const notice of exchange.notices) this.exchange.notices.push(`pm.sendRequest: ${notice}`);
     try {
-      if (exchange.failure) throw new Error(exchange.failure.message);
+      const { failure } = exchange;
+      if (failure) throw Object.assign(new Error(failure.message), { code: failure.systemCode });
       const { method, url } = exchange.request ?? request;
       this.#report.logs.push({ level: "info", text: `${method} ${url} → ${exchange.response?.status}` });
       return [toSandboxResponse(exchange) ?? null, { cookies: await this.#cookiesFor(sent?.last) }];

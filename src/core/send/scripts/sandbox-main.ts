@@ -27,7 +27,9 @@ const WATCH_MS = 100;
 const MAX_SLOWDOWN = 6;
 const TIGHT_TIMEOUT_MS = 5000;
 
-const answers = new Map<number, (error: string | undefined, values: Json[]) => void>();
+type OnAnswer = (error: string | undefined, values: Json[], code?: string) => void;
+
+const answers = new Map<number, OnAnswer>();
 let calls = 0;
 let executions = 0;
 
@@ -35,7 +37,7 @@ function post(message: FromSandbox): void {
   process.send?.(message);
 }
 
-function call(request: ScriptCall, onAnswer: (error: string | undefined, values: Json[]) => void): void {
+function call(request: ScriptCall, onAnswer: OnAnswer): void {
   if (withoutCycles(request).wasCut) {
     onAnswer(
       `The ${request.kind === "request" ? "request" : "cookie"} holds a cycle. Give it plain values.`,
@@ -110,11 +112,11 @@ function run(sandbox: SandboxContext, task: ScriptTask, timeout: number): void {
     },
     [`execution.request.${id}`](_cursor: unknown, _id: string, eventId: number, request: JsonObject) {
       result.order.push({ type: "request" });
-      call({ kind: "request", request }, (error, values) =>
+      call({ kind: "request", request }, (error, values, code) =>
         sandbox.dispatch(
           `execution.response.${id}`,
           eventId,
-          error ? { name: "Error", message: error } : null,
+          error ? { name: "Error", message: error, code } : null,
           ...values,
         ),
       );
@@ -191,6 +193,6 @@ process.on("message", async (message: ToSandbox) => {
     if (message.timeout > 0 && message.timeout < TIGHT_TIMEOUT_MS) await rehearse(sandbox);
     return run(sandbox, message.task, message.timeout);
   }
-  answers.get(message.id)?.(message.error, message.values);
+  answers.get(message.id)?.(message.error, message.values, message.code);
   answers.delete(message.id);
 });

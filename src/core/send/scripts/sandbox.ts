@@ -98,7 +98,8 @@ function runNow({ task, seat, signal, serve, ...limits }: Run): Promise<ScriptRe
       } else {
         serve(message.call).then(
           (values) => post({ type: "answer", id: message.id, values }),
-          (error) => post({ type: "answer", id: message.id, error: messageOf(error), values: [] }),
+          (error) =>
+            post({ type: "answer", id: message.id, error: messageOf(error), code: error?.code, values: [] }),
         );
       }
     };

@@ -97,7 +97,10 @@ export function networkError(error: unknown, peer: string, mayWantCertificate = 
   // Of several addresses, one that refused says more than one that cannot be reached.
   const all: unknown[] = error instanceof AggregateError ? error.errors : [error];
   const first = all.find((each) => systemCode(each) === "ECONNREFUSED") ?? all[0];
-  return new PerseusError("network", explain(systemCode(first), first, peer, mayWantCertificate));
+  const code = systemCode(first);
+  const failure = new PerseusError("network", explain(code, first, peer, mayWantCertificate));
+  failure.systemCode = code === "UND_ERR_SOCKET" ? "ECONNRESET" : code || undefined;
+  return failure;
 }
 
 /** Why a signal fired: its own error, or the user's cancel. */
