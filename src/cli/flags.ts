@@ -2,6 +2,7 @@ import { type ParseArgsConfig, parseArgs } from "node:util";
 import { messageOf } from "../core/base/errors";
 import { splitOnce } from "../core/base/text";
 import { type Assignment, type RunOptions, wrongUse } from "../core/workspace/run/options";
+import { BAIL_MODIFIERS, reporterOptionsOf, sortWords } from "./words";
 
 const text = { type: "string" } as const;
 const texts = { type: "string", multiple: true } as const;
@@ -20,7 +21,8 @@ export const RUN_FLAGS = {
   "iteration-data": { ...text, short: "d" },
   "iteration-count": { ...text, short: "n" },
   jobs: text,
-  bail: toggle,
+  "postman-api-key": text,
+  bail: text,
   contract: toggle,
   "delay-request": text,
   timeout: text,
@@ -32,68 +34,85 @@ export const RUN_FLAGS = {
   "ssl-client-cert": text,
   "ssl-client-key": text,
   "ssl-client-passphrase": text,
+  "ssl-client-cert-list": text,
+  "cookie-jar": text,
   "working-dir": text,
+  "no-insecure-file-read": toggle,
   "export-environment": text,
   "export-globals": text,
+  "export-collection": text,
+  "export-cookie-jar": text,
   reporters: { ...texts, short: "r" },
-  "reporter-json-export": text,
-  "reporter-junit-export": text,
   color: text,
   silent: toggle,
+  verbose: toggle,
+  "disable-unicode": toggle,
   "suppress-exit-code": { ...toggle, short: "x" },
 } as const;
 
 export type Flags = ReturnType<typeof parseArgs<{ options: typeof RUN_FLAGS }>>["values"];
 
-/** newman's flags that only change how its terminal output looks. */
-const COSMETIC = /^--(verbose|disable-unicode|reporter-cli-[\w-]+)$/;
-
 export function readRunArguments(given: string[]): RunOptions {
-  const ignored = given.filter((word) => COSMETIC.test(word));
-  if (ignored.length > 0) console.error(`perseus: ignored: ${ignored.join(", ")}`);
-  // --bail may say when to stop; here each way stops after the request that failed.
-  const isBailMode = (word: string, i: number): boolean =>
-    given[i - 1] === "--bail" && /^(folder|failure)(,(folder|failure))?$/.test(word);
-  const args = given.filter((word, i) => !COSMETIC.test(word) && !isBailMode(word, i));
-  const { file, more, flags } = readArguments("run", args, RUN_FLAGS, true);
-  return { ...runOptionsOf(file, flags), moreCollections: more };
+  const { file, more, flags, forReporters } = readArguments("run", given, RUN_FLAGS, true);
+  const lists = (flags.reporters ?? ["cli"]).flatMap((list) => list.split(","));
+  const reporters = lists.map((name) => name.trim()).filter(Boolean);
+  return {
+    ...runOptionsOf(file, flags),
+    moreCollections: more,
+    reporters,
+    ...reporterOptionsOf(forReporters, reporters),
+  };
 }
 
 /** A command's one file, and its flags. */
-export function readArguments<Options extends ParseArgsConfig["options"]>(
+export function readArguments<Options extends NonNullable<ParseArgsConfig["options"]>>(
   command: string,
   args: string[],
   options: Options,
   takesMore = false,
 ) {
+  const { flags: spelled, files, forReporters, warnings } = sortWords(args, options);
   const read = () => {
     try {
-      return parseArgs({ args, options, allowPositionals: true });
+      return parseArgs({ args: spelled, options }).values;
     } catch (error) {
       throw wrongUse(`${messageOf(error).split(/\.( |$)/)[0]}.`);
     }
   };
-  const { positionals, values: flags } = read();
-  const [file, ...more] = positionals;
+  const flags = read();
+  if (forReporters[0] && !("reporters" in options)) throw wrongUse(`${command} has no reporters.`);
+  const [file, ...more] = files;
+  const [extra] = takesMore ? [] : more;
   if (file === undefined) throw wrongUse(`Name the file to ${command}.`);
-  if (more.length > 0 && !takesMore)
-    throw wrongUse(`${command} takes one file, and "${more[0]}" is a second.`);
-  return { file, more, flags };
+  // A URL may hold a key.
+  if (extra !== undefined)
+    throw wrongUse(`${command} takes one file, and "${extra.replace(/(?<=:\/\/).*/s, "…")}" is a second.`);
+  for (const warning of warnings) console.error(`perseus: ${warning}`);
+  return { file, more, flags, forReporters };
 }
+
+/** A timer that is set for longer fires at once. */
+const LARGEST = 2 ** 31 - 1;
 
 function wholeNumber(flags: Flags, name: keyof Flags, least = 0): number | undefined {
   const value = flags[name];
   if (value === undefined) return undefined;
-  if (/^\d{1,9}$/.test(String(value)) && Number(value) >= least) return Number(value);
+  if (Number.isSafeInteger(Number(value)) && Number(value) >= least) return Math.min(Number(value), LARGEST);
   throw wrongUse(`--${name} takes a whole number from ${least} up, not "${value}".`);
 }
 
 function assignments(flags: Flags, name: "env-var" | "global-var"): Assignment[] | undefined {
   return flags[name]?.map((pair) => {
-    const [key, value] = splitOnce(pair, "=");
-    if (value === undefined) throw wrongUse(`--${name} takes KEY=VALUE.`);
+    const [key, value = ""] = splitOnce(pair, "=");
     return { key, value };
   });
+}
+
+function bailOf(list: string | undefined): RunOptions["bail"] {
+  const modifiers = list?.split(",").map((each) => each.trim());
+  const unknown = modifiers?.find((each) => !BAIL_MODIFIERS.includes(each));
+  if (unknown) console.error(`perseus: --bail takes folder or failure, so "${unknown}" has no effect.`);
+  return modifiers;
 }
 
 function colorOf(choice = "auto"): RunOptions["color"] {
@@ -111,7 +130,8 @@ export function runOptionsOf(collection: string, flags: Flags): RunOptions {
     globals: flags.globals,
     folder: flags.folder,
     iterationData: flags["iteration-data"],
-    bail: flags.bail,
+    postmanApiKey: flags["postman-api-key"],
+    bail: bailOf(flags.bail),
     contract: flags.contract,
     ignoreRedirects: flags["ignore-redirects"],
     insecure: flags.insecure,
@@ -122,7 +142,14 @@ export function runOptionsOf(collection: string, flags: Flags): RunOptions {
     workingDir: flags["working-dir"],
     exportEnvironment: flags["export-environment"],
     exportGlobals: flags["export-globals"],
+    exportCollection: flags["export-collection"],
+    exportCookieJar: flags["export-cookie-jar"],
+    cookieJar: flags["cookie-jar"],
+    sslClientCertList: flags["ssl-client-cert-list"],
+    insecureFileRead: !flags["no-insecure-file-read"],
     silent: flags.silent,
+    verbose: flags.verbose,
+    disableUnicode: flags["disable-unicode"],
     suppressExitCode: flags["suppress-exit-code"],
     delayRequest: wholeNumber(flags, "delay-request"),
     timeout: wholeNumber(flags, "timeout"),
@@ -134,10 +161,5 @@ export function runOptionsOf(collection: string, flags: Flags): RunOptions {
     globalVar: assignments(flags, "global-var"),
     dotenv: !flags["no-dotenv"],
     color: colorOf(flags.color),
-    reporters: (flags.reporters ?? ["cli"]).flatMap((list) => list.split(",")).map((name) => name.trim()),
-    reporter: {
-      json: { export: flags["reporter-json-export"] },
-      junit: { export: flags["reporter-junit-export"] },
-    },
   };
 }

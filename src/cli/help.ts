@@ -7,7 +7,7 @@ export const HELP = `Usage:
   perseus merge BASE OURS THEIRS  merge collections into OURS, as a git merge driver
   perseus git-setup               register show and merge with this git repository
 
-Flags of run, named as in newman:
+Flags of run, named as in newman. The FILE of run, -e, -g and -d may be a URL or a pipe:
   -e, --environment FILE          a Postman environment, or FILE#NAME for one of several in an
                                   http-client.env.json; for a .http file, also a NAME alone
       --env NAME                  the environment's name (as in JetBrains' ijhttp)
@@ -22,7 +22,8 @@ Flags of run, named as in newman:
   -n, --iteration-count N         how many times to run
       --jobs N                    run N iterations or collections at once, each with its own
                                   variables and cookies; run takes several FILEs (not in newman)
-      --bail                      stop at the first failure
+      --postman-api-key KEY       for Postman's API, by URL or UID (default: $POSTMAN_API_KEY)
+      --bail [failure|folder]     stop at the first failure; with folder, not for a failed test
       --contract                  fail responses that do not fit their schema (not in newman)
       --delay-request MS          pause before each request
       --timeout MS                limit for the whole run (default: none)
@@ -34,12 +35,20 @@ Flags of run, named as in newman:
       --ssl-client-cert FILE      a client certificate, PEM or PFX
       --ssl-client-key FILE       its key
       --ssl-client-passphrase TEXT
+      --ssl-client-cert-list FILE certificates by URL pattern, as JSON
+      --cookie-jar FILE           start with these cookies
       --working-dir FOLDER        look here first for files to upload
+      --no-insecure-file-read     upload nothing from outside the working directory
       --export-environment FILE   write the environment as the run left it
-      --export-globals FILE       write the globals as the run left them
+      --export-globals FILE       likewise the globals
+      --export-cookie-jar FILE    likewise the cookies
+      --export-collection FILE    write the collection as Postman JSON
   -r, --reporters LIST            any of cli,json,junit (default: cli)
       --reporter-json-export PATH
       --reporter-junit-export PATH
+      --reporter-NAME-OPTION [VALUE]  for a reporter, such as --reporter-cli-no-console
+      --verbose                   show each request and response in detail
+      --disable-unicode           print ASCII symbols
       --color on|off|auto         auto colours a terminal, unless NO_COLOR is set
       --silent                    print nothing
   -x, --suppress-exit-code        exit with 0 even after failures

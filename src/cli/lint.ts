@@ -2,6 +2,8 @@ import { basename, relative } from "node:path";
 import { oneLine, plural } from "../core/base/text";
 import { lineage } from "../core/request/tree/node";
 import { type Finding, lintNodes } from "../core/workspace/lint/findings";
+import { withInputs } from "../core/workspace/run/inputs";
+import type { LocalOptions } from "../core/workspace/run/options";
 import { openSession } from "../core/workspace/run/session";
 import { openSource } from "../core/workspace/run/source";
 import { RUN_FLAGS, readArguments, runOptionsOf } from "./flags";
@@ -32,9 +34,8 @@ function report(file: string, findings: readonly Finding[], requests: number): s
   return [...lines, `${plural(requests, "request")}: ${counts.join(", ") || "no problems"}`].join("\n");
 }
 
-export async function lint(args: string[]): Promise<number> {
-  const { file: typed, flags } = readArguments("lint", args, LINT_FLAGS);
-  const options = runOptionsOf(typed, flags);
+async function lintLocal(options: LocalOptions, asJson: boolean): Promise<number> {
+  const typed = options.copiedFrom ? basename(options.collection) : options.collection;
   const source = openSource(options);
   const { collection, root, tops } = source;
   // What a broken folder would pass on is missing from all below it.
@@ -58,8 +59,14 @@ export async function lint(args: string[]): Promise<number> {
     message,
   }));
   const requests = nodes.filter(({ kind }) => kind === "request").length;
-  process.stdout.write(
-    `${flags.json ? JSON.stringify(plain, null, 2) : report(typed, findings, requests)}\n`,
-  );
+  process.stdout.write(`${asJson ? JSON.stringify(plain, null, 2) : report(typed, findings, requests)}\n`);
   return findings.some(({ severity }) => severity !== "hint") ? 1 : 0;
+}
+
+export function lint(args: string[]): Promise<number> {
+  const { file, flags } = readArguments("lint", args, LINT_FLAGS);
+  const { signal } = new AbortController();
+  return withInputs(runOptionsOf(file, flags), signal, ([options]) =>
+    lintLocal(options, Boolean(flags.json)),
+  );
 }

@@ -103,7 +103,7 @@ test("takes newman's other spellings, and --timeout ends the whole run", async (
   expect(result).toMatchObject({
     status: 1,
     urls: [],
-    stderr: "perseus: ignored: --disable-unicode\n",
+    stderr: "",
     stdout: expect.stringContaining("longer than --timeout"),
   });
 });

@@ -26,7 +26,14 @@ export const optionsSchema = z.object({
   history_size: count,
   script_timeout: count,
 });
-export type Options = z.infer<typeof optionsSchema>;
+type Configured = z.infer<typeof optionsSchema>;
+
+/** `matches` are the URL patterns of `--ssl-client-cert-list`. */
+export type ClientCertificate = Configured["client_certificates"][number] & { matches?: string[] };
+
+export interface Options extends Configured {
+  client_certificates: ClientCertificate[];
+}
 
 export const DEFAULT_OPTIONS: Options = {
   timeout: 30_000,

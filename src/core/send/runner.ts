@@ -22,7 +22,8 @@ export interface RunPlan<J extends Job> {
   only?: number;
   /** Asked before each request. */
   isCalledOff?(): boolean;
-  bail?: boolean;
+  /** With "errors", a failed test does not end the run; a request or script that breaks off does. */
+  bail?: boolean | "errors";
   delayMs?: number;
   /** The most that one request may take, from start to end. */
   deadlineMs?: number;
@@ -67,8 +68,10 @@ export function failuresOf(exchange: Exchange): string[] {
   ];
 }
 
-function callsForBail(exchange: Exchange): boolean {
-  return failuresOf(exchange).length > scriptRequestErrors(exchange).length;
+export function callsForBail(exchange: Exchange, bail: RunPlan<Job>["bail"]): boolean {
+  if (!bail) return false;
+  const faults = bail === "errors" ? errorsOf(exchange) : failuresOf(exchange);
+  return faults.length > scriptRequestErrors(exchange).length;
 }
 
 export class Tally {
@@ -194,7 +197,7 @@ export async function* runJobs<J extends Job>(
       const options = {
         signal,
         deadline,
-        bail: plan.bail,
+        bail: Boolean(plan.bail),
         iteration: { index: iteration, count },
       };
       const execution = await executeChain(job, session, options, { admit, onSentFirst });
@@ -203,7 +206,7 @@ export async function* runJobs<J extends Job>(
       failForNotRun(job, execution.exchange);
       index = nextIndex(jobs, index, execution, session);
       yield { job, iteration, exchange: execution.exchange, checked: execution.checked };
-      if (plan.bail && [...earlier, execution].some(({ exchange }) => callsForBail(exchange))) return;
+      if ([...earlier, execution].some(({ exchange }) => callsForBail(exchange, plan.bail))) return;
       // Requests that fail before the network never wait, and would keep a cancel from being heard.
       if (!execution.exchange.response) await nextTurn();
     }

@@ -52,6 +52,8 @@ export interface Format {
   filesOf?(path: string): string[];
   /** The collection as text for a diff, where there is more to it than its nodes tell. */
   show?(collection: Collection): string;
+  /** The text for `--export-collection`, where the file is already what newman would write. */
+  exported?(path: string): string;
   /** A text file's variables, in the spelling that is filled in. */
   normalize?(text: string): string;
   /** A text file that holds many requests, cut into stretches that cover all of its lines. */

@@ -1,5 +1,6 @@
 // Postman's v2.0 and v2.1: one JSON file, edited in place.
 import { readJsonFile } from "../../base/json/file";
+import { printJson } from "../../base/json/print";
 import type { Format } from "../contract/format";
 import { commit } from "./commit";
 import { isCollection } from "./discover";
@@ -21,6 +22,10 @@ export const postmanFormat: Format = {
   edit: commit,
   create: createPostman,
   show: showCollection,
+  exported(path) {
+    const { file, isWrapped, root } = collectionOf(readJsonFile(path));
+    return isWrapped ? `${printJson(root.value)}\n` : file.text;
+  },
   environments: postmanEnvironments,
   git: {
     patterns: ["*.postman_collection.json", "**/.perseus/collection.json"],

@@ -5,11 +5,11 @@ import type { SecureContext, SecureContextOptions, TLSSocket } from "node:tls";
 import { messageOf, PerseusError, systemCode } from "../../base/errors";
 import { readBytes } from "../../base/files/text-file";
 import { expandHome } from "../../base/files/upload-path";
+import type { ClientCertificate } from "../../base/options";
 import { bareHost, matchesHost } from "./proxy";
 import type { Settings } from "./settings";
 
 type Tls = typeof import("node:tls");
-type ClientCertificate = Settings["client_certificates"][number];
 
 const VERSION_SWITCHES: Record<string, number> = {
   TLSv1: constants.SSL_OP_NO_TLSv1,

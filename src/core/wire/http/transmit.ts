@@ -14,6 +14,7 @@ import { findHeader, type Head, isEventStream, type Outgoing } from "./message";
 import { proxyAuthorization, proxyFor } from "./proxy";
 import type { Settings } from "./settings";
 import { urlOfTarget } from "./target";
+import { withCertificatesFor } from "./url-pattern";
 
 const IDEMPOTENT = ["GET", "HEAD", "OPTIONS", "TRACE"];
 const SMALL_BODY_BYTES = 64 * 1024;
@@ -103,7 +104,10 @@ export function transmit(outgoing: Outgoing, transfer: Transfer, isRetry = false
   const { method, payload = [] } = outgoing;
   checkHeaders(outgoing.headers);
   if (signal.aborted) throw abortReason(signal);
-  const { route, peer, request } = plan(outgoing, settings);
+  const { route, peer, request } = plan(
+    outgoing,
+    withCertificatesFor(urlOfTarget(outgoing.target), settings),
+  );
   const notify = notifier(transfer.notices);
   const connection = Connection.take(route, isRetry, transfer.reservation);
   const total = request.length;

@@ -7,7 +7,8 @@ import { isFile } from "../../base/files/nearest";
 import type { EnvironmentRef } from "../../formats/contract/environments";
 import { ENVIRONMENTS, environmentsOf, formatOf } from "../../formats/formats";
 import { environmentFor } from "../sources/variables";
-import { type RunOptions, wrongUse } from "./options";
+import { type LocalOptions, wrongUse } from "./options";
+import type { Source } from "./source";
 
 function existing(path: string): string {
   if (existsSync(path)) return resolve(path);
@@ -36,7 +37,10 @@ function withName(ref: EnvironmentRef, name?: string): EnvironmentRef {
   return { ...ref, name: names[0] ?? "" };
 }
 
-export function environmentOf(options: RunOptions, file: string, root: string): EnvironmentRef | undefined {
+export function environmentOf(
+  options: LocalOptions,
+  { place: file, root }: Source,
+): EnvironmentRef | undefined {
   const { environment: given, env, envFile: publicFile, privateEnvFile: privateFile } = options;
   const parts = given === undefined ? {} : partsOf(given);
   if (parts.path && publicFile) throw wrongUse("-e and --env-file both name a file. Leave one out.");

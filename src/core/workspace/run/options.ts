@@ -8,15 +8,18 @@ export interface Assignment {
 
 /** What a run is told, under the names of newman's library. Paths are relative to the current folder. */
 export interface RunOptions {
-  collection: string;
-  environment?: string;
-  globals?: string;
+  /** Each of these four is a path, a URL, or the content itself. */
+  collection: string | object;
+  environment?: string | object;
+  globals?: string | object;
+  iterationData?: string | readonly object[];
+  postmanApiKey?: string;
   envVar?: readonly Assignment[];
   globalVar?: readonly Assignment[];
   folder?: string | readonly string[];
-  iterationData?: string;
   iterationCount?: number;
-  bail?: boolean;
+  /** `failure`, as `true`, stops at any failure. `folder` stops at a request or script that breaks off. */
+  bail?: boolean | readonly string[] | { failure?: boolean; folder?: boolean };
   delayRequest?: number;
   timeout?: number;
   timeoutRequest?: number;
@@ -27,9 +30,16 @@ export interface RunOptions {
   sslClientCert?: string;
   sslClientKey?: string;
   sslClientPassphrase?: string;
+  sslClientCertList?: string | readonly object[];
+  /** A path, or a jar of tough-cookie's, which is only read. */
+  cookieJar?: string | object;
   workingDir?: string;
-  exportEnvironment?: string;
-  exportGlobals?: string;
+  insecureFileRead?: boolean;
+  /** Each export is a file, a folder, or `true` for the folder `newman`. */
+  exportEnvironment?: string | boolean;
+  exportGlobals?: string | boolean;
+  exportCollection?: string | boolean;
+  exportCookieJar?: string | boolean;
   suppressExitCode?: boolean;
 
   // For the reporters, which the front makes.
@@ -53,6 +63,20 @@ export interface RunOptions {
   privateEnvFile?: string;
   dotenv?: boolean;
   contract?: boolean;
+}
+
+/** The options once every input is a file. */
+export interface LocalOptions extends RunOptions {
+  collection: string;
+  environment?: string;
+  globals?: string;
+  iterationData?: string;
+  /** The collection's file is a temporary copy: of a download, or of what was piped or handed in. */
+  copiedFrom?: "network" | "caller";
+}
+
+export function apiKeyOf({ postmanApiKey }: RunOptions): string | undefined {
+  return (postmanApiKey || process.env.POSTMAN_API_KEY)?.trim() || undefined;
 }
 
 export function wrongUse(message: string): PerseusError {

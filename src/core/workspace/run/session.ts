@@ -2,38 +2,20 @@
 
 import { tmpdir } from "node:os";
 import { resolve } from "node:path";
-import { DEFAULT_OPTIONS, type Options } from "../../base/options";
 import { formatOf } from "../../formats/formats";
 import { inheritanceOf } from "../../request/tree/inheritance";
 import type { Scopes } from "../../request/variables/scopes";
-import { isSecretName } from "../../request/variables/secrets";
+import { isSecretName, isTelling, rememberSecrets } from "../../request/variables/secrets";
 import type { Session } from "../../send/exchange/session";
 import type { DeviceCode, Token } from "../../wire/auth/authenticator";
-import { Cookies, memoryStorage } from "../../wire/cookies/jar";
 import { loadVariables } from "../sources/variables";
 import { spoolFolderIn } from "../state/spool";
+import { confinedReads } from "./confinement";
+import { openCookies } from "./cookie-jar";
 import { environmentOf } from "./environment";
-import type { Assignment, RunOptions } from "./options";
+import { type Assignment, apiKeyOf, type LocalOptions } from "./options";
+import { sendingOptionsOf } from "./sending-options";
 import type { Source } from "./source";
-
-function optionsOf(options: RunOptions): Options {
-  const certificate = options.sslClientCert;
-  const files = /\.(pfx|p12)$/i.test(certificate ?? "")
-    ? { pfx: certificate }
-    : { cert: certificate, key: options.sslClientKey };
-  return {
-    ...DEFAULT_OPTIONS,
-    // As in newman, only --timeout-request limits a request.
-    timeout: 0,
-    script_timeout: options.timeoutScript ?? DEFAULT_OPTIONS.script_timeout,
-    follow_redirects: !options.ignoreRedirects,
-    verify_tls: !options.insecure,
-    ca_file: options.sslExtraCaCerts,
-    client_certificates: certificate
-      ? [{ host: "*", ...files, passphrase: options.sslClientPassphrase }]
-      : [],
-  };
-}
 
 function assign(
   scopes: Scopes,
@@ -50,26 +32,30 @@ function printDeviceCode({ code, page }: DeviceCode): () => void {
   return () => {};
 }
 
-export async function openSession(options: RunOptions, { collection, root }: Source): Promise<Session> {
+export async function openSession(options: LocalOptions, source: Source): Promise<Session> {
+  const { collection, root } = source;
   const { scopes, environmentName } = await loadVariables({
     root,
     inheritance: inheritanceOf(collection.root),
-    environment: environmentOf(options, collection.path, root),
+    environment: environmentOf(options, source),
     globals: options.globals
       ? { path: resolve(options.globals) }
       : formatOf(collection.path).globals?.(collection.path),
-    skipsDotenv: options.dotenv === false,
+    skipsDotenv: options.dotenv === false || options.copiedFrom === "network",
   });
   assign(scopes, "global-var", options.globalVar);
   assign(scopes, "env-var", options.envVar);
+  const apiKey = apiKeyOf(options);
+  if (apiKey && isTelling(apiKey)) rememberSecrets(scopes, [apiKey]);
   const tokens = new Map<string, Token | undefined>();
   return {
-    options: optionsOf(options),
+    options: sendingOptionsOf(options),
     scopes,
     environmentName,
     tokens,
     showDeviceCode: process.stderr.isTTY ? printDeviceCode : undefined,
-    cookies: new Cookies(memoryStorage()),
+    cookies: openCookies(options),
+    approveReads: options.insecureFileRead === false ? confinedReads(options) : undefined,
     spoolFolder: spoolFolderIn(tmpdir()),
   };
 }

@@ -6,7 +6,7 @@ import type { Session } from "../../send/exchange/session";
 import { forkSession } from "../../send/parallel/fork";
 import { inOrder, type Task } from "../../send/parallel/in-order";
 import { sharedTokens } from "../../send/parallel/tokens";
-import { failuresOf, type Outcome, type RunPlan, runJobs } from "../../send/runner";
+import { callsForBail, type Outcome, type RunPlan, runJobs } from "../../send/runner";
 import { closeSandbox, warmUp } from "../../send/scripts/sandbox";
 import { discardBody } from "../../wire/response/body";
 
@@ -67,7 +67,7 @@ export async function* runSideBySide<P extends Part>(run: SideBySide<P>): AsyncG
     await run.prepare(part, session, lane.signal);
     const plan = { ...part.plan, only: isSplit ? iteration : undefined, isCalledOff: () => hasBailed };
     for await (const outcome of runJobs(plan, session, lane.signal)) {
-      hasBailed ||= Boolean(plan.bail) && failuresOf(outcome.exchange).length > 0;
+      hasBailed ||= callsForBail(outcome.exchange, plan.bail);
       yield { part, session, outcome };
     }
   }

@@ -1,6 +1,6 @@
 // The collection of a run, and the part of it that is to be sent.
 
-import { resolve } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import { PerseusError } from "../../base/errors";
 import { isFolder } from "../../base/files/nearest";
 import { projectRoot } from "../../base/files/project";
@@ -8,10 +8,14 @@ import { foldersOf, formatOf, readPart } from "../../formats/formats";
 import { jobsUnder, type StoredJob } from "../../request/tree/job";
 import { type Collection, requestsUnder, type TreeNode } from "../../request/tree/node";
 import { inFile, nodesNamed } from "../sources/jobs";
-import type { RunOptions } from "./options";
+import type { LocalOptions } from "./options";
 
 export interface Source {
   file: string;
+  /** Where the collection counts as being, for the environments near it. */
+  place: string;
+  /** Where its relative paths start. */
+  folders: string[];
   /** The project's folder. */
   root: string;
   collection: Collection;
@@ -19,18 +23,31 @@ export interface Source {
   tops: TreeNode[];
 }
 
-export function openSource(options: RunOptions): Source {
-  const file = resolve(options.collection);
-  const root = projectRoot(foldersOf(file)[0], process.cwd());
-  const { collection, node: top } = readPart(file);
-  const names = [options.folder ?? []].flat();
-  return { file, root, collection, tops: names.length > 0 ? nodesNamed(collection, names, top) : [top] };
-}
-
-export function jobsOf({ file, root, collection, tops }: Source, { workingDir }: RunOptions): StoredJob[] {
+function foldersFor(options: LocalOptions, own: readonly string[]): string[] {
+  const { workingDir, insecureFileRead } = options;
   if (workingDir && !isFolder(workingDir))
     throw new PerseusError("usage", `--working-dir: ${workingDir} is not a folder.`);
-  const folders = [...(workingDir ? [resolve(workingDir)] : []), ...foldersOf(file), root];
+  // Where only the working directory may be read, a file there beats its namesake beside the collection.
+  const isFirst = workingDir || insecureFileRead === false;
+  const working = resolve(workingDir || ".");
+  return [...new Set(isFirst ? [working, ...own] : [...own, working])];
+}
+
+export function openSource(options: LocalOptions): Source {
+  const { copiedFrom } = options;
+  const file = resolve(options.collection);
+  const starts = copiedFrom ? ([process.cwd()] as const) : foldersOf(file);
+  // A download belongs to no project, and so gets none of a project's values unasked.
+  const root = copiedFrom === "network" ? dirname(file) : projectRoot(starts[0], process.cwd());
+  const folders = foldersFor(options, copiedFrom === "network" ? [] : [...starts, root]);
+  const { collection, node: top } = readPart(file);
+  const place = copiedFrom === "caller" ? resolve(basename(file)) : collection.path;
+  const names = [options.folder ?? []].flat().filter(Boolean);
+  const tops = names.length > 0 ? nodesNamed(collection, names, top) : [top];
+  return { file, place, folders, root, collection, tops };
+}
+
+export function jobsOf({ file, folders, collection, tops }: Source): StoredJob[] {
   const jobs = inFile(file, () => jobsUnder(tops, folders));
   if (collection.nodes.length === 1 && !formatOf(file).edit)
     throw new PerseusError("format", `${file} has no request. Write one as METHOD URL.`);

@@ -5,11 +5,12 @@ import { titleOf } from "../../request/tree/inheritance";
 import type { StoredJob } from "../../request/tree/job";
 import { concealForKeeping } from "../../send/exchange/conceal";
 import type { Session } from "../../send/exchange/session";
-import { type Outcome, runJobs, Tally } from "../../send/runner";
+import { type Outcome, type RunPlan, runJobs, Tally } from "../../send/runner";
 import { discardBody } from "../../wire/response/body";
 import { warmUpSandbox } from "../warm-up";
 import { writeExports } from "./exports";
-import { isSideBySide, type RunOptions, widthOf } from "./options";
+import { type Inputs, withInputs } from "./inputs";
+import { isSideBySide, type LocalOptions, type RunOptions, widthOf } from "./options";
 import { openSession } from "./session";
 import { jobsOf, openSource, type Source } from "./source";
 
@@ -48,11 +49,18 @@ function limited(signal: AbortSignal, ms: number | undefined): { signal: AbortSi
   return { signal: AbortSignal.any([signal, limit.signal]), release: () => clearTimeout(timer) };
 }
 
+function bailOf({ bail = false }: RunOptions): RunPlan<StoredJob>["bail"] {
+  if (typeof bail !== "object" || bail === null) return Boolean(bail);
+  const has = (name: "failure" | "folder"): boolean =>
+    "includes" in bail ? bail.includes(name) : Boolean(bail[name]);
+  return has("failure") || (has("folder") && "errors");
+}
+
 /** One collection, ready to run. */
-async function openPart(options: RunOptions) {
+async function openPart(options: LocalOptions) {
   const source = openSource(options);
   const { collection, tops } = source;
-  const jobs = jobsOf(source, options);
+  const jobs = jobsOf(source);
   if (!isSideBySide(options) && jobs.some(({ inheritance }) => inheritance.scripts.length > 0))
     await warmUpSandbox();
   const data = options.iterationData
@@ -62,7 +70,7 @@ async function openPart(options: RunOptions) {
     jobs,
     data,
     iterations: options.iterationCount ?? Math.max(data?.length ?? 1, 1),
-    bail: options.bail,
+    bail: bailOf(options),
     isPartial: tops[0] !== collection.root,
     delayMs: options.delayRequest,
     deadlineMs: options.timeoutRequest,
@@ -72,17 +80,15 @@ async function openPart(options: RunOptions) {
 
 type Part = Awaited<ReturnType<typeof openPart>>;
 
-/** Rejects if the run cannot start or an export cannot be written. An interrupted run still finishes. */
-export async function startRun(
-  options: RunOptions,
+async function runLocal(
+  [options, ...others]: Inputs,
   listener: RunListener,
   interrupt: AbortSignal,
 ): Promise<RunEnd> {
   const width = widthOf(options);
   const first = await openPart(options);
   const parts = [first];
-  for (const collection of options.moreCollections ?? [])
-    parts.push(await openPart({ ...options, collection }));
+  for (const other of others) parts.push(await openPart(other));
   const sources = parts.map(({ source }) => source);
   await listener.start?.({
     title: sources.map(({ collection }) => titleOf(collection.root)).join(", "),
@@ -125,6 +131,15 @@ export async function startRun(
   await listener.finish(end);
   if (options.contract && !hasContract)
     listener.warn?.("--contract checked no response. Name an OpenAPI description with an @schema note.");
-  writeExports(options, source, session);
+  await writeExports(options, source, session, (message) => listener.warn?.(message));
   return end;
+}
+
+/** Rejects if the run cannot start or an export cannot be written. An interrupted run still finishes. */
+export function startRun(
+  options: RunOptions,
+  listener: RunListener,
+  interrupt: AbortSignal,
+): Promise<RunEnd> {
+  return withInputs(options, interrupt, (inputs) => runLocal(inputs, listener, interrupt));
 }

@@ -1,0 +1,105 @@
+// A command line as newman reads it, respelled for Node's stricter parser.
+
+import type { ParseArgsConfig } from "node:util";
+import { splitOnce } from "../core/base/text";
+
+type Table = NonNullable<ParseArgsConfig["options"]>;
+
+export const BAIL_MODIFIERS = ["folder", "failure"];
+const REPORTER_PREFIX = "--reporter-";
+/** These may stand with no value. */
+const OPTIONAL_VALUE = /^(bail|reporters|delay-request|timeout(-.*)?|export-.*)$/;
+/** What scripts put after a flag that takes nothing, as in `--suppress-exit-code 1`. */
+const SWITCH_WORD = /^(true|false|yes|no|on|off|\d+)$/i;
+
+export interface Words {
+  /** Each flag with a value as `--name=value`. */
+  flags: string[];
+  files: string[];
+  /** The `--reporter-…` flags without that prefix, which no table can list. */
+  forReporters: [string, string | true][];
+  warnings: string[];
+}
+
+/** The flags in one word: `-kn3` is `insecure`, and `iteration-count` with "3". */
+function flagsIn(word: string, table: Table): [string, string | undefined][] | undefined {
+  if (word.startsWith("--")) return [splitOnce(word.slice(2), "=")];
+  const [name, flag] = Object.entries(table).find(([, { short }]) => short === word[1]) ?? [];
+  if (!name) return undefined;
+  const rest = word.slice(2);
+  if (flag?.type === "string" || !rest) return [[name, rest || undefined]];
+  const others = flagsIn(`-${rest}`, table);
+  return others && [[name, undefined], ...others];
+}
+
+/** With `sparesFile`, a word after `--bail` or a switch of a reporter is the file to run. */
+function sort(given: readonly string[], table: Table, sparesFile: boolean): Words {
+  const words: Words = { flags: [], files: [], forReporters: [], warnings: [] };
+  const rest = [...given];
+  const takeIf = (fits: (next: string) => boolean): string | undefined =>
+    rest[0] !== undefined && fits(rest[0]) ? rest.shift() : undefined;
+  const isValue = (next: string): boolean => !/^-./.test(next);
+
+  const addFlag = (name: string, attached: string | undefined): void => {
+    const type = Object.hasOwn(table, name) ? table[name]?.type : undefined;
+    let value = attached;
+    if (type === "boolean") {
+      const stray = takeIf((next) => SWITCH_WORD.test(next));
+      if (/^(false|no|off|0)$/i.test(stray ?? ""))
+        words.warnings.push(
+          `--${name} takes no value, so it is on despite "${stray}". Leave it out to turn it off.`,
+        );
+    } else if (name === "bail") {
+      const isModifiers = (next: string) => next.split(",").every((each) => BAIL_MODIFIERS.includes(each));
+      value ??= takeIf(sparesFile ? isModifiers : isValue) ?? "failure";
+    } else if (type && OPTIONAL_VALUE.test(name)) {
+      value ??= takeIf(isValue) ?? (name.startsWith("export-") ? "newman/" : "");
+    } else if (type) value ??= rest.shift();
+    // An empty value is a shell variable that is not set. Only an empty list of reporters says something.
+    if (value === "" && type === "string" && name !== "reporters") return;
+    words.flags.push(value === undefined ? `--${name}` : `--${name}=${value}`);
+  };
+
+  for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+    if (word === "--") words.files.push(...rest.splice(0));
+    else if (word.startsWith(REPORTER_PREFIX)) {
+      const [name, attached] = splitOnce(word.slice(REPORTER_PREFIX.length), "=");
+      const isSwitch = sparesFile && /^(cli-|no-|silent$)/.test(name);
+      words.forReporters.push([name, (attached ?? (isSwitch ? "" : takeIf(isValue))) || true]);
+    } else if (!isValue(word)) {
+      const flags = flagsIn(word, table);
+      if (!flags) words.flags.push(word);
+      for (const [name, attached] of flags ?? []) addFlag(name, attached);
+    } else if (word !== "") words.files.push(word);
+  }
+  return words;
+}
+
+export function sortWords(given: readonly string[], table: Table): Words {
+  const words = sort(given, table, false);
+  return words.files.length > 0 ? words : sort(given, table, true);
+}
+
+function camelCase(name: string): string {
+  const words = name.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? [];
+  return words
+    .map((word, i) => (i ? word.charAt(0).toUpperCase() : "") + word.slice(i && 1).toLowerCase())
+    .join("");
+}
+
+/** A flag that starts with the name of a chosen reporter is for that one. Any other is for all, and wins. */
+export function reporterOptionsOf(flags: Words["forReporters"], reporters: readonly string[]) {
+  const optionsFor = (reporter: string | undefined) =>
+    Object.fromEntries(
+      flags.flatMap(([name, value]) => {
+        const [first, rest = first] = splitOnce(name, "-");
+        const owner = reporters.includes(first) ? first : undefined;
+        return owner === reporter ? [[camelCase(owner ? rest : name), value]] : [];
+      }),
+    );
+  const reporterOptions = optionsFor(undefined);
+  const reporter = Object.fromEntries(
+    reporters.map((name) => [name, { ...optionsFor(name), ...reporterOptions }]),
+  );
+  return { reporter, reporterOptions };
+}

@@ -1,0 +1,25 @@
+// `--no-insecure-file-read`.
+
+import { resolve } from "node:path";
+import { PerseusError } from "../../base/errors";
+import { isInside, realPath } from "../../base/files/project";
+import type { Session } from "../../send/exchange/session";
+import type { LocalOptions } from "./options";
+
+/** Refuses files outside the working directory, wherever a link leads. What the options name is asked for. */
+export function confinedReads(options: LocalOptions): Session["approveReads"] {
+  const real = (path: string): string => realPath(resolve(path));
+  const folder = real(options.workingDir || ".");
+  const { collection, environment, globals, envFile, privateEnvFile } = options;
+  const named = [collection, environment, globals, envFile, privateEnvFile].flatMap((path) =>
+    path ? real(path) : [],
+  );
+  return async ({ files }) => {
+    const outside = files.map(real).find((path) => !isInside(folder, path) && !named.includes(path));
+    if (outside)
+      throw new PerseusError(
+        "file",
+        `Not sent: ${outside} is outside the working directory ${folder}. Move it there, or leave out --no-insecure-file-read.`,
+      );
+  };
+}
