@@ -33,6 +33,8 @@ export class StateFile<T extends object> {
   #load(): T {
     let text: string;
     try {
+      // Most state files never come to exist, and an error is slow to make.
+      if (!fs.statSync(this.path, { throwIfNoEntry: false })) return this.empty;
       text = fs.readFileSync(this.path, "utf8");
     } catch (error) {
       if (["ENOENT", "ENOTDIR"].includes(systemCode(error))) return this.empty;
