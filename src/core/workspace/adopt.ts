@@ -11,7 +11,7 @@ import type { Row } from "../request/fields/rows";
 import { row } from "../request/fields/rows";
 import type { Shelf } from "../request/model/request";
 import { locate } from "../request/tree/anchor";
-import { type Inheritance, inheritanceOf, NO_INHERITANCE } from "../request/tree/inheritance";
+import { type Inheritance, inheritanceOf, NO_INHERITANCE, titleOfScript } from "../request/tree/inheritance";
 import type { Job } from "../request/tree/job";
 import type { Collection, TreeNode } from "../request/tree/node";
 import { nearestNote } from "../request/tree/schema-note";
@@ -32,8 +32,10 @@ export function jobToAdopt(place: Place, text: string, line: number): Job {
   if (place.format.opens === "document") return job;
   const { request, inheritance } = job;
   const note = nearestNote(request.description, NO_INHERITANCE) ? undefined : inheritedNote(inheritance);
+  const left = inheritance.scripts.filter(({ dialect, ownerKind }) => !dialect && ownerKind !== "request");
   return {
     ...job,
+    notices: [...(job.notices ?? []), ...left.map((script) => `${titleOfScript(script)} is left out.`)],
     request: {
       ...request,
       description: [request.description, note].filter(Boolean).join("\n"),
@@ -85,10 +87,13 @@ export function adoptRequest(
   const missing = neededVariables(job).filter(
     ({ key }) => !group.variables.some((variable) => variable.key === key),
   );
+  const scripts = job.inheritance.scripts.filter(
+    ({ dialect, ownerKind }) => !dialect && ownerKind === "request",
+  );
   const added: Change = {
     type: "add",
     node: at,
-    draft: { name, stored: { request, shelf: shelf.map(move) } },
+    draft: { name, scripts, stored: { request, shelf: shelf.map(move) } },
   };
   if (missing.length === 0) return [added];
   return [

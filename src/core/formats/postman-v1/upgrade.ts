@@ -12,11 +12,17 @@ interface Converter {
   convert(collection: JsonObject, options: { retainIds: boolean }): JsonObject;
 }
 
+/** A form without rows is how v1 says that there is no body. */
+function withoutEmptyForm(request: JsonObject): JsonObject {
+  const isEmpty = request.dataMode === "params" && asList(request.data).length === 0;
+  return isEmpty ? { ...request, dataMode: null } : request;
+}
+
 /** The transformer makes up a missing id anew each time, and takes only the requests that an `order` lists. */
 function completed(stored: JsonObject, path: string): JsonObject {
   const requests = asList(stored.requests)
     .filter(isObject)
-    .map((request, i) => ({ ...request, id: request.id || `request-${i + 1}` }));
+    .map((request, i) => ({ ...withoutEmptyForm(request), id: request.id || `request-${i + 1}` }));
   const inFolders = new Set(
     asList(stored.folders)
       .filter(isObject)

@@ -58,6 +58,11 @@ test("without an order, requests keep the file's", () => {
   expect(namesIn({ requests: [request("b"), request("a", { id: undefined })] })).toEqual(["b", "a"]);
 });
 
+test("a form without rows is no body", () => {
+  const requests = [request("a", { method: "POST", dataMode: "params", data: [] })];
+  expect(jobsIn(fileOf({ requests }))[0].request.body).toBeNull();
+});
+
 test("folders that hold each other are refused", () => {
   const folders = [
     ["a", "b"],
