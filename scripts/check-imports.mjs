@@ -5,7 +5,7 @@ import { fail, ROOT } from "./lib/setup.mjs";
 
 /** A folder imports only from itself, and from rows below its own. */
 const ROWS = [
-  ["cli", "rpc"],
+  ["cli", "library", "rpc"],
   ["core/workspace"],
   ["core/assist", "core/send"],
   ["core/formats", "core/wire"],

@@ -6,6 +6,8 @@ const { Script } = require("node:vm");
 const { readCache } = require("./bytecode.cjs");
 const { canBuild, isStale } = require("./freshness.cjs");
 
+const ROOT = dirname(__dirname);
+
 /** @param {string} message */
 function refuse(message) {
   process.stderr.write(`${message}\n`);
@@ -20,25 +22,47 @@ function warnIfStale(root) {
     process.stderr.write(`perseus: the build is older than its source. Run "npm run build" in ${root}\n`);
 }
 
-/** @param {string} name "host", "cli", "sandbox" or "parser" */
-function launch(name) {
+/** @param {string} name */
+const fileOf = (name) => join(ROOT, "dist", `${name}.js`);
+
+/** @param {string} name */
+function obstacleTo(name) {
   const [major = 0, minor = 0, patch = 0] = process.versions.node.split(".").map(Number);
   if (major * 1e6 + minor * 1e3 + patch < 20_018_001)
-    return refuse(`Node ${process.versions.node} is too old; Perseus needs 20.18.1 or later`);
-  const root = dirname(__dirname);
-  const filename = join(root, "dist", `${name}.js`);
-  if (!existsSync(filename))
-    return refuse(
-      canBuild(root)
-        ? `Perseus is not built yet. Run "npm run build" in ${root}`
-        : `${filename} is missing. Install Perseus again, and let npm run its scripts.`,
-    );
-  if (name === "cli") warnIfStale(root);
-  const source = readFileSync(filename);
-  const cachedData = readCache(join(root, "dist", `${name}.cache`), source);
-  const script = new Script(source.toString(), { filename, cachedData });
-  script.runInThisContext()(require, {}, pathToFileURL(filename).href);
+    return `Node ${process.versions.node} is too old; Perseus needs 20.18.1 or later`;
+  if (existsSync(fileOf(name))) return undefined;
+  return canBuild(ROOT)
+    ? `Perseus is not built yet. Run "npm run build" in ${ROOT}`
+    : `${fileOf(name)} is missing. Install Perseus again, and let npm run its scripts.`;
 }
 
-module.exports = { launch };
+/**
+ * Runs a program, and returns what it exports, which only the library does.
+ * @param {string} name
+ */
+function load(name) {
+  const obstacle = obstacleTo(name);
+  if (obstacle) throw new Error(obstacle);
+  const filename = fileOf(name);
+  const source = readFileSync(filename);
+  const cachedData = readCache(join(ROOT, "dist", `${name}.cache`), source);
+  /** @type {{ exports?: unknown }} */
+  const program = {};
+  new Script(source.toString(), { filename, cachedData }).runInThisContext()(
+    require,
+    program,
+    pathToFileURL(filename).href,
+  );
+  return /** @type {{ run(...args: unknown[]): unknown }} */ (program.exports);
+}
+
+/** @param {string} name "host", "cli", "sandbox" or "parser" */
+function launch(name) {
+  const obstacle = obstacleTo(name);
+  if (obstacle) return refuse(obstacle);
+  if (name === "cli") warnIfStale(ROOT);
+  load(name);
+}
+
+module.exports = { launch, load };
 if (require.main === module) launch(process.argv[2] ?? "");

@@ -58,3 +58,55 @@ declare module "@faker-js/faker/locale/en.js" {
   const faker: { fake(template: string): string; helpers: { replaceSymbolWithNumber(text: string): string } };
   export default faker;
 }
+
+// Its own types lack much of what it does. This is what the reports use.
+declare module "postman-collection/lib/index.js" {
+  type JsonObject = import("./core/base/json/value").JsonObject;
+
+  export interface Property {
+    id: string;
+    name: string;
+    toJSON(): JsonObject;
+  }
+  export interface List<T> {
+    all(): T[];
+    clear(): void;
+    populate(members: object[]): void;
+  }
+  export interface ScriptEvent extends Property {
+    script: Property;
+  }
+  export interface Item extends Property {
+    request?: Property;
+    /** Of a folder or collection. */
+    items?: List<Item>;
+    events: { listeners(phase: string): ScriptEvent[] };
+    parent(): Item | undefined;
+    setParent(parent: unknown): void;
+    getAuth(): Property | undefined;
+  }
+  export interface Response extends Property {
+    responseTime: number;
+    responseSize: number;
+    status: string;
+    code: number;
+    headers: List<Property>;
+    stream?: Buffer;
+  }
+  export interface VariableScope extends Property {
+    values: List<Property>;
+  }
+
+  type Maker<T> = new (definition: object | string) => T;
+  const sdk: {
+    Collection: Maker<Item>;
+    Cookie: Maker<Property>;
+    Event: Maker<ScriptEvent>;
+    Item: Maker<Item>;
+    Request: Maker<Property>;
+    Url: { parse(url: string): JsonObject };
+    Response: Maker<Response>;
+    VariableScope: Maker<VariableScope>;
+  };
+  export default sdk;
+}

@@ -135,6 +135,7 @@ export async function bundle() {
     entryPoints: {
       host: "src/rpc/main.ts",
       cli: "src/cli/main.ts",
+      library: "src/library/main.ts",
       sandbox: "src/core/send/scripts/sandbox-main.ts",
       jetbrains: "src/core/send/scripts/jetbrains/api/main.ts",
       parser: "src/core/workspace/schemas/parser-main.ts",

@@ -43,8 +43,10 @@ Flags of run, named as in newman. The FILE of run, -e, -g and -d may be a URL or
       --export-globals FILE       likewise the globals
       --export-cookie-jar FILE    likewise the cookies
       --export-collection FILE    write the collection as Postman JSON
-  -r, --reporters LIST            any of cli,json,junit (default: cli)
+  -r, --reporters LIST            cli (the default), json, junit, progress, emojitrain,
+                                  or NAME for the package newman-reporter-NAME
       --reporter-json-export PATH
+      --reporter-json-newman      newman's form of each field, such as URLs as objects
       --reporter-junit-export PATH
       --reporter-NAME-OPTION [VALUE]  for a reporter, such as --reporter-cli-no-console
       --verbose                   show each request and response in detail

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from "node:v8";
+import { listenerFor } from "../core/workspace/reports/listener";
 import { startRun } from "../core/workspace/run/start";
 import { readRunArguments } from "./flags";
-import { listenerFor } from "./reporters/listener";
 
 export async function run(args: string[]): Promise<number> {
   const options = readRunArguments(args);

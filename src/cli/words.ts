@@ -64,7 +64,7 @@ function sort(given: readonly string[], table: Table, sparesFile: boolean): Word
     if (word === "--") words.files.push(...rest.splice(0));
     else if (word.startsWith(REPORTER_PREFIX)) {
       const [name, attached] = splitOnce(word.slice(REPORTER_PREFIX.length), "=");
-      const isSwitch = sparesFile && /^(cli-|no-|silent$)/.test(name);
+      const isSwitch = sparesFile && /^(cli-|no-|silent$|json-newman$)/.test(name);
       words.forReporters.push([name, (attached ?? (isSwitch ? "" : takeIf(isValue))) || true]);
     } else if (!isValue(word)) {
       const flags = flagsIn(word, table);

@@ -151,7 +151,6 @@ test.each([
   [["run", "gone.json"], "there is no such file"],
   [["run", "c.json", "--nope"], "Unknown option '--nope'"],
   [["run", "c.json", "-n", "x"], "--iteration-count takes a whole number"],
-  [["run", "c.json", "-r", "html"], 'Unknown reporter "html"'],
   [["run", "c.json", "--folder", "X"], 'no folder or request is named "X"'],
   [["run", "c.json", "-e", "c.json"], "this is a collection, not an environment"],
   [["run", "bad.perseus"], "bad.perseus:2: Write a header as"],

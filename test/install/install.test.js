@@ -1,6 +1,6 @@
 // Installs this checkout as users do. npm's cache, or the network, supplies the packages.
 import { once } from "node:events";
-import { existsSync, lstatSync, readdirSync, rmSync, statSync } from "node:fs";
+import { existsSync, lstatSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
@@ -120,6 +120,31 @@ describe.skipIf(!has("git") || !existsSync(join(ROOT, ".git")))("installing", { 
     const plugin = await installGlobally(tempFolder(), `git+${pathToFileURL(await repository())}`);
     expect(lstatSync(plugin).isDirectory()).toBe(true);
     await expectToWork(plugin);
+  });
+
+  test("the tarball is a library, for CommonJS and ES modules, with its types", async () => {
+    const project = join(await installLocally(await tarball(), { npm_config_offline: "true" }), "..", "..");
+    const { server, files } = await projectWithScript();
+    const call = `run({ collection: ${JSON.stringify(files["c.json"])} }, (error, { run }) => console.log(error, run.stats.scripts.total))`;
+    const programs = {
+      "a.cjs": `require("perseus.nvim").${call}`,
+      "b.mjs": `import { run } from "perseus.nvim"; ${call}`,
+      "c.mts": `import newman from "perseus.nvim"; newman.${call}.on("request", (_, { response }) => response?.code)`,
+    };
+    for (const [name, text] of Object.entries(programs)) writeFileSync(join(project, name), text);
+    for (const name of ["a.cjs", "b.mjs"])
+      expect(await run(process.execPath, [name], { cwd: project })).toEqual({
+        status: 0,
+        stdout: "null 1\n",
+        stderr: "",
+      });
+    expect(server.received.map(({ url }) => url)).toEqual(["/scripted", "/scripted"]);
+    const tools = join(ROOT, "node_modules");
+    const flags = ["--noEmit", "--strict", "--module", "nodenext", "--typeRoots", join(tools, "@types")];
+    expect(await run(join(tools, ".bin", "tsc"), [...flags, "c.mts"], { cwd: project })).toMatchObject({
+      status: 0,
+      stdout: "",
+    });
   });
 
   test("the tarball needs no other package, and holds only what running needs", async () => {

@@ -2,15 +2,19 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { jsonReporter } from "../../../src/cli/reporters/json";
-import { junitReporter } from "../../../src/cli/reporters/junit";
 import { describeVariable } from "../../../src/core/assist/hover";
 import { maskerFor } from "../../../src/core/base/mask";
 import { readCollection } from "../../../src/core/formats/formats";
-import { concealBody, concealForKeeping } from "../../../src/core/send/exchange/conceal";
+import { concealBody, concealForKeeping, concealForReport } from "../../../src/core/send/exchange/conceal";
 import { saveExample } from "../../../src/core/workspace/adopt";
 import { nodeDocument } from "../../../src/core/workspace/documents";
 import { placeOf } from "../../../src/core/workspace/place";
+import { junitReporter } from "../../../src/core/workspace/reports/junit";
+import { RunEmitter } from "../../../src/core/workspace/reports/newman/emitter";
+import { ownReport } from "../../../src/core/workspace/reports/newman/json";
+import { Narrator } from "../../../src/core/workspace/reports/newman/narrator";
+import { verboseLines } from "../../../src/core/workspace/reports/verbose";
+import { Disclosure } from "../../../src/core/workspace/run/disclosure";
 import { previewOf, sendBuffer } from "../../../src/core/workspace/sending";
 import { variablesOf } from "../../../src/core/workspace/variables";
 import { summarize } from "../../../src/core/workspace/views/exchange";
@@ -94,11 +98,29 @@ async function outputsOf(base, secret, home, { path = "/", isFetched, ...use }) 
   outputs.push(capturedPage(place.project.captured.all(), maskerFor([])));
   const outcome = { job: { name: "A", trail: [] }, iteration: 0, exchange: concealForKeeping(exchange) };
   outputs.push(outcomePage(outcome));
-  for (const make of [jsonReporter, junitReporter]) {
-    const reporter = make("", (report) => outputs.push(report));
-    reporter.add(outcome);
-    reporter.finish({ tally: { tests: {} }, startedAt: 0, ms: 0 });
-  }
+  const junit = junitReporter("", (report) => outputs.push(report));
+  junit.add(outcome);
+  junit.finish({ ms: 0 });
+  const reported = {
+    ...outcome,
+    job: { ...outcome.job, node: opened.nodes[1] },
+    exchange: concealForReport(exchange, true),
+  };
+  const disclosure = new Disclosure(scopes);
+  disclosure.learn(exchange.secrets);
+  const narrator = new Narrator(new RunEmitter(), {
+    sources: [{ collection: opened }],
+    jobs: [],
+    iterations: 1,
+    disclosure,
+  });
+  narrator.add(reported);
+  narrator.finish({ startedAt: 0, ms: 0 });
+  outputs.push(
+    ownReport(narrator.summary, narrator.told, { tests: {} }, disclosure.mask),
+    verboseLines(reported.exchange),
+  );
+  outputs.push(narrator.summary.run.executions.map(({ response }) => response?.text()));
   return JSON.stringify(outputs);
 }
 

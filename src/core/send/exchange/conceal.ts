@@ -14,7 +14,7 @@ const CONTEXT_LENGTH = 3;
 /** An error starts with the script and line that it comes from, which no variable goes into. */
 const SCRIPT_PLACE = /^The [\w-]+ script of .*?: /;
 
-export function hideCredential(header: Header): Header {
+function hideCredential(header: Header): Header {
   const { name, value } = header;
   if (/^(proxy-)?authorization$/i.test(name) && !value.includes("{{"))
     return { ...header, value: `${/^(Bearer|Basic|Digest|AWS4-\S+) /i.exec(value)?.[0] ?? ""}${MASK}` };
@@ -123,11 +123,12 @@ export function quoteBareMasks(masked: string, original: string): string {
 export function concealBody(
   { response, secrets }: Exchange,
   bytes = response?.body.start ?? Buffer.alloc(0),
+  mask = secrets.length > 0 ? maskerFor(secrets) : undefined,
 ): Buffer {
-  if (secrets.length === 0) return bytes;
+  if (!mask) return bytes;
   const decoder = decoderFor(findHeader(response?.headers ?? [], "content-type") ?? "", bytes);
   const text = decoder ? decodeBody(decoder, bytes, true) : bytes.toString();
-  const masked = maskerFor(secrets)(text);
+  const masked = mask(text);
   if (masked === text) return bytes;
   const kept = quoteBareMasks(masked, text);
   // The mark outranks the charset that the headers name.

@@ -132,3 +132,8 @@ export function runScript(
     throw new PerseusError("script", `${titleOfScript(script)} was stopped: ${error.message}.`);
   });
 }
+
+/** Ends the process that `warmUp()` started, for a host that lives on without it. */
+export function coolDown(): void {
+  usual.child?.kill("SIGKILL");
+}

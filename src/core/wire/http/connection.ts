@@ -141,3 +141,7 @@ export class Connection {
     else this.#closed.abort();
   }
 }
+
+export function closeIdleConnections(): void {
+  for (const connection of [...idle.values()].flat()) connection.close();
+}

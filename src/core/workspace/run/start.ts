@@ -3,11 +3,12 @@
 import { PerseusError } from "../../base/errors";
 import { titleOf } from "../../request/tree/inheritance";
 import type { StoredJob } from "../../request/tree/job";
-import { concealForKeeping } from "../../send/exchange/conceal";
+import { concealForReport } from "../../send/exchange/conceal";
 import type { Session } from "../../send/exchange/session";
 import { type Outcome, type RunPlan, runJobs, Tally } from "../../send/runner";
 import { discardBody } from "../../wire/response/body";
 import { warmUpSandbox } from "../warm-up";
+import { Disclosure } from "./disclosure";
 import { writeExports } from "./exports";
 import { type Inputs, withInputs } from "./inputs";
 import { isSideBySide, type LocalOptions, type RunOptions, widthOf } from "./options";
@@ -21,6 +22,8 @@ export interface RunStart {
   sources: readonly Source[];
   jobs: readonly StoredJob[];
   iterations: number;
+  environmentName?: string;
+  disclosure: Disclosure;
 }
 
 export interface RunEnd {
@@ -33,11 +36,15 @@ export interface RunEnd {
 }
 
 export interface RunListener {
+  /** Responses come with their bodies, masked. */
+  wantsBodies?: boolean;
   /** Everything is loaded, and nothing is sent yet. */
   start?(run: RunStart): void | Promise<void>;
   /** The exchange is concealed. Its body is discarded afterwards. */
   add(outcome: Outcome): void | Promise<void>;
   finish(end: RunEnd): void | Promise<void>;
+  /** The exports are written. */
+  done?(): void | Promise<void>;
   warn?(message: string): void;
 }
 
@@ -90,12 +97,17 @@ async function runLocal(
   const parts = [first];
   for (const other of others) parts.push(await openPart(other));
   const sources = parts.map(({ source }) => source);
+  const { wantsBodies = false } = listener;
+  for (const { session } of parts) session.keepsSideBodies = wantsBodies;
+  const disclosure = new Disclosure(first.session.scopes, first.plan.data);
   await listener.start?.({
     title: sources.map(({ collection }) => titleOf(collection.root)).join(", "),
     source: first.source,
     sources,
     jobs: parts.flatMap(({ plan }) => plan.jobs),
     iterations: first.plan.iterations,
+    environmentName: first.session.environmentName,
+    disclosure,
   });
 
   const { signal, release } = limited(interrupt, options.timeout);
@@ -111,6 +123,7 @@ async function runLocal(
   const onTurn = (part: Part, own: Session): void => {
     source = part.source;
     session = own;
+    disclosure.follow(own.scopes);
   };
   if (!isSideBySide(options)) await prepare(first, session, signal);
   const outcomes = isSideBySide(options)
@@ -121,7 +134,8 @@ async function runLocal(
     for await (const outcome of outcomes) {
       tally.add(outcome.exchange);
       hasContract ||= outcome.exchange.contract !== undefined;
-      await listener.add({ ...outcome, exchange: concealForKeeping(outcome.exchange) });
+      if (wantsBodies) disclosure.learn(outcome.exchange.secrets);
+      await listener.add({ ...outcome, exchange: concealForReport(outcome.exchange, wantsBodies) });
       discardBody(outcome.exchange.response?.body);
     }
   } finally {
@@ -132,6 +146,7 @@ async function runLocal(
   if (options.contract && !hasContract)
     listener.warn?.("--contract checked no response. Name an OpenAPI description with an @schema note.");
   await writeExports(options, source, session, (message) => listener.warn?.(message));
+  await listener.done?.();
   return end;
 }
 

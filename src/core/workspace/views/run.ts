@@ -1,5 +1,5 @@
 import { formatDuration, oneLine, plural } from "../../base/text";
-import { type Exchange, testsOf } from "../../send/exchange/exchange";
+import { type Exchange, type TestResult, testsOf } from "../../send/exchange/exchange";
 import type { Outcome, Tally } from "../../send/runner";
 import { errorsOf, failuresOf } from "../../send/runner";
 import { mismatchCount, summarize, TEST_SIGNS } from "./exchange";
@@ -28,7 +28,10 @@ export function lateWarningsPage({ job, exchange }: Outcome): Page {
 }
 
 /** One request of a run, with its tests below. */
-export function outcomePage({ job, exchange }: Outcome): Page {
+export function outcomePage(
+  { job, exchange }: Outcome,
+  omitted: Partial<Record<"logs" | TestResult["outcome"], boolean>> = {},
+): Page {
   const { label, tone, figures } = summarize(exchange);
   const { request, scripts, skipped, notices } = exchange;
   const sign = TEST_SIGNS[skipped ? "skipped" : failuresOf(exchange).length > 0 ? "failed" : "passed"];
@@ -42,9 +45,10 @@ export function outcomePage({ job, exchange }: Outcome): Page {
   if (request) builder.line([[oneLine(`    ${request.method} ${request.url}`), "dim"]]);
   for (const notice of [...notices, ...warningsOf(exchange)])
     builder.line([[oneLine(`    ! ${notice}`), "warn"]]);
-  for (const { text } of scripts?.logs ?? [])
+  for (const { text } of omitted.logs ? [] : (scripts?.logs ?? []))
     for (const line of text.split("\n")) builder.line([["    │ ", "dim"], oneLine(line)]);
   for (const { name: test, outcome, message } of testsOf(exchange)) {
+    if (omitted[outcome]) continue;
     builder.line([
       "    ",
       [...TEST_SIGNS[outcome]],

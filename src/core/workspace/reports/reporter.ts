@@ -1,4 +1,4 @@
-import type { Outcome, Tally } from "../../core/send/runner";
+import type { Outcome, Tally } from "../../send/runner";
 
 export interface Totals {
   tally: Tally;

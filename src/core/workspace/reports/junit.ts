@@ -1,6 +1,6 @@
-import { testsOf } from "../../core/send/exchange/exchange";
-import { errorsOf, type Outcome } from "../../core/send/runner";
-import { outcomeName } from "../../core/workspace/views/run";
+import { testsOf } from "../../send/exchange/exchange";
+import { errorsOf, type Outcome } from "../../send/runner";
+import { outcomeName } from "../views/run";
 import type { Reporter } from "./reporter";
 
 const ENTITIES: Record<string, string> = {
@@ -17,6 +17,7 @@ interface Case {
   name: string;
   verdict?: "failure" | "error" | "skipped";
   message?: string;
+  type?: string;
 }
 
 /** XML 1.0 cannot hold most control characters, not even as references. */
@@ -38,14 +39,43 @@ function element(
     : [`${start}>`, ...children.map((line) => `  ${line}`), `</${name}>`];
 }
 
+function verdictOf(
+  { name, verdict, message, type }: Case,
+  { job, iteration }: Outcome,
+  title: string,
+): string[] {
+  if (!verdict || verdict === "skipped") return verdict ? element(verdict, { message }) : [];
+  const text = [
+    `Collection name: ${title}.`,
+    `Request name: ${[...job.trail.slice(1), job.name].join(" / ")}.`,
+    `Iteration: ${iteration + 1}.`,
+    ...(verdict === "failure" ? [`Test description: ${name}.`] : []),
+    `Error message: ${message ?? name}`,
+  ].join("\n");
+  const [empty = ""] = element(verdict, { message, type });
+  return [`${empty.slice(0, -"/>".length)}>${escapeXml(text)}</${verdict}>`];
+}
+
 /** A request without tests is a case itself, so that it counts. */
 function casesOf({ job, exchange }: Outcome): Case[] {
   const { skipped } = exchange;
   const verdicts = { passed: undefined, failed: "failure", skipped: "skipped" } as const;
   const cases = [
-    ...errorsOf(exchange).map((message): Case => ({ name: job.name, verdict: "error", message })),
+    ...errorsOf(exchange).map(
+      (message): Case => ({
+        name: job.name,
+        verdict: "error",
+        message,
+        type: /: (\w*Error): /.exec(message)?.[1] ?? "Error",
+      }),
+    ),
     ...testsOf(exchange).map(
-      ({ name, outcome, message }): Case => ({ name, verdict: verdicts[outcome], message }),
+      ({ name, outcome, message }): Case => ({
+        name,
+        verdict: verdicts[outcome],
+        message,
+        type: "AssertionFailure",
+      }),
     ),
   ];
   return cases.length > 0 ? cases : [{ name: job.name, verdict: skipped ? "skipped" : undefined }];
@@ -71,8 +101,8 @@ export function junitReporter(title: string, save: (text: string) => void): Repo
       const name = outcomeName(outcome);
       const cases = casesOf(outcome);
       const time = (exchange.totalMs / cases.length / 1000).toFixed(3);
-      const children = cases.flatMap(({ name: test, verdict, message }) =>
-        element("testcase", { name: test, classname: name, time }, verdict && element(verdict, { message })),
+      const children = cases.flatMap((each) =>
+        element("testcase", { name: each.name, classname: name, time }, verdictOf(each, outcome, title)),
       );
       all.push(cases);
       suites.push(

@@ -1,0 +1,108 @@
+// Reporters from npm, which were written for newman.
+
+import { mkdirSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join, parse } from "node:path";
+import { fileError, systemCode } from "../../../base/errors";
+import { isFolder } from "../../../base/files/nearest";
+import { installedPath } from "../../../base/install";
+import type { Json } from "../../../base/json/value";
+import { MASK } from "../../../base/mask";
+import { namesCredential } from "../../../wire/http/message";
+import type { RunOptions } from "../../run/options";
+import type { RunStart } from "../../run/start";
+import type { Export, RunEmitter } from "./emitter";
+import type { Summary } from "./summary";
+
+/** The release of newman whose reporters are served. Some of them print it. */
+const NEWMAN_VERSION = "6.2.1";
+
+function packageOf(name: string): string {
+  return name.replace(/^(@[^/]+\/)?/, "$1newman-reporter-");
+}
+
+/** From the current folder, or beside Perseus; never from where only the collection is. */
+function locate(name: string): string | undefined {
+  if (!/^(@[\w.-]+\/)?\w[\w.-]*$/.test(name)) return undefined;
+  // A global install by link has its real path elsewhere, so the command's own path counts too.
+  const prefix = dirname(dirname(process.argv[1] ?? ""));
+  for (const folder of [process.cwd(), installedPath(), join(prefix, "lib")]) {
+    try {
+      return createRequire(join(process.cwd(), "_")).resolve(packageOf(name), { paths: [folder] });
+    } catch (error) {
+      if (systemCode(error) !== "MODULE_NOT_FOUND") throw error;
+    }
+  }
+  return undefined;
+}
+
+/** A reporter's own options may hold its own credentials. It gets no others. */
+function shownOptions(
+  name: string,
+  options: RunOptions,
+  { disclosure, iterations }: RunStart,
+  summary: Summary,
+): object {
+  const { reporter, reporterOptions, envVar = [], globalVar = [], iterationData, ...rest } = options;
+  const others = Object.entries(rest).flatMap(([key, value]) => {
+    const isPlain = [value].flat().every((each) => typeof each !== "object" && typeof each !== "function");
+    if (value === undefined || !isPlain) return [];
+    const isSecret = /passphrase/i.test(key) || (namesCredential(key) && !/cookie/i.test(key));
+    // A URL's query or user may be its key.
+    const isUrl = typeof value === "string" && /^https?:.*[?@]/i.test(value);
+    return [[key, isSecret || isUrl ? MASK : disclosure.masked(value as Json)]];
+  });
+  const shown = (rows: typeof envVar) =>
+    rows.map(({ key, value }) => ({ key, value: disclosure.show(key, value) }));
+  const { collection, environment, globals } = summary;
+  return {
+    workingDir: process.cwd(),
+    ...Object.fromEntries(others),
+    collection,
+    environment,
+    globals,
+    envVar: shown(envVar),
+    globalVar: shown(globalVar),
+    iterationData: iterationData ? disclosure.records() : undefined,
+    iterationCount: iterations,
+    reporter: { [name]: reporter?.[name] ?? {} },
+    reporterOptions: reporterOptions ?? {},
+    newmanVersion: NEWMAN_VERSION,
+  };
+}
+
+export function loadPlugin(
+  name: string,
+  emitter: RunEmitter,
+  options: RunOptions,
+  run: RunStart,
+  summary: Summary,
+): void {
+  emitter.guard(name, () => {
+    const file = locate(name);
+    if (!file)
+      return emitter.warn(
+        `There is no reporter "${name}", so the run goes on without it. Install it with: npm install ${packageOf(name)}`,
+      );
+    const loaded = createRequire(file)(file);
+    const Reporter = typeof loaded === "function" ? loaded : loaded.default;
+    const own = { ...options.reporterOptions, ...options.reporter?.[name] };
+    emitter.reporters[name] = new Reporter(emitter, own, shownOptions(name, options, run, summary));
+  });
+}
+
+export function writeFileOf({ path, default: fallback = "", content }: Export): void {
+  const given = typeof path === "string" && path ? path : undefined;
+  if (!given && !fallback) return;
+  const { name, ext } = parse(fallback);
+  const stamp = new Date().toISOString().replace(/\D+/g, "-");
+  const isFile = given && !/[/\\]$/.test(given) && !isFolder(given);
+  const file = isFile ? given : join(given ?? "newman", `${name}-${stamp}0${ext}`);
+  const isText = typeof content === "string" || content instanceof Uint8Array;
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, isText ? content : content == null ? "" : JSON.stringify(content, null, 2));
+  } catch (error) {
+    throw fileError("write", file, error);
+  }
+}

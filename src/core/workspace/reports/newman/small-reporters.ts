@@ -1,0 +1,42 @@
+// newman's `progress` and `emojitrain`.
+
+import type { RunEmitter } from "./emitter";
+import type { Cursor } from "./summary";
+
+const BAR_WIDTH = 40;
+
+interface Args {
+  cursor: Cursor;
+}
+
+/** On stderr, as newman's. Where that is no terminal, only the last state is printed. */
+export function progress(emitter: RunEmitter, isAscii: boolean): void {
+  const [full, empty] = isAscii ? "#-" : "█░";
+  let [done, total] = [0, 0];
+  const bar = (): string => {
+    // `setNextRequest` can make a run longer than its plan.
+    const share = total > 0 ? Math.min(1, done / total) : 1;
+    const filled = `${full}`.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, empty);
+    return `progress [${filled}] ${Math.round(share * 100)}% | ${done}/${Math.max(done, total)}`;
+  };
+  const draw = (): void => void (process.stderr.isTTY && process.stderr.write(`\r${bar()}`));
+  emitter.on("start", (_error, { cursor }: Args) => {
+    total = cursor.length * cursor.cycles;
+    draw();
+  });
+  emitter.on("item", () => {
+    done += 1;
+    draw();
+  });
+  emitter.on("done", () => process.stderr.write(`${process.stderr.isTTY ? "\r" : ""}${bar()}\n`));
+}
+
+export function emojitrain(emitter: RunEmitter): void {
+  const failed = new Set<string>();
+  for (const event of ["script", "request", "assertion", "item"])
+    emitter.on(event, (error, { cursor }: Args) => error && failed.add(cursor.ref));
+  emitter.on("item", (_error, { cursor }: Args) =>
+    process.stdout.write(failed.has(cursor.ref) ? "😢 " : "😀 "),
+  );
+  emitter.on("done", (error) => process.stdout.write(error || failed.size > 0 ? " 😭\n" : " 😍\n"));
+}

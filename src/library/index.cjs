@@ -1,0 +1,6 @@
+// What `require("perseus.nvim")` gives. Each run loads the program anew, and so shares no cache,
+// connection or script process with another.
+const { load } = require("../launch.cjs");
+
+/** @param {unknown[]} args */
+exports.run = (...args) => load("library").run(...args);

@@ -1,0 +1,49 @@
+// The library's entry: newman's `run`. index.d.cts describes it to its users.
+
+import { readStructured } from "../core/base/structured/file";
+import { isUrl } from "../core/base/structured/located";
+import { readOutsideWith } from "../core/formats/contract/references";
+import { coolDown } from "../core/send/scripts/sandbox";
+import { closeIdleConnections } from "../core/wire/http/connection";
+import { listenerFor, printWarning } from "../core/workspace/reports/listener";
+import { RunEmitter } from "../core/workspace/reports/newman/emitter";
+import type { Summary } from "../core/workspace/reports/newman/summary";
+import { startRun } from "../core/workspace/run/start";
+import { removeSpoolFolders } from "../core/workspace/state/spool";
+import { runOptionsOf } from "./options";
+
+type Callback = (error: unknown, summary?: Summary) => void;
+
+// As on the command line, whoever names a file trusts it with local files.
+readOutsideWith((source) => (isUrl(source) ? undefined : readStructured(source)));
+
+async function runAndCleanUp(given: object, emitter: RunEmitter, signal: AbortSignal): Promise<void> {
+  try {
+    const options = runOptionsOf(given);
+    await startRun(options, listenerFor(options, emitter), signal);
+  } finally {
+    coolDown();
+    closeIdleConnections();
+    removeSpoolFolders();
+  }
+}
+
+export function run(given?: Record<string, unknown> | Callback, callback?: Callback): RunEmitter {
+  if (typeof given === "function") return run({}, given);
+  const interrupt = new AbortController();
+  const emitter = new RunEmitter(printWarning, () => interrupt.abort());
+  let isDone = false;
+  emitter.once("done", () => (isDone = true));
+  const end = (error: unknown): void => {
+    if (!isDone) emitter.emit("done", error, emitter.summary);
+    callback?.(error, emitter.summary);
+  };
+  // The caller adds its listeners first. What its callback throws is its own uncaught exception.
+  setImmediate(() =>
+    runAndCleanUp(given ?? {}, emitter, interrupt.signal).then(
+      () => process.nextTick(end, emitter.summary?.error ?? null),
+      (error) => process.nextTick(end, error),
+    ),
+  );
+  return emitter;
+}

@@ -1,0 +1,46 @@
+// A caller's options, which no parser of flags has checked.
+
+import { PerseusError } from "../core/base/errors";
+import type { RunOptions } from "../core/workspace/run/options";
+
+const LEAST = {
+  iterationCount: 1,
+  jobs: 1,
+  timeout: 0,
+  timeoutRequest: 0,
+  timeoutScript: 0,
+  delayRequest: 0,
+};
+
+function refuse(message: string): never {
+  throw new PerseusError("usage", message);
+}
+
+export function runOptionsOf(given: object): RunOptions {
+  // In newman, an option that is null or empty is as good as none.
+  const options = Object.fromEntries(
+    Object.entries(given).filter(([, value]) => value != null && value !== ""),
+  );
+  if (!["string", "object"].includes(typeof options.collection))
+    refuse("Expecting a collection to run. Give options.collection a path, a URL or an object.");
+  if (options.requestAgents)
+    refuse("options.requestAgents is not supported. For a proxy, set HTTP_PROXY or HTTPS_PROXY.");
+  for (const [name, least] of Object.entries(LEAST).filter(([name]) => name in options)) {
+    options[name] = Number(options[name]);
+    if (options[name] === Infinity && name.startsWith("timeout")) options[name] = 0;
+    if (!Number.isInteger(options[name]) || options[name] < least)
+      refuse(`options.${name} takes a whole number of ${least} or more.`);
+  }
+  for (const name of ["envVar", "globalVar"]) {
+    if (
+      !Array.isArray(options[name] ?? []) ||
+      options[name]?.some((row: { key?: unknown }) => typeof row?.key !== "string")
+    )
+      refuse(`options.${name} takes a list of { key, value }.`);
+  }
+  for (const name of ["reporters", "folder"]) {
+    if ([options[name] ?? []].flat().some((each) => typeof each !== "string"))
+      refuse(`options.${name} takes a name, or a list of names.`);
+  }
+  return { ...options, collection: options.collection, bail: options.abortOnFailure ? true : options.bail };
+}
