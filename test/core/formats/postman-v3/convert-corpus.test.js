@@ -23,6 +23,11 @@ const corpus = process.env.PERSEUS_CORPUS;
 const isVersion2 = (name) => /"item"\s*:/.test(readFileSync(join(corpus, "collections", name), "utf8"));
 const names = corpus ? readdirSync(join(corpus, "collections")).filter(isVersion2) : ["none"];
 
+// A signature holds the time and a nonce, which must be alike for each copy.
+vi.mock("node:crypto", async (original) => ({
+  ...(await original()),
+  randomBytes: (size) => Buffer.alloc(size, 1),
+}));
 beforeAll(() => vi.useFakeTimers({ toFake: ["Date"] }));
 afterAll(() => vi.useRealTimers());
 
