@@ -30,6 +30,18 @@ describe.each(PROGRAMS)("%s", (_name, program) => {
     expect(server.received.map(({ headers }) => headers.cookie)).toEqual([undefined, "a=1", "a=1; b=1"]);
   });
 
+  test("states a length of 0 for an unusual method with no body", async () => {
+    const server = await startServer();
+    const items = ["GET", "DELETE", "PURGE", "LINK"].map((method) => item(method, server.url, { method }));
+    await runIn(tempFolder({ "c.json": collection(items) }), program, ["c.json"]);
+    expect(server.received.map(({ headers }) => headers["content-length"])).toEqual([
+      undefined,
+      undefined,
+      "0",
+      "0",
+    ]);
+  });
+
   test("--bail folder goes on after a failed test, and stops at a request that fails", async () => {
     const server = await startServer();
     const items = [

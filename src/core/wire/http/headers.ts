@@ -8,7 +8,8 @@ import type { Settings } from "./settings";
 
 export const TOKEN = /^[!#$%&'*+.^_`|~\w-]+$/;
 
-const METHODS_WITH_BODY = ["POST", "PUT", "PATCH", "QUERY", "PROPFIND", "PROPPATCH"];
+/** Any other method states its length even with no body, as Node's own client and so newman do. */
+const BODILESS_METHODS = ["GET", "HEAD", "DELETE", "OPTIONS", "TRACE", "CONNECT"];
 
 const DEFAULTS = {
   "User-Agent": `Perseus/${VERSION}`,
@@ -81,7 +82,7 @@ export function wireHeaders({ method, target, headers, payload, omitted }: Outgo
     const key = name.toLowerCase();
     return omitted?.has(key) || findHeader(given, key) !== undefined ? [] : [{ name, value, added: true }];
   };
-  const needsLength = !isChunked && (length > 0 || METHODS_WITH_BODY.includes(method));
+  const needsLength = !isChunked && (length > 0 || !BODILESS_METHODS.includes(method));
   return [
     ...ours("Host", new URL(target.origin).host),
     ...given,
