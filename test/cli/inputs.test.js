@@ -156,3 +156,14 @@ test.skipIf(process.platform === "win32")(
     expect(JSON.parse(readFileSync(join(cwd, "out.json"), "utf8")).name).toBe("E");
   },
 );
+
+test.skipIf(process.platform === "win32")("a notice about a copy names where it came from", async () => {
+  const { status, stderr } = await perseus(
+    tempFolder({ "c.json": collection([]) }),
+    "run",
+    "c.json",
+    "-d",
+    "/dev/null",
+  );
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/^perseus: \/dev\/null has no records/)]);
+});

@@ -2,6 +2,13 @@
 const listeners = new Set<(message: string) => void>();
 const told = new Set<string>();
 
+/** Where temporary copies came from, by path. Their user knows them by no other name. */
+export const originsOfCopies = new Map<string, string>();
+
+export function namingOrigins(message: string): string {
+  return [...originsOfCopies].reduce((text, [path, origin]) => text.replaceAll(path, () => origin), message);
+}
+
 /** Hears of each guess once, as one line that names the file. Returns the function that stops that. */
 export function onGuess(listener: (message: string) => void): () => void {
   listeners.add(listener);
@@ -11,5 +18,5 @@ export function onGuess(listener: (message: string) => void): () => void {
 export function reportGuess(message: string): void {
   if (listeners.size === 0 || told.has(message)) return;
   told.add(message);
-  for (const listener of listeners) listener(message);
+  for (const listener of listeners) listener(namingOrigins(message));
 }

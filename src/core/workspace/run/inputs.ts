@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { addAbortSignal } from "node:stream";
 import { fileError, PerseusError } from "../../base/errors";
+import { namingOrigins, originsOfCopies } from "../../base/files/guesses";
 import { decodeText } from "../../base/files/text-file";
 import { isUrl } from "../../base/structured/located";
 import { spoolFolderIn } from "../state/spool";
@@ -27,6 +28,7 @@ async function readStream(path: string, signal: AbortSignal): Promise<Content> {
     const stream = STDIN.includes(path) ? process.stdin : createReadStream(path);
     return { bytes: Buffer.concat(await addAbortSignal(signal, stream).toArray()), label: path };
   } catch (error) {
+    if (signal.aborted) throw new PerseusError("cancelled", `Stopped while waiting for ${path}.`);
     throw fileError("read", path, error);
   }
 }
@@ -70,13 +72,14 @@ export async function withInputs<T>(
   signal: AbortSignal,
   work: (inputs: Inputs) => Promise<T>,
 ): Promise<T> {
-  const labels = new Map<string, string>();
+  const copies: string[] = [];
   const fileFor = async (kind: InputKind, given: string | object): Promise<string> => {
     const content = await contentOf(kind, given, options, signal);
     if (!content) return String(given);
     const name = kind + endingOf(kind, content);
     const path = resolve(mkdtempSync(join(spoolFolder(), "input-")), name);
-    labels.set(path, content.label);
+    copies.push(path);
+    originsOfCopies.set(path, content.label);
     writeFileSync(path, content.bytes);
     return path;
   };
@@ -84,7 +87,7 @@ export async function withInputs<T>(
     given: string | object,
   ): Promise<Pick<LocalOptions, "collection" | "copiedFrom">> => {
     const collection = await fileFor("collection", given);
-    if (!labels.has(collection)) return { collection };
+    if (!copies.includes(collection)) return { collection };
     return { collection, copiedFrom: typeof given === "string" && !isStream(given) ? "network" : "caller" };
   };
   try {
@@ -102,10 +105,12 @@ export async function withInputs<T>(
       inputs.push({ ...shared, ...(await collectionFor(other)) });
     return await work(inputs);
   } catch (error) {
-    if (error instanceof PerseusError)
-      for (const [path, label] of labels) error.message = error.message.replaceAll(path, () => label);
+    if (error instanceof PerseusError) error.message = namingOrigins(error.message);
     throw error;
   } finally {
-    for (const path of labels.keys()) rmSync(dirname(path), { recursive: true, force: true });
+    for (const path of copies) {
+      originsOfCopies.delete(path);
+      rmSync(dirname(path), { recursive: true, force: true });
+    }
   }
 }
