@@ -74,13 +74,13 @@ declare module "postman-collection/lib/index.js" {
     populate(members: object[]): void;
   }
   export interface ScriptEvent extends Property {
-    script: Property;
+    script: Property & { exec?: string[] };
   }
   export interface Item extends Property {
     request?: Property;
     /** Of a folder or collection. */
     items?: List<Item>;
-    events: { listeners(phase: string): ScriptEvent[] };
+    events: List<ScriptEvent> & { listeners(phase: string): ScriptEvent[] };
     parent(): Item | undefined;
     setParent(parent: unknown): void;
     getAuth(): Property | undefined;

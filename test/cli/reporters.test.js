@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "n
 import { dirname, join } from "node:path";
 import { SaxesParser } from "saxes";
 import { describe, expect, test } from "vitest";
-import { collection, item, perseus, rows, run, tempFolder } from "../support/files";
+import { collection, item, perseus, ROOT, rows, run, tempFolder } from "../support/files";
 import { eventfulCollection } from "../support/reported";
 import { startServer } from "../support/server";
 
@@ -83,6 +83,19 @@ describe("the JSON report", () => {
       ],
     });
     expect(Buffer.from(run.executions[0].response.stream).toString()).toBe('{"ok":true}');
+  });
+
+  test("masks a credential in what came before its first use", async () => {
+    const server = await startServer((_, response) => response.end('{"key":"SECRET-issued"}'));
+    const pre = 'pm.request.auth = { type: "bearer", bearer: [{ key: "token", value: "SECRET-issued" }] }';
+    const folder = tempFolder({
+      "c.json": collection([item("A", server.url), item("B", server.url, { pre })]),
+    });
+    await runIn(folder, ...JSON_FLAGS);
+    expect(server.received[1].headers.authorization).toBe("Bearer SECRET-issued");
+    expect(read(folder, "r.json")).not.toContain("SECRET");
+    const [{ response }] = JSON.parse(read(folder, "r.json")).run.executions;
+    expect(Buffer.from(response.stream).toString()).toBe('{"key":"••••••"}');
   });
 
   test("holds all of a large body, and a stopped script as a script's failure", async () => {
@@ -183,6 +196,19 @@ describe("a reporter from npm", () => {
     expect(stderr).toMatch(/"early".*at once\n.*npm install newman-reporter-absent\n.*midway\n.*rejected\n$/);
     const [file] = readdirSync(join(folder, "newman"));
     expect(JSON.parse(read(folder, join("newman", file)))).toEqual({ own: { myTitle: "T" }, name: "Shop" });
+  });
+
+  test("is found among the global packages, beside the command", async () => {
+    const server = await startServer();
+    const prefix = tempFolder({
+      "lib/node_modules/newman-reporter-far/index.js":
+        'module.exports = function () { console.log("found") }',
+    });
+    mkdirSync(join(prefix, "bin"));
+    symlinkSync(join(ROOT, "bin", "perseus"), join(prefix, "bin", "perseus"));
+    const cwd = tempFolder({ "c.json": collection([item("A", server.url)]) });
+    const args = [join(prefix, "bin", "perseus"), "run", "c.json", "-r", "far"];
+    expect(await run(process.execPath, args, { cwd })).toEqual({ status: 0, stdout: "found\n", stderr: "" });
   });
 
   test("sees no secret: not in variables, bodies, auth or options", async () => {

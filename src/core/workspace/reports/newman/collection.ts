@@ -109,6 +109,12 @@ export class ShownCollection {
     }
   }
 
+  /** A script may spell out what later turns out to be a credential. */
+  remaskScripts(): void {
+    for (const { events } of this.#items.values())
+      for (const { script } of events.all()) script.exec = script.exec?.map(this.disclosure.mask);
+  }
+
   /** A request that another one needs may come from another file. */
   itemOf({ node, name }: Job & { node?: TreeNode }): Item {
     let item = this.#items.get(node ?? name);

@@ -116,6 +116,7 @@ export class Narrator {
     this.#endIteration();
     this.#showVariables();
     for (const { revision, remask } of this.#revisions) if (revision !== this.#disclosure.revision) remask();
+    this.#collection.remaskScripts();
     Object.assign(this.summary.run.timings, { started: startedAt, completed: startedAt + ms });
     this.emitter.emit("beforeDone", null, { cursor: this.#cursor, summary: this.summary });
   }
