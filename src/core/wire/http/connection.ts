@@ -1,32 +1,12 @@
 // A pool of single connections. Owning each one lets a cancel close exactly its socket, also while
 // it connects, and lets requests through a proxy keep their header order and duplicates.
-import type { Socket } from "node:net";
 import type { TLSSocket } from "node:tls";
 import type { Channel, Receiver, WireRequest } from "./channel";
-import { dial } from "./dial";
 import { Http1Channel } from "./http1";
-import { bareHost, openTunnel, portOf } from "./proxy";
-import type { Settings } from "./settings";
-import { secure } from "./tls";
+import { type ConnectMarks, connectBy, type Route } from "./open";
 
 /** One for each job of the widest run. */
 const MAX_IDLE_PER_ROUTE = 64;
-
-export interface Route {
-  /** The origin that the socket speaks HTTP with. */
-  origin: string;
-  /** The name to ask for in TLS, if it is not the origin's. */
-  servername?: string;
-  /** A proxy to reach it through. */
-  tunnel?: URL;
-  settings: Settings;
-}
-
-/** `performance.now()` at the steps of opening a socket. */
-export interface ConnectMarks {
-  resolved?: number;
-  connected?: number;
-}
 
 const idle = new Map<string, Connection[]>();
 
@@ -88,26 +68,8 @@ export class Connection {
     else idle.delete(this.#key);
   }
 
-  async #connect(): Promise<Socket> {
-    const { origin, servername, tunnel, settings } = this.route;
-    const { signal } = this.#closed;
-    const url = new URL(origin);
-    const first = tunnel ?? url;
-    let socket = await dial(
-      bareHost(first),
-      portOf(first),
-      signal,
-      () => (this.marks.resolved = performance.now()),
-    );
-    if (tunnel?.protocol === "https:")
-      socket = await secure(socket, tunnel, { ...settings, http2: false }, signal);
-    if (tunnel) await openTunnel(socket, tunnel, url);
-    this.marks.connected = performance.now();
-    return url.protocol === "https:" ? secure(socket, url, settings, signal, servername) : socket;
-  }
-
   async #open(): Promise<Channel> {
-    const socket = await this.#connect();
+    const socket = await connectBy(this.route, this.#closed.signal, this.marks);
     const isHttp2 = (socket as TLSSocket).alpnProtocol === "h2";
     const Kind = isHttp2 ? (await import("./http2")).Http2Channel : Http1Channel;
     this.#closed.signal.throwIfAborted();

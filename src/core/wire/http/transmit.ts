@@ -6,11 +6,12 @@ import { formatDuration } from "../../base/text";
 import { payloadLength, readPayload } from "../../request/bodies/payload";
 import { ServerFault, type WireRequest } from "./channel";
 import { ChunkQueue } from "./chunk-queue";
-import { Connection, type ConnectMarks, type Reservation, type Route } from "./connection";
+import { Connection, type Reservation } from "./connection";
 import { abortReason, networkError } from "./failures";
 import type { Notify } from "./head";
 import { checkHeaders, wireHeaders } from "./headers";
 import { findHeader, type Head, isEventStream, type Outgoing } from "./message";
+import type { ConnectMarks, Route } from "./open";
 import { proxyAuthorization, proxyFor } from "./proxy";
 import type { Settings } from "./settings";
 import { urlOfTarget } from "./target";
@@ -51,7 +52,7 @@ export interface Transfer {
 }
 
 /** A Host header also names the site in TLS. */
-function servernameOf({ headers }: Outgoing): string | undefined {
+export function servernameOf({ headers }: Outgoing): string | undefined {
   const name = /^([\w.-]+)(:\d*)?$/.exec(findHeader(headers, "host") ?? "")?.[1];
   return name && !isIP(name) ? name : undefined;
 }
