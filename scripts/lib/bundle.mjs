@@ -45,6 +45,7 @@ const ON_DEMAND = {
   iconv: "iconv-lite",
   "js-yaml": "js-yaml",
   "postman-v1": "postman-collection-transformer/lib/converters/v1.0.0/converter-v1-to-v21.js",
+  ws: "ws",
   graphql: "graphql",
   "graphql-language-service": "graphql-language-service",
 };
