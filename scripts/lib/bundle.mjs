@@ -40,6 +40,7 @@ const ON_DEMAND = {
   diff: "diff",
   dayjs: "dayjs",
   jose: "jose",
+  socks: "socks",
   md4: "js-md4",
   chardet: "chardet",
   iconv: "iconv-lite",
