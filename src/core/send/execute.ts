@@ -70,7 +70,9 @@ async function send(
     const writes = await meetingNeeds(() => approvedWrites(job, session, exchange), options.sendFirst);
     const sent = await withDeadline(options, async (signal) => {
       resolved = await withTokens(job, resolved, session, { exchange, signal });
-      return perform(resolved, session, exchange, signal, options.observer);
+      const { protocol } = resolved;
+      const performer = protocol ? (await import("./protocols/perform")).performerOf(protocol) : perform;
+      return performer(resolved, session, exchange, signal, options.observer ?? {});
     });
     if (exchange.response?.status === 401) await retireTokens(resolved, session);
     await record(job, session.scopes, exchange, sent);
@@ -88,10 +90,10 @@ type Verdict = ContractReport | undefined;
 function verdictOn(
   job: Job,
   request: Request | undefined,
-  { response, failure }: Exchange,
+  { response, failure, transcript }: Exchange,
   { checkResponse }: Session,
 ): Verdict | Promise<Verdict> {
-  if (!checkResponse || !request || !response || failure) return undefined;
+  if (!checkResponse || !request || !response || failure || transcript) return undefined;
   const { isBinding } = checkResponse;
   const marked = (report: Verdict): Verdict => report && { ...report, isBinding };
   const failed = (error: unknown): Verdict =>

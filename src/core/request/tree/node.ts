@@ -75,6 +75,8 @@ export interface Habits {
   /** Variables go into the message's text, which is read afterwards: its head, and these if true. */
   fillsAsText?: { auth: boolean; body: boolean };
   includes?: Include[];
+  /** What a WebSocket or a call sends in place of the body, with variables still to be filled in. */
+  messages?: { text: string; waitsForServer?: boolean }[];
   /** The files other than its collection that it is taken from. */
   sources?: string[];
   /** Its response is not written to the history. */

@@ -7,6 +7,7 @@ import { MAX_SCRIPT_BODY_BYTES, readForScript } from "../../wire/response/body";
 import { decodeBody, decoderFor } from "../../wire/response/text";
 import type { Exchange, ScriptReport, SentRequest } from "./exchange";
 import type { ScriptTrace } from "./trace";
+import type { Message, Transcript } from "./transcript";
 
 const SHOWN_BODY_LENGTH = 256 * 1024;
 /** How much of the text beside a word tells that it is quoted from a script. */
@@ -88,18 +89,48 @@ function concealTrace(trace: ScriptTrace, secrets: string[], mask: Masker): Scri
   };
 }
 
+export function concealMessage(message: Message, mask: Masker): Message {
+  const { text, base64 } = message;
+  if (text !== undefined) {
+    const masked = mask(text);
+    return masked === text ? message : { ...message, text: quoteBareMasks(masked, text) };
+  }
+  const bytes = Buffer.from(base64 ?? "", "base64");
+  const holdsSecret = [bytes.toString(), bytes.toString("latin1")].some((each) => mask(each) !== each);
+  return holdsSecret ? { ...message, base64: "", isCut: true } : message;
+}
+
+function concealMessages(transcript: Transcript, direction: Message["direction"], mask: Masker): Transcript {
+  const messages = transcript.messages.map((each) =>
+    each.direction === direction ? concealMessage(each, mask) : each,
+  );
+  return { ...transcript, messages };
+}
+
+/** Sent messages are masked again, since more secrets may be known by now. */
+function transcriptForKeeping(transcript: Transcript, mask: Masker): Transcript {
+  const { ending } = transcript;
+  const masked = ending && maskedCopy(ending, mask);
+  return {
+    ...transcript,
+    messages: transcript.messages.map((each) => concealMessage(each, mask)),
+    ending: masked && { ...masked, trailers: masked.trailers?.map(hideCredential) },
+  };
+}
+
 /**
  * The exchange with its secrets masked, except in the response: the user is to see what came. Scripts
  * can print variables, so their output is also searched for `scripts.secrets`, however short.
  */
 export function conceal(exchange: Exchange, scripts = { secrets: [] as string[], sources: "" }): Exchange {
-  const { name, request, response, scripts: report, traces, phases, secrets, ...rest } = exchange;
+  const { name, request, response, scripts: report, transcript, traces, phases, secrets, ...rest } = exchange;
   const mask = maskerFor(secrets);
   return {
     ...maskedCopy(rest, mask),
     name,
     request: request && concealRequest(request, mask),
     response,
+    transcript: transcript && concealMessages(transcript, "sent", mask),
     scripts: report && concealReport(report, [...secrets, ...scripts.secrets], scripts.sources),
     traces: traces?.map((trace) => concealTrace(trace, secrets, mask)),
     phases,
@@ -140,7 +171,7 @@ export function concealBody(
  * too, and of its body only the size is left; `concealBody` gives the bytes.
  */
 export function concealForKeeping(exchange: Exchange): Exchange {
-  const { response, secrets } = exchange;
+  const { response, transcript, secrets } = exchange;
   const masked =
     response &&
     maskedCopy(
@@ -151,6 +182,7 @@ export function concealForKeeping(exchange: Exchange): Exchange {
     ...exchange,
     secrets: [],
     traces: undefined,
+    transcript: transcript && transcriptForKeeping(transcript, maskerFor(secrets)),
     response: masked && { ...masked, headers: masked.headers.map(hideCredential) },
   };
 }

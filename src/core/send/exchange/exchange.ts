@@ -1,10 +1,12 @@
 import type { Failure } from "../../base/errors";
 import { describePayload } from "../../request/bodies/payload";
+import { PROTOCOL_METHODS, type Protocol } from "../../request/model/protocol";
 import { wireHeaders } from "../../wire/http/headers";
 import type { Head, Header, Outgoing } from "../../wire/http/message";
 import { urlOfTarget } from "../../wire/http/target";
 import type { ResponseBody } from "../../wire/response/body";
 import type { ScriptTrace } from "./trace";
+import type { Transcript } from "./transcript";
 
 /** A request as it went out. */
 export interface SentRequest {
@@ -61,6 +63,8 @@ export interface Exchange {
   /** The responses that led to another request: redirects and auth challenges. */
   hops: Hop[];
   response?: Head & { body: ResponseBody; wireBytes: number };
+  /** Of a WebSocket or a gRPC call. The response's body then holds the replies, as JSON. */
+  transcript?: Transcript;
   /** Milliseconds by phase, in order. */
   phases: [name: string, ms: number][];
   totalMs: number;
@@ -100,4 +104,10 @@ export function describeRequest(outgoing: Outgoing): SentRequest {
     headers: wireHeaders(outgoing),
     body: payload && describePayload(payload),
   };
+}
+
+/** The HTTP request that opens a WebSocket or a call, with the method and scheme that the user knows. */
+export function spelledFor(protocol: Protocol, request: SentRequest): SentRequest {
+  const url = request.url.replace(/^http/, protocol === "grpc" ? "grpc" : "ws");
+  return { ...request, method: PROTOCOL_METHODS[protocol], url };
 }

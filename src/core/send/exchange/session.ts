@@ -6,6 +6,7 @@ import type { AuthContext } from "../../wire/auth/authenticator";
 import type { Cookies } from "../../wire/cookies/jar";
 import type { Head } from "../../wire/http/message";
 import type { ContractReport, Exchange } from "./exchange";
+import type { Message, Outbound, Transcript } from "./transcript";
 
 /** Told of a send while it is under way. */
 export interface Observer {
@@ -13,6 +14,15 @@ export interface Observer {
   onHead?(head: Head): void;
   /** `shown` is the part of the new bytes that falls within the preview. */
   onBody?(shown: Buffer, received: number, isPastPreview: boolean): void;
+  /** A WebSocket or a call has begun. The transcript's counts go on growing; its messages are not masked. */
+  onTranscript?(transcript: Transcript, notices: string[]): void;
+  /** Secrets are masked in a sent one. */
+  onMessage?(message: Message): void;
+  /**
+   * Present where someone can send more: the socket then stays open until it is cancelled. `feed` throws
+   * once it has closed.
+   */
+  onOpen?(feed: (messages: Outbound[]) => void): void;
 }
 
 /** What a request takes from this machine. */

@@ -5,9 +5,10 @@ import { PerseusError } from "../../base/errors";
 import { maskerFor } from "../../base/mask";
 import type { Options } from "../../base/options";
 import { encodeBody } from "../../request/bodies/kinds";
-import { filesOf } from "../../request/bodies/payload";
+import { filesOf, payloadLength } from "../../request/bodies/payload";
 import { headerValue } from "../../request/fields/rows";
 import { overridesFormType, withFormType } from "../../request/model/content-type";
+import { type Protocol, protocolOf } from "../../request/model/protocol";
 import type { Auth, Request } from "../../request/model/request";
 import type { Job } from "../../request/tree/job";
 import type { Grant, Scopes } from "../../request/variables/scopes";
@@ -22,6 +23,7 @@ import type { Reads } from "../exchange/session";
 import { fillAsText, secretsAsFields } from "./as-text";
 import { urlNotices } from "./fill";
 import { Includer } from "./includes";
+import { openingOf, type ResolvedMessage } from "./messages";
 import { withPresets } from "./presets";
 import { checkScriptValues, noteLists, withSharedHeaders } from "./script-values";
 import { storedProxy } from "./stored-proxy";
@@ -31,6 +33,10 @@ export interface Resolved {
   request: Request;
   /** Without auth and cookies, which differ for each hop. */
   outgoing: Outgoing;
+  /** With one, `outgoing` is the HTTP request that opens it: to an http(s) origin, and with no payload. */
+  protocol?: Protocol;
+  /** What a protocol sends: the body, or the job's messages. `outboundOf` reads them. */
+  messages?: ResolvedMessage[];
   auth: Auth | null;
   settings: Settings;
   notices: string[];
@@ -75,13 +81,20 @@ async function build(
       })
     : undefined;
   if (encoded) encoded.payload = includer.splice(encoded.payload);
-  const outgoing = {
+  const plain = {
     method,
     target: { origin, path },
     headers: buildHeaders(headers, encoded ?? {}, settings, notices),
     payload: encoded?.payload,
     omitted: settings.omittedHeaders,
   };
+  const protocol = protocolOf(request);
+  const outgoing = protocol ? openingOf(protocol, plain) : plain;
+  const whole = encoded && payloadLength(encoded.payload) > 0 ? [{ payload: encoded.payload }] : [];
+  const messages =
+    protocol &&
+    (job.messages?.map(({ text, waitsForServer }) => ({ payload: [Buffer.from(text)], waitsForServer })) ??
+      whole);
   checkHeaders(outgoing.headers);
   if (substituter.undefinedNames.size > 0) {
     notices.push(
@@ -95,11 +108,13 @@ async function build(
     ...(presets?.headers.length ? [presets.path] : []),
     ...(job.sources ?? []),
     ...(encoded?.files ?? []),
-    ...filesOf(outgoing.payload ?? []).map(({ path }) => path),
+    ...filesOf(plain.payload ?? []).map(({ path }) => path),
   ];
   return {
     request,
     outgoing,
+    protocol,
+    messages,
     auth: request.auth,
     settings,
     notices,
@@ -115,13 +130,14 @@ export async function resolve(job: Job, scopes: Scopes, options: Options): Promi
     auth: own.auth ?? inheritance.auth?.auth ?? null,
     settings: [...inheritance.settings, ...own.settings],
   };
-  const [request, substituter, includer] = await substituting(scopes, (each) => {
+  const [request, messages, substituter, includer] = await substituting(scopes, (each) => {
     const expand = (text: string): string => (job.isLiteral ? text : each.expand(text));
     const encode = (text: string, start?: string): string =>
       job.isLiteral ? text : each.expandEncoded(text, start);
     const files = new Includer(job.includes ?? [], job.folders);
     return [
       files.fill(inherited, expand, (marked) => fillAsText(marked, expand, encode, job)),
+      job.messages?.map((message) => ({ ...message, text: expand(message.text) })),
       each,
       files,
     ] as const;
@@ -132,7 +148,7 @@ export async function resolve(job: Job, scopes: Scopes, options: Options): Promi
   try {
     checkScriptValues(substituter);
     if (job.fillsAsText) noteLists(substituter);
-    const built = await build(job, request, substituter, includer, options);
+    const built = await build({ ...job, messages }, request, substituter, includer, options);
     const isUsed = (name: string): boolean =>
       substituter.names.has(name) || inheritance.scripts.some(({ source }) => source.includes(name));
     return { ...built, secrets: secrets(), notices: [...built.notices, ...overrideNotices(scopes, isUsed)] };

@@ -53,7 +53,10 @@ export function buildTarget(
   // A variable may have brought a query of its own.
   const { url, query } = splitQuery(request.url.trimStart());
   const base = url.replace(/#(?![^{}]*\}\}).*/s, "").replaceAll("\\", "/");
-  const [, scheme = "http", authority = "", path = ""] = /^(?:([^/]*):\/\/+)?([^/]*)(.*)$/s.exec(base) ?? [];
+  const [, typedScheme = "http", authority = "", path = ""] =
+    /^(?:([^/]*):\/\/+)?([^/]*)(.*)$/s.exec(base) ?? [];
+  // A WebSocket and a gRPC call both begin as HTTP.
+  const scheme = typedScheme.replace(/^(ws|grpc)(?=s?$)/i, "http");
   const at = authority.lastIndexOf("@");
   const [user, password = ""] = splitOnce(authority.slice(0, Math.max(at, 0)), ":");
   const rows = [...query, ...enabled(request.query)];

@@ -1,0 +1,15 @@
+// A transcript's replies as a response body, for scripts, filters, later requests and saving.
+
+import { isJson } from "../../wire/response/records";
+import type { Message, Transcript } from "./transcript";
+
+/** The text itself where that is JSON, so that long numbers keep their digits. */
+function jsonOf({ text, base64, isCut }: Message): string {
+  return text !== undefined && !isCut && isJson(text) ? text : JSON.stringify(text ?? base64);
+}
+
+/** A unary call's reply, or else the list of replies. */
+export function repliesOf({ messages, isUnary }: Transcript): Buffer {
+  const replies = messages.filter(({ direction }) => direction === "received").map(jsonOf);
+  return Buffer.from(isUnary ? (replies[0] ?? "") : `[${replies.join(",")}]`);
+}

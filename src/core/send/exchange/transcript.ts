@@ -1,0 +1,52 @@
+// The messages of a WebSocket or a gRPC call.
+
+import type { Protocol } from "../../request/model/protocol";
+import type { Header } from "../../wire/http/message";
+
+export interface Message {
+  direction: "sent" | "received";
+  /** Milliseconds since 1970. */
+  at: number;
+  /** In bytes, as it travelled. */
+  size: number;
+  /** A text frame, or a gRPC message as JSON. */
+  text?: string;
+  /** The start of a binary frame. */
+  base64?: string;
+  /** Only the start is kept. */
+  isCut?: boolean;
+}
+
+/** A WebSocket's close code, or gRPC's status. */
+export interface Ending {
+  code: number;
+  /** What the code stands for: "Normal closure", "NOT_FOUND". */
+  name: string;
+  reason: string;
+  isOk: boolean;
+  /** What `grpc-status-details-bin` holds, each as JSON. */
+  details?: string[];
+  trailers?: Header[];
+}
+
+export interface Transcript {
+  protocol: Protocol;
+  /** The call has one reply by its nature. */
+  isUnary?: boolean;
+  /** The first and the latest. */
+  messages: Message[];
+  /** `count` messages were left out before `messages[index]`. */
+  gap?: { index: number; count: number };
+  /** These count what was left out too. */
+  sent: number;
+  received: number;
+  receivedBytes: number;
+  ending?: Ending;
+}
+
+/** A message to send. A buffer goes as a binary frame. */
+export interface Outbound {
+  data: string | Buffer;
+  /** It is held back until one more message has come from the server. */
+  waitsForServer?: boolean;
+}

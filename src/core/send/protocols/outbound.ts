@@ -1,0 +1,33 @@
+import { isUtf8 } from "node:buffer";
+import { PerseusError } from "../../base/errors";
+import { formatSize } from "../../base/text";
+import { type Payload, payloadLength, readPayload } from "../../request/bodies/payload";
+import type { Outbound } from "../exchange/transcript";
+import type { Resolved } from "../resolve/resolve";
+
+const MAX_MESSAGE_BYTES = 64 * 1024 * 1024;
+
+async function bytesOf(payload: Payload): Promise<Buffer> {
+  const size = payloadLength(payload);
+  if (size > MAX_MESSAGE_BYTES) {
+    throw new PerseusError(
+      "request",
+      `The message is ${formatSize(size)}, and one may have ${formatSize(MAX_MESSAGE_BYTES)}. Send it in parts.`,
+    );
+  }
+  const bytes = Buffer.allocUnsafe(size);
+  let at = 0;
+  for await (const chunk of readPayload(payload)) at += chunk.copy(bytes, at);
+  return bytes;
+}
+
+/** What a request sends once it is connected. A file as the body is binary, as is whatever is not UTF-8. */
+export async function outboundOf({ messages = [], request }: Resolved): Promise<Outbound[]> {
+  const outbound: Outbound[] = [];
+  for (const { payload, waitsForServer } of messages) {
+    const bytes = await bytesOf(payload);
+    const isText = request.body?.kind !== "binary" && isUtf8(bytes);
+    outbound.push({ data: isText ? bytes.toString() : bytes, waitsForServer });
+  }
+  return outbound;
+}

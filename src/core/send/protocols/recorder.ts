@@ -1,0 +1,98 @@
+import { maskerFor } from "../../base/mask";
+import type { Protocol } from "../../request/model/protocol";
+import type { Head } from "../../wire/http/message";
+import { concealMessage } from "../exchange/conceal";
+import type { Exchange } from "../exchange/exchange";
+import type { Observer } from "../exchange/session";
+import type { Ending, Message, Transcript } from "../exchange/transcript";
+
+/** For each of the two ends of a transcript. */
+const MAX_KEPT_MESSAGES = 500;
+const MAX_KEPT_LENGTH = 4 * 1024 * 1024;
+const MAX_BINARY_BYTES = 64 * 1024;
+
+function messageOf(direction: Message["direction"], data: string | Buffer, size: number): Message {
+  const message = { direction, at: Date.now(), size };
+  if (typeof data !== "string") {
+    const isCut = data.length > MAX_BINARY_BYTES || undefined;
+    return { ...message, base64: data.toString("base64", 0, MAX_BINARY_BYTES), isCut };
+  }
+  if (data.length <= MAX_KEPT_LENGTH) return { ...message, text: data };
+  // A copy, since a slice would keep the whole text alive.
+  return { ...message, text: Buffer.from(data.slice(0, MAX_KEPT_LENGTH)).toString(), isCut: true };
+}
+
+function lengthOf({ text, base64 }: Message): number {
+  return (text ?? base64 ?? "").length;
+}
+
+/** Writes an exchange's transcript with flat memory, and tells the observer as it goes. */
+export class Recorder {
+  readonly transcript: Transcript;
+  /** How many of the messages are the first ones, which stay. */
+  #firstCount = 0;
+  #firstLength = 0;
+  #latestLength = 0;
+
+  /** Until `open`, `add` or `end` is called, the exchange is left alone, so a refusal is a plain response. */
+  constructor(
+    private readonly exchange: Exchange,
+    private readonly observer: Observer,
+    { protocol, isUnary }: { protocol: Protocol; isUnary?: boolean },
+  ) {
+    this.transcript = { protocol, isUnary, messages: [], sent: 0, received: 0, receivedBytes: 0 };
+  }
+
+  /** The handshake was accepted, or a call's metadata came. The response's body is made from the replies. */
+  open(head: Head): void {
+    const { version, status, statusText, headers } = head;
+    const body = { start: Buffer.alloc(0), size: 0 };
+    this.exchange.response = { version, status, statusText, headers, body, wireBytes: 0 };
+    this.#publish();
+  }
+
+  /** `size` is the length on the wire, where that is not the data's own. */
+  add(direction: Message["direction"], data: string | Buffer, size = Buffer.byteLength(data)): void {
+    const message = messageOf(direction, data, size);
+    this.#publish();
+    this.transcript[direction]++;
+    if (direction === "received") this.transcript.receivedBytes += size;
+    this.#keep(message);
+    this.observer.onMessage?.(
+      direction === "sent" ? concealMessage(message, maskerFor(this.exchange.secrets)) : message,
+    );
+  }
+
+  end(ending: Ending): void {
+    this.#publish();
+    this.transcript.ending = ending;
+  }
+
+  #publish(): void {
+    if (this.exchange.transcript) return;
+    this.exchange.transcript = this.transcript;
+    this.observer.onTranscript?.(
+      this.transcript,
+      this.exchange.notices.map(maskerFor(this.exchange.secrets)),
+    );
+  }
+
+  #keep(message: Message): void {
+    const { transcript } = this;
+    const { messages } = transcript;
+    const hasRoom = messages.length < MAX_KEPT_MESSAGES && this.#firstLength < MAX_KEPT_LENGTH;
+    const isFirst = hasRoom && messages.length === this.#firstCount;
+    messages.push(message);
+    if (isFirst) {
+      this.#firstCount++;
+      this.#firstLength += lengthOf(message);
+      return;
+    }
+    this.#latestLength += lengthOf(message);
+    while (messages.length - this.#firstCount > MAX_KEPT_MESSAGES || this.#latestLength > MAX_KEPT_LENGTH) {
+      for (const dropped of messages.splice(this.#firstCount, 1)) this.#latestLength -= lengthOf(dropped);
+      transcript.gap ??= { index: this.#firstCount, count: 0 };
+      transcript.gap.count++;
+    }
+  }
+}
