@@ -24,6 +24,18 @@ const leaveOutUnused = {
   },
 };
 
+/**
+ * grpc-js loads .proto files only for channelz and load reports, which are off.
+ * @type {import("esbuild").Plugin}
+ */
+const leaveOutProtoLoader = {
+  name: "leave-out-proto-loader",
+  setup(build) {
+    build.onResolve({ filter: /^@grpc\/proto-loader$/ }, ({ path }) => ({ path, namespace: "unused" }));
+    build.onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "module.exports = {}" }));
+  },
+};
+
 /** Libraries that most runs never need. Each is a file of its own, so that they are not even read. */
 const ON_DEMAND = {
   faker: "postman-collection/lib/superstring/dynamic-variables.js",
@@ -40,6 +52,7 @@ const ON_DEMAND = {
   diff: "diff",
   dayjs: "dayjs",
   jose: "jose",
+  grpc: "@grpc/grpc-js",
   socks: "socks",
   md4: "js-md4",
   chardet: "chardet",
@@ -130,7 +143,7 @@ export async function bundle() {
     ...common,
     entryPoints: ON_DEMAND,
     outExtension: { ".js": ".cjs" },
-    plugins: [shareLibraries],
+    plugins: [shareLibraries, leaveOutProtoLoader],
   });
   const programs = await build({
     ...common,

@@ -1,0 +1,119 @@
+// Asks a server for the descriptors of its services.
+import protobuf from "protobufjs";
+import { PerseusError } from "../../base/errors";
+import { call, type Server, type Writer } from "./call";
+import { CODE, type Status, statusName } from "./status";
+
+const VERSIONS = ["v1", "v1alpha"];
+const MAX_QUESTIONS = 5000;
+const MAX_BYTES = 64 * 1024 * 1024;
+const REMEDY = 'Name a .proto file in a note, as "// @schema shop.proto"';
+
+/** The fields that are used, which both versions share. `File` is the start of a FileDescriptorProto. */
+const MESSAGES = protobuf.parse(`
+  syntax = "proto2";
+  message Question {
+    optional string file_by_filename = 3;
+    optional string file_containing_symbol = 4;
+    optional string list_services = 7;
+  }
+  message Answer { optional Files files = 4; optional Services list = 6; }
+  message Files { repeated bytes descriptors = 1; }
+  message Services { repeated Service services = 1; }
+  message Service { optional string name = 1; }
+  message File { optional string name = 1; repeated string dependencies = 3; }
+`).root;
+
+type Question = { fileByFilename: string } | { fileContainingSymbol: string } | { listServices: string };
+
+interface Answer {
+  files: { descriptors: Uint8Array[] } | null;
+  list: { services: { name: string }[] } | null;
+}
+
+export interface Reflected {
+  /** Full names. They are asked for only if no service was named, or that one is unknown. */
+  services: string[];
+  /** Each is a FileDescriptorProto. None if the service is unknown. */
+  descriptors: Buffer[];
+}
+
+/** The server answered reflection with an error status. */
+export class ReflectionRefused extends PerseusError {
+  constructor(
+    host: string,
+    readonly status: Status,
+  ) {
+    const { code, details } = status;
+    const cause = `Reflection on ${host} ended with ${statusName(code)}${details && ` (${details.slice(0, 200)})`}.`;
+    const wantsAuth = code === CODE.unauthenticated || code === CODE.permissionDenied;
+    super(wantsAuth ? "auth" : "network", `${cause} ${REMEDY}${wantsAuth ? ", or check the auth" : ""}.`);
+  }
+}
+
+function decode<T>(type: string, bytes: Uint8Array): T {
+  return MESSAGES.lookupType(type).decode(bytes) as T;
+}
+
+function* inquire(service: string | undefined): Generator<Question, Reflected, Answer> {
+  const files = new Map<string, Buffer>();
+  const imported = new Set<string>();
+  const keep = (answer: Answer): void => {
+    for (const bytes of answer.files?.descriptors ?? []) {
+      const { name, dependencies } = decode<{ name: string; dependencies: string[] }>("File", bytes);
+      files.set(name, Buffer.from(bytes));
+      for (const dependency of dependencies) imported.add(dependency);
+    }
+  };
+  if (service) keep(yield { fileContainingSymbol: service });
+  const listed = files.size > 0 ? undefined : yield { listServices: "*" };
+  const services = (listed?.list?.services ?? [])
+    .map(({ name }) => name)
+    .filter((name) => !name.startsWith("grpc.reflection."));
+  if (!service) for (const name of services) keep(yield { fileContainingSymbol: name });
+  // The set grows on the way. A file that the server lacks may be a well-known one, or only define options.
+  for (const name of imported) if (!files.has(name)) keep(yield { fileByFilename: name });
+  return { services, descriptors: [...files.values()] };
+}
+
+async function ask(server: Server, version: string, service?: string): Promise<Reflected | Status> {
+  const fault = (what: string): PerseusError =>
+    new PerseusError("network", `Reflection on ${new URL(server.origin).host} ${what}. ${REMEDY}.`);
+  const inquiry = inquire(service);
+  let result: Reflected | undefined;
+  let [questions, bytes] = [0, 0];
+  const take = (step: IteratorResult<Question, Reflected>, writer: Writer): void => {
+    if (step.done) {
+      result = step.value;
+      writer.end();
+    } else writer.write(Buffer.from(MESSAGES.lookupType("Question").encode(step.value).finish()));
+  };
+  const status = await call(server, `/grpc.reflection.${version}.ServerReflection/ServerReflectionInfo`, {
+    onReady: (writer) => take(inquiry.next(), writer),
+    onMessage(message, writer) {
+      bytes += message.length;
+      if (++questions > MAX_QUESTIONS || bytes > MAX_BYTES) throw fault("does not come to an end");
+      try {
+        if (!result) take(inquiry.next(decode("Answer", message)), writer);
+      } catch {
+        throw fault("gave an answer that cannot be read");
+      }
+    },
+  });
+  if (!result && status.code === CODE.ok) throw fault("ended before it had answered");
+  return result ?? status;
+}
+
+/** The files of one service, or of all, with those that they import. */
+export async function reflect(server: Server, service?: string): Promise<Reflected> {
+  const { host } = new URL(server.origin);
+  for (const version of VERSIONS) {
+    const outcome = await ask(server, version, service);
+    if ("descriptors" in outcome) return outcome;
+    if (outcome.code !== CODE.unimplemented) throw new ReflectionRefused(host, outcome);
+  }
+  throw new PerseusError(
+    "request",
+    `${host} offers no gRPC reflection. ${REMEDY}, or turn reflection on in the server.`,
+  );
+}

@@ -1,0 +1,46 @@
+import type { Header } from "../http/message";
+
+/** By code: the name, and the HTTP status that google.rpc.Code gives as its equal. */
+const CODES: [name: string, http: number][] = [
+  ["OK", 200],
+  ["CANCELLED", 499],
+  ["UNKNOWN", 500],
+  ["INVALID_ARGUMENT", 400],
+  ["DEADLINE_EXCEEDED", 504],
+  ["NOT_FOUND", 404],
+  ["ALREADY_EXISTS", 409],
+  ["PERMISSION_DENIED", 403],
+  ["RESOURCE_EXHAUSTED", 429],
+  ["FAILED_PRECONDITION", 400],
+  ["ABORTED", 409],
+  ["OUT_OF_RANGE", 400],
+  ["UNIMPLEMENTED", 501],
+  ["INTERNAL", 500],
+  ["UNAVAILABLE", 503],
+  ["DATA_LOSS", 500],
+  ["UNAUTHENTICATED", 401],
+];
+
+export const CODE = {
+  ok: 0,
+  cancelled: 1,
+  deadlineExceeded: 4,
+  permissionDenied: 7,
+  unimplemented: 12,
+  unauthenticated: 16,
+};
+
+/** How a call ended. */
+export interface Status {
+  code: number;
+  details: string;
+  trailers: Header[];
+}
+
+export function statusName(code: number): string {
+  return CODES[code]?.[0] ?? "UNKNOWN";
+}
+
+export function httpStatusOf(code: number): number {
+  return CODES[code]?.[1] ?? 500;
+}
