@@ -61,6 +61,9 @@ const ON_DEMAND = {
   "postman-v1": "postman-collection-transformer/lib/converters/v1.0.0/converter-v1-to-v21.js",
   ws: "ws",
   graphql: "graphql",
+  protobufjs: "protobufjs",
+  protobuf: "@bufbuild/protobuf",
+  "protobuf-wkt": "@bufbuild/protobuf/wkt",
   "graphql-language-service": "graphql-language-service",
 };
 

@@ -1,5 +1,6 @@
 import type { Options } from "../../base/options";
 import type { Request } from "../../request/model/request";
+import type { ProtoSchema } from "../../request/proto/schema";
 import type { Job } from "../../request/tree/job";
 import type { Scopes, VariableChange } from "../../request/variables/scopes";
 import type { AuthContext } from "../../wire/auth/authenticator";
@@ -75,6 +76,8 @@ export interface Session extends Pick<AuthContext, "tokens" | "openBrowser" | "s
   askText?(prompt: string, isHidden: boolean): Promise<string | undefined>;
   /** A report shows the responses to requests from scripts. */
   keepsSideBodies?: boolean;
+  /** The `.proto` file that a note names for a gRPC request; nothing if there is no such note. */
+  protoFor?(job: Job): Promise<ProtoSchema | undefined>;
   checkResponse?: ResponseCheck;
   onVariablesChanged?(changes: VariableChange[]): void;
 }

@@ -1,0 +1,43 @@
+import { fromJson, toBinary } from "@bufbuild/protobuf";
+import { visit } from "jsonc-parser";
+import { messageOf, PerseusError } from "../../base/errors";
+import { findJsonFault, parseExactJson } from "../../base/json/parse";
+import { mismatchLine, spellPath } from "../../base/schema/mismatch";
+import { withoutComments } from "../bodies/json-code";
+import { readJson } from "./read-json";
+import type { ProtoType } from "./schema";
+
+/** The path of the first key that its object has twice. Parsing would keep the last in silence. */
+function repeatedKey(text: string): string | undefined {
+  const objects: Set<string>[] = [];
+  let found: string | undefined;
+  visit(text, {
+    onObjectBegin: () => void objects.push(new Set()),
+    onObjectEnd: () => void objects.pop(),
+    onObjectProperty(key, _offset, _length, _line, _column, pathOf) {
+      if (objects.at(-1)?.has(key)) found ??= spellPath([...pathOf(), key].map(String));
+      objects.at(-1)?.add(key);
+    },
+  });
+  return found;
+}
+
+/** One JSON value as a message. No text is the empty message. A mistake throws, and names its path. */
+export function encodeMessage(type: ProtoType, json: string): Buffer {
+  const { desc, registry } = type;
+  const refusal = (cause: string): PerseusError =>
+    new PerseusError("request", `The body is no ${desc.typeName}. ${cause}`);
+  const text = withoutComments(json).trim() || "{}";
+  const fault = findJsonFault(text, "refused");
+  if (fault) throw refusal(`Invalid JSON: ${fault.message}.`);
+  const repeated = repeatedKey(text);
+  if (repeated !== undefined) throw refusal(`${repeated}: This key is there twice. Remove one.`);
+  const read = readJson(type, parseExactJson(text, "body"));
+  const [first] = read.mismatches;
+  if (first) throw refusal(mismatchLine(first));
+  try {
+    return Buffer.from(toBinary(desc, fromJson(desc, read.json, { registry })));
+  } catch (error) {
+    throw refusal(`${messageOf(error)}.`);
+  }
+}

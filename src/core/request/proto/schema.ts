@@ -1,0 +1,146 @@
+// Services and messages, whether they come from `.proto` files or from a server's descriptors.
+
+import {
+  create,
+  createFileRegistry,
+  type DescFile,
+  type DescMessage,
+  type DescMethod,
+  type DescService,
+  type FileRegistry,
+  fromBinary,
+  type Registry,
+} from "@bufbuild/protobuf";
+import {
+  type FileDescriptorProto,
+  FileDescriptorProtoSchema,
+  FileDescriptorSetSchema,
+  file_google_protobuf_any,
+  file_google_protobuf_api,
+  file_google_protobuf_descriptor,
+  file_google_protobuf_duration,
+  file_google_protobuf_empty,
+  file_google_protobuf_field_mask,
+  file_google_protobuf_source_context,
+  file_google_protobuf_struct,
+  file_google_protobuf_timestamp,
+  file_google_protobuf_type,
+  file_google_protobuf_wrappers,
+} from "@bufbuild/protobuf/wkt";
+import { messageOf, PerseusError } from "../../base/errors";
+import { alternatives, quoted } from "../../base/schema/mismatch";
+import { nearName } from "../../base/schema/near";
+
+/** Where something is declared: at a zero-based line, or at keys in a file of descriptors. */
+export type Declaration = { source: string; comment?: string } & ({ line: number } | { path: string[] });
+
+export interface ProtoSchema {
+  registry: FileRegistry;
+  services: DescService[];
+  /** By full name. That of a field, an enum value or a method starts with its owner's. */
+  declarations: ReadonlyMap<string, Declaration>;
+}
+
+/** A message type, with the types that an `Any` in it may hold. */
+export interface ProtoType {
+  desc: DescMessage;
+  registry: Registry;
+}
+
+export interface ProtoMethod {
+  desc: DescMethod;
+  /** As on the wire: `/shop.Store/Find`. */
+  path: string;
+  requestType: ProtoType;
+  responseType: ProtoType;
+  requestStream: boolean;
+  responseStream: boolean;
+}
+
+const WELL_KNOWN: DescFile[] = [
+  file_google_protobuf_any,
+  file_google_protobuf_api,
+  file_google_protobuf_descriptor,
+  file_google_protobuf_duration,
+  file_google_protobuf_empty,
+  file_google_protobuf_field_mask,
+  file_google_protobuf_source_context,
+  file_google_protobuf_struct,
+  file_google_protobuf_timestamp,
+  file_google_protobuf_type,
+  file_google_protobuf_wrappers,
+];
+
+/** By the name that imports them. The library's own copies have lost their lists of imports. */
+export const BUNDLED = new Map(
+  WELL_KNOWN.map(({ proto, dependencies }): [string, FileDescriptorProto] => [
+    proto.name,
+    { ...proto, dependency: dependencies.map((each) => each.proto.name) },
+  ]),
+);
+
+/** The files may come in any order. Their type names are full ones, with a leading dot. */
+export function schemaOf(
+  files: readonly FileDescriptorProto[],
+  declarations: ProtoSchema["declarations"],
+): ProtoSchema {
+  const byName = new Map([...BUNDLED, ...files.map((file) => [file.name, file] as const)]);
+  const seen = new Set<string>();
+  const ordered: FileDescriptorProto[] = [];
+  const add = (name: string): void => {
+    const file = byName.get(name);
+    if (!file || seen.has(name)) return;
+    seen.add(name);
+    file.dependency.forEach(add);
+    // An import that only declares options is often not to be had, and no message needs it.
+    const dependency = file.dependency.filter((each) => byName.has(each));
+    ordered.push({ ...file, dependency, publicDependency: [], weakDependency: [] });
+  };
+  for (const name of byName.keys()) add(name);
+  const registry = createFileRegistry(create(FileDescriptorSetSchema, { file: ordered }));
+  const services = [...registry].filter((each) => each.kind === "service");
+  return { registry, services, declarations };
+}
+
+/** From encoded `FileDescriptorProto`s, as reflection gives them. */
+export function fromDescriptors(encoded: readonly Uint8Array[]): ProtoSchema {
+  try {
+    return schemaOf(
+      encoded.map((bytes) => fromBinary(FileDescriptorProtoSchema, bytes)),
+      new Map(),
+    );
+  } catch (error) {
+    throw new PerseusError(
+      "format",
+      `The server's descriptors cannot be read: ${messageOf(error)}. Name a .proto file with @schema.`,
+    );
+  }
+}
+
+function unknown(what: string, name: string, names: string[]): PerseusError {
+  const near = names.find((each) => each.endsWith(`.${name}`)) ?? nearName(name, names, "wrong");
+  const remedy = near ? `Did you mean ${near}?` : `Use ${alternatives(names)}.`;
+  return new PerseusError(
+    "request",
+    `${what} ${quoted(name)}. ${names.length > 0 ? remedy : "It has none."}`,
+  );
+}
+
+/** `name` is such as `shop.Store/Find`. Throws if there is no such method. */
+export function findMethod({ registry, services }: ProtoSchema, name: string): ProtoMethod {
+  const [, serviceName = name, methodName = ""] = /^\/?(.*)\/(.*)$/.exec(name) ?? [];
+  const service = registry.getService(serviceName);
+  const names = services.map(({ typeName }) => typeName);
+  if (!service) throw unknown("The schema has no service", serviceName, names);
+  const desc = service.methods.find((each) => each.name === methodName);
+  const methods = service.methods.map((each) => each.name);
+  if (!desc) throw unknown(`${serviceName} has no method`, methodName, methods);
+  return {
+    desc,
+    path: `/${serviceName}/${methodName}`,
+    requestType: { desc: desc.input, registry },
+    responseType: { desc: desc.output, registry },
+    requestStream: desc.methodKind === "client_streaming" || desc.methodKind === "bidi_streaming",
+    responseStream: desc.methodKind === "server_streaming" || desc.methodKind === "bidi_streaming",
+  };
+}
