@@ -13,7 +13,7 @@ syntax match perseusValue /.\+/ contained
 syntax match perseusValue /^\s*@[^=]*$/
 
 syntax match perseusUrl +^\s*\%(\a\+://\|{{[^{}]*}}/\).*+
-syntax match perseusMethod /^\s*\%(\u\+\|\c\%(get\|post\|put\|patch\|delete\|head\|options\)\)\ze\%(\s\+[^[:space:]=]\|\s*$\)/ nextgroup=perseusUrl2
+syntax match perseusMethod /^\s*\%(\u\+\|\c\%(get\|post\|put\|patch\|delete\|head\|options\|websocket\|grpc\)\)\ze\%(\s\+[^[:space:]=]\|\s*$\)/ nextgroup=perseusUrl2
 syntax match perseusUrl2 /.\+/ contained
 syntax match perseusSection /^\s*\[[A-Za-z ]\+\%(:[^]=]*\)\=\]\s*$/
 syntax match perseusDisabled /^\s*#.*/

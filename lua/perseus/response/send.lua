@@ -17,6 +17,10 @@ M.under_way = {} ---@type table<integer, true>
 ---@field id? integer
 ---@field is_blank? boolean
 ---@field is_stream? boolean
+---@field source? { buf: integer, line: integer } Where the request stands.
+---@field counts? string Of the messages of a WebSocket or a call.
+---@field is_open? boolean It takes further messages.
+---@field seconds? integer
 
 local newest ---@type perseus.Sending?
 
@@ -42,6 +46,16 @@ local function blank(sending)
   end
 end
 
+---@param sending perseus.Sending
+local function draw_figures(sending)
+  local figures = { sending.counts }
+  if (sending.seconds or 0) > 0 then
+    table.insert(figures, sending.seconds .. " s")
+  end
+  sending.shown.summary.figures = figures
+  view.draw_winbar()
+end
+
 ---@return perseus.Sending
 local function begin()
   local summary =
@@ -56,10 +70,9 @@ local function begin()
     1000,
     vim.schedule_wrap(function()
       if view.shown == sending.shown then
-        local seconds = math.floor((vim.uv.now() - started) / 1000)
-        summary.figures = seconds > 0 and { seconds .. " s" } or {}
+        sending.seconds = math.floor((vim.uv.now() - started) / 1000)
         blank(sending)
-        view.draw_winbar()
+        draw_figures(sending)
       end
     end)
   )
@@ -79,10 +92,31 @@ local function on_progress(sending, progress)
   end
 end
 
+---The host sends no more until it hears that this was drawn.
+---@param sending perseus.Sending
+---@param progress perseus.TranscriptProgress
+local function on_messages(sending, progress)
+  sending.is_stream, sending.is_open, sending.counts = progress.stream, progress.open, progress.counts
+  if view.shown ~= sending.shown then
+    return
+  end
+  if progress.stream and #vim.fn.win_findbuf(view.buffer()) == 0 then
+    -- Its window was closed while it was connecting.
+    return host.cancel(sending.id)
+  end
+  local summary = sending.shown.summary
+  summary.label, summary.tone = progress.label, progress.stream and "good" or "warn"
+  summary.name = progress.stream and ":Perseus cancel closes it" or summary.name
+  sending.is_blank = true
+  host.call("send.drawn", { lost = not view.edit(progress) })
+  draw_figures(sending)
+end
+
 ---@param sending perseus.Sending
 ---@param presented perseus.Presented
 local function finish(sending, presented)
   sending.timer:close()
+  sending.is_open = false
   if newest ~= sending or not presented.summary then
     return
   end
@@ -90,6 +124,10 @@ local function finish(sending, presented)
   -- The reader of a stream keeps their place.
   local win = sending.is_stream and require("perseus.ui.window").find(buf)
   local line = win and vim.api.nvim_win_get_cursor(win)[1]
+  if win and sending.counts and line == vim.api.nvim_buf_line_count(buf) then
+    -- One who follows the messages sees how they ended.
+    line = math.huge
+  end
   view.present(presented, {}, function()
     if win and vim.api.nvim_win_is_valid(win) and vim.api.nvim_win_get_buf(win) == buf then
       vim.api.nvim_win_set_cursor(win, { math.min(line, vim.api.nvim_buf_line_count(buf)), 0 })
@@ -101,21 +139,49 @@ end
 
 ---@param buf integer
 ---@param unreadable? perseus.Failure
-local function send(buf, unreadable)
+---@param params? table
+local function send(buf, unreadable, params)
   local sending = begin()
   if unreadable then
     return finish(sending, not_sent(unreadable))
   end
   vim.b[view.buffer()].perseus_source = buf
-  sending.id = host.call("send", buffer.params(buf), function(err, presented)
+  params = params or buffer.params(buf)
+  sending.source = { buf = buf, line = params.line }
+  sending.id = host.call("send", params, function(err, presented)
     M.under_way[sending.id] = nil
     -- The response may have given variables their values.
     require("perseus.request.analysis").refresh_all()
     finish(sending, err and not_sent(err) or presented)
   end, function(progress)
-    on_progress(sending, progress)
+    local handle = progress.edits and on_messages or on_progress
+    handle(sending, progress)
   end)
   M.under_way[sending.id] = true
+end
+
+---Sends a further message over an open socket. The host says if the request is another one after all.
+---@param sending perseus.Sending
+local function send_more(sending)
+  local buf = sending.source.buf
+  local params = buffer.params(buf)
+  if buf ~= vim.api.nvim_get_current_buf() then
+    params.line = sending.source.line
+  end
+  host.request("send.more", params, function(result)
+    if not result.fed then
+      return send(buf, nil, params)
+    end
+    sending.source.line = params.line
+    if #result.notices > 0 then
+      require("perseus.ui.notify").warn(table.concat(result.notices, " "))
+    end
+    if newest == sending and sending.is_open and view.shown ~= sending.shown then
+      view.shown = sending.shown
+      view.reveal()
+      host.call("send.drawn", { lost = true })
+    end
+  end)
 end
 
 ---Sends the current buffer's request; from the response window or a script, the one that it belongs to.
@@ -125,7 +191,9 @@ function M.send()
   end
   local buf = vim.b.perseus_source or vim.api.nvim_get_current_buf()
   buffer.when_loaded(buf, function(err)
-    if err or buffer.expect_sendable(buf) then
+    if not err and newest and newest.is_open and newest.source.buf == buf then
+      send_more(newest)
+    elseif err or buffer.expect_sendable(buf) then
       send(buf, err)
     end
   end)

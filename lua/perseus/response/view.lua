@@ -101,7 +101,7 @@ function M.reveal()
   end
 end
 
----@param page perseus.Page
+---@param page { filetype: string, size?: integer }
 local function colour(page)
   local is_large = (page.size or 0) > MAX_FILETYPE_SIZE
   local wanted = page.filetype .. (is_large and " large" or "")
@@ -130,19 +130,60 @@ function M.put(page)
   pages.set_banner(buf, page.banner)
 end
 
+---@param count integer The buffer's lines.
+---@return integer[]
+local function windows_at_end(count)
+  return vim.tbl_filter(function(win)
+    return vim.api.nvim_win_get_cursor(win)[1] == count
+  end, vim.fn.win_findbuf(buf))
+end
+
+---@param wins integer[]
+local function move_to_end(wins)
+  for _, win in ipairs(wins) do
+    vim.api.nvim_win_set_cursor(win, { vim.api.nvim_buf_line_count(buf), 0 })
+  end
+end
+
 ---Adds text as it arrives. The first line continues the last one shown.
 ---@param lines string[]
 ---@param follow boolean? Windows that are at the end stay there.
 function M.append(lines, follow)
   local count = vim.api.nvim_buf_line_count(M.buffer())
-  local at_end = vim.tbl_filter(function(win)
-    return follow and vim.api.nvim_win_get_cursor(win)[1] == count
-  end, vim.fn.win_findbuf(buf))
+  local at_end = follow and windows_at_end(count) or {}
   lines[1] = vim.api.nvim_buf_get_lines(buf, -2, -1, false)[1] .. lines[1]
   pages.set_lines(buf, -2, -1, lines)
-  for _, win in ipairs(at_end) do
-    vim.api.nvim_win_set_cursor(win, { vim.api.nvim_buf_line_count(buf), 0 })
+  move_to_end(at_end)
+end
+
+---@class (exact) perseus.TranscriptProgress
+---@field label string
+---@field counts string
+---@field stream boolean
+---@field open boolean
+---@field before integer The lines that the edits expect; 0 if they replace everything.
+---@field edits { from: integer, to: integer, page: perseus.Page }[]
+---@field filetype string
+---@field banner { text: string, tone: perseus.Tone }[]
+
+---Brings a live transcript up to date. Windows that are at the end stay there.
+---@param progress perseus.TranscriptProgress
+---@return boolean is_drawn False if the buffer does not hold what the edits expect.
+function M.edit(progress)
+  local count = vim.api.nvim_buf_line_count(M.buffer())
+  if progress.before > 0 and progress.before ~= count then
+    return false
   end
+  local at_end = progress.before == 0 and vim.fn.win_findbuf(buf) or windows_at_end(count)
+  for _, edit in ipairs(progress.edits) do
+    pages.put(buf, edit.page, edit.from, edit.to)
+  end
+  if progress.before == 0 then
+    colour({ filetype = progress.filetype })
+    pages.set_banner(buf, progress.banner)
+  end
+  move_to_end(at_end)
+  return true
 end
 
 ---@param shown perseus.Shown

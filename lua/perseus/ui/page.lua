@@ -39,14 +39,17 @@ function M.set_lines(buf, first, last, lines)
   vim.bo[buf].modifiable, vim.bo[buf].modified = false, false
 end
 
----Puts a page in place of the lines from `first` on.
+---Puts a page in place of the lines from `first` on, or of those up to `last`.
 ---@param buf integer
 ---@param page perseus.Page
 ---@param first? integer
-function M.put(buf, page, first)
-  first = first or 0
-  vim.api.nvim_buf_clear_namespace(buf, namespace, first, -1)
-  M.set_lines(buf, first, -1, page.lines)
+---@param last? integer
+function M.put(buf, page, first, last)
+  first, last = first or 0, last or -1
+  if first ~= last then
+    vim.api.nvim_buf_clear_namespace(buf, namespace, first, last)
+  end
+  M.set_lines(buf, first, last, page.lines)
   for _, mark in ipairs(page.marks) do
     local group = highlights.of_tone[mark.tone]
     local look = mark.note and { virt_text = { { mark.note, "PerseusHint" } } }

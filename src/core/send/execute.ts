@@ -61,6 +61,7 @@ async function send(
   session: Session,
   exchange: Exchange,
   options: ExecuteOptions,
+  written: Job,
 ): Promise<{ resolved?: Request; sent?: Sent }> {
   try {
     let resolved = await meetingNeeds(() => resolve(job, session.scopes, session.options), options.sendFirst);
@@ -71,7 +72,7 @@ async function send(
     const sent = await withDeadline(options, async (signal) => {
       resolved = await withTokens(job, resolved, session, { exchange, signal });
       const { protocol } = resolved;
-      const performer = protocol ? (await import("./protocols/perform")).performerOf(protocol) : perform;
+      const performer = protocol ? (await import("./protocols/perform")).performerOf(protocol, written) : perform;
       return performer(resolved, session, exchange, signal, options.observer ?? {});
     });
     if (exchange.response?.status === 401) await retireTokens(resolved, session);
@@ -128,6 +129,7 @@ function concealed(
 /** Pre-request scripts, the request, then test scripts. Never throws: a failure is in the exchange. */
 export async function execute(job: Job, session: Session, options: ExecuteOptions): Promise<Execution> {
   const { signal } = options;
+  const written = job;
   const exchange = newExchange(job.name);
   if (job.unreadable) return { exchange: { ...exchange, failure: job.unreadable } };
   const secretsBefore = new Set(secretsIn(session.scopes));
@@ -153,7 +155,7 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
     const request = (await scripts?.beforeRequest()) ?? job.request;
     if (options.bail && exchange.scripts?.errors.length) exchange.skipped = true;
     if (!exchange.skipped) {
-      const outcome = await send({ ...job, request }, session, exchange, options);
+      const outcome = await send({ ...job, request }, session, exchange, options, written);
       sent = outcome.sent;
       verdict = verdictOn(job, outcome.resolved, exchange, session);
       if (session.checkResponse?.isBinding) verdict = await verdict;

@@ -1,11 +1,12 @@
-import { toFailure } from "../base/errors";
+import { PerseusError, toFailure } from "../base/errors";
 import { maskerFor } from "../base/mask";
 import { anchorOf } from "../request/tree/anchor";
-import type { Job } from "../request/tree/job";
+import type { Job, StoredJob } from "../request/tree/job";
 import { answerPrompts } from "../send/chain/prompts";
 import { conceal } from "../send/exchange/conceal";
-import { describeRequest, type Exchange, newExchange, type SentRequest } from "../send/exchange/exchange";
-import type { Observer, ResponseCheck, Session } from "../send/exchange/session";
+import { describePayload } from "../request/bodies/payload";
+import { describeRequest, spelledFor, type Exchange, newExchange, type SentRequest } from "../send/exchange/exchange";
+import type { Observer, OpenSocket, ResponseCheck, Session } from "../send/exchange/session";
 import type { Admit, ChainHooks } from "../send/execute-chain";
 import { resolve } from "../send/resolve/resolve";
 import { signOffline } from "../send/resolve/sign";
@@ -118,6 +119,41 @@ export async function sendBuffer(
   );
 }
 
+/** What tells a request from the others of its text, whatever has become of its body. */
+function identityOf({ request: { method, url, query }, node }: Job & Partial<StoredJob>): string {
+  return JSON.stringify([method, url, query, node?.parent?.children.indexOf(node)]);
+}
+
+/**
+ * Sends a buffer's body over an open socket, and returns the remarks on it. Returns nothing, and sends
+ * nothing, if the socket is another request's or of another environment.
+ */
+export async function feedBuffer(
+  workspace: Workspace,
+  place: Place,
+  { text, line }: { text: string; line: number },
+  user: User,
+  socket: OpenSocket,
+): Promise<string[] | undefined> {
+  const job = jobAt(place, text, line);
+  if (identityOf(job) !== identityOf(socket.job)) return undefined;
+  const session = await userSession(workspace, place, user, job, text);
+  if (session.environmentName !== socket.session.environmentName) return undefined;
+  // Scripts run once for a connection, and what they set for it stays.
+  const { local, request } = socket.session.scopes;
+  Object.assign(session.scopes, { request, local: new Map([...local, ...session.scopes.local]) });
+  await answerPrompts(job, session);
+  let resolved = await resolve(job, session.scopes, session.options);
+  await session.approveReads?.(resolved.reads);
+  if (resolved.grants.size > 0)
+    resolved = await (await import("../send/tokens")).withTokens(job, resolved, session);
+  const messages = await (await import("../send/protocols/outbound")).outboundOf(resolved);
+  if (messages.length === 0)
+    throw new PerseusError("usage", "The socket is open. Write a body to send, or close it with :Perseus cancel.");
+  socket.feed(messages, resolved.secrets);
+  return resolved.notices.map(maskerFor(resolved.secrets));
+}
+
 /** The buffer's request as it would go out, short of running scripts and fetching tokens. */
 async function dryRun(workspace: Workspace, place: Place, text: string, line: number, user?: User) {
   const job = jobAt(place, text, line);
@@ -147,10 +183,12 @@ export async function previewOf(
   line: number,
 ): Promise<Page> {
   const { resolved, outgoing } = await dryRun(workspace, place, text, line);
-  const { secrets } = resolved;
+  const { secrets, protocol, messages = [] } = resolved;
+  const described = describeRequest(outgoing);
+  const body = messages.map(({ payload }) => describePayload(payload)).join("\n\n");
   const { request, notices } = conceal({
     ...newExchange(""),
-    request: describeRequest(outgoing),
+    request: protocol ? { ...spelledFor(protocol, described), body } : described,
     notices: resolved.notices,
     secrets,
   });
@@ -169,6 +207,10 @@ export async function curlOf(
   user: User,
 ): Promise<{ command: string; notices: string[] }> {
   const { resolved, outgoing } = await dryRun(workspace, place, text, line, user);
+  if (resolved.protocol) {
+    const [what, tool] = resolved.protocol === "grpc" ? ["make a gRPC call", "grpcurl"] : ["exchange WebSocket messages", "websocat"];
+    throw new PerseusError("usage", `curl cannot ${what}. :Perseus preview shows what to give ${tool}.`);
+  }
   const { exportCurl } = await import("../send/curl");
   return {
     command: exportCurl(resolved, outgoing),

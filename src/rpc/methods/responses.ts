@@ -3,6 +3,7 @@ import { join } from "node:path";
 import * as z from "zod/mini";
 import { PerseusError } from "../../core/base/errors";
 import type { Exchange } from "../../core/send/exchange/exchange";
+import { typedResponse } from "../../core/send/exchange/replies";
 import { saveExample } from "../../core/workspace/adopt";
 import { projectAround } from "../../core/workspace/place";
 import type { Entry, History } from "../../core/workspace/state/history";
@@ -29,7 +30,8 @@ function historyOf(workspace: Workspace, { root, run }: Where): History {
   return run ? workspace.runResults() : workspace.projectAt(root).history;
 }
 
-function responseOf({ response }: Exchange): NonNullable<Exchange["response"]> {
+function responseOf(exchange: Exchange): NonNullable<Exchange["response"]> {
+  const response = typedResponse(exchange);
   if (!response) throw new PerseusError("usage", "This send got no response.");
   return response;
 }

@@ -1,22 +1,33 @@
+import * as z from "zod/mini";
 import { isEventStream } from "../../core/wire/http/message";
 import { placeOf } from "../../core/workspace/place";
 import { responseCheckFor } from "../../core/workspace/schemas/editor";
-import { previewOf, sendBuffer } from "../../core/workspace/sending";
+import { feedBuffer, previewOf, sendBuffer } from "../../core/workspace/sending";
 import { LiveView } from "../../core/workspace/views/live";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
 import { present } from "./responses";
 
+interface Sending {
+  live: LiveView;
+  controller: AbortController;
+}
+
 /** The newest send. */
-let newest: { live: LiveView; controller: AbortController } | undefined;
+let newest: Sending | undefined;
+
+function cancel({ live, controller }: Sending): void {
+  if (!live.closeStream()) controller.abort();
+}
 
 export const sendMethods = {
   send: method(params.buffer, async (given, call) => {
     // An older request is left to finish, since the server may act on it. A stream never would.
     if (newest?.live.head && isEventStream(newest.live.head.headers)) newest.controller.abort();
+    newest?.live.retire();
     const mine = { live: new LiveView(call.emit), controller: new AbortController() };
     newest = mine;
-    call.signal.addEventListener("abort", () => mine.controller.abort());
+    call.signal.addEventListener("abort", () => cancel(mine));
     try {
       const place = placeOf(call.workspace, given);
       const user = { ...call, signal: mine.controller.signal };
@@ -28,6 +39,17 @@ export const sendMethods = {
       mine.live.stop();
     }
   }),
+
+  /** Sends the body as a further message, if this is the request whose socket is open. */
+  "send.more": method(params.buffer, async (given, call) => {
+    const socket = newest?.live.socket;
+    if (!socket) return {};
+    const place = placeOf(call.workspace, given);
+    const notices = await feedBuffer(call.workspace, place, given, call, socket);
+    return { fed: notices && true, notices };
+  }),
+
+  "send.drawn": method({ lost: z.optional(z.boolean()) }, ({ lost }) => newest?.live.onDrawn(lost)),
 
   preview: method(params.buffer, (given, { workspace }) =>
     previewOf(workspace, placeOf(workspace, given), given.text, given.line),

@@ -1,5 +1,6 @@
 // Keeping a named request's exchange for those that refer to it.
 
+import { typedResponse } from "../exchange/replies";
 import { maskerFor } from "../../base/mask";
 import { formatSize } from "../../base/text";
 import { describePayload, filesOf, type Payload, payloadLength } from "../../request/bodies/payload";
@@ -79,7 +80,7 @@ export async function record(
     sentAt: exchange.startedAt,
     isUnlogged,
     request,
-    response: { headers: response.headers, ...receivedContent(response) },
+    response: { headers: response.headers, ...receivedContent(typedResponse(exchange) ?? response) },
     secrets: [...new Set(secrets)].filter(isOwn),
   };
   secrets.push(...credentialsIn(recording.response));

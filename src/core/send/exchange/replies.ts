@@ -1,6 +1,8 @@
 // A transcript's replies as a response body, for scripts, filters, later requests and saving.
 
 import { isJson } from "../../wire/response/records";
+import { withoutHeader } from "../../wire/http/message";
+import type { Exchange } from "./exchange";
 import type { Message, Transcript } from "./transcript";
 
 /** The text itself where that is JSON, so that long numbers keep their digits. */
@@ -12,4 +14,11 @@ function jsonOf({ text, base64, isCut }: Message): string {
 export function repliesOf({ messages, isUnary }: Transcript): Buffer {
   const replies = messages.filter(({ direction }) => direction === "received").map(jsonOf);
   return Buffer.from(isUnary ? (replies[0] ?? "") : `[${replies.join(",")}]`);
+}
+
+/** The response, for whatever reads a body by its type. */
+export function typedResponse({ response, transcript }: Exchange): Exchange["response"] {
+  if (!response || !transcript) return response;
+  const type = { name: "Content-Type", value: "application/json" };
+  return { ...response, headers: [...withoutHeader(response.headers, type.name), type] };
 }

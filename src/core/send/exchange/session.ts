@@ -9,6 +9,16 @@ import type { Head } from "../../wire/http/message";
 import type { ContractReport, Exchange } from "./exchange";
 import type { Message, Outbound, Transcript } from "./transcript";
 
+/** A connection that takes further messages. */
+export interface OpenSocket {
+  /** As it was written, before any script. */
+  job: Job;
+  /** As they were when it opened. */
+  session: Pick<Session, "scopes" | "environmentName">;
+  /** `secrets` are those that went into the messages. Throws once it has closed. */
+  feed(messages: Outbound[], secrets: readonly string[]): void;
+}
+
 /** Told of a send while it is under way. */
 export interface Observer {
   onUpload?(sent: number, total: number): void;
@@ -24,6 +34,10 @@ export interface Observer {
    * once it has closed.
    */
   onOpen?(feed: (messages: Outbound[]) => void): void;
+  /** For the front: with it, a protocol is given `onOpen`. */
+  onSocket?(socket: OpenSocket): void;
+  /** Ends a WebSocket or a stream of replies as a success, so that its test scripts still run. */
+  closing?: AbortSignal;
 }
 
 /** What a request takes from this machine. */

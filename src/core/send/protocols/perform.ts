@@ -5,6 +5,7 @@ import { PROTOCOL_METHODS, type Protocol } from "../../request/model/protocol";
 import { describeRequest, type Exchange, type Sent, spelledFor } from "../exchange/exchange";
 import { repliesOf } from "../exchange/replies";
 import type { Observer, Session } from "../exchange/session";
+import type { Job } from "../../request/tree/job";
 import type { Resolved } from "../resolve/resolve";
 
 /** Sends, and records the outcome in `exchange`, with a `Recorder`. What it throws becomes the failure. */
@@ -19,29 +20,56 @@ export type Perform = (
 /** Each is loaded on first use. */
 const PERFORMERS: Partial<Record<Protocol, () => Promise<Perform>>> = {};
 
+/** The HTTP status that each of gRPC's stands for, so that `pm.response.to.be.ok` means what it says. */
+const HTTP_STATUSES = [200, 499, 500, 400, 504, 404, 409, 403, 429, 400, 409, 400, 501, 500, 503, 500, 401];
+
+function forProtocol(observer: Observer, job: Job, session: Session, exchange: Exchange): Observer {
+  const onOpen: Observer["onOpen"] = (feed) =>
+    observer.onSocket?.({
+      job,
+      session: { scopes: { ...session.scopes }, environmentName: session.environmentName },
+      feed(messages, secrets) {
+        exchange.secrets.push(...secrets.filter((secret) => !exchange.secrets.includes(secret)));
+        feed(messages);
+      },
+    });
+  return {
+    onTranscript: observer.onTranscript?.bind(observer),
+    onMessage: observer.onMessage?.bind(observer),
+    onOpen: observer.onSocket ? onOpen : observer.onOpen?.bind(observer),
+  };
+}
+
 function complete(exchange: Exchange): void {
   const { transcript } = exchange;
   if (!transcript || !(exchange.response || transcript.ending)) return;
+  const { protocol, ending, gap } = transcript;
+  const isStatus = protocol === "grpc" && ending && !ending.isOk;
+  if (gap)
+    exchange.notices.push(`Only the first and the latest messages are kept; ${gap.count} are left out.`);
   const start = repliesOf(transcript);
   exchange.response = {
     // A call that fails at once has trailers only.
     ...(exchange.response ?? { version: "HTTP/2", status: 200, statusText: "OK", headers: [] }),
+    ...(isStatus && { status: HTTP_STATUSES[ending.code] ?? 500, statusText: ending.name }),
     body: { start, size: start.length },
     wireBytes: transcript.receivedBytes,
   };
 }
 
-export function performerOf(protocol: Protocol): Perform {
+export function performerOf(protocol: Protocol, job: Job): Perform {
   return async (resolved, session, exchange, signal, observer) => {
     const begun = performance.now();
     try {
       const perform = await PERFORMERS[protocol]?.();
       if (!perform) throw new PerseusError("request", `Cannot send ${PROTOCOL_METHODS[protocol]} requests.`);
-      return await perform(resolved, session, exchange, signal, observer);
+      const either = observer.closing ? AbortSignal.any([signal, observer.closing]) : signal;
+      return await perform(resolved, session, exchange, either, forProtocol(observer, job, session, exchange));
     } catch (error) {
       exchange.failure = toFailure(error);
-      return undefined;
+      return exchange.transcript && { asked: resolved.outgoing, last: resolved.outgoing };
     } finally {
+      if (observer.closing?.aborted && exchange.failure?.code === "cancelled") exchange.failure = undefined;
       exchange.totalMs ||= performance.now() - begun;
       exchange.request = spelledFor(protocol, exchange.request ?? describeRequest(resolved.outgoing));
       complete(exchange);

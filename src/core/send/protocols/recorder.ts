@@ -11,13 +11,13 @@ const MAX_KEPT_MESSAGES = 500;
 const MAX_KEPT_LENGTH = 4 * 1024 * 1024;
 const MAX_BINARY_BYTES = 64 * 1024;
 
-function messageOf(direction: Message["direction"], data: string | Buffer, size: number): Message {
+function messageOf(direction: Message["direction"], data: string | Buffer, size: number, isUnary = false): Message {
   const message = { direction, at: Date.now(), size };
   if (typeof data !== "string") {
     const isCut = data.length > MAX_BINARY_BYTES || undefined;
     return { ...message, base64: data.toString("base64", 0, MAX_BINARY_BYTES), isCut };
   }
-  if (data.length <= MAX_KEPT_LENGTH) return { ...message, text: data };
+  if (isUnary || data.length <= MAX_KEPT_LENGTH) return { ...message, text: data };
   // A copy, since a slice would keep the whole text alive.
   return { ...message, text: Buffer.from(data.slice(0, MAX_KEPT_LENGTH)).toString(), isCut: true };
 }
@@ -53,7 +53,7 @@ export class Recorder {
 
   /** `size` is the length on the wire, where that is not the data's own. */
   add(direction: Message["direction"], data: string | Buffer, size = Buffer.byteLength(data)): void {
-    const message = messageOf(direction, data, size);
+    const message = messageOf(direction, data, size, this.transcript.isUnary);
     this.#publish();
     this.transcript[direction]++;
     if (direction === "received") this.transcript.receivedBytes += size;
@@ -81,7 +81,7 @@ export class Recorder {
     const { transcript } = this;
     const { messages } = transcript;
     const hasRoom = messages.length < MAX_KEPT_MESSAGES && this.#firstLength < MAX_KEPT_LENGTH;
-    const isFirst = hasRoom && messages.length === this.#firstCount;
+    const isFirst = transcript.isUnary || (hasRoom && messages.length === this.#firstCount);
     messages.push(message);
     if (isFirst) {
       this.#firstCount++;

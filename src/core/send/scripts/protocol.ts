@@ -18,6 +18,8 @@ export const BOOT_LIMIT_MS = 60_000;
 export interface ScriptTask {
   listen: string;
   source: string;
+  /** One line that runs before the source. */
+  prelude?: string;
   context: JsonObject;
   cursor: JsonObject;
   legacy: JsonObject;

@@ -22,6 +22,7 @@ import {
   toSandboxResponse,
   toSandboxVariables,
 } from "./convert";
+import { preludeFor } from "./messages";
 import type { ScriptCall, ScriptResult } from "./protocol";
 import { runScript } from "./sandbox";
 import { toSentRequest } from "./sent-request";
@@ -131,6 +132,7 @@ export class ScriptRun {
     const task = {
       listen: script.phase,
       source: script.source,
+      prelude: preludeFor(this.exchange),
       context: { ...context, ...toSandboxVariables(session) },
       cursor: { iteration: this.iteration.index, cycles: this.iteration.count },
       legacy: {

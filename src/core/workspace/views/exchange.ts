@@ -3,6 +3,8 @@ import type { ContractReport, Exchange, ScriptReport, SentRequest } from "../../
 import type { Head } from "../../wire/http/message";
 import { bodyPage, splitLongLine } from "./body";
 import { type Page, PageBuilder, type Tone, toneOfStatus } from "./page";
+import { countsText, endingLabel, transcriptPage } from "./transcript";
+import type { Transcript } from "../../send/exchange/transcript";
 
 export const VIEW_NAMES = ["Body", "Headers", "Request", "Timing", "Tests"] as const;
 export type ViewName = (typeof VIEW_NAMES)[number];
@@ -44,7 +46,21 @@ function summarizeTests(scripts?: ScriptReport, contract?: ContractReport): Summ
   return { text: own ? `${own.text}, ${text}` : text, tone: own?.tone === "bad" ? "bad" : "warn" };
 }
 
-export function summarize({
+export function summarize(exchange: Exchange): Summary {
+  const summary = summarizeResponse(exchange);
+  const { transcript, response } = exchange;
+  return transcript && response ? { ...summary, ...summarizeMessages(transcript, exchange) } : summary;
+}
+
+function summarizeMessages(transcript: Transcript, { failure, totalMs }: Exchange): Pick<Summary, "label" | "tone" | "figures"> {
+  const { ending, isUnary, receivedBytes } = transcript;
+  const figures = [formatDuration(totalMs), isUnary ? formatSize(receivedBytes) : countsText(transcript)];
+  if (failure?.code === "cancelled") return { label: "Cancelled", tone: "warn", figures };
+  const label = ending ? endingLabel(transcript, ending) : failure ? "Broken off" : "Closed";
+  return { label, tone: failure || ending?.isOk === false ? "bad" : "good", figures };
+}
+
+function summarizeResponse({
   name,
   request,
   response,
@@ -88,7 +104,7 @@ export function requestPage({ method, url, headers, body }: SentRequest): Page {
   return builder.page;
 }
 
-function headersPage({ hops, response, request }: Exchange): Page {
+function headersPage({ hops, response, request, transcript }: Exchange): Page {
   const builder = new PageBuilder();
   for (const hop of hops) builder.line([[statusLabel(hop), "warn"], `  ${hop.method} ${hop.url}`]);
   if (hops.length > 0 && request && response)
@@ -96,10 +112,8 @@ function headersPage({ hops, response, request }: Exchange): Page {
       .line([[statusLabel(response), toneOfStatus(response.status)], `  ${request.method} ${request.url}`])
       .line();
   if (!response) return builder.page;
-  builder.line([
-    `${response.version} `,
-    [`${response.status} ${response.statusText}`, toneOfStatus(response.status)],
-  ]);
+  const status = transcript?.protocol === "grpc" && transcript.ending ? endingLabel(transcript, transcript.ending) : `${response.status} ${response.statusText}`;
+  builder.line([`${response.version} `, [status, toneOfStatus(response.status)]]);
   for (const { name, value } of response.headers) builder.line([[name, "key"], `: ${value}`]);
   return builder.page;
 }
@@ -160,14 +174,14 @@ export async function exchangePage(
   view: ViewName,
   raw: boolean,
 ): Promise<Page & { binary?: boolean }> {
-  const { request, response, failure, scripts, hops, notices } = exchange;
+  const { request, response, failure, scripts, hops, notices, transcript } = exchange;
   if (view === "Tests" && (scripts || exchange.contract)) return testsPage(exchange);
   if (view === "Request" && request) return requestPage(request);
   if (view === "Timing" && response) return timingPage(exchange);
   if (view === "Headers" && (response || hops.length > 0)) return headersPage(exchange);
 
   const { error = "", tone } = summarize(exchange);
-  const page = response
+  const page = response && transcript ? transcriptPage(transcript, raw) : response
     ? await bodyPage(response, raw, failure !== undefined)
     : new PageBuilder().line([[error, tone]]).page;
   const chain =

@@ -1,6 +1,8 @@
 import type { TextDecoder } from "node:util";
 import { formatSize } from "../../base/text";
-import type { Observer } from "../../send/exchange/session";
+import type { Observer, OpenSocket } from "../../send/exchange/session";
+import type { Message, Transcript } from "../../send/exchange/transcript";
+import { LiveTranscript, type TranscriptProgress } from "./live-transcript";
 import { findHeader, type Head, isEventStream } from "../../wire/http/message";
 import { decoderFor } from "../../wire/response/text";
 import { MAX_LINE_LENGTH, splitLongLine } from "./body";
@@ -27,6 +29,12 @@ function amount(done: number, total: number): string {
 /** Reports a send that takes a while, a few times a second. A quick one reports nothing. */
 export class LiveView implements Observer {
   head?: Head;
+  /** While it is open. */
+  socket?: OpenSocket;
+  readonly #closer = new AbortController();
+  readonly closing = this.#closer.signal;
+  #messages?: LiveTranscript;
+  #isRetired = false;
   #label = (): string => "";
   #bytes: Buffer[] = [];
   /** Null for a binary body. */
@@ -37,7 +45,7 @@ export class LiveView implements Observer {
   #lineLength = 0;
   #timer?: NodeJS.Timeout;
 
-  constructor(private readonly report: (progress: Progress) => void) {}
+  constructor(private readonly report: (progress: Progress | TranscriptProgress) => void) {}
 
   onUpload = (sent: number, total: number): void => {
     this.#schedule(() => (sent < total ? `Uploading ${amount(sent, total)}` : "Waiting…"));
@@ -59,7 +67,45 @@ export class LiveView implements Observer {
     );
   }
 
+  onTranscript(transcript: Transcript, notices: string[]): void {
+    this.#messages = new LiveTranscript(transcript, notices, this.report);
+    if (this.socket) this.#messages.setOpen();
+    // Not from within the protocol, which may not be listening yet.
+    if (this.#isRetired) queueMicrotask(() => this.retire());
+  }
+
+  onMessage(message: Message): void {
+    this.#messages?.add(message);
+  }
+
+  onSocket(socket: OpenSocket): void {
+    this.socket = socket;
+    this.#messages?.setOpen();
+  }
+
+  onDrawn(isLost?: boolean): void {
+    this.#messages?.onDrawn(isLost);
+  }
+
+  /** Ends a WebSocket or a stream of replies in good order. False if none is under way. */
+  closeStream(): boolean {
+    const transcript = this.#messages?.transcript;
+    if (!transcript || transcript.isUnary || transcript.ending) return false;
+    this.socket = undefined;
+    this.#closer.abort();
+    return true;
+  }
+
+  /** Another send has taken the window. A stream ends, now or as soon as it opens. */
+  retire(): void {
+    this.#isRetired = true;
+    this.#messages?.stop();
+    this.closeStream();
+  }
+
   stop(): void {
+    this.socket = undefined;
+    this.#messages?.stop();
     clearTimeout(this.#timer);
   }
 

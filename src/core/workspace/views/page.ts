@@ -50,3 +50,13 @@ export class PageBuilder {
 export function toneOfStatus(status: number): Tone {
   return status >= 400 ? "bad" : status >= 300 ? "warn" : "good";
 }
+
+/** The lines and marks of several pages, one below the other. */
+export function joinPages(pages: readonly Page[]): Page {
+  const { page } = new PageBuilder();
+  for (const { lines, marks } of pages) {
+    for (const mark of marks) page.marks.push({ ...mark, line: mark.line + page.lines.length });
+    for (const line of lines) page.lines.push(line);
+  }
+  return page;
+}

@@ -4,6 +4,7 @@ import type { Outcome, Tally } from "../../send/runner";
 import { errorsOf, failuresOf } from "../../send/runner";
 import { mismatchCount, summarize, TEST_SIGNS } from "./exchange";
 import { type Page, PageBuilder } from "./page";
+import { addBriefly } from "./transcript";
 
 /** The request's folders and name. */
 function pathOf({ trail, name }: Outcome["job"]): string {
@@ -43,6 +44,7 @@ export function outcomePage(
     [figures.map((figure) => `  ${figure}`).join(""), "dim"],
   ]);
   if (request) builder.line([[oneLine(`    ${request.method} ${request.url}`), "dim"]]);
+  if (exchange.transcript) addBriefly(builder, exchange.transcript, exchange.secrets);
   for (const notice of [...notices, ...warningsOf(exchange)])
     builder.line([[oneLine(`    ! ${notice}`), "warn"]]);
   for (const { text } of omitted.logs ? [] : (scripts?.logs ?? []))
