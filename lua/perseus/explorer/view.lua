@@ -8,8 +8,16 @@ local window = require("perseus.ui.window")
 
 local M = {}
 
-local METHOD_TONES =
-  { GET = "good", HEAD = "good", POST = "warn", PUT = "key", PATCH = "key", DELETE = "bad", WEBSOCKET = "title", GRPC = "title" }
+local METHOD_TONES = {
+  GET = "good",
+  HEAD = "good",
+  POST = "warn",
+  PUT = "key",
+  PATCH = "key",
+  DELETE = "bad",
+  WEBSOCKET = "title",
+  GRPC = "title",
+}
 
 ---@param node perseus.Node
 ---@return string line

@@ -3,9 +3,9 @@ import { resolve } from "node:path";
 import { expandHome } from "../base/files/upload-path";
 import type { OwnOffer } from "../formats/contract/passage";
 import { MODES } from "../request/bodies/kinds";
+import { PROTOCOL_METHODS } from "../request/model/protocol";
 import type { SectionName } from "../request/text/outline";
 import { layoutOf, type Parsed, parse } from "../request/text/parse";
-import { PROTOCOL_METHODS } from "../request/model/protocol";
 import { COMMON_METHODS } from "../request/text/request-line";
 import { SECTION_TITLES, SECTIONS } from "../request/text/sections";
 import { loadGenerators } from "../request/variables/dynamic";
@@ -134,7 +134,14 @@ function offer(parsed: Parsed, line: number, before: string, after: string, cont
   if (headers) return headers;
   const row = before.replace(/^\s*(#\s*)?/, "");
   if (context.kind === "request" && line <= (outline.requestLine ?? line))
-    return [row, words("keyword", [...COMMON_METHODS, ...Object.values(PROTOCOL_METHODS)], after.startsWith(" ") ? "" : " ")];
+    return [
+      row,
+      words(
+        "keyword",
+        [...COMMON_METHODS, ...Object.values(PROTOCOL_METHODS)],
+        after.startsWith(" ") ? "" : " ",
+      ),
+    ];
 
   const section =
     outline.sections.findLast((each) => each.line <= line && each.name !== "request")?.name ?? "headers";

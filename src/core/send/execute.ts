@@ -72,7 +72,9 @@ async function send(
     const sent = await withDeadline(options, async (signal) => {
       resolved = await withTokens(job, resolved, session, { exchange, signal });
       const { protocol } = resolved;
-      const performer = protocol ? (await import("./protocols/perform")).performerOf(protocol, written) : perform;
+      const performer = protocol
+        ? (await import("./protocols/perform")).performerOf(protocol, written)
+        : perform;
       return performer(resolved, session, exchange, signal, options.observer ?? {});
     });
     if (exchange.response?.status === 401) await retireTokens(resolved, session);

@@ -141,7 +141,10 @@ export function saveExample({ exchange, origin, request }: Entry, name?: string)
       "Examples belong to a request of a collection. Use :Perseus save, then send again.",
     );
   if (exchange.transcript)
-    throw new PerseusError("usage", "An example holds one HTTP response, not messages. Save them to a file instead.");
+    throw new PerseusError(
+      "usage",
+      "An example holds one HTTP response, not messages. Save them to a file instead.",
+    );
   if (!response || !exchange.response || exchange.failure)
     throw new PerseusError("usage", "There is no complete response to store. Send the request again.");
   const contentType = findHeader(response.headers, "content-type") ?? "";

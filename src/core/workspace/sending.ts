@@ -1,11 +1,17 @@
 import { PerseusError, toFailure } from "../base/errors";
 import { maskerFor } from "../base/mask";
+import { describePayload } from "../request/bodies/payload";
 import { anchorOf } from "../request/tree/anchor";
 import type { Job, StoredJob } from "../request/tree/job";
 import { answerPrompts } from "../send/chain/prompts";
 import { conceal } from "../send/exchange/conceal";
-import { describePayload } from "../request/bodies/payload";
-import { describeRequest, spelledFor, type Exchange, newExchange, type SentRequest } from "../send/exchange/exchange";
+import {
+  describeRequest,
+  type Exchange,
+  newExchange,
+  type SentRequest,
+  spelledFor,
+} from "../send/exchange/exchange";
 import type { Observer, OpenSocket, ResponseCheck, Session } from "../send/exchange/session";
 import type { Admit, ChainHooks } from "../send/execute-chain";
 import { resolve } from "../send/resolve/resolve";
@@ -149,7 +155,10 @@ export async function feedBuffer(
     resolved = await (await import("../send/tokens")).withTokens(job, resolved, session);
   const messages = await (await import("../send/protocols/outbound")).outboundOf(resolved);
   if (messages.length === 0)
-    throw new PerseusError("usage", "The socket is open. Write a body to send, or close it with :Perseus cancel.");
+    throw new PerseusError(
+      "usage",
+      "The socket is open. Write a body to send, or close it with :Perseus cancel.",
+    );
   socket.feed(messages, resolved.secrets);
   return resolved.notices.map(maskerFor(resolved.secrets));
 }
@@ -208,7 +217,10 @@ export async function curlOf(
 ): Promise<{ command: string; notices: string[] }> {
   const { resolved, outgoing } = await dryRun(workspace, place, text, line, user);
   if (resolved.protocol) {
-    const [what, tool] = resolved.protocol === "grpc" ? ["make a gRPC call", "grpcurl"] : ["exchange WebSocket messages", "websocat"];
+    const [what, tool] =
+      resolved.protocol === "grpc"
+        ? ["make a gRPC call", "grpcurl"]
+        : ["exchange WebSocket messages", "websocat"];
     throw new PerseusError("usage", `curl cannot ${what}. :Perseus preview shows what to give ${tool}.`);
   }
   const { exportCurl } = await import("../send/curl");

@@ -1,6 +1,5 @@
 // Keeping a named request's exchange for those that refer to it.
 
-import { typedResponse } from "../exchange/replies";
 import { maskerFor } from "../../base/mask";
 import { formatSize } from "../../base/text";
 import { describePayload, filesOf, type Payload, payloadLength } from "../../request/bodies/payload";
@@ -17,6 +16,7 @@ import { urlOfTarget } from "../../wire/http/target";
 import { readWhole } from "../../wire/response/body";
 import { decodeBody, decoderFor } from "../../wire/response/text";
 import type { Exchange, Sent } from "../exchange/exchange";
+import { typedResponse } from "../exchange/replies";
 
 const MAX_BODY_BYTES = 8 * 1024 * 1024;
 const TOO_LARGE = { body: "", lack: `is larger than ${formatSize(MAX_BODY_BYTES)}` };

@@ -1,7 +1,7 @@
 // A transcript's replies as a response body, for scripts, filters, later requests and saving.
 
-import { isJson } from "../../wire/response/records";
 import { withoutHeader } from "../../wire/http/message";
+import { isJson } from "../../wire/response/records";
 import type { Exchange } from "./exchange";
 import type { Message, Transcript } from "./transcript";
 

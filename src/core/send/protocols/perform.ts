@@ -2,10 +2,10 @@
 
 import { PerseusError, toFailure } from "../../base/errors";
 import { PROTOCOL_METHODS, type Protocol } from "../../request/model/protocol";
+import type { Job } from "../../request/tree/job";
 import { describeRequest, type Exchange, type Sent, spelledFor } from "../exchange/exchange";
 import { repliesOf } from "../exchange/replies";
 import type { Observer, Session } from "../exchange/session";
-import type { Job } from "../../request/tree/job";
 import type { Resolved } from "../resolve/resolve";
 
 /** Sends, and records the outcome in `exchange`, with a `Recorder`. What it throws becomes the failure. */
@@ -23,6 +23,8 @@ const PERFORMERS: Partial<Record<Protocol, () => Promise<Perform>>> = {};
 /** The HTTP status that each of gRPC's stands for, so that `pm.response.to.be.ok` means what it says. */
 const HTTP_STATUSES = [200, 499, 500, 400, 504, 404, 409, 403, 429, 400, 409, 400, 501, 500, 503, 500, 401];
 
+const CANCELLED = { code: 1, name: "CANCELLED", reason: "", isOk: true };
+
 function forProtocol(observer: Observer, job: Job, session: Session, exchange: Exchange): Observer {
   const onOpen: Observer["onOpen"] = (feed) =>
     observer.onSocket?.({
@@ -38,6 +40,15 @@ function forProtocol(observer: Observer, job: Job, session: Session, exchange: E
     onMessage: observer.onMessage?.bind(observer),
     onOpen: observer.onSocket ? onOpen : observer.onOpen?.bind(observer),
   };
+}
+
+/** To close a stream is how its user ends it, and no failure. */
+function excuseClosing(exchange: Exchange): void {
+  const { transcript, failure } = exchange;
+  if (!transcript || (failure && failure.code !== "cancelled")) return;
+  exchange.failure = undefined;
+  if (transcript.protocol === "grpc" && (transcript.ending ?? CANCELLED).code === CANCELLED.code)
+    transcript.ending = { ...CANCELLED };
 }
 
 function complete(exchange: Exchange): void {
@@ -64,12 +75,18 @@ export function performerOf(protocol: Protocol, job: Job): Perform {
       const perform = await PERFORMERS[protocol]?.();
       if (!perform) throw new PerseusError("request", `Cannot send ${PROTOCOL_METHODS[protocol]} requests.`);
       const either = observer.closing ? AbortSignal.any([signal, observer.closing]) : signal;
-      return await perform(resolved, session, exchange, either, forProtocol(observer, job, session, exchange));
+      return await perform(
+        resolved,
+        session,
+        exchange,
+        either,
+        forProtocol(observer, job, session, exchange),
+      );
     } catch (error) {
       exchange.failure = toFailure(error);
       return exchange.transcript && { asked: resolved.outgoing, last: resolved.outgoing };
     } finally {
-      if (observer.closing?.aborted && exchange.failure?.code === "cancelled") exchange.failure = undefined;
+      if (observer.closing?.aborted) excuseClosing(exchange);
       exchange.totalMs ||= performance.now() - begun;
       exchange.request = spelledFor(protocol, exchange.request ?? describeRequest(resolved.outgoing));
       complete(exchange);

@@ -11,7 +11,12 @@ const MAX_KEPT_MESSAGES = 500;
 const MAX_KEPT_LENGTH = 4 * 1024 * 1024;
 const MAX_BINARY_BYTES = 64 * 1024;
 
-function messageOf(direction: Message["direction"], data: string | Buffer, size: number, isUnary = false): Message {
+function messageOf(
+  direction: Message["direction"],
+  data: string | Buffer,
+  size: number,
+  isUnary = false,
+): Message {
   const message = { direction, at: Date.now(), size };
   if (typeof data !== "string") {
     const isCut = data.length > MAX_BINARY_BYTES || undefined;

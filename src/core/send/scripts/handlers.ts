@@ -7,10 +7,10 @@ import type { Job } from "../../request/tree/job";
 import type { Phase } from "../../request/tree/node";
 import { applyChange } from "../../request/variables/secrets";
 import type { Exchange, ScriptReport, Sent } from "../exchange/exchange";
+import { typedResponse } from "../exchange/replies";
 import type { Session } from "../exchange/session";
 import { traceResult, traceScript } from "../exchange/trace";
 import { type Fault, type Input, NO_OUTCOME, type Outcome } from "./jetbrains/contract/task";
-import { typedResponse } from "../exchange/replies";
 import { responseFor, sentMessage, variablesFor, writtenMessage } from "./jetbrains/host/input";
 import { withoutModuleSyntax } from "./jetbrains/host/modules";
 import { runScript } from "./sandbox";
@@ -55,7 +55,10 @@ export class HandlerRun {
     const { response, failure } = this.exchange;
     if (!response || !sent || failure) return;
     for (const script of this.#scripts("test"))
-      await this.#run(script, { sent: sentMessage(sent.asked), response: responseFor(typedResponse(this.exchange) ?? response) });
+      await this.#run(script, {
+        sent: sentMessage(sent.asked),
+        response: responseFor(typedResponse(this.exchange) ?? response),
+      });
   }
 
   #scripts(phase: Phase): Script[] {

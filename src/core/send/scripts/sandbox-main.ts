@@ -133,7 +133,10 @@ function run(sandbox: SandboxContext, task: ScriptTask, timeout: number): void {
   const { cursor, legacy, jetbrains } = task;
   const { exec, context } = jetbrains
     ? programFor(jetbrains)
-    : { exec: BIGINT_AS_TEXT + (task.prelude ?? "") + withLineReporting(task.source), context: withOriginals(task.context) };
+    : {
+        exec: BIGINT_AS_TEXT + (task.prelude ?? "") + withLineReporting(task.source),
+        context: withOriginals(task.context),
+      };
   const event = { listen: task.listen, script: { exec: withOwnGlobals(exec, task.job) } };
   // These need Postman's cloud; left on, a call to one would wait for ever.
   const disabledAPIs = ["vault", "datasets", "execution.runRequest"];

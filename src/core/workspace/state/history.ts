@@ -77,11 +77,14 @@ export class History {
   }
 
   #write({ id, exchange, origin }: Entry): void {
-    const { response, notices, ...rest } = concealForKeeping(exchange);
+    const { response, notices, transcript, ...rest } = concealForKeeping(exchange);
     const [body, bytes] = [exchange.response?.body, concealBody(exchange)];
     if (body) writePrivately(join(this.folder, `${id}.body`), bytes);
+    // Apart, so that listing the history does not read them.
+    if (transcript) writePrivately(join(this.folder, `${id}.messages`), JSON.stringify(transcript.messages));
     const stored = {
       ...rest,
+      transcript: transcript && { ...transcript, messages: [] },
       notices:
         body && bytes !== body.start
           ? [...new Set([...notices, "Secrets are masked in this stored copy."])]
@@ -109,7 +112,8 @@ export class History {
   }
 
   #remove(id: string): void {
-    for (const ending of ["json", "body"]) fs.rmSync(join(this.folder, `${id}.${ending}`), { force: true });
+    for (const ending of ["json", "body", "messages"])
+      fs.rmSync(join(this.folder, `${id}.${ending}`), { force: true });
   }
 
   #storedIds(): string[] {
@@ -126,7 +130,7 @@ export class History {
     return [...new Set([...this.#storedIds(), ...this.#exact.keys()])].sort();
   }
 
-  /** Without `withBody`, a stored entry's body is left empty. */
+  /** Without `withBody`, a stored entry's body and messages are left empty. */
   find(id: string, withBody = true): Entry | undefined {
     const exact = this.#exact.get(id);
     if (exact) return exact;
@@ -141,6 +145,10 @@ export class History {
         const { size, isWhole: wasWhole } = exchange.response.body;
         exchange.response.body = { start, size: wasWhole && withBody ? start.length : size };
       }
+      if (exchange.transcript && withBody)
+        exchange.transcript.messages = JSON.parse(
+          fs.readFileSync(join(this.folder, `${id}.messages`), "utf8"),
+        );
       return { id, exchange, origin };
     } catch {
       return undefined;

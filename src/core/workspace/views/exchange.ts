@@ -1,10 +1,10 @@
 import { formatDuration, formatSize, oneLine, plural } from "../../base/text";
 import type { ContractReport, Exchange, ScriptReport, SentRequest } from "../../send/exchange/exchange";
+import type { Transcript } from "../../send/exchange/transcript";
 import type { Head } from "../../wire/http/message";
 import { bodyPage, splitLongLine } from "./body";
 import { type Page, PageBuilder, type Tone, toneOfStatus } from "./page";
 import { countsText, endingLabel, transcriptPage } from "./transcript";
-import type { Transcript } from "../../send/exchange/transcript";
 
 export const VIEW_NAMES = ["Body", "Headers", "Request", "Timing", "Tests"] as const;
 export type ViewName = (typeof VIEW_NAMES)[number];
@@ -52,7 +52,10 @@ export function summarize(exchange: Exchange): Summary {
   return transcript && response ? { ...summary, ...summarizeMessages(transcript, exchange) } : summary;
 }
 
-function summarizeMessages(transcript: Transcript, { failure, totalMs }: Exchange): Pick<Summary, "label" | "tone" | "figures"> {
+function summarizeMessages(
+  transcript: Transcript,
+  { failure, totalMs }: Exchange,
+): Pick<Summary, "label" | "tone" | "figures"> {
   const { ending, isUnary, receivedBytes } = transcript;
   const figures = [formatDuration(totalMs), isUnary ? formatSize(receivedBytes) : countsText(transcript)];
   if (failure?.code === "cancelled") return { label: "Cancelled", tone: "warn", figures };
@@ -112,7 +115,10 @@ function headersPage({ hops, response, request, transcript }: Exchange): Page {
       .line([[statusLabel(response), toneOfStatus(response.status)], `  ${request.method} ${request.url}`])
       .line();
   if (!response) return builder.page;
-  const status = transcript?.protocol === "grpc" && transcript.ending ? endingLabel(transcript, transcript.ending) : `${response.status} ${response.statusText}`;
+  const status =
+    transcript?.protocol === "grpc" && transcript.ending
+      ? endingLabel(transcript, transcript.ending)
+      : `${response.status} ${response.statusText}`;
   builder.line([`${response.version} `, [status, toneOfStatus(response.status)]]);
   for (const { name, value } of response.headers) builder.line([[name, "key"], `: ${value}`]);
   return builder.page;
@@ -181,9 +187,12 @@ export async function exchangePage(
   if (view === "Headers" && (response || hops.length > 0)) return headersPage(exchange);
 
   const { error = "", tone } = summarize(exchange);
-  const page = response && transcript ? transcriptPage(transcript, raw) : response
-    ? await bodyPage(response, raw, failure !== undefined)
-    : new PageBuilder().line([[error, tone]]).page;
+  const page =
+    response && transcript
+      ? transcriptPage(transcript, raw)
+      : response
+        ? await bodyPage(response, raw, failure !== undefined)
+        : new PageBuilder().line([[error, tone]]).page;
   const chain =
     hops.length > 0 && response ? [`${hops.map(({ status }) => status).join(" → ")} → ${request?.url}`] : [];
   const remarks = (texts: readonly string[], remarkTone: Tone): Page["banner"] =>

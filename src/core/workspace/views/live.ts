@@ -2,11 +2,11 @@ import type { TextDecoder } from "node:util";
 import { formatSize } from "../../base/text";
 import type { Observer, OpenSocket } from "../../send/exchange/session";
 import type { Message, Transcript } from "../../send/exchange/transcript";
-import { LiveTranscript, type TranscriptProgress } from "./live-transcript";
 import { findHeader, type Head, isEventStream } from "../../wire/http/message";
 import { decoderFor } from "../../wire/response/text";
 import { MAX_LINE_LENGTH, splitLongLine } from "./body";
 import { statusLabel } from "./exchange";
+import { LiveTranscript, type TranscriptProgress } from "./live-transcript";
 
 const TICK_MS = 50;
 const MAX_TICK_LENGTH = 128 * 1024;

@@ -67,7 +67,8 @@ export function endingLabel({ protocol }: Transcript, { code, name }: Ending): s
 
 function addEnding(builder: PageBuilder, transcript: Transcript, ending: Ending): void {
   const { name, reason, isOk, details = [], trailers = [] } = ending;
-  const label = endingLabel(transcript, ending) + (transcript.protocol === "grpc" || !name ? "" : ` (${name})`);
+  const label =
+    endingLabel(transcript, ending) + (transcript.protocol === "grpc" || !name ? "" : ` (${name})`);
   builder.line([[label, isOk ? "good" : "bad"], oneLine(reason && reason !== name ? `: ${reason}` : "")]);
   if (details.length > 0) builder.line([["Details", "title"]]);
   for (const detail of details) builder.text(formatted(detail, false).join("\n"), "  ");

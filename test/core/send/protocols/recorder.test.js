@@ -1,0 +1,52 @@
+import { expect, test } from "vitest";
+import { conceal, concealForKeeping } from "../../../../src/core/send/exchange/conceal";
+import { newExchange } from "../../../../src/core/send/exchange/exchange";
+import { repliesOf } from "../../../../src/core/send/exchange/replies";
+import { Recorder } from "../../../../src/core/send/protocols/recorder";
+
+function recording(kind = {}, observer = {}) {
+  const exchange = { ...newExchange(""), secrets: ["hush-hush-1"] };
+  return { exchange, recorder: new Recorder(exchange, observer, { protocol: "websocket", ...kind }) };
+}
+
+test("a flood leaves the first and the latest messages", () => {
+  const { exchange, recorder } = recording();
+  for (let i = 0; i < 5000; i++) recorder.add("received", String(i));
+  const { messages, gap, received } = exchange.transcript;
+  expect([messages.length, gap, received]).toEqual([1000, { index: 500, count: 4000 }, 5000]);
+  expect([0, 499, 500, 999].map((i) => messages[i].text)).toEqual(["0", "499", "4500", "4999"]);
+});
+
+test("large messages are bounded by their length, but a unary reply is whole", () => {
+  const large = JSON.stringify("x".repeat(5 * 1024 * 1024));
+  const { exchange, recorder } = recording();
+  for (let i = 0; i < 5; i++) recorder.add("received", large);
+  expect(exchange.transcript.messages.map(({ isCut }) => isCut)).toEqual([true, true]);
+  const unary = recording({ protocol: "grpc", isUnary: true });
+  unary.recorder.add("sent", large);
+  unary.recorder.add("received", large);
+  expect(repliesOf(unary.exchange.transcript)).toHaveLength(large.length);
+});
+
+test("the replies are a JSON list that keeps long numbers", () => {
+  const { exchange, recorder } = recording();
+  recorder.add("sent", "mine");
+  for (const data of ['{"id":9007199254740993}', "plain", Buffer.from([1, 2])])
+    recorder.add("received", data);
+  expect(repliesOf(exchange.transcript).toString()).toBe('[{"id":9007199254740993},"plain","AQI="]');
+});
+
+test("a secret is masked in sent messages always, and in the rest where it is kept", () => {
+  const live = [];
+  const { exchange, recorder } = recording({}, { onMessage: (message) => live.push(message) });
+  for (const direction of ["sent", "received"]) {
+    recorder.add(direction, "a hush-hush-1");
+    recorder.add(direction, Buffer.from("\0hush-hush-1"));
+  }
+  recorder.end({ code: 1008, name: "", reason: "bad hush-hush-1", isOk: false });
+  const contents = (messages) => messages.map(({ text, base64 }) => text ?? atob(base64));
+  const shown = ["a ••••••", "", "a hush-hush-1", "\0hush-hush-1"];
+  expect([contents(live), contents(conceal(exchange).transcript.messages)]).toEqual([shown, shown]);
+  const { messages, ending } = concealForKeeping(conceal(exchange)).transcript;
+  expect([...contents(messages), ending.reason]).toEqual(["a ••••••", "", "a ••••••", "", "bad ••••••"]);
+});
