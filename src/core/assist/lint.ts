@@ -4,11 +4,14 @@ import { messageOf } from "../base/errors";
 import { maskerFor } from "../base/mask";
 import { DEFAULT_OPTIONS } from "../base/options";
 import { positionAt } from "../base/text";
+import type { CodeLanguage } from "../request/bodies/kind";
 import { kindOf, misdescription } from "../request/bodies/kinds";
 import { UnsentError } from "../request/chain/reference";
 import { row } from "../request/fields/rows";
 import { misplacedPathVariable } from "../request/fields/url";
 import { isContentType } from "../request/model/content-type";
+import { hasSeparator, splitMessages } from "../request/model/messages";
+import { protocolOf } from "../request/model/protocol";
 import type { Problem, RowPlace } from "../request/text/outline";
 import type { Parsed } from "../request/text/parse";
 import type { Substituter } from "../request/variables/substitute";
@@ -26,12 +29,25 @@ export async function codeOf({ request: { body }, outline, lines }: Parsed) {
   return code?.text.trim() ? { ...code, line: first + code.line } : undefined;
 }
 
+/** Each message is checked alone. Among several, plain words such as `ping` are no mistake. */
+function faultInMessages(language: CodeLanguage, text: string): ReturnType<CodeLanguage["check"]> {
+  if (!hasSeparator(text)) return language.check(text);
+  let from = 0;
+  for (const message of splitMessages(text)) {
+    const start = text.indexOf(message.text, from);
+    from = start + message.text.length;
+    const fault = /^\s*([[<]|\{(?!\{))/.test(message.text) && language.check(message.text);
+    if (fault) return { ...fault, offset: start + Math.min(fault.offset, message.text.length - 1) };
+  }
+  return undefined;
+}
+
 /** Checks the body's code. Returns nothing where there is nothing to check. */
 export async function checkBodyText(parsed: Parsed): Promise<{ problem?: Problem } | undefined> {
   const code = await codeOf(parsed);
   if (!code) return undefined;
   const { language, text, line: firstLine } = code;
-  const fault = language.check(text);
+  const fault = protocolOf(parsed.request) ? faultInMessages(language, text) : language.check(text);
   if (!fault) return {};
   // A fault at the very end is shown on the last character.
   const { line, column } = positionAt(text, Math.min(fault.offset, text.trimEnd().length - 1));

@@ -168,14 +168,11 @@ export async function commit(path: string, plan: (collection: Collection) => Cha
   return committed;
 }
 
-/** Names the settings that a node has on this machine alone, leaving out those of `old`. */
+/** Names the settings that a node has on this machine alone, leaving out those of `old`, and what its format has to add. */
 export function unstoredNotices(node: TreeNode | undefined, old = NOTHING): string[] {
   const added = enabled(node ? unstoredOf(node).settings : [])
     .map(({ key }) => key)
     .filter((key) => !enabled(old.settings).some((each) => each.key === key));
-  return added.length > 0
-    ? [
-        `The file has no place for ${added.join(", ")}. That is kept for this editor, and not for perseus run.`,
-      ]
-    : [];
+  const notice = `The file has no place for ${added.join(", ")}. That is kept for this editor, and not for perseus run.`;
+  return [...(added.length > 0 ? [notice] : []), ...(node?.savingNotices() ?? [])];
 }

@@ -9,7 +9,9 @@ const DIRECTIVE = /^\s*(?:#|\/\/)\s*@([\w-]+)[\s=]*(.*)$/s;
 const FOREIGN_SCRIPT = "the script {{ … }}";
 const SCRIPT_START = /^([<>])\s*\{%/;
 const FURTHER_REQUEST =
-  /^((GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS|GRAPHQL) (https?:|\/|\{\{)|run (#|\S+\.http\b))/;
+  /^((GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS|GRAPHQL) (https?:|\/|\{\{)|(WEBSOCKET|WSS?) (wss?:|\{\{)|GRPC \S+[/ ]\S|run (#|\S+\.http\b))/;
+const MESSAGING_LINE = /^\s*(GRPC|WEBSOCKET|WSS?)\s/i;
+const PROTO_OPTION = /^\s+(keepCase|longs|enums|bytes|defaults|arrays|objects|oneofs|json|includeDirs)\s*:/;
 const SCRIPT_END = /%\}\s*(\/\/.*|#.*)?$/;
 
 /** A line of the file, with its zero-based number. */
@@ -26,8 +28,8 @@ export interface Directive {
 }
 
 export interface Handler {
-  /** `<`, `>`, `>>`, `>>!`, or what only another client runs. */
-  kind: "before" | "after" | "save" | "overwrite" | "foreign";
+  /** `<`, `>`, `>>`, `>>!`, `proto <`, or what only another client runs. */
+  kind: "before" | "after" | "save" | "overwrite" | "proto" | "foreign";
   /** What stands between `{%` and `%}`. Its first line is `line`. */
   source?: string;
   /** As typed. */
@@ -57,6 +59,14 @@ export function isFiller({ text }: Line): boolean {
 export function requestLineIndex({ lines }: Block): number {
   const index = lines.findIndex((line) => !isFiller(line));
   return STATUS_LINE.test(lines[index]?.text ?? "") ? -1 : index;
+}
+
+/** Where the body starts among the lines below a request line, or -1. httpyac needs no blank line before a message. */
+export function headLength(requestLine: Line, below: readonly Line[]): number {
+  const hasMessages = MESSAGING_LINE.test(requestLine.text);
+  return below.findIndex(
+    ({ text }) => text.trim() === "" || (hasMessages && /^\s*(\{(?!\{)|\[|===)/.test(text)),
+  );
 }
 
 export function directiveOf({ text, number }: Line): Directive | undefined {
@@ -95,9 +105,17 @@ function lineHandler({ text, number }: Line, isAbove: boolean): Found | undefine
   if (sign === ">" && /^(\S+|\.\.?\/.*)\.([cm]?js|lua|ts)$/i.test(path)) return script("after");
   if (sign?.startsWith(">>") && /^(\S+|\.\.?\/.*|(\{\{[^{}]*\}\}|[^\s{])+)$/.test(path))
     return found(sign === ">>" ? "save" : "overwrite", path);
-  return /^\?\?\s+\S/.test(text) || (isAbove && /^(proto|gql\s+\w+)\s+<\s/.test(text))
-    ? found("foreign")
-    : undefined;
+  return /^\?\?\s+\S/.test(text) || (isAbove && /^gql\s+\w+\s+<\s/.test(text)) ? found("foreign") : undefined;
+}
+
+/** httpyac's `proto < path`, with the options of its loader below. */
+function protoImport(lines: readonly Line[], at: number): Found | undefined {
+  const { text, number } = lines[at] as Line;
+  const path = /^\s*proto\s+<\s+(\S.*)$/.exec(text.trimEnd())?.[1];
+  if (!path) return undefined;
+  let end = at + 1;
+  while (PROTO_OPTION.test(lines[end]?.text ?? "")) end++;
+  return [{ kind: "proto", path, line: number, title: `"${text.trim()}"` }, end - at];
 }
 
 /** httpyac's `{{ … }}` of JavaScript, which no variable's name looks like. */
@@ -120,7 +138,11 @@ function blockOf(title: string, firstLine: number, all: readonly Line[]): Block 
   let place: "above" | "head" | "body" = "above";
   for (let at = 0; at < all.length; at++) {
     const line = all[at] as Line;
-    const found = inlineScript(all, at) ?? lineHandler(line, place === "above") ?? foreignScript(all, at);
+    const found =
+      inlineScript(all, at) ??
+      lineHandler(line, place === "above") ??
+      foreignScript(all, at) ??
+      (place === "above" ? protoImport(all, at) : undefined);
     if (found) {
       block.handlers.push(found[0]);
       at += found[1] - 1;
@@ -162,7 +184,9 @@ function furtherStart(block: Block): number | undefined {
   const { number: further } = lines[at] as Line;
   const ownEnd = Math.max(
     (lines.slice(0, at).findLast((line) => !isFiller(line)) as Line).number,
-    ...handlers.flatMap(({ kind, line }) => (kind !== "before" && line < further ? line : [])),
+    ...handlers.flatMap(({ kind, line }) =>
+      kind !== "before" && kind !== "proto" && line < further ? line : [],
+    ),
   );
   return Math.min(
     (lines.find(({ text, number }) => number > ownEnd && text.trim() !== "") as Line).number,
@@ -196,6 +220,21 @@ function passOnForeign(blocks: readonly Block[]): void {
   }
 }
 
+/** What a block without a request says of gRPC holds for the calls below it, unless they say otherwise. */
+function passOnGrpc(blocks: readonly Block[]): void {
+  const shared: Pick<Block, "handlers" | "directives"> = { handlers: [], directives: [] };
+  for (const block of blocks) {
+    const line = block.lines[requestLineIndex(block)];
+    if (!line) {
+      shared.handlers.push(...block.handlers.filter(({ kind }) => kind === "proto"));
+      shared.directives.push(...block.directives.filter(({ name }) => name.startsWith("grpc-")));
+    } else if (/^\s*GRPC\s/i.test(line.text)) {
+      block.handlers.unshift(...shared.handlers);
+      block.directives.unshift(...shared.directives);
+    }
+  }
+}
+
 export function splitBlocks(text: string): Block[] {
   const chunks = [{ title: "", firstLine: 0, lines: [] as Line[] }];
   for (const [number, line] of text.split("\n").entries()) {
@@ -205,5 +244,6 @@ export function splitBlocks(text: string): Block[] {
   }
   const blocks = chunks.flatMap(({ title, firstLine, lines }) => blocksOf(title, firstLine, lines));
   passOnForeign(blocks);
+  passOnGrpc(blocks);
   return blocks;
 }

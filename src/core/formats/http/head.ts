@@ -7,11 +7,12 @@ import { hideVariables, ONLY_VARIABLES } from "../../request/fields/url";
 import { newRequest, type Request } from "../../request/model/request";
 import { readRequestLine } from "../../request/text/request-line";
 import type { Line } from "./blocks";
+import { inOwnSpelling } from "./messaging";
 
 const HEADER_NAME = /^:?[^\s:"]+(?=\s*:)/;
 const CONTINUATION = /^\s*[?&]|^\s+\/|^\s*HTTP\/\d/;
 const VERSION = /(?:^|\s)HTTP\/(\d)(?:\.\d)?( \(Prior Knowledge\))?$/i;
-const OTHER_PROTOCOLS = /^(GRPC|WEBSOCKET|WSS?|SSE|EVENTSOURCE|MQTTS?|AMQP)$/;
+const OTHER_PROTOCOLS = /^(SSE|EVENTSOURCE|MQTTS?|AMQP)$/;
 
 function readHeader({ text: typed, number }: Line): Request["headers"][number] {
   const text = typed.trim();
@@ -45,5 +46,8 @@ export function readHead(first: Line, lines: readonly Line[]): { request: Reques
   if (version === "2") request.settings.push(row("protocolVersion", "http2"));
   const lacking =
     version === "3" ? "HTTP/3" : isPrior && !/^https:/i.test(request.url) && "HTTP/2 with prior knowledge";
-  return { request, notRun: lacking ? [`Line ${first.number + 1}: ${lacking} is not supported.`] : [] };
+  return {
+    request: inOwnSpelling(request, first.number),
+    notRun: lacking ? [`Line ${first.number + 1}: ${lacking} is not supported.`] : [],
+  };
 }

@@ -6,7 +6,15 @@ import { mediaType } from "../../request/fields/media-type";
 import { decodeForm, parseQuery } from "../../request/fields/url";
 import { newRequest, type Request } from "../../request/model/request";
 import type { RowPlace } from "../../request/text/outline";
-import { type Block, COMMENT, type Directive, isFiller, requestLineIndex, splitBlocks } from "./blocks";
+import {
+  type Block,
+  COMMENT,
+  type Directive,
+  headLength,
+  isFiller,
+  requestLineIndex,
+  splitBlocks,
+} from "./blocks";
 import { readBlock } from "./read";
 
 /** The indent of a line, and the sign that makes it a comment. */
@@ -125,7 +133,7 @@ export function layOut(lines: string[]): Layout {
   if (/^\s*(curl|run|import)\s/i.test(first.text)) return { ...bare, ...read, start };
 
   const rest = block.lines.slice(at + 1);
-  const blank = rest.findIndex(({ text }) => text.trim() === "");
+  const blank = headLength(first, rest);
   const head = (blank === -1 ? rest : rest.slice(0, blank)).map(({ number }) => number);
   const rows = headRows(lines, head);
   const mode = modeIn(first.text, rows, read.request);

@@ -2,13 +2,15 @@
 
 import type { Block, Handler } from "./blocks";
 import { SETTING_DIRECTIVES } from "./directives";
+import { GRPC_DIRECTIVES } from "./messaging";
 
-const HONOURED_HANDLERS = new Set<Handler["kind"]>(["before", "after", "save", "overwrite"]);
+const HONOURED_HANDLERS = new Set<Handler["kind"]>(["before", "after", "save", "overwrite", "proto"]);
 
 const HONOURED_DIRECTIVES = new Set([
   "name",
   "no-log",
   ...SETTING_DIRECTIVES,
+  ...GRPC_DIRECTIVES,
   "perseus",
   "prompt",
   "schema",

@@ -1,5 +1,7 @@
 import { syntaxError } from "../../base/errors";
 import { headerValue, type Row, row } from "../../request/fields/rows";
+import { messagesOf } from "../../request/model/messages";
+import { protocolOf } from "../../request/model/protocol";
 import { withHostInUrl, withLastRecordEnded, withLiftedAuth } from "../../request/model/raw-message";
 import type { Request } from "../../request/model/request";
 import type { Habits, Include, StoredRequest } from "../../request/tree/node";
@@ -9,6 +11,7 @@ import {
   DEFINITION,
   type Directive,
   directiveOf,
+  headLength,
   isFiller,
   type Line,
   requestLineIndex,
@@ -18,6 +21,7 @@ import { CURL, readCurl } from "./curl-block";
 import { settingsOf } from "./directives";
 import { readHead } from "./head";
 import { type Hints, noHints, readHint, withHints } from "./hints";
+import { asMessages, waitNotices, withGrpcLines } from "./messaging";
 import { ignoredIn, notRunIn } from "./not-run";
 import { normalize } from "./variables/normalize";
 
@@ -39,8 +43,8 @@ function sectionsOf(block: Block): { above: Line[]; head: Line[]; body: Line[]; 
   const start = requestLineIndex(block);
   if (start === -1) return { above: lines, head: [], body: [], below: [] };
   const end = lastContentIndex(block) + 1;
-  const blank = lines.slice(0, end).findIndex(({ text }, i) => i > start && text.trim() === "");
-  const headEnd = blank === -1 ? end : blank;
+  const length = headLength(lines[start] as Line, lines.slice(start + 1, end));
+  const headEnd = length === -1 ? end : start + 1 + length;
   return {
     above: lines.slice(0, start),
     head: lines.slice(start, headEnd),
@@ -109,11 +113,22 @@ function readMessage(
     leaveOut("content-type");
   const includes: Include[] = [];
   const reading = { mode, isGraphql, isVerbatim, normalize, includes };
-  request.body = withHints(readBody(body, request.headers, reading), hints);
+  const read = readBody(body, request.headers, reading);
+  request.body = withHints(protocolOf(request) ? asMessages(read) : read, hints);
   request = withHostInUrl(auth ? { ...request, auth } : withLiftedAuth(request));
   // What ends an included file is not known yet.
   if (!mode && includes.length === 0) request = withLastRecordEnded(request);
-  return { request, notRun, habits: { fillsAsText: { auth: !auth, body: !mode }, includes } };
+  if (includes.length > 0 && messagesOf(request))
+    throw syntaxError(
+      first.number,
+      `"${includes[0]?.line}" cannot be one of several messages. Paste its text.`,
+    );
+  return {
+    request,
+    notRun,
+    notices: waitNotices(request),
+    habits: { fillsAsText: { auth: !auth, body: !mode }, includes },
+  };
 }
 
 export interface ReadBlock extends StoredRequest {
@@ -141,8 +156,9 @@ export function readBlock(block: Block): ReadBlock {
     : readMessage(head, body, hints, has("no-auto-encoding") !== undefined);
   const settings = [...message.request.settings, ...settingsOf(directives), ...hints.settings];
   const notRun = [...notRunIn(block), ...(message.notRun ?? [])];
+  const request = { ...message.request, description: descriptionOf(above), settings };
   return {
-    request: { ...message.request, description: descriptionOf(above), settings },
+    request: request.method === "GRPC" ? withGrpcLines(request, block) : request,
     shelf: [],
     notices: [...notRun, ...ignoredIn(block), ...(message.notices ?? [])],
     notRun,

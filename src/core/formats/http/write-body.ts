@@ -9,6 +9,7 @@ import { encodeMultipart } from "../../request/bodies/multipart-framing";
 import { headerParameter, withBoundary } from "../../request/fields/media-type";
 import { enabled, type Part, part } from "../../request/fields/rows";
 import { aroundVariables } from "../../request/fields/url";
+import { hasSeparator, plainMessage, splitMessages } from "../../request/model/messages";
 import type { Hints } from "./hints";
 import { takeSpacing } from "./hints";
 
@@ -79,7 +80,9 @@ function formField(text: string): string {
 }
 
 function plainJson(text: string, writing: Writing): string {
-  const plain = withoutComments(text);
+  const plain = hasSeparator(text)
+    ? splitMessages(text).reduce((all, each) => all.replace(each.text, () => plainMessage(each.text)), text)
+    : withoutComments(text);
   if (plain !== text) writing.lose("Left out, comments in JSON, which other clients would send");
   return plain;
 }

@@ -10,6 +10,7 @@ import { modeOf, rowsOf } from "../../request/bodies/kinds";
 import { enabled, headerValue, type QueryRow, type Row, row } from "../../request/fields/rows";
 import { aroundVariables, joinQuery, PATH_VARIABLE, queryText } from "../../request/fields/url";
 import { isContentType } from "../../request/model/content-type";
+import { PROTOCOL_METHODS, protocolOf } from "../../request/model/protocol";
 import { liftedAuth } from "../../request/model/raw-message";
 import type { Request } from "../../request/model/request";
 import { type Block, splitBlocks } from "./blocks";
@@ -47,7 +48,7 @@ function writeSettings(settings: ReadonlyMap<string, string>, writing: Writing):
 }
 
 /** Encoded as it is sent, since a space would end it for other clients. */
-function writeUrl({ url, query, pathVariables }: Request, isEncoded: boolean): string {
+function writeUrl({ method, url, query, pathVariables }: Request, isEncoded: boolean): string {
   const values = new Map(
     enabled(pathVariables).flatMap(({ key, value }) => (value ? [[key, value] as const] : [])),
   );
@@ -65,7 +66,8 @@ function writeUrl({ url, query, pathVariables }: Request, isEncoded: boolean): s
     key: aroundVariables(field(each.key), (piece) => piece.replaceAll("=", "%3D")),
     value: each.value && field(each.value),
   }));
-  return joinQuery(/^($|\{\{|\/|[^/]*:\/\/)/.test(base) ? base : `http://${base}`, rows);
+  const scheme = method === "GRPC" ? "" : method === "WEBSOCKET" ? "ws://" : "http://";
+  return joinQuery(/^($|\{\{|\/|[^/]*:\/\/)/.test(base) ? base : scheme + base, rows);
 }
 
 function writeHeader({ key, value, disabled, description }: Row, writing: Writing): string[] {
@@ -126,7 +128,9 @@ export function writeRequest(title: string, given: Request, writing: Writing): s
       : each,
   );
   const omitsType = omitted.some(([key, isOff]) => isOff && isContentType({ key }));
-  if (ownType === undefined && contentType && !omitsType) headers.push(row("Content-Type", contentType));
+  const protocol = protocolOf(request);
+  if (ownType === undefined && contentType && !omitsType && !protocol)
+    headers.push(row("Content-Type", contentType));
   if (request.body?.disabled) writing.lose("Left out, a body that is not sent");
 
   const notes = [
@@ -139,7 +143,7 @@ export function writeRequest(title: string, given: Request, writing: Writing): s
   ];
   const hasBody = lines.join("") !== "";
   const message = [
-    `${request.method} ${writeUrl(request, settings.get("disableUrlEncoding") !== "true")}`.trimEnd(),
+    `${protocol ? PROTOCOL_METHODS[protocol] : request.method} ${writeUrl(request, settings.get("disableUrlEncoding") !== "true")}`.trimEnd(),
     ...headers.flatMap((each) => writeHeader(each, writing)),
     ...(hasBody ? ["", ...lines] : []),
   ];

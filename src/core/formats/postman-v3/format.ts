@@ -1,15 +1,14 @@
 // Postman's v3: a folder of YAML files, edited in place.
-import { dirname } from "node:path";
 import type { Format } from "../contract/format";
 import { commit } from "./changes/commit";
 import { createV3 } from "./changes/draft";
 import { filesOfCollection } from "./changes/replace";
 import { checkIsCollection, findRoots, ownsPath, readOne } from "./discover";
 import { globalsOf, v3Environments } from "./environment";
-import { protocolOf } from "./fields/kind";
+import { protocolIn } from "./fields/kind";
 import { unstorable, withUnstorable } from "./fields/limits";
 import { locateInTree, readTreeAround } from "./tree/collection";
-import { rootOf, workspaceOf } from "./tree/layout";
+import { rootOf, startsOf } from "./tree/layout";
 import type { V3Node } from "./tree/node";
 
 export const postmanV3Format: Format = {
@@ -19,15 +18,11 @@ export const postmanV3Format: Format = {
   read: readOne,
   readAround: (path, find) => readTreeAround(path, (collection) => find(collection) as V3Node | undefined),
   locate: locateInTree,
-  folders(path) {
-    const root = rootOf(path);
-    const workspace = workspaceOf(root);
-    return workspace && workspace !== root ? [workspace, root] : [root, dirname(root)];
-  },
+  folders: (path) => startsOf(rootOf(path)),
   globals: globalsOf,
   opens: "document",
   unstorable: {
-    ofRequest: ({ request, shelf }, node) => unstorable(request, shelf, protocolOf((node as V3Node).value)),
+    ofRequest: ({ request, shelf }, node) => unstorable(request, shelf, protocolIn((node as V3Node).value)),
     ofGroup: (settings) => settings,
     restore: withUnstorable,
   },

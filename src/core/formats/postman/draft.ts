@@ -4,6 +4,7 @@ import { printJson } from "../../base/json/print";
 import type { JsonObject } from "../../base/json/value";
 import { asList, asObject } from "../../base/json/value";
 import type { Part } from "../../request/fields/rows";
+import { protocolOf } from "../../request/model/protocol";
 import { EMPTY_GROUP } from "../../request/tree/node";
 import type { Draft } from "../contract/draft";
 import type { Created } from "../contract/format";
@@ -15,6 +16,9 @@ import type { Surroundings } from "./fields/item";
 import { keepBodyFlag, newItem, STANDALONE, writeGroup } from "./fields/item";
 
 const SCHEMA = "https://schema.getpostman.com/json/collection/v2.1.0/collection.json";
+
+export const NOT_FOR_POSTMAN =
+  "Postman cannot send a WebSocket or gRPC request from a v2 collection, though Perseus can";
 
 function withScripts(item: JsonObject, { scripts = [] }: Draft): JsonObject {
   const event = scripts.map(({ phase, source }) => ({
@@ -76,6 +80,7 @@ export function addUnfilledVariables(root: Draft, losses: Losses): void {
 function lossesOf(root: Draft): string[] {
   const losses = new Losses();
   const visit = ({ stored, children = [] }: Draft, trail: string[]): void => {
+    if (stored && protocolOf(stored.request)) losses.at(trail, NOT_FOR_POSTMAN);
     const body = stored?.request.body;
     for (const loss of body?.kind === "multipart" ? body.parts.map(lossOfPart) : [])
       if (loss) losses.at(trail, loss);

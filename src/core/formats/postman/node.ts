@@ -2,10 +2,12 @@ import { crc32 } from "node:zlib";
 import type { Json, JsonObject } from "../../base/json/value";
 import { asList, asObject, asText, isObject } from "../../base/json/value";
 import { joinQuery } from "../../request/fields/url";
+import { protocolOf } from "../../request/model/protocol";
 import type { Group, Request } from "../../request/model/request";
 import { normalMethod } from "../../request/text/request-line";
 import type { Example, Habits, Phase, StoredRequest } from "../../request/tree/node";
 import { lineage, TreeNode } from "../../request/tree/node";
+import { NOT_FOR_POSTMAN } from "./draft";
 import { omittedHeadersOf, replacesContentType } from "./fields/content-type";
 import { readExample } from "./fields/example";
 import type { Surroundings } from "./fields/item";
@@ -45,6 +47,10 @@ export class PostmanNode extends TreeNode {
 
   override read(): StoredRequest {
     return readItem(this.value, this.surroundings());
+  }
+
+  override savingNotices(): string[] {
+    return this.kind === "request" && protocolOf(this.heading()) ? [`${NOT_FOR_POSTMAN}.`] : [];
   }
 
   override heading(): { method: string; url: string } {

@@ -1,4 +1,5 @@
 import { type Failure, PerseusError, toFailure } from "../../base/errors";
+import { messagesOf } from "../model/messages";
 import { newRequest, type Request } from "../model/request";
 import type { Inheritance } from "./inheritance";
 import { inheritanceOf, NO_INHERITANCE, titleOf, wholeInheritance } from "./inheritance";
@@ -43,6 +44,7 @@ export function jobOf(
 ): StoredJob {
   return {
     ...node.habits(request),
+    messages: messagesOf(request),
     node,
     name: node.name || titleOf(node),
     trail: trailAbove(node),

@@ -134,6 +134,11 @@ export class TreeNode {
     return undefined;
   }
 
+  /** What to tell whoever saves it here. */
+  savingNotices(): string[] {
+    return [];
+  }
+
   /** What there is to say of its file that its text does not show. */
   remarks(): string[] {
     return [];

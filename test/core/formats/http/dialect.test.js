@@ -169,8 +169,8 @@ curl -X PUT {{ h }}/a \\
 });
 
 test.each([
-  ["WEBSOCKET ws://h", "Line 1: Perseus cannot send WEBSOCKET requests."],
-  ["proto < ./a.proto\nGRPC h/a.B/C\n{}", "Line 2: Perseus cannot send GRPC requests."],
+  ["MQTT mqtt://h", "Line 1: Perseus cannot send MQTT requests."],
+  ["\nGRPC h:1 describe a.B", "Line 2: Cannot read this call."],
   ["# @timeout soon\nGET h", "Line 1: Cannot read this @timeout."],
   ["# @disabled\nDELETE h", "Line 1: @disabled is not run, so nothing is sent."],
   ["\ncurl 'h", "Line 2: "],

@@ -254,14 +254,14 @@ describe("a graphql-request", () => {
 });
 
 test("a kind that cannot be sent has a heading, and is neither read nor written", () => {
-  const file = { $kind: "grpc-request", url: "h:50051" };
-  expect(readHeading(file)).toEqual({ method: "GRPC", url: "h:50051" });
+  const file = { $kind: "mqtt-request", url: "h:1883" };
+  expect(readHeading(file)).toEqual({ method: "MQTT", url: "h:1883" });
   for (const use of [
     () => readRequest(file),
     () => writeRequest(file, typed("GET h")),
     () => writeScript(file, "test", "1"),
   ])
-    expect(use).toThrow("a grpc-request");
+    expect(use).toThrow("a mqtt-request");
 });
 
 describe("a definition", () => {

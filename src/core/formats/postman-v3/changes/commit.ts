@@ -32,7 +32,12 @@ function readFor(path: string, plan: (collection: Collection) => Change[]): V3Co
 
 /** Only one file's content changes, and nothing but that file decides how. */
 function isSave({ changes, plans: [plan] }: Planned): boolean {
-  return isContent(changes) && plan?.steps.length === 1 && plan.steps[0]?.type === "replace";
+  return (
+    isContent(changes) &&
+    plan?.steps.length === 1 &&
+    plan.steps[0]?.type === "replace" &&
+    plan.written.size === 1
+  );
 }
 
 function committed(before: V3Collection, after: V3Collection, plans: readonly Plan[]): Committed {

@@ -13,10 +13,12 @@ import type { Created } from "../../contract/format";
 import { writeDefinition } from "../fields/definition";
 import { writeExample } from "../fields/example";
 import { reviseFile } from "../fields/keys";
+import { protocolIn } from "../fields/kind";
 import { fitDraft } from "../fields/losses";
 import { newRequestFile } from "../fields/request";
 import { withScripts } from "../fields/scripts";
-import { definitionOf, normalPath, REQUEST_ENDING, resourcesOf, stemOf } from "../tree/layout";
+import { definitionOf, normalPath, REQUEST_ENDING, resourcesOf, startsOf, stemOf } from "../tree/layout";
+import { messageFiles } from "./messages";
 import { EXAMPLE_ENDING, entriesIn, Names, withName } from "./names";
 import { orderAfter } from "./orders";
 import { BARE_DEFINITION, yamlEntry } from "./plan";
@@ -58,7 +60,7 @@ function inOrder<T>(items: readonly T[], filesFor: (item: T, order: string) => F
 }
 
 /** A request's own file comes after its examples. A folder always has a definition, or git would drop an empty one. */
-export function layOut(draft: Draft, path: string, order: string | undefined, isRoot = false): Files {
+export function layOut(draft: Draft, path: string, order: string | undefined, root: string): Files {
   const { name, stored, scripts, examples = [], children = [], group = EMPTY_GROUP } = draft;
   const finish = (value: JsonObject, stem: string): JsonObject =>
     withOrder(withName(withScripts(value, scripts), name, stem), order);
@@ -71,13 +73,21 @@ export function layOut(draft: Draft, path: string, order: string | undefined, is
       return child.stored ? claimed : (present.get(foldName(claimed)) ?? claimed);
     };
     return [
-      [definitionOf(path), finish(writeDefinition(BARE_DEFINITION, group, isRoot), basename(path))],
-      ...inOrder(children, (child, next) => layOut(child, pathOf(child), next)),
+      [definitionOf(path), finish(writeDefinition(BARE_DEFINITION, group, path === root), basename(path))],
+      ...inOrder(children, (child, next) => layOut(child, pathOf(child), next, root)),
     ];
   }
   const names = new Names(usualExamplesOf(path));
-  const value = newRequestFile(stored.request);
+  const own = newRequestFile(stored.request, {
+    messages: [],
+    folders: { own: dirname(path), starts: startsOf(root) },
+  });
+  const { value, files } = messageFiles(
+    { path, value: own },
+    protocolIn(own) === "websocket" ? stored.request.body : null,
+  );
   return [
+    ...files.map((file): Files[number] => [file.path, file.value]),
     ...inOrder(examples, (example, next) => [exampleFile(names, example, next)]),
     [path, finish(examples.length > 0 ? withExamples(value, path) : value, stemOf(path))],
   ];
@@ -97,7 +107,7 @@ export function createV3(given: Draft, path: string): Created {
   const root = normalPath(path);
   checkPlace(root);
   const { draft, losses } = fitDraft(given);
-  const files = layOut(draft, root, undefined, true);
+  const files = layOut(draft, root, undefined, root);
   for (const [file] of files) checkInside(root, file);
   return { files: new Map(files.map(([file, value]) => [file, printYaml(value)])), losses };
 }

@@ -1,8 +1,10 @@
 import { editedYamlBytes } from "../../../base/yaml/file";
 import type { Example } from "../../../request/tree/node";
+import { isOverHttp } from "../fields/kind";
+import { refuse } from "../fields/limits";
 import { orderOf } from "../tree/entity";
-import { exampleFilesOf, examplesFolderOf } from "../tree/examples";
 import type { V3Node } from "../tree/node";
+import { resourceFilesOf, resourceFolderOf } from "../tree/resources";
 import { exampleFile, withExamples } from "./draft";
 import { Names } from "./names";
 import { orderAfter } from "./orders";
@@ -12,8 +14,10 @@ import { withOrder } from "./seat";
 /** It goes last, so any example without an order gets one first. */
 export function addExample(plan: Plan, node: V3Node, example: Example): void {
   const value = storedIn(node);
+  if (!isOverHttp(value))
+    refuse([{ what: "a transcript as an example", remedy: "Write the response to a file." }]);
   let last: string | undefined;
-  for (const entity of exampleFilesOf(node.entity, plan.collection.path)) {
+  for (const entity of resourceFilesOf(node.entity, plan.collection.path, "example")) {
     const { path, yaml, trouble } = entity;
     const order = orderOf(entity)?.toString();
     last = order ?? orderAfter(last);
@@ -21,7 +25,11 @@ export function addExample(plan: Plan, node: V3Node, example: Example): void {
     const bytes = editedYamlBytes(yaml, withOrder(entity.value, last));
     if (bytes) plan.steps.push({ type: "replace", path, bytes, origin: yaml });
   }
-  const [path, written] = exampleFile(Names.onDisk(examplesFolderOf(node.entity)), example, orderAfter(last));
+  const [path, written] = exampleFile(
+    Names.onDisk(resourceFolderOf(node.entity, "example")),
+    example,
+    orderAfter(last),
+  );
   plan.create(path, yamlEntry(written));
   if (!value.examples) plan.write(node, withExamples(value, node.path));
 }

@@ -16,8 +16,9 @@ import {
 } from "../tree/layout";
 
 export const EXAMPLE_ENDING = ".example.yaml";
+export const MESSAGE_ENDING = ".message.yaml";
 
-export type Kind = "request" | "folder" | "example";
+export type Kind = "request" | "folder" | "example" | "message";
 
 export function entriesIn(folder: string): string[] {
   return isFolder(folder) ? readdirSync(folder) : [];
@@ -49,7 +50,9 @@ export class Names {
 
   static #claims(stem: string, kind: Kind): string[] {
     if (kind === "request") return [stem + REQUEST_ENDING, join(RESOURCES, stem + RESOURCES)].map(foldName);
-    return [foldName(kind === "example" ? stem + EXAMPLE_ENDING : stem)];
+    return [
+      foldName(kind === "folder" ? stem : stem + (kind === "example" ? EXAMPLE_ENDING : MESSAGE_ENDING)),
+    ];
   }
 
   isTaken(stem: string, kind: Kind): boolean {

@@ -1,9 +1,14 @@
 // Each change as a plan of steps. Nothing here writes.
 
 import { fileError, systemCode } from "../../../base/errors";
+import { sameJson } from "../../../base/json/value";
+import { protocolOf } from "../../../request/model/protocol";
+import type { Request } from "../../../request/model/request";
 import type { Change } from "../../contract/change";
 import type { Draft } from "../../contract/draft";
 import { writeDefinition } from "../fields/definition";
+import { protocolIn } from "../fields/kind";
+import { readMessages } from "../fields/messages";
 import { writeRequest } from "../fields/request";
 import { writeScript } from "../fields/scripts";
 import type { V3Collection } from "../tree/collection";
@@ -11,6 +16,7 @@ import type { V3Node } from "../tree/node";
 import { claimPath, folderEntry, layOut } from "./draft";
 import { duplicate } from "./duplicate";
 import { addExample } from "./example";
+import { planMessages } from "./messages";
 import { Names } from "./names";
 import { Plan, storedIn, yamlEntry } from "./plan";
 import { move, rename } from "./relocate";
@@ -22,7 +28,12 @@ function add(plan: Plan, at: V3Node, draft: Draft): void {
   const parent = at.kind === "request" ? (at.parent as V3Node) : at;
   const path = claimPath(Names.onDisk(parent.path), draft);
   const index = at === parent ? parent.children.length : at.index + 1;
-  const files = layOut(draft, path, makeRoom(plan, parent.children, index, { path, isNew: true }));
+  const files = layOut(
+    draft,
+    path,
+    makeRoom(plan, parent.children, index, { path, isNew: true }),
+    plan.collection.path,
+  );
   plan.subject = path;
   if (draft.stored) for (const [file, value] of files) plan.create(file, yamlEntry(value));
   else {
@@ -31,10 +42,20 @@ function add(plan: Plan, at: V3Node, draft: Draft): void {
   }
 }
 
+function save(plan: Plan, node: V3Node, request: Request): void {
+  const stored = storedIn(node);
+  const context = { ...node.context(), ...(protocolOf(request) && { folders: node.folders() }) };
+  const value = writeRequest(stored, request, context);
+  const [wasSocket, isSocket] = [stored, value].map((each) => protocolIn(each) === "websocket");
+  const body = isSocket ? request.body : null;
+  const isSame = wasSocket === isSocket && (!isSocket || sameJson(body, readMessages(context.messages)));
+  plan.write(node, isSame ? value : planMessages(plan, node.entity, value, body));
+}
+
 function fill(plan: Plan, node: V3Node, change: Change): unknown {
   switch (change.type) {
     case "request":
-      return plan.write(node, writeRequest(storedIn(node), change.request));
+      return save(plan, node, change.request);
     case "group":
       return plan.write(node, writeDefinition(storedIn(node), change.group, !node.parent));
     case "script": {

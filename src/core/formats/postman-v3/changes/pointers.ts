@@ -2,7 +2,7 @@
 
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
-import { isObject, type Json, type JsonObject, revise } from "../../../base/json/value";
+import { asObject, asText, isObject, type Json, type JsonObject, revise } from "../../../base/json/value";
 import { workspaceOf } from "../tree/layout";
 import type { V3Node } from "../tree/node";
 import { afterMove, type Move } from "./plan";
@@ -62,6 +62,12 @@ export function repointer(root: string, move: Move): (value: JsonObject, file: M
       const pointer = value[field];
       return typeof pointer === "string" && pointer ? [[field, repoint(pointer, own)]] : [];
     });
-    return revise(withFiles as JsonObject, Object.fromEntries(folders));
+    const schema = asObject(value.schema);
+    const location = asText(schema.location);
+    const isBeside = location !== "" && existsSync(targetOf(own[0], location));
+    return revise(withFiles as JsonObject, {
+      ...Object.fromEntries(folders),
+      ...(isBeside && { schema: revise(schema, { location: repoint(location, own) }) }),
+    });
   };
 }

@@ -4,7 +4,7 @@ import { headerValue } from "../../../request/fields/rows";
 import type { Request } from "../../../request/model/request";
 import type { Example } from "../../../request/tree/node";
 import { plainRows } from "../../postman/fields/rows";
-import { isSendable } from "./kind";
+import { isOverHttp } from "./kind";
 import { fitRequest } from "./limits";
 import { newRequestFile, readRequest } from "./request";
 import { readPairs, writePairs } from "./rows";
@@ -16,7 +16,7 @@ export function readExample(file: JsonObject, stem = ""): Example {
   return {
     name: asText(file.name) || stem,
     request:
-      isObject(request) && isSendable(file)
+      isObject(request) && isOverHttp(file)
         ? readRequest({ ...request, $kind: file.$kind }).request
         : undefined,
     status: Number(asText(statusCode)) || 0,

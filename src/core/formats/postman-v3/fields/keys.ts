@@ -2,8 +2,32 @@ import { entriesOf, type JsonObject, revise, withEntries } from "../../../base/j
 
 /** The order in which Postman writes the fields of its files. */
 const FIELDS = [
-  ...["$kind", "id", "name", "description", "url", "method", "headers", "queryParams", "pathVariables"],
-  ...["query", "variables", "body", "auth", "scripts", "settings", "examples", "order"],
+  ...[
+    "$kind",
+    "id",
+    "name",
+    "description",
+    "url",
+    "method",
+    "methodPath",
+    "headers",
+    "queryParams",
+    "pathVariables",
+  ],
+  ...[
+    "query",
+    "variables",
+    "body",
+    "message",
+    "metadata",
+    "auth",
+    "schema",
+    "scripts",
+    "settings",
+    "messages",
+    "examples",
+    "order",
+  ],
 ];
 
 /** As `revise` for a whole file, with each new field where Postman puts it. */

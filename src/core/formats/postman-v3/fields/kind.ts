@@ -1,10 +1,14 @@
 import { asText, type JsonObject } from "../../../base/json/value";
 
 /** Such as "http", "graphql" or "websocket". A request that names no kind is an HTTP one. */
-export function protocolOf(file: JsonObject): string {
+export function protocolIn(file: JsonObject): string {
   return asText(file.$kind).replace(/-?(request|example)$/, "") || "http";
 }
 
+export function isOverHttp(file: JsonObject): boolean {
+  return ["http", "graphql"].includes(protocolIn(file));
+}
+
 export function isSendable(file: JsonObject): boolean {
-  return ["http", "graphql"].includes(protocolOf(file));
+  return isOverHttp(file) || ["websocket", "grpc"].includes(protocolIn(file));
 }

@@ -4,16 +4,23 @@ import { PerseusError } from "../../../base/errors";
 import type { Body } from "../../../request/bodies/kinds";
 import { hasContent } from "../../../request/bodies/kinds";
 import { enabled, type QueryRow, type Row } from "../../../request/fields/rows";
+import { hasSeparator, splitMessages } from "../../../request/model/messages";
+import { protocolOf } from "../../../request/model/protocol";
 import type { Auth, Request, Shelf } from "../../../request/model/request";
 import type { Unstorable } from "../../contract/unstorable";
 import { AUTH_TYPES } from "./auth";
 import { isStorableSetting } from "./settings";
 
-export function unstorable({ body, settings }: Request, shelf: Shelf, protocol = "http"): Unstorable {
+export function unstorable(
+  request: Request,
+  shelf: Shelf,
+  protocol: string = protocolOf(request) ?? "http",
+): Unstorable {
+  const { body, settings } = request;
   return {
     body: body?.disabled ? body : null,
     shelf: shelf.filter((each) => each.kind !== body?.kind && hasContent(each)),
-    settings: settings.filter((each) => !isStorableSetting(each, protocol === "graphql")),
+    settings: settings.filter((each) => !isStorableSetting(each, protocol)),
   };
 }
 
@@ -85,11 +92,40 @@ function checkGraphql({ method, body, query, pathVariables }: Request, misfits: 
   if (pathVariables.length > 0) add("path variables");
 }
 
+/** A websocket-request has no auth, and neither kind has a body other than text. */
+function fitMessaging(request: Request, protocol: string, misfits: Misfit[]): Request {
+  const add = (what: string, remedy: string): unknown =>
+    misfits.push({ what: `${what} in a ${protocol}-request`, remedy });
+  const isSocket = protocol === "websocket";
+  let { body, auth } = request;
+  if (body && !body.disabled && body.kind !== "text") {
+    add("a body other than text", "Type the message.");
+    body = null;
+  }
+  if (body?.kind === "text" && !body.disabled && hasSeparator(body.text)) {
+    const messages = splitMessages(body.text);
+    if (messages.some(({ waits }) => waits > 0)) add("wait-for-server", "Write === alone.");
+    // A call's stream needs no separator.
+    if (!isSocket) body = { ...body, text: messages.map(({ text }) => text).join("\n") };
+  }
+  if (isSocket && auth) {
+    if (auth.type !== "none") add("auth", "Write it as a header.");
+    auth = null;
+  }
+  if (request.pathVariables.length > 0) add("path variables", "Write their values into the URL.");
+  if (!isSocket && request.query.length > 0) add("a query", "Remove it.");
+  return { ...request, body, auth, pathVariables: [], query: isSocket ? request.query : [] };
+}
+
 /** What the file can hold of a request. `misfits` has all else, except for what `unstorable` gives. */
-export function fitRequest(request: Request, protocol = "http"): { request: Request; misfits: Misfit[] } {
+export function fitRequest(
+  given: Request,
+  protocol: string = protocolOf(given) ?? "http",
+): { request: Request; misfits: Misfit[] } {
   const misfits: Misfit[] = [];
+  const request = ["websocket", "grpc"].includes(protocol) ? fitMessaging(given, protocol, misfits) : given;
   if (protocol === "graphql") checkGraphql(request, misfits);
-  const settings = request.settings.filter((each) => isStorableSetting(each, protocol === "graphql"));
+  const settings = request.settings.filter((each) => isStorableSetting(each, protocol));
   if (!settings.every(isPlain)) misfits.push({ what: "a note on a setting", remedy: "Move it to the top." });
   const fitted = {
     ...request,

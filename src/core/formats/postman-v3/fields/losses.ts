@@ -1,7 +1,8 @@
 // A draft from another format, cut to what the files can hold.
 import { hasContent } from "../../../request/bodies/kinds";
 import { enabled, type Row } from "../../../request/fields/rows";
-import type { Group } from "../../../request/model/request";
+import { protocolOf } from "../../../request/model/protocol";
+import type { Auth, Group } from "../../../request/model/request";
 import type { StoredRequest } from "../../../request/tree/node";
 import type { Draft } from "../../contract/draft";
 import { Losses } from "../../contract/losses";
@@ -52,7 +53,7 @@ function fitGroup({ description, auth, variables }: Group, isRoot: boolean, lose
 /** A whole collection's draft that can be written without a refusal, and what that costs, a line each. */
 export function fitDraft(root: Draft): { draft: Draft; losses: string[] } {
   const losses = new Losses();
-  const visit = (draft: Draft, trail: string[], inherited: readonly Row[]): Draft => {
+  const visit = (draft: Draft, trail: string[], inherited: readonly Row[], outerAuth?: Auth): Draft => {
     const lose: Lose = (what) => losses.at(trail, what);
     const { stored, group, children, examples = [], scripts = [] } = draft;
     if (new Set(scripts.map(({ phase }) => phase)).size < scripts.length)
@@ -60,12 +61,20 @@ export function fitDraft(root: Draft): { draft: Draft; losses: string[] } {
     for (const { request } of examples)
       for (const { what } of request ? fitRequest(request).misfits : [])
         lose(`Left out of an example, ${what}`);
-    if (stored) return { ...draft, stored: fitStored(stored, inherited, lose) };
+    const protocol = stored && protocolOf(stored.request);
+    if (protocol && examples.length > 0) lose("Left out, the examples of a WebSocket or call");
+    if (protocol === "websocket" && scripts.length > 0) lose("Left out, the scripts of a WebSocket");
+    if (protocol === "websocket" && !stored?.request.auth && outerAuth && outerAuth.type !== "none")
+      lose("A WebSocket inherits no auth; write it as a header");
+    const dropped = { ...(protocol && { examples: [] }), ...(protocol === "websocket" && { scripts: [] }) };
+    if (stored) return { ...draft, ...dropped, stored: fitStored(stored, inherited, lose) };
     const settings = overlay(inherited, group?.settings ?? []);
     return {
       ...draft,
       group: group && fitGroup(group, draft === root, lose),
-      children: children?.map((child) => visit(child, [...trail, child.name], settings)),
+      children: children?.map((child) =>
+        visit(child, [...trail, child.name], settings, group?.auth ?? outerAuth),
+      ),
     };
   };
   const draft = visit(root, [], []);

@@ -4,15 +4,29 @@ import { PerseusError } from "../../../base/errors";
 import { asText, type JsonObject, sameJson } from "../../../base/json/value";
 import { headerValue, type Row } from "../../../request/fields/rows";
 import { joinQuery } from "../../../request/fields/url";
+import { protocolOf } from "../../../request/model/protocol";
 import type { Request } from "../../../request/model/request";
 import { normalMethod } from "../../../request/text/request-line";
 import type { StoredRequest } from "../../../request/tree/node";
 import { plainRows, readDescription, writeDescription } from "../../postman/fields/rows";
 import { authRemarks, readAuth, writeAuth } from "./auth";
 import { readBody, readGraphql, type StoredBody, writeBody, writeGraphql } from "./body";
+import { type Context, NO_CONTEXT } from "./context";
+import {
+  messageFields,
+  noteFields,
+  readMessage,
+  readNotes,
+  readTarget,
+  SECURE,
+  schemaNotices,
+  targetFields,
+} from "./grpc";
 import { reviseFile } from "./keys";
-import { isSendable, protocolOf } from "./kind";
+import { isOverHttp, isSendable, protocolIn } from "./kind";
 import { fitRequest, refuse } from "./limits";
+import { messageNotices, readMessages } from "./messages";
+import { asKind } from "./rekind";
 import { readPairs, writePairs } from "./rows";
 import { scriptNotices } from "./scripts";
 import { omitsContentType, readSettings, writeSettings } from "./settings";
@@ -21,21 +35,27 @@ import { queryNotices, readAddress, writeAddress } from "./url";
 const isRaw = ({ body }: Pick<Request, "body">): boolean => body?.kind === "text" && body.language === "none";
 
 function methodOf(file: JsonObject): string {
-  const protocol = protocolOf(file);
+  const protocol = protocolIn(file);
   if (protocol === "http") return normalMethod(asText(file.method));
   return protocol === "graphql" ? "POST" : protocol.toUpperCase();
+}
+
+function addressOf(file: JsonObject): Pick<Request, "url" | "query"> {
+  return protocolIn(file) === "grpc" ? { url: readTarget(file), query: [] } : readAddress(file);
 }
 
 /** For lists. It works for a request of any kind. */
 export function readHeading(file: JsonObject): { method: string; url: string } {
   if (!isSendable(file))
     return { method: methodOf(file), url: [file.url ?? file.command].flat().map(asText).join(", ") };
-  const { url, query } = readAddress(file);
+  const { url, query } = addressOf(file);
   return { method: methodOf(file), url: joinQuery(url, query) };
 }
 
-function bodyOf(file: JsonObject, headers: readonly Row[]): StoredBody {
-  if (protocolOf(file) === "graphql") return { body: readGraphql(file), shelf: [] };
+function bodyOf(file: JsonObject, headers: readonly Row[], { messages }: Context): StoredBody {
+  if (protocolIn(file) === "websocket") return { body: readMessages(messages), shelf: [] };
+  if (protocolIn(file) === "grpc") return { body: readMessage(file), shelf: [] };
+  if (protocolIn(file) === "graphql") return { body: readGraphql(file), shelf: [] };
   const stored = readBody(file.body, headerValue(headers, "content-type"));
   const { body } = stored;
   const isBare = body?.kind === "text" && body.language === "text" && omitsContentType(file.settings);
@@ -43,28 +63,31 @@ function bodyOf(file: JsonObject, headers: readonly Row[]): StoredBody {
 }
 
 /** Throws for a kind that cannot be sent. */
-export function readRequest(file: JsonObject): StoredRequest {
+export function readRequest(file: JsonObject, context = NO_CONTEXT): StoredRequest {
   if (!isSendable(file))
     throw new PerseusError(
       "format",
       `This is a ${asText(file.$kind)}, which Perseus cannot open or send. Use Postman for it, or edit its file.`,
     );
-  const headers = readPairs(file.headers ?? file.header, plainRows);
-  const { body, shelf, fault } = bodyOf(file, headers);
+  const isCall = protocolIn(file) === "grpc";
+  const headers = readPairs(isCall ? file.metadata : (file.headers ?? file.header), plainRows);
+  const { body, shelf, fault } = bodyOf(file, headers, context);
   const request: Request = {
-    description: readDescription(file.description),
+    description: isCall ? readNotes(file, context) : readDescription(file.description),
     method: methodOf(file),
-    ...readAddress(file),
+    ...addressOf(file),
     headers,
     pathVariables: readPairs(file.pathVariables, plainRows),
     auth: readAuth(file.auth),
-    settings: readSettings(file.settings, isRaw({ body })),
+    settings: readSettings(file.settings, isOverHttp(file) && isRaw({ body })).filter(
+      ({ key }) => !isCall || key !== SECURE,
+    ),
     body,
   };
-  const notRun = scriptNotices(file);
+  const notRun = [...scriptNotices(file), ...messageNotices(context.messages)];
   const notices = [
     ...(fault ? [`${fault}. Postman rejects that; an edit of the body puts it right.`] : []),
-    ...queryNotices(file),
+    ...(isCall ? schemaNotices(file) : queryNotices(file)),
     ...authRemarks(file.auth),
     ...notRun,
   ];
@@ -85,11 +108,40 @@ function fitChanges(old: Request, wanted: Request, protocol: string): Request {
   };
 }
 
+/** The fields to change in a grpc-request or websocket-request. The latter's messages have files of their own. */
+function messagingFields(file: JsonObject, old: Request, request: Request, context: Context): JsonObject {
+  const shared = {
+    auth: writeAuth(file.auth, request.auth, "request"),
+    settings: writeSettings(file.settings, old.settings, request.settings, { isRaw: false, wasRaw: false }),
+  };
+  if (protocolIn(file) === "websocket")
+    return {
+      description: writeDescription(file.description, request.description),
+      ...writeAddress(file, request, true),
+      headers: writePairs(file.headers, request.headers, plainRows),
+      ...shared,
+    };
+  return {
+    ...shared,
+    ...noteFields(file, request.description, context),
+    ...targetFields({ ...file, ...shared }, request.url),
+    ...messageFields(file, request.body),
+    metadata: writePairs(file.metadata, request.headers, plainRows),
+  };
+}
+
 /** Leaves out what `unstorable` gives, and throws for anything else that the file cannot hold. */
-export function writeRequest(file: JsonObject, wanted: Request): JsonObject {
-  const old = readRequest(file).request;
-  const protocol = protocolOf(file);
+export function writeRequest(file: JsonObject, wanted: Request, context = NO_CONTEXT): JsonObject {
+  const old = readRequest(file, context).request;
+  if (protocolOf(old) === protocolOf(wanted)) return writeAsItsKind(file, old, wanted, context);
+  const other = asKind(file, protocolOf(wanted) ?? "http");
+  return writeAsItsKind(other, readRequest(other).request, wanted, context);
+}
+
+function writeAsItsKind(file: JsonObject, old: Request, wanted: Request, context: Context): JsonObject {
+  const protocol = protocolIn(file);
   const request = fitChanges(old, wanted, protocol);
+  if (!isOverHttp(file)) return reviseFile(file, messagingFields(file, old, request, context));
   const { body } = request;
   const content =
     protocol === "graphql" && body?.kind === "graphql"
@@ -116,6 +168,6 @@ export function writeRequest(file: JsonObject, wanted: Request): JsonObject {
 }
 
 /** A new file's value, without its name and order. */
-export function newRequestFile(request: Request): JsonObject {
-  return writeRequest({ $kind: "http-request", url: "", method: "GET" }, request);
+export function newRequestFile(request: Request, context = NO_CONTEXT): JsonObject {
+  return writeRequest({ $kind: "http-request", url: "", method: "GET" }, request, context);
 }

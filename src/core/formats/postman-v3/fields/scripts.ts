@@ -3,7 +3,7 @@ import { asList, asText, isObject, type JsonObject, revise } from "../../../base
 import { hideLineEnds, restoreLineEnds } from "../../../request/fields/line-ends";
 import { PHASE_NAMES, type Phase } from "../../../request/tree/node";
 import { reviseFile } from "./keys";
-import { isSendable, protocolOf } from "./kind";
+import { isSendable, protocolIn } from "./kind";
 
 /** Whether a file is a request's or a definition, which need not name its kind. */
 export type Owner = "request" | "definition";
@@ -15,14 +15,15 @@ function ownerOf(file: JsonObject): Owner {
   return isRequest ? "request" : "definition";
 }
 
-function bareType(phase: Phase, protocol: string): string {
+export function bareType(phase: Phase, protocol: string): string {
   if (phase === "test") return "afterResponse";
+  if (protocol === "grpc") return "beforeInvoke";
   return protocol === "graphql" ? "beforeQuery" : "beforeRequest";
 }
 
 /** A definition has scripts for each protocol, which its types name first. */
 function entriesOf(file: JsonObject, phase: Phase, protocol: string): JsonObject[] {
-  const own = ownerOf(file) === "request" ? protocolOf(file) : protocol;
+  const own = ownerOf(file) === "request" ? protocolIn(file) : protocol;
   const type = bareType(phase, own);
   return asList(file.scripts)
     .filter(isObject)
@@ -39,19 +40,23 @@ export function activeScripts(file: JsonObject, phase: Phase, protocol = "http")
 }
 
 /** The types of the scripts with code that are not those which `activeScripts` gives. */
-export function otherScripts(file: JsonObject): string[] {
-  const active = PHASE_NAMES.map((phase) => entriesOf(file, phase, "http")[0]);
+export function otherScripts(file: JsonObject, protocol = "http"): string[] {
+  const active = PHASE_NAMES.map((phase) => entriesOf(file, phase, protocol)[0]);
   return asList(file.scripts)
     .filter(isObject)
     .filter((entry) => !active.includes(entry) && sourceOf(entry).trim())
     .map(({ type }) => asText(type));
 }
 
-export function scriptNotices(file: JsonObject): string[] {
-  return otherScripts(file).map(
-    (type) =>
-      `A script of type "${type}" is not run: the type is unknown or comes twice. Merge it into another in the file.`,
-  );
+/** With `protocol`, of a definition's scripts for that one. */
+export function scriptNotices(file: JsonObject, protocol?: string): string[] {
+  return otherScripts(file, protocol)
+    .filter((type) => !protocol || type.startsWith(`${protocol}:`))
+    .map((type) =>
+      type.endsWith("onIncomingMessage")
+        ? `A script of type "${type}" is not run. Test the messages in the test script.`
+        : `A script of type "${type}" is not run: the type is unknown or comes twice. Merge it into another in the file.`,
+    );
 }
 
 export function readScript(file: JsonObject, phase: Phase): string {
@@ -66,10 +71,15 @@ export function writeScript(file: JsonObject, phase: Phase, text: string, owner 
       `Perseus does not edit a ${asText(file.$kind)}. Use Postman for it, or edit its file.`,
     );
   const [entry, ...spare] = entriesOf(file, phase, "http");
+  if (!entry && protocolIn(file) === "websocket")
+    throw new PerseusError(
+      "format",
+      "Postman v3 cannot hold scripts in a websocket-request. Keep it in a .http file, which can.",
+    );
   const code = restoreLineEnds(text, sourceOf(entry));
   const list = asList(file.scripts);
   if (!entry) {
-    const type = owner === "request" ? bareType(phase, protocolOf(file)) : `http:${bareType(phase, "http")}`;
+    const type = owner === "request" ? bareType(phase, protocolIn(file)) : `http:${bareType(phase, "http")}`;
     const added = { type, code, language: "text/javascript" };
     return reviseFile(file, { scripts: phase === "test" ? [...list, added] : [added, ...list] });
   }

@@ -35,6 +35,23 @@ const DEFINED = new Map<string, z.ZodMiniType>([
   [OMITTED, z.array(z.enum(SYSTEM_HEADERS))],
 ]);
 
+const amounts = (...keys: string[]) => keys.map((key) => [key, z.number().check(z.nonnegative())] as const);
+
+/** The other kinds of request have fewer, or others. */
+const DEFINED_FOR: Record<string, Map<string, z.ZodMiniType>> = {
+  graphql: new Map([...DEFINED].filter(([key]) => key === OMITTED)),
+  websocket: new Map<string, z.ZodMiniType>([
+    ["strictSSL", z.boolean()],
+    ...amounts("handshakeTimeout", "retryCount", "retryDelay", "maxPayload"),
+  ]),
+  grpc: new Map<string, z.ZodMiniType>([
+    ["strictSSL", z.boolean()],
+    ["includeDefaultFields", z.boolean()],
+    ["serverNameOverride", z.string()],
+    ...amounts("maxResponseMessageSize", "connectionTimeout"),
+  ]),
+};
+
 /** The text has the headers as version 2's object, the file as a list. */
 function headerNames(value: Json | undefined): string[] {
   const names = Array.isArray(value)
@@ -49,9 +66,11 @@ function storedValue({ key, value }: Row): Json {
   return key === OMITTED && isObject(typed) ? headerNames(typed) : typed;
 }
 
-export function isStorableSetting(setting: Row, isGraphql = false): boolean {
-  if (setting.disabled || (isGraphql && setting.key !== OMITTED)) return false;
-  return DEFINED.get(setting.key)?.safeParse(storedValue(setting)).success ?? false;
+export function isStorableSetting(setting: Row, protocol = "http"): boolean {
+  if (setting.disabled) return false;
+  return (
+    (DEFINED_FOR[protocol] ?? DEFINED).get(setting.key)?.safeParse(storedValue(setting)).success ?? false
+  );
 }
 
 /** Postman has no raw body without a type. It sends one as text whose Content-Type is turned off. */

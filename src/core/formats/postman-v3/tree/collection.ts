@@ -105,7 +105,7 @@ export function locateInTree(given: string, text?: string): { collection: V3Coll
     const bytes = Buffer.from(text.endsWith("\n") ? text : `${text}\n`);
     const stored = find(collection)?.entity;
     const typed = entityFrom(path, bytes, isDefinition, stored);
-    if (typed !== stored) collection = treeOf(withEntity(top, typed));
+    if (typed !== stored) collection = treeOf(withEntity(top, { ...typed, messages: stored?.messages }));
   }
   const node = find(collection);
   if (node) return { collection, node };

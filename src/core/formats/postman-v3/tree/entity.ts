@@ -15,6 +15,8 @@ export interface Entity {
   yaml?: YamlFile;
   value: JsonObject;
   trouble?: Trouble;
+  /** A WebSocket's saved messages. `revision` covers them too. */
+  messages?: Entity[];
   /** What a broken file still tells, so that it keeps its name and its place. */
   remains?: { name?: string; order?: string };
 }
@@ -22,6 +24,13 @@ export interface Entity {
 export function troubleOf(path: string, error: PerseusError): Trouble {
   const [message, line] = [messageOf(error), error.line ?? 0];
   return { message: message.includes(path) ? message : `${path}:${line + 1}: ${message}`, file: path, line };
+}
+
+export function leadsOutside(path: string): PerseusError {
+  return new PerseusError(
+    "file",
+    `${path} is a link out of the collection, and is not followed. Put a copy in its place.`,
+  );
 }
 
 export function refusedEntity(path: string, error: PerseusError, old?: Entity): Entity {

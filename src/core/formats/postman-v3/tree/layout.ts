@@ -66,6 +66,12 @@ export function rootOf(given: string): string {
   return markedRootOf(folder) ?? folder;
 }
 
+/** Where the relative paths of a collection start. */
+export function startsOf(root: string): [string, string] {
+  const workspace = workspaceOf(root);
+  return workspace && workspace !== root ? [workspace, root] : [root, dirname(root)];
+}
+
 /** The folder that Postman is connected to: it holds `postman/`, or lists the collection in `.postman/`. */
 export function workspaceOf(root: string): string | undefined {
   if (isCollectionsFolder(dirname(root))) return dirname(dirname(dirname(root)));

@@ -7,14 +7,15 @@ import type { Group } from "../../../request/model/request";
 import type { Example, Habits, Phase, StoredRequest, Trouble } from "../../../request/tree/node";
 import { lineage, TreeNode } from "../../../request/tree/node";
 import { authRemarks, readAuth } from "../fields/auth";
+import type { Context } from "../fields/context";
 import { definitionRemarks, readDefinition } from "../fields/definition";
 import { readExample } from "../fields/example";
-import { isSendable, protocolOf } from "../fields/kind";
+import { isOverHttp, isSendable, protocolIn } from "../fields/kind";
 import { readHeading, readRequest } from "../fields/request";
-import { activeScripts, otherScripts, readScript } from "../fields/scripts";
+import { activeScripts, otherScripts, readScript, scriptNotices } from "../fields/scripts";
 import { type Entity, troubleOf } from "./entity";
-import { exampleFilesOf, exampleStemOf } from "./examples";
-import { stemOf } from "./layout";
+import { startsOf, stemOf } from "./layout";
+import { resourceFilesOf, resourceStemOf } from "./resources";
 
 /** What a rename or a move changes. */
 const PLACE_FIELDS = { name: undefined, order: undefined, examples: undefined, messages: undefined };
@@ -26,8 +27,8 @@ const headingOf = memoized(({ value, trouble }: Entity) =>
 );
 
 /** A kind that cannot be sent is marked where the file names it. */
-const troubleOfRequest = memoized(({ path, value, yaml, trouble }: Entity): Trouble | undefined => {
-  if (trouble || isSendable(value)) return trouble;
+const troubleOfRequest = memoized(({ path, value, yaml, trouble, messages }: Entity): Trouble | undefined => {
+  if (trouble || isSendable(value)) return trouble ?? messages?.find((each) => each.trouble)?.trouble;
   const line = Math.max(0, yaml?.text.split("\n").findIndex((each) => each.startsWith("$kind")) ?? 0);
   const message = `this is a ${asText(value.$kind)}, which Perseus cannot open or send. Use Postman for it.`;
   return troubleOf(path, new PerseusError("format", message, line));
@@ -70,6 +71,16 @@ export class V3Node extends TreeNode {
     return this.entity.value;
   }
 
+  context(): Context {
+    const messages = this.entity.messages?.map(({ value }) => value) ?? [];
+    if (protocolIn(this.value) === "http") return { messages };
+    return { messages, folders: this.folders() };
+  }
+
+  folders(): NonNullable<Context["folders"]> {
+    return { own: this.folder, starts: startsOf((lineage<V3Node>(this)[0] as V3Node).path) };
+  }
+
   override id(): string {
     return asText(this.value.id);
   }
@@ -91,10 +102,13 @@ export class V3Node extends TreeNode {
   override read(): StoredRequest {
     const value = this.#soundValue();
     if (this.kind !== "request") return super.read();
-    const stored = readRequest(value);
+    const stored = readRequest(value, this.context());
     const above = lineage<V3Node>(this).slice(0, -1);
     const giver = stored.request.auth ? undefined : above.findLast((each) => readAuth(each.value.auth));
-    const notRun = above.flatMap((each) => each.#scriptsNotRun(protocolOf(value)));
+    // Postman gives a WebSocket no auth, so the collection's must not reach its host.
+    if (giver && protocolIn(value) === "websocket")
+      return { ...stored, request: { ...stored.request, auth: { type: "none", params: [] } } };
+    const notRun = above.flatMap((each) => each.#scriptsNotRun(protocolIn(value)));
     const notices = [...authRemarks(giver?.value.auth), ...notRun];
     if (notices.length === 0) return stored;
     return {
@@ -106,6 +120,7 @@ export class V3Node extends TreeNode {
 
   /** A definition's scripts that are meant for such a request, or for none, and that Postman would not run. */
   #scriptsNotRun(protocol: string): string[] {
+    if (protocol === "grpc") return scriptNotices(this.value, protocol);
     if (protocol !== "http") return [];
     return otherScripts(this.value)
       .filter((type) => !/^(?!http:)\w+:/.test(type))
@@ -122,6 +137,12 @@ export class V3Node extends TreeNode {
       : definitionRemarks(this.value, !this.parent);
   }
 
+  override savingNotices(): string[] {
+    const isCutOff =
+      protocolIn(this.value) === "websocket" && !this.trouble() && this.read().request.auth?.type === "none";
+    return isCutOff ? ["As in Postman, a WebSocket inherits no auth. Write it as a header."] : [];
+  }
+
   override heading(): { method: string; url: string } {
     return headingOf(this.entity);
   }
@@ -131,7 +152,7 @@ export class V3Node extends TreeNode {
   }
 
   override scripts(phase: Phase, request?: V3Node): string[] {
-    return activeScripts(this.value, phase, request && protocolOf(request.value));
+    return activeScripts(this.value, phase, request && protocolIn(request.value));
   }
 
   override script(phase: Phase): string {
@@ -140,19 +161,22 @@ export class V3Node extends TreeNode {
 
   #exampleFiles(): Entity[] {
     const [root = this] = lineage<V3Node>(this);
-    return this.kind === "request" ? exampleFilesOf(this.entity, root.path) : [];
+    return this.kind === "request" ? resourceFilesOf(this.entity, root.path, "example") : [];
   }
 
   override examples(): Example[] {
     return this.#exampleFiles()
-      .filter(({ trouble }) => !trouble)
-      .map(({ value, path }) => readExample(value, exampleStemOf(path)));
+      .filter(({ trouble, value }) => !trouble && isOverHttp(value))
+      .map(({ value, path }) => readExample(value, resourceStemOf(path, "example")));
   }
 
   override extras(): string[] {
     const broken = this.#exampleFiles().filter(({ trouble }) => trouble);
     return [
       ...broken.map(({ path }) => `the unreadable ${basename(path)}`),
+      ...(this.#exampleFiles().every(({ value }) => isOverHttp(value))
+        ? []
+        : ["examples that are not of HTTP"]),
       ...(this.kind === "request"
         ? []
         : otherScripts(this.value).map((type) => `a script of type "${type}"`)),
@@ -164,7 +188,9 @@ export class V3Node extends TreeNode {
   }
 
   override content(): string {
-    return this.entity.trouble ? this.entity.revision : JSON.stringify({ ...this.value, ...PLACE_FIELDS });
+    const { trouble, revision, messages } = this.entity;
+    if (trouble) return revision;
+    return JSON.stringify({ ...this.value, ...PLACE_FIELDS, messages: messages?.map(({ value }) => value) });
   }
 
   override address(): string {

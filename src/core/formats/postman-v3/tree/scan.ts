@@ -2,13 +2,15 @@
 
 import { readdirSync } from "node:fs";
 import { dirname, sep } from "node:path";
-import { fileError, PerseusError } from "../../../base/errors";
+import { fileError, type PerseusError } from "../../../base/errors";
 import { stampOf } from "../../../base/files/cache";
 import { isFolder as leadsToFolder } from "../../../base/files/nearest";
 import { isInside, realPath } from "../../../base/files/project";
 import { fingerprint } from "../../../base/text";
-import { type Entity, loadEntity, refusedEntity } from "./entity";
+import { protocolIn } from "../fields/kind";
+import { type Entity, leadsOutside, loadEntity, refusedEntity } from "./entity";
 import { definitionOf, isFolderName, isRequestName } from "./layout";
+import { resourceFilesOf } from "./resources";
 
 export interface Folder {
   path: string;
@@ -45,13 +47,6 @@ function list(folder: string): Listed[] {
   });
 }
 
-export function leadsOutside(path: string): PerseusError {
-  return new PerseusError(
-    "file",
-    `${path} is a link out of the collection, and is not followed. Put a copy in its place.`,
-  );
-}
-
 function folderOf(path: string, definition: Entity, entries: Folder["entries"], old?: Folder): Folder {
   const isSame =
     old?.definition === definition &&
@@ -66,6 +61,8 @@ export class Scanner {
   readonly #files = new Map<string, Stamped<Entity>>();
   readonly #listings = new Map<string, Stamped<Listed[]>>();
   readonly #folders = new Map<string, Folder>();
+  /** A WebSocket's file with its messages, by the file alone. */
+  readonly #sockets = new WeakMap<Entity, Entity>();
   #realRoot = "";
 
   constructor(private readonly root: string) {}
@@ -103,7 +100,9 @@ export class Scanner {
   #entry({ path, isFolder, isLink }: Listed, focus: Set<string> | undefined, isLinked: boolean) {
     if (!isFolder) {
       const known = focus && !focus.has(path) ? this.#files.get(path)?.value : undefined;
-      return known ?? this.#file(path, false, isLink);
+      return known
+        ? (this.#sockets.get(known) ?? known)
+        : this.#withMessages(this.#file(path, false, isLink));
     }
     if (!isLink) return this.#folder(path, focus, isLinked);
     const target = realPath(path);
@@ -120,6 +119,17 @@ export class Scanner {
         return refusedEntity(path, leadsOutside(path), old);
       return loadEntity(path, isDefinition, old);
     });
+  }
+
+  /** They are its body, so a change to one is a change to the request. */
+  #withMessages(entity: Entity): Entity {
+    if (protocolIn(entity.value) !== "websocket") return entity;
+    const messages = resourceFilesOf(entity, this.root, "message");
+    const revision = fingerprint([entity, ...messages].map((each) => each.path + each.revision).join("\0"));
+    const old = this.#sockets.get(entity);
+    const whole = old?.revision === revision ? old : { ...entity, revision, messages };
+    this.#sockets.set(entity, whole);
+    return whole;
   }
 
   /** A folder that cannot be looked into. */

@@ -1,0 +1,78 @@
+// WebSocket and gRPC, as JetBrains' client, httpyac and kulala.nvim spell them.
+
+import { posix } from "node:path";
+import { syntaxError } from "../../base/errors";
+import { type Body, guessTextBody } from "../../request/bodies/kinds";
+import { row } from "../../request/fields/rows";
+import { hideVariables } from "../../request/fields/url";
+import { isContentType } from "../../request/model/content-type";
+import { splitMessages } from "../../request/model/messages";
+import { protocolOf } from "../../request/model/protocol";
+import type { Request } from "../../request/model/request";
+import type { Block } from "./blocks";
+
+/** Those of grpcurl's flags that kulala.nvim takes as `# @grpc-NAME`, and that have a meaning here. */
+export const GRPC_DIRECTIVES = ["proto", "import-path", "plaintext", "insecure", "v"].map(
+  (flag) => `grpc-${flag}`,
+);
+
+/** kulala.nvim has grpcurl's words: flags, the address, and then the method. */
+function withGrpcurlWords(request: Request, line: number): Request {
+  const words = [...hideVariables(request.url).matchAll(/\S+/g)].map(({ 0: word, index }) =>
+    request.url.slice(index, index + word.length),
+  );
+  if (words.length < 2) return request;
+  const [address, symbol = "", ...rest] = words.filter((word) => !/^-(plaintext|insecure|v)$/.test(word));
+  if (
+    rest.length > 0 ||
+    /^(list|describe)$/.test(symbol) ||
+    words.some((word) => /^-(?!(plaintext|insecure|v)$)/.test(word))
+  )
+    throw syntaxError(line, "Cannot read this call. Write GRPC host:port/package.Service/Method.");
+  const method = symbol.includes("/") ? symbol : symbol.replace(/\.(?=\w+$)/, "/");
+  const settings = words.includes("-insecure") ? [row("strictSSL", "false")] : [];
+  return { ...request, url: [address, method].filter(Boolean).join("/"), settings };
+}
+
+/** A request whose head has been read, in our own spelling. */
+export function inOwnSpelling(request: Request, line: number): Request {
+  const { method, url, headers } = request;
+  // The type only tells an editor how to colour the body. It is no metadata.
+  if (method === "GRPC")
+    return withGrpcurlWords({ ...request, headers: headers.filter((each) => !isContentType(each)) }, line);
+  if (method !== "WS" && method !== "WSS") return request;
+  const scheme = method === "WSS" && !/^(\{\{|\w+:\/\/|\/)/.test(url) ? "wss://" : "";
+  return { ...request, method: "WEBSOCKET", url: scheme + url };
+}
+
+/** The first message tells the language of all. */
+export function asMessages(body: Body | null): Body | null {
+  if (body?.kind !== "text" || body.language === "json") return body;
+  const first = guessTextBody(undefined, splitMessages(body.text)[0]?.text ?? "");
+  return first.kind === "text" && first.language === "json" ? { ...body, language: "json" } : body;
+}
+
+/** With what the lines above a call say of its schema and of TLS. A note of its own wins. */
+export function withGrpcLines(request: Request, { handlers, directives }: Block): Request {
+  const last = (name: string): string | undefined => directives.findLast((each) => each.name === name)?.value;
+  const [named, folder] = [last("grpc-proto"), last("grpc-import-path") ?? ""];
+  const path =
+    handlers.findLast(({ kind }) => kind === "proto")?.path ??
+    (named && (posix.isAbsolute(named) ? named : posix.join(folder, named)));
+  const note = path && !/^@schema\b/m.test(request.description) && `@schema ${path}`;
+  return {
+    ...request,
+    description: [request.description, note].filter(Boolean).join("\n"),
+    settings: [
+      ...request.settings,
+      ...(last("grpc-insecure") === undefined ? [] : [row("strictSSL", "false")]),
+    ],
+  };
+}
+
+export function waitNotices(request: Request): string[] {
+  const { body } = request;
+  const isRepeated =
+    protocolOf(request) && body?.kind === "text" && splitMessages(body.text).some(({ waits }) => waits > 1);
+  return isRepeated ? ["Several wait-for-server lines in a row wait for one message only."] : [];
+}

@@ -1,0 +1,105 @@
+// What only a grpc-request has: a method beside its address, one message, and a .proto file.
+import { existsSync } from "node:fs";
+import { isAbsolute, relative, resolve, sep } from "node:path";
+import { locateFile } from "../../../base/files/upload-path";
+import { asObject, asText, isObject, type JsonObject, revise } from "../../../base/json/value";
+import { switchText } from "../../../base/yaml/parse";
+import type { Body } from "../../../request/bodies/kinds";
+import { readDescription, writeDescription } from "../../postman/fields/rows";
+import { keepText } from "./body";
+import type { Context } from "./context";
+
+/** The setting that the URL's scheme stands for. */
+export const SECURE = "secureConnection";
+
+const SCHEME = /^\w+:\/\//;
+const ANY_NOTE = /^[ \t]*@schema\b/m;
+const PROTO_NOTE = /(?:^|\n)@schema[ \t]+(?!\w+:\/\/)([^{\n]+\.proto)[ \t]*(?=\n|$)/;
+
+const isSecure = (file: JsonObject): boolean =>
+  switchText(asText(asObject(file.settings)[SECURE])) === "true";
+
+/** Postman writes `shop.Store.Find`, and also reads it with a slash. */
+function methodIn({ methodPath }: JsonObject): string {
+  const path = asText(methodPath).replace(/^\//, "");
+  return path.includes("/") ? path : path.replace(/\.(?=\w+$)/, "/");
+}
+
+function hostIn(file: JsonObject): string {
+  const host = asText(file.url).trim().replace(/\/$/, "");
+  const isTold = !isSecure(file) || /^[^/]*:443$|^https:/.test(host);
+  return isTold ? host : `grpcs://${host.replace(SCHEME, "")}`;
+}
+
+export function readTarget(file: JsonObject): string {
+  return [hostIn(file), methodIn(file)].filter(Boolean).join("/");
+}
+
+/** `file` with another address or method. */
+export function targetFields(file: JsonObject, url: string): JsonObject {
+  if (url === readTarget(file)) return {};
+  const [, host = "", method = ""] = /^((?:\w+:\/\/)?[^/]*)\/?(.*)$/s.exec(url) ?? [];
+  const isDotted = /^[^/]+\.\w+$/.test(asText(file.methodPath)) && /^[\w.]+\/\w+$/.test(method);
+  const spelled = isDotted ? method.replace("/", ".") : method;
+  const methodPath = method === methodIn(file) ? file.methodPath : spelled || undefined;
+  if (host === hostIn(file)) return { methodPath };
+  const wantsTls = /^(grpcs|https):|^[^/]*:443$/.test(host);
+  const settings = revise(asObject(file.settings), { [SECURE]: wantsTls || undefined });
+  return {
+    url: host.replace(/^grpcs:\/\//, ""),
+    methodPath,
+    ...(wantsTls !== isSecure(file) && {
+      settings: Object.values(settings).some((each) => each !== undefined) ? settings : undefined,
+    }),
+  };
+}
+
+export function readMessage({ message }: JsonObject): Body | null {
+  const text = asText(isObject(message) ? message.content : message);
+  return text === "" ? null : { kind: "text", disabled: false, language: "json", text };
+}
+
+export function messageFields({ message }: JsonObject, body: Body | null): JsonObject {
+  const text = body?.kind === "text" ? body.text : "";
+  if (text === asText(isObject(message) ? message.content : message)) return {};
+  const stored = asObject(message);
+  return { message: text === "" ? undefined : revise(stored, { content: keepText(stored.content, text) }) };
+}
+
+const route = (from: string, to: string): string => relative(from, to).replaceAll(sep, "/");
+
+/** The file's .proto as a note would name it. A note of its own in the description wins. */
+function protoIn(file: JsonObject, { folders }: Context): string | undefined {
+  const { source, location } = asObject(file.schema);
+  const path = asText(location);
+  if (source !== "file" || !path || ANY_NOTE.test(readDescription(file.description))) return undefined;
+  if (!folders || isAbsolute(path)) return path;
+  const beside = resolve(folders.own, path);
+  const isFromStart = !existsSync(beside) && existsSync(locateFile(path, folders.starts));
+  return isFromStart ? path : route(folders.starts[0], beside);
+}
+
+export function readNotes(file: JsonObject, context: Context): string {
+  const proto = protoIn(file, context);
+  return [readDescription(file.description), proto && `@schema ${proto}`].filter(Boolean).join("\n");
+}
+
+export function noteFields(file: JsonObject, notes: string, context: Context): JsonObject {
+  if (notes === readNotes(file, context)) return {};
+  const { folders } = context;
+  const old = protoIn(file, context);
+  const [note = "", path] = PROTO_NOTE.exec(notes) ?? [];
+  const rest = notes.startsWith(note) && note ? notes.slice(note.length + 1) : notes.replace(note, "");
+  const description = writeDescription(file.description, rest);
+  if (path === old) return { description };
+  if (!path) return { description, schema: undefined };
+  const location = !folders || isAbsolute(path) ? path : route(folders.own, locateFile(path, folders.starts));
+  return { description, schema: { source: "file", location } };
+}
+
+export function schemaNotices(file: JsonObject): string[] {
+  const isInCloud = /^(api|specification)$/.test(asText(asObject(file.schema).source));
+  return isInCloud && !ANY_NOTE.test(readDescription(file.description))
+    ? ["Its schema is in Postman's cloud, so the server is asked for one. Name a .proto file with @schema."]
+    : [];
+}

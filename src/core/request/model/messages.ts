@@ -1,0 +1,59 @@
+// Several messages in one body: a line of `===` stands between them, as in JetBrains' client.
+
+import { withoutComments } from "../bodies/json-code";
+import { protocolOf } from "./protocol";
+import type { Request } from "./request";
+
+const MESSAGE_SEPARATOR = /^\s*={3,}\s*(wait-for-server)?\s*(?:(?:\/\/|#).*)?$/;
+
+export interface BodyMessage {
+  text: string;
+  /** How many messages of the server come before it is sent. */
+  waits: number;
+}
+
+export function hasSeparator(text: string): boolean {
+  return text.includes("===") && text.split("\n").some((line) => MESSAGE_SEPARATOR.test(line));
+}
+
+/** Blank lines around a separator belong to no message. A text without one is one message, as it is. */
+export function splitMessages(text: string): BodyMessage[] {
+  if (!hasSeparator(text)) return text === "" ? [] : [{ text, waits: 0 }];
+  const lines = [...text.split("\n"), "==="];
+  const messages: BodyMessage[] = [];
+  let [start, waits] = [0, 0];
+  for (const [end, line] of lines.entries()) {
+    const separator = MESSAGE_SEPARATOR.exec(line);
+    if (!separator) continue;
+    const own = lines.slice(start, end);
+    const first = own.findIndex((each) => each.trim());
+    if (first !== -1) {
+      const content = own.slice(first, own.findLastIndex((each) => each.trim()) + 1).join("\n");
+      messages.push({ text: content.replace(/\r$/, ""), waits });
+      waits = 0;
+    }
+    if (separator[1]) waits++;
+    start = end + 1;
+  }
+  return messages;
+}
+
+export function joinMessages(texts: readonly string[]): string {
+  return texts.join("\n===\n");
+}
+
+/** Without the comments of JSON. A message of plain words may stand among JSON ones, and has none. */
+export function plainMessage(text: string): string {
+  return /^\s*(\[|\{(?!\{)|\/[/*])/.test(text) ? withoutComments(text) : text;
+}
+
+/** What is sent in place of a body with separators. That holds in every format, so a conversion keeps them. */
+export function messagesOf(request: Request): { text: string; waitsForServer: boolean }[] | undefined {
+  const { body } = request;
+  if (body?.kind !== "text" || body.disabled || !protocolOf(request) || !hasSeparator(body.text))
+    return undefined;
+  return splitMessages(body.text).map(({ text, waits }) => ({
+    text: body.language === "json" ? plainMessage(text) : text,
+    waitsForServer: waits > 0,
+  }));
+}
