@@ -5,7 +5,7 @@ import type { Part } from "../request/fields/rows";
 import type { Params } from "../wire/auth/authenticator";
 import { findHeader, type Header, type Outgoing } from "../wire/http/message";
 import type { Settings } from "../wire/http/settings";
-import { urlOfTarget } from "../wire/http/target";
+import { urlWithZone } from "../wire/http/target";
 import type { Resolved } from "./resolve/resolve";
 
 /** A word within curl's own -F syntax, where `;`, `@` and `<` mean something. */
@@ -59,6 +59,10 @@ function headerArguments({ request: { body } }: Resolved, { headers }: Outgoing)
   return lines.map((line) => ["-H", line]);
 }
 
+function socketArguments(socket: string): string[] {
+  return socket.startsWith("@") ? ["--abstract-unix-socket", socket.slice(1)] : ["--unix-socket", socket];
+}
+
 function optionArguments(settings: Settings, { target, headers }: Outgoing): string[] {
   const isSecure = target.origin.startsWith("https:");
   return [
@@ -68,6 +72,7 @@ function optionArguments(settings: Settings, { target, headers }: Outgoing): str
     ...(/\/\.\.?([/?]|$)/.test(target.path) ? ["--path-as-is"] : []),
     ...(isSecure && !settings.verify_tls ? ["-k"] : []),
     ...(isSecure && settings.ca_file ? ["--cacert", settings.ca_file] : []),
+    ...(target.socket ? socketArguments(target.socket) : []),
     ...(settings.proxy ? ["--proxy", settings.proxy.href] : []),
     ...(isSecure && settings.http2 ? ["--http2"] : []),
   ];
@@ -96,7 +101,7 @@ export function exportCurl(resolved: Resolved, outgoing: Outgoing): string {
       "curl",
       ...optionArguments(settings, outgoing),
       ...methodArguments(outgoing, body.length > 0),
-      urlOfTarget(outgoing.target),
+      urlWithZone(outgoing.target),
     ],
     ...challengeArguments(resolved),
     ...headerArguments(resolved, outgoing),

@@ -8,7 +8,6 @@ import { Reservation } from "../wire/http/connection";
 import { abortReason } from "../wire/http/failures";
 import { headerValues, type Outgoing } from "../wire/http/message";
 import { keepsCredentials, redirectOf } from "../wire/http/redirect";
-import { urlOfTarget } from "../wire/http/target";
 import { type Marks, type Reply, type Transfer, transmit } from "../wire/http/transmit";
 import { BodyCollector, discardBody } from "../wire/response/body";
 import { decompressing, type Sink } from "../wire/response/decompress";
@@ -112,7 +111,7 @@ class Performance {
       const reply = await transmit(this.sent, this.#transfer);
       let next: Outgoing | undefined = outgoing;
       try {
-        if (settings.cookies) await session.cookies.receive(urlOfTarget(this.sent.target), reply);
+        if (settings.cookies) await session.cookies.receiveFrom(this.sent.target, reply);
         const mayRetry = isTrusted && retries < (authenticator.retries ?? 1);
         wasChallenged = mayRetry && (authenticator.challenged?.(reply) ?? false);
         retries = wasChallenged ? retries + 1 : 0;
@@ -133,8 +132,7 @@ class Performance {
       }
       if (!wasChallenged) this.#transfer.reservation?.end();
       // Once another origin chose the URL, credentials stay behind, even on the way back.
-      isTrusted &&=
-        keepsCredentials(outgoing.target.origin, next.target.origin) || settings.keepAuthOnRedirect;
+      isTrusted &&= keepsCredentials(outgoing.target, next.target) || settings.keepAuthOnRedirect;
       outgoing = next;
     }
   }

@@ -7,11 +7,13 @@ import { locateFile } from "../base/files/upload-path";
 import { isUrl } from "../base/structured/located";
 import { oneLine, plural } from "../base/text";
 import { filePaths } from "../request/bodies/kinds";
+import { parse } from "../request/text/parse";
 import { requestsUnder } from "../request/tree/node";
 import { locateTarget, targetOnLine } from "../request/tree/schema-note";
 import type { Scopes } from "../request/variables/scopes";
 import { processEnvName, Substituter, VARIABLE } from "../request/variables/substitute";
 import type { Reads } from "../send/exchange/session";
+import { isSocketFile, locateSocket, socketNamedBy } from "../wire/http/unix-socket";
 import { type Place, savedBodies, savedText, textsToCompare } from "./place";
 import { grantFor } from "./state/trust";
 import { activeEnvironment } from "./variables";
@@ -40,6 +42,33 @@ function pathsIn({ syntax }: Place, text: string): (string[] | undefined)[] {
       return undefined;
     }
   });
+}
+
+/** The sockets that a text's requests name, or its settings if it is a folder's. */
+function socketsIn({ syntax }: Place, text: string): string[] {
+  const requests = requestsUnder(syntax.read("", text).root).flatMap((node) => {
+    try {
+      return node.read().request;
+    } catch {
+      return [];
+    }
+  });
+  return (requests.length > 0 ? requests : [parse(text, "group").request]).flatMap(
+    (request) => socketNamedBy(request) ?? [],
+  );
+}
+
+function realSocket(socket: string): string {
+  return isSocketFile(socket) ? realPath(socket) : socket;
+}
+
+/** A variable's value is not typed, though its name may be; nor is what `stored` holds anywhere. */
+function typedSocketGrants(place: Place, saved: string, text: string, stored: string): string[] {
+  if (!/unix/i.test(text)) return [];
+  const old = socketsIn(place, saved);
+  return socketsIn(place, text)
+    .filter((socket) => !socket.includes("{{") && !old.includes(socket) && !stored.includes(socket))
+    .map((socket) => grantFor.socket(realSocket(locateSocket(socket, place.folders))));
 }
 
 function processEnvNamesIn(text: string): string[] {
@@ -100,11 +129,12 @@ export function typedGrants(place: Place, buffer: string, scopes: Scopes): strin
       .filter((name) => !oldNames.includes(name))
       .map(grantFor.processEnv),
     ...files.filter((path) => isOutside(place, path)).map(grantFor.file),
+    ...typedSocketGrants(place, saved, text, spelled(saved) + unread),
     ...typedSchemaGrants(place, buffer, scopes),
   ];
 }
 
-/** Asks once for what a stored request reads from the process environment or from outside the project. */
+/** Asks once for what a stored request reads from the process environment or from outside the project, and for its socket. */
 export async function approveReads(
   place: Place,
   reads: Reads,
@@ -113,7 +143,8 @@ export async function approveReads(
 ): Promise<void> {
   const { trust } = place.project;
   const owner = ownerOf(place);
-  const wanted = new Map([
+  const socket = reads.socket && realSocket(reads.socket);
+  const wanted = new Map<string, string>([
     ...reads.processEnv.map(
       (name) => [grantFor.processEnv(name), `the environment variable ${name}`] as const,
     ),
@@ -122,6 +153,9 @@ export async function approveReads(
       .filter((path) => isOutside(place, path))
       .map((path) => [grantFor.file(path), `the file ${path}`] as const),
   ]);
+  // Inside the project too: a socket is a way into a program, not one of the project's files.
+  const socketGrant = socket && grantFor.socket(socket);
+  if (socketGrant) wanted.set(socketGrant, `the socket ${socket}`);
   if (wanted.size === 0) return;
   const environment = activeEnvironment(place)?.path ?? owner;
   const own = typed();
@@ -130,12 +164,19 @@ export async function approveReads(
   );
   if (open.length === 0) return;
 
-  const what = oneLine(open.map(([, words]) => words).join(" and "));
+  const listed = (isSocket: boolean): string =>
+    oneLine(
+      open.flatMap(([grant, words]) => ((grant === socketGrant) === isSocket ? words : [])).join(" and "),
+    );
+  const [read, reached] = [listed(false), listed(true)];
+  const acts = (reading: string, connecting: string): string =>
+    [read && `${reading} ${read}`, reached && `${connecting} ${reached}`].filter(Boolean).join(" and ");
   const answer = await ask(
-    `${owner ? oneLine(basename(owner)) : "This request"} wants to read and send ${what}. Allow it?`,
+    `${owner ? oneLine(basename(owner)) : "This request"} wants ${acts("to read and send", "to connect to")}. Allow it?`,
     ["Allow, and remember", "Do not send"],
   );
-  if (answer !== 0) throw new PerseusError("cancelled", `Not sent: reading ${what} was not allowed.`);
+  if (answer !== 0)
+    throw new PerseusError("cancelled", `Not sent: ${acts("reading", "connecting to")} was not allowed.`);
   trust.grant(
     owner,
     open.map(([grant]) => grant),

@@ -40,7 +40,7 @@ export const setupMethods = {
     isCached: isCacheUsable("host"),
     // Only the names: a proxy's URL may hold a password.
     proxies: Object.keys(process.env)
-      .filter((name) => /^(https?|no)_proxy$/i.test(name) && process.env[name])
+      .filter((name) => /^(https?|all|no)_proxy$/i.test(name) && process.env[name])
       .map((name) => `${name} is set`),
   })),
 };

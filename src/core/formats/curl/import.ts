@@ -44,6 +44,8 @@ class Importer {
     else if (name === "cookie" && value.includes("=")) headers.push(row("Cookie", value));
     else if (name === "range") headers.push(row("Range", `bytes=${value}`));
     else if (name === "insecure") set("strictSSL", "false");
+    else if (name === "unix-socket") set("unixSocket", value.replace(/^@/, "./@"));
+    else if (name === "abstract-unix-socket") set("unixSocket", `@${value}`);
     else if (name === "http2") set("protocolVersion", "http2");
     else if (name === "max-redirs" && /^\d+$/.test(value)) set("maxRedirects", value);
     else if (name === "max-time" && Number(value) > 0)

@@ -27,7 +27,7 @@ function hideCredential(header: Header): Header {
 function concealRequest(request: SentRequest, mask: Masker): SentRequest {
   const { url, headers, body, ...rest } = maskedCopy(request, mask);
   // When a secret covers the whole origin, the Host header must not give it away.
-  const hidesHost = !url.includes(new URL(request.url).host);
+  const hidesHost = !url.includes(/\/\/([^/]*)/.exec(request.url)?.[1] ?? "");
   const isLong = body !== undefined && body.length > SHOWN_BODY_LENGTH;
   return {
     ...rest,

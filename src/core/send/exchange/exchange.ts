@@ -3,7 +3,7 @@ import { describePayload } from "../../request/bodies/payload";
 import { PROTOCOL_METHODS, type Protocol } from "../../request/model/protocol";
 import { wireHeaders } from "../../wire/http/headers";
 import type { Head, Header, Outgoing } from "../../wire/http/message";
-import { urlOfTarget } from "../../wire/http/target";
+import { spelledUrl } from "../../wire/http/target";
 import type { ResponseBody } from "../../wire/response/body";
 import type { ScriptTrace } from "./trace";
 import type { Transcript } from "./transcript";
@@ -100,7 +100,7 @@ export function describeRequest(outgoing: Outgoing): SentRequest {
   const { method, target, payload } = outgoing;
   return {
     method,
-    url: urlOfTarget(target),
+    url: spelledUrl(target),
     headers: wireHeaders(outgoing),
     body: payload && describePayload(payload),
   };

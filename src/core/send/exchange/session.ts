@@ -44,6 +44,8 @@ export interface Observer {
 export interface Reads {
   processEnv: string[];
   files: string[];
+  /** The Unix socket that it connects to. */
+  socket?: string;
 }
 
 /** A file that a response is to go into. */

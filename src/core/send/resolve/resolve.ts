@@ -26,6 +26,7 @@ import { Includer } from "./includes";
 import { openingOf, type ResolvedMessage } from "./messages";
 import { withPresets } from "./presets";
 import { checkScriptValues, noteLists, withSharedHeaders } from "./script-values";
+import { socketOf } from "./socket";
 import { storedProxy } from "./stored-proxy";
 
 export interface Resolved {
@@ -69,9 +70,10 @@ async function build(
     notices.push("The Content-Type from a script or variable gives way to the form's own, as in Postman.");
   const settings = settingsFor(options, request.settings);
   const expand = (text: string): string => (job.isLiteral ? text : substituter.expand(text));
-  settings.proxy = storedProxy(job.proxy, expand, { notices, secrets: substituter.secrets });
+  const socket = socketOf(job, request, substituter.scopes);
+  if (!socket) settings.proxy = storedProxy(job.proxy, expand, { notices, secrets: substituter.secrets });
   settings.redirectsAsPostman = job.redirectsAsPostman;
-  const { origin, path } = buildTarget(request, settings.encodeUrl);
+  const { origin, path, zone } = buildTarget(request, settings.encodeUrl);
   const encoded = body
     ? await encodeBody(body, {
         contentType: headerValue(headers, "content-type"),
@@ -83,7 +85,7 @@ async function build(
   if (encoded) encoded.payload = includer.splice(encoded.payload);
   const plain = {
     method,
-    target: { origin, path },
+    target: { origin, path, ...(socket ? { socket } : zone && { zone }) },
     headers: buildHeaders(headers, encoded ?? {}, settings, notices),
     payload: encoded?.payload,
     omitted: settings.omittedHeaders,
@@ -118,7 +120,7 @@ async function build(
     auth: request.auth,
     settings,
     notices,
-    reads: { processEnv: [...substituter.processEnvNames], files },
+    reads: { processEnv: [...substituter.processEnvNames], files, ...(socket && { socket }) },
     grants: substituter.grants,
   };
 }

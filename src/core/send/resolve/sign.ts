@@ -1,14 +1,15 @@
 import { type AuthContext, type Authenticator, secretBasic } from "../../wire/auth/authenticator";
 import { authenticatorFor } from "../../wire/auth/types";
 import type { Cookies } from "../../wire/cookies/jar";
+import { cookieUrl } from "../../wire/cookies/site";
 import { findHeader, headerValues, type Outgoing, withHeader } from "../../wire/http/message";
-import { buildTarget, urlOfTarget } from "../../wire/http/target";
+import { buildTarget } from "../../wire/http/target";
 import type { Session } from "../exchange/session";
 import type { Resolved } from "./resolve";
 
 /** Adds the jar's cookies to any that the user wrote; the user's win. */
 export async function withCookies(outgoing: Outgoing, cookies: Cookies): Promise<Outgoing> {
-  const stored = await cookies.matching(urlOfTarget(outgoing.target));
+  const stored = await cookies.matching(cookieUrl(outgoing.target));
   const typed = headerValues(outgoing.headers, "cookie").flatMap((header) => header.split(/;\s*/));
   const added = stored.filter(({ key }) => !typed.some((pair) => pair.startsWith(`${key}=`)));
   if (added.length === 0) return outgoing;

@@ -7,8 +7,8 @@ import { NO_INHERITANCE, type Script, titleOfScript } from "../../request/tree/i
 import type { Job } from "../../request/tree/job";
 import type { Phase } from "../../request/tree/node";
 import { applyChange } from "../../request/variables/secrets";
+import { cookieUrl } from "../../wire/cookies/site";
 import type { Outgoing } from "../../wire/http/message";
-import { urlOfTarget } from "../../wire/http/target";
 import { discardBody } from "../../wire/response/body";
 import type { Exchange, ScriptReport, Sent } from "../exchange/exchange";
 import type { Session } from "../exchange/session";
@@ -111,9 +111,7 @@ export class ScriptRun {
   }
 
   async #cookiesFor(outgoing: Outgoing | undefined): Promise<Json[]> {
-    return outgoing
-      ? toSandboxCookies(await this.session.cookies.matching(urlOfTarget(outgoing.target)))
-      : [];
+    return outgoing ? toSandboxCookies(await this.session.cookies.matching(cookieUrl(outgoing.target))) : [];
   }
 
   async #cookiesBeforeRequest(): Promise<Json[]> {

@@ -1,8 +1,10 @@
 // One request to an OAuth 2 server, and its answer.
+
 import { PerseusError } from "../../base/errors";
 import { asObject, asText } from "../../base/json/value";
 import { namesCredential, type Outgoing } from "../http/message";
 import { buildTarget } from "../http/target";
+import { splitSocketUrl } from "../http/unix-socket";
 import { type AuthContext, type Params, secretBasic } from "./authenticator";
 import { extras, overridden, type Pairs } from "./oauth2-params";
 import { withAddedParameters } from "./query";
@@ -34,6 +36,12 @@ function readAnswer(text: string): Record<string, string> {
 function requestFor(params: Params, step: Step, grant: Pairs, secrets: string[]): Outgoing {
   const more = extras(params, STEPS[step].extras);
   const url = params(STEPS[step].url) || params("accessTokenUrl");
+  if (splitSocketUrl(url).socket) {
+    throw new PerseusError(
+      "auth",
+      "OAuth 2.0 cannot ask for a token over a Unix socket. Fetch it with a request of its own.",
+    );
+  }
   const { userInfo, ...target } = buildTarget({ url, query: [], pathVariables: [] });
   const [id, secret] = [params("clientId"), params("clientSecret")];
   const inHeader = secret !== "" && params("client_authentication") !== "body";

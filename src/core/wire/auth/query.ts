@@ -22,7 +22,7 @@ export function withoutParameters(target: Target, names: RegExp): Target {
   const [path, search] = splitOnce(target.path, "?");
   if (!search) return target;
   const kept = search.split("&").filter((pair) => !names.test(percentDecode(splitOnce(pair, "=")[0])));
-  return { origin: target.origin, path: kept.length > 0 ? `${path}?${kept.join("&")}` : path };
+  return { ...target, path: kept.length > 0 ? `${path}?${kept.join("&")}` : path };
 }
 
 /** The target with more parameters after its own. */
@@ -30,5 +30,5 @@ export function withAddedParameters(target: Target, pairs: readonly [string, str
   if (pairs.length === 0) return target;
   const added = pairs.map((pair) => pair.map((text) => encodeURIComponent(text.toWellFormed())).join("="));
   const separator = target.path.endsWith("?") ? "" : target.path.includes("?") ? "&" : "?";
-  return { origin: target.origin, path: target.path + separator + added.join("&") };
+  return { ...target, path: target.path + separator + added.join("&") };
 }

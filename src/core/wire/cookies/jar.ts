@@ -2,6 +2,8 @@ import type { Cookie, CookieJar, SerializedCookieJar } from "tough-cookie";
 import { messageOf } from "../../base/errors";
 import type { Notify } from "../http/head";
 import { type Head, headerValues } from "../http/message";
+import type { Target } from "../http/target";
+import { cookieHeaders, cookieUrl } from "./site";
 
 /** The most that curl sends with one request. */
 const MAX_COOKIES_PER_RESPONSE = 150;
@@ -67,6 +69,10 @@ export class Cookies {
     return (await (await this.#open()).store.getAllCookies()).filter(
       (cookie) => cookie.TTL() > 0 && (cookie.expiryTime() ?? Infinity) > Date.now(),
     );
+  }
+
+  receiveFrom(target: Target, head: Head & { notify?: Notify }): Promise<void> {
+    return this.receive(cookieUrl(target), { ...head, headers: cookieHeaders(target, head.headers) });
   }
 
   /** Never fails: no cookie is worth the response that it came with. */

@@ -10,9 +10,11 @@ const MAX_IDLE_PER_ROUTE = 64;
 
 const idle = new Map<string, Connection[]>();
 
-function keyOf({ origin, servername, tunnel, settings }: Route): string {
+function keyOf({ origin, socket, zone, servername, tunnel, settings }: Route): string {
   return JSON.stringify([
     origin,
+    socket,
+    zone,
     servername,
     tunnel,
     settings.verify_tls,

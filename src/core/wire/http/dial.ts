@@ -8,7 +8,7 @@ const HEAD_START_MS = 250;
 const KEEP_ALIVE_MS = 60_000;
 
 /** The host's addresses, with the two families in turn. */
-async function addressesOf(host: string): Promise<string[]> {
+export async function addressesOf(host: string): Promise<string[]> {
   // `localhost` is both loopback addresses, whatever the hosts file says.
   if (/(^|\.)localhost\.?$/i.test(host)) return ["127.0.0.1", "::1"];
   const hints = process.platform === "win32" ? 0 : ADDRCONFIG;

@@ -1,14 +1,17 @@
 // Opens the way to an origin: directly, through a proxy or over a Unix socket, and then TLS.
+
 import type { Socket } from "node:net";
 import { dial } from "./dial";
 import { abortReason, networkError } from "./failures";
-import { bareHost, openTunnel, portOf, proxyFor } from "./proxy";
+import { bareHost, isSocks, openTunnel, portOf, proxyFor } from "./proxy";
 import type { Settings } from "./settings";
 import { type Target, urlOfTarget } from "./target";
 import { secure } from "./tls";
+import { dialSocket } from "./unix-socket";
 import { withCertificatesFor } from "./url-pattern";
+import { withZone } from "./zone";
 
-export interface Route {
+export interface Route extends Pick<Target, "socket" | "zone"> {
   /** The origin that the socket speaks HTTP with. */
   origin: string;
   /** The name to ask for in TLS, if it is not the origin's. */
@@ -24,15 +27,36 @@ export interface ConnectMarks {
   connected?: number;
 }
 
+/** The proxy for a target, and what messages call the other end. No proxy has this machine's sockets or interfaces. */
+export function wayTo({ origin, socket, zone }: Target, settings: Settings): { proxy?: URL; peer: string } {
+  const url = new URL(origin);
+  if (socket) return { peer: `the socket ${socket}` };
+  if (zone) return { peer: url.host.replace("]", () => `%${zone}]`) };
+  const proxy = settings.proxy ?? proxyFor(url);
+  return { proxy, peer: proxy ? `${url.host} (through the proxy ${proxy.host})` : url.host };
+}
+
+async function reach(route: Route, url: URL, signal: AbortSignal, marks: ConnectMarks): Promise<Socket> {
+  const { tunnel, zone, settings } = route;
+  if (route.socket) return dialSocket(route.socket, signal);
+  if (zone) return dial(withZone(bareHost(url), zone), portOf(url), signal);
+  const first = tunnel ?? url;
+  const dialFirst = (): Promise<Socket> =>
+    dial(bareHost(first), portOf(first), signal, () => (marks.resolved = performance.now()));
+  if (!tunnel) return dialFirst();
+  if (isSocks(tunnel)) return (await import("./socks")).openSocks(dialFirst, tunnel, url, settings);
+  let socket = await dialFirst();
+  if (tunnel.protocol === "https:")
+    socket = await secure(socket, tunnel, { ...settings, http2: false }, signal);
+  await openTunnel(socket, tunnel, url);
+  return socket;
+}
+
 /** The signal closes the socket, while it connects or at any time after. */
 export async function connectBy(route: Route, signal: AbortSignal, marks: ConnectMarks): Promise<Socket> {
-  const { origin, servername, tunnel, settings } = route;
+  const { origin, servername, settings } = route;
   const url = new URL(origin);
-  const first = tunnel ?? url;
-  let socket = await dial(bareHost(first), portOf(first), signal, () => (marks.resolved = performance.now()));
-  if (tunnel?.protocol === "https:")
-    socket = await secure(socket, tunnel, { ...settings, http2: false }, signal);
-  if (tunnel) await openTunnel(socket, tunnel, url);
+  const socket = await reach(route, url, signal, marks);
   marks.connected = performance.now();
   return url.protocol === "https:" ? secure(socket, url, settings, signal, servername) : socket;
 }
@@ -49,12 +73,14 @@ export async function openSocket(
   { servername, marks = {} }: { servername?: string; marks?: ConnectMarks } = {},
 ): Promise<{ socket: Socket; peer: string }> {
   const origin = target.origin.replace(/^(ws|grpc)(?=s?:)/, "http");
-  const url = new URL(origin);
-  const tunnel = settings.proxy ?? proxyFor(url);
-  const peer = tunnel ? `${url.host} (through the proxy ${tunnel.host})` : url.host;
+  const { socket, zone } = target;
+  const { proxy: tunnel, peer } = wayTo({ ...target, origin }, settings);
   const own = withCertificatesFor(urlOfTarget({ ...target, origin }), settings);
   try {
-    return { socket: await connectBy({ origin, servername, tunnel, settings: own }, signal, marks), peer };
+    return {
+      socket: await connectBy({ origin, socket, zone, servername, tunnel, settings: own }, signal, marks),
+      peer,
+    };
   } catch (error) {
     throw signal.aborted ? abortReason(signal) : networkError(error, peer);
   }

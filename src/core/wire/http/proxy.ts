@@ -4,8 +4,12 @@ import { unescape as percentDecode } from "node:querystring";
 import { PerseusError, systemCode } from "../../base/errors";
 import { basicCredentials } from "./message";
 
+export function isSocks(proxy: URL): boolean {
+  return proxy.protocol.startsWith("socks");
+}
+
 export function portOf(url: URL): number {
-  return Number(url.port) || (url.protocol === "https:" ? 443 : 80);
+  return Number(url.port) || (url.protocol === "https:" ? 443 : isSocks(url) ? 1080 : 80);
 }
 
 export function bareHost(url: URL): string {
@@ -31,12 +35,18 @@ export function matchesHost(pattern: string, url: URL): boolean {
 }
 
 function setting(name: string): string {
-  return process.env[name] || process.env[name.toUpperCase()] || "";
+  return process.env[name.toLowerCase()] || process.env[name.toUpperCase()] || "";
 }
 
-/** The proxy that `HTTP(S)_PROXY` and `NO_PROXY` choose for a URL. */
+/** The environment variable that names a URL's proxy. The scheme's own comes before `ALL_PROXY`. */
+export function proxyVariable(url: URL): string {
+  const own = url.protocol === "https:" ? "HTTPS_PROXY" : "HTTP_PROXY";
+  return !setting(own) && setting("ALL_PROXY") ? "ALL_PROXY" : own;
+}
+
+/** The proxy that `HTTP(S)_PROXY`, `ALL_PROXY` and `NO_PROXY` choose for a URL. */
 export function proxyFor(url: URL): URL | undefined {
-  const variable = url.protocol === "https:" ? "https_proxy" : "http_proxy";
+  const variable = proxyVariable(url);
   const proxy = setting(variable);
   if (
     !proxy ||
@@ -46,10 +56,11 @@ export function proxyFor(url: URL): URL | undefined {
   )
     return undefined;
   const full = proxy.includes("://") ? proxy : `http://${proxy}`;
-  if (/^https?:/i.test(full) && URL.canParse(full)) return new URL(full);
+  if (/^(https?|socks(4a?|5h?)?):/i.test(full) && URL.canParse(full) && new URL(full).host)
+    return new URL(full);
   throw new PerseusError(
     "network",
-    `${variable.toUpperCase()} is no http:// or https:// URL. Correct or unset it.`,
+    `${variable} is no http://, https://, socks5:// or socks4:// URL. Correct or unset it.`,
   );
 }
 
@@ -72,7 +83,7 @@ export function openTunnel(socket: Socket, proxy: URL, url: URL): Promise<void> 
       reject(
         new PerseusError(
           "network",
-          `The proxy ${proxy.host} answered ${answer} instead of connecting to ${path}. Check HTTPS_PROXY and its credentials.`,
+          `The proxy ${proxy.host} answered ${answer} instead of connecting to ${path}. Check ${proxyVariable(url)} and its credentials.`,
         ),
       );
     request({ createConnection: () => socket, method: "CONNECT", path, headers, insecureHTTPParser: true })

@@ -3,14 +3,26 @@ import type { Masker } from "../../base/mask";
 import { findHeader, type Head, namesCredential, type Outgoing, withHeader, withoutHeader } from "./message";
 import type { Settings } from "./settings";
 import { type Target, urlOfTarget } from "./target";
+import { splitSocketUrl } from "./unix-socket";
 
 const BODY_HEADERS = /^(content-(type|length|encoding|language|location|md5)|transfer-encoding)$/i;
 
 /** Whether a redirect stays on its origin, or only upgrades its host from http to https. */
-export function keepsCredentials(origin: string, nextOrigin: string): boolean {
-  if (origin === nextOrigin) return true;
-  const [from, to] = [new URL(origin), new URL(nextOrigin)];
+export function keepsCredentials(target: Target, next: Target): boolean {
+  if (target.socket !== next.socket) return false;
+  if (target.origin === next.origin) return true;
+  const [from, to] = [new URL(target.origin), new URL(next.origin)];
   return from.hostname === to.hostname && from.protocol === "http:" && to.protocol === "https:";
+}
+
+/** The socket serves one origin, and the zone one address. Once left, nothing leads back onto them. */
+function targetAt(url: URL, { origin, socket, zone }: Target): Target {
+  return {
+    origin: url.origin,
+    path: url.pathname + url.search,
+    ...(socket && url.origin === origin && { socket }),
+    ...(zone && url.hostname === new URL(origin).hostname && { zone }),
+  };
 }
 
 function dropsBody(method: string, status: number, settings: Settings): boolean {
@@ -38,6 +50,12 @@ export function redirectOf(
   const { status } = head;
   if (!settings.follow_redirects || !location || status < 300 || status > 399 || status === 304)
     return undefined;
+  if (location.includes("//") && splitSocketUrl(location.replace(/^\/\//, "")).socket) {
+    throw new PerseusError(
+      "network",
+      `The server redirects to "${location}", but no redirect may name a socket. Set followRedirects=false in [Settings] to see its answer.`,
+    );
+  }
   const base = urlOfTarget(outgoing.target);
   const url = URL.canParse(location, base) ? new URL(location, base) : undefined;
   if (!url || !/^https?:$/.test(url.protocol)) {
@@ -49,14 +67,14 @@ export function redirectOf(
 
   const { method } = outgoing;
   const isBodyless = dropsBody(method, status, settings);
-  const leavesOrigin = !keepsCredentials(outgoing.target.origin, url.origin);
+  const target = targetAt(url, outgoing.target);
+  const leavesOrigin = !keepsCredentials(outgoing.target, target);
   const headers = outgoing.headers.filter(({ name, value, added }) => {
     if (isBodyless && BODY_HEADERS.test(name)) return false;
     if (!leavesOrigin || added || BODY_HEADERS.test(name)) return true;
     if (/^authorization$/i.test(name) && settings.keepAuthOnRedirect) return true;
     return !/^host$/i.test(name) && !namesCredential(name) && mask(value) === value;
   });
-  const target = { origin: url.origin, path: url.pathname + url.search };
   const next = { ...outgoing, target, headers };
   if (isBodyless) Object.assign(next, { method: method === "HEAD" ? method : "GET", payload: undefined });
   if (!settings.redirectsAsPostman || settings.omitsReferer) return next;

@@ -3,10 +3,11 @@ import { asObject, fromText, type Json } from "../../base/json/value";
 import type { Options } from "../../base/options";
 import { enabled, type Row } from "../../request/fields/rows";
 
-/** The keys of `[Settings]` that Perseus acts on, each with example values. All but the timeouts and `joinLines` are Postman's. */
+/** The keys of `[Settings]` that Perseus acts on, each with example values. All but the timeouts, `unixSocket` and `joinLines` are Postman's. */
 export const SETTING_VALUES: Record<string, string[]> = {
   timeout: ["30000"],
   connectTimeout: ["5000"],
+  unixSocket: ["/path/to.sock"],
   followRedirects: ["false", "true"],
   maxRedirects: ["10"],
   followOriginalHttpMethod: ["true", "false"],

@@ -5,11 +5,17 @@ import { splitOnce } from "../../base/text";
 import { enabled, type QueryRow } from "../../request/fields/rows";
 import { PATH_VARIABLE, queryText, splitQuery } from "../../request/fields/url";
 import type { Request } from "../../request/model/request";
+import { splitSocketUrl } from "./unix-socket";
+import { splitZone } from "./zone";
 
 /** Where a request goes. `path` is the exact request target, query included. */
 export interface Target {
   origin: string;
   path: string;
+  /** The Unix socket that stands in for the origin's address: an absolute path, `@name`, or a Windows pipe. */
+  socket?: string;
+  /** The interface that the origin's IPv6 address is on. */
+  zone?: string;
 }
 
 /** Only what a request line cannot hold. */
@@ -45,13 +51,16 @@ function parseOrigin(scheme: string, address: string): string {
   return new URL(`${scheme}://${address}`).origin;
 }
 
-/** Encodes a URL whose variables are already substituted. Dot segments and `%XX` stay as typed. */
+/**
+ * Encodes a URL whose variables are already substituted. Dot segments and `%XX` stay as typed.
+ * A socket in the URL is left out: only the resolve step, whose outcome is approved, puts one into a target.
+ */
 export function buildTarget(
   request: Pick<Request, "url" | "query" | "pathVariables">,
   encode = true,
 ): Target & { userInfo?: [string, string] } {
   // A variable may have brought a query of its own.
-  const { url, query } = splitQuery(request.url.trimStart());
+  const { url, query } = splitQuery(splitSocketUrl(request.url).url.trimStart());
   const base = url.replace(/#(?![^{}]*\}\}).*/s, "").replaceAll("\\", "/");
   const [, typedScheme = "http", authority = "", path = ""] =
     /^(?:([^/]*):\/\/+)?([^/]*)(.*)$/s.exec(base) ?? [];
@@ -59,11 +68,13 @@ export function buildTarget(
   const scheme = typedScheme.replace(/^(ws|grpc)(?=s?$)/i, "http");
   const at = authority.lastIndexOf("@");
   const [user, password = ""] = splitOnce(authority.slice(0, Math.max(at, 0)), ":");
+  const { address, zone } = splitZone(authority.slice(at + 1).trim());
   const rows = [...query, ...enabled(request.query)];
   const search = rows.length === 0 ? "" : `?${encodeQuery(rows, encode ? encodeQueryPart : encodeMinimally)}`;
   return {
-    origin: parseOrigin(scheme, authority.slice(at + 1).trim()),
+    origin: parseOrigin(scheme, address),
     path: (encode ? encodeUrlPath : encodeMinimally)(fillPathVariables(path || "/", request)) + search,
+    ...(zone && { zone }),
     userInfo: at === -1 ? undefined : [percentDecode(user), percentDecode(password)],
   };
 }
@@ -74,9 +85,20 @@ export function withParameter(target: Target, key: string, value: string): Targe
   const others = (search ? search.split("&") : []).filter(
     (pair) => splitOnce(pair, "=")[0] !== encodeQueryPart(key),
   );
-  return { origin: target.origin, path: `${path}?${[...others, encodeQuery([{ key, value }])].join("&")}` };
+  return { ...target, path: `${path}?${[...others, encodeQuery([{ key, value }])].join("&")}` };
 }
 
 export function urlOfTarget({ origin, path }: Target): string {
   return origin + path;
+}
+
+/** The URL with the target's zone, which `URL` cannot parse. */
+export function urlWithZone({ origin, path, zone }: Target): string {
+  return (zone ? origin.replace("]", `%25${encodeURIComponent(zone)}]`) : origin) + path;
+}
+
+/** The URL that leads to the same place when it is typed. */
+export function spelledUrl(target: Target): string {
+  const { origin, path, socket } = target;
+  return socket ? `${origin.replace(/\/\/.*/, "")}//unix:${socket}:${path}` : urlWithZone(target);
 }

@@ -11,8 +11,8 @@ import { abortReason, networkError } from "./failures";
 import type { Notify } from "./head";
 import { checkHeaders, wireHeaders } from "./headers";
 import { findHeader, type Head, isEventStream, type Outgoing } from "./message";
-import type { ConnectMarks, Route } from "./open";
-import { proxyAuthorization, proxyFor } from "./proxy";
+import { type ConnectMarks, type Route, wayTo } from "./open";
+import { isSocks, proxyAuthorization } from "./proxy";
 import type { Settings } from "./settings";
 import { urlOfTarget } from "./target";
 import { withCertificatesFor } from "./url-pattern";
@@ -60,9 +60,9 @@ export function servernameOf({ headers }: Outgoing): string | undefined {
 /** Picks the connection, and addresses the request for it. */
 function plan(outgoing: Outgoing, settings: Settings): { route: Route; peer: string; request: WireRequest } {
   const { method, target } = outgoing;
-  const url = new URL(target.origin);
-  const proxy = settings.proxy ?? proxyFor(url);
-  const isForwarded = proxy !== undefined && url.protocol === "http:";
+  const { origin, socket, zone } = target;
+  const { proxy, peer } = wayTo(target, settings);
+  const isForwarded = proxy !== undefined && !isSocks(proxy) && origin.startsWith("http:");
   const credentials =
     isForwarded && !findHeader(outgoing.headers, "proxy-authorization") && proxyAuthorization(proxy);
   const headers = wireHeaders(outgoing).map(({ name, value }) => ({
@@ -73,8 +73,8 @@ function plan(outgoing: Outgoing, settings: Settings): { route: Route; peer: str
   return {
     route: isForwarded
       ? { origin: proxy.origin, settings: { ...settings, http2: false } }
-      : { origin: target.origin, servername: servernameOf(outgoing), tunnel: proxy, settings },
-    peer: proxy ? `${url.host} (through the proxy ${proxy.host})` : url.host,
+      : { origin, socket, zone, servername: servernameOf(outgoing), tunnel: proxy, settings },
+    peer,
     request: {
       method,
       path: isForwarded ? urlOfTarget(target) : target.path,

@@ -4,9 +4,10 @@ import { resolve } from "node:path";
 import { PerseusError } from "../../base/errors";
 import { isInside, realPath } from "../../base/files/project";
 import type { Session } from "../../send/exchange/session";
+import { isSocketFile } from "../../wire/http/unix-socket";
 import type { LocalOptions } from "./options";
 
-/** Refuses files outside the working directory, wherever a link leads. What the options name is asked for. */
+/** Refuses files and sockets outside the working directory, wherever a link leads. What the options name is asked for. */
 export function confinedReads(options: LocalOptions): Session["approveReads"] {
   const real = (path: string): string => realPath(resolve(path));
   const folder = real(options.workingDir || ".");
@@ -14,8 +15,15 @@ export function confinedReads(options: LocalOptions): Session["approveReads"] {
   const named = [collection, environment, globals, envFile, privateEnvFile].flatMap((path) =>
     path ? real(path) : [],
   );
-  return async ({ files }) => {
-    const outside = files.map(real).find((path) => !isInside(folder, path) && !named.includes(path));
+  return async ({ files, socket }) => {
+    const isOutside = (path: string): boolean => !isInside(folder, path) && !named.includes(path);
+    const outside =
+      socket && !isSocketFile(socket)
+        ? socket
+        : files
+            .concat(socket ?? [])
+            .map(real)
+            .find(isOutside);
     if (outside)
       throw new PerseusError(
         "file",

@@ -17,6 +17,7 @@ import { Substituter } from "../../request/variables/substitute";
 import type { Session } from "../../send/exchange/session";
 import { execute } from "../../send/execute";
 import { findHeader } from "../../wire/http/message";
+import { splitSocketUrl } from "../../wire/http/unix-socket";
 import { discardBody, readWhole } from "../../wire/response/body";
 import { decodeBody, decoderFor } from "../../wire/response/text";
 import { addressOf, expandNote } from "./lookup";
@@ -38,7 +39,9 @@ export interface Fetcher {
 }
 
 function originOf(url = ""): string | undefined {
-  return URL.canParse(url) ? new URL(url).origin : undefined;
+  const { url: plain, socket = "" } = splitSocketUrl(url);
+  // `URL` cannot parse an IPv6 zone.
+  return URL.canParse(plain) ? new URL(plain).origin + socket : /^\w+:\/\/[^/]*/.exec(url)?.[0];
 }
 
 /** Only the request's own origin gets its auth, headers and settings. */
@@ -146,6 +149,15 @@ async function approveAddress({ site, job, session }: Fetcher): Promise<void> {
   });
 }
 
+/** A `$ref` may come from a server, so it stays on the request's own socket. */
+function refuseOtherSocket({ site, job }: Fetcher, url: string): void {
+  if (splitSocketUrl(url).socket && originOf(url) !== originOf(addressOf(site, job.request)?.source))
+    throw new PerseusError(
+      "request",
+      "It names a socket that is not the request's. Keep the schema in a file.",
+    );
+}
+
 /** Servers send JSON on one line, where going to a definition would show nothing. */
 async function laidOut(text: string, url: string): Promise<string> {
   if (!text.startsWith("{") || text.trimEnd().includes("\n")) return text;
@@ -162,6 +174,7 @@ export async function fetchSchema(
 ): Promise<void> {
   try {
     if (isRoot) await approveAddress(fetcher);
+    else refuseOtherSocket(fetcher, url);
     const text = await firstOf(await attemptsFor(fetcher, url, isRoot));
     fetcher.site.fetched?.keep(url, await laidOut(text, url));
   } catch (error) {

@@ -11,7 +11,8 @@ import type { Parsed } from "../../request/text/parse";
 import { locateTarget, nearestNote, type SchemaNote, targetOnLine } from "../../request/tree/schema-note";
 import { Substituter } from "../../request/variables/substitute";
 import { fillRequest } from "../../send/resolve/fill";
-import { buildTarget, urlOfTarget } from "../../wire/http/target";
+import { buildTarget, spelledUrl } from "../../wire/http/target";
+import { splitSocketUrl } from "../../wire/http/unix-socket";
 import { discoveryOf } from "./discovery";
 import { contextOf, presentable, withOffersOf } from "./guides";
 import { awaitedMessage, type Loading, loadingOf, NoSchemaError } from "./loading";
@@ -189,7 +190,8 @@ export function addressOf({ scopes }: Site, request: Request): Address | undefin
   const substituter = new Substituter(scopes);
   try {
     const bare = { ...request, headers: [], auth: null, settings: [], body: null };
-    const source = urlOfTarget(buildTarget(fillRequest(bare, (text) => substituter.expand(text))));
+    const filled = fillRequest(bare, (text) => substituter.expand(text));
+    const source = spelledUrl({ ...buildTarget(filled), socket: splitSocketUrl(filled.url).socket });
     return { source, fragment: "", secrets: [...substituter.secrets] };
   } catch {
     return undefined;

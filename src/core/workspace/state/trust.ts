@@ -45,6 +45,7 @@ export const SCRIPT_GRANT = "script:";
 export const grantFor = {
   processEnv: (name: string): string => `env:${name}`,
   file: (realPath: string): string => `file:${realPath}`,
+  socket: (realPath: string): string => `socket:${realPath}`,
   schema: (realPath: string): string => `schema:${realPath}`,
   write: (realPath: string, overwrites: boolean): string =>
     `${overwrites ? "overwrite" : "write"}:${realPath}`,

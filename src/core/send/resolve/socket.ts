@@ -1,0 +1,48 @@
+import { PerseusError } from "../../base/errors";
+import { parseReference } from "../../request/chain/reference";
+import { fillRows } from "../../request/fields/fill-rows";
+import type { Request } from "../../request/model/request";
+import type { Job } from "../../request/tree/job";
+import type { Scopes } from "../../request/variables/scopes";
+import { Substituter } from "../../request/variables/substitute";
+import { locateSocket, SOCKET_SETTING, socketNamedBy } from "../../wire/http/unix-socket";
+
+/** Fills in everything but what other requests were answered. */
+class WithoutAnswers extends Substituter {
+  hasMetOne = false;
+
+  override find(name: string, chain?: readonly string[]): ReturnType<Substituter["find"]> {
+    const found = super.find(name, chain);
+    if (!found?.isLiteral || !parseReference(name)) return found;
+    this.hasMetOne = true;
+    return { ...found, value: "" };
+  }
+}
+
+function isFromAnswer(socket: string, { request, inheritance }: Job, scopes: Scopes): boolean {
+  const substituter = new WithoutAnswers(scopes);
+  const expand = (text: string): string => substituter.expand(text);
+  const rows = [...inheritance.settings, ...request.settings].filter(({ key }) => key === SOCKET_SETTING);
+  const own = socketNamedBy({ url: expand(request.url), settings: fillRows(rows, expand) });
+  return substituter.hasMetOne && own !== socket;
+}
+
+/** The Unix socket that a request goes over, if any. `filled` is the job's request with its variables filled in. */
+export function socketOf(job: Job, filled: Request, scopes: Scopes): string | undefined {
+  const socket = socketNamedBy(filled);
+  if (socket === undefined) return undefined;
+  const variable = /\{\{[^{}]*\}\}/.exec(socket)?.[0];
+  if (variable) {
+    throw new PerseusError(
+      "variable",
+      `${variable} is not defined, so the socket has no path. Define it, or choose an environment that does.`,
+    );
+  }
+  if (!job.isLiteral && isFromAnswer(socket, job, scopes)) {
+    throw new PerseusError(
+      "request",
+      `Not sent: a server's answer names the socket ${socket}. If you mean to use it, write it in the request.`,
+    );
+  }
+  return locateSocket(socket, job.folders);
+}
