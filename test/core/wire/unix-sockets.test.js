@@ -153,6 +153,10 @@ describe.skipIf(process.platform === "win32")("a Unix socket", () => {
       const resolved = await resolve(jobOf(text), scopes, options);
       const command = exportCurl(resolved, resolved.outgoing);
       expect(importCurl(command).request.settings).toEqual(request.settings);
+      if (isAbstract && Number.parseFloat(process.versions.uv) < 1.48) {
+        expect(bodyOf(await send(overSocket(`@${name}-other`)))).toContain("Use Node 22");
+        return;
+      }
       await run("sh", ["-c", command]);
       expect(received.map(({ url }) => url)).toEqual(["/x", "/x"]);
     },

@@ -97,8 +97,8 @@ export function urlWithZone({ origin, path, zone }: Target): string {
   return (zone ? origin.replace("]", `%25${encodeURIComponent(zone)}]`) : origin) + path;
 }
 
-/** The URL that leads to the same place when it is typed. */
+/** The URL as it is typed, with its zone or socket. A socket from `[Settings]` is no part of it. */
 export function spelledUrl(target: Target): string {
   const { origin, path, socket } = target;
-  return socket ? `${origin.replace(/\/\/.*/, "")}//unix:${socket}:${path}` : urlWithZone(target);
+  return socket && origin.endsWith("//unix") ? `${origin}:${socket}:${path}` : urlWithZone(target);
 }

@@ -14,6 +14,8 @@ const SOCKET_URL =
 const NAMED_PIPE = /^[/\\]{2}[.?][/\\]pipe[/\\]/i;
 /** The system cuts a longer one short, which might name another socket. */
 const MAX_PATH_BYTES = process.platform === "linux" ? 107 : 103;
+/** Before libuv 1.48 they are filled up with NULs, and so match only those of a server that does the same. */
+const PADS_ABSTRACT_NAMES = Number.parseFloat(process.versions.uv) < 1.48;
 
 /** The socket that a URL names, as spelled, and the URL without it. Its host is `unix`, as in newman. */
 export function splitSocketUrl(url: string): { url: string; socket?: string } {
@@ -59,6 +61,8 @@ function whyRefused(socket: string, error: unknown): string {
     return "permission denied. Check that your user or group may write to it, and enter its folder";
   if (code === "EAGAIN") return "too many connections are waiting. Send again";
   if (code !== "ECONNREFUSED" && code !== "ENOTSOCK") return messageOf(error);
+  if (socket.startsWith("@") && PADS_ABSTRACT_NAMES)
+    return "nothing listens on it, or this Node cannot reach it: Node 20 pads abstract names. Use Node 22 or later";
   return isSocketFile(socket) && statSync(socket, { throwIfNoEntry: false })?.isSocket() === false
     ? "it is a file or folder, not a socket. Check the path"
     : "nothing listens on it. Check that the server is running";
