@@ -75,7 +75,10 @@ test("TLS goes through a proxy with a login, which the server never sees", async
   const port = await listen(createTlsServer(CERTIFICATES.valid, recorder(received)));
   const asked = await useSocks("socks5h://m%C3%A9:p%40ss@", { login: "mé:p@ss" });
   const options = { ca_file: join(tempFolder({ ca: CA }), "ca") };
-  expect([bodyOf(await send(`https://localhost:${port}`, { options })), asked]).toEqual(["ok", ["localhost"]]);
+  expect([bodyOf(await send(`https://localhost:${port}`, { options })), asked]).toEqual([
+    "ok",
+    ["localhost"],
+  ]);
   expect(received[0].headers["proxy-authorization"]).toBeUndefined();
 });
 
@@ -143,7 +146,8 @@ test("ALL_PROXY yields to the scheme's own variable, and to NO_PROXY", async () 
 
 describe.skipIf(!loopback || process.platform === "win32")("an IPv6 zone", () => {
   test.each(["%25", "%"])("after %s stays out of the Host header, and takes no proxy", async (sign) => {
-    const answer = ({ url }, response) => response.writeHead(url === "/" ? 302 : 200, { location: "/b" }).end();
+    const answer = ({ url }, response) =>
+      response.writeHead(url === "/" ? 302 : 200, { location: "/b" }).end();
     const [asked, { port, received }] = [await useSocks("socks5://"), await startServer(answer, "::1")];
     const { request } = await send(`GET http://[::1${sign}${loopback}]:${port}/`);
     expect([request.url, asked]).toEqual([`http://[::1%25${loopback}]:${port}/b`, []]);

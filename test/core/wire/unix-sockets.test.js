@@ -92,11 +92,14 @@ describe.skipIf(process.platform === "win32")("a Unix socket", () => {
     expect(abroad.received[0].headers.authorization).toBeUndefined();
   });
 
-  test.each(["http://unix:", "http://unix", "//unix:"])("is out of reach of a redirect to %s", async (start) => {
-    const { path, received } = await startSocketServer();
-    const { url } = await serve("", { location: `${start}${path}:/x` }, 307);
-    expect([bodyOf(await send(url)), received]).toEqual([expect.stringContaining("may name a socket"), []]);
-  });
+  test.each(["http://unix:", "http://unix", "//unix:"])(
+    "is out of reach of a redirect to %s",
+    async (start) => {
+      const { path, received } = await startSocketServer();
+      const { url } = await serve("", { location: `${start}${path}:/x` }, 307);
+      expect([bodyOf(await send(url)), received]).toEqual([expect.stringContaining("may name a socket"), []]);
+    },
+  );
 
   test("cannot be named by an answer, though its path may come from one", async () => {
     const { path, received } = await startSocketServer();
@@ -108,7 +111,9 @@ describe.skipIf(process.platform === "win32")("a Unix socket", () => {
       "GET {{next}}",
       `GET http://unix:${path}:/{{a.response.body.$.id}}`,
     ];
-    const folder = tempFolder({ "a.http": `@next = {{a.response.body.$.next}}\n\n${requests.join("\n\n###\n")}` });
+    const folder = tempFolder({
+      "a.http": `@next = {{a.response.body.$.next}}\n\n${requests.join("\n\n###\n")}`,
+    });
     const { stdout } = await perseus(folder, "run", "a.http");
     expect(stdout).toContain("a server's answer names the socket");
     expect(received.map((each) => each.url)).toEqual(["/7"]);
