@@ -48,9 +48,10 @@ export async function callerOf(
           `A gRPC call has no query. Have [Auth: ${auth?.type}] put its credentials in a header.`,
         );
       checkHeaders(signed.headers);
+      const { origin, socket, zone } = signed.target;
       const metadata = metadataOf(signed.headers, notices);
       return {
-        server: { origin: signed.target.origin, metadata, settings, signal },
+        server: { origin, socket, zone, metadata, settings, signal },
         sent: { ...signed, headers: metadata, omitted: new Set(["host", "content-length"]) },
       };
     },

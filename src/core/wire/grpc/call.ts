@@ -17,7 +17,7 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 /** A server counts the deadline by its own clock, and may be the first to give up. */
 const DEADLINE_SLACK_MS = 20;
 
-export interface Server {
+export interface Server extends Pick<Target, "socket" | "zone"> {
   /** An http(s) origin. */
   origin: string;
   metadata: Header[];
@@ -144,9 +144,10 @@ export async function call(server: Server, path: string, talk: Talk): Promise<St
   const closer = new AbortController();
   const onAbort = (): void => closer.abort(abortReason(signal));
   signal.addEventListener("abort", onAbort);
+  const target = { origin, path, socket: server.socket, zone: server.zone };
   let gate: Gate | undefined;
   try {
-    const { socket, peer } = await connect({ origin, path }, server, closer, talk.marks);
+    const { socket, peer } = await connect(target, server, closer, talk.marks);
     const connection = new Gate(socket);
     gate = connection;
     const { host, protocol } = new URL(origin);
