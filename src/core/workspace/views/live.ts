@@ -68,6 +68,8 @@ export class LiveView implements Observer {
   }
 
   onTranscript(transcript: Transcript, notices: string[]): void {
+    // A call may begin again, with a new token.
+    this.#messages?.stop();
     this.#messages = new LiveTranscript(transcript, notices, this.report);
     if (this.socket) this.#messages.setOpen();
     // Not from within the protocol, which may not be listening yet.
