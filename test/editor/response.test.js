@@ -24,7 +24,7 @@ test("H and L cycle the views, r shows the raw body, and q closes", async () => 
     await expect.poll(() => editor.responseText()).toMatch(pattern);
   };
   await expectAfter("L", /^HTTP\/1\.1 404 Not Found\n.*\nX-As-Sent: 1/);
-  await expectAfter("L", /^GET http:.*\nhost: /);
+  await expectAfter("L", /^GET http:.*\nHost: /);
   await expectAfter("L", /Waiting .*\n.*\nTotal/);
   await expectAfter("L", '{\n  "a": 1\n}');
   await expectAfter("HH", /^GET/);
