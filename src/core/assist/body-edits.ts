@@ -3,6 +3,8 @@ import type { Passage } from "../formats/contract/passage";
 import type { Body } from "../request/bodies/kinds";
 import { findMode, hasContent, inMode, kindOf, MODES, modeOf, unknownMode } from "../request/bodies/kinds";
 import { bodyForBuffer } from "../request/model/line-ends";
+import { hasSeparator, isCode, mapMessages } from "../request/model/messages";
+import { protocolOf } from "../request/model/protocol";
 import type { Shelf } from "../request/model/request";
 import { layoutOf, type Parsed, parse } from "../request/text/parse";
 import { renderBody, renderModeHeader } from "../request/text/render";
@@ -101,7 +103,11 @@ export async function formatCode(parsed: Parsed, indent: string): Promise<Edited
   const { problem } = (await checkBodyText(parsed)) ?? {};
   if (problem) throw syntaxError(problem.line, `${problem.message} Mend it, then format.`);
   const old = parsed.lines.slice(code.line).join("\n");
-  const formatted = code.language.format(old, indent) ?? old;
+  const format = (text: string): string => code.language.format(text, indent) ?? text;
+  const formatted =
+    hasSeparator(old) && protocolOf(parsed.request)
+      ? mapMessages(old, (each) => (isCode(each) ? format(each) : each))
+      : format(old);
   return {
     edits:
       formatted === old ? [] : [{ start: code.line, end: parsed.lines.length, lines: formatted.split("\n") }],

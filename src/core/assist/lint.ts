@@ -10,7 +10,7 @@ import { UnsentError } from "../request/chain/reference";
 import { row } from "../request/fields/rows";
 import { misplacedPathVariable } from "../request/fields/url";
 import { isContentType } from "../request/model/content-type";
-import { hasSeparator, splitMessages } from "../request/model/messages";
+import { hasSeparator, isCode, splitMessages } from "../request/model/messages";
 import { protocolOf } from "../request/model/protocol";
 import type { Problem, RowPlace } from "../request/text/outline";
 import type { Parsed } from "../request/text/parse";
@@ -29,15 +29,12 @@ export async function codeOf({ request: { body }, outline, lines }: Parsed) {
   return code?.text.trim() ? { ...code, line: first + code.line } : undefined;
 }
 
-/** Each message is checked alone. Among several, plain words such as `ping` are no mistake. */
+/** Each message is checked alone. */
 function faultInMessages(language: CodeLanguage, text: string): ReturnType<CodeLanguage["check"]> {
   if (!hasSeparator(text)) return language.check(text);
-  let from = 0;
   for (const message of splitMessages(text)) {
-    const start = text.indexOf(message.text, from);
-    from = start + message.text.length;
-    const fault = /^\s*([[<]|\{(?!\{))/.test(message.text) && language.check(message.text);
-    if (fault) return { ...fault, offset: start + Math.min(fault.offset, message.text.length - 1) };
+    const fault = isCode(message.text) && language.check(message.text);
+    if (fault) return { ...fault, offset: message.offset + Math.min(fault.offset, message.text.length - 1) };
   }
   return undefined;
 }

@@ -9,7 +9,7 @@ import { encodeMultipart } from "../../request/bodies/multipart-framing";
 import { headerParameter, withBoundary } from "../../request/fields/media-type";
 import { enabled, type Part, part } from "../../request/fields/rows";
 import { aroundVariables } from "../../request/fields/url";
-import { hasSeparator, plainMessage, splitMessages } from "../../request/model/messages";
+import { hasSeparator, mapMessages, plainMessage } from "../../request/model/messages";
 import type { Hints } from "./hints";
 import { takeSpacing } from "./hints";
 
@@ -80,9 +80,7 @@ function formField(text: string): string {
 }
 
 function plainJson(text: string, writing: Writing): string {
-  const plain = hasSeparator(text)
-    ? splitMessages(text).reduce((all, each) => all.replace(each.text, () => plainMessage(each.text)), text)
-    : withoutComments(text);
+  const plain = hasSeparator(text) ? mapMessages(text, plainMessage) : withoutComments(text);
   if (plain !== text) writing.lose("Left out, comments in JSON, which other clients would send");
   return plain;
 }

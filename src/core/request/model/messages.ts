@@ -10,6 +10,8 @@ export interface BodyMessage {
   text: string;
   /** How many messages of the server come before it is sent. */
   waits: number;
+  /** Where it starts in the body. */
+  offset: number;
 }
 
 export function hasSeparator(text: string): boolean {
@@ -18,8 +20,10 @@ export function hasSeparator(text: string): boolean {
 
 /** Blank lines around a separator belong to no message. A text without one is one message, as it is. */
 export function splitMessages(text: string): BodyMessage[] {
-  if (!hasSeparator(text)) return text === "" ? [] : [{ text, waits: 0 }];
+  if (!hasSeparator(text)) return text === "" ? [] : [{ text, waits: 0, offset: 0 }];
   const lines = [...text.split("\n"), "==="];
+  const offsets = [0];
+  for (const [i, line] of lines.entries()) offsets.push((offsets[i] ?? 0) + line.length + 1);
   const messages: BodyMessage[] = [];
   let [start, waits] = [0, 0];
   for (const [end, line] of lines.entries()) {
@@ -29,7 +33,7 @@ export function splitMessages(text: string): BodyMessage[] {
     const first = own.findIndex((each) => each.trim());
     if (first !== -1) {
       const content = own.slice(first, own.findLastIndex((each) => each.trim()) + 1).join("\n");
-      messages.push({ text: content.replace(/\r$/, ""), waits });
+      messages.push({ text: content.replace(/\r$/, ""), waits, offset: offsets[start + first] ?? 0 });
       waits = 0;
     }
     if (separator[1]) waits++;
@@ -42,9 +46,24 @@ export function joinMessages(texts: readonly string[]): string {
   return texts.join("\n===\n");
 }
 
-/** Without the comments of JSON. A message of plain words may stand among JSON ones, and has none. */
+/** The text with each message changed, and all between them as it is. */
+export function mapMessages(text: string, map: (message: string) => string): string {
+  let [result, from] = ["", 0];
+  for (const message of splitMessages(text)) {
+    result += text.slice(from, message.offset) + map(message.text);
+    from = message.offset + message.text.length;
+  }
+  return result + text.slice(from);
+}
+
+/** Among several messages, plain words such as `ping` may stand beside JSON or XML. */
+export function isCode(message: string): boolean {
+  return /^\s*([[<]|\{(?!\{)|\/[/*])/.test(message);
+}
+
+/** Without the comments of JSON. */
 export function plainMessage(text: string): string {
-  return /^\s*(\[|\{(?!\{)|\/[/*])/.test(text) ? withoutComments(text) : text;
+  return isCode(text) && !/^\s*</.test(text) ? withoutComments(text) : text;
 }
 
 /** What is sent in place of a body with separators. That holds in every format, so a conversion keeps them. */

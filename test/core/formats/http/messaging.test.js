@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { formatCode } from "../../../../src/core/assist/body-edits";
 import { checkBodyText } from "../../../../src/core/assist/lint";
 import { readCollection } from "../../../../src/core/formats/formats";
 import { passagesOf } from "../../../../src/core/formats/http/passages";
@@ -9,6 +10,7 @@ import { convert } from "../../../../src/core/workspace/sources/convert";
 import { unstoredNotices } from "../../../../src/core/workspace/unstored";
 import { tempFolder } from "../../../support/files";
 import { readHttpJobs } from "../../../support/http-file";
+import { applyLineEdits } from "../../../support/schemas";
 
 const jobsIn = (text) => readHttpJobs(text, "/a.http", []);
 const CHAT =
@@ -62,6 +64,11 @@ describe("the editor's check", () => {
   test("finds a mistake in a later message", async () => {
     expect(await problemIn(CHAT.replace('"b": 2', '"b" 2'))).toMatchObject({ line: 9, from: 6 });
   });
+});
+
+test("formatting goes message by message", async () => {
+  const { edits } = await formatCode(passagesOf(CHAT)[0].passage.parsed, "  ");
+  expect(applyLineEdits(CHAT.split("\n"), edits).join("\n")).toBe(CHAT.replace('{"a": 1}', '{\n  "a": 1\n}'));
 });
 
 test("both go into a v2.1 collection with a warning, and come back whole", async () => {
