@@ -1,9 +1,11 @@
-// Answers every request with a description of it, as JSON. Run it with `node examples/echo-server.mjs`.
+// Answers every request with a description of it, as JSON, and sends a WebSocket's messages back.
+// Run it with `node examples/echo-server.mjs`.
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
+import { echoMessages } from "./echo-socket.mjs";
 
 const TOKEN = "demo-token";
 
@@ -68,10 +70,17 @@ async function answer(request, response) {
 
 /** @param {number} port 0 takes a free one. */
 export async function startEchoServer(port) {
-  const server = createServer(answer).listen(port, "127.0.0.1");
+  const server = createServer(answer).on("upgrade", echoMessages).listen(port, "127.0.0.1");
+  /** @type {Set<import("node:net").Socket>} */
+  const sockets = new Set();
+  server.on("connection", (socket) => sockets.add(socket.once("close", () => sockets.delete(socket))));
+  const close = () => {
+    server.close();
+    for (const socket of sockets) socket.destroy();
+  };
   await once(server, "listening");
   const address = /** @type {import("node:net").AddressInfo} */ (server.address());
-  return { url: `http://127.0.0.1:${address.port}`, close: () => server.close().closeAllConnections() };
+  return { url: `http://127.0.0.1:${address.port}`, close };
 }
 
 if (import.meta.url === pathToFileURL(process.argv[1] ?? "").href) {

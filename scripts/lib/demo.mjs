@@ -5,7 +5,7 @@ import { startEchoServer } from "../../examples/echo-server.mjs";
 import { ROOT } from "./setup.mjs";
 
 /** The address that the example files name, which `node examples/echo-server.mjs` listens on. */
-const EXAMPLE_BASE = "http://127.0.0.1:8642";
+const EXAMPLE_HOST = "127.0.0.1:8642";
 
 /**
  * A temporary copy of the examples that points at a running echo server, and the arguments and
@@ -17,9 +17,9 @@ export async function startDemo() {
   const project = join(folder, "examples");
   cpSync(join(ROOT, "examples"), project, { recursive: true });
   mkdirSync(join(project, ".perseus"));
-  for (const name of ["tour.postman_collection.json", "requests.http", "openapi.yaml"]) {
+  for (const name of ["tour.postman_collection.json", "requests.http", "socket.perseus", "openapi.yaml"]) {
     const path = join(project, name);
-    writeFileSync(path, readFileSync(path, "utf8").replaceAll(EXAMPLE_BASE, server.url));
+    writeFileSync(path, readFileSync(path, "utf8").replaceAll(EXAMPLE_HOST, new URL(server.url).host));
   }
   return {
     project,

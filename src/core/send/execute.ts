@@ -11,7 +11,7 @@ import { conceal } from "./exchange/conceal";
 import type { ContractReport, Sent } from "./exchange/exchange";
 import { type Exchange, newExchange } from "./exchange/exchange";
 import type { Observer, Session } from "./exchange/session";
-import { perform } from "./perform";
+import { perform } from "./http/perform";
 import { resolve } from "./resolve/resolve";
 import type { HandlerRun } from "./scripts/handlers";
 import type { Iteration, ScriptRun } from "./scripts/run";

@@ -1,6 +1,6 @@
 import { type Reflected, reflect } from "../wire/grpc/reflection";
 import type { Session } from "./exchange/session";
-import { fetchForAuth } from "./perform";
+import { fetchForAuth } from "./http/perform";
 import { callerOf } from "./protocols/grpc-server";
 import type { Resolved } from "./resolve/resolve";
 

@@ -7,7 +7,7 @@ import type { Grant, Supplier, Variable } from "../request/variables/scopes";
 import type { AuthContext } from "../wire/auth/authenticator";
 import type { Exchange } from "./exchange/exchange";
 import type { Session } from "./exchange/session";
-import { fetchForAuth } from "./perform";
+import { fetchForAuth } from "./http/perform";
 import { type Resolved, resolve } from "./resolve/resolve";
 
 /** What the messages of [Auth: oauth2] call things, and what a grant's source does. */

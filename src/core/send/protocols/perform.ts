@@ -18,7 +18,9 @@ export type Perform = (
 ) => Promise<Sent | undefined>;
 
 /** Each is loaded on first use. */
-const PERFORMERS: Partial<Record<Protocol, () => Promise<Perform>>> = {};
+const PERFORMERS: Partial<Record<Protocol, () => Promise<Perform>>> = {
+  websocket: async () => (await import("./websocket")).performWebSocket,
+};
 
 /** The HTTP status that each of gRPC's stands for, so that `pm.response.to.be.ok` means what it says. */
 const HTTP_STATUSES = [200, 499, 500, 400, 504, 404, 409, 403, 429, 400, 409, 400, 501, 500, 503, 500, 401];

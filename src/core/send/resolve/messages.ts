@@ -1,12 +1,19 @@
 // What differs in resolving a WebSocket or a gRPC call.
 
 import type { Payload } from "../../request/bodies/payload";
+import type { Row } from "../../request/fields/rows";
 import type { Protocol } from "../../request/model/protocol";
 import type { Outgoing } from "../../wire/http/message";
 
 export interface ResolvedMessage {
   payload: Payload;
   waitsForServer?: boolean;
+}
+
+/** A WebSocket's handshake has these two anyway, so typing them calls for no notice. */
+export function withoutUpgrade(protocol: Protocol | undefined, headers: Row[]): Row[] {
+  if (protocol !== "websocket") return headers;
+  return headers.filter(({ key }) => !/^(connection|upgrade)$/i.test(key));
 }
 
 /** The HTTP request that opens the connection or the call. The body is no part of it. */

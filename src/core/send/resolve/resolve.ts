@@ -23,7 +23,7 @@ import type { Reads } from "../exchange/session";
 import { fillAsText, secretsAsFields } from "./as-text";
 import { urlNotices } from "./fill";
 import { Includer } from "./includes";
-import { openingOf, type ResolvedMessage } from "./messages";
+import { openingOf, type ResolvedMessage, withoutUpgrade } from "./messages";
 import { withPresets } from "./presets";
 import { checkScriptValues, noteLists, withSharedHeaders } from "./script-values";
 import { socketOf } from "./socket";
@@ -83,14 +83,14 @@ async function build(
       })
     : undefined;
   if (encoded) encoded.payload = includer.splice(encoded.payload);
+  const protocol = protocolOf(request);
   const plain = {
     method,
     target: { origin, path, ...(socket ? { socket } : zone && { zone }) },
-    headers: buildHeaders(headers, encoded ?? {}, settings, notices),
+    headers: buildHeaders(withoutUpgrade(protocol, headers), encoded ?? {}, settings, notices),
     payload: encoded?.payload,
     omitted: settings.omittedHeaders,
   };
-  const protocol = protocolOf(request);
   const outgoing = protocol ? openingOf(protocol, plain) : plain;
   const whole = encoded && payloadLength(encoded.payload) > 0 ? [{ payload: encoded.payload }] : [];
   const messages =

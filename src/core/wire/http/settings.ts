@@ -3,7 +3,7 @@ import { asObject, fromText, type Json } from "../../base/json/value";
 import type { Options } from "../../base/options";
 import { enabled, type Row } from "../../request/fields/rows";
 
-/** The keys of `[Settings]` that Perseus acts on, each with example values. All but the timeouts, `unixSocket` and `joinLines` are Postman's. */
+/** The keys of `[Settings]` that Perseus acts on, each with example values. Most are Postman's. */
 export const SETTING_VALUES: Record<string, string[]> = {
   timeout: ["30000"],
   connectTimeout: ["5000"],
@@ -21,6 +21,8 @@ export const SETTING_VALUES: Record<string, string[]> = {
   disabledSystemHeaders: ['{"user-agent":true}'],
   tlsDisabledProtocols: ['["TLSv1_3"]', '["TLSv1_2","TLSv1_3"]'],
   tlsCipherSelection: ['["ECDHE-RSA-AES128-GCM-SHA256"]'],
+  messages: ["1"],
+  subprotocols: ["graphql-transport-ws"],
 };
 
 /** The options for one request: the user's config with the request's `[Settings]` laid over it. */

@@ -86,7 +86,7 @@ function plan(outgoing: Outgoing, settings: Settings): { route: Route; peer: str
 }
 
 /** A server cannot flood the page through this. */
-function notifier(notices: string[]): Notify {
+export function notifier(notices: string[]): Notify {
   let count = 0;
   return (notice) => {
     if (count < MAX_NOTICES && !notices.includes(notice)) {
@@ -96,7 +96,7 @@ function notifier(notices: string[]): Notify {
   };
 }
 
-function timer(onTimeout: () => void, ms: number): NodeJS.Timeout | undefined {
+export function timer(onTimeout: () => void, ms: number): NodeJS.Timeout | undefined {
   return ms > 0 ? setTimeout(onTimeout, Math.min(ms, MAX_TIMER_MS)) : undefined;
 }
 

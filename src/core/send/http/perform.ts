@@ -1,21 +1,21 @@
 // A resolved request through auth, cookies and redirects to a stored response.
 
-import { PerseusError, toFailure } from "../base/errors";
-import { maskerFor } from "../base/mask";
-import { newRequest } from "../request/model/request";
-import type { AuthContext, Authenticator } from "../wire/auth/authenticator";
-import { Reservation } from "../wire/http/connection";
-import { abortReason } from "../wire/http/failures";
-import { headerValues, type Outgoing } from "../wire/http/message";
-import { keepsCredentials, redirectOf } from "../wire/http/redirect";
-import { type Marks, type Reply, type Transfer, transmit } from "../wire/http/transmit";
-import { BodyCollector, discardBody } from "../wire/response/body";
-import { decompressing, type Sink } from "../wire/response/decompress";
-import type { Sent } from "./exchange/exchange";
-import { describeRequest, type Exchange, newExchange } from "./exchange/exchange";
-import type { Observer, Session } from "./exchange/session";
-import type { Resolved } from "./resolve/resolve";
-import { authenticatorOf, withCookies } from "./resolve/sign";
+import { PerseusError, toFailure } from "../../base/errors";
+import { maskerFor } from "../../base/mask";
+import { newRequest } from "../../request/model/request";
+import type { AuthContext, Authenticator } from "../../wire/auth/authenticator";
+import { Reservation } from "../../wire/http/connection";
+import { abortReason } from "../../wire/http/failures";
+import { headerValues, type Outgoing } from "../../wire/http/message";
+import { keepsCredentials, redirectOf } from "../../wire/http/redirect";
+import { type Marks, type Reply, type Transfer, transmit } from "../../wire/http/transmit";
+import { BodyCollector, discardBody } from "../../wire/response/body";
+import { decompressing, type Sink } from "../../wire/response/decompress";
+import type { Sent } from "../exchange/exchange";
+import { describeRequest, type Exchange, newExchange } from "../exchange/exchange";
+import type { Observer, Session } from "../exchange/session";
+import type { Resolved } from "../resolve/resolve";
+import { authenticatorOf, withCookies } from "../resolve/sign";
 
 const MAX_DRAINED_BYTES = 16 * 1024 * 1024;
 
@@ -60,6 +60,7 @@ class Performance {
     private readonly exchange: Exchange,
     private readonly signal: AbortSignal,
     private readonly observer: Observer,
+    private readonly transport = transmit,
   ) {
     const { notices } = exchange;
     this.#transfer = { settings: resolved.settings, signal, notices, onUpload: observer.onUpload };
@@ -108,7 +109,7 @@ class Performance {
       this.sent = settings.cookies ? await withCookies(signed, session.cookies) : signed;
       if (redirects === 0) this.asked = this.sent;
       exchange.request = describeRequest(this.sent);
-      const reply = await transmit(this.sent, this.#transfer);
+      const reply = await this.transport(this.sent, this.#transfer);
       let next: Outgoing | undefined = outgoing;
       try {
         if (settings.cookies) await session.cookies.receiveFrom(this.sent.target, reply);
@@ -196,8 +197,9 @@ export async function perform(
   exchange: Exchange,
   signal: AbortSignal,
   observer: Observer = {},
+  transport?: typeof transmit,
 ): Promise<Sent | undefined> {
-  const run = new Performance(resolved, session, exchange, signal, observer);
+  const run = new Performance(resolved, session, exchange, signal, observer, transport);
   await run.run().catch((error) => {
     exchange.failure = toFailure(error);
   });

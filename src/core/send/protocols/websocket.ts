@@ -1,0 +1,63 @@
+// A WebSocket: the handshake takes HTTP's way, and the conversation follows it.
+
+import { PerseusError, toFailure } from "../../base/errors";
+import { notifier } from "../../wire/http/transmit";
+import { Handshaker } from "../../wire/websocket/handshake";
+import { asHandshake } from "../../wire/websocket/headers";
+import { socketSettingsOf } from "../../wire/websocket/settings";
+import { describeRequest, type Exchange, type Sent } from "../exchange/exchange";
+import type { Observer, Session } from "../exchange/session";
+import { perform } from "../http/perform";
+import type { Resolved } from "../resolve/resolve";
+import { Conversation } from "./conversation";
+import { outboundOf } from "./outbound";
+import { Recorder } from "./recorder";
+
+function refusal({ response }: Exchange): PerseusError {
+  const status = response?.status ?? 0;
+  let remedy = "Check that the URL is that of a WebSocket, and that any proxy passes upgrades on";
+  if (status === 401 || status === 403) remedy = "Check the auth, and whether it wants an Origin header";
+  else if (status >= 300 && status < 400) remedy = "Use the URL that it names, or set followRedirects=true";
+  else if (status === 429 || status >= 500) remedy = "Send again later, or check the server's log";
+  const answer = `${status} ${response?.statusText ?? ""}`.trim();
+  return new PerseusError("network", `The server refused the WebSocket with ${answer}. ${remedy}.`);
+}
+
+export async function performWebSocket(
+  resolved: Resolved,
+  session: Session,
+  exchange: Exchange,
+  signal: AbortSignal,
+  observer: Observer,
+): Promise<Sent | undefined> {
+  const { replies, subprotocols } = socketSettingsOf(resolved.request.settings);
+  const outbound = await outboundOf(resolved);
+  const outgoing = asHandshake(resolved.outgoing, subprotocols, notifier(exchange.notices));
+  const handshaker = new Handshaker();
+  const begun = performance.now();
+  const sent = await perform({ ...resolved, outgoing }, session, exchange, signal, {}, handshaker.transmit);
+  try {
+    if (handshaker.sent) exchange.request = describeRequest(handshaker.sent);
+    if (exchange.failure) return sent;
+    const { accepted } = handshaker;
+    if (!accepted || !exchange.response) throw refusal(exchange);
+
+    const opened = performance.now();
+    const recorder = new Recorder(exchange, observer, { protocol: "websocket" });
+    recorder.open(exchange.response);
+    const limits = observer.onOpen ? undefined : { replies, timeout: resolved.settings.timeout };
+    const conversation = new Conversation(accepted, recorder, limits);
+    conversation.say(outbound);
+    observer.onOpen?.((messages) => conversation.feed(messages));
+    await conversation.hold(signal).finally(() => {
+      exchange.phases = exchange.phases.filter(([name]) => name !== "Download");
+      exchange.phases.push(["Open", performance.now() - opened]);
+      exchange.totalMs = performance.now() - begun;
+    });
+  } catch (error) {
+    exchange.failure = toFailure(error);
+  } finally {
+    handshaker.end();
+  }
+  return sent;
+}
