@@ -52,6 +52,10 @@ export const RUN_FLAGS = {
 
 export type Flags = ReturnType<typeof parseArgs<{ options: typeof RUN_FLAGS }>>["values"];
 
+export function flagsOfRun(given: string[]): string[] {
+  return sortWords(given, RUN_FLAGS).flags;
+}
+
 export function readRunArguments(given: string[]): RunOptions {
   const { file, more, flags, forReporters } = readArguments("run", given, RUN_FLAGS, true);
   const lists = (flags.reporters ?? ["cli"]).flatMap((list) => list.split(","));

@@ -20,8 +20,14 @@ const COMMANDS = new Map<string, Command>([
   ["git-setup", async (args) => (await import("./git")).gitSetup(args)],
 ]);
 
+/** Without the words that are a flag's value, as in `--folder -h`. */
+async function flagsAmong(name: string | undefined, args: string[]): Promise<string[]> {
+  return name === "run" || name === "lint" ? (await import("./flags")).flagsOfRun(args) : args;
+}
+
 async function main([name, ...args]: string[]): Promise<number> {
-  const asks = (...flags: string[]): boolean => [name, ...args].some((word) => flags.includes(word ?? ""));
+  const words = [name, ...(await flagsAmong(name, args))];
+  const asks = (...flags: string[]): boolean => words.some((word) => flags.includes(word ?? ""));
   if (name === "help" || asks("--help", "-h")) process.stdout.write(HELP);
   else if (asks("--version", "-v")) console.log(VERSION);
   else {

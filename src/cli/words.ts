@@ -1,5 +1,6 @@
 // A command line as newman reads it, respelled for Node's stricter parser.
 
+import { existsSync } from "node:fs";
 import type { ParseArgsConfig } from "node:util";
 import { splitOnce } from "../core/base/text";
 
@@ -39,6 +40,9 @@ function sort(given: readonly string[], table: Table, sparesFile: boolean): Word
   const takeIf = (fits: (next: string) => boolean): string | undefined =>
     rest[0] !== undefined && fits(rest[0]) ? rest.shift() : undefined;
   const isValue = (next: string): boolean => !/^-./.test(next);
+  // One of several files must not vanish as the value of a flag that needs none.
+  const isNoFile = (next: string): boolean =>
+    isValue(next) && !sparesFile && !/[./\\]/.test(next) && !existsSync(next);
 
   const addFlag = (name: string, attached: string | undefined): void => {
     const type = Object.hasOwn(table, name) ? table[name]?.type : undefined;
@@ -51,7 +55,7 @@ function sort(given: readonly string[], table: Table, sparesFile: boolean): Word
         );
     } else if (name === "bail") {
       const isModifiers = (next: string) => next.split(",").every((each) => BAIL_MODIFIERS.includes(each));
-      value ??= takeIf(sparesFile ? isModifiers : isValue) ?? "failure";
+      value ??= takeIf((next) => isModifiers(next) || isNoFile(next)) ?? "failure";
     } else if (type && OPTIONAL_VALUE.test(name)) {
       value ??= takeIf(isValue) ?? (name.startsWith("export-") ? "newman/" : "");
     } else if (type) value ??= rest.shift();
@@ -64,8 +68,8 @@ function sort(given: readonly string[], table: Table, sparesFile: boolean): Word
     if (word === "--") words.files.push(...rest.splice(0));
     else if (word.startsWith(REPORTER_PREFIX)) {
       const [name, attached] = splitOnce(word.slice(REPORTER_PREFIX.length), "=");
-      const isSwitch = sparesFile && /^(cli-|no-|silent$|json-newman$)/.test(name);
-      words.forReporters.push([name, (attached ?? (isSwitch ? "" : takeIf(isValue))) || true]);
+      const isSwitch = /^(cli-|no-|silent$|json-newman$)/.test(name);
+      words.forReporters.push([name, (attached ?? takeIf(isSwitch ? isNoFile : isValue)) || true]);
     } else if (!isValue(word)) {
       const flags = flagsIn(word, table);
       if (!flags) words.flags.push(word);
@@ -89,15 +93,15 @@ function camelCase(name: string): string {
 
 /** A flag that starts with the name of a chosen reporter is for that one. Any other is for all, and wins. */
 export function reporterOptionsOf(flags: Words["forReporters"], reporters: readonly string[]) {
-  const optionsFor = (reporter: string | undefined) =>
-    Object.fromEntries(
-      flags.flatMap(([name, value]) => {
-        const [first, rest = first] = splitOnce(name, "-");
-        const owner = reporters.includes(first) ? first : undefined;
-        return owner === reporter ? [[camelCase(owner ? rest : name), value]] : [];
-      }),
+  const spelled = (chosen: Words["forReporters"], prefix = "") =>
+    Object.fromEntries(chosen.map(([name, value]) => [camelCase(name.slice(prefix.length) || name), value]));
+  const optionsFor = (reporter: string) =>
+    spelled(
+      flags.filter(([name]) => `${name}-`.startsWith(`${reporter}-`)),
+      reporter,
     );
-  const reporterOptions = optionsFor(undefined);
+  // newman ends a name at its first hyphen, so a reporter with one may look for its flags among these too.
+  const reporterOptions = spelled(flags.filter(([name]) => !reporters.includes(splitOnce(name, "-")[0])));
   const reporter = Object.fromEntries(
     reporters.map((name) => [name, { ...optionsFor(name), ...reporterOptions }]),
   );

@@ -1,7 +1,7 @@
 import { expect, test, vi } from "vitest";
 import { RUN_FLAGS, readRunArguments } from "../../src/cli/flags";
 import { HELP } from "../../src/cli/help";
-import { run } from "../support/files";
+import { collection, perseus, run, tempFolder } from "../support/files";
 
 /** `''` is an empty word. */
 function read(line) {
@@ -61,6 +61,9 @@ test.each([
   ["c -r", { reporters: [], reporter: {} }],
   ["-k -- -c", { insecure: true, collection: "-c" }],
   ["--reporter-cli-no-console c", { reporter: { cli: { noConsole: true } } }],
+  ["c --bail d.json", { bail: ["failure"], moreCollections: ["d.json"] }],
+  ["c --bail test", { bail: ["failure"], moreCollections: ["test"] }],
+  ["c --reporter-cli-silent d.json", { reporter: { cli: { silent: true } }, moreCollections: ["d.json"] }],
 ])("reads %s", (line, expected) => {
   expect(read(line)).toEqual({ ...read("c"), ...expected });
 });
@@ -74,6 +77,25 @@ test("passes each reporter its own options, and those for all", () => {
     cli: { noSummary: true, ...reporterOptions },
     extra: { browserTitle: "a=b", export: "x", ...reporterOptions },
   });
+});
+
+test("a reporter with a hyphen in its name gets its options, in newman's spelling too", () => {
+  expect(read("c -r json-summary --reporter-json-summary-export s").reporter).toEqual({
+    "json-summary": { export: "s", jsonSummaryExport: "s" },
+  });
+  const { reporter } = read(
+    "c -r json,json-summary --reporter-json-summary-export s --reporter-json-export j",
+  );
+  expect([reporter.json.export, reporter["json-summary"]]).toEqual(["j", { export: "s" }]);
+});
+
+test("-h and -v are a flag's value where one is due", async () => {
+  const folder = tempFolder({ "c.json": collection(["-h", "-v"].map((name) => ({ name, item: [] }))) });
+  for (const command of ["run", "lint"]) {
+    const { stdout } = await perseus(folder, command, "c.json", "--folder", "-h", "--folder", "-v");
+    expect(stdout).toContain("0 requests");
+    expect((await perseus(folder, command, "--folder", "-v", "-h")).stdout).toBe(HELP);
+  }
 });
 
 test("says when a word does not do what it seems to", () => {
