@@ -198,6 +198,15 @@ describe("a reporter from npm", () => {
     expect(JSON.parse(read(folder, join("newman", file)))).toEqual({ own: { myTitle: "T" }, name: "Shop" });
   });
 
+  test("sees no key in the URL of any collection", async () => {
+    const server = await startServer((_request, response) => response.end(JSON.stringify(collection([]))));
+    const folder = tempFolder(reporter("newman-reporter-spy", "console.log(JSON.stringify(options))"));
+    const urls = ["a", "b"].map((name) => `${server.url}/${name}.json?key=SECRET`);
+    const { stdout } = await perseus(folder, "run", ...urls, "-r", "spy");
+    expect(JSON.parse(stdout).moreCollections).toEqual(["••••••"]);
+    expect(stdout).not.toContain("SECRET");
+  });
+
   test("is found among the global packages, beside the command", async () => {
     const server = await startServer();
     const prefix = tempFolder({
@@ -295,4 +304,29 @@ describe("a reporter from npm", () => {
       expect(page.includes(text), text).toBe(true);
     expect(page.includes("hunter2")).toBe(false);
   });
+
+  test.skipIf(!NEWMAN || !existsSync(HTMLEXTRA))(
+    "htmlextra and json report several collections",
+    async () => {
+      const { url } = await startServer();
+      const folder = tempFolder({
+        "c.json": collection([item("A", url)]),
+        "d.json": collection([item("B", url)]),
+      });
+      mkdirSync(join(folder, "node_modules"));
+      symlinkSync(HTMLEXTRA, join(folder, "node_modules", "newman-reporter-htmlextra"), "junction");
+      const flags = "d.json -n 2 -r htmlextra --reporter-htmlextra-export r.html".split(" ");
+      expect(await runIn(folder, ...flags, ...JSON_FLAGS)).toMatchObject({ status: 0, stderr: "" });
+      expect(read(folder, "r.html").match(/(?<=Iteration: )\d - \w/g)).toEqual([
+        "1 - A",
+        "2 - A",
+        "1 - B",
+        "2 - B",
+      ]);
+      expect(JSON.parse(read(folder, "r.json")).run.stats).toMatchObject({
+        iterations: { total: 2 },
+        requests: { total: 4 },
+      });
+    },
+  );
 });

@@ -42,6 +42,7 @@ export class Narrator {
   readonly #positions: Map<TreeNode | undefined, number>;
   /** Each masks anew what was handed out when fewer secrets were known. */
   readonly #revisions: { revision: number; remask(): void }[] = [];
+  readonly #endedIterations = new Set<number>();
   #cursor: Cursor;
   #isInIteration = false;
 
@@ -155,8 +156,11 @@ export class Narrator {
   }
 
   #endIteration(): void {
-    if (this.#isInIteration) this.#end("iteration", null, { cursor: { ...this.#cursor, eof: true } });
+    if (!this.#isInIteration) return;
     this.#isInIteration = false;
+    // Several collections go through the same iterations, and reporters make a page for each that is counted.
+    this.summary.run.stats.iterations.total = this.#endedIterations.add(this.#cursor.iteration).size - 1;
+    this.#end("iteration", null, { cursor: { ...this.#cursor, eof: true } });
   }
 
   #fail({ execution: { item, cursor }, failures }: Told, at: string, error: RunError, text: string): void {

@@ -36,6 +36,12 @@ function locate(name: string): string | undefined {
   return undefined;
 }
 
+/** A URL's query or user may be its key. */
+function withoutKeyedUrls(value: Json): Json {
+  if (Array.isArray(value)) return value.map(withoutKeyedUrls);
+  return typeof value === "string" && /^https?:.*[?@]/i.test(value) ? MASK : value;
+}
+
 /** A reporter's own options may hold its own credentials. It gets no others. */
 function shownOptions(
   name: string,
@@ -48,9 +54,7 @@ function shownOptions(
     const isPlain = [value].flat().every((each) => typeof each !== "object" && typeof each !== "function");
     if (value === undefined || !isPlain) return [];
     const isSecret = /passphrase/i.test(key) || (namesCredential(key) && !/cookie/i.test(key));
-    // A URL's query or user may be its key.
-    const isUrl = typeof value === "string" && /^https?:.*[?@]/i.test(value);
-    return [[key, isSecret || isUrl ? MASK : disclosure.masked(value as Json)]];
+    return [[key, isSecret ? MASK : disclosure.masked(withoutKeyedUrls(value as Json))]];
   });
   const shown = (rows: typeof envVar) =>
     rows.map(({ key, value }) => ({ key, value: disclosure.show(key, value) }));
