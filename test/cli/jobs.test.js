@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { expect, test } from "vitest";
 import { collection, environment, item, perseus, ROOT, rows, tempFolder } from "../support/files";
-import { startManualServer, startServer } from "../support/server";
+import { description, posting } from "../support/pets";
+import { serve, startManualServer, startServer } from "../support/server";
 
 /** Answers nothing under /meet until `count` such requests wait, and then the latest first. */
 function meetingOf(count, answer = (_request, response) => response.end("ok")) {
@@ -165,6 +166,43 @@ test.skipIf(process.platform === "win32")("Ctrl-C cancels every job, and the rep
   const [stdout, [status]] = await Promise.all([text(child.stdout), once(child, "close")]);
   expect([status, server.received.length]).toEqual([1, 3]);
   expect(stdout).toContain("3 requests, 3 failed");
+});
+
+test("--timeout cancels every job and starts no other, even with -x", async () => {
+  const server = await startManualServer();
+  const { status, stdout, read } = await runIn(
+    { "c.json": named("C", server, [item("A", "{{base}}/a")]) },
+    ..."c.json -n 99 --jobs 3 --timeout 300 -x -r cli,json --reporter-json-export r.json".split(" "),
+  );
+  expect([status, stdout]).toEqual([1, expect.stringContaining("3 requests, 3 failed")]);
+  expect(JSON.parse(read("r.json")).run.failures.map(({ error }) => error.message)).toEqual(
+    Array(3).fill("The run took longer than --timeout (300 ms)."),
+  );
+});
+
+test("each job pauses by itself for --delay-request, and --timeout ends the pause", async () => {
+  const server = await meetingOf(3);
+  const files = { "c.json": named("C", server, [item("A", "{{base}}/meet")]) };
+  const withDelay = (flags) => runIn(files, ...`c.json -n 3 --jobs 3 --delay-request ${flags}`.split(" "));
+  expect([(await withDelay("600000 --timeout 100")).status, server.received]).toEqual([1, []]);
+  expect([(await withDelay("20")).status, server.received.length]).toEqual([0, 3]);
+});
+
+test("--contract checks the responses of each job", async () => {
+  const server = await meetingOf(2, ({ url }, response) =>
+    response.setHeader("content-type", "application/json").end(url.endsWith("=1") ? "{}" : '{"name":"x"}'),
+  );
+  const docs = await serve(JSON.stringify(description("/meet")));
+  const { status, stdout } = await runIn(
+    {
+      "c.json": named("C", server, [item("A", "{{base}}/meet?n={{n}}", posting("{}", docs.url))]),
+      "d.json": numbers(8),
+    },
+    ..."c.json -d d.json --jobs 2 --contract".split(" "),
+  );
+  expect([status, stdout]).toEqual([1, expect.stringContaining("8 tests, 1 failed")]);
+  expect(stdout).toMatch(/Failures\n +A \(iteration 2\): Contract.*name/);
+  expect(docs.received.length).toBeLessThanOrEqual(2);
 });
 
 test("nothing is sent if a collection cannot be read, or the number of jobs is none", async () => {

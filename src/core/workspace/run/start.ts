@@ -82,7 +82,8 @@ async function openPart(options: LocalOptions) {
     delayMs: options.delayRequest,
     deadlineMs: options.timeoutRequest,
   };
-  return { source, plan, session: await openSession(options, source) };
+  const schemaUrls = new Map<string, string | undefined>();
+  return { source, plan, schemaUrls, session: await openSession(options, source) };
 }
 
 type Part = Awaited<ReturnType<typeof openPart>>;
@@ -113,10 +114,14 @@ async function runLocal(
   const { signal, release } = limited(interrupt, options.timeout);
   let hasContract = false;
   const tally = new Tally();
-  const prepare = async ({ source, plan }: Part, session: Session, signal: AbortSignal): Promise<void> => {
+  const prepare = async (
+    { source, plan, schemaUrls }: Part,
+    session: Session,
+    signal: AbortSignal,
+  ): Promise<void> => {
     if (!options.contract) return;
     const { contractCheck } = await import("./contract");
-    session.checkResponse = contractCheck(session, source.root, signal, plan.deadlineMs);
+    session.checkResponse = contractCheck(session, source.root, signal, schemaUrls, plan.deadlineMs);
   };
   // The exports are those of the last job in the report.
   let { source, session } = first;

@@ -73,8 +73,8 @@ export function bindingCheck(
   siteOf: (job: Job) => Site,
   session: Session,
   limits: { signal: AbortSignal; deadline?: { ms: number; error: Error } },
+  tried = new Map<string, string | undefined>(),
 ): ResponseCheck {
-  const tried = new Map<string, string | undefined>();
   return {
     isBinding: true,
     async check(job, request, response) {
