@@ -181,3 +181,18 @@ test.each([
   expect(readDataFile(join(tempFolder({ [name]: content }), name))).toStrictEqual(records);
   expect(heard).toEqual(notices.map((pattern) => expect.stringMatching(pattern)));
 });
+
+test("a multipart form with no enabled part is no body, in a collection", async () => {
+  const { url, received } = await startServer();
+  const post = (formdata, header) =>
+    item("a", { url, method: "POST", header, body: { mode: "formdata", formdata } });
+  const off = [{ key: "a", value: "b", disabled: true }];
+  await runItems([post([]), post(off), post(off, [{ key: "Content-Type", value: "multipart/form-data" }])]);
+  expect(
+    received.map(({ headers, text }) => [headers["content-type"], headers["content-length"], text]),
+  ).toEqual([
+    [undefined, "0", ""],
+    [undefined, "0", ""],
+    ["multipart/form-data", "0", ""],
+  ]);
+});

@@ -90,6 +90,7 @@ export class PostmanNode extends TreeNode {
     return {
       prunesBody: prunesBody(this.value, around),
       replacesContentType: replacesContentType(request, around.omittedHeaders ?? {}),
+      omitsEmptyMultipart: true,
       redirectsAsPostman: true,
       proxy: storedRequest(this.value).proxy,
     };

@@ -68,6 +68,8 @@ export interface Habits {
   prunesBody?: boolean;
   /** A Content-Type from a script or variable gives way to a form's own. */
   replacesContentType?: boolean;
+  /** A multipart form with no enabled part is no body, where others send its closing boundary. */
+  omitsEmptyMultipart?: boolean;
   /** A redirect adds a Referer, and turns PUT, PATCH and the like into GET as it does POST. */
   redirectsAsPostman?: boolean;
   /** Postman's `request.proxy`, which has no place in the text. */

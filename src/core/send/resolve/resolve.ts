@@ -4,7 +4,7 @@
 import { PerseusError } from "../../base/errors";
 import { maskerFor } from "../../base/mask";
 import type { Options } from "../../base/options";
-import { encodeBody } from "../../request/bodies/kinds";
+import { encodeBody, hasContent } from "../../request/bodies/kinds";
 import { filesOf, payloadLength } from "../../request/bodies/payload";
 import { headerValue } from "../../request/fields/rows";
 import { overridesFormType, withFormType } from "../../request/model/content-type";
@@ -57,7 +57,10 @@ async function build(
   const { site } = substituter.scopes;
   const presets = site && job.presets?.(site.root);
   const request = withPresets(job.replacesContentType ? withFormType(filled) : filled, presets);
-  const { method, headers, body } = request;
+  const { method, headers } = request;
+  const isOmitted =
+    job.omitsEmptyMultipart && request.body?.kind === "multipart" && !hasContent(request.body);
+  const body = isOmitted ? null : request.body;
   if (!TOKEN.test(method) || method === "CONNECT") {
     throw new PerseusError(
       "request",

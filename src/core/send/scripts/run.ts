@@ -183,6 +183,7 @@ export class ScriptRun {
       name: "pm.sendRequest",
       isLiteral: true,
       replacesContentType: true,
+      omitsEmptyMultipart: true,
       redirectsAsPostman: this.job.redirectsAsPostman,
       trail: [],
       request: { ...request, body },

@@ -184,7 +184,7 @@ export class V3Node extends TreeNode {
   }
 
   override habits(): Habits {
-    return { redirectsAsPostman: true };
+    return { omitsEmptyMultipart: true, redirectsAsPostman: true };
   }
 
   override content(): string {
