@@ -52,6 +52,8 @@ export interface RunOptions {
   dotenv?: boolean;
   contract?: boolean;
   jobs?: number;
+  /** Paths or URLs that run after `collection`, or with `jobs` beside it. */
+  moreCollections?: string[];
 }
 
 /** The objects of postman-collection, by their most used members. */

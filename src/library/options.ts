@@ -38,9 +38,10 @@ export function runOptionsOf(given: object): RunOptions {
     )
       refuse(`options.${name} takes a list of { key, value }.`);
   }
-  for (const name of ["reporters", "folder"]) {
+  for (const name of ["reporters", "folder", "moreCollections"]) {
     if ([options[name] ?? []].flat().some((each) => typeof each !== "string"))
       refuse(`options.${name} takes a name, or a list of names.`);
   }
+  options.moreCollections &&= [options.moreCollections].flat();
   return { ...options, collection: options.collection, bail: options.abortOnFailure ? true : options.bail };
 }
