@@ -67,6 +67,7 @@ test.each([
   ['{ collection: "gone.json" }', /no such file/],
   ['{ collection: "c.json", iterationCount: "x" }', /iterationCount takes a whole number/],
   ['{ collection: "c.json", envVar: { a: 1 } }', /envVar takes a list/],
+  ['{ collection: "c.json", moreCollections: "gone.json" }', /gone\.json/],
   ['{ collection: "c.json", timeout: 50 }', /took longer/],
 ])("%s is an error for done and the callback", async (options, message) => {
   const server = await startServer(() => {});
