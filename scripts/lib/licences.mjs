@@ -43,6 +43,20 @@ export function manifestOf(folder) {
 }
 
 /**
+ * The notices of @bufbuild/protobuf are only at the top of its sources, and Apache's terms are not in it.
+ * @param {string} folder
+ */
+function protobufTerms(folder) {
+  const notices = ["index.js", "wire/varint.js"].map((file) =>
+    /^(?:\/\/.*\n)+/
+      .exec(readFileSync(join(folder, "dist", "esm", file), "utf8"))?.[0]
+      .replace(/^\/\/ ?/gm, ""),
+  );
+  const apache = readFileSync(join(ROOT, "node_modules", "@grpc", "grpc-js", "LICENSE"), "utf8");
+  return [...notices, apache].join("\n");
+}
+
+/**
  * A package's name, version and licence, with its licence and notice files.
  * @param {string} folder
  */
@@ -57,6 +71,7 @@ export function licenceOf(folder) {
     .map((entry) => entry.name)
     .sort()
     .map((file) => readFileSync(join(folder, file), "utf8"));
+  if (name === "@bufbuild/protobuf") texts.push(protobufTerms(folder));
   const text = texts.join("\n\n") || standardTerms(kind, author?.name ?? author ?? `the authors of ${name}`);
   if (!text) throw new Error(`${name} has no licence file. Add its terms to scripts/lib/licences.mjs.`);
   return section(`${name} ${version} (${kind})`, text);
