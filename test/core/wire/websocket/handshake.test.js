@@ -5,7 +5,7 @@ import { createServer } from "node:http";
 import { createServer as createSecureServer } from "node:https";
 import { connect } from "node:net";
 import { join } from "node:path";
-import { describe, expect, test, vi } from "vitest";
+import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { WebSocketServer } from "ws";
 import { CA, CERTIFICATES } from "../../../support/certificates";
 import { tempFolder } from "../../../support/files";
@@ -216,6 +216,12 @@ describe("a failure", () => {
 });
 
 describe("the way there", () => {
+  beforeEach(() => {
+    for (const name of ["http_proxy", "https_proxy", "all_proxy", "no_proxy"])
+      for (const spelled of [name, name.toUpperCase()]) vi.stubEnv(spelled, "");
+  });
+  afterEach(() => vi.unstubAllEnvs());
+
   function trusting() {
     const ca_file = join(tempFolder(), "ca.pem");
     writeFileSync(ca_file, CA);
@@ -239,9 +245,32 @@ describe("the way there", () => {
       socket.pipe(upstream.on("error", () => {})).pipe(socket);
     });
     vi.stubEnv(scheme === "ws" ? "http_proxy" : "https_proxy", `http://u:p@127.0.0.1:${await listen(proxy)}`);
-    for (const name of ["no_proxy", "NO_PROXY"]) vi.stubEnv(name, "");
     expect(bodyOf(await greet(`${scheme}://localhost:${port}`, "", trusting()))).toBe(ECHOED);
     expect(asked).toEqual([[`localhost:${port}`, `Basic ${btoa("u:p")}`]]);
     expect(handshakes[0].headers["proxy-authorization"]).toBeUndefined();
+  });
+
+  test("a SOCKS proxy carries it", async () => {
+    const { port } = await startSocketServer();
+    let asked;
+    const proxy = await startTcpServer(async (socket) => {
+      await once(socket, "data");
+      socket.write(Buffer.from([5, 0]));
+      asked = (await once(socket, "data"))[0].subarray(5, -2).toString();
+      socket.write(Buffer.from([5, 0, 0, 1, 0, 0, 0, 0, 0, 0]));
+      socket.pipe(connect(port, "127.0.0.1").on("error", () => {})).pipe(socket);
+    });
+    vi.stubEnv("all_proxy", proxy.replace("http", "socks5h"));
+    expect([bodyOf(await greet(`ws://localhost:${port}`)), asked]).toEqual([ECHOED, "localhost"]);
+  });
+
+  test.skipIf(process.platform === "win32")("a Unix socket carries it, in either spelling", async () => {
+    const path = join(tempFolder(), "a.sock");
+    const server = createServer().listen(path);
+    onTestFinished(() => server.close());
+    new WebSocketServer({ server, path: "/chat" }).on("connection", echo);
+    await once(server, "listening");
+    expect(bodyOf(await greet("ws://localhost/chat", `unixSocket=${path}`))).toBe(ECHOED);
+    expect(bodyOf(await greet(`ws://unix:${path}:/chat`))).toBe(ECHOED);
   });
 });
