@@ -72,10 +72,10 @@ async function send(
     const sent = await withDeadline(options, async (signal) => {
       resolved = await withTokens(job, resolved, session, { exchange, signal });
       const { protocol } = resolved;
-      const performer = protocol
-        ? (await import("./protocols/perform")).performerOf(protocol, written)
-        : perform;
-      return performer(resolved, session, exchange, signal, options.observer ?? {});
+      const { observer = {} } = options;
+      if (!protocol) return perform(resolved, session, exchange, signal, observer);
+      const { performerOf } = await import("./protocols/perform");
+      return performerOf(protocol)(resolved, session, exchange, signal, observer, written);
     });
     if (exchange.response?.status === 401) await retireTokens(resolved, session);
     await record(job, session.scopes, exchange, sent);

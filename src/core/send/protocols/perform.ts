@@ -1,8 +1,9 @@
 // What WebSocket and gRPC share around a send.
 
-import { PerseusError, toFailure } from "../../base/errors";
-import { PROTOCOL_METHODS, type Protocol } from "../../request/model/protocol";
+import { toFailure } from "../../base/errors";
+import type { Protocol } from "../../request/model/protocol";
 import type { Job } from "../../request/tree/job";
+import { httpStatusOf } from "../../wire/grpc/status";
 import { describeRequest, type Exchange, type Sent, spelledFor } from "../exchange/exchange";
 import { repliesOf } from "../exchange/replies";
 import type { Observer, Session } from "../exchange/session";
@@ -15,15 +16,14 @@ export type Perform = (
   exchange: Exchange,
   signal: AbortSignal,
   observer: Observer,
+  job: Job,
 ) => Promise<Sent | undefined>;
 
 /** Each is loaded on first use. */
-const PERFORMERS: Partial<Record<Protocol, () => Promise<Perform>>> = {
+const PERFORMERS: Record<Protocol, () => Promise<Perform>> = {
   websocket: async () => (await import("./websocket")).performWebSocket,
+  grpc: async () => (await import("./grpc")).performGrpc,
 };
-
-/** The HTTP status that each of gRPC's stands for, so that `pm.response.to.be.ok` means what it says. */
-const HTTP_STATUSES = [200, 499, 500, 400, 504, 404, 409, 403, 429, 400, 409, 400, 501, 500, 503, 500, 401];
 
 const CANCELLED = { code: 1, name: "CANCELLED", reason: "", isOk: true };
 
@@ -64,18 +64,17 @@ function complete(exchange: Exchange): void {
   exchange.response = {
     // A call that fails at once has trailers only.
     ...(exchange.response ?? { version: "HTTP/2", status: 200, statusText: "OK", headers: [] }),
-    ...(isStatus && { status: HTTP_STATUSES[ending.code] ?? 500, statusText: ending.name }),
+    ...(isStatus && { status: httpStatusOf(ending.code), statusText: ending.name }),
     body: { start, size: start.length },
     wireBytes: transcript.receivedBytes,
   };
 }
 
-export function performerOf(protocol: Protocol, job: Job): Perform {
-  return async (resolved, session, exchange, signal, observer) => {
+export function performerOf(protocol: Protocol): Perform {
+  return async (resolved, session, exchange, signal, observer, job) => {
     const begun = performance.now();
     try {
-      const perform = await PERFORMERS[protocol]?.();
-      if (!perform) throw new PerseusError("request", `Cannot send ${PROTOCOL_METHODS[protocol]} requests.`);
+      const perform = await PERFORMERS[protocol]();
       const either = observer.closing ? AbortSignal.any([signal, observer.closing]) : signal;
       return await perform(
         resolved,
@@ -83,6 +82,7 @@ export function performerOf(protocol: Protocol, job: Job): Perform {
         exchange,
         either,
         forProtocol(observer, job, session, exchange),
+        job,
       );
     } catch (error) {
       exchange.failure = toFailure(error);

@@ -77,10 +77,11 @@ export async function openSocket(
   const { proxy: tunnel, peer } = wayTo({ ...target, origin }, settings);
   const own = withCertificatesFor(urlOfTarget({ ...target, origin }), settings);
   try {
-    return {
-      socket: await connectBy({ origin, socket, zone, servername, tunnel, settings: own }, signal, marks),
-      peer,
-    };
+    signal.throwIfAborted();
+    const opening = connectBy({ origin, socket, zone, servername, tunnel, settings: own }, signal, marks);
+    // A lookup cannot be stopped, and a handshake that is cut short never settles.
+    const aborted = new Promise<never>((_, reject) => signal.addEventListener("abort", reject));
+    return { socket: await Promise.race([opening, aborted]), peer };
   } catch (error) {
     throw signal.aborted ? abortReason(signal) : networkError(error, peer);
   }

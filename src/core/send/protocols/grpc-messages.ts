@@ -1,0 +1,53 @@
+// The messages that a gRPC request sends, encoded.
+import { isUtf8 } from "node:buffer";
+import { PerseusError } from "../../base/errors";
+import { jsonValuesIn } from "../../request/bodies/json-stream";
+import { encodeMessage } from "../../request/proto/encode";
+import type { ProtoMethod } from "../../request/proto/schema";
+import type { Resolved } from "../resolve/resolve";
+import { outboundOf } from "./outbound";
+
+export interface Typed {
+  text: string;
+  waitsForServer?: boolean;
+}
+
+export interface Encoded extends Typed {
+  bytes: Buffer;
+}
+
+/** Each JSON value of the body. An empty body is one empty message. */
+export async function typedMessagesOf(resolved: Resolved): Promise<Typed[]> {
+  const typed = (await outboundOf(resolved)).flatMap(({ data, waitsForServer }) => {
+    if (typeof data !== "string" && !isUtf8(data))
+      throw new PerseusError(
+        "request",
+        "The body is no text. Write a gRPC message as JSON, in [Body: json].",
+      );
+    const text = data.toString().replace(/^\uFEFF/, "");
+    return jsonValuesIn(text).map(({ from, to }, i) => ({
+      text: text.slice(from, to),
+      waitsForServer: waitsForServer && i === 0,
+    }));
+  });
+  return typed.length > 0 ? typed : [{ text: "{}" }];
+}
+
+export function encodeAll(typed: readonly Typed[], method: ProtoMethod): Encoded[] {
+  const encoded = typed.map((message, i) => {
+    try {
+      return { ...message, bytes: encodeMessage(method.requestType, message.text) };
+    } catch (error) {
+      if (error instanceof PerseusError && typed.length > 1)
+        error.message = `Message ${i + 1} of ${typed.length}: ${error.message}`;
+      throw error;
+    }
+  });
+  if (encoded.length > 1 && !method.requestStream) {
+    throw new PerseusError(
+      "request",
+      `${method.path.slice(1)} takes one message, and the body has ${encoded.length}. Keep one JSON value.`,
+    );
+  }
+  return encoded;
+}

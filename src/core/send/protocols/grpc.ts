@@ -1,0 +1,207 @@
+// A gRPC call: its schema, its messages, and how it ended.
+import { messageOf, PerseusError, toFailure } from "../../base/errors";
+import { formatSize } from "../../base/text";
+import { decodeMessage } from "../../request/proto/decode";
+import { findMethod, fromDescriptors, type ProtoMethod, type ProtoSchema } from "../../request/proto/schema";
+import { call, DeadlineExceeded, type Server, type Writer } from "../../wire/grpc/call";
+import { DETAILS_TRAILER, detailsIn } from "../../wire/grpc/details";
+import { ReflectionRefused, reflect } from "../../wire/grpc/reflection";
+import { CODE, httpStatusOf, type Status, statusName } from "../../wire/grpc/status";
+import { findHeader, type Head, withoutHeader } from "../../wire/http/message";
+import type { ConnectMarks } from "../../wire/http/open";
+import { describeRequest, type Exchange, type Sent } from "../exchange/exchange";
+import type { Observer } from "../exchange/session";
+import type { Ending } from "../exchange/transcript";
+import { fetchForAuth } from "../http/perform";
+import { type Encoded, encodeAll, typedMessagesOf } from "./grpc-messages";
+import { callerOf } from "./grpc-server";
+import type { Perform } from "./perform";
+import { Recorder } from "./recorder";
+
+const PREFIX_BYTES = 5;
+
+/** A status as the HTTP response that stands for it. */
+function headOf(code: number, headers: Head["headers"] = []): Head {
+  return { version: "HTTP/2", status: httpStatusOf(code), statusText: statusName(code), headers };
+}
+
+function endingOf({ code, details: reason, trailers }: Status, schema: ProtoSchema): Ending {
+  const packed = findHeader(trailers, DETAILS_TRAILER);
+  const details = packed ? detailsIn(packed, schema) : undefined;
+  return {
+    code,
+    name: statusName(code),
+    reason,
+    isOk: code === CODE.ok,
+    details,
+    trailers: details ? withoutHeader(trailers, DETAILS_TRAILER) : trailers,
+  };
+}
+
+async function reflectedSchema(server: Server, name: string): Promise<ProtoSchema> {
+  const [service = ""] = name.split("/");
+  const { descriptors, services } = await reflect(server, service || undefined);
+  if (descriptors.length > 0) return fromDescriptors(descriptors);
+  const remedy = services.length > 0 ? `It has ${services.join(", ")}` : "Its reflection lists none";
+  throw new PerseusError("request", `${new URL(server.origin).host} has no service "${service}". ${remedy}.`);
+}
+
+/** One call, written into the exchange as it goes. */
+class Call {
+  readonly #recorder: Recorder;
+  readonly #marks: ConnectMarks & { ready?: number; answered?: number } = {};
+  #sentCount = 0;
+  #hasUndecoded = false;
+
+  constructor(
+    private readonly method: ProtoMethod,
+    private readonly messages: readonly Encoded[],
+    private readonly exchange: Exchange,
+    observer: Observer,
+  ) {
+    this.#recorder = new Recorder(exchange, observer, { protocol: "grpc", isUnary: !method.responseStream });
+  }
+
+  async run(server: Server, schema: ProtoSchema): Promise<Status> {
+    const begun = performance.now();
+    try {
+      const status = await call(server, this.method.path, {
+        marks: this.#marks,
+        onReady: (writer) => {
+          this.#marks.ready = performance.now();
+          this.#send(writer, false);
+        },
+        onMetadata: (headers) => {
+          this.#marks.answered = performance.now();
+          this.#recorder.open(headOf(CODE.ok, headers));
+        },
+        onMessage: (bytes, writer) => {
+          this.#receive(bytes, server.settings.max_response_bytes);
+          this.#send(writer, true);
+        },
+      });
+      this.#end(status, schema);
+      return status;
+    } catch (error) {
+      if (error instanceof DeadlineExceeded)
+        this.#end({ code: CODE.deadlineExceeded, details: "", trailers: [] }, schema);
+      throw error;
+    } finally {
+      this.#addPhases(begun, server.origin.startsWith("https:"));
+    }
+  }
+
+  /** Sends up to the next message that waits for a reply. Only in a stream both ways can one come. */
+  #send(writer: Writer, hasReply: boolean): void {
+    const { messages } = this;
+    if (this.#sentCount === messages.length) return;
+    const mayWait = this.method.requestStream && this.method.responseStream;
+    let isReleased = hasReply;
+    for (let next = messages[this.#sentCount]; next; next = messages[++this.#sentCount]) {
+      if (mayWait && next.waitsForServer && !isReleased) return;
+      isReleased = false;
+      writer.write(next.bytes);
+      this.#recorder.add("sent", next.text, next.bytes.length);
+    }
+    writer.end();
+  }
+
+  #receive(bytes: Buffer, limit: number): void {
+    // With its prefix, so that empty messages add up too.
+    const { received, receivedBytes } = this.#recorder.transcript;
+    if (limit > 0 && receivedBytes + bytes.length + received * PREFIX_BYTES > limit) {
+      throw new PerseusError(
+        "network",
+        `The replies grew past ${formatSize(limit)} and were stopped. Raise max_response_bytes to get more.`,
+      );
+    }
+    this.#recorder.add("received", this.#decoded(bytes), bytes.length);
+  }
+
+  #decoded(bytes: Buffer): string | Buffer {
+    try {
+      return decodeMessage(this.method.responseType, bytes);
+    } catch (error) {
+      if (!this.#hasUndecoded) this.exchange.notices.push(`${messageOf(error)} It is shown as bytes.`);
+      this.#hasUndecoded = true;
+      return bytes;
+    }
+  }
+
+  #end(status: Status, schema: ProtoSchema): void {
+    const { exchange, method } = this;
+    const { received } = this.#recorder.transcript;
+    if (status.code === CODE.ok && !method.responseStream && received !== 1)
+      exchange.notices.push(
+        `The method has one reply, and the server sent ${received}. Check that the schema is the server's.`,
+      );
+    this.#recorder.open(headOf(status.code, exchange.response?.headers));
+    this.#recorder.end(endingOf(status, schema));
+  }
+
+  #addPhases(begun: number, isSecure: boolean): void {
+    const { resolved, connected, ready, answered } = this.#marks;
+    if (ready === undefined) return;
+    const steps: [string, number | undefined][] = [
+      ["DNS lookup", resolved],
+      ["Connect", isSecure ? connected : ready],
+      ["TLS handshake", isSecure ? ready : undefined],
+      ["Waiting", answered ?? performance.now()],
+      ["Download", answered && performance.now()],
+    ];
+    let previous = begun;
+    for (const [name, mark] of steps) {
+      if (mark === undefined) continue;
+      this.exchange.phases.push([name, mark - previous]);
+      previous = mark;
+    }
+  }
+}
+
+export const performGrpc: Perform = async (resolved, session, exchange, signal, observer, job) => {
+  let sent: Sent | undefined;
+  try {
+    const name = (resolved.outgoing.target.path.split("?")[0] ?? "").slice(1);
+    const typed = await typedMessagesOf(resolved);
+    let schema = await session.protoFor?.(job);
+    // With a file, a mistake is found before anything is sent, even a request for a token.
+    let messages = schema && encodeAll(typed, findMethod(schema, name));
+    const { authenticator, sign } = await callerOf(resolved, session, exchange, signal, (outgoing) =>
+      fetchForAuth(outgoing, resolved, session, signal),
+    );
+    /** A kept token may have been revoked, and is then fetched anew. */
+    const wantsRetry = ({ code }: Status): boolean =>
+      code === CODE.unauthenticated && (authenticator.challenged?.(headOf(code)) ?? false);
+
+    for (let isRetry = false; ; isRetry = true) {
+      const { server, sent: last } = await sign();
+      sent = { asked: last, last };
+      exchange.request = { ...describeRequest(last), body: typed.map(({ text }) => text).join("\n") };
+      const begun = performance.now();
+      try {
+        if (!schema) {
+          schema = await reflectedSchema(server, name);
+          exchange.phases.push(["Reflection", performance.now() - begun]);
+        }
+      } catch (error) {
+        if (!isRetry && error instanceof ReflectionRefused && wantsRetry(error.status)) continue;
+        throw error;
+      }
+      const method = findMethod(schema, name);
+      messages ??= encodeAll(typed, method);
+      const status = await new Call(method, messages, exchange, observer).run(server, schema);
+      if (isRetry || exchange.transcript?.received || !wantsRetry(status)) return sent;
+      const { url } = exchange.request;
+      exchange.hops.push({
+        method: "GRPC",
+        url: url.replace(/^http/, "grpc"),
+        status: httpStatusOf(status.code),
+        statusText: statusName(status.code),
+      });
+      Object.assign(exchange, { transcript: undefined, response: undefined, phases: [] });
+    }
+  } catch (error) {
+    exchange.failure = toFailure(error);
+    return sent;
+  }
+};
