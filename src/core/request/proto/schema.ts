@@ -71,11 +71,20 @@ const WELL_KNOWN: DescFile[] = [
   file_google_protobuf_wrappers,
 ];
 
+/** Fields that are not set come from the prototype, which a spread would lose. */
+function withImports(file: FileDescriptorProto, dependency: string[]): FileDescriptorProto {
+  const imports = { dependency, publicDependency: [], weakDependency: [] };
+  return Object.assign(create(FileDescriptorProtoSchema), file, imports);
+}
+
 /** By the name that imports them. The library's own copies have lost their lists of imports. */
 export const BUNDLED = new Map(
   WELL_KNOWN.map(({ proto, dependencies }): [string, FileDescriptorProto] => [
     proto.name,
-    { ...proto, dependency: dependencies.map((each) => each.proto.name) },
+    withImports(
+      proto,
+      dependencies.map((each) => each.proto.name),
+    ),
   ]),
 );
 
@@ -94,7 +103,7 @@ export function schemaOf(
     file.dependency.forEach(add);
     // An import that only declares options is often not to be had, and no message needs it.
     const dependency = file.dependency.filter((each) => byName.has(each));
-    ordered.push({ ...file, dependency, publicDependency: [], weakDependency: [] });
+    ordered.push(withImports(file, dependency));
   };
   for (const name of byName.keys()) add(name);
   const registry = createFileRegistry(create(FileDescriptorSetSchema, { file: ordered }));
