@@ -67,12 +67,12 @@ export function plainMessage(text: string): string {
 }
 
 /** What is sent in place of a body with separators. That holds in every format, so a conversion keeps them. */
-export function messagesOf(request: Request): { text: string; waitsForServer: boolean }[] | undefined {
+export function messagesOf(request: Request): { text: string; waitsForServer: number }[] | undefined {
   const { body } = request;
   if (body?.kind !== "text" || body.disabled || !protocolOf(request) || !hasSeparator(body.text))
     return undefined;
   return splitMessages(body.text).map(({ text, waits }) => ({
     text: body.language === "json" ? plainMessage(text) : text,
-    waitsForServer: waits > 0,
+    waitsForServer: waits,
   }));
 }

@@ -78,7 +78,7 @@ export interface Habits {
   fillsAsText?: { auth: boolean; body: boolean };
   includes?: Include[];
   /** What a WebSocket or a call sends in place of the body, with variables still to be filled in. */
-  messages?: { text: string; waitsForServer?: boolean }[];
+  messages?: { text: string; waitsForServer?: number }[];
   /** The files other than its collection that it is taken from. */
   sources?: string[];
   /** Its response is not written to the history. */

@@ -47,6 +47,6 @@ export interface Transcript {
 /** A message to send. A buffer goes as a binary frame. */
 export interface Outbound {
   data: string | Buffer;
-  /** It is held back until one more message has come from the server. */
-  waitsForServer?: boolean;
+  /** It is held back until this many more messages have come from the server. */
+  waitsForServer?: number;
 }

@@ -20,7 +20,7 @@ export interface Limits {
 
 export class Conversation {
   /** Each begins with a message that waits for the server. One list does not hold up the next. */
-  #held: Outbound[][] = [];
+  #held: { messages: Outbound[]; heard: number }[] = [];
   #unflushed = 0;
   #silence?: NodeJS.Timeout;
   /** We have closed the socket, and record no more messages. */
@@ -34,13 +34,14 @@ export class Conversation {
     private readonly limits?: Limits,
   ) {}
 
-  /** Sends up to the first message that has to wait. With `wasAnswered`, the very first need not. */
-  say(messages: readonly Outbound[], wasAnswered = false): void {
-    for (const [i, { data, waitsForServer }] of messages.entries()) {
-      if (!this.socket.isOpen || (waitsForServer && !(wasAnswered && i === 0))) {
-        this.#held.push(messages.slice(i));
+  /** Sends up to the first message that has to wait. `heard` is how many replies the very first has had. */
+  say(messages: readonly Outbound[], heard = 0): void {
+    for (const [i, { data, waitsForServer = 0 }] of messages.entries()) {
+      if (!this.socket.isOpen || waitsForServer > heard) {
+        this.#held.push({ messages: messages.slice(i), heard });
         return;
       }
+      heard = 0;
       this.recorder.add("sent", data);
       this.#unflushed++;
       void this.socket.send(data).then(() => {
@@ -86,7 +87,7 @@ export class Conversation {
     // What a server sends past the count would make a run's result depend on timing.
     if (this.#hasAllReplies() && this.#held.length === 0) return;
     this.recorder.add("received", data);
-    for (const messages of this.#held.splice(0)) this.say(messages, true);
+    for (const { messages, heard } of this.#held.splice(0)) this.say(messages, heard + 1);
     this.#review();
   }
 
@@ -100,7 +101,7 @@ export class Conversation {
     const { received } = this.recorder.transcript;
     const replies = this.limits?.replies ?? 0;
     if (received < replies) return `after ${received} of ${plural(replies, "message")}`;
-    const unsent = this.#held.flat().length;
+    const unsent = this.#held.flatMap(({ messages }) => messages).length;
     return unsent > 0 ? `with ${plural(unsent, "message")} still to send` : undefined;
   }
 

@@ -9,7 +9,7 @@ import { outboundOf } from "./outbound";
 
 export interface Typed {
   text: string;
-  waitsForServer?: boolean;
+  waitsForServer?: number;
 }
 
 export interface Encoded extends Typed {
@@ -27,7 +27,7 @@ export async function typedMessagesOf(resolved: Resolved): Promise<Typed[]> {
     const text = data.toString().replace(/^\uFEFF/, "");
     return jsonValuesIn(text).map(({ from, to }, i) => ({
       text: text.slice(from, to),
-      waitsForServer: waitsForServer && i === 0,
+      waitsForServer: i === 0 ? waitsForServer : 0,
     }));
   });
   return typed.length > 0 ? typed : [{ text: "{}" }];

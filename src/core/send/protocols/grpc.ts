@@ -51,6 +51,8 @@ class Call {
   readonly #recorder: Recorder;
   readonly #marks: ConnectMarks & { ready?: number; answered?: number } = {};
   #sentCount = 0;
+  /** The replies since the last message was sent. */
+  #heardCount = 0;
   #hasUndecoded = false;
 
   constructor(
@@ -96,10 +98,10 @@ class Call {
     const { messages } = this;
     if (this.#sentCount === messages.length) return;
     const mayWait = this.method.requestStream && this.method.responseStream;
-    let isReleased = hasReply;
+    if (hasReply) this.#heardCount++;
     for (let next = messages[this.#sentCount]; next; next = messages[++this.#sentCount]) {
-      if (mayWait && next.waitsForServer && !isReleased) return;
-      isReleased = false;
+      if (mayWait && (next.waitsForServer ?? 0) > this.#heardCount) return;
+      this.#heardCount = 0;
       writer.write(next.bytes);
       this.#recorder.add("sent", next.text, next.bytes.length);
     }

@@ -7,7 +7,7 @@ import type { Outgoing } from "../../wire/http/message";
 
 export interface ResolvedMessage {
   payload: Payload;
-  waitsForServer?: boolean;
+  waitsForServer?: number;
 }
 
 /** A WebSocket's handshake has these two anyway, so typing them calls for no notice. */

@@ -18,9 +18,9 @@ const CHAT =
 
 test("=== stands between messages", () => {
   expect(jobsIn(CHAT)[0].messages).toEqual([
-    { text: '{"a": 1}', waitsForServer: false },
-    { text: "ping", waitsForServer: false },
-    { text: '{\n  "b": 2\n}', waitsForServer: true },
+    { text: '{"a": 1}', waitsForServer: 0 },
+    { text: "ping", waitsForServer: 0 },
+    { text: '{\n  "b": 2\n}', waitsForServer: 1 },
   ]);
   expect(jobsIn("POST h\n\na\n===\nb")[0].messages).toBeUndefined();
 });

@@ -65,7 +65,7 @@ it("takes the schema from a .proto file, where the server has no reflection", as
 
 it("holds back a message that waits for the server", async () => {
   const { store } = await startGrpc(ECHO);
-  const messages = [{ text: "{}" }, { text: "{} {}", waitsForServer: true }];
+  const messages = [{ text: "{}" }, { text: "{} {}", waitsForServer: 1 }];
   const { signal } = new AbortController();
   const { exchange } = await execute({ ...jobOf(request(`${store}/Chat`)), messages }, newSession(), {
     signal,

@@ -8,6 +8,7 @@ import { execute } from "../../../../src/core/send/execute";
 import { MAX_MESSAGE_BYTES } from "../../../../src/core/wire/websocket/socket";
 import { CERTIFICATES } from "../../../support/certificates";
 import { tempFolder } from "../../../support/files";
+import { readHttpJobs } from "../../../support/http-file";
 import { jobOf, newSession, send } from "../../../support/send";
 import { echo, linesOf, startSocketServer } from "../../../support/websocket";
 
@@ -124,7 +125,7 @@ describe("a run fails, and keeps what came,", () => {
 });
 
 describe("messages", () => {
-  const WAITING = [{ text: "a" }, { text: "b", waitsForServer: true }, { text: "c" }];
+  const WAITING = [{ text: "a" }, { text: "b", waitsForServer: 1 }, { text: "c" }];
 
   test("wait for the server where they say so", async () => {
     expect(linesOf(await run(echo, "messages=3", WAITING))).toEqual([
@@ -135,6 +136,14 @@ describe("messages", () => {
       "< b",
       "< c",
     ]);
+  });
+
+  test("wait for one reply for each wait-for-server line", async () => {
+    const { url } = await startSocketServer();
+    const body = "a\n===\nb\n=== wait-for-server\n=== wait-for-server\nc";
+    const [job] = readHttpJobs(`WEBSOCKET ${url}\n\n${body}`, "/a.http", []);
+    const { exchange } = await execute(job, newSession(), { signal: new AbortController().signal });
+    expect(linesOf(exchange)).toEqual(["> a", "> b", "< a", "< b", "> c", "< c"]);
   });
 
   test("that never got their turn are a failure", async () => {
