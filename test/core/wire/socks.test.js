@@ -8,7 +8,7 @@ import { DEFAULT_OPTIONS } from "../../../src/core/base/options";
 import { openSocket } from "../../../src/core/wire/http/open";
 import { settingsFor } from "../../../src/core/wire/http/settings";
 import { CA, CERTIFICATES } from "../../support/certificates";
-import { tempFolder } from "../../support/files";
+import { perseus, tempFolder } from "../../support/files";
 import { bodyOf, send } from "../../support/send";
 import { listen, recorder, startServer } from "../../support/server";
 
@@ -142,6 +142,12 @@ test("ALL_PROXY yields to the scheme's own variable, and to NO_PROXY", async () 
   vi.stubEnv("NO_PROXY", "127.0.0.1");
   await send(server.url);
   expect([asked, proxy.received.length, server.received.length]).toEqual([[], 1, 1]);
+});
+
+test("the command line loads the library when it meets a SOCKS proxy", async () => {
+  const [asked, { url, received }] = [await useSocks("socks5://"), await startServer()];
+  await perseus(tempFolder({ "a.http": `GET ${url}` }), "run", "a.http");
+  expect([asked, received.length]).toEqual([["127.0.0.1"], 1]);
 });
 
 describe.skipIf(!loopback || process.platform === "win32")("an IPv6 zone", () => {
