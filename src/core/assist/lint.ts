@@ -5,6 +5,8 @@ import { maskerFor } from "../base/mask";
 import { DEFAULT_OPTIONS } from "../base/options";
 import { positionAt } from "../base/text";
 import type { CodeLanguage } from "../request/bodies/kind";
+import { JSON_CODE } from "../request/bodies/json-code";
+import { JSON_STREAM_CODE } from "../request/bodies/json-stream";
 import { kindOf, misdescription } from "../request/bodies/kinds";
 import { UnsentError } from "../request/chain/reference";
 import { row } from "../request/fields/rows";
@@ -23,10 +25,13 @@ const MAX_VARIABLE_WARNINGS = 100;
 export const OUTER_VARIABLE = /\{\{(?:[^{}]|\{\{[^{}]*\}\})*\}\}/g;
 
 /** The part of the body that is code, and the line that it starts on. Nothing if there is none. */
-export async function codeOf({ request: { body }, outline, lines }: Parsed) {
+export async function codeOf({ request, outline, lines }: Parsed) {
+  const { body } = request;
   const first = outline.body?.firstLine ?? 0;
   const code = body ? await kindOf(body).code?.(body, lines.slice(first)) : undefined;
-  return code?.text.trim() ? { ...code, line: first + code.line } : undefined;
+  if (!code?.text.trim()) return undefined;
+  const isStream = code.language === JSON_CODE && protocolOf(request) === "grpc";
+  return { ...code, language: isStream ? JSON_STREAM_CODE : code.language, line: first + code.line };
 }
 
 /** Each message is checked alone. */

@@ -81,7 +81,7 @@ export function ownerOf({ file, origin }: Place): string {
 }
 
 /** A mistake in a note, or in another request's path, must not stop a send. */
-function expanded(text: string, scopes: Scopes): string {
+export function expanded(text: string, scopes: Scopes): string {
   try {
     return new Substituter(scopes).expand(text);
   } catch {

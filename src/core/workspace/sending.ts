@@ -1,4 +1,5 @@
 import { PerseusError, toFailure } from "../base/errors";
+import { realPath } from "../base/files/project";
 import { maskerFor } from "../base/mask";
 import { describePayload } from "../request/bodies/payload";
 import { anchorOf } from "../request/tree/anchor";
@@ -16,11 +17,13 @@ import type { Observer, OpenSocket, ResponseCheck, Session } from "../send/excha
 import type { Admit, ChainHooks } from "../send/execute-chain";
 import { resolve } from "../send/resolve/resolve";
 import { signOffline } from "../send/resolve/sign";
-import { type Ask, approveReads, typedGrants } from "./approval";
+import { type Ask, approveReads, approveSchemas, isOutside, ownerOf, typedGrants } from "./approval";
 import { approveSendingFirst, concealLateCredentials, excuseUnsent } from "./chaining";
 import { jobAt, type Place } from "./place";
+import { protoFinder } from "./protos";
 import { approvedJobs } from "./script-approval";
 import type { Entry } from "./state/history";
+import { grantFor } from "./state/trust";
 import { variablesOf } from "./variables";
 import { requestPage } from "./views/exchange";
 import type { Page } from "./views/page";
@@ -68,8 +71,27 @@ export async function userSession(
     answers.set(prompt, answer);
     return answer;
   };
+  const { root, trust, schemas } = place.project;
+  const mayRead = (path: string): boolean => {
+    const grant = grantFor.schema(path);
+    return !isOutside(place, path) || trust.allows(ownerOf(place), grant) || typed().includes(grant);
+  };
+  const protoFor = protoFinder({
+    root,
+    scopes: session.scopes,
+    fetched: schemas,
+    approveReads: (reads) => approveReads(place, reads, typed, askOnce),
+    trust: {
+      allows: (path) => mayRead(realPath(path)),
+      async ask(paths) {
+        if (!(await approveSchemas(place, paths.map(realPath), askOnce)))
+          throw new PerseusError("cancelled", `Not sent: reading ${paths[0]} was not allowed.`);
+      },
+    },
+  });
   return {
     ...session,
+    protoFor,
     openBrowser: user.openBrowser,
     showDeviceCode: user.showDeviceCode,
     askText: user.askText,

@@ -42,7 +42,7 @@ function rowsView(schema: Located, parsed: Parsed, bodyLine: number, encoding?: 
 }
 
 /** Below whatever comments and notes the empty body has. */
-function writeExample({ lines, outline }: Parsed, written: string[]): Edited {
+export function writeExample({ lines, outline }: Parsed, written: string[]): Edited {
   const start = lines.findLastIndex((line) => line.trim() !== "") + 1;
   const added = outline.body ? written : ["", ...written];
   return { edits: [{ start, end: lines.length, lines: added }], cursor: [start + (outline.body ? 0 : 2), 0] };

@@ -5,13 +5,14 @@ import { validate } from "../../base/schema/validate";
 import type { Located } from "../../base/structured/located";
 import { type Position, positionAt } from "../../base/text";
 import { JSON_CODE } from "../../request/bodies/json-code";
+import type { Range } from "../../request/fields/row-text";
 import { completeJson, fieldAtOffset } from "./complete-json";
 import { withFields } from "./fill-json";
 import { parseTree, rangeAt, valueAt } from "./tree";
 import { type BodyView, warning } from "./view";
 
-/** The JSON runs from `firstLine` to the end. */
-export function jsonView(schema: Located, lines: string[], firstLine: number): BodyView {
+/** The JSON runs from `firstLine` to the end. `within` is the part of that text to complete in. */
+export function jsonView(schema: Located, lines: string[], firstLine: number, within?: Range): BodyView {
   const own = lines.slice(firstLine);
   const text = own.join("\n");
   const offsetOf = ({ line, column }: Position): number =>
@@ -37,11 +38,12 @@ export function jsonView(schema: Located, lines: string[], firstLine: number): B
     },
 
     complete(at) {
-      const found = completeJson(schema, text, offsetOf(at));
+      const from = within?.from ?? 0;
+      const found = completeJson(schema, text.slice(from, within?.to), offsetOf(at) - from);
       if (!found) return undefined;
       const { commaAt, ...offer } = found;
       if (commaAt === undefined) return offer;
-      const { line, column } = positionAt(text, commaAt);
+      const { line, column } = positionAt(text, from + commaAt);
       const old = own[line] ?? "";
       const start = firstLine + line;
       const edits = [{ start, end: start + 1, lines: [`${old.slice(0, column)},${old.slice(column)}`] }];

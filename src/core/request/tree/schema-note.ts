@@ -1,8 +1,10 @@
 // `@schema SOURCE` in a description names the schema of a request, or of all below it.
 
+import { PerseusError } from "../../base/errors";
 import { cleanPastedPath, locateFile } from "../../base/files/upload-path";
 import { isUrl } from "../../base/structured/located";
 import { splitOnce } from "../../base/text";
+import type { Substituter } from "../variables/substitute";
 import type { Inheritance } from "./inheritance";
 
 const NOTE = /^[ \t]*@schema(?:[ \t]+(.*?))?[ \t\r]*$/m;
@@ -20,12 +22,16 @@ function targetIn(description: string): string | undefined {
   return match ? (match[1] ?? "") : undefined;
 }
 
-export function nearestNote(description: string, { descriptions }: Inheritance): SchemaNote | undefined {
-  for (const { text, from } of [{ text: description, from: undefined }, ...descriptions.toReversed()]) {
+/** The nearest first. */
+export function notesOver(description: string, { descriptions }: Inheritance): SchemaNote[] {
+  return [{ text: description, from: undefined }, ...descriptions.toReversed()].flatMap(({ text, from }) => {
     const target = targetIn(text);
-    if (target !== undefined) return { target, from };
-  }
-  return undefined;
+    return target === undefined ? [] : [{ target, from }];
+  });
+}
+
+export function nearestNote(description: string, inheritance: Inheritance): SchemaNote | undefined {
+  return notesOver(description, inheritance)[0];
 }
 
 /** What a line of a buffer names, if it is such a note. */
@@ -40,4 +46,16 @@ export function locateTarget(
 ): { source: string; fragment: string } {
   const [address, fragment = ""] = splitOnce(isUrl(target) ? target : cleanPastedPath(target), "#");
   return { source: isUrl(address) ? address : locateFile(address, folders), fragment };
+}
+
+/** The target of a note with its variables filled in. The substituter tells what that took. */
+export function expandNote({ target }: SchemaNote, substituter: Substituter): string {
+  if (target === "") throw new PerseusError("usage", "@schema names nothing. Add a path, a URL or none.");
+  const expanded = substituter.expand(target);
+  const [missing] = substituter.undefinedNames;
+  if (missing === undefined) return expanded;
+  throw new PerseusError(
+    "variable",
+    `@schema needs {{${missing}}}, which is not defined. Define it, or choose an environment that does.`,
+  );
 }

@@ -8,6 +8,7 @@ import type { Scopes } from "../../request/variables/scopes";
 import { isSecretName, isTelling, rememberSecrets } from "../../request/variables/secrets";
 import type { Session } from "../../send/exchange/session";
 import type { DeviceCode, Token } from "../../wire/auth/authenticator";
+import { protoFinder } from "../protos";
 import { loadVariables } from "../sources/variables";
 import { spoolFolderIn } from "../state/spool";
 import { confinedReads } from "./confinement";
@@ -48,6 +49,11 @@ export async function openSession(options: LocalOptions, source: Source): Promis
   const apiKey = apiKeyOf(options);
   if (apiKey && isTelling(apiKey)) rememberSecrets(scopes, [apiKey]);
   const tokens = new Map<string, Token | undefined>();
+  const approveReads = options.insecureFileRead === false ? confinedReads(options) : undefined;
+  const trust = approveReads && {
+    allows: () => false,
+    ask: (files: string[]) => approveReads({ processEnv: [], files }),
+  };
   return {
     options: sendingOptionsOf(options),
     scopes,
@@ -55,7 +61,8 @@ export async function openSession(options: LocalOptions, source: Source): Promis
     tokens,
     showDeviceCode: process.stderr.isTTY ? printDeviceCode : undefined,
     cookies: openCookies(options),
-    approveReads: options.insecureFileRead === false ? confinedReads(options) : undefined,
+    approveReads,
+    protoFor: protoFinder({ root, scopes, approveReads, trust }),
     spoolFolder: spoolFolderIn(tmpdir()),
   };
 }

@@ -13,7 +13,7 @@ import type { ResponseCheck, Session } from "../../send/exchange/session";
 import { findHeader } from "../../wire/http/message";
 import { isWhole, readWhole } from "../../wire/response/body";
 import { decodeBody, decoderFor } from "../../wire/response/text";
-import { lookUpSchema, settledSchema } from "./lookup";
+import { isGrpc, lookUpSchema, settledSchema } from "./lookup";
 import type { Site } from "./site";
 import type { Lookup } from "./state";
 
@@ -60,6 +60,7 @@ export function advisoryCheck(siteOf: (job: Job) => Site): ResponseCheck {
   return {
     check(job, request, response) {
       const [site, parsed] = [siteOf(job), outlineOf(request)];
+      if (isGrpc(site, request)) return undefined;
       const found = lookUpSchema(site, parsed);
       if (!found.loaded && (!found.guide || response.body.size <= PROMPT_BYTES))
         return reportOf(found, request, response, 0);
@@ -79,6 +80,7 @@ export function bindingCheck(
     isBinding: true,
     async check(job, request, response) {
       const [site, parsed] = [siteOf(job), outlineOf(request)];
+      if (isGrpc(site, request)) return undefined;
       const { acquireSchema } = await import("./acquire");
       const found = nearestNote(request.description, job.inheritance)
         ? await acquireSchema({ site, job, session, tried, ...limits }, parsed)

@@ -11,7 +11,8 @@ import { splitQuery } from "../../request/fields/url";
 import { newRequest } from "../../request/model/request";
 import { NO_INHERITANCE } from "../../request/tree/inheritance";
 import type { Job } from "../../request/tree/job";
-import { nearestNote } from "../../request/tree/schema-note";
+import { protoNote } from "../../request/tree/proto-note";
+import { expandNote, nearestNote } from "../../request/tree/schema-note";
 import { tellingSecretsIn } from "../../request/variables/secrets";
 import { Substituter } from "../../request/variables/substitute";
 import type { Session } from "../../send/exchange/session";
@@ -20,8 +21,9 @@ import { findHeader } from "../../wire/http/message";
 import { splitSocketUrl } from "../../wire/http/unix-socket";
 import { discardBody, readWhole } from "../../wire/response/body";
 import { decodeBody, decoderFor } from "../../wire/response/text";
-import { addressOf, expandNote } from "./lookup";
-import type { Site } from "./site";
+import { expanded } from "../approval";
+import { addressOf, isGrpc } from "./lookup";
+import { isReflected, type Site } from "./site";
 
 const MAX_SCHEMA_BYTES = 64 * 1024 ** 2;
 /** These are about the request's own body or answer. Any other header may be how it signs in. */
@@ -136,7 +138,9 @@ async function attemptsFor(
 
 /** Asks about what the schema's address takes from this machine, as a send would. */
 async function approveAddress({ site, job, session }: Fetcher): Promise<void> {
-  const note = nearestNote(job.request.description, site.inheritance);
+  const note = isGrpc(site, job.request)
+    ? protoNote(job.request.description, site.inheritance, (text) => expanded(text, site.scopes))
+    : nearestNote(job.request.description, site.inheritance);
   const substituter = new Substituter(site.scopes);
   const { url, query, pathVariables } = job.request;
   if (note) expandNote(note, substituter);
@@ -172,14 +176,21 @@ export async function fetchSchema(
   isRoot: boolean,
   secrets: string[],
 ): Promise<void> {
+  const { job, session, signal } = fetcher;
+  const used = [...secrets];
   try {
+    if (isReflected(url)) {
+      const { reflectedText } = await import("./reflect");
+      fetcher.site.fetched?.keep(url, await reflectedText(job, session, signal, used));
+      return;
+    }
     if (isRoot) await approveAddress(fetcher);
     else refuseOtherSocket(fetcher, url);
     const text = await firstOf(await attemptsFor(fetcher, url, isRoot));
     fetcher.site.fetched?.keep(url, await laidOut(text, url));
   } catch (error) {
     const code = error instanceof PerseusError ? error.code : "internal";
-    const mask = maskerFor([...secrets, ...tellingSecretsIn(fetcher.site.scopes)]);
+    const mask = maskerFor([...used, ...tellingSecretsIn(fetcher.site.scopes)]);
     throw new PerseusError(
       code,
       oneLine(mask(`Cannot fetch ${url}: ${messageOf(error).replace(/^It /, "it ")}`)),

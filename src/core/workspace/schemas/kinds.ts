@@ -7,6 +7,8 @@ import { asObject, isObject, type Json } from "../../base/json/value";
 import type { Located } from "../../base/structured/located";
 import { inWorker, isLarge } from "../../base/threads/worker";
 import { isDescription } from "../../formats/openapi/discover";
+import type { ProtoFiles } from "../../request/proto/load";
+import { isReflected } from "./site";
 
 export type GuideMaker = (context: GuideContext) => Guide;
 
@@ -19,7 +21,7 @@ interface Kind {
 /** One with a language of its own. */
 export interface TextKind extends Kind {
   owns(head: string, source: string): boolean;
-  load(text: string, source: string): Promise<GuideMaker>;
+  load(text: string, source: string, imports: ProtoFiles): Promise<GuideMaker>;
 }
 
 /** One that is written in JSON or YAML. */
@@ -32,6 +34,7 @@ export interface ValueKind extends Kind {
 const STRUCTURED = /^\s*[[{]|^["']?(?:openapi|swagger|\$schema)["']?\s*:/;
 const SDL_DEFINITION =
   /^[ \t]*(?:extend )?(?:schema|(?:type|interface|input|enum) +\w+)(?:\s+(?:implements|@)[^{]*)?\s*\{|^(?:scalar \w|directive @)/m;
+const PROTO_SYNTAX = /^[ \t]*(?:syntax|edition)\s*=\s*["']/m;
 const YAML_ROOT_KEY = /^(?:openapi|swagger|\$schema|type|properties|paths|components|definitions)\s*:/m;
 const JSON_TYPE = /^(?:object|array|string|number|integer|boolean|null)$/;
 const SCHEMA_KEYWORD =
@@ -59,6 +62,14 @@ async function loadLargeSdl(text: string, source: string): Promise<GuideMaker> {
   return (context) => graphqlGuide(schema, context);
 }
 
+async function loadProto(text: string, source: string, imports: ProtoFiles): Promise<GuideMaker> {
+  const { protoGuide } = await import("../../assist/proto/guide");
+  const schema = isReflected(source)
+    ? (await import("../../request/proto/descriptor-set")).readDescriptorSet(text, source)
+    : (await import("../../request/proto/load")).loadProtoFile(source, imports);
+  return (context) => protoGuide(schema, context);
+}
+
 function isJsonSchema(value: Json): boolean {
   if (!isObject(value)) return typeof value === "boolean";
   const keys = Object.keys(value);
@@ -80,6 +91,12 @@ function refuseMereDefinitions({ value, file, path }: Located): void {
 
 /** The first that owns a text has it. These are asked before the text is taken for JSON or YAML. */
 export const TEXT_KINDS: readonly TextKind[] = [
+  {
+    title: "Protobuf schema",
+    isDiscoverable: true,
+    owns: (head, source) => isReflected(source) || /\.proto$/i.test(source) || PROTO_SYNTAX.test(head),
+    load: loadProto,
+  },
   {
     title: "GraphQL schema",
     isDiscoverable: true,

@@ -5,6 +5,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Definition } from "../../assist/contract/guide";
 import { PerseusError } from "../../base/errors";
 import { FileCache, stampOf } from "../../base/files/cache";
+import { isFile } from "../../base/files/nearest";
 import { readHead, readText } from "../../base/files/text-file";
 import { findTarget } from "../../base/schema/refs";
 import {
@@ -16,9 +17,9 @@ import {
   readStructured,
   type StructuredFile,
 } from "../../base/structured/file";
-import { isUrl, type Located, rootOf, sourceOf, targetOf } from "../../base/structured/located";
+import { type Located, rootOf, sourceOf, targetOf } from "../../base/structured/located";
 import { type GuideMaker, TEXT_KINDS, VALUE_KINDS } from "./kinds";
-import { type Site, unapprovedPath } from "./site";
+import { isRemote, type Site, unapprovedPath } from "./site";
 
 const SNIFF_BYTES = 64 * 1024;
 /** So many of a schema's files are looked at for each key; the others once a second. */
@@ -44,7 +45,7 @@ export const NOT_FETCHED_HERE =
 /** Why a source cannot be read yet. */
 export function awaitedMessage({ trust }: Site, source: string): string {
   if (!trust) return `${source} ${NOT_FETCHED_HERE}`;
-  return isUrl(source)
+  return isRemote(source)
     ? `${source} has not been fetched. :Perseus schema fetches it.`
     : `${source} is outside the project, and has not been read. :Perseus schema asks to allow it.`;
 }
@@ -79,7 +80,7 @@ export class Loading {
 
   /** The file that holds a source's text, if that may be read. */
   #pathOf(source: string): string | undefined {
-    if (isUrl(source)) return this.site.fetched?.find(source)?.path;
+    if (isRemote(source)) return this.site.fetched?.find(source)?.path;
     return source === this.source || !unapprovedPath(this.site, source) ? source : undefined;
   }
 
@@ -138,6 +139,13 @@ export class Loading {
     return file;
   };
 
+  /** An import is looked for in several places, and may turn up in one of them later. */
+  readonly #openImport = (source: string): string | undefined => {
+    if (isRemote(source) ? this.#pathOf(source) : isFile(source)) return readText(this.#admit(source));
+    if (isRemote(source) || this.#pathOf(source)) this.stamps.set(source, this.#stampOf(source));
+    return undefined;
+  };
+
   #pointedAt(root: Located): Located {
     const { source, fragment } = this;
     const at = fragment === "" ? root : findTarget(root, `#${fragment}`);
@@ -158,7 +166,8 @@ export class Loading {
       const head = readHead(path, SNIFF_BYTES);
       const kind = TEXT_KINDS.find(({ owns }) => owns(head, source));
       this.isRecognised = kind !== undefined || /\b(?:openapi|swagger)["']?\s*:/.test(head);
-      if (kind) return { ...kind, guideFor: await kind.load(readText(path), source) };
+      const imports = { open: this.#openImport, root: this.site.root };
+      if (kind) return { ...kind, guideFor: await kind.load(readText(path), source, imports) };
     }
     // A new object, so that nothing which was made from it outlives a change in another file.
     const file = { ...(await this.#preload(source)) };

@@ -1,22 +1,30 @@
 // Which schema applies to a request. Nothing here waits, asks or fetches.
 
 import { basename, dirname, relative, sep } from "node:path";
-import { messageOf, PerseusError } from "../../base/errors";
+import { messageOf } from "../../base/errors";
 import { isInside } from "../../base/files/project";
 import { maskerFor } from "../../base/mask";
-import { isUrl } from "../../base/structured/located";
 import { oneLine } from "../../base/text";
+import { protocolOf } from "../../request/model/protocol";
 import type { Request } from "../../request/model/request";
 import type { Parsed } from "../../request/text/parse";
-import { locateTarget, nearestNote, type SchemaNote, targetOnLine } from "../../request/tree/schema-note";
+import { protoNote } from "../../request/tree/proto-note";
+import {
+  expandNote,
+  locateTarget,
+  nearestNote,
+  type SchemaNote,
+  targetOnLine,
+} from "../../request/tree/schema-note";
 import { Substituter } from "../../request/variables/substitute";
 import { fillRequest } from "../../send/resolve/fill";
 import { buildTarget, spelledUrl } from "../../wire/http/target";
 import { splitSocketUrl } from "../../wire/http/unix-socket";
+import { expanded } from "../approval";
 import { discoveryOf } from "./discovery";
 import { contextOf, presentable, withOffersOf } from "./guides";
 import { awaitedMessage, type Loading, loadingOf, NoSchemaError } from "./loading";
-import { type Site, unapprovedPath } from "./site";
+import { isRemote, type Site, unapprovedPath } from "./site";
 import type { Lookup } from "./state";
 
 /** A file that keeps changing must not keep a caller waiting. */
@@ -34,13 +42,13 @@ function broken(message: string): Lookup {
 }
 
 function nameOf({ root }: Site, source: string): string {
-  return !isUrl(source) && isInside(root, source) ? relative(root, source) : source;
+  return !isRemote(source) && isInside(root, source) ? relative(root, source) : source;
 }
 
 /** A name such as `swagger.config.json` promises little, so such a file is not called broken in haste. */
 function isSomethingElse({ outcome, isRecognised }: Loading, source: string): boolean {
   if (!outcome || "loaded" in outcome) return outcome?.loaded.isDiscoverable === false;
-  const isPromised = isUrl(source) || /^(?:openapi|swagger)\.\w+$/i.test(basename(source));
+  const isPromised = isRemote(source) || /^(?:openapi|swagger)\.\w+$/i.test(basename(source));
   return outcome.error instanceof NoSchemaError || !(isRecognised || isPromised);
 }
 
@@ -54,11 +62,13 @@ function lookAt(
   const mask = maskerFor(secrets);
   const shown = (text: string): string => oneLine(mask(text));
   const name = shown(nameOf(site, source) + (fragment && `#${fragment}`));
-  const short = shown(isUrl(source) ? mask(source).replace(/^\w+:\/\/|\?.*/g, "") : basename(mask(source)));
-  const copy = isUrl(source) ? site.fetched?.find(source) : undefined;
-  const outside = isUrl(source) ? undefined : unapprovedPath(site, source);
-  const common = { isNamed, secrets, ...(isUrl(source) && { url: source, urls: [source] }) };
-  if (isUrl(source) ? !copy : outside && !(isNamed && site.trust?.isTyped(outside))) {
+  const short = shown(
+    isRemote(source) ? mask(source).replace(/^\w+:\/\/|\?.*/g, "") : basename(mask(source)),
+  );
+  const copy = isRemote(source) ? site.fetched?.find(source) : undefined;
+  const outside = isRemote(source) ? undefined : unapprovedPath(site, source);
+  const common = { isNamed, secrets, ...(isRemote(source) && { url: source, urls: [source] }) };
+  if (isRemote(source) ? !copy : outside && !(isNamed && site.trust?.isTyped(outside))) {
     const message = shown(awaitedMessage(site, outside ?? source));
     const [state, word] = outside
       ? (["unapproved", "allowed"] as const)
@@ -87,8 +97,8 @@ function lookAt(
   if (!isNamed && isSomethingElse(loading, source)) return undefined;
   const awaited = (): string[] => [...loading.stamps].flatMap(([each, stamp]) => (stamp ? [] : each));
   const needs = (): Pick<Lookup, "urls" | "unapproved"> => ({
-    urls: [...loading.stamps.keys()].filter(isUrl),
-    unapproved: awaited().flatMap((each) => (isUrl(each) ? [] : (unapprovedPath(site, each) ?? []))),
+    urls: [...loading.stamps.keys()].filter(isRemote),
+    unapproved: awaited().flatMap((each) => (isRemote(each) ? [] : (unapprovedPath(site, each) ?? []))),
   });
   try {
     if ("error" in outcome) throw outcome.error;
@@ -106,18 +116,6 @@ function lookAt(
   } catch (error) {
     return { ...common, ...needs(), ...broken(shown(messageOf(error))) };
   }
-}
-
-/** The target of a note with its variables filled in. The substituter tells what that took. */
-export function expandNote({ target }: SchemaNote, substituter: Substituter): string {
-  if (target === "") throw new PerseusError("usage", "@schema names nothing. Add a path, a URL or none.");
-  const expanded = substituter.expand(target);
-  const [missing] = substituter.undefinedNames;
-  if (missing === undefined) return expanded;
-  throw new PerseusError(
-    "variable",
-    `@schema needs {{${missing}}}, which is not defined. Define it, or choose an environment that does.`,
-  );
 }
 
 function byNote(site: Site, parsed: Parsed, note: SchemaNote): Lookup {
@@ -222,7 +220,31 @@ function byIntrospection(site: Site, parsed: Parsed): Lookup {
   };
 }
 
+/** A `.proto` file, else what the request's server said of itself. No other kind of schema applies. */
+function forGrpc(site: Site, parsed: Parsed): Lookup {
+  const { request } = parsed;
+  const note = protoNote(request.description, site.inheritance, (text) => expanded(text, site.scopes));
+  if (note) return byNote(site, parsed, note);
+  const orName = "Or name a .proto file in a note: // @schema shop.proto";
+  const address = site.fetched && addressOf(site, request);
+  if (!address)
+    return { state: "none", lines: ["No schema: the request's server has not been asked.", orName] };
+  const { url, socket } = splitSocketUrl(address.source);
+  const origin = url.replace(/^http(s?:\/\/[^/?]*).*/s, "grpc$1");
+  const source = socket ? `${origin}:${socket}` : origin;
+  const found = lookAt(site, parsed, { ...address, source }, false) as Lookup;
+  if (found.state !== "unfetched") return found;
+  // A send asks by itself, so nothing is amiss.
+  const lines = [":Perseus schema asks the request's server for its services, by reflection.", orName];
+  return { ...found, lines, label: undefined, trouble: undefined };
+}
+
+export function isGrpc({ scopes }: Site, { method, url }: Request): boolean {
+  return protocolOf({ method: expanded(method, scopes), url: expanded(url, scopes) }) === "grpc";
+}
+
 export function lookUpSchema(site: Site, parsed: Parsed): Lookup {
+  if (isGrpc(site, parsed.request)) return forGrpc(site, parsed);
   const { description, body } = parsed.request;
   const note = nearestNote(description, site.inheritance);
   if (note) return byNote(site, parsed, note);

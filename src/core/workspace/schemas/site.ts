@@ -1,4 +1,5 @@
 import { belongsTo, realPath } from "../../base/files/project";
+import { isUrl } from "../../base/structured/located";
 import type { Inheritance } from "../../request/tree/inheritance";
 import type { Scopes } from "../../request/variables/scopes";
 import type { FetchedSchemas } from "../state/fetched-schemas";
@@ -21,4 +22,14 @@ export function unapprovedPath({ root, trust }: Site, file: string): string | un
   if (!trust) return undefined;
   const path = realPath(file);
   return belongsTo(root, path) || trust.allows(path) ? undefined : path;
+}
+
+/** A source such as `grpc://host:50051` stands for what that server's reflection gave. */
+export function isReflected(source: string): boolean {
+  return /^grpcs?:\/\//.test(source);
+}
+
+/** Whether a source is read from the copy that was fetched. */
+export function isRemote(source: string): boolean {
+  return isUrl(source) || isReflected(source);
 }

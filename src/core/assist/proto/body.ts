@@ -1,0 +1,188 @@
+// The messages in a gRPC request's body, beside their type.
+
+import type { DescField, DescMessage } from "@bufbuild/protobuf";
+import { PerseusError, syntaxError } from "../../base/errors";
+import { isObject } from "../../base/json/value";
+import { spellPath } from "../../base/schema/mismatch";
+import { spell } from "../../base/schema/values";
+import { type Position, positionAt } from "../../base/text";
+import { JSON_CODE } from "../../request/bodies/json-code";
+import { JSON_STREAM_CODE, jsonValuesIn } from "../../request/bodies/json-stream";
+import type { Range } from "../../request/fields/row-text";
+import { ANY, fieldNamed, hasOwnForm, readJson, typeAt } from "../../request/proto/read-json";
+import type { ProtoMethod, ProtoSchema } from "../../request/proto/schema";
+import type { Problem } from "../../request/text/outline";
+import type { Parsed } from "../../request/text/parse";
+import type { Edited } from "../contract/columns";
+import type { Item, Offer } from "../contract/guide";
+import { withFields } from "../json/fill-json";
+import { writeExample } from "../json/guide";
+import { jsonView } from "../json/json-view";
+import { type Node, parseTree, rangeAt, type Step, stepsTo, valueAt } from "../json/tree";
+import { editTo, warning } from "../json/view";
+import { describe, type Element, typeText } from "./describe";
+import { jsonSchemaOf, type Spelling } from "./json-schema";
+import { sampleOf, withRequired } from "./sample";
+
+const MAX_PROBLEMS = 100;
+/** JetBrains' line between two messages. */
+const SEPARATOR = /^===.*/gm;
+
+/** The innermost message around a place, and its field that the place is in. */
+interface Holder {
+  desc: DescMessage;
+  step: Step;
+  field?: DescField;
+}
+
+export class MessageBody {
+  readonly #firstLine: number;
+  readonly #typed: string;
+  /** The text with its separators blanked. */
+  readonly #text: string;
+  readonly #values: Range[];
+
+  constructor(
+    private readonly schema: ProtoSchema,
+    private readonly method: ProtoMethod,
+    private readonly parsed: Parsed,
+  ) {
+    const { request, outline, lines } = parsed;
+    this.#firstLine = (request.body?.kind === "text" ? outline.body?.firstLine : undefined) ?? lines.length;
+    this.#typed = lines.slice(this.#firstLine).join("\n");
+    this.#text = this.#typed.replace(SEPARATOR, (line) => " ".repeat(line.length));
+    this.#values = jsonValuesIn(this.#text);
+  }
+
+  /** New fields are spelled as those that are there. */
+  get #spelling(): Spelling {
+    return /[{,]\s*"[a-z\d]+_\w*(?:"\s*[:}]|"?\s*$)/m.test(this.#text) ? "name" : "jsonName";
+  }
+
+  #valueAround({ line, column }: Position): (Range & { offset: number }) | undefined {
+    if (line < this.#firstLine) return undefined;
+    const above = this.parsed.lines.slice(this.#firstLine, line);
+    const offset = above.reduce((sum, each) => sum + each.length + 1, column);
+    // A string that is still open throws the count of brackets off, so a value reaches to the next.
+    const index = this.#values.findLastIndex(({ from }) => from <= offset);
+    const from = this.#values[index]?.from;
+    return from === undefined
+      ? undefined
+      : { from, to: this.#values[index + 1]?.from ?? this.#text.length, offset };
+  }
+
+  #holderOf(steps: Step[] = []): Holder | undefined {
+    const { registry } = this.schema;
+    let holder: Holder | undefined;
+    let desc: DescMessage | undefined = this.method.requestType.desc;
+    for (let index = 0; desc && index < steps.length; index++) {
+      const step = steps[index] as Step;
+      if (step.parent.token.type !== "{") break;
+      if (desc.typeName === ANY) {
+        const url = step.parent.members.find(({ name }) => name === "@type")?.node?.token.text;
+        const held = step.member.name === "@type" ? undefined : typeAt(url, registry);
+        if (!held || hasOwnForm(held)) return { desc, step };
+        desc = held;
+      } else if (hasOwnForm(desc)) break;
+      const field: DescField | undefined = fieldNamed(desc, String(step.member.name), registry);
+      holder = { desc, step, field };
+      if (field?.fieldKind === "list" || field?.fieldKind === "map") index++;
+      desc = field?.message;
+    }
+    return holder;
+  }
+
+  check(): Problem[] {
+    const { requestType, requestStream, desc } = this.method;
+    const found = this.#values.flatMap(({ from, to }, index) => {
+      const text = this.#text.slice(from, to);
+      const root = JSON_CODE.check(text) ? undefined : parseTree(text).root;
+      if (!root) return [];
+      const { mismatches } = readJson(requestType, valueAt(root), { allowsVariables: true });
+      if (index > 0 && !requestStream)
+        mismatches.unshift({
+          path: [],
+          on: "value",
+          message: `${desc.name} takes one message. Remove this one.`,
+        });
+      return mismatches.map((mismatch) => ({ ...mismatch, root, start: from }));
+    });
+    return found.slice(0, MAX_PROBLEMS).map(({ path, on, message, root, start }) => {
+      const { from, to } = rangeAt(root, path, on);
+      const { line, column } = positionAt(this.#text, start + from);
+      const problem = warning(this.#firstLine + line, { from: column, to: column + to - from }, message);
+      return { ...problem, field: on === "value" ? spellPath(path) : "" };
+    });
+  }
+
+  /** Leaves out a field that is there by its other name, and the rivals of a oneof's member. */
+  #fieldItems({ desc, step }: Holder, items: Item[]): Item[] {
+    const named = (key: string): DescField | undefined => fieldNamed(desc, key, this.schema.registry);
+    const present = step.parent.members.flatMap((each) =>
+      each === step.member ? [] : (named(`${each.name}`) ?? []),
+    );
+    return items.flatMap((item) => {
+      const field = named(item.label ?? "");
+      if (!field) return item;
+      const isTaken = present.some((each) => each === field || (each.oneof && each.oneof === field.oneof));
+      return isTaken ? [] : { ...item, menu: typeText(field), info: describe(this.schema, field) };
+    });
+  }
+
+  complete(at: Position): Offer | undefined {
+    const value = this.#valueAround(at);
+    if (!value) return undefined;
+    const { root, cursor } = parseTree(this.#text.slice(value.from, value.to), value.offset - value.from);
+    const holder = this.#holderOf(stepsTo(root, (token) => token === cursor));
+    if (!holder) return undefined;
+    const { desc, step, field } = holder;
+    const schema = jsonSchemaOf(desc, this.schema.registry, this.#spelling);
+    const within = { from: value.from + step.parent.from, to: value.to };
+    const offer = jsonView(schema, this.parsed.lines, this.#firstLine, within).complete(at);
+    if (!offer) return undefined;
+    if (step.member.key === cursor) return { ...offer, items: this.#fieldItems(holder, offer.items) };
+    const items = offer.items.map((item) => {
+      const named = field?.enum?.values.find(({ name }) => name === item.label);
+      return named ? { ...item, info: describe(this.schema, named) } : item;
+    });
+    return { ...offer, items };
+  }
+
+  elementAt(at: Position): Element | undefined {
+    const value = this.#valueAround(at);
+    if (!value) return undefined;
+    const isHere = ({ from, to }: Range): boolean =>
+      from <= value.offset - value.from && value.offset - value.from < to;
+    const steps = stepsTo(parseTree(this.#text.slice(value.from, value.to)).root, isHere);
+    const field = this.#holderOf(steps)?.field;
+    const token = steps?.at(-1)?.member.node?.token;
+    return (token && isHere(token) && field?.enum?.values.find(({ name }) => name === token.text)) || field;
+  }
+
+  /** An empty body or message gets every field; any other only the required ones. */
+  fill(): Edited {
+    const { parsed } = this;
+    const { desc } = this.method.requestType;
+    const sample = sampleOf(desc, this.#spelling);
+    if (parsed.outline.body && parsed.request.body?.kind !== "text")
+      throw new PerseusError("usage", "A gRPC message is written as JSON. Choose that with :Perseus body.");
+    if (this.#values.length === 0) {
+      const written = (JSON_CODE.format(spell(sample), "  ") ?? "").split("\n");
+      return writeExample(parsed, parsed.outline.body ? written : ["[Body: json]", ...written]);
+    }
+    const fault = JSON_STREAM_CODE.check(this.#text);
+    if (fault) {
+      const { line } = positionAt(this.#text, fault.offset);
+      throw syntaxError(this.#firstLine + line, `Invalid JSON: ${fault.message}. Mend it, then fill.`);
+    }
+    const filled = this.#values.reduceRight((text, { from, to }) => {
+      const old = text.slice(from, to);
+      const root = parseTree(old).root as Node;
+      const value = valueAt(root);
+      const whole =
+        isObject(value) && root.members.length === 0 ? sample : withRequired(desc, value, this.#spelling);
+      return text.slice(0, from) + withFields(old, whole, true) + text.slice(to);
+    }, this.#typed);
+    return editTo(parsed.lines, [...parsed.lines.slice(0, this.#firstLine), ...filled.split("\n")]);
+  }
+}

@@ -1,0 +1,64 @@
+// One message as a JSON Schema, for assist/json to complete from. It goes one message deep, since
+// completion starts at the innermost one.
+
+import { type DescField, type DescMessage, type Registry, ScalarType } from "@bufbuild/protobuf";
+import { isWrapperDesc } from "@bufbuild/protobuf/wkt";
+import type { JsonObject } from "../../base/json/value";
+import { type Located, rootOf } from "../../base/structured/located";
+import { fingerprint } from "../../base/text";
+import { ANY, FREE_TYPES, isRequired } from "../../request/proto/read-json";
+import { scalarName, TEXT_TYPES } from "../../request/proto/scalars";
+
+/** Which of a field's two names is written. */
+export type Spelling = "name" | "jsonName";
+
+function scalarSchema(type: ScalarType): JsonObject {
+  if (type === ScalarType.BOOL) return { type: "boolean" };
+  return { type: /64|string|bytes/.test(scalarName(type)) ? "string" : "number" };
+}
+
+function outerSchema(desc: DescMessage): JsonObject {
+  if (isWrapperDesc(desc)) return scalarSchema(desc.fields[0].scalar);
+  const text = TEXT_TYPES.get(desc.typeName);
+  if (text) return { type: "string", default: text.example };
+  return { type: FREE_TYPES.has(desc.typeName) ? FREE_TYPES.get(desc.typeName) : "object" };
+}
+
+function fieldSchema(field: DescField): JsonObject {
+  const element = field.message
+    ? outerSchema(field.message)
+    : field.enum
+      ? { type: "string", enum: field.enum.values.map(({ name }) => name) }
+      : scalarSchema(field.scalar);
+  if (field.fieldKind === "list") return { type: "array", items: element };
+  return field.fieldKind === "map" ? { type: "object", additionalProperties: element } : element;
+}
+
+function anyProperties(registry: Registry): JsonObject {
+  const types = [...registry].filter(
+    ({ kind, file }) => kind === "message" && file.name !== "google/protobuf/descriptor",
+  );
+  const urls = types.map(({ typeName }) => `type.googleapis.com/${typeName}`);
+  return { "@type": { type: "string", enum: urls.reverse() } };
+}
+
+export function jsonSchemaOf(desc: DescMessage, registry: Registry, spelling: Spelling): Located {
+  const properties = desc.fields.flatMap((field) => {
+    const schema = { ...fieldSchema(field), deprecated: field.deprecated };
+    // The other name is understood, and not offered.
+    const other = field[spelling === "name" ? "jsonName" : "name"];
+    return other === field[spelling]
+      ? [[other, schema]]
+      : [
+          [field[spelling], schema],
+          [other, { ...schema, readOnly: true }],
+        ];
+  });
+  const value = {
+    type: "object",
+    properties: desc.typeName === ANY ? anyProperties(registry) : Object.fromEntries(properties),
+    required: desc.fields.filter(isRequired).map((field) => field[spelling]),
+  };
+  const file = { source: desc.typeName, revision: fingerprint(JSON.stringify(value)), text: "", value };
+  return rootOf(file, () => file);
+}

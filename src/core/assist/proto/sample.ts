@@ -1,0 +1,63 @@
+// A message to start from.
+
+import { type DescField, type DescMessage, ScalarType } from "@bufbuild/protobuf";
+import { isWrapperDesc } from "@bufbuild/protobuf/wkt";
+import { isObject, type Json } from "../../base/json/value";
+import { membersOf } from "../../base/schema/values";
+import { FREE_TYPES, hasOwnForm, isRequired } from "../../request/proto/read-json";
+import { scalarName, TEXT_TYPES } from "../../request/proto/scalars";
+import type { Spelling } from "./json-schema";
+
+/** Further down, a message has only its required fields. */
+const MAX_DEPTH = 3;
+
+function scalarSample(type: ScalarType): Json {
+  if (type === ScalarType.STRING || type === ScalarType.BYTES) return "";
+  return type === ScalarType.BOOL ? false : scalarName(type).endsWith("64") ? "0" : 0;
+}
+
+function fieldSample(field: DescField, spelling: Spelling, outer: DescMessage[]): Json {
+  const element = field.message
+    ? sampleOf(field.message, spelling, outer)
+    : field.enum
+      ? (field.enum.values[0]?.name ?? 0)
+      : scalarSample(field.scalar);
+  if (field.fieldKind === "list") return [element];
+  return field.fieldKind === "map" ? { [String(scalarSample(field.mapKey)) || "key"]: element } : element;
+}
+
+/** Each field but the deprecated and the recursive ones, and the first of each oneof. */
+export function sampleOf(desc: DescMessage, spelling: Spelling, outer: DescMessage[] = []): Json {
+  if (isWrapperDesc(desc)) return scalarSample(desc.fields[0].scalar);
+  if (desc.typeName === "google.protobuf.FieldMask") return "";
+  if (hasOwnForm(desc) || outer.includes(desc))
+    return TEXT_TYPES.get(desc.typeName)?.example ?? (FREE_TYPES.get(desc.typeName) === "array" ? [] : {});
+  const around = [...outer, desc];
+  const isUseful = ({ deprecated, message }: DescField): boolean =>
+    !deprecated && outer.length < MAX_DEPTH && !(message && around.includes(message));
+  const fields = desc.fields.filter(
+    (field) =>
+      isRequired(field) || (field.oneof ? field.oneof.fields.find(isUseful) === field : isUseful(field)),
+  );
+  return Object.fromEntries(fields.map((field) => [field[spelling], fieldSample(field, spelling, around)]));
+}
+
+/** The value with the required fields that it lacks, at any depth. */
+export function withRequired(desc: DescMessage, value: Json, spelling: Spelling): Json {
+  if (!isObject(value) || hasOwnForm(desc)) return value;
+  const filled = { ...value };
+  for (const field of desc.fields) {
+    const key = [field.jsonName, field.name].find((name) => Object.hasOwn(value, name));
+    const { message, fieldKind } = field;
+    if (key === undefined && isRequired(field))
+      filled[field[spelling]] = fieldSample(field, spelling, [desc]);
+    if (key === undefined || !message) continue;
+    const own = value[key] ?? null;
+    const fill = (each: Json): Json => withRequired(message, each, spelling);
+    filled[key] =
+      fieldKind === "message"
+        ? fill(own)
+        : Object.fromEntries(membersOf(own).map(([name, each]) => [name, fill(each)]));
+  }
+  return filled;
+}

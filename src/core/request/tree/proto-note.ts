@@ -1,0 +1,21 @@
+import { isUrl } from "../../base/structured/located";
+import type { Inheritance } from "./inheritance";
+import { notesOver, type SchemaNote } from "./schema-note";
+
+const OTHER_KIND = /\.(?:json|ya?ml|graphqls?|gql)$/i;
+
+/**
+ * The nearest note that can be meant for a gRPC request. A collection's OpenAPI description is not,
+ * and that has to be told without reading it. `expand` must not throw.
+ */
+export function protoNote(
+  description: string,
+  inheritance: Inheritance,
+  expand: (text: string) => string,
+): SchemaNote | undefined {
+  return notesOver(description, inheritance).find(({ target, from }) => {
+    const address = expand(target).replace(/[?#].*|["']$/, "");
+    const isUnknown = isUrl(address) || (from !== undefined && address.includes("{{"));
+    return /\.proto$/i.test(address) || !(isUnknown || OTHER_KIND.test(address));
+  });
+}
