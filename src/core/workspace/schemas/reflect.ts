@@ -3,7 +3,7 @@
 import { writeDescriptorSet } from "../../request/proto/descriptor-set";
 import type { Job } from "../../request/tree/job";
 import type { Session } from "../../send/exchange/session";
-import { fetchForAuth } from "../../send/perform";
+import { fetchForAuth } from "../../send/http/perform";
 import { callerOf } from "../../send/protocols/grpc-server";
 import { resolve } from "../../send/resolve/resolve";
 import { withTokens } from "../../send/tokens";
