@@ -3,7 +3,6 @@ import {
   type DescField,
   type DescMessage,
   fromBinary,
-  type Message,
   type Registry,
   ScalarType,
   toBinary,
@@ -11,10 +10,14 @@ import {
 } from "@bufbuild/protobuf";
 import { type Any, BytesValueSchema, isWrapperDesc } from "@bufbuild/protobuf/wkt";
 import { messageOf, PerseusError } from "../../base/errors";
-import { ExactNumber, isObject, type Json } from "../../base/json/value";
+import { asText, ExactNumber, isObject, type Json } from "../../base/json/value";
 import { membersOf, spell } from "../../base/schema/values";
+import { reviseAnys } from "./any";
 import { ANY, fieldNamed, hasOwnForm, typeAt } from "./read-json";
 import type { ProtoType } from "./schema";
+
+/** Ends the URL of an `Any` whose type the schema lacks, so that the library prints its bytes. */
+const AS_BYTES = "\0/google.protobuf.BytesValue";
 
 /** The library widens a float, so that 0.1 would show as 0.10000000149011612, and JSON.stringify drops the sign of -0. */
 function spellNumber(value: Json, type: ScalarType | undefined): Json {
@@ -30,18 +33,20 @@ function mapMembers(value: Json, map: (member: Json, key: string) => Json): Json
   return Object.fromEntries(membersOf(value).map(([key, each]) => [key, map(each, key)]));
 }
 
-function withShortFloats(desc: DescMessage, value: Json, registry: Registry): Json {
+function respelled(desc: DescMessage, value: Json, registry: Registry): Json {
   if (isWrapperDesc(desc)) return spellNumber(value, desc.fields[0].scalar);
   if (!isObject(value)) return value;
   if (desc.typeName === ANY) {
-    const held = typeAt(value["@type"], registry);
+    const url = asText(value["@type"]);
+    if (url.endsWith(AS_BYTES)) return { "@type": url.slice(0, -AS_BYTES.length), value: value.value };
+    const held = typeAt(url, registry);
     if (!held) return value;
-    if (!hasOwnForm(held)) return withShortFloats(held, value, registry);
-    return { ...value, value: withShortFloats(held, value.value ?? null, registry) };
+    if (!hasOwnForm(held)) return respelled(held, value, registry);
+    return { ...value, value: respelled(held, value.value ?? null, registry) };
   }
   if (hasOwnForm(desc)) return value;
   const element = ({ message, scalar }: DescField, each: Json): Json =>
-    message ? withShortFloats(message, each, registry) : spellNumber(each, scalar);
+    message ? respelled(message, each, registry) : spellNumber(each, scalar);
   return mapMembers(value, (member, key) => {
     const field = fieldNamed(desc, key, registry);
     if (!field) return member;
@@ -50,30 +55,18 @@ function withShortFloats(desc: DescMessage, value: Json, registry: Registry): Js
   });
 }
 
-/** Makes each `Any` of a type that the schema lacks hold its bytes as a BytesValue. */
-function wrapStrangers(value: unknown, registry: Registry): void {
-  if (typeof value !== "object" || value === null || value instanceof Uint8Array) return;
-  if ((value as Message).$typeName !== ANY) {
-    for (const each of Object.values(value)) wrapStrangers(each, registry);
-    return;
-  }
-  const any = value as Any;
-  const desc = typeAt(any.typeUrl, registry);
-  const held = desc ? fromBinary(desc, any.value) : create(BytesValueSchema, { value: any.value });
-  wrapStrangers(held, registry);
-  any.value = toBinary(desc ?? BytesValueSchema, held);
+function wrapIfStranger(any: Any, registry: Registry): void {
+  if (any.typeUrl === "" || typeAt(any.typeUrl, registry)) return;
+  any.typeUrl += AS_BYTES;
+  any.value = toBinary(BytesValueSchema, create(BytesValueSchema, { value: any.value }));
 }
 
 /** A message as JSON on one line. An `Any` of an unknown type has its bytes as "value", in base64. */
 export function decodeMessage({ desc, registry }: ProtoType, bytes: Uint8Array): string {
   try {
     const message = fromBinary(desc, bytes);
-    wrapStrangers(message, registry);
-    const lenient = {
-      ...registry,
-      getMessage: (name: string) => registry.getMessage(name) ?? BytesValueSchema,
-    };
-    return spell(withShortFloats(desc, toJson(desc, message, { registry: lenient }), registry));
+    reviseAnys(message, registry, (any) => wrapIfStranger(any, registry));
+    return spell(respelled(desc, toJson(desc, message, { registry }), registry));
   } catch (error) {
     throw new PerseusError(
       "format",

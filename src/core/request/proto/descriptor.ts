@@ -4,6 +4,7 @@
 import { fromJson, type JsonObject } from "@bufbuild/protobuf";
 import { type FileDescriptorProto, FileDescriptorProtoSchema } from "@bufbuild/protobuf/wkt";
 import protobuf, { type Field, type NamespaceBase, type ReflectionObject, type Type } from "protobufjs";
+import { camelCase } from "./names";
 
 const SCALAR = /^(?:double|float|[us]?int(?:32|64)|s?fixed(?:32|64)|bool|string|bytes)$/;
 
@@ -15,10 +16,6 @@ export interface Found {
 
 /** Finds the type that a field or method names, or throws. */
 export type Resolver = (name: string, user: ReflectionObject) => Found;
-
-function camelCase(name: string): string {
-  return name.replace(/_+(.?)/g, (_, letter: string) => letter.toUpperCase());
-}
 
 function optionsOf({ options = {} }: { options?: Record<string, unknown> }): JsonObject {
   const { packed, deprecated, features, allow_alias } = options;

@@ -4,7 +4,8 @@ import { messageOf, PerseusError } from "../../base/errors";
 import { findJsonFault, parseExactJson } from "../../base/json/parse";
 import { mismatchLine, spellPath } from "../../base/schema/mismatch";
 import { withoutComments } from "../bodies/json-code";
-import { readJson } from "./read-json";
+import { reviseAnys } from "./any";
+import { readJson, typeAt } from "./read-json";
 import type { ProtoType } from "./schema";
 
 /** The path of the first key that its object has twice. Parsing would keep the last in silence. */
@@ -36,7 +37,12 @@ export function encodeMessage(type: ProtoType, json: string): Buffer {
   const [first] = read.mismatches;
   if (first) throw refusal(mismatchLine(first));
   try {
-    return Buffer.from(toBinary(desc, fromJson(desc, read.json, { registry })));
+    const message = fromJson(desc, read.json, { registry });
+    // The library puts its own host into the URL of an Any.
+    reviseAnys(message, registry, (any) => {
+      any.typeUrl = read.typeUrls.get(typeAt(any.typeUrl, registry)) ?? any.typeUrl;
+    });
+    return Buffer.from(toBinary(desc, message));
   } catch (error) {
     throw refusal(`${messageOf(error)}.`);
   }

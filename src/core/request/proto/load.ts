@@ -7,6 +7,7 @@ import { foldersUpFrom, isFile } from "../../base/files/nearest";
 import { readText } from "../../base/files/text-file";
 import { isUrl, sourceOf } from "../../base/structured/located";
 import { describeFile, type Found, type Resolver } from "./descriptor";
+import { meaningsOf } from "./names";
 import { outlineOf, type ProtoOutline } from "./outline";
 import { BUNDLED, type Declaration, type ProtoSchema, schemaOf } from "./schema";
 
@@ -143,10 +144,7 @@ function resolverFor(file: ProtoFile, types: Map<string, Found["type"]>): Resolv
       : mistake(file.source, lineOf(file, user.fullName), `there is no type ${name}. Declare or import it.`);
   };
   return (name, user) => {
-    // The innermost scope is tried first.
-    const scopes = name.startsWith(".") ? [] : (user.parent?.fullName ?? "").split(".");
-    const names = scopes.map((_, outer) => [...scopes.slice(0, scopes.length - outer), name].join("."));
-    for (const typeName of [...names, name]) {
+    for (const typeName of meaningsOf(name, user.parent?.fullName ?? "")) {
       const type = types.get(typeName);
       if (type) return { typeName, type };
     }

@@ -64,6 +64,7 @@ function holdsNull(field: DescField): boolean {
 
 class Reader {
   readonly mismatches: Mismatch[] = [];
+  readonly typeUrls = new Map<DescMessage | undefined, string>();
 
   constructor(
     private readonly registry: Registry,
@@ -121,6 +122,7 @@ class Reader {
         wrong(`The schema has no type ${quoted(url)}. Import its file.`),
       );
     const type = { "@type": url as string };
+    if (type["@type"].includes("/")) this.typeUrls.set(desc, type["@type"]);
     // Some runtimes write an Empty as if it had a form of its own.
     if (desc.typeName === "google.protobuf.Empty" && isObject(rest.value) && Object.keys(rest).length === 1)
       return Object.assign(type, this.#fields(desc, rest.value, [...path, "value"]));
@@ -195,7 +197,7 @@ export function readJson(
   { desc, registry }: ProtoType,
   value: Json,
   { allowsVariables = false } = {},
-): { json: JsonValue; mismatches: Mismatch[] } {
+): { json: JsonValue } & Pick<Reader, "mismatches" | "typeUrls"> {
   const reader = new Reader(registry, allowsVariables);
-  return { json: reader.message(desc, value, []), mismatches: reader.mismatches };
+  return { json: reader.message(desc, value, []), mismatches: reader.mismatches, typeUrls: reader.typeUrls };
 }

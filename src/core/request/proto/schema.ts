@@ -30,6 +30,7 @@ import {
 import { messageOf, PerseusError } from "../../base/errors";
 import { alternatives, quoted } from "../../base/schema/mismatch";
 import { nearName } from "../../base/schema/near";
+import { completeNames } from "./names";
 
 /** Where something is declared: at a zero-based line, or at keys in a file of descriptors. */
 export type Declaration = { source: string; comment?: string } & ({ line: number } | { path: string[] });
@@ -88,11 +89,12 @@ export const BUNDLED = new Map(
   ]),
 );
 
-/** The files may come in any order. Their type names are full ones, with a leading dot. */
+/** The files may come in any order. */
 export function schemaOf(
   files: readonly FileDescriptorProto[],
   declarations: ProtoSchema["declarations"],
 ): ProtoSchema {
+  completeNames(files);
   const byName = new Map([...BUNDLED, ...files.map((file) => [file.name, file] as const)]);
   const seen = new Set<string>();
   const ordered: FileDescriptorProto[] = [];
