@@ -13,6 +13,8 @@ import { Gate } from "./gate";
 import { isBinaryName } from "./metadata";
 import { CODE, type Status } from "./status";
 
+/** A flood then leaves turns for the rest of the process. */
+const MESSAGES_PER_TURN = 100;
 const MAX_TIMER_MS = 2 ** 31 - 1;
 /** A server counts the deadline by its own clock, and may be the first to give up. */
 const DEADLINE_SLACK_MS = 20;
@@ -71,6 +73,7 @@ function converse(
 ): Promise<Status> {
   return new Promise((resolve, reject) => {
     let isOver = false;
+    let count = 0;
     const stop = (error: unknown): void => {
       isOver = true;
       reject(error);
@@ -91,6 +94,9 @@ function converse(
       .on("data", (message: Buffer) => {
         guard(() => talk.onMessage(message, stream));
         gate.delivered();
+        if (++count % MESSAGES_PER_TURN > 0) return;
+        stream.pause();
+        setImmediate(() => stream.resume());
       })
       .on("status", ({ code, details, metadata }: grpc.StatusObject) => {
         isOver = true;
@@ -168,6 +174,11 @@ export async function call(server: Server, path: string, talk: Talk): Promise<St
     const isGivenUp = status.code === CODE.deadlineExceeded || status.code === CODE.cancelled;
     if (isGivenUp && Date.now() >= deadline - DEADLINE_SLACK_MS) throw new DeadlineExceeded(peer, timeout);
     if (connection.fault) throw dropped(connection, peer, identity.isSecure);
+    if (connection.isForeign && !status.details.includes("HTTP status"))
+      throw new PerseusError(
+        "network",
+        `${peer} answered with something other than gRPC. Check the host and the port.`,
+      );
     return status;
   } catch (error) {
     throw signal.aborted ? abortReason(signal) : error;

@@ -31,9 +31,16 @@ async function* framesOf(socket: Socket): AsyncGenerator<Buffer> {
       yield rest.subarray(0, size);
       rest = rest.subarray(size);
     }
-    // A flood leaves turns for the rest of the process.
-    await nextTurn();
   }
+}
+
+/** Ends the stream of a frame, with no error. */
+function resetFor(frame: Buffer): Buffer {
+  return Buffer.concat([
+    Buffer.from([0, 0, 4, FRAME.reset, 0]),
+    frame.subarray(5, FRAME_HEAD_BYTES),
+    Buffer.alloc(4),
+  ]);
 }
 
 /** The connection of a single call. */
@@ -42,6 +49,8 @@ export class Gate extends Duplex {
   wasGreeted = false;
   /** Why the connection ended before the call did. */
   fault?: unknown;
+  /** The answer is no gRPC, but a web page or the like. */
+  isForeign = false;
   #hasCallEnded = false;
   /** Messages that came whole, and are not handed over yet. */
   #owed = 0;
@@ -69,8 +78,10 @@ export class Gate extends Duplex {
         const isLast = type === FRAME.reset || (type <= FRAME.headers && (flags & FLAG.endStream) !== 0);
         if (type === FRAME.data) this.#count(frame, flags);
         else if (isLast || type === FRAME.goAway) await this.#caughtUp();
-        this.#hasCallEnded ||= isLast;
-        this.push(frame);
+        this.#hasCallEnded ||= isLast || this.isForeign;
+        // grpc-js would read a page as a huge message. Without it, it goes by the HTTP status.
+        if (this.isForeign) await nextTurn();
+        this.push(this.isForeign && type === FRAME.data ? resetFor(frame) : frame);
       }
     } catch (error) {
       fault = error;
@@ -85,6 +96,9 @@ export class Gate extends Duplex {
     const isPadded = (flags & FLAG.padded) !== 0;
     const end = frame.length - (isPadded ? frame.readUInt8(FRAME_HEAD_BYTES) : 0);
     for (let at = FRAME_HEAD_BYTES + Number(isPadded); at < end; ) {
+      // A message starts with whether it is compressed.
+      this.isForeign ||= this.#messageHead.length === 0 && frame.readUInt8(at) > 1;
+      if (this.isForeign) return;
       if (this.#messageHead.length < MESSAGE_HEAD_BYTES) {
         if (this.#messageHead.push(frame.readUInt8(at++)) < MESSAGE_HEAD_BYTES) continue;
         this.#bytesToCome = Buffer.from(this.#messageHead).readUInt32BE(1);

@@ -55,6 +55,18 @@ describe.each([false, true])("the messages before a bad end (compressed: %s)", (
   });
 });
 
+it.each([
+  [200, { message: expect.stringMatching(/something other than gRPC/) }],
+  [503, { code: 14, details: expect.stringContaining("503") }],
+])("a web page with the status %i is no message", async (status, expected) => {
+  const server = createServer((_request, response) => response.writeHead(status).end("<html></html>"));
+  const talk = { onReady() {}, onMessage() {} };
+  const outcome = await call(serverAt(await listen(server)), "/a.B/C", talk).catch(({ message }) => ({
+    message,
+  }));
+  expect(outcome).toMatchObject(expected);
+});
+
 describe("reflection", () => {
   it.each(["v1", "v1alpha"])("%s gives every service, with its imports", async (reflection) => {
     const { port } = await startGrpc({}, { reflection });
