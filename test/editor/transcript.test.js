@@ -1,7 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { Metadata } from "@grpc/grpc-js";
 import { expect, test } from "vitest";
 import { startEditor } from "../support/editor";
+import { collection, item } from "../support/files";
+import { startGrpc } from "../support/grpc";
 import { startTalker } from "../support/talker";
 
 /** A server that records what it hears, and an editor with `text` in `file`. */
@@ -125,4 +128,40 @@ test("a preview shows the message, and the curl export says what curl cannot do"
   await editor.command("Perseus preview");
   await editor.showing("Preview");
   expect(await editor.text()).toMatch(/^WEBSOCKET ws:\/\/127.0.0.1:\d+\/chat\n.*\n\nhello$/s);
+});
+
+async function calling(method, handler, test) {
+  const { store, calls } = await startGrpc({ [method]: handler });
+  const body = { mode: "raw", raw: '{"item_id":"7"}', options: { raw: { language: "json" } } };
+  const items = [item(method, `${store}/${method}`, { method: "GRPC", body, test })];
+  const editor = await startEditor({ "c.json": collection(items) }, { size: [170, 30] });
+  await editor.open();
+  return { editor, calls };
+}
+
+test("a call ends with its status and trailers, and a filter reads its reply", async () => {
+  const trailers = new Metadata();
+  trailers.set("x-shelf", "top");
+  const { editor } = await calling("Find", (_call, reply) => reply(null, { name: "lamp" }, trailers));
+  expect(await editor.send()).toMatchObject({ status: 200 });
+  expect(await transcriptOf(editor)).toMatch(
+    /^→ T.*"7".*← T.*"name": "lamp".*\n\n0 OK\nTrailers\n {2}x-shelf: top$/s,
+  );
+  await editor.lua(
+    "local view = require('perseus.response.view'); view.load(view.entry(), { filter = '$.name' })",
+  );
+  await expect.poll(() => editor.responseText()).toBe('"lamp"');
+});
+
+test("a cancel ends a stream of replies as a success, and its test script runs", async () => {
+  const script = `pm.test("a", () => pm.expect(pm.response.messages.idx(0).data.name).to.equal("lamp"));
+    pm.test("b", () => pm.expect(pm.response.trailers.has("none")).to.equal(false));`;
+  const { editor, calls } = await calling("List", (call) => call.write({ name: "lamp" }), script);
+  await editor.command("PerseusSend");
+  await editor.answer("Run its scripts, and remember");
+  await editor.showing("1 sent, 1 received");
+  expect((await cancel(editor)).error).toBeUndefined();
+  await editor.showing("1 CANCELLED");
+  await editor.showing("✓ 2 passed");
+  await expect.poll(() => calls[0].cancelled).toBe(true);
 });

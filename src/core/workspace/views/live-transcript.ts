@@ -105,9 +105,12 @@ export class LiveTranscript {
     for (; isOverfull(); this.#overrun++) this.#waitingLength -= lengthOf(this.#waiting.shift() as Message);
   }
 
+  /** Reported at once, since it decides what the next send does. */
   setOpen(): void {
     this.isOpen = true;
-    this.#schedule();
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    this.#schedule(0);
   }
 
   /** With `isLost`, the buffer holds something else, and the next report has everything. */
@@ -122,9 +125,9 @@ export class LiveTranscript {
     clearTimeout(this.#timer);
   }
 
-  #schedule(): void {
+  #schedule(ms = TICK_MS): void {
     this.#isDue = true;
-    if (!this.#isBeingDrawn && !this.#isStopped) this.#timer ??= setTimeout(() => this.#tick(), TICK_MS);
+    if (!this.#isBeingDrawn && !this.#isStopped) this.#timer ??= setTimeout(() => this.#tick(), ms);
   }
 
   /** Moves the waiting messages into the latest part, and returns how many of its pages are new. */
