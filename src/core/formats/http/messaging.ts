@@ -7,7 +7,6 @@ import { row } from "../../request/fields/rows";
 import { hideVariables } from "../../request/fields/url";
 import { isContentType } from "../../request/model/content-type";
 import { splitMessages } from "../../request/model/messages";
-import { protocolOf } from "../../request/model/protocol";
 import type { Request } from "../../request/model/request";
 import type { Block } from "./blocks";
 
@@ -68,11 +67,4 @@ export function withGrpcLines(request: Request, { handlers, directives }: Block)
       ...(last("grpc-insecure") === undefined ? [] : [row("strictSSL", "false")]),
     ],
   };
-}
-
-export function waitNotices(request: Request): string[] {
-  const { body } = request;
-  const isRepeated =
-    protocolOf(request) && body?.kind === "text" && splitMessages(body.text).some(({ waits }) => waits > 1);
-  return isRepeated ? ["Several wait-for-server lines in a row wait for one message only."] : [];
 }

@@ -21,7 +21,7 @@ import { CURL, readCurl } from "./curl-block";
 import { settingsOf } from "./directives";
 import { readHead } from "./head";
 import { type Hints, noHints, readHint, withHints } from "./hints";
-import { asMessages, waitNotices, withGrpcLines } from "./messaging";
+import { asMessages, withGrpcLines } from "./messaging";
 import { ignoredIn, notRunIn } from "./not-run";
 import { normalize } from "./variables/normalize";
 
@@ -126,7 +126,6 @@ function readMessage(
   return {
     request,
     notRun,
-    notices: waitNotices(request),
     habits: { fillsAsText: { auth: !auth, body: !mode }, includes },
   };
 }
