@@ -55,3 +55,39 @@ test("a stored note's files outside the project are read once they are allowed",
   expect((await editor.answer("Allow")).prompt).toContain("item.proto");
   await editor.showing("shop.proto: shop.Store/Find");
 });
+
+test("a send asks before it reads a stored note's .proto file outside the project", async () => {
+  const { store, proto, calls } = await startGrpc(
+    { Find: (_, reply) => reply(null, { name: "Lamp" }) },
+    { reflection: null },
+  );
+  const request = { method: "GRPC", description: `@schema ${proto}` };
+  const editor = await startEditor(
+    { "c.json": collection([item("Find", `${store}/Find`, request)]) },
+    { size: [200, 24] },
+  );
+  await editor.open();
+  await editor.keys(":PerseusSend<CR>");
+  await editor.answer("Do not read");
+  await editor.showing("Not sent");
+  expect(calls).toEqual([]);
+  await editor.keys(":PerseusSend<CR>");
+  expect((await editor.answer("Allow")).prompt).toContain(proto);
+  await editor.answer("Allow");
+  await editor.showing("Lamp");
+});
+
+test("a .http file's messages are checked and filled", async () => {
+  const head = "### Add\n# @schema shop.proto\nGRPC h:1/shop.Store/Add\n";
+  const editor = await startEditor(
+    { ...PROTO_FILES, "a.http": `${head}\n{ "name": "a" }\n===\n{ "age": 1 }\n` },
+    { before: "vim.g.perseus = { http_files = true }" },
+  );
+  await editor.command("edit a.http");
+  await expect.poll(() => messages(editor)).toEqual([expect.stringContaining('Unknown field "age"')]);
+  await editor.setText(head.trimEnd());
+  await editor.keys("G");
+  await editor.command("Perseus fill");
+  expect(await editor.text()).toContain('\n\n{\n  "itemId": "0",\n  "name": ""\n}');
+  await expect.poll(() => messages(editor)).toEqual([]);
+});

@@ -1,0 +1,29 @@
+import { expect, test } from "vitest";
+import { collection, item, perseus, tempFolder } from "../support/files";
+import { PROTO_FILES, startGrpc } from "../support/grpc";
+import { description } from "../support/pets";
+
+function project(url, raw) {
+  const body = { mode: "raw", raw, options: { raw: { language: "json" } } };
+  const folder = {
+    name: "f",
+    description: "@schema openapi.json",
+    item: [item("Find", url, { method: "GRPC", body })],
+  };
+  const file = collection([folder]);
+  file.info.description = "@schema shop.proto";
+  return tempFolder({ ...PROTO_FILES, "openapi.json": description(), "c.json": file });
+}
+
+test("a run takes the nearest .proto file, past an OpenAPI description", async () => {
+  const { store, calls } = await startGrpc({ Find: (_, reply) => reply(null, {}) }, { reflection: null });
+  const folder = project(`${store}/Find`, '{ "item_id": 9007199254740993 }');
+  const { status, stdout } = await perseus(folder, "run", "c.json", "--contract");
+  expect(status, stdout).toBe(0);
+  expect(calls.map(({ request }) => request)).toEqual([{ itemId: "9007199254740993" }]);
+});
+
+test("lint checks a message against its .proto file", async () => {
+  const { stdout } = await perseus(project("h:1/shop.Store/Find", '{ "nam": "a" }'), "lint", "c.json");
+  expect(stdout).toContain('Unknown field "nam". Did you mean "name"?');
+});
