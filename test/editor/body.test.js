@@ -251,6 +251,8 @@ describe("files", () => {
 
 test.each([
   ["PA", "PATCH "],
+  ["WEB", "WEBSOCKET "],
+  ["GR", "GRPC "],
   ["GET h\nContent-T", "GET h\nContent-Type: "],
   ["GET h\nAccept: text/ev", "GET h\nAccept: text/event-stream"],
   ["GET h\n[Qu", "GET h\n[Query]"],
