@@ -68,3 +68,17 @@ test("no report holds a secret that was sent and came back", async () => {
   const reports = ["r.json", "r.xml"].map((name) => readFileSync(join(folder, name), "utf8"));
   expect(stdout + reports).not.toContain("hush-hush");
 });
+
+test("a pre-request script's new body is what goes out, message by message", async () => {
+  const heard = [];
+  const { url } = await startTalker((socket) =>
+    socket.on("message", (data) => heard.push(String(data)) === 2 && socket.close(1000)),
+  );
+  const request = {
+    method: "WEBSOCKET",
+    body: { mode: "raw", raw: "a\n===\nb" },
+    pre: 'pm.request.body.update("c\\n===\\nd")',
+  };
+  await perseus(tempFolder({ "c.json": collection([item("A", url, request)]) }), "run", "c.json");
+  expect(heard).toEqual(["c", "d"]);
+});

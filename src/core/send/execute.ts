@@ -1,4 +1,5 @@
 import { messageOf, toFailure } from "../base/errors";
+import { messagesOf } from "../request/model/messages";
 import type { Request } from "../request/model/request";
 import type { Job } from "../request/tree/job";
 import { variablesIn } from "../request/variables/scopes";
@@ -157,7 +158,13 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
     const request = (await scripts?.beforeRequest()) ?? job.request;
     if (options.bail && exchange.scripts?.errors.length) exchange.skipped = true;
     if (!exchange.skipped) {
-      const outcome = await send({ ...job, request }, session, exchange, options, written);
+      const outcome = await send(
+        { ...job, request, messages: request === job.request ? job.messages : messagesOf(request) },
+        session,
+        exchange,
+        options,
+        written,
+      );
       sent = outcome.sent;
       verdict = verdictOn(job, outcome.resolved, exchange, session);
       if (session.checkResponse?.isBinding) verdict = await verdict;
