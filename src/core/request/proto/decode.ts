@@ -61,10 +61,32 @@ function wrapIfStranger(any: Any, registry: Registry): void {
   any.value = toBinary(BytesValueSchema, create(BytesValueSchema, { value: any.value }));
 }
 
-/** A message as JSON on one line. An `Any` of an unknown type has its bytes as "value", in base64. */
-export function decodeMessage({ desc, registry }: ProtoType, bytes: Uint8Array): string {
+/** The fields that the schema lacks, at any depth, each as its message's name and its number. */
+function unknownFields(value: unknown): string[] {
+  if (typeof value !== "object" || value === null || value instanceof Uint8Array) return [];
+  const {
+    $typeName,
+    $unknown = [],
+    ...fields
+  } = value as { $typeName?: string; $unknown?: { no: number }[] };
+  return [
+    ...$unknown.map(({ no }) => `field ${no} of ${$typeName}`),
+    ...Object.values(fields).flatMap(unknownFields),
+  ];
+}
+
+/**
+ * A message as JSON on one line. An `Any` of an unknown type has its bytes as "value", in base64. Fields
+ * that the schema lacks have no JSON, and are named to `onUnknown`.
+ */
+export function decodeMessage(
+  { desc, registry }: ProtoType,
+  bytes: Uint8Array,
+  onUnknown?: (field: string) => void,
+): string {
   try {
     const message = fromBinary(desc, bytes);
+    for (const field of onUnknown ? unknownFields(message) : []) onUnknown?.(field);
     reviseAnys(message, registry, (any) => wrapIfStranger(any, registry));
     return spell(respelled(desc, toJson(desc, message, { registry }), registry));
   } catch (error) {

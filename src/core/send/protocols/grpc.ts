@@ -54,6 +54,7 @@ class Call {
   /** The replies since the last message was sent. */
   #heardCount = 0;
   #hasUndecoded = false;
+  #hasUnknown = false;
 
   constructor(
     private readonly method: ProtoMethod,
@@ -120,9 +121,17 @@ class Call {
     this.#recorder.add("received", this.#decoded(bytes), bytes.length);
   }
 
+  #noteUnknown(field: string): void {
+    if (!this.#hasUnknown)
+      this.exchange.notices.push(
+        `The server sent fields that the schema lacks, such as ${field}. Update the .proto to see them.`,
+      );
+    this.#hasUnknown = true;
+  }
+
   #decoded(bytes: Buffer): string | Buffer {
     try {
-      return decodeMessage(this.method.responseType, bytes);
+      return decodeMessage(this.method.responseType, bytes, (field) => this.#noteUnknown(field));
     } catch (error) {
       if (!this.#hasUndecoded) this.exchange.notices.push(`${messageOf(error)} It is shown as bytes.`);
       this.#hasUndecoded = true;

@@ -190,6 +190,13 @@ describe("how a call ends", () => {
     expect(notices.join()).toMatch(/shown as bytes/);
   });
 
+  it("names a field of the reply that the schema lacks", async () => {
+    const { store } = await startGrpc({ Find: (_call, reply) => reply(null, Buffer.from([8, 7, 72, 1])) });
+    const exchange = await send(request(`${store}/Find`));
+    expect(replies(exchange)).toEqual([{ itemId: "7" }]);
+    expect(exchange.notices).toEqual([expect.stringContaining("such as field 9 of shop.Item")]);
+  });
+
   it("keeps what came before a drop", async () => {
     const { store, port } = await startGrpc({ List: (call) => call.write({ name: "a" }) });
     const sockets = [];
