@@ -156,3 +156,12 @@ test("both convert to a .http file and back", async () => {
     /^\$kind: grpc-request\nurl: h:50051\nmethodPath: shop.Store\/Find\n.*shop.proto.*secureConnection: true/s,
   );
 });
+
+test("a conversion leaves out wait-for-server, and names the request", async () => {
+  const cwd = tempFolder();
+  const [source, target] = [join(cwd, "a.http"), join(cwd, "back")];
+  writeFileSync(source, "### Chat\nWEBSOCKET ws://h/chat\n\njoin\n=== wait-for-server\nbye\n");
+  const result = await convert({ source, target, cwd });
+  expect(JSON.stringify(result)).toMatch(/Left out, wait-for-server[^"]*"Chat/);
+  expect(textOf(target, "Chat")).toContain("join\n===\nbye");
+});

@@ -4,7 +4,7 @@ import { PerseusError } from "../../../base/errors";
 import type { Body } from "../../../request/bodies/kinds";
 import { hasContent } from "../../../request/bodies/kinds";
 import { enabled, type QueryRow, type Row } from "../../../request/fields/rows";
-import { hasSeparator, splitMessages } from "../../../request/model/messages";
+import { hasSeparator, joinMessages, splitMessages } from "../../../request/model/messages";
 import { protocolOf } from "../../../request/model/protocol";
 import type { Auth, Request, Shelf } from "../../../request/model/request";
 import type { Unstorable } from "../../contract/unstorable";
@@ -104,9 +104,13 @@ function fitMessaging(request: Request, protocol: string, misfits: Misfit[]): Re
   }
   if (body?.kind === "text" && !body.disabled && hasSeparator(body.text)) {
     const messages = splitMessages(body.text);
-    if (messages.some(({ waits }) => waits > 0)) add("wait-for-server", "Write === alone.");
+    const texts = messages.map(({ text }) => text);
+    if (messages.some(({ waits }) => waits > 0)) {
+      add("wait-for-server", "Write === alone.");
+      body = { ...body, text: joinMessages(texts) };
+    }
     // A call's stream needs no separator.
-    if (!isSocket) body = { ...body, text: messages.map(({ text }) => text).join("\n") };
+    if (!isSocket) body = { ...body, text: texts.join("\n") };
   }
   if (isSocket && auth) {
     if (auth.type !== "none") add("auth", "Write it as a header.");
