@@ -7,6 +7,8 @@ export type ErrorCode =
   | "request"
   | "auth"
   | "network"
+  /** A whole response that turns an upgrade down. */
+  | "refused"
   | "timeout"
   | "cancelled"
   | "script"

@@ -19,7 +19,7 @@ function hideCredential(header: Header): Header {
   const { name, value } = header;
   if (/^(proxy-)?authorization$/i.test(name) && !value.includes("{{"))
     return { ...header, value: `${/^(Bearer|Basic|Digest|AWS4-\S+) /i.exec(value)?.[0] ?? ""}${MASK}` };
-  return header.added && namesCredential(name) && !/^cookie$/i.test(name)
+  return header.added && namesCredential(name) && !/^(cookie|sec-websocket-key)$/i.test(name)
     ? { ...header, value: MASK }
     : header;
 }

@@ -109,5 +109,8 @@ export function describeRequest(outgoing: Outgoing): SentRequest {
 /** The HTTP request that opens a WebSocket or a call, with the method and scheme that the user knows. */
 export function spelledFor(protocol: Protocol, request: SentRequest): SentRequest {
   const url = request.url.replace(/^http/, protocol === "grpc" ? "grpc" : "ws");
-  return { ...request, method: PROTOCOL_METHODS[protocol], url };
+  // A call has neither of the two that HTTP/1 would add.
+  const isSent = ({ name, added }: Header): boolean =>
+    protocol !== "grpc" || !added || !/^(host|content-length)$/i.test(name);
+  return { ...request, method: PROTOCOL_METHODS[protocol], url, headers: request.headers.filter(isSent) };
 }

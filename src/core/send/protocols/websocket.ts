@@ -20,7 +20,7 @@ function refusal({ response }: Exchange): PerseusError {
   else if (status >= 300 && status < 400) remedy = "Use the URL that it names, or set followRedirects=true";
   else if (status === 429 || status >= 500) remedy = "Send again later, or check the server's log";
   const answer = `${status} ${response?.statusText ?? ""}`.trim();
-  return new PerseusError("network", `The server refused the WebSocket with ${answer}. ${remedy}.`);
+  return new PerseusError("refused", `The server refused the WebSocket with ${answer}. ${remedy}.`);
 }
 
 export async function performWebSocket(

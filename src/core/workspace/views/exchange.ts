@@ -80,11 +80,10 @@ function summarizeResponse({
       : response
         ? "incomplete"
         : "Failed";
+  const isCutShort = failure && failure.code !== "script" && failure.code !== "refused";
   return {
     name: oneLine(name || (request ? `${request.method} ${request.url}` : "")),
-    label: response
-      ? statusLabel(response) + (failure && failure.code !== "script" ? `, ${ending.toLowerCase()}` : "")
-      : ending,
+    label: response ? statusLabel(response) + (isCutShort ? `, ${ending.toLowerCase()}` : "") : ending,
     tone:
       skipped || failure?.code === "cancelled"
         ? "warn"

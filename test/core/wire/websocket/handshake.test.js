@@ -27,9 +27,7 @@ describe("the request", () => {
     expect([method, path]).toEqual(["GET", "/a/../b?q=%C3%A9%20x"]);
     expect(headers).toMatchObject({ "x-tag": "1, 2", origin: "http://app", host: url.slice(5) });
     expect(exchange.request.headers.flatMap(({ name, value }) => [name, value])).toEqual(
-      rawHeaders.map((text) =>
-        text === headers["sec-websocket-key"] ? "••••••" : Buffer.from(text, "latin1").toString(),
-      ),
+      rawHeaders.map((text) => Buffer.from(text, "latin1").toString()),
     );
     expect(headers["content-type"] ?? headers["content-length"]).toBeUndefined();
   });
