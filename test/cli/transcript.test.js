@@ -21,13 +21,13 @@ test("a test script sees the messages, and the report shows them briefly", async
     pm.test("schema", () => messages.to.have.jsonSchema({ required: ["n"] }));
     pm.test("code", () => pm.response.to.have.statusCode(1000));
     pm.test("absent", () => messages.to.include({ n: 40 }));
-    pm.test("other code", () => pm.response.to.have.statusCode(1001));
+    pm.test("other code", () => pm.response.to.have.statusCode(0));
     nothing();`;
   const folder = tempFolder({ "c.json": collection([item("Feed", url, { test: script })]) });
   const { stdout } = await perseus(folder, "run", "c.json");
   expect(stdout).toContain("10 tests, 2 failed");
   expect(stdout).toContain('✗ absent: expected the messages to include {"n":40}');
-  expect(stdout).toContain("✗ other code: expected the status code 1001 but got 1000");
+  expect(stdout).toContain("✗ other code: expected the status code 0 but got 1000");
   expect(stdout).toContain("line 12: ReferenceError");
   expect(stdout).toMatch(/Feed {2}Closed 1000 .* 0 sent, 10 received\n/);
   expect(stdout.match(/(?<="n":)\d(?=,)|\d messages left out/g).join()).toBe(

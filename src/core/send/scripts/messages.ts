@@ -52,7 +52,7 @@ const EXTEND = `({ times, isUnary, statusCode, statusMessage, trailers }) => {
   });
   Object.getPrototypeOf(expect(0)).constructor.addMethod("statusCode", function (code) {
     const actual = this._obj.statusCode;
-    this.assert(actual === code, "expected the status code #{exp} but got #{act}", "expected another status code than #{act}", code, actual);
+    this.assert(actual === code, "expected the status code " + JSON.stringify(code) + " but got " + actual, "expected another status code than " + actual, code, actual);
   });
 }`.replace(/\s+/g, " ");
 
