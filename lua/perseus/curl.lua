@@ -27,8 +27,7 @@ function M.copy(invocation)
     for _, register in ipairs(registers) do
       vim.fn.setreg(register, exported.command, "c")
     end
-    notify.info("Copied as a curl command.")
-    notify.warn_all(exported.notices)
+    notify.done("Copied as a curl command.", exported.notices)
   end)
 end
 

@@ -45,8 +45,7 @@ local function store(buf, params, file)
         hand_over(buf, adopted.uri)
       end)
     end
-    notify.info(("Saved in %s."):format(vim.fs.basename(adopted.part or file)))
-    notify.warn_all(adopted.notices)
+    notify.done(("Saved in %s."):format(vim.fs.basename(adopted.part or file)), adopted.notices)
   end)
 end
 

@@ -36,8 +36,12 @@ function M.write(buf, target)
   table.insert(saved.updates, { buf = buf, document = saved.document })
   sync.apply(vim.list_extend({ { buf = buf, ref = document.ref } }, others or {}), saved.updates)
   local written = saved.document.part or document.file
-  notify.status(('"%s" written'):format(vim.fs.basename(written)), true)
-  notify.warn_all(saved.notices)
+  local message = ('"%s" written'):format(vim.fs.basename(written))
+  if #saved.notices > 0 then
+    notify.done(message .. ".", saved.notices)
+  else
+    notify.status(message, true)
+  end
   sync.reload_plain(written)
   sync.refresh_explorers(document.file)
 end

@@ -25,10 +25,11 @@ local METHOD_TONES = {
 local function render(node)
   local margin = ("  "):rep(math.max(node.depth - 1, 0))
   if node.kind == "request" then
-    local mark = { from = #margin, to = #margin + #node.method, tone = METHOD_TONES[node.method] or "dim" }
+    local method = node.method == "WEBSOCKET" and "WS" or node.method
+    local mark = { from = #margin, to = #margin + #method, tone = METHOD_TONES[node.method] or "dim" }
     -- An unnamed request of a text file is called by its request line.
     local is_line = node.title == node.method .. " " .. node.url
-    return ("%s%-6s %s"):format(margin, node.method, is_line and node.url or node.title), mark
+    return ("%s%-6s %s"):format(margin, method, is_line and node.url or node.title), mark
   end
   local line = margin .. node.title .. (node.kind == "folder" and "/" or "")
   return line, { from = 0, to = #line, tone = node.kind == "folder" and "folder" or "title" }

@@ -55,4 +55,12 @@ function M.warn_all(notices)
   end
 end
 
+---What was done and its notices as one message, since a second would ask for Enter.
+---@param message string
+---@param notices string[]
+function M.done(message, notices)
+  local show = #notices > 0 and M.warn or M.info
+  show(table.concat({ message, unpack(notices) }, " "))
+end
+
 return M
