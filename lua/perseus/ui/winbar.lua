@@ -63,6 +63,16 @@ function M.add_tabs(segments, titles, current, look)
   end
 end
 
+---From 0.12 on, new diagnostics redraw the status line alone, which cancels a winbar's pending redraw.
+---@param win integer
+local function redraw_later(win)
+  if vim.fn.has("nvim-0.12") == 1 then
+    vim.schedule(function()
+      pcall(vim.api.nvim__redraw, { win = win, winbar = true })
+    end)
+  end
+end
+
 ---@param win integer
 ---@param segments perseus.Segment[]
 function M.set(win, segments)
@@ -77,6 +87,7 @@ function M.set(win, segments)
   local is_cramped = vim.api.nvim_win_get_height(win) < 2 and vim.api.nvim_win_get_config(win).relative ~= ""
   if vim.wo[win].winbar ~= winbar and not is_cramped then
     vim.api.nvim_set_option_value("winbar", winbar, { win = win, scope = "local" })
+    redraw_later(win)
   end
 end
 
