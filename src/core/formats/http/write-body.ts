@@ -103,6 +103,8 @@ export function writeBody(
     }
     case "multipart": {
       const parts = enabled(body.parts);
+      // Postman sends no body then, and no type but the request's own.
+      if (parts.length === 0) return { lines: [], contentType: given };
       const boundary =
         headerParameter(contentType ?? "", "boundary") ||
         `Boundary${fingerprint(JSON.stringify(parts)).slice(0, 16)}`;
