@@ -82,3 +82,13 @@ test("a pre-request script's new body is what goes out, message by message", asy
   await perseus(tempFolder({ "c.json": collection([item("A", url, request)]) }), "run", "c.json");
   expect(heard).toEqual(["c", "d"]);
 });
+
+test("wss:// to a plain port suggests ws://", async () => {
+  const { url } = await startTalker(() => {});
+  const { stdout } = await perseus(
+    tempFolder({ "a.perseus": url.replace("ws:", "wss:") }),
+    "run",
+    "a.perseus",
+  );
+  expect(stdout).toContain("Try ws:// instead of wss://");
+});

@@ -10,6 +10,8 @@ import type { Outbound } from "../exchange/transcript";
 import type { Recorder } from "./recorder";
 
 const SILENCE_MS = 1000;
+/** A run has no timeout unless it is given one, and must still end when an awaited reply never comes. */
+const REPLY_MS = 30_000;
 
 /** What ends a socket that nobody attends. */
 export interface Limits {
@@ -116,7 +118,7 @@ export class Conversation {
   #review(): void {
     if (!this.limits || this.#isOver) return;
     clearTimeout(this.#silence);
-    const { timeout } = this.limits;
+    const timeout = this.limits.timeout || REPLY_MS;
     const shortfall = this.#shortfall() ?? (this.#unflushed > 0 ? "with a message still on its way" : "");
     if (shortfall) {
       this.#afterSilence(timeout, () => {

@@ -60,7 +60,9 @@ function handshakeError(error: Error, peer: string): PerseusError {
   // What `ws` finds wrong with an answer has no code.
   const isOfWs = !systemCode(error) && !(error instanceof ServerFault || error instanceof PerseusError);
   const fault = `gave no valid WebSocket handshake (${messageOf(error)}). Mend the server, or a proxy on the way`;
-  return networkError(isOfWs ? new ServerFault(fault) : error, peer);
+  const explained = networkError(isOfWs ? new ServerFault(fault) : error, peer);
+  explained.message = explained.message.replace("http:// instead of https://", "ws:// instead of wss://");
+  return explained;
 }
 
 /** Makes the handshakes of one send: one more for each redirect and challenge. */
