@@ -55,6 +55,14 @@ function reportOf(
   }
 }
 
+let lastTurn: Promise<unknown> = Promise.resolve();
+
+/** The checks that waited for a schema run one at a time, so that keys and sends get in between. */
+function ownTurn(): Promise<unknown> {
+  lastTurn = lastTurn.then(() => sleep(1));
+  return lastTurn;
+}
+
 /** For the editor: what it finds is a warning, and a response waits for none of it. */
 export function advisoryCheck(siteOf: (job: Job) => Site): ResponseCheck {
   return {
@@ -64,7 +72,9 @@ export function advisoryCheck(siteOf: (job: Job) => Site): ResponseCheck {
       const found = lookUpSchema(site, parsed);
       if (!found.loaded && (!found.guide || response.body.size <= PROMPT_BYTES))
         return reportOf(found, request, response, 0);
-      return sleep(20).then(async () => reportOf(await settledSchema(site, parsed), request, response, 0));
+      return Promise.all([sleep(20), found.loaded])
+        .then(ownTurn)
+        .then(async () => reportOf(await settledSchema(site, parsed), request, response, 0));
     },
   };
 }
