@@ -82,13 +82,7 @@ export class HandlerRun {
     };
     const task = { listen: script.phase, source: "", context: {}, cursor: {}, legacy: {}, jetbrains };
     const serve = () => Promise.reject(new PerseusError("script", "Only Postman's scripts can do this."));
-    const result = await runScript(script, {
-      task,
-      timeout: session.options.script_timeout,
-      seat: session.seat,
-      signal,
-      serve,
-    });
+    const result = await runScript(script, session, { task, signal, serve });
     const outcome = result.outcome ?? NO_OUTCOME;
 
     const changes = outcome.changes.map((change) => applyChange(session.scopes, change));

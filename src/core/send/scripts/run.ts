@@ -142,13 +142,7 @@ export class ScriptRun {
     };
     traceScript(this.exchange, script.phase);
     const serve = (call: ScriptCall): Promise<Json[]> => this.#serve(call);
-    const result = await runScript(script, {
-      task,
-      timeout: session.options.script_timeout,
-      seat: session.seat,
-      signal,
-      serve,
-    });
+    const result = await runScript(script, session, { task, signal, serve });
 
     const changes = result.changes.map((change) => applyChange(session.scopes, change));
     for (const { scope, key } of changes) if (scope === "collection") session.scopes.folder.delete(key);

@@ -6,7 +6,7 @@ import { installedPath } from "../../base/install";
 import type { Json } from "../../base/json/value";
 import { type Script, titleOfScript } from "../../request/tree/inheritance";
 import { abortReason } from "../../wire/http/failures";
-import type { Seat } from "../exchange/session";
+import type { Seat, Session } from "../exchange/session";
 import {
   BOOT_LIMIT_MS,
   type FromSandbox,
@@ -122,12 +122,14 @@ export function runInSandbox(run: Run): Promise<ScriptResult> {
   return result;
 }
 
-/** As `runInSandbox`, under the usual limit, and with the script's name in the reason for a stop. */
+/** As `runInSandbox`, under the session's limits, and with the script's name in the reason for a stop. */
 export function runScript(
   script: Script,
-  run: Omit<Run, "task"> & { task: Omit<ScriptTask, "busyLimit"> },
+  { options, seat }: Session,
+  run: Pick<Run, "signal" | "serve"> & { task: Omit<ScriptTask, "busyLimit"> },
 ): Promise<ScriptResult> {
-  return runInSandbox({ ...run, task: { ...run.task, busyLimit: BUSY_LIMIT_MS } }).catch((error) => {
+  const task = { ...run.task, busyLimit: BUSY_LIMIT_MS };
+  return runInSandbox({ ...run, task, timeout: options.script_timeout, seat }).catch((error) => {
     if (!(error instanceof PerseusError) || error.code !== "script") throw error;
     throw new PerseusError("script", `${titleOfScript(script)} was stopped: ${error.message}.`);
   });
