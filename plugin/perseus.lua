@@ -30,7 +30,9 @@ vim.api.nvim_create_autocmd({ "BufReadPost", "BufNewFile", "BufFilePost" }, {
   group = group,
   pattern = "*.perseus",
   callback = function(event)
-    require("perseus.request").open(event.buf)
+    if not vim.startswith(event.match, "perseus://") then
+      require("perseus.request").open(event.buf)
+    end
   end,
 })
 

@@ -97,7 +97,10 @@ function M.fill(buf, text)
   -- Undo remembers 'modified', and the old text is no longer what is on disk.
   options.modifiable, options.readonly, options.modified = true, false, true
   options.undolevels = options.undolevels
-  vim.api.nvim_buf_set_lines(buf, 0, -1, false, vim.split(text, "\n", { plain = true }))
+  -- Marks and quickfix entries keep their lines.
+  M.filling = { buf, 0, -1, false, vim.split(text, "\n", { plain = true }) }
+  vim.cmd("lockmarks lua vim.api.nvim_buf_set_lines(unpack(require('perseus.buffer').filling))")
+  M.filling = nil
   options.modified, options.readonly = false, was_readonly
 end
 
@@ -175,7 +178,7 @@ end
 
 ---Runs `action` now, or once the buffer has its text.
 ---@param buf integer
----@param action function
+---@param action fun(err: perseus.Failure?, heir: integer?) `heir` had the same item open, and took its place.
 function M.when_loaded(buf, action)
   local waiting = states[buf] and states[buf].waiting
   if waiting then

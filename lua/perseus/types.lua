@@ -14,6 +14,7 @@
 ---@field file string
 ---@field part? string Its own file, where the collection is a folder.
 ---@field uri string
+---@field bufname string The other spelling, which ends in its title.
 ---@field title string
 ---@field text? string
 ---@field scratch? boolean `:w` puts it into a collection, and not into its file.
@@ -127,6 +128,7 @@
 
 ---@class (exact) perseus.Tree
 ---@field file string
+---@field bufname string
 ---@field revision string
 ---@field writable boolean
 ---@field nodes perseus.Node[] In file order, the collection first.

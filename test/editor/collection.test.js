@@ -258,7 +258,7 @@ describe("the explorer", () => {
     await editor.keys("m");
     await editor.answer("top level");
     await editor.keys("<C-w>p:w<CR>");
-    expect(await editor.eval("bufname()")).toMatch(/c\.json::renamed$/);
+    expect(await editor.eval("bufname()")).toMatch(/c\.json::\/renamed$/);
     expect(editor.stored().item[2]).toEqual(item("renamed", "h/a/mine"));
     expect(await editor.eval("len(getbufinfo({'buflisted': 1}))")).toBe(2);
   });
@@ -329,7 +329,7 @@ test(":w puts a scratch request into a collection, and the buffer becomes that r
   await editor.keys(":w<CR>");
   await editor.answer("F");
   expect((await editor.answer("Upload")).default).toBe("PUT /pictures");
-  await expect.poll(() => editor.eval("bufname()")).toMatch(/::F\/Upload$/);
+  await expect.poll(() => editor.eval("bufname()")).toMatch(/::\/F\/Upload$/);
   expect(editor.stored("api/c.json").item[0].item).toMatchObject([
     { name: "Upload", request: { method: "PUT", body: { file: { src: "me.png" } } } },
   ]);

@@ -89,7 +89,7 @@ describe("changes on disk", () => {
     await editor.command("vertical Perseus open");
     renameSync(editor.pathOf("Users"), editor.pathOf("People"));
     await editor.showing("People/");
-    await expect.poll(() => editor.eval("bufname(winbufnr(2))")).toMatch(/::People\/a$/);
+    await expect.poll(() => editor.eval("bufname(winbufnr(2))")).toMatch(/::\/People\/a$/);
     renameSync(editor.pathOf(""), join(editor.folder, "away"));
     await editor.showing("Cannot read");
     rmSync(join(editor.folder, "away/People/b.request.yaml"));

@@ -66,9 +66,9 @@ test("K names a broken environment, not an undefined variable", async () => {
 });
 
 test.each([
-  ["top", "c.json::", "|top=1"],
-  ["near", "c.json::F", "|near=2"],
-  ["chosen", "e.postman_environment.json::@env", "|chosen=3"],
+  ["top", "C", "|top=1"],
+  ["near", "F", "|near=2"],
+  ["chosen", "E", "|chosen=3"],
   ["token", ".env", "|export token=hush"],
 ])("the definition of {{%s}} is its row", async (name, buffer, line) => {
   const editor = await startEditor(FILES);

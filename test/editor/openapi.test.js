@@ -16,7 +16,7 @@ test("an operation opens ready to send, and :w puts it into a collection with wh
   await editor.keys("/blue<CR>cwred<Esc>:w<CR>");
   await editor.answer("Add");
   await editor.said("Saved in c.json");
-  await expect.poll(() => editor.eval("bufname()")).toMatch(/c\.json::Add$/);
+  await expect.poll(() => editor.eval("bufname()")).toMatch(/c\.json::\/Add$/);
   await editor.send();
 
   expect(server.received.map(({ url, headers }) => [url, headers["x-team"], headers["x-key"]])).toEqual([

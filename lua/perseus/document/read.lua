@@ -1,6 +1,7 @@
 -- Fills perseus:// buffers.
 local buffer = require("perseus.buffer")
 local host = require("perseus.host")
+local names = require("perseus.document.name")
 local notify = require("perseus.ui.notify")
 local watch = require("perseus.document.watch").watch
 
@@ -8,14 +9,17 @@ local M = {}
 
 ---A running host answers well within this, so keys typed ahead find the text.
 local WAIT_MS = 200
+---A session goes on to open and close the explorer's folds, which fails if they are not there.
+local SESSION_WAIT_MS = 5000
 local PANELS = { ["perseus://response"] = "perseus.response.view", ["perseus://run"] = "perseus.run" }
 
 ---Loads a buffer from the host. Until the answer is there, it is locked and actions queue up.
 ---@param buf integer
 ---@param method string
 ---@param params table
----@param show fun(result: any)
-local function load(buf, method, params, show)
+---@param show fun(result: any): integer? Returns the buffer that this one gave way to.
+---@param wait_ms? integer How long to wait even for a host that has to start.
+local function load(buf, method, params, show, wait_ms)
   local state = buffer.state(buf)
   local waiting = state.waiting or {}
   state.waiting, state.unreadable = waiting, nil
@@ -27,21 +31,22 @@ local function load(buf, method, params, show)
       return
     end
     state.waiting = nil
+    local heir
     if err then
       state.unreadable, state.document = true, nil
       notify.error(err.message)
     else
-      show(result)
+      heir = show(result)
     end
     vim.schedule(function()
-      for _, action in ipairs(vim.api.nvim_buf_is_loaded(buf) and waiting or {}) do
-        action(err)
+      for _, action in ipairs(vim.api.nvim_buf_is_loaded(heir or buf) and waiting or {}) do
+        action(err, heir)
       end
     end)
   end)
   state.last_load = id
-  if was_running then
-    host.await(id, WAIT_MS)
+  if was_running or wait_ms then
+    host.await(id, wait_ms or WAIT_MS)
   end
 end
 
@@ -67,7 +72,7 @@ end
 ---The URI of a request in a text file leads to its line there.
 ---@param buf integer
 ---@param spot perseus.Spot
-local function give_way(buf, spot)
+local function lead_to(buf, spot)
   local file = vim.fn.bufadd(spot.file)
   vim.bo[file].buflisted = true
   for _, win in ipairs(vim.fn.win_findbuf(buf)) do
@@ -78,29 +83,64 @@ local function give_way(buf, spot)
 end
 
 ---@param buf integer
+local function read_document(buf)
+  local known = buffer.document(buf)
+  -- :edit! with the URI of the buffer that the user is in means the same as without.
+  local discarded = vim.v.cmdbang == 1 and vim.fn.bufnr("#")
+  local params = { uri = vim.api.nvim_buf_get_name(buf), ref = known and known.ref }
+  load(buf, "document.open", params, function(document)
+    if document.spot then
+      return vim.schedule(function()
+        lead_to(buf, document.spot)
+      end)
+    end
+    local heir = names.claim(buf, document.bufname)
+    if not heir then
+      return show_document(buf, document)
+    elseif heir == discarded then
+      show_document(heir, document)
+    end
+    vim.schedule(function()
+      if
+        vim.api.nvim_buf_is_loaded(heir)
+        and vim.bo[heir].filetype == "perseus"
+        and buffer.holds_request(heir)
+      then
+        vim.api.nvim_exec_autocmds(
+          "User",
+          { pattern = "PerseusOpen", data = { buf = heir }, modeline = false }
+        )
+      end
+    end)
+    return heir
+  end)
+end
+
+---@param buf integer
+local function read_tree(buf)
+  load(buf, "collection.tree", { uri = vim.api.nvim_buf_get_name(buf) }, function(tree)
+    local heir = names.claim(buf, tree.bufname)
+    if not heir then
+      require("perseus.explorer.view").open(buf, tree)
+      watch(tree.file)
+    end
+    return heir
+  end, vim.g.SessionLoad and SESSION_WAIT_MS)
+end
+
+---@param buf integer
 function M.read(buf)
   local uri = vim.api.nvim_buf_get_name(buf)
-  local options = vim.bo[buf]
+  local options, item = vim.bo[buf], uri:match("::(.*)")
   options.swapfile, options.undofile, options.modeline = false, false, false
   if uri:match("^perseus://scratch/") then
     require("perseus.request").open(buf)
   elseif PANELS[uri] then
     require(PANELS[uri]).restore()
-  elseif uri:find("::", 1, true) then
-    local known = buffer.document(buf)
-    load(buf, "document.open", { uri = uri, ref = known and known.ref }, function(document)
-      if document.spot then
-        return vim.schedule(function()
-          give_way(buf, document.spot)
-        end)
-      end
-      show_document(buf, document)
-    end)
+  elseif item and not vim.startswith(item, "@explorer") then
+    read_document(buf)
   else
-    load(buf, "collection.tree", { uri = uri }, function(tree)
-      require("perseus.explorer.view").open(buf, tree)
-      watch(tree.file)
-    end)
+    read_tree(buf)
   end
 end
 
@@ -110,7 +150,8 @@ function M.open_script(invocation)
   if facet ~= "pre" and facet ~= "test" then
     return notify.error("Say which script: :Perseus script pre, or :Perseus script test.")
   end
-  buffer.when_loaded(buf, function()
+  buffer.when_loaded(buf, function(_, heir)
+    buf = heir or buf
     local node = require("perseus.explorer.view").node_at_cursor()
     local found, err =
       host.wait("document.script", buffer.origin(buf, { facet = facet, uri = node and node.uri }))

@@ -1,5 +1,6 @@
 -- Brings open buffers in step with their file, after our own changes or anyone else's.
 local buffer = require("perseus.buffer")
+local rename = require("perseus.document.name").rename
 
 local M = {}
 
@@ -18,16 +19,6 @@ function M.snapshot(file, except)
     end
   end
   return #open > 0 and open or nil
-end
-
----@param buf integer
----@param name string
-local function rename(buf, name)
-  local old = vim.api.nvim_buf_get_name(buf)
-  if name ~= old and pcall(vim.api.nvim_buf_set_name, buf, name) then
-    -- Neovim keeps the old name as a new, unloaded buffer.
-    pcall(vim.api.nvim_buf_delete, vim.fn.bufadd(old), {})
-  end
 end
 
 ---@param update perseus.Update
@@ -62,16 +53,16 @@ function M.apply(snapshot, updates)
       require("perseus.request.winbar").draw_all(buf)
     elseif known and known.ref == refs[buf] then
       -- Names are freed first, since buffers may swap them. One that is gone must not block its name.
-      local uri = update.document and update.document.uri
-      if uri ~= vim.api.nvim_buf_get_name(buf) then
-        moved[buf] = uri
-        rename(buf, ("%s~gone%d"):format(known.uri, buf))
+      local name = update.document and update.document.bufname
+      if name ~= vim.api.nvim_buf_get_name(buf) then
+        moved[buf] = name
+        rename(buf, ("%s~gone%d"):format(known.bufname, buf))
       end
       follow(update)
     end
   end
-  for buf, uri in pairs(moved) do
-    rename(buf, uri)
+  for buf, name in pairs(moved) do
+    rename(buf, name)
   end
   require("perseus.request.analysis").refresh_all()
 end

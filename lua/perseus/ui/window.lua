@@ -112,7 +112,7 @@ function M.edit(name, mods)
   if target then
     vim.api.nvim_set_current_win(target)
   end
-  local previous, buf = vim.api.nvim_get_current_buf(), vim.fn.bufadd(name)
+  local previous, buf = vim.api.nvim_get_current_buf(), require("perseus.document.name").buffer_for(name)
   vim.bo[buf].buflisted = true
   local placing = mods
     and { vertical = mods.vertical, horizontal = mods.horizontal, split = mods.split, tab = mods.tab }
@@ -123,7 +123,7 @@ function M.edit(name, mods)
   )
   if ok then
     drop_if_unused(previous)
-    return buf
+    return vim.api.nvim_get_current_buf()
   end
   require("perseus.ui.notify").error((tostring(problem):gsub("^.-(E%d+:)", "%1")))
 end

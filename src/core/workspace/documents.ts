@@ -14,7 +14,14 @@ import { renderVariables } from "../request/text/render";
 import { anchorOf, anchorSchema, locate, nearestFolder } from "../request/tree/anchor";
 import { titleOf } from "../request/tree/inheritance";
 import type { Collection, TreeNode } from "../request/tree/node";
-import { formatUri, nodeAt, parseUri, routeOf } from "../request/tree/uri";
+import {
+  environmentBufferName,
+  formatUri,
+  nodeAt,
+  nodeBufferName,
+  parseUri,
+  routeOf,
+} from "../request/tree/uri";
 import { FACETS, type Facet, facetChange, facetDraft, facetRevision, facetText, isMade } from "./facets";
 import { commit } from "./unstored";
 
@@ -38,15 +45,17 @@ export type NodeRef = z.infer<typeof nodeRefSchema>;
 export interface Document {
   ref: Ref;
   uri: string;
+  bufname: string;
   title: string;
   text: string;
   /** Saving puts it into a collection of the user's choice, and not into its file. */
   scratch?: boolean;
 }
 
+const scriptOf = (facet?: Facet) => (facet === "pre" || facet === "test" ? facet : undefined);
+
 export function uriOf(collection: Collection, node: TreeNode, facet?: Facet): string {
-  const suffix = facet === "pre" || facet === "test" ? facet : undefined;
-  return formatUri({ file: collection.path, route: routeOf(node), facet: suffix });
+  return formatUri({ file: collection.path, route: routeOf(node), facet: scriptOf(facet) });
 }
 
 export function environmentUri(file: string): string {
@@ -68,6 +77,7 @@ export function nodeDocument(collection: Collection, node: TreeNode, facet?: Fac
       part: node.ownFile(),
     },
     uri: uriOf(collection, node, shown),
+    bufname: nodeBufferName(collection.path, node, scriptOf(shown)),
     title: titleOf(node),
     text,
     scratch: (shown === "request" && formatOf(collection.path).opens === "scratch") || undefined,
@@ -77,7 +87,13 @@ export function nodeDocument(collection: Collection, node: TreeNode, facet?: Fac
 function environmentDocument(file: string, { name, rows } = environmentAt({ path: file })): Document {
   const text = renderVariables(rows);
   const ref: Ref = { facet: "environment", file, revision: fingerprint(text) };
-  return { ref, uri: environmentUri(file), title: oneLine(name), text };
+  return {
+    ref,
+    uri: environmentUri(file),
+    bufname: environmentBufferName(file, name),
+    title: oneLine(name),
+    text,
+  };
 }
 
 /** The collection and node that a URI names; without a route, its root. */
@@ -89,7 +105,7 @@ export function nodeOfUri(uri: string): { collection: Collection; node: TreeNode
     return { collection, node, facet };
   throw new PerseusError(
     "conflict",
-    `${basename(file)} has no "${route}" any more. Look for it with :Perseus find.`,
+    `${basename(file)} has no "${route.replace(/^\//, "")}" any more. Look for it with :Perseus find.`,
   );
 }
 

@@ -26,9 +26,9 @@ import { method } from "../protocol/server";
 
 type OpenBuffers = readonly { buf: number; ref: Ref }[];
 
-function describeDocument({ ref, uri, title, scratch }: Document) {
+function describeDocument({ ref, uri, bufname, title, scratch }: Document) {
   const part = ref.facet === "environment" ? undefined : ref.part;
-  return { ref: JSON.stringify(ref), facet: ref.facet, file: ref.file, part, uri, title, scratch };
+  return { ref: JSON.stringify(ref), facet: ref.facet, file: ref.file, part, uri, bufname, title, scratch };
 }
 
 /** What became of open buffers, after a commit of ours or a change on disk. */

@@ -10,7 +10,7 @@ import { newRequest } from "../../core/request/model/request";
 import { titleOf, trailOf } from "../../core/request/tree/inheritance";
 import type { Trouble } from "../../core/request/tree/node";
 import { type Collection, requestsUnder, type TreeNode } from "../../core/request/tree/node";
-import { formatUri, nodeAt, parseUri, routeOf } from "../../core/request/tree/uri";
+import { explorerBufferName, formatUri, nodeAt, parseUri, routeOf } from "../../core/request/tree/uri";
 import { adoptionNotices, adoptRequest, jobToAdopt } from "../../core/workspace/adopt";
 import { spotToOpen, uriOf } from "../../core/workspace/documents";
 import { jobAt, placeOf, projectAround, savedBodies, withShelf } from "../../core/workspace/place";
@@ -67,6 +67,7 @@ function describeTree(collection: Collection) {
   });
   return {
     file: collection.path,
+    bufname: explorerBufferName(collection.path),
     revision: collection.revision,
     writable: format.edit !== undefined,
     nodes,
@@ -155,7 +156,11 @@ export const explorerMethods = {
   "collection.uri": method({ file: z.string() }, async ({ file }) => {
     await prepareCollection(file);
     const { collection, node } = readPart(file);
-    return { uri: formatUri({ file: collection.path }), item: node.parent && uriOf(collection, node) };
+    return {
+      uri: formatUri({ file: collection.path }),
+      bufname: explorerBufferName(collection.path),
+      item: node.parent && uriOf(collection, node),
+    };
   }),
 
   /** Of a collection that is a folder, to tell when it is worth reading again. */

@@ -1,0 +1,93 @@
+-- A buffer is opened by its item's URI or by its readable name, and ends up with the latter.
+local buffer = require("perseus.buffer")
+
+local M = {}
+
+---Does nothing if a loaded buffer has that name.
+---@param buf integer
+---@param name string
+function M.rename(buf, name)
+  local old = vim.api.nvim_buf_get_name(buf)
+  local command = ("keepalt call nvim_buf_set_name(%d, %s)"):format(buf, vim.fn.string(name))
+  -- Neovim keeps the old name as a new, unloaded buffer.
+  if name ~= old and pcall(vim.cmd, command) and vim.fn.bufadd(old) ~= buf then
+    pcall(vim.api.nvim_buf_delete, vim.fn.bufadd(old), {})
+  end
+end
+
+---The buffer of a file or URI, which is made if there is none.
+---@param name string
+---@return integer buf
+function M.buffer_for(name)
+  for buf in pairs(buffer.all()) do
+    local document = buffer.document(buf)
+    if document and document.uri == name and document.bufname == vim.api.nvim_buf_get_name(buf) then
+      return buf
+    end
+  end
+  return vim.fn.bufadd(name)
+end
+
+---Has the windows of `alias` show `heir`. It is not wiped, since marks and quickfix entries may lead to it.
+---@param alias integer
+---@param heir integer
+local function give_way(alias, heir)
+  local function replace()
+    for _, win in ipairs(vim.fn.win_findbuf(alias)) do
+      if vim.fn.win_gettype(win) ~= "autocmd" then
+        vim.bo[heir].buflisted = true
+        vim.fn.win_execute(win, "keepalt keepjumps buffer! " .. heir)
+      end
+    end
+  end
+  -- For a picker's preview, which loads a buffer and reads it.
+  buffer.fill(alias, buffer.text(heir))
+  vim.bo[alias].modifiable = false
+  -- While the command that opens it still runs, so that its jump and the next keys reach the heir.
+  local on_enter =
+    vim.api.nvim_create_autocmd("BufWinEnter", { buffer = alias, nested = true, callback = replace })
+  vim.schedule(function()
+    pcall(vim.api.nvim_del_autocmd, on_enter)
+    if vim.api.nvim_buf_is_loaded(alias) and vim.api.nvim_buf_is_loaded(heir) then
+      replace()
+      vim.bo[alias].buflisted = false
+      pcall(vim.api.nvim_buf_delete, alias, { unload = true, force = true })
+    end
+  end)
+end
+
+---Gives a buffer that is being read its name, unless it has to give way to a loaded one of that name.
+---@param buf integer
+---@param name string
+---@return integer? heir
+function M.claim(buf, name)
+  local holder = vim.fn.bufexists(name) == 1 and vim.fn.bufadd(name) or nil
+  local old = vim.api.nvim_buf_get_name(buf)
+  if holder == buf then
+    return nil
+  elseif holder and vim.api.nvim_buf_is_loaded(holder) then
+    give_way(buf, holder)
+    return holder
+  elseif holder then
+    -- They swap names, so that what leads to the other one still leads here.
+    M.rename(holder, ("%s~%d"):format(old, holder))
+    M.rename(buf, name)
+    M.rename(holder, old)
+    vim.bo[holder].buflisted = false
+  else
+    M.rename(buf, name)
+  end
+  if vim.g.SessionLoad then
+    -- The session may list the old name again, as a window's alternate file.
+    vim.api.nvim_create_autocmd("SessionLoadPost", {
+      once = true,
+      callback = function()
+        if vim.fn.buflisted(old) == 1 and vim.fn.bufloaded(old) == 0 then
+          vim.bo[vim.fn.bufadd(old)].buflisted = false
+        end
+      end,
+    })
+  end
+end
+
+return M

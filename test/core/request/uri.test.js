@@ -1,0 +1,97 @@
+import { win32 } from "node:path";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { collectionFrom, TreeNode } from "../../../src/core/request/tree/node";
+import {
+  environmentBufferName,
+  explorerBufferName,
+  formatUri,
+  nodeAt,
+  nodeBufferName,
+  parseUri,
+  routeOf,
+} from "../../../src/core/request/tree/uri";
+
+const FILE = "/my api/My API.json";
+const tail = (name) => name.split("/").at(-1);
+
+function treeOf(names) {
+  const root = new TreeNode("collection", "My API");
+  for (const name of names) {
+    const folder = new TreeNode("folder", name, root);
+    for (const inner of names) new TreeNode("request", inner, folder);
+  }
+  return collectionFrom(FILE, "", root);
+}
+
+test.each([
+  ["Create a customer", "Create a customer"],
+  [`a+b=c: (d)? #1 & "e" 'f' $g @test ::`, `a+b=c: (d)? #1 & "e" 'f' $g @test ::`],
+  ["顧客を作成", "顧客を作成"],
+  ["GET /a\\b 100%", "GET ∕a∖b 100％"],
+  ["`ls` | q", "ˋlsˋ ∣ q"],
+  [" two\nlines ", "two lines"],
+  ["get a.zip", "get a․zip"],
+  ["Version 1.2", "Version 1.2"],
+  ["A sentence.", "A sentence."],
+  ["..", "․."],
+  ["zipfile:x", "zipfile꞉x"],
+  ["", "(unnamed)"],
+  ["x".repeat(5000), `${"x".repeat(120)}…`],
+])("the title %j ends its buffer's name", (name, expected) => {
+  expect(tail(nodeBufferName(FILE, treeOf([name]).nodes[1]))).toBe(expected);
+});
+
+test("namesakes are numbered, whatever their case", () => {
+  const { root } = treeOf(["a", "A", "a~2", "a/", "a∕"]);
+  expect(root.children.map((node) => tail(nodeBufferName(FILE, node)))).toEqual([
+    "a",
+    "A~2",
+    "a~2~2",
+    "a∕",
+    "a∕~2",
+  ]);
+});
+
+test("both spellings lead to the node and its scripts", () => {
+  const piece = fc.constantFrom(..."aA/\\%@:~2. +=\n\ud800", "@test", " (test)", "@collection", "::", "∕");
+  const name = fc.array(piece, { maxLength: 4 }).map((pieces) => pieces.join(""));
+  fc.assert(
+    fc.property(
+      fc.array(name, { maxLength: 5 }),
+      fc.constantFrom(undefined, "pre", "test"),
+      (names, facet) => {
+        const { root, nodes } = treeOf(names);
+        for (const node of nodes)
+          for (const uri of [
+            nodeBufferName(FILE, node, facet),
+            formatUri({ file: FILE, route: routeOf(node), facet }),
+          ]) {
+            const address = parseUri(uri);
+            expect([address.file, address.facet]).toEqual([FILE, facet]);
+            expect(nodeAt(root, address.route) === node, uri).toBe(true);
+          }
+      },
+    ),
+  );
+});
+
+test("environments and explorers are named too", () => {
+  const [environment, explorer] = [environmentBufferName(FILE, "My staging"), explorerBufferName(FILE)];
+  expect([tail(environment), parseUri(environment)]).toEqual([
+    "My staging",
+    { file: FILE, route: "", facet: "env" },
+  ]);
+  expect([tail(explorer), parseUri(explorer)]).toEqual(["My API.json", { file: FILE }]);
+  expect(explorerBufferName("/my api/c.json")).toBe("perseus:///my+api/c.json");
+});
+
+test("a name is read on Windows, with either slash", () => {
+  const file = "C:\\a\\My API.json";
+  expect(explorerBufferName(file, win32)).toBe("perseus://C:/a/My+API.json::@explorer/My API.json");
+  expect(parseUri("perseus://c:\\a\\My+API.json::@test\\F\\Log in (test)", win32)).toEqual({
+    file,
+    route: "/F/Log in",
+    facet: "test",
+  });
+});
