@@ -6,6 +6,7 @@ local M = {}
 ---@class (exact) perseus.BufferState
 ---@field document? perseus.Document
 ---@field tree? perseus.Tree Set in an explorer.
+---@field closed? perseus.Closed Its folds, as the host last had them.
 ---@field shelf? string The bodies that the user switched away from since the last save.
 ---@field waiting? function[] Set while the text is on its way: what to do once it is there.
 ---@field last_load? integer The call whose answer counts, when the buffer is read again before one came.

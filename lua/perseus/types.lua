@@ -125,10 +125,12 @@
 ---@field method? string
 ---@field url? string
 ---@field count? integer
+---@field fold? { mark: string, closed: boolean } Of a folder that has children.
 
 ---@class (exact) perseus.Tree
 ---@field file string
 ---@field bufname string
 ---@field revision string
 ---@field writable boolean
+---@field remembered? boolean Its folds are as the user left them.
 ---@field nodes perseus.Node[] In file order, the collection first.

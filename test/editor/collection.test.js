@@ -220,7 +220,7 @@ describe("the explorer", () => {
     const editor = await exploring();
     expect(await editor.picture()).toMatchSnapshot();
     await editor.keys("j<CR>");
-    expect(await editor.picture()).toMatch(/Users\/ 2 .*\nGET {4}c/);
+    expect(await editor.picture()).toMatch(/▸ Users\/ 2\nGET {4}c/);
     await editor.keys("/POST<CR>zv<CR>");
     expect(await editor.text()).toBe("POST h/b");
     await editor.keys("-");

@@ -118,7 +118,7 @@ end
 
 ---@param buf integer
 local function read_tree(buf)
-  load(buf, "collection.tree", { uri = vim.api.nvim_buf_get_name(buf) }, function(tree)
+  load(buf, "collection.tree", { uri = vim.api.nvim_buf_get_name(buf), cwd = vim.fn.getcwd() }, function(tree)
     local heir = names.claim(buf, tree.bufname)
     if not heir then
       require("perseus.explorer.view").open(buf, tree)

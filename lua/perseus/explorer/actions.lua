@@ -33,12 +33,13 @@ end
 local function target()
   local buf = vim.api.nvim_get_current_buf()
   local node, tree, order = view.node_at_cursor()
+  require("perseus.explorer.folds").remember()
   local function change(params)
     local open = sync.snapshot(tree.file)
     params = vim.tbl_extend(
       "force",
       params,
-      { file = tree.file, revision = tree.revision, order = order, open = open }
+      { file = tree.file, cwd = vim.fn.getcwd(), revision = tree.revision, order = order, open = open }
     )
     local result, err = require("perseus.host").wait("collection.change", params, 60000)
     if err then
@@ -75,8 +76,9 @@ function M.edit()
 end
 
 function M.open()
-  local node = target()
-  if node.kind == "folder" and node.count > 0 and not node.trouble then
+  local node = view.node_at_cursor()
+  -- A folder with a broken file leads there, once it shows what it holds.
+  if node.fold and (not node.trouble or vim.fn.foldclosed(".") ~= -1) then
     vim.cmd("silent! normal! za")
   else
     M.edit()

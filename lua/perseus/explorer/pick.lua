@@ -66,6 +66,7 @@ end
 
 ---@class (exact) perseus.Found
 ---@field title string
+---@field method string
 ---@field label string
 ---@field uri string
 ---@field spot? perseus.Spot
@@ -87,7 +88,7 @@ function M.find(invocation)
     local matches = project.requests ---@type perseus.Found[]
     for word in (invocation.argument or ""):lower():gmatch("%S+") do
       matches = vim.tbl_filter(function(found)
-        return found.label:lower():find(word, 1, true) ~= nil
+        return (found.method .. " " .. found.label):lower():find(word, 1, true) ~= nil
       end, matches)
     end
     local function open(found)

@@ -1,5 +1,6 @@
 -- A collection as a tree. Line N shows node N.
 local buffer = require("perseus.buffer")
+local folds = require("perseus.explorer.folds")
 local host = require("perseus.host")
 local keys = require("perseus.keys")
 local pages = require("perseus.ui.page")
@@ -7,6 +8,8 @@ local winbar = require("perseus.ui.winbar")
 local window = require("perseus.ui.window")
 
 local M = {}
+
+local signs = vim.api.nvim_create_namespace("perseus.explorer")
 
 local METHOD_TONES = {
   GET = "good",
@@ -39,16 +42,30 @@ end
 function M.fold_level()
   local tree = buffer.state(vim.api.nvim_get_current_buf()).tree
   local node = tree and tree.nodes[vim.v.lnum]
-  return node and (node.kind == "folder" and ">" .. node.depth or math.max(node.depth - 1, 0)) or 0
+  return node and (node.fold and ">" .. node.depth or math.max(node.depth - 1, 0)) or 0
 end
 
 ---@return table
 function M.fold_text()
   local node = buffer.state(vim.api.nvim_get_current_buf()).tree.nodes[vim.v.foldstart]
+  local margin, title = vim.fn.getline(vim.v.foldstart):match("^( *)(.*)")
   return {
-    { vim.fn.getline(vim.v.foldstart), "PerseusFolder" },
-    { (" %d "):format(node.count or 0), "PerseusDim" },
+    { margin .. "▸ ", "PerseusDim" },
+    { title, node.trouble and "PerseusBad" or "PerseusFolder" },
+    { (" %d%s"):format(node.count or 0, node.trouble and " · " .. node.trouble or ""), "PerseusDim" },
   }
+end
+
+---What `fold_text` shows of a closed folder, for an open one.
+---@param buf integer
+---@param line integer
+---@param node perseus.Node
+local function mark_folder(buf, line, node)
+  local sign = { virt_text = { { node.fold and "▾ " or "  ", "PerseusDim" } }, virt_text_pos = "inline" }
+  local count = { virt_text = { { tostring(node.count), "PerseusDim" } }, priority = 1 }
+  sign.hl_mode, count.hl_mode = "combine", "combine"
+  vim.api.nvim_buf_set_extmark(buf, signs, line, 2 * (node.depth - 1), sign)
+  vim.api.nvim_buf_set_extmark(buf, signs, line, 0, count)
 end
 
 ---@param win integer
@@ -77,22 +94,33 @@ function M.go_to(buf, uri)
   for line, node in ipairs(buffer.state(buf).tree.nodes) do
     for _, win in ipairs(node.uri == uri and vim.fn.win_findbuf(buf) or {}) do
       vim.api.nvim_win_set_cursor(win, { line, 0 })
-      vim.fn.win_execute(win, node.kind == "request" and "normal! zv" or "")
+      vim.api.nvim_win_call(win, function()
+        for _ = 1, node.depth do
+          if not vim.list_contains({ -1, line }, vim.fn.foldclosed(line)) then
+            vim.cmd("normal! zo")
+          end
+        end
+      end)
     end
   end
 end
 
----The URIs of the folders that a window shows closed.
+---The folds that a window is to have: its own, and the host's for the folders that have changed.
 ---@param win integer
----@param tree perseus.Tree?
----@return table<string, true>
-local function closed_folders(win, tree)
-  local closed = {}
-  vim.api.nvim_win_call(win, function()
-    for line, node in ipairs(tree and tree.nodes or {}) do
-      closed[node.uri] = node.kind == "folder" and vim.fn.foldclosed(line) == line or nil
+---@param old perseus.Tree?
+---@param tree perseus.Tree
+---@return perseus.Closed
+local function folds_to_keep(win, old, tree)
+  local is_drawn = old and vim.api.nvim_buf_line_count(vim.api.nvim_win_get_buf(win)) == #old.nodes
+  local own, by_uri, closed = is_drawn and folds.read(win, old) or {}, {}, folds.of_tree(tree)
+  for _, node in ipairs(old and not tree.remembered and old.nodes or {}) do
+    by_uri[node.uri] = node.fold and own[node.fold.mark]
+  end
+  for _, node in ipairs(tree.nodes) do
+    if node.fold then
+      closed[node.fold.mark] = vim.F.if_nil(own[node.fold.mark], by_uri[node.uri], node.fold.closed)
     end
-  end)
+  end
   return closed
 end
 
@@ -103,11 +131,16 @@ function M.show(buf, tree)
   local state, wins = buffer.state(buf), {}
   for _, win in ipairs(vim.fn.win_findbuf(buf)) do
     wins[win] = {
-      closed = closed_folders(win, state.tree),
+      closed = folds_to_keep(win, state.tree, tree),
       at = state.tree and state.tree.nodes[vim.api.nvim_win_get_cursor(win)[1]],
     }
   end
-  state.tree = tree
+  local is_redrawn, told = state.tree ~= nil, state.closed
+  state.tree, state.closed = tree, folds.of_tree(tree)
+  -- The host follows a folder through one change, so it hears of the new marks before the next.
+  if is_redrawn and tree.remembered and not vim.deep_equal(told, state.closed) then
+    folds.tell(tree, state.closed)
+  end
   local page = pages.of({})
   for line, node in ipairs(tree.nodes) do
     page.lines[line], page.marks[line] = render(node)
@@ -122,20 +155,20 @@ function M.show(buf, tree)
       )
     end
   end
+  vim.api.nvim_buf_clear_namespace(buf, signs, 0, -1)
   pages.put(buf, page)
+  for line, node in ipairs(tree.nodes) do
+    if node.kind == "folder" then
+      mark_folder(buf, line - 1, node)
+    end
+  end
   for win, before in pairs(wins) do
-    vim.api.nvim_win_call(win, function()
-      vim.cmd("normal! zX")
-      for line = #tree.nodes, 1, -1 do
-        local uri = tree.nodes[line].uri
-        if before.closed[uri] then
-          vim.cmd(("silent! %dfoldclose"):format(line))
-        end
-        if before.at and before.at.uri == uri then
-          vim.fn.cursor(line, 0)
-        end
+    folds.apply(win, tree, before.closed)
+    for line, node in ipairs(before.at and tree.nodes or {}) do
+      if node.uri == before.at.uri then
+        vim.api.nvim_win_set_cursor(win, { line, 0 })
       end
-    end)
+    end
     draw_winbar(win)
   end
 end
@@ -150,8 +183,12 @@ local function prepare_window(win)
     foldmethod = "expr",
     foldexpr = "v:lua.require'perseus.explorer.view'.fold_level()",
     foldtext = "v:lua.require'perseus.explorer.view'.fold_text()",
-    foldlevel = 99,
+    foldminlines = 1,
   })
+  vim.api.nvim_win_call(win, function()
+    vim.opt_local.fillchars:append({ fold = " " })
+    vim.opt_local.winhighlight:append({ Folded = "PerseusFolder" })
+  end)
 end
 
 ---@param buf integer
@@ -161,11 +198,15 @@ function M.open(buf, tree)
   vim.tbl_map(prepare_window, vim.fn.win_findbuf(buf))
   M.show(buf, tree)
   keys.attach("explorer", buf)
-  vim.api.nvim_create_autocmd("BufWinEnter", {
-    group = winbar.keep(buf, draw_winbar),
+  local group = winbar.keep(buf, draw_winbar)
+  folds.keep(buf, group)
+  vim.api.nvim_create_autocmd({ "BufWinEnter", "SessionLoadPost" }, {
+    group = group,
     buffer = buf,
     callback = function()
-      prepare_window(vim.api.nvim_get_current_win())
+      local win, state = vim.api.nvim_get_current_win(), buffer.state(buf)
+      prepare_window(win)
+      folds.apply(win, state.tree, state.closed)
       -- The next key acts on a line of the tree.
       host.await(M.refresh(buf), 200)
     end,
@@ -180,7 +221,11 @@ end
 local function looks_alike(old, new)
   for line, node in ipairs(new.nodes) do
     local was = old.nodes[line]
-    if not was or was.uri ~= node.uri or was.trouble ~= node.trouble or render(was) ~= render(node) then
+    local is_same = was
+      and was.uri == node.uri
+      and was.trouble == node.trouble
+      and render(was) == render(node)
+    if not is_same or node.fold and node.fold.mark ~= (was.fold or {}).mark then
       return false
     end
   end
@@ -192,7 +237,11 @@ end
 function M.refresh(buf)
   local state = buffer.state(buf)
   local known = state.tree
-  return host.call("collection.tree", { file = known.file, unless = known.revision }, function(err, tree)
+  if buf == vim.api.nvim_get_current_buf() then
+    folds.remember()
+  end
+  local params = { file = known.file, unless = known.revision, cwd = vim.fn.getcwd() }
+  return host.call("collection.tree", params, function(err, tree)
     if state.tree ~= known or not vim.api.nvim_buf_is_loaded(buf) then
       return
     elseif not err and tree.nodes and looks_alike(known, tree) then

@@ -19,6 +19,8 @@ import {
   defaultCollectionPath,
   findCollections,
 } from "../../core/workspace/sources/discover";
+import { closedSchema } from "../../core/workspace/state/folds";
+import type { ProjectState } from "../../core/workspace/state/project-state";
 import { commit, unstoredNotices } from "../../core/workspace/unstored";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
@@ -42,10 +44,12 @@ function describeTrouble({ message, file, line }: Trouble): string {
   return oneLine(message.replace(`${file}:${line + 1}`, `line ${line + 1}`).replace(file, "Its file"));
 }
 
-function describeTree(collection: Collection) {
+/** With `project`, for the explorer: a folder that has children has its `fold`. */
+function describeTree(collection: Collection, project?: ProjectState) {
   // Once, since telling a path's format may ask the disk.
   const format = formatOf(collection.path);
   const start = uriOf(collection, collection.root);
+  const { folds, isRemembered } = project?.folds.of(collection) ?? {};
   const nodes = collection.nodes.map((node) => {
     const isRequest = node.kind === "request";
     const trail = trailOf(node);
@@ -63,6 +67,7 @@ function describeTree(collection: Collection) {
       method: heading && oneLine(heading.method),
       url: heading && oneLine(heading.url),
       count: isRequest ? undefined : requestsUnder(node).length,
+      fold: folds?.get(node),
     };
   });
   return {
@@ -70,6 +75,7 @@ function describeTree(collection: Collection) {
     bufname: explorerBufferName(collection.path),
     revision: collection.revision,
     writable: format.edit !== undefined,
+    remembered: isRemembered,
     nodes,
   };
 }
@@ -133,9 +139,10 @@ export const explorerMethods = {
             ? [
                 {
                   title,
+                  method: verb,
                   uri,
                   spot,
-                  label: `${verb.padEnd(6)} ${prefix}${trail === `${verb} ${url}` ? "" : `${trail}  `}${url}`,
+                  label: `${(verb === "WEBSOCKET" ? "WS" : verb).padEnd(6)} ${prefix}${trail === `${verb} ${url}` ? "" : `${trail}  `}${url}`,
                 },
               ]
             : [],
@@ -170,23 +177,38 @@ export const explorerMethods = {
 
   /** Gives nothing while the file is at the revision `unless`. */
   "collection.tree": method(
-    { file: z.optional(z.string()), uri: z._default(z.string(), ""), unless: z.optional(z.string()) },
-    ({ file, uri, unless }) => {
+    {
+      file: z.optional(z.string()),
+      uri: z._default(z.string(), ""),
+      unless: z.optional(z.string()),
+      cwd: z.optional(z.string()),
+    },
+    ({ file, uri, unless, cwd }, { workspace }) => {
       const collection = readCollection(file ?? parseUri(uri).file);
-      return collection.revision === unless ? {} : describeTree(collection);
+      return collection.revision === unless
+        ? {}
+        : describeTree(collection, cwd ? workspace.projectOf(collection.path, cwd) : undefined);
     },
   ),
 
-  "collection.change": method({ ...shown, ...change, ...params.open }, async (given) => {
-    const committed = await commit(given.file, (collection) => [
-      plan(collection, nodeOf(collection, given.revision, given.order), given),
-    ]);
-    return {
-      tree: describeTree(committed.after),
-      order: committed.subject?.order,
-      updates: updatesFor(given.open, committed),
-    };
-  }),
+  "collection.fold": method(
+    { cwd: z.string(), file: z.string(), closed: closedSchema },
+    ({ cwd, file, closed }, { workspace }) => workspace.projectOf(file, cwd).folds.remember(file, closed),
+  ),
+
+  "collection.change": method(
+    { ...shown, ...change, ...params.open, cwd: z.string() },
+    async (given, { workspace }) => {
+      const committed = await commit(given.file, (collection) => [
+        plan(collection, nodeOf(collection, given.revision, given.order), given),
+      ]);
+      return {
+        tree: describeTree(committed.after, workspace.projectOf(given.file, given.cwd)),
+        order: committed.subject?.order,
+        updates: updatesFor(given.open, committed),
+      };
+    },
+  ),
 
   /** Says whether a buffer holds a request, and suggests a name for it. */
   "request.name": method(params.buffer, (given, { workspace }) => {

@@ -7,6 +7,7 @@ import { Cookies } from "../../wire/cookies/jar";
 import { CapturedValues } from "./captured";
 import { sharedCookieStorage } from "./cookie-storage";
 import { FetchedSchemas } from "./fetched-schemas";
+import { Folds } from "./folds";
 import { History } from "./history";
 import { StoredRecordings } from "./recordings";
 import { StateFile } from "./state-file";
@@ -30,6 +31,7 @@ const tokensSchema = z.object({ tokens: z.record(z.string(), z.optional(tokenSch
 export class ProjectState {
   readonly preferences;
   readonly shelves;
+  readonly folds: Folds;
   readonly history: History;
   readonly captured: CapturedValues;
   readonly recordings: StoredRecordings;
@@ -48,6 +50,7 @@ export class ProjectState {
     const path = (file: string): string => join(stateFolder, "projects", name, file);
     this.preferences = new StateFile(path("preferences.json"), preferencesSchema, {});
     this.shelves = new StateFile(path("shelves.json"), shelvesSchema, { shelves: {} });
+    this.folds = new Folds(path("folds.json"));
     this.history = new History(path("history"));
     this.captured = new CapturedValues(path("values.json"));
     this.recordings = new StoredRecordings(path("responses"));
