@@ -1,6 +1,7 @@
 -- A collection as a tree. Line N shows node N.
 local buffer = require("perseus.buffer")
 local folds = require("perseus.explorer.folds")
+local highlights = require("perseus.ui.highlights")
 local host = require("perseus.host")
 local keys = require("perseus.keys")
 local pages = require("perseus.ui.page")
@@ -38,12 +39,26 @@ local function render(node)
   return line, { from = 0, to = #line, tone = node.kind == "folder" and "folder" or "title" }
 end
 
----@return integer|string
-function M.fold_level()
-  local tree = buffer.state(vim.api.nvim_get_current_buf()).tree
-  local node = tree and tree.nodes[vim.v.lnum]
-  return node and (node.fold and ">" .. node.depth or math.max(node.depth - 1, 0)) or 0
-end
+-- Only the lines in sight are coloured, since there may be many thousands.
+vim.api.nvim_set_decoration_provider(signs, {
+  on_win = function(_, _, buf)
+    return vim.b[buf].perseus_keys == "explorer"
+  end,
+  on_line = function(_, _, buf, line)
+    local node = vim.tbl_get(buffer.state(buf), "tree", "nodes", line + 1)
+    if node then
+      local _, mark = render(node)
+      local group = highlights.of_tone[node.trouble and "bad" or mark.tone]
+      vim.api.nvim_buf_set_extmark(
+        buf,
+        signs,
+        line,
+        mark.from,
+        { end_col = mark.to, hl_group = group, ephemeral = true, strict = false }
+      )
+    end
+  end,
+})
 
 ---@return table
 function M.fold_text()
@@ -141,20 +156,15 @@ function M.show(buf, tree)
   if is_redrawn and tree.remembered and not vim.deep_equal(told, state.closed) then
     folds.tell(tree, state.closed)
   end
-  local page = pages.of({})
+  local page, levels = pages.of({}), {}
   for line, node in ipairs(tree.nodes) do
-    page.lines[line], page.marks[line] = render(node)
-    page.marks[line].line = line - 1
-  end
-  for line, node in ipairs(tree.nodes) do
+    page.lines[line] = render(node)
+    levels[line] = node.fold and ">" .. node.depth or math.max(node.depth - 1, 0)
     if node.trouble then
-      page.marks[line].tone = "bad"
-      table.insert(
-        page.marks,
-        { line = line - 1, from = 0, to = 0, tone = "bad", note = "· " .. node.trouble }
-      )
+      table.insert(page.marks, { line = line - 1, from = 0, to = 0, tone = "bad", note = "· " .. node.trouble })
     end
   end
+  vim.b[buf].perseus_levels = levels
   vim.api.nvim_buf_clear_namespace(buf, signs, 0, -1)
   pages.put(buf, page)
   for line, node in ipairs(tree.nodes) do
@@ -181,7 +191,7 @@ local function prepare_window(win)
     cursorline = true,
     foldenable = true,
     foldmethod = "expr",
-    foldexpr = "v:lua.require'perseus.explorer.view'.fold_level()",
+    foldexpr = "get(get(b:, 'perseus_levels', []), v:lnum - 1)",
     foldtext = "v:lua.require'perseus.explorer.view'.fold_text()",
     foldminlines = 1,
   })
