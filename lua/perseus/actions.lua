@@ -72,7 +72,8 @@ return {
     action("history", "gh", "response.history.pick", "Pick from the history"),
     action("diff", "D", "response.history.diff", "Compare with another response"),
     action("cancel", "<C-c>", "response.send.cancel", "Cancel the send"),
-    close,
+    action("back", "<BS>", "run.back", "Back to the run's results"),
+    action("close", "q", "response.actions.close", "Close, or go back to the run's results"),
     help,
   },
   explorer = {

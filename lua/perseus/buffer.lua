@@ -134,19 +134,33 @@ local function is_untyped(buf)
     or read ~= nil and read ~= require("perseus.stamp").of(vim.api.nvim_buf_get_name(buf))
 end
 
+---@param buf integer
+---@return boolean
+local function is_request_file(buf)
+  local name = vim.api.nvim_buf_get_name(buf)
+  return M.is_part(buf) or name ~= "" and not name:match("^%a[%w+.-]+://") and M.holds_request(buf)
+end
+
+---The collection, environment or request file that a buffer shows, or that its results are of.
+---@param buf integer
+---@return string?
+function M.file(buf)
+  local shown = M.document(buf) or states[buf] and states[buf].tree
+  return shown and shown.file
+    or is_request_file(buf) and vim.api.nvim_buf_get_name(buf)
+    or vim.b[buf].perseus_file
+end
+
 ---Which project and file a call is about.
 ---@param buf integer
 ---@param extra? table
 ---@return table
 function M.origin(buf, extra)
-  local document, tree = M.document(buf), states[buf] and states[buf].tree
-  local name = vim.api.nvim_buf_get_name(buf)
-  local is_part = M.is_part(buf)
-  local is_file = is_part or name ~= "" and not name:match("^%a[%w+.-]+://") and M.holds_request(buf)
+  local document, is_part, is_file = M.document(buf), M.is_part(buf), is_request_file(buf)
   return vim.tbl_extend("force", {
     cwd = vim.fn.getcwd(),
     ref = document and document.ref,
-    path = tree and tree.file or is_file and name or nil,
+    path = not document and M.file(buf) or nil,
     filetype = not M.is_virtual(buf) and vim.bo[buf].filetype or nil,
     untyped = is_file and is_untyped(buf) or nil,
     foreign = foreign_name(buf),

@@ -43,12 +43,14 @@ end
 
 ---@param origin table
 ---@param environment perseus.Environment
-local function activate(origin, environment)
+---@param buf integer Where it was chosen.
+local function activate(origin, environment, buf)
   host.request(
     "environment.select",
     vim.tbl_extend("force", origin, { environment = environment.ref }),
     function(chosen)
       require("perseus.request.analysis").refresh_all()
+      require("perseus.status").choose(buf, chosen.name)
       notify.info(
         chosen.name and ("Using the environment %s."):format(chosen.name) or "Using no environment."
       )
@@ -80,7 +82,7 @@ end
 
 ---@param invocation perseus.Invocation
 function M.select(invocation)
-  local origin, name = buffer.origin_here(), invocation.argument
+  local origin, name, buf = buffer.origin_here(), invocation.argument, vim.api.nvim_get_current_buf()
   local environments = list(origin)
   if not environments then
     return
@@ -95,7 +97,7 @@ function M.select(invocation)
         if chosen == new then
           return create(origin, nil, invocation.mods)
         end
-        activate(origin, chosen)
+        activate(origin, chosen, buf)
       end
     )
   end
@@ -104,7 +106,7 @@ function M.select(invocation)
     or name == "none" and none
     or vim.fn.filereadable(file) == 1 and { ref = { path = file } }
   if found then
-    return activate(origin, found)
+    return activate(origin, found, buf)
   end
   notify.error(('No environment is named "%s". :Perseus env lists them.'):format(name))
 end

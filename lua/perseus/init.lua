@@ -31,4 +31,11 @@ function M.requests(file, callback)
   end)
 end
 
+---For a status line: the environment, and a send or run under way. It starts nothing, and never waits.
+---@return string
+function M.status()
+  local status = package.loaded["perseus.status"]
+  return type(status) == "table" and status.text() or ""
+end
+
 return M

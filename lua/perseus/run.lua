@@ -4,6 +4,7 @@ local host = require("perseus.host")
 local notify = require("perseus.ui.notify")
 local pages = require("perseus.ui.page")
 local paths = require("perseus.paths")
+local status = require("perseus.status")
 local winbar = require("perseus.ui.winbar")
 local window = require("perseus.ui.window")
 
@@ -27,14 +28,20 @@ local QUICKFIX_TITLE = "Perseus run"
 ---@field failures table[] Quickfix items.
 ---@field ending? perseus.Segment
 ---@field id? integer
+---@field file? string
 
 local buf = -1
 local run ---@type perseus.Run?
 
+---@return integer nth The request under way.
+local function current_request()
+  return math.min(run.done + 1, run.total)
+end
+
 ---@param win integer
 local function draw_winbar(win)
   if run then
-    local progress = ("Running %d of %d"):format(math.min(run.done + 1, run.total), run.total)
+    local progress = ("Running %d of %d"):format(current_request(), run.total)
     winbar.set(win, {
       { text = winbar.shorten(run.title, 30), group = "PerseusTitle", spare = 1 },
       run.ending or { text = progress, group = #run.failures > 0 and "PerseusBad" or "PerseusWarn" },
@@ -52,6 +59,7 @@ local function set_up()
   buf = pages.create("perseus://run")
   require("perseus.keys").attach("run", buf)
   winbar.keep(buf, draw_winbar)
+  vim.b[buf].perseus_file = run and run.file
   vim.bo[buf].filetype = "perseus_run"
 end
 
@@ -79,16 +87,33 @@ local function warn_of_unsaved(file)
   end
 end
 
+local function enter()
+  local options = { wrap = true, breakindent = true, cursorline = true, foldmethod = "manual" }
+  local win = require("perseus.ui.panel").show(buf, options)
+  if win then
+    vim.w[win].perseus_covers_run = nil
+    vim.api.nvim_set_current_win(win)
+  end
+end
+
 local function open_window()
   if not vim.api.nvim_buf_is_loaded(buf) then
     set_up()
   end
+  vim.b[buf].perseus_file = run.file
   pages.put(buf, pages.of({}))
-  local win = window.show_beside(buf)
-  if win then
-    window.set_options(win, { wrap = true, breakindent = true, cursorline = true, foldmethod = "manual" })
-    vim.api.nvim_set_current_win(win)
+  enter()
+end
+
+---Shows the last run's results again.
+---@return false?
+function M.back()
+  if not run or buf == -1 then
+    return false
+  elseif not vim.api.nvim_buf_is_loaded(buf) then
+    M.restore()
   end
+  enter()
 end
 
 ---@param result perseus.Result
@@ -142,13 +167,14 @@ local function launch(params)
   run = this
   this.id = host.call("run", params, function(err, outcome)
     under_way[this.id] = nil
+    status.report(this.id, nil)
     -- The responses may have given variables their values.
     require("perseus.request.analysis").refresh_all()
     finish(err, outcome)
     vim.tbl_map(draw_winbar, vim.fn.win_findbuf(buf))
   end, function(event)
     if event.total then
-      this.title, this.total = event.title, event.total
+      this.title, this.total, this.file = event.title, event.total, event.file
       open_window()
       if event.isSaved then
         warn_of_unsaved(event.file)
@@ -156,6 +182,7 @@ local function launch(params)
     else
       add_result(event)
     end
+    status.report(this.id, ("running %d/%d"):format(current_request(), this.total))
     vim.tbl_map(draw_winbar, vim.fn.win_findbuf(buf))
   end)
   under_way[this.id] = true
@@ -205,7 +232,10 @@ end
 function M.show_response()
   local result = result_at_cursor()
   if result then
-    require("perseus.response.view").load(result.entry, {})
+    local view = require("perseus.response.view")
+    view.belong_to(nil, run.file)
+    -- The next key is meant for the response.
+    host.await(view.load(result.entry, {}), 200)
   end
 end
 

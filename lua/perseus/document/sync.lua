@@ -65,6 +65,7 @@ function M.apply(snapshot, updates)
     rename(buf, name)
   end
   require("perseus.request.analysis").refresh_all()
+  require("perseus.status").refresh()
 end
 
 ---A window that shows the file itself would otherwise keep the old text until it is entered.

@@ -161,7 +161,10 @@ function M.show(buf, tree)
     page.lines[line] = render(node)
     levels[line] = node.fold and ">" .. node.depth or math.max(node.depth - 1, 0)
     if node.trouble then
-      table.insert(page.marks, { line = line - 1, from = 0, to = 0, tone = "bad", note = "· " .. node.trouble })
+      table.insert(
+        page.marks,
+        { line = line - 1, from = 0, to = 0, tone = "bad", note = "· " .. node.trouble }
+      )
     end
   end
   vim.b[buf].perseus_levels = levels

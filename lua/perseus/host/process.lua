@@ -64,6 +64,9 @@ local function start(on_exit)
   end
   started.channel = channel
   M.current = started
+  vim.schedule(function()
+    require("perseus.status").refresh()
+  end)
 end
 
 ---@param to perseus.Process

@@ -25,6 +25,13 @@ function M.previous_view()
   cycle(-vim.v.count1)
 end
 
+---A response that took the place of a run's results gives it back.
+function M.close()
+  if not (vim.w.perseus_covers_run and require("perseus.run").back() ~= false) then
+    require("perseus.ui.window").close()
+  end
+end
+
 function M.toggle_raw()
   local entry = view.entry()
   if entry then

@@ -1,6 +1,7 @@
 local buffer = require("perseus.buffer")
 local host = require("perseus.host")
 local pages = require("perseus.ui.page")
+local status = require("perseus.status")
 local view = require("perseus.response.view")
 
 local M = {}
@@ -56,6 +57,17 @@ local function draw_figures(sending)
   view.draw_winbar()
 end
 
+---@param sending perseus.Sending
+local function report(sending)
+  if M.under_way[sending.id] then
+    local time = (sending.seconds or 0) > 0 and (" %d s"):format(sending.seconds) or ""
+    status.report(
+      sending.id,
+      sending.is_open and "socket open" or (sending.is_stream and "streaming" or "sending") .. time
+    )
+  end
+end
+
 ---@return perseus.Sending
 local function begin()
   local summary =
@@ -69,8 +81,9 @@ local function begin()
     BLANK_AFTER_MS,
     1000,
     vim.schedule_wrap(function()
+      sending.seconds = math.floor((vim.uv.now() - started) / 1000)
+      report(sending)
       if view.shown == sending.shown then
-        sending.seconds = math.floor((vim.uv.now() - started) / 1000)
         blank(sending)
         draw_figures(sending)
       end
@@ -145,19 +158,22 @@ local function send(buf, unreadable, params)
   if unreadable then
     return finish(sending, not_sent(unreadable))
   end
-  vim.b[view.buffer()].perseus_source = buf
+  view.belong_to(buf, nil)
   params = params or buffer.params(buf)
   sending.source = { buf = buf, line = params.line }
   sending.id = host.call("send", params, function(err, presented)
     M.under_way[sending.id] = nil
+    status.report(sending.id, nil)
     -- The response may have given variables their values.
     require("perseus.request.analysis").refresh_all()
     finish(sending, err and not_sent(err) or presented)
   end, function(progress)
     local handle = progress.edits and on_messages or on_progress
     handle(sending, progress)
+    report(sending)
   end)
   M.under_way[sending.id] = true
+  report(sending)
 end
 
 ---Sends a further message over an open socket. The host says if the request is another one after all.

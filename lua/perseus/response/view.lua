@@ -3,6 +3,7 @@ local highlights = require("perseus.ui.highlights")
 local host = require("perseus.host")
 local keys = require("perseus.keys")
 local pages = require("perseus.ui.page")
+local panel = require("perseus.ui.panel")
 local winbar = require("perseus.ui.winbar")
 local window = require("perseus.ui.window")
 
@@ -50,6 +51,10 @@ local function draw_winbar(win)
   if summary.name ~= "" then
     table.insert(segments, { text = winbar.shorten(summary.name, 40), group = "PerseusDim", spare = 4 })
   end
+  local back = vim.w[win].perseus_covers_run and keys.hint("response", { { "close", "back" } })
+  if back and back ~= "" then
+    table.insert(segments, { text = back, group = "PerseusDim", spare = 2 })
+  end
   winbar.add_tabs(
     segments,
     summary.views,
@@ -93,11 +98,20 @@ function M.restore()
   end
 end
 
+---Says what the response is of, for `:PerseusSend` and for what concerns its project.
+---@param source integer? A request's buffer.
+---@param file string? The collection of a run.
+function M.belong_to(source, file)
+  local variables = vim.b[M.buffer()]
+  variables.perseus_source, variables.perseus_file = source, file
+end
+
 function M.reveal()
-  local is_new = not window.find(M.buffer())
-  local win = window.show_beside(buf)
-  if win and is_new then
-    window.set_options(win, { wrap = true, linebreak = true, breakindent = true, foldmethod = "manual" })
+  local win, took_over =
+    panel.show(M.buffer(), { wrap = true, linebreak = true, breakindent = true, foldmethod = "manual" })
+  if win then
+    local is_result = vim.tbl_get(M.shown, "entry", "run")
+    vim.w[win].perseus_covers_run = is_result and (took_over or vim.w[win].perseus_covers_run) or nil
   end
 end
 
@@ -234,13 +248,14 @@ end
 ---Shows a stored response.
 ---@param entry perseus.Entry
 ---@param look perseus.Look
+---@return integer call
 function M.load(entry, look)
   local before = M.shown
     or { summary = { name = "", label = "", tone = "dim", figures = {}, views = {} }, look = {} }
   -- Set at once, so that a second key goes on from here.
   local asked = { summary = before.summary, entry = entry, look = look }
   M.shown = asked
-  host.call("response.view", vim.tbl_extend("force", entry, look), function(err, presented)
+  return host.call("response.view", vim.tbl_extend("force", entry, look), function(err, presented)
     if M.shown ~= asked then
       return
     elseif err then

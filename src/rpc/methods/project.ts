@@ -5,8 +5,13 @@ import { DEFAULT_FORMAT, environmentAt, environmentsOf, formatOf } from "../../c
 import { tellingSecretsIn } from "../../core/request/variables/secrets";
 import { chainedValues } from "../../core/workspace/chaining";
 import { environmentUri } from "../../core/workspace/documents";
-import { placeOf } from "../../core/workspace/place";
-import { type EnvironmentChoice, listEnvironments, variablesOf } from "../../core/workspace/variables";
+import { type Origin, placeOf } from "../../core/workspace/place";
+import {
+  activeEnvironment,
+  type EnvironmentChoice,
+  listEnvironments,
+  variablesOf,
+} from "../../core/workspace/variables";
 import { capturedPage, cookiesPage } from "../../core/workspace/views/state";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
@@ -19,6 +24,24 @@ export const projectMethods = {
   "environment.list": method(params.origin, async (given, { workspace }) => ({
     environments: (await listEnvironments(placeOf(workspace, given))).map(describeChoice),
   })),
+
+  /** For a status line, so a broken environment is left for the diagnostics to name. */
+  "environment.active": method(
+    { places: z.record(z.string(), z.object(params.origin)) },
+    ({ places }, { workspace }) => {
+      const nameAt = (origin: Origin): string | undefined => {
+        try {
+          const ref = activeEnvironment(placeOf(workspace, origin));
+          return ref && environmentAt(ref).name;
+        } catch {
+          return undefined;
+        }
+      };
+      return {
+        names: Object.fromEntries(Object.entries(places).map(([key, origin]) => [key, nameAt(origin)])),
+      };
+    },
+  ),
 
   /** Without `environment`, none is active. */
   "environment.select": method(

@@ -1,0 +1,129 @@
+-- The text for a status line. It is kept ready, since a status line is drawn often and must not wait.
+local buffer = require("perseus.buffer")
+local host = require("perseus.host")
+
+local M = {}
+
+local MAX_NAME_LENGTH = 24
+
+---@alias perseus.StatusPlace { cwd: string, path?: string, filetype?: string }
+
+---The environment of each place, by its key; false until the host has answered.
+local environments = {} ---@type table<string, string|false>
+local activities = {} ---@type table<integer, string>
+local activity = ""
+local is_announcing, is_asking = false, false
+
+---@param buf integer
+---@return string key
+---@return perseus.StatusPlace
+local function place_of(buf)
+  local source = vim.b[buf].perseus_source
+  buf = source and vim.api.nvim_buf_is_loaded(source) and source or buf
+  local place =
+    { cwd = vim.fn.getcwd(), path = buffer.file(buf), filetype = buffer.is_http(buf) and "http" or nil }
+  return table.concat({ place.cwd, place.path or "", place.filetype or "" }, "\n"), place
+end
+
+local function announce()
+  if is_announcing then
+    return
+  end
+  is_announcing = true
+  vim.schedule(function()
+    is_announcing = false
+    vim.api.nvim_exec_autocmds("User", { pattern = "PerseusStatus", modeline = false })
+    -- lualine draws what it has worked out before, once a second.
+    if type(package.loaded.lualine) == "table" then
+      pcall(package.loaded.lualine.refresh)
+    end
+    vim.cmd("redrawstatus! | redrawtabline")
+  end)
+end
+
+---@param key string
+---@param name string?
+local function set_environment(key, name)
+  -- Some status lines evaluate `%`, and others would show a doubled one as it is.
+  local text =
+    require("perseus.ui.winbar").shorten(name or "", MAX_NAME_LENGTH):gsub("%c", " "):gsub("%%", "％")
+  if text ~= (environments[key] or "") then
+    announce()
+  end
+  environments[key] = text
+end
+
+---@param bufs integer[]
+local function ask(bufs)
+  local places = {}
+  for _, buf in ipairs(host.is_running() and bufs or {}) do
+    local key, place = place_of(buf)
+    places[key], environments[key] = place, environments[key] or false
+  end
+  if next(places) then
+    host.call("environment.active", { places = places }, function(_, found)
+      for key in pairs(found and places or {}) do
+        set_environment(key, found.names[key])
+      end
+    end)
+  end
+end
+
+---Asks again for the buffers on screen. The others follow when they are entered.
+function M.refresh()
+  if not is_asking then
+    is_asking = true
+    vim.schedule(function()
+      is_asking = false
+      ask(vim.fn.tabpagebuflist())
+    end)
+  end
+end
+
+---The user has chosen an environment in a buffer, which may concern all the others.
+---@param buf integer
+---@param name string?
+function M.choose(buf, name)
+  if vim.api.nvim_buf_is_loaded(buf) then
+    set_environment((place_of(buf)), name)
+  end
+  ask(vim.tbl_filter(vim.api.nvim_buf_is_loaded, vim.api.nvim_list_bufs()))
+end
+
+---@param call integer A send or a run.
+---@param text string? What it is doing; nothing once it has ended.
+function M.report(call, text)
+  activities[call] = text
+  local calls, texts, kinds = vim.tbl_keys(activities), {}, {}
+  table.sort(calls)
+  -- Of sends that overlap, the oldest speaks for all.
+  for _, each in ipairs(calls) do
+    local kind = activities[each]:match("%a+")
+    texts[#texts + 1] = not kinds[kind] and activities[each] or nil
+    kinds[kind] = true
+  end
+  if table.concat(texts, " · ") ~= activity then
+    activity = table.concat(texts, " · ")
+    announce()
+  end
+end
+
+---@return string
+function M.text()
+  local environment = environments[place_of(vim.api.nvim_get_current_buf())]
+  if environment == nil and host.is_running() then
+    M.refresh()
+  end
+  environment = environment or ""
+  return environment .. (environment ~= "" and activity ~= "" and " · " or "") .. activity
+end
+
+-- A buffer gets its filetype once it has been read, and only then is its file known.
+vim.api.nvim_create_autocmd({ "BufEnter", "FileType", "BufWritePost", "DirChanged", "FocusGained" }, {
+  group = vim.api.nvim_create_augroup("perseus.status", {}),
+  callback = function()
+    M.refresh()
+  end,
+})
+
+return M
