@@ -1,8 +1,12 @@
 import { format } from "jsonc-parser";
 import stripJsonComments from "strip-json-comments";
 import { type Fault, findJsonFault } from "../../base/json/parse";
-import { stringEnd } from "../../base/json/scan";
+import { containerEnd, stringEnd } from "../../base/json/scan";
 import type { CodeLanguage } from "./kind";
+
+const MAX_FORMATTED_DEPTH = 500;
+/** For an indent of just this width, jsonc-parser reads past the end of its table, and gives no text. */
+const UNLISTED_INDENT = 200;
 
 const STRING_COMMENT_OR_VARIABLE =
   /"|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|[\w.+-]{0,40}(?:\{\{(?:[^{}\n"]|\{\{[^{}\n"]*\}\})*\}\}[\w.+-]*)+/g;
@@ -38,15 +42,18 @@ function checkJson(text: string): Fault | undefined {
   }
 }
 
-/** Changes white space only. */
-function formatJsonBody(text: string, indent: string): string {
+/** Changes white space only. Indents grow with the square of the depth, so what is too deep is left alone. */
+function formatJsonBody(text: string, indent: string): string | undefined {
+  const masked = withVariablesAsStrings(text);
+  if (containerEnd(masked, 0, MAX_FORMATTED_DEPTH).tooDeep) return undefined;
   const options = { insertSpaces: indent !== "\t", tabSize: indent.length, eol: "\n" };
-  const edits = format(withVariablesAsStrings(text), undefined, options);
+  const edits = format(masked, undefined, options);
   // The library's applyEdits copies the whole text for each edit.
   let result = "";
   let copied = 0;
   for (const edit of edits) {
-    result += text.slice(copied, edit.offset) + edit.content;
+    result +=
+      text.slice(copied, edit.offset) + (edit.content ?? `\n${indent.charAt(0).repeat(UNLISTED_INDENT)}`);
     copied = edit.offset + edit.length;
   }
   return result + text.slice(copied);
