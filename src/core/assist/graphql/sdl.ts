@@ -12,6 +12,13 @@ export function brokenSchema(source: string, line: number, reason: string, remed
   return new PerseusError("format", message, line);
 }
 
+/** The library trusts what it is given, and so may stumble instead of naming a fault. */
+export function causeOf(error: unknown): string {
+  if (error instanceof RangeError) return "it nests too deep";
+  const isMisshapen = error instanceof TypeError || messageOf(error).includes("[object Object]");
+  return isMisshapen ? "a part of it is missing or of the wrong kind" : messageOf(error);
+}
+
 /** Reads what was allowed until 2018 too: `type Query {}` and `implements A, B`. */
 function parseSdl(text: string): DocumentNode {
   try {
@@ -110,6 +117,6 @@ export function schemaFromSdl(text: string, source: string): GraphQLSchema {
       );
     }
     const line = error instanceof GraphQLError ? (error.locations?.[0]?.line ?? 1) - 1 : 0;
-    throw brokenSchema(source, line, messageOf(error).replace("Syntax Error: ", ""), "Mend that line first.");
+    throw brokenSchema(source, line, causeOf(error).replace("Syntax Error: ", ""), "Mend that line first.");
   }
 }

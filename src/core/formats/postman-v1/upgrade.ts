@@ -37,18 +37,37 @@ function completed(stored: JsonObject, path: string): JsonObject {
   };
 }
 
-function transformed(stored: JsonObject, path: string): JsonObject {
+function converted(stored: JsonObject): JsonObject {
   // Reading is synchronous, so this loads by `require`.
   const { convert } =
     require("postman-collection-transformer/lib/converters/v1.0.0/converter-v1-to-v21.js") as Converter;
+  // This throws for folders that hold each other, and drops the function that a mode named "toString" finds.
+  return JSON.parse(JSON.stringify(convert(stored, { retainIds: true })));
+}
+
+/** The transformer only stumbles, so each request is tried alone. */
+function causeOf(error: unknown, stored: JsonObject): string {
+  if (/circular/.test(messageOf(error))) return "its folders hold each other";
+  if (error instanceof RangeError) return "its folders nest too deep";
+  const isAtFault = (request: JsonObject): boolean => {
+    try {
+      return !converted({ id: "c", name: "c", requests: [request], order: [request.id ?? ""] });
+    } catch {
+      return true;
+    }
+  };
+  const request = asList(stored.requests).filter(isObject).find(isAtFault);
+  const owner = request
+    ? `the request "${oneLine(asText(request.name || request.id))}"`
+    : "it or of a folder";
+  return `a field of ${owner} is of the wrong kind`;
+}
+
+function transformed(stored: JsonObject, path: string): JsonObject {
   try {
-    const value = convert(stored, { retainIds: true });
-    // Throws for folders that hold each other.
-    JSON.stringify(value);
-    return value;
+    return converted(stored);
   } catch (error) {
-    const message = messageOf(error);
-    const cause = /circular/.test(message) ? "its folders hold each other" : oneLine(message);
+    const cause = causeOf(error, stored);
     throw new PerseusError(
       "format",
       `${path}:1: this v1 collection cannot be read (${cause}). Mend it, or export it from Postman as v2.1.`,
