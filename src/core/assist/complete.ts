@@ -126,7 +126,7 @@ function offer(parsed: Parsed, line: number, before: string, after: string, cont
   if (outline.body && line > (outline.body.headerLine ?? outline.body.firstLine)) {
     const layout = layoutOf(parsed);
     const takesFiles = layout?.type === "rows" && layout.syntax === "part";
-    const pattern = layout?.type === "path" ? /^\s*@?(.*)$/ : takesFiles ? /^[^=]*=\s*@([^;]*)$/ : undefined;
+    const pattern = layout?.type === "path" ? /^\s*@?(.*)$/s : takesFiles ? /^[^=]*=\s*@([^;]*)$/ : undefined;
     const path = pattern?.exec(before)?.[1];
     return path === undefined ? ["", []] : paths(path, context);
   }

@@ -36,7 +36,7 @@ export function mergeOffers(offers: readonly Offer[]): { typed: string; items: C
     .map((offer) => ({ ...offer, items: fitting(offer) }))
     .filter(({ items }) => items.length > 0);
   const typed = useful.reduce((most, each) => (each.typed.length > most.length ? each.typed : most), "");
-  const sameness = ({ word }: Item): string => word.replace(/[\s:=]+$/, "").toLowerCase();
+  const sameness = ({ word }: Item): string => word.replace(/(?<![\s:=])[\s:=]+$/, "").toLowerCase();
   const items: Choice[] = [];
   for (const offer of useful) {
     const taken = new Set(items.map(sameness));

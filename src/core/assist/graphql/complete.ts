@@ -42,9 +42,9 @@ function namesBeside({ masked }: Query, { from, to }: Cursor): Set<string> {
     return flatter === text ? text : flatten(flatter);
   };
   const pieces = (text: string): string[] =>
-    flatten(text.replace(/"(?:\\.|[^"\\])*"|#.*/g, " ")).split(/[(){}]/);
+    flatten(text.replace(/(?<!\\)"(?:\\.|[^"\\])*"|#.*/g, " ")).split(/[(){}]/);
   const beside = `${pieces(masked.slice(0, from)).at(-1)} ; ${pieces(masked.slice(to))[0]}`;
-  return new Set(beside.match(/\w+(?=\s*:)/g));
+  return new Set(beside.match(/\b\w+(?=\s*:)/g));
 }
 
 function argumentItems(query: Query, cursor: Cursor): Item[] {

@@ -97,7 +97,7 @@ export function canSpread(
 /** The library forgets a variable's type before its default value, so that is looked up here. */
 function typeOfDefault(schema: GraphQLSchema, before: string, states: State[]): GraphQLInputType | undefined {
   const { getNamedType, isInputObjectType, isInputType } = graphql();
-  const name = [...before.matchAll(/(\w+)[\s!\]]*=/g)].at(-1)?.[1] ?? "";
+  const name = [...before.matchAll(/\b(\w+)[\s!\]]*=/g)].at(-1)?.[1] ?? "";
   let type: unknown = schema.getType(name);
   for (const state of states.toReversed()) {
     if (state.kind === "ObjectField" && isInputObjectType(type))

@@ -58,17 +58,16 @@ function namedSchema(type: GraphQLNamedInputType, isNullable: boolean): JsonObje
 }
 
 function typeSchema(type: GraphQLInputType): JsonObject {
-  const { getNullableType, isInputObjectType, isListType, isNullableType } = graphql();
+  const { GraphQLNonNull, getNamedType, getNullableType, isInputObjectType, isListType, isNullableType } =
+    graphql();
   const inner = getNullableType(type);
   const isNullable = isNullableType(type);
   if (isInputObjectType(inner)) return { $ref: `#/${isNullable ? "nullable" : "inputs"}/${inner.name}` };
   if (!isListType(inner)) return namedSchema(inner as GraphQLNamedInputType, isNullable);
   const item = inner.ofType as GraphQLInputType;
   const list = { type: isNullable ? ["array", "null"] : ["array"], items: typeSchema(item) };
-  // A single value counts as a list of one.
-  return {
-    anyOf: [list, typeSchema(new (graphql().GraphQLNonNull)(getNullableType(item)) as GraphQLInputType)],
-  };
+  // A single value counts as a list of one, at any depth.
+  return { anyOf: [list, typeSchema(new GraphQLNonNull(getNamedType(item)) as GraphQLInputType)] };
 }
 
 const inputsBySchema = new WeakMap<GraphQLSchema, JsonObject>();

@@ -35,7 +35,7 @@ export function compile(source: string): RegExp | undefined {
 function patternOf(source: string): Pattern {
   const known = patterns.get(source);
   if (known) return known;
-  const bare = source.replace(/\\[1-9k]/g, ")*").replace(/\\.|\[(?:\\.|[^\]\\])*\]/g, "a");
+  const bare = source.replace(/\\[1-9k]/g, ")*").replace(/\\.|\[(?:\\.|[^\]\\])*\]?/gs, "a");
   const count = (regex: RegExp): number => bare.match(regex)?.length ?? 0;
   const pattern = {
     regex: compile(source),

@@ -28,7 +28,7 @@ export function joinFlow(text: string, node: Node, pieces: Piece[]): string {
     partGap(gap.slice(i === 0 ? 1 : 0, i === members.length ? -1 : undefined)),
   );
   const [opening = partGap(""), closing = opening] = [parts[0], parts.at(-1)];
-  const lastLine = (lead = ""): string => /(?:\r\n?|\n)?[ \t]*$/.exec(lead)?.[0] ?? "";
+  const lastLine = (lead = ""): string => /(?:\r\n?|\n)?(?<![ \t])[ \t]*$/.exec(lead)?.[0] ?? "";
   const lineBreak = parts.map(({ lead }) => lastLine(lead)).find((lead) => /[\r\n]/.test(lead)) ?? "";
   const usual =
     members.length > 1 ? lastLine(parts.at(-2)?.lead) : /[\r\n]/.test(opening.lead) ? lineBreak : " ";

@@ -140,7 +140,7 @@ function rowsIn(body: string, indent: number, isFolded: boolean): Row[] {
   const rows: Row[] = [];
   let empties: string[] = [];
   for (const source of splitLines(body)) {
-    const line = source.replace(/[\r\n]+$/, "").slice(indent);
+    const line = source.replace(/(?<![\r\n])[\r\n]+$/, "").slice(indent);
     const last = rows.at(-1);
     if (line === "") empties.push(source);
     else if (isFolded && last && !empties[0] && isFoldable(line) && isFoldable(last.source.slice(indent)))
@@ -185,7 +185,7 @@ export function spliceBlock(
     const [row, was] = [rows[at], old[at]];
     if (!row || was === undefined) return margin + line + style.newline;
     if (was === line) return row.source;
-    const inner = row.source.slice(indent).replace(/[\r\n]+$/, "");
+    const inner = row.source.slice(indent).replace(/(?<![\r\n])[\r\n]+$/, "");
     const canFold = inner !== was && isFoldable(line) && !/[ \t]$/.test(line);
     const spelling = canFold ? spliceWords(inner, was, line, (text) => text) : line;
     return margin + spelling + row.source.slice(indent + inner.length);

@@ -11,7 +11,7 @@ function shellOf(command: string): "cmd" | "powershell" | undefined {
   if (/^\S+ \^"/.test(command)) return "cmd";
   const quoted: string[] = [];
   // What is left shows the shell's own syntax, whatever the values hold.
-  const bare = command.replace(/'[^']*'|"(?:[^"\\`]|[\\`].|"")*"/gs, (text) => {
+  const bare = command.replace(/'[^']*'|(?<![\\`])"(?:[^"\\`]|[\\`].|"")*"/gs, (text) => {
     quoted.push(text);
     return text.charAt(0);
   });
@@ -70,7 +70,7 @@ function splitCmd(command: string): Command {
   }
   const line = command
     .replace(CMD_VARIABLE, "{{$1}}")
-    .replace(/"(?:[^"\\]|\\.)*"|\^[ \t]*\n|\^./gs, (token) =>
+    .replace(/(?<!\\)"(?:[^"\\]|\\.)*"|\^[ \t]*\n|\^./gs, (token) =>
       token.startsWith('"') ? token : token.endsWith("\n") ? " " : token.slice(1),
     );
   return argumentsOf(line, false);
@@ -94,12 +94,17 @@ function powerShellPiece(piece: string): string {
   return expandPowerShell(piece.slice(1, -1).replace(/`.|""/gs, (pair) => (pair === '""' ? '`"' : pair)));
 }
 
+/** Halves the backslashes before each quote. */
+function withoutQuoteEscapes(word: string): string {
+  return word.replace(/(?<!\\)\\+(?=")/g, (run) => run.slice(0, run.length >> 1));
+}
+
 function splitPowerShell(command: string): Command {
   const words: string[] = [];
   let word: string | undefined;
   const end = (more: Command = { words: [], rest: "" }): Command => {
     // Before 7.3, PowerShell hands quotes on unescaped, so commands for it put a backslash before each.
-    if (word !== undefined) words.push(/(?<!\\)"/.test(word) ? word : word.replace(/(\\*)\1\\"/g, '$1"'));
+    if (word !== undefined) words.push(/(?<!\\)"/.test(word) ? word : withoutQuoteEscapes(word));
     word = undefined;
     return more.words.length > 0 ? { ...more, words: [...words, ...more.words] } : { ...more, words };
   };

@@ -1,5 +1,7 @@
 // A file's text as blocks, with the scripts and handlers taken out of their lines.
 
+import { memoized } from "../../base/memo";
+
 export const COMMENT = /^\s*(?:#|\/\/)\s?(.*)$/s;
 export const DEFINITION = /^\s*@([^\s=]+)\s*=(.*)$/s;
 /** `< path`, or `<@encoding path` for a file whose variables are filled in. */
@@ -11,7 +13,9 @@ const SCRIPT_START = /^([<>])\s*\{%/;
 const FURTHER_REQUEST =
   /^((GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS|GRAPHQL) (https?:|\/|\{\{)|(WEBSOCKET|WSS?) (wss?:|\{\{)|GRPC \S+[/ ]\S|run (#|\S+\.http\b))/;
 const MESSAGING_LINE = /^\s*(GRPC|WEBSOCKET|WSS?)\s/i;
-const PROTO_OPTION = /^\s+(keepCase|longs|enums|bytes|defaults|arrays|objects|oneofs|json|includeDirs)\s*:/;
+const PROTO_OPTION = /^\s*(keepCase|longs|enums|bytes|defaults|arrays|objects|oneofs|json|includeDirs)\s*:/;
+/** How many lines are searched for a further request before more are. Reading all for each would be quadratic. */
+const FIRST_LOOK = 20;
 const SCRIPT_END = /%\}\s*(\/\/.*|#.*)?$/;
 
 /** A line of the file, with its zero-based number. */
@@ -34,6 +38,8 @@ export interface Handler {
   source?: string;
   /** As typed. */
   path?: string;
+  /** The names of the loader's options below `proto <`. */
+  options?: string[];
   line: number;
   /** What a message calls it. */
   title: string;
@@ -113,10 +119,17 @@ function protoImport(lines: readonly Line[], at: number): Found | undefined {
   const { text, number } = lines[at] as Line;
   const path = /^\s*proto\s+<\s+(\S.*)$/.exec(text.trimEnd())?.[1];
   if (!path) return undefined;
-  let end = at + 1;
-  while (PROTO_OPTION.test(lines[end]?.text ?? "")) end++;
-  return [{ kind: "proto", path, line: number, title: `"${text.trim()}"` }, end - at];
+  const options: string[] = [];
+  for (;;) {
+    const option = PROTO_OPTION.exec(lines[at + 1 + options.length]?.text ?? "")?.[1];
+    if (!option) break;
+    options.push(option);
+  }
+  return [{ kind: "proto", path, options, line: number, title: `"${text.trim()}"` }, 1 + options.length];
 }
+
+const isForeignEnd = ({ text }: Line): boolean => /^\s?\}\}\s*$/.test(text);
+const lastForeignEnd = memoized((lines: readonly Line[]) => lines.findLastIndex(isForeignEnd));
 
 /** httpyac's `{{ … }}` of JavaScript, which no variable's name looks like. */
 function foreignScript(lines: readonly Line[], at: number): Found | undefined {
@@ -129,14 +142,17 @@ function foreignScript(lines: readonly Line[], at: number): Found | undefined {
   )
     return [handler, 1];
   if (!/^\{\{(@\w+\s*)?[+\w]*\s*$/.test(text)) return undefined;
-  const end = lines.findIndex((line, i) => i > at && /^\s?\}\}\s*$/.test(line.text));
-  return end === -1 ? undefined : [handler, end - at + 1];
+  if (lastForeignEnd(lines) < at) return undefined;
+  let end = at + 1;
+  while (!isForeignEnd(lines[end] as Line)) end++;
+  return [handler, end - at + 1];
 }
 
-function blockOf(title: string, firstLine: number, all: readonly Line[]): Block {
+/** Of the lines from `from` up to `to`. A handler that starts in them is read whole. */
+function blockOf(title: string, firstLine: number, all: readonly Line[], from = 0, to = all.length): Block {
   const block: Block = { title, firstLine, lines: [], directives: [], handlers: [], runs: [], imports: [] };
   let place: "above" | "head" | "body" = "above";
-  for (let at = 0; at < all.length; at++) {
+  for (let at = from; at < Math.min(to, all.length); at++) {
     const line = all[at] as Line;
     const found =
       inlineScript(all, at) ??
@@ -196,14 +212,17 @@ function furtherStart(block: Block): number | undefined {
 
 function blocksOf(title: string, firstLine: number, all: readonly Line[]): Block[] {
   const blocks: Block[] = [];
-  let [lines, rest] = [all, blockOf(title, firstLine, all)];
-  for (let next = furtherStart(rest); next !== undefined; next = furtherStart(rest)) {
-    const cut = next - (lines[0] as Line).number;
-    blocks.push(blockOf(rest.title, rest.firstLine, lines.slice(0, cut)));
-    lines = lines.slice(cut);
-    rest = blockOf("", next, lines);
+  let [from, start, count] = [0, firstLine, FIRST_LOOK];
+  for (;;) {
+    const rest = blockOf(blocks.length === 0 ? title : "", start, all, from, from + count);
+    const next = furtherStart(rest);
+    if (next !== undefined) {
+      const cut = next - (all[0] as Line).number;
+      blocks.push(blockOf(rest.title, start, all.slice(from, cut)));
+      [from, start, count] = [cut, next, FIRST_LOOK];
+    } else if (from + count >= all.length) return [...blocks, rest];
+    else count *= 8;
   }
-  return [...blocks, rest];
 }
 
 /** What httpyac runs in a block without a request is for the whole file. The nearest request names it. */

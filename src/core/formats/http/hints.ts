@@ -33,7 +33,9 @@ export function noHints(): Hints {
 export function writeHints({ settings, auth, mode, spacings }: Hints): string[] {
   const params = enabled(auth?.params ?? []).map(({ key, value }) => [key, value]);
   return [
-    ...settings.map(({ key, value }) => `setting ${key}=${value.replace(/\s*[\r\n]\s*/g, " ")}`),
+    ...settings.map(
+      ({ key, value }) => `setting ${key}=${value.replace(/(?<!\s)[^\S\r\n]*[\r\n]\s*/g, " ")}`,
+    ),
     ...(auth ? [`auth ${auth.type} ${JSON.stringify(Object.fromEntries(params))}`] : []),
     ...(mode ? [`body ${mode.name}`] : []),
     ...[...spacings].map(([nth, spacing]) => `spacing ${nth} ${JSON.stringify(spacing)}`),

@@ -19,9 +19,9 @@ import { readBlock } from "./read";
 
 /** The indent of a line, and the sign that makes it a comment. */
 export const MARGIN = /^(\s*)((?:#|\/\/) ?)?/;
-const HEADER = /^(\s*)([\w!$%&'*+.^`|~-]+|\{\{[^{}]*\}\})(\s*:\s*)(?!\/\/)(.*?)\s*$/;
+const HEADER = /^(\s*)([\w!$%&'*+.^`|~-]+|\{\{[^{}]*\}\})(\s*:\s*)(?!\/\/)(.*)$/s;
 const QUERY = /^\s*[?&]/;
-const FIELD = /^\s*&?\s*[\w.%[\]{}$-]+\s*=/;
+const FIELD = /^\s*(?:&\s*)?[\w.%[\]{}$-]+\s*=/;
 const MAX_BAD_LINES = 5;
 
 export interface Layout {
@@ -64,9 +64,10 @@ function uncommented(text: string): { from: number; content: string; disabled: b
 function pairsOn(text: string, line: number, section: "query" | "body"): RowPlace[] {
   const { from: start, content, disabled } = uncommented(text);
   const isQuery = section === "query";
-  const pairs = isQuery ? content.replace(/\s+HTTP\/[\d.]+\s*$/, "").replace("?", "&") : content;
+  const pairs = isQuery ? content.replace(/(?<!\s)\s+HTTP\/[\d.]+\s*$/, "").replace("?", "&") : content;
   return [...pairs.matchAll(/[^&\s][^&]*/g)].map(({ 0: typed, index }) => {
-    const [, key = "", equals = "", value = ""] = /^([^=]*?)(\s*=\s*|$)(.*)$/s.exec(typed.trimEnd()) ?? [];
+    const [, key = "", equals = "", value = ""] =
+      /^([^=]*?)((?<!\s)\s*=\s*|$)(.*)$/s.exec(typed.trimEnd()) ?? [];
     const [read] = (isQuery ? parseQuery : decodeForm)(`${key}=${value}`);
     const from = start + index;
     const valueFrom = from + key.length + equals.length;
@@ -90,8 +91,8 @@ function headRows(lines: readonly string[], numbers: readonly number[]): RowPlac
     if (!name) return [];
     const key = { from: start + indent.length, to: start + indent.length + name.length };
     const from = key.to + colon.length;
-    const range = { from, to: from + value.length };
-    return [{ line, section: "headers", disabled, key, value: range, name, content: value }];
+    const range = { from, to: from + value.trimEnd().length };
+    return [{ line, section: "headers", disabled, key, value: range, name, content: value.trimEnd() }];
   });
 }
 

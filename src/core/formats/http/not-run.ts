@@ -37,12 +37,26 @@ const REMARKS = new Set([
 const FOREIGN_DIRECTIVES =
   /^(ref|force-?ref|import|loop|sleep|delay|rate-?limit|proxy|jwt|inject-?variables|keep-?streaming|save|download|graphql|accept|secret|prompt|use-os-credentials|no-?(client-?cert|proxy|reject-?unauthorized|redirect|cookie-?jar)|(curl|env|grpc|header|stdin|file)-.*)$/i;
 
-/** The directives that no client is known to act on. */
-export function ignoredIn({ directives }: Block): string[] {
+/** They shape what httpyac shows of a message, or where it looks for imports. Neither changes what is sent. */
+function loaderNotices(handlers: readonly Handler[]): string[] {
+  return handlers.flatMap(({ options = [], line }) =>
+    options.map((name, i) => {
+      const rule =
+        name === "includeDirs"
+          ? "Imports are looked for beside the .proto file, and in the folders above it"
+          : "Messages follow the proto3 JSON mapping";
+      return `Line ${line + i + 2}: ${name} is ignored. ${rule}.`;
+    }),
+  );
+}
+
+/** The directives that no client is known to act on, and the options of httpyac's loader. */
+export function ignoredIn({ directives, handlers }: Block): string[] {
   return directives
     .filter(({ name }) => !HONOURED_DIRECTIVES.has(name) && !FOREIGN_DIRECTIVES.test(name))
     .filter(({ name }) => !REMARKS.has(name.toLowerCase()))
-    .map(({ name, line }) => `Line ${line + 1}: @${name} is ignored.`);
+    .map(({ name, line }) => `Line ${line + 1}: @${name} is ignored.`)
+    .concat(loaderNotices(handlers));
 }
 
 export function notRunIn({ directives, handlers }: Block): string[] {

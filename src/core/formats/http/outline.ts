@@ -104,7 +104,7 @@ export function outlineOf(layout: Layout): Parsed {
   const sections: Outline["sections"] = [];
   if (start !== undefined) sections.push({ name: "request", line: start });
   for (let line = (start ?? end) + 1; line < Math.min(headEnd + 1, range?.first ?? end); line++) {
-    const name = /^\s*(#|\/\/)?\s*[?&]/.test(lines[line] ?? "") ? "query" : "headers";
+    const name = /^\s*((#|\/\/)\s*)?[?&]/.test(lines[line] ?? "") ? "query" : "headers";
     if (sections.at(-1)?.name !== name) sections.push({ name, line });
   }
   if (range) sections.push({ name: "body", line: range.first });

@@ -17,7 +17,7 @@ function offerIn(
   line: number,
   before: string,
 ): OwnOffer | undefined {
-  const path = /^(?:<@?\w*|>>?!?|\s*(?:#|\/\/)\s*@schema)\s+(?!\{%)(.*)$/.exec(before)?.[1];
+  const path = /^(?:<@?\w*|>>?!?|\s*(?:#|\/\/)\s*@schema)\s+(?!\{%)(.*)$/s.exec(before)?.[1];
   if (path !== undefined) return { typed: path };
   const note = COMMENT.exec(before)?.[1]?.trimStart();
   if (note?.startsWith("@") && own.has(line) && line < start) return { typed: note, words: DIRECTIVES };

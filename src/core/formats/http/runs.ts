@@ -67,7 +67,7 @@ function readRun({ text }: Line): { target: string; given: Row[] } {
   const rest = text.trim().slice("run".length).trim();
   const open = rest.endsWith(")") ? rest.search(/\(\s*@/) : -1;
   if (open === -1) return { target: rest, given: [] };
-  const pairs = rest.slice(open + 1, -1).split(/,(?=\s*@[^\s=]+\s*=)/);
+  const pairs = rest.slice(open + 1, -1).split(/,(?=\s*@[^\s=,]+\s*=)/);
   const given = pairs.map((pair) => {
     const [variable] = definitions(splitBlocks(pair)[0] as Block);
     if (!variable)

@@ -14,6 +14,9 @@ const LOADERS = {
   XML: async (): Promise<Picker> => (await import("./xml-path")).pickXml,
 };
 const PATH_ADVICE = { JSON: "JSONPath. Try $.items[0].id", XML: "XPath. Try //item/@id" };
+const MAX_PATH_LENGTH = 1000;
+/** Each `//` or `..` multiplies the work. */
+const MAX_DESCENTS = 12;
 const pickers: Partial<Record<Language, Picker>> = {};
 
 function headerOf({ headers }: Message, path: string): string | undefined {
@@ -42,6 +45,8 @@ function pickAnew(recording: Recording, { text, name, side, part, path }: Refere
   const picker = pickers[language];
   if (!picker) return { load: async () => Object.assign(pickers, { [language]: await LOADERS[language]() }) };
   if (language === "XML" && bare.startsWith("$")) fail(`the body of ${subject} is markup, not JSON`);
+  if (bare.length > MAX_PATH_LENGTH || bare.split(/\/\/|\.\./).length > MAX_DESCENTS + 1)
+    fail("the path has too many steps", "Write a shorter one.");
   let value: string | undefined;
   try {
     value = picker(body, bare);

@@ -4,7 +4,7 @@ import { withoutComments } from "../bodies/json-code";
 import { protocolOf } from "./protocol";
 import type { Request } from "./request";
 
-const MESSAGE_SEPARATOR = /^\s*={3,}\s*(wait-for-server)?\s*(?:(?:\/\/|#).*)?$/;
+const MESSAGE_SEPARATOR = /^\s*={3,}\s*(?:(wait-for-server)\s*)?(?:(?:\/\/|#).*)?$/;
 
 export interface BodyMessage {
   text: string;

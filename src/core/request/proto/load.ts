@@ -36,8 +36,8 @@ function lineOfFault(message: string, { declared, plain }: ProtoOutline): number
   const told = /line (\d+)\)$/.exec(message)?.[1];
   if (told) return Number(told) - 1;
   const lines = plain.split("\n");
-  const [, name, id, owner] = /(?:'(\w+)'|id (\d+)).* in \w+ \.?([\w.]+)/.exec(message) ?? [];
-  const suspects = declared.filter(([full, { line }]) =>
+  const [, name, id, owner] = /^[^']*?(?:'(\w+)'|id (\d+)).* in \w+ \.?([\w.]+)/.exec(message) ?? [];
+  const suspects = (owner ? declared : []).filter(([full, { line }]) =>
     id
       ? full.split(".").at(-2) === owner && new RegExp(`=\\s*${id}\\b`).test(lines[line] ?? "")
       : full.split(".").at(-1) === name,
@@ -54,7 +54,7 @@ function parseFile(source: string, text: string): ProtoFile {
   } catch (error) {
     const message = messageOf(error);
     const isCutShort = error instanceof TypeError || /^illegal \w+ 'null'/.test(message);
-    const cause = isCutShort ? "the file ends too soon" : message.replace(/\s*\(line \d+\)$/, "");
+    const cause = isCutShort ? "the file ends too soon" : message.replace(/ ?\(line \d+\)$/, "");
     const remedy = /^illegal edition/.test(cause) ? "Perseus reads edition 2023" : "Mend that line first";
     throw mistake(source, lineOfFault(message, outline), `${cause}. ${remedy}.`);
   }

@@ -1,6 +1,7 @@
 // What protobufjs does not tell of a `.proto` file: the line and the comment of each declaration.
 
-const TOKEN = /\/\/.*|\/\*[\s\S]*?\*\/|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|[\w.]+|\S|\n/g;
+const TOKEN =
+  /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|(?<!\\)"(?:[^"\\\n]|\\.)*"|(?<!\\)'(?:[^'\\\n]|\\.)*'|[\w.]+|\S|\n/g;
 const NAMED = new Set(["message", "enum", "service", "rpc"]);
 
 export interface Declared {
@@ -22,7 +23,7 @@ function commentText(token: string): string {
   return token.startsWith("//")
     ? token.replace(/^\/+ ?/, "").trimEnd()
     : token
-        .replace(/^\/\*+|\*+\/$/g, "")
+        .replace(/^\/\*+|(?<!\*)\*+\/$/g, "")
         .replace(/^[ \t]*\*? ?/gm, "")
         .trim();
 }
@@ -37,7 +38,8 @@ function nameIn(words: string[], opensBlock: boolean): string | undefined {
 
 export function outlineOf(text: string): ProtoOutline {
   const outline: ProtoOutline = { declared: [], importLines: new Map(), syntax: "proto2", plain: "" };
-  const scopes: (string | undefined)[] = [];
+  /** What the names in each open block start with. */
+  const scopes: string[] = [];
   let words: string[] = [];
   let comments: string[] = [];
   let last: Declared | undefined;
@@ -51,8 +53,9 @@ export function outlineOf(text: string): ProtoOutline {
     if (isHead && first === "import") outline.importLines.set(quoted, startLine);
     if (isHead && (first === "syntax" || first === "edition")) outline.syntax = quoted;
     last = name ? { line: startLine, comment: comments.join("\n").trim() || undefined } : undefined;
-    if (last) outline.declared.push([[...scopes, name].filter(Boolean).join("."), last]);
-    if (opensBlock) scopes.push(name);
+    const scope = scopes.at(-1) ?? "";
+    if (last) outline.declared.push([scope + name, last]);
+    if (opensBlock) scopes.push(name ? `${scope}${name}.` : scope);
     [words, comments] = [[], []];
   };
 

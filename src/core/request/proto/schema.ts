@@ -139,7 +139,7 @@ function unknown(what: string, name: string, names: string[]): PerseusError {
 
 /** `name` is such as `shop.Store/Find`. Throws if there is no such method. */
 export function findMethod({ registry, services }: ProtoSchema, name: string): ProtoMethod {
-  const [, serviceName = name, methodName = ""] = /^\/?(.*)\/(.*)$/.exec(name) ?? [];
+  const [, serviceName = name, methodName = ""] = /^\/?(.*)\/(.*)$/s.exec(name) ?? [];
   const service = registry.getService(serviceName);
   const names = services.map(({ typeName }) => typeName);
   if (!service) throw unknown("The schema has no service", serviceName, names);

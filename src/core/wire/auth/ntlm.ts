@@ -23,7 +23,9 @@ function identityOf(params: Params): Identity {
 }
 
 function offersIn({ headers }: Head): string[] {
-  return headerValues(headers, "www-authenticate").flatMap((value) => value.trim().split(/\s*,\s*/));
+  return headerValues(headers, "www-authenticate").flatMap((value) =>
+    value.split(",").map((offer) => offer.trim()),
+  );
 }
 
 /** A server may challenge before it has read such a body, and the unfinished upload would cost the connection. */

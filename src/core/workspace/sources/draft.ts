@@ -15,7 +15,7 @@ import { inheritanceOf, trailOf } from "../../request/tree/inheritance";
 import type { Collection, StoredRequest, TreeNode } from "../../request/tree/node";
 import { PHASE_NAMES } from "../../request/tree/node";
 
-const SCHEMA_NOTE = /^([ \t]*@schema[ \t]+)(\S.*?)(?=[ \t]*\r?$)/gm;
+const SCHEMA_NOTE = /^([ \t]*@schema[ \t]+)(\S(?:.*\S)?)/gm;
 
 /** Where relative paths start, in the order they are tried. */
 export interface Move {

@@ -21,7 +21,7 @@ function showNode(node: TreeNode): string {
   const text =
     node.kind === "request"
       ? renderRequest(node.read().request)
-      : renderGroup(node.group()).replace(/\n*\[Variables\]$/, "");
+      : renderGroup(node.group()).replace(/(?<!\n)\n*\[Variables\]$/, "");
   const scripts = scriptsOf(node).flatMap(({ phase, source, path }) => [
     `--- ${phase === "test" ? phase : "pre-request"} script`,
     path ?? source,

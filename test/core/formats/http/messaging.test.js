@@ -38,7 +38,7 @@ test.each([
 });
 
 test.each([
-  ["proto < ./a.proto\n  keepCase: true\n", "@schema ./a.proto"],
+  ["proto < ./a.proto\n", "@schema ./a.proto"],
   ["proto < ./a.proto\n###\n", "@schema ./a.proto"],
   ["# @schema b.proto\nproto < ./a.proto\n", "@schema b.proto"],
   [
@@ -49,6 +49,20 @@ test.each([
   const [job] = jobsIn(`${above}GRPC h/a.B/C\nContent-Type: application/json\n\n{}`);
   expect(job).toMatchObject({ request: { description, headers: [] }, notices: [] });
 });
+
+test.each(["  ", ""])(
+  "the options of httpyac's loader, indented by %j, are named and fail no run",
+  (indent) => {
+    const [job] = jobsIn(
+      `proto < ./a.proto\n${indent}keepCase: true\n${indent}includeDirs: ["p"]\n###\nGRPC h/a.B/C`,
+    );
+    expect(job).toMatchObject({ request: { description: "@schema ./a.proto" }, notRun: [] });
+    expect(job.notices).toEqual([
+      "Line 2: keepCase is ignored. Messages follow the proto3 JSON mapping.",
+      "Line 3: includeDirs is ignored. Imports are looked for beside the .proto file, and in the folders above it.",
+    ]);
+  },
+);
 
 test("a file among several messages is refused, and not sent as its line", () => {
   expect(jobsIn("WS ws://h\n\na\n===\n< ./b.json")[0].unreadable.message).toContain('"< ./b.json" cannot be');

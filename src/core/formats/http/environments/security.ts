@@ -4,7 +4,7 @@ import { asObject, asText, isObject, type Json, type JsonObject } from "../../..
 import type { Lookup, Supplier, Variable } from "../../../request/variables/scopes";
 import { refusal } from "../variables/refusal";
 
-const CALL = /^\$auth\.(token|idToken)\(\s*(["']?)(.+?)\2\s*\)$/;
+const CALL = /^\$auth\.(token|idToken)\((.+)\)$/;
 const FIELDS = {
   "Token URL": "accessTokenUrl",
   "Auth URL": "authUrl",
@@ -101,7 +101,8 @@ function oauth2Rows(name: string, config: JsonObject, lookup: Lookup): Record<st
 }
 
 function tokenVariable(name: string, layers: readonly Layer[], lookup: Lookup): Variable {
-  const [, kind, , id = ""] = CALL.exec(name) ?? [];
+  const [, kind, argument = ""] = CALL.exec(name) ?? [];
+  const id = argument.trim().replace(/^(["'])(.+)\1$/, "$2");
   if (!kind) throw refusal(name, 'cannot be read. Write {{$auth.token("id")}} or {{$auth.idToken("id")}}.');
   const holders = layers.filter((layer) => isObject(configsIn(layer)[id]));
   if (holders.length === 0) {

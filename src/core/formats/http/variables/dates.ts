@@ -4,7 +4,7 @@ import type { Dayjs, ManipulateType } from "dayjs";
 import type { Pending } from "../../../request/variables/scopes";
 import { refusal } from "./refusal";
 
-const OFFSET = /(?:^|\s+)([-+]?\d+)\s+(y|Q|M|w|d|h|m|s|ms)$/;
+const OFFSET = /(?:^|(?<!\s)\s+)([-+]?\d+)\s+(y|Q|M|w|d|h|m|s|ms)$/;
 const FORMAT = /^(?:rfc1123|iso8601|'.+'|".+")$/;
 const UNITS = "The units are y, Q, M, w, d, h, m, s and ms.";
 

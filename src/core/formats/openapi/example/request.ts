@@ -21,7 +21,7 @@ export function asNotes(text: string): string {
   return text
     .replace(/\r\n?/g, "\n")
     .replace(/^([ \t]*)@/gm, "$1\\@")
-    .replace(/[ \t]+$/gm, "");
+    .replace(/(?<![ \t])[ \t]+$/gm, "");
 }
 
 /** Hover has the rest. */

@@ -7,14 +7,14 @@ import { switchText } from "../../../base/yaml/parse";
 import type { Body } from "../../../request/bodies/kinds";
 import { readDescription, writeDescription } from "../../postman/fields/rows";
 import { keepText } from "./body";
-import type { Context } from "./context";
+import { type Context, NO_CONTEXT } from "./context";
 
 /** The setting that the URL's scheme stands for. */
 export const SECURE = "secureConnection";
 
 const SCHEME = /^\w+:\/\//;
 const ANY_NOTE = /^[ \t]*@schema\b/m;
-const PROTO_NOTE = /(?:^|\n)@schema[ \t]+(?!\w+:\/\/)([^{\n]+\.proto)[ \t]*(?=\n|$)/;
+const PROTO_NOTE = /(?:^|\n)@schema[ \t]+(?![ \t]|\w+:\/\/)([^{\n]+\.proto)[ \t]*(?=\n|$)/;
 
 const isSecure = (file: JsonObject): boolean =>
   switchText(asText(asObject(file.settings)[SECURE])) === "true";
@@ -97,9 +97,12 @@ export function noteFields(file: JsonObject, notes: string, context: Context): J
   return { description, schema: { source: "file", location } };
 }
 
+/** Nothing where a .proto file is named, which is newer than any copy of it. */
 export function schemaNotices(file: JsonObject): string[] {
+  if (ANY_NOTE.test(readNotes(file, NO_CONTEXT))) return [];
   const isInCloud = /^(api|specification)$/.test(asText(asObject(file.schema).source));
-  return isInCloud && !ANY_NOTE.test(readDescription(file.description))
-    ? ["Its schema is in Postman's cloud, so the server is asked for one. Name a .proto file with @schema."]
-    : [];
+  const cause = isInCloud
+    ? "Its schema is in Postman's cloud"
+    : asText(file.methodDescriptor) && "The schema in its methodDescriptor is not read";
+  return cause ? [`${cause}, so the server is asked for one. Name a .proto file with @schema.`] : [];
 }

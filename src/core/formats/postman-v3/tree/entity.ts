@@ -40,7 +40,7 @@ export function refusedEntity(path: string, error: PerseusError, old?: Entity): 
 
 function remainsOf(text: string): Entity["remains"] {
   return {
-    name: /^name: +(['"]?)([^'"\\|>\r\n]+?)\1 *\r?$/m.exec(text)?.[2],
+    name: /^name: +(?! )(['"]?)([^'"\\|>\r\n]+?)\1(?<! ) *\r?$/m.exec(text)?.[2],
     order: /^order: +(-?[\d.]+) *\r?$/m.exec(text)?.[1],
   };
 }

@@ -1,0 +1,146 @@
+// Very long, very deep and misshapen input. Where work grows with the square of its size, a test here runs out of time.
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { readGraphqlSchema } from "../../src/core/assist/graphql/schema";
+import { importCurl } from "../../src/core/formats/curl/import";
+import { readCollection } from "../../src/core/formats/formats";
+import { splitBlocks } from "../../src/core/formats/http/blocks";
+import { layOut } from "../../src/core/formats/http/layout";
+import { readRequest } from "../../src/core/formats/postman-v3/fields/request";
+import { JSON_CODE } from "../../src/core/request/bodies/json-code";
+import { pick, pickIfThere } from "../../src/core/request/chain/pick";
+import { parseReference } from "../../src/core/request/chain/reference";
+import { pickXml } from "../../src/core/request/chain/xml-path";
+import { splitMessages } from "../../src/core/request/model/messages";
+import { outlineOf } from "../../src/core/request/proto/outline";
+import { tempFolder } from "../support/files";
+import { guideTo, marked } from "../support/graphql";
+
+const BLANKS = " ".repeat(400_000);
+const times = (count, make) => Array.from({ length: count }, (_, i) => make(i)).join("");
+const nested = (depth, core) => "[".repeat(depth) + core + "]".repeat(depth);
+
+describe("formatting JSON", () => {
+  test.each([
+    [60, "    "],
+    [110, "  "],
+    [210, "\t"],
+  ])("of depth %i with %j changes white space only", (depth, indent) => {
+    const text = nested(depth, "1");
+    expect(JSON_CODE.format(text, indent)).toBe(JSON.stringify(JSON.parse(text), null, indent));
+  });
+
+  test("leaves alone what is too deep to indent", () => {
+    expect(JSON_CODE.format(nested(50_000, "1"), "  ")).toBeUndefined();
+  });
+});
+
+describe("a .http file", () => {
+  test("may hold very many requests without ###, short and long", () => {
+    const body = (i) => (i % 1000 === 0 ? "line\n".repeat(i / 20) : "");
+    const blocks = splitBlocks(times(10_000, (i) => `# @name n${i}\nPOST http://h/${i}\n\n${body(i)}\n`));
+    expect(blocks.map(({ directives }) => directives[0].value).join("")).toBe(times(10_000, (i) => `n${i}`));
+  });
+
+  test("finds no request within a long script", () => {
+    const script = `> {%\n${"\nGET http://h/in\n".repeat(500)}%}`;
+    const blocks = splitBlocks(`GET http://h/a\n\n${script}\n\nGET http://h/b`);
+    expect(blocks.map(({ handlers }) => handlers.length)).toEqual([1, 0]);
+  });
+
+  test("may have very many lines that could open a script", () => {
+    expect(splitBlocks(`POST h\n\n${"{{\n".repeat(200_000)}`)).toMatchObject([{ handlers: [] }]);
+  });
+
+  test("may have long runs of blanks in its rows", () => {
+    const { rows } = layOut(["GET h", `  ?a${BLANKS}b = c`, `A:${BLANKS}b${BLANKS}c `]);
+    expect(rows.map(({ content }) => content.replaceAll(BLANKS, "_"))).toEqual(["c", "b_c"]);
+  });
+});
+
+test("a line that only starts as a separator is part of its message", () => {
+  expect(splitMessages(`a\n===${BLANKS}b`)).toHaveLength(1);
+});
+
+test("PowerShell's backslashes are halved only before a quote, however many they are", () => {
+  const run = "\\".repeat(100_000);
+  const { request } = importCurl(`curl.exe h -H 'A: ${run}b${run}\\"'`);
+  expect(request.headers[0].value).toBe(`${run}b${run.slice(50_000)}"`);
+});
+
+test("a long string that cmd never closes is named", () => {
+  expect(() => importCurl(`curl.exe h -d "${'\\"a'.repeat(200_000)}`)).toThrow(/quote|closing/);
+});
+
+test("a .proto file of very deep blocks, or of comments that never end, has an outline", () => {
+  expect(outlineOf("message A {".repeat(100_000)).declared[2][0]).toBe("A.A.A");
+  expect(outlineOf(`message A {} ${"/* ".repeat(200_000)}`).declared).toHaveLength(1);
+});
+
+describe("a reference", () => {
+  test("finds the first match among very many elements, in the order of the document", () => {
+    const text = `<r xmlns:n="u">${times(15_000, (i) => `<n:i id="${i}"/>`)}<z id="last"/></r>`;
+    expect(pickXml(text, "//z/@id | //n:i[@id > 6]/@id")).toBe("7");
+  });
+
+  test.each(["//.".repeat(300), `a${"/a".repeat(9000)}`])(
+    "of too many steps is refused (%#)",
+    async (path) => {
+      const recording = { status: "200 OK", response: { headers: [], body: "<a><b><c><d/></c></b></a>" } };
+      const reference = parseReference(`r.response.body.${path}`);
+      expect(await pickIfThere(recording, reference)).toBeUndefined();
+      expect(() => pick(recording, reference)).toThrow("the path has too many steps");
+    },
+  );
+});
+
+describe("GraphQL", () => {
+  test("checks a variable whose type is a list of lists at any depth", () => {
+    const type = nested(60, "Int");
+    const guide = guideTo(`type Query { sum(of: ${type}): Int }`);
+    const markedIn = (value) =>
+      marked(guide, `query($a: ${type}) { sum(of: $a) }\n[Variables]\n{ "a": ${value} }`);
+    expect(["1", "[1, [2]]", '["x"]'].map(markedIn)).toEqual([[], [], ['"x"']]);
+  });
+
+  test.each([
+    ["a.graphql", `type Query { a: ${nested(50_000, "Int")} }`, "it nests too deep"],
+    ["a.json", '{"__schema":{"types":[{"kind":"OBJECT","name":"A","interfaces":1}]}}', "of the wrong kind"],
+    [
+      "b.json",
+      '{"__schema":{"types":[{"kind":"OBJECT","name":"A","fields":[{"name":"a","type":{"name":[{}]}}]}]}}',
+      "of the wrong kind",
+    ],
+  ])("names what is wrong with %s", (source, text, cause) => {
+    expect(() => readGraphqlSchema(text, source)).toThrow(cause);
+  });
+});
+
+describe("a v1 collection", () => {
+  const read = (fields) => {
+    const requests = [{ id: "r", name: "Add", url: "h", method: "POST", ...fields }];
+    return readCollection(
+      join(tempFolder({ "c.json": { id: "c", name: "C", order: ["r"], requests } }), "c.json"),
+    );
+  };
+
+  test("has no body for a mode that every object has a method for", () => {
+    expect(read({ dataMode: "toString" }).nodes[1].read().request.body).toBeNull();
+  });
+
+  test("names the request that cannot be converted", () => {
+    expect(() => read({ queryParams: [null] })).toThrow('a field of the request "Add" is of the wrong kind');
+  });
+});
+
+test("a v3 call says that its methodDescriptor is not read, unless it names a .proto file", () => {
+  const call = { $kind: "grpc-request", url: "h", methodPath: "a.B.C", methodDescriptor: "CgA=" };
+  expect(readRequest(call).notices).toEqual([
+    "The schema in its methodDescriptor is not read, so the server is asked for one. Name a .proto file with @schema.",
+  ]);
+  for (const more of [
+    { schema: { source: "file", location: "a.proto" } },
+    { description: "@schema a.proto" },
+  ])
+    expect(readRequest({ ...call, ...more }).notices).toBeUndefined();
+});
