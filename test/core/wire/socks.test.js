@@ -3,14 +3,16 @@ import { createServer as createTlsServer } from "node:https";
 import { connect, createServer } from "node:net";
 import { networkInterfaces } from "node:os";
 import { join } from "node:path";
+import fc from "fast-check";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { DEFAULT_OPTIONS } from "../../../src/core/base/options";
 import { openSocket } from "../../../src/core/wire/http/open";
 import { settingsFor } from "../../../src/core/wire/http/settings";
 import { CA, CERTIFICATES } from "../../support/certificates";
 import { perseus, tempFolder } from "../../support/files";
+import { clearly, mistyped } from "../../support/fuzz/mutator";
 import { bodyOf, send } from "../../support/send";
-import { listen, recorder, startServer } from "../../support/server";
+import { closedUrl, listen, recorder, startServer } from "../../support/server";
 
 const [loopback] =
   Object.entries(networkInterfaces()).find(([, all]) => all.some(({ address }) => address === "::1")) ?? [];
@@ -103,6 +105,48 @@ test.each([
   const message = bodyOf(await send("http://localhost:1"));
   expect(message).toContain(words);
   expect(message).not.toContain("hidden");
+});
+
+test.each(["GET http", "WEBSOCKET ws"])("a dead proxy is blamed, and not the server: %s", async (start) => {
+  const { host } = new URL(await closedUrl());
+  vi.stubEnv("ALL_PROXY", `socks5://${host}`);
+  expect((await send(`${start}://localhost:${(await startServer()).port}`)).failure).toMatchObject({
+    message: `The SOCKS proxy ${host} cannot be reached (ECONNREFUSED). Check that it is running, and its address in ALL_PROXY.`,
+    systemCode: "ECONNREFUSED",
+  });
+});
+
+test("a damaged reply gives a connection or a clear error", async () => {
+  let replies = [];
+  const proxy = createServer((socket) => {
+    const own = [...replies];
+    socket.on("error", () => {});
+    socket.on("data", () => socket[own.length > 1 ? "write" : "end"](own.shift() ?? "", "latin1"));
+  });
+  const port = await listen(proxy);
+  // A reply that is too short would be waited for.
+  const padded = (reply) => reply.padEnd(2, "\0");
+  const [four, five] = ["\0\x5a\0\x50\x7f\0\0\x01", "\x05\0\0\x03\x04host\0\x50"];
+  const talks = fc.oneof(
+    fc.tuple(fc.constant("socks4"), mistyped([four])),
+    fc.tuple(fc.constant("socks5"), mistyped(["\x05\0"]), fc.constant(five)),
+    fc.tuple(fc.constant("socks5"), fc.constant("\x05\x02"), mistyped(["\x01\0"]), fc.constant(five)),
+    fc.tuple(
+      fc.constant("socks5"),
+      fc.constant("\x05\0"),
+      mistyped([five, "\x05\0\0\x01abcdef", `\x05\0\0\x04${"a".repeat(18)}`]),
+    ),
+  );
+  const settings = settingsFor(DEFAULT_OPTIONS, []);
+  await fc.assert(
+    fc.asyncProperty(talks, async ([scheme, ...given]) => {
+      replies = given.map(padded);
+      vi.stubEnv("ALL_PROXY", `${scheme}://a:b@127.0.0.1:${port}`);
+      const target = { origin: `http://127.0.0.1:${port}` };
+      const opened = await clearly(() => openSocket(target, settings, new AbortController().signal));
+      opened?.socket.destroy();
+    }),
+  );
 });
 
 test.each([

@@ -1,0 +1,132 @@
+// What must hold of whatever was read, however damaged.
+import assert from "node:assert/strict";
+import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { complete } from "../../../src/core/assist/complete";
+import { hover } from "../../../src/core/assist/hover";
+import { passageActions, switchPassageBody } from "../../../src/core/assist/passages";
+import { FORMATS, readCollection } from "../../../src/core/formats/formats";
+import { httpFormat } from "../../../src/core/formats/http/format";
+import { requestSchema } from "../../../src/core/request/model/request";
+import { parse } from "../../../src/core/request/text/parse";
+import { renderRequest } from "../../../src/core/request/text/render";
+import { requestsUnder } from "../../../src/core/request/tree/node";
+import { emptyScopes } from "../../../src/core/request/variables/scopes";
+import { checkPassages } from "../../../src/core/workspace/lint/passages";
+import { draftOf } from "../../../src/core/workspace/sources/draft";
+import {
+  declaredFor,
+  passageAt,
+  passagesIn,
+  surroundingsOf,
+} from "../../../src/core/workspace/sources/passages";
+import { showSource } from "../../../src/core/workspace/sources/show";
+import { checkMessage, clearly } from "./mutator";
+
+const POSITIONS = 8;
+
+export const GUIDE_CONTEXT = { expand: (text) => text, isNamed: true };
+
+/** A new folder inside `parent`, so that nothing is known of its files yet. */
+export function folderWith(parent, files) {
+  const folder = mkdtempSync(join(parent, "case-"));
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  }
+  return folder;
+}
+
+/** Spread over the lines, and elsewhere for each length of text. */
+function positionsIn(lines) {
+  const length = lines.join().length;
+  return Array.from({ length: POSITIONS }, (_, i) => {
+    const line = (length + Math.floor((i * lines.length) / POSITIONS)) % lines.length;
+    return { line, column: (length * 31 + i * 7919) % (lines[line].length + 1) };
+  });
+}
+
+function checkProblems(problems, lines) {
+  for (const { line, from, to, message } of problems) {
+    checkMessage(message);
+    assert.ok(from >= 0 && from <= to && to <= lines[line]?.length, `Outside the text: ${message}`);
+  }
+}
+
+function checkEdits({ edits }, lines) {
+  for (const { start, end } of edits) assert.ok(start >= 0 && start <= end && end <= lines.length);
+}
+
+/** Asks a guide everything about a request's text. */
+export async function checkGuide(guide, text) {
+  const parsed = parse(text);
+  const { lines } = parsed;
+  await clearly(() => checkProblems(guide.check(parsed), lines));
+  await clearly(() => checkEdits(guide.fill(parsed), lines));
+  const response = { status: 200, headers: [], text: parsed.request.body?.text ?? "[{}]" };
+  await clearly(() => guide.checkResponse?.(parsed.request, response)?.forEach(checkMessage));
+  for (const at of positionsIn(lines)) {
+    await clearly(() => {
+      const { typed = "", after = 0, items = [] } = guide.complete(parsed, at) ?? {};
+      const content = lines[at.line];
+      assert.ok(content.slice(0, at.column).endsWith(typed) && at.column + after <= content.length);
+      for (const { word } of items) assert.equal(typeof word, "string");
+      guide.hover(parsed, at);
+      guide.define(parsed, at);
+    });
+  }
+}
+
+/** Each request can be opened, and all can be shown and written in every format. Gives the requests' texts. */
+export async function checkCollection(path) {
+  const collection = await clearly(() => readCollection(path));
+  if (!collection) return [];
+  const texts = [];
+  for (const node of collection.nodes) assert.equal(typeof node.name, "string");
+  for (const node of requestsUnder(collection.root).slice(0, 20)) {
+    assert.equal(typeof node.heading().method, "string");
+    const stored = await clearly(() => node.read());
+    if (!stored) continue;
+    stored.notices?.forEach(checkMessage);
+    texts.push(renderRequest(requestSchema.parse(stored.request)));
+    assert.deepEqual(parse(texts.at(-1)).problems, []);
+  }
+  await clearly(() => showSource(path));
+  const folders = [dirname(path)];
+  const drafted = await clearly(() => draftOf(collection, { from: folders, to: folders }));
+  for (const { create } of drafted ? FORMATS : [])
+    await clearly(() => create?.(drafted.draft, join(dirname(path), "copy")));
+  return texts;
+}
+
+/** Does what the editor does in a .http buffer. */
+export async function checkHttpBuffer(path, text) {
+  const lines = text.split("\n");
+  const all = await passagesIn(httpFormat, path, text);
+  assert.deepEqual(
+    all.flatMap(({ passage }) => passage.lines),
+    lines,
+  );
+  for (const { problems } of await checkPassages(all, httpFormat, emptyScopes(), () => ({})))
+    checkProblems(problems, lines);
+  for (const { line, column } of positionsIn(lines)) {
+    const placed = passageAt(all, line);
+    const { passage, first } = placed;
+    const context = {
+      ...surroundingsOf(all, placed, emptyScopes()),
+      kind: "request",
+      folders: [dirname(path)],
+      parsed: passage.parsed,
+      passage,
+      normalize: httpFormat.normalize,
+      declared: declaredFor(all, placed),
+    };
+    const bytes = Buffer.byteLength(lines[line].slice(0, column));
+    assert.ok((await complete(text, line - first, bytes, context)).start >= 0);
+    await clearly(() => hover(text, line - first, bytes, context));
+    for (const { edited } of await passageActions(placed, [line, line], "  ", context))
+      checkEdits(edited, lines);
+    const mode = ["json", "form", "multipart", "graphql", "binary"][column % 5];
+    await clearly(() => checkEdits(switchPassageBody(placed, mode), lines));
+  }
+}
