@@ -2,6 +2,7 @@
 // Node with the same V8, or a damaged one, and crashes; and one for any source of the same length.
 // So a cache starts with a line that says what it is good for.
 const { readFileSync, statSync } = require("node:fs");
+const { Script } = require("node:vm");
 const { crc32 } = require("node:zlib");
 
 /**
@@ -40,4 +41,16 @@ function readCache(path, source) {
   }
 }
 
-module.exports = { packCache, readCache };
+/**
+ * A file of dist/, from the bytecode beside it if that fits. `bytecode` gives a cache of all that has run.
+ * @param {string} path
+ * @param {string} [filename] What stack traces call it.
+ */
+function compile(path, filename = path) {
+  const source = readFileSync(path);
+  const cachedData = readCache(path.replace(/js$/, "cache"), source);
+  const script = new Script(source.toString(), { filename, cachedData });
+  return { script, bytecode: () => packCache(source, script.createCachedData()) };
+}
+
+module.exports = { compile, packCache, readCache };

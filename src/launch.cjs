@@ -1,9 +1,8 @@
 // Starts one of the programs in dist/, from the bytecode that the build cached if that fits.
-const { existsSync, readFileSync } = require("node:fs");
+const { existsSync } = require("node:fs");
 const { dirname, join } = require("node:path");
 const { pathToFileURL } = require("node:url");
-const { Script } = require("node:vm");
-const { readCache } = require("./bytecode.cjs");
+const { compile } = require("./bytecode.cjs");
 const { canBuild, isStale } = require("./freshness.cjs");
 
 const ROOT = dirname(__dirname);
@@ -44,19 +43,19 @@ function load(name) {
   const obstacle = obstacleTo(name);
   if (obstacle) throw new Error(obstacle);
   const filename = fileOf(name);
-  const source = readFileSync(filename);
-  const cachedData = readCache(join(ROOT, "dist", `${name}.cache`), source);
+  const { script } = compile(filename);
   /** @type {{ exports?: unknown }} */
   const program = {};
-  new Script(source.toString(), { filename, cachedData }).runInThisContext()(
-    require,
-    program,
-    pathToFileURL(filename).href,
-  );
+  // The main context of the script process is the scripts'.
+  const start =
+    name === "sandbox"
+      ? script.runInNewContext({ process, Buffer }, { contextCodeGeneration: { strings: false } })
+      : script.runInThisContext();
+  start(require, program, pathToFileURL(filename).href);
   return /** @type {{ run(...args: unknown[]): unknown }} */ (program.exports);
 }
 
-/** @param {string} name "host", "cli", "sandbox" or "parser" */
+/** @param {string} name "host", "cli", "sandbox", "watchdog" or "parser" */
 function launch(name) {
   const obstacle = obstacleTo(name);
   if (obstacle) return refuse(obstacle);

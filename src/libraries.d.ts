@@ -30,30 +30,6 @@ declare module "xpath" {
   export default xpath;
 }
 
-declare module "postman-sandbox" {
-  type Execution = import("./core/base/json/value").JsonObject;
-
-  export interface Assertion {
-    name: unknown;
-    passed: boolean;
-    skipped: boolean;
-    error?: { message?: string } | null;
-  }
-
-  export interface SandboxContext {
-    on(event: string, listener: (...args: never[]) => void): void;
-    off(event: string, listener: (...args: never[]) => void): void;
-    dispatch(event: string, ...args: unknown[]): void;
-    ping(callback: () => void): void;
-    execute(event: object, options: object, callback: (error: unknown, execution?: Execution) => void): void;
-  }
-
-  const sandbox: {
-    createContext(options: object, callback: (error: unknown, context: SandboxContext) => void): void;
-  };
-  export default sandbox;
-}
-
 declare module "@faker-js/faker/locale/en.js" {
   const faker: { fake(template: string): string; helpers: { replaceSymbolWithNumber(text: string): string } };
   export default faker;

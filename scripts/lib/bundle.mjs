@@ -1,5 +1,8 @@
+import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join, sep } from "node:path";
+import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 import { packCache } from "../../src/bytecode.cjs";
@@ -8,15 +11,13 @@ import { licencesOf } from "./licences.mjs";
 import { ROOT } from "./setup.mjs";
 
 /**
- * Empties modules that Perseus never reaches: the neovim package's logger, which the host replaces;
- * postman-sandbox's fallback for a checkout without its prebuilt boot code; and postman-collection,
- * which the sandbox needs outside its worker only for a script given as a bare string.
+ * Empties the neovim package's logger, which the host replaces.
  * @type {import("esbuild").Plugin}
  */
 const leaveOutUnused = {
   name: "leave-out-unused",
   setup(build) {
-    build.onResolve({ filter: /^(winston|\.\/bundle|postman-collection)$/ }, ({ path }) => ({
+    build.onResolve({ filter: /^winston$/ }, ({ path }) => ({
       path,
       namespace: "unused",
     }));
@@ -109,6 +110,14 @@ function bytecodeOf(source) {
   return packCache(Buffer.from(source), script.createCachedData());
 }
 
+const BOOT_CODE = "node_modules/postman-sandbox/.cache/bootcode.js";
+
+/** @returns {Promise<string>} */
+async function sandboxBootCode() {
+  const { default: give } = await import(pathToFileURL(join(ROOT, BOOT_CODE)).href);
+  return promisify(give)();
+}
+
 /** What shapes dist/ without being in it. */
 const RECIPE = [
   "package.json",
@@ -154,7 +163,8 @@ export async function bundle() {
       host: "src/rpc/main.ts",
       cli: "src/cli/main.ts",
       library: "src/library/main.ts",
-      sandbox: "src/core/send/scripts/sandbox-main.ts",
+      sandbox: "src/core/send/scripts/process/main.ts",
+      watchdog: "src/core/send/scripts/process/watchdog-main.ts",
       jetbrains: "src/core/send/scripts/jetbrains/api/main.ts",
       parser: "src/core/workspace/schemas/parser-main.ts",
     },
@@ -175,13 +185,21 @@ export async function bundle() {
     writeFileSync(join(draft, basename(path)), text);
     if (path.endsWith(".js")) writeFileSync(join(draft, `${basename(path, ".js")}.cache`), bytecodeOf(text));
   }
+  writeFileSync(join(draft, "bootcode.js"), await sandboxBootCode());
   const bundled = [libraries, programs]
     .flatMap(({ metafile }) => Object.values(metafile.outputs))
     .flatMap(({ inputs }) => Object.entries(inputs).filter(([, { bytesInOutput }]) => bytesInOutput > 0))
     .map(([path]) => path);
-  writeFileSync(join(draft, "LICENSES.txt"), licencesOf(bundled));
+  writeFileSync(join(draft, "LICENSES.txt"), licencesOf([...bundled, BOOT_CODE]));
   const inputs = before.filter(({ path }) => RECIPE.includes(path) || path in programs.metafile.inputs);
   writeFileSync(join(draft, INPUTS), JSON.stringify(inputs));
   rmSync(outdir, { recursive: true, force: true });
   renameSync(draft, outdir);
+  // Only what a boot and one script compile: half of it all, and quicker to load.
+  const launcher = join(ROOT, "src", "launch.cjs");
+  const cache = join(outdir, "bootcode.cache");
+  execFileSync(process.execPath, [launcher, "sandbox", "--bytecode", cache], {
+    env: { SystemRoot: process.env.SystemRoot },
+    stdio: "ignore",
+  });
 }

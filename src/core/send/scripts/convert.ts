@@ -10,6 +10,7 @@ import type { Header } from "../../wire/http/message";
 import { readForScript } from "../../wire/response/body";
 import type { Exchange } from "../exchange/exchange";
 import type { Session } from "../exchange/session";
+import type { Variables } from "./protocol";
 
 /** Whether a body goes out is settled before a script sees the request. */
 const UNPRUNED = { inheritsKeepBody: true, isVersion20: false };
@@ -69,23 +70,23 @@ export function toSandboxCookies(cookies: readonly Cookie[]): Json[] {
   }));
 }
 
-export function toSandboxVariables({ scopes, environmentName }: Session): JsonObject {
-  // The sandbox makes up a random id for whatever has none, which is slow there.
-  const scope = (...maps: Map<string, Variable>[]): JsonObject => ({
-    id: randomUUID(),
-    values: [...new Map(maps.flatMap((map) => [...map]))].map(([key, { value }]) => ({
-      key,
-      value,
-      type: "any",
-    })),
-  });
+function valuesOf(...scopes: Map<string, Variable>[]): Map<string, Json> {
+  const values = new Map<string, Json>();
+  for (const scope of scopes) for (const [key, { value }] of scope) values.set(key, value);
+  return values;
+}
+
+export function toSandboxVariables({ scopes }: Session): Variables {
   return {
-    globals: scope(scopes.globals),
-    collectionVariables: scope(scopes.collection, scopes.folder),
-    environment: { ...scope(scopes.environment), name: environmentName },
-    _variables: scope(scopes.local),
-    data: Object.fromEntries([...scopes.data].map(([key, { value }]) => [key, value])),
+    globals: valuesOf(scopes.globals),
+    collection: valuesOf(scopes.collection, scopes.folder),
+    environment: valuesOf(scopes.environment),
+    local: valuesOf(scopes.local),
   };
+}
+
+export function toSandboxData({ scopes }: Session): JsonObject {
+  return Object.fromEntries(valuesOf(scopes.data));
 }
 
 /** Serves `pm.cookies.jar()`, which speaks tough-cookie's store interface. */

@@ -18,6 +18,7 @@ import {
   callCookieStore,
   fromSandboxRequest,
   toSandboxCookies,
+  toSandboxData,
   toSandboxRequest,
   toSandboxResponse,
   toSandboxVariables,
@@ -131,7 +132,8 @@ export class ScriptRun {
       listen: script.phase,
       source: script.source,
       prelude: preludeFor(this.exchange),
-      context: { ...context, ...toSandboxVariables(session) },
+      context: { ...context, data: toSandboxData(session) },
+      environmentName: session.environmentName,
       cursor: { iteration: this.iteration.index, cycles: this.iteration.count },
       legacy: {
         _itemId: this.#id,
@@ -142,7 +144,8 @@ export class ScriptRun {
     };
     traceScript(this.exchange, script.phase);
     const serve = (call: ScriptCall): Promise<Json[]> => this.#serve(call);
-    const result = await runScript(script, session, { task, signal, serve });
+    const variables = toSandboxVariables(session);
+    const result = await runScript(script, session, { task, variables, signal, serve });
 
     const changes = result.changes.map((change) => applyChange(session.scopes, change));
     for (const { scope, key } of changes) if (scope === "collection") session.scopes.folder.delete(key);

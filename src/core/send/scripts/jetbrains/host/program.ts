@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { Script } from "node:vm";
 import { installedPath } from "../../../../base/install";
-import { asList, asObject, type JsonObject } from "../../../../base/json/value";
+import { asObject, type JsonObject } from "../../../../base/json/value";
 import { type Fault, type Input, NO_OUTCOME, type Outcome, type Unit } from "../contract/task";
 
 const bundles = new Map<string, string>();
@@ -43,7 +43,7 @@ export function programFor(input: Input): { exec: string; context: JsonObject } 
   return { exec, context: { data: { input: JSON.stringify(input) } } };
 }
 
-export function outcomeOf(execution: JsonObject): Outcome {
-  const entries = asList(asObject(execution._variables).values).map(asObject);
+/** From the local variables that the program left. */
+export function outcomeOf(entries: readonly JsonObject[]): Outcome {
   return { ...NO_OUTCOME, ...asObject(entries.find(({ key }) => key === "outcome")?.value) };
 }

@@ -1,8 +1,8 @@
 // The sandbox reports a script's error without its stack, so the line is found another way.
 import { Script } from "node:vm";
-import { asList, asObject, asText, fromText } from "../../base/json/value";
-import { splitOnce } from "../../base/text";
-import type { ScriptResult } from "./protocol";
+import { asList, asObject, asText, fromText, type Json } from "../../../base/json/value";
+import { splitOnce } from "../../../base/text";
+import type { ScriptResult } from "../protocol";
 import { wordsFor } from "./values";
 
 /**
@@ -34,8 +34,8 @@ function syntaxErrorLine(source: string): number | undefined {
   }
 }
 
-export function explainError(error: unknown, source: string): NonNullable<ScriptResult["error"]> {
-  const { name, message } = error instanceof Error ? error : asObject(error);
+export function explainError(error: Json, source: string): NonNullable<ScriptResult["error"]> {
+  const { name, message } = asObject(error);
   const whole =
     message === undefined ? wordsFor(error) : `${wordsFor(name || "Error")}: ${wordsFor(message)}`;
   const [text, stacks = ""] = splitOnce(whole, "\0\0");

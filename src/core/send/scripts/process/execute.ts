@@ -1,0 +1,137 @@
+// One script in the sandbox: what it is given, what it asks for on the way, and what it leaves.
+import { setImmediate } from "node:timers";
+import { formatWithOptions } from "node:util";
+import teleport from "teleport-javascript";
+import { asList, asObject, type Json, type JsonObject } from "../../../base/json/value";
+import type { TestResult } from "../../exchange/exchange";
+import { outcomeOf, programFor } from "../jetbrains/host/program";
+import type { Answer, ScriptCall, ScriptResult, ScriptTask, Variables } from "../protocol";
+import { explainError, withLineReporting } from "./error-lines";
+import { withOwnGlobals } from "./own-globals";
+import { post } from "./pipe";
+import { forScripts, type Listener, listen, tell } from "./realm";
+import { BIGINT_AS_TEXT, snapshot, withoutCycles, wordsFor } from "./values";
+import { changesOf, type Execution, entriesAfter, scopesFor } from "./variables";
+
+const MAX_RECORDS = 10_000;
+const MAX_LOG_LENGTH = 20_000;
+/** These need Postman's cloud; left on, a call to one would wait for ever. */
+const DISABLED_APIS = ["vault", "datasets", "execution.runRequest"];
+
+type OnAnswer = (error: string | undefined, values: Json[], code?: string) => void;
+
+const answers = new Map<number, OnAnswer>();
+let calls = 0;
+let executions = 0;
+
+function call(request: ScriptCall, onAnswer: OnAnswer): void {
+  if (withoutCycles(request).wasCut) {
+    const what = request.kind === "request" ? "request" : "cookie";
+    setImmediate(onAnswer, `The ${what} holds a cycle. Give it plain values.`, []);
+    return;
+  }
+  answers.set(++calls, onAnswer);
+  post({ type: "call", id: calls, call: request });
+}
+
+export function answer({ id, error, values, code }: Answer): void {
+  const onAnswer = answers.get(id);
+  answers.delete(id);
+  onAnswer?.(error, values.map(forScripts), code);
+}
+
+function testOf({ name, passed, skipped, error }: JsonObject): TestResult {
+  if (skipped || passed) return { name: wordsFor(name), outcome: skipped ? "skipped" : "passed" };
+  return {
+    name: wordsFor(name),
+    outcome: "failed",
+    message: error ? wordsFor(asObject(error).message ?? error) : undefined,
+  };
+}
+
+/** Fills `result` with what the script reports, and serves what it asks for. */
+function listenersFor(id: string, source: string, result: ScriptResult): Record<string, Listener> {
+  return {
+    "execution.console"(_cursor: unknown, level: string, packed: string) {
+      if (result.logs.length >= MAX_RECORDS) return;
+      const text = formatWithOptions({ depth: 6 }, ...teleport.parse(packed));
+      result.order.push({ type: "log" });
+      result.logs.push({ level, text: text.slice(0, MAX_LOG_LENGTH) });
+    },
+    [`execution.assertion.${id}`](_cursor: unknown, assertions: unknown) {
+      for (const assertion of asList(snapshot(assertions)).map(asObject)) {
+        result.tests.push(testOf(assertion));
+        const { name } = asObject(assertion.error);
+        result.order.push({ type: "test", errorName: typeof name === "string" ? name : undefined });
+      }
+    },
+    [`execution.error.${id}`](_cursor: unknown, error: unknown) {
+      result.error ??= explainError(snapshot(error), source);
+    },
+    [`execution.skipRequest.${id}`]() {
+      result.skipRequest = true;
+    },
+    [`execution.request.${id}`](_cursor: unknown, _id: string, eventId: number, request: unknown) {
+      result.order.push({ type: "request" });
+      call({ kind: "request", request: asObject(snapshot(request)) }, (message, values, code) => {
+        const error = message ? forScripts({ name: "Error", message, code }) : null;
+        tell(`execution.response.${id}`, eventId, error, ...values);
+      });
+    },
+    [`execution.cookies.${id}`](eventId: number, _action: string, method: string, args: unknown) {
+      call({ kind: "cookies", method, args: asList(snapshot(args)) }, (error, values) =>
+        tell(`execution.cookies.${id}`, eventId, error ?? null, ...values),
+      );
+    },
+  };
+}
+
+function addWhatIsLeft(
+  result: ScriptResult,
+  task: ScriptTask,
+  execution: Execution,
+  before?: Variables,
+): void {
+  const returned = asObject(snapshot(execution.return));
+  if ("nextRequest" in returned)
+    result.nextRequest = returned.nextRequest == null ? null : wordsFor(returned.nextRequest);
+  if (before)
+    result.changes = changesOf(before, execution, (text) => result.logs.push({ level: "warn", text }));
+  if (task.listen !== "prerequest" || !execution.request) return;
+  const { value, wasCut } = withoutCycles(snapshot(execution.request));
+  if (wasCut)
+    result.error ??= {
+      message: "pm.request holds a cycle, so the changes to it are left out. Give it plain values.",
+    };
+  else result.request = asObject(value);
+}
+
+export function execute(
+  task: ScriptTask,
+  variables: Variables | undefined,
+  onDone: (result: ScriptResult) => void,
+): void {
+  const id = String(++executions);
+  const result: ScriptResult = { tests: [], logs: [], changes: [], order: [], skipRequest: false };
+  const { cursor, legacy, jetbrains, source } = task;
+  const stopListening = listen({
+    ...listenersFor(id, source, result),
+    [`execution.result.${id}`](error: unknown, execution: Execution) {
+      stopListening();
+      if (error) result.error ??= explainError(snapshot(error), source);
+      if (jetbrains) result.outcome = outcomeOf(entriesAfter(execution, "local") ?? []);
+      else addWhatIsLeft(result, task, execution, variables);
+      onDone(result);
+    },
+  });
+  const { exec, context } = jetbrains
+    ? programFor(jetbrains)
+    : { exec: BIGINT_AS_TEXT + (task.prelude ?? "") + withLineReporting(source), context: task.context };
+  tell(
+    "execute",
+    id,
+    { listen: task.listen, script: { id, exec: withOwnGlobals(exec, task.job) } },
+    Object.assign(forScripts(context), variables && scopesFor(variables, task.environmentName)),
+    forScripts({ cursor: { ...cursor, execution: id }, legacy, disabledAPIs: DISABLED_APIS }),
+  );
+}

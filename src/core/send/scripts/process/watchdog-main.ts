@@ -1,0 +1,34 @@
+// The entry of the watching thread. It sleeps while no script runs.
+import { workerData } from "node:worker_threads";
+import { sleepSync } from "../../../base/files/draft";
+import { formatDuration } from "../../../base/text";
+import { giveUp } from "./pipe";
+import { RUNNING, TURNS, WATCH_MS, type Watched } from "./watchdog";
+
+const MAX_MEMORY_BYTES = 1024 ** 3;
+const MAX_SLOWDOWN = 6;
+
+const { state, busyLimit, parent } = workerData as Watched;
+
+/** Milliseconds by the clock, and of computing. */
+function clocks(): { wall: number; cpu: number } {
+  const { user, system } = process.cpuUsage();
+  return { wall: process.uptime() * 1000, cpu: (user + system) / 1000 };
+}
+
+/** Time that a busy machine gave to others does not count, up to a point: a script can also block idly. */
+function busySince(start: ReturnType<typeof clocks>): number {
+  const now = clocks();
+  const waited = now.wall - start.wall;
+  return Math.max(Math.min(waited, now.cpu - start.cpu), waited / MAX_SLOWDOWN);
+}
+
+for (let seen = { turns: -1, at: clocks() }; ; sleepSync(WATCH_MS)) {
+  Atomics.wait(state, RUNNING, 0);
+  const turns = Atomics.load(state, TURNS);
+  if (process.ppid !== parent) giveUp("Perseus has gone");
+  if (process.memoryUsage.rss() > MAX_MEMORY_BYTES) giveUp("it used more than 1 GB of memory");
+  if (turns !== seen.turns) seen = { turns, at: clocks() };
+  else if (busySince(seen.at) > busyLimit)
+    giveUp(`it kept computing for ${formatDuration(busyLimit)}, perhaps in an endless loop`);
+}

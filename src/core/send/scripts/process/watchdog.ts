@@ -1,0 +1,35 @@
+// A script that loops holds the main thread, so another thread watches for that, and for memory.
+import { clearInterval, setInterval } from "node:timers";
+import { Worker } from "node:worker_threads";
+import { installedPath } from "../../../base/install";
+
+export const WATCH_MS = 100;
+/** Places in the shared array: whether a script is running, and a count of the main thread's turns. */
+export const [RUNNING, TURNS] = [0, 1];
+
+export interface Watched {
+  state: Int32Array;
+  /** How long a script may compute without a pause, in milliseconds. */
+  busyLimit: number;
+  parent: number;
+}
+
+const state = new Int32Array(new SharedArrayBuffer(8));
+
+export function startWatchdog(busyLimit: number, parent: number): void {
+  const workerData: Watched = { state, busyLimit, parent };
+  new Worker(installedPath("src", "launch.cjs"), { argv: ["watchdog"], workerData }).unref();
+}
+
+/** Returns what ends the watch. */
+export function watch(): () => void {
+  const turn = (): void => void Atomics.add(state, TURNS, 1);
+  const timer = setInterval(turn, WATCH_MS / 2);
+  turn();
+  Atomics.store(state, RUNNING, 1);
+  Atomics.notify(state, RUNNING);
+  return () => {
+    clearInterval(timer);
+    Atomics.store(state, RUNNING, 0);
+  };
+}
