@@ -17,6 +17,9 @@ const MAX_RECORDS = 10_000;
 const MAX_LOG_LENGTH = 20_000;
 /** These need Postman's cloud; left on, a call to one would wait for ever. */
 const DISABLED_APIS = ["vault", "datasets", "execution.runRequest"];
+/** Making `responseBody` and its like takes a tenth of a script's time. The last names can reach any of them. */
+const MAY_USE_OLD_GLOBALS =
+  /(?<![^.]\.)\b(?:tests|globals|environment|data|request|response[A-Z]\w*|iteration|postman|_|CryptoJS|tv4|xml2Json|Backbone|cheerio|JSON|eval|this)\b|\\u/;
 
 type OnAnswer = (error: string | undefined, values: Json[], code?: string) => void;
 
@@ -127,11 +130,17 @@ export function execute(
   const { exec, context } = jetbrains
     ? programFor(jetbrains)
     : { exec: BIGINT_AS_TEXT + (task.prelude ?? "") + withLineReporting(source), context: task.context };
+  const disableLegacyAPIs = !MAY_USE_OLD_GLOBALS.test(source);
   tell(
     "execute",
     id,
     { listen: task.listen, script: { id, exec: withOwnGlobals(exec, task.job) } },
     Object.assign(forScripts(context), variables && scopesFor(variables, task.environmentName)),
-    forScripts({ cursor: { ...cursor, execution: id }, legacy, disabledAPIs: DISABLED_APIS }),
+    forScripts({
+      cursor: { ...cursor, execution: id },
+      legacy,
+      disabledAPIs: DISABLED_APIS,
+      disableLegacyAPIs,
+    }),
   );
 }

@@ -1,0 +1,107 @@
+// The process that scripts run in: what they share with it, and how it ends.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { isRunning } from "../../../src/core/base/files/draft";
+import { updateBetween, withUpdate } from "../../../src/core/send/scripts/protocol";
+import { item, ROOT } from "../../support/files";
+import { runItems } from "../../support/run";
+
+const inTurn = (...sources) => sources.map((test, i) => item(`R${i}`, "{{base}}", { test }));
+const printed = async (...sources) => {
+  const { logs, failures } = await runItems(inTurn(...sources));
+  expect(failures).toEqual([]);
+  return logs.filter((line) => !line.includes("deprecated"));
+};
+
+test("a script that spoils prototypes spoils neither its result nor the next script's", async () => {
+  const spoil = `Object.assign(Object.prototype, { nextRequest: "nowhere", jetbrains: {}, skipRequest: true });
+    for (const name of ["nextRequest", "jetbrains", "skipRequest"])
+      Object.defineProperty(Object.prototype, name, { enumerable: false });
+    keptFlatMap = Array.prototype.flatMap;
+    Array.prototype.flatMap = () => [];
+    pm.environment.set("a", "1");`;
+  const mend = `Array.prototype.flatMap = keptFlatMap;
+    for (const name of ["nextRequest", "jetbrains", "skipRequest"]) delete Object.prototype[name];
+    console.log(pm.environment.get("a"));`;
+  expect(await printed(spoil, mend)).toEqual(["1"]);
+});
+
+test("what a script is given is made of its own Object and Array", async () => {
+  const set = `const ring = { list: [] }; ring.list.push(ring);
+    pm.environment.set("plain", { list: [1] }); pm.environment.set("ring", ring);`;
+  const check = `const [plain, ring] = ["plain", "ring"].map((key) => pm.environment.get(key));
+    console.log([plain, ring].every((each) => each instanceof Object && each.list instanceof Array));
+    console.log(ring.list[0] === ring, pm.execution.location instanceof Array);
+    pm.sendRequest("http://127.0.0.1:0", (error) => console.log(error instanceof Object));`;
+  const { logs } = await runItems(inTurn(set, check));
+  expect(logs.slice(1)).toEqual(["true", "true true", "true"]);
+});
+
+test("an object that a script changes in place is passed on", async () => {
+  const [set, change] = ['pm.globals.set("o", { n: 1 })', 'pm.globals.get("o").n += 1'];
+  expect(await printed(set, change, change, 'console.log(pm.globals.get("o").n)')).toEqual(["3"]);
+});
+
+test("a script finds no process, module or bridge", async () => {
+  const source = `const root = Function("return this")();
+    console.log(["process", "bridge", "module", "Buffer"].filter((name) => root[name]).length);
+    try { require("fs").readFileSync("package.json"); } catch { console.log("no files"); }
+    await import("node:fs").catch(() => console.log("no imports"));`;
+  expect(await printed(source)).toEqual(["0", "no files", "no imports"]);
+});
+
+test.each([
+  "responseCode.code",
+  'eval("response" + "Code").code',
+  "\\u0072esponseCode.code",
+  "[...[responseCode]][0].code",
+  "({ ...responseCode }).code",
+  '(function () { return responseCode; })()["code"]',
+])("the old globals are there for %s, after a script that had no use for them", async (expression) => {
+  expect(await printed("pm.response.code", `console.log(${expression})`)).toEqual(["200"]);
+});
+
+test("a variable's value crosses to the process once", () => {
+  const scopes = (environment) => ({
+    globals: new Map(),
+    collection: new Map(),
+    local: new Map(),
+    environment: new Map(Object.entries(environment)),
+  });
+  const [before, now] = [
+    scopes({ gone: 1, same: "long", none: null, n: 1 }),
+    scopes({ n: null, none: null, same: "long" }),
+  ];
+  const update = JSON.parse(JSON.stringify(updateBetween(before, now)));
+  expect(update.environment).toEqual([["n", null], ["none"], ["same"]]);
+  expect([...withUpdate(before, update).environment]).toEqual([...now.environment]);
+});
+
+test("an endless loop is stopped without a script_timeout", async () => {
+  const { failures } = await runItems(inTurn("while (true) {}", "1"), { options: { script_timeout: 0 } });
+  expect(failures).toEqual([
+    expect.stringContaining("kept computing for 10.00 s, perhaps in an endless loop"),
+  ]);
+});
+
+test("the process ends with a parent that is killed in mid-loop", async () => {
+  const task = {
+    listen: "test",
+    source: 'pm.sendRequest("a"); while (true) {}',
+    context: {},
+    cursor: {},
+    legacy: {},
+  };
+  const program = `
+    const child = require("node:child_process").spawn(process.execPath, [process.argv[1], "sandbox"]);
+    child.stdin.write(process.argv[2] + "\\n");
+    child.stdout.on("data", (lines) => String(lines).includes('"call"') && console.log(child.pid));`;
+  const args = ["-e", program, join(ROOT, "src", "launch.cjs"), JSON.stringify({ type: "run", task })];
+  const parent = spawn(process.execPath, args);
+  const pid = Number.parseInt((await once(parent.stdout, "data"))[0], 10);
+  expect(isRunning(pid)).toBe(true);
+  parent.kill("SIGKILL");
+  await expect.poll(() => isRunning(pid), { timeout: 8000 }).toBe(false);
+});
