@@ -98,9 +98,22 @@ function patternOf(secret: string): string | RegExp {
   );
 }
 
+const UNMASKED: Masker = (text) => text;
+
+/** A run asks several times for each request, mostly with the same secrets. */
+let latest = { secrets: [] as string[], mask: UNMASKED };
+
 /** Hides each secret in all its spellings. */
-export function maskerFor(secrets: Iterable<string>): Masker {
-  const spellings = new Set([...new Set(secrets)].flatMap(spellingsOf));
+export function maskerFor(given: Iterable<string>): Masker {
+  const secrets = [...new Set(given)];
+  if (secrets.length === 0) return UNMASKED;
+  if (secrets.length !== latest.secrets.length || secrets.some((each, i) => each !== latest.secrets[i]))
+    latest = { secrets, mask: newMasker(secrets) };
+  return latest.mask;
+}
+
+function newMasker(secrets: readonly string[]): Masker {
+  const spellings = new Set(secrets.flatMap(spellingsOf));
   const longestFirst = [...spellings].sort((a, b) => b.length - a.length);
   return (text) =>
     longestFirst.reduce((masked, secret) => {
@@ -112,8 +125,9 @@ export function maskerFor(secrets: Iterable<string>): Masker {
 /** Fields that hold one of Perseus's own words, or the name of a header. */
 const FIXED_FIELDS = new Set(["code", "outcome", "level", "severity", "tone", "version", "name"]);
 
-/** A copy of plain data with every text masked, so that a field that is added later is safe too. */
+/** Plain data with every text masked, so that a field that is added later is safe too. With no secrets, itself. */
 export function maskedCopy<T>(data: T, mask: Masker): T {
+  if (mask === UNMASKED) return data;
   if (typeof data === "string") return mask(data) as T;
   if (Array.isArray(data)) return data.map((each) => maskedCopy(each, mask)) as T;
   if (data?.constructor !== Object) return data;

@@ -11,7 +11,7 @@ import { secretsIn } from "../request/variables/secrets";
 import { type Exchange, testsOf } from "./exchange/exchange";
 import type { Session } from "./exchange/session";
 import type { Execution } from "./execute";
-import { type Admit, executeChain } from "./execute-chain";
+import type { Admit } from "./execute-chain";
 
 export interface RunPlan<J extends Job> {
   jobs: readonly J[];
@@ -167,6 +167,8 @@ export async function* runJobs<J extends Job>(
   session: Session,
   signal: AbortSignal,
 ): AsyncGenerator<Outcome<J | StoredJob>> {
+  // Only now, so that a script process boots while HTTP loads.
+  const { executeChain } = await import("./execute-chain");
   const { data = [] } = plan;
   const jobs = plan.jobs.map((job) => (job.id ? job : { ...job, id: randomUUID() }));
   const count = plan.iterations ?? Math.max(data.length, 1);

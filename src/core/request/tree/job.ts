@@ -1,4 +1,5 @@
 import { type Failure, PerseusError, toFailure } from "../../base/errors";
+import { extended } from "../../base/objects";
 import { messagesOf } from "../model/messages";
 import { newRequest, type Request } from "../model/request";
 import type { Inheritance } from "./inheritance";
@@ -42,8 +43,7 @@ export function jobOf(
   folders: string[],
   { request, notices = node.remarks(), notRun }: Omit<StoredRequest, "shelf"> = node.read(),
 ): StoredJob {
-  return {
-    ...node.habits(request),
+  return extended(node.habits(request), {
     messages: messagesOf(request),
     node,
     name: node.name || titleOf(node),
@@ -54,7 +54,7 @@ export function jobOf(
     folders,
     notices,
     notRun,
-  };
+  });
 }
 
 /** In a run, a request that cannot be read fails alone. */

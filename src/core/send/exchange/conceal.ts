@@ -2,6 +2,7 @@
 // after the last script has run, when every secret is known.
 
 import { MASK, type Masker, maskedCopy, maskerFor } from "../../base/mask";
+import { extended } from "../../base/objects";
 import { findHeader, type Header, namesCredential } from "../../wire/http/message";
 import { MAX_SCRIPT_BODY_BYTES, readForScript } from "../../wire/response/body";
 import { decodeBody, decoderFor } from "../../wire/response/text";
@@ -29,8 +30,7 @@ function concealRequest(request: SentRequest, mask: Masker): SentRequest {
   // When a secret covers the whole origin, the Host header must not give it away.
   const hidesHost = !url.includes(/\/\/([^/]*)/.exec(request.url)?.[1] ?? "");
   const isLong = body !== undefined && body.length > SHOWN_BODY_LENGTH;
-  return {
-    ...rest,
+  return extended(rest, {
     url,
     headers: headers.map((header, i) =>
       i === 0 && hidesHost
@@ -38,7 +38,7 @@ function concealRequest(request: SentRequest, mask: Masker): SentRequest {
         : hideCredential({ ...header, name: maskName(header.name, mask) }),
     ),
     body: isLong ? `${body.slice(0, SHOWN_BODY_LENGTH)}\n‹the rest is not shown›` : body,
-  };
+  });
 }
 
 /** A header's name is made of words, and holds a secret only if a variable put one there. */
@@ -125,8 +125,7 @@ function transcriptForKeeping(transcript: Transcript, mask: Masker): Transcript 
 export function conceal(exchange: Exchange, scripts = { secrets: [] as string[], sources: "" }): Exchange {
   const { name, request, response, scripts: report, transcript, traces, phases, secrets, ...rest } = exchange;
   const mask = maskerFor(secrets);
-  return {
-    ...maskedCopy(rest, mask),
+  return extended(maskedCopy(rest, mask), {
     name,
     request: request && concealRequest(request, mask),
     response,
@@ -135,7 +134,7 @@ export function conceal(exchange: Exchange, scripts = { secrets: [] as string[],
     traces: traces?.map((trace) => concealTrace(trace, secrets, mask)),
     phases,
     secrets,
-  };
+  });
 }
 
 /** JSON stays JSON: a masked number becomes a string. */

@@ -2,6 +2,7 @@
 
 import { PerseusError, toFailure } from "../../base/errors";
 import { maskerFor } from "../../base/mask";
+import { extended } from "../../base/objects";
 import { newRequest } from "../../request/model/request";
 import type { AuthContext, Authenticator } from "../../wire/auth/authenticator";
 import { Reservation } from "../../wire/http/connection";
@@ -70,13 +71,8 @@ class Performance {
     const { exchange, session, signal } = this;
     const fetch: AuthContext["fetch"] = (outgoing) => fetchForAuth(outgoing, this.resolved, session, signal);
     const { notices, secrets } = exchange;
-    const authenticator = await authenticatorOf(this.resolved, {
-      ...session,
-      notices,
-      secrets,
-      signal,
-      fetch,
-    });
+    const context = extended(session, { notices, secrets, signal, fetch });
+    const authenticator = await authenticatorOf(this.resolved, context);
     if (authenticator.signsConnection) {
       this.#transfer.reservation = new Reservation();
       // HTTP/2 has no place for such auth, and IIS refuses it there.

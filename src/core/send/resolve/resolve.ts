@@ -3,6 +3,7 @@
 
 import { PerseusError } from "../../base/errors";
 import { maskerFor } from "../../base/mask";
+import { extended } from "../../base/objects";
 import type { Options } from "../../base/options";
 import { encodeBody, hasContent } from "../../request/bodies/kinds";
 import { filesOf, payloadLength } from "../../request/bodies/payload";
@@ -156,7 +157,8 @@ export async function resolve(job: Job, scopes: Scopes, options: Options): Promi
     const built = await build({ ...job, messages }, request, substituter, includer, options);
     const isUsed = (name: string): boolean =>
       substituter.names.has(name) || inheritance.scripts.some(({ source }) => source.includes(name));
-    return { ...built, secrets: secrets(), notices: [...built.notices, ...overrideNotices(scopes, isUsed)] };
+    const notices = [...built.notices, ...overrideNotices(scopes, isUsed)];
+    return extended(built, { secrets: secrets(), notices });
   } catch (error) {
     // A message may quote a host or path that a secret went into.
     if (error instanceof PerseusError) error.message = maskerFor(secrets())(error.message);

@@ -1,3 +1,4 @@
+import { extended } from "../../base/objects";
 import { type AuthContext, type Authenticator, secretBasic } from "../../wire/auth/authenticator";
 import { authenticatorFor } from "../../wire/auth/types";
 import type { Cookies } from "../../wire/cookies/jar";
@@ -25,7 +26,10 @@ export async function authenticatorOf(
   { auth, request, settings }: Resolved,
   context: AuthContext,
 ): Promise<Authenticator> {
-  const authenticator = await authenticatorFor(auth, { ...context, keepsUrlSpelling: !settings.encodeUrl });
+  const authenticator = await authenticatorFor(
+    auth,
+    extended(context, { keepsUrlSpelling: !settings.encodeUrl }),
+  );
   const userInfo = request.url.includes("@") ? buildTarget(request).userInfo : undefined;
   if (!userInfo) return authenticator;
   const credentials = secretBasic(...userInfo, context.secrets);

@@ -67,7 +67,7 @@ export function toSentRequest(
     wire.push({ name: "Connection", value: "keep-alive", added: true });
   const own = wire.filter(({ added }) => !added).map(({ name, value }) => row(name, value));
   return {
-    ...toSandboxRequest({ ...resolved, body }),
+    ...toSandboxRequest({ ...resolved, headers: [], query: [], pathVariables: [], url: "", body }),
     url: urlOfTarget(sent.target),
     header: [
       ...withDisabled(own, written.headers, scopes).map(({ key, value, disabled }) => ({

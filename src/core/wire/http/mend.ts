@@ -1,6 +1,8 @@
 // undici's parser refuses much that curl shows. So a socket's bytes pass through here first, and
 // undici gets a response that is always well-formed, with only the headers that steer a connection.
+
 import type { Socket } from "node:net";
+import { extended } from "../../base/objects";
 import { formatSize } from "../../base/text";
 import { cited, framingOf, listedIn, type Notify, parseHeaders, parseStatusLine } from "./head";
 import { findHeader, type Head, type Header, MAX_HEADER_BYTES } from "./message";
@@ -160,7 +162,7 @@ export class Mender {
 
   #onHead(isCut: boolean): void {
     if (!this.#statusLine) return;
-    const head = { ...this.#statusLine, headers: parseHeaders(this.#lines.splice(0), this.notify) };
+    const head = extended(this.#statusLine, { headers: parseHeaders(this.#lines.splice(0), this.notify) });
     this.#lineBytes = 0;
     if (head.status < 200 && head.status !== 101) {
       // undici hangs up on a 100 that it did not ask for, and takes any other as a sign of life.

@@ -1,5 +1,6 @@
 import { PerseusError } from "../../base/errors";
 import { asObject, fromText, type Json } from "../../base/json/value";
+import { extended } from "../../base/objects";
 import type { Options } from "../../base/options";
 import { enabled, type Row } from "../../request/fields/rows";
 
@@ -58,8 +59,7 @@ export function settingsFor(options: Options, rows: readonly Row[]): Settings {
     );
   };
   const omitted = Object.entries(asObject(read("disabledSystemHeaders", {}))).filter(([, isOff]) => isOff);
-  return {
-    ...options,
+  return extended(options, {
     timeout: read("timeout", options.timeout),
     connectTimeout: read("connectTimeout", 0),
     follow_redirects: read("followRedirects", options.follow_redirects),
@@ -75,5 +75,5 @@ export function settingsFor(options: Options, rows: readonly Row[]): Settings {
     disabledTlsVersions: read<Json[]>("tlsDisabledProtocols", []).map(String),
     ciphers: read<Json[]>("tlsCipherSelection", []).map(String),
     omittedHeaders: new Set(omitted.map(([name]) => name.toLowerCase())),
-  };
+  });
 }

@@ -1,7 +1,9 @@
 // One request and its response, with no redirects, auth or cookies.
+
 import { STATUS_CODES } from "node:http";
 import { isIP } from "node:net";
 import { PerseusError, systemCode } from "../../base/errors";
+import { extended } from "../../base/objects";
 import { formatDuration } from "../../base/text";
 import { payloadLength, readPayload } from "../../request/bodies/payload";
 import { ServerFault, type WireRequest } from "./channel";
@@ -176,47 +178,44 @@ export function transmit(outgoing: Outgoing, transfer: Transfer, isRetry = false
       return !isRetry && (retry || (isStale && IDEMPOTENT.includes(method))) ? transfer : undefined;
     };
 
-    void connection.send(
-      { ...request, body, keepsConnection: transfer.reservation !== undefined },
-      {
-        notify: (notice) => isOver || notify(notice),
-        onReady() {
-          marks.ready = marks.uploaded = performance.now();
-          Object.assign(marks, connection.marks);
-          if (isOver || settings.connectTimeout === 0) return;
-          clearTimeout(silence);
-          silence = timer(onSilence, settings.timeout);
-        },
-        onInterim: () => silence?.refresh(),
-        onHead(head, resume) {
-          if (isOver) return;
-          silence?.refresh();
-          marks.answered = performance.now();
-          received = head.headers;
-          if (isEventStream(received)) silence = void clearTimeout(silence);
-          queue = new ChunkQueue(resume);
-          const close = (): void => finish(new PerseusError("cancelled", "Cancelled."));
-          const statusText = head.statusText || (STATUS_CODES[head.status] ?? "");
-          resolve({ ...head, statusText, marks, body: queue, notify, close });
-        },
-        onData(chunk) {
-          if (isOver) return true;
-          silence?.refresh();
-          return chunk.length === 0 || (queue?.push(chunk) ?? true);
-        },
-        onEnd(trailers) {
-          for (const trailer of trailers) if (!HEAD_ONLY.test(trailer.name)) received.push(trailer);
-          finish(queue ? undefined : networkError(new Error("no response came"), peer));
-        },
-        onError(error) {
-          const again = retryAfter(error);
-          if (again) resolve(Promise.resolve().then(() => transmit(outgoing, again, true)));
-          // In TLS 1.3, a server that wants a client certificate may just hang up.
-          const mayWantCertificate =
-            !queue && !connection.isReused && outgoing.target.origin.startsWith("https:");
-          finish(networkError(error, peer, mayWantCertificate));
-        },
+    void connection.send(extended(request, { body, keepsConnection: transfer.reservation !== undefined }), {
+      notify: (notice) => isOver || notify(notice),
+      onReady() {
+        marks.ready = marks.uploaded = performance.now();
+        Object.assign(marks, connection.marks);
+        if (isOver || settings.connectTimeout === 0) return;
+        clearTimeout(silence);
+        silence = timer(onSilence, settings.timeout);
       },
-    );
+      onInterim: () => silence?.refresh(),
+      onHead(head, resume) {
+        if (isOver) return;
+        silence?.refresh();
+        marks.answered = performance.now();
+        received = head.headers;
+        if (isEventStream(received)) silence = void clearTimeout(silence);
+        queue = new ChunkQueue(resume);
+        const close = (): void => finish(new PerseusError("cancelled", "Cancelled."));
+        const statusText = head.statusText || (STATUS_CODES[head.status] ?? "");
+        resolve(extended(head, { statusText, marks, body: queue, notify, close }));
+      },
+      onData(chunk) {
+        if (isOver) return true;
+        silence?.refresh();
+        return chunk.length === 0 || (queue?.push(chunk) ?? true);
+      },
+      onEnd(trailers) {
+        for (const trailer of trailers) if (!HEAD_ONLY.test(trailer.name)) received.push(trailer);
+        finish(queue ? undefined : networkError(new Error("no response came"), peer));
+      },
+      onError(error) {
+        const again = retryAfter(error);
+        if (again) resolve(Promise.resolve().then(() => transmit(outgoing, again, true)));
+        // In TLS 1.3, a server that wants a client certificate may just hang up.
+        const mayWantCertificate =
+          !queue && !connection.isReused && outgoing.target.origin.startsWith("https:");
+        finish(networkError(error, peer, mayWantCertificate));
+      },
+    });
   });
 }
