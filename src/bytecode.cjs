@@ -41,16 +41,19 @@ function readCache(path, source) {
   }
 }
 
+/** @param {string} path */
+const cacheOf = (path) => path.replace(/js$/, "cache");
+
 /**
  * A file of dist/, from the bytecode beside it if that fits. `bytecode` gives a cache of all that has run.
  * @param {string} path
  * @param {string} [filename] What stack traces call it.
  */
-function compile(path, filename = path) {
+function compile(path, filename = path, usesCache = true) {
   const source = readFileSync(path);
-  const cachedData = readCache(path.replace(/js$/, "cache"), source);
+  const cachedData = usesCache ? readCache(cacheOf(path), source) : undefined;
   const script = new Script(source.toString(), { filename, cachedData });
   return { script, bytecode: () => packCache(source, script.createCachedData()) };
 }
 
-module.exports = { compile, packCache, readCache };
+module.exports = { cacheOf, compile, packCache, readCache };

@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join, sep } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -11,28 +10,17 @@ import { licencesOf } from "./licences.mjs";
 import { ROOT } from "./setup.mjs";
 
 /**
- * Empties the neovim package's logger, which the host replaces.
+ * Empties modules that Perseus never reaches: the neovim package's logger, and the loader of .proto files
+ * that grpc-js needs only for channelz and load reports.
  * @type {import("esbuild").Plugin}
  */
 const leaveOutUnused = {
   name: "leave-out-unused",
   setup(build) {
-    build.onResolve({ filter: /^winston$/ }, ({ path }) => ({
+    build.onResolve({ filter: /^(winston|@grpc\/proto-loader)$/ }, ({ path }) => ({
       path,
       namespace: "unused",
     }));
-    build.onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "module.exports = {}" }));
-  },
-};
-
-/**
- * grpc-js loads .proto files only for channelz and load reports, which are off.
- * @type {import("esbuild").Plugin}
- */
-const leaveOutProtoLoader = {
-  name: "leave-out-proto-loader",
-  setup(build) {
-    build.onResolve({ filter: /^@grpc\/proto-loader$/ }, ({ path }) => ({ path, namespace: "unused" }));
     build.onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "module.exports = {}" }));
   },
 };
@@ -99,7 +87,7 @@ const shareLibraries = {
 };
 
 /**
- * V8's bytecode for all of a program, which src/launch.cjs loads in place of compiling it.
+ * V8's bytecode for all of a program, which src/launch.cjs loads in place of compiling it. A rehearsal trims it.
  * @param {string} source
  */
 function bytecodeOf(source) {
@@ -155,7 +143,7 @@ export async function bundle() {
     ...common,
     entryPoints: ON_DEMAND,
     outExtension: { ".js": ".cjs" },
-    plugins: [shareLibraries, leaveOutProtoLoader],
+    plugins: [shareLibraries, leaveOutUnused],
   });
   const programs = await build({
     ...common,
@@ -195,11 +183,6 @@ export async function bundle() {
   writeFileSync(join(draft, INPUTS), JSON.stringify(inputs));
   rmSync(outdir, { recursive: true, force: true });
   renameSync(draft, outdir);
-  // Only what a boot and one script compile: half of it all, and quicker to load.
-  const launcher = join(ROOT, "src", "launch.cjs");
-  const cache = join(outdir, "bootcode.cache");
-  execFileSync(process.execPath, [launcher, "sandbox", "--bytecode", cache], {
-    env: { SystemRoot: process.env.SystemRoot },
-    stdio: "ignore",
-  });
+  const { rehearse } = await import("./rehearse.mjs");
+  await rehearse().catch((error) => console.error(`Perseus will start a little slower: ${error.message}`));
 }

@@ -23,6 +23,8 @@ export async function startDemo() {
   }
   return {
     project,
+    url: server.url,
+    collection: join(project, "tour.postman_collection.json"),
     args: [
       "--clean",
       "--cmd",

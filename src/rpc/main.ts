@@ -2,7 +2,7 @@
 // go back, so neither side ever waits for the other.
 
 import { Console } from "node:console";
-import { attach } from "neovim/lib/attach/attach.js";
+import { Transport } from "neovim/lib/utils/transport.js";
 import { messageOf } from "../core/base/errors";
 import { onGuess } from "../core/base/files/guesses";
 import { readOutsideWith } from "../core/formats/contract/references";
@@ -16,9 +16,9 @@ import { Server } from "./protocol/server";
 // Stdout carries only RPC.
 globalThis.console = new Console(process.stderr);
 
-const quiet = (): void => {};
-const logger = { level: "error", debug: quiet, info: quiet, warn: quiet, error: quiet };
-const nvim = attach({ reader: process.stdin, writer: process.stdout, options: { logger: logger as never } });
+// The package's client would first fetch and decode all of Neovim's API.
+const nvim = new Transport();
+nvim.attach(process.stdout, process.stdin, undefined);
 const workspace = new Workspace(process.argv[2] ?? ".");
 const server = new Server(methods, workspace, (message) =>
   nvim.notify("nvim_exec_lua", ["require('perseus.host').receive(...)", [message]]),

@@ -5,6 +5,7 @@ import {
   readdirSync,
   readFileSync,
   rmSync,
+  statSync,
   symlinkSync,
   truncateSync,
   writeFileSync,
@@ -44,6 +45,18 @@ inCheckout("the bytecode cache", () => {
     expect(stdout.trim()).toBe(isGiven ? "false" : "undefined");
   });
 
+  test.each(["cli", "host", "bootcode"])("of %s is trimmed by a rehearsal, and V8 takes it", async (name) => {
+    const program = `
+      const { script } = require("./src/bytecode.cjs").compile("dist/${name}.js");
+      console.log(script.cachedDataRejected)`;
+    expect((await run(process.execPath, ["-e", program], { cwd: ROOT })).stdout.trim()).toBe("false");
+    const [cache, source] = ["cache", "js"].map((ending) =>
+      statSync(join(ROOT, "dist", `${name}.${ending}`)),
+    );
+    // Bytecode for all of a program is about twice its source.
+    expect(cache.size / source.size).toBeLessThan(1.5);
+  });
+
   test.each([
     ["missing", (path) => rmSync(path)],
     ["empty", (path) => truncateSync(path, 0)],
@@ -55,7 +68,7 @@ inCheckout("the bytecode cache", () => {
     ["without a stamp", (path) => edit(path, (text) => text.slice(text.indexOf("\n") + 1))],
   ])("is done without when it is %s", async (_what, spoil) => {
     const plugin = await builtCopy();
-    for (const name of ["cli", "sandbox"]) {
+    for (const name of ["cli", "sandbox", "bootcode"]) {
       const path = join(plugin, "dist", name);
       spoil(`${path}.cache`);
       expect(readCache(`${path}.cache`, readFileSync(`${path}.js`))).toBeUndefined();
@@ -192,7 +205,7 @@ describe("the licences", () => {
       ])
       .map(([, name]) => name);
     expect(imported).toContain("undici");
-    const indirect = ["tldts", "@msgpack/msgpack", "uvm", "xmlchars", "chai", "cheerio", "moment", "Sugar"];
+    const indirect = ["tldts", "@msgpack/msgpack", "xmlchars", "chai", "cheerio", "moment", "Sugar"];
     expect([...imported, ...indirect].filter((name) => !names.includes(name))).toEqual([]);
     expect(
       sections.filter((section) => !/permi(ssion|tted)|licen[sc]ed? |public domain/i.test(section)),

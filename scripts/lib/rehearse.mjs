@@ -1,0 +1,89 @@
+// Bytecode for only what a usual start compiles is a third of the whole, and so much quicker to load.
+// To learn what that is, each program is run once on the examples, against an echo server on loopback.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { join } from "node:path";
+import { Transport } from "neovim/lib/utils/transport.js";
+import { startDemo } from "./demo.mjs";
+import { ROOT } from "./setup.mjs";
+
+const LAUNCHER = join(ROOT, "src", "launch.cjs");
+const KEEP = ["--require", join(ROOT, "scripts", "lib", "keep-bytecode.cjs")];
+const LIMIT_MS = 30_000;
+
+/** @typedef {Awaited<ReturnType<typeof startDemo>>} Demo */
+
+/**
+ * Without the user's environment, whose proxies and NODE_OPTIONS have no place here.
+ * @param {Demo} demo
+ * @param {string[]} args
+ */
+function startNode({ project }, ...args) {
+  const env = { SystemRoot: process.env.SystemRoot };
+  const child = spawn(process.execPath, args, {
+    cwd: project,
+    env,
+    timeout: LIMIT_MS,
+    killSignal: "SIGKILL",
+  });
+  child.stderr.resume();
+  child.stdin.on("error", () => {});
+  const ended = once(child, "exit").then(([status]) => {
+    if (status !== 0) throw new Error(`${args.join(" ")} ended with ${status}`);
+  });
+  return { child, ended };
+}
+
+/** @param {Demo} demo */
+function rehearseSandbox(demo) {
+  return startNode(demo, LAUNCHER, "sandbox", "--bytecode", join(ROOT, "dist", "bootcode.cache")).ended;
+}
+
+/** @param {Demo} demo */
+function rehearseCommand(demo) {
+  const { child, ended } = startNode(demo, ...KEEP, join(ROOT, "bin", "perseus"), "run", demo.collection);
+  child.stdout.resume();
+  return ended;
+}
+
+/** @param {Demo} demo */
+async function rehearseHost(demo) {
+  const { project: cwd, collection: file } = demo;
+  const entry = join(ROOT, "rplugin", "node", "perseus", "index.js");
+  const { child, ended } = startNode(demo, ...KEEP, entry, join(cwd, "..", "state"));
+  const host = new Transport();
+  host.attach(child.stdin, child.stdout, undefined);
+  /** @type {(method: string, params: object) => Promise<any>} */
+  const call = (method, params) =>
+    new Promise((resolve, reject) => {
+      host.removeAllListeners("notification").on("notification", (_name, [, [message]]) => {
+        const { result, error, question } = JSON.parse(message ?? "{}");
+        if (error || question) reject(new Error(`${method}: ${JSON.stringify(error ?? question)}`));
+        else if (result) resolve(result);
+      });
+      host.notify("call", [1, method, JSON.stringify(params)]);
+    });
+  const work = async () => {
+    await call("installation", {});
+    const { nodes } = await call("collection.tree", { file });
+    const { ref, text } = await call("document.open", {
+      uri: nodes.find((/** @type {any} */ node) => node.method).uri,
+    });
+    await call("analyze", { cwd, ref, text, line: 0 });
+    await call("document.save", { cwd, ref, text: `// Edited.\n${text}`, line: 0, force: false });
+    await call("send", { cwd, text: `GET ${demo.url}/heroes`, line: 0 });
+  };
+  await Promise.all([ended, work().finally(() => child.stdin.end())]);
+}
+
+/** Rejects if a program could not be rehearsed. It then keeps the bytecode that it has. */
+export async function rehearse() {
+  const demo = await startDemo();
+  try {
+    await rehearseSandbox(demo);
+    await rehearseCommand(demo);
+    await rehearseHost(demo);
+  } finally {
+    demo.stop();
+  }
+}
