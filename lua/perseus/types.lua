@@ -105,6 +105,7 @@
 ---@class (exact) perseus.Presented
 ---@field entry? perseus.Entry Absent when nothing was sent.
 ---@field checking? boolean Its schema is still loading.
+---@field image? boolean The page is of a body that an image viewer may show.
 ---@field summary perseus.Summary
 ---@field page perseus.Page
 

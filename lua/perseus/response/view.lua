@@ -131,8 +131,15 @@ local function colour(page)
   end
 end
 
+local function clear_image()
+  if package.loaded["perseus.response.image"] then
+    require("perseus.response.image").clear()
+  end
+end
+
 ---@param page perseus.Page
 function M.put(page)
+  clear_image()
   if page.binary then
     vim.list_extend(
       page.lines,
@@ -188,6 +195,7 @@ function M.edit(progress)
   if progress.before > 0 and progress.before ~= count then
     return false
   end
+  clear_image()
   local at_end = progress.before == 0 and vim.fn.win_findbuf(buf) or windows_at_end(count)
   for _, edit in ipairs(progress.edits) do
     pages.put(buf, edit.page, edit.from, edit.to)
@@ -239,6 +247,9 @@ function M.present(presented, look, on_done)
   M.shown = { summary = presented.summary, entry = presented.entry, look = look }
   M.put(presented.page)
   M.draw_winbar()
+  if presented.image then
+    require("perseus.response.image").show(buf, presented.entry, presented.page)
+  end
   if presented.checking then
     await_findings(M.shown)
   end

@@ -1,9 +1,11 @@
-import { mkdtempSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod/mini";
 import { PerseusError } from "../../core/base/errors";
+import { fingerprint } from "../../core/base/text";
 import type { Exchange } from "../../core/send/exchange/exchange";
 import { typedResponse } from "../../core/send/exchange/replies";
+import { imageEnding } from "../../core/wire/response/image";
 import { saveExample } from "../../core/workspace/adopt";
 import { projectAround } from "../../core/workspace/place";
 import type { Entry, History } from "../../core/workspace/state/history";
@@ -42,15 +44,26 @@ async function pageOf({ exchange }: Entry, { view = "Body", raw = false, filter 
     : exchangePage(exchange, view, raw);
 }
 
+function endingOfImage({ response, transcript, failure }: Exchange): string | undefined {
+  const isCut = failure && failure.code !== "script";
+  return response && !transcript && !isCut ? imageEnding(response.headers, response.body) : undefined;
+}
+
+/** The newest files that an image viewer was given. */
+const imageFiles = new Set<string>();
+const KEPT_IMAGES = 10;
+
 /** An entry as the response window shows it. */
 export async function present(entry: Entry, { root, run }: Where, look: Look = {}) {
   const checking = entry.checked && true;
   const page = await pageOf(entry, look);
+  const isBody = (look.view ?? "Body") === "Body" && !look.filter && ("binary" in page || !look.raw);
   const size = page.lines.reduce((sum, line) => sum + line.length, 0);
   return {
     entry: { root, run, id: entry.id },
     summary: summarize(entry.exchange),
     checking,
+    image: (isBody && endingOfImage(entry.exchange) !== undefined) || undefined,
     page: { ...firstSlice(page), size },
   };
 }
@@ -100,6 +113,21 @@ export const responseMethods = {
       return { file: await saveBody(body, path, name, given.force ?? false) };
     },
   ),
+
+  /** A file for an image viewer. Viewers remember an image by its path, so each response has its own. */
+  "response.image": method(params.entry, async (given, { workspace }) => {
+    const { id, exchange } = historyOf(workspace, given).get(given.id);
+    const ending = endingOfImage(exchange);
+    if (!ending) throw new PerseusError("usage", "This response is no image.");
+    const file = join(workspace.spoolFolder(), `image-${fingerprint(id)}.${ending}`);
+    const { saveBody } = await import("../../core/wire/response/save");
+    if (!imageFiles.delete(file)) await saveBody(responseOf(exchange).body, file, "", true);
+    for (const old of [...imageFiles.add(file)].slice(0, -KEPT_IMAGES)) {
+      imageFiles.delete(old);
+      rmSync(old, { force: true });
+    }
+    return { file };
+  }),
 
   "response.example": method(
     { ...params.entry, ...params.open, name: z.optional(z.string()) },

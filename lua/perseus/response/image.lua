@@ -1,0 +1,206 @@
+-- Shows an image response through snacks.image or image.nvim. Whatever fails, the page's text stays.
+local window = require("perseus.ui.window")
+
+local M = {}
+
+local CHECK_MS = 5000
+
+---@class (exact) perseus.Picture
+---@field buf integer
+---@field line integer It goes below this one.
+---@field reserved integer Rows of the window that are left to the text.
+---@field file? string
+---@field viewer? perseus.Viewer
+---@field frame? string The window and size that it is drawn for.
+---@field remove? function
+
+---Draws a picture in a window, at most `rows` high, and returns what takes it away.
+---@alias perseus.Viewer fun(picture: perseus.Picture, win: integer, rows: integer): function?
+
+local current ---@type perseus.Picture?
+
+---Where the terminal has no placeholders, snacks draws at a window's top left corner.
+---@param picture perseus.Picture
+---@param win integer
+---@param rows integer
+---@return integer buf
+---@return integer float
+local function open_canvas(picture, win, rows)
+  local buf = require("perseus.ui.page").create()
+  local float = vim.api.nvim_open_win(buf, false, {
+    relative = "win",
+    win = win,
+    row = picture.reserved,
+    col = 0,
+    width = vim.api.nvim_win_get_width(win),
+    height = rows,
+    style = "minimal",
+    border = "none",
+    focusable = false,
+    zindex = 1,
+  })
+  window.set_options(float, { winbar = "", winhighlight = "NormalFloat:Normal" })
+  return buf, float
+end
+
+---@type perseus.Viewer
+local function with_snacks(picture, win, rows)
+  local image = require("snacks").image
+  local buf, line, float = picture.buf, picture.line, -1
+  if not image.terminal.env().placeholders then
+    line, buf, float = 1, open_canvas(picture, win, rows)
+  end
+  -- Only an inline one leaves the buffer's text and the window's options alone.
+  local options = { pos = { line, 0 }, inline = true, max_height = rows }
+  local is_placed, placement = pcall(image.placement.new, buf, picture.file, options)
+  return function()
+    pcall(is_placed and placement.close, placement)
+    pcall(vim.api.nvim_win_close, float, true)
+  end
+end
+
+---@type perseus.Viewer
+local function with_image_nvim(picture, win, rows)
+  local image = require("image").from_file(picture.file, {
+    window = win,
+    buffer = picture.buf,
+    x = 0,
+    y = picture.line - 1,
+    with_virtual_padding = true,
+    max_height_window_percentage = math.floor(100 * rows / vim.api.nvim_win_get_height(win)),
+  })
+  pcall(image.render, image)
+  return function()
+    image:clear()
+  end
+end
+
+---snacks reads the terminal's answer as Neovim 0.11 gives it, and would raise an error before that.
+local function adapt_terminal_answer()
+  local query = { group = "image.terminal.detect", event = "TermResponse" }
+  local is_listening, listeners = pcall(vim.api.nvim_get_autocmds, query)
+  for _, listener in ipairs(is_listening and vim.fn.has("nvim-0.11") == 0 and listeners or {}) do
+    vim.api.nvim_del_autocmd(listener.id)
+    vim.api.nvim_create_autocmd("TermResponse", {
+      callback = function(event)
+        return select(2, pcall(listener.callback, { data = { sequence = event.data } }))
+      end,
+    })
+  end
+end
+
+---A plugin manager loads a lazy plugin when its module is required.
+---@param on_viewer fun(viewer: perseus.Viewer)
+local function find_viewer(on_viewer)
+  local function try_image_nvim()
+    local is_there, image = pcall(require, "image")
+    if is_there and type(image) == "table" and image.from_file then
+      on_viewer(with_image_nvim)
+    end
+  end
+  local is_asked = pcall(function()
+    local snacks = require("snacks")
+    assert(snacks.config.image.enabled)
+    local function decide()
+      local is_known, is_supported = pcall(snacks.image.supports_terminal)
+      if is_known and is_supported then
+        return on_viewer(with_snacks)
+      end
+      try_image_nvim()
+    end
+    -- Newer versions ask the terminal, and would block until it answers.
+    local detect = snacks.image.terminal.detect or vim.schedule
+    detect(decide)
+    adapt_terminal_answer()
+  end)
+  if not is_asked then
+    try_image_nvim()
+  end
+end
+
+---image.nvim blocks for seconds over a file that ImageMagick cannot read, and raises where no pcall reaches.
+---@param file string
+---@param on_sound function
+local function check_for_image_nvim(file, on_sound)
+  local command = vim.fn.executable("magick") == 1 and { "magick", "identify", file } or { "identify", file }
+  local is_started = pcall(vim.system, command, { timeout = CHECK_MS }, function(result)
+    if result.code == 0 then
+      vim.schedule(on_sound)
+    end
+  end)
+  if not is_started then
+    on_sound()
+  end
+end
+
+---@param picture perseus.Picture
+local function remove(picture)
+  pcall(picture.remove)
+  picture.remove, picture.frame = nil, nil
+end
+
+---Draws the picture anew if its window has come, gone or changed its size.
+local function follow()
+  local picture = current
+  if not (picture and picture.file) then
+    return
+  end
+  local win = vim.api.nvim_buf_is_loaded(picture.buf) and window.find(picture.buf) or nil
+  local info = win and vim.fn.getwininfo(win)[1]
+  local frame = info and table.concat({ win, info.winrow, info.wincol, info.width, info.height }, " ")
+  if frame ~= picture.frame then
+    remove(picture)
+    picture.frame = frame
+    local is_drawn, undo =
+      pcall(win and picture.viewer, picture, win, math.max((info and info.height or 0) - picture.reserved, 1))
+    -- image.nvim lets other work run while it waits for its tools.
+    if is_drawn and (current ~= picture or picture.frame ~= frame) then
+      pcall(undo)
+    elseif is_drawn then
+      picture.remove = undo
+    end
+  end
+end
+
+function M.clear()
+  if current then
+    remove(current)
+    current = nil
+    vim.api.nvim_del_augroup_by_name("perseus.image")
+  end
+end
+
+---@param buf integer It holds the response's page.
+---@param entry perseus.Entry
+---@param page perseus.Page
+function M.show(buf, entry, page)
+  M.clear()
+  -- Below the summary of a binary body, and above its keys; else below the first line of the source.
+  local picture = {
+    buf = buf,
+    line = page.binary and #page.lines - 1 or 1,
+    reserved = #page.banner + (page.binary and #page.lines or 2),
+  }
+  current = picture
+  vim.api.nvim_create_autocmd({ "BufWinEnter", "BufWinLeave", "WinClosed", "WinResized", "TabEnter" }, {
+    group = vim.api.nvim_create_augroup("perseus.image", {}),
+    callback = vim.schedule_wrap(follow),
+  })
+  find_viewer(function(viewer)
+    if current == picture then
+      require("perseus.host").call("response.image", entry, function(_, saved)
+        local function draw()
+          picture.viewer, picture.file = viewer, saved.file
+          follow()
+        end
+        if saved and viewer == with_image_nvim then
+          check_for_image_nvim(saved.file, draw)
+        elseif saved then
+          draw()
+        end
+      end)
+    end
+  end)
+end
+
+return M
