@@ -7,7 +7,7 @@
 ---@field run string `module.function` under `perseus`. If that returns false, the key does what it usually does.
 ---@field modes? string[] Normal mode alone by default.
 ---@field expr? boolean
----@field borrowed? boolean Its key is mapped only while `keys.borrow` says so.
+---@field borrowed? boolean Space or a leader is mapped to it only through `keys.borrow`.
 
 ---@param name string
 ---@param key string?
@@ -34,7 +34,7 @@ return {
       "<Space>",
       "request.edit.toggle",
       "Turn rows on or off",
-      { modes = { "n", "x" }, expr = true }
+      { modes = { "n", "x" }, expr = true, borrowed = true }
     ),
     action("source", "gy", "request.edit.switch_source", "Switch a row between text and file"),
     action("next_field", "<Tab>", "request.move.next_field", "Key → value → next row", while_typing),

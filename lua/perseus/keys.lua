@@ -49,16 +49,20 @@ local function fall_back(key, mode)
   vim.api.nvim_feedkeys(count .. usual.lhsraw, "i", false)
 end
 
+---@param key string
+---@return boolean
+local function is_leader(key)
+  return vim.list_contains({ " ", vim.g.mapleader or "\\", vim.g.maplocalleader }, vim.keycode(key))
+end
+
 ---@param mode string
 ---@param key string
----@param plug string
+---@param target string|function
 ---@param buf integer
 ---@param desc string
-local function map_key(mode, key, plug, buf, desc)
+local function map_key(mode, key, target, buf, desc)
   -- Only a leader has to wait for the maps that start with it.
-  local is_leader =
-    vim.list_contains({ " ", vim.g.mapleader or "\\", vim.g.maplocalleader }, vim.keycode(key))
-  vim.keymap.set(mode, key, plug, { buffer = buf, desc = desc, nowait = not is_leader })
+  vim.keymap.set(mode, key, target, { buffer = buf, desc = desc, nowait = not is_leader(key) })
 end
 
 ---@param scope string
@@ -76,8 +80,10 @@ function M.attach(scope, buf)
         end
         return action.expr and result or nil
       end, { buffer = buf, expr = action.expr, desc = action.desc })
-      for _, key in ipairs(action.borrowed and {} or keys) do
-        map_key(mode, key, plug, buf, action.desc)
+      for _, key in ipairs(keys) do
+        if not (action.borrowed and is_leader(key)) then
+          map_key(mode, key, plug, buf, action.desc)
+        end
       end
     end
   end
@@ -97,29 +103,69 @@ local function unmap_keys(modes, plug, buf)
   end
 end
 
----Maps an action's keys for a while.
+---which-key maps a leader only if it finds it free, and does not notice when it becomes so.
+---@param buf integer
+local function remind_which_key(buf)
+  local buffers, triggers = package.loaded["which-key.buf"], package.loaded["which-key.triggers"]
+  if buffers and triggers then
+    pcall(function()
+      buffers.clear({ buf = buf })
+      local mode = buffers.get({ buf = buf })
+      -- Its own timer would come after a key that is typed already. In macros it wants no maps.
+      if vim.fn.reg_recording() == "" and vim.fn.reg_executing() == "" then
+        triggers.update(mode)
+      end
+    end)
+  end
+end
+
+---@param buf integer
+---@param mode string
+---@param key string
+---@return table? map
+local function own_map(buf, mode, key)
+  local map = vim.api.nvim_buf_call(buf, function()
+    return vim.fn.maparg(key, mode, false, true)
+  end)
+  return map.buffer == 1 and map or nil
+end
+
+---Maps those of an action's keys that are Space or a leader, for a while.
 ---@param scope string
 ---@param name string
 ---@param buf integer
----@return function give_back Puts back the buffer's own maps of those keys.
-function M.borrow(scope, name, buf)
+---@param on_key? fun(key: string) Runs in place of the action.
+---@return fun(is_borrowed_again?: boolean) give_back Puts back the buffer's own maps of those keys.
+function M.borrow(scope, name, buf, on_key)
   local action = vim.iter(actions[scope]):find(function(each)
     return each.name == name
   end)
-  local plug, modes, hidden = M.plug(scope, name), action.modes or { "n" }, {}
-  for _, mode in ipairs(modes) do
-    for _, key in ipairs(keys_of(scope, action)) do
-      local map = vim.fn.maparg(key, mode, false, true)
-      table.insert(hidden, map.buffer == 1 and map or nil)
-      map_key(mode, key, plug, buf, action.desc)
+  local loans = {}
+  for _, key in ipairs(vim.tbl_filter(is_leader, keys_of(scope, action))) do
+    for _, mode in ipairs(action.modes or { "n" }) do
+      table.insert(loans, { mode = mode, key = key, hidden = own_map(buf, mode, key) })
+      local target = on_key and function()
+        on_key(key)
+      end
+      map_key(mode, key, target or M.plug(scope, name), buf, action.desc)
     end
   end
-  return function()
-    unmap_keys(modes, plug, buf)
-    for _, map in ipairs(hidden) do
-      vim.api.nvim_buf_call(buf, function()
-        vim.fn.mapset(map)
-      end)
+  return function(is_borrowed_again)
+    for _, loan in ipairs(loans) do
+      local map, hidden = own_map(buf, loan.mode, loan.key), loan.hidden
+      -- A map that someone has made since then stays.
+      if map and map.desc == action.desc then
+        vim.keymap.del(loan.mode, loan.key, { buffer = buf })
+        -- One that which-key has lost track of would call itself for ever.
+        if hidden and not vim.startswith(hidden.desc or "", "which-key-trigger") then
+          vim.api.nvim_buf_call(buf, function()
+            vim.fn.mapset(hidden)
+          end)
+        end
+      end
+    end
+    if #loans > 0 and not is_borrowed_again then
+      remind_which_key(buf)
     end
   end
 end

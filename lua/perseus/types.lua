@@ -36,11 +36,21 @@
 
 ---@class (exact) perseus.Row
 ---@field line integer
----@field disabled boolean
+---@field disabled? boolean
+---@field note? integer The line on which its note starts.
 ---@field columns [integer, integer, integer, integer] Where the key starts and ends, then the value.
 ---@field bare? boolean The path of a binary body.
 ---@field source? "text"|"file"
 ---@field file? { status: string, path?: string }
+
+---@class (exact) perseus.RowPage
+---@field last integer The line of its last row.
+---@field rows string|perseus.Row[] JSON, until one of them is needed.
+
+---The rows of one section.
+---@class (exact) perseus.Table
+---@field line integer That of the first.
+---@field stops integer[] The screen columns at which its values could line up, ascending.
 
 ---@class (exact) perseus.Body
 ---@field headerLine? integer
@@ -52,8 +62,9 @@
 ---@class (exact) perseus.Analysis
 ---@field diagnostics perseus.Problem[]
 ---@field sections { title: string, line: integer }[]
----@field rows perseus.Row[]
----@field notes [integer, integer][]
+---@field tables perseus.Table[]
+---@field pages perseus.RowPage[]
+---@field notes [integer, integer][] The runs of notes that describe no row.
 ---@field inherited string[]
 ---@field placeholders { line: integer, text: string }[]
 ---@field requestLine? integer

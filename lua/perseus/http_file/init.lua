@@ -14,7 +14,7 @@ end
 
 ---@param buf integer
 local function attach(buf)
-  local analyses, keys = require("perseus.request.analysis"), require("perseus.http_file.keys")
+  local analyses = require("perseus.request.analysis")
   groups[buf] = vim.api.nvim_create_augroup("perseus.http_file." .. buf, {})
   local function on(events, callback)
     vim.api.nvim_create_autocmd(events, {
@@ -26,12 +26,11 @@ local function attach(buf)
     })
   end
   on({ "BufEnter", "FocusGained" }, analyses.refresh)
-  on({ "CursorMoved", "WinEnter", "BufEnter" }, keys.follow_cursor)
   on("BufUnload", M.detach)
   on({ "FileType", "BufFilePost" }, M.update)
   analyses.start(buf, function(_, analysis)
     require("perseus.request.draw").diagnose(buf, analysis)
-    keys.follow_cursor(buf)
+    require("perseus.request.toggle_key").follow(buf)
   end)
   require("perseus.lsp").attach(buf)
 end

@@ -1,49 +1,29 @@
 -- The keys that the option http_files sets.
 local buffer = require("perseus.buffer")
 local keys = require("perseus.keys")
+local toggle_key = require("perseus.request.toggle_key")
 
 local M = {}
 
 local OMNIFUNC = "v:lua.require'perseus.request.lookup'.omnifunc"
 
----For each buffer with keys; while the toggle key is mapped, what gives it back.
-local states = {} ---@type table<integer, { give_back?: function }>
-
----Maps the toggle key only on a line that it can toggle, since Space is often a leader.
----@param buf integer
-function M.follow_cursor(buf)
-  local state = states[buf]
-  if not state or buf ~= vim.api.nvim_get_current_buf() then
-    return
-  end
-  local analysis = require("perseus.request.analysis").latest(buf)
-  local is_wanted = vim.list_contains(analysis and analysis.switches or {}, vim.fn.line(".") - 1)
-  if is_wanted and not state.give_back then
-    state.give_back = keys.borrow("http", "toggle", buf)
-  elseif not is_wanted and state.give_back then
-    state.give_back()
-    state.give_back = nil
-  end
-end
+local has_keys = {} ---@type table<integer, true>
 
 ---@param buf integer
 function M.attach(buf)
-  states[buf] = {}
+  has_keys[buf] = true
   keys.attach("http", buf)
+  toggle_key.attach("http", buf)
   if vim.list_contains({ "", "v:lua.vim.lsp.omnifunc" }, vim.bo[buf].omnifunc) then
     vim.bo[buf].omnifunc = OMNIFUNC
   end
-  M.follow_cursor(buf)
 end
 
 ---@param buf integer
 function M.detach(buf)
-  local state = states[buf]
-  states[buf] = nil
-  if state then
-    if state.give_back then
-      state.give_back()
-    end
+  if has_keys[buf] then
+    has_keys[buf] = nil
+    toggle_key.detach(buf)
     keys.detach("http", buf)
     if vim.bo[buf].omnifunc == OMNIFUNC then
       vim.bo[buf].omnifunc = ""
@@ -54,7 +34,7 @@ end
 ---@param buf integer
 ---@return boolean
 function M.are_set(buf)
-  return states[buf] ~= nil
+  return has_keys[buf] ~= nil
 end
 
 ---@param step 1|-1

@@ -4,11 +4,16 @@ local host = require("perseus.host")
 
 local M = {}
 
+---@class (exact) perseus.Lag
+---@field first integer The first line that may differ.
+---@field has_shifted? boolean Lines have come or gone.
+
 ---@class (exact) perseus.Tracker
 ---@field timer uv.uv_timer_t
 ---@field show? fun(buf: integer, analysis: perseus.Analysis) In place of all that a request buffer draws.
 ---@field analysis? perseus.Analysis
 ---@field tick? integer The `changedtick` that the analysis is of.
+---@field lag? perseus.Lag
 ---@field call? integer The one under way.
 ---@field is_outdated? boolean Another is needed after it.
 
@@ -18,7 +23,15 @@ local trackers = {} ---@type table<integer, perseus.Tracker>
 ---@return perseus.Analysis
 local function failed_analysis(err)
   local problem = { line = 0, from = 0, to = 0, severity = "error", message = err.message }
-  return { diagnostics = { problem }, sections = {}, rows = {}, notes = {}, inherited = {}, placeholders = {} }
+  return {
+    diagnostics = { problem },
+    sections = {},
+    tables = {},
+    pages = {},
+    notes = {},
+    inherited = {},
+    placeholders = {},
+  }
 end
 
 ---@param buf integer
@@ -32,7 +45,7 @@ local function analyze(buf, tracker)
     end
     tracker.call = nil
     if vim.b[buf].changedtick == tick then
-      tracker.analysis, tracker.tick = err and failed_analysis(err) or analysis, tick
+      tracker.analysis, tracker.tick, tracker.lag = err and failed_analysis(err) or analysis, tick, nil
       local show = tracker.show or require("perseus.request.draw").draw
       show(buf, tracker.analysis)
       if tracker.analysis.schema and tracker.analysis.schema.state ~= "loading" then
@@ -82,7 +95,10 @@ end
 function M.start(buf, show)
   local tracker = { timer = assert(vim.uv.new_timer()), show = show }
   trackers[buf] = tracker
-  local function on_change()
+  local function on_change(_, _, _, first, old_end, new_end)
+    local lag = tracker.lag or { first = math.huge }
+    tracker.lag =
+      { first = math.min(lag.first, first or 0), has_shifted = lag.has_shifted or old_end ~= new_end }
     M.refresh(buf)
     return trackers[buf] ~= tracker
   end
@@ -106,27 +122,30 @@ end
 
 ---The analysis of the text as it is now. It blocks, so it is for keys that act on what was just typed.
 ---@param buf integer
+---@param ms? integer How long at most.
 ---@return perseus.Analysis
-function M.current(buf)
+function M.current(buf, ms)
   local tracker = trackers[buf]
   if tracker and tracker.tick ~= vim.b[buf].changedtick then
     analyze(buf, tracker)
-    host.await(tracker.call, 3000)
+    host.await(tracker.call, ms or 3000)
   end
   local is_current = tracker and tracker.tick == vim.b[buf].changedtick
   return is_current and tracker.analysis or failed_analysis({ code = "host", message = "" })
 end
 
+---What has been edited since the latest analysis. Nothing if the text is as it was.
+---@param buf integer
+---@return perseus.Lag?
+function M.lag(buf)
+  return trackers[buf] and trackers[buf].lag
+end
+
+---The line on which a body starts that is text, and so has no rows.
 ---@param analysis perseus.Analysis
----@param line integer
----@return perseus.Row?
----@return integer? index
-function M.row_at(analysis, line)
-  for index, row in ipairs(analysis.rows) do
-    if row.line >= line then
-      return row.line == line and row or nil, index
-    end
-  end
+---@return integer?
+function M.text_start(analysis)
+  return analysis.body and analysis.body.colours and analysis.body.firstLine
 end
 
 ---@param analysis perseus.Analysis

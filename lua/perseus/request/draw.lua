@@ -105,7 +105,10 @@ end
 ---@param analysis perseus.Analysis
 ---@return perseus.Mark[]
 local function marks_of(buf, analysis)
-  local marks = vim.tbl_map(row_mark, analysis.rows)
+  local marks = {}
+  for row in require("perseus.request.rows").from(analysis, 0) do
+    table.insert(marks, row_mark(row))
+  end
   for _, placeholder in ipairs(analysis.placeholders) do
     table.insert(marks, placeholder_mark(buf, placeholder.line, placeholder.text))
   end
@@ -164,6 +167,7 @@ function M.draw(buf, analysis)
   end
   require("perseus.request.winbar").draw_all(buf)
   require("perseus.request.hint").draw(buf)
+  require("perseus.request.toggle_key").follow(buf)
 end
 
 ---@param buf integer

@@ -2,12 +2,13 @@
 local analyses = require("perseus.request.analysis")
 local buffer = require("perseus.buffer")
 local edit = require("perseus.request.edit")
+local rows = require("perseus.request.rows")
 
 local M = {}
 
 ---@return false?
 function M.open()
-  local row = analyses.row_at(analyses.current(vim.api.nvim_get_current_buf()), vim.fn.line(".") - 1)
+  local row = rows.at(analyses.current(vim.api.nvim_get_current_buf()), vim.fn.line(".") - 1)
   if not row or not row.file then
     return false
   elseif row.file.path then

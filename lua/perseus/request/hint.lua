@@ -1,6 +1,7 @@
 -- The few keys that matter on the cursor's line, shown at its right.
 local analyses = require("perseus.request.analysis")
 local keys = require("perseus.keys")
+local rows = require("perseus.request.rows")
 
 local M = {}
 
@@ -12,7 +13,7 @@ local GROUPS = { error = "PerseusBad", warning = "PerseusWarn", hint = "PerseusD
 ---@param is_request boolean
 ---@return [string, string][]
 local function actions_at(analysis, line, is_request)
-  local row, body = analyses.row_at(analysis, line), analysis.body
+  local row, body = rows.at(analysis, line), analysis.body
   if body and body.headerLine == line then
     return { { "enter", "change type" }, { "toggle", "on/off" } }
   elseif row and row.bare then
@@ -47,7 +48,7 @@ end
 ---@param line integer
 ---@return integer
 local function room_on(analysis, line)
-  local row = analyses.row_at(analysis, line)
+  local row = rows.at(analysis, line)
   local labels = row and row.source and (row.file and #row.file.status + 11 or 8) or 2
   for _, placeholder in ipairs(analysis.placeholders) do
     labels = placeholder.line + 1 == line and #placeholder.text or labels

@@ -2,6 +2,7 @@
 local analysis = require("perseus.request.analysis")
 local buffer = require("perseus.buffer")
 local keys = require("perseus.keys")
+local toggle_key = require("perseus.request.toggle_key")
 
 local M = {}
 
@@ -75,6 +76,7 @@ function M.attach(buf)
     require("perseus.request.window").prepare(win, buf)
   end
   analysis.start(buf)
+  toggle_key.attach("request", buf)
   require("perseus.lsp").attach(buf)
   vim.schedule(function()
     if groups[buf] and buffer.holds_request(buf) then
@@ -91,6 +93,7 @@ function M.detach(buf)
     groups[buf] = nil
     analysis.stop(buf)
     require("perseus.lsp").detach(buf)
+    toggle_key.detach(buf)
     keys.detach("request", buf)
     vim.bo[buf].omnifunc = ""
     for _, win in ipairs(vim.fn.win_findbuf(buf)) do

@@ -1,5 +1,6 @@
 -- Keys that move through a request. One that returns false leaves its key to Neovim.
 local analyses = require("perseus.request.analysis")
+local rows = require("perseus.request.rows")
 
 local M = {}
 
@@ -75,25 +76,29 @@ local function walk(step)
     return false
   end
   local analysis, line, column = here()
-  local row, index = analyses.row_at(analysis, line)
+  local row = rows.at(analysis, line)
   if not row then
     return is_typing and step == 1 and finish_key(analysis, line) and true or false
   end
-  local rows, key_end = analysis.rows, row.columns[2]
+  local key_end = row.columns[2]
   local is_on_value = column > key_end
     or not is_typing and (column == key_end or column == #vim.api.nvim_get_current_line() - 1)
   local has_two_fields = not row.bare and row.columns[3] > key_end
   if has_two_fields and is_on_value == (step == -1) then
     return go_to_field(row, step == 1 and "value" or "key", is_typing)
   end
-  local following = rows[index + 1]
+  local following = rows.from(analysis, line + 1)()
   local ends_table = not following
     or analyses.section_at(analysis, following.line) ~= analyses.section_at(analysis, line)
   if is_typing and step == 1 and ends_table and not row.bare then
     vim.api.nvim_win_set_cursor(0, { line + 1, #vim.api.nvim_get_current_line() })
     return vim.api.nvim_feedkeys("\r", "in", false)
   end
-  go_to_field(rows[(index - 1 + step) % #rows + 1], step == 1 and "key" or "value", is_typing)
+  if step == 1 then
+    go_to_field(following or rows.from(analysis, 0)(), "key", is_typing)
+  else
+    go_to_field(rows.before(analysis, line) or rows.before(analysis, math.huge), "value", is_typing)
+  end
 end
 
 ---@return boolean?

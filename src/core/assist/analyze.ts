@@ -15,6 +15,7 @@ import { byteColumn } from "./contract/columns";
 import type { Guide } from "./contract/guide";
 import { checkByGuide } from "./guided";
 import { checkBodyText, checkRows, checkVariables } from "./lint";
+import { placeNotes, tablesOf } from "./table";
 
 /** What is known about a text beyond the text itself. */
 export interface Context {
@@ -33,9 +34,11 @@ export interface Context {
   normalize?(text: string): string;
 }
 
-interface RowMark {
+export interface RowMark {
   line: number;
-  disabled: boolean;
+  disabled?: true;
+  /** The line on which its note starts. */
+  note?: number;
   /** Where the key starts and ends, and then the value. */
   columns: [number, number, number, number];
   /** The binary path has no key, and cannot be toggled. */
@@ -47,8 +50,10 @@ interface RowMark {
 export interface Analysis {
   diagnostics: Problem[];
   sections: { title: string; line: number }[];
+  /** For each section with rows: its first row's line, and the screen columns at which values could line up. */
+  tables: { line: number; stops: number[] }[];
   rows: RowMark[];
-  /** The first and last line of each run of notes. */
+  /** The first and last line of each run of notes that describes no row. */
   notes: [number, number][];
   /** Lines to show under the request line. */
   inherited: string[];
@@ -76,13 +81,15 @@ function describeFile(typed: string, { scopes, folders }: Context): RowMark["fil
 
 function markRow(
   { line, disabled, key, value, source, content }: RowPlace,
+  note: number | undefined,
   parsed: Parsed,
   context: Context,
 ): RowMark {
   const text = parsed.lines[line] ?? "";
   return {
     line,
-    disabled,
+    disabled: disabled || undefined,
+    note,
     columns: [
       byteColumn(text, key.from),
       byteColumn(text, key.to),
@@ -93,16 +100,6 @@ function markRow(
     source,
     file: source === "file" ? describeFile(content, context) : undefined,
   };
-}
-
-function runsOf(lines: readonly number[]): [number, number][] {
-  const runs: [number, number][] = [];
-  for (const line of lines) {
-    const last = runs.at(-1);
-    if (last?.[1] === line - 1) last[1] = line;
-    else runs.push([line, line]);
-  }
-  return runs;
 }
 
 function inheritedLines({ request }: Parsed, { inheritance: { auth, scripts } }: Context): string[] {
@@ -164,6 +161,7 @@ export async function analyze(text: string, context: Context): Promise<Analysis>
           ...checkByGuide(context.guide, parsed),
         ];
   const { body } = request;
+  const notes = placeNotes(parsed);
   const mode = body ? modeOf(body) : undefined;
   return {
     diagnostics: problems.map((problem) => inBytes(problem, lines)),
@@ -171,8 +169,9 @@ export async function analyze(text: string, context: Context): Promise<Analysis>
       title: SECTION_TITLES[name] + (name === "body" && mode?.label ? ` (${mode.label})` : ""),
       line,
     })),
-    rows: outline.rows.map((place) => markRow(place, parsed, context)),
-    notes: runsOf(outline.notes),
+    tables: tablesOf(parsed),
+    rows: outline.rows.map((place) => markRow(place, notes.starts.get(place.line), parsed, context)),
+    notes: notes.loose,
     inherited: isRequest ? inheritedLines(parsed, context) : [],
     requestLine: outline.requestLine,
     body:

@@ -1,6 +1,6 @@
 import { relative, sep } from "node:path";
 import * as z from "zod/mini";
-import { analyze, inBytes } from "../../core/assist/analyze";
+import { analyze, inBytes, type RowMark } from "../../core/assist/analyze";
 import { formatBody, formatCode, modeChoices, switchBody } from "../../core/assist/body-edits";
 import { schemaProblem } from "../../core/assist/guided";
 import { editPassage, switchPassageBody, togglePassages } from "../../core/assist/passages";
@@ -11,7 +11,7 @@ import { type Place, placeOf, savedBodies, withShelf } from "../../core/workspac
 import { passageAt } from "../../core/workspace/sources/passages";
 import { warmUpFor } from "../../core/workspace/warm-up";
 import * as params from "../protocol/params";
-import { method } from "../protocol/server";
+import { encode, method } from "../protocol/server";
 import { contextOf } from "./context";
 import { analyzePassages, passagesOfBuffer } from "./passages";
 
@@ -23,6 +23,16 @@ function remarksOn({ node, inheritance }: Place, line: number) {
   return (node?.remarks() ?? []).map((message) => {
     const isLeftUndone = node?.kind === "request" && node.read().notRun?.includes(message);
     return { ...at, severity: isLeftUndone ? ("warning" as const) : ("hint" as const), message };
+  });
+}
+
+const PAGE_ROWS = 100;
+
+/** Each page is JSON of its own, so that Lua decodes only the rows that it shows. */
+function inPages(rows: RowMark[]) {
+  return Array.from({ length: Math.ceil(rows.length / PAGE_ROWS) }, (_, index) => {
+    const page = rows.slice(index * PAGE_ROWS, (index + 1) * PAGE_ROWS);
+    return { last: page.at(-1)?.line, rows: encode(page) };
   });
 }
 
@@ -42,7 +52,8 @@ export const editingMethods = {
     }
     warmUpFor(context.place);
     const schema = state === "none" ? undefined : { state, label };
-    return { ...analysis, environment: context.environmentName, schema };
+    const { rows, ...rest } = analysis;
+    return { ...rest, pages: inPages(rows), environment: context.environmentName, schema };
   }),
 
   "edit.toggle": method(

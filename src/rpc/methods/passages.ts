@@ -38,16 +38,17 @@ export async function analyzePassages(place: Place, text: string, all: readonly 
   if (trouble) diagnostics.push({ line: 0, from: 0, to: 0, severity: "warning", message: trouble });
   warmUpFor(place);
   const state = [...states].find((each) => each !== "none");
-  const analysis: Analysis = {
+  const analysis: Omit<Analysis, "rows"> = {
     diagnostics,
     sections: [],
-    rows: [],
+    tables: [],
     notes: [],
     inherited: [],
     placeholders: [],
   };
   return {
     ...analysis,
+    pages: [],
     switches: all.flatMap(({ first, passage }) => passage.switches.map((line) => first + line)),
     environment: environmentName,
     schema: state && { state },

@@ -26,7 +26,7 @@ export function method<Shape extends z.core.$ZodShape>(
 }
 
 /** Messages are JSON, which spares Lua the differences between nil, vim.NIL and empty tables. */
-function encode(message: object): string {
+export function encode(message: object): string {
   const json = JSON.stringify(message);
   // Neovim's decoder refuses a lone surrogate.
   return /\\ud[89a-f]/.test(json)

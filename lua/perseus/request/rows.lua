@@ -1,0 +1,70 @@
+-- Finds rows in an analysis. They come in pages, and a page is decoded when it is first needed.
+local M = {}
+
+---@param page perseus.RowPage
+---@return perseus.Row[]
+local function rows_of(page)
+  if type(page.rows) == "string" then
+    page.rows = vim.json.decode(page.rows)
+  end
+  return page.rows
+end
+
+---@param analysis perseus.Analysis
+---@param line number
+---@return integer page That of the first row on or below the line. Without such a row, it is past the last.
+---@return integer index
+local function locate(analysis, line)
+  for number, page in ipairs(analysis.pages) do
+    for index, row in ipairs(page.last >= line and rows_of(page) or {}) do
+      if row.line >= line then
+        return number, index
+      end
+    end
+  end
+  return #analysis.pages + 1, 1
+end
+
+---The rows on and below a line.
+---@param analysis perseus.Analysis
+---@param line integer
+---@param last? integer Up to this line; a row whose note starts by then counts.
+---@return fun(): perseus.Row?
+function M.from(analysis, line, last)
+  local number, index = locate(analysis, line)
+  return function()
+    local page = analysis.pages[number] and rows_of(analysis.pages[number])
+    local row = page and page[index]
+    if row and (row.note or row.line) <= (last or math.huge) then
+      number, index = index == #page and number + 1 or number, index % #page + 1
+      return row
+    end
+  end
+end
+
+---@param analysis perseus.Analysis
+---@param line number
+---@return perseus.Row?
+function M.before(analysis, line)
+  local number, index = locate(analysis, line)
+  local page = analysis.pages[index > 1 and number or number - 1]
+  return page and rows_of(page)[index > 1 and index - 1 or #rows_of(page)]
+end
+
+---The row that is on a line, or whose note is.
+---@param analysis perseus.Analysis
+---@param line integer
+---@return perseus.Row?
+function M.around(analysis, line)
+  return M.from(analysis, line, line)()
+end
+
+---@param analysis perseus.Analysis
+---@param line integer
+---@return perseus.Row?
+function M.at(analysis, line)
+  local row = M.around(analysis, line)
+  return row and row.line == line and row or nil
+end
+
+return M
