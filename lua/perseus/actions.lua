@@ -37,6 +37,7 @@ return {
       { modes = { "n", "x" }, expr = true, borrowed = true }
     ),
     action("source", "gy", "request.edit.switch_source", "Switch a row between text and file"),
+    action("notes", "g.", "request.notes.toggle", "Show all notes, or only the cursor's"),
     action("next_field", "<Tab>", "request.move.next_field", "Key → value → next row", while_typing),
     action("previous_field", "<S-Tab>", "request.move.previous_field", "The same, backwards", while_typing),
     action("previous_section", "H", "request.move.previous_section", "Previous section"),

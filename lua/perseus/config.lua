@@ -11,6 +11,7 @@ local M = {}
 ---@field node string
 ---@field split "auto"|"right"|"below"
 ---@field hints boolean
+---@field notes "cursor"|"all"
 ---@field http_files boolean
 ---@field keymaps false|table<string, false|table<string, false|string|string[]>>
 ---@field timeout integer
@@ -33,6 +34,7 @@ M.defaults = {
   node = "node",
   split = "auto",
   hints = true,
+  notes = "cursor",
   http_files = false,
   keymaps = {},
   timeout = 30000,
@@ -125,6 +127,8 @@ local function check_option(name, value)
     return ("%s must be a whole number from 0 up."):format(name)
   elseif name == "split" and not vim.list_contains({ "auto", "right", "below" }, value) then
     return 'split must be "auto", "right" or "below".'
+  elseif name == "notes" and value ~= "cursor" and value ~= "all" then
+    return 'notes must be "cursor" or "all".'
   elseif name == "client_certificates" then
     return check_certificates(value)
   end

@@ -105,12 +105,13 @@ end
 
 ---which-key maps a leader only if it finds it free, and does not notice when it becomes so.
 ---@param buf integer
-local function remind_which_key(buf)
+---@param modes string[]
+local function remind_which_key(buf, modes)
   local buffers, triggers = package.loaded["which-key.buf"], package.loaded["which-key.triggers"]
-  if buffers and triggers then
+  for _, name in ipairs(buffers and triggers and modes or {}) do
     pcall(function()
-      buffers.clear({ buf = buf })
-      local mode = buffers.get({ buf = buf })
+      local mode = buffers.get({ buf = buf, mode = name, update = true })
+      triggers.detach(mode)
       -- Its own timer would come after a key that is typed already. In macros it wants no maps.
       if vim.fn.reg_recording() == "" and vim.fn.reg_executing() == "" then
         triggers.update(mode)
@@ -140,9 +141,9 @@ function M.borrow(scope, name, buf, on_key)
   local action = vim.iter(actions[scope]):find(function(each)
     return each.name == name
   end)
-  local loans = {}
+  local modes, loans = action.modes or { "n" }, {}
   for _, key in ipairs(vim.tbl_filter(is_leader, keys_of(scope, action))) do
-    for _, mode in ipairs(action.modes or { "n" }) do
+    for _, mode in ipairs(modes) do
       table.insert(loans, { mode = mode, key = key, hidden = own_map(buf, mode, key) })
       local target = on_key and function()
         on_key(key)
@@ -165,7 +166,7 @@ function M.borrow(scope, name, buf, on_key)
       end
     end
     if #loans > 0 and not is_borrowed_again then
-      remind_which_key(buf)
+      remind_which_key(buf, modes)
     end
   end
 end

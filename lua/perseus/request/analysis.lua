@@ -14,6 +14,7 @@ local M = {}
 ---@field analysis? perseus.Analysis
 ---@field tick? integer The `changedtick` that the analysis is of.
 ---@field lag? perseus.Lag
+---@field refills integer
 ---@field call? integer The one under way.
 ---@field is_outdated? boolean Another is needed after it.
 
@@ -93,12 +94,15 @@ end
 ---@param buf integer
 ---@param show? fun(buf: integer, analysis: perseus.Analysis)
 function M.start(buf, show)
-  local tracker = { timer = assert(vim.uv.new_timer()), show = show }
+  local tracker = { timer = assert(vim.uv.new_timer()), show = show, refills = 0 }
   trackers[buf] = tracker
   local function on_change(_, _, _, first, old_end, new_end)
     local lag = tracker.lag or { first = math.huge }
     tracker.lag =
       { first = math.min(lag.first, first or 0), has_shifted = lag.has_shifted or old_end ~= new_end }
+    if not first or first == 0 and new_end == vim.api.nvim_buf_line_count(buf) then
+      tracker.refills, tracker.lag.has_shifted = tracker.refills + 1, true
+    end
     M.refresh(buf)
     return trackers[buf] ~= tracker
   end
@@ -139,6 +143,13 @@ end
 ---@return perseus.Lag?
 function M.lag(buf)
   return trackers[buf] and trackers[buf].lag
+end
+
+---How often the whole text has been replaced.
+---@param buf integer
+---@return integer
+function M.refills(buf)
+  return trackers[buf].refills
 end
 
 ---The line on which a body starts that is text, and so has no rows.

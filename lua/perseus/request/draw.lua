@@ -1,5 +1,9 @@
 -- Shows an analysis: signs, labels, placeholders, diagnostics and colours.
 require("perseus.ui.highlights")
+local analyses = require("perseus.request.analysis")
+local marks = require("perseus.request.marks")
+local rows = require("perseus.request.rows")
+local window = require("perseus.request.window")
 
 local M = {}
 
@@ -10,36 +14,11 @@ local SEVERITIES = {
   hint = vim.diagnostic.severity.HINT,
 }
 
----@class (exact) perseus.Mark
----@field line integer
----@field look string Equal for marks that look the same.
----@field options fun(): table
+---The share of a window's width that keys may take before their values stop lining up.
+local KEY_SHARE, KEY_CELLS = 0.5, 48
 
-local looks = {} ---@type table<integer, table<integer, string>> For each buffer, the look of each extmark.
-
----Changes only the marks that differ, which keeps typing in a long form quick.
----@param buf integer
----@param wanted perseus.Mark[]
-local function sync_marks(buf, wanted)
-  local known, present = looks[buf] or {}, {}
-  looks[buf] = known
-  for _, mark in ipairs(vim.api.nvim_buf_get_extmarks(buf, namespace, 0, -1, {})) do
-    local place = mark[2] .. " " .. (known[mark[1]] or "")
-    present[present[place] and mark[1] or place] = mark[1]
-  end
-  for _, mark in ipairs(wanted) do
-    local place = mark.line .. " " .. mark.look
-    if present[place] then
-      present[place] = nil
-    else
-      known[vim.api.nvim_buf_set_extmark(buf, namespace, mark.line, 0, mark.options())] = mark.look
-    end
-  end
-  for _, id in pairs(present) do
-    vim.api.nvim_buf_del_extmark(buf, namespace, id)
-    known[id] = nil
-  end
-end
+---What the marks were last drawn from.
+local drawn = {} ---@type table<integer, { analysis: perseus.Analysis, view: string }>
 
 ---Such as ‹File · 2 KB›. The brackets keep it from being read as part of the value.
 ---@param row perseus.Row
@@ -76,6 +55,40 @@ local function row_mark(row)
   return { line = row.line, look = look, options = options }
 end
 
+---Blanks before a row's value, which bring it to its table's column.
+---@param row perseus.Row
+---@param text string
+---@param stop integer
+---@return perseus.Mark?
+local function padding_mark(row, text, stop)
+  local column = row.columns[3]
+  local cells = column > row.columns[2] and stop - vim.fn.strdisplaywidth(text:sub(1, column)) or 0
+  local function options()
+    return {
+      virt_text = { { (" "):rep(cells) } },
+      virt_text_pos = "inline",
+      -- What is typed at the value's start goes behind the blanks.
+      right_gravity = false,
+    }
+  end
+  return cells > 0 and { line = row.line, column = column, look = "pad" .. cells, options = options } or nil
+end
+
+---@param analysis perseus.Analysis
+---@param line integer
+---@param most integer
+---@return integer
+local function stop_at(analysis, line, most)
+  local stops, found = {}, 0
+  for _, each in ipairs(analysis.tables) do
+    stops = each.line <= line and each.stops or stops
+  end
+  for _, stop in ipairs(stops) do
+    found = stop <= most and stop or found
+  end
+  return found
+end
+
 ---@param line integer
 ---@param options table
 ---@return perseus.Mark
@@ -103,27 +116,49 @@ end
 
 ---@param buf integer
 ---@param analysis perseus.Analysis
+---@param reach perseus.Reach
+---@param key_cells integer
 ---@return perseus.Mark[]
-local function marks_of(buf, analysis)
-  local marks = {}
-  for row in require("perseus.request.rows").from(analysis, 0) do
-    table.insert(marks, row_mark(row))
+local function marks_of(buf, analysis, reach, key_cells)
+  local wanted = {}
+  for row in rows.from(analysis, reach.first, reach.last) do
+    local text = vim.api.nvim_buf_get_lines(buf, row.line, row.line + 1, false)[1]
+    table.insert(wanted, row_mark(row))
+    wanted[#wanted + 1] = padding_mark(row, text, stop_at(analysis, row.line, key_cells))
   end
   for _, placeholder in ipairs(analysis.placeholders) do
-    table.insert(marks, placeholder_mark(buf, placeholder.line, placeholder.text))
+    table.insert(wanted, placeholder_mark(buf, placeholder.line, placeholder.text))
   end
   local body = analysis.body
   if body and body.valid ~= nil then
     local verdict = body.valid and { "✓", "PerseusGood" } or { "✗", "PerseusBad" }
-    table.insert(marks, mark_of(body.headerLine or body.firstLine, { virt_text = { verdict } }))
+    table.insert(wanted, mark_of(body.headerLine or body.firstLine, { virt_text = { verdict } }))
   end
   if analysis.requestLine and #analysis.inherited > 0 then
     local lines = vim.tbl_map(function(text)
       return { { "↳ " .. text, "PerseusDim" } }
     end, analysis.inherited)
-    table.insert(marks, mark_of(analysis.requestLine, { virt_lines = lines }))
+    table.insert(wanted, mark_of(analysis.requestLine, { virt_lines = lines }))
   end
-  return marks
+  return wanted
+end
+
+---Marks only the rows around what windows show, which keeps typing in a long form quick.
+---@param buf integer
+---@param analysis perseus.Analysis
+local function draw_marks(buf, analysis)
+  local reaches, key_cells, view = {}, KEY_CELLS, ""
+  for index, win in ipairs(vim.fn.win_findbuf(buf)) do
+    reaches[index] = window.reach(win, analysis)
+    key_cells = math.min(key_cells, math.floor(vim.api.nvim_win_get_width(win) * KEY_SHARE))
+    view = ("%s %s-%s %d"):format(view, reaches[index].first, reaches[index].last, key_cells)
+  end
+  if not (drawn[buf] and drawn[buf].analysis == analysis and drawn[buf].view == view) then
+    drawn[buf] = { analysis = analysis, view = view }
+    for _, reach in ipairs(reaches) do
+      marks.sync(buf, namespace, reach, marks_of(buf, analysis, reach, key_cells))
+    end
+  end
 end
 
 ---@param buf integer
@@ -156,15 +191,22 @@ function M.diagnose(buf, analysis)
   )
 end
 
+---For when the cursor has moved, or a window has scrolled or changed.
+---@param buf integer
+function M.follow(buf)
+  local analysis = analyses.latest(buf)
+  if analysis and not analyses.lag(buf) then
+    draw_marks(buf, analysis)
+  end
+  require("perseus.request.notes").follow(buf)
+end
+
 ---@param buf integer
 ---@param analysis perseus.Analysis
 function M.draw(buf, analysis)
-  sync_marks(buf, marks_of(buf, analysis))
   colour_body(buf, analysis.body)
   M.diagnose(buf, analysis)
-  for _, win in ipairs(vim.fn.win_findbuf(buf)) do
-    require("perseus.request.window").fold_notes(win, buf, analysis)
-  end
+  M.follow(buf)
   require("perseus.request.winbar").draw_all(buf)
   require("perseus.request.hint").draw(buf)
   require("perseus.request.toggle_key").follow(buf)
@@ -172,8 +214,8 @@ end
 
 ---@param buf integer
 function M.clear(buf)
-  looks[buf] = nil
-  vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
+  drawn[buf] = nil
+  marks.clear(buf, namespace)
   vim.diagnostic.reset(namespace, buf)
   require("perseus.request.hint").draw(buf, true)
 end

@@ -20,6 +20,22 @@ function M.is_editable(buf, needs_rows)
   return false
 end
 
+---Makes an edit that only adds or removes the start of a line, as a toggle does. The line keeps its marks.
+---@param buf integer
+---@param edit { start: integer, ["end"]: integer, lines: string[] }
+---@return boolean is_made
+local function change_start(buf, edit)
+  local old = edit["end"] == edit.start + 1
+    and vim.api.nvim_buf_get_lines(buf, edit.start, edit["end"], false)[1]
+  local new = #edit.lines == 1 and edit.lines[1]
+  if not (old and new and (vim.endswith(old, new) or vim.endswith(new, old))) then
+    return false
+  end
+  local kept = math.min(#old, #new)
+  vim.api.nvim_buf_set_text(buf, edit.start, 0, edit.start, #old - kept, { new:sub(1, #new - kept) })
+  return true
+end
+
 ---Makes an edit as one undo step.
 ---@param buf integer
 ---@param edited perseus.Edited
@@ -28,7 +44,9 @@ function M.make(buf, edited)
   vim.bo[buf].undolevels = vim.bo[buf].undolevels
   for index = #edited.edits, 1, -1 do
     local edit = edited.edits[index]
-    vim.api.nvim_buf_set_lines(buf, edit.start, edit["end"], false, edit.lines)
+    if not change_start(buf, edit) then
+      vim.api.nvim_buf_set_lines(buf, edit.start, edit["end"], false, edit.lines)
+    end
   end
   local state = buffer.state(buf)
   state.shelf = edited.shelf or state.shelf

@@ -18,12 +18,15 @@ local function actions_at(analysis, line, is_request)
     return { { "enter", "change type" }, { "toggle", "on/off" } }
   elseif row and row.bare then
     return { { "file", "open" }, { "body", "type" } }
-  elseif row and row.source == "file" then
-    return { { "file", "open" }, { "source", "text" }, { "toggle", "on/off" } }
-  elseif row and row.source then
-    return { { "toggle", "on/off" }, { "source", "file" }, { "next_field", "next" } }
   elseif row then
-    return { { "toggle", "on/off" }, { "next_field", "next" } }
+    local actions = row.source == "file"
+        and { { "file", "open" }, { "source", "text" }, { "toggle", "on/off" } }
+      or row.source and { { "toggle", "on/off" }, { "source", "file" }, { "next_field", "next" } }
+      or { { "toggle", "on/off" }, { "next_field", "next" } }
+    if row.note then
+      table.insert(actions, 2, { "notes", "notes" })
+    end
+    return actions
   elseif not is_request then
     return { { "help", "keys" } }
   end

@@ -2,6 +2,7 @@
 local analysis = require("perseus.request.analysis")
 local buffer = require("perseus.buffer")
 local keys = require("perseus.keys")
+local notes = require("perseus.request.notes")
 local toggle_key = require("perseus.request.toggle_key")
 
 local M = {}
@@ -18,9 +19,17 @@ local function before_writing_file(buf, path)
   end
 end
 
+---@param win integer
+---@param buf integer
+local function prepare(win, buf)
+  require("perseus.request.window").prepare(win)
+  notes.welcome(win, buf)
+end
+
 ---@param buf integer
 local function listen(buf)
   local winbar, hint = require("perseus.request.winbar"), require("perseus.request.hint")
+  local draw = require("perseus.request.draw")
   local group = vim.api.nvim_create_augroup("perseus.request." .. buf, {})
   local function on(events, callback)
     vim.api.nvim_create_autocmd(events, {
@@ -31,6 +40,20 @@ local function listen(buf)
       end,
     })
   end
+  -- First, since it may move the cursor. Commands such as zR have no event of their own.
+  on({ "CursorMoved", "CursorMovedI", "TextChanged", "WinEnter", "SafeState" }, function(event)
+    if event.event == "TextChanged" or event.event == "CursorMoved" then
+      notes.notice_edit(buf)
+    end
+    draw.follow(buf)
+  end)
+  -- Any window may be the one that has scrolled.
+  vim.api.nvim_create_autocmd("WinScrolled", {
+    group = group,
+    callback = function()
+      draw.follow(buf)
+    end,
+  })
   on(
     { "CursorMoved", "CursorMovedI", "InsertEnter", "InsertLeave", "WinEnter", "WinLeave", "WinResized" },
     function(event)
@@ -45,7 +68,8 @@ local function listen(buf)
     analysis.refresh(buf)
   end)
   on("BufWinEnter", function()
-    require("perseus.request.window").prepare(vim.api.nvim_get_current_win(), buf)
+    prepare(vim.api.nvim_get_current_win(), buf)
+    draw.follow(buf)
   end)
   on("BufWritePre", function(event)
     before_writing_file(buf, event.match)
@@ -71,9 +95,10 @@ function M.attach(buf)
   -- Wrapping would break rows and change bodies.
   options.textwidth, options.formatoptions = 0, options.formatoptions:gsub("[tcaro]", "")
   keys.attach("request", buf)
+  notes.attach(buf)
   listen(buf)
   for _, win in ipairs(vim.fn.win_findbuf(buf)) do
-    require("perseus.request.window").prepare(win, buf)
+    prepare(win, buf)
   end
   analysis.start(buf)
   toggle_key.attach("request", buf)
@@ -91,6 +116,7 @@ function M.detach(buf)
     vim.api.nvim_del_augroup_by_id(groups[buf])
     pcall(vim.api.nvim_del_augroup_by_name, "perseus.winbar." .. buf)
     groups[buf] = nil
+    notes.detach(buf)
     analysis.stop(buf)
     require("perseus.lsp").detach(buf)
     toggle_key.detach(buf)

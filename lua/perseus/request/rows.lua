@@ -67,4 +67,18 @@ function M.at(analysis, line)
   return row and row.line == line and row or nil
 end
 
+---Whole pages around a line, which hold at least `count` rows above it and as many below.
+---@param analysis perseus.Analysis
+---@param line integer
+---@param count integer
+---@return integer first
+---@return number last Infinite if they reach the last row.
+function M.reach(analysis, line, count)
+  local pages, number = analysis.pages, locate(analysis, line)
+  number = math.min(number, #pages)
+  local margin = #pages > 1 and math.ceil(count / #rows_of(pages[1])) or 1
+  local above, below = pages[number - margin - 1], number + margin
+  return above and above.last + 1 or 0, below < #pages and pages[below].last or math.huge
+end
+
 return M

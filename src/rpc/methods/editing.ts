@@ -26,7 +26,7 @@ function remarksOn({ node, inheritance }: Place, line: number) {
   });
 }
 
-const PAGE_ROWS = 100;
+const PAGE_ROWS = 50;
 
 /** Each page is JSON of its own, so that Lua decodes only the rows that it shows. */
 function inPages(rows: RowMark[]) {

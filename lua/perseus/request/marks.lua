@@ -1,0 +1,66 @@
+-- Keeps a stretch of a buffer's extmarks as wanted, and changes only those that differ.
+local M = {}
+
+---@class (exact) perseus.Mark
+---@field line integer
+---@field column? integer Without one, it belongs to the whole line.
+---@field look string Equal for marks that look the same.
+---@field options fun(): table
+
+---For each buffer and namespace, what each extmark was made from.
+local made = {} ---@type table<string, table<integer, perseus.Mark>>
+
+---A plugin's status column may draw from signs that it read a moment ago. That of snacks.nvim does for 50 ms.
+local STATUS_COLUMN_MS = 70
+local timer ---@type uv.uv_timer_t?
+
+local function redraw_status_columns()
+  for _, win in ipairs(vim.api.nvim_tabpage_list_wins(0)) do
+    if vim.bo[vim.api.nvim_win_get_buf(win)].filetype == "perseus" then
+      pcall(vim.api.nvim__redraw, { win = win, statuscolumn = true, valid = false })
+    end
+  end
+end
+
+---@param buf integer
+---@param namespace integer
+---@param reach perseus.Reach
+---@param wanted perseus.Mark[] Those out of reach are left out.
+function M.sync(buf, namespace, reach, wanted)
+  local known, present = made[buf .. " " .. namespace] or {}, {}
+  made[buf .. " " .. namespace] = known
+  local to = reach.last == math.huge and -1 or { reach.last, -1 }
+  for _, found in ipairs(vim.api.nvim_buf_get_extmarks(buf, namespace, { reach.first, 0 }, to, {})) do
+    local mark = known[found[1]] or {}
+    local place = found[2] .. " " .. (mark.column and found[3] or "") .. (mark.look or "")
+    present[present[place] and found[1] or place] = found[1]
+  end
+  for _, mark in ipairs(wanted) do
+    local place = mark.line .. " " .. (mark.column or "") .. mark.look
+    if present[place] then
+      present[place] = nil
+    elseif mark.line >= reach.first and mark.line <= reach.last then
+      local options = mark.options()
+      -- It goes with its line, or it would count as the next one's until the host has answered.
+      options.invalidate, options.undo_restore = true, false
+      known[vim.api.nvim_buf_set_extmark(buf, namespace, mark.line, mark.column or 0, options)] = mark
+    end
+  end
+  for _, id in pairs(present) do
+    vim.api.nvim_buf_del_extmark(buf, namespace, id)
+    known[id] = nil
+  end
+  if vim.go.statuscolumn ~= "" or vim.wo.statuscolumn ~= "" then
+    timer = timer or assert(vim.uv.new_timer())
+    timer:start(STATUS_COLUMN_MS, 0, vim.schedule_wrap(redraw_status_columns))
+  end
+end
+
+---@param buf integer
+---@param namespace integer
+function M.clear(buf, namespace)
+  made[buf .. " " .. namespace] = nil
+  vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
+end
+
+return M

@@ -1,0 +1,321 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { startEditor } from "../support/editor";
+
+const HEAD = "POST h\n[Body: form]\n";
+const [A, B, C, D] = [
+  "// about a\na=1\n",
+  "// about b\n// and more\n# bbb=2\n",
+  "c=3\n",
+  "// about d\ndd=4\n",
+];
+const FORM = (HEAD + A + B + C + D).trimEnd();
+const TABLE = ["✓ a=    1", "✗ # bbb=2", "✓ c=    3", "✓ dd=   4"];
+
+async function editing(text = FORM, { before = "", options = "", size } = {}) {
+  const editor = await startEditor(
+    { "a.perseus": `${text}\n` },
+    { before: `require('perseus').setup({ hints = false, ${options} }); ${before}`, size },
+  );
+  await editor.command("edit a.perseus");
+  return editor;
+}
+
+/** The screen below the mode header. */
+async function tableOf(editor) {
+  const lines = (await editor.picture()).split("\n");
+  return lines.slice(lines.findIndex((line) => line.includes("[Body:")) + 1);
+}
+
+async function notesOf(editor) {
+  return (await editor.picture()).match(/(?<=\/\/ ).*/g) ?? [];
+}
+
+function longForm(count, noteOf = (n) => `// note ${n}`) {
+  return HEAD + Array.from({ length: count }, (_, n) => `${noteOf(n)}\nkey${n}=${n}`).join("\n");
+}
+
+describe("a form", () => {
+  test("is a table, with the note of the cursor's row alone", async () => {
+    const editor = await editing();
+    expect(await tableOf(editor)).toEqual(TABLE);
+    await editor.keys("jjj");
+    expect(await tableOf(editor)).toEqual(TABLE.toSpliced(1, 0, "  // about b", "  // and more"));
+    await editor.keys("ggyG");
+    expect([await editor.eval("@0"), await editor.isModified()]).toEqual([`${FORM}\n`, false]);
+  });
+
+  test("lines up each section on its own, whatever the script, and lets a long key stand out", async () => {
+    const long = "k".repeat(30);
+    const editor = await editing(
+      `POST h\nA: 1\nAbc: 2\n[Query]\nalone\nq=1\n[Body: form]\n名前=1\né=2\n${long}=3`,
+    );
+    expect((await editor.picture()).split("\n").slice(2)).toEqual([
+      ...["✓ A:   1", "✓ Abc: 2", "  [Query]", "✓ alone", "✓ q=1"],
+      ...["  [Body: form]", "✓ 名前=1", "✓ é=   2", `✓ ${long}=3`],
+    ]);
+  });
+
+  test.each(["key=é {{v}}", "# key=off", "file=@gone.png", "key={{unknown}}"])(
+    "shows %s the same folded and open",
+    async (row) => {
+      const editor = await editing(`POST h\n[Body: multipart]\n// note\n${row}\nlongest key=1`, {
+        before: "vim.diagnostic.config({ virtual_text = true })",
+      });
+      const cells = async () => {
+        await editor.picture();
+        const { screen } = editor;
+        const line = screen.lines().findIndex((each) => each.includes(row.split("=")[0]));
+        return screen.cells[line].map(({ text, look }) => {
+          const { foreground, background, underline } = { ...screen.looks.get(0), ...screen.looks.get(look) };
+          return [text, text === " " ? undefined : foreground, background, underline];
+        });
+      };
+      const folded = await cells();
+      await editor.keys("3G");
+      expect(await notesOf(editor)).toEqual(["note"]);
+      expect(await cells()).toEqual(folded);
+    },
+  );
+
+  test("cuts a folded row at the window's edge, and never hides a line that cannot be read", async () => {
+    const editor = await editing(`${HEAD}// one\na=${"x".repeat(99)}\n// two\noops\nb=1`);
+    expect(await tableOf(editor)).toEqual([`✓ a=${"x".repeat(75)}…`, "  // two", "E oops", "✓ b=1"]);
+  });
+
+  test("is folded wherever a long one is scrolled to", async () => {
+    const editor = await editing(longForm(2000));
+    for (const [keys, row] of [
+      ["G", 1999],
+      ["2004G", 1000],
+      ["30j", 1030],
+    ]) {
+      await editor.keys(keys);
+      expect(await notesOf(editor)).toEqual([`note ${row}`]);
+      await editor.showing(`✓ key${row - 5}=`);
+    }
+    expect(await editor.lua("return #vim.api.nvim_buf_get_extmarks(0, -1, 0, -1, {})")).toBeLessThan(1500);
+  });
+});
+
+describe("the cursor", () => {
+  test("arrives on rows and keeps its column, and walks up through a note", async () => {
+    const editor = await editing();
+    const stops = [];
+    await editor.keys("4G$h$0f1");
+    for (const key of "jjjkkkkkk") {
+      await editor.keys(key);
+      stops.push(await editor.cursor());
+    }
+    expect(stops).toEqual([
+      ...["# bbb=|2", "c=|3", "dd=|4", "// abo|ut d", "c=|3"],
+      ...["# bbb=|2", "// and| more", "// abo|ut b", "a=|1"],
+    ]);
+  });
+
+  test.each([
+    ["/more<CR>", "// and |more"],
+    ["5G", "|// about b"],
+    ["4GA<Down>!<Esc>", "# bbb=2|!"],
+    ["4G<Tab><Tab>", "# |bbb=2"],
+    ["4G$j", "# bbb=|2"],
+    ["4Gqqjq4G@q", "|# bbb=2"],
+  ])("after %s is at %s", async (keys, place) => {
+    const editor = await editing();
+    await editor.keys(keys);
+    expect([await editor.cursor(), await notesOf(editor)]).toEqual([place, ["about b", "and more"]]);
+  });
+
+  test("moves one screen line at a time, however long the notes are", async () => {
+    const editor = await editing(
+      longForm(60, (n) =>
+        Array(1 + (n % 4))
+          .fill("// note")
+          .join("\n"),
+      ),
+    );
+    await editor.keys("/key30<CR>zz");
+    const start = await editor.eval("winline()");
+    for (let step = 1; step <= 6; step++) {
+      await editor.keys("j");
+      expect(await editor.eval("winline()")).toBe(start + step);
+    }
+  });
+});
+
+describe("all notes", () => {
+  const ALL = ["about a", "about b", "and more", "about d"];
+
+  test.each([
+    ["g.", "g."],
+    ["zR", "zM"],
+    ["zR", "g."],
+    ["zi", "zi"],
+    ["zn", "g."],
+  ])("are shown by %s, and hidden by %s", async (show, hide) => {
+    const editor = await editing();
+    await editor.keys(show);
+    await editor.keys("jj");
+    expect(await notesOf(editor)).toEqual(ALL);
+    expect(await editor.picture()).not.toMatch(/[✓✗] \/\//);
+    await editor.keys("G");
+    await editor.keys(hide);
+    expect(await tableOf(editor)).toEqual(TABLE.toSpliced(3, 0, "  // about d"));
+  });
+
+  test("are shown from the start by option, with a long description still folded", async () => {
+    const editor = await editing("// long\n".repeat(6) + FORM, { options: "notes = 'all'" });
+    expect(await notesOf(editor)).toEqual([expect.stringMatching(/^long {2}\(6 lines\)·+$/), ...ALL]);
+    await editor.keys("Gdd");
+    expect(await editor.eval("getline('$')")).toBe("// about d");
+  });
+
+  test("have their key in the hint of a row with a note", async () => {
+    const editor = await editing(FORM, { before: "require('perseus').setup({})" });
+    await editor.keys("jj");
+    await editor.showing("Space on/off · g. notes");
+    await editor.keys("jj");
+    expect(await editor.picture()).not.toContain("g. notes");
+  });
+});
+
+test.each([
+  ["7Gdd", A + C + D],
+  ['4G"_dd.', C + D],
+  ["4G2dd", C + D],
+  ["4Gdj", C + D],
+  ["4Gddp", B + A + C + D],
+  ["4Gddpddp", B + C + A + D],
+  ["7Gddu", A + B + C + D],
+  ["7GVd", A + C + D],
+  ["4GVjd", C + D],
+  ["8GVkd", A + D],
+  ["7GOn=0<Esc>", `${A}n=0\n${B}${C}${D}`],
+  ["4Gon=0<Esc>", `${A}n=0\n${B}${C}${D}`],
+  ["8Gyy7GP", A + C + B + C + D],
+  ["7Gkdd", A + B.replace("// and more\n", "") + C + D],
+  ["4Gccz=9<Esc>", A.replace("a=1", "z=9") + B + C + D],
+  ["G0dfd", `${A}${B}${C}// about d\n=4\n`],
+  ["4GVG<Space>", "// about a\n# a=1\n// about b\n// and more\nbbb=2\n# c=3\n// about d\n# dd=4\n"],
+  ["4G2<Space>", `// about a\n# a=1\n// about b\n// and more\nbbb=2\n${C}${D}`],
+  [":g/=/normal $xa0<CR>", (A + B + C + D).replace(/\d/g, "0")],
+  [":%s/=/=0<CR>", (A + B + C + D).replaceAll("=", "=0")],
+])("%s leaves each note with its row", async (keys, rows) => {
+  const editor = await editing();
+  await editor.keys(keys);
+  expect(`${await editor.text()}\n`).toBe(HEAD + rows);
+  await editor.keys("gg");
+  const shown = (await tableOf(editor)).map((line) => line.slice(2).replace(/= +/, "="));
+  expect(shown).toEqual(rows.split("\n").filter((line) => line.includes("=")));
+});
+
+test("a selection that cuts into notes shows them, and holds no padding", async () => {
+  const editor = await editing();
+  await editor.keys("4G0<C-v>jj");
+  expect(await notesOf(editor)).toEqual(["about a", "about b", "and more"]);
+  await editor.keys("<Esc>8G0v$hy");
+  expect(await editor.eval("@0")).toBe("c=3");
+  await editor.setText(`${HEAD}a=1\nlong=2\nb=3`);
+  await editor.keys("3G0<C-v>jj$y");
+  expect(await editor.eval("@0")).toBe("a=1\nlong=2\nb=3");
+  await editor.keys("3G0<C-v>jjf3y");
+  expect(await editor.eval("@0")).toBe("a=1\nlong=2\nb=3");
+});
+
+describe("the folds", () => {
+  test("follow a note that is typed, moved, deleted and restored", async () => {
+    const editor = await editing();
+    for (const [keys, notes, table = TABLE] of [
+      ["8GO// new<Esc>", ["new"]],
+      [":8m2<CR>", ["new"], [TABLE[2], TABLE[0], TABLE[1], TABLE[3]]],
+      ["3Gdd", [], [TABLE[2], TABLE[0], TABLE[1], TABLE[3]]],
+      ["uu", ["new"]],
+    ]) {
+      await editor.keys(keys);
+      await editor.keys("/c=<CR>");
+      expect(await notesOf(editor)).toEqual(notes);
+      await editor.keys("gg");
+      expect(await tableOf(editor)).toEqual(table);
+    }
+  });
+
+  test("go when the rows become text, whose own folds then stay", async () => {
+    const editor = await editing();
+    await editor.keys(":2s/form/raw<CR>");
+    expect(await notesOf(editor)).toHaveLength(4);
+    await editor.keys(":3,4fold<CR>GA!<Esc>");
+    expect(await editor.picture()).toContain("// about a  (2 lines)···");
+  });
+
+  test("follow :e! and a change on disk", async () => {
+    const editor = await editing();
+    await editor.keys("4Gddgg");
+    await editor.command("edit!");
+    expect(await tableOf(editor)).toEqual(TABLE);
+    writeFileSync(join(editor.folder, "a.perseus"), HEAD + C + B + D + D);
+    await editor.command("checktime");
+    expect(await tableOf(editor)).toEqual([TABLE[2], TABLE[1], TABLE[3], TABLE[3]]);
+  });
+
+  test("do not stay behind in a body of text when a collection changes on disk", async () => {
+    const stored = (header) => {
+      const request = { method: "POST", url: "h", header, body: { mode: "raw", raw: "1\n2\n3\n4\n5\n6" } };
+      return JSON.stringify({ info: { name: "C" }, item: [{ name: "R", request }] });
+    };
+    const header = { key: "A", value: "1", description: "one\ntwo" };
+    const editor = await startEditor({ "c.json": stored([header, header]) });
+    await editor.open();
+    expect(await notesOf(editor)).toEqual([]);
+    writeFileSync(join(editor.folder, "c.json"), stored([]));
+    await expect.poll(() => editor.text()).not.toContain("A: 1");
+    expect((await tableOf(editor)).join("").replaceAll(" ", "")).toBe("123456");
+  });
+
+  test("are the same in a split", async () => {
+    const editor = await editing();
+    await editor.keys(":split<CR>jj");
+    expect(await notesOf(editor)).toEqual(["about a", "about a"]);
+    await editor.keys("<C-w>wG");
+    expect(await notesOf(editor)).toEqual(["about d", "about d"]);
+    expect((await editor.picture()).match(/✓ a= {4}1/g)).toHaveLength(2);
+  });
+
+  test.each([
+    "vim.o.foldlevel, vim.o.foldlevelstart, vim.o.foldmethod, vim.o.foldexpr = 99, 99, 'expr', '1'",
+    "vim.o.foldenable, vim.o.foldminlines, vim.o.foldtext = false, 5, ''",
+    "vim.cmd('autocmd FileType * setlocal foldmethod=expr foldexpr=1 foldlevel=99')",
+  ])("survive %s", async (before) => {
+    const editor = await editing(FORM, { before });
+    expect(await tableOf(editor)).toEqual(TABLE);
+  });
+
+  test("leave a diff alone, and return after it", async () => {
+    const editor = await editing(longForm(12));
+    await editor.keys("yG:diffthis | vnew<CR>VpGA!<Esc>:diffthis<CR><C-w>p");
+    expect(await editor.eval("[&foldmethod, foldclosedend(1)]")).toEqual(["diff", 19]);
+    expect(await editor.picture()).not.toMatch(/✓ \/\//);
+    await editor.keys(":diffoff! | only!<CR>gg");
+    expect(await tableOf(editor)).toEqual(
+      Array.from({ length: 12 }, (_, n) => `✓ ${`key${n}=`.padEnd(6)}${n}`),
+    );
+  });
+
+  test.each(["a file", "a collection"])("come back with a session of %s", async (kind) => {
+    const urlencoded = [
+      { key: "a", value: "1", description: "about a" },
+      { key: "bbb", value: "2", description: "about b", disabled: true },
+    ];
+    const request = { method: "POST", url: "h", body: { mode: "urlencoded", urlencoded } };
+    const files = {
+      "a.perseus": HEAD + A + B,
+      "c.json": JSON.stringify({ info: { name: "C" }, item: [{ name: "R", request }] }),
+    };
+    const first = await startEditor(files);
+    await (kind === "a file" ? first.command("edit a.perseus") : first.open());
+    await first.command("mksession");
+    const editor = await first.restart();
+    await editor.command("source Session.vim");
+    expect(await tableOf(editor)).toEqual(TABLE.slice(0, 2));
+  });
+});
