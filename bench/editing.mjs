@@ -163,11 +163,15 @@ export async function typing(bench) {
     2,
   );
   report("Typing in a 1 MB JSON body: longest stall", await timeTyping(bench, `[Body: json]\n${json}`));
-  const form = (/** @type {number} */ rows) =>
-    `[Body: form]\n${Array.from({ length: rows }, (_, n) => `key${n}=value ${n}`).join("\n")}`;
+  const form = (/** @type {number} */ rows, note = "") =>
+    `[Body: form]\n${Array.from({ length: rows }, (_, n) => `${note}key${n}=value ${n}`).join("\n")}`;
   const usual = await timeTyping(bench, form(1000));
   report("Typing in a form of 1,000 rows: longest stall", usual);
   report("Typing in a form of 10,000 rows: longest stall", await timeTyping(bench, form(10_000)), {
     against: ["a tenth of it:", usual],
   });
+  report(
+    "Typing in 10,000 rows that each have a note: longest stall",
+    await timeTyping(bench, form(10_000, "// What this row is for, in a sentence of a usual length.\n")),
+  );
 }

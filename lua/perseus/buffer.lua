@@ -185,7 +185,7 @@ end
 ---@return table
 function M.params(buf, extra)
   local params = M.origin(buf, extra)
-  params.text = M.text(buf)
+  params.text = params.text or M.text(buf)
   params.line = buf == vim.api.nvim_get_current_buf() and vim.fn.line(".") - 1 or 0
   params.shelf = states[buf] and states[buf].shelf
   return params

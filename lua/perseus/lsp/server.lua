@@ -1,5 +1,5 @@
 -- A language server inside Neovim. It keeps no text: each request goes to the host with its buffer.
-local buffer = require("perseus.buffer")
+local analyses = require("perseus.request.analysis")
 local edit = require("perseus.request.edit")
 local host = require("perseus.host")
 
@@ -58,7 +58,7 @@ local function forward(method, params, reply)
     return reply()
   end
   local position = params.position or params.range and params.range.start or { line = 0, character = 0 }
-  local given = buffer.params(buf, {
+  local given = analyses.params(buf, {
     column = position.character,
     last = params.range and params.range["end"].line,
     trigger = vim.tbl_get(params, "context", "triggerCharacter"),

@@ -1,6 +1,7 @@
 -- The host's reading of each request buffer, kept up with typing.
 local buffer = require("perseus.buffer")
 local host = require("perseus.host")
+local text = require("perseus.request.text")
 
 local M = {}
 
@@ -35,12 +36,20 @@ local function failed_analysis(err)
   }
 end
 
+---As `buffer.params`, but quick in a large text. It is for what is asked while the user types.
+---@param buf integer
+---@param extra? table
+---@return table
+function M.params(buf, extra)
+  return buffer.params(buf, vim.tbl_extend("force", extra or {}, { text = trackers[buf] and text.of(buf) }))
+end
+
 ---@param buf integer
 ---@param tracker perseus.Tracker
 local function analyze(buf, tracker)
   local tick = vim.b[buf].changedtick
   local id
-  id = host.call("analyze", buffer.params(buf), function(err, analysis)
+  id = host.call("analyze", M.params(buf), function(err, analysis)
     if trackers[buf] ~= tracker or tracker.call ~= id then
       return
     end
@@ -97,14 +106,19 @@ function M.start(buf, show)
   local tracker = { timer = assert(vim.uv.new_timer()), show = show, refills = 0 }
   trackers[buf] = tracker
   local function on_change(_, _, _, first, old_end, new_end)
+    if trackers[buf] ~= tracker then
+      return true
+    end
     local lag = tracker.lag or { first = math.huge }
     tracker.lag =
       { first = math.min(lag.first, first or 0), has_shifted = lag.has_shifted or old_end ~= new_end }
     if not first or first == 0 and new_end == vim.api.nvim_buf_line_count(buf) then
       tracker.refills, tracker.lag.has_shifted = tracker.refills + 1, true
+      text.forget(buf)
+    else
+      text.notice_change(buf, first, new_end)
     end
     M.refresh(buf)
-    return trackers[buf] ~= tracker
   end
   vim.api.nvim_buf_attach(buf, false, { on_lines = on_change, on_reload = on_change })
   analyze(buf, tracker)
@@ -114,6 +128,7 @@ end
 function M.stop(buf)
   trackers[buf].timer:close()
   trackers[buf] = nil
+  text.forget(buf)
   require("perseus.request.draw").clear(buf)
 end
 
