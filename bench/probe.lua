@@ -35,8 +35,8 @@ function M.time(command, event)
   local response = vim.fn.bufnr("perseus://response")
   if response ~= -1 then
     vim.api.nvim_buf_attach(response, false, {
-      on_lines = function()
-        local is_formatted = vim.api.nvim_buf_get_lines(response, 0, 1, false)[1] == "["
+      on_lines = function(_, _, _, from)
+        local is_formatted = from == 0 and vim.api.nvim_buf_get_lines(response, 0, 1, false)[1] == "["
         first = first or is_formatted and now() - started or nil
         return first ~= nil
       end,

@@ -4,6 +4,7 @@ local host = require("perseus.host")
 local keys = require("perseus.keys")
 local pages = require("perseus.ui.page")
 local panel = require("perseus.ui.panel")
+local text = require("perseus.response.text")
 local winbar = require("perseus.ui.winbar")
 local window = require("perseus.ui.window")
 
@@ -70,6 +71,7 @@ end
 
 local function set_up()
   buf, colouring = pages.create("perseus://response"), nil
+  text.reset()
   keys.attach("response", buf)
   vim.api.nvim_create_autocmd("BufWinLeave", {
     group = winbar.keep(buf, draw_winbar),
@@ -146,7 +148,7 @@ function M.put(page)
       { "", keys.hint("response", { { "save", "save" }, { "open", "open in another program" } }) }
     )
   end
-  pages.put(M.buffer(), page)
+  text.put(M.buffer(), page)
   colour(page)
   pages.set_banner(buf, page.banner)
 end
@@ -162,7 +164,7 @@ end
 ---@param wins integer[]
 local function move_to_end(wins)
   for _, win in ipairs(wins) do
-    vim.api.nvim_win_set_cursor(win, { vim.api.nvim_buf_line_count(buf), 0 })
+    vim.api.nvim_win_set_cursor(win, { text.count(buf), 0 })
   end
 end
 
@@ -170,10 +172,10 @@ end
 ---@param lines string[]
 ---@param follow boolean? Windows that are at the end stay there.
 function M.append(lines, follow)
-  local count = vim.api.nvim_buf_line_count(M.buffer())
+  local count = text.count(M.buffer())
   local at_end = follow and windows_at_end(count) or {}
-  lines[1] = vim.api.nvim_buf_get_lines(buf, -2, -1, false)[1] .. lines[1]
-  pages.set_lines(buf, -2, -1, lines)
+  lines[1] = vim.api.nvim_buf_get_lines(buf, count - 1, count, false)[1] .. lines[1]
+  pages.set_lines(buf, count - 1, count, lines)
   move_to_end(at_end)
 end
 
@@ -191,14 +193,14 @@ end
 ---@param progress perseus.TranscriptProgress
 ---@return boolean is_drawn False if the buffer does not hold what the edits expect.
 function M.edit(progress)
-  local count = vim.api.nvim_buf_line_count(M.buffer())
+  local count = text.count(M.buffer())
   if progress.before > 0 and progress.before ~= count then
     return false
   end
   clear_image()
   local at_end = progress.before == 0 and vim.fn.win_findbuf(buf) or windows_at_end(count)
   for _, edit in ipairs(progress.edits) do
-    pages.put(buf, edit.page, edit.from, edit.to)
+    text.put(buf, edit.page, edit.from, edit.to)
   end
   if progress.before == 0 then
     colour({ filetype = progress.filetype })
@@ -213,14 +215,18 @@ end
 ---@param on_done fun()
 local function fetch_rest(shown, more, on_done)
   if not more then
-    return on_done()
+    return text.when_clean(on_done)
   end
   host.call("response.more", more, function(err, slice)
     if err or M.shown ~= shown or not vim.api.nvim_buf_is_loaded(buf) then
       return on_done()
     end
-    pages.set_lines(buf, -1, -1, slice.lines)
-    fetch_rest(shown, slice.more, on_done)
+    if slice.page then
+      M.put(vim.tbl_extend("force", slice.page, { size = math.huge }))
+    else
+      pages.set_lines(buf, text.count(buf), text.count(buf), slice.lines)
+    end
+    fetch_rest(shown, (slice.page or slice).more, on_done)
   end)
 end
 

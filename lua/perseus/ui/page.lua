@@ -39,6 +39,11 @@ function M.set_lines(buf, first, last, lines)
   vim.bo[buf].modifiable, vim.bo[buf].modified = false, false
 end
 
+---@param buf integer
+function M.clear_marks(buf)
+  vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
+end
+
 ---Puts a page in place of the lines from `first` on, or of those up to `last`.
 ---@param buf integer
 ---@param page perseus.Page

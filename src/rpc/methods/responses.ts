@@ -9,7 +9,7 @@ import { imageEnding } from "../../core/wire/response/image";
 import { saveExample } from "../../core/workspace/adopt";
 import { projectAround } from "../../core/workspace/place";
 import type { Entry, History } from "../../core/workspace/state/history";
-import { filteredPage } from "../../core/workspace/views/body";
+import { type BodyPage, filteredPage } from "../../core/workspace/views/body";
 import { exchangePage, summarize, VIEW_NAMES, type ViewName } from "../../core/workspace/views/exchange";
 import type { Workspace } from "../../core/workspace/workspace";
 import { firstSlice, nextSlice } from "../protocol/paging";
@@ -38,10 +38,14 @@ function responseOf(exchange: Exchange): NonNullable<Exchange["response"]> {
   return response;
 }
 
-async function pageOf({ exchange }: Entry, { view = "Body", raw = false, filter }: Look) {
+async function pageOf(
+  { exchange }: Entry,
+  { view = "Body", raw = false, filter }: Look,
+  mayDraft = false,
+): Promise<BodyPage> {
   return filter && view === "Body"
     ? filteredPage(responseOf(exchange), filter)
-    : exchangePage(exchange, view, raw);
+    : exchangePage(exchange, view, raw, mayDraft);
 }
 
 function endingOfImage({ response, transcript, failure }: Exchange): string | undefined {
@@ -56,15 +60,15 @@ const KEPT_IMAGES = 10;
 /** An entry as the response window shows it. */
 export async function present(entry: Entry, { root, run }: Where, look: Look = {}) {
   const checking = entry.checked && true;
-  const page = await pageOf(entry, look);
-  const isBody = (look.view ?? "Body") === "Body" && !look.filter && ("binary" in page || !look.raw);
-  const size = page.lines.reduce((sum, line) => sum + line.length, 0);
+  const page = await pageOf(entry, look, true);
+  const isBody = (look.view ?? "Body") === "Body" && !look.filter && (page.binary || !look.raw);
+  const size = page.draftOf ?? page.lines.reduce((sum, line) => sum + line.length, 0);
   return {
     entry: { root, run, id: entry.id },
     summary: summarize(entry.exchange),
     checking,
     image: (isBody && endingOfImage(entry.exchange) !== undefined) || undefined,
-    page: { ...firstSlice(page), size },
+    page: { ...firstSlice(page, page.draftOf ? () => pageOf(entry, look) : undefined), size },
   };
 }
 

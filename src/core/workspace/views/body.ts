@@ -11,6 +11,9 @@ import { type Page, PageBuilder } from "./page";
 /** Neovim redraws slowly around longer lines. */
 export const MAX_LINE_LENGTH = 32_000;
 const SPLIT_LENGTH = 2000;
+/** A larger JSON body gets a draft, which is made of its first bytes. */
+const MAX_UNDRAFTED_BYTES = 512 * 1024;
+const DRAFT_BYTES = 32 * 1024;
 const MAX_FILTERED_BYTES = 64 * 1024 * 1024;
 const MAX_SHOWN_MATCH_LENGTH = 4 * 1024 * 1024;
 
@@ -51,12 +54,28 @@ function binaryPage(contentType: string, size: number): Page {
     .line([`${mediaType(contentType) || "unknown type"}, ${formatSize(size)}`]).page;
 }
 
+function firstJsonLines(contentType: string, start: Buffer): string[] | undefined {
+  const decoder = decoderFor(contentType, start);
+  const text = decoder ? decodeBody(decoder, start.subarray(0, DRAFT_BYTES), false) : "";
+  // The last line is cut.
+  const lines =
+    filetypeOf(contentType, text) === "json" ? formattedJson(text, true)?.slice(0, -1) : undefined;
+  return lines?.length ? lines : undefined;
+}
+
+export interface BodyPage extends Page {
+  binary?: boolean;
+  /** It has only the first lines, as they will most likely be, of about this many characters. */
+  draftOf?: number;
+}
+
 /** `isCut` says that the connection ended before the body did. */
 export async function bodyPage(
   { headers, body }: Response,
   raw: boolean,
   isCut: boolean,
-): Promise<Page & { binary?: boolean }> {
+  mayDraft = false,
+): Promise<BodyPage> {
   const contentType = findHeader(headers, "content-type") ?? "";
   const notices: string[] = [];
   const decoder = decoderFor(contentType, body.start, notices);
@@ -64,20 +83,21 @@ export async function bodyPage(
     return textPage([], "", isCut ? [] : [{ text: "The response has no body.", tone: "dim" }]);
   if (!decoder) return { ...binaryPage(contentType, body.size), binary: true };
 
+  const preview = isWhole(body)
+    ? ""
+    : `Preview: the first ${formatSize(body.start.length)} of ${formatSize(body.size)}.`;
+  if (preview) notices.push(body.file ? `${preview} :Perseus write saves all of it.` : preview);
+  const banner = notices.map((notice) => ({ text: notice, tone: "warn" }) as const);
+  const draft =
+    mayDraft && !raw && body.start.length > MAX_UNDRAFTED_BYTES && firstJsonLines(contentType, body.start);
+  if (draft) return { lines: draft, marks: [], filetype: "json", banner, draftOf: body.start.length };
+
   const text = decodeBody(decoder, body.start, isWhole(body));
   const filetype = filetypeOf(contentType, text);
   const pretty = raw ? undefined : await formatted(text, filetype, isCut || !isWhole(body));
   const lines = pretty ?? text.replace(/\r?\n$/, "").split(/\r?\n/);
-  if (!isWhole(body)) {
-    const preview = `Preview: the first ${formatSize(body.start.length)} of ${formatSize(body.size)}.`;
-    notices.push(body.file ? `${preview} :Perseus write saves all of it.` : preview);
-    lines.push("", `‹${preview}›`);
-  }
-  return textPage(
-    lines,
-    filetype,
-    notices.map((notice) => ({ text: notice, tone: "warn" })),
-  );
+  if (preview) lines.push("", `‹${preview}›`);
+  return textPage(lines, filetype, banner);
 }
 
 /** What a JSONPath finds in the whole body: the one match, or a list of them. */

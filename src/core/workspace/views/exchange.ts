@@ -2,7 +2,7 @@ import { formatDuration, formatSize, oneLine, plural } from "../../base/text";
 import type { ContractReport, Exchange, ScriptReport, SentRequest } from "../../send/exchange/exchange";
 import type { Transcript } from "../../send/exchange/transcript";
 import type { Head } from "../../wire/http/message";
-import { bodyPage, splitLongLine } from "./body";
+import { type BodyPage, bodyPage, splitLongLine } from "./body";
 import { type Page, PageBuilder, type Tone, toneOfStatus } from "./page";
 import { countsText, endingLabel, transcriptPage } from "./transcript";
 
@@ -178,7 +178,8 @@ export async function exchangePage(
   exchange: Exchange,
   view: ViewName,
   raw: boolean,
-): Promise<Page & { binary?: boolean }> {
+  mayDraft = false,
+): Promise<BodyPage> {
   const { request, response, failure, scripts, hops, notices, transcript } = exchange;
   if (view === "Tests" && (scripts || exchange.contract)) return testsPage(exchange);
   if (view === "Request" && request) return requestPage(request);
@@ -190,7 +191,7 @@ export async function exchangePage(
     response && transcript
       ? transcriptPage(transcript, raw)
       : response
-        ? await bodyPage(response, raw, failure !== undefined)
+        ? await bodyPage(response, raw, failure !== undefined, mayDraft)
         : new PageBuilder().line([[error, tone]]).page;
   const chain =
     hops.length > 0 && response ? [`${hops.map(({ status }) => status).join(" → ")} → ${request?.url}`] : [];

@@ -118,17 +118,27 @@ export class LiveView implements Observer {
 
   #tick(): void {
     this.#timer = undefined;
-    const bytes = Buffer.concat(this.#bytes.splice(0));
+    const bytes = this.#takeBytes();
     if (bytes.length > 0 && this.#decoder === undefined)
       this.#decoder = decoderFor(findHeader(this.head?.headers ?? [], "content-type") ?? "", bytes) ?? null;
     this.#text += this.#decoder?.decode(bytes, { stream: true }) ?? "";
-    if (this.#ending && this.#decoder) [this.#text, this.#ending] = [this.#text + this.#ending, ""];
+    if (this.#decoder === null) this.#bytes = [];
+    if (this.#ending && this.#decoder && this.#bytes.length === 0)
+      [this.#text, this.#ending] = [this.#text + this.#ending, ""];
     this.report({
       label: this.#label(),
       lines: this.#takeLines(),
       stream: isEventStream(this.head?.headers ?? []),
     });
-    if (this.#text.length > 1) this.#schedule(this.#label);
+    if (this.#text.length > 1 || this.#bytes.length > 0) this.#schedule(this.#label);
+  }
+
+  /** No more than a tick can show, since the response is often complete before the next. */
+  #takeBytes(): Buffer {
+    let count = 0;
+    for (let length = this.#text.length; count < this.#bytes.length && length < MAX_TICK_LENGTH; count++)
+      length += this.#bytes[count]?.length ?? 0;
+    return Buffer.concat(this.#bytes.splice(0, count));
   }
 
   #takeLines(): string[] | undefined {
