@@ -53,8 +53,9 @@ export function report(work, ours, { unit = "ms", against } = {}) {
  * @param {Bench} bench
  * @param {number} count
  * @param {object} [extra] More fields for each item.
+ * @param {object} [root] More fields for the collection.
  */
-export function writeCollection({ folder, url }, count, extra = {}) {
+export function writeCollection({ folder, url }, count, extra = {}, root = {}) {
   const header = [{ key: "Accept", value: "application/json" }];
   const request = (/** @type {number} */ n) => ({
     name: `Request ${n}`,
@@ -67,7 +68,7 @@ export function writeCollection({ folder, url }, count, extra = {}) {
     item: items.slice(n * 50, n * 50 + 50),
   }));
   const path = join(folder, `collection-${count}.json`);
-  writeFileSync(path, JSON.stringify({ info: { name: "Bench" }, item }, null, "\t"));
+  writeFileSync(path, JSON.stringify({ info: { name: "Bench" }, item, ...root }, null, "\t"));
   return path;
 }
 

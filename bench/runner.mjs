@@ -7,6 +7,11 @@ import { median, repeat, report, timeProgram, writeCollection } from "./measure.
 
 const exec = ['pm.test("is the user", () => pm.expect(pm.response.json().id).to.equal(1));'];
 const WITH_TEST = { event: [{ listen: "test", script: { exec } }] };
+const prepare = ['pm.collectionVariables.set("last", JSON.stringify({ at: pm.info.requestName }));'];
+const WITH_TWO = { event: [{ listen: "prerequest", script: { exec: prepare } }, ...WITH_TEST.event] };
+const VARIABLES = {
+  variable: Array.from({ length: 200 }, (_, n) => ({ key: `name${n}`, value: `some value ${n}` })),
+};
 
 /** newman goes into the user's cache, and so stays out of what Perseus's users install. */
 function findNewman() {
@@ -21,14 +26,16 @@ function findNewman() {
 /** @param {import("./measure.mjs").Bench} bench */
 export async function runner(bench) {
   const newman = findNewman();
-  /** @type {[string, number, object, number][]} */
+  /** @type {[string, number, object, number, object?][]} */
   const cases = [
     ["1 request", 1, {}, 9],
+    ["1 request with a test script", 1, WITH_TEST, 9],
     ["1,000 requests", 1000, {}, 3],
     ["1,000 requests, each with a test script", 1000, WITH_TEST, 3],
+    ["1,000 requests, each with two scripts, among 200 variables", 1000, WITH_TWO, 3, VARIABLES],
   ];
-  for (const [name, count, extra, runs] of cases) {
-    const file = writeCollection(bench, count, extra);
+  for (const [name, count, extra, runs, root] of cases) {
+    const file = writeCollection(bench, count, extra, root);
     const time = (/** @type {string} */ script) => timeProgram(process.execPath, script, "run", file);
     // In turns, so that a busy moment of the machine meets both.
     const times = await repeat(runs, async () => ({

@@ -11,7 +11,11 @@ import {
 import { dirname, join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { decodeText } from "../../../src/core/base/files/text-file";
+import { editJsonFile, readJsonFile } from "../../../src/core/base/json/file";
 import { rewriteJson } from "../../../src/core/base/json/rewrite";
+import { containerEnd } from "../../../src/core/base/json/scan";
+import { revise } from "../../../src/core/base/json/value";
 import { readCollection } from "../../../src/core/formats/formats";
 import { readItem, STANDALONE, writeItem } from "../../../src/core/formats/postman/fields/item";
 import { environmentUri, openDocument, uriOf } from "../../../src/core/workspace/documents";
@@ -59,6 +63,40 @@ test("rewriting any JSON gives the wanted value, and no change gives the same te
       expect(rewriteJson(text, JSON.parse(text), JSON.parse(text))).toBe(text);
     }),
   );
+});
+
+describe.each(Object.entries(FILE_STYLES))("edit after edit of a file saved as %s", (_name, encode) => {
+  const place = fc.tuple(fc.nat(2), fc.nat(2));
+  const content = fc.oneof(
+    fc.jsonValue({ maxDepth: 2 }),
+    fc.constantFrom("é日😀".repeat(1500), ["[{".repeat(3000)]),
+  );
+  const withItem = (parent, i, change) =>
+    revise(parent, { item: parent.item.with(i, change(parent.item[i])) });
+
+  test("leaves the bytes and the value that reading it all again would give", async () => {
+    const folder = (name) => ({ name, item: [0, 1, 2].map((n) => ({ n, body: "ü".repeat(n * 2500) })) });
+    const edits = fc.array(fc.tuple(place, content), { minLength: 1, maxLength: 6 });
+    await fc.assert(
+      fc.asyncProperty(edits, async (all) => {
+        const { path } = storedFile(encode({ item: ["日", "b", "c"].map(folder) }));
+        for (const [[i, j], given] of all) {
+          const body = JSON.parse(JSON.stringify(given));
+          const edit = ({ value }) =>
+            withItem(value, i, (each) => withItem(each, j, (leaf) => revise(leaf, { body })));
+          const before = readJsonFile(path);
+          const wanted = JSON.parse(JSON.stringify(edit(before)));
+          const after = await editJsonFile(path, edit);
+          const { text } = decodeText(readFileSync(path), path);
+          expect(text).toBe(after.text);
+          expect([after.value, JSON.parse(text)]).toEqual([wanted, wanted]);
+          expect(after.value.item[(i + 1) % 3]).toBe(before.value.item[(i + 1) % 3]);
+          for (const [start, end] of after.ends) expect(containerEnd(text, start).end).toBe(end);
+        }
+      }),
+      { numRuns: 10 },
+    );
+  });
 });
 
 test("any request, written over any other, reads back, and writing it again changes nothing", () => {

@@ -41,6 +41,11 @@ export class FileCache<T> {
     return entry.value;
   }
 
+  /** As `get`, and makes sure as soon as the clock allows, so that a later save need not. */
+  getAndSettle(path: string): T {
+    return this.get(path, this.#entries.get(path)?.isSettled === false && stampOf(path).isSettled);
+  }
+
   /** As `get`, with a way of loading that takes its time. Callers who ask meanwhile share it. */
   async preload(path: string, load: () => Promise<T>): Promise<T> {
     const now = stampOf(path);

@@ -1,32 +1,36 @@
 import { replaceFile } from "../files/atomic-write";
 import { FileCache } from "../files/cache";
-import { decodeText, type Encoding, encodeText, readBytes } from "../files/text-file";
+import { decodeText, readBytes } from "../files/text-file";
 import { canonicalPath } from "../files/windows-path";
 import { fingerprint } from "../text";
 import { parseJson } from "./parse";
-import { rewriteJson } from "./rewrite";
+import { spliceFor } from "./rewrite";
+import type { KnownEnds } from "./scan";
+import { type JsonFile, spliced } from "./spliced";
 import type { Json } from "./value";
-
-/** One state of a JSON file in the user's repo. */
-export interface JsonFile {
-  path: string;
-  /** Differs whenever the bytes do. */
-  revision: string;
-  text: string;
-  encoding: Encoding;
-  value: Json;
-}
 
 const cache = new FileCache<JsonFile>((path, known) => {
   const bytes = readBytes(path);
-  const revision = fingerprint(bytes);
-  if (known?.revision === revision) return known;
+  if (known?.bytes.equals(bytes)) {
+    // V8 joins a spliced text when it is first read. That is now, and not in the next save.
+    known.text.charCodeAt(0);
+    return known;
+  }
   const { text, encoding } = decodeText(bytes, path);
-  return { path, revision, text, encoding, value: parseJson(text, path) };
+  const ends: KnownEnds = new Map();
+  return {
+    path,
+    revision: fingerprint(bytes),
+    bytes,
+    text,
+    encoding,
+    value: parseJson(text, path, ends),
+    ends,
+  };
 });
 
 export function readJsonFile(path: string): JsonFile {
-  return cache.get(canonicalPath(path));
+  return cache.getAndSettle(canonicalPath(path));
 }
 
 /**
@@ -39,12 +43,11 @@ export async function editJsonFile(given: string, edit: (file: JsonFile) => Json
   const rewrite = (file: JsonFile): Buffer | undefined => {
     result = file;
     const edited = edit(file);
-    const text = edited === file.value ? file.text : rewriteJson(file.text, file.value, edited);
-    if (text === file.text) return undefined;
-    const bytes = encodeText(text, file.encoding);
-    // Parsing again proves that what goes to disk is JSON.
-    result = { ...file, text, revision: fingerprint(bytes), value: JSON.parse(text) };
-    return bytes;
+    if (edited === file.value) return undefined;
+    const splice = spliceFor(file.text, file.value, edited, file.ends);
+    if (splice.text === file.text.slice(splice.start, splice.end)) return undefined;
+    result = spliced(file, splice);
+    return result.bytes;
   };
 
   // A first pass needs no lock, so that saving without an edit works on a read-only file too.

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { printParseErrorCode, visit } from "jsonc-parser";
 import { PerseusError } from "../errors";
 import { positionAt } from "../text";
-import { containerEnd, stringEnd } from "./scan";
+import { containerEnd, type KnownEnds, stringEnd } from "./scan";
 import { ExactNumber, type Json } from "./value";
 
 const MAX_NESTING = 500;
@@ -45,8 +45,8 @@ function explain(text: string, path: string): PerseusError {
 }
 
 /** Parses a file's JSON, or throws an error that names the line and the cause. */
-export function parseJson(text: string, path: string): Json {
-  if (containerEnd(text, 0, MAX_NESTING).tooDeep) throw explain(text, path);
+export function parseJson(text: string, path: string, ends?: KnownEnds): Json {
+  if (containerEnd(text, 0, MAX_NESTING, ends).tooDeep) throw explain(text, path);
   try {
     return JSON.parse(text);
   } catch {

@@ -1,7 +1,7 @@
 import { align, sharedEnds } from "../lists";
 import { detectStyle, inlineComma, printJson, type Style } from "./print";
 import { indentAt, type KnownEnds, type Member, membersOf, type Span, skipSpace } from "./scan";
-import { isObject, type Json, type JsonObject, originOf, sameJson } from "./value";
+import { fieldOf, isObject, type Json, type JsonObject, originOf, sameJson } from "./value";
 
 /** A member of the new container: its text, and which old member it continues. */
 interface Entry {
@@ -9,22 +9,57 @@ interface Entry {
   source?: number;
 }
 
+/** The new text of one value, which holds all that differs. */
+export interface Splice extends Span {
+  /** The keys that lead to it. */
+  path: string[];
+  text: string;
+}
+
+/** The one member in which two containers differ, if it is a container that goes on as itself. */
+function onlyChange(before: Json, after: Json): [key: string, before: Json, after: Json] | undefined {
+  const isList = Array.isArray(before) && Array.isArray(after) && before.length === after.length;
+  if (!isList && !(isObject(before) && isObject(after))) return undefined;
+  const [old, now] = [before as JsonObject, after as JsonObject];
+  const keys = isList ? Object.keys(old) : [...new Set([...Object.keys(old), ...Object.keys(now)])];
+  const [key, ...others] = keys.filter((each) => fieldOf(old, each) !== fieldOf(now, each));
+  if (key === undefined || others.length > 0) return undefined;
+  const [was, is] = [fieldOf(old, key), fieldOf(now, key)];
+  const goesOn = Array.isArray(was)
+    ? Array.isArray(is)
+    : isObject(was) && isObject(is) && originOf(is) === was;
+  return goesOn ? [key, was as Json, is as Json] : undefined;
+}
+
 /**
- * Turns `text`, which parses to `before`, into text that parses to `after`, keeping every byte
+ * What turns `text`, which parses to `before`, into text that parses to `after`, keeping every byte
  * that the difference does not concern. New parts take the style of their surroundings.
  */
+export function spliceFor(text: string, before: Json, after: Json, ends: KnownEnds = new Map()): Splice {
+  let span = { start: skipSpace(text, 0), end: text.trimEnd().length };
+  let [old, now] = [before, after];
+  const path: string[] = [];
+  for (let change = onlyChange(old, now); change; change = onlyChange(old, now)) {
+    const [key] = change;
+    const member = membersOf(text, span.start, ends).findLast((each) => each.key === key);
+    if (!member) break;
+    [, old, now] = change;
+    span = { start: member.valueStart, end: member.end };
+    path.push(key);
+  }
+  return { ...span, path, text: new Rewriter(text, detectStyle(text), ends).value(span, old, now) };
+}
+
 export function rewriteJson(text: string, before: Json, after: Json): string {
-  const span = { start: skipSpace(text, 0), end: text.trimEnd().length };
-  const value = new Rewriter(text, detectStyle(text)).value(span, before, after);
-  return text.slice(0, span.start) + value + text.slice(span.end);
+  const { start, end, text: middle } = spliceFor(text, before, after);
+  return text.slice(0, start) + middle + text.slice(end);
 }
 
 class Rewriter {
-  readonly #ends: KnownEnds = new Map();
-
   constructor(
     private readonly text: string,
     private readonly style: Style,
+    private readonly ends: KnownEnds,
   ) {}
 
   value(span: Span, before: Json | undefined, after: Json): string {
@@ -34,7 +69,7 @@ class Rewriter {
     if (typeof before === "string" && typeof after === "string") return spliceString(source, before, after);
 
     const alike = Array.isArray(before) ? Array.isArray(after) : isObject(before) && isObject(after);
-    const members = alike ? membersOf(text, span.start, this.#ends) : [];
+    const members = alike ? membersOf(text, span.start, this.ends) : [];
     const first = members[0];
     if (!first) {
       return sameJson(before, after) ? source : printJson(after, this.style, indentAt(text, span.start));

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { messageOf, PerseusError } from "../../base/errors";
-import type { JsonFile } from "../../base/json/file";
+import type { JsonFile } from "../../base/json/spliced";
 import { asList, asText, isObject, type JsonObject } from "../../base/json/value";
 import { memoized } from "../../base/memo";
 import { fingerprint, oneLine } from "../../base/text";

@@ -2,8 +2,8 @@ import { existsSync } from "node:fs";
 import { basename, join, sep } from "node:path";
 import { PerseusError } from "../../base/errors";
 import { createFile } from "../../base/files/atomic-write";
-import type { JsonFile } from "../../base/json/file";
 import { editJsonFile, readJsonFile } from "../../base/json/file";
+import type { JsonFile } from "../../base/json/spliced";
 import {
   asList,
   asObject,

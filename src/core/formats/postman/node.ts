@@ -1,6 +1,7 @@
 import { crc32 } from "node:zlib";
 import type { Json, JsonObject } from "../../base/json/value";
 import { asList, asObject, asText, isObject } from "../../base/json/value";
+import { memoized } from "../../base/memo";
 import { joinQuery } from "../../request/fields/url";
 import { protocolOf } from "../../request/model/protocol";
 import type { Group, Request } from "../../request/model/request";
@@ -14,6 +15,12 @@ import type { Surroundings } from "./fields/item";
 import { idOf, keepBodyFlag, prunesBody, readGroup, readItem, storedRequest } from "./fields/item";
 import { activeScripts, readScript, sourceOf } from "./fields/scripts";
 import { readUrl } from "./fields/url";
+
+/** By value, which outlives its node: a save makes the tree anew. */
+const addressOf = memoized((item: JsonObject): string => {
+  const { url } = storedRequest(item);
+  return asText(asObject(url).raw ?? url);
+});
 
 /** An item of a Postman file, with its JSON. */
 export class PostmanNode extends TreeNode {
@@ -101,8 +108,7 @@ export class PostmanNode extends TreeNode {
   }
 
   override address(): string {
-    const { url } = storedRequest(this.value);
-    return asText(asObject(url).raw ?? url);
+    return addressOf(this.value);
   }
 
   override traits(): number[] {

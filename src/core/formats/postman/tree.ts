@@ -1,6 +1,6 @@
 import { basename } from "node:path";
 import { PerseusError } from "../../base/errors";
-import type { JsonFile } from "../../base/json/file";
+import type { JsonFile } from "../../base/json/spliced";
 import {
   asList,
   asObject,

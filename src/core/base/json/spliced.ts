@@ -1,0 +1,59 @@
+// One state of a JSON file, and the next one from it without reading or parsing the whole again.
+import { type Encoding, encodeText } from "../files/text-file";
+import { fingerprint } from "../text";
+import type { Splice } from "./rewrite";
+import type { KnownEnds } from "./scan";
+import { asObject, type Json } from "./value";
+
+export interface JsonFile {
+  path: string;
+  /** Differs whenever the bytes do. */
+  revision: string;
+  bytes: Buffer;
+  text: string;
+  encoding: Encoding;
+  value: Json;
+  ends: KnownEnds;
+}
+
+function withValueAt(value: Json, [key, ...rest]: string[], inner: Json): Json {
+  if (key === undefined) return inner;
+  if (Array.isArray(value)) return value.with(+key, withValueAt(value[+key] ?? null, rest, inner));
+  const fields = asObject(value);
+  return { ...fields, [key]: withValueAt(fields[key] ?? null, rest, inner) };
+}
+
+function endsAfter(ends: KnownEnds, { start, end, text }: Splice): KnownEnds {
+  const shift = text.length - (end - start);
+  const moved: KnownEnds = new Map();
+  for (const [from, to] of ends) {
+    if (from >= end) moved.set(from + shift, to + shift);
+    else if (from < start) moved.set(from, to > start ? to + shift : to);
+  }
+  return moved;
+}
+
+function utf8After({ bytes, text }: JsonFile, splice: Splice): Buffer {
+  const size = (from: number, to?: number): number => Buffer.byteLength(text.slice(from, to));
+  const oldSize = size(splice.start, splice.end);
+  // From the nearer end, since counting is slow. A byte order mark is in the bytes alone.
+  const mark = bytes[0] === 0xef ? 3 : 0;
+  const start =
+    splice.start < text.length / 2 ? mark + size(0, splice.start) : bytes.length - size(splice.end) - oldSize;
+  return Buffer.concat([bytes.subarray(0, start), Buffer.from(splice.text), bytes.subarray(start + oldSize)]);
+}
+
+/** Values outside the splice stay the very same objects. */
+export function spliced(file: JsonFile, splice: Splice): JsonFile {
+  const text = file.text.slice(0, splice.start) + splice.text + file.text.slice(splice.end);
+  const bytes = file.encoding.name === "utf-8" ? utf8After(file, splice) : encodeText(text, file.encoding);
+  return {
+    ...file,
+    revision: fingerprint(bytes),
+    bytes,
+    text,
+    // One value takes another's place, so parsing it proves that what goes to disk is JSON.
+    value: withValueAt(file.value, splice.path, JSON.parse(splice.text)),
+    ends: endsAfter(file.ends, splice),
+  };
+}
