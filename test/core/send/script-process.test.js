@@ -44,6 +44,18 @@ test("an object that a script changes in place is passed on", async () => {
   expect(await printed(set, change, change, 'console.log(pm.globals.get("o").n)')).toEqual(["3"]);
 });
 
+test.each([
+  'pm.environment.values.one("a").disabled = true',
+  'pm.environment.set("a", "1", "string")',
+  'Object.freeze(pm.environment.values.one("a"))',
+  'pm.globals.values.members.push(pm.environment.values.one("a"))',
+])("after %s, the next script has a plain variable", async (meddle) => {
+  const check = `console.log(pm.environment.get("a")); pm.environment.set("a", 2);
+    console.log(pm.environment.get("a") === 2, pm.globals.get("a") === 2);`;
+  const reset = 'pm.globals.clear(); pm.environment.set("a", "1")';
+  expect(await printed(reset, meddle, check)).toEqual(["1", "true false"]);
+});
+
 test("a script finds no process, module or bridge", async () => {
   const source = `const root = Function("return this")();
     console.log(["process", "bridge", "module", "Buffer"].filter((name) => root[name]).length);

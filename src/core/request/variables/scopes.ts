@@ -116,7 +116,10 @@ export function define(
 }
 
 export function variablesIn(scopes: Scopes): Variable[] {
-  return SCOPE_NAMES.flatMap((name) => [...scopes[name].values()]);
+  const all: Variable[] = [];
+  // Each request asks several times, and `flatMap` is slow.
+  for (const name of SCOPE_NAMES) for (const variable of scopes[name].values()) all.push(variable);
+  return all;
 }
 
 export function lookUp(scopes: Scopes, name: string): Variable | undefined {

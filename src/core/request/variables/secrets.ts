@@ -19,7 +19,9 @@ function textsOf(value: Json | undefined): string[] {
 }
 
 export function secretsIn(scopes: Scopes): string[] {
-  const held = variablesIn(scopes).flatMap(({ secret, value }) => (secret ? textsOf(value) : []));
+  const held = variablesIn(scopes)
+    .filter(({ secret }) => secret)
+    .flatMap(({ value }) => textsOf(value));
   return [...held, ...scopes.pastSecrets];
 }
 
@@ -40,9 +42,10 @@ export function secretsOpenTo(sources: string, scopes: Scopes): string[] {
     )
   )
     return secretsIn(scopes);
-  const named = SCOPE_NAMES.flatMap((scope) => [...scopes[scope]]).flatMap(([key, { secret, value }]) =>
-    secret && sources.includes(key) ? textsOf(value) : [],
-  );
+  const named: string[] = [];
+  for (const scope of SCOPE_NAMES)
+    for (const [key, { secret, value }] of scopes[scope])
+      if (secret && sources.includes(key)) for (const text of textsOf(value)) named.push(text);
   return [...named, ...scopes.pastSecrets];
 }
 

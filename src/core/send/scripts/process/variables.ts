@@ -39,6 +39,28 @@ function valueFor(scope: Scope, key: string, value: Json): unknown {
   return parse(original.flatted, reviver).value;
 }
 
+/** The sandbox's objects for the texts that the last script left. Making them anew is most of a script's time. */
+const spare = new Map<Scope, Map<string, Record<string, unknown>>>();
+/** `key`, `value`, `type` and `source`. Any more, such as `disabled`, are a script's doing. */
+const PLAIN_FIELDS = 4;
+
+function memberFor(scope: Scope, key: string, value: Json): object {
+  const old = spare.get(scope)?.get(key);
+  const isPlain =
+    old?.key === key &&
+    old.value === value &&
+    old.type === "any" &&
+    old.source === undefined &&
+    Object.keys(old).length === PLAIN_FIELDS;
+  // Its list must be let go of, or the sandbox searches that. Then no other scope can take it as well.
+  return isPlain &&
+    originals.size === 0 &&
+    old.__parent !== undefined &&
+    Reflect.set(old, "__parent", undefined)
+    ? old
+    : { key, value: valueFor(scope, key, value) };
+}
+
 /** The part of the sandbox's context that holds the scopes. */
 export function scopesFor(variables: Variables, environmentName?: string): Record<string, object> {
   const scopes = SCOPES.map((scope) => [
@@ -47,7 +69,7 @@ export function scopesFor(variables: Variables, environmentName?: string): Recor
       // The sandbox makes up a random id for whatever has none, which is slow there.
       id: randomUUID(),
       name: scope === "environment" ? environmentName : undefined,
-      values: Array.from(variables[scope], ([key, value]) => ({ key, value: valueFor(scope, key, value) })),
+      values: Array.from(variables[scope], ([key, value]) => memberFor(scope, key, value)),
     },
   ]);
   return Object.fromEntries(scopes);
@@ -57,9 +79,13 @@ export function scopesFor(variables: Variables, environmentName?: string): Recor
 export function entriesAfter(execution: Execution, scope: Scope): JsonObject[] | undefined {
   const members = execution[SANDBOX_SCOPES[scope]]?.values?.members;
   if (!Array.isArray(members)) return undefined;
+  const texts = new Map();
+  spare.set(scope, texts);
   return Array.from(members, (member) => {
     const { key, value } = Object(member);
-    return typeof key === "string" && typeof value === "string" ? { key, value } : asObject(snapshot(member));
+    if (typeof key !== "string" || typeof value !== "string") return asObject(snapshot(member));
+    texts.set(key, member);
+    return { key, value };
   });
 }
 
