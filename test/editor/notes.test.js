@@ -127,21 +127,37 @@ describe("the cursor", () => {
     expect([await editor.cursor(), await notesOf(editor)]).toEqual([place, ["about b", "and more"]]);
   });
 
-  test("moves one screen line at a time, however long the notes are", async () => {
-    const editor = await editing(
-      longForm(60, (n) =>
-        Array(1 + (n % 4))
-          .fill("// note")
-          .join("\n"),
-      ),
-    );
-    await editor.keys("/key30<CR>zz");
-    const start = await editor.eval("winline()");
-    for (let step = 1; step <= 6; step++) {
-      await editor.keys("j");
-      expect(await editor.eval("winline()")).toBe(start + step);
-    }
+  test("keeps its column with gk over a note that would wrap", async () => {
+    const editor = await editing(`${HEAD}// ${"long ".repeat(40)}\nabc=1\ndef=2`);
+    await editor.keys("G0lgk");
+    expect(await editor.cursor()).toBe("a|bc=1");
   });
+
+  test("leaves a note that was scrolled away where it is", async () => {
+    const editor = await editing(longForm(60));
+    await editor.keys("/key30<CR>zt");
+    await editor.keys("A!<Esc>");
+    expect(await editor.eval("winline()")).toBe(1);
+  });
+
+  test.each(["j", "A<Tab><Esc>"])(
+    "moves by %s one screen line at a time, however long the notes are",
+    async (keys) => {
+      const editor = await editing(
+        longForm(60, (n) =>
+          Array(1 + (n % 4))
+            .fill("// note")
+            .join("\n"),
+        ),
+      );
+      await editor.keys("/key30<CR>zz");
+      const start = await editor.eval("winline()");
+      for (let step = 1; step <= 6; step++) {
+        await editor.keys(keys);
+        expect(await editor.eval("winline()")).toBe(start + step);
+      }
+    },
+  );
 });
 
 describe("all notes", () => {
@@ -221,6 +237,15 @@ test("a selection that cuts into notes shows them, and holds no padding", async 
   expect(await editor.eval("@0")).toBe("a=1\nlong=2\nb=3");
   await editor.keys("3G0<C-v>jjf3y");
   expect(await editor.eval("@0")).toBe("a=1\nlong=2\nb=3");
+});
+
+test("a hidden note that gc comments out with its rows is stored as it was", async () => {
+  const header = ["A", "B"].map((key) => ({ key, value: "1", description: `about ${key}` }));
+  const item = [{ name: "R", request: { method: "GET", url: "h", header } }];
+  const editor = await startEditor({ "c.json": JSON.stringify({ info: { name: "C" }, item }) });
+  await editor.open();
+  await editor.keys("jVjgc:w<CR>");
+  expect(editor.stored().item[0].request.header).toEqual(header.map((each) => ({ ...each, disabled: true })));
 });
 
 describe("the folds", () => {

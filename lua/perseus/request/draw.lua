@@ -67,6 +67,7 @@ local function padding_mark(row, text, stop)
     return {
       virt_text = { { (" "):rep(cells) } },
       virt_text_pos = "inline",
+      hl_mode = "combine",
       -- What is typed at the value's start goes behind the blanks.
       right_gravity = false,
     }

@@ -131,12 +131,12 @@ end
 
 ---@return [string, string|string[]][]
 function M.chunks()
-  local info = vim.fn.getwininfo(vim.api.nvim_get_current_win())[1]
-  local first, last, width = vim.v.foldstart - 1, vim.v.foldend - 1, math.max(info.width - info.textoff, 1)
+  local first, last, width =
+    vim.v.foldstart - 1, vim.v.foldend - 1, require("perseus.request.window").text_width()
   if M.is_row(first, last) then
     return vim.list_extend(shorten(row_chunks(last, width), width), { { (" "):rep(width) } })
   end
-  local text = require("perseus.ui.winbar").shorten(vim.fn.getline(first + 1), math.max(info.width - 20, 10))
+  local text = require("perseus.ui.winbar").shorten(vim.fn.getline(first + 1), math.max(width - 18, 10))
   text = last > first and ("%s  (%d lines)"):format(text, last - first + 1) or text
   return { { text .. (vim.opt.fillchars:get().fold or "·"):rep(width), "PerseusFoldedText" } }
 end

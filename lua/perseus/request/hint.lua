@@ -56,9 +56,8 @@ local function room_on(analysis, line)
   for _, placeholder in ipairs(analysis.placeholders) do
     labels = placeholder.line + 1 == line and #placeholder.text or labels
   end
-  local info = vim.fn.getwininfo(vim.api.nvim_get_current_win())[1]
   local is_flagged = #vim.diagnostic.get(0, { lnum = line }) > 0
-  return is_flagged and 0 or info.width - info.textoff - vim.fn.virtcol("$") - labels - 2
+  return is_flagged and 0 or require("perseus.request.window").text_width() - vim.fn.virtcol("$") - labels - 2
 end
 
 ---@param buf integer

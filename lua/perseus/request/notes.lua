@@ -52,10 +52,12 @@ end
 ---Puts the cursor on a line, in the screen column that it wants.
 ---@param line integer
 local function land_on(line)
-  local wanted = vim.fn.winsaveview().curswant
-  local column = wanted + 1 < vim.fn.virtcol({ line + 1, "$" })
-      and vim.fn.virtcol2col(0, line + 1, wanted + 1)
-    or vim.v.maxcol
+  local wanted, cells = vim.fn.winsaveview().curswant, vim.fn.virtcol({ line + 1, "$" }) - 1
+  -- gk aims at the last screen line that the folded note would take.
+  if vim.wo.wrap and wanted >= cells and wanted < vim.v.maxcol then
+    wanted = wanted % window.text_width()
+  end
+  local column = wanted < cells and vim.fn.virtcol2col(0, line + 1, wanted + 1) or vim.v.maxcol
   vim.api.nvim_win_set_cursor(0, { line + 1, math.max(column - 1, 0) })
   vim.fn.winrestview({ curswant = wanted })
 end
@@ -121,9 +123,9 @@ end
 local function set_options(win, own, shows_all)
   if own.shows_all ~= shows_all then
     own.shows_all = shows_all
+    window.use_manual_folds(win)
     require("perseus.request.fold_text").prepare(win)
     require("perseus.ui.window").set_options(win, {
-      linebreak = true,
       foldenable = true,
       foldlevel = shows_all and 1 or 0,
       foldminlines = math.min(vim.wo[win].foldminlines, 1),
@@ -205,6 +207,7 @@ local function update(buf, analysis)
   if (analyses.lag(buf) or {}).has_shifted then
     return vim.list_contains(wins, current) and open_by_folds(state)
   end
+  local was_open = state.open
   if vim.list_contains(wins, current) then
     read_cursor(state, analysis)
   end
@@ -214,7 +217,8 @@ local function update(buf, analysis)
       window.keep_steady(function()
         fold(buf, analysis, state.windows[win])
         local row = win == current and not state.shows_all and rows.at(analysis, vim.fn.line(".") - 1)
-        return row and row.note and row.note + 1 or nil
+        -- Once it has been shown, the user may scroll it away.
+        return row and row.note and not vim.deep_equal(state.open, was_open) and row.note + 1 or nil
       end)
     end)
     reaches[#reaches + 1] = state.windows[win].mended and window.reach(win, analysis)

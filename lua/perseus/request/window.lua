@@ -49,6 +49,12 @@ function M.prepare(win)
   end
 end
 
+---@return integer cells Those of the current window that show text.
+function M.text_width()
+  local info = vim.fn.getwininfo(vim.api.nvim_get_current_win())[1]
+  return math.max(info.width - info.textoff, 1)
+end
+
 ---Screen lines between the starts of two lines of the current window.
 ---@param top integer
 ---@param line integer

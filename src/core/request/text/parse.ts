@@ -156,7 +156,8 @@ class Parser {
     }
     const isProse = read?.value === null && /\s/.test(text) && !text.startsWith('$"');
     if (read && !isProse) this.#addRow(read, true);
-    else this.#addNote(line.slice(hash + 1));
+    // Commenting out rows does that to the notes between them too.
+    else this.#addNote(line.slice(text.startsWith("//") ? start + 2 : hash + 1));
   }
 
   #rowSyntax(): RowSyntax {
