@@ -22,8 +22,8 @@ import { outcomePage } from "../../../src/core/workspace/views/run";
 import { capturedPage } from "../../../src/core/workspace/views/state";
 import { Workspace } from "../../../src/core/workspace/workspace";
 import { collection, item, perseus, rows, tempFolder } from "../../support/files";
-import { viewOf } from "../../support/send";
-import { startServer } from "../../support/server";
+import { send, viewOf } from "../../support/send";
+import { closedUrl, startServer } from "../../support/server";
 
 const basic = (values) => ({ type: "basic", basic: rows(values) });
 
@@ -259,4 +259,11 @@ test.each([
 ])("a kept copy of %s keeps its syntax", (body, kept) => {
   const response = { headers: [], body: { start: Buffer.from(body) } };
   expect(concealBody({ response, secrets: ["4711"] }).toString()).toBe(kept);
+});
+
+test("a failure names no host that a secret holds, and any other", async () => {
+  const base = await closedUrl();
+  const messageWith = async (given) => (await send("GET {{base}}/a", given)).failure.message;
+  expect(await messageWith({ secrets: { base } })).toMatch(/^Connection refused by ••••••\. /);
+  expect(await messageWith({ variables: { base } })).toContain(new URL(base).host);
 });

@@ -25,10 +25,15 @@ function hideCredential(header: Header): Header {
     : header;
 }
 
+/** When a secret covers the whole origin, neither the Host header nor a failure may give it away. */
+function hiddenHost({ url }: SentRequest, mask: Masker): string | undefined {
+  const host = /\/\/([^/]*)/.exec(url)?.[1] ?? "";
+  return mask(url).includes(host) ? undefined : host;
+}
+
 function concealRequest(request: SentRequest, mask: Masker): SentRequest {
   const { url, headers, body, ...rest } = maskedCopy(request, mask);
-  // When a secret covers the whole origin, the Host header must not give it away.
-  const hidesHost = !url.includes(/\/\/([^/]*)/.exec(request.url)?.[1] ?? "");
+  const hidesHost = hiddenHost(request, mask) !== undefined;
   const isLong = body !== undefined && body.length > SHOWN_BODY_LENGTH;
   return extended(rest, {
     url,
@@ -125,7 +130,9 @@ function transcriptForKeeping(transcript: Transcript, mask: Masker): Transcript 
 export function conceal(exchange: Exchange, scripts = { secrets: [] as string[], sources: "" }): Exchange {
   const { name, request, response, scripts: report, transcript, traces, phases, secrets, ...rest } = exchange;
   const mask = maskerFor(secrets);
-  return extended(maskedCopy(rest, mask), {
+  const host = rest.failure && request && hiddenHost(request, mask);
+  const maskRest = host ? maskerFor([...secrets, host]) : mask;
+  return extended(maskedCopy(rest, maskRest), {
     name,
     request: request && concealRequest(request, mask),
     response,
