@@ -1,4 +1,5 @@
 import { encodeQueryPart, encodeUrlPath } from "./percent";
+import { asUnicodeEscape } from "./text";
 
 export const MASK = "••••••";
 
@@ -10,7 +11,6 @@ const WORD = /^[a-z]{4,12}$/i;
 export type Masker = (text: string) => string;
 
 const escapePattern = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
-const asUnicodeEscape = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
 const ENTITIES: Record<string, string> = {
   "&": "&amp;",
   "<": "&lt;",

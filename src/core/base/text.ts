@@ -50,3 +50,8 @@ export function plural(count: number, noun: string): string {
 export function shellWord(text: string): string {
   return /^[\w./:@%+,-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
+
+/** One UTF-16 unit as JSON escapes it. */
+export function asUnicodeEscape(unit: string): string {
+  return `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}

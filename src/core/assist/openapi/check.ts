@@ -7,13 +7,13 @@ import { contentFor } from "../../formats/openapi/model/content";
 import { type Match, mayFitGreedily, operationsFor, type Route } from "../../formats/openapi/model/match";
 import type { Parameter } from "../../formats/openapi/model/parameters";
 import { hasContent } from "../../request/bodies/kinds";
-import type { Range } from "../../request/fields/row-text";
 import { enabled } from "../../request/fields/rows";
 import { isContentType } from "../../request/model/content-type";
 import type { Auth } from "../../request/model/request";
 import type { Problem } from "../../request/text/outline";
 import type { Parsed } from "../../request/text/parse";
 import type { GuideContext } from "../contract/guide";
+import { warning } from "../json/view";
 import { sentType } from "./body";
 import { type Field, fieldsOf, requestLineOf } from "./fields";
 import { faultOf, isObjectParameter, type Slot, sameName, slotNamed, slotsOf } from "./slots";
@@ -23,10 +23,6 @@ export const NOUNS: Record<string, string> = {
   header: "header",
   path: "path parameter",
 };
-
-function warning(line: number, { from, to }: Range, message: string): Problem {
-  return { line, from, to, message, severity: "warning" };
-}
 
 export function checkUnmatched(api: Api, parsed: Parsed, route: Route): Problem[] {
   const { method } = parsed.request;

@@ -1,7 +1,8 @@
 // Files in the legacy code pages that Excel and older editors write.
+
 import { isUtf8 } from "node:buffer";
 import { PerseusError } from "../errors";
-import { oneLine } from "../text";
+import { asUnicodeEscape, oneLine } from "../text";
 import { reportGuess } from "./guesses";
 import { oddityOf, type Region } from "./spelling";
 
@@ -179,9 +180,9 @@ export function fitsCodePage(text: string, name: string): boolean {
 /** Encodes JSON. Only its strings hold more than ASCII, so what the page lacks can be a `\u` escape. */
 export function encodeJsonInCodePage(text: string, name: string): Buffer {
   const spellings = new Map<string, string>();
-  const escaped = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
   const spell = (char: string): string => {
-    const spelling = spellings.get(char) ?? (fitsCodePage(char, name) ? char : char.replace(/./gs, escaped));
+    const spelling =
+      spellings.get(char) ?? (fitsCodePage(char, name) ? char : char.replace(/./gs, asUnicodeEscape));
     spellings.set(char, spelling);
     return spelling;
   };

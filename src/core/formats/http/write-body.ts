@@ -8,7 +8,7 @@ import { modeOf } from "../../request/bodies/kinds";
 import { encodeMultipart } from "../../request/bodies/multipart-framing";
 import { headerParameter, withBoundary } from "../../request/fields/media-type";
 import { enabled, type Part, part } from "../../request/fields/rows";
-import { aroundVariables } from "../../request/fields/url";
+import { formField } from "../../request/fields/url";
 import { hasSeparator, mapMessages, plainMessage } from "../../request/model/messages";
 import type { Hints } from "./hints";
 import { takeSpacing } from "./hints";
@@ -73,10 +73,6 @@ function multipartLines(parts: readonly Part[], boundary: string, writing: Writi
     ...(each.file && each.value ? [fileLine(each.value)] : textLines(each.value, writing, i + 1)),
   ]);
   return [...lines, `--${boundary}--`];
-}
-
-function formField(text: string): string {
-  return aroundVariables(text, (piece) => new URLSearchParams([["", piece]]).toString().slice(1));
 }
 
 function plainJson(text: string, writing: Writing): string {

@@ -132,3 +132,8 @@ export function misplacedPathVariable(url: string, name: string): string | undef
     ? `:${name} is filled in only as a whole segment, as in /:${name}/. Write {{${name}}} there and define that variable, or move the rest of the segment into the row.`
     : undefined;
 }
+
+/** A form's key or value as it is sent, but with its variables left standing. */
+export function formField(text: string): string {
+  return aroundVariables(text, (piece) => new URLSearchParams([["", piece]]).toString().slice(1));
+}

@@ -21,7 +21,7 @@ export function scopesFor(node: TreeNode, scopes: Scopes): Scopes {
 }
 
 /** The references to requests that exist and have not been sent, in file order. */
-export function unsentIn(request: Request | undefined, links: Links | undefined, scopes: Scopes) {
+function unsentIn(request: Request | undefined, links: Links | undefined, scopes: Scopes) {
   if (!request || !links) return [];
   return referencesIn(textsIn([{ ...request, description: "" }, links.outputs]), scopes)
     .flatMap((reference) => {

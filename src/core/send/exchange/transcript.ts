@@ -50,3 +50,7 @@ export interface Outbound {
   /** It is held back until this many more messages have come from the server. */
   waitsForServer?: number;
 }
+
+export function keptLength({ text, base64 }: Message): number {
+  return (text ?? base64 ?? "").length;
+}

@@ -5,6 +5,7 @@ import { concealMessage } from "../exchange/conceal";
 import type { Exchange } from "../exchange/exchange";
 import type { Observer } from "../exchange/session";
 import type { Ending, Message, Transcript } from "../exchange/transcript";
+import { keptLength } from "../exchange/transcript";
 
 /** For each of the two ends of a transcript. */
 const MAX_KEPT_MESSAGES = 500;
@@ -25,10 +26,6 @@ function messageOf(
   if (isUnary || data.length <= MAX_KEPT_LENGTH) return { ...message, text: data };
   // A copy, since a slice would keep the whole text alive.
   return { ...message, text: Buffer.from(data.slice(0, MAX_KEPT_LENGTH)).toString(), isCut: true };
-}
-
-function lengthOf({ text, base64 }: Message): number {
-  return (text ?? base64 ?? "").length;
 }
 
 /** Writes an exchange's transcript with flat memory, and tells the observer as it goes. */
@@ -90,12 +87,12 @@ export class Recorder {
     messages.push(message);
     if (isFirst) {
       this.#firstCount++;
-      this.#firstLength += lengthOf(message);
+      this.#firstLength += keptLength(message);
       return;
     }
-    this.#latestLength += lengthOf(message);
+    this.#latestLength += keptLength(message);
     while (messages.length - this.#firstCount > MAX_KEPT_MESSAGES || this.#latestLength > MAX_KEPT_LENGTH) {
-      for (const dropped of messages.splice(this.#firstCount, 1)) this.#latestLength -= lengthOf(dropped);
+      for (const dropped of messages.splice(this.#firstCount, 1)) this.#latestLength -= keptLength(dropped);
       transcript.gap ??= { index: this.#firstCount, count: 0 };
       transcript.gap.count++;
     }

@@ -6,9 +6,9 @@ import type { Body } from "../../request/bodies/kinds";
 import { type Expand, fillPairs } from "../../request/fields/fill-rows";
 import { enabled, type Row, row } from "../../request/fields/rows";
 import {
-  aroundVariables,
   decodeForm,
   decodeTextForm,
+  formField,
   ONLY_VARIABLES,
   parseQuery,
   queryText,
@@ -62,10 +62,8 @@ function fillTarget({ url, query }: Request, expand: Expand, encode: Encode): Pi
 
 /** A typed variable's value is a piece of the encoded form. */
 function fillForm(rows: readonly Row[], expand: Expand, encode: Encode): Body {
-  const field = (text: string): string =>
-    aroundVariables(text, (piece) => new URLSearchParams([["", piece]]).toString().slice(1));
   const pairs = enabled(rows).map(({ key, value }) =>
-    value === "" && ONLY_VARIABLES.test(key) ? expand(key) : encode(`${field(key)}=${field(value)}`),
+    value === "" && ONLY_VARIABLES.test(key) ? expand(key) : encode(`${formField(key)}=${formField(value)}`),
   );
   const text = pairs.join("&");
   const filled = decodeTextForm(text);

@@ -39,7 +39,7 @@ export function fromSandboxRequest(given: JsonObject): Request {
   return readItem({ request }, UNPRUNED).request;
 }
 
-function toSandboxHeaders(headers: readonly Header[]): Json[] {
+export function toSandboxHeaders(headers: readonly Header[]): Json[] {
   return headers.map(({ name, value }) => ({ key: name, value }));
 }
 

@@ -1,8 +1,7 @@
 // What Postman adds to `pm.response` for a gRPC call. A WebSocket gets the same.
 
-import type { JsonObject } from "../../base/json/value";
-import type { Header } from "../../wire/http/message";
 import type { Exchange } from "../exchange/exchange";
+import { toSandboxHeaders } from "./convert";
 
 /** Runs in the sandbox. The replies themselves are in the response's body. */
 const EXTEND = `({ times, isUnary, statusCode, statusMessage, trailers }) => {
@@ -56,10 +55,6 @@ const EXTEND = `({ times, isUnary, statusCode, statusMessage, trailers }) => {
   });
 }`.replace(/\s+/g, " ");
 
-function pairsOf(headers: readonly Header[]): JsonObject[] {
-  return headers.map(({ name, value }) => ({ key: name, value }));
-}
-
 /** One line of code to run before a test script; none for plain HTTP. */
 export function preludeFor({ transcript, response }: Exchange): string | undefined {
   if (!transcript || !response) return undefined;
@@ -69,7 +64,7 @@ export function preludeFor({ transcript, response }: Exchange): string | undefin
     isUnary,
     statusCode: ending?.code,
     statusMessage: ending?.reason,
-    trailers: pairsOf(ending?.trailers ?? []),
+    trailers: toSandboxHeaders(ending?.trailers ?? []),
   };
   return `(${EXTEND})(${JSON.stringify(facts).replace(/[\u2028\u2029]/g, " ")});`;
 }

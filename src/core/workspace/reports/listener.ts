@@ -3,6 +3,7 @@
 import { once } from "node:events";
 import { writeExport } from "../run/exports";
 import type { RunOptions } from "../run/options";
+import { reporterOptionsOf } from "../run/options";
 import type { RunListener, RunStart } from "../run/start";
 import { junitReporter } from "./junit";
 import type { RunEmitter } from "./newman/emitter";
@@ -21,7 +22,7 @@ export function listenerFor(options: RunOptions, emitter?: RunEmitter): RunListe
   const names = [...new Set([options.reporters ?? []].flat())].filter(Boolean);
   const others = names.filter((name) => !LIGHT.includes(name));
   const isNarrated = others.length > 0 || emitter !== undefined;
-  const optionsOf = (name: string) => ({ ...options.reporterOptions, ...options.reporter?.[name] });
+  const optionsOf = (name: string) => reporterOptionsOf(options, name);
   const listeners: RunListener[] = [];
 
   function addLight({ title }: RunStart): void {

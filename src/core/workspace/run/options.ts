@@ -94,3 +94,7 @@ export function widthOf({ jobs = 1 }: RunOptions): number {
 export function isSideBySide({ jobs = 1, moreCollections = [] }: RunOptions): boolean {
   return jobs > 1 || moreCollections.length > 0;
 }
+
+export function reporterOptionsOf({ reporterOptions, reporter }: RunOptions, name: string) {
+  return { ...reporterOptions, ...reporter?.[name] };
+}

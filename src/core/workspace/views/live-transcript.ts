@@ -1,5 +1,6 @@
 import { oneLine } from "../../base/text";
 import type { Message, Transcript } from "../../send/exchange/transcript";
+import { keptLength } from "../../send/exchange/transcript";
 import { joinPages, type Page, PageBuilder } from "./page";
 import { addMessage, countsText, gapText, type Room, TRANSCRIPT_FILETYPE } from "./transcript";
 
@@ -32,7 +33,6 @@ export interface TranscriptProgress {
 }
 
 const linesIn = (pages: readonly Page[]): number => pages.reduce((sum, { lines }) => sum + lines.length, 0);
-const lengthOf = ({ text, base64 }: Message): number => (text ?? base64 ?? "").length;
 
 /** Messages as they are shown, up to a part's room. */
 class Part {
@@ -99,10 +99,10 @@ export class LiveTranscript {
       return;
     }
     this.#waiting.push(message);
-    this.#waitingLength += lengthOf(message);
+    this.#waitingLength += keptLength(message);
     const isOverfull = (): boolean =>
       this.#waiting.length > (this.#waitingLength > MAX_WAITING_LENGTH ? 1 : MAX_WAITING);
-    for (; isOverfull(); this.#overrun++) this.#waitingLength -= lengthOf(this.#waiting.shift() as Message);
+    for (; isOverfull(); this.#overrun++) this.#waitingLength -= keptLength(this.#waiting.shift() as Message);
   }
 
   /** Reported at once, since it decides what the next send does. */

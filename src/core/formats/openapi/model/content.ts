@@ -8,7 +8,7 @@ import { examplesAt, flagAt, membersAt, objectAt } from "./fields";
 import type { Parameter } from "./parameters";
 
 export const FORM = "application/x-www-form-urlencoded";
-export const MULTIPART = "multipart/form-data";
+const MULTIPART = "multipart/form-data";
 
 export interface Content {
   at: Located;

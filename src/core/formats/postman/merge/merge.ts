@@ -1,9 +1,18 @@
 // A three-way merge of collections. It is done twice, once with each side winning every dispute:
 // the merge is clean if both give the same, and otherwise their difference is the conflict.
+
 import { messageOf } from "../../../base/errors";
 import { parseExactJson } from "../../../base/json/parse";
 import { rewriteJson } from "../../../base/json/rewrite";
-import { asObject, isObject, type Json, type JsonObject, revise, sameJson } from "../../../base/json/value";
+import {
+  asObject,
+  fieldOf,
+  isObject,
+  type Json,
+  type JsonObject,
+  revise,
+  sameJson,
+} from "../../../base/json/value";
 import { rawUrl, readUrl } from "../fields/url";
 import { carryEdits, editedMoves } from "./carry";
 import { mergeLines, withConflictMarkers } from "./lines";
@@ -22,12 +31,14 @@ function isText(value: Json): value is string {
 }
 
 function mergeObjects(base: JsonObject, ours: JsonObject, theirs: JsonObject, winner: Side): JsonObject {
-  const own = (object: JsonObject, key: string): Json | undefined =>
-    Object.hasOwn(object, key) ? object[key] : undefined;
   const keys = new Set([...Object.keys(ours), ...Object.keys(theirs)]);
   const merged = [...keys].map((key) => [
     key,
-    mergeValues({ base: own(base, key), ours: own(ours, key), theirs: own(theirs, key) }, winner, key),
+    mergeValues(
+      { base: fieldOf(base, key), ours: fieldOf(ours, key), theirs: fieldOf(theirs, key) },
+      winner,
+      key,
+    ),
   ]);
   return revise(ours, Object.fromEntries(merged));
 }

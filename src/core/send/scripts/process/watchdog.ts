@@ -5,7 +5,8 @@ import { installedPath } from "../../../base/install";
 
 export const WATCH_MS = 100;
 /** Places in the shared array: whether a script is running, and a count of the main thread's turns. */
-export const [RUNNING, TURNS] = [0, 1];
+export const RUNNING = 0;
+export const TURNS = 1;
 
 export interface Watched {
   state: Int32Array;

@@ -2,6 +2,7 @@
 
 import { PerseusError } from "../../../base/errors";
 import type { RunOptions } from "../../run/options";
+import { reporterOptionsOf } from "../../run/options";
 import type { RunListener, RunStart } from "../../run/start";
 import type { RunEmitter } from "./emitter";
 import { newmanReport, ownReport, printReport } from "./json";
@@ -17,7 +18,7 @@ export function newmanListener(
 ): RunListener {
   const narrator = new Narrator(emitter, run);
   const { summary } = narrator;
-  const optionsOf = (name: string) => ({ ...options.reporterOptions, ...options.reporter?.[name] });
+  const optionsOf = (name: string) => reporterOptionsOf(options, name);
   for (const name of names) {
     const isSilent = options.silent || optionsOf(name).silent;
     if (name === "progress") isSilent || progress(emitter, Boolean(options.disableUnicode));
