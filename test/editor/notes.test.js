@@ -265,6 +265,22 @@ describe("the folds", () => {
     }
   });
 
+  test("return after zE", async () => {
+    const editor = await editing();
+    await editor.keys("zEj");
+    expect(await tableOf(editor)).toEqual(TABLE);
+  });
+
+  test("serve an environment too", async () => {
+    const values = ["a", "long"].map((key) => ({ key, value: "1", description: `about ${key}` }));
+    const editor = await startEditor({
+      ".perseus/environments/dev.json": JSON.stringify({ name: "dev", values }),
+    });
+    await editor.command("Perseus env-edit dev");
+    await editor.keys("G<Space>");
+    expect(await editor.picture()).toMatch(/\n✓ a= {5}1\n {2}\/\/ about long\n✗ # long=1 /);
+  });
+
   test("go when the rows become text, whose own folds then stay", async () => {
     const editor = await editing();
     await editor.keys(":2s/form/raw<CR>");

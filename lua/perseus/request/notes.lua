@@ -163,7 +163,13 @@ local function fold(buf, analysis, own)
     return
   end
   local mended = own.mended
-  local is_mended = mended and mended.analysis == analysis and vim.deep_equal(mended.reach, reach)
+  local is_mended = mended
+    and mended.analysis == analysis
+    and vim.deep_equal(mended.reach, reach)
+    -- The user may have deleted some.
+    and vim.iter(noted):all(function(row)
+      return vim.fn.foldlevel(row.line + 1) > 0
+    end)
   if is_fresh and not is_mended and (mended or #noted > 0) then
     require("perseus.request.whole_rows").watch()
     own.mended = { analysis = analysis, reach = folds.mend(analysis, reach) and reach or {} }
