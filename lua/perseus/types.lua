@@ -50,7 +50,7 @@
 ---The rows of one section.
 ---@class (exact) perseus.Table
 ---@field line integer That of the first.
----@field stops integer[] The screen columns at which its values could line up, ascending.
+---@field stops { column: integer, room: integer }[] Where its values can line up, given `room` cells for keys.
 
 ---@class (exact) perseus.Body
 ---@field headerLine? integer

@@ -57,6 +57,15 @@ describe("a form", () => {
     ]);
   });
 
+  test("lets a key that is too wide for the window stand out, on or off", async () => {
+    const [wide, wider] = ["w".repeat(24), "w".repeat(39)];
+    const editor = await editing(`${HEAD}abcdefghij=1\n${wide}=2\n# ${wider}=3`);
+    const first = `✓ ${"abcdefghij=".padEnd(25)}1`;
+    expect((await tableOf(editor))[0]).toBe(first);
+    await editor.keys("G<Space>");
+    expect(await tableOf(editor)).toEqual([first, `✓ ${wide}=2`, `✓ ${wider}=3`]);
+  });
+
   test.each(["key=é {{v}}", "# key=off", "file=@gone.png", "key={{unknown}}"])(
     "shows %s the same folded and open",
     async (row) => {

@@ -85,7 +85,7 @@ local function stop_at(analysis, line, most)
     stops = each.line <= line and each.stops or stops
   end
   for _, stop in ipairs(stops) do
-    found = stop <= most and stop or found
+    found = stop.room <= most and math.max(stop.column, found) or found
   end
   return found
 end

@@ -15,7 +15,7 @@ import { byteColumn } from "./contract/columns";
 import type { Guide } from "./contract/guide";
 import { checkByGuide } from "./guided";
 import { checkBodyText, checkRows, checkVariables } from "./lint";
-import { placeNotes, tablesOf } from "./table";
+import { placeNotes, type Table, tablesOf } from "./table";
 
 /** What is known about a text beyond the text itself. */
 export interface Context {
@@ -50,8 +50,7 @@ export interface RowMark {
 export interface Analysis {
   diagnostics: Problem[];
   sections: { title: string; line: number }[];
-  /** For each section with rows: its first row's line, and the screen columns at which values could line up. */
-  tables: { line: number; stops: number[] }[];
+  tables: Table[];
   rows: RowMark[];
   /** The first and last line of each run of notes that describes no row. */
   notes: [number, number][];
