@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { buildSchema, graphql } from "graphql";
+import { buildSchema, graphql, introspectionFromSchema } from "graphql";
 import { dump } from "js-yaml";
 import { describe, expect, test } from "vitest";
 import { readCollection } from "../../../src/core/formats/formats";
@@ -142,6 +142,20 @@ describe("notes", () => {
     p.write("s.txt", [...types, "type Query { pet: Gone }"].join("\n"));
     expect((await p.settled(text)).trouble.message).toMatch(/s\.txt:3001: .*Gone/);
   });
+
+  test.each(["1", "{a: 1}"])(
+    "a large introspection result is read, with %s for a scalar's default",
+    async (value) => {
+      const types = Array.from({ length: 300 }, (_, n) => `type T${n} { id: ID }`).join("\n");
+      const schema = buildSchema(`${types} scalar Any type Query { pet(by: Any = 1): T1 }`);
+      const result = JSON.stringify(introspectionFromSchema(schema), null, 1);
+      const p = project({ "s.json": result.replace('"defaultValue": "1"', `"defaultValue": "${value}"`) });
+      const text = "// @schema s.json\nPOST http://h\n[Body: graphql]\n{ pet { nope } }";
+      expect(await p.check(text)).toEqual([expect.stringContaining("nope")]);
+      const { line } = (await p.settled(text)).guide.define(parse(text), { line: 3, column: 3 });
+      expect(result.split("\n")[line + 1]).toContain('"pet"');
+    },
+  );
 });
 
 describe("without a note", () => {

@@ -1,6 +1,6 @@
 import type { ASTNode, GraphQLSchema } from "graphql";
 import { parseJson } from "../../base/json/parse";
-import { asObject } from "../../base/json/value";
+import { asObject, type Json } from "../../base/json/value";
 import type { Definition } from "../contract/guide";
 import { introspectionPath, introspectionRoot, schemaFromIntrospection } from "./introspection";
 import { schemaFromSdl } from "./sdl";
@@ -31,6 +31,15 @@ export function locatorInSdl(source: string): GraphqlSchema["locate"] {
   };
 }
 
+export function locatorInResult(value: Json, source: string): GraphqlSchema["locate"] {
+  const root = introspectionRoot(value) ?? [];
+  const listed = root.reduce((object, key) => asObject(object[key]), asObject(value));
+  return ({ names }) => {
+    const path = introspectionPath(listed, names);
+    return path.length > 0 ? { source, path: [...root, ...path] } : undefined;
+  };
+}
+
 /** Reads SDL or an introspection result. Throws an error that names the line. */
 export function readGraphqlSchema(given: string, source: string): GraphqlSchema {
   const text = given.replace(/^\uFEFF/, "");
@@ -38,13 +47,5 @@ export function readGraphqlSchema(given: string, source: string): GraphqlSchema 
     return { types: schemaFromSdl(text, source), locate: locatorInSdl(source) };
   }
   const value = parseJson(text, source);
-  const root = introspectionRoot(value) ?? [];
-  const listed = root.reduce((object, key) => asObject(object[key]), asObject(value));
-  return {
-    types: schemaFromIntrospection(value, text, source),
-    locate({ names }) {
-      const path = introspectionPath(listed, names);
-      return path.length > 0 ? { source, path: [...root, ...path] } : undefined;
-    },
-  };
+  return { types: schemaFromIntrospection(value, text, source), locate: locatorInResult(value, source) };
 }

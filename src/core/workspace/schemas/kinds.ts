@@ -50,7 +50,7 @@ async function loadGraphql(text: string, source: string): Promise<GuideMaker> {
   return (context) => graphqlGuide(schema, context);
 }
 
-async function loadLargeSdl(text: string, source: string): Promise<GuideMaker> {
+async function loadLargeGraphql(text: string, source: string, result?: Json): Promise<GuideMaker> {
   const [document, { fromPortable }, { graphqlGuide }] = await Promise.all([
     inWorker<DocumentNode>("sdl", text, source),
     import("../../assist/graphql/portable"),
@@ -58,7 +58,7 @@ async function loadLargeSdl(text: string, source: string): Promise<GuideMaker> {
     // The library loads while the worker parses.
     import("../../assist/graphql/libraries").then(({ graphql }) => graphql()),
   ]);
-  const schema = fromPortable(document, source);
+  const schema = fromPortable(document, source, result);
   return (context) => graphqlGuide(schema, context);
 }
 
@@ -103,7 +103,7 @@ export const TEXT_KINDS: readonly TextKind[] = [
     owns: (head, source) =>
       !STRUCTURED.test(head) &&
       (/\.(?:graphqls?|gql)$/i.test(source) || (SDL_DEFINITION.test(head) && !YAML_ROOT_KEY.test(head))),
-    load: (text, source) => (isLarge(text) ? loadLargeSdl : loadGraphql)(text, source),
+    load: (text, source) => (isLarge(text) ? loadLargeGraphql : loadGraphql)(text, source),
   },
 ];
 
@@ -121,7 +121,11 @@ export const VALUE_KINDS: readonly ValueKind[] = [
     title: "GraphQL schema",
     isDiscoverable: true,
     owns: (value) => isObject(asObject(value).__schema ?? asObject(asObject(value).data).__schema),
-    load: ({ file }) => loadGraphql(file.text, file.source),
+    load({ file: { text, source, value } }) {
+      const loadHere = (): Promise<GuideMaker> => loadGraphql(text, source);
+      // The worker hands it over as SDL, which cannot spell every result.
+      return isLarge(text) ? loadLargeGraphql(text, source, value).catch(loadHere) : loadHere();
+    },
   },
   {
     title: "JSON Schema",

@@ -1,0 +1,71 @@
+// A large schema whose fields are made when a query first meets their type. Making all at once takes a tenth of a second.
+
+import type {
+  DefinitionNode,
+  DocumentNode,
+  FieldDefinitionNode,
+  GraphQLInputType,
+  GraphQLOutputType,
+  GraphQLSchema,
+  InputValueDefinitionNode,
+} from "graphql";
+import { graphql } from "./libraries";
+
+type Member = FieldDefinitionNode | InputValueDefinitionNode;
+
+function byName<T extends Member, R>(members: readonly T[], make: (member: T) => R): Record<string, R> {
+  return Object.fromEntries(members.map((member) => [member.name.value, make(member)]));
+}
+
+function docsOf<T extends Member>(astNode: T) {
+  const { getDirectiveValues, GraphQLDeprecatedDirective } = graphql();
+  const deprecationReason = getDirectiveValues(GraphQLDeprecatedDirective, astNode)?.reason as
+    | string
+    | undefined;
+  return { astNode, description: astNode.description?.value, deprecationReason };
+}
+
+function inputsOf(schema: GraphQLSchema, members: readonly InputValueDefinitionNode[] = []) {
+  const { typeFromAST, valueFromAST } = graphql();
+  return byName(members, (node) => {
+    const type = typeFromAST(schema, node.type) as GraphQLInputType;
+    return { ...docsOf(node), type, defaultValue: valueFromAST(node.defaultValue, type) };
+  });
+}
+
+/** The library fills in the rest of each field when it is given to a type. */
+function fieldsOf(schema: GraphQLSchema, name: string, members: Member[]): object {
+  const { GraphQLInputObjectType, GraphQLObjectType, isInputObjectType, typeFromAST } = graphql();
+  if (isInputObjectType(schema.getType(name))) {
+    const fields = inputsOf(schema, members as InputValueDefinitionNode[]);
+    return new GraphQLInputObjectType({ name, fields }).getFields();
+  }
+  const fields = byName(members as FieldDefinitionNode[], (node) => ({
+    ...docsOf(node),
+    type: typeFromAST(schema, node.type) as GraphQLOutputType,
+    args: inputsOf(schema, node.arguments),
+  }));
+  return new GraphQLObjectType({ name, fields }).getFields();
+}
+
+/** The document must be known to make a schema, and name each built-in scalar that it uses. */
+export function schemaWithLateFields(document: DocumentNode): GraphQLSchema {
+  const members = new Map<string, Member[]>();
+  const definitions = document.definitions.map((node): DefinitionNode => {
+    if (!("fields" in node)) return node;
+    members.set(node.name.value, [...(members.get(node.name.value) ?? []), ...(node.fields ?? [])]);
+    return { ...node, fields: [] };
+  });
+  const schema = graphql().buildASTSchema({ ...document, definitions }, { assumeValid: true });
+  for (const [name, own] of members) {
+    let fields: object | undefined;
+    Object.assign(schema.getType(name) ?? {}, { getFields: () => (fields ??= fieldsOf(schema, name, own)) });
+  }
+  // Their defaults were read while no input type had fields.
+  for (const directive of schema.getDirectives()) {
+    if (!directive.astNode) continue;
+    const args = inputsOf(schema, directive.astNode.arguments);
+    directive.args = new (graphql().GraphQLDirective)({ ...directive.toConfig(), args }).args;
+  }
+  return schema;
+}

@@ -1,0 +1,42 @@
+import { expect, test } from "vitest";
+import { graphqlGuide } from "../../../../src/core/assist/graphql/guide";
+import { graphql } from "../../../../src/core/assist/graphql/libraries";
+import { fromPortable, toPortable } from "../../../../src/core/assist/graphql/portable";
+import { readGraphqlSchema } from "../../../../src/core/assist/graphql/schema";
+import { at, marked, SDL } from "../../../support/graphql";
+
+const TEXT = `${SDL}
+extend type User { score(scale: Float = 1.5, of: Filter = { role: GUEST, and: [{ old: 1 }] }): Float }
+extend input Filter { near: Int = 3 }
+input Pick @oneOf { id: ID, name: String }
+directive @only(for: Filter = { role: ADMIN }) on FIELD
+`;
+const whole = readGraphqlSchema(TEXT, "api.graphql");
+const carried = () => fromPortable(structuredClone(toPortable(whole)), "api.graphql");
+
+test("a schema that has crossed threads is the same schema", () => {
+  const { printSchema } = graphql();
+  expect(printSchema(carried().types)).toBe(printSchema(whole.types));
+});
+
+test("so is one from an introspection result, whose places it keeps", () => {
+  const { introspectionFromSchema, printSchema } = graphql();
+  const result = { data: introspectionFromSchema(whole.types) };
+  const read = readGraphqlSchema(JSON.stringify(result), "api.json");
+  const { types, locate } = fromPortable(structuredClone(toPortable(read)), "api.json", result);
+  expect(printSchema(types)).toBe(printSchema(read.types));
+  const { path } = locate({ names: ["User", "score"] });
+  expect(path.reduce((outer, key) => outer[key], result).name).toBe("score");
+});
+
+test("it checks and locates as before", () => {
+  const guide = graphqlGuide(carried(), { expand: (typed) => typed, isNamed: true });
+  expect(marked(guide, "query($s: Float) { user(id: 1) @only { nick nope score(scale: $s) } }")).toEqual([
+    "nick",
+    "nope",
+  ]);
+  expect(guide.define(...at("{ user(id: 1) { sc|ore } }"))).toEqual({
+    source: "api.graphql",
+    line: TEXT.split("\n").findIndex((line) => line.includes("score")),
+  });
+});
