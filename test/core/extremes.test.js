@@ -5,6 +5,7 @@ import { readGraphqlSchema } from "../../src/core/assist/graphql/schema";
 import { importCurl } from "../../src/core/formats/curl/import";
 import { readCollection } from "../../src/core/formats/formats";
 import { splitBlocks } from "../../src/core/formats/http/blocks";
+import { httpEnvironments } from "../../src/core/formats/http/environments/environments";
 import { layOut } from "../../src/core/formats/http/layout";
 import { readRequest } from "../../src/core/formats/postman-v3/fields/request";
 import { JSON_CODE } from "../../src/core/request/bodies/json-code";
@@ -15,6 +16,7 @@ import { splitMessages } from "../../src/core/request/model/messages";
 import { outlineOf } from "../../src/core/request/proto/outline";
 import { tempFolder } from "../support/files";
 import { guideTo, marked } from "../support/graphql";
+import { guided, object } from "../support/schemas";
 
 const BLANKS = " ".repeat(400_000);
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i)).join("");
@@ -143,4 +145,21 @@ test("a v3 call says that its methodDescriptor is not read, unless it names a .p
     { description: "@schema a.proto" },
   ])
     expect(readRequest({ ...call, ...more }).notices).toBeUndefined();
+});
+
+test("a schema's limits count in quotes too", () => {
+  const properties = { n: { type: "number", maximum: "1.5" }, s: { type: "string", minLength: "3" } };
+  expect(guided(object(properties), "json").check('{ "n": 2, "s": "a" }')).toEqual([
+    expect.stringContaining("at most 1.5"),
+    expect.stringContaining("at least 3 characters"),
+  ]);
+});
+
+test("REST Client's settings in no known encoding are named, and not passed over", () => {
+  const text =
+    '{ "a": "Caf\xc3\xa9 d\xc3\xa9j\xc3\xa0 f\xc3\xbcr Zo\xc3\xab \xff", "rest-client.environmentVariables": { "dev": {} } }';
+  const root = tempFolder({ ".vscode/settings.json": Buffer.from(text, "latin1") });
+  const ref = httpEnvironments.nearest(root, root, { name: "dev" });
+  expect(httpEnvironments.exists(ref)).toBe(true);
+  expect(() => httpEnvironments.read(ref)).toThrow(/settings\.json:1: .*UTF-8/);
 });

@@ -38,6 +38,21 @@ export const FORMATS = new Map<string, { example: string; noun?: string; fits?(t
   }),
 );
 
+const LIMITS = [
+  ...["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"],
+  ...["Length", "Items", "Properties", "Contains"].flatMap((what) => [`min${what}`, `max${what}`]),
+];
+
+/** Some generators put a limit in quotes. */
+export function withNumericLimits(keywords: JsonObject): JsonObject {
+  const quoted = LIMITS.filter((key) => {
+    const value = keywords[key];
+    return typeof value === "string" && /^-?\d+(\.\d+)?$/.test(value);
+  });
+  if (quoted.length === 0) return keywords;
+  return { ...keywords, ...Object.fromEntries(quoted.map((key) => [key, Number(keywords[key])])) };
+}
+
 export interface Bound {
   limit: number;
   isExclusive: boolean;

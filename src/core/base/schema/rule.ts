@@ -3,6 +3,7 @@
 import { asObject, asText, isObject, type JsonObject } from "../json/value";
 import type { StructuredFile } from "../structured/file";
 import { childOf, childrenOf, type Located, rootOf } from "../structured/located";
+import { withNumericLimits } from "./limits";
 import { dynamicTarget, findTarget, ignoresRefSiblings, requireTarget } from "./refs";
 
 /** What authors mean to count beside a `$ref`, even in a dialect that ignores it. */
@@ -44,7 +45,7 @@ export class Rule {
     readonly at: Located,
     private readonly rules: Rules,
   ) {
-    const written = asObject(at.value);
+    const written = withNumericLimits(asObject(at.value));
     this.keywords =
       typeof written.$ref === "string" && ignoresRefSiblings(at.file)
         ? Object.fromEntries(Object.entries(written).filter(([key]) => ANNOTATIONS.test(key)))

@@ -1,5 +1,6 @@
 // REST Client's part of .vscode/settings.json. Most such files have none, and may be in any state.
 
+import { readFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { messageOf, PerseusError } from "../../../base/errors";
 import { FileCache } from "../../../base/files/cache";
@@ -20,18 +21,32 @@ export interface Settings {
   broken?: { error: PerseusError; text: string };
 }
 
+function isOfRestClient(text: string): boolean {
+  return text.includes('"rest-client') && OWN_KEYS.test(text);
+}
+
+/** Enough to find keys in a file whose encoding cannot be told. */
+function undecoded(path: string): string {
+  try {
+    return readFileSync(path, "utf8");
+  } catch {
+    return "";
+  }
+}
+
 function readSettings(path: string): Settings | undefined {
   let text = "";
   try {
     text = readText(path);
-    if (!text.includes('"rest-client') || !OWN_KEYS.test(text)) return undefined;
+    if (!isOfRestClient(text)) return undefined;
     const all = asObject(parseCommentedJson(text, path));
     const setting = (key: string): JsonObject =>
       asObject(all[`rest-client.${key}`] ?? asObject(all["rest-client"])[key]);
     return { environments: setting("environmentVariables"), headers: setting("defaultHeaders") };
   } catch (error) {
     if (!(error instanceof PerseusError)) throw error;
-    return text ? { environments: {}, headers: {}, broken: { error, text } } : undefined;
+    text ||= undecoded(path);
+    return isOfRestClient(text) ? { environments: {}, headers: {}, broken: { error, text } } : undefined;
   }
 }
 
