@@ -99,6 +99,22 @@ export async function checkCollection(path) {
   return texts;
 }
 
+/** Writing a .http file anew keeps its requests. It may respell them, but only the first time. */
+export async function checkHttpCopy(path, text) {
+  const move = { from: [dirname(path)], to: [dirname(path)] };
+  const copyOf = async (collection) =>
+    httpFormat.read(path, (await httpFormat.create(draftOf(collection, move).draft, path)).files.get(path));
+  const gistOf = ({ root }) =>
+    requestsUnder(root).map((node) => {
+      const { method, url, query, body } = node.read().request;
+      return { method, url, query, body };
+    });
+  const original = httpFormat.read(path, text);
+  const copy = await copyOf(original);
+  assert.equal(gistOf(copy).length, draftOf(original, move).requests);
+  assert.deepEqual(gistOf(await copyOf(copy)), gistOf(copy));
+}
+
 /** Does what the editor does in a .http buffer. */
 export async function checkHttpBuffer(path, text) {
   const lines = text.split("\n");

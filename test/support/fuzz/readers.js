@@ -55,7 +55,14 @@ import { OLD, PETS } from "../descriptions";
 import { HEAD, SDL } from "../graphql";
 import { SHOP } from "../proto";
 import { ordered } from "../yaml";
-import { checkCollection, checkGuide, checkHttpBuffer, folderWith, GUIDE_CONTEXT } from "./checks";
+import {
+  checkCollection,
+  checkGuide,
+  checkHttpBuffer,
+  checkHttpCopy,
+  folderWith,
+  GUIDE_CONTEXT,
+} from "./checks";
 import { checkMessage, clearly } from "./mutator";
 import * as samples from "./samples";
 
@@ -239,6 +246,11 @@ export const READERS = {
       await checkCollection(path);
       await checkHttpBuffer(path, text);
     },
+  },
+  "a .http file, written anew": {
+    cost: 3,
+    texts: samples.HTTP_FILES,
+    check: (text, parent) => checkHttpCopy(join(parent, "a.http"), text),
   },
   "http-client.env.json": {
     cost: 2,
