@@ -7,6 +7,7 @@ import { readCollection } from "../../src/core/formats/formats";
 import { splitBlocks } from "../../src/core/formats/http/blocks";
 import { httpEnvironments } from "../../src/core/formats/http/environments/environments";
 import { layOut } from "../../src/core/formats/http/layout";
+import { readBlock } from "../../src/core/formats/http/read";
 import { readRequest } from "../../src/core/formats/postman-v3/fields/request";
 import { JSON_CODE } from "../../src/core/request/bodies/json-code";
 import { pick, pickIfThere } from "../../src/core/request/chain/pick";
@@ -42,6 +43,14 @@ describe("a .http file", () => {
     const body = (i) => (i % 1000 === 0 ? "line\n".repeat(i / 20) : "");
     const blocks = splitBlocks(times(10_000, (i) => `# @name n${i}\nPOST http://h/${i}\n\n${body(i)}\n`));
     expect(blocks.map(({ directives }) => directives[0].value).join("")).toBe(times(10_000, (i) => `n${i}`));
+  });
+
+  test("may say a setting twice, and the last counts", () => {
+    const [block] = splitBlocks("# @timeout 1\n# @timeout 2\n# @grpc-insecure\nGRPC -insecure h a.B/C");
+    expect(readBlock(block).request.settings).toMatchObject([
+      { key: "strictSSL", value: "false" },
+      { key: "timeout", value: "2000" },
+    ]);
   });
 
   test("finds no request within a long script", () => {

@@ -45,7 +45,7 @@ export class Rewriter {
       if (root.form === "flow") return above + this.#flow(root, before, after) + rest;
       return joinLines([above, this.#block(root, before, after), rest]).text;
     }
-    const top = above.replace(/[ \t]+$/, "").replace(/[^\r\n]$/, `$&${this.style.newline}`);
+    const top = above.replace(/(?<![ \t])[ \t]+$/, "").replace(/[^\r\n]$/, `$&${this.style.newline}`);
     const { below } = printValue(after, { column: -1, isItem: false }, this.style);
     const bottom = lineStart(text, root.end) === root.end ? rest : rest.replace(/^[ \t]*(?:\r\n?|\n)?/, "");
     return joinLines([top, below ?? printYaml(after, this.style), bottom]).text;

@@ -155,9 +155,12 @@ export function readBlock(block: Block): ReadBlock {
     : readMessage(head, body, hints, has("no-auto-encoding") !== undefined);
   const settings = [...message.request.settings, ...settingsOf(directives), ...hints.settings];
   const notRun = [...notRunIn(block), ...(message.notRun ?? [])];
-  const request = { ...message.request, description: descriptionOf(above), settings };
+  const described = { ...message.request, description: descriptionOf(above), settings };
+  const request = described.method === "GRPC" ? withGrpcLines(described, block) : described;
+  // Request text takes a setting only once, and the last is the one that counts.
+  const lastOfEach = new Map(request.settings.map((each) => [each.key, each]));
   return {
-    request: request.method === "GRPC" ? withGrpcLines(request, block) : request,
+    request: { ...request, settings: [...lastOfEach.values()] },
     shelf: [],
     notices: [...notRun, ...ignoredIn(block), ...(message.notices ?? [])],
     notRun,

@@ -78,7 +78,7 @@ function showGroup(value: JsonObject): string[] {
     .map(asObject)
     .filter(({ type }) => type && !["string", "default", "any"].includes(asText(type)));
   return [
-    renderGroup(readGroup(value)).replace(/\n*\[Variables\]$/, ""),
+    renderGroup(readGroup(value)).replace(/(?<!\n)\n*\[Variables\]$/, ""),
     ...otherFields(
       { ...value, "variable types": Object.fromEntries(types.map(({ key, type }) => [asText(key), type])) },
       SHOWN.group,
