@@ -71,8 +71,11 @@ local function forward(method, params, reply)
   given.line = position.line
   return host.call(method, given, function(err, answer)
     -- The buffer's diagnostic already tells of a failure, which completion would repeat at every key.
-    local is_told = err and method ~= "textDocument/completion"
-    reply(is_told and { code = CODES.InternalError, message = err.message } or nil, answer and answer.result)
+    if err and method ~= "textDocument/completion" then
+      -- Neovim's own report of a server's error asks for Enter.
+      require("perseus.ui.notify").error(err.message)
+    end
+    reply(nil, answer and answer.result)
   end)
 end
 

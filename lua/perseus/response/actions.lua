@@ -50,11 +50,11 @@ end
 
 function M.ask_filter()
   if view.entry() then
-    vim.ui.input({ prompt = "JSONPath: ", default = view.shown.look.filter or "$." }, function(text)
+    prompt.value("JSONPath: ", false, function(text)
       if text then
         M.filter({ argument = not text:match("^%s*%$?%.?%s*$") and text or nil })
       end
-    end)
+    end, view.shown.look.filter or "$.")
   end
 end
 

@@ -116,10 +116,9 @@ end
 local remark_keys = vim.api.nvim_create_namespace("perseus.remark")
 local remark_win = -1
 
----Shows a long message over the bottom of the screen, until the next key.
----@param text string
----@param group? string
-function M.remark(text, group)
+---Shows messages over the bottom of the screen, until the next key.
+---@param messages perseus.Message[]
+function M.remark(messages)
   pcall(vim.api.nvim_win_close, remark_win, true)
   local placing = {
     relative = "editor",
@@ -130,9 +129,18 @@ function M.remark(text, group)
     border = "none",
     zindex = 210,
   }
-  local win = show_passive({ text }, placing)
+  local win = show_passive(
+    vim.tbl_map(function(message)
+      return message.text
+    end, messages),
+    placing
+  )
   remark_win = win
-  require("perseus.ui.window").set_options(win, { winhighlight = "NormalFloat:" .. (group or "MsgArea") })
+  require("perseus.ui.window").set_options(win, { winhighlight = "NormalFloat:MsgArea" })
+  for index, message in ipairs(messages) do
+    local look = { end_col = #message.text, hl_group = message.group }
+    vim.api.nvim_buf_set_extmark(vim.api.nvim_win_get_buf(win), remark_keys, index - 1, 0, look)
+  end
   vim.on_key(function()
     vim.on_key(nil, remark_keys)
     vim.schedule(function()

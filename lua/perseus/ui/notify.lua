@@ -1,15 +1,14 @@
+local area = require("perseus.ui.message_area")
+
 local M = {}
 
 local GROUPS = { [vim.log.levels.WARN] = "WarningMsg", [vim.log.levels.ERROR] = "ErrorMsg" }
 
----Neovim's own notifier asks for Enter after a message that is wider than the message area.
----@param text string
 ---@return boolean
-local function needs_enter(text)
+local function is_builtin()
   local source = type(vim.notify) == "function" and debug.getinfo(vim.notify, "S").source or ""
   -- From 0.12 on, Neovim's own Lua is built in without its names.
-  local is_builtin = source:find("vim/_") ~= nil or source:find("^=?%?$") ~= nil
-  return is_builtin and #vim.api.nvim_list_uis() > 0 and vim.api.nvim_strwidth(text) > vim.v.echospace
+  return source:find("vim/_") ~= nil or source:find("^=?%?$") ~= nil
 end
 
 ---@param level integer
@@ -17,13 +16,10 @@ end
 local function at(level)
   return function(message)
     local text = "Perseus: " .. tostring(message):gsub("%c+", " ")
-    if not needs_enter(text) then
-      return vim.notify(text, level)
+    if is_builtin() and area.can_block() then
+      return area.show({ text = text, group = GROUPS[level] })
     end
-    -- For :messages. A redraw in the same command line spares the Enter.
-    vim.g.perseus_message = text
-    vim.cmd("echomsg g:perseus_message | redraw | echo '' | unlet g:perseus_message")
-    require("perseus.ui.float").remark(text, GROUPS[level])
+    vim.notify(text, level)
   end
 end
 
@@ -40,13 +36,7 @@ function M.error(message)
   end)
 end
 
----A line in the message area, cut so that it never asks for Enter.
----@param text string
----@param in_history boolean
-function M.status(text, in_history)
-  local line = require("perseus.ui.winbar").shorten(text, math.max(vim.v.echospace, 10))
-  vim.api.nvim_echo({ { line } }, in_history, {})
-end
+M.status = area.echo
 
 ---@param notices string[]
 function M.warn_all(notices)
@@ -55,7 +45,7 @@ function M.warn_all(notices)
   end
 end
 
----What was done and its notices as one message, since a second would ask for Enter.
+---What was done and its notices as one message.
 ---@param message string
 ---@param notices string[]
 function M.done(message, notices)

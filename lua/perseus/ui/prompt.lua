@@ -2,10 +2,7 @@
 local M = {}
 
 ---The built-in prompts leave their text on screen, and the next message would ask for Enter.
-local function clear()
-  vim.cmd.redraw()
-  vim.api.nvim_echo({}, false, {})
-end
+local clear = require("perseus.ui.message_area").clear
 
 ---@generic T
 ---@param prompt string
@@ -50,13 +47,14 @@ end
 ---@param prompt string
 ---@param is_hidden boolean
 ---@param on_done fun(text: string?)
-function M.value(prompt, is_hidden, on_done)
+---@param default? string
+function M.value(prompt, is_hidden, on_done, default)
   local function finish(text)
     clear()
     on_done(text)
   end
   if not is_hidden then
-    return vim.ui.input({ prompt = prompt }, finish)
+    return vim.ui.input({ prompt = prompt, default = default }, finish)
   end
   -- vim.ui.input cannot hide what is typed.
   local ok, text = pcall(vim.fn.inputsecret, { prompt = prompt, cancelreturn = vim.NIL })

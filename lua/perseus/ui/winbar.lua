@@ -39,10 +39,17 @@ local function fit(segments, width)
 end
 
 ---@param text string
----@param most integer
+---@param most integer Cells of the screen.
 ---@return string
 function M.shorten(text, most)
-  return vim.fn.strchars(text) > most and vim.fn.strcharpart(text, 0, most - 1) .. "…" or text
+  if vim.api.nvim_strwidth(text) <= most then
+    return text
+  end
+  local count = most - 1
+  while count > 0 and vim.api.nvim_strwidth(vim.fn.strcharpart(text, 0, count, 1)) >= most do
+    count = count - 1
+  end
+  return vim.fn.strcharpart(text, 0, count, 1) .. "…"
 end
 
 ---Titles side by side, with the current one marked.

@@ -1,0 +1,98 @@
+-- Neovim's own message area, which asks for Enter after a wide message, after two in a row, and after
+-- any if 'cmdheight' is 0. A redraw in the same command line spares that.
+local M = {}
+
+---Messages that follow each other within this time are shown together.
+local TOGETHER_MS = 500
+
+---@alias perseus.Message { text: string, group?: string }
+
+local queued = {} ---@type perseus.Message[]
+local recent = { messages = {}, time = 0 }
+local is_due = false
+local keys = vim.api.nvim_create_namespace("perseus.message")
+
+---Without a screen, or with a plugin that draws the messages, nothing asks for Enter.
+---@return boolean
+function M.can_block()
+  local uis = vim.api.nvim_list_uis()
+  return #uis > 0
+    and not uis[1].ext_messages
+    and not (package.loaded["noice.ui"] or package.loaded["vim._core.ui2"] or package.loaded["vim._extui"])
+end
+
+---@param text string
+---@return boolean
+local function fits(text)
+  return vim.o.cmdheight > 0 and vim.fn.strdisplaywidth(text) <= vim.v.echospace
+end
+
+---Without a command line, even an empty message asks for Enter.
+---@return string command
+local function clearing()
+  return vim.o.cmdheight > 0 and "redraw | echo ''" or "redraw"
+end
+
+function M.clear()
+  vim.cmd(clearing())
+end
+
+---For `:messages` alone.
+---@param message { text: string }
+local function record(message)
+  local more = vim.o.more
+  vim.o.more = false
+  -- Without a command line, no redraw makes up for a second line. A character takes two cells at most.
+  local is_split = vim.o.cmdheight == 0 and vim.fn.strdisplaywidth(message.text) > vim.v.echospace
+  local length = message.text:find("[\128-\255]") and math.floor(vim.v.echospace / 2) or vim.v.echospace
+  local pattern = ([[.\{%d}\zs]]):format(math.max(length, 1))
+  for _, line in ipairs(is_split and vim.fn.split(message.text, pattern) or { message.text }) do
+    vim.g.perseus_message = line
+    vim.cmd("echomsg g:perseus_message | " .. clearing())
+  end
+  vim.o.more, vim.g.perseus_message = more, nil
+end
+
+local function flush()
+  -- A redraw would wipe out a prompt.
+  if vim.fn.mode():find("^[cr]") then
+    return vim.defer_fn(flush, 100)
+  end
+  local messages = queued
+  local shown = vim.list_extend(vim.uv.now() - recent.time < TOGETHER_MS and recent.messages or {}, messages)
+  queued, recent, is_due = {}, { messages = shown, time = vim.uv.now() }, false
+  vim.on_key(function()
+    recent.messages = {}
+    vim.on_key(nil, keys)
+  end, keys)
+  vim.cmd.redraw()
+  if #shown == 1 and fits(shown[1].text) then
+    return vim.api.nvim_echo({ { shown[1].text, shown[1].group } }, true, {})
+  end
+  vim.tbl_map(record, messages)
+  require("perseus.ui.float").remark(shown)
+end
+
+---@param message perseus.Message
+function M.show(message)
+  table.insert(queued, message)
+  if not is_due then
+    is_due = true
+    vim.schedule(flush)
+  end
+end
+
+---One line, cut to fit, at once, so that `:silent` applies. A later one takes its place.
+---@param text string
+---@param in_history boolean
+function M.echo(text, in_history)
+  local line = require("perseus.ui.winbar").shorten((text:gsub("%c+", " ")), math.max(vim.v.echospace, 10))
+  if M.can_block() and vim.o.cmdheight == 0 then
+    return in_history and record({ text = line })
+  elseif M.can_block() then
+    vim.cmd.redraw()
+  end
+  vim.api.nvim_echo({ { line } }, in_history, {})
+end
+
+return M

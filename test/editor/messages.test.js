@@ -1,0 +1,103 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { startEditor } from "../support/editor";
+import { collection, environment, item } from "../support/files";
+import { serve } from "../support/server";
+
+const WIDE = `${"長い名前".repeat(12)}.json`;
+
+describe.each([
+  ["Neovim's notifier", "vim.notify = BuiltinUi.notify", true],
+  ["Neovim's notifier and no command line", "vim.notify, vim.o.cmdheight = BuiltinUi.notify, 0", true],
+  ["a plugin's notifier", "", false],
+  ["a plugin's notifier and no command line", "vim.o.cmdheight = 0", false],
+])("with %s, nothing asks for Enter", (_, setting, isBuiltin) => {
+  async function start(files = {}) {
+    const editor = await startEditor(
+      { [WIDE]: collection([item("a", "h/a"), item("b", "h/b")]), ...files },
+      {
+        before: `${setting}
+        vim.o.laststatus, vim.o.ruler, vim.o.showcmd = 2, true, true
+        vim.ui.select, vim.ui.input = BuiltinUi.select, BuiltinUi.input`,
+      },
+    );
+    /** Types, sees the messages, and finds that the next key is a command. */
+    const step = async (keys, ...messages) => {
+      await editor.nvim.input(keys);
+      await editor.settle();
+      for (const message of messages) await (isBuiltin ? editor.showing(message) : editor.said(message));
+      await editor.settle();
+      expect(await editor.nvim.request("nvim_get_mode", []), keys).toEqual({ mode: "n", blocking: false });
+    };
+    return { editor, step };
+  }
+
+  test("after one message, several, or a very long one", async () => {
+    const { editor, step } = await start();
+    const notify = (calls) => `<Cmd>lua local n = require("perseus.ui.notify") ${calls}<CR>`;
+    await step(":Perseus cancel<CR>", "Nothing to cancel");
+    await step(":Perseus cancel now<CR>", "takes no argument");
+    await step(":Perseus nonsense<CR>", "values, write.");
+    await step(notify('n.info("one") n.warn("two") n.error("three")'), "one", "two", "three");
+    await step(notify('n.status("four", true) n.error("five")'), "five");
+    await step(notify('n.warn(("word "):rep(900))'), "word word");
+    if (isBuiltin)
+      expect(await editor.eval("execute('messages')")).toMatch(/one\n.*two\n.*three\nfour\n.*five/);
+  });
+
+  test("on saving, well or not", async () => {
+    const { editor, step } = await start();
+    for (const nth of [0, 1]) {
+      await editor.open(nth, WIDE);
+      await step("A/1<Esc>");
+    }
+    await step(":wall<CR>");
+    await step("A/2<Esc>:w<CR>");
+    expect(editor.stored(WIDE).item.map(({ request }) => request.url)).toEqual(["h/a/1", "h/b/1/2"]);
+    await step("ono header<Esc>:wq<CR>", "Not saved");
+    await step(":bprevious<CR>ono header<Esc>:wall<CR>", "Not saved");
+  });
+
+  test("after prompts", async () => {
+    const { url } = await serve('{"a":1}');
+    const { editor, step } = await start({ "e.postman_environment.json": environment("E", {}) });
+    const answer = async (keys, prompt, ...rest) => {
+      await editor.nvim.input(keys);
+      await editor.showing(prompt);
+      await step(...rest);
+    };
+    await answer(":Perseus env<CR>", "No environment", "1<CR>", "Using the environment E");
+    await answer(":Perseus env<CR>", "No environment", "<Esc>");
+    await editor.scratch(`GET ${url}`);
+    for (const _ of [1, 2]) await editor.send();
+    await step("<C-w>w[r");
+    await answer("gf", "JSONPath", `${"x".repeat(90)}[<CR>`);
+    await answer("s", "Save the body as", `<C-u>${"y".repeat(90)}<CR>`, "Saved");
+    await answer(`:Perseus write ${"y".repeat(90)}<CR>`, "Overwrite it", "1<CR>", "Saved");
+    await answer("<C-w>w:w<CR>", "Name:", "<CR>", "Saved in");
+  });
+
+  test("when the language server cannot answer", async () => {
+    const { editor, step } = await start({ "e.postman_environment.json": environment("E", {}) });
+    await editor.scratch("GET {{chosen}}");
+    await editor.command("Perseus env E");
+    writeFileSync(join(editor.folder, "e.postman_environment.json"), "{");
+    await expect.poll(() => editor.lua("return #vim.lsp.get_clients({ bufnr = 0 })")).toBe(1);
+    for (const name of ["hover", "definition", "code_action"])
+      await step(`$<Cmd>lua vim.lsp.buf.${name}()<CR>`);
+  });
+});
+
+test.each([":wq<CR>", "ZZ", ":wqa<CR>", ":xa<CR>"])(
+  "%s on a scratch request waits for a picker, with no error",
+  async (keys) => {
+    const editor = await startEditor({ "c.json": collection([]) });
+    await editor.scratch("GET h/a");
+    await editor.nvim.input(keys);
+    await expect.poll(() => editor.lua("return #Prompts")).toBe(1);
+    expect([await editor.eval("v:errmsg . execute('messages')"), editor.messages]).toEqual(["", []]);
+    await editor.answer("A");
+    expect(editor.stored().item[0].name).toBe("A");
+  },
+);
