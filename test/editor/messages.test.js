@@ -101,3 +101,18 @@ test.each([":wq<CR>", "ZZ", ":wqa<CR>", ":xa<CR>"])(
     expect(editor.stored().item[0].name).toBe("A");
   },
 );
+
+test.each(["GET h/a", undefined])("a picker that :wq opens gets the keys (%s)", async (typed) => {
+  const before = `vim.ui.input = function()
+    vim.api.nvim_open_win(vim.api.nvim_create_buf(false, true), true, { relative = "editor", row = 1, col = 1, width = 9, height = 1 })
+  end`;
+  const description = { openapi: "3.0.0", info: { title: "T", version: "1" }, paths: { "/a": { get: {} } } };
+  const editor = await startEditor({ "c.json": collection([]), "openapi.json": description }, { before });
+  await (typed ? editor.scratch(typed) : editor.open(0, "openapi.json"));
+  const buf = await editor.eval("bufnr()");
+  await editor.keys(":wq<CR>");
+  expect(await editor.eval(`[win_gettype(), getbufvar(${buf}, '&modified')]`)).toEqual([
+    "popup",
+    typed ? 1 : 0,
+  ]);
+});

@@ -9,6 +9,24 @@ local M = {}
 
 local WAIT_MS = 120000
 
+---A picker that does not block is still open when :w ends, and Neovim then goes back to the buffer's window.
+---@param buf integer
+local function write_scratch(buf)
+  local win, was_modified = vim.api.nvim_get_current_win(), vim.bo[buf].modified
+  -- So that :wq waits for the picker even if nothing was typed.
+  vim.bo[buf].modified = true
+  adopt.save()
+  local picker, is_unsaved = vim.api.nvim_get_current_win(), vim.bo[buf].modified
+  vim.schedule(function()
+    if is_unsaved and not was_modified and vim.api.nvim_buf_is_loaded(buf) then
+      vim.bo[buf].modified = false
+    end
+    if picker ~= win then
+      pcall(vim.api.nvim_set_current_win, picker)
+    end
+  end)
+end
+
 ---@param buf integer
 ---@param target string The name being written to.
 function M.write(buf, target)
@@ -17,7 +35,7 @@ function M.write(buf, target)
   if target ~= name then
     return notify.error("Cannot write to another request's buffer. Use :Perseus save.")
   elseif adopt.is_scratch(buf) then
-    return adopt.save()
+    return write_scratch(buf)
   elseif buffer.state(buf).tree then
     return notify.info("The explorer's changes are saved as you make them.")
   elseif not document or buffer.state(buf).waiting then
