@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { readGraphqlSchema } from "../../src/core/assist/graphql/schema";
+import { checkBodyText } from "../../src/core/assist/lint";
 import { importCurl } from "../../src/core/formats/curl/import";
 import { readCollection } from "../../src/core/formats/formats";
 import { splitBlocks } from "../../src/core/formats/http/blocks";
@@ -15,6 +16,7 @@ import { parseReference } from "../../src/core/request/chain/reference";
 import { pickXml } from "../../src/core/request/chain/xml-path";
 import { splitMessages } from "../../src/core/request/model/messages";
 import { outlineOf } from "../../src/core/request/proto/outline";
+import { parse } from "../../src/core/request/text/parse";
 import { tempFolder } from "../support/files";
 import { guideTo, marked } from "../support/graphql";
 import { guided, object } from "../support/schemas";
@@ -53,6 +55,12 @@ describe("a .http file", () => {
     ]);
   });
 
+  test("is told of an auth type that is no word", () => {
+    expect(() => readBlock(splitBlocks("# @perseus auth \\ {}\nGET h")[0])).toThrow(
+      "Cannot read this @perseus line",
+    );
+  });
+
   test("finds no request within a long script", () => {
     const script = `> {%\n${"\nGET http://h/in\n".repeat(500)}%}`;
     const blocks = splitBlocks(`GET http://h/a\n\n${script}\n\nGET http://h/b`);
@@ -67,6 +75,11 @@ describe("a .http file", () => {
     const { rows } = layOut(["GET h", `  ?a${BLANKS}b = c`, `A:${BLANKS}b${BLANKS}c `]);
     expect(rows.map(({ content }) => content.replaceAll(BLANKS, "_"))).toEqual(["c", "b_c"]);
   });
+});
+
+test("a fault at the end of a body's line is marked within that line", async () => {
+  const { problem } = await checkBodyText(parse("POST h\n[Body: xml]\n<a><\n/a>"));
+  expect(problem).toMatchObject({ line: 2, from: 3, to: 4 });
 });
 
 test("a line that only starts as a separator is part of its message", () => {

@@ -54,11 +54,13 @@ export async function checkBodyText(parsed: Parsed): Promise<{ problem?: Problem
   // A fault at the very end is shown on the last character.
   const { line, column } = positionAt(text, Math.min(fault.offset, text.trimEnd().length - 1));
   const message = `Invalid ${language.name}: ${fault.message}.`;
+  // So is one at the end of a line.
+  const { length } = parsed.lines[firstLine + line] ?? "";
   return {
     problem: {
       line: firstLine + line,
-      from: column,
-      to: column + Math.max(fault.length, 1),
+      from: Math.max(0, Math.min(column, length - 1)),
+      to: Math.min(column + Math.max(fault.length, 1), length),
       message,
       severity: "error",
     },

@@ -8,6 +8,7 @@ import type { Body, BodyMode } from "../../request/bodies/kinds";
 import { findMode, kindOf } from "../../request/bodies/kinds";
 import { enabled, type Row, row } from "../../request/fields/rows";
 import type { Auth } from "../../request/model/request";
+import { normalAuthType } from "../../request/text/sections";
 
 /** The white space around a text, and whether its lines end in CRLF: all, none, or those numbered. */
 const spacingSchema = z.strictObject({
@@ -50,8 +51,11 @@ export function readHint(text: string, line: number, hints: Hints): void {
   const spacing = spacingSchema.safeParse(json).data;
   const mode = findMode(argument);
   if (topic === "setting" && detail !== undefined) hints.settings.push(row(subject, detail));
-  else if (topic === "auth" && subject && params)
-    hints.auth = { type: subject, params: Object.entries(params).map(([key, value]) => row(key, value)) };
+  else if (topic === "auth" && normalAuthType(subject) && params)
+    hints.auth = {
+      type: normalAuthType(subject),
+      params: Object.entries(params).map(([key, value]) => row(key, value)),
+    };
   else if (topic === "body" && mode) hints.mode = mode;
   else if (topic === "spacing" && spacing && Number(subject) > 0)
     hints.spacings.set(Number(subject), spacing);
