@@ -107,11 +107,16 @@ test.each([
   expect(message).not.toContain("hidden");
 });
 
-test.each(["GET http", "WEBSOCKET ws"])("a dead proxy is blamed, and not the server: %s", async (start) => {
+test.each(
+  ["GET http", "GET https", "WEBSOCKET ws"].flatMap((start) => [
+    [start, "socks5", "SOCKS proxy"],
+    [start, "http", "proxy"],
+  ]),
+)("a dead proxy is blamed, and not the server: %s by %s", async (start, scheme, name) => {
   const { host } = new URL(await closedUrl());
-  vi.stubEnv("ALL_PROXY", `socks5://${host}`);
+  vi.stubEnv("ALL_PROXY", `${scheme}://${host}`);
   expect((await send(`${start}://localhost:${(await startServer()).port}`)).failure).toMatchObject({
-    message: `The SOCKS proxy ${host} cannot be reached (ECONNREFUSED). Check that it is running, and its address in ALL_PROXY.`,
+    message: `The ${name} ${host} cannot be reached (ECONNREFUSED). Check that it is running, and its address in ALL_PROXY.`,
     systemCode: "ECONNREFUSED",
   });
 });

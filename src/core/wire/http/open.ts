@@ -1,9 +1,10 @@
 // Opens the way to an origin: directly, through a proxy or over a Unix socket, and then TLS.
 
 import type { Socket } from "node:net";
+import { PerseusError } from "../../base/errors";
 import { dial } from "./dial";
 import { abortReason, networkError } from "./failures";
-import { bareHost, isSocks, openTunnel, portOf, proxyFor } from "./proxy";
+import { bareHost, isSocks, openTunnel, portOf, proxyFor, proxyVariable } from "./proxy";
 import type { Settings } from "./settings";
 import { type Target, urlOfTarget } from "./target";
 import { secure } from "./tls";
@@ -18,6 +19,8 @@ export interface Route extends Pick<Target, "socket" | "zone"> {
   servername?: string;
   /** A proxy to reach it through. */
   tunnel?: URL;
+  /** Where `origin` is a proxy's: the origin that it passes the request on to. */
+  forwards?: string;
   settings: Settings;
 }
 
@@ -36,13 +39,35 @@ export function wayTo({ origin, socket, zone }: Target, settings: Settings): { p
   return { proxy, peer: proxy ? `${url.host} (through the proxy ${proxy.host})` : url.host };
 }
 
+/** The server was never asked, so it is not to blame. `source` is what names the proxy. */
+function unreachable(error: unknown, proxy: URL, source: string): PerseusError {
+  const failure = networkError(error, proxy.host);
+  const { systemCode } = failure;
+  if (error instanceof PerseusError || !systemCode) return failure;
+  const why = /^(ENOTFOUND|EAI_)/.test(systemCode)
+    ? "is an unknown host. Check its spelling"
+    : `cannot be reached (${systemCode}). Check that it is running, and its address`;
+  const name = `The ${isSocks(proxy) ? "SOCKS proxy" : "proxy"} ${proxy.hostname}:${portOf(proxy)}`;
+  return Object.assign(new PerseusError("network", `${name} ${why} in ${source}.`), { systemCode });
+}
+
 async function reach(route: Route, url: URL, signal: AbortSignal, marks: ConnectMarks): Promise<Socket> {
-  const { tunnel, zone, settings } = route;
+  const { origin, forwards, tunnel, zone, settings } = route;
   if (route.socket) return dialSocket(route.socket, signal);
   if (zone) return dial(withZone(bareHost(url), zone), portOf(url), signal);
   const first = tunnel ?? url;
+  const served = tunnel ? origin : forwards;
   const dialFirst = (): Promise<Socket> =>
-    dial(bareHost(first), portOf(first), signal, () => (marks.resolved = performance.now()));
+    dial(bareHost(first), portOf(first), signal, () => (marks.resolved = performance.now())).catch(
+      (error) => {
+        if (!served) throw error;
+        throw unreachable(
+          error,
+          first,
+          settings.proxy ? "the request's proxy" : proxyVariable(new URL(served)),
+        );
+      },
+    );
   if (!tunnel) return dialFirst();
   if (isSocks(tunnel)) return (await import("./socks")).openSocks(dialFirst, tunnel, url, settings);
   let socket = await dialFirst();

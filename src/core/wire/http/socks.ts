@@ -5,7 +5,6 @@ import { setImmediate } from "node:timers/promises";
 import { SocksClient } from "socks";
 import { messageOf, PerseusError } from "../../base/errors";
 import { addressesOf } from "./dial";
-import { networkError } from "./failures";
 import { bareHost, portOf, proxyVariable } from "./proxy";
 import type { Settings } from "./settings";
 
@@ -54,18 +53,6 @@ function refusal(error: unknown, proxy: URL, url: URL): PerseusError {
   return Object.assign(new PerseusError("network", message), { systemCode });
 }
 
-/** The server was never asked, so it is not to blame. */
-function unreachable(error: unknown, proxy: URL, url: URL): PerseusError {
-  const failure = networkError(error, proxy.host);
-  const { systemCode } = failure;
-  if (error instanceof PerseusError || !systemCode) return failure;
-  const why = /^(ENOTFOUND|EAI_)/.test(systemCode)
-    ? "is an unknown host. Check its spelling"
-    : `cannot be reached (${systemCode}). Check that it is running, and its address`;
-  const message = `The SOCKS proxy ${proxy.hostname}:${portOf(proxy)} ${why} in ${proxyVariable(url)}.`;
-  return Object.assign(new PerseusError("network", message), { systemCode });
-}
-
 /** What to ask the proxy for, in the order to try. */
 async function destinations(proxy: URL, url: URL): Promise<string[]> {
   const host = bareHost(url);
@@ -108,9 +95,7 @@ export async function openSocks(
   const type = proxy.protocol.startsWith("socks4") ? 4 : 5;
   let first: PerseusError | undefined;
   for (const host of await destinations(proxy, url)) {
-    const socket = await dialProxy().catch((error) => {
-      throw unreachable(error, proxy, url);
-    });
+    const socket = await dialProxy();
     try {
       await SocksClient.createConnection({
         command: "connect",

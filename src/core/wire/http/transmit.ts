@@ -74,7 +74,7 @@ function plan(outgoing: Outgoing, settings: Settings): { route: Route; peer: str
   if (credentials) headers.push({ name: "Proxy-Authorization", value: credentials });
   return {
     route: isForwarded
-      ? { origin: proxy.origin, settings: { ...settings, http2: false } }
+      ? { origin: proxy.origin, forwards: origin, settings: { ...settings, http2: false } }
       : { origin, socket, zone, servername: servernameOf(outgoing), tunnel: proxy, settings },
     peer,
     request: {

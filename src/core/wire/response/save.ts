@@ -20,6 +20,7 @@ export function suggestedName(headers: readonly Header[], url: string): string {
   const given = encoded ? percentDecode(encoded) : headerParameter(disposition, "filename");
   const path = given ?? percentDecode(url.replace(/^\w+:\/\/[^/]*|\?.*/g, ""));
   const name = (path.split(/[/\\]/).at(-1) ?? "")
+    .slice(-1000)
     .replace(/[^\p{L}\p{M}\p{N} ._+,()@=-]/gu, "_")
     .replace(/^[. -]+|[. ]+$/g, "")
     .replace(/^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)/i, "_$&")
