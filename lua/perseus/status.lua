@@ -5,6 +5,8 @@ local host = require("perseus.host")
 local M = {}
 
 local MAX_NAME_LENGTH = 24
+---Changes within this time are told as one, so that a quick send does not wait for a redraw.
+local ANNOUNCE_AFTER_MS = 30
 
 ---@alias perseus.StatusPlace { cwd: string, path?: string, filetype?: string }
 
@@ -30,7 +32,7 @@ local function announce()
     return
   end
   is_announcing = true
-  vim.schedule(function()
+  vim.defer_fn(function()
     is_announcing = false
     vim.api.nvim_exec_autocmds("User", { pattern = "PerseusStatus", modeline = false })
     -- lualine draws what it has worked out before, once a second.
@@ -38,7 +40,7 @@ local function announce()
       pcall(package.loaded.lualine.refresh)
     end
     vim.cmd("redrawstatus! | redrawtabline")
-  end)
+  end, ANNOUNCE_AFTER_MS)
 end
 
 ---@param key string
