@@ -116,3 +116,15 @@ test.each(["GET h/a", undefined])("a picker that :wq opens gets the keys (%s)", 
     typed ? 1 : 0,
   ]);
 });
+
+test("snacks' notifier, which cuts long lines, gets short ones", async () => {
+  const before = `local tell = vim.notify
+    vim.notify = loadstring("local tell = ... return function(text) tell(text) end", "@lua/snacks/notifier.lua")(tell)`;
+  const editor = await startEditor({}, { before });
+  await editor.command("Perseus cancel 長い");
+  await editor.lua("require('perseus.ui.notify').info(...)", "長".repeat(20));
+  expect(editor.messages).toEqual([
+    "Perseus: :Perseus cancel \ntakes no argument.",
+    `Perseus: \n${"長".repeat(14)}\n${"長".repeat(6)}`,
+  ]);
+});

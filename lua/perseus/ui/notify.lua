@@ -4,20 +4,28 @@ local M = {}
 
 local GROUPS = { [vim.log.levels.WARN] = "WarningMsg", [vim.log.levels.ERROR] = "ErrorMsg" }
 
----@return boolean
-local function is_builtin()
+---The share of the screen's width beyond which snacks' notifier cuts a line, with its padding.
+local SNACKS_SHARE, SNACKS_PADDING = 0.4, 3
+
+---@return "builtin"|"snacks"|nil
+local function notifier()
   local source = type(vim.notify) == "function" and debug.getinfo(vim.notify, "S").source or ""
   -- From 0.12 on, Neovim's own Lua is built in without its names.
-  return source:find("vim/_") ~= nil or source:find("^=?%?$") ~= nil
+  return (source:find("vim/_") or source:find("^=?%?$")) and "builtin"
+    or source:find("lua[/\\]snacks[/\\]") and "snacks"
+    or nil
 end
 
 ---@param level integer
 ---@return fun(message: string)
 local function at(level)
   return function(message)
-    local text = "Perseus: " .. tostring(message):gsub("%c+", " ")
-    if is_builtin() and area.can_block() then
+    local text, kind = "Perseus: " .. tostring(message):gsub("%c+", " "), notifier()
+    if kind == "builtin" and area.can_block() then
       return area.show({ text = text, group = GROUPS[level] })
+    elseif kind == "snacks" then
+      local width = math.max(math.floor(vim.o.columns * SNACKS_SHARE) - SNACKS_PADDING, 20)
+      text = table.concat(require("perseus.ui.page").wrap(text, width, vim.o.lines), "\n")
     end
     vim.notify(text, level)
   end

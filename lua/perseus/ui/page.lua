@@ -64,14 +64,15 @@ function M.put(buf, page, first, last)
   end
 end
 
----Virtual lines do not wrap by themselves.
+---For what does not wrap by itself, such as virtual lines.
 ---@param text string
 ---@param width integer
+---@param breaks integer What is left after so many stays on one line.
 ---@return string[]
-local function wrap(text, width)
+function M.wrap(text, width, breaks)
   local lines = {}
-  while vim.api.nvim_strwidth(text) > width and #lines < 5 do
-    local head = vim.fn.strcharpart(text, 0, width)
+  while vim.api.nvim_strwidth(text) > width and #lines < breaks do
+    local head = require("perseus.ui.winbar").shorten(text .. "  ", width + 1):sub(1, -#"…" - 1)
     head = head:match("^(.+%s)") or head
     table.insert(lines, head)
     text = text:sub(#head + 1)
@@ -89,7 +90,7 @@ function M.set_banner(buf, banner)
   local lines = {}
   for _, remark in ipairs(banner) do
     for _, text in
-      ipairs(wrap(remark.text, wins[1] and math.max(vim.api.nvim_win_get_width(wins[1]), 20) or 80))
+      ipairs(M.wrap(remark.text, wins[1] and math.max(vim.api.nvim_win_get_width(wins[1]), 20) or 80, 5))
     do
       table.insert(lines, { { text, highlights.of_tone[remark.tone] } })
     end
