@@ -62,10 +62,13 @@ test("follows a send and a run without a key, and tells of each change", async (
     vim.api.nvim_create_autocmd("User", { pattern = "PerseusStatus", callback = function()
       table.insert(Seen, require("perseus").status())
     end })`);
+  const told = (text) => expect.poll(() => editor.lua("return Seen[#Seen]")).toBe(text);
   await editor.open();
   await editor.command("Perseus env staging");
+  await told("staging");
   await editor.command("PerseusSend");
   await editor.showing("<staging · sending 1 s>");
+  expect(await editor.lua("return Seen")).toContain("staging · sending");
   (await server.next()).end();
   await editor.showing("<staging>");
   await editor.command("wincmd w");
@@ -73,12 +76,11 @@ test("follows a send and a run without a key, and tells of each change", async (
   await editor.command("Perseus run");
   for (const nth of [1, 2]) {
     await editor.showing(`<staging · running ${nth}/2>`);
+    await told(`staging · running ${nth}/2`);
     (await server.next()).end();
   }
   await editor.showing("<staging>");
-  const seen = await editor.lua("return Seen");
-  expect(seen).toEqual(expect.arrayContaining(["staging", "staging · sending", "staging · running 2/2"]));
-  expect(seen.at(-1)).toBe("staging");
+  await told("staging");
 });
 
 test("says that a socket is open", async () => {
