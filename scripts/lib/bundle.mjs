@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
@@ -106,6 +106,8 @@ async function sandboxBootCode() {
   return promisify(give)();
 }
 
+const PROTOCOL = "lua/perseus/host/protocol.lua";
+
 /** What shapes dist/ without being in it. */
 const RECIPE = [
   "package.json",
@@ -174,6 +176,7 @@ export async function bundle() {
     if (path.endsWith(".js")) writeFileSync(join(draft, `${basename(path, ".js")}.cache`), bytecodeOf(text));
   }
   writeFileSync(join(draft, "bootcode.js"), await sandboxBootCode());
+  copyFileSync(join(ROOT, PROTOCOL), join(draft, "protocol.lua"));
   const bundled = [libraries, programs]
     .flatMap(({ metafile }) => Object.values(metafile.outputs))
     .flatMap(({ inputs }) => Object.entries(inputs).filter(([, { bytesInOutput }]) => bytesInOutput > 0))

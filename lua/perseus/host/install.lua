@@ -4,6 +4,11 @@ local paths = require("perseus.paths")
 
 local M = {}
 
+M.STALE = {
+  message = "The build is older than its source. Run :Perseus build.",
+  offer = "Perseus has changed since it was built. Build it again?",
+}
+
 local is_building = false
 local has_offered = false
 
@@ -33,19 +38,30 @@ function M.can_build()
   return has("scripts", "lib", "bundle.mjs")
 end
 
+---@return boolean
+local function is_build_too_old()
+  local is_read, built = pcall(dofile, vim.fs.joinpath(paths.root, "dist", "protocol.lua"))
+  return (is_read and tonumber(built) or 0) < require("perseus.host.protocol")
+end
+
 ---@return perseus.Failure?
+---@return string? offer What to ask, if a build would help.
 function M.check_build()
-  if not has("dist", "host.js") then
-    if not M.can_build() then
-      return {
-        code = "host",
-        message = "dist/ is missing. Install Perseus again, and let npm run its scripts.",
-      }
-    end
-    local message = is_building and "The build was still running. Try again once it is done."
-      or "Not built yet. Run :Perseus build."
-    return { code = "build", message = message }
+  local is_built = has("dist", "host.js")
+  if is_built and not is_build_too_old() then
+    return nil
+  elseif not M.can_build() then
+    return {
+      code = "host",
+      message = "dist/ is missing. Install Perseus again, and let npm run its scripts.",
+    }
+  elseif is_building then
+    return { code = "build", message = "The build was still running. Try again once it is done." }
+  elseif is_built then
+    return { code = "build", message = M.STALE.message }, M.STALE.offer
   end
+  return { code = "build", message = "Not built yet. Run :Perseus build." },
+    "Perseus is not built yet. Install its packages and build it?"
 end
 
 ---Gives the buffers that the missing host left empty or bare another try.

@@ -25,12 +25,15 @@ local function start(on_exit)
     return { code = "host", message = "Neovim is exiting." }
   end
   local node, failure = install.find_node()
-  failure = failure or install.check_build()
-  if failure then
-    if failure.code == "build" then
-      install.offer_build("Perseus is not built yet. Install its packages and build it?")
-    end
+  if not node then
     return failure
+  end
+  local unbuilt, offer = install.check_build()
+  if offer then
+    install.offer_build(offer)
+  end
+  if unbuilt then
+    return unbuilt
   end
   local started = { channel = 0, last_words = "" } ---@type perseus.Process
   local entry = vim.fs.joinpath(paths.root, "rplugin", "node", "perseus", "index.js")

@@ -9,7 +9,7 @@ local M = {}
 
 ---@type table<perseus.UpdateTrouble, string>
 M.MESSAGES = {
-  stale = "The build is older than its source. Run :Perseus build.",
+  stale = install.STALE.message,
   restart = "An update came while Neovim was running. Restart Neovim to finish it.",
 }
 
@@ -25,8 +25,7 @@ local told ---@type perseus.UpdateTrouble?
 ---@return perseus.UpdateTrouble?
 local function trouble_of(process, err, found)
   if err then
-    -- A host that does not know the question is older than this file.
-    return err.code == "usage" and "stale" or nil
+    return nil
   end
   first_lua, process.build = first_lua or found.lua, process.build or found.build
   if found.isStale then
@@ -52,7 +51,7 @@ local function tell(trouble)
     told = trouble
     notify.warn(M.MESSAGES[trouble])
     if trouble == "stale" then
-      install.offer_build("Perseus has changed since it was built. Build it again?")
+      install.offer_build(install.STALE.offer)
     end
   end
 end
