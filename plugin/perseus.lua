@@ -80,10 +80,15 @@ vim.api.nvim_create_autocmd("BufReadCmd", {
   nested = true,
   callback = function(event)
     require("perseus.document.read").read(event.buf)
-    -- A session goes on to fold a request's notes, which fails if its text is not there yet.
-    local state = vim.g.SessionLoad and require("perseus.buffer").all()[event.buf]
-    if state and state.waiting then
-      require("perseus.host").await(state.last_load, 5000)
+  end,
+})
+
+vim.api.nvim_create_autocmd("BufAdd", {
+  group = group,
+  pattern = "perseus://*",
+  callback = function(event)
+    if vim.g.SessionLoad then
+      require("perseus.document.name").name_listed(event.buf)
     end
   end,
 })

@@ -136,3 +136,41 @@ test("a session that has the URIs opens each item once", async () => {
     await editor.eval("map(range(1, 4), {_, win -> fnamemodify(bufname(winbufnr(win)), ':t')})"),
   ).toEqual([FILE, "Create a customer", "Create a customer", FILE]);
 });
+
+test("what a session only lists by its URI gets its name, once, and stays unloaded", async () => {
+  const { editor, explorer, uri } = await start();
+  const twice = `${explorer}::Our+customers`;
+  const listed = [
+    uri,
+    `${uri}@test`,
+    explorer,
+    twice,
+    `${explorer}::/Our customers`,
+    `${explorer}::Gone+away`,
+  ];
+  const lines = listed.map((name) => `badd ${name.replaceAll(" ", "\\ ")}`);
+  writeFileSync(
+    join(editor.folder, "old.vim"),
+    ["let SessionLoad = 1", ...lines, "unlet SessionLoad"].join("\n"),
+  );
+  await editor.command("source old.vim");
+  expect((await loaded(editor)).slice(1)).toEqual([
+    ...["Create a customer", "Create a customer (test)", FILE, "Our customers"],
+    `${explorer.split("/").at(-1)}::Gone+away`,
+  ]);
+  expect([await editor.eval("len(getbufinfo({ 'bufloaded': 1 }))"), editor.messages]).toEqual([1, []]);
+  await editor.command("buffer 2");
+  expect(await editor.text()).toContain("GET h/a");
+});
+
+test("scratch requests are called Scratch, and those with a bare number still open", async () => {
+  const { editor } = await start();
+  for (const _ of [1, 2]) await editor.command("Perseus new");
+  expect(await loaded(editor)).toEqual(["Scratch", "Scratch 2"]);
+  await editor.showing("Scratch 2");
+  await editor.command("edit perseus://scratch/1");
+  await editor.setText("GET h/old");
+  await editor.command("Perseus save Old");
+  await editor.answer("top level");
+  expect([editor.stored(FILE).item[1].name, await tail(editor)]).toEqual(["Old", "Old"]);
+});

@@ -90,4 +90,30 @@ function M.claim(buf, name)
   end
 end
 
+---For a buffer that a session lists, and may never load. One that has a readable name starts no host.
+---@param buf integer
+function M.name_listed(buf)
+  local uri = vim.api.nvim_buf_get_name(buf)
+  local function is_only_listed()
+    return vim.fn.buflisted(buf) == 1 and vim.fn.bufloaded(buf) == 0 and vim.api.nvim_buf_get_name(buf) == uri
+  end
+  if uri:find("::/") or uri:find("::@[@%w]*/") or not (uri:find("::") or uri:find("[+=][^/]*$")) then
+    return
+  end
+  vim.schedule(function()
+    if not is_only_listed() then
+      return
+    end
+    -- What is wrong with it is said when it is entered.
+    require("perseus.host").call("document.name", { uri = uri }, function(_, found)
+      if not (found and found.bufname and found.bufname ~= uri and is_only_listed()) then
+        return
+      elseif vim.fn.bufexists(found.bufname) == 0 then
+        return M.rename(buf, found.bufname)
+      end
+      vim.bo[vim.fn.bufadd(found.bufname)].buflisted, vim.bo[buf].buflisted = true, false
+    end)
+  end)
+end
+
 return M

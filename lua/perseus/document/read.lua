@@ -9,7 +9,7 @@ local M = {}
 
 ---A running host answers well within this, so keys typed ahead find the text.
 local WAIT_MS = 200
----A session goes on to open and close the explorer's folds, which fails if they are not there.
+---A session goes on to open and close folds, which fails if the text is not there.
 local SESSION_WAIT_MS = 5000
 local PANELS = { ["perseus://response"] = "perseus.response.view", ["perseus://run"] = "perseus.run" }
 
@@ -18,8 +18,7 @@ local PANELS = { ["perseus://response"] = "perseus.response.view", ["perseus://r
 ---@param method string
 ---@param params table
 ---@param show fun(result: any): integer? Returns the buffer that this one gave way to.
----@param wait_ms? integer How long to wait even for a host that has to start.
-local function load(buf, method, params, show, wait_ms)
+local function load(buf, method, params, show)
   local state = buffer.state(buf)
   local waiting = state.waiting or {}
   state.waiting, state.unreadable = waiting, nil
@@ -45,8 +44,8 @@ local function load(buf, method, params, show, wait_ms)
     end)
   end)
   state.last_load = id
-  if was_running or wait_ms then
-    host.await(id, wait_ms or WAIT_MS)
+  if was_running or vim.g.SessionLoad then
+    host.await(id, vim.g.SessionLoad and SESSION_WAIT_MS or WAIT_MS)
   end
 end
 
@@ -125,7 +124,7 @@ local function read_tree(buf)
       watch(tree.file)
     end
     return heir
-  end, vim.g.SessionLoad and SESSION_WAIT_MS)
+  end)
 end
 
 ---@param buf integer

@@ -11,6 +11,7 @@ local FACETS = { pre = "Pre-request script", test = "Test script", environment =
 local function title_of(buf)
   local document, name = buffer.document(buf), vim.api.nvim_buf_get_name(buf)
   return document and document.title
+    or name:match("^perseus://scratch/(Scratch %d+)$")
     or (name == "" or buffer.is_virtual(buf)) and "Scratch"
     or vim.fs.basename(name)
 end

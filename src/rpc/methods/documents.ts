@@ -2,7 +2,7 @@ import * as z from "zod/mini";
 import { PerseusError } from "../../core/base/errors";
 import type { Committed } from "../../core/formats/contract/change";
 import { hasContent } from "../../core/request/bodies/kinds";
-import { parseUri } from "../../core/request/tree/uri";
+import { explorerBufferName, parseUri } from "../../core/request/tree/uri";
 import { typedGrants } from "../../core/workspace/approval";
 import {
   currentDocument,
@@ -80,6 +80,12 @@ export const documentMethods = {
         "This item is gone from its collection. Look for it with :Perseus find.",
       );
     return { ...describeDocument(document), text: document.text };
+  }),
+
+  /** What the buffer of a URI is called once it is loaded. */
+  "document.name": method({ uri: z.string() }, ({ uri }) => {
+    const { file, route } = parseUri(uri);
+    return { bufname: route === undefined ? explorerBufferName(file) : openDocument(uri).bufname };
   }),
 
   "document.save": method(
