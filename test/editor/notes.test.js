@@ -257,6 +257,55 @@ test("a hidden note that gc comments out with its rows is stored as it was", asy
   expect(editor.stored().item[0].request.header).toEqual(header.map((each) => ({ ...each, disabled: true })));
 });
 
+test.each([
+  ["jjVGgc", "// about a\n# a=1\n// about b\n// and more\n# bbb=2\n# c=3\n// about d\n# dd=4"],
+  ["jjgcG4GgcG", "// about a\na=1\n// about b\n// and more\nbbb=2\nc=3\n// about d\ndd=4"],
+  ["jjgcG.", "// about a\na=1\n// about b\n// and more\nbbb=2\nc=3\n// about d\ndd=4"],
+  ["g.3GgcG", "// about a\n# a=1\n// about b\n// and more\n# bbb=2\n# c=3\n// about d\n# dd=4"],
+  ["jjVGgcu", FORM.slice(HEAD.length)],
+])("gc turns rows on and off, and leaves their notes: %s", async (keys, expected) => {
+  const editor = await editing();
+  await editor.keys(keys);
+  expect(await editor.text()).toBe(HEAD + expected);
+});
+
+test("gc is Neovim's own beyond rows, and when . takes it to another buffer", async () => {
+  const editor = await editing(`${HEAD}${A}`.trimEnd());
+  await editor.keys("jgcG");
+  expect(await editor.text()).toBe("POST h\n# [Body: form]\n# // about a\n# a=1");
+  await editor.keys(":enew!<CR>:call setline(1, ['x', 'y']) | setlocal commentstring=;%s<CR>.");
+  expect(await editor.text()).toMatch(/^; ?x\n; ?y$/);
+});
+
+describe("J joins what is in view, and keeps the notes above", () => {
+  const [ab, notes] = ["// about a\n// about b\n// and more\n", "// about d\n"];
+  test.each([
+    ["jjJ", `${ab}a=1 # bbb=2\n${C}${D}`],
+    ["jjgJ", `${ab}a=1# bbb=2\n${C}${D}`],
+    ["jj3J", `${ab}a=1 # bbb=2 c=3\n${D}`],
+    ["jjJJJ", `${ab}${notes}a=1 # bbb=2 c=3 dd=4\n`],
+    ["jjJ..", `${ab}${notes}a=1 # bbb=2 c=3 dd=4\n`],
+    ["jjVjJ", `${ab}a=1 # bbb=2\n${C}${D}`],
+    ["8GVkJ", `${A}${B.trimEnd()} c=3\n${D}`],
+    ["8GJrX", `${A}${B}${notes}c=3Xdd=4\n`],
+    ["8GmzJ`zrX", `${A}${B}${notes}X=3 dd=4\n`],
+    ["jjrJ", `// about a\nJ=1\n${B}${C}${D}`],
+    ["/about b<CR>J", `${A}// about b and more\n# bbb=2\n${C}${D}`],
+  ])("%s", async (keys, expected) => {
+    const editor = await editing();
+    await editor.keys(keys);
+    expect(`${await editor.text()}\n`).toBe(HEAD + expected);
+    await editor.keys("u".repeat(keys.match(/[J.X]/g).length));
+    expect(await editor.text()).toBe(FORM);
+  });
+
+  test("in one undo step", async () => {
+    const editor = await editing();
+    for (const keys of ["jjx", "J", "u"]) await editor.keys(keys);
+    expect(await editor.text()).toBe(FORM.replace("a=1", "=1"));
+  });
+});
+
 describe("the folds", () => {
   test("follow a note that is typed, moved, deleted and restored", async () => {
     const editor = await editing();

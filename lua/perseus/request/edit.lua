@@ -58,7 +58,8 @@ end
 ---Asks the host for an edit of the current buffer, and makes it.
 ---@param method string
 ---@param extra? table
-function M.apply(method, extra)
+---@param is_wanted? fun(edit: { start: integer }): boolean Picks among its parts.
+function M.apply(method, extra, is_wanted)
   local buf = vim.api.nvim_get_current_buf()
   if not M.is_editable(buf) then
     return
@@ -71,6 +72,7 @@ function M.apply(method, extra)
   elseif vim.b[buf].changedtick ~= tick or buf ~= vim.api.nvim_get_current_buf() then
     return
   end
+  edited.edits = is_wanted and vim.tbl_filter(is_wanted, edited.edits) or edited.edits
   M.make(buf, edited)
   if edited.notice then
     notify.info(edited.notice)

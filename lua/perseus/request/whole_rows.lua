@@ -3,6 +3,7 @@
 -- undo, `.` and the user's own maps stay Vim's business.
 local analyses = require("perseus.request.analysis")
 local folds = require("perseus.request.folds")
+local join = require("perseus.request.join")
 local notes = require("perseus.request.notes")
 local rows = require("perseus.request.rows")
 
@@ -33,6 +34,7 @@ local has_stepped, is_watching, is_acting = false, false, false
 local awaited_tick ---@type integer?
 ---The key that follows the pending operator; false once another has come, as in `dfd`.
 local motion ---@type string|false|nil
+local previous_key ---@type string?
 
 ---The cursor's row, if it has a note.
 ---@return perseus.Row?
@@ -70,6 +72,10 @@ local function prepare_for(key, mode)
   if last >= 0 and mode:match("^n") and require("perseus.request.fold_text").is_row(first, last) then
     folds.set_open(last, true)
   end
+  if mode:match("^[nvV\22]$") then
+    join.expect(key, previous_key)
+  end
+  previous_key = key
   if needs_whole_row(key, mode) then
     local row = noted_row()
     if row and not folds.close(row) then
@@ -85,7 +91,14 @@ end
 
 ---@param key string
 local function on_key(key)
-  if is_acting or not notes.is_compact(vim.api.nvim_get_current_win()) then
+  if is_acting then
+    return
+  elseif key == "@" then
+    require("perseus.request.comment").take_over()
+  end
+  -- Neovim drops a listener that fails.
+  xpcall(join.finish, require("perseus.ui.notify").error)
+  if not notes.is_compact(vim.api.nvim_get_current_win()) then
     return
   end
   local mode = vim.api.nvim_get_mode().mode
@@ -94,7 +107,6 @@ local function on_key(key)
     notes.follow(vim.api.nvim_get_current_buf())
   end
   has_stepped, is_acting = false, true
-  -- Neovim drops a listener that fails.
   xpcall(prepare_for, require("perseus.ui.notify").error, key, mode)
   has_stepped, is_acting =
     (mode:match("^[nvV\22]") and STEPS or mode == "i" and STEPS_WHILE_TYPING or {})[key], false
