@@ -190,3 +190,18 @@ test(":Perseus example stores the response with its request", async () => {
     ],
   });
 });
+
+test("a banner is shown above a first line that is taller than the window, at any size", async () => {
+  const { url } = await serve("word ".repeat(300));
+  const editor = await startEditor({}, { before: "require('perseus').setup({ preview_bytes = 1200 })" });
+  await editor.scratch(url);
+  await editor.send();
+  for (const resize of ["echo", "wincmd L | vertical resize 40", "wincmd w | only", "vnew | wincmd L"]) {
+    await editor.command(resize);
+    const lines = (await editor.picture()).split("\n").map((line) => line.split("│")[0].trimEnd());
+    const start = lines.findIndex((line) => line.startsWith("Preview: the first"));
+    const text = lines.findIndex((line) => line.includes("word"));
+    expect(lines.slice(start, text).join(" "), resize).toMatch(/^Preview: .* saves all of it\.$/);
+    expect(lines[text], resize).toMatch(/^word word/);
+  }
+});

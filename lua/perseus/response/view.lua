@@ -73,8 +73,17 @@ local function set_up()
   buf, colouring = pages.create("perseus://response"), nil
   text.reset()
   keys.attach("response", buf)
+  local group = winbar.keep(buf, draw_winbar)
+  vim.api.nvim_create_autocmd("WinResized", {
+    group = group,
+    callback = function()
+      if window.find(buf) then
+        pages.fit_banner(buf)
+      end
+    end,
+  })
   vim.api.nvim_create_autocmd("BufWinLeave", {
-    group = winbar.keep(buf, draw_winbar),
+    group = group,
     buffer = buf,
     callback = function()
       require("perseus.response.send").stop_stream()

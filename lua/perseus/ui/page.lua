@@ -3,6 +3,8 @@ local highlights = require("perseus.ui.highlights")
 
 local M = {}
 
+---@alias perseus.Remark { text: string, tone: perseus.Tone }
+
 local namespace = vim.api.nvim_create_namespace("perseus.page")
 local banner_namespace = vim.api.nvim_create_namespace("perseus.banner")
 
@@ -81,26 +83,60 @@ function M.wrap(text, width, breaks)
   return lines
 end
 
----Shows remarks above the text, and scrolls to them. They are no part of what the user yanks.
 ---@param buf integer
----@param banner { text: string, tone: perseus.Tone }[]
-function M.set_banner(buf, banner)
+---@param banner perseus.Remark[]
+---@return integer filler The virtual lines that it takes.
+local function draw_banner(buf, banner)
   vim.api.nvim_buf_clear_namespace(buf, banner_namespace, 0, -1)
-  local wins = vim.fn.win_findbuf(buf)
-  local lines = {}
+  if #banner == 0 then
+    return 0
+  end
+  local win, chunks = vim.fn.win_findbuf(buf)[1], {}
+  local info = win and vim.fn.getwininfo(win)[1]
+  local width = info and math.max(info.width - info.textoff, 20) or 80
   for _, remark in ipairs(banner) do
-    for _, text in
-      ipairs(M.wrap(remark.text, wins[1] and math.max(vim.api.nvim_win_get_width(wins[1]), 20) or 80, 5))
-    do
-      table.insert(lines, { { text, highlights.of_tone[remark.tone] } })
+    for _, text in ipairs(M.wrap(remark.text, width, 5)) do
+      table.insert(chunks, { text, highlights.of_tone[remark.tone] })
     end
   end
-  if #lines > 0 then
+  local height = win and vim.api.nvim_win_text_height(win, { end_row = 0 }).all
+  if not win or height == 1 or height + #chunks <= info.height then
+    local lines = vim.tbl_map(function(chunk)
+      return { chunk }
+    end, chunks)
     vim.api.nvim_buf_set_extmark(buf, banner_namespace, 0, 0, { virt_lines = lines, virt_lines_above = true })
+    return #lines
   end
-  for _, win in ipairs(wins) do
+  -- Neovim scrolls virtual lines away to make room for the cursor's line, so they become a part of that.
+  for _, chunk in ipairs(chunks) do
+    chunk[1] = chunk[1] .. (" "):rep(-vim.api.nvim_strwidth(chunk[1]) % width)
+  end
+  vim.api.nvim_buf_set_extmark(buf, banner_namespace, 0, 0, { virt_text = chunks, virt_text_pos = "inline" })
+  return 0
+end
+
+---Shows remarks above the text, and scrolls to them. They are no part of what the user yanks.
+---@param buf integer
+---@param banner perseus.Remark[]
+function M.set_banner(buf, banner)
+  vim.b[buf].perseus_banner = banner
+  local filler = draw_banner(buf, banner)
+  for _, win in ipairs(vim.fn.win_findbuf(buf)) do
     vim.api.nvim_win_call(win, function()
-      vim.fn.winrestview({ lnum = 1, col = 0, topline = 1, leftcol = 0, topfill = #lines })
+      vim.fn.winrestview({ lnum = 1, col = 0, topline = 1, leftcol = 0, skipcol = 0, topfill = filler })
+    end)
+  end
+end
+
+---For when a window has changed its size.
+---@param buf integer
+function M.fit_banner(buf)
+  local filler = draw_banner(buf, vim.b[buf].perseus_banner or {})
+  for _, win in ipairs(filler > 0 and vim.fn.win_findbuf(buf) or {}) do
+    vim.api.nvim_win_call(win, function()
+      if vim.fn.line(".") == 1 then
+        vim.fn.winrestview({ topfill = filler })
+      end
     end)
   end
 end
