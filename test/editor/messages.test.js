@@ -128,3 +128,25 @@ test("snacks' notifier, which cuts long lines, gets short ones", async () => {
     `Perseus: \n${"長".repeat(14)}\n${"長".repeat(6)}`,
   ]);
 });
+
+test("a list too tall for Neovim's own picker is shown in a window, with the very name first", async () => {
+  const items = Array.from({ length: 40 }, (_, n) => item(`Thing ${n}`, `h/${n}`));
+  const editor = await startEditor(
+    { "c.json": collection([...items, item("Thing", "h/it")]) },
+    { before: "vim.ui.select = BuiltinUi.select" },
+  );
+  await editor.keys(":Perseus find<CR>");
+  await editor.showing("Enter pick");
+  await editor.keys("q");
+  expect(await editor.eval("[winnr('$'), bufname()]")).toEqual([1, ""]);
+  await editor.keys(":Perseus find<CR>");
+  await editor.keys("/Thing 37<CR><CR>");
+  expect([await editor.text(), await editor.eval("winnr('$')")]).toEqual(["GET h/37", 1]);
+  await editor.keys(":Perseus find thing<CR>");
+  await editor.keys("<CR>");
+  expect(await editor.text()).toBe("GET h/it");
+  await editor.keys(":Perseus find thing 7<CR>");
+  await editor.showing("Type number");
+  await editor.keys("2<CR>");
+  expect(await editor.text()).toBe("GET h/17");
+});

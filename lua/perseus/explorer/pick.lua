@@ -91,6 +91,12 @@ function M.find(invocation)
         return (found.method .. " " .. found.label):lower():find(word, 1, true) ~= nil
       end, matches)
     end
+    -- One that is called just that comes first.
+    local named, others = {}, {}
+    for _, found in ipairs(matches) do
+      table.insert(found.title:lower() == (invocation.argument or ""):lower() and named or others, found)
+    end
+    matches = vim.list_extend(named, others)
     local function open(found)
       require("perseus.ui.window").edit_node(found, invocation.mods)
     end

@@ -21,6 +21,15 @@ function M.can_block()
     and not (package.loaded["noice.ui"] or package.loaded["vim._core.ui2"] or package.loaded["vim._extui"])
 end
 
+---Whether no plugin has replaced a function such as `vim.notify`.
+---@param callable any
+---@return boolean
+function M.is_builtin(callable)
+  local source = type(callable) == "function" and debug.getinfo(callable, "S").source or ""
+  -- From 0.12 on, Neovim's own Lua is built in without its names.
+  return (source:find("vim/_") or source:find("[@/\\]vim[/\\]ui%.lua$") or source:find("^=?%?$")) ~= nil
+end
+
 ---@param text string
 ---@return boolean
 local function fits(text)

@@ -10,10 +10,7 @@ local SNACKS_SHARE, SNACKS_PADDING = 0.4, 3
 ---@return "builtin"|"snacks"|nil
 local function notifier()
   local source = type(vim.notify) == "function" and debug.getinfo(vim.notify, "S").source or ""
-  -- From 0.12 on, Neovim's own Lua is built in without its names.
-  return (source:find("vim/_") or source:find("^=?%?$")) and "builtin"
-    or source:find("lua[/\\]snacks[/\\]") and "snacks"
-    or nil
+  return area.is_builtin(vim.notify) and "builtin" or source:find("lua[/\\]snacks[/\\]") and "snacks" or nil
 end
 
 ---@param level integer

@@ -4,6 +4,26 @@ local M = {}
 ---The built-in prompts leave their text on screen, and the next message would ask for Enter.
 local clear = require("perseus.ui.message_area").clear
 
+local QUESTION_CELLS = 72
+
+---Neovim's own picker prints its list, and pages it with "-- More --" if the screen is too low.
+---@param prompt string
+---@param items any[]
+---@param label fun(item: any): string
+---@return boolean
+local function overflows(prompt, items, label)
+  if not require("perseus.ui.message_area").is_builtin(vim.ui.select) then
+    return false
+  end
+  -- The line that asks for a number.
+  local height = math.ceil(QUESTION_CELLS / vim.o.columns)
+  for index = 0, math.min(#items, vim.o.lines) do
+    local line = index == 0 and prompt or ("%d: %s"):format(index, label(items[index]))
+    height = height + math.floor(vim.fn.strdisplaywidth(line) / vim.o.columns) + 1
+  end
+  return height >= vim.o.lines and require("perseus.ui.message_area").can_block()
+end
+
 ---@generic T
 ---@param prompt string
 ---@param items T[]
@@ -11,7 +31,9 @@ local clear = require("perseus.ui.message_area").clear
 ---@param on_answer fun(item: T, index: integer)
 ---@param on_dismiss? fun()
 function M.select(prompt, items, label, on_answer, on_dismiss)
-  vim.ui.select(items, { prompt = prompt, format_item = label, kind = "perseus" }, function(item, index)
+  local choose = overflows(prompt, items, label or tostring) and require("perseus.ui.list").select
+    or vim.ui.select
+  choose(items, { prompt = prompt, format_item = label, kind = "perseus" }, function(item, index)
     clear()
     if item ~= nil then
       on_answer(item, index)

@@ -1,0 +1,35 @@
+-- A list to pick from, in a window that scrolls and can be searched.
+local M = {}
+
+---As `vim.ui.select`.
+---@generic T
+---@param items T[]
+---@param options { prompt: string, format_item?: fun(item: T): string }
+---@param on_choice fun(item: T?, index: integer?)
+function M.select(items, options, on_choice)
+  local lines = vim.tbl_map(function(item)
+    return ((options.format_item or tostring)(item):gsub("%c", " "))
+  end, items)
+  local buf, close = require("perseus.ui.float").show(options.prompt, require("perseus.ui.page").of(lines))
+  require("perseus.ui.window").set_options(
+    vim.api.nvim_get_current_win(),
+    { cursorline = true, cursorlineopt = "line", winhighlight = "CursorLine:PmenuSel" }
+  )
+  vim.api.nvim_win_set_config(0, { footer = " Enter pick · / search · q close ", footer_pos = "right" })
+  local index
+  vim.keymap.set("n", "<CR>", function()
+    index = vim.fn.line(".")
+    close()
+    on_choice(items[index], index)
+  end, { buffer = buf, nowait = true })
+  vim.api.nvim_create_autocmd("BufWipeout", {
+    buffer = buf,
+    callback = vim.schedule_wrap(function()
+      if not index then
+        on_choice()
+      end
+    end),
+  })
+end
+
+return M
