@@ -117,9 +117,9 @@ test.each(["GET h/a", undefined])("a picker that :wq opens gets the keys (%s)", 
   ]);
 });
 
-test("snacks' notifier, which cuts long lines, gets short ones", async () => {
+test("snacks' notifier, which cuts long lines, gets short ones as plain text", async () => {
   const before = `local tell = vim.notify
-    vim.notify = loadstring("local tell = ... return function(text) tell(text) end", "@lua/snacks/notifier.lua")(tell)`;
+    vim.notify = loadstring("local tell = ... return function(text, _, look) vim.g.ft = look.ft tell(text) end", "@lua/snacks/notifier.lua")(tell)`;
   const editor = await startEditor({}, { before });
   await editor.command("Perseus cancel 長い");
   await editor.lua("require('perseus.ui.notify').info(...)", "長".repeat(20));
@@ -127,6 +127,7 @@ test("snacks' notifier, which cuts long lines, gets short ones", async () => {
     "Perseus: :Perseus cancel \ntakes no argument.",
     `Perseus: \n${"長".repeat(14)}\n${"長".repeat(6)}`,
   ]);
+  expect(await editor.eval("g:ft")).toBe("text");
 });
 
 test("a list too tall for Neovim's own picker is shown in a window, with the very name first", async () => {
@@ -149,4 +150,16 @@ test("a list too tall for Neovim's own picker is shown in a window, with the ver
   await editor.showing("Type number");
   await editor.keys("2<CR>");
   expect(await editor.text()).toBe("GET h/17");
+});
+
+test("a question too long for a picker's title is shown whole until it is answered", async () => {
+  const { url } = await serve("ok");
+  const editor = await startEditor({ "c.json": collection([item("a", url, { pre: "1" })]) });
+  await editor.open();
+  await editor.keys("<CR>");
+  await editor.showing("which can read");
+  const floats = "len(filter(getwininfo(), {_, win -> win_gettype(win.winid) == 'popup'}))";
+  expect(await editor.eval(floats)).toBe(1);
+  await editor.answer("Do not send");
+  expect(await editor.eval(floats)).toBe(0);
 });

@@ -13,7 +13,7 @@ function M.select(items, options, on_choice)
   local buf, close = require("perseus.ui.float").show(options.prompt, require("perseus.ui.page").of(lines))
   require("perseus.ui.window").set_options(
     vim.api.nvim_get_current_win(),
-    { cursorline = true, cursorlineopt = "line", winhighlight = "CursorLine:PmenuSel" }
+    { wrap = false, cursorline = true, cursorlineopt = "line", winhighlight = "CursorLine:PmenuSel" }
   )
   vim.api.nvim_win_set_config(0, { footer = " Enter pick · / search · q close ", footer_pos = "right" })
   local index

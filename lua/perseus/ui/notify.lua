@@ -24,7 +24,8 @@ local function at(level)
       local width = math.max(math.floor(vim.o.columns * SNACKS_SHARE) - SNACKS_PADDING, 20)
       text = table.concat(require("perseus.ui.page").wrap(text, width, vim.o.lines), "\n")
     end
-    vim.notify(text, level)
+    -- As Markdown, its default, "$.items[0]" would lose its brackets.
+    vim.notify(text, level, kind == "snacks" and { ft = "text" } or nil)
   end
 end
 

@@ -4,7 +4,8 @@ local M = {}
 ---The built-in prompts leave their text on screen, and the next message would ask for Enter.
 local clear = require("perseus.ui.message_area").clear
 
-local QUESTION_CELLS = 72
+---Neovim's own request for a number, and the title that a plugin's picker is sure to have room for.
+local QUESTION_CELLS, TITLE_CELLS = 72, 76
 
 ---Neovim's own picker prints its list, and pages it with "-- More --" if the screen is too low.
 ---@param prompt string
@@ -33,7 +34,14 @@ end
 function M.select(prompt, items, label, on_answer, on_dismiss)
   local choose = overflows(prompt, items, label or tostring) and require("perseus.ui.list").select
     or vim.ui.select
+  -- A title that is cut would have the user agree to what they cannot read.
+  local is_cut = vim.fn.strdisplaywidth(prompt) > math.min(TITLE_CELLS, vim.o.columns - 4)
+    and not require("perseus.ui.message_area").is_builtin(choose)
+  local whole = is_cut and require("perseus.ui.float").pin({ (prompt:gsub("%c", " ")) })
   choose(items, { prompt = prompt, format_item = label, kind = "perseus" }, function(item, index)
+    if whole then
+      pcall(vim.api.nvim_win_close, whole, true)
+    end
     clear()
     if item ~= nil then
       on_answer(item, index)
