@@ -205,3 +205,12 @@ test("a banner is shown above a first line that is taller than the window, at an
     expect(lines[text], resize).toMatch(/^word word/);
   }
 });
+
+test("the filter takes a whole path after the start that it offers", async () => {
+  const editor = await startEditor();
+  await editor.scratch((await serve('{"a":[7]}')).url);
+  await editor.send();
+  await editor.keys("<C-w>wgf");
+  await editor.answer("$.$.a[0]");
+  expect(await editor.responseText()).toBe("7");
+});

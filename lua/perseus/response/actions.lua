@@ -52,6 +52,8 @@ function M.ask_filter()
   if view.entry() then
     prompt.value("JSONPath: ", false, function(text)
       if text then
+        -- A whole path may be typed or pasted after the start that is offered.
+        text = text:gsub("^%$%.%$([.[])", "$%1")
         M.filter({ argument = not text:match("^%s*%$?%.?%s*$") and text or nil })
       end
     end, view.shown.look.filter or "$.")
