@@ -88,7 +88,8 @@ local function warn_of_unsaved(file)
 end
 
 local function enter()
-  local options = { wrap = true, breakindent = true, cursorline = true, foldmethod = "manual" }
+  local options =
+    { wrap = true, linebreak = true, breakindent = true, cursorline = true, foldmethod = "manual" }
   local win = require("perseus.ui.panel").show(buf, options)
   if win then
     vim.w[win].perseus_covers_run = nil

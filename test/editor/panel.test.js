@@ -55,7 +55,7 @@ test("each has its own window options, whichever came first", async () => {
   await editor.command("set number");
   await run(editor);
   for (let round = 0; round < 2; round++) {
-    expect(await options()).toEqual([1, 0, 0, 0]);
+    expect(await options()).toEqual([1, 1, 0, 0]);
     await editor.keys("<CR>");
     expect(await options()).toEqual([0, 1, 0, 1]);
     await editor.keys("q");
@@ -93,4 +93,13 @@ test("both stay on screen once the user has put them there", async () => {
   expect(await windows(editor)).toEqual(["a", "response", "*run"]);
   await editor.keys("<C-w>kq");
   expect((await windows(editor)).join()).toMatch(/^\*?a,\*?run$/);
+});
+
+test("a run's long lines break between words", async () => {
+  const name = "unbreakable ".repeat(9).trim();
+  const { url } = await answering();
+  const editor = await startEditor({ "c.json": collection(["a", "b", name].map((each) => item(each, url))) });
+  await editor.open();
+  await run(editor);
+  expect((await editor.picture()).match(/unbreakable/g)).toHaveLength(9);
 });
