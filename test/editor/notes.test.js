@@ -57,6 +57,14 @@ describe("a form", () => {
     ]);
   });
 
+  test("keeps its column under a narrow floating window", async () => {
+    const editor = await editing(`${HEAD}a=1\nabcdefghijklmn=2`);
+    const table = await tableOf(editor);
+    await editor.lua(`local place = { relative = "editor", row = 0, col = 60, width = 9, height = 1 }
+      vim.api.nvim_open_win(vim.api.nvim_create_buf(false, true), true, place)`);
+    expect(await tableOf(editor)).toEqual(table);
+  });
+
   test("lets a key that is too wide for the window stand out, on or off", async () => {
     const [wide, wider] = ["w".repeat(24), "w".repeat(39)];
     const editor = await editing(`${HEAD}abcdefghij=1\n${wide}=2\n# ${wider}=3`);

@@ -151,7 +151,10 @@ local function draw_marks(buf, analysis)
   local reaches, key_cells, view = {}, KEY_CELLS, ""
   for index, win in ipairs(vim.fn.win_findbuf(buf)) do
     reaches[index] = window.reach(win, analysis)
-    key_cells = math.min(key_cells, math.floor(vim.api.nvim_win_get_width(win) * KEY_SHARE))
+    -- Any floating window shows the buffer for a moment as it opens.
+    if index == 1 or vim.fn.win_gettype(win) ~= "popup" then
+      key_cells = math.min(key_cells, math.floor(vim.api.nvim_win_get_width(win) * KEY_SHARE))
+    end
     view = ("%s %s-%s %d"):format(view, reaches[index].first, reaches[index].last, key_cells)
   end
   if not (drawn[buf] and drawn[buf].analysis == analysis and drawn[buf].view == view) then
