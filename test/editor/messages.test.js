@@ -137,7 +137,7 @@ test("a list too tall for Neovim's own picker is shown in a window, with the ver
     { before: "vim.ui.select = BuiltinUi.select" },
   );
   await editor.keys(":Perseus find<CR>");
-  await editor.showing("Enter pick");
+  await editor.showing("Enter pick · / search · q close");
   await editor.keys("q");
   expect(await editor.eval("[winnr('$'), bufname()]")).toEqual([1, ""]);
   await editor.keys(":Perseus find<CR>");

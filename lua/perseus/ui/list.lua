@@ -1,6 +1,8 @@
 -- A list to pick from, in a window that scrolls and can be searched.
 local M = {}
 
+local FOOTER = " Enter pick · / search · q close "
+
 ---As `vim.ui.select`.
 ---@generic T
 ---@param items T[]
@@ -10,12 +12,14 @@ function M.select(items, options, on_choice)
   local lines = vim.tbl_map(function(item)
     return ((options.format_item or tostring)(item):gsub("%c", " "))
   end, items)
+  -- The window is as wide as its lines.
+  lines[1] = lines[1] .. (" "):rep(vim.api.nvim_strwidth(FOOTER) - vim.api.nvim_strwidth(lines[1]))
   local buf, close = require("perseus.ui.float").show(options.prompt, require("perseus.ui.page").of(lines))
   require("perseus.ui.window").set_options(
     vim.api.nvim_get_current_win(),
     { wrap = false, cursorline = true, cursorlineopt = "line", winhighlight = "CursorLine:PmenuSel" }
   )
-  vim.api.nvim_win_set_config(0, { footer = " Enter pick · / search · q close ", footer_pos = "right" })
+  vim.api.nvim_win_set_config(0, { footer = FOOTER, footer_pos = "right" })
   local index
   vim.keymap.set("n", "<CR>", function()
     index = vim.fn.line(".")
