@@ -174,3 +174,17 @@ test("scratch requests are called Scratch, and those with a bare number still op
   await editor.answer("top level");
   expect([editor.stored(FILE).item[1].name, await tail(editor)]).toEqual(["Old", "Old"]);
 });
+
+test("a session's scratch requests with a bare number are called Scratch", async () => {
+  const { editor } = await start();
+  const [first, second] = ["perseus://scratch/1", "perseus://scratch/2"];
+  await editor.command(
+    `let SessionLoad = 1 | badd ${first} | badd ${second} | edit ${first} | unlet SessionLoad`,
+  );
+  expect((await loaded(editor)).filter(Boolean)).toEqual(["Scratch", "Scratch 2"]);
+  for (const command of ["echo", "bnext"]) {
+    await editor.command(command);
+    expect(await editor.eval("&filetype")).toBe("perseus");
+  }
+  expect(await tail(editor)).toBe("Scratch 2");
+});

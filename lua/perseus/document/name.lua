@@ -97,7 +97,13 @@ function M.name_listed(buf)
   local function is_only_listed()
     return vim.fn.buflisted(buf) == 1 and vim.fn.bufloaded(buf) == 0 and vim.api.nvim_buf_get_name(buf) == uri
   end
-  if uri:find("::/") or uri:find("::@[@%w]*/") or not (uri:find("::") or uri:find("[+=][^/]*$")) then
+  if uri:find("^perseus://scratch/%d+$") then
+    return vim.schedule(function()
+      if vim.api.nvim_buf_is_valid(buf) then
+        M.rename(buf, require("perseus.document.scratch").free_name())
+      end
+    end)
+  elseif uri:find("::/") or uri:find("::@[@%w]*/") or not (uri:find("::") or uri:find("[+=][^/]*$")) then
     return
   end
   vim.schedule(function()
