@@ -75,6 +75,18 @@ test.each([
   expect(await printed("pm.response.code", `console.log(${expression})`)).toEqual(["200"]);
 });
 
+test.each([
+  "pm.request",
+  'pm["req" + "uest"]',
+  '(({ ["req" + "uest"]: found }) => found)(pm)',
+  "pm\n  .request",
+  'eval("pm.req" + "uest")',
+])("the request is there for %j", async (expression) => {
+  const pre = `(${expression}).headers.add("X-A: 1")`;
+  const test = `console.log((${expression}).headers.get("X-A"))`;
+  expect((await runItems([item("A", "{{base}}", { pre, test })])).logs).toEqual(["1"]);
+});
+
 test("a variable's value crosses to the process once", () => {
   const scopes = (environment) => ({
     globals: new Map(),

@@ -6,6 +6,7 @@ import { asList, asObject, type Json, type JsonObject } from "../../../base/json
 import type { TestResult } from "../../exchange/exchange";
 import { outcomeOf, programFor } from "../jetbrains/host/program";
 import type { Answer, ScriptCall, ScriptResult, ScriptTask, Variables } from "../protocol";
+import { mayUseOldGlobals } from "../reach";
 import { explainError, withLineReporting } from "./error-lines";
 import { withOwnGlobals } from "./own-globals";
 import { post } from "./pipe";
@@ -17,9 +18,6 @@ const MAX_RECORDS = 10_000;
 const MAX_LOG_LENGTH = 20_000;
 /** These need Postman's cloud; left on, a call to one would wait for ever. */
 const DISABLED_APIS = ["vault", "datasets", "execution.runRequest"];
-/** Making `responseBody` and its like takes a tenth of a script's time. The last names can reach any of them. */
-const MAY_USE_OLD_GLOBALS =
-  /(?<![^.]\.)\b(?:tests|globals|environment|data|request|response[A-Z]\w*|iteration|postman|_|CryptoJS|tv4|xml2Json|Backbone|cheerio|JSON|eval|this)\b|\\u/;
 
 type OnAnswer = (error: string | undefined, values: Json[], code?: string) => void;
 
@@ -100,7 +98,7 @@ function addWhatIsLeft(
     result.nextRequest = returned.nextRequest == null ? null : wordsFor(returned.nextRequest);
   if (before)
     result.changes = changesOf(before, execution, (text) => result.logs.push({ level: "warn", text }));
-  if (task.listen !== "prerequest" || !execution.request) return;
+  if (task.listen !== "prerequest" || !task.context.request) return;
   const { value, wasCut } = withoutCycles(snapshot(execution.request));
   if (wasCut)
     result.error ??= {
@@ -130,7 +128,7 @@ export function execute(
   const { exec, context } = jetbrains
     ? programFor(jetbrains)
     : { exec: BIGINT_AS_TEXT + (task.prelude ?? "") + withLineReporting(source), context: task.context };
-  const disableLegacyAPIs = !MAY_USE_OLD_GLOBALS.test(source);
+  const disableLegacyAPIs = !mayUseOldGlobals(source);
   tell(
     "execute",
     id,
