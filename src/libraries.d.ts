@@ -1,10 +1,6 @@
 // Types for libraries that ship none, and for the parts of libraries that are imported on their own
 // to keep start-up short.
 
-declare module "undici/lib/dispatcher/client.js" {
-  export { Client as default } from "undici";
-}
-
 declare module "postman-collection/lib/superstring/dynamic-variables.js" {
   const variables: Record<string, { generator(): unknown }>;
   export default variables;

@@ -1,14 +1,11 @@
 // Preloaded into a program that scripts/lib/rehearse.mjs runs. At its end, it caches what was compiled.
 const { renameSync, writeFileSync } = require("node:fs");
-const v8 = require("node:v8");
 const { isMainThread } = require("node:worker_threads");
 const bytecode = require("../../src/bytecode.cjs");
 
 const { compile } = bytecode;
 
 if (isMainThread) {
-  // V8 takes a cache only under the flags that it was written with.
-  v8.setFlagsFromString = () => {};
   bytecode.compile = (path, filename) => {
     const compiled = compile(path, filename, false);
     process.once("exit", (status) => {

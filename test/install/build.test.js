@@ -204,7 +204,7 @@ describe("the licences", () => {
         ),
       ])
       .map(([, name]) => name);
-    expect(imported).toContain("undici");
+    expect(imported).toContain("tough-cookie");
     const indirect = ["tldts", "@msgpack/msgpack", "xmlchars", "chai", "cheerio", "moment", "Sugar"];
     expect([...imported, ...indirect].filter((name) => !names.includes(name))).toEqual([]);
     expect(

@@ -55,7 +55,7 @@ export function toFailure(error: unknown): Failure {
   return { code: "internal", message: `Unexpected error: ${messageOf(error)}` };
 }
 
-/** The `code` of a Node or undici error, or "". */
+/** The `code` of a Node error, or "". */
 export function systemCode(error: unknown): string {
   return error instanceof Object && "code" in error ? String(error.code) : "";
 }

@@ -1,7 +1,7 @@
 // Where a body is expected here, curl shows the same one, or refuses the response.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Mender } from "../../../src/core/wire/http/mend";
+import { readResponse } from "../../support/http1";
 import { bodyOf, send } from "../../support/send";
 import { serveBytes, startServer, startTcpServer } from "../../support/server";
 
@@ -127,13 +127,8 @@ test("many megabytes of chunks arrive whole", async () => {
   expect(bodyOf(exchange) === piece.repeat(900)).toBe(true);
 });
 
-test("where the packets end makes no difference to a head", () => {
-  const read = (pieces) => {
-    const notices = new Set();
-    const mender = new Mender("GET", (notice) => notices.add(notice));
-    for (const piece of pieces) mender.take(Buffer.from(piece, "latin1"));
-    return [mender.head, mender.trailers, mender.fault, notices];
-  };
+test("where the packets end makes no difference to a response", () => {
+  const read = (pieces) => readResponse(pieces.map((piece) => Buffer.from(piece, "latin1")));
   fc.assert(
     fc.property(fc.constantFrom(...TOLERATED), fc.nat(80), fc.nat(40), ([, reply], at, length) => {
       expect(read([reply.slice(0, at), reply.slice(at, at + length), reply.slice(at + length)])).toEqual(

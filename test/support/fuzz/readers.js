@@ -49,10 +49,10 @@ import { digest } from "../../../src/core/wire/auth/digest";
 import { ntlm } from "../../../src/core/wire/auth/ntlm";
 import { keepCookie } from "../../../src/core/wire/cookies/set-cookie";
 import { detailsIn } from "../../../src/core/wire/grpc/details";
-import { Mender } from "../../../src/core/wire/http/mend";
 import { loadVariables } from "../../../src/core/workspace/sources/variables";
 import { OLD, PETS } from "../descriptions";
 import { HEAD, SDL } from "../graphql";
+import { readResponse } from "../http1";
 import { SHOP } from "../proto";
 import { ordered } from "../yaml";
 import {
@@ -149,12 +149,11 @@ async function checkChallenge(type, value) {
 }
 
 function mended(bytes, size) {
-  const mender = new Mender("GET", checkMessage);
-  const parts = [];
-  for (let at = 0; at < bytes.length; at += size) parts.push(mender.take(bytes.subarray(at, at + size)));
-  parts.push(mender.take(null));
-  if (mender.fault) checkMessage(mender.fault);
-  return { head: mender.head, trailers: mender.trailers, isRefused: mender.fault !== undefined };
+  const packets = [];
+  for (let at = 0; at < bytes.length; at += size) packets.push(bytes.subarray(at, at + size));
+  const { fault, notices, ...read } = readResponse([...packets, null]);
+  for (const message of fault ? [fault, ...notices] : notices) checkMessage(message);
+  return { ...read, isRefused: fault !== undefined };
 }
 
 const recordingOf = (body) => ({ status: "200 OK", response: { headers: [], body } });

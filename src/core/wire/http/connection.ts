@@ -72,12 +72,11 @@ export class Connection {
 
   async #open(): Promise<Channel> {
     const socket = await connectBy(this.route, this.#closed.signal, this.marks);
-    const isHttp2 = (socket as TLSSocket).alpnProtocol === "h2";
-    const Kind = isHttp2 ? (await import("./http2")).Http2Channel : Http1Channel;
+    const http2 = (socket as TLSSocket).alpnProtocol === "h2" && (await import("./http2"));
     this.#closed.signal.throwIfAborted();
     if (socket.errored) throw socket.errored;
     socket.once("close", () => this.#leavePool());
-    return new Kind(socket, this.route.origin);
+    return http2 ? new http2.Http2Channel(socket, this.route.origin) : new Http1Channel(socket);
   }
 
   /** Whatever goes wrong, the receiver hears of it. */

@@ -80,18 +80,17 @@ function explain(code: string, error: unknown, peer: string, mayWantCertificate:
   if (/^(ENOTFOUND|EAI_)/.test(code)) return `Unknown host ${peer}. Check its spelling and your network.`;
   if (/^(EHOSTUNREACH|ENETUNREACH|EADDRNOTAVAIL|ETIMEDOUT)$/.test(code))
     return `Cannot reach ${peer} (${code}). Check your network, VPN or proxy.`;
-  if (/^(ECONNRESET|EPIPE|UND_ERR_SOCKET|UND_ERR_RES_CONTENT_LENGTH_MISMATCH)$/.test(code)) {
+  if (/^(ECONNRESET|EPIPE)$/.test(code)) {
     if (mayWantCertificate)
       return `${peer} closed the connection without an answer. If it wants a client certificate, set client_certificates.`;
     return `${peer} closed the connection before the response was complete. Send again, or check the server's log.`;
   }
-  if (code.startsWith("HPE_") || /^(HTTPParserError|HeadersOverflowError)$/.test((error as Error)?.name)) {
+  if (code.startsWith("HPE_"))
     return `${peer} sent no valid HTTP (${messageOf(error)}). Check the port and the scheme.`;
-  }
   return `The request to ${peer} failed: ${messageOf(error)}.`;
 }
 
-/** A socket's or undici's error as one line with the cause and the remedy. */
+/** A socket's error as one line with the cause and the remedy. */
 export function networkError(error: unknown, peer: string, mayWantCertificate = false): PerseusError {
   if (error instanceof PerseusError) return error;
   // Of several addresses, one that refused says more than one that cannot be reached.
@@ -99,7 +98,7 @@ export function networkError(error: unknown, peer: string, mayWantCertificate = 
   const first = all.find((each) => systemCode(each) === "ECONNREFUSED") ?? all[0];
   const code = systemCode(first);
   const failure = new PerseusError("network", explain(code, first, peer, mayWantCertificate));
-  failure.systemCode = code === "UND_ERR_SOCKET" ? "ECONNRESET" : code || undefined;
+  failure.systemCode = code || undefined;
   return failure;
 }
 

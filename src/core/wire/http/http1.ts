@@ -1,54 +1,52 @@
 import type { Socket } from "node:net";
-import type { Dispatcher } from "undici";
-import Client from "undici/lib/dispatcher/client.js";
+import { PerseusError, systemCode } from "../../base/errors";
 import { type Channel, closedUnused, type Receiver, ServerFault, type WireRequest } from "./channel";
-import { Mender, mendIncoming } from "./mend";
 import { findHeader } from "./message";
+import { ResponseReader } from "./reader";
 
-/** Without the empty line that ends it. */
+/** After any other, a server may have left the body unread. */
+const TAKES_BODY = ["POST", "PUT", "PATCH", "QUERY", "PROPFIND", "PROPPATCH"];
+/** Under the five seconds of Node and Apache, for a server that names no time. */
+const IDLE_MS = 4000;
+const MAX_IDLE_MS = 600_000;
+/** A connection is given up this much before its server would. */
+const IDLE_MARGIN_MS = 2000;
+
 function headOf({ method, path, headers, omitsConnection }: WireRequest): string {
+  if (/[^!-\xff]/.test(path))
+    throw new PerseusError("request", "The URL's path holds a space or control character. Encode it.");
   const lines = headers.map(({ name, value }) => `${name}: ${value}\r\n`);
   if (!omitsConnection && findHeader(headers, "connection") === undefined)
     lines.splice(headers.findIndex(({ name }) => /^host$/i.test(name)) + 1, 0, "Connection: keep-alive\r\n");
-  return `${method} ${path} HTTP/1.1\r\n${lines.join("")}`;
+  return `${method} ${path} HTTP/1.1\r\n${lines.join("")}\r\n`;
+}
+
+function endsConnection({ method, headers, length, keepsConnection }: WireRequest): boolean {
+  // A server would take a body of no stated length for the start of the next request.
+  const isUnframed =
+    length > 0 && !headers.some(({ name }) => /^(content-length|transfer-encoding)$/i.test(name));
+  if (isUnframed || findHeader(headers, "connection")?.toLowerCase() === "close") return true;
+  return !keepsConnection && (method === "HEAD" || (length > 0 && !TAKES_BODY.includes(method)));
+}
+
+interface Turn {
+  request: WireRequest;
+  receiver: Receiver;
+  reader: ResponseReader;
+  isWriting: boolean;
 }
 
 export class Http1Channel implements Channel {
-  readonly #client: Client;
-  #mender = new Mender("GET", () => {});
-  /** The head of the request that undici is about to write. */
-  #head?: string;
+  #turn?: Turn;
+  /** Set while the connection rests between two requests. */
+  #idle?: NodeJS.Timeout;
 
-  constructor(
-    private readonly socket: Socket,
-    origin: string,
-  ) {
-    let isTaken = false;
-    mendIncoming(socket, () => this.#mender);
-    this.#replaceHeads();
-    this.#client = new Client(origin, {
-      headersTimeout: 0,
-      bodyTimeout: 0,
-      // undici asks again when the socket closed before it wrote the request.
-      connect: (_options, callback) =>
-        queueMicrotask(() => {
-          if (isTaken) return callback(closedUnused(), null);
-          isTaken = true;
-          callback(null, socket);
-        }),
-    });
-  }
-
-  /** undici moves and respells some headers, and refuses others. So ours stand in for the head that it writes. */
-  #replaceHeads(): void {
-    const write = this.socket.write.bind(this.socket) as (...args: unknown[]) => boolean;
-    this.socket.write = (data: unknown, ...rest: unknown[]) => {
-      const head = this.#head;
-      if (head === undefined || typeof data !== "string") return write(data, ...rest);
-      this.#head = undefined;
-      // Before a chunked body, the empty line comes with the first chunk.
-      return write(data.endsWith("\r\n\r\n") ? `${head}\r\n` : head, ...rest);
-    };
+  constructor(private readonly socket: Socket) {
+    socket.on("data", (bytes: Buffer) => this.#read(bytes));
+    socket.on("end", () => this.#read(null));
+    socket.on("error", (error) => this.#onError(error));
+    socket.on("close", () => this.#fail());
+    socket.resume();
   }
 
   get isOpen(): boolean {
@@ -56,38 +54,100 @@ export class Http1Channel implements Channel {
   }
 
   send(request: WireRequest, receiver: Receiver): void {
-    const { method, path, headers, body, length, keepsConnection } = request;
-    const mender = new Mender(method, receiver.notify, keepsConnection);
-    this.#mender = mender;
-    this.#head = headOf(request);
-    const isChunked = findHeader(headers, "transfer-encoding") !== undefined;
-    // A server would take a body of no stated length for the start of the next request.
-    const isUnframed = length > 0 && !isChunked && findHeader(headers, "content-length") === undefined;
-    const isLast = isUnframed || findHeader(headers, "connection")?.toLowerCase() === "close";
-    this.#client.dispatch(
-      {
-        method,
-        path,
-        headers: isChunked || length === 0 ? [] : ["content-length", String(length)],
-        body: (body ?? null) as Dispatcher.DispatchOptions["body"],
-        reset: isLast || (keepsConnection ? false : undefined),
-      },
-      {
-        onConnect: () => receiver.onReady(),
-        onHeaders(status, _headers, resume) {
-          if (status >= 200 && mender.head) receiver.onHead(mender.head, resume);
-          else receiver.onInterim();
-          return true;
-        },
-        onData: (chunk) => receiver.onData(chunk),
-        onComplete: () => receiver.onEnd(mender.trailers),
-        onError: (error) => receiver.onError(mender.fault ? new ServerFault(mender.fault) : error),
-      },
-    );
+    const head = headOf(request);
+    const start = (): void =>
+      this.isOpen ? this.#write(head, request, receiver) : receiver.onError(closedUnused());
+    clearTimeout(this.#idle);
+    this.socket.ref();
+    // Between the two, the socket is read once more: a hang-up or stray bytes must not pass for the answer.
+    if (this.#idle) setImmediate(() => setImmediate(start));
+    else start();
   }
 
   close(): void {
-    this.#client.destroy().catch(() => {});
+    clearTimeout(this.#idle);
     this.socket.destroy();
+  }
+
+  #write(head: string, request: WireRequest, receiver: Receiver): void {
+    const { socket } = this;
+    const { method, body } = request;
+    const reader = new ResponseReader(method, {
+      notify: receiver.notify,
+      onInterim: () => receiver.onInterim(),
+      onHead: (received) => receiver.onHead(received, () => socket.resume()),
+      onData: (chunk) => receiver.onData(chunk) || socket.pause(),
+    });
+    const turn = { request, receiver, reader, isWriting: false };
+    this.#turn = turn;
+    receiver.onReady();
+    if (!body) socket.write(head, "latin1");
+    else if (Buffer.isBuffer(body)) socket.write(Buffer.concat([Buffer.from(head, "latin1"), body]));
+    else this.#stream(turn, head, body).catch((error) => this.#turn === turn && this.#fail(error));
+  }
+
+  async #stream(turn: Turn, head: string, body: AsyncIterable<Buffer>): Promise<void> {
+    const { socket } = this;
+    const isChunked = findHeader(turn.request.headers, "transfer-encoding") !== undefined;
+    let unsent = head;
+    turn.isWriting = true;
+    for await (const chunk of body) {
+      if (this.#turn !== turn) return;
+      if (chunk.length === 0) continue;
+      socket.cork();
+      if (isChunked) unsent += `${chunk.length.toString(16)}\r\n`;
+      if (unsent) socket.write(unsent, "latin1");
+      // The body reuses its buffers.
+      const written = new Promise((resolve) => socket.write(chunk, resolve));
+      unsent = isChunked ? "\r\n" : "";
+      socket.uncork();
+      await written;
+    }
+    if (isChunked && this.#turn === turn) socket.write(`${unsent}0\r\n\r\n`, "latin1");
+    turn.isWriting = false;
+  }
+
+  /** Null is the end of the connection. */
+  #read(bytes: Buffer | null): void {
+    const turn = this.#turn;
+    if (!turn) {
+      // Servers add a line end to a body; anything else was not asked for.
+      if (!bytes || /[^\r\n]/.test(bytes.toString("latin1"))) this.close();
+      return;
+    }
+    turn.reader.take(bytes);
+    if (turn.reader.fault) this.#fail(new ServerFault(turn.reader.fault));
+    else if (turn.reader.isDone) this.#finish(turn, bytes === null);
+    else if (!bytes) this.#fail();
+  }
+
+  #onError(error: Error): void {
+    // A reset is how some servers end a body that has no length.
+    if (systemCode(error) === "ECONNRESET" && this.#turn?.reader.endsWithConnection) {
+      const unread = this.socket.read();
+      if (unread) this.#read(unread);
+      this.#read(null);
+    } else this.#fail(error);
+  }
+
+  #finish({ request, receiver, reader, isWriting }: Turn, hasEnded: boolean): void {
+    const { keepsConnection = false } = request;
+    const { idleSeconds } = reader;
+    const idleMs =
+      idleSeconds === undefined || keepsConnection ? IDLE_MS : idleSeconds * 1000 - IDLE_MARGIN_MS;
+    const isFit = !hasEnded && !isWriting && idleMs > 0 && reader.leavesConnectionFit(keepsConnection);
+    this.#turn = undefined;
+    if (isFit && !endsConnection(request)) {
+      this.socket.resume().unref();
+      this.#idle = setTimeout(() => this.close(), Math.min(idleMs, MAX_IDLE_MS)).unref();
+    } else this.close();
+    receiver.onEnd(reader.trailers);
+  }
+
+  #fail(error: unknown = Object.assign(new Error("closed"), { code: "ECONNRESET" })): void {
+    const turn = this.#turn;
+    this.#turn = undefined;
+    this.close();
+    turn?.receiver.onError(error);
   }
 }

@@ -1,5 +1,4 @@
-// HTTP/2 on Node's own module. undici's drops a running request at any GOAWAY, takes a reset stream
-// for a whole one, and lets a header that Node refuses end the process.
+// HTTP/2 on Node's own module.
 import { type ClientHttp2Session, type ClientHttp2Stream, connect, constants } from "node:http2";
 import type { Socket } from "node:net";
 import { PerseusError, systemCode } from "../../base/errors";

@@ -1,7 +1,5 @@
-// undici's parser refuses much that curl shows. So a socket's bytes pass through here first, and
-// undici gets a response that is always well-formed, with only the headers that steer a connection.
-
-import type { Socket } from "node:net";
+// Reads one HTTP/1 response. llhttp, which Node and undici use, refuses much that curl shows, and a client
+// for testing servers must show it too.
 import { extended } from "../../base/objects";
 import { formatSize } from "../../base/text";
 import { cited, framingOf, listedIn, type Notify, parseHeaders, parseStatusLine } from "./head";
@@ -14,8 +12,6 @@ const MAX_SIZE_DIGITS = 12;
 const MAX_JUNK_BYTES = 4;
 const CHUNK_SIZE = /^[ \t]*([\da-f]+)(?![\da-z])/i;
 const CHECK_SERVER = "Mend the server, or a proxy on the way";
-/** Valid at no place in a response: undici delivers what came before it, then fails. */
-const POISON = "\0\0\r\n";
 
 type Step = "status" | "headers" | "counted" | "size" | "chunk" | "chunk end" | "trailers" | "done" | "open";
 
@@ -29,12 +25,23 @@ function hexValue(byte = 0): number {
   return lower >= 0x61 && lower <= 0x66 ? lower - 0x61 + 10 : -1;
 }
 
-/** Mends one response. */
-export class Mender {
-  head?: Head;
+export interface ReaderListener {
+  notify: Notify;
+  /** A 1xx response came. */
+  onInterim(): void;
+  onHead(head: Head): void;
+  onData(chunk: Buffer): void;
+}
+
+export class ResponseReader {
   trailers: Header[] = [];
   /** Why the response cannot be read, and the remedy. It follows the server's name. */
   fault?: string;
+  /** How long the server says that it keeps the connection. */
+  idleSeconds?: number;
+  #isKept = false;
+  /** Where the response ends is not certain. */
+  #doubt?: "without a body" | "of the body";
   #step: Step = "status";
   #statusLine?: Omit<Head, "headers">;
   /** The line so far, as Latin-1. */
@@ -43,41 +50,49 @@ export class Mender {
   #lineBytes = 0;
   /** What is left of a counted body, or of a chunk. */
   #remaining = 0;
-  #output: (Buffer | string)[] = [];
+  readonly #notify: Notify;
 
   constructor(
     private readonly method: string,
-    private readonly notify: Notify,
-    /** The next request must follow on this connection, at once. */
-    private readonly keepsConnection = false,
-  ) {}
+    private readonly listener: ReaderListener,
+  ) {
+    this.#notify = listener.notify;
+  }
 
-  /** The mended form of the next bytes. Null is the end of the connection. */
-  take(bytes: Buffer | null): Buffer[] {
+  get isDone(): boolean {
+    return this.#step === "done";
+  }
+
+  get endsWithConnection(): boolean {
+    return this.#step === "open";
+  }
+
+  /** Whether another request may follow. One that `must`, as in NTLM, risks a body after a HEAD or a 204. */
+  leavesConnectionFit(must: boolean): boolean {
+    return this.#isKept && (!this.#doubt || (must && this.#doubt === "without a body"));
+  }
+
+  /** Null is the end of the connection. */
+  take(bytes: Buffer | null): void {
     if (!bytes) this.#end();
     for (let at = 0; bytes && at < bytes.length && !this.fault; ) at = this.#advance(bytes, at);
-    return this.#output
-      .splice(0)
-      .map((part) => (typeof part === "string" ? Buffer.from(part, "latin1") : part));
   }
 
   #advance(bytes: Buffer, at: number): number {
-    const end = this.#line === "" ? this.#skipSound(bytes, at) : at;
-    if (end > at) {
-      this.#output.push(bytes.subarray(at, end));
-      return end;
-    }
-    if (this.#step === "open") this.#output.push(bytes.subarray(at));
+    const end = this.#line === "" ? this.#readSound(bytes, at) : at;
+    if (end > at) return end;
+    if (this.#step === "open") this.listener.onData(bytes.subarray(at));
     else if (this.#step === "done") this.#dropExcess(bytes.subarray(at));
     else return this.#readLine(bytes, at);
     return bytes.length;
   }
 
-  /** Goes through body bytes and chunk framing that need no mending. Returns where they end. */
-  #skipSound(bytes: Buffer, start: number): number {
+  /** Goes through body bytes and well-formed chunk framing, which is quicker than by line. Returns where they end. */
+  #readSound(bytes: Buffer, start: number): number {
     for (let at = start; ; ) {
       if (this.#step === "counted" || this.#step === "chunk") {
         const length = Math.min(this.#remaining, bytes.length - at);
+        if (length > 0) this.listener.onData(bytes.subarray(at, at + length));
         this.#remaining -= length;
         at += length;
         if (this.#remaining > 0) return at;
@@ -99,8 +114,8 @@ export class Mender {
 
   #dropExcess(excess: Buffer): void {
     if (excess.every((byte) => byte === LF || byte === CR)) return;
-    this.notify("The server sent more than the response's length allows. The rest is left out.");
-    this.#output.push(POISON);
+    this.#notify("The server sent more than the response's length allows. The rest is left out.");
+    this.#isKept = false;
   }
 
   #readLine(bytes: Buffer, at: number): number {
@@ -112,7 +127,7 @@ export class Mender {
       this.#refuse(`sent more than ${formatSize(MAX_HEADER_BYTES)} of headers. ${CHECK_SERVER}`);
     else if (found !== -1) {
       const line = this.#takeLine();
-      if (line.isBare) this.notify("The response ends lines with a bare LF, where HTTP wants CRLF.");
+      if (line.isBare) this.#notify("The response ends lines with a bare LF, where HTTP wants CRLF.");
       this.#onLine(line.text);
     } else if (this.#step === "status" && this.#line.length >= MAX_JUNK_BYTES + "HTTP/".length) {
       // Another protocol may never end its line.
@@ -134,13 +149,11 @@ export class Mender {
     else if (this.#step === "size") this.#onChunkSize(line);
     else if (this.#step === "chunk end") {
       this.#step = "size";
-      if (line === "") this.#output.push("\r\n");
-      else this.#refuse(`sent a chunk that is longer than its size says. ${CHECK_SERVER}`);
+      if (line !== "") this.#refuse(`sent a chunk that is longer than its size says. ${CHECK_SERVER}`);
     } else if (line !== "") this.#lines.push(line);
     else if (this.#step === "headers") this.#onHead(false);
     else {
-      this.trailers = parseHeaders(this.#lines, this.notify);
-      this.#output.push("0\r\n\r\n");
+      this.trailers = parseHeaders(this.#lines, this.#notify);
       this.#step = "done";
     }
   }
@@ -152,54 +165,43 @@ export class Mender {
   #onStatusLine(line: string): void {
     if (line === "") return;
     const start = this.#statusStart(line);
-    this.#statusLine = start === -1 ? undefined : parseStatusLine(line.slice(start), this.notify);
+    this.#statusLine = start === -1 ? undefined : parseStatusLine(line.slice(start), this.#notify);
     if (start === -1) this.#refuseProtocol(line);
     else if (!this.#statusLine)
       this.#refuse(`sent the status line ${cited(line)}, which has no valid status. ${CHECK_SERVER}`);
-    else if (start > 0) this.notify("Stray bytes before the status line are left out.");
+    else if (start > 0) this.#notify("Stray bytes before the status line are left out.");
     this.#step = "headers";
   }
 
   #onHead(isCut: boolean): void {
     if (!this.#statusLine) return;
-    const head = extended(this.#statusLine, { headers: parseHeaders(this.#lines.splice(0), this.notify) });
+    const head = extended(this.#statusLine, { headers: parseHeaders(this.#lines.splice(0), this.#notify) });
     this.#lineBytes = 0;
     if (head.status < 200 && head.status !== 101) {
-      // undici hangs up on a 100 that it did not ask for, and takes any other as a sign of life.
-      this.#output.push("HTTP/1.1 102 \r\n\r\n");
       this.#step = "status";
+      this.listener.onInterim();
       return;
     }
-    this.head = head;
-    // A byte that never comes makes undici report that the response is incomplete.
+    // After a head that was cut short, a byte that never comes makes the response incomplete.
     const { framing, isInDoubt } = isCut
       ? { framing: 1, isInDoubt: true }
-      : framingOf(head, this.method, this.notify);
+      : framingOf(head, this.method, this.#notify);
     const wishes = listedIn(head.headers, "connection");
-    const isKept = head.version === "HTTP/1.0" ? wishes.includes("keep-alive") : !wishes.includes("close");
     const idleSeconds = /timeout=(\d{1,6})/i.exec(findHeader(head.headers, "keep-alive") ?? "")?.[1];
-    this.#output.push(
-      [
-        "HTTP/1.1 200 \r\n",
-        isKept && (!isInDoubt || (this.keepsConnection && framing === 0)) ? "" : "connection: close\r\n",
-        idleSeconds && !this.keepsConnection ? `keep-alive: timeout=${idleSeconds}\r\n` : "",
-        framing === "chunked" ? "transfer-encoding: chunked\r\n" : "",
-        typeof framing === "number" ? `content-length: ${framing}\r\n` : "",
-        "\r\n",
-      ].join(""),
-    );
+    this.#isKept = head.version === "HTTP/1.0" ? wishes.includes("keep-alive") : !wishes.includes("close");
+    if (isInDoubt) this.#doubt = framing === 0 ? "without a body" : "of the body";
+    if (idleSeconds) this.idleSeconds = Number(idleSeconds);
     if (typeof framing === "number")
       [this.#step, this.#remaining] = [framing > 0 ? "counted" : "done", framing];
     else this.#step = framing === "chunked" ? "size" : "open";
+    this.listener.onHead(head);
   }
 
   #onChunkSize(line: string): void {
     this.#lineBytes = 0;
     this.#remaining = Number.parseInt(CHUNK_SIZE.exec(line)?.[1] ?? "", 16);
     this.#step = this.#remaining === 0 ? "trailers" : "chunk";
-    if (this.#remaining === 0) return;
-    if (Number.isSafeInteger(this.#remaining)) this.#output.push(`${this.#remaining.toString(16)}\r\n`);
-    else
+    if (!Number.isSafeInteger(this.#remaining))
       this.#refuse(
         `says that the body is chunked, but sent ${cited(line)} for a chunk's size. ${CHECK_SERVER}`,
       );
@@ -213,6 +215,7 @@ export class Mender {
     else if (this.#step === "headers" && text.includes(":")) this.#lines.push(text);
     else if (this.#step === "size" && text !== "" && !CHUNK_SIZE.test(text)) this.#onChunkSize(text);
     if (this.#step === "headers") this.#onHead(true);
+    else if (this.#step === "open") this.#step = "done";
   }
 
   #refuseProtocol(start: string): void {
@@ -230,16 +233,5 @@ export class Mender {
 
   #refuse(fault: string): void {
     this.fault = fault;
-    this.#output.push(POISON);
   }
-}
-
-/** Sends what a socket receives through the mender of the response that is due. */
-export function mendIncoming(socket: Socket, current: () => Mender): void {
-  const push = socket.push.bind(socket);
-  socket.push = (bytes: Buffer | null) => {
-    let wantsMore = true;
-    for (const part of current().take(bytes)) wantsMore = push(part);
-    return bytes ? wantsMore : push(null);
-  };
 }

@@ -174,7 +174,7 @@ export function transmit(outgoing: Outgoing, transfer: Transfer, isRetry = false
         return { ...transfer, settings: { ...settings, http2: false } };
       }
       // A kept connection may have been closed by the server just as it was used again.
-      const isStale = connection.isReused && /^(ECONNRESET|EPIPE|UND_ERR_SOCKET)$/.test(systemCode(error));
+      const isStale = connection.isReused && /^(ECONNRESET|EPIPE)$/.test(systemCode(error));
       return !isRetry && (retry || (isStale && IDEMPOTENT.includes(method))) ? transfer : undefined;
     };
 
