@@ -87,6 +87,35 @@ test.each([
   expect((await runItems([item("A", "{{base}}", { pre, test })])).logs).toEqual(["1"]);
 });
 
+test.each([
+  ["variable", 'pm.environment.set("a", big)'],
+  ["log", "for (let at = 0; at < big.length; at += 1e4) console.log(big.slice(at, at + 1e4))"],
+  ["request", 'pm.request.method = "POST"; pm.request.body = { mode: "raw", raw: big }'],
+  [
+    "call",
+    'pm.sendRequest({ url: pm.variables.get("base"), method: "PUT", body: { mode: "raw", raw: big } })',
+  ],
+])("a %s that is larger than the pipe leaves the process", async (_what, use) => {
+  const pre = `const big = "x".repeat(4e6); ${use}; pm.variables.set("length", big.length)`;
+  const test = 'console.log(pm.variables.get("length"))';
+  const { logs, failures } = await runItems([item("A", "{{base}}", { pre, test })]);
+  expect(failures).toEqual([]);
+  expect(logs.at(-1)).toBe("4000000");
+});
+
+test("as in newman, a helper in a global has the variables of the script that made it", async () => {
+  const make = `pm.environment.set("a", "first"); pm.environment.set("n", 1);
+    helper = { set: (value) => pm.environment.set("a", value), get: (key) => pm.variables.get(key) };`;
+  const use = `console.log(helper.get("a"), helper.get("n")); helper.set("helper's");
+    console.log(pm.environment.get("a")); pm.environment.set("a", "second"); console.log(helper.get("a"));`;
+  expect(await printed(make, use, 'console.log(pm.environment.get("a"))')).toEqual([
+    "first 1",
+    "first",
+    "helper's",
+    "second",
+  ]);
+});
+
 test("a variable's value crosses to the process once", () => {
   const scopes = (environment) => ({
     globals: new Map(),
@@ -110,10 +139,21 @@ test("an endless loop is stopped without a script_timeout", async () => {
   ]);
 });
 
-test("the process ends with a parent that is killed in mid-loop", async () => {
+test("an endless loop after skipRequest is stopped too", async () => {
+  const pre = "pm.execution.skipRequest(); while (true) {}";
+  const items = [item("A", "{{base}}", { pre }), ...inTurn("1", "2")];
+  const { failures } = await runItems(items, { options: { script_timeout: 0 } });
+  expect(failures).toEqual([expect.stringContaining("perhaps in an endless loop")]);
+});
+
+test.each([
+  'pm.sendRequest("a"); while (true) {}',
+  "pm.execution.skipRequest(); while (true) {}",
+  'crypto.subtle.digest("SHA-512", new Uint8Array(2e7)).then(() => { while (true) {} })',
+])("the process ends with a parent that is killed during %s", async (source) => {
   const task = {
-    listen: "test",
-    source: 'pm.sendRequest("a"); while (true) {}',
+    listen: "prerequest",
+    source,
     context: {},
     cursor: {},
     legacy: {},
@@ -121,7 +161,7 @@ test("the process ends with a parent that is killed in mid-loop", async () => {
   const program = `
     const child = require("node:child_process").spawn(process.execPath, [process.argv[1], "sandbox"]);
     child.stdin.write(process.argv[2] + "\\n");
-    child.stdout.on("data", (lines) => String(lines).includes('"call"') && console.log(child.pid));`;
+    child.stdout.on("data", (lines) => /"call"|"result"/.test(lines) && console.log(child.pid));`;
   const args = ["-e", program, join(ROOT, "src", "launch.cjs"), JSON.stringify({ type: "run", task })];
   const parent = spawn(process.execPath, args);
   const pid = Number.parseInt((await once(parent.stdout, "data"))[0], 10);

@@ -14,8 +14,13 @@ import {
 import { forScripts } from "./realm";
 import { snapshot, withoutCycles, wordsFor } from "./values";
 
+interface VariableList {
+  members?: unknown;
+  add(member: unknown): void;
+}
+
 /** A finished script's scopes, as the sandbox's own objects. */
-export type Execution = Record<string, { values?: { members?: unknown } } | undefined>;
+export type Execution = Record<string, { values?: VariableList } | undefined>;
 
 let received: Variables | undefined;
 
@@ -44,21 +49,43 @@ const spare = new Map<Scope, Map<string, Record<string, unknown>>>();
 /** `key`, `value`, `type` and `source`. Any more, such as `disabled`, are a script's doing. */
 const PLAIN_FIELDS = 4;
 
+function isPlainText(member: Record<string, unknown>): boolean {
+  return (
+    typeof member.key === "string" &&
+    typeof member.value === "string" &&
+    member.type === "any" &&
+    member.source === undefined &&
+    Object.keys(member).length === PLAIN_FIELDS
+  );
+}
+
 function memberFor(scope: Scope, key: string, value: Json): object {
   const old = spare.get(scope)?.get(key);
-  const isPlain =
-    old?.key === key &&
-    old.value === value &&
-    old.type === "any" &&
-    old.source === undefined &&
-    Object.keys(old).length === PLAIN_FIELDS;
   // Its list must be let go of, or the sandbox searches that. Then no other scope can take it as well.
-  return isPlain &&
+  return old?.key === key &&
+    old.value === value &&
     originals.size === 0 &&
     old.__parent !== undefined &&
     Reflect.set(old, "__parent", undefined)
     ? old
     : { key, value: valueFor(scope, key, value) };
+}
+
+/**
+ * A helper in a global keeps the `pm` of the script that made it, which must not reach a later script's
+ * variables. So a list whose members are handed on makes new ones, should it be used again.
+ */
+function refillOnUse(list: VariableList, members: unknown[]): void {
+  const open = { configurable: true, enumerable: true };
+  const refilled = (field: "members" | "reference"): unknown => {
+    const empty = forScripts({ members: [], reference: {} });
+    for (const [name, value] of Object.entries(empty))
+      Reflect.defineProperty(list, name, { ...open, writable: true, value });
+    for (const member of members) list.add(member);
+    return empty[field];
+  };
+  for (const field of ["members", "reference"] as const)
+    Reflect.defineProperty(list, field, { ...open, get: () => refilled(field) });
 }
 
 /** The part of the sandbox's context that holds the scopes. */
@@ -77,16 +104,20 @@ export function scopesFor(variables: Variables, environmentName?: string): Recor
 
 /** A scope's keys and values. Most are text, which needs no copy. */
 export function entriesAfter(execution: Execution, scope: Scope): JsonObject[] | undefined {
-  const members = execution[SANDBOX_SCOPES[scope]]?.values?.members;
-  if (!Array.isArray(members)) return undefined;
+  const list = execution[SANDBOX_SCOPES[scope]]?.values;
+  if (!Array.isArray(list?.members)) return undefined;
   const texts = new Map();
-  spare.set(scope, texts);
-  return Array.from(members, (member) => {
+  const kept: unknown[] = [];
+  const entries = Array.from(list.members, (member) => {
     const { key, value } = Object(member);
-    if (typeof key !== "string" || typeof value !== "string") return asObject(snapshot(member));
-    texts.set(key, member);
-    return { key, value };
+    const isSpare = isPlainText(Object(member));
+    if (isSpare) texts.set(key, member);
+    kept.push(isSpare ? { key, value } : member);
+    return typeof key === "string" && typeof value === "string" ? { key, value } : asObject(snapshot(member));
   });
+  spare.set(scope, texts);
+  if (texts.size > 0) refillOnUse(list, kept);
+  return entries;
 }
 
 /** The variables that a script set or unset. */

@@ -1,4 +1,4 @@
-// The entry of the watching thread. It sleeps while no script runs.
+// The entry of the watching thread. It mostly sleeps while no script runs.
 import { workerData } from "node:worker_threads";
 import { sleepSync } from "../../../base/files/draft";
 import { formatDuration } from "../../../base/text";
@@ -7,6 +7,8 @@ import { RUNNING, TURNS, WATCH_MS, type Watched } from "./watchdog";
 
 const MAX_MEMORY_BYTES = 1024 ** 3;
 const MAX_SLOWDOWN = 6;
+/** A callback that outlives its script can hold the main thread too, which then cannot see its parent go. */
+const IDLE_WATCH_MS = 3000;
 
 const { state, busyLimit, parent } = workerData as Watched;
 
@@ -24,9 +26,10 @@ function busySince(start: ReturnType<typeof clocks>): number {
 }
 
 for (let seen = { turns: -1, at: clocks() }; ; sleepSync(WATCH_MS)) {
-  Atomics.wait(state, RUNNING, 0);
+  const isIdle = Atomics.wait(state, RUNNING, 0, IDLE_WATCH_MS) === "timed-out";
   const turns = Atomics.load(state, TURNS);
   if (process.ppid !== parent) giveUp("Perseus has gone");
+  if (isIdle) continue;
   if (process.memoryUsage.rss() > MAX_MEMORY_BYTES) giveUp("it used more than 1 GB of memory");
   if (turns !== seen.turns) seen = { turns, at: clocks() };
   else if (busySince(seen.at) > busyLimit)
