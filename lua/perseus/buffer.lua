@@ -11,6 +11,8 @@ local M = {}
 ---@field waiting? function[] Set while the text is on its way: what to do once it is there.
 ---@field last_load? integer The call whose answer counts, when the buffer is read again before one came.
 ---@field unreadable? boolean
+---@field is_held? boolean It was loaded by its number, as after `bufadd()`.
+---@field catch_up? fun(): integer? In an alias: brings it in step with its heir, and returns that.
 ---@field trouble? "changed on disk"|"gone from its file"|"cannot be read from its file"
 
 local states = {} ---@type table<integer, perseus.BufferState>
@@ -191,6 +193,14 @@ function M.params(buf, extra)
   return params
 end
 
+---The buffer that an alias stands for, with the alias's edits.
+---@param buf integer
+---@return integer?
+function M.heir(buf)
+  local catch_up = states[buf] and states[buf].catch_up
+  return catch_up and catch_up()
+end
+
 ---Runs `action` now, or once the buffer has its text.
 ---@param buf integer
 ---@param action fun(err: perseus.Failure?, heir: integer?) `heir` had the same item open, and took its place.
@@ -199,7 +209,7 @@ function M.when_loaded(buf, action)
   if waiting then
     table.insert(waiting, action)
   else
-    action()
+    action(nil, M.heir(buf))
   end
 end
 

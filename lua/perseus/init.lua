@@ -31,6 +31,13 @@ function M.requests(file, callback)
   end)
 end
 
+---As `vim.fn.bufnr()`, which does not know a buffer by its URI.
+---@param uri string
+---@return integer buf -1 if the request has no loaded buffer.
+function M.bufnr(uri)
+  return require("perseus.document.name").find(uri) or -1
+end
+
 ---For a status line: the environment, and a send or run under way. It starts nothing, and never waits.
 ---@return string
 function M.status()

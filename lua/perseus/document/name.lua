@@ -15,45 +15,23 @@ function M.rename(buf, name)
   end
 end
 
+---The loaded buffer of an item.
+---@param uri string
+---@return integer? buf
+function M.find(uri)
+  for buf in pairs(buffer.all()) do
+    local document = buffer.document(buf)
+    if document and document.uri == uri and document.bufname == vim.api.nvim_buf_get_name(buf) then
+      return buf
+    end
+  end
+end
+
 ---The buffer of a file or URI, which is made if there is none.
 ---@param name string
 ---@return integer buf
 function M.buffer_for(name)
-  for buf in pairs(buffer.all()) do
-    local document = buffer.document(buf)
-    if document and document.uri == name and document.bufname == vim.api.nvim_buf_get_name(buf) then
-      return buf
-    end
-  end
-  return vim.fn.bufadd(name)
-end
-
----Has the windows of `alias` show `heir`. It is not wiped, since marks and quickfix entries may lead to it.
----@param alias integer
----@param heir integer
-local function give_way(alias, heir)
-  local function replace()
-    for _, win in ipairs(vim.fn.win_findbuf(alias)) do
-      if vim.fn.win_gettype(win) ~= "autocmd" then
-        vim.bo[heir].buflisted = true
-        vim.fn.win_execute(win, "keepalt keepjumps buffer! " .. heir)
-      end
-    end
-  end
-  -- For a picker's preview, which loads a buffer and reads it.
-  buffer.fill(alias, buffer.text(heir))
-  vim.bo[alias].modifiable = false
-  -- While the command that opens it still runs, so that its jump and the next keys reach the heir.
-  local on_enter =
-    vim.api.nvim_create_autocmd("BufWinEnter", { buffer = alias, nested = true, callback = replace })
-  vim.schedule(function()
-    pcall(vim.api.nvim_del_autocmd, on_enter)
-    if vim.api.nvim_buf_is_loaded(alias) and vim.api.nvim_buf_is_loaded(heir) then
-      replace()
-      vim.bo[alias].buflisted = false
-      pcall(vim.api.nvim_buf_delete, alias, { unload = true, force = true })
-    end
-  end)
+  return M.find(name) or vim.fn.bufadd(name)
 end
 
 ---Gives a buffer that is being read its name, unless it has to give way to a loaded one of that name.
@@ -66,7 +44,7 @@ function M.claim(buf, name)
   if holder == buf then
     return nil
   elseif holder and vim.api.nvim_buf_is_loaded(holder) then
-    give_way(buf, holder)
+    require("perseus.document.alias").give_way(buf, holder)
     return holder
   elseif holder then
     -- They swap names, so that what leads to the other one still leads here.

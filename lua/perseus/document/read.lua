@@ -13,6 +13,15 @@ local WAIT_MS = 200
 local SESSION_WAIT_MS = 5000
 local PANELS = { ["perseus://response"] = "perseus.response.view", ["perseus://run"] = "perseus.run" }
 
+---The buffer that the user was in when another began to load. The alternate one may be older.
+local entered ---@type integer?
+vim.api.nvim_create_autocmd("BufEnter", {
+  group = vim.api.nvim_create_augroup("perseus.read", {}),
+  callback = function(event)
+    entered = event.buf
+  end,
+})
+
 ---Loads a buffer from the host. Until the answer is there, it is locked and actions queue up.
 ---@param buf integer
 ---@param method string
@@ -22,6 +31,7 @@ local function load(buf, method, params, show)
   local state = buffer.state(buf)
   local waiting = state.waiting or {}
   state.waiting, state.unreadable = waiting, nil
+  state.is_held = not vim.bo[buf].buflisted or vim.fn.win_gettype() == "autocmd"
   vim.bo[buf].modifiable = false
   local was_running = host.is_running()
   local id
@@ -85,7 +95,7 @@ end
 local function read_document(buf)
   local known = buffer.document(buf)
   -- :edit! with the URI of the buffer that the user is in means the same as without.
-  local discarded = vim.v.cmdbang == 1 and vim.fn.bufnr("#")
+  local discarded = vim.v.cmdbang == 1 and entered
   local params = { uri = vim.api.nvim_buf_get_name(buf), ref = known and known.ref }
   load(buf, "document.open", params, function(document)
     if document.spot then
@@ -134,6 +144,9 @@ function M.read(buf)
   options.swapfile, options.undofile, options.modeline = false, false, false
   if uri:match("^perseus://scratch/") then
     require("perseus.request").open(buf)
+  elseif uri:match("^perseus://diff/") then
+    -- From a session, which does not keep the text.
+    options.buftype, options.bufhidden, options.buflisted = "nofile", "wipe", false
   elseif PANELS[uri] then
     require(PANELS[uri]).restore()
   elseif item and not vim.startswith(item, "@explorer") then

@@ -31,9 +31,13 @@ end
 ---@param target string The name being written to.
 function M.write(buf, target)
   local name = vim.api.nvim_buf_get_name(buf)
-  local document = buffer.document(buf)
+  local document, heir = buffer.document(buf), buffer.heir(buf)
   if target ~= name then
     return notify.error("Cannot write to another request's buffer. Use :Perseus save.")
+  elseif heir then
+    return vim.api.nvim_buf_call(heir, function()
+      M.write(heir, vim.api.nvim_buf_get_name(heir))
+    end)
   elseif adopt.is_scratch(buf) then
     return write_scratch(buf)
   elseif buffer.state(buf).tree then
