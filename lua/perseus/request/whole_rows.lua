@@ -2,6 +2,7 @@
 -- from its note, and open for all others, even under `:normal`. Keys are only watched: counts, registers,
 -- undo, `.` and the user's own maps stay Vim's business.
 local analyses = require("perseus.request.analysis")
+local delete_again = require("perseus.request.delete_again")
 local folds = require("perseus.request.folds")
 local join = require("perseus.request.join")
 local notes = require("perseus.request.notes")
@@ -30,7 +31,7 @@ local DELETES_SELECTION = keys_of("d D x X <Del>")
 ---Long enough for any form but a huge one, in which the cursor may as well stay on the note.
 local PASTE_WAIT_MS = 100
 
-local has_stepped, is_watching, is_acting = false, false, false
+local has_stepped, is_watching, is_acting, is_repeating = false, false, false, false
 local awaited_tick ---@type integer?
 ---The key that follows the pending operator; false once another has come, as in `dfd`.
 local motion ---@type string|false|nil
@@ -76,16 +77,20 @@ local function prepare_for(key, mode)
     join.expect(key, previous_key)
   end
   previous_key = key
+  if mode == "n" then
+    is_repeating = key == "."
+  end
   if needs_whole_row(key, mode) then
     local row = noted_row()
     if row and not folds.close(row) then
       folds.set_open(row.line, true)
     end
-  elseif mode == "V" and DELETES_SELECTION[key] and vim.fn.line(".") <= vim.fn.line("v") then
-    local row = noted_row()
+  elseif mode == "V" and DELETES_SELECTION[key] then
+    local row = vim.fn.line(".") <= vim.fn.line("v") and noted_row()
     if row then
       vim.api.nvim_win_set_cursor(0, { row.note + 1, 0 })
     end
+    delete_again[is_repeating and "expect" or "remember"]()
   end
 end
 
@@ -98,6 +103,7 @@ local function on_key(key)
   end
   -- Neovim drops a listener that fails.
   xpcall(join.finish, require("perseus.ui.notify").error)
+  xpcall(delete_again.finish, require("perseus.ui.notify").error)
   if not notes.is_compact(vim.api.nvim_get_current_win()) then
     return
   end
