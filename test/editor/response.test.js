@@ -168,6 +168,17 @@ test("the history is bounded, is stepped through, picked from and compared, also
   await second.answer("200 OK");
   await expect.poll(() => second.picture()).toMatch(/answer 6 +│ +answer 7/);
   expect(await second.eval("&diff")).toBe(1);
+  expect(await second.eval("map(tabpagebuflist(), {_, buf -> fnamemodify(bufname(buf), ':t')})")).toEqual(
+    Array(2).fill(expect.stringMatching(/^Response at .*\d\d:\d\d/)),
+  );
+  await second.keys("q");
+  expect(await second.eval("filter(getbufinfo(), {_, buf -> buf.name =~ '/diff/'})")).toEqual([]);
+  await second.keys("D");
+  await second.answer("200 OK");
+  await second.command("mksession");
+  const third = await second.restart();
+  await third.command("source Session.vim");
+  expect(third.messages).toEqual([]);
 });
 
 test(":Perseus example stores the response with its request", async () => {

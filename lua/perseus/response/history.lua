@@ -28,13 +28,15 @@ end
 
 ---@param past perseus.Past
 ---@return string
-local function label_of(past)
+local function time_of(past)
   local is_today = os.date("%F", past.time) == os.date("%F")
-  return ("%s  %s  %s"):format(
-    os.date(is_today and "%H:%M:%S" or "%b %d %H:%M", past.time),
-    past.summary.label,
-    past.summary.name
-  )
+  return os.date(is_today and "%H:%M:%S" or "%b %d %H:%M", past.time)
+end
+
+---@param past perseus.Past
+---@return string
+local function label_of(past)
+  return ("%s  %s  %s"):format(time_of(past), past.summary.label, past.summary.name)
 end
 
 ---@param offset integer
@@ -70,6 +72,13 @@ function M.pick()
   end)
 end
 
+---The name holds nobody's text, since a status line may evaluate it.
+---@param buf integer
+---@param past perseus.Past
+local function name_side(buf, past)
+  vim.api.nvim_buf_set_name(buf, ("perseus://diff/%d/Response at %s"):format(buf, time_of(past)))
+end
+
 ---@param past perseus.Past
 ---@param page perseus.Page
 ---@param command string Opens its window.
@@ -77,6 +86,7 @@ local function show_side(past, page, command)
   local pages = require("perseus.ui.page")
   local buf = pages.create()
   pages.put(buf, page)
+  name_side(buf, past)
   vim.cmd(("%s %d"):format(command, buf))
   vim.bo[buf].syntax = page.filetype
   vim.cmd.diffthis()
