@@ -1,7 +1,16 @@
 import { align, sharedEnds } from "../lists";
 import { detectStyle, inlineComma, printJson, type Style } from "./print";
 import { indentAt, type KnownEnds, type Member, membersOf, type Span, skipSpace } from "./scan";
-import { fieldOf, isObject, type Json, type JsonObject, originOf, sameJson } from "./value";
+import {
+  entriesOf,
+  fieldOf,
+  hasOwnOrder,
+  isObject,
+  type Json,
+  type JsonObject,
+  originOf,
+  sameJson,
+} from "./value";
 
 /** A member of the new container: its text, and which old member it continues. */
 interface Entry {
@@ -122,12 +131,17 @@ class Rewriter {
       const old = effective.get(member.key) === member ? before[member.key] : value;
       return [{ source, text: this.#member(member, old, value) }];
     });
-    const added = Object.entries(after).flatMap(([key, value]): Entry[] =>
-      value === undefined || effective.has(key)
-        ? []
-        : [{ text: JSON.stringify(key) + this.style.colon + print(value) }],
-    );
-    return [...kept, ...added];
+    const fields = entriesOf(after);
+    for (const [index, [key, value]] of fields.entries()) {
+      if (effective.has(key)) continue;
+      // A new key comes last, unless the object has an order of its own.
+      const next = hasOwnOrder(after) && fields.slice(index).find(([later]) => effective.has(later));
+      const place = next
+        ? kept.findIndex(({ source }) => members[source ?? -1]?.key === next[0])
+        : kept.length;
+      kept.splice(place, 0, { text: JSON.stringify(key) + this.style.colon + print(value) });
+    }
+    return kept;
   }
 }
 

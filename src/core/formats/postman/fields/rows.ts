@@ -4,12 +4,14 @@ import {
   asList,
   asObject,
   asText,
+  entriesOf,
   fromText,
   isObject,
   type Json,
   type JsonObject,
   revise,
   sameJson,
+  withEntries,
 } from "../../../base/json/value";
 import { align } from "../../../base/lists";
 import { hideLineEnds, restoreLineEnds } from "../../../request/fields/line-ends";
@@ -83,6 +85,19 @@ export function readRows<T>(stored: Json | undefined, codec: RowCodec<T>): T[] {
   return asList(stored).flatMap((entry) => codec.read(entry));
 }
 
+/** Puts a `disabled` that `written` has gained where the list's other entries have theirs. */
+function placeFlag(written: JsonObject, old: JsonObject, siblings: readonly Json[]): JsonObject {
+  if (written.disabled === undefined || old.disabled !== undefined) return written;
+  const model = siblings.find((entry) => asObject(entry).disabled !== undefined);
+  const keys = entriesOf(asObject(model)).map(([key]) => key);
+  const later = keys.slice(keys.indexOf("disabled") + 1);
+  const fields = entriesOf(written).filter(([key]) => key !== "disabled");
+  const place = fields.findIndex(([key]) => later.includes(key));
+  return place < 0
+    ? written
+    : withEntries(fields.toSpliced(place, 0, ["disabled", written.disabled]), written);
+}
+
 /**
  * The stored list, edited to read as `rows`. A row that continues a stored entry keeps that
  * entry's other fields, also when it was moved or renamed.
@@ -110,7 +125,10 @@ export function writeRows<T extends QueryRow>(
     if (source?.nth === 0 && sameJson(source.all, rows.slice(i, i + source.all.length))) {
       written.push(source.entry);
       i += source.all.length - 1;
-    } else written.push(codec.write(asObject(source?.entry), rows[i] as T));
+    } else {
+      const entry = asObject(source?.entry);
+      written.push(placeFlag(codec.write(entry, rows[i] as T), entry, entries));
+    }
   }
   // Entries that show as no row, such as nulls, are not the user's to delete.
   for (const [index, entry] of entries.entries())
