@@ -14,12 +14,13 @@ const LIMIT_MS = 30_000;
 /** @typedef {Awaited<ReturnType<typeof startDemo>>} Demo */
 
 /**
- * Without the user's environment, whose proxies and NODE_OPTIONS have no place here.
+ * Without the user's environment, whose proxies and NODE_OPTIONS have no place here. The echo server is the proxy
+ * for every other address, since the examples may hold requests that the user added.
  * @param {Demo} demo
  * @param {string[]} args
  */
-function startNode({ project }, ...args) {
-  const env = { SystemRoot: process.env.SystemRoot };
+function startNode({ project, url }, ...args) {
+  const env = { SystemRoot: process.env.SystemRoot, ALL_PROXY: url, NO_PROXY: new URL(url).host };
   const child = spawn(process.execPath, args, {
     cwd: project,
     env,
