@@ -42,7 +42,8 @@ function rehearseSandbox(demo) {
 
 /** @param {Demo} demo */
 function rehearseCommand(demo) {
-  const { child, ended } = startNode(demo, ...KEEP, join(ROOT, "bin", "perseus"), "run", demo.collection);
+  const args = ["run", demo.collection, "--folder", "Bodies", "--folder", "Scripts"];
+  const { child, ended } = startNode(demo, ...KEEP, join(ROOT, "bin", "perseus"), ...args);
   child.stdout.resume();
   return ended;
 }
