@@ -56,6 +56,12 @@ test.each([
   expect(await printed(reset, meddle, check)).toEqual(["1", "true false"]);
 });
 
+test("an error after a script's end costs the next one nothing", async () => {
+  const pre = 'survivor = "here"; pm.execution.skipRequest(); Promise.reject(new Error("late"));';
+  const items = [item("A", "{{base}}", { pre }), item("B", "{{base}}", { test: "console.log(survivor)" })];
+  expect(await runItems(items)).toMatchObject({ logs: ["here"], failures: [] });
+});
+
 test("a script finds no process, module or bridge", async () => {
   const source = `const root = Function("return this")();
     console.log(["process", "bridge", "module", "Buffer"].filter((name) => root[name]).length);

@@ -25,20 +25,25 @@ const REHEARSAL = {
   legacy: {},
 };
 
+let isRunning = true;
+
 function onMessage(message: ToSandbox): void {
   if (message.type === "answer") {
     answer(message);
     return;
   }
   const stopWatching = watch();
+  isRunning = true;
   execute(message.task, receiveVariables(message.variables), (result) => {
+    isRunning = false;
     stopWatching();
     post({ type: "result", result });
   });
 }
 
 function onUncaught(error: unknown): void {
-  if (tell("uncaughtException", error)) return;
+  // What fails between two scripts was not waited for, and must not cost the next one its globals.
+  if (!isRunning || tell("uncaughtException", error)) return;
   const { message } = Object(error) as { message?: unknown };
   giveUp(`the sandbox could not pass on what it left (${wordsFor(message ?? error)})`);
 }
@@ -53,6 +58,7 @@ execute(REHEARSAL, undefined, () => {
   if (flag === "--bytecode" && path) return writeFileSync(path, bytecode());
   // Garbage must not pass for the script's own memory. Set any sooner, a flag voids all cached bytecode.
   setFlagsFromString("--heap-growing-percent=50");
+  isRunning = false;
   readLines(stdin, onMessage);
   stdin.on("end", () => giveUp("Perseus has gone"));
   post({ type: "ready" });
