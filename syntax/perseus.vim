@@ -49,7 +49,7 @@ syntax cluster perseus_disabled contains=perseusDisabledBody
 syntax match perseusDisabledBody /.\+/ contained
 
 if exists('b:perseus_body')
-  execute printf('syntax region perseusBody start=/\%%>%dl^/ end=/\%%$/ contains=@perseus_%s', b:perseus_body.after, b:perseus_body.colours)
+  lua require('perseus.request.colours').define()
 endif
 syntax sync minlines=40
 

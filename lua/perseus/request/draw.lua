@@ -166,17 +166,6 @@ local function draw_marks(buf, analysis)
 end
 
 ---@param buf integer
----@param body perseus.Body?
-local function colour_body(buf, body)
-  local colours = body and (body.disabled and "disabled" or body.colours)
-  local wanted = colours and { after = body.firstLine, colours = colours } or nil
-  if not vim.deep_equal(vim.b[buf].perseus_body, wanted) then
-    vim.b[buf].perseus_body = wanted
-    vim.bo[buf].syntax = vim.bo[buf].syntax
-  end
-end
-
----@param buf integer
 ---@param analysis perseus.Analysis
 function M.diagnose(buf, analysis)
   vim.diagnostic.set(
@@ -208,7 +197,7 @@ end
 ---@param buf integer
 ---@param analysis perseus.Analysis
 function M.draw(buf, analysis)
-  colour_body(buf, analysis.body)
+  require("perseus.request.colours").follow(buf, analysis.body)
   M.diagnose(buf, analysis)
   M.follow(buf)
   require("perseus.request.winbar").draw_all(buf)
