@@ -235,6 +235,7 @@ end
 ---@return integer?
 function M.expect_sendable(buf)
   buf = buf or vim.api.nvim_get_current_buf()
+  buf = M.heir(buf) or buf
   return vim.api.nvim_buf_is_loaded(buf) and M.is_part(buf) and buf or M.expect_request(buf)
 end
 

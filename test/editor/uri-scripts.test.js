@@ -29,12 +29,13 @@ describe.each([
     const line = await editor.lua(`${hold}
       local line = vim.api.nvim_buf_get_lines(Held, 0, 1, true)[1]
       vim.api.nvim_buf_set_lines(Held, 0, 1, true, { line .. "/more" })
-      vim.api.nvim_buf_call(Held, function() vim.cmd("PerseusSend | write") end)
+      vim.api.nvim_buf_call(Held, function() vim.cmd("PerseusSend | write | Perseus curl a") end)
       return line`);
     await response;
     expect([line, received[0].url]).toEqual([`GET ${url}/a/mine`, "/a/mine/more"]);
     expect(editor.read("c.json")).toContain("/a/mine/more");
     expect(await editor.text(buf)).toContain("/a/mine/more");
+    expect(await editor.eval("@a")).toContain("/a/mine/more");
     expect(await editor.eval("getbufinfo({ 'bufmodified': 1 })")).toEqual([]);
   });
 
