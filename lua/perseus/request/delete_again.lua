@@ -1,6 +1,7 @@
 -- After `Vd`, `.` deletes as many lines, which would cut into hidden notes. Such a delete is made again, in
 -- the same undo step, with as many rows.
 local analyses = require("perseus.request.analysis")
+local folds = require("perseus.request.folds")
 local rows = require("perseus.request.rows")
 
 local M = {}
@@ -75,11 +76,7 @@ function M.expect()
     end
     pcall(vim.cmd.undojoin)
     vim.api.nvim_buf_set_lines(buf, cursor, cursor, true, doomed)
-    -- A closed fold would widen the range.
-    local foldenable = vim.wo.foldenable
-    vim.wo[0][0].foldenable = false
-    vim.cmd(("silent %d,%ddelete"):format(cursor + 1, final + 1))
-    vim.wo[0][0].foldenable = foldenable
+    folds.run_unfolded(("silent %d,%ddelete"):format(cursor + 1, final + 1))
   end)
 end
 

@@ -52,6 +52,15 @@ function M.set_open(line, is_open)
   end
 end
 
+---Runs an Ex command, whose range a closed fold would widen.
+---@param command string
+function M.run_unfolded(command)
+  local foldenable = vim.wo.foldenable
+  vim.wo[0][0].foldenable = false
+  vim.cmd(command)
+  vim.wo[0][0].foldenable = foldenable
+end
+
 ---Closes a row's fold, and tells whether that hides its note and nothing else.
 ---@param row perseus.Row
 ---@return boolean

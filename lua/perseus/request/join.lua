@@ -47,11 +47,7 @@ local function redo(join, notes, joined, count)
   vim.api.nvim_buf_set_lines(0, first + 1, first + #notes + #joined - count + 1, false, joined)
   vim.api.nvim_buf_set_lines(0, first, first, false, notes)
   local line = first + #notes + 1
-  -- A closed fold would widen the range.
-  local foldenable = vim.wo.foldenable
-  vim.wo[0][0].foldenable = false
-  vim.cmd(("silent %d,%djoin%s"):format(line, line + #joined, join.is_tight and "!" or ""))
-  vim.wo[0][0].foldenable = foldenable
+  folds.run_unfolded(("silent %d,%djoin%s"):format(line, line + #joined, join.is_tight and "!" or ""))
   view.lnum = view.lnum > first and view.lnum + (view.lnum == first + 1 and #notes or count - #joined)
     or view.lnum
   vim.fn.winrestview(view)
