@@ -225,6 +225,7 @@ test.each([
   ["4GVjd", C + D],
   ["8GVkd", A + D],
   ["4GVd.", C + D],
+  ['4GV"xy8Gp', `${A}${B}${C}a=1\n${D}`],
   ["7GVd.", A + D],
   ["4GVx..", D],
   ["4GVdG.", B + C],
@@ -246,6 +247,12 @@ test.each([
   await editor.keys("gg");
   const shown = (await tableOf(editor)).map((line) => line.slice(2).replace(/= +/, "="));
   expect(shown).toEqual(rows.split("\n").filter((line) => line.includes("=")));
+});
+
+test("an x or d that another key takes deletes nothing, and selects no note", async () => {
+  const editor = await editing();
+  await editor.keys("4GVrx");
+  expect(await editor.text()).toBe(FORM.replace("a=1", "xxx"));
 });
 
 test("a selection that cuts into notes shows them, and holds no padding", async () => {

@@ -27,6 +27,7 @@ local STEPS_WHILE_TYPING = keys_of(ARROWS)
 local INSERTS_ABOVE = keys_of("O P")
 local LINES_FROM_HERE = keys_of("d _ j + G <Down>")
 local DELETES_SELECTION = keys_of("d D x X <Del>")
+local TAKES_A_KEY = keys_of("f F t T r m g z [ ] ' ` \"")
 
 ---Long enough for any form but a huge one, in which the cursor may as well stay on the note.
 local PASTE_WAIT_MS = 100
@@ -36,6 +37,8 @@ local awaited_tick ---@type integer?
 ---The key that follows the pending operator; false once another has come, as in `dfd`.
 local motion ---@type string|false|nil
 local previous_key ---@type string?
+---The next key in a selection is no command, as in `Vrx`.
+local awaits_key ---@type boolean?
 
 ---The cursor's row, if it has a note.
 ---@return perseus.Row?
@@ -76,7 +79,8 @@ local function prepare_for(key, mode)
   if mode:match("^[nvV\22]$") then
     join.expect(key, previous_key)
   end
-  previous_key = key
+  local is_taken = awaits_key
+  previous_key, awaits_key = key, not is_taken and mode == "V" and TAKES_A_KEY[key]
   if mode == "n" then
     is_repeating = key == "."
   end
@@ -85,7 +89,7 @@ local function prepare_for(key, mode)
     if row and not folds.close(row) then
       folds.set_open(row.line, true)
     end
-  elseif mode == "V" and DELETES_SELECTION[key] then
+  elseif mode == "V" and DELETES_SELECTION[key] and not is_taken then
     local row = vim.fn.line(".") <= vim.fn.line("v") and noted_row()
     if row then
       vim.api.nvim_win_set_cursor(0, { row.note + 1, 0 })
