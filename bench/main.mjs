@@ -1,7 +1,7 @@
 // `npm run bench` measures everything; `npm run bench -- send upload` only the named parts.
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { bundle } from "../scripts/lib/bundle.mjs";
@@ -27,10 +27,16 @@ const folder = mkdtempSync(join(tmpdir(), "perseus-bench-"));
 mkdirSync(join(folder, ".perseus"));
 process.env.no_proxy = "127.0.0.1";
 
+/** Seconds in which a virtual machine's cores were wanted, and ran for others. */
+const stolen = () => Number(readFileSync("/proc/stat", "utf8").split(/\s+/)[8]) / 100;
+const [stolenBefore, started] = [stolen(), performance.now()];
+
 console.log(`${cpus().length} × ${cpus()[0]?.model}, Node ${process.versions.node}; medians\n`);
 console.log("| Work | Perseus | Baseline | Ratio |\n|---|---|---|---|");
 try {
   for (const name of chosen) await parts[name]?.({ url, folder, neovim: findNeovim() });
+  const share = (stolen() - stolenBefore) / ((performance.now() - started) / 1000);
+  console.log(`\nStolen by other virtual machines: ${(share * 100).toFixed(1)}% of a core`);
 } finally {
   server.kill();
   rmSync(folder, { recursive: true, force: true });

@@ -30,7 +30,7 @@ export async function runner(bench) {
   const cases = [
     ["1 request", 1, {}, 9],
     ["1 request with a test script", 1, WITH_TEST, 9],
-    ["1,000 requests", 1000, {}, 3],
+    ["1,000 requests", 1000, {}, 7],
     ["1,000 requests, each with a test script", 1000, WITH_TEST, 3],
     ["1,000 requests, each with two scripts, among 200 variables", 1000, WITH_TWO, 3, VARIABLES],
   ];
