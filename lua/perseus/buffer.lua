@@ -170,15 +170,19 @@ function M.origin(buf, extra)
   }, extra or {})
 end
 
----The origin of the current buffer. The response window and a script stand for their request.
+---The response window and a script stand for their request.
+---@param buf integer
+---@return integer
+function M.source_of(buf)
+  local source = vim.b[buf].perseus_source
+  return source and vim.api.nvim_buf_is_loaded(source) and source or buf
+end
+
+---The origin of the current buffer, or of the request that it stands for.
 ---@param extra? table
 ---@return table
 function M.origin_here(extra)
-  local source = vim.b.perseus_source
-  return M.origin(
-    source and vim.api.nvim_buf_is_loaded(source) and source or vim.api.nvim_get_current_buf(),
-    extra
-  )
+  return M.origin(M.source_of(vim.api.nvim_get_current_buf()), extra)
 end
 
 ---The origin, with the text and the cursor's line.

@@ -20,8 +20,7 @@ local is_announcing, is_asking = false, false
 ---@return string key
 ---@return perseus.StatusPlace
 local function place_of(buf)
-  local source = vim.b[buf].perseus_source
-  buf = source and vim.api.nvim_buf_is_loaded(source) and source or buf
+  buf = buffer.source_of(buf)
   local place =
     { cwd = vim.fn.getcwd(), path = buffer.file(buf), filetype = buffer.is_http(buf) and "http" or nil }
   return table.concat({ place.cwd, place.path or "", place.filetype or "" }, "\n"), place

@@ -1,6 +1,7 @@
 import { type ParseArgsConfig, parseArgs } from "node:util";
 import { messageOf } from "../core/base/errors";
 import { splitOnce } from "../core/base/text";
+import { MAX_TIMER_MS } from "../core/base/timer";
 import { type Assignment, type RunOptions, wrongUse } from "../core/workspace/run/options";
 import { BAIL_MODIFIERS, reporterOptionsOf, sortWords } from "./words";
 
@@ -95,13 +96,11 @@ export function readArguments<Options extends NonNullable<ParseArgsConfig["optio
   return { file, more, flags, forReporters };
 }
 
-/** A timer that is set for longer fires at once. */
-const LARGEST = 2 ** 31 - 1;
-
 function wholeNumber(flags: Flags, name: keyof Flags, least = 0): number | undefined {
   const value = flags[name];
   if (value === undefined) return undefined;
-  if (Number.isSafeInteger(Number(value)) && Number(value) >= least) return Math.min(Number(value), LARGEST);
+  if (Number.isSafeInteger(Number(value)) && Number(value) >= least)
+    return Math.min(Number(value), MAX_TIMER_MS);
   throw wrongUse(`--${name} takes a whole number from ${least} up, not "${value}".`);
 }
 

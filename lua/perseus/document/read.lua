@@ -109,18 +109,7 @@ local function read_document(buf)
     elseif heir == discarded then
       show_document(heir, document)
     end
-    vim.schedule(function()
-      if
-        vim.api.nvim_buf_is_loaded(heir)
-        and vim.bo[heir].filetype == "perseus"
-        and buffer.holds_request(heir)
-      then
-        vim.api.nvim_exec_autocmds(
-          "User",
-          { pattern = "PerseusOpen", data = { buf = heir }, modeline = false }
-        )
-      end
-    end)
+    require("perseus.request").announce(heir)
     return heir
   end)
 end

@@ -14,14 +14,6 @@ local M = {}
 local last ---@type perseus.Deletion?
 local after_key ---@type function?
 
----@param analysis perseus.Analysis
----@param line integer
----@return boolean
-local function is_note(analysis, line)
-  local row = rows.around(analysis, line)
-  return row ~= nil and row.line > line
-end
-
 ---For when the key may have had its effect.
 function M.finish()
   local action = after_key
@@ -67,7 +59,7 @@ function M.expect()
   local final, left = cursor - 1, last.shown
   while left > 0 and final + 1 < vim.fn.line("$") do
     final = final + 1
-    left = is_note(analysis, final) and left or left - 1
+    left = rows.is_note(analysis, final) and left or left - 1
   end
   local doomed = vim.api.nvim_buf_get_lines(buf, cursor, cursor + last.lines, false)
   once_deleted(function(count)

@@ -103,6 +103,12 @@ function M.attach(buf)
   analysis.start(buf)
   toggle_key.attach("request", buf)
   require("perseus.lsp").attach(buf)
+  M.announce(buf)
+end
+
+---Fires `PerseusOpen`, once the text is there.
+---@param buf integer
+function M.announce(buf)
   vim.schedule(function()
     if groups[buf] and buffer.holds_request(buf) then
       vim.api.nvim_exec_autocmds("User", { pattern = "PerseusOpen", data = { buf = buf }, modeline = false })

@@ -25,10 +25,9 @@ local last ---@type { buf: integer, tick: integer, is_tight: boolean }?
 local function sort_out(join, count)
   local notes, joined = {}, {}
   for index = 2, #join.lines do
-    local line = join.first + index - 1
-    local row = rows.around(join.analysis, line)
-    table.insert(row and row.line > line and notes or joined, join.lines[index])
-    if #joined == count or join.is_selected and index > count and not (row and row.line > line) then
+    local is_note = rows.is_note(join.analysis, join.first + index - 1)
+    table.insert(is_note and notes or joined, join.lines[index])
+    if #joined == count or join.is_selected and index > count and not is_note then
       break
     end
   end

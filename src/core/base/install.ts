@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { crc32 } from "node:zlib";
-import { readCache } from "../../bytecode.cjs";
+import { cacheOf, readCache } from "../../bytecode.cjs";
 import { isStale, readInputs } from "../../freshness.cjs";
 
 /** A path within Perseus's own folder, whether this code runs from the bundle or from source. */
@@ -34,6 +34,6 @@ export function inspectInstallation(): Installation {
 
 /** Whether a program in dist/ starts from bytecode under this Node. */
 export function isCacheUsable(program: string): boolean {
-  const source = readFileSync(installedPath("dist", `${program}.js`));
-  return readCache(installedPath("dist", `${program}.cache`), source) !== undefined;
+  const path = installedPath("dist", `${program}.js`);
+  return readCache(cacheOf(path), readFileSync(path)) !== undefined;
 }

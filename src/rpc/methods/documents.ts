@@ -8,6 +8,7 @@ import {
   currentDocument,
   type Document,
   followDocument,
+  nodeDocument,
   nodeOfUri,
   openDocument,
   type Ref,
@@ -68,12 +69,15 @@ export async function grantsOf(place: Place, text: string): Promise<string[]> {
 
 export const documentMethods = {
   "document.open": method({ uri: z.string(), ref: z.optional(params.ref) }, ({ uri, ref }) => {
-    if (!ref && parseUri(uri).facet !== "env") {
-      const { collection, node } = nodeOfUri(uri);
+    let document: Document | undefined;
+    if (ref) document = currentDocument(ref);
+    else if (parseUri(uri).facet === "env") document = openDocument(uri);
+    else {
+      const { collection, node, facet } = nodeOfUri(uri);
       const spot = spotToOpen(collection, node);
       if (spot) return { spot };
+      document = nodeDocument(collection, node, facet);
     }
-    const document = ref ? currentDocument(ref) : openDocument(uri);
     if (!document)
       throw new PerseusError(
         "conflict",

@@ -1,20 +1,11 @@
-import { readdirSync } from "node:fs";
 import { sep } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { crc32 } from "node:zlib";
 import { stampOf } from "./cache";
+import { readableEntries } from "./nearest";
 
 const FILES_AT_A_TIME = 200;
 const UNWATCHED = new Set([".git", "node_modules"]);
-
-function entriesOf(folder: string) {
-  try {
-    return readdirSync(folder, { withFileTypes: true });
-  } catch {
-    // git may be replacing it, which the next stamp will show.
-    return [];
-  }
-}
 
 /**
  * Differs after any change at any depth; a folder's own times miss a write in place. Other work gets
@@ -24,7 +15,7 @@ export async function stampOfFolder(root: string): Promise<string> {
   const folders = [root];
   let [count, sum] = [0, 0];
   for (const folder of folders) {
-    for (const entry of entriesOf(folder)) {
+    for (const entry of readableEntries(folder)) {
       if (UNWATCHED.has(entry.name)) continue;
       const path = folder + sep + entry.name;
       if (entry.isDirectory()) folders.push(path);

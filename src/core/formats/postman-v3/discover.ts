@@ -1,13 +1,14 @@
 // Which paths are collections of this format.
 
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, sep } from "node:path";
 import { PerseusError } from "../../base/errors";
-import { isFile } from "../../base/files/nearest";
+import { isFile, readableEntries } from "../../base/files/nearest";
 import { readTree, type V3Collection } from "./tree/collection";
 import {
   definitionOf,
   isCollectionsFolder,
+  isDefinition,
   isFolderName,
   isRequestName,
   markedRootOf,
@@ -17,10 +18,6 @@ import {
 
 const MAX_PROBED_FOLDERS = 2000;
 const OTHER_FORMATS = /^\.(json|ya?ml|http|rest|perseus)$/i;
-
-function isDefinition(path: string): boolean {
-  return path.endsWith("definition.yaml") && path === definitionOf(dirname(dirname(path)));
-}
 
 /** A name such as `api.txt` is more likely a mistake than a new folder; `api.txt/` and `api-1.2` are not. */
 function namesNewFolder(path: string): boolean {
@@ -56,14 +53,6 @@ export function findRoots(files: readonly string[]): string[] {
   return [...roots];
 }
 
-function entriesOf(folder: string) {
-  try {
-    return readdirSync(folder, { withFileTypes: true });
-  } catch {
-    return [];
-  }
-}
-
 function refuse(root: string, cause: string): never {
   throw new PerseusError("format", `${root} is no collection: ${cause}`);
 }
@@ -76,7 +65,7 @@ export function checkIsCollection(path: string): void {
   for (const [count, folder] of folders.entries()) {
     const collections = isCollectionsFolder(folder) ? folder : join(folder, "postman", "collections");
     if (existsSync(collections)) refuse(root, `name one of those in ${collections}.`);
-    const entries = entriesOf(folder);
+    const entries = readableEntries(folder);
     if (entries.some(({ name }) => isRequestName(name)) || isFile(definitionOf(folder))) return;
     if (count > MAX_PROBED_FOLDERS) break;
     for (const entry of entries)

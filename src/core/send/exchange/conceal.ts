@@ -26,14 +26,14 @@ function hideCredential(header: Header): Header {
 }
 
 /** When a secret covers the whole origin, neither the Host header nor a failure may give it away. */
-function hiddenHost({ url }: SentRequest, mask: Masker): string | undefined {
+function hiddenHost(url: string, maskedUrl: string): string | undefined {
   const host = /\/\/([^/]*)/.exec(url)?.[1] ?? "";
-  return mask(url).includes(host) ? undefined : host;
+  return maskedUrl.includes(host) ? undefined : host;
 }
 
 function concealRequest(request: SentRequest, mask: Masker): SentRequest {
   const { url, headers, body, ...rest } = maskedCopy(request, mask);
-  const hidesHost = hiddenHost(request, mask) !== undefined;
+  const hidesHost = hiddenHost(request.url, url) !== undefined;
   const isLong = body !== undefined && body.length > SHOWN_BODY_LENGTH;
   return extended(rest, {
     url,
@@ -130,7 +130,7 @@ function transcriptForKeeping(transcript: Transcript, mask: Masker): Transcript 
 export function conceal(exchange: Exchange, scripts = { secrets: [] as string[], sources: "" }): Exchange {
   const { name, request, response, scripts: report, transcript, traces, phases, secrets, ...rest } = exchange;
   const mask = maskerFor(secrets);
-  const host = rest.failure && request && hiddenHost(request, mask);
+  const host = rest.failure && request && hiddenHost(request.url, mask(request.url));
   const maskRest = host ? maskerFor([...secrets, host]) : mask;
   return extended(maskedCopy(rest, maskRest), {
     name,

@@ -2,8 +2,8 @@
 
 import { PerseusError } from "../../base/errors";
 import { formatDuration, plural } from "../../base/text";
+import { timer } from "../../base/timer";
 import { abortReason } from "../../wire/http/failures";
-import { timer } from "../../wire/http/transmit";
 import { describeCloseCode, NORMAL } from "../../wire/websocket/close-codes";
 import type { Closure, Data, OpenSocket } from "../../wire/websocket/socket";
 import type { Outbound } from "../exchange/transcript";

@@ -3,6 +3,7 @@
 import { messageOf, PerseusError } from "../../base/errors";
 import type { Json } from "../../base/json/value";
 import { formatDuration } from "../../base/text";
+import { MAX_TIMER_MS } from "../../base/timer";
 import { type Script, titleOfScript } from "../../request/tree/inheritance";
 import { abortReason } from "../../wire/http/failures";
 import type { Session } from "../exchange/session";
@@ -10,8 +11,6 @@ import { ScriptProcess } from "./child";
 import type { FromSandbox, ScriptCall, ScriptResult, ScriptTask, Variables } from "./protocol";
 
 const BOOT_LIMIT_MS = 60_000;
-/** A longer timer would fire at once. */
-const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 
 interface Sandbox {
   child?: ScriptProcess;
@@ -56,7 +55,7 @@ interface Run {
 
 function runNow(script: Script, { options, seat }: Session, run: Run): Promise<ScriptResult> {
   const { task, variables, signal, serve } = run;
-  const timeout = Math.min(options.script_timeout, MAX_TIMEOUT_MS);
+  const timeout = Math.min(options.script_timeout, MAX_TIMER_MS);
   if (signal.aborted) throw abortReason(signal);
   const child = warmUp(seat?.sandbox);
   return new Promise((resolve, reject) => {

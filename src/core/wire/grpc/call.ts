@@ -1,7 +1,9 @@
 // One call, in raw bytes, on a connection of its own. On the wire every kind of call is a stream both ways.
+
 import * as grpc from "@grpc/grpc-js";
 import { PerseusError } from "../../base/errors";
 import { formatDuration } from "../../base/text";
+import { MAX_TIMER_MS, timer } from "../../base/timer";
 import { abortReason, networkError } from "../http/failures";
 import { findHeader, type Header } from "../http/message";
 import { type ConnectMarks, openSocket } from "../http/open";
@@ -15,7 +17,6 @@ import { CODE, type Status } from "./status";
 
 /** A flood then leaves turns for the rest of the process. */
 const MESSAGES_PER_TURN = 100;
-const MAX_TIMER_MS = 2 ** 31 - 1;
 /** A server counts the deadline by its own clock, and may be the first to give up. */
 const DEADLINE_SLACK_MS = 20;
 
@@ -109,10 +110,6 @@ function converse(
   });
 }
 
-function timer(ms: number, onTimeout: () => void): NodeJS.Timeout | undefined {
-  return ms > 0 ? setTimeout(onTimeout, Math.min(ms, MAX_TIMER_MS)) : undefined;
-}
-
 async function connect(
   target: Target,
   { metadata, settings }: Server,
@@ -120,10 +117,10 @@ async function connect(
   marks?: ConnectMarks,
 ): ReturnType<typeof openSocket> {
   const ms = settings.connectTimeout || settings.timeout;
-  const limit = timer(ms, () => {
+  const limit = timer(() => {
     const cause = `Timed out: no connection to ${new URL(target.origin).host} in ${formatDuration(ms)}.`;
     closer.abort(new PerseusError("timeout", `${cause} Check the address, or raise the timeout.`));
-  });
+  }, ms);
   const servername = servernameOf({ method: "POST", target, headers: metadata });
   try {
     return await openSocket(target, { ...settings, http2: true }, closer.signal, { servername, marks });

@@ -3,7 +3,7 @@
 import type { Socket } from "node:net";
 import { Duplex } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { ServerFault } from "../http/channel";
+import { hangUp, ServerFault } from "../http/channel";
 
 const FRAME_HEAD_BYTES = 9;
 const MESSAGE_HEAD_BYTES = 5;
@@ -69,7 +69,7 @@ export class Gate extends Duplex {
   }
 
   async #pass(): Promise<void> {
-    let fault: unknown = Object.assign(new Error("closed"), { code: "ECONNRESET" });
+    let fault: unknown = hangUp();
     try {
       for await (const frame of framesOf(this.socket)) {
         this.wasGreeted = true;

@@ -45,6 +45,11 @@ export class ServerFault extends Error {
   }
 }
 
+/** For a connection that ended too soon, and with no error of its own. */
+export function hangUp(): Error {
+  return Object.assign(new Error("closed"), { code: "ECONNRESET" });
+}
+
 export function closedUnused(): ServerFault {
   return new ServerFault(
     "closed the connection before it took the request. Send again, or check the server's log",

@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import { PerseusError, systemCode } from "../../base/errors";
-import { type Channel, closedUnused, type Receiver, ServerFault, type WireRequest } from "./channel";
+import { type Channel, closedUnused, hangUp, type Receiver, ServerFault, type WireRequest } from "./channel";
 import { findHeader } from "./message";
 import { ResponseReader } from "./reader";
 
@@ -38,7 +38,7 @@ interface Turn {
 
 export class Http1Channel implements Channel {
   #turn?: Turn;
-  /** Set while the connection rests between two requests. */
+  /** Set from its first rest on, so it also tells a connection that was used before. */
   #idle?: NodeJS.Timeout;
 
   constructor(private readonly socket: Socket) {
@@ -144,7 +144,7 @@ export class Http1Channel implements Channel {
     receiver.onEnd(reader.trailers);
   }
 
-  #fail(error: unknown = Object.assign(new Error("closed"), { code: "ECONNRESET" })): void {
+  #fail(error: unknown = hangUp()): void {
     const turn = this.#turn;
     this.#turn = undefined;
     this.close();

@@ -2,7 +2,7 @@
 import { type ClientHttp2Session, type ClientHttp2Stream, connect, constants } from "node:http2";
 import type { Socket } from "node:net";
 import { PerseusError, systemCode } from "../../base/errors";
-import { type Channel, closedUnused, type Receiver, ServerFault, type WireRequest } from "./channel";
+import { type Channel, closedUnused, hangUp, type Receiver, ServerFault, type WireRequest } from "./channel";
 import { type Notify, readable } from "./head";
 import { type Header, MAX_HEADER_BYTES } from "./message";
 
@@ -118,7 +118,7 @@ export class Http2Channel implements Channel {
     if (systemCode(error) === "ERR_HTTP2_ERROR") return new ServerFault(`sent no valid HTTP/2. ${TRY_HTTP1}`);
     if (error && !systemCode(error).startsWith("ERR_HTTP2")) return error;
     const isHangUp = !stream.rstCode || (stream.rstCode === constants.NGHTTP2_CANCEL && !this.isOpen);
-    return isHangUp ? Object.assign(new Error("closed"), { code: "ECONNRESET" }) : faultOf(stream.rstCode);
+    return isHangUp ? hangUp() : faultOf(stream.rstCode);
   }
 
   send(request: WireRequest, receiver: Receiver): void {

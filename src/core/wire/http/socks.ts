@@ -1,15 +1,16 @@
 // SOCKS 4 and 5, over a socket of ours. As in curl, `socks5h` and `socks4a` leave names to the proxy.
+
 import { isIP, type Socket } from "node:net";
 import { unescape as percentDecode } from "node:querystring";
 import { setImmediate } from "node:timers/promises";
 import { SocksClient } from "socks";
 import { messageOf, PerseusError } from "../../base/errors";
+import { MAX_TIMER_MS } from "../../base/timer";
 import { addressesOf } from "./dial";
 import { bareHost, portOf, proxyVariable } from "./proxy";
 import type { Settings } from "./settings";
 
 const MAX_FIELD_BYTES = 255;
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** The proxy's reply codes, by the library's names. After one with a system code, another address may work. */
 const REPLIES: Record<string, [causeAndRemedy: string, systemCode?: string]> = {

@@ -6,6 +6,7 @@ import { messageOf, PerseusError, systemCode } from "../../base/errors";
 import { readBytes } from "../../base/files/text-file";
 import { expandHome } from "../../base/files/upload-path";
 import type { ClientCertificate } from "../../base/options";
+import { hangUp } from "./channel";
 import { bareHost, matchesHost } from "./proxy";
 import type { Settings } from "./settings";
 
@@ -112,7 +113,7 @@ export async function secure(
 ): Promise<TLSSocket> {
   const tls = await import("node:tls");
   signal.throwIfAborted();
-  if (socket.destroyed) throw socket.errored ?? Object.assign(new Error("closed"), { code: "ECONNRESET" });
+  if (socket.destroyed) throw socket.errored ?? hangUp();
   const secured = tls.connect({
     socket,
     host: bareHost(url),

@@ -5,6 +5,7 @@ import { isIP } from "node:net";
 import { PerseusError, systemCode } from "../../base/errors";
 import { extended } from "../../base/objects";
 import { formatDuration } from "../../base/text";
+import { timer } from "../../base/timer";
 import { payloadLength, readPayload } from "../../request/bodies/payload";
 import { ServerFault, type WireRequest } from "./channel";
 import { ChunkQueue } from "./chunk-queue";
@@ -24,7 +25,6 @@ const SMALL_BODY_BYTES = 64 * 1024;
 const MAX_NOTICES = 10;
 /** A trailer comes too late to say these. */
 const HEAD_ONLY = /^(content-(type|length|encoding|disposition)|set-cookie|location)$/i;
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** `performance.now()` at each step of a request. */
 export interface Marks extends ConnectMarks {
@@ -96,10 +96,6 @@ export function notifier(notices: string[]): Notify {
       notices.push(notice);
     }
   };
-}
-
-export function timer(onTimeout: () => void, ms: number): NodeJS.Timeout | undefined {
-  return ms > 0 ? setTimeout(onTimeout, Math.min(ms, MAX_TIMER_MS)) : undefined;
 }
 
 export function transmit(outgoing: Outgoing, transfer: Transfer, isRetry = false): Promise<Reply> {

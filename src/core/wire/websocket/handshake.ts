@@ -1,9 +1,11 @@
 // The opening handshake, in the place of `transmit`, so that auth, cookies and redirects are HTTP's.
+
 import { type ClientRequest, type IncomingMessage, STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
 import { WebSocket } from "ws";
 import { messageOf, PerseusError, systemCode } from "../../base/errors";
 import { formatDuration } from "../../base/text";
+import { timer } from "../../base/timer";
 import { ServerFault } from "../http/channel";
 import { ChunkQueue } from "../http/chunk-queue";
 import { abortReason, networkError } from "../http/failures";
@@ -11,7 +13,7 @@ import { type Notify, readable } from "../http/head";
 import { checkHeaders, wireHeaders } from "../http/headers";
 import { type Head, type Header, MAX_HEADER_BYTES, type Outgoing } from "../http/message";
 import { openSocket, wayTo } from "../http/open";
-import { type Marks, notifier, type Reply, servernameOf, type Transfer, timer } from "../http/transmit";
+import { type Marks, notifier, type Reply, servernameOf, type Transfer } from "../http/transmit";
 import { checkSubprotocol } from "./headers";
 import { CLOSING_MS, MAX_MESSAGE_BYTES, OpenSocket } from "./socket";
 

@@ -1,16 +1,16 @@
 // What a new collection may take the place of.
 
-import { dirname, relative } from "node:path";
+import { relative } from "node:path";
 import { PerseusError } from "../../../base/errors";
 import { leavesUnder } from "../../../base/files/entry";
 import { realPath } from "../../../base/files/project";
-import { definitionOf, isCollectionsFolder, isRequestName, markedRootOf, normalPath } from "../tree/layout";
+import { isCollectionsFolder, isDefinition, isRequestName, markedRootOf, normalPath } from "../tree/layout";
 import { entriesIn } from "./names";
 import { isLitter, isOwnFile } from "./own-files";
 
 /** Throws for a place where a new collection would not be read as one. */
 export function checkPlace(root: string): void {
-  if (isRequestName(root) || root === definitionOf(dirname(dirname(root))))
+  if (isRequestName(root) || isDefinition(root))
     throw new PerseusError("usage", `${root} is a file of a collection. Name a folder.`);
   if (isCollectionsFolder(root))
     throw new PerseusError("usage", `${root} is for many collections. Name a new folder in it.`);

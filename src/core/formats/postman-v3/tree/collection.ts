@@ -6,7 +6,7 @@ import { memoized } from "../../../base/memo";
 import { fingerprint } from "../../../base/text";
 import { type Collection, collectionFrom } from "../../../request/tree/node";
 import { byOrder, type Entity, entityFrom, orderOf } from "./entity";
-import { definitionOf, isRequestName, normalPath, rootOf, stemOf } from "./layout";
+import { isDefinition, isRequestName, normalPath, rootOf, stemOf } from "./layout";
 import { V3Node } from "./node";
 import { type Folder, Scanner } from "./scan";
 
@@ -98,13 +98,12 @@ export function locateInTree(given: string, text?: string): { collection: V3Coll
     nodes.find((node) => node.path === path || node.file === path);
   let collection = readTreeAround(root, find);
   const top = kept.get(collection.path)?.top;
-  const isDefinition = path === definitionOf(dirname(dirname(path)));
-  const isOurs = isDefinition || isRequestName(basename(path));
+  const isOurs = isDefinition(path) || isRequestName(basename(path));
   if (top && isOurs && text !== undefined) {
     // A buffer lacks the last line end, which a block at the end of the file would hold.
     const bytes = Buffer.from(text.endsWith("\n") ? text : `${text}\n`);
     const stored = find(collection)?.entity;
-    const typed = entityFrom(path, bytes, isDefinition, stored);
+    const typed = entityFrom(path, bytes, isDefinition(path), stored);
     if (typed !== stored) collection = treeOf(withEntity(top, { ...typed, messages: stored?.messages }));
   }
   const node = find(collection);

@@ -29,6 +29,10 @@ export function definitionOf(folder: string): string {
   return join(folder, RESOURCES, "definition.yaml");
 }
 
+export function isDefinition(path: string): boolean {
+  return path.endsWith("definition.yaml") && path === definitionOf(dirname(dirname(path)));
+}
+
 /** The folder of a request's examples and messages. */
 export function resourcesOf(file: string): string {
   return join(dirname(file), RESOURCES, stemOf(file) + RESOURCES);
@@ -62,7 +66,7 @@ export function markedRootOf(folder: string): string | undefined {
 export function rootOf(given: string): string {
   const path = normalPath(given);
   const inner = isRequestName(basename(path)) ? dirname(path) : path;
-  const folder = path === definitionOf(dirname(dirname(path))) ? dirname(dirname(path)) : inner;
+  const folder = isDefinition(path) ? dirname(dirname(path)) : inner;
   return markedRootOf(folder) ?? folder;
 }
 

@@ -1,7 +1,7 @@
 // The entry of the script process. With `--bytecode FILE`, it only boots, and caches what that compiled.
 import { writeFileSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
-import { BUSY_LIMIT_MS, readLines, type ToSandbox } from "../protocol";
+import { readLines, type ToSandbox } from "../protocol";
 import { answer, execute } from "./execute";
 import { giveUp, post } from "./pipe";
 import { boot, tell } from "./realm";
@@ -52,7 +52,7 @@ const [, , , flag, path] = process.argv;
 const { ppid, stdin } = process;
 const bytecode = boot();
 process.on("uncaughtException", onUncaught);
-if (!flag) startWatchdog(BUSY_LIMIT_MS, ppid);
+if (!flag) startWatchdog(ppid);
 
 execute(REHEARSAL, undefined, () => {
   if (flag === "--bytecode" && path) return writeFileSync(path, bytecode());

@@ -1,7 +1,9 @@
 // The entry of the watching thread. It mostly sleeps while no script runs.
+
 import { workerData } from "node:worker_threads";
 import { sleepSync } from "../../../base/files/draft";
 import { formatDuration } from "../../../base/text";
+import { BUSY_LIMIT_MS } from "../protocol";
 import { giveUp } from "./pipe";
 import { RUNNING, TURNS, WATCH_MS, type Watched } from "./watchdog";
 
@@ -10,7 +12,7 @@ const MAX_SLOWDOWN = 6;
 /** A callback that outlives its script can hold the main thread too, which then cannot see its parent go. */
 const IDLE_WATCH_MS = 3000;
 
-const { state, busyLimit, parent } = workerData as Watched;
+const { state, parent } = workerData as Watched;
 
 /** Milliseconds by the clock, and of computing. */
 function clocks(): { wall: number; cpu: number } {
@@ -32,6 +34,6 @@ for (let seen = { turns: -1, at: clocks() }; ; sleepSync(WATCH_MS)) {
   if (isIdle) continue;
   if (process.memoryUsage.rss() > MAX_MEMORY_BYTES) giveUp("it used more than 1 GB of memory");
   if (turns !== seen.turns) seen = { turns, at: clocks() };
-  else if (busySince(seen.at) > busyLimit)
-    giveUp(`it kept computing for ${formatDuration(busyLimit)}, perhaps in an endless loop`);
+  else if (busySince(seen.at) > BUSY_LIMIT_MS)
+    giveUp(`it kept computing for ${formatDuration(BUSY_LIMIT_MS)}, perhaps in an endless loop`);
 }

@@ -10,15 +10,13 @@ export const TURNS = 1;
 
 export interface Watched {
   state: Int32Array;
-  /** How long a script may compute without a pause, in milliseconds. */
-  busyLimit: number;
   parent: number;
 }
 
 const state = new Int32Array(new SharedArrayBuffer(8));
 
-export function startWatchdog(busyLimit: number, parent: number): void {
-  const workerData: Watched = { state, busyLimit, parent };
+export function startWatchdog(parent: number): void {
+  const workerData: Watched = { state, parent };
   // Passing its output on would make this process's pipes non-blocking.
   const options = { argv: ["watchdog"], workerData, stdout: true, stderr: true };
   new Worker(installedPath("src", "launch.cjs"), options).unref();

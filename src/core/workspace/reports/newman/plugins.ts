@@ -9,7 +9,7 @@ import { installedPath } from "../../../base/install";
 import type { Json } from "../../../base/json/value";
 import { MASK } from "../../../base/mask";
 import { namesCredential } from "../../../wire/http/message";
-import type { RunOptions } from "../../run/options";
+import { type RunOptions, reporterOptionsOf } from "../../run/options";
 import type { RunStart } from "../../run/start";
 import type { Export, RunEmitter } from "./emitter";
 import type { Summary } from "./summary";
@@ -90,7 +90,7 @@ export function loadPlugin(
       );
     const loaded = createRequire(file)(file);
     const Reporter = typeof loaded === "function" ? loaded : loaded.default;
-    const own = { ...options.reporterOptions, ...options.reporter?.[name] };
+    const own = reporterOptionsOf(options, name);
     emitter.reporters[name] = new Reporter(emitter, own, shownOptions(name, options, run, summary));
   });
 }

@@ -1,0 +1,7 @@
+/** A timer that is set for longer fires at once. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** For a limit that a user sets, where 0 means none. */
+export function timer(onTimeout: () => void, ms: number): NodeJS.Timeout | undefined {
+  return ms > 0 ? setTimeout(onTimeout, Math.min(ms, MAX_TIMER_MS)) : undefined;
+}
