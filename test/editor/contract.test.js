@@ -1,11 +1,16 @@
+import { appendFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { startEditor } from "../support/editor";
 import { description } from "../support/pets";
-import { serve } from "../support/server";
+import { startServer } from "../support/server";
 
-/** Nothing analyses a .http buffer before its first use, so its schema has not loaded by then. */
+/** The schema changes just before the first response, so it has not loaded by then, however slow the send. */
 async function openFile() {
-  const server = await serve('{ "name": 1 }', { "content-type": "application/json" });
+  const server = await startServer((_request, response) => {
+    if (server.received.length === 1) appendFileSync(join(editor.folder, "d.json"), "\n");
+    response.writeHead(200, { "content-type": "application/json" }).end('{ "name": 1 }');
+  });
   const editor = await startEditor(
     {
       "d.json": { ...description(), "x-long": "text ".repeat(50_000) },
