@@ -10,6 +10,7 @@ const WIDE = `${"長い名前".repeat(12)}.json`;
 describe.each([
   ["Neovim's notifier", "vim.notify = BuiltinUi.notify", true],
   ["Neovim's notifier and no command line", "vim.notify, vim.o.cmdheight = BuiltinUi.notify, 0", true],
+  ["Neovim's notifier and uncut messages", "vim.notify = BuiltinUi.notify vim.cmd('set shm-=T')", true],
   ["a plugin's notifier", "", false],
   ["a plugin's notifier and no command line", "vim.o.cmdheight = 0", false],
 ])("with %s, nothing asks for Enter", (_, setting, isBuiltin) => {
@@ -76,6 +77,34 @@ describe.each([
     await answer("s", "Save the body as", `<C-u>${"y".repeat(90)}<CR>`, "Saved");
     await answer(`:Perseus write ${"y".repeat(90)}<CR>`, "Overwrite it", "1<CR>", "Saved");
     await answer("<C-w>w:w<CR>", "Name:", "<CR>", "Saved in");
+  });
+
+  test.each([
+    ['info("Done")', "Done"],
+    ['info(("wide "):rep(40) .. "end")', "wide end"],
+    ['status("Written", true)'],
+  ])("after a question from a callback, if %s follows before Neovim is idle", async (call, ...messages) => {
+    const { editor, step } = await start();
+    await editor.lua(`vim.defer_fn(function()
+      require("perseus.ui.prompt").confirm("Sure?", "Yes", function() require("perseus.ui.notify").${call} end)
+    end, 0)`);
+    await editor.showing("Type number");
+    await editor.showing("Sure?");
+    await step("1<CR>", ...messages);
+  });
+
+  test("after CTRL-C at a question, which declines it", async () => {
+    const { url, received } = await serve("ok");
+    const { editor, step } = await start({ [WIDE]: collection([item("a", url, { pre: "1" })]) });
+    await editor.open(0, WIDE);
+    const ended = editor.response();
+    await editor.nvim.input(":PerseusSend<CR>");
+    await editor.showing("Type number");
+    await step("<C-c>");
+    expect([(await ended).error, received]).toEqual([expect.any(String), []]);
+    await editor.nvim.input(":Perseus new<CR>iGET h<Esc>:w<CR>");
+    await editor.showing("Name:");
+    await step("<C-c>");
   });
 
   test("when the language server cannot answer", async () => {

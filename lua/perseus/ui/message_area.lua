@@ -46,20 +46,20 @@ function M.clear()
   vim.cmd(clearing())
 end
 
----For `:messages` alone.
+---@return integer cells
+local function room()
+  return math.max(vim.v.echospace, 10)
+end
+
+---For `:messages` alone, in lines that fit. Neovim's own cutting of a wide one cannot be relied on: it
+---needs `T` in 'shortmess', and is off from a prompt until Neovim is next idle.
 ---@param message { text: string }
 local function record(message)
-  local more = vim.o.more
-  vim.o.more = false
-  -- Without a command line, no redraw makes up for a second line. A character takes two cells at most.
-  local is_split = vim.o.cmdheight == 0 and vim.fn.strdisplaywidth(message.text) > vim.v.echospace
-  local length = message.text:find("[\128-\255]") and math.floor(vim.v.echospace / 2) or vim.v.echospace
-  local pattern = ([[.\{%d}\zs]]):format(math.max(length, 1))
-  for _, line in ipairs(is_split and vim.fn.split(message.text, pattern) or { message.text }) do
+  for _, line in ipairs(require("perseus.ui.page").wrap(message.text, room(), #message.text)) do
     vim.g.perseus_message = line
     vim.cmd("echomsg g:perseus_message | " .. clearing())
   end
-  vim.o.more, vim.g.perseus_message = more, nil
+  vim.g.perseus_message = nil
 end
 
 local function flush()
@@ -95,7 +95,7 @@ end
 ---@param text string
 ---@param in_history boolean
 function M.echo(text, in_history)
-  local line = require("perseus.ui.winbar").shorten((text:gsub("%c+", " ")), math.max(vim.v.echospace, 10))
+  local line = require("perseus.ui.winbar").shorten((text:gsub("%c+", " ")), room())
   if M.can_block() and vim.o.cmdheight == 0 then
     return in_history and record({ text = line })
   elseif M.can_block() then

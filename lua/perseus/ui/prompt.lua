@@ -1,8 +1,10 @@
 -- vim.ui's prompts. `on_answer` runs only if there is one.
+local area = require("perseus.ui.message_area")
+
 local M = {}
 
 ---The built-in prompts leave their text on screen, and the next message would ask for Enter.
-local clear = require("perseus.ui.message_area").clear
+local clear = area.clear
 
 ---Neovim's own request for a number, and the title that a plugin's picker is sure to have room for.
 local QUESTION_CELLS, TITLE_CELLS = 72, 76
@@ -13,7 +15,7 @@ local QUESTION_CELLS, TITLE_CELLS = 72, 76
 ---@param label fun(item: any): string
 ---@return boolean
 local function overflows(prompt, items, label)
-  if not require("perseus.ui.message_area").is_builtin(vim.ui.select) then
+  if not area.is_builtin(vim.ui.select) then
     return false
   end
   -- The line that asks for a number.
@@ -22,7 +24,7 @@ local function overflows(prompt, items, label)
     local line = index == 0 and prompt or ("%d: %s"):format(index, label(items[index]))
     height = height + math.floor(vim.fn.strdisplaywidth(line) / vim.o.columns) + 1
   end
-  return height >= vim.o.lines and require("perseus.ui.message_area").can_block()
+  return height >= vim.o.lines and area.can_block()
 end
 
 ---@generic T
@@ -35,8 +37,9 @@ function M.select(prompt, items, label, on_answer, on_dismiss)
   local choose = overflows(prompt, items, label or tostring) and require("perseus.ui.list").select
     or vim.ui.select
   -- A title that is cut would have the user agree to what they cannot read.
-  local is_cut = vim.fn.strdisplaywidth(prompt) > math.min(TITLE_CELLS, vim.o.columns - 4)
-    and not require("perseus.ui.message_area").is_builtin(choose)
+  local is_builtin = area.is_builtin(choose)
+  local is_cut = not is_builtin and vim.fn.strdisplaywidth(prompt) > math.min(TITLE_CELLS, vim.o.columns - 4)
+  choose = is_builtin and require("perseus.ui.builtin_picker").select or choose
   local whole = is_cut and require("perseus.ui.float").pin({ (prompt:gsub("%c", " ")) })
   choose(items, { prompt = prompt, format_item = label, kind = "perseus" }, function(item, index)
     if whole then

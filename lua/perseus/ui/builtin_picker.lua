@@ -1,0 +1,36 @@
+-- Neovim's own picker. It leaves messages scrolling until Neovim is next idle, so one that follows at
+-- once would ask for Enter. `:unsilent` puts that state back when its command ends.
+local M = {}
+
+---What the Ex command calls.
+---@type fun()?
+M.ask = nil
+
+---As `vim.ui.select`.
+---@generic T
+---@param items T[]
+---@param options { prompt: string }
+---@param on_choice fun(item: T?, index: integer?)
+function M.select(items, options, on_choice)
+  -- Without a command line, its first line is lost.
+  options.prompt = (vim.o.cmdheight == 0 and "\n" or "") .. options.prompt
+  local answer, is_over
+  M.ask = function()
+    vim.ui.select(items, options, function(item, index)
+      answer = { item = item, index = index }
+      -- A plugin without source names passes for Neovim's own, and may answer later.
+      if is_over then
+        on_choice(item, index)
+      end
+    end)
+  end
+  local ok, err = pcall(vim.cmd, "unsilent lua require('perseus.ui.builtin_picker').ask()")
+  M.ask, is_over = nil, true
+  if not ok and not tostring(err):find("Keyboard interrupt") then
+    error(err, 0)
+  elseif answer or not ok then
+    on_choice(answer and answer.item, answer and answer.index)
+  end
+end
+
+return M
