@@ -30,7 +30,7 @@ export function listenerFor(options: RunOptions, emitter?: RunEmitter): RunListe
       listeners.push(terminalReporter(title, { ...options, ...optionsOf("cli") }));
     const path = optionsOf("junit").export;
     const save = (text: string): void =>
-      writeExport(typeof path === "string" ? path : "newman/", "run-report", "xml", text);
+      writeExport(typeof path === "string" ? path : "newman/", "newman-run-report.xml", text);
     if (names.includes("junit")) listeners.push(junitReporter(title, save));
   }
 

@@ -1,7 +1,7 @@
 // The files that a run leaves behind.
 
 import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, parse } from "node:path";
 import { fileError } from "../../base/errors";
 import { isFolder } from "../../base/files/nearest";
 import { DEFAULT_FORMAT, environmentsOf, formatOf } from "../../formats/formats";
@@ -14,14 +14,14 @@ import type { Source } from "./source";
 
 type Warn = (message: string) => void;
 
-/** Writes to `path`, or into it if it is a folder, under the name that newman would give. */
-export function writeExport(path: string, kind: string, ending: string, text: string | Buffer): void {
+/** Writes to `path`, or into it if it is a folder: as newman does, under `name` with the time in it. */
+export function writeExport(path: string, name: string, content: string | Uint8Array): void {
+  const { name: stem, ext } = parse(name);
   const stamp = new Date().toISOString().replace(/\D+/g, "-");
   try {
-    const file =
-      /[/\\]$/.test(path) || isFolder(path) ? join(path, `newman-${kind}-${stamp}0.${ending}`) : path;
+    const file = /[/\\]$/.test(path) || isFolder(path) ? join(path, `${stem}-${stamp}0${ext}`) : path;
     mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, text);
+    writeFileSync(file, content);
   } catch (error) {
     throw fileError("write", path, error);
   }
@@ -71,7 +71,7 @@ export async function writeExports(
   ): Promise<void> => {
     const path = given === true ? "newman/" : given;
     try {
-      if (path) writeExport(path, kind, "json", await textFor(path));
+      if (path) writeExport(path, `newman-${kind}.json`, await textFor(path));
     } catch (error) {
       errors.push(error);
     }

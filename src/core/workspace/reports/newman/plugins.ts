@@ -1,14 +1,13 @@
 // Reporters from npm, which were written for newman.
 
-import { mkdirSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join, parse } from "node:path";
-import { fileError, systemCode } from "../../../base/errors";
-import { isFolder } from "../../../base/files/nearest";
+import { dirname, join } from "node:path";
+import { systemCode } from "../../../base/errors";
 import { installedPath } from "../../../base/install";
 import type { Json } from "../../../base/json/value";
 import { MASK } from "../../../base/mask";
 import { namesCredential } from "../../../wire/http/message";
+import { writeExport } from "../../run/exports";
 import { type RunOptions, reporterOptionsOf } from "../../run/options";
 import type { RunStart } from "../../run/start";
 import type { Export, RunEmitter } from "./emitter";
@@ -98,15 +97,7 @@ export function loadPlugin(
 export function writeFileOf({ path, default: fallback = "", content }: Export): void {
   const given = typeof path === "string" && path ? path : undefined;
   if (!given && !fallback) return;
-  const { name, ext } = parse(fallback);
-  const stamp = new Date().toISOString().replace(/\D+/g, "-");
-  const isFile = given && !/[/\\]$/.test(given) && !isFolder(given);
-  const file = isFile ? given : join(given ?? "newman", `${name}-${stamp}0${ext}`);
   const isText = typeof content === "string" || content instanceof Uint8Array;
-  try {
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, isText ? content : content == null ? "" : JSON.stringify(content, null, 2));
-  } catch (error) {
-    throw fileError("write", file, error);
-  }
+  const text = isText ? content : content == null ? "" : JSON.stringify(content, null, 2);
+  writeExport(given ?? "newman/", fallback, text);
 }
