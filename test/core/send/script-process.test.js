@@ -2,8 +2,9 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { isRunning } from "../../../src/core/base/files/draft";
+import { ScriptProcess } from "../../../src/core/send/scripts/child";
 import { updateBetween, withUpdate } from "../../../src/core/send/scripts/protocol";
 import { item, ROOT } from "../../support/files";
 import { runItems } from "../../support/run";
@@ -152,18 +153,29 @@ test("an endless loop after skipRequest is stopped too", async () => {
   expect(failures).toEqual([expect.stringContaining("perhaps in an endless loop")]);
 });
 
+const taskOf = (source) => ({ listen: "prerequest", source, context: {}, cursor: {}, legacy: {} });
+/** Each digest takes a turn of the event loop, so the script's result is out long before the last. */
+const LOOPS_LATER = `(async () => {
+  for (let turn = 0; turn < 200; turn++) await crypto.subtle.digest("SHA-512", new Uint8Array(1e4));
+  while (true) {}
+})();`;
+
+test("so is one in a callback that outlives its script, though no other script follows", async () => {
+  const child = new ScriptProcess();
+  onTestFinished(() => child.kill());
+  const types = [];
+  child.on("message", ({ type }) => types.push(type)).run(taskOf(LOOPS_LATER));
+  const [reason] = await once(child, "end");
+  expect(types).toEqual(["ready", "result"]);
+  expect(reason).toContain("an earlier script's callback kept computing for 10.00 s");
+}, 120_000);
+
 test.each([
   'pm.sendRequest("a"); while (true) {}',
   "pm.execution.skipRequest(); while (true) {}",
-  'crypto.subtle.digest("SHA-512", new Uint8Array(2e7)).then(() => { while (true) {} })',
+  LOOPS_LATER,
 ])("the process ends with a parent that is killed during %s", async (source) => {
-  const task = {
-    listen: "prerequest",
-    source,
-    context: {},
-    cursor: {},
-    legacy: {},
-  };
+  const task = taskOf(source);
   const program = `
     const child = require("node:child_process").spawn(process.execPath, [process.argv[1], "sandbox"]);
     child.stdin.write(process.argv[2] + "\\n");

@@ -9,6 +9,7 @@ import { RUNNING, TURNS, WATCH_MS, type Watched } from "./watchdog";
 
 const MAX_MEMORY_BYTES = 1024 ** 3;
 const MAX_SLOWDOWN = 6;
+const MAX_IDLE_SLOWDOWN = 50;
 /** A callback that outlives its script can hold the main thread too, which then cannot see its parent go. */
 const IDLE_WATCH_MS = 3000;
 
@@ -27,13 +28,24 @@ function busySince(start: ReturnType<typeof clocks>): number {
   return Math.max(Math.min(waited, now.cpu - start.cpu), waited / MAX_SLOWDOWN);
 }
 
+/** With no script running, only a callback that one has left behind computes. */
+function hasRested(start: ReturnType<typeof clocks>): boolean {
+  const now = clocks();
+  return now.cpu - start.cpu < (now.wall - start.wall) / MAX_IDLE_SLOWDOWN;
+}
+
 for (let seen = { turns: -1, at: clocks() }; ; sleepSync(WATCH_MS)) {
+  const start = clocks();
   const isIdle = Atomics.wait(state, RUNNING, 0, IDLE_WATCH_MS) === "timed-out";
   const turns = Atomics.load(state, TURNS);
   if (process.ppid !== parent) giveUp("Perseus has gone");
-  if (isIdle) continue;
-  if (process.memoryUsage.rss() > MAX_MEMORY_BYTES) giveUp("it used more than 1 GB of memory");
+  if (isIdle && hasRested(start)) {
+    seen = { turns, at: clocks() };
+    continue;
+  }
+  const culprit = isIdle ? "an earlier script's callback" : "it";
+  if (process.memoryUsage.rss() > MAX_MEMORY_BYTES) giveUp(`${culprit} used more than 1 GB of memory`);
   if (turns !== seen.turns) seen = { turns, at: clocks() };
   else if (busySince(seen.at) > BUSY_LIMIT_MS)
-    giveUp(`it kept computing for ${formatDuration(BUSY_LIMIT_MS)}, perhaps in an endless loop`);
+    giveUp(`${culprit} kept computing for ${formatDuration(BUSY_LIMIT_MS)}, perhaps in an endless loop`);
 }
