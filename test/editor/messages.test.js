@@ -118,6 +118,37 @@ describe.each([
   });
 });
 
+test.each([":echo 'one' | echo 'two'<CR>", "<Cmd>echo 'one' | echo 'two'<CR>"])(
+  "a wide message does not cover what %s prints",
+  async (keys) => {
+    const editor = await startEditor({}, { before: "vim.notify = BuiltinUi.notify" });
+    await editor.lua("require('perseus.ui.notify').info(('wide '):rep(40))");
+    await editor.showing("wide wide");
+    await editor.nvim.input(keys);
+    await editor.showing("Press ENTER");
+    expect(editor.screen.lines().filter(Boolean).slice(-3, -1)).toEqual(["one", "two"]);
+    await editor.nvim.input("<CR>");
+  },
+);
+
+test.each([
+  ['input({ prompt = "Sure?" }, print)', 1],
+  ['input({ prompt = "Sure?" }, print)', 0],
+  ['confirm("Sure?", "Yes", print)', 1],
+  ['confirm("Sure?", "Yes", print)', 0],
+])("nor the prompt of %s, which comes without a key (cmdheight=%i)", async (call, height) => {
+  const before = `vim.notify, vim.ui.select, vim.ui.input = BuiltinUi.notify, BuiltinUi.select, BuiltinUi.input
+    vim.o.cmdheight = ${height}`;
+  const editor = await startEditor({}, { before });
+  await editor.lua("require('perseus.ui.notify').info(('wide '):rep(99))");
+  await editor.showing("wide wide");
+  await editor.lua(`vim.defer_fn(function() require("perseus.ui.prompt").${call} end, 0)`);
+  await editor.showing("Sure?");
+  await editor.nvim.input("<Esc>");
+  await editor.settle();
+  expect(await editor.nvim.request("nvim_get_mode", [])).toEqual({ mode: "n", blocking: false });
+});
+
 test.each([":wq<CR>", "ZZ", ":wqa<CR>", ":xa<CR>"])(
   "%s on a scratch request waits for a picker, with no error",
   async (keys) => {

@@ -123,11 +123,12 @@ function M.remark(messages)
   local placing = {
     relative = "editor",
     anchor = "SW",
-    row = vim.o.lines,
+    row = vim.o.lines - vim.o.cmdheight,
     col = 0,
     width = vim.o.columns,
     border = "none",
-    zindex = 210,
+    -- Just under Neovim's message area, so that it covers no prompt and nothing that a command prints.
+    zindex = 199,
   }
   local win = show_passive(
     vim.tbl_map(function(message)
