@@ -5,7 +5,7 @@ export default defineConfig({
     include: ["test/**/*.test.js"],
     setupFiles: ["test/support/setup.js"],
     // Generous limits: they only decide how long a broken test takes to say so.
-    testTimeout: 60_000,
+    testTimeout: 300_000,
     hookTimeout: 60_000,
     expect: { poll: { interval: 10, timeout: 15_000 } },
     maxWorkers: 3,

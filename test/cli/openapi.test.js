@@ -56,5 +56,4 @@ test.skipIf(!process.env.PERSEUS_CORPUS || !existsSync(CORPUS))(
     }
     expect(1 - failing / total, `${failing} of ${total} fail`).toBeGreaterThanOrEqual(0.98);
   },
-  180_000,
 );

@@ -17,9 +17,7 @@ test("a note's .proto file completes and checks, and a changed import is noticed
   await editor.keys("<Esc>");
   await expect.poll(() => messages(editor)).toEqual([expect.stringContaining('Unknown field "age"')]);
   writeFileSync(join(editor.folder, "item.proto"), PROTO_FILES["item.proto"].replace("name", "="));
-  await expect
-    .poll(() => messages(editor), { timeout: 15_000 })
-    .toEqual([expect.stringContaining("item.proto:2")]);
+  await expect.poll(() => messages(editor)).toEqual([expect.stringContaining("item.proto:2")]);
 });
 
 test("only :Perseus schema asks for reflection, with the request's metadata, and the answer is kept", async () => {

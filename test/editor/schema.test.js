@@ -105,7 +105,7 @@ test("without a schema, :Perseus fill and :Perseus schema say how to get one", a
 test("a description that changes or breaks on disk is noticed without a key", async () => {
   const editor = await guided(`${JSON_BODY}{ "name": "a", "fame": 1 }|`);
   const path = join(editor.folder, "openapi.yaml");
-  const soon = () => expect.poll(() => warnings(editor), { timeout: 15_000 });
+  const soon = () => expect.poll(() => warnings(editor));
   expect(await warnings(editor)).toEqual([]);
   writeFileSync(path, DESCRIPTION.replace("minimum: 0", "minimum: 10"));
   await soon().toEqual([expect.stringContaining("10")]);

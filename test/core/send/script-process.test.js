@@ -168,7 +168,7 @@ test("so is one in a callback that outlives its script, though no other script f
   const [reason] = await once(child, "end");
   expect(types).toEqual(["ready", "result"]);
   expect(reason).toContain("an earlier script's callback kept computing for 10.00 s");
-}, 120_000);
+});
 
 test.each([
   'pm.sendRequest("a"); while (true) {}',

@@ -9,7 +9,7 @@ test("a project is searched again for a new file, and not for a saved one", asyn
   const root = tempFolder({ "api.json": "{}" });
   const discovery = new Discovery(root);
   const isSearchedAfter = async (change) => {
-    await expect.poll(() => stampOf(root).isSettled, { timeout: 5000 }).toBe(true);
+    await expect.poll(() => stampOf(root).isSettled).toBe(true);
     change();
     discovery.refresh([root]);
     const { searching } = discovery;

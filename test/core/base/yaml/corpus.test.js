@@ -1,6 +1,7 @@
 // Other people's YAML files, from the folder that $PERSEUS_CORPUS names.
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { entriesOf, isObject, revise } from "../../../../src/core/base/json/value.ts";
 import { editedYamlBytes, readYamlFile } from "../../../../src/core/base/yaml/file.ts";
@@ -36,9 +37,11 @@ corpusTest("every file reads as a second parser reads it, and no edit changes no
   }
 });
 
-corpusTest("a small edit of any scalar changes one line", { timeout: 120_000 }, () => {
+corpusTest("a small edit of any scalar changes one line", async () => {
   const wider = [];
   for (const { path, text, value } of files()) {
+    // Lets the test runner's own messages through.
+    await setImmediate();
     for (const after of smallEdits(value)) {
       const { first, removed, added } = changedLines(text, rewriteYaml(text, value, after));
       const isOneLine = removed.length === 1 && added.length === 1;

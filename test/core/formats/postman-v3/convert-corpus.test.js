@@ -74,19 +74,15 @@ async function requestsOf(path, placeholders) {
   return requests;
 }
 
-test.skipIf(!corpus).each(names)(
-  "%s sends the same as v3, and as v2.1 again",
-  async (name) => {
-    const cwd = tempFolder();
-    const [original, copy, back] = ["original.json", "copy", "back.json"].map((each) => join(cwd, each));
-    copyFileSync(join(corpus, "collections", name), original);
-    await convert({ source: original, target: copy, cwd });
-    await convert({ source: copy, target: back, cwd });
-    const keys = new Set(readFileSync(original, "utf8").match(/(?<=\{\{)[^{}"\\]+(?=\}\})/g));
-    const placeholders = [...keys].map((key, i) => ({ key, value: `v${i}`, disabled: false }));
-    const expected = await requestsOf(original, placeholders);
-    const got = [await requestsOf(copy, placeholders), await requestsOf(back, placeholders)];
-    for (const each of got) expect(each).toEqual(expected);
-  },
-  120_000,
-);
+test.skipIf(!corpus).each(names)("%s sends the same as v3, and as v2.1 again", async (name) => {
+  const cwd = tempFolder();
+  const [original, copy, back] = ["original.json", "copy", "back.json"].map((each) => join(cwd, each));
+  copyFileSync(join(corpus, "collections", name), original);
+  await convert({ source: original, target: copy, cwd });
+  await convert({ source: copy, target: back, cwd });
+  const keys = new Set(readFileSync(original, "utf8").match(/(?<=\{\{)[^{}"\\]+(?=\}\})/g));
+  const placeholders = [...keys].map((key, i) => ({ key, value: `v${i}`, disabled: false }));
+  const expected = await requestsOf(original, placeholders);
+  const got = [await requestsOf(copy, placeholders), await requestsOf(back, placeholders)];
+  for (const each of got) expect(each).toEqual(expected);
+});

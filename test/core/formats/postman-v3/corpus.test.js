@@ -83,5 +83,5 @@ describe.skipIf(!corpus).each(projects)("%s", (project) => {
         .filter((path) => path.endsWith(".request.yaml"))
         .sort(),
     );
-  }, 120_000);
+  });
 });

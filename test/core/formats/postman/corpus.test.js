@@ -87,7 +87,7 @@ describe.skipIf(!corpus).each(filesIn("collections"))("%s", (_name, path) => {
     }
     await file.edit("", "", stored.nodes.length - 1);
     expect(readFileSync(file.path).equals(readFileSync(path))).toBe(true);
-  }, 300_000);
+  });
 });
 
 test.skipIf(!corpus).each(filesIn("environments"))(

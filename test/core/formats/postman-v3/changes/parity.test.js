@@ -69,7 +69,7 @@ async function outcome(path, given) {
   };
 }
 
-test("random changes give the tree that they give in a v2.1 file", { timeout: 120_000 }, async () => {
+test("random changes give the tree that they give in a v2.1 file", async () => {
   const order = fc.constantFrom(undefined, 0, 1, 1000, 1000, "1763456789012345");
   const orders = fc.array(order, { minLength: 5, maxLength: 5 });
   await fc.assert(

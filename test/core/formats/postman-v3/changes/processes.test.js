@@ -79,7 +79,7 @@ test.each([
   ["b", { type: "add", draft: { ...requestDraft("n"), examples: [{ ...EXAMPLE, body: "/new" }] } }],
   ["a", { type: "delete" }],
   ["f", { type: "delete" }],
-])("a kill after any step of %s, %j leaves a sound collection", { timeout: 60_000 }, async (name, fields) => {
+])("a kill after any step of %s, %j leaves a sound collection", async (name, fields) => {
   const start = changer();
   const { before, after } = await change(v3Folder(FILES), name, fields);
   // The files of both are gone or changed, but their requests were read.
@@ -110,7 +110,7 @@ test.each([
   }
 });
 
-test("processes that change one collection at once lose nothing", { timeout: 60_000 }, async () => {
+test("processes that change one collection at once lose nothing", async () => {
   const start = changer();
   const root = v3Folder({ ...withExample("a", "/a", 1), [`f/${DEFINITION}`]: "$kind: collection\n" });
   const work = (who) =>
