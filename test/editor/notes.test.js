@@ -249,6 +249,19 @@ test.each([
   expect(shown).toEqual(rows.split("\n").filter((line) => line.includes("=")));
 });
 
+test("keys that are typed ahead of a slow host do the same", async () => {
+  const editor = await editing();
+  await editor.keys("4Gdd");
+  await editor.lua(
+    `local pid = ...
+    vim.uv.kill(pid, "sigstop")
+    vim.defer_fn(function() vim.uv.kill(pid, "sigcont") end, 400)`,
+    await editor.hostPid(),
+  );
+  await editor.keys("pddp");
+  expect(`${await editor.text()}\n`).toBe(HEAD + B + C + A + D);
+});
+
 test("an x or d that another key takes deletes nothing, and selects no note", async () => {
   const editor = await editing();
   await editor.keys("4GVrx");

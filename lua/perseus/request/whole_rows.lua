@@ -29,8 +29,8 @@ local LINES_FROM_HERE = keys_of("d _ j + G <Down>")
 local DELETES_SELECTION = keys_of("d D x X <Del>")
 local TAKES_A_KEY = keys_of("f F t T r m g z [ ] ' ` \"")
 
----Long enough for any form but a huge one, in which the cursor may as well stay on the note.
-local PASTE_WAIT_MS = 100
+---After a paste into a huge text, the cursor may as well stay on the note rather than keep a key waiting.
+local HUGE_BYTES, HUGE_WAIT_MS = 100000, 100
 
 local has_stepped, is_watching, is_acting, is_repeating = false, false, false, false
 local awaited_tick ---@type integer?
@@ -70,7 +70,8 @@ local function prepare_for(key, mode)
   local buf = vim.api.nvim_get_current_buf()
   if mode == "n" and awaited_tick ~= vim.b.changedtick and notes.is_on_pasted(buf) then
     awaited_tick = vim.b.changedtick
-    analyses.current(buf, PASTE_WAIT_MS)
+    local is_huge = vim.api.nvim_buf_get_offset(buf, vim.api.nvim_buf_line_count(buf)) > HUGE_BYTES
+    analyses.current(buf, is_huge and HUGE_WAIT_MS or nil)
   end
   local first, last = vim.fn.foldclosed(".") - 1, vim.fn.foldclosedend(".") - 1
   if last >= 0 and mode:match("^n") and require("perseus.request.fold_text").is_row(first, last) then
