@@ -54,12 +54,13 @@ local function listen(buf)
       draw.follow(buf)
     end,
   })
-  on(
-    { "CursorMoved", "CursorMovedI", "InsertEnter", "InsertLeave", "WinEnter", "WinLeave", "WinResized" },
-    function(event)
-      hint.draw(buf, event.event == "WinLeave" or event.event == "InsertEnter")
-    end
-  )
+  on({ "CursorMoved", "CursorMovedI", "InsertLeave", "WinEnter", "BufEnter", "WinResized" }, function()
+    hint.draw(buf)
+  end)
+  -- A new window is entered with this buffer in it, before it gets its own.
+  on({ "InsertEnter", "WinLeave", "BufLeave" }, function()
+    hint.draw(buf, true)
+  end)
   on({ "CursorMoved", "CursorMovedI", "WinEnter" }, function()
     winbar.draw(vim.api.nvim_get_current_win())
   end)
