@@ -170,6 +170,12 @@ function M.origin(buf, extra)
   }, extra or {})
 end
 
+---@param buf integer
+---@return integer bytes
+function M.size(buf)
+  return vim.api.nvim_buf_get_offset(buf, vim.api.nvim_buf_line_count(buf))
+end
+
 ---The response window and a script stand for their request.
 ---@param buf integer
 ---@return integer

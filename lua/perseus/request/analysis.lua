@@ -76,9 +76,8 @@ function M.refresh(buf)
   if not tracker then
     return
   end
-  local bytes = vim.api.nvim_buf_get_offset(buf, vim.api.nvim_buf_line_count(buf))
   tracker.timer:start(
-    math.min(10 + math.floor(bytes / 500), 250),
+    math.min(10 + math.floor(buffer.size(buf) / 500), 250),
     0,
     vim.schedule_wrap(function()
       if trackers[buf] == tracker then

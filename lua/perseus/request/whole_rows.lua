@@ -2,6 +2,7 @@
 -- from its note, and open for all others, even under `:normal`. Keys are only watched: counts, registers,
 -- undo, `.` and the user's own maps stay Vim's business.
 local analyses = require("perseus.request.analysis")
+local buffer = require("perseus.buffer")
 local delete_again = require("perseus.request.delete_again")
 local folds = require("perseus.request.folds")
 local join = require("perseus.request.join")
@@ -70,8 +71,7 @@ local function prepare_for(key, mode)
   local buf = vim.api.nvim_get_current_buf()
   if mode == "n" and awaited_tick ~= vim.b.changedtick and notes.is_on_pasted(buf) then
     awaited_tick = vim.b.changedtick
-    local is_huge = vim.api.nvim_buf_get_offset(buf, vim.api.nvim_buf_line_count(buf)) > HUGE_BYTES
-    analyses.current(buf, is_huge and HUGE_WAIT_MS or nil)
+    analyses.current(buf, buffer.size(buf) > HUGE_BYTES and HUGE_WAIT_MS or nil)
   end
   local first, last = vim.fn.foldclosed(".") - 1, vim.fn.foldclosedend(".") - 1
   if last >= 0 and mode:match("^n") and require("perseus.request.fold_text").is_row(first, last) then

@@ -15,9 +15,6 @@ local QUESTION_CELLS, TITLE_CELLS = 72, 76
 ---@param label fun(item: any): string
 ---@return boolean
 local function overflows(prompt, items, label)
-  if not area.is_builtin(vim.ui.select) then
-    return false
-  end
   -- The line that asks for a number.
   local height = math.ceil(QUESTION_CELLS / vim.o.columns)
   for index = 0, math.min(#items, vim.o.lines) do
@@ -34,12 +31,13 @@ end
 ---@param on_answer fun(item: T, index: integer)
 ---@param on_dismiss? fun()
 function M.select(prompt, items, label, on_answer, on_dismiss)
-  local choose = overflows(prompt, items, label or tostring) and require("perseus.ui.list").select
+  local is_builtin = area.is_builtin(vim.ui.select)
+  local is_printed = is_builtin and not overflows(prompt, items, label or tostring)
+  local choose = is_printed and require("perseus.ui.builtin_picker").select
+    or is_builtin and require("perseus.ui.list").select
     or vim.ui.select
   -- A title that is cut would have the user agree to what they cannot read.
-  local is_builtin = area.is_builtin(choose)
-  local is_cut = not is_builtin and vim.fn.strdisplaywidth(prompt) > math.min(TITLE_CELLS, vim.o.columns - 4)
-  choose = is_builtin and require("perseus.ui.builtin_picker").select or choose
+  local is_cut = not is_printed and vim.fn.strdisplaywidth(prompt) > math.min(TITLE_CELLS, vim.o.columns - 4)
   local whole = is_cut and require("perseus.ui.float").pin({ (prompt:gsub("%c", " ")) })
   choose(items, { prompt = prompt, format_item = label, kind = "perseus" }, function(item, index)
     if whole then
