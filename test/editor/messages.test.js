@@ -212,6 +212,17 @@ test("a list too tall for Neovim's own picker is shown in a window, with the ver
   expect(await editor.text()).toBe("GET h/17");
 });
 
+test("so is one that the blank line for cmdheight=0 makes too tall", async () => {
+  const editor = await startEditor({}, { before: "vim.ui.select, vim.o.cmdheight = BuiltinUi.select, 0" });
+  await editor.lua(
+    'vim.defer_fn(function() require("perseus.ui.prompt").select("Which?", vim.fn.range(21), nil, print) end, 0)',
+  );
+  await editor.showing("Which?");
+  await editor.showing("Enter pick");
+  await editor.keys("q");
+  expect(await editor.eval("winnr('$')")).toBe(1);
+});
+
 test("a question too long for a picker's title is shown whole until it is answered", async () => {
   const { url } = await serve("ok");
   const editor = await startEditor({ "c.json": collection([item("a", url, { pre: "1" })]) });

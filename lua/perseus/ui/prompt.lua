@@ -15,8 +15,8 @@ local QUESTION_CELLS, TITLE_CELLS = 72, 76
 ---@param label fun(item: any): string
 ---@return boolean
 local function overflows(prompt, items, label)
-  -- The line that asks for a number.
-  local height = math.ceil(QUESTION_CELLS / vim.o.columns)
+  -- The line that asks for a number, and the blank one that comes first without a command line.
+  local height = math.ceil(QUESTION_CELLS / vim.o.columns) + (vim.o.cmdheight == 0 and 1 or 0)
   for index = 0, math.min(#items, vim.o.lines) do
     local line = index == 0 and prompt or ("%d: %s"):format(index, label(items[index]))
     height = height + math.floor(vim.fn.strdisplaywidth(line) / vim.o.columns) + 1
