@@ -7,7 +7,7 @@ import type { Exchange } from "../send/exchange/exchange";
 import { findHeader } from "../wire/http/message";
 import { isFullyInMemory } from "../wire/response/body";
 import { isJson, recordsOfList, splitJsonLines } from "../wire/response/json-lines";
-import { prettyJsonLines } from "../wire/response/pretty-json";
+import { linesOfText, prettyJsonLines } from "../wire/response/pretty-json";
 import { decodeBody, decoderFor, filetypeOf } from "../wire/response/text";
 import { jsonOutline, type PageOutline, xmlOutline } from "./outline/outline";
 import { type Page, PageBuilder } from "./page";
@@ -23,7 +23,7 @@ type Response = NonNullable<Exchange["response"]>;
 
 function formattedJson(text: string, isCut: boolean): string[] | undefined {
   const records = splitJsonLines(text, isCut);
-  if (records) return records.flatMap((record) => prettyJsonLines(record) ?? [record]);
+  if (records) return records.flatMap(prettyJsonLines);
   return (isCut ? !/^\s*\{[^\n]*\}\s*\n\{/.test(text) : isJson(text)) ? prettyJsonLines(text) : undefined;
 }
 
@@ -105,7 +105,7 @@ export async function bodyPage(
   const text = decodeBody(decoder, body.start, isFullyInMemory(body));
   const filetype = filetypeOf(contentType, text);
   const pretty = raw ? undefined : await formatted(text, filetype, isCut || !isFullyInMemory(body));
-  const lines = pretty ?? text.replace(/\r?\n$/, "").split(/\r?\n/);
+  const lines = pretty ?? linesOfText(text);
   const page = textPage(lines, filetype, banner);
   const source = { textLines: lines, shownLines: page.lines };
   const isWellFormed =

@@ -17,10 +17,6 @@ const UNITS = [
   ["minute", 60],
 ] as const;
 
-function formatted(json: string): string[] {
-  return prettyJsonLines(json) ?? [json];
-}
-
 function relativeTime(seconds: number): string {
   const [unit, size] = UNITS.find(([, each]) => Math.abs(seconds) >= 2 * each) ?? ["second", 1];
   return new Intl.RelativeTimeFormat("en").format(Math.round(seconds / size), unit);
@@ -47,11 +43,11 @@ function jwtPage(text: string, now: number): Page | undefined {
   const builder = new PageBuilder();
   builder
     .line([["Header", "title"]])
-    .text(formatted(header).join("\n"))
+    .text(prettyJsonLines(header).join("\n"))
     .line();
   builder
     .line([["Claims", "title"]])
-    .text(formatted(claims).join("\n"))
+    .text(prettyJsonLines(claims).join("\n"))
     .line();
   addTimes(builder, JSON.parse(claims), now);
   return builder.line([["The signature is not checked.", "dim"]]).page;
@@ -68,7 +64,7 @@ function limitedPage(lines: string[]): Page {
 export function decodeString(text: string, now = Date.now()): { title: string; page: Page } | undefined {
   const jwt = jwtPage(text.trim(), now);
   if (jwt) return { title: "JWT", page: jwt };
-  if (/^\s*[[{"]/.test(text) && isJson(text)) return { title: "JSON", page: limitedPage(formatted(text)) };
+  if (/^\s*[[{"]/.test(text) && isJson(text)) return { title: "JSON", page: limitedPage(prettyJsonLines(text)) };
   const lines = text.split(/\r\n?|\n/);
   return lines.length > 1 ? { title: "Text", page: limitedPage(lines) } : undefined;
 }

@@ -40,7 +40,7 @@ function hexOf({ base64 = "", size }: TranscriptMessage): string {
 
 function formatted(text: string, raw: boolean, isCut = false): string[] {
   const isFormatted = !raw && /^\s*[[{]/.test(text) && (isCut || isJson(text));
-  return ((isFormatted && prettyJsonLines(text)) || text.split(/\r?\n/)).flatMap(splitLongLine);
+  return (isFormatted ? prettyJsonLines(text) : text.split(/\r?\n/)).flatMap(splitLongLine);
 }
 
 /** The text is indented, so that it cannot be mistaken for a heading. */

@@ -114,6 +114,12 @@ test("each line's path selects that line's value, whatever the key", async () =>
   }
 });
 
+test("JSON that cannot be indented keeps its lines, since a buffer's line cannot hold a line break", async () => {
+  const deep = `${"[".repeat(300)}\n${"]".repeat(300)}`;
+  expect((await filteredPage(responseOf(`{"a":${deep}}`), "$.a")).lines).toEqual(deep.split("\n"));
+  expect((await bodyPage(responseOf('{"a":"x\ny","b'), false, true)).lines).toEqual(['{"a":"x', 'y","b']);
+});
+
 test("escaped letters are shown as letters, and what is invisible or syntax stays escaped", async () => {
   expect(prettyJsonLines(String.raw`"\u0434\u0430 \uD83D\ude00"`)).toEqual(['"да 😀"']);
   const kept = String.raw`"\u0000\u001b\u007f\u0085\u202e\u2066\u200f\u2028\u0022\u005C\ud83d \ude00\\u0434\n\/"`;

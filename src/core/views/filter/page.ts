@@ -28,7 +28,7 @@ export async function filteredPage(
 
   const isJq = language === "jq";
   const values = isJq ? json.split("\n") : [json];
-  const textLines = values.flatMap((value) => prettyJsonLines(value) ?? [value]);
+  const textLines = values.flatMap(prettyJsonLines);
   const outcome = `${plural(count, "result")}${isCut ? ", cut short. Narrow the filter." : ""}`;
   const page = textPage(textLines, "json", [
     { text: oneLine(`${isJq ? "jq " : ""}${expression}: ${outcome}`), tone: "dim" },

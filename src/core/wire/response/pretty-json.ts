@@ -5,11 +5,15 @@ const MAX_DEPTH = 200;
 const MARGINS = Array.from({ length: MAX_DEPTH + 1 }, (_, depth) => "  ".repeat(depth));
 const SCALAR = /[^\s,:[\]{}"]+|\s/y;
 
+export function linesOfText(text: string): string[] {
+  return text.replace(/\r?\n$/, "").split(/\r?\n/);
+}
+
 /**
  * Indents JSON, and shows escaped letters as letters. It accepts truncated text, and is several times faster
- * than a general formatter. Returns undefined if the nesting is too deep.
+ * than a general formatter. Text that nests too deeply, or has a line break in a string, keeps its own lines.
  */
-export function prettyJsonLines(json: string): string[] | undefined {
+export function prettyJsonLines(json: string): string[] {
   const text = unescapeLetters(json);
   const lines: string[] = [];
   let line = "";
@@ -27,7 +31,7 @@ export function prettyJsonLines(json: string): string[] | undefined {
       if (text[next] === "}" || text[next] === "]") {
         line += text[next];
         end = next + 1;
-      } else if (++depth > MAX_DEPTH) return undefined;
+      } else if (++depth > MAX_DEPTH) return linesOfText(json);
       else breakLine();
     } else if (char === "}" || char === "]") {
       depth -= 1;
@@ -40,7 +44,9 @@ export function prettyJsonLines(json: string): string[] | undefined {
     else {
       SCALAR.lastIndex = at;
       end = char === '"' ? stringEnd(text, at) : SCALAR.test(text) ? SCALAR.lastIndex : end;
-      line += text.slice(at, end);
+      const token = text.slice(at, end);
+      if (token.includes("\n")) return linesOfText(json);
+      line += token;
     }
     at = skipSpace(text, end);
   }
