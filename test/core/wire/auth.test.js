@@ -351,6 +351,16 @@ describe("OAuth 2", () => {
     ]);
   });
 
+  test("a stored ID token is as secret as a fetched one", async () => {
+    const server = await serve('{"access_token":"first","id_token":"who"}');
+    const session = newSession();
+    const text = `${server.url}\n[Auth: oauth2]\naccessTokenUrl=${server.url}/token`;
+    await send(text, { session });
+    const { secrets } = await send(text, { session });
+    expect(server.received.map(({ url }) => url)).toEqual(["/token", "/", "/"]);
+    expect(secrets).toContain("who");
+  });
+
   test("extra parameters go where they say, repeated ones too, and all that comes back is secret", async () => {
     const server = await serve('{"access_token":"a+b%41","refresh_token":"again","id_token":"who"}');
     const more = listOf(

@@ -27,6 +27,10 @@ function isFresh({ expiresAt = Infinity }: Token): boolean {
   return expiresAt > Date.now() + EXPIRY_MARGIN_MS;
 }
 
+function secretsIn({ accessToken, refreshToken, idToken }: Token): string[] {
+  return [accessToken, refreshToken, idToken].flatMap((each) => each || []);
+}
+
 function tokenIn(answer: EndpointResponse, refreshed?: string): Token {
   const { access_token, refresh_token, id_token, expires_in } = answer.fields;
   if (!access_token) throw endpointError(answer, "no access_token");
@@ -89,7 +93,7 @@ async function renewOnce(params: AuthParams, context: AuthContext, old: Token | 
   const token = isRenewed
     ? stored
     : await tokens.fetchOnce(key, signal, () => renew(params, context, stored));
-  secrets.push(token.accessToken, ...[token.refreshToken, token.idToken].flatMap((each) => each || []));
+  secrets.push(...secretsIn(token));
   return token;
 }
 
@@ -127,7 +131,7 @@ function fetchedToken(params: AuthParams, context: AuthContext): Authenticator {
   const { tokens, secrets } = context;
   const key = grantKey(params);
   let token = tokens.get(key);
-  if (token) secrets.push(token.accessToken, ...(token.refreshToken ? [token.refreshToken] : []));
+  if (token) secrets.push(...secretsIn(token));
   let isNew = false;
   return {
     async sign(outgoing) {
@@ -171,8 +175,7 @@ export async function currentToken(
   const key = grantKey(params);
   const isSufficient = ({ idToken }: Token): boolean => !needsIdToken || idToken !== undefined;
   const old = context.tokens.get(key);
-  if (old)
-    context.secrets.push(old.accessToken, ...[old.refreshToken, old.idToken].flatMap((each) => each || []));
+  if (old) context.secrets.push(...secretsIn(old));
   if (old && isFresh(old) && isSufficient(old)) return old;
   if (!context.fetch) return undefined;
   let token = await renewOnce(params, context, old);
