@@ -5,10 +5,10 @@ export const OAUTH1_METHODS = [
   "PLAINTEXT",
 ];
 
-const sized = (families: string[]): string[] =>
+const inEachHashSize = (families: string[]): string[] =>
   families.flatMap((family) => [256, 384, 512].map((bits) => `${family}${bits}`));
 
-export const KEY_PAIR_ALGORITHMS = sized(["RS", "PS", "ES"]);
-export const JWT_ALGORITHMS = [...sized(["HS"]), ...KEY_PAIR_ALGORITHMS];
+export const KEY_PAIR_ALGORITHMS = inEachHashSize(["RS", "PS", "ES"]);
+export const JWT_ALGORITHMS = [...inEachHashSize(["HS"]), ...KEY_PAIR_ALGORITHMS];
 export const JWT_PLACES = ["header", "queryParam"];
 export const HAWK_ALGORITHMS = ["sha256", "sha1"];

@@ -23,6 +23,8 @@ import { withQueryCredential } from "./query";
 interface AuthType {
   /** The row keys, under Postman's names, each with its allowed values if there are only a few. */
   params: Record<string, string[]>;
+  /** If one of these rows is empty, the request is sent without credentials. */
+  required?(params: AuthParams): string[];
   create(params: AuthParams, context: AuthContext): Authenticator | Promise<Authenticator>;
 }
 
@@ -33,25 +35,14 @@ function textRows(...keys: string[]): AuthType["params"] {
   return Object.fromEntries(keys.map((key) => [key, []]));
 }
 
-/** If one of `keys` is empty, returns an authenticator that adds no credentials. */
-function unsignedIfMissing(
-  type: string,
-  keys: string[],
-  params: AuthParams,
-  context: AuthContext,
-): Authenticator | undefined {
-  const key = keys.find((each) => !params(each));
-  return key ? unsignedWithNotice(context, `[Auth: ${type}] has no ${key}`) : undefined;
-}
-
 export const AUTH_TYPES: Record<string, AuthType> = {
   none: { params: {}, create: () => UNSIGNED },
   bearer: {
     params: { token: [] },
-    create: (params, context) =>
-      params("token")
-        ? { sign: (outgoing) => withHeader(outgoing, "Authorization", `Bearer ${params("token")}`.trim()) }
-        : unsignedWithNotice(context, "[Auth: bearer] has no token"),
+    required: () => ["token"],
+    create: (params) => ({
+      sign: (outgoing) => withHeader(outgoing, "Authorization", `Bearer ${params("token")}`.trim()),
+    }),
   },
   basic: {
     params: { username: [], password: [] },
@@ -62,27 +53,21 @@ export const AUTH_TYPES: Record<string, AuthType> = {
   },
   apikey: {
     params: { key: [], value: [], in: ["header", "query"] },
+    required: () => ["key"],
     create(params, context) {
       const [key, value] = [params("key"), params("value")];
-      if (!key) return unsignedWithNotice(context, "[Auth: apikey] has no key");
       if (params("in") !== "query") return { sign: (outgoing) => withHeader(outgoing, key, value.trim()) };
       return { sign: (outgoing) => withQueryCredential(outgoing, key, value, context.secrets) };
     },
   },
   digest: {
     params: { username: [], password: [] },
-    create: async (params, context) =>
-      params("username")
-        ? (await import("./digest")).digest(params, context)
-        : unsignedWithNotice(context, "[Auth: digest] has no username"),
+    required: () => ["username"],
+    create: async (params, context) => (await import("./digest")).digest(params, context),
   },
   awsv4: {
     params: {
-      accessKey: [],
-      secretKey: [],
-      sessionToken: [],
-      region: [],
-      service: [],
+      ...textRows("accessKey", "secretKey", "sessionToken", "region", "service"),
       addAuthDataToQuery: ["true"],
     },
     create: async (params, context) => (await import("./aws")).awsV4(params, context),
@@ -95,19 +80,9 @@ export const AUTH_TYPES: Record<string, AuthType> = {
         "authorization_code_with_pkce",
         "device_code",
       ],
-      accessToken: [],
-      accessTokenUrl: [],
-      refreshTokenUrl: [],
-      authUrl: [],
-      deviceAuthUrl: [],
-      redirect_uri: [],
-      clientId: [],
-      clientSecret: [],
-      scope: [],
-      audience: [],
-      resource: [],
-      username: [],
-      password: [],
+      ...textRows("accessToken", "accessTokenUrl", "refreshTokenUrl", "authUrl", "deviceAuthUrl"),
+      ...textRows("redirect_uri", "clientId", "clientSecret", "scope", "audience", "resource"),
+      ...textRows("username", "password"),
       client_authentication: ["header", "body"],
       addTokenTo: ["header", "queryParams"],
       headerPrefix: ["Bearer"],
@@ -133,13 +108,11 @@ export const AUTH_TYPES: Record<string, AuthType> = {
       addEmptyParamsToSign: BOOLEANS,
       disableHeaderEncoding: BOOLEANS,
     },
-    async create(params, context) {
-      const secret = params("signatureMethod").startsWith("RSA") ? "privateKey" : "consumerSecret";
-      return (
-        unsignedIfMissing("oauth1", ["consumerKey", secret], params, context) ??
-        (await import("./oauth1")).oauth1(params, context)
-      );
-    },
+    required: (params) => [
+      "consumerKey",
+      params("signatureMethod").startsWith("RSA") ? "privateKey" : "consumerSecret",
+    ],
+    create: async (params, context) => (await import("./oauth1")).oauth1(params, context),
   },
   jwt: {
     params: {
@@ -159,9 +132,8 @@ export const AUTH_TYPES: Record<string, AuthType> = {
       includePayloadHash: BOOLEANS,
       ...textRows("extraData", "app", "delegation", "timestamp", "nonce"),
     },
-    create: async (params, context) =>
-      unsignedIfMissing("hawk", ["authId", "authKey"], params, context) ??
-      (await import("./hawk")).hawk(params, context),
+    required: () => ["authId", "authKey"],
+    create: async (params, context) => (await import("./hawk")).hawk(params, context),
   },
   ntlm: {
     params: { ...textRows("username", "password", "domain", "workstation"), disableRetryRequest: BOOLEANS },
@@ -179,9 +151,8 @@ export const AUTH_TYPES: Record<string, AuthType> = {
       ...["accessToken", "clientToken", "clientSecret"],
       ...["baseURL", "headersToSign", "maxBodySize", "timestamp", "nonce"],
     ),
-    create: async (params, context) =>
-      unsignedIfMissing("edgegrid", ["accessToken", "clientToken", "clientSecret"], params, context) ??
-      (await import("./edgegrid")).edgeGrid(params, context),
+    required: () => ["accessToken", "clientToken", "clientSecret"],
+    create: async (params, context) => (await import("./edgegrid")).edgeGrid(params, context),
   },
 };
 
@@ -204,7 +175,10 @@ export async function authenticatorFor(auth: Auth | null, context: AuthContext):
   for (const [key, value] of values) {
     if (isCredentialParam(auth.type, key) && value && !value.includes("{{")) context.secrets.push(value);
   }
-  return (
-    AUTH_TYPES[auth.type]?.create((key, fallback = "") => values.get(key) ?? fallback, context) ?? UNSIGNED
-  );
+  const params: AuthParams = (key, fallback = "") => values.get(key) ?? fallback;
+  const { required, create } = AUTH_TYPES[auth.type] as AuthType;
+  const missing = required?.(params).find((key) => !params(key));
+  return missing
+    ? unsignedWithNotice(context, `[Auth: ${auth.type}] has no ${missing}`)
+    : create(params, context);
 }

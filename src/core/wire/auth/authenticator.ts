@@ -54,8 +54,8 @@ export interface Authenticator {
 export const UNSIGNED: Authenticator = { sign: (outgoing) => outgoing };
 
 /** Postman sends a request with incomplete auth without credentials. We do the same, with a notice. */
-export function unsignedWithNotice(context: AuthContext, what: string): Authenticator {
-  context.notices.push(`${what}, so the request has no credentials.`);
+export function unsignedWithNotice(context: AuthContext, cause: string): Authenticator {
+  context.notices.push(`${cause}, so the request has no credentials.`);
   return UNSIGNED;
 }
 

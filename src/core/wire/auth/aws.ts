@@ -101,11 +101,13 @@ export function awsV4(params: AuthParams, context: AuthContext): Authenticator {
   if (!params("accessKey") || !params("secretKey")) {
     throw new PerseusError("auth", "[Auth: awsv4] needs accessKey and secretKey. Add both rows.");
   }
-  const lostToken = "The header X-Amz-Security-Token is left out. Give it as sessionToken in [Auth: awsv4].";
   return {
     sign(outgoing) {
-      const losesToken = findHeader(outgoing.headers, "x-amz-security-token") && !params("sessionToken");
-      if (losesToken) addNoticeOnce(context, lostToken);
+      if (findHeader(outgoing.headers, "x-amz-security-token") && !params("sessionToken"))
+        addNoticeOnce(
+          context,
+          "The header X-Amz-Security-Token is left out. Give it as sessionToken in [Auth: awsv4].",
+        );
       return sign(prepareForSigning(outgoing), params, context.secrets);
     },
   };

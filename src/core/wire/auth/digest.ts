@@ -13,11 +13,11 @@ const HASHES = new Map([
 
 type Challenge = Partial<Record<string, string>>;
 
-function hashOf({ algorithm }: Challenge): string | undefined {
+function hashNameOf({ algorithm }: Challenge): string | undefined {
   return HASHES.get((algorithm || "MD5").toUpperCase().replace(/-SESS$/, ""));
 }
 
-function unsupported({ algorithm }: Challenge): string {
+function unsupportedAlgorithm({ algorithm }: Challenge): string {
   return `The digest algorithm "${algorithm}" is not one of ${[...HASHES.keys()].join(", ")}.`;
 }
 
@@ -42,9 +42,9 @@ async function authorizationFor(
   secrets: string[],
 ): Promise<string> {
   const { realm = "", nonce = "", opaque, algorithm = "MD5" } = challenge;
-  const hashName = hashOf(challenge);
+  const hashName = hashNameOf(challenge);
   if (!hashName)
-    throw new PerseusError("auth", `${unsupported(challenge)} Change the row in [Auth: digest].`);
+    throw new PerseusError("auth", `${unsupportedAlgorithm(challenge)} Change the row in [Auth: digest].`);
   const hash = (...parts: string[]): string => createHash(hashName).update(parts.join(":")).digest("hex");
   const offered = (challenge.qop ?? "").split(",").map((each) => each.trim());
   const qop = ["auth", "auth-int"].find((each) => offered.includes(each));
@@ -101,12 +101,14 @@ export function digest(params: AuthParams, { notices, secrets }: AuthContext): A
       const offered = headerValues(headers, "www-authenticate")
         .flatMap(digestChallenges)
         .map((each): Challenge => ({ algorithm: stored.algorithm, qop: stored.qop, ...each }));
-      const usable = offered.filter(hashOf);
+      const usable = offered.filter(hashNameOf);
       if (usable.length === 0) {
-        if (offered[0]) notices.push(`${unsupported(offered[0])} The server's challenge is not answered.`);
+        if (offered[0])
+          notices.push(`${unsupportedAlgorithm(offered[0])} The server's challenge is not answered.`);
         return false;
       }
-      challenge = usable.find((each) => stored.algorithm && hashOf(each) === hashOf(stored)) ?? usable[0];
+      challenge =
+        usable.find((each) => stored.algorithm && hashNameOf(each) === hashNameOf(stored)) ?? usable[0];
       count = 1;
       return true;
     },

@@ -5,8 +5,7 @@ import { type Payload, payloadLength, readPayload } from "../../request/bodies/p
 import { findHeader, type OutgoingRequest, withHeader } from "../http/message";
 import { buildTarget } from "../http/target";
 import type { AuthContext, Authenticator, AuthParams } from "./authenticator";
-import { canHashBody } from "./signed-body";
-import { signedOrigin } from "./signed-origin";
+import { canHashBody, signedOrigin } from "./signing";
 
 const MAX_BODY_BYTES = 128 * 1024;
 
@@ -51,7 +50,7 @@ export function edgeGrid(params: AuthParams, context: AuthContext): Authenticato
         timestamp,
         nonce: params("nonce") || randomUUID(),
       });
-      const lead = `EG1-HMAC-SHA256 ${fields.map(([name, value]) => `${name}=${value};`).join("")}`;
+      const prefix = `EG1-HMAC-SHA256 ${fields.map(([name, value]) => `${name}=${value};`).join("")}`;
       const isHashed =
         method === "POST" && payloadLength(payload) > 0 && canHashBody(outgoing, "edgegrid", context);
       const parts = [
@@ -61,11 +60,11 @@ export function edgeGrid(params: AuthParams, context: AuthContext): Authenticato
         target.path,
         signedHeaders(outgoing, params("headersToSign")),
         isHashed ? await hashOfStart(payload, limit) : "",
-        lead,
+        prefix,
       ];
       const signature = mac(mac(params("clientSecret"), timestamp), parts.join("\t"));
       context.secrets.push(signature);
-      return withHeader(outgoing, "Authorization", `${lead}signature=${signature}`);
+      return withHeader(outgoing, "Authorization", `${prefix}signature=${signature}`);
     },
   };
 }

@@ -11,12 +11,11 @@ import {
   readChoice,
   secondsNow,
 } from "./authenticator";
-import { canHashBody, mediaTypeOf } from "./signed-body";
-import { signedOrigin } from "./signed-origin";
+import { canHashBody, mediaTypeOf, signedOrigin } from "./signing";
 
 async function payloadHash(outgoing: OutgoingRequest, algorithm: string): Promise<string> {
-  const lead = Buffer.from(`hawk.1.payload\n${mediaTypeOf(outgoing)}\n`);
-  const hex = await hashPayload([lead, ...(outgoing.payload ?? []), Buffer.from("\n")], algorithm);
+  const prefix = Buffer.from(`hawk.1.payload\n${mediaTypeOf(outgoing)}\n`);
+  const hex = await hashPayload([prefix, ...(outgoing.payload ?? []), Buffer.from("\n")], algorithm);
   return Buffer.from(hex, "hex").toString("base64");
 }
 

@@ -67,7 +67,7 @@ async function signToken(
   }
 }
 
-function secretOf(params: AuthParams, algorithm: string): Uint8Array {
+function hmacSecret(params: AuthParams, algorithm: string): Uint8Array {
   const secret = Buffer.from(
     params("secret"),
     params("isSecretBase64Encoded") === "true" ? "base64" : "utf8",
@@ -79,7 +79,7 @@ function secretOf(params: AuthParams, algorithm: string): Uint8Array {
 export async function jwt(params: AuthParams, { secrets }: AuthContext): Promise<Authenticator> {
   const alg = readChoice(params, "jwt", "algorithm", JWT_ALGORITHMS);
   const place = readChoice(params, "jwt", "addTokenTo", JWT_PLACES);
-  const key = alg.startsWith("HS") ? secretOf(params, alg) : privateKeyOf(params("privateKey"), "jwt");
+  const key = alg.startsWith("HS") ? hmacSecret(params, alg) : privateKeyOf(params("privateKey"), "jwt");
   const header = { ...readJsonObject(params, "jwt", "header"), alg };
   const token = await signToken("jwt", header, claimsText(params), key, secrets);
   return {

@@ -14,7 +14,7 @@ import { authenticateMessage, type NtlmIdentity, negotiateMessage, readChallenge
 const SMALL_BODY_BYTES = 64 * 1024;
 
 /** As in Postman, without a domain row the domain is taken from `DOMAIN\user` or `user@domain`. */
-function identityOf(params: AuthParams): NtlmIdentity {
+function readIdentity(params: AuthParams): NtlmIdentity {
   const name = params("username");
   const named = params("domain")
     ? undefined
@@ -28,7 +28,7 @@ function identityOf(params: AuthParams): NtlmIdentity {
   };
 }
 
-function offersIn({ headers }: ResponseHead): string[] {
+function offeredSchemes({ headers }: ResponseHead): string[] {
   return headerValues(headers, "www-authenticate").flatMap((value) =>
     value.split(",").map((offer) => offer.trim()),
   );
@@ -43,15 +43,15 @@ function isStreamed({ payload = [] }: OutgoingRequest): boolean {
 }
 
 export function ntlm(params: AuthParams, context: AuthContext): Authenticator {
-  let leg: "plain" | "negotiate" | "last" = "plain";
+  let stage: "plain" | "negotiate" | "last" = "plain";
   let message: Buffer | undefined;
   let isBodyWithheld = false;
 
-  const next = (head: ResponseHead): [typeof leg, Buffer?] | undefined => {
+  const nextStage = (head: ResponseHead): [typeof stage, Buffer?] | undefined => {
     if (head.status !== 401 && head.status !== 403) return isBodyWithheld ? ["last"] : undefined;
-    if (leg === "last" || params("disableRetryRequest") === "true") return undefined;
-    const offers = offersIn(head);
-    if (leg === "plain")
+    if (stage === "last" || params("disableRetryRequest") === "true") return undefined;
+    const offers = offeredSchemes(head);
+    if (stage === "plain")
       return offers.some((offer) => /^(NTLM|Negotiate)\b/i.test(offer))
         ? ["negotiate", negotiateMessage()]
         : undefined;
@@ -66,7 +66,7 @@ export function ntlm(params: AuthParams, context: AuthContext): Authenticator {
         context,
         "The server closed the connection after its NTLM challenge. NTLM needs keep-alive.",
       );
-    const answer = authenticateMessage(identityOf(params), challenge, randomBytes(8), Date.now());
+    const answer = authenticateMessage(readIdentity(params), challenge, randomBytes(8), Date.now());
     context.secrets.push(answer.toString("base64"));
     return ["last", answer];
   };
@@ -75,19 +75,17 @@ export function ntlm(params: AuthParams, context: AuthContext): Authenticator {
     retries: 3,
     authenticatesConnection: true,
     sign(given) {
-      const headers = withoutHeader(given.headers, "authorization");
-      let outgoing = {
-        ...given,
-        headers: leg === "negotiate" ? withoutHeader(headers, "connection") : headers,
-      };
-      isBodyWithheld = leg === "negotiate" && isStreamed(given);
-      if (isBodyWithheld)
-        outgoing = { ...outgoing, payload: [], headers: withoutHeader(outgoing.headers, "content-length") };
+      let headers = withoutHeader(given.headers, "authorization");
+      if (stage === "negotiate") headers = withoutHeader(headers, "connection");
+      isBodyWithheld = stage === "negotiate" && isStreamed(given);
+      const outgoing = isBodyWithheld
+        ? { ...given, payload: [], headers: withoutHeader(headers, "content-length") }
+        : { ...given, headers };
       return message ? withHeader(outgoing, "Authorization", `NTLM ${message.toString("base64")}`) : outgoing;
     },
     shouldRetry(head) {
-      [leg, message] = next(head) ?? ["plain"];
-      return leg !== "plain";
+      [stage, message] = nextStage(head) ?? ["plain"];
+      return stage !== "plain";
     },
   };
 }

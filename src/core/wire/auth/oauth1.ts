@@ -17,8 +17,7 @@ import type { ParameterList } from "./oauth2-params";
 import { privateKeyOf } from "./private-key";
 import { withoutParameters } from "./query";
 import { OAUTH1_PARAMETERS } from "./replaced";
-import { canHashBody, mediaTypeOf } from "./signed-body";
-import { signedOrigin } from "./signed-origin";
+import { canHashBody, mediaTypeOf, signedOrigin } from "./signing";
 
 function encodeByte(byte: number): string {
   const char = String.fromCharCode(byte);
@@ -36,7 +35,7 @@ function reencode(part: string): string {
   );
 }
 
-function fieldsOf(form: string): string[] {
+function splitFields(form: string): string[] {
   return form.split("&").filter(Boolean);
 }
 
@@ -67,10 +66,10 @@ async function formFields(payload: Payload): Promise<string[]> {
     for await (const chunk of readPayload(payload)) yield Buffer.from(chunk);
   }
   const form = (await buffer(copies())).toString("latin1");
-  return fieldsOf(form).filter((field) => !OAUTH1_PARAMETERS.test(splitOnce(field, "=")[0]));
+  return splitFields(form).filter((field) => !OAUTH1_PARAMETERS.test(splitOnce(field, "=")[0]));
 }
 
-function signerOf(method: string, params: AuthParams): (base: string) => string {
+function signerFor(method: string, params: AuthParams): (base: string) => string {
   const [kind, hash = ""] = method.split("-");
   const secrets = `${encode(params("consumerSecret"))}&${encode(params("tokenSecret"))}`;
   if (kind === "PLAINTEXT") return () => secrets;
@@ -100,7 +99,7 @@ function protocolParameters(params: AuthParams, method: string, bodyHash: string
   return [...(keepsEmpty ? core : core.filter(isSet)), ...extensions.filter(isSet)];
 }
 
-function headerOf(pairs: ParameterList, params: AuthParams): string {
+function authorizationHeader(pairs: ParameterList, params: AuthParams): string {
   const write = params("disableHeaderEncoding") === "true" ? String : encode;
   const realm: ParameterList = params("realm").trim() ? [["realm", params("realm")]] : [];
   return `OAuth ${[...realm, ...pairs].map(([name, value]) => `${name}="${write(value)}"`).join(",")}`;
@@ -122,13 +121,13 @@ function withForm(outgoing: OutgoingRequest, fields: readonly string[]): Outgoin
 
 export function oauth1(params: AuthParams, context: AuthContext): Authenticator {
   const method = readChoice(params, "oauth1", "signatureMethod", OAUTH1_METHODS);
-  const signatureOf = signerOf(method, params);
+  const signatureOf = signerFor(method, params);
   const hash = params("includeBodyHash") === "true" ? method.split("-")[1] : undefined;
   return {
     async sign(given) {
       const { payload } = given;
       const target = withoutParameters(given.target, OAUTH1_PARAMETERS);
-      const typed = fieldsOf(splitOnce(target.path, "?")[1] ?? "");
+      const typed = splitFields(splitOnce(target.path, "?")[1] ?? "");
       const query = context.isUrlEncodingOff ? typed : typed.map(reencodeField);
       const isForm = mediaTypeOf(given) === "application/x-www-form-urlencoded";
       const form = isForm && payload ? await formFields(payload) : undefined;
@@ -147,7 +146,7 @@ export function oauth1(params: AuthParams, context: AuthContext): Authenticator 
       );
       const outgoing = form ? withForm(bare, form) : bare;
       if (params("addParamsToHeader") === "true")
-        return withHeader(outgoing, "Authorization", headerOf(pairs, params));
+        return withHeader(outgoing, "Authorization", authorizationHeader(pairs, params));
       return form && /^(POST|PUT)$/.test(given.method)
         ? withForm(outgoing, [...form, ...pairs.map(asField)])
         : withQuery(outgoing, [...query, ...pairs.map(asField)]);

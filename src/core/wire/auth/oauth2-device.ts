@@ -13,23 +13,23 @@ const MIN_INTERVAL_SECONDS = 0.1;
 const DEFAULT_LIFETIME_SECONDS = 900;
 const MAX_LIFETIME_SECONDS = 24 * 3600;
 
-function positive(text: string | undefined, fallback: number): number {
+function positiveOr(text: string | undefined, fallback: number): number {
   return Number(text) > 0 ? Number(text) : fallback;
 }
 
-function webPage(text = ""): string | undefined {
+function httpUrl(text = ""): string | undefined {
   return URL.canParse(text) && /^https?:$/.test(new URL(text).protocol) ? new URL(text).href : undefined;
 }
 
 /** The server's text is shown in a terminal, so control characters are removed. */
-function promptOf(answer: EndpointResponse): DeviceCode {
+function deviceCodeIn(response: EndpointResponse): DeviceCode {
   const { device_code, user_code, verification_uri, verification_url, verification_uri_complete } =
-    answer.fields;
-  if (!device_code || !user_code) throw endpointError(answer, "no device_code and user_code");
+    response.fields;
+  if (!device_code || !user_code) throw endpointError(response, "no device_code and user_code");
   // Google uses verification_url, which is older than the standard.
-  const page = webPage(verification_uri ?? verification_url);
-  if (!page) throw endpointError(answer, "no verification_uri that is a web page");
-  return { code: user_code.replace(/\p{C}/gu, ""), page, directPage: webPage(verification_uri_complete) };
+  const page = httpUrl(verification_uri ?? verification_url);
+  if (!page) throw endpointError(response, "no verification_uri that is a web page");
+  return { code: user_code.replace(/\p{C}/gu, ""), page, directPage: httpUrl(verification_uri_complete) };
 }
 
 async function poll(
@@ -38,29 +38,29 @@ async function poll(
   { fields }: EndpointResponse,
 ): Promise<EndpointResponse> {
   const { signal } = context;
-  const lifetime = Math.min(positive(fields.expires_in, DEFAULT_LIFETIME_SECONDS), MAX_LIFETIME_SECONDS);
+  const lifetime = Math.min(positiveOr(fields.expires_in, DEFAULT_LIFETIME_SECONDS), MAX_LIFETIME_SECONDS);
   const end = Date.now() + lifetime * 1000;
   const grant: ParameterList = [
     ["grant_type", DEVICE_GRANT],
     ["device_code", fields.device_code ?? ""],
   ];
-  let interval = Math.max(positive(fields.interval, DEFAULT_INTERVAL_SECONDS), MIN_INTERVAL_SECONDS);
+  let interval = Math.max(positiveOr(fields.interval, DEFAULT_INTERVAL_SECONDS), MIN_INTERVAL_SECONDS);
   for (;;) {
     const left = Math.max(0, end - Date.now());
     await delay(Math.min(interval * 1000, left), undefined, { signal }).catch(() => {
       throw abortReason(signal);
     });
     if (interval * 1000 >= left) break;
-    const answer = await callEndpoint(params, context, "token", grant).catch((error) => {
+    const response = await callEndpoint(params, context, "token", grant).catch((error) => {
       if (signal.aborted || !(error instanceof PerseusError) || error.code !== "timeout") throw error;
     });
-    const error = answer?.fields.error;
-    if (!answer) interval *= 2;
+    const error = response?.fields.error;
+    if (!response) interval *= 2;
     else if (error === "slow_down") interval += SLOW_DOWN_SECONDS;
     else if (error === "expired_token") break;
     else if (error === "access_denied")
       throw new PerseusError("auth", "The OAuth 2 sign-in was declined. Send again for a new code.");
-    else if (error !== "authorization_pending") return answer;
+    else if (error !== "authorization_pending") return response;
   }
   throw new PerseusError(
     "auth",
@@ -83,6 +83,6 @@ export async function authorizeDevice(params: AuthParams, context: AuthContext):
   }
   const fields = withOverrides(scopeParameters(params), extraParameters(params, "authRequestParams").body);
   const started = await callEndpoint(params, context, "device", fields);
-  const hide = context.showDeviceCode(promptOf(started));
+  const hide = context.showDeviceCode(deviceCodeIn(started));
   return poll(params, context, started).finally(hide);
 }

@@ -39,7 +39,7 @@ function requestFor(
   grant: ParameterList,
   secrets: string[],
 ): OutgoingRequest {
-  const more = extraParameters(params, STEPS[step].extras);
+  const extras = extraParameters(params, STEPS[step].extras);
   const url = params(STEPS[step].url) || params("accessTokenUrl");
   if (splitSocketUrl(url).socket) {
     throw new PerseusError(
@@ -62,18 +62,18 @@ function requestFor(
     Accept: "application/json",
     ...(basic && { Authorization: basic }),
   });
-  for (const [name, value] of Object.values(more).flat()) {
+  for (const [name, value] of Object.values(extras).flat()) {
     if (value && (isCredentialField(name) || name.endsWith("assertion")) && !/_(type|use|method)$/.test(name))
       secrets.push(value);
   }
   return {
     method: "POST",
-    target: withAddedParameters(target, more.url),
-    headers: withOverrides(ownHeaders, more.header, (name) => name.toLowerCase()).map(([name, value]) => ({
+    target: withAddedParameters(target, extras.url),
+    headers: withOverrides(ownHeaders, extras.header, (name) => name.toLowerCase()).map(([name, value]) => ({
       name,
       value,
     })),
-    payload: [Buffer.from(new URLSearchParams(withOverrides([...grant, ...client], more.body)).toString())],
+    payload: [Buffer.from(new URLSearchParams(withOverrides([...grant, ...client], extras.body)).toString())],
   };
 }
 

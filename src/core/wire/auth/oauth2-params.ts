@@ -6,6 +6,7 @@ import type { AuthParams } from "./authenticator";
 
 /** Names may repeat. */
 export type ParameterList = [name: string, value: string][];
+type ParametersByPlace = Record<"body" | "header" | "url", ParameterList>;
 
 const EXTRAS = ["authRequestParams", "tokenRequestParams", "refreshRequestParams"] as const;
 const KEY_ROWS = [
@@ -36,11 +37,8 @@ function readList(params: AuthParams, key: string): Json[] {
 }
 
 /** Postman's extra parameters for one step of the flow, grouped by where they are sent. */
-export function extraParameters(
-  params: AuthParams,
-  key: (typeof EXTRAS)[number],
-): Record<"body" | "header" | "url", ParameterList> {
-  const places: Record<"body" | "header" | "url", ParameterList> = { body: [], header: [], url: [] };
+export function extraParameters(params: AuthParams, key: (typeof EXTRAS)[number]): ParametersByPlace {
+  const places: ParametersByPlace = { body: [], header: [], url: [] };
   for (const row of readList(params, key).map(asObject)) {
     if (row.enabled === false || row.disabled === true || !row.key) continue;
     const place =
@@ -64,10 +62,10 @@ export function scopeParameters(params: AuthParams): ParameterList {
 export function withOverrides(
   pairs: ParameterList,
   overrides: ParameterList,
-  normal = (name: string) => name,
+  normalize = (name: string) => name,
 ): ParameterList {
-  const names = new Set(overrides.map(([name]) => normal(name)));
-  return [...pairs.filter(([name]) => !names.has(normal(name))), ...overrides];
+  const names = new Set(overrides.map(([name]) => normalize(name)));
+  return [...pairs.filter(([name]) => !names.has(normalize(name))), ...overrides];
 }
 
 /**
@@ -75,7 +73,7 @@ export function withOverrides(
  * keys stored by earlier versions stay valid.
  */
 export function grantKey(params: AuthParams): string {
-  const further = [
+  const optional = [
     ...EXTRAS.flatMap((key) =>
       Object.entries(extraParameters(params, key)).map(
         ([place, pairs]) => [`${key} ${place}`, pairs] as const,
@@ -84,5 +82,5 @@ export function grantKey(params: AuthParams): string {
     ...["redirect_uri", "refreshTokenUrl", "deviceAuthUrl"].map((key) => [key, params(key)] as const),
     ["client_authentication", params("client_authentication") === "body" ? "body" : ""] as const,
   ].filter(([, value]) => value.length > 0);
-  return fingerprint(JSON.stringify([...KEY_ROWS.map((key) => params(key)), ...further]));
+  return fingerprint(JSON.stringify([...KEY_ROWS.map((key) => params(key)), ...optional]));
 }

@@ -31,12 +31,12 @@ function secretsIn({ accessToken, refreshToken, idToken }: Token): string[] {
   return [accessToken, refreshToken, idToken].flatMap((each) => each || []);
 }
 
-function tokenIn(answer: EndpointResponse, refreshed?: string): Token {
-  const { access_token, refresh_token, id_token, expires_in } = answer.fields;
-  if (!access_token) throw endpointError(answer, "no access_token");
+function tokenIn(response: EndpointResponse, oldRefreshToken?: string): Token {
+  const { access_token, refresh_token, id_token, expires_in } = response.fields;
+  if (!access_token) throw endpointError(response, "no access_token");
   return {
     accessToken: access_token,
-    refreshToken: refresh_token || refreshed,
+    refreshToken: refresh_token || oldRefreshToken,
     idToken: id_token || undefined,
     expiresAt: expires_in ? Date.now() + Number(expires_in) * 1000 || undefined : undefined,
   };
@@ -114,7 +114,7 @@ function withToken(
 }
 
 /** A token that the user typed is never replaced: the user may be testing that it is refused. */
-function typedToken(params: AuthParams, { notices, secrets }: AuthContext): Authenticator {
+function typedTokenAuth(params: AuthParams, { notices, secrets }: AuthContext): Authenticator {
   return {
     sign: (outgoing) => withToken(outgoing, params("accessToken"), params, secrets),
     shouldRetry({ status }) {
@@ -127,7 +127,7 @@ function typedToken(params: AuthParams, { notices, secrets }: AuthContext): Auth
   };
 }
 
-function fetchedToken(params: AuthParams, context: AuthContext): Authenticator {
+function fetchedTokenAuth(params: AuthParams, context: AuthContext): Authenticator {
   const { tokens, secrets } = context;
   const key = grantKey(params);
   let token = tokens.get(key);
@@ -158,12 +158,12 @@ function fetchedToken(params: AuthParams, context: AuthContext): Authenticator {
 }
 
 export function oauth2(params: AuthParams, context: AuthContext): Authenticator {
-  if (params("accessToken")) return typedToken(params, context);
+  if (params("accessToken")) return typedTokenAuth(params, context);
   const needsBrowser = /^(authorization_code|implicit)/.test(grantType(params));
   // newman also sends such a request, and a collection may expect the 401.
   if (needsBrowser && context.fetch && !context.openBrowser && !context.tokens.get(grantKey(params)))
     return unsignedWithNotice(context, "[Auth: oauth2] has no accessToken and its grant needs a browser");
-  return fetchedToken(params, context);
+  return fetchedTokenAuth(params, context);
 }
 
 /** The grant's token, renewed if needed. Without `context.fetch`, only an unexpired stored token. */

@@ -15,20 +15,20 @@ interface Replaced {
 
 const never = (): boolean => false;
 const headerNamed = (wanted: string) => (name: string) => name.toLowerCase() === wanted.toLowerCase();
-const isAuthorization = headerNamed("Authorization");
 const NOTHING: Replaced = { header: never, parameter: never };
+const AUTHORIZATION: Replaced = { header: headerNamed("Authorization"), parameter: never };
 
 export function replacedBy({ type, params }: Auth): Replaced {
   const param = (name: string): string => enabled(params).findLast(({ key }) => key === name)?.value ?? "";
   // Auth that lacks its credentials leaves the request alone.
   const ifGiven = (keys: string[], parameter: Replaced["parameter"] = never): Replaced =>
-    keys.some(param) ? { header: isAuthorization, parameter } : NOTHING;
+    keys.some(param) ? { ...AUTHORIZATION, parameter } : NOTHING;
   const inQuery = (key: string): Replaced => ({ header: never, parameter: (name) => name === key });
   switch (type) {
     case "basic":
     case "ntlm":
     case "asap":
-      return { header: isAuthorization, parameter: never };
+      return AUTHORIZATION;
     case "bearer":
       return ifGiven(["token"]);
     case "digest":
@@ -50,7 +50,7 @@ export function replacedBy({ type, params }: Auth): Replaced {
         : { header: headerNamed(param("key")), parameter: never };
     case "jwt":
       return ["", "header"].includes(param("addTokenTo"))
-        ? { header: isAuthorization, parameter: never }
+        ? AUTHORIZATION
         : inQuery(param("queryParamKey") || "token");
     default:
       return NOTHING;

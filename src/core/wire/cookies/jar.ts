@@ -14,8 +14,7 @@ export interface CookieStorage {
   save(cookies: unknown[]): void;
 }
 
-export function memoryStorage(): CookieStorage {
-  let cookies: unknown[] = [];
+export function memoryStorage(cookies: unknown[] = []): CookieStorage {
   return {
     load: () => cookies,
     save(saved) {
@@ -32,9 +31,7 @@ export class CookieStore {
 
   /** A jar in memory that starts with this one's cookies. */
   copy(): CookieStore {
-    const storage = memoryStorage();
-    storage.save([...this.storage.load()]);
-    return new CookieStore(storage);
+    return new CookieStore(memoryStorage([...this.storage.load()]));
   }
 
   async #open(): Promise<CookieJar> {

@@ -7,11 +7,12 @@ import { bareHost } from "../http/proxy";
 const MAX_COOKIE_BYTES = 4096;
 /** Later dates cannot be stored in the plain ISO format. */
 const LAST_DATE = Date.UTC(9999, 11, 31, 23, 59, 59);
-const CONTROL_OR_ITS_SYMBOL = /[^ -~\x80-\u23ff\u2422-\uffff]/;
+/** A control character, or the Unicode symbol that the header parser puts in its place. */
+const CONTROL_CHARACTER = /[^ -~\x80-\u23ff\u2422-\uffff]/;
 const DAY_MONTH_YEAR = /(?<![\d:])(\d\d?)[ -]([a-z]{3})[a-z]*[ -](\d{2,6})(?![\d:])/i;
 
 /** The last value of an attribute, without quotes. */
-function attribute(line: string, name: string): string | undefined {
+function attributeValue(line: string, name: string): string | undefined {
   const pairs = line
     .split(";")
     .slice(1)
@@ -20,7 +21,7 @@ function attribute(line: string, name: string): string | undefined {
 }
 
 /** Also takes a date with no time, with a zone offset, or with a year before 1601 or after 9999. */
-function timeOf(date: string): number | undefined {
+function parseExpires(date: string): number | undefined {
   const [, day, month, year] = DAY_MONTH_YEAR.exec(date) ?? [];
   if (Number(year) > 9999) return LAST_DATE;
   if (year?.length === 4 && Number(year) < 1601) return 0;
@@ -33,15 +34,15 @@ function timeOf(date: string): number | undefined {
 
 /** Max-Age becomes a fixed date, because tough-cookie would count it from the cookie's last use. */
 function expiryOf(line: string): Date | "Infinity" {
-  const seconds = Number.parseInt(attribute(line, "max-age") ?? "", 10);
+  const seconds = Number.parseInt(attributeValue(line, "max-age") ?? "", 10);
   const byAge = seconds > 0 ? Date.now() + seconds * 1000 : 0;
-  const time = Number.isNaN(seconds) ? timeOf(attribute(line, "expires") ?? "") : byAge;
+  const time = Number.isNaN(seconds) ? parseExpires(attributeValue(line, "expires") ?? "") : byAge;
   return time === undefined ? "Infinity" : new Date(Math.max(0, Math.min(time, LAST_DATE)));
 }
 
 /** Decoded, because tough-cookie compares it with the decoded path of a URL. */
-function pathOf(line: string): string | null {
-  const path = attribute(line, "path");
+function cookiePath(line: string): string | null {
+  const path = attributeValue(line, "path");
   try {
     return path ? decodeURI(path) : null;
   } catch {
@@ -51,11 +52,11 @@ function pathOf(line: string): string | null {
 
 async function storeOrExplain(jar: CookieJar, line: string, url: string): Promise<string | undefined> {
   const [pair = ""] = line.split(";", 1);
-  if (CONTROL_OR_ITS_SYMBOL.test(pair.trim())) return "it holds a control character";
+  if (CONTROL_CHARACTER.test(pair.trim())) return "it holds a control character";
   if (Buffer.byteLength(pair) > MAX_COOKIE_BYTES + "=".length) return `it is over ${MAX_COOKIE_BYTES} bytes`;
   const cookie = Cookie.parse(line, { loose: true });
   if (!cookie) return "it cannot be read";
-  Object.assign(cookie, { expires: expiryOf(line), maxAge: null, path: pathOf(line) });
+  Object.assign(cookie, { expires: expiryOf(line), maxAge: null, path: cookiePath(line) });
   // A host without dots may name itself as the Domain, which tough-cookie would take for a public suffix.
   if (cookie.domain === bareHost(new URL(url)) && !/\.|^localhost$/.test(cookie.domain)) cookie.domain = null;
   try {

@@ -1,4 +1,5 @@
-// Helpers for the auth types that sign the request's body.
+// Helpers for the auth types that sign the request's origin and body.
+import { PerseusError } from "../../base/errors";
 import { mediaType } from "../../request/fields/media-type";
 import { findHeader, type OutgoingRequest } from "../http/message";
 import { type AuthContext, addNoticeOnce } from "./authenticator";
@@ -12,4 +13,17 @@ export function canHashBody(outgoing: OutgoingRequest, type: string, context: Au
   if (mediaTypeOf(outgoing) !== "multipart/form-data") return true;
   addNoticeOnce(context, `As in Postman, [Auth: ${type}] signs no hash of a multipart body.`);
   return false;
+}
+
+/** The origin as the server sees it: a typed Host header replaces the URL's host and port. */
+export function signedOrigin({ target, headers }: OutgoingRequest): URL {
+  const url = new URL(target.origin);
+  const host = findHeader(headers, "host");
+  if (!host) return url;
+  const typed = `${url.protocol}//${host}`;
+  if (!/[/\\?#@]/.test(host) && URL.canParse(typed)) return new URL(typed);
+  throw new PerseusError(
+    "auth",
+    "Cannot sign the request: its Host header is not a host and port. Write it as example.com:8080.",
+  );
 }
