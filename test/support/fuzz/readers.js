@@ -59,7 +59,7 @@ import { withoutModuleSyntax } from "../../../src/core/send/scripts/jetbrains/ho
 import { digest } from "../../../src/core/wire/auth/digest";
 import { ntlm } from "../../../src/core/wire/auth/ntlm";
 import { storeCookie } from "../../../src/core/wire/cookies/set-cookie";
-import { detailsIn } from "../../../src/core/wire/grpc/details";
+import { decodeErrorDetails } from "../../../src/core/wire/grpc/details";
 import { OLD, PETS } from "../descriptions";
 import { HEAD, SDL } from "../graphql";
 import { readResponse } from "../http1";
@@ -420,7 +420,8 @@ export const READERS = {
         packed("shop.Item", "\x08\x07") +
         packed("Odd", "a"),
     ],
-    check: (text) => detailsIn(asBytes(text).toString("base64"), shop)?.map((each) => JSON.parse(each)),
+    check: (text) =>
+      decodeErrorDetails(asBytes(text).toString("base64"), shop)?.map((each) => JSON.parse(each)),
   },
   "messages and JSON streams": {
     texts: ['{ "a": [1, "}"] } // one\n=== wait-for-server # two\n\nping\n===\n/* c */ {{v}} [2] "b" 3\n'],

@@ -9,7 +9,7 @@ import { type Position, positionAt } from "../../base/text";
 import { JSON_CODE } from "../../request/bodies/json-code";
 import { JSON_STREAM_CODE, jsonValuesIn } from "../../request/bodies/json-stream";
 import type { Range } from "../../request/fields/row-text";
-import { ANY, fieldNamed, hasSpecialJsonForm, readJson, typeAt } from "../../request/proto/read-json";
+import { ANY, fieldNamed, hasSpecialJsonForm, readJson, typeForUrl } from "../../request/proto/read-json";
 import type { ProtoMethod, ProtoSchema } from "../../request/proto/schema";
 import type { Fix, Problem } from "../../request/text/outline";
 import type { ParsedText } from "../../request/text/parse";
@@ -82,7 +82,7 @@ export class MessageBody {
       if (step.parent.token.type !== "{") break;
       if (desc.typeName === ANY) {
         const url = step.parent.members.find(({ name }) => name === "@type")?.node?.token.text;
-        const held = step.member.name === "@type" ? undefined : typeAt(url, registry);
+        const held = step.member.name === "@type" ? undefined : typeForUrl(url, registry);
         if (!held || hasSpecialJsonForm(held)) return { desc, step };
         desc = held;
       } else if (hasSpecialJsonForm(desc)) break;

@@ -19,7 +19,7 @@ import { compactJson } from "../../base/json/print";
 import { asObject, asText, ExactNumber, isObject, type Json } from "../../base/json/value";
 import { childEntries } from "../../base/schema/values";
 import { cutShort } from "../../base/text";
-import { ANY, fieldNamed, hasSpecialJsonForm, typeAt } from "./read-json";
+import { ANY, fieldNamed, hasSpecialJsonForm, typeForUrl } from "./read-json";
 import type { ProtoType } from "./schema";
 
 /** In JSON, each of these is only the value of its field. */
@@ -49,18 +49,18 @@ function mapMembers(value: Json, map: (member: Json, key: string) => Json): Json
   return Object.fromEntries(childEntries(value).map(([key, each]) => [key, map(each, key)]));
 }
 
-function tidyJson(desc: DescMessage, value: Json, registry: Registry): Json {
+function shortenNumbers(desc: DescMessage, value: Json, registry: Registry): Json {
   if (isWrapperDesc(desc)) return shortestNumber(value, desc.fields[0].scalar);
   if (!isObject(value)) return value;
   if (desc.typeName === ANY) {
-    const held = typeAt(asText(value["@type"]), registry);
+    const held = typeForUrl(asText(value["@type"]), registry);
     if (!held) return value;
-    if (!hasSpecialJsonForm(held)) return tidyJson(held, value, registry);
-    return { ...value, value: tidyJson(held, value.value ?? null, registry) };
+    if (!hasSpecialJsonForm(held)) return shortenNumbers(held, value, registry);
+    return { ...value, value: shortenNumbers(held, value.value ?? null, registry) };
   }
   if (hasSpecialJsonForm(desc)) return value;
   const element = ({ message, scalar }: DescField, each: Json): Json =>
-    message ? tidyJson(message, each, registry) : shortestNumber(each, scalar);
+    message ? shortenNumbers(message, each, registry) : shortestNumber(each, scalar);
   return mapMembers(value, (member, key) => {
     const field = fieldNamed(desc, key, registry);
     if (!field) return member;
@@ -71,8 +71,8 @@ function tidyJson(desc: DescMessage, value: Json, registry: Registry): Json {
 
 /** The library refuses a whole message for one value in it. Such a message is written field by field. */
 class JsonWriter {
-  /** How many values have been written in a form of our own. */
-  #exceptions = 0;
+  /** How many values the library refused, and this class wrote instead. */
+  #fallbacks = 0;
   #anyDepth = 0;
 
   constructor(
@@ -84,12 +84,12 @@ class JsonWriter {
     const { registry } = this;
     const alwaysEmitImplicit = this.options.includesDefaults ?? false;
     try {
-      return tidyJson(desc, toJson(desc, message, { registry, alwaysEmitImplicit }), registry);
+      return shortenNumbers(desc, toJson(desc, message, { registry, alwaysEmitImplicit }), registry);
     } catch (error) {
-      const before = this.#exceptions;
+      const before = this.#fallbacks;
       const json = desc.typeName === ANY ? this.#any(message as Any) : this.#fields(desc, message);
       // Only the innermost message is at fault.
-      if (this.#exceptions++ === before)
+      if (this.#fallbacks++ === before)
         this.options.onInvalid?.(desc.typeName, cutShort(messageOf(error), 200));
       return json;
     }
@@ -97,9 +97,9 @@ class JsonWriter {
 
   #any({ typeUrl, value }: Any): Json {
     const asBytes = { "@type": typeUrl, value: Buffer.from(value).toString("base64") };
-    const desc = typeAt(typeUrl, this.registry);
+    const desc = typeForUrl(typeUrl, this.registry);
     // A type that the schema lacks is common, and is not an error.
-    if (!desc) this.#exceptions++;
+    if (!desc) this.#fallbacks++;
     if (!desc || this.#anyDepth >= MAX_ANY_DEPTH) return asBytes;
     this.#anyDepth++;
     try {

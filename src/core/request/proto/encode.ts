@@ -1,12 +1,19 @@
 // Encodes JSON text as a protobuf message.
-import { fromJson, toBinary } from "@bufbuild/protobuf";
+import {
+  type DescMessage,
+  fromBinary,
+  fromJson,
+  type Message,
+  type Registry,
+  toBinary,
+} from "@bufbuild/protobuf";
+import type { Any } from "@bufbuild/protobuf/wkt";
 import { visit } from "jsonc-parser";
 import { messageOf, PerseusError } from "../../base/errors";
 import { findJsonSyntaxProblem, parseExactJson } from "../../base/json/parse";
 import { formatPath, mismatchLine } from "../../base/schema/mismatch";
 import { withoutComments } from "../bodies/json-code";
-import { reviseAnys } from "./any";
-import { readJson, typeAt } from "./read-json";
+import { ANY, readJson, typeForUrl } from "./read-json";
 import type { ProtoType } from "./schema";
 
 /** Returns the path of the first duplicate key. Parsing would silently keep the last value. */
@@ -24,6 +31,22 @@ function repeatedKey(text: string): string | undefined {
   return found;
 }
 
+/** The library puts its own host into the URL of each `Any`. This restores the URLs that the user wrote. */
+function restoreTypeUrls(value: unknown, registry: Registry, urls: Map<DescMessage, string>): void {
+  if (typeof value !== "object" || value === null || value instanceof Uint8Array) return;
+  if ((value as Message).$typeName !== ANY) {
+    for (const each of Object.values(value)) restoreTypeUrls(each, registry, urls);
+    return;
+  }
+  const any = value as Any;
+  const desc = typeForUrl(any.typeUrl, registry);
+  if (!desc) return;
+  const held = fromBinary(desc, any.value);
+  restoreTypeUrls(held, registry, urls);
+  any.value = toBinary(desc, held);
+  any.typeUrl = urls.get(desc) ?? any.typeUrl;
+}
+
 /** Empty text is the empty message. Throws an error that names the path of the first mistake. */
 export function encodeMessage(type: ProtoType, json: string): Buffer {
   const { desc, registry } = type;
@@ -39,10 +62,7 @@ export function encodeMessage(type: ProtoType, json: string): Buffer {
   if (first) throw invalidBody(mismatchLine(first));
   try {
     const message = fromJson(desc, read.json, { registry });
-    // The library puts its own host into the URL of an Any.
-    reviseAnys(message, registry, (any) => {
-      any.typeUrl = read.typeUrls.get(typeAt(any.typeUrl, registry)) ?? any.typeUrl;
-    });
+    restoreTypeUrls(message, registry, read.typeUrls);
     return Buffer.from(toBinary(desc, message));
   } catch (error) {
     throw invalidBody(`${messageOf(error)}.`);

@@ -7,7 +7,7 @@ import { foldersUpFrom } from "../../base/files/inspect";
 import { isUrl, sourceOf } from "../../base/structured/located";
 import { candidateNames, packageOf } from "./names";
 import { type ParsedProto, parseProto, type TypeKind, type TypeReference } from "./parse";
-import { BUNDLED, type Declaration, type ProtoSchema, schemaOf } from "./schema";
+import { BUNDLED, buildSchema, type Declaration, type ProtoSchema } from "./schema";
 import { errorAt } from "./tokens";
 
 export interface ProtoFiles {
@@ -25,10 +25,10 @@ interface ProtoFile extends ParsedProto {
   missing: string[];
 }
 
-function readAll(source: string, { open, root, importPaths = [] }: ProtoFiles): ProtoFile[] {
+function readWithImports(source: string, { open, root, importPaths = [] }: ProtoFiles): ProtoFile[] {
   const files = new Map<string, ProtoFile>();
   const errors: unknown[] = [];
-  const placesFor = (name: string, from: string): string[] =>
+  const candidatePaths = (name: string, from: string): string[] =>
     isUrl(from)
       ? [sourceOf(name, from)]
       : [...importPaths, ...[from, source].flatMap((each) => foldersUpFrom(dirname(each), root))].map(
@@ -44,8 +44,9 @@ function readAll(source: string, { open, root, importPaths = [] }: ProtoFiles): 
     for (const [name, line] of file.importLines) {
       try {
         // `import "common/types.proto"` in a `types.proto` does not mean the file itself.
-        const places = BUNDLED.has(name) ? [] : placesFor(name, path).filter((each) => each !== path);
-        const found = BUNDLED.has(name) ? name : places.find((each) => read(each, [...importers, path]));
+        const found = BUNDLED.has(name)
+          ? name
+          : candidatePaths(name, path).find((each) => each !== path && read(each, [...importers, path]));
         if (found && importers.includes(found))
           throw errorAt(path, line, `${name} imports this file in turn. Remove one of the imports.`);
         if (found) file.descriptor.dependency.push(found);
@@ -62,10 +63,10 @@ function readAll(source: string, { open, root, importPaths = [] }: ProtoFiles): 
   return [...files.values()];
 }
 
-/** By full name, with a leading dot. */
-function typesOf(files: ProtoFile[]): Map<string, TypeKind> {
+/** The names are full names, with a leading dot. */
+function typeKindsByName(files: ProtoFile[]): Map<string, TypeKind> {
   const types = new Map<string, TypeKind>();
-  for (const { kind, typeName } of schemaOf([], new Map()).registry)
+  for (const { kind, typeName } of buildSchema([], new Map()).registry)
     types.set(`.${typeName}`, kind === "enum" ? Type.ENUM : Type.MESSAGE);
   const sources = new Map<string, string>();
   for (const { source, descriptor, declared } of files) {
@@ -105,8 +106,8 @@ function resolveTypes(file: ProtoFile, types: Map<string, TypeKind>): void {
 
 /** Throws one error, which names the file and the line. */
 export function loadProtoFile(source: string, from: ProtoFiles): ProtoSchema {
-  const files = readAll(source, from);
-  const types = typesOf(files);
+  const files = readWithImports(source, from);
+  const types = typeKindsByName(files);
   const declarations = new Map<string, Declaration>();
   for (const file of files) {
     resolveTypes(file, types);
@@ -114,7 +115,7 @@ export function loadProtoFile(source: string, from: ProtoFiles): ProtoSchema {
       declarations.set((packageOf(file.descriptor) + inner).slice(1), { line, comment, source: file.source });
   }
   try {
-    return schemaOf(
+    return buildSchema(
       files.map(({ descriptor }) => descriptor),
       declarations,
     );

@@ -35,20 +35,20 @@ export function completeNames(files: readonly FileDescriptorProto[]): void {
     ...messages.map(([name]) => name),
     ...scopes.flatMap(([scope, { enumType }]) => enumType.map(({ name }) => `${scope}.${name}`)),
   ]);
-  const full = (name: string, scope: string): string =>
+  const fullName = (name: string, scope: string): string =>
     candidateNames(name, scope).find((each) => types.has(each)) ?? name.replace(/^\.?/, ".");
   const complete = (field: FieldDescriptorProto, scope: string): void => {
     field.jsonName ||= camelCase(field.name);
-    if (field.typeName) field.typeName = full(field.typeName, scope);
-    if (field.extendee) field.extendee = full(field.extendee, scope);
+    if (field.typeName) field.typeName = fullName(field.typeName, scope);
+    if (field.extendee) field.extendee = fullName(field.extendee, scope);
   };
   for (const [scope, owner] of scopes)
     for (const field of [...("field" in owner ? owner.field : []), ...owner.extension])
       complete(field, scope);
   for (const file of files) {
     for (const method of file.service.flatMap((service) => service.method)) {
-      method.inputType = full(method.inputType, packageOf(file));
-      method.outputType = full(method.outputType, packageOf(file));
+      method.inputType = fullName(method.inputType, packageOf(file));
+      method.outputType = fullName(method.outputType, packageOf(file));
     }
   }
 }

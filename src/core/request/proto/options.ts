@@ -11,7 +11,7 @@ export interface ProtoOptions {
 }
 
 /** Returns "" for a value in braces. */
-function readValue(tokens: TokenReader): string {
+function readOptionValue(tokens: TokenReader): string {
   if (tokens.isAtString) return tokens.string();
   if (tokens.accept("{")) {
     tokens.skipBrackets("{", "}");
@@ -22,7 +22,7 @@ function readValue(tokens: TokenReader): string {
 }
 
 /** The parts of a name such as `features.(pb.go).api_level`. A custom part is "". */
-function readName(tokens: TokenReader): string[] {
+function readOptionName(tokens: TokenReader): string[] {
   const parts: string[] = [];
   do {
     const isCustom = tokens.accept("(");
@@ -39,7 +39,7 @@ function readFeatures(tokens: TokenReader, options: ProtoOptions): void {
     if (isCustom) tokens.skipBrackets("[", "]");
     const name = isCustom ? "" : tokens.name();
     tokens.accept(":");
-    const value = readValue(tokens);
+    const value = readOptionValue(tokens);
     if (name) options.features = { ...options.features, [name]: value };
     if (!tokens.accept(",")) tokens.accept(";");
   }
@@ -47,13 +47,13 @@ function readFeatures(tokens: TokenReader, options: ProtoOptions): void {
 
 /** Reads `name = value` into `options`. */
 export function readOption(tokens: TokenReader, options: ProtoOptions): void {
-  const [name, feature] = readName(tokens);
+  const [name, feature] = readOptionName(tokens);
   tokens.expect("=");
   if (name === "features" && feature === undefined && tokens.accept("{")) {
     readFeatures(tokens, options);
     return;
   }
-  const value = readValue(tokens);
+  const value = readOptionValue(tokens);
   if (name === "features" && feature) options.features = { ...options.features, [feature]: value };
   else if (name === "packed" || name === "deprecated") options[name] = value === "true";
   else if (name === "json_name") options[name] = value;

@@ -70,7 +70,7 @@ export interface ParsedProto {
   importLines: Map<string, number>;
 }
 
-/** A file or a message, as the holder of types and extensions. */
+/** A file or a message, in which types and extensions are declared. */
 interface Scope {
   name: string;
   messages: DescriptorProto[];
@@ -84,7 +84,7 @@ function commonOptions({ deprecated, features }: ProtoOptions) {
   return { deprecated, features: known };
 }
 
-class Parser implements ParsedProto {
+class ProtoParser implements ParsedProto {
   readonly descriptor = create(FileDescriptorProtoSchema, { syntax: "proto2" });
   readonly declared = new Map<string, ProtoDeclaration>();
   readonly references: TypeReference[] = [];
@@ -162,7 +162,7 @@ class Parser implements ParsedProto {
   }
 
   /** Reads `Name {`. */
-  #open(scope: string, start: ProtoToken, kind?: TypeKind): [name: string, full: string] {
+  #readBlockStart(scope: string, start: ProtoToken, kind?: TypeKind): [name: string, full: string] {
     const name = this.tokens.name();
     this.tokens.expect("{");
     return [name, this.#declare(scope, name, start, kind)];
@@ -175,8 +175,10 @@ class Parser implements ParsedProto {
     const hasVisibility =
       /^(?:export|local)$/.test(start.text) && /^(?:message|enum)$/.test(tokens.peek(1).text);
     if (hasVisibility && tokens.peek(2).text !== "=") tokens.name();
-    if (tokens.accept("message")) this.#readMessage(scope, ...this.#open(scope.name, start, Type.MESSAGE));
-    else if (tokens.accept("enum")) this.#readEnum(scope, ...this.#open(scope.name, start, Type.ENUM));
+    if (tokens.accept("message"))
+      this.#readMessage(scope, ...this.#readBlockStart(scope.name, start, Type.MESSAGE));
+    else if (tokens.accept("enum"))
+      this.#readEnum(scope, ...this.#readBlockStart(scope.name, start, Type.ENUM));
     else if (tokens.accept("extend")) this.#readExtensions(scope, start);
     else return false;
     return true;
@@ -281,7 +283,7 @@ class Parser implements ParsedProto {
     return label;
   }
 
-  /** A map adds the message for its entries to the scope, and a group its own. */
+  /** A map or a group also adds a message type to the scope. */
   #readField(scope: Scope, isInOneof: boolean): FieldDescriptorProto {
     const { tokens } = this;
     const start = tokens.peek();
@@ -339,7 +341,7 @@ class Parser implements ParsedProto {
   }
 
   #readService(start: ProtoToken): void {
-    const [name, full] = this.#open("", start);
+    const [name, full] = this.#readBlockStart("", start);
     const method: MethodDescriptorProto[] = [];
     const options = commonOptions(this.#readBlock(() => method.push(this.#readMethod(full))));
     this.descriptor.service.push(create(ServiceDescriptorProtoSchema, { name, method, options }));
@@ -374,7 +376,7 @@ class Parser implements ParsedProto {
 
 /** Throws an error that names the file and the line. */
 export function parseProto(source: string, text: string): ParsedProto {
-  const parser = new Parser(new TokenReader(source, text));
+  const parser = new ProtoParser(new TokenReader(source, text));
   parser.readFile();
   parser.descriptor.name = source;
   return parser;

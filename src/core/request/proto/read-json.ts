@@ -52,21 +52,21 @@ export function fieldNamed(desc: DescMessage, key: string, registry: Registry): 
 }
 
 /** The type that an `Any`'s URL names. */
-export function typeAt(url: Json | undefined, registry: Registry): DescMessage | undefined {
+export function typeForUrl(url: Json | undefined, registry: Registry): DescMessage | undefined {
   return typeof url === "string" ? registry.getMessage(url.slice(url.lastIndexOf("/") + 1)) : undefined;
 }
 
-/** Elsewhere, null means that the field is not set. */
-function holdsNull(field: DescField): boolean {
+/** Whether null is a value of the field. For other fields, null means "not set". */
+function acceptsNull(field: DescField): boolean {
   const isSingle = field.fieldKind !== "list" && field.fieldKind !== "map";
   return (
     isSingle && (field.message?.typeName === VALUE || field.enum?.typeName === "google.protobuf.NullValue")
   );
 }
 
-class Reader {
+class JsonReader {
   readonly mismatches: Mismatch[] = [];
-  readonly typeUrls = new Map<DescMessage | undefined, string>();
+  readonly typeUrls = new Map<DescMessage, string>();
 
   constructor(
     private readonly registry: Registry,
@@ -82,8 +82,8 @@ class Reader {
     return this.#report(path, { path: [key], on: "key", message });
   }
 
-  #unwrap(path: string[], reading: ScalarResult): JsonValue {
-    return "value" in reading ? reading.value : this.#report(path, reading);
+  #unwrap(path: string[], result: ScalarResult): JsonValue {
+    return "value" in result ? result.value : this.#report(path, result);
   }
 
   #isVariable(value: Json | undefined): boolean {
@@ -120,7 +120,7 @@ class Reader {
     const { "@type": url, ...rest } = object;
     if (Object.keys(object).length === 0 || this.#isVariable(url)) return {};
     if (url === undefined) return this.#report(path, missingField("@type"));
-    const desc = typeAt(url, this.registry);
+    const desc = typeForUrl(url, this.registry);
     if (!desc)
       return this.#report(
         [...path, "@type"],
@@ -155,7 +155,7 @@ class Reader {
       if (earlierKey)
         this.#reportKey(path, key, `This is the same field as ${quoted(earlierKey)}. Remove one.`);
       keys.set(field, key);
-      if (value === null && !holdsNull(field)) continue;
+      if (value === null && !acceptsNull(field)) continue;
       const { oneof } = field;
       const otherKey = oneof && !earlierKey && keys.get(oneof);
       if (otherKey)
@@ -206,7 +206,7 @@ export function readJson(
   { desc, registry }: ProtoType,
   value: Json,
   { allowsVariables = false } = {},
-): { json: JsonValue } & Pick<Reader, "mismatches" | "typeUrls"> {
-  const reader = new Reader(registry, allowsVariables);
+): { json: JsonValue } & Pick<JsonReader, "mismatches" | "typeUrls"> {
+  const reader = new JsonReader(registry, allowsVariables);
   return { json: reader.message(desc, value, []), mismatches: reader.mismatches, typeUrls: reader.typeUrls };
 }

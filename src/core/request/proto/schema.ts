@@ -90,7 +90,7 @@ export const BUNDLED = new Map(
 );
 
 /** The files may come in any order. */
-export function schemaOf(
+export function buildSchema(
   files: readonly FileDescriptorProto[],
   declarations: ProtoSchema["declarations"],
 ): ProtoSchema {
@@ -116,7 +116,7 @@ export function schemaOf(
 /** From encoded `FileDescriptorProto`s, as reflection gives them. */
 export function fromDescriptors(encoded: readonly Uint8Array[]): ProtoSchema {
   try {
-    return schemaOf(
+    return buildSchema(
       encoded.map((bytes) => fromBinary(FileDescriptorProtoSchema, bytes)),
       new Map(),
     );
@@ -139,7 +139,7 @@ export class UnknownNameError extends PerseusError {
   }
 }
 
-function unknown(what: string, name: string, names: string[]): PerseusError {
+function unknownNameError(what: string, name: string, names: string[]): PerseusError {
   const near = names.find((each) => each.endsWith(`.${name}`)) ?? closestName(name, names, "wrong");
   const remedy = near ? `Did you mean ${near}?` : `Use ${alternatives(names)}.`;
   return new UnknownNameError(
@@ -154,10 +154,10 @@ export function findMethod({ registry, services }: ProtoSchema, name: string): P
   const [, serviceName = name, methodName = ""] = /^\/?(.*)\/(.*)$/s.exec(name) ?? [];
   const service = registry.getService(serviceName);
   const names = services.map(({ typeName }) => typeName);
-  if (!service) throw unknown("The schema has no service", serviceName, names);
+  if (!service) throw unknownNameError("The schema has no service", serviceName, names);
   const desc = service.methods.find((each) => each.name === methodName);
   const methods = service.methods.map((each) => each.name);
-  if (!desc) throw unknown(`${serviceName} has no method`, methodName, methods);
+  if (!desc) throw unknownNameError(`${serviceName} has no method`, methodName, methods);
   return {
     desc,
     path: `/${serviceName}/${methodName}`,

@@ -32,7 +32,7 @@ function commentText(token: string): string {
         .trim();
 }
 
-function tokensOf(text: string): ProtoToken[] {
+function tokenize(text: string): ProtoToken[] {
   const tokens: ProtoToken[] = [];
   let comments: string[] = [];
   let [line, commentLine] = [0, -1];
@@ -80,7 +80,7 @@ export class TokenReader {
     private readonly source: string,
     text: string,
   ) {
-    this.#tokens = tokensOf(text);
+    this.#tokens = tokenize(text);
   }
 
   get isAtEnd(): boolean {

@@ -4,7 +4,7 @@ import { formatSize } from "../../base/text";
 import { decodeMessage } from "../../request/proto/decode";
 import { findMethod, fromDescriptors, type ProtoMethod, type ProtoSchema } from "../../request/proto/schema";
 import { call, DeadlineExceeded, type GrpcServer, type MessageWriter } from "../../wire/grpc/call";
-import { DETAILS_TRAILER, detailsIn } from "../../wire/grpc/details";
+import { DETAILS_TRAILER, decodeErrorDetails } from "../../wire/grpc/details";
 import { ReflectionRefused, reflect } from "../../wire/grpc/reflection";
 import { CODE, type GrpcStatus, httpStatusOf, statusName } from "../../wire/grpc/status";
 import { findHeader, type ResponseHead, withoutHeader } from "../../wire/http/message";
@@ -27,7 +27,7 @@ function headOf(code: number, headers: ResponseHead["headers"] = []): ResponseHe
 
 function closeStatusOf({ code, details: reason, trailers }: GrpcStatus, schema: ProtoSchema): CloseStatus {
   const packed = findHeader(trailers, DETAILS_TRAILER);
-  const details = packed ? detailsIn(packed, schema) : undefined;
+  const details = packed ? decodeErrorDetails(packed, schema) : undefined;
   return {
     code,
     name: statusName(code),

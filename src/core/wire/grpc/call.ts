@@ -149,7 +149,7 @@ function connectionLostError(
  * grpc-js does not say where a status came from. It makes one up if no trailers came, or if they lack
  * `grpc-status`. In the second case it quotes the HTTP status, but so may a server that relays an error.
  */
-function faultOf(
+function missingStatusCause(
   { details, trailers }: GrpcStatus,
   headers: readonly Header[],
   { hasTrailers }: DrainingConnection,
@@ -164,7 +164,7 @@ function faultOf(
   return `${peer} answered with HTTP status ${http} instead of gRPC, so the call reached no handler. Check ${remedy}, and any proxy in front of the server.`;
 }
 
-/** Returns the status, also an error status. Throws on a network failure, a cancel or the deadline. */
+/** Returns the status, even if it is an error. Throws on a network failure, a cancel or the deadline. */
 export async function call(server: GrpcServer, path: string, handlers: CallHandlers): Promise<GrpcStatus> {
   const { origin, metadata, settings, signal } = server;
   if (signal.aborted) throw abortReason(signal);
@@ -178,7 +178,7 @@ export async function call(server: GrpcServer, path: string, handlers: CallHandl
     const connection = new DrainingConnection(socket);
     draining = connection;
     const { host, protocol } = new URL(origin);
-    const identity = {
+    const clientOptions = {
       isSecure: protocol === "https:",
       authority: findHeader(metadata, "host") ?? host,
       userAgent: findHeader(metadata, "user-agent"),
@@ -186,7 +186,7 @@ export async function call(server: GrpcServer, path: string, handlers: CallHandl
     const { timeout } = settings;
     const deadline = timeout > 0 ? Date.now() + Math.min(timeout, MAX_TIMER_MS) : Number.POSITIVE_INFINITY;
     let headers: Header[] = [];
-    const status = await withClient(connection, identity, (client) => {
+    const status = await withClient(connection, clientOptions, (client) => {
       const stream = client.makeBidiStreamRequest(path, unchanged, unchanged, toMetadata(metadata), {
         deadline,
       });
@@ -194,9 +194,10 @@ export async function call(server: GrpcServer, path: string, handlers: CallHandl
       return runStream(stream, connection, handlers, closer.signal);
     });
     // Some servers reset the stream at the deadline, which grpc-js reports as CANCELLED.
-    const isGivenUp = status.code === CODE.deadlineExceeded || status.code === CODE.cancelled;
-    if (isGivenUp && Date.now() >= deadline - DEADLINE_SLACK_MS) throw new DeadlineExceeded(peer, timeout);
-    if (connection.fault) throw connectionLostError(connection, peer, identity.isSecure);
+    const mayBeDeadline = status.code === CODE.deadlineExceeded || status.code === CODE.cancelled;
+    if (mayBeDeadline && Date.now() >= deadline - DEADLINE_SLACK_MS)
+      throw new DeadlineExceeded(peer, timeout);
+    if (connection.fault) throw connectionLostError(connection, peer, clientOptions.isSecure);
     if (connection.isNotGrpc && !status.details.includes("HTTP status"))
       throw new PerseusError(
         "network",
@@ -204,7 +205,7 @@ export async function call(server: GrpcServer, path: string, handlers: CallHandl
       );
     if (status.code === CODE.ok && connection.hasPartialMessage)
       throw new PerseusError("network", `${peer} ended the call within a message. Check the server's log.`);
-    return { ...status, fault: faultOf(status, headers, connection, peer) };
+    return { ...status, fault: missingStatusCause(status, headers, connection, peer) };
   } catch (error) {
     throw signal.aborted ? abortReason(signal) : error;
   } finally {

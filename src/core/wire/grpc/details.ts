@@ -51,7 +51,7 @@ const ERROR_MODEL = `
 const errorModel = lazy(() => loadProtoFile("error-model.proto", { open: () => ERROR_MODEL }));
 
 /** Each detail as JSON, with its bytes in "value" if it cannot be decoded. Undefined for an invalid trailer. */
-export function detailsIn(trailer: string, schema: ProtoSchema): string[] | undefined {
+export function decodeErrorDetails(trailer: string, schema: ProtoSchema): string[] | undefined {
   const registry = createRegistry(errorModel().registry, schema.registry);
   const decode = (name: string, base64: string): string | undefined => {
     const desc = registry.getMessage(name);

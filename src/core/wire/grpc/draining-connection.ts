@@ -58,7 +58,7 @@ export class DrainingConnection extends Duplex {
   /** Complete messages that grpc-js has not delivered yet. */
   #undelivered = 0;
   #messageHead: number[] = [];
-  #bytesToCome = 0;
+  #bytesLeft = 0;
   #wake?: () => void;
 
   constructor(private readonly socket: Socket) {
@@ -86,7 +86,7 @@ export class DrainingConnection extends Duplex {
         const isLast = type === FRAME.reset || (type <= FRAME.headers && (flags & FLAG.endStream) !== 0);
         if (type === FRAME.data) this.#countMessages(frame, flags);
         this.#hasCallEnded ||= isLast || this.isNotGrpc;
-        // Node reads nothing while a write is in progress, and a server that has answered may not read on.
+        // Node reads nothing while a write is in progress, and a server that has answered may stop reading.
         if (this.#hasCallEnded) this.#releaseWrite?.();
         if (type !== FRAME.data && (isLast || type === FRAME.goAway)) await this.#allDelivered();
         this.hasTrailers ||= isLast && type === FRAME.headers;
@@ -126,12 +126,12 @@ export class DrainingConnection extends Duplex {
       if (this.isNotGrpc) return;
       if (this.#messageHead.length < MESSAGE_HEAD_BYTES) {
         if (this.#messageHead.push(frame.readUInt8(at++)) < MESSAGE_HEAD_BYTES) continue;
-        this.#bytesToCome = Buffer.from(this.#messageHead).readUInt32BE(1);
+        this.#bytesLeft = Buffer.from(this.#messageHead).readUInt32BE(1);
       }
-      const taken = Math.min(this.#bytesToCome, end - at);
+      const taken = Math.min(this.#bytesLeft, end - at);
       at += taken;
-      this.#bytesToCome -= taken;
-      if (this.#bytesToCome > 0) continue;
+      this.#bytesLeft -= taken;
+      if (this.#bytesLeft > 0) continue;
       this.#undelivered += 1;
       this.#messageHead = [];
     }

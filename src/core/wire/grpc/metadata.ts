@@ -3,7 +3,7 @@ import { PerseusError } from "../../base/errors";
 import type { Header } from "../http/message";
 
 const BASE64 = /^([\w+/-]{4})*([\w+/-]{2}(==)?|[\w+/-]{3}=?)?$/;
-const OWN_NAMES =
+const RESERVED_NAMES =
   /^(content-(type|length)|te|grpc-(timeout|encoding|accept-encoding|status|message|message-type))$/;
 const HTTP1_NAMES = /^(connection|keep-alive|proxy-connection|transfer-encoding|upgrade|http2-settings)$/;
 
@@ -12,7 +12,7 @@ export function isBinaryName(name: string): boolean {
 }
 
 /** The errors leave the value out, because it may be secret. */
-function check({ name, value }: Header): void {
+function checkMetadata(name: string, value: string): void {
   const fail = (message: string): PerseusError => new PerseusError("request", message);
   if (!/^[\w.-]+$/.test(name))
     throw fail(
@@ -31,14 +31,14 @@ function check({ name, value }: Header): void {
 export function metadataOf(headers: readonly Header[], notices: string[]): Header[] {
   return headers.flatMap((header) => {
     const name = header.name.toLowerCase();
-    if (OWN_NAMES.test(name) || HTTP1_NAMES.test(name)) {
-      const reason = OWN_NAMES.test(name) ? "gRPC sets it itself" : "HTTP/2 forbids it";
+    if (RESERVED_NAMES.test(name) || HTTP1_NAMES.test(name)) {
+      const reason = RESERVED_NAMES.test(name) ? "gRPC sets it itself" : "HTTP/2 forbids it";
       const remedy = name === "grpc-timeout" ? " Set timeout in [Settings]." : "";
       const notice = `The header ${header.name} is left out: ${reason}.${remedy}`;
       if (!notices.includes(notice)) notices.push(notice);
       return [];
     }
-    check({ ...header, name });
+    checkMetadata(name, header.value);
     return [{ ...header, name }];
   });
 }

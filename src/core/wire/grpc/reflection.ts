@@ -6,28 +6,28 @@ import { call, type GrpcServer, type MessageWriter } from "./call";
 import { CODE, type GrpcStatus, statusName } from "./status";
 
 const VERSIONS = ["v1", "v1alpha"];
-const MAX_QUESTIONS = 5000;
+const MAX_REQUESTS = 5000;
 const MAX_BYTES = 64 * 1024 * 1024;
 const REMEDY = 'Name a .proto file in a note, as "// @schema shop.proto"';
 
 /** Only the fields that we use, which both versions share. `File` is a subset of FileDescriptorProto. */
 const MESSAGES = protobuf.parse(`
   syntax = "proto2";
-  message Question {
+  message Request {
     optional string file_by_filename = 3;
     optional string file_containing_symbol = 4;
     optional string list_services = 7;
   }
-  message Answer { optional Files files = 4; optional Services list = 6; }
+  message Response { optional Files files = 4; optional Services list = 6; }
   message Files { repeated bytes descriptors = 1; }
   message Services { repeated Service services = 1; }
   message Service { optional string name = 1; }
   message File { optional string name = 1; repeated string dependencies = 3; }
 `).root;
 
-type Question = { fileByFilename: string } | { fileContainingSymbol: string } | { listServices: string };
+type Request = { fileByFilename: string } | { fileContainingSymbol: string } | { listServices: string };
 
-interface Answer {
+interface Response {
   files: { descriptors: Uint8Array[] } | null;
   list: { services: { name: string }[] } | null;
 }
@@ -56,11 +56,11 @@ function decode<T>(type: string, bytes: Uint8Array): T {
   return MESSAGES.lookupType(type).decode(bytes) as T;
 }
 
-function* questionsFor(service: string | undefined): Generator<Question, ReflectionResult, Answer> {
+function* requestsFor(service: string | undefined): Generator<Request, ReflectionResult, Response> {
   const files = new Map<string, Buffer>();
   const imported = new Set<string>();
-  const keep = (answer: Answer): void => {
-    for (const bytes of answer.files?.descriptors ?? []) {
+  const keep = (response: Response): void => {
+    for (const bytes of response.files?.descriptors ?? []) {
       const { name, dependencies } = decode<{ name: string; dependencies: string[] }>("File", bytes);
       files.set(name, Buffer.from(bytes));
       for (const dependency of dependencies) imported.add(dependency);
@@ -78,35 +78,35 @@ function* questionsFor(service: string | undefined): Generator<Question, Reflect
   return { services, descriptors: [...files.values()] };
 }
 
-async function ask(
+async function reflectWithVersion(
   server: GrpcServer,
   version: string,
   service?: string,
 ): Promise<ReflectionResult | GrpcStatus> {
-  const fault = (what: string): PerseusError =>
+  const failure = (what: string): PerseusError =>
     new PerseusError("network", `Reflection on ${new URL(server.origin).host} ${what}. ${REMEDY}.`);
-  const dialogue = questionsFor(service);
+  const requests = requestsFor(service);
   let result: ReflectionResult | undefined;
-  let [questions, bytes] = [0, 0];
-  const take = (step: IteratorResult<Question, ReflectionResult>, writer: MessageWriter): void => {
+  let [requestCount, bytes] = [0, 0];
+  const sendNext = (step: IteratorResult<Request, ReflectionResult>, writer: MessageWriter): void => {
     if (step.done) {
       result = step.value;
       writer.end();
-    } else writer.write(Buffer.from(MESSAGES.lookupType("Question").encode(step.value).finish()));
+    } else writer.write(Buffer.from(MESSAGES.lookupType("Request").encode(step.value).finish()));
   };
   const status = await call(server, `/grpc.reflection.${version}.ServerReflection/ServerReflectionInfo`, {
-    onReady: (writer) => take(dialogue.next(), writer),
+    onReady: (writer) => sendNext(requests.next(), writer),
     onMessage(message, writer) {
       bytes += message.length;
-      if (++questions > MAX_QUESTIONS || bytes > MAX_BYTES) throw fault("does not end");
+      if (++requestCount > MAX_REQUESTS || bytes > MAX_BYTES) throw failure("does not end");
       try {
-        if (!result) take(dialogue.next(decode("Answer", message)), writer);
+        if (!result) sendNext(requests.next(decode("Response", message)), writer);
       } catch {
-        throw fault("gave an answer that cannot be read");
+        throw failure("gave an answer that cannot be read");
       }
     },
   });
-  if (!result && status.code === CODE.ok) throw fault("ended before it had answered");
+  if (!result && status.code === CODE.ok) throw failure("ended before it had answered");
   return result ?? status;
 }
 
@@ -114,7 +114,7 @@ async function ask(
 export async function reflect(server: GrpcServer, service?: string): Promise<ReflectionResult> {
   const { host } = new URL(server.origin);
   for (const version of VERSIONS) {
-    const outcome = await ask(server, version, service);
+    const outcome = await reflectWithVersion(server, version, service);
     if ("descriptors" in outcome) return outcome;
     if (outcome.code !== CODE.unimplemented) throw new ReflectionRefused(host, outcome);
   }

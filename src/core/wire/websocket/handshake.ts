@@ -30,7 +30,12 @@ interface HandshakeConnection {
   closer: AbortController;
 }
 
-function headOf({ httpVersion, statusCode = 0, statusMessage, rawHeaders }: IncomingMessage): ResponseHead {
+function responseHeadOf({
+  httpVersion,
+  statusCode = 0,
+  statusMessage,
+  rawHeaders,
+}: IncomingMessage): ResponseHead {
   return {
     version: `HTTP/${httpVersion}`,
     status: statusCode,
@@ -50,7 +55,7 @@ function withHttpLocation(head: ResponseHead): ResponseHead {
   return { ...head, headers: head.headers.map(withHttpScheme) };
 }
 
-/** Sends the request with our exact path and headers, which `ws` would normalise. Returns those of `ws`. */
+/** Sends the request with our exact path and headers, which `ws` would normalise. Returns the headers that `ws` added. */
 function writeRequest(request: ClientRequest, outgoing: OutgoingRequest): Header[] {
   const upgrade = request
     .getRawHeaderNames()
@@ -138,7 +143,7 @@ export class Handshaker {
       const connecting = timeOut("connectTimeout", "connection");
       signal.addEventListener("abort", onAbort);
 
-      const answer = (head: ResponseHead): void => {
+      const onResponse = (head: ResponseHead): void => {
         marks.answered = performance.now();
         const close = (): void => finish(new PerseusError("cancelled", "Cancelled."));
         resolve({
@@ -150,21 +155,21 @@ export class Handshaker {
         });
       };
       const fail = (error: Error): void => finish(handshakeError(error, peer));
-      const startHandshake = (link: HandshakeConnection): void => {
+      const startHandshake = (connection: HandshakeConnection): void => {
         if (isOver) return;
         clearTimeout(connecting);
         marks.ready = marks.uploaded = performance.now();
-        const socket = this.#upgrade(link, outgoing, notify, answer, fail);
+        const socket = this.#upgrade(connection, outgoing, notify, onResponse, fail);
         socket.once("open", () => {
-          this.accepted = new WebSocketConnection(socket, link.socket, peer);
+          this.accepted = new WebSocketConnection(socket, connection.socket, peer);
           finish();
         });
         socket.once("unexpected-response", (_request, response) => {
           refusal = response;
-          answer(headOf(response));
+          onResponse(responseHeadOf(response));
           response.on("data", (chunk) => body.push(chunk) || response.pause()).on("error", fail);
           response.once("end", () => {
-            if (transfer.reservation) this.#kept = link;
+            if (transfer.reservation) this.#kept = connection;
             else closer.abort();
             finish();
           });
@@ -175,14 +180,14 @@ export class Handshaker {
   };
 
   #upgrade(
-    link: HandshakeConnection,
+    connection: HandshakeConnection,
     outgoing: OutgoingRequest,
     notify: Notify,
     onSwitched: (head: ResponseHead) => void,
     fail: (error: Error) => void,
   ): WebSocket {
     const options = {
-      createConnection: () => link.socket,
+      createConnection: () => connection.socket,
       finishRequest: (request: ClientRequest) => {
         this.sent = { ...outgoing, headers: [...outgoing.headers, ...writeRequest(request, outgoing)] };
       },
@@ -198,7 +203,7 @@ export class Handshaker {
     // The URL is a placeholder: the socket and all headers come from us.
     const socket = new WebSocket("ws://localhost", options);
     return socket.on("error", fail).once("upgrade", (response) => {
-      onSwitched(headOf(response));
+      onSwitched(responseHeadOf(response));
       try {
         checkSubprotocol(outgoing.headers, response.headers["sec-websocket-protocol"], notify);
         // We hide the subprotocols from `ws`, because it would disconnect if the server chose none.

@@ -8,7 +8,7 @@ const SUBPROTOCOL = "Sec-WebSocket-Protocol";
 const MANAGED = /^sec-websocket-(key|version|extensions)$/i;
 const FRAMING = /^(content-length|transfer-encoding)$/i;
 
-function offeredIn(headers: readonly Header[]): string[] {
+function offeredSubprotocols(headers: readonly Header[]): string[] {
   return headerValues(headers, SUBPROTOCOL.toLowerCase())
     .flatMap((value) => value.split(","))
     .map((name) => name.trim())
@@ -29,14 +29,14 @@ export function asHandshake(
   // Not marked as `added`, so that a secret in it is dropped at a redirect to another origin.
   const offer = {
     name: SUBPROTOCOL,
-    value: [...new Set([...offeredIn(headers), ...subprotocols])].join(", "),
+    value: [...new Set([...offeredSubprotocols(headers), ...subprotocols])].join(", "),
   };
   return { ...outgoing, headers: [...withoutHeader(headers, SUBPROTOCOL), offer] };
 }
 
 /** Throws if the server chose a subprotocol that was not offered. It may choose none (RFC 6455, 4.2.2). */
 export function checkSubprotocol(sent: readonly Header[], chosen: string | undefined, notify: Notify): void {
-  const offered = offeredIn(sent);
+  const offered = offeredSubprotocols(sent);
   if (!chosen && offered.length > 0)
     notify(
       "The server chose none of the subprotocols that were offered. A browser would have closed the connection.",

@@ -29,7 +29,7 @@ export interface WebSocketClose {
 
 interface WebSocketListener {
   onMessage(data: WebSocketData): void;
-  onClose(closure: WebSocketClose): void;
+  onClose(close: WebSocketClose): void;
 }
 
 export class WebSocketConnection {
@@ -48,14 +48,14 @@ export class WebSocketConnection {
     socket.pause();
     socket
       .on("message", (data: Buffer, isBinary) =>
-        this.#emit((to) => to.onMessage(isBinary ? data : data.toString())),
+        this.#emit((listener) => listener.onMessage(isBinary ? data : data.toString())),
       )
       .on("ping", countControl)
       .on("pong", countControl)
       .on("error", (error) => this.#onError(error))
       .once("close", (code, reason) => {
-        const closure = this.#closeFor(code, reason.toString());
-        this.#emit((to) => to.onClose(closure));
+        const close = this.#closeFor(code, reason.toString());
+        this.#emit((listener) => listener.onClose(close));
       });
   }
 
