@@ -1,7 +1,7 @@
+import type { RunListener } from "../runner/start";
 import { testsOf } from "../send/exchange/exchange";
 import { errorsOf, type JobOutcome } from "../send/runner";
-import { outcomeName } from "../views/run";
-import type { Reporter } from "./reporter";
+import { outcomeName, requestPath } from "../views/run";
 
 const ENTITIES: Record<string, string> = {
   "&": "&amp;",
@@ -13,7 +13,7 @@ const ENTITIES: Record<string, string> = {
   "\r": "&#13;",
 };
 
-interface Case {
+interface TestCase {
   name: string;
   verdict?: "failure" | "error" | "skipped";
   message?: string;
@@ -39,15 +39,16 @@ function element(
     : [`${start}>`, ...children.map((line) => `  ${line}`), `</${name}>`];
 }
 
-function verdictOf(
-  { name, verdict, message, type }: Case,
+function verdictElement(
+  { name, verdict, message, type }: TestCase,
   { job, iteration }: JobOutcome,
   title: string,
 ): string[] {
-  if (!verdict || verdict === "skipped") return verdict ? element(verdict, { message }) : [];
+  if (!verdict) return [];
+  if (verdict === "skipped") return element(verdict, { message });
   const text = [
     `Collection name: ${title}.`,
-    `Request name: ${[...job.trail.slice(1), job.name].join(" / ")}.`,
+    `Request name: ${requestPath(job)}.`,
     `Iteration: ${iteration + 1}.`,
     ...(verdict === "failure" ? [`Test description: ${name}.`] : []),
     `Error message: ${message ?? name}`,
@@ -57,12 +58,11 @@ function verdictOf(
 }
 
 /** A request without tests becomes one test case, so that it is counted. */
-function casesOf({ job, exchange }: JobOutcome): Case[] {
-  const { skipped } = exchange;
+function casesOf({ job, exchange }: JobOutcome): TestCase[] {
   const verdicts = { passed: undefined, failed: "failure", skipped: "skipped" } as const;
   const cases = [
     ...errorsOf(exchange).map(
-      (message): Case => ({
+      (message): TestCase => ({
         name: job.name,
         verdict: "error",
         message,
@@ -70,7 +70,7 @@ function casesOf({ job, exchange }: JobOutcome): Case[] {
       }),
     ),
     ...testsOf(exchange).map(
-      ({ name, outcome, message }): Case => ({
+      ({ name, outcome, message }): TestCase => ({
         name,
         verdict: verdicts[outcome],
         message,
@@ -78,11 +78,12 @@ function casesOf({ job, exchange }: JobOutcome): Case[] {
       }),
     ),
   ];
-  return cases.length > 0 ? cases : [{ name: job.name, verdict: skipped ? "skipped" : undefined }];
+  return cases.length > 0 ? cases : [{ name: job.name, verdict: exchange.skipped ? "skipped" : undefined }];
 }
 
-function countsOf(cases: readonly Case[], ms: number): Record<string, string | number> {
-  const count = (verdict: Case["verdict"]): number => cases.filter((each) => each.verdict === verdict).length;
+function countsOf(cases: readonly TestCase[], ms: number): Record<string, string | number> {
+  const count = (verdict: TestCase["verdict"]): number =>
+    cases.filter((each) => each.verdict === verdict).length;
   return {
     tests: cases.length,
     failures: count("failure"),
@@ -92,9 +93,9 @@ function countsOf(cases: readonly Case[], ms: number): Record<string, string | n
   };
 }
 
-export function junitReporter(title: string, save: (text: string) => void): Reporter {
+export function junitReporter(title: string, save: (text: string) => void): RunListener {
   const suites: string[][] = [];
-  const all: Case[][] = [];
+  const all: TestCase[][] = [];
   return {
     add(outcome) {
       const { exchange } = outcome;
@@ -102,24 +103,15 @@ export function junitReporter(title: string, save: (text: string) => void): Repo
       const cases = casesOf(outcome);
       const time = (exchange.totalMs / cases.length / 1000).toFixed(3);
       const children = cases.flatMap((each) =>
-        element("testcase", { name: each.name, classname: name, time }, verdictOf(each, outcome, title)),
+        element("testcase", { name: each.name, classname: name, time }, verdictElement(each, outcome, title)),
       );
       all.push(cases);
-      suites.push(
-        element(
-          "testsuite",
-          {
-            name,
-            timestamp: new Date(exchange.startedAt).toISOString(),
-            ...countsOf(cases, exchange.totalMs),
-          },
-          children,
-        ),
-      );
+      const timestamp = new Date(exchange.startedAt).toISOString();
+      suites.push(element("testsuite", { name, timestamp, ...countsOf(cases, exchange.totalMs) }, children));
     },
     finish({ ms, totals }) {
       for (const message of totals.runErrors) {
-        const cases: Case[] = [{ name: title, verdict: "error", message }];
+        const cases: TestCase[] = [{ name: title, verdict: "error", message }];
         const error = element("error", { message, type: "Error" });
         const testcase = element("testcase", { name: title, classname: title, time: "0.000" }, error);
         all.push(cases);

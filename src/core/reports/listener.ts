@@ -3,8 +3,7 @@
 import { once } from "node:events";
 import { printWarning } from "../base/terminal";
 import { writeExport } from "../runner/exports";
-import type { RunnerOptions } from "../runner/options";
-import { reporterOptionsOf } from "../runner/options";
+import { type RunnerOptions, reporterOptionsOf } from "../runner/options";
 import type { RunListener, RunStart } from "../runner/start";
 import { junitReporter } from "./junit";
 import type { RunEmitter } from "./newman/emitter";
@@ -36,11 +35,8 @@ export function listenerFor(options: RunnerOptions, emitter?: RunEmitter): RunLi
     async start(run) {
       addSimpleReporters(run);
       if (!needsEvents) return;
-      const [{ newmanListener }, { RunEmitter }] = await Promise.all([
-        import("./newman/listener"),
-        import("./newman/emitter"),
-      ]);
-      listeners.push(newmanListener(others, options, run, emitter ?? new RunEmitter(printWarning)));
+      const { newmanListener } = await import("./newman/listener");
+      listeners.push(newmanListener(others, options, run, emitter));
     },
     add(outcome) {
       for (const listener of listeners) listener.add(outcome);

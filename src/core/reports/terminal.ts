@@ -1,12 +1,14 @@
+// The `cli` reporter, which prints a run to the terminal.
+
 import { groupBy } from "../base/lists";
 import { print, type TerminalSpan, type TerminalStyle } from "../base/terminal";
 import { oneLine } from "../base/text";
 import type { RunnerOptions } from "../runner/options";
+import type { RunListener } from "../runner/start";
 import { sideRequestCount } from "../send/exchange/trace";
 import { failuresOf, RunTotals } from "../send/runner";
 import type { Page, Tone } from "../views/page";
 import { outcomeName, outcomePage, totalsText } from "../views/run";
-import type { Reporter } from "./reporter";
 import { verboseLines } from "./verbose";
 
 const STYLES: Record<Tone, TerminalStyle> = {
@@ -33,7 +35,7 @@ const ASCII: Record<string, string> = {
 const SYMBOLS = new RegExp(`[${Object.keys(ASCII).join("")}]`, "g");
 
 /** The `--reporter-cli-…` flags. */
-type Switch =
+type ReporterFlag =
   | "noBanner"
   | "noSummary"
   | "noFailures"
@@ -42,7 +44,7 @@ type Switch =
   | "noConsole"
   | "showTimestamps";
 type TerminalOptions = Pick<RunnerOptions, "color" | "verbose" | "disableUnicode"> &
-  Partial<Record<Switch, unknown>>;
+  Partial<Record<ReporterFlag, unknown>>;
 
 function wantsColor(choice: RunnerOptions["color"] = "auto"): boolean {
   return choice === "auto"
@@ -52,11 +54,11 @@ function wantsColor(choice: RunnerOptions["color"] = "auto"): boolean {
 
 type Line = { text: string; tone?: Tone }[];
 
-function lineOf(text: string, tone?: Tone): Line {
+function plainLine(text: string, tone?: Tone): Line {
   return [{ text, tone }];
 }
 
-function linesOf({ lines, marks }: Page): Line[] {
+function pageLines({ lines, marks }: Page): Line[] {
   const marksByLine = groupBy(marks, ({ line }) => String(line));
   return lines.map((text, i) => {
     const bytes = Buffer.from(text);
@@ -73,7 +75,7 @@ function linesOf({ lines, marks }: Page): Line[] {
   });
 }
 
-export function terminalReporter(title: string, options: TerminalOptions): Reporter {
+export function terminalReporter(title: string, options: TerminalOptions): RunListener {
   const hasColor = wantsColor(options.color);
   const omitted = {
     logs: Boolean(options.noConsole),
@@ -85,41 +87,43 @@ export function terminalReporter(title: string, options: TerminalOptions): Repor
     text: options.disableUnicode ? text.replace(SYMBOLS, (symbol) => ASCII[symbol] ?? symbol) : text,
     style: hasColor && tone ? STYLES[tone] : undefined,
   });
-  let heading = options.noBanner ? [] : [lineOf(oneLine(title), "title"), []];
+  let heading = options.noBanner ? [] : [plainLine(oneLine(title), "title"), []];
   const printLines = (lines: Line[]): void => {
     print([...heading, ...lines].flatMap((line) => [...line.map(spanOf), "\n"]));
     heading = [];
   };
   const failures: Line[] = [];
-  let current = 0;
+  let lastIteration = 0;
   let sideRequests = 0;
   return {
     add(outcome) {
       const { iteration, exchange } = outcome;
-      if (iteration !== current) heading = [[], lineOf(`Iteration ${iteration + 1}`, "title")];
-      current = iteration;
-      const lines = linesOf(outcomePage(outcome, omitted));
+      if (iteration !== lastIteration) heading = [[], plainLine(`Iteration ${iteration + 1}`, "title")];
+      lastIteration = iteration;
+      const lines = pageLines(outcomePage(outcome, omitted));
       if (options.showTimestamps)
         lines[0]?.push({ text: `  [${new Date(exchange.startedAt).toLocaleString()}]`, tone: "dim" });
       if (options.verbose)
         lines.splice(
           exchange.request ? 2 : 1,
           0,
-          ...verboseLines(exchange).map((line) => lineOf(line, "dim")),
+          ...verboseLines(exchange).map((line) => plainLine(line, "dim")),
         );
       printLines(lines);
       sideRequests += sideRequestCount(exchange);
       const name = outcomeName(outcome);
-      for (const failure of failuresOf(exchange)) failures.push(lineOf(oneLine(`  ${name}: ${failure}`)));
+      for (const failure of failuresOf(exchange)) failures.push(plainLine(oneLine(`  ${name}: ${failure}`)));
     },
     finish({ totals, ms }) {
-      failures.push(...totals.runErrors.map((message) => lineOf(`  ${message}`)));
+      failures.push(...totals.runErrors.map((message) => plainLine(`  ${message}`)));
       const recap =
-        failures.length > 0 && !options.noFailures ? [[], lineOf("Failures", "bad"), ...failures] : [];
+        failures.length > 0 && !options.noFailures ? [[], plainLine("Failures", "bad"), ...failures] : [];
       const all = Object.assign(new RunTotals(), totals, { requests: totals.requests + sideRequests });
       printLines([
         ...recap,
-        ...(options.noSummary ? [] : [[], lineOf(totalsText(all, ms), totals.failures > 0 ? "bad" : "good")]),
+        ...(options.noSummary
+          ? []
+          : [[], plainLine(totalsText(all, ms), totals.failures > 0 ? "bad" : "good")]),
       ]);
     },
   };

@@ -13,10 +13,9 @@ function messageLines(
   body: string,
   size: number,
 ): string[] {
-  const shown = body.includes("\0")
-    ? [`(binary, ${formatSize(size)})`]
-    : body.slice(0, SHOWN_LENGTH).split(/\r?\n/);
-  if (body.length > SHOWN_LENGTH && !body.includes("\0")) shown.push(`(the start of ${formatSize(size)})`);
+  const isBinary = body.includes("\0");
+  const shown = isBinary ? [`(binary, ${formatSize(size)})`] : body.slice(0, SHOWN_LENGTH).split(/\r?\n/);
+  if (body.length > SHOWN_LENGTH && !isBinary) shown.push(`(the start of ${formatSize(size)})`);
   const lines = [
     start,
     ...headers.map(({ name, value }) => `${name}: ${value}`),

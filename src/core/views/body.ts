@@ -19,15 +19,13 @@ const SPLIT_LENGTH = 2000;
 const PARTIAL_PAGE_THRESHOLD = 512 * 1024;
 const PARTIAL_PAGE_BYTES = 32 * 1024;
 
-type Response = NonNullable<Exchange["response"]>;
-
 function formattedJson(text: string, isCut: boolean): string[] | undefined {
   const records = splitJsonLines(text, isCut);
   if (records) return records.flatMap(prettyJsonLines);
   return (isCut ? !/^\s*\{[^\n]*\}\s*\n\{/.test(text) : isJson(text)) ? prettyJsonLines(text) : undefined;
 }
 
-async function formatted(text: string, filetype: string, isCut: boolean): Promise<string[] | undefined> {
+async function formattedLines(text: string, filetype: string, isCut: boolean): Promise<string[] | undefined> {
   if (filetype === "json") return formattedJson(text, isCut);
   return filetype === "xml"
     ? (await import("../request/bodies/xml-code")).formatXml(text, "  ")?.split(/\r?\n/)
@@ -43,11 +41,13 @@ export function splitLongLine(line: string): string[] {
 
 export function textPage(lines: string[], filetype: string, banner: Page["banner"] = []): Page {
   if (!lines.some(({ length }) => length > MAX_LINE_LENGTH)) return { lines, marks: [], filetype, banner };
-  const notice = {
-    text: "Very long lines are split here. Saving gives the exact body.",
-    tone: "dim",
-  } as const;
-  return { lines: lines.flatMap(splitLongLine), marks: [], filetype, banner: [...banner, notice] };
+  const text = "Very long lines are split here. Saving gives the exact body.";
+  return {
+    lines: lines.flatMap(splitLongLine),
+    marks: [],
+    filetype,
+    banner: [...banner, { text, tone: "dim" }],
+  };
 }
 
 function binaryPage(contentType: string, size: number): Page {
@@ -67,7 +67,7 @@ function firstJsonLines(contentType: string, start: Buffer): string[] | undefine
 
 export interface BodyPage extends Page {
   binary?: boolean;
-  /** It stays in the host. */
+  /** Not sent to Lua. */
   outline?: PageOutline;
   /** A filter matched nothing, or gave only null. */
   findsNothing?: boolean;
@@ -77,7 +77,7 @@ export interface BodyPage extends Page {
 
 /** `isCut` says that the connection ended before the body did. */
 export async function bodyPage(
-  { headers, body }: Response,
+  { headers, body }: NonNullable<Exchange["response"]>,
   raw: boolean,
   isCut: boolean,
   allowsPartial = false,
@@ -89,7 +89,8 @@ export async function bodyPage(
     return textPage([], "", isCut ? [] : [{ text: "The response has no body.", tone: "dim" }]);
   if (!decoder) return { ...binaryPage(contentType, body.size), binary: true };
 
-  const preview = isFullyInMemory(body)
+  const isWhole = isFullyInMemory(body);
+  const preview = isWhole
     ? ""
     : `Preview: the first ${formatSize(body.start.length)} of ${formatSize(body.size)}.`;
   if (preview) notices.push(body.file ? `${preview} :Perseus write saves all of it.` : preview);
@@ -102,9 +103,9 @@ export async function bodyPage(
   if (firstLines)
     return { lines: firstLines, marks: [], filetype: "json", banner, estimatedFullLength: body.start.length };
 
-  const text = decodeBody(decoder, body.start, isFullyInMemory(body));
+  const text = decodeBody(decoder, body.start, isWhole);
   const filetype = filetypeOf(contentType, text);
-  const pretty = raw ? undefined : await formatted(text, filetype, isCut || !isFullyInMemory(body));
+  const pretty = raw ? undefined : await formattedLines(text, filetype, isCut || !isWhole);
   const lines = pretty ?? linesOfText(text);
   const page = textPage(lines, filetype, banner);
   const source = { textLines: lines, shownLines: page.lines };

@@ -6,7 +6,7 @@ import { prettyJsonLines } from "../wire/response/pretty-json";
 import { textPage } from "./body";
 import { type Page, PageBuilder } from "./page";
 
-/** A float is drawn in one go. */
+/** A floating window is drawn all at once, not page by page. */
 const MAX_LINES = 3000;
 const JWT = /^(?:(?:Bearer|DPoP|JWT) +)?([\w-]+)\.([\w-]+)\.[\w-]*$/i;
 const TIME_CLAIMS = { iat: "Issued", auth_time: "Signed in", nbf: "Valid from", exp: "Expires" };
@@ -22,12 +22,12 @@ function relativeTime(seconds: number): string {
   return new Intl.RelativeTimeFormat("en").format(Math.round(seconds / size), unit);
 }
 
-function addTimes(builder: PageBuilder, claims: JsonObject, now: number): void {
+function addTimes(builder: PageBuilder, claims: JsonObject): void {
   for (const [claim, label] of Object.entries(TIME_CLAIMS)) {
     const seconds = claims[claim];
     const time = new Date(typeof seconds === "number" ? seconds * 1000 : Number.NaN);
     if (Number.isNaN(time.getTime())) continue;
-    const ahead = (time.getTime() - now) / 1000;
+    const ahead = (time.getTime() - Date.now()) / 1000;
     const isExpired = claim === "exp" && ahead <= 0;
     builder.line([
       [(isExpired ? "Expired" : label).padEnd(12), isExpired ? "bad" : "key"],
@@ -36,20 +36,17 @@ function addTimes(builder: PageBuilder, claims: JsonObject, now: number): void {
   }
 }
 
-function jwtPage(text: string, now: number): Page | undefined {
+function jwtPage(text: string): Page | undefined {
   const parts = JWT.exec(text)?.slice(1) ?? [];
   const [header = "", claims = ""] = parts.map((part) => Buffer.from(part, "base64url").toString());
   if (![header, claims].every((part) => isJson(part) && isObject(JSON.parse(part)))) return undefined;
   const builder = new PageBuilder();
-  builder
-    .line([["Header", "title"]])
-    .text(prettyJsonLines(header).join("\n"))
-    .line();
-  builder
-    .line([["Claims", "title"]])
-    .text(prettyJsonLines(claims).join("\n"))
-    .line();
-  addTimes(builder, JSON.parse(claims), now);
+  for (const [title, json] of Object.entries({ Header: header, Claims: claims }))
+    builder
+      .line([[title, "title"]])
+      .text(prettyJsonLines(json).join("\n"))
+      .line();
+  addTimes(builder, JSON.parse(claims));
   return builder.line([["The signature is not checked.", "dim"]]).page;
 }
 
@@ -61,10 +58,11 @@ function limitedPage(lines: string[]): Page {
 }
 
 /** Undefined for a string that has nothing to decode. */
-export function decodeString(text: string, now = Date.now()): { title: string; page: Page } | undefined {
-  const jwt = jwtPage(text.trim(), now);
+export function decodeString(text: string): { title: string; page: Page } | undefined {
+  const jwt = jwtPage(text.trim());
   if (jwt) return { title: "JWT", page: jwt };
-  if (/^\s*[[{"]/.test(text) && isJson(text)) return { title: "JSON", page: limitedPage(prettyJsonLines(text)) };
+  if (/^\s*[[{"]/.test(text) && isJson(text))
+    return { title: "JSON", page: limitedPage(prettyJsonLines(text)) };
   const lines = text.split(/\r\n?|\n/);
   return lines.length > 1 ? { title: "Text", page: limitedPage(lines) } : undefined;
 }

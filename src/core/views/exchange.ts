@@ -6,7 +6,7 @@ import type { Transcript } from "../send/exchange/transcript";
 import type { ResponseHead } from "../wire/http/message";
 import { type BodyPage, bodyPage, splitLongLine } from "./body";
 import type { PageOutline } from "./outline/outline";
-import { type Page, PageBuilder, type Tone, toneOfStatus } from "./page";
+import { bannerLines, type Page, PageBuilder, type Piece, type Tone, toneOfStatus } from "./page";
 import { closeLabel, countsText, transcriptPage } from "./transcript";
 
 export const VIEW_NAMES = ["Body", "Headers", "Request", "Timing", "Tests"] as const;
@@ -66,33 +66,15 @@ function summarizeMessages(
   return { label, tone: failure || ending?.isOk === false ? "bad" : "good", figures };
 }
 
-function summarizeResponse({
-  name,
-  request,
-  response,
-  failure,
-  skipped,
-  scripts,
-  contract,
-  totalMs,
-}: Exchange): ExchangeSummary {
-  const ending = skipped
-    ? "Skipped"
-    : failure?.code === "cancelled"
-      ? "Cancelled"
-      : response
-        ? "incomplete"
-        : "Failed";
+function summarizeResponse(exchange: Exchange): ExchangeSummary {
+  const { name, request, response, failure, skipped, scripts, contract, totalMs } = exchange;
+  const interruption = skipped ? "Skipped" : failure?.code === "cancelled" ? "Cancelled" : undefined;
+  const ending = interruption ?? (response ? "incomplete" : "Failed");
   const isCutShort = failure && failure.code !== "script" && failure.code !== "refused";
   return {
     name: oneLine(name || (request ? `${request.method} ${request.url}` : "")),
     label: response ? statusLabel(response) + (isCutShort ? `, ${ending.toLowerCase()}` : "") : ending,
-    tone:
-      skipped || failure?.code === "cancelled"
-        ? "warn"
-        : failure || !response
-          ? "bad"
-          : toneOfStatus(response.status),
+    tone: interruption ? "warn" : failure || !response ? "bad" : toneOfStatus(response.status),
     status: response?.status,
     error: failure?.message ?? (skipped ? "A pre-request script skipped this request." : undefined),
     figures: response ? [formatDuration(totalMs), formatSize(response.body.size)] : [],
@@ -134,16 +116,11 @@ function headersPage({ hops, response, request, transcript }: Exchange): BodyPag
 
 function timingPage({ phases, totalMs, response, startedAt }: Exchange): Page {
   const builder = new PageBuilder();
-  const row = (name: string, value: string): [[string, Tone], string] => [
-    [name.padEnd(19), "key"],
-    value.padStart(9),
-  ];
+  const row = (name: string, value: string): Piece[] => [[name.padEnd(19), "key"], value.padStart(9)];
+  const barColumn = (ms: number): number => Math.round((ms / totalMs) * BAR_WIDTH);
   let elapsed = 0;
   for (const [name, ms] of phases) {
-    const [from, to] = [elapsed, elapsed + ms].map((time) => Math.round((time / totalMs) * BAR_WIDTH)) as [
-      number,
-      number,
-    ];
+    const [from, to] = [barColumn(elapsed), barColumn(elapsed + ms)];
     builder.line([
       ...row(name, formatDuration(ms)),
       " ".repeat(from + 2),
@@ -156,13 +133,12 @@ function timingPage({ phases, totalMs, response, startedAt }: Exchange): Page {
     builder
       .line(row("Received", formatSize(response.wireBytes)))
       .line(row("Decoded", formatSize(response.body.size)));
-  const time = new Date(startedAt);
-  return builder.line(row("Sent at", time.toTimeString().slice(0, 8))).page;
+  return builder.line(row("Sent at", new Date(startedAt).toTimeString().slice(0, 8))).page;
 }
 
 function addContract(builder: PageBuilder, { subject, mismatches, unchecked }: ContractReport): void {
   if (mismatches.length > 0) builder.line([["!", "warn"], oneLine(` The response does not fit ${subject}`)]);
-  else if (!unchecked) builder.line([[...TEST_SIGNS.passed], oneLine(` The response fits ${subject}`)]);
+  else if (!unchecked) builder.line([TEST_SIGNS.passed, oneLine(` The response fits ${subject}`)]);
   for (const mismatch of mismatches) builder.line([[oneLine(`    ${mismatch}`), "warn"]]);
   if (unchecked) builder.line([[oneLine(`- Not checked against the schema: ${unchecked}`), "dim"]]);
 }
@@ -172,7 +148,7 @@ function testsPage({ scripts, contract }: Exchange): Page {
   const builder = new PageBuilder();
   for (const error of errors) builder.line([[`✗ ${error}`, "bad"]]);
   for (const { name, outcome, message } of tests) {
-    builder.line([[...TEST_SIGNS[outcome]], ` ${name}`]);
+    builder.line([TEST_SIGNS[outcome], ` ${name}`]);
     if (message) builder.text(message, "    ");
   }
   if (scripts && errors.length + tests.length === 0) builder.line([["The scripts ran no tests.", "dim"]]);
@@ -211,8 +187,6 @@ export function exchangeBanner(exchange: Exchange): Page["banner"] {
   const { request, response, failure, scripts, hops, notices } = exchange;
   const redirects =
     hops.length > 0 && response ? [`${hops.map(({ status }) => status).join(" → ")} → ${request?.url}`] : [];
-  const bannerLines = (texts: readonly string[], lineTone: Tone): Page["banner"] =>
-    texts.map((text) => ({ text: oneLine(text), tone: lineTone }));
   return [
     ...bannerLines([...(response && failure ? [failure.message] : []), ...(scripts?.errors ?? [])], "bad"),
     ...bannerLines(notices, "warn"),

@@ -1,7 +1,7 @@
-import { oneLine } from "../base/text";
-import type { Transcript, TranscriptMessage } from "../send/exchange/transcript";
-import { keptLength } from "../send/exchange/transcript";
-import { joinPages, type Page, PageBuilder } from "./page";
+// Shows the messages of an open WebSocket or gRPC call while they arrive.
+
+import { keptLength, type Transcript, type TranscriptMessage } from "../send/exchange/transcript";
+import { bannerLines, joinPages, type Page, PageBuilder } from "./page";
 import { addMessage, countsText, gapText, type SizeLimit, TRANSCRIPT_FILETYPE } from "./transcript";
 
 const TICK_MS = 50;
@@ -32,7 +32,7 @@ export interface TranscriptProgress {
   banner: Page["banner"];
 }
 
-const linesIn = (pages: readonly Page[]): number => pages.reduce((sum, { lines }) => sum + lines.length, 0);
+const lineCount = (pages: readonly Page[]): number => pages.reduce((sum, { lines }) => sum + lines.length, 0);
 
 /** Consecutive rendered messages, with their total size. */
 class RenderedMessages {
@@ -59,7 +59,7 @@ class RenderedMessages {
   }
 }
 
-function pageOf(message: TranscriptMessage): Page {
+function messagePage(message: TranscriptMessage): Page {
   return addMessage(new PageBuilder(), message, MESSAGE_LIMIT).page;
 }
 
@@ -95,7 +95,7 @@ export class LiveTranscript {
   add(message: TranscriptMessage): void {
     this.#schedule();
     if (!this.#first.isFull) {
-      this.#first.push(pageOf(message));
+      this.#first.push(messagePage(message));
       return;
     }
     this.#waiting.push(message);
@@ -136,7 +136,7 @@ export class LiveTranscript {
     const fresh = new RenderedMessages();
     // Starts with the newest, so that messages which do not fit are never formatted.
     while (this.#waiting.length > 0 && !fresh.isFull)
-      fresh.push(pageOf(this.#waiting.pop() as TranscriptMessage));
+      fresh.push(messagePage(this.#waiting.pop() as TranscriptMessage));
     const skipped = this.#dropped + this.#waiting.length;
     [this.#waiting, this.#waitingLength, this.#dropped] = [[], 0, 0];
     if (skipped > 0) {
@@ -150,7 +150,7 @@ export class LiveTranscript {
 
   #edits(): Pick<TranscriptProgress, "before" | "edits"> {
     const drawn = this.#drawn;
-    const firstLines = linesIn(this.#first.pages.slice(0, drawn.first));
+    const firstLines = lineCount(this.#first.pages.slice(0, drawn.first));
     const before = firstLines + drawn.gapLines + drawn.latestLines;
     const freshCount = this.#takeWaiting();
     const { pages, lines: latestLines } = this.#latest;
@@ -165,7 +165,7 @@ export class LiveTranscript {
     // Unchanged lines are not replaced, so that the cursor stays where the user is reading.
     const edits = [
       { from: before, to: -1, page: joinPages(added) },
-      { from: firstLines, to: before - linesIn(kept), page: joinPages(gap) },
+      { from: firstLines, to: before - lineCount(kept), page: joinPages(gap) },
     ];
     return { before, edits };
   }
@@ -180,7 +180,7 @@ export class LiveTranscript {
       open: this.isOpen,
       ...this.#edits(),
       filetype: TRANSCRIPT_FILETYPE,
-      banner: this.notices.map((notice) => ({ text: oneLine(notice), tone: "warn" })),
+      banner: bannerLines(this.notices, "warn"),
     });
   }
 }

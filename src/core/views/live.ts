@@ -34,7 +34,7 @@ export class LiveView implements SendObserver {
   readonly #closeController = new AbortController();
   readonly closing = this.#closeController.signal;
   #messages?: LiveTranscript;
-  #isRetired = false;
+  #isReplaced = false;
   #label = (): string => "";
   #bytes: Buffer[] = [];
   /** Null for a binary body. */
@@ -73,7 +73,7 @@ export class LiveView implements SendObserver {
     this.#messages = new LiveTranscript(transcript, notices, this.report);
     if (this.socket) this.#messages.setOpen();
     // Deferred, because the protocol code may not be listening for the close signal yet.
-    if (this.#isRetired) queueMicrotask(() => this.retire());
+    if (this.#isReplaced) queueMicrotask(() => this.onReplaced());
   }
 
   onMessage(message: TranscriptMessage): void {
@@ -99,8 +99,8 @@ export class LiveView implements SendObserver {
   }
 
   /** Called when another request takes over the window. Closes the stream, now or as soon as it opens. */
-  retire(): void {
-    this.#isRetired = true;
+  onReplaced(): void {
+    this.#isReplaced = true;
     this.#messages?.stop();
     this.closeStream();
   }

@@ -1,9 +1,10 @@
 import { byteColumn } from "../assist/contract/columns";
+import { oneLine } from "../base/text";
 
 /** How a piece of a page is coloured. */
 export type Tone = "key" | "title" | "dim" | "good" | "warn" | "bad";
 
-export interface Mark {
+interface Mark {
   line: number;
   from: number;
   to: number;
@@ -21,7 +22,7 @@ export interface Page {
   banner: { text: string; tone: Tone }[];
 }
 
-type Piece = string | [text: string, tone: Tone];
+export type Piece = string | readonly [text: string, tone: Tone];
 
 export class PageBuilder {
   readonly page: Page = { lines: [], marks: [], filetype: "", banner: [] };
@@ -45,6 +46,10 @@ export class PageBuilder {
     for (const line of text.split(/\r?\n/)) this.page.lines.push(indent + line);
     return this;
   }
+}
+
+export function bannerLines(texts: readonly string[], tone: Tone): Page["banner"] {
+  return texts.map((text) => ({ text: oneLine(text), tone }));
 }
 
 export function toneOfStatus(status: number): Tone {

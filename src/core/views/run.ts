@@ -2,20 +2,19 @@
 
 import { formatDuration, oneLine, plural } from "../base/text";
 import { type Exchange, type TestResult, testsOf } from "../send/exchange/exchange";
-import type { JobOutcome, RunTotals } from "../send/runner";
-import { errorsOf, failuresOf } from "../send/runner";
+import { errorsOf, failuresOf, type JobOutcome, type RunTotals } from "../send/runner";
 import { mismatchCount, summarize, TEST_SIGNS } from "./exchange";
 import { type Page, PageBuilder } from "./page";
 import { addTranscriptSummary } from "./transcript";
 
 /** The request's folders and name. */
-function pathOf({ trail, name }: JobOutcome["job"]): string {
+export function requestPath({ trail, name }: JobOutcome["job"]): string {
   return [...trail.slice(1), name].join(" / ");
 }
 
 /** Includes the iteration, to distinguish the results of one request. */
 export function outcomeName({ job, iteration }: JobOutcome): string {
-  return pathOf(job) + (iteration > 0 ? ` (iteration ${iteration + 1})` : "");
+  return requestPath(job) + (iteration > 0 ? ` (iteration ${iteration + 1})` : "");
 }
 
 /** The schema mismatches that do not fail the request. */
@@ -25,7 +24,7 @@ export function warningsOf({ contract }: Exchange): string[] {
 
 /** The warnings for a request that was listed before its schema had loaded. */
 export function lateWarningsPage({ job, exchange }: JobOutcome): Page {
-  const builder = new PageBuilder().line([["!", "warn"], ` ${oneLine(pathOf(job))}`]);
+  const builder = new PageBuilder().line([["!", "warn"], ` ${oneLine(requestPath(job))}`]);
   for (const warning of warningsOf(exchange)) builder.line([[oneLine(`    ! ${warning}`), "warn"]]);
   return builder.page;
 }
@@ -38,10 +37,9 @@ export function outcomePage(
   const { label, tone, figures } = summarize(exchange);
   const { request, scripts, skipped, notices } = exchange;
   const sign = TEST_SIGNS[skipped ? "skipped" : failuresOf(exchange).length > 0 ? "failed" : "passed"];
-  const name = oneLine(pathOf(job));
   const builder = new PageBuilder().line([
-    [...sign],
-    ` ${name}  `,
+    sign,
+    ` ${oneLine(requestPath(job))}  `,
     [label, tone],
     [figures.map((figure) => `  ${figure}`).join(""), "dim"],
   ]);
@@ -51,12 +49,12 @@ export function outcomePage(
     builder.line([[oneLine(`    ! ${notice}`), "warn"]]);
   for (const { text } of omitted.logs ? [] : (scripts?.logs ?? []))
     for (const line of text.split("\n")) builder.line([["    │ ", "dim"], oneLine(line)]);
-  for (const { name: test, outcome, message } of testsOf(exchange)) {
+  for (const { name, outcome, message } of testsOf(exchange)) {
     if (omitted[outcome]) continue;
     builder.line([
       "    ",
-      [...TEST_SIGNS[outcome]],
-      oneLine(` ${test}`),
+      TEST_SIGNS[outcome],
+      oneLine(` ${name}`),
       [oneLine(message ? `: ${message}` : ""), "bad"],
     ]);
   }

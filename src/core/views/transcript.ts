@@ -7,11 +7,11 @@ import type { CloseStatus, Transcript, TranscriptMessage } from "../send/exchang
 import { isJson } from "../wire/response/json-lines";
 import { prettyJsonLines } from "../wire/response/pretty-json";
 import { splitLongLine } from "./body";
-import { type Page, PageBuilder, type Tone } from "./page";
+import { type Page, PageBuilder, type Piece } from "./page";
 
 export const TRANSCRIPT_FILETYPE = "perseus_transcript";
 
-const SIGNS: Record<TranscriptMessage["direction"], [string, Tone]> = {
+const SIGNS: Record<TranscriptMessage["direction"], Piece> = {
   sent: ["→", "warn"],
   received: ["←", "good"],
 };
@@ -28,17 +28,17 @@ export interface SizeLimit {
 /** Shared by all messages of a finished transcript. */
 const TRANSCRIPT_LIMIT: SizeLimit = { lines: 200_000, length: 16 * 1024 * 1024 };
 
-function clock(at: number): string {
+function timeOfDay(at: number): string {
   return `${new Date(at).toTimeString().slice(0, 8)}.${String(at % 1000).padStart(3, "0")}`;
 }
 
-function hexOf({ base64 = "", size }: TranscriptMessage): string {
+function hexPreview({ base64 = "", size }: TranscriptMessage): string {
   const bytes = Buffer.from(base64.slice(0, 2 * SHOWN_BYTES), "base64").subarray(0, SHOWN_BYTES);
   const pairs = bytes.toString("hex").match(/../g) ?? [];
   return [...pairs, ...(size > bytes.length ? ["…"] : [])].join(" ");
 }
 
-function formatted(text: string, raw: boolean, isCut = false): string[] {
+function messageLines(text: string, raw: boolean, isCut = false): string[] {
   const isFormatted = !raw && /^\s*[[{]/.test(text) && (isCut || isJson(text));
   return (isFormatted ? prettyJsonLines(text) : text.split(/\r?\n/)).flatMap(splitLongLine);
 }
@@ -51,12 +51,12 @@ export function addMessage(
   raw = false,
 ): PageBuilder {
   const { direction, at, size, text } = message;
-  const facts = ` ${clock(at)}  ${formatSize(size)}${text === undefined ? ", binary" : ""}`;
-  builder.line([SIGNS[direction], [facts, "dim"]]);
+  const heading = ` ${timeOfDay(at)}  ${formatSize(size)}${text === undefined ? ", binary" : ""}`;
+  builder.line([SIGNS[direction], [heading, "dim"]]);
   if (size === 0 && !text) return builder;
-  if (text === undefined) return builder.line([`  ${hexOf(message)}`]);
+  if (text === undefined) return builder.line([`  ${hexPreview(message)}`]);
   const isCut = message.isCut || text.length > limit.length;
-  const lines = formatted(text.slice(0, limit.length), raw, isCut);
+  const lines = messageLines(text.slice(0, limit.length), raw, isCut);
   for (const line of lines.slice(0, limit.lines)) builder.page.lines.push(`  ${line}`);
   return isCut || lines.length > limit.lines ? builder.line([["  ‹the rest is not shown›", "dim"]]) : builder;
 }
@@ -79,7 +79,7 @@ function addCloseStatus(builder: PageBuilder, transcript: Transcript, ending: Cl
     closeLabel(transcript, ending) + (transcript.protocol === "grpc" || !name ? "" : ` (${name})`);
   builder.line([[label, isOk ? "good" : "bad"], oneLine(reason && reason !== name ? `: ${reason}` : "")]);
   if (details.length > 0) builder.line([["Details", "title"]]);
-  for (const detail of details) builder.text(formatted(detail, false).join("\n"), "  ");
+  for (const detail of details) builder.text(messageLines(detail, false).join("\n"), "  ");
   if (trailers.length > 0) builder.line([["Trailers", "title"]]);
   for (const { name: key, value } of trailers) builder.line(["  ", [key, "key"], `: ${value}`]);
 }
@@ -104,13 +104,11 @@ export function addTranscriptSummary(
   secrets: readonly string[],
 ): void {
   const { messages, sent, received, ending } = transcript;
-  const mask = maskerFor(secrets);
   const add = (message: TranscriptMessage): void => {
     const kept = maskTranscriptMessage(message, secrets);
     const whole = kept.text?.slice(0, 50 * BRIEF_LENGTH).replace(/\s+/g, " ");
     const text = oneLine(whole ?? `binary, ${formatSize(message.size)}`);
-    const shown = cutShort(text, BRIEF_LENGTH);
-    builder.line(["    ", SIGNS[message.direction], [` ${shown}`, "dim"]]);
+    builder.line(["    ", SIGNS[message.direction], [` ${cutShort(text, BRIEF_LENGTH)}`, "dim"]]);
   };
   const first = messages.slice(0, Math.min(BRIEF_MESSAGES, transcript.gap?.index ?? BRIEF_MESSAGES));
   const last = messages.slice(transcript.gap?.index ?? first.length).slice(-BRIEF_MESSAGES);
@@ -119,5 +117,7 @@ export function addTranscriptSummary(
   if (between > 0) builder.line([[`    ${gapText(between)}`, "dim"]]);
   last.forEach(add);
   if (ending?.reason && !ending.isOk)
-    builder.line([[oneLine(`    ! ${closeLabel(transcript, ending)}: ${mask(ending.reason)}`), "warn"]]);
+    builder.line([
+      [oneLine(`    ! ${closeLabel(transcript, ending)}: ${maskerFor(secrets)(ending.reason)}`), "warn"],
+    ]);
 }

@@ -45,7 +45,7 @@ export const sendMethods = {
     const given = withExcerpt(whole);
     // An older request may finish, since the server may act on it. An event stream never ends, so abort it.
     if (newest?.live.head && isEventStream(newest.live.head.headers)) newest.controller.abort();
-    newest?.live.retire();
+    newest?.live.onReplaced();
     const current = { live: new LiveView(call.emit), controller: new AbortController() };
     newest = current;
     call.signal.addEventListener("abort", () => cancel(current));

@@ -1,10 +1,10 @@
 // Sends a long page to Neovim in slices, each small enough to add between two keystrokes.
 
 import { isDeepStrictEqual } from "node:util";
+import { partitionPoint } from "../../core/base/lists";
 import { lruCache } from "../../core/base/lru";
 import type { BodyPage } from "../../core/views/body";
 import { type Folds, NO_FOLDS } from "../../core/views/outline/folds";
-import { lastStartingBy } from "../../core/views/outline/node";
 
 const FIRST_LINES = 300;
 const MORE_LINES = 3000;
@@ -36,7 +36,13 @@ function slice({ token, page: { lines }, folds }: Paged, from: number, maxLines:
     length += lines[end]?.length ?? 0;
   return {
     lines: lines.slice(from, end),
-    folds: { ...folds, list: folds.list.splice(0, lastStartingBy(folds.list, end, ([, last]) => last) + 1) },
+    folds: {
+      ...folds,
+      list: folds.list.splice(
+        0,
+        partitionPoint(folds.list, ([, last]) => last <= end),
+      ),
+    },
     more: end < lines.length ? { token, from: end } : undefined,
   };
 }

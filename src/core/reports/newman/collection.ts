@@ -17,10 +17,10 @@ import { isCredentialParam } from "../../wire/auth/auth-types";
 const STRUCTURAL_FIELDS = new Set(["id", "key", "listen", "mode", "name", "type"]);
 const USER_INFO = /^((?:\w+:\/\/)?[^/?#:@]*:)([^/?#]+)@/;
 
-function definitionOf(node: TreeNode): JsonObject {
+function postmanItemOf(node: TreeNode): JsonObject {
   const name = node.name || titleOf(node);
   const id = node.id() || undefined;
-  const item = node.kind === "request" ? undefined : node.children.map(definitionOf);
+  const item = node.kind === "request" ? undefined : node.children.map(postmanItemOf);
   try {
     const scripts = PHASE_NAMES.flatMap((phase) => node.scripts(phase).map((source) => ({ phase, source })));
     const own = item ? { group: node.group() } : { stored: node.read(), examples: node.examples() };
@@ -39,13 +39,13 @@ function* objectsIn(value: Json | undefined): Generator<JsonObject> {
 
 /** Masks each credential in place, and records it so that it is masked everywhere else. */
 function hideCredentials(definition: JsonObject, masker: ReportMasker): void {
-  const hidden = (written: string): string => {
+  const hide = (written: string): string => {
     masker.addCredential(written);
     return written === "" || ONLY_VARIABLES.test(written) ? written : MASK;
   };
   const hideRow = (row: JsonObject): void => {
     const [, scheme = "", rest = ""] = /^((?:Bearer|Basic|Digest) )?(.*)$/is.exec(asText(row.value)) ?? [];
-    row.value = scheme + hidden(rest);
+    row.value = scheme + hide(rest);
   };
   for (const owner of objectsIn(definition)) {
     const auth = asObject(owner.auth);
@@ -57,24 +57,24 @@ function hideCredentials(definition: JsonObject, masker: ReportMasker): void {
     if (owner.type === "secret") hideRow(owner);
     if (owner.url !== undefined) {
       const { raw = owner.url, variable } = asObject(owner.url);
-      const shown = asText(raw).replace(USER_INFO, (_, start, password) => `${start}${hidden(password)}@`);
+      const shown = asText(raw).replace(USER_INFO, (_, start, password) => `${start}${hide(password)}@`);
       if (shown !== asText(raw)) owner.url = variable ? { ...sdk.Url.parse(shown), variable } : shown;
     }
   }
 }
 
-function masked(value: Json | undefined, masker: ReportMasker, field = ""): Json | undefined {
+function maskedJson(value: Json | undefined, masker: ReportMasker, field = ""): Json | undefined {
   if (typeof value === "string") return STRUCTURAL_FIELDS.has(field) ? value : masker.mask(value);
-  if (Array.isArray(value)) return value.map((each) => masked(each, masker, field) ?? null);
+  if (Array.isArray(value)) return value.map((each) => maskedJson(each, masker, field) ?? null);
   if (!isObject(value)) return value;
   const raw = asText(value.raw);
   // A secret may span several parts of a parsed URL, so keep only the masked raw form.
   if (field === "url" && masker.mask(raw) !== raw) return masker.mask(raw);
   if (field === "variable")
-    return masked({ ...value, value: masker.maskVariable(asText(value.key), value.value ?? "") }, masker);
+    return maskedJson({ ...value, value: masker.maskVariable(asText(value.key), value.value ?? "") }, masker);
   // postman-collection would make an empty object of a field that is undefined.
   const fields = Object.entries(value).filter(([, each]) => each !== undefined);
-  return Object.fromEntries(fields.map(([key, each]) => [key, masked(each, masker, key)]));
+  return Object.fromEntries(fields.map(([key, each]) => [key, maskedJson(each, masker, key)]));
 }
 
 export class MaskedCollection {
@@ -91,22 +91,21 @@ export class MaskedCollection {
     const isOne = roots.length === 1;
     const { id, name, ...rest } = isOne ? asObject(item[0]) : asObject({ name: title, item });
     this.root = new sdk.Collection({ ...rest, info: { ...(id && { _postman_id: id }), name } });
-    if (isOne) this.#pair(roots, [this.root]);
-    else this.#pair(roots, this.root.items?.all());
+    this.#linkItems(roots, isOne ? [this.root] : this.root.items?.all());
   }
 
   #maskedDefinition(node: TreeNode): JsonObject {
     // A copy, since a definition may share parts with the collection that is being sent.
-    const definition = structuredClone(definitionOf(node));
+    const definition = structuredClone(postmanItemOf(node));
     hideCredentials(definition, this.masker);
-    return asObject(masked(definition, this.masker));
+    return asObject(maskedJson(definition, this.masker));
   }
 
-  #pair(nodes: readonly TreeNode[], items: readonly Item[] = []): void {
+  #linkItems(nodes: readonly TreeNode[], items: readonly Item[] = []): void {
     for (const [i, node] of nodes.entries()) {
       const item = items[i];
       if (item) this.#items.set(node, item);
-      this.#pair(node.children, item?.items?.all());
+      this.#linkItems(node.children, item?.items?.all());
     }
   }
 

@@ -17,8 +17,9 @@ export class RunEmitter extends EventEmitter {
   summary?: NewmanSummary;
   exports: ReporterExport[] = [];
   reporters: Record<string, { dominant?: boolean }> = {};
+  /** The name of the reporter that added each listener. */
   readonly #owners = new WeakMap<object, string>();
-  readonly #blamed = new Set<string>();
+  readonly #failedReporters = new Set<string>();
   #owner?: string;
 
   constructor(
@@ -32,20 +33,20 @@ export class RunEmitter extends EventEmitter {
 
   /** Runs a reporter's code, and turns errors in it, or in the listeners that it adds, into a warning. */
   guard(name: string, work: () => unknown): void {
-    const blame = (error: unknown): void => {
-      if (!this.#blamed.has(name))
+    const warnOnce = (error: unknown): void => {
+      if (!this.#failedReporters.has(name))
         this.warn(
           `The reporter "${name}" failed, and its report may be missing: ${oneLine(messageOf(error))}`,
         );
-      this.#blamed.add(name);
+      this.#failedReporters.add(name);
     };
     const outer = this.#owner;
     this.#owner = name;
     try {
       const result = work();
-      if (result instanceof Promise) result.catch(blame);
+      if (result instanceof Promise) result.catch(warnOnce);
     } catch (error) {
-      blame(error);
+      warnOnce(error);
     } finally {
       this.#owner = outer;
     }

@@ -12,7 +12,7 @@ import type { JobOutcome } from "../../send/runner";
 import { MaskedCollection } from "./collection";
 import type { RunEmitter } from "./emitter";
 import { assertionError, requestError, scriptError, withFailureFields } from "./errors";
-import { cookiesOf, historyOf, requestOf, responseOf } from "./messages";
+import { redirectHistory, sdkCookies, sdkRequest, sdkResponse } from "./messages";
 import {
   type CountedEvent,
   emptyRun,
@@ -41,7 +41,7 @@ export class EventReplayer {
   readonly #timings: Timings;
   readonly #positions: Map<TreeNode | undefined, number>;
   /** Callbacks that mask already emitted objects again, once more secrets are known. */
-  readonly #revisions: { revision: number; remask(): void }[] = [];
+  readonly #remasks: { revision: number; remask(): void }[] = [];
   readonly #endedIterations = new Set<number>();
   #cursor: NewmanCursor;
   #isInIteration = false;
@@ -64,7 +64,7 @@ export class EventReplayer {
       run: emptyRun(),
     };
     emitter.summary = this.summary;
-    this.#showVariables();
+    this.#updateVariables();
     this.#timings = new Timings(this.summary.run.timings);
     this.#positions = new Map(jobs.map(({ node }, i) => [node, i]));
     const { length } = jobs;
@@ -103,20 +103,20 @@ export class EventReplayer {
     const item = this.#collection.itemOf(job);
     const current: ReplayedOutcome = { outcome, execution: { cursor, item, id: item.id }, failures: [] };
     this.outcomes.push(current);
-    this.#showVariables();
+    this.#updateVariables();
 
     this.#begin("item", { cursor, item });
-    this.#phase(current, "prerequest");
+    this.#replayPhase(current, "prerequest");
     const stoppedIn = exchange.traces?.find(({ ranges }) => !ranges)?.phase;
     if (!exchange.skipped && stoppedIn !== "prerequest") {
-      this.#request(current, stoppedIn ? { ...exchange, failure: undefined } : exchange, true);
-      this.#phase(current, "test");
+      this.#replayRequest(current, stoppedIn ? { ...exchange, failure: undefined } : exchange, item);
+      this.#replayPhase(current, "test");
     }
     // Errors that belong to no script, such as `setNextRequest` naming a missing request.
     const otherErrors =
       exchange.scripts?.errors.slice(exchange.traces?.findLast(({ ranges }) => ranges)?.ranges?.errors[1]) ??
       [];
-    for (const text of otherErrors) this.#fail(current, "item", scriptError(text), text);
+    for (const text of otherErrors) this.#addFailure(current, "item", scriptError(text), text);
     this.#end("item", otherErrors[0] ? scriptError(otherErrors[0]) : null, { cursor, item });
   }
 
@@ -127,14 +127,14 @@ export class EventReplayer {
       const error = withFailureFields(scriptError(message));
       this.summary.run.failures.push({ error, at: "run", source: root, parent: root, cursor: this.#cursor });
     }
-    this.#showVariables();
-    for (const { revision, remask } of this.#revisions) if (revision !== this.#masker.revision) remask();
+    this.#updateVariables();
+    for (const { revision, remask } of this.#remasks) if (revision !== this.#masker.revision) remask();
     this.#collection.remaskScripts();
     Object.assign(this.summary.run.timings, { started: startedAt, completed: startedAt + ms });
     this.emitter.emit("beforeDone", null, { cursor: this.#cursor, summary: this.summary });
   }
 
-  #showVariables(): void {
+  #updateVariables(): void {
     for (const scope of ["environment", "globals"] as const) {
       this.summary[scope].values.clear();
       this.summary[scope].values.populate(this.#masker.variables(scope));
@@ -143,10 +143,10 @@ export class EventReplayer {
 
   #maskNowAndLater(remask: () => void): void {
     remask();
-    this.#revisions.push({ revision: this.#masker.revision, remask });
+    this.#remasks.push({ revision: this.#masker.revision, remask });
   }
 
-  #masked(error: NewmanError): NewmanError {
+  #maskError(error: NewmanError): NewmanError {
     const { mask } = this.#masker;
     this.#maskNowAndLater(() =>
       Object.assign(error, { message: mask(error.message), stack: mask(error.stack ?? "") }),
@@ -175,14 +175,14 @@ export class EventReplayer {
     this.#end("iteration", null, { cursor: { ...this.#cursor, eof: true } });
   }
 
-  #fail(
+  #addFailure(
     { execution: { item, cursor }, failures }: ReplayedOutcome,
     at: string,
     error: NewmanError,
     text: string,
   ): void {
     const failure = {
-      error: this.#masked(withFailureFields(error)),
+      error: this.#maskError(withFailureFields(error)),
       at,
       source: item,
       parent: item.parent(),
@@ -192,7 +192,7 @@ export class EventReplayer {
     failures.push({ failure, text });
   }
 
-  #phase(current: ReplayedOutcome, phase: Phase): void {
+  #replayPhase(current: ReplayedOutcome, phase: Phase): void {
     const { cursor, item } = current.execution;
     const { exchange } = current.outcome;
     const traces = exchange.traces?.filter((trace) => trace.phase === phase) ?? [];
@@ -204,7 +204,7 @@ export class EventReplayer {
       const args = { cursor: { ...cursor, scriptId: event.script.id }, script: event.script, event, item };
       this.#begin("script", args);
       this.#begin(`${phase}Script`, args);
-      const error = this.#script(current, trace, args.cursor);
+      const error = this.#replayScript(current, trace, args.cursor);
       const { environment, globals } = this.summary;
       const { request, response } = current.execution;
       const execution = { id: randomUUID(), target: phase, cursor, environment, globals, request, response };
@@ -213,12 +213,12 @@ export class EventReplayer {
       return { event, script: event.script, result: execution, error: error ?? undefined };
     });
     const contractTests = phase === "test" ? testsOf(exchange).slice(exchange.scripts?.tests.length) : [];
-    for (const [i, test] of contractTests.entries()) this.#assertion(current, cursor, test, i);
+    for (const [i, test] of contractTests.entries()) this.#replayAssertion(current, cursor, test, i);
     this.#end(phase, null, { cursor, executions, item });
   }
 
   /** Emits the script's logs, tests and requests, and returns its error. */
-  #script(
+  #replayScript(
     current: ReplayedOutcome,
     { phase, ranges, order = [], requests }: ScriptTrace,
     cursor: NewmanCursor,
@@ -230,9 +230,10 @@ export class EventReplayer {
     const emit = (event: ScriptEvent): boolean => {
       const index = next[event.type]++;
       const [log, test, request] = [logs[index], tests[index], requests[index]];
-      if (event.type === "log" && log) this.#console(cursor, log.level, log.text);
-      else if (event.type === "test" && test) this.#assertion(current, cursor, test, index, event.errorName);
-      else if (event.type === "request" && request) this.#request(current, request, false);
+      if (event.type === "log" && log) this.#replayLog(cursor, log.level, log.text);
+      else if (event.type === "test" && test)
+        this.#replayAssertion(current, cursor, test, index, event.errorName);
+      else if (event.type === "request" && request) this.#replayRequest(current, request);
       else return false;
       return true;
     };
@@ -241,20 +242,20 @@ export class EventReplayer {
 
     const text = ranges ? scripts?.errors.slice(...ranges.errors)[0] : failure?.message;
     if (text === undefined) return null;
-    const error = this.#masked(withFailureFields(scriptError(text)));
+    const error = this.#maskError(withFailureFields(scriptError(text)));
     this.emitter.emit("exception", null, { cursor, error });
     current.execution[`${phase}Script`] = [...(current.execution[`${phase}Script`] ?? []), { error }];
-    this.#fail(current, `${phase}-script`, error, text);
+    this.#addFailure(current, `${phase}-script`, error, text);
     return error;
   }
 
-  #console(cursor: NewmanCursor, level: string, text: string): void {
+  #replayLog(cursor: NewmanCursor, level: string, text: string): void {
     const messages: string[] = [];
     this.#maskNowAndLater(() => messages.splice(0, 1, this.#masker.mask(text)));
     this.emitter.emit("console", null, { cursor, level, messages });
   }
 
-  #assertion(
+  #replayAssertion(
     current: ReplayedOutcome,
     cursor: NewmanCursor,
     test: TestResult,
@@ -262,53 +263,58 @@ export class EventReplayer {
     errorName?: string,
   ): void {
     const { execution } = current;
-    const error = test.outcome === "failed" ? this.#masked(assertionError(test, index, errorName)) : null;
+    const error = test.outcome === "failed" ? this.#maskError(assertionError(test, index, errorName)) : null;
     const result = { assertion: test.name, skipped: test.outcome === "skipped", error: error ?? undefined };
     execution.assertions ??= [];
     execution.assertions.push(result);
-    if (error) this.#fail(current, `assertion:${index} in test-script`, error, error.message);
+    if (error) this.#addFailure(current, `assertion:${index} in test-script`, error, error.message);
     this.#end("assertion", error, { cursor, ...result, error, item: execution.item });
   }
 
-  /** Each round of an auth challenge is reported as a separate request. */
-  #request(current: ReplayedOutcome, exchange: Exchange, isOwn: boolean): void {
-    const own = isOwn ? current.execution.item : undefined;
+  /** Each attempt that got an auth challenge is reported as a separate request. */
+  #replayRequest(current: ReplayedOutcome, exchange: Exchange, item?: Item): void {
     for (const { method, url, status, statusText } of challengesOf(exchange)) {
       const body = { start: Buffer.alloc(0), size: 0 };
       const response = { version: "", status, statusText, headers: [], body, wireBytes: 0 };
-      this.#round(
-        current,
-        { ...newExchange(""), request: { method, url, headers: [] }, response },
-        undefined,
-        own,
-      );
+      const attempt = { ...newExchange(""), request: { method, url, headers: [] }, response };
+      this.#replayAttempt(current, attempt, item, false);
     }
-    this.#round(current, exchange, own);
+    this.#replayAttempt(current, exchange, item, item !== undefined);
   }
 
-  /** `own` is set for the item's main request, and `challenged` for an auth challenge before it. */
-  #round(current: ReplayedOutcome, exchange: Exchange, own?: Item, challenged?: Item): void {
+  /** `owner` is absent for a script's request. `isMain` marks the last attempt of the item's own request. */
+  #replayAttempt(
+    current: ReplayedOutcome,
+    exchange: Exchange,
+    owner: Item | undefined,
+    isMain: boolean,
+  ): void {
     const { execution } = current;
     const { mask } = this.#masker;
     const { run } = this.summary;
     const cursor = { ...execution.cursor, httpRequestId: randomUUID() };
-    const error = exchange.failure ? this.#masked(requestError(exchange.failure)) : null;
+    const error = exchange.failure ? this.#maskError(requestError(exchange.failure)) : null;
     const messages = () => ({
-      request: requestOf(exchange.request, own, mask),
-      response: responseOf(exchange, mask),
+      request: sdkRequest(exchange.request, isMain ? owner : undefined, mask),
+      response: sdkResponse(exchange, mask),
     });
-    if (own) this.#maskNowAndLater(() => Object.assign(execution, messages()));
-    const { request, response } = own ? execution : messages();
+    if (isMain) this.#maskNowAndLater(() => Object.assign(execution, messages()));
+    const { request, response } = isMain ? execution : messages();
     // As in newman, a script's request has a nameless item of its own.
-    const item = own ?? challenged ?? new sdk.Item({ request: request?.toJSON() });
+    const item = owner ?? new sdk.Item({ request: request?.toJSON() });
     this.#begin("request", { cursor, request, item });
 
     // As in newman, an execution is listed once for each of its requests.
     run.executions.push(execution);
-    if (own) execution.cursor = cursor;
-    if (own && error) execution.requestError = error;
+    if (isMain) execution.cursor = cursor;
+    if (isMain && error) execution.requestError = error;
     if (error)
-      this.#fail(current, "request", error, own ? error.message : `${exchange.name}: ${error.message}`);
+      this.#addFailure(
+        current,
+        "request",
+        error,
+        isMain ? error.message : `${exchange.name}: ${error.message}`,
+      );
     if (response && !error) {
       const phases = new Map(exchange.phases);
       run.transfers.responseTotal += response.responseSize;
@@ -316,7 +322,7 @@ export class EventReplayer {
       this.#timings.add("dns", phases.get("DNS lookup"));
       this.#timings.add("firstByte", phases.get("Waiting"));
     }
-    const [cookies, history] = [cookiesOf(exchange, mask), historyOf(exchange, mask)];
+    const [cookies, history] = [sdkCookies(exchange, mask), redirectHistory(exchange, mask)];
     this.#end("request", error, { cursor, response, request, item, cookies, history });
   }
 }

@@ -8,7 +8,7 @@ import type { ReplayedOutcome } from "./event-replayer";
 import type { NewmanError, NewmanExecution, NewmanSummary } from "./summary";
 
 /** Keeps the body as a Buffer, since postman-collection's `toJSON` slowly converts it to an array. */
-function plain(execution: NewmanExecution) {
+function executionJson(execution: NewmanExecution) {
   const { request, response } = execution;
   const { id, status, code, headers, stream, responseTime, responseSize } = response ?? {};
   return {
@@ -31,7 +31,7 @@ const asAssertionError = (error: NewmanError): NewmanError => ({ ...error, name:
 
 function perseusExecution({ outcome: { exchange }, execution }: ReplayedOutcome, mask: Masker): object {
   const { request, response, failure, skipped, scripts, contract } = exchange;
-  const base = plain(execution);
+  const base = executionJson(execution);
   return {
     ...base,
     skipped,
@@ -66,7 +66,7 @@ export function perseusReport(
   const unsent = outcomes.filter(
     ({ outcome, execution }) => outcome.exchange.failure && !execution.requestError,
   );
-  return reportOf(summary, {
+  return reportWith(summary, {
     stats: {
       ...stats,
       requests: { ...stats.requests, failed: stats.requests.failed + unsent.length },
@@ -81,11 +81,11 @@ export function perseusReport(
 }
 
 export function newmanReport(summary: NewmanSummary): object {
-  return reportOf(summary, { executions: summary.run.executions.map(plain) });
+  return reportWith(summary, { executions: summary.run.executions.map(executionJson) });
 }
 
 /** Other reporters add fields of their own to the summary. */
-function reportOf({ collection, environment, globals, run }: NewmanSummary, changes: object): object {
+function reportWith({ collection, environment, globals, run }: NewmanSummary, changes: object): object {
   return { collection, environment, globals, run: { ...run, ...changes } };
 }
 
@@ -100,16 +100,16 @@ function* printBody(bytes: Buffer): Generator<string> {
 
 /** Prints each body on one line. Returns a Buffer, since the bodies can exceed the maximum string length. */
 export function printReport(report: object): Buffer {
-  const mark = randomUUID();
+  const placeholder = randomUUID();
   const bodies: Buffer[] = [];
-  const marked = (holder: unknown): unknown => {
+  const replaceBody = (holder: unknown): unknown => {
     const { stream } = (holder ?? {}) as { stream?: unknown };
     if (!Buffer.isBuffer(stream)) return holder;
     bodies.push(stream);
-    return { ...(holder as object), stream: mark };
+    return { ...(holder as object), stream: placeholder };
   };
-  const text = JSON.stringify(report, (key, value) => (key === "response" ? marked(value) : value), 2);
-  const pieces = `${text}\n`.split(`"${mark}"`).flatMap((piece, i) => {
+  const text = JSON.stringify(report, (key, value) => (key === "response" ? replaceBody(value) : value), 2);
+  const pieces = `${text}\n`.split(`"${placeholder}"`).flatMap((piece, i) => {
     const body = bodies[i];
     return [piece, ...(body ? printBody(body) : [])].map((each) => Buffer.from(each));
   });

@@ -1,10 +1,10 @@
 // Runs the reporters that need newman's events and summary.
 
 import { PerseusError } from "../../base/errors";
-import type { RunnerOptions } from "../../runner/options";
-import { reporterOptionsOf } from "../../runner/options";
+import { printWarning } from "../../base/terminal";
+import { type RunnerOptions, reporterOptionsOf } from "../../runner/options";
 import type { RunListener, RunStart } from "../../runner/start";
-import type { RunEmitter } from "./emitter";
+import { RunEmitter } from "./emitter";
 import { EventReplayer } from "./event-replayer";
 import { newmanReport, perseusReport, printReport } from "./json";
 import { loadPlugin, writeReporterExport } from "./plugins";
@@ -14,13 +14,12 @@ export function newmanListener(
   names: readonly string[],
   options: RunnerOptions,
   run: RunStart,
-  emitter: RunEmitter,
+  emitter = new RunEmitter(printWarning),
 ): RunListener {
   const replayer = new EventReplayer(emitter, run);
   const { summary } = replayer;
-  const optionsOf = (name: string) => reporterOptionsOf(options, name);
   for (const name of names) {
-    const isSilent = options.silent || optionsOf(name).silent;
+    const isSilent = options.silent || reporterOptionsOf(options, name).silent;
     if (name === "progress") isSilent || progress(emitter, Boolean(options.disableUnicode));
     else if (name === "emojitrain") isSilent || emojitrain(emitter);
     else if (name !== "json") loadPlugin(name, emitter, options, run, summary);
@@ -36,7 +35,7 @@ export function newmanListener(
           `The run took longer than its timeout (${options.timeout} ms).`,
         );
       if (names.includes("json")) {
-        const { newman, export: path } = optionsOf("json");
+        const { newman, export: path } = reporterOptionsOf(options, "json");
         const report = newman
           ? newmanReport(summary)
           : perseusReport(summary, replayer.outcomes, end.totals, run.masker.mask);

@@ -16,18 +16,18 @@ import type { NewmanSummary } from "./summary";
 /** The newman version that is reported to plugins. Some of them print it. */
 const NEWMAN_VERSION = "6.2.1";
 
-function packageOf(name: string): string {
+function packageName(name: string): string {
   return name.replace(/^(@[^/]+\/)?/, "$1newman-reporter-");
 }
 
 /** Searches the current folder and Perseus's installation, but never the collection's folder. */
-function locate(name: string): string | undefined {
+function findReporterFile(name: string): string | undefined {
   if (!/^(@[\w.-]+\/)?\w[\w.-]*$/.test(name)) return undefined;
   // A linked global install has its real path elsewhere, so also search near the command's own path.
   const prefix = dirname(dirname(process.argv[1] ?? ""));
   for (const folder of [process.cwd(), installedPath(), join(prefix, "lib")]) {
     try {
-      return createRequire(join(process.cwd(), "_")).resolve(packageOf(name), { paths: [folder] });
+      return createRequire(join(process.cwd(), "_")).resolve(packageName(name), { paths: [folder] });
     } catch (error) {
       if (systemCode(error) !== "MODULE_NOT_FOUND") throw error;
     }
@@ -55,7 +55,7 @@ function optionsForPlugin(
     const isSecret = /passphrase/i.test(key) || (isCredentialField(key) && !/cookie/i.test(key));
     return [[key, isSecret ? MASK : masker.masked(maskUrlsWithCredentials(value as Json))]];
   });
-  const shown = (rows: typeof envVar) =>
+  const maskedRows = (rows: typeof envVar) =>
     rows.map(({ key, value }) => ({ key, value: masker.maskVariable(key, value) }));
   const { collection, environment, globals } = summary;
   return {
@@ -64,8 +64,8 @@ function optionsForPlugin(
     collection,
     environment,
     globals,
-    envVar: shown(envVar),
-    globalVar: shown(globalVar),
+    envVar: maskedRows(envVar),
+    globalVar: maskedRows(globalVar),
     iterationData: iterationData ? masker.records() : undefined,
     iterationCount: iterations,
     reporter: { [name]: reporter?.[name] ?? {} },
@@ -82,10 +82,10 @@ export function loadPlugin(
   summary: NewmanSummary,
 ): void {
   emitter.guard(name, () => {
-    const file = locate(name);
+    const file = findReporterFile(name);
     if (!file)
       return emitter.warn(
-        `There is no reporter "${name}", so the run goes on without it. Install it with: npm install ${packageOf(name)}`,
+        `There is no reporter "${name}", so the run goes on without it. Install it with: npm install ${packageName(name)}`,
       );
     const loaded = createRequire(file)(file);
     const Reporter = typeof loaded === "function" ? loaded : loaded.default;

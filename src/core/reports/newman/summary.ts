@@ -16,7 +16,7 @@ const COUNTED = [
 const TIMED = ["response", "dns", "firstByte"] as const;
 
 export type CountedEvent = (typeof COUNTED)[number];
-export type Stats = Record<`${CountedEvent}s`, { total: number; pending: number; failed: number }>;
+type Stats = Record<`${CountedEvent}s`, { total: number; pending: number; failed: number }>;
 
 export interface NewmanCursor {
   position: number;

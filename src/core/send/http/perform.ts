@@ -17,7 +17,7 @@ import {
   transmit,
 } from "../../wire/http/transmit";
 import { BodyCollector, discardBody } from "../../wire/response/body";
-import { decompressing, type Sink } from "../../wire/response/decompress";
+import { decompressingSink, type Sink } from "../../wire/response/decompress";
 import type { SentRequests } from "../exchange/exchange";
 import { describeRequest, type Exchange, newExchange } from "../exchange/exchange";
 import type { SendObserver, Session } from "../exchange/session";
@@ -159,7 +159,7 @@ class HttpSend {
       },
       end() {},
     };
-    const sink = decompressing(
+    const sink = decompressingSink(
       headerValues(headers, "content-encoding").join(", "),
       collect,
       exchange.notices,

@@ -10,7 +10,7 @@ import { recordsOfList } from "../../wire/response/json-lines";
 
 const MAX_RESULT_LENGTH = 4 * 1024 * 1024;
 const MAX_ERROR_LENGTH = 200;
-const ROOTED = /^\$\s*([.[]|$)/;
+const STARTS_WITH_ROOT = /^\$\s*([.[]|$)/;
 /** Outside its brackets, a plain path has no spaces or operators. */
 const PLAIN = /^[\p{L}\p{M}\d_$@*.:-]*$/u;
 const BRACKETS = /\[.*?\](?=[.[]|$)/gs;
@@ -48,7 +48,7 @@ async function runJq(input: string, program: string, flags: string[] = []): Prom
   );
 }
 
-function resultOf(language: FilterResult["language"], count: number, json: string): FilterResult {
+function limitedResult(language: FilterResult["language"], count: number, json: string): FilterResult {
   return { language, count, json: json.slice(0, MAX_RESULT_LENGTH), isCut: json.length > MAX_RESULT_LENGTH };
 }
 
@@ -62,11 +62,11 @@ function jsonPathResult(matches: readonly JsonMatch[]): FilterResult {
   }
   const sources = shown.map(({ source }) => source).join(",");
   const json = matches.length === 1 ? sources : `[${sources}]`;
-  return { ...resultOf("JSONPath", matches.length, json), paths: shown.map(({ steps }) => steps) };
+  return { ...limitedResult("JSONPath", matches.length, json), paths: shown.map(({ steps }) => steps) };
 }
 
 /**
- * Nearly any text is a loose JSONPath, so the response decides. A filter is a JSONPath if it starts with `$.`
+ * Nearly any text is a valid loose JSONPath, so the choice depends on the response. A filter is a JSONPath if it starts with `$.`
  * or `$[`, or if it finds something as one. A plain path that finds nothing is one too, unless it starts with
  * a word that jq can run, such as `keys`. Everything else is jq.
  */
@@ -76,14 +76,18 @@ export async function evaluate({ text, contentType, expression }: FilterInput): 
   try {
     matches = records ? filterRecords(records, expression) : matchJson(text, expression);
   } catch (error) {
-    if (ROOTED.test(expression) || !(error instanceof PerseusError && error.code === "usage")) throw error;
+    if (STARTS_WITH_ROOT.test(expression) || !(error instanceof PerseusError && error.code === "usage"))
+      throw error;
   }
   const isPlainPath = matches !== undefined && PLAIN.test(expression.replace(BRACKETS, ""));
-  if (matches && (matches.length > 0 || ROOTED.test(expression) || (isPlainPath && /^[.[]/.test(expression))))
+  if (
+    matches &&
+    (matches.length > 0 || STARTS_WITH_ROOT.test(expression) || (isPlainPath && /^[.[]/.test(expression)))
+  )
     return jsonPathResult(matches);
   try {
     const results = await runJq(records?.join("\n") ?? text, expression);
-    return resultOf("jq", results.length, escapeInvisible(results.join("\n")));
+    return limitedResult("jq", results.length, escapeInvisible(results.join("\n")));
   } catch (error) {
     if (isPlainPath && error instanceof PerseusError) return jsonPathResult([]);
     throw error;

@@ -1,7 +1,7 @@
 // The Body tab under a filter.
 
 import { lazy } from "../../base/lazy";
-import { oneLine, plural } from "../../base/text";
+import { plural } from "../../base/text";
 import type { Exchange } from "../../send/exchange/exchange";
 import { findHeader } from "../../wire/http/message";
 import { readWhole } from "../../wire/response/body";
@@ -10,6 +10,7 @@ import { decodeBody, decoderFor } from "../../wire/response/text";
 import { type BodyPage, textPage } from "../body";
 import type { StepsInResponse } from "../outline/json";
 import { jsonOutline } from "../outline/outline";
+import { bannerLines } from "../page";
 import { inFilterWorker } from "./worker";
 
 const MAX_FILTERED_BYTES = 64 * 1024 * 1024;
@@ -30,9 +31,8 @@ export async function filteredPage(
   const values = isJq ? json.split("\n") : [json];
   const textLines = values.flatMap(prettyJsonLines);
   const outcome = `${plural(count, "result")}${isCut ? ", cut short. Narrow the filter." : ""}`;
-  const page = textPage(textLines, "json", [
-    { text: oneLine(`${isJq ? "jq " : ""}${expression}: ${outcome}`), tone: "dim" },
-  ]);
+  const banner = bannerLines([`${isJq ? "jq " : ""}${expression}: ${outcome}`], "dim");
+  const page = textPage(textLines, "json", banner);
 
   // jq has to run again to tell its paths, so that waits until one is wanted.
   const pathsOfResults = lazy(async () => paths ?? inFilterWorker("jqPaths", input).catch(() => []));

@@ -14,7 +14,7 @@ export function rememberFilter({ requestKey, declaredFilter }: HistoryEntry, fil
   else chosen.delete(requestKey);
 }
 
-/** The filter that the user chose holds until they edit the one in the request's file. */
+/** The filter that the user chose applies until they edit the one in the request's file. */
 export function filterFor({ requestKey = "", declaredFilter }: HistoryEntry): string | undefined {
   if (chosen.get(requestKey)?.declared !== declaredFilter) chosen.delete(requestKey);
   return chosen.get(requestKey)?.filter ?? declaredFilter;

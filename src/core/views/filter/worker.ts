@@ -8,7 +8,7 @@ import type { FilterInput } from "./evaluate";
 import type { FilterTasks } from "./worker-main";
 
 const TIME_LIMIT_MS = 20_000;
-/** A thread waits this long for the next keystroke, and then gives its memory back. */
+/** A thread waits this long for the next filter, and then ends to free its memory. */
 const IDLE_MS = 15_000;
 
 let idle: { worker: Worker; timer: NodeJS.Timeout } | undefined;
@@ -20,14 +20,14 @@ function takeIdle(): Worker | undefined {
   return taken?.worker;
 }
 
-function keep(worker: Worker): void {
+function keepIdle(worker: Worker): void {
   const endIdle = (): void => void takeIdle()?.terminate();
   endIdle();
   worker.unref();
   idle = { worker, timer: setTimeout(endIdle, IDLE_MS).unref() };
 }
 
-function start(): Worker {
+function startWorker(): Worker {
   // Its output must not reach the host's, which carries the protocol.
   const options = { argv: ["filter"], execArgv: [], env: {}, stdout: true, stderr: true };
   return new Worker(installedPath("src", "launch.cjs"), options).on("error", () => {});
@@ -39,7 +39,7 @@ export async function inFilterWorker<Task extends keyof FilterTasks>(
   signal?: AbortSignal,
   timeLimitMs = TIME_LIMIT_MS,
 ): Promise<Awaited<ReturnType<FilterTasks[Task]>>> {
-  const worker = takeIdle() ?? start();
+  const worker = takeIdle() ?? startWorker();
   const timeout = AbortSignal.timeout(timeLimitMs);
   worker.ref();
   worker.postMessage({ task, input });
@@ -56,7 +56,7 @@ export async function inFilterWorker<Task extends keyof FilterTasks>(
     const cause = timeout.aborted ? `did not end within ${timeLimitMs / 1000} s` : "ran out of memory";
     throw new PerseusError("usage", `The filter ${cause}. Write a simpler one.`);
   });
-  keep(worker);
+  keepIdle(worker);
   if (failure) throw new PerseusError(failure.code, failure.message, failure.line);
   return result;
 }

@@ -1,4 +1,5 @@
-import { lastStartingBy, type OutlineNode } from "./node";
+import { partitionPoint } from "../../base/lists";
+import type { OutlineNode } from "./node";
 
 /** Neovim shows no more levels than this. */
 const MAX_DEPTH = 20;
@@ -24,16 +25,14 @@ export function foldsOf(
   summarize: Summarize,
 ): Folds {
   const folds: Folds = { list: [], depth: 0 };
-  const lineOf = (offset: number): number => lastStartingBy(lineStarts, offset, (start) => start) + 1;
+  const lineOf = (offset: number): number => partitionPoint(lineStarts, (start) => start <= offset);
   const visit = (siblings: readonly OutlineNode[], limit: number, depth: number): void => {
     siblings.forEach((node, i) => {
       if (!node.children) return;
       const next = siblings[i + 1];
       // Folds cannot overlap, so a line such as `}, {` goes to the later one.
-      const [first, last] = [
-        lineOf(node.valueStart),
-        Math.min(lineOf(node.end - 1), next ? lineOf(next.start) - 1 : limit, limit),
-      ];
+      const first = lineOf(node.valueStart);
+      const last = Math.min(lineOf(node.end - 1), next ? lineOf(next.start) - 1 : limit, limit);
       if (last <= first) return;
       if (depth < MAX_DEPTH) visit(node.children, last, depth + 1);
       const summary = summarize(node);

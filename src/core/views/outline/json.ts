@@ -5,7 +5,7 @@ import { skipSpace, stringEnd } from "../../base/json/scan";
 import { cutShort, oneLine, plural } from "../../base/text";
 import { escapeInvisible } from "../../base/unicode-escapes";
 import { isJson } from "../../wire/response/json-lines";
-import { type Ancestor, type OutlineNode, type PageValue, sourceOf } from "./node";
+import { type Ancestor, dedentedText, type OutlineNode, type PageValue } from "./node";
 
 const SCALAR = /[^\s,:[\]{}"]*/y;
 const SUMMARY_KEYS = 4;
@@ -20,7 +20,7 @@ const TYPES: Record<string, PageValue["type"]> = {
   n: "null",
 };
 
-/** Converts the steps to a value on the page, the first being its record's index, to those in the response. */
+/** Converts a value's path on the page, which starts with its record's index, to its path in the response. */
 export type StepsInResponse = (steps: JsonStep[]) => JsonStep[] | undefined | Promise<JsonStep[] | undefined>;
 
 export function outlineJson(text: string): OutlineNode[] {
@@ -61,19 +61,19 @@ export function outlineJson(text: string): OutlineNode[] {
   return roots;
 }
 
-function keyOf(text: string, { start, valueStart }: OutlineNode): string | undefined {
+function memberKey(text: string, { start, valueStart }: OutlineNode): string | undefined {
   if (start === valueStart) return undefined;
   const quoted = text.slice(start, stringEnd(text, start));
   if (!quoted.includes("\\")) return quoted.slice(1, -1);
   return isJson(quoted) ? JSON.parse(quoted) : undefined;
 }
 
-/** Of members with the same key, a path selects the last, so the others have none. */
-function stepsOf(text: string, ancestors: readonly Ancestor[]): JsonStep[] | undefined {
+/** If a key is repeated, a path selects its last member, so the earlier ones have no path. */
+function pathSteps(text: string, ancestors: readonly Ancestor[]): JsonStep[] | undefined {
   const steps: JsonStep[] = [];
   for (const { node, siblings, index } of ancestors) {
-    const key = keyOf(text, node);
-    if (key !== undefined && siblings.findLast((each) => keyOf(text, each) === key) !== node)
+    const key = memberKey(text, node);
+    if (key !== undefined && siblings.findLast((each) => memberKey(text, each) === key) !== node)
       return undefined;
     steps.push(key ?? index);
   }
@@ -89,14 +89,14 @@ export async function jsonValueOf(
   const node = ancestors.at(-1)?.node;
   if (!node) return undefined;
   const type = TYPES[text.charAt(node.valueStart)] ?? "number";
-  const onPage = stepsOf(text, ancestors);
+  const onPage = pathSteps(text, ancestors);
   const steps = onPage && (await inResponse(onPage));
-  const source = withValue && node.isComplete ? sourceOf(text, node) : "";
+  const source = withValue && node.isComplete ? dedentedText(text, node) : "";
   const value = !isJson(source) ? undefined : type === "string" ? JSON.parse(source) : source;
   return { kind: "json", path: steps && printJsonPath(steps), value, type };
 }
 
-/** Follows the opening bracket of a closed fold. Only a container whose bracket ends its line folds. */
+/** The text after the opening bracket of a closed fold. Only a container whose bracket ends its line folds. */
 export function summarizeJson(text: string, node: OutlineNode): string | undefined {
   const { valueStart, end, isComplete, children = [] } = node;
   LINE_END.lastIndex = valueStart + 1;
@@ -106,6 +106,6 @@ export function summarizeJson(text: string, node: OutlineNode): string | undefin
     return ` ${isComplete ? "" : "at least "}${plural(children.length, "item")} ]${comma}`;
   const keys = children
     .slice(0, SUMMARY_KEYS)
-    .map((child) => cutShort(escapeInvisible(oneLine(keyOf(text, child) || '""')), SUMMARY_KEY_LENGTH));
+    .map((child) => cutShort(escapeInvisible(oneLine(memberKey(text, child) || '""')), SUMMARY_KEY_LENGTH));
   return ` ${keys.join(", ")}${children.length > keys.length || !isComplete ? ", …" : ""} }${comma}`;
 }

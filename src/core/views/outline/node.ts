@@ -1,4 +1,5 @@
 import { indentAt } from "../../base/json/scan";
+import { partitionPoint } from "../../base/lists";
 
 /** A JSON value or an XML element, as offsets in a page's text. */
 export interface OutlineNode {
@@ -22,17 +23,6 @@ export interface PageValue {
   type: "string" | "number" | "boolean" | "null" | "object" | "array" | "element";
 }
 
-/** The index of the last item that starts at or before `offset`, or -1. */
-export function lastStartingBy<T>(items: readonly T[], offset: number, startOf: (item: T) => number): number {
-  let [low, high] = [0, items.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (startOf(items[middle] as T) <= offset) low = middle + 1;
-    else high = middle;
-  }
-  return low - 1;
-}
-
 export interface Ancestor {
   node: OutlineNode;
   siblings: readonly OutlineNode[];
@@ -43,7 +33,7 @@ export interface Ancestor {
 export function ancestorsAt(roots: readonly OutlineNode[], offset: number): Ancestor[] {
   const ancestors: Ancestor[] = [];
   for (let siblings = roots; ; ) {
-    const index = lastStartingBy(siblings, offset, ({ start }) => start);
+    const index = partitionPoint(siblings, ({ start }) => start <= offset) - 1;
     const node = siblings[index];
     if (!node || offset >= node.end) return ancestors;
     ancestors.push({ node, siblings, index });
@@ -52,6 +42,6 @@ export function ancestorsAt(roots: readonly OutlineNode[], offset: number): Ance
 }
 
 /** A node's text, without the indentation of the line that it starts on. */
-export function sourceOf(text: string, { valueStart, end }: OutlineNode): string {
+export function dedentedText(text: string, { valueStart, end }: OutlineNode): string {
   return text.slice(valueStart, end).replaceAll(`\n${indentAt(text, valueStart)}`, "\n");
 }

@@ -4,7 +4,7 @@ import { charColumn } from "../../assist/contract/columns";
 import { lazy } from "../../base/lazy";
 import { type Folds, foldsOf, NO_FOLDS } from "./folds";
 import { jsonValueOf, outlineJson, type StepsInResponse, summarizeJson } from "./json";
-import { ancestorsAt, type PageValue } from "./node";
+import { type Ancestor, ancestorsAt, type OutlineNode, type PageValue } from "./node";
 
 export interface PageOutline {
   /** The line is counted from 0, and the column in bytes. */
@@ -37,40 +37,46 @@ function layOut({ textLines, shownLines }: OutlinedText) {
   return { text, lineStarts, offsetOf };
 }
 
-export function jsonOutline(source: OutlinedText, inResponse: StepsInResponse): PageOutline {
+interface Syntax {
+  parse(text: string): OutlineNode[];
+  valueAt(
+    text: string,
+    ancestors: Ancestor[],
+    withValue: boolean,
+    offset: number,
+  ): Promise<PageValue | undefined>;
+  summarize(text: string, node: OutlineNode): string | undefined;
+}
+
+/** The text is parsed on first use. */
+function outlineOf(source: OutlinedText, { parse, valueAt, summarize }: Syntax): PageOutline {
   const parsed = lazy(() => {
     const layout = layOut(source);
-    return { ...layout, roots: outlineJson(layout.text) };
+    return { ...layout, roots: parse(layout.text) };
   });
   return {
     valueAt(line, column, withValue) {
       const { text, roots, offsetOf } = parsed();
-      return jsonValueOf(text, ancestorsAt(roots, offsetOf(line, column)), inResponse, withValue);
+      const offset = offsetOf(line, column);
+      return valueAt(text, ancestorsAt(roots, offset), withValue, offset);
     },
     folds() {
       if (source.textLines.length === 1) return NO_FOLDS;
       const { text, roots, lineStarts } = parsed();
-      return foldsOf(roots, lineStarts, (node) => summarizeJson(text, node));
+      return foldsOf(roots, lineStarts, (node) => summarize(text, node));
     },
   };
 }
 
+export function jsonOutline(source: OutlinedText, inResponse: StepsInResponse): PageOutline {
+  return outlineOf(source, {
+    parse: outlineJson,
+    valueAt: (text, ancestors, withValue) => jsonValueOf(text, ancestors, inResponse, withValue),
+    summarize: summarizeJson,
+  });
+}
+
 export async function xmlOutline(source: OutlinedText): Promise<PageOutline> {
   const { outlineXml, summarizeXml, xmlValueOf } = await import("./xml");
-  const parsed = lazy(() => {
-    const layout = layOut(source);
-    return { ...layout, roots: outlineXml(layout.text) };
-  });
-  return {
-    async valueAt(line, column, withValue) {
-      const { text, roots, offsetOf } = parsed();
-      const offset = offsetOf(line, column);
-      return xmlValueOf(text, ancestorsAt(roots, offset), offset, withValue);
-    },
-    folds() {
-      if (source.textLines.length === 1) return NO_FOLDS;
-      const { text, roots, lineStarts } = parsed();
-      return foldsOf(roots, lineStarts, (node) => summarizeXml(text, node));
-    },
-  };
+  return outlineOf(source, { parse: outlineXml, valueAt: xmlValueOf, summarize: summarizeXml });
 }

@@ -2,7 +2,7 @@
 
 import { indentAt } from "../../base/json/scan";
 import { XML_TOKEN } from "../../request/bodies/xml-code";
-import { type Ancestor, type OutlineNode, type PageValue, sourceOf } from "./node";
+import { type Ancestor, dedentedText, type OutlineNode, type PageValue } from "./node";
 
 const NAME = /[^\s/>]*/y;
 const ATTRIBUTE = /([^\s=<>"']+)\s*=\s*(?:"([^"]*)"|'([^']*)')/g;
@@ -31,19 +31,19 @@ export function outlineXml(text: string): OutlineNode[] {
   return roots;
 }
 
-function nameOf(text: string, { start }: OutlineNode): string {
+function tagName(text: string, { start }: OutlineNode): string {
   NAME.lastIndex = start + 1;
   return NAME.exec(text)?.[0] ?? "";
 }
 
 /** As in a request's references, a name without a prefix matches that name in any namespace. */
-function stepOf(text: string, { node, siblings }: Ancestor): string {
-  const name = nameOf(text, node);
-  const namesakes = siblings.filter((each) => {
-    const other = nameOf(text, each);
+function xpathStep(text: string, { node, siblings }: Ancestor): string {
+  const name = tagName(text, node);
+  const sameName = siblings.filter((each) => {
+    const other = tagName(text, each);
     return other === name || other.endsWith(`:${name}`);
   });
-  return namesakes.length > 1 ? `/${name}[${namesakes.indexOf(node) + 1}]` : `/${name}`;
+  return sameName.length > 1 ? `/${name}[${sameName.indexOf(node) + 1}]` : `/${name}`;
 }
 
 function decodeEntities(text: string): string {
@@ -61,15 +61,15 @@ function textContent(element: string): string {
 }
 
 /** An attribute's value, the text of an element without children, or else the element's markup. */
-export function xmlValueOf(
+export async function xmlValueOf(
   text: string,
   ancestors: readonly Ancestor[],
-  offset: number,
   withValue: boolean,
-): PageValue | undefined {
+  offset: number,
+): Promise<PageValue | undefined> {
   const node = ancestors.at(-1)?.node;
   if (!node) return undefined;
-  const path = ancestors.map((each) => stepOf(text, each)).join("");
+  const path = ancestors.map((each) => xpathStep(text, each)).join("");
   const source = text.slice(node.start, node.end);
   const [startTag = ""] = source.matchAll(XML_TOKEN).next().value ?? [];
   const column = offset - node.start;
@@ -81,13 +81,18 @@ export function xmlValueOf(
   }
   const type = node.children?.length ? "element" : "string";
   if (!withValue || !node.isComplete) return { kind: "xml", path, type };
-  return { kind: "xml", path, value: type === "element" ? sourceOf(text, node) : textContent(source), type };
+  return {
+    kind: "xml",
+    path,
+    value: type === "element" ? dedentedText(text, node) : textContent(source),
+    type,
+  };
 }
 
-/** Follows the start tag of a closed fold. Only an element that starts its line folds. */
+/** The text after the start tag of a closed fold. Only an element that starts its line folds. */
 export function summarizeXml(text: string, node: OutlineNode): string | undefined {
   const { start, isComplete, children = [] } = node;
   if ((text[start - indentAt(text, start).length - 1] ?? "\n") !== "\n") return undefined;
   const count = `${isComplete ? "" : "at least "}${children.length} ${children.length === 1 ? "child" : "children"}`;
-  return ` ${children.length > 0 ? count : "…"} </${nameOf(text, node)}>`;
+  return ` ${children.length > 0 ? count : "…"} </${tagName(text, node)}>`;
 }

@@ -27,11 +27,11 @@ export function readWhole(body: ResponseBody, limit: number, purpose: string): B
     );
   }
   const whole = body.file && readPrivateFile(body.file);
-  if (!whole) throw notKept(body);
+  if (!whole) throw notKeptError(body);
   return whole;
 }
 
-function notKept({ start }: ResponseBody): PerseusError {
+function notKeptError({ start }: ResponseBody): PerseusError {
   return new PerseusError(
     "usage",
     `The history keeps only the first ${formatSize(start.length)} of this body. Send the request again.`,
@@ -40,7 +40,7 @@ function notKept({ start }: ResponseBody): PerseusError {
 
 export function bodyFilePath(body: ResponseBody): string {
   if (body.file && exists(body.file)) return body.file;
-  throw notKept(body);
+  throw notKeptError(body);
 }
 
 export function discardBody(body: ResponseBody | undefined): void {
@@ -68,14 +68,14 @@ export class BodyCollector {
       );
     }
     const shown = chunk.subarray(0, Math.max(0, previewBytes - this.size));
-    if (shown.length < chunk.length) this.#spill(chunk);
+    if (shown.length < chunk.length) this.#writeToDisk(chunk);
     // A copy, since a small view would keep its whole socket buffer alive.
     if (shown.length > 0) this.#start.push(Buffer.from(shown));
     this.size += chunk.length;
     return shown;
   }
 
-  #spill(chunk: Buffer): void {
+  #writeToDisk(chunk: Buffer): void {
     try {
       if (!this.#spool) {
         this.#spool = new SpoolFile(this.spoolFolder());

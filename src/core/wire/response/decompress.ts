@@ -1,3 +1,4 @@
+// Decodes a response's Content-Encoding while the body arrives.
 import { type Transform, Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import * as zlib from "node:zlib";
@@ -27,12 +28,12 @@ const DECODERS = new Map<string, ((first: Buffer) => Transform) | undefined>([
 ]);
 
 /** The decoder is created at the first byte, so that an empty body is not an error. */
-function decoding(coding: string, create: (first: Buffer) => Transform, next: Sink): Sink {
+function decodingSink(coding: string, create: (first: Buffer) => Transform, next: Sink): Sink {
   let decoder: Transform | undefined;
   let done: Promise<unknown> | undefined;
   let isDone = false;
   let wake = (): void => {};
-  const settle = async (): Promise<void> => {
+  const throwIfFailed = async (): Promise<void> => {
     const error = await done;
     if (error instanceof PerseusError) throw error;
     if (error)
@@ -62,17 +63,17 @@ function decoding(coding: string, create: (first: Buffer) => Transform, next: Si
           decoder?.write(chunk, () => resolve());
         });
       }
-      if (isDone) await settle();
+      if (isDone) await throwIfFailed();
     },
     async end() {
       decoder?.end();
-      await settle().finally(() => next.end());
+      await throwIfFailed().finally(() => next.end());
     },
   };
 }
 
 /** A sink that decodes a Content-Encoding. An unsupported encoding passes through, with a notice. */
-export function decompressing(contentEncoding: string, sink: Sink, notices: string[]): Sink {
+export function decompressingSink(contentEncoding: string, sink: Sink, notices: string[]): Sink {
   const codings = contentEncoding
     .toLowerCase()
     .split(/[\s,]+/)
@@ -86,5 +87,5 @@ export function decompressing(contentEncoding: string, sink: Sink, notices: stri
     );
     return sink;
   }
-  return codings.reduce((next, coding) => decoding(coding, DECODERS.get(coding) ?? inflate, next), sink);
+  return codings.reduce((next, coding) => decodingSink(coding, DECODERS.get(coding) ?? inflate, next), sink);
 }

@@ -27,7 +27,7 @@ export function splitJsonLines(text: string, isCut: boolean): string[] | undefin
     : undefined;
 }
 
-/** The records of a body that a filter reads as a list. */
+/** The records of a JSON Lines body, which a filter reads as a list. Undefined for a single JSON value. */
 export function recordsOfList(contentType: string, text: string): string[] | undefined {
   // A stream that was stopped may end inside a record.
   const records = splitJsonLines(text, true)?.filter(

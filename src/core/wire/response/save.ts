@@ -1,3 +1,4 @@
+// Names a response's body as a file, and saves it.
 import { extname, join } from "node:path";
 import { unescape as percentDecode } from "node:querystring";
 import { extension } from "mime-types";

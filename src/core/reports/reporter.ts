@@ -1,3 +1,0 @@
-import type { RunListener } from "../runner/start";
-
-export type Reporter = Pick<RunListener, "add" | "finish">;
