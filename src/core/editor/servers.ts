@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { PerseusError } from "../base/errors";
 import { isLoopback, serverPath } from "../request/tree/server-path";
 import { type Getter, plainGetter, ServerClient } from "../schemas/finder/client";
-import { copyOf, type DescriptionCopy, keepCopy } from "../schemas/finder/copy";
+import { type DescriptionCopy, fetchWithReferences, keepCopy } from "../schemas/finder/copy";
 import { fetchDescription, findDescription, NoDescriptionError } from "../schemas/finder/find";
 import type { ProjectState } from "../state/project-state";
 import type { Workspace } from "./workspace";
@@ -24,7 +24,7 @@ async function fetchCopy(context: ServerContext, url: URL, maySearch: boolean): 
   const { signal, getter = plainGetter(context.workspace) } = context;
   const client = new ServerClient(url, getter);
   const found = await (maySearch ? findDescription(client, { signal }) : fetchDescription(client, signal));
-  return copyOf(client, found, signal);
+  return fetchWithReferences(client, found, signal);
 }
 
 /** Finds a server's description and remembers it. For a bare origin, the remembered URL is tried first. */

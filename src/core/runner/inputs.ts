@@ -88,7 +88,7 @@ export async function withInputs<T>(
   const storeDescription = async (copy: DescriptionCopy): Promise<CollectionInput> => {
     for (const notice of copy.notices) options.warn?.(notice);
     const folder = resolve(newFolder());
-    const servers = (await import("../schemas/finder/copy")).serversIn(folder, copy);
+    const servers = (await import("../schemas/finder/copy")).keepCopyIn(folder, copy);
     const collection = serverPath(folder, copy.url);
     origins.set(collection, new URL(copy.url).origin);
     return { collection, copiedFrom: "network", served: { servers, urls: [...copy.texts.keys()] } };

@@ -5,8 +5,8 @@ import { decodeText } from "../base/files/text-file";
 import { isUrl } from "../base/structured/located";
 import { isSameServer, serverUrlOf, withoutCredentials } from "../schemas/finder/address";
 import { plainGetter, ServerClient } from "../schemas/finder/client";
-import { copyOf, type DescriptionCopy } from "../schemas/finder/copy";
-import { descriptionIn, findDescription, NoDescriptionError, namesFile } from "../schemas/finder/find";
+import { type DescriptionCopy, fetchWithReferences } from "../schemas/finder/copy";
+import { descriptionIn, findDescription, hasFileExtension, NoDescriptionError } from "../schemas/finder/find";
 import { isHtml } from "../schemas/finder/page";
 import { deadlineOf } from "../send/runner";
 import { type DownloadedContent, download, isPostmanApi, labelOf, StatusError, senderOf } from "./download";
@@ -27,10 +27,14 @@ export async function fetchCollection(
   const client = new ServerClient(url, plainGetter(senderOf(options), deadlineOf(options.timeoutRequest)));
   // A mistyped link to a collection must not run the operations that the server's root describes.
   const search = async (): Promise<DescriptionCopy> =>
-    copyOf(client, await findDescription(client, { signal, staysBelowPath: isUrl(given) }), signal);
+    fetchWithReferences(
+      client,
+      await findDescription(client, { signal, staysBelowPath: isUrl(given) }),
+      signal,
+    );
   if (!isUrl(given)) return search();
 
-  const maySearch = !namesFile(url) && !isPostmanApi(url);
+  const maySearch = !hasFileExtension(url) && !isPostmanApi(url);
   const content = await download("collection", given, options, signal).catch((error) =>
     maySearch && error instanceof StatusError && (error.status === 404 || url.pathname === "/")
       ? undefined
@@ -45,7 +49,7 @@ export async function fetchCollection(
     const { text } = decodeText(content.bytes, content.label);
     const { finalUrl = url } = content;
     const found = await descriptionIn(text, isSameServer(url, finalUrl) ? finalUrl : url).catch(withLabel);
-    if (found) return copyOf(client, found, signal);
+    if (found) return fetchWithReferences(client, found, signal);
     if (!maySearch || (!isHtml(text) && COLLECTION_MARK.test(text))) return content;
   }
   return search().catch(withLabel);

@@ -6,7 +6,7 @@ import type { ParsedText } from "../request/text/parse";
 import { schemaNotesFor } from "../request/tree/schema-note";
 import { withSubstituter } from "../request/variables/substitute";
 import { type FetchContext, fetchSchema } from "./fetch";
-import { MAX_FETCHES, tooManyUrls } from "./finder/copy";
+import { MAX_FETCHES, tooManyUrlsError } from "./finder/copy";
 import { settledSchema } from "./lookup";
 import type { SchemaLookup } from "./state";
 
@@ -46,7 +46,7 @@ export async function acquireSchema(options: AcquireContext, parsed: ParsedText)
     // The root URL is fetched alone first, because the other URLs may come from an outdated copy.
     const round = pending[0] === found.url ? pending.slice(0, 1) : pending;
     for (const url of round) {
-      if (++fetches > MAX_FETCHES) throw tooManyUrls();
+      if (++fetches > MAX_FETCHES) throw tooManyUrlsError();
       const isRoot = url === found.url || endpoints.includes(url);
       const failure = await fetchSchema(options, url, isRoot, secrets).catch(toFailure);
       if (failure?.code === "cancelled") throw new PerseusError(failure.code, failure.message);

@@ -16,7 +16,7 @@ import { splitSocketUrl } from "../wire/http/unix-socket";
 import { discardBody } from "../wire/response/body";
 import { isReflected, type SchemaLookupContext } from "./context";
 import { deadlineFor, type Getter, MAX_SCHEMA_BYTES, plainGetter, textOfResponse } from "./finder/client";
-import { formatted } from "./finder/copy";
+import { formatOneLineJson } from "./finder/copy";
 import { inlineDescriptionIn } from "./finder/page";
 import { addressOf } from "./lookup";
 
@@ -180,7 +180,7 @@ export async function fetchSchema(
       return;
     } else refuseOtherSocket(options, url);
     const text = await firstSuccess(await attemptsFor(options, url, isRoot));
-    options.context.fetched?.store(url, await formatted(text, url));
+    options.context.fetched?.store(url, await formatOneLineJson(text, url));
   } catch (error) {
     const code = error instanceof PerseusError ? error.code : "internal";
     const mask = messageMaskerFor([...used, ...distinctiveSecretsIn(options.context.scopes)]);

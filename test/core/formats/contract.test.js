@@ -23,7 +23,7 @@ import { jobsUnder } from "../../../src/core/request/tree/job";
 import { EMPTY_GROUP, requestsUnder } from "../../../src/core/request/tree/node";
 import { serverPath } from "../../../src/core/request/tree/server-path";
 import { nodeAt, parseUri } from "../../../src/core/request/tree/uri";
-import { serversIn } from "../../../src/core/schemas/finder/copy";
+import { keepCopyIn } from "../../../src/core/schemas/finder/copy";
 import { nodeOfUri } from "../../support/documents";
 import { collection, environment, item, json, tempFolder } from "../../support/files";
 import { notesApi } from "../../support/site";
@@ -159,7 +159,7 @@ test.each(["http://localhost:8000/a.json", "https://a.zip/spec", "http://[2001:d
     const copy = { url, fullUrl: url, texts: new Map([[url, json(notesApi())]]) };
     const read = readCollection(
       path,
-      new Gate({ allows: () => false, ...serversIn(tempFolder(), copy).policy() }),
+      new Gate({ allows: () => false, ...keepCopyIn(tempFolder(), copy).policy() }),
     );
     expect([formatOf(path), read.path]).toEqual([serverFormat, path]);
     expect(requestsUnder(read.root).map((node) => node.heading())).toEqual([

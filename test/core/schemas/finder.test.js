@@ -6,7 +6,7 @@ import { serversOf } from "../../../src/core/formats/openapi/model/servers";
 import { isLoopback, serverNameOf } from "../../../src/core/request/tree/server-path";
 import { serverUrlOf } from "../../../src/core/schemas/finder/address";
 import { plainGetter, ServerClient } from "../../../src/core/schemas/finder/client";
-import { copyOf } from "../../../src/core/schemas/finder/copy";
+import { fetchWithReferences } from "../../../src/core/schemas/finder/copy";
 import { findDescription } from "../../../src/core/schemas/finder/find";
 import { USUAL_PATHS } from "../../../src/core/schemas/finder/usual-paths";
 import { tempFolder } from "../../support/files";
@@ -18,7 +18,7 @@ const API = notesApi();
 async function find(address) {
   const getter = plainGetter({ options: DEFAULT_OPTIONS, spoolFolder: () => tempFolder() });
   const [client, { signal }] = [new ServerClient(serverUrlOf(address), getter), new AbortController()];
-  return copyOf(client, await findDescription(client, { signal }), signal);
+  return fetchWithReferences(client, await findDescription(client, { signal }), signal);
 }
 
 const failureOf = (address) => find(address).then(expect.unreachable, ({ message }) => message);

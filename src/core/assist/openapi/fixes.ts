@@ -6,7 +6,7 @@ import { quoted } from "../../base/schema/mismatch";
 import { sample } from "../../base/schema/sample";
 import { shapeOf } from "../../base/schema/shape";
 import { hideVariables } from "../../base/variable-syntax";
-import { headerTextOf, pairsOf, pathTextOf, queryStringOf } from "../../formats/openapi/example/values";
+import { headerTextOf, pathTextOf, queryPairsOf, queryStringOf } from "../../formats/openapi/example/values";
 import type { Parameter } from "../../formats/openapi/model/parameters";
 import { writeHeader, writePair } from "../../request/fields/row-text";
 import { row } from "../../request/fields/rows";
@@ -112,7 +112,7 @@ export function missingParameterFixes(parsed: ParsedText, key: ParameterKey, nou
     const value = headerTextOf(parameter);
     return [{ title, ...insertBelow(parsed, lastHeaderLine(parsed), writeHeader(row(name, value)), value) }];
   }
-  const value = pairsOf(parameter).find(([each]) => each === name)?.[1];
+  const value = queryPairsOf(parameter).find(([each]) => each === name)?.[1];
   const insertion = addQuery(parsed, name, value ?? encoderFor("query")(asText(sample(schema))));
   return insertion ? [{ title, ...insertion }] : [];
 }

@@ -12,7 +12,8 @@ const USUAL_NAME =
   /(?:[/\\](?:openapi|swagger)|\.openapi)(?:\.[^/\\]*)?\.(?:json|ya?ml)$|[/\\]postman[/\\]specs[/\\].*\.(?:json|ya?ml)$/i;
 const POSTMAN_NAME =
   /\.postman_\w+\.json$|\.(?:request|example|message|environment|globals)\.ya?ml$|[/\\]\.resources[/\\]/i;
-const VERSION = /"(?:openapi|swagger)"\s*:\s*"?\d|^['"]?(?:openapi|swagger)['"]?[ \t]*:[ \t]*['"]?\d/m;
+export const DECLARES_VERSION =
+  /"(?:openapi|swagger)"\s*:\s*"?\d|^['"]?(?:openapi|swagger)['"]?[ \t]*:[ \t]*['"]?\d/m;
 const POSTMAN_MARK = /"_postman_\w+"\s*:|\/collection\/v2\.|"(?:item|requests)"\s*:\s*\[/;
 
 /** The keys that sort before a description's version, or that generators write before it. */
@@ -21,7 +22,7 @@ const EARLY_KEY =
 const MAX_SEARCHED_BYTES = 32 * 1024 ** 2;
 const TEST_FOLDER =
   /(?:^|[/\\])(?:_*(?:tests?|e2e|(?:test[-_]?)?fixtures?|mocks?|snapshots?)_*|test[-_]?(?:data|files|resources|cases)|[^/\\]+\.tests?|node_modules|vendor|third[-_]?party)(?:$|[/\\])/i;
-/** A project that has more descriptions than this, all among its tests, is a tool for descriptions. */
+/** If a project has more descriptions than this, all among its tests, they are only test data. */
 const MAX_FIXTURES = 10;
 
 export function isOpenApiDescription(value: Json | undefined): boolean {
@@ -34,8 +35,8 @@ const declaresVersion = new FileCache((path): boolean => {
     if (!isFile(path)) return false;
     const head = readHead(path, SNIFF_BYTES);
     const postman = head.search(POSTMAN_MARK);
-    if (postman !== -1) return VERSION.test(head.slice(0, postman));
-    return VERSION.test(head) || VERSION.test(readText(path));
+    if (postman !== -1) return DECLARES_VERSION.test(head.slice(0, postman));
+    return DECLARES_VERSION.test(head) || DECLARES_VERSION.test(readText(path));
   } catch {
     return false;
   }
@@ -74,7 +75,7 @@ function hasVersionAtRoot(text: string): boolean {
   return false;
 }
 
-/** Reads past a file's head only if that starts as a description with sorted keys does. */
+/** Reads the whole file only if its first keys are those of a description with sorted keys. */
 const looksLikeDescription = new FileCache((path): boolean => {
   try {
     const head = readHead(path, SNIFF_BYTES);
@@ -84,7 +85,7 @@ const looksLikeDescription = new FileCache((path): boolean => {
     if (size <= SNIFF_BYTES || size > MAX_SEARCHED_BYTES) return false;
     if (keys.length === 0 || !keys.every((key) => EARLY_KEY.test(key))) return false;
     const text = readText(path);
-    return VERSION.test(text) && hasVersionAtRoot(text);
+    return DECLARES_VERSION.test(text) && hasVersionAtRoot(text);
   } catch {
     return false;
   }

@@ -1,4 +1,4 @@
-// OpenAPI 2.0, 3.0 and 3.1: read as a collection of example requests, and never written.
+// OpenAPI 2.0 to 3.2: read as a collection of example requests, and never written.
 
 import { dirname } from "node:path";
 import { canonicalPath } from "../../base/files/windows-path";

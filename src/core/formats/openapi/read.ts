@@ -12,18 +12,21 @@ import { isUrl, type Opener, rootOf } from "../../base/structured/located";
 import { fingerprint } from "../../base/text";
 import { type Collection, collectionFrom } from "../../request/tree/node";
 import { apiOf } from "./model/api";
-import { treeOf } from "./tree";
+import { buildTree } from "./tree";
 
-const copiesOf = memoizedByText(2000, (url) => new FileCache((path) => parseStructured(readText(path), url)));
+const parsedCopies = memoizedByText(
+  2000,
+  (url) => new FileCache((path) => parseStructured(readText(path), url)),
+);
 
 function openReference(source: string, owner: string, gate: Gate): StructuredFile {
-  const refuse = (remedy: string): never => {
-    throw new PerseusError("file", `${owner} refers to ${source}, ${remedy}.`);
+  const refuse = (reason: string): never => {
+    throw new PerseusError("file", `${owner} refers to ${source}, ${reason}.`);
   };
   if (isUrl(source)) {
     const copy = gate.policy.fetchedCopy?.(source);
     return copy
-      ? copiesOf(source).get(copy)
+      ? parsedCopies(source).get(copy)
       : refuse(
           "which is not fetched without your permission. Use :Perseus schema in one of its requests, or copy that file into the project",
         );
@@ -46,10 +49,10 @@ interface CachedDescription {
 
 const descriptions = new WeakMap<StructuredFile, CachedDescription>();
 
-function load(path: string, file: StructuredFile, gate: Gate): CachedDescription {
+function loadDescription(path: string, file: StructuredFile, gate: Gate): CachedDescription {
   const state = { gate };
   const open: Opener = (source) => openReference(source, file.source, state.gate);
-  const stateOf = (source: string): string => {
+  const revisionOrError = (source: string): string => {
     try {
       return open(source).revision;
     } catch (error) {
@@ -61,13 +64,13 @@ function load(path: string, file: StructuredFile, gate: Gate): CachedDescription
   const own = { ...file };
   const watched: Opener = (source) => {
     if (source === file.source) return own;
-    if (!seen.has(source)) seen.set(source, stateOf(source));
+    if (!seen.has(source)) seen.set(source, revisionOrError(source));
     return open(source);
   };
-  const root = treeOf(apiOf(rootOf(own, watched)));
+  const root = buildTree(apiOf(rootOf(own, watched)));
   return Object.assign(state, {
     collection: collectionFrom(path, fingerprint([file.revision, ...seen.values()].join()), root),
-    isCurrent: () => [...seen].every(([source, was]) => stateOf(source) === was),
+    isCurrent: () => [...seen].every(([source, was]) => revisionOrError(source) === was),
   });
 }
 
@@ -75,7 +78,7 @@ function collectionOf(path: string, file: StructuredFile, gate: Gate): Collectio
   const cached = descriptions.get(file);
   const earlier = cached?.collection.path === path ? cached : undefined;
   if (earlier) earlier.gate = gate;
-  const current = earlier?.isCurrent() ? earlier : load(path, file, gate);
+  const current = earlier?.isCurrent() ? earlier : loadDescription(path, file, gate);
   descriptions.set(file, current);
   return current.collection;
 }
@@ -95,5 +98,5 @@ export function readServerDescription(path: string, gate: Gate): Collection {
       "file",
       `This project has no description of ${name}. :Perseus open ${name} fetches it.`,
     );
-  return collectionOf(canonicalPath(path), copiesOf(url).get(copy), gate);
+  return collectionOf(canonicalPath(path), parsedCopies(url).get(copy), gate);
 }

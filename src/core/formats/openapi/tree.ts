@@ -6,8 +6,7 @@ import { groupBy } from "../../base/lists";
 import { childOf, childrenOf, isUrl, type LocatedValue } from "../../base/structured/located";
 import { type Row, row } from "../../request/fields/rows";
 import type { Group } from "../../request/model/request";
-import type { StoredRequest } from "../../request/tree/node";
-import { EMPTY_GROUP, TreeNode } from "../../request/tree/node";
+import { EMPTY_GROUP, type StoredRequest, TreeNode } from "../../request/tree/node";
 import { withoutCommands } from "../../request/variables/commands";
 import { credentialsOf } from "./example/auth";
 import { asNotes, exampleRequest, pathRows } from "./example/request";
@@ -43,7 +42,7 @@ class OperationNode extends TreeNode {
   }
 }
 
-/** A path whose file cannot be read. It keeps its place, so that a run or a conversion does not pass without it. */
+/** A path whose file cannot be read. It stays in the tree, so that a run or a conversion reports the error. */
 class UnreadableNode extends TreeNode {
   constructor(
     parent: TreeNode,
@@ -72,7 +71,7 @@ class GroupNode extends TreeNode {
   }
 }
 
-function attempt<T>(work: () => T): T | PerseusError {
+function resultOrError<T>(work: () => T): T | PerseusError {
   try {
     return work();
   } catch (error) {
@@ -86,7 +85,7 @@ function pathVariablesOf(paths: ReadonlyMap<Operation, SendablePath>): Row[] {
   const rows = new Map<string, Row>();
   for (const [operation, { variables }] of paths) {
     for (const [key, parameter] of variables) {
-      const made = rows.has(key) ? [] : attempt(() => pathRows(operation, [parameter]));
+      const made = rows.has(key) ? [] : resultOrError(() => pathRows(operation, [parameter]));
       // The error is reported when the operation itself is read.
       if (Array.isArray(made)) for (const each of made) rows.set(key, { ...each, key });
     }
@@ -94,8 +93,8 @@ function pathVariablesOf(paths: ReadonlyMap<Operation, SendablePath>): Row[] {
   return [...rows.values()];
 }
 
-/** The tag that a tag is nested under, or "". A chain that is a circle or too long is not followed. */
-function parentOf(name: string, tags: ReadonlyMap<string, LocatedValue>): string {
+/** The tag that a tag is nested under, or "". A chain of parents that is circular or too long is not followed. */
+function parentTagOf(name: string, tags: ReadonlyMap<string, LocatedValue>): string {
   const above = (each: string): string => {
     const tag = each ? tags.get(each) : undefined;
     return tag && tags.has(textAt(tag, "parent")) ? textAt(tag, "parent") : "";
@@ -105,9 +104,12 @@ function parentOf(name: string, tags: ReadonlyMap<string, LocatedValue>): string
   return top ? "" : above(name);
 }
 
-export function treeOf(api: Api): TreeNode {
+export function buildTree(api: Api): TreeNode {
   const { root: at, templates } = api;
-  const read = templates.map((template) => ({ template, found: attempt(() => api.operationsAt(template)) }));
+  const read = templates.map((template) => ({
+    template,
+    found: resultOrError(() => api.operationsAt(template)),
+  }));
   const operations = read.flatMap(({ found }) => (Array.isArray(found) ? found : []));
   const nameOf = variableNamer();
   const paths = new Map(operations.map((each) => [each, sendablePath(each.template, nameOf)]));
@@ -117,7 +119,7 @@ export function treeOf(api: Api): TreeNode {
   const servers = [...new Set(used.includes(main) || used.length === 0 ? [main, ...used] : used)];
   const baseName = (server: string): string =>
     `baseUrl${server === servers[0] ? "" : servers.indexOf(server) + 1}`;
-  // A server such as {{baseUrl}}/v1 is written out, since a variable cannot be defined by itself.
+  // A server such as {{baseUrl}}/v1 is written out, since a variable cannot refer to itself.
   const isWrittenOut = (server: string): boolean => /\{\{baseUrl\d*\}\}/.test(server);
   const baseOf = (server: string): string => (isWrittenOut(server) ? server : `{{${baseName(server)}}}`);
   const baseRows = servers.flatMap((server) => (isWrittenOut(server) ? [] : row(baseName(server), server)));
@@ -136,7 +138,7 @@ export function treeOf(api: Api): TreeNode {
       new OperationNode(parent, operation, baseOf(serverOf(operation)), paths.get(operation) as SendablePath);
   };
   const names = [...new Set([...declared.keys(), ...byTag.keys()])].filter(Boolean);
-  const byParent = groupBy(names, (name) => parentOf(name, declared));
+  const byParent = groupBy(names, (name) => parentTagOf(name, declared));
   const isUsed = (name: string): boolean => byTag.has(name) || (byParent.get(name) ?? []).some(isUsed);
   const addFolders = (parent: TreeNode, parentTag: string): void => {
     for (const name of (byParent.get(parentTag) ?? []).filter(isUsed)) {

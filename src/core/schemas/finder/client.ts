@@ -51,7 +51,7 @@ export async function plainGet(
   return (await execute(job, session, limits)).exchange;
 }
 
-/** The `timeout` option limits only silence, which would not end an endless response. */
+/** The `timeout` option limits only the pauses between data, so it would not end an endless response. */
 export function deadlineFor({ timeout }: Options): NonNullable<ExecuteOptions["deadline"]> {
   const ms = 2 * (timeout || DEFAULT_OPTIONS.timeout);
   return { ms, error: new PerseusError("timeout", `The answer took over ${ms} ms. Check the server's log.`) };

@@ -26,17 +26,21 @@ export interface DescriptionCopy {
 }
 
 /** Formats one-line JSON, so that go-to-definition can jump to a useful line. */
-export async function formatted(text: string, url: string): Promise<string> {
+export async function formatOneLineJson(text: string, url: string): Promise<string> {
   if (!text.startsWith("{") || text.trimEnd().includes("\n")) return text;
   if (!isLarge(text)) return JSON_CODE.format(text, "  ") ?? text;
   return (await inWorker<{ text: string }>("layout", text, url)).text;
 }
 
-export function tooManyUrls(): PerseusError {
+export function tooManyUrlsError(): PerseusError {
   return new PerseusError("format", `The schema names over ${MAX_FETCHES} URLs. Bundle it into one file.`);
 }
 
-async function fetchPart(client: ServerClient, url: URL, signal: AbortSignal): Promise<StructuredFile> {
+async function fetchReferencedFile(
+  client: ServerClient,
+  url: URL,
+  signal: AbortSignal,
+): Promise<StructuredFile> {
   const answer = await client.get(url, signal);
   if ("text" in answer && !isHtml(answer.text)) return parseInBackground(answer.text, url.href);
   throw new PerseusError(
@@ -46,7 +50,7 @@ async function fetchPart(client: ServerClient, url: URL, signal: AbortSignal): P
 }
 
 /** Fetches the files that `$ref`s name on the same server. */
-export async function copyOf(
+export async function fetchWithReferences(
   client: ServerClient,
   { url, file: root }: FoundDescription,
   signal: AbortSignal,
@@ -54,13 +58,13 @@ export async function copyOf(
   const copy: DescriptionCopy = { url: root.source, fullUrl: url.href, texts: new Map(), notices: [] };
   const [files, seen] = [[root], new Set([root.source])];
   for (const file of files) {
-    copy.texts.set(file.source, await formatted(file.text, file.source));
+    copy.texts.set(file.source, await formatOneLineJson(file.text, file.source));
     for (const address of addressesIn(file).filter((each) => URL.canParse(each, file.source))) {
       const target = new URL(address, file.source);
       if (seen.has(target.href) || !isSameServer(url, target)) continue;
-      if (seen.add(target.href).size > MAX_FETCHES) throw tooManyUrls();
+      if (seen.add(target.href).size > MAX_FETCHES) throw tooManyUrlsError();
       try {
-        files.push(await fetchPart(client, target, signal));
+        files.push(await fetchReferencedFile(client, target, signal));
       } catch (error) {
         if (signal.aborted) throw error;
         copy.notices.push(`Cannot fetch ${withoutCredentials(target)}. ${toFailure(error).message}`);
@@ -76,7 +80,7 @@ export function keepCopy(servers: KnownServers, { url, fullUrl, texts }: Descrip
 }
 
 /** Keeps a copy in `folder`, apart from any project's state. */
-export function serversIn(folder: string, copy: DescriptionCopy): KnownServers {
+export function keepCopyIn(folder: string, copy: DescriptionCopy): KnownServers {
   const servers = new KnownServers(join(folder, "servers.json"), new FetchedSchemas(join(folder, "schemas")));
   keepCopy(servers, copy);
   return servers;

@@ -4,23 +4,21 @@ import { messageOf, PerseusError } from "../../base/errors";
 import { asObject, asText } from "../../base/json/value";
 import { parseInBackground, type StructuredFile } from "../../base/structured/file";
 import { oneLine } from "../../base/text";
-import { isOpenApiDescription } from "../../formats/openapi/discover";
+import { DECLARES_VERSION, isOpenApiDescription } from "../../formats/openapi/discover";
 import { abortReason } from "../../wire/http/failures";
 import { isSameServer, withoutCredentials } from "./address";
 import type { Answer, ServerClient } from "./client";
-import { inlineDescriptionIn, isHtml, isViewerPage, linksIn, scriptsIn } from "./page";
+import { inlineDescriptionIn, isHtml, isViewerPage, linksIn, scriptUrlsIn } from "./page";
 import { USUAL_PATHS } from "./usual-paths";
 
-/** A development server queues few connections. Browsers use the same number. */
+/** A development server accepts few connections at once. Browsers open the same number. */
 const CONCURRENCY = 6;
-/** Once a description is found, a likelier path that has not answered gets this much longer. */
+/** Once a description is found, the paths before it in the list get this much longer to answer. */
 const GRACE_MS = 2000;
-/** From a page to its script, to the script's `configUrl`, to the description. */
+/** How many links are followed in a row: from a page to its script, to the script's `configUrl`, to the description. */
 const MAX_DEPTH = 3;
 const MAX_LINKS = 8;
 const MAX_LISTED_PROBLEMS = 4;
-const DECLARES_VERSION =
-  /"(?:openapi|swagger)"\s*:\s*"?\d|^['"]?(?:openapi|swagger)['"]?[ \t]*:[ \t]*['"]?\d/m;
 
 export interface FoundDescription {
   /** With credentials. The file's `source` is the same URL without them. */
@@ -41,7 +39,7 @@ export class NoDescriptionError extends PerseusError {
   }
 }
 
-export function namesFile({ pathname }: URL): boolean {
+export function hasFileExtension({ pathname }: URL): boolean {
   return /\.(?:json|ya?ml|http|rest|perseus)$/i.test(pathname);
 }
 
@@ -63,7 +61,7 @@ function problemOf(answer: Answer): string {
 }
 
 class Search {
-  /** What is worth telling if nothing is found. A 404 is not. */
+  /** Reported if nothing is found. A 404 is left out. */
   readonly problems = new Set<string>();
   readonly #answers = new Map<string, Promise<Answer>>();
 
@@ -79,7 +77,7 @@ class Search {
   }
 
   /** Never rejects. `page` is the viewer's page that led here. */
-  async at(url: URL, page?: URL, depth = 0): Promise<FoundDescription | undefined> {
+  async tryUrl(url: URL, page?: URL, depth = 0): Promise<FoundDescription | undefined> {
     try {
       const answer = await this.get(url);
       if ("text" in answer)
@@ -106,10 +104,10 @@ class Search {
     );
     if (outside)
       this.problems.add(`${page.pathname} names ${withoutCredentials(outside)}, on another origin.`);
-    const scripts = from ? [] : this.#resolve(scriptsIn(text), [page.href]);
+    const scripts = from ? [] : this.#resolve(scriptUrlsIn(text), [page.href]);
     for (const group of [links, scripts]) {
       for (const link of group.filter((each) => isSameServer(page, each)).slice(0, MAX_LINKS)) {
-        const found = await this.at(link, page, depth + 1);
+        const found = await this.tryUrl(link, page, depth + 1);
         if (found) return found;
       }
     }
@@ -123,8 +121,8 @@ class Search {
     return [...new Set(all)].map((href) => new URL(href));
   }
 
-  /** Tries several URLs side by side, and returns the first in their order that has a description. */
-  async among(urls: readonly URL[]): Promise<FoundDescription | undefined> {
+  /** Tries several URLs concurrently, and returns the first in their order that has a description. */
+  async tryAll(urls: readonly URL[]): Promise<FoundDescription | undefined> {
     const results: (FoundDescription | undefined)[] = [];
     const queue = urls.entries();
     let timer: NodeJS.Timeout | undefined;
@@ -132,7 +130,7 @@ class Search {
       const work = async (): Promise<void> => {
         for (const [i, url] of queue) {
           if (timer || this.signal.aborted) return;
-          results[i] = await this.at(url);
+          results[i] = await this.tryUrl(url);
           const best = results.findIndex(Boolean);
           if (best === -1) continue;
           timer ??= setTimeout(resolve, GRACE_MS);
@@ -148,7 +146,7 @@ class Search {
 
 /** The paths that the usual ones are appended to. */
 function prefixesOf(url: URL, { staysBelowPath }: SearchOptions): string[] {
-  if (namesFile(url)) return [];
+  if (hasFileExtension(url)) return [];
   const own = url.pathname.replace(/\/(?:[^/]*\.html?)?$/i, "");
   return own === "" || staysBelowPath ? [own] : [own, ""];
 }
@@ -178,7 +176,7 @@ export async function findDescription(
   const usual = prefixes.flatMap((prefix) =>
     USUAL_PATHS.map((path) => new URL(given.origin + prefix + path)),
   );
-  const found = named ?? (await search.at(given)) ?? (await search.among(usual));
+  const found = named ?? (await search.tryUrl(given)) ?? (await search.tryAll(usual));
   finished.abort();
   if (options.signal.aborted) throw abortReason(options.signal);
   if (found) return found;

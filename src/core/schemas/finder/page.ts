@@ -23,7 +23,7 @@ export function isViewerPage(text: string): boolean {
 }
 
 /** A viewer's settings may be inside an attribute or a JavaScript string. */
-function unescaped(text: string): string {
+function unescapeSettings(text: string): string {
   return text
     .replace(/&(quot|#34|#39|#x27|amp);/g, (_, name: string) => ENTITIES[name] ?? "")
     .replace(/\\u([\da-f]{4})/gi, (_, code: string) => String.fromCharCode(Number.parseInt(code, 16)))
@@ -33,13 +33,15 @@ function unescaped(text: string): string {
 /** The addresses as written. A `configUrl` comes first, since it overrides `url` in Swagger UI. */
 export function linksIn(text: string): string[] {
   const isConfig = ([, kind]: RegExpExecArray): number => Number(kind?.toLowerCase() === "config");
-  const matches = [...unescaped(text).matchAll(LINK)].sort((a, b) => isConfig(b) - isConfig(a));
+  const matches = [...unescapeSettings(text).matchAll(LINK)].sort((a, b) => isConfig(b) - isConfig(a));
   return [...new Set(matches.map(([, , link = ""]) => link))];
 }
 
 /** The scripts that may hold a viewer's settings. */
-export function scriptsIn(html: string): string[] {
-  return [...html.matchAll(SCRIPT)].map(([, src = ""]) => unescaped(src)).filter((src) => !LIBRARY.test(src));
+export function scriptUrlsIn(html: string): string[] {
+  return [...html.matchAll(SCRIPT)]
+    .map(([, src = ""]) => unescapeSettings(src))
+    .filter((src) => !LIBRARY.test(src));
 }
 
 /** The JSON of a description inside a page or script, as NestJS and swagger-ui-express write it. */

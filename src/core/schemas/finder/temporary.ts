@@ -5,7 +5,7 @@ import { makeTemporaryFolder, removePrivatePath } from "../../base/files/private
 import type { Warn } from "../../base/warn";
 import { serverPath } from "../../request/tree/server-path";
 import { plainGetter, type Sender, ServerClient } from "./client";
-import { copyOf, serversIn } from "./copy";
+import { fetchWithReferences, keepCopyIn } from "./copy";
 import { findDescription } from "./find";
 
 interface TemporaryContext extends Sender {
@@ -22,11 +22,11 @@ export async function withDescriptionAt<T>(
 ): Promise<T> {
   const { cwd, signal, warn } = context;
   const client = new ServerClient(url, plainGetter(context));
-  const copy = await copyOf(client, await findDescription(client, { signal }), signal);
+  const copy = await fetchWithReferences(client, await findDescription(client, { signal }), signal);
   for (const notice of copy.notices) warn(notice);
   const folder = makeTemporaryFolder(context.spoolFolder(), "server-");
   try {
-    const gate = new Gate({ allows: () => false, warn, ...serversIn(folder, copy).policy() });
+    const gate = new Gate({ allows: () => false, warn, ...keepCopyIn(folder, copy).policy() });
     return await work(serverPath(cwd, copy.url), gate);
   } finally {
     removePrivatePath(folder);

@@ -5,7 +5,7 @@ import { PerseusError } from "../../../../src/core/base/errors";
 import { parseStructured } from "../../../../src/core/base/structured/file";
 import { rootOf } from "../../../../src/core/base/structured/located";
 import { apiOf } from "../../../../src/core/formats/openapi/model/api";
-import { treeOf } from "../../../../src/core/formats/openapi/tree";
+import { buildTree } from "../../../../src/core/formats/openapi/tree";
 import { parse } from "../../../../src/core/request/text/parse";
 import { renderRequest } from "../../../../src/core/request/text/render";
 import { requestsUnder } from "../../../../src/core/request/tree/node";
@@ -273,7 +273,7 @@ test("a damaged description gives a tree and advice, or a clear error", () => {
         const [owner, key] = places[nth % places.length];
         owner[key] = other;
       }
-      const root = clearly(() => treeOf(apiOf(located(value))));
+      const root = clearly(() => buildTree(apiOf(located(value))));
       clearly(() => root?.group());
       for (const node of root ? requestsUnder(root) : []) {
         expect(node.heading().method).toBeTypeOf("string");

@@ -24,8 +24,8 @@ export function variableFor(name: string): string {
 
 const LOGIN = { username: "{{username}}", password: "{{password}}" };
 
-/** A flow that needs a browser also needs a client registered for Perseus, so a token is asked for instead. */
-function oauth({ at, scopes }: SecurityScheme): Auth {
+/** A flow that needs a browser also needs a registered client, so it becomes a bearer token to fill in. */
+function oauth2Auth({ at, scopes }: SecurityScheme): Auth {
   const flows = [
     ["client_credentials", "clientCredentials", "application"],
     ["password_credentials", "password", "password"],
@@ -45,7 +45,7 @@ function oauth({ at, scopes }: SecurityScheme): Auth {
   return auth("bearer", { token: "{{accessToken}}" });
 }
 
-function keyOf({ name, at }: SecurityScheme): Credentials["keys"][number] | undefined {
+function apiKeyOf({ name, at }: SecurityScheme): Credentials["keys"][number] | undefined {
   const [type, scheme] = [textAt(at, "type"), textAt(at, "scheme")];
   if (type === "apiKey") return { in: textAt(at, "in"), name: textAt(at, "name"), value: variableFor(name) };
   return type === "http" && scheme
@@ -53,31 +53,31 @@ function keyOf({ name, at }: SecurityScheme): Credentials["keys"][number] | unde
     : undefined;
 }
 
-function authOf(scheme: SecurityScheme): Auth | undefined {
+function schemeAuth(scheme: SecurityScheme): Auth | undefined {
   const declared = textAt(scheme.at, "type");
   const type = declared === "http" ? textAt(scheme.at, "scheme").toLowerCase() : declared;
   if (type === "basic" || type === "digest") return auth(type, LOGIN);
   if (type === "bearer") return auth(type, { token: "{{token}}" });
-  if (type === "oauth2" || type === "openIdConnect") return oauth(scheme);
-  const key = keyOf(scheme);
+  if (type === "oauth2" || type === "openIdConnect") return oauth2Auth(scheme);
+  const key = apiKeyOf(scheme);
   return key && key.in !== "cookie"
     ? auth("apikey", { key: key.name, value: key.value, in: key.in })
     : undefined;
 }
 
 export function credentialsOf(root: LocatedValue, owner: LocatedValue): Credentials {
-  const alternatives = securityOf(root, owner).filter((way) => way.length > 0);
-  const isKnown = (scheme: SecurityScheme): boolean => (authOf(scheme) ?? keyOf(scheme)) !== undefined;
-  const way = alternatives.find((each) => each.every(isKnown)) ?? alternatives[0] ?? [];
+  const alternatives = securityOf(root, owner).filter((each) => each.length > 0);
+  const isKnown = (scheme: SecurityScheme): boolean => (schemeAuth(scheme) ?? apiKeyOf(scheme)) !== undefined;
+  const schemes = alternatives.find((each) => each.every(isKnown)) ?? alternatives[0] ?? [];
   // A request has only one auth. API keys can also be rows, so other schemes take priority.
   const isKey = ({ at }: SecurityScheme): number => Number(textAt(at, "type") === "apiKey");
-  const main = way.toSorted((a, b) => isKey(a) - isKey(b)).find(authOf);
-  const others = way.filter((scheme) => scheme !== main);
+  const main = schemes.toSorted((a, b) => isKey(a) - isKey(b)).find(schemeAuth);
+  const others = schemes.filter((scheme) => scheme !== main);
   return {
-    auth: (main && authOf(main)) ?? null,
-    keys: others.flatMap((scheme) => keyOf(scheme) ?? []),
+    auth: (main && schemeAuth(main)) ?? null,
+    keys: others.flatMap((scheme) => apiKeyOf(scheme) ?? []),
     notices: others
-      .filter((scheme) => !keyOf(scheme))
+      .filter((scheme) => !apiKeyOf(scheme))
       .map(({ name }) => `The security scheme "${name}" cannot be written as auth here. Add it by hand.`),
   };
 }

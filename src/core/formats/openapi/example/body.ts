@@ -6,8 +6,7 @@ import { sample } from "../../../base/schema/sample";
 import { shapeOf } from "../../../base/schema/shape";
 import { followRefs } from "../../../base/structured/located";
 import { exampleBody } from "../../../request/bodies/example";
-import type { Body, BodyMode } from "../../../request/bodies/kinds";
-import { findMode, inMode, MODES } from "../../../request/bodies/kinds";
+import { type Body, type BodyMode, findMode, inMode, MODES } from "../../../request/bodies/kinds";
 import { languageOfType, mediaType } from "../../../request/fields/media-type";
 import type { MediaTypeContent } from "../model/content";
 import { isJsonSequence, jsonSequenceOf } from "../model/sequence";
@@ -47,28 +46,17 @@ export function typeHeaderFor(content: MediaTypeContent): string | undefined {
   return type.includes("*") || mediaType(type) === modeFor(content).contentType ? undefined : type;
 }
 
-function emptyBody(mode: BodyMode): Body {
-  const body = inMode(mode);
-  return body.kind === "text" && body.language === "json" ? { ...body, text: "{}" } : body;
-}
-
 /** The text of a body such as JSON Lines, whose schema and examples describe it as a list. */
 function sequenceText({ type, schema, itemSchema }: MediaTypeContent, examples: Json[]): string | undefined {
   if (!isJsonSequence(type)) return undefined;
   const text = examples.find((each) => typeof each === "string");
+  if (text !== undefined) return text;
   const item = itemSchema ?? (schema && shapeOf(schema).items);
   const items = examples.find((each) => Array.isArray(each)) ?? (item && [sample(item)]);
-  return (
-    text ??
-    (items &&
-      jsonSequenceOf(
-        type,
-        items.map((each) => compactJson(each)),
-      ))
-  );
+  return items && jsonSequenceOf(type, items.map(compactJson));
 }
 
-/** Names what the description says of a body, and its example lacks. */
+/** Warns if the description has details of the body that the example cannot show. */
 export function bodyNotices({ at, type, itemSchema, examples }: MediaTypeContent): string[] {
   const { prefixEncoding, itemEncoding } = asObject(at.value);
   const hasText = !type.startsWith("multipart/") && examples().some((each) => typeof each === "string");
@@ -82,7 +70,7 @@ export function bodyFor(content: MediaTypeContent, mode = modeFor(content)): Bod
   const examples = content.examples();
   const [blank, text] = [inMode(mode), sequenceText(content, examples)];
   if (text !== undefined && blank.kind === "text") return { ...blank, text };
-  return schema || examples.length > 0
-    ? exampleBody(mode, schema ?? { ...at, value: {} }, { examples, encoding, isRequired })
-    : emptyBody(mode);
+  if (schema || examples.length > 0)
+    return exampleBody(mode, schema ?? { ...at, value: {} }, { examples, encoding, isRequired });
+  return blank.kind === "text" && blank.language === "json" ? { ...blank, text: "{}" } : blank;
 }

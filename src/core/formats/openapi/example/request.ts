@@ -9,7 +9,7 @@ import type { Parameter } from "../model/parameters";
 import type { SendablePath } from "../model/template";
 import { credentialsOf } from "./auth";
 import { bestContent, bodyFor, bodyNotices, typeHeaderFor } from "./body";
-import { headerTextOf, type Pair, pairsOf, pathTextOf, queryStringOf } from "./values";
+import { headerTextOf, type Pair, pathTextOf, queryPairsOf, queryStringOf } from "./values";
 
 const MAX_ROW_NOTE = 120;
 /** Headers that the client sets, or that OpenAPI says to ignore as parameters. */
@@ -24,7 +24,7 @@ export function asNotes(text: string): string {
     .replace(/(?<![ \t])[ \t]+$/gm, "");
 }
 
-/** Hover shows the full text. */
+/** A row's note is kept short, since hover shows the full text. */
 function firstSentence(text: string): string {
   const [sentence = ""] = (text.split(/\n\s*\n/, 1)[0] ?? "")
     .replace(/\s+/g, " ")
@@ -35,7 +35,7 @@ function firstSentence(text: string): string {
   );
 }
 
-function rowsOf({ required, description }: Parameter, pairs: Pair[]): Row[] {
+function parameterRows({ required, description }: Parameter, pairs: Pair[]): Row[] {
   return pairs.map(([key, value], i) => ({
     key,
     value,
@@ -72,15 +72,15 @@ export function exampleRequest(
 ): StoredRequest {
   const { root, at, template, method } = operation;
   const { auth, keys, notices } = credentialsOf(root, at);
-  const valueIn = (key: string): string | undefined => auth?.params.find((each) => each.key === key)?.value;
+  const authParam = (key: string): string | undefined => auth?.params.find((each) => each.key === key)?.value;
   const authLocation =
     auth?.type === "apikey"
-      ? { in: valueIn("in"), name: valueIn("key") }
+      ? { in: authParam("in"), name: authParam("key") }
       : auth && { in: "header", name: "Authorization" };
-  const fixed = template.query.map(({ key }) => ({ in: "query", name: key }));
+  const templateQuery = template.query.map(({ key }) => ({ in: "query", name: key }));
   const isSupplied = ({ name, in: place }: Parameter): boolean =>
     (place === "header" && CLIENT_HEADER.test(name)) ||
-    [authLocation, ...keys, ...fixed].some(
+    [authLocation, ...keys, ...templateQuery].some(
       (each) => each?.in === place && each.name?.toLowerCase() === name.toLowerCase(),
     );
   const rowsIn = (place: string, serialize: (parameter: Parameter) => Pair[]): Row[] => [
@@ -89,13 +89,13 @@ export function exampleRequest(
       .parameters(place)
       .filter((parameter) => !isSupplied(parameter))
       .sort((a, b) => Number(b.required) - Number(a.required))
-      .flatMap((parameter) => rowsOf(parameter, serialize(parameter))),
+      .flatMap((parameter) => parameterRows(parameter, serialize(parameter))),
   ];
   const requestBody = operation.body();
   const content = requestBody && bestContent(requestBody.contents);
   const type = content && typeHeaderFor(content);
-  const isUnusual = ["GET", "HEAD"].includes(method) && !requestBody?.required;
-  const body = content ? { ...bodyFor(content), disabled: isUnusual } : null;
+  const isBodyDisabled = ["GET", "HEAD"].includes(method) && !requestBody?.required;
+  const body = content ? { ...bodyFor(content), disabled: isBodyDisabled } : null;
   const request = newRequest({
     description: [
       operation.deprecated && "Deprecated.",
@@ -111,12 +111,12 @@ export function exampleRequest(
         ...each,
         value: null,
       })),
-      ...rowsIn("query", pairsOf),
+      ...rowsIn("query", queryPairsOf),
     ],
     headers: [
       ...(type ? [row("Content-Type", type)] : []),
       ...rowsIn("header", (parameter) => [[parameter.name, headerTextOf(parameter)]]),
-      ...cookieRows(rowsIn("cookie", pairsOf)),
+      ...cookieRows(rowsIn("cookie", queryPairsOf)),
     ],
     pathVariables: pathRows(operation, rows),
     auth: sameJson(auth, credentialsOf(root, root).auth) ? null : (auth ?? { type: "none", params: [] }),

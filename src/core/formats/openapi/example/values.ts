@@ -20,7 +20,7 @@ function exampleOf({ name, in: place, schema, examples }: Parameter): Json {
 }
 
 /** The rows of a query or cookie parameter. There is at least one. */
-export function pairsOf(parameter: Parameter): Pair[] {
+export function queryPairsOf(parameter: Parameter): Pair[] {
   const { name, style, explode, separator } = parameter;
   const value = exampleOf(parameter);
   const escaped = (each: Json | undefined): string =>
@@ -31,19 +31,12 @@ export function pairsOf(parameter: Parameter): Pair[] {
     return Object.entries(each).flatMap(([inner, item]) => nested(`${key}[${inner}]`, item));
   };
   const serialize = (): Pair[] => {
-    if (style === "json") return [[name, escaped(value)]];
     if (style === "deepObject") return nested(name, value);
-    if (!explode)
-      return [
-        [
-          name,
-          elementsOf(value, false)
-            .map(escaped)
-            .join(separator.trim() || encodeURI(separator)),
-        ],
-      ];
+    const elements = elementsOf(value, style, false).map(escaped);
+    if (!explode || style === "json")
+      return [[name, elements.join(separator.trim() || encodeURI(separator))]];
     if (isObject(value)) return Object.entries(value).map(([key, each]) => [key, escaped(each)]);
-    return elementsOf(value, false).map((each) => [name, escaped(each)]);
+    return elements.map((each) => [name, each]);
   };
   const pairs = serialize();
   return pairs.length > 0 ? pairs : [[name, ""]];
@@ -54,7 +47,8 @@ export function queryStringOf(parameter: Parameter): string {
   return percentEncode(asText(exampleOf(parameter)), /[%&#+=\p{Cc}]+/gu);
 }
 
-function elementsOf(value: Json, explode: boolean): string[] {
+function elementsOf(value: Json, style: string, explode: boolean): string[] {
+  if (style === "json") return [asText(value)];
   if (!isObject(value)) return (Array.isArray(value) ? value : [value]).map(asText);
   return Object.entries(value).flatMap(([key, each]) =>
     explode ? `${key}=${asText(each)}` : [key, asText(each)],
@@ -62,9 +56,7 @@ function elementsOf(value: Json, explode: boolean): string[] {
 }
 
 export function headerTextOf(parameter: Parameter): string {
-  const value = exampleOf(parameter);
-  const elements = parameter.style === "json" ? [asText(value)] : elementsOf(value, parameter.explode);
-  return elements
+  return elementsOf(exampleOf(parameter), parameter.style, parameter.explode)
     .join(parameter.separator)
     .replace(/[\r\n]+/g, " ")
     .trim();
@@ -76,11 +68,9 @@ export function pathTextOf(parameter: Parameter | undefined, name: string): stri
 }
 
 export function serializePathParameter({ name, style, explode, separator }: Parameter, value: Json): string {
-  const elements = (style === "json" ? [asText(value)] : elementsOf(value, explode)).map((each) =>
-    percentEncode(each, /[%/?#\p{Cc}]+/gu),
-  );
+  const elements = elementsOf(value, style, explode).map((each) => percentEncode(each, /[%/?#\p{Cc}]+/gu));
   if (style === "label") return `.${elements.join(explode ? "." : ",")}`;
   if (style !== "matrix") return elements.join(separator);
-  const lead = explode && isObject(value) ? ";" : `;${name}=`;
-  return lead + elements.join(explode ? lead : ",");
+  const prefix = explode && isObject(value) ? ";" : `;${name}=`;
+  return prefix + elements.join(explode ? prefix : ",");
 }

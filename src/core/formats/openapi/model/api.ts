@@ -7,7 +7,7 @@ import { lineOf } from "../../../base/structured/file";
 import { childOf, followRefs, type LocatedValue } from "../../../base/structured/located";
 import { membersAt, textAt } from "./fields";
 import { Operation } from "./operation";
-import { type PathTemplate, templateOf } from "./template";
+import { type PathTemplate, parseTemplate } from "./template";
 
 const METHODS = new Set(["get", "put", "post", "delete", "options", "head", "patch", "trace", "query"]);
 
@@ -48,7 +48,7 @@ export const apiOf = memoized((root: LocatedValue): Api => {
     title: textAt(childOf(root, "info"), "title"),
     templates: Object.keys(asObject(paths.value))
       .filter((key) => !key.startsWith("x-"))
-      .map((key) => ({ ...templateOf(key.replace(/^\/?/, "/")), key })),
+      .map((key) => ({ ...parseTemplate(key.replace(/^\/?/, "/")), key })),
     operationsAt: memoized((template: PathTemplate) => {
       const own = childOf(paths, template.key);
       const target = followRefs(own);

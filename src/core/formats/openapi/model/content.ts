@@ -18,7 +18,7 @@ export interface MediaTypeContent {
   /** The schema of each item of a stream, such as a line of JSON Lines. */
   itemSchema?: LocatedValue;
   encoding?: LocatedValue;
-  /** It is a request's body, which must be sent. */
+  /** Set for a request's body that must be sent. */
   isRequired?: boolean;
   examples(): Json[];
 }
@@ -54,7 +54,7 @@ export function requestBodyAt(operation: LocatedValue): RequestBody | undefined 
   return contents.length > 0 ? requestBodyOf(flagAt(body, "required"), contents) : undefined;
 }
 
-/** 2.0 has one schema for all of its types. Where it names no type, any will do. */
+/** In 2.0, all media types share one schema. If none is listed, any is accepted. */
 export function sharedContents(
   types: string[],
   schema: LocatedValue,
@@ -68,7 +68,7 @@ export function sharedContents(
   }));
 }
 
-function formOf(fields: Parameter[], first: Parameter, consumes: string[]): RequestBody {
+function formBody(fields: Parameter[], first: Parameter, consumes: string[]): RequestBody {
   const required = fields.filter((field) => field.required).map(({ name }) => name);
   // An array that is not exploded is sent as one string with separators.
   const schemaOf = ({ schema: { value }, explode, description, examples }: Parameter): Json => ({
@@ -101,7 +101,7 @@ export function bodyOfParameters(parameters: Parameter[], consumes: string[]): R
     return requestBodyOf(body.required, sharedContents(consumes, body.schema, examples));
   }
   const fields = parameters.filter((each) => each.in === "formData");
-  return fields[0] && formOf(fields, fields[0], consumes);
+  return fields[0] && formBody(fields, fields[0], consumes);
 }
 
 /** Finds the content for a Content-Type: an exact match, else the same language, else a range. */

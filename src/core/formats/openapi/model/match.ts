@@ -8,18 +8,19 @@ import type { Operation } from "./operation";
 import { serversOf } from "./servers";
 import { type PathTemplate, parameterValuesIn, type Segment } from "./template";
 
-/** A segment that may be in the description's paths but in the user's base URL variable. */
+/** A segment that may start the description's paths, while the user keeps it in a base URL variable. */
 const BASE_SEGMENT = /^(api|rest|v\d[\w.]*|[\d.-]+)$/i;
 
 export interface UrlSegment {
   /** Decoded, with known variables filled in. */
   text: string;
-  /** The segment that it comes from, as typed, and where that starts in the URL. */
+  /** The segment as typed, before its variables were filled in, and its offset in the URL. */
   typed: string;
   from: number;
 }
 
 export interface UrlRoute {
+  /** The segments of the URL's path. They are called steps, to tell them from a template's segments. */
   steps: UrlSegment[];
   /** The URL starts with a variable of unknown value. */
   hasHiddenBase: boolean;
@@ -64,7 +65,7 @@ function endsMatch(segments: readonly Segment[], steps: readonly UrlSegment[]): 
 }
 
 /** Scores a match for `byRank`: greater is better. Returns undefined if the template does not match. */
-function rankOf(
+function matchRank(
   api: Api,
   { segments, query }: PathTemplate,
   route: UrlRoute,
@@ -111,7 +112,7 @@ export function operationsFor(api: Api, route: UrlRoute): Operation[] {
   const bases = serversOf(api.root).map((url) => splitUrl(url).path?.join("/") ?? "");
   const fits = api.templates
     .flatMap((template) => {
-      const rank = rankOf(api, template, route, bases);
+      const rank = matchRank(api, template, route, bases);
       return rank ? [{ template, rank }] : [];
     })
     .sort((a, b) => byRank(a.rank, b.rank));

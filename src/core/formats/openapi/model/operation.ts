@@ -44,7 +44,7 @@ export class Operation {
     return asObject(this.root.value).openapi === undefined;
   }
 
-  #types(key: "consumes" | "produces"): string[] {
+  #mediaTypes(key: "consumes" | "produces"): string[] {
     return textsAt(childOf(this.at, key).value ? this.at : this.root, key);
   }
 
@@ -58,7 +58,9 @@ export class Operation {
   }
 
   body(): RequestBody | undefined {
-    return this.#isV2 ? bodyOfParameters(this.parameters(), this.#types("consumes")) : requestBodyAt(this.at);
+    return this.#isV2
+      ? bodyOfParameters(this.parameters(), this.#mediaTypes("consumes"))
+      : requestBodyAt(this.at);
   }
 
   /** Such as "200", "4XX" and "default". */
@@ -81,7 +83,7 @@ export class Operation {
       headers: membersAt(at, "headers")
         .filter(([name]) => name.toLowerCase() !== "content-type")
         .map(([name, header]) => ({ ...parameterAt(header, this.#isV2), name })),
-      contents: schema ? sharedContents(this.#types("produces"), schema) : contentsAt(at),
+      contents: schema ? sharedContents(this.#mediaTypes("produces"), schema) : contentsAt(at),
     };
   }
 }

@@ -72,12 +72,13 @@ export function parameterAt(at: LocatedValue, isV2: boolean): Parameter {
 }
 
 /** A query string that is a form is the same as one query parameter for each of its fields. */
-function withQueryFields(whole: Parameter): Parameter[] {
+function splitFormQuery(whole: Parameter): Parameter[] {
   const [type = "", media] = whole.in === "querystring" ? (membersAt(whole.at, "content")[0] ?? []) : [];
   if (!media || mediaType(type) !== FORM) return [whole];
   const { properties } = shapeOf(whole.schema);
   if (properties.size === 0) return [{ ...whole, in: "query", style: "form", explode: true }];
   return [...properties].map(([name, { schema, required }]) => {
+    const property = childOf(whole.schema, "properties", name);
     const encoding = childOf(media, "encoding", name);
     const { types, description = "", deprecated = false } = shapeOf(schema);
     // Without a style, a form's field holds an object as JSON.
@@ -86,9 +87,7 @@ function withQueryFields(whole: Parameter): Parameter[] {
     const style = isJson ? "json" : textAt(encoding, "style") || "form";
     const { explode = style === "form" } = asObject(encoding.value);
     return {
-      at: childOf(whole.schema, "properties", name).value
-        ? childOf(whole.schema, "properties", name)
-        : whole.at,
+      at: property.value ? property : whole.at,
       name,
       in: "query",
       required: whole.required && required,
@@ -107,7 +106,7 @@ function withQueryFields(whole: Parameter): Parameter[] {
   });
 }
 
-/** An operation's parameter overrides a path parameter of the same name and location. */
+/** An operation's parameter overrides its path item's parameter of the same name and location. */
 export function parametersOf(item: LocatedValue, operation: LocatedValue, isV2: boolean): Parameter[] {
   const all = [item, operation]
     .flatMap((owner) => membersAt(owner, "parameters"))
@@ -115,5 +114,5 @@ export function parametersOf(item: LocatedValue, operation: LocatedValue, isV2: 
     .filter((each) => each.name !== "" || each.in === "body" || each.in === "querystring");
   const keyOf = (each: Parameter): string =>
     `${each.in} ${each.in === "header" ? each.name.toLowerCase() : each.name}`;
-  return [...new Map(all.map((each) => [keyOf(each), each])).values()].flatMap(withQueryFields);
+  return [...new Map(all.map((each) => [keyOf(each), each])).values()].flatMap(splitFormQuery);
 }

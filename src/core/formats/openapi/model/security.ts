@@ -24,11 +24,11 @@ export function securityOf(root: LocatedValue, owner: LocatedValue): SecuritySch
     // From 3.2 on, a scheme may be named by its URI.
     return followRefs(named.value === undefined && name.includes("#/") ? targetOf(listed, name) : named);
   };
-  return childrenOf(listed).map(([, way]) =>
-    Object.keys(asObject(way.value)).map((name) => ({
+  return childrenOf(listed).map(([, requirement]) =>
+    Object.keys(asObject(requirement.value)).map((name) => ({
       name: name.replace(/.*#.*\//s, ""),
       at: definitionOf(name),
-      scopes: textsAt(way, name),
+      scopes: textsAt(requirement, name),
     })),
   );
 }

@@ -12,30 +12,26 @@ import { decodeForm } from "../../../request/fields/url";
 
 export const FORM = "application/x-www-form-urlencoded";
 
-function typedValue(schema: LocatedValue | undefined, texts: string[]): Json {
-  const [text = ""] = texts;
-  const items = texts.length > 1 ? schema && shapeOf(schema).items : undefined;
-  if (texts.length > 1) return texts.map((each) => typedValue(items, [each]));
+function typedValue(schema: LocatedValue | undefined, text: string): Json {
   const value = schema ? readParameter(schema, text) : text;
   return value === UNKNOWN ? text : value;
 }
 
-function formValue(text: string, schemaOf: (name: string) => LocatedValue | undefined): JsonObject {
-  const fields = [...groupBy(decodeForm(text), ({ key }) => key)];
-  return Object.fromEntries(
-    fields.map(([name, rows]) => [
-      name,
-      typedValue(
-        schemaOf(name),
-        rows.map(({ value }) => value),
-      ),
-    ]),
-  );
+/** A field that is repeated becomes a list. */
+function formObject(text: string, schemaOf: (name: string) => LocatedValue | undefined): JsonObject {
+  const fields = [...groupBy(decodeForm(text), ({ key }) => key)].map(([name, rows]) => {
+    const [schema, isList] = [schemaOf(name), rows.length > 1];
+    const values = rows.map(({ value }) =>
+      typedValue(isList ? schema && shapeOf(schema).items : schema, value),
+    );
+    return [name, isList ? values : values[0]];
+  });
+  return Object.fromEntries(fields);
 }
 
 /** A text that is neither JSON nor a form stays as it is. */
 export function decodeContent(type: string, schema: LocatedValue | undefined, text: string): Json {
-  if (mediaType(type) === FORM) return formValue(text, (name) => schema && shapeOf(schema).member(name));
+  if (mediaType(type) === FORM) return formObject(text, (name) => schema && shapeOf(schema).member(name));
   return languageOfType(type) === "json" ? parseExactJson(text, "") : text;
 }
 
@@ -44,12 +40,12 @@ export function decodeParameter(
   { name, in: place, style, schema }: { name: string; in: string; style: string; schema: LocatedValue },
   text: string,
 ): Json | undefined {
-  if (place === "header") return typedValue(schema, [text]);
+  if (place === "header") return typedValue(schema, text);
   if (place === "path" || place === "querystring")
-    return style === "label" || style === "matrix" ? undefined : typedValue(schema, [percentDecode(text)]);
+    return style === "label" || style === "matrix" ? undefined : typedValue(schema, percentDecode(text));
   if (style === "deepObject") return undefined;
   // The cookie style has no percent-encoding.
   const form = style === "cookie" ? text.replace(/[%+&]/g, encodeURIComponent).replaceAll("; ", "&") : text;
-  const fields = formValue(form, (key) => (key === name ? schema : shapeOf(schema).member(key)));
+  const fields = formObject(form, (key) => (key === name ? schema : shapeOf(schema).member(key)));
   return Object.hasOwn(fields, name) ? fields[name] : fields;
 }

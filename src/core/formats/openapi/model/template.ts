@@ -29,7 +29,7 @@ export function withPlainPlaceholders(text: string): string {
 /** A router's own syntax after a name, as in `{id?}` and `{id:[0-9]{4}}`. */
 const ROUTE_CONSTRAINT = /\{([\w-]+)(?:\?|\s*:(?=[^{}]*[[\\(*+])(?:[^{}]|\{[\d,]+\})+)\}/g;
 
-export function templateOf(key: string): PathTemplate {
+export function parseTemplate(key: string): PathTemplate {
   const plain = withPlainPlaceholders(key).replace(ROUTE_CONSTRAINT, "{$1}");
   const [path, query] = splitOnce(splitOnce(plain, "#")[0].replace(/\{[?&][^{}]*\}/g, ""), "?");
   const segments = path
@@ -87,6 +87,7 @@ export function variableNamer(): VariableNamer {
 
 export interface SendablePath {
   path: string;
+  /** The parameters that are written as `:name`. */
   rows: string[];
   /** Maps each variable to its parameter. */
   variables: Map<string, string>;
