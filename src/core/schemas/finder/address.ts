@@ -26,22 +26,19 @@ export function isSameServer(one: URL, other: URL): boolean {
   return one.protocol === other.protocol && serverNameOf(one.href) === serverNameOf(other.href);
 }
 
+function isPrivate(pair: string): boolean {
+  return pair !== "" && !PUBLIC_PARAMETER.test(pair.replace(/=.*/s, ""));
+}
+
 function privateParameters({ search }: URL): string[] {
-  return search
-    .slice(1)
-    .split("&")
-    .filter((pair) => pair !== "" && !PUBLIC_PARAMETER.test(pair.replace(/=.*/s, "")));
+  return search.slice(1).split("&").filter(isPrivate);
 }
 
 /** The form of a URL that may be stored and shown. */
-export function withoutCredentials(url: URL): string {
-  const hidden = privateParameters(url);
-  const kept = url.search
-    .slice(1)
-    .split("&")
-    .filter((pair) => !hidden.includes(pair))
-    .join("&");
-  return url.origin + url.pathname + (kept && `?${kept}`);
+export function withoutCredentials({ origin, pathname, search }: URL): string {
+  const pairs = search.slice(1).split("&");
+  const kept = pairs.filter((pair) => !isPrivate(pair)).join("&");
+  return origin + pathname + (kept && `?${kept}`);
 }
 
 /** Passes the user's credentials on to another URL of the same server. */

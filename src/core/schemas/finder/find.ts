@@ -34,8 +34,13 @@ interface SearchOptions {
 
 /** The server answered, but has no description where it was looked for. */
 export class NoDescriptionError extends PerseusError {
-  constructor(message: string) {
-    super("network", oneLine(message));
+  constructor(url: URL, answer: Answer, advice: string) {
+    super(
+      "network",
+      oneLine(
+        `Found no OpenAPI description at ${withoutCredentials(url)}: it ${problemOf(answer)}. ${advice}`,
+      ),
+    );
   }
 }
 
@@ -156,9 +161,7 @@ export async function fetchDescription(client: ServerClient, signal: AbortSignal
   const answer = await client.get(client.given, signal);
   const found = "text" in answer && (await descriptionIn(answer.text, answer.url));
   if (found) return found;
-  throw new NoDescriptionError(
-    `Found no OpenAPI description at ${withoutCredentials(client.given)}: it ${problemOf(answer)}. Open the server again.`,
-  );
+  throw new NoDescriptionError(client.given, answer, "Open the server again.");
 }
 
 /** Throws a `NoDescriptionError` that says what was tried, or at once if the server does not answer. */
@@ -181,12 +184,10 @@ export async function findDescription(
   if (options.signal.aborted) throw abortReason(options.signal);
   if (found) return found;
   const places = prefixes.length > 1 ? "below it and at the root" : "below it";
-  throw new NoDescriptionError(
-    [
-      `Found no OpenAPI description at ${withoutCredentials(given)}: it ${problemOf(first)}.`,
-      ...(usual.length > 0 ? [`Tried ${places}: ${USUAL_PATHS.join(", ")}.`] : []),
-      ...[...search.problems].slice(0, MAX_LISTED_PROBLEMS),
-      "Name the URL of the description, with user:password@ if it needs a login.",
-    ].join(" "),
-  );
+  const advice = [
+    ...(usual.length > 0 ? [`Tried ${places}: ${USUAL_PATHS.join(", ")}.`] : []),
+    ...[...search.problems].slice(0, MAX_LISTED_PROBLEMS),
+    "Name the URL of the description, with user:password@ if it needs a login.",
+  ];
+  throw new NoDescriptionError(given, first, advice.join(" "));
 }
