@@ -10,7 +10,7 @@ import { isJson, recordsOfList, splitJsonLines } from "../wire/response/json-lin
 import { linesOfText, prettyJsonLines } from "../wire/response/pretty-json";
 import { decodeBody, decoderFor, filetypeOf } from "../wire/response/text";
 import { jsonOutline, type PageOutline, xmlOutline } from "./outline/outline";
-import { type Page, PageBuilder } from "./page";
+import { bannerLines, type Page, PageBuilder } from "./page";
 
 /** Neovim redraws slowly around longer lines. */
 export const MAX_LINE_LENGTH = 32_000;
@@ -94,7 +94,7 @@ export async function bodyPage(
     ? ""
     : `Preview: the first ${formatSize(body.start.length)} of ${formatSize(body.size)}.`;
   if (preview) notices.push(body.file ? `${preview} :Perseus write saves all of it.` : preview);
-  const banner = notices.map((notice) => ({ text: notice, tone: "warn" }) as const);
+  const banner = bannerLines(notices, "warn");
   const firstLines =
     allowsPartial &&
     !raw &&

@@ -66,7 +66,7 @@ function readWithImports(source: string, { open, root, importPaths = [] }: Proto
 /** The names are full names, with a leading dot. */
 function typeKindsByName(files: ProtoFile[]): Map<string, TypeKind> {
   const types = new Map<string, TypeKind>();
-  for (const { kind, typeName } of buildSchema([], new Map()).registry)
+  for (const { kind, typeName } of buildSchema([]).registry)
     types.set(`.${typeName}`, kind === "enum" ? Type.ENUM : Type.MESSAGE);
   const sources = new Map<string, string>();
   for (const { source, descriptor, declared } of files) {
@@ -115,10 +115,8 @@ export function loadProtoFile(source: string, from: ProtoFiles): ProtoSchema {
       declarations.set((packageOf(file.descriptor) + inner).slice(1), { line, comment, source: file.source });
   }
   try {
-    return buildSchema(
-      files.map(({ descriptor }) => descriptor),
-      declarations,
-    );
+    const descriptors = files.map(({ descriptor }) => descriptor);
+    return buildSchema(descriptors, declarations);
   } catch (error) {
     throw errorAt(source, 0, `${messageOf(error)}. Fix that first.`);
   }

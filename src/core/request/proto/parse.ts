@@ -74,8 +74,7 @@ export interface ParsedProto {
 interface Scope {
   name: string;
   messages: DescriptorProto[];
-  enums: EnumDescriptorProto[];
-  extensions: FieldDescriptorProto[];
+  owner: FileDescriptorProto | DescriptorProto;
 }
 
 /** The options that every kind of declaration has. */
@@ -95,8 +94,7 @@ class ProtoParser implements ParsedProto {
 
   readFile(): void {
     const { tokens, descriptor } = this;
-    const { messageType: messages, enumType: enums, extension: extensions } = descriptor;
-    const scope = { name: "", messages, enums, extensions };
+    const scope = { name: "", messages: descriptor.messageType, owner: descriptor };
     const options: ProtoOptions = {};
     while (!tokens.isAtEnd) {
       const start = tokens.peek();
@@ -202,8 +200,7 @@ class ProtoParser implements ParsedProto {
   #readMessage(outer: Scope, name: string, full: string): void {
     const { tokens } = this;
     const message = create(DescriptorProtoSchema, { name });
-    const { nestedType: messages, enumType: enums, extension: extensions } = message;
-    const scope = { name: full, messages, enums, extensions };
+    const scope = { name: full, messages: message.nestedType, owner: message };
     const numbers = new Set<number>();
     const addField = (oneofIndex?: number): void => {
       const start = tokens.peek();
@@ -240,7 +237,7 @@ class ProtoParser implements ParsedProto {
         line,
         bind: (typeName) => (field.extendee = typeName),
       });
-      scope.extensions.push(field);
+      scope.owner.extension.push(field);
     });
   }
 
@@ -337,7 +334,9 @@ class ProtoParser implements ParsedProto {
       this.#declare(full, member, start);
       value.push(create(EnumValueDescriptorProtoSchema, { name: member, number, options: own }));
     });
-    outer.enums.push(create(EnumDescriptorProtoSchema, { name, value, options: commonOptions(options) }));
+    outer.owner.enumType.push(
+      create(EnumDescriptorProtoSchema, { name, value, options: commonOptions(options) }),
+    );
   }
 
   #readService(start: ProtoToken): void {

@@ -80,19 +80,16 @@ function withImports(file: FileDescriptorProto, dependency: string[]): FileDescr
 
 /** The well-known files, by import name. The library's copies lack their lists of imports. */
 export const BUNDLED = new Map(
-  WELL_KNOWN.map(({ proto, dependencies }): [string, FileDescriptorProto] => [
-    proto.name,
-    withImports(
-      proto,
-      dependencies.map((each) => each.proto.name),
-    ),
-  ]),
+  WELL_KNOWN.map(({ proto, dependencies }) => {
+    const imports = dependencies.map((each) => each.proto.name);
+    return [proto.name, withImports(proto, imports)];
+  }),
 );
 
 /** The files may come in any order. */
 export function buildSchema(
   files: readonly FileDescriptorProto[],
-  declarations: ProtoSchema["declarations"],
+  declarations: ProtoSchema["declarations"] = new Map(),
 ): ProtoSchema {
   completeNames(files);
   const byName = new Map([...BUNDLED, ...files.map((file) => [file.name, file] as const)]);
@@ -116,10 +113,7 @@ export function buildSchema(
 /** From encoded `FileDescriptorProto`s, as reflection gives them. */
 export function fromDescriptors(encoded: readonly Uint8Array[]): ProtoSchema {
   try {
-    return buildSchema(
-      encoded.map((bytes) => fromBinary(FileDescriptorProtoSchema, bytes)),
-      new Map(),
-    );
+    return buildSchema(encoded.map((bytes) => fromBinary(FileDescriptorProtoSchema, bytes)));
   } catch (error) {
     throw new PerseusError(
       "format",

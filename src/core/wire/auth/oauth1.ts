@@ -107,11 +107,8 @@ function authorizationHeader(pairs: ParameterList, params: AuthParams): string {
 
 function withQuery(outgoing: OutgoingRequest, fields: readonly string[]): OutgoingRequest {
   if (fields.length === 0) return outgoing;
-  const { target } = outgoing;
-  return {
-    ...outgoing,
-    target: { ...target, path: `${splitOnce(target.path, "?")[0]}?${fields.join("&")}` },
-  };
+  const path = `${splitOnce(outgoing.target.path, "?")[0]}?${fields.join("&")}`;
+  return { ...outgoing, target: { ...outgoing.target, path } };
 }
 
 function withForm(outgoing: OutgoingRequest, fields: readonly string[]): OutgoingRequest {

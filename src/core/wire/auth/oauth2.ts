@@ -69,7 +69,7 @@ async function grantFields(params: AuthParams, context: AuthContext): Promise<Pa
   );
 }
 
-async function renew(params: AuthParams, context: AuthContext, old: Token | undefined): Promise<Token> {
+async function renew(params: AuthParams, context: AuthContext, old?: Token): Promise<Token> {
   if (old?.refreshToken) {
     try {
       const grant = Object.entries({ grant_type: "refresh_token", refresh_token: old.refreshToken });
@@ -84,7 +84,7 @@ async function renew(params: AuthParams, context: AuthContext, old: Token | unde
 }
 
 /** In a parallel run, one request renews the token for all. */
-async function renewOnce(params: AuthParams, context: AuthContext, old: Token | undefined): Promise<Token> {
+async function renewOnce(params: AuthParams, context: AuthContext, old?: Token): Promise<Token> {
   const { tokens, signal, secrets } = context;
   if (!tokens.fetchOnce) return renew(params, context, old);
   const key = grantKey(params);
@@ -180,7 +180,7 @@ export async function currentToken(
   if (!context.fetch) return undefined;
   let token = await renewOnce(params, context, old);
   // A refresh response may lack an ID token.
-  if (old?.refreshToken && !isSufficient(token)) token = await renew(params, context, undefined);
+  if (old?.refreshToken && !isSufficient(token)) token = await renew(params, context);
   context.tokens.set(key, token);
   return token;
 }

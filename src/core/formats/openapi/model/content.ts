@@ -68,7 +68,7 @@ export function sharedContents(
   }));
 }
 
-function formBody(fields: Parameter[], first: Parameter, consumes: string[]): RequestBody {
+function formBody(fields: Parameter[], at: LocatedValue, consumes: string[]): RequestBody {
   const required = fields.filter((field) => field.required).map(({ name }) => name);
   // An array that is not exploded is sent as one string with separators.
   const schemaOf = ({ schema: { value }, explode, description, examples }: Parameter): Json => ({
@@ -76,15 +76,13 @@ function formBody(fields: Parameter[], first: Parameter, consumes: string[]): Re
     ...(examples().length > 0 && { example: examples()[0] }),
   });
   const properties = Object.fromEntries(fields.map((field) => [field.name, schemaOf(field)]));
-  const schema = { ...first.at, value: { type: "object", properties, required } };
+  const schema = { ...at, value: { type: "object", properties, required } };
   const isForm = (type: string): boolean => [FORM, MULTIPART].includes(mediaType(type));
   const hasFile = fields.some((field) => asObject(field.schema.value).format === "binary");
   const usual = hasFile ? [MULTIPART] : [FORM, MULTIPART];
   const named = consumes.filter(isForm);
   const forms = named.length === 0 ? usual : hasFile ? [...new Set([MULTIPART, ...named])] : named;
-  const others = consumes
-    .filter((type) => !isForm(type))
-    .map((type) => ({ at: first.at, type, examples: () => [] }));
+  const others = consumes.filter((type) => !isForm(type)).map((type) => ({ at, type, examples: () => [] }));
   return { required: required.length > 0, contents: [...sharedContents(forms, schema), ...others] };
 }
 
@@ -92,16 +90,12 @@ function formBody(fields: Parameter[], first: Parameter, consumes: string[]): Re
 export function bodyOfParameters(parameters: Parameter[], consumes: string[]): RequestBody | undefined {
   const body = parameters.find((each) => each.in === "body");
   if (body) {
-    const examples = [
-      ...body.examples(),
-      ...membersAt(body.at, "x-examples")
-        .map(([, { value }]) => value)
-        .filter(isPrintable),
-    ];
+    const named = membersAt(body.at, "x-examples").map(([, { value }]) => value);
+    const examples = [...body.examples(), ...named.filter(isPrintable)];
     return requestBodyOf(body.required, sharedContents(consumes, body.schema, examples));
   }
   const fields = parameters.filter((each) => each.in === "formData");
-  return fields[0] && formBody(fields, fields[0], consumes);
+  return fields[0] && formBody(fields, fields[0].at, consumes);
 }
 
 /** Finds the content for a Content-Type: an exact match, else the same language, else a range. */
