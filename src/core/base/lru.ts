@@ -1,9 +1,6 @@
 import { LRUCache } from "lru-cache";
 
-/**
- * Keeps the most recently used entries. They are counted by `maxSize`, since `max` allocates all slots at
- * once.
- */
+/** Keeps the most recently used entries. It uses `maxSize`, since `max` allocates all slots at once. */
 export function lruCache<V extends {}>(
   capacity: number,
   options?: LRUCache.OptionsBase<string, V, unknown>,

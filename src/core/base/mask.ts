@@ -1,8 +1,9 @@
 // Hides secrets in text, also where they are encoded or cut short.
 
+import { lazy } from "./lazy";
 import { memoizedByText } from "./lru";
-import { encodeQueryPart, encodeUrlPath } from "./percent";
-import { asUnicodeEscape, escapeRegExp } from "./text";
+import { encodeFormPart, encodeQueryPart, encodeUrlPath } from "./percent";
+import { asUnicodeEscape, escapeRegExp, escapeXml } from "./text";
 import { normalizeEscapes } from "./unicode-escapes";
 import { outerVariableSource } from "./variable-syntax";
 
@@ -31,14 +32,6 @@ export function isDistinctive({ length }: string): boolean {
   return length >= DISTINCTIVE_LENGTH;
 }
 
-const ENTITIES: Record<string, string> = {
-  "&": "&amp;",
-  "<": "&lt;",
-  ">": "&gt;",
-  '"': "&quot;",
-  "'": "&#39;",
-};
-
 /** The base64 characters that depend only on the secret, for each of its three possible alignments. */
 function base64Fragments(secret: string): string[] {
   return [0, 1, 2].flatMap((offset) => {
@@ -60,14 +53,14 @@ function encodedForms(secret: string): string[] {
     encodeUrlPath(secret.replaceAll("\\", "/")),
     inUrl,
     inUrl.replace(/%../g, (code) => code.toLowerCase()),
-    new URLSearchParams([["", secret]]).toString().slice(1),
+    encodeFormPart(secret),
     // Servers read a header as Latin-1.
     Buffer.from(secret).toString("latin1"),
     inJson,
     inJson.replaceAll("/", "\\/"),
     inJson.replace(/[^ -~]/g, asUnicodeEscape),
     inJson.replace(/[<>&]/g, asUnicodeEscape),
-    secret.replace(/[&<>"']/g, (char) => ENTITIES[char] ?? char),
+    escapeXml(secret).replaceAll("&apos;", "&#39;"),
     // The console prints a string in single quotes, and line by line.
     secret.replace(/['\\]/g, "\\$&"),
   ];
@@ -81,11 +74,9 @@ function encodedForms(secret: string): string[] {
     ...(WORD.test(secret) ? [] : [secret.toUpperCase()]),
     ...base64Fragments(secret),
     Buffer.from(secret).toString("base64"),
-    ...(secret.length >= DISTINCTIVE_LENGTH ? [Buffer.from(secret).toString("hex")] : []),
+    ...(isDistinctive(secret) ? [Buffer.from(secret).toString("hex")] : []),
   ];
-  return [
-    ...new Set([...plain.filter(Boolean), ...derived.filter(({ length }) => length >= DISTINCTIVE_LENGTH)]),
-  ];
+  return [...new Set([...plain.filter(Boolean), ...derived.filter(isDistinctive)])];
 }
 
 const cachedForms = memoizedByText(MAX_KNOWN_SECRETS, (secret) =>
@@ -97,7 +88,7 @@ export function encodedFormsOf(secrets: readonly string[]): string[] {
   return [...new Set(secrets.flatMap(cachedForms))].sort((a, b) => b.length - a.length);
 }
 
-function patternOf(secret: string): string | RegExp {
+function searchPatternFor(secret: string): string | RegExp {
   // A value such as "1" is hidden only where it stands alone.
   if (secret.length <= 3) return new RegExp(`(?<![\\w.])${escapeRegExp(secret)}(?![\\w.])`, "g");
   if (!WORD.test(secret)) return secret;
@@ -118,20 +109,20 @@ export function maskerFor(given: Iterable<string>): Masker {
   const secrets = [...new Set(given)];
   if (secrets.length === 0) return UNMASKED;
   if (secrets.length !== latest.secrets.length || secrets.some((each, i) => each !== latest.secrets[i]))
-    latest = { secrets, mask: alsoInEscapes(newMasker(secrets)) };
+    latest = { secrets, mask: withEscapeDecoding(newMasker(secrets)) };
   return latest.mask;
 }
 
-/** JSON may spell any character as a `\u` escape. Only the strings that hide a secret this way are respelled. */
-function alsoInEscapes(mask: Masker): Masker {
-  const maskRespelled: Masker = (text) => {
-    const respelled = text.includes("\\u") ? normalizeEscapes(text) : text;
-    const masked = respelled === text ? text : mask(respelled);
-    return masked === respelled ? text : masked;
+/** JSON may write any character as a `\u` escape. Only the strings that hide a secret this way are decoded. */
+function withEscapeDecoding(mask: Masker): Masker {
+  const maskDecoded: Masker = (text) => {
+    const decoded = text.includes("\\u") ? normalizeEscapes(text) : text;
+    const masked = decoded === text ? text : mask(decoded);
+    return masked === decoded ? text : masked;
   };
   return (text) => {
     const masked = mask(text);
-    return maskRespelled(masked) === masked ? masked : masked.replace(BETWEEN_QUOTES, maskRespelled);
+    return maskDecoded(masked) === masked ? masked : masked.replace(BETWEEN_QUOTES, maskDecoded);
   };
 }
 
@@ -139,14 +130,14 @@ function newMasker(secrets: readonly string[]): Masker {
   const forms = encodedFormsOf(secrets);
   return (text) => {
     const masked = forms.reduce(
-      (rest, secret) => (rest.includes(secret) ? rest.replaceAll(patternOf(secret), MASK) : rest),
+      (rest, secret) => (rest.includes(secret) ? rest.replaceAll(searchPatternFor(secret), MASK) : rest),
       text,
     );
     return maskAtEllipses(masked, forms, DISTINCTIVE_LENGTH);
   };
 }
 
-/** Masks the end of `text` if a secret starts with it, and it has at least `least` characters. */
+/** Masks the end of `text` if a secret starts with it, and it has at least `minLength` characters. */
 function maskEnd(text: string, forms: readonly string[], minLength: number): string {
   let cut = text.length;
   for (const secret of forms) {
@@ -159,7 +150,7 @@ function maskEnd(text: string, forms: readonly string[], minLength: number): str
   return cut < text.length ? text.slice(0, cut) + MASK : text;
 }
 
-/** Masks the start of `text` if a secret ends with it, and it has at least `least` characters. */
+/** Masks the start of `text` if a secret ends with it, and it has at least `minLength` characters. */
 function maskStart(text: string, forms: readonly string[], minLength: number): string {
   const start = text.slice(0, minLength);
   let cut = 0;
@@ -193,29 +184,27 @@ function maskExcerpt(excerpt: string, forms: readonly string[]): string {
 export function messageMaskerFor(secrets: readonly string[]): Masker {
   const mask = maskerFor(secrets);
   if (mask === UNMASKED) return mask;
-  let forms: string[] | undefined;
+  const forms = lazy(() => encodedFormsOf(secrets));
   return (text) => {
     const whole = mask(text);
     if (!/…|\.\.\.|\^|not valid JSON/.test(whole)) return whole;
-    forms ??= encodedFormsOf(secrets);
-    const all = forms;
     const quoted = PARSER_ERRORS.reduce(
       (message, pattern) =>
         message.replace(pattern, (_match, lead: string, excerpt: string) => {
-          const masked = maskExcerpt(excerpt, all);
+          const masked = maskExcerpt(excerpt, forms());
           // The unexpected token may be a character of the secret.
           return (masked.includes(MASK) ? lead.replace(/'.'/s, "'•'") : lead) + masked;
         }),
       whole,
     );
-    return maskAtEllipses(quoted, all, FRAGMENT_LENGTH);
+    return maskAtEllipses(quoted, forms(), FRAGMENT_LENGTH);
   };
 }
 
 /** For the start of a longer text, which may stop in the middle of a secret. */
 export function startMaskerFor(secrets: readonly string[]): Masker {
   const mask = maskerFor(secrets);
-  const maskCut = alsoInEscapes((text) => maskEnd(text, encodedFormsOf(secrets), FRAGMENT_LENGTH));
+  const maskCut = withEscapeDecoding((text) => maskEnd(text, encodedFormsOf(secrets), FRAGMENT_LENGTH));
   return (text) => maskCut(mask(text));
 }
 

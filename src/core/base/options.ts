@@ -4,7 +4,7 @@ const count = z.number().check(z.gte(0));
 
 /** The options that both the user's config and the command-line flags set. */
 export const optionsSchema = z.object({
-  /** Milliseconds of silence after which a request fails; 0 waits for ever. */
+  /** Milliseconds of silence after which a request fails; 0 waits forever. */
   timeout: count,
   follow_redirects: z.boolean(),
   max_redirects: count,

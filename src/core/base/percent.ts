@@ -17,3 +17,7 @@ export function encodeSeparators(text: string): string {
 export function encodeQueryPart(text: string): string {
   return encodeSeparators(percentEncode(text, /(?:[^!-~]|["'<>])+/g));
 }
+
+export function encodeFormPart(text: string): string {
+  return new URLSearchParams([["", text]]).toString().slice(1);
+}

@@ -64,3 +64,19 @@ export function asUnicodeEscape(unit: string): string {
 export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 }
+
+const XML_ENTITIES: Record<string, string> = {
+  "&": "&amp;",
+  "<": "&lt;",
+  ">": "&gt;",
+  '"': "&quot;",
+  "'": "&apos;",
+};
+
+export function escapeXml(text: string, characters = /[&<>"']/g): string {
+  return text.replace(characters, (character) => XML_ENTITIES[character] ?? character);
+}
+
+export function escapeCdata(text: string): string {
+  return text.replaceAll("]]>", "]]]]><![CDATA[>");
+}

@@ -1,4 +1,4 @@
-/** Node fires a longer timer at once. */
+/** Node would fire a timer with a longer delay immediately. */
 export const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** For a limit that a user sets, where 0 means none. */

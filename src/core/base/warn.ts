@@ -3,9 +3,9 @@ export type Warn = (message: string) => void;
 
 /** A file is read many times, and one message about it is enough. */
 export function warningOnce(warn: Warn): Warn {
-  const told = new Set<string>();
+  const shown = new Set<string>();
   return (message) => {
-    if (!told.has(message)) warn(message);
-    told.add(message);
+    if (!shown.has(message)) warn(message);
+    shown.add(message);
   };
 }

@@ -9,11 +9,11 @@ import { protocolOf } from "../request/model/protocol";
 import type { Request } from "../request/model/request";
 import type { ParsedText } from "../request/text/parse";
 import { importPathsIn } from "../request/tree/import-paths";
-import { protoNote } from "../request/tree/proto-note";
 import {
   expandNote,
   locateTarget,
   nearestNote,
+  protoNote,
   type SchemaNote,
   targetOnLine,
 } from "../request/tree/schema-note";

@@ -4,9 +4,7 @@ import { delimiter } from "node:path";
 import { promisify } from "node:util";
 import { findProgram, programFolders } from "./find";
 
-/**
- * A repository's config can name programs to run. An archive can carry one, as can a subfolder of a clone.
- */
+/** A repository's config can name programs to run, and may come in an archive or in a clone's subfolder. */
 const SAFE_SETTINGS = [
   // Before git 2.36, `false` would be the name of a program.
   "core.fsmonitor=",
@@ -14,7 +12,7 @@ const SAFE_SETTINGS = [
   "safe.bareRepository=explicit",
 ].flatMap((setting) => ["-c", setting]);
 
-function options() {
+function spawnOptions() {
   const env = {
     ...process.env,
     // `git` may be a script that starts other programs.
@@ -35,14 +33,14 @@ export function hasGit(): boolean {
 export async function git(cwd: string, ...args: string[]): Promise<string> {
   const program = findProgram("git");
   if (!program) throw new Error("git was not found.");
-  const all = { ...options(), cwd, maxBuffer: 2 ** 28 };
-  return (await promisify(execFile)(program, [...SAFE_SETTINGS, ...args], all)).stdout;
+  const options = { ...spawnOptions(), cwd, maxBuffer: 2 ** 28 };
+  return (await promisify(execFile)(program, [...SAFE_SETTINGS, ...args], options)).stdout;
 }
 
 /** For binary output. Returns undefined if git is not installed or was killed. */
 export function gitBytes(...args: string[]): { status: number; stdout: Buffer } | undefined {
   const program = findProgram("git");
   if (!program) return undefined;
-  const { status, stdout } = spawnSync(program, [...SAFE_SETTINGS, ...args], options());
+  const { status, stdout } = spawnSync(program, [...SAFE_SETTINGS, ...args], spawnOptions());
   return status === null ? undefined : { status, stdout };
 }

@@ -4,11 +4,11 @@ import { delimiter, isAbsolute, join } from "node:path";
 import type { Readable } from "node:stream";
 import { messageOf } from "../errors";
 import { formatDuration, formatSize } from "../text";
-import { MAX_TIMER_MS } from "../timer";
+import { timer } from "../timer";
 import { programFolders } from "./find";
 
 const MAX_OUTPUT_BYTES = 1024 ** 2;
-/** A daemon that the command started may keep the pipes open for good. */
+/** A daemon that the command started may keep the pipes open forever. */
 const DRAIN_MS = 500;
 const IS_WINDOWS = process.platform === "win32";
 
@@ -68,7 +68,7 @@ export function runInShell(
     const child = start(command, cwd);
     if (running.size === 0) process.on("exit", killAll);
     running.add(child);
-    const timers: NodeJS.Timeout[] = [];
+    const timers: (NodeJS.Timeout | undefined)[] = [];
     const finish = (problem?: string, isTimedOut?: boolean): void => {
       if (!running.delete(child)) return;
       if (running.size === 0) process.off("exit", killAll);
@@ -93,22 +93,21 @@ export function runInShell(
       return () => Buffer.concat(chunks).toString();
     };
     const [stdout, stderr] = [collect(child.stdout), collect(child.stderr)];
-    const ended = (): void => {
+    const onEnd = (): void => {
       const { exitCode, signalCode } = child;
       if (signalCode) finish(`was ended by ${signalCode}`);
       else finish(exitCode === 0 ? undefined : `exited with status ${exitCode}`);
     };
 
     signal.addEventListener("abort", cancel);
-    const timeOut = (): void => stop(`took longer than ${formatDuration(timeoutMs)}`, true);
-    if (timeoutMs > 0) timers.push(setTimeout(timeOut, Math.min(timeoutMs, MAX_TIMER_MS)));
+    timers.push(timer(() => stop(`took longer than ${formatDuration(timeoutMs)}`, true), timeoutMs));
     child.on("error", (error) => finish(`could not start (${messageOf(error)})`));
     // `setImmediate` lets what is already in the pipes be read first.
     child.on(
       "exit",
-      () => running.has(child) && timers.push(setTimeout(() => setImmediate(ended), DRAIN_MS)),
+      () => running.has(child) && timers.push(setTimeout(() => setImmediate(onEnd), DRAIN_MS)),
     );
-    child.on("close", ended);
+    child.on("close", onEnd);
     // A command need not read its input.
     child.stdin.on("error", () => {}).end(input);
   });

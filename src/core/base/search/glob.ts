@@ -96,7 +96,7 @@ export class FileSearch {
     return files.sort();
   }
 
-  /** Whether a wanted file or a folder came or went, in the first `limit` folders. A save does not count. */
+  /** Whether a wanted file or a folder was added or removed, in the first `limit` folders. */
   hasChanged(limit: number): boolean {
     let count = 0;
     for (const [folder, old] of this.#folders) {

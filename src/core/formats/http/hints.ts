@@ -120,5 +120,5 @@ export function withHints(read: Body | null, { mode, spacings }: Hints): Body | 
   if (body?.kind !== "text") return body;
   const text = withSpacing(body.text, spacings.get(1));
   if (mode?.kind === "graphql") return graphqlFromJson(text) ?? { ...body, text };
-  return { ...body, text, ...(mode?.kind === "text" && mode.traits) } as Body;
+  return { ...body, text, ...(mode?.kind === "text" && mode.fields) } as Body;
 }

@@ -26,7 +26,7 @@ export const binaryBody: BodyKind<z.infer<typeof binarySchema>> = {
   hasContent: ({ path }) => path !== "",
   layout: { type: "path", example: "@path" },
   render: ({ path }) => [writePath(path)],
-  claims: (text) => text.startsWith("@"),
+  recognizes: (text) => text.startsWith("@"),
   fill: (body, expand) => ({
     ...body,
     path: expand(body.path),

@@ -43,10 +43,11 @@ function shortSample(schema: LocatedValue): Json {
   const isShort = (value: Json): boolean => printJson(value).split("\n").length <= MAX_SAMPLE_LINES;
   const whole = sample(schema);
   if (isShort(whole)) return whole;
-  const least = sample(schema, { requiredOnly: true });
-  return childEntries(least).length > 0 ? least : sample(schema, { optionalDepth: 1 });
+  const minimal = sample(schema, { requiredOnly: true });
+  return childEntries(minimal).length > 0 ? minimal : sample(schema, { optionalDepth: 1 });
 }
 
+/** Flattens a value to pairs such as `user[name]=Ann`. */
 export function bracketedPairs(key: string, value: Json): [string, string][] {
   if (isScalar(value)) return [[key, value === null ? "" : plainText(value)]];
   return childEntries(value).flatMap(([name, member]) =>
@@ -68,21 +69,18 @@ export function fieldRows(
     return (Array.isArray(value) && value.length > 0 ? value : [value]).map(() =>
       part(name, "", { file: true, contentType: asText(contentType).includes(",") ? "" : ownType }),
     );
-  const one = (each: Json): Part => {
-    const isJson = isObject(each) || Array.isArray(each);
+  const rowOf = (each: Json): Part => {
     return part(name, each === null ? "" : plainText(each), {
-      contentType: ownType || (isJson && isMultipart ? "application/json" : ""),
+      contentType: ownType || (isMultipart && !isScalar(each) ? "application/json" : ""),
     });
   };
-  const rows = (): Part[] => {
-    if (style === "deepObject") return bracketedPairs(name, value).map(([key, text]) => part(key, text));
-    if (!Array.isArray(value) || /json/.test(type)) return [one(value)];
-    const separator = SEPARATORS[asText(style)];
-    const isJoined = (explode === false || (separator && explode !== true)) && !value.some(isObject);
-    return isJoined ? [one(value.map(plainText).join(separator ?? ","))] : value.map(one);
-  };
-  const made = rows();
-  return made.length > 0 ? made : [part(name, "")];
+  const orBlank = (rows: Part[]): Part[] => (rows.length > 0 ? rows : [part(name, "")]);
+  if (style === "deepObject")
+    return orBlank(bracketedPairs(name, value).map(([key, text]) => part(key, text)));
+  if (!Array.isArray(value) || /json/.test(type)) return [rowOf(value)];
+  const separator = SEPARATORS[asText(style)];
+  const isJoined = (explode === false || (separator && explode !== true)) && !value.some(isObject);
+  return isJoined ? [rowOf(value.map(plainText).join(separator ?? ","))] : orBlank(value.map(rowOf));
 }
 
 /** Converts the strings in a form's example to the numbers, booleans or lists that the schema declares. */
@@ -118,7 +116,7 @@ function exampleRows(
         !(Object.hasOwn(sent, name) || readOnly || shapeOf(field).deprecated),
     )
     .map(([name, { schema: field }]) => rowsFor(name, sample(field, { optionalDepth: 1 })));
-  // If the form has a file, that is what it is for.
+  // A form that has a file field is most likely meant for that file.
   const chosen = isRequired && needed.length === 0 && (optional.find(([row]) => row?.file) ?? optional[0]);
   return [
     ...needed,

@@ -9,11 +9,11 @@ import type { CodeLanguage } from "./kind";
 
 const MAX_FORMATTED_DEPTH = 500;
 /** At exactly this indent, jsonc-parser reads past the end of its table and returns no text. */
-const UNLISTED_INDENT = 200;
+const BROKEN_INDENT = 200;
 
 const BARE_VARIABLES = new RegExp(String.raw`[\w.+-]{0,40}(?:${outerVariableSource()}[\w.+-]*)+`, "g");
 
-/** Writes each bare `{{variable}}` as a string of the same length, so offsets stay true. */
+/** Writes each bare `{{variable}}` as a string of the same length, so offsets stay valid. */
 function withVariablesAsStrings(typed: string): string {
   if (!typed.includes("{{")) return typed;
   const tokenizer = new JsonTokenizer(typed);
@@ -49,7 +49,7 @@ function formatJsonBody(text: string, indent: string): string | undefined {
   let copied = 0;
   for (const edit of edits) {
     result +=
-      text.slice(copied, edit.offset) + (edit.content ?? `\n${indent.charAt(0).repeat(UNLISTED_INDENT)}`);
+      text.slice(copied, edit.offset) + (edit.content ?? `\n${indent.charAt(0).repeat(BROKEN_INDENT)}`);
     copied = edit.offset + edit.length;
   }
   return result + text.slice(copied);

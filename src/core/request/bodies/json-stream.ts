@@ -24,8 +24,8 @@ export const JSON_STREAM_CODE: CodeLanguage = {
   name: JSON_CODE.name,
   check(text) {
     for (const { from, to } of jsonValuesIn(text)) {
-      const fault = JSON_CODE.check(text.slice(from, to));
-      if (fault) return { ...fault, offset: from + fault.offset };
+      const problem = JSON_CODE.check(text.slice(from, to));
+      if (problem) return { ...problem, offset: from + problem.offset };
     }
     return undefined;
   },

@@ -11,9 +11,7 @@ export interface Mode<B> {
   name: string;
   /** Other names, without spaces and in lower case. */
   aliases?: string[];
-  /**
-   * Its title in the menu. A mode without one, such as "raw html", is a variant of the mode it starts with.
-   */
+  /** Its title in the menu. A variant of another mode, such as "raw html", has none. */
   title?: string;
   /** What the winbar calls it. */
   label?: string;
@@ -21,7 +19,7 @@ export interface Mode<B> {
   /** The cluster of syntax/perseus.vim that highlights it. Rows need none. */
   colours?: string;
   /** The field values that distinguish it from the kind's other modes. */
-  traits?: Partial<B>;
+  fields?: Partial<B>;
 }
 
 /** A language that can be checked and formatted. */
@@ -61,10 +59,8 @@ export interface BodyKind<B> {
   hasContent(body: B): boolean;
   layout: BodyLayout<B>;
   render(body: B): string[];
-  /**
-   * Whether a body with this kind's Content-Type and no `[Body]` header is of this kind. The default is yes.
-   */
-  claims?(text: string): boolean;
+  /** Whether a body with this kind's Content-Type and no `[Body]` header is of this kind. Default: yes. */
+  recognizes?(text: string): boolean;
   /** Parses a body without a `[Body]` header, if its syntax differs from the usual one. */
   parseWithoutHeader?(text: string): B;
   /** Returns the part of the body that is code. It runs from `line` to the end. */
@@ -82,8 +78,6 @@ export interface BodyKind<B> {
   mapFiles?(body: B, map: (path: string) => string): B;
   /** Removes the files from the body. Returns the same body if it has none. */
   withoutFiles?(body: B): B | null;
-  /**
-   * Maps each text together with its stored version, and copies the fields that a buffer hides from `stored`.
-   */
+  /** Maps each text with its stored version, and copies the fields that a buffer hides from `stored`. */
   mapTexts?(body: B, stored: B | undefined, map: (text: string, stored: string) => string): B;
 }

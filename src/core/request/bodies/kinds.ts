@@ -54,7 +54,7 @@ export function unknownMode(name: string): string {
 export function modeOf(body: Body): BodyMode {
   const has = ([key, value]: [string, unknown]): boolean => body[key as keyof Body] === value;
   return (
-    MODES.find(({ kind, traits = {} }) => kind === body.kind && Object.entries(traits).every(has)) ?? RAW
+    MODES.find(({ kind, fields = {} }) => kind === body.kind && Object.entries(fields).every(has)) ?? RAW
   );
 }
 
@@ -64,13 +64,13 @@ export function guessMode(contentType: string | undefined, text: string): BodyMo
   if (contentType === undefined)
     return findMode(/^[{[]/.test(start) ? "json" : start.startsWith("<") ? "xml" : "raw") ?? RAW;
   const fits = (mode: BodyMode): boolean =>
-    mode.contentType === mediaType(contentType) && kindOf(mode).claims?.(start) !== false;
+    mode.contentType === mediaType(contentType) && kindOf(mode).recognizes?.(start) !== false;
   return findMode(languageOfType(contentType) ?? "") ?? MODES.find(fits) ?? RAW;
 }
 
 /** Puts a body of the mode's kind into that mode. The default is an empty body. */
 export function inMode(mode: BodyMode, body = kindOf(mode).empty()): Body {
-  return { ...body, ...mode.traits } as Body;
+  return { ...body, ...mode.fields } as Body;
 }
 
 /** Returns a text body, in the language that its Content-Type or its content suggests. */
@@ -94,18 +94,23 @@ export function mapFiles(body: Body, map: (path: string) => string): Body {
 }
 
 export function withoutFiles(body: Body | null): Body | null {
-  const leaveOut = body && kindOf(body).withoutFiles;
-  return body && leaveOut ? leaveOut(body) : body;
+  const remove = body && kindOf(body).withoutFiles;
+  return remove ? remove(body) : body;
+}
+
+/** Of two bodies of one kind, the one from `newer` is kept. */
+export function mergeBodies(older: readonly Body[], newer: readonly Body[]): Body[] {
+  return [...new Map([...older, ...newer].map((body) => [body.kind, body])).values()];
 }
 
 /** The files that a body names, as typed. */
 export function filePaths(body: Body | null): string[] {
   const paths: string[] = [];
-  const collect = (path: string): string => {
-    paths.push(path);
-    return path;
-  };
-  if (body) mapFiles(body, collect);
+  if (body)
+    mapFiles(body, (path) => {
+      paths.push(path);
+      return path;
+    });
   return paths;
 }
 
@@ -119,8 +124,8 @@ export function contentTypeMismatch(contentType: string, body: Body): string | u
 /** Encodes a body whose variables are filled in. The mode decides the encoding, not the Content-Type. */
 export async function encodeBody(body: Body, context: EncodeContext): Promise<EncodedBody> {
   const { contentType = modeOf(body).contentType, notices } = context;
-  const mistake = contentType !== undefined && contentTypeMismatch(contentType, body);
-  if (mistake && !hasContent(body)) return { payload: [], contentType };
-  if (mistake) notices.push(mistake);
+  const mismatch = contentType !== undefined && contentTypeMismatch(contentType, body);
+  if (mismatch && !hasContent(body)) return { payload: [], contentType };
+  if (mismatch) notices.push(mismatch);
   return kindOf(body).encode(body, { ...context, contentType });
 }

@@ -10,8 +10,8 @@ function escapeParameter(text: string): string {
 }
 
 /**
- * form-data frames the parts around a marker for each file, and the files are then put in the
- * markers' places. Unlike its stream, the result can be measured, previewed and sent twice.
+ * form-data encodes the parts with a marker in place of each file, and the files then replace the
+ * markers. Unlike its stream, the result can be measured, previewed and sent twice.
  */
 export function encodeMultipart(parts: readonly Part[], boundary: string, context: FileContext): Payload {
   const form = new FormData();

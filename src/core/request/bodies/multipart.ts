@@ -32,7 +32,7 @@ export const multipartBody: BodyKind<z.infer<typeof multipartSchema>> = {
   },
   render: ({ parts }) => renderRows(parts, writePart),
   // A multipart body with hand-written boundaries is a text body.
-  claims: (text) => !text.startsWith("--"),
+  recognizes: (text) => !text.startsWith("--"),
   fill(body, expand) {
     // A variable's line break must not start a new header of the part.
     const expandLine = (line: string): string => expand(line).replace(/[\r\n]/g, encodeURIComponent);

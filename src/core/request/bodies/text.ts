@@ -28,7 +28,7 @@ export function syntaxOf({ language }: TextBody): BodySyntax | undefined {
 }
 
 function mode(name: string, language: Language, rest: Partial<Mode<TextBody>>): Mode<TextBody> {
-  return { name, traits: { language }, colours: "text", ...rest };
+  return { name, fields: { language }, colours: "text", ...rest };
 }
 
 export const textBody: BodyKind<TextBody> = {
@@ -65,11 +65,11 @@ export const textBody: BodyKind<TextBody> = {
   commentForms: ({ language }) => [{ line: 0, form: COMMENT_FORMS[language] }],
   fill: (body, expand) => ({ ...body, text: expand(body.text, syntaxOf(body)) }),
   encode({ language, text }, { contentType }) {
-    const boundaryByHand = /^--([\w'+.-]+)\r?\n/.exec(text)?.[1];
+    const typedBoundary = /^--([\w'+.-]+)\r?\n/.exec(text)?.[1];
     return {
       // Postman leaves the comments out of a JSON body, since no server would take them.
       payload: [Buffer.from(language === "json" ? withoutComments(text) : text)],
-      contentType: withBoundary(contentType, boundaryByHand),
+      contentType: withBoundary(contentType, typedBoundary),
     };
   },
   mapTexts: (body, stored, map) => ({ ...body, text: map(body.text, stored?.text ?? "") }),

@@ -1,7 +1,7 @@
 // Checks and formats XML bodies.
 import { SaxesParser } from "saxes";
 import type { SyntaxProblem } from "../../base/json/parse";
-import { ONLY_VARIABLES, VARIABLE } from "../../base/variable-syntax";
+import { hideVariables, ONLY_VARIABLES } from "../../base/variable-syntax";
 import type { CodeLanguage } from "./kind";
 
 /** Returns the first well-formedness error, if any. */
@@ -11,7 +11,7 @@ function checkXml(text: string): SyntaxProblem | undefined {
   // The parser does not read a DTD, so entities declared in one are made known to it.
   for (const [, name = ""] of text.matchAll(/<!ENTITY\s+([^\s%]+)/g)) parser.ENTITIES[name] = "";
   try {
-    parser.write(text.replace(VARIABLE, (variable) => "x".repeat(variable.length))).close();
+    parser.write(hideVariables(text)).close();
     return undefined;
   } catch (error) {
     const message = (error as Error).message.replace(/^\d+:\d+: |\.$/g, "");

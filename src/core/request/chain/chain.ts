@@ -44,25 +44,31 @@ export function requestOf(node: TreeNode): Request | undefined {
   }
 }
 
-function namesCredential({ part, path }: Reference): boolean {
+function refersToCredential({ part, path }: Reference): boolean {
   return part === "cookies" ? parseCookiePath(path).field === "value" : isCredentialPath(path);
 }
 
-function variablesIn(data: unknown): string {
+/** The distinct `{{variables}}` in plain data, as one text. */
+function joinVariables(data: unknown): string {
   return [...new Set(textsIn(data).match(VARIABLE))].join("");
 }
 
 /** The variables that a file uses, and those that it uses as credentials. */
-const usesOf = memoized((root: TreeNode) => {
+const variableUsesOf = memoized((root: TreeNode) => {
   const requests = root.children.flatMap((node) => requestOf(node) ?? []);
   const definitions = root.children[0]?.fileVariables() ?? [];
   const credentials = requests.map(({ auth, headers }) => [
     auth?.params.filter(({ key, value }) => isCredentialName(key) && value),
     headers.filter(({ key }) => isCredentialName(key)),
   ]);
-  return { definitions, all: variablesIn([requests, definitions]), credentials: variablesIn(credentials) };
+  return {
+    definitions,
+    all: joinVariables([requests, definitions]),
+    credentials: joinVariables(credentials),
+  };
 });
 
+/** The requests of one file by name, and the supplier of the references between them. */
 export class Chain {
   readonly #members = new Map<TreeNode, ChainMember>();
   /** Each list is in file order. */
@@ -87,8 +93,8 @@ export class Chain {
     return nodes[partitionPoint(nodes, ({ order }) => order < (from?.order ?? 0)) - 1] ?? nodes[0];
   }
 
-  #credentials(scopes: Scopes): string[] {
-    const { credentials, definitions } = usesOf(this.root);
+  #credentialReferences(scopes: Scopes): string[] {
+    const { credentials, definitions } = variableUsesOf(this.root);
     return referencesIn(credentials, scopes, definitions).map(({ text }) => text);
   }
 
@@ -102,11 +108,11 @@ export class Chain {
       prerequisites,
       find: (wanted) => this.#find(wanted, node),
       references: (scopes) => {
-        const credentials = this.#credentials(scopes);
+        const credentials = this.#credentialReferences(scopes);
         return new Map(
-          referencesIn(usesOf(this.root).all, scopes).map((reference) => [
+          referencesIn(variableUsesOf(this.root).all, scopes).map((reference) => [
             reference.text,
-            credentials.includes(reference.text) || namesCredential(reference),
+            credentials.includes(reference.text) || refersToCredential(reference),
           ]),
         );
       },
@@ -133,13 +139,13 @@ export class Chain {
     const value = pick(recording, reference);
     if (recording.isMasked && value.includes(MASK))
       throw new UnsentError(reference, "has a secret at that path, and secrets are not stored");
-    const isCredential = namesCredential(reference) || this.#credentials(scopes).includes(text);
-    const isHidden = recording.secrets.includes(value);
+    const isCredential = refersToCredential(reference) || this.#credentialReferences(scopes).includes(text);
+    const isKnownSecret = recording.secrets.includes(value);
     const secret =
-      isHidden ||
+      isKnownSecret ||
       (isCredential && isCredentialValue(value)) ||
       (isDistinctive(value) && maskerOf(recording)(value) !== value);
-    if (secret && !isHidden) scopes.secrets.markIssued([value]);
+    if (secret && !isKnownSecret) scopes.secrets.markIssued([value]);
     return { value, origin: `the ${side} of "${name}"`, isLiteral: true, secret };
   };
 }

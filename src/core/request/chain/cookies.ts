@@ -1,6 +1,7 @@
 // kulala.nvim's `{{login.response.cookies.sid.value}}`. Its fields are those of curl's cookie file.
 
 import { lazy } from "../../base/lazy";
+import { headerValues } from "../fields/media-type";
 import type { RecordedMessage } from "../variables/recordings";
 
 const toughCookie = lazy<typeof import("tough-cookie")>(() => require("tough-cookie"));
@@ -14,9 +15,8 @@ export function parseCookiePath(path: string): { name: string; field: string } {
 
 export function pickCookie({ headers }: RecordedMessage, path: string, sentAt: number): string | undefined {
   const { name, field } = parseCookiePath(path);
-  const cookie = headers
-    .filter((header) => header.name.toLowerCase() === "set-cookie")
-    .map(({ value }) => toughCookie().Cookie.parse(value))
+  const cookie = headerValues(headers, "set-cookie")
+    .map((value) => toughCookie().Cookie.parse(value))
     .findLast((each) => each?.key === name);
   if (!cookie) return undefined;
   const expiry = cookie.expiryTime(new Date(sentAt)) ?? 0;

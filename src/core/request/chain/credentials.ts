@@ -24,12 +24,8 @@ export function isCredentialValue(value: string): boolean {
 
 /** Only the last name counts, so `session.user.id` is not a credential. */
 export function isCredentialPath(path: string): boolean {
-  return isCredentialName(
-    path
-      .replace(/\/text\(\)$/, "")
-      .match(/[a-z][\w-]*/gi)
-      ?.at(-1) ?? "",
-  );
+  const names = path.replace(/\/text\(\)$/, "").match(/[a-z][\w-]*/gi);
+  return isCredentialName(names?.at(-1) ?? "");
 }
 
 function unquoted(json: string): string {

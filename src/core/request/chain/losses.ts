@@ -9,7 +9,7 @@ export function linkLosses(
   request: Request,
   variables: readonly Row[] = [],
   prompts: readonly Prompt[] = [],
-  outputs: readonly Output[] = [],
+  outputs: readonly Output[],
 ): string[] {
   const scopes = emptyScopes();
   define(scopes.local, variables, "");

@@ -25,7 +25,7 @@ export function parseReference(variable: string): Reference | undefined {
   return name ? { text, name, side: side as Reference["side"], part, path } : undefined;
 }
 
-/** Whether it names a part that an exchange has. */
+/** Whether it names the body, a header or a cookie of the response. */
 export function isCompleteReference({ side, part, path }: Reference): boolean {
   return (
     part === "body" || (path !== "" && (part === "headers" || (part === "cookies" && side === "response")))

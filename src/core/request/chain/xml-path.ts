@@ -15,7 +15,7 @@ function parseXml(text: string) {
 }
 
 /** Returns an element's text, or its inner markup if it has child elements. */
-function textOf(node: Node): string {
+function contentOf(node: Node): string {
   const children = [...(node.childNodes ?? [])];
   return children.some(({ nodeType }) => nodeType === node.ELEMENT_NODE)
     ? children.join("")
@@ -24,22 +24,20 @@ function textOf(node: Node): string {
 
 /** Numbers the nodes so that matches sort quickly. xmldom compares two siblings by walking all of them. */
 function numberNodes(root: Node): void {
-  const places = new Map<Node, number>();
+  const order = new Map<Node, number>();
   function compareDocumentPosition(this: Node, other: Node): number {
-    const isBefore = (places.get(other) ?? 0) < (places.get(this) ?? 0);
+    const isBefore = (order.get(other) ?? 0) < (order.get(this) ?? 0);
     return isBefore ? root.DOCUMENT_POSITION_PRECEDING : root.DOCUMENT_POSITION_FOLLOWING;
   }
   const stack = [root];
   for (let node = stack.pop(); node; node = stack.pop()) {
     for (const each of [node, ...((node as Element).attributes ?? [])])
-      places.set(Object.assign(each, { compareDocumentPosition }), places.size);
+      order.set(Object.assign(each, { compareDocumentPosition }), order.size);
     for (let child = node.lastChild; child; child = child.previousSibling) stack.push(child);
   }
 }
 
-/**
- * Returns the first match. A prefix may be declared anywhere, and a name without one matches any namespace.
- */
+/** Returns the first match. A prefix may be declared anywhere, and no prefix matches any namespace. */
 export function pickXml(text: string, path: string): string | undefined {
   const node = parseXml(text);
   numberNodes(node);
@@ -47,13 +45,13 @@ export function pickXml(text: string, path: string): string | undefined {
   const known = new Map<string, string | undefined>();
   const namespaces = (prefix: string): string | undefined => {
     if (!known.has(prefix)) {
-      const user = [...node.getElementsByTagName("*")].find((each) => each.lookupNamespaceURI(prefix));
-      known.set(prefix, user?.lookupNamespaceURI(prefix) ?? undefined);
+      const element = [...node.getElementsByTagName("*")].find((each) => each.lookupNamespaceURI(prefix));
+      known.set(prefix, element?.lookupNamespaceURI(prefix) ?? undefined);
     }
     return known.get(prefix);
   };
   const result = xpath().parse(path).evaluate({ node, namespaces, allowAnyNamespaceForNoPrefix: true });
   if (!result.first) return result.stringValue();
   const first = result.first();
-  return first ? textOf(first) : undefined;
+  return first ? contentOf(first) : undefined;
 }

@@ -46,7 +46,7 @@ export function operandValue({ text, isQuoted }: Operand): Json {
   return parsed === undefined ? text : parsed;
 }
 
-function faultOf(operator: Operator, written: string, operand: Operand): string | undefined {
+function operandProblem(operator: Operator, written: string, operand: Operand): string | undefined {
   if (operator === "exists" || operator === "missing")
     return written ? `Nothing follows "${operator}". Remove this.` : undefined;
   if (operator === "is")
@@ -74,7 +74,7 @@ export function readAssertion(text: string, start = 0): Assertion {
   const isQuoted = written.startsWith('"');
   const content = isQuoted ? readString(written, from) : written;
   const operand = { text: content, isQuoted, hasVariables: content.search(VARIABLE) !== -1 };
-  const fault = faultOf(operator, written, operand);
-  if (fault) throw new LineError(fault, written ? from : at);
+  const problem = operandProblem(operator, written, operand);
+  if (problem) throw new LineError(problem, written ? from : at);
   return { subject, operator, operand, columns: { subjectEnd: end, operator: at, operand: from } };
 }

@@ -2,26 +2,24 @@
 // give the same results.
 
 import { compactJson, plainText } from "../../base/json/print";
-import { ExactNumber, type Json, sameJson } from "../../base/json/value";
+import { type Json, sameJson } from "../../base/json/value";
 import { type Assertion, isOrdering, isTextual, operandValue } from "./assertion";
 import { matchPattern } from "./pattern";
 import { numberOf, typeOf } from "./values";
 
 /** Lists, objects and long integers become their JSON text, so that `{{name}}` sends them unchanged. */
 export function capturedValue(value: Json): Json {
-  return value instanceof ExactNumber || (typeof value === "object" && value !== null)
-    ? compactJson(value)
-    : value;
+  return typeof value === "object" && value !== null ? compactJson(value) : value;
 }
 
-/** A variable does not say whether it holds text or JSON, so either reading may match. */
+/** A variable does not say whether it holds text or JSON, so it may match as either. */
 function equals(value: Json, { subject, operand }: Assertion, text: string): boolean {
   if (isTextual(subject)) return value === text;
   return (operand.hasVariables && value === text) || sameJson(value, operandValue({ ...operand, text }));
 }
 
 /**
- * Whether the assert holds for the value that came, or else why the two cannot be compared. `text` is the
+ * Whether the assert holds for the actual value, or else why the two cannot be compared. `text` is the
  * right side with its variables filled in.
  */
 export function verdictOf(assertion: Assertion, value: Json, text: string): boolean | string {

@@ -2,6 +2,7 @@
 
 import { PerseusError } from "../../base/errors";
 import { fieldOf, isObject, type Json } from "../../base/json/value";
+import { headerValues } from "../fields/media-type";
 import type { PathStep, Source, Subject } from "./subject";
 import { parseValue } from "./values";
 
@@ -14,7 +15,7 @@ interface ResponseParts {
   readBody(): string;
 }
 
-function step(value: Json | undefined, key: PathStep): Json | undefined {
+function childAt(value: Json | undefined, key: PathStep): Json | undefined {
   if (!Array.isArray(value)) return isObject(value) ? fieldOf(value, String(key)) : undefined;
   if (typeof key === "number") return value.at(key);
   return Object.hasOwn(value, key) ? Reflect.get(value, key) : undefined;
@@ -36,7 +37,7 @@ export class ResponseReader {
 
   constructor(private readonly parts: ResponseParts) {}
 
-  /** Returns undefined if there is no such value. Throws if a path meets a body that is not JSON. */
+  /** Returns undefined if there is no such value. Throws if the subject is a path and the body is not JSON. */
   valueOf(subject: Subject): Json | undefined {
     const value = this.#find(subject);
     return subject.isLength ? lengthOf(value) : value;
@@ -59,21 +60,17 @@ export class ResponseReader {
       case "body":
         return this.#body();
       case "header": {
-        const values = this.#headers(source.name.toLowerCase());
+        const values = headerValues(this.parts.headers, source.name.toLowerCase());
         return values.length > 0 ? values.join(", ") : undefined;
       }
       case "cookie":
-        return this.#headers("set-cookie")
+        return headerValues(this.parts.headers, "set-cookie")
           .map((line) => /^([^=;]*)=([^;]*)/.exec(line))
           .findLast((match) => match?.[1]?.trim() === source.name)?.[2]
           ?.trim();
       case "json":
-        return source.path.reduce(step, this.#json());
+        return source.path.reduce(childAt, this.#json());
     }
-  }
-
-  #headers(wanted: string): string[] {
-    return this.parts.headers.filter(({ name }) => name.toLowerCase() === wanted).map(({ value }) => value);
   }
 
   #body(): string {

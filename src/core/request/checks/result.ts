@@ -9,6 +9,6 @@ export interface CheckResult {
   text: string;
   /** Whose row it is, such as `folder "Users"`. Absent for the request's own. */
   inheritedFrom?: string;
-  /** The value that came, as JSON, masked and cut short. Absent if there was none. */
+  /** The value in the response, as JSON, masked and cut short. Absent if there was none. */
   actual?: string;
 }

@@ -59,8 +59,13 @@ export function readAssertRow(line: string, start: number): ReadRow {
   const { text, quoted } = readValue(line, start);
   const read = orLineError(() => readAssertion(text));
   const end = line.trimEnd().length;
-  const whole = { keyRange: { from: start, to: end }, valueRange: { from: end, to: end } };
-  const base = { ...whole, file: false, contentType: "", filename: "" };
+  const base = {
+    keyRange: { from: start, to: end },
+    valueRange: { from: end, to: end },
+    file: false,
+    contentType: "",
+    filename: "",
+  };
   if (read instanceof LineError) return { ...base, key: text, value: "" };
   const { subjectEnd, operator, operand } = read.columns;
   return {
@@ -89,13 +94,12 @@ export function checkText(section: CheckSection, row: Row): string {
   return writeCheckRow(section, { ...row, disabled: false });
 }
 
-/** The name of the row's test, here and in the stored code. */
+/** The name of the row's test, also in the script that a Postman collection stores for it. */
 export function testNameOf(section: CheckSection, row: Row): string {
   return section === "captures" ? `Capture ${row.key}` : assertText(row);
 }
 
 type ParsedCheck = Pick<Assertion, "subject"> | Assertion;
-
 type Parser = (row: Pick<Row, "key" | "value">) => ParsedCheck | LineError;
 
 const PARSERS: Record<CheckSection, Parser> = {

@@ -1,4 +1,4 @@
-// Parses and prints a subject: the part of a response that a capture takes or an assert examines.
+// Parses and prints a subject: the part of a response that a capture or an assert reads, such as `status`.
 
 import { stringEnd } from "../../base/json/scan";
 import { LineError, skipBlanks } from "../fields/quoting";
@@ -95,8 +95,8 @@ export function readSubject(text: string, start = 0): { subject: Subject; end: n
 }
 
 /** Reads what follows the `=` of a capture. */
-export function readCapture(text: string, start = 0): Subject {
-  const { subject, end } = readSubject(text, start);
+export function readCapture(text: string): Subject {
+  const { subject, end } = readSubject(text);
   const rest = skipBlanks(text, end);
   if (rest < text.length)
     throw new LineError("A capture ends after its subject. Remove this, or move it to [Asserts].", rest);

@@ -1,8 +1,7 @@
 // Filling in the variables of rows.
 
 import { ONLY_VARIABLES } from "../../base/variable-syntax";
-import type { QueryRow } from "./rows";
-import { enabled } from "./rows";
+import { enabled, type QueryRow } from "./rows";
 
 export type BodySyntax = "json" | "graphql" | "xml";
 

@@ -1,3 +1,5 @@
+// Reads header values, above all Content-Type.
+
 /** The text language that a Content-Type names, if it is JSON or XML. */
 export function languageOfType(contentType = ""): "json" | "xml" | undefined {
   const type = mediaType(contentType);
@@ -33,4 +35,9 @@ export function withBoundary(
     mediaType(contentType ?? "").startsWith("multipart/") && !headerParameter(contentType ?? "", "boundary");
   if (!lacksOne || !boundary) return contentType;
   return `${contentType?.replace(/;\s*(boundary=("")?\s*)?$/i, "")}; boundary=${boundary}`;
+}
+
+/** All values of a sent or received header. `name` is in lower case. */
+export function headerValues(headers: readonly { name: string; value: string }[], name: string): string[] {
+  return headers.filter((header) => header.name.toLowerCase() === name).map(({ value }) => value);
 }

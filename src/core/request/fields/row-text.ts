@@ -19,7 +19,7 @@ export interface ReadRow extends Pick<Part, "key" | "file" | "contentType" | "fi
   valueRange: Range;
 }
 
-/** A leading colon admits the pseudo-headers that browsers show. */
+/** A leading colon allows the pseudo-headers that browsers show. */
 const HEADER_NAME = new RegExp(`^:?(?:${/[!#$%&'*+.^_`|~\w-]/.source}|${outerVariableSource()})+`);
 const ATTRIBUTE = /;(type|filename)=/;
 

@@ -1,16 +1,18 @@
 // Splits and joins URLs, queries and forms that may contain `{{variables}}`.
 import { unescape as percentDecode } from "node:querystring";
+import { encodeFormPart } from "../../base/percent";
 import { splitOnce } from "../../base/text";
 import { hideVariables, mapOutsideVariables } from "../../base/variable-syntax";
 import { enabled, type QueryRow, type Row, row } from "./rows";
 
-function cut(text: string, separator: string, last = false): [string, string | undefined] {
+/** Like `splitOnce`, but ignores separators inside variables. So does `splitAll`. */
+function splitAt(text: string, separator: string, last = false): [string, string | undefined] {
   const hidden = hideVariables(text);
   const at = last ? hidden.lastIndexOf(separator) : hidden.indexOf(separator);
   return at === -1 ? [text, undefined] : [text.slice(0, at), text.slice(at + separator.length)];
 }
 
-function split(text: string, separator: string): string[] {
+function splitAll(text: string, separator: string): string[] {
   let start = 0;
   return hideVariables(text)
     .split(separator)
@@ -21,16 +23,16 @@ function split(text: string, separator: string): string[] {
 }
 
 export function parseQuery(text: string): QueryRow[] {
-  return split(text, "&").map((pair) => {
-    const [key, value = null] = cut(pair, "=");
+  return splitAll(text, "&").map((pair) => {
+    const [key, value = null] = splitAt(pair, "=");
     return { ...row(key, ""), value };
   });
 }
 
 /** Takes the query out of a URL. Nothing is decoded. */
 export function splitQuery(full: string): { url: string; query: QueryRow[] } {
-  const [beforeHash, hash] = cut(full, "#");
-  const [base, query] = cut(beforeHash, "?");
+  const [beforeHash, hash] = splitAt(full, "#");
+  const [base, query] = splitAt(beforeHash, "?");
   return {
     url: hash === undefined ? base : `${base}#${hash}`,
     query: query === undefined ? [] : parseQuery(query),
@@ -44,7 +46,7 @@ export function queryText(rows: readonly Pick<QueryRow, "key" | "value">[]): str
 export function joinQuery(url: string, query: readonly QueryRow[]): string {
   const rows = enabled(query);
   if (rows.length === 0) return url;
-  const [base, hash] = cut(url, "#");
+  const [base, hash] = splitAt(url, "#");
   return `${base}?${queryText(rows)}${hash === undefined ? "" : `#${hash}`}`;
 }
 
@@ -74,20 +76,20 @@ export interface UrlParts {
 }
 
 export function splitUrl(url: string): UrlParts {
-  const [beforeHash, hash] = cut(url, "#");
-  const [scheme, afterScheme] = cut(beforeHash, "://");
+  const [beforeHash, hash] = splitAt(url, "#");
+  const [scheme, afterScheme] = splitAt(beforeHash, "://");
   const hasScheme = afterScheme !== undefined && !hideVariables(scheme).includes("/");
-  const [authority, path] = cut(hasScheme ? afterScheme : beforeHash, "/");
-  const [userInfo, afterUser] = cut(authority, "@", true);
+  const [authority, path] = splitAt(hasScheme ? afterScheme : beforeHash, "/");
+  const [userInfo, afterUser] = splitAt(authority, "@", true);
   const address = afterUser ?? authority;
-  const [host, port] = address.endsWith("]") ? [address] : cut(address, ":", true);
+  const [host, port] = address.endsWith("]") ? [address] : splitAt(address, ":", true);
   const [user, password] = splitOnce(userInfo, ":");
   return {
     protocol: hasScheme ? scheme : undefined,
     auth: afterUser === undefined ? undefined : { user, password },
-    host: host ? split(host, ".") : undefined,
+    host: host ? splitAll(host, ".") : undefined,
     port,
-    path: path === undefined ? undefined : split(path, "/"),
+    path: path === undefined ? undefined : splitAll(path, "/"),
     hash,
   };
 }
@@ -121,5 +123,5 @@ export function misplacedPathVariable(url: string, name: string): string | undef
 
 /** URL-encodes a form's key or value, except for its variables. */
 export function formField(text: string): string {
-  return mapOutsideVariables(text, (piece) => new URLSearchParams([["", piece]]).toString().slice(1));
+  return mapOutsideVariables(text, encodeFormPart);
 }

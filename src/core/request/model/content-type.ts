@@ -7,10 +7,7 @@ export function isContentType({ key }: { key: string }): boolean {
   return key.toLowerCase() === "content-type";
 }
 
-/**
- * Whether a header overrides the Content-Type of a form or multipart body. One with a variable does not
- * count.
- */
+/** Whether a header without variables overrides the Content-Type of a form or multipart body. */
 export function overridesFormType({ headers, body }: Pick<Request, "headers" | "body">): boolean {
   const type = headerValue(headers, "content-type");
   if (type === undefined || !body || body.disabled || enabled(rowsOf(body) ?? []).length === 0) return false;

@@ -7,7 +7,7 @@ export interface TlsFiles {
   key?: string;
 }
 
-/** What an environment gives to each request that lacks it. */
+/** An environment's defaults for its requests. */
 export interface RequestDefaults {
   /** Their variables are filled in. */
   headers: Row[];

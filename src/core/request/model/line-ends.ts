@@ -1,6 +1,5 @@
 // Converts the line ends of bodies between their stored form and a buffer.
-import type { Body } from "../bodies/kinds";
-import { kindOf } from "../bodies/kinds";
+import { type Body, kindOf } from "../bodies/kinds";
 import { hideLineEnds, restoreLineEnds } from "../fields/line-ends";
 import { mediaType } from "../fields/media-type";
 import { headerValue } from "../fields/rows";

@@ -66,9 +66,7 @@ export function messageWithoutComments(text: string): string {
   return isCode(text) && !/^\s*</.test(text) ? withoutComments(text) : text;
 }
 
-/**
- * Returns the messages of a body that has separators. They work in every format, so conversions keep them.
- */
+/** The messages of a body that has separators. They work in every format, so conversions keep them. */
 export function messagesOf(request: Request): { text: string; waitsForServer: number }[] | undefined {
   const { body } = request;
   if (body?.kind !== "text" || body.disabled || !protocolOf(request) || !hasSeparator(body.text))

@@ -52,7 +52,7 @@ export function withAuthFromHeader(request: Request): Request {
 }
 
 /**
- * The host may stand in its header alone, where REST Client takes the ports 443 and 8443 for TLS. JetBrains
+ * The host may be given only in the Host header. As in REST Client, ports 443 and 8443 mean TLS. JetBrains
  * allows a scheme there, which belongs to the URL and not to the header that is sent.
  */
 export function withHostInUrl(request: Request): Request {

@@ -1,8 +1,6 @@
 import * as z from "zod/mini";
-import type { Body } from "../bodies/kinds";
-import { bodySchema } from "../bodies/kinds";
-import type { TypedRow } from "../fields/rows";
-import { queryRowSchema, rowSchema } from "../fields/rows";
+import { type Body, bodySchema } from "../bodies/kinds";
+import { queryRowSchema, rowSchema, type TypedRow } from "../fields/rows";
 
 const authSchema = z.object({ type: z.string(), params: z.array(rowSchema) });
 

@@ -8,7 +8,7 @@ import { LineError } from "../fields/quoting";
 import type { Problem, RowPlace } from "./outline";
 import type { ParsedText } from "./parse";
 
-function assertFault(text: string, start: number): LineError | undefined {
+function assertError(text: string, start: number): LineError | undefined {
   const read = orLineError(() => readAssertion(text, start));
   if (read instanceof LineError) {
     const subject = orLineError(() => readSubject(text, start));
@@ -20,11 +20,11 @@ function assertFault(text: string, start: number): LineError | undefined {
   return typeof pattern === "string" ? new LineError(pattern, columns.operand) : undefined;
 }
 
-function faultOf({ section, name, content, key, value }: RowPlace, line: string): LineError | undefined {
+function rowError({ section, name, content, key, value }: RowPlace, line: string): LineError | undefined {
   if (!isCheckSection(section)) return undefined;
   const { from } = section === "asserts" ? key : value;
   const isQuoted = line.startsWith('$"', from);
-  if (section === "asserts" && !isQuoted) return assertFault(line.slice(0, value.to), from);
+  if (section === "asserts" && !isQuoted) return assertError(line.slice(0, value.to), from);
   const read = parseCheck(section, { key: name, value: content });
   if (!(read instanceof LineError)) return undefined;
   return new LineError(read.message, isQuoted || read.column === 0 ? key.from : from + read.column);
@@ -33,9 +33,9 @@ function faultOf({ section, name, content, key, value }: RowPlace, line: string)
 export function checkProblems({ outline, lines }: ParsedText): Problem[] {
   return outline.rows.flatMap((place) => {
     const { line, disabled, value } = place;
-    const fault = disabled ? undefined : faultOf(place, lines[line] ?? "");
-    if (!fault) return [];
-    const missing = lines[line]?.length === value.to ? fault.missing : undefined;
-    return { line, from: fault.column, to: value.to, severity: "error", message: fault.message, missing };
+    const error = disabled ? undefined : rowError(place, lines[line] ?? "");
+    if (!error) return [];
+    const missing = lines[line]?.length === value.to ? error.missing : undefined;
+    return { line, from: error.column, to: value.to, severity: "error", message: error.message, missing };
   });
 }

@@ -2,8 +2,17 @@
 
 import { syntaxError } from "../../base/errors";
 import type { BodyLayout } from "../bodies/kind";
-import type { Body, BodyMode } from "../bodies/kinds";
-import { findMode, guessMode, inMode, kindOf, mapFiles, rowsOf, unknownMode } from "../bodies/kinds";
+import {
+  type Body,
+  type BodyMode,
+  findMode,
+  guessMode,
+  inMode,
+  kindOf,
+  mapFiles,
+  rowsOf,
+  unknownMode,
+} from "../bodies/kinds";
 import { isAssertion, isCheckSection, readAssertRow } from "../checks/rows";
 import { LineError, skipBlanks } from "../fields/quoting";
 import { type ReadRow, type RowSyntax, readPath, readRow } from "../fields/row-text";
@@ -75,26 +84,12 @@ class Parser {
         this.#readLine(line);
       } catch (error) {
         if (!(error instanceof LineError)) throw error;
-        this.#problems.push({
-          line: this.#index,
-          from: error.column,
-          to: line.length,
-          message: error.message,
-          severity: "error",
-          missing: error.missing,
-        });
+        this.#addProblem(this.#index, error, line.length);
       }
     }
-    this.#keepLooseNotes();
-    if (this.kind === "request" && this.#section === "request" && this.#problems.length === 0) {
-      this.#problems.push({
-        line: this.lines.length - 1,
-        from: 0,
-        to: 0,
-        message: NO_REQUEST_LINE,
-        severity: "error",
-      });
-    }
+    this.#moveNotesToDescription();
+    if (this.kind === "request" && this.#section === "request" && this.#problems.length === 0)
+      this.#addProblem(this.lines.length - 1, new LineError(NO_REQUEST_LINE), 0);
     this.#request.description = this.#description.flat().join("\n");
     return {
       lines: this.lines,
@@ -103,6 +98,10 @@ class Parser {
       outline: this.#outline,
       problems: this.#problems,
     };
+  }
+
+  #addProblem(line: number, { column, message, missing }: LineError, to: number): void {
+    this.#problems.push({ line, from: column, to, message, severity: "error", missing });
   }
 
   get #layout(): BodyLayout<Body> | undefined {
@@ -128,14 +127,14 @@ class Parser {
   }
 
   /** Notes with no row to describe join the description, so that a save keeps them. */
-  #keepLooseNotes(): void {
+  #moveNotesToDescription(): void {
     this.#description.push(this.#notes);
     this.#notes = [];
   }
 
   #readRequestLine(line: string): void {
     if (this.kind === "group") throw new LineError(`Put this line under one of: ${sectionChoices("group")}.`);
-    this.#keepLooseNotes();
+    this.#moveNotesToDescription();
     this.#outline.requestLine = this.#index;
     this.#outline.sections.push({ name: "request", line: this.#index });
     this.#section = "headers";
@@ -157,10 +156,10 @@ class Parser {
     } catch {
       // A comment that is not a valid row is a note.
     }
-    const isProse =
+    const isComment =
       !text.startsWith('$"') &&
       (this.#section === "asserts" ? !isAssertion(text) : read?.value === null && /\s/.test(text));
-    if (read && !isProse) this.#addRow(read, true);
+    if (read && !isComment) this.#addRow(read, true);
     // Commenting out several rows also puts `#` before the notes between them.
     else this.#addNote(line.slice(text.startsWith("//") ? start + 2 : hash + 1));
   }
@@ -203,7 +202,7 @@ class Parser {
       if (request.settings.some((other) => other.key === read.key && other.disabled === disabled)) {
         throw new LineError(`${read.key} is set twice. Keep one of the two.`);
       }
-      this.#keepLooseNotes();
+      this.#moveNotesToDescription();
     }
     const row = { key: read.key, value: read.value ?? "", disabled, description: this.#notes.join("\n") };
     this.#notes = [];
@@ -245,7 +244,7 @@ class Parser {
     if (this.#section === "body") throw new LineError("[Body] is the last section. Move this one above it.");
     const lacksRequestLine = this.kind === "request" && this.#section === "request";
     const section = SECTIONS[this.kind].find((candidate) => candidate === name);
-    this.#keepLooseNotes();
+    this.#moveNotesToDescription();
     this.#section = "unknown";
     if (!section) throw new LineError(`Unknown section. Choose from: ${sectionChoices(this.kind)}.`);
     const title = SECTION_TITLES[section];
@@ -272,7 +271,7 @@ class Parser {
   #openImplicitBody(): void {
     const text = this.lines.slice(this.#index).join("\n");
     const mode = guessMode(headerValue(this.#request.headers, "content-type"), text);
-    this.#keepLooseNotes();
+    this.#moveNotesToDescription();
     this.#section = "body";
     this.#outline.sections.push({ name: "body", line: this.#index });
     this.#outline.body = { firstLine: this.#index };
@@ -296,16 +295,12 @@ class Parser {
     }
     const path = readPath(line, line[start] === "@" ? start + 1 : start).text;
     this.#request.body &&= mapFiles(this.#request.body, () => path);
-    const [key, value] = [
-      { from: start, to: start },
-      { from: start, to: line.length },
-    ];
     this.#outline.rows.push({
       line: this.#index,
       section: "body",
       disabled: false,
-      key,
-      value,
+      key: { from: start, to: start },
+      value: { from: start, to: line.length },
       source: "file",
       name: "",
       content: path,

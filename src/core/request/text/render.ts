@@ -1,22 +1,22 @@
 // Prints a request, folder or environment as the text of its buffer.
 
-import type { Body } from "../bodies/kinds";
-import { kindOf, modeOf } from "../bodies/kinds";
+import { type Body, kindOf, modeOf } from "../bodies/kinds";
 import { type Checks, writeAssertRow } from "../checks/rows";
 import { renderNotes, renderRows, writeHeader } from "../fields/row-text";
 import type { QueryRow, Row } from "../fields/rows";
 import type { Auth, Group, Request } from "../model/request";
 import { writeRequestLine } from "./request-line";
 
-function renderSection(title: string, rows: readonly QueryRow[]): string[] {
-  return rows.length === 0 ? [] : [`[${title}]`, ...renderRows(rows)];
+function renderSection<T extends QueryRow>(
+  title: string,
+  rows: readonly T[],
+  write?: (row: T) => string,
+): string[] {
+  return rows.length === 0 ? [] : [`[${title}]`, ...renderRows(rows, write)];
 }
 
 function checkBlocks({ captures, asserts }: Checks): string[][] {
-  return [
-    renderSection("Captures", captures),
-    asserts.length === 0 ? [] : ["[Asserts]", ...renderRows(asserts, writeAssertRow)],
-  ];
+  return [renderSection("Captures", captures), renderSection("Asserts", asserts, writeAssertRow)];
 }
 
 function renderAuth(auth: Auth | null): string[] {

@@ -61,9 +61,7 @@ export function writtenNotes(parsed: ParsedText): (RowNote & { first: number })[
   });
 }
 
-/**
- * The two keys for matching a row, whether it is enabled or not: its name with its value, and its name alone.
- */
+/** The two keys for matching a row, enabled or not: its name with its value, and its name alone. */
 function identitiesOf(section: string, text: string): string[] {
   try {
     const line = text.replace(/^\s*#?\s*/, "");
@@ -80,10 +78,7 @@ function identitiesOf(section: string, text: string): string[] {
   }
 }
 
-/**
- * Pairs lost notes with added rows: by key and value, else by key. The result maps a line to an index of
- * `lost`.
- */
+/** Maps the line of each added row to the index of its lost note, matched by key and value, else by key. */
 export function matchLostNotes(
   { outline, lines }: ParsedText,
   { lost, added }: Omit<HiddenNotes, "placed">,
@@ -92,9 +87,7 @@ export function matchLostNotes(
   const rowsByIdentity = new Map<string, number[]>();
   for (const { section, line } of outline.rows) {
     for (const identity of addedAt.has(line) ? identitiesOf(section, lines[line] ?? "") : []) {
-      const rows = rowsByIdentity.get(identity) ?? [];
-      rowsByIdentity.set(identity, rows);
-      rows.push(line);
+      if (!rowsByIdentity.get(identity)?.push(line)) rowsByIdentity.set(identity, [line]);
     }
   }
   const matches = new Map<number, number>();

@@ -25,10 +25,13 @@ export const anchorSchema = z.object({
   /** Checksums that identify the node after both a rename and an edit. Older anchors lack them. */
   looks: z.optional(
     z.object({
+      /** Of the URL. */
       address: z.number(),
       /** How many nodes had the same URL. */
       neighbours: z.number(),
+      /** Of the parts that an edit changes one at a time. */
       traits: z.array(z.number()),
+      /** Of the names in the same folder. */
       siblings: z.array(z.number()),
     }),
   ),
@@ -43,15 +46,14 @@ const contentHashOf = memoized((node: TreeNode): string =>
 
 export const childrenByName = memoized(({ children }: TreeNode) => groupBy(children, ({ name }) => name));
 const nodesByName = memoized(({ nodes }: Collection) => groupBy(nodes, ({ name }) => name));
-const addressOf = (node: TreeNode): string => (node.kind === "request" ? node.address() : "");
-const nodesByAddress = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), addressOf));
+const urlOf = (node: TreeNode): string => (node.kind === "request" ? node.address() : "");
+const nodesByUrl = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), urlOf));
 const nodesById = memoized(({ nodes }: Collection) => groupBy(nodes.slice(1), (node) => node.id()));
 
-const childNamesOf = memoized(({ children }: TreeNode) => children.map(({ name }) => crc32(name)));
+const childNameChecksums = memoized(({ children }: TreeNode) => children.map(({ name }) => crc32(name)));
 
-/** Checksums of the parts that an edit changes one at a time. */
 function checksumsOf(node: TreeNode): number[] {
-  return [...node.partChecksums(), ...childNamesOf(node)];
+  return [...node.partChecksums(), ...childNameChecksums(node)];
 }
 
 function nodesNamed(root: TreeNode, names: readonly string[], isRequest: boolean): TreeNode[] {
@@ -70,7 +72,8 @@ export function anchorOf(collection: Collection, node: TreeNode): Anchor {
     .map(({ name }) => name);
   const isRequest = node.kind === "request";
   const namesakes = nodesNamed(collection.root, names, isRequest);
-  const id = node.id();
+  const [id, content] = [node.id(), contentHashOf(node)];
+  const atUrl = nodesByUrl(collection).get(urlOf(node)) ?? [];
   return {
     revision: collection.revision,
     order: node.order,
@@ -79,34 +82,29 @@ export function anchorOf(collection: Collection, node: TreeNode): Anchor {
     isRequest,
     namesakes: namesakes.map(contentHashOf),
     nth: namesakes.indexOf(node),
-    copies: copiesOf(collection, node.name, contentHashOf(node)).length,
+    copies: copiesOf(collection, node.name, content).length,
     // Filtering by URL first avoids reading the whole collection.
-    twins: (nodesByAddress(collection).get(addressOf(node)) ?? []).filter(
-      (other) => contentHashOf(other) === contentHashOf(node),
-    ).length,
+    twins: atUrl.filter((other) => contentHashOf(other) === content).length,
     looks: node.parent && {
-      address: crc32(addressOf(node)),
-      neighbours: nodesByAddress(collection).get(addressOf(node))?.length ?? 0,
+      address: crc32(urlOf(node)),
+      neighbours: atUrl.length,
       traits: checksumsOf(node),
-      siblings: childNamesOf(node.parent),
+      siblings: childNameChecksums(node.parent),
     },
   };
 }
 
-/**
- * Whether the anchored node may have been renamed, so that `found` is another node that took its old name.
- */
+/** Whether the anchored node may have been renamed, and `found` is another node that took its name. */
 function mayBeRenamed(collection: Collection, found: TreeNode, { looks }: Anchor): boolean {
   if (!looks) return false;
   const [traits, siblings] = [new Set(looks.traits), new Set(looks.siblings)];
   const similarity = (node: TreeNode): number =>
     checksumsOf(node).filter((trait) => traits.has(trait)).length;
-  const hasOtherAddress = crc32(addressOf(found)) !== looks.address;
-  const atAddress =
-    [...nodesByAddress(collection)].find(([address]) => crc32(address) === looks.address)?.[1] ?? [];
+  const hasOtherUrl = crc32(urlOf(found)) !== looks.address;
+  const atUrl = [...nodesByUrl(collection)].find(([address]) => crc32(address) === looks.address)?.[1] ?? [];
   // `found` has another URL, but as many requests as before have the old one.
-  if (hasOtherAddress && atAddress.length >= looks.neighbours) return true;
-  const threshold = similarity(found) - (hasOtherAddress ? 1 : 0);
+  if (hasOtherUrl && atUrl.length >= looks.neighbours) return true;
+  const threshold = similarity(found) - (hasOtherUrl ? 1 : 0);
   return (found.parent?.children ?? []).some(
     (node) => node.kind === found.kind && !siblings.has(crc32(node.name)) && similarity(node) > threshold,
   );
@@ -137,22 +135,23 @@ export function locate(collection: Collection, anchor: Anchor): TreeNode | undef
   const content = anchor.namesakes[anchor.nth];
   if (found && contentHashOf(found) === content) return found;
 
-  const hasSameAddress = (node: TreeNode): boolean =>
-    !anchor.looks || crc32(addressOf(node)) === anchor.looks.address;
-  const twins = collection.nodes.filter(
-    (node) => node.parent && hasSameAddress(node) && contentHashOf(node) === content,
+  const hasSameUrl = (node: TreeNode): boolean =>
+    !anchor.looks || crc32(urlOf(node)) === anchor.looks.address;
+  const sameContent = collection.nodes.filter(
+    (node) => node.parent && hasSameUrl(node) && contentHashOf(node) === content,
   );
   if (found) {
     // Postman gives new ids on import, so a lost id rules out only a node whose content differs too.
     const hasOtherId = anchor.id && found.id() && byId.length === 0;
     // If the old content exists elsewhere, the node was renamed or copied, so `found` is not certain.
-    return hasOtherId || twins.length >= anchor.twins || mayBeRenamed(collection, found, anchor)
+    return hasOtherId || sameContent.length >= anchor.twins || mayBeRenamed(collection, found, anchor)
       ? undefined
       : found;
   }
   // The node was moved, or its folder was renamed. Failing that, the node itself was renamed.
   const copies = anchor.copies === 1 ? copiesOf(collection, anchor.names.at(-1), content) : [];
-  const [only, ...others] = copies.length === 0 && anchor.twins === 1 && anchor.isRequest ? twins : copies;
+  const [only, ...others] =
+    copies.length === 0 && anchor.twins === 1 && anchor.isRequest ? sameContent : copies;
   return others.length === 0 ? only : undefined;
 }
 

@@ -1,15 +1,23 @@
+// Collects what a request inherits from its folders and collection: auth, settings, variables and scripts.
+
 import { PerseusError } from "../../base/errors";
 import { memoized } from "../../base/memo";
 import { oneLine } from "../../base/text";
 import { type Checks, checksIn, hasChecks } from "../checks/rows";
-import type { TypedRow } from "../fields/rows";
-import { enabled, type Row } from "../fields/rows";
+import { enabled, type Row, type TypedRow } from "../fields/rows";
 import type { Auth, Group } from "../model/request";
-import type { Scopes, Supplier } from "../variables/scopes";
-import { define } from "../variables/scopes";
+import { define, type Scopes, type Supplier } from "../variables/scopes";
 import type { Prompt } from "./links";
-import type { DialectScript, FileVariableView, Phase, ReadError } from "./node";
-import { EMPTY_GROUP, PHASE_NAMES, pathFromRoot, type TreeNode } from "./node";
+import {
+  type DialectScript,
+  EMPTY_GROUP,
+  type FileVariableView,
+  PHASE_NAMES,
+  type Phase,
+  pathFromRoot,
+  type ReadError,
+  type TreeNode,
+} from "./node";
 
 /** A script's own text, or that of a file which it imports. */
 export interface ScriptText {
@@ -87,7 +95,7 @@ export function titlePathOf(node: TreeNode): string[] {
   return pathFromRoot(node).slice(1).map(titleOf);
 }
 
-function describe(node: TreeNode): string {
+function describeNode(node: TreeNode): string {
   return node.parent ? `${node.kind} "${titleOf(node)}"` : "the collection";
 }
 
@@ -95,17 +103,13 @@ export function titleOfScript({ phase, owner }: Script): string {
   return `The ${phase === "test" ? "test" : "pre-request"} script of ${owner}`;
 }
 
-export function scriptsOf(node: TreeNode): Script[] {
-  return scriptsFor(node);
-}
-
-function scriptsFor(node: TreeNode, request?: TreeNode): Script[] {
+export function scriptsOf(node: TreeNode, request?: TreeNode): Script[] {
   return [
     ...PHASE_NAMES.flatMap((phase) => node.scripts(phase, request).map((source) => ({ phase, source }))),
     ...node.dialectScripts(),
   ].map((script) => ({
     ...script,
-    owner: describe(node),
+    owner: describeNode(node),
     ownerName: node.name,
     ownerKind: node.kind,
     ownerDepth: pathFromRoot(node).length - 1,
@@ -117,7 +121,7 @@ export function inheritanceOf(node: TreeNode, fileVariableView?: FileVariableVie
   const nodes = pathFromRoot(node);
   const groups = nodes
     .filter(({ kind }) => kind !== "request")
-    .map((each) => ({ from: describe(each), ...groupOf(each) }));
+    .map((each) => ({ from: describeNode(each), ...groupOf(each) }));
   const { auth, from = "" } = groups.findLast((group) => group.auth) ?? {};
   return {
     auth: auth ? { auth, from } : undefined,
@@ -129,11 +133,11 @@ export function inheritanceOf(node: TreeNode, fileVariableView?: FileVariableVie
     prompts: node.prompts(),
     suppliers: nodes.toReversed().flatMap((each) => each.suppliers()),
     descriptions: groups.map(({ from, description }) => ({ from, text: description })),
-    scripts: nodes.flatMap((each) => scriptsFor(each, node.kind === "request" ? node : undefined)),
+    scripts: nodes.flatMap((each) => scriptsOf(each, node.kind === "request" ? node : undefined)),
     checks: nodes.flatMap((each, depth) => {
       if (each.kind === "request" || each.readError()) return [];
       const checks = each.checksFor(node) ?? groupOf(each);
-      return hasChecks(checks) ? { checks: checksIn(checks), from: describe(each), depth } : [];
+      return hasChecks(checks) ? { checks: checksIn(checks), from: describeNode(each), depth } : [];
     }),
     readError: nodes.find((each) => each.kind !== "request" && each.readError())?.readError(),
   };

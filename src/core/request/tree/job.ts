@@ -2,10 +2,14 @@ import { type Failure, PerseusError, toFailure } from "../../base/errors";
 import { fastMerge } from "../../base/objects";
 import { messagesOf } from "../model/messages";
 import { newRequest, type Request } from "../model/request";
-import type { Inheritance } from "./inheritance";
-import { inheritanceOf, NO_INHERITANCE, requireReadableInheritance, titleOf } from "./inheritance";
-import type { SendBehavior, StoredRequest, TreeNode } from "./node";
-import { pathFromRoot } from "./node";
+import {
+  type Inheritance,
+  inheritanceOf,
+  NO_INHERITANCE,
+  requireReadableInheritance,
+  titleOf,
+} from "./inheritance";
+import { pathFromRoot, type SendBehavior, type StoredRequest, type TreeNode } from "./node";
 
 /** A request with all that is needed to send it. */
 export interface Job extends SendBehavior {

@@ -71,3 +71,21 @@ export function expandNote({ target }: SchemaNote, substituter: Substituter): st
     `@schema needs {{${missing}}}, which is not defined. Define it, or choose an environment that does.`,
   );
 }
+
+const NOT_PROTO = /\.(?:json|ya?ml|graphqls?|gql)$/i;
+
+/**
+ * Finds the nearest `@schema` note that can apply to a gRPC request. An OpenAPI or GraphQL schema is
+ * recognized by its address, without reading it, and skipped. `expand` must not throw.
+ */
+export function protoNote(
+  description: string,
+  inheritance: Inheritance,
+  expand: (text: string) => string,
+): SchemaNote | undefined {
+  return schemaNotesFor(description, inheritance).find(({ target, from }) => {
+    const address = expand(target).replace(/[?#].*|["']$/, "");
+    const isUnknown = isUrl(address) || (from !== undefined && address.includes("{{"));
+    return /\.proto$/i.test(address) || !(isUnknown || NOT_PROTO.test(address));
+  });
+}

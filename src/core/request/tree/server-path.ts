@@ -1,4 +1,4 @@
-// The description of a running server is a collection with no file. It goes by a path that names its project
+// The description of a running server is a collection with no file. Its path names its project
 // and its server, such as /project/.servers/localhost:8000. Nothing is stored at that path.
 
 import { dirname, join } from "node:path";

@@ -1,6 +1,6 @@
 // An item's URI is also the name of its buffer. It ends in the item's title, since tab lines and pickers show
-// just that part. Look-alikes stand for whatever is special on Vim's command line or in a buffer pattern, so
-// `:edit`, `:bdelete` and `bufnr()` take a URI as it is.
+// just that part. Characters that are special on Vim's command line or in a buffer pattern are replaced by
+// similar Unicode ones, so `:edit`, `:bdelete` and `bufnr()` take a URI as it is.
 //
 //   after perseus://FILE         the encoded form of earlier releases, which still opens
 //   ::@explorer/My API.json      (nothing)           the explorer; left out if FILE ends so
@@ -9,7 +9,6 @@
 //   ::@test/Users (test)         ::Users@test        a script; also @pre, and @collection@test
 //   ::@env/Staging               ::@env              an environment
 
-import type { PlatformPath } from "node:path";
 import * as nativePath from "node:path";
 import { PerseusError } from "../../base/errors";
 import { pathIdentity } from "../../base/files/identity";
@@ -21,18 +20,13 @@ import type { TreeNode } from "./node";
 import { parseServerPath } from "./server-path";
 
 const SCHEME = "perseus://";
-const MAX_LABEL_LENGTH = 120;
+const MAX_TITLE_LENGTH = 120;
 const SCRIPT_SUFFIXES: Record<string, string> = { pre: " (pre-request)", test: " (test)" };
 
-/**
- * Replacements for path separators, and for characters that a tab line or an unescaped command would
- * evaluate.
- */
+/** For path separators, and characters that a tab line or an unescaped command would evaluate. */
 const LOOK_ALIKES: Record<string, string> = { "/": "∕", "\\": "∖", "%": "％", "`": "ˋ", "|": "∣" };
 
-/**
- * Replacements for characters that are special on a command line. URIs of earlier releases may contain those.
- */
+/** For characters that are special on a command line. URIs of earlier releases may contain those. */
 const COMMAND_LINE_LOOK_ALIKES: Record<string, string> = {
   " ": "\u00a0",
   "!": "ǃ",
@@ -52,21 +46,19 @@ const COMMAND_LINE_LOOK_ALIKES: Record<string, string> = {
 
 export interface Address {
   file: string;
-  /**
-   * The path to the node; absent for the explorer. It starts with a slash, except in the older encoded form.
-   */
+  /** The node's path; absent for the explorer. It starts with a slash, except in the older encoded form. */
   route?: string;
   documentKind?: string;
 }
 
-function hex(text: string): string {
+function hexEscape(text: string): string {
   return [...Buffer.from(text)]
     .map((byte) => `=${byte.toString(16).toUpperCase().padStart(2, "0")}`)
     .join("");
 }
 
 function encode(text: string): string {
-  return text.replace(/[^\p{L}\p{N} ._-]+/gu, hex).replaceAll(" ", "+");
+  return text.replace(/[^\p{L}\p{N} ._-]+/gu, hexEscape).replaceAll(" ", "+");
 }
 
 function decode(text: string): string {
@@ -78,14 +70,14 @@ function decode(text: string): string {
 /** A title as one part of a buffer's name. */
 function safeTitle(title: string): string {
   const characters = [...oneLine(title.toWellFormed()).replace(/\p{Bidi_Control}/gu, "")];
-  const short = characters.slice(0, MAX_LABEL_LENGTH).join("").trim();
-  return (characters.length > MAX_LABEL_LENGTH ? `${short}…` : short || "(unnamed)")
+  const short = characters.slice(0, MAX_TITLE_LENGTH).join("").trim();
+  return (characters.length > MAX_TITLE_LENGTH ? `${short}…` : short || "(unnamed)")
     .replace(/[/\\%`|]/g, (char) => LOOK_ALIKES[char] ?? char)
     .replace(/(?<=^(?:zip|tar)file):/i, "꞉");
 }
 
 /** An extension such as ".zip" would trigger other plugins' autocommands, and ".." is special in a path. */
-function label(title: string): string {
+function itemName(title: string): string {
   return safeTitle(title).replace(/\.(?=\d*[A-Za-z]\w*$)|^\.(?=\.?$)/, "․");
 }
 
@@ -94,7 +86,7 @@ function commandSafe(text: string): string {
 }
 
 /** Appends "~2", "~3", … to repeated names. Case is ignored, as buffer names ignore it on some systems. */
-function numbered(segments: string[], taken: string[] = []): string[] {
+function numberDuplicates(segments: string[], taken: string[] = []): string[] {
   const seen = new Map(taken.map((segment) => [segment.toLowerCase(), 1]));
   return segments.map((segment) => {
     let nth = seen.get(segment.toLowerCase()) ?? 0;
@@ -107,25 +99,23 @@ function numbered(segments: string[], taken: string[] = []): string[] {
   });
 }
 
-const childSegments = memoized(({ children }: TreeNode) =>
-  // The extension is disguised, as in `label`.
-  numbered(children.map(({ name }) => encode(name).replace(/\.(?=\w*$)/, hex))),
+const encodedChildNames = memoized(({ children }: TreeNode) =>
+  // The extension is disguised, as in `itemName`.
+  numberDuplicates(children.map(({ name }) => encode(name).replace(/\.(?=\w*$)/, hexEscape))),
 );
-const childLabels = memoized(({ children }: TreeNode) =>
-  numbered(children.map((node) => label(titleOf(node)))),
+const childTitles = memoized(({ children }: TreeNode) =>
+  numberDuplicates(children.map((node) => itemName(titleOf(node)))),
 );
 
-/**
- * Labels that need no replacement are numbered first, so that URIs of earlier releases find the same items.
- */
-const childNames = memoized((parent: TreeNode) => {
-  const labels = childLabels(parent);
+/** Titles that need no replacement are numbered first, so that older URIs find the same items. */
+const commandSafeChildNames = memoized((parent: TreeNode) => {
+  const titles = childTitles(parent);
   const isSafe = (text: string): boolean => commandSafe(text) === text;
-  const changed = numbered(
-    labels.filter((text) => !isSafe(text)).map(commandSafe),
-    labels.filter(isSafe),
+  const changed = numberDuplicates(
+    titles.filter((text) => !isSafe(text)).map(commandSafe),
+    titles.filter(isSafe),
   ).reverse();
-  return labels.map((text) => (isSafe(text) ? text : (changed.pop() ?? "")));
+  return titles.map((text) => (isSafe(text) ? text : (changed.pop() ?? "")));
 });
 
 function pathOf(node: TreeNode, namesOf: (parent: TreeNode) => string[]): string {
@@ -136,13 +126,13 @@ function pathOf(node: TreeNode, namesOf: (parent: TreeNode) => string[]): string
 }
 
 export function routeOf(node: TreeNode): string {
-  return pathOf(node, childSegments);
+  return pathOf(node, encodedChildNames);
 }
 
 export function nodeAt(root: TreeNode, route: string): TreeNode | undefined {
   const [namings, path] = route.startsWith("/")
-    ? [[childNames, childLabels], route.slice(1)]
-    : [[childSegments], route];
+    ? [[commandSafeChildNames, childTitles], route.slice(1)]
+    : [[encodedChildNames], route];
   let node: TreeNode | undefined = root;
   for (const segment of path ? path.split("/") : []) {
     const parent: TreeNode | undefined = node;
@@ -151,7 +141,7 @@ export function nodeAt(root: TreeNode, route: string): TreeNode | undefined {
   return node;
 }
 
-export function encodedUri({ file, route, documentKind }: Address, path: PlatformPath = nativePath): string {
+export function encodedUri({ file, route, documentKind }: Address, path = nativePath): string {
   const names = canonicalPath(file, path)
     .split(path.sep)
     .map((name, i) => (i === 0 && /^[A-Za-z]:$/.test(name) ? name : encode(name)));
@@ -165,16 +155,16 @@ export function nodeUris(file: string): (node: TreeNode, script?: string) => str
   const start = encodedUri({ file });
   return (node, script) => {
     const kind = `${node.parent ? "" : "@collection"}${script ? `@${script}` : ""}`;
-    const path = node.parent ? pathOf(node, childNames) : commandSafe(label(titleOf(node)));
+    const path = node.parent ? pathOf(node, commandSafeChildNames) : commandSafe(itemName(titleOf(node)));
     return `${start}::${kind}/${path}${commandSafe(SCRIPT_SUFFIXES[script ?? ""] ?? "")}`;
   };
 }
 
 export function environmentUri(file: string, title: string): string {
-  return `${encodedUri({ file })}::@env/${commandSafe(label(title))}`;
+  return `${encodedUri({ file })}::@env/${commandSafe(itemName(title))}`;
 }
 
-export function explorerUri(file: string, path: PlatformPath = nativePath): string {
+export function explorerUri(file: string, path = nativePath): string {
   const [uri, tail] = [encodedUri({ file }, path), `/${commandSafe(safeTitle(path.basename(file)))}`];
   return uri.endsWith(tail) ? uri : `${uri}::@explorer${tail}`;
 }
@@ -193,7 +183,7 @@ function parseItem(item: string): Omit<Address, "file"> {
 }
 
 /** Accepts the URIs of all releases. */
-export function parseUri(uri: string, path: PlatformPath = nativePath): Address {
+export function parseUri(uri: string, path = nativePath): Address {
   const [file, item] = splitOnce(uri.slice(SCHEME.length).replaceAll("\\", "/"), "::");
   const decoded = canonicalPath(decode(file), path);
   if (!path.isAbsolute(decoded))

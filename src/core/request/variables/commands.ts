@@ -30,7 +30,7 @@ export function refuseComposedCommand(name: string): void {
     throw new PerseusError("variable", "The command of $exec cannot be made from variables. Write it whole.");
 }
 
-/** For data that Perseus puts where a command would count as written: `{{$exec …}}` loses its `$`. */
+/** Removes the `$` of each `{{$exec …}}`, so that a server's text cannot run a command from a request. */
 export function withoutCommands<T>(data: T): T {
   if (!JSON.stringify(data)?.includes("$exec")) return data;
   return mapStrings(data, (text) => text.replace(VARIABLE, (typed) => typed.replace(/\$+exec\b/, "exec")));

@@ -18,14 +18,14 @@ export function dotenvFiles(folder: string, root: string, environmentName?: stri
 
 /** A `#` right after a quoted value, which starts a comment; or one inside a word, which does not. */
 const UNSPACED_HASH = /^([ \t]*(?:export )?[\w.-]+[ \t]*[=:][ \t]*(?:"[^"]*"|'[^']*'|`[^`]*`))#|(?<=\S)#/gm;
-/** A noncharacter, which no text holds. */
-const HASH_STAND_IN = "\uffff";
+/** A Unicode noncharacter, so it does not occur in the text. */
+const HASH_PLACEHOLDER = "\uffff";
 
 /** The library ends an unquoted value at any `#`. As in a shell, only one after a space starts a comment here. */
 function parseDotenv(text: string): Map<string, string> {
-  const guarded = text.replace(UNSPACED_HASH, (match, quoted) => (quoted ? match : HASH_STAND_IN));
+  const guarded = text.replace(UNSPACED_HASH, (match, quoted) => (quoted ? match : HASH_PLACEHOLDER));
   const entries = Object.entries(dotenv().parse(guarded));
-  return new Map(entries.map(([key, value]) => [key, value.replaceAll(HASH_STAND_IN, "#")]));
+  return new Map(entries.map(([key, value]) => [key, value.replaceAll(HASH_PLACEHOLDER, "#")]));
 }
 
 /** Every value in the file is a secret from now on. */
@@ -44,11 +44,11 @@ export function withDotenvValue(text: string, key: string, value: string): strin
   const lineEnd = /\r\n|\n|\r/.exec(text)?.[0] ?? "\n";
   const above = text === "" || /[\r\n]$/.test(text) ? text : text + lineEnd;
   const wanted = JSON.stringify([...parseDotenv(text).set(key, value)].sort());
-  const marks = /^[\w./:@%+,=-]*$/.test(value)
+  const quotes = /^[\w./:@%+,=-]*$/.test(value)
     ? [""]
-    : ["'", '"', "`"].filter((mark) => !value.includes(mark));
-  const written = [...marks, ""]
-    .map((mark) => `${above}${key}=${mark}${value}${mark}${lineEnd}`)
+    : ["'", '"', "`"].filter((quote) => !value.includes(quote));
+  const written = [...quotes, ""]
+    .map((quote) => `${above}${key}=${quote}${value}${quote}${lineEnd}`)
     .find((each) => JSON.stringify([...parseDotenv(each)].sort()) === wanted);
   if (written !== undefined) return written;
   throw new PerseusError(

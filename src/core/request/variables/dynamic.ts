@@ -1,7 +1,7 @@
 import { randomInt, randomUUID } from "node:crypto";
 import { lazy } from "../../base/lazy";
 
-/** The common ones, which spare loading Postman's faker. */
+/** The common dynamic variables, which work without loading Postman's faker library. */
 const generators = new Map<string, () => unknown>([
   ["$guid", randomUUID],
   ["$randomUUID", randomUUID],

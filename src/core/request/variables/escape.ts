@@ -1,20 +1,14 @@
-// Escapes values that are data for the place where they stand in a JSON, GraphQL or XML body.
+// Escapes the substituted values in a JSON, GraphQL or XML body, as each position there requires.
 
+import { escapeCdata, escapeXml } from "../../base/text";
 import type { BodySyntax } from "../fields/fill-rows";
-import { MARKED_DATA, restore, TYPED_DATA_START } from "./protect";
+import { MARKED_DATA, MAYBE_ESCAPED_START, restore } from "./protect";
 
-/** Stands for one value while the text around it is scanned. A noncharacter, which no text holds. */
+/** Stands for one value while the text around it is scanned. It is a Unicode noncharacter. */
 const SLOT = "\ufdef";
 const STRING = String.raw`"[^"\\\n]*(?:\\.[^"\\\n]*)*"?`;
 const ESCAPED_JSON = /\\(["\\/bfnrt]|u[\da-fA-F]{4})/g;
 const XML_ENTITY = /&(\w+|#\d+|#x[\da-f]+);/gi;
-const XML_ENTITIES: Record<string, string> = {
-  "&": "&amp;",
-  "<": "&lt;",
-  ">": "&gt;",
-  '"': "&quot;",
-  "'": "&apos;",
-};
 
 interface Escaper {
   escape(value: string): string;
@@ -32,17 +26,15 @@ function escaperOf(escapeText: (value: string) => string, escapes: RegExp): Esca
   };
 }
 
-const withEntities = (value: string, signs: RegExp): string =>
-  value.replace(signs, (sign) => XML_ENTITIES[sign] ?? sign);
 const isMarkup = (value: string): boolean => /^\s*<[\w?!]/.test(value) && /(<\/[^<>]+|\/)>\s*$/.test(value);
 
 const AS_IS: Escaper = { escape: (value) => value };
 const JSON_STRING = escaperOf((value) => JSON.stringify(value).slice(1, -1), ESCAPED_JSON);
 const BLOCK_STRING: Escaper = { escape: (value) => value.replaceAll('"""', '\\"""') };
-const XML_ATTRIBUTE = escaperOf((value) => withEntities(value, /[&<>"']/g), XML_ENTITY);
+const XML_ATTRIBUTE = escaperOf(escapeXml, XML_ENTITY);
 /** Whole elements stay markup, as an object stays JSON outside a string. */
-const XML_TEXT = escaperOf((value) => (isMarkup(value) ? value : withEntities(value, /[&<>]/g)), XML_ENTITY);
-const CDATA: Escaper = { escape: (value) => value.replaceAll("]]>", "]]]]><![CDATA[>") };
+const XML_TEXT = escaperOf((value) => (isMarkup(value) ? value : escapeXml(value, /[&<>]/g)), XML_ENTITY);
+const CDATA: Escaper = { escape: escapeCdata };
 
 /** Each pattern finds the tokens that can hold a slot, and `escaperAt` gives the rule for a slot in a token. */
 const SYNTAXES: Record<BodySyntax, { token: RegExp; escaperAt(token: string, at: number): Escaper }> = {
@@ -78,14 +70,14 @@ interface EscapedText {
 export function escapeData(filled: string, syntax: BodySyntax): EscapedText {
   const result: EscapedText = { text: filled, applied: new Set(), hasOwnEscapes: false };
   const values = [...filled.matchAll(MARKED_DATA)];
-  // A body that is one value is not a part of anything.
+  // A body that is only one value is sent as it is.
   if (values.length === 0 || values[0]?.[0] === filled) return result;
   const { token: pattern, escaperAt } = SYNTAXES[syntax];
   let next = 0;
   const fillSlot = (escaper: Escaper): string => {
     const [, start, marked = ""] = values[next++] ?? [];
     const value = restore(marked);
-    const isEscaped = start === TYPED_DATA_START && escaper.isEscaped?.(value) === true;
+    const isEscaped = start === MAYBE_ESCAPED_START && escaper.isEscaped?.(value) === true;
     const escaped = isEscaped ? value : escaper.escape(value);
     result.hasOwnEscapes ||= isEscaped;
     if (escaped !== value) result.applied.add(escaper.escape);

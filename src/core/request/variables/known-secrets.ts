@@ -11,10 +11,10 @@ export function textsOf(value: Json | undefined): string[] {
   if (isObject(value) || Array.isArray(value))
     return Object.values(value).flatMap(textsOf).filter(isDistinctive);
   const text = asText(value);
-  return text ? [text, ...textsOf(containerIn(text))] : [];
+  return text ? [text, ...textsOf(parseObjectOrArray(text))] : [];
 }
 
-function containerIn(text: string): Json | undefined {
+function parseObjectOrArray(text: string): Json | undefined {
   try {
     return /^\s*[[{]/.test(text) ? parseExactJson(text, "") : undefined;
   } catch {
@@ -36,16 +36,12 @@ export class KnownSecrets {
     this.#own = own;
   }
 
-  /**
-   * Call this where one of the user's sources is read: a file, the process environment, a prompt or a flag.
-   */
+  /** Call this on reading a secret of the user's: from a file, a process variable, a prompt or a flag. */
   addOwn(value: Json | undefined): void {
     for (const text of textsOf(value)) if (isDistinctive(text)) this.#own.add(text);
   }
 
-  /**
-   * Adds secrets that sending produced: tokens, signatures and values from scripts. Only the latest are kept.
-   */
+  /** For tokens, signatures and values from scripts, which sending produces. Only the latest are kept. */
   addDerived(secrets: Iterable<string>): void {
     for (const secret of secrets) this.#derived.set(secret, true);
   }
@@ -71,10 +67,7 @@ export class KnownSecrets {
     return this.#issued.has(secret);
   }
 
-  /**
-   * A copy for a parallel job, so that other jobs cannot evict its credentials. The user's own secrets are
-   * shared.
-   */
+  /** A copy for a parallel job, so that other jobs cannot evict its credentials. `own` stays shared. */
   fork(): KnownSecrets {
     const fork = new KnownSecrets(this.#own);
     fork.addDerived(this.derived);

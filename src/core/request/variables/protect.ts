@@ -10,7 +10,7 @@ const PLACEHOLDER = /[\ufdd0-\ufdda]/g;
 
 const DATA_START = "\ufdd8";
 /** Starts data that its author may have escaped already, as a script's can be. */
-export const TYPED_DATA_START = "\ufdd9";
+export const MAYBE_ESCAPED_START = "\ufdd9";
 const DATA_END = "\ufdda";
 const DATA_MARK = /[\ufdd8-\ufdda]/g;
 /** The groups are the mark at the start, and the value. */
@@ -30,7 +30,7 @@ export function protect(text: string, characters: RegExp): string {
 
 /** Marks a whole value, which is escaped later if it turns out to stand in a string. */
 export function markedAsData(value: string, mayBeEscaped: boolean): string {
-  return (mayBeEscaped ? TYPED_DATA_START : DATA_START) + value.replace(DATA_MARK, "") + DATA_END;
+  return (mayBeEscaped ? MAYBE_ESCAPED_START : DATA_START) + value.replace(DATA_MARK, "") + DATA_END;
 }
 
 function originalOf(placeholder: string): string {

@@ -2,8 +2,7 @@
 
 import { CLOSED_GATE, type Gate } from "../../base/files/gate";
 import type { Json } from "../../base/json/value";
-import type { TypedRow } from "../fields/rows";
-import { enabled } from "../fields/rows";
+import { enabled, type TypedRow } from "../fields/rows";
 import type { RequestDefaults } from "../model/defaults";
 import { CommandOutputs } from "./commands";
 import { KnownSecrets } from "./known-secrets";
@@ -43,7 +42,7 @@ export interface Variable {
   isPending?: boolean;
   /** Filled in once for a request, so that every use agrees, whatever dynamic variables it holds. */
   isExpandedOnce?: boolean;
-  /** A function of the user's gives the value of this name when a send uses it. */
+  /** The name under which the user's Lua function gives the value, at each send. */
   providedAs?: string;
   /** Warnings for a request that uses it. */
   notices?: string[];
@@ -66,16 +65,14 @@ export interface VariableLookup {
   expand(text: string): string;
 }
 
-/**
- * Provides variables that no scope holds. It returns undefined for an unknown name, and throws if it fails.
- */
+/** Provides variables that no scope holds. Returns undefined for an unknown name, and throws if it fails. */
 export interface Supplier {
   (name: string, lookup: VariableLookup): Variable | undefined;
   /** Names for completion. */
   offers?: readonly string[];
 }
 
-/** Gives a send the values that cost something. It throws a `PendingValueError` for one that it must get first. */
+/** Gives a send the values of commands and Lua functions. Throws a `PendingValueError` until one is ready. */
 export interface OnDemand {
   outputOf(command: string, scopes: Scopes): string;
   /** The value of a variable that has `providedAs`. */
@@ -147,13 +144,6 @@ export function define(
 ): void {
   for (const { key, value, typed = value, secret, isExpandedOnce } of enabled(rows))
     scope.set(key, { value: typed, origin, secret, isExpandedOnce });
-}
-
-export function variablesIn(scopes: Scopes): Variable[] {
-  const all: Variable[] = [];
-  // Each request asks several times, and `flatMap` is slow.
-  for (const name of SCOPE_NAMES) for (const variable of scopes[name].values()) all.push(variable);
-  return all;
 }
 
 export function lookUp(scopes: Scopes, name: string): Variable | undefined {

@@ -3,19 +3,25 @@ import type { Json } from "../../base/json/value";
 import { isDistinctive } from "../../base/mask";
 import { memoized } from "../../base/memo";
 import { textsOf } from "./known-secrets";
-import { SCOPE_NAMES, type Scopes, type Variable, type VariableChange, variablesIn } from "./scopes";
+import { SCOPE_NAMES, type Scopes, type Variable, type VariableChange } from "./scopes";
 
 /** A shorter value, such as `1` or `true`, may equal a secret by chance. */
-const COPY_LENGTH = 5;
+const MIN_COPY_LENGTH = 5;
 
 const textsOfVariable = memoized(({ value }: Variable) => textsOf(value));
 
+function secretVariableTexts(scopes: Scopes, isWanted = (_name: string) => true): string[] {
+  const texts: string[] = [];
+  // Each request asks several times, and `flatMap` is slow.
+  for (const scope of SCOPE_NAMES)
+    for (const [name, variable] of scopes[scope])
+      if (variable.secret && isWanted(name)) for (const text of textsOfVariable(variable)) texts.push(text);
+  return texts;
+}
+
 /** Returns the session's known secrets, and the current values of secret variables, however short. */
 export function secretsIn(scopes: Scopes): string[] {
-  const held = variablesIn(scopes)
-    .filter(({ secret }) => secret)
-    .flatMap(textsOfVariable);
-  return [...new Set([...held, ...scopes.secrets.own, ...scopes.secrets.derived])];
+  return [...new Set([...secretVariableTexts(scopes), ...scopes.secrets.own, ...scopes.secrets.derived])];
 }
 
 /** The secrets to mask even where a request does not use them: a response or a script's copy may hold one. */
@@ -26,20 +32,12 @@ export function distinctiveSecretsIn(scopes: Scopes): string[] {
 /** Matches script calls that read no variable, or only one with a literal name. */
 const NAMED_ACCESS =
   /\.(?:environment|globals|variables|collectionVariables)\.(?:(?:set|unset|has)\(|get\(\s*(["'])[^"'\\]*\1\s*\))/g;
+const ANY_ACCESS = /environment|globals|variable|eval|\bpm\b(?!\.)|\.global\b(?!\.set\()|substituted/i;
 
 /** The secrets that these scripts can print: those that they name, or all if they may read any. */
 export function secretsReadableBy(sources: string, scopes: Scopes): string[] {
-  if (
-    /environment|globals|variable|eval|\bpm\b(?!\.)|\.global\b(?!\.set\()|substituted/i.test(
-      sources.replace(NAMED_ACCESS, "."),
-    )
-  )
-    return secretsIn(scopes);
-  const named: string[] = [];
-  for (const scope of SCOPE_NAMES)
-    for (const [key, { secret, value }] of scopes[scope])
-      if (secret && sources.includes(key)) for (const text of textsOf(value)) named.push(text);
-  return [...named, ...scopes.secrets.derived];
+  if (ANY_ACCESS.test(sources.replace(NAMED_ACCESS, "."))) return secretsIn(scopes);
+  return [...secretVariableTexts(scopes, (name) => sources.includes(name)), ...scopes.secrets.derived];
 }
 
 /** A name that is secret in one scope is secret in all. */
@@ -48,8 +46,8 @@ export function isSecretName(scopes: Scopes, key: string): boolean {
 }
 
 /** A copy of a secret is secret too, since it may outlive the original. */
-function isCopy(scopes: Scopes, value: Json): boolean {
-  if (typeof value !== "string" || value.length < COPY_LENGTH) return false;
+function isCopyOfSecret(scopes: Scopes, value: Json): boolean {
+  if (typeof value !== "string" || value.length < MIN_COPY_LENGTH) return false;
   const holds = (secret: string): boolean => isDistinctive(secret) && value.includes(secret);
   return secretsIn(scopes).includes(value) || scopes.secrets.derived.some(holds);
 }
@@ -58,7 +56,8 @@ function isCopy(scopes: Scopes, value: Json): boolean {
 export function applyChange(scopes: Scopes, change: VariableChange): VariableChange {
   const { scope, key, value, isCaptured, isFromCommand } = change;
   const old = scopes[scope].get(key);
-  const secret = change.secret || isSecretName(scopes, key) || isCopy(scopes, value ?? null) || undefined;
+  const secret =
+    change.secret || isSecretName(scopes, key) || isCopyOfSecret(scopes, value ?? null) || undefined;
   if (old?.secret) {
     scopes.secretNames.add(key);
     scopes.secrets.addDerived(textsOf(old.value));

@@ -15,7 +15,7 @@ import {
   SEPARATORS,
   UNENCODED_SEPARATORS,
 } from "./protect";
-import { type Grant, isFromScript, lookUp, type Scopes, type Supplier, type Variable } from "./scopes";
+import { type Grant, isFromScript, lookUp, type Scopes, type Variable } from "./scopes";
 
 const PROCESS_ENV = /^\$processEnv\s+(\S+)\s*$/;
 
@@ -24,7 +24,7 @@ const MAX_EXPANDED_LENGTH = 2 ** 27;
 /** Each step is charged this much, so that many tiny expansions run out of budget too. */
 const STEP_COST = 128;
 
-/** Filling in is synchronous, so it stops at a value that takes time, and starts again after `obtain`. */
+/** Substitution is synchronous, so it throws this if a value is not ready. It is retried after `obtain`. */
 export class PendingValueError extends PerseusError {
   constructor(
     source: string,
@@ -39,7 +39,7 @@ export function processEnvName(name: string): string | undefined {
 }
 
 /** As in Postman, a list of plain values is those values with commas. Objects are JSON. */
-function textOf(value: Json): string {
+function substitutedText(value: Json): string {
   const isPlainList =
     Array.isArray(value) && value.every((each) => each !== null && !isObject(each) && !Array.isArray(each));
   return value === null ? "null" : isPlainList ? value.map(asText).join(",") : asText(value);
@@ -61,15 +61,11 @@ export class Substituter {
   #budget = MAX_EXPANDED_LENGTH;
   #hasProtected = false;
 
-  /** `suppliers` are asked before those of the scopes. */
-  constructor(
-    readonly scopes: Scopes,
-    private readonly suppliers: readonly Supplier[] = [],
-  ) {}
+  constructor(readonly scopes: Scopes) {}
 
-  /** Throws if a supplier knows the name and cannot give its value. */
-  find(name: string, chain: readonly string[] = []): Variable | undefined {
-    const found = lookUp(this.scopes, name) ?? this.#findOutsideScopes(name, chain);
+  /** `stack` holds the variables being expanded. Throws if the name's supplier fails. */
+  find(name: string, stack: readonly string[] = []): Variable | undefined {
+    const found = lookUp(this.scopes, name) ?? this.#findOutsideScopes(name, stack);
     const value = found?.providedAs && this.#onDemand?.provided?.(found.providedAs);
     return found && value !== undefined ? { ...found, value, secret: true } : found;
   }
@@ -78,9 +74,9 @@ export class Substituter {
     return this.scopes.gate.policy.isForDisplay ? undefined : this.scopes.onDemand;
   }
 
-  #findOutsideScopes(name: string, chain: readonly string[]): Variable | undefined {
+  #findOutsideScopes(name: string, stack: readonly string[]): Variable | undefined {
     try {
-      return this.#supplied(name, chain) ?? this.#builtIn(name);
+      return this.#findSupplied(name, stack) ?? this.#findBuiltIn(name);
     } catch (error) {
       if (!(error instanceof PermissionError && this.scopes.gate.policy.isForDisplay)) throw error;
       this.refusals.push(error);
@@ -95,24 +91,20 @@ export class Substituter {
     }
   }
 
-  #supplied(name: string, chain: readonly string[]): Variable | undefined {
+  #findSupplied(name: string, stack: readonly string[]): Variable | undefined {
     const { scopes } = this;
-    for (const supplier of [
-      ...this.suppliers,
-      ...(scopes.environmentSuppliers ?? []),
-      ...(scopes.suppliers ?? []),
-    ]) {
+    for (const supplier of [...(scopes.environmentSuppliers ?? []), ...(scopes.suppliers ?? [])]) {
       const found = supplier(name, {
         scopes,
-        find: (other) => this.find(other, [...chain, name]),
-        expand: (text) => this.expand(text, [...chain, name]),
+        find: (other) => this.find(other, [...stack, name]),
+        expand: (text) => this.expand(text, [...stack, name]),
       });
       if (found) return found;
     }
     return undefined;
   }
 
-  #builtIn(name: string): Variable | undefined {
+  #findBuiltIn(name: string): Variable | undefined {
     if (!name.trimStart().startsWith("$")) return undefined;
     const command = commandIn(name);
     if (command) return this.#outputOf(command);
@@ -135,11 +127,11 @@ export class Substituter {
   }
 
   /** An undefined variable stays as typed. */
-  expand(text: string, chain: readonly string[] = []): string {
-    return this.#restore(this.#expand(text, chain));
+  expand(text: string, stack: readonly string[] = []): string {
+    return this.#restore(this.#expand(text, stack));
   }
 
-  /** For a query or form: percent-encodes the values that are data, from the first literal `start` on. */
+  /** For a query or form: from `start` on, percent-encodes the values of responses, scripts and built-ins. */
   expandEncoded(text: string, start = ""): string {
     const filled = this.#expand(text, []);
     const at = filled.indexOf(start);
@@ -148,7 +140,7 @@ export class Substituter {
     return restore(filled.slice(0, at)) + restoreEncoded(filled.slice(at));
   }
 
-  /** For a JSON, GraphQL or XML body: escapes the values that are data, where they stand in a string or in text. */
+  /** For a JSON, GraphQL or XML body: escapes the same values, and those from prompts and captures. */
   expandEscaped(typed: string, syntax: BodySyntax): string {
     const { text, applied, hasOwnEscapes } = escapeData(this.#expand(typed, []), syntax);
     for (const escapeValue of applied)
@@ -171,7 +163,7 @@ export class Substituter {
     return this.#hasProtected ? restore(text) : text;
   }
 
-  #expand(text: string, chain: readonly string[]): string {
+  #expand(text: string, stack: readonly string[]): string {
     let result = text;
     refuseBracesInCommands(text);
     // Another pass resolves names that were themselves made of variables: {{a{{b}}}}.
@@ -184,41 +176,41 @@ export class Substituter {
       result = result.replace(VARIABLE, (typed, inner: string) => {
         const name = this.#restore(inner);
         if (pass > 0) refuseComposedCommand(name);
-        return this.#valueOf(name, chain) ?? typed;
+        return this.#valueOf(name, stack) ?? typed;
       });
     }
     return result;
   }
 
-  #valueOf(name: string, chain: readonly string[]): string | undefined {
-    if (chain.includes(name) || chain.length > MAX_DEPTH) {
-      const loop = [...chain, name].map((each) => `{{${each}}}`).join(" → ");
+  #valueOf(name: string, stack: readonly string[]): string | undefined {
+    if (stack.includes(name) || stack.length > MAX_DEPTH) {
+      const loop = [...stack, name].map((each) => `{{${each}}}`).join(" → ");
       throw new PerseusError("variable", `Variables form a cycle: ${loop}. Give one of them a plain value.`);
     }
-    const variable = this.find(name, chain);
+    const variable = this.find(name, stack);
     if (!variable) {
       this.undefinedNames.add(name);
       return undefined;
     }
-    const text = textOf(variable.value);
+    const text = substitutedText(variable.value);
     const filled =
       this.#expandedOnce.get(name) ??
       (variable.isLiteral || variable.isCaptured
         ? protect(text, BRACES)
-        : this.#expand(text, [...chain, name]));
+        : this.#expand(text, [...stack, name]));
     const characters = this.#dataCharacters(name, variable);
-    const isAnswer = variable.isLiteral || variable.isPrompted || variable.isCaptured;
-    const isData = characters !== undefined || isAnswer === true;
+    const isUnescaped = variable.isLiteral || variable.isPrompted || variable.isCaptured;
+    const isData = characters !== undefined || isUnescaped === true;
     this.#hasProtected ||= isData;
     const value = isData
-      ? markedAsData(characters ? protect(filled, characters) : filled, !isAnswer)
+      ? markedAsData(characters ? protect(filled, characters) : filled, !isUnescaped)
       : filled;
     if (variable.isExpandedOnce) this.#expandedOnce.set(name, value);
     this.#budget -= value.length + STEP_COST;
     if (this.#budget < 0)
       throw new PerseusError(
         "variable",
-        `{{${chain[0] ?? name}}} expands without bounds. Check its definition.`,
+        `{{${stack[0] ?? name}}} expands without bounds. Check its definition.`,
       );
     this.names.add(name);
     if (variable.secret && this.#restore(value)) {
@@ -243,12 +235,8 @@ export async function retryWithValues<T>({ gate }: Scopes, work: () => T | Promi
   }
 }
 
-export function withSubstituter<T>(
-  scopes: Scopes,
-  work: (substituter: Substituter) => T,
-  suppliers: readonly Supplier[] = [],
-): Promise<T> {
-  return retryWithValues(scopes, () => work(new Substituter(scopes, suppliers)));
+export function withSubstituter<T>(scopes: Scopes, work: (substituter: Substituter) => T): Promise<T> {
+  return retryWithValues(scopes, () => work(new Substituter(scopes)));
 }
 
 /** Returns the text unchanged if expanding fails, for places where that must not stop a send. */

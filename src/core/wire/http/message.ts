@@ -28,9 +28,7 @@ export interface ResponseHead {
   headers: Header[];
 }
 
-export function headerValues(headers: readonly Header[], name: string): string[] {
-  return headers.filter((header) => header.name.toLowerCase() === name).map(({ value }) => value);
-}
+export { headerValues } from "../../request/fields/media-type";
 
 export function findHeader(headers: readonly Header[], name: string): string | undefined {
   return headers.findLast((header) => header.name.toLowerCase() === name)?.value;
