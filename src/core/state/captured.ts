@@ -38,8 +38,8 @@ const ownerIdentities = memoized((values: CapturedValue[]) => {
   return new Map(owners.map((owner) => [owner, storedIdentity(owner)]));
 });
 
-/** Gives today's spelling to the values that an earlier release stored for one of `owners`. */
-function respelled(values: CapturedValue[], owners: ScopeOwners): CapturedValue[] {
+/** An earlier release may have stored an owner's path in another form than `owners` has. */
+function withCurrentOwners(values: CapturedValue[], owners: ScopeOwners): CapturedValue[] {
   const identities = ownerIdentities(values);
   return values.map((each) =>
     identities.get(each.owner) === owners[each.scope] ? { ...each, owner: owners[each.scope] } : each,
@@ -87,7 +87,7 @@ export class CapturedValues {
     const outputs = [...this.#fromCommands.values()].filter(applies);
     // A stored value may hold a placeholder for one of these.
     for (const { value = "" } of outputs) scopes.secrets.addOwn(value);
-    for (const captured of respelled(this.#file.read().values, owners).filter(applies)) {
+    for (const captured of withCurrentOwners(this.#file.read().values, owners).filter(applies)) {
       const value = captured.value && restoreSecrets(captured.value, scopes);
       if (value !== undefined || captured.value === undefined) applyChange(scopes, { ...captured, value });
     }
@@ -108,7 +108,7 @@ export class CapturedValues {
       if (persistent.length === 0) return;
       this.#file.update(({ values }) => {
         const latest = new Map(
-          [...respelled(values, owners), ...persistent].map((each) => [idOf(each), each]),
+          [...withCurrentOwners(values, owners), ...persistent].map((each) => [idOf(each), each]),
         );
         return {
           values: [...latest.values()].filter(
@@ -121,6 +121,6 @@ export class CapturedValues {
 
   reset(): void {
     this.#fromCommands.clear();
-    this.#file.update(() => ({ values: [] }));
+    this.#file.reset();
   }
 }

@@ -2,7 +2,7 @@ import { asObject, sameJson } from "../base/json/value";
 import type { CookieStorage } from "../wire/cookies/jar";
 import type { StateFile } from "./state-file";
 
-function byIdentity(cookies: readonly unknown[]): Map<string, unknown> {
+function cookiesById(cookies: readonly unknown[]): Map<string, unknown> {
   return new Map(
     cookies.map((cookie) => {
       const { domain, path, key } = asObject(cookie);
@@ -13,11 +13,11 @@ function byIdentity(cookies: readonly unknown[]): Map<string, unknown> {
 
 /** Applies the difference between `before` and `after` to `stored`, ignoring access times. */
 function withChanges(stored: unknown[], before: readonly unknown[], after: unknown[]): unknown[] {
-  const [merged, old, now] = [byIdentity(stored), byIdentity(before), byIdentity(after)];
+  const [merged, old, now] = [cookiesById(stored), cookiesById(before), cookiesById(after)];
   const content = (cookie: unknown): object => ({ ...asObject(cookie), lastAccessed: undefined });
-  for (const identity of old.keys()) if (!now.has(identity)) merged.delete(identity);
-  for (const [identity, cookie] of now)
-    if (!sameJson(content(old.get(identity)), content(cookie))) merged.set(identity, cookie);
+  for (const id of old.keys()) if (!now.has(id)) merged.delete(id);
+  for (const [id, cookie] of now)
+    if (!sameJson(content(old.get(id)), content(cookie))) merged.set(id, cookie);
   return [...merged.values()];
 }
 

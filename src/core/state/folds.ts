@@ -27,39 +27,39 @@ function markOf(folder: TreeNode): string {
   return `${crc32(folder.id())} ${crc32(names)} ${routeOf(folder)}`;
 }
 
-function partsOf(mark: string) {
+function parseMark(mark: string) {
   const [id = "", content = "", route = ""] = mark.split(" ");
   return { mark, id, content, route };
 }
 
-function containsEverything({ parent }: TreeNode): boolean {
-  return !parent || (parent.children.length === 1 && containsEverything(parent));
+function isOnlyTopFolder({ parent }: TreeNode): boolean {
+  return !parent || (parent.children.length === 1 && isOnlyTopFolder(parent));
 }
 
 /** Finds each folder's stored mark, even if the folder was renamed, moved or edited since. */
-function formerMarks(marks: Map<TreeNode, string>, stored: Closed): Map<TreeNode, string> {
+function storedMarks(marks: Map<TreeNode, string>, stored: Closed): Map<TreeNode, string> {
   const present = new Set(marks.values());
   const lost = Object.keys(stored)
     .filter((mark) => !present.has(mark))
-    .map(partsOf);
+    .map(parseMark);
   const finder = (part: "id" | "content" | "route") => {
     const groups = groupBy(lost, (each) => each[part]);
     return (value: string) => (groups.get(value)?.length === 1 ? groups.get(value)?.[0]?.mark : undefined);
   };
   const [byId, byContent, byRoute] = [finder("id"), finder("content"), finder("route")];
-  const former = new Map<TreeNode, string>();
+  const matches = new Map<TreeNode, string>();
   for (const [folder, mark] of marks) {
-    const { id, content, route } = partsOf(mark);
-    const above = folder.parent && former.get(folder.parent);
+    const { id, content, route } = parseMark(mark);
+    const above = folder.parent && matches.get(folder.parent);
     const found =
       mark in stored
         ? mark
         : (folder.id() && byId(id)) ||
           byContent(content) ||
-          byRoute(above ? partsOf(above).route + route.slice(route.lastIndexOf("/")) : route);
-    if (found) former.set(folder, found);
+          byRoute(above ? parseMark(above).route + route.slice(route.lastIndexOf("/")) : route);
+    if (found) matches.set(folder, found);
   }
-  return former;
+  return matches;
 }
 
 export class FoldStore {
@@ -83,12 +83,12 @@ export class FoldStore {
     const stored = this.#stored(path);
     const folders = nodes.filter(({ kind, children }) => kind === "folder" && children.length > 0);
     const marks = new Map(folders.map((folder) => [folder, markOf(folder)]));
-    const former = stored && formerMarks(marks, stored);
+    const matches = stored && storedMarks(marks, stored);
     const folds = new Map<TreeNode, Fold>();
     for (const [folder, mark] of marks) {
       const closed =
-        stored?.[former?.get(folder) ?? ""] ??
-        (nodes.length > MAX_UNFOLDED_LINES && !containsEverything(folder));
+        stored?.[matches?.get(folder) ?? ""] ??
+        (nodes.length > MAX_UNFOLDED_LINES && !isOnlyTopFolder(folder));
       folds.set(folder, { mark, closed });
     }
     return { folds, isRemembered: stored !== undefined };

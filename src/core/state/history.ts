@@ -69,13 +69,17 @@ export class History {
     entry.checked &&= entry.checked.then(() => {
       entry.checked = undefined;
       // The entry may have been evicted in the meantime.
-      const isKept = this.#inMemory.has(entry.id) || exists(join(this.folder, `${entry.id}.json`));
+      const isKept = this.#inMemory.has(entry.id) || exists(this.#path(entry.id, "json"));
       if (entry.exchange.contract && isKept) this.#writeSoon(entry);
     });
     this.#size = size;
     this.#inMemory.set(entry.id, entry);
     this.#writeSoon(entry);
     return entry;
+  }
+
+  #path(id: string, extension: string): string {
+    return join(this.folder, `${id}.${extension}`);
   }
 
   #writeSoon(entry: HistoryEntry): void {
@@ -97,9 +101,9 @@ export class History {
   #write({ id, exchange, origin, source }: HistoryEntry): void {
     const { response, notices, transcript, ...rest } = maskForStorage(exchange);
     const [body, bytes] = [exchange.response?.body, maskResponseBody(exchange)];
-    if (body) writePrivately(join(this.folder, `${id}.body`), bytes);
+    if (body) writePrivately(this.#path(id, "body"), bytes);
     // Messages have their own file, so that listing the history does not read them.
-    if (transcript) writePrivately(join(this.folder, `${id}.messages`), JSON.stringify(transcript.messages));
+    if (transcript) writePrivately(this.#path(id, "messages"), JSON.stringify(transcript.messages));
     const stored = {
       ...rest,
       transcript: transcript && { ...transcript, messages: [] },
@@ -110,7 +114,7 @@ export class History {
       response: body && { ...response, body: { size: body.size, isWhole: isFullyInMemory(body) } },
     };
     writePrivately(
-      join(this.folder, `${id}.json`),
+      this.#path(id, "json"),
       JSON.stringify({ version: STATE_VERSION, exchange: stored, origin, source }),
     );
   }
@@ -130,8 +134,7 @@ export class History {
   }
 
   #remove(id: string): void {
-    for (const extension of ["json", "body", "messages"])
-      removePrivatePath(join(this.folder, `${id}.${extension}`));
+    for (const extension of ["json", "body", "messages"]) removePrivatePath(this.#path(id, extension));
   }
 
   #storedIds(): string[] {
@@ -154,17 +157,15 @@ export class History {
     if (cached) return cached;
     this.flush();
     try {
-      const { version, exchange, origin, source } = JSON.parse(
-        readBytes(join(this.folder, `${id}.json`)).toString(),
-      );
+      const { version, exchange, origin, source } = JSON.parse(readBytes(this.#path(id, "json")).toString());
       if (version !== STATE_VERSION) return undefined;
       if (exchange.response) {
-        const start = withBody ? readBytes(join(this.folder, `${id}.body`)) : Buffer.alloc(0);
+        const start = withBody ? readBytes(this.#path(id, "body")) : Buffer.alloc(0);
         const { size, isWhole: wasWhole } = exchange.response.body;
         exchange.response.body = { start, size: wasWhole && withBody ? start.length : size };
       }
       if (exchange.transcript && withBody)
-        exchange.transcript.messages = JSON.parse(readBytes(join(this.folder, `${id}.messages`)).toString());
+        exchange.transcript.messages = JSON.parse(readBytes(this.#path(id, "messages")).toString());
       if (origin) origin.file = storedIdentity(origin.file);
       return { id, exchange, origin, source };
     } catch {

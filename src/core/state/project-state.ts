@@ -76,11 +76,11 @@ export class ProjectState {
     this.tokens = {
       get: (key) => store.read().tokens[key],
       set: (key, token) => store.update(({ tokens }) => ({ tokens: { ...tokens, [key]: token } })),
-      reset: () => store.update(() => ({ tokens: {} })),
+      reset: () => store.reset(),
     };
   }
 
-  /** The environment that the user selected. An earlier release stored its path as it was spelled. */
+  /** The environment that the user selected. An earlier release stored its path as it was typed. */
   chosenEnvironment(): z.infer<typeof preferencesSchema>["environment"] {
     const chosen = this.preferences.read().environment;
     return chosen && { ...chosen, path: pathIdentity(chosen.path, this.root) };

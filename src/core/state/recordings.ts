@@ -5,7 +5,7 @@ import { readableEntries, statsOf } from "../base/files/inspect";
 import { removePrivatePath } from "../base/files/private-files";
 import { lazy } from "../base/lazy";
 import { lruCache } from "../base/lru";
-import { maskerFor } from "../base/mask";
+import { MASK, maskerFor } from "../base/mask";
 import { fingerprint } from "../base/text";
 import type { RecordedMessage, Recording, Recordings } from "../request/variables/recordings";
 import { quoteBareMasks } from "../send/exchange/mask";
@@ -45,9 +45,7 @@ function withoutSecrets({ secrets, request, response, ...rest }: Recording): Rec
       headers: headers.map(({ name, value }) => ({
         name,
         // Basic auth holds the password in base64, which the masker does not recognise.
-        value: mask(value).replace(/^Basic \S+$/i, (whole) =>
-          maskerFor(hidden.length > 0 ? [whole] : [])(whole),
-        ),
+        value: mask(value).replace(/^Basic \S+$/i, hidden.length > 0 ? MASK : "$&"),
       })),
       body: text === body ? body : quoteBareMasks(text, body),
       lack,
@@ -102,7 +100,7 @@ export class StoredRecordings {
     }
   }
 
-  /** Maps today's file names to those that an earlier release derived from another spelling of a path. */
+  /** Maps the current file names to those that an earlier release derived from another spelling of a path. */
   readonly #formerNames = lazy(() => {
     const names = this.all().map(({ file, environment, name }): [string, string] => [
       fileNameOf(storedIdentity(file), storedIdentity(environment), name),

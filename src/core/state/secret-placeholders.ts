@@ -1,8 +1,9 @@
 // A script may copy a secret into a value that is stored. On disk, a placeholder with the secret's hash
 // replaces it. When the value is read, the secret is restored from its source.
 
-import { asText, isObject, type Json } from "../base/json/value";
+import { asText, type Json } from "../base/json/value";
 import { encodedFormsOf, MASK } from "../base/mask";
+import { mapStrings } from "../base/objects";
 import { fingerprint } from "../base/text";
 import type { Scopes } from "../request/variables/scopes";
 
@@ -11,15 +12,6 @@ const PLACEHOLDER = new RegExp(`${MASK}\\[[\\da-f]{${HASH_LENGTH}}\\]`, "g");
 
 function placeholderOf(form: string): string {
   return `${MASK}[${fingerprint(form).slice(0, HASH_LENGTH)}]`;
-}
-
-function mapTexts(value: Json, change: (text: string) => string): Json {
-  if (typeof value === "string") return change(value);
-  if (Array.isArray(value)) return value.map((each) => mapTexts(each, change));
-  if (!isObject(value)) return value;
-  return Object.fromEntries(
-    Object.entries(value).map(([key, each]) => [key, mapTexts(each ?? null, change)]),
-  );
 }
 
 export function withPlaceholders(value: Json, { secrets }: Scopes): Json {
@@ -34,7 +26,7 @@ export function withPlaceholders(value: Json, { secrets }: Scopes): Json {
       .map((piece) => replaceFrom(piece, at + 1))
       .join(placeholderOf(form));
   };
-  return mapTexts(value, (text) => replaceFrom(text, 0));
+  return mapStrings(value, (text) => replaceFrom(text, 0));
 }
 
 function formsByPlaceholder(secrets: readonly string[]): Map<string, string> {
@@ -57,11 +49,11 @@ export function restoreSecrets(value: Json, { secrets, gate }: Scopes): Json | u
     forms = formsByPlaceholder(secrets.own);
   }
   if (placeholders.some(isMissing)) return undefined;
-  return mapTexts(value, (text) =>
+  return mapStrings(value, (text) =>
     text.replace(PLACEHOLDER, (placeholder) => forms.get(placeholder) ?? placeholder),
   );
 }
 
 export function maskPlaceholders(value: Json): Json {
-  return mapTexts(value, (text) => text.replace(PLACEHOLDER, MASK));
+  return mapStrings(value, (text) => text.replace(PLACEHOLDER, MASK));
 }

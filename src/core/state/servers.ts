@@ -56,7 +56,7 @@ export class KnownServers {
   reset(): void {
     for (const { url } of this.all()) this.copies.remove(url);
     this.#fullUrls.clear();
-    this.#file.update(() => ({ servers: {} }));
+    this.#file.reset();
   }
 
   /** What a gate needs in order to read these descriptions. */

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { readableEntries } from "../base/files/inspect";
 import { isProcessRunning } from "../base/files/lock";
 import { makeTemporaryFolder, removePrivatePath } from "../base/files/private-files";
+import { lazy } from "../base/lazy";
 
 const created = new Set<string>();
 
@@ -16,9 +17,7 @@ export function removeSpoolFolders(): void {
  * exit. The first use also removes the folders that killed processes left behind.
  */
 export function spoolFolderIn(parent: string): () => string {
-  let folder: string | undefined;
-  return () => {
-    if (folder) return folder;
+  return lazy(() => {
     for (const { name } of readableEntries(parent)) {
       const pid = Number(/^perseus-spool-(\d+)-/.exec(name)?.[1]);
       try {
@@ -27,9 +26,9 @@ export function spoolFolderIn(parent: string): () => string {
         // The folder belongs to another user of a shared temporary folder.
       }
     }
-    folder = makeTemporaryFolder(parent, `perseus-spool-${process.pid}-`);
+    const folder = makeTemporaryFolder(parent, `perseus-spool-${process.pid}-`);
     if (created.size === 0) process.once("exit", removeSpoolFolders);
     created.add(folder);
     return folder;
-  };
+  });
 }

@@ -11,7 +11,7 @@ export const STATE_VERSION = 1;
  * it is never overwritten.
  */
 export class StateFile<T extends object> {
-  readonly #cache = new FileCache((_path, _known: T | undefined): T => this.#load(), 1);
+  readonly #cache = new FileCache((): T => this.#load(), 1);
 
   constructor(
     private readonly path: string,
@@ -54,5 +54,9 @@ export class StateFile<T extends object> {
       const current = this.#load();
       return JSON.stringify({ version: STATE_VERSION, ...current, ...change(current) });
     });
+  }
+
+  reset(): void {
+    this.update(() => this.empty);
   }
 }

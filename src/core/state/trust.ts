@@ -45,7 +45,7 @@ export class TrustStore {
   }
 
   reset(): void {
-    this.#file.update(() => ({ grants: {} }));
+    this.#file.reset();
   }
 }
 

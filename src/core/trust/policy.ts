@@ -35,7 +35,7 @@ export function countsAsTyped({ project: { root }, edit }: Requester, access: Ac
 function allows(requester: Requester, access: Access): boolean {
   const { root, trust } = requester.project;
   if (readsProjectFile(root, access)) return true;
-  // A command does the same whichever file names it, so the permission is the project's. Typing gives none.
+  // A command does the same in any file, so its permission is the project's. Even a typed one needs it.
   if (access.kind === "command") return trust.allows(root, grantFor.access(access));
   const chosen = requester.project.chosenEnvironment()?.path;
   // The user selected an environment outside the project. Its private file is in the same folder.

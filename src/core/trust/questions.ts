@@ -1,4 +1,4 @@
-// The prompts shown before someone else's file may access this machine.
+// The prompts shown before someone else's request may use a file, socket, process variable or command.
 
 import { basename } from "node:path";
 import { PerseusError } from "../base/errors";
