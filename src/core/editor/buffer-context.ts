@@ -9,15 +9,14 @@ import { memoized } from "../base/memo";
 import type { Format, NodeInCollection } from "../formats/contract/format";
 import { baseFoldersOf, formatOf, formatOfBuffer, readForNode } from "../formats/formats";
 import { nodeAtLine } from "../project/jobs";
+import { requestBlocksIn } from "../project/request-blocks";
 import type { Body } from "../request/bodies/kinds";
-import type { InactiveBodies } from "../request/model/request";
 import { parseStrictly } from "../request/text/parse";
 import { renderBody, renderRequest } from "../request/text/render";
 import type { BufferTextKind } from "../request/text/sections";
 import { nearestFolder } from "../request/tree/anchor";
 import { type Inheritance, NO_INHERITANCE, requireReadableInheritance } from "../request/tree/inheritance";
-import type { StoredJob } from "../request/tree/job";
-import { jobOf } from "../request/tree/job";
+import { jobOf, type StoredJob } from "../request/tree/job";
 import type { Collection, TreeNode } from "../request/tree/node";
 import type { ProjectState } from "../state/project-state";
 import { editorGate, type Requester } from "../trust/policy";
@@ -34,9 +33,7 @@ import {
 import type { LuaVariables } from "./lua";
 import type { Workspace } from "./workspace";
 
-/**
- * What Lua sends about a buffer. A collection item has a `ref`, a file a `path`, a scratch buffer neither.
- */
+/** What Lua sends about a buffer. A collection item has a `ref`, a file a `path`, a scratch one neither. */
 export interface BufferInfo {
   cwd: string;
   ref?: DocumentRef;
@@ -53,9 +50,9 @@ export interface BufferInfo {
   part?: string;
   /** The buffer's text, if the call comes with it. */
   text?: string;
-  /** Set if `text` was cut out of the buffer's text. */
+  /** Set if `text` is only a selection or a Markdown block of the buffer. */
   excerpt?: object;
-  /** Those that `send()` was given. */
+  /** The variables that Lua's `send()` was given. */
   variables?: LuaVariables;
   /** The user sends by a key or command, not through `send()`. */
   asksForCredentials?: boolean;
@@ -113,10 +110,9 @@ function contextWithoutGate(workspace: Workspace, info: BufferInfo): Omit<Buffer
   const located = ref ? undefined : locateRequestFile(info, info.part);
   if (located) {
     const { collection, node } = located;
-    const format = formatOf(collection.path);
     return {
       ...buffer,
-      format,
+      format: formatOf(collection.path),
       file: collection.path,
       owner: collection.path,
       collection,
@@ -166,10 +162,6 @@ export function savedBodies({ workspace, collection, node, project, info }: Buff
   return (info.path && storedValueOf(project.inactiveBodies.read().shelves, info.path)) || [];
 }
 
-export function mergeBodies(saved: readonly Body[], inactiveBodies: InactiveBodies): InactiveBodies {
-  return [...new Map([...saved, ...inactiveBodies].map((body) => [body.kind, body])).values()];
-}
-
 /** The saved text that the buffer was loaded from, or undefined if that is no longer known. */
 export function savedText({
   workspace,
@@ -201,6 +193,11 @@ function unsavedEditOf(buffer: BufferContext): UnsavedEdit | undefined {
       ...(info.ref ? savedBodies(buffer).map(renderBody) : []),
     ],
   };
+}
+
+/** Returns undefined if the buffer's format holds a single request. */
+export function requestBlocksOf({ syntax, file = "", gate }: BufferContext, text: string) {
+  return requestBlocksIn(syntax, file, gate, text);
 }
 
 /** The request to send for a buffer's text. `line` picks it where the text holds several. */

@@ -81,7 +81,6 @@ export function maskCredentialsInHistory(
 
 /** For a preview, leaves references to unsent requests unexpanded. Their errors collect in the result. */
 export function tolerateUnsentReferences(scopes: Scopes): UnsentError[] {
-  const unsent = new Map<string, UnsentError>();
   const errors: UnsentError[] = [];
   const lenient =
     (supplier: Supplier): Supplier =>
@@ -90,8 +89,7 @@ export function tolerateUnsentReferences(scopes: Scopes): UnsentError[] {
         return supplier(name, lookup);
       } catch (error) {
         if (!(error instanceof UnsentError)) throw error;
-        if (!unsent.has(error.reference.name)) errors.push(error);
-        unsent.set(error.reference.name, error);
+        if (!errors.some(({ reference }) => reference.name === error.reference.name)) errors.push(error);
         return { value: `{{${name}}}`, origin: "", isLiteral: true };
       }
     };
@@ -99,8 +97,7 @@ export function tolerateUnsentReferences(scopes: Scopes): UnsentError[] {
   return errors;
 }
 
-/** The references in the saved version of a file. */
-function referencesOf(file: string, scopes: Scopes): Map<string, boolean> {
+function savedReferences(file: string, scopes: Scopes): Map<string, boolean> {
   try {
     const node = formatOfBuffer(file, "http").read(file, scopes.gate).nodes.find(requestOf);
     return node?.sendBehavior(node.read().request).links?.references(scopesFor(node, scopes)) ?? new Map();
@@ -116,7 +113,7 @@ export function chainedValues(
   mask: Masker,
 ): ChainedValues {
   const values: ChainedValues["values"] = [];
-  for (const [text, isCredential] of referencesOf(file, scopes)) {
+  for (const [text, isCredential] of savedReferences(file, scopes)) {
     const reference = parseReference(text);
     const value = reference?.name === name ? pickIfPresent(recording, reference) : undefined;
     if (value === undefined) continue;

@@ -13,7 +13,6 @@ import type { EditResult } from "../formats/contract/change";
 import type { EnvironmentRef } from "../formats/contract/environments";
 import { environmentsOf } from "../formats/formats";
 import { editTextFile, gitIgnoreWarnings, targetInProject } from "../project/variable-files";
-import { isCredentialName } from "../request/chain/credentials";
 import { parseReference } from "../request/chain/reference";
 import { row } from "../request/fields/rows";
 import { isDotenvKey, withDotenvValue } from "../request/variables/dotenv";
@@ -26,7 +25,7 @@ type Place = (typeof PLACES)[number];
 /** Resolves with undefined if the user cancels. */
 type AskText = (prompt: string, isHidden: boolean) => Promise<string | undefined>;
 
-export interface Defined {
+export interface DefineResult {
   /** The file that was written. */
   file?: string;
   committed?: EditResult;
@@ -35,7 +34,7 @@ export interface Defined {
   notices?: string[];
 }
 
-type Writer = (name: string, value: string) => Promise<Defined>;
+type Writer = (name: string, value: string) => Promise<DefineResult>;
 
 /** System variables and references to another request's response get their values in other ways. */
 export function isDefinable(name: string): boolean {
@@ -77,10 +76,10 @@ export function placesFor(
 }
 
 /** Returns the real path. Throws if the file is outside the project, or a buffer has unsaved edits of it. */
-function checkAccess({ project, info }: BufferContext, path: string): string {
+function checkWritable({ project, info }: BufferContext, path: string): string {
   const target = targetInProject(project.root, path);
   const isEdited = info.unsaved?.some(({ path: plain, ref }) => {
-    // Of a collection's items, only its own settings hold its variables.
+    // A collection's variables are only in the buffer of the collection itself.
     const isAffected =
       ref?.documentKind === "environment" || (ref?.documentKind === "group" && ref.anchor.names.length === 0);
     const files = isAffected ? [ref.file, "part" in ref ? ref.part : undefined] : [plain];
@@ -96,9 +95,9 @@ function checkAccess({ project, info }: BufferContext, path: string): string {
 /** Throws before any value is asked for, if `.env` may not be written. */
 export function dotenvWriter(buffer: BufferContext): Writer {
   const path = join(buffer.project.root, ".env");
-  checkAccess(buffer, path);
+  checkWritable(buffer, path);
   return async (name, value) => {
-    const file = checkAccess(buffer, path);
+    const file = checkWritable(buffer, path);
     await editTextFile(file, true, (text) => withDotenvValue(text, name, value));
     return { file, notices: await gitIgnoreWarnings(file) };
   };
@@ -119,7 +118,7 @@ function withJsonValue(path: string, text: string, keys: string[], value: string
 function environmentWriter(buffer: BufferContext, ref: EnvironmentRef, isSecret: boolean): Writer {
   const { edit, placeOfValues } = environmentsOf(ref);
   const place = placeOfValues?.(ref, buffer.gate, isSecret);
-  const file = checkAccess(buffer, place?.path ?? ref.path);
+  const file = checkWritable(buffer, place?.path ?? ref.path);
   return async (name, value) => {
     if (!place) {
       if (!edit) throw new PerseusError("usage", `${basename(file)} cannot be changed. Edit it yourself.`);
@@ -138,7 +137,7 @@ function collectionWriter(buffer: BufferContext): Writer {
   if (!collection)
     throw new PerseusError("usage", "This request is in no collection. Use :Perseus save first.");
   const file = collection.root.ownFile() ?? collection.path;
-  checkAccess(buffer, file);
+  checkWritable(buffer, file);
   return async (name, value) => ({
     file,
     committed: await workspace.overlay.commit(collection.path, ({ root }) => {
@@ -168,7 +167,7 @@ async function writerFor(
   const title = (await ask("Name of the new environment: ", false))?.trim();
   if (!title) return undefined;
   return (name, value) => {
-    const path = createEnvironment(buffer, title, (each) => checkAccess(buffer, each));
+    const path = createEnvironment(buffer, title, (each) => checkWritable(buffer, each));
     return environmentWriter(buffer, { path }, isSecret)(name, value);
   };
 }
@@ -176,13 +175,9 @@ async function writerFor(
 /** Asks for the value and writes it. Nothing is written if the user cancels. */
 export async function defineVariable(
   buffer: BufferContext,
-  {
-    name,
-    place,
-    isCredential = isCredentialName(name),
-  }: { name: string; place: Place; isCredential?: boolean },
+  { name, place, isCredential }: { name: string; place: Place; isCredential: boolean },
   ask: AskText,
-): Promise<Defined> {
+): Promise<DefineResult> {
   const write = await writerFor(buffer, place, isCredential, ask);
   const value = write && (await ask(oneLine(`Value of ${name}: `), isCredential));
   return write && value !== undefined ? write(name, value) : {};

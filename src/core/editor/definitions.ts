@@ -8,7 +8,7 @@ import { isFile } from "../base/files/inspect";
 import { readText } from "../base/files/text-file";
 import { escapeRegExp } from "../base/text";
 import type { Environment, EnvironmentRef } from "../formats/contract/environments";
-import { environmentAt, environmentsOf, formatOf } from "../formats/formats";
+import { environmentAt, environmentsOf } from "../formats/formats";
 import { enabled } from "../request/fields/rows";
 import { type ParsedText, parse } from "../request/text/parse";
 import type { BufferTextKind } from "../request/text/sections";
@@ -16,7 +16,7 @@ import { pathFromRoot } from "../request/tree/node";
 import { dotenvFiles } from "../request/variables/dotenv";
 import type { BufferContext } from "./buffer-context";
 import { environmentDocument, nodeDocument } from "./documents";
-import { activeEnvironment } from "./variables";
+import { activeEnvironment, globalsOf } from "./variables";
 
 /** `line` is zero-based. Without `uri`, the location is in the current buffer. */
 export interface DefinitionLocation {
@@ -25,7 +25,7 @@ export interface DefinitionLocation {
 }
 
 /** If several rows have the same key, the last enabled one wins. */
-function rowIn(
+function findRow(
   text: string,
   kind: BufferTextKind,
   name: string,
@@ -39,12 +39,12 @@ function rowIn(
 
 /** The lines that start a definition of the name, as `name=`, `@name =` or `"name":` do. */
 function linesNaming(text: string, name: string): number[] {
-  const escaped = name.replace(/[^\w]/g, "\\$&");
+  const escaped = escapeRegExp(name);
   const pattern = new RegExp(`^\\s*(?:@|export\\s+)?${escaped}\\s*[=:]|^[^#]*"${escaped}"\\s*:`);
   return text.split("\n").flatMap((line, index) => (pattern.test(line) ? index : []));
 }
 
-function inDotenv({ gate }: BufferContext, path: string, name: string): DefinitionLocation | undefined {
+function findInDotenv({ gate }: BufferContext, path: string, name: string): DefinitionLocation | undefined {
   const line =
     isFile(path) && gate.allows(readAccess("environment", path))
       ? linesNaming(readText(path), name).at(-1)
@@ -52,18 +52,14 @@ function inDotenv({ gate }: BufferContext, path: string, name: string): Definiti
   return line === undefined ? undefined : { uri: pathToFileURL(path).href, line };
 }
 
-function inNearestDotenv(buffer: BufferContext, name: string): DefinitionLocation | undefined {
+function findInNearestDotenv(buffer: BufferContext, name: string): DefinitionLocation | undefined {
   const { folders, project } = buffer;
   return dotenvFiles(folders[0] ?? project.root, project.root, activeEnvironment(buffer)?.name)
-    .map((path) => inDotenv(buffer, path, name))
+    .map((path) => findInDotenv(buffer, path, name))
     .find(Boolean);
 }
 
-function inEnvironment(buffer: BufferContext, name: string): DefinitionLocation | undefined {
-  return inValues(buffer, activeEnvironment(buffer), name);
-}
-
-function rowsOf(ref: EnvironmentRef, gate: Gate): Environment["rows"] {
+function readableRows(ref: EnvironmentRef, gate: Gate): Environment["rows"] {
   try {
     return environmentAt(ref, gate).rows;
   } catch (error) {
@@ -72,16 +68,16 @@ function rowsOf(ref: EnvironmentRef, gate: Gate): Environment["rows"] {
   }
 }
 
-function inValues(
+function findInEnvironment(
   { gate }: BufferContext,
   ref: EnvironmentRef | undefined,
   name: string,
 ): DefinitionLocation | undefined {
-  const row = ref && enabled(rowsOf(ref, gate)).findLast(({ key }) => key === name);
+  const row = ref && enabled(readableRows(ref, gate)).findLast(({ key }) => key === name);
   if (!ref || !row) return undefined;
   if (environmentsOf(ref).edit) {
     const { text, uri } = environmentDocument(ref.path);
-    return rowIn(text, "environment", name, uri);
+    return findRow(text, "environment", name, uri);
   }
   const path = row.path ?? ref.path;
   const text = readText(path);
@@ -90,7 +86,7 @@ function inValues(
   return { uri: pathToFileURL(path).href, line: lines.find((line) => line >= start) ?? lines[0] ?? 0 };
 }
 
-function inFolders(
+function findInFolders(
   { workspace, collection, node }: BufferContext,
   name: string,
 ): DefinitionLocation | undefined {
@@ -102,16 +98,16 @@ function inFolders(
   );
   if (!collection || !owner) return undefined;
   const { text, uri } = nodeDocument(workspace, collection, owner);
-  return rowIn(text, "group", name, uri);
+  return findRow(text, "group", name, uri);
 }
 
-function inText(
+function findInText(
   { kind }: BufferContext,
   text: string,
   line: number,
   name: string,
 ): DefinitionLocation | undefined {
-  if (kind !== "request") return rowIn(text, kind, name);
+  if (kind !== "request") return findRow(text, kind, name);
   const all = text.split("\n");
   const lines = linesNaming(text, name).filter((each) => all[each]?.trimStart().startsWith("@"));
   const found = lines.findLast((each) => each <= line) ?? lines[0];
@@ -152,16 +148,17 @@ export function findVariable(
   name: string,
 ): DefinitionLocation | undefined {
   const key = /^\$dotenv\s+(\w\S*)$/.exec(name)?.[1];
-  if (key) return inNearestDotenv(buffer, key) ?? inEnvironment(buffer, key);
-  const own = inText(buffer, text, line, name);
+  if (key)
+    return findInNearestDotenv(buffer, key) ?? findInEnvironment(buffer, activeEnvironment(buffer), key);
+  const own = findInText(buffer, text, line, name);
   // The environment overrides a folder's variables.
   const overriding = buffer.kind === "group" ? undefined : own;
   return (
     overriding ??
-    inDotenv(buffer, join(buffer.project.root, ".env"), name) ??
-    inEnvironment(buffer, name) ??
+    findInDotenv(buffer, join(buffer.project.root, ".env"), name) ??
+    findInEnvironment(buffer, activeEnvironment(buffer), name) ??
     own ??
-    inFolders(buffer, name) ??
-    inValues(buffer, buffer.file ? formatOf(buffer.file).globals?.(buffer.file) : undefined, name)
+    findInFolders(buffer, name) ??
+    findInEnvironment(buffer, globalsOf(buffer), name)
   );
 }

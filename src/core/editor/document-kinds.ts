@@ -5,8 +5,7 @@ import type { Change } from "../formats/contract/change";
 import type { NewItem } from "../formats/contract/new-item";
 import type { Body } from "../request/bodies/kinds";
 import { bodyForBuffer, bodyFromBuffer, withMultipartLineEnds } from "../request/model/line-ends";
-import type { InactiveBodies, Request } from "../request/model/request";
-import { newRequest } from "../request/model/request";
+import { type InactiveBodies, newRequest, type Request } from "../request/model/request";
 import { parseStrictly } from "../request/text/parse";
 import { renderBody, renderGroup, renderRequest } from "../request/text/render";
 import type { TreeNode } from "../request/tree/node";
@@ -17,6 +16,10 @@ export type DocumentKind = (typeof DOCUMENT_KINDS)[number];
 
 export const PHASES = { pre: "prerequest", test: "test" } as const;
 
+export function isScriptKind(kind: string | undefined): kind is keyof typeof PHASES {
+  return kind === "pre" || kind === "test";
+}
+
 /** The bodies of all modes, as stored. */
 export function storedBodies(overlay: LocalOverlay, node: TreeNode): Body[] {
   const { request, inactiveBodies } = overlay.request(node);
@@ -26,7 +29,7 @@ export function storedBodies(overlay: LocalOverlay, node: TreeNode): Body[] {
 /** Restores the details of the body that a buffer does not show, such as line endings. */
 export function withHiddenParts(request: Request, stored: readonly Body[]): Request {
   const restored = { ...request, body: request.body && bodyFromBuffer(request.body, stored) };
-  // Stored parts keep their line ends, which are what Postman sends.
+  // A stored multipart text keeps its line ends, since Postman sends those.
   const hasStoredParts = stored.some((body) => body.kind === "text" && /^--\S/m.test(body.text));
   return hasStoredParts ? restored : withMultipartLineEnds(restored, false);
 }
@@ -57,7 +60,7 @@ export function changeFromText(
   text: string,
   inactiveBodies: InactiveBodies,
 ): Change {
-  if (kind === "pre" || kind === "test") return { type: "script", node, phase: PHASES[kind], source: text };
+  if (isScriptKind(kind)) return { type: "script", node, phase: PHASES[kind], source: text };
   const { request, variables } = parseStrictly(text, kind);
   if (kind === "group") return { type: "group", node, group: { ...request, variables } };
   const bodies = storedBodies(overlay, node);
@@ -90,8 +93,7 @@ export function newItemFromText(
   const blank = isRequest
     ? { name, stored: { request: newRequest(), inactiveBodies: [] } }
     : { name, children: [] };
-  if (kind === "pre" || kind === "test")
-    return { ...blank, scripts: [{ phase: PHASES[kind], source: text }] };
+  if (isScriptKind(kind)) return { ...blank, scripts: [{ phase: PHASES[kind], source: text }] };
   const { request, variables } = parseStrictly(text, kind);
   return kind === "group"
     ? { ...blank, group: { ...request, variables } }

@@ -1,5 +1,5 @@
-// Opens and saves the buffers that show a collection item or an environment. The host keeps no state about
-// them: each buffer holds a reference to its source, so no edit is lost if the host dies.
+// Opens and saves the buffers that show a collection item or an environment. Each buffer holds a
+// `DocumentRef` to its source, and the host keeps no state about it.
 
 import { basename } from "node:path";
 import * as z from "zod/mini";
@@ -23,6 +23,7 @@ import {
   documentRevision,
   documentText,
   isAlreadyApplied,
+  isScriptKind,
   newItemFromText,
 } from "./document-kinds";
 import type { Workspace } from "./workspace";
@@ -55,8 +56,7 @@ export interface Document {
   scratch?: boolean;
 }
 
-const scriptOf = (documentKind?: DocumentKind) =>
-  documentKind === "pre" || documentKind === "test" ? documentKind : undefined;
+const scriptOf = (kind?: DocumentKind) => (isScriptKind(kind) ? kind : undefined);
 
 export function uriOf(collection: Collection, node: TreeNode, documentKind?: DocumentKind): string {
   return nodeUris(collection.path)(node, scriptOf(documentKind));
@@ -113,7 +113,7 @@ export function nodeOfUri(
   const { file, route = "", documentKind } = parseUri(uri);
   const collection = readForNode(file, workspace.gateFor(file), ({ root }) => nodeAt(root, route));
   const node = nodeAt(collection.root, route);
-  if (node && (documentKind === undefined || documentKind === "pre" || documentKind === "test"))
+  if (node && (documentKind === undefined || isScriptKind(documentKind)))
     return { collection, node, documentKind };
   throw new PerseusError(
     "conflict",

@@ -1,5 +1,5 @@
 // Finds the request that was sent last in a text that may have changed since. In doubt it finds none, since
-// the request that now stands on that line may be a DELETE.
+// the request that is now on that line may be a DELETE.
 
 import { basename } from "node:path";
 import { PerseusError } from "../base/errors";
@@ -14,8 +14,8 @@ import {
 
 const NAME = /^[\s>]*(?:###[ \t]*\S.*|(?:#|\/\/)\s*@name\b.*)/m;
 
-/** `mark` is where the editor has followed the lines to, unless they were deleted or the buffer was unloaded. */
-interface Now {
+/** `mark` is the sent lines' extmark. It is absent if they were deleted or the buffer was unloaded. */
+interface CurrentText {
   text: string;
   mark?: LineRange;
 }
@@ -29,7 +29,7 @@ function describeSpans(text: string, spans: readonly RequestSpan[]) {
   });
 }
 
-function findRequest(before: TextToSend, { text, mark }: Now): number | undefined {
+function findRequest(before: TextToSend, { text, mark }: CurrentText): number | undefined {
   const requestsIn = (each: string) =>
     describeSpans(each, before.excerpt ? fencedRequestsIn(each) : spansIn({ ...before, text: each }));
   const [old, all] = [requestsIn(before.text), requestsIn(text)];
@@ -44,8 +44,8 @@ function findRequest(before: TextToSend, { text, mark }: Now): number | undefine
   const marked = (spans: typeof all) => mark && spans.find(holds(mark[0]));
   const matching = (key: "content" | "name" | "requestLine", spans: typeof all) => {
     const same = spans.filter((each) => sent[key] !== undefined && each[key] === sent[key]);
-    const twins = old.filter((each) => each[key] === sent[key]);
-    return marked(same) ?? (same.length === twins.length ? same[twins.indexOf(sent)] : undefined);
+    const sameBefore = old.filter((each) => each[key] === sent[key]);
+    return marked(same) ?? (same.length === sameBefore.length ? same[sameBefore.indexOf(sent)] : undefined);
   };
   const [only, second] = edited;
   // Nothing else has changed, and no other request has taken its place under a different method.
@@ -63,20 +63,24 @@ function findRequest(before: TextToSend, { text, mark }: Now): number | undefine
   return found?.start;
 }
 
-function findRange(before: string, [first, last]: LineRange, { text, mark }: Now): LineRange | undefined {
+function findRange(
+  before: string,
+  [first, last]: LineRange,
+  { text, mark }: CurrentText,
+): LineRange | undefined {
   const [old, lines] = [before.split("\n"), text.split("\n")];
-  const standsAt = (part: readonly string[], at: number): boolean =>
+  const occursAt = (part: readonly string[], at: number): boolean =>
     part.every((line, i) => lines[at + i] === line);
   const [above, sent, below] = [old.slice(0, first), old.slice(first, last + 1), old.slice(last + 1)];
   const end = lines.length - below.length;
-  if (end > first && standsAt(above, 0) && standsAt(below, end)) return mark ?? [first, end - 1];
-  if (mark && standsAt(sent, mark[0])) return mark;
-  const [only, other] = [...lines.keys()].filter((at) => standsAt(sent, at));
+  if (end > first && occursAt(above, 0) && occursAt(below, end)) return mark ?? [first, end - 1];
+  if (mark && occursAt(sent, mark[0])) return mark;
+  const [only, other] = [...lines.keys()].filter((at) => occursAt(sent, at));
   return only !== undefined && other === undefined ? [only, only + sent.length - 1] : mark;
 }
 
 /** Returns the new line, and the new range if a range was sent. */
-export function findAgain(before: TextToSend, now: Now): { line: number; range?: LineRange } {
+export function findAgain(before: TextToSend, now: CurrentText): { line: number; range?: LineRange } {
   const sent = before.excerpt?.range;
   if (before.text === now.text) return { line: before.line, range: sent };
   const range = sent && findRange(before.text, sent, now);

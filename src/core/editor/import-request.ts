@@ -5,11 +5,9 @@ import { MASK } from "../base/mask";
 import type { Change, EditResult } from "../formats/contract/change";
 import { baseFoldersOf, editCollection } from "../formats/formats";
 import { type Relocation, relocatePath, relocateSchemaNotes } from "../project/copy";
-import type { Body } from "../request/bodies/kinds";
-import { mapFiles } from "../request/bodies/kinds";
+import { type Body, mapFiles } from "../request/bodies/kinds";
 import { linkLosses } from "../request/chain/losses";
-import type { Row } from "../request/fields/rows";
-import { row } from "../request/fields/rows";
+import { type Row, row } from "../request/fields/rows";
 import type { InactiveBodies } from "../request/model/request";
 import { locate } from "../request/tree/anchor";
 import { type Inheritance, inheritanceOf, NO_INHERITANCE, titleOfScript } from "../request/tree/inheritance";
@@ -97,14 +95,8 @@ export function planImport(
     item: { name, scripts, stored: { request, inactiveBodies: inactiveBodies.map(move) } },
   };
   if (missing.length === 0) return [added];
-  return [
-    added,
-    {
-      type: "group",
-      node: collection.root,
-      group: { ...group, variables: [...group.variables, ...missing] },
-    },
-  ];
+  const variables = [...group.variables, ...missing];
+  return [added, { type: "group", node: collection.root, group: { ...group, variables } }];
 }
 
 /** Lists what was lost or changed when the request was saved into `collection`. */

@@ -7,7 +7,7 @@ import type { Exchange } from "../send/exchange/exchange";
 import type { Session } from "../send/exchange/session";
 import { MAX_SCRIPT_BODY_BYTES, readWhole } from "../wire/response/body";
 
-/** One without a value is a function. */
+/** A variable without a value is a Lua function. */
 export const luaVariablesSchema = z.array(z.object({ name: z.string(), value: z.optional(z.string()) }));
 export type LuaVariables = z.infer<typeof luaVariablesSchema>;
 
@@ -21,7 +21,7 @@ const requestSchema = z.object({
   body: z.optional(z.string()),
 });
 
-/** They take the place of `--env-var`, so they win over every file. */
+/** Like `--env-var`, Lua's variables override those of every file. */
 export function defineLuaVariables(scopes: Scopes, variables: LuaVariables): void {
   for (const { name, value } of variables) {
     const common = { origin: "Lua", isForced: true, isLiteral: true };
@@ -45,12 +45,14 @@ async function resultOf<T>(answer: Promise<string | undefined>, schema: z.ZodMin
   return schema.parse(result);
 }
 
-export function variableProvider(callLua: CallLua): Session["provideVariable"] {
-  return (variable) => resultOf(callLua({ variable }), z.string());
-}
-
-export function requestEditor(callLua: CallLua): Session["editRequest"] {
-  return (request) => resultOf(callLua({ request }), requestSchema);
+export function luaHooks(
+  callLua: CallLua,
+  hasBeforeSend: boolean,
+): Pick<Session, "provideVariable" | "editRequest"> {
+  return {
+    provideVariable: (variable) => resultOf(callLua({ variable }), z.string()),
+    editRequest: hasBeforeSend ? (request) => resultOf(callLua({ request }), requestSchema) : undefined,
+  };
 }
 
 /** A response as `send()` and `response()` give it. JSON cannot hold bytes, so the body is base64. */

@@ -35,7 +35,7 @@ export function missingCredentials(
     try {
       substituter.expand(value);
     } catch {
-      // Resolving the request meets the same error, and handles it.
+      // The same error is reported when the request is resolved.
       continue;
     }
     for (const name of substituter.undefinedNames)

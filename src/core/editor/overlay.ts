@@ -7,6 +7,7 @@ import { fingerprint } from "../base/text";
 import type { Change, EditResult } from "../formats/contract/change";
 import type { UnstorableHandler, UnstorableParts } from "../formats/contract/unstorable";
 import { editCollection, formatOf } from "../formats/formats";
+import { mergeBodies } from "../request/bodies/kinds";
 import { enabled } from "../request/fields/rows";
 import type { Group } from "../request/model/request";
 import { anchorOf } from "../request/tree/anchor";
@@ -54,25 +55,24 @@ function unstorablePartsOf(
         };
   if (group) return { ...NOTHING, settings: format.ofGroup(group.settings) };
   if (!stored) return change.type === "add" ? NOTHING : undefined;
-  const bodies = new Map([...old.inactiveBodies, ...stored.inactiveBodies].map((body) => [body.kind, body]));
-  return format.ofRequest({ request: stored.request, inactiveBodies: [...bodies.values()] }, node);
+  const inactiveBodies = mergeBodies(old.inactiveBodies, stored.inactiveBodies);
+  return format.ofRequest({ request: stored.request, inactiveBodies }, node);
 }
 
 function withoutUnstorableParts(change: Change, format: UnstorableHandler): Change {
   const strip = (group: Group): Group => {
-    const left = format.ofGroup(group.settings);
-    return { ...group, settings: group.settings.filter((each) => !left.includes(each)) };
+    const unstorable = format.ofGroup(group.settings);
+    return { ...group, settings: group.settings.filter((each) => !unstorable.includes(each)) };
   };
   if (change.type === "group") return { ...change, group: strip(change.group) };
   if (change.type !== "add" || !change.item.group) return change;
   return { ...change, item: { ...change.item, group: strip(change.item.group) } };
 }
 
-/** Pairs each node of a copy with its original. */
-function pairsOf(copy: TreeNode, original: TreeNode): [TreeNode, TreeNode][] {
+function pairWithOriginals(copy: TreeNode, original: TreeNode): [TreeNode, TreeNode][] {
   const below = copy.children.flatMap((child, i) => {
     const source = original.children[i];
-    return source ? pairsOf(child, source) : [];
+    return source ? pairWithOriginals(child, source) : [];
   });
   return [[copy, original], ...below];
 }
@@ -89,10 +89,10 @@ function entriesAfterCommit(
     const old = before.nodes[change.node.order] ?? change.node;
     const created = i === 0 ? subject : undefined;
     const [node, oldEntry] = change.type === "add" ? [created] : [follow(old), oldEntries.get(old)];
-    const left = node && unstorablePartsOf(change, node, format, oldEntry);
-    if (left) kept.set(node, left);
+    const unstorable = node && unstorablePartsOf(change, node, format, oldEntry);
+    if (unstorable) kept.set(node, unstorable);
     if (change.type === "duplicate" && created)
-      for (const [copy, original] of pairsOf(created, old))
+      for (const [copy, original] of pairWithOriginals(created, old))
         kept.set(copy, oldEntries.get(original) ?? NOTHING);
   }
   return kept;
@@ -102,20 +102,20 @@ export class LocalOverlay {
   /** The command line passes no `state`, and so sees only the files. */
   constructor(private readonly state?: OverlayFile) {}
 
-  of(node: TreeNode): UnstorableParts {
+  partsOf(node: TreeNode): UnstorableParts {
     if (!this.state || node.ownFile() === undefined) return NOTHING;
     const files = this.state.read();
     return files[keyOf(node, files) ?? ""] ?? NOTHING;
   }
 
   request(node: TreeNode): StoredRequest {
-    const [stored, kept] = [node.read(), this.of(node)];
+    const [stored, kept] = [node.read(), this.partsOf(node)];
     if (kept === NOTHING) return stored;
     return { ...stored, ...formatOf(node.ownFile() ?? "").unstorable?.restore(stored, kept) };
   }
 
   group(node: TreeNode): Group {
-    const [group, kept] = [node.group(), this.of(node)];
+    const [group, kept] = [node.group(), this.partsOf(node)];
     return kept === NOTHING ? group : { ...group, settings: [...group.settings, ...kept.settings] };
   }
 
@@ -155,12 +155,8 @@ export class LocalOverlay {
       return changes.map((change) => withoutUnstorableParts(change, unstorable));
     });
     const entries = new Map<string, OverlayEntry>();
-    for (const [node, { body, settings, inactiveBodies }] of entriesAfterCommit(
-      committed,
-      changes,
-      oldEntries,
-      unstorable,
-    )) {
+    const after = entriesAfterCommit(committed, changes, oldEntries, unstorable);
+    for (const [node, { body, settings, inactiveBodies }] of after) {
       const file = node?.ownFile();
       if (!node || file === undefined) continue;
       if (known[file]) keys.add(file);
@@ -177,7 +173,7 @@ export class LocalOverlay {
 
   /** Warns of settings that are newly kept only in the overlay, and adds the format's own notices. */
   notices(node: TreeNode | undefined, old = NOTHING): string[] {
-    const added = enabled(node ? this.of(node).settings : [])
+    const added = enabled(node ? this.partsOf(node).settings : [])
       .map(({ key }) => key)
       .filter((key) => !enabled(old.settings).some((each) => each.key === key));
     const notice = `The file cannot store ${added.join(", ")}. The value is kept for this editor, but perseus run does not see it.`;

@@ -24,15 +24,15 @@ interface NewestResponse {
 const newest = lruCache<NewestResponse>(MAX_REQUESTS);
 
 /** Siblings may share a name. If their number changes, it is no longer certain which one was sent. */
-function stepTo(node: TreeNode): unknown {
-  const namesakes = (node.parent && childrenByName(node.parent).get(node.name)) ?? [];
-  return [node.name, namesakes.indexOf(node), namesakes.length];
+function pathStepOf(node: TreeNode): unknown {
+  const sameName = (node.parent && childrenByName(node.parent).get(node.name)) ?? [];
+  return [node.name, sameName.indexOf(node), sameName.length];
 }
 
-/** A hash, since a request without a name goes by its URL, which may hold a credential. */
+/** A hash, since a request without a name is named after its URL, which may hold a credential. */
 export function requestKeyOf(buffer: BufferContext, node: TreeNode | undefined): string {
   const isOneOfMany = buffer.format !== REQUEST_TEXT_FORMAT;
-  const route = node && isOneOfMany ? pathFromRoot(node).slice(1).map(stepTo) : [];
+  const route = node && isOneOfMany ? pathFromRoot(node).slice(1).map(pathStepOf) : [];
   return fingerprint(JSON.stringify([buffer.file ?? buffer.info.scratchId, route]));
 }
 
@@ -60,14 +60,14 @@ export function rememberNewestResponse(
   isFromRun = false,
 ): void {
   if (!source) return;
-  const noted: NewestResponse = { id, isFromRun, own: new Map(), inherited: [] };
+  const response: NewestResponse = { id, isFromRun, own: new Map(), inherited: [] };
   for (const test of exchange.scripts?.tests ?? []) {
     const { check } = test;
     const row = check && request[check.section][check.index];
-    if (check?.inheritedFrom) noted.inherited.push(test);
-    else if (row) noted.own.set(resultKey(check.section, checkText(check.section, row)), test);
+    if (check?.inheritedFrom) response.inherited.push(test);
+    else if (row) response.own.set(resultKey(check.section, checkText(check.section, row)), test);
   }
-  newest.set(source.key, noted);
+  newest.set(source.key, response);
 }
 
 export function newestResponse(key: string): NewestResponse | undefined {

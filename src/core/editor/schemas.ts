@@ -37,14 +37,14 @@ function stateOf(
     : { state, lines, failure, loaded };
 }
 
-function hasSchema({ kind, inheritance }: BufferContext, { request }: ParsedText): boolean {
+function canHaveSchema({ kind, inheritance }: BufferContext, { request }: ParsedText): boolean {
   const own = { ...inheritance, descriptions: [] };
   return kind === "request" || (kind === "group" && nearestNote(request.description, own) !== undefined);
 }
 
 /** Fast enough for every keystroke: loads in the background, and never prompts or fetches. */
 export function schemaFor(buffer: BufferContext, parsed: ParsedText, scopes: Scopes): SchemaState {
-  if (!hasSchema(buffer, parsed)) return NO_REQUEST;
+  if (!canHaveSchema(buffer, parsed)) return NO_REQUEST;
   return stateOf(buffer, lookUpSchema(lookupContextOf(buffer, scopes, buffer.inheritance), parsed));
 }
 
@@ -56,7 +56,7 @@ function lenientJobAt(buffer: BufferContext, text: string, line: number): { job:
   }
   const parsed = parse(text, buffer.kind);
   const { node, inheritance, folders } = buffer;
-  const request = parsed.request;
+  const { request } = parsed;
   return {
     job: { ...node?.sendBehavior(request), name: "", trail: [], request, inheritance, folders },
     parsed,
@@ -74,7 +74,7 @@ export async function loadSchema(
   user: User,
 ): Promise<SchemaState> {
   const { job, parsed } = lenientJobAt(buffer, text, line);
-  if (!hasSchema(buffer, parsed)) return NO_REQUEST;
+  if (!canHaveSchema(buffer, parsed)) return NO_REQUEST;
   const session = await userSession(buffer, user, editorGate(buffer, user.ask), job);
   const context = lookupContextOf(buffer, session.scopes, job.inheritance);
   if (!nearestNote(job.request.description, job.inheritance))

@@ -15,16 +15,20 @@ import { type BufferContext, locateRequestFile, savedText } from "./buffer-conte
 import { warmUpSandbox } from "./warm-up";
 
 /** Each source is approved separately, so that editing one does not approve another. */
-function textsOf({ texts, source }: Script): Pick<ScriptText, "file" | "source">[] {
+function sourcesOf({ texts, source }: Script): Pick<ScriptText, "file" | "source">[] {
   return texts ?? [{ source }];
 }
 
 function grantsOf(script: Script): string[] {
-  return textsOf(script).map(({ source }) => grantFor.script(source));
+  return sourcesOf(script).map(({ source }) => grantFor.script(source));
 }
 
 function scriptsIn({ nodes }: Collection): Script[] {
-  return nodes.flatMap(scriptsOf);
+  return nodes.flatMap((node) => scriptsOf(node));
+}
+
+function isApproved({ project, owner }: BufferContext, source: string): boolean {
+  return project.trust.allows(owner, grantFor.script(source));
 }
 
 /** In a request file of a collection folder, edited scripts are trusted if the saved ones were. */
@@ -36,7 +40,7 @@ function typedGrantsInRequestFile(buffer: BufferContext, text: string): string[]
   );
   if (!now || old?.readError()) return [];
   const known = old ? scriptsOf(old).map(({ source }) => source) : [];
-  if (!known.every((source) => buffer.project.trust.allows(buffer.owner, grantFor.script(source)))) return [];
+  if (!known.every((source) => isApproved(buffer, source))) return [];
   // Text that was already in the file, disabled or as a comment, does not count as typed.
   const bare = (source: string): string => source.replace(/[\s#'"\\]|(?<=\\)[nrt]/g, "");
   const others = known.reduce((rest, source) => rest.replace(bare(source), ""), bare(saved));
@@ -50,29 +54,28 @@ export function typedScriptGrants(buffer: BufferContext, text: string): string[]
   // Without its quote marks or comment leaders, a saved script would not be recognised.
   if (buffer.info.excerpt) return [];
   if (buffer.info.part !== undefined) return typedGrantsInRequestFile(buffer, text);
-  const { syntax, project, file = "" } = buffer;
+  const { syntax, file = "" } = buffer;
   const saved = syntax.scriptDialect && savedText(buffer);
   if (saved === undefined || saved === text) return [];
   // Typing the name of another file does not approve the scripts in it.
   const [old = [], now = []] = [saved, text].map((each) =>
     scriptsIn(syntax.read(file, buffer.gate, each)).filter((script) => script.file === file),
   );
-  const isTrusted = ({ source }: Script): boolean =>
-    project.trust.allows(buffer.owner, grantFor.script(source));
+  const isTrusted = ({ source }: Script): boolean => isApproved(buffer, source);
   // An edit of a script that was never approved does not count as typed.
   const isEditOfUnknown = old.some(
     (script) => !script.path && !isTrusted(script) && !now.some(({ source }) => source === script.source),
   );
   // Neither does text that was already in the file, for example in a comment.
   const others = old.filter(isTrusted).reduce((rest, { source }) => rest.replace(source, ""), saved);
-  return now.flatMap(({ path, source }) => {
-    return path || isEditOfUnknown || others.includes(source.trim()) ? [] : grantFor.script(source);
-  });
+  return now.flatMap(({ path, source }) =>
+    path || isEditOfUnknown || others.includes(source.trim()) ? [] : grantFor.script(source),
+  );
 }
 
 function scriptsPage(scripts: readonly Script[]): Page {
   const builder = new PageBuilder();
-  const texts = scripts.flatMap((script) => textsOf(script).map((text) => ({ ...text, script })));
+  const texts = scripts.flatMap((script) => sourcesOf(script).map((text) => ({ ...text, script })));
   for (const [i, { script, file, source }] of texts.entries()) {
     if (i > 0) builder.line();
     // JavaScript also ends a line at these characters, so code after them must not look like a comment.
@@ -163,10 +166,10 @@ export async function approvedJobs<J extends Job>(
 
 /** A script that the user edits stays trusted if it was trusted before. */
 export function trustOwnEdit(
-  { project, file = "" }: BufferContext,
+  buffer: BufferContext,
   before: readonly string[],
   after: readonly string[],
 ): void {
-  if (before.every((source) => project.trust.allows(file, grantFor.script(source))))
-    project.trust.grant(file, after.map(grantFor.script));
+  if (before.every((source) => isApproved(buffer, source)))
+    buffer.project.trust.grant(buffer.owner, after.map(grantFor.script));
 }

@@ -27,20 +27,19 @@ import type { Ask } from "../trust/questions";
 import { requestPage } from "../views/exchange";
 import type { Page } from "../views/page";
 import { type BufferContext, jobAt } from "./buffer-context";
-
 import {
   approveSendingFirst,
   askForCapturingRequest,
   maskCredentialsInHistory,
   tolerateUnsentReferences,
 } from "./chaining";
-import { type CallLua, requestEditor, variableProvider } from "./lua";
+import { type CallLua, luaHooks } from "./lua";
 import { askForCredentials } from "./missing-credentials";
 import { rememberNewestResponse, sourceOf } from "./request-source";
 import { approvedJobs } from "./script-approval";
 import { variablesOf } from "./variables";
 
-/** The person at the editor. */
+/** The ways to ask or notify the user during a call. */
 export interface User {
   ask: Ask;
   askText?: Session["askText"];
@@ -88,14 +87,11 @@ export async function userSession(
   const session = await baseSession(buffer, job, !job || usesVariables(job) ? gate : buffer.gate);
   const { scopes } = session;
   scopes.gate = gate;
-  const { callLua } = user;
-  session.provideVariable = callLua && variableProvider(callLua);
-  session.editRequest = callLua && buffer.workspace.lua.hasBeforeSend ? requestEditor(callLua) : undefined;
+  if (user.callLua) Object.assign(session, luaHooks(user.callLua, buffer.workspace.lua.hasBeforeSend));
   scopes.onDemand = job && new ValuesOnDemand(job, session, user.signal);
-  if (scopes.loadContext)
-    scopes.loadContext.notices = scopes.loadContext.notices?.filter(
-      (each) => !scopes.loadContext?.refusals?.includes(each),
-    );
+  const { loadContext } = scopes;
+  if (loadContext)
+    loadContext.notices = loadContext.notices?.filter((each) => !loadContext.refusals?.includes(each));
   return {
     ...session,
     protoFor: protoFinder({ root: buffer.project.root, scopes, fetched: buffer.project.schemas }),
@@ -111,11 +107,15 @@ export function refreshServerDescriptions(
   { workspace, project }: BufferContext,
   { answeredOrigins = new Set() }: Session,
 ): void {
-  const follow = async (origin: string): Promise<void> => {
+  const refresh = async (origin: string): Promise<void> => {
     if (project.servers.at(origin))
       (await import("./servers")).refreshInBackground(workspace, project, origin);
   };
-  for (const origin of answeredOrigins) follow(origin).catch(() => {});
+  for (const origin of answeredOrigins) refresh(origin).catch(() => {});
+}
+
+async function approvedJob(buffer: BufferContext, job: StoredJob, gate: Gate, ask: Ask, text?: string) {
+  return (await approvedJobs(buffer, [job], gate, ask, text))[0] ?? job;
 }
 
 /** Asks whether to send a prerequisite request, and then whether to run its scripts. */
@@ -127,7 +127,7 @@ export function prerequisiteApprover(
 ): ApprovePrerequisite {
   return async (needed, dependent) => {
     await approveSendingFirst(needed, dependent, ask);
-    return (await approvedJobs(buffer, [needed], gate, ask, text))[0] ?? needed;
+    return approvedJob(buffer, needed, gate, ask, text);
   };
 }
 
@@ -168,7 +168,7 @@ export async function sendBuffer(
   let checked: Promise<void> | undefined;
   let environmentName: string | undefined;
   try {
-    const [job = written] = await approvedJobs(buffer, [written], gate, user.ask, text);
+    const job = await approvedJob(buffer, written, gate, user.ask, text);
     const session = await userSession(buffer, user, gate, job);
     environmentName = session.environmentName;
     const { executeChain } = await import("../send/execute-chain");
@@ -180,7 +180,7 @@ export async function sendBuffer(
         const node = await askForCapturingRequest(need, dependent, user.ask);
         if (!node) sentAsTyped.add(need.name);
         const needed = node && workspace.overlay.job(jobOf(node, dependent.folders));
-        return needed && ((await approvedJobs(buffer, [needed], gate, user.ask, text))[0] ?? needed);
+        return needed && approvedJob(buffer, needed, gate, user.ask, text);
       },
       onSentFirst: (needed, first) => addToHistory(buffer, needed, first, environmentName),
     };
@@ -204,8 +204,8 @@ export async function sendBuffer(
   return addToHistory(buffer, written, { exchange, checked }, environmentName);
 }
 
-/** Identifies a request within its buffer, even after its body is edited. */
-function identityOf({ request: { method, url, query }, node }: Job & Partial<StoredJob>): string {
+/** Stays the same after the request's body is edited. */
+function requestIdentity({ request: { method, url, query }, node }: Job & Partial<StoredJob>): string {
   return JSON.stringify([method, url, query, node?.parent?.children.indexOf(node)]);
 }
 
@@ -221,7 +221,7 @@ export async function sendBufferOverConnection(
 ): Promise<string[] | undefined> {
   const gate = editorGate(buffer, user.ask);
   const job = await gate.retryWithPermission(() => jobAt(buffer, text, line, gate));
-  if (identityOf(job) !== identityOf(socket.job)) return undefined;
+  if (requestIdentity(job) !== requestIdentity(socket.job)) return undefined;
   const session = await userSession(buffer, user, gate, job);
   if (session.environmentName !== socket.session.environmentName) return undefined;
   // Scripts run once per connection, so the variables that they set still apply.

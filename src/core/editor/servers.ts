@@ -68,11 +68,8 @@ async function refresh(workspace: Workspace, project: ProjectState, origin: stri
   const server = servers.at(origin);
   const url = server && servers.fullUrlOf(server);
   if (!url) return;
-  const copy = await fetchCopy(
-    { workspace, project, signal: new AbortController().signal },
-    new URL(url),
-    false,
-  );
+  const { signal } = new AbortController();
+  const copy = await fetchCopy({ workspace, project, signal }, new URL(url), false);
   // The user may have cleared the servers, or opened another description, in the meantime.
   if (servers.at(origin)?.url !== server.url) return;
   const isUnchanged = ([source, text]: [string, string]): boolean => servers.copies.holds(source, text);

@@ -26,14 +26,18 @@ export function activeEnvironment({
   return ref && environmentsOf(ref).exists(ref, gate) ? ref : at();
 }
 
-function keyOf(environment: EnvironmentRef | undefined): string {
+export function globalsOf({ file }: BufferContext): EnvironmentRef | undefined {
+  return file ? formatOf(file).globals?.(file) : undefined;
+}
+
+function environmentKey(environment: EnvironmentRef | undefined): string {
   return environment ? `${environment.path}${environment.name ? `#${environment.name}` : ""}` : "";
 }
 
 /** It applies only to the active environment, so that one server's credential never goes to another. */
 export function rememberCredential(buffer: BufferContext, name: string, variable: Variable): void {
   const { enteredCredentials } = buffer.project;
-  const key = keyOf(activeEnvironment(buffer));
+  const key = environmentKey(activeEnvironment(buffer));
   enteredCredentials.set(key, (enteredCredentials.get(key) ?? new Map()).set(name, variable));
 }
 
@@ -56,30 +60,31 @@ export async function variablesOf(
   inheritance: Inheritance = buffer.inheritance,
   gate = buffer.gate,
 ): Promise<Pick<Session, "scopes" | "environmentName" | "onVariablesChanged">> {
+  const { project } = buffer;
   const environment = activeEnvironment(buffer);
   const { scopes, environmentName } = await loadVariables({
-    root: buffer.project.root,
+    root: project.root,
     gate,
     inheritance,
     environment,
-    secrets: buffer.project.secrets,
-    globals: buffer.file ? formatOf(buffer.file).globals?.(buffer.file) : undefined,
+    secrets: project.secrets,
+    globals: globalsOf(buffer),
   });
   const owners = {
     globals: "",
     client: buffer.format.scriptDialect ?? "",
     collection: buffer.file ?? "",
-    environment: keyOf(environment),
+    environment: environmentKey(environment),
   };
-  scopes.commandOutputs = buffer.project.commandOutputs;
+  scopes.commandOutputs = project.commandOutputs;
   // A value from any file wins over one that was entered.
-  for (const [name, variable] of buffer.project.enteredCredentials.get(owners.environment) ?? [])
+  for (const [name, variable] of project.enteredCredentials.get(owners.environment) ?? [])
     if (!scopes.globals.has(name)) scopes.globals.set(name, variable);
-  scopes.recordings = buffer.project.recordings.of(owners.environment);
-  const onVariablesChanged = buffer.project.captured.attach(scopes, owners);
+  scopes.recordings = project.recordings.of(owners.environment);
+  const onVariablesChanged = project.captured.attach(scopes, owners);
   const fromLua = [...buffer.workspace.lua.variables, ...(buffer.info.variables ?? [])];
   defineLuaVariables(scopes, fromLua);
-  // A file's own variables give way to them.
+  // Load the file's own variables again, without those that Lua overrides.
   if (fromLua.length > 0) loadInheritedVariables(scopes, inheritance);
   return { scopes, environmentName, onVariablesChanged };
 }

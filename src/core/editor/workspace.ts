@@ -24,7 +24,7 @@ interface WorkspaceListener {
   warn?: Warn;
 }
 
-/** One editor's options, and the projects that it has touched. */
+/** One editor's options, and the projects that it has used. */
 export class Workspace {
   options: Options = DEFAULT_OPTIONS;
   /** The options that hold Lua functions. */

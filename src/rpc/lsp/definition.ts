@@ -5,26 +5,23 @@ import { charColumn } from "../../core/assist/contract/columns";
 import { variableAt } from "../../core/assist/hover";
 import type { BufferContext } from "../../core/editor/buffer-context";
 import { type DefinitionLocation, findCapture, findVariable } from "../../core/editor/definitions";
-import { parse } from "../../core/request/text/parse";
+import type { ParsedText } from "../../core/request/text/parse";
 import { lookUp } from "../../core/request/variables/scopes";
 import { Substituter } from "../../core/request/variables/substitute";
 
-/** Where the thing at a byte column is defined. */
+/** Where the variable or schema field at a byte column is defined. */
 export function definitionAt(
-  buffer: BufferContext,
-  text: string,
-  line: number,
-  column: number,
+  { text, line, column }: { text: string; line: number; column: number },
   {
-    kind,
+    buffer,
     scopes,
     assistant,
     normalize,
     declared,
     captures,
     first,
-    parsed = parse(text, kind),
-  }: AssistContext & { first: number },
+    parsed,
+  }: AssistContext & { buffer: BufferContext; first: number; parsed: ParsedText },
 ): DefinitionLocation | undefined {
   const current = text.split("\n")[line] ?? "";
   const typed = variableAt(current, column);

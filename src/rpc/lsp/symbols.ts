@@ -26,13 +26,13 @@ export function requestSymbols(requestBlocks: readonly BlockWithNodes[]) {
 }
 
 export function documentSymbols(parsed: ParsedText) {
-  const over = (first: number, last: number) =>
+  const linesRange = (first: number, last: number) =>
     rangeOf(first, 0, Buffer.byteLength(parsed.lines[last] ?? ""), last);
   const symbol = (name: string, kind: number, first: number, last = first) => ({
     name: oneLine(name),
     kind,
-    range: over(first, last),
-    selectionRange: over(first, first),
+    range: linesRange(first, last),
+    selectionRange: linesRange(first, first),
   });
   return sectionSymbolsOf(parsed).map(({ name, first, last, rows }) => ({
     ...symbol(name, KINDS.section, first, last),

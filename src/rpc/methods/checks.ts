@@ -1,10 +1,10 @@
 // Adds a capture or an assert for a value of the response. Lua first asks which buffer holds the request.
 
 import * as z from "zod/mini";
-import { bufferContextOf } from "../../core/editor/buffer-context";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
-import { historyOf } from "./responses";
+import { bufferMethod } from "./context";
+import { entryOf, historyOf } from "./responses";
 
 const pageValue = z.object({
   kind: z.enum(["json", "xml", "header", "status"]),
@@ -22,20 +22,20 @@ export const checkMethods = {
   /** Fails if no row can be added, so that the user is not asked for a name in vain. */
   "check.target": method(picked, async (given, { workspace }) => {
     const { bufferOfEntry, subjectAt, suggestedName, valueIn } = await load();
-    const entry = historyOf(workspace, given.entry).get(given.entry.id);
+    const entry = entryOf(workspace, given.entry);
     const subject = subjectAt(given.found);
     valueIn(entry, subject);
     return { ...bufferOfEntry(workspace, entry), variable: suggestedName(subject) };
   }),
 
   /** With a variable's name it adds a capture, and sets the variable. Without one it adds an assert. */
-  "check.add": method(
+  "check.add": bufferMethod(
     { ...params.buffer, ...picked, name: z.optional(z.string()) },
-    async (given, { workspace }) => {
+    async (buffer, given, { workspace }) => {
       const { addCheck, subjectAt } = await load();
       const history = historyOf(workspace, given.entry);
       return addCheck(
-        bufferContextOf(workspace, given),
+        buffer,
         given.text,
         { history, entry: history.get(given.entry.id) },
         { subject: subjectAt(given.found), name: given.name },

@@ -1,22 +1,39 @@
-// Gathers the parsed text, variables and schema that completion, hover and diagnostics need.
+// Gathers what a method needs to know about its buffer. Completion, hover and diagnostics also need the parsed
+// text, the variables and the schema.
 
+import type * as z from "zod/mini";
 import type { AssistContext } from "../../core/assist/analyze";
 import { Captures } from "../../core/assist/checks/capture-sources";
 import { toFailure } from "../../core/base/errors";
-import { type BufferContext, type BufferInfo, bufferContextOf } from "../../core/editor/buffer-context";
+import {
+  type BufferContext,
+  type BufferInfo,
+  bufferContextOf,
+  requestBlocksOf,
+} from "../../core/editor/buffer-context";
 import { schemaFor } from "../../core/editor/schemas";
 import { variablesOf } from "../../core/editor/variables";
-import type { Workspace } from "../../core/editor/workspace";
 import {
   type BlockWithNodes,
   blockContextOf,
   requestBlockAt,
-  requestBlocksIn,
   variablesDeclaredFor,
 } from "../../core/project/request-blocks";
 import { type ParsedText, parse } from "../../core/request/text/parse";
 import { emptyScopes } from "../../core/request/variables/scopes";
 import type { SchemaState } from "../../core/schemas/state";
+import type { bufferInfo } from "../protocol/params";
+import { type Call, type Method, method } from "../protocol/server";
+
+/** A method that first finds the context of the buffer that its parameters describe. */
+export function bufferMethod<Shape extends z.core.$ZodShape & Pick<typeof bufferInfo, "cwd">>(
+  shape: Shape,
+  run: (buffer: BufferContext, given: z.infer<z.ZodMiniObject<Shape>>, call: Call) => unknown,
+): Method {
+  return method(shape, (given, call) =>
+    run(bufferContextOf(call.workspace, given as unknown as BufferInfo), given, call),
+  );
+}
 
 export interface BufferAssistContext extends AssistContext {
   buffer: BufferContext;
@@ -41,19 +58,17 @@ export function variablesOrFailure(
 
 /** If the text has several requests, `line` selects one. Does not wait for the schema to load. */
 export async function assistContextOf(
-  workspace: Workspace,
-  given: BufferInfo & { text: string; line: number },
+  buffer: BufferContext,
+  given: { text: string; line: number },
 ): Promise<BufferAssistContext> {
-  const buffer = bufferContextOf(workspace, given);
-  const { syntax, file = "" } = buffer;
   const variables = await variablesOrFailure(buffer);
-  const all = await requestBlocksIn(syntax, file, buffer.gate, given.text);
+  const all = await requestBlocksOf(buffer, given.text);
   const block = all && requestBlockAt(all, given.line);
   const { inheritance, scopes } =
     all && block ? blockContextOf(all, block, variables.scopes) : { ...buffer, ...variables };
   const parsed = block?.requestBlock.parsed ?? parse(given.text, buffer.kind);
   const schema = schemaFor({ ...buffer, inheritance }, parsed, scopes);
-  workspace.notifyWhenLoaded(schema.loaded);
+  buffer.workspace.notifyWhenLoaded(schema.loaded);
   return {
     ...buffer,
     ...variables,
@@ -66,7 +81,7 @@ export async function assistContextOf(
     block,
     requestBlock: block?.requestBlock,
     first: block?.first ?? 0,
-    normalize: syntax.normalize,
+    normalize: buffer.syntax.normalize,
     captures: new Captures(
       parsed.request,
       block?.node ?? buffer.node ?? all?.find(({ node }) => node)?.node?.parent,

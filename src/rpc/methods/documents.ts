@@ -1,7 +1,10 @@
+// Methods that open, save and refresh the buffers of collection items and environments.
+
 import * as z from "zod/mini";
 import { PerseusError } from "../../core/base/errors";
-import { bufferContextOf, contextOfTarget, mergeBodies, savedBodies } from "../../core/editor/buffer-context";
-import { PHASES } from "../../core/editor/document-kinds";
+import { readAsBufferText } from "../../core/base/files/text-file";
+import { contextOfTarget, savedBodies } from "../../core/editor/buffer-context";
+import { isScriptKind, PHASES } from "../../core/editor/document-kinds";
 import {
   currentDocument,
   type Document,
@@ -18,12 +21,14 @@ import { trustOwnEdit } from "../../core/editor/script-approval";
 import { typedGrants } from "../../core/editor/typed-grants";
 import type { Workspace } from "../../core/editor/workspace";
 import type { EditResult } from "../../core/formats/contract/change";
-import { hasContent } from "../../core/request/bodies/kinds";
+import { hasContent, mergeBodies } from "../../core/request/bodies/kinds";
 import { parse } from "../../core/request/text/parse";
 import { writtenNotes } from "../../core/request/text/row-notes";
 import { explorerUri, parseUri } from "../../core/request/tree/uri";
+import { grantFor } from "../../core/state/trust";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
+import { bufferMethod } from "./context";
 import { textToStore } from "./notes";
 
 type OpenBuffers = readonly { buf: number; ref: DocumentRef }[];
@@ -43,7 +48,7 @@ function describeDocument({ ref, uri, encodedUri, title, scratch }: Document) {
 }
 
 function notesIn({ documentKind }: DocumentRef, text: string) {
-  return documentKind === "pre" || documentKind === "test" ? [] : writtenNotes(parse(text, documentKind));
+  return isScriptKind(documentKind) ? [] : writtenNotes(parse(text, documentKind));
 }
 
 function contentOf({ ref, text }: Document) {
@@ -95,16 +100,14 @@ export const documentMethods = {
     return { uri: route === undefined ? explorerUri(file) : openDocument(workspace, uri).uri };
   }),
 
-  "document.save": method(
+  "document.save": bufferMethod(
     { ...params.bufferWithNotes, ...params.open, ref: params.ref, force: z.boolean() },
-    async (given, { workspace }) => {
+    async (buffer, given, { workspace }) => {
       const { ref, inactiveBodies, force } = given;
-      const buffer = bufferContextOf(workspace, given);
       const text = textToStore(given, buffer.kind);
-      const phase =
-        ref.documentKind === "pre" || ref.documentKind === "test" ? PHASES[ref.documentKind] : undefined;
+      const phase = isScriptKind(ref.documentKind) ? PHASES[ref.documentKind] : undefined;
       const grants = phase ? [] : typedGrants(buffer, text);
-      const oldOverlay = buffer.node && workspace.overlay.of(buffer.node);
+      const oldOverlay = buffer.node && workspace.overlay.partsOf(buffer.node);
       const { document, committed } = await saveDocument(workspace, ref, text, inactiveBodies, force);
       try {
         buffer.project.trust.grant(ref.file, grants);
@@ -140,8 +143,7 @@ export const documentMethods = {
   ),
 
   /** A request file is about to be written by Neovim. */
-  "file.saving": method({ ...params.buffer, path: params.path }, async (given, { workspace }) => {
-    const buffer = bufferContextOf(workspace, given);
+  "file.saving": bufferMethod({ ...params.buffer, path: params.path }, async (buffer, given) => {
     buffer.project.trust.grant(buffer.file ?? given.path, typedGrants(buffer, given.text));
     if (given.inactiveBodies.length === 0) return;
     const bodies = mergeBodies(savedBodies(buffer), given.inactiveBodies).filter(hasContent);
@@ -149,4 +151,13 @@ export const documentMethods = {
       shelves: { ...shelves, [given.path]: bodies },
     }));
   }),
+
+  /** The user saved a JavaScript file. It stays trusted if its text `before` was. */
+  "script.saved": method(
+    { path: params.path, cwd: params.cwd, before: z.string() },
+    ({ path, cwd, before }, { workspace }) => {
+      const { trust } = workspace.projectOf(path, cwd);
+      trust.extend(grantFor.script(before), grantFor.script(readAsBufferText(path)));
+    },
+  ),
 };

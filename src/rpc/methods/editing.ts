@@ -1,3 +1,5 @@
+// Methods that analyze a buffer's text, or compute an edit of it.
+
 import { relative, sep } from "node:path";
 import * as z from "zod/mini";
 import { analyze, type RowMark, withByteColumns } from "../../core/assist/analyze";
@@ -7,22 +9,17 @@ import { editRequestBlock, switchBlockBody, toggleInBlocks } from "../../core/as
 import { attachFile, togglePartSource, toggleRows } from "../../core/assist/row-edits";
 import { pathIdentity } from "../../core/base/files/identity";
 import { isInside, projectFiles } from "../../core/base/files/project";
-import {
-  type BufferContext,
-  bufferContextOf,
-  mergeBodies,
-  savedBodies,
-} from "../../core/editor/buffer-context";
+import { type BufferContext, requestBlocksOf, savedBodies } from "../../core/editor/buffer-context";
 import { resultMarks } from "../../core/editor/checks/results";
 import { warmUpFor } from "../../core/editor/warm-up";
 import { requestBlockAt } from "../../core/project/request-blocks";
-import { MODES } from "../../core/request/bodies/kinds";
+import { MODES, mergeBodies } from "../../core/request/bodies/kinds";
 import { parse } from "../../core/request/text/parse";
 import { withHiddenNotes, writtenNotes } from "../../core/request/text/row-notes";
 import * as params from "../protocol/params";
 import { encode, method } from "../protocol/server";
-import { assistContextOf } from "./context";
-import { analyzeRequestBlocks, requestBlocksOfBuffer } from "./request-blocks";
+import { assistContextOf, bufferMethod } from "./context";
+import { analyzeRequestBlocks } from "./request-blocks";
 
 /** Diagnostics that do not come from the buffer's text: read errors, and notices about the item's file. */
 function nodeDiagnostics({ node, inheritance }: BufferContext, line: number) {
@@ -46,42 +43,40 @@ function inPages(rows: RowMark[]) {
 }
 
 export const editingMethods = {
-  analyze: method(params.buffer, async (given, { workspace }) => {
-    const requestBlocks = await requestBlocksOfBuffer(workspace, given);
-    if (requestBlocks)
-      return analyzeRequestBlocks(bufferContextOf(workspace, given), given.text, requestBlocks);
-    const assist = await assistContextOf(workspace, given);
+  analyze: bufferMethod(params.buffer, async (buffer, given) => {
+    const requestBlocks = await requestBlocksOf(buffer, given.text);
+    if (requestBlocks) return analyzeRequestBlocks(buffer, given.text, requestBlocks);
+    const assist = await assistContextOf(buffer, given);
     const analysis = await analyze(given.text, assist);
     if (assist.failure)
       analysis.diagnostics.push({ line: 0, from: 0, to: 0, severity: "warning", message: assist.failure });
-    analysis.diagnostics.push(...nodeDiagnostics(assist.buffer, analysis.requestLine ?? 0));
+    analysis.diagnostics.push(...nodeDiagnostics(buffer, analysis.requestLine ?? 0));
     const { state, label, failure } = assist.schema;
     if (failure && given.text.trim() !== "") {
       const problem = schemaProblem(assist.parsed, failure.message, failure.line);
       analysis.diagnostics.push(withByteColumns(problem, assist.parsed.lines));
     }
-    warmUpFor(assist.buffer);
+    warmUpFor(buffer);
     const schema = state === "none" ? undefined : { state, label };
     const { rows, ...rest } = analysis;
-    const results = resultMarks(assist.buffer, assist.buffer.node, assist.parsed);
+    const results = resultMarks(buffer, buffer.node, assist.parsed);
     return { ...rest, results, pages: inPages(rows), environment: assist.environmentName, schema };
   }),
 
-  "edit.toggle": method(
+  "edit.toggle": bufferMethod(
     { ...params.buffer, first: z.number(), last: z.number() },
-    async (given, { workspace }) => {
-      const { text, first, last } = given;
-      const requestBlocks = await requestBlocksOfBuffer(workspace, given);
+    async (buffer, { text, first, last }) => {
+      const requestBlocks = await requestBlocksOf(buffer, text);
       return requestBlocks
         ? toggleInBlocks(requestBlocks, first, last)
-        : toggleRows(text, bufferContextOf(workspace, given).kind, first, last);
+        : toggleRows(text, buffer.kind, first, last);
     },
   ),
 
   "edit.source": method(params.buffer, ({ text, line }) => togglePartSource(text, line)),
 
-  "edit.format": method({ ...params.buffer, indent: z.string() }, async (given, { workspace }) => {
-    const requestBlocks = await requestBlocksOfBuffer(workspace, given);
+  "edit.format": bufferMethod({ ...params.buffer, indent: z.string() }, async (buffer, given) => {
+    const requestBlocks = await requestBlocksOf(buffer, given.text);
     if (!requestBlocks) return formatBody(given.text, given.indent);
     const block = requestBlockAt(requestBlocks, given.line);
     return editRequestBlock(block, () => formatCode(block.requestBlock.parsed, given.indent));
@@ -91,22 +86,16 @@ export const editingMethods = {
     names: MODES.filter(({ title }) => title).map(({ name }) => name),
   })),
 
-  "edit.modes": method(params.buffer, async (given, { workspace }) => {
-    const { buffer, assistant, requestBlock } = await assistContextOf(workspace, given);
-    return {
-      modes: modeChoices(
-        given.text,
-        mergeBodies(savedBodies(buffer), given.inactiveBodies),
-        assistant,
-        requestBlock,
-      ),
-    };
+  "edit.modes": bufferMethod(params.buffer, async (buffer, given) => {
+    const { assistant, requestBlock } = await assistContextOf(buffer, given);
+    const bodies = mergeBodies(savedBodies(buffer), given.inactiveBodies);
+    return { modes: modeChoices(given.text, bodies, assistant, requestBlock) };
   }),
 
-  "edit.body": method({ ...params.bufferWithNotes, mode: z.string() }, async (given, { workspace }) => {
-    const requestBlocks = await requestBlocksOfBuffer(workspace, given);
+  "edit.body": bufferMethod({ ...params.bufferWithNotes, mode: z.string() }, async (buffer, given) => {
+    const requestBlocks = await requestBlocksOf(buffer, given.text);
     if (requestBlocks) return switchBlockBody(requestBlockAt(requestBlocks, given.line), given.mode);
-    const others = mergeBodies(savedBodies(bufferContextOf(workspace, given)), given.inactiveBodies);
+    const others = mergeBodies(savedBodies(buffer), given.inactiveBodies);
     const { left, ...edited } = switchBody(given.text, given.mode, others);
     const whole =
       left && given.notes ? parse(withHiddenNotes(parse(given.text), given.notes)).request.body : left;
@@ -126,18 +115,15 @@ export const editingMethods = {
     };
   }),
 
-  "edit.attach": method({ ...params.buffer, file: params.spelledPath }, (given, { workspace }) => {
-    const {
-      folders: [folder = given.cwd],
-      project,
-    } = bufferContextOf(workspace, given);
-    const file = pathIdentity(given.file, project.root);
-    const path = isInside(project.root, file) ? relative(folder, file).replaceAll(sep, "/") : given.file;
+  "edit.attach": bufferMethod({ ...params.buffer, file: params.spelledPath }, (buffer, given) => {
+    const [folder = given.cwd] = buffer.folders;
+    const { root } = buffer.project;
+    const file = pathIdentity(given.file, root);
+    const path = isInside(root, file) ? relative(folder, file).replaceAll(sep, "/") : given.file;
     return attachFile(given.text, given.line, path);
   }),
 
-  "project.files": method(params.bufferInfo, async (given, { workspace }) => {
-    const { root } = bufferContextOf(workspace, given).project;
+  "project.files": bufferMethod(params.bufferInfo, async ({ project: { root } }) => {
     return { root, files: (await projectFiles(root)).map((file) => relative(root, file)) };
   }),
 };

@@ -1,19 +1,15 @@
+// Methods that find, list and change collections, for the explorer and the pickers.
+
 import { basename, extname, relative } from "node:path";
 import * as z from "zod/mini";
 import { messageOf, PerseusError } from "../../core/base/errors";
 import { stampOfFolder } from "../../core/base/files/folder-stamp";
 import { NEEDS_PERMISSION, readAccess } from "../../core/base/files/gate";
 import { oneLine } from "../../core/base/text";
-import {
-  bufferContextOf,
-  jobAt,
-  mergeBodies,
-  projectOfBuffer,
-  savedBodies,
-} from "../../core/editor/buffer-context";
+import { jobAt, projectOfBuffer, savedBodies } from "../../core/editor/buffer-context";
 import { fileLineToOpen, uriOf } from "../../core/editor/documents";
 import { importNotices, jobToImport, planImport } from "../../core/editor/import-request";
-import { requestPreview } from "../../core/editor/request-preview";
+import { requestPreview } from "../../core/editor/stored-request";
 import { typedGrants } from "../../core/editor/typed-grants";
 import type { Change } from "../../core/formats/contract/change";
 import type { Format } from "../../core/formats/contract/format";
@@ -25,10 +21,10 @@ import {
   findCollections,
   findUnapprovedCollections,
 } from "../../core/project/discover";
+import { mergeBodies } from "../../core/request/bodies/kinds";
 import { newRequest } from "../../core/request/model/request";
 import { titleOf, titlePathOf } from "../../core/request/tree/inheritance";
-import type { ReadError } from "../../core/request/tree/node";
-import { type Collection, requestsUnder, type TreeNode } from "../../core/request/tree/node";
+import { type Collection, type ReadError, requestsUnder, type TreeNode } from "../../core/request/tree/node";
 import { serverPath } from "../../core/request/tree/server-path";
 import { explorerUri, nodeAt, nodeUris, parseUri } from "../../core/request/tree/uri";
 import { serverUrlOf } from "../../core/schemas/finder/address";
@@ -37,13 +33,14 @@ import type { ProjectState } from "../../core/state/project-state";
 import { editorGate } from "../../core/trust/policy";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
+import { bufferMethod } from "./context";
 import { updatesFor } from "./documents";
 import { textToStore } from "./notes";
 
 /** A node as the explorer last showed it. */
 const nodeParams = { file: params.path, revision: z.string(), order: z.number() };
 
-function nodeOf(collection: Collection, revision: string, order: number): TreeNode {
+function nodeAtOrder(collection: Collection, revision: string, order: number): TreeNode {
   const node = collection.revision === revision && collection.nodes[order];
   if (!node)
     throw new PerseusError(
@@ -101,7 +98,7 @@ const changeParams = {
   to: z._default(z.number(), 0),
 };
 
-function plan(
+function changeFor(
   collection: Collection,
   node: TreeNode,
   { action, name, to }: z.infer<z.ZodMiniObject<typeof changeParams>>,
@@ -114,7 +111,7 @@ function plan(
     case "rename":
       return { type: action, node, name };
     case "move":
-      return { type: action, node, folder: nodeOf(collection, collection.revision, to) };
+      return { type: action, node, folder: nodeAtOrder(collection, collection.revision, to) };
     case "reorder":
       return { type: action, node, offset: to };
     default:
@@ -137,7 +134,7 @@ export const explorerMethods = {
           ? !!format.edit
           : !format.holdsOneRequest && !(given.stored && format.generatesRequests);
       const describe = (file: string) => ({ file, label: relative(root, file) });
-      const [found, withheld] = await Promise.all([
+      const [found, unapproved] = await Promise.all([
         findCollections(root, gate, FORMATS.filter(isWanted)),
         findUnapprovedCollections(root, gate),
       ]);
@@ -151,7 +148,7 @@ export const explorerMethods = {
         label: url,
       }));
       return {
-        found: [...found.map(describe), ...servers, ...withheld.map(describeUnapproved)],
+        found: [...found.map(describe), ...servers, ...unapproved.map(describeUnapproved)],
         suggested: describe(defaultCollectionPath(root)),
       };
     },
@@ -180,20 +177,10 @@ export const explorerMethods = {
       try {
         const { nodes } = describeTree(readCollection(file, workspace.gateFor(file)));
         const prefix = files.length > 1 ? `${nodes[0]?.title}: ` : "";
-        return nodes.flatMap(({ method: verb, title, trail, url, uri, fileLine }) =>
-          verb
-            ? [
-                {
-                  title,
-                  method: verb,
-                  uri,
-                  fileLine,
-                  url,
-                  name: (prefix + (trail === `${verb} ${url}` ? "" : trail)).trimEnd(),
-                },
-              ]
-            : [],
-        );
+        return nodes.flatMap(({ method, title, trail, url, uri, fileLine }) => {
+          const name = (prefix + (trail === `${method} ${url}` ? "" : trail)).trimEnd();
+          return method ? { title, method, uri, fileLine, url, name } : [];
+        });
       } catch (error) {
         notices.push(messageOf(error));
         return [];
@@ -259,7 +246,7 @@ export const explorerMethods = {
     { ...nodeParams, ...changeParams, ...params.open, cwd: params.cwd },
     async (given, { workspace }) => {
       const committed = await workspace.overlay.commit(given.file, (collection) => [
-        plan(collection, nodeOf(collection, given.revision, given.order), given),
+        changeFor(collection, nodeAtOrder(collection, given.revision, given.order), given),
       ]);
       return {
         tree: describeTree(committed.after, workspace.projectOf(given.file, given.cwd)),
@@ -270,8 +257,7 @@ export const explorerMethods = {
   ),
 
   /** Suggests a name for the buffer's request. Throws if there is no request. */
-  "request.name": method(params.buffer, (given, { workspace }) => {
-    const buffer = bufferContextOf(workspace, given);
+  "request.name": bufferMethod(params.buffer, (buffer, given) => {
     const { name, request } = jobAt(buffer, given.text, given.line);
     const path = request.url.replace(/^(\w+:\/\/)?[^/]*/, "");
     return {
@@ -283,11 +269,11 @@ export const explorerMethods = {
     };
   }),
 
-  "collection.adopt": method(
+  /** Saves the buffer's request into a folder of a collection. */
+  "collection.adopt": bufferMethod(
     { ...params.bufferWithNotes, ...params.open, folder: z.string(), name: z.string() },
-    async (given, { workspace }) => {
+    async (buffer, given, { workspace }) => {
       const { file, route = "" } = parseUri(given.folder);
-      const buffer = bufferContextOf(workspace, given);
       const job = jobToImport(buffer, textToStore(given, buffer.kind), given.line);
       const inactiveBodies = mergeBodies(savedBodies(buffer), given.inactiveBodies);
       const { root, trust } = workspace.projectOf(file, given.cwd);

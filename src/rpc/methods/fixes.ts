@@ -6,14 +6,12 @@ import { analyze } from "../../core/assist/analyze";
 import { charColumn } from "../../core/assist/contract/columns";
 import { problemsAt, quickFixes } from "../../core/assist/quick-fixes";
 import { checkRequestBlock } from "../../core/assist/request-blocks";
-import { bufferContextOf } from "../../core/editor/buffer-context";
 import { defineVariable, PLACES, placesFor } from "../../core/editor/define-variable";
 import { missingCredentials } from "../../core/editor/missing-credentials";
 import { isCredentialName } from "../../core/request/chain/credentials";
 import type { Problem } from "../../core/request/text/outline";
 import * as params from "../protocol/params";
-import { method } from "../protocol/server";
-import type { BufferAssistContext } from "./context";
+import { type BufferAssistContext, bufferMethod } from "./context";
 import { updatesFor } from "./documents";
 
 /** Lines count from the start of the request, and columns count UTF-16 units. */
@@ -59,15 +57,11 @@ export async function fixesAt(
 }
 
 export const fixMethods = {
-  "variable.define": method(
+  "variable.define": bufferMethod(
     { ...params.buffer, ...params.open, name: z.string(), place: z.enum(PLACES), isCredential: z.boolean() },
-    async (given, { workspace, askText }) => {
+    async (buffer, given, { workspace, askText }) => {
       if (!askText) return {};
-      const { committed, ...defined } = await defineVariable(
-        bufferContextOf(workspace, given),
-        given,
-        askText,
-      );
+      const { committed, ...defined } = await defineVariable(buffer, given, askText);
       const changed = committed?.after.path ?? defined.file;
       const open = given.open.filter(({ ref }) => ref.file === changed);
       return { ...defined, updates: updatesFor(workspace, open, committed) };

@@ -12,7 +12,6 @@ import { requestBlockMethods } from "./request-blocks";
 import { responseMethods } from "./responses";
 import { runMethods } from "./run";
 import { schemaMethods } from "./schema";
-import { scriptMethods } from "./scripts";
 import { sendMethods } from "./send";
 import { setupMethods } from "./setup";
 
@@ -30,7 +29,6 @@ export const methods: Record<string, Method> = {
   ...responseMethods,
   ...runMethods,
   ...schemaMethods,
-  ...scriptMethods,
   ...sendMethods,
   ...setupMethods,
 };

@@ -4,16 +4,17 @@ import { resolve } from "node:path";
 import * as z from "zod/mini";
 import type { Gate } from "../../core/base/files/gate";
 import { refuseUrl } from "../../core/base/files/upload-path";
-import { bufferContextOf, projectOfBuffer } from "../../core/editor/buffer-context";
+import { projectOfBuffer } from "../../core/editor/buffer-context";
 import { curlOf } from "../../core/editor/sending";
 import { renderRequest } from "../../core/request/text/render";
 import { serverUrlOf } from "../../core/schemas/finder/address";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
+import { bufferMethod } from "./context";
 
 export const interchangeMethods = {
-  "curl.export": method(params.buffer, (given, call) =>
-    curlOf(bufferContextOf(call.workspace, given), given.text, given.line, call),
+  "curl.export": bufferMethod(params.buffer, (buffer, given, call) =>
+    curlOf(buffer, given.text, given.line, call),
   ),
 
   "curl.import": method({ command: z.string() }, async ({ command }) => {

@@ -7,7 +7,7 @@ import type { LineEdit } from "../../core/assist/contract/edits";
 import { hover, variableAt } from "../../core/assist/hover";
 import { requestBlockActions } from "../../core/assist/request-blocks";
 import { PerseusError } from "../../core/base/errors";
-import { bufferContextOf } from "../../core/editor/buffer-context";
+import { bufferContextOf, requestBlocksOf } from "../../core/editor/buffer-context";
 import { lastResponseTo } from "../../core/editor/checks/last-response";
 import { parse } from "../../core/request/text/parse";
 import { completionList } from "../lsp/completion";
@@ -17,9 +17,8 @@ import { rangeOf } from "../lsp/positions";
 import { documentSymbols, requestSymbols } from "../lsp/symbols";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
-import { assistContextOf } from "./context";
+import { assistContextOf, bufferMethod } from "./context";
 import { fixesAt } from "./fixes";
-import { requestBlocksOfBuffer } from "./request-blocks";
 
 const position = { ...params.buffer, column: z.number() };
 
@@ -31,7 +30,7 @@ export const languageMethods = {
       const current = text.split("\n")[line] ?? "";
       // A space that indents or starts a comment does not trigger completion.
       if (trigger === " " && /^\s*#?\s*$/.test(current)) return {};
-      const assist = await assistContextOf(workspace, given);
+      const assist = await assistContextOf(bufferContextOf(workspace, given), given);
       const { first, buffer, block } = assist;
       const lastResponse = () => lastResponseTo(buffer, block?.node ?? buffer.node);
       const { start, items } = await complete(text, line - first, column, { ...assist, lastResponse });
@@ -45,8 +44,8 @@ export const languageMethods = {
     },
   ),
 
-  "textDocument/hover": method(position, async (given, { workspace }) => {
-    const assist = await assistContextOf(workspace, given);
+  "textDocument/hover": bufferMethod(position, async (buffer, given) => {
+    const assist = await assistContextOf(buffer, given);
     // With a broken environment, every variable would wrongly appear undefined.
     if (assist.failure && variableAt(given.text.split("\n")[given.line] ?? "", given.column))
       throw new PerseusError("variable", assist.failure);
@@ -55,23 +54,21 @@ export const languageMethods = {
     return { result: contents && { contents } };
   }),
 
-  "textDocument/definition": method({ ...position, uri: z.string() }, async (given, { workspace }) => {
-    const assist = await assistContextOf(workspace, given);
-    const found = definitionAt(assist.buffer, given.text, given.line, given.column, assist);
+  "textDocument/definition": bufferMethod({ ...position, uri: z.string() }, async (buffer, given) => {
+    const assist = await assistContextOf(buffer, given);
+    const found = definitionAt(given, assist);
     return { result: found && { uri: found.uri ?? given.uri, range: rangeOf(found.line) } };
   }),
 
-  "textDocument/documentSymbol": method(params.buffer, async (given, { workspace }) => {
-    const requestBlocks = await requestBlocksOfBuffer(workspace, given);
+  "textDocument/documentSymbol": bufferMethod(params.buffer, async (buffer, given) => {
+    const requestBlocks = await requestBlocksOf(buffer, given.text);
     return {
-      result: requestBlocks
-        ? requestSymbols(requestBlocks)
-        : documentSymbols(parse(given.text, bufferContextOf(workspace, given).kind)),
+      result: requestBlocks ? requestSymbols(requestBlocks) : documentSymbols(parse(given.text, buffer.kind)),
     };
   }),
 
   /** An action is a command, since a workspace edit cannot name an unnamed buffer, or place the cursor. */
-  "textDocument/codeAction": method(
+  "textDocument/codeAction": bufferMethod(
     {
       ...params.buffer,
       column: z._default(z.number(), 0),
@@ -81,9 +78,9 @@ export const languageMethods = {
       buf: z.number(),
       tick: z.number(),
     },
-    async (given, { workspace }) => {
+    async (buffer, given) => {
       const { text, line, last, indent, only, buf, tick } = given;
-      const assist = await assistContextOf(workspace, given);
+      const assist = await assistContextOf(buffer, given);
       const actions = await (assist.block
         ? requestBlockActions(assist.block, [line, last], indent, assist)
         : actionsAt(text, [line, last], indent, assist));

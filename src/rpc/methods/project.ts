@@ -24,14 +24,15 @@ import { pathWithinProject } from "../../core/trust/typed";
 import { capturedPage, cookiesPage } from "../../core/views/stored-values";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
+import { bufferMethod } from "./context";
 
 function describeChoice({ ref, ...choice }: EnvironmentChoice) {
   return { ...choice, ref, uri: environmentsOf(ref).edit ? environmentUri(ref.path, choice.name) : ref.path };
 }
 
 export const projectMethods = {
-  "environment.list": method(params.bufferInfo, async (given, { workspace }) => ({
-    environments: (await listEnvironments(bufferContextOf(workspace, given))).map(describeChoice),
+  "environment.list": bufferMethod(params.bufferInfo, async (buffer) => ({
+    environments: (await listEnvironments(buffer)).map(describeChoice),
   })),
 
   /** For the status line. Errors are ignored here, since the diagnostics report them. */
@@ -54,13 +55,12 @@ export const projectMethods = {
   ),
 
   /** Without `environment`, none is active. */
-  "environment.select": method(
+  "environment.select": bufferMethod(
     {
       ...params.bufferInfo,
       environment: z.optional(z.object({ path: params.spelledPath, name: z.optional(z.string()) })),
     },
-    ({ environment: given, ...origin }, { workspace }) => {
-      const { project, gate } = bufferContextOf(workspace, origin);
+    ({ project, gate }, { environment: given }) => {
       const environment = given && { ...given, path: pathIdentity(given.path, project.root) };
       // The user typed any path outside the project. A path inside may be a symlink, so it needs the gate.
       const isListed = environment && pathWithinProject(project.root, environment.path) !== undefined;
@@ -70,15 +70,14 @@ export const projectMethods = {
     },
   ),
 
-  "environment.create": method({ ...params.bufferInfo, name: z.string() }, (given, { workspace }) => {
-    const path = createEnvironment(bufferContextOf(workspace, given), given.name);
+  "environment.create": bufferMethod({ ...params.bufferInfo, name: z.string() }, (buffer, given) => {
+    const path = createEnvironment(buffer, given.name);
     return { uri: environmentDocument(path).uri };
   }),
 
-  "state.show": method(
+  "state.show": bufferMethod(
     { ...params.bufferInfo, what: z.enum(["cookies", "values"]) },
-    async (given, { workspace }) => {
-      const buffer = bufferContextOf(workspace, given);
+    async (buffer, given) => {
       const { cookies, captured, recordings } = buffer.project;
       const { scopes } = await variablesOf(buffer);
       const mask = maskerFor(distinctiveSecretsIn(scopes));
@@ -88,33 +87,25 @@ export const projectMethods = {
     },
   ),
 
-  "state.clear": method({ ...params.bufferInfo, what: z.string() }, (given, { workspace }) => {
-    const {
-      cookies,
-      captured,
-      commandOutputs,
-      enteredCredentials,
-      history,
-      recordings,
-      root,
-      servers,
-      tokens,
-      trust,
-    } = bufferContextOf(workspace, given).project;
+  "state.clear": bufferMethod({ ...params.bufferInfo, what: z.string() }, ({ project, workspace }, given) => {
+    const { root, servers } = project;
+    const clearValues = (): void => {
+      project.captured.reset();
+      project.recordings.reset();
+      project.commandOutputs.clear();
+      project.enteredCredentials.clear();
+    };
     const clearServers = (): void => {
       const files = servers.all().map(({ url }) => serverPath(root, url));
       servers.reset();
       for (const file of files) workspace.serverChanged(file);
     };
     const clearers = new Map<string, () => unknown>([
-      ["cookies", () => cookies.edit((jar) => jar.removeAllCookies())],
-      [
-        "values",
-        () => [captured.reset(), recordings.reset(), commandOutputs.clear(), enteredCredentials.clear()],
-      ],
-      ["history", () => history.clear()],
-      ["tokens", () => tokens.reset()],
-      ["trust", () => trust.reset()],
+      ["cookies", () => project.cookies.edit((jar) => jar.removeAllCookies())],
+      ["values", clearValues],
+      ["history", () => project.history.clear()],
+      ["tokens", () => project.tokens.reset()],
+      ["trust", () => project.trust.reset()],
       ["servers", clearServers],
     ]);
     const clear = clearers.get(given.what);

@@ -1,23 +1,15 @@
 // Analysis of buffers that hold several requests, such as .http files.
 
 import { type Analysis, withByteColumns } from "../../core/assist/analyze";
-import { type BufferContext, type BufferInfo, bufferContextOf } from "../../core/editor/buffer-context";
+import { type BufferContext, requestBlocksOf } from "../../core/editor/buffer-context";
 import { resultMarks } from "../../core/editor/checks/results";
 import { schemaFor } from "../../core/editor/schemas";
 import { warmUpFor } from "../../core/editor/warm-up";
-import type { Workspace } from "../../core/editor/workspace";
 import { checkRequestBlocks } from "../../core/lint/request-blocks";
-import { type BlockWithNodes, requestBlocksIn } from "../../core/project/request-blocks";
+import type { BlockWithNodes } from "../../core/project/request-blocks";
 import { schemaMemo } from "../../core/schemas/memo";
 import * as params from "../protocol/params";
-import { method } from "../protocol/server";
-import { variablesOrFailure } from "./context";
-
-/** Returns undefined if the buffer's format holds a single request. */
-export function requestBlocksOfBuffer(workspace: Workspace, given: BufferInfo & { text: string }) {
-  const { syntax, file = "", gate } = bufferContextOf(workspace, given);
-  return requestBlocksIn(syntax, file, gate, given.text);
-}
+import { bufferMethod, variablesOrFailure } from "./context";
 
 export async function analyzeRequestBlocks(
   buffer: BufferContext,
@@ -67,8 +59,8 @@ export async function analyzeRequestBlocks(
 }
 
 export const requestBlockMethods = {
-  "file.requests": method(params.buffer, async (given, { workspace }) => {
-    const all = (await requestBlocksOfBuffer(workspace, given)) ?? [];
+  "file.requests": bufferMethod(params.buffer, async (buffer, { text }) => {
+    const all = (await requestBlocksOf(buffer, text)) ?? [];
     return {
       lines: [...new Set(all.flatMap(({ nodes }) => nodes.flatMap(({ lines }) => lines?.start ?? [])))],
     };

@@ -1,3 +1,5 @@
+// Methods that render, inspect and save the responses in a project's history or in the last run.
+
 import { join } from "node:path";
 import * as z from "zod/mini";
 import { PerseusError, toFailure } from "../../core/base/errors";
@@ -43,7 +45,11 @@ export function historyOf(workspace: Workspace, { root, run }: HistoryLocation):
   return run ? workspace.runResults() : workspace.projectAt(root).history;
 }
 
-function responseOf(exchange: Exchange): NonNullable<Exchange["response"]> {
+export function entryOf(workspace: Workspace, given: HistoryLocation & { id: string }): HistoryEntry {
+  return historyOf(workspace, given).get(given.id);
+}
+
+function requireResponse(exchange: Exchange): NonNullable<Exchange["response"]> {
   const response = responseWithContentType(exchange);
   if (!response) throw new PerseusError("usage", "This send got no response.");
   return response;
@@ -56,14 +62,14 @@ async function pageOf(
   signal?: AbortSignal,
 ): Promise<BodyPage> {
   return filter && view === "Body"
-    ? (await import("../../core/views/filter/page")).filteredPage(responseOf(exchange), filter, signal)
+    ? (await import("../../core/views/filter/page")).filteredPage(requireResponse(exchange), filter, signal)
     : exchangePage(exchange, view, raw, allowPartial);
 }
 
-/** The page on show, kept because every move of the cursor asks about it. */
+/** The displayed page, kept because every move of the cursor asks about it. */
 let latest: { key: string; page: () => Promise<BodyPage> } | undefined;
 
-function keyOf(id: string, { view = "Body", raw = false, filter }: ViewOptions): string {
+function pageKey(id: string, { view = "Body", raw = false, filter }: ViewOptions): string {
   return JSON.stringify([id, view, raw, filter]);
 }
 
@@ -72,9 +78,8 @@ async function valueAt(
   given: HistoryLocation & ViewOptions & { id: string; line: number; column: number },
   withValue: boolean,
 ): Promise<PageValue | undefined> {
-  const key = keyOf(given.id, given);
-  if (latest?.key !== key)
-    latest = { key, page: lazy(() => pageOf(historyOf(workspace, given).get(given.id), given)) };
+  const key = pageKey(given.id, given);
+  if (latest?.key !== key) latest = { key, page: lazy(() => pageOf(entryOf(workspace, given), given)) };
   return (await latest.page()).outline?.valueAt(given.line, given.column, withValue);
 }
 
@@ -96,7 +101,7 @@ function present(
   page: BodyPage,
 ) {
   const whole = lazy(async () => (page.estimatedFullLength ? pageOf(entry, viewOptions) : page));
-  latest = { key: keyOf(entry.id, viewOptions), page: whole };
+  latest = { key: pageKey(entry.id, viewOptions), page: whole };
   const isBody =
     (viewOptions.view ?? "Body") === "Body" && !viewOptions.filter && (page.binary || !viewOptions.raw);
   const size = page.estimatedFullLength ?? page.lines.reduce((sum, line) => sum + line.length, 0);
@@ -106,10 +111,7 @@ function present(
     checking: entry.checked && true,
     filter: viewOptions.filter,
     image: (isBody && imageExtensionOf(entry.exchange) !== undefined) || undefined,
-    page: {
-      ...firstSlice(page, page.estimatedFullLength ? whole : undefined),
-      size,
-    },
+    page: { ...firstSlice(page, page.estimatedFullLength ? whole : undefined), size },
   };
 }
 
@@ -119,25 +121,18 @@ export async function renderNewEntry(entry: HistoryEntry, location: HistoryLocat
   let problem: string | undefined;
   try {
     // The signal has already fired if the user ended a stream.
-    if (filter)
-      return present(
-        entry,
-        location,
-        { filter },
-        await filteredNewPage(entry, filter, signal.aborted ? undefined : signal),
-      );
+    if (filter) {
+      const page = await pageOf(entry, { filter }, true, signal.aborted ? undefined : signal);
+      // A filter must not hide what went wrong with the send.
+      const banner = [...exchangeBanner(entry.exchange), ...page.banner];
+      return present(entry, location, { filter }, { ...page, banner });
+    }
   } catch (error) {
     problem = oneLine(`Shown without the filter ${filter}. ${toFailure(error).message}`);
   }
   const whole = present(entry, location, {}, await pageOf(entry, {}, true));
   if (problem) whole.page.banner = [...whole.page.banner, { text: problem, tone: "warn" }];
   return whole;
-}
-
-/** A filter must not hide what went wrong with the send, so its page keeps those notices. */
-async function filteredNewPage(entry: HistoryEntry, filter: string, signal?: AbortSignal): Promise<BodyPage> {
-  const page = await pageOf(entry, { filter }, true, signal);
-  return { ...page, banner: [...exchangeBanner(entry.exchange), ...page.banner] };
 }
 
 const position = { line: z.number(), column: z.number() };
@@ -150,16 +145,16 @@ const viewOptions = {
 
 export const responseMethods = {
   /**
-   * A filter that is chosen holds for the request's next response. The preview of one that is still being typed
-   * fails if it finds nothing.
+   * A chosen filter also applies to the request's next response. The preview of one that is still being
+   * typed fails if it finds nothing.
    */
   "response.view": method(
     { ...params.entry, ...viewOptions, purpose: z.optional(z.enum(["choose", "preview"])) },
     async (given, { workspace, signal }) => {
-      const entry = historyOf(workspace, given).get(given.id);
+      const entry = entryOf(workspace, given);
       // A filter that is confirmed has usually just been previewed.
       const previewed =
-        given.purpose === "choose" && given.filter && latest?.key === keyOf(given.id, given) && latest;
+        given.purpose === "choose" && given.filter && latest?.key === pageKey(given.id, given) && latest;
       const page = await (previewed ? previewed.page() : pageOf(entry, given, true, signal));
       if (given.purpose === "preview" && page.findsNothing)
         throw new PerseusError("usage", "The filter finds nothing.");
@@ -170,7 +165,7 @@ export const responseMethods = {
 
   /** The summary once the response has been checked against its schema. */
   "response.checked": method(params.entry, async (given, { workspace }) => {
-    const { exchange, checked } = historyOf(workspace, given).get(given.id);
+    const { exchange, checked } = entryOf(workspace, given);
     await checked;
     return { summary: summarize(exchange) };
   }),
@@ -185,7 +180,7 @@ export const responseMethods = {
     (given, { workspace }) => valueAt(workspace, given, !given.pathOnly),
   ),
 
-  /** What the string at a position holds. Empty if there is nothing to decode. */
+  /** Decodes the string at a position. Empty if there is nothing to decode. */
   "response.decode": method(
     { ...params.entry, ...viewOptions, ...position },
     async (given, { workspace }) => {
@@ -197,26 +192,26 @@ export const responseMethods = {
 
   /** The whole body as text, for a diff. */
   "response.text": method(params.entry, async (given, { workspace }) => ({
-    ...(await pageOf(historyOf(workspace, given).get(given.id), {})),
+    ...(await pageOf(entryOf(workspace, given), {})),
     outline: undefined,
   })),
 
   "response.lua": method(params.entry, (given, { workspace }) => ({
-    response: responseForLua(historyOf(workspace, given).get(given.id).exchange),
+    response: responseForLua(entryOf(workspace, given).exchange),
   })),
 
   "response.name": method(params.entry, async (given, { workspace }) => {
-    const { exchange } = historyOf(workspace, given).get(given.id);
+    const { exchange } = entryOf(workspace, given);
     const { suggestedName } = await import("../../core/wire/response/save");
-    return { name: suggestedName(responseOf(exchange).headers, exchange.request?.url ?? "") };
+    return { name: suggestedName(requireResponse(exchange).headers, exchange.request?.url ?? "") };
   }),
 
   /** Without `path`, it goes to a temporary file that another program can open. */
   "response.save": method(
     { ...params.entry, path: z.optional(params.path), force: z.optional(z.boolean()) },
     async (given, { workspace }) => {
-      const { exchange } = historyOf(workspace, given).get(given.id);
-      const { headers, body } = responseOf(exchange);
+      const { exchange } = entryOf(workspace, given);
+      const { headers, body } = requireResponse(exchange);
       const { saveBody, suggestedName, fileNameForViewer } = await import("../../core/wire/response/save");
       const name = given.path
         ? suggestedName(headers, exchange.request?.url ?? "")
@@ -228,12 +223,12 @@ export const responseMethods = {
 
   /** A file for an image viewer. Viewers remember an image by its path, so each response has its own. */
   "response.image": method(params.entry, async (given, { workspace }) => {
-    const { id, exchange } = historyOf(workspace, given).get(given.id);
+    const { id, exchange } = entryOf(workspace, given);
     const extension = imageExtensionOf(exchange);
     if (!extension) throw new PerseusError("usage", "This response is not an image.");
     const file = join(workspace.spoolFolder(), `image-${fingerprint(id)}.${extension}`);
     const { saveBody } = await import("../../core/wire/response/save");
-    if (!imageFiles.get(file)) await saveBody(responseOf(exchange).body, file, "", true);
+    if (!imageFiles.get(file)) await saveBody(requireResponse(exchange).body, file, "", true);
     imageFiles.set(file, true);
     return { file };
   }),
@@ -241,11 +236,7 @@ export const responseMethods = {
   "response.example": method(
     { ...params.entry, ...params.open, name: z.optional(z.string()) },
     async (given, { workspace }) => ({
-      updates: updatesFor(
-        workspace,
-        given.open,
-        await saveExample(historyOf(workspace, given).get(given.id), given.name),
-      ),
+      updates: updatesFor(workspace, given.open, await saveExample(entryOf(workspace, given), given.name)),
     }),
   ),
 

@@ -1,3 +1,5 @@
+// Runs a collection, a folder or a file in the editor, and reports each result as an event.
+
 import { once } from "node:events";
 import * as z from "zod/mini";
 import { PerseusError } from "../../core/base/errors";
@@ -27,8 +29,8 @@ const contextForRun: typeof contextOfTarget = (workspace, origin) => {
   return isCurrent ? buffer : contextOfTarget(workspace, origin);
 };
 
-/** The node to run: the buffer's node, its folder, or the root of the buffer's text. */
-function targetOf(
+/** The buffer's node, its folder, or the root of the buffer's text. */
+function nodeToRun(
   buffer: BufferContext,
   gate: Gate,
   text: string | undefined,
@@ -53,7 +55,7 @@ export const runMethods = {
     const { project } = buffer;
     const gate = editorGate(buffer, call.ask);
     const { collection, node: top } = await withPermissions(gate, () =>
-      targetOf(buffer, gate, given.text, !given.uri),
+      nodeToRun(buffer, gate, given.text, !given.uri),
     );
     const [{ failuresOf, runJobs, RunTotals }, { lateWarningsPage, outcomePage, totalsText, warningsOf }] =
       await Promise.all([import("../../core/send/runner"), import("../../core/views/run")]);
@@ -73,7 +75,7 @@ export const runMethods = {
     });
 
     const totals = new RunTotals();
-    const late: Promise<void>[] = [];
+    const lateChecks: Promise<void>[] = [];
     let mismatches = 0;
     const started = performance.now();
     for await (const outcome of runJobs(
@@ -96,11 +98,11 @@ export const runMethods = {
         exchange.failure?.code === "cancelled"
           ? []
           : failuresOf(exchange).map((failure) => `${name}: ${failure}`);
-      const fault = unreadable && (node.readError() ?? inheritanceOf(node).readError);
+      const readError = unreadable && (node.readError() ?? inheritanceOf(node).readError);
       const link = {
         entry: { root: project.root, run: true, id: entry.id },
-        uri: (fault ?? fileLine)?.file ?? uriOf(collection, node),
-        line: fault?.line ?? (fileLine && (unreadable?.line ?? fileLine.line)),
+        uri: (readError ?? fileLine)?.file ?? uriOf(collection, node),
+        line: readError?.line ?? (fileLine && (unreadable?.line ?? fileLine.line)),
       };
       call.emit({ ...link, page: outcomePage(outcome), failures });
       const listed = warningsOf(exchange).length;
@@ -111,11 +113,11 @@ export const runMethods = {
         mismatches += length;
         call.emit({ ...link, page: lateWarningsPage(outcome), failures: [], late: true });
       };
-      if (checked) late.push(checked.then(addLate));
+      if (checked) lateChecks.push(checked.then(addLate));
     }
     const ms = performance.now() - started;
     refreshServerDescriptions(buffer, session);
-    if (!signal.aborted) await Promise.race([Promise.all(late), once(signal, "abort")]);
+    if (!signal.aborted) await Promise.race([Promise.all(lateChecks), once(signal, "abort")]);
     return {
       text: totalsText(totals, ms, mismatches),
       failures: totals.failures,

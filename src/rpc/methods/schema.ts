@@ -6,30 +6,29 @@ import { loadSchema } from "../../core/editor/schemas";
 import { withoutCommands } from "../../core/request/variables/commands";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
-import { assistContextOf } from "./context";
+import { assistContextOf, bufferMethod } from "./context";
 
 /** Shorter than Lua's timeout for an edit. */
 const FILL_WAIT_MS = 3000;
 
 export const schemaMethods = {
-  "schema.load": method(params.buffer, async (given, call) => {
-    const { workspace } = call;
-    const { lines } = await loadSchema(bufferContextOf(workspace, given), given.text, given.line, call);
+  "schema.load": bufferMethod(params.buffer, async (buffer, given, call) => {
+    const { lines } = await loadSchema(buffer, given.text, given.line, call);
     return { lines };
   }),
 
   /** Looking up the schema starts a reload if its files have changed. */
-  "schema.poll": method(params.buffer, async (given, { workspace }) => {
-    await assistContextOf(workspace, given);
+  "schema.poll": bufferMethod(params.buffer, async (buffer, given) => {
+    await assistContextOf(buffer, given);
   }),
 
   /** Filling needs the schema, so this is the only edit that waits for it to load. */
   "edit.fill": method(params.buffer, async (given, { workspace }) => {
     const deadline = Date.now() + FILL_WAIT_MS;
-    let assist = await assistContextOf(workspace, given);
+    let assist = await assistContextOf(bufferContextOf(workspace, given), given);
     while (assist.schema.loaded && Date.now() < deadline) {
       await Promise.race([assist.schema.loaded, sleep(deadline - Date.now(), undefined, { ref: false })]);
-      assist = await assistContextOf(workspace, given);
+      assist = await assistContextOf(bufferContextOf(workspace, given), given);
     }
     const { assistant, parsed, schema, block } = assist;
     if (!assistant) throw new PerseusError("usage", `Nothing to fill from. ${schema.lines.join(" ")}`);

@@ -11,6 +11,7 @@ import { LiveView } from "../../core/views/live";
 import { isEventStream } from "../../core/wire/http/message";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
+import { bufferMethod } from "./context";
 import { renderNewEntry } from "./responses";
 
 interface ActiveSend {
@@ -18,7 +19,7 @@ interface ActiveSend {
   controller: AbortController;
 }
 
-let newest: ActiveSend | undefined;
+let newestSend: ActiveSend | undefined;
 
 function cancel({ live, controller }: ActiveSend): void {
   if (!live.closeStream()) controller.abort();
@@ -44,10 +45,10 @@ export const sendMethods = {
   send: method({ ...source, wantsOutcome: z.optional(z.boolean()) }, async (whole, call) => {
     const given = withExcerpt(whole);
     // An older request may finish, since the server may act on it. An event stream never ends, so abort it.
-    if (newest?.live.head && isEventStream(newest.live.head.headers)) newest.controller.abort();
-    newest?.live.onReplaced();
+    if (newestSend?.live.head && isEventStream(newestSend.live.head.headers)) newestSend.controller.abort();
+    newestSend?.live.onReplaced();
     const current = { live: new LiveView(call.emit), controller: new AbortController() };
-    newest = current;
+    newestSend = current;
     call.signal.addEventListener("abort", () => cancel(current));
     try {
       const buffer = bufferContextOf(call.workspace, given);
@@ -57,13 +58,13 @@ export const sendMethods = {
       current.live.stop();
       const outcome = given.wantsOutcome ? outcomeForLua(entry.exchange) : undefined;
       const { root } = buffer.project;
-      return { ...(newest === current && (await renderNewEntry(entry, { root }, call.signal))), outcome };
+      return { ...(newestSend === current && (await renderNewEntry(entry, { root }, call.signal))), outcome };
     } finally {
       current.live.stop();
     }
   }),
 
-  /** Sends without touching what is on show. */
+  /** Sends without changing the response window. */
   "send.hidden": method(source, async (whole, call) => {
     const given = withExcerpt(whole);
     const buffer = bufferContextOf(call.workspace, given);
@@ -92,16 +93,14 @@ export const sendMethods = {
   /** Sends the body as a further message, if this is the request whose socket is open. */
   "send.more": method(source, async (whole, call) => {
     const given = withExcerpt(whole);
-    const socket = newest?.live.socket;
+    const socket = newestSend?.live.socket;
     if (!socket) return {};
     const buffer = bufferContextOf(call.workspace, given);
     const notices = await sendBufferOverConnection(buffer, given, call, socket);
     return { fed: notices && true, notices };
   }),
 
-  "send.drawn": method({ lost: z.optional(z.boolean()) }, ({ lost }) => newest?.live.onDrawn(lost)),
+  "send.drawn": method({ lost: z.optional(z.boolean()) }, ({ lost }) => newestSend?.live.onDrawn(lost)),
 
-  preview: method(params.buffer, (given, { workspace }) =>
-    previewOf(bufferContextOf(workspace, given), given.text, given.line),
-  ),
+  preview: bufferMethod(params.buffer, (buffer, given) => previewOf(buffer, given.text, given.line)),
 };

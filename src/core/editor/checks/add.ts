@@ -10,7 +10,6 @@ import { plainText } from "../../base/json/print";
 import { MASK, maskedCopy, maskerFor } from "../../base/mask";
 import { oneLine } from "../../base/text";
 import { readCollection } from "../../formats/formats";
-import { requestBlocksIn } from "../../project/request-blocks";
 import { credentialsIn } from "../../request/chain/credentials";
 import { type CheckSection, checkText } from "../../request/checks/rows";
 import { type Subject, writeSubject } from "../../request/checks/subject";
@@ -25,7 +24,7 @@ import { CheckRun, readerOf } from "../../send/checks/run";
 import { type Exchange, newExchange } from "../../send/exchange/exchange";
 import type { Session } from "../../send/exchange/session";
 import type { History, HistoryEntry } from "../../state/history";
-import type { BufferContext } from "../buffer-context";
+import { type BufferContext, requestBlocksOf } from "../buffer-context";
 import { uriOf } from "../documents";
 import { newestResponse, requestKeyOf, resultKey } from "../request-source";
 import { baseSession } from "../sending";
@@ -35,7 +34,7 @@ import { assertRow, captureRow } from "./propose";
 /** The body is searched for credentials up to here, to bound the time that a key press takes. */
 const SEARCHED_LENGTH = 1024 * 1024;
 
-function goneError(file: string | undefined): PerseusError {
+function requestGoneError(file: string | undefined): PerseusError {
   const place = file ? basename(file) : "its buffer";
   return new PerseusError(
     "conflict",
@@ -50,7 +49,7 @@ export function bufferOfEntry(workspace: Workspace, { origin, source }: HistoryE
     const isReadable = parseServerPath(origin.file) !== undefined || exists(origin.file);
     const collection = isReadable && readCollection(origin.file, workspace.gateFor(origin.file));
     const node = collection && locate(collection, origin.anchor);
-    if (!node) throw goneError(origin.file);
+    if (!node) throw requestGoneError(origin.file);
     return { name: uriOf(collection, node) };
   }
   if (!source)
@@ -71,12 +70,12 @@ interface Target {
   add(section: CheckSection, row: Row): BufferEdits;
 }
 
-async function targetIn(buffer: BufferContext, text: string, { source }: HistoryEntry): Promise<Target> {
-  const all = await requestBlocksIn(buffer.syntax, buffer.file ?? "", buffer.gate, text);
+async function findTarget(buffer: BufferContext, text: string, { source }: HistoryEntry): Promise<Target> {
+  const all = await requestBlocksOf(buffer, text);
   if (!all)
     return { inheritance: buffer.inheritance, add: (section, row) => addCheckRow(parse(text), section, row) };
   const node = all.flatMap(({ nodes }) => nodes).find((each) => requestKeyOf(buffer, each) === source?.key);
-  if (!node) throw goneError(buffer.file);
+  if (!node) throw requestGoneError(buffer.file);
   const block = all.find((each) => each.node === node);
   if (!block)
     throw new PerseusError(
@@ -87,7 +86,7 @@ async function targetIn(buffer: BufferContext, text: string, { source }: History
 }
 
 /** The secrets that are known, and the credentials that the response holds anywhere. */
-function secretsAround(exchange: Exchange, { scopes }: Session): string[] {
+function secretsToMask(exchange: Exchange, { scopes }: Session): string[] {
   let body = "";
   try {
     body = plainText(readerOf(exchange)?.valueOf({ type: "body" }) ?? "").slice(0, SEARCHED_LENGTH);
@@ -113,8 +112,11 @@ async function evaluate(
   return exchange;
 }
 
-/** Why a capture cannot take its value from this response. */
-function obstacleTo(entry: HistoryEntry, value: string, { environmentName }: Session): string | undefined {
+function reasonNotToCapture(
+  entry: HistoryEntry,
+  value: string,
+  { environmentName }: Session,
+): string | undefined {
   if (value.includes(MASK)) return "the history keeps no secrets";
   const isOther = entry.source && entry.source.environment !== environmentName;
   return isOther ? "this response is from another environment" : undefined;
@@ -132,10 +134,10 @@ export async function addCheck(
   { history, entry }: { history: History; entry: HistoryEntry },
   { subject, name }: NewCheck,
 ): Promise<BufferEdits & { message: string; notices: string[] }> {
-  const target = await targetIn(buffer, text, entry);
+  const target = await findTarget(buffer, text, entry);
   const session = await baseSession(buffer, target);
   const value = valueIn(entry, subject);
-  const mask = maskerFor(secretsAround(entry.exchange, session));
+  const mask = maskerFor(secretsToMask(entry.exchange, session));
   const holdsSecret = (each: string): boolean =>
     mask(each) !== each || each.includes(MASK) || (each !== "" && secretsIn(session.scopes).includes(each));
   if (subject.type !== "status" && holdsSecret(writeSubject(subject)))
@@ -150,12 +152,12 @@ export async function addCheck(
   const owner = entry.exchange.name ? `"${oneLine(entry.exchange.name)}"` : "the request";
   const message = edits.length > 0 ? `Added to ${owner}: ${written}` : `Already in ${owner}: ${written}`;
 
-  const obstacle = name !== undefined && obstacleTo(entry, plainText(value), session);
-  if (obstacle)
+  const reason = name !== undefined && reasonNotToCapture(entry, plainText(value), session);
+  if (reason)
     return {
       edits,
       message,
-      notices: [`The next send sets {{${name}}}. It is not set now, since ${obstacle}.`],
+      notices: [`The next send sets {{${name}}}. It is not set now, since ${reason}.`],
     };
   const { scripts, notices } = await evaluate(section, row, entry.exchange, session);
   if (name !== undefined && session.scopes.environment.get(name)?.secret)

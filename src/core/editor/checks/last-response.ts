@@ -37,8 +37,8 @@ function responseIn({ exchange }: HistoryEntry): LastResponse | undefined {
 
 export function lastResponseTo(buffer: BufferContext, node: TreeNode | undefined): LastResponse | undefined {
   const key = requestKeyOf(buffer, node);
-  const ofRun = newestResponse(key)?.isFromRun ? [buffer.workspace.runResults()] : [];
-  for (const history of [...ofRun, buffer.project.history]) {
+  const runResults = newestResponse(key)?.isFromRun ? [buffer.workspace.runResults()] : [];
+  for (const history of [...runResults, buffer.project.history]) {
     const id = newestIdIn(history, key);
     if (id === undefined) continue;
     const entry = parsedById.has(id) ? undefined : history.find(id);

@@ -1,5 +1,5 @@
 // The results of captures and asserts, as a request's buffer shows them. A result belongs to the text of its row,
-// so it follows the row around, and goes when the row is edited.
+// so it moves with the row, and disappears when the row is edited.
 
 import { oneLine } from "../../base/text";
 import type { PositionedBlock } from "../../formats/contract/request-block";
@@ -11,7 +11,7 @@ import type { TestResult } from "../../send/exchange/exchange";
 import type { BufferContext } from "../buffer-context";
 import { newestResponse, requestKeyOf, resultKey } from "../request-source";
 
-export interface ResultMark {
+interface ResultMark {
   line: number;
   passed: boolean;
   /** Masked, and on one line. */

@@ -6,7 +6,7 @@ const PROMPT = /^\s*(?:[$%>❯]\s+)?(?=curl(?:\.exe)?\s)/;
 const CONTINUED = /[\\^`]\s*$/;
 const HEREDOC = /<<-? *(['"]?)(\w+)\1/;
 
-export interface CurlCommand {
+interface CurlCommand {
   first: number;
   /** Without the prompt. */
   lines: string[];
@@ -32,9 +32,9 @@ export function curlCommandsIn(lines: readonly string[]): CurlCommand[] {
     if (!PROMPT.test(line)) continue;
     const command = { first: at, lines: [line.replace(PROMPT, "")] };
     // A session shows `> ` before each further line.
-    const further = /^\s*\$/.test(line) ? /^> / : /^/;
+    const continuationPrompt = /^\s*\$/.test(line) ? /^> / : /^/;
     while (at + 1 < lines.length && !isComplete(command.lines))
-      command.lines.push((lines[++at] ?? "").replace(further, ""));
+      command.lines.push((lines[++at] ?? "").replace(continuationPrompt, ""));
     commands.push(command);
   }
   return commands;

@@ -29,7 +29,7 @@ export interface TextToSend {
 
 type Excerpt = Pick<TextToSend, "text" | "line" | "filetype">;
 
-/** Where a request is. It begins on `start`, and the lines from `first` to before `end` are its own. */
+/** The lines of a request, from `first` to before `end`. `start` is its request line. */
 export interface RequestSpan {
   first: number;
   start: number;
@@ -43,7 +43,7 @@ function filetypeOf(lines: readonly string[]): string {
   return lines.some(isSection) ? "perseus" : "http";
 }
 
-function placed(first: number, lines: readonly string[]): string {
+function textAtLine(first: number, lines: readonly string[]): string {
   return "\n".repeat(first) + lines.join("\n");
 }
 
@@ -72,19 +72,19 @@ export function fencedRequestsIn(text: string): (RequestSpan & { fence: Fence; e
   const spans = spansIn(http);
   return fences.flatMap((fence) => {
     const { language, open, close, content } = fence;
-    const alone = (start: number, lines: string[], filetype: string) => {
+    const standalone = (start: number, lines: string[], filetype: string) => {
       const excerpt = {
         get text() {
-          return placed(start, lines);
+          return textAtLine(start, lines);
         },
         line: start,
         filetype,
       };
       return { first: start, start, end: start + lines.length, fence, excerpt };
     };
-    if (language === "perseus") return alone(open + 1, content, "perseus");
+    if (language === "perseus") return standalone(open + 1, content, "perseus");
     if (SHELL_LANGUAGES.includes(language))
-      return curlCommandsIn(content).map(({ first, lines }) => alone(open + 1 + first, lines, "http"));
+      return curlCommandsIn(content).map(({ first, lines }) => standalone(open + 1 + first, lines, "http"));
     return spans
       .filter(({ start }) => open < start && start < close)
       .map((span) => ({
@@ -128,7 +128,7 @@ function withinHttpFile(source: TextToSend, excerpt: Excerpt, [first, last]: Lin
 function selectedRequest(source: TextToSend, range: LineRange): Excerpt {
   const [first, last] = range;
   const lines = withoutLeaders(source.text.split("\n").slice(first, last + 1));
-  const text = placed(first, lines);
+  const text = textAtLine(first, lines);
   const isInRequest = source.excerpt?.isInRequest;
   const own = isInRequest ? formatOfBuffer(source.path, source.filetype) : undefined;
   if (own?.holdsOneRequest) return { text, line: first, filetype: "perseus" };
@@ -137,11 +137,8 @@ function selectedRequest(source: TextToSend, range: LineRange): Excerpt {
   const commands = own || /^\s*[A-Z]+ /m.test(text.split(/curl\s/)[0] ?? "") ? [] : curlCommandsIn(lines);
   if (commands.length > 0) {
     const command = onlyOne(commands, first);
-    return {
-      text: placed(first + command.first, command.lines),
-      line: first + command.first,
-      filetype: "http",
-    };
+    const line = first + command.first;
+    return { text: textAtLine(line, command.lines), line, filetype: "http" };
   }
   const filetype = own ? "http" : filetypeOf(lines);
   const excerpt = { text, filetype, line: onlyOne(spansIn({ text, filetype }), first).start };

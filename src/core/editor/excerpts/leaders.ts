@@ -1,5 +1,6 @@
-// Removes what stands before the lines of a selection: an indent, a list marker, quote marks or comment leaders.
+// Removes the prefix from the lines of a selection: an indent, a list marker, quote marks or comment leaders.
 
+import { sharedEnds } from "../../base/lists";
 import { LIST_MARKER } from "./fences";
 
 const LEADER = /^(?:<!--|[\s>#/;*%"'!-])*/;
@@ -8,12 +9,6 @@ const INLINE_CODE = /`((?:curl|[A-Z]{3,}) [^`]+)`/;
 
 function leaderOf(line: string): string {
   return LEADER.exec(line)?.[0] ?? "";
-}
-
-function commonStart(one: string, other: string): string {
-  let length = 0;
-  while (length < one.length && one[length] === other[length]) length++;
-  return one.slice(0, length);
 }
 
 /** Only what all lines share is removed, so that `# @name` and `###` keep their meaning. */
@@ -38,7 +33,10 @@ export function withoutLeaders(selected: readonly string[]): string[] {
     lines[first] = (lines[first] ?? "").replace(/\/\*+|<!--/, ({ length }) => " ".repeat(length));
     lines[last] = (lines[last] ?? "").replace(/\s(\*\/|-->)\s*$/, "");
   }
-  const shared = lines.filter(hasText).map(leaderOf).reduce(commonStart);
+  const shared = lines
+    .filter(hasText)
+    .map(leaderOf)
+    .reduce((a, b) => a.slice(0, sharedEnds(a, b).head));
   return lines.map((line) =>
     line.startsWith(shared) && !/^\s*(\*\/|-->|""")\s*$/.test(line) ? line.slice(shared.length) : "",
   );
