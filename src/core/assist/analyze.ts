@@ -7,7 +7,7 @@ import { formatSize } from "../base/text";
 import type { DeclaredVariable, RequestBlock } from "../formats/contract/request-block";
 import { kindOf, modeOf } from "../request/bodies/kinds";
 import type { Problem, RowPlace } from "../request/text/outline";
-import { layoutOf, type ParsedText, parse } from "../request/text/parse";
+import { bodyLayoutOf, type ParsedText, parse } from "../request/text/parse";
 import { locateNotes } from "../request/text/row-notes";
 import { type BufferTextKind, SECTION_TITLES } from "../request/text/sections";
 import type { Inheritance } from "../request/tree/inheritance";
@@ -107,7 +107,7 @@ function markRow(
       byteColumn(text, value.from),
       byteColumn(text, value.to),
     ],
-    bare: (source && layoutOf(parsed)?.type === "path") || undefined,
+    bare: (source && bodyLayoutOf(parsed)?.type === "path") || undefined,
     source,
     file: source === "file" ? describeFile(content, context) : undefined,
   };
@@ -130,7 +130,7 @@ function inheritedLines(
 
 function placeholdersOf(parsed: ParsedText, kind: BufferTextKind): Analysis["placeholders"] {
   const { outline, lines } = parsed;
-  const layout = layoutOf(parsed);
+  const layout = bodyLayoutOf(parsed);
   if (kind === "request" && lines.length === 1 && lines[0] === "")
     return [{ line: -1, text: "GET https://example.com" }];
   if (kind === "environment") return outline.rows.length === 0 ? [{ line: -1, text: "key=value" }] : [];

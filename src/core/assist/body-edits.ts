@@ -5,10 +5,10 @@ import type { RequestBlock } from "../formats/contract/request-block";
 import type { Body } from "../request/bodies/kinds";
 import { findMode, hasContent, inMode, kindOf, MODES, modeOf, unknownMode } from "../request/bodies/kinds";
 import { bodyForBuffer } from "../request/model/line-ends";
-import { hasSeparator, isCode, mapMessages } from "../request/model/messages";
+import { hasSeparator, isJsonOrXml, mapMessages } from "../request/model/messages";
 import { protocolOf } from "../request/model/protocol";
 import type { InactiveBodies } from "../request/model/request";
-import { layoutOf, type ParsedText, parse } from "../request/text/parse";
+import { bodyLayoutOf, type ParsedText, parse } from "../request/text/parse";
 import { renderBody, renderModeHeader } from "../request/text/render";
 import { askAssistant } from "./ask-assistant";
 import type { Assistant } from "./contract/assistant";
@@ -56,7 +56,8 @@ export function modeChoices(
 /** Notes in the body that belong to no row. They stay when the rows are replaced. */
 function notesWithoutRow(parsed: ParsedText, start: number): string[] {
   const { outline, lines } = parsed;
-  const lastRow = layoutOf(parsed)?.type === "path" ? start : Math.max(start, outline.rows.at(-1)?.line ?? 0);
+  const lastRow =
+    bodyLayoutOf(parsed)?.type === "path" ? start : Math.max(start, outline.rows.at(-1)?.line ?? 0);
   return outline.notes
     .filter((line) => line > lastRow)
     .map((line) => `// ${lines[line]?.replace(/^\s*(\/\/|#) ?/, "")}`);
@@ -118,7 +119,7 @@ export async function formatCode(parsed: ParsedText, indent: string): Promise<Bu
   const format = (text: string): string => code.language.format(text, indent) ?? text;
   const formatted =
     hasSeparator(old) && protocolOf(parsed.request)
-      ? mapMessages(old, (each) => (isCode(each) ? format(each) : each))
+      ? mapMessages(old, (each) => (isJsonOrXml(each) ? format(each) : each))
       : format(old);
   return {
     edits:

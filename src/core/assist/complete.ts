@@ -9,7 +9,7 @@ import { MODES } from "../request/bodies/kinds";
 import { type CheckSection, isCheckSection } from "../request/checks/rows";
 import { PROTOCOL_METHODS } from "../request/model/protocol";
 import type { SectionName } from "../request/text/outline";
-import { layoutOf, type ParsedText, parse } from "../request/text/parse";
+import { bodyLayoutOf, type ParsedText, parse } from "../request/text/parse";
 import { COMMON_METHODS } from "../request/text/request-line";
 import { SECTION_TITLES, SECTIONS } from "../request/text/sections";
 import { dynamicNames } from "../request/variables/dynamic";
@@ -158,7 +158,7 @@ function builtInCompletions(
   const note = /^\s*\/\/\s*(.*)$/.exec(before)?.[1];
   if (note !== undefined && outline.notes.includes(line)) return inNote(note, context);
   if (outline.body && line > (outline.body.headerLine ?? outline.body.firstLine)) {
-    const layout = layoutOf(parsed);
+    const layout = bodyLayoutOf(parsed);
     const takesFiles = layout?.type === "rows" && layout.syntax === "part";
     const pattern = layout?.type === "path" ? /^\s*@?(.*)$/s : takesFiles ? /^[^=]*=\s*@([^;]*)$/ : undefined;
     const path = pattern?.exec(before)?.[1];

@@ -13,7 +13,7 @@ import { UnsentError } from "../request/chain/reference";
 import { row } from "../request/fields/rows";
 import { misplacedPathVariable } from "../request/fields/url";
 import { isContentType } from "../request/model/content-type";
-import { hasSeparator, isCode, splitMessages } from "../request/model/messages";
+import { hasSeparator, isJsonOrXml, splitMessages } from "../request/model/messages";
 import { protocolOf } from "../request/model/protocol";
 import { checkProblems } from "../request/text/check-problems";
 import type { Problem, RowPlace } from "../request/text/outline";
@@ -40,7 +40,7 @@ export async function codeOf({ request, outline, lines }: ParsedText) {
 function checkMessages(language: CodeLanguage, text: string): ReturnType<CodeLanguage["check"]> {
   if (!hasSeparator(text)) return language.check(text);
   for (const message of splitMessages(text)) {
-    const fault = isCode(message.text) && language.check(message.text);
+    const fault = isJsonOrXml(message.text) && language.check(message.text);
     if (fault) return { ...fault, offset: message.offset + Math.min(fault.offset, message.text.length - 1) };
   }
   return undefined;

@@ -6,7 +6,7 @@ import { isAssertion } from "../request/checks/rows";
 import { quote } from "../request/fields/quoting";
 import { writePart, writePath } from "../request/fields/row-text";
 import type { Part } from "../request/fields/rows";
-import { layoutOf, type ParsedText, parse } from "../request/text/parse";
+import { bodyLayoutOf, type ParsedText, parse } from "../request/text/parse";
 import type { BufferTextKind } from "../request/text/sections";
 import { switchBody } from "./body-edits";
 import type { BufferEdits, LineEdit } from "./contract/edits";
@@ -20,7 +20,7 @@ function replaceLine(line: number, text: string): LineEdit {
 export function toggleRows(text: string, kind: BufferTextKind, first: number, last: number): BufferEdits {
   const { lines, outline, request } = parse(text, kind);
   const rows = outline.rows.filter(
-    ({ section }) => section !== "body" || layoutOf({ request })?.type !== "path",
+    ({ section }) => section !== "body" || bodyLayoutOf({ request })?.type !== "path",
   );
   const header = outline.body?.headerLine;
   const isHeaderAlone =
@@ -77,7 +77,7 @@ export function attachFile(text: string, line: number, path: string): BufferEdit
   const part = partAt(parsed, line);
   if (part && (part.file || part.value === ""))
     return { edits: [rewritePart(line, { ...part, file: true, value: path })] };
-  if (layoutOf(parsed)?.type === "path") {
+  if (bodyLayoutOf(parsed)?.type === "path") {
     const at = outline.rows.find(({ section }) => section === "body")?.line;
     const start = at ?? outline.body?.firstLine ?? lines.length;
     return {

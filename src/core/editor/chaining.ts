@@ -6,7 +6,7 @@ import { MASK, type Masker } from "../base/mask";
 import { memoized } from "../base/memo";
 import { cutShort, oneLine } from "../base/text";
 import { formatOfBuffer } from "../formats/formats";
-import { maskerOf, requestOf } from "../request/chain/chain";
+import { readableRequestOf, recordingMasker } from "../request/chain/chain";
 import { pickIfPresent } from "../request/chain/pick";
 import { parseReference, UnsentError } from "../request/chain/reference";
 import { titlePathOf } from "../request/tree/inheritance";
@@ -99,7 +99,7 @@ export function tolerateUnsentReferences(scopes: Scopes): UnsentError[] {
 
 function savedReferences(file: string, scopes: Scopes): Map<string, boolean> {
   try {
-    const node = formatOfBuffer(file, "http").read(file, scopes.gate).nodes.find(requestOf);
+    const node = formatOfBuffer(file, "http").read(file, scopes.gate).nodes.find(readableRequestOf);
     return node?.sendBehavior(node.read().request).links?.references(scopesFor(node, scopes)) ?? new Map();
   } catch {
     // The file is gone, or was never saved.
@@ -117,7 +117,7 @@ export function chainedValues(
     const reference = parseReference(text);
     const value = reference?.name === name ? pickIfPresent(recording, reference) : undefined;
     if (value === undefined) continue;
-    const shown = isCredential ? MASK : oneLine(mask(maskerOf(recording)(value)));
+    const shown = isCredential ? MASK : oneLine(mask(recordingMasker(recording)(value)));
     values.push([text, cutShort(shown, SHOWN_LENGTH)]);
   }
   const owners = [file, environment].filter(Boolean).map((path) => basename(path));

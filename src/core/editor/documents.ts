@@ -15,7 +15,7 @@ import { renderVariables } from "../request/text/render";
 import { anchorOf, anchorSchema, locate, nearestFolder } from "../request/tree/anchor";
 import { titleOf } from "../request/tree/inheritance";
 import type { Collection, TreeNode } from "../request/tree/node";
-import { encodedUri, environmentUri, nodeAt, nodeUris, parseUri, routeOf } from "../request/tree/uri";
+import { encodedRouteOf, encodedUri, environmentUri, nodeAt, nodeUris, parseUri } from "../request/tree/uri";
 import {
   changeFromText,
   DOCUMENT_KINDS,
@@ -82,7 +82,11 @@ export function nodeDocument(
       part: node.ownFile(),
     },
     uri: uriOf(collection, node, shown),
-    encodedUri: encodedUri({ file: collection.path, route: routeOf(node), documentKind: scriptOf(shown) }),
+    encodedUri: encodedUri({
+      file: collection.path,
+      route: encodedRouteOf(node),
+      documentKind: scriptOf(shown),
+    }),
     title: titleOf(node),
     text,
     scratch: (shown === "request" && formatOf(collection.path).opens === "scratch") || undefined,

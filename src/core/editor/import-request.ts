@@ -6,7 +6,7 @@ import type { Change, EditResult } from "../formats/contract/change";
 import { baseFoldersOf, editCollection } from "../formats/formats";
 import { type Relocation, relocatePath, relocateSchemaNotes } from "../project/copy";
 import { type Body, mapFiles } from "../request/bodies/kinds";
-import { linkLosses } from "../request/chain/losses";
+import { chainingLosses } from "../request/chain/losses";
 import { type Row, row } from "../request/fields/rows";
 import type { InactiveBodies } from "../request/model/request";
 import { locate } from "../request/tree/anchor";
@@ -113,7 +113,7 @@ export function importNotices(collection: Collection, job: Job): string[] {
         : `The variables of "${line}" are no longer filled in.`,
     ),
     ...(job.links
-      ? linkLosses(job.request, job.inheritance.fileVariables, job.inheritance.prompts, job.links.outputs)
+      ? chainingLosses(job.request, job.inheritance.fileVariables, job.inheritance.prompts, job.links.outputs)
       : []
     ).map((loss) => `A collection cannot store ${loss}.`),
     ...job.inheritance.scripts.flatMap(({ dialect, line = 0 }) =>

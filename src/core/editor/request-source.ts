@@ -36,7 +36,7 @@ export function requestKeyOf(buffer: BufferContext, node: TreeNode | undefined):
   return fingerprint(JSON.stringify([buffer.file ?? buffer.info.scratchId, route]));
 }
 
-export function sourceOf(
+export function requestSourceOf(
   buffer: BufferContext,
   node: TreeNode | undefined,
   environment?: string,

@@ -35,9 +35,9 @@ import {
 } from "./chaining";
 import { type CallLua, luaHooks } from "./lua";
 import { askForCredentials } from "./missing-credentials";
-import { rememberNewestResponse, sourceOf } from "./request-source";
+import { rememberNewestResponse, requestSourceOf } from "./request-source";
 import { approvedJobs } from "./script-approval";
-import { variablesOf } from "./variables";
+import { loadBufferVariables } from "./variables";
 
 /** The ways to ask or notify the user during a call. */
 export interface User {
@@ -64,7 +64,7 @@ export async function baseSession(
     spoolFolder: workspace.spoolFolder,
     cookies,
     tokens,
-    ...(await variablesOf(buffer, job?.inheritance, gate)),
+    ...(await loadBufferVariables(buffer, job?.inheritance, gate)),
   };
 }
 
@@ -141,7 +141,7 @@ function addToHistory(
   // A request that was removed from its collection is sent as a node of its own.
   const node = collection && !buffer.node ? undefined : sentNode;
   const origin = collection && node && { file: collection.path, anchor: anchorOf(collection, node) };
-  const source = sourceOf(buffer, node, environmentName);
+  const source = requestSourceOf(buffer, node, environmentName);
   // Outside a collection, one buffer may be used for one URL after another.
   const requestKey = origin ? source.key : JSON.stringify([source.key, request.method, request.url]);
   const entry = project.history.add(

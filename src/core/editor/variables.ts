@@ -55,7 +55,7 @@ export function createEnvironment(
 }
 
 /** The variables in scope for a buffer: those from files, and those that scripts have set. */
-export async function variablesOf(
+export async function loadBufferVariables(
   buffer: BufferContext,
   inheritance: Inheritance = buffer.inheritance,
   gate = buffer.gate,

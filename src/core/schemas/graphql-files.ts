@@ -2,7 +2,7 @@
 
 import { PerseusError } from "../base/errors";
 import { isFolder } from "../base/files/inspect";
-import { FileSearch, matcherOf, splitGlob } from "../base/search/glob";
+import { FileSearch, pathMatcher, splitGlob } from "../base/search/glob";
 import { isRemote, type SchemaLookupContext, unapprovedPath } from "./context";
 import { isGraphqlConfig, type SchemaPointers } from "./graphql-config";
 
@@ -46,7 +46,7 @@ export async function sourcesOf(
     for (const each of isAllowed && isFolderOrGlob(pointer) ? await search.find(pointer) : [pointer])
       sources.add(each);
   }
-  const exclusions = exclude.map(matcherOf);
+  const exclusions = exclude.map(pathMatcher);
   const kept = [...sources].filter((each) => isRemote(each) || !exclusions.some((matches) => matches(each)));
   if (kept.length > 0) return kept;
   throw new PerseusError(

@@ -1,6 +1,6 @@
 // Exports a resolved request as a curl command.
 import { shellWord } from "../base/text";
-import { filesOf, payloadLength } from "../request/bodies/payload";
+import { payloadFiles, payloadLength } from "../request/bodies/payload";
 import { headerParameter } from "../request/fields/media-type";
 import type { Part } from "../request/fields/rows";
 import type { AuthParams } from "../wire/auth/authenticator";
@@ -29,7 +29,7 @@ function partArguments(part: Part, path: string | undefined): string[] {
 
 /** curl guesses fewer media types than we do, so each file's type is given explicitly. */
 function multipartArguments(parts: readonly Part[], { payload = [] }: OutgoingRequest): string[][] {
-  const files = filesOf(payload);
+  const files = payloadFiles(payload);
   return parts.map((part) => {
     const file = part.file && part.value ? files.shift() : undefined;
     const framing = file && payload[payload.indexOf(file) - 1]?.toString();

@@ -5,7 +5,7 @@ import * as z from "zod/mini";
 import { storedValueOf } from "../base/files/identity";
 import { groupBy } from "../base/lists";
 import type { Collection, TreeNode } from "../request/tree/node";
-import { routeOf } from "../request/tree/uri";
+import { encodedRouteOf } from "../request/tree/uri";
 import { StateFile } from "./state-file";
 
 /** A collection with more lines than this starts folded. */
@@ -24,7 +24,7 @@ interface Fold {
 
 function markOf(folder: TreeNode): string {
   const names = JSON.stringify(folder.children.map(({ name }) => name));
-  return `${crc32(folder.id())} ${crc32(names)} ${routeOf(folder)}`;
+  return `${crc32(folder.id())} ${crc32(names)} ${encodedRouteOf(folder)}`;
 }
 
 function parseMark(mark: string) {

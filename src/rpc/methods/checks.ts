@@ -21,11 +21,11 @@ const load = async () => ({
 export const checkMethods = {
   /** Fails if no row can be added, so that the user is not asked for a name in vain. */
   "check.target": method(picked, async (given, { workspace }) => {
-    const { bufferOfEntry, subjectAt, suggestedName, valueIn } = await load();
+    const { bufferOfEntry, subjectAt, suggestedVariable, valueIn } = await load();
     const entry = entryOf(workspace, given.entry);
     const subject = subjectAt(given.found);
     valueIn(entry, subject);
-    return { ...bufferOfEntry(workspace, entry), variable: suggestedName(subject) };
+    return { ...bufferOfEntry(workspace, entry), variable: suggestedVariable(subject) };
   }),
 
   /** With a variable's name it adds a capture, and sets the variable. Without one it adds an assert. */

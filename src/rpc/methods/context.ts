@@ -12,7 +12,7 @@ import {
   requestBlocksOf,
 } from "../../core/editor/buffer-context";
 import { schemaFor } from "../../core/editor/schemas";
-import { variablesOf } from "../../core/editor/variables";
+import { loadBufferVariables } from "../../core/editor/variables";
 import {
   type BlockWithNodes,
   blockContextOf,
@@ -50,7 +50,7 @@ export interface BufferAssistContext extends AssistContext {
 export function variablesOrFailure(
   buffer: BufferContext,
 ): Promise<Pick<BufferAssistContext, "scopes" | "environmentName" | "failure">> {
-  return variablesOf(buffer).then(
+  return loadBufferVariables(buffer).then(
     (loaded) => ({ ...loaded, failure: loaded.scopes.loadContext?.refusals?.[0] }),
     (error) => ({ scopes: emptyScopes(buffer.gate), failure: toFailure(error).message }),
   );

@@ -14,7 +14,7 @@ import {
   type EnvironmentChoice,
   environmentName,
   listEnvironments,
-  variablesOf,
+  loadBufferVariables,
 } from "../../core/editor/variables";
 import { environmentsOf } from "../../core/formats/formats";
 import { serverPath } from "../../core/request/tree/server-path";
@@ -79,7 +79,7 @@ export const projectMethods = {
     { ...params.bufferInfo, what: z.enum(["cookies", "values"]) },
     async (buffer, given) => {
       const { cookies, captured, recordings } = buffer.project;
-      const { scopes } = await variablesOf(buffer);
+      const { scopes } = await loadBufferVariables(buffer);
       const mask = maskerFor(distinctiveSecretsIn(scopes));
       if (given.what === "cookies") return cookiesPage(await cookies.all(), mask);
       const chained = recordings.all().map((kept) => chainedValues(kept, scopes, mask));

@@ -6,7 +6,7 @@ import { PerseusError } from "../../core/base/errors";
 import type { Gate } from "../../core/base/files/gate";
 import { type BufferContext, contextOfTarget } from "../../core/editor/buffer-context";
 import { fileLineOf, uriOf } from "../../core/editor/documents";
-import { rememberNewestResponse, sourceOf } from "../../core/editor/request-source";
+import { rememberNewestResponse, requestSourceOf } from "../../core/editor/request-source";
 import { responseCheckFor } from "../../core/editor/schemas";
 import { approvedJobs } from "../../core/editor/script-approval";
 import { prerequisiteApprover, refreshServerDescriptions, userSession } from "../../core/editor/sending";
@@ -90,7 +90,7 @@ export const runMethods = {
       } = outcome;
       const fileLine = fileLineOf(collection, node);
       const origin = fileLine ? undefined : { file: collection.path, anchor: anchorOf(collection, node) };
-      const source = sourceOf(buffer, node, session.environmentName);
+      const source = requestSourceOf(buffer, node, session.environmentName);
       const entry = results.add({ exchange, origin, source, checked }, Infinity);
       rememberNewestResponse(entry, request, true);
       totals.add(exchange);

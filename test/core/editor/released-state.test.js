@@ -9,7 +9,7 @@ import { readAccess } from "../../../src/core/base/files/gate";
 import { bufferContextOf, contextOfTarget, savedBodies } from "../../../src/core/editor/buffer-context";
 import { saveExample } from "../../../src/core/editor/import-request";
 import { approvedJobs } from "../../../src/core/editor/script-approval";
-import { variablesOf } from "../../../src/core/editor/variables";
+import { loadBufferVariables } from "../../../src/core/editor/variables";
 import { Workspace } from "../../../src/core/editor/workspace";
 import { readCollection } from "../../../src/core/formats/formats";
 import { scriptsOf } from "../../../src/core/request/tree/inheritance";
@@ -62,7 +62,7 @@ test("a disabled setting and an inactive body come back", () => {
 
 test("the environment, script values, cookie and token go into the next request", async () => {
   const { place } = restore();
-  const { scopes, environmentName } = await variablesOf(place);
+  const { scopes, environmentName } = await loadBufferVariables(place);
   expect([
     environmentName,
     scopes.environment.get("orderId").value,

@@ -3,13 +3,13 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { collectionFrom, TreeNode } from "../../../src/core/request/tree/node";
 import {
+  encodedRouteOf,
   encodedUri,
   environmentUri,
   explorerUri,
   nodeAt,
   nodeUris,
   parseUri,
-  routeOf,
 } from "../../../src/core/request/tree/uri";
 
 const FILE = resolve("/my api/My API.json");
@@ -80,7 +80,7 @@ test("both spellings lead to the node and its scripts", () => {
         for (const node of nodes)
           for (const uri of [
             nodeUris(FILE)(node, documentKind),
-            encodedUri({ file: FILE, route: routeOf(node), documentKind }),
+            encodedUri({ file: FILE, route: encodedRouteOf(node), documentKind }),
           ]) {
             const address = parseUri(uri);
             expect([address.file, address.documentKind]).toEqual([FILE, documentKind]);

@@ -5,7 +5,7 @@ import { dump } from "js-yaml";
 import { describe, expect, test } from "vitest";
 import { bufferContextOf } from "../../../src/core/editor/buffer-context";
 import { loadSchema, schemaFor } from "../../../src/core/editor/schemas";
-import { variablesOf } from "../../../src/core/editor/variables";
+import { loadBufferVariables } from "../../../src/core/editor/variables";
 import { Workspace } from "../../../src/core/editor/workspace";
 import { readCollection } from "../../../src/core/formats/formats";
 import { parse } from "../../../src/core/request/text/parse";
@@ -25,7 +25,7 @@ function project(files = {}) {
   const workspace = new Workspace(state);
   const place = (text) => bufferContextOf(workspace, { cwd, ref: document?.ref, text });
   const now = async (text = document.text) =>
-    schemaFor(place(text), parse(text), (await variablesOf(place(text))).scopes);
+    schemaFor(place(text), parse(text), (await loadBufferVariables(place(text))).scopes);
   const settled = async (text) => {
     const found = await now(text);
     return found.loaded ? found.loaded.then(() => settled(text)) : found;

@@ -7,7 +7,7 @@ import { maskerFor, messageMaskerFor } from "../../../src/core/base/mask";
 import { bufferContextOf } from "../../../src/core/editor/buffer-context";
 import { saveExample } from "../../../src/core/editor/import-request";
 import { previewOf, sendBuffer } from "../../../src/core/editor/sending";
-import { variablesOf } from "../../../src/core/editor/variables";
+import { loadBufferVariables } from "../../../src/core/editor/variables";
 import { Workspace } from "../../../src/core/editor/workspace";
 import { readCollection } from "../../../src/core/formats/formats";
 import { junitReporter } from "../../../src/core/reports/junit";
@@ -94,7 +94,7 @@ async function outputsOf(base, secret, home, { path = "/", isFetched, ...use }) 
   for (const view of summarize(exchange).views.slice(exchange.response ? 2 : 0))
     outputs.push(await viewOf(exchange, view));
   if (exchange.response) outputs.push((await saveExample(entry)).subject.value.response);
-  const { scopes } = await variablesOf(place);
+  const { scopes } = await loadBufferVariables(place);
   for (const name of ["s", "copy"]) outputs.push(await describeVariable(`{{${name}}}`, 0, scopes));
   outputs.push(capturedPage(place.project.captured.all(), maskerFor([])));
   const outcome = { job: { name: "A", trail: [] }, iteration: 0, exchange: maskForStorage(exchange) };

@@ -2,7 +2,7 @@
 
 import { enabled } from "../../request/fields/rows";
 import type { Request } from "../../request/model/request";
-import { capturesAround } from "../../request/tree/captures";
+import { collectionCaptures } from "../../request/tree/captures";
 import { titleOf } from "../../request/tree/inheritance";
 import type { TreeNode } from "../../request/tree/node";
 
@@ -21,7 +21,7 @@ export class Captures {
 
   /** Other requests come first, since they are the usual source of a value. */
   of(name: string): CaptureSource[] {
-    const others = (capturesAround(this.node).get(name) ?? []).filter(({ node }) => node !== this.node);
+    const others = (collectionCaptures(this.node).get(name) ?? []).filter(({ node }) => node !== this.node);
     const own = enabled(this.text.captures).filter(({ key }) => key === name);
     return [
       ...others.map(({ node, row }) => ({ node, subject: row.value })),
@@ -30,7 +30,7 @@ export class Captures {
   }
 
   names(): string[] {
-    const all = [...capturesAround(this.node).keys(), ...this.text.captures.map(({ key }) => key)];
+    const all = [...collectionCaptures(this.node).keys(), ...this.text.captures.map(({ key }) => key)];
     return [...new Set(all)].filter((name) => this.of(name).length > 0);
   }
 }

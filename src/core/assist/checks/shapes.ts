@@ -6,7 +6,7 @@ import { Matcher } from "../../base/schema/patterns";
 import { Schema } from "../../base/schema/schema";
 import type { LocatedValue } from "../../base/structured/located";
 import type { PathStep } from "../../request/checks/subject";
-import { typeOf } from "../../request/checks/values";
+import { jsonTypeOf } from "../../request/checks/values";
 
 /** It holds no values, since a menu would show secrets. */
 export interface ResponseShape {
@@ -18,7 +18,7 @@ export interface ResponseShape {
 
 export function shapeOfValue(value: Json): ResponseShape {
   return {
-    describe: () => ({ type: typeOf(value) }),
+    describe: () => ({ type: jsonTypeOf(value) }),
     steps: () => (isObject(value) ? Object.keys(value) : Array.isArray(value) && value.length > 0 ? [0] : []),
     child(step) {
       const found = Array.isArray(value)

@@ -42,7 +42,7 @@ export function locateFileOrGlob(path: string, folders: readonly string[]): stri
 }
 
 /** Tests absolute paths. A plain path matches itself and all that is below it. */
-export function matcherOf(pattern: string): (path: string) => boolean {
+export function pathMatcher(pattern: string): (path: string) => boolean {
   const { base, glob } = splitGlob(pattern);
   if (!glob) return (path) => isInside(base, path);
   const regex = picomatch().makeRe(glob, { dot: true, windows: false });
@@ -77,7 +77,7 @@ export class FileSearch {
   /** The sorted files of a folder or glob. The caller must have checked that its base may be listed. */
   async find(pattern: string): Promise<string[]> {
     const { base, glob } = splitGlob(pattern);
-    const matches = matcherOf(pattern);
+    const matches = pathMatcher(pattern);
     const maxDepth = !glob || glob.includes("**") ? Infinity : glob.split("/").length;
     const tooWide = (what: string): PerseusError =>
       new PerseusError("usage", `${pattern} covers over ${what}. Name a narrower folder or glob.`);

@@ -7,7 +7,7 @@ import type { Json } from "../../base/json/value";
 import { MASK } from "../../base/mask";
 import { isCredentialName, isCredentialValue } from "../../request/chain/credentials";
 import { readSubject, type Subject, writeSubject } from "../../request/checks/subject";
-import { typeOf } from "../../request/checks/values";
+import { jsonTypeOf } from "../../request/checks/values";
 import { type Row, row } from "../../request/fields/rows";
 import { credentialsFound } from "../../send/checks/secrets";
 import type { PageValue } from "../../views/outline/node";
@@ -40,7 +40,7 @@ function namesIn(subject: Subject): string[] {
   return "name" in subject ? [subject.name] : [];
 }
 
-export function suggestedName(subject: Subject): string {
+export function suggestedVariable(subject: Subject): string {
   const name = namesIn(subject).at(-1) ?? (subject.type === "status" ? "status" : "");
   // Requests that are generated from a description send {{token}}.
   if (/^access[_-]?token$/i.test(name)) return "token";
@@ -74,7 +74,7 @@ function mayBeCredential(subject: Subject, value: Json): boolean {
 
 /** Compares a short, plain value. Of anything else it checks the type, and of a secret only that it exists. */
 export function assertRow(subject: Subject, value: Json, holdsSecret: (text: string) => boolean): Row {
-  const [key, type] = [writeSubject(subject), typeOf(value)];
+  const [key, type] = [writeSubject(subject), jsonTypeOf(value)];
   if (subject.type === "status") return row(key, `== ${value}`);
   if (type === "object" || type === "array") return row(key, `is ${type}`);
   if (holdsSecret(plainText(value)) || mayBeCredential(subject, value)) return row(key, "exists");

@@ -5,7 +5,7 @@ import { compactJson } from "../../base/json/print";
 import { escapeRegExp } from "../../base/text";
 import { isAssertion } from "../../request/checks/rows";
 import { writeSubject } from "../../request/checks/subject";
-import { parseValue } from "../../request/checks/values";
+import { parseIfJson } from "../../request/checks/values";
 import { type Row, row } from "../../request/fields/rows";
 
 const NAME = String.raw`[A-Za-z_$][\w$]*`;
@@ -32,7 +32,7 @@ function asOperand(text: string): string {
 
 /** httpyac converts the right side to the type of the value, so `== 5` also holds for "5". */
 function equalityOf(operator: string, expected: string, isPath: boolean): string | undefined {
-  const value = isPath ? parseValue(expected) : undefined;
+  const value = isPath ? parseIfJson(expected) : undefined;
   if (value === undefined || typeof value === "string" || /^[[{]|^null$/.test(expected))
     return `${operator} ${asOperand(expected)}`;
   return operator === "==" && compactJson(value) === expected

@@ -7,7 +7,7 @@ import { readAsBufferText } from "../../base/files/text-file";
 import { lazy } from "../../base/lazy";
 import { fingerprint } from "../../base/text";
 import { Chain } from "../../request/chain/chain";
-import { linkLosses } from "../../request/chain/losses";
+import { chainingLosses } from "../../request/chain/losses";
 import type { Row } from "../../request/fields/rows";
 import { joinQuery } from "../../request/fields/url";
 import type { Group } from "../../request/model/request";
@@ -153,7 +153,7 @@ class HttpRequest extends TreeNode {
       ...(hasComments ? ["comments below the request line"] : []),
       ...harmlessDirectivesIn(this.block),
       ...textOnlyFeatures(request, sendBehavior, variables),
-      ...linkLosses(request, variables, this.prompts(), outputsOf(this.block)),
+      ...chainingLosses(request, variables, this.prompts(), outputsOf(this.block)),
       ...prerequisitesOf(this.block).map(({ name }) => `sending "${name}" first`),
       ...(this.root.sharedBefore(this) ? ["sending the shared block first"] : []),
     ];

@@ -9,7 +9,7 @@ import { modeOf } from "../../request/bodies/kinds";
 import { encodeMultipart } from "../../request/bodies/multipart-framing";
 import { headerParameter, withBoundary } from "../../request/fields/media-type";
 import { enabled, type Part, part } from "../../request/fields/rows";
-import { formField } from "../../request/fields/url";
+import { encodeFormField } from "../../request/fields/url";
 import { hasSeparator, mapMessages, messageWithoutComments } from "../../request/model/messages";
 import type { Hints } from "./hints";
 import { splitSpacing } from "./hints";
@@ -99,7 +99,9 @@ export function writeBody(
       return { lines: textLines(text, writing), contentType };
     }
     case "form": {
-      const pairs = enabled(body.rows).map(({ key, value }) => `${formField(key)}=${formField(value)}`);
+      const pairs = enabled(body.rows).map(
+        ({ key, value }) => `${encodeFormField(key)}=${encodeFormField(value)}`,
+      );
       return { lines: [pairs.join("&")], contentType };
     }
     case "multipart": {

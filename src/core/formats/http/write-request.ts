@@ -7,7 +7,7 @@ import { oneLine } from "../../base/text";
 import { mapOutsideVariables } from "../../base/variable-syntax";
 import { withoutComments } from "../../request/bodies/json-code";
 import type { Body } from "../../request/bodies/kinds";
-import { modeOf, rowsOf } from "../../request/bodies/kinds";
+import { bodyRowsOf, modeOf } from "../../request/bodies/kinds";
 import { CHECK_SECTIONS } from "../../request/checks/rows";
 import { enabled, headerValue, type QueryRow, type Row, row } from "../../request/fields/rows";
 import { joinQuery, PATH_VARIABLE, queryText } from "../../request/fields/url";
@@ -150,7 +150,7 @@ export function writeRequest(title: string, given: Request, writing: WriteContex
     ...commentLines(request.description),
     ...rowComments("path", request.pathVariables),
     ...rowComments("query", request.query),
-    ...rowComments("body", (body && rowsOf(body)) ?? []),
+    ...rowComments("body", (body && bodyRowsOf(body)) ?? []),
     ...rowComments("settings", request.settings),
     ...writeSettings(settings, writing),
     ...checkLines(request),

@@ -84,7 +84,7 @@ export function hasContent(body: Body): boolean {
 }
 
 /** Returns undefined if the body is not made of rows. */
-export function rowsOf(body: Body): Row[] | undefined {
+export function bodyRowsOf(body: Body): Row[] | undefined {
   const { layout } = kindOf(body);
   return layout.type === "rows" ? layout.rowsOf(body) : undefined;
 }

@@ -53,7 +53,7 @@ export function payloadLength(payload: Payload): number {
   );
 }
 
-export function filesOf(payload: Payload): FileSegment[] {
+export function payloadFiles(payload: Payload): FileSegment[] {
   return payload.filter((segment): segment is FileSegment => !Buffer.isBuffer(segment));
 }
 

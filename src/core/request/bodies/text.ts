@@ -23,7 +23,7 @@ const COMMENT_FORMS: Record<Language, string> = {
   xml: "<!-- %s -->",
 };
 
-export function syntaxOf({ language }: TextBody): BodySyntax | undefined {
+export function bodySyntaxOf({ language }: TextBody): BodySyntax | undefined {
   return language === "json" || language === "xml" ? language : undefined;
 }
 
@@ -63,7 +63,7 @@ export const textBody: BodyKind<TextBody> = {
       : undefined;
   },
   commentForms: ({ language }) => [{ line: 0, form: COMMENT_FORMS[language] }],
-  fill: (body, expand) => ({ ...body, text: expand(body.text, syntaxOf(body)) }),
+  fill: (body, expand) => ({ ...body, text: expand(body.text, bodySyntaxOf(body)) }),
   encode({ language, text }, { contentType }) {
     const typedBoundary = /^--([\w'+.-]+)\r?\n/.exec(text)?.[1];
     return {

@@ -15,10 +15,10 @@ import { credentialsIn, isCredentialName, isCredentialPath, isCredentialValue } 
 import { pick } from "./pick";
 import {
   isCompleteReference,
+  joinStrings,
   parseReference,
   type Reference,
   referencesIn,
-  textsIn,
   UnsentError,
 } from "./reference";
 
@@ -32,11 +32,11 @@ export interface ChainMember {
 }
 
 /** Hides the secrets and credentials in any part of a recording. */
-export const maskerOf = memoized(({ secrets, request, response }: Recording) =>
+export const recordingMasker = memoized(({ secrets, request, response }: Recording) =>
   maskerFor([...secrets, ...credentialsIn(request), ...credentialsIn(response)]),
 );
 
-export function requestOf(node: TreeNode): Request | undefined {
+export function readableRequestOf(node: TreeNode): Request | undefined {
   try {
     return node.read().request;
   } catch {
@@ -50,12 +50,12 @@ function refersToCredential({ part, path }: Reference): boolean {
 
 /** The distinct `{{variables}}` in plain data, as one text. */
 function joinVariables(data: unknown): string {
-  return [...new Set(textsIn(data).match(VARIABLE))].join("");
+  return [...new Set(joinStrings(data).match(VARIABLE))].join("");
 }
 
 /** The variables that a file uses, and those that it uses as credentials. */
 const variableUsesOf = memoized((root: TreeNode) => {
-  const requests = root.children.flatMap((node) => requestOf(node) ?? []);
+  const requests = root.children.flatMap((node) => readableRequestOf(node) ?? []);
   const definitions = root.children[0]?.fileVariables() ?? [];
   const credentials = requests.map(({ auth, headers }) => [
     auth?.params.filter(({ key, value }) => isCredentialName(key) && value),
@@ -144,7 +144,7 @@ export class Chain {
     const secret =
       isKnownSecret ||
       (isCredential && isCredentialValue(value)) ||
-      (isDistinctive(value) && maskerOf(recording)(value) !== value);
+      (isDistinctive(value) && recordingMasker(recording)(value) !== value);
     if (secret && !isKnownSecret) scopes.secrets.markIssued([value]);
     return { value, origin: `the ${side} of "${name}"`, isLiteral: true, secret };
   };

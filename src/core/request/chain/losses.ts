@@ -2,10 +2,10 @@ import type { Row } from "../fields/rows";
 import type { Request } from "../model/request";
 import type { Output, Prompt } from "../tree/links";
 import { define, emptyScopes } from "../variables/scopes";
-import { referencesIn, textsIn } from "./reference";
+import { joinStrings, referencesIn } from "./reference";
 
 /** Lists what a request loses when it is converted to a format without chaining. */
-export function linkLosses(
+export function chainingLosses(
   request: Request,
   variables: readonly Row[] = [],
   prompts: readonly Prompt[] = [],
@@ -14,7 +14,7 @@ export function linkLosses(
   const scopes = emptyScopes();
   define(scopes.local, variables, "");
   return [
-    ...referencesIn(textsIn(request), scopes).map(({ text }) => `the value of {{${text}}}`),
+    ...referencesIn(joinStrings(request), scopes).map(({ text }) => `the value of {{${text}}}`),
     ...prompts.map(({ name }) => `the prompt for {{${name}}}`),
     ...outputs.map(({ path }) => `saving the response to ${path}`),
   ];

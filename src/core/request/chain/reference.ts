@@ -64,7 +64,7 @@ export function referencesIn(text: string, scopes: Scopes, definitions: readonly
 }
 
 /** Joins all strings in plain data, one on each line. */
-export function textsIn(data: unknown): string {
+export function joinStrings(data: unknown): string {
   if (typeof data === "string") return data;
-  return data instanceof Object ? Object.values(data).map(textsIn).join("\n") : "";
+  return data instanceof Object ? Object.values(data).map(joinStrings).join("\n") : "";
 }

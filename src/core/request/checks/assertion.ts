@@ -4,7 +4,7 @@ import type { Json } from "../../base/json/value";
 import { VARIABLE } from "../../base/variable-syntax";
 import { LineError, skipBlanks } from "../fields/quoting";
 import { matchAt, readString, readSubject, type Subject } from "./subject";
-import { JSON_TYPES, numberOf, parseValue } from "./values";
+import { asNumber, JSON_TYPES, parseIfJson } from "./values";
 
 export const OPERATORS = [
   ...(["==", "!=", "<", "<=", ">", ">="] as const),
@@ -42,7 +42,7 @@ export function isTextual({ type, isLength }: Subject): boolean {
 
 /** The value of a right side whose variables are filled in: JSON, else text. */
 export function operandValue({ text, isQuoted }: Operand): Json {
-  const parsed = isQuoted ? undefined : parseValue(text);
+  const parsed = isQuoted ? undefined : parseIfJson(text);
   return parsed === undefined ? text : parsed;
 }
 
@@ -54,7 +54,7 @@ function operandProblem(operator: Operator, written: string, operand: Operand): 
       ? undefined
       : `"is" takes one of: ${JSON_TYPES.join(", ")}. Compare with a value by ==.`;
   if (!written) return `Write a value after ${operator}. Empty text is "".`;
-  if (isOrdering(operator) && !operand.hasVariables && numberOf(operand.text) === undefined)
+  if (isOrdering(operator) && !operand.hasVariables && asNumber(operand.text) === undefined)
     return `${operator} compares numbers. Write a number here, with no unit.`;
   if (operator === "matches" && /^\/\^|\$\/[a-z]*$/.test(written))
     return "Write the regular expression without slashes or flags.";

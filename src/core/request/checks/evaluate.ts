@@ -5,7 +5,7 @@ import { compactJson, plainText } from "../../base/json/print";
 import { type Json, sameJson } from "../../base/json/value";
 import { type Assertion, isOrdering, isTextual, operandValue } from "./assertion";
 import { matchPattern } from "./pattern";
-import { numberOf, typeOf } from "./values";
+import { asNumber, jsonTypeOf } from "./values";
 
 /** Lists, objects and long integers become their JSON text, so that `{{name}}` sends them unchanged. */
 export function capturedValue(value: Json): Json {
@@ -25,7 +25,7 @@ function equals(value: Json, { subject, operand }: Assertion, text: string): boo
 export function verdictOf(assertion: Assertion, value: Json, text: string): boolean | string {
   const { operator } = assertion;
   if (isOrdering(operator)) {
-    const [left, right] = [numberOf(value), numberOf(text)];
+    const [left, right] = [asNumber(value), asNumber(text)];
     if (left === undefined || right === undefined) return `${operator} compares only numbers.`;
     return { "<": left < right, "<=": left <= right, ">": left > right, ">=": left >= right }[operator];
   }
@@ -37,7 +37,7 @@ export function verdictOf(assertion: Assertion, value: Json, text: string): bool
     case "!=":
       return equals(value, assertion, text) === (operator === "==");
     case "is":
-      return typeOf(value) === text;
+      return jsonTypeOf(value) === text;
     case "matches":
       return matchPattern(text, plainText(value));
     case "contains":

@@ -4,7 +4,7 @@ import { PerseusError } from "../../base/errors";
 import { fieldOf, isObject, type Json } from "../../base/json/value";
 import { headerValues } from "../fields/media-type";
 import type { PathStep, Source, Subject } from "./subject";
-import { parseValue } from "./values";
+import { parseIfJson } from "./values";
 
 interface ResponseParts {
   status: number;
@@ -79,7 +79,7 @@ export class ResponseReader {
   }
 
   #json(): Json {
-    this.#parsed ??= { value: parseValue(this.#body()) };
+    this.#parsed ??= { value: parseIfJson(this.#body()) };
     if (this.#parsed.value !== undefined) return this.#parsed.value;
     const cause = this.#body().trim() === "" ? "The body is empty" : "The body is not JSON";
     throw new PerseusError("format", `${cause}, so a path cannot read it.`);

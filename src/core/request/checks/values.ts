@@ -10,7 +10,7 @@ type JsonType = (typeof JSON_TYPES)[number];
 const JSON_START = /^\s*(?:[[{"\d-]|true|false|null)/;
 
 /** Returns undefined if the text is not JSON. */
-export function parseValue(text: string): Json | undefined {
+export function parseIfJson(text: string): Json | undefined {
   if (!JSON_START.test(text)) return undefined;
   try {
     const value: Json = JSON.parse(text);
@@ -20,15 +20,15 @@ export function parseValue(text: string): Json | undefined {
   }
 }
 
-export function typeOf(value: Json): JsonType {
+export function jsonTypeOf(value: Json): JsonType {
   if (value === null) return "null";
   if (value instanceof ExactNumber) return "number";
   return Array.isArray(value) ? "array" : (typeof value as JsonType);
 }
 
 /** Text that holds a number counts as that number, since headers and variables are text. */
-export function numberOf(value: Json): number | bigint | undefined {
-  const parsed = typeof value === "string" ? parseValue(value) : value;
+export function asNumber(value: Json): number | bigint | undefined {
+  const parsed = typeof value === "string" ? parseIfJson(value) : value;
   if (parsed instanceof ExactNumber) return BigInt(parsed.source);
   return typeof parsed === "number" ? parsed : undefined;
 }

@@ -122,6 +122,6 @@ export function misplacedPathVariable(url: string, name: string): string | undef
 }
 
 /** URL-encodes a form's key or value, except for its variables. */
-export function formField(text: string): string {
+export function encodeFormField(text: string): string {
   return mapOutsideVariables(text, encodeFormPart);
 }

@@ -57,13 +57,13 @@ export function mapMessages(text: string, map: (message: string) => string): str
 }
 
 /** Whether a message looks like JSON or XML, and not plain text such as `ping`. */
-export function isCode(message: string): boolean {
+export function isJsonOrXml(message: string): boolean {
   return /^\s*([[<]|\{(?!\{)|\/[/*])/.test(message);
 }
 
 /** Only JSON has its comments removed. */
 export function messageWithoutComments(text: string): string {
-  return isCode(text) && !/^\s*</.test(text) ? withoutComments(text) : text;
+  return isJsonOrXml(text) && !/^\s*</.test(text) ? withoutComments(text) : text;
 }
 
 /** The messages of a body that has separators. They work in every format, so conversions keep them. */

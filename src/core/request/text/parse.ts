@@ -5,12 +5,12 @@ import type { BodyLayout } from "../bodies/kind";
 import {
   type Body,
   type BodyMode,
+  bodyRowsOf,
   findMode,
   guessMode,
   inMode,
   kindOf,
   mapFiles,
-  rowsOf,
   unknownMode,
 } from "../bodies/kinds";
 import { isAssertion, isCheckSection, readAssertRow } from "../checks/rows";
@@ -52,7 +52,9 @@ export function parseStrictly(text: string, kind: BufferTextKind = "request"): P
   return parsed;
 }
 
-export function layoutOf({ request: { body } }: Pick<ParsedText, "request">): BodyLayout<Body> | undefined {
+export function bodyLayoutOf({
+  request: { body },
+}: Pick<ParsedText, "request">): BodyLayout<Body> | undefined {
   return body ? kindOf(body).layout : undefined;
 }
 
@@ -105,7 +107,7 @@ class Parser {
   }
 
   get #layout(): BodyLayout<Body> | undefined {
-    return layoutOf({ request: this.#request });
+    return bodyLayoutOf({ request: this.#request });
   }
 
   #readLine(line: string): void {
@@ -229,7 +231,7 @@ class Parser {
 
   #rowsOf(section: SectionName): Row[] {
     const { headers, pathVariables, settings, auth, body } = this.#request;
-    if (body) return rowsOf(body) ?? [];
+    if (body) return bodyRowsOf(body) ?? [];
     if (section === "headers") return headers;
     if (section === "path") return pathVariables;
     if (section === "settings") return settings;

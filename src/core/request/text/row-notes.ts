@@ -5,7 +5,7 @@ import { readAssertRow } from "../checks/rows";
 import { LineError } from "../fields/quoting";
 import { readRow, renderNotes } from "../fields/row-text";
 import type { RowPlace } from "./outline";
-import { layoutOf, type ParsedText } from "./parse";
+import { bodyLayoutOf, type ParsedText } from "./parse";
 
 interface RowNote {
   /** The line of its row. */
@@ -34,7 +34,9 @@ export interface HiddenNotes {
 function takesNote(parsed: ParsedText, { section, line }: RowPlace): boolean {
   const { body } = parsed.outline;
   if (section !== "body") return section !== "settings";
-  return layoutOf(parsed)?.type !== "path" && (body?.headerLine !== undefined || line !== body?.firstLine);
+  return (
+    bodyLayoutOf(parsed)?.type !== "path" && (body?.headerLine !== undefined || line !== body?.firstLine)
+  );
 }
 
 /** The line on which each row's note starts, by the row's line; and the note lines that describe no row. */

@@ -26,6 +26,6 @@ function sitesUnder(node: TreeNode): CaptureSite[] {
 const sitesByName = memoized((root: TreeNode) => groupBy(sitesUnder(root), ({ row }) => row.key));
 
 /** The captures in a node's collection or file, by variable. The first call reads every request. */
-export function capturesAround(node: TreeNode | undefined): ReadonlyMap<string, CaptureSite[]> {
+export function collectionCaptures(node: TreeNode | undefined): ReadonlyMap<string, CaptureSite[]> {
   return node ? sitesByName(pathFromRoot(node)[0] ?? node) : new Map();
 }

@@ -125,7 +125,7 @@ function pathOf(node: TreeNode, namesOf: (parent: TreeNode) => string[]): string
   return `${parent.parent ? `${pathOf(parent, namesOf)}/` : ""}${namesOf(parent)[position]}`;
 }
 
-export function routeOf(node: TreeNode): string {
+export function encodedRouteOf(node: TreeNode): string {
   return pathOf(node, encodedChildNames);
 }
 

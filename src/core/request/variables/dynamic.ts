@@ -14,7 +14,7 @@ const postmanVariables = lazy<Record<string, { generator(): unknown }>>(() =>
   require("postman-collection/lib/superstring/dynamic-variables.js"),
 );
 
-export function generate(name: string): string | undefined {
+export function dynamicValue(name: string): string | undefined {
   const generator =
     generators.get(name) ?? (name.startsWith("$random") ? postmanVariables()[name]?.generator : undefined);
   return generator && String(generator());

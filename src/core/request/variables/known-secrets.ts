@@ -7,11 +7,11 @@ import { isDistinctive } from "../../base/mask";
 const MAX_DERIVED = 64;
 
 /** Returns a secret's text and its nested fields, which can be used separately. JSON text is parsed too. */
-export function textsOf(value: Json | undefined): string[] {
+export function secretTextsOf(value: Json | undefined): string[] {
   if (isObject(value) || Array.isArray(value))
-    return Object.values(value).flatMap(textsOf).filter(isDistinctive);
+    return Object.values(value).flatMap(secretTextsOf).filter(isDistinctive);
   const text = asText(value);
-  return text ? [text, ...textsOf(parseObjectOrArray(text))] : [];
+  return text ? [text, ...secretTextsOf(parseObjectOrArray(text))] : [];
 }
 
 function parseObjectOrArray(text: string): Json | undefined {
@@ -38,7 +38,7 @@ export class KnownSecrets {
 
   /** Call this on reading a secret of the user's: from a file, a process variable, a prompt or a flag. */
   addOwn(value: Json | undefined): void {
-    for (const text of textsOf(value)) if (isDistinctive(text)) this.#own.add(text);
+    for (const text of secretTextsOf(value)) if (isDistinctive(text)) this.#own.add(text);
   }
 
   /** For tokens, signatures and values from scripts, which sending produces. Only the latest are kept. */

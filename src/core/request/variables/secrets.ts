@@ -2,13 +2,13 @@
 import type { Json } from "../../base/json/value";
 import { isDistinctive } from "../../base/mask";
 import { memoized } from "../../base/memo";
-import { textsOf } from "./known-secrets";
+import { secretTextsOf } from "./known-secrets";
 import { SCOPE_NAMES, type Scopes, type Variable, type VariableChange } from "./scopes";
 
 /** A shorter value, such as `1` or `true`, may equal a secret by chance. */
 const MIN_COPY_LENGTH = 5;
 
-const textsOfVariable = memoized(({ value }: Variable) => textsOf(value));
+const textsOfVariable = memoized(({ value }: Variable) => secretTextsOf(value));
 
 function secretVariableTexts(scopes: Scopes, isWanted = (_name: string) => true): string[] {
   const texts: string[] = [];
@@ -60,7 +60,7 @@ export function applyChange(scopes: Scopes, change: VariableChange): VariableCha
     change.secret || isSecretName(scopes, key) || isCopyOfSecret(scopes, value ?? null) || undefined;
   if (old?.secret) {
     scopes.secretNames.add(key);
-    scopes.secrets.addDerived(textsOf(old.value));
+    scopes.secrets.addDerived(secretTextsOf(old.value));
   }
   if (isFromCommand && value !== undefined) scopes.secrets.addOwn(value);
   if (value === undefined) scopes[scope].delete(key);

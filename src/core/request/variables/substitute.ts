@@ -4,7 +4,7 @@ import { asText, isObject, type Json } from "../../base/json/value";
 import { VARIABLE } from "../../base/variable-syntax";
 import type { BodySyntax } from "../fields/fill-rows";
 import { commandIn, refuseBracesInCommands, refuseComposedCommand } from "./commands";
-import { generate } from "./dynamic";
+import { dynamicValue } from "./dynamic";
 import { escapeData } from "./escape";
 import {
   BRACES,
@@ -109,7 +109,7 @@ export class Substituter {
     const command = commandIn(name);
     if (command) return this.#outputOf(command);
     const envName = processEnvName(name);
-    const value = envName ? this.scopes.gate.processVariable(envName) : generate(name);
+    const value = envName ? this.scopes.gate.processVariable(envName) : dynamicValue(name);
     if (typeof value !== "string") return undefined;
     if (!envName) return { value, origin: "dynamic: new for each use" };
     this.scopes.secrets.addOwn(value);

@@ -2,11 +2,11 @@
 
 import { PerseusError } from "../../base/errors";
 import { escapeRegExp, oneLine } from "../../base/text";
-import { requestOf } from "../../request/chain/chain";
-import { parseReference, textsIn, variablesUsedIn } from "../../request/chain/reference";
+import { readableRequestOf } from "../../request/chain/chain";
+import { joinStrings, parseReference, variablesUsedIn } from "../../request/chain/reference";
 import { enabled } from "../../request/fields/rows";
 import { newRequest, type Request } from "../../request/model/request";
-import { capturesAround } from "../../request/tree/captures";
+import { collectionCaptures } from "../../request/tree/captures";
 import { inheritanceOf } from "../../request/tree/inheritance";
 import type { Job, StoredJob } from "../../request/tree/job";
 import { pathFromRoot, requestsUnder, type TreeNode } from "../../request/tree/node";
@@ -71,7 +71,7 @@ function sentText(request: Request): string {
 
 function ownNeeds(job: Needy, scopes: Scopes): string[] {
   const { request } = job;
-  const asserted = lackingIn(textsIn(enabled(request.asserts).map(({ value }) => value)), job, scopes);
+  const asserted = lackingIn(joinStrings(enabled(request.asserts).map(({ value }) => value)), job, scopes);
   return [
     ...lackingIn(sentText(request), job, scopes),
     ...asserted.filter((name) => !captures(request, name)),
@@ -87,7 +87,7 @@ function inheritedNeeds(job: Needy, scopes: Scopes): string[] {
 /** A folder's capture belongs to each request in it, so it does not make them prerequisites of each other. */
 function requestsCapturing(name: string, dependent: TreeNode): TreeNode[] {
   const around = pathFromRoot(dependent);
-  const sites = capturesAround(dependent).get(name) ?? [];
+  const sites = collectionCaptures(dependent).get(name) ?? [];
   return [...new Set(sites.flatMap(({ node }) => (around.includes(node) ? [] : requestsUnder(node))))];
 }
 
@@ -96,7 +96,7 @@ function sendableAmong(candidates: TreeNode[], waiting: readonly Waiting[], scop
   const needs = new Map<TreeNode, TreeNode[][]>();
   const reached = new Set(candidates);
   for (const node of reached) {
-    const request = requestOf(node);
+    const request = readableRequestOf(node);
     if (!request || waiting.some((each) => each.node === node)) continue;
     const names = ownNeeds({ request, inheritance: inheritanceOf(node) }, scopesFor(node, scopes));
     const providers = names.map((name) => requestsCapturing(name, node)).filter((each) => each.length > 0);

@@ -1,8 +1,8 @@
 // Finds and sends a request's prerequisites: the requests whose values it refers to.
 
 import { PerseusError } from "../../base/errors";
-import { requestOf } from "../../request/chain/chain";
-import { isCompleteReference, referencesIn, textsIn, UnsentError } from "../../request/chain/reference";
+import { readableRequestOf } from "../../request/chain/chain";
+import { isCompleteReference, joinStrings, referencesIn, UnsentError } from "../../request/chain/reference";
 import type { Request } from "../../request/model/request";
 import { inheritanceOf, loadInheritedVariables } from "../../request/tree/inheritance";
 import type { Job } from "../../request/tree/job";
@@ -23,7 +23,7 @@ export function scopesFor(node: TreeNode, scopes: Scopes): Scopes {
 /** The references to requests that exist and have not been sent, in file order. */
 function unsentIn(request: Request | undefined, links: Links | undefined, scopes: Scopes) {
   if (!request || !links) return [];
-  return referencesIn(textsIn([{ ...request, description: "" }, links.outputs]), scopes)
+  return referencesIn(joinStrings([{ ...request, description: "" }, links.outputs]), scopes)
     .flatMap((reference) => {
       const node = isCompleteReference(reference) && links.find(reference.name);
       return node && !scopes.recordings.get(links.file, reference.name) ? { reference, node } : [];
@@ -44,7 +44,7 @@ export function refuseCycles(start: TreeNode, scopes: Scopes): void {
   const visit = (node: TreeNode, trail: readonly TreeNode[]): void => {
     if (trail.includes(node))
       throw cycleError([...trail.slice(trail.indexOf(node)), node].map(({ name }) => name));
-    const request = requestOf(node);
+    const request = readableRequestOf(node);
     if (!request || cleared.has(node)) return;
     for (const need of unsentIn(request, node.sendBehavior(request).links, scopesFor(node, scopes)))
       visit(need.node, [...trail, node]);

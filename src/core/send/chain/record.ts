@@ -3,10 +3,10 @@
 import { readBytes } from "../../base/files/text-file";
 import { isDistinctive, maskerFor } from "../../base/mask";
 import { formatSize } from "../../base/text";
-import { describePayload, filesOf, type Payload, payloadLength } from "../../request/bodies/payload";
+import { describePayload, type Payload, payloadFiles, payloadLength } from "../../request/bodies/payload";
 import { credentialsIn } from "../../request/chain/credentials";
 import { pickIfPresent } from "../../request/chain/pick";
-import { parseReference, type Reference, textsIn } from "../../request/chain/reference";
+import { joinStrings, parseReference, type Reference } from "../../request/chain/reference";
 import type { Job } from "../../request/tree/job";
 import type { RecordedMessage, Recording } from "../../request/variables/recordings";
 import type { Scopes } from "../../request/variables/scopes";
@@ -26,7 +26,7 @@ type Content = Omit<RecordedMessage, "headers">;
 
 function sentContent(payload: Payload = []): Content {
   if (payloadLength(payload) > MAX_BODY_BYTES) return TOO_LARGE;
-  if (filesOf(payload).length === 0) return { body: describePayload(payload) };
+  if (payloadFiles(payload).length === 0) return { body: describePayload(payload) };
   try {
     const pieces = payload.map((each) => (Buffer.isBuffer(each) ? each : readBytes(each.path)));
     return textContent(Buffer.concat(pieces), "");
@@ -103,7 +103,7 @@ export function record(
   const issued = credentialsIn(recording.response);
   for (const { reference, isCredential } of references)
     if (isCredential) issued.push(...credentialAt(recording, reference));
-  const sentText = textsIn([urlOfTarget(sent.asked.target), request]);
+  const sentText = joinStrings([urlOfTarget(sent.asked.target), request]);
   recording.secrets = secretsToWithhold(scopes, secrets, issued, sentText);
   secrets.push(...issued);
   scopes.secrets.markIssued(issued.filter((secret) => !recording.secrets.includes(secret)));

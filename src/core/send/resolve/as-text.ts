@@ -8,7 +8,7 @@ import { type Body, kindOf } from "../../request/bodies/kinds";
 import { type Expand, fillPairs } from "../../request/fields/fill-rows";
 import { syntaxOfType } from "../../request/fields/media-type";
 import { enabled, headerValue, type Row, row } from "../../request/fields/rows";
-import { decodeForm, decodeTextForm, formField, parseQuery, queryText } from "../../request/fields/url";
+import { decodeForm, decodeTextForm, encodeFormField, parseQuery, queryText } from "../../request/fields/url";
 import { withAuthFromHeader, withHostInUrl, withNdjsonNewline } from "../../request/model/raw-message";
 import type { Auth, Request } from "../../request/model/request";
 import { readRequestLine } from "../../request/text/request-line";
@@ -59,7 +59,9 @@ function fillTarget({ url, query }: Request, expand: Expand, encode: Encode): Pi
 /** The value of a variable that the user defined counts as already form-encoded text. */
 function fillForm(rows: readonly Row[], expand: Expand, encode: Encode): Body {
   const pairs = enabled(rows).map(({ key, value }) =>
-    value === "" && ONLY_VARIABLES.test(key) ? expand(key) : encode(`${formField(key)}=${formField(value)}`),
+    value === "" && ONLY_VARIABLES.test(key)
+      ? expand(key)
+      : encode(`${encodeFormField(key)}=${encodeFormField(value)}`),
   );
   const text = pairs.join("&");
   const filled = decodeTextForm(text);

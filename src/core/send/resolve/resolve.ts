@@ -7,10 +7,10 @@ import { fastMerge } from "../../base/objects";
 import type { Options } from "../../base/options";
 import { encodeBody, hasContent } from "../../request/bodies/kinds";
 import { payloadLength } from "../../request/bodies/payload";
-import { syntaxOf } from "../../request/bodies/text";
+import { bodySyntaxOf } from "../../request/bodies/text";
 import type { Expand } from "../../request/fields/fill-rows";
 import { headerValue } from "../../request/fields/rows";
-import { overridesFormType, withFormType } from "../../request/model/content-type";
+import { overridesFormType, withoutFormTypeOverride } from "../../request/model/content-type";
 import { type Protocol, protocolOf } from "../../request/model/protocol";
 import type { Auth, Request } from "../../request/model/request";
 import type { Job } from "../../request/tree/job";
@@ -66,7 +66,7 @@ async function build(
 ): Promise<Omit<ResolvedRequest, "secrets">> {
   const { loadContext, gate } = substituter.scopes;
   const presets = loadContext && job.presets?.(loadContext.root, gate);
-  const request = withPresets(job.replacesContentType ? withFormType(filled) : filled, presets);
+  const request = withPresets(job.replacesContentType ? withoutFormTypeOverride(filled) : filled, presets);
   const { method, headers } = request;
   const isOmitted =
     job.omitsEmptyMultipart && request.body?.kind === "multipart" && !hasContent(request.body);
@@ -154,7 +154,7 @@ export async function resolve(job: Job, scopes: Scopes, options: Options): Promi
     auth: own.auth ?? inheritance.auth?.auth ?? null,
     settings: [...(defaults?.settings ?? []), ...inheritance.settings, ...own.settings],
   };
-  const messageSyntax = own.body?.kind === "text" ? syntaxOf(own.body) : undefined;
+  const messageSyntax = own.body?.kind === "text" ? bodySyntaxOf(own.body) : undefined;
   const [request, messages, substituter, includer] = await withSubstituter(scopes, (each) => {
     const expand = expanderFor(job, each);
     const encode = (text: string, start?: string): string =>

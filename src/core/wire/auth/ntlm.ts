@@ -1,6 +1,6 @@
 // NTLM over HTTP: a request without credentials, a negotiation, and the reply to the server's challenge.
 import { randomBytes } from "node:crypto";
-import { filesOf, payloadLength } from "../../request/bodies/payload";
+import { payloadFiles, payloadLength } from "../../request/bodies/payload";
 import {
   headerValues,
   type OutgoingRequest,
@@ -39,7 +39,7 @@ function offeredSchemes({ headers }: ResponseHead): string[] {
  * unfinished upload closes the connection.
  */
 function isStreamed({ payload = [] }: OutgoingRequest): boolean {
-  return payload.length > 1 || filesOf(payload).length > 0 || payloadLength(payload) > SMALL_BODY_BYTES;
+  return payload.length > 1 || payloadFiles(payload).length > 0 || payloadLength(payload) > SMALL_BODY_BYTES;
 }
 
 export function ntlm(params: AuthParams, context: AuthContext): Authenticator {

@@ -8,7 +8,7 @@ import { asUnicodeEscape } from "../../../base/text";
 import { type Assertion, isOrdering, isTextual, operandValue } from "../../../request/checks/assertion";
 import { type CheckSection, parseCheck, testNameOf } from "../../../request/checks/rows";
 import type { Subject } from "../../../request/checks/subject";
-import { numberOf } from "../../../request/checks/values";
+import { asNumber } from "../../../request/checks/values";
 import { LineError } from "../../../request/fields/quoting";
 import type { Row } from "../../../request/fields/rows";
 import type { Helpers } from "./helpers";
@@ -71,7 +71,7 @@ function textCode({ operand }: Assertion, helpers: Helpers): string {
 function orderingCode(assertion: Assertion, operator: keyof typeof CHAI_ORDERINGS, helpers: Helpers): string {
   const { subject, operand } = assertion;
   const expectation = `pm.expect(${foundCode(subject, helpers)}).to`;
-  const number = operand.hasVariables ? undefined : numberOf(operand.text);
+  const number = operand.hasVariables ? undefined : asNumber(operand.text);
   const isPlain = typeof number === "number" && Number.isFinite(number);
   if (isPlain && isAlwaysNumber(subject)) return `${expectation}.be.${CHAI_ORDERINGS[operator]}(${number});`;
   const right = isPlain ? number : helpers.call("toNumber", textCode(assertion, helpers));

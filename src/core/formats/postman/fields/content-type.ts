@@ -9,7 +9,11 @@ import {
   sameJson,
 } from "../../../base/json/value";
 import { type Row, row } from "../../../request/fields/rows";
-import { isContentType, overridesFormType, withFormType } from "../../../request/model/content-type";
+import {
+  isContentType,
+  overridesFormType,
+  withoutFormTypeOverride,
+} from "../../../request/model/content-type";
 import type { Request } from "../../../request/model/request";
 
 const OMITTED = "disabledSystemHeaders";
@@ -44,7 +48,7 @@ export function replacesContentType(request: Request, inherited: JsonObject): bo
 export function showContentType(stored: Request, inherited: JsonObject): Request {
   if (!overridesFormType(stored)) return stored;
   const { [FLAG]: isKept, ...others } = omittedBy(stored, inherited);
-  if (!isKept) return withFormType(stored);
+  if (!isKept) return withoutFormTypeOverride(stored);
   return inherited[FLAG] ? stored : withOmitted(stored, others, inherited);
 }
 
