@@ -32,90 +32,70 @@ end, { desc = "Send the last request again" })
 
 local group = vim.api.nvim_create_augroup("perseus", {})
 
-vim.api.nvim_create_autocmd({ "BufReadPost", "BufNewFile", "BufFilePost" }, {
-  group = group,
-  pattern = "*.perseus",
-  callback = function(event)
-    if not vim.startswith(event.match, "perseus://") then
-      require("perseus.request").open(event.buf)
-    end
-  end,
-})
+---@param events string|string[]
+---@param pattern string|string[]
+---@param callback fun(event: table)
+---@param nested? boolean
+local function on(events, pattern, callback, nested)
+  vim.api.nvim_create_autocmd(
+    events,
+    { group = group, pattern = pattern, callback = callback, nested = nested }
+  )
+end
 
--- Typed text is trusted. It can be recognised only while the file is unchanged since it was read. A range can
--- be sent from any file.
-vim.api.nvim_create_autocmd({ "BufReadPost", "BufWritePost" }, {
-  group = group,
-  callback = function(event)
-    if event.match == vim.api.nvim_buf_get_name(event.buf) and not event.match:find("://", 1, true) then
-      vim.b[event.buf].perseus_read = require("perseus.stamp").of(event.match)
-    end
-  end,
-})
-vim.api.nvim_create_autocmd("StdinReadPost", { group = group, command = "let b:perseus_read = 'stdin'" })
+on({ "BufReadPost", "BufNewFile", "BufFilePost" }, "*.perseus", function(event)
+  if not vim.startswith(event.match, "perseus://") then
+    require("perseus.request").open(event.buf)
+  end
+end)
+
+-- What the user types is trusted, but can be told from the file's own text only while the file is unchanged.
+-- This covers every file, since a range can be sent from any.
+on({ "BufReadPost", "BufWritePost" }, "*", function(event)
+  if event.match == vim.api.nvim_buf_get_name(event.buf) and not event.match:find("://", 1, true) then
+    vim.b[event.buf].perseus_read = require("perseus.stamp").of(event.match)
+  end
+end)
+on("StdinReadPost", "*", function()
+  vim.b.perseus_read = "stdin"
+end)
 
 local function on_http_file(event)
   require("perseus.http_file").on_open(event.buf)
 end
-vim.api.nvim_create_autocmd(
-  { "BufReadPost", "BufNewFile", "BufFilePost" },
-  { group = group, pattern = { "*.http", "*.rest" }, callback = on_http_file }
-)
-vim.api.nvim_create_autocmd(
-  "FileType",
-  { group = group, pattern = { "http", "rest" }, callback = on_http_file }
-)
+on({ "BufReadPost", "BufNewFile", "BufFilePost" }, { "*.http", "*.rest" }, on_http_file)
+on("FileType", { "http", "rest" }, on_http_file)
 
-vim.api.nvim_create_autocmd("BufWritePre", {
-  group = group,
-  pattern = { "*.http", "*.rest", "*.request.yaml", "*.request.yml", "*.js", "*.mjs", "*.cjs" },
-  callback = function(event)
-    if package.loaded["perseus.host"] then
-      require("perseus.user_edit").before_write(event.buf, event.match)
-    end
-  end,
-})
+local REQUESTS_AND_SCRIPTS =
+  { "*.http", "*.rest", "*.request.yaml", "*.request.yml", "*.js", "*.mjs", "*.cjs" }
+on("BufWritePre", REQUESTS_AND_SCRIPTS, function(event)
+  if package.loaded["perseus.host"] then
+    require("perseus.user_edit").before_write(event.buf, event.match)
+  end
+end)
 
-vim.api.nvim_create_autocmd("BufReadCmd", {
-  group = group,
-  pattern = "perseus://*",
-  nested = true,
-  callback = function(event)
-    require("perseus.document.read").read(event.buf)
-  end,
-})
+on("BufReadCmd", "perseus://*", function(event)
+  require("perseus.document.read").read(event.buf)
+end, true)
 
-vim.api.nvim_create_autocmd("BufAdd", {
-  group = group,
-  pattern = "perseus://*",
-  callback = function(event)
-    if vim.g.SessionLoad then
-      require("perseus.document.name").update_listed(event.buf)
-    end
-  end,
-})
+on("BufWriteCmd", "perseus://*", function(event)
+  require("perseus.document.write").write(event.buf, event.match)
+end, true)
+
+on("BufAdd", "perseus://*", function(event)
+  if vim.g.SessionLoad then
+    require("perseus.document.name").update_listed(event.buf)
+  end
+end)
 
 -- A session restores only the names of these two buffers.
-vim.api.nvim_create_autocmd("BufFilePost", {
-  group = group,
-  pattern = { "perseus://response", "perseus://run" },
-  callback = function(event)
-    if vim.g.SessionLoad then
-      -- Otherwise each :file would print a message. The session restores the option.
-      vim.opt.shortmess:append("F")
-    end
-    require("perseus.document.read").read(event.buf)
-  end,
-})
-
-vim.api.nvim_create_autocmd("BufWriteCmd", {
-  group = group,
-  pattern = "perseus://*",
-  nested = true,
-  callback = function(event)
-    require("perseus.document.write").write(event.buf, event.match)
-  end,
-})
+on("BufFilePost", { "perseus://response", "perseus://run" }, function(event)
+  if vim.g.SessionLoad then
+    -- Otherwise each :file would print a message. The session restores the option.
+    vim.opt.shortmess:append("F")
+  end
+  require("perseus.document.read").read(event.buf)
+end)
 
 -- A plugin manager may load this file after the buffers.
 for _, buf in ipairs(vim.api.nvim_list_bufs()) do

@@ -46,6 +46,23 @@ function M.all()
   return loaded
 end
 
+---Returns a function that adds an autocommand of the buffer to the group.
+---@param buf integer
+---@param group integer
+---@return fun(events: string|string[], callback: fun(buf: integer, event: table))
+function M.autocmds(buf, group)
+  return function(events, callback)
+    vim.api.nvim_create_autocmd(events, {
+      group = group,
+      buffer = buf,
+      -- Neovim would delete the autocommand if the callback's result were passed on and true.
+      callback = function(event)
+        callback(buf, event)
+      end,
+    })
+  end
+end
+
 ---@param buf integer
 ---@return boolean
 function M.is_virtual(buf)

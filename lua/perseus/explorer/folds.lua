@@ -113,9 +113,7 @@ end
 ---@param buf integer
 ---@param group integer
 function M.track(buf, group)
-  local function on(events, callback)
-    vim.api.nvim_create_autocmd(events, { group = group, buffer = buf, callback = callback })
-  end
+  local on = buffer.autocmds(buf, group)
   on("BufEnter", listen)
   on({ "BufLeave", "WinLeave", "BufWinLeave" }, M.remember)
   on("BufLeave", function()

@@ -213,17 +213,14 @@ function M.open(buf, tree)
   keys.attach("explorer", buf)
   local group = winbar.keep(buf, draw_winbar)
   folds.track(buf, group)
-  vim.api.nvim_create_autocmd({ "BufWinEnter", "SessionLoadPost" }, {
-    group = group,
-    buffer = buf,
-    callback = function()
-      local win, state = vim.api.nvim_get_current_win(), buffer.state(buf)
-      prepare_window(win)
-      folds.apply(win, state.tree, state.closed)
-      -- Wait briefly, since the next key may act on a line of the tree.
-      host.await(M.refresh(buf), 200)
-    end,
-  })
+  local on = buffer.autocmds(buf, group)
+  on({ "BufWinEnter", "SessionLoadPost" }, function()
+    local win, state = vim.api.nvim_get_current_win(), buffer.state(buf)
+    prepare_window(win)
+    folds.apply(win, state.tree, state.closed)
+    -- Wait briefly, since the next key may act on a line of the tree.
+    host.await(M.refresh(buf), 200)
+  end)
   vim.bo[buf].filetype = "perseus_explorer"
 end
 

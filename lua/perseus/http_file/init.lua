@@ -16,15 +16,7 @@ end
 local function attach(buf)
   local analyses = require("perseus.request.analysis")
   groups[buf] = vim.api.nvim_create_augroup("perseus.http_file." .. buf, {})
-  local function on(events, callback)
-    vim.api.nvim_create_autocmd(events, {
-      group = groups[buf],
-      buffer = buf,
-      callback = function()
-        callback(buf)
-      end,
-    })
-  end
+  local on = buffer.autocmds(buf, groups[buf])
   on({ "BufEnter", "FocusGained" }, analyses.refresh)
   on("BufUnload", M.detach)
   on({ "FileType", "BufFilePost" }, M.update)

@@ -207,7 +207,7 @@ function M.clear(buf)
   results.clear(buf)
   require("perseus.request.notes").clear(buf)
   vim.diagnostic.reset(namespace, buf)
-  require("perseus.request.hint").draw(buf, true)
+  require("perseus.request.hint").clear(buf)
 end
 
 return M

@@ -66,11 +66,15 @@ local function free_cells(analysis, line)
 end
 
 ---@param buf integer
----@param hide? boolean
-function M.draw(buf, hide)
+function M.clear(buf)
   vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
+end
+
+---@param buf integer
+function M.draw(buf)
+  M.clear(buf)
   local analysis = analyses.latest(buf)
-  if hide or not analysis or buf ~= vim.api.nvim_get_current_buf() or vim.fn.mode():match("^[iR]") then
+  if not analysis or buf ~= vim.api.nvim_get_current_buf() or vim.fn.mode():match("^[iR]") then
     return
   end
   local line = vim.fn.line(".") - 1

@@ -15,21 +15,9 @@ local function listen(buf)
   local winbar, hint = require("perseus.request.winbar"), require("perseus.request.hint")
   local draw = require("perseus.request.draw")
   local group = vim.api.nvim_create_augroup("perseus.request." .. buf, {})
-  local function on(events, callback)
-    vim.api.nvim_create_autocmd(events, {
-      group = group,
-      buffer = buf,
-      callback = function(event)
-        callback(event)
-      end,
-    })
-  end
-  on({ "CursorMoved", "CursorMovedI", "WinEnter", "ModeChanged" }, function()
-    draw.follow(buf)
-  end)
-  on("ModeChanged", function()
-    comment.prepare(buf)
-  end)
+  local on = buffer.autocmds(buf, group)
+  on({ "CursorMoved", "CursorMovedI", "WinEnter", "ModeChanged" }, draw.follow)
+  on("ModeChanged", comment.prepare)
   -- Any window may be the one that has scrolled.
   vim.api.nvim_create_autocmd("WinScrolled", {
     group = group,
@@ -44,30 +32,22 @@ local function listen(buf)
       return groups[buf] and require("perseus.request.notes").follow(buf)
     end),
   })
-  on({ "CursorMoved", "CursorMovedI", "InsertLeave", "WinEnter", "BufEnter", "WinResized" }, function()
-    hint.draw(buf)
-  end)
+  on({ "CursorMoved", "CursorMovedI", "InsertLeave", "WinEnter", "BufEnter", "WinResized" }, hint.draw)
   -- A new window briefly shows this buffer before it gets its own.
-  on({ "InsertEnter", "WinLeave", "BufLeave" }, function()
-    hint.draw(buf, true)
-  end)
+  on({ "InsertEnter", "WinLeave", "BufLeave" }, hint.clear)
   on({ "CursorMoved", "CursorMovedI", "WinEnter" }, function()
     winbar.draw(vim.api.nvim_get_current_win())
   end)
   -- Files, variables and the environment may have changed meanwhile.
-  on({ "BufEnter", "FocusGained" }, function()
-    analysis.refresh(buf)
-  end)
+  on({ "BufEnter", "FocusGained" }, analysis.refresh)
   on("BufWinEnter", function()
     window.prepare(vim.api.nvim_get_current_win())
     draw.follow(buf)
   end)
-  on("BufWritePre", function(event)
+  on("BufWritePre", function(_, event)
     require("perseus.user_edit").report_request(buf, event.match)
   end)
-  on("BufUnload", function()
-    M.detach(buf)
-  end)
+  on("BufUnload", M.detach)
   groups[buf] = group
   winbar.keep(buf)
 end

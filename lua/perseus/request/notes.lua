@@ -1,6 +1,7 @@
 -- Draws the hidden note of the cursor's row, or all notes. They go below their rows, so that the cursor's row
 -- stays in place on screen.
 local analyses = require("perseus.request.analysis")
+local buffer = require("perseus.buffer")
 local hidden = require("perseus.request.hidden_notes")
 local marks = require("perseus.request.marks")
 local notify = require("perseus.ui.notify")
@@ -164,24 +165,25 @@ function M.edit()
 end
 
 ---After `:saveas` or `:file`, the buffer is a plain file, so its notes become text when it is written.
----@param event { buf: integer }
-local function put_into_text(event)
-  if not require("perseus.buffer").is_virtual(event.buf) then
-    local lines = hidden.whole_lines(event.buf)
-    hidden.detach(event.buf)
-    M.clear(event.buf)
+---@param buf integer
+local function put_into_text(buf)
+  if not buffer.is_virtual(buf) then
+    local lines = hidden.whole_lines(buf)
+    hidden.detach(buf)
+    M.clear(buf)
     if lines then
-      vim.api.nvim_buf_set_lines(event.buf, 0, -1, false, lines)
+      vim.api.nvim_buf_set_lines(buf, 0, -1, false, lines)
     end
   end
 end
 
 ---Adds the notes to the file that `:write other.perseus` has written.
----@param event { buf: integer, match: string }
-local function add_to_copy(event)
+---@param buf integer
+---@param event { match: string }
+local function add_to_copy(buf, event)
   local is_request_file = vim.endswith(event.match, ".perseus")
     and not require("perseus.paths").is_url(event.match)
-  local lines = is_request_file and hidden.whole_lines(event.buf)
+  local lines = is_request_file and hidden.whole_lines(buf)
   local problem = lines and require("perseus.replace_file")(event.match, table.concat(lines, "\n") .. "\n")
   if problem then
     local message = "%s was written without the notes of its rows (%s). Fix that, then write it again."
@@ -194,8 +196,9 @@ end
 function M.hide(buf)
   hidden.attach(buf)
   vim.api.nvim_clear_autocmds({ group = group, buffer = buf })
-  vim.api.nvim_create_autocmd("BufWritePre", { group = group, buffer = buf, callback = put_into_text })
-  vim.api.nvim_create_autocmd("BufWritePost", { group = group, buffer = buf, callback = add_to_copy })
+  local on = buffer.autocmds(buf, group)
+  on("BufWritePre", put_into_text)
+  on("BufWritePost", add_to_copy)
 end
 
 ---@param buf integer

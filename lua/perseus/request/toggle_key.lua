@@ -114,16 +114,9 @@ end
 function M.attach(scope, buf)
   local group = vim.api.nvim_create_augroup("perseus.toggle_key." .. buf, {})
   states[buf] = { scope = scope, group = group, use = "free" }
-  vim.api.nvim_create_autocmd(
-    { "CursorMoved", "TextChanged", "ModeChanged", "WinEnter", "BufEnter", "CmdlineLeave" },
-    {
-      group = group,
-      buffer = buf,
-      callback = function(event)
-        (event.event == "CmdlineLeave" and before_command or M.follow)(buf)
-      end,
-    }
-  )
+  local on = require("perseus.buffer").autocmds(buf, group)
+  on({ "CursorMoved", "TextChanged", "ModeChanged", "WinEnter", "BufEnter" }, M.follow)
+  on("CmdlineLeave", before_command)
   M.follow(buf)
 end
 

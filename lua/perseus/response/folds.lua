@@ -126,11 +126,10 @@ function M.restore(buf)
   catch_up(buf)
 end
 
----Call this when a window starts to show the buffer. Neovim gives it the folds of some earlier text.
+---Call this when the current window starts to show the buffer. Neovim gives it the folds of some earlier text.
 ---@param buf integer
----@param win integer
-function M.enter(buf, win)
-  made[win] = nil
+function M.enter(buf)
+  made[vim.api.nvim_get_current_win()] = nil
   vim.schedule(function()
     M.restore(buf)
   end)

@@ -120,24 +120,12 @@ local function set_up()
       end
     end,
   })
-  vim.api.nvim_create_autocmd(
-    { "CursorMoved", "WinEnter" },
-    { group = group, buffer = buf, callback = follow_cursor }
-  )
-  vim.api.nvim_create_autocmd("BufWinEnter", {
-    group = group,
-    buffer = buf,
-    callback = function()
-      folds.enter(buf, vim.api.nvim_get_current_win())
-    end,
-  })
-  vim.api.nvim_create_autocmd("BufWinLeave", {
-    group = group,
-    buffer = buf,
-    callback = function()
-      require("perseus.response.send").stop_stream()
-    end,
-  })
+  local on = require("perseus.buffer").autocmds(buf, group)
+  on({ "CursorMoved", "WinEnter" }, follow_cursor)
+  on("BufWinEnter", folds.enter)
+  on("BufWinLeave", function()
+    require("perseus.response.send").stop_stream()
+  end)
 end
 
 ---@return integer buf
