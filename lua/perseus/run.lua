@@ -1,5 +1,6 @@
 -- :Perseus run, and the window that lists its results.
 local buffer = require("perseus.buffer")
+local cancellable = require("perseus.cancellable")
 local host = require("perseus.host")
 local notify = require("perseus.ui.notify")
 local pages = require("perseus.ui.page")
@@ -161,15 +162,12 @@ end
 
 ---@param params table
 local function launch(params)
-  local in_progress = require("perseus.response.send").in_progress
-  if run and in_progress[run.id] then
+  if run and cancellable.in_progress[run.id] then
     return notify.error("A run is in progress. :Perseus cancel stops it.")
   end
   local this = { title = "", total = 0, done = 0, results = {}, failures = {} }
   run = this
-  this.id = host.call("run", params, function(err, outcome)
-    in_progress[this.id] = nil
-    status.report(this.id, nil)
+  this.id = cancellable.call("run", params, function(err, outcome)
     -- The responses may have given variables their values.
     require("perseus.request.analysis").refresh_all()
     finish(err, outcome)
@@ -187,7 +185,6 @@ local function launch(params)
     status.report(this.id, ("running %d/%d"):format(current_request(), this.total))
     vim.tbl_map(draw_winbar, vim.fn.win_findbuf(buf))
   end)
-  in_progress[this.id] = true
 end
 
 ---@param file string

@@ -91,7 +91,7 @@ test("when sends overlap, a late older one never replaces the newest", async () 
   (await server.next()).end("newer");
   await sent;
   older.end("older");
-  await expect.poll(() => editor.lua("return next(require('perseus.response.send').in_progress)")).toBeNull();
+  await expect.poll(() => editor.lua("return next(require('perseus.cancellable').in_progress)")).toBeNull();
   expect([await editor.responseText(), editor.responses.length]).toEqual(["newer", 1]);
 });
 

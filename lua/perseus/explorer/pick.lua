@@ -55,25 +55,17 @@ function M.server(argument, or_copy, on_server, otherwise)
   if not require("perseus.paths").may_be_server(argument) then
     return otherwise()
   end
-  local in_progress, status = require("perseus.response.send").in_progress, require("perseus.status")
-  local id
-  id = host.call(
-    "server.open",
-    buffer.origin_here({ address = argument, orCopy = or_copy }),
-    function(err, server)
-      in_progress[id] = nil
-      status.report(id, nil)
-      if err then
-        return (err.code == "cancelled" and notify.info or notify.error)(err.message)
-      elseif not server.file then
-        return otherwise()
-      end
-      notify.warn_all(server.notices)
-      on_server(server.file)
+  local params = buffer.origin_here({ address = argument, orCopy = or_copy })
+  local id = require("perseus.cancellable").call("server.open", params, function(err, server)
+    if err then
+      return (err.code == "cancelled" and notify.info or notify.error)(err.message)
+    elseif not server.file then
+      return otherwise()
     end
-  )
-  in_progress[id] = true
-  status.report(id, "searching")
+    notify.warn_all(server.notices)
+    on_server(server.file)
+  end)
+  require("perseus.status").report(id, "searching")
 end
 
 ---Asks only if the collection has folders.

@@ -1,6 +1,8 @@
 -- Sends a request, and shows its progress and response.
 local buffer = require("perseus.buffer")
+local cancellable = require("perseus.cancellable")
 local host = require("perseus.host")
+local notify = require("perseus.ui.notify")
 local pages = require("perseus.ui.page")
 local resend = require("perseus.response.resend")
 local sources = require("perseus.response.source")
@@ -13,9 +15,6 @@ local M = {}
 
 ---A faster response replaces the previous one without clearing the window first.
 local BLANK_AFTER_MS = 80
-
----The sends and runs that `:Perseus cancel` would end.
-M.in_progress = {} ---@type table<integer, true>
 
 ---@class (exact) perseus.Sending
 ---@field shown perseus.Shown
@@ -64,7 +63,7 @@ end
 
 ---@param sending perseus.Sending
 local function report(sending)
-  if M.in_progress[sending.id] then
+  if cancellable.in_progress[sending.id] then
     local time = (sending.seconds or 0) > 0 and (" %d s"):format(sending.seconds) or ""
     status.report(
       sending.id,
@@ -161,47 +160,45 @@ end
 ---@field asks_for_credentials? boolean The user may then choose to save them to .env.
 ---@field on_outcome? fun(outcome: { problem?: string, response?: table }) Runs exactly once.
 
+---@param method string
 ---@param source perseus.Source
 ---@param how perseus.SendHow
----@return table
-local function params_of(source, how)
-  local variables = user_functions.describe(how.variables)
-  return vim.tbl_extend("force", source.params, {
-    variables = variables,
+---@param done perseus.Callback
+---@param on_event? fun(event: table)
+---@return integer id
+local function call_host(method, source, how, done, on_event)
+  local params = vim.tbl_extend("force", source.params, {
+    variables = user_functions.describe(how.variables),
     wantsOutcome = how.on_outcome and true,
     asksForCredentials = how.asks_for_credentials,
     unsaved = variable_files.unsaved(),
   })
+  local id = cancellable.call(method, params, done, on_event)
+  user_functions.variables_of_call[id] = how.variables
+  return id
 end
 
----@param method string
----@param source perseus.Source
 ---@param how perseus.SendHow
----@param done? perseus.Callback
----@param on_event? fun(event: table)
----@return integer id
-local function call(method, source, how, done, on_event)
-  local id
-  id = host.call(method, params_of(source, how), function(err, result)
-    M.in_progress[id], user_functions.variables_of_call[id] = nil, nil
+---@param show? perseus.Callback
+---@return perseus.Callback done For the call of a send.
+local function on_sent(how, show)
+  return function(err, result)
     variable_files.reload(".env")
     -- The response may have given variables their values.
     require("perseus.request.analysis").refresh_all()
-    local ok, problem = pcall(done or function() end, err, result)
+    local ok, problem = pcall(show or function() end, err, result)
     if how.on_outcome then
       how.on_outcome(err and { problem = err.message } or result.outcome)
     end
     assert(ok, problem)
-  end, on_event)
-  M.in_progress[id], user_functions.variables_of_call[id] = true, how.variables
-  return id
+  end
 end
 
 ---@param source perseus.Source
 ---@param how perseus.SendHow
 function M.start(source, how)
   if how.is_hidden then
-    call("send.hidden", source, how)
+    call_host("send.hidden", source, how, on_sent(how))
     return
   end
   local sending = begin()
@@ -210,13 +207,13 @@ function M.start(source, how)
   sending.source = source
   vim.b[view.buffer()].perseus_resends = true
   local forget = resend.remember(source, how.variables)
-  sending.id = call("send", source, how, function(err, rendered)
+  local done = on_sent(how, function(err, rendered)
     if err and err.code == "usage" then
       forget()
     end
-    status.report(sending.id, nil)
     finish(sending, err and not_sent(err) or rendered)
-  end, function(progress)
+  end)
+  sending.id = call_host("send", source, how, done, function(progress)
     local handle = progress.edits and on_messages or on_progress
     handle(sending, progress)
     report(sending)
@@ -232,24 +229,21 @@ function M.send_or_continue(source, how)
   if not (sending and sending.is_open and sending.source.buf == source.buf) then
     return M.start(source, how)
   end
-  local id
-  id = host.call("send.more", params_of(source, how), function(err, result)
-    M.in_progress[id], user_functions.variables_of_call[id] = nil, nil
+  call_host("send.more", source, how, function(err, result)
     if err then
-      return require("perseus.ui.notify").error(err.message)
+      return notify.error(err.message)
     elseif not result.fed then
       return M.start(source, how)
     end
     sending.source = source
     resend.remember(source, how.variables)
-    require("perseus.ui.notify").warn_all(result.notices)
+    notify.warn_all(result.notices)
     if newest == sending and sending.is_open and view.shown ~= sending.shown then
       view.shown = sending.shown
       view.reveal()
       host.call("send.drawn", { lost = true })
     end
   end)
-  M.in_progress[id], user_functions.variables_of_call[id] = true, how.variables
 end
 
 ---Sends a range, or the current buffer's request. In a response or a script, sends the request that it belongs to.
@@ -263,7 +257,7 @@ function M.send(invocation)
   if vim.b.perseus_resends then
     return resend.resend()
   elseif vim.b.perseus_source and vim.bo.modified then
-    require("perseus.ui.notify").warn("This script's unsaved edits do not run. :w saves them.")
+    notify.warn("This script's unsaved edits do not run. :w saves them.")
   end
   local buf = vim.b.perseus_source or vim.api.nvim_get_current_buf()
   buffer.when_loaded(buf, function(err, replacement)
@@ -283,11 +277,11 @@ end
 
 function M.cancel()
   if view.stop_loading() then
-    require("perseus.ui.notify").info("The filter was stopped.")
-  elseif not next(M.in_progress) then
-    return require("perseus.ui.notify").info("Nothing to cancel.")
+    notify.info("The filter was stopped.")
+  elseif not next(cancellable.in_progress) then
+    return notify.info("Nothing to cancel.")
   end
-  for id in pairs(M.in_progress) do
+  for id in pairs(cancellable.in_progress) do
     host.cancel(id)
   end
 end

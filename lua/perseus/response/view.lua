@@ -393,7 +393,7 @@ function M.entry()
   if M.shown and M.shown.entry then
     return M.shown.entry
   end
-  local is_arriving = next(require("perseus.response.send").in_progress) ~= nil
+  local is_arriving = next(require("perseus.cancellable").in_progress) ~= nil
   require("perseus.ui.notify").info(
     is_arriving and "The response is not complete yet." or "There is no response yet."
   )
