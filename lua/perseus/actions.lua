@@ -21,6 +21,8 @@ end
 
 local help = action("help", "g?", "keys.show_help", "List these keys")
 local close = action("close", "q", "ui.window.close", "Close")
+local body = action("body", "gt", "request.body_menu.open", "Choose the body type")
+local toggling = { modes = { "n", "x" }, expr = true, borrowed = true }
 local while_typing = { modes = { "n", "i" } }
 
 ---@type table<string, perseus.Action[]>
@@ -28,14 +30,8 @@ return {
   request = {
     action("enter", "<CR>", "request.move.enter", "Send; on the mode header, choose the body type"),
     action("send", nil, "response.send.send", "Send"),
-    action("body", "gt", "request.body_menu.open", "Choose the body type"),
-    action(
-      "toggle",
-      "<Space>",
-      "request.edit.toggle",
-      "Turn rows on or off",
-      { modes = { "n", "x" }, expr = true, borrowed = true }
-    ),
+    body,
+    action("toggle", "<Space>", "request.edit.toggle", "Turn rows on or off", toggling),
     action("source", "gy", "request.edit.switch_source", "Switch a row between text and file"),
     action("notes", "g.", "request.notes.toggle", "Show all notes, or only the cursor's"),
     action("edit_note", "g/", "request.notes.edit", "Edit the row's note"),
@@ -50,13 +46,13 @@ return {
   },
   http = {
     action("send", "<CR>", "response.send.send", "Send the request under the cursor"),
-    action("body", "gt", "request.body_menu.open", "Choose the body type"),
+    body,
     action(
       "toggle",
       "<Space>",
       "request.edit.toggle",
       "Turn a header, query or form line on or off",
-      { modes = { "n", "x" }, expr = true, borrowed = true }
+      toggling
     ),
     action("previous_request", "[[", "http_file.keys.previous_request", "Previous request"),
     action("next_request", "]]", "http_file.keys.next_request", "Next request"),

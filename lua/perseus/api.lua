@@ -119,8 +119,8 @@ function M.send(options, callback)
     end)
   end
   local line = options.line or cursor_line(buf)
-  local function proceed(err, replacement)
-    local source = not err and require("perseus.response.source").of(replacement or buf, line - 1)
+  local function proceed(loaded, err)
+    local source = not err and require("perseus.response.source").of(loaded, line - 1)
     if not source then
       return fail(err and err.message or ("Buffer %d holds no request."):format(buf))
     end

@@ -46,6 +46,11 @@ function M.all()
   return loaded
 end
 
+---@return integer[]
+function M.list_loaded()
+  return vim.tbl_filter(vim.api.nvim_buf_is_loaded, vim.api.nvim_list_bufs())
+end
+
 ---Returns a function that adds an autocommand of the buffer to the group.
 ---@param buf integer
 ---@param group integer
@@ -74,6 +79,12 @@ end
 ---@return perseus.Document?
 function M.document(buf)
   return M.is_virtual(buf) and states[buf] and states[buf].document or nil
+end
+
+---@param buf integer
+---@return perseus.Tree? tree Nil unless the buffer is an explorer.
+function M.tree(buf)
+  return states[buf] and states[buf].tree
 end
 
 ---@param buf integer
@@ -169,7 +180,7 @@ end
 ---@param buf integer
 ---@return string?
 function M.file(buf)
-  local shown = M.document(buf) or states[buf] and states[buf].tree
+  local shown = M.document(buf) or M.tree(buf)
   return shown and shown.file
     or is_request_file(buf) and vim.api.nvim_buf_get_name(buf)
     or vim.b[buf].perseus_file
@@ -190,23 +201,17 @@ end
 ---@param extra? table
 ---@return table
 function M.origin(buf, extra)
-  local document, is_yaml, is_file = M.document(buf), M.is_request_yaml(buf), is_request_file(buf)
+  local document, file = M.document(buf), M.file(buf)
   return vim.tbl_extend("force", {
     cwd = vim.fn.getcwd(),
     ref = document and document.ref,
-    path = not document and M.file(buf) or nil,
+    path = not document and file or nil,
     filetype = not M.is_virtual(buf) and vim.bo[buf].filetype or nil,
-    untyped = is_file and M.is_untyped(buf) or nil,
+    untyped = is_request_file(buf) and M.is_untyped(buf) or nil,
     foreign = foreign_name(buf),
-    scratchId = not M.file(buf) and M.scratch_id(buf) or nil,
-    part = is_yaml and M.text(buf) or nil,
+    scratchId = not file and M.scratch_id(buf) or nil,
+    part = M.is_request_yaml(buf) and M.text(buf) or nil,
   }, extra or {})
-end
-
----@param buf integer
----@return integer bytes
-function M.size(buf)
-  return vim.api.nvim_buf_get_offset(buf, vim.api.nvim_buf_line_count(buf))
 end
 
 ---For a response or a script, the buffer of its request. Otherwise the buffer itself.
@@ -238,12 +243,12 @@ end
 
 ---Runs `action` now, or once the buffer has its text.
 ---@param buf integer
----@param action fun(err: perseus.Failure?, replacement: integer?) `replacement` is a buffer that already showed the item.
+---@param action fun(buf: integer, err: perseus.Failure?) Gets another buffer if that one already showed the item.
 ---@param on_closed? fun() Runs in place of `action` if the buffer is closed first.
 function M.when_loaded(buf, action, on_closed)
   local waiting = states[buf] and states[buf].waiting
   if not waiting then
-    return action()
+    return action(buf)
   end
   local is_settled = false
   local function once(callback)

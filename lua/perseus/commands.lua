@@ -54,10 +54,7 @@ local free_text = one_of({})
 M.subcommands = {
   assert = { run = "response.checks.assert" },
   attach = { run = "request.files.attach", complete = files },
-  body = {
-    run = "request.body_menu.choose",
-    complete = body_types,
-  },
+  body = { run = "request.body_menu.choose", complete = body_types },
   build = { run = "host.install.build" },
   cancel = { run = "response.send.cancel" },
   capture = { run = "response.checks.capture", complete = free_text },
@@ -117,7 +114,7 @@ function M.run(command)
     return notify.error((":Perseus %s takes no argument."):format(name))
   end
   if subcommand.complete == files then
-    argument = argument == "%" and vim.api.nvim_buf_get_name(0) or argument:gsub("\\([ %%#])", "%1")
+    argument = argument == "%" and vim.api.nvim_buf_get_name(0) or require("perseus.paths").unescape(argument)
   end
   local module, handler = subcommand.run:match("^(.*)%.(.*)$")
   require("perseus." .. module)[handler]({

@@ -56,6 +56,12 @@ M.defaults = {
   variables = {},
 }
 
+local CHOICES = {
+  split = { "auto", "right", "below" },
+  notes = { "cursor", "all" },
+  picker = { "auto", "snacks", "telescope", "fzf-lua", "select" },
+}
+
 ---@param choices table<string, any>
 ---@return string
 local function names_of(choices)
@@ -145,14 +151,8 @@ local function check_option(name, value)
     return ("%s must be a %s, not a %s."):format(name, wanted, type(value))
   elseif wanted == "number" and not (value >= 0 and value % 1 == 0 and value < 2 ^ 46) then
     return ("%s must be a whole number from 0 up."):format(name)
-  elseif name == "split" and not vim.list_contains({ "auto", "right", "below" }, value) then
-    return 'split must be "auto", "right" or "below".'
-  elseif name == "notes" and value ~= "cursor" and value ~= "all" then
-    return 'notes must be "cursor" or "all".'
-  elseif
-    name == "picker" and not vim.list_contains({ "auto", "snacks", "telescope", "fzf-lua", "select" }, value)
-  then
-    return 'picker must be "auto", "snacks", "telescope", "fzf-lua" or "select".'
+  elseif CHOICES[name] and not vim.list_contains(CHOICES[name], value) then
+    return ('%s must be one of "%s".'):format(name, table.concat(CHOICES[name], '", "'))
   elseif name == "client_certificates" then
     return check_certificates(value)
   elseif name == "variables" then

@@ -1,5 +1,6 @@
 -- :Perseus convert. Its two paths are separated by an unescaped space.
 local notify = require("perseus.ui.notify")
+local paths = require("perseus.paths")
 
 local M = {}
 
@@ -7,12 +8,6 @@ local M = {}
 ---@return string[] words As typed. The last is empty if the text ends in a separator.
 local function split(text)
   return vim.fn.split(text, [[\\\@<!\s\+]], 1)
-end
-
----@param word string
----@return string
-local function unescape(word)
-  return (word:gsub("\\([ %%#])", "%1"))
 end
 
 ---@param typed string
@@ -25,7 +20,7 @@ function M.complete(typed)
   end
   return vim.tbl_map(function(path)
     return typed:sub(1, #typed - #last) .. vim.fn.escape(path, " %#")
-  end, vim.fn.getcompletion(unescape(last), "file"))
+  end, vim.fn.getcompletion(paths.unescape(last), "file"))
 end
 
 ---@param invocation perseus.Invocation
@@ -36,32 +31,26 @@ function M.convert(invocation)
   end
   local files = vim.tbl_map(function(word)
     if word ~= "%" then
-      return require("perseus.paths").absolute_target(unescape(word))
+      return paths.absolute_target(paths.unescape(word))
     end
-    local state = require("perseus.buffer").all()[vim.api.nvim_get_current_buf()] or {}
-    return (state.tree or state.document or {}).file or vim.api.nvim_buf_get_name(0)
+    local buffer, buf = require("perseus.buffer"), vim.api.nvim_get_current_buf()
+    return (buffer.tree(buf) or buffer.document(buf) or {}).file or vim.api.nvim_buf_get_name(buf)
   end, words)
   for _, info in ipairs(vim.fn.getbufinfo({ bufmodified = 1 })) do
-    local is_within = require("perseus.paths").is_within
-    if is_within(info.name, files[1]) or is_within(info.name, files[2]) then
+    if paths.is_within(info.name, files[1]) or paths.is_within(info.name, files[2]) then
       return notify.error(("%s has unsaved changes. Write it first."):format(vim.fs.basename(info.name)))
     end
   end
-  local typed = unescape(words[1])
-  local source = require("perseus.paths").may_be_server(typed) and typed or files[1]
+  local typed = paths.unescape(words[1])
+  local source = paths.may_be_server(typed) and typed or files[1]
   local params = { source = source, target = files[2], cwd = vim.fn.getcwd(), force = invocation.bang }
   require("perseus.host").request("collection.convert", params, function(result)
     vim.cmd("silent! checktime")
-    local summary = result.summary:gsub(vim.pesc(require("perseus.paths").real(files[2])), function(path)
-      return require("perseus.paths").short(path)
-    end)
+    local summary = result.summary:gsub(vim.pesc(paths.real(files[2])), paths.short)
     if #result.losses == 0 then
       return notify.info(summary)
     end
-    local lines = vim.list_extend({ summary, "" }, result.losses)
-    require("perseus.ui.float").show("convert", require("perseus.ui.page").of(lines))
-    require("perseus.ui.window").set_options(vim.api.nvim_get_current_win(), { linebreak = true })
-    vim.api.nvim_win_set_height(0, math.min(vim.api.nvim_win_text_height(0, {}).all, vim.o.lines - 5))
+    require("perseus.ui.float").show_lines("convert", vim.list_extend({ summary, "" }, result.losses))
   end)
 end
 

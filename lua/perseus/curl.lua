@@ -75,7 +75,7 @@ function M.paste(invocation)
     buf = require("perseus.document.scratch").new(invocation)
   end
   if buf then
-    vim.api.nvim_buf_set_lines(buf, 0, -1, false, vim.split(imported.text, "\n", { plain = true }))
+    vim.api.nvim_buf_set_lines(buf, 0, -1, false, vim.split(imported.text, "\n"))
     notify.warn_all(imported.notices)
   end
 end

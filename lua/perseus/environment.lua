@@ -46,17 +46,12 @@ end
 ---@param environment perseus.Environment
 ---@param buf integer The buffer in which the user chose it.
 local function activate(origin, environment, buf)
-  host.request(
-    "environment.select",
-    vim.tbl_extend("force", origin, { environment = environment.ref }),
-    function(chosen)
-      require("perseus.request.analysis").refresh_all()
-      require("perseus.status").choose(buf, chosen.name)
-      notify.info(
-        chosen.name and ("Using the environment %s."):format(chosen.name) or "Using no environment."
-      )
-    end
-  )
+  local params = vim.tbl_extend("force", origin, { environment = environment.ref })
+  host.request("environment.select", params, function(chosen)
+    require("perseus.request.analysis").refresh_all()
+    require("perseus.status").choose(buf, chosen.name)
+    notify.info(chosen.name and ("Using the environment %s."):format(chosen.name) or "Using no environment.")
+  end)
 end
 
 ---@param origin table
@@ -90,17 +85,13 @@ function M.select(invocation)
   end
   local none, new = { name = "No environment" }, { name = "New environment…" }
   if not name then
-    return prompt.select(
-      "Environment",
-      vim.list_extend(environments, { none, new }),
-      label_of,
-      function(chosen)
-        if chosen == new then
-          return create(origin, nil, invocation.mods)
-        end
-        activate(origin, chosen, buf)
+    vim.list_extend(environments, { none, new })
+    return prompt.select("Environment", environments, label_of, function(chosen)
+      if chosen == new then
+        return create(origin, nil, invocation.mods)
       end
-    )
+      activate(origin, chosen, buf)
+    end)
   end
   local file = require("perseus.paths").absolute(name)
   local found = named(environments, name)

@@ -29,6 +29,17 @@ local function keys_of(scope, action)
   return type(keys) == "table" and keys or { keys or nil }
 end
 
+---@param scope string
+---@param name string
+---@return perseus.Action
+local function find_action(scope, name)
+  for _, action in ipairs(actions[scope]) do
+    if action.name == name then
+      return action
+    end
+  end
+end
+
 ---Does what `key` would do without our map: the user's global map, or Neovim's own action.
 ---@param key string
 ---@param mode string
@@ -92,20 +103,6 @@ function M.attach(scope, buf)
   end
 end
 
----Removes only our own maps. The user's may lead to `plug` too.
----@param action perseus.Action
----@param plug string
----@param buf integer
-local function unmap_keys(action, plug, buf)
-  for _, mode in ipairs(action.modes or { "n" }) do
-    for _, map in ipairs(vim.api.nvim_buf_get_keymap(buf, mode)) do
-      if map.rhs == plug and map.desc == action.desc then
-        vim.keymap.del(mode, map.lhs, { buffer = buf })
-      end
-    end
-  end
-end
-
 ---which-key maps a leader only if it is free, and does not notice when it becomes free. It has no public
 ---function for this, so if these modules change, only its popup comes late.
 ---@param buf integer
@@ -150,9 +147,7 @@ end
 ---@param on_key? fun(key: string) Runs in place of the action.
 ---@return fun(is_borrowed_again?: boolean) restore Restores the buffer's own maps of those keys.
 function M.borrow(scope, name, buf, on_key)
-  local action = vim.iter(actions[scope]):find(function(each)
-    return each.name == name
-  end)
+  local action = find_action(scope, name)
   local modes, borrowed = action.modes or { "n" }, {}
   for _, key in ipairs(vim.tbl_filter(is_leader, keys_of(scope, action))) do
     for _, mode in ipairs(modes) do
@@ -188,7 +183,14 @@ end
 function M.detach(scope, buf)
   for _, action in ipairs(actions[scope]) do
     local plug = M.plug(scope, action.name)
-    unmap_keys(action, plug, buf)
+    for _, mode in ipairs(action.modes or { "n" }) do
+      for _, map in ipairs(vim.api.nvim_buf_get_keymap(buf, mode)) do
+        -- Remove only our own maps. The user's may lead to `plug` too.
+        if map.rhs == plug and map.desc == action.desc then
+          vim.keymap.del(mode, map.lhs, { buffer = buf })
+        end
+      end
+    end
     pcall(vim.keymap.del, action.modes or "n", plug, { buffer = buf })
   end
 end
@@ -206,11 +208,9 @@ end
 function M.hint(scope, wanted)
   local parts = {}
   for _, pair in ipairs(wanted) do
-    for _, action in ipairs(actions[scope]) do
-      local key = action.name == pair[1] and keys_of(scope, action)[1]
-      if key then
-        table.insert(parts, label_of(key) .. " " .. pair[2])
-      end
+    local key = keys_of(scope, find_action(scope, pair[1]))[1]
+    if key then
+      table.insert(parts, label_of(key) .. " " .. pair[2])
     end
   end
   return table.concat(parts, " · ")

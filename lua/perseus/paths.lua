@@ -31,6 +31,13 @@ function M.absolute_target(path)
   return M.absolute(path) .. (path:match("[/\\]$") and "/" or "")
 end
 
+---Removes the backslashes that completion puts into a path on the command line.
+---@param typed string
+---@return string
+function M.unescape(typed)
+  return (typed:gsub("\\([ %%#])", "%1"))
+end
+
 ---@param path string
 ---@return string
 function M.short(path)

@@ -36,7 +36,7 @@ M.values = viewer("values", "Values set by scripts")
 
 function M.git_setup()
   host.request("git.setup", buffer.origin_here(), function(report)
-    float.show("git-setup", require("perseus.ui.page").of(report.lines))
+    float.show_lines("git-setup", report.lines)
   end)
 end
 

@@ -90,9 +90,7 @@ local function warn_if_unsaved(file)
 end
 
 local function enter()
-  local options =
-    { wrap = true, linebreak = true, breakindent = true, cursorline = true, foldmethod = "manual" }
-  local win = require("perseus.ui.panel").show(buf, options)
+  local win = require("perseus.ui.panel").show(buf, { cursorline = true })
   if win then
     vim.w[win].perseus_covers_run = nil
     vim.api.nvim_set_current_win(win)
@@ -199,29 +197,26 @@ end
 function M.start(invocation)
   local current = vim.api.nvim_get_current_buf()
   local file = invocation and invocation.argument and paths.absolute(invocation.argument)
-  if not file or paths.is_same(file, vim.api.nvim_buf_get_name(current)) then
+  local is_current = file and paths.is_same(file, vim.api.nvim_buf_get_name(current))
+  if not file or is_current then
     require("perseus.http_file").use(current)
   end
-  if
-    file
-    and not (buffer.is_request_yaml(current) and paths.is_same(file, vim.api.nvim_buf_get_name(current)))
-  then
+  if file and not (is_current and buffer.is_request_yaml(current)) then
     return require("perseus.explorer.pick").server(assert(invocation).argument, false, launch_file, function()
       launch_file(file)
     end)
   end
-  buffer.when_loaded(current, function(_, replacement)
-    current = replacement or current
-    local node, document = require("perseus.explorer.view").node_at_cursor(), buffer.document(current)
+  buffer.when_loaded(current, function(loaded)
+    local node, document = require("perseus.explorer.view").node_at_cursor(), buffer.document(loaded)
     if node then
       launch({ cwd = vim.fn.getcwd(), uri = node.uri })
-    elseif buffer.is_http(current) or buffer.is_request_yaml(current) then
-      launch(buffer.origin(current, { text = buffer.text(current) }))
+    elseif buffer.is_http(loaded) or buffer.is_request_yaml(loaded) then
+      launch(buffer.origin(loaded, { text = buffer.text(loaded) }))
     elseif document and document.documentKind ~= "environment" and not document.scratch then
-      launch(buffer.origin(current))
+      launch(buffer.origin(loaded))
     else
       -- An OpenAPI description may have DELETE operations, so it runs only if the user names it.
-      require("perseus.explorer.pick").collection(buffer.origin(current, { stored = true }), launch_file)
+      require("perseus.explorer.pick").collection(buffer.origin(loaded, { stored = true }), launch_file)
     end
   end)
 end

@@ -88,7 +88,7 @@ function M.choose(buf, name)
   if vim.api.nvim_buf_is_loaded(buf) then
     set_environment((place_of(buf)), name)
   end
-  ask(vim.tbl_filter(vim.api.nvim_buf_is_loaded, vim.api.nvim_list_bufs()))
+  ask(buffer.list_loaded())
 end
 
 ---@param call integer A send or a run.
@@ -103,8 +103,9 @@ function M.report(call, text)
     texts[#texts + 1] = not kinds[kind] and activities[each] or nil
     kinds[kind] = true
   end
-  if table.concat(texts, " · ") ~= activity then
-    activity = table.concat(texts, " · ")
+  local joined = table.concat(texts, " · ")
+  if joined ~= activity then
+    activity = joined
     announce()
   end
 end

@@ -82,8 +82,10 @@
 ---@field environment? string
 ---@field schema? { state: string, label?: string }
 
+---@alias perseus.LineEdit { start: integer, ["end"]: integer, lines: string[] }
+
 ---@class (exact) perseus.EditResult
----@field edits { start: integer, ["end"]: integer, lines: string[] }[]
+---@field edits perseus.LineEdit[]
 ---@field cursor? [integer, integer]
 ---@field inactiveBodies? string
 ---@field notes? perseus.RowNote[] If the edit switches to another body, the notes of its rows.
@@ -97,14 +99,14 @@
 ---@field replaced string The text after the cursor that `rest` replaces.
 ---@field rest string
 ---@field back integer Bytes between the cursor and the end of `rest`.
----@field edits { start: integer, ["end"]: integer, lines: string[] }[]
+---@field edits perseus.LineEdit[]
 
 ---Read-only text with highlights, which the host has laid out.
 ---@class (exact) perseus.Page
 ---@field lines string[]
 ---@field marks { line: integer, from: integer, to: integer, tone: perseus.Tone, note?: string }[]
 ---@field filetype string
----@field banner { text: string, tone: perseus.Tone }[]
+---@field banner perseus.BannerLine[]
 ---@field binary? boolean
 ---@field size? integer Characters in all slices.
 ---@field folds? perseus.Folds

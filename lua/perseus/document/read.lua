@@ -41,16 +41,16 @@ local function load(buf, method, params, show)
       return
     end
     state.waiting = nil
-    local replacement
+    local shown = buf
     if err then
       state.unreadable, state.document = true, nil
       notify.error(err.message)
     else
-      replacement = show(result)
+      shown = show(result) or buf
     end
     vim.schedule(function()
-      for _, action in ipairs(vim.api.nvim_buf_is_loaded(replacement or buf) and waiting or {}) do
-        action(err, replacement)
+      for _, action in ipairs(vim.api.nvim_buf_is_loaded(shown) and waiting or {}) do
+        action(shown, err)
       end
     end)
   end)
@@ -157,12 +157,11 @@ end
 
 ---@param invocation perseus.Invocation
 function M.open_script(invocation)
-  local kind, buf = invocation.argument, vim.api.nvim_get_current_buf()
+  local kind = invocation.argument
   if kind ~= "pre" and kind ~= "test" then
     return notify.error("Say which script: :Perseus script pre, or :Perseus script test.")
   end
-  buffer.when_loaded(buf, function(_, replacement)
-    buf = replacement or buf
+  buffer.when_loaded(vim.api.nvim_get_current_buf(), function(buf)
     local node = require("perseus.explorer.view").node_at_cursor()
     local found, err =
       host.wait("document.script", buffer.origin(buf, { documentKind = kind, uri = node and node.uri }))

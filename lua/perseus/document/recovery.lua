@@ -66,27 +66,24 @@ local function on_unload(buf)
   timers[buf] = nil
 end
 
----@param found perseus.Unsaved
+---@param all perseus.Unsaved[]
 ---@param buf integer
----@return boolean
-local function is_of_buffer(found, buf)
-  return found.document ~= nil and found.document.uri == vim.api.nvim_buf_get_name(buf)
-end
-
----@param found perseus.Unsaved
----@return boolean
-local function is_of_this_folder(found)
-  return found.cwd == vim.fn.getcwd()
+---@return perseus.Unsaved[]
+local function copies_of_buffer(all, buf)
+  return vim.tbl_filter(function(found)
+    return found.document ~= nil and found.document.uri == vim.api.nvim_buf_get_name(buf)
+  end, all)
 end
 
 ---@param buf integer
 local function mention_leftovers(buf)
   local all = unsaved.left_behind()
-  local count = has_mentioned and 0 or #vim.tbl_filter(is_of_this_folder, all)
+  local count = has_mentioned and 0
+    or #vim.tbl_filter(function(found)
+      return found.cwd == vim.fn.getcwd()
+    end, all)
   has_mentioned = true
-  if vim.iter(all):any(function(found)
-    return is_of_buffer(found, buf)
-  end) then
+  if #copies_of_buffer(all, buf) > 0 then
     notify.warn("An earlier Neovim left unsaved edits of this buffer. :Perseus recover restores them.")
   elseif count > 0 then
     local what = count == 1 and "an unsaved request" or ("%d unsaved requests"):format(count)
@@ -150,7 +147,7 @@ local function restore(buf, found)
   local notes = vim.tbl_map(function(note)
     return vim.tbl_extend("force", note, { first = note.line })
   end, found.notes or {})
-  hidden_notes.replace(buf, 0, vim.split(found.text, "\n", { plain = true }), notes, function(lines)
+  hidden_notes.replace(buf, 0, vim.split(found.text, "\n"), notes, function(lines)
     vim.api.nvim_buf_set_lines(buf, 0, -1, false, lines)
   end)
   local state = buffer.state(buf)
@@ -197,7 +194,7 @@ local function recover(found)
     buf = require("perseus.document.scratch").new()
   end
   vim.schedule(function()
-    buffer.when_loaded(buf or -1, function(err)
+    buffer.when_loaded(buf or -1, function(_, err)
       is_recovering = false
       if buf and not err and vim.bo[buf].modified then
         notify.error("This buffer has unsaved edits of its own. Save or discard them, then recover again.")
@@ -219,10 +216,8 @@ end
 ---Restores the current item's edits, or asks which to restore. With a bang, deletes them instead.
 ---@param invocation perseus.Invocation
 function M.recover(invocation)
-  local all, buf = unsaved.left_behind(), vim.api.nvim_get_current_buf()
-  local own = vim.tbl_filter(function(found)
-    return is_of_buffer(found, buf)
-  end, all)
+  local all = unsaved.left_behind()
+  local own = copies_of_buffer(all, vim.api.nvim_get_current_buf())
   local function act(found)
     if not invocation.bang then
       return recover(found)

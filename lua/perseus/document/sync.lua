@@ -24,6 +24,10 @@ end
 ---@param update perseus.Update
 local function apply_update(update)
   local buf, state = update.buf, buffer.state(update.buf)
+  if update.unreadable then
+    state.problem = "cannot be read from its file"
+    return
+  end
   state.document = update.document or state.document
   state.problem = not update.document and "gone from its file" or nil
   if state.document.scratch and vim.bo[buf].modified then
@@ -35,7 +39,6 @@ local function apply_update(update)
     require("perseus.request.hidden_notes").fill(buf, update.changed)
     state.inactive_bodies = nil
   end
-  require("perseus.request.winbar").draw_all(buf)
 end
 
 ---@param snapshot perseus.Snapshot? As sent to the host. A buffer that was saved or reloaded since is skipped.
@@ -48,18 +51,16 @@ function M.apply(snapshot, updates)
   for _, update in ipairs(updates) do
     local buf = update.buf
     local known = vim.api.nvim_buf_is_loaded(buf) and buffer.document(buf)
-    if known and known.ref == refs[buf] and update.unreadable then
-      buffer.state(buf).problem = "cannot be read from its file"
-      require("perseus.request.winbar").draw_all(buf)
-    elseif known and known.ref == refs[buf] then
+    if known and known.ref == refs[buf] then
       -- Free the names first, since buffers may swap them. A deleted item must not keep its name.
       local name = update.document and update.document.uri
       local is_second_buffer = name == known.uri and vim.fn.bufloaded(name) == 1
-      if name ~= vim.api.nvim_buf_get_name(buf) and not is_second_buffer then
+      if not update.unreadable and name ~= vim.api.nvim_buf_get_name(buf) and not is_second_buffer then
         moved[buf] = name
         rename(buf, ("%s~gone%d"):format(known.uri, buf))
       end
       apply_update(update)
+      require("perseus.request.winbar").draw_all(buf)
     end
   end
   for buf, name in pairs(moved) do

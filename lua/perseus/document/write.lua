@@ -31,13 +31,12 @@ end
 ---@param buf integer
 ---@param target string The name being written to.
 function M.write(buf, target)
-  local name = vim.api.nvim_buf_get_name(buf)
   local document = buffer.document(buf)
-  if target ~= name then
+  if target ~= vim.api.nvim_buf_get_name(buf) then
     return notify.error("Cannot write to another request's buffer. Use :Perseus save.")
   elseif save_as.is_scratch(buf) then
     return write_scratch(buf)
-  elseif buffer.state(buf).tree then
+  elseif buffer.tree(buf) then
     return notify.info("The explorer's changes are saved as you make them.")
   elseif not document or buffer.state(buf).waiting then
     return notify.error("Nothing here can be saved. :e loads the buffer again.")

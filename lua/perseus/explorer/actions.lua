@@ -1,11 +1,15 @@
 -- The explorer's keys. Each change is written at once.
 local buffer = require("perseus.buffer")
+local folds = require("perseus.explorer.folds")
+local notify = require("perseus.ui.notify")
 local prompt = require("perseus.ui.prompt")
 local sync = require("perseus.document.sync")
 local view = require("perseus.explorer.view")
 local window = require("perseus.ui.window")
 
 local M = {}
+
+---@alias perseus.ChangeNode fun(change: table): perseus.Node?
 
 ---Closes the buffers of deleted items, except those with unsaved edits.
 ---@param updates perseus.Update[]
@@ -25,16 +29,14 @@ local function close_deleted(updates, explorer)
   end
 end
 
----The node under the cursor, and a function that changes it. The host refuses if the file has
----changed since the tree was drawn.
----@return perseus.Node node
----@return fun(change: table): perseus.Node? change Returns the node that was added or changed.
----@return perseus.Tree tree
-local function target()
+---Returns a function that changes the node under the cursor, and returns the node that it added or changed.
+---The host refuses if the file has changed since the tree was drawn.
+---@param tree perseus.Tree
+---@param order integer
+---@return perseus.ChangeNode
+local function node_changer(tree, order)
   local buf = vim.api.nvim_get_current_buf()
-  local node, tree, order = view.node_at_cursor()
-  require("perseus.explorer.folds").remember()
-  local function change(params)
+  return function(params)
     local open = sync.snapshot(tree.file)
     params = vim.tbl_extend(
       "force",
@@ -44,7 +46,7 @@ local function target()
     local result, err = require("perseus.host").wait("collection.change", params, 60000)
     if err then
       sync.refresh_explorers(tree.file)
-      return require("perseus.ui.notify").error(err.message)
+      return notify.error(err.message)
     end
     local were_present = vim.tbl_filter(function(update)
       return buffer.state(update.buf).problem == nil and not update.unreadable
@@ -58,21 +60,30 @@ local function target()
     end
     return subject
   end
-  return node, change, tree
 end
 
----Shows an error if the node is the collection itself, which cannot be moved or deleted.
----@param node perseus.Node
----@return boolean
-local function is_refused(node)
-  if node.kind == "collection" then
-    require("perseus.ui.notify").error("That is the collection itself. Pick a request or folder.")
+---Makes an action that changes the collection. In a read-only one, it fails before it prompts for anything.
+---@param run fun(change: perseus.ChangeNode, node: perseus.Node, tree: perseus.Tree)
+---@param needs_parent? boolean The action is refused for the collection itself.
+---@return function
+local function change_action(run, needs_parent)
+  return function()
+    local node, tree, order = view.node_at_cursor()
+    if not tree.writable then
+      return notify.error(
+        ("The explorer does not change %s. Edit the file itself."):format(vim.fs.basename(tree.file))
+      )
+    elseif needs_parent and node.kind == "collection" then
+      return notify.error("That is the collection itself. Pick a request or folder.")
+    end
+    folds.remember()
+    run(node_changer(tree, order), node, tree)
   end
-  return node.kind == "collection"
 end
 
 function M.edit()
-  window.edit_node((target()))
+  folds.remember()
+  window.edit_node((view.node_at_cursor()))
 end
 
 function M.open()
@@ -85,85 +96,53 @@ function M.open()
   end
 end
 
-function M.add_request()
-  local _, change = target()
+M.add_request = change_action(function(change)
   prompt.input({ prompt = "Name of the new request: " }, function(name)
     local added = change({ action = "add_request", name = name })
     if added then
       window.edit(added.uri)
     end
   end)
-end
+end)
 
-function M.add_folder()
-  local _, change = target()
+M.add_folder = change_action(function(change)
   prompt.input({ prompt = "Name of the new folder: " }, function(name)
     change({ action = "add_folder", name = name })
   end)
-end
+end)
 
-function M.rename()
-  local node, change = target()
+M.rename = change_action(function(change, node)
   prompt.input({ prompt = "New name: ", default = node.title }, function(name)
     if name ~= node.title then
       change({ action = "rename", name = name })
     end
   end)
-end
+end)
 
-function M.duplicate()
-  local _, change = target()
+M.duplicate = change_action(function(change)
   change({ action = "duplicate" })
-end
+end)
 
-function M.move()
-  local node, change, tree = target()
-  if is_refused(node) then
-    return
-  end
+M.move = change_action(function(change, node, tree)
   require("perseus.explorer.pick").folder(tree, ('Move "%s" to'):format(node.title), function(order)
     change({ action = "move", to = order })
   end)
-end
+end, true)
 
----@param offset integer
-local function reorder(offset)
-  local _, change = target()
-  change({ action = "reorder", to = offset })
-end
+M.down = change_action(function(change)
+  change({ action = "reorder", to = vim.v.count1 })
+end)
 
-function M.down()
-  reorder(vim.v.count1)
-end
+M.up = change_action(function(change)
+  change({ action = "reorder", to = -vim.v.count1 })
+end)
 
-function M.up()
-  reorder(-vim.v.count1)
-end
-
-function M.delete()
-  local node, change = target()
-  if is_refused(node) then
-    return
-  end
+M.delete = change_action(function(change, node)
   local contents = node.count and (" and its %d request%s"):format(node.count, node.count == 1 and "" or "s")
     or ""
   prompt.confirm(('Delete "%s"%s?'):format(node.title, contents), "Delete", function()
     change({ action = "delete" })
   end)
-end
-
--- In a read-only collection, these actions fail before they prompt for anything.
-for _, name in ipairs({ "add_request", "add_folder", "rename", "duplicate", "move", "down", "up", "delete" }) do
-  local action = M[name]
-  M[name] = function()
-    local _, tree = view.node_at_cursor()
-    if tree.writable then
-      return action()
-    end
-    require("perseus.ui.notify").error(
-      ("The explorer does not change %s. Edit the file itself."):format(vim.fs.basename(tree.file))
-    )
-  end
-end
+end, true)
 
 return M

@@ -15,17 +15,16 @@ local SIDEBAR_WIDTH = 40
 local function show(file, mods, item)
   host.request("collection.uri", { file = file }, function(found)
     local open = window.find(vim.fn.bufadd(found.uri))
-    local is_split = window.asks_for_split(mods)
-    if open and not is_split then
+    if open and not window.asks_for_split(mods) then
       vim.api.nvim_set_current_win(open)
     elseif not window.edit(found.uri, mods) then
       return
     elseif mods and mods.vertical then
       vim.api.nvim_win_set_width(0, math.min(SIDEBAR_WIDTH, math.floor(vim.o.columns / 2)))
-      window.set_options(vim.api.nvim_get_current_win(), { winfixwidth = true })
+      window.set_options(0, { winfixwidth = true })
     end
     local buf = vim.api.nvim_get_current_buf()
-    buffer.when_loaded(buf, function(err)
+    buffer.when_loaded(buf, function(_, err)
       if (item or found.item) and not err then
         require("perseus.explorer.view").go_to(buf, item or found.item)
       end

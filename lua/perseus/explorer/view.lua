@@ -62,7 +62,7 @@ vim.api.nvim_set_decoration_provider(signs, {
 
 ---@return table
 function M.fold_text()
-  local node = buffer.state(vim.api.nvim_get_current_buf()).tree.nodes[vim.v.foldstart]
+  local node = buffer.tree(vim.api.nvim_get_current_buf()).nodes[vim.v.foldstart]
   local margin, title = vim.fn.getline(vim.v.foldstart):match("^( *)(.*)")
   return {
     { margin .. "▸ ", "PerseusDim" },
@@ -85,7 +85,7 @@ end
 
 ---@param win integer
 local function draw_winbar(win)
-  local tree = buffer.state(vim.api.nvim_win_get_buf(win)).tree
+  local tree = buffer.tree(vim.api.nvim_win_get_buf(win))
   local count = tree.nodes[1].count
   winbar.set(win, {
     { text = vim.fs.basename(tree.file), group = "PerseusTitle" },
@@ -106,7 +106,7 @@ end
 ---@param buf integer
 ---@param uri string
 function M.go_to(buf, uri)
-  for line, node in ipairs(buffer.state(buf).tree.nodes) do
+  for line, node in ipairs(buffer.tree(buf).nodes) do
     for _, win in ipairs(node.uri == uri and vim.fn.win_findbuf(buf) or {}) do
       vim.api.nvim_win_set_cursor(win, { line, 0 })
       vim.api.nvim_win_call(win, function()
@@ -270,7 +270,7 @@ end
 ---@return perseus.Tree? tree
 ---@return integer? order The node's place in the tree, from 0.
 function M.node_at_cursor()
-  local tree = (buffer.all()[vim.api.nvim_get_current_buf()] or {}).tree
+  local tree = buffer.tree(vim.api.nvim_get_current_buf())
   local line = vim.fn.foldclosed(".") ~= -1 and vim.fn.foldclosed(".") or vim.fn.line(".")
   if tree then
     return tree.nodes[line], tree, line - 1

@@ -29,13 +29,7 @@ local CAPABILITIES = {
   executeCommandProvider = { commands = vim.tbl_keys(COMMANDS) },
 }
 
-local FORWARDED = {
-  ["textDocument/codeAction"] = true,
-  ["textDocument/completion"] = true,
-  ["textDocument/definition"] = true,
-  ["textDocument/documentSymbol"] = true,
-  ["textDocument/hover"] = true,
-}
+local FORWARDED = { "codeAction", "completion", "definition", "documentSymbol", "hover" }
 
 ---Unnamed buffers share one URI, so the current buffer is tried first.
 ---@param uri string
@@ -114,7 +108,7 @@ function M.start(dispatchers)
         callback(err, result, id)
       end
     end)
-    if FORWARDED[method] then
+    if vim.list_contains(FORWARDED, method:match("^textDocument/(.*)")) then
       request.call = forward(method, params, reply)
     elseif method == "workspace/executeCommand" and COMMANDS[params.command] then
       COMMANDS[params.command](params.arguments[1])

@@ -21,10 +21,10 @@ local M = {}
 
 local trackers = {} ---@type table<integer, perseus.Tracker>
 
----@param err perseus.Failure
+---@param message string
 ---@return perseus.Analysis
-local function failed_analysis(err)
-  local problem = { line = 0, from = 0, to = 0, severity = "error", message = err.message }
+local function failed_analysis(message)
+  local problem = { line = 0, from = 0, to = 0, severity = "error", message = message }
   return {
     diagnostics = { problem },
     sections = {},
@@ -60,7 +60,7 @@ local function analyze(buf, tracker)
     tracker.call = nil
     if vim.b[buf].changedtick == tick then
       tracker.analysis, tracker.tick, tracker.pending_edits =
-        err and failed_analysis(err) or analysis, tick, nil
+        err and failed_analysis(err.message) or analysis, tick, nil
       local show = tracker.show or require("perseus.request.draw").draw
       show(buf, tracker.analysis)
       if tracker.analysis.schema and tracker.analysis.schema.state ~= "loading" then
@@ -81,8 +81,9 @@ function M.refresh(buf)
   if not tracker then
     return
   end
+  local bytes = vim.api.nvim_buf_get_offset(buf, vim.api.nvim_buf_line_count(buf))
   tracker.timer:start(
-    math.min(10 + math.floor(buffer.size(buf) / 500), 250),
+    math.min(10 + math.floor(bytes / 500), 250),
     0,
     vim.schedule_wrap(function()
       if trackers[buf] == tracker then
@@ -147,16 +148,15 @@ end
 
 ---The analysis of the text as it is now. It blocks, so it is for keys that act on what was just typed.
 ---@param buf integer
----@param ms? integer The timeout.
 ---@return perseus.Analysis
-function M.current(buf, ms)
+function M.current(buf)
   local tracker = trackers[buf]
   if tracker and tracker.tick ~= vim.b[buf].changedtick then
     analyze(buf, tracker)
-    host.await(tracker.call, ms or 3000)
+    host.await(tracker.call, 3000)
   end
   local is_current = tracker and tracker.tick == vim.b[buf].changedtick
-  return is_current and tracker.analysis or failed_analysis({ code = "host", message = "" })
+  return is_current and tracker.analysis or failed_analysis("")
 end
 
 ---The edits since the latest analysis, or nil if there are none.

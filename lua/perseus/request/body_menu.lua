@@ -2,6 +2,7 @@
 local buffer = require("perseus.buffer")
 local edit = require("perseus.request.edit")
 local notify = require("perseus.ui.notify")
+local window = require("perseus.ui.window")
 
 local M = {}
 
@@ -25,10 +26,7 @@ local function show(modes)
     start = mode.current and index or start
   end
   local menu, close = require("perseus.ui.float").show("Body type", page, true)
-  require("perseus.ui.window").set_options(
-    vim.api.nvim_get_current_win(),
-    { cursorline = true, cursorlineopt = "line", winhighlight = "CursorLine:PmenuSel" }
-  )
+  window.set_options(0, window.MENU)
   vim.api.nvim_win_set_cursor(0, { start, 0 })
 
   for key, step in pairs({ j = 1, ["<Down>"] = 1, ["<Tab>"] = 1, k = -1, ["<Up>"] = -1, ["<S-Tab>"] = -1 }) do

@@ -22,7 +22,7 @@ end
 
 ---If an edit changes only the start of a line, as a toggle does, applies it so that the line keeps its marks.
 ---@param buf integer
----@param edit { start: integer, ["end"]: integer, lines: string[] }
+---@param edit perseus.LineEdit
 ---@return boolean is_made
 local function change_start(buf, edit)
   local old = edit["end"] == edit.start + 1
@@ -63,8 +63,7 @@ end
 ---Asks the host for an edit of the current buffer, and makes it.
 ---@param method string
 ---@param extra? table
----@param is_wanted? fun(edit: { start: integer }): boolean Filters the edits.
-function M.apply(method, extra, is_wanted)
+function M.apply(method, extra)
   local buf = vim.api.nvim_get_current_buf()
   if not M.is_editable(buf) then
     return
@@ -77,7 +76,6 @@ function M.apply(method, extra, is_wanted)
   elseif vim.b[buf].changedtick ~= tick or buf ~= vim.api.nvim_get_current_buf() then
     return
   end
-  edited.edits = is_wanted and vim.tbl_filter(is_wanted, edited.edits) or edited.edits
   M.make(buf, edited)
   if edited.notice then
     notify.info(edited.notice)

@@ -3,6 +3,7 @@ local analyses = require("perseus.request.analysis")
 local buffer = require("perseus.buffer")
 local edit = require("perseus.request.edit")
 local rows = require("perseus.request.rows")
+local window = require("perseus.ui.window")
 
 local M = {}
 
@@ -12,7 +13,7 @@ function M.open()
   if not row or not row.file then
     return false
   elseif row.file.path then
-    require("perseus.ui.window").edit(row.file.path)
+    window.edit(row.file.path)
   else
     require("perseus.ui.notify").error(row.file.status .. ". :Perseus attach picks one.")
   end
@@ -28,7 +29,7 @@ function M.attach(invocation)
   end
   require("perseus.host").request("project.files", buffer.origin(buf), function(project)
     require("perseus.ui.prompt").select("Attach a file", project.files, nil, function(file)
-      if vim.api.nvim_win_is_valid(win) and vim.api.nvim_win_get_buf(win) == buf then
+      if window.shows(win, buf) then
         vim.api.nvim_set_current_win(win)
         edit.apply("edit.attach", { file = vim.fs.joinpath(project.root, file) })
       end

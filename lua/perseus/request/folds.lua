@@ -1,5 +1,6 @@
 -- Folds a long description at first. Rows are never folded, and folds in a text body are left alone.
 local analyses = require("perseus.request.analysis")
+local window = require("perseus.ui.window")
 
 local M = {}
 
@@ -21,7 +22,7 @@ end
 ---@param win integer
 local function use_manual_folds(win)
   local was_manual = vim.wo[win].foldmethod == "manual"
-  require("perseus.ui.window").set_options(
+  window.set_options(
     win,
     { foldmethod = "manual", foldtext = "v:lua.require'perseus.request.window'.fold_text()" }
   )
@@ -45,10 +46,7 @@ local function fold_description(buf, analysis)
   for _, range in ipairs(analysis.notes) do
     local bytes = vim.api.nvim_buf_get_offset(buf, range[2] + 1) - vim.api.nvim_buf_get_offset(buf, range[1])
     if range[2] + 1 - range[1] >= LONG_LINES or bytes >= LONG_BYTES then
-      require("perseus.ui.window").set_options(
-        vim.api.nvim_get_current_win(),
-        { foldenable = true, foldminlines = math.min(vim.wo.foldminlines, 1) }
-      )
+      window.set_options(0, { foldenable = true, foldminlines = math.min(vim.wo.foldminlines, 1) })
       vim.cmd(("%d,%dfold"):format(range[1] + 1, range[2] + 1))
     end
   end

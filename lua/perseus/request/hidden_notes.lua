@@ -188,7 +188,7 @@ end
 ---@param buf integer
 ---@param content { text: string, notes: perseus.RowNote[] }
 function M.fill(buf, content)
-  M.replace(buf, 0, vim.split(content.text, "\n", { plain = true }), content.notes, function(shown)
+  M.replace(buf, 0, vim.split(content.text, "\n"), content.notes, function(shown)
     buffer.fill(buf, shown)
   end)
 end
@@ -285,7 +285,7 @@ function M.whole_lines(buf)
   if notes and #notes.placed > 0 then
     local whole, err = require("perseus.host").wait("notes.whole_text", buffer.params(buf, { notes = notes }))
     if not err then
-      return vim.split(whole.text, "\n", { plain = true })
+      return vim.split(whole.text, "\n")
     end
     require("perseus.ui.notify").error("The notes of the rows are left out. " .. err.message)
   end

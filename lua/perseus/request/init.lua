@@ -67,9 +67,7 @@ function M.attach(buf)
   options.textwidth, options.formatoptions = 0, options.formatoptions:gsub("[tcaro]", "")
   keys.attach("request", buf)
   listen(buf)
-  for _, win in ipairs(vim.fn.win_findbuf(buf)) do
-    window.prepare(win)
-  end
+  vim.tbl_map(window.prepare, vim.fn.win_findbuf(buf))
   analysis.start(buf)
   toggle_key.attach("request", buf)
   require("perseus.lsp").attach(buf)

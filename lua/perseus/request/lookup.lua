@@ -2,6 +2,7 @@
 local buffer = require("perseus.buffer")
 local float = require("perseus.ui.float")
 local host = require("perseus.host")
+local notify = require("perseus.ui.notify")
 
 local M = {}
 
@@ -32,16 +33,13 @@ end
 function M.hover()
   local found, err = ask_here("textDocument/hover")
   if err then
-    return require("perseus.ui.notify").error(err.message)
+    return notify.error(err.message)
   elseif not found then
-    return require("perseus.ui.notify").info("No {{variable}} or documented field under the cursor.")
+    return notify.info("No {{variable}} or documented field under the cursor.")
   end
   local lines = vim.split(found.contents.value, "\r?\n")
-  if found.contents.kind == "markdown" then
-    float.peek_markdown(lines)
-  else
-    float.peek(lines)
-  end
+  local show = found.contents.kind == "markdown" and float.peek_markdown or float.peek
+  show(lines)
 end
 
 function M.preview()

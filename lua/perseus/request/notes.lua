@@ -28,7 +28,7 @@ local views = {} ---@type table<integer, perseus.NotesView>
 ---@return string[]
 local function wrapped(text, width)
   local lines = {}
-  for paragraph in vim.gsplit(text:gsub("[\r%z]", ""):gsub("\t", " "), "\n", { plain = true }) do
+  for paragraph in vim.gsplit(text:gsub("[\r%z]", ""):gsub("\t", " "), "\n") do
     local line, cells = "", 0
     for word in paragraph:gmatch(" *[^ ]+") do
       if cells > 0 and cells + vim.api.nvim_strwidth(word) > width then
@@ -142,7 +142,8 @@ end
 ---Inserts the note of the cursor's row, or an empty note, into the text and moves there.
 function M.edit()
   local buf, line = vim.api.nvim_get_current_buf(), vim.fn.line(".") - 1
-  if not require("perseus.request.edit").is_editable(buf, true) then
+  local edit = require("perseus.request.edit")
+  if not edit.is_editable(buf, true) then
     return
   end
   local row = rows.around(analyses.current(buf), line)
@@ -154,11 +155,8 @@ function M.edit()
   local note = hidden.at(buf, line)
   local lines = vim.tbl_map(function(text)
     return (text == "" and note) and "//" or "// " .. text
-  end, vim.split(note or "", "\n", { plain = true }))
-  require("perseus.request.edit").make(
-    buf,
-    { edits = { { start = line, ["end"] = line, lines = lines } }, cursor = { line, 3 } }
-  )
+  end, vim.split(note or "", "\n"))
+  edit.make(buf, { edits = { { start = line, ["end"] = line, lines = lines } }, cursor = { line, 3 } })
   if not note then
     vim.cmd("startinsert!")
   end

@@ -5,7 +5,6 @@ local marks = require("perseus.request.marks")
 local M = {}
 
 local namespace = vim.api.nvim_create_namespace("perseus.results")
-local has_results = {} ---@type table<integer, true>
 
 ---@class (exact) perseus.ResultMark
 ---@field line integer
@@ -34,16 +33,12 @@ function M.draw(buf, results)
   for line, lines in pairs(inherited) do
     table.insert(wanted, marks.of(line, { virt_lines = lines }))
   end
-  has_results[buf] = true
   marks.sync(buf, namespace, { first = 0, last = math.huge }, wanted)
 end
 
 ---@param buf integer
 function M.clear(buf)
-  if has_results[buf] then
-    has_results[buf] = nil
-    marks.clear(buf, namespace)
-  end
+  marks.clear(buf, namespace)
 end
 
 return M

@@ -49,7 +49,7 @@ function M.show()
     analyses.refresh_all()
     -- A fetch may be slow, and a window must not take the focus from a user who has moved on.
     if vim.api.nvim_get_current_buf() == buf and vim.fn.mode() == "n" then
-      require("perseus.ui.float").show("Schema", require("perseus.ui.page").of(schema.lines))
+      require("perseus.ui.float").show_lines("Schema", schema.lines)
     else
       require("perseus.ui.notify").info(table.concat(schema.lines, " "))
     end

@@ -43,21 +43,18 @@ end
 ---@param path string
 ---@param force boolean
 local function write(entry, path, force)
-  host.call(
-    "response.save",
-    vim.tbl_extend("force", entry, { path = paths.absolute(path), force = force }),
-    function(err, saved)
-      if err and err.code == "conflict" then
-        prompt.confirm(err.message, "Overwrite it", function()
-          write(entry, path, true)
-        end)
-      elseif err then
-        notify.error(err.message)
-      else
-        notify.info("Saved " .. paths.short(saved.file))
-      end
+  local params = vim.tbl_extend("force", entry, { path = paths.absolute(path), force = force })
+  host.call("response.save", params, function(err, saved)
+    if err and err.code == "conflict" then
+      prompt.confirm(err.message, "Overwrite it", function()
+        write(entry, path, true)
+      end)
+    elseif err then
+      notify.error(err.message)
+    else
+      notify.info("Saved " .. paths.short(saved.file))
     end
-  )
+  end)
 end
 
 ---@param invocation? perseus.Invocation
@@ -94,14 +91,11 @@ function M.store_example(invocation)
   local entry, sync = view.entry(), require("perseus.document.sync")
   if entry then
     local open = sync.snapshot()
-    host.request(
-      "response.example",
-      vim.tbl_extend("force", entry, { name = invocation.argument, open = open }),
-      function(stored)
-        sync.apply(open, stored.updates)
-        notify.info("Stored as an example of its request.")
-      end
-    )
+    local params = vim.tbl_extend("force", entry, { name = invocation.argument, open = open })
+    host.request("response.example", params, function(stored)
+      sync.apply(open, stored.updates)
+      notify.info("Stored as an example of its request.")
+    end)
   end
 end
 

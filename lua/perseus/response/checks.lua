@@ -12,21 +12,12 @@ local M = {}
 ---@field variable string The suggested name of a captured variable.
 
 ---@param target perseus.CheckTarget
----@return integer?
-local function open_buffer_of(target)
-  for _, buf in ipairs(vim.api.nvim_list_bufs()) do
-    local is_same = buffer.scratch_id(buf) == target.scratchId
-      or require("perseus.paths").is_same(vim.api.nvim_buf_get_name(buf), target.name)
-    if is_same and vim.api.nvim_buf_is_loaded(buf) then
-      return buf
-    end
-  end
-end
-
----@param target perseus.CheckTarget
 ---@param on_loaded fun(buf: integer)
 local function load(target, on_loaded)
-  local buf = open_buffer_of(target)
+  local buf = vim.iter(buffer.list_loaded()):find(function(each)
+    return buffer.scratch_id(each) == target.scratchId
+      or require("perseus.paths").is_same(vim.api.nvim_buf_get_name(each), target.name)
+  end)
   if not buf and target.isMissing then
     local place = target.name and vim.fs.basename(target.name) or "Its scratch buffer"
     return notify.error(("%s is gone, and with it the request of this response."):format(place))
@@ -37,9 +28,9 @@ local function load(target, on_loaded)
   if not is_loaded then
     return notify.error(("Cannot load the request: %s"):format(problem))
   end
-  buffer.when_loaded(buf, function(err, replacement)
+  buffer.when_loaded(buf, function(loaded, err)
     if not err then
-      on_loaded(replacement or buf)
+      on_loaded(loaded)
     end
   end)
 end
@@ -66,15 +57,18 @@ local function add_row(buf, params)
   end)
 end
 
----@param name_it fun(suggested: string, on_name: fun(name: string?))
-local function add(name_it)
+---@param ask_name? fun(suggested: string, on_name: fun(name: string)) Given for a capture, and not for an assert.
+local function add(ask_name)
   require("perseus.response.cursor").value(function(found, entry)
     -- The host reads the value again itself, and needs this copy only for a cookie's name.
     local value = found.kind == "header" and found.value or nil
     local params = { entry = entry, found = { kind = found.kind, path = found.path, value = value } }
     host.request("check.target", params, function(target)
       load(target, function(buf)
-        name_it(target.variable, function(name)
+        if not ask_name then
+          return add_row(buf, params)
+        end
+        ask_name(target.variable, function(name)
           params.name = name
           add_row(buf, params)
         end)
@@ -96,9 +90,7 @@ function M.capture(invocation)
 end
 
 function M.assert()
-  add(function(_, on_name)
-    on_name(nil)
-  end)
+  add()
 end
 
 return M

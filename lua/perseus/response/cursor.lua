@@ -105,7 +105,7 @@ local function yank(field, if_absent)
     -- In a list of lines, a line feed stands for NUL.
     local lines = vim.tbl_map(function(line)
       return (line:gsub("%z", "\n"))
-    end, vim.split(text, "\n", { plain = true }))
+    end, vim.split(text, "\n"))
     local contents = { regcontents = lines, regtype = "v", isunnamed = register ~= "_" or nil }
     if not pcall(vim.fn.setreg, register, contents) then
       return notify.error(("Register %s cannot be written. Name another one."):format(register))

@@ -71,7 +71,7 @@ function M.ask()
     if view.drawn ~= drawn then
       view.load(entry, options, {
         on_done = function()
-          if vim.api.nvim_win_is_valid(win) and vim.api.nvim_win_get_buf(win) == view.buffer() then
+          if require("perseus.ui.window").shows(win, view.buffer()) then
             vim.api.nvim_win_call(win, function()
               vim.fn.winrestview(position)
             end)

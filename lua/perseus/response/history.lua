@@ -40,22 +40,27 @@ local function label_of(item)
   return ("%s  %s  %s"):format(time_of(item), item.summary.label, item.summary.name)
 end
 
+---@param entries perseus.HistoryItem[]
+---@return integer index 0 if the displayed response is not among them.
+local function index_of_shown(entries)
+  for index, item in ipairs(entries) do
+    if view.shown and view.shown.entry and item.entry.id == view.shown.entry.id then
+      return index
+    end
+  end
+  return 0
+end
+
 ---@param offset integer
 local function step(offset)
   list(function(entries)
-    local shown, at = view.shown or { options = {} }, 0
-    for index, item in ipairs(entries) do
-      at = shown.entry and item.entry.id == shown.entry.id and index or at
-    end
+    local options, at = view.shown and view.shown.options or {}, index_of_shown(entries)
     local target = math.max(1, math.min(at + offset, #entries))
     if target == at then
       return notify.info(offset > 0 and "This is the oldest response." or "This is the newest response.")
     end
-    local keeps_view = vim.list_contains(entries[target].summary.views, shown.options.view)
-    view.load(
-      entries[target].entry,
-      { view = keeps_view and shown.options.view or nil, raw = shown.options.raw }
-    )
+    local keeps_view = vim.list_contains(entries[target].summary.views, options.view)
+    view.load(entries[target].entry, { view = keeps_view and options.view or nil, raw = options.raw })
     notify.status(("%d of %d  %s"):format(target, #entries, label_of(entries[target])), false)
   end)
 end
@@ -76,13 +81,6 @@ function M.pick()
   end)
 end
 
----The name contains no text from a user or server, since a status line may evaluate it.
----@param buf integer
----@param item perseus.HistoryItem
-local function name_side(buf, item)
-  vim.api.nvim_buf_set_name(buf, ("perseus://diff/%d/Response at %s"):format(buf, time_of(item)))
-end
-
 ---@param item perseus.HistoryItem
 ---@param page perseus.Page
 ---@param command string Opens its window.
@@ -90,7 +88,8 @@ local function show_side(item, page, command)
   local pages = require("perseus.ui.page")
   local buf = pages.create()
   pages.put(buf, page)
-  name_side(buf, item)
+  -- The name contains no text from a user or server, since a status line may evaluate it.
+  vim.api.nvim_buf_set_name(buf, ("perseus://diff/%d/Response at %s"):format(buf, time_of(item)))
   vim.cmd(("%s %d"):format(command, buf))
   -- No 'filetype': image plugins would download what the text names.
   vim.bo[buf].syntax = page.filetype
@@ -104,14 +103,7 @@ end
 ---Compares the displayed response, or else the newest, with one that the user picks.
 function M.diff()
   list(function(entries)
-    local shown_id = vim.tbl_get(view.shown or {}, "entry", "id")
-    local index = math.max(1, vim.fn.index(
-      vim.tbl_map(function(item)
-        return item.entry.id
-      end, entries),
-      shown_id or ""
-    ) + 1)
-    local this = table.remove(entries, index)
+    local this = table.remove(entries, math.max(index_of_shown(entries), 1))
     if #entries == 0 then
       return notify.info("There is no other response to compare with.")
     end

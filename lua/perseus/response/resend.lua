@@ -62,13 +62,12 @@ local function buffer_of(source)
   if is_loaded(source) then
     return source.buf
   end
-  local name = source.name or ""
   -- A scratch buffer's name is given to the next one.
-  return (source.params.ref or source.params.path)
-      and vim.iter(vim.api.nvim_list_bufs()):find(function(buf)
-        return vim.api.nvim_buf_is_loaded(buf) and vim.api.nvim_buf_get_name(buf) == name
-      end)
-    or nil
+  if source.params.ref or source.params.path then
+    return vim.iter(buffer.list_loaded()):find(function(buf)
+      return vim.api.nvim_buf_get_name(buf) == (source.name or "")
+    end)
+  end
 end
 
 ---@param sent perseus.LastSend
@@ -103,8 +102,8 @@ function M.resend()
     -- A text from Lua, or of a closed buffer without a file, stays as it was.
     return require("perseus.response.send").start({ params = before.params }, { variables = sent.variables })
   end
-  buffer.when_loaded(buf, function(err, replacement)
-    local now = not err and sources.of(replacement or buf, 0, vim.tbl_get(before.params, "excerpt", "range"))
+  buffer.when_loaded(buf, function(loaded, err)
+    local now = not err and sources.of(loaded, 0, vim.tbl_get(before.params, "excerpt", "range"))
     if not now then
       return notify.error(err and err.message or "The last request's buffer no longer holds a request.")
     end

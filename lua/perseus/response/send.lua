@@ -10,6 +10,7 @@ local status = require("perseus.status")
 local user_functions = require("perseus.user_functions")
 local variable_files = require("perseus.document.variable_files")
 local view = require("perseus.response.view")
+local window = require("perseus.ui.window")
 
 local M = {}
 
@@ -139,14 +140,14 @@ local function finish(sending, rendered)
   end
   local buf = view.buffer()
   -- Keep the cursor's position in a stream.
-  local win = sending.is_stream and require("perseus.ui.window").find(buf)
+  local win = sending.is_stream and window.find(buf)
   local line = win and vim.api.nvim_win_get_cursor(win)[1]
   if win and sending.counts and line == vim.api.nvim_buf_line_count(buf) then
     -- A cursor on the last line stays at the end.
     line = math.huge
   end
   view.present(rendered, { filter = rendered.filter }, function()
-    if win and vim.api.nvim_win_is_valid(win) and vim.api.nvim_win_get_buf(win) == buf then
+    if win and window.shows(win, buf) then
       vim.api.nvim_win_set_cursor(win, { math.min(line, vim.api.nvim_buf_line_count(buf)), 0 })
     end
     local data = { buf = buf, status = rendered.summary.status, error = rendered.summary.error }
@@ -259,9 +260,7 @@ function M.send(invocation)
   elseif vim.b.perseus_source and vim.bo.modified then
     notify.warn("This script's unsaved edits do not run. :w saves them.")
   end
-  local buf = vim.b.perseus_source or vim.api.nvim_get_current_buf()
-  buffer.when_loaded(buf, function(err, replacement)
-    buf = replacement or buf
+  buffer.when_loaded(vim.b.perseus_source or here, function(buf, err)
     if err then
       return finish(begin(), not_sent(err))
     elseif not buffer.expect_sendable(buf) then

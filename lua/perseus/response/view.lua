@@ -3,6 +3,7 @@ local folds = require("perseus.response.folds")
 local highlights = require("perseus.ui.highlights")
 local host = require("perseus.host")
 local keys = require("perseus.keys")
+local notify = require("perseus.ui.notify")
 local pages = require("perseus.ui.page")
 local panel = require("perseus.ui.panel")
 local text = require("perseus.response.text")
@@ -93,7 +94,7 @@ end
 ---@param win integer
 ---@param path string?
 function M.set_path(win, path)
-  if paths[win] ~= path and vim.list_contains(vim.fn.win_findbuf(buf), win) then
+  if paths[win] ~= path and window.shows(win, buf) then
     paths[win] = path
     draw_winbar(win)
   end
@@ -155,8 +156,7 @@ function M.set_source(source, file)
 end
 
 function M.reveal()
-  local win, took_over =
-    panel.show(M.buffer(), { wrap = true, linebreak = true, breakindent = true, foldmethod = "manual" })
+  local win, took_over = panel.show(M.buffer())
   if win then
     local is_result = vim.tbl_get(M.shown, "entry", "run")
     vim.w[win].perseus_covers_run = is_result and (took_over or vim.w[win].perseus_covers_run) or nil
@@ -238,7 +238,7 @@ end
 ---@field before integer The line count that the edits expect, or 0 if they replace everything.
 ---@field edits { from: integer, to: integer, page: perseus.Page }[]
 ---@field filetype string
----@field banner { text: string, tone: perseus.Tone }[]
+---@field banner perseus.BannerLine[]
 
 ---Updates a live transcript. Windows that are at the end stay there.
 ---@param progress perseus.TranscriptProgress
@@ -369,7 +369,7 @@ function M.load(entry, options, how)
       if how.on_error then
         return how.on_error(err)
       end
-      return require("perseus.ui.notify").error(err.message)
+      return notify.error(err.message)
     end
     M.reveal()
     M.present(rendered, options, how.on_done)
@@ -394,9 +394,7 @@ function M.entry()
     return M.shown.entry
   end
   local is_arriving = next(require("perseus.cancellable").in_progress) ~= nil
-  require("perseus.ui.notify").info(
-    is_arriving and "The response is not complete yet." or "There is no response yet."
-  )
+  notify.info(is_arriving and "The response is not complete yet." or "There is no response yet.")
 end
 
 return M

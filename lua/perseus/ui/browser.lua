@@ -13,9 +13,9 @@ local function is_unsafe_for_cmd(target)
     and target:find("[^%w :/\\._~?#+\128-\255-]") ~= nil
 end
 
----@param target string
+---@param target string An absolute path, or a URL that `open_page` has checked.
 ---@return string? problem
-local function open(target)
+function M.open_file(target)
   local ok, result, problem = programs.call_with_safe_path(function()
     if is_unsafe_for_cmd(target) then
       return vim.system(
@@ -38,13 +38,7 @@ function M.open_page(url)
   if not url:lower():find('^https?://[^%s%c"]+$') then
     return "Only an http:// or https:// URL is opened."
   end
-  return open(url)
-end
-
----@param path string an absolute path
----@return string? problem
-function M.open_file(path)
-  return open(path)
+  return M.open_file(url)
 end
 
 return M

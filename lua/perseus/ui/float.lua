@@ -1,5 +1,6 @@
 -- Floating windows.
 local pages = require("perseus.ui.page")
+local window = require("perseus.ui.window")
 
 local M = {}
 
@@ -38,10 +39,7 @@ function M.show(title, page, at_cursor)
   local config =
     { width = width, height = 1, style = "minimal", border = "rounded", title = (" %s "):format(title) }
   local win = vim.api.nvim_open_win(buf, true, vim.tbl_extend("force", position, config))
-  require("perseus.ui.window").set_options(
-    win,
-    { wrap = true, linebreak = true, winbar = "", foldenable = false, scrolloff = 0 }
-  )
+  window.set_options(win, { wrap = true, linebreak = true, winbar = "", foldenable = false, scrolloff = 0 })
   pages.set_banner(buf, page.banner)
   local height = math.max(math.min(vim.api.nvim_win_text_height(win, {}).all, vim.o.lines - 5), 1)
   vim.api.nvim_win_set_height(win, height)
@@ -65,6 +63,12 @@ function M.show(title, page, at_cursor)
   return buf, close
 end
 
+---@param title string
+---@param lines string[]
+function M.show_lines(title, lines)
+  M.show(title, pages.of(lines))
+end
+
 ---Opens a window that cannot be focused, as high as its wrapped lines.
 ---@param lines string[]
 ---@param position table
@@ -72,9 +76,10 @@ end
 local function show_passive(lines, position)
   local buf = pages.create()
   pages.put(buf, pages.of(lines))
-  local config = vim.tbl_extend("force", { height = 1, style = "minimal", focusable = false }, position)
-  local win = vim.api.nvim_open_win(buf, false, config)
-  require("perseus.ui.window").set_options(win, { wrap = true, linebreak = true, winbar = "" })
+  local width = math.max(math.min(widest(lines), vim.o.columns - 4), 1)
+  local defaults = { width = width, height = 1, style = "minimal", border = "rounded", focusable = false }
+  local win = vim.api.nvim_open_win(buf, false, vim.tbl_extend("force", defaults, position))
+  window.set_options(win, { wrap = true, linebreak = true, winbar = "" })
   vim.api.nvim_win_set_height(win, math.min(vim.api.nvim_win_text_height(win, {}).all, 12))
   return win
 end
@@ -83,19 +88,13 @@ end
 ---@param lines string[]
 ---@return integer win
 function M.pin(lines)
-  local width = math.max(math.min(widest(lines), vim.o.columns - 4), 1)
-  return show_passive(
-    lines,
-    { relative = "editor", anchor = "NE", row = 1, col = vim.o.columns, width = width, border = "rounded" }
-  )
+  return show_passive(lines, { relative = "editor", anchor = "NE", row = 1, col = vim.o.columns })
 end
 
 ---Shows lines at the cursor until it moves.
 ---@param lines string[]
 function M.peek(lines)
-  local width = math.max(math.min(widest(lines), vim.o.columns - 4), 1)
-  local win =
-    show_passive(lines, { relative = "cursor", row = 1, col = 0, width = width, border = "rounded" })
+  local win = show_passive(lines, { relative = "cursor", row = 1, col = 0 })
   vim.api.nvim_create_autocmd({ "CursorMoved", "InsertEnter", "BufLeave", "CmdlineEnter" }, {
     once = true,
     callback = function()
@@ -138,7 +137,7 @@ function M.show_messages(messages)
     position
   )
   message_win = win
-  require("perseus.ui.window").set_options(win, { winhighlight = "NormalFloat:MsgArea" })
+  window.set_options(win, { winhighlight = "NormalFloat:MsgArea" })
   for index, message in ipairs(messages) do
     local config = { end_col = #message.text, hl_group = message.group }
     vim.api.nvim_buf_set_extmark(vim.api.nvim_win_get_buf(win), message_namespace, index - 1, 0, config)

@@ -1,4 +1,6 @@
 -- A list to pick from, in a window that scrolls and can be searched.
+local window = require("perseus.ui.window")
+
 local M = {}
 
 local FOOTER = " Enter pick · / search · q close "
@@ -15,10 +17,8 @@ function M.select(items, options, on_choice)
   -- Pad a line, so that the window is wide enough for the footer.
   lines[1] = lines[1] .. (" "):rep(vim.api.nvim_strwidth(FOOTER) - vim.api.nvim_strwidth(lines[1]))
   local buf, close = require("perseus.ui.float").show(options.prompt, require("perseus.ui.page").of(lines))
-  require("perseus.ui.window").set_options(
-    vim.api.nvim_get_current_win(),
-    { wrap = false, cursorline = true, cursorlineopt = "line", winhighlight = "CursorLine:PmenuSel" }
-  )
+  window.set_options(0, window.MENU)
+  window.set_options(0, { wrap = false })
   vim.api.nvim_win_set_config(0, { footer = FOOTER, footer_pos = "right" })
   local index
   vim.keymap.set("n", "<CR>", function()

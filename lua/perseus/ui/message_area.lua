@@ -44,6 +44,7 @@ local function clear_command()
   return vim.o.cmdheight > 0 and "redraw | echo ''" or "redraw"
 end
 
+---Neovim's own prompts leave their text on screen, and the next message would ask for Enter.
 function M.clear()
   vim.cmd(clear_command())
 end

@@ -7,7 +7,7 @@ local OTHER_KIND = { response = "run", run = "response" }
 
 ---Shows the response or the run in its own window, or else in the other's window, or else in a new one.
 ---@param buf integer
----@param options table<string, any> Set when a window starts to show the buffer.
+---@param options? table<string, any> Set when a window starts to show the buffer.
 ---@return integer? win Nil if there is no room.
 ---@return boolean? took_over
 function M.show(buf, options)
@@ -23,11 +23,12 @@ function M.show(buf, options)
   if other_win then
     -- Neovim keeps a window's options and cursor for each buffer that it has shown.
     vim.fn.win_execute(other_win, "keepalt keepjumps buffer " .. buf)
-    window.set_options(other_win, window.PLAIN)
   end
   win = other_win or window.show_beside(buf)
   if win then
-    window.set_options(win, options)
+    window.set_options(win, window.PLAIN)
+    window.set_options(win, { wrap = true, linebreak = true, breakindent = true, foldmethod = "manual" })
+    window.set_options(win, options or {})
   end
   return win, other_win ~= nil
 end

@@ -3,9 +3,6 @@ local area = require("perseus.ui.message_area")
 
 local M = {}
 
----The built-in prompts leave their text on screen, and the next message would ask for Enter.
-local clear = area.clear
-
 ---The width of Neovim's "Type number" line, and of a title that fits in any plugin's picker.
 local QUESTION_CELLS, TITLE_CELLS = 72, 76
 
@@ -43,7 +40,7 @@ function M.select(prompt, items, label, on_answer, on_dismiss)
     if whole then
       pcall(vim.api.nvim_win_close, whole, true)
     end
-    clear()
+    area.clear()
     if item ~= nil then
       on_answer(item, index)
     elseif on_dismiss then
@@ -67,7 +64,7 @@ end
 ---@param on_answer fun(text: string)
 function M.input(options, on_answer)
   vim.ui.input(options, function(text)
-    clear()
+    area.clear()
     if text and vim.trim(text) ~= "" then
       on_answer(text)
     end
@@ -81,7 +78,7 @@ end
 ---@param default? string
 function M.value(prompt, is_hidden, on_done, default)
   local function finish(text)
-    clear()
+    area.clear()
     on_done(text)
   end
   if not is_hidden then

@@ -79,7 +79,7 @@ end
 ---@param segments perseus.Segment[]
 ---@param titles string[]
 ---@param current integer?
----@param options { spare: integer, right?: boolean }
+---@param options { drop_order: integer, right?: boolean }
 function M.add_tabs(segments, titles, current, options)
   for index, title in ipairs(titles) do
     local is_current = index == current
@@ -127,9 +127,7 @@ end
 function M.keep(buf, draw)
   local group = vim.api.nvim_create_augroup("perseus.winbar." .. buf, {})
   local function draw_all()
-    for _, win in ipairs(vim.fn.win_findbuf(buf)) do
-      draw(win)
-    end
+    vim.tbl_map(draw, vim.fn.win_findbuf(buf))
   end
   vim.api.nvim_create_autocmd({ "BufWinEnter", "WinResized" }, { group = group, callback = draw_all })
   vim.api.nvim_create_autocmd("BufUnload", {

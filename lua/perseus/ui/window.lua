@@ -25,6 +25,16 @@ M.PLAIN = {
   conceallevel = 0,
 }
 
+---Highlights the cursor's line as the selected item.
+M.MENU = { cursorline = true, cursorlineopt = "line", winhighlight = "CursorLine:PmenuSel" }
+
+---@param win integer It may have been closed.
+---@param buf integer
+---@return boolean
+function M.shows(win, buf)
+  return vim.api.nvim_win_is_valid(win) and vim.api.nvim_win_get_buf(win) == buf
+end
+
 ---@param buf integer
 ---@return integer? win The buffer's window in this tab page.
 function M.find(buf)
@@ -78,17 +88,10 @@ end
 ---@param buf integer
 ---@return integer? win Nil if there is no room.
 function M.show_beside(buf)
-  local shown = M.find(buf)
-  if shown then
-    return shown
-  end
   local parent = nearest(is_ordinary)
   local ok, win =
     pcall(vim.api.nvim_open_win, buf, false, { split = response_side(parent), win = parent or -1 })
-  if ok then
-    M.set_options(win, M.PLAIN)
-    return win
-  end
+  return ok and win or nil
 end
 
 ---@param mods? table
@@ -100,11 +103,10 @@ end
 ---Deletes the empty buffer that Neovim starts with, as `:edit` does.
 ---@param buf integer
 local function drop_if_unused(buf)
-  local is_blank = vim.api.nvim_buf_is_loaded(buf)
+  if
+    vim.api.nvim_buf_is_loaded(buf)
     and vim.api.nvim_buf_get_name(buf) == ""
     and vim.bo[buf].buftype == ""
-  if
-    is_blank
     and not vim.bo[buf].modified
     and vim.deep_equal(vim.fn.getbufline(buf, 1, 2), { "" })
     and #vim.fn.win_findbuf(buf) == 0
