@@ -102,7 +102,7 @@ for _, buf in ipairs(vim.api.nvim_list_bufs()) do
   if
     vim.api.nvim_buf_is_loaded(buf) and (vim.api.nvim_buf_get_name(buf) ~= "" or vim.bo[buf].filetype ~= "")
   then
-    require("perseus.late_load").adopt_buffers()
+    require("perseus.late_load").set_up_buffers()
     break
   end
 end

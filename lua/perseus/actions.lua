@@ -7,7 +7,7 @@
 ---@field run string `module.function` under `perseus`. If that returns false, the key does what it usually does.
 ---@field modes? string[] The default is Normal mode only.
 ---@field expr? boolean
----@field borrowed? boolean Space or a leader key is mapped only for a while, by `keys.borrow`.
+---@field leaders_on_demand? boolean If its key is Space or a leader, only `keys.map_leaders` maps it.
 
 ---@param name string
 ---@param key string?
@@ -22,7 +22,7 @@ end
 local help = action("help", "g?", "keys.show_help", "List these keys")
 local close = action("close", "q", "ui.window.close", "Close")
 local body = action("body", "gt", "request.body_menu.open", "Choose the body type")
-local toggling = { modes = { "n", "x" }, expr = true, borrowed = true }
+local toggling = { modes = { "n", "x" }, expr = true, leaders_on_demand = true }
 local while_typing = { modes = { "n", "i" } }
 
 ---@type table<string, perseus.Action[]>

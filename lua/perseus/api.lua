@@ -64,7 +64,7 @@ end
 
 ---@param response table? As the host gives it.
 ---@return perseus.Response?
-local function decoded(response)
+local function decode_body(response)
   return response and vim.tbl_extend("force", response, { body = vim.base64.decode(response.body) })
 end
 
@@ -79,7 +79,7 @@ end
 ---@param options perseus.SendOptions
 ---@param callback? fun(err: string?, response: perseus.Response?)
 function M.send(options, callback)
-  local how = { variables = options.variables, is_hidden = options.show == false } ---@type perseus.SendHow
+  local how = { variables = options.variables, is_hidden = options.show == false } ---@type perseus.SendSettings
   local function fail(message)
     if callback then
       vim.schedule(function()
@@ -93,7 +93,7 @@ function M.send(options, callback)
   how.on_outcome = (callback or how.is_hidden)
     and vim.schedule_wrap(function(outcome)
       if callback then
-        callback(outcome.problem, decoded(outcome.response))
+        callback(outcome.problem, decode_body(outcome.response))
       elseif outcome.problem then
         fail(outcome.problem)
       end
@@ -120,7 +120,7 @@ function M.send(options, callback)
   end
   local line = options.line or cursor_line(buf)
   local function proceed(loaded, err)
-    local source = not err and require("perseus.response.source").of(loaded, line - 1)
+    local source = not err and require("perseus.response.source").describe(loaded, line - 1)
     if not source then
       return fail(err and err.message or ("Buffer %d holds no request."):format(buf))
     end
@@ -143,7 +143,7 @@ function M.response()
   if err then
     return nil, err.message
   end
-  return decoded(result.response)
+  return decode_body(result.response)
 end
 
 return M

@@ -68,6 +68,7 @@ function M.autocmds(buf, group)
   end
 end
 
+---Whether Perseus reads and writes the buffer, and not Neovim.
 ---@param buf integer
 ---@return boolean
 function M.is_virtual(buf)
@@ -149,6 +150,7 @@ function M.is_foreign(buf)
     or vim.b[buf].perseus_read == "stdin"
 end
 
+---What the host calls a request that came from another plugin or a pipe.
 ---@param buf integer
 ---@return string?
 local function foreign_name(buf)
@@ -160,7 +162,7 @@ local function foreign_name(buf)
     or nil
 end
 
----Whether none of the text counts as typed: the buffer is unmodified, or its file has changed.
+---What the user has typed is trusted. Nothing counts as typed if the buffer is unmodified, or its file has changed.
 ---@param buf integer
 ---@return boolean
 function M.is_untyped(buf)
@@ -222,14 +224,14 @@ function M.source_of(buf)
   return source and vim.api.nvim_buf_is_loaded(source) and source or buf
 end
 
----The origin of the current buffer's source.
+---`origin` for the current buffer, or for the request that it belongs to.
 ---@param extra? table
 ---@return table
 function M.origin_here(extra)
   return M.origin(M.source_of(vim.api.nvim_get_current_buf()), extra)
 end
 
----The origin, with the text and the cursor's line.
+---`origin`, with the text and the cursor's line.
 ---@param buf integer
 ---@param extra? table
 ---@return table
@@ -250,11 +252,11 @@ function M.when_loaded(buf, action, on_closed)
   if not waiting then
     return action(buf)
   end
-  local is_settled = false
+  local has_run = false
   local function once(callback)
     return function(...)
-      if not is_settled then
-        is_settled = true
+      if not has_run then
+        has_run = true
         callback(...)
       end
     end

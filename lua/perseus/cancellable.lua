@@ -13,7 +13,7 @@ function M.call(method, params, done, on_event)
   local id
   id = require("perseus.host").call(method, params, function(err, result)
     M.in_progress[id], require("perseus.user_functions").variables_of_call[id] = nil, nil
-    require("perseus.status").report(id, nil)
+    require("perseus.status").set_activity(id, nil)
     done(err, result)
   end, on_event)
   M.in_progress[id] = true

@@ -7,7 +7,7 @@ local M = {}
 
 ---@param invocation perseus.Invocation
 ---@return string[]? registers The named register, or else the unnamed one and the clipboard.
-local function registers_of(invocation)
+local function choose_registers(invocation)
   local named = invocation.argument
   if not named then
     return { '"', vim.fn.has("clipboard") == 1 and "+" or nil }
@@ -19,7 +19,7 @@ end
 
 ---@param invocation perseus.Invocation
 function M.copy(invocation)
-  local registers = registers_of(invocation)
+  local registers = choose_registers(invocation)
   local buf = registers and buffer.expect_sendable()
   if not buf then
     return
@@ -28,7 +28,7 @@ function M.copy(invocation)
     for _, register in ipairs(registers) do
       vim.fn.setreg(register, exported.command, "c")
     end
-    notify.done("Copied as a curl command.", exported.notices)
+    notify.result("Copied as a curl command.", exported.notices)
   end)
 end
 
@@ -44,11 +44,11 @@ end
 
 ---@param invocation perseus.Invocation
 ---@return string?
-local function command_of(invocation)
+local function read_command(invocation)
   if invocation.range then
     return selected_text(invocation.range)
   end
-  local registers = registers_of(invocation)
+  local registers = choose_registers(invocation)
   -- The clipboard is read last, since some providers wait for the terminal.
   for index, register in ipairs(registers or {}) do
     local text = vim.fn.getreg(register)
@@ -61,7 +61,7 @@ end
 ---Imports a curl command into this buffer if it holds nothing else, or into a new one.
 ---@param invocation perseus.Invocation
 function M.paste(invocation)
-  local command = command_of(invocation)
+  local command = read_command(invocation)
   if not command then
     return
   end

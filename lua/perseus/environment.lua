@@ -34,7 +34,7 @@ end
 ---@param environments perseus.Environment[]
 ---@param name string
 ---@return perseus.Environment?
-local function named(environments, name)
+local function find_by_name(environments, name)
   return vim.iter(environments):find(function(environment)
     return environment.name == name or environment.detail == name
   end) or vim.iter(environments):find(function(environment)
@@ -49,7 +49,7 @@ local function activate(origin, environment, buf)
   local params = vim.tbl_extend("force", origin, { environment = environment.ref })
   host.request("environment.select", params, function(chosen)
     require("perseus.request.analysis").refresh_all()
-    require("perseus.status").choose(buf, chosen.name)
+    require("perseus.status").on_environment_chosen(buf, chosen.name)
     notify.info(chosen.name and ("Using the environment %s."):format(chosen.name) or "Using no environment.")
   end)
 end
@@ -70,7 +70,7 @@ end
 
 ---@param environment perseus.Environment
 ---@return string
-local function label_of(environment)
+local function picker_label(environment)
   return (environment.active and "● " or "  ")
     .. environment.name
     .. (environment.detail and ("  (%s)"):format(environment.detail) or "")
@@ -86,7 +86,7 @@ function M.select(invocation)
   local none, new = { name = "No environment" }, { name = "New environment…" }
   if not name then
     vim.list_extend(environments, { none, new })
-    return prompt.select("Environment", environments, label_of, function(chosen)
+    return prompt.select("Environment", environments, picker_label, function(chosen)
       if chosen == new then
         return create(origin, nil, invocation.mods)
       end
@@ -94,7 +94,7 @@ function M.select(invocation)
     end)
   end
   local file = require("perseus.paths").absolute(name)
-  local found = named(environments, name)
+  local found = find_by_name(environments, name)
     or name == "none" and none
     or vim.fn.filereadable(file) == 1 and { ref = { path = file } }
   if found then
@@ -114,7 +114,7 @@ function M.edit(invocation)
   local function open(environment)
     require("perseus.ui.window").edit(environment.uri, invocation.mods)
   end
-  local found = name and named(environments, name)
+  local found = name and find_by_name(environments, name)
     or not name
       and vim.iter(environments):find(function(environment)
         return environment.active
@@ -128,7 +128,7 @@ function M.edit(invocation)
   elseif #environments == 0 then
     create(origin, nil, invocation.mods)
   else
-    prompt.select("Edit an environment", environments, label_of, open)
+    prompt.select("Edit an environment", environments, picker_label, open)
   end
 end
 

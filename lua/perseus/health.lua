@@ -1,3 +1,4 @@
+-- :checkhealth perseus.
 local config = require("perseus.config")
 local install = require("perseus.host.install")
 local paths = require("perseus.paths")

@@ -1,3 +1,4 @@
+-- The public Lua API; see :help perseus-lua.
 local M = {}
 
 ---Changes options. This call is optional, and starts nothing unless `http_files` is set.
@@ -43,7 +44,7 @@ function M.send(options, callback)
   api.send(options, callback)
 end
 
----The response on show, or nil if there is none.
+---The displayed response, or nil if there is none.
 ---@return perseus.Response?
 ---@return string? err Why its body cannot be given.
 function M.response()

@@ -17,7 +17,7 @@ end
 ---@param scope string
 ---@param action perseus.Action
 ---@return string[]
-local function keys_of(scope, action)
+local function configured_keys(scope, action)
   local keymaps = config.get().keymaps
   if not keymaps or keymaps[scope] == false then
     return {}
@@ -79,12 +79,12 @@ local function map_key(mode, key, target, buf, desc)
   vim.keymap.set(mode, key, target, { buffer = buf, desc = desc, nowait = not is_leader(key) })
 end
 
----@param scope string
+---@param scope string The kind of buffer, as named in actions.lua.
 ---@param buf integer
 function M.attach(scope, buf)
-  vim.b[buf].perseus_keys = scope
+  vim.b[buf].perseus_kind = scope
   for _, action in ipairs(actions[scope]) do
-    local plug, keys = M.plug(scope, action.name), keys_of(scope, action)
+    local plug, keys = M.plug(scope, action.name), configured_keys(scope, action)
     local module, name = action.run:match("^(.*)%.(.*)$")
     for _, mode in ipairs(action.modes or { "n" }) do
       vim.keymap.set(mode, plug, function()
@@ -95,7 +95,7 @@ function M.attach(scope, buf)
         return action.expr and result or nil
       end, { buffer = buf, expr = action.expr, desc = action.desc })
       for _, key in ipairs(keys) do
-        if not (action.borrowed and is_leader(key)) then
+        if not (action.leaders_on_demand and is_leader(key)) then
           map_key(mode, key, plug, buf, action.desc)
         end
       end
@@ -145,34 +145,34 @@ end
 ---@param name string
 ---@param buf integer
 ---@param on_key? fun(key: string) Runs in place of the action.
----@return fun(is_borrowed_again?: boolean) restore Restores the buffer's own maps of those keys.
-function M.borrow(scope, name, buf, on_key)
+---@return fun(will_map_again?: boolean) restore Restores the buffer's own maps of those keys.
+function M.map_leaders(scope, name, buf, on_key)
   local action = find_action(scope, name)
-  local modes, borrowed = action.modes or { "n" }, {}
-  for _, key in ipairs(vim.tbl_filter(is_leader, keys_of(scope, action))) do
+  local modes, mapped = action.modes or { "n" }, {}
+  for _, key in ipairs(vim.tbl_filter(is_leader, configured_keys(scope, action))) do
     for _, mode in ipairs(modes) do
-      table.insert(borrowed, { mode = mode, key = key, hidden = buffer_map(buf, mode, key) })
+      table.insert(mapped, { mode = mode, key = key, previous = buffer_map(buf, mode, key) })
       local target = on_key and function()
         on_key(key)
       end
       map_key(mode, key, target or M.plug(scope, name), buf, action.desc)
     end
   end
-  return function(is_borrowed_again)
-    for _, entry in ipairs(borrowed) do
-      local map, hidden = buffer_map(buf, entry.mode, entry.key), entry.hidden
+  return function(will_map_again)
+    for _, entry in ipairs(mapped) do
+      local map, previous = buffer_map(buf, entry.mode, entry.key), entry.previous
       -- Keep a map that was made in the meantime.
       if map and map.desc == action.desc then
         vim.keymap.del(entry.mode, entry.key, { buffer = buf })
         -- A trigger that which-key no longer tracks would call itself endlessly.
-        if hidden and not is_which_key_trigger(hidden) then
+        if previous and not is_which_key_trigger(previous) then
           vim.api.nvim_buf_call(buf, function()
-            vim.fn.mapset(hidden)
+            vim.fn.mapset(previous)
           end)
         end
       end
     end
-    if #borrowed > 0 and not is_borrowed_again then
+    if #mapped > 0 and not will_map_again then
       refresh_which_key(buf, modes)
     end
   end
@@ -197,7 +197,7 @@ end
 
 ---@param key string
 ---@return string
-local function label_of(key)
+local function key_label(key)
   return key == "<CR>" and "Enter" or key:match("^<([^<>]+)>$") or key
 end
 
@@ -208,25 +208,25 @@ end
 function M.hint(scope, wanted)
   local parts = {}
   for _, pair in ipairs(wanted) do
-    local key = keys_of(scope, find_action(scope, pair[1]))[1]
+    local key = configured_keys(scope, find_action(scope, pair[1]))[1]
     if key then
-      table.insert(parts, label_of(key) .. " " .. pair[2])
+      table.insert(parts, key_label(key) .. " " .. pair[2])
     end
   end
   return table.concat(parts, " · ")
 end
 
 function M.show_help()
-  local scope = vim.b.perseus_keys
+  local scope = vim.b.perseus_kind
   local rows, width = {}, 0
   for _, action in ipairs(actions[scope]) do
-    local keys = table.concat(vim.tbl_map(label_of, keys_of(scope, action)), ", ")
+    local keys = table.concat(vim.tbl_map(key_label, configured_keys(scope, action)), ", ")
     if keys ~= "" then
       table.insert(rows, { keys, action.desc })
       width = math.max(width, #keys)
     end
   end
-  local page = require("perseus.ui.page").of({})
+  local page = require("perseus.ui.page").from_lines({})
   for line, row in ipairs(rows) do
     page.lines[line] = (" %s%s  %s "):format(row[1], (" "):rep(width - #row[1]), row[2])
     page.marks[line] = { line = line - 1, from = 1, to = 1 + #row[1], tone = "key" }

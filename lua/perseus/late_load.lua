@@ -1,4 +1,4 @@
--- Catches up with the buffers that were opened before a plugin manager loaded Perseus.
+-- Sets up the buffers that were opened before a plugin manager loaded Perseus.
 local buffer = require("perseus.buffer")
 
 local M = {}
@@ -6,10 +6,10 @@ local M = {}
 local MAX_COMPARED_BYTES = 1024 ^ 2
 local READ_WAIT_MS = 5000
 
----The file may have changed since it was read, so its stamp counts only if the buffer still equals it.
+---The file may have changed since it was read, so its stamp is recorded only if the buffer still equals it.
 ---@param buf integer
 ---@param name string
-local function stamp(buf, name)
+local function record_stamp(buf, name)
   local stat = vim.uv.fs_stat(name)
   if not (stat and stat.type == "file") then
     return
@@ -38,7 +38,7 @@ local function read_now(buf)
   end
 end
 
----A send that comes first waits, as it does for any buffer that is being read.
+---A send that starts before the read waits for it, as it does for any buffer that is being read.
 ---@param buf integer
 local function read_later(buf)
   local state, waiting = buffer.state(buf), {}
@@ -55,10 +55,10 @@ local function read_later(buf)
 end
 
 ---@param buf integer
-local function adopt(buf)
+local function set_up(buf)
   local name = vim.api.nvim_buf_get_name(buf)
   if not buffer.is_virtual(buf) then
-    stamp(buf, name)
+    record_stamp(buf, name)
     return name:find("%.perseus$") and require("perseus.request").open(buf)
   elseif not vim.bo[buf].modified then
     local read = is_locked() and read_later or read_now
@@ -66,10 +66,10 @@ local function adopt(buf)
   end
 end
 
-function M.adopt_buffers()
+function M.set_up_buffers()
   for _, buf in ipairs(vim.api.nvim_list_bufs()) do
     if vim.api.nvim_buf_is_loaded(buf) then
-      adopt(buf)
+      set_up(buf)
     end
   end
   require("perseus.http_file").update_all()

@@ -17,7 +17,7 @@ end
 ---@param what "cookies"|"values"
 ---@param title string
 ---@return fun(invocation: perseus.Invocation)
-local function viewer(what, title)
+local function show_or_clear(what, title)
   return function(invocation)
     if invocation.argument == "clear" then
       M.clear({ argument = what })
@@ -31,8 +31,8 @@ local function viewer(what, title)
   end
 end
 
-M.cookies = viewer("cookies", "Cookies")
-M.values = viewer("values", "Values set by scripts")
+M.cookies = show_or_clear("cookies", "Cookies")
+M.values = show_or_clear("values", "Values set by scripts")
 
 function M.git_setup()
   host.request("git.setup", buffer.origin_here(), function(report)

@@ -57,9 +57,9 @@ local function draw_winbar(win)
 end
 
 local function set_up()
-  buf = pages.create("perseus://run")
+  buf = pages.create_buffer("perseus://run")
   require("perseus.keys").attach("run", buf)
-  winbar.keep(buf, draw_winbar)
+  winbar.attach(buf, draw_winbar)
   vim.b[buf].perseus_file = run and run.file
   vim.bo[buf].filetype = "perseus_run"
 end
@@ -67,7 +67,7 @@ end
 ---Fills the buffer again after `:edit`, or in a restored session.
 function M.restore()
   set_up()
-  pages.put(buf, pages.of({ "Nothing has been run yet." }, "dim"))
+  pages.put(buf, pages.from_lines({ "Nothing has been run yet." }, "dim"))
   for line, result in ipairs(run and run.results or {}) do
     if result ~= run.results[line - 1] then
       pages.put(buf, result.page, line - 1)
@@ -89,10 +89,10 @@ local function warn_if_unsaved(file)
   end
 end
 
-local function enter()
+local function show_window()
   local win = require("perseus.ui.panel").show(buf, { cursorline = true })
   if win then
-    vim.w[win].perseus_covers_run = nil
+    vim.w[win].perseus_replaced_run = nil
     vim.api.nvim_set_current_win(win)
   end
 end
@@ -102,8 +102,8 @@ local function open_window()
     set_up()
   end
   vim.b[buf].perseus_file = run.file
-  pages.put(buf, pages.of({}))
-  enter()
+  pages.put(buf, pages.from_lines({}))
+  show_window()
 end
 
 ---Shows the last run's results again.
@@ -114,7 +114,7 @@ function M.back()
   elseif not vim.api.nvim_buf_is_loaded(buf) then
     M.restore()
   end
-  enter()
+  show_window()
 end
 
 ---@param result perseus.RunResult
@@ -159,7 +159,7 @@ local function finish(err, outcome)
 end
 
 ---@param params table
-local function launch(params)
+local function start_run(params)
   if run and cancellable.in_progress[run.id] then
     return notify.error("A run is in progress. :Perseus cancel stops it.")
   end
@@ -180,15 +180,15 @@ local function launch(params)
     else
       add_result(event)
     end
-    status.report(this.id, ("running %d/%d"):format(current_request(), this.total))
+    status.set_activity(this.id, ("running %d/%d"):format(current_request(), this.total))
     vim.tbl_map(draw_winbar, vim.fn.win_findbuf(buf))
   end)
 end
 
 ---@param file string
-local function launch_file(file)
+local function run_file(file)
   host.request("collection.uri", { file = file }, function(found)
-    launch({ cwd = vim.fn.getcwd(), uri = found.item or found.uri })
+    start_run({ cwd = vim.fn.getcwd(), uri = found.item or found.uri })
   end)
 end
 
@@ -202,21 +202,21 @@ function M.start(invocation)
     require("perseus.http_file").use(current)
   end
   if file and not (is_current and buffer.is_request_yaml(current)) then
-    return require("perseus.explorer.pick").server(assert(invocation).argument, false, launch_file, function()
-      launch_file(file)
+    return require("perseus.explorer.pick").server(assert(invocation).argument, false, run_file, function()
+      run_file(file)
     end)
   end
   buffer.when_loaded(current, function(loaded)
     local node, document = require("perseus.explorer.view").node_at_cursor(), buffer.document(loaded)
     if node then
-      launch({ cwd = vim.fn.getcwd(), uri = node.uri })
+      start_run({ cwd = vim.fn.getcwd(), uri = node.uri })
     elseif buffer.is_http(loaded) or buffer.is_request_yaml(loaded) then
-      launch(buffer.origin(loaded, { text = buffer.text(loaded) }))
+      start_run(buffer.origin(loaded, { text = buffer.text(loaded) }))
     elseif document and document.documentKind ~= "environment" and not document.scratch then
-      launch(buffer.origin(loaded))
+      start_run(buffer.origin(loaded))
     else
       -- An OpenAPI description may have DELETE operations, so it runs only if the user names it.
-      require("perseus.explorer.pick").collection(buffer.origin(loaded, { stored = true }), launch_file)
+      require("perseus.explorer.pick").collection(buffer.origin(loaded, { stored = true }), run_file)
     end
   end)
 end

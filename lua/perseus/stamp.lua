@@ -1,4 +1,4 @@
--- A string that changes whenever a file does.
+-- A file's stamp: a string that changes whenever the file does.
 local M = {}
 
 ---@param stat uv.fs_stat.result?

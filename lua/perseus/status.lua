@@ -6,40 +6,41 @@ local M = {}
 
 local MAX_NAME_LENGTH = 24
 ---Changes within this time cause only one redraw, so that a quick send does not wait for it.
-local ANNOUNCE_AFTER_MS = 30
+local REDRAW_AFTER_MS = 30
 
----@alias perseus.StatusPlace { cwd: string, path?: string, filetype?: string }
+---What decides which environment applies to a buffer.
+---@alias perseus.StatusContext { cwd: string, path?: string, filetype?: string }
 
----The environment of each place, by its key; false until the host has answered.
+---The environment of each context, by its key; false until the host has answered.
 local environments = {} ---@type table<string, string|false>
 local activities = {} ---@type table<integer, string>
 local activity = ""
-local is_announcing, is_asking = false, false
+local is_redraw_due, is_fetch_due = false, false
 
 ---@param buf integer
 ---@return string key
----@return perseus.StatusPlace
-local function place_of(buf)
+---@return perseus.StatusContext
+local function context_of(buf)
   buf = buffer.source_of(buf)
-  local place =
+  local context =
     { cwd = vim.fn.getcwd(), path = buffer.file(buf), filetype = buffer.is_http(buf) and "http" or nil }
-  return table.concat({ place.cwd, place.path or "", place.filetype or "" }, "\n"), place
+  return table.concat({ context.cwd, context.path or "", context.filetype or "" }, "\n"), context
 end
 
-local function announce()
-  if is_announcing then
+local function redraw_soon()
+  if is_redraw_due then
     return
   end
-  is_announcing = true
+  is_redraw_due = true
   vim.defer_fn(function()
-    is_announcing = false
+    is_redraw_due = false
     vim.api.nvim_exec_autocmds("User", { pattern = "PerseusStatus", modeline = false })
     -- lualine caches its text for a second.
     pcall(function()
       package.loaded.lualine.refresh()
     end)
     vim.cmd("redrawstatus! | redrawtabline")
-  end, ANNOUNCE_AFTER_MS)
+  end, REDRAW_AFTER_MS)
 end
 
 ---@param key string
@@ -49,21 +50,21 @@ local function set_environment(key, name)
   local text =
     require("perseus.ui.winbar").shorten(name or "", MAX_NAME_LENGTH):gsub("%c", " "):gsub("%%", "％")
   if text ~= (environments[key] or "") then
-    announce()
+    redraw_soon()
   end
   environments[key] = text
 end
 
 ---@param bufs integer[]
-local function ask(bufs)
-  local places = {}
+local function fetch_environments(bufs)
+  local contexts = {}
   for _, buf in ipairs(host.is_running() and bufs or {}) do
-    local key, place = place_of(buf)
-    places[key], environments[key] = place, environments[key] or false
+    local key, context = context_of(buf)
+    contexts[key], environments[key] = context, environments[key] or false
   end
-  if next(places) then
-    host.call("environment.active", { places = places }, function(_, found)
-      for key in pairs(found and places or {}) do
+  if next(contexts) then
+    host.call("environment.active", { places = contexts }, function(_, found)
+      for key in pairs(found and contexts or {}) do
         set_environment(key, found.names[key])
       end
     end)
@@ -72,11 +73,11 @@ end
 
 ---Refreshes the buffers on screen. The others are refreshed when they are entered.
 function M.refresh()
-  if not is_asking then
-    is_asking = true
+  if not is_fetch_due then
+    is_fetch_due = true
     vim.schedule(function()
-      is_asking = false
-      ask(vim.fn.tabpagebuflist())
+      is_fetch_due = false
+      fetch_environments(vim.fn.tabpagebuflist())
     end)
   end
 end
@@ -84,16 +85,16 @@ end
 ---Call this when the user has chosen an environment, which may affect other buffers too.
 ---@param buf integer
 ---@param name string?
-function M.choose(buf, name)
+function M.on_environment_chosen(buf, name)
   if vim.api.nvim_buf_is_loaded(buf) then
-    set_environment((place_of(buf)), name)
+    set_environment((context_of(buf)), name)
   end
-  ask(buffer.list_loaded())
+  fetch_environments(buffer.list_loaded())
 end
 
 ---@param call integer A send or a run.
 ---@param text string? Its activity, or nil once it has ended.
-function M.report(call, text)
+function M.set_activity(call, text)
   activities[call] = text
   local calls, texts, kinds = vim.tbl_keys(activities), {}, {}
   table.sort(calls)
@@ -106,13 +107,13 @@ function M.report(call, text)
   local joined = table.concat(texts, " · ")
   if joined ~= activity then
     activity = joined
-    announce()
+    redraw_soon()
   end
 end
 
 ---@return string
 function M.text()
-  local environment = environments[place_of(vim.api.nvim_get_current_buf())]
+  local environment = environments[context_of(vim.api.nvim_get_current_buf())]
   if environment == nil and host.is_running() then
     M.refresh()
   end

@@ -1,6 +1,7 @@
 ---@meta
 -- The payloads of src/rpc/methods. Lines are zero-based, and columns count bytes.
 
+---A text's colour. ui/highlights.lua gives each a highlight group.
 ---@alias perseus.Tone "key"|"title"|"folder"|"dim"|"good"|"warn"|"bad"
 
 ---@class (exact) perseus.Failure
@@ -57,7 +58,7 @@
 ---The rows of one section.
 ---@class (exact) perseus.Table
 ---@field line integer The line of the first row.
----@field stops { column: integer, room: integer }[] Columns for the values, each with the width that the keys need.
+---@field stops { column: integer, room: integer }[] Columns at which the values may be aligned, each with the width that the keys need.
 
 ---@class (exact) perseus.Body
 ---@field headerLine? integer
@@ -108,7 +109,7 @@
 ---@field filetype string
 ---@field banner perseus.BannerLine[]
 ---@field binary? boolean
----@field size? integer Characters in all slices.
+---@field size? integer The characters of the whole page. A long page arrives in slices.
 ---@field folds? perseus.Folds
 ---@field more? table The parameters that fetch the next slice.
 
@@ -121,7 +122,7 @@
 ---@field name string
 ---@field label string
 ---@field tone perseus.Tone
----@field figures string[]
+---@field figures string[] Such as the time and the size.
 ---@field views string[]
 ---@field status? integer
 ---@field error? string
@@ -130,7 +131,7 @@
 ---@class (exact) perseus.RenderedResponse
 ---@field entry? perseus.HistoryEntry Absent when nothing was sent.
 ---@field checking? boolean Its schema is still loading.
----@field filter? string The filter that the page is under.
+---@field filter? string The filter that was applied to the page.
 ---@field image? boolean An image viewer may show the body.
 ---@field summary perseus.ResponseSummary
 ---@field page perseus.Page
@@ -144,7 +145,7 @@
 ---@field kind "collection"|"folder"|"request"
 ---@field name string As stored.
 ---@field title string One line, never blank.
----@field trail string
+---@field trail string Its title, after those of its folders.
 ---@field depth integer
 ---@field uri string
 ---@field fileLine? perseus.FileLine

@@ -148,7 +148,7 @@ test("a call ends with its status and trailers, and a filter reads its reply", a
     /^→ T.*"7".*← T.*"name": "lamp".*\n\n0 OK\nTrailers\n {2}x-shelf: top$/s,
   );
   await editor.lua(
-    "local view = require('perseus.response.view'); view.load(view.entry(), { filter = '$.name' })",
+    "local view = require('perseus.response.view'); view.load(view.expect_entry(), { filter = '$.name' })",
   );
   await expect.poll(() => editor.responseText()).toBe('"lamp"');
 });

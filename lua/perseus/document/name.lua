@@ -17,13 +17,13 @@ function M.rename(buf, name)
 end
 
 ---The host's spelling of each file part of a URI that was opened, since a URI may reach its file through a link.
-local spellings = {} ---@type table<string, string>
+local canonical_files = {} ---@type table<string, string>
 
 ---The loaded buffer of an item.
 ---@param uri string
 ---@return integer? buf
 function M.find(uri)
-  uri = uri:gsub("^.-::", spellings)
+  uri = uri:gsub("^.-::", canonical_files)
   for buf in pairs(buffer.all()) do
     local document = buffer.document(buf)
     if
@@ -40,24 +40,25 @@ end
 ---@param buf integer
 ---@param name string
 ---@return integer? replacement
-function M.claim(buf, name)
-  local holder = vim.fn.bufexists(name) == 1 and vim.fn.bufadd(name) or nil
+function M.rename_or_redirect(buf, name)
+  local existing = vim.fn.bufexists(name) == 1 and vim.fn.bufadd(name) or nil
   local old = vim.api.nvim_buf_get_name(buf)
-  spellings[old:match("^.-::") or ""] = name:match("^.-::")
+  canonical_files[old:match("^.-::") or ""] = name:match("^.-::")
   if
-    holder == buf or holder and vim.api.nvim_buf_is_loaded(holder) and buffer.state(buf).is_loaded_by_script
+    existing == buf
+    or existing and vim.api.nvim_buf_is_loaded(existing) and buffer.state(buf).is_loaded_by_script
   then
     -- A script may rely on this buffer's number, so it stays as a second buffer of the item.
     return nil
-  elseif holder and vim.api.nvim_buf_is_loaded(holder) then
-    require("perseus.document.redirect").to(buf, holder)
-    return holder
-  elseif holder then
+  elseif existing and vim.api.nvim_buf_is_loaded(existing) then
+    require("perseus.document.redirect").to(buf, existing)
+    return existing
+  elseif existing then
     -- Swap the names, so that marks in the other buffer still lead to the item.
-    M.rename(holder, ("%s~%d"):format(old, holder))
+    M.rename(existing, ("%s~%d"):format(old, existing))
     M.rename(buf, name)
-    M.rename(holder, old)
-    vim.bo[holder].buflisted = false
+    M.rename(existing, old)
+    vim.bo[existing].buflisted = false
   else
     M.rename(buf, name)
   end

@@ -80,7 +80,7 @@ function M.show_document(buf, document)
     -- buffer, but it skips a buffer with this variable.
     vim.b[buf].snacks_image_attached = true
     options.filetype = "javascript"
-    require("perseus.request.winbar").keep(buf)
+    require("perseus.request.winbar").attach(buf)
   else
     require("perseus.request").open(buf)
   end
@@ -112,13 +112,13 @@ local function read_document(buf)
         open_file_at(buf, document.fileLine)
       end)
     end
-    local replacement = names.claim(buf, document.uri)
+    local replacement = names.rename_or_redirect(buf, document.uri)
     if not replacement then
       return M.show_document(buf, document)
     elseif replacement == discarded then
       M.show_document(replacement, document)
     end
-    require("perseus.request").announce(replacement)
+    require("perseus.request").fire_open_event(replacement)
     return replacement
   end)
 end
@@ -126,7 +126,7 @@ end
 ---@param buf integer
 local function read_tree(buf)
   load(buf, "collection.tree", { uri = vim.api.nvim_buf_get_name(buf), cwd = vim.fn.getcwd() }, function(tree)
-    local replacement = names.claim(buf, tree.uri)
+    local replacement = names.rename_or_redirect(buf, tree.uri)
     if not replacement then
       require("perseus.explorer.view").open(buf, tree)
       watch(tree.file)

@@ -11,13 +11,13 @@ local PAUSE_MS = 500
 local STEP_MS = 10
 
 local timers = {} ---@type table<integer, uv.uv_timer_t>
-local has_failed, has_mentioned, is_recovering, is_quitting = false, false, false, false
+local has_failed, has_warned, is_recovering, is_quitting = false, false, false, false
 
 local group = vim.api.nvim_create_augroup("perseus.recovery", {})
 
 ---@param buf integer
 ---@return perseus.RowNote[]?
-local function notes_of(buf)
+local function get_hidden_notes(buf)
   return (hidden_notes.params(buf) or {}).placed
 end
 
@@ -33,7 +33,7 @@ function M.update(buf, notes)
   local problem = unsaved.write(buf, {
     cwd = vim.fn.getcwd(),
     text = buffer.text(buf),
-    notes = notes or notes_of(buf),
+    notes = notes or get_hidden_notes(buf),
     inactiveBodies = buffer.state(buf).inactive_bodies,
     document = buffer.document(buf),
   })
@@ -76,13 +76,13 @@ local function copies_of_buffer(all, buf)
 end
 
 ---@param buf integer
-local function mention_leftovers(buf)
+local function warn_about_copies(buf)
   local all = unsaved.left_behind()
-  local count = has_mentioned and 0
+  local count = has_warned and 0
     or #vim.tbl_filter(function(found)
       return found.cwd == vim.fn.getcwd()
     end, all)
-  has_mentioned = true
+  has_warned = true
   if #copies_of_buffer(all, buf) > 0 then
     notify.warn("An earlier Neovim left unsaved edits of this buffer. :Perseus recover restores them.")
   elseif count > 0 then
@@ -97,7 +97,7 @@ local function update_in_steps(buf)
   if not timers[buf] then
     return
   end
-  local tick, notes = vim.b[buf].changedtick, notes_of(buf)
+  local tick, notes = vim.b[buf].changedtick, get_hidden_notes(buf)
   vim.defer_fn(function()
     M.update(buf, timers[buf] and vim.b[buf].changedtick == tick and notes or nil)
   end, STEP_MS)
@@ -133,7 +133,7 @@ function M.watch(buf)
     end,
   })
   vim.schedule(function()
-    return vim.api.nvim_buf_is_loaded(buf) and not is_recovering and mention_leftovers(buf)
+    return vim.api.nvim_buf_is_loaded(buf) and not is_recovering and warn_about_copies(buf)
   end)
 end
 
@@ -207,7 +207,7 @@ end
 
 ---@param found perseus.Unsaved
 ---@return string
-local function label_of(found)
+local function picker_label(found)
   local title = found.document and found.document.title or "Scratch: " .. vim.trim(found.text):match("^%C*")
   local place = require("perseus.paths").short(found.document and found.document.file or found.cwd)
   return ("%s  %s  %s"):format(os.date("%Y-%m-%d %H:%M", found.time), vim.fn.strcharpart(title, 0, 40), place)
@@ -230,7 +230,7 @@ function M.recover(invocation)
   elseif #own == 1 or #all == 1 and not invocation.bang then
     act(own[1] or all[1])
   else
-    require("perseus.ui.prompt").select(invocation.bang and "Delete" or "Recover", all, label_of, act)
+    require("perseus.ui.prompt").select(invocation.bang and "Delete" or "Recover", all, picker_label, act)
   end
 end
 

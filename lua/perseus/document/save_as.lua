@@ -45,7 +45,7 @@ local function store(buf, params, file)
         replace_scratch(buf, added.uri)
       end)
     end
-    notify.done(("Saved in %s."):format(vim.fs.basename(added.part or file)), added.notices)
+    notify.result(("Saved in %s."):format(vim.fs.basename(added.part or file)), added.notices)
   end)
 end
 

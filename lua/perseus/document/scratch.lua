@@ -1,3 +1,4 @@
+-- :Perseus new.
 local M = {}
 
 ---Tab lines show the last part of a name.

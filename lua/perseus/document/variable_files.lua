@@ -5,7 +5,7 @@ local M = {}
 
 ---The buffers with unsaved edits. The host does not write their files.
 ---@return { path?: string, ref?: string }[]?
-function M.unsaved()
+function M.list_unsaved()
   local found = {}
   for _, info in ipairs(vim.fn.getbufinfo({ bufmodified = 1 })) do
     local document = buffer.document(info.bufnr)

@@ -37,7 +37,7 @@ end
 ---@param file string
 ---@param watcher perseus.Watcher
 ---@param stamp string
-local function compare(file, watcher, stamp)
+local function refresh_if_changed(file, watcher, stamp)
   if watchers[file] == watcher and stamp ~= watcher.seen then
     watcher.seen = stamp
     refresh(file, watcher)
@@ -57,7 +57,7 @@ local function check_folder(folder, watcher)
     local pause = err and MAX_PAUSE_MS or math.min((vim.uv.now() - started) * PAUSE_FACTOR, MAX_PAUSE_MS)
     watcher.paused_until = vim.uv.now() + pause
     if found then
-      compare(folder, watcher, found.stamp)
+      refresh_if_changed(folder, watcher, found.stamp)
     end
   end)
 end
@@ -77,7 +77,7 @@ local function check(file, watcher, stat)
   elseif stat and stat.type == "directory" then
     check_folder(file, watcher)
   else
-    compare(file, watcher, require("perseus.stamp").from(stat))
+    refresh_if_changed(file, watcher, require("perseus.stamp").from(stat))
   end
 end
 

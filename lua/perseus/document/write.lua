@@ -59,7 +59,7 @@ function M.write(buf, target)
   local written = saved.document.part or document.file
   local message = ('"%s" written'):format(vim.fs.basename(written))
   if #saved.notices > 0 then
-    notify.done(message .. ".", saved.notices)
+    notify.result(message .. ".", saved.notices)
   else
     notify.status(message, true)
   end

@@ -33,7 +33,7 @@ end
 
 ---Sets `columns`. Widths count screen cells, since a character may be two cells wide.
 ---@param matches perseus.RequestMatch[]
-local function line_up(matches)
+local function align_columns(matches)
   local width = vim.api.nvim_strwidth
   local method_cells, name_cells = #"DELETE", 0
   for _, found in ipairs(matches) do
@@ -86,7 +86,7 @@ function M.find(invocation)
     elseif #matches == 1 and invocation.argument then
       open(matches[1])
     else
-      line_up(matches)
+      align_columns(matches)
       require("perseus.explorer.pickers").show(matches, open)
     end
   end)

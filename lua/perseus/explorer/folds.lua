@@ -14,7 +14,7 @@ local timer = assert(vim.uv.new_timer())
 
 ---@param tree perseus.Tree
 ---@return perseus.ClosedFolds closed The folds that the host has stored.
-function M.of_tree(tree)
+function M.from_tree(tree)
   local closed = {}
   for _, node in ipairs(tree.nodes) do
     if node.fold then

@@ -65,7 +65,7 @@ function M.server(argument, or_copy, on_server, otherwise)
     notify.warn_all(server.notices)
     on_server(server.file)
   end)
-  require("perseus.status").report(id, "searching")
+  require("perseus.status").set_activity(id, "searching")
 end
 
 ---Asks only if the collection has folders.

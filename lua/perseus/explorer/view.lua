@@ -10,7 +10,7 @@ local window = require("perseus.ui.window")
 
 local M = {}
 
-local signs = vim.api.nvim_create_namespace("perseus.explorer")
+local namespace = vim.api.nvim_create_namespace("perseus.explorer")
 
 local METHOD_TONES = {
   GET = "good",
@@ -40,18 +40,18 @@ local function render(node)
 end
 
 -- Only the visible lines are coloured, since there may be many thousands.
-vim.api.nvim_set_decoration_provider(signs, {
+vim.api.nvim_set_decoration_provider(namespace, {
   on_win = function(_, _, buf)
-    return vim.b[buf].perseus_keys == "explorer"
+    return vim.b[buf].perseus_kind == "explorer"
   end,
   on_line = function(_, _, buf, line)
     local node = vim.tbl_get(buffer.state(buf), "tree", "nodes", line + 1)
     if node then
       local _, mark = render(node)
-      local group = highlights.of_tone[node.readError and "bad" or mark.tone]
+      local group = highlights.tone_groups[node.readError and "bad" or mark.tone]
       vim.api.nvim_buf_set_extmark(
         buf,
-        signs,
+        namespace,
         line,
         mark.from,
         { end_col = mark.to, hl_group = group, ephemeral = true, strict = false }
@@ -79,8 +79,8 @@ local function mark_folder(buf, line, node)
   local sign = { virt_text = { { node.fold and "▾ " or "  ", "PerseusDim" } }, virt_text_pos = "inline" }
   local count = { virt_text = { { tostring(node.count), "PerseusDim" } }, priority = 1 }
   sign.hl_mode, count.hl_mode = "combine", "combine"
-  vim.api.nvim_buf_set_extmark(buf, signs, line, 2 * (node.depth - 1), sign)
-  vim.api.nvim_buf_set_extmark(buf, signs, line, 0, count)
+  vim.api.nvim_buf_set_extmark(buf, namespace, line, 2 * (node.depth - 1), sign)
+  vim.api.nvim_buf_set_extmark(buf, namespace, line, 0, count)
 end
 
 ---@param win integer
@@ -127,7 +127,7 @@ end
 ---@return perseus.ClosedFolds
 local function folds_to_keep(win, old, tree)
   local is_drawn = old and vim.api.nvim_buf_line_count(vim.api.nvim_win_get_buf(win)) == #old.nodes
-  local own, by_uri, closed = is_drawn and folds.read(win, old) or {}, {}, folds.of_tree(tree)
+  local own, by_uri, closed = is_drawn and folds.read(win, old) or {}, {}, folds.from_tree(tree)
   for _, node in ipairs(old and not tree.remembered and old.nodes or {}) do
     by_uri[node.uri] = node.fold and own[node.fold.mark]
   end
@@ -151,12 +151,12 @@ function M.show(buf, tree)
     }
   end
   local is_redrawn, saved_folds = state.tree ~= nil, state.closed
-  state.tree, state.closed = tree, folds.of_tree(tree)
-  -- The host can track a folder through only one change, so it gets the new marks before the next.
+  state.tree, state.closed = tree, folds.from_tree(tree)
+  -- A folder's `fold.mark` may change with the file, and the host can trace only one change, so save now.
   if is_redrawn and tree.remembered and not vim.deep_equal(saved_folds, state.closed) then
     folds.save(tree, state.closed)
   end
-  local page, levels = pages.of({}), {}
+  local page, levels = pages.from_lines({}), {}
   for line, node in ipairs(tree.nodes) do
     page.lines[line] = render(node)
     levels[line] = node.fold and ">" .. node.depth or math.max(node.depth - 1, 0)
@@ -168,7 +168,7 @@ function M.show(buf, tree)
     end
   end
   vim.b[buf].perseus_levels = levels
-  vim.api.nvim_buf_clear_namespace(buf, signs, 0, -1)
+  vim.api.nvim_buf_clear_namespace(buf, namespace, 0, -1)
   pages.put(buf, page)
   for line, node in ipairs(tree.nodes) do
     if node.kind == "folder" then
@@ -211,7 +211,7 @@ function M.open(buf, tree)
   vim.tbl_map(prepare_window, vim.fn.win_findbuf(buf))
   M.show(buf, tree)
   keys.attach("explorer", buf)
-  local group = winbar.keep(buf, draw_winbar)
+  local group = winbar.attach(buf, draw_winbar)
   folds.track(buf, group)
   local on = buffer.autocmds(buf, group)
   on({ "BufWinEnter", "SessionLoadPost" }, function()

@@ -23,7 +23,7 @@ local function attach(buf)
   analyses.start(buf, function(_, analysis)
     require("perseus.request.draw").set_diagnostics(buf, analysis)
     require("perseus.request.results").draw(buf, analysis.results)
-    require("perseus.request.toggle_key").follow(buf)
+    require("perseus.request.toggle_key").update(buf)
   end)
   require("perseus.lsp").attach(buf)
 end

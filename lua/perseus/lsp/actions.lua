@@ -24,23 +24,23 @@ end
 
 ---@param action perseus.CodeAction
 ---@param edited perseus.EditResult
-local function make(action, edited)
+local function apply_edit(action, edited)
   if is_current(action) and edit.is_editable(action.buf) then
-    edit.make(action.buf, edited)
+    edit.apply(action.buf, edited)
   end
 end
 
 ---@param action perseus.CodeAction
 function M.edit(action)
   if not action.options then
-    return make(action, action.edited)
+    return apply_edit(action, action.edited)
   end
   -- Scheduled, so that the picker of the actions closes first.
   vim.schedule(function()
     require("perseus.ui.prompt").select("Value", action.options, function(option)
       return option.title
     end, function(option)
-      make(action, option.edited)
+      apply_edit(action, option.edited)
     end)
   end)
 end
@@ -53,15 +53,15 @@ function M.define(action)
   end
   local sync, files = require("perseus.document.sync"), require("perseus.document.variable_files")
   local open = sync.snapshot()
-  local extra = vim.tbl_extend("force", action.definition, { open = open, unsaved = files.unsaved() })
+  local extra = vim.tbl_extend("force", action.definition, { open = open, unsaved = files.list_unsaved() })
   require("perseus.host").request("variable.define", buffer.params(action.buf, extra), function(defined)
     if defined.edited then
-      make(action, defined.edited)
+      apply_edit(action, defined.edited)
     elseif defined.file then
       local name = vim.fs.basename(defined.file)
       sync.apply(open, defined.updates)
       files.reload(name)
-      notify.done(("Defined {{%s}} in %s."):format(action.definition.name, name), defined.notices or {})
+      notify.result(("Defined {{%s}} in %s."):format(action.definition.name, name), defined.notices or {})
     end
   end)
 end

@@ -80,7 +80,7 @@ function M.start(dispatchers)
 
   ---@param id integer
   ---@return boolean was_pending
-  local function settle(id)
+  local function finish_request(id)
     local request = pending[id]
     pending[id] = nil
     if request and request.on_end then
@@ -104,7 +104,7 @@ function M.start(dispatchers)
     pending[id] = request
     -- Scheduled, since a handler may open a buffer and so call the host itself.
     local reply = vim.schedule_wrap(function(err, result)
-      if settle(id) then
+      if finish_request(id) then
         callback(err, result, id)
       end
     end)
@@ -124,7 +124,7 @@ function M.start(dispatchers)
       server.terminate()
     elseif method == "$/cancelRequest" and pending[params.id] then
       host.cancel(pending[params.id].call)
-      settle(params.id)
+      finish_request(params.id)
     end
     return true
   end

@@ -44,7 +44,7 @@ end
 function M.params(buf, extra)
   return buffer.params(
     buf,
-    vim.tbl_extend("force", extra or {}, { text = trackers[buf] and text_cache.of(buf) })
+    vim.tbl_extend("force", extra or {}, { text = trackers[buf] and text_cache.get(buf) })
   )
 end
 

@@ -9,12 +9,12 @@ local M = {}
 ---@param mode string
 local function switch_to(mode)
   local notes = require("perseus.request.hidden_notes").params(vim.api.nvim_get_current_buf())
-  edit.apply("edit.body", { mode = mode, notes = notes })
+  edit.request("edit.body", { mode = mode, notes = notes })
 end
 
 ---@param modes { name: string, title: string, current: boolean, filled: boolean, taken: boolean }[]
 local function show(modes)
-  local page, start = require("perseus.ui.page").of({}), 1
+  local page, start = require("perseus.ui.page").from_lines({}), 1
   for index, mode in ipairs(modes) do
     page.lines[index] = (" %-17s %s "):format(mode.title, mode.filled and "●" or " ")
     table.insert(page.marks, { line = index - 1, from = 19, to = #page.lines[index], tone = "good" })

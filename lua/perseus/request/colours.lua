@@ -14,7 +14,7 @@ end
 
 ---@param buf integer
 ---@param body perseus.Body?
-function M.follow(buf, body)
+function M.update(buf, body)
   local colours = body and (body.disabled and "disabled" or body.colours)
   local wanted = colours and { after = body.firstLine, colours = colours } or nil
   if not vim.deep_equal(vim.b[buf].perseus_body, wanted) then

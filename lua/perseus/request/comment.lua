@@ -18,7 +18,7 @@ local function set_commentstring(buf, analysis)
 end
 
 ---@param buf integer
-function M.follow(buf)
+function M.update(buf)
   if buf == vim.api.nvim_get_current_buf() then
     set_commentstring(buf, analyses.latest(buf))
   end
@@ -26,7 +26,7 @@ end
 
 ---Runs on a mode change. This covers `:normal`, which moves the cursor without an event.
 ---@param buf integer
-function M.prepare(buf)
+function M.on_mode_change(buf)
   local mode, pending_edits, analysis = vim.fn.mode(true), analyses.pending_edits(buf), analyses.latest(buf)
   local may_comment = mode:match("^no") and vim.v.operator == "g@" or mode:match("^[vV\22]")
   -- An edit inside a text body does not move its start, and a large body is slow to analyse.

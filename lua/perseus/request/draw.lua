@@ -24,7 +24,7 @@ local drawn = {} ---@type table<integer, { analysis: perseus.Analysis, view: str
 ---A label such as ‹File · 2 KB›. The brackets set it apart from the value.
 ---@param row perseus.Row
 ---@return [string, string][]?
-local function label_of(row)
+local function source_label(row)
   local file = row.file
   if not file then
     return row.source and { { " ‹Text›", "PerseusDim" } }
@@ -46,7 +46,7 @@ local function row_mark(row)
       sign_hl_group = row.disabled and "PerseusDisabled" or "PerseusGood",
       -- Below the signs of diagnostics.
       priority = 5,
-      virt_text = label_of(row),
+      virt_text = source_label(row),
     }
   end
   local appearance = (row.disabled and "off" or "on")
@@ -99,9 +99,9 @@ end
 ---@return perseus.Mark
 local function placeholder_mark(buf, after, text)
   if vim.api.nvim_buf_get_lines(buf, after + 1, after + 2, false)[1] == "" then
-    return marks.of(after + 1, { virt_text = { { text, "PerseusHint" } }, virt_text_pos = "overlay" })
+    return marks.create(after + 1, { virt_text = { { text, "PerseusHint" } }, virt_text_pos = "overlay" })
   end
-  return marks.of(math.max(after, 0), { virt_lines = { { { text, "PerseusHint" } } } })
+  return marks.create(math.max(after, 0), { virt_lines = { { { text, "PerseusHint" } } } })
 end
 
 ---@param buf integer
@@ -109,7 +109,7 @@ end
 ---@param range perseus.LineRange
 ---@param key_cells integer
 ---@return perseus.Mark[]
-local function marks_of(buf, analysis, range, key_cells)
+local function marks_in_range(buf, analysis, range, key_cells)
   local wanted = {}
   for row in rows.from(analysis, range.first, range.last) do
     local text = vim.api.nvim_buf_get_lines(buf, row.line, row.line + 1, false)[1]
@@ -122,13 +122,13 @@ local function marks_of(buf, analysis, range, key_cells)
   local body = analysis.body
   if body and body.valid ~= nil then
     local validity = body.valid and { "✓", "PerseusGood" } or { "✗", "PerseusBad" }
-    table.insert(wanted, marks.of(body.headerLine or body.firstLine, { virt_text = { validity } }))
+    table.insert(wanted, marks.create(body.headerLine or body.firstLine, { virt_text = { validity } }))
   end
   if analysis.requestLine and #analysis.inherited > 0 then
     local lines = vim.tbl_map(function(text)
       return { { "↳ " .. text, "PerseusDim" } }
     end, analysis.inherited)
-    table.insert(wanted, marks.of(analysis.requestLine, { virt_lines = lines }))
+    table.insert(wanted, marks.create(analysis.requestLine, { virt_lines = lines }))
   end
   return wanted
 end
@@ -149,7 +149,7 @@ local function draw_marks(buf, analysis)
   if not (drawn[buf] and drawn[buf].analysis == analysis and drawn[buf].view == view) then
     drawn[buf] = { analysis = analysis, view = view }
     for _, range in ipairs(ranges) do
-      marks.sync(buf, namespace, range, marks_of(buf, analysis, range, key_cells))
+      marks.sync(buf, namespace, range, marks_in_range(buf, analysis, range, key_cells))
     end
   end
 end
@@ -175,26 +175,26 @@ end
 
 ---Call this when the cursor has moved, or a window has scrolled or changed.
 ---@param buf integer
-function M.follow(buf)
+function M.update(buf)
   local analysis = analyses.latest(buf)
   if analysis and not analyses.pending_edits(buf) then
     draw_marks(buf, analysis)
-    require("perseus.request.folds").follow(buf, analysis)
+    require("perseus.request.folds").update(buf, analysis)
   end
-  require("perseus.request.comment").follow(buf)
-  require("perseus.request.notes").follow(buf)
+  require("perseus.request.comment").update(buf)
+  require("perseus.request.notes").update(buf)
 end
 
 ---@param buf integer
 ---@param analysis perseus.Analysis
 function M.draw(buf, analysis)
-  require("perseus.request.colours").follow(buf, analysis.body)
+  require("perseus.request.colours").update(buf, analysis.body)
   M.set_diagnostics(buf, analysis)
-  M.follow(buf)
+  M.update(buf)
   results.draw(buf, analysis.results)
   require("perseus.request.winbar").draw_all(buf)
   require("perseus.request.hint").draw(buf)
-  require("perseus.request.toggle_key").follow(buf)
+  require("perseus.request.toggle_key").update(buf)
   require("perseus.request.hidden_notes").find_lost(buf, function()
     require("perseus.request.notes").redraw(buf)
   end)

@@ -23,7 +23,7 @@ end
 ---If an edit changes only the start of a line, as a toggle does, applies it so that the line keeps its marks.
 ---@param buf integer
 ---@param edit perseus.LineEdit
----@return boolean is_made
+---@return boolean is_applied
 local function change_start(buf, edit)
   local old = edit["end"] == edit.start + 1
     and vim.api.nvim_buf_get_lines(buf, edit.start, edit["end"], false)[1]
@@ -36,10 +36,10 @@ local function change_start(buf, edit)
   return true
 end
 
----Makes an edit as one undo step.
+---Applies an edit as one undo step.
 ---@param buf integer
 ---@param edited perseus.EditResult
-function M.make(buf, edited)
+function M.apply(buf, edited)
   -- Setting this option starts a new undo step.
   vim.bo[buf].undolevels = vim.bo[buf].undolevels
   for index = #edited.edits, 1, -1 do
@@ -60,10 +60,10 @@ function M.make(buf, edited)
   end
 end
 
----Asks the host for an edit of the current buffer, and makes it.
+---Asks the host for an edit of the current buffer, and applies it.
 ---@param method string
 ---@param extra? table
-function M.apply(method, extra)
+function M.request(method, extra)
   local buf = vim.api.nvim_get_current_buf()
   if not M.is_editable(buf) then
     return
@@ -76,14 +76,14 @@ function M.apply(method, extra)
   elseif vim.b[buf].changedtick ~= tick or buf ~= vim.api.nvim_get_current_buf() then
     return
   end
-  M.make(buf, edited)
+  M.apply(buf, edited)
   if edited.notice then
     notify.info(edited.notice)
   end
 end
 
 function M.toggle_operator()
-  M.apply("edit.toggle", { first = vim.fn.line("'[") - 1, last = vim.fn.line("']") - 1 })
+  M.request("edit.toggle", { first = vim.fn.line("'[") - 1, last = vim.fn.line("']") - 1 })
 end
 
 ---Runs as an operator, so that `.` repeats it.
@@ -94,7 +94,7 @@ function M.toggle()
 end
 
 function M.switch_source()
-  M.apply("edit.source")
+  M.request("edit.source")
 end
 
 ---One level of indentation in a body.
@@ -111,11 +111,11 @@ function M.indent(buf)
 end
 
 function M.format()
-  M.apply("edit.format", { indent = M.indent(0) })
+  M.request("edit.format", { indent = M.indent(0) })
 end
 
 function M.fill()
-  M.apply("edit.fill")
+  M.request("edit.fill")
 end
 
 return M

@@ -25,13 +25,13 @@ function M.attach(invocation)
   if not buf or not edit.is_editable(buf, true) then
     return
   elseif invocation.argument then
-    return edit.apply("edit.attach", { file = require("perseus.paths").absolute(invocation.argument) })
+    return edit.request("edit.attach", { file = require("perseus.paths").absolute(invocation.argument) })
   end
   require("perseus.host").request("project.files", buffer.origin(buf), function(project)
     require("perseus.ui.prompt").select("Attach a file", project.files, nil, function(file)
       if window.shows(win, buf) then
         vim.api.nvim_set_current_win(win)
-        edit.apply("edit.attach", { file = vim.fs.joinpath(project.root, file) })
+        edit.request("edit.attach", { file = vim.fs.joinpath(project.root, file) })
       end
     end)
   end)

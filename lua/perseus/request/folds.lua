@@ -63,7 +63,7 @@ end
 
 ---@param buf integer
 ---@param analysis perseus.Analysis It must match the current text.
-function M.follow(buf, analysis)
+function M.update(buf, analysis)
   for _, win in ipairs(vim.fn.win_findbuf(buf)) do
     local wanted = { buf = buf, replacements = analyses.replacements(buf) }
     if not vim.wo[win].diff and not vim.deep_equal(folded[win], wanted) and vim.fn.mode():match("^[ni]") then

@@ -20,7 +20,7 @@ local cut_from ---@type integer?
 
 ---@param texts string[]
 ---@return perseus.TrackedLine[]
-local function stored_lines(texts)
+local function to_tracked_lines(texts)
   return vim.tbl_map(function(text)
     return { text = text }
   end, texts)
@@ -60,7 +60,7 @@ local function on_lines(buf, state, first, old_end, new_end)
   end
   local texts = vim.api.nvim_buf_get_lines(buf, first, new_end, false)
   if state.is_replacing then
-    return identity.splice(present, first, old_end, stored_lines(texts))
+    return identity.splice(present, first, old_end, to_tracked_lines(texts))
   end
   identity.record_edit(state.lines, first, old_end, texts, state.edit_kind)
   if new_end > old_end then
@@ -87,7 +87,7 @@ end
 ---Starts tracking a buffer, with no hidden notes yet.
 ---@param buf integer
 function M.attach(buf)
-  local present = stored_lines(vim.api.nvim_buf_get_lines(buf, 0, -1, false))
+  local present = to_tracked_lines(vim.api.nvim_buf_get_lines(buf, 0, -1, false))
   local state = { lines = { present = present, removed = {}, clock = 0, noted_texts = {} }, snapshots = {} }
   states[buf] = state
   vim.api.nvim_buf_attach(buf, false, {
@@ -132,7 +132,7 @@ end
 
 ---@param state perseus.HiddenNotes
 ---@param note perseus.RowNote An empty one removes the row's note.
-local function set(state, note)
+local function set_note(state, note)
   local present = state.lines.present
   present[note.line + 1] = {
     text = present[note.line + 1].text,
@@ -147,7 +147,7 @@ end
 function M.set_all(buf, notes)
   for _, note in ipairs(notes) do
     if (M.at(buf, note.line) or "") ~= note.text then
-      set(states[buf], note)
+      set_note(states[buf], note)
       states[buf].snapshots = {}
     end
   end
@@ -178,7 +178,7 @@ function M.replace(buf, start, lines, notes, write)
   assert(is_written, problem)
   state.lines.removed = {}
   for _, note in ipairs(hidden) do
-    set(state, note)
+    set_note(state, note)
   end
   vim.list_extend(state.snapshots, { before, copy_of(state.lines) })
   state.snapshots = vim.list_slice(state.snapshots, math.max(#state.snapshots - MAX_SNAPSHOTS, 0) + 1)
@@ -268,7 +268,7 @@ function M.find_lost(buf, on_found)
       local list, index = lost[match[2] + 1].list, lost[match[2] + 1].index
       local note = list[index].note
       if note and not M.at(buf, match[1]) then
-        set(state, { line = match[1], section = note.section, text = note.text })
+        set_note(state, { line = match[1], section = note.section, text = note.text })
         list[index] =
           { text = list[index].text, moved_note = { row = lost[match[2] + 1].note.row, note = note } }
       end
@@ -280,7 +280,7 @@ end
 ---The buffer's lines with the hidden notes put back.
 ---@param buf integer
 ---@return string[]? lines Nil if no note is hidden, or the host fails.
-function M.whole_lines(buf)
+function M.lines_with_notes(buf)
   local notes = M.params(buf)
   if notes and #notes.placed > 0 then
     local whole, err = require("perseus.host").wait("notes.whole_text", buffer.params(buf, { notes = notes }))

@@ -16,20 +16,20 @@ local function listen(buf)
   local draw = require("perseus.request.draw")
   local group = vim.api.nvim_create_augroup("perseus.request." .. buf, {})
   local on = buffer.autocmds(buf, group)
-  on({ "CursorMoved", "CursorMovedI", "WinEnter", "ModeChanged" }, draw.follow)
-  on("ModeChanged", comment.prepare)
+  on({ "CursorMoved", "CursorMovedI", "WinEnter", "ModeChanged" }, draw.update)
+  on("ModeChanged", comment.on_mode_change)
   -- Any window may be the one that has scrolled.
   vim.api.nvim_create_autocmd("WinScrolled", {
     group = group,
     callback = function()
-      draw.follow(buf)
+      draw.update(buf)
     end,
   })
   vim.api.nvim_create_autocmd("OptionSet", {
     group = group,
     pattern = "diff",
     callback = vim.schedule_wrap(function()
-      return groups[buf] and require("perseus.request.notes").follow(buf)
+      return groups[buf] and require("perseus.request.notes").update(buf)
     end),
   })
   on({ "CursorMoved", "CursorMovedI", "InsertLeave", "WinEnter", "BufEnter", "WinResized" }, hint.draw)
@@ -42,14 +42,14 @@ local function listen(buf)
   on({ "BufEnter", "FocusGained" }, analysis.refresh)
   on("BufWinEnter", function()
     window.prepare(vim.api.nvim_get_current_win())
-    draw.follow(buf)
+    draw.update(buf)
   end)
   on("BufWritePre", function(_, event)
     require("perseus.user_edit").report_request(buf, event.match)
   end)
   on("BufUnload", M.detach)
   groups[buf] = group
-  winbar.keep(buf)
+  winbar.attach(buf)
 end
 
 ---@param buf integer
@@ -71,12 +71,12 @@ function M.attach(buf)
   analysis.start(buf)
   toggle_key.attach("request", buf)
   require("perseus.lsp").attach(buf)
-  M.announce(buf)
+  M.fire_open_event(buf)
 end
 
 ---Fires `PerseusOpen` once the text has loaded.
 ---@param buf integer
-function M.announce(buf)
+function M.fire_open_event(buf)
   vim.schedule(function()
     if groups[buf] and buffer.holds_request(buf) then
       vim.api.nvim_exec_autocmds("User", { pattern = "PerseusOpen", data = { buf = buf }, modeline = false })

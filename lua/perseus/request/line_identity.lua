@@ -25,7 +25,7 @@ local M = {}
 ---@param line perseus.TrackedLine
 ---@param fields table
 ---@return perseus.TrackedLine
-local function with(line, fields)
+local function copy_with(line, fields)
   return vim.tbl_extend("force", line, fields)
 end
 
@@ -39,11 +39,11 @@ end
 ---@param text string
 ---@param time integer
 ---@return perseus.TrackedLine
-local function retyped(line, text, time)
+local function change_text(line, text, time)
   local row = line.row or line.text
   local keeps_row = M.is_blank(text) or vim.endswith(text, vim.trim(row))
   return line.text == text and line
-    or with(line, { text = text, row = keeps_row and row or text, removed_at = time })
+    or copy_with(line, { text = text, row = keeps_row and row or text, removed_at = time })
 end
 
 ---Groups the indexes of the wanted lines by text. Each list is reversed, so `table.remove` gives the first.
@@ -171,16 +171,16 @@ end
 ---@param lines perseus.TrackedLines
 ---@param deleted perseus.TrackedLine[]
 ---@param recent [integer, integer]
-local function remove(lines, deleted, recent)
+local function record_deleted(lines, deleted, recent)
   local find_copy, gone = copy_finder(lines, recent), {}
   for _, line in ipairs(deleted) do
     local text = M.is_blank(line.text) and line.note and line.row or line.text
-    local row = text == line.text and line or with(line, { text = text })
+    local row = text == line.text and line or copy_with(line, { text = text })
     local copy = find_copy(row)
     if copy then
       lines.present[copy] = row
     elseif not M.is_blank(text) then
-      table.insert(gone, with(row, { removed_at = lines.clock }))
+      table.insert(gone, copy_with(row, { removed_at = lines.clock }))
     end
   end
   -- Reversed, so that lines with the same text come back in their order.
@@ -227,7 +227,7 @@ function M.record_edit(lines, first, last, texts, kind)
   for index, text in ipairs(texts) do
     local origin = origins[index]
     if origin then
-      new[index], stays[origin] = retyped(old[origin], text, lines.clock), true
+      new[index], stays[origin] = change_text(old[origin], text, lines.clock), true
     else
       new[index] = table.remove(lines.removed[text] or {}) or { text = text, added_at = lines.clock }
     end
@@ -246,7 +246,7 @@ function M.record_edit(lines, first, last, texts, kind)
     deleted[#deleted + 1] = not stays[index] and line or nil
   end
   if #deleted > 0 then
-    remove(lines, deleted, { recent[1] + shift, recent[2] + shift })
+    record_deleted(lines, deleted, { recent[1] + shift, recent[2] + shift })
   end
   lines.last_added = { first + 1, first + #new }
 end

@@ -38,7 +38,7 @@ function M.hover()
     return notify.info("No {{variable}} or documented field under the cursor.")
   end
   local lines = vim.split(found.contents.value, "\r?\n")
-  local show = found.contents.kind == "markdown" and float.peek_markdown or float.peek
+  local show = found.contents.kind == "markdown" and float.show_markdown or float.show_at_cursor
   show(lines)
 end
 

@@ -26,7 +26,7 @@ end
 ---@param line integer
 ---@param options table
 ---@return perseus.Mark
-function M.of(line, options)
+function M.create(line, options)
   return {
     line = line,
     appearance = vim.json.encode(options),

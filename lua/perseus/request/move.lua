@@ -7,7 +7,7 @@ local M = {}
 ---@return perseus.Analysis analysis
 ---@return integer line
 ---@return integer column
-local function here()
+local function analysis_at_cursor()
   local cursor = vim.api.nvim_win_get_cursor(0)
   return analyses.current(vim.api.nvim_get_current_buf()), cursor[1] - 1, cursor[2]
 end
@@ -17,7 +17,7 @@ function M.enter()
   if not require("perseus.buffer").holds_request(vim.api.nvim_get_current_buf()) then
     return false
   end
-  local analysis, line = here()
+  local analysis, line = analysis_at_cursor()
   if analysis.body and analysis.body.headerLine == line then
     require("perseus.request.body_menu").choose()
   else
@@ -27,7 +27,7 @@ end
 
 ---@param step integer
 local function go_to_section(step)
-  local analysis, line = here()
+  local analysis, line = analysis_at_cursor()
   local sections = analysis.sections
   if #sections > 0 then
     local target = sections[(analyses.section_at(analysis, line) - 1 + step * vim.v.count1) % #sections + 1]
@@ -75,7 +75,7 @@ local function step_field(step)
   if is_typing and (vim.fn.pumvisible() == 1 or vim.snippet.active()) then
     return false
   end
-  local analysis, line, column = here()
+  local analysis, line, column = analysis_at_cursor()
   local row = rows.at(analysis, line)
   if is_typing and step == 1 and finish_key(analysis, line) then
     return true

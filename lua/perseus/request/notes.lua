@@ -26,7 +26,7 @@ local views = {} ---@type table<integer, perseus.NotesView>
 ---@param text string
 ---@param width integer
 ---@return string[]
-local function wrapped(text, width)
+local function wrap(text, width)
   local lines = {}
   for paragraph in vim.gsplit(text:gsub("[\r%z]", ""):gsub("\t", " "), "\n") do
     local line, cells = "", 0
@@ -62,9 +62,9 @@ end
 ---@param width integer
 ---@param max_lines number
 ---@return perseus.Mark
-local function mark_of(line, text, width, max_lines)
+local function note_mark(line, text, width, max_lines)
   local function options()
-    local lines, shown = wrapped(text, math.max(width - #INDENT, 10)), {}
+    local lines, shown = wrap(text, math.max(width - #INDENT, 10)), {}
     if #lines > max_lines then
       local more = ("… %d more lines"):format(#lines - max_lines + 1)
       lines = vim.list_extend(vim.list_slice(lines, 1, max_lines - 1), { more })
@@ -85,14 +85,14 @@ local function draw_all(buf, analysis, width)
     local range, wanted = window.nearby_lines(win, analysis), {}
     for row in rows.from(analysis, range.first, range.last) do
       local note = note_of(buf, row)
-      wanted[#wanted + 1] = note and mark_of(row.line, note, width, math.huge)
+      wanted[#wanted + 1] = note and note_mark(row.line, note, width, math.huge)
     end
     marks.sync(buf, namespace, range, wanted)
   end
 end
 
 ---@param buf integer
-function M.follow(buf)
+function M.update(buf)
   local analysis, win = analyses.latest(buf), vim.fn.bufwinid(buf)
   if not (hidden.is_attached(buf) and analysis) or analyses.pending_edits(buf) or win == -1 then
     return
@@ -113,7 +113,7 @@ function M.follow(buf)
   end
   local note = note_of(buf, rows.at(analysis, line))
   local mark = note
-    and mark_of(line, note, width, math.max(math.floor(vim.api.nvim_win_get_height(win) / 2), 2))
+    and note_mark(line, note, width, math.max(math.floor(vim.api.nvim_win_get_height(win) / 2), 2))
   marks.sync(buf, namespace, { first = 0, last = math.huge }, { mark })
   if mark and is_current and has_moved then
     window.make_room_below(#mark.options().virt_lines)
@@ -126,7 +126,7 @@ function M.redraw(buf)
   if views[buf] then
     views[buf].view = nil
   end
-  M.follow(buf)
+  M.update(buf)
 end
 
 function M.toggle()
@@ -156,7 +156,7 @@ function M.edit()
   local lines = vim.tbl_map(function(text)
     return (text == "" and note) and "//" or "// " .. text
   end, vim.split(note or "", "\n"))
-  edit.make(buf, { edits = { { start = line, ["end"] = line, lines = lines } }, cursor = { line, 3 } })
+  edit.apply(buf, { edits = { { start = line, ["end"] = line, lines = lines } }, cursor = { line, 3 } })
   if not note then
     vim.cmd("startinsert!")
   end
@@ -166,7 +166,7 @@ end
 ---@param buf integer
 local function put_into_text(buf)
   if not buffer.is_virtual(buf) then
-    local lines = hidden.whole_lines(buf)
+    local lines = hidden.lines_with_notes(buf)
     hidden.detach(buf)
     M.clear(buf)
     if lines then
@@ -181,7 +181,7 @@ end
 local function add_to_copy(buf, event)
   local is_request_file = vim.endswith(event.match, ".perseus")
     and not require("perseus.paths").is_url(event.match)
-  local lines = is_request_file and hidden.whole_lines(buf)
+  local lines = is_request_file and hidden.lines_with_notes(buf)
   local problem = lines and require("perseus.replace_file")(event.match, table.concat(lines, "\n") .. "\n")
   if problem then
     local message = "%s was written without the notes of its rows (%s). Fix that, then write it again."

@@ -27,11 +27,11 @@ function M.draw(buf, results)
     if result.isInherited then
       inherited[result.line] = vim.list_extend(inherited[result.line] or {}, { chunks })
     else
-      table.insert(wanted, marks.of(result.line, { virt_text = chunks }))
+      table.insert(wanted, marks.create(result.line, { virt_text = chunks }))
     end
   end
   for line, lines in pairs(inherited) do
-    table.insert(wanted, marks.of(line, { virt_lines = lines }))
+    table.insert(wanted, marks.create(line, { virt_lines = lines }))
   end
   marks.sync(buf, namespace, { first = 0, last = math.huge }, wanted)
 end

@@ -3,7 +3,7 @@ local M = {}
 
 ---@param page perseus.RowPage
 ---@return perseus.Row[]
-local function rows_of(page)
+local function decode_rows(page)
   if type(page.rows) == "string" then
     page.rows = vim.json.decode(page.rows)
   end
@@ -16,7 +16,7 @@ end
 ---@return integer index
 local function locate(analysis, line)
   for number, page in ipairs(analysis.pages) do
-    for index, row in ipairs(page.last >= line and rows_of(page) or {}) do
+    for index, row in ipairs(page.last >= line and decode_rows(page) or {}) do
       if row.line >= line then
         return number, index
       end
@@ -33,7 +33,7 @@ end
 function M.from(analysis, line, last)
   local number, index = locate(analysis, line)
   return function()
-    local page = analysis.pages[number] and rows_of(analysis.pages[number])
+    local page = analysis.pages[number] and decode_rows(analysis.pages[number])
     local row = page and page[index]
     if row and (row.note or row.line) <= (last or math.huge) then
       number, index = index == #page and number + 1 or number, index % #page + 1
@@ -48,7 +48,7 @@ end
 function M.before(analysis, line)
   local number, index = locate(analysis, line)
   local page = analysis.pages[index > 1 and number or number - 1]
-  return page and rows_of(page)[index > 1 and index - 1 or #rows_of(page)]
+  return page and decode_rows(page)[index > 1 and index - 1 or #decode_rows(page)]
 end
 
 ---The row that is on a line, or whose note is on it.
@@ -76,7 +76,7 @@ end
 function M.range_around(analysis, line, count)
   local pages, number = analysis.pages, locate(analysis, line)
   number = math.min(number, #pages)
-  local margin = #pages > 1 and math.ceil(count / #rows_of(pages[1])) or 1
+  local margin = #pages > 1 and math.ceil(count / #decode_rows(pages[1])) or 1
   local above, below = pages[number - margin - 1], number + margin
   return above and above.last + 1 or 0, below < #pages and pages[below].last or math.huge
 end

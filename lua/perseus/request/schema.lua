@@ -12,15 +12,15 @@ local POLLED_LINES = 500
 local timer ---@type uv.uv_timer_t?
 local polls = 0
 
----@return integer[] bufs The buffers on screen that have a schema.
-local function watched()
+---@return integer[] bufs Only those on screen.
+local function buffers_with_schema()
   return vim.tbl_filter(function(buf)
     return vim.tbl_get(analyses.latest(buf) or {}, "schema") ~= nil
   end, vim.fn.tabpagebuflist())
 end
 
 local function poll()
-  local bufs = watched()
+  local bufs = buffers_with_schema()
   if #bufs == 0 and timer then
     timer:stop()
   end

@@ -46,7 +46,7 @@ end
 ---The caller must report every change of the buffer to `on_change`.
 ---@param buf integer
 ---@return string
-function M.of(buf)
+function M.get(buf)
   local text = patch(buf) or require("perseus.buffer").text(buf)
   cache[buf] = #text >= LARGE_BYTES and { text = text, head = math.huge, tail = math.huge } or nil
   return text

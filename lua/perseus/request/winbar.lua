@@ -1,3 +1,4 @@
+-- The winbar of a request, a script or an environment.
 local analyses = require("perseus.request.analysis")
 local buffer = require("perseus.buffer")
 local winbar = require("perseus.ui.winbar")
@@ -65,8 +66,8 @@ function M.draw_all(buf)
 end
 
 ---@param buf integer
-function M.keep(buf)
-  winbar.keep(buf, M.draw)
+function M.attach(buf)
+  winbar.attach(buf, M.draw)
 end
 
 return M

@@ -9,7 +9,7 @@ local M = {}
 
 ---@param step integer
 local function cycle(step)
-  local entry = view.entry()
+  local entry = view.expect_entry()
   if entry then
     local views, options = view.shown.summary.views, view.shown.options
     local name = views[(vim.fn.index(views, options.view or "Body") + step) % #views + 1]
@@ -27,13 +27,13 @@ end
 
 ---If the response replaced a run's results, shows those again.
 function M.close()
-  if not (vim.w.perseus_covers_run and require("perseus.run").back() ~= false) then
+  if not (vim.w.perseus_replaced_run and require("perseus.run").back() ~= false) then
     require("perseus.ui.window").close()
   end
 end
 
 function M.toggle_raw()
-  local entry = view.entry()
+  local entry = view.expect_entry()
   if entry then
     view.load(entry, { raw = not view.shown.options.raw })
   end
@@ -59,7 +59,7 @@ end
 
 ---@param invocation? perseus.Invocation
 function M.save(invocation)
-  local entry = view.entry()
+  local entry = view.expect_entry()
   if entry and invocation and invocation.argument then
     write(entry, invocation.argument, invocation.bang)
   elseif entry then
@@ -75,7 +75,7 @@ function M.save(invocation)
 end
 
 function M.open()
-  local entry = view.entry()
+  local entry = view.expect_entry()
   if entry then
     host.request("response.save", entry, function(saved)
       local problem = require("perseus.ui.browser").open_file(saved.file)
@@ -88,7 +88,7 @@ end
 
 ---@param invocation perseus.Invocation
 function M.store_example(invocation)
-  local entry, sync = view.entry(), require("perseus.document.sync")
+  local entry, sync = view.expect_entry(), require("perseus.document.sync")
   if entry then
     local open = sync.snapshot()
     local params = vim.tbl_extend("force", entry, { name = invocation.argument, open = open })

@@ -47,10 +47,10 @@ local function add_row(buf, params)
     if vim.b[buf].changedtick ~= tick then
       return notify.error("The request changed in the meantime. Try again.")
     end
-    edit.make(buf, added)
+    edit.apply(buf, added)
     require("perseus.request.analysis").refresh_all()
     local is_unseen = #added.edits > 0 and #vim.fn.win_findbuf(buf) == 0
-    notify.done(
+    notify.result(
       added.message .. (is_unseen and (" (unsaved, in buffer %d)"):format(buf) or ""),
       added.notices
     )

@@ -18,7 +18,7 @@ local YANK_WAIT_MS = 200
 ---@return table? params Nil unless the window shows a complete response.
 local function position_in(win)
   local drawn = view.drawn
-  if not (drawn and drawn.entry and vim.b[vim.api.nvim_win_get_buf(win)].perseus_keys == "response") then
+  if not (drawn and drawn.entry and vim.b[vim.api.nvim_win_get_buf(win)].perseus_kind == "response") then
     return nil
   end
   local line, column = unpack(vim.api.nvim_win_get_cursor(win))
@@ -34,7 +34,7 @@ end
 ---@param on_result fun(result: table, entry: perseus.HistoryEntry)
 ---@return integer? call
 local function ask_at_cursor(method, on_result)
-  local params = view.entry() and position_in(vim.api.nvim_get_current_win())
+  local params = view.expect_entry() and position_in(vim.api.nvim_get_current_win())
   if not params then
     return view.shown and view.shown.entry and notify.info("Put the cursor on a value in the response first.")
   end
@@ -74,7 +74,7 @@ end
 local is_asking = false
 
 ---Updates the path in the current window's winbar. One lookup runs at a time, however fast the cursor moves.
-function M.follow()
+function M.update()
   local win = vim.api.nvim_get_current_win()
   local params = not is_asking and position_in(win)
   if not params then
@@ -88,7 +88,7 @@ function M.follow()
       view.set_path(win, not err and found.path or nil)
     end
     if view.drawn ~= drawn or not vim.deep_equal(params, position_in(vim.api.nvim_get_current_win())) then
-      M.follow()
+      M.update()
     end
   end)
 end

@@ -10,7 +10,7 @@ local PAUSE_MS = 60
 
 ---@param text string?
 ---@return string? filter Nil if the text selects the whole body.
-local function filter_of(text)
+local function parse_filter(text)
   text = vim.trim(text or "")
   return not text:match("^%$?%.?$") and text or nil
 end
@@ -18,7 +18,7 @@ end
 ---Without an argument, shows the whole body again.
 ---@param invocation perseus.Invocation
 function M.set(invocation)
-  local entry = view.entry()
+  local entry = view.expect_entry()
   if entry then
     view.load(entry, { filter = invocation.argument }, { purpose = "choose" })
   end
@@ -53,7 +53,7 @@ end
 
 ---Asks for a filter. One that fails or finds nothing while it is half typed leaves the last result in place.
 function M.ask()
-  local entry = view.entry()
+  local entry = view.expect_entry()
   if not entry then
     return
   end
@@ -61,7 +61,7 @@ function M.ask()
   local options, drawn = view.shown.options, view.drawn
   local typed, is_open = options.filter, true
 
-  ---A response that arrives meanwhile takes the window.
+  ---Another response may have replaced this one in the meantime.
   local function is_current()
     return vim.tbl_get(view.shown, "entry", "id") == entry.id
   end
@@ -82,7 +82,7 @@ function M.ask()
   end
 
   local group = watch_prompt(function(text)
-    local filter = filter_of(text)
+    local filter = parse_filter(text)
     if filter ~= typed then
       typed = filter
       vim.defer_fn(function()
@@ -93,13 +93,13 @@ function M.ask()
     end
   end)
 
-  prompt.value("Filter (JSONPath or jq): ", false, function(text)
+  prompt.input_or_empty("Filter (JSONPath or jq): ", false, function(text)
     is_open = false
     pcall(vim.api.nvim_del_augroup_by_id, group)
     if not text then
       return is_current() and restore()
     end
-    view.load(view.shown.entry or entry, { filter = filter_of(text) }, {
+    view.load(view.shown.entry or entry, { filter = parse_filter(text) }, {
       purpose = "choose",
       on_error = function(err)
         notify.error(err.message)

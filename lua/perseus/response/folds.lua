@@ -47,7 +47,7 @@ local function make_batch(win)
   local from, to = made[win] + 1, math.min(made[win] + BATCH_FOLDS, #firsts)
   made[win] = to
   if from == 1 and to > 0 then
-    -- Any higher, and `zm` would seem to do nothing.
+    -- With a higher 'foldlevel', the first `zm` would close nothing.
     window.set_options(win, { foldlevel = depth })
   end
   -- After `zM`, the folds that arrive later are closed too.
@@ -67,7 +67,7 @@ end
 
 ---Gives each window of the buffer the folds that it lacks, a batch at a time.
 ---@param buf integer
-local function catch_up(buf)
+local function add_missing(buf)
   local is_done = true
   for _, win in ipairs(vim.fn.win_findbuf(buf)) do
     if made[win] ~= #firsts and not vim.wo[win].diff then
@@ -78,7 +78,7 @@ local function catch_up(buf)
     is_scheduled = true
     vim.defer_fn(function()
       is_scheduled = false
-      catch_up(buf)
+      add_missing(buf)
     end, 0)
   end
   while is_done and #waiting > 0 do
@@ -109,11 +109,11 @@ function M.add(buf, folds, on_made)
     firsts[#firsts + 1], lasts[#lasts + 1], summaries[fold[1]] = fold[1], fold[2], fold[3]
   end
   if not is_scheduled then
-    catch_up(buf)
+    add_missing(buf)
   end
 end
 
----Takes the fold options back, which a user's autocommands may have set for the filetype or the window.
+---Resets the fold options, which a user's autocommands may have set for the filetype or the window.
 ---@param buf integer
 function M.restore(buf)
   for _, win in ipairs(vim.fn.win_findbuf(buf)) do
@@ -123,7 +123,7 @@ function M.restore(buf)
       window.set_options(win, { foldtext = OPTIONS.foldtext })
     end
   end
-  catch_up(buf)
+  add_missing(buf)
 end
 
 ---Call this when the current window starts to show the buffer. Neovim gives it the folds of some earlier text.

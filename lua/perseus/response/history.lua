@@ -14,7 +14,7 @@ local M = {}
 ---@param on_list fun(list: perseus.HistoryItem[]) Newest first.
 local function list(on_list)
   local buf = vim.api.nvim_get_current_buf()
-  local entry = vim.b[buf].perseus_keys == "response" and view.shown and view.shown.entry or {}
+  local entry = vim.b[buf].perseus_kind == "response" and view.shown and view.shown.entry or {}
   host.request(
     "history.list",
     require("perseus.buffer").origin(buf, { root = entry.root, run = entry.run }),
@@ -29,15 +29,15 @@ end
 
 ---@param item perseus.HistoryItem
 ---@return string
-local function time_of(item)
+local function format_time(item)
   local is_today = os.date("%F", item.time) == os.date("%F")
   return os.date(is_today and "%H:%M:%S" or "%b %d %H:%M", item.time)
 end
 
 ---@param item perseus.HistoryItem
 ---@return string
-local function label_of(item)
-  return ("%s  %s  %s"):format(time_of(item), item.summary.label, item.summary.name)
+local function picker_label(item)
+  return ("%s  %s  %s"):format(format_time(item), item.summary.label, item.summary.name)
 end
 
 ---@param entries perseus.HistoryItem[]
@@ -61,7 +61,7 @@ local function step(offset)
     end
     local keeps_view = vim.list_contains(entries[target].summary.views, options.view)
     view.load(entries[target].entry, { view = keeps_view and options.view or nil, raw = options.raw })
-    notify.status(("%d of %d  %s"):format(target, #entries, label_of(entries[target])), false)
+    notify.status(("%d of %d  %s"):format(target, #entries, picker_label(entries[target])), false)
   end)
 end
 
@@ -75,7 +75,7 @@ end
 
 function M.pick()
   list(function(entries)
-    require("perseus.ui.prompt").select("Responses", entries, label_of, function(item)
+    require("perseus.ui.prompt").select("Responses", entries, picker_label, function(item)
       view.load(item.entry, {})
     end)
   end)
@@ -86,15 +86,15 @@ end
 ---@param command string Opens its window.
 local function show_side(item, page, command)
   local pages = require("perseus.ui.page")
-  local buf = pages.create()
+  local buf = pages.create_buffer()
   pages.put(buf, page)
   -- The name contains no text from a user or server, since a status line may evaluate it.
-  vim.api.nvim_buf_set_name(buf, ("perseus://diff/%d/Response at %s"):format(buf, time_of(item)))
+  vim.api.nvim_buf_set_name(buf, ("perseus://diff/%d/Response at %s"):format(buf, format_time(item)))
   vim.cmd(("%s %d"):format(command, buf))
   -- No 'filetype': image plugins would download what the text names.
   vim.bo[buf].syntax = page.filetype
   vim.cmd.diffthis()
-  require("perseus.ui.winbar").set(vim.api.nvim_get_current_win(), { { text = label_of(item) } })
+  require("perseus.ui.winbar").set(vim.api.nvim_get_current_win(), { { text = picker_label(item) } })
   vim.keymap.set("n", "q", function()
     vim.cmd(vim.fn.tabpagenr("$") > 1 and "tabclose" or "diffoff! | silent only | enew")
   end, { buffer = buf, nowait = true })
@@ -107,7 +107,7 @@ function M.diff()
     if #entries == 0 then
       return notify.info("There is no other response to compare with.")
     end
-    require("perseus.ui.prompt").select("Compare with", entries, label_of, function(other)
+    require("perseus.ui.prompt").select("Compare with", entries, picker_label, function(other)
       host.request("response.text", other.entry, function(left)
         host.request("response.text", this.entry, function(right)
           show_side(other, left, "tab sbuffer")

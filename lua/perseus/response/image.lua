@@ -26,8 +26,8 @@ local current ---@type perseus.Image?
 ---@param rows integer
 ---@return integer buf
 ---@return integer float
-local function open_canvas(picture, win, rows)
-  local buf = require("perseus.ui.page").create()
+local function open_image_window(picture, win, rows)
+  local buf = require("perseus.ui.page").create_buffer()
   local float = vim.api.nvim_open_win(buf, false, {
     relative = "win",
     win = win,
@@ -45,11 +45,11 @@ local function open_canvas(picture, win, rows)
 end
 
 ---@type perseus.Viewer
-local function with_snacks(picture, win, rows)
+local function draw_with_snacks(picture, win, rows)
   local image = require("snacks").image
   local buf, line, float = picture.buf, picture.line, -1
   if not image.terminal.env().placeholders then
-    line, buf, float = 1, open_canvas(picture, win, rows)
+    line, buf, float = 1, open_image_window(picture, win, rows)
   end
   -- Only an inline placement leaves the buffer's text and the window's options alone.
   local options = { pos = { line, 0 }, inline = true, max_height = rows }
@@ -66,7 +66,7 @@ local function with_snacks(picture, win, rows)
 end
 
 ---@type perseus.Viewer
-local function with_image_nvim(picture, win, rows)
+local function draw_with_image_nvim(picture, win, rows)
   local image = require("image").from_file(picture.file, {
     window = win,
     buffer = picture.buf,
@@ -103,7 +103,7 @@ local function find_viewer(on_viewer)
       return require("image").from_file
     end)
     if ok and from_file then
-      on_viewer(with_image_nvim)
+      on_viewer(draw_with_image_nvim)
     end
   end
   local is_asked = pcall(function()
@@ -112,7 +112,7 @@ local function find_viewer(on_viewer)
     local function decide()
       local is_known, is_supported = pcall(snacks.image.supports_terminal)
       if is_known and is_supported then
-        return on_viewer(with_snacks)
+        return on_viewer(draw_with_snacks)
       end
       try_image_nvim()
     end
@@ -204,7 +204,7 @@ function M.show(buf, entry, page)
           picture.viewer, picture.file = viewer, saved.file
           redraw()
         end
-        if saved and viewer == with_image_nvim then
+        if saved and viewer == draw_with_image_nvim then
           check_for_image_nvim(saved.file, draw)
         elseif saved then
           draw()

@@ -1,4 +1,4 @@
--- Remembers the last request that was sent and shown, and sends it again as it stands now.
+-- Remembers the last request that was sent and shown, and sends it again with its current text.
 local buffer = require("perseus.buffer")
 local host = require("perseus.host")
 local notify = require("perseus.ui.notify")
@@ -58,7 +58,7 @@ end
 ---Its own buffer, or one in which it was opened again.
 ---@param source perseus.Source
 ---@return integer?
-local function buffer_of(source)
+local function find_buffer(source)
   if is_loaded(source) then
     return source.buf
   end
@@ -95,7 +95,7 @@ function M.resend()
   if not sent then
     return notify.error("Nothing has been sent yet. Send a request with :PerseusSend first.")
   end
-  local before, buf = sent.source, buffer_of(sent.source)
+  local before, buf = sent.source, find_buffer(sent.source)
   if not buf and (before.params.ref or before.params.path) then
     return find_and_send(sent)
   elseif not buf then
@@ -103,7 +103,7 @@ function M.resend()
     return require("perseus.response.send").start({ params = before.params }, { variables = sent.variables })
   end
   buffer.when_loaded(buf, function(loaded, err)
-    local now = not err and sources.of(loaded, 0, vim.tbl_get(before.params, "excerpt", "range"))
+    local now = not err and sources.describe(loaded, 0, vim.tbl_get(before.params, "excerpt", "range"))
     if not now then
       return notify.error(err and err.message or "The last request's buffer no longer holds a request.")
     end

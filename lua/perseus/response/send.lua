@@ -15,24 +15,24 @@ local window = require("perseus.ui.window")
 local M = {}
 
 ---A faster response replaces the previous one without clearing the window first.
-local BLANK_AFTER_MS = 80
+local CLEAR_AFTER_MS = 80
 
----@class (exact) perseus.Sending
+---@class (exact) perseus.ActiveSend
 ---@field shown perseus.Shown
 ---@field timer uv.uv_timer_t
 ---@field id? integer
----@field is_blank? boolean
+---@field is_cleared? boolean
 ---@field is_stream? boolean
 ---@field source? perseus.Source
 ---@field counts? string The message counts of a WebSocket or gRPC call.
 ---@field is_open? boolean It accepts further messages.
 ---@field seconds? integer
 
-local newest ---@type perseus.Sending?
+local newest ---@type perseus.ActiveSend?
 
 ---@param err perseus.Failure
 ---@return perseus.RenderedResponse
-local function not_sent(err)
+local function render_failure(err)
   local summary = {
     name = "",
     label = err.code == "host" and "Failed" or "Not sent",
@@ -41,18 +41,18 @@ local function not_sent(err)
     figures = {},
     views = {},
   }
-  return { summary = summary, page = pages.of({ err.message }, "bad") }
+  return { summary = summary, page = pages.from_lines({ err.message }, "bad") }
 end
 
----@param sending perseus.Sending
-local function blank(sending)
-  if not sending.is_blank then
-    sending.is_blank = true
-    view.put(pages.of({}))
+---@param sending perseus.ActiveSend
+local function clear_once(sending)
+  if not sending.is_cleared then
+    sending.is_cleared = true
+    view.put(pages.from_lines({}))
   end
 end
 
----@param sending perseus.Sending
+---@param sending perseus.ActiveSend
 local function draw_figures(sending)
   local figures = { sending.counts }
   if (sending.seconds or 0) > 0 then
@@ -62,19 +62,19 @@ local function draw_figures(sending)
   view.draw_winbar()
 end
 
----@param sending perseus.Sending
-local function report(sending)
+---@param sending perseus.ActiveSend
+local function report_activity(sending)
   if cancellable.in_progress[sending.id] then
     local time = (sending.seconds or 0) > 0 and (" %d s"):format(sending.seconds) or ""
-    status.report(
+    status.set_activity(
       sending.id,
       sending.is_open and "socket open" or (sending.is_stream and "streaming" or "sending") .. time
     )
   end
 end
 
----@return perseus.Sending
-local function begin()
+---@return perseus.ActiveSend
+local function show_waiting()
   local summary =
     { name = ":Perseus cancel stops it", label = "Waiting…", tone = "warn", figures = {}, views = {} }
   local sending = { shown = { summary = summary, options = {} }, timer = assert(vim.uv.new_timer()) }
@@ -83,13 +83,13 @@ local function begin()
   view.reveal()
   view.draw_winbar()
   sending.timer:start(
-    BLANK_AFTER_MS,
+    CLEAR_AFTER_MS,
     1000,
     vim.schedule_wrap(function()
       sending.seconds = math.floor((vim.uv.now() - started) / 1000)
-      report(sending)
+      report_activity(sending)
       if view.shown == sending.shown then
-        blank(sending)
+        clear_once(sending)
         draw_figures(sending)
       end
     end)
@@ -97,12 +97,12 @@ local function begin()
   return sending
 end
 
----@param sending perseus.Sending
+---@param sending perseus.ActiveSend
 ---@param progress { label: string, lines?: string[], stream?: boolean }
 local function on_progress(sending, progress)
   if view.shown == sending.shown then
     sending.shown.summary.label, sending.is_stream = progress.label, progress.stream
-    blank(sending)
+    clear_once(sending)
     if progress.lines then
       view.append(progress.lines, progress.stream)
     end
@@ -111,7 +111,7 @@ local function on_progress(sending, progress)
 end
 
 ---The host waits for `send.drawn` before it sends more messages.
----@param sending perseus.Sending
+---@param sending perseus.ActiveSend
 ---@param progress perseus.TranscriptProgress
 local function on_messages(sending, progress)
   sending.is_stream, sending.is_open, sending.counts = progress.stream, progress.open, progress.counts
@@ -125,12 +125,12 @@ local function on_messages(sending, progress)
   local summary = sending.shown.summary
   summary.label, summary.tone = progress.label, progress.stream and "good" or "warn"
   summary.name = progress.stream and ":Perseus cancel closes it" or summary.name
-  sending.is_blank = true
-  host.call("send.drawn", { lost = not view.edit(progress) })
+  sending.is_cleared = true
+  host.call("send.drawn", { lost = not view.edit_transcript(progress) })
   draw_figures(sending)
 end
 
----@param sending perseus.Sending
+---@param sending perseus.ActiveSend
 ---@param rendered perseus.RenderedResponse
 local function finish(sending, rendered)
   sending.timer:close()
@@ -155,7 +155,7 @@ local function finish(sending, rendered)
   end)
 end
 
----@class (exact) perseus.SendHow
+---@class (exact) perseus.SendSettings
 ---@field variables? perseus.Variables
 ---@field is_hidden? boolean
 ---@field asks_for_credentials? boolean The user may then choose to save them to .env.
@@ -163,7 +163,7 @@ end
 
 ---@param method string
 ---@param source perseus.Source
----@param how perseus.SendHow
+---@param how perseus.SendSettings
 ---@param done perseus.Callback
 ---@param on_event? fun(event: table)
 ---@return integer id
@@ -172,14 +172,14 @@ local function call_host(method, source, how, done, on_event)
     variables = user_functions.describe(how.variables),
     wantsOutcome = how.on_outcome and true,
     asksForCredentials = how.asks_for_credentials,
-    unsaved = variable_files.unsaved(),
+    unsaved = variable_files.list_unsaved(),
   })
   local id = cancellable.call(method, params, done, on_event)
   user_functions.variables_of_call[id] = how.variables
   return id
 end
 
----@param how perseus.SendHow
+---@param how perseus.SendSettings
 ---@param show? perseus.Callback
 ---@return perseus.Callback done For the call of a send.
 local function on_sent(how, show)
@@ -196,13 +196,13 @@ local function on_sent(how, show)
 end
 
 ---@param source perseus.Source
----@param how perseus.SendHow
+---@param how perseus.SendSettings
 function M.start(source, how)
   if how.is_hidden then
     call_host("send.hidden", source, how, on_sent(how))
     return
   end
-  local sending = begin()
+  local sending = show_waiting()
   local is_request = source.buf and (not source.params.excerpt or source.params.excerpt.isInRequest)
   view.set_source(is_request and source.buf or nil, not is_request and source.params.path or nil)
   sending.source = source
@@ -212,19 +212,19 @@ function M.start(source, how)
     if err and err.code == "usage" then
       forget()
     end
-    finish(sending, err and not_sent(err) or rendered)
+    finish(sending, err and render_failure(err) or rendered)
   end)
   sending.id = call_host("send", source, how, done, function(progress)
     local handle = progress.edits and on_messages or on_progress
     handle(sending, progress)
-    report(sending)
+    report_activity(sending)
   end)
-  report(sending)
+  report_activity(sending)
 end
 
 ---Sends another message if the request's socket is open, and otherwise starts a new send.
 ---@param source perseus.Source
----@param how perseus.SendHow
+---@param how perseus.SendSettings
 function M.send_or_continue(source, how)
   local sending = newest
   if not (sending and sending.is_open and sending.source.buf == source.buf) then
@@ -252,7 +252,7 @@ end
 function M.send(invocation)
   local here, range = vim.api.nvim_get_current_buf(), invocation and invocation.range
   if range or sources.is_markdown(here) and not buffer.holds_request(here) then
-    local source = sources.of(here, vim.fn.line(".") - 1, range and { range[1] - 1, range[2] - 1 })
+    local source = sources.describe(here, vim.fn.line(".") - 1, range and { range[1] - 1, range[2] - 1 })
     return M.send_or_continue(assert(source), { asks_for_credentials = true })
   end
   if vim.b.perseus_resends then
@@ -262,7 +262,7 @@ function M.send(invocation)
   end
   buffer.when_loaded(vim.b.perseus_source or here, function(buf, err)
     if err then
-      return finish(begin(), not_sent(err))
+      return finish(show_waiting(), render_failure(err))
     elseif not buffer.expect_sendable(buf) then
       return
     end
@@ -270,7 +270,7 @@ function M.send(invocation)
     local line = buf == vim.api.nvim_get_current_buf() and vim.fn.line(".") - 1
       or earlier and earlier.buf == buf and earlier.params.line
       or 0
-    M.send_or_continue(assert(sources.of(buf, line)), { asks_for_credentials = true })
+    M.send_or_continue(assert(sources.describe(buf, line)), { asks_for_credentials = true })
   end)
 end
 

@@ -37,7 +37,7 @@ end
 ---@param line integer From 0.
 ---@param range? [integer, integer] The first and last line, from 0.
 ---@return perseus.Source?
-function M.of(buf, line, range)
+function M.describe(buf, line, range)
   if not vim.api.nvim_buf_is_loaded(buf) then
     return nil
   end

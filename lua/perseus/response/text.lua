@@ -68,7 +68,7 @@ end
 
 ---Runs `action` once the buffer holds nothing but its page.
 ---@param action function
-function M.when_clean(action)
+function M.after_deleting(action)
   if stale > 0 then
     table.insert(waiting, action)
   else

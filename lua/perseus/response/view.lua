@@ -42,7 +42,7 @@ local paths = {} ---@type table<integer, string>
 ---The page that the host is rendering, and what was shown before it.
 local loading ---@type { call: integer, asked: perseus.Shown, before: perseus.Shown, is_slow?: boolean }?
 local buf = -1
-local colouring ---@type string?
+local colouring ---@type string? The filetype and syntax that were last set.
 
 ---@param win integer
 local function draw_winbar(win)
@@ -51,14 +51,14 @@ local function draw_winbar(win)
     return
   end
   local summary, options = shown.summary, shown.options
-  local segments = { { text = summary.label, group = highlights.of_tone[summary.tone] } }
+  local segments = { { text = summary.label, group = highlights.tone_groups[summary.tone] } }
   for _, figure in ipairs(summary.figures) do
     table.insert(segments, { text = figure, drop_order = 1 })
   end
   if summary.tests then
     table.insert(
       segments,
-      { text = summary.tests.text, group = highlights.of_tone[summary.tests.tone], drop_order = 2 }
+      { text = summary.tests.text, group = highlights.tone_groups[summary.tests.tone], drop_order = 2 }
     )
   end
   if options.raw and not options.filter and (options.view or "Body") == "Body" then
@@ -74,7 +74,7 @@ local function draw_winbar(win)
   elseif summary.name ~= "" then
     table.insert(segments, { text = winbar.shorten(summary.name, 40), group = "PerseusDim", drop_order = 4 })
   end
-  local back = vim.w[win].perseus_covers_run and keys.hint("response", { { "close", "back" } })
+  local back = vim.w[win].perseus_replaced_run and keys.hint("response", { { "close", "back" } })
   if back and back ~= "" then
     table.insert(segments, { text = back, group = "PerseusDim", drop_order = 2 })
   end
@@ -100,19 +100,19 @@ function M.set_path(win, path)
   end
 end
 
-local function follow_cursor()
+local function update_path()
   -- While a filter is typed, each result is soon replaced.
   if vim.api.nvim_get_current_buf() == buf and vim.fn.getcmdtype() ~= "@" then
-    require("perseus.response.cursor").follow()
+    require("perseus.response.cursor").update()
   end
 end
 
 local function set_up()
-  buf, colouring = pages.create("perseus://response"), nil
+  buf, colouring = pages.create_buffer("perseus://response"), nil
   text.reset()
   folds.clear(buf)
   keys.attach("response", buf)
-  local group = winbar.keep(buf, draw_winbar)
+  local group = winbar.attach(buf, draw_winbar)
   vim.api.nvim_create_autocmd("WinResized", {
     group = group,
     callback = function()
@@ -122,7 +122,7 @@ local function set_up()
     end,
   })
   local on = require("perseus.buffer").autocmds(buf, group)
-  on({ "CursorMoved", "WinEnter" }, follow_cursor)
+  on({ "CursorMoved", "WinEnter" }, update_path)
   on("BufWinEnter", folds.enter)
   on("BufWinLeave", function()
     require("perseus.response.send").stop_stream()
@@ -143,7 +143,7 @@ function M.restore()
   if M.shown and M.shown.entry then
     M.load(M.shown.entry, M.shown.options)
   elseif not M.shown then
-    M.put(pages.of({ "Nothing has been sent yet." }, "dim"))
+    M.put(pages.from_lines({ "Nothing has been sent yet." }, "dim"))
   end
 end
 
@@ -159,12 +159,12 @@ function M.reveal()
   local win, took_over = panel.show(M.buffer())
   if win then
     local is_result = vim.tbl_get(M.shown, "entry", "run")
-    vim.w[win].perseus_covers_run = is_result and (took_over or vim.w[win].perseus_covers_run) or nil
+    vim.w[win].perseus_replaced_run = is_result and (took_over or vim.w[win].perseus_replaced_run) or nil
   end
 end
 
 ---@param page { filetype: string, size?: integer }
-local function colour(page)
+local function set_filetype(page)
   local is_safe = (page.size or 0) <= MAX_FILETYPE_SIZE and vim.list_contains(SAFE_FILETYPES, page.filetype)
   local filetype = is_safe and page.filetype or "perseus_response"
   local wanted = filetype .. " " .. page.filetype
@@ -199,7 +199,7 @@ function M.put(page)
   end
   folds.clear(M.buffer())
   text.put(buf, page)
-  colour(page)
+  set_filetype(page)
   folds.add(buf, page.folds)
   pages.set_banner(buf, page.banner)
 end
@@ -243,7 +243,7 @@ end
 ---Updates a live transcript. Windows that are at the end stay there.
 ---@param progress perseus.TranscriptProgress
 ---@return boolean is_drawn False if the buffer does not hold what the edits expect.
-function M.edit(progress)
+function M.edit_transcript(progress)
   local count = text.count(M.buffer())
   if progress.before > 0 and progress.before ~= count then
     return false
@@ -258,7 +258,7 @@ function M.edit(progress)
     text.put(buf, edit.page, edit.from, edit.to)
   end
   if progress.before == 0 then
-    colour({ filetype = progress.filetype })
+    set_filetype({ filetype = progress.filetype })
     pages.set_banner(buf, progress.banner)
   end
   move_to_end(at_end)
@@ -270,10 +270,10 @@ end
 ---@param on_done fun()
 local function fetch_rest(shown, more, on_done)
   if not more then
-    return text.when_clean(on_done)
+    return text.after_deleting(on_done)
   end
   host.call("response.more", more, function(err, slice)
-    -- A page that is loading may still fail, so the slices go on for as long as theirs is in the buffer.
+    -- The next page may fail to load, so keep fetching slices for as long as this page is in the buffer.
     if err or M.drawn ~= shown or not vim.api.nvim_buf_is_loaded(buf) then
       return on_done()
     end
@@ -313,7 +313,7 @@ function M.present(rendered, options, on_done)
   M.put(rendered.page)
   M.drawn = M.shown
   M.draw_winbar()
-  follow_cursor()
+  update_path()
   if rendered.image then
     require("perseus.response.image").show(buf, rendered.entry, rendered.page)
   end
@@ -340,7 +340,7 @@ function M.stop_loading()
 end
 
 ---@class (exact) perseus.LoadOptions
----@field purpose? "choose"|"preview" A chosen filter holds for the next response. A preview is still being typed.
+---@field purpose? "choose"|"preview" A chosen filter also applies to the next response. A preview is still being typed.
 ---@field on_done? fun() Runs when the whole page is in the buffer.
 ---@field on_error? fun(err: perseus.Failure) Replaces the message.
 
@@ -354,7 +354,7 @@ function M.load(entry, options, how)
   M.stop_loading()
   local before = M.shown
     or { summary = { name = "", label = "", tone = "dim", figures = {}, views = {} }, options = {} }
-  -- Set at once, so that a second key goes on from here.
+  -- Set at once, so that the next key acts on this page.
   local asked = { summary = before.summary, entry = entry, options = options }
   local this = { asked = asked, before = before }
   M.shown, loading = asked, this
@@ -389,7 +389,7 @@ end
 
 ---Returns the displayed response's history entry, or tells the user that there is none.
 ---@return perseus.HistoryEntry?
-function M.entry()
+function M.expect_entry()
   if M.shown and M.shown.entry then
     return M.shown.entry
   end

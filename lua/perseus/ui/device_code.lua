@@ -15,8 +15,11 @@ function M.show(call, prompt)
   M.hide(call)
   -- A message stays in :messages, from where it can be copied.
   require("perseus.ui.notify").info(("Enter %s at %s"):format(prompt.code, prompt.page))
-  windows[call] =
-    require("perseus.ui.float").pin({ "To sign in, open", prompt.page, "and enter " .. prompt.code })
+  windows[call] = require("perseus.ui.float").show_in_corner({
+    "To sign in, open",
+    prompt.page,
+    "and enter " .. prompt.code,
+  })
   require("perseus.ui.browser").open_page(prompt.directPage or prompt.page)
 end
 

@@ -21,7 +21,7 @@ end
 ---@return integer buf
 ---@return fun() close
 function M.show(title, page, at_cursor)
-  local buf, from = pages.create(), vim.api.nvim_get_current_win()
+  local buf, from = pages.create_buffer(), vim.api.nvim_get_current_win()
   pages.put(buf, page)
   local has_notes = #page.banner > 0
     or vim.iter(page.marks):any(function(mark)
@@ -66,7 +66,7 @@ end
 ---@param title string
 ---@param lines string[]
 function M.show_lines(title, lines)
-  M.show(title, pages.of(lines))
+  M.show(title, pages.from_lines(lines))
 end
 
 ---Opens a window that cannot be focused, as high as its wrapped lines.
@@ -74,8 +74,8 @@ end
 ---@param position table
 ---@return integer win
 local function show_passive(lines, position)
-  local buf = pages.create()
-  pages.put(buf, pages.of(lines))
+  local buf = pages.create_buffer()
+  pages.put(buf, pages.from_lines(lines))
   local width = math.max(math.min(widest(lines), vim.o.columns - 4), 1)
   local defaults = { width = width, height = 1, style = "minimal", border = "rounded", focusable = false }
   local win = vim.api.nvim_open_win(buf, false, vim.tbl_extend("force", defaults, position))
@@ -87,13 +87,13 @@ end
 ---Shows lines in the top right corner, until the caller closes the window.
 ---@param lines string[]
 ---@return integer win
-function M.pin(lines)
+function M.show_in_corner(lines)
   return show_passive(lines, { relative = "editor", anchor = "NE", row = 1, col = vim.o.columns })
 end
 
 ---Shows lines at the cursor until it moves.
 ---@param lines string[]
-function M.peek(lines)
+function M.show_at_cursor(lines)
   local win = show_passive(lines, { relative = "cursor", row = 1, col = 0 })
   vim.api.nvim_create_autocmd({ "CursorMoved", "InsertEnter", "BufLeave", "CmdlineEnter" }, {
     once = true,
@@ -105,11 +105,11 @@ end
 
 ---Works like an LSP hover: a second call enters the window, so that long docs can be scrolled.
 ---@param lines string[]
-function M.peek_markdown(lines)
+function M.show_markdown(lines)
   local config = { border = "rounded", focus_id = "perseus.hover", max_width = 80 }
   -- Some builds of Neovim come without the Markdown parser.
   if not pcall(vim.lsp.util.open_floating_preview, lines, "markdown", config) then
-    M.peek(lines)
+    M.show_at_cursor(lines)
   end
 end
 

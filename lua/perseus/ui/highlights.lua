@@ -1,3 +1,4 @@
+-- Defines the highlight groups when it is loaded.
 local M = {}
 
 M.links = {
@@ -20,7 +21,7 @@ M.links = {
 }
 
 ---@type table<perseus.Tone, string>
-M.of_tone = {
+M.tone_groups = {
   key = "PerseusKey",
   title = "PerseusTitle",
   folder = "PerseusFolder",

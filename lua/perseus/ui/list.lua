@@ -16,7 +16,8 @@ function M.select(items, options, on_choice)
   end, items)
   -- Pad a line, so that the window is wide enough for the footer.
   lines[1] = lines[1] .. (" "):rep(vim.api.nvim_strwidth(FOOTER) - vim.api.nvim_strwidth(lines[1]))
-  local buf, close = require("perseus.ui.float").show(options.prompt, require("perseus.ui.page").of(lines))
+  local buf, close =
+    require("perseus.ui.float").show(options.prompt, require("perseus.ui.page").from_lines(lines))
   window.set_options(0, window.MENU)
   window.set_options(0, { wrap = false })
   vim.api.nvim_win_set_config(0, { footer = FOOTER, footer_pos = "right" })

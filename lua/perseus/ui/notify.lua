@@ -18,7 +18,7 @@ end
 
 ---@param level integer
 ---@return fun(message: string)
-local function at(level)
+local function notifier(level)
   return function(message)
     local text = "Perseus: " .. tostring(message):gsub("%c+", " ")
     if area.is_builtin(vim.notify) and area.can_block() then
@@ -32,10 +32,10 @@ local function at(level)
   end
 end
 
-M.info = at(vim.log.levels.INFO)
-M.warn = at(vim.log.levels.WARN)
+M.info = notifier(vim.log.levels.INFO)
+M.warn = notifier(vim.log.levels.WARN)
 
-local report = at(vim.log.levels.ERROR)
+local report = notifier(vim.log.levels.ERROR)
 
 ---An error raised while Lua runs a command would come with a stack trace, so it is shown just after.
 ---@param message string
@@ -57,7 +57,7 @@ end
 ---Shows a result and its notices as one message.
 ---@param message string
 ---@param notices string[]
-function M.done(message, notices)
+function M.result(message, notices)
   local show = #notices > 0 and M.warn or M.info
   show(table.concat({ message, unpack(notices) }, " "))
 end

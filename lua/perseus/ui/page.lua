@@ -11,7 +11,7 @@ local banner_namespace = vim.api.nvim_create_namespace("perseus.banner")
 ---@param lines string[]
 ---@param tone? perseus.Tone
 ---@return perseus.Page
-function M.of(lines, tone)
+function M.from_lines(lines, tone)
   local page = { lines = lines, marks = {}, filetype = "", banner = {} }
   for index, line in ipairs(tone and lines or {}) do
     page.marks[index] = { line = index - 1, from = 0, to = #line, tone = tone }
@@ -22,7 +22,7 @@ end
 ---Creates a buffer for untrusted text, with modelines off. An existing buffer of that name is reused.
 ---@param name? string
 ---@return integer buf
-function M.create(name)
+function M.create_buffer(name)
   local buf = name and vim.fn.bufadd(name) or vim.api.nvim_create_buf(false, true)
   local options = vim.bo[buf]
   options.buftype, options.bufhidden, options.swapfile = "nofile", name and "hide" or "wipe", false
@@ -58,7 +58,7 @@ function M.put(buf, page, first, last)
   end
   M.set_lines(buf, first, last, page.lines)
   for _, mark in ipairs(page.marks) do
-    local group = highlights.of_tone[mark.tone]
+    local group = highlights.tone_groups[mark.tone]
     local options = mark.note and { virt_text = { { mark.note, "PerseusHint" } } }
       or { end_col = mark.to, hl_group = group }
     options.strict = false
@@ -96,7 +96,7 @@ local function draw_banner(buf, banner)
   local width = info and math.max(info.width - info.textoff, 20) or 80
   for _, notice in ipairs(banner) do
     for _, text in ipairs(M.wrap(notice.text, width, 5)) do
-      table.insert(chunks, { text, highlights.of_tone[notice.tone] })
+      table.insert(chunks, { text, highlights.tone_groups[notice.tone] })
     end
   end
   local height = win and vim.api.nvim_win_text_height(win, { end_row = 0 }).all

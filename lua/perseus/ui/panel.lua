@@ -16,7 +16,7 @@ function M.show(buf, options)
     return win, false
   end
   local other_win = vim.iter(vim.api.nvim_tabpage_list_wins(0)):find(function(each)
-    return vim.b[vim.api.nvim_win_get_buf(each)].perseus_keys == OTHER_KIND[vim.b[buf].perseus_keys]
+    return vim.b[vim.api.nvim_win_get_buf(each)].perseus_kind == OTHER_KIND[vim.b[buf].perseus_kind]
       and vim.api.nvim_win_get_config(each).relative == ""
       and not vim.wo[each].winfixbuf
   end)

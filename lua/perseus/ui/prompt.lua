@@ -35,7 +35,7 @@ function M.select(prompt, items, label, on_answer, on_dismiss)
     or vim.ui.select
   -- A long question is also shown in full, so that the user can read what they agree to.
   local is_cut = not is_printed and vim.fn.strdisplaywidth(prompt) > math.min(TITLE_CELLS, vim.o.columns - 4)
-  local whole = is_cut and require("perseus.ui.float").pin({ (prompt:gsub("%c", " ")) })
+  local whole = is_cut and require("perseus.ui.float").show_in_corner({ (prompt:gsub("%c", " ")) })
   choose(items, { prompt = prompt, format_item = label, kind = "perseus" }, function(item, index)
     if whole then
       pcall(vim.api.nvim_win_close, whole, true)
@@ -76,7 +76,7 @@ end
 ---@param is_hidden boolean
 ---@param on_done fun(text: string?)
 ---@param default? string
-function M.value(prompt, is_hidden, on_done, default)
+function M.input_or_empty(prompt, is_hidden, on_done, default)
   local function finish(text)
     area.clear()
     on_done(text)

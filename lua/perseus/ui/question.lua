@@ -15,7 +15,7 @@ function M.ask(question, is_open, answer)
     return
   end
   if question.input then
-    return require("perseus.ui.prompt").value(question.prompt, question.input.hidden, function(text)
+    return require("perseus.ui.prompt").input_or_empty(question.prompt, question.input.hidden, function(text)
       answer(nil, text)
     end)
   end

@@ -14,7 +14,7 @@ local PLAIN = vim.fn.has("nvim-0.11") == 1 and "%*" or "%#Normal#"
 ---@field right? boolean
 ---@field fills? boolean It takes the room that is left, and is shortened from the left.
 
----The room that is kept for a segment that fills, whatever its text, so that the others stay in place.
+---The width reserved for a segment with `fills`, whatever its text, so that the others stay in place.
 local FILL_CELLS = 24
 
 ---@param text string
@@ -124,7 +124,7 @@ end
 ---@param buf integer
 ---@param draw fun(win: integer)
 ---@return integer augroup
-function M.keep(buf, draw)
+function M.attach(buf, draw)
   local group = vim.api.nvim_create_augroup("perseus.winbar." .. buf, {})
   local function draw_all()
     vim.tbl_map(draw, vim.fn.win_findbuf(buf))

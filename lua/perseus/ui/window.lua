@@ -52,12 +52,12 @@ end
 ---@return boolean
 local function is_panel(win)
   return is_ordinary(win)
-    and vim.list_contains({ "response", "run" }, vim.b[vim.api.nvim_win_get_buf(win)].perseus_keys)
+    and vim.list_contains({ "response", "run" }, vim.b[vim.api.nvim_win_get_buf(win)].perseus_kind)
 end
 
 ---@param win integer
 ---@return boolean
-local function takes_documents(win)
+local function can_show_document(win)
   local is_list = vim.bo[vim.api.nvim_win_get_buf(win)].buftype == "quickfix"
   return is_ordinary(win) and not (is_panel(win) or is_list or vim.wo[win].winfixbuf)
 end
@@ -123,7 +123,7 @@ function M.edit(name, mods)
   if vim.fn.getcmdwintype() ~= "" then
     return require("perseus.ui.notify").error("Close the command-line window first.")
   end
-  local target = not M.asks_for_split(mods) and nearest(takes_documents)
+  local target = not M.asks_for_split(mods) and nearest(can_show_document)
   local panel = not (target or M.asks_for_split(mods)) and nearest(is_panel)
   if target or panel then
     vim.api.nvim_set_current_win(target or panel)

@@ -4,7 +4,7 @@ local host = require("perseus.host")
 local M = {}
 
 local is_loading = false
----Only the newest wish is kept, so that moving fast through a list does not queue up calls.
+---Only the newest preview waits to be loaded, so that moving fast through a list does not queue up calls.
 local wanted ---@type { buf: integer, uri: string }?
 
 ---Sets 'syntax' and not 'filetype', so that no language server or key is attached.
