@@ -23,7 +23,7 @@ function withValueAt(value: Json, [key, ...rest]: string[], inner: Json): Json {
   return { ...fields, [key]: withValueAt(fields[key] ?? null, rest, inner) };
 }
 
-function endsAfter(ends: ContainerEnds, { start, end, text }: Splice): ContainerEnds {
+function shiftEnds(ends: ContainerEnds, { start, end, text }: Splice): ContainerEnds {
   const shift = text.length - (end - start);
   const moved: ContainerEnds = new Map();
   for (const [from, to] of ends) {
@@ -33,21 +33,22 @@ function endsAfter(ends: ContainerEnds, { start, end, text }: Splice): Container
   return moved;
 }
 
-function utf8After({ bytes, text }: JsonFile, splice: Splice): Buffer {
+function spliceUtf8({ bytes, text }: JsonFile, splice: Splice): Buffer {
   const size = (from: number, to?: number): number => Buffer.byteLength(text.slice(from, to));
   const oldSize = size(splice.start, splice.end);
-  // Counting bytes is slow, so count from the nearer end. `bytes` has the byte order mark, and `text` does
-  // not.
-  const mark = bytes[0] === 0xef ? 3 : 0;
+  // Counting bytes is slow, so count from the nearer end. Only `bytes` has the byte order mark.
+  const bomSize = bytes[0] === 0xef ? 3 : 0;
   const start =
-    splice.start < text.length / 2 ? mark + size(0, splice.start) : bytes.length - size(splice.end) - oldSize;
+    splice.start < text.length / 2
+      ? bomSize + size(0, splice.start)
+      : bytes.length - size(splice.end) - oldSize;
   return Buffer.concat([bytes.subarray(0, start), Buffer.from(splice.text), bytes.subarray(start + oldSize)]);
 }
 
 /** Values outside the splice keep their object identity. */
 export function applySplice(file: JsonFile, splice: Splice): JsonFile {
   const text = file.text.slice(0, splice.start) + splice.text + file.text.slice(splice.end);
-  const bytes = file.encoding.name === "utf-8" ? utf8After(file, splice) : encodeText(text, file.encoding);
+  const bytes = file.encoding.name === "utf-8" ? spliceUtf8(file, splice) : encodeText(text, file.encoding);
   return {
     ...file,
     revision: fingerprint(bytes),
@@ -55,6 +56,6 @@ export function applySplice(file: JsonFile, splice: Splice): JsonFile {
     text,
     // The splice replaces one whole value, so parsing it proves that the file is still valid JSON.
     value: withValueAt(file.value, splice.path, JSON.parse(splice.text)),
-    ends: endsAfter(file.ends, splice),
+    ends: shiftEnds(file.ends, splice),
   };
 }

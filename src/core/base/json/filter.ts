@@ -1,3 +1,5 @@
+// Runs a JSONPath on JSON text.
+
 import { PerseusError } from "../errors";
 import { lazy } from "../lazy";
 import { parseJson } from "./parse";
@@ -17,9 +19,7 @@ export interface JsonMatch {
   steps: JsonStep[];
 }
 
-/**
- * The records are filtered as one list, as in `$[0]` or `$[?@.ok]`. If nothing matches, each is tried alone.
- */
+/** Filters the records as one list, as in `$[0]` or `$[?@.ok]`. If nothing matches, each is tried alone. */
 export function filterRecords(records: readonly string[], expression: string): JsonMatch[] {
   const list = `[${records.join(",")}]`;
   const matches = matchJson(list, expression);
@@ -62,6 +62,7 @@ export function pickJson(text: string, path: string): string | undefined {
   const [match] = filterJson(text, path);
   if (match?.startsWith('"')) return JSON.parse(match);
   if (match) return match.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|\s+/g, "$1");
+  // Other clients allow `.length` after a string or a list.
   const measured = /^(.*?)(?:^|\.)length$/s.exec(path)?.[1];
   const [whole = ""] = measured === undefined ? [] : filterJson(text, measured);
   return /^["[]/.test(whole) ? String(JSON.parse(whole).length) : undefined;

@@ -1,7 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { printParseErrorCode, visit } from "jsonc-parser";
-import { PerseusError } from "../errors";
+import type { PerseusError } from "../errors";
 import { positionAt } from "../text";
+import { conflictMarkerError, formatError } from "./errors";
 import { type ContainerEnds, containerEnd, stringEnd } from "./scan";
 import { ExactNumber, type Json } from "./value";
 
@@ -19,31 +20,29 @@ export function findJsonSyntaxProblem(
 ): SyntaxProblem | undefined {
   const { end, tooDeep } = containerEnd(text, 0, MAX_NESTING);
   if (tooDeep) return { offset: end, length: 1, message: `nesting deeper than the limit of ${MAX_NESTING}` };
-  let fault: SyntaxProblem | undefined;
+  let problem: SyntaxProblem | undefined;
   const onError = (code: number, offset: number, length: number): never => {
     const words = printParseErrorCode(code).replace(/(?<=[a-z])(?=[A-Z])/g, " ");
-    fault = { offset, length, message: words.toLowerCase() };
+    problem = { offset, length, message: words.toLowerCase() };
     // The visitor has no other way to stop early.
-    throw fault;
+    throw problem;
   };
   try {
     visit(text, { onError }, { disallowComments: comments === "refused" });
   } catch (thrown) {
-    if (thrown !== fault) throw thrown;
+    if (thrown !== problem) throw thrown;
   }
-  return fault;
+  return problem;
 }
 
 function parseError(text: string, path: string): PerseusError {
-  const at = (offset: number, message: string): PerseusError => {
-    const { line } = positionAt(text, offset);
-    return new PerseusError("format", `${path}:${line + 1}: ${message}`, line);
-  };
+  const lineAt = (offset = 0): number => positionAt(text, offset).line;
   const marker = text.search(/^<{7}/m);
-  if (marker !== -1) return at(marker, "this is a git conflict marker. Resolve the merge first.");
-  if (text.trim() === "") return at(0, "the file is empty.");
-  const fault = findJsonSyntaxProblem(text, "refused");
-  return at(fault?.offset ?? 0, `broken JSON, ${fault?.message ?? "unreadable"}. Fix that line first.`);
+  if (marker !== -1) return conflictMarkerError(path, lineAt(marker));
+  if (text.trim() === "") return formatError(path, 0, "the file is empty.");
+  const problem = findJsonSyntaxProblem(text, "refused");
+  const cause = problem?.message ?? "unreadable";
+  return formatError(path, lineAt(problem?.offset), `broken JSON, ${cause}. Fix that line first.`);
 }
 
 /** Parses a file's JSON, or throws an error that names the line and the cause. */
@@ -60,10 +59,7 @@ function changesAsDouble(source: string): boolean {
   return String(Number(source)) !== source;
 }
 
-/**
- * Like `parseJson`, but numbers that `isKept` selects become `ExactNumber`s: by default, those a double
- * alters.
- */
+/** Like `parseJson`, but the numbers that `isKept` selects become `ExactNumber`s. */
 export function parseExactJson(text: string, path: string, isKept = changesAsDouble): Json {
   const plain = parseJson(text, path);
   const tag = randomUUID();

@@ -19,9 +19,7 @@ export function detectStyle(text: string): JsonStyle {
 
 const sources = new WeakMap<object, string>();
 
-/**
- * Parses `source` into an object that `printJson` prints as `source`, so a moved value keeps its formatting.
- */
+/** Returns an object that `printJson` prints as `source`, so that a moved value keeps its formatting. */
 export function verbatim(source: string): JsonObject {
   const value: JsonObject = JSON.parse(source);
   sources.set(value, source);

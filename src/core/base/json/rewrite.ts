@@ -141,7 +141,7 @@ class Rewriter {
     // Of duplicate keys the last one counts; the others stay as they are.
     const effective = new Map(members.map((member) => [member.key, member]));
     const kept = members.flatMap((member, source): NewMember[] => {
-      const value = Object.hasOwn(after, member.key) ? after[member.key] : undefined;
+      const value = fieldOf(after, member.key);
       if (value === undefined) return [];
       const old = effective.get(member.key) === member ? before[member.key] : value;
       return [{ source, text: this.#member(member, old, value) }];

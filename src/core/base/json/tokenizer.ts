@@ -17,10 +17,7 @@ export interface JsonToken {
 }
 
 export class JsonTokenizer {
-  /**
-   * The text with the quotes in `{{$datetime "YYYY"}}` blanked out, since they are not JSON. Offsets are
-   * kept.
-   */
+  /** Has `_` for the quotes in `{{$datetime "YYYY"}}`, since they are not JSON. Offsets are kept. */
   readonly text: string;
   readonly #scanner: JSONScanner;
 
@@ -44,10 +41,15 @@ export class JsonTokenizer {
       if (first === '"') return { type: "string", from, to, text: this.#scanner.getTokenValue() };
       return { type: to - from > 1 ? "comment" : "invalid", from, to, text: text.slice(from, to) };
     }
-    const isMark = "{}[]:,".includes(first);
+    const isPunctuation = "{}[]:,".includes(first);
     WORD.lastIndex = from;
-    if ((!isMark || first === "{") && WORD.test(text))
+    if ((!isPunctuation || first === "{") && WORD.test(text))
       return { type: "word", from, to: WORD.lastIndex, text: text.slice(from, WORD.lastIndex) };
-    return { type: isMark ? (first as JsonToken["type"]) : "invalid", from, to: from + 1, text: first };
+    return {
+      type: isPunctuation ? (first as JsonToken["type"]) : "invalid",
+      from,
+      to: from + 1,
+      text: first,
+    };
   }
 }

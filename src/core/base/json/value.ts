@@ -29,6 +29,10 @@ export function asList(value: Json | undefined): Json[] {
   return isObject(value) ? [value] : [];
 }
 
+export function objectsIn(list: Json | undefined): JsonObject[] {
+  return asList(list).filter(isObject);
+}
+
 export function asText(value: Json | undefined): string {
   if (typeof value === "string") return value;
   if (value instanceof ExactNumber) return value.source;
@@ -88,6 +92,10 @@ export function entriesOf(object: JsonObject): [string, Json][] {
     const value = fieldOf(object, key);
     return value === undefined ? [] : [[key, value]];
   });
+}
+
+export function keysOf(value: Json | undefined): string[] {
+  return entriesOf(asObject(value)).map(([key]) => key);
 }
 
 /** Safe for a key such as `constructor` or `__proto__`. */

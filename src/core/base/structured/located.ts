@@ -3,8 +3,8 @@
 import { dirname, resolve } from "node:path";
 import { unescape as percentDecode } from "node:querystring";
 import { PerseusError } from "../errors";
-import type { Json, JsonObject } from "../json/value";
-import { isObject } from "../json/value";
+import { formatError } from "../json/errors";
+import { isObject, type Json, type JsonObject } from "../json/value";
 import { splitOnce } from "../text";
 import { isOwnAddress, lineOf, type StructuredFile } from "./file";
 
@@ -55,8 +55,7 @@ export function sourceOf(address: string, source: string): string {
 
 /** An error at the line of the `$ref` in `at`. */
 export function refError(at: LocatedValue, message: string): PerseusError {
-  const line = lineOf(at.file, [...at.path, "$ref"]);
-  return new PerseusError("format", `${at.file.source}:${line + 1}: ${message}`, line);
+  return formatError(at.file.source, lineOf(at.file, [...at.path, "$ref"]), message);
 }
 
 function openFrom(from: LocatedValue, address: string): StructuredFile {

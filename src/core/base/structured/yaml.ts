@@ -2,7 +2,7 @@
 import { crc32 } from "node:zlib";
 import type { Event, ScalarTagDefinition, Schema } from "js-yaml";
 import type { Json } from "../json/value";
-import { readEvents, yaml } from "../yaml/events";
+import { hasMemberAt, readEvents, startOf, yaml } from "../yaml/events";
 import { isLongInteger, longIntegersIn, placeLongIntegers } from "./long-integers";
 
 /**
@@ -15,23 +15,16 @@ function offsetsIn(events: readonly Event[], text: string): Offsets {
   const { EVENT_ID, getScalarValue } = yaml();
   const list: number[] = [];
   let next = 1;
-  const startOf = (event: Event): number =>
-    "start" in event
-      ? event.start
-      : "valueStart" in event
-        ? event.valueStart
-        : "anchorStart" in event
-          ? event.anchorStart
-          : 0;
-  const hasMember = (): boolean => (events[next]?.type ?? EVENT_ID.POP) !== EVENT_ID.POP;
+
   const visit = (key: string, keyStart?: number): void => {
     const event = events[next++] as Event;
     const slot = list.push(crc32(key), Math.max(keyStart ?? startOf(event), 0), 0) - 1;
     if (event.type === EVENT_ID.SEQUENCE || event.type === EVENT_ID.MAPPING) {
-      for (let index = 0; hasMember(); index++) {
+      for (let index = 0; hasMemberAt(events, next); index++) {
         const first = events[next] as Event;
         if (event.type === EVENT_ID.SEQUENCE) visit(String(index));
         else {
+          // Skip over the key, and drop what was recorded for it.
           const { length } = list;
           visit("");
           list.length = length;
@@ -42,7 +35,7 @@ function offsetsIn(events: readonly Event[], text: string): Offsets {
     }
     list[slot] = list.length;
   };
-  if (hasMember()) visit("");
+  if (hasMemberAt(events, next)) visit("");
   return Uint32Array.from(list);
 }
 
@@ -61,7 +54,8 @@ export function offsetAt(offsets: Offsets, path: readonly string[]): number {
 }
 
 /** YAML 1.2 with `<<`. A long integer is a BigInt, which can also serve as a key. */
-function schemaOf({ CORE_SCHEMA, mergeTag, intCoreTag }: ReturnType<typeof yaml>): Schema {
+function yamlSchema(): Schema {
+  const { CORE_SCHEMA, mergeTag, intCoreTag } = yaml();
   return CORE_SCHEMA.withTags(mergeTag, {
     ...intCoreTag,
     resolve: (source, ...rest) =>
@@ -75,7 +69,7 @@ export function parseYaml(text: string, source: string): { value: Json; offsets:
     // `readEvents` already limits aliases and merges, in proportion to the file's size.
     const [value = null] = yaml().constructFromEvents(events, {
       source: text,
-      schema: schemaOf(yaml()),
+      schema: yamlSchema(),
       json: true,
       maxTotalMergeKeys: -1,
     });

@@ -1,6 +1,6 @@
 // Parses YAML into js-yaml's events, which is twice as fast as the `yaml` package.
 import type { Event } from "js-yaml";
-import { PerseusError } from "../errors";
+import { conflictMarkerError, formatError } from "../json/errors";
 import { lazy } from "../lazy";
 
 export const yaml = lazy<typeof import("js-yaml")>(() => require("js-yaml"));
@@ -9,6 +9,19 @@ export const yaml = lazy<typeof import("js-yaml")>(() => require("js-yaml"));
 const ALIAS_ALLOWANCE = 200_000;
 /** This many characters of a text count as one more value. */
 const TEXT_WEIGHT = 64;
+
+/** Whether the event at `index` starts another member, instead of closing its map, list or document. */
+export function hasMemberAt(events: readonly Event[], index: number): boolean {
+  const event = events[index];
+  return event !== undefined && event.type !== yaml().EVENT_ID.POP;
+}
+
+/** The offset of a node, or -1 if it is empty. */
+export function startOf(event: Event): number {
+  if ("start" in event) return event.start;
+  if ("valueStart" in event) return event.valueStart;
+  return "anchorStart" in event ? event.anchorStart : -1;
+}
 
 /** A few lines of aliases can stand for billions of values, or contain themselves. */
 function refuseEndlessAliases(events: readonly Event[], text: string): void {
@@ -36,9 +49,7 @@ function refuseEndlessAliases(events: readonly Event[], text: string): void {
   }
 }
 
-/**
- * Passes the events of a text to `read`. A YAML error from either step is rethrown with its file and line.
- */
+/** Passes the events of a text to `read`. A YAML error from either step gets its file and line. */
 export function readEvents<T>(text: string, source: string, read: (events: Event[]) => T): T {
   const { parseEvents, EVENT_ID, YAMLException } = yaml();
   try {
@@ -47,16 +58,12 @@ export function readEvents<T>(text: string, source: string, read: (events: Event
     return read(events);
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
-    const marker = text.split(/\r\n?|\n/).findIndex((each) => each.startsWith("<<<<<<<"));
-    if (marker !== -1)
-      throw new PerseusError(
-        "format",
-        `${source}:${marker + 1}: this is a git conflict marker. Resolve the merge first.`,
-        marker,
-      );
+    const lines = text.split(/\r\n?|\n/);
+    const marker = lines.findIndex((each) => each.startsWith("<<<<<<<"));
+    if (marker !== -1) throw conflictMarkerError(source, marker);
     const line = error.mark?.line ?? 0;
-    const isVariable = /^[^"'#]*[:-] +\{\{/.test(text.split(/\r\n?|\n/)[line] ?? "");
+    const isVariable = /^[^"'#]*[:-] +\{\{/.test(lines[line] ?? "");
     const remedy = isVariable ? "A value that starts with {{ needs quotes." : "Fix that line first.";
-    throw new PerseusError("format", `${source}:${line + 1}: broken YAML, ${error.reason}. ${remedy}`, line);
+    throw formatError(source, line, `broken YAML, ${error.reason}. ${remedy}`);
   }
 }

@@ -4,7 +4,6 @@ import type { Json } from "../json/value";
 import { fingerprint } from "../text";
 import { parseYaml } from "./parse";
 import { rewriteYaml } from "./rewrite";
-import type { YamlStyle } from "./scalars";
 
 /** One state of a YAML file in the user's repo. */
 export interface YamlFile {
@@ -24,19 +23,19 @@ export function decodeYamlFile(bytes: Buffer, path: string, known?: YamlFile): Y
   return { path, revision, text, encoding, value: parseYaml(text, path) };
 }
 
-/** Not cached. It can serve as the loader of a `FileCache`. */
 export function readYamlFile(path: string, known?: YamlFile): YamlFile {
   return decodeYamlFile(readBytes(path), path, known);
 }
 
 /** Returns the file's new bytes for `value`, in its own encoding, or undefined if nothing changes. */
-export function editedYamlBytes(
-  file: YamlFile,
-  value: Json,
-  choices: Partial<YamlStyle> = {},
-): Buffer | undefined {
+export function editedYamlBytes(file: YamlFile, value: Json): Buffer | undefined {
   const { path, encoding } = file;
   const canEncode = (text: string): boolean => !encoding.isCodePage || fitsCodePage(text, encoding.name);
-  const text = rewriteYaml(file.text, file.value, value, { ...choices, path, canEncode });
+  const text = rewriteYaml(file.text, file.value, value, { path, canEncode });
   return text === file.text ? undefined : encodeText(text, encoding);
+}
+
+/** Like `editedYamlBytes`, but returns the old bytes if nothing changes. */
+export function yamlBytesFor(file: YamlFile, value: Json): Buffer {
+  return editedYamlBytes(file, value) ?? encodeText(file.text, file.encoding);
 }

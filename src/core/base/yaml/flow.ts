@@ -7,9 +7,7 @@ interface FlowMember {
   source?: YamlMember;
 }
 
-/**
- * Splits the text between two members into the first one's trailing comment and the text before the second.
- */
+/** Splits the text between two members into the first one's comment and the text before the second. */
 function splitGap(gap: string): { hasComma: boolean; comment: string; lead: string } {
   const bare = gap.replace(/#[^\r\n]*|,/g, (found) => (found === "," ? "" : found));
   const [comment = ""] = /^[ \t]*#[^\r\n]*/.exec(bare) ?? [];
@@ -18,6 +16,7 @@ function splitGap(gap: string): { hasComma: boolean; comment: string; lead: stri
 
 export function joinFlow(text: string, node: YamlNode, pieces: FlowMember[]): string {
   const { members } = node;
+  // In a list, one pair may stand without braces.
   const isBracketed = node.start !== members[0]?.start;
   const gaps = [...members, undefined].map((member, i) =>
     text.slice(members[i - 1]?.end ?? node.start, member?.start ?? node.end),
@@ -32,7 +31,7 @@ export function joinFlow(text: string, node: YamlNode, pieces: FlowMember[]): st
   const [opening = splitGap(""), closing = opening] = [parts[0], parts.at(-1)];
   const lastLine = (lead = ""): string => /(?:\r\n?|\n)?(?<![ \t])[ \t]*$/.exec(lead)?.[0] ?? "";
   const lineBreak = parts.map(({ lead }) => lastLine(lead)).find((lead) => /[\r\n]/.test(lead)) ?? "";
-  const usual =
+  const usualLead =
     members.length > 1 ? lastLine(parts.at(-2)?.lead) : /[\r\n]/.test(opening.lead) ? lineBreak : " ";
 
   let result = text.charAt(node.start);
@@ -44,7 +43,7 @@ export function joinFlow(text: string, node: YamlNode, pieces: FlowMember[]): st
     const at = piece.source ? members.indexOf(piece.source) : -1;
     const own = parts[at]?.lead ?? "";
     if (own.includes("#") || (i > 0 && at > 0)) add(own);
-    else add(i === 0 ? lastLine(opening.lead) : usual);
+    else add(i === 0 ? lastLine(opening.lead) : usualLead);
     result += piece.text + (i < pieces.length - 1 || closing.hasComma ? "," : "");
     comment = at < 0 ? "" : (parts[at + 1]?.comment ?? "");
   }

@@ -1,4 +1,5 @@
 // Helpers for lines of YAML text.
+
 /** A block scalar at the end of some lines. Following text would join it, if indented as far. */
 export interface OpenBlock {
   indent: number;

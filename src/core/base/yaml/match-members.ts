@@ -1,4 +1,6 @@
 // Matches the members of an edited map or list with those in the old text, so they keep their formatting.
+
+import { PerseusError } from "../errors";
 import {
   asObject,
   asText,
@@ -9,10 +11,11 @@ import {
   isObject,
   type Json,
   type JsonObject,
+  keysOf,
   originOf,
 } from "../json/value";
 import { align, groupBy } from "../lists";
-import { CAPITAL_BOOLEAN } from "./parse";
+import { CAPITAL_BOOLEAN, parseYaml } from "./parse";
 import { membersIn } from "./print";
 import type { YamlMember } from "./syntax";
 
@@ -50,6 +53,16 @@ export function isSameYamlValue(found: Json | undefined, wanted: Json, checksOrd
   );
 }
 
+/** Whether `text` is valid YAML for `value`, in any key order. */
+export function parsesTo(text: string, value: Json): boolean {
+  try {
+    return isSameYamlValue(parseYaml(text, ""), value, false);
+  } catch (error) {
+    if (error instanceof PerseusError) return false;
+    throw error;
+  }
+}
+
 const isCollection = (value: Json | undefined): boolean => Array.isArray(value) || isObject(value);
 
 function matchList(members: YamlMember[], before: Json[], after: Json[]): MemberMatch[] {
@@ -81,7 +94,7 @@ function inOldOrder(oldKeys: string[], keys: string[]): string[] {
 }
 
 /** Treats a new key as a rename of a removed key with the same value, or of a scalar at the same position. */
-function findRenamed(matches: MemberMatch[], members: YamlMember[], before: JsonObject): void {
+function matchRenamedKeys(matches: MemberMatch[], members: YamlMember[], before: JsonObject): void {
   const removed = new Set(members.filter(({ isMerge }) => !isMerge));
   for (const { source } of matches) if (source) removed.delete(source);
   const oldValueOf = (member: YamlMember): Json | undefined => fieldOf(before, asText(member.key?.value));
@@ -92,7 +105,7 @@ function findRenamed(matches: MemberMatch[], members: YamlMember[], before: Json
     Object.assign(match, { source, before: isAmbiguous ? undefined : oldValueOf(source) });
   };
   const nextOf = new Map(members.map((member, i) => [members[i - 1], member]));
-  const inPlace = (fits: (old: Json | undefined, value: Json) => boolean): void => {
+  const matchByPosition = (fits: (old: Json | undefined, value: Json) => boolean): void => {
     for (const [i, match] of matches.entries()) {
       const previous = matches[i - 1]?.source;
       if (match.source || (i > 0 && !previous)) continue;
@@ -101,16 +114,15 @@ function findRenamed(matches: MemberMatch[], members: YamlMember[], before: Json
     }
   };
   if (removed.size === 0) return;
-  inPlace((old, value) => originOf(value) === old || isSameYamlValue(old, value));
+  matchByPosition((old, value) => originOf(value) === old || isSameYamlValue(old, value));
   const byValue = groupBy(removed, (member) => JSON.stringify(oldValueOf(member)));
   for (const match of matches) {
     if (!match.source) rename(match, byValue.get(JSON.stringify(originOf(match.value)))?.shift());
   }
-  inPlace((old, value) => !isCollection(old) && !isCollection(value));
+  matchByPosition((old, value) => !isCollection(old) && !isCollection(value));
 }
 
 function matchMap(members: YamlMember[], before: JsonObject, after: JsonObject): MemberMatch[] {
-  const keysOf = (map: Json): string[] => entriesOf(asObject(map)).map(([key]) => key);
   const own = new Map(members.filter((m) => !m.isMerge).map((m) => [asText(m.key?.value), m]));
   const keysInOldOrder = inOldOrder(keysOf(before), keysOf(after));
   const keys = hasExplicitOrder(after) ? keysOf(after) : keysInOldOrder;
@@ -126,8 +138,8 @@ function matchMap(members: YamlMember[], before: JsonObject, after: JsonObject):
   // `<<` is kept if all its keys remain, in the same order. Otherwise the merged keys are written out.
   const merge = members.find(({ isMerge }) => isMerge);
   const mergedKeys = new Set(merge ? [merge.node.value].flat().flatMap(keysOf) : []);
-  const isWanted = [...mergedKeys].every((key) => fieldOf(after, key) !== undefined);
-  if (merge && isWanted && keys.every((key, i) => key === keysInOldOrder[i])) {
+  const keepsMergedKeys = [...mergedKeys].every((key) => fieldOf(after, key) !== undefined);
+  if (merge && keepsMergedKeys && keys.every((key, i) => key === keysInOldOrder[i])) {
     const added = matches.filter((match) => !match.source && !isSameYamlValue(match.before, match.value));
     const kept = members.flatMap((source) =>
       source === merge
@@ -136,7 +148,7 @@ function matchMap(members: YamlMember[], before: JsonObject, after: JsonObject):
     );
     matches = [...kept, ...added];
   }
-  findRenamed(matches, members, before);
+  matchRenamedKeys(matches, members, before);
   return matches;
 }
 

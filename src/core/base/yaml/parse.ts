@@ -1,7 +1,7 @@
 // Parses YAML that may be edited and saved again, so no scalar's text is lost.
 import type { AliasEvent, Event, ScalarEvent } from "js-yaml";
 import { ExactNumber, entriesOf, isObject, type Json, type JsonObject, withEntries } from "../json/value";
-import { readEvents, yaml } from "./events";
+import { hasMemberAt, readEvents, startOf, yaml } from "./events";
 
 const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
 const NULL = /^(?:|~|null|Null|NULL)$/;
@@ -53,11 +53,10 @@ class Reader {
   ) {}
 
   document(): Json {
-    const value = this.#hasMember() ? this.#value() : null;
+    const value = hasMemberAt(this.events, this.#next) ? this.#value() : null;
     // A `---` at the end opens a document with nothing in it.
     for (this.#next += 2; this.#next < this.events.length; this.#next += 2) {
-      const first = this.events[this.#next] as Event;
-      const offset = "start" in first ? first.start : "valueStart" in first ? first.valueStart : -1;
+      const offset = startOf(this.events[this.#next] as Event);
       if (this.#value() !== null) this.#fail("a second document starts here", offset);
     }
     return value;
@@ -65,11 +64,6 @@ class Reader {
 
   #fail(reason: string, offset = this.#offset): never {
     return this.#library.YAMLException.throwAt(this.text, offset, reason);
-  }
-
-  #hasMember(): boolean {
-    const { POP } = this.#library.EVENT_ID;
-    return (this.events[this.#next]?.type ?? POP) !== POP;
   }
 
   #value(): Json {
@@ -111,7 +105,7 @@ class Reader {
 
   #list(): Json[] {
     const items: Json[] = [];
-    while (this.#hasMember()) items.push(this.#value());
+    while (hasMemberAt(this.events, this.#next)) items.push(this.#value());
     return items;
   }
 
@@ -127,7 +121,7 @@ class Reader {
   #map(): JsonObject {
     const members = new Map<string, Json>();
     let inherited: Set<string> | undefined;
-    while (this.#hasMember()) {
+    while (hasMemberAt(this.events, this.#next)) {
       const event = this.events[this.#next++] as Event;
       const key = this.#key(event);
       const isMerge = isMergeKey(this.text, event);

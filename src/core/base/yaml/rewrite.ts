@@ -1,32 +1,22 @@
 import { PerseusError } from "../errors";
 import type { Json } from "../json/value";
 import { lineStart } from "./lines";
-import { isSameYamlValue } from "./match-members";
-import { parseYaml } from "./parse";
+import { isSameYamlValue, parsesTo } from "./match-members";
 import { Rewriter } from "./rewriter";
-import type { YamlStyle } from "./scalars";
+import { POSTMAN_STYLE } from "./scalars";
 import { newlineOf, styleOf } from "./style";
 import { syntaxOf } from "./syntax";
 
-function parsesTo(text: string, value: Json): boolean {
-  try {
-    return isSameYamlValue(parseYaml(text, ""), value, false);
-  } catch (error) {
-    if (error instanceof PerseusError) return false;
-    throw error;
-  }
-}
-
 /**
  * Edits `text`, which parses to `before`, so that it parses to `after`, and keeps all other bytes. New parts
- * follow the file's style, then `choices`, then Postman's. An alias whose anchor changes is replaced by its
- * old value. Throws if the result would not parse to `after`.
+ * follow the file's style, or else Postman's. An alias whose anchor changes is replaced by its old value.
+ * Throws if the result would not parse to `after`.
  */
 export function rewriteYaml(
   text: string,
   before: Json,
   after: Json,
-  { path = "the YAML file", ...choices }: Partial<YamlStyle> & { path?: string } = {},
+  { path = "the YAML file", canEncode = POSTMAN_STYLE.canEncode } = {},
 ): string {
   if (isSameYamlValue(before, after)) return text;
   const bom = text.startsWith("\ufeff") ? "\ufeff" : "";
@@ -34,7 +24,8 @@ export function rewriteYaml(
   const newline = newlineOf(body);
   const lacksFinalNewline = /[^\r\n]/.test(body.slice(-1));
   const syntax = syntaxOf(lacksFinalNewline ? body + newline : body, path);
-  const whole = bom + new Rewriter(syntax, styleOf(syntax, { ...choices, newline })).document(before, after);
+  const whole =
+    bom + new Rewriter(syntax, { ...styleOf(syntax), newline, canEncode }).document(before, after);
   const cut = whole.replace(/(?:\r\n?|\n)$/, "");
   const lastLine = (of: string): string => of.slice(lineStart(of, of.length));
   // A block scalar that keeps trailing empty lines needs the final line end.

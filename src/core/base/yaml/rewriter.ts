@@ -1,3 +1,5 @@
+// Edits YAML text to hold a new value. It writes from top to bottom, and reuses all text that is still correct.
+
 import { asText, type Json } from "../json/value";
 import { joinFlow } from "./flow";
 import { joinLines, type Lines, lineEnd, lineStart, spaces, splitLines, startWith } from "./lines";
@@ -20,11 +22,10 @@ import { quoteOf, spliceBlock, spliceInline } from "./splice";
 import type { Syntax, YamlMember, YamlNode } from "./syntax";
 
 /** A row's name: its key in a map, or its first field in a list. */
-function nameOf([key, value]: YamlEntry): string {
+function rowNameOf([key, value]: YamlEntry): string {
   return key ?? asText(membersIn(value)[0]?.[1]);
 }
 
-/** Writes the new text from top to bottom, and reuses all old text that is still correct. */
 export class Rewriter {
   private readonly text: string;
   /** What each anchor stands for at this point of the new text. */
@@ -74,11 +75,19 @@ export class Rewriter {
       return text.slice(start, afterIndicator);
     const name = inlineText(key, this.style, inFlow, quoteOf(text.charAt(old.start)));
     if (isLongKey(name) || old.form === "block text") return undefined;
-    return this.#lead(start, old, old.start, old.value, key) + name + text.slice(old.end, afterIndicator);
+    return (
+      this.#textWithoutTag(start, old, old.start, old.value, key) + name + text.slice(old.end, afterIndicator)
+    );
   }
 
   /** Returns the text from `start` to `end`, without a tag that would change the new value's type. */
-  #lead(start: number, { tag }: YamlNode, end: number, before: Json | undefined, after: Json): string {
+  #textWithoutTag(
+    start: number,
+    { tag }: YamlNode,
+    end: number,
+    before: Json | undefined,
+    after: Json,
+  ): string {
     const { text } = this;
     const isText = typeof before === "string" && typeof after === "string";
     if (!tag || (isText && !/^!!(?!str$)/.test(text.slice(tag.start, tag.end))))
@@ -86,7 +95,7 @@ export class Rewriter {
     return text.slice(start, tag.start) + text.slice(tag.end, end).replace(/^ +/, "");
   }
 
-  #inlineText(node: YamlNode, before: Json | undefined, after: Json, inFlow: boolean): string | undefined {
+  #spliceInline(node: YamlNode, before: Json | undefined, after: Json, inFlow: boolean): string | undefined {
     if (typeof before !== "string" || typeof after !== "string") return undefined;
     if (node.form !== "plain" && node.form !== "quoted") return undefined;
     return spliceInline(this.text.slice(node.start, node.end), before, after, this.style, inFlow);
@@ -118,8 +127,9 @@ export class Rewriter {
     if (node.form === "flow" && canEditMembers(before, value))
       return label + text.slice(afterIndicator, node.start) + this.#flow(node, before, value);
     const lead =
-      this.#lead(afterIndicator, node, node.start, before, value) + (node.start === node.end ? " " : "");
-    return label + lead + (this.#inlineText(node, before, value, true) ?? printFlow(value, this.style));
+      this.#textWithoutTag(afterIndicator, node, node.start, before, value) +
+      (node.start === node.end ? " " : "");
+    return label + lead + (this.#spliceInline(node, before, value, true) ?? printFlow(value, this.style));
   }
 
   /**
@@ -135,14 +145,14 @@ export class Rewriter {
         gaps.push(gaps.length === 0 && !`${carried}${gap}`.includes("#") ? "" : carried + gap);
         carried = "";
       } else {
-        const left = gap + (member.key ? this.#above(member) : "");
+        const left = gap + (member.key ? this.#commentsAbove(member) : "");
         if (left.includes("#")) carried += left;
       }
     }
     return { gaps, last: carried };
   }
 
-  #above({ top, start }: YamlMember): string {
+  #commentsAbove({ top, start }: YamlMember): string {
     return this.text.slice(top, lineStart(this.text, start));
   }
 
@@ -156,7 +166,11 @@ export class Rewriter {
     const parts = matches.flatMap((match, i) => {
       const own = match.source ? gaps[place++] : undefined;
       const gap = i > 0 && !own ? spacing : (own ?? "");
-      return [gap, match.source ? this.#above(match.source) : "", this.#blockMember(match, node.column)];
+      return [
+        gap,
+        match.source ? this.#commentsAbove(match.source) : "",
+        this.#blockMember(match, node.column),
+      ];
     });
     return joinLines([...parts, last]);
   }
@@ -198,7 +212,7 @@ export class Rewriter {
     const { text } = this;
     const { head, below } = this.#print(node, before, after, place);
     // Find the old value's text on its first line, which may end in a comment.
-    const start = node.form === "block" ? node.lead : node.start;
+    const start = node.form === "block" ? node.propertiesEnd : node.start;
     const header =
       node.form === "block text" ? /^.[-+\d]*/.exec(text.slice(start, start + 3))?.[0] : undefined;
     const stop = node.form === "block" ? start : header ? start + header.length : node.end;
@@ -207,7 +221,7 @@ export class Rewriter {
     const detached = node.form === "block" ? text.slice(lineEnd(text, stop), node.start) : "";
     const rest = detached + text.slice(Math.max(lineEnd(text, stop), node.end), end);
 
-    let lead = this.#lead(afterIndicator, node, start, before, after);
+    let lead = this.#textWithoutTag(afterIndicator, node, start, before, after);
     if (!head) lead = lead.trimEnd();
     else if (!/\s$/.test(lead) || (below && node.form !== "block text" && lead.trim() === ""))
       lead = `${lead.trimEnd()} `;
@@ -223,7 +237,7 @@ export class Rewriter {
       const spliced = spliceBlock(text.slice(node.start, node.end), asText(before), after, columns, style);
       if (spliced) return spliced;
     }
-    const head = this.#inlineText(node, before, after, false);
+    const head = this.#spliceInline(node, before, after, false);
     if (head !== undefined) return { head };
     if (node.members.length > 0 && membersIn(after).length > 0) return this.#convertRows(node, after, place);
 
@@ -238,12 +252,12 @@ export class Rewriter {
     const { style } = this;
     const column = columnBelow(place, after, style);
     const entries = membersIn(after);
-    const names = new Set(entries.map(nameOf));
+    const names = new Set(entries.map(rowNameOf));
     const comments = new Map<string | undefined, string>();
     for (const [at, comment] of [...this.syntax.comments].sort(([a], [b]) => a - b)) {
       if (at < node.start || at >= node.end) continue;
       const member = node.members.find(({ end }) => at < end);
-      const name = member && nameOf([member.key && asText(member.key.value), member.node.value]);
+      const name = member && rowNameOf([member.key && asText(member.key.value), member.node.value]);
       const owner = name !== undefined && names.has(name) ? name : undefined;
       comments.set(owner, (comments.get(owner) ?? "") + spaces(column) + comment + style.newline);
     }
@@ -252,7 +266,7 @@ export class Rewriter {
       comments.delete(name);
       return lines;
     };
-    const rows = entries.flatMap((entry) => [take(nameOf(entry)), printMember(entry, column, style)]);
+    const rows = entries.flatMap((entry) => [take(rowNameOf(entry)), printMember(entry, column, style)]);
     return { head: "", below: joinLines([take(undefined), ...rows]) };
   }
 }

@@ -22,9 +22,7 @@ export const POSTMAN_STYLE: YamlStyle = {
   canEncode: () => true,
 };
 
-/**
- * Characters that YAML forbids, or that some version treats as a line end. Tab and LF are handled separately.
- */
+/** Characters that YAML forbids, or that some version treats as a line end, except for tab and LF. */
 const NEEDS_ESCAPE =
   /[^\t\n\x20-\x7e\xa0-\u2027\u202a-\ud7ff\ue000-\ufefe\uff00-\ufffd\u{10000}-\u{10ffff}]/u;
 

@@ -1,11 +1,9 @@
 // Edits a string scalar in its existing style, so that its other lines, folds and escapes are kept.
 
-import { PerseusError } from "../errors";
-import { asObject, fieldOf } from "../json/value";
 import { lazy } from "../lazy";
 import { sharedEnds } from "../lists";
 import { lineEnd, spaces, splitLines } from "./lines";
-import { parseYaml } from "./parse";
+import { parsesTo } from "./match-members";
 import type { Printed } from "./print";
 import {
   blockLines,
@@ -28,15 +26,10 @@ const MAX_EDITS = 300;
 function pairUp(before: string[], after: string[]): (number | undefined)[] {
   const { head, tail } = sharedEnds(before, after);
   const [old, now] = [before.slice(head, before.length - tail), after.slice(head, after.length - tail)];
-  const sources: (number | undefined)[] = after.map((_, i) =>
-    i < head
-      ? i
-      : i >= head + now.length
-        ? i + old.length - now.length
-        : i < head + old.length
-          ? i
-          : undefined,
-  );
+  const sources: (number | undefined)[] = after.map((_, i) => {
+    if (i >= head + now.length) return i + old.length - now.length;
+    return i < head + old.length ? i : undefined;
+  });
   if (old.length + now.length < 3) return sources;
   let [from, to, replaced] = [head, head, 0];
   for (const { added, removed, count } of diff().diffArrays(old, now, { maxEditLength: MAX_EDITS }) ?? []) {
@@ -78,8 +71,8 @@ function spliceWords(
   const parts = now.map(({ gap, word }, i) => {
     const at = sources[i] ?? -1;
     // Where the first word of a line is removed, the next one takes over its fold.
-    const fitting = sourceWords.slice(unused, at + 1).filter((_, n) => old[unused + n]?.gap === gap);
-    const kept = fitting.findLast((each) => /[\r\n]/.test(each.gap)) ?? fitting.at(-1);
+    const sameGaps = sourceWords.slice(unused, at + 1).filter((_, n) => old[unused + n]?.gap === gap);
+    const kept = sameGaps.findLast((each) => /[\r\n]/.test(each.gap)) ?? sameGaps.at(-1);
     const isInside = i > 0 && word !== "";
     const canKeep = kept && (isInside || !/[\r\n]/.test(kept.gap) || old[at]?.word === word);
     unused = Math.max(unused, at + 1);
@@ -88,15 +81,6 @@ function spliceWords(
     );
   });
   return parts.join("");
-}
-
-function parsesTo(yaml: string, text: string): boolean {
-  try {
-    return fieldOf(asObject(parseYaml(`key: ${yaml}`, "")), "key") === text;
-  } catch (error) {
-    if (error instanceof PerseusError) return false;
-    throw error;
-  }
 }
 
 export function quoteOf(source: string): Quote | undefined {
@@ -126,14 +110,14 @@ export function spliceInline(
     const inner = quote ? source.slice(1, -1) : source;
     const words = spliceWords(inner, before, after, encode, quote === '"' ? ESCAPED_WORDS : WORDS);
     const result = quote ? quote + words + quote : words;
-    if ((margin || !/[\r\n]/.test(result)) && parsesTo(result, after)) return result;
+    if ((margin || !/[\r\n]/.test(result)) && parsesTo(`key: ${result}`, { key: after })) return result;
   }
   return quote && (quote === '"' || !hasLines) ? inlineText(after, style, inFlow, quote) : undefined;
 }
 
 /** The source of one line of the value, and the empty lines above it. */
 interface BlockLine {
-  empties: string[];
+  emptyLines: string[];
   source: string;
 }
 
@@ -142,19 +126,19 @@ const isFoldable = (line: string | undefined): boolean => /^[^ \t]/.test(line ??
 /** The last item holds only the trailing empty lines. */
 function blockLinesIn(body: string, indent: number, isFolded: boolean): BlockLine[] {
   const rows: BlockLine[] = [];
-  let empties: string[] = [];
+  let emptyLines: string[] = [];
   for (const source of splitLines(body)) {
     const line = source.replace(/(?<![\r\n])[\r\n]+$/, "").slice(indent);
     const last = rows.at(-1);
-    if (line === "") empties.push(source);
-    else if (isFolded && last && !empties[0] && isFoldable(line) && isFoldable(last.source.slice(indent)))
+    if (line === "") emptyLines.push(source);
+    else if (isFolded && last && !emptyLines[0] && isFoldable(line) && isFoldable(last.source.slice(indent)))
       last.source += source;
     else {
-      rows.push({ empties, source });
-      empties = [];
+      rows.push({ emptyLines, source });
+      emptyLines = [];
     }
   }
-  return [...rows, { empties, source: "" }];
+  return [...rows, { emptyLines, source: "" }];
 }
 
 /** Edits a block scalar whose key or dash is at `column`. Returns undefined if it cannot hold `after`. */
@@ -174,18 +158,18 @@ export function spliceBlock(
   const [header = "", indicator = "|"] = /^(.)[-+\d]*/.exec(source) ?? [];
   const hasIndicator = /\d/.test(header);
   const depth = old.length > 0 || hasIndicator ? indent - column : style.step;
-  const getsIndicator = /^\n* /.test(after) || (needsIndicator(after) && !needsIndicator(before));
-  if (getsIndicator && depth > 9) return undefined;
+  const addsIndicator = /^\n* /.test(after) || (needsIndicator(after) && !needsIndicator(before));
+  if (addsIndicator && depth > 9) return undefined;
   const keeps = chomping === "+" || (chomping === "" && header.includes("+"));
-  const wanted = `${hasIndicator || getsIndicator ? depth : ""}${keeps ? "+" : chomping}`;
+  const wanted = `${hasIndicator || addsIndicator ? depth : ""}${keeps ? "+" : chomping}`;
   const head = header.slice(1) === [...wanted].reverse().join("") ? header : indicator + wanted;
 
   const margin = spaces(column + depth);
   const rows =
     old.length > 0 ? blockLinesIn(source.slice(lineEnd(source, 0)), indent, indicator === ">") : [];
   const sources = pairUp(old, now);
-  const empties = (count: number, row: BlockLine | undefined): string =>
-    Array.from({ length: count }, (_, i) => row?.empties[i] ?? style.newline).join("");
+  const emptyLines = (count: number, row: BlockLine | undefined): string =>
+    Array.from({ length: count }, (_, i) => row?.emptyLines[i] ?? style.newline).join("");
   const sourceFor = (line: string, at: number): string => {
     const [row, was] = [rows[at], old[at]];
     if (!row || was === undefined) return margin + line + style.newline;
@@ -203,12 +187,12 @@ export function spliceBlock(
       // A folded block needs an empty line for a line end, except around an indented line.
       if (indicator === ">" && isFoldable(line) && isFoldable(now[index - 1])) count += 1;
       const at = sources[index++] ?? -1;
-      text += empties(count, rows[at]) + sourceFor(line, at);
+      text += emptyLines(count, rows[at]) + sourceFor(line, at);
       count = 0;
     }
   }
   return {
     head,
-    below: { text: text + empties(count, rows.at(-1)), open: { indent: margin.length, keeps } },
+    below: { text: text + emptyLines(count, rows.at(-1)), open: { indent: margin.length, keeps } },
   };
 }

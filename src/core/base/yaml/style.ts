@@ -2,9 +2,9 @@ import { POSTMAN_STYLE, type YamlStyle } from "./scalars";
 import type { Syntax, YamlNode } from "./syntax";
 
 /** Detects a file's usual indentation and quotes. The defaults are Postman's. */
-export function styleOf({ text, root }: Syntax, choices: Partial<YamlStyle>): YamlStyle {
+export function styleOf({ text, root }: Syntax): YamlStyle {
   const steps: { step?: number; listStep?: number } = {};
-  let singles = 0;
+  let singleQuoteLead = 0;
   const visit = (parent: YamlNode): void => {
     for (const { key, node } of parent.members) {
       const kind = Array.isArray(node.value) ? "listStep" : "step";
@@ -12,18 +12,17 @@ export function styleOf({ text, root }: Syntax, choices: Partial<YamlStyle>): Ya
       if (key && node.form === "block") steps[kind] ??= Math.min(node.column - parent.column, 9);
       // A string that contains quotes says nothing about the preferred style.
       if (node.form === "quoted" && !/["']/.test(String(node.value)))
-        singles += text[node.start] === "'" ? 1 : -1;
+        singleQuoteLead += text[node.start] === "'" ? 1 : -1;
       visit(node);
     }
   };
   visit(root);
-  const usual = { ...POSTMAN_STYLE, ...choices };
-  const { step = usual.step, listStep = step } = steps;
-  return { ...usual, step, listStep, quote: singles === 0 ? usual.quote : singles > 0 ? "'" : '"' };
+  const { step = POSTMAN_STYLE.step, listStep = step } = steps;
+  return { ...POSTMAN_STYLE, step, listStep, quote: singleQuoteLead > 0 ? "'" : '"' };
 }
 
 export function newlineOf(text: string): string {
   const ends = text.match(/\r\n?|\n/g) ?? [];
-  const most = (end: string): boolean => ends.filter((each) => each === end).length * 2 > ends.length;
-  return ["\r\n", "\r"].find(most) ?? "\n";
+  const isMajority = (end: string): boolean => ends.filter((each) => each === end).length * 2 > ends.length;
+  return ["\r\n", "\r"].find(isMajority) ?? "\n";
 }

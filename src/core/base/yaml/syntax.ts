@@ -3,7 +3,7 @@
 import type { Event, MappingEvent, ScalarEvent, SequenceEvent } from "js-yaml";
 import type { Span } from "../json/scan";
 import type { Json } from "../json/value";
-import { readEvents, yaml } from "./events";
+import { hasMemberAt, readEvents, yaml } from "./events";
 import { lineEnd, lineStart, type OpenBlock } from "./lines";
 import { isMergeKey, valueOfEvents } from "./parse";
 
@@ -15,20 +15,19 @@ export interface YamlNode extends Span {
   anchor: string;
   tag?: Span;
   /** The end of its anchor and tag, or else of the preceding token. */
-  lead: number;
+  propertiesEnd: number;
   /** Whether it is or holds an anchor or alias. */
   hasAnchorOrAlias: boolean;
   members: YamlMember[];
   /** In a block: the column of its keys or dashes. */
   column: number;
+  /** The block scalar that it ends with. */
   open?: OpenBlock;
 }
 
 /** In a block, the span ends with a line end, and includes the comments below that are indented further. */
 export interface YamlMember extends Span {
-  /**
-   * The start of the comments directly above it. Without any, the start of its line, or `start` after a dash.
-   */
+  /** The start of the comments directly above it, or else of its line. After a dash, it is `start`. */
   top: number;
   key?: YamlNode;
   isMerge: boolean;
@@ -69,7 +68,7 @@ class Scanner {
     const [document] = this.events;
     if (document && "explicitStart" in document && document.explicitStart) this.#at += "---".length;
     this.#skip();
-    const root = this.#hasMember() ? this.#node(-1) : this.#empty();
+    const root = hasMemberAt(this.events, this.#next) ? this.#node(-1) : this.#empty();
     this.#skip();
     return root;
   }
@@ -105,13 +104,8 @@ class Scanner {
     return this.#at;
   }
 
-  #hasMember(): boolean {
-    const { POP } = this.#library.EVENT_ID;
-    return (this.events[this.#next]?.type ?? POP) !== POP;
-  }
-
   #empty(): YamlNode {
-    const place = { lead: this.#at, start: this.#at, end: this.#at, column: 0 };
+    const place = { propertiesEnd: this.#at, start: this.#at, end: this.#at, column: 0 };
     return { ...place, form: "plain", value: null, anchor: "", hasAnchorOrAlias: false, members: [] };
   }
 
@@ -182,7 +176,7 @@ class Scanner {
     node.start = this.#skip();
     // In a list, one pair may stand without braces.
     const isBracketed = this.#take(isMap ? "{" : "[") !== undefined;
-    while (this.#hasMember()) {
+    while (hasMemberAt(this.events, this.#next)) {
       node.members.push(this.#member(isMap, 0, true));
       if (isBracketed) this.#take(",");
     }
@@ -195,11 +189,11 @@ class Scanner {
     const first = this.#skip();
     node.column = first - lineStart(text, first);
     // The comments at the top of a file are about the file.
-    let floor = isRoot ? first - node.column : Math.min(lineEnd(text, node.lead), first);
-    while (this.#hasMember()) {
+    let previousEnd = isRoot ? first - node.column : Math.min(lineEnd(text, node.propertiesEnd), first);
+    while (hasMemberAt(this.events, this.#next)) {
       const member = this.#member(event.type === this.#library.EVENT_ID.MAPPING, node.column, false);
-      member.top = Math.max(member.start - node.column, floor);
-      while (member.top > floor && this.#match(COMMENT_LINE, this.#lineAbove(member.top)))
+      member.top = Math.max(member.start - node.column, previousEnd);
+      while (member.top > previousEnd && this.#match(COMMENT_LINE, this.#lineAbove(member.top)))
         member.top = this.#lineAbove(member.top);
       if (lineStart(text, member.end) !== member.end) member.end = lineEnd(text, member.end);
       while ((this.#match(COMMENT_LINE, member.end)?.[1]?.length ?? 0) > node.column)
@@ -207,11 +201,11 @@ class Scanner {
       node.members.push(member);
       // Records the comments before the next token.
       this.#peek();
-      floor = this.#at = member.end;
+      previousEnd = this.#at = member.end;
       node.open = member.end === member.node.end ? member.node.open : undefined;
     }
     node.start = node.members[0]?.top ?? first;
-    node.end = floor;
+    node.end = previousEnd;
   }
 }
 
