@@ -1,16 +1,16 @@
 import { FileCache } from "../../base/files/cache";
 import { readHead } from "../../base/files/text-file";
 import { readJsonFile } from "../../base/json/file";
-import { asObject, isObject, type Json, type JsonObject } from "../../base/json/value";
+import type { Json, JsonObject } from "../../base/json/value";
+import { unwrapCollection } from "../postman/tree";
 
 const SNIFF_BYTES = 4096;
 const USUAL_NAME = /\.postman_collection(\.json)?$/i;
-const FIRST_MARK = /"(requests|item|_postman_id)"\s*:|"schema"\s*:\s*"[^"]*\/collection\/v2\./;
+const VERSION_HINT = /"(requests|item|_postman_id)"\s*:|"schema"\s*:\s*"[^"]*\/collection\/v2\./;
 
-/** The v1 collection in a file's value. Postman's API wraps it in one more object. */
+/** The v1 collection in a file's value. */
 export function version1In(value: Json): JsonObject | undefined {
-  const outer = asObject(value);
-  const stored = isObject(outer.collection) && !("item" in outer) ? outer.collection : outer;
+  const stored = unwrapCollection(value);
   return Array.isArray(stored.requests) && !("item" in stored) ? stored : undefined;
 }
 
@@ -18,8 +18,8 @@ export function version1In(value: Json): JsonObject | undefined {
 const isVersion1Cache = new FileCache((path): boolean => {
   try {
     const head = readHead(path, SNIFF_BYTES);
-    const mark = FIRST_MARK.exec(head);
-    if (!/^\s*\{/.test(head) || (mark && mark[1] !== "requests")) return false;
+    const hint = VERSION_HINT.exec(head);
+    if (!/^\s*\{/.test(head) || (hint && hint[1] !== "requests")) return false;
     return version1In(readJsonFile(path).value) !== undefined;
   } catch {
     return false;

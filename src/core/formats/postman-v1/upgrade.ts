@@ -1,9 +1,10 @@
 // Converts a v1 collection to v2.1 with Postman's own transformer.
 
 import { basename } from "node:path";
-import { messageOf, PerseusError } from "../../base/errors";
+import { messageOf } from "../../base/errors";
+import { formatError } from "../../base/json/errors";
 import type { JsonFile } from "../../base/json/file-state";
-import { asList, asText, isObject, type JsonObject } from "../../base/json/value";
+import { asList, asText, type JsonObject, objectsIn } from "../../base/json/value";
 import { lazy } from "../../base/lazy";
 import { memoized } from "../../base/memo";
 import { fingerprint, oneLine } from "../../base/text";
@@ -19,7 +20,7 @@ const CONVERSION = { inputVersion: "1.0.0", outputVersion: "2.1.0", retainIds: t
 
 const converter = lazy<Converter>(() => require("postman-collection-transformer"));
 
-/** A form without rows is how v1 says that there is no body. */
+/** In v1, a form without rows means that there is no body. */
 function withoutEmptyForm(request: JsonObject): JsonObject {
   const isEmpty = request.dataMode === "params" && asList(request.data).length === 0;
   return isEmpty ? { ...request, dataMode: null } : request;
@@ -27,14 +28,11 @@ function withoutEmptyForm(request: JsonObject): JsonObject {
 
 /** Adds ids and an `order`: the transformer gives random ids, and drops requests that no `order` lists. */
 function withIdsAndOrder(stored: JsonObject, path: string): JsonObject {
-  const requests = asList(stored.requests)
-    .filter(isObject)
-    .map((request, i) => ({ ...withoutEmptyForm(request), id: request.id || `request-${i + 1}` }));
-  const inFolders = new Set(
-    asList(stored.folders)
-      .filter(isObject)
-      .flatMap(({ order }) => asList(order)),
-  );
+  const requests = objectsIn(stored.requests).map((request, i) => ({
+    ...withoutEmptyForm(request),
+    id: request.id || `request-${i + 1}`,
+  }));
+  const inFolders = new Set(objectsIn(stored.folders).flatMap(({ order }) => asList(order)));
   return {
     ...stored,
     id: stored.id || fingerprint(path),
@@ -44,7 +42,7 @@ function withIdsAndOrder(stored: JsonObject, path: string): JsonObject {
   };
 }
 
-function converted(stored: JsonObject): JsonObject {
+function convert(stored: JsonObject): JsonObject {
   // The JSON round trip throws for circular folders, and drops the function that a mode "toString" yields.
   return JSON.parse(JSON.stringify(converter().convert(stored, CONVERSION)));
 }
@@ -55,40 +53,38 @@ function causeOf(error: unknown, stored: JsonObject): string {
   if (error instanceof RangeError) return "its folders nest too deep";
   const failsAlone = (request: JsonObject): boolean => {
     try {
-      return !converted({ id: "c", name: "c", requests: [request], order: [request.id ?? ""] });
+      return !convert({ id: "c", name: "c", requests: [request], order: [request.id ?? ""] });
     } catch {
       return true;
     }
   };
-  const request = asList(stored.requests).filter(isObject).find(failsAlone);
+  const request = objectsIn(stored.requests).find(failsAlone);
   const owner = request
     ? `the request "${oneLine(asText(request.name || request.id))}"`
     : "it or of a folder";
   return `a field of ${owner} is of the wrong kind`;
 }
 
-function transformed(stored: JsonObject, path: string): JsonObject {
+function convertOrExplain(stored: JsonObject, path: string): JsonObject {
   try {
-    return converted(stored);
+    return convert(stored);
   } catch (error) {
     const cause = causeOf(error, stored);
-    throw new PerseusError(
-      "format",
-      `${path}:1: this v1 collection cannot be read (${cause}). Fix it, or export it from Postman as v2.1.`,
+    throw formatError(
+      path,
       0,
+      `this v1 collection cannot be read (${cause}). Fix it, or export it from Postman as v2.1.`,
     );
   }
 }
 
 export const upgradeCollection = memoized((file: JsonFile): Collection => {
   const found = version1In(file.value);
-  if (!found)
-    throw new PerseusError("format", `${file.path}:1: this is not a v1 collection: it has no "requests".`, 0);
+  if (!found) throw formatError(file.path, 0, 'this is not a v1 collection: it has no "requests".');
   const stored = withIdsAndOrder(found, file.path);
-  const collection = collectionOf({ ...file, value: transformed(stored, file.path) });
+  const collection = collectionOf({ ...file, value: convertOrExplain(stored, file.path) });
   const ids = new Set(collection.nodes.map((node) => node.id()));
-  const unlisted = asList(stored.requests)
-    .filter(isObject)
+  const unlisted = objectsIn(stored.requests)
     .filter(({ id }) => !ids.has(asText(id)))
     .map(({ name, id }) => `the request "${asText(name || id)}", which no "order" lists`);
   const losses = [...collection.root.conversionLosses(), ...unlisted];

@@ -1,4 +1,4 @@
-// Which paths are collections of this format.
+// Decides which paths are Postman v3 collections.
 
 import { basename, dirname, extname, join, sep } from "node:path";
 import { PerseusError } from "../../base/errors";
@@ -48,7 +48,7 @@ export function findRoots(files: readonly string[]): string[] {
   return [...roots];
 }
 
-function refuse(root: string, cause: string): never {
+function throwNotCollection(root: string, cause: string): never {
   throw new PerseusError("format", `${root} is not a collection: ${cause}`);
 }
 
@@ -59,14 +59,14 @@ export function checkIsCollection(path: string): void {
   const folders = [root];
   for (const [count, folder] of folders.entries()) {
     const collections = isCollectionsFolder(folder) ? folder : join(folder, "postman", "collections");
-    if (exists(collections)) refuse(root, `name one of those in ${collections}.`);
+    if (exists(collections)) throwNotCollection(root, `name one of those in ${collections}.`);
     const entries = readableEntries(folder);
     if (entries.some(({ name }) => isRequestName(name)) || isFile(definitionOf(folder))) return;
     if (count > MAX_PROBED_FOLDERS) break;
     for (const entry of entries)
       if (entry.isDirectory() && isFolderName(entry.name)) folders.push(join(folder, entry.name));
   }
-  refuse(root, "it has no *.request.yaml file. Name a collection's folder or file.");
+  throwNotCollection(root, "it has no *.request.yaml file. Name a collection's folder or file.");
 }
 
 /** Throws for a folder that holds no collection, or several. */
@@ -79,5 +79,5 @@ export function readSingleCollection(path: string): V3Collection {
   const inner = collection.nodes.find(
     ({ kind, value, path }) => kind === "folder" && (value.variables || isCollectionsFolder(dirname(path))),
   );
-  return inner ? refuse(root, `it contains one. Name ${inner.path}.`) : collection;
+  return inner ? throwNotCollection(root, `it contains one. Name ${inner.path}.`) : collection;
 }

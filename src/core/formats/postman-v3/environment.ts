@@ -1,21 +1,20 @@
 // The *.environment.yaml and *.globals.yaml files of a workspace.
 
 import { basename, join } from "node:path";
-import { PerseusError } from "../../base/errors";
 import { createFile, replaceFile } from "../../base/files/atomic-write";
 import { FileCache } from "../../base/files/cache";
 import { namesIn } from "../../base/files/file-tree";
 import { isFile, isFolder } from "../../base/files/inspect";
 import { portableName } from "../../base/files/portable-name";
-import { encodeText } from "../../base/files/text-file";
+import { formatError } from "../../base/json/errors";
 import { asList, asObject, asText, isObject, type JsonObject, revise } from "../../base/json/value";
-import { editedYamlBytes, readYamlFile, type YamlFile } from "../../base/yaml/file";
+import { editedYamlBytes, readYamlFile, type YamlFile, yamlBytesFor } from "../../base/yaml/file";
 import { printYaml } from "../../base/yaml/print";
 import type { Variable } from "../../request/variables/scopes";
 import type { Environment, EnvironmentRef, Environments } from "../contract/environments";
 import { entriesOf } from "../postman/export";
 import { pairList } from "../postman/fields/url";
-import { type EnvironmentScope, readEnvironment, writeEnvironment } from "./fields/environment";
+import { type EnvironmentScope, readEnvironment, writeEnvironment } from "./fields/variables";
 import { rootOf, workspaceOf } from "./tree/layout";
 
 const YAML = /\.ya?ml$/i;
@@ -28,24 +27,24 @@ const files = new FileCache<YamlFile>(readYamlFile, 64);
 const scopeOf = (path: string): EnvironmentScope => (GLOBALS_ENDING.test(path) ? "globals" : "environment");
 
 /** Postman leaves `values` out of an empty environment. */
-function fieldsOf({ path, value }: YamlFile): JsonObject {
+function environmentFields({ path, value }: YamlFile): JsonObject {
   const fields = asObject(value);
   const isEmpty = fields.values == null && "name" in fields && USUAL_ENDING.test(path);
   if (isEmpty || Array.isArray(fields.values) || isObject(fields.values)) return fields;
-  throw new PerseusError(
-    "format",
-    `${path}:1: this is not a Postman environment: it has no "values" list.`,
-    0,
-  );
+  throw formatError(path, 0, 'this is not a Postman environment: it has no "values" list.');
 }
 
 function environmentIn(file: YamlFile): Environment {
-  const read = readEnvironment(fieldsOf(file), scopeOf(file.path));
+  const read = readEnvironment(environmentFields(file), scopeOf(file.path));
   return { ...read, name: read.name || basename(file.path).replace(USUAL_ENDING, "").replace(YAML, "") };
 }
 
 /** Postman's files hold only strings. An unchanged value keeps its original form. */
-function exported(variables: Map<string, Variable>, scope: EnvironmentScope, file: JsonObject): JsonObject {
+function exportVariables(
+  variables: Map<string, Variable>,
+  scope: EnvironmentScope,
+  file: JsonObject,
+): JsonObject {
   const stored = asList(pairList(file.values));
   const texts = new Map([...variables].map(([key, each]) => [key, { ...each, value: asText(each.value) }]));
   const scoped = new Map<string, Variable>(texts);
@@ -75,7 +74,7 @@ export const v3Environments: Environments = {
       const file = files.get(path, true);
       return editedYamlBytes(
         file,
-        writeEnvironment(fieldsOf(file), plan(environmentIn(file)), scopeOf(path)),
+        writeEnvironment(environmentFields(file), plan(environmentIn(file)), scopeOf(path)),
       );
     };
     // A first pass needs no lock, so that saving without an edit works on a read-only file too.
@@ -84,10 +83,9 @@ export const v3Environments: Environments = {
   },
   print(variables, scope, source) {
     if (!source || !YAML.test(source))
-      return printYaml(exported(variables, scope, { name: scope }), { quote: "'" });
+      return printYaml(exportVariables(variables, scope, { name: scope }), { quote: "'" });
     const file = files.get(source, true);
-    const value = exported(variables, scope, fieldsOf(file));
-    return editedYamlBytes(file, value) ?? encodeText(file.text, file.encoding);
+    return yamlBytesFor(file, exportVariables(variables, scope, environmentFields(file)));
   },
 };
 

@@ -17,10 +17,10 @@ export const postmanV3Format: Format = {
   discover: findRoots,
   read(path, gate) {
     const collection = readSingleCollection(path);
-    for (const node of collection.nodes) gate.warn((node as V3Node).entity.yaml?.encoding.guess);
+    for (const node of collection.nodes) gate.warn(node.entity.yaml?.encoding.guess);
     return collection;
   },
-  readForNode: (path, find) => readTreeForNode(path, (collection) => find(collection) as V3Node | undefined),
+  readForNode: readTreeForNode,
   locate: locateInTree,
   folders: (path) => pathBasesOf(rootOf(path)),
   globals: globalsOf,

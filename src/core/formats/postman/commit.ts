@@ -1,16 +1,14 @@
 import { editJsonFile } from "../../base/json/file";
-import { asList, asObject, isObject, type Json, originOf } from "../../base/json/value";
+import { asObject, type Json, objectsIn, originOf } from "../../base/json/value";
 import type { Collection } from "../../request/tree/node";
 import type { Change, EditResult } from "../contract/change";
 import type { PostmanNode } from "./node";
-import type { TreeOperation } from "./operations";
-import { operationFor } from "./operations";
-import type { PostmanCollection } from "./tree";
-import { applyEdits, collectionOf } from "./tree";
+import { operationFor, type TreeOperation } from "./operations";
+import { applyEdits, collectionOf, type PostmanCollection } from "./tree";
 
 /** The values of an edited tree in file order, matching `Collection.nodes`. */
 function flatten(value: Json): Json[] {
-  return [value, ...asList(asObject(value).item).filter(isObject).flatMap(flatten)];
+  return [value, ...objectsIn(asObject(value).item).flatMap(flatten)];
 }
 
 /** Plans changes against the file as it is now, and writes them. */
@@ -28,12 +26,12 @@ export async function commit(path: string, plan: (collection: Collection) => Cha
 
   const after = collectionOf(file);
   const values = flatten(before.isWrapped ? (asObject(edited).collection ?? null) : edited);
-  const successors = new Map(values.map((value, order) => [originOf(value), after.nodes[order]]));
-  const subject = operation.subject && successors.get(originOf(operation.subject));
+  const newNodes = new Map(values.map((value, order) => [originOf(value), after.nodes[order]]));
+  const subject = operation.subject && newNodes.get(originOf(operation.subject));
   const follow = (node: PostmanNode): PostmanNode | undefined => {
     if (node === operation.replaces) return subject;
     const isMoved = operation.replaces && operation.replaces.value !== originOf(operation.subject ?? null);
-    if (successors.has(node.value) || !isMoved || !node.parent) return successors.get(node.value);
+    if (newNodes.has(node.value) || !isMoved || !node.parent) return newNodes.get(node.value);
     // A moved folder is a copy, so its children are found by index.
     return follow(node.parent)?.children.find((child) => child.index === node.index);
   };

@@ -1,7 +1,9 @@
+// Postman's environment and globals files in JSON.
+
 import { basename, join, sep } from "node:path";
-import { PerseusError } from "../../base/errors";
 import { createFile } from "../../base/files/atomic-write";
 import { exists } from "../../base/files/inspect";
+import { formatError } from "../../base/json/errors";
 import { editJsonFile, readJsonFile } from "../../base/json/file";
 import type { JsonFile } from "../../base/json/file-state";
 import {
@@ -17,9 +19,7 @@ import {
 import type { Environment, Environments } from "../contract/environments";
 import { readVariables, variableRows, writeRows } from "./fields/rows";
 
-const codec = variableRows("environment");
-
-interface Shape {
+interface StoredEnvironment {
   name: string;
   entries: Json[];
   /** Returns the file's value with other entries, in the same shape. */
@@ -31,14 +31,14 @@ const isEntry = (entry: Json | undefined): entry is JsonObject =>
 const isMetadataKey = (key: string): boolean => /^(id|uid|name|values|timestamp|_postman_\w+)$/.test(key);
 
 /** Accepts the same shapes as newman: a bare list, or an object with `values`, optionally in the API's wrapper. */
-function shapeOf(value: Json | undefined): Shape | undefined {
+function findEntries(value: Json | undefined): StoredEnvironment | undefined {
   if (Array.isArray(value))
     return value.length === 0 || value.some(isEntry)
       ? { name: "", entries: value, replaceEntries: (entries) => entries ?? [] }
       : undefined;
   if (!isObject(value)) return undefined;
   for (const key of ["environment", "globals"]) {
-    const inner = shapeOf(value[key]);
+    const inner = findEntries(value[key]);
     if (inner)
       return {
         ...inner,
@@ -56,19 +56,19 @@ function shapeOf(value: Json | undefined): Shape | undefined {
   };
 }
 
-function unwrap({ path, value }: JsonFile): Shape {
-  const shape = shapeOf(value);
-  if (shape) return shape;
+function requireEntries({ path, value }: JsonFile): StoredEnvironment {
+  const stored = findEntries(value);
+  if (stored) return stored;
   const cause = Array.isArray(value)
     ? 'not a Postman environment: its entries have no "key"'
     : ["item", "collection", "requests"].some((key) => key in asObject(value))
       ? "a collection, not an environment"
       : 'not a Postman environment: it has no "values" list';
-  throw new PerseusError("format", `${path}:1: this is ${cause}.`, 0);
+  throw formatError(path, 0, `this is ${cause}.`);
 }
 
 function readEnvironment(file: JsonFile): Environment {
-  const { name, entries } = unwrap(file);
+  const { name, entries } = requireEntries(file);
   return {
     name: name || basename(file.path).replace(/(\.postman_environment)?\.json$/i, ""),
     rows: readVariables(entries, "environment"),
@@ -77,7 +77,7 @@ function readEnvironment(file: JsonFile): Environment {
 
 /** The file's value with its list of variables changed. */
 export function withEntries(file: JsonFile, change: (entries: Json[]) => Json | undefined): Json {
-  const { entries, replaceEntries } = unwrap(file);
+  const { entries, replaceEntries } = requireEntries(file);
   return replaceEntries(change(entries));
 }
 
@@ -96,27 +96,22 @@ export function isEnvironmentPath(path: string): boolean {
   );
 }
 
-function createEnvironment(
-  root: string,
-  name: string,
-  _collection?: string,
-  checkAccess?: (path: string) => void,
-): string {
-  const path = join(environmentFolder(root), `${name.replace(/[^\p{L}\p{N}_-]+/gu, "-")}.json`);
-  checkAccess?.(path);
-  createFile(path, `${JSON.stringify(emptyEnvironment(name, "environment"), null, "\t")}\n`);
-  return path;
-}
-
 export const postmanEnvironments: Environments = {
   owns: ({ path, name }) => name === undefined && /\.json$/i.test(path),
   list: (files) => files.filter((path) => isEnvironmentPath(path) && exists(path)).map((path) => ({ path })),
   exists: ({ path }) => exists(path),
   read: ({ path }) => readEnvironment(readJsonFile(path)),
-  create: createEnvironment,
+  create(root, name, _collection, checkAccess) {
+    const path = join(environmentFolder(root), `${name.replace(/[^\p{L}\p{N}_-]+/gu, "-")}.json`);
+    checkAccess?.(path);
+    createFile(path, `${JSON.stringify(emptyEnvironment(name, "environment"), null, "\t")}\n`);
+    return path;
+  },
   async edit(path, plan) {
     const change = (file: JsonFile): Json =>
-      withEntries(file, (entries) => writeRows(entries, plan(readEnvironment(file)), codec));
+      withEntries(file, (entries) =>
+        writeRows(entries, plan(readEnvironment(file)), variableRows("environment")),
+      );
     return readEnvironment(await editJsonFile(path, change));
   },
 };

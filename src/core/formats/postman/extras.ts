@@ -1,4 +1,4 @@
-// What Postman stores beside the fields that a request or folder is read from. A conversion names these.
+// Lists the Postman fields that Perseus keeps in the file but does not show, and that a conversion drops.
 
 import { asList, asObject, type Json, type JsonObject } from "../../base/json/value";
 import { storedRequest } from "./fields/item";
@@ -9,7 +9,7 @@ function isFilled(value: Json | undefined): boolean {
 }
 
 /** The fields of a script besides its code, in the formats v2 and v3. */
-export function scriptExtras(scripts: readonly Json[]): string[] {
+export function scriptExtras(scripts: readonly (Json | undefined)[]): string[] {
   const has = (key: string): boolean => scripts.some((script) => isFilled(asObject(script)[key]));
   return [
     ...(has("packages") ? ["the packages of a script"] : []),
@@ -32,6 +32,6 @@ export function extrasOf(item: JsonObject, isRequest: boolean): string[] {
   };
   return [
     ...Object.entries(found).flatMap(([what, isPresent]) => (isPresent ? what : [])),
-    ...scriptExtras(events.map(({ script }) => script ?? null)),
+    ...scriptExtras(events.map(({ script }) => script)),
   ];
 }

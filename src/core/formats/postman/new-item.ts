@@ -1,9 +1,8 @@
-// New items and collections.
+// Builds the JSON of new items and collections, and lists what Postman cannot store of them.
 
 import { randomUUID } from "node:crypto";
 import { printJson } from "../../base/json/print";
-import type { JsonObject } from "../../base/json/value";
-import { asList, asObject } from "../../base/json/value";
+import { asList, asObject, type JsonObject } from "../../base/json/value";
 import type { Part } from "../../request/fields/rows";
 import { protocolOf } from "../../request/model/protocol";
 import { EMPTY_GROUP } from "../../request/tree/node";
@@ -11,10 +10,9 @@ import { variableNames } from "../contract/flat-scope";
 import type { Created } from "../contract/format";
 import { ConversionLosses } from "../contract/losses";
 import type { NewItem } from "../contract/new-item";
-import { omittedHeadersOf } from "./fields/content-type";
 import { writeExample } from "./fields/example";
-import type { ItemContext } from "./fields/item";
-import { keepBodyFlag, newItem, STANDALONE, writeGroup } from "./fields/item";
+
+import { contextInside, type ItemContext, newItem, STANDALONE, writeGroup } from "./fields/item";
 import { writeChecks } from "./fields/scripts";
 
 const SCHEMA = "https://schema.getpostman.com/json/collection/v2.1.0/collection.json";
@@ -22,7 +20,7 @@ const SCHEMA = "https://schema.getpostman.com/json/collection/v2.1.0/collection.
 export const NOT_FOR_POSTMAN =
   "Postman cannot send a WebSocket or gRPC request from a v2 collection, though Perseus can";
 
-function withScripts(item: JsonObject, { scripts = [], stored, group = EMPTY_GROUP }: NewItem): JsonObject {
+function addScripts(item: JsonObject, { scripts = [], stored, group = EMPTY_GROUP }: NewItem): JsonObject {
   const event = scripts.map(({ phase, source }) => ({
     listen: phase,
     script: { type: "text/javascript", exec: source.split("\n") },
@@ -30,15 +28,10 @@ function withScripts(item: JsonObject, { scripts = [], stored, group = EMPTY_GRO
   return event.length > 0 ? writeChecks({ ...item, event }, stored?.request ?? group) : item;
 }
 
-/** `shell` is the folder or collection before its contents. */
-function groupOf(shell: JsonObject, given: NewItem, outer: ItemContext): JsonObject {
+function newGroup(empty: JsonObject, given: NewItem, outer: ItemContext): JsonObject {
   const { group = EMPTY_GROUP, children = [] } = given;
-  const written = writeGroup(shell, group, outer);
-  const context = {
-    ...outer,
-    inheritsKeepBody: Boolean(keepBodyFlag(written) ?? outer.inheritsKeepBody),
-    omittedHeaders: asObject(omittedHeadersOf(written) ?? outer.omittedHeaders),
-  };
+  const written = writeGroup(empty, group, outer);
+  const context = contextInside(outer, written);
   const variable = asList(written.variable).map((entry, i) => {
     const { typed, secret } = group.variables[i] ?? {};
     return {
@@ -48,21 +41,26 @@ function groupOf(shell: JsonObject, given: NewItem, outer: ItemContext): JsonObj
     };
   });
   const item = children.map((child) => itemOf(child, context));
-  return withScripts({ ...written, item, variable: variable.length > 0 ? variable : undefined }, given);
+  return addScripts({ ...written, item, variable: variable.length > 0 ? variable : undefined }, given);
 }
 
 export function itemOf(given: NewItem, context: ItemContext): JsonObject {
   const { name, stored, examples = [] } = given;
-  if (!stored) return groupOf({ name, item: [] }, given, context);
-  const item = withScripts(newItem(name, stored.request, stored.inactiveBodies, context), given);
+  if (!stored) return newGroup({ name, item: [] }, given, context);
+  const item = addScripts(newItem(name, stored.request, stored.inactiveBodies, context), given);
   return { ...item, response: examples.map((example) => writeExample(example, context)) };
 }
 
+/** Whether a part was written by hand with headers that Postman has no field for. */
+export function hasExtraHeaders({ rawHeaders = "" }: Part): boolean {
+  return /^(?!content-(disposition|type)\s*:)./im.test(rawHeaders);
+}
+
 /** Describes what Postman cannot store of a part with hand-written headers. */
-function lossOfPart({ rawHeaders, file, value, filename, contentType }: Part): string | undefined {
+function lossOfPart(part: Part): string | undefined {
+  const { rawHeaders, file, value, filename, contentType } = part;
   if (rawHeaders === undefined) return undefined;
-  if (/^(?!content-(disposition|type)\s*:)./im.test(rawHeaders))
-    return "Left out, a part's headers other than its name and type";
+  if (hasExtraHeaders(part)) return "Left out, a part's headers other than its name and type";
   return file && value && !(filename && contentType)
     ? "Postman gives each uploaded part a file name and a type"
     : undefined;
@@ -95,7 +93,7 @@ function lossesOf(root: NewItem): string[] {
 
 export function createPostman(given: NewItem, path: string): Created {
   const info = { _postman_id: randomUUID(), name: given.name, schema: SCHEMA };
-  const value = groupOf({ info, item: [] }, given, STANDALONE);
+  const value = newGroup({ info, item: [] }, given, STANDALONE);
   return {
     files: new Map([[path, `${printJson(value, { indent: "\t", newline: "\n", colon: ": " })}\n`]]),
     losses: lossesOf(given),

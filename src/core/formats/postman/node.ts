@@ -1,18 +1,30 @@
 import { crc32 } from "node:zlib";
-import type { Json, JsonObject } from "../../base/json/value";
-import { asList, asObject, asText, isObject } from "../../base/json/value";
+import { asList, asObject, asText, type JsonObject, objectsIn } from "../../base/json/value";
 import { memoized } from "../../base/memo";
 import { joinQuery } from "../../request/fields/url";
 import { protocolOf } from "../../request/model/protocol";
 import type { Group, Request } from "../../request/model/request";
 import { normalMethod } from "../../request/text/request-line";
-import type { Example, Phase, SendBehavior, StoredRequest } from "../../request/tree/node";
-import { pathFromRoot, TreeNode } from "../../request/tree/node";
+import {
+  type Example,
+  type Phase,
+  type SendBehavior,
+  type StoredRequest,
+  TreeNode,
+} from "../../request/tree/node";
 import { extrasOf } from "./extras";
-import { omittedHeadersOf, replacesContentType } from "./fields/content-type";
+import { replacesContentType } from "./fields/content-type";
 import { readExample } from "./fields/example";
-import type { ItemContext } from "./fields/item";
-import { idOf, keepBodyFlag, prunesBody, readGroup, readItem, storedRequest } from "./fields/item";
+
+import {
+  contextInside,
+  type ItemContext,
+  idOf,
+  prunesBody,
+  readGroup,
+  readItem,
+  storedRequest,
+} from "./fields/item";
 import { activeScripts, readScript } from "./fields/scripts";
 import { readUrl } from "./fields/url";
 import { NOT_FOR_POSTMAN } from "./new-item";
@@ -39,14 +51,11 @@ export class PostmanNode extends TreeNode {
 
   /** What an item in this folder, or in this request's place, inherits. */
   itemContext(): ItemContext {
-    const around = pathFromRoot<PostmanNode>(this).filter(({ kind }) => kind !== "request");
-    const nearest = (read: (value: JsonObject) => Json | undefined): Json | undefined =>
-      around.map(({ value }) => read(value)).findLast((found) => found !== undefined);
-    return {
-      inheritsKeepBody: Boolean(nearest(keepBodyFlag)),
-      omittedHeaders: asObject(nearest(omittedHeadersOf)),
-      isVersion20: asText(asObject(around[0]?.value.info).schema).includes("v2.0"),
+    const outer = this.parent?.itemContext() ?? {
+      inheritsKeepBody: false,
+      isVersion20: asText(asObject(this.value.info).schema).includes("v2.0"),
     };
+    return this.kind === "request" ? outer : contextInside(outer, this.value);
   }
 
   override id(): string {
@@ -80,7 +89,7 @@ export class PostmanNode extends TreeNode {
   }
 
   override examples(): Example[] {
-    return asList(this.value.response).filter(isObject).map(readExample);
+    return objectsIn(this.value.response).map(readExample);
   }
 
   override conversionLosses(): string[] {
@@ -88,10 +97,10 @@ export class PostmanNode extends TreeNode {
   }
 
   override sendBehavior(request: Request): SendBehavior {
-    const around = this.itemContext();
+    const context = this.itemContext();
     return {
-      prunesBody: prunesBody(this.value, around),
-      replacesContentType: replacesContentType(request, around.omittedHeaders ?? {}),
+      prunesBody: prunesBody(this.value, context),
+      replacesContentType: replacesContentType(request, context.omittedHeaders ?? {}),
       omitsEmptyMultipart: true,
       redirectsAsPostman: true,
       proxy: storedRequest(this.value).proxy,

@@ -11,8 +11,7 @@ import { writeGroup, writeItem } from "./fields/item";
 import { writeScript } from "./fields/scripts";
 import { itemOf } from "./new-item";
 import type { PostmanNode } from "./node";
-import type { PostmanCollection } from "./tree";
-import { jsonPathOf, type TreeEdit } from "./tree";
+import { jsonPathOf, type PostmanCollection, type TreeEdit } from "./tree";
 
 export interface TreeOperation {
   edits: TreeEdit[];
@@ -88,13 +87,10 @@ export function operationFor(collection: PostmanCollection, change: Change): Tre
       return replace(node, writeGroup(value, change.group, node.itemContext()));
     case "script":
       return replace(node, writeScript(value, change.phase, change.source));
-    case "example":
-      return replace(
-        node,
-        revise(value, {
-          response: [...asList(value.response), writeExample(change.example, node.itemContext())],
-        }),
-      );
+    case "example": {
+      const response = [...asList(value.response), writeExample(change.example, node.itemContext())];
+      return replace(node, revise(value, { response }));
+    }
     case "add":
       return add(node, itemOf(change.item, node.itemContext()));
     case "rename":

@@ -1,5 +1,8 @@
+// A Postman file as a tree of nodes, and how edits to nodes become a new value for the file.
+
 import { basename } from "node:path";
-import { PerseusError } from "../../base/errors";
+import type { PerseusError } from "../../base/errors";
+import { formatError } from "../../base/json/errors";
 import type { JsonFile } from "../../base/json/file-state";
 import {
   asList,
@@ -12,8 +15,7 @@ import {
 } from "../../base/json/value";
 import { memoized } from "../../base/memo";
 import { positionAt } from "../../base/text";
-import type { Collection } from "../../request/tree/node";
-import { collectionFrom, pathFromRoot } from "../../request/tree/node";
+import { type Collection, collectionFrom, pathFromRoot } from "../../request/tree/node";
 import { PostmanNode } from "./node";
 
 export interface PostmanCollection extends Collection {
@@ -23,29 +25,33 @@ export interface PostmanCollection extends Collection {
   isWrapped: boolean;
 }
 
-function refuse(file: JsonFile, key: string, cause: string): PerseusError {
+function errorAtKey(file: JsonFile, key: string, cause: string): PerseusError {
   const { line } = positionAt(file.text, Math.max(0, file.text.indexOf(`"${key}"`)));
-  return new PerseusError("format", `${file.path}:${line + 1}: ${cause}`, line);
+  return formatError(file.path, line, cause);
 }
 
 function checkFormat(file: JsonFile, root: JsonObject): void {
   if (Array.isArray(root.item) || isObject(root.item)) return;
   if ("values" in root || "environment" in root) {
-    throw refuse(
+    throw errorAtKey(
       file,
       "values",
       "this is a Postman environment, not a collection. Select it with :Perseus env, or pass it to -e.",
     );
   }
   if (!/collection/.test(asText(asObject(root.info).schema))) {
-    throw refuse(file, "item", 'this is not a Postman collection: it has no "item" list.');
+    throw errorAtKey(file, "item", 'this is not a Postman collection: it has no "item" list.');
   }
 }
 
+/** Postman's API wraps a collection in one more object. */
+export function unwrapCollection(value: Json): JsonObject {
+  const outer = asObject(value);
+  return isObject(outer.collection) && !("item" in outer) ? outer.collection : outer;
+}
+
 export const collectionOf = memoized((file: JsonFile): PostmanCollection => {
-  const outer = asObject(file.value);
-  const isWrapped = isObject(outer.collection) && !("item" in outer);
-  const stored = isWrapped ? asObject(outer.collection) : outer;
+  const stored = unwrapCollection(file.value);
   checkFormat(file, stored);
 
   const add = (value: JsonObject, index: number, parent?: PostmanNode): PostmanNode => {
@@ -54,7 +60,11 @@ export const collectionOf = memoized((file: JsonFile): PostmanCollection => {
     for (const [i, child] of asList(value.item).entries()) if (isObject(child)) add(child, i, node);
     return node;
   };
-  return { ...collectionFrom(file.path, file.revision, add(stored, 0)), file, isWrapped };
+  return {
+    ...collectionFrom(file.path, file.revision, add(stored, 0)),
+    file,
+    isWrapped: stored !== file.value,
+  };
 });
 
 /** Where the node is in the file's JSON. */

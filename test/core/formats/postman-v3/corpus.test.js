@@ -70,7 +70,7 @@ describe.skipIf(!corpus).each(projects)("%s", (project) => {
       for (const node of readCollection(path).nodes.filter(({ kind }) => kind === "request")) {
         // Lets the test runner's own messages through.
         await nextTurn();
-        opened.push(node.file);
+        opened.push(node.ownFile());
         const grown = await linesAfter(path, node, ({ headers }) => headers.push(row("X-Added", "one")));
         expect(grown.removed.join("")).toMatch(/^(headers: (\[\]|\{\}))?$/);
         expect(grown.added.join("").replace(/\s/g, "")).toMatch(

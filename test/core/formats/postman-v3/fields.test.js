@@ -8,10 +8,6 @@ import {
   readDefinition,
   writeDefinition,
 } from "../../../../src/core/formats/postman-v3/fields/definition";
-import {
-  readEnvironment,
-  writeEnvironment,
-} from "../../../../src/core/formats/postman-v3/fields/environment";
 import { readExample, writeExample } from "../../../../src/core/formats/postman-v3/fields/example";
 import {
   fitRequest,
@@ -30,6 +26,7 @@ import {
   withScripts,
   writeScript,
 } from "../../../../src/core/formats/postman-v3/fields/scripts";
+import { readEnvironment, writeEnvironment } from "../../../../src/core/formats/postman-v3/fields/variables";
 import { row } from "../../../../src/core/request/fields/rows";
 import { parseStrictly } from "../../../../src/core/request/text/parse";
 import { renderRequest } from "../../../../src/core/request/text/render";

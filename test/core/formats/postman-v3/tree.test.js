@@ -250,6 +250,6 @@ describe("changes on disk", () => {
     renameSync(join(path, "F/a.request.yaml"), join(path, name));
     writeFileSync(join(path, name), text);
     const find = (read) => locate(read, anchor);
-    expect(find(readForNode(path, OPEN_GATE, find)).file).toBe(join(path, name));
+    expect(find(readForNode(path, OPEN_GATE, find)).ownFile()).toBe(join(path, name));
   });
 });

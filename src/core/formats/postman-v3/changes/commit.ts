@@ -21,11 +21,11 @@ function isContentChange(changes: readonly Change[]): boolean {
 }
 
 /** A change of content needs only its own node to be current, so the other files are not checked. */
-function readFor(path: string, plan: (collection: Collection) => Change[]): V3Collection {
+function readForPlan(path: string, plan: (collection: Collection) => Change[]): V3Collection {
   return readTreeForNode(path, (lastSeen) => {
     try {
       const changes = plan(lastSeen);
-      return isContentChange(changes) ? (changes[0]?.node as V3Node) : undefined;
+      return isContentChange(changes) ? changes[0]?.node : undefined;
     } catch {
       // The error is thrown again later if it also applies to the current files.
       return undefined;
@@ -58,21 +58,21 @@ function resultOf(before: V3Collection, after: V3Collection, plans: readonly Pla
 }
 
 /** Each change after the first is planned again, on the result of the previous ones. */
-function applyAll({ before, changes, plans }: Planned, take: ApplySteps): EditResult | undefined {
+function applyAll({ before, changes, plans }: Planned, apply: ApplySteps): EditResult | undefined {
   const [first] = plans;
   for (const { steps } of plans.slice(1)) checkSteps(before.path, steps);
-  if (first && !take(first.steps)) return undefined;
-  const taken = plans.slice(0, 1);
+  if (first && !apply(first.steps)) return undefined;
+  const applied = plans.slice(0, 1);
   for (const change of changes.slice(1)) {
     const now = readTree(before.path);
     const find = (node: TreeNode): TreeNode =>
-      resultOf(before, now, taken).follow(node) ?? throwPartlySaved(before);
+      resultOf(before, now, applied).follow(node) ?? throwPartlySaved(before);
     const folder = change.type === "move" && { folder: find(change.folder) };
     const plan = planFor(now, { ...change, ...folder, node: find(change.node) });
-    if (!take(plan.steps)) throwPartlySaved(before);
-    taken.push(plan);
+    if (!apply(plan.steps)) throwPartlySaved(before);
+    applied.push(plan);
   }
-  return resultOf(before, readTree(before.path), taken);
+  return resultOf(before, readTree(before.path), applied);
 }
 
 function throwPartlySaved({ path }: V3Collection): never {
@@ -82,17 +82,10 @@ function throwPartlySaved({ path }: V3Collection): never {
   );
 }
 
-function applySingleFile({ before, plans }: Planned, take: ApplySteps): EditResult | undefined {
+function applySingleFile({ before, plans }: Planned, apply: ApplySteps): EditResult | undefined {
   const steps = plans.flatMap((plan) => plan.steps);
-  if (!take(steps)) return undefined;
-  return resultOf(
-    before,
-    readTreeAt(
-      before.path,
-      steps.map(({ path }) => path),
-    ),
-    plans,
-  );
+  const paths = steps.map(({ path }) => path);
+  return apply(steps) ? resultOf(before, readTreeAt(before.path, paths), plans) : undefined;
 }
 
 /** Plans changes against the folder as it is now, and makes them. `plan` may run more than once. */
@@ -102,14 +95,14 @@ export async function commit(path: string, plan: (collection: Collection) => Cha
     return { before, changes, plans: changes.map((change) => planFor(before, change)) };
   };
   // A first pass needs no lock, so that saving without an edit works in a read-only folder too.
-  const first = planFrom(readFor(path, plan));
+  const first = planFrom(readForPlan(path, plan));
   if (first.plans.every(({ steps }) => steps.length === 0))
     return resultOf(first.before, first.before, first.plans);
 
   let result: EditResult | undefined;
   let canReuseFirst = isSingleFileSave(first);
-  await changeFolder(first.before.path, (take) => {
-    result = canReuseFirst ? applySingleFile(first, take) : applyAll(planFrom(readTree(path)), take);
+  await changeFolder(first.before.path, (apply) => {
+    result = canReuseFirst ? applySingleFile(first, apply) : applyAll(planFrom(readTree(path)), apply);
     canReuseFirst = false;
     return result !== undefined;
   });

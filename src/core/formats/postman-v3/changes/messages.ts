@@ -1,16 +1,15 @@
 // The files of a WebSocket's saved messages.
 
-import { dirname, join } from "node:path";
+import { dirname } from "node:path";
 import type { JsonObject } from "../../../base/json/value";
-import { editedYamlBytes } from "../../../base/yaml/file";
 import type { Body } from "../../../request/bodies/kinds";
 import { reviseFile } from "../fields/keys";
 import { isShown, writeMessages } from "../fields/messages";
 import { type Entity, orderOf } from "../tree/entity";
 import { resourceFolderOf } from "../tree/resources";
-import { FileNames, MESSAGE_ENDING } from "./names";
+import { FileNames } from "./names";
 import { orderAfter } from "./orders";
-import { type Plan, yamlEntry } from "./plan";
+import type { Plan } from "./plan";
 import { withOrder } from "./position";
 import { relativePathTo } from "./relative-paths";
 
@@ -35,15 +34,15 @@ export function messageFiles(
   let last: string | undefined;
   const files = written.map(({ value, index = -1 }, i): MessageFile => {
     const old = shown[index];
-    const path = old?.path ?? join(names.folder, names.claim(`Message ${i + 1}`, "message") + MESSAGE_ENDING);
+    const path = old?.path ?? names.claim(`Message ${i + 1}`, "message").path;
     const order = old && orderOf(old);
-    const stays = isInOrder || (order !== undefined && (last === undefined || order > Number(last)));
-    last = stays ? order?.toString() : orderAfter(last);
-    return { path, old, value: stays ? value : withOrder(value, last) };
+    const keepsOrder = isInOrder || (order !== undefined && (last === undefined || order > Number(last)));
+    last = keepsOrder ? order?.toString() : orderAfter(last);
+    return { path, old, value: keepsOrder ? value : withOrder(value, last) };
   });
-  const isNamed = files.length === 0 || request.value.messages;
-  const pointer = relativePathTo(dirname(request.path), names.folder);
-  return { files, value: isNamed ? request.value : reviseFile(request.value, { messages: pointer }) };
+  const keepsField = files.length === 0 || request.value.messages;
+  const folder = relativePathTo(dirname(request.path), names.folder);
+  return { files, value: keepsField ? request.value : reviseFile(request.value, { messages: folder }) };
 }
 
 /** Plans saving `body` as message files, and returns the new value of the request's file. */
@@ -53,10 +52,8 @@ export function planMessages(plan: Plan, entity: Entity, value: JsonObject, body
   const folder = resourceFolderOf(entity, "message");
   const planned = messageFiles({ path, value }, body, shown, FileNames.onDisk(folder));
   for (const file of planned.files) {
-    const origin = file.old?.yaml;
-    const bytes = origin && editedYamlBytes(origin, file.value);
-    if (!origin) plan.create(file.path, yamlEntry(file.value));
-    else if (bytes) plan.steps.push({ type: "replace", path: file.path, bytes, origin });
+    if (file.old?.yaml) plan.edit(file.old.yaml, file.value);
+    else plan.createYaml(file.path, file.value);
   }
   const gone = shown.filter((each) => !planned.files.some(({ old }) => old === each));
   for (const each of gone) plan.steps.push({ type: "remove", path: each.path });

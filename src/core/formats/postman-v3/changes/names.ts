@@ -15,10 +15,9 @@ import {
   stemOf,
 } from "../tree/layout";
 
-export const EXAMPLE_ENDING = ".example.yaml";
-export const MESSAGE_ENDING = ".message.yaml";
+const ENDINGS = { request: REQUEST_ENDING, folder: "", example: ".example.yaml", message: ".message.yaml" };
 
-type Kind = "request" | "folder" | "example" | "message";
+type Kind = keyof typeof ENDINGS;
 
 export function entriesIn(folder: string): string[] {
   return isFolder(folder) ? namesIn(folder) : [];
@@ -26,8 +25,8 @@ export function entriesIn(folder: string): string[] {
 
 /** Postman's lint rejects a folder with `--` in its name. */
 export function freeStem(name: string, kind: Kind, isTaken: (stem: string) => boolean): string {
-  const fit = (stem: string): string => (kind === "folder" ? stem.replace(/-{2,}/g, "-") : stem);
-  return fit(freeName(name, (each) => isTaken(fit(each))));
+  const clean = (stem: string): string => (kind === "folder" ? stem.replace(/-{2,}/g, "-") : stem);
+  return clean(freeName(name, (each) => isTaken(clean(each))));
 }
 
 /** The names in use in one folder, whatever their case or Unicode form. */
@@ -50,28 +49,25 @@ export class FileNames {
     return names;
   }
 
-  static #claims(stem: string, kind: Kind): string[] {
-    if (kind === "request")
-      return [stem + REQUEST_ENDING, join(RESOURCES, stem + RESOURCES)].map(foldFileName);
-    return [
-      foldFileName(kind === "folder" ? stem : stem + (kind === "example" ? EXAMPLE_ENDING : MESSAGE_ENDING)),
-    ];
+  static #namesUsedBy(stem: string, kind: Kind): string[] {
+    const resources = kind === "request" ? [join(RESOURCES, stem + RESOURCES)] : [];
+    return [stem + ENDINGS[kind], ...resources].map(foldFileName);
   }
 
   isTaken(stem: string, kind: Kind): boolean {
-    const isMisread =
+    const isReserved =
       !isFolderName(stem) || isRequestName(stem) || isCollectionsFolder(join(this.folder, stem));
     return (
-      (kind === "folder" && isMisread) ||
-      FileNames.#claims(stem, kind).some((claim) => this.#taken.has(claim))
+      (kind === "folder" && isReserved) ||
+      FileNames.#namesUsedBy(stem, kind).some((name) => this.#taken.has(name))
     );
   }
 
   /** Reserves an unused stem for `name`. */
-  claim(name: string, kind: Kind): string {
+  claim(name: string, kind: Kind): { stem: string; path: string } {
     const stem = freeStem(name, kind, (each) => this.isTaken(each, kind));
-    for (const claim of FileNames.#claims(stem, kind)) this.#taken.add(claim);
-    return stem;
+    for (const used of FileNames.#namesUsedBy(stem, kind)) this.#taken.add(used);
+    return { stem, path: join(this.folder, stem + ENDINGS[kind]) };
   }
 }
 

@@ -17,11 +17,11 @@ import { protocolIn } from "../fields/kind";
 import { fitCollection } from "../fields/losses";
 import { newRequestFile } from "../fields/request";
 import { withScripts } from "../fields/scripts";
-import { definitionOf, normalPath, pathBasesOf, REQUEST_ENDING, resourcesOf, stemOf } from "../tree/layout";
+import { definitionOf, normalPath, pathBasesOf, resourcesOf, stemOf } from "../tree/layout";
 import { messageFiles } from "./messages";
-import { EXAMPLE_ENDING, entriesIn, FileNames, withName } from "./names";
+import { entriesIn, FileNames, withName } from "./names";
 import { orderAfter } from "./orders";
-import { BARE_DEFINITION, yamlEntry } from "./plan";
+import { BARE_DEFINITION } from "./plan";
 import { withOrder } from "./position";
 import { relativePathTo } from "./relative-paths";
 import { checkDestination } from "./replace";
@@ -38,19 +38,15 @@ export function withExamples(value: JsonObject, file: string): JsonObject {
 }
 
 export function exampleFile(names: FileNames, example: Example, order: string): Files[number] {
-  const stem = names.claim(example.name, "example");
-  const value = withOrder(withName(writeExample(example), example.name, stem), order);
-  return [join(names.folder, stem + EXAMPLE_ENDING), value];
+  const { stem, path } = names.claim(example.name, "example");
+  return [path, withOrder(withName(writeExample(example), example.name, stem), order)];
 }
 
 export function claimPath(names: FileNames, { name, stored }: NewItem): string {
-  return join(
-    names.folder,
-    stored ? names.claim(name, "request") + REQUEST_ENDING : names.claim(name, "folder"),
-  );
+  return names.claim(name, stored ? "request" : "folder").path;
 }
 
-/** Gives each item the order after that of the one before. */
+/** Gives the items increasing orders. */
 function inOrder<T>(items: readonly T[], filesFor: (item: T, order: string) => Files): Files {
   let order: string | undefined;
   return items.flatMap((item) => {
@@ -82,7 +78,7 @@ export function filesOfItem(item: NewItem, path: string, order: string | undefin
   const names = new FileNames(usualExamplesOf(path));
   const own = newRequestFile(stored.request, {
     messages: [],
-    folders: { own: dirname(path), bases: pathBasesOf(root) },
+    folders: () => ({ own: dirname(path), bases: pathBasesOf(root) }),
   });
   const { value, files } = messageFiles(
     { path, value: own },
@@ -100,7 +96,8 @@ export function folderEntry(folder: string, files: Files): FileTree {
   const byName = groupBy(files, ([path]) => path.slice(folder.length + 1).split(sep)[0] ?? "");
   const entries = [...byName].map(([name, inner]): [string, FileTree] => {
     const [path, value] = inner[0] as Files[number];
-    return [name, path === join(folder, name) ? yamlEntry(value) : folderEntry(join(folder, name), inner)];
+    const child = join(folder, name);
+    return [name, path === child ? { content: printYaml(value) } : folderEntry(child, inner)];
   });
   return { entries: new Map(entries) };
 }

@@ -2,7 +2,6 @@
 
 import { fileError, systemCode } from "../../../base/errors";
 import { sameJson } from "../../../base/json/value";
-import { protocolOf } from "../../../request/model/protocol";
 import type { Request } from "../../../request/model/request";
 import type { Change } from "../../contract/change";
 import type { NewItem } from "../../contract/new-item";
@@ -18,7 +17,7 @@ import { addExample } from "./example";
 import { planMessages } from "./messages";
 import { FileNames } from "./names";
 import { claimPath, filesOfItem, folderEntry } from "./new-item";
-import { Plan, storedValueOf, yamlEntry } from "./plan";
+import { Plan, storedValueOf } from "./plan";
 import { makeRoom, reorder } from "./position";
 import { move, rename } from "./relocate";
 import { remove } from "./remove";
@@ -28,14 +27,10 @@ function add(plan: Plan, at: V3Node, item: NewItem): void {
   const parent = at.kind === "request" ? (at.parent as V3Node) : at;
   const path = claimPath(FileNames.onDisk(parent.path), item);
   const index = at === parent ? parent.children.length : at.index + 1;
-  const files = filesOfItem(
-    item,
-    path,
-    makeRoom(plan, parent.children, index, { path, isNew: true }),
-    plan.collection.path,
-  );
+  const order = makeRoom(plan, parent.children, index, path);
+  const files = filesOfItem(item, path, order, plan.collection.path);
   plan.subject = path;
-  if (item.stored) for (const [file, value] of files) plan.create(file, yamlEntry(value));
+  if (item.stored) for (const [file, value] of files) plan.createYaml(file, value);
   else {
     plan.markRoot();
     plan.create(path, folderEntry(path, files));
@@ -44,12 +39,13 @@ function add(plan: Plan, at: V3Node, item: NewItem): void {
 
 function save(plan: Plan, node: V3Node, request: Request): void {
   const stored = storedValueOf(node);
-  const context = { ...node.context(), ...(protocolOf(request) && { folders: node.folders() }) };
+  const context = node.context();
   const value = writeRequest(stored, request, context);
   const [wasSocket, isSocket] = [stored, value].map((each) => protocolIn(each) === "websocket");
   const body = isSocket ? request.body : null;
-  const isSame = wasSocket === isSocket && (!isSocket || sameJson(body, readMessages(context.messages)));
-  plan.write(node, isSame ? value : planMessages(plan, node.entity, value, body));
+  const hasSameMessages =
+    wasSocket === isSocket && (!isSocket || sameJson(body, readMessages(context.messages)));
+  plan.write(node, hasSameMessages ? value : planMessages(plan, node.entity, value, body));
 }
 
 function addSteps(plan: Plan, node: V3Node, change: Change): unknown {

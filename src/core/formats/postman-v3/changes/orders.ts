@@ -16,7 +16,11 @@ function isIncreasing(orders: readonly (string | undefined)[]): boolean {
 }
 
 /** Returns `count` increasing orders between two others, with as few decimals as possible. */
-function between(lower: string | undefined, upper: string | undefined, count: number): string[] | undefined {
+function ordersBetween(
+  lower: string | undefined,
+  upper: string | undefined,
+  count: number,
+): string[] | undefined {
   if (upper === undefined) {
     const orders: string[] = [];
     while (orders.length < count) orders.push(orderAfter(orders.at(-1) ?? lower));
@@ -35,13 +39,13 @@ function between(lower: string | undefined, upper: string | undefined, count: nu
 
 /**
  * The fewest new orders, by index, that put the sibling at `at` between its neighbours. The others must be
- * sorted, with missing orders last. They stay sorted while the result is written one by one.
+ * sorted, with missing orders last. They stay sorted after each write, in the order of the result.
  */
 export function ordersToPlace(orders: readonly (string | undefined)[], at: number): Map<number, string> {
   const renumber = (first: number, last: number): [number, string][] | undefined => {
     if (first < 0 || last >= orders.length || (first > 0 && orders[first - 1] === undefined))
       return undefined;
-    return between(orders[first - 1], orders[last + 1], last - first + 1)?.map((order, i) => [
+    return ordersBetween(orders[first - 1], orders[last + 1], last - first + 1)?.map((order, i) => [
       first + i,
       order,
     ]);

@@ -4,9 +4,8 @@ import { sep } from "node:path";
 import { PerseusError } from "../../../base/errors";
 import type { FileTree } from "../../../base/files/file-tree";
 import type { FileStep } from "../../../base/files/steps";
-import { encodeText } from "../../../base/files/text-file";
 import type { JsonObject } from "../../../base/json/value";
-import { editedYamlBytes } from "../../../base/yaml/file";
+import { editedYamlBytes, type YamlFile, yamlBytesFor } from "../../../base/yaml/file";
 import { isSameYamlValue } from "../../../base/yaml/match-members";
 import { printYaml } from "../../../base/yaml/print";
 import type { V3Collection } from "../tree/collection";
@@ -20,10 +19,6 @@ export type PathMove = readonly [from: string, to: string];
 
 export function afterMove(path: string, [from, to]: PathMove): string {
   return path === from || path.startsWith(from + sep) ? to + path.slice(from.length) : path;
-}
-
-export function yamlEntry(value: JsonObject): FileTree {
-  return { content: printYaml(value) };
 }
 
 /** The node's current value. Throws for a broken file, so that it is never overwritten. */
@@ -48,13 +43,12 @@ export class Plan {
     if (isSameYamlValue(this.written.get(node) ?? storedValueOf(node), value)) return;
     const { yaml } = node.entity;
     if (yaml) {
-      const originalBytes = (): Buffer | undefined =>
-        this.written.has(node) ? encodeText(yaml.text, yaml.encoding) : undefined;
-      const bytes = editedYamlBytes(yaml, value) ?? originalBytes();
+      // An earlier step may have changed the file, and then even its old text must be written.
+      const bytes = this.written.has(node) ? yamlBytesFor(yaml, value) : editedYamlBytes(yaml, value);
       if (bytes) this.steps.push({ type: "replace", path, bytes, origin: yaml });
     } else {
       if (node.parent) this.markRoot();
-      this.create(path, yamlEntry(value));
+      this.createYaml(path, value);
     }
     this.written.set(node, value);
   }
@@ -63,11 +57,21 @@ export class Plan {
     this.steps.push({ type: "create", path, entry });
   }
 
+  createYaml(path: string, value: JsonObject): void {
+    this.create(path, { content: printYaml(value) });
+  }
+
+  /** Plans writing `value` to the file of an example or message. */
+  edit(origin: YamlFile, value: JsonObject): void {
+    const bytes = editedYamlBytes(origin, value);
+    if (bytes) this.steps.push({ type: "replace", path: origin.path, bytes, origin });
+  }
+
   /** Outside postman/collections, only the outermost definition marks the root of a collection. */
   markRoot(): void {
     const root = this.collection.path;
     const definition = definitionOf(root);
     if (markedRootOf(root) !== root && !this.steps.some(({ path }) => path === definition))
-      this.create(definition, yamlEntry(BARE_DEFINITION));
+      this.createYaml(definition, BARE_DEFINITION);
   }
 }

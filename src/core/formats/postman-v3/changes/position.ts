@@ -4,25 +4,10 @@ import { PerseusError } from "../../../base/errors";
 import type { JsonObject } from "../../../base/json/value";
 import { parseYaml } from "../../../base/yaml/parse";
 import { reviseFile } from "../fields/keys";
-import { byOrder, orderOf } from "../tree/entity";
-import { stemOf } from "../tree/layout";
+import { byOrder, orderOf, sortKey } from "../tree/entity";
 import type { V3Node } from "../tree/node";
 import { ordersToPlace } from "./orders";
 import { Plan, storedValueOf } from "./plan";
-
-interface SortKey {
-  path: string;
-  order?: number | bigint;
-}
-
-function isBefore(one: SortKey, other: SortKey): boolean {
-  const sortable = ({ path, order }: SortKey) => ({ path, order, stem: stemOf(path) });
-  return byOrder(sortable(one), sortable(other)) < 0;
-}
-
-export function sortKeyOf({ entity, path }: V3Node): SortKey {
-  return { path, order: orderOf(entity) };
-}
 
 export function withOrder(value: JsonObject, order: string | undefined): JsonObject {
   return order === undefined ? value : reviseFile(value, { order: parseYaml(order, "order") });
@@ -33,25 +18,27 @@ export function siblingsOf(node: V3Node): V3Node[] {
 }
 
 /**
- * Makes room before `siblings[index]`, and returns the inserted node's order, or undefined if it needs no new
- * one. A new file always gets an order, unless that would require rewriting another file.
+ * Makes room for `path` before `siblings[index]`, and returns its order, or undefined if it needs no new one.
+ * Without `moved` it is a new file, which always gets an order, unless that would rewrite another file.
  */
 export function makeRoom(
   plan: Plan,
   siblings: readonly V3Node[],
   index: number,
-  inserted: SortKey & { isNew?: boolean },
+  path: string,
+  moved?: V3Node,
 ): string | undefined {
   // A broken file cannot be given an order, and so stays at the end.
-  const counts = ({ entity }: V3Node): boolean => !entity.readError || orderOf(entity) !== undefined;
-  const others = siblings.filter(counts);
-  const at = siblings.slice(0, index).filter(counts).length;
-  const ranks = others.map(sortKeyOf);
-  const [previous, next] = [ranks[at - 1], ranks[at]];
-  const isInPlace = (!previous || isBefore(previous, inserted)) && (!next || isBefore(inserted, next));
-  if (isInPlace && (!inserted.isNew || (previous && previous.order === undefined))) return undefined;
+  const canBeOrdered = ({ entity }: V3Node): boolean => !entity.readError || orderOf(entity) !== undefined;
+  const others = siblings.filter(canBeOrdered);
+  const at = siblings.slice(0, index).filter(canBeOrdered).length;
+  const inserted = sortKey(path, moved?.entity);
+  const keys = others.map((each) => sortKey(each.path, each.entity));
+  const [previous, next] = [keys[at - 1], keys[at]];
+  const isInPlace = (!previous || byOrder(previous, inserted) < 0) && (!next || byOrder(inserted, next) < 0);
+  if (isInPlace && (moved || (previous && previous.order === undefined))) return undefined;
 
-  const orders = ordersToPlace(ranks.map(({ order }) => order?.toString()).toSpliced(at, 0, undefined), at);
+  const orders = ordersToPlace(keys.map(({ order }) => order?.toString()).toSpliced(at, 0, undefined), at);
   for (const [i, order] of orders) {
     const sibling = i === at ? undefined : others[i < at ? i : i - 1];
     if (sibling) plan.write(sibling, withOrder(storedValueOf(sibling), order));
@@ -60,7 +47,7 @@ export function makeRoom(
 }
 
 function placeAt(plan: Plan, node: V3Node, index: number): Plan {
-  plan.write(node, withOrder(storedValueOf(node), makeRoom(plan, siblingsOf(node), index, sortKeyOf(node))));
+  plan.write(node, withOrder(storedValueOf(node), makeRoom(plan, siblingsOf(node), index, node.path, node)));
   return plan;
 }
 
@@ -68,8 +55,8 @@ export function reorder(plan: Plan, node: V3Node, offset: number): void {
   const all = node.parent?.children ?? [];
   const to = Math.max(0, Math.min(node.index + offset, all.length - 1));
   if (to === node.index) return;
-  const ways: [V3Node, number][] = [[node, to]];
-  if (Math.abs(to - node.index) === 1) ways.push([all[to] as V3Node, node.index]);
+  const options: [V3Node, number][] = [[node, to]];
+  if (Math.abs(to - node.index) === 1) options.push([all[to] as V3Node, node.index]);
   // In a swap, either node can move. Rewriting a file costs less than creating a definition.
   const costOf = ([mover, index]: [V3Node, number]): number =>
     mover.entity.readError
@@ -78,8 +65,8 @@ export function reorder(plan: Plan, node: V3Node, offset: number): void {
           (sum, { type }) => sum + (type === "create" ? 3 : 2),
           0,
         ) || Infinity;
-  const costs = ways.map(costOf);
-  const [mover, index] = ways[costs.indexOf(Math.min(...costs))] as [V3Node, number];
+  const costs = options.map(costOf);
+  const [mover, index] = options[costs.indexOf(Math.min(...costs))] as [V3Node, number];
   placeAt(plan, mover, index);
   const passed = all.slice(Math.min(to, node.index), Math.max(to, node.index) + 1);
   const readError = passed.find(({ entity }) => entity.readError)?.entity.readError;

@@ -9,7 +9,7 @@ import { resourcesOf, stemOf } from "../tree/layout";
 import type { V3Node } from "../tree/node";
 import { FileNames, freeStem, withName } from "./names";
 import { afterMove, type PathMove, type Plan, storedValueOf } from "./plan";
-import { makeRoom, reorder, siblingsOf, sortKeyOf, withOrder } from "./position";
+import { makeRoom, reorder, siblingsOf, withOrder } from "./position";
 import { pathUpdater } from "./relative-paths";
 
 /** Rewrites each file with a path that `move` breaks. `pendingValues` override the values on disk. */
@@ -19,12 +19,12 @@ function updateAllPaths(
   fileAfter: (file: string) => string,
   pendingValues: Map<V3Node, JsonObject>,
 ): void {
-  const repoint = pathUpdater(plan.collection.path, move);
+  const updatePaths = pathUpdater(plan.collection.path, move);
   for (const node of plan.collection.nodes) {
     const { path, yaml, readError } = node.entity;
     if (!yaml || readError) continue;
     const value = pendingValues.get(node) ?? storedValueOf(node);
-    plan.write(node, repoint(value, [path, fileAfter(path)]), fileAfter(path));
+    plan.write(node, updatePaths(value, [path, fileAfter(path)]), fileAfter(path));
   }
 }
 
@@ -41,8 +41,8 @@ function moveWithResources(
   plan.steps.push({ type: "move", from, path: to });
   updateAllPaths(plan, [resources, resourcesOf(to)], (file) => (file === node.path ? to : file), values);
   if (!hasResources) return;
-  const left = resourcesOf(from);
-  plan.steps.push({ type: "remove", path: left }, { type: "prune", path: dirname(left) });
+  const oldResources = resourcesOf(from);
+  plan.steps.push({ type: "remove", path: oldResources }, { type: "prune", path: dirname(oldResources) });
 }
 
 function stemOfNode({ kind, path }: V3Node): string {
@@ -51,12 +51,12 @@ function stemOfNode({ kind, path }: V3Node): string {
 
 /** A temporary stem, if a single rename would separate a request from its resources. */
 function temporaryStemOf(node: V3Node, folder: string, stem: string): string | undefined {
-  const [home, old] = [dirname(node.path), stemOfNode(node)];
+  const [oldFolder, old] = [dirname(node.path), stemOfNode(node)];
   if (node.kind !== "request" || stem === old || !lstatIfExists(resourcesOf(node.path))) return undefined;
-  if (folder !== home) return stem;
+  if (folder !== oldFolder) return stem;
   // On a case-insensitive file system, the copy would overwrite the original.
   if (foldFileName(stem) !== foldFileName(old)) return undefined;
-  const names = FileNames.onDisk(home);
+  const names = FileNames.onDisk(oldFolder);
   return freeName(stem, (each) => names.isTaken(each, "request"));
 }
 
@@ -66,9 +66,9 @@ function relocate(plan: Plan, node: V3Node, parent: V3Node, stem: string, name: 
   const pathIn = (folder: string, each: string): string =>
     join(folder, each + basename(node.path).slice(old.length));
   const to = pathIn(parent.path, stem);
-  const named = stem === old && name === node.name ? value : withName(value, name, stem);
+  const final = stem === old && name === node.name ? value : withName(value, name, stem);
   if (to === node.path) {
-    plan.write(node, named);
+    plan.write(node, final);
     return;
   }
   if (lstatIfExists(node.path)?.isSymbolicLink())
@@ -79,29 +79,26 @@ function relocate(plan: Plan, node: V3Node, parent: V3Node, stem: string, name: 
 
   const stays = parent === node.parent;
   const siblings = stays ? siblingsOf(node) : parent.children;
-  const order = makeRoom(plan, siblings, stays ? node.index : siblings.length, {
-    ...sortKeyOf(node),
-    path: to,
-  });
+  const order = makeRoom(plan, siblings, stays ? node.index : siblings.length, to, node);
   const temporaryStem = temporaryStemOf(node, parent.path, stem);
   // Until the file has its final stem, only the `name` field gives the right name.
-  const early = temporaryStem || name !== stem ? withName(value, name) : value;
+  const interim = temporaryStem || name !== stem ? withName(value, name) : value;
   const values = (own: JsonObject) => new Map([...plan.written, [node, withOrder(own, order)]]);
   plan.moved = [node.path, to];
   plan.subject = to;
 
   if (node.kind !== "request") {
-    plan.write(node, withOrder(early, order));
+    plan.write(node, withOrder(interim, order));
     plan.steps.push({ type: "move", from: node.path, path: to });
-    updateAllPaths(plan, [node.path, to], (file) => afterMove(file, [node.path, to]), values(named));
+    updateAllPaths(plan, [node.path, to], (file) => afterMove(file, [node.path, to]), values(final));
     return;
   }
-  const last = values(named);
-  plan.write(node, early);
+  const finalValues = values(final);
+  plan.write(node, interim);
   const temporaryPath = temporaryStem === undefined ? node.path : pathIn(dirname(node.path), temporaryStem);
   if (temporaryPath !== node.path)
-    moveWithResources(plan, node, [node.path, temporaryPath], new Map([...last, [node, early]]));
-  moveWithResources(plan, node, [temporaryPath, to], last);
+    moveWithResources(plan, node, [node.path, temporaryPath], new Map([...finalValues, [node, interim]]));
+  moveWithResources(plan, node, [temporaryPath, to], finalValues);
 }
 
 const kindOf = ({ kind }: V3Node): "request" | "folder" => (kind === "request" ? kind : "folder");
@@ -114,15 +111,10 @@ function ownPaths({ kind, path }: V3Node): string[] {
 export function rename(plan: Plan, node: V3Node, name: string): void {
   const { parent, path } = node;
   if (name === node.name) return;
-  if (!parent) plan.write(node, withName(storedValueOf(node), name, basename(path)));
-  else
-    relocate(
-      plan,
-      node,
-      parent,
-      FileNames.onDisk(parent.path, ownPaths(node)).claim(name, kindOf(node)),
-      name,
-    );
+  if (parent) {
+    const { stem } = FileNames.onDisk(parent.path, ownPaths(node)).claim(name, kindOf(node));
+    relocate(plan, node, parent, stem, name);
+  } else plan.write(node, withName(storedValueOf(node), name, basename(path)));
 }
 
 export function move(plan: Plan, node: V3Node, parent: V3Node): void {
@@ -133,11 +125,6 @@ export function move(plan: Plan, node: V3Node, parent: V3Node): void {
   const [there, here] = [FileNames.onDisk(parent.path), FileNames.onDisk(dirname(node.path))];
   const [old, kind] = [stemOfNode(node), kindOf(node)];
   const isTaken = (stem: string): boolean => there.isTaken(stem, kind) || here.isTaken(stem, kind);
-  relocate(
-    plan,
-    node,
-    parent,
-    there.isTaken(old, kind) ? freeStem(node.name, kind, isTaken) : old,
-    node.name,
-  );
+  const stem = there.isTaken(old, kind) ? freeStem(node.name, kind, isTaken) : old;
+  relocate(plan, node, parent, stem, node.name);
 }

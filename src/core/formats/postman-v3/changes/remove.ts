@@ -4,9 +4,9 @@ import { filesAndLinksUnder, lstatIfExists } from "../../../base/files/file-tree
 import { isInside } from "../../../base/files/project";
 import { resourcesOf } from "../tree/layout";
 import type { V3Node } from "../tree/node";
+import { namedFolderOf } from "../tree/resources";
 import { isCollectionFile, isJunkFile } from "./collection-files";
 import type { Plan } from "./plan";
-import { foldersNamedBy } from "./relative-paths";
 
 const MAX_NAMED = 3;
 
@@ -27,7 +27,11 @@ export function remove(plan: Plan, node: V3Node): void {
   const { path: root, nodes } = plan.collection;
   const folder = node.kind === "request" ? resourcesOf(node.path) : node.path;
   const staying = nodes.filter(({ path }) => !isInside(node.path, path));
-  const dependent = staying.find((other) => foldersNamedBy(other).some((named) => isInside(folder, named)));
+  const dependent = staying.find(({ entity }) =>
+    [namedFolderOf(entity, "example"), namedFolderOf(entity, "message")].some(
+      (named) => named && isInside(folder, named),
+    ),
+  );
   if (dependent && node.kind !== "request")
     throw new PerseusError(
       "file",

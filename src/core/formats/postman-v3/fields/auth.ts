@@ -4,9 +4,9 @@ import {
   asList,
   asObject,
   asText,
-  isObject,
   type Json,
   type JsonObject,
+  objectsIn,
   parseJsonOrString,
   revise,
   sameJson,
@@ -15,7 +15,7 @@ import { normalizeBooleanText } from "../../../base/yaml/parse";
 import type { Row } from "../../../request/fields/rows";
 import type { Auth } from "../../../request/model/request";
 import { normalAuthType } from "../../../request/text/sections";
-import { BOOLEAN_PARAM } from "../../postman/fields/boolean-params";
+import { BOOLEAN_PARAM } from "../../postman/fields/auth";
 import { isBlank, plainRows, type RowCodec, writeRow } from "../../postman/fields/rows";
 import { readPairs, writePairs } from "./rows";
 
@@ -36,12 +36,12 @@ const credentials: RowCodec<Row> = {
     plainRows
       .read(entry)
       .map((row) => (BOOLEAN_PARAM.test(row.key) ? { ...row, value: normalizeBooleanText(row.value) } : row)),
-  write: (entry, row) => writeRow(entry, row, isBlank(entry) ? { value: credentialValue(row) } : {}),
+  write: (entry, row) => writeRow(entry, row, { value: credentialValue(row) }),
 };
 
 /** Of several named auths, Postman's command line uses the last. */
 function activeEntry(stored: Json | undefined): JsonObject {
-  return asList(stored).findLast(isObject) ?? {};
+  return objectsIn(stored).at(-1) ?? {};
 }
 
 export function readAuth(stored: Json | undefined): Auth | null {
@@ -55,7 +55,7 @@ export function readAuth(stored: Json | undefined): Auth | null {
 
 /** Notices about a list with several auths, or with rules. */
 export function authNotices(stored: Json | undefined): string[] {
-  const entries = asList(stored).filter(isObject);
+  const entries = objectsIn(stored);
   const names = entries.map(({ name, type }) => `"${asText(name ?? type)}"`);
   const hasRules = entries.some(({ rules }) => asList(rules).length > 0);
   return [
@@ -88,7 +88,7 @@ export function writeAuth(
 ): Json | undefined {
   const old = readAuth(stored);
   if (sameJson(old, auth)) return stored;
-  const entries = asList(stored).filter(isObject);
+  const entries = objectsIn(stored);
   if (!auth && entries.length > 1)
     throw new PerseusError(
       "format",

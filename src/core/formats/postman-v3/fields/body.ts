@@ -27,7 +27,7 @@ function isVersion2(stored: Json | undefined): boolean {
 
 export interface StoredBody {
   body: Body | null;
-  inactiveBodies: InactiveBodies;
+  inactiveBodies?: InactiveBodies;
   /** Why Postman would reject it. */
   invalidReason?: string;
 }
@@ -62,17 +62,17 @@ export function readBody(stored: Json | undefined, contentType: string | undefin
     };
   }
   const { type, content } = asObject(stored);
-  if (type == null && content == null) return { body: null, inactiveBodies: [] };
+  if (type == null && content == null) return { body: null };
   const body = readContent(asText(type).toLowerCase(), content);
-  if (body !== undefined) return { body, inactiveBodies: [] };
+  if (body !== undefined) return { body };
   return {
     body: readVersion2(asText(content), contentType).body,
-    inactiveBodies: [],
+
     invalidReason: `The file's body has the unknown type "${asText(type)}", and is read as text`,
   };
 }
 
-function typeOf(body: Body): string {
+function storedTypeOf(body: Body): string {
   if (body.kind !== "text") return TYPES[body.kind];
   return body.language === "none" ? "text" : body.language;
 }
@@ -98,5 +98,5 @@ export function writeBody(stored: Json | undefined, old: Body | null, body: Body
   if (!body) return undefined;
   const entry = isVersion2(stored) ? {} : asObject(stored);
   const content = writeContent(old?.kind === body.kind ? entry.content : undefined, body);
-  return revise(entry, { type: typeOf(body), content });
+  return revise(entry, { type: storedTypeOf(body), content });
 }

@@ -2,7 +2,7 @@
 import { asList, asObject, asText, type JsonObject, revise } from "../../../base/json/value";
 import { reviseFile } from "./keys";
 import { protocolIn } from "./kind";
-import { rejectUnsupported } from "./limits";
+import { unsupportedError } from "./limits";
 import { scriptTypeOf } from "./scripts";
 
 /** These fields are removed and written again, since not every kind has them. */
@@ -13,12 +13,11 @@ const KIND_SPECIFIC_FIELDS = [
 
 /** Keeps only the fields that `protocol` shares with the file's current kind. */
 export function asKind(file: JsonObject, protocol: string): JsonObject {
-  const remedy = "Save it as a new request.";
   if (file.examples)
-    rejectUnsupported([{ what: `this request's examples in a ${protocol}-request`, remedy }]);
+    throw unsupportedError(`this request's examples in a ${protocol}-request`, "Save it as a new request.");
   const scripts = asList(file.scripts).map(asObject);
   if (protocol === "websocket" && scripts.some(({ code }) => asText(code).trim()))
-    rejectUnsupported([{ what: "scripts in a websocket-request", remedy: "Empty them first." }]);
+    throw unsupportedError("scripts in a websocket-request", "Empty them first.");
   const before = scriptTypeOf("prerequest", protocolIn(file));
   const renamed = scripts.map((each) =>
     asText(each.type).endsWith(before) ? revise(each, { type: scriptTypeOf("prerequest", protocol) }) : each,

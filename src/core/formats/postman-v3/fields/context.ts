@@ -4,8 +4,8 @@ import type { JsonObject } from "../../../base/json/value";
 export interface RequestFileContext {
   /** A WebSocket's saved messages, in their order. */
   messages: readonly JsonObject[];
-  /** The file's own folder, and the base folders of the paths in request text. */
-  folders?: { own: string; bases: readonly [string, ...string[]] };
+  /** The file's own folder, and the base folders of the paths in request text. Finding these reads the disk. */
+  folders?(): { own: string; bases: readonly [string, ...string[]] };
 }
 
 export const NO_CONTEXT: RequestFileContext = { messages: [] };

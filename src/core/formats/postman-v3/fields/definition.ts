@@ -5,7 +5,7 @@ import type { Group } from "../../../request/model/request";
 import { isBlank, readDescription, writeDescription } from "../../postman/fields/rows";
 import { authNotices, readAuth, writeAuth } from "./auth";
 import { reviseFile } from "./keys";
-import { fitAuth, rejectUnsupported, type UnsupportedPart } from "./limits";
+import { fitAuth, rejectUnsupported, type UnsupportedPart, unsupportedError } from "./limits";
 import { readChecks, writeChecks } from "./scripts";
 import { readVariables, vaultNotices, writeVariables } from "./variables";
 
@@ -20,7 +20,6 @@ export function readDefinition(file: JsonObject, isRoot: boolean): Group {
   };
 }
 
-/** Notices for the editor to show about a definition. */
 export function definitionNotices(file: JsonObject, isRoot: boolean): string[] {
   const isIgnored = !isRoot && readVariables(file.variables, "collection").length > 0;
   return [
@@ -36,17 +35,14 @@ export function definitionNotices(file: JsonObject, isRoot: boolean): string[] {
 /** Throws for what the file cannot hold. `file` is empty if there is none yet. */
 export function writeDefinition(file: JsonObject, group: Group, isRoot: boolean): JsonObject {
   const old = readDefinition(file, isRoot);
-  const unsupported: UnsupportedPart[] = [];
   if (group.settings.length > 0)
-    unsupported.push({ what: "settings of a folder or collection", remedy: "Put them into its requests." });
+    throw unsupportedError("settings of a folder or collection", "Put them into its requests.");
   if (!isRoot && group.variables.length > 0)
-    unsupported.push({ what: "variables of a folder", remedy: "Put them into the collection." });
-  if (
-    group.variables.some(
-      ({ description }) => description && !old.variables.some((each) => each.description === description),
-    )
-  )
-    unsupported.push({ what: "a note on a collection's variable", remedy: "Move it to the top." });
+    throw unsupportedError("variables of a folder", "Put them into the collection.");
+  const oldNotes = old.variables.map(({ description }) => description);
+  if (group.variables.some(({ description }) => description && !oldNotes.includes(description)))
+    throw unsupportedError("a note on a collection's variable", "Move it to the top.");
+  const unsupported: UnsupportedPart[] = [];
   const auth = sameJson(old.auth, group.auth) ? old.auth : fitAuth(group.auth, unsupported);
   rejectUnsupported(unsupported);
   const written = reviseFile(writeChecks(file, group, "definition"), {

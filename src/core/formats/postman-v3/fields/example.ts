@@ -26,7 +26,7 @@ export function readExample(file: JsonObject, stem = ""): Example {
   };
 }
 
-function recorded(request: Request): JsonObject {
+function requestFields(request: Request): JsonObject {
   const { $kind, description, settings, scripts, ...fields } = newRequestFile(fitRequest(request).request);
   return fields;
 }
@@ -38,7 +38,7 @@ export function writeExample({ request, status, statusText, headers, body }: Exa
     languageOfType(contentType) ?? /html|javascript|yaml/.exec(contentType.toLowerCase())?.[0] ?? "text";
   return {
     $kind: "http-example",
-    request: request && recorded(request),
+    request: request && requestFields(request),
     response: {
       statusCode: status,
       statusText,

@@ -6,7 +6,7 @@ import { locateFile } from "../../../base/files/upload-path";
 import { asObject, asText, isObject, type JsonObject, revise } from "../../../base/json/value";
 import { normalizeBooleanText } from "../../../base/yaml/parse";
 import type { Body } from "../../../request/bodies/kinds";
-import { keepText, readDescription, unlessEmpty, writeDescription } from "../../postman/fields/rows";
+import { readDescription, unlessEmpty, writeDescription } from "../../postman/fields/rows";
 import { NO_CONTEXT, type RequestFileContext } from "./context";
 
 /** This setting is shown as the URL's scheme. */
@@ -48,9 +48,7 @@ export function targetFields(file: JsonObject, url: string): JsonObject {
   return {
     url: host.replace(/^grpcs:\/\//, ""),
     methodPath,
-    ...(wantsTls !== isSecure(file) && {
-      settings: unlessEmpty(settings),
-    }),
+    ...(wantsTls !== isSecure(file) && { settings: unlessEmpty(settings) }),
   };
 }
 
@@ -62,32 +60,32 @@ export function readMessage({ message }: JsonObject): Body | null {
 export function messageFields({ message }: JsonObject, body: Body | null): JsonObject {
   const text = body?.kind === "text" ? body.text : "";
   if (text === asText(isObject(message) ? message.content : message)) return {};
-  const stored = asObject(message);
-  return { message: text === "" ? undefined : revise(stored, { content: keepText(stored.content, text) }) };
+  return { message: text === "" ? undefined : revise(asObject(message), { content: text }) };
 }
 
 const relativePath = (from: string, to: string): string => relative(from, to).replaceAll(sep, "/");
 
 /** The .proto path for an `@schema` note, or undefined if the description already has such a note. */
-function protoIn(file: JsonObject, { folders }: RequestFileContext): string | undefined {
+function protoPathIn(file: JsonObject, { folders }: RequestFileContext): string | undefined {
   const { source, location } = asObject(file.schema);
   const path = asText(location);
   if (source !== "file" || !path || ANY_NOTE.test(readDescription(file.description))) return undefined;
   if (!folders || isAbsolute(path)) return path;
-  const beside = resolve(folders.own, path);
-  const isFromStart = !exists(beside) && exists(locateFile(path, folders.bases));
-  return isFromStart ? path : relativePath(folders.bases[0], beside);
+  const { own, bases } = folders();
+  const beside = resolve(own, path);
+  const isInBaseFolder = !exists(beside) && exists(locateFile(path, bases));
+  return isInBaseFolder ? path : relativePath(bases[0], beside);
 }
 
 export function readNotes(file: JsonObject, context: RequestFileContext): string {
-  const proto = protoIn(file, context);
+  const proto = protoPathIn(file, context);
   return [readDescription(file.description), proto && `@schema ${proto}`].filter(Boolean).join("\n");
 }
 
 export function noteFields(file: JsonObject, notes: string, context: RequestFileContext): JsonObject {
   if (notes === readNotes(file, context)) return {};
-  const { folders } = context;
-  const old = protoIn(file, context);
+  const folders = context.folders?.();
+  const old = protoPathIn(file, context);
   const [note = "", path] = PROTO_NOTE.exec(notes) ?? [];
   const rest = notes.startsWith(note) && note ? notes.slice(note.length + 1) : notes.replace(note, "");
   const description = writeDescription(file.description, rest);

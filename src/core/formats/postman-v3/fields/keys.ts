@@ -1,42 +1,17 @@
-import { entriesOf, type JsonObject, revise, withEntries } from "../../../base/json/value";
+import { type JsonObject, keysOf, revise, withEntries } from "../../../base/json/value";
 
 /** The order in which Postman writes the fields of its files. */
 const FIELDS = [
-  ...[
-    "$kind",
-    "id",
-    "name",
-    "description",
-    "url",
-    "method",
-    "methodPath",
-    "headers",
-    "queryParams",
-    "pathVariables",
-  ],
-  ...[
-    "query",
-    "variables",
-    "body",
-    "message",
-    "metadata",
-    "auth",
-    "schema",
-    "scripts",
-    "settings",
-    "messages",
-    "examples",
-    "order",
-  ],
+  ...["$kind", "id", "name", "description", "url", "method", "methodPath", "headers", "queryParams"],
+  ...["pathVariables", "query", "variables", "body", "message", "metadata", "auth", "schema", "scripts"],
+  ...["settings", "messages", "examples", "order"],
 ];
 
 /** Like `revise` for a whole file, but puts each new field where Postman does. */
 export function reviseFile(file: JsonObject, changes: JsonObject): JsonObject {
   const written = revise(file, changes);
   if (written === file) return file;
-  const keys = entriesOf(file)
-    .map(([key]) => key)
-    .filter((key) => written[key] !== undefined);
+  const keys = keysOf(file).filter((key) => written[key] !== undefined);
   for (const key of Object.keys(changes)) {
     if (file[key] !== undefined || written[key] === undefined) continue;
     const later = FIELDS.slice(FIELDS.indexOf(key) + 1);

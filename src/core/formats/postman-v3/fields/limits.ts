@@ -1,15 +1,17 @@
 // What a request's file cannot hold. The editor keeps some of it; the rest is an error or a reported loss.
+// Each `fit…` function returns its value without those parts.
 
 import { basename } from "node:path";
 import { PerseusError } from "../../../base/errors";
-import type { Body } from "../../../request/bodies/kinds";
-import { hasContent } from "../../../request/bodies/kinds";
+import { type Body, hasContent } from "../../../request/bodies/kinds";
 import { hasChecks, noChecks } from "../../../request/checks/rows";
 import { enabled, type QueryRow, type Row } from "../../../request/fields/rows";
 import { hasSeparator, joinMessages, splitMessages } from "../../../request/model/messages";
 import { protocolOf } from "../../../request/model/protocol";
 import type { Auth, InactiveBodies, Request } from "../../../request/model/request";
+import type { StoredRequest } from "../../../request/tree/node";
 import type { UnstorableParts } from "../../contract/unstorable";
+import { hasExtraHeaders } from "../../postman/new-item";
 import { AUTH_TYPES } from "./auth";
 import { isStorableSetting } from "./settings";
 
@@ -27,10 +29,7 @@ export function unstorableParts(
 }
 
 /** Puts the kept parts back into a request that was read from its file. Newer content in the file wins. */
-export function withUnstorable(
-  stored: { request: Request; inactiveBodies: InactiveBodies },
-  kept: UnstorableParts,
-): { request: Request; inactiveBodies: InactiveBodies } {
+export function withUnstorable(stored: StoredRequest, kept: UnstorableParts): StoredRequest {
   const { request } = stored;
   const body = request.body ?? kept.body;
   const isInFile = (each: Row): boolean =>
@@ -54,7 +53,8 @@ export interface UnsupportedPart {
   remedy: string;
 }
 
-const isPlain = ({ disabled, description }: QueryRow): boolean => !disabled && description === "";
+const isEnabledWithoutNote = ({ disabled, description }: QueryRow): boolean =>
+  !disabled && description === "";
 
 export function fitAuth(auth: Auth | null, unsupported: UnsupportedPart[]): Auth | null {
   if (!auth) return null;
@@ -83,7 +83,7 @@ function fitBody(body: Body | null, unsupported: UnsupportedPart[]): Body | null
   if (body.kind !== "multipart") return body;
   if (body.parts.some(({ file, value, filename }) => filename && !(file && filename === basename(value))))
     unsupported.push({ what: "a part's own file name", remedy: "Remove ;filename= and rename the file." });
-  if (body.parts.some(({ rawHeaders = "" }) => /^(?!content-(disposition|type)\s*:)./im.test(rawHeaders)))
+  if (body.parts.some(hasExtraHeaders))
     unsupported.push({ what: "a part's headers other than its name and type", remedy: "Remove them." });
   return { ...body, parts: body.parts.map(({ rawHeaders, ...part }) => ({ ...part, filename: "" })) };
 }
@@ -96,7 +96,7 @@ function checkGraphql({ method, body, query, pathVariables }: Request, unsupport
     });
   if (method !== "POST") add("a method other than POST");
   if (body?.kind !== "graphql" || body.disabled) add("anything but an enabled GraphQL body");
-  if (!query.every(isPlain)) add("a query row that is disabled or has a note");
+  if (!query.every(isEnabledWithoutNote)) add("a query row that is disabled or has a note");
   if (pathVariables.length > 0) add("path variables");
 }
 
@@ -124,7 +124,8 @@ function fitMessaging(request: Request, protocol: string, unsupported: Unsupport
     if (auth.type !== "none") add("auth", "Write it as a header.");
     auth = null;
   }
-  if (isSocket && hasChecks(request)) add("captures and asserts", "Keep it in a .http file, which can.");
+  if (isSocket && hasChecks(request))
+    add("captures and asserts", "Keep the request in a .http file instead.");
   if (request.pathVariables.length > 0) add("path variables", "Write their values into the URL.");
   if (!isSocket && request.query.length > 0) add("a query", "Remove it.");
   return {
@@ -148,7 +149,7 @@ export function fitRequest(
     : given;
   if (protocol === "graphql") checkGraphql(request, unsupported);
   const settings = request.settings.filter((each) => isStorableSetting(each, protocol));
-  if (!settings.every(isPlain))
+  if (!settings.every(isEnabledWithoutNote))
     unsupported.push({ what: "a note on a setting", remedy: "Move it to the top." });
   const fitted = {
     ...request,
@@ -159,6 +160,10 @@ export function fitRequest(
   return { request: fitted, unsupported };
 }
 
+export function unsupportedError(what: string, remedy: string): PerseusError {
+  return new PerseusError("format", `Postman v3 cannot hold ${what}. ${remedy}`);
+}
+
 export function rejectUnsupported([first]: readonly UnsupportedPart[]): void {
-  if (first) throw new PerseusError("format", `Postman v3 cannot hold ${first.what}. ${first.remedy}`);
+  if (first) throw unsupportedError(first.what, first.remedy);
 }

@@ -15,13 +15,13 @@ type ReportLoss = (what: string) => void;
 const isNeeded = ({ key }: Row): boolean => key !== "disableBodyPruning";
 
 /** A definition holds no settings, so each request gets those that it would inherit. */
-function overlay(inherited: readonly Row[], own: readonly Row[]): Row[] {
-  const isFree = ({ key }: Row): boolean => !enabled(own).some((each) => each.key === key);
-  return [...inherited.filter(isFree), ...own.filter(isNeeded)];
+function inheritSettings(inherited: readonly Row[], own: readonly Row[]): Row[] {
+  const isNotOverridden = ({ key }: Row): boolean => !enabled(own).some((each) => each.key === key);
+  return [...inherited.filter(isNotOverridden), ...own.filter(isNeeded)];
 }
 
 function fitStored(stored: StoredRequest, inherited: readonly Row[], reportLoss: ReportLoss): StoredRequest {
-  const whole = { ...stored.request, settings: overlay(inherited, stored.request.settings) };
+  const whole = { ...stored.request, settings: inheritSettings(inherited, stored.request.settings) };
   const { request, unsupported } = fitRequest(whole);
   const { body, inactiveBodies, settings } = unstorableParts(whole, stored.inactiveBodies);
   for (const { what } of unsupported) reportLoss(`Left out, ${what}`);
@@ -63,13 +63,13 @@ export function fitCollection(root: NewItem): { item: NewItem; losses: string[] 
       for (const { what } of request ? fitRequest(request).unsupported : [])
         reportLoss(`Left out of an example, ${what}`);
     const protocol = stored && protocolOf(stored.request);
-    if (protocol && examples.length > 0) reportLoss("Left out, the examples of a WebSocket or call");
+    if (protocol && examples.length > 0) reportLoss("Left out, the examples of a WebSocket or gRPC request");
     if (protocol === "websocket" && scripts.length > 0) reportLoss("Left out, the scripts of a WebSocket");
     if (protocol === "websocket" && !stored?.request.auth && outerAuth && outerAuth.type !== "none")
       reportLoss("A WebSocket inherits no auth; write it as a header");
     const dropped = { ...(protocol && { examples: [] }), ...(protocol === "websocket" && { scripts: [] }) };
     if (stored) return { ...item, ...dropped, stored: fitStored(stored, inherited, reportLoss) };
-    const settings = overlay(inherited, group?.settings ?? []);
+    const settings = inheritSettings(inherited, group?.settings ?? []);
     return {
       ...item,
       group: group && fitGroup(group, item === root, reportLoss),

@@ -3,7 +3,6 @@ import { asText, type JsonObject, revise } from "../../../base/json/value";
 import type { Body } from "../../../request/bodies/kinds";
 import type { Language } from "../../../request/bodies/text";
 import { hasSeparator, joinMessages, splitMessages } from "../../../request/model/messages";
-import { keepText } from "../../postman/fields/rows";
 
 const LANGUAGES: Language[] = ["json", "xml", "html"];
 
@@ -59,7 +58,7 @@ export function writeMessages(
     const fits = i === 0 || language !== "json" || /^\s*[[{]/.test(each);
     const type = fits && LANGUAGES.includes(language) ? language : "text";
     const value = revise(stored ?? { $kind: "websocket-message" }, {
-      content: stored && isSame(stored, each) ? stored.content : keepText(stored?.content, each),
+      content: stored && isSame(stored, each) ? stored.content : each,
       contentType: stored && isSameLanguage && (i > 0 || index === 0) ? stored.contentType : type,
     });
     return { value, index };

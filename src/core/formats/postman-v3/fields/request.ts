@@ -26,7 +26,7 @@ import {
   targetFields,
 } from "./grpc";
 import { reviseFile } from "./keys";
-import { isOverHttp, isSendable, protocolIn } from "./kind";
+import { isOverHttp, isSendable, protocolIn, unsendableMessage } from "./kind";
 import { fitRequest, rejectUnsupported } from "./limits";
 import { messageNotices, readMessages } from "./messages";
 import { readPairs, writePairs } from "./rows";
@@ -36,7 +36,7 @@ import { queryNotices, readAddress, writeAddress } from "./url";
 
 const isRaw = ({ body }: Pick<Request, "body">): boolean => body?.kind === "text" && body.language === "none";
 
-function methodOf(file: JsonObject): string {
+function readMethod(file: JsonObject): string {
   const protocol = protocolIn(file);
   if (protocol === "http") return normalMethod(asText(file.method));
   return protocol === "graphql" ? "POST" : protocol.toUpperCase();
@@ -49,40 +49,40 @@ function addressOf(file: JsonObject): Pick<Request, "url" | "query"> {
 /** The method and URL to show in lists, for a request of any kind. */
 export function readHeading(file: JsonObject): { method: string; url: string } {
   if (!isSendable(file))
-    return { method: methodOf(file), url: [file.url ?? file.command].flat().map(asText).join(", ") };
+    return { method: readMethod(file), url: [file.url ?? file.command].flat().map(asText).join(", ") };
   const { url, query } = addressOf(file);
-  return { method: methodOf(file), url: joinQuery(url, query) };
+  return { method: readMethod(file), url: joinQuery(url, query) };
 }
 
-function bodyOf(file: JsonObject, headers: readonly Row[], { messages }: RequestFileContext): StoredBody {
-  if (protocolIn(file) === "websocket") return { body: readMessages(messages), inactiveBodies: [] };
-  if (protocolIn(file) === "grpc") return { body: readMessage(file), inactiveBodies: [] };
-  if (protocolIn(file) === "graphql") return { body: readGraphql(file), inactiveBodies: [] };
+function readBodyOfKind(
+  file: JsonObject,
+  headers: readonly Row[],
+  { messages }: RequestFileContext,
+): StoredBody {
+  if (protocolIn(file) === "websocket") return { body: readMessages(messages) };
+  if (protocolIn(file) === "grpc") return { body: readMessage(file) };
+  if (protocolIn(file) === "graphql") return { body: readGraphql(file) };
   const stored = readBody(file.body, headerValue(headers, "content-type"));
   const { body } = stored;
-  const isBare = body?.kind === "text" && body.language === "text" && omitsContentType(file.settings);
-  return isBare ? { ...stored, body: { ...body, language: "none" } } : stored;
+  const hasNoType = body?.kind === "text" && body.language === "text" && omitsContentType(file.settings);
+  return hasNoType ? { ...stored, body: { ...body, language: "none" } } : stored;
 }
 
 /** Throws for a kind that cannot be sent. */
 export function readRequest(file: JsonObject, context = NO_CONTEXT): StoredRequest {
-  if (!isSendable(file))
-    throw new PerseusError(
-      "format",
-      `This is a ${asText(file.$kind)}, which Perseus cannot open or send. Use Postman for it, or edit its file.`,
-    );
-  const isCall = protocolIn(file) === "grpc";
-  const headers = readPairs(isCall ? file.metadata : (file.headers ?? file.header), plainRows);
-  const { body, inactiveBodies, invalidReason } = bodyOf(file, headers, context);
+  if (!isSendable(file)) throw new PerseusError("format", unsendableMessage(file));
+  const isGrpc = protocolIn(file) === "grpc";
+  const headers = readPairs(isGrpc ? file.metadata : (file.headers ?? file.header), plainRows);
+  const { body, inactiveBodies = [], invalidReason } = readBodyOfKind(file, headers, context);
   const request: Request = {
-    description: isCall ? readNotes(file, context) : readDescription(file.description),
-    method: methodOf(file),
+    description: isGrpc ? readNotes(file, context) : readDescription(file.description),
+    method: readMethod(file),
     ...addressOf(file),
     headers,
     pathVariables: readPairs(file.pathVariables, plainRows),
     auth: readAuth(file.auth),
     settings: readSettings(file.settings, isOverHttp(file) && isRaw({ body })).filter(
-      ({ key }) => !isCall || key !== SECURE,
+      ({ key }) => !isGrpc || key !== SECURE,
     ),
     ...readChecks(file),
     body,
@@ -90,7 +90,7 @@ export function readRequest(file: JsonObject, context = NO_CONTEXT): StoredReque
   const notRun = [...scriptNotices(file), ...messageNotices(context.messages)];
   const notices = [
     ...(invalidReason ? [`${invalidReason}. Postman rejects that; editing the body fixes it.`] : []),
-    ...(isCall ? schemaNotices(file) : queryNotices(file)),
+    ...(isGrpc ? schemaNotices(file) : queryNotices(file)),
     ...authNotices(file.auth),
     ...notRun,
   ];

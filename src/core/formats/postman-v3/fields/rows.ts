@@ -3,9 +3,9 @@ import {
   asList,
   asObject,
   asText,
-  entriesOf,
   isObject,
   type Json,
+  keysOf,
   sameJson,
   withEntries,
 } from "../../../base/json/value";
@@ -28,7 +28,7 @@ function asMap(stored: Json | undefined, list: Json[]): Json | undefined {
   if (!sameJson(Object.keys(Object.fromEntries(pairs)), keys)) return undefined;
   // JavaScript lists numeric keys first, so put each back at its place in the file.
   const numbered: [number, [string, Json]][] = [];
-  for (const [place, [key]] of entriesOf(asObject(stored)).entries()) {
+  for (const [place, key] of keysOf(stored).entries()) {
     const at = /^(0|[1-9]\d{0,8})$/.test(key) ? pairs.findIndex(([each]) => each === key) : -1;
     if (at !== -1) numbered.push([place, pairs.splice(at, 1)[0] as [string, Json]]);
   }

@@ -1,11 +1,12 @@
 import { PerseusError } from "../../../base/errors";
-import { asList, asText, isObject, type JsonObject, revise } from "../../../base/json/value";
+import { asList, asText, type JsonObject, objectsIn, revise } from "../../../base/json/value";
 import type { Checks } from "../../../request/checks/rows";
 import { hideLineEnds, restoreLineEnds } from "../../../request/fields/line-ends";
 import { PHASE_NAMES, type Phase } from "../../../request/tree/node";
 import { joinTestScript, splitTestScript, withChecks } from "../../postman/checks/block";
 import { reviseFile } from "./keys";
-import { isSendable, protocolIn } from "./kind";
+import { isSendable, protocolIn, unsendableMessage } from "./kind";
+import { unsupportedError } from "./limits";
 
 /** What a file describes. A definition need not have a `$kind`. */
 type Owner = "request" | "definition";
@@ -24,12 +25,10 @@ export function scriptTypeOf(phase: Phase, protocol: string): string {
 }
 
 /** A definition has scripts for each protocol, with types such as `http:beforeRequest`. */
-function entriesOf(file: JsonObject, phase: Phase, protocol: string): JsonObject[] {
+function scriptEntries(file: JsonObject, phase: Phase, protocol: string): JsonObject[] {
   const own = ownerOf(file) === "request" ? protocolIn(file) : protocol;
   const type = scriptTypeOf(phase, own);
-  return asList(file.scripts)
-    .filter(isObject)
-    .filter((entry) => entry.type === `${own}:${type}` || entry.type === type);
+  return objectsIn(file.scripts).filter((entry) => entry.type === `${own}:${type}` || entry.type === type);
 }
 
 function sourceOf(entry: JsonObject | undefined): string {
@@ -37,12 +36,12 @@ function sourceOf(entry: JsonObject | undefined): string {
 }
 
 function ownSourceOf(file: JsonObject, phase: Phase, protocol: string): string {
-  const source = sourceOf(entriesOf(file, phase, protocol)[0]);
+  const source = sourceOf(scriptEntries(file, phase, protocol)[0]);
   return phase === "test" ? splitTestScript(source).source : source;
 }
 
 export function readChecks(file: JsonObject, protocol = "http"): Checks {
-  return splitTestScript(sourceOf(entriesOf(file, "test", protocol)[0])).checks;
+  return splitTestScript(sourceOf(scriptEntries(file, "test", protocol)[0])).checks;
 }
 
 /** Postman runs only the first script of a type. `protocol` is that of the request below a definition. */
@@ -52,9 +51,8 @@ export function activeScripts(file: JsonObject, phase: Phase, protocol = "http")
 
 /** The types of the non-empty scripts that `activeScripts` leaves out. */
 export function inactiveScriptTypes(file: JsonObject, protocol = "http"): string[] {
-  const active = PHASE_NAMES.map((phase) => entriesOf(file, phase, protocol)[0]);
-  return asList(file.scripts)
-    .filter(isObject)
+  const active = PHASE_NAMES.map((phase) => scriptEntries(file, phase, protocol)[0]);
+  return objectsIn(file.scripts)
     .filter((entry) => !active.includes(entry) && sourceOf(entry).trim())
     .map(({ type }) => asText(type));
 }
@@ -81,23 +79,16 @@ export function writeScript(file: JsonObject, phase: Phase, text: string, owner 
 }
 
 export function writeChecks(file: JsonObject, checks: Checks, owner: Owner): JsonObject {
-  const old = hideLineEnds(sourceOf(entriesOf(file, "test", "http")[0]));
+  const old = hideLineEnds(sourceOf(scriptEntries(file, "test", "http")[0]));
   const source = withChecks(old, checks);
   return source === old ? file : writeSource(file, "test", source.trim() && source, owner);
 }
 
 function writeSource(file: JsonObject, phase: Phase, text: string, owner: Owner): JsonObject {
-  if (owner === "request" && !isSendable(file))
-    throw new PerseusError(
-      "format",
-      `Perseus does not edit a ${asText(file.$kind)}. Use Postman for it, or edit its file.`,
-    );
-  const [entry, ...spare] = entriesOf(file, phase, "http");
+  if (owner === "request" && !isSendable(file)) throw new PerseusError("format", unsendableMessage(file));
+  const [entry, ...duplicates] = scriptEntries(file, phase, "http");
   if (!entry && protocolIn(file) === "websocket")
-    throw new PerseusError(
-      "format",
-      "Postman v3 cannot hold scripts in a websocket-request. Keep it in a .http file, which can.",
-    );
+    throw unsupportedError("scripts in a websocket-request", "Keep the request in a .http file instead.");
   const code = restoreLineEnds(text, sourceOf(entry));
   const list = asList(file.scripts);
   if (!entry) {
@@ -106,7 +97,7 @@ function writeSource(file: JsonObject, phase: Phase, text: string, owner: Owner)
     const added = { type, code, language: "text/javascript" };
     return reviseFile(file, { scripts: phase === "test" ? [...list, added] : [added, ...list] });
   }
-  const isDropped = text === "" && spare.length === 0 && !entry.packages && !entry.requests;
+  const isDropped = text === "" && duplicates.length === 0 && !entry.packages && !entry.requests;
   const scripts = list.flatMap((each) =>
     each !== entry ? [each] : isDropped ? [] : [revise(entry, { code })],
   );

@@ -10,38 +10,37 @@ import {
 } from "../../../base/json/value";
 import { normalizeBooleanText } from "../../../base/yaml/parse";
 import { type Row, row } from "../../../request/fields/rows";
+import { OMITTED } from "../../postman/fields/content-type";
 import { unlessEmpty } from "../../postman/fields/rows";
 
-const OMITTED = "disabledSystemHeaders";
 const CONTENT_TYPE = "content-type";
 
 const SYSTEM_HEADERS = [
   ...["cache-control", "postman-token", CONTENT_TYPE, "content-length", "accept-encoding", "user-agent"],
   ...["connection", "accept", "host", "x-amz-date", "x-amz-security-token", "x-amz-content-sha256"],
 ];
-const SWITCHES = [
+const BOOLEANS = [
   ...["strictSSL", "followRedirects", "followOriginalHttpMethod", "followAuthorizationHeader"],
   ...["removeRefererHeaderOnRedirect", "insecureHTTPParser", "disableUrlEncoding", "disableCookies"],
   "tlsPreferServerCiphers",
 ];
-const NUMBERS = ["maxRedirects", "maxResponseSize", "maxHeaderSize"];
+
+const numberSettings = (...keys: string[]) =>
+  keys.map((key) => [key, z.number().check(z.nonnegative())] as const);
 
 /** The settings that Postman defines, with the values that it accepts. */
-const DEFINED = new Map<string, z.ZodMiniType>([
-  ...SWITCHES.map((key) => [key, z.boolean()] as const),
-  ...NUMBERS.map((key) => [key, z.number().check(z.nonnegative())] as const),
+const HTTP_SETTINGS = new Map<string, z.ZodMiniType>([
+  ...BOOLEANS.map((key) => [key, z.boolean()] as const),
+  ...numberSettings("maxRedirects", "maxResponseSize", "maxHeaderSize"),
   ["protocolVersion", z.enum(["auto", "http1", "http2"])],
   ["tlsDisabledProtocols", z.array(z.enum(["TLSv1", "TLSv1_1", "TLSv1_2", "TLSv1_3"]))],
   ["tlsCipherSelection", z.array(z.string())],
   [OMITTED, z.array(z.enum(SYSTEM_HEADERS))],
 ]);
 
-const numberSettings = (...keys: string[]) =>
-  keys.map((key) => [key, z.number().check(z.nonnegative())] as const);
-
 /** The settings of the kinds of request other than HTTP. */
-const DEFINED_FOR: Record<string, Map<string, z.ZodMiniType>> = {
-  graphql: new Map([...DEFINED].filter(([key]) => key === OMITTED)),
+const OTHER_SETTINGS: Record<string, Map<string, z.ZodMiniType>> = {
+  graphql: new Map([...HTTP_SETTINGS].filter(([key]) => key === OMITTED)),
   websocket: new Map<string, z.ZodMiniType>([
     ["strictSSL", z.boolean()],
     ...numberSettings("handshakeTimeout", "retryCount", "retryDelay", "maxPayload"),
@@ -68,10 +67,11 @@ function storedValue({ key, value }: Row): Json {
   return key === OMITTED && isObject(typed) ? headerNames(typed) : typed;
 }
 
-export function isStorableSetting(setting: Row, protocol = "http"): boolean {
+export function isStorableSetting(setting: Row, protocol: string): boolean {
   if (setting.disabled) return false;
   return (
-    (DEFINED_FOR[protocol] ?? DEFINED).get(setting.key)?.safeParse(storedValue(setting)).success ?? false
+    (OTHER_SETTINGS[protocol] ?? HTTP_SETTINGS).get(setting.key)?.safeParse(storedValue(setting)).success ??
+    false
   );
 }
 
@@ -84,7 +84,7 @@ export function omitsContentType(stored: Json | undefined): boolean {
 export function readSettings(stored: Json | undefined, isRaw: boolean): Row[] {
   return Object.entries(asObject(stored)).flatMap(([key, value]) => {
     if (value == null) return [];
-    if (SWITCHES.includes(key)) return [row(key, normalizeBooleanText(asText(value)))];
+    if (BOOLEANS.includes(key)) return [row(key, normalizeBooleanText(asText(value)))];
     if (key !== OMITTED) return [row(key, asText(value))];
     const names = headerNames(value).filter((name) => !isRaw || name !== CONTENT_TYPE);
     return names.length > 0 ? [row(key, asText(Object.fromEntries(names.map((name) => [name, true]))))] : [];
@@ -111,6 +111,5 @@ export function writeSettings(
   const list = [...new Set([...before.filter((name) => names.has(name)), ...names])];
   changes[OMITTED] = isSame ? entry[OMITTED] : list.length > 0 ? list : undefined;
   const written = revise(entry, changes);
-  if (written === entry) return stored;
-  return unlessEmpty(written);
+  return written === entry ? stored : unlessEmpty(written);
 }

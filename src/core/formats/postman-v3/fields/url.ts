@@ -8,21 +8,20 @@ import { readPairs, writePairs } from "./rows";
 
 type Address = Pick<Request, "url" | "query">;
 
-function readLine({ url }: JsonObject): Address {
+function readUrlField({ url }: JsonObject): Address {
   return isObject(url) ? readUrl(url) : splitQuery(asText(url).trimStart());
 }
 
 /** As in Postman, the rows win if any of them is enabled. */
 export function readAddress(file: JsonObject): Address {
-  const { url, query } = readLine(file);
+  const { url, query } = readUrlField(file);
   const rows = readPairs(file.queryParams, queryRows);
   return { url, query: enabled(rows).length > 0 ? rows : [...query, ...rows] };
 }
 
 export function queryNotices(file: JsonObject): string[] {
-  const sent = (query: Address["query"]): string =>
-    queryText(splitQuery(rawUrl({ url: "", query, pathVariables: [] })).query);
-  return sent(readLine(file).query) === sent(readAddress(file).query)
+  const sent = (query: Address["query"]): string => queryText(splitQuery(rawUrl({ url: "", query })).query);
+  return sent(readUrlField(file).query) === sent(readAddress(file).query)
     ? []
     : ["The file's url and queryParams disagree. As in Postman, queryParams is sent."];
 }

@@ -1,25 +1,27 @@
 // The variables of a collection, an environment or the globals.
 import { PerseusError } from "../../../base/errors";
 import {
-  asList,
   asObject,
   asText,
   isObject,
   type Json,
   type JsonObject,
+  objectsIn,
   revise,
 } from "../../../base/json/value";
 import type { Row, TypedRow } from "../../../request/fields/rows";
+import type { Environment } from "../../contract/environments";
 import { isBlank, type RowCodec, readRow, writeRow } from "../../postman/fields/rows";
 import { pairList } from "../../postman/fields/url";
 import { readPairs, writePairs } from "./rows";
 
-type VariableScope = "collection" | "environment" | "globals";
+export type EnvironmentScope = "environment" | "globals";
+type VariableScope = "collection" | EnvironmentScope;
 
 /** A variable whose value is in Postman's vault. It opens disabled, so that it is never sent empty. */
 const isInVault = ({ secret, value }: JsonObject): boolean => secret === true && asText(value) === "";
 
-function isOff({ disabled, enabled }: JsonObject, scope: VariableScope): boolean {
+function isDisabled({ disabled, enabled }: JsonObject, scope: VariableScope): boolean {
   return scope !== "globals" && disabled != null ? Boolean(disabled) : enabled === false;
 }
 
@@ -30,7 +32,7 @@ function vaultAdvice(key: string): string {
 function codecOf(scope: VariableScope): RowCodec<Row> {
   const read = (entry: JsonObject): Row => ({
     ...readRow(entry),
-    disabled: isOff(entry, scope) || isInVault(entry),
+    disabled: isDisabled(entry, scope) || isInVault(entry),
   });
   return {
     read: (entry) => (isObject(entry) ? [read(entry)] : []),
@@ -52,11 +54,11 @@ function codecOf(scope: VariableScope): RowCodec<Row> {
 
 export function readVariables(stored: Json | undefined, scope: VariableScope): TypedRow[] {
   const { read, write } = codecOf(scope);
-  const withSecret = (entry: Json): TypedRow[] => {
+  const readWithSecret = (entry: Json): TypedRow[] => {
     const { secret, type } = asObject(entry);
     return read(entry).map((row) => (secret === true || type === "secret" ? { ...row, secret: true } : row));
   };
-  return readPairs(stored, { read: withSecret, write });
+  return readPairs(stored, { read: readWithSecret, write });
 }
 
 export function writeVariables(
@@ -69,8 +71,22 @@ export function writeVariables(
 }
 
 export function vaultNotices(stored: Json | undefined, scope: VariableScope): string[] {
-  return asList(pairList(stored))
-    .filter(isObject)
-    .filter((entry) => isInVault(entry) && !isOff(entry, scope))
+  return objectsIn(pairList(stored))
+    .filter((entry) => isInVault(entry) && !isDisabled(entry, scope))
     .map(({ key }) => vaultAdvice(asText(key)));
+}
+
+/** The name is empty if the file has none. */
+export function readEnvironment({ name, values }: JsonObject, scope: EnvironmentScope): Environment {
+  const notices = vaultNotices(values, scope);
+  return { name: asText(name), rows: readVariables(values, scope), ...(notices.length > 0 && { notices }) };
+}
+
+export function writeEnvironment(
+  file: JsonObject,
+  rows: readonly Row[],
+  scope: EnvironmentScope,
+): JsonObject {
+  if (rows.length === 0 && file.values == null) return file;
+  return revise(file, { values: writeVariables(file.values ?? [], rows, scope) ?? [] });
 }

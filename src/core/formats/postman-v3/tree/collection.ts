@@ -6,9 +6,9 @@ import { PerseusError } from "../../../base/errors";
 import { lruCache } from "../../../base/lru";
 import { memoized } from "../../../base/memo";
 import { fingerprint } from "../../../base/text";
-import { type Collection, collectionFrom } from "../../../request/tree/node";
-import { byOrder, type Entity, entityFrom, orderOf } from "./entity";
-import { isDefinition, isRequestName, normalPath, rootOf, stemOf } from "./layout";
+import { type Collection, collectionFrom, type TreeNode } from "../../../request/tree/node";
+import { byOrder, type Entity, entityFrom, sortKey } from "./entity";
+import { isDefinition, isRequestName, normalPath, rootOf } from "./layout";
 import { V3Node } from "./node";
 import { type ScannedFolder, Scanner } from "./scan";
 
@@ -19,18 +19,14 @@ export interface V3Collection extends Collection {
   nodes: V3Node[];
 }
 
-const entityOf = (entry: Entity | ScannedFolder): Entity => ("entries" in entry ? entry.definition : entry);
-
-const rankOf = memoized((entry: Entity | ScannedFolder) => ({
+const keyedEntry = memoized((entry: Entity | ScannedFolder) => ({
   entry,
-  path: entry.path,
-  stem: stemOf(entry.path),
-  order: orderOf(entityOf(entry)),
+  ...sortKey(entry.path, "entries" in entry ? entry.definition : entry),
 }));
 
 const sortedEntries = memoized(({ entries }: ScannedFolder) =>
   entries
-    .map(rankOf)
+    .map(keyedEntry)
     .sort(byOrder)
     .map(({ entry }) => entry),
 );
@@ -71,22 +67,24 @@ export function readTreeAt(path: string, paths: readonly string[]): V3Collection
 /** Returns the cached collection if the node that `find` picks and its ancestors are unchanged, else rereads it. */
 export function readTreeForNode(
   path: string,
-  find: (collection: V3Collection) => { path: string } | undefined,
+  find: (collection: V3Collection) => TreeNode | undefined,
 ): V3Collection {
   const known = cache.get(normalPath(path))?.collection;
-  const node = known && find(known);
+  const node = known && (find(known) as V3Node | undefined);
   return node && scan(known.path, [node.path]) === known ? known : readTree(path);
 }
 
 /** The tree with one file replaced or added. */
-function withEntity(folder: ScannedFolder, entity: Entity): ScannedFolder {
+function replaceFileInTree(folder: ScannedFolder, entity: Entity): ScannedFolder {
   const revision = fingerprint(folder.revision + entity.revision);
   if (folder.definition.path === entity.path) return { ...folder, revision, definition: entity };
   const entries =
     dirname(entity.path) === folder.path
       ? [...folder.entries.filter(({ path }) => path !== entity.path), entity]
       : folder.entries.map((entry) =>
-          "entries" in entry && entity.path.startsWith(entry.path + sep) ? withEntity(entry, entity) : entry,
+          "entries" in entry && entity.path.startsWith(entry.path + sep)
+            ? replaceFileInTree(entry, entity)
+            : entry,
         );
   return { ...folder, revision, entries };
 }
@@ -95,16 +93,17 @@ function withEntity(folder: ScannedFolder, entity: Entity): ScannedFolder {
 export function locateInTree(given: string, text?: string): { collection: V3Collection; node: V3Node } {
   const [path, root] = [normalPath(given), rootOf(given)];
   const find = ({ nodes }: V3Collection): V3Node | undefined =>
-    nodes.find((node) => node.path === path || node.file === path);
+    nodes.find((node) => node.path === path || node.entity.path === path);
   let collection = readTreeForNode(root, find);
   const top = cache.get(collection.path)?.top;
-  const isOurs = isDefinition(path) || isRequestName(basename(path));
-  if (top && isOurs && text !== undefined) {
+  const isNodeFile = isDefinition(path) || isRequestName(basename(path));
+  if (top && isNodeFile && text !== undefined) {
     // A buffer lacks the final newline, which a YAML block scalar at the end of the file would include.
     const bytes = Buffer.from(text.endsWith("\n") ? text : `${text}\n`);
     const stored = find(collection)?.entity;
     const typed = entityFrom(path, bytes, isDefinition(path), stored);
-    if (typed !== stored) collection = treeOf(withEntity(top, { ...typed, messages: stored?.messages }));
+    if (typed !== stored)
+      collection = treeOf(replaceFileInTree(top, { ...typed, messages: stored?.messages }));
   }
   const node = find(collection);
   if (node) return { collection, node };

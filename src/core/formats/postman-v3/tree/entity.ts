@@ -3,10 +3,12 @@
 import { fileError, messageOf, PerseusError, systemCode } from "../../../base/errors";
 import { isAbsent } from "../../../base/files/file-tree";
 import { readBytes } from "../../../base/files/text-file";
+import { formatError } from "../../../base/json/errors";
 import { asText, isObject, type JsonObject } from "../../../base/json/value";
 import { fingerprint, positionAt } from "../../../base/text";
 import { decodeYamlFile, type YamlFile } from "../../../base/yaml/file";
 import type { ReadError } from "../../../request/tree/node";
+import { stemOf } from "./layout";
 
 export interface Entity {
   path: string;
@@ -50,27 +52,27 @@ function recoverFields(text: string): Entity["recovered"] {
 /** Pasted text can hide a no-break space in `auth`, which would then count as an unknown field. */
 function checkKeys(fields: JsonObject, { path, text }: YamlFile): JsonObject {
   const plain = (key: string): string => key.normalize("NFKC").replace(/[\s\p{Cf}]/gu, "");
-  const odd = Object.keys(fields).find((key) => /[^ -~]/.test(key) && /^[\w$]+$/.test(plain(key)));
-  if (odd === undefined) return fields;
-  const { line } = positionAt(text, Math.max(0, text.indexOf(odd)));
-  const cause = `the field "${plain(odd)}" has an invisible or wide character. Type it again.`;
-  throw new PerseusError("format", `${path}:${line + 1}: ${cause}`, line);
+  const suspicious = Object.keys(fields).find((key) => /[^ -~]/.test(key) && /^[\w$]+$/.test(plain(key)));
+  if (suspicious === undefined) return fields;
+  const { line } = positionAt(text, Math.max(0, text.indexOf(suspicious)));
+  const cause = `the field "${plain(suspicious)}" has an invisible or wide character. Type it again.`;
+  throw formatError(path, line, cause);
 }
 
-function fieldsOf(yaml: YamlFile, mayBeEmpty: boolean): JsonObject {
+function requireFields(yaml: YamlFile, mayBeEmpty: boolean): JsonObject {
   const { value, path } = yaml;
   if (isObject(value)) return checkKeys(value, yaml);
   if (value === null && mayBeEmpty) return {};
   const cause = value === null ? "the file is empty" : "the file holds no fields";
   const example = mayBeEmpty ? "$kind: collection" : "$kind: http-request";
-  throw new PerseusError("format", `${path}:1: ${cause}. Start it with "${example}".`, 0);
+  throw formatError(path, 0, `${cause}. Start it with "${example}".`);
 }
 
 export function entityFrom(path: string, bytes: Buffer, isDefinition: boolean, old?: Entity): Entity {
   if (old && old.revision === fingerprint(bytes)) return old;
   try {
     const yaml = decodeYamlFile(bytes, path);
-    return { path, revision: yaml.revision, yaml, value: fieldsOf(yaml, isDefinition) };
+    return { path, revision: yaml.revision, yaml, value: requireFields(yaml, isDefinition) };
   } catch (error) {
     if (!(error instanceof PerseusError)) throw error;
     const recovered = recoverFields(bytes.toString());
@@ -96,16 +98,21 @@ export function orderOf({ value, recovered }: Entity): number | bigint | undefin
   return text !== "" && Number.isFinite(Number(text)) ? Number(text) : undefined;
 }
 
-interface Ranked {
+interface SortKey {
   order?: number | bigint;
   stem: string;
   path: string;
 }
 
+/** The key of the request, folder or example at `path`. A new one has no file yet. */
+export function sortKey(path: string, entity?: Entity, stem = stemOf(path)): SortKey {
+  return { path, stem, order: entity && orderOf(entity) };
+}
+
 const compare = <T>(a: T, b: T): number => Number(a > b) - Number(a < b);
 
 /** Entries without an `order` come last. Ties go by file name, the same on every system. */
-export function byOrder(a: Ranked, b: Ranked): number {
+export function byOrder(a: SortKey, b: SortKey): number {
   return (
     compare(a.order ?? Infinity, b.order ?? Infinity) ||
     compare(a.stem.toLowerCase(), b.stem.toLowerCase()) ||

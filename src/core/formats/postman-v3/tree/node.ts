@@ -12,15 +12,15 @@ import { authNotices, readAuth } from "../fields/auth";
 import type { RequestFileContext } from "../fields/context";
 import { definitionNotices, readDefinition } from "../fields/definition";
 import { readExample } from "../fields/example";
-import { isOverHttp, isSendable, protocolIn } from "../fields/kind";
+import { isOverHttp, isSendable, protocolIn, unsendableMessage } from "../fields/kind";
 import { readHeading, readRequest } from "../fields/request";
 import { activeScripts, inactiveScriptTypes, readChecks, readScript, scriptNotices } from "../fields/scripts";
 import { type Entity, readErrorOf } from "./entity";
 import { pathBasesOf, stemOf } from "./layout";
 import { resourceFilesOf, resourceStemOf } from "./resources";
 
-/** The fields that a rename or a move changes. */
-const PLACE_FIELDS = { name: undefined, order: undefined, examples: undefined, messages: undefined };
+/** Removes the fields that a rename or a move changes. */
+const WITHOUT_LOCATION = { name: undefined, order: undefined, examples: undefined, messages: undefined };
 
 const stemOfEntity = memoized(({ path }: Entity) => stemOf(path));
 
@@ -34,8 +34,7 @@ const readErrorOfRequest = memoized(
     if (readError || isSendable(value))
       return readError ?? messages?.find((each) => each.readError)?.readError;
     const line = Math.max(0, yaml?.text.split("\n").findIndex((each) => each.startsWith("$kind")) ?? 0);
-    const message = `this is a ${asText(value.$kind)}, which Perseus cannot open or send. Use Postman for it.`;
-    return readErrorOf(path, new PerseusError("format", message, line));
+    return readErrorOf(path, new PerseusError("format", unsendableMessage(value), line));
   },
 );
 
@@ -54,22 +53,13 @@ export class V3Node extends TreeNode {
   readonly path: string;
 
   constructor(
+    /** The request's file, or the definition, which need not exist. */
     readonly entity: Entity,
     parent?: V3Node,
     folder?: string,
   ) {
     super(!parent ? "collection" : folder ? "folder" : "request", nameOf(entity, folder), parent);
     this.path = folder ?? entity.path;
-  }
-
-  /** The request's file, or the definition, which need not exist. */
-  get file(): string {
-    return this.entity.path;
-  }
-
-  /** The folder itself, or the one that holds the request. */
-  get folder(): string {
-    return this.kind === "request" ? dirname(this.path) : this.path;
   }
 
   /** Empty if the file is missing or broken. */
@@ -79,12 +69,11 @@ export class V3Node extends TreeNode {
 
   context(): RequestFileContext {
     const messages = this.entity.messages?.map(({ value }) => value) ?? [];
-    if (protocolIn(this.value) === "http") return { messages };
-    return { messages, folders: this.folders() };
+    return { messages, folders: () => ({ own: dirname(this.path), bases: pathBasesOf(this.#rootPath()) }) };
   }
 
-  folders(): NonNullable<RequestFileContext["folders"]> {
-    return { own: this.folder, bases: pathBasesOf((pathFromRoot<V3Node>(this)[0] as V3Node).path) };
+  #rootPath(): string {
+    return this.parent ? this.parent.#rootPath() : this.path;
   }
 
   override id(): string {
@@ -92,7 +81,7 @@ export class V3Node extends TreeNode {
   }
 
   override ownFile(): string {
-    return this.file;
+    return this.entity.path;
   }
 
   override readError(): ReadError | undefined {
@@ -132,7 +121,7 @@ export class V3Node extends TreeNode {
       .filter((type) => !/^(?!http:)\w+:/.test(type))
       .map(
         (type) =>
-          `A script of type "${type}" is not run: the type is unknown or comes twice. Fix ${this.file}.`,
+          `A script of type "${type}" is not run: the type is unknown or comes twice. Fix ${this.entity.path}.`,
       );
   }
 
@@ -172,8 +161,7 @@ export class V3Node extends TreeNode {
   }
 
   #exampleFiles(): Entity[] {
-    const [root = this] = pathFromRoot<V3Node>(this);
-    return this.kind === "request" ? resourceFilesOf(this.entity, root.path, "example") : [];
+    return this.kind === "request" ? resourceFilesOf(this.entity, this.#rootPath(), "example") : [];
   }
 
   override examples(): Example[] {
@@ -183,10 +171,11 @@ export class V3Node extends TreeNode {
   }
 
   override conversionLosses(): string[] {
-    const broken = this.#exampleFiles().filter(({ readError }) => readError);
+    const examples = this.#exampleFiles();
+    const broken = examples.filter(({ readError }) => readError);
     return [
       ...broken.map(({ path }) => `the unreadable ${basename(path)}`),
-      ...(this.#exampleFiles().every(({ value }) => isOverHttp(value)) ? [] : ["examples that are not HTTP"]),
+      ...(examples.every(({ value }) => isOverHttp(value)) ? [] : ["examples that are not HTTP"]),
       ...(this.kind === "request"
         ? []
         : inactiveScriptTypes(this.value).map((type) => `a script of type "${type}"`)),
@@ -201,7 +190,11 @@ export class V3Node extends TreeNode {
   override content(): string {
     const { readError, revision, messages } = this.entity;
     if (readError) return revision;
-    return JSON.stringify({ ...this.value, ...PLACE_FIELDS, messages: messages?.map(({ value }) => value) });
+    return JSON.stringify({
+      ...this.value,
+      ...WITHOUT_LOCATION,
+      messages: messages?.map(({ value }) => value),
+    });
   }
 
   override address(): string {
@@ -209,7 +202,7 @@ export class V3Node extends TreeNode {
   }
 
   override partChecksums(): number[] {
-    return Object.entries({ ...this.value, ...PLACE_FIELDS })
+    return Object.entries({ ...this.value, ...WITHOUT_LOCATION })
       .filter(([, value]) => value !== undefined)
       .map((field) => crc32(JSON.stringify(field)));
   }

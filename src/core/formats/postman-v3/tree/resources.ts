@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { namesIn } from "../../../base/files/file-tree";
 import { isFile, isFolder } from "../../../base/files/inspect";
 import { isInside, realPath } from "../../../base/files/project";
-import { byOrder, type Entity, loadEntity, orderOf, outsideLinkError, unreadableEntity } from "./entity";
+import { byOrder, type Entity, loadEntity, outsideLinkError, sortKey, unreadableEntity } from "./entity";
 import { resourcesOf } from "./layout";
 
 type Resource = "example" | "message";
@@ -15,31 +15,38 @@ export function resourceStemOf(path: string, kind: Resource): string {
   return basename(path).replace(ENDINGS[kind], "");
 }
 
-/** The folder that the request's file names, else the usual one. */
-export function resourceFolderOf({ path, value }: Pick<Entity, "path" | "value">, kind: Resource): string {
+/** Resolves a path from a file, which may have been written on Windows. */
+export function resolveStoredPath(folder: string, path: string): string {
+  return resolve(folder, path.replaceAll("\\", "/"));
+}
+
+/** The folder that a request's `examples` or `messages` field names. */
+export function namedFolderOf(
+  { path, value }: Pick<Entity, "path" | "value">,
+  kind: Resource,
+): string | undefined {
   const named = value[`${kind}s`];
-  return typeof named === "string" && named
-    ? resolve(dirname(path), named.replaceAll("\\", "/"))
-    : join(resourcesOf(path), `${kind}s`);
+  return typeof named === "string" && named ? resolveStoredPath(dirname(path), named) : undefined;
+}
+
+export function resourceFolderOf(request: Pick<Entity, "path" | "value">, kind: Resource): string {
+  return namedFolderOf(request, kind) ?? join(resourcesOf(request.path), `${kind}s`);
 }
 
 /** Returns the files in order, including broken ones. */
 export function resourceFilesOf(request: Entity, root: string, kind: Resource): Entity[] {
   const folder = resourceFolderOf(request, kind);
   if (!isFolder(folder)) return [];
-  const isOurs = (path: string): boolean => isInside(realPath(root), realPath(path));
-  if (!isOurs(folder)) return [unreadableEntity(folder, outsideLinkError(folder))];
+  const isInCollection = (path: string): boolean => isInside(realPath(root), realPath(path));
+  if (!isInCollection(folder)) return [unreadableEntity(folder, outsideLinkError(folder))];
   return namesIn(folder)
     .filter((name) => ENDINGS[kind].test(name) && !name.startsWith("._"))
     .map((name) => join(folder, name))
     .filter(isFile)
-    .map((path) => (isOurs(path) ? loadEntity(path, false) : unreadableEntity(path, outsideLinkError(path))))
-    .map((entity) => ({
-      entity,
-      path: entity.path,
-      order: orderOf(entity),
-      stem: resourceStemOf(entity.path, kind),
-    }))
+    .map((path) =>
+      isInCollection(path) ? loadEntity(path, false) : unreadableEntity(path, outsideLinkError(path)),
+    )
+    .map((entity) => ({ entity, ...sortKey(entity.path, entity, resourceStemOf(entity.path, kind)) }))
     .sort(byOrder)
     .map(({ entity }) => entity);
 }

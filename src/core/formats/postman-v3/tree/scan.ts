@@ -39,7 +39,7 @@ function cached<T>(known: Map<string, Stamped<T>>, path: string, load: (old?: T)
   return value;
 }
 
-function list(folder: string): DirectoryEntry[] {
+function listEntries(folder: string): DirectoryEntry[] {
   return listFolder(folder).flatMap((entry) => {
     const [path, isLink] = [folder + sep + entry.name, entry.isSymbolicLink()];
     const isFolder = isLink ? leadsToFolder(path) : entry.isDirectory();
@@ -47,7 +47,7 @@ function list(folder: string): DirectoryEntry[] {
   });
 }
 
-function folderOf(
+function scannedFolder(
   path: string,
   definition: Entity,
   entries: ScannedFolder["entries"],
@@ -67,7 +67,7 @@ export class Scanner {
   readonly #listings = new Map<string, Stamped<DirectoryEntry[]>>();
   readonly #folders = new Map<string, ScannedFolder>();
   /** Maps a WebSocket's file to the same file with its messages. */
-  readonly #sockets = new WeakMap<Entity, Entity>();
+  readonly #webSockets = new WeakMap<Entity, Entity>();
   #realRoot = "";
 
   constructor(private readonly root: string) {}
@@ -86,17 +86,15 @@ export class Scanner {
     if (old && focus && !focus.has(path)) return old;
     let listed: DirectoryEntry[];
     try {
-      listed = cached(this.#listings, path, () => list(path));
+      listed = cached(this.#listings, path, () => listEntries(path));
     } catch (error) {
       if (path === this.root) throw fileError("read", path, error);
       return this.#unreadableFolder(path, fileError("read", path, error));
     }
-    const entries: ScannedFolder["entries"] = [];
-    for (const each of listed) {
-      const entry = this.#entry(each, focus, isLinked);
-      if (entry) entries.push(entry);
-    }
-    const folder = folderOf(path, this.#file(definitionOf(path), true), entries, old);
+    const entries = listed
+      .map((each) => this.#entry(each, focus, isLinked))
+      .filter((each) => each !== undefined);
+    const folder = scannedFolder(path, this.#file(definitionOf(path), true), entries, old);
     if (old && folder !== old) this.#evictRemoved(old, folder);
     this.#folders.set(path, folder);
     return folder;
@@ -106,7 +104,7 @@ export class Scanner {
     if (!isFolder) {
       const known = focus && !focus.has(path) ? this.#files.get(path)?.value : undefined;
       return known
-        ? (this.#sockets.get(known) ?? known)
+        ? (this.#webSockets.get(known) ?? known)
         : this.#withMessages(this.#file(path, false, isLink));
     }
     if (!isLink) return this.#folder(path, focus, isLinked);
@@ -131,15 +129,15 @@ export class Scanner {
     if (protocolIn(entity.value) !== "websocket") return entity;
     const messages = resourceFilesOf(entity, this.root, "message");
     const revision = fingerprint([entity, ...messages].map((each) => each.path + each.revision).join("\0"));
-    const old = this.#sockets.get(entity);
+    const old = this.#webSockets.get(entity);
     const whole = old?.revision === revision ? old : { ...entity, revision, messages };
-    this.#sockets.set(entity, whole);
+    this.#webSockets.set(entity, whole);
     return whole;
   }
 
   #unreadableFolder(path: string, error: PerseusError): ScannedFolder {
     const old = this.#folders.get(path);
-    const folder = folderOf(path, unreadableEntity(definitionOf(path), error, old?.definition), [], old);
+    const folder = scannedFolder(path, unreadableEntity(definitionOf(path), error, old?.definition), [], old);
     this.#folders.set(path, folder);
     return folder;
   }

@@ -1,5 +1,5 @@
 // Postman has no captures or asserts, so they are stored as a block of code at the start of the test script.
-// Its comments hold the rows as a buffer shows them. It counts as rows only while those generate it exactly.
+// Its comments hold the rows. If the code is not exactly what they generate, it is an ordinary script.
 
 import { sameJson } from "../../../base/json/value";
 import { memoizedByText } from "../../../base/lru";

@@ -10,11 +10,15 @@ import {
 import { type Row, row } from "../../../request/fields/rows";
 import type { Auth } from "../../../request/model/request";
 import { normalAuthType } from "../../../request/text/sections";
-import { booleanParam } from "./boolean-params";
+
 import { plainRows, type RowCodec, readRows, writeRow, writeRows, writeValue } from "./rows";
 
-function changedBoolean(stored: Json | undefined, param: Row): boolean | undefined {
-  return asText(stored) === param.value ? undefined : booleanParam(param);
+export const BOOLEAN_PARAM = /^(is|add|use|disable|include|show)[A-Z]/;
+
+/** A boolean parameter is saved as a boolean, because Postman treats the string "false" as true. */
+function changedBoolean(stored: Json | undefined, { key, value }: Row): boolean | undefined {
+  const isBoolean = BOOLEAN_PARAM.test(key) && /^(true|false)$/.test(value);
+  return isBoolean && asText(stored) !== value ? value === "true" : undefined;
 }
 
 const paramRows: RowCodec<Row> = {
@@ -54,14 +58,14 @@ function writeParams(stored: Json | undefined, params: readonly Row[]): Json | u
  * Postman keeps the rows of inactive auth types, and they return when that type is chosen. The user has not
  * seen them, so only a typed value replaces one.
  */
-function withUnseen(typed: readonly Row[], unseen: readonly Row[]): Row[] {
+function mergeWithInactive(typed: readonly Row[], inactive: readonly Row[]): Row[] {
   const filled = typed.map((param) => {
-    const stored = unseen.findLast(({ key }) => key === param.key);
+    const stored = inactive.findLast(({ key }) => key === param.key);
     return stored
       ? { ...param, value: param.value || stored.value, description: param.description || stored.description }
       : param;
   });
-  return [...filled, ...unseen.filter(({ key }) => !typed.some((param) => param.key === key))];
+  return [...filled, ...inactive.filter(({ key }) => !typed.some((param) => param.key === key))];
 }
 
 export function readAuth(stored: Json | undefined): Auth | null {
@@ -73,16 +77,16 @@ export function readAuth(stored: Json | undefined): Auth | null {
 export function writeAuth(
   stored: Json | undefined,
   auth: Auth | null,
-  objectParams: boolean,
+  isVersion20: boolean,
 ): Json | undefined {
   const old = readAuth(stored);
   if (sameJson(old, auth)) return stored;
   if (!auth) return undefined;
   const entry = asObject(stored);
   const type = old?.type === auth.type ? asText(entry.type) : auth.type === "none" ? "noauth" : auth.type;
-  const params = entry[type] ?? (objectParams && auth.params.length > 0 ? {} : undefined);
+  const params = entry[type] ?? (isVersion20 && auth.params.length > 0 ? {} : undefined);
   // Drop the old type's credentials, since the user deleted them from the buffer.
   const dropped = old && old.type !== auth.type ? { [asText(entry.type)]: undefined } : {};
-  const rows = old?.type === auth.type ? auth.params : withUnseen(auth.params, readParams(params));
+  const rows = old?.type === auth.type ? auth.params : mergeWithInactive(auth.params, readParams(params));
   return revise(entry, { type, ...dropped, [type]: writeParams(params, rows) });
 }

@@ -31,7 +31,8 @@ const KINDS = Object.keys(STORED_MODES) as Body["kind"][];
 type Graphql = Extract<Body, { kind: "graphql" }>;
 
 function pathsOf(src: Json | undefined): string[] {
-  return Array.isArray(src) && src.length > 0 ? src.map(asText) : [Array.isArray(src) ? "" : asText(src)];
+  if (!Array.isArray(src)) return [asText(src)];
+  return src.length > 0 ? src.map(asText) : [""];
 }
 
 /** An entry with several files is one row for each. */
@@ -144,7 +145,7 @@ function writeContent(stored: JsonObject, body: Body, contentType: string | unde
       const raw = revise(asObject(options.raw), {
         language: body.language === "none" ? undefined : body.language,
       });
-      return raw === asObject(options.raw) || isBlank(raw)
+      return raw === options.raw || isBlank(raw)
         ? written
         : revise(written, { options: revise(options, { raw }) });
     }
@@ -201,6 +202,5 @@ export function writeBody(
       written = writeContent(written, each, contentType);
     }
   }
-  if (written === old) return stored;
-  return unlessEmpty(written);
+  return written === old ? stored : unlessEmpty(written);
 }

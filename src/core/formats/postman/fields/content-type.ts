@@ -1,13 +1,6 @@
-// Postman replaces a Content-Type that is not its form's own, unless disabledSystemHeaders names that
-// header. So a stored one opens disabled, and one that the user wants is saved with the flag.
-import {
-  asObject,
-  asText,
-  type Json,
-  type JsonObject,
-  parseJsonOrString,
-  sameJson,
-} from "../../../base/json/value";
+// Postman replaces the Content-Type of a form, unless disabledSystemHeaders has a flag for that header. So
+// without the flag the header opens disabled, and enabling the header saves the flag.
+import { asObject, asText, type JsonObject, parseJsonOrString, sameJson } from "../../../base/json/value";
 import { type Row, row } from "../../../request/fields/rows";
 import {
   isContentType,
@@ -16,22 +9,18 @@ import {
 } from "../../../request/model/content-type";
 import type { Request } from "../../../request/model/request";
 
-const OMITTED = "disabledSystemHeaders";
+export const OMITTED = "disabledSystemHeaders";
 const FLAG = "content-type";
 
 const isSetting = ({ key, disabled }: Row): boolean => key === OMITTED && !disabled;
 
-export function omittedHeadersOf(item: JsonObject): Json | undefined {
-  return asObject(item.protocolProfileBehavior)[OMITTED];
-}
-
 /** An item's own list replaces the inherited one. */
-function omittedBy({ settings }: Request, inherited: JsonObject): JsonObject {
+function omittedHeadersFor({ settings }: Request, inherited: JsonObject): JsonObject {
   const own = settings.find(isSetting);
   return own ? asObject(parseJsonOrString(own.value)) : inherited;
 }
 
-function withOmitted(request: Request, omitted: JsonObject, inherited: JsonObject): Request {
+function setOmittedHeaders(request: Request, omitted: JsonObject, inherited: JsonObject): Request {
   const setting = sameJson(omitted, inherited) ? [] : [row(OMITTED, asText(omitted))];
   const at = request.settings.findIndex(isSetting);
   const settings =
@@ -41,15 +30,15 @@ function withOmitted(request: Request, omitted: JsonObject, inherited: JsonObjec
 
 /** Whether Postman would replace a Content-Type that comes from a script or a variable. */
 export function replacesContentType(request: Request, inherited: JsonObject): boolean {
-  return !omittedBy(request, inherited)[FLAG] && !overridesFormType(request);
+  return !omittedHeadersFor(request, inherited)[FLAG] && !overridesFormType(request);
 }
 
 /** Shows a stored request as it would be sent. The flag is hidden if the header implies it. */
 export function showContentType(stored: Request, inherited: JsonObject): Request {
   if (!overridesFormType(stored)) return stored;
-  const { [FLAG]: isKept, ...others } = omittedBy(stored, inherited);
+  const { [FLAG]: isKept, ...others } = omittedHeadersFor(stored, inherited);
   if (!isKept) return withoutFormTypeOverride(stored);
-  return inherited[FLAG] ? stored : withOmitted(stored, others, inherited);
+  return inherited[FLAG] ? stored : setOmittedHeaders(stored, others, inherited);
 }
 
 /** The inverse of `showContentType`, keeping as much of `stored` as possible. */
@@ -66,8 +55,8 @@ export function storeContentType(wanted: Request, stored: Request, inherited: Js
     { ...wanted, headers },
   ].find((candidate) => overridesFormType(candidate) && showsAsWanted(candidate));
   if (kept) return kept;
-  const omitted = omittedBy(wanted, inherited);
+  const omitted = omittedHeadersFor(wanted, inherited);
   return overridesFormType(wanted) && !omitted[FLAG]
-    ? withOmitted(wanted, { ...omitted, [FLAG]: true }, inherited)
+    ? setOmittedHeaders(wanted, { ...omitted, [FLAG]: true }, inherited)
     : wanted;
 }

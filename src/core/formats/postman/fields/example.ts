@@ -1,23 +1,15 @@
-import type { JsonObject } from "../../../base/json/value";
-import { asText } from "../../../base/json/value";
+import { asText, type JsonObject } from "../../../base/json/value";
 import { languageOfType } from "../../../request/fields/media-type";
 import { headerValue } from "../../../request/fields/rows";
 import type { Example } from "../../../request/tree/node";
 import { readHeaders, writeHeaders } from "./headers";
-import type { ItemContext } from "./item";
-import { newItem, readItem, STANDALONE, storedRequest } from "./item";
+import { type ItemContext, newItem, readItem, STANDALONE, storedRequest } from "./item";
 
 /** An example records what was sent, so its body is kept for any method. */
 export const AS_RECORDED: ItemContext = { ...STANDALONE, inheritsKeepBody: true };
 
-export function readExample({
-  name,
-  originalRequest: request,
-  code,
-  status,
-  header,
-  body,
-}: JsonObject): Example {
+export function readExample(stored: JsonObject): Example {
+  const { name, originalRequest: request, code, status, header, body } = stored;
   return {
     name: asText(name),
     request: request ? readItem({ request }, AS_RECORDED).request : undefined,

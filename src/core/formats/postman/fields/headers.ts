@@ -10,7 +10,7 @@ function readLine(line: string): Row[] {
 
 const headerRows: RowCodec<Row> = {
   read: (entry) => (typeof entry === "string" ? readLine(entry) : isObject(entry) ? [readRow(entry)] : []),
-  write: (entry, header) => writeRow(entry, header),
+  write: writeRow,
 };
 
 export function readHeaders(stored: Json | undefined): Row[] {

@@ -4,9 +4,10 @@ import { asObject, asText, isObject, type Json, type JsonObject, revise } from "
 import { headerValue } from "../../../request/fields/rows";
 import type { Group, InactiveBodies, Request } from "../../../request/model/request";
 import { normalMethod } from "../../../request/text/request-line";
+import type { StoredRequest } from "../../../request/tree/node";
 import { readAuth, writeAuth } from "./auth";
 import { readBody, writeBody } from "./body";
-import { showContentType, storeContentType } from "./content-type";
+import { OMITTED, showContentType, storeContentType } from "./content-type";
 import { readHeaders, writeHeaders } from "./headers";
 import { readDescription, readVariables, variableRows, writeDescription, writeFlag, writeRows } from "./rows";
 import { readChecks, writeChecks } from "./scripts";
@@ -28,13 +29,17 @@ export interface ItemContext {
 export const STANDALONE: ItemContext = { inheritsKeepBody: false, isVersion20: false };
 
 /** Returns "" if the item has no id, as is usual. */
-export function idOf(item: Json): string {
+export function idOf(item: Json | undefined): string {
   const { id, _postman_id: postmanId } = asObject(item);
   return asText(id ?? postmanId);
 }
 
-export function keepBodyFlag(item: JsonObject): Json | undefined {
-  return asObject(item.protocolProfileBehavior)[KEEP_BODY];
+/** What the items of a folder or collection inherit. */
+export function contextInside(outer: ItemContext, group: JsonObject): ItemContext {
+  const behavior = asObject(group.protocolProfileBehavior);
+  const { [KEEP_BODY]: keepsBody = outer.inheritsKeepBody, [OMITTED]: omitted = outer.omittedHeaders } =
+    behavior;
+  return { ...outer, inheritsKeepBody: Boolean(keepsBody), omittedHeaders: asObject(omitted) };
 }
 
 export function storedRequest(item: JsonObject): JsonObject {
@@ -45,30 +50,23 @@ export function isPrunedMethod(method: string): boolean {
   return PRUNED_METHODS.has(method);
 }
 
-/** Whether the method alone decides if the stored body goes out. */
+/** Whether the method alone decides if the stored body is sent. */
 export function prunesBody(item: JsonObject, context: ItemContext): boolean {
   return isPruned(item, "GET", context) && !asObject(storedRequest(item).body).disabled;
 }
 
 function isPruned(item: JsonObject, method: string, context: ItemContext): boolean {
-  return isPrunedMethod(method) && !(keepBodyFlag(item) ?? context.inheritsKeepBody);
+  const keepsBody = asObject(item.protocolProfileBehavior)[KEEP_BODY] ?? context.inheritsKeepBody;
+  return isPrunedMethod(method) && !keepsBody;
 }
 
-export function readItem(
-  item: JsonObject,
-  context: ItemContext,
-): { request: Request; inactiveBodies: InactiveBodies } {
-  const { request, inactiveBodies } = readFields(item, context);
-  return {
-    request: context.omittedHeaders ? showContentType(request, context.omittedHeaders) : request,
-    inactiveBodies,
-  };
+export function readItem(item: JsonObject, context: ItemContext): StoredRequest {
+  const stored = readFields(item, context);
+  if (context.omittedHeaders) stored.request = showContentType(stored.request, context.omittedHeaders);
+  return stored;
 }
 
-function readFields(
-  item: JsonObject,
-  context: ItemContext,
-): { request: Request; inactiveBodies: InactiveBodies } {
+function readFields(item: JsonObject, context: ItemContext): StoredRequest {
   const stored = storedRequest(item);
   const method = normalMethod(asText(stored.method));
   const headers = readHeaders(stored.header);
@@ -121,14 +119,14 @@ export function writeItem(
     if (!needsNoFlag) body = revise(entry, { disabled: writeFlag(entry.disabled, request.body.disabled) });
   }
 
-  const describesItem = stored.description == null && item.description != null;
-  if (describesItem)
+  // The item's description counts only if its request has none.
+  let { description } = stored;
+  if (description == null && item.description != null) {
     item = revise(item, { description: writeDescription(item.description, request.description) });
-  const hidesItemDescription =
-    !describesItem && item.description != null && old.description !== request.description;
-  const description = describesItem
-    ? stored.description
-    : writeDescription(stored.description, request.description);
+  } else {
+    description = writeDescription(description, request.description);
+    if (item.description != null) description ??= "";
+  }
 
   const written = revise(stored, {
     auth: writeAuth(stored.auth, request.auth, context.isVersion20),
@@ -136,7 +134,7 @@ export function writeItem(
     header: writeHeaders(stored.header, request.headers),
     body,
     url: writeUrl(stored.url, request),
-    description: description ?? (hidesItemDescription ? "" : description),
+    description,
   });
   if (written === stored) return item;
   const onlyUrl = Object.keys(written).every((key) => key === "url" || written[key] === undefined);
@@ -155,8 +153,6 @@ export function newItem(
     response: [],
   };
 }
-
-const groupVariables = variableRows("collection");
 
 /** A collection keeps its description under `info`, a folder on itself. */
 export function readGroup(group: JsonObject): Group {
@@ -178,6 +174,6 @@ export function writeGroup(stored: JsonObject, group: Group, context: ItemContex
   return revise(writeChecks(described, group), {
     auth: writeAuth(stored.auth, group.auth, context.isVersion20),
     protocolProfileBehavior: writeSettings(stored.protocolProfileBehavior, group.settings),
-    variable: writeRows(stored.variable, group.variables, groupVariables),
+    variable: writeRows(stored.variable, group.variables, variableRows("collection")),
   });
 }

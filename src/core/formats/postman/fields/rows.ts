@@ -8,6 +8,7 @@ import {
   isObject,
   type Json,
   type JsonObject,
+  keysOf,
   parseJsonOrString,
   revise,
   sameJson,
@@ -34,7 +35,7 @@ export interface RowCodec<T> {
   write(entry: JsonObject, row: T): JsonObject;
 }
 
-export function readRow(entry: Json): Row {
+export function readRow(entry: Json | undefined): Row {
   const { key, value, disabled, description } = asObject(entry);
   return {
     key: asText(key),
@@ -47,8 +48,7 @@ export function readRow(entry: Json): Row {
 /** Like `keepText`, but a number or boolean keeps its type if possible. */
 export function writeValue(stored: Json | undefined, text: string, isNew = false): Json | undefined {
   if (!isNew && asText(stored) === text) return stored;
-  const typed =
-    stored === undefined || stored === null || typeof stored === "string" ? text : parseJsonOrString(text);
+  const typed = stored == null || typeof stored === "string" ? text : parseJsonOrString(text);
   return typeof typed === typeof stored && typed !== null ? typed : text;
 }
 
@@ -96,10 +96,9 @@ export function readRows<T>(stored: Json | undefined, codec: RowCodec<T>): T[] {
 }
 
 /** Puts a new `disabled` key at the same position as in the list's other entries. */
-function placeFlag(written: JsonObject, old: JsonObject, siblings: readonly Json[]): JsonObject {
+function placeDisabledKey(written: JsonObject, old: JsonObject, siblings: readonly Json[]): JsonObject {
   if (written.disabled === undefined || old.disabled !== undefined) return written;
-  const model = siblings.find((entry) => asObject(entry).disabled !== undefined);
-  const keys = entriesOf(asObject(model)).map(([key]) => key);
+  const keys = keysOf(siblings.find((entry) => asObject(entry).disabled !== undefined));
   const later = keys.slice(keys.indexOf("disabled") + 1);
   const fields = entriesOf(written).filter(([key]) => key !== "disabled");
   const place = fields.findIndex(([key]) => later.includes(key));
@@ -137,7 +136,7 @@ export function writeRows<T extends QueryRow>(
       i += source.all.length - 1;
     } else {
       const entry = asObject(source?.entry);
-      written.push(placeFlag(codec.write(entry, rows[i] as T), entry, entries));
+      written.push(placeDisabledKey(codec.write(entry, rows[i] as T), entry, entries));
     }
   }
   // Keep the entries that the user cannot see as rows, such as nulls.

@@ -5,6 +5,7 @@ import {
   isObject,
   type Json,
   type JsonObject,
+  objectsIn,
   revise,
 } from "../../../base/json/value";
 import { memoized } from "../../../base/memo";
@@ -13,14 +14,14 @@ import { hideLineEnds, restoreLineEnds } from "../../../request/fields/line-ends
 import type { Phase } from "../../../request/tree/node";
 import { joinTestScript, splitTestScript, withChecks } from "../checks/block";
 
-export function sourceOf(event: Json): string {
+export function sourceOf(event: Json | undefined): string {
   const { script } = asObject(event);
   const exec = isObject(script) ? script.exec : script;
   return Array.isArray(exec) ? exec.map(asText).join("\n") : asText(exec);
 }
 
 function eventsOf(item: JsonObject, phase: Phase): JsonObject[] {
-  return asList(item.event).filter((event): event is JsonObject => asObject(event).listen === phase);
+  return objectsIn(item.event).filter(({ listen }) => listen === phase);
 }
 
 /** Postman's editor makes one event for each phase; of several, the first that runs is edited. */
@@ -39,7 +40,7 @@ const splitEvent = memoized((event: JsonObject) => splitTestScript(sourceOf(even
 /** The source without the block of captures and asserts. */
 export function ownSourceOf(item: JsonObject, event: Json | undefined): string {
   const holder = checksEvent(item);
-  return holder && event === holder ? splitEvent(holder).source : sourceOf(event ?? null);
+  return holder && event === holder ? splitEvent(holder).source : sourceOf(event);
 }
 
 /** The user's scripts that would run: enabled and not blank. */
@@ -66,7 +67,7 @@ function writeSource(
   phase: Phase,
   text: string,
 ): JsonObject {
-  const source = restoreLineEnds(text, sourceOf(event ?? null));
+  const source = restoreLineEnds(text, sourceOf(event));
   const script = isObject(event?.script) ? event.script : { type: "text/javascript" };
   const exec = typeof script.exec === "string" ? source : source.split("\n");
   const written = revise(event ?? { listen: phase }, {
@@ -100,7 +101,7 @@ export function withoutBlankTestScript(item: JsonObject): JsonObject {
 
 export function writeChecks(item: JsonObject, checks: Checks): JsonObject {
   const event = checksEvent(item);
-  const old = hideLineEnds(sourceOf(event ?? null));
+  const old = hideLineEnds(sourceOf(event));
   const source = withChecks(old, checks);
   return source === old ? item : withoutBlankTestScript(writeSource(item, event, "test", source));
 }

@@ -35,6 +35,5 @@ export function writeSettings(stored: Json | undefined, settings: readonly Row[]
     }),
   ]);
   const written = revise(old, changes);
-  if (written === old) return stored;
-  return unlessEmpty(written);
+  return written === old ? stored : unlessEmpty(written);
 }

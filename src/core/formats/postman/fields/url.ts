@@ -7,7 +7,7 @@ import {
   revise,
   sameJson,
 } from "../../../base/json/value";
-import { type QueryRow, row } from "../../../request/fields/rows";
+import type { QueryRow } from "../../../request/fields/rows";
 import {
   joinQuery,
   joinUrl,
@@ -88,12 +88,11 @@ function writeParts(stored: JsonObject, url: string): JsonObject {
   return revise(stored, changes);
 }
 
-export function writeUrl(stored: Json | undefined, address: Address): Json | undefined {
-  const { url, query, pathVariables } = address;
+export function writeUrl(stored: Json | undefined, { url, query, pathVariables }: Address): Json | undefined {
   const wanted = { url, query, pathVariables };
   const old = readUrl(stored);
   if (sameJson(old, wanted)) return stored;
-  const raw = rawUrl(address);
+  const raw = rawUrl(wanted);
   if (typeof stored === "string" && sameJson(readUrl(raw), wanted)) return raw;
 
   let written = isObject(stored) ? stored : { raw };
@@ -107,7 +106,7 @@ export function writeUrl(stored: Json | undefined, address: Address): Json | und
   return revise(written, { variable: writeRows(written.variable, pathVariables, pathRows) });
 }
 
-export function rawUrl({ url, query }: Address): string {
+export function rawUrl({ url, query }: Pick<Request, "url" | "query">): string {
   return joinQuery(url, query.map(escapeSeparators));
 }
 
@@ -115,5 +114,5 @@ export function rawUrl({ url, query }: Address): string {
 function escapeSeparators(query: QueryRow): QueryRow {
   const encode = (text: string, separators: RegExp): string => text.replace(separators, encodeURIComponent);
   const value = query.value === null ? null : encode(query.value, /[&#]/g);
-  return { ...row(encode(query.key, /[&#=]/g), ""), value, disabled: query.disabled };
+  return { ...query, key: encode(query.key, /[&#=]/g), value };
 }

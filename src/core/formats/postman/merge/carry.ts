@@ -1,17 +1,17 @@
 // If one side moved an item to another folder and the other side edited it, this applies the edit at the new place.
 // That happens before the merge, which works folder by folder and then sees a plain move.
 import {
-  asList,
   asObject,
   isObject,
   type Json,
   type JsonObject,
+  objectsIn,
   revise,
   sameJson,
 } from "../../../base/json/value";
 import { idOf } from "../fields/item";
 import { labelOf, matchElements, signatureOf } from "./match";
-import type { Side, Versions } from "./merge-lists";
+import type { Merge, Side } from "./merge-lists";
 
 type Sides = Record<Side, Json>;
 
@@ -23,10 +23,10 @@ interface EditedMove {
   edited: JsonObject;
 }
 
-const rootOf = (file: Json): JsonObject => asObject(asObject(file).collection ?? file);
-const childrenOf = (folder: JsonObject): JsonObject[] => asList(folder.item).filter(isObject);
+const collectionIn = (file: Json): JsonObject => asObject(asObject(file).collection ?? file);
+
 const descendantsOf = (folder: JsonObject): JsonObject[] =>
-  childrenOf(folder).flatMap((each) => [each, ...descendantsOf(each)]);
+  objectsIn(folder.item).flatMap((each) => [each, ...descendantsOf(each)]);
 
 /** What happened to the base's items on one side. */
 interface ItemChanges {
@@ -41,7 +41,7 @@ function itemChangesOf(base: Json, side: Json): ItemChanges {
   const changes: ItemChanges = { stayed: new Map(), moved: new Map(), unsure: new Set(), arrivals: [] };
   const departures: JsonObject[] = [];
   const visit = (was: JsonObject, is: JsonObject): void => {
-    const [before, after] = [childrenOf(was), childrenOf(is)];
+    const [before, after] = [objectsIn(was.item), objectsIn(is.item)];
     const { to, unsure } = matchElements(before, after);
     for (const [from, item] of before.entries()) {
       const match = after[to[from] ?? -1];
@@ -54,7 +54,7 @@ function itemChangesOf(base: Json, side: Json): ItemChanges {
     for (const [index, item] of after.entries())
       if (!taken.has(index)) changes.arrivals.push(item, ...descendantsOf(item));
   };
-  visit(rootOf(base), rootOf(side));
+  visit(collectionIn(base), collectionIn(side));
 
   const { to, unsure } = matchElements(departures, changes.arrivals);
   for (const [from, item] of departures.entries()) {
@@ -69,16 +69,16 @@ function itemChangesOf(base: Json, side: Json): ItemChanges {
 
 function movesOf(mover: Side, own: ItemChanges, other: ItemChanges): EditedMove[] {
   const otherMoved = new Set(other.moved.values());
-  const contested = new Set(other.arrivals.map(labelOf));
+  const otherArrivals = new Set(other.arrivals.map(labelOf));
   // If the other side wins a conflict over the new folder, the item must still be in the old one.
-  const inDisputedFolder = new Set(
+  const inConflictingFolder = new Set(
     [...own.stayed].flatMap(([was, is]) => (other.stayed.has(was) ? [] : descendantsOf(is))),
   );
   return [...own.moved].flatMap(([base, moved]) => {
     const edited = other.stayed.get(base);
     if (!edited || other.unsure.has(base) || sameJson(base, edited)) return [];
     const hasMovedChild = descendantsOf(edited).some((item) => otherMoved.has(item));
-    return hasMovedChild || inDisputedFolder.has(moved) || contested.has(labelOf(moved))
+    return hasMovedChild || inConflictingFolder.has(moved) || otherArrivals.has(labelOf(moved))
       ? []
       : [{ mover, base, moved, edited }];
   });
@@ -95,23 +95,23 @@ export function carryEdits(
   sides: Sides,
   moves: readonly EditedMove[],
   dropped: ReadonlySet<Json>,
-  merge: (versions: Versions) => Json | undefined,
+  merge: Merge,
 ): Sides {
   if (moves.length + dropped.size === 0) return sides;
   const byMoved = new Map<Json, EditedMove>(moves.map((move) => [move.moved, move]));
   const byEdited = new Map<Json, EditedMove>(moves.map((move) => [move.edited, move]));
-  const inside = (value: Json): Json => {
+  const updateChildren = (value: Json): Json => {
     if (!isObject(value)) return value;
-    if (isObject(value.collection)) return revise(value, { collection: inside(value.collection) });
+    if (isObject(value.collection)) return revise(value, { collection: updateChildren(value.collection) });
     if (!Array.isArray(value.item)) return value;
-    return revise(value, { item: value.item.filter((item) => !dropped.has(item)).map(carried) });
+    return revise(value, { item: value.item.filter((item) => !dropped.has(item)).map(updateItem) });
   };
-  const carried = (item: Json): Json => {
+  const updateItem = (item: Json): Json => {
     const move = byMoved.get(item);
-    if (!move) return byEdited.get(item)?.base ?? inside(item);
-    const [moved, edited] = [inside(item), inside(move.edited)];
+    if (!move) return byEdited.get(item)?.base ?? updateChildren(item);
+    const [moved, edited] = [updateChildren(item), updateChildren(move.edited)];
     const [ours, theirs] = move.mover === "ours" ? [moved, edited] : [edited, moved];
     return merge({ base: move.base, ours, theirs }) ?? moved;
   };
-  return { ours: inside(sides.ours), theirs: inside(sides.theirs) };
+  return { ours: updateChildren(sides.ours), theirs: updateChildren(sides.theirs) };
 }

@@ -1,6 +1,6 @@
 // Merges captures and asserts as rows. Merged by line, two new rows would conflict, or break their block.
 
-import { asObject, asText, type Json } from "../../../base/json/value";
+import { asObject, type Json } from "../../../base/json/value";
 import {
   assertText,
   CHECK_SECTIONS,
@@ -9,28 +9,17 @@ import {
   noChecks,
 } from "../../../request/checks/rows";
 import type { Row } from "../../../request/fields/rows";
+import { readRow } from "../fields/rows";
 import { readChecks, withoutBlankTestScript, withoutChecks, writeChecks } from "../fields/scripts";
-import { mergeLists, type Side, type Versions } from "./merge-lists";
-
-type Merge = (versions: Versions) => Json | undefined;
+import { type Merge, mergeLists, type Side, type Versions } from "./merge-lists";
 
 /**
- * Elements are matched by `key`, and then by `value`. Many asserts may share a subject, so an assert is known
- * by all its text, and by its subject only once it was edited.
+ * Elements are matched by `key`, and then by `value`. Many asserts may share a subject, so an assert is matched
+ * by its whole text first, and by its subject only if it was edited.
  */
 function elementOf(section: CheckSection, row: Row): Json {
   const [key, value] = section === "asserts" ? [assertText(row), row.key] : [row.key, row.value];
   return { key, value, row: { ...row } };
-}
-
-function rowOf(element: Json): Row {
-  const { key, value, disabled, description } = asObject(asObject(element).row);
-  return {
-    key: asText(key),
-    value: asText(value),
-    disabled: disabled === true,
-    description: asText(description),
-  };
 }
 
 /** Merges the `event` lists of an item. Returns undefined if no version has captures or asserts. */
@@ -47,7 +36,9 @@ export function mergeEventsWithChecks(
     const [base = [], ours = [], theirs = []] = versions.map((each) =>
       each[section].map((row) => elementOf(section, row)),
     );
-    checks[section] = mergeLists(base, ours, theirs, winner, merge).map(rowOf);
+    checks[section] = mergeLists(base, ours, theirs, winner, merge).map((each) =>
+      readRow(asObject(each).row),
+    );
   }
   const [base, ours, theirs] = items.map((item) => withoutChecks(item).event);
   return withoutBlankTestScript(writeChecks({ event: merge({ base, ours, theirs }) }, checks));

@@ -3,7 +3,6 @@
 import { compactJson } from "../../../base/json/print";
 import { asList, asObject, asText, type Json } from "../../../base/json/value";
 import { groupBy } from "../../../base/lists";
-
 import { idOf } from "../fields/item";
 
 export interface Matching {
@@ -14,13 +13,13 @@ export interface Matching {
 }
 
 /** The name of an item or example, the key of a row, or the phase of a script. */
-export function labelOf(element: Json): string {
+export function labelOf(element: Json | undefined): string {
   const { name, key, listen } = asObject(element);
   return asText(key ?? name ?? listen);
 }
 
 /** The content that identifies an element even after a rename. */
-export function signatureOf(element: Json): string {
+export function signatureOf(element: Json | undefined): string {
   const { request, item, value } = asObject(element);
   if (item !== undefined) return asList(item).map(labelOf).join("\n");
   return asText(
@@ -31,6 +30,7 @@ export function signatureOf(element: Json): string {
 export function matchElements(before: readonly Json[], after: readonly Json[]): Matching {
   const to = before.map((): number | undefined => undefined);
   const unsure = new Set<number>();
+  // The old and the new indexes that have no match yet.
   const [lost, found] = [new Set(before.keys()), new Set(after.keys())];
   const pair = (from: number, index: number): void => {
     to[from] = index;
@@ -39,11 +39,11 @@ export function matchElements(before: readonly Json[], after: readonly Json[]): 
   };
   /** Calls `visit` with the unmatched old and new elements of each key that both lists have. */
   const eachGroup = (
-    keyOf: (element: Json) => string,
+    keyOf: (element: Json | undefined) => string,
     visit: (old: number[], now: number[], key: string) => void,
   ): void => {
-    const groups = groupBy(found, (index) => keyOf(after[index] ?? null));
-    for (const [key, old] of groupBy(lost, (from) => keyOf(before[from] ?? null))) {
+    const groups = groupBy(found, (index) => keyOf(after[index]));
+    for (const [key, old] of groupBy(lost, (from) => keyOf(before[from]))) {
       const now = groups.get(key);
       if (now) visit(old, now, key);
     }
@@ -56,19 +56,21 @@ export function matchElements(before: readonly Json[], after: readonly Json[]): 
 
   eachGroup(idOf, (old, now, id) => id && pairIfAlone(old, now));
   eachGroup(
-    (element) => compactJson(element),
+    (element) => compactJson(element ?? null),
     (old, now) => {
       // If one of several identical elements changed or was removed, we cannot know which.
       if (now.length < old.length) for (const from of old) unsure.add(from);
       for (const [nth, index] of now.slice(0, old.length).entries()) pair(old[nth] ?? 0, index);
     },
   );
-  const arrivals = new Set([...found].map((index) => signatureOf(after[index] ?? null)));
+  const newSignatures = new Set([...found].map((index) => signatureOf(after[index])));
   eachGroup(labelOf, (old, now) => {
     // If another request now has this one's address, the name may have passed from one to the other.
-    const [was, is] = [before[old[0] ?? 0] ?? null, after[now[0] ?? 0] ?? null];
+    const [was, is] = [before[old[0] ?? 0], after[now[0] ?? 0]];
     const isNameReused =
-      "request" in asObject(was) && signatureOf(was) !== signatureOf(is) && arrivals.has(signatureOf(was));
+      "request" in asObject(was) &&
+      signatureOf(was) !== signatureOf(is) &&
+      newSignatures.has(signatureOf(was));
     if (!pairIfAlone(old, now) || isNameReused) for (const from of old) unsure.add(from);
   });
   eachGroup(
@@ -76,26 +78,25 @@ export function matchElements(before: readonly Json[], after: readonly Json[]): 
     (old, now, signature) => signature && !old.some((from) => unsure.has(from)) && pairIfAlone(old, now),
   );
   // A renamed folder matches if it shares items with exactly one old folder.
-  const shares = (from: number, index: number): boolean => {
+  const sharesItems = (from: number, index: number): boolean => {
     const labels = new Set(asList(asObject(before[from]).item).map(labelOf));
     return asList(asObject(after[index]).item).some((child) => labels.has(labelOf(child)));
   };
   const folders = (indexes: Set<number>, list: readonly Json[]): number[] =>
     [...indexes].filter((index) => asObject(list[index]).item);
   for (const from of folders(lost, before).filter((each) => !unsure.has(each))) {
-    const candidates = folders(found, after).filter((index) => shares(from, index));
+    const candidates = folders(found, after).filter((index) => sharesItems(from, index));
     pairIfAlone(
-      folders(lost, before).filter((other) => shares(other, candidates[0] ?? -1)),
+      folders(lost, before).filter((other) => sharesItems(other, candidates[0] ?? -1)),
       candidates,
     );
   }
   // An unmatched element may have been renamed and edited: a row at the same index, an item anywhere.
-  const mayBe = (from: number, index: number): boolean =>
-    !(idOf(before[from] ?? null) && idOf(after[index] ?? null));
+  const mayBeSame = (from: number, index: number): boolean => !(idOf(before[from]) && idOf(after[index]));
   for (let from = 0, place = 0; from < before.length; from++) {
     if (lost.has(from)) {
       const candidates = "name" in asObject(before[from]) ? [...found] : found.has(place) ? [place] : [];
-      if (candidates.some((index) => mayBe(from, index))) unsure.add(from);
+      if (candidates.some((index) => mayBeSame(from, index))) unsure.add(from);
     }
     place = (to[from] ?? place - 1) + 1;
   }

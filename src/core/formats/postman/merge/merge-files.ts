@@ -1,3 +1,5 @@
+// The work of git's merge driver: reads three versions of a collection file, and merges them.
+
 import { isAscii } from "node:buffer";
 import { messageOf } from "../../../base/errors";
 import { decodeText, encodeText, readBytes } from "../../../base/files/text-file";
@@ -27,8 +29,8 @@ export function mergeFiles(base: string, ours: string, theirs: string): MergedFi
     const [own, other] = [decodeText(ourBytes, "ours"), decodeText(theirBytes, "theirs")];
     const { text, conflict } = mergeCollections(decodeText(baseBytes, "base").text, own.text, other.text);
     // ASCII fits any code page, and using theirs keeps their bytes even if the encoding was guessed wrong.
-    const adoptsPage = other.encoding.isCodePage && own.encoding.name === "utf-8" && isAscii(ourBytes);
-    const bytes = encodeText(text, (adoptsPage ? other : own).encoding);
+    const usesTheirEncoding = other.encoding.isCodePage && own.encoding.name === "utf-8" && isAscii(ourBytes);
+    const bytes = encodeText(text, (usesTheirEncoding ? other : own).encoding);
     return { bytes, isClean: !conflict, notice: conflict };
   } catch (error) {
     return {

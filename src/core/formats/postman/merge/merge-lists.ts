@@ -8,8 +8,11 @@ import { labelOf, type Matching, matchElements } from "./match";
 export type Side = "ours" | "theirs";
 
 /** One element in its three versions; a missing one was not there yet, or was deleted. */
-export interface Versions extends Partial<Record<Side | "base", Json>> {}
+export type Versions = Partial<Record<Side | "base", Json>>;
 
+export type Merge = (versions: Versions) => Json | undefined;
+
+/** An element of the merged list. */
 interface Slot extends Versions {
   isUnsure?: boolean;
 }
@@ -33,15 +36,15 @@ function slotsOf(
 /** Elements that both sides added under one name become one, unless their ids differ. */
 function joinAdditions(ours: readonly Slot[], theirs: Slot[]): void {
   const isNew = (slot: Slot): boolean => slot.base === undefined;
-  const added = groupBy(ours.filter(isNew), (slot) => labelOf(slot.ours ?? null));
-  const mayBeSame = (a: Json, b: Json): boolean => !idOf(a) || !idOf(b) || idOf(a) === idOf(b);
+  const added = groupBy(ours.filter(isNew), (slot) => labelOf(slot.ours));
+  const mayBeSame = (a?: Json, b?: Json): boolean => !idOf(a) || !idOf(b) || idOf(a) === idOf(b);
   for (const fits of [sameJson, mayBeSame]) {
     for (const [index, slot] of theirs.entries()) {
-      const element = slot.theirs ?? null;
+      const element = slot.theirs;
       if (!isNew(slot) || slot.ours !== undefined) continue;
       const counterpart = added
         .get(labelOf(element))
-        ?.find((each) => each.theirs === undefined && fits(each.ours ?? null, element));
+        ?.find((each) => each.theirs === undefined && fits(each.ours, element));
       if (counterpart) theirs[index] = Object.assign(counterpart, { theirs: element });
     }
   }
@@ -64,23 +67,17 @@ function interleave(lead: readonly Slot[], rest: readonly Slot[]): Slot[] {
     else if (!followers.get(anchor)?.push(slot)) followers.set(anchor, [slot]);
   }
   let waiting = followers.get(undefined) ?? [];
-  const woven = lead.flatMap((slot) => {
+  const merged = lead.flatMap((slot) => {
     if (!inRest.has(slot)) return [slot];
     const before = waiting;
     waiting = followers.get(slot) ?? [];
     return [...before, slot];
   });
-  return [...woven, ...waiting];
+  return [...merged, ...waiting];
 }
 
 /** Merges element by element. `winner` decides conflicts. */
-export function mergeLists(
-  base: Json[],
-  ours: Json[],
-  theirs: Json[],
-  winner: Side,
-  merge: (versions: Versions) => Json | undefined,
-): Json[] {
+export function mergeLists(base: Json[], ours: Json[], theirs: Json[], winner: Side, merge: Merge): Json[] {
   const baseSlots = base.map((element): Slot => ({ base: element }));
   const slots = {
     ours: slotsOf(ours, "ours", matchElements(base, ours), baseSlots),
@@ -89,35 +86,33 @@ export function mergeLists(
   joinAdditions(slots.ours, slots.theirs);
 
   // If a match is unsure and both sides changed elements of that name, they cannot be merged one by one.
-  const doubted = new Set(
-    baseSlots.filter(({ isUnsure }) => isUnsure).map((slot) => labelOf(slot.base ?? null)),
+  const unsureLabels = new Set(
+    baseSlots.filter(({ isUnsure }) => isUnsure).map((slot) => labelOf(slot.base)),
   );
   const named = (list: Json[], label: string): Json[] => list.filter((element) => labelOf(element) === label);
-  const disputed = new Set(
-    [...doubted].filter((label) =>
+  const conflictingLabels = new Set(
+    [...unsureLabels].filter((label) =>
       [ours, theirs].every((list) => !sameJson(named(list, label), named(base, label))),
     ),
   );
-  const isLostToBoth = baseSlots.some(
+  const isUnmatchedOnBothSides = baseSlots.some(
     (slot) => slot.isUnsure && slot.ours === undefined && slot.theirs === undefined,
   );
-  const isDisputed = (slot: Slot): boolean =>
-    disputed.has(labelOf(slot.base ?? slot.ours ?? slot.theirs ?? null)) ||
-    (isLostToBoth && slot.base === undefined);
+  const isConflict = (slot: Slot): boolean =>
+    conflictingLabels.has(labelOf(slot.base ?? slot.ours ?? slot.theirs)) ||
+    (isUnmatchedOnBothSides && slot.base === undefined);
 
-  const theyLead =
+  const usesTheirOrder =
     isReordered(slots.theirs, baseSlots) && (winner === "theirs" || !isReordered(slots.ours, baseSlots));
-  const ordered = theyLead ? interleave(slots.theirs, slots.ours) : interleave(slots.ours, slots.theirs);
-  return ordered.flatMap((slot) => {
+  const ordered = usesTheirOrder
+    ? interleave(slots.theirs, slots.ours)
+    : interleave(slots.ours, slots.theirs);
+  const resolve = (slot: Slot): Json | undefined => {
     // A folder that both sides added gets the items of both.
     const isShared = slot.base !== undefined || [slot.ours, slot.theirs].every((each) => asObject(each).item);
-    const merged =
-      isShared && !isDisputed(slot) ? merge(slot) : addedOrDisputed(slot, isDisputed(slot), winner);
-    return merged === undefined ? [] : [merged];
-  });
-}
-
-function addedOrDisputed(slot: Slot, isDisputed: boolean, winner: Side): Json | undefined {
-  if (sameJson(slot.ours, slot.theirs)) return slot.ours;
-  return isDisputed ? slot[winner] : (slot[winner] ?? slot.ours ?? slot.theirs);
+    if (isConflict(slot)) return slot[sameJson(slot.ours, slot.theirs) ? "ours" : winner];
+    if (isShared) return merge(slot);
+    return sameJson(slot.ours, slot.theirs) ? slot.ours : (slot[winner] ?? slot.ours ?? slot.theirs);
+  };
+  return ordered.map(resolve).filter((element) => element !== undefined);
 }

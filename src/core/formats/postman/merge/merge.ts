@@ -1,4 +1,4 @@
-// A three-way merge of collections. It is done twice, once with each side winning every dispute:
+// A three-way merge of collections. It is done twice, once with each side winning every conflict:
 // the merge is clean if both give the same, and otherwise their difference is the conflict.
 
 import { messageOf } from "../../../base/errors";
@@ -17,7 +17,7 @@ import { rawUrl, readUrl } from "../fields/url";
 import { carryEdits, editedMoves } from "./carry";
 import { mergeEventsWithChecks } from "./checks";
 import { mergeLines, withConflictMarkers } from "./lines";
-import { mergeLists, type Side, type Versions } from "./merge-lists";
+import { type Merge, mergeLists, type Side, type Versions } from "./merge-lists";
 import { disputedMoves } from "./moves";
 
 function isListOf<T extends Json>(
@@ -55,10 +55,8 @@ function mergeUrls(base: JsonObject, ours: JsonObject, theirs: JsonObject, winne
 function mergeValues(versions: Versions, winner: Side, key = ""): Json | undefined {
   const { base, ours, theirs } = versions;
   if (sameJson(ours, theirs) || sameJson(base, theirs)) return ours;
-  const events =
-    key === "event" &&
-    !sameJson(base, ours) &&
-    mergeEventsWithChecks(versions, winner, (each) => mergeValues(each, winner));
+  const merge: Merge = (each) => mergeValues(each, winner);
+  const events = key === "event" && !sameJson(base, ours) && mergeEventsWithChecks(versions, winner, merge);
   if (events) return events.event;
   // Merge into our objects and lists even if only they changed, to keep our formatting.
   if (isObject(ours) && isObject(theirs) && (isObject(base) || (base === undefined && key !== "url"))) {
@@ -66,7 +64,7 @@ function mergeValues(versions: Versions, winner: Side, key = ""): Json | undefin
   }
   const old = base ?? [];
   if (isListOf(old, isObject) && isListOf(ours, isObject) && isListOf(theirs, isObject)) {
-    const merged = mergeLists(old, ours, theirs, winner, (element) => mergeValues(element, winner));
+    const merged = mergeLists(old, ours, theirs, winner, merge);
     return sameJson(base, ours) && !sameJson(merged, theirs) ? theirs : merged;
   }
   if (sameJson(base, ours)) return theirs;
@@ -100,14 +98,14 @@ export function mergeCollections(baseText: string, oursText: string, theirsText:
   const mergeFor = (winner: Side, loser: Side): Json => {
     const dropped = disputedMoves(base, sides[loser], sides[winner]);
     for (const { moved } of moves) dropped.delete(moved);
-    const merge = (versions: Versions): Json | undefined => mergeValues(versions, winner);
+    const merge: Merge = (versions) => mergeValues(versions, winner);
     return merge({ base, ...carryEdits(sides, moves, dropped, merge) }) ?? null;
   };
-  const [ourWay, theirWay] = [mergeFor("ours", "theirs"), mergeFor("theirs", "ours")];
-  const text = rewriteJson(oursText, ours, ourWay);
-  if (sameJson(ourWay, theirWay)) return { text };
+  const [oursWinning, theirsWinning] = [mergeFor("ours", "theirs"), mergeFor("theirs", "ours")];
+  const text = rewriteJson(oursText, ours, oursWinning);
+  if (sameJson(oursWinning, theirsWinning)) return { text };
   return {
-    text: withConflictMarkers(text, rewriteJson(oursText, ours, theirWay)),
+    text: withConflictMarkers(text, rewriteJson(oursText, ours, theirsWinning)),
     conflict: "Both sides changed the same thing. Choose between the conflict markers.",
   };
 }

@@ -5,13 +5,13 @@ import { groupBy } from "../../../base/lists";
 import { idOf } from "../fields/item";
 import { labelOf } from "./match";
 
-interface Placed {
+interface ItemInFolder {
   item: Json;
   folder: string;
 }
 
-function indexItems(root: Json): { items: Map<string, Placed[]>; folders: Set<string> } {
-  const placed: Placed[] = [];
+function indexItems(root: Json): { items: Map<string, ItemInFolder[]>; folders: Set<string> } {
+  const placed: ItemInFolder[] = [];
   const folders = new Set<string>();
   const visit = (holder: Json, folder: string): void => {
     folders.add(folder);
@@ -27,7 +27,7 @@ function indexItems(root: Json): { items: Map<string, Placed[]>; folders: Set<st
 /** The items that `side` moved while `other` deleted them or moved them elsewhere. */
 export function disputedMoves(base: Json, side: Json, other: Json): Set<Json> {
   const [old, mine, theirs] = [indexItems(base), indexItems(side), indexItems(other)];
-  const disputed = new Set<Json>();
+  const conflicting = new Set<Json>();
   for (const [identity, [origin, ...duplicates]] of old.items) {
     const [moved, ...copies] = mine.items.get(identity) ?? [];
     if (!origin || !moved || duplicates.length + copies.length > 0) continue;
@@ -36,7 +36,7 @@ export function disputedMoves(base: Json, side: Json, other: Json): Set<Json> {
     const isMoved = moved.folder !== origin.folder && mine.folders.has(origin.folder);
     const hasLeft =
       !folders.includes(origin.folder) && (folders.length === 0 || theirs.folders.has(origin.folder));
-    if (isMoved && hasLeft && !folders.includes(moved.folder)) disputed.add(moved.item);
+    if (isMoved && hasLeft && !folders.includes(moved.folder)) conflicting.add(moved.item);
   }
-  return disputed;
+  return conflicting;
 }
