@@ -14,16 +14,16 @@ const KEEP_ABSOLUTE_PATH = [
 export function driverCommands(node: string, perseus: string): { textconv: string; merge: string } {
   const findNode = `${KEEP_ABSOLUTE_PATH}; node=${shellWord(node)}; [ -x "$node" ] || node=node`;
   const program = `"$node" ${shellWord(perseus)}`;
-  const stamp = `"$(git hash-object --no-filters "$2")"`;
+  const hashOfOurs = `"$(git hash-object --no-filters "$2")"`;
   const merge = [
     findNode,
-    `before=${stamp}`,
+    `before=${hashOfOurs}`,
     `${program} merge "$1" "$2" "$3" && return`,
     // A crash and a conflict both exit with 1, but only a conflict changes the file.
-    `[ ${stamp} = "$before" ] || return 1`,
+    `[ ${hashOfOurs} = "$before" ] || return 1`,
     `echo "perseus: cannot merge by request, so git merges by line. Run perseus git-setup again." >&2`,
     `git merge-file -L ours -L base -L theirs "$2" "$1" "$3" && return`,
-    `[ ${stamp} = "$before" ] || return 1`,
+    `[ ${hashOfOurs} = "$before" ] || return 1`,
     // git treats UTF-16 as binary, and would keep our version without any conflict markers.
     `{ echo "<<<<<<< ours"; cat "$2"; echo; echo "======="; cat "$3"; echo; echo ">>>>>>> theirs"; } >"$1"`,
     `cat "$1" >"$2"`,

@@ -1,3 +1,5 @@
+// `perseus git-setup`: makes git diff and merge collections through Perseus.
+
 import { join, relative, sep } from "node:path";
 import { PerseusError } from "../base/errors";
 import { writeFile } from "../base/files/atomic-write";
@@ -14,15 +16,16 @@ import { driverCommands } from "./drivers";
 
 const ATTRIBUTES = "diff=perseus merge=perseus";
 
+const withSlashes = (path: string): string => path.replaceAll(sep, "/");
+
 /** A .gitattributes pattern that matches this one file. */
 function patternFor(path: string): string {
-  const literal = `/${path.replaceAll(sep, "/")}`.replace(/[\\*?[]/g, "\\$&");
+  const literal = `/${withSlashes(path)}`.replace(/[\\*?[]/g, "\\$&");
   return /[\s"]/.test(literal) ? JSON.stringify(literal) : literal;
 }
 
-async function configure(top: string): Promise<string[]> {
-  const portable = (path: string): string => path.replaceAll(sep, "/");
-  const drivers = driverCommands(portable(process.execPath), portable(installedPath("bin", "perseus")));
+async function setConfig(top: string): Promise<string[]> {
+  const drivers = driverCommands(withSlashes(process.execPath), withSlashes(installedPath("bin", "perseus")));
   const settings = {
     "diff.perseus.textconv": drivers.textconv,
     "merge.perseus.name": "Postman collections, by request and by field",
@@ -69,6 +72,6 @@ export async function setUpGit(folder: string): Promise<string[]> {
     throw new PerseusError("usage", `${folder} is not in a git repository. Run git init first.`);
   });
   const top = realPath(found.replace(/\r?\n$/, ""));
-  const changes = [...(await configure(top)), ...(await addAttributes(top))];
+  const changes = [...(await setConfig(top)), ...(await addAttributes(top))];
   return changes.length > 0 ? changes : ["Already set up; nothing changed."];
 }

@@ -9,7 +9,6 @@ import { isInside, projectRoot, realPath } from "../base/files/project";
 import { writeTogether } from "../base/files/write-together";
 import { plural } from "../base/text";
 import type { EnvironmentRef } from "../formats/contract/environments";
-import type { Format } from "../formats/contract/format";
 import {
   baseFoldersOf,
   environmentAt,
@@ -45,27 +44,11 @@ function isSameFile(one: string, other: string): boolean {
 }
 
 /** Removes the folders below `target` that held nothing but these files. */
-function prune(target: string, removed: readonly string[]): void {
+function removeEmptyFolders(target: string, removed: readonly string[]): void {
   for (const path of removed) {
     let folder = dirname(path);
     while (folder !== target && removeIfEmpty(folder)) folder = dirname(folder);
   }
-}
-
-/** The project's environment files that the source's tool can read but the target's tool cannot. */
-async function unconvertedEnvironments(
-  source: string,
-  target: Format,
-  cwd: string,
-  gate: Gate,
-): Promise<string[]> {
-  const { environments } = formatOf(source);
-  if (!environments || environments.nearest || environments === target.environments) return [];
-  const [folder] = baseFoldersOf(source);
-  const globals = formatOf(source).globals?.(source)?.path;
-  return (await findEnvironments(folder, projectRoot(folder, cwd), gate))
-    .filter((ref) => environmentsOf(ref) === environments && ref.path !== globals)
-    .map(({ path }) => relative(cwd, path));
 }
 
 /** Paths are absolute. */
@@ -85,23 +68,31 @@ export async function convert(conversion: ConversionOptions): Promise<Conversion
   );
   if (node.parent)
     throw new PerseusError("usage", `${source} is only a part of a collection. Convert ${collection.path}.`);
-  const starts = baseFoldersOf(source);
-  const [from, to] = [starts[0], baseFoldersOf(conversion.target)[0]];
+  const sourceFormat = formatOf(source);
+  const bases = baseFoldersOf(source);
+  const [from, to] = [bases[0], baseFoldersOf(conversion.target)[0]];
+  const project = projectRoot(from, cwd);
   const { root, requests, skipped, losses } = copyCollection(collection, {
-    from: [...starts, projectRoot(from, cwd)],
+    from: [...bases, project],
     // Other tools do not fall back on the project's root.
     to: [to],
   });
   if (requests === 0 && skipped > 0) throw new PerseusError("format", `Nothing to convert. ${losses[0]}`);
-  const own = formatOf(source).environments?.nearest?.(from, projectRoot(from, cwd), gate)?.path;
-  if (own && own !== format.environments?.nearest?.(to, projectRoot(to, cwd), gate)?.path)
-    losses.push(`Left out, the environments of ${own}.`);
-  const unconverted = await unconvertedEnvironments(source, format, cwd, gate);
-  if (unconverted.length > 0)
-    losses.push(
-      `Environments are not converted, and Perseus can use them as they are: ${unconverted.join(", ")}.`,
-    );
-  const globals = formatOf(source).globals?.(source);
+  const { environments } = sourceFormat;
+  const globals = sourceFormat.globals?.(source);
+  const nearest = environments?.nearest?.(from, project, gate)?.path;
+  if (nearest && nearest !== format.environments?.nearest?.(to, projectRoot(to, cwd), gate)?.path)
+    losses.push(`Left out, the environments of ${nearest}.`);
+  if (environments && !environments.nearest && environments !== format.environments) {
+    // The source's tool can read these files, but the target's tool cannot.
+    const unconverted = (await findEnvironments(from, project, gate))
+      .filter((ref) => environmentsOf(ref) === environments && ref.path !== globals?.path)
+      .map(({ path }) => relative(cwd, path));
+    if (unconverted.length > 0)
+      losses.push(
+        `Environments are not converted, and Perseus can use them as they are: ${unconverted.join(", ")}.`,
+      );
+  }
   const mayHaveValues = (ref: EnvironmentRef): boolean =>
     !gate.allows(readAccess("environment", ref.path)) || environmentAt(ref, gate).rows.length > 0;
   if (globals && globals.path !== format.globals?.(target)?.path && mayHaveValues(globals))
@@ -120,7 +111,7 @@ export async function convert(conversion: ConversionOptions): Promise<Conversion
     throw new PerseusError("file", `${target} exists already. Use ${forceHint} to overwrite it.`);
   const obsolete = old.filter((path) => !created.files.has(path));
   writeTogether(created.files, obsolete);
-  prune(target, obsolete);
+  removeEmptyFolders(target, obsolete);
   return {
     summary: `Wrote ${plural(requests, "request")} to ${target}.`,
     losses: [...losses, ...created.losses],

@@ -9,13 +9,11 @@ import { splitOnce } from "../base/text";
 import { FlatVariableScope } from "../formats/contract/flat-scope";
 import { ConversionLosses } from "../formats/contract/losses";
 import type { NewItem } from "../formats/contract/new-item";
-import type { Body } from "../request/bodies/kinds";
-import { mapFiles } from "../request/bodies/kinds";
+import { type Body, mapFiles } from "../request/bodies/kinds";
 import type { Request } from "../request/model/request";
 import { importPathsFragment, importPathsIn } from "../request/tree/import-paths";
 import { inheritanceOf, titlePathOf } from "../request/tree/inheritance";
-import type { Collection, StoredRequest, TreeNode } from "../request/tree/node";
-import { PHASE_NAMES } from "../request/tree/node";
+import { type Collection, PHASE_NAMES, type StoredRequest, type TreeNode } from "../request/tree/node";
 import { locateTarget } from "../request/tree/schema-note";
 
 const SCHEMA_NOTE = /^([ \t]*@schema[ \t]+)(\S(?:.*\S)?)/gm;
@@ -26,7 +24,7 @@ export interface Relocation {
   to: readonly [string, ...string[]];
 }
 
-/** Keeps a relative path pointing at the same file from its new home. */
+/** Keeps a relative path pointing at the same file from the new base folder. */
 export function relocatePath(path: string, { from, to }: Relocation, locate = locateFile): string {
   if (!path || isAbsolute(path) || /^(~|\{\{|[A-Za-z]:[\\/]|\w+:\/\/)/.test(path)) return path;
   const file = locate(path, from);
@@ -88,15 +86,16 @@ export function copyCollection(collection: Collection, relocation: Relocation): 
       if (!path.startsWith("{{") || relocation.from[0] === relocation.to[0])
         return relocatePath(path, relocation);
       const { collectionVariables, fileVariables = [] } = inheritanceOf(node);
-      const start = [...collectionVariables, ...fileVariables].findLast(({ key }) =>
+      const variable = [...collectionVariables, ...fileVariables].findLast(({ key }) =>
         path.startsWith(`{{${key}}}`),
       );
-      const origin = relative(relocation.to[0], relocation.from[0] ?? "").replaceAll(sep, "/");
-      if (start && relocatePath(start.value, relocation) !== start.value) return `${origin}/${path}`;
-      if (!start || start.value.startsWith("{{"))
+      const oldBase = relative(relocation.to[0], relocation.from[0] ?? "").replaceAll(sep, "/");
+      if (variable && relocatePath(variable.value, relocation) !== variable.value)
+        return `${oldBase}/${path}`;
+      if (!variable || variable.value.startsWith("{{"))
         losses.at(
           titlePathOf(node),
-          `A variable names the file; if its path is relative, put ${origin}/ before it`,
+          `A variable names the file; if its path is relative, put ${oldBase}/ before it`,
         );
       return path;
     });

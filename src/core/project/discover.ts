@@ -11,7 +11,7 @@ import { DEFAULT_FORMAT, ENVIRONMENTS, FORMATS, formatOf } from "../formats/form
 import { withoutUnlikelyFixtures } from "../formats/openapi/discover";
 
 /** `.perseus` counts even when git ignores it: that is how people keep private environments. */
-async function candidates(root: string): Promise<string[]> {
+async function candidateFiles(root: string): Promise<string[]> {
   return [...new Set([...(await walk(join(root, ".perseus"))), ...(await projectFiles(root))])];
 }
 
@@ -25,14 +25,14 @@ function isUnapprovedLink(path: string, gate: Gate): boolean {
 
 /** Symlinks that are named like collections but point outside the project, and so were not read. */
 export async function findUnapprovedCollections(root: string, gate: Gate): Promise<string[]> {
-  return (await candidates(root)).filter(
+  return (await candidateFiles(root)).filter(
     (path) => NAMED_AS_COLLECTION.test(path) && isUnapprovedLink(path, gate) && exists(path),
   );
 }
 
 /** Writable collections come first. */
 export async function findCollections(root: string, gate: Gate, formats = FORMATS): Promise<string[]> {
-  const files = await filterYielding(await candidates(root), (path) => !isUnapprovedLink(path, gate));
+  const files = await filterYielding(await candidateFiles(root), (path) => !isUnapprovedLink(path, gate));
   const sorted = formats.toSorted((a, b) => Number(!a.edit) - Number(!b.edit));
   // Several formats may claim the same file name.
   const found = sorted.map(async (format) => {
@@ -43,7 +43,7 @@ export async function findCollections(root: string, gate: Gate, formats = FORMAT
 }
 
 export async function findEnvironments(folder: string, root: string, gate: Gate): Promise<EnvironmentRef[]> {
-  const files = await candidates(root);
+  const files = await candidateFiles(root);
   return ENVIRONMENTS.flatMap((environments) => environments.list(files, folder, root, gate));
 }
 

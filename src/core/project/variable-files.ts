@@ -1,4 +1,4 @@
-// Adds a variable to a file that is plain text to its user: `.env`, or a JSON file of environments.
+// Checks and writes the text files that a new variable goes into: `.env`, or a JSON file of environments.
 
 import { basename, dirname, relative, sep } from "node:path";
 import { PerseusError } from "../base/errors";

@@ -8,22 +8,21 @@ import type { Environment, EnvironmentRef } from "../formats/contract/environmen
 import type { Format } from "../formats/contract/format";
 import { environmentAt } from "../formats/formats";
 import type { TypedRow } from "../request/fields/rows";
-import type { Inheritance } from "../request/tree/inheritance";
-import { loadInheritedVariables } from "../request/tree/inheritance";
+import { type Inheritance, loadInheritedVariables } from "../request/tree/inheritance";
 import { readDotenv } from "../request/variables/dotenv";
 import type { KnownSecrets } from "../request/variables/known-secrets";
 import { define, emptyScopes, type Scopes } from "../request/variables/scopes";
 import type { Session } from "../send/exchange/session";
 
 /** Includes disabled rows, and rows that a later one overrides. */
-function noteSecretRows({ secrets }: Scopes, rows: readonly TypedRow[]): void {
+function addSecrets({ secrets }: Scopes, rows: readonly TypedRow[]): void {
   for (const { secret, value } of rows) if (secret) secrets.addOwn(value);
 }
 
 function loadEnvironment(scopes: Scopes, label: "environment" | "globals", ref: EnvironmentRef): Environment {
   const environment = environmentAt(ref, scopes.gate);
   define(scopes[label], environment.rows, `${label} "${environment.name}"`);
-  noteSecretRows(scopes, environment.rows);
+  addSecrets(scopes, environment.rows);
   for (const secret of environment.secrets ?? []) scopes.secrets.addOwn(secret);
   return environment;
 }
@@ -86,7 +85,7 @@ export async function loadVariables(
   };
   if (globals) await load(() => loadEnvironment(scopes, "globals", globals));
   define(scopes.collection, inheritance.collectionVariables, "the collection");
-  noteSecretRows(scopes, inheritance.collectionVariables);
+  addSecrets(scopes, inheritance.collectionVariables);
   loadInheritedVariables(scopes, inheritance);
   const loaded = environment && (await load(() => loadEnvironment(scopes, "environment", environment)));
   const environmentName = loaded?.name || undefined;
