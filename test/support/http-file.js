@@ -1,6 +1,6 @@
 import { OPEN_GATE } from "../../src/core/base/files/gate";
 import { httpFormat } from "../../src/core/formats/http/format";
-import { nodeAtLine } from "../../src/core/project/jobs";
+import { nodeAtLine } from "../../src/core/project/nodes";
 import { jobOf, jobsUnder } from "../../src/core/request/tree/job";
 
 export function readHttpJobs(text, path, folders) {

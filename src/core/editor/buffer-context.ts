@@ -8,7 +8,7 @@ import { readAsBufferText } from "../base/files/text-file";
 import { memoized } from "../base/memo";
 import type { Format, NodeInCollection } from "../formats/contract/format";
 import { baseFoldersOf, formatOf, formatOfBuffer, readForNode } from "../formats/formats";
-import { nodeAtLine } from "../project/jobs";
+import { nodeAtLine } from "../project/nodes";
 import { requestBlocksIn } from "../project/request-blocks";
 import type { Body } from "../request/bodies/kinds";
 import { parseStrictly } from "../request/text/parse";

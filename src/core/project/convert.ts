@@ -19,7 +19,7 @@ import {
 } from "../formats/formats";
 import { copyCollection } from "./copy";
 import { findEnvironments } from "./discover";
-import { withPathInErrors, withPermissions } from "./jobs";
+import { withPathInErrors, withPermissions } from "./nodes";
 
 interface ConversionOptions {
   source: string;

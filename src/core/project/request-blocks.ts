@@ -71,16 +71,16 @@ export function blockContextOf(
   const node =
     block.node ??
     (all.find((each) => each.node && each.first > block.first) ?? all.findLast((each) => each.node))?.node;
-  return contextWith(node ? inheritanceOf(node) : NO_INHERITANCE, scopes);
+  return newContext(node ? inheritanceOf(node) : NO_INHERITANCE, scopes);
 }
 
 /** Returns a function that gives the context for checking a request, in a time that does not grow with the file. */
 export function checkingContexts(scopes: Scopes): (node: TreeNode) => BlockContext {
-  const withoutFile = contextWith(NO_INHERITANCE, scopes).scopes;
-  return (node) => contextWith(inheritanceOf(node, node.fileVariableView()), withoutFile);
+  const withoutFile = newContext(NO_INHERITANCE, scopes).scopes;
+  return (node) => newContext(inheritanceOf(node, node.fileVariableView()), withoutFile);
 }
 
-function contextWith(inheritance: Inheritance, scopes: Scopes): BlockContext {
+function newContext(inheritance: Inheritance, scopes: Scopes): BlockContext {
   const own = { ...scopes, local: new Map(scopes.local), folder: new Map(scopes.folder) };
   loadInheritedVariables(own, inheritance);
   return { inheritance, scopes: own };

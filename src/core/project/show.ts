@@ -8,7 +8,7 @@ import { writeHeader } from "../request/fields/row-text";
 import { renderGroup, renderRequest } from "../request/text/render";
 import { scriptsOf, titlePathOf } from "../request/tree/inheritance";
 import { pathFromRoot, type TreeNode } from "../request/tree/node";
-import { withPathInErrors } from "./jobs";
+import { withPathInErrors } from "./nodes";
 
 function showNode(node: TreeNode): string {
   const trail = titlePathOf(node)

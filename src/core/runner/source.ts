@@ -7,7 +7,7 @@ import { pathIdentity } from "../base/files/identity";
 import { isFolder } from "../base/files/inspect";
 import { projectRoot } from "../base/files/project";
 import { baseFoldersOf, formatOf, readNodeAt } from "../formats/formats";
-import { nodesNamed, withPathInErrors } from "../project/jobs";
+import { nodesNamed, withPathInErrors } from "../project/nodes";
 import { jobsUnder, type StoredJob } from "../request/tree/job";
 import { type Collection, requestsUnder, type TreeNode } from "../request/tree/node";
 import type { FetchedSchemas } from "../state/fetched-schemas";

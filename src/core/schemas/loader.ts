@@ -19,7 +19,7 @@ import {
   readStructured,
   type StructuredFile,
 } from "../base/structured/file";
-import { type LocatedValue, rootOf, sourceOf, targetOf } from "../base/structured/located";
+import { type LocatedValue, resolveAddress, resolveRef, rootOf } from "../base/structured/located";
 import { formatSize } from "../base/text";
 import { importPathsIn } from "../request/tree/import-paths";
 import { isRemote, type SchemaLookupContext, unapprovedPath } from "./context";
@@ -121,7 +121,7 @@ export class SchemaLoader {
       for (const address of addressesIn(file)) {
         let source = address;
         try {
-          source = sourceOf(address, file.source);
+          source = resolveAddress(address, file.source);
           if (this.#files.has(source)) continue;
           await nextTurn();
           const other = await this.#preload(source);
@@ -157,7 +157,7 @@ export class SchemaLoader {
     const { source, fragment } = this;
     const at = fragment === "" ? root : findTarget(root, `#${fragment}`);
     if (at) return at;
-    const line = lineOf(root.file, targetOf(root, `#${fragment}`).path);
+    const line = lineOf(root.file, resolveRef(root, `#${fragment}`).path);
     throw new PerseusError(
       "format",
       `${source}:${line + 1}: there is nothing at #${fragment}. Write the keys that lead to the schema, as in #/$defs/User.`,

@@ -11,7 +11,7 @@ import { responseCheckFor } from "../../core/editor/schemas";
 import { approvedJobs } from "../../core/editor/script-approval";
 import { prerequisiteApprover, refreshServerDescriptions, userSession } from "../../core/editor/sending";
 import { readCollection } from "../../core/formats/formats";
-import { withPathInErrors, withPermissions } from "../../core/project/jobs";
+import { withPathInErrors, withPermissions } from "../../core/project/nodes";
 import { anchorOf } from "../../core/request/tree/anchor";
 import { inheritanceOf, titleOf } from "../../core/request/tree/inheritance";
 import { jobsUnder } from "../../core/request/tree/job";

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { readDataFile } from "../../../src/core/formats/data/records";
 import { readCollection } from "../../../src/core/formats/formats";
-import { nodesNamed } from "../../../src/core/project/jobs";
+import { nodesNamed } from "../../../src/core/project/nodes";
 import { jobsUnder } from "../../../src/core/request/tree/job";
 import { execute } from "../../../src/core/send/execute";
 import { failuresOf, RunTotals, runJobs } from "../../../src/core/send/runner";

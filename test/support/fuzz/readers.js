@@ -16,7 +16,7 @@ import { openApiAssistant } from "../../../src/core/assist/openapi/assistant";
 import { protoAssistant } from "../../../src/core/assist/proto/assistant";
 import { PerseusError } from "../../../src/core/base/errors";
 import { OPEN_GATE } from "../../../src/core/base/files/gate";
-import { entriesOf, isObject, withEntries } from "../../../src/core/base/json/value";
+import { entriesOf, isObject, orderedObject } from "../../../src/core/base/json/value";
 import { lineOf, parseStructured } from "../../../src/core/base/structured/file";
 import { rootOf } from "../../../src/core/base/structured/located";
 import { parseYaml } from "../../../src/core/base/yaml/parse";
@@ -146,7 +146,7 @@ async function checkHttpEnvironment(text, parent, name) {
 function revised(value) {
   if (Array.isArray(value)) return value.map(revised).reverse();
   if (!isObject(value)) return typeof value === "string" ? `${value}: x` : value;
-  return withEntries(
+  return orderedObject(
     entriesOf(value).map(([key, each]) => [key, revised(each)]),
     value,
   );

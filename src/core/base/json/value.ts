@@ -84,7 +84,7 @@ export function revise(object: JsonObject, changes: JsonObject): JsonObject {
   return copy;
 }
 
-/** Returns the entries in the order of the YAML file or of `withEntries`. Keys added later come last. */
+/** Returns the entries in the order of the YAML file or of `orderedObject`. Keys added later come last. */
 export function entriesOf(object: JsonObject): [string, Json][] {
   const order = orders.get(object);
   const keys = order ? [...new Set([...order, ...Object.keys(object)])] : Object.keys(object);
@@ -107,7 +107,7 @@ export function fieldOf(object: JsonObject, key: string): Json | undefined {
  * Builds an object with an explicit key order, which a rewrite follows. For other objects, a rewrite keeps
  * the order of the file. If `object` is given, the result counts as a revision of it.
  */
-export function withEntries(
+export function orderedObject(
   entries: readonly (readonly [string, Json | undefined])[],
   object?: JsonObject,
 ): JsonObject {

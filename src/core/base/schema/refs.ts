@@ -3,7 +3,7 @@
 import { asObject, asText, isObject } from "../json/value";
 import { memoized } from "../memo";
 import type { StructuredFile } from "../structured/file";
-import { childOf, type LocatedValue, refError, rootOf, targetOf } from "../structured/located";
+import { childOf, type LocatedValue, refError, resolveRef, rootOf } from "../structured/located";
 import { splitOnce } from "../text";
 
 /** A placeholder for the file's own URL, which no real `$id` uses. */
@@ -61,7 +61,7 @@ export function findTarget(from: LocatedValue, ref: string): LocatedValue | unde
     const root = rootOf(resource.file, resource.open);
     const path = isAnchor
       ? idsIn(resource.file).get(`${baseAt(resource)}#${fragment}`)
-      : [...resource.path, ...targetOf(root, `#${fragment}`).path];
+      : [...resource.path, ...resolveRef(root, `#${fragment}`).path];
     const found = path && childOf(root, ...path);
     return found?.value === undefined ? undefined : found;
   };
@@ -69,7 +69,7 @@ export function findTarget(from: LocatedValue, ref: string): LocatedValue | unde
   const path = declared.size > 0 && declared.get(baseAfter(baseAt(from), { $id: address }));
   const local = path && within(childOf(rootOf(from.file, from.open), ...path));
   // Bundlers leave pointers that start at the file's root, ignoring any `$id` in between.
-  return local || within(targetOf(from, address));
+  return local || within(resolveRef(from, address));
 }
 
 export function requireTarget(from: LocatedValue, ref: string): LocatedValue {

@@ -8,7 +8,7 @@ import { memoized } from "../memo";
 import { fingerprint, positionAt } from "../text";
 import { inWorker, isLarge } from "../threads/worker";
 import { isLongInteger, type LongInteger, longIntegersIn, placeLongIntegers } from "./long-integers";
-import { type Offsets, offsetAt, parseYaml } from "./yaml";
+import { type Offsets, offsetAt, parseYamlWithOffsets } from "./yaml";
 
 export interface StructuredFile {
   /** An absolute path, or an http(s) URL. */
@@ -26,7 +26,9 @@ export interface StructuredFile {
 /** Throws an error that names the line. */
 export function parseStructured(text: string, source: string): StructuredFile {
   const isJson = /\.json$/i.test(source) || (!/\.ya?ml$/i.test(source) && /^\s*\{/.test(text));
-  const parsed = isJson ? { value: parseExactJson(text, source, isLongInteger) } : parseYaml(text, source);
+  const parsed = isJson
+    ? { value: parseExactJson(text, source, isLongInteger) }
+    : parseYamlWithOffsets(text, source);
   return { source, revision: fingerprint(text), text, ...parsed };
 }
 

@@ -45,7 +45,7 @@ export function isUrl(source: string): boolean {
 }
 
 /** Resolves an address relative to the file at `source`. */
-export function sourceOf(address: string, source: string): string {
+export function resolveAddress(address: string, source: string): string {
   if (!isUrl(source) && !isUrl(address)) return resolve(dirname(source), percentDecode(address));
   const base = isUrl(source) ? source : undefined;
   const url = URL.canParse(address, base) ? new URL(address, base).href : "";
@@ -60,7 +60,7 @@ export function refError(at: LocatedValue, message: string): PerseusError {
 
 function openFrom(from: LocatedValue, address: string): StructuredFile {
   try {
-    return from.open(sourceOf(address, from.file.source));
+    return from.open(resolveAddress(address, from.file.source));
   } catch (error) {
     // A parse error already names its own file and line.
     if (!(error instanceof PerseusError) || error.code !== "file") throw error;
@@ -69,7 +69,7 @@ function openFrom(from: LocatedValue, address: string): StructuredFile {
 }
 
 /** Resolves `ref` relative to `from`. The result's value is undefined if the target does not exist. */
-export function targetOf(from: LocatedValue, ref: string): LocatedValue {
+export function resolveRef(from: LocatedValue, ref: string): LocatedValue {
   const [address, pointer = ""] = splitOnce(ref, "#");
   const root = rootOf(isOwnAddress(from.file, address) ? from.file : openFrom(from, address), from.open);
   const keys = percentDecode(pointer).split("/").slice(1);
@@ -81,7 +81,7 @@ export function followRefs(at: LocatedValue): LocatedValue {
   let current = at;
   for (let steps = 0; isObject(current.value) && typeof current.value.$ref === "string"; steps++) {
     const ref = current.value.$ref;
-    const next = targetOf(current, ref);
+    const next = resolveRef(current, ref);
     if (next.value === undefined || steps > MAX_REF_CHAIN)
       throw refError(current, `the $ref "${ref}" leads nowhere. Correct it.`);
     current = next;

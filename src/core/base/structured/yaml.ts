@@ -64,7 +64,7 @@ function yamlSchema(): Schema {
 }
 
 /** Throws an error that names the line. */
-export function parseYaml(text: string, source: string): { value: Json; offsets: Offsets } {
+export function parseYamlWithOffsets(text: string, source: string): { value: Json; offsets: Offsets } {
   return readEvents(text, source, (events) => {
     // `readEvents` already limits aliases and merges, in proportion to the file's size.
     const [value = null] = yaml().constructFromEvents(events, {

@@ -42,7 +42,7 @@ export function joinLines(parts: readonly (Lines | string)[]): Lines {
 }
 
 /** Replaces the first member's indentation with `prefix`, such as `  - `. */
-export function startWith(prefix: string, { text, open }: Lines): Lines {
+export function prefixFirstMember(prefix: string, { text, open }: Lines): Lines {
   const at = text.search(/^ *[^ \t\r\n#]/m);
   return { text: text.slice(0, at) + prefix + text.slice(at + prefix.length), open };
 }

@@ -16,7 +16,7 @@ import {
 } from "../json/value";
 import { align, groupBy } from "../lists";
 import { CAPITAL_BOOLEAN, parseYaml } from "./parse";
-import { membersIn } from "./print";
+import { yamlEntriesOf } from "./print";
 import type { YamlMember } from "./syntax";
 
 /** A member of the new collection. Without a source it is new. */
@@ -155,7 +155,7 @@ function matchMap(members: YamlMember[], before: JsonObject, after: JsonObject):
 /** Whether both are non-empty collections of the same type, so that members can be edited one by one. */
 export function canEditMembers(before: Json | undefined, after: Json): boolean {
   if (Array.isArray(before) !== Array.isArray(after)) return false;
-  return membersIn(before ?? null).length > 0 && membersIn(after).length > 0;
+  return yamlEntriesOf(before ?? null).length > 0 && yamlEntriesOf(after).length > 0;
 }
 
 export function matchMembers(members: YamlMember[], before: Json | undefined, after: Json): MemberMatch[] {

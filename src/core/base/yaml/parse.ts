@@ -1,6 +1,6 @@
 // Parses YAML that may be edited and saved again, so no scalar's text is lost.
 import type { AliasEvent, Event, ScalarEvent } from "js-yaml";
-import { ExactNumber, entriesOf, isObject, type Json, type JsonObject, withEntries } from "../json/value";
+import { ExactNumber, entriesOf, isObject, type Json, type JsonObject, orderedObject } from "../json/value";
 import { hasMemberAt, readEvents, startOf, yaml } from "./events";
 
 const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
@@ -131,7 +131,7 @@ class Reader {
       if (isMerge) inherited = this.#merge(members);
       else members.set(key, BOOLEAN_KEYS.has(key) ? this.#booleanValue() : this.#value());
     }
-    return withEntries([...members]);
+    return orderedObject([...members]);
   }
 
   #booleanValue(): Json {

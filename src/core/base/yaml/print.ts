@@ -1,6 +1,13 @@
 import { asText, entriesOf, isObject, type Json } from "../json/value";
-import { joinLines, type Lines, spaces, startWith } from "./lines";
-import { blockLines, canBeBlock, inlineText, needsIndicator, POSTMAN_STYLE, type YamlStyle } from "./scalars";
+import { joinLines, type Lines, prefixFirstMember, spaces } from "./lines";
+import {
+  blockLines,
+  canBeBlock,
+  needsIndicator,
+  POSTMAN_STYLE,
+  printInline,
+  type YamlStyle,
+} from "./scalars";
 
 /** A longer key needs the explicit `?` form. */
 const MAX_KEY_LENGTH = 1000;
@@ -20,7 +27,7 @@ export interface Printed {
 /** A member of a map, or without a key an item of a list. */
 export type YamlEntry = readonly [key: string | undefined, value: Json];
 
-export function membersIn(value: Json): YamlEntry[] {
+export function yamlEntriesOf(value: Json): YamlEntry[] {
   if (Array.isArray(value)) return value.map((item) => [undefined, item]);
   return isObject(value) ? entriesOf(value) : [];
 }
@@ -31,13 +38,13 @@ export function isLongKey(key: string): boolean {
 
 export function printFlowMember([key, value]: YamlEntry, style: YamlStyle): string {
   if (key === undefined) return printFlow(value, style);
-  const name = inlineText(key, style, true);
+  const name = printInline(key, style, true);
   return `${isLongKey(name) ? "? " : ""}${name}: ${printFlow(value, style)}`;
 }
 
 export function printFlow(value: Json, style: YamlStyle): string {
-  if (typeof value === "string") return inlineText(value, style, true);
-  const members = membersIn(value).map((entry) => printFlowMember(entry, style));
+  if (typeof value === "string") return printInline(value, style, true);
+  const members = yamlEntriesOf(value).map((entry) => printFlowMember(entry, style));
   if (Array.isArray(value)) return `[${members.join(", ")}]`;
   if (isObject(value)) return members.length > 0 ? `{ ${members.join(", ")} }` : "{}";
   return asText(value) || "null";
@@ -45,7 +52,7 @@ export function printFlow(value: Json, style: YamlStyle): string {
 
 function printText(text: string, { column }: YamlPosition, style: YamlStyle): Printed {
   if (column < 0 || !text.includes("\n") || !canBeBlock(text, style))
-    return { head: inlineText(text, style, false) };
+    return { head: printInline(text, style, false) };
   const { lines, chomping } = blockLines(text);
   const indent = column + style.step;
   return {
@@ -65,7 +72,7 @@ export function columnBelow({ column, isItem }: YamlPosition, value: Json, style
 
 export function printValue(value: Json, place: YamlPosition, style: YamlStyle): Printed {
   if (typeof value === "string") return printText(value, place, style);
-  const members = membersIn(value);
+  const members = yamlEntriesOf(value);
   if (members.length === 0) return { head: printFlow(value, style) };
   const column = columnBelow(place, value, style);
   return { head: "", below: joinLines(members.map((entry) => printMember(entry, column, style))) };
@@ -74,8 +81,8 @@ export function printValue(value: Json, place: YamlPosition, style: YamlStyle): 
 export function printMember([key, value]: YamlEntry, column: number, style: YamlStyle): Lines {
   const margin = spaces(column);
   const { head, below } = printValue(value, { column, isItem: key === undefined }, style);
-  if (key === undefined && !head && below) return startWith(`${margin}- `, below);
-  const name = inlineText(key ?? "", style, false);
+  if (key === undefined && !head && below) return prefixFirstMember(`${margin}- `, below);
+  const name = printInline(key ?? "", style, false);
   const label =
     key === undefined ? "-" : isLongKey(name) ? `? ${name}${style.newline}${margin}:` : `${name}:`;
   return joinLines([margin + label + (head && ` ${head}`) + style.newline, below ?? ""]);

@@ -4,8 +4,8 @@ import { lineStart } from "./lines";
 import { isSameYamlValue, parsesTo } from "./match-members";
 import { Rewriter } from "./rewriter";
 import { POSTMAN_STYLE } from "./scalars";
-import { newlineOf, styleOf } from "./style";
-import { syntaxOf } from "./syntax";
+import { detectYamlStyle, newlineOf } from "./style";
+import { parseSyntax } from "./syntax";
 
 /**
  * Edits `text`, which parses to `before`, so that it parses to `after`, and keeps all other bytes. New parts
@@ -23,9 +23,9 @@ export function rewriteYaml(
   const body = text.slice(bom.length);
   const newline = newlineOf(body);
   const lacksFinalNewline = /[^\r\n]/.test(body.slice(-1));
-  const syntax = syntaxOf(lacksFinalNewline ? body + newline : body, path);
+  const syntax = parseSyntax(lacksFinalNewline ? body + newline : body, path);
   const whole =
-    bom + new Rewriter(syntax, { ...styleOf(syntax), newline, canEncode }).document(before, after);
+    bom + new Rewriter(syntax, { ...detectYamlStyle(syntax), newline, canEncode }).document(before, after);
   const cut = whole.replace(/(?:\r\n?|\n)$/, "");
   const lastLine = (of: string): string => of.slice(lineStart(of, of.length));
   // A block scalar that keeps trailing empty lines needs the final line end.

@@ -2,12 +2,11 @@
 
 import { asText, type Json } from "../json/value";
 import { joinFlow } from "./flow";
-import { joinLines, type Lines, lineEnd, lineStart, spaces, splitLines, startWith } from "./lines";
+import { joinLines, type Lines, lineEnd, lineStart, prefixFirstMember, spaces, splitLines } from "./lines";
 import { canEditMembers, isSameYamlValue, type MemberMatch, matchMembers } from "./match-members";
 import {
   columnBelow,
   isLongKey,
-  membersIn,
   type Printed,
   printFlow,
   printFlowMember,
@@ -16,14 +15,15 @@ import {
   printYaml,
   type YamlEntry,
   type YamlPosition,
+  yamlEntriesOf,
 } from "./print";
-import { inlineText, type YamlStyle } from "./scalars";
+import { printInline, type YamlStyle } from "./scalars";
 import { quoteOf, spliceBlock, spliceInline } from "./splice";
 import type { Syntax, YamlMember, YamlNode } from "./syntax";
 
 /** A row's name: its key in a map, or its first field in a list. */
 function rowNameOf([key, value]: YamlEntry): string {
-  return key ?? asText(membersIn(value)[0]?.[1]);
+  return key ?? asText(yamlEntriesOf(value)[0]?.[1]);
 }
 
 export class Rewriter {
@@ -73,7 +73,7 @@ export class Rewriter {
     if (afterIndicator === undefined) return undefined;
     if (!old || key === undefined || isMerge || this.#canKeep(old, old.value, key))
       return text.slice(start, afterIndicator);
-    const name = inlineText(key, this.style, inFlow, quoteOf(text.charAt(old.start)));
+    const name = printInline(key, this.style, inFlow, quoteOf(text.charAt(old.start)));
     if (isLongKey(name) || old.form === "block text") return undefined;
     return (
       this.#textWithoutTag(start, old, old.start, old.value, key) + name + text.slice(old.end, afterIndicator)
@@ -198,7 +198,7 @@ export class Rewriter {
     if (node.form === "flow") return { text: lead + this.#flow(node, before, value) + rest };
     const members = this.#block(node, before, value);
     const at = lineStart(lead, lead.length);
-    return joinLines([lead.slice(0, at), startWith(lead.slice(at), members), rest]);
+    return joinLines([lead.slice(0, at), prefixFirstMember(lead.slice(at), members), rest]);
   }
 
   /** Replaces a member's scalar or its type of value, and keeps its anchor and comments. */
@@ -226,7 +226,7 @@ export class Rewriter {
     else if (!/\s$/.test(lead) || (below && node.form !== "block text" && lead.trim() === ""))
       lead = `${lead.trimEnd()} `;
     if (!head && below && place.isItem && (lead + lineRest).trim() === "")
-      return joinLines([startWith(`${label} `, below), rest]);
+      return joinLines([prefixFirstMember(`${label} `, below), rest]);
     return joinLines([label + lead + head + lineRest, below ?? "", rest]);
   }
 
@@ -239,7 +239,8 @@ export class Rewriter {
     }
     const head = this.#spliceInline(node, before, after, false);
     if (head !== undefined) return { head };
-    if (node.members.length > 0 && membersIn(after).length > 0) return this.#convertRows(node, after, place);
+    if (node.members.length > 0 && yamlEntriesOf(after).length > 0)
+      return this.#convertRows(node, after, place);
 
     const printed = printValue(after, place, style);
     if (node.form !== "block") return printed;
@@ -251,7 +252,7 @@ export class Rewriter {
   #convertRows(node: YamlNode, after: Json, place: YamlPosition): Printed {
     const { style } = this;
     const column = columnBelow(place, after, style);
-    const entries = membersIn(after);
+    const entries = yamlEntriesOf(after);
     const names = new Set(entries.map(rowNameOf));
     const comments = new Map<string | undefined, string>();
     for (const [at, comment] of [...this.syntax.comments].sort(([a], [b]) => a - b)) {

@@ -62,7 +62,7 @@ const SHORT_ESCAPES: Record<string, string> = {
 };
 
 /** Returns the text between the quotes. */
-export function escaped(text: string, quote: Quote, style: YamlStyle): string {
+export function escapeQuoted(text: string, quote: Quote, style: YamlStyle): string {
   if (quote === "'") return text.replaceAll("'", "''");
   const isEncodable = style.canEncode(text);
   return text.replace(/["\\]|[^ -~]/gu, (character) => {
@@ -75,12 +75,12 @@ export function escaped(text: string, quote: Quote, style: YamlStyle): string {
 }
 
 /** Prints a string on one line, with the `preferred` quotes if they can hold it. */
-export function inlineText(text: string, style: YamlStyle, inFlow: boolean, preferred?: Quote): string {
+export function printInline(text: string, style: YamlStyle, inFlow: boolean, preferred?: Quote): string {
   if (!preferred && canBePlain(text, style, inFlow)) return text;
   const [hasDouble, hasSingle] = [text.includes('"'), text.includes("'")];
   const simplest = hasDouble === hasSingle ? style.quote : hasDouble ? "'" : '"';
   const quote = text.includes("\n") || needsEscapes(text, style) ? '"' : (preferred ?? simplest);
-  return quote + escaped(text, quote, style) + quote;
+  return quote + escapeQuoted(text, quote, style) + quote;
 }
 
 type Chomping = "-" | "" | "+";

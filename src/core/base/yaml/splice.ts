@@ -9,10 +9,10 @@ import {
   blockLines,
   canBeBlock,
   canBePlain,
-  escaped,
-  inlineText,
+  escapeQuoted,
   needsEscapes,
   needsIndicator,
+  printInline,
   type Quote,
   type YamlStyle,
 } from "./scalars";
@@ -100,11 +100,11 @@ export function spliceInline(
   if (hasLines && !before.includes("\n") && !inFlow && canBeBlock(after, style)) return undefined;
   if (!quote && !canBePlain(after.replaceAll("\n", " "), style, inFlow)) return undefined;
   // Most strings have no folds or unusual escapes, so printing them again loses nothing.
-  const isOrdinary = source === inlineText(before, style, inFlow, quote);
+  const isOrdinary = source === printInline(before, style, inFlow, quote);
   if (!isOrdinary && (quote === '"' || !needsEscapes(after, style))) {
     const margin = /[\r\n]( +)[^\r\n]*$/.exec(source)?.[1];
     const encode = (text: string): string => {
-      const encoded = quote ? escaped(text, quote, style) : text;
+      const encoded = quote ? escapeQuoted(text, quote, style) : text;
       return encoded.replace(/\n+/g, (ends) => style.newline.repeat(ends.length + 1) + (margin ?? ""));
     };
     const inner = quote ? source.slice(1, -1) : source;
@@ -112,7 +112,7 @@ export function spliceInline(
     const result = quote ? quote + words + quote : words;
     if ((margin || !/[\r\n]/.test(result)) && parsesTo(`key: ${result}`, { key: after })) return result;
   }
-  return quote && (quote === '"' || !hasLines) ? inlineText(after, style, inFlow, quote) : undefined;
+  return quote && (quote === '"' || !hasLines) ? printInline(after, style, inFlow, quote) : undefined;
 }
 
 /** The source of one line of the value, and the empty lines above it. */

@@ -2,7 +2,7 @@ import { POSTMAN_STYLE, type YamlStyle } from "./scalars";
 import type { Syntax, YamlNode } from "./syntax";
 
 /** Detects a file's usual indentation and quotes. The defaults are Postman's. */
-export function styleOf({ text, root }: Syntax): YamlStyle {
+export function detectYamlStyle({ text, root }: Syntax): YamlStyle {
   const steps: { step?: number; listStep?: number } = {};
   let singleQuoteLead = 0;
   const visit = (parent: YamlNode): void => {

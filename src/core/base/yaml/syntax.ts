@@ -210,7 +210,7 @@ class Scanner {
 }
 
 /** `text` must end with a line end. */
-export function syntaxOf(text: string, path: string): Syntax {
+export function parseSyntax(text: string, path: string): Syntax {
   return readEvents(text, path, (events) => {
     const scanner = new Scanner(text, events);
     return { text, root: scanner.root(), comments: scanner.comments };

@@ -5,6 +5,7 @@ import { PerseusError } from "../../base/errors";
 import { exists, isFile, readableEntries, statsOf } from "../../base/files/inspect";
 import { readTree, type V3Collection } from "./tree/collection";
 import {
+  collectionRootOf,
   definitionOf,
   isCollectionsFolder,
   isDefinition,
@@ -12,7 +13,6 @@ import {
   isRequestName,
   markedRootOf,
   RESOURCES,
-  rootOf,
 } from "./tree/layout";
 
 const MAX_PROBED_FOLDERS = 2000;
@@ -54,7 +54,7 @@ function throwNotCollection(root: string, cause: string): never {
 
 /** Looks for a first request, so that a whole project or home folder is refused without being read. */
 export function checkIsCollection(path: string): void {
-  const root = rootOf(path);
+  const root = collectionRootOf(path);
   if (!exists(root) || markedRootOf(root)) return;
   const folders = [root];
   for (const [count, folder] of folders.entries()) {

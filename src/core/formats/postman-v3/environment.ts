@@ -12,10 +12,10 @@ import { editedYamlBytes, readYamlFile, type YamlFile, yamlBytesFor } from "../.
 import { printYaml } from "../../base/yaml/print";
 import type { Variable } from "../../request/variables/scopes";
 import type { Environment, EnvironmentRef, Environments } from "../contract/environments";
-import { entriesOf } from "../postman/export";
+import { exportEntries } from "../postman/export";
 import { pairList } from "../postman/fields/url";
 import { type EnvironmentScope, readEnvironment, writeEnvironment } from "./fields/variables";
-import { rootOf, workspaceOf } from "./tree/layout";
+import { collectionRootOf, workspaceOf } from "./tree/layout";
 
 const YAML = /\.ya?ml$/i;
 const USUAL_ENDING = /\.(environment|globals)\.ya?ml$/i;
@@ -53,7 +53,7 @@ function exportVariables(
     const isKept = variable ? variable.value === asText(value) : secret === true && asText(value) === "";
     if (isKept && value !== undefined) scoped.set(asText(key), { origin: "", ...variable, value });
   }
-  const values = entriesOf(scoped, stored, scope === "globals" ? { enabled: true } : {});
+  const values = exportEntries(scoped, stored, scope === "globals" ? { enabled: true } : {});
   return revise(file, { values });
 }
 
@@ -63,7 +63,7 @@ export const v3Environments: Environments = {
   exists: ({ path }) => isFile(path),
   read: ({ path }) => environmentIn(files.get(path, true)),
   create(root, name, collection, checkAccess) {
-    const workspace = (collection && workspaceOf(rootOf(collection))) || root;
+    const workspace = (collection && workspaceOf(collectionRootOf(collection))) || root;
     const path = join(workspace, "postman", "environments", `${portableName(name)}.environment.yaml`);
     checkAccess?.(path);
     createFile(path, printYaml({ name, values: [] }));
@@ -91,7 +91,7 @@ export const v3Environments: Environments = {
 
 /** A workspace has one set of globals, which Postman applies to all of its collections. */
 export function globalsOf(path: string): EnvironmentRef | undefined {
-  const workspace = workspaceOf(rootOf(path));
+  const workspace = workspaceOf(collectionRootOf(path));
   const folder = workspace && join(workspace, "postman", "globals");
   if (!folder || !isFolder(folder)) return undefined;
   const names = namesIn(folder).filter((name) => GLOBALS_ENDING.test(name) && !name.startsWith("."));

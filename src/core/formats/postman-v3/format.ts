@@ -1,14 +1,14 @@
 // Postman's v3: a folder of YAML files, edited in place.
 import type { Format } from "../contract/format";
 import { commit } from "./changes/commit";
+import { filesOfCollection } from "./changes/destination";
 import { createV3 } from "./changes/new-item";
-import { filesOfCollection } from "./changes/replace";
 import { checkIsCollection, findRoots, ownsPath, readSingleCollection } from "./discover";
 import { globalsOf, v3Environments } from "./environment";
 import { protocolIn } from "./fields/kind";
-import { unstorableParts, withUnstorable } from "./fields/limits";
+import { restoreUnstorable, unstorableParts } from "./fields/limits";
 import { locateInTree, readTreeForNode } from "./tree/collection";
-import { pathBasesOf, rootOf } from "./tree/layout";
+import { collectionRootOf, pathBasesOf } from "./tree/layout";
 import type { V3Node } from "./tree/node";
 
 export const postmanV3Format: Format = {
@@ -17,19 +17,19 @@ export const postmanV3Format: Format = {
   discover: findRoots,
   read(path, gate) {
     const collection = readSingleCollection(path);
-    for (const node of collection.nodes) gate.warn(node.entity.yaml?.encoding.guess);
+    for (const node of collection.nodes) gate.warn(node.file.yaml?.encoding.guess);
     return collection;
   },
   readForNode: readTreeForNode,
   locate: locateInTree,
-  folders: (path) => pathBasesOf(rootOf(path)),
+  folders: (path) => pathBasesOf(collectionRootOf(path)),
   globals: globalsOf,
   opens: "document",
   unstorable: {
     ofRequest: ({ request, inactiveBodies }, node) =>
       unstorableParts(request, inactiveBodies, protocolIn((node as V3Node).value)),
     ofGroup: (settings) => settings,
-    restore: withUnstorable,
+    restore: restoreUnstorable,
   },
   async edit(path, plan) {
     checkIsCollection(path);

@@ -76,7 +76,7 @@ function readEnvironment(file: JsonFile): Environment {
 }
 
 /** The file's value with its list of variables changed. */
-export function withEntries(file: JsonFile, change: (entries: Json[]) => Json | undefined): Json {
+export function editEntries(file: JsonFile, change: (entries: Json[]) => Json | undefined): Json {
   const { entries, replaceEntries } = requireEntries(file);
   return replaceEntries(change(entries));
 }
@@ -109,7 +109,7 @@ export const postmanEnvironments: Environments = {
   },
   async edit(path, plan) {
     const change = (file: JsonFile): Json =>
-      withEntries(file, (entries) =>
+      editEntries(file, (entries) =>
         writeRows(entries, plan(readEnvironment(file)), variableRows("environment")),
       );
     return readEnvironment(await editJsonFile(path, change));

@@ -5,10 +5,10 @@ import { printJson } from "../../base/json/print";
 import { rewriteJson } from "../../base/json/rewrite";
 import { asObject, asText, type Json, type JsonObject, revise, sameJson } from "../../base/json/value";
 import type { Variable } from "../../request/variables/scopes";
-import { emptyEnvironment, withEntries } from "./environment";
+import { editEntries, emptyEnvironment } from "./environment";
 
 /** The stored entries with the scope's values. What came from `.env` stays out. */
-export function entriesOf(
+export function exportEntries(
   scope: Map<string, Variable>,
   stored: Json[],
   fieldsOfNew: JsonObject = { type: "any", enabled: true },
@@ -29,11 +29,11 @@ export function entriesOf(
 /** Prints a scope as a Postman file. If it was read from one, that file's text is the starting point. */
 export function printScope(scope: Map<string, Variable>, name: string, source: string | undefined): string {
   if (!source || !/\.json$/i.test(source))
-    return `${printJson({ ...emptyEnvironment(name, name), values: entriesOf(scope, []) })}\n`;
+    return `${printJson({ ...emptyEnvironment(name, name), values: exportEntries(scope, []) })}\n`;
   const file = readJsonFile(resolve(source));
   return rewriteJson(
     file.text,
     file.value,
-    withEntries(file, (stored) => entriesOf(scope, stored)),
+    editEntries(file, (stored) => exportEntries(scope, stored)),
   );
 }

@@ -17,7 +17,7 @@ import { writeChecks } from "./fields/scripts";
 
 const SCHEMA = "https://schema.getpostman.com/json/collection/v2.1.0/collection.json";
 
-export const NOT_FOR_POSTMAN =
+export const UNSUPPORTED_PROTOCOL =
   "Postman cannot send a WebSocket or gRPC request from a v2 collection, though Perseus can";
 
 function addScripts(item: JsonObject, { scripts = [], stored, group = EMPTY_GROUP }: NewItem): JsonObject {
@@ -40,11 +40,11 @@ function newGroup(empty: JsonObject, given: NewItem, outer: ItemContext): JsonOb
       ...(secret && { type: "secret" }),
     };
   });
-  const item = children.map((child) => itemOf(child, context));
+  const item = children.map((child) => newItemOrFolder(child, context));
   return addScripts({ ...written, item, variable: variable.length > 0 ? variable : undefined }, given);
 }
 
-export function itemOf(given: NewItem, context: ItemContext): JsonObject {
+export function newItemOrFolder(given: NewItem, context: ItemContext): JsonObject {
   const { name, stored, examples = [] } = given;
   if (!stored) return newGroup({ name, item: [] }, given, context);
   const item = addScripts(newItem(name, stored.request, stored.inactiveBodies, context), given);
@@ -80,7 +80,7 @@ export function addUnfilledVariables(root: NewItem, losses: ConversionLosses): v
 function lossesOf(root: NewItem): string[] {
   const losses = new ConversionLosses();
   const visit = ({ stored, children = [] }: NewItem, trail: string[]): void => {
-    if (stored && protocolOf(stored.request)) losses.at(trail, NOT_FOR_POSTMAN);
+    if (stored && protocolOf(stored.request)) losses.at(trail, UNSUPPORTED_PROTOCOL);
     const body = stored?.request.body;
     for (const loss of body?.kind === "multipart" ? body.parts.map(lossOfPart) : [])
       if (loss) losses.at(trail, loss);

@@ -12,10 +12,8 @@ import {
   type StoredRequest,
   TreeNode,
 } from "../../request/tree/node";
-import { extrasOf } from "./extras";
 import { replacesContentType } from "./fields/content-type";
 import { readExample } from "./fields/example";
-
 import {
   contextInside,
   type ItemContext,
@@ -27,7 +25,8 @@ import {
 } from "./fields/item";
 import { activeScripts, readScript } from "./fields/scripts";
 import { readUrl } from "./fields/url";
-import { NOT_FOR_POSTMAN } from "./new-item";
+import { itemLosses } from "./losses";
+import { UNSUPPORTED_PROTOCOL } from "./new-item";
 
 /** Cached by value rather than by node, because a save rebuilds the nodes. */
 const addressOf = memoized((item: JsonObject): string => {
@@ -67,7 +66,7 @@ export class PostmanNode extends TreeNode {
   }
 
   override savingNotices(): string[] {
-    return this.kind === "request" && protocolOf(this.heading()) ? [`${NOT_FOR_POSTMAN}.`] : [];
+    return this.kind === "request" && protocolOf(this.heading()) ? [`${UNSUPPORTED_PROTOCOL}.`] : [];
   }
 
   override heading(): { method: string; url: string } {
@@ -93,7 +92,7 @@ export class PostmanNode extends TreeNode {
   }
 
   override conversionLosses(): string[] {
-    return extrasOf(this.value, this.kind === "request");
+    return itemLosses(this.value, this.kind === "request");
   }
 
   override sendBehavior(request: Request): SendBehavior {

@@ -9,7 +9,7 @@ import type { Change } from "../contract/change";
 import { writeExample } from "./fields/example";
 import { writeGroup, writeItem } from "./fields/item";
 import { writeScript } from "./fields/scripts";
-import { itemOf } from "./new-item";
+import { newItemOrFolder } from "./new-item";
 import type { PostmanNode } from "./node";
 import { jsonPathOf, type PostmanCollection, type TreeEdit } from "./tree";
 
@@ -92,7 +92,7 @@ export function operationFor(collection: PostmanCollection, change: Change): Tre
       return replace(node, revise(value, { response }));
     }
     case "add":
-      return add(node, itemOf(change.item, node.itemContext()));
+      return add(node, newItemOrFolder(change.item, node.itemContext()));
     case "rename":
       return rename(node, change.name);
     case "duplicate":

@@ -11,7 +11,7 @@ import { AS_RECORDED } from "./fields/example";
 import { readHeaders } from "./fields/headers";
 import { type ItemContext, readGroup, readItem, storedRequest } from "./fields/item";
 import { readDescription } from "./fields/rows";
-import { ownSourceOf } from "./fields/scripts";
+import { userSourceOf } from "./fields/scripts";
 import type { PostmanNode } from "./node";
 import type { PostmanCollection } from "./tree";
 
@@ -34,7 +34,7 @@ function otherFields(object: JsonObject, shown: readonly string[]): string[] {
 function showScripts(item: JsonObject): string[] {
   return asList(item.event).flatMap((event) => {
     const { listen, disabled, script } = asObject(event);
-    const source = hideLineEnds(ownSourceOf(item, event));
+    const source = hideLineEnds(userSourceOf(item, event));
     const title = `--- ${listen === "prerequest" ? "pre-request" : asText(listen)} script${disabled ? " (disabled)" : ""}`;
     return [...(source.trim() ? [title, source] : []), ...otherFields(asObject(script), ["exec", "type"])];
   });

@@ -6,7 +6,7 @@ import { asList, asObject, asText, isObject, type Json, type JsonObject } from "
 import { MASK } from "../../base/mask";
 import { ONLY_VARIABLES } from "../../base/variable-syntax";
 import { STANDALONE } from "../../formats/postman/fields/item";
-import { itemOf } from "../../formats/postman/new-item";
+import { newItemOrFolder } from "../../formats/postman/new-item";
 import { titleOf } from "../../request/tree/inheritance";
 import type { Job } from "../../request/tree/job";
 import { PHASE_NAMES, type TreeNode } from "../../request/tree/node";
@@ -24,7 +24,7 @@ function postmanItemOf(node: TreeNode): JsonObject {
   try {
     const scripts = PHASE_NAMES.flatMap((phase) => node.scripts(phase).map((source) => ({ phase, source })));
     const own = item ? { group: node.group() } : { stored: node.read(), examples: node.examples() };
-    return { ...itemOf({ name, scripts, ...own }, STANDALONE), id, item };
+    return { ...newItemOrFolder({ name, scripts, ...own }, STANDALONE), id, item };
   } catch (error) {
     // The run reports what cannot be read.
     if (error instanceof PerseusError) return { id, name, item };

@@ -4,7 +4,7 @@ import { dirname, resolve as resolvePath } from "node:path";
 import { FieldDescriptorProto_Type as Type } from "@bufbuild/protobuf/wkt";
 import { messageOf, PerseusError } from "../../base/errors";
 import { foldersUpFrom } from "../../base/files/inspect";
-import { isUrl, sourceOf } from "../../base/structured/located";
+import { isUrl, resolveAddress } from "../../base/structured/located";
 import { candidateNames, packageOf } from "./names";
 import { type ParsedProto, parseProto, type TypeKind, type TypeReference } from "./parse";
 import { BUNDLED, buildSchema, type Declaration, type ProtoSchema } from "./schema";
@@ -30,7 +30,7 @@ function readWithImports(source: string, { open, root, importPaths = [] }: Proto
   const errors: unknown[] = [];
   const candidatePaths = (name: string, from: string): string[] =>
     isUrl(from)
-      ? [sourceOf(name, from)]
+      ? [resolveAddress(name, from)]
       : [...importPaths, ...[from, source].flatMap((each) => foldersUpFrom(dirname(each), root))].map(
           (each) => resolvePath(each, name),
         );

@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Document, isCollection, isScalar, visit } from "yaml";
-import { entriesOf, isObject, withEntries } from "../../../../src/core/base/json/value.ts";
+import { entriesOf, isObject, orderedObject } from "../../../../src/core/base/json/value.ts";
 import { parseYaml } from "../../../../src/core/base/yaml/parse.ts";
 import { printYaml } from "../../../../src/core/base/yaml/print.ts";
 import { rewriteYaml } from "../../../../src/core/base/yaml/rewrite.ts";
@@ -33,7 +33,7 @@ const scalar = fc.oneof({ weight: 5, arbitrary: text }, fc.constantFrom(true, fa
 const mapOf = (values, minLength) =>
   fc
     .uniqueArray(fc.tuple(key, values), { selector: ([name]) => name, minLength, maxLength: 4 })
-    .map((entries) => withEntries(entries));
+    .map((entries) => orderedObject(entries));
 const nested = (inner) => fc.oneof(scalar, fc.array(inner, { maxLength: 4 }), mapOf(inner, 0));
 const value = nested(nested(scalar));
 const dice = fc.infiniteStream(fc.noBias(fc.nat(9999)));
@@ -100,7 +100,7 @@ function edited(from, roll, fresh) {
   else if (action === 2) entries.splice(roll(entries.length), 0, ...entries.splice(at, 1));
   else if (action === 3) entries[at] = [name, entries[at][1]];
   else entries[at] = [entries[at][0], edited(entries[at][1], roll, fresh)];
-  return Array.isArray(from) ? entries.map(([, each]) => each) : withEntries(entries, from);
+  return Array.isArray(from) ? entries.map(([, each]) => each) : orderedObject(entries, from);
 }
 
 test("whatever is printed reads back the same, here and in YAML 1.1 and 1.2", () => {
@@ -140,7 +140,7 @@ test("a member added to a copy of the whole value changes none of the old lines"
     fc.property(file, (source) => {
       const before = parseYaml(source, "");
       expect(rewriteYaml(source, before, copy(before))).toBe(source);
-      const after = withEntries([
+      const after = orderedObject([
         ["added", 1],
         ...entriesOf(before).map(([name, each]) => [name, copy(each)]),
       ]);
@@ -156,7 +156,7 @@ test("reordering everything loses no comment", () => {
     if (Array.isArray(from)) return from.toReversed();
     if (!isObject(from)) return from;
     const entries = entriesOf(from).map(([name, each]) => [name, reversed(each)]);
-    return withEntries(entries.reverse(), from);
+    return orderedObject(entries.reverse(), from);
   };
   const comments = (source) => new Set(source.match(/# (?:above|beside) \d+/g));
   fc.assert(

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { entriesOf, revise, withEntries } from "../../../../src/core/base/json/value.ts";
+import { entriesOf, orderedObject, revise } from "../../../../src/core/base/json/value.ts";
 import { parseYaml } from "../../../../src/core/base/yaml/parse.ts";
 import { rewriteYaml } from "../../../../src/core/base/yaml/rewrite.ts";
 
@@ -14,11 +14,11 @@ const set = (changes) => (map) => revise(map, changes);
 const inA = (edit) => (map) => revise(map, { a: edit(map.a) });
 const swap = (from, to) => inA((text) => text.replace(from, to));
 const rename = (from, to) => (map) =>
-  withEntries(
+  orderedObject(
     entriesOf(map).map(([key, value]) => [key === from ? to : key, value]),
     map,
   );
-const reverse = (map) => withEntries(entriesOf(map).reverse(), map);
+const reverse = (map) => orderedObject(entriesOf(map).reverse(), map);
 const backwards = inA((list) => list.toReversed());
 
 describe("a scalar", () => {

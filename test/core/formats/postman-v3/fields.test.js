@@ -11,8 +11,8 @@ import {
 import { readExample, writeExample } from "../../../../src/core/formats/postman-v3/fields/example";
 import {
   fitRequest,
+  restoreUnstorable,
   unstorableParts,
-  withUnstorable,
 } from "../../../../src/core/formats/postman-v3/fields/limits";
 import { fitCollection } from "../../../../src/core/formats/postman-v3/fields/losses";
 import {
@@ -23,7 +23,7 @@ import {
 } from "../../../../src/core/formats/postman-v3/fields/request";
 import {
   activeScripts,
-  withScripts,
+  addScripts,
   writeScript,
 } from "../../../../src/core/formats/postman-v3/fields/scripts";
 import { readEnvironment, writeEnvironment } from "../../../../src/core/formats/postman-v3/fields/variables";
@@ -48,7 +48,7 @@ describe("any request", () => {
     ...(request.body?.disabled && { body: request.body }),
   }));
   const readBack = (text, request) =>
-    withUnstorable(readRequest(parseYaml(text, "")), unstorableParts(request, [])).request;
+    restoreUnstorable(readRequest(parseYaml(text, "")), unstorableParts(request, [])).request;
 
   test("reads back the same from a new file, and from one that held another", { timeout: SLOW_MS }, () => {
     fc.assert(
@@ -317,7 +317,7 @@ test("only the first script of a type runs, so several are written as one", () =
   expect(activeScripts(file, "test")).toEqual(["1"]);
   expect(readRequest(file).notRun).toHaveLength(1);
   const scripts = ["const a = 1", "const a = 2"].map((source) => ({ phase: "test", source }));
-  expect(activeScripts(withScripts(http(), scripts), "test")).toEqual([
+  expect(activeScripts(addScripts(http(), scripts), "test")).toEqual([
     "{\nconst a = 1\n}\n{\nconst a = 2\n}",
   ]);
 });

@@ -4,7 +4,7 @@ import {
   childrenOf,
   followRefs,
   type LocatedValue,
-  targetOf,
+  resolveRef,
 } from "../../../base/structured/located";
 import { textsAt } from "./fields";
 
@@ -22,7 +22,7 @@ export function securityOf(root: LocatedValue, owner: LocatedValue): SecuritySch
     const schemes = followRefs(childOf(followRefs(childOf(root, "components")), "securitySchemes"));
     const named = old.value ? old : childOf(schemes, name);
     // From 3.2 on, a scheme may be named by its URI.
-    return followRefs(named.value === undefined && name.includes("#/") ? targetOf(listed, name) : named);
+    return followRefs(named.value === undefined && name.includes("#/") ? resolveRef(listed, name) : named);
   };
   return childrenOf(listed).map(([, requirement]) =>
     Object.keys(asObject(requirement.value)).map((name) => ({

@@ -9,7 +9,7 @@ import { definitionOf, RESOURCES, resourcesOf } from "../tree/layout";
 import type { V3Node } from "../tree/node";
 import { isCollectionFile } from "./collection-files";
 import { FileNames, withName } from "./names";
-import { BARE_DEFINITION, type Plan, storedValueOf } from "./plan";
+import { EMPTY_DEFINITION, editableValueOf, type Plan } from "./plan";
 import { makeRoom, withOrder } from "./position";
 import { pathUpdater } from "./relative-paths";
 
@@ -30,7 +30,7 @@ function bytesWithNewId(root: string, path: string): Uint8Array | undefined {
 }
 
 /** The node's own text, edited to hold `value`. */
-function contentFor({ entity: { yaml } }: V3Node, value: JsonObject): string | Uint8Array {
+function contentFor({ file: { yaml } }: V3Node, value: JsonObject): string | Uint8Array {
   return yaml ? yamlBytesFor(yaml, value) : printYaml(value);
 }
 
@@ -41,7 +41,7 @@ export function duplicate(plan: Plan, node: V3Node): void {
   const { stem, path } = FileNames.onDisk(dirname(node.path)).claim(name, isRequest ? "request" : "folder");
 
   const order = makeRoom(plan, node.parent?.children ?? [], node.index + 1, path);
-  const value = withOrder(withName(withNewId(storedValueOf(node)), name, stem), order);
+  const value = withOrder(withName(withNewId(editableValueOf(node)), name, stem), order);
   const copyOf = (from: string, to: string): FileTree =>
     readTreeForCopy(from, to, (file) => bytesWithNewId(root, file));
   plan.subject = path;
@@ -56,7 +56,7 @@ export function duplicate(plan: Plan, node: V3Node): void {
   const resources = "entries" in copy ? (copy.entries.get(RESOURCES) ?? { entries: new Map() }) : copy;
   if (!("entries" in copy && "entries" in resources))
     throw new PerseusError("file", `${node.path} or its ${RESOURCES} is a link. Copy the folder by hand.`);
-  if (value !== BARE_DEFINITION) {
+  if (value !== EMPTY_DEFINITION) {
     plan.markRoot();
     resources.entries.set(basename(definitionOf(path)), { content: contentFor(node, value) });
     copy.entries.set(RESOURCES, resources);

@@ -3,9 +3,9 @@
 import { dirname } from "node:path";
 import type { JsonObject } from "../../../base/json/value";
 import type { Body } from "../../../request/bodies/kinds";
-import { reviseFile } from "../fields/keys";
+import { reviseFile } from "../fields/field-order";
 import { isShown, writeMessages } from "../fields/messages";
-import { type Entity, orderOf } from "../tree/entity";
+import { orderOf, type V3File } from "../tree/file";
 import { resourceFolderOf } from "../tree/resources";
 import { FileNames } from "./names";
 import { orderAfter } from "./orders";
@@ -16,14 +16,14 @@ import { relativePathTo } from "./relative-paths";
 interface MessageFile {
   path: string;
   value: JsonObject;
-  old?: Entity;
+  old?: V3File;
 }
 
 /** Returns the message files for a body, and the request's value with the path of their folder. */
 export function messageFiles(
-  request: Pick<Entity, "path" | "value">,
+  request: Pick<V3File, "path" | "value">,
   body: Body | null,
-  shown: readonly Entity[] = [],
+  shown: readonly V3File[] = [],
   names = new FileNames(resourceFolderOf(request, "message")),
 ): { value: JsonObject; files: MessageFile[] } {
   const written = writeMessages(
@@ -46,10 +46,10 @@ export function messageFiles(
 }
 
 /** Plans saving `body` as message files, and returns the new value of the request's file. */
-export function planMessages(plan: Plan, entity: Entity, value: JsonObject, body: Body | null): JsonObject {
-  const { path, messages = [] } = entity;
+export function planMessages(plan: Plan, request: V3File, value: JsonObject, body: Body | null): JsonObject {
+  const { path, messages = [] } = request;
   const shown = messages.filter((each) => isShown(each.value));
-  const folder = resourceFolderOf(entity, "message");
+  const folder = resourceFolderOf(request, "message");
   const planned = messageFiles({ path, value }, body, shown, FileNames.onDisk(folder));
   for (const file of planned.files) {
     if (file.old?.yaml) plan.edit(file.old.yaml, file.value);

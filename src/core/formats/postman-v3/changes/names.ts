@@ -5,7 +5,7 @@ import { namesIn } from "../../../base/files/file-tree";
 import { isFolder } from "../../../base/files/inspect";
 import { foldFileName, freeName } from "../../../base/files/portable-name";
 import type { JsonObject } from "../../../base/json/value";
-import { reviseFile } from "../fields/keys";
+import { reviseFile } from "../fields/field-order";
 import {
   isCollectionsFolder,
   isFolderName,

@@ -12,19 +12,19 @@ import type { Created } from "../../contract/format";
 import type { NewItem } from "../../contract/new-item";
 import { writeDefinition } from "../fields/definition";
 import { writeExample } from "../fields/example";
-import { reviseFile } from "../fields/keys";
+import { reviseFile } from "../fields/field-order";
 import { protocolIn } from "../fields/kind";
 import { fitCollection } from "../fields/losses";
 import { newRequestFile } from "../fields/request";
-import { withScripts } from "../fields/scripts";
-import { definitionOf, normalPath, pathBasesOf, resourcesOf, stemOf } from "../tree/layout";
+import { addScripts } from "../fields/scripts";
+import { absolutePath, definitionOf, pathBasesOf, resourcesOf, stemOf } from "../tree/layout";
+import { checkDestination } from "./destination";
 import { messageFiles } from "./messages";
 import { entriesIn, FileNames, withName } from "./names";
 import { orderAfter } from "./orders";
-import { BARE_DEFINITION } from "./plan";
+import { EMPTY_DEFINITION } from "./plan";
 import { withOrder } from "./position";
 import { relativePathTo } from "./relative-paths";
-import { checkDestination } from "./replace";
 
 /** New files by their paths. */
 type Files = [path: string, value: JsonObject][];
@@ -59,7 +59,7 @@ function inOrder<T>(items: readonly T[], filesFor: (item: T, order: string) => F
 export function filesOfItem(item: NewItem, path: string, order: string | undefined, root: string): Files {
   const { name, stored, scripts, examples = [], children = [], group = EMPTY_GROUP } = item;
   const finish = (value: JsonObject, stem: string): JsonObject =>
-    withOrder(withName(withScripts(value, scripts), name, stem), order);
+    withOrder(withName(addScripts(value, scripts), name, stem), order);
   if (!stored) {
     const names = new FileNames(path);
     // An overwritten folder keeps the case of its name, since other files in it may remain.
@@ -71,7 +71,7 @@ export function filesOfItem(item: NewItem, path: string, order: string | undefin
       return child.stored ? claimed : (present.get(foldFileName(claimed)) ?? claimed);
     };
     return [
-      [definitionOf(path), finish(writeDefinition(BARE_DEFINITION, group, path === root), basename(path))],
+      [definitionOf(path), finish(writeDefinition(EMPTY_DEFINITION, group, path === root), basename(path))],
       ...inOrder(children, (child, next) => filesOfItem(child, pathOf(child), next, root)),
     ];
   }
@@ -103,7 +103,7 @@ export function folderEntry(folder: string, files: Files): FileTree {
 }
 
 export function createV3(given: NewItem, path: string): Created {
-  const root = normalPath(path);
+  const root = absolutePath(path);
   checkDestination(root);
   const { item, losses } = fitCollection(given);
   const files = filesOfItem(item, root, undefined, root);

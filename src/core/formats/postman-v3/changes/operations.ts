@@ -17,7 +17,7 @@ import { addExample } from "./example";
 import { planMessages } from "./messages";
 import { FileNames } from "./names";
 import { claimPath, filesOfItem, folderEntry } from "./new-item";
-import { Plan, storedValueOf } from "./plan";
+import { editableValueOf, Plan } from "./plan";
 import { makeRoom, reorder } from "./position";
 import { move, rename } from "./relocate";
 import { remove } from "./remove";
@@ -38,14 +38,14 @@ function add(plan: Plan, at: V3Node, item: NewItem): void {
 }
 
 function save(plan: Plan, node: V3Node, request: Request): void {
-  const stored = storedValueOf(node);
+  const stored = editableValueOf(node);
   const context = node.context();
   const value = writeRequest(stored, request, context);
   const [wasSocket, isSocket] = [stored, value].map((each) => protocolIn(each) === "websocket");
   const body = isSocket ? request.body : null;
   const hasSameMessages =
     wasSocket === isSocket && (!isSocket || sameJson(body, readMessages(context.messages)));
-  plan.write(node, hasSameMessages ? value : planMessages(plan, node.entity, value, body));
+  plan.write(node, hasSameMessages ? value : planMessages(plan, node.file, value, body));
 }
 
 function addSteps(plan: Plan, node: V3Node, change: Change): unknown {
@@ -53,10 +53,10 @@ function addSteps(plan: Plan, node: V3Node, change: Change): unknown {
     case "request":
       return save(plan, node, change.request);
     case "group":
-      return plan.write(node, writeDefinition(storedValueOf(node), change.group, !node.parent));
+      return plan.write(node, writeDefinition(editableValueOf(node), change.group, !node.parent));
     case "script": {
       const owner = node.kind === "request" ? "request" : "definition";
-      return plan.write(node, writeScript(storedValueOf(node), change.phase, change.source, owner));
+      return plan.write(node, writeScript(editableValueOf(node), change.phase, change.source, owner));
     }
     case "example":
       return addExample(plan, node, change.example);

@@ -12,7 +12,7 @@ import type { V3Collection } from "../tree/collection";
 import { definitionOf, markedRootOf } from "../tree/layout";
 import type { V3Node } from "../tree/node";
 
-export const BARE_DEFINITION: JsonObject = { $kind: "collection" };
+export const EMPTY_DEFINITION: JsonObject = { $kind: "collection" };
 
 /** A file or folder, and where it goes. */
 export type PathMove = readonly [from: string, to: string];
@@ -22,10 +22,10 @@ export function afterMove(path: string, [from, to]: PathMove): string {
 }
 
 /** The node's current value. Throws for a broken file, so that it is never overwritten. */
-export function storedValueOf({ entity, kind }: V3Node): JsonObject {
-  const { readError, value } = entity;
+export function editableValueOf({ file, kind }: V3Node): JsonObject {
+  const { readError, value } = file;
   if (readError) throw new PerseusError("format", readError.message, readError.line);
-  return kind !== "request" && Object.keys(value).length === 0 ? BARE_DEFINITION : value;
+  return kind !== "request" && Object.keys(value).length === 0 ? EMPTY_DEFINITION : value;
 }
 
 export class Plan {
@@ -39,9 +39,9 @@ export class Plan {
   constructor(readonly collection: V3Collection) {}
 
   /** Plans writing `value` to a node's file. `path` is where the file will be at that step. */
-  write(node: V3Node, value: JsonObject, path = node.entity.path): void {
-    if (isSameYamlValue(this.written.get(node) ?? storedValueOf(node), value)) return;
-    const { yaml } = node.entity;
+  write(node: V3Node, value: JsonObject, path = node.file.path): void {
+    if (isSameYamlValue(this.written.get(node) ?? editableValueOf(node), value)) return;
+    const { yaml } = node.file;
     if (yaml) {
       // An earlier step may have changed the file, and then even its old text must be written.
       const bytes = this.written.has(node) ? yamlBytesFor(yaml, value) : editedYamlBytes(yaml, value);
@@ -72,6 +72,6 @@ export class Plan {
     const root = this.collection.path;
     const definition = definitionOf(root);
     if (markedRootOf(root) !== root && !this.steps.some(({ path }) => path === definition))
-      this.createYaml(definition, BARE_DEFINITION);
+      this.createYaml(definition, EMPTY_DEFINITION);
   }
 }

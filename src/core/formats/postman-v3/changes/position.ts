@@ -3,11 +3,11 @@
 import { PerseusError } from "../../../base/errors";
 import type { JsonObject } from "../../../base/json/value";
 import { parseYaml } from "../../../base/yaml/parse";
-import { reviseFile } from "../fields/keys";
-import { byOrder, orderOf, sortKey } from "../tree/entity";
+import { reviseFile } from "../fields/field-order";
+import { byOrder, orderOf, sortKey } from "../tree/file";
 import type { V3Node } from "../tree/node";
 import { ordersToPlace } from "./orders";
-import { Plan, storedValueOf } from "./plan";
+import { editableValueOf, Plan } from "./plan";
 
 export function withOrder(value: JsonObject, order: string | undefined): JsonObject {
   return order === undefined ? value : reviseFile(value, { order: parseYaml(order, "order") });
@@ -29,11 +29,11 @@ export function makeRoom(
   moved?: V3Node,
 ): string | undefined {
   // A broken file cannot be given an order, and so stays at the end.
-  const canBeOrdered = ({ entity }: V3Node): boolean => !entity.readError || orderOf(entity) !== undefined;
+  const canBeOrdered = ({ file }: V3Node): boolean => !file.readError || orderOf(file) !== undefined;
   const others = siblings.filter(canBeOrdered);
   const at = siblings.slice(0, index).filter(canBeOrdered).length;
-  const inserted = sortKey(path, moved?.entity);
-  const keys = others.map((each) => sortKey(each.path, each.entity));
+  const inserted = sortKey(path, moved?.file);
+  const keys = others.map((each) => sortKey(each.path, each.file));
   const [previous, next] = [keys[at - 1], keys[at]];
   const isInPlace = (!previous || byOrder(previous, inserted) < 0) && (!next || byOrder(inserted, next) < 0);
   if (isInPlace && (moved || (previous && previous.order === undefined))) return undefined;
@@ -41,13 +41,16 @@ export function makeRoom(
   const orders = ordersToPlace(keys.map(({ order }) => order?.toString()).toSpliced(at, 0, undefined), at);
   for (const [i, order] of orders) {
     const sibling = i === at ? undefined : others[i < at ? i : i - 1];
-    if (sibling) plan.write(sibling, withOrder(storedValueOf(sibling), order));
+    if (sibling) plan.write(sibling, withOrder(editableValueOf(sibling), order));
   }
   return orders.get(at);
 }
 
 function placeAt(plan: Plan, node: V3Node, index: number): Plan {
-  plan.write(node, withOrder(storedValueOf(node), makeRoom(plan, siblingsOf(node), index, node.path, node)));
+  plan.write(
+    node,
+    withOrder(editableValueOf(node), makeRoom(plan, siblingsOf(node), index, node.path, node)),
+  );
   return plan;
 }
 
@@ -59,7 +62,7 @@ export function reorder(plan: Plan, node: V3Node, offset: number): void {
   if (Math.abs(to - node.index) === 1) options.push([all[to] as V3Node, node.index]);
   // In a swap, either node can move. Rewriting a file costs less than creating a definition.
   const costOf = ([mover, index]: [V3Node, number]): number =>
-    mover.entity.readError
+    mover.file.readError
       ? Infinity
       : placeAt(new Plan(plan.collection), mover, index).steps.reduce(
           (sum, { type }) => sum + (type === "create" ? 3 : 2),
@@ -69,7 +72,7 @@ export function reorder(plan: Plan, node: V3Node, offset: number): void {
   const [mover, index] = options[costs.indexOf(Math.min(...costs))] as [V3Node, number];
   placeAt(plan, mover, index);
   const passed = all.slice(Math.min(to, node.index), Math.max(to, node.index) + 1);
-  const readError = passed.find(({ entity }) => entity.readError)?.entity.readError;
+  const readError = passed.find(({ file }) => file.readError)?.file.readError;
   if (readError && plan.steps.length === 0)
     throw new PerseusError(
       "format",

@@ -8,7 +8,7 @@ import type { JsonObject } from "../../../base/json/value";
 import { resourcesOf, stemOf } from "../tree/layout";
 import type { V3Node } from "../tree/node";
 import { FileNames, freeStem, withName } from "./names";
-import { afterMove, type PathMove, type Plan, storedValueOf } from "./plan";
+import { afterMove, editableValueOf, type PathMove, type Plan } from "./plan";
 import { makeRoom, reorder, siblingsOf, withOrder } from "./position";
 import { pathUpdater } from "./relative-paths";
 
@@ -21,9 +21,9 @@ function updateAllPaths(
 ): void {
   const updatePaths = pathUpdater(plan.collection.path, move);
   for (const node of plan.collection.nodes) {
-    const { path, yaml, readError } = node.entity;
+    const { path, yaml, readError } = node.file;
     if (!yaml || readError) continue;
-    const value = pendingValues.get(node) ?? storedValueOf(node);
+    const value = pendingValues.get(node) ?? editableValueOf(node);
     plan.write(node, updatePaths(value, [path, fileAfter(path)]), fileAfter(path));
   }
 }
@@ -61,7 +61,7 @@ function temporaryStemOf(node: V3Node, folder: string, stem: string): string | u
 }
 
 function relocate(plan: Plan, node: V3Node, parent: V3Node, stem: string, name: string): void {
-  const value = storedValueOf(node);
+  const value = editableValueOf(node);
   const old = stemOfNode(node);
   const pathIn = (folder: string, each: string): string =>
     join(folder, each + basename(node.path).slice(old.length));
@@ -114,7 +114,7 @@ export function rename(plan: Plan, node: V3Node, name: string): void {
   if (parent) {
     const { stem } = FileNames.onDisk(parent.path, ownPaths(node)).claim(name, kindOf(node));
     relocate(plan, node, parent, stem, name);
-  } else plan.write(node, withName(storedValueOf(node), name, basename(path)));
+  } else plan.write(node, withName(editableValueOf(node), name, basename(path)));
 }
 
 export function move(plan: Plan, node: V3Node, parent: V3Node): void {

@@ -27,8 +27,8 @@ export function remove(plan: Plan, node: V3Node): void {
   const { path: root, nodes } = plan.collection;
   const folder = node.kind === "request" ? resourcesOf(node.path) : node.path;
   const staying = nodes.filter(({ path }) => !isInside(node.path, path));
-  const dependent = staying.find(({ entity }) =>
-    [namedFolderOf(entity, "example"), namedFolderOf(entity, "message")].some(
+  const dependent = staying.find(({ file }) =>
+    [namedFolderOf(file, "example"), namedFolderOf(file, "message")].some(
       (named) => named && isInside(folder, named),
     ),
   );

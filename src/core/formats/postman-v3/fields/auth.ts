@@ -19,7 +19,7 @@ import { BOOLEAN_PARAM } from "../../postman/fields/auth";
 import { isBlank, plainRows, type RowCodec, writeRow } from "../../postman/fields/rows";
 import { readPairs, writePairs } from "./rows";
 
-export const AUTH_TYPES = [
+export const V3_AUTH_TYPES = [
   ...["none", "basic", "bearer", "apikey", "digest", "oauth1", "oauth2", "jwt"],
   ...["awsv4", "hawk", "ntlm", "asap", "edgegrid", "azure", "sasl"],
 ];

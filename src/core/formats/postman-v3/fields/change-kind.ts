@@ -1,6 +1,6 @@
 // Changes the `$kind` of a request's file when its method or scheme calls for another protocol.
 import { asList, asObject, asText, type JsonObject, revise } from "../../../base/json/value";
-import { reviseFile } from "./keys";
+import { reviseFile } from "./field-order";
 import { protocolIn } from "./kind";
 import { unsupportedError } from "./limits";
 import { scriptTypeOf } from "./scripts";
@@ -12,7 +12,7 @@ const KIND_SPECIFIC_FIELDS = [
 ];
 
 /** Keeps only the fields that `protocol` shares with the file's current kind. */
-export function asKind(file: JsonObject, protocol: string): JsonObject {
+export function changeKind(file: JsonObject, protocol: string): JsonObject {
   if (file.examples)
     throw unsupportedError(`this request's examples in a ${protocol}-request`, "Save it as a new request.");
   const scripts = asList(file.scripts).map(asObject);

@@ -4,7 +4,7 @@ import { asObject, type JsonObject, sameJson } from "../../../base/json/value";
 import type { Group } from "../../../request/model/request";
 import { isBlank, readDescription, writeDescription } from "../../postman/fields/rows";
 import { authNotices, readAuth, writeAuth } from "./auth";
-import { reviseFile } from "./keys";
+import { reviseFile } from "./field-order";
 import { fitAuth, rejectUnsupported, type UnsupportedPart, unsupportedError } from "./limits";
 import { readChecks, writeChecks } from "./scripts";
 import { readVariables, vaultNotices, writeVariables } from "./variables";

@@ -10,14 +10,14 @@ import { readDescription, unlessEmpty, writeDescription } from "../../postman/fi
 import { NO_CONTEXT, type RequestFileContext } from "./context";
 
 /** This setting is shown as the URL's scheme. */
-export const SECURE = "secureConnection";
+export const TLS_SETTING = "secureConnection";
 
 const SCHEME = /^\w+:\/\//;
 const ANY_NOTE = /^[ \t]*@schema\b/m;
 const PROTO_NOTE = /(?:^|\n)@schema[ \t]+(?![ \t]|\w+:\/\/)([^{\n]+\.proto)[ \t]*(?=\n|$)/;
 
 const isSecure = (file: JsonObject): boolean =>
-  normalizeBooleanText(asText(asObject(file.settings)[SECURE])) === "true";
+  normalizeBooleanText(asText(asObject(file.settings)[TLS_SETTING])) === "true";
 
 /** Postman writes `shop.Store.Find`, and also reads it with a slash. */
 function methodIn({ methodPath }: JsonObject): string {
@@ -44,7 +44,7 @@ export function targetFields(file: JsonObject, url: string): JsonObject {
   const methodPath = method === methodIn(file) ? file.methodPath : storedMethod || undefined;
   if (host === hostIn(file)) return { methodPath };
   const wantsTls = /^(grpcs|https):|^[^/]*:443$/.test(host);
-  const settings = revise(asObject(file.settings), { [SECURE]: wantsTls || undefined });
+  const settings = revise(asObject(file.settings), { [TLS_SETTING]: wantsTls || undefined });
   return {
     url: host.replace(/^grpcs:\/\//, ""),
     methodPath,
@@ -77,17 +77,17 @@ function protoPathIn(file: JsonObject, { folders }: RequestFileContext): string 
   return isInBaseFolder ? path : relativePath(bases[0], beside);
 }
 
-export function readNotes(file: JsonObject, context: RequestFileContext): string {
+export function readGrpcDescription(file: JsonObject, context: RequestFileContext): string {
   const proto = protoPathIn(file, context);
   return [readDescription(file.description), proto && `@schema ${proto}`].filter(Boolean).join("\n");
 }
 
-export function noteFields(file: JsonObject, notes: string, context: RequestFileContext): JsonObject {
-  if (notes === readNotes(file, context)) return {};
+export function descriptionFields(file: JsonObject, text: string, context: RequestFileContext): JsonObject {
+  if (text === readGrpcDescription(file, context)) return {};
   const folders = context.folders?.();
   const old = protoPathIn(file, context);
-  const [note = "", path] = PROTO_NOTE.exec(notes) ?? [];
-  const rest = notes.startsWith(note) && note ? notes.slice(note.length + 1) : notes.replace(note, "");
+  const [note = "", path] = PROTO_NOTE.exec(text) ?? [];
+  const rest = text.startsWith(note) && note ? text.slice(note.length + 1) : text.replace(note, "");
   const description = writeDescription(file.description, rest);
   if (path === old) return { description };
   if (!path) return { description, schema: undefined };
@@ -98,7 +98,7 @@ export function noteFields(file: JsonObject, notes: string, context: RequestFile
 
 /** There is no notice if a .proto file is named, since that file is newer than any stored copy. */
 export function schemaNotices(file: JsonObject): string[] {
-  if (ANY_NOTE.test(readNotes(file, NO_CONTEXT))) return [];
+  if (ANY_NOTE.test(readGrpcDescription(file, NO_CONTEXT))) return [];
   const isInCloud = /^(api|specification)$/.test(asText(asObject(file.schema).source));
   const cause = isInCloud
     ? "Its schema is in Postman's cloud"

@@ -12,7 +12,7 @@ import type { Auth, InactiveBodies, Request } from "../../../request/model/reque
 import type { StoredRequest } from "../../../request/tree/node";
 import type { UnstorableParts } from "../../contract/unstorable";
 import { hasExtraHeaders } from "../../postman/new-item";
-import { AUTH_TYPES } from "./auth";
+import { V3_AUTH_TYPES } from "./auth";
 import { isStorableSetting } from "./settings";
 
 export function unstorableParts(
@@ -29,7 +29,7 @@ export function unstorableParts(
 }
 
 /** Puts the kept parts back into a request that was read from its file. Newer content in the file wins. */
-export function withUnstorable(stored: StoredRequest, kept: UnstorableParts): StoredRequest {
+export function restoreUnstorable(stored: StoredRequest, kept: UnstorableParts): StoredRequest {
   const { request } = stored;
   const body = request.body ?? kept.body;
   const isInFile = (each: Row): boolean =>
@@ -58,10 +58,10 @@ const isEnabledWithoutNote = ({ disabled, description }: QueryRow): boolean =>
 
 export function fitAuth(auth: Auth | null, unsupported: UnsupportedPart[]): Auth | null {
   if (!auth) return null;
-  if (!AUTH_TYPES.includes(auth.type)) {
+  if (!V3_AUTH_TYPES.includes(auth.type)) {
     unsupported.push({
       what: `the auth type "${auth.type}"`,
-      remedy: `Choose from: ${AUTH_TYPES.join(", ")}.`,
+      remedy: `Choose from: ${V3_AUTH_TYPES.join(", ")}.`,
     });
     return { type: "none", params: [] };
   }

@@ -13,19 +13,19 @@ import { readGraphql, writeGraphql } from "../../postman/fields/body";
 import { plainRows, readDescription, writeDescription } from "../../postman/fields/rows";
 import { authNotices, readAuth, writeAuth } from "./auth";
 import { readBody, type StoredBody, writeBody } from "./body";
-import { asKind } from "./change-kind";
+import { changeKind } from "./change-kind";
 import { NO_CONTEXT, type RequestFileContext } from "./context";
+import { reviseFile } from "./field-order";
 import {
+  descriptionFields,
   messageFields,
-  noteFields,
+  readGrpcDescription,
   readMessage,
-  readNotes,
   readTarget,
-  SECURE,
   schemaNotices,
+  TLS_SETTING,
   targetFields,
 } from "./grpc";
-import { reviseFile } from "./keys";
 import { isOverHttp, isSendable, protocolIn, unsendableMessage } from "./kind";
 import { fitRequest, rejectUnsupported } from "./limits";
 import { messageNotices, readMessages } from "./messages";
@@ -75,14 +75,14 @@ export function readRequest(file: JsonObject, context = NO_CONTEXT): StoredReque
   const headers = readPairs(isGrpc ? file.metadata : (file.headers ?? file.header), plainRows);
   const { body, inactiveBodies = [], invalidReason } = readBodyOfKind(file, headers, context);
   const request: Request = {
-    description: isGrpc ? readNotes(file, context) : readDescription(file.description),
+    description: isGrpc ? readGrpcDescription(file, context) : readDescription(file.description),
     method: readMethod(file),
     ...addressOf(file),
     headers,
     pathVariables: readPairs(file.pathVariables, plainRows),
     auth: readAuth(file.auth),
     settings: readSettings(file.settings, isOverHttp(file) && isRaw({ body })).filter(
-      ({ key }) => !isGrpc || key !== SECURE,
+      ({ key }) => !isGrpc || key !== TLS_SETTING,
     ),
     ...readChecks(file),
     body,
@@ -136,7 +136,7 @@ function messagingFields(
     };
   return {
     ...shared,
-    ...noteFields(file, request.description, context),
+    ...descriptionFields(file, request.description, context),
     ...targetFields({ ...file, ...shared }, request.url),
     ...messageFields(file, request.body),
     metadata: writePairs(file.metadata, request.headers, plainRows),
@@ -147,7 +147,7 @@ function messagingFields(
 export function writeRequest(file: JsonObject, wanted: Request, context = NO_CONTEXT): JsonObject {
   const old = readRequest(file, context).request;
   if (protocolOf(old) === protocolOf(wanted)) return writeAsItsKind(file, old, wanted, context);
-  const other = asKind(file, protocolOf(wanted) ?? "http");
+  const other = changeKind(file, protocolOf(wanted) ?? "http");
   return writeAsItsKind(other, readRequest(other).request, wanted, context);
 }
 

@@ -6,8 +6,8 @@ import {
   isObject,
   type Json,
   keysOf,
+  orderedObject,
   sameJson,
-  withEntries,
 } from "../../../base/json/value";
 import type { QueryRow } from "../../../request/fields/rows";
 import { type RowCodec, readRows, writeRows } from "../../postman/fields/rows";
@@ -33,7 +33,7 @@ function asMap(stored: Json | undefined, list: Json[]): Json | undefined {
     if (at !== -1) numbered.push([place, pairs.splice(at, 1)[0] as [string, Json]]);
   }
   for (const [place, pair] of numbered) pairs.splice(place, 0, pair);
-  return withEntries(pairs, asObject(stored));
+  return orderedObject(pairs, asObject(stored));
 }
 
 /** A list stays a list. Otherwise a map is written if it can hold the rows. Returns undefined for no rows. */

@@ -3,8 +3,8 @@ import { asList, asText, type JsonObject, objectsIn, revise } from "../../../bas
 import type { Checks } from "../../../request/checks/rows";
 import { hideLineEnds, restoreLineEnds } from "../../../request/fields/line-ends";
 import { PHASE_NAMES, type Phase } from "../../../request/tree/node";
-import { joinTestScript, splitTestScript, withChecks } from "../../postman/checks/block";
-import { reviseFile } from "./keys";
+import { joinTestScript, replaceChecks, splitTestScript } from "../../postman/checks/block";
+import { reviseFile } from "./field-order";
 import { isSendable, protocolIn, unsendableMessage } from "./kind";
 import { unsupportedError } from "./limits";
 
@@ -31,29 +31,29 @@ function scriptEntries(file: JsonObject, phase: Phase, protocol: string): JsonOb
   return objectsIn(file.scripts).filter((entry) => entry.type === `${own}:${type}` || entry.type === type);
 }
 
-function sourceOf(entry: JsonObject | undefined): string {
+function codeOf(entry: JsonObject | undefined): string {
   return Array.isArray(entry?.code) ? entry.code.map(asText).join("\n") : asText(entry?.code);
 }
 
-function ownSourceOf(file: JsonObject, phase: Phase, protocol: string): string {
-  const source = sourceOf(scriptEntries(file, phase, protocol)[0]);
+function userSourceOf(file: JsonObject, phase: Phase, protocol: string): string {
+  const source = codeOf(scriptEntries(file, phase, protocol)[0]);
   return phase === "test" ? splitTestScript(source).source : source;
 }
 
 export function readChecks(file: JsonObject, protocol = "http"): Checks {
-  return splitTestScript(sourceOf(scriptEntries(file, "test", protocol)[0])).checks;
+  return splitTestScript(codeOf(scriptEntries(file, "test", protocol)[0])).checks;
 }
 
 /** Postman runs only the first script of a type. `protocol` is that of the request below a definition. */
 export function activeScripts(file: JsonObject, phase: Phase, protocol = "http"): string[] {
-  return [ownSourceOf(file, phase, protocol)].filter((source) => source.trim());
+  return [userSourceOf(file, phase, protocol)].filter((source) => source.trim());
 }
 
 /** The types of the non-empty scripts that `activeScripts` leaves out. */
 export function inactiveScriptTypes(file: JsonObject, protocol = "http"): string[] {
   const active = PHASE_NAMES.map((phase) => scriptEntries(file, phase, protocol)[0]);
   return objectsIn(file.scripts)
-    .filter((entry) => !active.includes(entry) && sourceOf(entry).trim())
+    .filter((entry) => !active.includes(entry) && codeOf(entry).trim())
     .map(({ type }) => asText(type));
 }
 
@@ -69,7 +69,7 @@ export function scriptNotices(file: JsonObject, protocol?: string): string[] {
 }
 
 export function readScript(file: JsonObject, phase: Phase): string {
-  return hideLineEnds(ownSourceOf(file, phase, "http"));
+  return hideLineEnds(userSourceOf(file, phase, "http"));
 }
 
 export function writeScript(file: JsonObject, phase: Phase, text: string, owner = ownerOf(file)): JsonObject {
@@ -79,8 +79,8 @@ export function writeScript(file: JsonObject, phase: Phase, text: string, owner 
 }
 
 export function writeChecks(file: JsonObject, checks: Checks, owner: Owner): JsonObject {
-  const old = hideLineEnds(sourceOf(scriptEntries(file, "test", "http")[0]));
-  const source = withChecks(old, checks);
+  const old = hideLineEnds(codeOf(scriptEntries(file, "test", "http")[0]));
+  const source = replaceChecks(old, checks);
   return source === old ? file : writeSource(file, "test", source.trim() && source, owner);
 }
 
@@ -89,7 +89,7 @@ function writeSource(file: JsonObject, phase: Phase, text: string, owner: Owner)
   const [entry, ...duplicates] = scriptEntries(file, phase, "http");
   if (!entry && protocolIn(file) === "websocket")
     throw unsupportedError("scripts in a websocket-request", "Keep the request in a .http file instead.");
-  const code = restoreLineEnds(text, sourceOf(entry));
+  const code = restoreLineEnds(text, codeOf(entry));
   const list = asList(file.scripts);
   if (!entry) {
     const type =
@@ -105,7 +105,7 @@ function writeSource(file: JsonObject, phase: Phase, text: string, owner: Owner)
 }
 
 /** Adds scripts to a new file. Several of one phase are joined, each in its own block. */
-export function withScripts(
+export function addScripts(
   file: JsonObject,
   scripts: readonly { phase: Phase; source: string }[] = [],
 ): JsonObject {

@@ -1,3 +1,5 @@
+// Reads and writes a request's `settings`. Only those that Postman defines can be stored.
+
 import * as z from "zod/mini";
 import {
   asObject,

@@ -7,8 +7,8 @@ import { lruCache } from "../../../base/lru";
 import { memoized } from "../../../base/memo";
 import { fingerprint } from "../../../base/text";
 import { type Collection, collectionFrom, type TreeNode } from "../../../request/tree/node";
-import { byOrder, type Entity, entityFrom, sortKey } from "./entity";
-import { isDefinition, isRequestName, normalPath, rootOf } from "./layout";
+import { byOrder, decodeV3File, sortKey, type V3File } from "./file";
+import { absolutePath, collectionRootOf, isDefinition, isRequestName } from "./layout";
 import { V3Node } from "./node";
 import { type ScannedFolder, Scanner } from "./scan";
 
@@ -19,7 +19,7 @@ export interface V3Collection extends Collection {
   nodes: V3Node[];
 }
 
-const keyedEntry = memoized((entry: Entity | ScannedFolder) => ({
+const keyedEntry = memoized((entry: V3File | ScannedFolder) => ({
   entry,
   ...sortKey(entry.path, "entries" in entry ? entry.definition : entry),
 }));
@@ -32,7 +32,7 @@ const sortedEntries = memoized(({ entries }: ScannedFolder) =>
 );
 
 function treeOf(top: ScannedFolder): V3Collection {
-  const add = (entry: Entity | ScannedFolder, parent?: V3Node): V3Node => {
+  const add = (entry: V3File | ScannedFolder, parent?: V3Node): V3Node => {
     if (!("entries" in entry)) return new V3Node(entry, parent);
     const node = new V3Node(entry.definition, parent, entry.path);
     for (const child of sortedEntries(entry)) add(child, node);
@@ -55,13 +55,13 @@ function scan(root: string, only?: readonly string[]): V3Collection {
 
 /** Reads the collection that contains a path, checking every file. */
 export function readTree(path: string): V3Collection {
-  return scan(rootOf(path));
+  return scan(collectionRootOf(path));
 }
 
 /** Returns the cached collection, checking only `paths` and the definitions above them. */
 export function readTreeAt(path: string, paths: readonly string[]): V3Collection {
-  const root = normalPath(path);
-  return scan(cache.has(root) ? root : rootOf(root), paths);
+  const root = absolutePath(path);
+  return scan(cache.has(root) ? root : collectionRootOf(root), paths);
 }
 
 /** Returns the cached collection if the node that `find` picks and its ancestors are unchanged, else rereads it. */
@@ -69,21 +69,21 @@ export function readTreeForNode(
   path: string,
   find: (collection: V3Collection) => TreeNode | undefined,
 ): V3Collection {
-  const known = cache.get(normalPath(path))?.collection;
+  const known = cache.get(absolutePath(path))?.collection;
   const node = known && (find(known) as V3Node | undefined);
   return node && scan(known.path, [node.path]) === known ? known : readTree(path);
 }
 
 /** The tree with one file replaced or added. */
-function replaceFileInTree(folder: ScannedFolder, entity: Entity): ScannedFolder {
-  const revision = fingerprint(folder.revision + entity.revision);
-  if (folder.definition.path === entity.path) return { ...folder, revision, definition: entity };
+function replaceFileInTree(folder: ScannedFolder, file: V3File): ScannedFolder {
+  const revision = fingerprint(folder.revision + file.revision);
+  if (folder.definition.path === file.path) return { ...folder, revision, definition: file };
   const entries =
-    dirname(entity.path) === folder.path
-      ? [...folder.entries.filter(({ path }) => path !== entity.path), entity]
+    dirname(file.path) === folder.path
+      ? [...folder.entries.filter(({ path }) => path !== file.path), file]
       : folder.entries.map((entry) =>
-          "entries" in entry && entity.path.startsWith(entry.path + sep)
-            ? replaceFileInTree(entry, entity)
+          "entries" in entry && file.path.startsWith(entry.path + sep)
+            ? replaceFileInTree(entry, file)
             : entry,
         );
   return { ...folder, revision, entries };
@@ -91,17 +91,17 @@ function replaceFileInTree(folder: ScannedFolder, entity: Entity): ScannedFolder
 
 /** Finds the node of a folder, request file or definition. With `text`, the file is not read and need not exist. */
 export function locateInTree(given: string, text?: string): { collection: V3Collection; node: V3Node } {
-  const [path, root] = [normalPath(given), rootOf(given)];
+  const [path, root] = [absolutePath(given), collectionRootOf(given)];
   const find = ({ nodes }: V3Collection): V3Node | undefined =>
-    nodes.find((node) => node.path === path || node.entity.path === path);
+    nodes.find((node) => node.path === path || node.file.path === path);
   let collection = readTreeForNode(root, find);
   const top = cache.get(collection.path)?.top;
   const isNodeFile = isDefinition(path) || isRequestName(basename(path));
   if (top && isNodeFile && text !== undefined) {
     // A buffer lacks the final newline, which a YAML block scalar at the end of the file would include.
     const bytes = Buffer.from(text.endsWith("\n") ? text : `${text}\n`);
-    const stored = find(collection)?.entity;
-    const typed = entityFrom(path, bytes, isDefinition(path), stored);
+    const stored = find(collection)?.file;
+    const typed = decodeV3File(path, bytes, isDefinition(path), stored);
     if (typed !== stored)
       collection = treeOf(replaceFileInTree(top, { ...typed, messages: stored?.messages }));
   }

@@ -38,7 +38,7 @@ export function resourcesOf(file: string): string {
 }
 
 /** The canonical absolute path, with no slash at the end. */
-export function normalPath(path: string): string {
+export function absolutePath(path: string): string {
   return canonicalPath(resolve(path));
 }
 
@@ -65,8 +65,8 @@ export function markedRootOf(folder: string): string | undefined {
 }
 
 /** The collection that a folder, request or definition belongs to. It need not exist. */
-export function rootOf(given: string): string {
-  const path = normalPath(given);
+export function collectionRootOf(given: string): string {
+  const path = absolutePath(given);
   const inner = isRequestName(basename(path)) ? dirname(path) : path;
   const folder = isDefinition(path) ? dirname(dirname(path)) : inner;
   return markedRootOf(folder) ?? folder;

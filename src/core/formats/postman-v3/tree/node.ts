@@ -7,7 +7,7 @@ import type { Checks } from "../../../request/checks/rows";
 import type { Group } from "../../../request/model/request";
 import type { Example, Phase, ReadError, SendBehavior, StoredRequest } from "../../../request/tree/node";
 import { pathFromRoot, TreeNode } from "../../../request/tree/node";
-import { scriptExtras } from "../../postman/extras";
+import { scriptLosses } from "../../postman/losses";
 import { authNotices, readAuth } from "../fields/auth";
 import type { RequestFileContext } from "../fields/context";
 import { definitionNotices, readDefinition } from "../fields/definition";
@@ -15,22 +15,22 @@ import { readExample } from "../fields/example";
 import { isOverHttp, isSendable, protocolIn, unsendableMessage } from "../fields/kind";
 import { readHeading, readRequest } from "../fields/request";
 import { activeScripts, inactiveScriptTypes, readChecks, readScript, scriptNotices } from "../fields/scripts";
-import { type Entity, readErrorOf } from "./entity";
+import { readErrorOf, type V3File } from "./file";
 import { pathBasesOf, stemOf } from "./layout";
 import { resourceFilesOf, resourceStemOf } from "./resources";
 
 /** Removes the fields that a rename or a move changes. */
 const WITHOUT_LOCATION = { name: undefined, order: undefined, examples: undefined, messages: undefined };
 
-const stemOfEntity = memoized(({ path }: Entity) => stemOf(path));
+const stemOfFile = memoized(({ path }: V3File) => stemOf(path));
 
-const headingOf = memoized(({ value, readError }: Entity) =>
+const headingOf = memoized(({ value, readError }: V3File) =>
   readError ? { method: "?", url: "" } : readHeading(value),
 );
 
 /** A kind that cannot be sent is reported at the `$kind` line. */
 const readErrorOfRequest = memoized(
-  ({ path, value, yaml, readError, messages }: Entity): ReadError | undefined => {
+  ({ path, value, yaml, readError, messages }: V3File): ReadError | undefined => {
     if (readError || isSendable(value))
       return readError ?? messages?.find((each) => each.readError)?.readError;
     const line = Math.max(0, yaml?.text.split("\n").findIndex((each) => each.startsWith("$kind")) ?? 0);
@@ -38,11 +38,8 @@ const readErrorOfRequest = memoized(
   },
 );
 
-function nameOf(entity: Entity, folder?: string): string {
-  return (
-    entity.recovered?.name ??
-    (asText(entity.value.name) || (folder ? basename(folder) : stemOfEntity(entity)))
-  );
+function nameOf(file: V3File, folder?: string): string {
+  return file.recovered?.name ?? (asText(file.value.name) || (folder ? basename(folder) : stemOfFile(file)));
 }
 
 /** A request's file, or a folder with its definition. */
@@ -54,21 +51,21 @@ export class V3Node extends TreeNode {
 
   constructor(
     /** The request's file, or the definition, which need not exist. */
-    readonly entity: Entity,
+    readonly file: V3File,
     parent?: V3Node,
     folder?: string,
   ) {
-    super(!parent ? "collection" : folder ? "folder" : "request", nameOf(entity, folder), parent);
-    this.path = folder ?? entity.path;
+    super(!parent ? "collection" : folder ? "folder" : "request", nameOf(file, folder), parent);
+    this.path = folder ?? file.path;
   }
 
   /** Empty if the file is missing or broken. */
   get value(): JsonObject {
-    return this.entity.value;
+    return this.file.value;
   }
 
   context(): RequestFileContext {
-    const messages = this.entity.messages?.map(({ value }) => value) ?? [];
+    const messages = this.file.messages?.map(({ value }) => value) ?? [];
     return { messages, folders: () => ({ own: dirname(this.path), bases: pathBasesOf(this.#rootPath()) }) };
   }
 
@@ -81,11 +78,11 @@ export class V3Node extends TreeNode {
   }
 
   override ownFile(): string {
-    return this.entity.path;
+    return this.file.path;
   }
 
   override readError(): ReadError | undefined {
-    return this.kind === "request" ? readErrorOfRequest(this.entity) : this.entity.readError;
+    return this.kind === "request" ? readErrorOfRequest(this.file) : this.file.readError;
   }
 
   #validValue(): JsonObject {
@@ -121,7 +118,7 @@ export class V3Node extends TreeNode {
       .filter((type) => !/^(?!http:)\w+:/.test(type))
       .map(
         (type) =>
-          `A script of type "${type}" is not run: the type is unknown or comes twice. Fix ${this.entity.path}.`,
+          `A script of type "${type}" is not run: the type is unknown or comes twice. Fix ${this.file.path}.`,
       );
   }
 
@@ -141,7 +138,7 @@ export class V3Node extends TreeNode {
   }
 
   override heading(): { method: string; url: string } {
-    return headingOf(this.entity);
+    return headingOf(this.file);
   }
 
   override group(): Group {
@@ -160,8 +157,8 @@ export class V3Node extends TreeNode {
     return readScript(this.#validValue(), phase);
   }
 
-  #exampleFiles(): Entity[] {
-    return this.kind === "request" ? resourceFilesOf(this.entity, this.#rootPath(), "example") : [];
+  #exampleFiles(): V3File[] {
+    return this.kind === "request" ? resourceFilesOf(this.file, this.#rootPath(), "example") : [];
   }
 
   override examples(): Example[] {
@@ -179,7 +176,7 @@ export class V3Node extends TreeNode {
       ...(this.kind === "request"
         ? []
         : inactiveScriptTypes(this.value).map((type) => `a script of type "${type}"`)),
-      ...scriptExtras(asList(this.value.scripts)),
+      ...scriptLosses(asList(this.value.scripts)),
     ];
   }
 
@@ -188,7 +185,7 @@ export class V3Node extends TreeNode {
   }
 
   override content(): string {
-    const { readError, revision, messages } = this.entity;
+    const { readError, revision, messages } = this.file;
     if (readError) return revision;
     return JSON.stringify({
       ...this.value,

@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { namesIn } from "../../../base/files/file-tree";
 import { isFile, isFolder } from "../../../base/files/inspect";
 import { isInside, realPath } from "../../../base/files/project";
-import { byOrder, type Entity, loadEntity, outsideLinkError, sortKey, unreadableEntity } from "./entity";
+import { byOrder, loadV3File, outsideLinkError, sortKey, unreadableFile, type V3File } from "./file";
 import { resourcesOf } from "./layout";
 
 type Resource = "example" | "message";
@@ -22,31 +22,31 @@ export function resolveStoredPath(folder: string, path: string): string {
 
 /** The folder that a request's `examples` or `messages` field names. */
 export function namedFolderOf(
-  { path, value }: Pick<Entity, "path" | "value">,
+  { path, value }: Pick<V3File, "path" | "value">,
   kind: Resource,
 ): string | undefined {
   const named = value[`${kind}s`];
   return typeof named === "string" && named ? resolveStoredPath(dirname(path), named) : undefined;
 }
 
-export function resourceFolderOf(request: Pick<Entity, "path" | "value">, kind: Resource): string {
+export function resourceFolderOf(request: Pick<V3File, "path" | "value">, kind: Resource): string {
   return namedFolderOf(request, kind) ?? join(resourcesOf(request.path), `${kind}s`);
 }
 
 /** Returns the files in order, including broken ones. */
-export function resourceFilesOf(request: Entity, root: string, kind: Resource): Entity[] {
+export function resourceFilesOf(request: V3File, root: string, kind: Resource): V3File[] {
   const folder = resourceFolderOf(request, kind);
   if (!isFolder(folder)) return [];
   const isInCollection = (path: string): boolean => isInside(realPath(root), realPath(path));
-  if (!isInCollection(folder)) return [unreadableEntity(folder, outsideLinkError(folder))];
+  if (!isInCollection(folder)) return [unreadableFile(folder, outsideLinkError(folder))];
   return namesIn(folder)
     .filter((name) => ENDINGS[kind].test(name) && !name.startsWith("._"))
     .map((name) => join(folder, name))
     .filter(isFile)
     .map((path) =>
-      isInCollection(path) ? loadEntity(path, false) : unreadableEntity(path, outsideLinkError(path)),
+      isInCollection(path) ? loadV3File(path, false) : unreadableFile(path, outsideLinkError(path)),
     )
-    .map((entity) => ({ entity, ...sortKey(entity.path, entity, resourceStemOf(entity.path, kind)) }))
+    .map((file) => ({ file, ...sortKey(file.path, file, resourceStemOf(file.path, kind)) }))
     .sort(byOrder)
-    .map(({ entity }) => entity);
+    .map(({ file }) => file);
 }

@@ -8,7 +8,7 @@ import { isFolder as leadsToFolder } from "../../../base/files/inspect";
 import { isInside, realPath } from "../../../base/files/project";
 import { fingerprint } from "../../../base/text";
 import { protocolIn } from "../fields/kind";
-import { type Entity, loadEntity, outsideLinkError, unreadableEntity } from "./entity";
+import { loadV3File, outsideLinkError, unreadableFile, type V3File } from "./file";
 import { definitionOf, isFolderName, isRequestName } from "./layout";
 import { resourceFilesOf } from "./resources";
 
@@ -17,8 +17,8 @@ export interface ScannedFolder {
   /** Changes whenever anything in the folder changes. */
   revision: string;
   /** Its value is empty if there is no such file. */
-  definition: Entity;
-  entries: (Entity | ScannedFolder)[];
+  definition: V3File;
+  entries: (V3File | ScannedFolder)[];
 }
 
 interface DirectoryEntry {
@@ -49,7 +49,7 @@ function listEntries(folder: string): DirectoryEntry[] {
 
 function scannedFolder(
   path: string,
-  definition: Entity,
+  definition: V3File,
   entries: ScannedFolder["entries"],
   old?: ScannedFolder,
 ): ScannedFolder {
@@ -63,11 +63,11 @@ function scannedFolder(
 }
 
 export class Scanner {
-  readonly #files = new Map<string, Stamped<Entity>>();
+  readonly #files = new Map<string, Stamped<V3File>>();
   readonly #listings = new Map<string, Stamped<DirectoryEntry[]>>();
   readonly #folders = new Map<string, ScannedFolder>();
   /** Maps a WebSocket's file to the same file with its messages. */
-  readonly #webSockets = new WeakMap<Entity, Entity>();
+  readonly #webSockets = new WeakMap<V3File, V3File>();
   #realRoot = "";
 
   constructor(private readonly root: string) {}
@@ -115,29 +115,29 @@ export class Scanner {
     return loops ? undefined : this.#folder(path, focus, true);
   }
 
-  #file(path: string, isDefinition: boolean, mayBeLink = isDefinition): Entity {
+  #file(path: string, isDefinition: boolean, mayBeLink = isDefinition): V3File {
     return cached(this.#files, path, (old) => {
       const target = mayBeLink ? realPath(path) : path;
       if (target !== path && !isInside(this.#realRoot, target))
-        return unreadableEntity(path, outsideLinkError(path), old);
-      return loadEntity(path, isDefinition, old);
+        return unreadableFile(path, outsideLinkError(path), old);
+      return loadV3File(path, isDefinition, old);
     });
   }
 
   /** A WebSocket's messages are its body, so a change to one is a change to the request. */
-  #withMessages(entity: Entity): Entity {
-    if (protocolIn(entity.value) !== "websocket") return entity;
-    const messages = resourceFilesOf(entity, this.root, "message");
-    const revision = fingerprint([entity, ...messages].map((each) => each.path + each.revision).join("\0"));
-    const old = this.#webSockets.get(entity);
-    const whole = old?.revision === revision ? old : { ...entity, revision, messages };
-    this.#webSockets.set(entity, whole);
+  #withMessages(file: V3File): V3File {
+    if (protocolIn(file.value) !== "websocket") return file;
+    const messages = resourceFilesOf(file, this.root, "message");
+    const revision = fingerprint([file, ...messages].map((each) => each.path + each.revision).join("\0"));
+    const old = this.#webSockets.get(file);
+    const whole = old?.revision === revision ? old : { ...file, revision, messages };
+    this.#webSockets.set(file, whole);
     return whole;
   }
 
   #unreadableFolder(path: string, error: PerseusError): ScannedFolder {
     const old = this.#folders.get(path);
-    const folder = scannedFolder(path, unreadableEntity(definitionOf(path), error, old?.definition), [], old);
+    const folder = scannedFolder(path, unreadableFile(definitionOf(path), error, old?.definition), [], old);
     this.#folders.set(path, folder);
     return folder;
   }

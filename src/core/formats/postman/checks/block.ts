@@ -81,7 +81,7 @@ export function joinTestScript({ checks, source }: TestScript): string {
 }
 
 /** Returns `script` itself if it already has these rows. */
-export function withChecks(script: string, wanted: Checks): string {
+export function replaceChecks(script: string, wanted: Checks): string {
   const { checks, source } = splitTestScript(script);
   return sameJson(checks, checksIn(wanted)) ? script : joinTestScript({ checks: wanted, source });
 }

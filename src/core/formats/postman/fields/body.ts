@@ -1,3 +1,5 @@
+// Reads and writes the body of a Postman request, which may also hold the content of inactive modes.
+
 import { asObject, asText, isObject, type Json, type JsonObject, revise } from "../../../base/json/value";
 import type { Body } from "../../../request/bodies/kinds";
 import { hasContent } from "../../../request/bodies/kinds";

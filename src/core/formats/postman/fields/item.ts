@@ -26,6 +26,7 @@ export interface ItemContext {
   omittedHeaders?: JsonObject;
 }
 
+/** The context of an item that is in no collection. */
 export const STANDALONE: ItemContext = { inheritsKeepBody: false, isVersion20: false };
 
 /** Returns "" if the item has no id, as is usual. */

@@ -9,10 +9,10 @@ import {
   type Json,
   type JsonObject,
   keysOf,
+  orderedObject,
   parseJsonOrString,
   revise,
   sameJson,
-  withEntries,
 } from "../../../base/json/value";
 import { align } from "../../../base/lists";
 import { hideLineEnds, restoreLineEnds } from "../../../request/fields/line-ends";
@@ -104,7 +104,7 @@ function placeDisabledKey(written: JsonObject, old: JsonObject, siblings: readon
   const place = fields.findIndex(([key]) => later.includes(key));
   return place < 0
     ? written
-    : withEntries(fields.toSpliced(place, 0, ["disabled", written.disabled]), written);
+    : orderedObject(fields.toSpliced(place, 0, ["disabled", written.disabled]), written);
 }
 
 /**

@@ -12,9 +12,9 @@ import { memoized } from "../../../base/memo";
 import { type Checks, noChecks } from "../../../request/checks/rows";
 import { hideLineEnds, restoreLineEnds } from "../../../request/fields/line-ends";
 import type { Phase } from "../../../request/tree/node";
-import { joinTestScript, splitTestScript, withChecks } from "../checks/block";
+import { joinTestScript, replaceChecks, splitTestScript } from "../checks/block";
 
-export function sourceOf(event: Json | undefined): string {
+export function eventSource(event: Json | undefined): string {
   const { script } = asObject(event);
   const exec = isObject(script) ? script.exec : script;
   return Array.isArray(exec) ? exec.map(asText).join("\n") : asText(exec);
@@ -35,24 +35,24 @@ function checksEvent(item: JsonObject): JsonObject | undefined {
   return eventsOf(item, "test").find((event) => !event.disabled);
 }
 
-const splitEvent = memoized((event: JsonObject) => splitTestScript(sourceOf(event)));
+const splitEvent = memoized((event: JsonObject) => splitTestScript(eventSource(event)));
 
 /** The source without the block of captures and asserts. */
-export function ownSourceOf(item: JsonObject, event: Json | undefined): string {
+export function userSourceOf(item: JsonObject, event: Json | undefined): string {
   const holder = checksEvent(item);
-  return holder && event === holder ? splitEvent(holder).source : sourceOf(event);
+  return holder && event === holder ? splitEvent(holder).source : eventSource(event);
 }
 
 /** The user's scripts that would run: enabled and not blank. */
 export function activeScripts(item: JsonObject, phase: Phase): string[] {
   return eventsOf(item, phase)
     .filter(({ disabled }) => !disabled)
-    .map((event) => ownSourceOf(item, event))
+    .map((event) => userSourceOf(item, event))
     .filter((source) => source.trim());
 }
 
 export function readScript(item: JsonObject, phase: Phase): string {
-  return hideLineEnds(ownSourceOf(item, editedEvent(item, phase)));
+  return hideLineEnds(userSourceOf(item, editedEvent(item, phase)));
 }
 
 export function readChecks(item: JsonObject): Checks {
@@ -67,7 +67,7 @@ function writeSource(
   phase: Phase,
   text: string,
 ): JsonObject {
-  const source = restoreLineEnds(text, sourceOf(event));
+  const source = restoreLineEnds(text, eventSource(event));
   const script = isObject(event?.script) ? event.script : { type: "text/javascript" };
   const exec = typeof script.exec === "string" ? source : source.split("\n");
   const written = revise(event ?? { listen: phase }, {
@@ -89,19 +89,19 @@ export function writeScript(item: JsonObject, phase: Phase, text: string): JsonO
 /** Keeps the test script's event even if it is then blank, and adds one if there is none. */
 export function withoutChecks(item: JsonObject): JsonObject {
   const event = checksEvent(item);
-  return writeSource(item, event, "test", hideLineEnds(ownSourceOf(item, event)));
+  return writeSource(item, event, "test", hideLineEnds(userSourceOf(item, event)));
 }
 
 export function withoutBlankTestScript(item: JsonObject): JsonObject {
   const event = checksEvent(item);
-  if (!event || sourceOf(event).trim()) return item;
+  if (!event || eventSource(event).trim()) return item;
   const others = asList(item.event).filter((each) => each !== event);
   return revise(item, { event: others.length > 0 ? others : undefined });
 }
 
 export function writeChecks(item: JsonObject, checks: Checks): JsonObject {
   const event = checksEvent(item);
-  const old = hideLineEnds(sourceOf(event));
-  const source = withChecks(old, checks);
+  const old = hideLineEnds(eventSource(event));
+  const source = replaceChecks(old, checks);
   return source === old ? item : withoutBlankTestScript(writeSource(item, event, "test", source));
 }

@@ -14,11 +14,11 @@ import {
   sameJson,
 } from "../../../base/json/value";
 import { rawUrl, readUrl } from "../fields/url";
-import { carryEdits, editedMoves } from "./carry";
 import { mergeEventsWithChecks } from "./checks";
+import { conflictingMoves } from "./conflicting-moves";
+import { applyEditsToMoved, editedMoves } from "./edited-moves";
 import { mergeLines, withConflictMarkers } from "./lines";
 import { type Merge, mergeLists, type Side, type Versions } from "./merge-lists";
-import { disputedMoves } from "./moves";
 
 function isListOf<T extends Json>(
   value: Json | undefined,
@@ -96,10 +96,10 @@ export function mergeCollections(baseText: string, oursText: string, theirsText:
   const sides = { ours, theirs };
   const moves = editedMoves(base, sides);
   const mergeFor = (winner: Side, loser: Side): Json => {
-    const dropped = disputedMoves(base, sides[loser], sides[winner]);
+    const dropped = conflictingMoves(base, sides[loser], sides[winner]);
     for (const { moved } of moves) dropped.delete(moved);
     const merge: Merge = (versions) => mergeValues(versions, winner);
-    return merge({ base, ...carryEdits(sides, moves, dropped, merge) }) ?? null;
+    return merge({ base, ...applyEditsToMoved(sides, moves, dropped, merge) }) ?? null;
   };
   const [oursWinning, theirsWinning] = [mergeFor("ours", "theirs"), mergeFor("theirs", "ours")];
   const text = rewriteJson(oursText, ours, oursWinning);

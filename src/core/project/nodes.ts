@@ -1,4 +1,4 @@
-// Selects the nodes to run, and asks for the files that they need.
+// Selects the nodes to run, and asks for permission to read the files that they need.
 
 import { PerseusError, syntaxError } from "../base/errors";
 import { type Access, type Gate, PermissionError } from "../base/files/gate";
@@ -48,9 +48,9 @@ export async function withPermissions<T extends { node: TreeNode }>(gate: Gate, 
 }
 
 /** A folder's own children come before anything inside them. */
-function nearest(folder: TreeNode, matches: (node: TreeNode) => boolean): TreeNode | undefined {
+function findShallowest(folder: TreeNode, matches: (node: TreeNode) => boolean): TreeNode | undefined {
   let found = folder.children.find(matches);
-  for (const child of folder.children) found ??= nearest(child, matches);
+  for (const child of folder.children) found ??= findShallowest(child, matches);
   return found;
 }
 
@@ -67,7 +67,7 @@ export function nodesNamed(
   const picked = names.map((name) => {
     const matches = (each: TreeNode): boolean =>
       each.parent !== undefined && (each.name === name || (name !== "" && each.id() === name));
-    const node = names.length === 1 && !matches(top) ? nearest(top, matches) : nodes.find(matches);
+    const node = names.length === 1 && !matches(top) ? findShallowest(top, matches) : nodes.find(matches);
     if (!node) throw new PerseusError("usage", `--folder: no folder or request is named "${name}".`);
     return node;
   });

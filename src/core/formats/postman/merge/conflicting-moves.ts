@@ -25,7 +25,7 @@ function indexItems(root: Json): { items: Map<string, ItemInFolder[]>; folders: 
 }
 
 /** The items that `side` moved while `other` deleted them or moved them elsewhere. */
-export function disputedMoves(base: Json, side: Json, other: Json): Set<Json> {
+export function conflictingMoves(base: Json, side: Json, other: Json): Set<Json> {
   const [old, mine, theirs] = [indexItems(base), indexItems(side), indexItems(other)];
   const conflicting = new Set<Json>();
   for (const [identity, [origin, ...duplicates]] of old.items) {

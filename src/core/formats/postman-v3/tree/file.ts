@@ -10,7 +10,7 @@ import { decodeYamlFile, type YamlFile } from "../../../base/yaml/file";
 import type { ReadError } from "../../../request/tree/node";
 import { stemOf } from "./layout";
 
-export interface Entity {
+export interface V3File {
   path: string;
   revision: string;
   /** Absent if the file is missing or broken, and then `value` is empty. */
@@ -18,7 +18,7 @@ export interface Entity {
   value: JsonObject;
   readError?: ReadError;
   /** A WebSocket's saved messages. `revision` covers them too. */
-  messages?: Entity[];
+  messages?: V3File[];
   /** What can still be read from a broken file, so that it keeps its name and position. */
   recovered?: { name?: string; order?: string };
 }
@@ -35,14 +35,14 @@ export function outsideLinkError(path: string): PerseusError {
   );
 }
 
-export function unreadableEntity(path: string, error: PerseusError, old?: Entity): Entity {
+export function unreadableFile(path: string, error: PerseusError, old?: V3File): V3File {
   const revision = fingerprint(error.message);
   return old?.revision === revision
     ? old
     : { path, revision, value: {}, readError: readErrorOf(path, error) };
 }
 
-function recoverFields(text: string): Entity["recovered"] {
+function recoverFields(text: string): V3File["recovered"] {
   return {
     name: /^name: +(?! )(['"]?)([^'"\\|>\r\n]+?)\1(?<! ) *\r?$/m.exec(text)?.[2],
     order: /^order: +(-?[\d.]+) *\r?$/m.exec(text)?.[1],
@@ -68,7 +68,7 @@ function requireFields(yaml: YamlFile, mayBeEmpty: boolean): JsonObject {
   throw formatError(path, 0, `${cause}. Start it with "${example}".`);
 }
 
-export function entityFrom(path: string, bytes: Buffer, isDefinition: boolean, old?: Entity): Entity {
+export function decodeV3File(path: string, bytes: Buffer, isDefinition: boolean, old?: V3File): V3File {
   if (old && old.revision === fingerprint(bytes)) return old;
   try {
     const yaml = decodeYamlFile(bytes, path);
@@ -81,18 +81,18 @@ export function entityFrom(path: string, bytes: Buffer, isDefinition: boolean, o
 }
 
 /** Returns `old` if nothing differs. Only a definition may be missing. */
-export function loadEntity(path: string, isDefinition: boolean, old?: Entity): Entity {
+export function loadV3File(path: string, isDefinition: boolean, old?: V3File): V3File {
   if (isDefinition && isAbsent(path)) return old?.revision === "" ? old : { path, revision: "", value: {} };
   try {
-    return entityFrom(path, readBytes(path), isDefinition, old);
+    return decodeV3File(path, readBytes(path), isDefinition, old);
   } catch (error) {
     if (!(error instanceof PerseusError || systemCode(error))) throw error;
-    return unreadableEntity(path, fileError("read", path, error), old);
+    return unreadableFile(path, fileError("read", path, error), old);
   }
 }
 
 /** Long orders are bigints, since a double cannot distinguish all 16-digit numbers. */
-export function orderOf({ value, recovered }: Entity): number | bigint | undefined {
+export function orderOf({ value, recovered }: V3File): number | bigint | undefined {
   const text = (recovered?.order ?? asText(value.order)).trim();
   if (/^-?\d{16,}$/.test(text)) return BigInt(text);
   return text !== "" && Number.isFinite(Number(text)) ? Number(text) : undefined;
@@ -105,8 +105,8 @@ interface SortKey {
 }
 
 /** The key of the request, folder or example at `path`. A new one has no file yet. */
-export function sortKey(path: string, entity?: Entity, stem = stemOf(path)): SortKey {
-  return { path, stem, order: entity && orderOf(entity) };
+export function sortKey(path: string, file?: V3File, stem = stemOf(path)): SortKey {
+  return { path, stem, order: file && orderOf(file) };
 }
 
 const compare = <T>(a: T, b: T): number => Number(a > b) - Number(a < b);

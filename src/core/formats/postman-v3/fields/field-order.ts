@@ -1,4 +1,4 @@
-import { type JsonObject, keysOf, revise, withEntries } from "../../../base/json/value";
+import { type JsonObject, keysOf, orderedObject, revise } from "../../../base/json/value";
 
 /** The order in which Postman writes the fields of its files. */
 const FIELDS = [
@@ -17,7 +17,7 @@ export function reviseFile(file: JsonObject, changes: JsonObject): JsonObject {
     const later = FIELDS.slice(FIELDS.indexOf(key) + 1);
     keys.splice(keys.findLastIndex((each) => !later.includes(each)) + 1, 0, key);
   }
-  return withEntries(
+  return orderedObject(
     keys.map((key) => [key, written[key]]),
     file,
   );

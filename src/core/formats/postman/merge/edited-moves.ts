@@ -91,7 +91,7 @@ export function editedMoves(base: Json, sides: Sides): EditedMove[] {
 }
 
 /** Returns both sides with each edit applied at the item's new place, and without the `dropped` items. */
-export function carryEdits(
+export function applyEditsToMoved(
   sides: Sides,
   moves: readonly EditedMove[],
   dropped: ReadonlySet<Json>,

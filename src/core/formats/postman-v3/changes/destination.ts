@@ -4,7 +4,7 @@ import { relative } from "node:path";
 import { PerseusError } from "../../../base/errors";
 import { filesAndLinksUnder } from "../../../base/files/file-tree";
 import { realPath } from "../../../base/files/project";
-import { isCollectionsFolder, isDefinition, isRequestName, markedRootOf, normalPath } from "../tree/layout";
+import { absolutePath, isCollectionsFolder, isDefinition, isRequestName, markedRootOf } from "../tree/layout";
 import { isCollectionFile, isJunkFile } from "./collection-files";
 import { entriesIn } from "./names";
 
@@ -21,7 +21,7 @@ export function checkDestination(root: string): void {
 
 /** Throws for a folder that is neither empty nor clearly one collection. */
 export function filesOfCollection(path: string): string[] {
-  const root = normalPath(path);
+  const root = absolutePath(path);
   const names = entriesIn(root);
   const unrelated = names.find((name) => !isJunkFile(name));
   if (unrelated && markedRootOf(root) !== root && !names.some(isRequestName))

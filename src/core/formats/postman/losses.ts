@@ -2,14 +2,14 @@
 
 import { asList, asObject, type Json, type JsonObject } from "../../base/json/value";
 import { storedRequest } from "./fields/item";
-import { sourceOf } from "./fields/scripts";
+import { eventSource } from "./fields/scripts";
 
 function isFilled(value: Json | undefined): boolean {
   return typeof value === "object" ? Object.keys(value ?? {}).length > 0 : Boolean(value);
 }
 
 /** The fields of a script besides its code, in the formats v2 and v3. */
-export function scriptExtras(scripts: readonly (Json | undefined)[]): string[] {
+export function scriptLosses(scripts: readonly (Json | undefined)[]): string[] {
   const has = (key: string): boolean => scripts.some((script) => isFilled(asObject(script)[key]));
   return [
     ...(has("packages") ? ["the packages of a script"] : []),
@@ -18,11 +18,11 @@ export function scriptExtras(scripts: readonly (Json | undefined)[]): string[] {
   ];
 }
 
-export function extrasOf(item: JsonObject, isRequest: boolean): string[] {
+export function itemLosses(item: JsonObject, isRequest: boolean): string[] {
   const events = asList(item.event).map(asObject);
   const request = storedRequest(item);
   const found = {
-    "a disabled script": events.some((each) => each.disabled && sourceOf(each).trim()),
+    "a disabled script": events.some((each) => each.disabled && eventSource(each).trim()),
     "a script inside the request field, where Postman does not run it": isFilled(request.event),
     "a stored client certificate": Boolean(request.certificate),
     "the description of a URL": isFilled(asObject(request.url).description),
@@ -32,6 +32,6 @@ export function extrasOf(item: JsonObject, isRequest: boolean): string[] {
   };
   return [
     ...Object.entries(found).flatMap(([what, isPresent]) => (isPresent ? what : [])),
-    ...scriptExtras(events.map(({ script }) => script)),
+    ...scriptLosses(events.map(({ script }) => script)),
   ];
 }
