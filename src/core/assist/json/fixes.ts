@@ -73,14 +73,14 @@ function addField(json: JsonInText, path: string[], field: string): Fix[] {
 }
 
 export function jsonFixes(json: JsonInText, { path, on, wants, near }: Mismatch): Fix[] {
-  if (wants && "field" in wants) return addField(json, path, wants.field);
+  if (wants?.field !== undefined) return addField(json, path, wants.field);
   const { from, to } = rangeAt(json.root, path, on);
   const { line, column } = positionOf(json.start, json.text, from);
   const span: LineSpan = { line, from: column, to: column + to - from };
   if (near !== undefined) return [changeTo(span, path.at(-1) ?? "", near, JSON.stringify(near))];
   const typed = memberAt(valueAt(json.root), path);
   // Of an object or a list, only the opening bracket is marked.
-  if (!wants || !("values" in wants) || /^[[{]/.test(json.text.slice(from, to))) return [];
+  if (!wants?.values || /^[[{]/.test(json.text.slice(from, to))) return [];
   const values = wants.values.map((value) => ({
     name: asText(value) || compactJson(value),
     text: compactJson(value),

@@ -20,7 +20,7 @@ function encoderFor({ isMultipart, isBare }: FormBody): (text: string) => string
 }
 
 export function missingRowFixes(form: FormBody, parsed: ParsedText, { path, wants }: Mismatch): Fix[] {
-  if (!wants || !("field" in wants)) return [];
+  if (wants?.field === undefined) return [];
   const value = formValue(form, formTreeOf(form));
   const filled = withRequired(form.schema, value);
   const added = addedMember(memberAt(value, path), memberAt(filled, path), wants.field);
@@ -54,7 +54,7 @@ export function rowValueFixes(
 ): Fix[] {
   const { line, key, value, content } = row;
   // In a raw message, a part's value is not on the line that names it.
-  if (!wants || !("values" in wants) || value.from === key.from) return [];
+  if (!wants?.values || value.from === key.from) return [];
   // A part's type and file name follow its value, and must stay.
   if (form.isMultipart && !lines[line]?.startsWith(content, value.from)) return [];
   const span = { line, from: value.from, to: form.isMultipart ? value.from + content.length : value.to };

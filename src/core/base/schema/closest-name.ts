@@ -1,7 +1,8 @@
 // Suggests the name that a mistyped word was meant to be.
 
 const MAX_LENGTH = 64;
-const SHORT = 6;
+/** From this length on, a word may have more typos. */
+const LONG_WORD = 6;
 
 function fold(name: string): string {
   return name.toLowerCase().replace(/[_\s-]/g, "");
@@ -31,12 +32,12 @@ export function closestName(
   if (word.length > MAX_LENGTH) return undefined;
   const typed = fold(word);
   const digits = (text: string): string => text.replace(/\D/g, "");
-  const maxEdits = typed.length < 3 ? 0 : is === "wrong" && typed.length >= SHORT ? 2 : 1;
+  const maxEdits = typed.length < 3 ? 0 : is === "wrong" && typed.length >= LONG_WORD ? 2 : 1;
   const candidates = [...names];
   for (let edits = 0; edits <= maxEdits; edits++) {
     const found = candidates.find(
       (name) =>
-        isWithin(typed, fold(name), edits, is === "wrong" || typed.length >= SHORT) &&
+        isWithin(typed, fold(name), edits, is === "wrong" || typed.length >= LONG_WORD) &&
         (is === "wrong" || (digits(name) === digits(word) && (edits === 0 || name.length > 3))),
     );
     if (found !== undefined) return found;

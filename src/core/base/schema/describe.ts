@@ -5,6 +5,7 @@ import { memoized } from "../memo";
 import type { LocatedValue } from "../structured/located";
 import { boundsOf } from "./limits";
 import { quoted, shorten } from "./mismatch";
+import type { Rule } from "./rule";
 import { Schema } from "./schema";
 import { type Shape, shapeOf } from "./shape";
 import { isPrintable } from "./values";
@@ -34,25 +35,15 @@ function typeName(shape: Shape, depth: number): string {
   return names.join(" | ") || "any";
 }
 
-function limitsOf(schema: Schema): string[] {
-  return schema.variants
-    .slice(0, 1)
-    .flatMap(({ rules }) =>
-      rules.flatMap(({ keywords }) => [
-        ...boundsOf(keywords, "minimum").map(
-          (each) => `${each.isExclusive ? "More than" : "At least"} ${each.text}`,
-        ),
-        ...boundsOf(keywords, "maximum").map(
-          (each) => `${each.isExclusive ? "Less than" : "At most"} ${each.text}`,
-        ),
-        ...Object.entries(COUNTS).flatMap(([key, label]) =>
-          typeof keywords[key] === "number" ? [`${label}: ${keywords[key]}`] : [],
-        ),
-        ...(typeof keywords.pattern === "string"
-          ? [`Pattern: ${markdownCode(shorten(keywords.pattern))}`]
-          : []),
-      ]),
-    );
+function describeLimits({ keywords }: Rule): string[] {
+  const bounds = [...boundsOf(keywords, "minimum"), ...boundsOf(keywords, "maximum")];
+  return [
+    ...bounds.map(({ text }) => text.charAt(0).toUpperCase() + text.slice(1)),
+    ...Object.entries(COUNTS).flatMap(([key, label]) =>
+      typeof keywords[key] === "number" ? [`${label}: ${keywords[key]}`] : [],
+    ),
+    ...(typeof keywords.pattern === "string" ? [`Pattern: ${markdownCode(shorten(keywords.pattern))}`] : []),
+  ];
 }
 
 const described = memoized((schema: Schema) => {
@@ -67,7 +58,7 @@ const described = memoized((schema: Schema) => {
       `Values: ${values.slice(0, MAX_VALUES).map(shown).join(", ")}${values.length > MAX_VALUES ? ", …" : ""}`,
     shape.default !== undefined && `Default: ${shown(shape.default)}`,
     shape.format && !shape.isFile && `Format: ${markdownCode(shorten(shape.format))}`,
-    ...new Set(limitsOf(schema)),
+    ...new Set(schema.variants[0]?.rules.flatMap(describeLimits)),
     isPrintable(example) && `Example: ${shown(example)}`,
   ].flatMap((fact) => (fact ? [`- ${fact}`] : []));
   const blocks = [shape.deprecated && "**Deprecated.**", shape.description, facts.join("\n")];

@@ -39,10 +39,11 @@ export const FORMATS = new Map<string, { example: string; noun?: string; fits?(t
   }),
 );
 
-const LIMITS = [
-  ...["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"],
-  ...["Length", "Items", "Properties", "Contains"].flatMap((what) => [`min${what}`, `max${what}`]),
-];
+export const COUNT_LIMITS = ["Length", "Items", "Properties", "Contains"].flatMap((what) => [
+  `min${what}`,
+  `max${what}`,
+]);
+const LIMITS = ["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf", ...COUNT_LIMITS];
 
 /** Some generators put a limit in quotes. */
 export function withNumericLimits(keywords: JsonObject): JsonObject {
@@ -57,15 +58,20 @@ export function withNumericLimits(keywords: JsonObject): JsonObject {
 interface Bound {
   limit: number;
   isExclusive: boolean;
+  /** Such as "at least 5". */
   text: string;
 }
 
 /** In draft 4, `exclusiveMinimum` is a flag on `minimum`. In later drafts it is a number. */
 export function boundsOf(keywords: JsonObject, side: "minimum" | "maximum"): Bound[] {
   const exclusive = keywords[side === "minimum" ? "exclusiveMinimum" : "exclusiveMaximum"];
+  const [orEqual, strictly] = side === "minimum" ? ["at least", "more than"] : ["at most", "less than"];
   const bound = (value: Json | undefined, isExclusive: boolean): Bound[] => {
     const limit = numberOf(value);
-    return limit === undefined ? [] : [{ limit, isExclusive, text: compactJson(value as Json) }];
+    if (limit === undefined) return [];
+    return [
+      { limit, isExclusive, text: `${isExclusive ? strictly : orEqual} ${compactJson(value as Json)}` },
+    ];
   };
   return [...bound(keywords[side], exclusive === true), ...bound(exclusive, true)];
 }
@@ -73,12 +79,11 @@ export function boundsOf(keywords: JsonObject, side: "minimum" | "maximum"): Bou
 function checkNumber(keywords: JsonObject, number: number): string | undefined {
   // Beyond the safe range, different numbers may become equal doubles.
   const isExact = Math.abs(number) <= Number.MAX_SAFE_INTEGER;
-  for (const { limit, isExclusive, text } of boundsOf(keywords, "minimum"))
-    if (number < limit || (isExclusive && isExact && number === limit))
-      return `Expected ${isExclusive ? "more than" : "at least"} ${text}.`;
-  for (const { limit, isExclusive, text } of boundsOf(keywords, "maximum"))
-    if (number > limit || (isExclusive && isExact && number === limit))
-      return `Expected ${isExclusive ? "less than" : "at most"} ${text}.`;
+  for (const side of ["minimum", "maximum"] as const)
+    for (const { limit, isExclusive, text } of boundsOf(keywords, side)) {
+      const isBeyond = side === "minimum" ? number < limit : number > limit;
+      if (isBeyond || (isExclusive && isExact && number === limit)) return `Expected ${text}.`;
+    }
   const step = numberOf(keywords.multipleOf);
   const times = step && isExact ? number / step : 0;
   const isOff = Math.abs(times - Math.round(times)) > Math.max(1e-9, Math.abs(times) * 1e-15);

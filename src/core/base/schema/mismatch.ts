@@ -16,7 +16,7 @@ export interface Mismatch {
   on: "key" | "value";
   message: string;
   /** What was expected, so that the mismatches of several variants can be merged. */
-  wants?: { types: Type[] } | { values: Json[] } | { field: string };
+  wants?: { types?: Type[]; values?: Json[]; field?: string };
   /** The schema allows it, but it looks like a typo. */
   isGuess?: boolean;
   /** The key that an unknown one was probably meant to be. */
@@ -46,24 +46,28 @@ export function mismatchOf(message: string, wants?: Mismatch["wants"]): Mismatch
   return { path: [], on: "value", message, wants };
 }
 
+export const NO_VARIANT_FITS = mismatchOf("This fits none of the forms that are allowed here.");
+export const DUPLICATE_ITEM = mismatchOf("This item is in the list already.");
+const NO_VALUE_ALLOWED = mismatchOf("No value is allowed here.");
+
 export function wrongType(types: Type[], value: Json): Mismatch {
-  if (types.length === 0) return mismatchOf("No value is allowed here.");
+  if (types.length === 0) return NO_VALUE_ALLOWED;
   const type = typeOf(value);
   const isFraction = type === "number" && types.includes("integer");
   const found = isFraction ? "a fraction" : noun(type === "integer" ? "number" : type);
   return mismatchOf(`Expected ${alternatives(types.map(noun))}, not ${found}.`, { types });
 }
 
-function suggestion(near: string | undefined): string {
+function didYouMean(near: string | undefined): string {
   return near === undefined ? "" : ` Did you mean ${quoted(near)}?`;
 }
 
 export function wrongValue(values: Json[], value: Json): Mismatch {
-  if (values.length === 0) return mismatchOf("No value is allowed here.");
+  if (values.length === 0) return NO_VALUE_ALLOWED;
   const words = values.filter((each) => typeof each === "string");
   const isLong = typeof value === "string" && values.length > MAX_LISTED;
   const near = isLong ? closestName(value, words, "wrong") : undefined;
-  return mismatchOf(`Expected ${alternatives(values.map(quoted))}.${suggestion(near)}`, { values });
+  return mismatchOf(`Expected ${alternatives(values.map(quoted))}.${didYouMean(near)}`, { values });
 }
 
 export function missingField(...names: string[]): Mismatch {
@@ -75,7 +79,7 @@ export function unknownField(key: string, near: string | undefined, isGuess: boo
   return {
     path: [key],
     on: "key",
-    message: `Unknown field ${quoted(key)}.${suggestion(near)}`,
+    message: `Unknown field ${quoted(key)}.${didYouMean(near)}`,
     isGuess,
     near,
   };

@@ -40,9 +40,7 @@ function* interpretations(
   yield [readParameter(item, text, validator, true)];
 }
 
-/**
- * Returns the first interpretation that is valid, or else the first of an allowed type. Lists may use commas.
- */
+/** Returns the first valid interpretation, or else the first of an allowed type. Lists may use commas. */
 export function readParameter(
   at: LocatedValue,
   text: string,

@@ -8,7 +8,7 @@ const TOKEN =
 const ASCII = Array.from({ length: 95 }, (_, index) => String.fromCharCode(32 + index));
 const LETTERS = [..."a1A", ...ASCII, ..."\t\néя中"];
 
-function repeats(quantifier: string, repetitions: number): number {
+function repeatCount(quantifier: string, repetitions: number): number {
   const [, from, comma, to] = /^\{(\d+)(,?)(\d*)/.exec(quantifier) ?? [];
   if (from === undefined)
     return quantifier.startsWith("?") ? 0 : Math.max(repetitions, Number(quantifier[0] === "+"));
@@ -24,22 +24,22 @@ function letterFor(token: string): string {
 
 /** Uses the first of any alternatives, and repeats each repeatable part `repetitions` times. */
 export function textMatching(pattern: string, repetitions: number): string {
-  const opened = (isDropped: boolean) => ({ pieces: [] as string[], isDone: false, isDropped });
-  const outer: ReturnType<typeof opened>[] = [];
-  let group = opened(false);
+  const newGroup = (isLookaround: boolean) => ({ pieces: [] as string[], isDone: false, isLookaround });
+  const outer: ReturnType<typeof newGroup>[] = [];
+  let group = newGroup(false);
   const add = (text: string): unknown => group.isDone || group.pieces.push(text.slice(0, MAX_LENGTH));
   for (const token of withoutDelimiters(pattern).source.slice(0, MAX_LENGTH).match(TOKEN) ?? []) {
     if (token.startsWith("(")) {
       outer.push(group);
-      group = opened(/[=!]$/.test(token));
+      group = newGroup(/[=!]$/.test(token));
     } else if (token === ")") {
-      const text = group.isDropped ? "" : group.pieces.join("");
+      const text = group.isLookaround ? "" : group.pieces.join("");
       group = outer.pop() ?? group;
       add(text);
     } else if (token === "|") group.isDone = true;
     else if (!/^([*+?]|\{\d)/.test(token)) add(letterFor(token));
     else if (!group.isDone)
-      add((group.pieces.pop() ?? "").repeat(Math.min(repeats(token, repetitions), MAX_LENGTH)));
+      add((group.pieces.pop() ?? "").repeat(Math.min(repeatCount(token, repetitions), MAX_LENGTH)));
   }
   return group.pieces.join("");
 }

@@ -9,10 +9,10 @@ const TOTAL_BUDGET_MS = 200;
 const MAX_UNGUARDED_STEPS = 1e6;
 const MAX_REMEMBERED = 2000;
 
-/** The numbers of repetitions and of alternatives, which bound the backtracking. */
+/** These counts bound the backtracking. */
 interface Complexity {
-  loops: number;
-  forks: number;
+  repetitions: number;
+  alternatives: number;
 }
 
 interface Pattern {
@@ -21,7 +21,7 @@ interface Pattern {
   tooLong: number;
 }
 
-const guard = lazy(() => ({ script: new Script("regex.test(text)"), context: createContext() }));
+const sandbox = lazy(() => ({ script: new Script("regex.test(text)"), context: createContext() }));
 
 const LITERAL = /^\/(.+)\/([gimsuvyxADU]*)$/s;
 const ANCHORED = /^(?:\((?:\?:)?)*\^|(?<!\\)\$\)*$/;
@@ -55,7 +55,10 @@ export function compile(pattern: string): RegExp | undefined {
 const complexityOf = memoizedByText(MAX_REMEMBERED, (source): Complexity => {
   const bare = source.replace(/\\[1-9k]/g, ")*").replace(/\\.|\[(?:\\.|[^\]\\])*\]?/gs, "a");
   const count = (regex: RegExp): number => bare.match(regex)?.length ?? 0;
-  return { loops: /\)[*+{]/.test(bare) ? Infinity : count(/[*+]|,\d*\}/g) + 1, forks: count(/[?|]/g) };
+  return {
+    repetitions: /\)[*+{]/.test(bare) ? Infinity : count(/[*+]|,\d*\}/g) + 1,
+    alternatives: count(/[?|]/g),
+  };
 });
 
 /**
@@ -63,9 +66,9 @@ const complexityOf = memoizedByText(MAX_REMEMBERED, (source): Complexity => {
  * thread, so cheap matches run without it.
  */
 export function testWithin(timeout: number, regex: RegExp, text: string): boolean | undefined {
-  const { loops, forks } = complexityOf(regex.source);
-  if ((text.length + 2) ** loops * 2 ** forks <= MAX_UNGUARDED_STEPS) return regex.test(text);
-  const { script, context } = guard();
+  const { repetitions, alternatives } = complexityOf(regex.source);
+  if ((text.length + 2) ** repetitions * 2 ** alternatives <= MAX_UNGUARDED_STEPS) return regex.test(text);
+  const { script, context } = sandbox();
   try {
     return script.runInContext(Object.assign(context, { regex, text }), { timeout });
   } catch {
@@ -78,7 +81,7 @@ const patternOf = memoizedByText(
   (source): Pattern => ({ regex: compile(source), tooLong: Infinity }),
 );
 
-/** The other reading of a pattern such as `/\d+/`, whose slashes may or may not be meant. */
+/** The inside of a pattern such as `/\d+/`, whose slashes may or may not be delimiters. */
 export function otherReadingOf(pattern: string): string | undefined {
   const [, source] = LITERAL.exec(pattern) ?? [];
   return source && /[\\[*+{|]/.test(source) && withoutDelimiters(pattern).source === pattern

@@ -10,6 +10,11 @@ import { splitOnce } from "../text";
 const FILE_BASE = "perseus://file/a/b/c/d/e/f/self";
 const DATA_KEYS = new Set(["example", "examples", "const", "enum"]);
 
+export function inSameFile({ file, open }: LocatedValue, path: readonly string[]): LocatedValue {
+  return childOf(rootOf(file, open), ...path);
+}
+
+/** The base URL for the references inside a schema, which its `$id` may change. */
 function baseAfter(base: string, value: unknown): string {
   const { $id, id, type, properties } = asObject(value);
   const own = $id ?? (type || properties ? id : undefined);
@@ -58,16 +63,15 @@ export function findTarget(from: LocatedValue, ref: string): LocatedValue | unde
   const [address, fragment = ""] = splitOnce(ref, "#");
   const isAnchor = fragment !== "" && !/^(\/|%2f)/i.test(fragment);
   const within = (resource: LocatedValue): LocatedValue | undefined => {
-    const root = rootOf(resource.file, resource.open);
     const path = isAnchor
       ? idsIn(resource.file).get(`${baseAt(resource)}#${fragment}`)
-      : [...resource.path, ...resolveRef(root, `#${fragment}`).path];
-    const found = path && childOf(root, ...path);
+      : [...resource.path, ...resolveRef(resource, `#${fragment}`).path];
+    const found = path && inSameFile(resource, path);
     return found?.value === undefined ? undefined : found;
   };
   const declared = idsIn(from.file);
   const path = declared.size > 0 && declared.get(baseAfter(baseAt(from), { $id: address }));
-  const local = path && within(childOf(rootOf(from.file, from.open), ...path));
+  const local = path && within(inSameFile(from, path));
   // Bundlers leave pointers that start at the file's root, ignoring any `$id` in between.
   return local || within(resolveRef(from, address));
 }
@@ -86,8 +90,7 @@ export function dynamicTarget(
   const ref = asObject(from.value)[keyword];
   if (typeof ref !== "string" || !ref.startsWith("#")) return undefined;
   if (keyword === "$recursiveRef") {
-    const root = rootOf(from.file, from.open);
-    const ancestors = from.path.map((_, depth) => childOf(root, ...from.path.slice(0, depth)));
+    const ancestors = from.path.map((_, depth) => inSameFile(from, from.path.slice(0, depth)));
     return ancestors.findLast(({ value }) => asObject(value).$recursiveAnchor === true);
   }
   const target = from.file.text.split("$dynamicAnchor").length <= 2 ? findTarget(from, ref) : undefined;

@@ -2,9 +2,9 @@
 
 import { asObject, asText, isObject, type JsonObject } from "../json/value";
 import type { StructuredFile } from "../structured/file";
-import { childOf, childrenOf, type LocatedValue, rootOf } from "../structured/located";
+import { childOf, childrenOf, type LocatedValue } from "../structured/located";
 import { withNumericLimits } from "./limits";
-import { dynamicTarget, findTarget, ignoresRefSiblings, requireTarget } from "./refs";
+import { dynamicTarget, findTarget, ignoresRefSiblings, inSameFile, requireTarget } from "./refs";
 
 /** Keywords that count beside a `$ref` even in old dialects, because authors expect them to. */
 const ANNOTATIONS = /^(\$ref|description|title|default|examples?|deprecated|(x-)?nullable|(read|write)Only)$/;
@@ -131,19 +131,22 @@ export class Rule {
 
   /** The sibling definitions that extend this one through `allOf`. */
   #subtypes(): Rule[] {
-    const { file, open, path } = this.at;
     const extendsThis = ({ value }: LocatedValue): boolean => {
       const { allOf } = asObject(value);
       return (
         Array.isArray(allOf) && allOf.some((each) => asText(asObject(each).$ref).endsWith(`/${this.name}`))
       );
     };
-    const siblings = childrenOf(childOf(rootOf(file, open), ...path.slice(0, -1)));
-    return siblings.flatMap(([, at]) => (extendsThis(at) ? [this.rules.at(at)] : []));
+    return this.siblings.filter(extendsThis).map((at) => this.rules.at(at));
+  }
+
+  /** The definitions in the same object as this one. */
+  get siblings(): LocatedValue[] {
+    return childrenOf(inSameFile(this.at, this.at.path.slice(0, -1))).map(([, at]) => at);
   }
 }
 
-/** Adds all rules that these include through `$ref` and `allOf`, each once, the outer ones first. */
+/** These rules, and all that they include through `$ref` and `allOf`, each once, the outer ones first. */
 export function withIncluded(rules: readonly Rule[]): Rule[] {
   const all = new Set(rules);
   for (const rule of all) {

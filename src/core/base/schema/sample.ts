@@ -6,7 +6,7 @@ import { sampleNumbers, sampleTexts } from "./scalar-sample";
 import { Schema } from "./schema";
 import { likelyVariants, typesOf } from "./shape";
 import { Validator } from "./validate";
-import { childEntries, hasVariable, isPrintable, numberOf, type Type } from "./values";
+import { childEntries, hasVariable, isPrintable, isScalar, numberOf, type Type } from "./values";
 import { tagValues, withHighest } from "./variants";
 
 const MAX_VALUES = 10_000;
@@ -39,7 +39,7 @@ class Sampler {
   }
 
   /** Returns undefined for endless recursion, and the first candidate if none is valid. */
-  make(schema: Schema, optional: number, nth = 0): Json | undefined {
+  make(schema: Schema, optionalDepth: number, nth = 0): Json | undefined {
     if (this.#inProgress.size > MAX_DEPTH || schema.isForbidden) return undefined;
     const variants = schema.variants.toSorted((a, b) => Number(isNullOnly(a)) - Number(isNullOnly(b)));
     let first: Json | undefined;
@@ -47,7 +47,7 @@ class Sampler {
       if (this.#inProgress.has(variant) && variant.rules.length > 0) continue;
       this.#inProgress.add(variant);
       try {
-        for (const value of this.#candidates(variant, schema, optional, nth)) {
+        for (const value of this.#candidates(variant, schema, optionalDepth, nth)) {
           if (this.#made++ > MAX_VALUES) return first;
           if (value !== undefined && this.#fits(variant, value) && this.#fits(schema, value)) return value;
           first ??= value;
@@ -59,7 +59,12 @@ class Sampler {
     return first ?? (variants.some(({ isNullable }) => isNullable) ? null : undefined);
   }
 
-  *#candidates(variant: Schema, union: Schema, optional: number, nth: number): Generator<Json | undefined> {
+  *#candidates(
+    variant: Schema,
+    union: Schema,
+    optionalDepth: number,
+    nth: number,
+  ): Generator<Json | undefined> {
     const types = typesOf(variant).toSorted((a, b) => Number(a === "null") - Number(b === "null"));
     const examples = variant.get("examples");
     const given = [
@@ -69,7 +74,7 @@ class Sampler {
     ];
     for (const value of nth === 0 ? given : []) {
       // An example of an object would bring its optional fields along.
-      const isWanted = value !== null && (optional > 0 || !isObject(value));
+      const isWanted = value !== null && (optionalDepth > 0 || !isObject(value));
       if (isWanted && isPrintable(value) && this.#fits(variant, value))
         yield this.withoutReadOnly(variant, value);
     }
@@ -83,13 +88,13 @@ class Sampler {
       if (type === "string") yield* sampleTexts(variant, nth);
       else if (type === "boolean") yield* nth === 0 ? [false, true] : [true];
       else if (type === "null") yield null;
-      else if (type === "array") yield* this.#arrays(variant, optional);
-      else if (type === "object") yield* this.#objects(variant, union, optional, nth);
+      else if (type === "array") yield* this.#arrays(variant, optionalDepth);
+      else if (type === "object") yield* this.#objects(variant, union, optionalDepth, nth);
       else yield* sampleNumbers(variant, type === "integer", nth);
     }
   }
 
-  *#arrays(schema: Schema, optional: number): Generator<Json> {
+  *#arrays(schema: Schema, optionalDepth: number): Generator<Json> {
     const min = Math.min(numberOf(schema.get("minItems")) ?? 0, MAX_ITEMS);
     const contained = schema.rules.flatMap((rule) => rule.under("contains"));
     const needed = contained.length > 0 ? Math.min(numberOf(schema.get("minContains")) ?? 1, MAX_ITEMS) : 0;
@@ -98,7 +103,7 @@ class Sampler {
     for (let index = 0; index < length; index++) {
       const own = schema.item(index);
       const itemSchema = index >= length - needed ? schema.of([...own.rules, ...contained]) : own;
-      const item = this.make(itemSchema, optional, schema.hasFlag("uniqueItems") ? index : 0);
+      const item = this.make(itemSchema, optionalDepth, schema.hasFlag("uniqueItems") ? index : 0);
       if (item === undefined) break;
       items.push(item);
     }
@@ -106,16 +111,16 @@ class Sampler {
     yield items.slice(0, min);
   }
 
-  #field(variant: Schema, name: string, optional: number, nth = 0): Json | undefined {
+  #field(variant: Schema, name: string, optionalDepth: number, nth = 0): Json | undefined {
     const { matcher } = this.#validator;
     const schema = variant.property(name, matcher);
     return (
       tagValues(variant, name, matcher)?.[0] ??
-      (schema.isForbidden && !variant.names.has(name) ? "string" : this.make(schema, optional, nth))
+      (schema.isForbidden && !variant.names.has(name) ? "string" : this.make(schema, optionalDepth, nth))
     );
   }
 
-  *#objects(variant: Schema, union: Schema, optional: number, nth: number): Generator<Json | undefined> {
+  *#objects(variant: Schema, union: Schema, optionalDepth: number, nth: number): Generator<Json | undefined> {
     const { matcher } = this.#validator;
     const needed = new Set([
       ...this.#validator.missingFrom(variant, {}),
@@ -123,10 +128,10 @@ class Sampler {
     ]);
     // Fields that other variants require are left out, or the object would match those variants too.
     const requiredElsewhere = new Set(union.variants.flatMap(({ required }) => required));
-    const least = Math.min(numberOf(variant.get("minProperties")) ?? 0, MAX_ITEMS);
-    for (const levels of optional > 0 ? [optional, 0] : [0]) {
+    const minFields = Math.min(numberOf(variant.get("minProperties")) ?? 0, MAX_ITEMS);
+    for (const levels of optionalDepth > 0 ? [optionalDepth, 0] : [0]) {
       const fields = new Map<string, Json>();
-      let stillNeeded = least - needed.size;
+      let stillNeeded = minFields - needed.size;
       const invented = Array.from({ length: Math.max(0, stillNeeded) }, (_, index) => `key${index + 1}`);
       for (const name of new Set([...variant.names, ...needed, ...invented])) {
         const isWanted =
@@ -179,15 +184,14 @@ class Sampler {
   }
 
   withRequired(schema: Schema, value: Json): Json {
-    const isContainer = isObject(value) || Array.isArray(value);
-    const variant = isContainer && !this.#fits(schema, value) && this.#closest(schema, value);
+    const variant = !isScalar(value) && !this.#fits(schema, value) && this.#closest(schema, value);
     if (!variant) return value;
     const filled = this.#mapMembers(variant, value, (inner, member) => this.withRequired(inner, member));
     return isObject(filled) ? this.#withFields(variant, filled) : filled;
   }
 
   withoutReadOnly(schema: Schema, value: Json): Json {
-    const variant = (isObject(value) || Array.isArray(value)) && this.#closest(schema, value);
+    const variant = !isScalar(value) && this.#closest(schema, value);
     if (!variant) return value;
     return this.#mapMembers(variant, value, (inner, member) =>
       this.#validator.omitsField(inner) ? undefined : this.withoutReadOnly(inner, member),

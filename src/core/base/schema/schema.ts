@@ -18,7 +18,7 @@ const caches = memoized(
 );
 
 /** The values of a discriminator that select a variant. */
-export interface Tag {
+interface Tag {
   property: string;
   values: string[];
   /** The values come from the discriminator's `mapping`, not from a definition's name. */
@@ -31,7 +31,7 @@ function tagsFor(owner: Rule, choice: SchemaChoice, branch: Rule, mapping: [stri
   const named = isBase ? owner : choice.isInherited ? branch : branch.target;
   if (!property || !named) return [];
   const values = mapping.flatMap(([tag, rule]) => (rule === named || rule === named.target ? [tag] : []));
-  // The default takes other values too.
+  // The default mapping also accepts values that are not listed.
   const isMapped = values.length > 0 && named !== owner.defaultMapping;
   return [{ property, values: values.length > 0 ? values : [named.name], isMapped }];
 }
@@ -76,7 +76,7 @@ export class Schema implements LocatedValue {
   readonly #children = new Map<string | number, Schema>();
   readonly #flags = new Map<string, boolean>();
   #variants?: Schema[];
-  #isVague?: boolean;
+  #hasUnresolvedParts?: boolean;
 
   private constructor(
     at: LocatedValue,
@@ -157,11 +157,15 @@ export class Schema implements LocatedValue {
   isMarked(keyword: string): boolean {
     const known = this.#flags.get(keyword);
     if (known !== undefined) return known;
-    const real = this.variants.filter(({ types }) => types?.join() !== "null");
+    const nonNull = this.variants.filter(({ isNull }) => !isNull);
     const isMarked =
-      this.hasFlag(keyword) || (real.length > 0 && real.every((variant) => variant.hasFlag(keyword)));
+      this.hasFlag(keyword) || (nonNull.length > 0 && nonNull.every((variant) => variant.hasFlag(keyword)));
     this.#flags.set(keyword, isMarked);
     return isMarked;
+  }
+
+  get isNull(): boolean {
+    return this.types?.join() === "null";
   }
 
   allowsTypeOf(value: Json): boolean {
@@ -176,29 +180,30 @@ export class Schema implements LocatedValue {
     return this.#variants;
   }
 
-  #openChoice(): [Rule, SchemaChoice] | undefined {
+  #undecidedChoice(): [Rule, SchemaChoice] | undefined {
     const taken = new Set<Rule | undefined>(this.rules);
     const isTaken = (branch: Rule): boolean => taken.has(branch) || taken.has(branch.target);
     // An explicit union goes first, because choosing its branch also decides the base type's subtype.
-    const open = this.rules.flatMap((rule) =>
+    const undecided = this.rules.flatMap((rule) =>
       rule.choices
         .filter(({ branches }) => !branches.some(isTaken))
         .map((each): [Rule, SchemaChoice] => [rule, each]),
     );
-    return open.find(([, { isInherited }]) => !isInherited) ?? open[0];
+    return undecided.find(([, { isInherited }]) => !isInherited) ?? undecided[0];
   }
 
   /** Whether a union or `$dynamicRef` is unresolved, so that more may be allowed than the rules show. */
   get hasUnresolvedParts(): boolean {
-    this.#isVague ??= this.#openChoice() !== undefined || this.get("$dynamicRef") !== undefined;
-    return this.#isVague;
+    this.#hasUnresolvedParts ??=
+      this.#undecidedChoice() !== undefined || this.get("$dynamicRef") !== undefined;
+    return this.#hasUnresolvedParts;
   }
 
   #expand(): Schema[] | undefined {
     const variants: Schema[] = [];
     const waiting: Schema[] = [this];
     for (let made = 0, next = waiting.pop(); next; next = waiting.pop()) {
-      const [owner, choice] = next.#openChoice() ?? [];
+      const [owner, choice] = next.#undecidedChoice() ?? [];
       if (!owner || !choice) {
         variants.push(next);
         continue;

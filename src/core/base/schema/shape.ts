@@ -1,6 +1,7 @@
 // A summary of what a schema expects in a request, merged over its variants.
 
 import { asText, isObject, type Json } from "../json/value";
+import { lazy } from "../lazy";
 import { memoized } from "../memo";
 import type { LocatedValue } from "../structured/located";
 import { Matcher } from "./patterns";
@@ -9,7 +10,7 @@ import { Validator } from "./validate";
 import { canonicalJson, isPrintable, type Type, typeOf } from "./values";
 import { declaredKeyCount, narrow, tagValues, withHighest } from "./variants";
 
-export interface Property {
+interface Property {
   schema: LocatedValue;
   required: boolean;
   readOnly: boolean;
@@ -100,7 +101,7 @@ function shapeWith(schema: Schema, value?: Json): Shape {
         .map((each) => (typeof key === "number" ? each.item(key) : each.property(key, matcher)))
         .filter((each) => each.rules.length > 0 && !each.isForbidden),
     );
-  const findProperties = (): Map<string, Property> => {
+  const properties = lazy((): Map<string, Property> => {
     const objects = ofType("object");
     const has = (key: string): boolean => isObject(value) && Object.hasOwn(value, key);
     const needs = objects.map((each) => each.requiredGiven(has));
@@ -112,26 +113,20 @@ function shapeWith(schema: Schema, value?: Json): Shape {
         found ?? objects.find((each) => each.names.has(name))?.property(name, validator.matcher);
       if (!declared || declared.isForbidden) return [];
       const readOnly = validator.omitsField(declared);
-      return [
-        [
-          name,
-          { schema: declared, readOnly, required: !readOnly && needs.every((each) => each.includes(name)) },
-        ],
-      ];
+      const required = !readOnly && needs.every((each) => each.includes(name));
+      return [[name, { schema: declared, readOnly, required }]];
     });
     return new Map(entries.sort(([, a], [, b]) => Number(b.required) - Number(a.required)));
-  };
-  let properties: Map<string, Property> | undefined;
+  });
   return {
     ...basicsOf(schema, variants),
     get properties() {
-      properties ??= findProperties();
-      return properties;
+      return properties();
     },
     get items() {
       return member(0);
     },
-    member: (key) => member(key),
+    member,
     tagsOf: (key) => [...new Set(variants.flatMap((each) => tagValues(each, key, validator.matcher) ?? []))],
   };
 }

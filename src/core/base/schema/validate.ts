@@ -8,6 +8,7 @@ import type { LocatedValue } from "../structured/located";
 import { closestName } from "./closest-name";
 import { checkLimits } from "./limits";
 import {
+  DUPLICATE_ITEM,
   type Mismatch,
   mismatchOf,
   missingField,
@@ -21,7 +22,7 @@ import { Matcher, otherReadingOf } from "./patterns";
 import type { Rule } from "./rule";
 import { Schema } from "./schema";
 import { canonicalJson, childEntries, hasVariable, isEqual } from "./values";
-import { commonMismatches, declaredKeyCount, narrow, summarize, withHighest } from "./variants";
+import { closestMismatches, commonMismatches, declaredKeyCount, narrow, withHighest } from "./variants";
 
 const MAX_MISMATCHES = 100;
 const MAX_STEPS = 1_000_000;
@@ -33,7 +34,7 @@ type Direction = "request" | "response";
 
 export class Validator {
   readonly matcher = new Matcher();
-  readonly #results = new Map<Schema, Map<Json, { mismatches: Mismatch[]; unchecked: number }>>();
+  readonly #results = memoized((_: Schema) => new Map<Json, { mismatches: Mismatch[]; unchecked: number }>());
   readonly #typos = memoized((_: Schema) => new Map<string, boolean>());
   #steps = 0;
   #depth = 0;
@@ -61,20 +62,15 @@ export class Validator {
     if (isOverBudget || (typeof value === "string" && this.#isVariable(value)))
       return this.#acceptUnchecked();
     this.#steps++;
-    const isContainer = typeof value === "object";
-    const known = isContainer ? this.#results.get(schema)?.get(value) : undefined;
+    const results = typeof value === "object" ? this.#results(schema) : undefined;
+    const known = results?.get(value);
     this.#unchecked += known?.unchecked ?? 0;
     if (known) return known.mismatches;
     const unchecked = this.#unchecked;
     this.#depth++;
     const mismatches = this.#checkVariants(schema, value);
     this.#depth--;
-    if (!isContainer) return mismatches;
-    const results = this.#results.get(schema) ?? new Map();
-    this.#results.set(
-      schema,
-      results.set(value, { mismatches, unchecked: Math.sign(this.#unchecked - unchecked) }),
-    );
+    results?.set(value, { mismatches, unchecked: Math.sign(this.#unchecked - unchecked) });
     return mismatches;
   }
 
@@ -89,30 +85,20 @@ export class Validator {
     if (schema.variants.length === 1) return this.#checkVariant(schema.variants[0] as Schema, value, schema);
     const { variants, mismatch } = narrow(schema, value, this.matcher);
     if (mismatch) return [mismatch];
-    const tried: { variant: Schema; found: Mismatch[] }[] = [];
+    const lists: Mismatch[][] = [];
     for (const variant of variants) {
       const found = this.#checkVariant(variant, value, schema);
       // Matching several `oneOf` branches is tolerated, but must not count as a match under `not` or `if`.
       if (found.length === 0)
         return variants.length > 1 && variant.get("oneOf") ? this.#acceptUnchecked() : found;
-      tried.push({ variant, found });
+      lists.push(found);
     }
-    const common = commonMismatches(tried.map(({ found }) => found));
-    if (tried.some(({ found }) => found.length === common.length)) return common;
-    const allowed = tried.find(({ found }) => found.every(({ isGuess }) => isGuess));
-    if (allowed) return allowed.found;
-    const closest = withHighest(tried, ({ variant }) => declaredKeyCount(variant, value));
-    const deepest = withHighest(closest, ({ found }) => Math.min(...found.map(({ path }) => path.length), 2));
-    const best = withHighest(deepest, ({ found }) => -found.length).map(({ found }) => found);
-    const agreed = commonMismatches(best);
-    return agreed.length > 0
-      ? agreed
-      : [
-          summarize(
-            best.map(([first]) => first as Mismatch),
-            value,
-          ),
-        ];
+    const common = commonMismatches(lists);
+    if (lists.some((found) => found.length === common.length)) return common;
+    const onlyTypos = lists.find((found) => found.every(({ isGuess }) => isGuess));
+    if (onlyTypos) return onlyTypos;
+    const likeliest = withHighest(lists, (_, index) => declaredKeyCount(variants[index] as Schema, value));
+    return closestMismatches(likeliest, 2, value);
   }
 
   /** Adds the rules that `if` and `dependentSchemas` select for this value. */
@@ -194,12 +180,10 @@ export class Validator {
       if (found.length >= MAX_MISMATCHES) break;
       const itemSchema = schema.item(index);
       if (itemSchema.isForbidden)
-        return [...found, { ...mismatchOf("This item is one too many."), path: [`${index}`] }];
+        return [...found, { ...mismatchOf("The list has too many items."), path: [`${index}`] }];
       const inner = this.check(itemSchema, item);
       const isRepeat = seen && !this.#isVariable(item) && seen.size === seen.add(canonicalJson(item)).size;
-      for (const each of isRepeat && inner.length === 0
-        ? [mismatchOf("This item is in the list already.")]
-        : inner)
+      for (const each of isRepeat && inner.length === 0 ? [DUPLICATE_ITEM] : inner)
         found.push({ ...each, path: [`${index}`, ...each.path] });
     }
     return found;
@@ -224,47 +208,42 @@ export class Validator {
     return known.get(key) === true;
   }
 
-  #checkUndeclared(schema: Schema, key: string, object: JsonObject, union: Schema): [Mismatch, string?] | [] {
-    const { otherKeys } = schema;
+  #checkUndeclared(schema: Schema, key: string, object: JsonObject, union: Schema): Mismatch[] {
+    const { otherKeys, names, required, tags } = schema;
     const isClosed = otherKeys.some(({ at }) => at.value === false);
     const isMap = otherKeys.some(({ keywords }) => Object.keys(keywords).length > 0);
-    if (!isClosed && (isMap || this.direction === "response" || schema.names.size === 0)) return [];
-    if (
-      key === "$schema" ||
-      schema.required.includes(key) ||
-      schema.tags.some(({ property }) => property === key)
-    )
+    if (!isClosed && (isMap || this.direction === "response" || names.size === 0)) return [];
+    if (key === "$schema" || required.includes(key) || tags.some(({ property }) => property === key))
       return [];
     if (!isClosed && !this.#isLikelyTypo(schema, key)) return [];
     this.#steps += GUESS_COST;
     if (this.#steps > MAX_STEPS || schema.hasUnresolvedParts || this.#isMentioned(schema, key, union))
       return [];
-    const absent = [...schema.names].filter((name) => !Object.hasOwn(object, name));
+    const absent = [...names].filter((name) => !Object.hasOwn(object, name));
     const near = closestName(key, absent, isClosed ? "wrong" : "suspect");
-    return isClosed || near !== undefined
-      ? [unknownField(key, near, !isClosed && !schema.required.includes(near as string)), near]
-      : [];
+    if (isClosed) return [unknownField(key, near, false)];
+    return near === undefined ? [] : [unknownField(key, near, !required.includes(near))];
   }
 
   #checkObject(schema: Schema, object: JsonObject, union: Schema): Mismatch[] {
     const found: Mismatch[] = [];
-    const meant = new Set<string | undefined>();
+    const suggested = new Set<string | undefined>();
     const keyRules =
       schema.get("propertyNames") === undefined
         ? []
         : schema.rules.flatMap((rule) => rule.under("propertyNames"));
-    let hasUnknownKeys = false;
+    let hasVariableKeys = false;
     for (const [key, value] of childEntries(object)) {
       if (found.length >= MAX_MISMATCHES) break;
       if (this.#isVariable(key)) {
-        hasUnknownKeys = true;
+        hasVariableKeys = true;
         continue;
       }
       const isDeclared = schema.names.has(key) || schema.rulesFor(key, this.matcher)?.length !== 0;
-      const [unknown, near] = isDeclared ? [] : this.#checkUndeclared(schema, key, object, union);
+      const [unknown] = isDeclared ? [] : this.#checkUndeclared(schema, key, object, union);
       const [badName] = keyRules.length > 0 ? this.check(schema.of(keyRules), key) : [];
       const field = schema.property(key, this.matcher);
-      meant.add(near);
+      suggested.add(unknown?.near);
       if (unknown) found.push(unknown);
       else if (badName)
         found.push({ path: [key], on: "key", message: `This name is not allowed. ${badName.message}` });
@@ -273,8 +252,8 @@ export class Validator {
       else if (isDeclared)
         found.push({ path: [key], on: "key", message: `${quoted(key)} is not allowed here.` });
     }
-    if (hasUnknownKeys) return [...this.#acceptUnchecked(), ...found];
-    const missing = this.missingFrom(schema, object).filter((name) => !meant.has(name));
+    if (hasVariableKeys) return [...this.#acceptUnchecked(), ...found];
+    const missing = this.missingFrom(schema, object).filter((name) => !suggested.has(name));
     return [...missing.map((name) => missingField(name)), ...found];
   }
 

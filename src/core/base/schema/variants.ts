@@ -1,20 +1,18 @@
 // Selects the variants of a union that a value may belong to, and merges their errors if it matches none.
 
-import { isObject, type Json, type JsonObject } from "../json/value";
+import { fieldOf, isObject, type Json, type JsonObject } from "../json/value";
 import { groupBy } from "../lists";
 import { memoized } from "../memo";
-import { type Mismatch, mismatchOf, missingField, wrongType, wrongValue } from "./mismatch";
+import { type Mismatch, missingField, NO_VARIANT_FITS, wrongType, wrongValue } from "./mismatch";
 import { Matcher } from "./patterns";
 import type { Schema } from "./schema";
-import { hasVariable, isEqual, type Type, typeOf } from "./values";
+import { hasVariable, isEqual, typeOf } from "./values";
 
 const MAX_REMEMBERED = 200;
 
 /** All the values that fit, if they can be listed. */
 export function listedValues(schema: Schema): Json[] | undefined {
-  const lists = schema.variants.map(
-    ({ values, types }) => values ?? (types?.join() === "null" ? [null] : undefined),
-  );
+  const lists = schema.variants.map(({ values, isNull }) => values ?? (isNull ? [null] : undefined));
   return lists.includes(undefined) ? undefined : (lists as Json[][]).flat();
 }
 
@@ -66,8 +64,10 @@ const narrowings = memoized((_: Schema) => new Map<string, Narrowed>());
 
 function narrowBy(schema: Schema, value: Json, constants: [string, Json][], matcher: Matcher): Narrowed {
   let variants = schema.variants.filter((variant) => variant.allowsTypeOf(value));
-  const types = (): Type[] => schema.variants.flatMap((variant) => variant.types ?? []);
-  if (variants.length === 0) return { variants, mismatch: wrongType(types(), value) };
+  if (variants.length === 0) {
+    const types = schema.variants.flatMap((variant) => variant.types ?? []);
+    return { variants, mismatch: wrongType(types, value) };
+  }
   for (const [key, member] of constants) {
     if (variants.length === 1) break;
     const narrowed = narrowByKey(variants, key, member, matcher);
@@ -79,9 +79,9 @@ function narrowBy(schema: Schema, value: Json, constants: [string, Json][], matc
 
 /** Leaves out the variants that the value's type, its discriminator or a constant field rules out. */
 export function narrow(schema: Schema, value: Json, matcher: Matcher): Narrowed {
-  const object = isObject(value) && schema.variants.length > 1 ? value : undefined;
-  const constants = (object ? distinguishingKeys(schema) : []).flatMap((key): [string, Json][] => {
-    const member = object && Object.hasOwn(object, key) ? object[key] : undefined;
+  const keys = isObject(value) && schema.variants.length > 1 ? distinguishingKeys(schema) : [];
+  const constants = keys.flatMap((key): [string, Json][] => {
+    const member = fieldOf(value as JsonObject, key);
     return member === undefined || typeof member === "object" || hasVariable(member) ? [] : [[key, member]];
   });
   const known = narrowings(schema);
@@ -91,7 +91,7 @@ export function narrow(schema: Schema, value: Json, matcher: Matcher): Narrowed 
   return narrowed;
 }
 
-export function withHighest<T>(items: readonly T[], score: (item: T) => number): T[] {
+export function withHighest<T>(items: readonly T[], score: (item: T, index: number) => number): T[] {
   const scores = items.map(score);
   const best = Math.max(...scores);
   return items.filter((_, index) => scores[index] === best);
@@ -104,25 +104,34 @@ export function declaredKeyCount(variant: Schema, value: Json): number {
 
 /** The mismatches that every list has. */
 export function commonMismatches(lists: readonly Mismatch[][]): Mismatch[] {
-  const textOf = ({ path, message }: Mismatch): string => JSON.stringify([path, message]);
+  const keyOf = ({ path, message }: Mismatch): string => JSON.stringify([path, message]);
   const [first = [], ...others] = lists;
-  const sets = others.map((list) => new Set(list.map(textOf)));
-  return first.filter((mismatch) => sets.every((set) => set.has(textOf(mismatch))));
+  const sets = others.map((list) => new Set(list.map(keyOf)));
+  return first.filter((mismatch) => sets.every((set) => set.has(keyOf(mismatch))));
 }
 
-/** Merges the first mismatch of each variant into one. */
-export function summarize(firsts: Mismatch[], root: Json): Mismatch {
-  const { path = [] } = firsts[0] ?? {};
-  const generic = mismatchOf("This fits none of the forms that are allowed here.");
-  if (firsts.some((each) => each.path.join() !== path.join())) return generic;
+/** Merges one mismatch from each of several variants. */
+export function mergeMismatches(mismatches: Mismatch[], root: Json): Mismatch {
+  const { path = [] } = mismatches[0] ?? {};
+  if (mismatches.some((each) => each.path.join() !== path.join())) return NO_VARIANT_FITS;
   const value = path.reduce((at, key) => (at as JsonObject)[key] as Json, root);
-  const wants = firsts.map((each) => each.wants ?? {});
-  const fields = wants.flatMap((each) => ("field" in each ? [each.field as string] : []));
-  if (fields.length === firsts.length) return { ...missingField(...fields), path };
-  const all = <T>(key: string): T[] | undefined =>
-    wants.every((each) => key in each)
-      ? wants.flatMap((each) => (each as Record<string, T[]>)[key] ?? [])
-      : undefined;
-  const [types, values] = [all<Type>("types"), all<Json>("values")];
-  return { ...(types ? wrongType(types, value) : values ? wrongValue(values, value) : generic), path };
+  const all = mismatches.map(({ wants = {} }) => wants);
+  const fields = all.flatMap(({ field }) => field ?? []);
+  const types = all.flatMap((each) => each.types ?? []);
+  const values = all.flatMap((each) => each.values ?? []);
+  if (fields.length === all.length) return { ...missingField(...fields), path };
+  if (all.every((each) => each.types)) return { ...wrongType(types, value), path };
+  return { ...(all.every((each) => each.values) ? wrongValue(values, value) : NO_VARIANT_FITS), path };
+}
+
+/**
+ * Of each variant's mismatches, reports those of the variants that came closest: they fail deepest in the
+ * value, up to `maxDepth`, and in the fewest places.
+ */
+export function closestMismatches(lists: readonly Mismatch[][], maxDepth: number, root: Json): Mismatch[] {
+  const deepest = withHighest(lists, (found) => Math.min(...found.map(({ path }) => path.length), maxDepth));
+  const closest = withHighest(deepest, (found) => -found.length);
+  const common = commonMismatches(closest);
+  const firsts = closest.map(([first]) => first as Mismatch);
+  return common.length > 0 ? common : [mergeMismatches(firsts, root)];
 }

@@ -2,19 +2,20 @@
 // skipping it would let anything pass.
 
 import { asObject, type Json, type JsonObject } from "../../base/json/value";
+import { COUNT_LIMITS } from "../../base/schema/limits";
 import { shorten } from "../../base/schema/mismatch";
 import { compile, withoutDelimiters } from "../../base/schema/patterns";
 import { isPrintable, numberOf, TYPES } from "../../base/schema/values";
 import { childOf, type LocatedValue } from "../../base/structured/located";
 import { keywordError } from "./dialect";
 
-type Shape = [noun: string, fits: (value: Json) => boolean];
+type Syntax = [noun: string, fits: (value: Json) => boolean];
 
-const NUMBER: Shape = ["a number", (value) => numberOf(value) !== undefined];
-const COUNT: Shape = ["a whole number", (value) => Number.isInteger(numberOf(value))];
-const TEXT: Shape = ["a string", (value) => typeof value === "string"];
+const NUMBER: Syntax = ["a number", (value) => numberOf(value) !== undefined];
+const COUNT: Syntax = ["a whole number", (value) => Number.isInteger(numberOf(value))];
+const TEXT: Syntax = ["a string", (value) => typeof value === "string"];
 
-const SHAPES: Record<string, Shape> = {
+const SYNTAX: Record<string, Syntax> = {
   type: [
     `one of ${TYPES.join(", ")}`,
     (value) => [value].flat().every((type) => TYPES.some((each) => each === type)),
@@ -30,12 +31,7 @@ const SHAPES: Record<string, Shape> = {
   exclusiveMaximum: NUMBER,
   pattern: TEXT,
   format: TEXT,
-  ...Object.fromEntries(
-    ["Length", "Items", "Properties", "Contains"].flatMap((what) => [
-      [`min${what}`, COUNT],
-      [`max${what}`, COUNT],
-    ]),
-  ),
+  ...Object.fromEntries(COUNT_LIMITS.map((keyword) => [keyword, COUNT])),
 };
 
 export function isNameList(value: Json | undefined): value is string[] {
@@ -87,11 +83,11 @@ function regexFlagsOf(at: LocatedValue, { pattern, patternProperties }: JsonObje
 export function assertionsOf(at: LocatedValue, keywords: JsonObject): JsonObject {
   const assertions: JsonObject = {};
   for (const [keyword, value] of Object.entries(modernized(keywords))) {
-    const shape = Object.hasOwn(SHAPES, keyword) ? SHAPES[keyword] : undefined;
-    if (!shape || value === undefined || (value === null && keyword !== "const")) continue;
-    const [noun, fits] = shape;
+    const syntax = Object.hasOwn(SYNTAX, keyword) ? SYNTAX[keyword] : undefined;
+    if (!syntax || value === undefined || (value === null && keyword !== "const")) continue;
+    const [noun, fits] = syntax;
     if (!fits(value)) throw keywordError(childOf(at, keyword), `"${keyword}" must be ${noun}. Correct it.`);
-    assertions[keyword] = shape === COUNT ? numberOf(value) : value;
+    assertions[keyword] = syntax === COUNT ? numberOf(value) : value;
   }
   if (typeof assertions.pattern === "string")
     assertions.pattern = withoutDelimiters(assertions.pattern).source;

@@ -3,7 +3,7 @@
 import { asText, type Json, parseJsonOrString } from "../../base/json/value";
 import { groupBy } from "../../base/lists";
 import { type Rule, type Rules, withIncluded } from "../../base/schema/rule";
-import { childOf, childrenOf, type LocatedValue, rootOf } from "../../base/structured/located";
+import { childOf, childrenOf, type LocatedValue } from "../../base/structured/located";
 import { keywordError } from "./dialect";
 
 export interface Discriminator {
@@ -15,20 +15,24 @@ export interface Discriminator {
   fallback?: LocatedValue | Error;
 }
 
+/** A broken `$ref` is left out here, and reported where it is translated. */
+export function includedBy(rule: Rule): Rule[] {
+  try {
+    return withIncluded([rule]);
+  } catch {
+    return [rule];
+  }
+}
+
 /** The definitions next to `base` that extend it, directly or not. */
 function subtypesOf(base: Rule, rules: Rules): Rule[] {
-  const { file, open, path } = base.at;
-  const siblings = childrenOf(childOf(rootOf(file, open), ...path.slice(0, -1)));
-  return siblings
-    .map(([, at]) => rules.at(at))
-    .filter((rule) => {
-      try {
-        return rule.list("allOf").length > 0 && withIncluded([rule]).includes(base);
-      } catch {
-        // A definition with a broken `$ref` is reported where it is used.
-        return false;
-      }
-    });
+  return base.siblings
+    .map((at) => rules.at(at))
+    .filter((rule) => rule.list("allOf").length > 0 && includedBy(rule).includes(base));
+}
+
+function brokenMapping(at: LocatedValue): Error {
+  return keywordError(at, `the mapping "${asText(at.value)}" leads nowhere. Correct it.`);
 }
 
 /** Swagger 2.0 has no mapping, so generators added keywords of their own. */
@@ -47,10 +51,7 @@ export function discriminatorOf(rule: Rule, rules: Rules): Discriminator | undef
   const written = childrenOf(childOf(rule.at, "discriminator", "mapping"));
   const broken = written
     .filter(([value]) => !mapping.has(value))
-    .map(([value, at]) => ({
-      values: [value],
-      target: keywordError(at, `the mapping "${asText(at.value)}" leads nowhere. Correct it.`),
-    }));
+    .map(([value, at]) => ({ values: [value], target: brokenMapping(at) }));
   const cases = [...groupBy(targets, ([, { id }]) => String(id)).values()].map((entries) => ({
     // The keys of a mapping are text, even if the property is a number.
     values: [...new Set(entries.flatMap(([value]) => [value, parseJsonOrString(value)]))],
@@ -62,13 +63,7 @@ export function discriminatorOf(rule: Rule, rules: Rules): Discriminator | undef
   return {
     property,
     cases: [...cases, ...broken],
-    fallback: hasDefault
-      ? (rule.defaultMapping?.at ??
-        keywordError(
-          writtenDefault,
-          `the mapping "${asText(writtenDefault.value)}" leads nowhere. Correct it.`,
-        ))
-      : undefined,
+    fallback: hasDefault ? (rule.defaultMapping?.at ?? brokenMapping(writtenDefault)) : undefined,
     isExhaustive: written.length > 0 && !hasDefault && branches.every(({ target }) => mapped.has(target)),
   };
 }

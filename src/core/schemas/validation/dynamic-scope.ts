@@ -1,4 +1,4 @@
-// Resolves `$dynamicRef` and `$recursiveRef`, whose targets depend on the way by which a schema was reached.
+// Resolves `$dynamicRef` and `$recursiveRef`, whose targets depend on how a schema was reached.
 
 import { asObject, type Json } from "../../base/json/value";
 import { memoized } from "../../base/memo";

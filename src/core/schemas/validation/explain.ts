@@ -1,5 +1,5 @@
-// Words the library's errors like those of the editor's checker. A message never quotes a value of the
-// response, which may be a secret that Perseus does not know.
+// Gives json-schema-library's errors the messages that the editor uses. A message never quotes a value
+// of the response, which may be a secret that Perseus does not know.
 
 import type { JsonError, JsonSchema } from "json-schema-library";
 import { asObject, type Json, type JsonObject } from "../../base/json/value";
@@ -10,11 +10,12 @@ import {
   mismatchLine,
   mismatchOf,
   missingField,
+  NO_VARIANT_FITS,
   shorten,
   unknownField,
   wrongType,
 } from "../../base/schema/mismatch";
-import { commonMismatches, summarize, withHighest } from "../../base/schema/variants";
+import { closestMismatches, mergeMismatches } from "../../base/schema/variants";
 import { countOf } from "./keywords";
 import { ofSameType } from "./numbers";
 import type { SchemaValidator } from "./validator";
@@ -40,7 +41,7 @@ function locate(root: Json, pointer: string): { path: string[]; value: Json; par
   return place;
 }
 
-function describe({ code, data }: JsonError, path: string[], value: Json, parent?: Json): Mismatch {
+function toMismatch({ code, data }: JsonError, path: string[], value: Json, parent?: Json): Mismatch {
   const { schema } = data;
   switch (code) {
     case "explained":
@@ -86,49 +87,37 @@ function describe({ code, data }: JsonError, path: string[], value: Json, parent
 }
 
 /** Picks the branch that the value was most likely meant for, given the mismatches of each. */
-function likeliest(branches: Mismatch[][], depth: number, root: Json): Mismatch[] {
-  const isOtherType = ({ path, wants }: Mismatch): boolean =>
-    path.length === depth && "types" in (wants ?? {});
-  const isOtherTag = ({ path, wants }: Mismatch): boolean =>
-    path.length <= depth + 1 && "values" in (wants ?? {});
+function likeliestMismatches(branches: Mismatch[][], depth: number, root: Json): Mismatch[] {
+  const isOtherType = ({ path, wants }: Mismatch): unknown => path.length === depth && wants?.types;
+  const isOtherTag = ({ path, wants }: Mismatch): unknown => path.length <= depth + 1 && wants?.values;
   let left = branches;
   for (const rulesOut of [isOtherType, isOtherTag]) {
     const reasons = left.flatMap((found) => found.find(rulesOut) ?? []);
     if (reasons.length < left.length) left = left.filter((found) => !found.some(rulesOut));
     else if (reasons.length > 1 && new Set(reasons.map(({ path }) => path.join())).size === 1)
-      return [summarize(reasons, root)];
+      return [mergeMismatches(reasons, root)];
   }
-  const deepest = withHighest(left, (found) => Math.min(...found.map(({ path }) => path.length), depth + 1));
-  const best = withHighest(deepest, (found) => -found.length);
-  const agreed = commonMismatches(best);
-  return agreed.length > 0
-    ? agreed
-    : [
-        summarize(
-          best.flatMap((found) => found.slice(0, 1)),
-          root,
-        ),
-      ];
+  return closestMismatches(left, depth + 1, root);
 }
 
 export function findMismatches(validator: SchemaValidator, root: Json): Findings {
-  const open = new Set<string>();
+  const inProgress = new Set<string>();
   const explain = (error: JsonError): Mismatch[] => {
     if (error.code === "more") return [];
     const { pointer, schema } = error.data;
     const { path, value, parent } = locate(root, pointer);
     const keyword = { "any-of-error": "anyOf", "one-of-error": "oneOf" }[error.code as string];
-    if (!keyword) return [{ ...describe(error, path, value, parent), path }];
-    const vague = [{ ...mismatchOf("This fits none of the forms that are allowed here."), path }];
+    if (!keyword) return [{ ...toMismatch(error, path, value, parent), path }];
+    const vague = [{ ...NO_VARIANT_FITS, path }];
     // A branch may lead back to its choice, through a discriminator.
     const choice = JSON.stringify([pointer, schema[keyword]]);
-    if (open.has(choice)) return vague;
-    open.add(choice);
+    if (inProgress.has(choice)) return vague;
+    inProgress.add(choice);
     const branches = (schema[keyword] as JsonSchema[])
       .map((branch) => validator.errorsOf(branch, value, pointer).flatMap(explain))
       .filter((found) => found.length > 0);
-    open.delete(choice);
-    return branches.length > 0 ? likeliest(branches, path.length, root) : vague;
+    inProgress.delete(choice);
+    return branches.length > 0 ? likeliestMismatches(branches, path.length, root) : vague;
   };
   return validator.validate(root, (errors) => ({
     mismatches: [...new Map(errors.flatMap(explain).map((each) => [mismatchLine(each), each])).values()],

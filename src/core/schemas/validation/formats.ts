@@ -10,7 +10,7 @@ import { compare, isMultiple, isNumber } from "./numbers";
 const LIBRARY_FORMATS = new Map(Object.entries({ ...additionalFormats, ...draft2020.formats }));
 /** The library lets an empty string pass as almost any format. */
 const MAY_BE_EMPTY = ["uri-reference", "iri-reference", "uri-template", "json-pointer", "regex"];
-/** The library's `url` takes only HTTP, and its `uri-reference` takes much that is none. */
+/** The library's `url` takes only HTTP, and its `uri-reference` accepts much invalid text. */
 const SUBSTITUTES = new Map([
   ["url", "uri"],
   ["uri-reference", "iri-reference"],

@@ -17,7 +17,7 @@ import { PerseusError } from "../../base/errors";
 import { compactJson } from "../../base/json/print";
 import type { Json } from "../../base/json/value";
 import { memoized } from "../../base/memo";
-import { type Mismatch, mismatchOf, wrongValue } from "../../base/schema/mismatch";
+import { DUPLICATE_ITEM, type Mismatch, mismatchOf, wrongValue } from "../../base/schema/mismatch";
 import { canonicalJson } from "../../base/schema/values";
 import { checkFormat } from "./formats";
 import { compare, isMultiple, isNumber, type JsonNumber, ofSameType } from "./numbers";
@@ -67,7 +67,7 @@ function limit(
 }
 
 /** The library's `enum` depends on the order of an object's keys. */
-function listed(keyword: string, valuesOf: (node: SchemaNode) => Json[]): Keyword {
+function valueList(keyword: string, valuesOf: (node: SchemaNode) => Json[]): Keyword {
   const textsOf = memoized((node: SchemaNode) => new Set(valuesOf(node).map(canonicalJson)));
   return defineKeyword(keyword, ({ node, data, pointer }) =>
     textsOf(node).has(canonicalJson(data as Json))
@@ -82,7 +82,7 @@ const uniqueItems = defineKeyword("uniqueItems", ({ node, data, pointer }) => {
   const seen = new Set<string>();
   return data.flatMap((item, index) =>
     seen.size === seen.add(canonicalJson(item)).size
-      ? explainedError(node, `${pointer}/${index}`, () => mismatchOf("This item is in the list already."))
+      ? explainedError(node, `${pointer}/${index}`, () => DUPLICATE_ITEM)
       : [],
   );
 });
@@ -110,8 +110,8 @@ const OWN_KEYWORDS = [
   limit("exclusiveMinimum", "more than", (data, limit) => compare(data, limit) > 0),
   limit("exclusiveMaximum", "less than", (data, limit) => compare(data, limit) < 0),
   limit("multipleOf", "a multiple of", isMultiple),
-  listed("enum", ({ schema }) => schema.enum),
-  listed("const", ({ schema }) => [schema.const]),
+  valueList("enum", ({ schema }) => schema.enum),
+  valueList("const", ({ schema }) => [schema.const]),
   uniqueItems,
 ];
 

@@ -1,4 +1,4 @@
-// The entry of the thread that validates responses. Only this program holds json-schema-library.
+// The entry of the thread that validates responses. Only it loads json-schema-library.
 
 import { parentPort } from "node:worker_threads";
 import { messageOf } from "../../base/errors";
@@ -6,7 +6,7 @@ import { asObject, type Json } from "../../base/json/value";
 import { isJson } from "../../wire/response/json-lines";
 import { findMismatches } from "./explain";
 import { parseWithLongNumbers } from "./numbers";
-import type { Task, Verdict } from "./protocol";
+import type { Task, Verdict } from "./thread";
 import { SchemaValidator } from "./validator";
 
 const validators = new Map<number, SchemaValidator | { unchecked: string }>();

@@ -4,12 +4,21 @@ import { Worker } from "node:worker_threads";
 import { messageOf } from "../../base/errors";
 import { installedPath } from "../../base/install";
 import { formatDuration } from "../../base/text";
-import type { Task, Verdict } from "./protocol";
+import type { Findings } from "./explain";
 
 const TIME_LIMIT_MS = 60_000;
 /** An unused worker ends, so that a program that uses the library gets its memory back. */
 const IDLE_MS = 30_000;
 const INTERRUPTED = { unchecked: "The run was stopped." };
+
+export interface Task {
+  schemaId: number;
+  /** The translated schema, unless this worker already has it. */
+  schemaText?: string;
+  json: string;
+}
+
+export type Verdict = Findings | { isMalformed: true } | { unchecked: string };
 
 interface Running {
   worker: Worker;

@@ -14,11 +14,11 @@ import { memoized } from "../../base/memo";
 import { withNumericLimits } from "../../base/schema/limits";
 import { withoutDelimiters } from "../../base/schema/patterns";
 import { requireTarget } from "../../base/schema/refs";
-import { type Rule, Rules, withIncluded } from "../../base/schema/rule";
+import { type Rule, Rules } from "../../base/schema/rule";
 import { childOf, childrenOf, type LocatedValue, type Opener } from "../../base/structured/located";
 import { assertionsOf, isNameList } from "./assertions";
 import { type Dialect, dialectAt, keywordError } from "./dialect";
-import { type Discriminator, discriminatorOf } from "./discriminator";
+import { type Discriminator, discriminatorOf, includedBy } from "./discriminator";
 import { type DynamicScope, enterScope, targetInScope } from "./dynamic-scope";
 
 /** Keywords by what they hold. Those in `SAME_VALUE` add requirements for the value of their parent. */
@@ -41,15 +41,6 @@ interface Context {
 
 function unchecked(error: unknown): JsonObject {
   return { "x-unchecked": messageOf(error) };
-}
-
-/** A broken `$ref` is left out here, and reported where it is translated. */
-function includedBy(rule: Rule): Rule[] {
-  try {
-    return withIncluded([rule]);
-  } catch {
-    return [rule];
-  }
 }
 
 const writeOnlyFieldsOf = memoized((rule: Rule): string[] =>
@@ -82,7 +73,7 @@ class Translator {
   translate(dialect: Dialect): JsonObject {
     const schema = this.#subschema(this.root, { dialect, scope: new Map(), writeOnly: [] });
     const $defs: JsonObject = {};
-    for (const [name, at, context] of this.#pending) $defs[name] = this.#schemaOrReason(at, context);
+    for (const [name, at, context] of this.#pending) $defs[name] = this.#schemaOrUnchecked(at, context);
     return { allOf: [schema], $defs };
   }
 
@@ -92,7 +83,7 @@ class Translator {
     // In YAML, a key with nothing after it is null.
     if (value === null) return true;
     if (!isObject(value)) return unchecked(keywordError(at, "a schema must be an object. Correct it."));
-    if (!NESTING.some((keyword) => keyword in value)) return this.#schemaOrReason(at, context);
+    if (!NESTING.some((keyword) => keyword in value)) return this.#schemaOrUnchecked(at, context);
     const anchors = [...context.scope].map(([name, anchor]) => [name, this.#rules.at(anchor).id]);
     const key = JSON.stringify([this.#rules.at(at).id, context.dialect, context.writeOnly, anchors]);
     if (!this.#names.has(key)) {
@@ -103,7 +94,7 @@ class Translator {
     return { $ref: `#/$defs/${this.#names.get(key)}` };
   }
 
-  #schemaOrReason(at: LocatedValue, outer: Context): JsonObject {
+  #schemaOrUnchecked(at: LocatedValue, outer: Context): JsonObject {
     try {
       const dialect = dialectAt(at, outer.dialect);
       const writeOnly = [...new Set([...outer.writeOnly, ...writeOnlyFieldsOf(this.#rules.at(at))])].sort();
@@ -206,15 +197,14 @@ class Translator {
       );
   }
 
-  /** A value that the discriminator knows selects one schema. For any other, its default or the written choice decides. */
+  /** A mapped value selects one schema. Any other gets the default mapping, or else `choice`. */
   #cases({ property, cases, isExhaustive, fallback }: Discriminator, choice: Json, context: Context): Json[] {
-    const among = (values: Json[]): JsonObject => ({
-      type: "object",
-      required: [property],
+    const hasProperty = { type: "object", required: [property] };
+    const among = (values: Json[]): Json => ({
+      ...hasProperty,
       properties: { [property]: { enum: values } },
     });
     const known = among(cases.flatMap(({ values }) => values));
-    const hasProperty = { type: "object", required: [property] };
     const otherwise = isExhaustive ? { ...conditional(hasProperty, "then", known), else: choice } : choice;
     const selected = (target: LocatedValue | Error): Json =>
       target instanceof Error ? unchecked(target) : this.#subschema(target, context);

@@ -82,7 +82,7 @@ export class SchemaValidator {
     this.#visits.push({ node, data });
     const { errors } = node.validate(data, pointer);
     this.#visits.pop();
-    // Equal scalars have different places, and a result that skipped a cycle holds only inside that cycle.
+    // A scalar may occur at several pointers, and a result that skipped a cycle holds only inside that cycle.
     if (typeof data === "object" && data !== null && cycles === this.#cycles)
       this.#results.set(node, (this.#results.get(node) ?? new Map()).set(data, errors));
     return errors;

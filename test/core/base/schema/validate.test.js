@@ -42,7 +42,7 @@ describe("one finding for each mistake", () => {
       "[1]: This item is in the list already.",
     ],
     [{ prefixItems: [string], items: integer }, ["a", "b"], "[1]: Expected an integer, not a string."],
-    [{ items: [string], additionalItems: false }, ["a", 1, 2], "[1]: This item is one too many."],
+    [{ items: [string], additionalItems: false }, ["a", 1, 2], "[1]: The list has too many items."],
     [{ contains: integer }, ["a"], "Too few items are of the kind that this list must contain."],
     [object({ tags: string }), { tag: "" }, 'tag: Unknown field "tag". Did you mean "tags"?'],
     [object({ a: false }), { a: 1 }, 'a: "a" is not allowed here.'],
