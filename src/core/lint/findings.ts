@@ -40,14 +40,8 @@ function severityOf({ code, message, severity }: LineProblem): Problem["severity
 
 function findingOf(node: TreeNode, problem: LineProblem, isLineOfFile: boolean): LintFinding {
   const request = titlePathOf(node).join(" / ") || titleOf(node);
-  return {
-    request,
-    line: problem.line + 1,
-    severity: severityOf(problem),
-    message: problem.message,
-    field: problem.field,
-    isLineOfFile,
-  };
+  const { line, message, field } = problem;
+  return { request, line: line + 1, severity: severityOf(problem), message, field, isLineOfFile };
 }
 
 function schemaFailureOf({ failure, isUndefined }: SchemaLookup, requestLine = 0): LineProblem[] {
@@ -68,7 +62,7 @@ async function problemsIn(
   const failures = found ? schemaFailureOf(found, parsed.outline.requestLine) : [];
   const assistant = withoutRepeatedErrors(found?.assistant, isNew);
   const captures = new Captures(parsed.request, node);
-  const { diagnostics } = await analyze(text, { ...context, kind, assistant, captures });
+  const { diagnostics } = await analyze(text, { ...context, kind, parsed, assistant, captures });
   return [...failures.filter(({ message }) => isNew(message)), ...diagnostics].sort(
     (a, b) => a.line - b.line,
   );

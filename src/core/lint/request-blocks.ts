@@ -21,9 +21,8 @@ function schemaFailureOf(
   all: readonly BlockWithNodes[],
   block: BlockWithNodes,
   context: BlockContext,
-  found: SchemaLookup,
+  { failure, isUndefined }: SchemaLookup,
 ): Problem[] {
-  const { failure, isUndefined } = found;
   if (!failure) return [];
   const note = nearestNote(block.requestBlock.parsed.request.description, context.inheritance);
   const { first, requestBlock } = note?.from ? (all[0] as BlockWithNodes) : block;
