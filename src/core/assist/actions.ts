@@ -49,7 +49,7 @@ export async function actionsAt(
     {
       title: "Format the body",
       // Formatting throws if the body is invalid, or is not JSON or XML.
-      edited: kind === "request" ? await formatBody(text, indent).catch(() => undefined) : undefined,
+      edited: kind === "request" ? await formatBody(parsed, indent).catch(() => undefined) : undefined,
     },
     { title: toggleTitle(parsed, toggled), edited: toggled },
   ];

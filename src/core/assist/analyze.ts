@@ -47,7 +47,7 @@ export interface RowMark {
   /** The first line of the row's note. */
   note?: number;
   /** Where the key starts and ends, and then the value. */
-  columns: [number, number, number, number];
+  columns: number[];
   /** The row is the path of a binary body, which has no key and cannot be toggled. */
   bare?: boolean;
   source?: "text" | "file";
@@ -101,12 +101,7 @@ function markRow(
     line,
     disabled: disabled || undefined,
     note,
-    columns: [
-      byteColumn(text, key.from),
-      byteColumn(text, key.to),
-      byteColumn(text, value.from),
-      byteColumn(text, value.to),
-    ],
+    columns: [key.from, key.to, value.from, value.to].map((column) => byteColumn(text, column)),
     bare: (source && bodyLayoutOf(parsed)?.type === "path") || undefined,
     source,
     file: source === "file" ? describeFile(content, context) : undefined,
@@ -117,14 +112,16 @@ function inheritedLines(
   { request }: ParsedText,
   { inheritance: { auth, scripts } }: AssistContext,
 ): string[] {
-  const owners = (phase: string): string[] =>
-    scripts
+  const scriptLine = (title: string, phase: string): string => {
+    const owners = scripts
       .filter((script) => script.phase === phase)
       .map(({ owner, ownerKind }) => (ownerKind === "request" ? "this request" : owner));
+    return owners.length > 0 ? `${title}: ${owners.join(", ")}` : "";
+  };
   return [
     !request.auth && auth && auth.auth.type !== "none" ? `Auth: ${auth.auth.type}, from ${auth.from}` : "",
-    owners("prerequest").length > 0 ? `Pre-request script: ${owners("prerequest").join(", ")}` : "",
-    owners("test").length > 0 ? `Test script: ${owners("test").join(", ")}` : "",
+    scriptLine("Pre-request script", "prerequest"),
+    scriptLine("Test script", "test"),
   ].filter(Boolean);
 }
 

@@ -20,8 +20,7 @@ export function askAssistant<T>(
 
 /** A warning about the schema itself, on line `at` or else on the request line. */
 export function schemaProblem({ lines, outline }: ParsedText, message: string, at?: number): Problem {
-  const line = at ?? outline.requestLine ?? 0;
-  return lineWarning(lines, line, message);
+  return lineWarning(lines, at ?? outline.requestLine ?? 0, message);
 }
 
 export function checkWithAssistant(assistant: Assistant | undefined, parsed: ParsedText): Problem[] {

@@ -2,8 +2,17 @@
 
 import { PerseusError, syntaxError } from "../base/errors";
 import type { RequestBlock } from "../formats/contract/request-block";
-import type { Body } from "../request/bodies/kinds";
-import { findMode, hasContent, inMode, kindOf, MODES, modeOf, unknownMode } from "../request/bodies/kinds";
+import {
+  type Body,
+  type BodyMode,
+  findMode,
+  hasContent,
+  inMode,
+  kindOf,
+  MODES,
+  modeOf,
+  unknownMode,
+} from "../request/bodies/kinds";
 import { bodyForBuffer } from "../request/model/line-ends";
 import { hasSeparator, isJsonOrXml, mapMessages } from "../request/model/messages";
 import { protocolOf } from "../request/model/protocol";
@@ -12,8 +21,7 @@ import { bodyLayoutOf, type ParsedText, parse } from "../request/text/parse";
 import { renderBody, renderModeHeader } from "../request/text/render";
 import { askAssistant } from "./ask-assistant";
 import type { Assistant } from "./contract/assistant";
-import type { BufferEdits } from "./contract/edits";
-import { endOfText } from "./contract/edits";
+import { type BufferEdits, endOfText } from "./contract/edits";
 import { checkBodyText, codeOf } from "./lint";
 
 interface ModeChoice {
@@ -63,20 +71,22 @@ function notesWithoutRow(parsed: ParsedText, start: number): string[] {
     .map((line) => `// ${lines[line]?.replace(/^\s*(\/\/|#) ?/, "")}`);
 }
 
+export function requireMode(name: string): BodyMode {
+  const mode = findMode(name);
+  if (!mode) throw new PerseusError("usage", unknownMode(name));
+  return mode;
+}
+
 /** Switches to another type of body. `left` is the replaced body, which the caller must keep. */
 export function switchBody(
   text: string,
   name: string,
   others: InactiveBodies,
 ): BufferEdits & { left?: Body } {
-  const mode = findMode(name);
-  if (!mode) throw new PerseusError("usage", unknownMode(name));
+  const mode = requireMode(name);
   const parsed = parse(text);
-  const {
-    lines,
-    outline,
-    request: { body: old },
-  } = parsed;
+  const { lines, outline } = parsed;
+  const old = parsed.request.body;
   const kept = old?.kind === mode.kind ? old : others.find(({ kind }) => kind === mode.kind);
   const body = {
     ...inMode(mode, kept && bodyForBuffer(kept)),
@@ -106,11 +116,7 @@ export function switchBody(
   return { edits: [edit], cursor: [start + notes.length + 1, 0], left: old };
 }
 
-export function formatBody(text: string, indent: string): Promise<BufferEdits> {
-  return formatCode(parse(text), indent);
-}
-
-export async function formatCode(parsed: ParsedText, indent: string): Promise<BufferEdits> {
+export async function formatBody(parsed: ParsedText, indent: string): Promise<BufferEdits> {
   const code = await codeOf(parsed);
   if (!code) throw new PerseusError("usage", "There is no JSON or XML body to format.");
   const { problem } = (await checkBodyText(parsed)) ?? {};

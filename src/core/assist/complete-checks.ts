@@ -8,10 +8,11 @@ import { JSON_TYPES } from "../request/checks/values";
 import { LineError } from "../request/fields/quoting";
 import type { ParsedText } from "../request/text/parse";
 import type { Header } from "../wire/http/message";
+import type { AssistContext } from "./analyze";
 import { askAssistant } from "./ask-assistant";
 import { type ResponseShape, shapeOfSchema, shapeOfValue } from "./checks/shapes";
 import { RESPONSE_HEADERS } from "./common-headers";
-import type { Assistant, CompletionItem, CompletionList } from "./contract/assistant";
+import type { CompletionItem, CompletionList } from "./contract/assistant";
 
 const MAX_PATHS = 200;
 /** A schema may be recursive. Deeper paths appear as the user types on. */
@@ -26,16 +27,11 @@ export interface LastResponse {
   json(): Json | undefined;
 }
 
-interface CheckSources {
-  assistant?: Assistant;
-  lastResponse?(): LastResponse | undefined;
-}
-
 function keywords(words: readonly string[], needsMore = (_word: string) => false): CompletionItem[] {
   return words.map((label) => ({ word: needsMore(label) ? `${label} ` : label, label, kind: "keyword" }));
 }
 
-/** Nearest first. */
+/** Shallowest first. */
 function pathsBelow(root: ResponseShape, start: readonly PathStep[]): CompletionItem[] {
   const parent = start.reduce<ResponseShape | undefined>((shape, step) => shape?.child(step), root);
   const found = parent ? [{ shape: parent, path: start }] : [];
@@ -52,13 +48,13 @@ function pathsBelow(root: ResponseShape, start: readonly PathStep[]): Completion
   });
 }
 
-function pathItems(start: readonly PathStep[], parsed: ParsedText, sources: CheckSources): CompletionItem[] {
-  const last = sources.lastResponse?.();
+function pathItems(start: readonly PathStep[], parsed: ParsedText, context: AssistContext): CompletionItem[] {
+  const last = context.lastResponse?.();
   const json = last?.json();
   const seen = json === undefined ? [] : pathsBelow(shapeOfValue(json), start);
   // An error's body says nothing about the fields of a success.
   if (last && json !== undefined && last.status < 400) return seen;
-  const described = askAssistant(sources.assistant, (each) => {
+  const described = askAssistant(context.assistant, (each) => {
     const schema = each.successResponse?.(parsed)?.schema;
     return schema && pathsBelow(shapeOfSchema(schema), start);
   });
@@ -66,10 +62,10 @@ function pathItems(start: readonly PathStep[], parsed: ParsedText, sources: Chec
   return [...seen, ...(described ?? []).filter(isNew)];
 }
 
-function fieldItems(type: "header" | "cookie", parsed: ParsedText, sources: CheckSources): CompletionItem[] {
-  const headers = sources.lastResponse?.()?.headers ?? [];
+function fieldItems(type: "header" | "cookie", parsed: ParsedText, context: AssistContext): CompletionItem[] {
+  const headers = context.lastResponse?.()?.headers ?? [];
   const described = (): string[] =>
-    askAssistant(sources.assistant, (each) => each.successResponse?.(parsed)?.headers) ?? [];
+    askAssistant(context.assistant, (each) => each.successResponse?.(parsed)?.headers) ?? [];
   const names =
     type === "cookie"
       ? headers.flatMap(({ name, value }) => (/^set-cookie$/i.test(name) && cookieName(value)) || [])
@@ -88,24 +84,24 @@ export function cookieName(header: string): string | undefined {
 function completeSubject(
   typed: string,
   parsed: ParsedText,
-  sources: CheckSources,
+  context: AssistContext,
 ): CompletionList | undefined {
   const [, field, name = ""] = /^(header|cookie)\s+([^\s=!<>]*)$/.exec(typed) ?? [];
   if (field === "header" || field === "cookie")
-    return { typed: name, items: fieldItems(field, parsed, sources) };
+    return { typed: name, items: fieldItems(field, parsed, context) };
   if (/^\w*$/.test(typed)) {
     const words = keywords(SUBJECT_WORDS, (word) => word === "header" || word === "cookie");
-    return { typed, items: [...words, ...pathItems([], parsed, sources)] };
+    return { typed, items: [...words, ...pathItems([], parsed, context)] };
   }
   const parent = typed.replace(OPEN_STEP, "");
   const read = orLineError(() => readSubject(parent));
   if (read instanceof LineError || read.end < parent.length) return undefined;
   const { subject } = read;
   if (subject.type !== "json" || subject.isLength) return undefined;
-  return { typed, items: pathItems(subject.path, parsed, sources) };
+  return { typed, items: pathItems(subject.path, parsed, context) };
 }
 
-function completeRest(section: CheckSection, typed: string): CompletionList | undefined {
+function completeOperator(section: CheckSection, typed: string): CompletionList | undefined {
   const word = /\S*$/.exec(typed)?.[0] ?? "";
   const before = typed.slice(0, typed.length - word.length).trimEnd();
   const read = orLineError(() => readSubject(before));
@@ -126,12 +122,10 @@ export function completeCheck(
   section: CheckSection,
   row: string,
   parsed: ParsedText,
-  sources: CheckSources,
+  context: AssistContext,
 ): CompletionList {
   const typed = section === "asserts" ? row : /^[^=]*=\s*(.*)$/s.exec(row)?.[1];
   const found =
-    typed === undefined
-      ? undefined
-      : (completeSubject(typed, parsed, sources) ?? completeRest(section, typed));
-  return found ?? { typed: "", items: [] };
+    typed !== undefined && (completeSubject(typed, parsed, context) ?? completeOperator(section, typed));
+  return found || { typed: "", items: [] };
 }

@@ -3,15 +3,16 @@
 import { resolve } from "node:path";
 import { readableEntries } from "../base/files/inspect";
 import { expandHome } from "../base/files/upload-path";
+import { splitOnce } from "../base/text";
 import { OPEN_VARIABLE } from "../base/variable-syntax";
 import type { FormatCompletion } from "../formats/contract/request-block";
 import { MODES } from "../request/bodies/kinds";
-import { type CheckSection, isCheckSection } from "../request/checks/rows";
+import { isCheckSection } from "../request/checks/rows";
 import { PROTOCOL_METHODS } from "../request/model/protocol";
 import type { SectionName } from "../request/text/outline";
 import { bodyLayoutOf, type ParsedText, parse } from "../request/text/parse";
 import { COMMON_METHODS } from "../request/text/request-line";
-import { SECTION_TITLES, SECTIONS } from "../request/text/sections";
+import { type BufferTextKind, SECTION_TITLES, SECTIONS } from "../request/text/sections";
 import { dynamicNames } from "../request/variables/dynamic";
 import { SCOPE_NAMES } from "../request/variables/scopes";
 import { AUTH_TYPES } from "../wire/auth/auth-types";
@@ -21,96 +22,65 @@ import { askAssistant } from "./ask-assistant";
 import { describeCaptureSource } from "./checks/capture-sources";
 import { HEADER_VALUES } from "./common-headers";
 import { completeCheck } from "./complete-checks";
-import type { CompletionItem } from "./contract/assistant";
+import type { CompletionItem, CompletionList } from "./contract/assistant";
 import { byteColumn, charColumn } from "./contract/columns";
 import { type MergedCompletion, mergeCompletions } from "./merge-completions";
 
-/** The text before the cursor that is to be replaced, and what may replace it. */
-type BuiltInCompletions = [typed: string, items: CompletionItem[]];
+const NOTHING: CompletionList = { typed: "", items: [] };
 
-function words(kind: CompletionItem["kind"], list: readonly string[], suffix = ""): CompletionItem[] {
-  return list.map((label) => ({ word: label + suffix, label, kind }));
+function wordItems(kind: CompletionItem["kind"], words: readonly string[], suffix = ""): CompletionItem[] {
+  return words.map((label) => ({ word: label + suffix, label, kind }));
 }
 
-function variables(
-  typed: string,
-  after: string,
-  { scopes, captures, declared = [] }: AssistContext,
-): BuiltInCompletions {
+function variableItems(typed: string, after: string, context: AssistContext): CompletionItem[] {
+  const { scopes, captures, declared = [] } = context;
   const close = after.startsWith("}}") ? "" : "}}";
-  if (typed.startsWith("$"))
-    return [
-      typed,
-      [
-        ...words(
-          "variable",
-          [...dynamicNames(), ...(scopes.suppliers ?? []).flatMap(({ offers = [] }) => offers)],
-          close,
-        ),
-        ...words("variable", ["$processEnv"], " "),
-      ],
-    ];
+  if (typed.startsWith("$")) {
+    const names = [...dynamicNames(), ...(scopes.suppliers ?? []).flatMap(({ offers = [] }) => offers)];
+    return [...wordItems("variable", names, close), ...wordItems("variable", ["$processEnv"], " ")];
+  }
   const origins = new Map(
     SCOPE_NAMES.flatMap((scope) => [...scopes[scope]].map(([name, { origin }]) => [name, origin] as const)),
   );
   for (const name of captures?.names() ?? []) {
-    const [captureSource] = captures?.of(name) ?? [];
-    if (captureSource && !origins.has(name))
-      origins.set(name, `captured by ${describeCaptureSource(captureSource)}`);
+    const [source] = captures?.of(name) ?? [];
+    if (source && !origins.has(name)) origins.set(name, `captured by ${describeCaptureSource(source)}`);
   }
   return [
-    typed,
-    [
-      ...[...origins].map(([name, menu]) => ({
-        word: name + close,
-        label: name,
-        menu,
-        kind: "variable" as const,
-      })),
-      ...declared.flatMap(({ name }) =>
-        origins.has(name) ? [] : words("variable", [name], name.endsWith(".") ? "" : close),
-      ),
-      ...words("variable", ["$guid", "$timestamp", "$isoTimestamp"], close),
-    ],
+    ...[...origins].map(([label, menu]) => ({ word: label + close, label, menu, kind: "variable" as const })),
+    ...declared.flatMap(({ name }) =>
+      origins.has(name) ? [] : wordItems("variable", [name], name.endsWith(".") ? "" : close),
+    ),
+    ...wordItems("variable", ["$guid", "$timestamp", "$isoTimestamp"], close),
   ];
 }
 
-function paths(typed: string, { folders }: AssistContext): BuiltInCompletions {
-  const name = typed.replace(/^.*[/\\]/, "");
-  const parent = expandHome(typed.slice(0, typed.length - name.length));
+function completeFile(path: string, { folders }: AssistContext): CompletionList {
+  const typed = path.replace(/^.*[/\\]/, "");
+  const parent = expandHome(path.slice(0, path.length - typed.length));
   const found = folders
     .flatMap((folder) => readableEntries(resolve(folder, parent)))
     .map((entry) => entry.name + (entry.isDirectory() ? "/" : ""));
-  const shown = [...new Set(found)].filter((each) => name.startsWith(".") || !each.startsWith("."));
-  return [name, shown.sort().map((word) => ({ word, kind: word.endsWith("/") ? "folder" : "file" }))];
+  const shown = [...new Set(found)].filter((each) => typed.startsWith(".") || !each.startsWith("."));
+  return {
+    typed,
+    items: shown.sort().map((word) => ({ word, kind: word.endsWith("/") ? "folder" : "file" })),
+  };
 }
 
-function sectionHeaders(
-  before: string,
-  after: string,
-  { kind }: AssistContext,
-): BuiltInCompletions | undefined {
+function completeSection(before: string, after: string, kind: BufferTextKind): CompletionList | undefined {
   const close = after.startsWith("]") ? "" : "]";
   const [, section, typed = ""] = /^\s*(?:#\s*)?\[\s*(body|auth)\s*:\s*(.*)$/i.exec(before) ?? [];
-  if (section)
-    return [
-      typed,
-      words(
-        "keyword",
-        /body/i.test(section) ? MODES.map(({ name }) => name) : Object.keys(AUTH_TYPES),
-        close,
-      ),
-    ];
+  if (section) {
+    const types = /body/i.test(section) ? MODES.map(({ name }) => name) : Object.keys(AUTH_TYPES);
+    return { typed, items: wordItems("keyword", types, close) };
+  }
   const name = /^\s*\[(\w*)$/.exec(before)?.[1];
   if (name === undefined) return undefined;
-  return [
-    name,
-    SECTIONS[kind].map((each) => ({
-      word: SECTION_TITLES[each] + (each === "auth" || each === "body" ? ": " : close),
-      label: SECTION_TITLES[each],
-      kind: "keyword",
-    })),
-  ];
+  const items = SECTIONS[kind].flatMap((each) =>
+    wordItems("keyword", [SECTION_TITLES[each]], each === "auth" || each === "body" ? ": " : close),
+  );
+  return { typed: name, items };
 }
 
 function knownRows(section: SectionName, { request }: ParsedText): Record<string, string[]> {
@@ -121,29 +91,19 @@ function knownRows(section: SectionName, { request }: ParsedText): Record<string
 }
 
 /** Only a `@schema` note has completions. */
-function inNote(note: string, context: AssistContext): BuiltInCompletions {
-  const source = /^@schema\s+(.*)$/.exec(note)?.[1];
-  if (source !== undefined) return paths(source, context);
-  return [note, note.startsWith("@") ? words("keyword", ["@schema"], " ") : []];
+function completeNote(typed: string, context: AssistContext): CompletionList {
+  const source = /^@schema\s+(.*)$/.exec(typed)?.[1];
+  if (source !== undefined) return completeFile(source, context);
+  return typed.startsWith("@") ? { typed, items: wordItems("keyword", ["@schema"], " ") } : NOTHING;
 }
 
-function inCheck(
-  section: CheckSection,
-  row: string,
+function completeFormatSyntax(
+  { typed, words, check }: FormatCompletion,
   parsed: ParsedText,
   context: AssistContext,
-): BuiltInCompletions {
-  const { typed, items } = completeCheck(section, row, parsed, context);
-  return [typed, items];
-}
-
-function inRequestBlock(
-  { typed, words: list, check }: FormatCompletion,
-  parsed: ParsedText,
-  context: AssistContext,
-): BuiltInCompletions {
-  if (check) return inCheck(check, typed, parsed, context);
-  return list ? [typed, words("keyword", list)] : paths(typed, context);
+): CompletionList {
+  if (check) return completeCheck(check, typed, parsed, context);
+  return words ? { typed, items: wordItems("keyword", words) } : completeFile(typed, context);
 }
 
 function builtInCompletions(
@@ -152,54 +112,39 @@ function builtInCompletions(
   before: string,
   after: string,
   context: AssistContext,
-): BuiltInCompletions {
+): CompletionList {
   const { outline } = parsed;
-  if (outline.isMessage && line >= (outline.body?.firstLine ?? Infinity)) return ["", []];
+  if (outline.isMessage && line >= (outline.body?.firstLine ?? Infinity)) return NOTHING;
   const note = /^\s*\/\/\s*(.*)$/.exec(before)?.[1];
-  if (note !== undefined && outline.notes.includes(line)) return inNote(note, context);
+  if (note !== undefined && outline.notes.includes(line)) return completeNote(note, context);
   if (outline.body && line > (outline.body.headerLine ?? outline.body.firstLine)) {
     const layout = bodyLayoutOf(parsed);
     const takesFiles = layout?.type === "rows" && layout.syntax === "part";
     const pattern = layout?.type === "path" ? /^\s*@?(.*)$/s : takesFiles ? /^[^=]*=\s*@([^;]*)$/ : undefined;
     const path = pattern?.exec(before)?.[1];
-    return path === undefined ? ["", []] : paths(path, context);
+    return path === undefined ? NOTHING : completeFile(path, context);
   }
-  const headers = !outline.isMessage && sectionHeaders(before, after, context);
-  if (headers) return headers;
+  const sections = !outline.isMessage && completeSection(before, after, context.kind);
+  if (sections) return sections;
   const row = before.replace(/^\s*(#\s*)?/, "");
-  if (context.kind === "request" && line <= (outline.requestLine ?? line))
-    return [
-      row,
-      words(
-        "keyword",
-        [...COMMON_METHODS, ...Object.values(PROTOCOL_METHODS)],
-        after.startsWith(" ") ? "" : " ",
-      ),
-    ];
+  if (context.kind === "request" && line <= (outline.requestLine ?? line)) {
+    const methods = [...COMMON_METHODS, ...Object.values(PROTOCOL_METHODS)];
+    return { typed: row, items: wordItems("keyword", methods, after.startsWith(" ") ? "" : " ") };
+  }
 
   const section =
     outline.sections.findLast((each) => each.line <= line && each.name !== "request")?.name ?? "headers";
-  if (isCheckSection(section)) return inCheck(section, row, parsed, context);
-  const known = Object.entries(knownRows(section, parsed));
+  if (isCheckSection(section)) return completeCheck(section, row, parsed, context);
+  const known = knownRows(section, parsed);
   const separator = section === "headers" ? ":" : "=";
-  const at = row.indexOf(separator);
-  if (at === -1)
-    return [
-      row,
-      words(
-        "field",
-        known.map(([key]) => key),
-        after ? "" : separator.replace(":", ": "),
-      ),
-    ];
-  const values = known.find(([key]) => key.toLowerCase() === row.slice(0, at).trim().toLowerCase())?.[1];
-  return [
-    row
-      .slice(at + 1)
-      .replace(/^.*,/, "")
-      .trimStart(),
-    words("value", values ?? []),
-  ];
+  const [key, value] = splitOnce(row, separator);
+  if (value === undefined)
+    return {
+      typed: row,
+      items: wordItems("field", Object.keys(known), after ? "" : separator.replace(":", ": ")),
+    };
+  const values = Object.entries(known).find(([name]) => name.toLowerCase() === key.trim().toLowerCase())?.[1];
+  return { typed: value.replace(/^.*,/, "").trimStart(), items: wordItems("value", values ?? []) };
 }
 
 /** Returns the completions at the cursor, best first, and the byte column where they start. */
@@ -214,23 +159,18 @@ export async function complete(
   const current = (requestBlock ?? parsed).lines[line] ?? "";
   const at = charColumn(current, column);
   const [before, after] = [current.slice(0, at), current.slice(at)];
+  const merged = (...lists: CompletionList[]) => {
+    const { typed, items } = mergeCompletions(lists);
+    return { start: byteColumn(current, at - typed.length), items };
+  };
   const variable = OPEN_VARIABLE.exec(before)?.[1];
+  if (variable !== undefined) {
+    // A .http file allows spaces inside the braces.
+    const [typed, rest] = requestBlock ? [variable.trimStart(), after.trimStart()] : [variable, after];
+    return merged({ typed, items: variableItems(typed, rest, context) });
+  }
   const ofFormat = requestBlock?.completionAt(line, before);
-  const builtIn =
-    variable !== undefined
-      ? variables(
-          requestBlock ? variable.trimStart() : variable,
-          requestBlock ? after.trimStart() : after,
-          context,
-        )
-      : ofFormat
-        ? inRequestBlock(ofFormat, parsed, context)
-        : builtInCompletions(parsed, line, before, after, context);
-  const assistant = variable === undefined && !ofFormat ? context.assistant : undefined;
-  const ofSchema = askAssistant(assistant, (each) => each.complete(parsed, { line, column: at }));
-  const { typed, items } = mergeCompletions([
-    ...(ofSchema ? [ofSchema] : []),
-    { typed: builtIn[0], items: builtIn[1] },
-  ]);
-  return { start: byteColumn(current, at - typed.length), items };
+  if (ofFormat) return merged(completeFormatSyntax(ofFormat, parsed, context));
+  const ofSchema = askAssistant(context.assistant, (each) => each.complete(parsed, { line, column: at }));
+  return merged(ofSchema ?? NOTHING, builtInCompletions(parsed, line, before, after, context));
 }

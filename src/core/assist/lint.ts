@@ -57,15 +57,9 @@ export async function checkBodyText(parsed: ParsedText): Promise<{ problem?: Pro
   const { line, column } = positionAt(text, Math.min(fault.offset, text.trimEnd().length - 1));
   const message = `Invalid ${language.name}: ${fault.message}.`;
   const { length } = parsed.lines[firstLine + line] ?? "";
-  return {
-    problem: {
-      line: firstLine + line,
-      from: Math.max(0, Math.min(column, length - 1)),
-      to: Math.min(column + Math.max(fault.length, 1), length),
-      message,
-      severity: "error",
-    },
-  };
+  const from = Math.max(0, Math.min(column, length - 1));
+  const to = Math.min(column + Math.max(fault.length, 1), length);
+  return { problem: { line: firstLine + line, from, to, message, severity: "error" } };
 }
 
 /** Reports undefined and cyclic variables in the lines that would be sent. */
@@ -102,15 +96,12 @@ export function checkVariables(
   const problems: Problem[] = [];
   for (const [line, text] of lines.slice(0, end).entries()) {
     if (!text.includes("{{") || unsent.has(line)) continue;
-    for (const { 0: typed, index } of text.matchAll(OUTER_VARIABLE)) {
+    for (const { 0: typed, index: from } of text.matchAll(OUTER_VARIABLE)) {
       const result = results.get(typed) ?? checkVariable(typed);
       results.set(typed, result);
-      if (
-        result.message &&
-        problems.push({ line, from: index, to: index + typed.length, severity: "warning", ...result }) ===
-          MAX_VARIABLE_WARNINGS
-      )
-        return problems;
+      if (result.message)
+        problems.push({ line, from, to: from + typed.length, severity: "warning", ...result });
+      if (problems.length === MAX_VARIABLE_WARNINGS) return problems;
     }
   }
   return problems;

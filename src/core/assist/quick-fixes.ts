@@ -7,14 +7,14 @@ import type { BodyFix, Fix, Problem, QuickFix } from "../request/text/outline";
 import type { ParsedText } from "../request/text/parse";
 import type { CodeAction } from "./actions";
 import { byteColumn } from "./contract/columns";
-import { type BufferEdits, editTo } from "./contract/edits";
+import { applyEdits, type BufferEdits, editTo } from "./contract/edits";
 import { editRequestBlock } from "./request-blocks";
 
 /** A minified body can have a hundred diagnostics on one line. */
 const MAX_PROBLEMS = 12;
 
 /** `lines` start at the buffer's line `first`. */
-function replace(lines: readonly string[], first: number, fix: QuickFix): BufferEdits {
+function editLine(lines: readonly string[], first: number, fix: QuickFix): BufferEdits {
   const { line, from, to, text, cursor = 0 } = fix;
   const old = lines[line] ?? "";
   const whole = old.slice(0, from) + text + old.slice(to);
@@ -30,7 +30,7 @@ function replace(lines: readonly string[], first: number, fix: QuickFix): Buffer
 
 async function editBody(parsed: ParsedText, fix: BodyFix, block?: PositionedBlock): Promise<BufferEdits> {
   const { bodyEdit, cursor } = fix;
-  const lines = parsed.lines.toSpliced(bodyEdit.start, bodyEdit.end - bodyEdit.start, ...bodyEdit.lines);
+  const lines = applyEdits(parsed.lines, [bodyEdit]);
   const column = byteColumn(lines[cursor.line] ?? "", cursor.column);
   const edited: BufferEdits = { ...editTo(parsed.lines, lines), cursor: [cursor.line, column] };
   if (!block) return edited;
@@ -70,7 +70,7 @@ export async function quickFixes(
     const action = { title: fix.title, isFix: true };
     if ("options" in fix) return { ...action, options: await Promise.all(fix.options.map(actionOf)) };
     if ("bodyEdit" in fix) return { ...action, edited: await editBody(parsed, fix, block) };
-    return { ...action, edited: replace(block?.requestBlock.lines ?? parsed.lines, block?.first ?? 0, fix) };
+    return { ...action, edited: editLine(block?.requestBlock.lines ?? parsed.lines, block?.first ?? 0, fix) };
   };
   const actions = new Map<string, CodeAction>();
   for (const { fixes } of problems) {

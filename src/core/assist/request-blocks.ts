@@ -2,9 +2,7 @@
 // those of the file.
 
 import { PerseusError, toFailure } from "../base/errors";
-import { sharedEnds } from "../base/lists";
 import type { PositionedBlock, RewrittenBlock } from "../formats/contract/request-block";
-import { findMode, unknownMode } from "../request/bodies/kinds";
 import type { CheckSection } from "../request/checks/rows";
 import type { Row } from "../request/fields/rows";
 import type { Problem } from "../request/text/outline";
@@ -13,10 +11,11 @@ import { withSubstituter } from "../request/variables/substitute";
 import type { CodeAction } from "./actions";
 import type { AssistContext } from "./analyze";
 import { askAssistant, checkWithAssistant } from "./ask-assistant";
-import { formatCode } from "./body-edits";
+import { formatBody, requireMode } from "./body-edits";
 import { rowToReplace } from "./checks/add-row";
 import { Captures } from "./checks/capture-sources";
-import type { BufferEdits } from "./contract/edits";
+import { applyEdits, type BufferEdits, editTo } from "./contract/edits";
+import { lineWarning } from "./contract/warnings";
 import { checkBodyText, checkRows, checkVariables } from "./lint";
 
 const LINE_PREFIX = /^Line (\d+): /;
@@ -36,7 +35,7 @@ function lineProblem(
         .replace(LINE_PREFIX, "")
         .replace(/^[a-z]+ /, (word) => word.charAt(0).toUpperCase() + word.slice(1))
     : text;
-  return { line, from: 0, to: requestBlock.lines[line]?.length ?? 0, severity, message };
+  return { ...lineWarning(requestBlock.lines, line, message), severity };
 }
 
 function readProblems(block: PositionedBlock, node: TreeNode): Problem[] {
@@ -48,7 +47,7 @@ function readProblems(block: PositionedBlock, node: TreeNode): Problem[] {
   }
 }
 
-/** Checks only that a called request exists. Its content is checked where it is defined. */
+/** For a line that runs another request: checks only that it exists. Its content is checked where it is defined. */
 export function checkCall({ first, requestBlock }: PositionedBlock, node: TreeNode): Problem[] {
   try {
     node.read();
@@ -56,7 +55,7 @@ export function checkCall({ first, requestBlock }: PositionedBlock, node: TreeNo
   } catch (error) {
     const line = node.lines?.start ?? first;
     const message = toFailure(error).message.replace(`Line ${line + 1}: `, "");
-    return [{ line, from: 0, to: requestBlock.lines[line - first]?.length ?? 0, severity: "error", message }];
+    return [{ ...lineWarning(requestBlock.lines, line - first, message), line, severity: "error" }];
   }
 }
 
@@ -83,14 +82,11 @@ export async function checkRequestBlock(
   ].map(inFile);
 }
 
-function editOf({ first, requestBlock }: PositionedBlock, { lines, cursor }: RewrittenBlock): BufferEdits {
-  const old = requestBlock.lines;
-  const { head, tail } = sharedEnds(old, lines);
-  if (head === old.length && head === lines.length) return { edits: [] };
+function fileEdit({ first, requestBlock }: PositionedBlock, { lines, cursor }: RewrittenBlock): BufferEdits {
+  const [edit] = editTo(requestBlock.lines, lines).edits;
+  if (!edit) return { edits: [] };
   return {
-    edits: [
-      { start: first + head, end: first + old.length - tail, lines: lines.slice(head, lines.length - tail) },
-    ],
+    edits: [{ ...edit, start: first + edit.start, end: first + edit.end }],
     cursor:
       cursor === undefined ? undefined : [first + cursor, Math.max(0, lines[cursor]?.search(/\S/) ?? 0)],
   };
@@ -105,11 +101,8 @@ export async function editRequestBlock(
   try {
     const { edits, cursor } = await edit();
     if (edits.length === 0) return { edits };
-    const lines = edits.reduceRight(
-      (all, { start, end, lines: added }) => [...all.slice(0, start), ...added, ...all.slice(end)],
-      requestBlock.parsed.lines,
-    );
-    return editOf(block, requestBlock.applyEdit(lines, cursor?.[0]));
+    const lines = applyEdits(requestBlock.parsed.lines, edits);
+    return fileEdit(block, requestBlock.applyEdit(lines, cursor?.[0]));
   } catch (error) {
     if (!(error instanceof PerseusError) || error.line === undefined) throw error;
     const line = first + error.line;
@@ -121,22 +114,17 @@ export async function editRequestBlock(
 export function toggleInBlocks(all: readonly PositionedBlock[], from: number, to: number): BufferEdits {
   const edits = all
     .filter(({ first, requestBlock }) => first <= to && from < first + requestBlock.lines.length)
-    .flatMap((each) => editOf(each, each.requestBlock.toggle(from - each.first, to - each.first)).edits);
+    .flatMap((each) => fileEdit(each, each.requestBlock.toggle(from - each.first, to - each.first)).edits);
   return { edits };
 }
 
 export function addCheckToBlock(block: PositionedBlock, section: CheckSection, row: Row): BufferEdits {
-  const { requestBlock } = block;
-  return editOf(
-    block,
-    requestBlock.addCheck(section, row, rowToReplace(requestBlock.parsed, section, row)?.line),
-  );
+  const replaced = rowToReplace(block.requestBlock.parsed, section, row);
+  return fileEdit(block, block.requestBlock.addCheck(section, row, replaced?.line));
 }
 
 export function switchBlockBody(block: PositionedBlock, name: string): BufferEdits {
-  const mode = findMode(name);
-  if (!mode) throw new PerseusError("usage", unknownMode(name));
-  return editOf(block, block.requestBlock.switchBody(mode));
+  return fileEdit(block, block.requestBlock.switchBody(requireMode(name)));
 }
 
 export async function requestBlockActions(
@@ -155,7 +143,7 @@ export async function requestBlockActions(
       isFix: true,
       edited: await tryEdit(() => askAssistant(assistant, (each) => each.fill(parsed)) ?? { edits: [] }),
     },
-    { title: "Format the body", edited: await tryEdit(() => formatCode(parsed, indent)) },
+    { title: "Format the body", edited: await tryEdit(() => formatBody(parsed, indent)) },
     {
       title: row ? `Turn this line ${row.disabled ? "on" : "off"}` : "Turn these lines on or off",
       edited: toggleInBlocks([block], from, to),

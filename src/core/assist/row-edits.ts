@@ -9,12 +9,7 @@ import type { Part } from "../request/fields/rows";
 import { bodyLayoutOf, type ParsedText, parse } from "../request/text/parse";
 import type { BufferTextKind } from "../request/text/sections";
 import { switchBody } from "./body-edits";
-import type { BufferEdits, LineEdit } from "./contract/edits";
-import { endOfText } from "./contract/edits";
-
-function replaceLine(line: number, text: string): LineEdit {
-  return { start: line, end: line + 1, lines: [text] };
-}
+import { type BufferEdits, endOfText, type LineEdit, replaceLine } from "./contract/edits";
 
 /** Turns each row in the range, and the mode header, on or off. Other lines stay. */
 export function toggleRows(text: string, kind: BufferTextKind, first: number, last: number): BufferEdits {
@@ -66,14 +61,10 @@ export function togglePartSource(text: string, line: number): BufferEdits {
   return { edits: [rewritePart(line, { ...part, file: !part.file })] };
 }
 
-/** Puts a file into the multipart row at `line`, a row that waits for one, a new row, or the binary body. */
+/** Puts a file into the multipart row at `line`, a file row without a path, a new row, or the binary body. */
 export function attachFile(text: string, line: number, path: string): BufferEdits {
   const parsed = parse(text);
-  const {
-    lines,
-    outline,
-    request: { body },
-  } = parsed;
+  const { lines, outline, request } = parsed;
   const part = partAt(parsed, line);
   if (part && (part.file || part.value === ""))
     return { edits: [rewritePart(line, { ...part, file: true, value: path })] };
@@ -98,7 +89,7 @@ export function attachFile(text: string, line: number, path: string): BufferEdit
       cursor: [start, 0],
     };
   }
-  if (body)
+  if (request.body)
     throw new PerseusError(
       "usage",
       "Files go into a multipart or binary body. Choose one with :Perseus body first.",

@@ -4,7 +4,7 @@ import { relative, sep } from "node:path";
 import * as z from "zod/mini";
 import { analyze, type RowMark, withByteColumns } from "../../core/assist/analyze";
 import { schemaProblem } from "../../core/assist/ask-assistant";
-import { formatBody, formatCode, modeChoices, switchBody } from "../../core/assist/body-edits";
+import { formatBody, modeChoices, switchBody } from "../../core/assist/body-edits";
 import { editRequestBlock, switchBlockBody, toggleInBlocks } from "../../core/assist/request-blocks";
 import { attachFile, togglePartSource, toggleRows } from "../../core/assist/row-edits";
 import { pathIdentity } from "../../core/base/files/identity";
@@ -77,9 +77,9 @@ export const editingMethods = {
 
   "edit.format": bufferMethod({ ...params.buffer, indent: z.string() }, async (buffer, given) => {
     const requestBlocks = await requestBlocksOf(buffer, given.text);
-    if (!requestBlocks) return formatBody(given.text, given.indent);
+    if (!requestBlocks) return formatBody(parse(given.text), given.indent);
     const block = requestBlockAt(requestBlocks, given.line);
-    return editRequestBlock(block, () => formatCode(block.requestBlock.parsed, given.indent));
+    return editRequestBlock(block, () => formatBody(block.requestBlock.parsed, given.indent));
   }),
 
   "edit.mode_names": method({}, () => ({

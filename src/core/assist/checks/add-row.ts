@@ -7,7 +7,14 @@ import type { RowPlace } from "../../request/text/outline";
 import { type ParsedText, parse } from "../../request/text/parse";
 import { renderBody, renderModeHeader } from "../../request/text/render";
 import { SECTION_TITLES } from "../../request/text/sections";
-import { type BufferEdits, endOfText, type LineEdit } from "../contract/edits";
+import {
+  applyEdits,
+  type BufferEdits,
+  endOfText,
+  type LineEdit,
+  lastLineOf,
+  replaceLine,
+} from "../contract/edits";
 
 /** The row that a new one replaces: a capture of the same variable, or the same assert. */
 export function rowToReplace({ outline }: ParsedText, section: CheckSection, row: Row): RowPlace | undefined {
@@ -23,11 +30,9 @@ function placeRow(parsed: ParsedText, section: CheckSection, row: Row): LineEdit
   const { lines, outline } = parsed;
   const text = writeCheckRow(section, row);
   const old = rowToReplace(parsed, section, row);
-  if (old) return { start: old.line, end: old.line + 1, lines: [text] };
-  const last =
-    outline.rows.findLast((each) => each.section === section) ??
-    outline.sections.find(({ name }) => name === section);
-  if (last) return { start: last.line + 1, end: last.line + 1, lines: [text] };
+  if (old) return replaceLine(old.line, text);
+  const last = lastLineOf(outline, section);
+  if (last !== undefined) return { start: last + 1, end: last + 1, lines: [text] };
   let next = outline.sections.find(({ name }) => name === "asserts" || name === "body")?.line ?? lines.length;
   while (outline.notes.includes(next - 1)) next--;
   const start = endOfText(lines, 0, next);
@@ -48,11 +53,7 @@ export function addCheckRow(parsed: ParsedText, section: CheckSection, row: Row)
   const { firstLine } = outline.body;
   const header = { start: firstLine, end: firstLine, lines: [renderModeHeader(body)] };
   const keepsBody = (edits: LineEdit[]): boolean => {
-    const edited = edits.reduceRight(
-      (all, each) => all.toSpliced(each.start, each.end - each.start, ...each.lines),
-      lines,
-    );
-    const after = parse(edited.join("\n")).request.body;
+    const after = parse(applyEdits(lines, edits).join("\n")).request.body;
     return after !== null && renderBody(after) === renderBody(body);
   };
   const edits = [[edit], [edit, header]].find(keepsBody);

@@ -1,4 +1,4 @@
-// What completion knows of a response's JSON, whether from a response that came or from a schema.
+// What completion knows of a response's JSON, either from the last response or from a schema.
 
 import { isObject, type Json } from "../../base/json/value";
 import { describeSchema } from "../../base/schema/describe";

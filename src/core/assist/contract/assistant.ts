@@ -55,7 +55,7 @@ export interface Assistant {
   successResponse?(parsed: ParsedText): { schema?: LocatedValue; headers: string[] } | undefined;
   /** One line for each mismatch, or undefined if the schema does not describe the response. */
   checkResponse?(request: Request, response: ResponseToCheck): string[] | undefined;
-  /** For a complete check: one entry for each of the operations that match the request best. */
+  /** For `--contract`: one entry for each of the operations that match the request best. */
   describeResponse?(request: Request, response: ResponseToCheck): ResponseDescription[];
 }
 
@@ -66,7 +66,7 @@ export interface ResponseDescription {
   root: LocatedValue;
   /** The operation describes no responses at all. */
   isEmpty?: boolean;
-  /** Those of the status, the Content-Type and the required headers. */
+  /** The mismatches of the status, the Content-Type and the required headers. */
   mismatches: string[];
   headers: { name: string; schema: LocatedValue }[];
   /** The status is described without a body. */

@@ -2,35 +2,22 @@
 
 import { closestName } from "../../base/schema/closest-name";
 import { quoted, shorten } from "../../base/schema/mismatch";
-import type { Fix, LineSpan, Problem, QuickFix } from "../../request/text/outline";
+import type { Fix, LineSpan, QuickFix } from "../../request/text/outline";
 
 /** More values than this are offered as one action, which opens a list. */
 const MAX_SEPARATE_VALUES = 8;
 
-export function withFixes(problem: Problem, fixes: () => Fix[]): Problem {
-  return { ...problem, fixes };
-}
-
 /** `typed` and `name` are for the title. `text` is the name as it must be written at that place. */
 export function changeTo(span: LineSpan, typed: string, name: string, text = name): QuickFix {
-  const { line, from, to } = span;
   // If only the quotes are wrong, as around a number, the title shows the new spelling.
-  return {
-    title: `Change ${quoted(typed)} to ${typed === name ? shorten(text) : quoted(name)}`,
-    line,
-    from,
-    to,
-    text,
-  };
+  const title = `Change ${quoted(typed)} to ${typed === name ? shorten(text) : quoted(name)}`;
+  return { title, ...span, text };
 }
 
 /** Offers each value of an enum, starting with the one that `typed` is closest to. */
 export function valueFixes(span: LineSpan, typed: string, values: { name: string; text: string }[]): Fix[] {
-  const near = closestName(
-    typed,
-    values.map(({ name }) => name),
-    "wrong",
-  );
+  const names = values.map(({ name }) => name);
+  const near = closestName(typed, names, "wrong");
   const options = [...new Map(values.map((each) => [each.text, each])).values()]
     .sort((a, b) => Number(b.name === near) - Number(a.name === near))
     .map(({ name, text }) => changeTo(span, typed, name, text));

@@ -74,6 +74,7 @@ export function graphqlAssistant(schema: GraphqlSchema, context: AssistantContex
       ),
     fill: (parsed) => fill(types, parsed, context),
     modes: () => ["graphql"],
+    // Its presence makes a request that is not GraphQL count as unchecked.
     checkResponse: () => undefined,
   };
 }

@@ -4,7 +4,6 @@ import type { ASTNode, GraphQLError, GraphQLSchema, ValidationRule } from "graph
 import { oneLine } from "../../base/text";
 import type { Range } from "../../request/fields/row-text";
 import type { Problem } from "../../request/text/outline";
-import { withFixes } from "../contract/fixes";
 import { queryFixes } from "./fixes";
 import { graphql } from "./libraries";
 import { type GraphqlQuery, warningAt } from "./query";
@@ -93,7 +92,7 @@ export function checkQuery(schema: GraphQLSchema, query: GraphqlQuery): Problem[
     const mayHoldMore =
       hasStructuralVariable && node.kind === graphql().Kind.OBJECT && isUnknown({ from: start, to: end });
     return token.from < unreliableFrom && !mayHoldMore
-      ? [withFixes(warningAt(query, token, oneLine(error.message)), () => queryFixes(schema, query, node))]
+      ? [{ ...warningAt(query, token, oneLine(error.message)), fixes: () => queryFixes(schema, query, node) }]
       : [];
   });
   return syntaxError && !hasStructuralVariable

@@ -23,13 +23,13 @@ function variableItems(
   schema: GraphQLSchema,
   query: GraphqlQuery,
   { from, expected }: CursorContext,
-  sigil: string,
+  prefix: string,
 ): CompletionItem[] {
   const { getNamedType, print, typeFromAST } = graphql();
   return variablesAt(query, from)
     .filter(({ type }) => !expected || getNamedType(typeFromAST(schema, type)) === getNamedType(expected))
     .map(({ variable, type }) => ({
-      word: sigil + variable.name.value,
+      word: prefix + variable.name.value,
       kind: "variable",
       menu: print(type),
     }));

@@ -15,16 +15,7 @@ import type { GraphqlQuery } from "./query";
 import { tokensOf } from "./repair";
 import type { GraphqlElement } from "./schema";
 
-type NameRole =
-  | "keyword"
-  | "field"
-  | "argument"
-  | "value"
-  | "variable"
-  | "spread"
-  | "condition"
-  | "inputType"
-  | "directive";
+type NameRole = "keyword" | "field" | "argument" | "value" | "variable" | "spread" | "type" | "directive";
 
 export interface CursorContext {
   role: NameRole;
@@ -109,7 +100,7 @@ function typeOfDefault(schema: GraphQLSchema, before: string, states: State[]): 
   return isInputType(type) ? (new (graphql().GraphQLNonNull)(type) as GraphQLInputType) : undefined;
 }
 
-function interpret(schema: GraphQLSchema, before: string): Omit<CursorContext, "from" | "to"> | undefined {
+function contextAfter(schema: GraphQLSchema, before: string): Omit<CursorContext, "from" | "to"> | undefined {
   const { getNamedType, isEnumType, isInputObjectType, isInputType } = graphql();
   const states = statesAfter(before + PROBE);
   const [state, outer] = states;
@@ -121,11 +112,7 @@ function interpret(schema: GraphQLSchema, before: string): Omit<CursorContext, "
   const expectedAt = (index: number): GraphQLInputType | undefined =>
     isWithin("DefaultValue")
       ? typeOfDefault(schema, before, states.slice(index))
-      : ((getTypeInfo(schema, states[index] ?? state).inputType ?? undefined) as
-          | GraphQLInputType
-          | undefined);
-  const types = (): GraphQLNamedType[] =>
-    Object.values(schema.getTypeMap()).filter(({ name }) => !name.startsWith("__"));
+      : ((getTypeInfo(schema, states[index] ?? state).inputType as GraphQLInputType | null) ?? undefined);
 
   switch (state.kind as string) {
     case "Field":
@@ -144,25 +131,20 @@ function interpret(schema: GraphQLSchema, before: string): Omit<CursorContext, "
     case "EnumValue": {
       const expected = expectedAt(0);
       const type = getNamedType(expected);
-      return {
-        role: "value",
-        expected,
-        elements: isEnumType(type) ? membersOf([type.name], type.getValues()) : [],
-      };
+      const elements = isEnumType(type) ? membersOf([type.name], type.getValues()) : [];
+      return { role: "value", expected, elements };
     }
     case "Variable":
       return { role: "variable", expected: expectedAt(0), elements: [] };
     case "FragmentSpread":
       return { role: "spread", parent, elements: [] };
-    case "NamedType":
-      return outer?.kind === "TypeCondition"
-        ? {
-            role: "condition",
-            elements: types()
-              .filter((type) => canSpread(schema, type, parent))
-              .map(typeElement),
-          }
-        : { role: "inputType", elements: types().filter(isInputType).map(typeElement) };
+    case "NamedType": {
+      const isCondition = outer?.kind === "TypeCondition";
+      const types = Object.values(schema.getTypeMap())
+        .filter(({ name }) => !name.startsWith("__"))
+        .filter((type) => (isCondition ? canSpread(schema, type, parent) : isInputType(type)));
+      return { role: "type", elements: types.map(typeElement) };
+    }
     case "Directive": {
       const location = DIRECTIVE_LOCATIONS[outer?.kind ?? ""];
       const directives = schema
@@ -203,7 +185,7 @@ export function cursorAt(
     .filter((token) => token.to <= from && !token.text.startsWith("#"))
     .map(({ text }) => (text.startsWith('"') ? '""' : text))
     .join(" ");
-  const found = interpret(schema, `${before} `);
+  const found = contextAfter(schema, `${before} `);
   return found && { ...found, from, to };
 }
 

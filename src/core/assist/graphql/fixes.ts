@@ -12,11 +12,10 @@ import type {
   TypeInfo,
 } from "graphql";
 import { similarNames } from "../../base/schema/closest-name";
-import { positionAt } from "../../base/text";
-import type { Fix, LineSpan } from "../../request/text/outline";
+import type { Fix } from "../../request/text/outline";
 import { changeTo, valueFixes } from "../contract/fixes";
 import { graphql } from "./libraries";
-import type { GraphqlQuery } from "./query";
+import { type GraphqlQuery, spanAt } from "./query";
 import { selectionOf } from "./selection";
 
 const MAX_SAMPLE_DEPTH = 8;
@@ -32,17 +31,12 @@ function sampleOf(type: GraphQLInputType, depth = 0): string {
   return `{${fields.map((field) => `${field.name}: ${sampleOf(field.type, depth + 1)}`).join(", ")}}`;
 }
 
-function spanAt({ typed, firstLine }: GraphqlQuery, from = 0, to = from): LineSpan {
-  const { line, column } = positionAt(typed, from);
-  return { line: firstLine + line, from: column, to: column + to - from };
-}
-
 function renames(query: GraphqlQuery, { value, loc }: NameNode, names: readonly string[]): Fix[] {
   const similar = names.includes(value) ? [] : similarNames(value, names);
   return similar.map((name) => changeTo(spanAt(query, loc?.start, loc?.end), value, name));
 }
 
-/** Adds each missing one after the last that is given. If none is, it goes to `at`, between `brackets`. */
+/** Adds a missing argument or field after the last given one, or else at `at`, between `brackets`. */
 function additions(
   query: GraphqlQuery,
   noun: string,
@@ -66,7 +60,7 @@ function additions(
     });
 }
 
-/** A field that only some of an interface's or union's types have. */
+/** For a field that only some of an interface's or union's types have. */
 function inlineFragments(schema: GraphQLSchema, query: GraphqlQuery, node: FieldNode, info: TypeInfo): Fix[] {
   const parent = info.getParentType();
   const { start, end } = node.loc ?? {};

@@ -8,26 +8,17 @@ import type {
   VariableDefinitionNode,
 } from "graphql";
 import type { JsonObject } from "../../base/json/value";
+import { lazy } from "../../base/lazy";
+import { memoized } from "../../base/memo";
 import { type LocatedValue, rootOf } from "../../base/structured/located";
 import { graphql } from "./libraries";
 
-const SCALARS: Record<string, JsonObject | undefined> = {
-  Int: { type: ["integer"], minimum: -(2 ** 31), maximum: 2 ** 31 - 1 },
-  Float: { type: ["number"] },
-  String: { type: ["string"] },
-  Boolean: { type: ["boolean"] },
-  ID: { type: ["string", "integer"] },
-};
-
-/** Generated schemas have thousands of input types, so each is converted on first access. */
-function lazyObject(factories: [string, () => JsonObject][]): JsonObject {
-  const object: JsonObject = {};
-  for (const [key, make] of factories) {
-    let made: JsonObject | undefined;
-    Object.defineProperty(object, key, { enumerable: true, get: () => (made ??= make()) });
-  }
-  return object;
-}
+const SCALAR_TYPES = new Map([
+  ["Float", ["number"]],
+  ["String", ["string"]],
+  ["Boolean", ["boolean"]],
+  ["ID", ["string", "integer"]],
+]);
 
 function fieldSchema({ type, description, deprecationReason }: GraphQLInputField): JsonObject {
   const docs = [`\`${type}\``, description, deprecationReason].filter(Boolean).join("\n\n");
@@ -52,9 +43,10 @@ function namedSchema(type: GraphQLNamedInputType, isNullable: boolean): JsonObje
       ...(type.isOneOf && { minProperties: 1, maxProperties: 1 }),
     };
   }
+  if (type.name === "Int") return { ...typed("integer"), minimum: -(2 ** 31), maximum: 2 ** 31 - 1 };
+  const names = SCALAR_TYPES.get(type.name);
   // Only the server knows which values a custom scalar accepts.
-  const scalar = Object.hasOwn(SCALARS, type.name) ? SCALARS[type.name] : undefined;
-  return scalar ? { ...scalar, ...typed(...(scalar.type as string[])) } : {};
+  return names ? typed(...names) : {};
 }
 
 function typeSchema(type: GraphQLInputType): JsonObject {
@@ -70,19 +62,18 @@ function typeSchema(type: GraphQLInputType): JsonObject {
   return { anyOf: [list, typeSchema(new GraphQLNonNull(getNamedType(item)) as GraphQLInputType)] };
 }
 
-const inputsBySchema = new WeakMap<GraphQLSchema, JsonObject>();
-
-function inputsOf(schema: GraphQLSchema): JsonObject {
-  const make = (isNullable: boolean): JsonObject =>
-    lazyObject(
-      Object.values(schema.getTypeMap())
-        .filter(graphql().isInputObjectType)
-        .map((type) => [type.name, () => namedSchema(type, isNullable)]),
-    );
-  const inputs = inputsBySchema.get(schema) ?? { inputs: make(false), nullable: make(true) };
-  inputsBySchema.set(schema, inputs);
-  return inputs;
-}
+/** Generated schemas have thousands of input types, so each is converted on first access. */
+const inputSchemasOf = memoized((schema: GraphQLSchema): JsonObject => {
+  const [inputs, nullable] = [{}, {}];
+  for (const type of Object.values(schema.getTypeMap()).filter(graphql().isInputObjectType)) {
+    Object.defineProperty(inputs, type.name, { enumerable: true, get: lazy(() => namedSchema(type, false)) });
+    Object.defineProperty(nullable, type.name, {
+      enumerable: true,
+      get: lazy(() => namedSchema(type, true)),
+    });
+  }
+  return { inputs, nullable };
+});
 
 export function variablesSchema(
   schema: GraphQLSchema,
@@ -100,12 +91,12 @@ export function variablesSchema(
     ];
   });
   const value = {
-    ...inputsOf(schema),
+    ...inputSchemasOf(schema),
     type: required.length > 0 ? "object" : ["object", "null"],
     properties: Object.fromEntries(properties),
     required,
     additionalProperties: false,
   };
-  const file = { source: "[Variables]", revision: JSON.stringify([properties, required]), text: "", value };
+  const file = { source: "[Variables]", revision: "", text: "", value };
   return rootOf(file, () => file);
 }

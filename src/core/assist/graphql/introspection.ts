@@ -33,18 +33,18 @@ fragment Input on __InputValue { name description defaultValue type { ...Ref } $
 fragment Ref on __Type { kind name${" ofType { kind name".repeat(MAX_TYPE_WRAPPERS)}${" }".repeat(MAX_TYPE_WRAPPERS)} }`;
 }
 
-/** Uses only features from 2016, so a newer server leaves out its deprecated arguments. */
-export const INTROSPECTION_QUERY = introspectionQuery(false);
+/** Tried in order, because old servers reject the first. The second uses only features from 2016. */
+export const INTROSPECTION_QUERIES = [introspectionQuery(true), introspectionQuery(false)];
 
-/** These are tried in order, because old servers reject the first. */
-export const INTROSPECTION_QUERIES = [introspectionQuery(true), INTROSPECTION_QUERY];
-
-/** The path to `__schema`, or undefined if the value is not an introspection result. */
-export function introspectionRoot(value: Json): string[] | undefined {
-  if (isObject(asObject(asObject(value).data).__schema)) return ["data", "__schema"];
-  return isObject(asObject(value).__schema) ? ["__schema"] : undefined;
+/** Finds `__schema`, or returns undefined if the value is not an introspection result. */
+export function introspectionRoot(value: Json): { path: string[]; __schema: JsonObject } | undefined {
+  const { data, __schema } = asObject(value);
+  const inData = asObject(data).__schema;
+  if (isObject(inData)) return { path: ["data", "__schema"], __schema: inData };
+  return isObject(__schema) ? { path: ["__schema"], __schema } : undefined;
 }
 
+/** Old servers give a directive's locations as flags. */
 const FLAGGED_LOCATIONS = {
   onOperation: ["QUERY", "MUTATION", "SUBSCRIPTION"],
   onFragment: ["FRAGMENT_DEFINITION", "FRAGMENT_SPREAD", "INLINE_FRAGMENT"],
@@ -86,18 +86,14 @@ function addMissingFields(schema: JsonObject): void {
 }
 
 export function schemaFromIntrospection(value: Json, text: string, source: string): GraphQLSchema {
-  const root = introspectionRoot(value);
-  if (!root) {
+  const { __schema } = introspectionRoot(value) ?? {};
+  if (!__schema) {
     const refusal = cutShort(oneLine(asText(asObject(asList(asObject(value).errors)[0]).message)), 200);
     const cause = refusal ? `the server refused introspection (${refusal})` : "this JSON has no __schema";
-    throw new PerseusError(
-      "format",
-      `${source}:1: ${cause}. Name an SDL file or an introspection result.`,
-      0,
-    );
+    const message = `${source}:1: ${cause}. Name an SDL file or an introspection result.`;
+    throw new PerseusError("format", message, 0);
   }
   const { buildClientSchema, GraphQLSchema, specifiedDirectives, specifiedScalarTypes } = graphql();
-  const __schema = root.reduce((object, key) => asObject(object[key]), asObject(value));
   addMissingFields(__schema);
   __schema.types = [
     ...asList(__schema.types),

@@ -9,6 +9,7 @@ import type {
   GraphQLSchema,
   InputValueDefinitionNode,
 } from "graphql";
+import { lazy } from "../../base/lazy";
 import { graphql } from "./libraries";
 
 type Member = FieldDefinitionNode | InputValueDefinitionNode;
@@ -19,13 +20,11 @@ function byName<T extends Member, R>(members: readonly T[], make: (member: T) =>
 
 function docsOf<T extends Member>(astNode: T) {
   const { getDirectiveValues, GraphQLDeprecatedDirective } = graphql();
-  const deprecationReason = getDirectiveValues(GraphQLDeprecatedDirective, astNode)?.reason as
-    | string
-    | undefined;
-  return { astNode, description: astNode.description?.value, deprecationReason };
+  const reason = getDirectiveValues(GraphQLDeprecatedDirective, astNode)?.reason as string | undefined;
+  return { astNode, description: astNode.description?.value, deprecationReason: reason };
 }
 
-function inputsOf(schema: GraphQLSchema, members: readonly InputValueDefinitionNode[] = []) {
+function inputConfigs(schema: GraphQLSchema, members: readonly InputValueDefinitionNode[] = []) {
   const { typeFromAST, valueFromAST } = graphql();
   return byName(members, (node) => {
     const type = typeFromAST(schema, node.type) as GraphQLInputType;
@@ -34,16 +33,16 @@ function inputsOf(schema: GraphQLSchema, members: readonly InputValueDefinitionN
 }
 
 /** A temporary type is built because its constructor turns field configs into complete fields. */
-function fieldsOf(schema: GraphQLSchema, name: string, members: Member[]): object {
+function buildFields(schema: GraphQLSchema, name: string, members: Member[]): object {
   const { GraphQLInputObjectType, GraphQLObjectType, isInputObjectType, typeFromAST } = graphql();
   if (isInputObjectType(schema.getType(name))) {
-    const fields = inputsOf(schema, members as InputValueDefinitionNode[]);
+    const fields = inputConfigs(schema, members as InputValueDefinitionNode[]);
     return new GraphQLInputObjectType({ name, fields }).getFields();
   }
   const fields = byName(members as FieldDefinitionNode[], (node) => ({
     ...docsOf(node),
     type: typeFromAST(schema, node.type) as GraphQLOutputType,
-    args: inputsOf(schema, node.arguments),
+    args: inputConfigs(schema, node.arguments),
   }));
   return new GraphQLObjectType({ name, fields }).getFields();
 }
@@ -57,14 +56,12 @@ export function schemaWithLazyFields(document: DocumentNode): GraphQLSchema {
     return { ...node, fields: [] };
   });
   const schema = graphql().buildASTSchema({ ...document, definitions }, { assumeValid: true });
-  for (const [name, own] of members) {
-    let fields: object | undefined;
-    Object.assign(schema.getType(name) ?? {}, { getFields: () => (fields ??= fieldsOf(schema, name, own)) });
-  }
+  for (const [name, own] of members)
+    Object.assign(schema.getType(name) ?? {}, { getFields: lazy(() => buildFields(schema, name, own)) });
   // Directive arguments are rebuilt, because their defaults were read while input types had no fields.
   for (const directive of schema.getDirectives()) {
     if (!directive.astNode) continue;
-    const args = inputsOf(schema, directive.astNode.arguments);
+    const args = inputConfigs(schema, directive.astNode.arguments);
     directive.args = new (graphql().GraphQLDirective)({ ...directive.toConfig(), args }).args;
   }
   return schema;

@@ -1,24 +1,29 @@
 // Extracts the GraphQL query from a request's text, and converts between its offsets and buffer positions.
 
 import type { OperationDefinitionNode } from "graphql";
+import { memoizedByText } from "../../base/lru";
 import { type Position, positionAt } from "../../base/text";
 import { isVariablesHeader } from "../../request/bodies/graphql";
 import type { Range } from "../../request/fields/row-text";
-import type { Problem } from "../../request/text/outline";
+import type { LineSpan, Problem } from "../../request/text/outline";
 import type { ParsedText } from "../../request/text/parse";
-import { warning } from "../contract/warnings";
+import { offsetFrom } from "../contract/columns";
 import { graphql } from "./libraries";
 import { type RepairedQuery, repairQuery } from "./repair";
 
-export interface GraphqlQuery extends RepairedQuery {
+interface TextInBuffer {
   typed: string;
   firstLine: number;
+}
+
+export interface GraphqlQuery extends RepairedQuery, TextInBuffer {
   /** The line after the query, which is the `[Variables]` header if there is one. */
   endLine: number;
   operations: OperationDefinitionNode[];
 }
 
-let latest: { typed: string; result: RepairedQuery } | undefined;
+/** Each edit causes several calls with the same text. */
+const cachedRepair = memoizedByText(1, repairQuery);
 
 /** Returns undefined unless the body is GraphQL. */
 export function queryOf({ request: { body }, outline, lines }: ParsedText): GraphqlQuery | undefined {
@@ -26,9 +31,7 @@ export function queryOf({ request: { body }, outline, lines }: ParsedText): Grap
   const { firstLine } = outline.body;
   const header = lines.findLastIndex(isVariablesHeader);
   const typed = body.query;
-  // The result is cached, since each edit causes several calls with the same text.
-  if (latest?.typed !== typed) latest = { typed, result: repairQuery(typed) };
-  const { result } = latest;
+  const result = cachedRepair(typed);
   const { Kind } = graphql();
   return {
     ...result,
@@ -40,23 +43,19 @@ export function queryOf({ request: { body }, outline, lines }: ParsedText): Grap
 }
 
 /** Returns undefined for a position outside the query. */
-export function offsetIn(
-  { typed, firstLine, endLine }: GraphqlQuery,
-  { line, column }: Position,
-): number | undefined {
-  if (line < firstLine || line >= endLine) return undefined;
-  const lines = typed.split("\n", line - firstLine + 1);
-  const current = lines.pop() ?? "";
-  return lines.reduce((sum, { length }) => sum + length + 1, Math.min(column, current.length));
+export function offsetIn({ typed, firstLine, endLine }: GraphqlQuery, at: Position): number | undefined {
+  if (at.line < firstLine || at.line >= endLine) return undefined;
+  const lines = typed.split("\n", at.line - firstLine + 1);
+  return offsetFrom(lines, 0, { line: lines.length - 1, column: at.column });
+}
+
+export function spanAt({ typed, firstLine }: TextInBuffer, from = 0, to = from): LineSpan {
+  const { line, column } = positionAt(typed, from);
+  return { line: firstLine + line, from: column, to: column + to - from };
 }
 
 /** Marks no more than the range's first line. */
-export function warningAt(
-  { typed, firstLine }: Pick<GraphqlQuery, "typed" | "firstLine">,
-  { from, to }: Range,
-  message: string,
-): Problem {
-  const { line, column } = positionAt(typed, from);
-  const length = typed.slice(from, to).split("\n", 1)[0]?.length ?? 0;
-  return warning(firstLine + line, { from: column, to: column + length }, message);
+export function warningAt(text: TextInBuffer, { from, to }: Range, message: string): Problem {
+  const length = text.typed.slice(from, to).split("\n", 1)[0]?.length ?? 0;
+  return { ...spanAt(text, from, from + length), message, severity: "warning" };
 }

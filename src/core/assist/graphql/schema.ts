@@ -1,6 +1,8 @@
+// Reads a GraphQL schema from SDL or introspection results, and finds where its elements are defined.
+
 import type { ASTNode, GraphQLSchema } from "graphql";
 import { parseJson } from "../../base/json/parse";
-import { asObject, type Json } from "../../base/json/value";
+import type { Json } from "../../base/json/value";
 import type { Definition } from "../contract/assistant";
 import { introspectionPath, introspectionRoot, schemaFromIntrospection } from "./introspection";
 import { graphql } from "./libraries";
@@ -24,7 +26,7 @@ export interface GraphqlSchema {
   locate(element: GraphqlElement): Definition | undefined;
 }
 
-/** `source` is the file of the nodes that name none. */
+/** `source` applies to the nodes whose `loc` names no file. */
 export function locatorInSdl(source: string): GraphqlSchema["locate"] {
   return ({ definition: { astNode } }) => {
     // The name is used because the node itself starts at its description.
@@ -34,10 +36,9 @@ export function locatorInSdl(source: string): GraphqlSchema["locate"] {
 }
 
 export function locatorInResult(value: Json, source: string): GraphqlSchema["locate"] {
-  const root = introspectionRoot(value) ?? [];
-  const listed = root.reduce((object, key) => asObject(object[key]), asObject(value));
+  const { path: root = [], __schema = {} } = introspectionRoot(value) ?? {};
   return ({ names }) => {
-    const path = introspectionPath(listed, names);
+    const path = introspectionPath(__schema, names);
     return path.length > 0 ? { source, path: [...root, ...path] } : undefined;
   };
 }
@@ -57,13 +58,10 @@ export function readGraphqlSchema(given: string, source: string): GraphqlSchema 
 
 /** Merges several files. An introspection result among them is turned into SDL, and loses its lines. */
 export function readGraphqlFiles(files: readonly SdlFile[]): GraphqlSchema {
-  const asSdl = (file: SdlFile): SdlFile =>
-    isSdl(file)
-      ? file
-      : {
-          ...file,
-          text: graphql().printSchema(readGraphqlSchema(file.text, file.source).types),
-          isPrinted: true,
-        };
+  const asSdl = (file: SdlFile): SdlFile => {
+    if (isSdl(file)) return file;
+    const text = graphql().printSchema(readGraphqlSchema(file.text, file.source).types);
+    return { ...file, text, isPrinted: true };
+  };
   return { types: schemaFromSdl(files.map(asSdl)), locate: locatorInSdl(files[0]?.source ?? "") };
 }

@@ -4,8 +4,8 @@ import type { DefinitionNode, DocumentNode, GraphQLSchema, NamedTypeNode } from 
 import { messageOf, PerseusError } from "../../base/errors";
 import { graphql } from "./libraries";
 
-const APPSYNC_SCALAR = /\bAWS(?:Date|Time|DateTime|Timestamp|Email|JSON|Phone|URL|IPAddress)\b/g;
-const FRAMEWORK_SCALAR = /\b(?:Upload|_Any|_?FieldSet)\b/g;
+const FRAMEWORK_SCALAR =
+  /\b(?:AWS(?:Date|Time|DateTime|Timestamp|Email|JSON|Phone|URL|IPAddress)|Upload|_Any|_?FieldSet)\b/g;
 
 export interface SdlFile {
   source: string;
@@ -19,9 +19,7 @@ export function brokenSchema(source: string, line: number, reason: string, remed
   return new PerseusError("format", message, line);
 }
 
-/**
- * graphql-js does not validate its input here, and may fail with an error that would mean nothing to users.
- */
+/** graphql-js does not validate its input here, and may throw an error that means nothing to users. */
 export function causeOf(error: unknown): string {
   if (error instanceof RangeError) return "it is nested too deeply";
   const isMalformed = error instanceof TypeError || messageOf(error).includes("[object Object]");
@@ -45,9 +43,7 @@ function parseSdl({ text, source, isPrinted }: SdlFile): readonly DefinitionNode
   }
 }
 
-/**
- * Several files may define a type or the schema twice, or only extend it. The first occurrence becomes its definition.
- */
+/** Files may define a type or the schema twice, or only extend it. The first one becomes its definition. */
 function definedOnce(definitions: readonly DefinitionNode[]): DefinitionNode[] {
   const { isTypeDefinitionNode, isTypeExtensionNode, Kind } = graphql();
   const roots = definitions.find(({ kind }) => kind === Kind.SCHEMA_DEFINITION);
@@ -73,7 +69,7 @@ function definedOnce(definitions: readonly DefinitionNode[]): DefinitionNode[] {
 function impliedDefinitions(text: string, definitions: readonly DefinitionNode[]): readonly DefinitionNode[] {
   const { isTypeDefinitionNode, parse, Kind } = graphql();
   const names = new Set(definitions.filter(isTypeDefinitionNode).map(({ name }) => name.value));
-  const scalars = new Set([...(text.match(APPSYNC_SCALAR) ?? []), ...(text.match(FRAMEWORK_SCALAR) ?? [])]);
+  const scalars = new Set(text.match(FRAMEWORK_SCALAR));
   const entities = definitions.flatMap((node) =>
     (node.kind === Kind.OBJECT_TYPE_DEFINITION || node.kind === Kind.OBJECT_TYPE_EXTENSION) &&
     node.directives?.some(({ name }) => name.value === "key")

@@ -6,7 +6,7 @@ import { schemaWithLazyFields } from "./lazy-fields";
 import { graphql } from "./libraries";
 import { type GraphqlSchema, locatorInResult, locatorInSdl } from "./schema";
 
-/** A `loc` references every token of the text. Only each name's line is kept, and its file unless that is `main`. */
+/** A `loc` references every token, so only each name's line is kept, and its file unless that is `main`. */
 function withLinesOnly(node: unknown, main?: string): unknown {
   if (Array.isArray(node)) return node.map((each) => withLinesOnly(each, main));
   if (typeof node !== "object" || node === null) return node;
@@ -32,13 +32,8 @@ export function toTransferable({ types }: GraphqlSchema, source?: string): Docum
   const builtIn = specifiedScalarTypes
     .filter(({ name }) => types.getType(name))
     .map(({ name }) => ({ kind: "ScalarTypeDefinition", name: { kind: "Name", value: name } }));
-  return withLinesOnly(
-    {
-      kind: "Document",
-      definitions: [...definitionsOf(types), ...builtIn],
-    },
-    source,
-  ) as DocumentNode;
+  const document = { kind: "Document", definitions: [...definitionsOf(types), ...builtIn] };
+  return withLinesOnly(document, source) as DocumentNode;
 }
 
 /** `result` is the introspection result that the document came from, if any. */

@@ -13,7 +13,7 @@ import { deprecatedValues } from "./deprecated-values";
 import { variablesSchema } from "./input-schema";
 import { graphql } from "./libraries";
 import { type GraphqlQuery, warningAt } from "./query";
-import type { GraphqlElement, GraphqlSchema } from "./schema";
+import type { GraphqlSchema } from "./schema";
 
 export interface QueryVariables {
   declared: VariableDefinitionNode[];
@@ -37,18 +37,12 @@ function requiredBy({ variableDefinitions = [] }: OperationDefinitionNode): Vari
 }
 
 /** Whether every variable that the query declares could be read. */
-function areDeclarationsComplete({
-  operations,
-  typed,
-  masked,
-  text,
-  syntaxError,
-  hasStructuralVariable,
-}: GraphqlQuery): boolean {
+function areDeclarationsComplete(query: GraphqlQuery): boolean {
+  const { operations, typed, masked, text, syntaxError, hasStructuralVariable } = query;
   const isHeadIntact = ({ loc, selectionSet }: OperationDefinitionNode): boolean =>
     (hasStructuralVariable ? typed : masked).slice(loc?.start, selectionSet.loc?.start) ===
     text.slice(loc?.start, selectionSet.loc?.start);
-  const declarations = (query: string): number => query.match(/\$\w+\s*:/g)?.length ?? 0;
+  const declarations = (source: string): number => source.match(/\$\w+\s*:/g)?.length ?? 0;
   if (operations.length === 0) return false;
   return (
     (!syntaxError && !hasStructuralVariable) ||
@@ -119,6 +113,5 @@ export function originOf(
       : types.getType(name);
   if (!type) return undefined;
   const field = group !== "properties" && isInputObjectType(type) ? type.getFields()[key] : undefined;
-  const element: GraphqlElement = field ? { names: [type.name, key], definition: field } : typeElement(type);
-  return locate(element);
+  return locate(field ? { names: [type.name, key], definition: field } : typeElement(type));
 }

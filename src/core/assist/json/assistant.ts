@@ -12,14 +12,13 @@ import { headerValue } from "../../request/fields/rows";
 import type { ParsedText } from "../../request/text/parse";
 import { renderBody } from "../../request/text/render";
 import type { Assistant, AssistantContext } from "../contract/assistant";
-import type { BufferEdits } from "../contract/edits";
-import { editTo, endOfText } from "../contract/edits";
+import { type BufferEdits, editTo, endOfText } from "../contract/edits";
 import type { BodyView } from "./body-view";
 import { checkRows } from "./check-rows";
 import { completeRow, fieldInRow } from "./complete-rows";
 import { hoverOf } from "./fields";
 import { withRequiredRows } from "./fill-rows";
-import { formOf } from "./form";
+import { type FormBody, formOf } from "./form";
 import { jsonView } from "./json-view";
 
 const JSON_MODE = findMode("json") as BodyMode;
@@ -31,19 +30,12 @@ function modeToRead({ request: { body, headers } }: ParsedText, { expand }: Assi
   return body.kind === "text" && languageOfType(type) === "json" ? JSON_MODE : modeOf(body);
 }
 
-function rowsView(
-  schema: LocatedValue,
-  parsed: ParsedText,
-  bodyLine: number,
-  encoding?: LocatedValue,
-): BodyView {
-  const { lines } = parsed;
-  const form = formOf(parsed, schema, encoding);
+function rowsView(form: FormBody): BodyView {
   return {
-    check: () => checkRows(form, parsed, bodyLine),
-    complete: (at) => completeRow(form, lines[at.line] ?? "", at),
-    fieldAt: (at) => fieldInRow(form, lines[at.line] ?? "", at),
-    withRequired: () => withRequiredRows(form, parsed),
+    check: () => checkRows(form),
+    complete: (at) => completeRow(form, at),
+    fieldAt: (at) => fieldInRow(form, at),
+    withRequired: () => withRequiredRows(form),
   };
 }
 
@@ -62,10 +54,10 @@ export function bodyAssistant(
   const viewOf = (parsed: ParsedText): BodyView | undefined => {
     const { request, outline, lines } = parsed;
     if (!request.body || !outline.body) return undefined;
-    const { firstLine, headerLine = firstLine } = outline.body;
-    if (modeToRead(parsed, context) === JSON_MODE) return jsonView(Schema.at(schema), lines, firstLine);
+    if (modeToRead(parsed, context) === JSON_MODE)
+      return jsonView(Schema.at(schema), lines, outline.body.firstLine);
     const hasRows = kindOf(request.body).layout.type === "rows";
-    return hasRows ? rowsView(Schema.at(schema), parsed, headerLine, options.encoding) : undefined;
+    return hasRows ? rowsView(formOf(parsed, Schema.at(schema), options.encoding)) : undefined;
   };
   const viewAt = (parsed: ParsedText, { line }: Position): BodyView | undefined =>
     line >= (parsed.outline.body?.firstLine ?? 0) && line < parsed.lines.length ? viewOf(parsed) : undefined;
@@ -108,12 +100,8 @@ export function bodyAssistant(
           "usage",
           `The schema has no example for a ${mode.name} body. Try another type with :Perseus body.`,
         );
-      return writeExample(
-        parsed,
-        renderBody(example)
-          .split("\n")
-          .slice(body ? 1 : 0),
-      );
+      const written = renderBody(example).split("\n");
+      return writeExample(parsed, body ? written.slice(1) : written);
     },
   };
 }

@@ -7,7 +7,7 @@ import { type Shape, shapeOf } from "../../base/schema/shape";
 import type { LocatedValue } from "../../base/structured/located";
 import type { CompletionItem, CompletionList } from "../contract/assistant";
 import { fieldItem, fieldOf, offeredFields, offeredValues, type SchemaField, valueItems } from "./fields";
-import { type JsonPathStep, type JsonTreeNode, parseTree, stepsTo, valueAt } from "./tree";
+import { type JsonPathStep, parseTree, stepsTo, valueAt } from "./tree";
 
 const BRACKETS: Record<string, string> = { string: '""', object: "{}", array: "[]" };
 
@@ -42,12 +42,7 @@ function keyItem(field: SchemaField & { name: string }, needsValue: boolean, com
   return { ...fieldItem(field, field.name, `${key}: ${brackets}${comma}`), back: back || undefined };
 }
 
-function keyItems(
-  parentShape: Shape,
-  parent: JsonTreeNode,
-  { member }: JsonPathStep,
-  comma: string,
-): CompletionItem[] {
+function keyItems(parentShape: Shape, { parent, member }: JsonPathStep, comma: string): CompletionItem[] {
   const present = new Set(parent.members.flatMap((each) => (each === member ? [] : [each.name])));
   return offeredFields(parentShape)
     .filter(({ name }) => !present.has(name))
@@ -63,15 +58,10 @@ function itemsForValue(field: SchemaField, token: JsonToken, comma: string): Com
     ),
     ...containers
       .filter((type) => type === "object" || type === "array")
-      .map(
-        (type): CompletionItem => ({
-          word: BRACKETS[type] + comma,
-          label: BRACKETS[type],
-          menu: type,
-          kind: "value",
-          back: 1 + comma.length,
-        }),
-      ),
+      .map((type): CompletionItem => {
+        const label = BRACKETS[type];
+        return { word: label + comma, label, menu: type, kind: "value", back: 1 + comma.length };
+      }),
   ];
 }
 
@@ -93,7 +83,7 @@ export function completeJson(
   const commaAt = before?.node && !before.hasComma ? before.to : undefined;
   const isKey = last?.member.key === cursor;
   const items = isKey
-    ? parentShape && keyItems(parentShape, last.parent, last, comma)
+    ? parentShape && keyItems(parentShape, last, comma)
     : field && itemsForValue(field, cursor, comma);
   if (!items) return undefined;
   const completion = { typed: text.slice(cursor.from, offset), after: cursor.to - offset, items };

@@ -10,7 +10,16 @@ import type { RowPlace } from "../../request/text/outline";
 import type { CompletionItem, CompletionList } from "../contract/assistant";
 import { completeJson, fieldAtOffset } from "./complete-json";
 import { fieldItem, offeredFields, offeredValues, type SchemaField, valueItems } from "./fields";
-import { type FormBody, fieldAtPath, formTreeOf, formValue, holdsJson, isDeep, keyPath } from "./form";
+import {
+  type FormBody,
+  fieldAtPath,
+  formTreeOf,
+  formValue,
+  holdsUnquotedJson,
+  isDeep,
+  JSON_START,
+  keyPath,
+} from "./form";
 
 /** A row that holds one element of a list has the element's schema. */
 function fieldForText(field: SchemaField, text: string): SchemaField {
@@ -39,24 +48,19 @@ function keyItems(form: FormBody, value: Json, path: string[], needsEquals: bool
     const { types, isFile, properties, items } = shapeOf(field.schema);
     const isBracketed = path.length > 0 || isDeep(form, field.name);
     const isList = types.includes("array");
-    const opened = (start: string): CompletionItem[] => [fieldItem(field, start, start)];
+    const openKey = (start: string): CompletionItem[] => [fieldItem(field, start, start)];
     if (isBracketed && properties.size > 0)
-      return path.length === 0 ? keyItems(form, value, inner, needsEquals) : opened(`${key}[`);
+      return path.length === 0 ? keyItems(form, value, inner, needsEquals) : openKey(`${key}[`);
     if (isBracketed && isList && items && shapeOf(items).properties.size > 0) {
       const elements = present[field.name];
-      return opened(`${key}[${Array.isArray(elements) ? elements.length : 0}][`);
+      return openKey(`${key}[${Array.isArray(elements) ? elements.length : 0}][`);
     }
-    if (isBracketed && types.includes("object")) return opened(`${key}[`);
+    if (isBracketed && types.includes("object")) return openKey(`${key}[`);
     if (Object.hasOwn(present, field.name) && !isList) return [];
     const label = isBracketed && isList ? `${key}[]` : key;
     const word = writePair({ key: label, value: "" });
-    return [
-      fieldItem(
-        field,
-        label,
-        needsEquals ? word + (isFile && form.isMultipart ? "@" : "") : word.slice(0, -1),
-      ),
-    ];
+    const fileSign = isFile && form.isMultipart ? "@" : "";
+    return [fieldItem(field, label, needsEquals ? word + fileSign : word.slice(0, -1))];
   });
 }
 
@@ -67,10 +71,7 @@ function completeValue(
   rest: string,
 ): CompletionList | undefined {
   const field = fieldForText(found, typed + rest);
-  if (/^(\[|\{(?!\{))/.test(typed)) {
-    const completion = completeJson(field.schema, typed + rest, typed.length);
-    return completion && { typed: completion.typed, after: completion.after, items: completion.items };
-  }
+  if (JSON_START.test(typed)) return completeJson(field.schema, typed + rest, typed.length);
   // File paths are left to the built-in completion.
   if (form.isMultipart && (typed.startsWith("@") || /;(type|filename)=/.test(typed))) return undefined;
   if (form.isMultipart && shapeOf(found.schema).isFile)
@@ -84,7 +85,8 @@ function completeValue(
   return { typed: last, after: /^[^\s,;&]*/.exec(rest)?.[0].length, items: valueItems(field, values, write) };
 }
 
-export function completeRow(form: FormBody, line: string, at: Position): CompletionList | undefined {
+export function completeRow(form: FormBody, at: Position): CompletionList | undefined {
+  const line = form.parsed.lines[at.line] ?? "";
   const before = line.slice(0, at.column).replace(form.isBare ? /^(.*&)?\s*/ : /^\s*(#\s*)?/, "");
   const rest = line.slice(at.column);
   if (before.startsWith("//") || /^\s*(\/\/|#)/.test(before + rest)) return undefined;
@@ -106,20 +108,12 @@ export function completeRow(form: FormBody, line: string, at: Position): Complet
   return { typed: key, after: restOfKey.length, items };
 }
 
-export function fieldInRow(form: FormBody, line: string, at: Position): SchemaField | undefined {
+export function fieldInRow(form: FormBody, at: Position): SchemaField | undefined {
   const row = form.rows.findLast(({ line, key }) => line === at.line && key.from <= at.column);
   if (!row) return undefined;
   const path = keyPath(row.name, shapeOf(form.schema));
-  const field = fieldAtPath(
-    form.schema,
-    formValue(form, formTreeOf(form)),
-    path.at(-1) === "" ? path.slice(0, -1) : path,
-  );
-  const isInJson =
-    holdsJson(row) && at.column > row.value.from && line.startsWith(row.content, row.value.from);
-  const inner =
-    field &&
-    isInJson &&
-    fieldAtOffset(fieldForText(field, row.content).schema, row.content, at.column - row.value.from);
-  return inner || field;
+  const field = fieldAtPath(form.schema, formValue(form), path.at(-1) === "" ? path.slice(0, -1) : path);
+  const offset = at.column - row.value.from;
+  if (!field || offset <= 0 || !holdsUnquotedJson(form, row)) return field;
+  return fieldAtOffset(fieldForText(field, row.content).schema, row.content, offset) ?? field;
 }

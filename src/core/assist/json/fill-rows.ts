@@ -10,22 +10,20 @@ import { JSON_CODE } from "../../request/bodies/json-code";
 import { writePair, writePart } from "../../request/fields/row-text";
 import { type Part, part } from "../../request/fields/rows";
 import type { RowPlace } from "../../request/text/outline";
-import type { ParsedText } from "../../request/text/parse";
 import { withFields } from "./fill-json";
-import { type FormBody, type FormNode, formTreeOf, formValue, holdsJson } from "./form";
+import { type FormBody, type FormNode, formTreeOf, formValue, holdsUnquotedJson } from "./form";
 
-function fillJsonRow(lines: string[], row: RowPlace, filled: Json | undefined): void {
+function fillJsonRow(form: FormBody, lines: string[], row: RowPlace, filled: Json | undefined): void {
   const line = lines[row.line] ?? "";
-  const isPlain =
-    holdsJson(row) && line.startsWith(row.content, row.value.from) && !JSON_CODE.check(row.content);
-  if (!isPlain || filled === undefined) return;
+  if (!holdsUnquotedJson(form, row) || JSON_CODE.check(row.content) || filled === undefined) return;
   const value = Array.isArray(filled) && row.content.startsWith("{") ? (filled[0] ?? {}) : filled;
   const rest = line.slice(row.value.from + row.content.length);
   lines[row.line] = line.slice(0, row.value.from) + withFields(row.content, value, false) + rest;
 }
 
-/** Enables required rows that are disabled, and adds the missing ones below the last row. With `only`, it adds just the fields of that value. */
-export function withRequiredRows(form: FormBody, parsed: ParsedText, only?: Json): string[] {
+/** Enables or adds the missing required rows. With `only`, it adds just the fields of that value. */
+export function withRequiredRows(form: FormBody, only?: Json): string[] {
+  const { parsed } = form;
   const firstLine = parsed.outline.body?.firstLine ?? 0;
   const problem = parsed.problems.find(({ line }) => line >= firstLine);
   if (problem) throw syntaxError(problem.line, `${problem.message} Then run :Perseus fill again.`);
@@ -36,7 +34,7 @@ export function withRequiredRows(form: FormBody, parsed: ParsedText, only?: Json
   const missing: Part[] = [];
   const visit = (node: FormNode, key: string, value: Json): void => {
     for (const [index, row] of form.isBare ? [] : node.rows.entries())
-      fillJsonRow(lines, row, Array.isArray(value) && node.rows.length > 1 ? value[index] : value);
+      fillJsonRow(form, lines, row, Array.isArray(value) && node.rows.length > 1 ? value[index] : value);
     if (node.rows.length > 0) return;
     const names = [...node.children.keys()];
     for (const [own, member] of childEntries(value)) {

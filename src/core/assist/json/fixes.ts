@@ -1,13 +1,15 @@
-// The fixes for a mismatch in JSON text.
+// The warnings and fixes for mismatches in JSON text.
 
 import { compactJson } from "../../base/json/print";
 import { asText, type Json, type JsonObject } from "../../base/json/value";
 import { closestName } from "../../base/schema/closest-name";
 import { formatPath, type Mismatch } from "../../base/schema/mismatch";
 import { childEntries } from "../../base/schema/values";
-import { type Position, positionAt } from "../../base/text";
-import type { Fix, LineSpan } from "../../request/text/outline";
+import type { Position } from "../../base/text";
+import type { Fix, LineSpan, Problem } from "../../request/text/outline";
+import { positionAfter } from "../contract/columns";
 import { changeTo, valueFixes } from "../contract/fixes";
+import { warning } from "../contract/warnings";
 import { withFields } from "./fill-json";
 import { type JsonTreeNode, parseTree, rangeAt, valueAt } from "./tree";
 
@@ -46,11 +48,6 @@ export function addedMember(
   return added.find(([key]) => key === name) ?? added[0];
 }
 
-function positionOf(start: Position, text: string, offset: number): Position {
-  const { line, column } = positionAt(text, offset);
-  return { line: start.line + line, column: line === 0 ? start.column + column : column };
-}
-
 function addField(json: JsonInText, path: string[], field: string): Fix[] {
   const { lines, start, text, root, isRow } = json;
   const value = valueAt(root);
@@ -65,25 +62,37 @@ function addField(json: JsonInText, path: string[], field: string): Fix[] {
     return [
       { title, line: start.line, from: start.column, to: start.column + text.length, text: filled, cursor },
     ];
-  const end = positionOf(start, text, text.length);
+  const end = positionAfter(start, text);
   const whole =
     (lines[start.line] ?? "").slice(0, start.column) + filled + (lines[end.line] ?? "").slice(end.column);
   const edit = { start: start.line, end: end.line + 1, lines: whole.split("\n") };
-  return [{ title, bodyEdit: edit, cursor: positionOf(start, filled, cursor) }];
+  return [{ title, bodyEdit: edit, cursor: positionAfter(start, filled.slice(0, cursor)) }];
 }
 
-export function jsonFixes(json: JsonInText, { path, on, wants, near }: Mismatch): Fix[] {
+function jsonFixes(json: JsonInText, span: LineSpan, { path, wants, near }: Mismatch): Fix[] {
   if (wants?.field !== undefined) return addField(json, path, wants.field);
-  const { from, to } = rangeAt(json.root, path, on);
-  const { line, column } = positionOf(json.start, json.text, from);
-  const span: LineSpan = { line, from: column, to: column + to - from };
   if (near !== undefined) return [changeTo(span, path.at(-1) ?? "", near, JSON.stringify(near))];
-  const typed = memberAt(valueAt(json.root), path);
   // Of an object or a list, only the opening bracket is marked.
-  if (!wants?.values || /^[[{]/.test(json.text.slice(from, to))) return [];
+  if (!wants?.values || /[[{]/.test(json.lines[span.line]?.[span.from] ?? "")) return [];
   const values = wants.values.map((value) => ({
     name: asText(value) || compactJson(value),
     text: compactJson(value),
   }));
-  return valueFixes(span, asText(typed), values);
+  return valueFixes(span, asText(memberAt(valueAt(json.root), path)), values);
+}
+
+/** Returns them in the order of the text. */
+export function jsonWarnings(json: JsonInText, mismatches: readonly Mismatch[]): Problem[] {
+  let [position, offset] = [json.start, 0];
+  return mismatches
+    .map((mismatch) => ({ ...rangeAt(json.root, mismatch.path, mismatch.on), mismatch }))
+    .sort((a, b) => a.from - b.from)
+    .map(({ from, to, mismatch }) => {
+      [position, offset] = [positionAfter(position, json.text.slice(offset, from)), from];
+      const span = { line: position.line, from: position.column, to: position.column + to - from };
+      return {
+        ...warning(span.line, span, mismatch.message, () => jsonFixes(json, span, mismatch)),
+        field: mismatch.on === "value" ? formatPath(mismatch.path) : "",
+      };
+    });
 }

@@ -5,14 +5,14 @@ import { checkParameter, readParameter, UNKNOWN } from "../../base/schema/parame
 import { type Shape, shapeOf } from "../../base/schema/shape";
 import { hasVariable } from "../../base/schema/values";
 import type { LocatedValue } from "../../base/structured/located";
-import { JSON_CODE } from "../../request/bodies/json-code";
 import { decodeForm } from "../../request/fields/url";
 import type { RowPlace } from "../../request/text/outline";
 import type { ParsedText } from "../../request/text/parse";
 import { fieldOf, type SchemaField } from "./fields";
-import { parseTree, valueAt } from "./tree";
+import { parseValidTree, valueAt } from "./tree";
 
 const MAX_KEY_DEPTH = 32;
+export const JSON_START = /^(\[|\{(?!\{))/;
 
 /** One key of a form, with its rows or its nested keys, as in `a[b]`. */
 export interface FormNode {
@@ -25,6 +25,7 @@ export interface FormNode {
 }
 
 export interface FormBody {
+  parsed: ParsedText;
   schema: LocatedValue;
   encoding?: LocatedValue;
   isMultipart: boolean;
@@ -58,17 +59,14 @@ export function formOf(parsed: ParsedText, schema: LocatedValue, encoding?: Loca
     isBare && !outline.isMessage
       ? bareRows(parsed, outline.body?.firstLine ?? 0)
       : outline.rows.filter(({ section }) => section === "body");
-  return { schema, encoding, isMultipart, isBare, rows };
+  return { parsed, schema, encoding, isMultipart, isBare, rows };
 }
 
 export function isDeep({ encoding }: FormBody, name: string): boolean {
   return asObject(asObject(encoding?.value)[name]).style === "deepObject";
 }
 
-/**
- * Splits `a[b][]` into a, b and "". If `a` is an object with a field `b`, then `a.b` and `b` both give a and
- * b.
- */
+/** Splits `a[b][]` into a, b and "". If the object `a` has a field `b`, both `a.b` and `b` give a and b. */
 export function keyPath(key: string, shape: Shape): string[] {
   if (shape.properties.has(key) || hasVariable(key)) return [key];
   if (shape.properties.has(`${key}[]`)) return [`${key}[]`];
@@ -106,28 +104,30 @@ export function formTreeOf(form: FormBody, isBeingTyped?: (row: RowPlace) => boo
   return root;
 }
 
-export function holdsJson({ content, source }: RowPlace): boolean {
-  return source !== "file" && /^(\[|\{(?!\{))/.test(content);
+function holdsJson({ content, source }: RowPlace): boolean {
+  return source !== "file" && JSON_START.test(content);
+}
+
+/** In a quoted value, the offsets of the JSON differ from those in the line. */
+export function holdsUnquotedJson({ parsed }: FormBody, row: RowPlace): boolean {
+  return holdsJson(row) && parsed.lines[row.line]?.startsWith(row.content, row.value.from) === true;
 }
 
 function rowValue(row: RowPlace, schema: LocatedValue | undefined): Json {
   if (row.source === "file" || !schema) return UNKNOWN;
   const { types } = shapeOf(schema);
   const wantsJson = (types.includes("object") || types.includes("array")) && !types.includes("string");
-  if (wantsJson && holdsJson(row))
-    return JSON_CODE.check(row.content) ? UNKNOWN : valueAt(parseTree(row.content).root);
-  return readParameter(schema, row.content);
+  return wantsJson && holdsJson(row)
+    ? valueAt(parseValidTree(row.content))
+    : readParameter(schema, row.content);
 }
 
 /** Whether each row is one element of a list. */
 export function isRepeated({ rows, isList }: FormNode, shape: Shape): boolean {
-  if (isList) return true;
-  return shape.types.includes("array") && rows.length > 1;
+  return isList || (shape.types.includes("array") && rows.length > 1);
 }
 
-/**
- * A server uses only one of several rows with the same key. Returns the first invalid row, or else the last.
- */
+/** A server uses only one of several rows with the same key. Returns the first invalid one, or the last. */
 export function decidingRow({ rows }: FormNode, schema: LocatedValue | undefined): RowPlace | undefined {
   const isWrong = ({ source, content }: RowPlace): unknown =>
     source !== "file" && schema && checkParameter(schema, content);
@@ -157,7 +157,7 @@ function nodeValue(node: FormNode, schema: LocatedValue | undefined, guess?: Jso
 }
 
 /** Converts twice: the first result selects the schema variant, which then gives each value its type. */
-export function formValue(form: FormBody, root: FormNode): Json {
+export function formValue(form: FormBody, root = formTreeOf(form)): Json {
   return nodeValue(root, form.schema, nodeValue(root, form.schema));
 }
 

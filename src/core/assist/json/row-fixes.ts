@@ -6,12 +6,11 @@ import { withRequired } from "../../base/schema/sample";
 import { writePair, writePart } from "../../request/fields/row-text";
 import { part } from "../../request/fields/rows";
 import type { Fix, RowPlace } from "../../request/text/outline";
-import type { ParsedText } from "../../request/text/parse";
 import { editTo } from "../contract/edits";
 import { changeTo, textValueFixes } from "../contract/fixes";
 import { withRequiredRows } from "./fill-rows";
 import { addedMember, memberAt, nestedAt } from "./fixes";
-import { type FormBody, formTreeOf, formValue } from "./form";
+import { type FormBody, formValue } from "./form";
 
 function encoderFor({ isMultipart, isBare }: FormBody): (text: string) => string {
   if (isBare) return encodeURIComponent;
@@ -19,15 +18,15 @@ function encoderFor({ isMultipart, isBare }: FormBody): (text: string) => string
   return (text) => write(part("", text)).slice(write(part("", "")).length);
 }
 
-export function missingRowFixes(form: FormBody, parsed: ParsedText, { path, wants }: Mismatch): Fix[] {
+export function missingRowFixes(form: FormBody, { path, wants }: Mismatch): Fix[] {
   if (wants?.field === undefined) return [];
-  const value = formValue(form, formTreeOf(form));
+  const value = formValue(form);
   const filled = withRequired(form.schema, value);
   const added = addedMember(memberAt(value, path), memberAt(filled, path), wants.field);
   if (!added) return [];
   const fieldPath = [...path, added[0]];
-  const lines = withRequiredRows(form, parsed, nestedAt(fieldPath, added[1]));
-  const [bodyEdit] = editTo(parsed.lines, lines).edits;
+  const lines = withRequiredRows(form, nestedAt(fieldPath, added[1]));
+  const [bodyEdit] = editTo(form.parsed.lines, lines).edits;
   if (!bodyEdit) return [];
   const text = bodyEdit.lines[0] ?? "";
   const column = (form.isBare ? text.lastIndexOf("=") : text.indexOf("=")) + 1;
@@ -36,9 +35,9 @@ export function missingRowFixes(form: FormBody, parsed: ParsedText, { path, want
 }
 
 /** Only the mistyped part of a key such as `pet[nmae]` is replaced. */
-export function keyFixes(form: FormBody, lines: string[], row: RowPlace, { path, near }: Mismatch): Fix[] {
+export function keyFixes(form: FormBody, row: RowPlace, { path, near }: Mismatch): Fix[] {
   const typed = path.at(-1) ?? "";
-  const at = (lines[row.line] ?? "").slice(row.key.from, row.key.to).lastIndexOf(typed);
+  const at = (form.parsed.lines[row.line] ?? "").slice(row.key.from, row.key.to).lastIndexOf(typed);
   if (near === undefined || at === -1) return [];
   const from = row.key.from + at;
   const text = form.isBare ? encodeURIComponent(near) : near;
@@ -48,11 +47,10 @@ export function keyFixes(form: FormBody, lines: string[], row: RowPlace, { path,
 /** `path` is what remains of the mismatch's path inside the row. */
 export function rowValueFixes(
   form: FormBody,
-  lines: string[],
-  row: RowPlace,
+  { line, key, value, content }: RowPlace,
   { path, wants }: Mismatch,
 ): Fix[] {
-  const { line, key, value, content } = row;
+  const { lines } = form.parsed;
   // In a raw message, a part's value is not on the line that names it.
   if (!wants?.values || value.from === key.from) return [];
   // A part's type and file name follow its value, and must stay.

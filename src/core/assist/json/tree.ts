@@ -5,14 +5,10 @@ import { type JsonToken, JsonTokenizer } from "../../base/json/tokenizer";
 import type { Json } from "../../base/json/value";
 import { UNKNOWN } from "../../base/schema/parameter";
 import { readNumber } from "../../base/schema/values";
+import { JSON_CODE } from "../../request/bodies/json-code";
 import type { Range } from "../../request/fields/row-text";
 
 const MAX_DEPTH = 500;
-const LITERALS = new Map<string, Json>([
-  ["true", true],
-  ["false", false],
-  ["null", null],
-]);
 
 /** A field of an object, or an element of a list. */
 interface JsonTreeMember {
@@ -152,6 +148,11 @@ export function parseTree(text: string, cursor?: number): JsonTree {
   return { root: new Parser(tokens).value(), cursor: scanned.cursor };
 }
 
+/** Returns undefined for invalid JSON. */
+export function parseValidTree(text: string): JsonTreeNode | undefined {
+  return JSON_CODE.check(text) ? undefined : parseTree(text).root;
+}
+
 /** A value that is missing or being typed becomes UNKNOWN, which matches any schema. */
 export function valueAt(node: JsonTreeNode | undefined, typing?: JsonToken): Json {
   if (!node || node.token === typing) return UNKNOWN;
@@ -162,7 +163,7 @@ export function valueAt(node: JsonTreeNode | undefined, typing?: JsonToken): Jso
     return Object.fromEntries(
       members.flatMap(({ name, key, node }) => (key === typing ? [] : [[name, valueAt(node, typing)]])),
     );
-  if (LITERALS.has(token.text)) return LITERALS.get(token.text) as Json;
+  if (["true", "false", "null"].includes(token.text)) return JSON.parse(token.text);
   return /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(token.text) ? readNumber(token.text) : UNKNOWN;
 }
 
@@ -195,6 +196,5 @@ export function rangeAt(root: JsonTreeNode, path: readonly string[], on: "key" |
     if (!member?.node) break;
     [node, key] = [member.node, member.key];
   }
-  const { from, to } = on === "key" && key ? key : node.token;
-  return { from, to };
+  return on === "key" && key ? key : node.token;
 }

@@ -35,6 +35,8 @@ import { findKey, type ParameterKey, parameterKeysOf } from "./parameter-keys";
 import { LOCATION_OF_SECTION, parameterValuesOf } from "./parameter-values";
 import { checkResponse, describeResponse, successResponse } from "./response";
 
+const AFTER_PAIR = /[&#\s].*/;
+
 function isInBody({ outline }: ParsedText, { line }: Position): boolean {
   return outline.body !== undefined && line >= outline.body.firstLine;
 }
@@ -75,12 +77,16 @@ class OpenApiAssistant implements Assistant {
     return matchesOf(this.api, this.context.expand(request.method).toUpperCase(), this.#route(request));
   }
 
-  /** If several operations match the URL, picks the one with the fewest warnings. */
+  /** Of the operations that match the URL, those with the fewest warnings. */
+  #bestMatches(request: Request, parsed?: ParsedText): OperationMatch[] {
+    const matches = this.#matches(request);
+    if (matches.length < 2) return matches;
+    const text = parsed ?? parse(renderRequest(request));
+    return withHighest(matches, (match) => -this.#check(text, match).length);
+  }
+
   #match(parsed: ParsedText): OperationMatch | undefined {
-    const matches = this.#matches(parsed.request);
-    if (matches.length < 2) return matches[0];
-    const warningCounts = matches.map((match) => this.#check(parsed, match).length);
-    return matches[warningCounts.indexOf(Math.min(...warningCounts))];
+    return this.#bestMatches(parsed.request, parsed)[0];
   }
 
   #check(parsed: ParsedText, match: OperationMatch): Problem[] {
@@ -133,7 +139,7 @@ class OpenApiAssistant implements Assistant {
         location: "query",
         line,
         before: pair,
-        after: after.replace(/[&#\s].*/, ""),
+        after: after.replace(AFTER_PAIR, ""),
       })
     );
   }
@@ -153,7 +159,7 @@ class OpenApiAssistant implements Assistant {
     const row = before.replace(/^\s*(#\s*)?/, "");
     if (!location || /^\s*(#\s*)?(\[|\/\/)/.test(text)) return undefined;
     if (location === "query" && outline.isMessage) {
-      const pair = { before: row.replace(/^.*[?&]/, ""), after: after.replace(/[&#\s].*/, "") };
+      const pair = { before: row.replace(/^.*[?&]/, ""), after: after.replace(AFTER_PAIR, "") };
       return completeRow(parsed, match, { location, line, ...pair });
     }
     return completeRow(parsed, match, { location, line, before: row, after });
@@ -164,8 +170,8 @@ class OpenApiAssistant implements Assistant {
     if (!match) return undefined;
     if (isInBody(parsed, at))
       return assistantForBody(match.operation, parsed, this.context)?.hover(parsed, at);
-    const parameterKey = keyAt(parsed, match, at);
-    if (parameterKey) return describeKey(parameterKey);
+    const key = keyAt(parsed, match, at);
+    if (key) return describeKey(key);
     return isOnOperation(parsed, at) ? describeOperation(match.operation) : undefined;
   }
 
@@ -181,8 +187,8 @@ class OpenApiAssistant implements Assistant {
         return definitionOf(fields.find((each) => each.name === name)?.at ?? operation.at);
       return assistantForBody(operation, parsed, this.context)?.define(parsed, at);
     }
-    const parameterKey = keyAt(parsed, match, at);
-    if (parameterKey) return definitionOf(parameterKey.parameter.at);
+    const key = keyAt(parsed, match, at);
+    if (key) return definitionOf(key.parameter.at);
     return isOnOperation(parsed, at) ? definitionOf(operation.at) : undefined;
   }
 
@@ -212,10 +218,7 @@ class OpenApiAssistant implements Assistant {
   }
 
   describeResponse(request: Request, response: ResponseToCheck): ResponseDescription[] {
-    const matches = this.#matches(request);
-    const parsed = matches.length > 1 ? parse(renderRequest(request)) : undefined;
-    const best = parsed ? withHighest(matches, (match) => -this.#check(parsed, match).length) : matches;
-    return best.map(({ operation }) => describeResponse(operation, response));
+    return this.#bestMatches(request).map(({ operation }) => describeResponse(operation, response));
   }
 }
 

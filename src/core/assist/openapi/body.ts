@@ -12,8 +12,7 @@ import type { Request } from "../../request/model/request";
 import type { ParsedText } from "../../request/text/parse";
 import { renderBody } from "../../request/text/render";
 import type { Assistant, AssistantContext } from "../contract/assistant";
-import type { BufferEdits } from "../contract/edits";
-import { endOfText } from "../contract/edits";
+import { type BufferEdits, endOfText } from "../contract/edits";
 import { bodyAssistant } from "../json/assistant";
 
 /** The media type that will be sent. Undefined if it is unknown, or only the default for a binary body. */
@@ -92,7 +91,7 @@ function writeBody(
   if (body ? hasContent(body) : outline.body)
     throw new PerseusError(
       "usage",
-      `The description has no schema for this body, so nothing can be added to it.`,
+      "The description has no schema for this body, so nothing can be added to it.",
     );
   const written = renderBody(bodyFor(content, body ? modeOf(body) : undefined)).split("\n");
   const start = outline.body?.headerLine ?? endOfText(lines);

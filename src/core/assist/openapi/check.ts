@@ -18,7 +18,6 @@ import type { Auth } from "../../request/model/request";
 import type { Problem } from "../../request/text/outline";
 import type { ParsedText } from "../../request/text/parse";
 import type { AssistantContext } from "../contract/assistant";
-import { withFixes } from "../contract/fixes";
 import { lineWarning, warning } from "../contract/warnings";
 import { sentType } from "./body";
 import {
@@ -88,119 +87,98 @@ function checkValue(
   given: readonly ParameterValue[],
 ): Problem[] {
   const { name, text, line } = field;
-  const parameterKey = findKey(keys, name);
-  if (!parameterKey) {
-    const isUnused = (each: ParameterKey): boolean => !given.some((other) => other.name === each.name);
-    const unused = keys.filter(isUnused).map((each) => each.name);
+  const key = findKey(keys, name);
+  if (!key) {
+    const unused = keys
+      .map((each) => each.name)
+      .filter((each) => !given.some((other) => other.name === each));
     const suggestion = field.in === "query" && closestName(name, unused, "suspect");
-    return suggestion
-      ? [
-          withFixes(
-            warning(line, field.key, `Unknown query parameter "${name}". Did you mean "${suggestion}"?`),
-            () => parameterNameFixes(parsed, field, suggestion),
-          ),
-        ]
-      : [];
+    if (!suggestion) return [];
+    const message = `Unknown query parameter "${name}". Did you mean "${suggestion}"?`;
+    return [warning(line, field.key, message, () => parameterNameFixes(parsed, field, suggestion))];
   }
   const isIgnored = field.in === "header" && CLIENT_HEADER.test(name);
-  const fault = text && !text.includes("{{") && !isIgnored && valueMismatch(parameterKey, text);
-  return fault
-    ? [
-        withFixes(warning(line, field.value, `${name}: ${fault}`), () =>
-          parameterValueFixes(parsed, field, parameterKey),
-        ),
-      ]
-    : [];
+  const fault = text && !text.includes("{{") && !isIgnored && valueMismatch(key, text);
+  if (!fault) return [];
+  return [warning(line, field.value, `${name}: ${fault}`, () => parameterValueFixes(parsed, field, key))];
+}
+
+/** `givenNames` are the parameters that the request has at the key's location. */
+function isMissing(
+  key: ParameterKey,
+  givenNames: readonly string[],
+  auth?: Auth,
+  scripts?: string[],
+): boolean {
+  const { name, required, parameter, schema } = key;
+  if (!required || isAddedAutomatically(parameter, auth) || isAddedByScript(name, scripts)) return false;
+  const mayMatch = (given: string): boolean =>
+    given.includes("{{") || sameName(parameter.in, given, name) || given.startsWith(`${name}[`);
+  if (givenNames.some(mayMatch)) return false;
+  // An object without declared properties may be sent under any parameter names.
+  return !(parameter.in === "query" && schema === parameter.schema && isObjectParameter(parameter));
+}
+
+/** Reports each `:name` in the path that has no value. */
+function checkPathValues(parsed: ParsedText, { operation, bindings }: OperationMatch): Problem[] {
+  const { line, url, isUnquoted } = requestLineOf(parsed);
+  const remedy = parsed.outline.isMessage
+    ? "Write one, or a {{variable}}, in its place"
+    : "Give it one under [Path]";
+  return bindings.flatMap(({ name, value, step: { from, typed } }) => {
+    // In :from...{{to}}, only the first parameter has a row.
+    const rowName = value.slice(1).replace(/\..*/, "");
+    const hasValue = enabled(parsed.request.pathVariables).some(
+      (row) => row.key === rowName && row.value !== "",
+    );
+    if (!typed.startsWith(":") || !value.startsWith(":") || hasValue) return [];
+    const segment = isUnquoted
+      ? { line, from: url.from + from, to: url.from + from + typed.length }
+      : undefined;
+    const parameter = operation.parameters("path").find((each) => each.name === name);
+    return warning(line, segment ?? url, `${value} has no value. ${remedy}.`, () =>
+      pathValueFixes(parsed, rowName, parameter, segment),
+    );
+  });
 }
 
 export function checkParameters(
   parsed: ParsedText,
   match: OperationMatch,
   route: UrlRoute,
-  context: AssistantContext,
+  { auth, scripts, expand }: AssistantContext,
 ): Problem[] {
-  const { operation, bindings } = match;
-  const { line, url, isUnquoted } = requestLineOf(parsed);
+  const { line, url } = requestLineOf(parsed);
   const fields = parameterValuesOf(parsed, match);
-  const auth = parsed.request.auth ?? context.auth;
-  const ofLocations = Object.keys(LOCATION_NAMES).flatMap((location) => {
-    const keys = parameterKeysOf(operation, location);
+  // A line with a syntax error may hold what seems to be missing.
+  const hasSyntaxError = parsed.problems.length > 0;
+  const problems = Object.entries(LOCATION_NAMES).flatMap(([location, noun]) => {
+    const keys = parameterKeysOf(match.operation, location);
     const given = enabled(fields).filter((field) => field.in === location);
+    const wrong = given.flatMap((field) => checkValue(parsed, field, keys, given));
+    if (location === "path" || hasSyntaxError) return wrong;
     const names = [
       ...given.map(({ name }) => name),
       ...(location === "query" ? route.query.map(({ key }) => key) : []),
-    ].map((name) => context.expand(name));
-    const isMissing = (parameterKey: ParameterKey): boolean =>
-      parameterKey.required &&
-      !isAddedAutomatically(parameterKey.parameter, auth) &&
-      !isAddedByScript(parameterKey.name, context.scripts) &&
-      !names.some(
-        (name) =>
-          name.includes("{{") ||
-          sameName(location, name, parameterKey.name) ||
-          name.startsWith(`${parameterKey.name}[`),
-      ) &&
-      // An object without declared properties may be sent under any parameter names.
-      !(
-        location === "query" &&
-        parameterKey.schema === parameterKey.parameter.schema &&
-        isObjectParameter(parameterKey.parameter)
-      );
-    const missing = location === "path" || parsed.problems.length > 0 ? [] : keys.filter(isMissing);
-    return [
-      ...given.flatMap((field) => checkValue(parsed, field, keys, given)),
-      ...missing.map((parameterKey) => {
-        const { name } = parameterKey;
-        const noun = LOCATION_NAMES[location] ?? location;
-        const disabledRow = fields.find(
-          (field) => field.in === location && sameName(location, field.name, name),
-        );
-        const state = disabledRow ? "disabled" : "missing";
-        const problem = warning(
-          disabledRow?.line ?? line,
-          disabledRow?.key ?? url,
-          `The required ${noun} "${name}" is ${state}.`,
-        );
+    ].map((name) => expand(name));
+    const missing = keys
+      .filter((key) => isMissing(key, names, parsed.request.auth ?? auth, scripts))
+      .map((key) => {
+        const subject = `The required ${noun} "${key.name}"`;
+        const row = fields.find((field) => field.in === location && sameName(location, field.name, key.name));
         // A disabled row has its own action, which turns it on.
-        return disabledRow
-          ? problem
-          : withFixes(problem, () => missingParameterFixes(parsed, parameterKey, noun));
-      }),
-    ];
+        if (row) return warning(row.line, row.key, `${subject} is disabled.`);
+        return warning(line, url, `${subject} is missing.`, () => missingParameterFixes(parsed, key, noun));
+      });
+    return [...wrong, ...missing];
   });
-  const hasValue = (name: string): boolean =>
-    enabled(parsed.request.pathVariables).some(({ key, value }) => `:${key}` === name && value !== "");
-  const unfilled = bindings.filter(
-    // In :from...{{to}}, only the first parameter has a row.
-    ({ value, step }) =>
-      step.typed.startsWith(":") && value.startsWith(":") && !hasValue(value.replace(/\..*/, "")),
-  );
-  const lacksQuery = route.query.length === 0 && parsed.problems.length === 0;
-  const wholeQuery = operation.parameters("querystring").find(({ required }) => required);
-  return [
-    ...ofLocations,
-    ...(wholeQuery && lacksQuery
-      ? [
-          withFixes(warning(line, url, `The required query string "${wholeQuery.name}" is missing.`), () =>
-            queryStringFixes(parsed, wholeQuery),
-          ),
-        ]
-      : []),
-    ...(parsed.problems.length > 0 ? [] : unfilled).map(({ name, value, step: { from, typed } }) => {
-      const segment = isUnquoted
-        ? { line, from: url.from + from, to: url.from + from + typed.length }
-        : undefined;
-      const problem = warning(
-        line,
-        segment ?? url,
-        `${value} has no value. ${parsed.outline.isMessage ? "Write one, or a {{variable}}, in its place" : "Give it one under [Path]"}.`,
-      );
-      const parameter = operation.parameters("path").find((each) => each.name === name);
-      return withFixes(problem, () =>
-        pathValueFixes(parsed, value.slice(1).replace(/\..*/, ""), parameter, segment),
-      );
-    }),
-  ];
+  if (hasSyntaxError) return problems;
+  const wholeQuery = match.operation.parameters("querystring").find(({ required }) => required);
+  if (wholeQuery && route.query.length === 0) {
+    const message = `The required query string "${wholeQuery.name}" is missing.`;
+    problems.push(warning(line, url, message, () => queryStringFixes(parsed, wholeQuery)));
+  }
+  return [...problems, ...checkPathValues(parsed, match)];
 }
 
 export function checkOperation(
@@ -222,8 +200,8 @@ export function checkOperation(
     bodyLine === undefined ? warning(line, url, message) : lineWarning(lines, bodyLine, message);
   const types = expected?.contents.map(({ type }) => type).join(", ");
   if (!body || body.disabled || (body.kind === "text" && body.text.trim() === "")) {
-    const isMissing = expected?.required && parsed.problems.length === 0;
-    return isMissing
+    const lacksBody = expected?.required && parsed.problems.length === 0;
+    return lacksBody
       ? [...problems, atBody(`${operation.title} needs a body (${types}). :Perseus fill writes one.`)]
       : problems;
   }

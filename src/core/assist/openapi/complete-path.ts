@@ -14,7 +14,7 @@ import { type Row, row } from "../../request/fields/rows";
 import { joinQuery, splitUrl } from "../../request/fields/url";
 import type { ParsedText } from "../../request/text/parse";
 import type { AssistantContext, CompletionItem, CompletionList } from "../contract/assistant";
-import type { LineEdit } from "../contract/edits";
+import { type LineEdit, lastLineOf } from "../contract/edits";
 import { summarizeOperation } from "./docs";
 
 /** Uses only a value that the description gives. Generating one for each path would slow the menu. */
@@ -25,18 +25,19 @@ function rowFor(operation: Operation, name: string): Row {
   return row(name, parameter && value !== undefined ? serializePathParameter(parameter, value) : "");
 }
 
-function addPathRows({ outline, lines, request }: ParsedText, rows: readonly Row[]): LineEdit[] {
-  const added = rows
-    .filter(({ key }) => !request.pathVariables.some((each) => each.key === key))
-    .map(writePair);
+function addPathRows(
+  { outline, lines, request }: ParsedText,
+  operation: Operation,
+  names: readonly string[],
+): LineEdit[] {
+  const added = names
+    .filter((name) => !request.pathVariables.some(({ key }) => key === name))
+    .map((name) => writePair(rowFor(operation, name)));
   if (added.length === 0) return [];
   const insert = (start: number, texts: string[]): LineEdit[] => [{ start, end: start, lines: texts }];
-  const last =
-    outline.rows.findLast(({ section }) => section === "path") ??
-    outline.sections.find(({ name }) => name === "path");
-  if (last) return insert(last.line + 1, added);
-  const above =
-    outline.rows.findLast(({ section }) => section === "headers")?.line ?? outline.requestLine ?? 0;
+  const last = lastLineOf(outline, "path");
+  if (last !== undefined) return insert(last + 1, added);
+  const above = lastLineOf(outline, "headers") ?? outline.requestLine ?? 0;
   return insert(above + 1, ["", "[Path]", ...added, ...(lines[above + 1]?.trim() ? [""] : [])]);
 }
 
@@ -95,10 +96,7 @@ export function completePath(
       info: summarizeOperation(operation),
       kind: "operation",
       deprecated: operation.deprecated,
-      edits: addPathRows(
-        parsed,
-        rows.map((name) => rowFor(operation, name)),
-      ),
+      edits: addPathRows(parsed, operation, rows),
     };
     return [{ item, hasMethod: own !== undefined }];
   };

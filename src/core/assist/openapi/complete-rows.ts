@@ -24,25 +24,18 @@ interface RowAtCursor {
 function completeValue(
   match: OperationMatch,
   keys: ParameterKey[],
-  { location }: RowAtCursor,
+  location: string,
   name: string,
   text: string,
 ): CompletionList | undefined {
-  const parameterKey = findKey(
-    keys,
-    (location === "path" && parameterOfRow(match, name)) || percentDecode(name),
-  );
+  const key = findKey(keys, (location === "path" && parameterOfRow(match, name)) || percentDecode(name));
   const isType = location === "header" && isContentType({ key: name });
   const types = match.operation.body()?.contents.map(({ type }) => type) ?? [];
-  const values = isType
-    ? types.filter((type) => !type.includes("*"))
-    : parameterKey
-      ? valuesOf(parameterKey)
-      : [];
+  const values = isType ? types.filter((type) => !type.includes("*")) : key ? valuesOf(key) : [];
   const encoded = (value: string): string =>
     location === "query" ? value.replace(/[%&#+]/g, encodeURIComponent) : value;
-  const typed = text.slice(text.lastIndexOf(parameterKey?.parameter.separator ?? ",") + 1).trimStart();
-  const info = parameterKey && describeKey(parameterKey);
+  const typed = text.slice(text.lastIndexOf(key?.parameter.separator ?? ",") + 1).trimStart();
+  const info = key && describeKey(key);
   const items = values.map(
     (value): CompletionItem => ({ word: encoded(value), label: value, kind: "value", info }),
   );
@@ -52,13 +45,12 @@ function completeValue(
 export function completeRow(
   parsed: ParsedText,
   match: OperationMatch,
-  typing: RowAtCursor,
+  { location, line, before, after }: RowAtCursor,
 ): CompletionList | undefined {
-  const { location, line, before, after } = typing;
   const separator = location === "header" ? ":" : "=";
   const keys = parameterKeysOf(match.operation, location);
   const [typed, value] = splitOnce(before, separator);
-  if (value !== undefined) return completeValue(match, keys, typing, typed.trim(), value);
+  if (value !== undefined) return completeValue(match, keys, location, typed.trim(), value);
 
   const [restOfName, rest] = splitOnce(after, separator);
   const isBeingTyped = (field: { line: number; name: string }): boolean =>
@@ -71,25 +63,19 @@ export function completeRow(
   );
   const isRepeatable = ({ parameter, schema }: ParameterKey): boolean =>
     parameter.explode && shapeOf(schema).items !== undefined;
-  const items = keys.flatMap((parameterKey): CompletionItem[] => {
-    const bound = match.bindings.find(({ name }) => name === parameterKey.name)?.value;
-    const name = location !== "path" ? parameterKey.name : bound?.startsWith(":") && bound.slice(1);
-    if (
-      !name ||
-      (given.some((field) => sameName(location, field.name, parameterKey.name)) &&
-        !isRepeatable(parameterKey))
-    )
-      return [];
-    return [
-      {
-        word: name + (rest === undefined ? separator.replace(":", ": ") : ""),
-        label: name,
-        menu: typeOfKey(parameterKey),
-        info: describeKey(parameterKey),
-        kind: "field",
-        deprecated: parameterKey.parameter.deprecated,
-      },
-    ];
+  const items = keys.flatMap((key): CompletionItem | [] => {
+    const bound = match.bindings.find(({ name }) => name === key.name)?.value;
+    const name = location !== "path" ? key.name : bound?.startsWith(":") && bound.slice(1);
+    const isPresent = given.some((field) => sameName(location, field.name, key.name));
+    if (!name || (isPresent && !isRepeatable(key))) return [];
+    return {
+      word: name + (rest === undefined ? separator.replace(":", ": ") : ""),
+      label: name,
+      menu: typeOfKey(key),
+      info: describeKey(key),
+      kind: "field",
+      deprecated: key.parameter.deprecated,
+    };
   });
   return items.length > 0 ? { typed, after: restOfName.trimEnd().length, items } : undefined;
 }

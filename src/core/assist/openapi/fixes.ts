@@ -10,8 +10,9 @@ import { headerTextOf, pathTextOf, queryPairsOf, queryStringOf } from "../../for
 import type { Parameter } from "../../formats/openapi/model/parameters";
 import { writeHeader, writePair } from "../../request/fields/row-text";
 import { row } from "../../request/fields/rows";
-import type { Fix, LineSpan, QuickFix, SectionName } from "../../request/text/outline";
+import type { Fix, LineSpan, QuickFix } from "../../request/text/outline";
 import type { ParsedText } from "../../request/text/parse";
+import { lastLineOf } from "../contract/edits";
 import { changeTo, textValueFixes } from "../contract/fixes";
 import { type ParameterKey, valuesOf } from "./parameter-keys";
 import { type ParameterValue, requestLineOf } from "./parameter-values";
@@ -60,17 +61,9 @@ function insertBelow({ lines }: ParsedText, line: number, text: string, value: s
   return insertAt(line, lines[line]?.length ?? 0, `\n${text}`, value);
 }
 
-function lastLineOf({ outline }: ParsedText, name: SectionName): number | undefined {
-  const last =
-    outline.rows.findLast(({ section }) => section === name) ??
-    outline.sections.find((section) => section.name === name && name !== "headers");
-  return last?.line;
-}
-
-function lastHeaderLine(parsed: ParsedText): number {
-  const { lines, outline } = parsed;
+function lastHeaderLine({ lines, outline }: ParsedText): number {
   const { requestLine = 0 } = outline;
-  if (!outline.isMessage) return lastLineOf(parsed, "headers") ?? requestLine;
+  if (!outline.isMessage) return lastLineOf(outline, "headers") ?? requestLine;
   // The URL of a raw message may continue on further lines.
   const blank = lines.findIndex((text, line) => line > requestLine && text.trim() === "");
   return (blank === -1 ? lines.length : blank) - 1;
@@ -78,7 +71,7 @@ function lastHeaderLine(parsed: ParsedText): number {
 
 function addQuery(parsed: ParsedText, key: string, value: string): Insertion | undefined {
   const { outline } = parsed;
-  const last = outline.isMessage ? undefined : lastLineOf(parsed, "query");
+  const last = outline.isMessage ? undefined : lastLineOf(outline, "query");
   if (last !== undefined) return insertBelow(parsed, last, writePair({ key, value }), value);
   const inUrl = percentEncode(value, /\s+/gu);
   const pair = `${encoderFor("query")(key)}=${inUrl}`;
@@ -132,7 +125,7 @@ export function pathValueFixes(
   const text = writePair({ key: name, value });
   const empty = outline.rows.find((each) => each.section === "path" && each.name === name && !each.disabled);
   if (empty) return [{ title, line: empty.line, ...empty.value, text: value }];
-  const last = lastLineOf(parsed, "path");
+  const last = lastLineOf(outline, "path");
   if (last !== undefined) return [{ title, ...insertBelow(parsed, last, text, value) }];
   // A body without a header of its own could be read as rows of the new section.
   if (outline.body && outline.body.headerLine === undefined) return [];

@@ -51,9 +51,8 @@ export function sameName(location: string, a: string, b: string): boolean {
 
 export function findKey(keys: readonly ParameterKey[], name: string): ParameterKey | undefined {
   return (
-    keys.find(
-      (parameterKey) => parameterKey.name === name && parameterKey.name === parameterKey.parameter.name,
-    ) ?? keys.find((parameterKey) => sameName(parameterKey.parameter.in, parameterKey.name, name))
+    keys.find((key) => key.name === name && key.name === key.parameter.name) ??
+    keys.find((key) => sameName(key.parameter.in, key.name, name))
   );
 }
 

@@ -46,7 +46,7 @@ export function requestLineOf({ lines, outline, request }: ParsedText): RequestL
   return { line, method: hasMethod ? method : range, url: range, isUnquoted: from !== -1 };
 }
 
-export function decoded(location: string, text: string): string {
+function decodeValue(location: string, text: string): string {
   if (location === "header") return text;
   // The "+" of a time zone offset such as +02:00 is probably not meant as a space.
   return percentDecode(
@@ -63,30 +63,19 @@ function valuesInUrl(parsed: ParsedText, { bindings }: OperationMatch): Paramete
       at === -1
         ? span(url.from + step.from, step.typed.length)
         : span(url.from + step.from + at, value.length);
-    const isLiteral = !/^:|\{\{/.test(step.typed);
-    return {
-      in: "path",
-      name,
-      text: isLiteral ? value : undefined,
-      line,
-      key: range,
-      value: range,
-      disabled: false,
-    };
+    const text = /^:|\{\{/.test(step.typed) ? undefined : value;
+    return { in: "path", name, text, line, key: range, value: range, disabled: false };
   });
   const { query } = parsed.request;
-  const own = query.slice(
-    0,
-    query.length - parsed.outline.rows.filter(({ section }) => section === "query").length,
-  );
+  const rowCount = parsed.outline.rows.filter(({ section }) => section === "query").length;
   let from = url.to + 1;
-  const inQuery = own.map(({ key, value }): ParameterValue => {
+  const inQuery = query.slice(0, query.length - rowCount).map(({ key, value }): ParameterValue => {
     const start = from;
     from += key.length + 1 + (value === null ? 0 : value.length + 1);
     return {
       in: "query",
       name: percentDecode(key),
-      text: decoded("query", value ?? ""),
+      text: decodeValue("query", value ?? ""),
       line,
       key: span(start, key.length),
       value: span(start + key.length + (value === null ? 0 : 1), value?.length ?? 0),
@@ -102,15 +91,12 @@ export function parameterOfRow({ bindings }: OperationMatch, row: string): strin
 }
 
 export function parameterValuesOf(parsed: ParsedText, match: OperationMatch): ParameterValue[] {
-  const rows = parsed.outline.rows.flatMap(
-    ({ section, name, content, line, key, value, disabled }): ParameterValue[] => {
-      const location = LOCATION_OF_SECTION[section];
-      const parameterName = location === "path" ? parameterOfRow(match, name) : percentDecode(name);
-      if (!location || parameterName === undefined) return [];
-      return [
-        { in: location, name: parameterName, text: decoded(location, content), line, key, value, disabled },
-      ];
-    },
-  );
+  const rows = parsed.outline.rows.flatMap((row): ParameterValue | [] => {
+    const location = LOCATION_OF_SECTION[row.section];
+    const name = location === "path" ? parameterOfRow(match, row.name) : percentDecode(row.name);
+    if (!location || name === undefined) return [];
+    const { line, key, value, disabled, content } = row;
+    return { in: location, name, text: decodeValue(location, content), line, key, value, disabled };
+  });
   return [...valuesInUrl(parsed, match), ...rows];
 }

@@ -1,11 +1,9 @@
 // Finds what an operation says about a response, and checks the response leniently for the editor.
 
-import type { Json } from "../../base/json/value";
-import { asObject } from "../../base/json/value";
+import { asObject, type Json } from "../../base/json/value";
 import { type Mismatch, mismatchLine } from "../../base/schema/mismatch";
 import { validate } from "../../base/schema/validate";
-import type { LocatedValue } from "../../base/structured/located";
-import { followRefs } from "../../base/structured/located";
+import { followRefs, type LocatedValue } from "../../base/structured/located";
 import { plural } from "../../base/text";
 import { contentFor } from "../../formats/openapi/model/content";
 import type { Operation } from "../../formats/openapi/model/operation";
@@ -17,10 +15,10 @@ import type { ResponseDescription, ResponseToCheck } from "../contract/assistant
 export const MAX_MISMATCHES = 20;
 const MAX_CHECKED_ITEMS = 100;
 
-/** `part` is "Body" or a header. `uncounted` mismatches exist besides the listed ones. */
-export function mismatchLines(part: string, mismatches: readonly Mismatch[], uncounted = 0): string[] {
+/** `part` is "Body" or a header. `unlisted` counts further mismatches. */
+export function mismatchLines(part: string, mismatches: readonly Mismatch[], unlisted = 0): string[] {
   const lines = mismatches.slice(0, MAX_MISMATCHES).map((mismatch) => `${part}: ${mismatchLine(mismatch)}`);
-  const more = mismatches.length - lines.length + uncounted;
+  const more = mismatches.length - lines.length + unlisted;
   const name = part.charAt(0).toLowerCase() + part.slice(1);
   return more > 0 ? [...lines, `The ${name} differs in ${plural(more, "more place")}.`] : lines;
 }

@@ -8,7 +8,7 @@ import { findMethod, type ProtoMethod, type ProtoSchema, UnknownNameError } from
 import type { Fix, LineSpan } from "../../request/text/outline";
 import type { ParsedText } from "../../request/text/parse";
 import type { Assistant, AssistantContext, CompletionList } from "../contract/assistant";
-import { changeTo, withFixes } from "../contract/fixes";
+import { changeTo } from "../contract/fixes";
 import { lineWarning, warning } from "../contract/warnings";
 import { MessageBody } from "./body";
 import { declarationOf, describe, type ProtoElement, signatureOf } from "./describe";
@@ -20,10 +20,7 @@ const PATH = new RegExp(
 const NO_METHOD = "Name a method after the host, as in /shop.Store/Find.";
 
 /** Where the service and method are on the request line. */
-function pathIn({
-  lines,
-  outline,
-}: ParsedText): { line: number; from: number; to: number; text: string } | undefined {
+function pathIn({ lines, outline }: ParsedText): (LineSpan & { text: string }) | undefined {
   const line = outline.requestLine ?? -1;
   const [whole = "", before, text = ""] = PATH.exec(lines[line] ?? "") ?? [];
   return before === undefined ? undefined : { line, from: before.length, to: whole.length, text };
@@ -96,7 +93,7 @@ export function protoAssistant(schema: ProtoSchema, { expand }: AssistantContext
       const line = outline.requestLine ?? 0;
       const path = pathIn(parsed);
       if (!path?.text) return [lineWarning(lines, line, problem)];
-      return [withFixes(warning(line, path, problem), () => nameFixes(path, error))];
+      return [warning(line, path, problem, () => nameFixes(path, error))];
     },
     complete: (parsed, at) =>
       at.line === parsed.outline.requestLine ? completePath(parsed, at) : bodyOf(parsed)?.complete(at),

@@ -4,24 +4,30 @@ import type { DescField, DescMessage } from "@bufbuild/protobuf";
 import { PerseusError } from "../../base/errors";
 import { compactJson } from "../../base/json/print";
 import { isObject, type Json } from "../../base/json/value";
-import { formatPath } from "../../base/schema/mismatch";
-import { type Position, positionAt } from "../../base/text";
+import { mismatchOf } from "../../base/schema/mismatch";
+import type { Position } from "../../base/text";
 import { JSON_CODE } from "../../request/bodies/json-code";
 import { JSON_STREAM_CODE, jsonValuesIn } from "../../request/bodies/json-stream";
 import type { Range } from "../../request/fields/row-text";
 import { ANY, fieldNamed, hasSpecialJsonForm, readJson, typeForUrl } from "../../request/proto/read-json";
 import type { ProtoMethod, ProtoSchema } from "../../request/proto/schema";
-import type { Fix, Problem } from "../../request/text/outline";
+import type { Problem } from "../../request/text/outline";
 import type { ParsedText } from "../../request/text/parse";
 import type { CompletionItem, CompletionList } from "../contract/assistant";
-import type { BufferEdits } from "../contract/edits";
-import { editTo } from "../contract/edits";
-import { warning } from "../contract/warnings";
+import { offsetFrom, positionAfter } from "../contract/columns";
+import { type BufferEdits, editTo } from "../contract/edits";
 import { writeExample } from "../json/assistant";
 import { withFields } from "../json/fill-json";
-import { jsonFixes } from "../json/fixes";
+import { jsonWarnings } from "../json/fixes";
 import { jsonView, requireValidJson } from "../json/json-view";
-import { type JsonPathStep, type JsonTreeNode, parseTree, rangeAt, stepsTo, valueAt } from "../json/tree";
+import {
+  type JsonPathStep,
+  type JsonTreeNode,
+  parseTree,
+  parseValidTree,
+  stepsTo,
+  valueAt,
+} from "../json/tree";
 import { describe, type ProtoElement, typeText } from "./describe";
 import { type FieldNaming, jsonSchemaOf } from "./json-schema";
 import { sampleOf, withRequired } from "./sample";
@@ -61,10 +67,9 @@ export class MessageBody {
     return /[{,]\s*"[a-z\d]+_\w*(?:"\s*[:}]|"?\s*$)/m.test(this.#text) ? "name" : "jsonName";
   }
 
-  #valueAround({ line, column }: Position): (Range & { offset: number }) | undefined {
-    if (line < this.#firstLine) return undefined;
-    const above = this.parsed.lines.slice(this.#firstLine, line);
-    const offset = above.reduce((sum, each) => sum + each.length + 1, column);
+  #valueAround(at: Position): (Range & { offset: number }) | undefined {
+    if (at.line < this.#firstLine) return undefined;
+    const offset = offsetFrom(this.parsed.lines, this.#firstLine, at);
     // An unclosed string confuses bracket matching, so each value is taken to extend to the next one.
     const index = this.#values.findLastIndex(({ from }) => from <= offset);
     const from = this.#values[index]?.from;
@@ -96,38 +101,21 @@ export class MessageBody {
 
   check(): Problem[] {
     const { requestType, requestStream, desc } = this.method;
-    const found = this.#values.flatMap(({ from, to }, index) => {
+    const fill = (value: Json): Json => withRequired(requestType.desc, value, this.#naming);
+    const problems: Problem[] = [];
+    for (const [index, { from, to }] of this.#values.entries()) {
       const text = this.#text.slice(from, to);
-      const root = JSON_CODE.check(text) ? undefined : parseTree(text).root;
-      if (!root) return [];
+      const root = problems.length < MAX_PROBLEMS && parseValidTree(text);
+      if (!root) continue;
       const { mismatches } = readJson(requestType, valueAt(root), { allowsVariables: true });
       if (index > 0 && !requestStream)
-        mismatches.unshift({
-          path: [],
-          on: "value",
-          message: `${desc.name} takes one message. Remove this one.`,
-        });
-      return mismatches.map((mismatch) => ({ mismatch, root, text, start: from }));
-    });
-    return found.slice(0, MAX_PROBLEMS).map(({ mismatch, root, text, start }) => {
-      const { path, on, message } = mismatch;
-      const { from, to } = rangeAt(root, path, on);
-      const { line, column } = positionAt(this.#text, start + from);
-      const problem = warning(this.#firstLine + line, { from: column, to: column + to - from }, message);
-      const fixes = (): Fix[] => {
-        const at = positionAt(this.#text, start);
-        const fill = (value: Json): Json => withRequired(requestType.desc, value, this.#naming);
-        const json = {
-          lines: this.parsed.lines,
-          start: { ...at, line: this.#firstLine + at.line },
-          text,
-          root,
-          fill,
-        };
-        return jsonFixes(json, mismatch);
-      };
-      return { ...problem, field: on === "value" ? formatPath(path) : "", fixes };
-    });
+        mismatches.unshift(mismatchOf(`${desc.name} takes one message. Remove this one.`));
+      if (mismatches.length === 0) continue;
+      const start = positionAfter({ line: this.#firstLine, column: 0 }, this.#text.slice(0, from));
+      const json = { lines: this.parsed.lines, start, text, root, fill };
+      problems.push(...jsonWarnings(json, mismatches.slice(0, MAX_PROBLEMS - problems.length)));
+    }
+    return problems;
   }
 
   /** Omits a field that is present under its other name, and the other members of a oneof that is set. */

@@ -17,11 +17,8 @@ export function typeText(field: DescField): string {
   const element = field.message?.name ?? field.enum?.name ?? (field.scalar ? scalarName(field.scalar) : "");
   if (field.fieldKind === "map") return `map<${scalarName(field.mapKey)}, ${element}>`;
   if (field.fieldKind === "list") return `repeated ${element}`;
-  return isRequired(field)
-    ? `required ${element}`
-    : field.proto.proto3Optional
-      ? `optional ${element}`
-      : element;
+  if (isRequired(field)) return `required ${element}`;
+  return field.proto.proto3Optional ? `optional ${element}` : element;
 }
 
 export function signatureOf({ input, output, proto }: DescMethod): string {
@@ -29,7 +26,7 @@ export function signatureOf({ input, output, proto }: DescMethod): string {
   return `(${stream(proto.clientStreaming)}${input.name}) returns (${stream(proto.serverStreaming)}${output.name})`;
 }
 
-function sourceOf(element: ProtoElement): string {
+function declarationText(element: ProtoElement): string {
   if (element.kind === "service") return `service ${element.typeName}`;
   if (element.kind === "rpc") return `rpc ${element.name}${signatureOf(element)}`;
   const numbered = `${element.name} = ${element.number}`;
@@ -41,7 +38,7 @@ export function describe(schema: ProtoSchema, element: ProtoElement): string {
   const field = element.kind === "field" ? element : undefined;
   const type = field?.message ?? field?.enum;
   const blocks = [
-    `\`\`\`proto\n${sourceOf(element)}\n\`\`\``,
+    `\`\`\`proto\n${declarationText(element)}\n\`\`\``,
     element.deprecated && "**Deprecated.**",
     declarationOf(schema, element)?.comment ?? (type && schema.declarations.get(type.typeName)?.comment),
     field?.oneof && `Only one of: ${field.oneof.fields.map(({ name }) => `\`${name}\``).join(", ")}.`,

@@ -5,7 +5,6 @@ import { type DescField, type DescMessage, type Registry, ScalarType } from "@bu
 import { isWrapperDesc } from "@bufbuild/protobuf/wkt";
 import type { JsonObject } from "../../base/json/value";
 import { type LocatedValue, rootOf } from "../../base/structured/located";
-import { fingerprint } from "../../base/text";
 import { ANY, ARBITRARY_JSON_TYPES, isRequired } from "../../request/proto/read-json";
 import { scalarName, TEXT_TYPES } from "../../request/proto/scalars";
 
@@ -49,18 +48,14 @@ export function jsonSchemaOf(desc: DescMessage, registry: Registry, naming: Fiel
     const schema = { ...fieldSchema(field), deprecated: field.deprecated };
     // `readOnly` keeps the other name valid, but out of the completion menu.
     const other = field[naming === "name" ? "jsonName" : "name"];
-    return other === field[naming]
-      ? [[other, schema]]
-      : [
-          [field[naming], schema],
-          [other, { ...schema, readOnly: true }],
-        ];
+    const preferred = [field[naming], schema];
+    return other === field[naming] ? [preferred] : [preferred, [other, { ...schema, readOnly: true }]];
   });
   const value = {
     type: "object",
     properties: desc.typeName === ANY ? anyProperties(registry) : Object.fromEntries(properties),
     required: desc.fields.filter(isRequired).map((field) => field[naming]),
   };
-  const file = { source: desc.typeName, revision: fingerprint(JSON.stringify(value)), text: "", value };
+  const file = { source: desc.typeName, revision: "", text: "", value };
   return rootOf(file, () => file);
 }

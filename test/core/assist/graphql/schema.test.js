@@ -1,9 +1,6 @@
 import { createRequire } from "node:module";
 import { describe, expect, it } from "vitest";
-import {
-  INTROSPECTION_QUERIES,
-  INTROSPECTION_QUERY,
-} from "../../../../src/core/assist/graphql/introspection";
+import { INTROSPECTION_QUERIES } from "../../../../src/core/assist/graphql/introspection";
 import { assistantFor, at, marked, offered, SDL } from "../../../support/graphql";
 
 const require = createRequire(import.meta.url);
@@ -85,13 +82,13 @@ describe("introspection", () => {
   });
 
   it("asks old servers for nothing that they lack", () => {
-    expect(INTROSPECTION_QUERY).not.toMatch(
+    expect(INTROSPECTION_QUERIES[1]).not.toMatch(
       /isRepeatable|specifiedBy|isOneOf|(args|inputFields)\(|__InputValue.*isDeprecated/,
     );
   });
 
   it("reads what old servers answer", () => {
-    const { __schema } = introspect(INTROSPECTION_QUERY).data;
+    const { __schema } = introspect(INTROSPECTION_QUERIES[1]).data;
     __schema.directives = [{ name: "live", args: [], onField: true }];
     __schema.types = __schema.types.filter(({ name }) => !name.startsWith("__") && name !== "Int");
     for (const type of __schema.types) if (type.interfaces?.length === 0) type.interfaces = null;
@@ -106,7 +103,7 @@ describe("introspection", () => {
       "refused introspection (Not here)",
     );
     expect(() => assistantFor('{\n"data": }')).toThrow("api.graphql:2: broken JSON");
-    const { __schema } = introspect(INTROSPECTION_QUERY).data;
+    const { __schema } = introspect(INTROSPECTION_QUERIES[1]).data;
     __schema.types = __schema.types.filter(({ name }) => name !== "Time");
     const text = JSON.stringify({ __schema }, null, 1);
     const line = text.split("\n").findIndex((each) => each.includes('"Time"')) + 1;

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { formatCode } from "../../../../src/core/assist/body-edits";
+import { formatBody } from "../../../../src/core/assist/body-edits";
 import { checkBodyText } from "../../../../src/core/assist/lint";
 import { OPEN_GATE } from "../../../../src/core/base/files/gate";
 import { LocalOverlay } from "../../../../src/core/editor/overlay";
@@ -83,7 +83,7 @@ describe("the editor's check", () => {
 });
 
 test("formatting goes message by message", async () => {
-  const { edits } = await formatCode(requestBlocksOf(CHAT)[0].requestBlock.parsed, "  ");
+  const { edits } = await formatBody(requestBlocksOf(CHAT)[0].requestBlock.parsed, "  ");
   expect(applyLineEdits(CHAT.split("\n"), edits).join("\n")).toBe(CHAT.replace('{"a": 1}', '{\n  "a": 1\n}'));
 });
 
