@@ -9,7 +9,7 @@ const MAX_REPAIRS = 40;
 /** The parser and the validation are recursive, so deeper nesting could overflow the stack. */
 const MAX_DEPTH = 100;
 const TOKEN = /#[^\n\r]*|"""(?:\\"""|[\s\S])*?(?:"""|$)|"(?:\\.|[^"\\\n])*"?|\.\.\.|-?\d[\w.+-]*|\w+|[^\s,]/g;
-const CLOSERS: Record<string, string | undefined> = { "{": "}", "(": ")", "[": "]" };
+const CLOSERS = new Map(Object.entries({ "{": "}", "(": ")", "[": "]" }));
 
 interface GraphqlToken extends Range {
   text: string;
@@ -52,8 +52,8 @@ function overwrite(text: string, { from, to }: Range, filler = " "): string {
 function openBrackets(tokens: readonly GraphqlToken[]): GraphqlToken[] {
   const open: GraphqlToken[] = [];
   for (const token of tokens) {
-    if (CLOSERS[token.text] && open.push(token) > MAX_DEPTH) break;
-    if (token.text === CLOSERS[open.at(-1)?.text ?? ""]) open.pop();
+    if (CLOSERS.has(token.text) && open.push(token) > MAX_DEPTH) break;
+    if (token.text === CLOSERS.get(open.at(-1)?.text ?? "")) open.pop();
   }
   return open;
 }
@@ -62,7 +62,7 @@ function openBrackets(tokens: readonly GraphqlToken[]): GraphqlToken[] {
 function groupEnd(tokens: readonly GraphqlToken[], opener: GraphqlToken): number {
   const expectedClosers: string[] = [];
   for (const { text, from, to } of tokens.slice(tokens.indexOf(opener))) {
-    const closer = CLOSERS[text];
+    const closer = CLOSERS.get(text);
     if (closer) expectedClosers.push(closer);
     else if (/^[)}\]]$/.test(text)) {
       if (!expectedClosers.includes(text)) return from;
@@ -95,7 +95,7 @@ function repairOnce(text: string, offset: number, placeholders: Range[]): string
   const spread = before.slice(-2).find((token) => token.text === "...");
   if (unexpected.text === "{") return blankGroup(unexpected, spread?.from);
   if (unexpected.text !== "}" || !previous)
-    return CLOSERS[unexpected.text] ? blankGroup(unexpected) : overwrite(text, unexpected);
+    return CLOSERS.has(unexpected.text) ? blankGroup(unexpected) : overwrite(text, unexpected);
   if (previous.text !== "{") return overwrite(text, previous);
   if (previous.to === unexpected.from) return blankGroup(previous);
   const gap = { from: previous.to, to: previous.to + 1 };

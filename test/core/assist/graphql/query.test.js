@@ -220,3 +220,9 @@ it("never throws, and keeps every range inside the text", () => {
     ),
   );
 });
+
+it("does not take a field named like a member of Object for a bracket", () => {
+  const racing = assistantFor("type Query { constructor: Int, valueOf: Int }");
+  expect(marked(racing, "{ constructor valueOf")).toEqual(["{"]);
+  expect(marked(racing, `{ ${"constructor ".repeat(101)} nothing }`)).toEqual(["nothing"]);
+});
