@@ -2,8 +2,8 @@
 
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { checkBodyText } from "../../src/core/assist/diagnostics";
 import { readGraphqlSchema } from "../../src/core/assist/graphql/schema";
-import { checkBodyText } from "../../src/core/assist/lint";
 import { OPEN_GATE } from "../../src/core/base/files/gate";
 import { importCurl } from "../../src/core/formats/curl/import";
 import { readCollection } from "../../src/core/formats/formats";

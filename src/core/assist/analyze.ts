@@ -19,7 +19,7 @@ import type { Captures } from "./checks/capture-sources";
 import type { LastResponse } from "./complete-checks";
 import type { Assistant } from "./contract/assistant";
 import { byteColumn } from "./contract/columns";
-import { checkBodyText, checkRows, checkVariables } from "./lint";
+import { checkBodyText, checkRows, checkVariables } from "./diagnostics";
 import { type RowTable, tablesOf } from "./table";
 
 /** What the editing features need besides the buffer's text. */
@@ -47,7 +47,7 @@ export interface RowMark {
   /** The first line of the row's note. */
   note?: number;
   /** Where the key starts and ends, and then the value. */
-  columns: number[];
+  columns: [number, number, number, number];
   /** The row is the path of a binary body, which has no key and cannot be toggled. */
   bare?: boolean;
   source?: "text" | "file";
@@ -101,7 +101,12 @@ function markRow(
     line,
     disabled: disabled || undefined,
     note,
-    columns: [key.from, key.to, value.from, value.to].map((column) => byteColumn(text, column)),
+    columns: [
+      byteColumn(text, key.from),
+      byteColumn(text, key.to),
+      byteColumn(text, value.from),
+      byteColumn(text, value.to),
+    ],
     bare: (source && bodyLayoutOf(parsed)?.type === "path") || undefined,
     source,
     file: source === "file" ? describeFile(content, context) : undefined,

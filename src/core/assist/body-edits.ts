@@ -22,7 +22,7 @@ import { renderBody, renderModeHeader } from "../request/text/render";
 import { askAssistant } from "./ask-assistant";
 import type { Assistant } from "./contract/assistant";
 import { type BufferEdits, endOfText } from "./contract/edits";
-import { checkBodyText, codeOf } from "./lint";
+import { bodyCodeOf, checkBodyText } from "./diagnostics";
 
 interface ModeChoice {
   name: string;
@@ -117,7 +117,7 @@ export function switchBody(
 }
 
 export async function formatBody(parsed: ParsedText, indent: string): Promise<BufferEdits> {
-  const code = await codeOf(parsed);
+  const code = await bodyCodeOf(parsed);
   if (!code) throw new PerseusError("usage", "There is no JSON or XML body to format.");
   const { problem } = (await checkBodyText(parsed)) ?? {};
   if (problem) throw syntaxError(problem.line, `${problem.message} Fix it, then format again.`);

@@ -16,7 +16,7 @@ import { rowToReplace } from "./checks/add-row";
 import { Captures } from "./checks/capture-sources";
 import { applyEdits, type BufferEdits, editTo } from "./contract/edits";
 import { lineWarning } from "./contract/warnings";
-import { checkBodyText, checkRows, checkVariables } from "./lint";
+import { checkBodyText, checkRows, checkVariables } from "./diagnostics";
 
 const LINE_PREFIX = /^Line (\d+): /;
 

@@ -2,7 +2,7 @@
 
 import { basename, join } from "node:path";
 import type { BufferEdits } from "../assist/contract/edits";
-import { withFields } from "../assist/json/fill-json";
+import { insertFields } from "../assist/json/fill-json";
 import { memberAt, nestedAt } from "../assist/json/fixes";
 import { PerseusError } from "../base/errors";
 import { isFolder } from "../base/files/inspect";
@@ -106,7 +106,7 @@ export function dotenvWriter(buffer: BufferContext): Writer {
 function withJsonValue(path: string, text: string, keys: string[], value: string): string {
   const isCrlf = text.includes("\r\n") && !/(?<!\r)\n/.test(text);
   const plain = text.trim() === "" ? "{}\n" : isCrlf ? text.replaceAll("\r\n", "\n") : text;
-  const edited = withFields(plain, nestedAt(keys, value), true);
+  const edited = insertFields(plain, nestedAt(keys, value), true);
   if (memberAt(parseCommentedJson(edited, path), keys) === value)
     return isCrlf ? edited.replaceAll("\n", "\r\n") : edited;
   throw new PerseusError(

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
+import { checkVariables } from "../../../src/core/assist/diagnostics";
 import { describeVariable } from "../../../src/core/assist/hover";
-import { checkVariables } from "../../../src/core/assist/lint";
 import { OPEN_GATE } from "../../../src/core/base/files/gate";
 import { httpFormat } from "../../../src/core/formats/http/format";
 import { parse } from "../../../src/core/request/text/parse";

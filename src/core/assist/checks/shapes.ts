@@ -38,7 +38,7 @@ export function shapeOfSchema(at: LocatedValue): ResponseShape {
     describe: () => describeSchema(at),
     steps: () => [...new Set(variants.flatMap(({ names }) => [...names])), ...(lists.length > 0 ? [0] : [])],
     child(step) {
-      const found = Schema.either(
+      const found = Schema.union(
         typeof step === "number"
           ? lists.map((each) => each.item(Math.max(step, 0)))
           : variants.flatMap((each) => (each.names.has(step) ? each.property(step, new Matcher()) : [])),

@@ -7,7 +7,7 @@ import { explainAt } from "./explain";
 import { fill } from "./fill";
 import { type GraphqlQuery, offsetIn, queryOf } from "./query";
 import type { GraphqlSchema } from "./schema";
-import { checkVariables, originOf, type QueryVariables, variablesOf } from "./variables";
+import { checkQueryVariables, locateInGraphql, type QueryVariables, variablesOf } from "./variables";
 
 function subjectOf({ operations, typed }: GraphqlQuery): string {
   const names = operations.map(({ operation, name }) =>
@@ -43,7 +43,10 @@ export function graphqlAssistant(schema: GraphqlSchema, context: AssistantContex
       const query = queryOf(parsed);
       if (!query || parsed.request.body?.disabled) return [];
       const variables = variablesOf(types, query, parsed, context);
-      return [...checkQuery(types, query), ...(variables ? checkVariables(types, query, variables) : [])];
+      return [
+        ...checkQuery(types, query),
+        ...(variables ? checkQueryVariables(types, query, variables) : []),
+      ];
     },
     complete: (parsed, at) =>
       dispatch(
@@ -69,7 +72,7 @@ export function graphqlAssistant(schema: GraphqlSchema, context: AssistantContex
         },
         (variables) => {
           const place = variables.assistant.define(variables.asBody, at);
-          return place && originOf(schema, variables, place);
+          return place && locateInGraphql(schema, variables, place);
         },
       ),
     fill: (parsed) => fill(types, parsed, context),

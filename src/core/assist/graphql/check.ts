@@ -59,14 +59,14 @@ function rulesFor({ syntaxError, hasStructuralVariable, placeholders }: GraphqlQ
 }
 
 /** The token with the node's name, or else its first token. */
-export function tokenOf(node: ASTNode): Range {
+export function rangeToMark(node: ASTNode): Range {
   const { Kind } = graphql();
   const { start = 0, end = 0, startToken } = node.loc ?? {};
-  if (node.kind === Kind.VARIABLE_DEFINITION) return tokenOf(node.variable);
-  if (node.kind === Kind.INLINE_FRAGMENT && node.typeCondition) return tokenOf(node.typeCondition);
+  if (node.kind === Kind.VARIABLE_DEFINITION) return rangeToMark(node.variable);
+  if (node.kind === Kind.INLINE_FRAGMENT && node.typeCondition) return rangeToMark(node.typeCondition);
   if (node.kind === Kind.VARIABLE || node.kind === Kind.DIRECTIVE)
-    return { from: start, to: tokenOf(node.name).to };
-  if ("name" in node && node.name) return tokenOf(node.name);
+    return { from: start, to: rangeToMark(node.name).to };
+  if ("name" in node && node.name) return rangeToMark(node.name);
   if (node.kind === Kind.LIST_TYPE || node.kind === Kind.NON_NULL_TYPE) return { from: start, to: end };
   return { from: start, to: startToken?.end ?? end };
 }
@@ -85,9 +85,9 @@ export function checkQuery(schema: GraphQLSchema, query: GraphqlQuery): Problem[
     : [];
   const problems = errors.flatMap((error) => {
     const node = nodeToMark(error);
-    if (!node || UNLISTED_DIRECTIVE.test(error.message) || error.nodes?.map(tokenOf).some(isUnknown))
+    if (!node || UNLISTED_DIRECTIVE.test(error.message) || error.nodes?.map(rangeToMark).some(isUnknown))
       return [];
-    const token = tokenOf(node);
+    const token = rangeToMark(node);
     const { start = 0, end = 0 } = node.loc ?? {};
     const mayHoldMore =
       hasStructuralVariable && node.kind === graphql().Kind.OBJECT && isUnknown({ from: start, to: end });

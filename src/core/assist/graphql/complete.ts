@@ -1,7 +1,7 @@
 import type { GraphQLArgument, GraphQLSchema } from "graphql";
 import type { CompletionItem, CompletionList } from "../contract/assistant";
 import { type CursorContext, canSpread, cursorAt, fragmentsOf, variablesAt } from "./cursor";
-import { describe, summarize } from "./describe";
+import { describeElement, typeLabel } from "./describe";
 import { graphql } from "./libraries";
 import type { GraphqlQuery } from "./query";
 import type { GraphqlElement } from "./schema";
@@ -15,7 +15,13 @@ function keyword(word: string): CompletionItem {
 function itemOf(element: GraphqlElement, kind: CompletionItem["kind"]): CompletionItem {
   const { name, deprecationReason } = element.definition;
   const deprecated = deprecationReason != null || undefined;
-  return { word: name, kind, menu: summarize(element) || undefined, info: describe(element), deprecated };
+  return {
+    word: name,
+    kind,
+    menu: typeLabel(element) || undefined,
+    info: describeElement(element),
+    deprecated,
+  };
 }
 
 /** The operation's variables of the expected type, ignoring nullability. */

@@ -3,16 +3,16 @@
 import type { GraphQLNamedType, GraphQLSchema, VariableDefinitionNode } from "graphql";
 import { oneLine } from "../../base/text";
 import type { Range } from "../../request/fields/row-text";
-import { type JsonTreeNode, parseTree } from "../json/tree";
+import { type JsonTreeNode, parseTree } from "../json/tolerant-parser";
 import { graphql } from "./libraries";
 
 type Finding = Range & { message: string };
 
-function findIn({ token, members }: JsonTreeNode, type: GraphQLNamedType | undefined): Finding[] {
+function findDeprecated({ token, members }: JsonTreeNode, type: GraphQLNamedType | undefined): Finding[] {
   const { getNamedType, isEnumType, isInputObjectType } = graphql();
   const report = ({ from, to }: Range, what: string, reason?: string | null): Finding[] =>
     reason == null ? [] : [{ from, to, message: oneLine(`The ${what} is deprecated. ${reason}`) }];
-  if (token.type === "[") return members.flatMap(({ node }) => (node ? findIn(node, type) : []));
+  if (token.type === "[") return members.flatMap(({ node }) => (node ? findDeprecated(node, type) : []));
   if (isEnumType(type) && token.type === "string")
     return report(
       token,
@@ -25,7 +25,7 @@ function findIn({ token, members }: JsonTreeNode, type: GraphQLNamedType | undef
     if (!field || !key || !node) return [];
     return [
       ...report(key, `input field ${type.name}.${name}`, field.deprecationReason),
-      ...findIn(node, getNamedType(field.type)),
+      ...findDeprecated(node, getNamedType(field.type)),
     ];
   });
 }
@@ -38,6 +38,6 @@ export function deprecatedValues(
   const { getNamedType, typeFromAST } = graphql();
   return (parseTree(json).root?.members ?? []).flatMap(({ name, node }) => {
     const type = declared.find(({ variable }) => variable.name.value === name)?.type;
-    return node && type ? findIn(node, getNamedType(typeFromAST(schema, type))) : [];
+    return node && type ? findDeprecated(node, getNamedType(typeFromAST(schema, type))) : [];
   });
 }

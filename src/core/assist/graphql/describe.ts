@@ -47,11 +47,11 @@ function keywordOf(definition: unknown): string {
 }
 
 /** The element's type. For a type, its keyword, such as "enum". */
-export function summarize({ definition }: GraphqlElement): string {
+export function typeLabel({ definition }: GraphqlElement): string {
   return String((definition as TypedDefinition).type ?? keywordOf(definition).trim());
 }
 
-export function describe({ names, definition }: GraphqlElement): string {
+export function describeElement({ names, definition }: GraphqlElement): string {
   const { getNamedType, isEnumType } = graphql();
   const isArgument = names.length === (names[0]?.startsWith("@") ? 2 : 3);
   const type = getNamedType((definition as TypedDefinition).type) ?? definition;

@@ -2,7 +2,7 @@
 
 import type { GraphQLSchema, TypeNode } from "graphql";
 import { cursorAt, fragmentsOf, typeElement, variablesAt } from "./cursor";
-import { codeBlock, describe } from "./describe";
+import { codeBlock, describeElement } from "./describe";
 import { graphql } from "./libraries";
 import type { GraphqlQuery } from "./query";
 import type { GraphqlElement } from "./schema";
@@ -18,7 +18,7 @@ function explainDeclared(schema: GraphQLSchema, declaration: string, node: TypeN
   const type = getNamedType(typeFromAST(schema, node));
   const element = type && typeElement(type);
   return {
-    markdown: [codeBlock(declaration), ...(element ? [describe(element)] : [])].join("\n\n"),
+    markdown: [codeBlock(declaration), ...(element ? [describeElement(element)] : [])].join("\n\n"),
     element,
   };
 }
@@ -42,5 +42,5 @@ export function explainAt(
   }
   const aliased = cursor.role === "field" ? /^\s*:\s*(\w+)/.exec(masked.slice(cursor.to))?.[1] : undefined;
   const element = cursor.elements.find(({ definition }) => definition.name === (aliased ?? name));
-  return element && { markdown: describe(element), element };
+  return element && { markdown: describeElement(element), element };
 }

@@ -9,7 +9,7 @@ import { type BufferEdits, endOfText } from "../contract/edits";
 import { graphql } from "./libraries";
 import { type GraphqlQuery, queryOf } from "./query";
 import { tokensWithoutComments } from "./repair";
-import { isSimple, selectionOf } from "./selection";
+import { exampleSelection, suitsExample } from "./selection";
 import { type QueryVariables, variablesOf } from "./variables";
 
 /** The example is never a mutation, since it must be safe to send. */
@@ -20,12 +20,12 @@ function exampleQuery(schema: GraphQLSchema): string[] {
   const fields = Object.values(root.getFields()).filter(
     ({ name, deprecationReason }) => !name.startsWith("_") && deprecationReason == null,
   );
-  const field = fields.find(isSimple) ?? fields[0];
+  const field = fields.find(suitsExample) ?? fields[0];
   if (!field) return ["query {", "  __typename", "}"];
   const args = field.args.filter(graphql().isRequiredArgument);
   const listed = (parts: string[]): string => (parts.length > 0 ? `(${parts.join(", ")})` : "");
   const call = `  ${field.name}${listed(args.map(({ name }) => `${name}: $${name}`))}`;
-  const selection = selectionOf(field).map((name) => `    ${name}`);
+  const selection = exampleSelection(field).map((name) => `    ${name}`);
   return [
     `query ${listed(args.map(({ name, type }) => `$${name}: ${type}`))} {`.replace("  ", " "),
     ...(selection.length > 0 ? [`${call} {`, ...selection, "  }"] : [call]),

@@ -16,28 +16,28 @@ import type { Fix } from "../../request/text/outline";
 import { changeTo, valueFixes } from "../contract/fixes";
 import { graphql } from "./libraries";
 import { type GraphqlQuery, spanAt } from "./query";
-import { selectionOf } from "./selection";
+import { exampleSelection } from "./selection";
 
 const MAX_SAMPLE_DEPTH = 8;
 const SCALAR_SAMPLES: Record<string, string> = { Int: "0", Float: "0", Boolean: "false" };
 
-function sampleOf(type: GraphQLInputType, depth = 0): string {
+function sampleLiteral(type: GraphQLInputType, depth = 0): string {
   const { getNullableType, isEnumType, isInputObjectType, isListType, isRequiredInputField } = graphql();
   const own = getNullableType(type);
   if (isListType(own)) return "[]";
   if (isEnumType(own)) return own.getValues()[0]?.name ?? "null";
   if (!isInputObjectType(own)) return SCALAR_SAMPLES[String(own)] ?? '""';
   const fields = depth < MAX_SAMPLE_DEPTH ? Object.values(own.getFields()).filter(isRequiredInputField) : [];
-  return `{${fields.map((field) => `${field.name}: ${sampleOf(field.type, depth + 1)}`).join(", ")}}`;
+  return `{${fields.map((field) => `${field.name}: ${sampleLiteral(field.type, depth + 1)}`).join(", ")}}`;
 }
 
-function renames(query: GraphqlQuery, { value, loc }: NameNode, names: readonly string[]): Fix[] {
+function renameFixes(query: GraphqlQuery, { value, loc }: NameNode, names: readonly string[]): Fix[] {
   const similar = names.includes(value) ? [] : similarNames(value, names);
   return similar.map((name) => changeTo(spanAt(query, loc?.start, loc?.end), value, name));
 }
 
 /** Adds a missing argument or field after the last given one, or else at `at`, between `brackets`. */
-function additions(
+function additionFixes(
   query: GraphqlQuery,
   noun: string,
   required: readonly (GraphQLArgument | GraphQLInputField)[],
@@ -50,7 +50,7 @@ function additions(
   return required
     .filter(({ name }) => !given.some((each) => each.name.value === name))
     .map(({ name, type }) => {
-      const [lead, value] = [`${before}${name}: `, sampleOf(type)];
+      const [lead, value] = [`${before}${name}: `, sampleLiteral(type)];
       return {
         title: `Add the ${noun} ${name}`,
         ...spanAt(query, last?.loc?.end ?? at),
@@ -80,11 +80,11 @@ function fieldFixes(schema: GraphQLSchema, query: GraphqlQuery, node: FieldNode,
   const [parent, field] = [info.getParentType(), info.getFieldDef()];
   if (!field) {
     const names = parent && "getFields" in parent ? Object.keys(parent.getFields()) : [];
-    return [...inlineFragments(schema, query, node, info), ...renames(query, node.name, names)];
+    return [...inlineFragments(schema, query, node, info), ...renameFixes(query, node.name, names)];
   }
   const required = field.args.filter(graphql().isRequiredArgument);
-  const fixes = additions(query, "argument", required, node.arguments ?? [], node.name.loc?.end, "()");
-  const selection = node.selectionSet ? [] : selectionOf(field);
+  const fixes = additionFixes(query, "argument", required, node.arguments ?? [], node.name.loc?.end, "()");
+  const selection = node.selectionSet ? [] : exampleSelection(field);
   if (selection.length === 0) return fixes;
   const text = ` { ${selection.join(" ")} }`;
   const title = `Select fields of ${field.name}`;
@@ -103,21 +103,21 @@ function fixesAt(schema: GraphQLSchema, query: GraphqlQuery, node: ASTNode, info
     case Kind.FIELD:
       return fieldFixes(schema, query, node, info);
     case Kind.ARGUMENT:
-      return renames(query, node.name, namesOf((info.getDirective() ?? info.getFieldDef())?.args));
+      return renameFixes(query, node.name, namesOf((info.getDirective() ?? info.getFieldDef())?.args));
     case Kind.NAMED_TYPE:
-      return renames(query, node.name, Object.keys(schema.getTypeMap()));
+      return renameFixes(query, node.name, Object.keys(schema.getTypeMap()));
     case Kind.OBJECT_FIELD:
-      return renames(query, node.name, namesOf(fieldsOf(info.getParentInputType())));
+      return renameFixes(query, node.name, namesOf(fieldsOf(info.getParentInputType())));
     case Kind.DIRECTIVE: {
       const required = info.getDirective()?.args.filter(isRequiredArgument) ?? [];
       return [
-        ...renames(query, node.name, namesOf(schema.getDirectives())),
-        ...additions(query, "argument", required, node.arguments ?? [], node.name.loc?.end, "()"),
+        ...renameFixes(query, node.name, namesOf(schema.getDirectives())),
+        ...additionFixes(query, "argument", required, node.arguments ?? [], node.name.loc?.end, "()"),
       ];
     }
     case Kind.OBJECT: {
       const required = fieldsOf(info.getInputType()).filter(isRequiredInputField);
-      return additions(query, "field", required, node.fields, node.loc?.startToken.end);
+      return additionFixes(query, "field", required, node.fields, node.loc?.startToken.end);
     }
     case Kind.ENUM:
     case Kind.STRING:

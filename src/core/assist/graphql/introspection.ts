@@ -5,7 +5,7 @@ import { messageOf, PerseusError } from "../../base/errors";
 import { asList, asObject, asText, isObject, type Json, type JsonObject } from "../../base/json/value";
 import { cutShort, oneLine, positionAt } from "../../base/text";
 import { graphql } from "./libraries";
-import { brokenSchema, causeOf } from "./sdl";
+import { brokenSchema, failureReason } from "./sdl";
 
 /** Enough for `[[[T!]!]!]!`, and within the depth limits that servers commonly set. */
 const MAX_TYPE_WRAPPERS = 7;
@@ -107,7 +107,7 @@ export function schemaFromIntrospection(value: Json, text: string, source: strin
   } catch (error) {
     const name = /(?:unknown type: |name: ")(\w+)/.exec(messageOf(error))?.[1];
     const { line } = positionAt(text, name ? text.indexOf(`"${name}"`) : 0);
-    const reason = causeOf(error).replace(/(\. Ensure|: \{).*/, "");
+    const reason = failureReason(error).replace(/(\. Ensure|: \{).*/, "");
     throw brokenSchema(source, line, reason, "Export the complete schema again.");
   }
 }

@@ -20,7 +20,7 @@ export function brokenSchema(source: string, line: number, reason: string, remed
 }
 
 /** graphql-js does not validate its input here, and may throw an error that means nothing to users. */
-export function causeOf(error: unknown): string {
+export function failureReason(error: unknown): string {
   if (error instanceof RangeError) return "it is nested too deeply";
   const isMalformed = error instanceof TypeError || messageOf(error).includes("[object Object]");
   return isMalformed ? "a part of it is missing or of the wrong kind" : messageOf(error);
@@ -140,6 +140,11 @@ export function schemaFromSdl(files: readonly SdlFile[]): GraphQLSchema {
     }
     const line = error instanceof GraphQLError ? (error.locations?.[0]?.line ?? 1) - 1 : 0;
     const file = (error instanceof GraphQLError && error.source?.name) || source;
-    throw brokenSchema(file, line, causeOf(error).replace("Syntax Error: ", ""), "Fix that line first.");
+    throw brokenSchema(
+      file,
+      line,
+      failureReason(error).replace("Syntax Error: ", ""),
+      "Fix that line first.",
+    );
   }
 }

@@ -7,7 +7,7 @@ import type { Problem } from "../../request/text/outline";
 import { type ParsedText, parse } from "../../request/text/parse";
 import type { Assistant, AssistantContext, Definition } from "../contract/assistant";
 import { bodyAssistant } from "../json/assistant";
-import { tokenOf } from "./check";
+import { rangeToMark } from "./check";
 import { typeElement } from "./cursor";
 import { deprecatedValues } from "./deprecated-values";
 import { variablesSchema } from "./input-schema";
@@ -81,7 +81,7 @@ export function variablesOf(
   };
 }
 
-export function checkVariables(
+export function checkQueryVariables(
   schema: GraphQLSchema,
   query: GraphqlQuery,
   { assistant, asBody, typed, isEmpty, declared, required }: QueryVariables,
@@ -94,12 +94,12 @@ export function checkVariables(
   return required
     .filter((node) => !query.typed.slice(node.loc?.start, node.variable.loc?.end).includes("{{"))
     .map((node) =>
-      warningAt(query, tokenOf(node), `$${nameOf(node)} is required. Give it a value under [Variables].`),
+      warningAt(query, rangeToMark(node), `$${nameOf(node)} is required. Give it a value under [Variables].`),
     );
 }
 
 /** Maps a location in the variables' JSON Schema back to the GraphQL schema. */
-export function originOf(
+export function locateInGraphql(
   { types, locate }: GraphqlSchema,
   { declared }: QueryVariables,
   place: Definition,

@@ -14,8 +14,8 @@ import { renderBody } from "../../request/text/render";
 import type { Assistant, AssistantContext } from "../contract/assistant";
 import { type BufferEdits, editTo, endOfText } from "../contract/edits";
 import type { BodyView } from "./body-view";
-import { checkRows } from "./check-rows";
-import { completeRow, fieldInRow } from "./complete-rows";
+import { checkFormRows } from "./check-rows";
+import { completeFormRow, fieldInRow } from "./complete-rows";
 import { hoverOf } from "./fields";
 import { withRequiredRows } from "./fill-rows";
 import { type FormBody, formOf } from "./form";
@@ -32,8 +32,8 @@ function modeToRead({ request: { body, headers } }: ParsedText, { expand }: Assi
 
 function rowsView(form: FormBody): BodyView {
   return {
-    check: () => checkRows(form),
-    complete: (at) => completeRow(form, at),
+    check: () => checkFormRows(form),
+    complete: (at) => completeFormRow(form, at),
     fieldAt: (at) => fieldInRow(form, at),
     withRequired: () => withRequiredRows(form),
   };

@@ -26,7 +26,7 @@ import {
   keyPath,
 } from "./form";
 import { keyFixes, missingRowFixes, rowValueFixes } from "./row-fixes";
-import { parseTree } from "./tree";
+import { parseTree } from "./tolerant-parser";
 
 const MAX_PROBLEMS = 100;
 
@@ -64,7 +64,7 @@ function markMismatch(form: FormBody, root: FormNode, mismatch: Mismatch): Probl
   const schema = schemaHere();
   const isElement = path.length > 0 && schema && isRepeated(node, shapeOf(schema));
   const row = isElement ? node.rows[Number(path.shift())] : decidingRow(node, schema);
-  const isOnKey = mismatch.on === "key" && !isElement && path.length === 0 && !mismatch.wants;
+  const isOnKey = mismatch.on === "key" && !isElement && path.length === 0 && !mismatch.expected;
   if (row && !isOnKey)
     return { ...markRow(form, row, { ...mismatch, path }, schema), field: formatPath(mismatch.path) };
   const { first } = node;
@@ -92,7 +92,7 @@ function checkFileOrText(row: RowPlace, line: string, schema: Schema): string | 
   return isFile && isOnlyFile && isText ? "Expected a file. Write @ before its path." : undefined;
 }
 
-export function checkRows(form: FormBody): Problem[] {
+export function checkFormRows(form: FormBody): Problem[] {
   const root = formTreeOf(form);
   const value = formValue(form, root);
   const mismatches = validate(form.schema, value, { direction: "request" });

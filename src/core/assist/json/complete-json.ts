@@ -6,13 +6,13 @@ import type { Json, JsonObject } from "../../base/json/value";
 import { type Shape, shapeOf } from "../../base/schema/shape";
 import type { LocatedValue } from "../../base/structured/located";
 import type { CompletionItem, CompletionList } from "../contract/assistant";
-import { fieldItem, fieldOf, offeredFields, offeredValues, type SchemaField, valueItems } from "./fields";
-import { type JsonPathStep, parseTree, stepsTo, valueAt } from "./tree";
+import { childField, fieldItem, offeredFields, offeredValues, type SchemaField, valueItems } from "./fields";
+import { type JsonPathStep, parseTree, stepsTo, valueAt } from "./tolerant-parser";
 
 const BRACKETS: Record<string, string> = { string: '""', object: "{}", array: "[]" };
 
 /** The field at the end of the path, and the shape of its parent. */
-function descend(
+function followSteps(
   schema: LocatedValue,
   steps: JsonPathStep[],
   typing?: JsonToken,
@@ -22,7 +22,7 @@ function descend(
   for (const { member } of steps) {
     if (!found.field) return {};
     const parentShape = shapeOf(found.field.schema, value);
-    found = { field: fieldOf(parentShape, member.name), parentShape };
+    found = { field: childField(parentShape, member.name), parentShape };
     value = (value as JsonObject | undefined)?.[member.name] as Json;
   }
   return found;
@@ -30,7 +30,7 @@ function descend(
 
 export function fieldAtOffset(schema: LocatedValue, text: string, offset: number): SchemaField | undefined {
   const steps = stepsTo(parseTree(text).root, ({ from, to }) => from <= offset && offset < to);
-  return steps && descend(schema, steps).field;
+  return steps && followSteps(schema, steps).field;
 }
 
 function keyItem(field: SchemaField & { name: string }, needsValue: boolean, comma: string): CompletionItem {
@@ -74,7 +74,7 @@ export function completeJson(
   const { root, cursor } = parseTree(text, offset);
   const steps = cursor && stepsTo(root, (token) => token === cursor);
   if (!cursor || !steps || (cursor.type === "word" && cursor.text.includes("{{"))) return undefined;
-  const { field, parentShape } = descend(schema, steps, cursor);
+  const { field, parentShape } = followSteps(schema, steps, cursor);
   const last = steps.at(-1);
   const siblings = last?.parent.members ?? [];
   const index = last ? siblings.indexOf(last.member) : 0;

@@ -16,7 +16,7 @@ import {
   formTreeOf,
   formValue,
   holdsUnquotedJson,
-  isDeep,
+  isDeepObject,
   JSON_START,
   keyPath,
 } from "./form";
@@ -46,7 +46,7 @@ function keyItems(form: FormBody, value: Json, path: string[], needsEquals: bool
     const inner = [...path, field.name];
     const key = inner.map((name, index) => (index === 0 ? name : `[${name}]`)).join("");
     const { types, isFile, properties, items } = shapeOf(field.schema);
-    const isBracketed = path.length > 0 || isDeep(form, field.name);
+    const isBracketed = path.length > 0 || isDeepObject(form, field.name);
     const isList = types.includes("array");
     const openKey = (start: string): CompletionItem[] => [fieldItem(field, start, start)];
     if (isBracketed && properties.size > 0)
@@ -85,7 +85,7 @@ function completeValue(
   return { typed: last, after: /^[^\s,;&]*/.exec(rest)?.[0].length, items: valueItems(field, values, write) };
 }
 
-export function completeRow(form: FormBody, at: Position): CompletionList | undefined {
+export function completeFormRow(form: FormBody, at: Position): CompletionList | undefined {
   const line = form.parsed.lines[at.line] ?? "";
   const before = line.slice(0, at.column).replace(form.isBare ? /^(.*&)?\s*/ : /^\s*(#\s*)?/, "");
   const rest = line.slice(at.column);

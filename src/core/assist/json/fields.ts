@@ -17,7 +17,7 @@ export interface SchemaField {
   tags?: string[];
 }
 
-export function fieldOf(shape: Shape, key: string | number): SchemaField | undefined {
+export function childField(shape: Shape, key: string | number): SchemaField | undefined {
   if (typeof key === "number") {
     const schema = shape.member(key);
     return schema && { schema };

@@ -3,19 +3,21 @@
 import { detectStyle, type JsonStyle, printJson } from "../../base/json/print";
 import { isObject, type Json, type JsonObject } from "../../base/json/value";
 import { childEntries } from "../../base/schema/values";
-import { type JsonTreeNode, parseTree } from "./tree";
+import { type JsonTreeNode, parseTree } from "./tolerant-parser";
 
-function marginAt(text: string, offset: number): string {
+function lineIndentAt(text: string, offset: number): string {
   return /^[ \t]*/.exec(text.slice(text.lastIndexOf("\n", offset - 1) + 1, offset))?.[0] ?? "";
 }
 
 /** The indent of the first member that starts a line. */
-function indentOf(text: string, node: JsonTreeNode): string | undefined {
-  const outer = marginAt(text, node.from);
+function indentStepOf(text: string, node: JsonTreeNode): string | undefined {
+  const outer = lineIndentAt(text, node.from);
   for (const member of node.members) {
-    const inner = marginAt(text, (member.key ?? member.node ?? node).from);
+    const inner = lineIndentAt(text, (member.key ?? member.node ?? node).from);
     const found =
-      inner.length > outer.length ? inner.slice(outer.length) : member.node && indentOf(text, member.node);
+      inner.length > outer.length
+        ? inner.slice(outer.length)
+        : member.node && indentStepOf(text, member.node);
     if (found) return found;
   }
   return undefined;
@@ -35,9 +37,9 @@ function insertions(
     const inline = printJson(Object.fromEntries(fields), { ...style, newline: "" }).slice(1, -1);
     return [last ? [last.to, `,${style.colon.endsWith(" ") ? " " : ""}${inline}`] : [end, inline]];
   }
-  const outer = marginAt(text, node.from);
+  const outer = lineIndentAt(text, node.from);
   const hasOwnLine = last?.key && text.slice(node.from, last.key.from).includes("\n");
-  const margin = last?.key && hasOwnLine ? marginAt(text, last.key.from) : outer + style.indent;
+  const margin = last?.key && hasOwnLine ? lineIndentAt(text, last.key.from) : outer + style.indent;
   const lines = fields.map(
     ([key, value]) => `\n${margin}${JSON.stringify(key)}${style.colon}${printJson(value, style, margin)}`,
   );
@@ -49,14 +51,14 @@ function insertions(
  * `filled` is the text's value plus the new fields. The text must be valid JSON, apart from comments and
  * variables.
  */
-export function withFields(text: string, filled: Json, mayBreakLines: boolean): string {
+export function insertFields(text: string, filled: Json, mayBreakLines: boolean): string {
   const { root } = parseTree(text);
   if (!root) return text;
   const isMultiline =
     mayBreakLines && (root.members.length === 0 || text.slice(root.from, root.to).includes("\n"));
   const style = {
     colon: detectStyle(text).colon,
-    indent: indentOf(text, root) ?? "  ",
+    indent: indentStepOf(text, root) ?? "  ",
     newline: isMultiline ? "\n" : "",
   };
   const edits: [number, string][] = [];

@@ -10,7 +10,7 @@ import { JSON_CODE } from "../../request/bodies/json-code";
 import { writePair, writePart } from "../../request/fields/row-text";
 import { type Part, part } from "../../request/fields/rows";
 import type { RowPlace } from "../../request/text/outline";
-import { withFields } from "./fill-json";
+import { insertFields } from "./fill-json";
 import { type FormBody, type FormNode, formTreeOf, formValue, holdsUnquotedJson } from "./form";
 
 function fillJsonRow(form: FormBody, lines: string[], row: RowPlace, filled: Json | undefined): void {
@@ -18,7 +18,7 @@ function fillJsonRow(form: FormBody, lines: string[], row: RowPlace, filled: Jso
   if (!holdsUnquotedJson(form, row) || JSON_CODE.check(row.content) || filled === undefined) return;
   const value = Array.isArray(filled) && row.content.startsWith("{") ? (filled[0] ?? {}) : filled;
   const rest = line.slice(row.value.from + row.content.length);
-  lines[row.line] = line.slice(0, row.value.from) + withFields(row.content, value, false) + rest;
+  lines[row.line] = line.slice(0, row.value.from) + insertFields(row.content, value, false) + rest;
 }
 
 /** Enables or adds the missing required rows. With `only`, it adds just the fields of that value. */

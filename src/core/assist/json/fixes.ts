@@ -10,8 +10,8 @@ import type { Fix, LineSpan, Problem } from "../../request/text/outline";
 import { positionAfter } from "../contract/columns";
 import { changeTo, valueFixes } from "../contract/fixes";
 import { warning } from "../contract/warnings";
-import { withFields } from "./fill-json";
-import { type JsonTreeNode, parseTree, rangeAt, valueAt } from "./tree";
+import { insertFields } from "./fill-json";
+import { type JsonTreeNode, parseTree, rangeAt, valueAt } from "./tolerant-parser";
 
 /** A valid JSON value inside a request's text. */
 interface JsonInText {
@@ -54,7 +54,7 @@ function addField(json: JsonInText, path: string[], field: string): Fix[] {
   const added = addedMember(memberAt(value, path), memberAt(json.fill(value), path), field);
   if (!added) return [];
   const fieldPath = [...path, added[0]];
-  const filled = withFields(text, nestedAt(fieldPath, added[1]), !isRow);
+  const filled = insertFields(text, nestedAt(fieldPath, added[1]), !isRow);
   const { from } = rangeAt(parseTree(filled).root ?? root, fieldPath, "value");
   const cursor = from + Number(filled[from] === '"');
   const title = `Add the field ${formatPath(fieldPath)}`;
@@ -69,12 +69,13 @@ function addField(json: JsonInText, path: string[], field: string): Fix[] {
   return [{ title, bodyEdit: edit, cursor: positionAfter(start, filled.slice(0, cursor)) }];
 }
 
-function jsonFixes(json: JsonInText, span: LineSpan, { path, wants, near }: Mismatch): Fix[] {
-  if (wants?.field !== undefined) return addField(json, path, wants.field);
-  if (near !== undefined) return [changeTo(span, path.at(-1) ?? "", near, JSON.stringify(near))];
+function jsonFixes(json: JsonInText, span: LineSpan, { path, expected, suggestion }: Mismatch): Fix[] {
+  if (expected?.field !== undefined) return addField(json, path, expected.field);
+  if (suggestion !== undefined)
+    return [changeTo(span, path.at(-1) ?? "", suggestion, JSON.stringify(suggestion))];
   // Of an object or a list, only the opening bracket is marked.
-  if (!wants?.values || /[[{]/.test(json.lines[span.line]?.[span.from] ?? "")) return [];
-  const values = wants.values.map((value) => ({
+  if (!expected?.values || /[[{]/.test(json.lines[span.line]?.[span.from] ?? "")) return [];
+  const values = expected.values.map((value) => ({
     name: asText(value) || compactJson(value),
     text: compactJson(value),
   }));

@@ -8,8 +8,8 @@ import type { LocatedValue } from "../../base/structured/located";
 import { decodeForm } from "../../request/fields/url";
 import type { RowPlace } from "../../request/text/outline";
 import type { ParsedText } from "../../request/text/parse";
-import { fieldOf, type SchemaField } from "./fields";
-import { parseValidTree, valueAt } from "./tree";
+import { childField, type SchemaField } from "./fields";
+import { parseValidTree, valueAt } from "./tolerant-parser";
 
 const MAX_KEY_DEPTH = 32;
 export const JSON_START = /^(\[|\{(?!\{))/;
@@ -62,7 +62,7 @@ export function formOf(parsed: ParsedText, schema: LocatedValue, encoding?: Loca
   return { parsed, schema, encoding, isMultipart, isBare, rows };
 }
 
-export function isDeep({ encoding }: FormBody, name: string): boolean {
+export function isDeepObject({ encoding }: FormBody, name: string): boolean {
   return asObject(asObject(encoding?.value)[name]).style === "deepObject";
 }
 
@@ -170,7 +170,7 @@ export function fieldAtPath(
   if (key === undefined) return { schema };
   const shape = shapeOf(schema, isObject(value) ? value : undefined);
   const isIndex = /^\d*$/.test(key) && shape.types.includes("array");
-  const field = fieldOf(shape, isIndex ? Number(key) : key);
+  const field = childField(shape, isIndex ? Number(key) : key);
   const inner = Array.isArray(value) ? value[Number(key)] : asObject(value)[key];
   return field && rest.length > 0 ? fieldAtPath(field.schema, inner, rest) : field;
 }

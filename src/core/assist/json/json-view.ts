@@ -13,9 +13,9 @@ import { offsetFrom, positionAfter } from "../contract/columns";
 import { replaceLine } from "../contract/edits";
 import type { BodyView } from "./body-view";
 import { completeJson, fieldAtOffset } from "./complete-json";
-import { withFields } from "./fill-json";
+import { insertFields } from "./fill-json";
 import { jsonWarnings } from "./fixes";
-import { parseTree, parseValidTree, valueAt } from "./tree";
+import { parseTree, parseValidTree, valueAt } from "./tolerant-parser";
 
 /** Fields can be added only to valid JSON. */
 export function requireValidJson(language: CodeLanguage, text: string, firstLine: number): void {
@@ -57,7 +57,7 @@ export function jsonView(schema: LocatedValue, lines: string[], firstLine: numbe
     withRequired() {
       requireValidJson(JSON_CODE, text, firstLine);
       const filled = fill(valueAt(parseTree(text).root));
-      return [...lines.slice(0, firstLine), ...withFields(text, filled, true).split("\n")];
+      return [...lines.slice(0, firstLine), ...insertFields(text, filled, true).split("\n")];
     },
   };
 }

@@ -18,11 +18,11 @@ function encoderFor({ isMultipart, isBare }: FormBody): (text: string) => string
   return (text) => write(part("", text)).slice(write(part("", "")).length);
 }
 
-export function missingRowFixes(form: FormBody, { path, wants }: Mismatch): Fix[] {
-  if (wants?.field === undefined) return [];
+export function missingRowFixes(form: FormBody, { path, expected }: Mismatch): Fix[] {
+  if (expected?.field === undefined) return [];
   const value = formValue(form);
   const filled = withRequired(form.schema, value);
-  const added = addedMember(memberAt(value, path), memberAt(filled, path), wants.field);
+  const added = addedMember(memberAt(value, path), memberAt(filled, path), expected.field);
   if (!added) return [];
   const fieldPath = [...path, added[0]];
   const lines = withRequiredRows(form, nestedAt(fieldPath, added[1]));
@@ -35,27 +35,27 @@ export function missingRowFixes(form: FormBody, { path, wants }: Mismatch): Fix[
 }
 
 /** Only the mistyped part of a key such as `pet[nmae]` is replaced. */
-export function keyFixes(form: FormBody, row: RowPlace, { path, near }: Mismatch): Fix[] {
+export function keyFixes(form: FormBody, row: RowPlace, { path, suggestion }: Mismatch): Fix[] {
   const typed = path.at(-1) ?? "";
   const at = (form.parsed.lines[row.line] ?? "").slice(row.key.from, row.key.to).lastIndexOf(typed);
-  if (near === undefined || at === -1) return [];
+  if (suggestion === undefined || at === -1) return [];
   const from = row.key.from + at;
-  const text = form.isBare ? encodeURIComponent(near) : near;
-  return [changeTo({ line: row.line, from, to: from + typed.length }, typed, near, text)];
+  const text = form.isBare ? encodeURIComponent(suggestion) : suggestion;
+  return [changeTo({ line: row.line, from, to: from + typed.length }, typed, suggestion, text)];
 }
 
 /** `path` is what remains of the mismatch's path inside the row. */
 export function rowValueFixes(
   form: FormBody,
   { line, key, value, content }: RowPlace,
-  { path, wants }: Mismatch,
+  { path, expected }: Mismatch,
 ): Fix[] {
   const { lines } = form.parsed;
   // In a raw message, a part's value is not on the line that names it.
-  if (!wants?.values || value.from === key.from) return [];
+  if (!expected?.values || value.from === key.from) return [];
   // A part's type and file name follow its value, and must stay.
   if (form.isMultipart && !lines[line]?.startsWith(content, value.from)) return [];
   const span = { line, from: value.from, to: form.isMultipart ? value.from + content.length : value.to };
-  const values = wants.values.filter((each) => each !== null).map(asText);
+  const values = expected.values.filter((each) => each !== null).map(asText);
   return textValueFixes(lines, span, values, encoderFor(form), path.length > 0 ? "," : undefined);
 }

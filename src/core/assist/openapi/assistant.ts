@@ -1,7 +1,7 @@
 // The assistant for an OpenAPI description. Inside the body, it delegates to the JSON assistant.
 
 import { PerseusError } from "../../base/errors";
-import { withHighest } from "../../base/schema/variants";
+import { highestScoring } from "../../base/schema/variants";
 import type { LocatedValue } from "../../base/structured/located";
 import type { Position } from "../../base/text";
 import { type Api, apiOf } from "../../formats/openapi/model/api";
@@ -29,7 +29,7 @@ import type { BufferEdits } from "../contract/edits";
 import { assistantForBody, fillBody, modesOf } from "./body";
 import { checkOperation, checkParameters, checkUnmatched } from "./check";
 import { completePath } from "./complete-path";
-import { completeRow } from "./complete-rows";
+import { completeParameter } from "./complete-rows";
 import { describeKey, describeOperation, summarizeOperation } from "./docs";
 import { findKey, type ParameterKey, parameterKeysOf } from "./parameter-keys";
 import { LOCATION_OF_SECTION, parameterValuesOf } from "./parameter-values";
@@ -82,7 +82,7 @@ class OpenApiAssistant implements Assistant {
     const matches = this.#matches(request);
     if (matches.length < 2) return matches;
     const text = parsed ?? parse(renderRequest(request));
-    return withHighest(matches, (match) => -this.#check(text, match).length);
+    return highestScoring(matches, (match) => -this.#check(text, match).length);
   }
 
   #match(parsed: ParsedText): OperationMatch | undefined {
@@ -135,7 +135,7 @@ class OpenApiAssistant implements Assistant {
     const pair = url.slice(Math.max(url.indexOf("?"), url.lastIndexOf("&")) + 1);
     return (
       match &&
-      completeRow(parsed, match, {
+      completeParameter(parsed, match, {
         location: "query",
         line,
         before: pair,
@@ -160,9 +160,9 @@ class OpenApiAssistant implements Assistant {
     if (!location || /^\s*(#\s*)?(\[|\/\/)/.test(text)) return undefined;
     if (location === "query" && outline.isMessage) {
       const pair = { before: row.replace(/^.*[?&]/, ""), after: after.replace(AFTER_PAIR, "") };
-      return completeRow(parsed, match, { location, line, ...pair });
+      return completeParameter(parsed, match, { location, line, ...pair });
     }
-    return completeRow(parsed, match, { location, line, before: row, after });
+    return completeParameter(parsed, match, { location, line, before: row, after });
   }
 
   hover(parsed: ParsedText, at: Position): string | undefined {
@@ -170,8 +170,8 @@ class OpenApiAssistant implements Assistant {
     if (!match) return undefined;
     if (isInBody(parsed, at))
       return assistantForBody(match.operation, parsed, this.context)?.hover(parsed, at);
-    const key = keyAt(parsed, match, at);
-    if (key) return describeKey(key);
+    const parameterKey = keyAt(parsed, match, at);
+    if (parameterKey) return describeKey(parameterKey);
     return isOnOperation(parsed, at) ? describeOperation(match.operation) : undefined;
   }
 
@@ -187,8 +187,8 @@ class OpenApiAssistant implements Assistant {
         return definitionOf(fields.find((each) => each.name === name)?.at ?? operation.at);
       return assistantForBody(operation, parsed, this.context)?.define(parsed, at);
     }
-    const key = keyAt(parsed, match, at);
-    if (key) return definitionOf(key.parameter.at);
+    const parameterKey = keyAt(parsed, match, at);
+    if (parameterKey) return definitionOf(parameterKey.parameter.at);
     return isOnOperation(parsed, at) ? definitionOf(operation.at) : undefined;
   }
 

@@ -87,8 +87,8 @@ function checkValue(
   given: readonly ParameterValue[],
 ): Problem[] {
   const { name, text, line } = field;
-  const key = findKey(keys, name);
-  if (!key) {
+  const parameterKey = findKey(keys, name);
+  if (!parameterKey) {
     const unused = keys
       .map((each) => each.name)
       .filter((each) => !given.some((other) => other.name === each));
@@ -98,19 +98,21 @@ function checkValue(
     return [warning(line, field.key, message, () => parameterNameFixes(parsed, field, suggestion))];
   }
   const isIgnored = field.in === "header" && CLIENT_HEADER.test(name);
-  const fault = text && !text.includes("{{") && !isIgnored && valueMismatch(key, text);
+  const fault = text && !text.includes("{{") && !isIgnored && valueMismatch(parameterKey, text);
   if (!fault) return [];
-  return [warning(line, field.value, `${name}: ${fault}`, () => parameterValueFixes(parsed, field, key))];
+  return [
+    warning(line, field.value, `${name}: ${fault}`, () => parameterValueFixes(parsed, field, parameterKey)),
+  ];
 }
 
 /** `givenNames` are the parameters that the request has at the key's location. */
 function isMissing(
-  key: ParameterKey,
+  parameterKey: ParameterKey,
   givenNames: readonly string[],
   auth?: Auth,
   scripts?: string[],
 ): boolean {
-  const { name, required, parameter, schema } = key;
+  const { name, required, parameter, schema } = parameterKey;
   if (!required || isAddedAutomatically(parameter, auth) || isAddedByScript(name, scripts)) return false;
   const mayMatch = (given: string): boolean =>
     given.includes("{{") || sameName(parameter.in, given, name) || given.startsWith(`${name}[`);
@@ -162,13 +164,17 @@ export function checkParameters(
       ...(location === "query" ? route.query.map(({ key }) => key) : []),
     ].map((name) => expand(name));
     const missing = keys
-      .filter((key) => isMissing(key, names, parsed.request.auth ?? auth, scripts))
-      .map((key) => {
-        const subject = `The required ${noun} "${key.name}"`;
-        const row = fields.find((field) => field.in === location && sameName(location, field.name, key.name));
+      .filter((parameterKey) => isMissing(parameterKey, names, parsed.request.auth ?? auth, scripts))
+      .map((parameterKey) => {
+        const subject = `The required ${noun} "${parameterKey.name}"`;
+        const row = fields.find(
+          (field) => field.in === location && sameName(location, field.name, parameterKey.name),
+        );
         // A disabled row has its own action, which turns it on.
         if (row) return warning(row.line, row.key, `${subject} is disabled.`);
-        return warning(line, url, `${subject} is missing.`, () => missingParameterFixes(parsed, key, noun));
+        return warning(line, url, `${subject} is missing.`, () =>
+          missingParameterFixes(parsed, parameterKey, noun),
+        );
       });
     return [...wrong, ...missing];
   });

@@ -9,7 +9,7 @@ import { isContentType } from "../../request/model/content-type";
 import type { ParsedText } from "../../request/text/parse";
 import type { CompletionItem, CompletionList } from "../contract/assistant";
 import { describeKey, typeOfKey } from "./docs";
-import { findKey, type ParameterKey, parameterKeysOf, sameName, valuesOf } from "./parameter-keys";
+import { allowedValues, findKey, type ParameterKey, parameterKeysOf, sameName } from "./parameter-keys";
 import { parameterOfRow, parameterValuesOf } from "./parameter-values";
 
 interface RowAtCursor {
@@ -28,21 +28,28 @@ function completeValue(
   name: string,
   text: string,
 ): CompletionList | undefined {
-  const key = findKey(keys, (location === "path" && parameterOfRow(match, name)) || percentDecode(name));
+  const parameterKey = findKey(
+    keys,
+    (location === "path" && parameterOfRow(match, name)) || percentDecode(name),
+  );
   const isType = location === "header" && isContentType({ key: name });
   const types = match.operation.body()?.contents.map(({ type }) => type) ?? [];
-  const values = isType ? types.filter((type) => !type.includes("*")) : key ? valuesOf(key) : [];
+  const values = isType
+    ? types.filter((type) => !type.includes("*"))
+    : parameterKey
+      ? allowedValues(parameterKey)
+      : [];
   const encoded = (value: string): string =>
     location === "query" ? value.replace(/[%&#+]/g, encodeURIComponent) : value;
-  const typed = text.slice(text.lastIndexOf(key?.parameter.separator ?? ",") + 1).trimStart();
-  const info = key && describeKey(key);
+  const typed = text.slice(text.lastIndexOf(parameterKey?.parameter.separator ?? ",") + 1).trimStart();
+  const info = parameterKey && describeKey(parameterKey);
   const items = values.map(
     (value): CompletionItem => ({ word: encoded(value), label: value, kind: "value", info }),
   );
   return items.length > 0 ? { typed, items } : undefined;
 }
 
-export function completeRow(
+export function completeParameter(
   parsed: ParsedText,
   match: OperationMatch,
   { location, line, before, after }: RowAtCursor,
@@ -63,18 +70,18 @@ export function completeRow(
   );
   const isRepeatable = ({ parameter, schema }: ParameterKey): boolean =>
     parameter.explode && shapeOf(schema).items !== undefined;
-  const items = keys.flatMap((key): CompletionItem | [] => {
-    const bound = match.bindings.find(({ name }) => name === key.name)?.value;
-    const name = location !== "path" ? key.name : bound?.startsWith(":") && bound.slice(1);
-    const isPresent = given.some((field) => sameName(location, field.name, key.name));
-    if (!name || (isPresent && !isRepeatable(key))) return [];
+  const items = keys.flatMap((parameterKey): CompletionItem | [] => {
+    const bound = match.bindings.find(({ name }) => name === parameterKey.name)?.value;
+    const name = location !== "path" ? parameterKey.name : bound?.startsWith(":") && bound.slice(1);
+    const isPresent = given.some((field) => sameName(location, field.name, parameterKey.name));
+    if (!name || (isPresent && !isRepeatable(parameterKey))) return [];
     return {
       word: name + (rest === undefined ? separator.replace(":", ": ") : ""),
       label: name,
-      menu: typeOfKey(key),
-      info: describeKey(key),
+      menu: typeOfKey(parameterKey),
+      info: describeKey(parameterKey),
       kind: "field",
-      deprecated: key.parameter.deprecated,
+      deprecated: parameterKey.parameter.deprecated,
     };
   });
   return items.length > 0 ? { typed, after: restOfName.trimEnd().length, items } : undefined;

@@ -13,11 +13,11 @@ export function typeOfKey({ schema, required }: ParameterKey): string {
   return describeSchema(schema).type + (required ? ", required" : "");
 }
 
-export function describeKey(key: ParameterKey): string {
-  const { name, parameter, schema } = key;
+export function describeKey(parameterKey: ParameterKey): string {
+  const { name, parameter, schema } = parameterKey;
   const { markdown } = describeSchema(schema);
   return paragraphs(
-    `**${name}** (${LOCATION_NAMES[parameter.in]}): ${typeOfKey(key)}`,
+    `**${name}** (${LOCATION_NAMES[parameter.in]}): ${typeOfKey(parameterKey)}`,
     parameter.deprecated && "**Deprecated.**",
     !markdown.includes(parameter.description) && parameter.description,
     markdown,

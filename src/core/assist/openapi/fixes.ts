@@ -14,7 +14,7 @@ import type { Fix, LineSpan, QuickFix } from "../../request/text/outline";
 import type { ParsedText } from "../../request/text/parse";
 import { lastLineOf } from "../contract/edits";
 import { changeTo, textValueFixes } from "../contract/fixes";
-import { type ParameterKey, valuesOf } from "./parameter-keys";
+import { allowedValues, type ParameterKey } from "./parameter-keys";
 import { type ParameterValue, requestLineOf } from "./parameter-values";
 
 const RESERVED: Record<string, RegExp> = {
@@ -44,7 +44,7 @@ export function parameterValueFixes(parsed: ParsedText, field: ParameterValue, k
   return textValueFixes(
     parsed.lines,
     { line: field.line, ...field.value },
-    valuesOf(key),
+    allowedValues(key),
     encoderFor(field.in),
     shapeOf(key.schema).items && separator,
   );

@@ -51,13 +51,14 @@ export function sameName(location: string, a: string, b: string): boolean {
 
 export function findKey(keys: readonly ParameterKey[], name: string): ParameterKey | undefined {
   return (
-    keys.find((key) => key.name === name && key.name === key.parameter.name) ??
-    keys.find((key) => sameName(key.parameter.in, key.name, name))
+    keys.find(
+      (parameterKey) => parameterKey.name === name && parameterKey.name === parameterKey.parameter.name,
+    ) ?? keys.find((parameterKey) => sameName(parameterKey.parameter.in, parameterKey.name, name))
   );
 }
 
 /** The enum or boolean values of the parameter, or of its elements if it is an array. */
-export function valuesOf({ schema }: ParameterKey): string[] {
+export function allowedValues({ schema }: ParameterKey): string[] {
   const { items } = shapeOf(schema);
   const shape = shapeOf(items ?? schema);
   const values: readonly Json[] = shape.enum ?? (shape.types.includes("boolean") ? [true, false] : []);

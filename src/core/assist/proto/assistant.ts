@@ -11,7 +11,7 @@ import type { Assistant, AssistantContext, CompletionList } from "../contract/as
 import { changeTo } from "../contract/fixes";
 import { lineWarning, warning } from "../contract/warnings";
 import { MessageBody } from "./body";
-import { declarationOf, describe, type ProtoElement, signatureOf } from "./describe";
+import { declarationOf, describeElement, type ProtoElement, signatureOf } from "./describe";
 
 /** A request line up to the path of its URL, and that path. */
 const PATH = new RegExp(
@@ -69,7 +69,7 @@ export function protoAssistant(schema: ProtoSchema, { expand }: AssistantContext
       .map((method) => ({
         word: `${method.parent.typeName}/${method.name}`,
         menu: signatureOf(method),
-        info: describe(schema, method),
+        info: describeElement(schema, method),
         kind: "operation" as const,
         deprecated: method.deprecated || undefined,
       }));
@@ -99,7 +99,7 @@ export function protoAssistant(schema: ProtoSchema, { expand }: AssistantContext
       at.line === parsed.outline.requestLine ? completePath(parsed, at) : bodyOf(parsed)?.complete(at),
     hover(parsed, at) {
       const element = elementAt(parsed, at);
-      return element && describe(schema, element);
+      return element && describeElement(schema, element);
     },
     define(parsed, at) {
       const element = elementAt(parsed, at);

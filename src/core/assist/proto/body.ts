@@ -17,7 +17,7 @@ import type { CompletionItem, CompletionList } from "../contract/assistant";
 import { offsetFrom, positionAfter } from "../contract/columns";
 import { type BufferEdits, editTo } from "../contract/edits";
 import { writeExample } from "../json/assistant";
-import { withFields } from "../json/fill-json";
+import { insertFields } from "../json/fill-json";
 import { jsonWarnings } from "../json/fixes";
 import { jsonView, requireValidJson } from "../json/json-view";
 import {
@@ -27,10 +27,10 @@ import {
   parseValidTree,
   stepsTo,
   valueAt,
-} from "../json/tree";
-import { describe, type ProtoElement, typeText } from "./describe";
+} from "../json/tolerant-parser";
+import { describeElement, type ProtoElement, typeText } from "./describe";
 import { type FieldNaming, jsonSchemaOf } from "./json-schema";
-import { sampleOf, withRequired } from "./sample";
+import { fillMessage, sampleMessage } from "./sample";
 
 const MAX_PROBLEMS = 100;
 /** JetBrains' separator between two messages. */
@@ -101,7 +101,7 @@ export class MessageBody {
 
   check(): Problem[] {
     const { requestType, requestStream, desc } = this.method;
-    const fill = (value: Json): Json => withRequired(requestType.desc, value, this.#naming);
+    const fill = (value: Json): Json => fillMessage(requestType.desc, value, this.#naming);
     const problems: Problem[] = [];
     for (const [index, { from, to }] of this.#values.entries()) {
       const text = this.#text.slice(from, to);
@@ -128,7 +128,7 @@ export class MessageBody {
       const field = named(item.label ?? "");
       if (!field) return item;
       const isTaken = present.some((each) => each === field || (each.oneof && each.oneof === field.oneof));
-      return isTaken ? [] : { ...item, menu: typeText(field), info: describe(this.schema, field) };
+      return isTaken ? [] : { ...item, menu: typeText(field), info: describeElement(this.schema, field) };
     });
   }
 
@@ -147,7 +147,7 @@ export class MessageBody {
       return { ...completion, items: this.#fieldItems(enclosing, completion.items) };
     const items = completion.items.map((item) => {
       const named = field?.enum?.values.find(({ name }) => name === item.label);
-      return named ? { ...item, info: describe(this.schema, named) } : item;
+      return named ? { ...item, info: describeElement(this.schema, named) } : item;
     });
     return { ...completion, items };
   }
@@ -167,7 +167,7 @@ export class MessageBody {
   fill(): BufferEdits {
     const { parsed } = this;
     const { desc } = this.method.requestType;
-    const sample = sampleOf(desc, this.#naming);
+    const sample = sampleMessage(desc, this.#naming);
     if (parsed.outline.body && parsed.request.body?.kind !== "text")
       throw new PerseusError("usage", "A gRPC message is written as JSON. Choose that with :Perseus body.");
     if (this.#values.length === 0) {
@@ -180,8 +180,8 @@ export class MessageBody {
       const root = parseTree(old).root as JsonTreeNode;
       const value = valueAt(root);
       const whole =
-        isObject(value) && root.members.length === 0 ? sample : withRequired(desc, value, this.#naming);
-      return text.slice(0, from) + withFields(old, whole, true) + text.slice(to);
+        isObject(value) && root.members.length === 0 ? sample : fillMessage(desc, value, this.#naming);
+      return text.slice(0, from) + insertFields(old, whole, true) + text.slice(to);
     }, this.#typed);
     return editTo(parsed.lines, [...parsed.lines.slice(0, this.#firstLine), ...filled.split("\n")]);
   }

@@ -34,7 +34,7 @@ function declarationText(element: ProtoElement): string {
 }
 
 /** Markdown: the declaration, and its comment. */
-export function describe(schema: ProtoSchema, element: ProtoElement): string {
+export function describeElement(schema: ProtoSchema, element: ProtoElement): string {
   const field = element.kind === "field" ? element : undefined;
   const type = field?.message ?? field?.enum;
   const blocks = [

@@ -18,7 +18,7 @@ function scalarSample(type: ScalarType): Json {
 
 function fieldSample(field: DescField, naming: FieldNaming, ancestors: DescMessage[]): Json {
   const element = field.message
-    ? sampleOf(field.message, naming, ancestors)
+    ? sampleMessage(field.message, naming, ancestors)
     : field.enum
       ? (field.enum.values[0]?.name ?? 0)
       : scalarSample(field.scalar);
@@ -27,7 +27,7 @@ function fieldSample(field: DescField, naming: FieldNaming, ancestors: DescMessa
 }
 
 /** Includes every field except deprecated and recursive ones, and only the first of each oneof. */
-export function sampleOf(desc: DescMessage, naming: FieldNaming, ancestors: DescMessage[] = []): Json {
+export function sampleMessage(desc: DescMessage, naming: FieldNaming, ancestors: DescMessage[] = []): Json {
   if (isWrapperDesc(desc)) return scalarSample(desc.fields[0].scalar);
   if (desc.typeName === "google.protobuf.FieldMask") return "";
   if (hasSpecialJsonForm(desc) || ancestors.includes(desc))
@@ -46,7 +46,7 @@ export function sampleOf(desc: DescMessage, naming: FieldNaming, ancestors: Desc
 }
 
 /** Adds the missing required fields to the value, at any depth. */
-export function withRequired(desc: DescMessage, value: Json, naming: FieldNaming): Json {
+export function fillMessage(desc: DescMessage, value: Json, naming: FieldNaming): Json {
   if (!isObject(value) || hasSpecialJsonForm(desc)) return value;
   const filled = { ...value };
   for (const field of desc.fields) {
@@ -55,7 +55,7 @@ export function withRequired(desc: DescMessage, value: Json, naming: FieldNaming
     if (key === undefined && isRequired(field)) filled[field[naming]] = fieldSample(field, naming, [desc]);
     if (key === undefined || !message) continue;
     const own = value[key] ?? null;
-    const fill = (each: Json): Json => withRequired(message, each, naming);
+    const fill = (each: Json): Json => fillMessage(message, each, naming);
     filled[key] =
       fieldKind === "message"
         ? fill(own)

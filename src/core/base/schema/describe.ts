@@ -46,7 +46,7 @@ function describeLimits({ keywords }: Rule): string[] {
   ];
 }
 
-const described = memoized((schema: Schema) => {
+const cachedDescription = memoized((schema: Schema) => {
   const shape = shapeOf(schema);
   const values =
     shape.enum ?? (shape.types.includes("array") && shape.items ? shapeOf(shape.items).enum : undefined);
@@ -67,5 +67,5 @@ const described = memoized((schema: Schema) => {
 
 /** The Markdown holds the description, values and limits, and not the type. */
 export function describeSchema(at: LocatedValue): { type: string; markdown: string } {
-  return described(Schema.at(at));
+  return cachedDescription(Schema.at(at));
 }

@@ -4,7 +4,7 @@ import { compactJson } from "../json/print";
 import type { Json } from "../json/value";
 import { cutShort, oneLine } from "../text";
 import { closestName } from "./closest-name";
-import { type Type, typeOf } from "./values";
+import { schemaTypeOf, type Type } from "./values";
 
 const MAX_LISTED = 8;
 const MAX_QUOTED = 60;
@@ -16,11 +16,11 @@ export interface Mismatch {
   on: "key" | "value";
   message: string;
   /** What was expected, so that the mismatches of several variants can be merged. */
-  wants?: { types?: Type[]; values?: Json[]; field?: string };
+  expected?: { types?: Type[]; values?: Json[]; field?: string };
   /** The schema allows it, but it looks like a typo. */
   isGuess?: boolean;
   /** The key that an unknown one was probably meant to be. */
-  near?: string;
+  suggestion?: string;
 }
 
 export function shorten(text: string): string {
@@ -42,8 +42,8 @@ function noun(type: Type): string {
   return type === "null" ? type : `${/^[aeiou]/.test(type) ? "an" : "a"} ${type}`;
 }
 
-export function mismatchOf(message: string, wants?: Mismatch["wants"]): Mismatch {
-  return { path: [], on: "value", message, wants };
+export function mismatchOf(message: string, expected?: Mismatch["expected"]): Mismatch {
+  return { path: [], on: "value", message, expected };
 }
 
 export const NO_VARIANT_FITS = mismatchOf("This fits none of the forms that are allowed here.");
@@ -52,36 +52,36 @@ const NO_VALUE_ALLOWED = mismatchOf("No value is allowed here.");
 
 export function wrongType(types: Type[], value: Json): Mismatch {
   if (types.length === 0) return NO_VALUE_ALLOWED;
-  const type = typeOf(value);
+  const type = schemaTypeOf(value);
   const isFraction = type === "number" && types.includes("integer");
   const found = isFraction ? "a fraction" : noun(type === "integer" ? "number" : type);
   return mismatchOf(`Expected ${alternatives(types.map(noun))}, not ${found}.`, { types });
 }
 
-function didYouMean(near: string | undefined): string {
-  return near === undefined ? "" : ` Did you mean ${quoted(near)}?`;
+function didYouMean(suggestion: string | undefined): string {
+  return suggestion === undefined ? "" : ` Did you mean ${quoted(suggestion)}?`;
 }
 
 export function wrongValue(values: Json[], value: Json): Mismatch {
   if (values.length === 0) return NO_VALUE_ALLOWED;
   const words = values.filter((each) => typeof each === "string");
   const isLong = typeof value === "string" && values.length > MAX_LISTED;
-  const near = isLong ? closestName(value, words, "wrong") : undefined;
-  return mismatchOf(`Expected ${alternatives(values.map(quoted))}.${didYouMean(near)}`, { values });
+  const suggestion = isLong ? closestName(value, words, "wrong") : undefined;
+  return mismatchOf(`Expected ${alternatives(values.map(quoted))}.${didYouMean(suggestion)}`, { values });
 }
 
 export function missingField(...names: string[]): Mismatch {
   const message = `Missing required field ${alternatives(names.map(quoted))}.`;
-  return { path: [], on: "key", message, wants: { field: names[0] ?? "" } };
+  return { path: [], on: "key", message, expected: { field: names[0] ?? "" } };
 }
 
-export function unknownField(key: string, near: string | undefined, isGuess: boolean): Mismatch {
+export function unknownField(key: string, suggestion: string | undefined, isGuess: boolean): Mismatch {
   return {
     path: [key],
     on: "key",
-    message: `Unknown field ${quoted(key)}.${didYouMean(near)}`,
+    message: `Unknown field ${quoted(key)}.${didYouMean(suggestion)}`,
     isGuess,
-    near,
+    suggestion,
   };
 }
 

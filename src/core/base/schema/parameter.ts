@@ -6,7 +6,7 @@ import type { LocatedValue } from "../structured/located";
 import { Schema } from "./schema";
 import { shapeOf } from "./shape";
 import { Validator } from "./validate";
-import { hasVariable, isAmong, readNumber, typeOf } from "./values";
+import { hasVariable, isTypeAllowed, readNumber, schemaTypeOf } from "./values";
 
 /** A placeholder for an unknown value. It is valid for any schema. */
 export const UNKNOWN = "{{}}";
@@ -33,7 +33,7 @@ function* interpretations(
   if (text === "null" && types.includes("null")) yield null;
   if (/^[01]$/.test(text) && types.includes("boolean")) yield text === "1";
   if (isItem || !types.includes("array")) return;
-  const item = Schema.at(items ?? schema.of([]));
+  const item = Schema.at(items ?? schema.forRules([]));
   for (const separator of [",", "|", " ", "\t"])
     if (separator === "," || text.includes(separator))
       yield text.split(separator).map((each) => readParameter(item, each, validator, true));
@@ -56,7 +56,10 @@ export function readParameter(
   }
   const { types } = shapeOf(schema);
   // An object can be serialized in many ways, and this one is unknown.
-  return tried.find((each) => isAmong(typeOf(each), types)) ?? (types.includes("object") ? UNKNOWN : text);
+  return (
+    tried.find((each) => isTypeAllowed(schemaTypeOf(each), types)) ??
+    (types.includes("object") ? UNKNOWN : text)
+  );
 }
 
 /** Removes "not a string" and the like from a message, since a row holds only text. */

@@ -1,6 +1,6 @@
 // Generates a text for a regular expression. It may not match, so the caller checks it.
 
-import { compile, withoutDelimiters } from "./patterns";
+import { compilePattern, withoutDelimiters } from "./patterns";
 
 const MAX_LENGTH = 4096;
 const TOKEN =
@@ -18,7 +18,7 @@ function repeatCount(quantifier: string, repetitions: number): number {
 function letterFor(token: string): string {
   if (/^([$^]|\\[bB])$/.test(token)) return "";
   if (!/^[[\\.]/.test(token)) return token;
-  const regex = compile(token);
+  const regex = compilePattern(token);
   return LETTERS.find((letter) => regex?.test(letter)) ?? "";
 }
 

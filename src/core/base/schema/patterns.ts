@@ -38,7 +38,7 @@ export function withoutDelimiters(pattern: string): { source: string; flags: str
   return { source, flags: flags.replace(/[guyD]/g, "") };
 }
 
-export function compile(pattern: string): RegExp | undefined {
+export function compilePattern(pattern: string): RegExp | undefined {
   const { source, flags } = withoutDelimiters(pattern);
   // These mean something else in the dialects of Java, Ruby and POSIX.
   if (/\\[AZzQhRG]|\[:\w+:\]|&&/.test(source)) return undefined;
@@ -78,11 +78,11 @@ export function testWithin(timeout: number, regex: RegExp, text: string): boolea
 
 const patternOf = memoizedByText(
   MAX_REMEMBERED,
-  (source): Pattern => ({ regex: compile(source), tooLong: Infinity }),
+  (source): Pattern => ({ regex: compilePattern(source), tooLong: Infinity }),
 );
 
 /** The inside of a pattern such as `/\d+/`, whose slashes may or may not be delimiters. */
-export function otherReadingOf(pattern: string): string | undefined {
+export function insideSlashes(pattern: string): string | undefined {
   const [, source] = LITERAL.exec(pattern) ?? [];
   return source && /[\\[*+{|]/.test(source) && withoutDelimiters(pattern).source === pattern
     ? source

@@ -24,7 +24,7 @@ function baseAfter(base: string, value: unknown): string {
 }
 
 /** Maps each `$id` and anchor in a file to its path. Most files have none, and are not walked. */
-const idsIn = memoized((file: StructuredFile): Map<string, string[]> => {
+const idPathsIn = memoized((file: StructuredFile): Map<string, string[]> => {
   const paths = new Map<string, string[]>();
   if (!/\$(?:id|anchor|dynamicAnchor)\b|draft-0[34]/.test(file.text)) return paths;
   const seen = new Set<unknown>();
@@ -64,12 +64,12 @@ export function findTarget(from: LocatedValue, ref: string): LocatedValue | unde
   const isAnchor = fragment !== "" && !/^(\/|%2f)/i.test(fragment);
   const within = (resource: LocatedValue): LocatedValue | undefined => {
     const path = isAnchor
-      ? idsIn(resource.file).get(`${baseAt(resource)}#${fragment}`)
+      ? idPathsIn(resource.file).get(`${baseAt(resource)}#${fragment}`)
       : [...resource.path, ...resolveRef(resource, `#${fragment}`).path];
     const found = path && inSameFile(resource, path);
     return found?.value === undefined ? undefined : found;
   };
-  const declared = idsIn(from.file);
+  const declared = idPathsIn(from.file);
   const path = declared.size > 0 && declared.get(baseAfter(baseAt(from), { $id: address }));
   const local = path && within(inSameFile(from, path));
   // Bundlers leave pointers that start at the file's root, ignoring any `$id` in between.

@@ -61,7 +61,7 @@ export class Rule {
   }
 
   /** Returns the subschema of a keyword as a list of zero or one. */
-  under(keyword: string): Rule[] {
+  childIfAny(keyword: string): Rule[] {
     const value = this.keywords[keyword];
     return isObject(value) || typeof value === "boolean" ? [this.child(keyword)] : [];
   }
@@ -147,7 +147,7 @@ export class Rule {
 }
 
 /** These rules, and all that they include through `$ref` and `allOf`, each once, the outer ones first. */
-export function withIncluded(rules: readonly Rule[]): Rule[] {
+export function includedRules(rules: readonly Rule[]): Rule[] {
   const all = new Set(rules);
   for (const rule of all) {
     if (rule.target) all.add(rule.target);

@@ -7,7 +7,7 @@ import { Schema } from "./schema";
 import { likelyVariants, typesOf } from "./shape";
 import { Validator } from "./validate";
 import { childEntries, hasVariable, isPrintable, isScalar, numberOf, type Type } from "./values";
-import { tagValues, withHighest } from "./variants";
+import { highestScoring, tagValues } from "./variants";
 
 const MAX_VALUES = 10_000;
 /** With more values than this, no further optional field is added. */
@@ -96,13 +96,13 @@ class Sampler {
 
   *#arrays(schema: Schema, optionalDepth: number): Generator<Json> {
     const min = Math.min(numberOf(schema.get("minItems")) ?? 0, MAX_ITEMS);
-    const contained = schema.rules.flatMap((rule) => rule.under("contains"));
+    const contained = schema.rules.flatMap((rule) => rule.childIfAny("contains"));
     const needed = contained.length > 0 ? Math.min(numberOf(schema.get("minContains")) ?? 1, MAX_ITEMS) : 0;
     const length = Math.max(min, schema.tupleLength + needed, Number(schema.item(0).rules.length > 0));
     const items: Json[] = [];
     for (let index = 0; index < length; index++) {
       const own = schema.item(index);
-      const itemSchema = index >= length - needed ? schema.of([...own.rules, ...contained]) : own;
+      const itemSchema = index >= length - needed ? schema.forRules([...own.rules, ...contained]) : own;
       const item = this.make(itemSchema, optionalDepth, schema.hasFlag("uniqueItems") ? index : 0);
       if (item === undefined) break;
       items.push(item);
@@ -157,7 +157,7 @@ class Sampler {
   #closest(schema: Schema, value: Json): Schema | undefined {
     const likely = likelyVariants(schema, value, this.#validator);
     if (likely.length < 2) return likely[0];
-    return withHighest(likely, (variant) => -this.#validator.check(variant, value).length)[0];
+    return highestScoring(likely, (variant) => -this.#validator.check(variant, value).length)[0];
   }
 
   #withFields(schema: Schema, given: JsonObject): JsonObject {

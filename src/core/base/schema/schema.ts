@@ -6,8 +6,8 @@ import { memoized } from "../memo";
 import type { StructuredFile } from "../structured/file";
 import type { LocatedValue, Opener } from "../structured/located";
 import type { Matcher } from "./patterns";
-import { type Rule, Rules, type SchemaChoice, withIncluded } from "./rule";
-import { isAmong, isEqual, isPrintable, TYPES, type Type, typeOf } from "./values";
+import { includedRules, type Rule, Rules, type SchemaChoice } from "./rule";
+import { isEqual, isPrintable, isTypeAllowed, schemaTypeOf, TYPES, type Type } from "./values";
 
 const MAX_VARIANTS = 400;
 const MAX_CACHED = 20_000;
@@ -92,7 +92,7 @@ export class Schema implements LocatedValue {
       const [oldTypes = types, oldValues = values] = [this.types, this.values];
       if (types && oldTypes)
         this.types = [...new Set([...oldTypes, ...types])].filter(
-          (each) => isAmong(each, types) && isAmong(each, oldTypes),
+          (each) => isTypeAllowed(each, types) && isTypeAllowed(each, oldTypes),
         );
       if (values && oldValues)
         this.values =
@@ -118,13 +118,13 @@ export class Schema implements LocatedValue {
     const kept = isReusable ? old : { rules: new Rules(at.file), known: new Map<string, Schema>() };
     caches(at.open).set(at.file, kept);
     const rule = kept.rules.at(at);
-    const schema = kept.known.get(`${rule.id}`) ?? new Schema(at, withIncluded([rule]), kept.known);
+    const schema = kept.known.get(`${rule.id}`) ?? new Schema(at, includedRules([rule]), kept.known);
     kept.known.set(`${rule.id}`, schema);
     return schema;
   }
 
   /** Returns the union of these schemas. */
-  static either(schemas: readonly Schema[]): Schema | undefined {
+  static union(schemas: readonly Schema[]): Schema | undefined {
     const [first, ...others] = new Set(schemas);
     if (!first || others.length === 0) return first;
     const key = [first, ...others].map(({ rules }) => rules.map(({ id }) => id)).join("|");
@@ -135,11 +135,11 @@ export class Schema implements LocatedValue {
   }
 
   /** The schema of other rules from the same files. */
-  of(rules: readonly Rule[], tags: readonly Tag[] = []): Schema {
+  forRules(rules: readonly Rule[], tags: readonly Tag[] = []): Schema {
     const key = rules.map(({ id }) => id).join() + (tags.length > 0 ? JSON.stringify(tags) : "");
     const schema =
       this.#known.get(key) ??
-      new Schema(rules[0]?.at ?? { ...this, value: undefined }, withIncluded(rules), this.#known, tags);
+      new Schema(rules[0]?.at ?? { ...this, value: undefined }, includedRules(rules), this.#known, tags);
     this.#known.set(key, schema);
     return schema;
   }
@@ -169,7 +169,9 @@ export class Schema implements LocatedValue {
   }
 
   allowsTypeOf(value: Json): boolean {
-    return !this.types || isAmong(typeOf(value), this.types) || (value === null && this.isNullable);
+    return (
+      !this.types || isTypeAllowed(schemaTypeOf(value), this.types) || (value === null && this.isNullable)
+    );
   }
 
   /**
@@ -213,7 +215,7 @@ export class Schema implements LocatedValue {
       const { mapping } = owner;
       for (const branch of choice.branches.toReversed())
         waiting.push(
-          this.of([...next.rules, branch], [...next.tags, ...tagsFor(owner, choice, branch, mapping)]),
+          this.forRules([...next.rules, branch], [...next.tags, ...tagsFor(owner, choice, branch, mapping)]),
         );
     }
     return variants;
@@ -235,18 +237,18 @@ export class Schema implements LocatedValue {
   }
 
   /** The rules for keys that no rule declares. */
-  get otherKeys(): Rule[] {
-    const additional = this.rules.flatMap((rule) => rule.under("additionalProperties"));
+  get otherKeyRules(): Rule[] {
+    const additional = this.rules.flatMap((rule) => rule.childIfAny("additionalProperties"));
     return additional.length > 0
       ? additional
-      : this.rules.flatMap((rule) => rule.under("unevaluatedProperties"));
+      : this.rules.flatMap((rule) => rule.childIfAny("unevaluatedProperties"));
   }
 
   property(key: string, matcher: Matcher): Schema {
     const known = this.#children.get(key);
     if (known) return known;
     const rules = this.rulesFor(key, matcher);
-    const schema = this.of(rules?.length === 0 ? this.otherKeys : (rules ?? []));
+    const schema = this.forRules(rules?.length === 0 ? this.otherKeyRules : (rules ?? []));
     if (this.names.has(key)) this.#children.set(key, schema);
     return schema;
   }
@@ -259,12 +261,12 @@ export class Schema implements LocatedValue {
       const isLegacyTuple = Array.isArray(rule.keywords.items);
       return (
         rule.list(isLegacyTuple ? "items" : "prefixItems")[place] ??
-        rule.under(isLegacyTuple ? "additionalItems" : "items")
+        rule.childIfAny(isLegacyTuple ? "additionalItems" : "items")
       );
     });
     const isUnevaluated = rules.length === 0 && this.get("contains") === undefined;
-    const schema = this.of(
-      isUnevaluated ? this.rules.flatMap((rule) => rule.under("unevaluatedItems")) : rules,
+    const schema = this.forRules(
+      isUnevaluated ? this.rules.flatMap((rule) => rule.childIfAny("unevaluatedItems")) : rules,
     );
     this.#children.set(place, schema);
     return schema;

@@ -7,8 +7,8 @@ import type { LocatedValue } from "../structured/located";
 import { Matcher } from "./patterns";
 import { Schema } from "./schema";
 import { Validator } from "./validate";
-import { canonicalJson, isPrintable, type Type, typeOf } from "./values";
-import { declaredKeyCount, narrow, tagValues, withHighest } from "./variants";
+import { canonicalJson, isPrintable, schemaTypeOf, type Type } from "./values";
+import { declaredKeyCount, highestScoring, narrow, tagValues } from "./variants";
 
 interface Property {
   schema: LocatedValue;
@@ -41,7 +41,7 @@ export interface Shape extends ShapeBasics {
 
 export function typesOf(variant: Schema): Type[] {
   if (variant.types) return variant.types;
-  if (variant.values) return variant.values.map(typeOf);
+  if (variant.values) return variant.values.map(schemaTypeOf);
   if (variant.names.size > 0 || variant.required.length > 0) return ["object"];
   return (variant.get("items") ?? variant.get("prefixItems")) ? ["array"] : [];
 }
@@ -84,19 +84,19 @@ function basicsOf(schema: Schema, variants: Schema[]): ShapeBasics {
 export function likelyVariants(schema: Schema, value: Json, validator: Validator): Schema[] {
   const left = narrow(schema, value, validator.matcher).variants;
   const accepting = left.length > 0 ? left : schema.variants.filter((variant) => variant.allowsTypeOf(value));
-  return withHighest(accepting, (variant) => declaredKeyCount(variant, value)).flatMap((variant) => {
+  return highestScoring(accepting, (variant) => declaredKeyCount(variant, value)).flatMap((variant) => {
     const refined = validator.refine(variant, value);
     return refined === variant ? [variant] : likelyVariants(refined, value, validator);
   });
 }
 
-function shapeWith(schema: Schema, value?: Json): Shape {
+function buildShape(schema: Schema, value?: Json): Shape {
   const validator = new Validator("request");
   const likely = value === undefined ? [] : likelyVariants(schema, value, validator);
   const variants = likely.length > 0 ? likely : schema.variants;
   const ofType = (type: Type): Schema[] => variants.filter(({ types }) => !types || types.includes(type));
   const member = (key: string | number, matcher = new Matcher()): Schema | undefined =>
-    Schema.either(
+    Schema.union(
       ofType(typeof key === "number" ? "array" : "object")
         .map((each) => (typeof key === "number" ? each.item(key) : each.property(key, matcher)))
         .filter((each) => each.rules.length > 0 && !each.isForbidden),
@@ -108,7 +108,7 @@ function shapeWith(schema: Schema, value?: Json): Shape {
     const names = new Set(objects.flatMap((each) => [...each.names, ...each.required]));
     const entries = [...names].flatMap((name): [string, Property][] => {
       const isNamedOnly = objects.every((each) => !each.names.has(name));
-      const found = member(name, validator.matcher) ?? (isNamedOnly ? schema.of([]) : undefined);
+      const found = member(name, validator.matcher) ?? (isNamedOnly ? schema.forRules([]) : undefined);
       const declared =
         found ?? objects.find((each) => each.names.has(name))?.property(name, validator.matcher);
       if (!declared || declared.isForbidden) return [];
@@ -131,9 +131,9 @@ function shapeWith(schema: Schema, value?: Json): Shape {
   };
 }
 
-const plainShape = memoized((schema: Schema) => shapeWith(schema));
+const plainShape = memoized((schema: Schema) => buildShape(schema));
 
 /** With a value, only the variants and conditions that apply to it count. */
 export function shapeOf(at: LocatedValue, value?: Json): Shape {
-  return value === undefined ? plainShape(Schema.at(at)) : shapeWith(Schema.at(at), value);
+  return value === undefined ? plainShape(Schema.at(at)) : buildShape(Schema.at(at), value);
 }

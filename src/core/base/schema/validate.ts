@@ -18,11 +18,11 @@ import {
   wrongType,
   wrongValue,
 } from "./mismatch";
-import { Matcher, otherReadingOf } from "./patterns";
+import { insideSlashes, Matcher } from "./patterns";
 import type { Rule } from "./rule";
 import { Schema } from "./schema";
 import { canonicalJson, childEntries, hasVariable, isEqual } from "./values";
-import { closestMismatches, commonMismatches, declaredKeyCount, narrow, withHighest } from "./variants";
+import { closestMismatches, commonMismatches, declaredKeyCount, highestScoring, narrow } from "./variants";
 
 const MAX_MISMATCHES = 100;
 const MAX_STEPS = 1_000_000;
@@ -97,7 +97,7 @@ export class Validator {
     if (lists.some((found) => found.length === common.length)) return common;
     const onlyTypos = lists.find((found) => found.every(({ isGuess }) => isGuess));
     if (onlyTypos) return onlyTypos;
-    const likeliest = withHighest(lists, (_, index) => declaredKeyCount(variants[index] as Schema, value));
+    const likeliest = highestScoring(lists, (_, index) => declaredKeyCount(variants[index] as Schema, value));
     return closestMismatches(likeliest, 2, value);
   }
 
@@ -106,15 +106,16 @@ export class Validator {
     const added: Rule[] = [];
     for (const rule of variant.rules) {
       const { if: condition, dependentSchemas, dependencies } = rule.keywords;
-      const holds = condition === undefined ? undefined : this.#fits(variant.of(rule.under("if")), value);
-      if (holds !== undefined) added.push(...rule.under(holds ? "then" : "else"));
+      const holds =
+        condition === undefined ? undefined : this.#fits(variant.forRules(rule.childIfAny("if")), value);
+      if (holds !== undefined) added.push(...rule.childIfAny(holds ? "then" : "else"));
       if (!isObject(value) || !(dependentSchemas ?? dependencies)) continue;
       const keyword = dependentSchemas ? "dependentSchemas" : "dependencies";
       for (const [key, each] of childEntries(rule.keywords[keyword]))
         if (Object.hasOwn(value, key) && !Array.isArray(each)) added.push(rule.child(keyword, key));
     }
     const fresh = added.filter((rule) => !variant.rules.includes(rule));
-    return fresh.length > 0 ? variant.of([...variant.rules, ...fresh], variant.tags) : variant;
+    return fresh.length > 0 ? variant.forRules([...variant.rules, ...fresh], variant.tags) : variant;
   }
 
   #checkVariant(schema: Schema, value: Json, union: Schema): Mismatch[] {
@@ -154,21 +155,21 @@ export class Validator {
     if (broken) return broken;
     if (typeof value === "string" && typeof keywords.pattern === "string") {
       const matches = this.matcher.test(keywords.pattern, value);
-      const other = matches === false ? otherReadingOf(keywords.pattern) : undefined;
+      const other = matches === false ? insideSlashes(keywords.pattern) : undefined;
       if (matches === false && (!other || this.matcher.test(other, value) === false))
         return `Expected text that matches ${shorten(keywords.pattern)}.`;
       if (!matches) this.#acceptUnchecked();
     }
     if (Array.isArray(value) && keywords.contains !== undefined) {
-      const results = value.map((item) => this.#fits(schema.of(rule.under("contains")), item));
+      const results = value.map((item) => this.#fits(schema.forRules(rule.childIfAny("contains")), item));
       const { minContains = 1, maxContains = Infinity } = keywords;
       if (results.filter((each) => each !== false).length < Number(minContains))
         return "Too few items are of the kind that this list must contain.";
       if (results.filter(Boolean).length > Number(maxContains)) return "Too many items are of one kind.";
     }
-    const banned = rule.under("not");
-    if (banned.length === 0 || !this.#fits(schema.of(banned), value)) return undefined;
-    const { required } = schema.of(banned);
+    const banned = rule.childIfAny("not");
+    if (banned.length === 0 || !this.#fits(schema.forRules(banned), value)) return undefined;
+    const { required } = schema.forRules(banned);
     if (!isObject(value) || required.length === 0) return "This value is not allowed here.";
     return `${required.map(quoted).join(" with ")} is not allowed here.`;
   }
@@ -192,10 +193,10 @@ export class Validator {
   /** Whether a conditional schema or another variant declares the key. */
   #isMentioned(schema: Schema, key: string, union: Schema): boolean {
     const conditional = schema.rules.flatMap((rule) =>
-      ["if", "then", "else"].flatMap((each) => rule.under(each)),
+      ["if", "then", "else"].flatMap((each) => rule.childIfAny(each)),
     );
     const others = schema.get("additionalProperties") === false ? [] : union.variants;
-    return [...schema.of(conditional).variants, ...others].some(({ names }) => names.has(key));
+    return [...schema.forRules(conditional).variants, ...others].some(({ names }) => names.has(key));
   }
 
   /** Whether a key looks like a typo. Cached, because the items of a list have the same keys. */
@@ -209,9 +210,9 @@ export class Validator {
   }
 
   #checkUndeclared(schema: Schema, key: string, object: JsonObject, union: Schema): Mismatch[] {
-    const { otherKeys, names, required, tags } = schema;
-    const isClosed = otherKeys.some(({ at }) => at.value === false);
-    const isMap = otherKeys.some(({ keywords }) => Object.keys(keywords).length > 0);
+    const { otherKeyRules, names, required, tags } = schema;
+    const isClosed = otherKeyRules.some(({ at }) => at.value === false);
+    const isMap = otherKeyRules.some(({ keywords }) => Object.keys(keywords).length > 0);
     if (!isClosed && (isMap || this.direction === "response" || names.size === 0)) return [];
     if (key === "$schema" || required.includes(key) || tags.some(({ property }) => property === key))
       return [];
@@ -231,7 +232,7 @@ export class Validator {
     const keyRules =
       schema.get("propertyNames") === undefined
         ? []
-        : schema.rules.flatMap((rule) => rule.under("propertyNames"));
+        : schema.rules.flatMap((rule) => rule.childIfAny("propertyNames"));
     let hasVariableKeys = false;
     for (const [key, value] of childEntries(object)) {
       if (found.length >= MAX_MISMATCHES) break;
@@ -241,9 +242,9 @@ export class Validator {
       }
       const isDeclared = schema.names.has(key) || schema.rulesFor(key, this.matcher)?.length !== 0;
       const [unknown] = isDeclared ? [] : this.#checkUndeclared(schema, key, object, union);
-      const [badName] = keyRules.length > 0 ? this.check(schema.of(keyRules), key) : [];
+      const [badName] = keyRules.length > 0 ? this.check(schema.forRules(keyRules), key) : [];
       const field = schema.property(key, this.matcher);
-      suggested.add(unknown?.near);
+      suggested.add(unknown?.suggestion);
       if (unknown) found.push(unknown);
       else if (badName)
         found.push({ path: [key], on: "key", message: `This name is not allowed. ${badName.message}` });

@@ -18,7 +18,7 @@ export function readNumber(source: string): Json {
   return String(Number(source)) === source ? Number(source) : new ExactNumber(source);
 }
 
-export function typeOf(value: Json): Type {
+export function schemaTypeOf(value: Json): Type {
   const number = numberOf(value);
   if (number !== undefined) return number % 1 ? "number" : "integer";
   if (value === null) return "null";
@@ -29,7 +29,7 @@ export function isScalar(value: Json): boolean {
   return !isObject(value) && !Array.isArray(value);
 }
 
-export function isAmong(type: Type, types: readonly Type[]): boolean {
+export function isTypeAllowed(type: Type, types: readonly Type[]): boolean {
   return types.includes(type) || (type === "integer" && types.includes("number"));
 }
 
@@ -55,7 +55,7 @@ export function isEqual(a: Json, b: Json): boolean {
   if (typeof a !== "object" && typeof b !== "object") return a === b;
   // A plain number may have lost digits, as those of a response do.
   if (typeof a === "number" || typeof b === "number") return numberOf(a) === numberOf(b);
-  return typeOf(a) === typeOf(b) && canonicalJson(a) === canonicalJson(b);
+  return schemaTypeOf(a) === schemaTypeOf(b) && canonicalJson(a) === canonicalJson(b);
 }
 
 export function hasVariable(value: Json): boolean {

@@ -6,7 +6,7 @@ import { memoized } from "../memo";
 import { type Mismatch, missingField, NO_VARIANT_FITS, wrongType, wrongValue } from "./mismatch";
 import { Matcher } from "./patterns";
 import type { Schema } from "./schema";
-import { hasVariable, isEqual, typeOf } from "./values";
+import { hasVariable, isEqual, schemaTypeOf } from "./values";
 
 const MAX_REMEMBERED = 200;
 
@@ -85,13 +85,13 @@ export function narrow(schema: Schema, value: Json, matcher: Matcher): Narrowed 
     return member === undefined || typeof member === "object" || hasVariable(member) ? [] : [[key, member]];
   });
   const known = narrowings(schema);
-  const signature = typeOf(value) + JSON.stringify(constants);
+  const signature = schemaTypeOf(value) + JSON.stringify(constants);
   const narrowed = known.get(signature) ?? narrowBy(schema, value, constants, matcher);
   if (known.size < MAX_REMEMBERED && signature.length < MAX_REMEMBERED) known.set(signature, narrowed);
   return narrowed;
 }
 
-export function withHighest<T>(items: readonly T[], score: (item: T, index: number) => number): T[] {
+export function highestScoring<T>(items: readonly T[], score: (item: T, index: number) => number): T[] {
   const scores = items.map(score);
   const best = Math.max(...scores);
   return items.filter((_, index) => scores[index] === best);
@@ -115,7 +115,7 @@ export function mergeMismatches(mismatches: Mismatch[], root: Json): Mismatch {
   const { path = [] } = mismatches[0] ?? {};
   if (mismatches.some((each) => each.path.join() !== path.join())) return NO_VARIANT_FITS;
   const value = path.reduce((at, key) => (at as JsonObject)[key] as Json, root);
-  const all = mismatches.map(({ wants = {} }) => wants);
+  const all = mismatches.map(({ expected = {} }) => expected);
   const fields = all.flatMap(({ field }) => field ?? []);
   const types = all.flatMap((each) => each.types ?? []);
   const values = all.flatMap((each) => each.values ?? []);
@@ -129,8 +129,10 @@ export function mergeMismatches(mismatches: Mismatch[], root: Json): Mismatch {
  * value, up to `maxDepth`, and in the fewest places.
  */
 export function closestMismatches(lists: readonly Mismatch[][], maxDepth: number, root: Json): Mismatch[] {
-  const deepest = withHighest(lists, (found) => Math.min(...found.map(({ path }) => path.length), maxDepth));
-  const closest = withHighest(deepest, (found) => -found.length);
+  const deepest = highestScoring(lists, (found) =>
+    Math.min(...found.map(({ path }) => path.length), maxDepth),
+  );
+  const closest = highestScoring(deepest, (found) => -found.length);
   const common = commonMismatches(closest);
   const firsts = closest.map(([first]) => first as Mismatch);
   return common.length > 0 ? common : [mergeMismatches(firsts, root)];

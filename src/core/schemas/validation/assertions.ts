@@ -4,7 +4,7 @@
 import { asObject, type Json, type JsonObject } from "../../base/json/value";
 import { COUNT_LIMITS } from "../../base/schema/limits";
 import { shorten } from "../../base/schema/mismatch";
-import { compile, withoutDelimiters } from "../../base/schema/patterns";
+import { compilePattern, withoutDelimiters } from "../../base/schema/patterns";
 import { isPrintable, numberOf, TYPES } from "../../base/schema/values";
 import { childOf, type LocatedValue } from "../../base/structured/located";
 import { keywordError } from "./dialect";
@@ -70,9 +70,9 @@ function regexFlagsOf(at: LocatedValue, { pattern, patternProperties }: JsonObje
       childOf(at, "patternProperties"),
       "the patterns of one schema have different flags. Write them without slashes and flags.",
     );
-  if (sources.every((source) => compile(source)?.unicode)) return flags ? `${flags}u` : undefined;
+  if (sources.every((source) => compilePattern(source)?.unicode)) return flags ? `${flags}u` : undefined;
   const unreadable =
-    sources.find((source) => !compile(source)) ?? sources.find((source) => /\\p\{/i.test(source));
+    sources.find((source) => !compilePattern(source)) ?? sources.find((source) => /\\p\{/i.test(source));
   if (unreadable === undefined) return flags;
   throw keywordError(
     childOf(at, unreadable === pattern ? "pattern" : "patternProperties"),

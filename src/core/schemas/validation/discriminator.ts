@@ -2,7 +2,7 @@
 
 import { asText, type Json, parseJsonOrString } from "../../base/json/value";
 import { groupBy } from "../../base/lists";
-import { type Rule, type Rules, withIncluded } from "../../base/schema/rule";
+import { includedRules, type Rule, type Rules } from "../../base/schema/rule";
 import { childOf, childrenOf, type LocatedValue } from "../../base/structured/located";
 import { keywordError } from "./dialect";
 
@@ -18,7 +18,7 @@ export interface Discriminator {
 /** A broken `$ref` is left out here, and reported where it is translated. */
 export function includedBy(rule: Rule): Rule[] {
   try {
-    return withIncluded([rule]);
+    return includedRules([rule]);
   } catch {
     return [rule];
   }

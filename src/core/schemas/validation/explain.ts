@@ -88,8 +88,8 @@ function toMismatch({ code, data }: JsonError, path: string[], value: Json, pare
 
 /** Picks the branch that the value was most likely meant for, given the mismatches of each. */
 function likeliestMismatches(branches: Mismatch[][], depth: number, root: Json): Mismatch[] {
-  const isOtherType = ({ path, wants }: Mismatch): unknown => path.length === depth && wants?.types;
-  const isOtherTag = ({ path, wants }: Mismatch): unknown => path.length <= depth + 1 && wants?.values;
+  const isOtherType = ({ path, expected }: Mismatch): unknown => path.length === depth && expected?.types;
+  const isOtherTag = ({ path, expected }: Mismatch): unknown => path.length <= depth + 1 && expected?.values;
   let left = branches;
   for (const rulesOut of [isOtherType, isOtherTag]) {
     const reasons = left.flatMap((found) => found.find(rulesOut) ?? []);

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { checkBodyText } from "../../../../src/core/assist/lint";
+import { checkBodyText } from "../../../../src/core/assist/diagnostics";
 import { protoAssistant } from "../../../../src/core/assist/proto/assistant";
 import { positionAt } from "../../../../src/core/base/text";
 import { encodeMessage } from "../../../../src/core/request/proto/encode";

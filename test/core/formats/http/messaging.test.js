@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { formatBody } from "../../../../src/core/assist/body-edits";
-import { checkBodyText } from "../../../../src/core/assist/lint";
+import { checkBodyText } from "../../../../src/core/assist/diagnostics";
 import { OPEN_GATE } from "../../../../src/core/base/files/gate";
 import { LocalOverlay } from "../../../../src/core/editor/overlay";
 import { readCollection } from "../../../../src/core/formats/formats";

@@ -27,7 +27,7 @@ import { lineWarning } from "./contract/warnings";
 const MAX_VARIABLE_WARNINGS = 100;
 
 /** The JSON or XML in the body, if any, and the line that it starts on. */
-export async function codeOf({ request, outline, lines }: ParsedText) {
+export async function bodyCodeOf({ request, outline, lines }: ParsedText) {
   const { body } = request;
   const first = outline.body?.firstLine ?? 0;
   const code = body ? await kindOf(body).code?.(body, lines.slice(first)) : undefined;
@@ -48,7 +48,7 @@ function checkMessages(language: CodeLanguage, text: string): ReturnType<CodeLan
 
 /** Checks the syntax of the body. Returns undefined if the body has no JSON or XML. */
 export async function checkBodyText(parsed: ParsedText): Promise<{ problem?: Problem } | undefined> {
-  const code = await codeOf(parsed);
+  const code = await bodyCodeOf(parsed);
   if (!code) return undefined;
   const { language, text, line: firstLine } = code;
   const fault = protocolOf(parsed.request) ? checkMessages(language, text) : language.check(text);
