@@ -3,7 +3,7 @@
 import { PerseusError } from "../../base/errors";
 import { splitOnce } from "../../base/text";
 
-const LONG_NAMES: Record<string, string> = {
+export const LONG_NAMES: Record<string, string> = {
   A: "user-agent",
   b: "cookie",
   C: "continue-at",
@@ -22,6 +22,7 @@ const LONG_NAMES: Record<string, string> = {
   k: "insecure",
   L: "location",
   m: "max-time",
+  N: "no-buffer",
   o: "output",
   r: "range",
   S: "show-error",

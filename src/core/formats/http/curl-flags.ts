@@ -3,18 +3,10 @@
 
 import { type Row, row } from "../../request/fields/rows";
 import type { TlsFiles } from "../../request/model/defaults";
+import { LONG_NAMES } from "../curl/flags";
 import type { Directive } from "./blocks";
 
-const SHORT_FLAGS: Record<string, string> = {
-  k: "insecure",
-  L: "location",
-  m: "max-time",
-  N: "no-buffer",
-  s: "silent",
-  v: "verbose",
-};
-
-/** Each has the settings that it stands for. Those with none ask for what Perseus does anyway. */
+/** The settings that each flag stands for. A flag with none asks for what Perseus does anyway. */
 const SWITCHES = new Map<string, Row[]>([
   ["insecure", [row("strictSSL", "false")]],
   ["location", [row("followRedirects", "true")]],
@@ -45,7 +37,7 @@ interface CurlEffect {
 export function curlEffectOf({ name, value }: Directive): CurlEffect | undefined {
   const written = /^(?:kulala-)?curl--?(.+)$/.exec(name)?.[1];
   if (!written) return undefined;
-  const flag = (written.length === 1 && SHORT_FLAGS[written]) || written;
+  const flag = (written.length === 1 && LONG_NAMES[written]) || written;
   if (value === "") return SWITCHES.has(flag) ? { settings: SWITCHES.get(flag) } : undefined;
   const [duration, file] = [DURATIONS.get(flag), FILES.get(flag)];
   if (duration && /^\d+(\.\d+)?$/.test(value))

@@ -62,6 +62,7 @@ describe("TLS", () => {
     ["", withCertificate, ["client"]],
     ["# @curl-insecure", {}, ["nobody"]],
     ["# @kulala-curl-k", {}, ["nobody"]],
+    ["# @curl-k\n# @curl-E tls/cert.pem\n# @curl-key tls/key.pem", {}, ["client"]],
     ["# @kulala-curl--cacert tls/ca.pem\n# @curl-cert tls/cert.pem\n# @curl-key tls/key.pem", {}, ["client"]],
   ])("%j with the SSLConfiguration %j", async (directives, ssl, expected) => {
     const clients = [];
