@@ -9,7 +9,7 @@ import { importCurl } from "../../src/core/formats/curl/import";
 import { readCollection } from "../../src/core/formats/formats";
 import { splitBlocks } from "../../src/core/formats/http/blocks";
 import { httpEnvironments } from "../../src/core/formats/http/environments/environments";
-import { layoutOf } from "../../src/core/formats/http/layout";
+import { blockLayoutOf } from "../../src/core/formats/http/layout";
 import { readBlock } from "../../src/core/formats/http/read";
 import { readRequest } from "../../src/core/formats/postman-v3/fields/request";
 import { JSON_CODE } from "../../src/core/request/bodies/json-code";
@@ -74,7 +74,7 @@ describe("a .http file", () => {
   });
 
   test("may have long runs of blanks in its rows", () => {
-    const { rows } = layoutOf(["GET h", `  ?a${BLANKS}b = c`, `A:${BLANKS}b${BLANKS}c `]);
+    const { rows } = blockLayoutOf(["GET h", `  ?a${BLANKS}b = c`, `A:${BLANKS}b${BLANKS}c `]);
     expect(rows.map(({ content }) => content.replaceAll(BLANKS, "_"))).toEqual(["c", "b_c"]);
   });
 });

@@ -24,6 +24,12 @@ export function hideVariables(text: string): string {
   return text.replace(VARIABLE, (variable) => "_".repeat(variable.length));
 }
 
+/** Splits at the white space outside variables. */
+export function splitWords(text: string): string[] {
+  const words = hideVariables(text).matchAll(/\S+/g);
+  return Array.from(words, ({ 0: word, index }) => text.slice(index, index + word.length));
+}
+
 /** Maps the text between `{{variables}}`. */
 export function mapOutsideVariables(text: string, map: (piece: string) => string): string {
   return text

@@ -1,7 +1,12 @@
 import { PerseusError } from "../../base/errors";
 import type { Group, InactiveBodies, Request } from "../../request/model/request";
-import type { Collection, Example, Phase, TreeNode } from "../../request/tree/node";
-import { pathFromRoot } from "../../request/tree/node";
+import {
+  type Collection,
+  type Example,
+  type Phase,
+  pathFromRoot,
+  type TreeNode,
+} from "../../request/tree/node";
 import type { NewItem } from "./new-item";
 
 /** One change to a collection, independent of its format. */

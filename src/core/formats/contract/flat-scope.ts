@@ -1,9 +1,8 @@
-// Merges the variables of nested scopes into one list, for formats that have no other.
+// Merges the variables of nested scopes into one list, for formats that have only one scope.
 
 import { mapStrings } from "../../base/objects";
 import { VARIABLE } from "../../base/variable-syntax";
-import type { TypedRow } from "../../request/fields/rows";
-import { enabled } from "../../request/fields/rows";
+import { enabled, type TypedRow } from "../../request/fields/rows";
 import type { Request } from "../../request/model/request";
 
 /** The names of the variables in a value's strings, at any depth. */

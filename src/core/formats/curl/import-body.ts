@@ -3,8 +3,7 @@
 import { PerseusError } from "../../base/errors";
 import { splitOnce } from "../../base/text";
 import { mapOutsideVariables } from "../../base/variable-syntax";
-import type { Body } from "../../request/bodies/kinds";
-import { guessTextBody } from "../../request/bodies/kinds";
+import { type Body, guessTextBody } from "../../request/bodies/kinds";
 import { headerParameter, mediaType } from "../../request/fields/media-type";
 import { type Part, part } from "../../request/fields/rows";
 import { decodeTextForm } from "../../request/fields/url";

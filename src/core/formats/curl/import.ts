@@ -1,11 +1,13 @@
+// Converts a curl command to a request.
+
 import { win32 } from "node:path";
 import { PerseusError } from "../../base/errors";
 import { splitOnce } from "../../base/text";
-import type { Body } from "../../request/bodies/kinds";
-import { modeOf } from "../../request/bodies/kinds";
+import { type Body, modeOf } from "../../request/bodies/kinds";
 import { headerValue, type Part, row } from "../../request/fields/rows";
 import { parseQuery, splitQuery } from "../../request/fields/url";
-import { newRequest, type Request } from "../../request/model/request";
+import { authOf } from "../../request/model/raw-message";
+import { type Auth, newRequest, type Request } from "../../request/model/request";
 import { normalMethod } from "../../request/text/request-line";
 import { type Flag, readFlags } from "./flags";
 import { bodyOfText, readDataFlag, readFormFlag } from "./import-body";
@@ -84,18 +86,12 @@ class Importer {
     if (url === undefined)
       throw new PerseusError("syntax", "The curl command has no URL. Copy the whole command.");
     Object.assign(request, splitQuery(url));
-    if (given.has("get")) this.#query.push(...this.#data.splice(0).map((piece) => this.#textOf(piece)));
+    if (given.has("get")) this.#query.push(...this.#data.splice(0).map((piece) => this.#requireText(piece)));
     request.query.push(...this.#query.flatMap(parseQuery));
     request.body = this.#body();
-    const implied = given.has("head")
-      ? "HEAD"
-      : given.has("upload-file")
-        ? "PUT"
-        : request.body
-          ? "POST"
-          : "GET";
-    request.method = normalMethod(given.get("request") ?? implied);
-    this.#readAuth();
+    const bodyMethod = given.has("upload-file") ? "PUT" : request.body ? "POST" : "GET";
+    request.method = normalMethod(given.get("request") ?? (given.has("head") ? "HEAD" : bodyMethod));
+    request.auth = this.#auth();
     this.#readVersion();
   }
 
@@ -109,7 +105,7 @@ class Importer {
     if (isUpgrade) this.notices.push("On http://, --http2 is sent as HTTP/1.1. Use --http2-prior-knowledge.");
   }
 
-  #textOf(piece: string | { file: string }): string {
+  #requireText(piece: string | { file: string }): string {
     if (typeof piece === "string") return piece;
     throw new PerseusError(
       "syntax",
@@ -147,7 +143,7 @@ class Importer {
         this.notices.push("The command reads its body from standard input. Name a file in its place.");
       return { kind: "binary", disabled: false, path: first.file === "-" ? "" : first.file };
     }
-    const text = this.#data.map((piece) => this.#textOf(piece)).join(isJson ? "" : "&");
+    const text = this.#data.map((piece) => this.#requireText(piece)).join(isJson ? "" : "&");
     const contentType =
       headerValue(request.headers, "content-type") ??
       (this.#given.has("without content-type") ? "" : undefined);
@@ -164,17 +160,15 @@ class Importer {
     return body;
   }
 
-  #readAuth(): void {
+  #auth(): Auth | null {
     const given = this.#given;
     const [user, password = ""] = splitOnce(given.get("user") ?? "", ":");
     const [, , region = "", service = ""] = given.get("aws-sigv4")?.split(":") ?? [];
-    const set = (type: string, params: Record<string, string>): void => {
-      this.request.auth = { type, params: Object.entries(params).map(([key, value]) => row(key, value)) };
-    };
-    if (given.has("oauth2-bearer")) set("bearer", { token: given.get("oauth2-bearer") ?? "" });
-    else if (given.has("aws-sigv4")) set("awsv4", { accessKey: user, secretKey: password, region, service });
-    else if (given.has("user"))
-      set(["ntlm", "digest"].find((type) => given.has(type)) ?? "basic", { username: user, password });
+    if (given.has("oauth2-bearer")) return authOf("bearer", { token: given.get("oauth2-bearer") ?? "" });
+    if (given.has("aws-sigv4"))
+      return authOf("awsv4", { accessKey: user, secretKey: password, region, service });
+    const type = ["ntlm", "digest"].find((each) => given.has(each)) ?? "basic";
+    return given.has("user") ? authOf(type, { username: user, password }) : null;
   }
 }
 

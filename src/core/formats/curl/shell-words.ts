@@ -50,6 +50,11 @@ export interface Command {
   rest: string;
 }
 
+/** A final semicolon does not count as more text. */
+export function restOfCommand(text: string): string {
+  return text.replace(/^;\s*$/, "").trim();
+}
+
 export function closingQuoteError(text: string, from: number, quote: string): Error {
   return syntaxError(
     positionAt(text, from).line,
@@ -115,13 +120,7 @@ export function splitCommand(command: string): Command {
       (word === undefined && /^(&|\d?>|<(?![\w-]+>))/.test(text.slice(at, at + 80)))
     ) {
       endWord();
-      return {
-        words,
-        rest: text
-          .slice(at)
-          .replace(/^;\s*$/, "")
-          .trim(),
-      };
+      return { words, rest: restOfCommand(text.slice(at)) };
     } else {
       plain.lastIndex = at;
       const [run = char] = plain.exec(text) ?? [];

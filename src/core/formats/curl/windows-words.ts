@@ -1,5 +1,5 @@
 // Splits a command as cmd or PowerShell would, without running or expanding anything.
-import { type Command, closingQuoteError } from "./shell-words";
+import { type Command, closingQuoteError, restOfCommand } from "./shell-words";
 
 /** `%NAME%`, but not the `%C3%` of percent-encoded text. */
 const CMD_VARIABLE = /%((?![\dA-Fa-f]{2})[A-Za-z_]\w+(?=%)|[A-Z_]{4}[A-Z\d_]*(?=%(?![\dA-F]{2})))%/g;
@@ -116,7 +116,7 @@ function splitPowerShell(command: string): Command {
     else if (piece === "'" || piece === '"') throw closingQuoteError(command, index, piece);
     else if (word === undefined && piece === "--%") return end(splitCmd(rest.slice(piece.length)));
     else if (/^[|;]$/.test(piece) || (word === undefined && /^(&|\d?>|#)/.test(piece)))
-      return end({ words: [], rest: rest.replace(/^;\s*$/, "").trim() });
+      return end({ words: [], rest: restOfCommand(rest) });
     else word = (word ?? "") + powerShellPiece(piece);
   }
   return end();

@@ -11,7 +11,7 @@ export const DEFINITION = /^\s*@([^\s=]+)\s*=(.*)$/s;
 /** `< path`, or `<@encoding path` for a file whose variables are filled in. */
 export const FILE_LINE = /^<(@([\w-]+)?)?\s+(\S.*)$/;
 export const STATUS_LINE = /^\s*HTTP\/[\d.]+\s+\d{3}\b/;
-/** The start of a capture or assert. The groups are the second sign of a disabled one, and the word. */
+/** The start of a capture or assert. The groups are the extra comment sign of a disabled one, and the keyword. */
 export const CHECK_LINE = /^\s*(?:#|\/\/)\s*(?:(#|\/\/)\s*)?@(capture|assert)(?!\S)\s*/;
 const DIRECTIVE = /^\s*(?:#|\/\/)\s*@([\w-]+)[\s=]*(.*)$/s;
 const FOREIGN_SCRIPT = "the script {{ … }}";
@@ -37,6 +37,7 @@ export interface Directive {
   line: number;
 }
 
+/** A script, an output file, or another line that acts on a request and is not part of its message. */
 export interface Handler {
   /** `<`, `>`, `>>`, `>>!`, `proto <`, `??`, or something that only another client runs. */
   kind: "before" | "after" | "save" | "overwrite" | "proto" | "assert" | "foreign";
@@ -67,15 +68,26 @@ export interface Block {
   sharedHeaders?: Line[];
 }
 
-/** A blank line, a comment or a variable definition. */
-export function isNonContent({ text }: Line): boolean {
-  return text.trim() === "" || COMMENT.test(text) || DEFINITION.test(text);
+export const isBlank = ({ text }: Line): boolean => text.trim() === "";
+export const isComment = ({ text }: Line): boolean => COMMENT.test(text);
+
+/** Any line but a blank one, a comment or a variable definition. */
+export function isContent(line: Line): boolean {
+  return !isBlank(line) && !isComment(line) && !DEFINITION.test(line.text);
+}
+
+export function uncommentedTexts(lines: readonly Line[]): string[] {
+  return lines.filter((line) => !isComment(line)).map(({ text }) => text);
 }
 
 /** Returns -1 if the block has no request, for example if it is a pasted response. */
 export function requestLineIndex({ lines }: Block): number {
-  const index = lines.findIndex((line) => !isNonContent(line));
+  const index = lines.findIndex(isContent);
   return STATUS_LINE.test(lines[index]?.text ?? "") ? -1 : index;
+}
+
+export function requestLineOf(block: Block): Line | undefined {
+  return block.lines[requestLineIndex(block)];
 }
 
 export function hasRequest(block: Block): boolean {
@@ -93,6 +105,15 @@ export function headLength(requestLine: Line, below: readonly Line[]): number {
 export function directiveOf({ text, number }: Line): Directive | undefined {
   const [, name, value = ""] = DIRECTIVE.exec(text) ?? [];
   return name ? { name, value: value.trim(), line: number } : undefined;
+}
+
+export function lastDirective({ directives }: Block, name: string): Directive | undefined {
+  return directives.findLast((each) => each.name === name);
+}
+
+/** The `# @perseus body MODE` line. */
+export function bodyHintOf({ directives }: Block): Directive | undefined {
+  return directives.find(({ name, value }) => name === "perseus" && /^body\b/.test(value));
 }
 
 /** A handler, and how many lines it takes. */
@@ -174,7 +195,13 @@ function foreignScript(lines: readonly Line[], at: number): HandlerMatch | undef
 }
 
 /** Reads the lines from `from` up to `to`. A handler that starts there is read to its end. */
-function blockOf(title: string, firstLine: number, all: readonly Line[], from = 0, to = all.length): Block {
+function readBlockLines(
+  title: string,
+  firstLine: number,
+  all: readonly Line[],
+  from = 0,
+  to = all.length,
+): Block {
   const block: Block = { title, firstLine, lines: [], directives: [], handlers: [], runs: [], imports: [] };
   let place: "above" | "head" | "body" = "above";
   for (let at = from; at < Math.min(to, all.length); at++) {
@@ -201,12 +228,12 @@ function blockOf(title: string, firstLine: number, all: readonly Line[], from = 
       [place, block.sharedHeaders] = ["head", []];
       continue;
     }
-    if (place === "head" && block.sharedHeaders && !isNonContent(line)) {
+    if (place === "head" && block.sharedHeaders && isContent(line)) {
       block.sharedHeaders.push(line);
       continue;
     }
-    if (place === "above" && !isNonContent(line)) place = "head";
-    else if (place === "head" && line.text.trim() === "") place = block.sharedHeaders ? "above" : "body";
+    if (place === "above" && isContent(line)) place = "head";
+    else if (place === "head" && isBlank(line)) place = block.sharedHeaders ? "above" : "body";
     const directive = place === "body" ? undefined : directiveOf(line);
     if (directive) block.directives.push(directive);
     block.lines.push(line);
@@ -215,44 +242,43 @@ function blockOf(title: string, firstLine: number, all: readonly Line[], from = 
 }
 
 /** Only an untyped or JSON body can end at a request line, and not if `@perseus body` marks it as content. */
-function mayHoldRequest({ directives }: Block, head: readonly Line[]): boolean {
+function mayHoldRequest(block: Block, head: readonly Line[]): boolean {
   const type = head.map(({ text }) => /^\s*content-type\s*:([^;]*)/i.exec(text)?.[1]).findLast(Boolean);
-  const isHinted = directives.some(({ name, value }) => name === "perseus" && /^body\b/.test(value));
-  return !isHinted && (type === undefined || /json\s*$/i.test(type));
+  return !bodyHintOf(block) && (type === undefined || /json\s*$/i.test(type));
 }
 
 /** httpyac and kulala.nvim need no `###` between requests. The next one starts with its comments and scripts. */
 function nextRequestStart(block: Block): number | undefined {
   const { lines, handlers } = block;
   const start = requestLineIndex(block);
-  const blank = lines.findIndex(({ text }, i) => i > start && text.trim() === "");
+  const blank = lines.findIndex((line, i) => i > start && isBlank(line));
   if (start === -1 || blank === -1) return undefined;
   const at = lines.findIndex(
-    ({ text }, i) => i > blank && NEXT_REQUEST.test(text) && isNonContent(lines[i - 1] as Line),
+    ({ text }, i) => i > blank && NEXT_REQUEST.test(text) && !isContent(lines[i - 1] as Line),
   );
   if (at === -1 || !mayHoldRequest(block, lines.slice(start, blank))) return undefined;
   const { number: nextLine } = lines[at] as Line;
   const ownEnd = Math.max(
-    (lines.slice(0, at).findLast((line) => !isNonContent(line)) as Line).number,
+    (lines.slice(0, at).findLast(isContent) as Line).number,
     ...handlers.flatMap(({ kind, line }) =>
       kind !== "before" && kind !== "proto" && line < nextLine ? line : [],
     ),
   );
   return Math.min(
-    (lines.find(({ text, number }) => number > ownEnd && text.trim() !== "") as Line).number,
+    (lines.find((line) => line.number > ownEnd && !isBlank(line)) as Line).number,
     handlers.find(({ line }) => line > ownEnd)?.line ?? nextLine,
   );
 }
 
-function blocksOf(title: string, firstLine: number, all: readonly Line[]): Block[] {
+function splitAtRequests(title: string, firstLine: number, all: readonly Line[]): Block[] {
   const blocks: Block[] = [];
   let [from, start, count] = [0, firstLine, INITIAL_SEARCH_LINES];
   for (;;) {
-    const rest = blockOf(blocks.length === 0 ? title : "", start, all, from, from + count);
+    const rest = readBlockLines(blocks.length === 0 ? title : "", start, all, from, from + count);
     const next = nextRequestStart(rest);
     if (next !== undefined) {
       const cut = next - (all[0] as Line).number;
-      blocks.push(blockOf(rest.title, start, all.slice(from, cut)));
+      blocks.push(readBlockLines(rest.title, start, all.slice(from, cut)));
       [from, start, count] = [cut, next, INITIAL_SEARCH_LINES];
     } else if (from + count >= all.length) return [...blocks, rest];
     else count *= 8;
@@ -283,7 +309,7 @@ function attachForeignScripts(blocks: readonly Block[]): void {
 function inheritGrpcOptions(blocks: readonly Block[]): void {
   const shared: Pick<Block, "handlers" | "directives"> = { handlers: [], directives: [] };
   for (const block of blocks) {
-    const line = block.lines[requestLineIndex(block)];
+    const line = requestLineOf(block);
     if (!line) {
       shared.handlers.push(...block.handlers.filter(({ kind }) => kind === "proto"));
       shared.directives.push(...block.directives.filter(({ name }) => name.startsWith("grpc-")));
@@ -301,7 +327,7 @@ export function splitBlocks(text: string): Block[] {
       chunks.push({ title: line.replace(/^#+/, "").trim(), firstLine: number, lines: [] });
     else chunks.at(-1)?.lines.push({ text: line, number });
   }
-  const blocks = chunks.flatMap(({ title, firstLine, lines }) => blocksOf(title, firstLine, lines));
+  const blocks = chunks.flatMap(({ title, firstLine, lines }) => splitAtRequests(title, firstLine, lines));
   applyShared(blocks, blocks.filter(hasRequest));
   attachForeignScripts(blocks);
   inheritGrpcOptions(blocks);

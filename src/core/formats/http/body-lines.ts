@@ -2,7 +2,16 @@
 // line that starts with `#` or `//`. We send those that can only be content, and warn about the ambiguous ones.
 
 import { mediaType } from "../../request/fields/media-type";
-import { COMMENT, DEFINITION, directiveOf, FILE_LINE, isNonContent, type Line } from "./blocks";
+import {
+  COMMENT,
+  DEFINITION,
+  directiveOf,
+  FILE_LINE,
+  isBlank,
+  isComment,
+  isContent,
+  type Line,
+} from "./blocks";
 
 /** An inactive body stays in the file as comments: this line, then its own lines prefixed with `#|`. */
 export const INACTIVE_HEADING = /^# Set aside, ([a-z ]+)(?:: (.*))?$/;
@@ -23,11 +32,8 @@ const NOTICES = {
   response: "this is read as a pasted response, and is not sent. To send it, add a Content-Type.",
 };
 
-export const isBlank = ({ text }: Line): boolean => text.trim() === "";
-export const isComment = ({ text }: Line): boolean => COMMENT.test(text);
-
 /** Selects the lines of one body, and keeps a record of its choices for the editor. */
-export class BodyLines {
+export class BodyLineSelector {
   /** The numbers of the lines that look like comments, and are sent. */
   readonly sentComments = new Set<number>();
   readonly #notices = new Map<number, string>();
@@ -46,32 +52,30 @@ export class BodyLines {
    */
   ofBody(all: readonly Line[], contentType: string | undefined): Line[] {
     const type = mediaType(contentType ?? "");
-    const lastContent = all.findLastIndex((line) => !isNonContent(line));
-    const end = endOfOwnText(all, lastContent);
+    const lastContent = all.findLastIndex(isContent);
+    const end = endOfBody(all, lastContent);
     const own = all.slice(0, end);
     const isProse = PROSE_TYPE.test(type);
-    const isMultipart = type.startsWith("multipart/");
     const isAmbiguous = !STRICT_TYPE.test(type) && (contentType !== undefined || lastContent !== -1);
 
     const lines = withoutBlankEnds(isProse ? own : all.slice(0, lastContent + 1));
     if (!isAmbiguous) return withoutBlankEnds(lines.filter((line) => !isComment(line)));
     this.#warnAboutGaps(lines);
-    // The parts decide for themselves.
-    if (isMultipart) return lines.slice(lines.findIndex((line) => !isComment(line) && !isBlank(line)));
+    // `ofPart` selects the lines of each part.
+    if (type.startsWith("multipart/"))
+      return lines.slice(lines.findIndex((line) => !isComment(line) && !isBlank(line)));
     const next = all[end];
     if (next && DEFINITION.test(next.text) && lines.at(-1)?.number === next.number - 1)
       this.addNotice(next.number, "definition");
-    if (!isProse) return withoutBlankEnds(this.#withoutComments(own, () => true));
+    if (!isProse) return withoutBlankEnds(this.#dropComments(own, () => true));
 
-    // Below a body that is one file, comments are not its text.
+    // If the body is one file, the comments below it are not sent.
     const [only, other] = lines.filter((line) => !isBlank(line) && !isComment(line));
     if (only && !other && only === lines[0] && FILE_LINE.test(only.text)) return [only];
     // Comments at the end may be meant for the reader, or be an earlier body that is turned off.
-    for (const { number } of lines
-      .slice(lines.findLastIndex((line) => !isNonContent(line)) + 1)
-      .filter(isComment))
+    for (const { number } of lines.slice(lines.findLastIndex(isContent) + 1).filter(isComment))
       this.addNotice(number, "content");
-    return this.#sent(lines);
+    return this.#keepComments(lines);
   }
 
   /** Returns the content of a multipart body's part. */
@@ -82,20 +86,20 @@ export class BodyLines {
     const lines = all.filter((line, i) => off === -1 || i < off || !isComment(line));
     if (STRICT_TYPE.test(type) || lines.some(({ text }) => FILE_LINE.test(text)))
       return lines.filter((line) => !isComment(line));
-    // A comment is not all of a field, so `#00aa55` or `# Title` on its own is the value.
+    // If the only line of a field looks like a comment, such as `#00aa55`, it is the value.
     if (PROSE_TYPE.test(type) || lines.filter((line) => !isBlank(line)).length === 1)
-      return this.#sent(lines);
-    const content = this.#withoutComments(lines, ({ text }) => SPACED_COMMENT.test(text));
+      return this.#keepComments(lines);
+    const content = this.#dropComments(lines, ({ text }) => SPACED_COMMENT.test(text));
     for (const { number } of content.filter(isComment)) this.addNotice(number, "content");
-    return this.#sent(content);
+    return this.#keepComments(content);
   }
 
-  #sent(lines: Line[]): Line[] {
+  #keepComments(lines: Line[]): Line[] {
     for (const { number } of lines.filter(isComment)) this.sentComments.add(number);
     return lines;
   }
 
-  #withoutComments(lines: readonly Line[], isLeftOut: (comment: Line) => boolean): Line[] {
+  #dropComments(lines: readonly Line[], isLeftOut: (comment: Line) => boolean): Line[] {
     const comments = new Set(lines.filter((line) => isComment(line) && isLeftOut(line)));
     for (const { number } of comments) this.addNotice(number, "comment");
     return lines.filter((line) => !comments.has(line));
@@ -111,7 +115,7 @@ export class BodyLines {
 }
 
 /** Below the last content, a definition, a directive, an inactive body or a handler ends the body. */
-function endOfOwnText(all: readonly Line[], lastContent: number): number {
+function endOfBody(all: readonly Line[], lastContent: number): number {
   const end = all.findIndex(
     (line, i) =>
       i > lastContent &&

@@ -3,15 +3,16 @@
 import { syntaxError } from "../../base/errors";
 import { splitOnce } from "../../base/text";
 import { JSON_CODE, withoutComments } from "../../request/bodies/json-code";
-import type { Body, BodyMode } from "../../request/bodies/kinds";
-import { guessTextBody } from "../../request/bodies/kinds";
+import { type Body, type BodyMode, guessTextBody } from "../../request/bodies/kinds";
+import { rawBody } from "../../request/bodies/text";
 import { headerParameter, mediaType } from "../../request/fields/media-type";
 import { headerValue, type Part, part, type Row, row } from "../../request/fields/rows";
 import { decodeTextForm } from "../../request/fields/url";
 import type { Include } from "../../request/tree/node";
-import { FILE_LINE, isNonContent, type Line, STATUS_LINE } from "./blocks";
-import { type BodyLines, isBlank, isComment } from "./body-lines";
+import { FILE_LINE, isBlank, isComment, isContent, type Line, STATUS_LINE, uncommentedTexts } from "./blocks";
+import type { BodyLineSelector } from "./body-lines";
 import { readGraphql } from "./graphql";
+import { normalize } from "./variables/normalize";
 
 interface BodyContext {
   /** From a `# @perseus body` line. */
@@ -19,13 +20,12 @@ interface BodyContext {
   isGraphql: boolean;
   /** A form is sent as it is typed. */
   isVerbatim: boolean;
-  normalize(text: string): string;
   /** Collects the `< path` lines that the body's own fields cannot represent. */
   includes: Include[];
-  selection: BodyLines;
+  selector: BodyLineSelector;
 }
 
-function includeOn({ text }: Line, { normalize }: BodyContext): Include | undefined {
+function includeOn({ text }: Line): Include | undefined {
   const [, fills, encoding, path] = FILE_LINE.exec(text) ?? [];
   if (!path) return undefined;
   return { line: text.trimEnd(), path: path.trim(), ...(fills && { normalize, encoding }) };
@@ -35,7 +35,7 @@ function collectIncludes(lines: readonly Line[], context: BodyContext): void {
   // Prose and markup can have such a line too.
   const isPath = ({ path, normalize }: Include): boolean =>
     normalize !== undefined || /^([.~]*[/\\]\S|[A-Za-z]:[/\\]|\{\{)|^[^\s<>]+\.[A-Za-z]\w*$/.test(path);
-  context.includes.push(...lines.flatMap((line) => includeOn(line, context) ?? []).filter(isPath));
+  context.includes.push(...lines.flatMap((line) => includeOn(line) ?? []).filter(isPath));
 }
 
 /** Returns the path if the lines are a single `< path`. Files among other text go to `includes`. */
@@ -44,8 +44,8 @@ function wholeFile(
   context: BodyContext,
   whole: Include["whole"],
 ): string | undefined {
-  const [only, other] = lines.filter(({ text }) => text.trim() !== "");
-  const include = only && !other ? includeOn(only, context) : undefined;
+  const [only, other] = lines.filter((line) => !isBlank(line));
+  const include = only && !other ? includeOn(only) : undefined;
   if (!include) collectIncludes(lines, context);
   else if (include.normalize) context.includes.push({ ...include, whole });
   return include?.path;
@@ -54,22 +54,21 @@ function wholeFile(
 function readPart(lines: readonly Line[], nth: number, boundary: string, context: BodyContext): Part {
   const blank = lines.findIndex(isBlank);
   const head = blank === -1 ? lines : lines.slice(0, blank);
-  const headerLines = head.filter((line) => !isComment(line)).map(({ text }) => text.trim());
+  const headerLines = uncommentedTexts(head).map((text) => text.trim());
   const headers = headerLines
     .map((line) => splitOnce(line, ":"))
     .map(([name, value = ""]) => row(name, value.trim()));
   const contentType = headerValue(headers, "content-type") ?? "";
-  const content = context.selection.ofPart(lines.slice(head.length + 1), contentType, boundary);
+  const content = context.selector.ofPart(lines.slice(head.length + 1), contentType, boundary);
   const disposition = headerValue(headers, "content-disposition") ?? "";
+  const filename = headerParameter(disposition, "filename");
   const path = wholeFile(content, context, nth);
   return part(
     headerParameter(disposition, "name") ?? "",
     path ?? content.map(({ text }) => text).join("\r\n"),
     {
-      file:
-        path !== undefined ||
-        (headerParameter(disposition, "filename") === "" && content.every(({ text }) => !text)),
-      filename: headerParameter(disposition, "filename") ?? "",
+      file: path !== undefined || (filename === "" && content.every(({ text }) => !text)),
+      filename: filename ?? "",
       contentType,
       rawHeaders: headerLines.map((line) => `${line}\r\n`).join(""),
     },
@@ -77,19 +76,20 @@ function readPart(lines: readonly Line[], nth: number, boundary: string, context
 }
 
 function readParts(lines: readonly Line[], first: Line, contentType: string, context: BodyContext): Part[] {
-  const boundary = headerParameter(contentType, "boundary") ?? first.text.trim().slice(2);
+  const declared = headerParameter(contentType, "boundary");
+  const boundary = declared ?? first.text.trim().slice(2);
   if (lines.length === 1 && first.text.trim() === `--${boundary}--`) return [];
   if (first.text.trim() !== `--${boundary}` || !boundary) {
     throw syntaxError(
       first.number,
-      `A multipart body starts with its boundary line, --${headerParameter(contentType, "boundary") ?? "BOUNDARY"}.`,
+      `A multipart body starts with its boundary line, --${declared ?? "BOUNDARY"}.`,
     );
   }
   const chunks: Line[][] = [];
   const closing = lines.findIndex(({ text }) => text.trim() === `--${boundary}--`);
   // Servers ignore what follows the closing boundary (RFC 2046), and parts have no place for it.
   for (const line of closing === -1 ? [] : lines.slice(closing + 1))
-    if (!isNonContent(line)) context.selection.addNotice(line.number, "epilogue");
+    if (isContent(line)) context.selector.addNotice(line.number, "epilogue");
   for (const line of closing === -1 ? lines : lines.slice(0, closing)) {
     if (line.text.trim() === `--${boundary}`) chunks.push([]);
     else chunks.at(-1)?.push(line);
@@ -104,17 +104,13 @@ function readForm(lines: readonly Line[], { isVerbatim }: BodyContext): Body {
     .filter(Boolean)
     .join("&");
   const rows = isVerbatim ? undefined : decodeTextForm(text, "around variables");
-  return rows
-    ? { kind: "form", disabled: false, rows }
-    : { kind: "text", disabled: false, language: "none", text };
+  return rows ? { kind: "form", disabled: false, rows } : rawBody(text);
 }
 
 /** Text that only starts like JSON must not lose what looks like a comment, such as the rest of a URL. */
 function readText(text: string, contentType: string | undefined): Body {
   const isPlain = contentType === undefined && withoutComments(text) !== text && JSON_CODE.check(text);
-  return isPlain
-    ? { kind: "text", disabled: false, language: "none", text }
-    : guessTextBody(contentType, text);
+  return isPlain ? rawBody(text) : guessTextBody(contentType, text);
 }
 
 /** The type that decides which lines are comments. */
@@ -123,37 +119,35 @@ function syntaxTypeOf(all: readonly Line[], given: string | undefined, { mode, i
   if (mode?.kind === "multipart") return mode.contentType;
   // The hint says that the body is not read as parts.
   if (mode && mediaType(given ?? "").startsWith("multipart/")) return undefined;
-  const start = all.find((line) => !isNonContent(line))?.text ?? "";
+  const start = all.find(isContent)?.text ?? "";
   return given ?? (/^\s*[{[]/.test(start) ? "application/json" : undefined);
 }
 
 /** `all` are the lines below the headers, to the end of the block. */
 export function readBody(all: readonly Line[], headers: readonly Row[], context: BodyContext): Body | null {
-  const { mode, includes, selection } = context;
+  const { mode, includes, selector } = context;
   const contentType = headerValue(headers, "content-type");
-  const top = all.find((line) => !isNonContent(line));
+  const top = all.find(isContent);
   // A response that was pasted below its request.
   if (!mode && contentType === undefined && top && STATUS_LINE.test(top.text)) {
-    selection.addNotice(top.number, "response");
+    selector.addNotice(top.number, "response");
     return null;
   }
-  const lines = selection.ofBody(all, syntaxTypeOf(all, contentType, context));
+  const lines = selector.ofBody(all, syntaxTypeOf(all, contentType, context));
   const [first] = lines;
   if (!first) return null;
-  const disabled = false;
   const type = mediaType((mode ? mode.contentType : contentType) ?? "");
-  if (type.startsWith("multipart/") && !FILE_LINE.test(first.text)) {
-    const parts = readParts(lines, first, contentType ?? "", context);
-    return { kind: "multipart", disabled, parts };
-  }
-  const content = type.startsWith("multipart/") ? lines.filter((line) => !isComment(line)) : lines;
+  const isMultipart = type.startsWith("multipart/");
+  if (isMultipart && !FILE_LINE.test(first.text))
+    return { kind: "multipart", disabled: false, parts: readParts(lines, first, contentType ?? "", context) };
+  const content = isMultipart ? lines.filter((line) => !isComment(line)) : lines;
   const texts = content.map(({ text }) => text);
   if (context.isGraphql) {
     collectIncludes(lines, context);
     return readGraphql(texts);
   }
   const path = wholeFile(content, context, "body");
-  if (path !== undefined) return { kind: "binary", disabled, path };
+  if (path !== undefined) return { kind: "binary", disabled: false, path };
   if (type === "application/x-www-form-urlencoded" && includes.length === 0) return readForm(lines, context);
   return readText(texts.join("\n"), contentType);
 }

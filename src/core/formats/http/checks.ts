@@ -7,6 +7,7 @@ import {
   checkText,
   noChecks,
   orLineError,
+  type PlacedCheck,
   readAssertRow,
 } from "../../request/checks/rows";
 import { LineError, quoteIfNeeded } from "../../request/fields/quoting";
@@ -43,7 +44,7 @@ export function checkPlaceOf({ text, number }: Line): RowPlace | undefined {
 export function checkRowsOf(
   { lines, directives, handlers, firstLine }: Block,
   sent?: ReadonlySet<number>,
-): { line: number; section: CheckSection; row: Row }[] {
+): PlacedCheck[] {
   const own = lines.flatMap((line) => {
     const place = sent?.has(line.number) ? undefined : checkPlaceOf(line);
     if (!place) return [];
@@ -51,11 +52,11 @@ export function checkRowsOf(
     const value = section === "asserts" ? normalize(place.content) : place.content;
     return { line: place.line, section, row: { ...row(place.name, value), disabled: place.disabled } };
   });
-  const ofKulala = directives.flatMap((directive) => {
+  const translatedCaptures = directives.flatMap((directive) => {
     const capture = captureFromKulala(directive);
     return capture ? { line: directive.line, section: "captures" as const, row: capture } : [];
   });
-  const translated = [
+  const translatedAsserts = [
     ...handlers.filter(({ kind }) => kind === "assert"),
     ...directives.map((directive) => ({ line: directive.line, source: assertFromKulala(directive) })),
   ].flatMap(({ source, line }) => {
@@ -65,7 +66,9 @@ export function checkRowsOf(
   });
   // Shared rows come last, so that a block's own have the same indexes when it is read alone.
   const isShared = ({ line }: { line: number }): number => Number(line < firstLine);
-  return [...own, ...ofKulala, ...translated].sort((a, b) => isShared(a) - isShared(b) || a.line - b.line);
+  return [...own, ...translatedCaptures, ...translatedAsserts].sort(
+    (a, b) => isShared(a) - isShared(b) || a.line - b.line,
+  );
 }
 
 export function checksOf(block: Block, sent?: ReadonlySet<number>): Checks {

@@ -6,10 +6,11 @@ import { type Body, type BodyMode, findMode, modeOf } from "../../request/bodies
 import { headerParameter } from "../../request/fields/media-type";
 import { type ParsedText, parse } from "../../request/text/parse";
 import type { RewrittenBlock } from "../contract/request-block";
+import { bodyHintOf } from "./blocks";
 import { INACTIVE_HEADING } from "./body-lines";
 import { withSeparatorsFixed } from "./edit-rows";
 import { noHints } from "./hints";
-import { type BlockLayout, headerRow, layoutOf } from "./layout";
+import { type BlockLayout, blockLayoutOf, contentTypeIn, hasGraphqlHeader, headerRow } from "./layout";
 import { revealHiddenLines } from "./outline";
 import { type WriteContext, writeBody } from "./write-body";
 
@@ -36,7 +37,7 @@ function bodyLinesOf(body: Body, given: string | undefined): BodyLines {
     const lines = [body.query, body.variables].filter(Boolean).join("\n\n").split("\n");
     return { lines, type: given ?? modeOf(body).contentType };
   }
-  const writing: WriteContext = {
+  const context: WriteContext = {
     hints: noHints(),
     reportLoss() {},
     variable: (_name, value) => value,
@@ -46,7 +47,7 @@ function bodyLinesOf(body: Body, given: string | undefined): BodyLines {
     body.kind === "multipart" && !headerParameter(given ?? "", "boundary")
       ? `${given ?? modeOf(body).contentType}; boundary=${BOUNDARY}`
       : given;
-  const { lines, contentType } = writeBody(body, type, writing);
+  const { lines, contentType } = writeBody(body, type, context);
   if (lines.length === 0)
     return { ...emptyBodyLines(modeOf(body)), ...(contentType && { type: contentType }) };
   // Each form field gets its own line, so that it can be toggled.
@@ -55,15 +56,15 @@ function bodyLinesOf(body: Body, given: string | undefined): BodyLines {
 
 /** Removes the header if `value` is undefined. */
 function withHeader(lines: string[], name: string, value: string | undefined): string[] {
-  const { rows, headEnd } = layoutOf(lines);
+  const { rows, headEnd } = blockLayoutOf(lines);
   const old = headerRow(rows, name.toLowerCase());
   if (!old) return value === undefined ? lines : lines.toSpliced(headEnd, 0, `${name}: ${value}`);
   if (value === undefined) return lines.toSpliced(old.line, 1);
   return old.content === value ? lines : lines.with(old.line, `${old.name}: ${value}`);
 }
 
-function withHeaders(typed: string[], mode: BodyMode, type: string | undefined): string[] {
-  const { start = 0, rows } = layoutOf(typed);
+function withTypeHeaders(typed: string[], mode: BodyMode, type: string | undefined): string[] {
+  const { start = 0, rows } = blockLayoutOf(typed);
   const isGraphql = mode.kind === "graphql";
   const line = typed[start] ?? "";
   const hasMethod = /^\s*GRAPHQL\s/.test(line);
@@ -73,7 +74,7 @@ function withHeaders(typed: string[], mode: BodyMode, type: string | undefined):
     "Content-Type",
     type,
   );
-  const wasGraphql = /^graphql$/i.test(headerRow(rows, "x-request-type")?.content ?? "");
+  const wasGraphql = hasGraphqlHeader(rows);
   return isGraphql === wasGraphql
     ? lines
     : withHeader(lines, "X-Request-Type", isGraphql ? "GraphQL" : undefined);
@@ -86,8 +87,8 @@ function withBody(
   { lines: body, type }: BodyLines,
   below: string[] = [],
 ): RewrittenBlock {
-  const lines = withHeaders(typed, mode, type);
-  const { headEnd } = layoutOf(lines);
+  const lines = withTypeHeaders(typed, mode, type);
+  const { headEnd } = blockLayoutOf(lines);
   const rest = lines.slice(headEnd);
   const next = rest.findIndex((line) => line.trim() !== "");
   const after = next === -1 ? rest.slice(-1) : ["", ...rest.slice(next)];
@@ -102,15 +103,8 @@ export function inactiveBodiesIn(lines: readonly string[]) {
     if (!mode) return [];
     let end = first + 1;
     while (INACTIVE_LINE.test(lines[end] ?? "")) end++;
-    return [
-      {
-        mode,
-        type,
-        first,
-        end,
-        lines: lines.slice(first + 1, end).map((line) => line.replace(INACTIVE_LINE, "")),
-      },
-    ];
+    const content = lines.slice(first + 1, end).map((line) => line.replace(INACTIVE_LINE, ""));
+    return { mode, type, first, end, lines: content };
   });
 }
 
@@ -127,10 +121,10 @@ export function switchBody(layout: BlockLayout, mode: BodyMode): RewrittenBlock 
   const blank = emptyBodyLines(mode);
   if (body && old?.name === mode.name) return { lines };
   // A hint that names the old mode would overrule the new header.
-  const hint = layout.directives.find(({ name, value }) => name === "perseus" && value.startsWith("body "));
-  if (hint) return switchBody(layoutOf(lines.toSpliced(hint.line, 1)), mode);
-  if (body && old?.kind === mode.kind) return { lines: withHeaders(lines, mode, blank.type) };
-  const type = headerRow(rows, "content-type")?.content;
+  const hint = bodyHintOf(layout.block);
+  if (hint) return switchBody(blockLayoutOf(lines.toSpliced(hint.line, 1)), mode);
+  if (body && old?.kind === mode.kind) return { lines: withTypeHeaders(lines, mode, blank.type) };
+  const type = contentTypeIn(rows);
   const isInBody = (line: number): boolean =>
     !!body && line >= body.first && line < body.end && ownLines.has(line);
   const typed = lines.filter((_text, line) => isInBody(line));
@@ -157,15 +151,18 @@ export function switchBody(layout: BlockLayout, mode: BodyMode): RewrittenBlock 
     : written;
 }
 
-function bodyIn(requestText: readonly string[]): Body {
+function parseBody(requestText: readonly string[]): Body {
   return parse(["POST /", ...requestText].join("\n")).request.body as Body;
 }
 
-function withParts({ lines, body, rows }: BlockLayout, added: string[]): RewrittenBlock {
+function withAddedParts({ lines, body, rows }: BlockLayout, added: string[]): RewrittenBlock {
   const { first = 0, end = 0 } = body ?? {};
   const boundary = (lines[first] ?? "").trim().slice(2);
-  const type = headerRow(rows, "content-type")?.content.replace(/;.*/, "");
-  const parts = bodyLinesOf(bodyIn(["[Body: multipart]", ...added]), `${type}; boundary="${boundary}"`).lines;
+  const type = contentTypeIn(rows)?.replace(/;.*/, "");
+  const parts = bodyLinesOf(
+    parseBody(["[Body: multipart]", ...added]),
+    `${type}; boundary="${boundary}"`,
+  ).lines;
   const closing = lines.findIndex((line) => line.trim() === `--${boundary}--`);
   const at = closing === -1 ? end : closing;
   return { lines: lines.toSpliced(at, 0, ...parts.slice(0, -1)), cursor: at + 1 };
@@ -182,18 +179,14 @@ export function applyEdit(
     throw new PerseusError("usage", "This request cannot be read. Fix the marked line first.");
   const { lines, body, rows, mode, start = 0 } = layout;
   if (!body) {
-    const written = bodyIn(edited.slice(edited.findLastIndex((line) => line.startsWith("[Body:"))));
+    const written = parseBody(edited.slice(edited.findLastIndex((line) => line.startsWith("[Body:"))));
     const added = /^Content-Type: (.*)/.exec(edited[start + 1] ?? "")?.[1];
-    return withBody(
-      lines,
-      modeOf(written),
-      bodyLinesOf(written, headerRow(rows, "content-type")?.content ?? added),
-    );
+    return withBody(lines, modeOf(written), bodyLinesOf(written, contentTypeIn(rows) ?? added));
   }
   if (mode?.kind === "multipart") {
     const { head, tail } = sharedEnds(parsed.lines, edited);
     const added = edited.slice(head, edited.length - tail).filter((line) => line.trim() !== "");
-    return withParts(layout, added);
+    return withAddedParts(layout, added);
   }
   const content = edited.slice(0, edited.findLastIndex((line) => line.trim() !== "") + 1);
   return {

@@ -7,8 +7,8 @@ import { fingerprint } from "../../base/text";
 import type { Row } from "../../request/fields/rows";
 import type { FileVariableView } from "../../request/tree/node";
 import type { Block } from "./blocks";
-import { shorthandsIn } from "./links";
-import { definitions } from "./read";
+import { refShorthandsIn } from "./links";
+import { definitionsIn } from "./read";
 
 interface Definition {
   variable: Row;
@@ -29,9 +29,9 @@ export class FileVariables {
 
   constructor(blocks: readonly Block[]) {
     this.#all = [
-      ...shorthandsIn(blocks).map((variable) => ({ variable, line: 0 })),
+      ...refShorthandsIn(blocks).map((variable) => ({ variable, line: 0 })),
       ...blocks.flatMap((block) =>
-        definitions(block).map((variable) => ({ variable, line: block.firstLine })),
+        definitionsIn(block).map((variable) => ({ variable, line: block.firstLine })),
       ),
     ];
   }

@@ -7,6 +7,7 @@ import { isAssertion } from "../../request/checks/rows";
 import { writeSubject } from "../../request/checks/subject";
 import { parseIfJson } from "../../request/checks/values";
 import { type Row, row } from "../../request/fields/rows";
+import type { Directive } from "./blocks";
 
 const NAME = String.raw`[A-Za-z_$][\w$]*`;
 const PATH = String.raw`${NAME}(?:\.${NAME}|\[(?:\d+|"[^"\\]*"|'[^'\\]*')\])*`;
@@ -77,14 +78,14 @@ export function assertFromHttpyac(line: string): string | undefined {
 }
 
 /** Reads `@kulala-expect-status-code 200` or `200, 201`. */
-export function assertFromKulala({ name, value }: { name: string; value: string }): string | undefined {
+export function assertFromKulala({ name, value }: Directive): string | undefined {
   if (name !== "kulala-expect-status-code" || !/^\d{3}(\s*,\s*\d{3})*$/.test(value)) return undefined;
   const codes = value.split(/\s*,\s*/);
   return codes.length === 1 ? `status == ${value}` : `status matches ^(${codes.join("|")})$`;
 }
 
 /** Reads `@env-json-key NAME a.b` and `@env-header-key NAME HEADER`. */
-export function captureFromKulala({ name, value }: { name: string; value: string }): Row | undefined {
+export function captureFromKulala({ name, value }: Directive): Row | undefined {
   const [, variable, source] = /^([\w.-]+)\s+([\w.-]+)$/.exec(value) ?? [];
   if (!variable || !source) return undefined;
   if (name === "env-header-key") return row(variable, writeSubject({ type: "header", name: source }));

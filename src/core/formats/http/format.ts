@@ -12,20 +12,38 @@ import type { Row } from "../../request/fields/rows";
 import { joinQuery } from "../../request/fields/url";
 import type { Group } from "../../request/model/request";
 import type { Prompt, SharedRequests } from "../../request/tree/links";
-import type { Collection, DialectScript, FileVariableView, SendBehavior } from "../../request/tree/node";
-import { collectionFrom, EMPTY_GROUP, TreeNode } from "../../request/tree/node";
+import {
+  type Collection,
+  collectionFrom,
+  type DialectScript,
+  EMPTY_GROUP,
+  type FileVariableView,
+  type SendBehavior,
+  TreeNode,
+} from "../../request/tree/node";
 import type { Supplier } from "../../request/variables/scopes";
 import type { Format } from "../contract/format";
-import { type Block, COMMENT, directiveOf, type Line, requestLineIndex, splitBlocks } from "./blocks";
+import {
+  type Block,
+  COMMENT,
+  directiveOf,
+  hasRequest,
+  isComment,
+  type Line,
+  requestLineIndex,
+  requestLineOf,
+  splitBlocks,
+  uncommentedTexts,
+} from "./blocks";
 import { httpEnvironments } from "./environments/environments";
 import { presetLosses, presetsFor } from "./environments/settings";
+import { httpOnlyFeatures } from "./http-only-features";
 import { chainMemberOf, outputsOf, prerequisitesOf, promptsOf } from "./links";
-import { harmlessDirectivesIn, httpyacConfigFor } from "./not-run";
+import { harmlessDirectivesIn, httpyacConfigFor, notRunNotice } from "./not-run";
 import { type BlockRequest, fileSchemaComment, nameOf } from "./read";
 import { type FileRequest, requestsOf } from "./runs";
-import { scriptsIn, scriptValues } from "./scripts";
+import { pendingVariables, scriptsIn } from "./scripts";
 import { runsBeforeEachRequest } from "./shared-block";
-import { textOnlyFeatures } from "./text-only-features";
 import { dotenvVariables } from "./variables/dotenv";
 import { normalize } from "./variables/normalize";
 import { pathVariables } from "./variables/paths";
@@ -33,7 +51,7 @@ import { httpOnlyVariablesIn, systemVariables } from "./variables/system";
 
 class HttpFile extends TreeNode {
   readonly chain: Chain;
-  readonly #scriptValues: Supplier;
+  readonly #pendingVariables: Supplier;
   readonly httpyacConfig = lazy(() => httpyacConfigFor(this.path));
   readonly #shared = lazy(() => {
     const at = this.blocks.findIndex(({ isShared }) => isShared);
@@ -56,7 +74,7 @@ class HttpFile extends TreeNode {
   ) {
     super("collection", basename(path));
     this.chain = new Chain(path, this);
-    this.#scriptValues = scriptValues(path, blocks);
+    this.#pendingVariables = pendingVariables(path, blocks);
   }
 
   /** The requests of the shared block, if `node` stands below it. */
@@ -75,25 +93,25 @@ class HttpFile extends TreeNode {
       systemVariables(this.path),
       pathVariables,
       dotenvVariables(this.path),
-      this.#scriptValues,
+      this.#pendingVariables,
     ];
   }
 
   override conversionLosses(): string[] {
-    const isPlainComment = ({ text }: Line): boolean => COMMENT.test(text) && !text.includes("@schema");
-    const withoutRequest = this.blocks.filter((block) => requestLineIndex(block) === -1);
+    const isPlainComment = (line: Line): boolean => isComment(line) && !line.text.includes("@schema");
+    const withoutRequest = this.blocks.filter((block) => !hasRequest(block));
     const comments = withoutRequest.some(({ title, lines }) => title !== "" || lines.some(isPlainComment))
       ? ["comments that belong to no request"]
       : [];
-    const texts = this.blocks.flatMap(({ lines }) =>
-      lines.flatMap(({ text }) => (COMMENT.test(text) ? [] : text)),
-    );
+    const texts = this.blocks.flatMap(({ lines }) => uncommentedTexts(lines));
     return [...comments, ...httpOnlyVariablesIn(texts), ...presetLosses(this.path, this.gate)];
   }
 }
 
 class HttpRequest extends TreeNode {
-  readonly #read: BlockRequest | PerseusError;
+  /** Undefined if the request cannot be read. */
+  readonly #read?: BlockRequest;
+  readonly #error?: PerseusError;
   private readonly block: Block;
 
   constructor(
@@ -101,34 +119,32 @@ class HttpRequest extends TreeNode {
     private readonly entry: FileRequest,
   ) {
     const { block } = entry;
-    const line = block.lines[requestLineIndex(block)] as Line;
     let name = nameOf(block);
-    let read: BlockRequest | PerseusError;
+    let read: BlockRequest | undefined;
+    let failure: PerseusError | undefined;
     try {
       read = entry.read();
       const config = root.httpyacConfig();
       if (config) {
-        const notice = `Line ${entry.lines.start + 1}: httpyac's ${config} is not run.`;
-        read = {
-          ...read,
-          notices: [...(read.notices ?? []), notice],
-          notRun: [...(read.notRun ?? []), notice],
-        };
+        const notice = notRunNotice({ title: `httpyac's ${config}`, line: entry.lines.start });
+        read.notices?.push(notice);
+        read.notRun?.push(notice);
       }
       name ||= `${read.request.method} ${joinQuery(read.request.url, read.request.query)}`;
     } catch (error) {
       if (!(error instanceof PerseusError)) throw error;
-      read = error;
+      failure = error;
     }
-    super("request", name || line.text.trim(), root);
+    super("request", name || (requestLineOf(block) as Line).text.trim(), root);
     this.#read = read;
+    this.#error = failure;
     this.block = block;
     this.lines = entry.lines;
     root.chain.add(this, chainMemberOf(block));
   }
 
   override read(): BlockRequest {
-    if (this.#read instanceof PerseusError) throw this.#read;
+    if (!this.#read) throw this.#error;
     return this.#read;
   }
 
@@ -136,11 +152,11 @@ class HttpRequest extends TreeNode {
     const presets: SendBehavior["presets"] = (root, gate) => presetsFor(this.root.path, root, gate);
     const links = this.root.chain.linksOf(this, outputsOf(this.block), prerequisitesOf(this.block));
     links.shared = this.root.sharedBefore(this);
-    return { ...(this.#read instanceof PerseusError ? {} : this.#read.sendBehavior), links, presets };
+    return { ...this.#read?.sendBehavior, links, presets };
   }
 
   override conversionLosses(): string[] {
-    if (this.#read instanceof PerseusError) return [];
+    if (!this.#read) return [];
     const { request, sendBehavior, sentComments } = this.#read;
     const hasComments = this.block.lines
       .slice(requestLineIndex(this.block))
@@ -152,7 +168,7 @@ class HttpRequest extends TreeNode {
     return [
       ...(hasComments ? ["comments below the request line"] : []),
       ...harmlessDirectivesIn(this.block),
-      ...textOnlyFeatures(request, sendBehavior, variables),
+      ...httpOnlyFeatures(request, sendBehavior, variables),
       ...chainingLosses(request, variables, this.prompts(), outputsOf(this.block)),
       ...prerequisitesOf(this.block).map(({ name }) => `sending "${name}" first`),
       ...(this.root.sharedBefore(this) ? ["sending the shared block first"] : []),
@@ -172,8 +188,7 @@ class HttpRequest extends TreeNode {
   }
 
   override dialectScripts(): DialectScript[] {
-    const sources = this.#read instanceof PerseusError ? [] : this.#read.sendBehavior.sources;
-    return scriptsIn(this.block, this.root.path, sources?.at(-1));
+    return scriptsIn(this.block, this.root.path, this.#read?.sendBehavior.sources?.at(-1));
   }
 
   override content(): string {

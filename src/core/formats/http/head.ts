@@ -2,8 +2,9 @@
 
 import { syntaxError } from "../../base/errors";
 import { hideVariables, ONLY_VARIABLES } from "../../base/variable-syntax";
+import { orLineError } from "../../request/checks/rows";
 import { LineError } from "../../request/fields/quoting";
-import { row } from "../../request/fields/rows";
+import { type Row, row } from "../../request/fields/rows";
 import { newRequest, type Request } from "../../request/model/request";
 import { readRequestLine } from "../../request/text/request-line";
 import type { Line } from "./blocks";
@@ -16,7 +17,7 @@ const INDENTED_PAIR = /^\s+(?![^\s:=]+\s*:)\S/;
 const VERSION = /(?:^|\s)HTTP\/(\d)(?:\.\d)?( \(Prior Knowledge\))?$/i;
 const OTHER_PROTOCOLS = /^(SSE|EVENTSOURCE|MQTTS?|AMQP)$/;
 
-export function readHeader({ text: typed, number }: Line): Request["headers"][number] {
+export function readHeader({ text: typed, number }: Line): Row {
   const text = typed.trim();
   if (ONLY_VARIABLES.test(text)) return row(text, "");
   const name = HEADER_NAME.exec(hideVariables(text))?.[0];
@@ -32,7 +33,7 @@ function continuesUrl({ text }: Line, above: Line): boolean {
 }
 
 /** `lines` must contain no comments. */
-export function readHead(
+export function readRequestHead(
   first: Line,
   lines: readonly Line[],
 ): { request: Request; notRun: string[]; asksForUpgrade: boolean } {
@@ -40,15 +41,11 @@ export function readHead(
   const continued = end === -1 ? lines : lines.slice(0, end);
   const pieces = [first, ...continued].map(({ text }) => text.trim());
   const [, version, isPrior] = pieces.map((piece) => VERSION.exec(piece)).findLast(Boolean) ?? [];
-  const request = newRequest();
-  try {
-    Object.assign(
-      request,
-      readRequestLine(pieces.map((each) => each.replace(VERSION, "").trimEnd()).join("")),
-    );
-  } catch (error) {
-    throw error instanceof LineError ? syntaxError(first.number, error.message) : error;
-  }
+  const requestLine = orLineError(() =>
+    readRequestLine(pieces.map((each) => each.replace(VERSION, "").trimEnd()).join("")),
+  );
+  if (requestLine instanceof LineError) throw syntaxError(first.number, requestLine.message);
+  const request = newRequest(requestLine);
   if (first.text.trim() === "NOP")
     throw syntaxError(
       first.number,

@@ -4,9 +4,10 @@ import * as z from "zod/mini";
 import { syntaxError } from "../../base/errors";
 import { parseJsonOrString } from "../../base/json/value";
 import { splitOnce } from "../../base/text";
-import type { Body, BodyMode } from "../../request/bodies/kinds";
-import { findMode, kindOf } from "../../request/bodies/kinds";
+import { type Body, type BodyMode, findMode } from "../../request/bodies/kinds";
+import { rawBody } from "../../request/bodies/text";
 import { enabled, type Row, row } from "../../request/fields/rows";
+import { authOf } from "../../request/model/raw-message";
 import type { Auth } from "../../request/model/request";
 import { normalAuthType } from "../../request/text/sections";
 
@@ -52,10 +53,7 @@ export function readHint(text: string, line: number, hints: Hints): void {
   const mode = findMode(argument);
   if (topic === "setting" && detail !== undefined) hints.settings.push(row(subject, detail));
   else if (topic === "auth" && normalAuthType(subject) && params)
-    hints.auth = {
-      type: normalAuthType(subject),
-      params: Object.entries(params).map(([key, value]) => row(key, value)),
-    };
+    hints.auth = authOf(normalAuthType(subject), params);
   else if (topic === "body" && mode) hints.mode = mode;
   else if (topic === "spacing" && spacing && Number(subject) > 0)
     hints.spacings.set(Number(subject), spacing);
@@ -96,22 +94,24 @@ const GRAPHQL_JSON = new RegExp(
   "s",
 );
 
+function parseJsonString(json = ""): string | undefined {
+  try {
+    return JSON.parse(json);
+  } catch {
+    return undefined;
+  }
+}
+
 /** JSON of any other shape stays a text body. */
 function graphqlFromJson(text: string): Body | undefined {
   const [, query, name, variables = ""] = GRAPHQL_JSON.exec(text) ?? [];
-  const [read, operationName] = [query, name].map((each) => {
-    try {
-      return JSON.parse(each ?? "") as string;
-    } catch {
-      return undefined;
-    }
-  });
+  const [read, operationName] = [query, name].map(parseJsonString);
   if (read === undefined) return undefined;
   return { kind: "graphql", disabled: false, query: read, variables, ...(name && { operationName }) };
 }
 
 export function withHints(read: Body | null, { mode, spacings }: Hints): Body | null {
-  const body = read ?? (spacings.size > 0 ? kindOf({ kind: "text" }).empty() : null);
+  const body = read ?? (spacings.size > 0 ? rawBody() : null);
   if (body?.kind === "multipart")
     return {
       ...body,

@@ -7,15 +7,7 @@ import { mediaType } from "../../request/fields/media-type";
 import { decodeForm, parseQuery } from "../../request/fields/url";
 import { newRequest, type Request } from "../../request/model/request";
 import type { RowPlace } from "../../request/text/outline";
-import {
-  type Block,
-  COMMENT,
-  type Directive,
-  headLength,
-  isNonContent,
-  requestLineIndex,
-  splitBlocks,
-} from "./blocks";
+import { type Block, COMMENT, headLength, isContent, requestLineIndex, splitBlocks } from "./blocks";
 import { checkPlaceOf } from "./checks";
 import { readBlock } from "./read";
 
@@ -30,10 +22,10 @@ const FIELD = /^\s*(?:&\s*)?[\w.%[\]{}$-]+\s*=/;
 const MAX_BAD_LINES = 5;
 
 export interface BlockLayout {
+  block: Block;
   lines: string[];
-  /** The lines that are neither the title nor a handler's. */
+  /** The numbers of all lines but the `###` title and the handlers. */
   ownLines: Set<number>;
-  directives: Directive[];
   /** As much of the request as could be read. */
   request: Request;
   isMalformed: boolean;
@@ -69,13 +61,13 @@ function readLeniently(
   }
 }
 
-function uncommented(text: string): { from: number; content: string; disabled: boolean } {
+function splitLinePrefix(text: string): { from: number; content: string; disabled: boolean } {
   const [margin = "", , sign] = LINE_PREFIX.exec(text) ?? [];
   return { from: margin.length, content: text.slice(margin.length), disabled: sign !== undefined };
 }
 
 function pairsOn(text: string, line: number, section: "query" | "body"): RowPlace[] {
-  const { from: start, content, disabled } = uncommented(text);
+  const { from: start, content, disabled } = splitLinePrefix(text);
   const isQuery = section === "query";
   const pairs = isQuery ? content.replace(/(?<!\s)\s+HTTP\/[\d.]+\s*$/, "").replace("?", "&") : content;
   return [...pairs.matchAll(/[^&\s][^&]*/g)].map(({ 0: typed, index }) => {
@@ -98,7 +90,7 @@ function pairsOn(text: string, line: number, section: "query" | "body"): RowPlac
 
 function headRows(lines: readonly string[], numbers: readonly number[]): RowPlace[] {
   return numbers.flatMap((line): RowPlace[] => {
-    const { from: start, content, disabled } = uncommented(lines[line] ?? "");
+    const { from: start, content, disabled } = splitLinePrefix(lines[line] ?? "");
     if (QUERY.test(content)) return pairsOn(lines[line] ?? "", line, "query");
     const [, indent = "", name, colon = "", value = ""] = HEADER.exec(content) ?? [];
     if (!name) return [];
@@ -116,38 +108,37 @@ export function headerRow(rows: readonly RowPlace[], name: string): RowPlace | u
   );
 }
 
+export function contentTypeIn(rows: readonly RowPlace[]): string | undefined {
+  return headerRow(rows, "content-type")?.content;
+}
+
+export function hasGraphqlHeader(rows: readonly RowPlace[]): boolean {
+  return /^graphql$/i.test(headerRow(rows, "x-request-type")?.content ?? "");
+}
+
 function modeIn(requestLine: string, rows: RowPlace[], { body }: Request): BodyMode | undefined {
-  const isGraphql =
-    /^\s*GRAPHQL\s/.test(requestLine) || /^graphql$/i.test(headerRow(rows, "x-request-type")?.content ?? "");
+  const isGraphql = /^\s*GRAPHQL\s/.test(requestLine) || hasGraphqlHeader(rows);
   if (isGraphql && body?.kind !== "binary") return findMode("graphql");
   // Without the GRAPHQL method or X-Request-Type, a GraphQL body is written as JSON.
   if (body) return body.kind === "graphql" ? findMode("json") : modeOf(body);
-  const type = headerRow(rows, "content-type")?.content;
+  const type = contentTypeIn(rows);
   if (type === undefined) return undefined;
   if (mediaType(type).startsWith("multipart/")) return findMode("multipart");
   return mediaType(type) === "application/octet-stream" ? findMode("binary") : guessMode(type, "");
 }
 
-export function layoutOf(lines: string[]): BlockLayout {
+export function blockLayoutOf(lines: string[]): BlockLayout {
   const block = splitBlocks(lines.join("\n")).at(-1) as Block;
   const ownLines = new Set(block.lines.map(({ number }) => number));
   const at = requestLineIndex(block);
   const first = block.lines[at];
-  const bare = {
-    lines,
-    ownLines,
-    directives: block.directives,
-    isMessage: false,
-    headEnd: lines.length,
-    rows: [],
-    checks: [],
-  };
-  if (!first) return { ...bare, request: newRequest(), isMalformed: false };
+  const empty = { block, lines, ownLines, isMessage: false, headEnd: lines.length, rows: [], checks: [] };
+  if (!first) return { ...empty, request: newRequest(), isMalformed: false };
   const start = first.number;
   const lenient = readLeniently(block);
   const unsent = block.lines.filter(({ number }) => !lenient.sentComments?.has(number));
   const read = { ...lenient, checks: unsent.flatMap((line) => checkPlaceOf(line) ?? []) };
-  if (/^\s*(curl|run|import)\s/i.test(first.text)) return { ...bare, ...read, start };
+  if (/^\s*(curl|run|import)\s/i.test(first.text)) return { ...empty, ...read, start };
 
   const rest = block.lines.slice(at + 1);
   const blank = headLength(first, rest);
@@ -155,14 +146,14 @@ export function layoutOf(lines: string[]): BlockLayout {
   const rows = headRows(lines, head);
   const mode = modeIn(first.text, rows, read.request);
   const isForm = mode?.kind === "form";
-  const isOff = (text: string): boolean => isForm && FIELD.test(COMMENT.exec(text)?.[1] ?? "");
+  const isDisabledField = (text: string): boolean => isForm && FIELD.test(COMMENT.exec(text)?.[1] ?? "");
   const content = rest
     .slice(head.length)
-    .filter((line) => !isNonContent(line) || isOff(line.text) || read.sentComments?.has(line.number));
+    .filter((line) => isContent(line) || isDisabledField(line.text) || read.sentComments?.has(line.number));
   const [top, bottom] = [content[0], content.at(-1)];
   if (isForm) for (const { text, number } of content) rows.push(...pairsOn(text, number, "body"));
   return {
-    ...bare,
+    ...empty,
     ...read,
     start,
     isMessage: true,

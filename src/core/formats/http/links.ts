@@ -1,11 +1,11 @@
-// Reads a block's name, prerequisites, prompts and response output files.
+// Reads a block's name, prerequisites, prompts, output files and commands.
 
 import { VARIABLE } from "../../base/variable-syntax";
 import type { ChainMember } from "../../request/chain/chain";
 import { parseReference } from "../../request/chain/reference";
 import { type Row, row } from "../../request/fields/rows";
-import type { Output, Prerequisite, Prompt } from "../../request/tree/links";
-import type { Block, Directive } from "./blocks";
+import type { Output, Prerequisite, Prompt, RequestCommand } from "../../request/tree/links";
+import { type Block, type Directive, lastDirective } from "./blocks";
 import { normalize } from "./variables/normalize";
 
 /** httpyac's `# @ref login` and `# @forceRef login`. */
@@ -16,12 +16,12 @@ export function prerequisitesOf({ directives }: Block): Prerequisite[] {
 }
 
 export function chainMemberOf(block: Block): ChainMember {
-  const name = block.directives.findLast((each) => each.name === "name")?.value;
+  const name = lastDirective(block, "name")?.value;
   return { name, title: block.title, after: prerequisitesOf(block).map((each) => each.name) };
 }
 
 /** With `@ref login`, httpyac's `{{login.token}}` is a path into that response's body. */
-export function shorthandsIn(blocks: readonly Block[]): Row[] {
+export function refShorthandsIn(blocks: readonly Block[]): Row[] {
   const names = new Set(blocks.flatMap(prerequisitesOf).map(({ name }) => name));
   if (names.size === 0) return [];
   const text = normalize(blocks.flatMap(({ lines }) => lines.map((line) => line.text)).join("\n"));
@@ -52,4 +52,21 @@ export function outputsOf({ handlers }: Block): Output[] {
       ? { path: normalize(path), overwrites: kind === "overwrite" }
       : [],
   );
+}
+
+/**
+ * kulala.nvim's `@stdin-cmd COMMAND` and `@env-stdin-cmd NAME COMMAND`, and their `-pre` forms. No variable is
+ * ever filled into a command, so one that has any is left unread, and reported as not run.
+ */
+export function commandOf({ name, value }: Directive): RequestCommand | undefined {
+  const [isCommand, setsVariable, pre] = /^(env-)?stdin-cmd(-pre)?$/.exec(name) ?? [];
+  if (!isCommand || value.search(VARIABLE) !== -1) return undefined;
+  const [, variable, command] = setsVariable
+    ? (/^(\S+)\s+(.+)$/s.exec(value) ?? [])
+    : [value, undefined, value];
+  return command ? { command, variable, isBefore: pre !== undefined } : undefined;
+}
+
+export function commandsOf({ directives }: Block): RequestCommand[] {
+  return directives.flatMap((directive) => commandOf(directive) ?? []);
 }

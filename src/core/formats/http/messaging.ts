@@ -1,14 +1,14 @@
 // WebSocket and gRPC requests in the syntax of JetBrains' client, httpyac and kulala.nvim.
 
 import { syntaxError } from "../../base/errors";
-import { hideVariables } from "../../base/variable-syntax";
+import { splitWords } from "../../base/variable-syntax";
 import { type Body, guessTextBody } from "../../request/bodies/kinds";
 import { row } from "../../request/fields/rows";
 import { isContentType } from "../../request/model/content-type";
 import { splitMessages } from "../../request/model/messages";
 import type { Request } from "../../request/model/request";
 import { importPathsFragment } from "../../request/tree/import-paths";
-import type { Block } from "./blocks";
+import { type Block, lastDirective } from "./blocks";
 
 /** The grpcurl flags that kulala.nvim accepts as `# @grpc-NAME` and that we support. */
 export const GRPC_DIRECTIVES = ["proto", "import-path", "plaintext", "insecure", "v"].map(
@@ -17,16 +17,11 @@ export const GRPC_DIRECTIVES = ["proto", "import-path", "plaintext", "insecure",
 
 /** kulala.nvim uses grpcurl's arguments: flags, the address, and then the method. */
 function withGrpcurlArguments(request: Request, line: number): Request {
-  const words = [...hideVariables(request.url).matchAll(/\S+/g)].map(({ 0: word, index }) =>
-    request.url.slice(index, index + word.length),
-  );
+  const words = splitWords(request.url);
   if (words.length < 2) return request;
   const [address, symbol = "", ...rest] = words.filter((word) => !/^-(plaintext|insecure|v)$/.test(word));
-  if (
-    rest.length > 0 ||
-    /^(list|describe)$/.test(symbol) ||
-    words.some((word) => /^-(?!(plaintext|insecure|v)$)/.test(word))
-  )
+  const hasUnknownFlag = address?.startsWith("-") || symbol.startsWith("-");
+  if (rest.length > 0 || hasUnknownFlag || /^(list|describe)$/.test(symbol))
     throw syntaxError(line, "Cannot read this call. Write GRPC host:port/package.Service/Method.");
   const method = symbol.includes("/") ? symbol : symbol.replace(/\.(?=\w+$)/, "/");
   const settings = words.includes("-insecure") ? [row("strictSSL", "false")] : [];
@@ -48,16 +43,16 @@ export function normalizeMessaging(request: Request, line: number): Request {
 }
 
 /** The first message determines the language of all. */
-export function asMessages(body: Body | null): Body | null {
+export function withMessageLanguage(body: Body | null): Body | null {
   if (body?.kind !== "text" || body.language === "json") return body;
   const first = guessTextBody(undefined, splitMessages(body.text)[0]?.text ?? "");
   return first.kind === "text" && first.language === "json" ? { ...body, language: "json" } : body;
 }
 
 /** Applies the proto and TLS options above a call. The call's own `@schema` note wins. */
-export function withGrpcOptions(request: Request, { handlers, directives }: Block): Request {
-  const last = (name: string): string | undefined => directives.findLast((each) => each.name === name)?.value;
-  const named = last("grpc-proto");
+export function withGrpcOptions(request: Request, block: Block): Request {
+  const { handlers, directives } = block;
+  const named = lastDirective(block, "grpc-proto")?.value;
   const folders = directives
     .filter(({ name, value }) => name === "grpc-import-path" && value)
     .map(({ value }) => value);
@@ -70,7 +65,7 @@ export function withGrpcOptions(request: Request, { handlers, directives }: Bloc
     description: [request.description, note].filter(Boolean).join("\n"),
     settings: [
       ...request.settings,
-      ...(last("grpc-insecure") === undefined ? [] : [row("strictSSL", "false")]),
+      ...(lastDirective(block, "grpc-insecure") ? [row("strictSSL", "false")] : []),
     ],
   };
 }

@@ -4,21 +4,11 @@ import { basename, dirname, join } from "node:path";
 import { isFile } from "../../base/files/inspect";
 import { foldersUpToRoot, projectRoot } from "../../base/files/project";
 import type { Block, Directive, Handler } from "./blocks";
-import { commandOf } from "./commands";
 import { curlEffectOf } from "./curl-flags";
 import { SETTING_DIRECTIVES } from "./directives";
 import { assertFromKulala, captureFromKulala } from "./foreign-checks";
-import { promptOf } from "./links";
+import { commandOf, promptOf } from "./links";
 import { GRPC_DIRECTIVES } from "./messaging";
-
-const SUPPORTED_HANDLERS = new Set<Handler["kind"]>([
-  "before",
-  "after",
-  "save",
-  "overwrite",
-  "proto",
-  "assert",
-]);
 
 const SUPPORTED_DIRECTIVES = new Set([
   "name",
@@ -58,7 +48,7 @@ const HARMLESS_DIRECTIVES = new Set([
 const FOREIGN_DIRECTIVES =
   /^(ref|force-?ref|import|loop|sleep|rate-?limit|proxy|jwt|inject-?variables|keep-?streaming|save|download|accept|secret|prompt|use-os-credentials|no-?(client-?cert|proxy|reject-?unauthorized|redirect|cookie-?jar)|(kulala|curl|env|grpc|header|stdin|file)-.*)$/i;
 
-/** Whether the directive is applied depends on its value. */
+/** For the foreign directives that Perseus applies with some values only. */
 function isTranslated(directive: Directive): boolean {
   // Any response is shown as it arrives.
   if (directive.name === "accept") return directive.value === "chunked";
@@ -80,33 +70,35 @@ function loaderNotices(handlers: readonly Handler[]): string[] {
   );
 }
 
-/** The directives that no client is known to act on, and the options of httpyac's loader. */
-export function ignoredIn({ directives, handlers }: Block): string[] {
+const isHarmless = ({ name }: Directive): boolean => HARMLESS_DIRECTIVES.has(name.toLowerCase());
+const isUnsupported = (each: Directive): boolean => !SUPPORTED_DIRECTIVES.has(each.name) && !isHarmless(each);
+
+/** For the directives that no client is known to act on, and the options of httpyac's loader. */
+export function ignoredNotices({ directives, handlers }: Block): string[] {
   return directives
-    .filter(({ name }) => !SUPPORTED_DIRECTIVES.has(name) && !FOREIGN_DIRECTIVES.test(name))
-    .filter(({ name }) => !HARMLESS_DIRECTIVES.has(name.toLowerCase()))
+    .filter((each) => isUnsupported(each) && !FOREIGN_DIRECTIVES.test(each.name))
     .map(({ name, line }) => `Line ${line + 1}: @${name} is ignored.`)
     .concat(loaderNotices(handlers));
 }
 
 /** The directives that only describe a request, or say how a client shows it. */
 export function harmlessDirectivesIn({ directives }: Block): string[] {
-  return directives
-    .filter(({ name }) => HARMLESS_DIRECTIVES.has(name.toLowerCase()))
-    .map(({ name }) => `@${name}`);
+  return directives.filter(isHarmless).map(({ name }) => `@${name}`);
 }
 
-export function notRunIn({ directives, handlers }: Block): string[] {
+export function notRunNotice({ title, line }: Pick<Handler, "title" | "line">): string {
+  return `Line ${line + 1}: ${title} is not run.`;
+}
+
+export function notRunNotices({ directives, handlers }: Block): string[] {
   return [
     ...directives
-      .filter(({ name }) => !SUPPORTED_DIRECTIVES.has(name) && FOREIGN_DIRECTIVES.test(name))
-      .filter(({ name }) => !HARMLESS_DIRECTIVES.has(name))
-      .filter((directive) => !isTranslated(directive))
+      .filter((each) => isUnsupported(each) && FOREIGN_DIRECTIVES.test(each.name) && !isTranslated(each))
       .map(({ name, line }) => ({ title: `@${name}`, line })),
-    ...handlers.filter(({ kind }) => !SUPPORTED_HANDLERS.has(kind)),
+    ...handlers.filter(({ kind }) => kind === "foreign"),
   ]
     .sort((a, b) => a.line - b.line)
-    .map(({ title, line }) => `Line ${line + 1}: ${title} is not run.`);
+    .map(notRunNotice);
 }
 
 const HTTPYAC_CONFIGS = [".httpyac", ".httpyac.config", "httpyac.config"].flatMap((stem) =>

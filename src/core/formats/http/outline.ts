@@ -1,11 +1,12 @@
 // Presents a .http block as parsed request text, at the same lines and columns, for completion and diagnostics.
 
 import { type Body, inMode } from "../../request/bodies/kinds";
-import { row } from "../../request/fields/rows";
+import { rawBody } from "../../request/bodies/text";
+import { enabled, type Row, row } from "../../request/fields/rows";
 import type { Outline, RowPlace } from "../../request/text/outline";
 import type { ParsedText } from "../../request/text/parse";
 import { COMMENT } from "./blocks";
-import { type BlockLayout, headerRow } from "./layout";
+import { type BlockLayout, contentTypeIn } from "./layout";
 
 /** Turns a line into a JSON comment. The invisible character distinguishes it from a user's comment. */
 const HIDDEN_MARK = "//\u2063";
@@ -19,6 +20,10 @@ export function revealHiddenLines(lines: readonly string[]): string[] {
     if (line === VARIABLES) return lines[i - 1]?.trim() === "" ? [] : "";
     return line.includes(HIDDEN_MARK) ? line.slice(line.indexOf(HIDDEN_MARK) + HIDDEN_MARK.length) : line;
   });
+}
+
+function rowAt({ name, content, disabled }: RowPlace): Row {
+  return { ...row(name, content), disabled };
 }
 
 /** Each part is a row on the line that names it. */
@@ -48,7 +53,7 @@ function outlineGraphql(lines: string[], first: number, end: number): Body {
 }
 
 /** Changes `lines` to hide whatever is not in the body's own language. */
-function bodyOf(layout: BlockLayout, lines: string[], rows: RowPlace[]): Body | null {
+function outlineBody(layout: BlockLayout, lines: string[], rows: RowPlace[]): Body | null {
   const { body: range, mode, ownLines, request } = layout;
   if (!range || !mode) return layout.isMessage ? null : request.body;
   const { first, end } = range;
@@ -57,18 +62,19 @@ function bodyOf(layout: BlockLayout, lines: string[], rows: RowPlace[]): Body | 
     return request.body;
   }
   if (mode.kind === "binary") return request.body;
-  if (mode.kind === "form") {
-    const fields = rows.filter(({ section }) => section === "body");
-    const read = fields.map(({ name, content, disabled }) => ({ ...row(name, content), disabled }));
-    return { kind: "form", disabled: false, rows: read };
-  }
+  if (mode.kind === "form")
+    return {
+      kind: "form",
+      disabled: false,
+      rows: rows.filter(({ section }) => section === "body").map(rowAt),
+    };
   for (let line = first; line < end; line++)
     if (!ownLines.has(line) || (mode.name === "json" && COMMENT.test(lines[line] ?? "")))
       lines[line] = HIDDEN_MARK + lines[line];
   if (mode.kind === "graphql") return outlineGraphql(lines, first, end);
   const text = lines.slice(first).join("\n");
-  const isOneValue = !/nd-?json|jsonl|json-seq/i.test(headerRow(rows, "content-type")?.content ?? "");
-  const plain: Body = { kind: "text", disabled: false, language: "none", text };
+  const isOneValue = !/nd-?json|jsonl|json-seq/i.test(contentTypeIn(rows) ?? "");
+  const plain = rawBody(text);
   return isOneValue && !/^<@?\w*\s+[.~/{]/m.test(text) ? inMode(mode, plain) : plain;
 }
 
@@ -92,17 +98,11 @@ export function outlineOf(layout: BlockLayout): ParsedText {
     (line) => line < (start ?? end) && COMMENT.test(lines[line] ?? ""),
   );
   const rows = [...settingRows(lines, notes), ...layout.rows, ...layout.checks];
-  const body = bodyOf(layout, lines, rows);
+  const body = outlineBody(layout, lines, rows);
 
   const pieces = rows.filter(({ section }) => section === "query");
-  const inline = request.query.slice(
-    0,
-    request.query.length - pieces.filter((each) => !each.disabled).length,
-  );
-  const query = [
-    ...inline,
-    ...pieces.map(({ name, content, disabled }) => ({ ...row(name, content), disabled })),
-  ];
+  const onRequestLine = request.query.slice(0, request.query.length - enabled(pieces).length);
+  const query = [...onRequestLine, ...pieces.map(rowAt)];
   const sections: Outline["sections"] = [];
   if (start !== undefined) sections.push({ name: "request", line: start });
   for (let line = (start ?? end) + 1; line < Math.min(headEnd + 1, range?.first ?? end); line++) {

@@ -12,34 +12,32 @@ import {
   CHECK_LINE,
   COMMENT,
   DEFINITION,
-  type Directive,
   directiveOf,
   headLength,
-  isNonContent,
+  isBlank,
+  isContent,
   type Line,
+  lastDirective,
   requestLineIndex,
+  uncommentedTexts,
 } from "./blocks";
 import { readBody } from "./body";
-import { BodyLines, isBlank } from "./body-lines";
+import { BodyLineSelector } from "./body-lines";
 import { checksOf } from "./checks";
-import { commandsOf } from "./commands";
 import { CURL, readCurl } from "./curl-block";
 import { tlsFilesOf } from "./curl-flags";
 import { delayOf, settingsOf } from "./directives";
-import { readHead, readHeader } from "./head";
+import { readHeader, readRequestHead } from "./head";
 import { type Hints, noHints, readHint, withHints } from "./hints";
-import { asMessages, withGrpcOptions } from "./messaging";
-import { ignoredIn, notRunIn } from "./not-run";
+import { commandsOf } from "./links";
+import { withGrpcOptions, withMessageLanguage } from "./messaging";
+import { ignoredNotices, notRunNotices } from "./not-run";
 import { normalize } from "./variables/normalize";
 
 const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t", "\\": "\\" };
 
-function lastContentIndex({ lines }: Block): number {
-  return lines.findLastIndex((line) => !isNonContent(line));
-}
-
 /** REST Client has escapes and JetBrains does not, so a value with an unknown escape stays as typed. */
-export function unescaped(value: string): string {
+export function unescapeValue(value: string): string {
   const isEscaped = !/^([A-Za-z]:|\.\.?)\\/.test(value) && !value.replace(/\\[nrt\\]/g, "").includes("\\");
   return isEscaped ? value.replace(/\\(.)/g, (_typed, sign: string) => ESCAPES[sign] ?? sign) : value;
 }
@@ -49,7 +47,7 @@ function sectionsOf(block: Block): { above: Line[]; head: Line[]; body: Line[]; 
   const { lines } = block;
   const start = requestLineIndex(block);
   if (start === -1) return { above: lines, head: [], body: [], below: [] };
-  const end = lastContentIndex(block) + 1;
+  const end = lines.findLastIndex(isContent) + 1;
   const length = headLength(lines[start] as Line, lines.slice(start + 1, end));
   const headEnd = length === -1 ? end : start + 1 + length;
   return {
@@ -60,19 +58,19 @@ function sectionsOf(block: Block): { above: Line[]; head: Line[]; body: Line[]; 
   };
 }
 
-/** Without other content, the comments up to the first blank line stand among the headers. */
-function belowHead(below: Line[], body: readonly Line[]): Line[] {
+/** The trailing lines that may be body text. If there is no body, those before a blank line belong to the head. */
+function trailingBodyLines(below: Line[], body: readonly Line[]): Line[] {
   const lines = below.filter(({ text }) => !CHECK_LINE.test(text));
   if (body.length > 0) return lines;
   const blank = lines.findIndex(isBlank);
   return blank === -1 ? [] : lines.slice(blank);
 }
 
-export function definitions(block: Block): Row[] {
+export function definitionsIn(block: Block): Row[] {
   const { above, head, below } = sectionsOf(block);
   return [...above, ...head, ...below].flatMap(({ text }) => {
     const [, name, value = ""] = DEFINITION.exec(text) ?? [];
-    return name ? [row(name, normalize(unescaped(value.trim())))] : [];
+    return name ? [row(name, normalize(unescapeValue(value.trim())))] : [];
   });
 }
 
@@ -90,17 +88,17 @@ function descriptionOf(lines: readonly Line[]): string {
 /** The `@schema` note at the top of a file. A note directly above the first request belongs to that request. */
 export function fileSchemaComment(top: Block): string {
   const { above, head } = sectionsOf(top);
-  const end = head.length === 0 ? above.length : above.findLastIndex(({ text }) => text.trim() === "") + 1;
+  const end = head.length === 0 ? above.length : above.findLastIndex(isBlank) + 1;
   return /^@schema\b.*/m.exec(descriptionOf(above.slice(0, end)))?.[0] ?? "";
 }
 
-interface Message {
-  request: Request;
+export interface BlockRequest extends StoredRequest {
   sendBehavior: SendBehavior;
-  notices?: string[];
-  notRun?: string[];
+  /** The numbers of the body's lines that look like comments, and are sent. */
   sentComments?: ReadonlySet<number>;
 }
+
+type Message = Omit<BlockRequest, "inactiveBodies">;
 
 function withSharedHeaders(request: Request, { sharedHeaders = [] }: Block): Request {
   const added = sharedHeaders
@@ -109,26 +107,25 @@ function withSharedHeaders(request: Request, { sharedHeaders = [] }: Block): Req
   return { ...request, headers: [...request.headers, ...added] };
 }
 
-function readCommand(lines: readonly Line[], block: Block): Message {
-  const command = lines.flatMap(({ text }) => (COMMENT.test(text) ? [] : text)).join("\n");
+function readCurlCommand(lines: readonly Line[], block: Block): Message {
+  const command = uncommentedTexts(lines).join("\n");
   const fillsAsText = { auth: true, body: !command.includes("--data-urlencode") };
   const read = readCurl(command, lines[0]?.number ?? 0);
   return { ...read, request: withSharedHeaders(read.request, block), sendBehavior: { fillsAsText } };
 }
 
 function readMessage(head: readonly Line[], body: readonly Line[], hints: Hints, block: Block): Message {
-  const has = (name: string): boolean => block.directives.some((each) => each.name === name);
-  const isVerbatim = has("no-auto-encoding");
-  const [first, ...rest] = head.filter((line) => !isNonContent(line)) as [Line, ...Line[]];
+  const isVerbatim = lastDirective(block, "no-auto-encoding") !== undefined;
+  const [first, ...rest] = head.filter(isContent) as [Line, ...Line[]];
   const { mode, auth } = hints;
-  let { request, notRun, asksForUpgrade } = readHead(first, rest);
+  let { request, notRun, asksForUpgrade } = readRequestHead(first, rest);
   request = withSharedHeaders(request, block);
   const leaveOut = (name: string): void => {
     request.headers = request.headers.filter(({ key }) => key.toLowerCase() !== name);
   };
   const isGraphql =
     request.method === "GRAPHQL" ||
-    has("graphql") ||
+    lastDirective(block, "graphql") !== undefined ||
     (!mode && headerValue(request.headers, "x-request-type")?.toLowerCase() === "graphql");
   if (request.method === "GRAPHQL") request.method = "POST";
   // REST Client reads this header, and does not send it.
@@ -137,10 +134,9 @@ function readMessage(head: readonly Line[], body: readonly Line[], hints: Hints,
   if (isGraphql && headerValue(request.headers, "content-type") === "application/graphql")
     leaveOut("content-type");
   const includes: Include[] = [];
-  const selection = new BodyLines();
-  const reading = { mode, isGraphql, isVerbatim, normalize, includes, selection };
-  const read = readBody(body, request.headers, reading);
-  request.body = withHints(protocolOf(request) ? asMessages(read) : read, hints);
+  const selector = new BodyLineSelector();
+  const read = readBody(body, request.headers, { mode, isGraphql, isVerbatim, includes, selector });
+  request.body = withHints(protocolOf(request) ? withMessageLanguage(read) : read, hints);
   request = withHostInUrl(auth ? { ...request, auth } : withAuthFromHeader(request));
   // Whether an included file ends in a newline is not known yet.
   if (!mode && includes.length === 0) request = withNdjsonNewline(request);
@@ -152,26 +148,19 @@ function readMessage(head: readonly Line[], body: readonly Line[], hints: Hints,
   return {
     request,
     notRun,
-    notices: selection.notices(),
-    sentComments: selection.sentComments,
+    notices: selector.notices(),
+    sentComments: selector.sentComments,
     sendBehavior: { fillsAsText: { auth: !auth, body: !mode }, asksForUpgrade, includes },
   };
 }
 
-export interface BlockRequest extends StoredRequest {
-  sendBehavior: SendBehavior;
-  /** The numbers of the body's lines that look like comments, and are sent. */
-  sentComments?: ReadonlySet<number>;
-}
-
-export function nameOf({ directives, title }: Block): string {
-  return directives.findLast(({ name }) => name === "name")?.value || title;
+export function nameOf(block: Block): string {
+  return lastDirective(block, "name")?.value || block.title;
 }
 
 export function readBlock(block: Block): BlockRequest {
   const { directives } = block;
-  const has = (name: string): Directive | undefined => directives.find((each) => each.name === name);
-  const disabled = has("disabled");
+  const disabled = directives.find(({ name }) => name === "disabled");
   if (disabled)
     throw syntaxError(disabled.line, "@disabled is not run, so nothing is sent. Remove it to send.");
   const hints = noHints();
@@ -181,11 +170,11 @@ export function readBlock(block: Block): BlockRequest {
     lines.map((line) => ({ ...line, text: normalize(line.text) })),
   );
   const message = CURL.test(head[0]?.text ?? "")
-    ? readCommand([...head, ...body], block)
-    : readMessage(head, [...body, ...belowHead(below, body)], hints, block);
+    ? readCurlCommand([...head, ...body], block)
+    : readMessage(head, [...body, ...trailingBodyLines(below, body)], hints, block);
   const settings = [...message.request.settings, ...settingsOf(directives), ...hints.settings];
-  const notRun = [...notRunIn(block), ...(message.notRun ?? [])];
-  // With a `@name`, the title has no other place in another format.
+  const notRun = [...notRunNotices(block), ...(message.notRun ?? [])];
+  // If `@name` names the request, its title is kept in the description.
   const title = block.title === nameOf(block) ? "" : block.title;
   const description = [title, descriptionOf(above)].filter(Boolean).join("\n");
   const described = { ...message.request, description, settings, ...checksOf(block, message.sentComments) };
@@ -196,11 +185,11 @@ export function readBlock(block: Block): BlockRequest {
     request: { ...request, settings: [...lastOfEach.values()] },
     inactiveBodies: [],
     sentComments: message.sentComments,
-    notices: [...notRun, ...ignoredIn(block), ...(message.notices ?? [])],
+    notices: [...notRun, ...ignoredNotices(block), ...(message.notices ?? [])],
     notRun,
     sendBehavior: {
       ...message.sendBehavior,
-      isUnlogged: has("no-log") !== undefined,
+      isUnlogged: lastDirective(block, "no-log") !== undefined,
       declaredFilter: directives.findLast(({ name }) => /^(kulala-)?jq$/.test(name))?.value || undefined,
       commands: commandsOf(block),
       delayMs: delayOf(directives),

@@ -12,9 +12,8 @@ import type {
 import { type Block, CHECK_LINE, COMMENT, DEFINITION, splitBlocks } from "./blocks";
 import { checkRowsOf } from "./checks";
 import { applyEdit, inactiveBodiesIn, switchBody } from "./edit-body";
-import { withCheckLine } from "./edit-checks";
-import { toggleLines } from "./edit-rows";
-import { type BlockLayout, layoutOf } from "./layout";
+import { toggleLines, withCheckLine } from "./edit-rows";
+import { type BlockLayout, blockLayoutOf } from "./layout";
 import { promptOf } from "./links";
 import { outlineOf } from "./outline";
 
@@ -48,7 +47,7 @@ function completionIn(
   return isOther ? NO_COMPLETION : undefined;
 }
 
-function declaredIn({ directives }: BlockLayout): DeclaredVariable[] {
+function declaredVariablesIn({ directives }: Block): DeclaredVariable[] {
   return directives.flatMap((directive): DeclaredVariable[] => {
     const { name, value, line } = directive;
     const prompt = promptOf(directive);
@@ -73,7 +72,7 @@ function withEmptyBody(
 }
 
 function requestBlockOf(lines: string[]): RequestBlock {
-  const layout = layoutOf(lines);
+  const layout = blockLayoutOf(lines);
   const { ownLines, rows, mode, body, headEnd, sentComments } = layout;
   const parsed = outlineOf(layout);
   const isInBody = (line: number): boolean => !!body && line >= body.first && line < body.end;
@@ -84,7 +83,7 @@ function requestBlockOf(lines: string[]): RequestBlock {
     lines,
     parsed,
     unsentLines: lines.flatMap((text, line) => (isSent(text, line) ? [] : line)),
-    declaredVariables: declaredIn(layout),
+    declaredVariables: declaredVariablesIn(layout.block),
     toggleableLines: [...new Set([...rows, ...layout.checks].map(({ line }) => line))],
     mode,
     inactiveBodyModes: inactiveBodiesIn(lines).map((each) => each.mode.name),
@@ -94,7 +93,7 @@ function requestBlockOf(lines: string[]): RequestBlock {
         : parsed,
     completionAt: (line, before) => completionIn(layout, line, before),
     toggle: (first, last) => ({ lines: toggleLines(layout, first, last) }),
-    checkRows: lazy(() => checkRowsOf(splitBlocks(lines.join("\n")).at(-1) as Block)),
+    checkRows: lazy(() => checkRowsOf(layout.block)),
     addCheck: (section, row, replaced) => ({ lines: withCheckLine(layout, section, row, replaced) }),
     switchBody: (wanted) => switchBody(layout, wanted),
     applyEdit: (edited, cursor) => applyEdit(layout, parsed, edited, cursor),

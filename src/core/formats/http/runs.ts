@@ -11,12 +11,13 @@ import { mapStrings } from "../../base/objects";
 import { mapFiles } from "../../request/bodies/kinds";
 import type { Row } from "../../request/fields/rows";
 import type { FileVariableView, TreeNode } from "../../request/tree/node";
-import { type Block, hasRequest, type Line, requestLineIndex, splitBlocks } from "./blocks";
+import { type Block, hasRequest, type Line, requestLineOf, splitBlocks } from "./blocks";
 import { FileVariables } from "./file-variables";
-import { type BlockRequest, definitions, nameOf, readBlock } from "./read";
+import { notRunNotice } from "./not-run";
+import { type BlockRequest, definitionsIn, nameOf, readBlock } from "./read";
 
 /** Without a limit, a few files that each run the next twice would exhaust memory. */
-const MAX_CALLS = 10_000;
+const MAX_TARGETS = 10_000;
 
 interface SourceFile {
   path: string;
@@ -28,8 +29,9 @@ interface RunTarget {
   block: Block;
   /** The file that holds the block. */
   source: SourceFile;
-  /** `outer` comes from the calling files, and `given` from their `run` lines. */
+  /** The variables of the files that run it. */
   outer: (() => Row[])[];
+  /** The variables on their `run` lines. */
   given: Row[];
   /** The other files that were read to find it. */
   files: string[];
@@ -57,7 +59,7 @@ function readRun({ text }: Line): { target: string; given: Row[] } {
   if (open === -1) return { target: rest, given: [] };
   const pairs = rest.slice(open + 1, -1).split(/,(?=\s*@[^\s=,]+\s*=)/);
   const given = pairs.map((pair) => {
-    const [variable] = definitions(splitBlocks(pair)[0] as Block);
+    const [variable] = definitionsIn(splitBlocks(pair)[0] as Block);
     if (!variable)
       throw new PerseusError("syntax", "Write the variables of run as (@name=value, @other=value).");
     return variable;
@@ -65,6 +67,7 @@ function readRun({ text }: Line): { target: string; given: Row[] } {
   return { target: rest.slice(0, open).trim(), given };
 }
 
+/** `byName` finds a block by its name, else by its request line or its number. */
 const indexOf = memoized(({ blocks }: SourceFile) => {
   const requests = blocks.filter(hasRequest);
   // Later entries win, so the first block of a name comes last.
@@ -73,16 +76,15 @@ const indexOf = memoized(({ blocks }: SourceFile) => {
     ...requests.map((block, i) => [String(i + 1), block] as const),
     ...reversed.flatMap((block) => [
       [block.title, block] as const,
-      [block.lines[requestLineIndex(block)]?.text.trim(), block] as const,
+      [requestLineOf(block)?.text.trim(), block] as const,
     ]),
     ...reversed.map((block) => [nameOf(block), block] as const),
   ]);
   return { byName, imports: blocks.flatMap(({ imports }) => imports) };
 });
 
-/** Finds a block by its name, else by its request line or its number. */
-function blockNamed(source: SourceFile, name: string): Block | undefined {
-  return indexOf(source).byName.get(name);
+function targetOf(block: Block, source: SourceFile, files: string[] = []): RunTarget {
+  return { block, source, outer: [], given: [], files };
 }
 
 class RunResolver {
@@ -92,48 +94,48 @@ class RunResolver {
   constructor(private readonly gate: Gate) {}
 
   /** `trail` holds the real paths of the files that are being run. */
-  calls(from: SourceFile, block: Block, line: Line, trail: readonly string[]): RunTarget[] {
-    const { target, given } = readRun(line);
-    const found = target.startsWith("#")
-      ? [this.#named(from, target.slice(1).trim())]
-      : this.#whole(this.#load(from, target), trail);
+  targetsOf(from: SourceFile, block: Block, line: Line, trail: readonly string[]): RunTarget[] {
+    const { target: typed, given } = readRun(line);
+    const found = typed.startsWith("#")
+      ? [this.#findByName(from, typed.slice(1).trim())]
+      : this.#allIn(this.#load(from, typed), trail);
     this.#count += found.length;
-    if (this.#count > MAX_CALLS)
+    if (this.#count > MAX_TARGETS)
       throw new PerseusError(
         "format",
-        `This runs over ${MAX_CALLS} requests. Run fewer files from one another.`,
+        `This runs over ${MAX_TARGETS} requests. Run fewer files from one another.`,
       );
-    return found.map((call) => ({
-      ...call,
-      outer: [() => from.variables.rowsFor(block), ...call.outer],
-      given: [...call.given, ...given],
+    return found.map((target) => ({
+      ...target,
+      outer: [() => from.variables.rowsFor(block), ...target.outer],
+      given: [...target.given, ...given],
     }));
   }
 
-  #named(from: SourceFile, name: string): RunTarget {
-    const own = blockNamed(from, name);
-    if (own) return { block: own, source: from, outer: [], given: [], files: [] };
+  #findByName(from: SourceFile, name: string): RunTarget {
+    const own = indexOf(from).byName.get(name);
+    if (own) return targetOf(own, from);
     for (const { text } of indexOf(from).imports) {
       const source = this.#load(from, text.trim().slice("import".length).trim());
-      const block = blockNamed(source, name);
-      if (block) return { block, source, outer: [], given: [], files: [source.path] };
+      const block = indexOf(source).byName.get(name);
+      if (block) return targetOf(block, source, [source.path]);
     }
     throw new PerseusError("format", `No request is named "${name}". Correct the name, or import its file.`);
   }
 
-  #whole(source: SourceFile, trail: readonly string[]): RunTarget[] {
+  #allIn(source: SourceFile, trail: readonly string[]): RunTarget[] {
     const inner = [...trail, realPath(source.path)];
     if (trail.includes(inner.at(-1) as string)) {
       const loop = inner.map((path) => basename(path)).join(" → ");
       throw new PerseusError("format", `Files run each other in a cycle: ${loop}. Remove one run line.`);
     }
-    const calls = source.blocks.flatMap((block) => [
-      ...block.runs.flatMap((line) => this.calls(source, block, line, inner)),
-      ...(hasRequest(block) ? [{ block, source, outer: [], given: [], files: [] }] : []),
+    const targets = source.blocks.flatMap((block) => [
+      ...block.runs.flatMap((line) => this.targetsOf(source, block, line, inner)),
+      ...(hasRequest(block) ? [targetOf(block, source)] : []),
     ]);
-    if (calls.length === 0)
+    if (targets.length === 0)
       throw new PerseusError("format", `${basename(source.path)} has no request. Write one as METHOD URL.`);
-    return calls.map((call) => ({ ...call, files: [source.path, ...call.files] }));
+    return targets.map((target) => ({ ...target, files: [source.path, ...target.files] }));
   }
 
   #load(from: SourceFile, typed: string): SourceFile {
@@ -157,29 +159,33 @@ function pathRebaser(from: string, to: string): (path: string) => string {
 }
 
 function requestOfTarget(
-  call: RunTarget,
-  home: SourceFile,
+  target: RunTarget,
+  runningFile: SourceFile,
   lines: FileRequest["lines"],
   unusedHandlers: Block["handlers"],
 ): FileRequest {
-  const { source, outer, given, files } = call;
-  const move = pathRebaser(source.path, home.path);
+  const { source, outer, given, files } = target;
+  const move = pathRebaser(source.path, runningFile.path);
   // A file that is not beside its request may still be found from the project's root.
   const moveFile = (path: string): string =>
     path.includes("{{") || exists(resolve(dirname(source.path), path)) ? move(path) : path;
   const block = {
-    ...call.block,
-    handlers: call.block.handlers.map((each) => ({ ...each, path: each.path && move(each.path) })),
+    ...target.block,
+    handlers: target.block.handlers.map((each) => ({ ...each, path: each.path && move(each.path) })),
   };
   const withLocation = (message: string): string =>
-    source === home
+    source === runningFile
       ? message
       : message.replace(/^Line /, () => `Line ${lines.start + 1}: ${basename(source.path)}:`);
-  const handlerNotices = unusedHandlers.map(({ line, title }) => `Line ${line + 1}: ${title} is not run.`);
+  const handlerNotices = unusedHandlers.map(notRunNotice);
   return {
     block,
     lines,
-    variables: () => [...outer.flatMap((rows) => rows()), ...source.variables.rowsFor(call.block), ...given],
+    variables: () => [
+      ...outer.flatMap((rows) => rows()),
+      ...source.variables.rowsFor(target.block),
+      ...given,
+    ],
     read() {
       try {
         const { request, notices = [], notRun = [], sendBehavior, inactiveBodies } = readBlock(block);
@@ -216,11 +222,11 @@ function unreadableRequest(line: Line, lines: FileRequest["lines"], error: Perse
 }
 
 export function requestsOf(path: string, blocks: Block[], gate: Gate): FileRequest[] {
-  const home = sourceOf(path, blocks);
-  const caller = new RunResolver(gate);
+  const runningFile = sourceOf(path, blocks);
+  const resolver = new RunResolver(gate);
   return blocks.flatMap((block, i) => {
     const { runs } = block;
-    const own = block.lines[requestLineIndex(block)];
+    const own = requestLineOf(block);
     const end = blocks[i + 1]?.firstLine ?? Infinity;
     const ownFirst = (runs.at(-1)?.number ?? block.firstLine - 1) + 1;
     const entries = runs.flatMap((line, nth) => {
@@ -228,8 +234,8 @@ export function requestsOf(path: string, blocks: Block[], gate: Gate): FileReque
       const lines = { start: line.number, first: nth === 0 ? block.firstLine : line.number, end: next };
       const unusedHandlers = own || nth > 0 || block.isShared ? [] : block.handlers;
       try {
-        const calls = caller.calls(home, block, line, [realPath(path)]);
-        return calls.map((call) => requestOfTarget(call, home, lines, unusedHandlers));
+        const targets = resolver.targetsOf(runningFile, block, line, [realPath(path)]);
+        return targets.map((target) => requestOfTarget(target, runningFile, lines, unusedHandlers));
       } catch (error) {
         if (!(error instanceof PerseusError)) throw error;
         return unreadableRequest(line, lines, error);
@@ -240,8 +246,8 @@ export function requestsOf(path: string, blocks: Block[], gate: Gate): FileReque
         block,
         lines: { start: own.number, first: ownFirst, end },
         read: () => readBlock(block),
-        variables: () => home.variables.rowsFor(block),
-        variableView: () => home.variables.viewFor(block),
+        variables: () => runningFile.variables.rowsFor(block),
+        variableView: () => runningFile.variables.viewFor(block),
       });
     return entries;
   });

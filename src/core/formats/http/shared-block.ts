@@ -50,7 +50,7 @@ export function applyShared(blocks: readonly Block[], requests: readonly Block[]
   }
   // Since version 6, kulala's own directives may also stand above the first `###`.
   const [top] = blocks;
-  const ofFile =
+  const fileDirectives =
     top === requests[0] ? [] : (top?.directives ?? []).filter(({ name }) => name.startsWith("kulala-"));
-  if (ofFile.length > 0) for (const block of requests) addDirectives(block, ofFile);
+  if (fileDirectives.length > 0) for (const block of requests) addDirectives(block, fileDirectives);
 }

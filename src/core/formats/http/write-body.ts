@@ -4,15 +4,13 @@ import { posix } from "node:path";
 import { CLOSED_GATE } from "../../base/files/gate";
 import { fingerprint } from "../../base/text";
 import { withoutComments } from "../../request/bodies/json-code";
-import type { Body } from "../../request/bodies/kinds";
-import { modeOf } from "../../request/bodies/kinds";
+import { type Body, modeOf } from "../../request/bodies/kinds";
 import { encodeMultipart } from "../../request/bodies/multipart-framing";
 import { headerParameter, withBoundary } from "../../request/fields/media-type";
 import { enabled, type Part, part } from "../../request/fields/rows";
 import { encodeFormField } from "../../request/fields/url";
 import { hasSeparator, mapMessages, messageWithoutComments } from "../../request/model/messages";
-import type { Hints } from "./hints";
-import { splitSpacing } from "./hints";
+import { type Hints, splitSpacing } from "./hints";
 
 /** What writing one request needs from its file, and adds to it. */
 export interface WriteContext {
@@ -38,14 +36,14 @@ const SIGNS: Record<string, string> = {
 };
 
 /** The syntax has no escapes, so variables replace the characters that would be misread. */
-function textLines(text: string, writing: WriteContext, partNumber?: number): string[] {
+function textLines(text: string, context: WriteContext, partNumber?: number): string[] {
   const { lines, spacing } = splitSpacing(text, partNumber !== undefined);
   if (spacing) {
-    writing.hints.spacings.set(partNumber ?? 1, spacing);
-    writing.reportLoss("Only Perseus keeps the line ends of the body, and the white space around it");
+    context.hints.spacings.set(partNumber ?? 1, spacing);
+    context.reportLoss("Only Perseus keeps the line ends of the body, and the white space around it");
   }
   return lines.map((line) =>
-    line.replace(MISREAD, (_all, margin, sign) => margin + writing.variable(SIGNS[sign] ?? "sign", sign)),
+    line.replace(MISREAD, (_all, margin, sign) => margin + context.variable(SIGNS[sign] ?? "sign", sign)),
   );
 }
 
@@ -54,11 +52,11 @@ function fileLine(path: string): string {
 }
 
 /** The header lines that Perseus itself would give a part. */
-function partHeaders(each: Part, writing: WriteContext): string[] {
+function partHeaders(each: Part, context: WriteContext): string[] {
   if (each.rawHeaders !== undefined) return each.rawHeaders.split("\r\n").filter(Boolean);
   const filename = each.filename || (each.file ? posix.basename(each.value.replaceAll("\\", "/")) : "");
   if (!each.filename && filename.includes("{{"))
-    writing.reportLoss("A part's file name and type no longer follow from the variable in its path");
+    context.reportLoss("A part's file name and type no longer follow from the variable in its path");
   const { key, file } = each;
   const contentType = each.contentType.replace(/[\r\n]/g, " ");
   const [framed] = encodeMultipart([part(key, "", { file, filename, contentType })], "b", {
@@ -70,19 +68,19 @@ function partHeaders(each: Part, writing: WriteContext): string[] {
   return file && lines.length === 1 ? [...lines, "Content-Type: application/octet-stream"] : lines;
 }
 
-function multipartLines(parts: readonly Part[], boundary: string, writing: WriteContext): string[] {
+function multipartLines(parts: readonly Part[], boundary: string, context: WriteContext): string[] {
   const lines = parts.flatMap((each, i) => [
     `--${boundary}`,
-    ...partHeaders(each, writing),
+    ...partHeaders(each, context),
     "",
-    ...(each.file && each.value ? [fileLine(each.value)] : textLines(each.value, writing, i + 1)),
+    ...(each.file && each.value ? [fileLine(each.value)] : textLines(each.value, context, i + 1)),
   ]);
   return [...lines, `--${boundary}--`];
 }
 
-function plainJson(text: string, writing: WriteContext): string {
+function withoutJsonComments(text: string, context: WriteContext): string {
   const plain = hasSeparator(text) ? mapMessages(text, messageWithoutComments) : withoutComments(text);
-  if (plain !== text) writing.reportLoss("Left out, comments in JSON, which other clients would send");
+  if (plain !== text) context.reportLoss("Left out, comments in JSON, which other clients would send");
   return plain;
 }
 
@@ -90,13 +88,13 @@ function plainJson(text: string, writing: WriteContext): string {
 export function writeBody(
   body: Body,
   given: string | undefined,
-  writing: WriteContext,
+  context: WriteContext,
 ): { lines: string[]; contentType?: string } {
   const contentType = given ?? modeOf(body).contentType;
   switch (body.kind) {
     case "text": {
-      const text = body.language === "json" ? plainJson(body.text, writing) : body.text;
-      return { lines: textLines(text, writing), contentType };
+      const text = body.language === "json" ? withoutJsonComments(body.text, context) : body.text;
+      return { lines: textLines(text, context), contentType };
     }
     case "form": {
       const pairs = enabled(body.rows).map(
@@ -112,23 +110,23 @@ export function writeBody(
         headerParameter(contentType ?? "", "boundary") ||
         `Boundary${fingerprint(JSON.stringify(parts)).slice(0, 16)}`;
       return {
-        lines: multipartLines(parts, boundary, writing),
+        lines: multipartLines(parts, boundary, context),
         contentType: withBoundary(contentType, boundary),
       };
     }
     case "binary": {
       if (!body.path && body.content?.includes("{{"))
-        writing.reportLoss("Left out, Base64 content with a variable in it");
+        context.reportLoss("Left out, Base64 content with a variable in it");
       const inline = body.content && !body.content.includes("{{") ? body.content : "";
-      const path = body.path || (inline && writing.attach(Buffer.from(inline, "base64")));
+      const path = body.path || (inline && context.attach(Buffer.from(inline, "base64")));
       return { lines: path ? [fileLine(path)] : [], contentType };
     }
     case "graphql": {
       // Each client has a syntax of its own for GraphQL, and all of them read JSON.
       const head = JSON.stringify({ query: body.query, operationName: body.operationName });
-      const variables = plainJson(body.variables, writing);
+      const variables = withoutJsonComments(body.variables, context);
       const text = variables.trim() === "" ? head : `${head.slice(0, -1)},"variables":${variables}}`;
-      return { lines: textLines(text, writing), contentType };
+      return { lines: textLines(text, context), contentType };
     }
   }
 }

@@ -6,8 +6,7 @@ import { encodeQueryPart, encodeSeparators, percentEncode } from "../../base/per
 import { oneLine } from "../../base/text";
 import { mapOutsideVariables } from "../../base/variable-syntax";
 import { withoutComments } from "../../request/bodies/json-code";
-import type { Body } from "../../request/bodies/kinds";
-import { bodyRowsOf, modeOf } from "../../request/bodies/kinds";
+import { type Body, bodyRowsOf, modeOf } from "../../request/bodies/kinds";
 import { CHECK_SECTIONS } from "../../request/checks/rows";
 import { enabled, headerValue, type QueryRow, type Row, row } from "../../request/fields/rows";
 import { joinQuery, PATH_VARIABLE, queryText } from "../../request/fields/url";
@@ -20,8 +19,7 @@ import { writeCheckLine } from "./checks";
 import { writeHints } from "./hints";
 import { readBlock } from "./read";
 import { withAuthWrittenOut } from "./write-auth";
-import type { WriteContext } from "./write-body";
-import { writeBody } from "./write-body";
+import { type WriteContext, writeBody } from "./write-body";
 
 const DIRECTIVES: Record<string, string> = {
   "followRedirects=false": "no-redirect",
@@ -39,13 +37,13 @@ export function commentLines(text: string): string[] {
     .map((line) => `# ${line.replace(/^(\s*)@(?!schema\s)/, "$1\\@")}`.trimEnd());
 }
 
-function writeSettings(settings: ReadonlyMap<string, string>, writing: WriteContext): string[] {
+function writeSettings(settings: ReadonlyMap<string, string>, context: WriteContext): string[] {
   return [...settings].flatMap(([key, value]) => {
     const directive = DIRECTIVES[`${key}=${value}`];
     if (directive) return `# @${directive}`;
     if (REDUNDANT_SETTING.test(`${key}=${value}`)) return [];
-    writing.hints.settings.push(row(key, value));
-    writing.reportLoss(`Only Perseus applies the setting ${key}`);
+    context.hints.settings.push(row(key, value));
+    context.reportLoss(`Only Perseus applies the setting ${key}`);
     return [];
   });
 }
@@ -75,11 +73,11 @@ function writeUrl({ method, url, query, pathVariables }: Request, isEncoded: boo
   return joinQuery(/^($|\{\{|\/|[^/]*:\/\/)/.test(base) ? base : scheme + base, rows);
 }
 
-function writeHeader({ key, value, disabled, description }: Row, writing: WriteContext): string[] {
+function writeHeader({ key, value, disabled, description }: Row, context: WriteContext): string[] {
   const line = `${key}: ${value.trim()}`.trimEnd();
   const isLegal = /^(?![#@<>?&]|\/\/):?[^\s:"]+$/.test(key) && !/[\r\n]/.test(value.trim());
   if (!isLegal && !disabled && key)
-    writing.reportLoss(`The header ${JSON.stringify(key)} is not valid, so it is a comment`);
+    context.reportLoss(`The header ${JSON.stringify(key)} is not valid, so it is a comment`);
   if (!key && !value) return [];
   return [...commentLines(description), ...(isLegal && !disabled ? [line] : commentLines(line))];
 }
@@ -123,28 +121,30 @@ function survivesRoundTrip(written: Body, read: Body | null, hasType: boolean): 
 }
 
 /** `given` must already include its inherited auth and settings. */
-export function writeRequest(title: string, given: Request, writing: WriteContext): string[] {
-  const { hints } = writing;
+export function writeRequest(title: string, given: Request, context: WriteContext): string[] {
+  const { hints } = context;
   const typed = given.headers.find(({ key, disabled }) => !disabled && key.toLowerCase() === "authorization");
-  const request = withAuthWrittenOut(given, given.auth, writing);
+  const request = withAuthWrittenOut(given, context);
   if (typed && request.headers.includes(typed) && authFromHeader(typed.value.trim()))
     hints.auth ??= { type: "none", params: [] };
 
   const settings = new Map(enabled(request.settings).map(({ key, value }) => [key, value]));
-  const omitted = Object.entries(asObject(parseJsonOrString(settings.get("disabledSystemHeaders") ?? "{}")));
+  const systemHeaders = Object.entries(
+    asObject(parseJsonOrString(settings.get("disabledSystemHeaders") ?? "{}")),
+  );
   const body = request.body?.disabled ? null : request.body;
   const ownType = headerValue(request.headers, "content-type");
-  const { lines = [], contentType } = body ? writeBody(body, ownType, writing) : {};
+  const { lines = [], contentType } = body ? writeBody(body, ownType, context) : {};
   const headers = request.headers.map((each) =>
     isContentType(each) && !each.disabled && each.value === ownType
       ? { ...each, value: contentType ?? ownType }
       : each,
   );
-  const omitsType = omitted.some(([key, isOff]) => isOff && isContentType({ key }));
+  const omitsType = systemHeaders.some(([key, isOff]) => isOff && isContentType({ key }));
   const protocol = protocolOf(request);
   if (ownType === undefined && contentType && !omitsType && !protocol)
     headers.push(row("Content-Type", contentType));
-  if (request.body?.disabled) writing.reportLoss("Left out, a body that is not sent");
+  if (request.body?.disabled) context.reportLoss("Left out, a body that is not sent");
 
   const notes = [
     ...commentLines(request.description),
@@ -152,13 +152,13 @@ export function writeRequest(title: string, given: Request, writing: WriteContex
     ...rowComments("query", request.query),
     ...rowComments("body", (body && bodyRowsOf(body)) ?? []),
     ...rowComments("settings", request.settings),
-    ...writeSettings(settings, writing),
+    ...writeSettings(settings, context),
     ...checkLines(request),
   ];
   const hasBody = lines.join("") !== "";
   const message = [
     `${protocol ? PROTOCOL_METHODS[protocol] : request.method} ${writeUrl(request, settings.get("disableUrlEncoding") !== "true")}`.trimEnd(),
-    ...headers.flatMap((each) => writeHeader(each, writing)),
+    ...headers.flatMap((each) => writeHeader(each, context)),
     ...(hasBody ? ["", ...lines] : []),
   ];
   const block = (): string[] => [...notes, ...writeHints(hints), ...message];
@@ -173,10 +173,10 @@ export function writeRequest(title: string, given: Request, writing: WriteContex
   const heading = `### ${oneLine(title).trim()}`.trimEnd();
   const read = hints.mode ? readBack(block(), request) : plain;
   if (read instanceof PerseusError) {
-    writing.reportLoss(`Written as a comment (${read.message.replace(/^Line \d+: |\.$/g, "")})`);
+    context.reportLoss(`Written as a comment (${read.message.replace(/^Line \d+: |\.$/g, "")})`);
     return [heading, ...commentLines([...notes, ...message].join("\n"))];
   }
   if (message.some((line) => line.includes("\r")))
-    writing.reportLoss("A lone carriage return may be read as a line end");
+    context.reportLoss("A lone carriage return may be read as a line end");
   return [heading, ...block()];
 }

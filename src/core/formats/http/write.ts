@@ -1,8 +1,7 @@
-// Writes a collection as one .http file. That has no folders, so each request repeats what it inherits.
+// Writes a collection as one .http file. The format has no folders, so each request repeats what it inherits.
 
 import { basename, dirname, extname, join } from "node:path";
-import type { Row } from "../../request/fields/rows";
-import { enabled, row } from "../../request/fields/rows";
+import { enabled, type Row, row } from "../../request/fields/rows";
 import type { Group } from "../../request/model/request";
 import { EMPTY_GROUP } from "../../request/tree/node";
 import { FlatVariableScope, variableNames } from "../contract/flat-scope";

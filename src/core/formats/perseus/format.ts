@@ -4,8 +4,7 @@ import { readAsBufferText } from "../../base/files/text-file";
 import { fingerprint } from "../../base/text";
 import { withMultipartLineEnds } from "../../request/model/line-ends";
 import { parseStrictly } from "../../request/text/parse";
-import type { StoredRequest } from "../../request/tree/node";
-import { collectionFrom, TreeNode } from "../../request/tree/node";
+import { collectionFrom, type StoredRequest, TreeNode } from "../../request/tree/node";
 import type { Format } from "../contract/format";
 
 class RequestFile extends TreeNode {

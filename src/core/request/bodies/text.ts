@@ -27,6 +27,11 @@ export function bodySyntaxOf({ language }: TextBody): BodySyntax | undefined {
   return language === "json" || language === "xml" ? language : undefined;
 }
 
+/** A body that is sent as it is, and implies no Content-Type. */
+export function rawBody(text = ""): TextBody {
+  return { kind: "text", disabled: false, language: "none", text };
+}
+
 function mode(name: string, language: Language, rest: Partial<Mode<TextBody>>): Mode<TextBody> {
   return { name, fields: { language }, colours: "text", ...rest };
 }
@@ -52,7 +57,7 @@ export const textBody: BodyKind<TextBody> = {
     mode("raw html", "html", { contentType: "text/html", colours: "markup" }),
     mode("raw javascript", "javascript", { contentType: "application/javascript", colours: "javascript" }),
   ],
-  empty: () => ({ kind: "text", disabled: false, language: "none", text: "" }),
+  empty: rawBody,
   hasContent: ({ text }) => text !== "",
   layout: { type: "text", read: (body, lines) => ({ ...body, text: lines.join("\n") }) },
   render: ({ text }) => [text],

@@ -1,11 +1,11 @@
 // Conventions for requests written as raw HTTP messages. They apply before and after variables are filled in.
 
-import { hideVariables } from "../../base/variable-syntax";
+import { hideVariables, splitWords } from "../../base/variable-syntax";
 import { mediaType } from "../fields/media-type";
 import { headerValue, row } from "../fields/rows";
 import type { Auth, Request } from "./request";
 
-function authOf(type: string, params: Record<string, string>): Auth {
+export function authOf(type: string, params: Record<string, string>): Auth {
   return { type, params: Object.entries(params).map(([key, value]) => row(key, value)) };
 }
 
@@ -25,10 +25,7 @@ function awsAuth([accessKey = "", secretKey = "", ...options]: readonly string[]
 
 /** An Authorization such as `Basic user password` asks the client to do the encoding or signing. */
 export function authFromHeader(header: string): Auth | undefined {
-  const hidden = hideVariables(header);
-  const [scheme = "", ...words] = [...hidden.matchAll(/\S+/g)].map(({ 0: word, index }) =>
-    header.slice(index, index + word.length),
-  );
+  const [scheme = "", ...words] = splitWords(header);
   const type = scheme.toLowerCase();
   if (type === "aws" && words.length > 1) return awsAuth(words);
   // Cognito is not supported. It becomes an auth type that fails, since the raw header would leak the
@@ -36,7 +33,8 @@ export function authFromHeader(header: string): Auth | undefined {
   if (type === "cognito" && words.length > 1) return authOf(type, {});
   // A finished Digest header is a list of name=value.
   const form = { basic: /^(\s*\S+\s+)([^\s:]*)(:|\s+)/, digest: /^(\s*\S+\s+)([^\s:=]+)(:|\s+(?![\s=]))/ };
-  const match = type === "basic" || type === "digest" ? form[type].exec(hidden.trimEnd()) : null;
+  const match =
+    type === "basic" || type === "digest" ? form[type].exec(hideVariables(header).trimEnd()) : null;
   if (!match) return undefined;
   const [lead, { length: start } = "", { length } = ""] = match;
   return authOf(type, {

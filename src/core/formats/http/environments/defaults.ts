@@ -10,12 +10,17 @@ import type { EnvironmentLayer } from "./security";
 /** The spellings of kulala.nvim 5 and 6. */
 export const HEADER_KEYS = ["$default_headers", "$kulalaDefaultHeaders"];
 
+/** A null value turns a header off. */
+export function headerRows(entries: [string, Json | undefined][]): Row[] {
+  return entries.flatMap(([key, value]) => (value === null ? [] : row(key, asText(value))));
+}
+
 function headersOf(layers: readonly EnvironmentLayer[]): Row[] {
   const all = layers.flatMap(({ values }) =>
     HEADER_KEYS.flatMap((key) => Object.entries(asObject(values[key]))),
   );
   const lastOfEach = new Map(all.map((entry) => [entry[0].toLowerCase(), entry]));
-  return [...lastOfEach.values()].flatMap(([key, value]) => (value === null ? [] : row(key, asText(value))));
+  return headerRows([...lastOfEach.values()]);
 }
 
 /** `layers` come lowest priority first. */

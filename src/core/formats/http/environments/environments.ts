@@ -15,19 +15,19 @@ import type { Supplier } from "../../../request/variables/scopes";
 import type { Environment, EnvironmentRef, Environments } from "../../contract/environments";
 import { pathVariables } from "../variables/paths";
 import { defaultsOf, HEADER_KEYS } from "./defaults";
-import { providerError, providerOf, providerVariables } from "./providers";
-import { authVariables, type EnvironmentLayer, isConfiguration, unsupportedIn } from "./security";
+import { providerOf, refuseProvider } from "./providers";
+import { authVariables, type EnvironmentLayer, isConfiguration, unsupportedNotices } from "./security";
 import { findSettings, isSettingsPath, settingsAt } from "./settings";
 
 const PUBLIC_FILE = "http-client.env.json";
 const PRIVATE_FILE = "http-client.private.env.json";
 /** Visual Studio's file of one user's values, which stays out of git. */
 const USER_FILE = "http-client.env.json.user";
-const OWN_FILES = [PUBLIC_FILE, USER_FILE, PRIVATE_FILE];
+const ENV_FILES = [PUBLIC_FILE, USER_FILE, PRIVATE_FILE];
 /** kulala.nvim 6 has its own spelling. */
 const SHARED = ["$shared", "$kulalaShared"] as const;
 
-const files = new FileCache<JsonObject>((path) =>
+const cache = new FileCache<JsonObject>((path) =>
   isFile(path) ? asObject(parseCommentedJson(readText(path), path)) : {},
 );
 
@@ -44,29 +44,31 @@ function unlessDenied<T>(assumed: T, look: () => T): T {
 function valuesIn(path: string, gate: Gate): JsonObject {
   if (isSettingsPath(path)) return settingsAt(path, gate)?.environments ?? {};
   gate.checkAccess("environment", path);
-  return files.get(path);
+  return cache.get(path);
 }
 
 /** JetBrains' public file in the nearest folder that has it or a private one, then the nearest settings. */
 function pathsNear(folder: string, root: string, gate: Gate): string[] {
-  const home = foldersUpFrom(folder, root).find((each) => OWN_FILES.some((name) => isFile(join(each, name))));
+  const nearest = foldersUpFrom(folder, root).find((each) =>
+    ENV_FILES.some((name) => isFile(join(each, name))),
+  );
   const settings = findSettings(folder, root, gate);
   const hasAny = unlessDenied(true, () => {
     const { environments = {}, broken } = (settings && settingsAt(settings, gate)) || {};
     return broken !== undefined || Object.keys(environments).length > 0;
   });
-  return [home && join(home, PUBLIC_FILE), hasAny && settings].flatMap((path) => path || []);
+  return [nearest && join(nearest, PUBLIC_FILE), hasAny && settings].flatMap((path) => path || []);
 }
 
 /** The environment's files, lowest priority first. The values of a private file are secret. */
-function filesOf({ path, privatePath, beside }: EnvironmentRef, gate: Gate): EnvironmentLayer[] {
+function layersOf({ path, privatePath, beside }: EnvironmentRef, gate: Gate): EnvironmentLayer[] {
   const read = (each: string, secret = false): EnvironmentLayer => ({
     values: valuesIn(each, gate),
     path: each,
     secret,
   });
   const withPrivateFile = (each: string, privateFile?: string): EnvironmentLayer[] => {
-    if (!OWN_FILES.includes(basename(each)))
+    if (!ENV_FILES.includes(basename(each)))
       return privateFile
         ? [read(each), read(privateFile, true)]
         : [read(each, /\.private\./.test(basename(each)))];
@@ -79,8 +81,8 @@ function filesOf({ path, privatePath, beside }: EnvironmentRef, gate: Gate): Env
   return [...(beside ? withPrivateFile(beside) : []), ...withPrivateFile(path, privatePath)];
 }
 
-function namesOf(ref: EnvironmentRef, gate: Gate): string[] {
-  const names = filesOf(ref, gate).flatMap(({ values }) =>
+function namesIn(files: readonly EnvironmentLayer[]): string[] {
+  const names = files.flatMap(({ values }) =>
     Object.keys(values).filter((name) => isObject(values[name]) && !name.startsWith("$")),
   );
   return [...new Set(names)];
@@ -96,25 +98,18 @@ function exists(ref: EnvironmentRef, gate: Gate): boolean {
   return unlessDenied(
     true,
     () =>
-      namesOf(ref, gate).includes(name) ||
+      namesIn(layersOf(ref, gate)).includes(name) ||
       (name !== "" && !!parseFailureOf(path, gate)?.text.includes(JSON.stringify(name))),
   );
 }
 
 /** REST Client's `{{$shared key}}`, and `{{$dev key}}` for a value of the environment `dev` itself. */
-function siblingVariables(sections: Map<string, EnvironmentLayer[]>): Supplier {
+function qualifiedVariables(sections: Map<string, EnvironmentLayer[]>): Supplier {
   return (name) => {
     const [, section = "", key = ""] = /^\$(\S+)\s+(\S+)\s*$/.exec(name) ?? [];
     const layer = sections.get(section)?.findLast(({ values }) => Object.hasOwn(values, key));
-    const provider = providerOf(layer?.values[key]);
-    if (provider) throw providerError(name, provider);
-    return (
-      layer && {
-        value: plainText(layer.values[key] ?? ""),
-        origin: layer.path,
-        secret: layer.secret,
-      }
-    );
+    refuseProvider(name, layer?.values[key]);
+    return layer && { value: plainText(layer.values[key] ?? ""), origin: layer.path, secret: layer.secret };
   };
 }
 
@@ -136,7 +131,8 @@ function secretsInPrivate(environments: JsonObject): Json[] {
 /** The name "" gives the shared values alone. */
 function read(ref: EnvironmentRef, gate: Gate): Environment {
   const { path, beside, name = "" } = ref;
-  const names = namesOf(ref, gate);
+  const files = layersOf(ref, gate);
+  const names = namesIn(files);
   if (name !== "" && !names.includes(name)) {
     const remedy = names.length > 0 ? `Choose from: ${names.join(", ")}.` : "It has none.";
     throw (
@@ -145,10 +141,10 @@ function read(ref: EnvironmentRef, gate: Gate): Environment {
     );
   }
   const section = (key: string): EnvironmentLayer[] =>
-    filesOf(ref, gate).map((file) => ({ ...file, values: asObject(file.values[key]) }));
+    files.map((file) => ({ ...file, values: asObject(file.values[key]) }));
   const [shared, own] = [SHARED.flatMap(section), section(name)];
   const layers = [...shared, ...own];
-  const strongest: JsonObject = Object.fromEntries(layers.flatMap(({ values }) => Object.entries(values)));
+  const merged: JsonObject = Object.fromEntries(layers.flatMap(({ values }) => Object.entries(values)));
   return {
     name,
     rows: layers.flatMap(({ values, ...origin }) =>
@@ -156,15 +152,15 @@ function read(ref: EnvironmentRef, gate: Gate): Environment {
         isConfiguration(key, value) ||
         HEADER_KEYS.includes(key) ||
         providerOf(value) ||
-        providerOf(strongest[key])
+        providerOf(merged[key])
           ? []
           : { ...row(key, plainText(value ?? "")), ...origin },
       ),
     ),
     suppliers: [
-      providerVariables(strongest),
+      (variable) => refuseProvider(variable, merged[variable]),
       authVariables(layers),
-      siblingVariables(
+      qualifiedVariables(
         new Map([
           [name, own],
           ["shared", shared],
@@ -173,8 +169,8 @@ function read(ref: EnvironmentRef, gate: Gate): Environment {
       pathVariables,
     ],
     defaults: defaultsOf(layers),
-    secrets: filesOf(ref, gate).flatMap(({ values, secret }) => (secret ? secretsInPrivate(values) : [])),
-    notices: unsupportedIn(layers),
+    secrets: files.flatMap(({ values, secret }) => (secret ? secretsInPrivate(values) : [])),
+    notices: unsupportedNotices(layers),
   };
 }
 
@@ -187,7 +183,7 @@ function refAmong(paths: readonly string[], name: string, gate: Gate): Environme
 /** Whether a file contains only environments. A Postman environment has a name and a list instead. */
 function holdsEnvironments(path: string): boolean {
   try {
-    const entries = Object.entries(files.get(path)).filter(
+    const entries = Object.entries(cache.get(path)).filter(
       ([key]) => SHARED.some((each) => each === key) || !key.startsWith("$"),
     );
     const isWrapper = ([key, value]: (typeof entries)[number]): boolean =>
@@ -202,7 +198,7 @@ export const httpEnvironments: Environments = {
   owns: ({ name }) => name !== undefined,
   list(_files, folder, root, gate) {
     const refs = pathsNear(folder, root, gate).flatMap((path) =>
-      unlessDenied([""], () => namesOf({ path }, gate)).map((name) => ({ path, name })),
+      unlessDenied([""], () => namesIn(layersOf({ path }, gate))).map((name) => ({ path, name })),
     );
     return refs.filter(({ name }, i) => refs.findIndex((other) => other.name === name) === i);
   },
@@ -220,7 +216,7 @@ export const httpEnvironments: Environments = {
       const keys = settingsAt(path, gate)?.environmentKeys;
       return keys && { path, keys: [...keys, section], isPrivate: false };
     }
-    if (!OWN_FILES.includes(basename(path))) return { path, keys: [section], isPrivate: false };
+    if (!ENV_FILES.includes(basename(path))) return { path, keys: [section], isPrivate: false };
     return {
       path: join(dirname(path), isSecret ? PRIVATE_FILE : PUBLIC_FILE),
       keys: [section],
@@ -228,11 +224,11 @@ export const httpEnvironments: Environments = {
     };
   },
   named: {
-    covers: (path) => OWN_FILES.includes(basename(path)) || isSettingsPath(path) || holdsEnvironments(path),
+    covers: (path) => ENV_FILES.includes(basename(path)) || isSettingsPath(path) || holdsEnvironments(path),
     names(ref, gate) {
       const failure = parseFailureOf(ref.path, gate);
       if (failure) throw failure.error;
-      return namesOf(ref, gate);
+      return namesIn(layersOf(ref, gate));
     },
   },
 };

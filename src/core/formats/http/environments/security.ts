@@ -30,14 +30,12 @@ const GRANTS = new Map([
 ]);
 const SUPPORTED = [
   ...Object.keys(FIELDS),
-  ...[
-    "Type",
-    "Grant Type",
-    "Client Credentials",
-    "Custom Request Parameters",
-    "Custom Headers",
-    "Use ID Token",
-  ],
+  "Type",
+  "Grant Type",
+  "Client Credentials",
+  "Custom Request Parameters",
+  "Custom Headers",
+  "Use ID Token",
 ];
 
 /** One file's part of one environment. */
@@ -51,10 +49,10 @@ function configsIn({ values }: EnvironmentLayer): JsonObject {
   return asObject(asObject(values.Security).Auth);
 }
 
-function merged(base: JsonObject, overrides: JsonObject): JsonObject {
+function deepMerge(base: JsonObject, overrides: JsonObject): JsonObject {
   const joined = Object.entries(overrides).map(([key, value]) => {
     const other = base[key];
-    return [key, isObject(value) && isObject(other) ? merged(other, value) : value];
+    return [key, isObject(value) && isObject(other) ? deepMerge(other, value) : value];
   });
   return { ...base, ...Object.fromEntries(joined) };
 }
@@ -92,8 +90,8 @@ function oauth2Rows(name: string, config: JsonObject, lookup: VariableLookup): R
       name,
       `has the "Grant Type" "${grantName}". Use Client Credentials, Password, Authorization Code or Device Authorization.`,
     );
-  const lacking = grant.needs.find((key) => !text(config[key]));
-  if (lacking) throw variableError(name, `has no "${lacking}". Add it in Security.Auth.`);
+  const missing = grant.needs.find((key) => !text(config[key]));
+  if (missing) throw variableError(name, `has no "${missing}". Add it in Security.Auth.`);
   const place = text(config["Client Credentials"]).toLowerCase() || "basic";
   if (!["basic", "in body", "none"].includes(place))
     throw variableError(name, `has "Client Credentials": "${place}". Use basic, in body or none.`);
@@ -111,15 +109,15 @@ function tokenVariable(name: string, layers: readonly EnvironmentLayer[], lookup
   const id = argument.trim().replace(/^(["'])(.+)\1$/, "$2");
   if (!kind)
     throw variableError(name, 'cannot be read. Write {{$auth.token("id")}} or {{$auth.idToken("id")}}.');
-  const holders = layers.filter((layer) => isObject(configsIn(layer)[id]));
-  if (holders.length === 0) {
+  const configs = layers.map((layer) => configsIn(layer)[id]).filter(isObject);
+  if (configs.length === 0) {
     const ids = new Set(layers.flatMap((layer) => Object.keys(configsIn(layer))));
     throw variableError(
       name,
       `is not in this environment's Security.Auth. Choose from: ${[...ids].join(", ")}.`,
     );
   }
-  const config = holders.map((layer) => asObject(configsIn(layer)[id])).reduce(merged);
+  const config = configs.reduce(deepMerge);
   const origin = `Security.Auth "${id}"`;
   const isIdToken = kind === "idToken" || config["Use ID Token"] === true;
   const type = asText(config.Type) || "OAuth2";
@@ -150,7 +148,7 @@ export function isConfiguration(key: string, value: Json | undefined): boolean {
 }
 
 /** Warnings about configuration that is not applied. */
-export function unsupportedIn(layers: readonly EnvironmentLayer[]): string[] {
+export function unsupportedNotices(layers: readonly EnvironmentLayer[]): string[] {
   const keysOf = (key: string): string[] => [
     ...new Set(layers.flatMap(({ values }) => Object.keys(asObject(values[key])))),
   ];

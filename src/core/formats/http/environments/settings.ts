@@ -8,11 +8,11 @@ import { foldersUpFrom, isFile } from "../../../base/files/inspect";
 import { projectRoot } from "../../../base/files/project";
 import { readBytes, readText } from "../../../base/files/text-file";
 import { parseCommentedJson } from "../../../base/json/commented";
-import { asObject, asText, type JsonObject } from "../../../base/json/value";
-import { row } from "../../../request/fields/rows";
+import { asObject, type JsonObject } from "../../../base/json/value";
 import type { Presets } from "../../../request/tree/node";
+import { headerRows } from "./defaults";
 
-const OWN_KEYS = /"(rest-client\.)?(environmentVariables|defaultHeaders)"/;
+const USED_KEYS = /"(rest-client\.)?(environmentVariables|defaultHeaders)"/;
 
 interface RestClientSettings {
   environments: JsonObject;
@@ -24,11 +24,11 @@ interface RestClientSettings {
 }
 
 function hasRestClientKeys(text: string): boolean {
-  return text.includes('"rest-client') && OWN_KEYS.test(text);
+  return text.includes('"rest-client') && USED_KEYS.test(text);
 }
 
 /** Good enough to search for keys when the file's encoding is unknown. */
-function undecoded(path: string): string {
+function readUndecoded(path: string): string {
   try {
     return readBytes(path).toString();
   } catch {
@@ -52,7 +52,7 @@ function readSettings(path: string): RestClientSettings | undefined {
     };
   } catch (error) {
     if (!(error instanceof PerseusError)) throw error;
-    text ||= undecoded(path);
+    text ||= readUndecoded(path);
     return hasRestClientKeys(text) ? { environments: {}, headers: {}, broken: { error, text } } : undefined;
   }
 }
@@ -88,9 +88,7 @@ export function presetsFor(file: string, root: string, gate: Gate): Presets | un
   const { headers, broken } = settings;
   return {
     path,
-    headers: Object.entries(headers).flatMap(([key, value]) =>
-      value === null ? [] : row(key, asText(value)),
-    ),
+    headers: headerRows(Object.entries(headers)),
     notices: broken ? [`REST Client's settings are not used. ${messageOf(broken.error)}`] : [],
   };
 }

@@ -17,7 +17,7 @@ const dayjs = lazy(() => {
 });
 const now = (): Dayjs => dayjs()();
 
-function shifted(name: string, start: Dayjs, argument: string): Dayjs {
+function withOffset(name: string, start: Dayjs, argument: string): Dayjs {
   const [, amount = 0, unit = "ms"] = OFFSET.exec(argument) ?? [];
   const date =
     unit === "Q" ? start.add(3 * Number(amount), "M") : start.add(Number(amount), unit as ManipulateType);
@@ -25,7 +25,7 @@ function shifted(name: string, start: Dayjs, argument: string): Dayjs {
   return date;
 }
 
-function formatOf(name: string, argument: string): string {
+function dateFormatIn(name: string, argument: string): string {
   const format = argument.replace(OFFSET, "");
   if (FORMAT.test(format)) return format;
   throw variableError(
@@ -37,19 +37,19 @@ function formatOf(name: string, argument: string): string {
 export function timestamp(name: string, argument: string): string {
   if (argument === "") return String(Math.floor(Date.now() / 1000));
   if (argument.replace(OFFSET, "")) throw variableError(name, `takes an offset such as -1 d. ${UNITS}`);
-  return String(shifted(name, now().utc(), argument).unix());
+  return String(withOffset(name, now().utc(), argument).unix());
 }
 
 export function datetime(name: string, argument: string): string {
-  const format = formatOf(name, argument);
-  const date = shifted(name, now().utc(), argument);
+  const format = dateFormatIn(name, argument);
+  const date = withOffset(name, now().utc(), argument);
   if (format === "rfc1123") return date.toDate().toUTCString();
   return format === "iso8601" ? date.toISOString() : formatDate(name, date, format.slice(1, -1));
 }
 
 export function localDatetime(name: string, argument: string): string {
-  const format = formatOf(name, argument);
-  const date = shifted(name, now(), argument);
+  const format = dateFormatIn(name, argument);
+  const date = withOffset(name, now(), argument);
   if (format === "rfc1123") return date.format("ddd, DD MMM YYYY HH:mm:ss ZZ");
   return format === "iso8601" ? date.format() : formatDate(name, date, format.slice(1, -1));
 }

@@ -1,7 +1,7 @@
 // REST Client's $randomInt and JetBrains' $random. In both, the upper bound is exclusive.
 // Scripts use these too, so they need nothing that the sandbox lacks, such as node:crypto.
 
-import { variableError } from "./error";
+import { variableError, withoutArguments } from "./error";
 
 const LOWER = "abcdefghijklmnopqrstuvwxyz";
 const LETTERS = LOWER + LOWER.toUpperCase();
@@ -19,7 +19,7 @@ function between(name: string, args: string[], example: string): string {
     throw variableError(name, `takes two whole numbers, the smaller first, as in {{${example}}}.`);
   const span = to - from;
   // Far more bits than the span has, so that the remainder favours no value.
-  return String(from + (BigInt(`0x${drawn(HEX, span.toString(16).length + 16)}`) % span));
+  return String(from + (BigInt(`0x${randomText(HEX, span.toString(16).length + 16)}`) % span));
 }
 
 /** The default range is 0 to 1000. A single argument is the upper bound. */
@@ -37,7 +37,7 @@ const float: Generator = (name, args) => {
   return String(value < to ? value : from);
 };
 
-function drawn(alphabet: string, length: number): string {
+function randomText(alphabet: string, length: number): string {
   let text = "";
   while (text.length < length) {
     // One call fills at most 64 KB.
@@ -47,7 +47,7 @@ function drawn(alphabet: string, length: number): string {
   return text;
 }
 
-function textOf(alphabet: string): Generator {
+function textGenerator(alphabet: string): Generator {
   return (name, [given = "", ...rest]) => {
     const length = Number(given);
     if (rest.length > 0 || !/^\d+$/.test(given) || length < 1 || length > MAX_LENGTH)
@@ -55,37 +55,31 @@ function textOf(alphabet: string): Generator {
         name,
         `takes a length from 1 to ${MAX_LENGTH}, as in {{${name.split("(")[0]}(8)}}.`,
       );
-    return drawn(alphabet, length);
+    return randomText(alphabet, length);
   };
 }
 
-function withoutArguments(make: () => unknown): Generator {
-  return (name, args) => {
-    if (args.length > 0) throw variableError(name, "takes no arguments. Remove them.");
-    return String(make());
-  };
-}
-
-const bool = withoutArguments(() => drawn("01", 1) === "1");
+const bool = withoutArguments(() => String(randomText("01", 1) === "1"));
+const digit = withoutArguments(() => randomText(DIGITS, 1));
 
 export const GENERATORS = new Map<string, Generator>([
   ["integer", integer],
   ["float", float],
-  ["alphabetic", textOf(LETTERS)],
-  ["alphanumeric", textOf(`${LETTERS}${DIGITS}_`)],
-  ["hexadecimal", textOf(HEX)],
-  ["email", withoutArguments(() => `${drawn(LOWER, 10)}@example.com`)],
+  ["alphabetic", textGenerator(LETTERS)],
+  ["alphanumeric", textGenerator(`${LETTERS}${DIGITS}_`)],
+  ["hexadecimal", textGenerator(HEX)],
+  ["email", withoutArguments(() => `${randomText(LOWER, 10)}@example.com`)],
   ["bool", bool],
   ["bool.bool", bool],
   ["number.numberBetween", integer],
-  ["number.digits", textOf(DIGITS)],
-  ["number.digit", withoutArguments(() => drawn(DIGITS, 1))],
-  ["number.randomDigit", withoutArguments(() => drawn(DIGITS, 1))],
-  ["number.randomDigitNotZero", withoutArguments(() => drawn(DIGITS.slice(1), 1))],
-  ["number.randomNumber", withoutArguments(() => Number(drawn(DIGITS, 9)))],
-  ["lorem.characters", textOf(LOWER + DIGITS)],
+  ["number.digits", textGenerator(DIGITS)],
+  ["number.digit", digit],
+  ["number.randomDigit", digit],
+  ["number.randomDigitNotZero", withoutArguments(() => randomText(DIGITS.slice(1), 1))],
+  ["number.randomNumber", withoutArguments(() => String(Number(randomText(DIGITS, 9))))],
+  ["lorem.characters", textGenerator(LOWER + DIGITS)],
   ...Object.entries(DIGEST_LENGTHS).map(
-    ([hash, length]) => [`crypto.${hash}`, withoutArguments(() => drawn(HEX, length))] as const,
+    ([hash, length]) => [`crypto.${hash}`, withoutArguments(() => randomText(HEX, length))] as const,
   ),
 ]);
 

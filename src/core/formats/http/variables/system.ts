@@ -6,47 +6,38 @@ import { VARIABLE } from "../../../base/variable-syntax";
 import type { Supplier, Variable, VariableLookup } from "../../../request/variables/scopes";
 import { datetime, localDatetime, timestamp } from "./dates";
 import { fromDotenv } from "./dotenv";
-import { variableError } from "./error";
+import { variableError, withoutArguments } from "./error";
 import { randomBetween } from "./generators";
 import { normalize } from "./normalize";
 import { random } from "./random";
 
-interface VariableUse {
-  name: string;
-  /** What follows the first word. */
-  argument: string;
-  lookup: VariableLookup;
-  file: string;
-}
-type Resolver = (use: VariableUse) => Variable | undefined;
+/** `argument` is what follows the first word of `name`. */
+type Resolver = (
+  name: string,
+  argument: string,
+  lookup: VariableLookup,
+  file: string,
+) => Variable | undefined;
 
 function dynamic(make: (name: string, argument: string) => string): Resolver {
-  return ({ name, argument }) => ({ value: make(name, argument), origin: "dynamic: new for each use" });
-}
-
-function withoutArguments(resolve: Resolver): Resolver {
-  return (use) => {
-    if (use.argument) throw variableError(use.name, "takes no arguments. Remove them.");
-    return resolve(use);
-  };
+  return (name, argument) => ({ value: make(name, argument), origin: "dynamic: new for each use" });
 }
 
 function inProject(...names: string[]): Resolver {
-  return withoutArguments(({ lookup: { scopes } }) =>
-    scopes.loadContext
-      ? { value: join(scopes.loadContext.root, ...names), origin: "the project", isLiteral: true }
-      : undefined,
+  return withoutArguments(
+    (_name, { scopes: { loadContext } }: VariableLookup) =>
+      loadContext && { value: join(loadContext.root, ...names), origin: "the project", isLiteral: true },
   );
 }
 
 function unsupported(reason: string): Resolver {
-  return ({ name }) => {
+  return (name) => {
     throw variableError(name, reason);
   };
 }
 
 /** For `%KEY`, the key is the environment's value of KEY, or KEY itself if it has none. */
-function keyOf({ name, argument, lookup }: VariableUse): string {
+function keyOf(name: string, argument: string, lookup: VariableLookup): string {
   if (!/^%?[^\s%]+$/.test(argument))
     throw variableError(name, `takes one name, as in {{${name.split(/\s/)[0]} TOKEN}}.`);
   if (!argument.startsWith("%")) return argument;
@@ -54,11 +45,11 @@ function keyOf({ name, argument, lookup }: VariableUse): string {
   return asText(lookup.scopes.environment.get(key)?.value) || key;
 }
 
-const processEnv: Resolver = (use) => {
-  const key = keyOf(use);
+const processEnv: Resolver = (name, argument, lookup) => {
+  const key = keyOf(name, argument, lookup);
   if (typeof process.env[key] === "string")
-    return key === use.argument ? undefined : use.lookup.find(`$processEnv ${key}`);
-  const notice = `{{${use.name}}} is empty, since the process environment has no ${key}.`;
+    return key === argument ? undefined : lookup.find(`$processEnv ${key}`);
+  const notice = `{{${name}}} is empty, since the process environment has no ${key}.`;
   return { value: "", origin: "the process environment, which lacks it", notices: [notice] };
 };
 
@@ -70,19 +61,20 @@ const FOREIGN_PROMPT = unsupported(
 );
 
 /** If a resolver returns undefined, the variables that all formats share are tried next. */
-const RESOLVERS = new Map<string, Resolver>(
-  Object.entries({
+const RESOLVERS = new Map(
+  Object.entries<Resolver>({
     $guid: withoutArguments(() => undefined),
     $uuid: withoutArguments(() => undefined),
     $isoTimestamp: withoutArguments(() => undefined),
     $timestamp: dynamic(timestamp),
-    $date: withoutArguments(dynamic((name) => localDatetime(name, '"YYYY-MM-DD"'))),
+    $date: dynamic(withoutArguments((name) => localDatetime(name, '"YYYY-MM-DD"'))),
     $datetime: dynamic(datetime),
     $localDatetime: dynamic(localDatetime),
     $randomInt: dynamic(randomBetween),
     $random: dynamic(random),
     $processEnv: processEnv,
-    $dotenv: (use: VariableUse) => fromDotenv(use.name, keyOf(use), use.file, use.lookup.scopes),
+    $dotenv: (name, argument, lookup, file) =>
+      fromDotenv(name, keyOf(name, argument, lookup), file, lookup.scopes),
     $projectRoot: inProject(),
     $historyFolder: inProject(".idea", "httpRequests"),
     // These are reached only if the environment has not supplied them.
@@ -106,7 +98,7 @@ $random.alphabetic(8),$random.alphanumeric(8),$random.hexadecimal(8),$random.ema
   );
 
 /** REST Client's `{{%name}}`. */
-function encoded(name: string, lookup: VariableLookup): Variable | undefined {
+function percentEncoded(name: string, lookup: VariableLookup): Variable | undefined {
   const typed = `{{${name}}}`;
   const text = lookup.expand(typed);
   const variable = lookup.find(name);
@@ -125,19 +117,19 @@ export function systemVariables(file: string): Supplier {
     // An environment's values have not been normalized yet.
     const normal = normalize(`{{${name}}}`).slice(2, -2);
     if (normal !== name) return lookup.find(normal);
-    if (name.startsWith("%")) return encoded(name.slice(1), lookup);
+    if (name.startsWith("%")) return percentEncoded(name.slice(1), lookup);
     const [, word = "", argument = ""] = /^(\$\w+)\s*(.*)$/s.exec(name) ?? [];
-    return RESOLVERS.get(word)?.({ name, argument, lookup, file });
+    return RESOLVERS.get(word)?.(name, argument, lookup, file);
   };
   return Object.assign(supplier, { offers: COMPLETIONS });
 }
 
 /** Lists the variables that only a .http file fills in, which a conversion reports as lost. */
 export function httpOnlyVariablesIn(texts: readonly string[]): string[] {
-  const isOwn = (name: string): boolean =>
+  const isHttpOnly = (name: string): boolean =>
     !/^\$(guid|timestamp|isoTimestamp|randomInt|processEnv\s+[^%\s]+)$/.test(name) &&
     (name.startsWith("%") || RESOLVERS.has(/^\$\w+/.exec(name)?.[0] ?? ""));
   const uses = texts.flatMap((text) => [...normalize(text).matchAll(VARIABLE)]);
-  const own = new Set(uses.filter(([, name = ""]) => isOwn(name)).map(([typed]) => typed));
+  const own = new Set(uses.filter(([, name = ""]) => isHttpOnly(name)).map(([typed]) => typed));
   return [...own].map((typed) => `the value of ${typed}, which stays as typed`);
 }

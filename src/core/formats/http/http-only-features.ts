@@ -1,4 +1,4 @@
-// Lists the features of a .http request that depend on text substitution, and so are lost in a conversion.
+// Lists the features of a request that only a .http file has, and that a conversion therefore loses.
 
 import { ONLY_VARIABLES } from "../../base/variable-syntax";
 import { headerValue, type Row } from "../../request/fields/rows";
@@ -6,7 +6,7 @@ import type { Request } from "../../request/model/request";
 import type { SendBehavior } from "../../request/tree/node";
 import { variableNames } from "../contract/flat-scope";
 
-export function textOnlyFeatures(
+export function httpOnlyFeatures(
   { headers, body, query }: Request,
   {
     fillsAsText,
@@ -20,10 +20,10 @@ export function textOnlyFeatures(
   variables: readonly Row[],
 ): string[] {
   const values = new Map(variables.map(({ key, value }) => [key, value]));
-  const variablesMatching = (place: unknown, sign: RegExp): string[] =>
-    variableNames(place).filter((name) => sign.test(values.get(name) ?? ""));
+  const variablesMatching = (place: unknown, pattern: RegExp): string[] =>
+    variableNames(place).filter((name) => pattern.test(values.get(name) ?? ""));
   const authorization = headerValue(headers, "authorization") ?? "";
-  const isPlain =
+  const encodesVariable =
     /^basic\s+\{\{/i.test(authorization) || variablesMatching(authorization, /^basic\s+\S*[\s:]/i).length > 0;
   const fields = fillsAsText?.body && body?.kind === "form" ? body.rows.map(({ value }) => value) : [];
   return [
@@ -33,7 +33,7 @@ export function textOnlyFeatures(
     ...headers
       .filter(({ key, value }) => value === "" && ONLY_VARIABLES.test(key))
       .map(({ key }) => `reading ${key} as whole headers`),
-    ...(fillsAsText?.auth && isPlain ? ["encoding a user and password that a variable holds"] : []),
+    ...(fillsAsText?.auth && encodesVariable ? ["encoding a user and password that a variable holds"] : []),
     ...[
       ...variablesMatching(fields, /%[\da-f]{2}|[+&]/i),
       ...variablesMatching(
