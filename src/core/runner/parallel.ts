@@ -89,7 +89,7 @@ export async function* runCollectionsInParallel<P extends ParallelPart>(
   }
 
   const results = runInParallel(tasks(), {
-    width: concurrency,
+    concurrency,
     capacity: WAITING_BYTES,
     taskWeight: OVERHEAD_BYTES,
     weigh: ({ outcome }) => sizeOf(outcome.exchange),

@@ -14,7 +14,7 @@ import { abortReason } from "../wire/http/failures";
 import { approvedWrites, writeOutputs } from "./chain/outputs";
 import { retryWithPrerequisites, type SendFirst, sendPrerequisites } from "./chain/prerequisites";
 import { answerPrompts } from "./chain/prompts";
-import { record } from "./chain/record";
+import { recordExchange } from "./chain/record";
 import { CheckRun } from "./checks/run";
 import { runCommandsAfter, runCommandsBefore } from "./commands/around-request";
 import { ValuesOnDemand } from "./commands/on-demand";
@@ -100,18 +100,18 @@ async function send(
     const sent = await withDeadline(options, async (signal) => {
       resolved = await withTokens(job, resolved, session, { exchange, signal });
       if (session.editRequest && !job.isLiteral && !signal.aborted) {
-        const { editableOf, withEdits } = await import("./resolve/edited");
+        const { editableOf, withEdits } = await import("./resolve/before-send");
         resolved = withEdits(resolved, await session.editRequest(editableOf(resolved)), exchange.notices);
       }
       const { protocol } = resolved;
       const { observer = {} } = options;
       if (!protocol) return perform(resolved, session, exchange, signal, observer);
-      const { performerOf } = await import("./protocols/perform");
-      return performerOf(protocol)(resolved, session, exchange, signal, observer, written);
+      const { performWithMessages } = await import("./protocols/perform");
+      return performWithMessages(resolved, session, exchange, signal, observer, written);
     });
     if (exchange.response?.status === 401) await expireTokens(resolved, session);
     if (sent && exchange.response) session.answeredOrigins?.add(sent.asked.target.origin);
-    record(job, session.scopes, exchange, sent);
+    recordExchange(job, session.scopes, exchange, sent);
     await writeOutputs(writes, exchange);
     return { resolved: resolved.request, sent };
   } catch (error) {

@@ -20,7 +20,7 @@ import { locate } from "../../request/tree/anchor";
 import { type Inheritance, inheritanceOf, NO_INHERITANCE } from "../../request/tree/inheritance";
 import { parseServerPath } from "../../request/tree/server-path";
 import { distinctiveSecretsIn, secretsIn } from "../../request/variables/secrets";
-import { CheckRun, readerOf } from "../../send/checks/run";
+import { CheckRun, responseReaderOf } from "../../send/checks/run";
 import { type Exchange, newExchange } from "../../send/exchange/exchange";
 import type { Session } from "../../send/exchange/session";
 import type { History, HistoryEntry } from "../../state/history";
@@ -58,7 +58,7 @@ export function bufferOfEntry(workspace: Workspace, { origin, source }: HistoryE
 }
 
 export function valueIn({ exchange }: HistoryEntry, subject: Subject) {
-  const reader = readerOf(exchange);
+  const reader = responseReaderOf(exchange);
   if (!reader) throw new PerseusError("usage", "This response is not complete. Send the request again.");
   const value = reader.valueOf(subject);
   if (value === undefined) throw new PerseusError("usage", reader.describeMissing(subject));
@@ -89,7 +89,7 @@ async function findTarget(buffer: BufferContext, text: string, { source }: Histo
 function secretsToMask(exchange: Exchange, { scopes }: Session): string[] {
   let body = "";
   try {
-    body = plainText(readerOf(exchange)?.valueOf({ type: "body" }) ?? "").slice(0, SEARCHED_LENGTH);
+    body = plainText(responseReaderOf(exchange)?.valueOf({ type: "body" }) ?? "").slice(0, SEARCHED_LENGTH);
   } catch {
     // A header can be used even if the body is too large to read.
   }

@@ -4,7 +4,7 @@ import type { LastResponse } from "../../assist/complete-checks";
 import { lazy } from "../../base/lazy";
 import { lruCache } from "../../base/lru";
 import type { TreeNode } from "../../request/tree/node";
-import { readerOf } from "../../send/checks/run";
+import { responseReaderOf } from "../../send/checks/run";
 import type { History, HistoryEntry } from "../../state/history";
 import type { BufferContext } from "../buffer-context";
 import { newestResponse, requestKeyOf } from "../request-source";
@@ -26,7 +26,7 @@ function newestIdIn(history: History, key: string): string | undefined {
 function responseIn({ exchange }: HistoryEntry): LastResponse | undefined {
   const json = lazy(() => {
     try {
-      return readerOf(exchange)?.valueOf({ type: "json", path: [] });
+      return responseReaderOf(exchange)?.valueOf({ type: "json", path: [] });
     } catch {
       // The body is not JSON, or only its start was kept.
       return undefined;

@@ -28,7 +28,7 @@ export interface Waiting {
   variable?: string;
 }
 
-type Needy = Pick<Job, "request" | "inheritance">;
+type JobParts = Pick<Job, "request" | "inheritance">;
 
 /** An empty value counts as none, since environments hold such placeholders. */
 export function lacksValue(scopes: Scopes, name: string): boolean {
@@ -44,16 +44,16 @@ export function lacksValue(scopes: Scopes, name: string): boolean {
   }
 }
 
-function isSetBeforeSending({ inheritance }: Needy, name: string): boolean {
+function isSetBeforeSending({ inheritance }: JobParts, name: string): boolean {
   const call = new RegExp(`\\.set\\w*\\(\\s*["'\`]${escapeRegExp(name)}["'\`]`);
   return inheritance.scripts.some(({ phase, source }) => phase === "prerequest" && call.test(source));
 }
 
-function captures({ captures: rows }: Request, name: string): boolean {
-  return enabled(rows).some(({ key }) => key === name);
+function hasCapture({ captures }: Request, name: string): boolean {
+  return enabled(captures).some(({ key }) => key === name);
 }
 
-function lackingIn(text: string, job: Needy, scopes: Scopes): string[] {
+function missingVariablesIn(text: string, job: JobParts, scopes: Scopes): string[] {
   return variablesUsedIn(text, scopes).filter(
     (name) => lacksValue(scopes, name) && !isSetBeforeSending(job, name),
   );
@@ -69,19 +69,23 @@ function sentText(request: Request): string {
   return texts.join("\n");
 }
 
-function ownNeeds(job: Needy, scopes: Scopes): string[] {
+function ownNeeds(job: JobParts, scopes: Scopes): string[] {
   const { request } = job;
-  const asserted = lackingIn(joinStrings(enabled(request.asserts).map(({ value }) => value)), job, scopes);
+  const asserted = missingVariablesIn(
+    joinStrings(enabled(request.asserts).map(({ value }) => value)),
+    job,
+    scopes,
+  );
   return [
-    ...lackingIn(sentText(request), job, scopes),
-    ...asserted.filter((name) => !captures(request, name)),
+    ...missingVariablesIn(sentText(request), job, scopes),
+    ...asserted.filter((name) => !hasCapture(request, name)),
   ];
 }
 
-function inheritedNeeds(job: Needy, scopes: Scopes): string[] {
+function inheritedNeeds(job: JobParts, scopes: Scopes): string[] {
   const { auth, settings } = job.inheritance;
-  const inherited = { ...newRequest(), auth: job.request.auth ? null : (auth?.auth ?? null), settings };
-  return lackingIn(sentText(inherited), job, scopes);
+  const inherited = newRequest({ auth: job.request.auth ? null : (auth?.auth ?? null), settings });
+  return missingVariablesIn(sentText(inherited), job, scopes);
 }
 
 /** A folder's capture belongs to each request in it, so it does not make them prerequisites of each other. */
@@ -124,7 +128,7 @@ export function nextCaptureNeed(
   if (!node) return undefined;
   // A login often inherits the auth that it provides the token for, and works without it.
   const inherited = inheritedNeeds(job, scopes).filter(
-    (name) => !captures(request, name) && !waiting.some(({ variable }) => variable === name),
+    (name) => !hasCapture(request, name) && !waiting.some(({ variable }) => variable === name),
   );
   for (const name of new Set([...inherited, ...ownNeeds(job, scopes)])) {
     const candidates = sendableAmong(requestsCapturing(name, node), [...waiting, { node }], scopes);

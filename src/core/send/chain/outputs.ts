@@ -13,7 +13,7 @@ import type { ResponseBody } from "../../wire/response/body";
 import type { Exchange } from "../exchange/exchange";
 import type { Session } from "../exchange/session";
 
-const CHANGING_VARIABLES = /^\$(guid|uuid|random|timestamp|isoTimestamp|datetime|localDatetime)/;
+const DYNAMIC_VARIABLE = /^\$(guid|uuid|random|timestamp|isoTimestamp|datetime|localDatetime)/;
 
 interface OutputFile {
   path: string;
@@ -39,7 +39,7 @@ export function planWrite(
   const fail = (message: string): never => {
     throw new PerseusError("file", `>> ${typed}: ${message}`);
   };
-  const place = (text: string): string => {
+  const locate = (text: string): string => {
     const own = text
       .replaceAll("{{$projectRoot}}", () => root)
       .replaceAll("{{$historyFolder}}", () => join(root, ".idea", "httpRequests"));
@@ -48,19 +48,19 @@ export function planWrite(
     if (/(^|[/\\])$/.test(filled)) fail("this is a folder. Name a file.");
     return candidatePaths(filled, [from]).at(-1) as string;
   };
-  const named = place(typed);
+  const named = locate(typed);
   const [missing] = substituter.undefinedNames;
   if (missing !== undefined) fail(`{{${missing}}} is not defined. Define it, or correct the path.`);
   const captured = [...substituter.names].filter((name) => substituter.find(name)?.isCaptured);
   for (const text of [...referencesIn(typed, substituter.scopes).map((each) => each.text), ...captured])
     if (/[/\\]|^(\.\.|~)$/.test(substituter.expand(`{{${text}}}`)))
       fail(`{{${text}}} is a path, and a server may only give a name. Write the folder yourself.`);
-  const general = typed.replace(VARIABLE, (variable, name) =>
-    CHANGING_VARIABLES.test(name) ? "*" : variable,
+  const withWildcards = typed.replace(VARIABLE, (variable, name) =>
+    DYNAMIC_VARIABLE.test(name) ? "*" : variable,
   );
-  const isPlain = !general.replace(/\{\{\$(projectRoot|historyFolder)\}\}/g, "").includes("{{");
-  const pattern = place(general);
-  const written = isPlain && dirname(pattern) === dirname(named) ? typed : undefined;
+  const hasNoVariables = !withWildcards.replace(/\{\{\$(projectRoot|historyFolder)\}\}/g, "").includes("{{");
+  const pattern = locate(withWildcards);
+  const written = hasNoVariables && dirname(pattern) === dirname(named) ? typed : undefined;
   return { path: named, pattern, written, overwrites };
 }
 
@@ -69,11 +69,11 @@ export async function approvedWrites(job: Job, session: Session, exchange: Excha
   const outputs = job.links?.outputs ?? [];
   if (outputs.length === 0) return [];
   const { scopes } = session;
-  const [planned, { secrets }] = await withSubstituter(
-    scopes,
-    (each) => [outputs.map((output) => planWrite(output, job, each)), each] as const,
-  );
-  exchange.secrets.push(...secrets);
+  const planned = await withSubstituter(scopes, (substituter) => {
+    const writes = outputs.map((output) => planWrite(output, job, substituter));
+    exchange.secrets.push(...substituter.secrets);
+    return writes;
+  });
   return scopes.gate.retryWithPermission(() =>
     planned.map(({ path, overwrites, pattern, written }) => ({
       path: scopes.gate.admitWrite(path, overwrites, pattern, written),

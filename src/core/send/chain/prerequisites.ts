@@ -21,8 +21,8 @@ export function scopesFor(node: TreeNode, scopes: Scopes): Scopes {
 }
 
 /** The references to requests that exist and have not been sent, in file order. */
-function unsentIn(request: Request | undefined, links: Links | undefined, scopes: Scopes) {
-  if (!request || !links) return [];
+function unsentReferences(request: Request, links: Links | undefined, scopes: Scopes) {
+  if (!links) return [];
   return referencesIn(joinStrings([{ ...request, description: "" }, links.outputs]), scopes)
     .flatMap((reference) => {
       const node = isCompleteReference(reference) && links.find(reference.name);
@@ -40,15 +40,15 @@ export function cycleError(names: readonly string[]): PerseusError {
 }
 
 export function refuseCycles(start: TreeNode, scopes: Scopes): void {
-  const cleared = new Set<TreeNode>();
+  const visited = new Set<TreeNode>();
   const visit = (node: TreeNode, trail: readonly TreeNode[]): void => {
     if (trail.includes(node))
       throw cycleError([...trail.slice(trail.indexOf(node)), node].map(({ name }) => name));
     const request = readableRequestOf(node);
-    if (!request || cleared.has(node)) return;
-    for (const need of unsentIn(request, node.sendBehavior(request).links, scopesFor(node, scopes)))
+    if (!request || visited.has(node)) return;
+    for (const need of unsentReferences(request, node.sendBehavior(request).links, scopesFor(node, scopes)))
       visit(need.node, [...trail, node]);
-    cleared.add(node);
+    visited.add(node);
   };
   visit(start, []);
 }
@@ -59,8 +59,9 @@ export async function sendPrerequisites(
   scopes: Scopes,
   sendFirst?: SendFirst,
 ): Promise<void> {
-  for (const { name, isForced } of links?.prerequisites ?? []) {
-    if (!links?.find(name))
+  if (!links) return;
+  for (const { name, isForced } of links.prerequisites) {
+    if (!links.find(name))
       throw new PerseusError(
         "variable",
         `Not sent: no request is named "${name}". Write # @name ${name} above the one that goes first.`,
@@ -68,9 +69,9 @@ export async function sendPrerequisites(
     if (isForced || !scopes.recordings.get(links.file, name))
       await sendFirst?.(new UnsentError({ text: name, name, side: "response", part: "body", path: "*" }));
   }
-  for (const { reference } of sendFirst ? unsentIn(request, links, scopes) : [])
-    if (!scopes.recordings.get(links?.file ?? "", reference.name))
-      await sendFirst?.(new UnsentError(reference));
+  if (!sendFirst) return;
+  for (const { reference } of unsentReferences(request, links, scopes))
+    if (!scopes.recordings.get(links.file, reference.name)) await sendFirst(new UnsentError(reference));
 }
 
 /** Retries `work` after sending each prerequisite that it discovers, for example in an included file. */

@@ -55,8 +55,8 @@ export function credentialAt(recording: Recording, reference: Reference): string
 }
 
 /**
- * The secrets to keep off the disk: all known ones, except the credentials that responses issued, which are
- * the reason for a recording. A secret that the response only echoes does not count as issued.
+ * The secrets to keep off the disk. These are all known ones, except credentials that a response issued, since
+ * later requests need those. A secret that the response only echoes does not count as issued.
  */
 function secretsToWithhold(
   scopes: Scopes,
@@ -73,7 +73,7 @@ function secretsToWithhold(
 }
 
 /** Also adds the response's credentials to the exchange's secrets, so that they are masked from the start. */
-export function record(
+export function recordExchange(
   { links, isUnlogged }: Job,
   scopes: Scopes,
   exchange: Exchange,

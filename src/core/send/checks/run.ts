@@ -44,13 +44,13 @@ interface Outcome {
   message?: string;
 }
 
-export function readerOf(exchange: Exchange): ResponseReader | undefined {
+export function responseReaderOf(exchange: Exchange): ResponseReader | undefined {
   const { response, failure, totalMs } = exchange;
   if (!response || failure) return undefined;
   const readBody = (): string => {
     const bytes = readWhole(response.body, MAX_SCRIPT_BODY_BYTES, "a capture or assert");
     const type = findHeader(responseWithContentType(exchange)?.headers ?? [], "content-type") ?? "";
-    // Setting up a decoder takes longer than all the rows of a small response.
+    // For a small response, setting up a decoder takes longer than evaluating all rows.
     if (isAscii(bytes) && !/charset=(?!"?utf-8)/i.test(type)) return bytes.toString("latin1");
     const decoder = decoderFor(type, bytes);
     return decoder ? decodeBody(decoder, bytes, true) : bytes.toString();
@@ -59,8 +59,9 @@ export function readerOf(exchange: Exchange): ResponseReader | undefined {
   return new ResponseReader({ status, headers, time: Math.max(1, Math.round(totalMs)), readBody });
 }
 
-/** Each owner's rows come just before its test script, which is where Postman runs their stored code. */
+/** The rows of a collection, folder or request run just before its own test script, as they do in Postman. */
 export class CheckRun {
+  /** Outermost first. */
   readonly #pending: OwnedChecks[];
   readonly #reader?: ResponseReader;
 
@@ -71,17 +72,13 @@ export class CheckRun {
   ) {
     const inherited = inheritance.checks ?? [];
     this.#pending = hasChecks(request) ? [...inherited, { checks: request }] : [...inherited];
-    this.#reader = readerOf(exchange);
+    this.#reader = responseReaderOf(exchange);
   }
 
   /** Evaluates the rows that come before `script`, or else all that remain. */
   async evaluateBefore(script?: Script): Promise<void> {
     const depth = script && script.ownerKind !== "request" ? script.ownerDepth : undefined;
-    for (
-      let [next] = this.#pending;
-      next && (next.depth ?? Infinity) <= (depth ?? Infinity);
-      [next] = this.#pending
-    ) {
+    for (const next of this.#pending.filter((each) => (each.depth ?? Infinity) <= (depth ?? Infinity))) {
       this.#pending.shift();
       traceChecks(
         this.exchange,
@@ -143,18 +140,18 @@ export class CheckRun {
       this.exchange.notices.push(
         `{{${key}}} is captured, but its value from ${winner.origin} wins. Remove that, or capture under another name.`,
       );
-    return { actual: change.secret ? MASK : this.#shown(compactJson(found)) };
+    return { actual: change.secret ? MASK : this.#forDisplay(compactJson(found)) };
   }
 
   async #assert(assertion: Assertion, value: Json): Promise<Outcome> {
     const { subject, operand } = assertion;
     const json = compactJson(typeof value === "string" ? value.slice(0, SEARCHED_LENGTH) : value);
     const start = (typeof value === "string" ? value : json).slice(0, SEARCHED_LENGTH);
-    const actual = this.#shown(json, credentialsFound(subject, start));
+    const actual = this.#forDisplay(json, credentialsFound(subject, start));
     const text = operand.hasVariables ? await this.#fill(operand.text) : operand.text;
     const verdict = verdictOf(assertion, value, text);
     if (verdict === true) return { actual };
-    const filled = operand.hasVariables ? `, and the right side is ${this.#shown(text)}` : "";
+    const filled = operand.hasVariables ? `, and the right side is ${this.#forDisplay(text)}` : "";
     return { actual, message: `Got ${actual}${filled}.${verdict ? ` ${verdict}` : ""}` };
   }
 
@@ -171,7 +168,7 @@ export class CheckRun {
   }
 
   /** Text that is shown whole has the known secrets masked later, with the rest of the exchange. */
-  #shown(text: string, credentials: string[] = []): string {
+  #forDisplay(text: string, credentials: string[] = []): string {
     if (text.length <= SHOWN_LENGTH && credentials.length === 0) return text;
     const secrets = [...credentials, ...this.exchange.secrets, ...distinctiveSecretsIn(this.session.scopes)];
     const masked = startMaskerFor(secrets)(text.slice(0, SEARCHED_LENGTH));

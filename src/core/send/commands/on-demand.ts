@@ -1,4 +1,4 @@
-// Gets the values that cost something, when a send first uses them.
+// Runs `{{$exec …}}` commands and the user's variable functions, when a send first uses their values.
 
 import { PerseusError } from "../../base/errors";
 import { describeAccess } from "../../base/files/gate";

@@ -1,5 +1,5 @@
-// Finds the commands that a request may start: those that it reaches as it is written, through the variables
-// of files. What a script, a response or a data file has added to it reaches none.
+// Finds the commands that a request may run: those in its own text, and in the variables from files that it
+// uses. Text that a script, a response or a data file has added is not searched.
 
 import { OUTER_VARIABLE } from "../../base/variable-syntax";
 import type { Job } from "../../request/tree/job";
@@ -13,7 +13,7 @@ function isData({ isLiteral, isCaptured, isPrompted, isForced, isScripted }: Var
   return Boolean(isLiteral || isCaptured || isPrompted || isForced || isScripted);
 }
 
-/** Its suppliers give nothing but the text of files. */
+/** Fills in only the values that are written in files. Any other is empty. */
 class WrittenSubstituter extends Substituter {
   override find(name: string, chain?: readonly string[]): Variable | undefined {
     const found = processEnvName(name) ? BLANK : super.find(name, chain);
@@ -28,7 +28,7 @@ function enabledTextsIn(data: unknown): string[] {
 }
 
 /** Every text of a job in which variables are filled in. */
-function textsOf({ request, inheritance, messages, proxy, links, includes = [] }: Job): string[] {
+function substitutedTexts({ request, inheritance, messages, proxy, links, includes = [] }: Job): string[] {
   return enabledTextsIn([
     request,
     request.auth ? undefined : inheritance.auth?.auth,
@@ -60,7 +60,7 @@ export function writtenCommands(job: Job, scopes: Scopes): Set<string> {
     );
   const texts = job.isLiteral
     ? []
-    : [...textsOf(job), ...enabledTextsIn(scopes.loadContext?.defaults?.headers)];
+    : [...substitutedTexts(job), ...enabledTextsIn(scopes.loadContext?.defaults?.headers)];
   for (const typed of new Set(texts.flatMap((text) => text.match(OUTER_VARIABLE) ?? []))) {
     try {
       new WrittenSubstituter(written).expand(typed);

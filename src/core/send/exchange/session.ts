@@ -30,12 +30,7 @@ export interface SendObserver {
   onTranscript?(transcript: Transcript, notices: string[]): void;
   /** Secrets are masked in sent messages only. */
   onMessage?(message: TranscriptMessage): void;
-  /**
-   * If present, the socket stays open until it is cancelled, so that the user can send more messages. `feed`
-   * throws if the socket has closed.
-   */
-  onOpen?(feed: (messages: OutboundMessage[]) => void): void;
-  /** Like `onOpen`, but also gives the job and variables that are needed to resolve more messages. */
+  /** If present, the socket stays open until it is cancelled, so that the user can send more messages. */
   onSocket?(socket: LiveConnection): void;
   /** Ends a WebSocket or a stream of replies as a success, so that its test scripts still run. */
   closing?: AbortSignal;

@@ -26,17 +26,8 @@ import { authenticatorOf, withCookies } from "../resolve/sign";
 
 const MAX_DRAINED_BYTES = 16 * 1024 * 1024;
 
-function phasesOf(begun: number, marks: TimingMarks, ended: number, hasHops: boolean): Exchange["phases"] {
-  const { started, resolved, connected, ready, uploaded, answered } = marks;
-  const steps: [string, number | undefined][] = [
-    [hasHops ? "Redirects and auth" : "Preparing", hasHops || started - begun > 1 ? started : undefined],
-    ["DNS lookup", resolved],
-    ["Connect", connected],
-    ["TLS handshake", connected !== undefined && ready - connected > 1 ? ready : undefined],
-    ["Upload", uploaded > ready && uploaded <= answered ? uploaded : undefined],
-    ["Waiting", answered],
-    ["Download", ended],
-  ];
+/** Each step has the time at which it ended, or none if it did not happen. */
+export function phasesBetween(begun: number, steps: [string, number | undefined][]): Exchange["phases"] {
   let previous = begun;
   return steps.flatMap(([name, mark]) => {
     if (mark === undefined) return [];
@@ -44,6 +35,19 @@ function phasesOf(begun: number, marks: TimingMarks, ended: number, hasHops: boo
     previous = mark;
     return [[name, ms] as [string, number]];
   });
+}
+
+function phasesOf(begun: number, marks: TimingMarks, ended: number, hasHops: boolean): Exchange["phases"] {
+  const { started, resolved, connected, ready, uploaded, answered } = marks;
+  return phasesBetween(begun, [
+    [hasHops ? "Redirects and auth" : "Preparing", hasHops || started - begun > 1 ? started : undefined],
+    ["DNS lookup", resolved],
+    ["Connect", connected],
+    ["TLS handshake", connected !== undefined && ready - connected > 1 ? ready : undefined],
+    ["Upload", uploaded > ready && uploaded <= answered ? uploaded : undefined],
+    ["Waiting", answered],
+    ["Download", ended],
+  ]);
 }
 
 /** Reads a response to its end, so that its connection can be reused. */

@@ -4,7 +4,7 @@
 export type ParallelTask<T> = (lane: number) => AsyncIterable<T>;
 
 interface ParallelLimits<T> {
-  width: number;
+  concurrency: number;
   /** While the buffered items weigh more than this, only the earliest task continues. */
   capacity: number;
   weigh(item: T): number;
@@ -16,7 +16,7 @@ interface ParallelLimits<T> {
   drop(item: T): void;
 }
 
-interface Started<T> {
+interface StartedTask<T> {
   items: { item: T; weight: number }[];
   isDone: boolean;
 }
@@ -26,12 +26,12 @@ export async function* runInParallel<T>(
   tasks: Iterator<ParallelTask<T>>,
   limits: ParallelLimits<T>,
 ): AsyncGenerator<T> {
-  const { width, capacity, taskWeight } = limits;
-  const queue: Started<T>[] = [];
-  let held = 0;
-  let busyLanes = width;
+  const { concurrency, capacity, taskWeight } = limits;
+  const queue: StartedTask<T>[] = [];
+  let bufferedWeight = 0;
+  let busyLanes = concurrency;
   let isOver = false;
-  let fault: { error: unknown } | undefined;
+  let failure: { error: unknown } | undefined;
 
   const waiting = new Set<() => void>();
   const notify = (): void => {
@@ -50,18 +50,20 @@ export async function* runInParallel<T>(
 
   async function work(lane: number): Promise<void> {
     for (;;) {
-      await until(() => isOver || held < capacity || queue.length === 0);
+      await until(() => isOver || bufferedWeight < capacity || queue.length === 0);
       const next = isOver ? undefined : tasks.next();
       if (!next || next.done) return;
-      const own: Started<T> = { items: [], isDone: false };
+      const own: StartedTask<T> = { items: [], isDone: false };
       queue.push(own);
-      held += taskWeight;
+      bufferedWeight += taskWeight;
       for await (const item of next.value(lane)) {
         const weight = limits.weigh(item);
         own.items.push({ item, weight });
-        held += weight;
+        bufferedWeight += weight;
         notify();
-        await until(() => isOver || held < capacity || (queue[0] === own && own.items.length === 0));
+        await until(
+          () => isOver || bufferedWeight < capacity || (queue[0] === own && own.items.length === 0),
+        );
         if (isOver) break;
       }
       own.isDone = true;
@@ -69,28 +71,28 @@ export async function* runInParallel<T>(
     }
   }
 
-  const lanes = Array.from({ length: width }, (_, lane) =>
+  const lanes = Array.from({ length: concurrency }, (_, lane) =>
     work(lane)
       .catch((error) => {
-        fault ??= { error };
+        failure ??= { error };
       })
       .finally(() => {
         busyLanes -= 1;
         notify();
       }),
   );
-  const canAdvance = ([first]: Started<T>[]): boolean =>
+  const canAdvance = ([first]: StartedTask<T>[]): boolean =>
     first ? first.items.length > 0 || first.isDone : busyLanes === 0;
   try {
     for (;;) {
-      await until(() => fault !== undefined || canAdvance(queue));
-      if (fault) throw fault.error;
+      await until(() => failure !== undefined || canAdvance(queue));
+      if (failure) throw failure.error;
       const first = queue[0];
       if (!first) return;
       const entry = first.items.shift();
       if (entry) yield entry.item;
       else queue.shift();
-      held -= entry?.weight ?? taskWeight;
+      bufferedWeight -= entry?.weight ?? taskWeight;
       notify();
     }
   } finally {

@@ -21,7 +21,7 @@ interface ConversationLimits {
 }
 
 export class Conversation {
-  /** Lists whose first message waits for the server. The lists do not block each other. */
+  /** For each `send` call that is waiting for the server, its unsent messages. They do not block each other. */
   #waiting: { messages: OutboundMessage[]; replyCount: number }[] = [];
   #unflushed = 0;
   #silence?: NodeJS.Timeout;
@@ -51,12 +51,6 @@ export class Conversation {
         this.#checkProgress();
       });
     }
-  }
-
-  feed(messages: readonly OutboundMessage[]): void {
-    if (!this.socket.isOpen)
-      throw new PerseusError("network", "The WebSocket has closed. Send again to open a new one.");
-    this.send(messages);
   }
 
   /** Settles when the conversation is over, and rejects if it failed. */

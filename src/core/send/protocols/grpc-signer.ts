@@ -11,9 +11,6 @@ import type { Session } from "../exchange/session";
 import type { ResolvedRequest } from "../resolve/resolve";
 import { authenticatorOf } from "../resolve/sign";
 
-/** Where notices and new credentials are added. */
-type Findings = Pick<Exchange, "notices" | "secrets">;
-
 interface GrpcSigner {
   authenticator: Authenticator;
   /** Returns the server to call, and the request with its auth. */
@@ -23,7 +20,7 @@ interface GrpcSigner {
 export async function grpcSignerFor(
   resolved: ResolvedRequest,
   session: Session,
-  { notices, secrets }: Findings,
+  { notices, secrets }: Pick<Exchange, "notices" | "secrets">,
   signal: AbortSignal,
   fetch: AuthContext["fetch"],
 ): Promise<GrpcSigner> {

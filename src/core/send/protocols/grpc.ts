@@ -12,7 +12,7 @@ import type { ConnectMarks } from "../../wire/http/open";
 import { describeRequest, type Exchange, type SentRequests } from "../exchange/exchange";
 import type { SendObserver } from "../exchange/session";
 import type { CloseStatus } from "../exchange/transcript";
-import { fetchForAuth } from "../http/perform";
+import { fetchForAuth, phasesBetween } from "../http/perform";
 import { type EncodedMessage, encodeAll, jsonMessagesOf } from "./grpc-messages";
 import { grpcSignerFor } from "./grpc-signer";
 import type { Perform } from "./perform";
@@ -123,16 +123,16 @@ class Call {
         `The replies grew past ${formatSize(limit)} and were stopped. Raise max_response_bytes to get more.`,
       );
     }
-    this.#recorder.add("received", this.#decoded(bytes, includesDefaultFields), bytes.length);
+    this.#recorder.add("received", this.#decode(bytes, includesDefaultFields), bytes.length);
   }
 
-  /** A stream may have the same fault in every message, so there is one notice for each kind. */
+  /** A stream may have the same problem in every message, so there is one notice for each kind. */
   #noteOnce(kind: string, notice: string): void {
     if (!this.#noted.has(kind)) this.exchange.notices.push(notice);
     this.#noted.add(kind);
   }
 
-  #decoded(bytes: Buffer, includesDefaults: boolean): string | Buffer {
+  #decode(bytes: Buffer, includesDefaults: boolean): string | Buffer {
     try {
       return decodeMessage(this.method.responseType, bytes, {
         includesDefaults,
@@ -167,19 +167,14 @@ class Call {
   #addPhases(begun: number, isSecure: boolean): void {
     const { resolved, connected, ready, answered } = this.#marks;
     if (ready === undefined) return;
-    const steps: [string, number | undefined][] = [
+    const phases = phasesBetween(begun, [
       ["DNS lookup", resolved],
       ["Connect", isSecure ? connected : ready],
       ["TLS handshake", isSecure ? ready : undefined],
       ["Waiting", answered ?? performance.now()],
       ["Download", answered && performance.now()],
-    ];
-    let previous = begun;
-    for (const [name, mark] of steps) {
-      if (mark === undefined) continue;
-      this.exchange.phases.push([name, mark - previous]);
-      previous = mark;
-    }
+    ]);
+    this.exchange.phases.push(...phases);
   }
 }
 
@@ -219,13 +214,9 @@ export const performGrpc: Perform = async (resolved, session, exchange, signal, 
         if (status.fault) throw new PerseusError("network", status.fault);
         return sent;
       }
-      const { url } = exchange.request;
-      exchange.hops.push({
-        method: "GRPC",
-        url: url.replace(/^http/, "grpc"),
-        status: httpStatusOf(status.code),
-        statusText: statusName(status.code),
-      });
+      const { status: httpStatus, statusText } = headOf(status.code);
+      const url = exchange.request.url.replace(/^http/, "grpc");
+      exchange.hops.push({ method: "GRPC", url, status: httpStatus, statusText });
       Object.assign(exchange, { transcript: undefined, response: undefined, phases: [] });
     }
   } catch (error) {

@@ -26,23 +26,6 @@ const PERFORMERS: Record<Protocol, () => Promise<Perform>> = {
 
 const CANCELLED = { code: 1, name: "CANCELLED", reason: "", isOk: true };
 
-function forProtocol(observer: SendObserver, job: Job, session: Session, exchange: Exchange): SendObserver {
-  const onOpen: SendObserver["onOpen"] = (feed) =>
-    observer.onSocket?.({
-      job,
-      session: { scopes: { ...session.scopes }, environmentName: session.environmentName },
-      feed(messages, secrets) {
-        exchange.secrets.push(...secrets.filter((secret) => !exchange.secrets.includes(secret)));
-        feed(messages);
-      },
-    });
-  return {
-    onTranscript: observer.onTranscript?.bind(observer),
-    onMessage: observer.onMessage?.bind(observer),
-    onOpen: observer.onSocket ? onOpen : observer.onOpen?.bind(observer),
-  };
-}
-
 /** Closing a stream is the normal way for the user to end it, so it is not a failure. */
 function treatClosingAsSuccess(exchange: Exchange): void {
   const { transcript, failure } = exchange;
@@ -56,44 +39,33 @@ function buildResponse(exchange: Exchange): void {
   const { transcript } = exchange;
   if (!transcript || !(exchange.response || transcript.ending)) return;
   const { protocol, ending, gap } = transcript;
-  const isStatus = protocol === "grpc" && ending && !ending.isOk;
+  const isGrpcError = protocol === "grpc" && ending && !ending.isOk;
   if (gap)
     exchange.notices.push(`Only the first and the latest messages are kept; ${gap.count} are left out.`);
   const start = repliesOf(transcript);
   exchange.response = {
     // A call that fails at once has trailers only.
     ...(exchange.response ?? { version: "HTTP/2", status: 200, statusText: "OK", headers: [] }),
-    ...(isStatus && { status: httpStatusOf(ending.code), statusText: ending.name }),
+    ...(isGrpcError && { status: httpStatusOf(ending.code), statusText: ending.name }),
     body: { start, size: start.length },
     wireBytes: transcript.receivedBytes,
   };
 }
 
-export function performerOf(protocol: Protocol): Perform {
-  return async (resolved, session, exchange, signal, observer, job) => {
-    const begun = performance.now();
-    try {
-      const perform = await PERFORMERS[protocol]();
-      const either = observer.closing ? AbortSignal.any([signal, observer.closing]) : signal;
-      return await perform(
-        resolved,
-        session,
-        exchange,
-        either,
-        forProtocol(observer, job, session, exchange),
-        job,
-      );
-    } catch (error) {
-      exchange.failure = toFailure(error);
-      return exchange.transcript && { asked: resolved.outgoing, last: resolved.outgoing };
-    } finally {
-      if (observer.closing?.aborted) treatClosingAsSuccess(exchange);
-      exchange.totalMs ||= performance.now() - begun;
-      exchange.request = describeForProtocol(
-        protocol,
-        exchange.request ?? describeRequest(resolved.outgoing),
-      );
-      buildResponse(exchange);
-    }
-  };
-}
+export const performWithMessages: Perform = async (resolved, session, exchange, signal, observer, job) => {
+  const protocol = resolved.protocol as Protocol;
+  const begun = performance.now();
+  try {
+    const perform = await PERFORMERS[protocol]();
+    const either = observer.closing ? AbortSignal.any([signal, observer.closing]) : signal;
+    return await perform(resolved, session, exchange, either, observer, job);
+  } catch (error) {
+    exchange.failure = toFailure(error);
+    return exchange.transcript && { asked: resolved.outgoing, last: resolved.outgoing };
+  } finally {
+    if (observer.closing?.aborted) treatClosingAsSuccess(exchange);
+    exchange.totalMs ||= performance.now() - begun;
+    exchange.request = describeForProtocol(protocol, exchange.request ?? describeRequest(resolved.outgoing));
+    buildResponse(exchange);
+  }
+};

@@ -1,19 +1,22 @@
 import { maskerFor } from "../../base/mask";
 import { formatSize } from "../../base/text";
-import type { Protocol } from "../../request/model/protocol";
 import type { ResponseHead } from "../../wire/http/message";
 import type { Exchange } from "../exchange/exchange";
 import { maskTranscriptMessage } from "../exchange/mask";
 import type { SendObserver } from "../exchange/session";
-import type { CloseStatus, Transcript, TranscriptMessage } from "../exchange/transcript";
-import { keptLength } from "../exchange/transcript";
+import {
+  type CloseStatus,
+  keptLength,
+  type Transcript,
+  type TranscriptMessage,
+} from "../exchange/transcript";
 
 /** These limits apply separately to the first and to the latest messages of a transcript. */
 const MAX_KEPT_MESSAGES = 500;
 const MAX_KEPT_LENGTH = 4 * 1024 * 1024;
 const CUT_NOTICE = `Messages over ${formatSize(MAX_KEPT_LENGTH)} are cut: scripts and the history get only their start.`;
 
-function messageOf(
+function newMessage(
   direction: TranscriptMessage["direction"],
   data: string | Buffer,
   size: number,
@@ -40,7 +43,7 @@ export class TranscriptRecorder {
   constructor(
     private readonly exchange: Exchange,
     private readonly observer: SendObserver,
-    { protocol, isUnary }: { protocol: Protocol; isUnary?: boolean },
+    { protocol, isUnary }: Pick<Transcript, "protocol" | "isUnary">,
   ) {
     this.transcript = { protocol, isUnary, messages: [], sent: 0, received: 0, receivedBytes: 0 };
   }
@@ -59,7 +62,7 @@ export class TranscriptRecorder {
     data: string | Buffer,
     size = Buffer.byteLength(data),
   ): void {
-    const message = messageOf(direction, data, size, this.transcript.isUnary);
+    const message = newMessage(direction, data, size, this.transcript.isUnary);
     const { notices } = this.exchange;
     if (message.isCut && !notices.includes(CUT_NOTICE)) notices.push(CUT_NOTICE);
     this.#publish();

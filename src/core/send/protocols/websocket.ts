@@ -5,15 +5,14 @@ import { notifier } from "../../wire/http/transmit";
 import { Handshaker } from "../../wire/websocket/handshake";
 import { asHandshake } from "../../wire/websocket/headers";
 import { socketSettingsOf } from "../../wire/websocket/settings";
-import { describeRequest, type Exchange, type SentRequests } from "../exchange/exchange";
-import type { SendObserver, Session } from "../exchange/session";
+import { describeRequest, type Exchange } from "../exchange/exchange";
 import { perform } from "../http/perform";
-import type { ResolvedRequest } from "../resolve/resolve";
 import { Conversation } from "./conversation";
 import { outboundOf } from "./outbound";
+import type { Perform } from "./perform";
 import { TranscriptRecorder } from "./recorder";
 
-function refusal({ response }: Exchange): PerseusError {
+function refusalError({ response }: Exchange): PerseusError {
   const status = response?.status ?? 0;
   let remedy = "Check that the URL is that of a WebSocket, and that any proxy passes upgrades on";
   if (status === 401 || status === 403) remedy = "Check the auth, and whether it wants an Origin header";
@@ -23,13 +22,7 @@ function refusal({ response }: Exchange): PerseusError {
   return new PerseusError("refused", `The server refused the WebSocket with ${answer}. ${remedy}.`);
 }
 
-export async function performWebSocket(
-  resolved: ResolvedRequest,
-  session: Session,
-  exchange: Exchange,
-  signal: AbortSignal,
-  observer: SendObserver,
-): Promise<SentRequests | undefined> {
+export const performWebSocket: Perform = async (resolved, session, exchange, signal, observer, job) => {
   const { replies, subprotocols } = socketSettingsOf(resolved.request.settings);
   const outbound = await outboundOf(resolved);
   const outgoing = asHandshake(resolved.outgoing, subprotocols, notifier(exchange.notices));
@@ -40,15 +33,24 @@ export async function performWebSocket(
     if (handshaker.sent) exchange.request = describeRequest(handshaker.sent);
     if (exchange.failure) return sent;
     const { accepted } = handshaker;
-    if (!accepted || !exchange.response) throw refusal(exchange);
+    if (!accepted || !exchange.response) throw refusalError(exchange);
 
     const opened = performance.now();
     const recorder = new TranscriptRecorder(exchange, observer, { protocol: "websocket" });
     recorder.open(exchange.response);
-    const limits = observer.onOpen ? undefined : { replies, timeout: resolved.settings.timeout };
+    const limits = observer.onSocket ? undefined : { replies, timeout: resolved.settings.timeout };
     const conversation = new Conversation(accepted, recorder, limits);
     conversation.send(outbound);
-    observer.onOpen?.((messages) => conversation.feed(messages));
+    observer.onSocket?.({
+      job,
+      session: { scopes: { ...session.scopes }, environmentName: session.environmentName },
+      feed(messages, secrets) {
+        exchange.secrets.push(...secrets.filter((secret) => !exchange.secrets.includes(secret)));
+        if (!accepted.isOpen)
+          throw new PerseusError("network", "The WebSocket has closed. Send again to open a new one.");
+        conversation.send(messages);
+      },
+    });
     await conversation.run(signal).finally(() => {
       exchange.phases = exchange.phases.filter(([name]) => name !== "Download");
       exchange.phases.push(["Open", performance.now() - opened]);
@@ -60,4 +62,4 @@ export async function performWebSocket(
     handshaker.end();
   }
   return sent;
-}
+};

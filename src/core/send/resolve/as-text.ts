@@ -5,6 +5,7 @@ import { percentEncode } from "../../base/percent";
 import { splitOnce } from "../../base/text";
 import { ONLY_VARIABLES } from "../../base/variable-syntax";
 import { type Body, kindOf } from "../../request/bodies/kinds";
+import { rawBody } from "../../request/bodies/text";
 import { type Expand, fillPairs } from "../../request/fields/fill-rows";
 import { syntaxOfType } from "../../request/fields/media-type";
 import { enabled, headerValue, type Row, row } from "../../request/fields/rows";
@@ -34,7 +35,7 @@ function withOneCookie(headers: Row[]): Row[] {
   );
 }
 
-function rereadHead(written: Request, filled: Request): Request {
+function reparseHead(written: Request, filled: Request): Request {
   const lines = enabled(written.headers);
   const headers = withOneCookie(filled.headers.flatMap((each, i) => headersIn(lines[i] as Row, each)));
   const hasMethod = written.url.startsWith("{{") && /^[A-Z]+\s+\S/.test(filled.url);
@@ -65,13 +66,11 @@ function fillForm(rows: readonly Row[], expand: Expand, encode: Encode): Body {
   );
   const text = pairs.join("&");
   const filled = decodeTextForm(text);
-  return filled
-    ? { kind: "form", disabled: false, rows: filled }
-    : { kind: "text", disabled: false, language: "none", text: percentEncode(text, /[^!-~]+/g) };
+  return filled ? { kind: "form", disabled: false, rows: filled } : rawBody(percentEncode(text, /[^!-~]+/g));
 }
 
 /** As in `curl -u {{pair}}`, one variable may hold both the user and the password. */
-function withPairSplit(auth: Auth): Auth {
+function withUserAndPassword(auth: Auth): Auth {
   const param = (name: string): string => auth.params.find(({ key }) => key === name)?.value ?? "";
   const [user, password] = splitOnce(param("username"), ":");
   if (password === undefined || param("password") !== "") return auth;
@@ -89,7 +88,7 @@ export function fillAsText(
   const isVerbatim = enabled(written.settings).some(
     ({ key, value }) => key === "disableUrlEncoding" && value === "true",
   );
-  let request = rereadHead(written, {
+  let request = reparseHead(written, {
     ...fillRequest({ ...written, url: "", query: [], body: null }, expand),
     ...fillTarget(written, expand, isVerbatim ? (text) => expand(text) : encode),
   });
@@ -103,7 +102,9 @@ export function fillAsText(
       : kindOf(body).fill(body, (text, syntax) => expand(text, syntax ?? declared));
   }
   if (fillsAsText.auth)
-    request = request.auth ? { ...request, auth: withPairSplit(request.auth) } : withAuthFromHeader(request);
+    request = request.auth
+      ? { ...request, auth: withUserAndPassword(request.auth) }
+      : withAuthFromHeader(request);
   return fillsAsText.body ? withNdjsonNewline(request) : request;
 }
 

@@ -7,8 +7,8 @@ import { languageOfType } from "../../request/fields/media-type";
 import { headerValue } from "../../request/fields/rows";
 import type { Request } from "../../request/model/request";
 
-/** Each is checked with the whole body. */
-const MAX_SUSPECTS = 50;
+/** Trying a variable means parsing the whole body again. */
+const MAX_TRIED_VARIABLES = 50;
 
 function jsonIn(body: Body | null, { headers }: Request): string {
   if (body?.kind === "graphql") return body.variables;
@@ -27,7 +27,7 @@ export function brokenJsonNotices(
   if (!before.includes("{{") || after.trim() === "" || !JSON_CODE.check(after) || JSON_CODE.check(before))
     return [];
   const variables = [...new Set(before.match(OUTER_VARIABLE))];
-  const culprits = variables.slice(0, MAX_SUSPECTS).filter((suspect) => {
+  const culprits = variables.slice(0, MAX_TRIED_VARIABLES).filter((suspect) => {
     const alone = before.replace(OUTER_VARIABLE, (typed) => (typed === suspect ? typed : "0"));
     return JSON_CODE.check(fill(alone));
   });

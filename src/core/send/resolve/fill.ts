@@ -2,15 +2,12 @@
 
 import { parseJsonOrString } from "../../base/json/value";
 import { kindOf } from "../../request/bodies/kinds";
-import type { Expand } from "../../request/fields/fill-rows";
-import { fillPairs, fillRow, fillRows } from "../../request/fields/fill-rows";
+import { type Expand, fillPairs, fillRow, fillRows } from "../../request/fields/fill-rows";
 import { enabled, type Row } from "../../request/fields/rows";
 import { misplacedPathVariable, PATH_VARIABLE, parseQuery } from "../../request/fields/url";
 import type { Request } from "../../request/model/request";
 
-/**
- * An auth row may hold a JSON list. Its strings are filled one by one, so that quotes in values are escaped.
- */
+/** An auth row may hold a JSON list. Its strings are filled one by one, so that quotes in values are escaped. */
 function fillParam(each: Row, expand: Expand): Row {
   const list = each.value.includes("{{") ? parseJsonOrString(each.value) : undefined;
   if (!Array.isArray(list)) return fillRow(each, expand);

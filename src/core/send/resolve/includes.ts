@@ -4,8 +4,7 @@
 import { randomBytes } from "node:crypto";
 import { PerseusError } from "../../base/errors";
 import { decodeText, readBytes } from "../../base/files/text-file";
-import type { Body } from "../../request/bodies/kinds";
-import { kindOf } from "../../request/bodies/kinds";
+import { type Body, kindOf } from "../../request/bodies/kinds";
 import { type FileContext, fileSegment, type Payload } from "../../request/bodies/payload";
 import type { BodySyntax, Expand } from "../../request/fields/fill-rows";
 import { syntaxOfType } from "../../request/fields/media-type";
@@ -13,7 +12,7 @@ import { headerValue } from "../../request/fields/rows";
 import type { Request } from "../../request/model/request";
 import type { Include } from "../../request/tree/node";
 
-function textOf(path: string, { encoding, line }: Include): string {
+function readIncludedText(path: string, { encoding, line }: Include): string {
   const bytes = readBytes(path);
   if (!encoding) return decodeText(bytes, path).text;
   if (Buffer.isEncoding(encoding)) return bytes.toString(encoding).replace(/^\ufeff/, "");
@@ -57,7 +56,7 @@ export class Includer {
       if (Buffer.isBuffer(file)) contents.set(marker, file.toString());
       else if (include.normalize || isText) {
         if (!include.encoding) this.context.gate.warnOfGuessedEncoding(file.realPath);
-        const text = textOf(file.realPath, include);
+        const text = readIncludedText(file.realPath, include);
         contents.set(
           marker,
           include.normalize ? expand(include.normalize(text), syntaxAt(marker, filled)) : text,

@@ -14,8 +14,7 @@ import { overridesFormType, withoutFormTypeOverride } from "../../request/model/
 import { type Protocol, protocolOf } from "../../request/model/protocol";
 import type { Auth, Request } from "../../request/model/request";
 import type { Job } from "../../request/tree/job";
-import type { Grant, Scopes } from "../../request/variables/scopes";
-import { overrideNotices } from "../../request/variables/scopes";
+import { type Grant, overrideNotices, type Scopes } from "../../request/variables/scopes";
 import { distinctiveSecretsIn } from "../../request/variables/secrets";
 import { retryWithValues, Substituter, withSubstituter } from "../../request/variables/substitute";
 import { buildHeaders, checkHeaders, TOKEN } from "../../wire/http/headers";
@@ -24,11 +23,11 @@ import { type RequestSettings, settingsFor } from "../../wire/http/settings";
 import { buildTarget } from "../../wire/http/target";
 import { fillAsText, secretsAsFields } from "./as-text";
 import { brokenJsonNotices } from "./broken-json";
+import { withDefaultHeaders, withScriptHeaders } from "./default-headers";
 import { urlNotices } from "./fill";
 import { Includer } from "./includes";
 import { openingRequest, type ResolvedMessage, withoutUpgrade } from "./messages";
-import { withPresets } from "./presets";
-import { checkScriptValues, noteLists, withSharedHeaders } from "./script-values";
+import { checkScriptValues, noteLists } from "./script-values";
 import { storedProxy } from "./stored-proxy";
 import { addTlsFiles } from "./tls-files";
 import { socketOf } from "./unix-socket";
@@ -50,7 +49,7 @@ export interface ResolvedRequest {
   grants: Map<string, Grant>;
 }
 
-/** Only a .http file has values that are data. A Postman collection's go in as they are, as in newman. */
+/** Only a .http file's values are escaped for the body. A Postman collection's go in unchanged, as in newman. */
 function expanderFor({ isLiteral, fillsAsText }: Job, substituter: Substituter): Expand {
   if (isLiteral) return (text) => text;
   return (text, syntax) =>
@@ -66,7 +65,10 @@ async function build(
 ): Promise<Omit<ResolvedRequest, "secrets">> {
   const { loadContext, gate } = substituter.scopes;
   const presets = loadContext && job.presets?.(loadContext.root, gate);
-  const request = withPresets(job.replacesContentType ? withoutFormTypeOverride(filled) : filled, presets);
+  const request = withDefaultHeaders(
+    job.replacesContentType ? withoutFormTypeOverride(filled) : filled,
+    presets?.headers,
+  );
   const { method, headers } = request;
   const isOmitted =
     job.omitsEmptyMultipart && request.body?.kind === "multipart" && !hasContent(request.body);
@@ -77,17 +79,18 @@ async function build(
       `Cannot send with the method ${JSON.stringify(method)}. Write one such as GET or POST.`,
     );
   }
-  const notices = [...(job.notices ?? []), ...urlNotices(job.request, request)];
-  notices.push(
+  const notices = [
+    ...(job.notices ?? []),
+    ...urlNotices(job.request, request),
     ...substituter.notices,
     ...includer.context.notices,
     ...(loadContext?.notices ?? []),
     ...(presets?.notices ?? []),
-  );
+  ];
   if (job.replacesContentType && overridesFormType(filled))
     notices.push("The Content-Type from a script or variable is replaced by the form's own, as in Postman.");
   const settings = settingsFor(options, request.settings);
-  const expand = (text: string): string => (job.isLiteral ? text : substituter.expand(text));
+  const expand = expanderFor(job, substituter);
   const socket = socketOf(job, request, substituter.scopes);
   if (!socket) settings.proxy = storedProxy(job.proxy, expand, { notices, secrets: substituter.secrets });
   settings.redirectsAsPostman = job.redirectsAsPostman;
@@ -150,7 +153,7 @@ export async function resolve(job: Job, scopes: Scopes, options: Options): Promi
   const { request: own, inheritance } = job;
   const defaults = job.isLiteral ? undefined : scopes.loadContext?.defaults;
   const inherited = {
-    ...withPresets(withSharedHeaders(own, scopes), defaults),
+    ...withDefaultHeaders(withScriptHeaders(own, scopes), defaults?.headers),
     auth: own.auth ?? inheritance.auth?.auth ?? null,
     settings: [...(defaults?.settings ?? []), ...inheritance.settings, ...own.settings],
   };

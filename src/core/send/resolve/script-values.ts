@@ -1,18 +1,8 @@
-// Applies and checks what JetBrains scripts have set for a request: global headers, and list variables.
+// Checks the variables that JetBrains scripts were expected to set, and those that hold a list.
 import { PerseusError } from "../../base/errors";
 import { asText, parseJsonOrString } from "../../base/json/value";
-import { headerValue, row } from "../../request/fields/rows";
-import type { Request } from "../../request/model/request";
-import { lookUp, type Scopes } from "../../request/variables/scopes";
+import { lookUp } from "../../request/variables/scopes";
 import type { Substituter } from "../../request/variables/substitute";
-
-/** Adds the headers of `client.global.headers`. The request's own header wins. */
-export function withSharedHeaders(request: Request, { headers }: Scopes): Request {
-  const added = [...headers]
-    .filter(([name]) => headerValue(request.headers, name) === undefined)
-    .map(([, { key, value }]) => row(key, value));
-  return added.length > 0 ? { ...request, headers: [...request.headers, ...added] } : request;
-}
 
 export function checkScriptValues(substituter: Substituter): void {
   const { names, scopes, undefinedNames } = substituter;

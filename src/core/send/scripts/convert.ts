@@ -14,12 +14,12 @@ import type { Exchange } from "../exchange/exchange";
 import type { Session } from "../exchange/session";
 import type { ScriptVariables } from "./protocol";
 
-/** Whether a body is sent is decided before a script sees the request, so the conversion always keeps it. */
-const UNPRUNED = { inheritsKeepBody: true, isVersion20: false };
+/** The conversion always keeps the body, because the caller has already decided whether it is sent. */
+const KEEP_BODY = { inheritsKeepBody: true, isVersion20: false };
 
 export function toSandboxRequest(request: Request): JsonObject {
   return storedRequest(
-    writeItem({ request: { method: "GET" } }, { ...request, ...noChecks() }, [], UNPRUNED),
+    writeItem({ request: { method: "GET" } }, { ...request, ...noChecks() }, [], KEEP_BODY),
   );
 }
 
@@ -40,7 +40,7 @@ export function fromSandboxRequest(given: JsonObject): Request {
     header: spreadLists(header),
     body: isObject(body) ? { ...body, urlencoded: spreadLists(body.urlencoded) } : body,
   };
-  return readItem({ request }, UNPRUNED).request;
+  return readItem({ request }, KEEP_BODY).request;
 }
 
 export function toSandboxHeaders(headers: readonly Header[]): Json[] {

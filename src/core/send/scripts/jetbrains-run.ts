@@ -88,7 +88,7 @@ export class JetBrainsScriptRun {
     traceScript(this.exchange, script.phase);
     if (unreadable)
       return traceResult(this.exchange, () =>
-        this.#record(script, { ...EMPTY_RESULT, fault: { message: unreadable } }),
+        this.#record(script, { ...EMPTY_RESULT, error: { message: unreadable } }),
       );
     const jetbrains: JetBrainsInput = {
       modules: texts.map(({ source, imports }) => ({ code: withoutModuleSyntax(source).code, imports })),
@@ -100,7 +100,7 @@ export class JetBrainsScriptRun {
     const task = { listen: script.phase, source: "", context: {}, cursor: {}, legacy: {}, jetbrains };
     const serve = () => Promise.reject(new PerseusError("script", "Only Postman's scripts can do this."));
     const result = await runScript(script, session, { task, signal, serve });
-    const outcome = result.outcome ?? EMPTY_RESULT;
+    const outcome = result.jetbrains ?? EMPTY_RESULT;
     if (outcome.skipsRequest) this.exchange.skipped = true;
 
     const changes = outcome.changes.map((change) => applyChange(session.scopes, change));
@@ -111,22 +111,20 @@ export class JetBrainsScriptRun {
     }
     traceResult(this.exchange, () => {
       for (const log of result.logs) this.#report.logs.push(log);
-      this.#record(script, {
-        ...outcome,
-        fault: outcome.fault ?? (result.error && { message: result.error.message }),
-      });
+      const error = outcome.error ?? (result.error && { message: result.error.message });
+      this.#record(script, { ...outcome, error });
     });
   }
 
-  #record(script: Script, { tests, fault }: JetBrainsResult): void {
-    for (const { name, fault } of tests) {
+  #record(script: Script, { tests, error }: JetBrainsResult): void {
+    for (const { name, error } of tests) {
       this.#report.tests.push(
-        fault
-          ? { name, outcome: "failed", message: `${fault.message} (${locationOf(script, fault)})` }
+        error
+          ? { name, outcome: "failed", message: `${error.message} (${locationOf(script, error)})` }
           : { name, outcome: "passed" },
       );
     }
-    if (fault)
-      this.#report.errors.push(`${titleOfScript(script)}, ${locationOf(script, fault)}: ${fault.message}`);
+    if (error)
+      this.#report.errors.push(`${titleOfScript(script)}, ${locationOf(script, error)}: ${error.message}`);
   }
 }

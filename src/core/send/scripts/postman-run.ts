@@ -58,7 +58,7 @@ export class PostmanScriptRun {
     const scripts = this.#scripts("prerequest");
     if (scripts.length === 0) return request;
     let current = toSandboxRequest({
-      ...this.#unpruned(request),
+      ...this.#withBodyEnabled(request),
       auth: request.auth ?? inheritance.auth?.auth ?? null,
     });
     const cookies = await this.#cookiesBeforeRequest();
@@ -70,12 +70,16 @@ export class PostmanScriptRun {
     }
     const changed = fromSandboxRequest(current);
     const { body, method } = changed;
-    const isPruned = this.#prunes() && body && !body.disabled && isPrunedMethod(method);
-    if (isPruned && !request.body)
+    const isBodyLeftOut = this.#methodDecidesBody() && body && !body.disabled && isPrunedMethod(method);
+    if (isBodyLeftOut && !request.body)
       this.exchange.notices.push(
         `As in Postman, a script's body is left out of a ${method}. Set the method in the script too.`,
       );
-    return { ...changed, settings: request.settings, body: isPruned ? { ...body, disabled: true } : body };
+    return {
+      ...changed,
+      settings: request.settings,
+      body: isBodyLeftOut ? { ...body, disabled: true } : body,
+    };
   }
 
   /** As in newman, test scripts also run when no response came, and then fail on `pm.response`. */
@@ -88,7 +92,7 @@ export class PostmanScriptRun {
     const scripts = this.#scripts("test");
     if (scripts.length === 0) return;
     const request = resolved
-      ? toSentRequest(this.#unpruned(written), resolved, sent?.asked, this.session.scopes)
+      ? toSentRequest(this.#withBodyEnabled(written), resolved, sent?.asked, this.session.scopes)
       : toSandboxRequest(written);
     const cookies = await this.#cookiesFor(sent?.last);
     const response = toSandboxResponse(this.exchange);
@@ -98,16 +102,16 @@ export class PostmanScriptRun {
     }
   }
 
-  /** Whether the method decides if the body is sent, as in Postman. False if the user has overridden that. */
-  #prunes(): boolean {
+  /** Postman sends no body with a method such as GET. False if the user has overridden that. */
+  #methodDecidesBody(): boolean {
     const { prunesBody = false, request } = this.job;
     return prunesBody && (!request.body || request.body.disabled === isPrunedMethod(request.method));
   }
 
   /** A body that is disabled only because of the method must look enabled to a script. */
-  #unpruned(request: Request): Request {
+  #withBodyEnabled(request: Request): Request {
     const { body, method } = request;
-    return body && this.#prunes() && isPrunedMethod(method)
+    return body && this.#methodDecidesBody() && isPrunedMethod(method)
       ? { ...request, body: { ...body, disabled: false } }
       : request;
   }

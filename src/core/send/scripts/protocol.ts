@@ -41,6 +41,7 @@ export function withUpdate(known: ScriptVariables | undefined, update: Variables
 }
 
 export interface ScriptTask {
+  /** `listen`, `context`, `cursor` and `legacy` are the sandbox's own names for its input. */
   listen: string;
   source: string;
   /** One line that runs before the source. */
@@ -65,7 +66,7 @@ export interface ScriptResult extends Pick<ScriptReport, "tests" | "logs"> {
   skipRequest: boolean;
   nextRequest?: string | null;
   /** The result of a JetBrains script, which replaces `tests` and `changes`. */
-  outcome?: JetBrainsResult;
+  jetbrains?: JetBrainsResult;
 }
 
 /** A call from a running script to the parent process. */

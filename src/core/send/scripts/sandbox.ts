@@ -3,7 +3,7 @@
 import { messageOf, PerseusError } from "../../base/errors";
 import type { Json } from "../../base/json/value";
 import { formatDuration } from "../../base/text";
-import { MAX_TIMER_MS } from "../../base/timer";
+import { timer } from "../../base/timer";
 import { type Script, titleOfScript } from "../../request/tree/inheritance";
 import { abortReason } from "../../wire/http/failures";
 import type { Session } from "../exchange/session";
@@ -21,7 +21,7 @@ interface Sandbox {
 const defaultSandbox: Sandbox = {};
 const ownedSandboxes = new WeakMap<object, Sandbox>();
 
-/** Each owner has a process of its own. */
+/** Each owner, such as a worker of a parallel run, has a process of its own. */
 function sandboxOf(owner: object | undefined): Sandbox {
   if (!owner) return defaultSandbox;
   const sandbox = ownedSandboxes.get(owner) ?? {};
@@ -50,18 +50,19 @@ interface Run {
   task: ScriptTask;
   variables?: ScriptVariables;
   signal: AbortSignal;
+  /** Answers the script's requests and cookie calls. */
   serve(call: ScriptCall): Promise<Json[]>;
 }
 
 function runNow(script: Script, { options, scriptSlot }: Session, run: Run): Promise<ScriptResult> {
   const { task, variables, signal, serve } = run;
-  const timeout = Math.min(options.script_timeout, MAX_TIMER_MS);
+  const timeout = options.script_timeout;
   if (signal.aborted) throw abortReason(signal);
   const child = prestartSandbox(scriptSlot?.sandbox);
   return new Promise((resolve, reject) => {
-    let timer: NodeJS.Timeout | undefined;
+    let clock: NodeJS.Timeout | undefined;
     const cleanUp = (): void => {
-      clearTimeout(timer);
+      clearTimeout(clock);
       signal.removeEventListener("abort", onAbort);
       child.off("message", onMessage).off("end", stopBecause).keepAlive(false);
     };
@@ -76,9 +77,9 @@ function runNow(script: Script, { options, scriptSlot }: Session, run: Run): Pro
     const onTimeout = (): void =>
       stopBecause(`it took longer than script_timeout (${formatDuration(timeout)})`);
     const startClock = (): void => {
-      clearTimeout(timer);
+      clearTimeout(clock);
       // The second timer lets a result be read first, if it arrived while this process was busy.
-      if (timeout > 0) timer = setTimeout(() => (timer = setTimeout(onTimeout)), timeout);
+      clock = timer(() => (clock = setTimeout(onTimeout)), timeout);
     };
     const onMessage = (message: FromSandbox): void => {
       if (message.type === "ready") startClock();
@@ -95,7 +96,7 @@ function runNow(script: Script, { options, scriptSlot }: Session, run: Run): Pro
     };
     child.run({ ...task, job: scriptSlot?.job }, variables);
     if (child.isReady) startClock();
-    else timer = setTimeout(stopBecause, BOOT_LIMIT_MS, "the sandbox did not start");
+    else clock = setTimeout(stopBecause, BOOT_LIMIT_MS, "the sandbox did not start");
     signal.addEventListener("abort", onAbort);
     child.on("message", onMessage).on("end", stopBecause).keepAlive(true);
   });

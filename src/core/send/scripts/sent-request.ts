@@ -2,8 +2,7 @@
 
 import { asText, type JsonObject } from "../../base/json/value";
 import { VARIABLE } from "../../base/variable-syntax";
-import type { Body } from "../../request/bodies/kinds";
-import { kindOf } from "../../request/bodies/kinds";
+import { type Body, kindOf } from "../../request/bodies/kinds";
 import { type Row, row } from "../../request/fields/rows";
 import type { Request } from "../../request/model/request";
 import { lookUp, type Scopes } from "../../request/variables/scopes";
@@ -12,11 +11,8 @@ import { findHeader, type OutgoingRequest } from "../../wire/http/message";
 import { urlOfTarget } from "../../wire/http/target";
 import { toSandboxRequest } from "./convert";
 
-/**
- * Fills in only plain variables, which a script can read anyway. An unsent row must not read files or the
- * like.
- */
-function filled(text: string, scopes: Scopes): string {
+/** Fills in only plain variables, which a script can read anyway. An unsent row must not read a file. */
+function filledText(text: string, scopes: Scopes): string {
   return text.replace(VARIABLE, (typed, name: string) => {
     const variable = lookUp(scopes, name);
     return variable ? asText(variable.value) : typed;
@@ -24,7 +20,7 @@ function filled(text: string, scopes: Scopes): string {
 }
 
 function filledRow<T extends Row>(each: T, scopes: Scopes): T {
-  return { ...each, key: filled(each.key, scopes), value: filled(each.value, scopes) };
+  return { ...each, key: filledText(each.key, scopes), value: filledText(each.value, scopes) };
 }
 
 function withDisabled<T extends Row>(sent: readonly T[], written: readonly T[], scopes: Scopes): T[] {
@@ -42,10 +38,10 @@ function filledBody(body: Body, scopes: Scopes): Body {
       body,
       layout.rowsOf(body).map((each) => filledRow(each, scopes)),
     );
-  return body.kind === "text" ? { ...body, text: filled(body.text, scopes) } : body;
+  return body.kind === "text" ? { ...body, text: filledText(body.text, scopes) } : body;
 }
 
-function bodyOf(sent: Body | null, written: Body | null, scopes: Scopes): Body | null {
+function bodyWithDisabled(sent: Body | null, written: Body | null, scopes: Scopes): Body | null {
   const layout = sent && kindOf(sent).layout;
   if (sent && layout?.type === "rows" && sent.kind === written?.kind)
     return layout.withRows(sent, withDisabled(layout.rowsOf(sent), layout.rowsOf(written), scopes));
@@ -58,7 +54,7 @@ export function toSentRequest(
   sent: OutgoingRequest | undefined,
   scopes: Scopes,
 ): JsonObject {
-  const body = bodyOf(resolved.body, written.body, scopes);
+  const body = bodyWithDisabled(resolved.body, written.body, scopes);
   if (!sent)
     return toSandboxRequest({
       ...resolved,

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { runInParallel } from "../../../../src/core/send/parallel/in-order";
 
-const LIMITS = { width: 3, capacity: 10, taskWeight: 1, weigh: () => 1, onAbandoned() {}, drop() {} };
+const LIMITS = { concurrency: 3, capacity: 10, taskWeight: 1, weigh: () => 1, onAbandoned() {}, drop() {} };
 
 function gate() {
   let open;
@@ -35,7 +35,7 @@ test.each([
   const taken = all(runInParallel(tasks.values(), LIMITS));
   await nextTurn();
   expect(made).toBeGreaterThan(2);
-  expect(made).toBeLessThanOrEqual(LIMITS.capacity + LIMITS.width);
+  expect(made).toBeLessThanOrEqual(LIMITS.capacity + LIMITS.concurrency);
   slow.open();
   expect(await taken).toEqual([...Array(count * length).keys()]);
 });

@@ -27,7 +27,7 @@ async function attend(url, settings) {
   const events = new EventEmitter();
   const cancel = new AbortController();
   const observer = {
-    onOpen: (feed) => events.emit("open", feed),
+    onSocket: ({ feed }) => events.emit("open", (messages) => feed(messages, [])),
     onMessage: ({ direction, text }) => events.emit(direction, text),
   };
   const done = send(textOf(url, settings), { observer, signal: cancel.signal });

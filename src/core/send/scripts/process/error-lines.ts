@@ -1,9 +1,10 @@
 // Finds the line of a script's error, which the sandbox reports without a stack.
+
 import { Script } from "node:vm";
 import { asList, asObject, asText, type Json, parseJsonOrString } from "../../../base/json/value";
 import { splitOnce } from "../../../base/text";
 import type { ScriptResult } from "../protocol";
-import { textOf } from "./values";
+import { displayText } from "./values";
 
 /**
  * Wraps a script, without moving its lines, so that a thrown error carries two stacks in its message: its
@@ -24,20 +25,26 @@ function thrownLine(stacks: string, source: string): number | undefined {
   return frames.map((line) => line - (after - lines - 1)).find((line) => line >= 1 && line <= lines);
 }
 
-function syntaxErrorLine(source: string): number | undefined {
+/** Compiles the code as the body of an async function, and never runs it. */
+export function findSyntaxError(code: string): { message: string; line?: number } | undefined {
   try {
-    // Compiled only, never run.
-    new Script(`(async () => {;${source}\n})`, { filename: "script" });
+    new Script(`(async function(){${code}\n})`, { filename: "script" });
     return undefined;
   } catch (error) {
     const line = Number(/^script:(\d+)/.exec((error as Error).stack ?? "")?.[1]);
-    return line ? Math.min(line, source.split("\n").length) : undefined;
+    return { message: String(error), line: line || undefined };
   }
+}
+
+function syntaxErrorLine(source: string): number | undefined {
+  const line = findSyntaxError(`;${source}`)?.line;
+  return line && Math.min(line, source.split("\n").length);
 }
 
 export function explainError(error: Json, source: string): NonNullable<ScriptResult["error"]> {
   const { name, message } = asObject(error);
-  const whole = message === undefined ? textOf(error) : `${textOf(name || "Error")}: ${textOf(message)}`;
+  const whole =
+    message === undefined ? displayText(error) : `${displayText(name || "Error")}: ${displayText(message)}`;
   const [text, stacks = ""] = splitOnce(whole, "\0\0");
   return {
     message: text,

@@ -5,22 +5,20 @@ import teleport from "teleport-javascript";
 import { asList, asObject, type Json, type JsonObject } from "../../../base/json/value";
 import { cutShort } from "../../../base/text";
 import type { TestResult } from "../../exchange/exchange";
-import { outcomeOf, programFor } from "../jetbrains/host/program";
 import type { ScriptCall, ScriptCallResult, ScriptResult, ScriptTask, ScriptVariables } from "../protocol";
 import { explainError, withLineReporting } from "./error-lines";
+import { programFor, resultIn } from "./jetbrains-program";
 import { withOwnGlobals } from "./job-globals";
 import { post } from "./pipe";
 import { type BridgeListener, copyIntoSandbox, emitToSandbox, listen } from "./realm";
-import { BIGINT_AS_TEXT, snapshot, textOf, withoutCycles } from "./values";
-import { changesOf, entriesAfter, type SandboxExecution, scopesFor } from "./variables";
+import { BIGINT_AS_TEXT, displayText, snapshot, withoutCycles } from "./values";
+import { changesOf, entriesAfter, type SandboxExecution, toSandboxScopes } from "./variables";
 
 const MAX_RECORDS = 10_000;
 const MAX_LOG_LENGTH = 20_000;
 /** These need Postman's cloud. If they were enabled, a call to one would never return. */
 const DISABLED_APIS = ["vault", "datasets", "execution.runRequest"];
-/**
- * Turns off legacy globals such as `tests` and `responseBody`. The sandbox cannot see it inside our wrapper.
- */
+/** Turns off legacy globals such as `tests` and `responseBody`. The sandbox cannot see it inside our wrapper. */
 const NO_LEGACY_DIRECTIVE = /^(["'])use sandbox2\1;/;
 
 type OnAnswer = (error: string | undefined, values: Json[], code?: string) => void;
@@ -29,7 +27,7 @@ const answers = new Map<number, OnAnswer>();
 let calls = 0;
 let executions = 0;
 
-function call(request: ScriptCall, onAnswer: OnAnswer): void {
+function callParent(request: ScriptCall, onAnswer: OnAnswer): void {
   if (withoutCycles(request).wasCut) {
     const what = request.kind === "request" ? "request" : "cookie";
     setImmediate(onAnswer, `The ${what} holds a cycle. Give it plain values.`, []);
@@ -45,12 +43,12 @@ export function answer({ id, error, values, code }: ScriptCallResult): void {
   onAnswer?.(error, values.map(copyIntoSandbox), code);
 }
 
-function testOf({ name, passed, skipped, error }: JsonObject): TestResult {
-  if (skipped || passed) return { name: textOf(name), outcome: skipped ? "skipped" : "passed" };
+function testResultOf({ name, passed, skipped, error }: JsonObject): TestResult {
+  if (skipped || passed) return { name: displayText(name), outcome: skipped ? "skipped" : "passed" };
   return {
-    name: textOf(name),
+    name: displayText(name),
     outcome: "failed",
-    message: error ? textOf(asObject(error).message ?? error) : undefined,
+    message: error ? displayText(asObject(error).message ?? error) : undefined,
   };
 }
 
@@ -65,7 +63,7 @@ function listenersFor(id: string, source: string, result: ScriptResult): Record<
     },
     [`execution.assertion.${id}`](_cursor: unknown, assertions: unknown) {
       for (const assertion of asList(snapshot(assertions)).map(asObject)) {
-        result.tests.push(testOf(assertion));
+        result.tests.push(testResultOf(assertion));
         const { name } = asObject(assertion.error);
         result.order.push({ type: "test", errorName: typeof name === "string" ? name : undefined });
       }
@@ -78,13 +76,13 @@ function listenersFor(id: string, source: string, result: ScriptResult): Record<
     },
     [`execution.request.${id}`](_cursor: unknown, _id: string, eventId: number, request: unknown) {
       result.order.push({ type: "request" });
-      call({ kind: "request", request: asObject(snapshot(request)) }, (message, values, code) => {
+      callParent({ kind: "request", request: asObject(snapshot(request)) }, (message, values, code) => {
         const error = message ? copyIntoSandbox({ name: "Error", message, code }) : null;
         emitToSandbox(`execution.response.${id}`, eventId, error, ...values);
       });
     },
     [`execution.cookies.${id}`](eventId: number, _action: string, method: string, args: unknown) {
-      call({ kind: "cookies", method, args: asList(snapshot(args)) }, (error, values) =>
+      callParent({ kind: "cookies", method, args: asList(snapshot(args)) }, (error, values) =>
         emitToSandbox(`execution.cookies.${id}`, eventId, error ?? null, ...values),
       );
     },
@@ -99,7 +97,7 @@ function addFinalState(
 ): void {
   const returned = asObject(snapshot(execution.return));
   if ("nextRequest" in returned)
-    result.nextRequest = returned.nextRequest == null ? null : textOf(returned.nextRequest);
+    result.nextRequest = returned.nextRequest == null ? null : displayText(returned.nextRequest);
   if (before)
     result.changes = changesOf(before, execution, (text) => result.logs.push({ level: "warn", text }));
   if (task.listen !== "prerequest" || !task.context.request) return;
@@ -124,7 +122,7 @@ export function execute(
     [`execution.result.${id}`](error: unknown, execution: SandboxExecution) {
       stopListening();
       if (error) result.error ??= explainError(snapshot(error), source);
-      if (jetbrains) result.outcome = outcomeOf(entriesAfter(execution, "local") ?? []);
+      if (jetbrains) result.jetbrains = resultIn(entriesAfter(execution, "local") ?? []);
       else addFinalState(result, task, execution, variables);
       onDone(result);
     },
@@ -136,7 +134,7 @@ export function execute(
     "execute",
     id,
     { listen: task.listen, script: { id, exec: withOwnGlobals(exec, task.job) } },
-    Object.assign(copyIntoSandbox(context), variables && scopesFor(variables, task.environmentName)),
+    Object.assign(copyIntoSandbox(context), variables && toSandboxScopes(variables, task.environmentName)),
     copyIntoSandbox({
       cursor: { ...cursor, execution: id },
       legacy,

@@ -2,7 +2,7 @@
 // starting a new process for each job.
 
 /** Runs in the sandbox. `Object.prototype` is the other place where collections keep their helpers. */
-const FORGET = `(job) => {
+const REMOVE_GLOBALS = `(job) => {
   const root = (() => {}).constructor("return this")();
   const { Object, Set, Symbol } = root;
   const state = (root[Symbol.for("perseus.job")] ??= {
@@ -18,5 +18,5 @@ const FORGET = `(job) => {
 /** Adds the cleanup to the program's first line, after any directive, so that line numbers are kept. */
 export function withOwnGlobals(program: string, job: number | undefined): string {
   if (job === undefined) return program;
-  return program.replace(/^("use sandbox2";)?/, (directive) => `${directive}(${FORGET})(${job});`);
+  return program.replace(/^("use sandbox2";)?/, (directive) => `${directive}(${REMOVE_GLOBALS})(${job});`);
 }

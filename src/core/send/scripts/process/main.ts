@@ -6,7 +6,7 @@ import { readLines, type ToSandbox } from "../protocol";
 import { answer, execute } from "./execute";
 import { exitWithReason, post } from "./pipe";
 import { boot, emitToSandbox } from "./realm";
-import { textOf } from "./values";
+import { displayText } from "./values";
 import { receiveVariables } from "./variables";
 import { startWatchdog, watch } from "./watchdog";
 
@@ -46,7 +46,7 @@ function onUncaught(error: unknown): void {
   // An error between scripts comes from a callback that nobody awaited. A restart would lose the globals.
   if (!isRunning || emitToSandbox("uncaughtException", error)) return;
   const { message } = Object(error) as { message?: unknown };
-  exitWithReason(`the sandbox could not return the script's results (${textOf(message ?? error)})`);
+  exitWithReason(`the sandbox could not return the script's results (${displayText(message ?? error)})`);
 }
 
 const [, , , flag, path] = process.argv;

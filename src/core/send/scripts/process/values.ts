@@ -39,6 +39,6 @@ export function withoutCycles(value: Json): { value: Json; wasCut: boolean } {
 }
 
 /** Turns any value that a script throws, or uses as a name, into text. */
-export function textOf(value: unknown): string {
+export function displayText(value: unknown): string {
   return typeof value === "string" ? value : inspect(value, { breakLength: Infinity });
 }

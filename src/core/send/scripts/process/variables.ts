@@ -12,7 +12,7 @@ import {
   withUpdate,
 } from "../protocol";
 import { copyIntoSandbox } from "./realm";
-import { snapshot, textOf, withoutCycles } from "./values";
+import { displayText, snapshot, withoutCycles } from "./values";
 
 /** A finished script's scopes, as the sandbox's own objects. */
 export type SandboxExecution = Record<string, { values?: { all?(): unknown } } | undefined>;
@@ -43,7 +43,10 @@ function valueFor(scope: ScriptScope, key: string, value: Json): unknown {
 }
 
 /** The part of the sandbox's context that holds the scopes. */
-export function scopesFor(variables: ScriptVariables, environmentName?: string): Record<string, object> {
+export function toSandboxScopes(
+  variables: ScriptVariables,
+  environmentName?: string,
+): Record<string, object> {
   const scopes = SCOPES.map((scope) => [
     SANDBOX_SCOPES[scope],
     {
@@ -75,7 +78,7 @@ export function changesOf(
   return SCOPES.flatMap((scope) => {
     const [old, entries] = [before[scope], entriesAfter(execution, scope)];
     if (!entries) return [];
-    const now = new Map(entries.map(({ key, value }) => [textOf(key ?? ""), value]));
+    const now = new Map(entries.map(({ key, value }) => [displayText(key ?? ""), value]));
     const changes: ScriptResult["changes"] = [...old.keys()]
       .filter((key) => !now.has(key))
       .map((key) => ({ scope, key }));

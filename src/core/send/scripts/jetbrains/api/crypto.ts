@@ -31,32 +31,33 @@ const ENCODINGS: Record<string, keyof CryptoJs["enc"]> = {
 };
 
 /** Rejects null, so that an undefined secret does not sign with the text "null". */
-function checked(text: unknown, kind: string, shape = /^/): string {
+function requireText(text: unknown, kind: string, shape = /^/): string {
   if (text === null || text === undefined) throw new TypeError(`crypto needs ${kind}, and got ${text}.`);
   if (!shape.test(String(text))) throw new TypeError(`crypto needs ${kind}, and got other text.`);
   return String(text);
 }
 
-export function cryptoOf(load: () => CryptoJs) {
+export function cryptoObject(load: () => CryptoJs) {
   const parsers = {
     Text(text: unknown, encoding = "UTF-8"): Words {
       const name =
         ENCODINGS[encoding.toLowerCase().replace(/[-_]/g, "")] ?? throwUnsupported(`encoding ${encoding}`);
-      return load().enc[name].parse(checked(text, "text"));
+      return load().enc[name].parse(requireText(text, "text"));
     },
-    Hex: (text: unknown): Words => load().enc.Hex.parse(checked(text, "hex digits", /^(?:[\da-f]{2})*$/i)),
+    Hex: (text: unknown): Words =>
+      load().enc.Hex.parse(requireText(text, "hex digits", /^(?:[\da-f]{2})*$/i)),
     Base64: (text: unknown): Words =>
       load().enc.Base64.parse(
-        checked(text, "Base64", /^[\w+/-]*=*$/)
+        requireText(text, "Base64", /^[\w+/-]*=*$/)
           .replaceAll("-", "+")
           .replaceAll("_", "/"),
       ),
   };
   /** Makes one method for each input format: text, hex and Base64. */
-  const methodsByFormat = (nameOf: (spelling: string) => string, use: (words: Words) => unknown) =>
+  const methodsByFormat = (nameOf: (format: string) => string, use: (words: Words) => unknown) =>
     Object.fromEntries(
-      Object.entries(parsers).map(([spelling, parse]) => [
-        nameOf(spelling),
+      Object.entries(parsers).map(([format, parse]) => [
+        nameOf(format),
         (text: unknown, encoding?: string) => use(parse(text, encoding)),
       ]),
     );
@@ -81,7 +82,7 @@ export function cryptoOf(load: () => CryptoJs) {
     });
     return builder;
   };
-  const keyed = (name: Algorithm): object =>
+  const hmacMethods = (name: Algorithm): object =>
     methodsByFormat(
       (each) => `with${each}Secret`,
       (key) => builderOf(load().algo.HMAC.create(load().algo[name], key)),
@@ -91,6 +92,6 @@ export function cryptoOf(load: () => CryptoJs) {
 
   return strictObject("crypto", {
     ...byAlgorithm((name) => builderOf(load().algo[name].create())),
-    hmac: strictObject("crypto.hmac", byAlgorithm(keyed)),
+    hmac: strictObject("crypto.hmac", byAlgorithm(hmacMethods)),
   });
 }

@@ -1,5 +1,5 @@
 // kulala.nvim's `assert`. Unlike JetBrains' `client.assert()`, a failure does not end the script.
-import type { responseOf } from "./request-response";
+import type { responseObject } from "./request-response";
 
 /** `failure` is absent if the assertion holds. */
 type ReportAssertion = (name: string, failure?: Error) => void;
@@ -22,14 +22,12 @@ function shown(value: unknown): string {
 }
 
 export function kulalaAssertions(
-  response: () => ReturnType<typeof responseOf>,
+  response: () => ReturnType<typeof responseObject>,
   bodyText: string | undefined,
   report: ReportAssertion,
 ) {
-  const check = (holds: boolean, name: string, message: unknown, detail: string): void => {
-    const title = String(message ?? name);
-    report(title, holds ? undefined : new Error(detail));
-  };
+  const check = (holds: boolean, name: string, message: unknown, detail: string): void =>
+    report(String(message ?? name), holds ? undefined : new Error(detail));
   const same = (name: string, value: unknown, expected: unknown, message: unknown): void =>
     check(value === expected, name, message, `Expected ${shown(expected)}, but got ${shown(value)}`);
   const contains = (name: string, value: unknown, part: unknown, message: unknown): void =>
@@ -39,7 +37,7 @@ export function kulalaAssertions(
       message,
       `Expected ${shown(part)} within ${shown(value)}`,
     );
-  const lookingUp =
+  const sameAtKey =
     (name: string, find: (key: unknown) => unknown) => (key: unknown, expected: unknown, message?: unknown) =>
       same(`assert.${name} ${key}`, find(key), expected, message);
   return {
@@ -53,9 +51,9 @@ export function kulalaAssertions(
       hasString: (value: unknown, part: unknown, message?: unknown) =>
         contains("assert.hasString", value, part, message),
       bodyHas: (part: unknown, message?: unknown) => contains("assert.bodyHas", bodyText, part, message),
-      responseHas: lookingUp("responseHas", (key) => valueAt(response(), key)),
-      headersHas: lookingUp("headersHas", (key) => response().headers.valueOf(key)),
-      jsonHas: lookingUp("jsonHas", (key) => valueAt(response().body, key)),
+      responseHas: sameAtKey("responseHas", (key) => valueAt(response(), key)),
+      headersHas: sameAtKey("headersHas", (key) => response().headers.valueOf(key)),
+      jsonHas: sameAtKey("jsonHas", (key) => valueAt(response().body, key)),
     },
   };
 }

@@ -1,12 +1,13 @@
-// JetBrains' script API, with the additions of kulala.nvim. This is a separate bundle, which runs inside Postman's sandbox with the script.
+// JetBrains' script API, with the additions of kulala.nvim. This is a separate bundle, which runs inside
+// Postman's sandbox with the script.
 import type { JetBrainsError, JetBrainsInput, JetBrainsResult } from "../contract/task";
-import { type CryptoJs, cryptoOf } from "./crypto";
+import { type CryptoJs, cryptoObject } from "./crypto";
 import { dynamicVariables } from "./dynamic";
 import { jsonPath } from "./json-path";
 import { kulalaAssertions } from "./kulala-assert";
 import { LargeIntegers } from "./large-integers";
-import { faultOf, runModules } from "./modules";
-import { requestOf, responseOf } from "./request-response";
+import { describeError, runModules } from "./modules";
+import { requestObject, responseObject } from "./request-response";
 import { strictObject, throwUnsupported } from "./unsupported";
 import { VariableStores } from "./variables";
 
@@ -58,9 +59,9 @@ export async function run(
     (level: (typeof LEVELS)[number]) =>
     (...values: unknown[]): void =>
       tools.console[level](...values.map(printable));
-  const digits = new LargeIntegers();
-  const variables = new VariableStores(input, outcome, digits, printer("warn"));
-  const response = input.response && responseOf(input.response, digits);
+  const integers = new LargeIntegers();
+  const variables = new VariableStores(input, outcome, integers, printer("warn"));
+  const response = input.response && responseObject(input.response, integers);
   const requireResponse = () => {
     if (!response) throw new Error("There is no response before the request. Move this into > {% %}.");
     return response;
@@ -76,43 +77,43 @@ export async function run(
       throw new Error(String(message));
     },
   };
-  const request = requestOf(input, variables, controls);
+  const request = requestObject(input, variables, controls);
 
   /** The failures of kulala's assertions within the test that is running. */
   let failures: JetBrainsError[] | undefined;
   const assertions = kulalaAssertions(requireResponse, input.response?.body, (name, failure) => {
-    const fault = failure && faultOf(failure);
-    if (!failures) outcome.tests.push({ name, fault });
-    else if (fault) failures.push({ ...fault, message: `${name}: ${fault.message}` });
+    const error = failure && describeError(failure);
+    if (!failures) outcome.tests.push({ name, error });
+    else if (error) failures.push({ ...error, message: `${name}: ${error.message}` });
   });
 
-  const faultIn = async (work: () => unknown) => {
+  const errorFrom = async (work: () => unknown) => {
     try {
       await work();
-    } catch (error) {
-      if (error !== EXIT) return faultOf(error);
+    } catch (thrown) {
+      if (thrown !== EXIT) return describeError(thrown);
     }
     return undefined;
   };
   const tests: [name: string, body: () => unknown][] = [];
   /** As in JetBrains' client, tests wait for the end of the script. */
   const runWithTests = async (work: () => unknown): Promise<void> => {
-    const fault = await faultIn(work);
-    outcome.fault ??= fault;
+    const error = await errorFrom(work);
+    outcome.error ??= error;
     for (let test = tests.shift(); test; test = tests.shift()) {
       const [name, body] = test;
       const own: JetBrainsError[] = [];
       failures = own;
-      const thrown = await faultIn(body);
+      const thrown = await errorFrom(body);
       failures = undefined;
-      const faults = thrown ? [...own, thrown] : own;
-      const message = faults.map((each) => each.message).join("; ");
-      outcome.tests.push({ name, fault: faults[0] && { ...faults[0], message } });
+      const errors = thrown ? [...own, thrown] : own;
+      const message = errors.map((each) => each.message).join("; ");
+      outcome.tests.push({ name, error: errors[0] && { ...errors[0], message } });
     }
   };
 
   const setHeader = (name: unknown, value?: unknown): void =>
-    void outcome.headers.push([String(name), value == null ? null : digits.restore(String(value))]);
+    void outcome.headers.push([String(name), value == null ? null : integers.restore(String(value))]);
   const headers = strictObject("client.global.headers", {
     set: setHeader,
     clear: (name: unknown) => setHeader(name),
@@ -148,7 +149,7 @@ export async function run(
     assert: strictObject("assert", Object.assign(assertions.truthy, assertions.members, { test: addTest })),
     $kulala: strictObject("$kulala", { request: strictObject("$kulala.request", controls) }),
     console: strictObject("console", Object.fromEntries(LEVELS.map((level) => [level, printer(level)]))),
-    crypto: cryptoOf(tools.cryptoJs),
+    crypto: cryptoObject(tools.cryptoJs),
     jsonPath: (value: unknown, path: unknown) => jsonPath(tools.jsonPath, value, path),
     Window: strictObject("Window", {
       btoa: (text: string) => btoa(text),

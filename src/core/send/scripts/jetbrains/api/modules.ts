@@ -6,7 +6,7 @@ const FRAME = /perseus-module-(\d+):(\d+):\d+/;
 // biome-ignore lint/security/noGlobalEval: this is within the sandbox, and only eval lets code name itself in a stack.
 const evaluate = eval;
 
-export function faultOf(error: unknown): JetBrainsError {
+export function describeError(error: unknown): JetBrainsError {
   if (!(error instanceof Error)) return { message: String(error) };
   const [, index, line] = FRAME.exec(error.stack ?? "") ?? [];
   const message = error.name === "Error" ? error.message : `${error.name}: ${error.message}`;

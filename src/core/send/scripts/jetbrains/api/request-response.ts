@@ -9,7 +9,7 @@ function valuesIn(headers: NamedValues, name: unknown): string[] {
   return headers.filter(([each]) => each.toLowerCase() === wanted).map(([, value]) => value);
 }
 
-export function requestOf(
+export function requestObject(
   { method, written, sent }: JetBrainsInput,
   variables: VariableStores,
   controls: object,
@@ -58,15 +58,15 @@ export function requestOf(
   });
 }
 
-export function responseOf(
+export function responseObject(
   { status, headers, body }: NonNullable<JetBrainsInput["response"]>,
-  digits: LargeIntegers,
+  integers: LargeIntegers,
 ) {
   const [type = ""] = valuesIn(headers, "content-type");
   const mimeType = (type.split(";")[0] ?? "").trim().toLowerCase();
   const parse = (): unknown => {
     try {
-      return /[/+]json$/.test(mimeType) ? digits.parse(body) : body;
+      return /[/+]json$/.test(mimeType) ? integers.parse(body) : body;
     } catch {
       return body;
     }

@@ -12,7 +12,7 @@ export class VariableStores {
   constructor(
     { variables: { request, client, file, environment } }: JetBrainsInput,
     private readonly outcome: JetBrainsResult,
-    private readonly digits: LargeIntegers,
+    private readonly integers: LargeIntegers,
     private readonly warn: (text: string) => void,
   ) {
     this.#stores = {
@@ -47,7 +47,7 @@ export class VariableStores {
   }
 
   writer(scope: "client" | "request") {
-    const { digits } = this;
+    const { integers } = this;
     const store = this.#stores[scope];
     const clear = (name: unknown): void => {
       if (store.delete(String(name))) this.outcome.changes.push({ scope, key: String(name) });
@@ -66,7 +66,7 @@ export class VariableStores {
       ...this.reader(scope),
       // A getter, because JavaScript looks a method up just before it evaluates the arguments.
       get set() {
-        digits.beginCall();
+        integers.beginCall();
         return set;
       },
       clear,
@@ -76,10 +76,10 @@ export class VariableStores {
   }
 
   #storable(key: string, value: unknown): Json {
-    if (typeof value === "string" || typeof value === "bigint") return this.digits.restore(String(value));
+    if (typeof value === "string" || typeof value === "bigint") return this.integers.restore(String(value));
     const text = JSON.stringify(value) ?? "null";
-    if (this.digits.isRoundedIn(text)) {
-      if (typeof value === "number") return this.digits.restore(text);
+    if (this.integers.isRoundedIn(text)) {
+      if (typeof value === "number") return this.integers.restore(text);
       this.warn(`A large integer within "${key}" has lost digits. Give it a variable of its own.`);
     }
     return JSON.parse(text);

@@ -44,11 +44,11 @@ export interface JetBrainsError {
 }
 
 export interface JetBrainsResult {
-  tests: { name: string; fault?: JetBrainsError }[];
+  tests: { name: string; error?: JetBrainsError }[];
   /** A change without a value clears the variable. */
   changes: { scope: "client" | "request"; key: string; value?: Json }[];
   headers: NamedValues<string | null>;
-  fault?: JetBrainsError;
+  error?: JetBrainsError;
   /** The script called `request.skip()`. */
   skipsRequest?: boolean;
 }

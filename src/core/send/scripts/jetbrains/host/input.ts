@@ -26,7 +26,7 @@ export function variablesFor(scopes: Scopes): JetBrainsInput["variables"] {
   };
 }
 
-function textOf(body: Body | null): string | null {
+function bodyText(body: Body | null): string | null {
   if (!body || body.disabled) return "";
   if (body.kind === "text") return body.text;
   if (body.kind === "graphql") return [body.query, body.variables].filter(Boolean).join("\n\n");
@@ -40,7 +40,7 @@ export function writtenRequest({ request: { url, query, headers, body }, include
   return {
     url: joinQuery(url, query),
     headers: enabled(headers).map(({ key, value }) => [key, value]),
-    body: includes?.length ? null : textOf(body),
+    body: includes?.length ? null : bodyText(body),
   };
 }
 

@@ -20,7 +20,11 @@ function locateImport(name: string, folder: string): string {
   );
 }
 
-async function textsOf({ source, path }: Script, folders: string[], gate: Gate): Promise<ScriptText[]> {
+async function readWithImports(
+  { source, path }: Script,
+  folders: string[],
+  gate: Gate,
+): Promise<ScriptText[]> {
   const texts: ScriptText[] = [];
   const add = async (found: string, written?: string): Promise<number> => {
     const file = realPath(found);
@@ -44,7 +48,7 @@ export async function loadScript(script: Script, folders: string[], gate: Gate):
   if (!script.dialect || script.texts) return script;
   try {
     const starts = script.file ? [dirname(script.file), ...folders] : folders;
-    const texts = await textsOf(script, starts, gate);
+    const texts = await readWithImports(script, starts, gate);
     return { ...script, texts, source: texts.map(({ source }) => source).join("\n") };
   } catch (error) {
     if (error instanceof PerseusError && error.code === "cancelled") throw error;

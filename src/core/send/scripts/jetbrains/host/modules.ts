@@ -23,7 +23,7 @@ function codeOnly(source: string): string {
 }
 
 /** Parses `a, b as c` into pairs of name and alias. */
-function renamings(list: string): [string, string][] {
+function parseAliases(list: string): [string, string][] {
   return list
     .split(",")
     .map((each) => each.trim().split(/\s+as\s+/))
@@ -44,10 +44,10 @@ function furtherNames(code: string): string[] {
   return names;
 }
 
-function importing(verb: string, clause: string, from: string): string {
+function rewriteImport(verb: string, clause: string, from: string): string {
   const whole = /\*\s*as\s+([\w$]+)/.exec(clause)?.[1];
   const main = /^\s*([\w$]+)/.exec(clause)?.[1];
-  const pairs = renamings(`${main ? `default as ${main},` : ""}${/\{(.*)\}/s.exec(clause)?.[1] ?? ""}`);
+  const pairs = parseAliases(`${main ? `default as ${main},` : ""}${/\{(.*)\}/s.exec(clause)?.[1] ?? ""}`);
   const module = `await ${IMPORT}(${JSON.stringify(from)},${JSON.stringify(pairs.map(([name]) => name))})`;
   if (verb === "import") {
     const names = pairs.map(([name, alias]) => `${name}:${alias}`);
@@ -71,8 +71,9 @@ export function withoutModuleSyntax(source: string): { code: string; imports: st
     if (verb) {
       const from = source.slice(...(match.indices?.groups?.from ?? [])).slice(1, -1);
       imports.push(from);
-      replacement = importing(verb, clause, from);
-    } else if (list !== undefined) exported.push(...renamings(list).map(([own, alias]) => `${alias}:${own}`));
+      replacement = rewriteImport(verb, clause, from);
+    } else if (list !== undefined)
+      exported.push(...parseAliases(list).map(([own, alias]) => `${alias}:${own}`));
     else if (name) exported.push(`${isDefault ? "default" : name}:${name}`);
     else replacement = `;${EXPORT}({}).default=`;
     if (variable) exported.push(...furtherNames(bare.slice(match.index)));

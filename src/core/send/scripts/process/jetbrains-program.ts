@@ -1,38 +1,32 @@
-// Wraps a JetBrains script as a program for Postman's sandbox. This runs in the script process.
+// Wraps a JetBrains script as a program for Postman's sandbox.
 
-import { Script } from "node:vm";
-import { readBuilt } from "../../../../base/install";
-import { asObject, type JsonObject } from "../../../../base/json/value";
-import { lazy } from "../../../../base/lazy";
+import { readBuilt } from "../../../base/install";
+import { asObject, type JsonObject } from "../../../base/json/value";
+import { lazy } from "../../../base/lazy";
 import {
   EMPTY_RESULT,
   type JetBrainsError,
   type JetBrainsInput,
   type JetBrainsResult,
   type ScriptModule,
-} from "../contract/task";
+} from "../jetbrains/contract/task";
+import { findSyntaxError } from "./error-lines";
 
 const apiBundle = lazy(() => readBuilt("jetbrains.js"));
 const jsonPathBundle = lazy(() => readBuilt("jsonpath.cjs"));
 
 function syntaxErrorsIn({ code }: ScriptModule, moduleIndex: number): JetBrainsError[] {
-  try {
-    // Compiled only, never run.
-    new Script(`(async function(){${code}\n})`, { filename: "script" });
-    return [];
-  } catch (error) {
-    const line = Number(/^script:(\d+)/.exec((error as Error).stack ?? "")?.[1]) || 1;
-    return [{ message: String(error), moduleIndex, line }];
-  }
+  const found = findSyntaxError(code);
+  return found ? [{ message: found.message, moduleIndex, line: found.line ?? 1 }] : [];
 }
 
 /** Input and result pass through Postman's variables. "use sandbox2" turns off Postman's legacy globals. */
 export function programFor(input: JetBrainsInput): { exec: string; context: JsonObject } {
-  const [fault] = input.modules.flatMap(syntaxErrorsIn);
+  const [error] = input.modules.flatMap(syntaxErrorsIn);
   const start = `"use sandbox2";
-    const outcome = ${JSON.stringify({ ...EMPTY_RESULT, fault })};
+    const outcome = ${JSON.stringify({ ...EMPTY_RESULT, error })};
     pm.variables.set("outcome", outcome);`;
-  if (fault) return { exec: start, context: {} };
+  if (error) return { exec: start, context: {} };
   const exec = `${start}
     const exportsOf = (fill) => { const module = { exports: {} }; fill(undefined, module); return module.exports; };
     const once = (make, made) => () => (made ??= make());
@@ -45,6 +39,6 @@ export function programFor(input: JetBrainsInput): { exec: string; context: Json
 }
 
 /** Reads the result from the local variables that the program left. */
-export function outcomeOf(entries: readonly JsonObject[]): JetBrainsResult {
+export function resultIn(entries: readonly JsonObject[]): JetBrainsResult {
   return { ...EMPTY_RESULT, ...asObject(entries.find(({ key }) => key === "outcome")?.value) };
 }

@@ -2,6 +2,7 @@
 
 import { isUtf8 } from "node:buffer";
 import { PerseusError } from "../../base/errors";
+import { rawBody } from "../../request/bodies/text";
 import { row } from "../../request/fields/rows";
 import { buildHeaders, checkHeaders, TOKEN } from "../../wire/http/headers";
 import type { Header } from "../../wire/http/message";
@@ -9,14 +10,14 @@ import { buildTarget, urlWithZone } from "../../wire/http/target";
 import { describeForProtocol, type SentRequest } from "../exchange/exchange";
 import type { ResolvedRequest } from "./resolve";
 
-/** The function has seen these defaults, so one that it removed stays out. */
+/** `before_send` has seen these defaults, so one that it removed is not added again. */
 const DEFAULT_HEADERS = new Set(["content-type", "user-agent", "accept", "accept-encoding"]);
 
 function refuse(message: string): never {
   throw new PerseusError("request", `before_send ${message}`);
 }
 
-function isText({ request: { body }, outgoing: { payload = [] }, protocol }: ResolvedRequest): boolean {
+function hasTextBody({ request: { body }, outgoing: { payload = [] }, protocol }: ResolvedRequest): boolean {
   const isFiles = body?.kind === "multipart" || body?.kind === "binary";
   return !protocol && !isFiles && payload.every((each) => Buffer.isBuffer(each) && isUtf8(each));
 }
@@ -28,7 +29,7 @@ export function editableOf(resolved: ResolvedRequest): SentRequest {
     method,
     url: urlWithZone(target),
     headers: headers.map(({ name, value }) => ({ name, value })),
-    body: isText(resolved) ? payload?.join("") : undefined,
+    body: hasTextBody(resolved) ? payload?.join("") : undefined,
   };
   return protocol ? describeForProtocol(protocol, request) : request;
 }
@@ -38,7 +39,7 @@ function withUrl(resolved: ResolvedRequest, url: string): ResolvedRequest {
   const address = { url, query: [], pathVariables: [] };
   const { userInfo, ...target } = buildTarget(address, false);
   const isSameOrigin = target.origin === outgoing.target.origin;
-  // The function does not see the socket or the `user:password@`, which hold for their own origin.
+  // `before_send` does not see the socket or the `user:password@`. They are kept unless it changed the origin.
   const hidden = isSameOrigin && !userInfo ? buildTarget(request).userInfo : undefined;
   if (hidden) address.url = url.replace("://", () => `://${hidden.map(encodeURIComponent).join(":")}@`);
   const socket = isSameOrigin ? outgoing.target.socket : undefined;
@@ -50,18 +51,19 @@ function withUrl(resolved: ResolvedRequest, url: string): ResolvedRequest {
 }
 
 function withBody(resolved: ResolvedRequest, text: string | undefined): ResolvedRequest {
-  if (!isText(resolved)) refuse("can change only an HTTP request's text body. Leave request.body as it is.");
+  if (!hasTextBody(resolved))
+    refuse("can change only an HTTP request's text body. Leave request.body as it is.");
   return {
     ...resolved,
     request: {
       ...resolved.request,
-      body: text === undefined ? null : { kind: "text", disabled: false, language: "none", text },
+      body: text === undefined ? null : rawBody(text),
     },
     outgoing: { ...resolved.outgoing, payload: text === undefined ? undefined : [Buffer.from(text)] },
   };
 }
 
-/** What the function left alone goes out exactly as it would have. */
+/** The parts that `before_send` did not change are sent exactly as they would have been. */
 export function withEdits(
   original: ResolvedRequest,
   edited: SentRequest,
