@@ -61,6 +61,8 @@ export interface Grant {
 /** What a supplier can use to look up other variables. */
 export interface VariableLookup {
   readonly scopes: Scopes;
+  /** The names that `expand` has left as typed. */
+  readonly undefinedNames: ReadonlySet<string>;
   find(name: string): Variable | undefined;
   expand(text: string): string;
 }

@@ -96,6 +96,7 @@ export class Substituter {
     for (const supplier of [...(scopes.environmentSuppliers ?? []), ...(scopes.suppliers ?? [])]) {
       const found = supplier(name, {
         scopes,
+        undefinedNames: this.undefinedNames,
         find: (other) => this.find(other, [...stack, name]),
         expand: (text) => this.expand(text, [...stack, name]),
       });
@@ -175,7 +176,7 @@ export class Substituter {
       previous = result;
       result = result.replace(VARIABLE, (typed, inner: string) => {
         const name = this.#restore(inner);
-        if (pass > 0) refuseComposedCommand(name);
+        if (pass > 0 || name !== inner) refuseComposedCommand(name);
         return this.#valueOf(name, stack) ?? typed;
       });
     }

@@ -99,14 +99,18 @@ $random.alphabetic(8),$random.alphanumeric(8),$random.hexadecimal(8),$random.ema
 
 /** REST Client's `{{%name}}`. */
 function percentEncoded(name: string, lookup: VariableLookup): Variable | undefined {
-  const typed = `{{${name}}}`;
-  const text = lookup.expand(typed);
-  const variable = lookup.find(name);
+  const text = lookup.expand(`{{${name}}}`);
+  // Finding a name that starts with % again would double the work for each further %.
+  const variable = lookup.find(name.replace(/^[\s%]+/, ""));
   if (!variable) return undefined;
-  // Undefined variables are not encoded, so that they can still be reported.
-  const parts = variable.isLiteral || variable.isCaptured ? [text] : text.split(VARIABLE);
-  const value = parts
-    .map((part, i) => (i % 2 ? `{{${part}}}` : encodeURIComponent(part.toWellFormed())))
+  const encode = (part: string): string => encodeURIComponent(part.toWellFormed());
+  // An undefined variable stays as typed. Any other braces are data, which must not be filled in again.
+  const value = text
+    .split(VARIABLE)
+    .map((part, i) => {
+      if (i % 2 === 0) return encode(part);
+      return lookup.undefinedNames.has(part) ? `{{${part}}}` : encode(`{{${part}}}`);
+    })
     .join("");
   return { value, origin: variable.origin, secret: variable.secret, isCaptured: variable.isCaptured };
 }
