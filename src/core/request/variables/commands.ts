@@ -1,11 +1,11 @@
 // The syntax of `{{$exec COMMAND}}`, and the outputs that are kept in memory.
 
 import { PerseusError } from "../../base/errors";
-import { mapStrings } from "../../base/objects";
-import { VARIABLE } from "../../base/variable-syntax";
 
 const COMMAND = /^\s*\$exec(?:\s(.*))?$/s;
 const COMMAND_WITH_BRACES = /\{\{\s*\$exec\s[^{}]*(?:\{|\}(?!\}))/;
+/** A character of `{{$exec` as an escape in a string that holds JSON, which `{{name.path}}` would decode. */
+const ESCAPED_COMMAND_CHARACTER = /\\\\u00(7b|24|65|78|63)/gi;
 
 /** The command that a variable's name stands for, if any. */
 export function commandIn(name: string): string | undefined {
@@ -32,8 +32,13 @@ export function refuseComposedCommand(name: string): void {
 
 /** Removes the `$` of each `{{$exec …}}`, so that a server's text cannot run a command from a request. */
 export function withoutCommands<T>(data: T): T {
-  if (!JSON.stringify(data)?.includes("$exec")) return data;
-  return mapStrings(data, (text) => text.replace(VARIABLE, (typed) => typed.replace(/\$+exec\b/, "exec")));
+  // This works on the JSON text, because an object's keys and a list's joined items are filled in too.
+  const json = JSON.stringify(data ?? null).replace(ESCAPED_COMMAND_CHARACTER, (_escape, code) =>
+    String.fromCharCode(Number.parseInt(code, 16)),
+  );
+  if (!json.includes("$exec")) return data;
+  const safe = json.replace(/\{\{+[^{}"]*/g, (start) => start.replace(/(?<!\$)\$+exec\b/, "exec"));
+  return safe === json ? data : JSON.parse(safe);
 }
 
 interface Execution {
