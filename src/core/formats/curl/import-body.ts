@@ -85,7 +85,7 @@ export function bodyOfText(text: string, contentType: string | undefined, notice
   const mayBeForm = contentType === undefined || type === "application/x-www-form-urlencoded";
   const rows =
     mayBeForm && !/^\s*(\{(?!\{)|[[<])/.test(text) && text.split("&").every((pair) => pair.includes("="))
-      ? decodeTextForm(text)
+      ? decodeTextForm(text, "around variables")
       : undefined;
   if (rows) return { kind: "form", disabled, rows };
   return guessTextBody(contentType, text);

@@ -1,5 +1,6 @@
 // Splits a .http file into blocks, and separates scripts and handlers from the request lines.
 
+import { syntaxError } from "../../base/errors";
 import { partitionPoint } from "../../base/lists";
 import { memoized } from "../../base/memo";
 import { hideVariables } from "../../base/variable-syntax";
@@ -78,6 +79,13 @@ export function isContent(line: Line): boolean {
 
 export function uncommentedTexts(lines: readonly Line[]): string[] {
   return lines.filter((line) => !isComment(line)).map(({ text }) => text);
+}
+
+/** For lines that are joined into one, which would change the text of a command that runs across them. */
+export function refuseSplitCommand(lines: readonly Line[]): void {
+  const open = lines.slice(0, -1).find(({ text }) => /\{\{[\s%]*\$exec\s[^{}]*$/.test(text));
+  if (open)
+    throw syntaxError(open.number, "The command of $exec does not end on this line. Close it with }}.");
 }
 
 /** Returns -1 if the block has no request, for example if it is a pasted response. */

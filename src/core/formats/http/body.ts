@@ -2,6 +2,7 @@
 
 import { syntaxError } from "../../base/errors";
 import { splitOnce } from "../../base/text";
+import { mapOutsideVariables } from "../../base/variable-syntax";
 import { JSON_CODE, withoutComments } from "../../request/bodies/json-code";
 import { type Body, type BodyMode, guessTextBody } from "../../request/bodies/kinds";
 import { rawBody } from "../../request/bodies/text";
@@ -9,10 +10,22 @@ import { headerParameter, mediaType } from "../../request/fields/media-type";
 import { headerValue, type Part, part, type Row, row } from "../../request/fields/rows";
 import { decodeTextForm } from "../../request/fields/url";
 import type { Include } from "../../request/tree/node";
-import { FILE_LINE, isBlank, isComment, isContent, type Line, STATUS_LINE, uncommentedTexts } from "./blocks";
+import { variableNames } from "../contract/flat-scope";
+import {
+  FILE_LINE,
+  isBlank,
+  isComment,
+  isContent,
+  type Line,
+  refuseSplitCommand,
+  STATUS_LINE,
+  uncommentedTexts,
+} from "./blocks";
 import type { BodyLineSelector } from "./body-lines";
 import { readGraphql } from "./graphql";
 import { normalize } from "./variables/normalize";
+
+const SPACE_AT_SEPARATOR = /(?<=[=&])\s+|(?<!\s)\s+(?=[=&])/g;
 
 interface BodyContext {
   /** From a `# @perseus body` line. */
@@ -99,12 +112,15 @@ function readParts(lines: readonly Line[], first: Line, contentType: string, con
 
 /** JetBrains lets a form run over several lines, with spaces around `=` and `&`. */
 function readForm(lines: readonly Line[], { isVerbatim }: BodyContext): Body {
-  const text = lines
-    .flatMap((line) => line.text.split("&").map((pair) => pair.replace(/[^=]+/g, (field) => field.trim())))
-    .filter(Boolean)
-    .join("&");
+  refuseSplitCommand(lines);
+  const tighten = (piece: string): string => piece.replace(SPACE_AT_SEPARATOR, "").replace(/&+/g, "&");
+  const joined = lines.map((line) => line.text.trim()).join("&");
+  const text = mapOutsideVariables(joined, tighten).replace(/^&|&$/g, "");
   const rows = isVerbatim ? undefined : decodeTextForm(text, "around variables");
-  return rows ? { kind: "form", disabled: false, rows } : rawBody(text);
+  // In a row, encoded braces would be read as a variable.
+  const addsVariable =
+    /%7[bd]/i.test(text) && variableNames(rows ?? []).some((name) => !text.includes(`{{${name}}}`));
+  return rows && !addsVariable ? { kind: "form", disabled: false, rows } : rawBody(text);
 }
 
 /** Text that only starts like JSON must not lose what looks like a comment, such as the rest of a URL. */

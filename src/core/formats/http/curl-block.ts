@@ -4,6 +4,7 @@ import { PerseusError, syntaxError } from "../../base/errors";
 import { mapStrings } from "../../base/objects";
 import { VARIABLE } from "../../base/variable-syntax";
 import type { Request } from "../../request/model/request";
+import { withoutCommands } from "../../request/variables/commands";
 import { importCurl } from "../curl/import";
 
 export const CURL = /^\s*curl(\.exe)?\s/i;
@@ -16,7 +17,14 @@ export function readCurl(command: string, line: number): { request: Request; not
   const restore = (text: string): string =>
     text.replace(/PERSEUS(\d+)VARIABLE/g, (typed, nth) => variables[Number(nth)] ?? typed);
   try {
-    const { request, notices } = mapStrings(importCurl(hidden.trim().replace(/^curl/i, "curl")), restore);
+    const imported = importCurl(hidden.trim().replace(/^curl/i, "curl"));
+    // The written commands are still hidden, so any other was put together from quotes or escapes.
+    if (withoutCommands(imported.request) !== imported.request)
+      throw new PerseusError(
+        "syntax",
+        "The command of $exec cannot be made from quoted or encoded parts. Write it whole.",
+      );
+    const { request, notices } = mapStrings(imported, restore);
     return { request, notices: notices.map((notice) => `Line ${line + 1}: ${notice}`) };
   } catch (error) {
     throw error instanceof PerseusError ? syntaxError(line, restore(error.message)) : error;

@@ -7,7 +7,7 @@ import { LineError } from "../../request/fields/quoting";
 import { type Row, row } from "../../request/fields/rows";
 import { newRequest, type Request } from "../../request/model/request";
 import { readRequestLine } from "../../request/text/request-line";
-import type { Line } from "./blocks";
+import { type Line, refuseSplitCommand } from "./blocks";
 import { normalizeMessaging } from "./messaging";
 
 const HEADER_NAME = /^:?[^\s:"]+(?=\s*:)/;
@@ -39,6 +39,7 @@ export function readRequestHead(
 ): { request: Request; notRun: string[]; asksForUpgrade: boolean } {
   const end = lines.findIndex((line, i) => !continuesUrl(line, lines[i - 1] ?? first));
   const continued = end === -1 ? lines : lines.slice(0, end);
+  refuseSplitCommand([first, ...continued]);
   const pieces = [first, ...continued].map(({ text }) => text.trim());
   const [, version, isPrior] = pieces.map((piece) => VERSION.exec(piece)).findLast(Boolean) ?? [];
   const requestLine = orLineError(() =>
