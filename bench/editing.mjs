@@ -1,14 +1,16 @@
-import { chmodSync, copyFileSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { chmodSync, copyFileSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { ROOT } from "../scripts/lib/setup.mjs";
 import {
+  editFirstRequest,
   inTurns,
   median,
   ProbedEditor,
   repeat,
   report,
+  timeColdOpen,
   timeProgram,
+  timeSourcing,
   writeCollection,
   writeV3Collection,
 } from "./measure.mjs";
@@ -24,30 +26,11 @@ const COLLECTION_LABELS = /** @type {const} */ ([
 
 /** @param {Bench} bench */
 export async function startup(bench) {
-  const sourcing = await repeat(21, async (nth) => {
-    const log = join(bench.folder, `startup-${nth}.log`);
-    await timeProgram(
-      bench.neovim,
-      "--clean",
-      "--headless",
-      "--cmd",
-      `lua vim.opt.rtp:prepend(${JSON.stringify(ROOT)})`,
-      "--startuptime",
-      log,
-      "+q",
-    );
-    return Number(/([\d.]+) +[\d.]+: sourcing .*perseus\.lua/.exec(readFileSync(log, "utf8"))?.[1]);
-  });
-  report("Added to Neovim's start-up", median(sourcing));
+  report("Added to Neovim's start-up", median(await repeat(21, () => timeSourcing(bench))));
 
-  const uri = `perseus://${writeCollection(bench, 50)}::Folder+0/Request+0`;
+  const file = writeCollection(bench, 50);
   const { cold, node } = await inTurns(11, {
-    cold: async () => {
-      const editor = await ProbedEditor.start(bench);
-      const { total } = await editor.time(`edit ${uri}`, "PerseusOpen");
-      await editor.close();
-      return total;
-    },
+    cold: () => timeColdOpen(bench, file),
     node: () => timeProgram(process.execPath, "-e", "0"),
   });
   report("Cold start to first request open", cold, { against: ["`node -e 0`", node] });
@@ -70,12 +53,7 @@ async function timeCollection(bench, file) {
       `edit ${requests[Math.floor((nth * requests.length) / 11)]?.uri}`,
       "PerseusOpen",
     );
-    await editor.keys("ggO// edited<Esc>");
-    const { total: save } = await editor.time("write");
-    if (await editor.nvim.eval("&modified")) throw new Error("the save failed");
-    // As a person would, lets the editor notice the changed file before going on.
-    await sleep(400);
-    return { open, save };
+    return { open, save: await editor.timeEditAndSave() };
   });
   const memory = await editor.memory("VmHWM");
   await editor.close();
@@ -148,7 +126,7 @@ async function timeTyping(bench, body) {
   if (typeof body === "string") await editor.scratch(`POST ${bench.url}\n${body}`);
   else {
     const file = writeCollection(bench, 1, { request: { method: "POST", url: bench.url, body } });
-    await editor.time(`edit perseus://${file}::Folder+0/Request+0`, "PerseusOpen");
+    await editor.time(editFirstRequest(file), "PerseusOpen");
   }
   await editor.keys("GA");
   await sleep(600);

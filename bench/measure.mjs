@@ -1,11 +1,12 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Editor } from "../scripts/lib/editor.mjs";
 import { ROOT } from "../scripts/lib/setup.mjs";
 
-/** @typedef {{ url: string, folder: string, neovim: string }} Bench */
+/** @typedef {{ url: string, folder: string, neovim: string, plugin: string }} Bench */
 
 /** @param {number[]} values */
 export function median(values) {
@@ -129,19 +130,60 @@ order: ${((n % 50) + 1) * 1000}
   return root;
 }
 
+/**
+ * A sparse file, which costs no time on disk.
+ * @param {Bench} bench
+ */
+export function writeGigabyte({ folder }) {
+  const file = join(folder, "gigabyte");
+  writeFileSync(file, "");
+  truncateSync(file, 1024 ** 3);
+  return file;
+}
+
+/**
+ * The time that `--startuptime` gives for plugin/perseus.lua.
+ * @param {Bench} bench
+ */
+export async function timeSourcing({ neovim, folder, plugin }) {
+  const log = join(folder, "startup.log");
+  const install = `lua vim.opt.rtp:prepend(${JSON.stringify(plugin)})`;
+  rmSync(log, { force: true });
+  await timeProgram(neovim, "--clean", "--headless", "--cmd", install, "--startuptime", log, "+q");
+  return Number(/([\d.]+) +[\d.]+: sourcing .*perseus\.lua/.exec(readFileSync(log, "utf8"))?.[1]);
+}
+
+/**
+ * The command that opens the first request of a file from `writeCollection`.
+ * @param {string} file
+ */
+export const editFirstRequest = (file) => `edit perseus://${file}::Folder+0/Request+0`;
+
+/**
+ * Opens a request in a new editor, which has to start the host first.
+ * @param {Bench} bench
+ * @param {string} file
+ */
+export async function timeColdOpen(bench, file) {
+  const editor = await ProbedEditor.start(bench);
+  const { total } = await editor.time(editFirstRequest(file), "PerseusOpen");
+  await editor.close();
+  return total;
+}
+
 /** A Neovim of 160 × 50 with bench/probe.lua loaded as `Probe`. */
 export class ProbedEditor extends Editor {
   /** @param {Bench} bench */
-  static async start({ neovim, folder }) {
+  static async start({ neovim, folder, plugin }) {
     const args = [
       "--clean",
       "-n",
       "--cmd",
-      "lua vim.opt.rtp:prepend(vim.env.ROOT); Probe = dofile(vim.env.ROOT .. '/bench/probe.lua')",
+      "lua vim.opt.rtp:prepend(vim.env.PLUGIN); Probe = dofile(vim.env.PROBE)",
     ];
     const editor = new ProbedEditor(neovim, args, {
       cwd: folder,
-      env: { ...process.env, ROOT, XDG_STATE_HOME: join(folder, "state") },
+      env: { ...process.env, PLUGIN: plugin, PROBE: join(ROOT, "bench", "probe.lua"), XDG_STATE_HOME: join(folder, "state") },
     });
     await editor.show(160, 50);
     await editor.keys("");
@@ -169,6 +211,19 @@ export class ProbedEditor extends Editor {
     const [result] = await done;
     if (result.error) throw new Error(result.error);
     return result;
+  }
+
+  timeSend() {
+    return this.time("PerseusSend", "PerseusResponse");
+  }
+
+  async timeEditAndSave() {
+    await this.keys("ggO// edited<Esc>");
+    const { total } = await this.time("write");
+    if (await this.nvim.eval("&modified")) throw new Error("the save failed");
+    // As a person would, lets the editor notice the changed file before going on.
+    await sleep(400);
+    return total;
   }
 
   /**

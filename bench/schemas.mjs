@@ -131,7 +131,7 @@ export async function schemas(bench) {
   /** @type {[string, (editor: ProbedEditor) => Promise<number>][]} */
   const works = [
     ["answer to a key", async (each) => (await complete(each)).ms],
-    ["send", async (each) => (await each.time("PerseusSend", "PerseusResponse")).total],
+    ["send", async (each) => (await each.timeSend()).total],
   ];
   for (const [name, work] of works) {
     const times = await repeat(3, () => longestWhileLoading(described, work));

@@ -1,19 +1,16 @@
-import { readdirSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { inTurns, median, ProbedEditor, repeat, report, timeProgram } from "./measure.mjs";
+import { inTurns, median, ProbedEditor, repeat, report, timeProgram, writeGigabyte } from "./measure.mjs";
 
 /** @typedef {import("./measure.mjs").Bench} Bench */
-
-/** @param {ProbedEditor} editor */
-const timeSend = (editor) => editor.time("PerseusSend", "PerseusResponse");
 
 /** @param {Bench} bench */
 export async function send(bench) {
   const editor = await ProbedEditor.start(bench);
   await editor.scratch(`GET ${bench.url}/users/1`);
   const { ours, curl } = await inTurns(300, {
-    ours: async () => (await timeSend(editor)).total,
+    ours: async () => (await editor.timeSend()).total,
     curl: () => editor.lua("return Probe.time_curl(...)", `${bench.url}/users/1`),
   });
   report("Warm `:PerseusSend` to response on screen", ours, { against: ["spawning curl", curl] });
@@ -24,9 +21,9 @@ export async function send(bench) {
 export async function response(bench) {
   const editor = await ProbedEditor.start(bench);
   await editor.scratch(`GET ${bench.url}/users/1`);
-  await timeSend(editor);
+  await editor.timeSend();
   await editor.scratch(`GET ${bench.url}/large`);
-  const times = await repeat(7, () => timeSend(editor));
+  const times = await repeat(7, () => editor.timeSend());
   report("10 MB JSON response: first screen", median(times.map(({ first }) => first)));
   report("10 MB JSON response: longest stall", median(times.map(({ stall }) => stall)));
   await editor.keys("<C-w>w");
@@ -78,7 +75,7 @@ export async function download(bench) {
   const rounds = await repeat(5, async () => {
     const editor = await ProbedEditor.start(bench);
     await editor.scratch(`GET ${url}`);
-    const { total, stall } = await timeSend(editor);
+    const { total, stall } = await editor.timeSend();
     const memory = await editor.memory("VmHWM");
     await editor.close();
     const curl = await timeProgram("curl", "--silent", "-o", file, url);
@@ -93,9 +90,7 @@ export async function download(bench) {
 
 /** @param {Bench} bench */
 export async function upload(bench) {
-  const file = join(bench.folder, "gigabyte");
-  writeFileSync(file, "");
-  truncateSync(file, 1024 ** 3);
+  const file = writeGigabyte(bench);
   /** @type {[string, string, string[]][]} */
   const modes = [
     ["multipart", "f=@gigabyte", ["-F", `f=@${file}`]],
@@ -106,7 +101,7 @@ export async function upload(bench) {
     await editor.scratch(`PUT ${bench.url}/upload\n[Body: ${mode}]\n${content}`);
     const { ours, curl } = await inTurns(9, {
       curl: () => timeProgram("curl", "--silent", "-H", "Expect:", ...flags, `${bench.url}/upload`),
-      ours: async () => (await timeSend(editor)).total,
+      ours: async () => (await editor.timeSend()).total,
     });
     report(`1 GiB ${mode} upload`, ours, { against: ["curl", curl] });
     report(`1 GiB ${mode} upload: host's peak memory`, await editor.memory("VmHWM"), { unit: "MiB" });
@@ -119,7 +114,7 @@ export async function soak(bench) {
   const editor = await ProbedEditor.start(bench);
   await editor.scratch(`GET ${bench.url}/users/1`);
   const levelsAfter = async (/** @type {number} */ sends) => {
-    await repeat(sends, () => timeSend(editor));
+    await repeat(sends, () => editor.timeSend());
     // The history is written a moment after the last send.
     await sleep(300);
     const descriptors = readdirSync(`/proc/${await editor.lua("return Probe.host_pid()")}/fd`).length;
