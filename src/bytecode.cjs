@@ -2,6 +2,7 @@
 // same length, and crashes on one that is damaged or from another Node build. So each cache starts with a
 // line that identifies the Node build, the source and the bytecode.
 
+const { isAscii } = require("node:buffer");
 const { readFileSync, statSync } = require("node:fs");
 const { Script } = require("node:vm");
 const { crc32 } = require("node:zlib");
@@ -53,7 +54,7 @@ const cacheOf = (path) => path.replace(/js$/, "cache");
 function compile(path, filename = path, usesCache = true) {
   const source = readFileSync(path);
   const cachedData = usesCache ? readCache(cacheOf(path), source) : undefined;
-  const script = new Script(source.toString(), { filename, cachedData });
+  const script = new Script(source.toString(isAscii(source) ? "latin1" : "utf8"), { filename, cachedData });
   return { script, bytecode: () => packCache(source, script.createCachedData()) };
 }
 

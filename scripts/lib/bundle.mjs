@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
-import { packCache } from "../../src/bytecode.cjs";
+import { cacheOf, packCache } from "../../src/bytecode.cjs";
 import { describeFile, INPUTS } from "../../src/freshness.cjs";
 import { licencesOf } from "./licences.mjs";
 import { replaceFolder } from "./replace-folder.mjs";
@@ -79,9 +79,7 @@ const requireOnDemand = {
 const launchUndici = {
   name: "launch-undici",
   setup(build) {
-    build.onResolve({ filter: /^undici$/ }, ({ path, kind }) =>
-      kind === "entry-point" ? undefined : { path, namespace: "launched" },
-    );
+    build.onResolve({ filter: /^undici$/ }, ({ path }) => ({ path, namespace: "launched" }));
     build.onResolve({ filter: /./, namespace: "launched" }, ({ path }) => ({ path, external: true }));
     build.onLoad({ filter: /./, namespace: "launched" }, () => ({
       contents: 'module.exports = require("./launch.cjs").load("undici")',
@@ -106,6 +104,14 @@ const shareLibraries = {
     }));
   },
 };
+
+/**
+ * ASCII is read several times as fast as other UTF-8. esbuild escapes strings, but not regular expressions.
+ * @param {string} source
+ */
+function asAscii(source) {
+  return source.replace(/[\x80-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
 
 /**
  * V8's bytecode for all of a program, which src/launch.cjs loads in place of compiling it. A rehearsal trims it.
@@ -173,8 +179,16 @@ export async function bundle() {
     outExtension: { ".js": ".cjs" },
     plugins: [shareLibraries, leaveOutUnused],
   });
-  const programs = await build({
+  const program = {
     ...common,
+    // A module that is imported on first use is in the bundle, and still only runs then.
+    supported: { "dynamic-import": false },
+    define: { "import.meta.url": "__url" },
+    banner: { js: "(function (require, module, __url) {" },
+    footer: { js: "})" },
+  };
+  const programs = await build({
+    ...program,
     entryPoints: {
       host: "src/rpc/main.ts",
       cli: "src/cli/main.ts",
@@ -185,29 +199,33 @@ export async function bundle() {
       parser: "src/core/schemas/parser-main.ts",
       validator: "src/core/schemas/validation/main.ts",
       filter: "src/core/views/filter/worker-main.ts",
-      undici: "undici",
     },
-    // A module that is imported on first use is in the bundle, and still only runs then.
-    supported: { "dynamic-import": false },
-    define: { "import.meta.url": "__url" },
-    banner: { js: "(function (require, module, __url) {" },
-    footer: { js: "})" },
     // jsonc-parser's `main` is UMD, whose imports esbuild cannot follow.
     mainFields: ["module", "main"],
     plugins: [leaveOutUnused, launchUndici, requireOnDemand],
+  });
+  // undici gets an empty `globalThis`. With the real one, it would become the dispatcher of every `fetch` in a
+  // program that uses the library, and its look at `Headers` would make Node load its own undici as well.
+  const undici = await build({
+    ...program,
+    entryPoints: { undici: "undici" },
+    banner: { js: `((globalThis) => ${program.banner.js}` },
+    footer: { js: `${program.footer.js})({})` },
   });
 
   // A build that is interrupted must not leave half a dist/ that looks whole.
   const draft = join(ROOT, "node_modules", `.perseus-dist-${process.pid}`);
   rmSync(draft, { recursive: true, force: true });
   mkdirSync(draft);
-  for (const { path, text } of [...libraries.outputFiles, ...programs.outputFiles]) {
-    writeFileSync(join(draft, basename(path)), text);
-    if (path.endsWith(".js")) writeFileSync(join(draft, `${basename(path, ".js")}.cache`), bytecodeOf(text));
+  for (const { path, text } of libraries.outputFiles) writeFileSync(join(draft, basename(path)), text);
+  for (const { path, text } of [...programs.outputFiles, ...undici.outputFiles]) {
+    const [file, source] = [join(draft, basename(path)), asAscii(text)];
+    writeFileSync(file, source);
+    writeFileSync(cacheOf(file), bytecodeOf(source));
   }
   writeFileSync(join(draft, "bootcode.js"), await sandboxBootCode());
   copyFileSync(join(ROOT, PROTOCOL), join(draft, "protocol.lua"));
-  const bundled = [libraries, programs]
+  const bundled = [libraries, programs, undici]
     .flatMap(({ metafile }) => Object.values(metafile.outputs))
     .flatMap(({ inputs }) => Object.entries(inputs).filter(([, { bytesInOutput }]) => bytesInOutput > 0))
     .map(([path]) => path);

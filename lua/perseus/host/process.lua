@@ -3,7 +3,6 @@ local config = require("perseus.config")
 local install = require("perseus.host.install")
 local paths = require("perseus.paths")
 local stamp = require("perseus.stamp")
-local updates = require("perseus.host.updates")
 
 local M = {}
 
@@ -119,7 +118,7 @@ function M.send(id, method, params, on_exit)
     end
     sync_settings(M.current)
     if post(M.current, id, method, params) then
-      return updates.check_if_due(M.current)
+      return nil
     end
     M.stop()
   end

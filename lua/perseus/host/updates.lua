@@ -14,9 +14,12 @@ M.MESSAGES = {
 }
 
 local RECHECK_AFTER_MS = 10000
+---Modules load in bursts, which one check covers.
+local DELAY_MS = 500
 
 local first_lua ---@type integer? The checksum of the Lua files at the first check.
 local last = { time = 0, modules = 0, process = nil }
+local is_planned = false
 local reported ---@type perseus.UpdateProblem?
 
 ---@param process perseus.Process
@@ -68,19 +71,21 @@ local function count_modules()
   return count
 end
 
----Runs after each call. It checks after a new host or a newly loaded module, and at intervals.
+---Runs after each answer, so that the user's call goes first. It checks a new host at once, and then after a
+---newly loaded module and at intervals.
 ---@param process perseus.Process
 function M.check_if_due(process)
-  local time, modules = vim.uv.now(), count_modules()
-  if process ~= last.process or modules ~= last.modules or time - last.time > RECHECK_AFTER_MS then
-    last = { time = time, modules = modules, process = process }
-    -- Scheduled, so that the calls that the user waits for go first.
-    vim.schedule(function()
-      if require("perseus.host.process").current == process then
-        inspect(report)
-      end
-    end)
+  local time, modules, is_new = vim.uv.now(), count_modules(), process ~= last.process
+  if not is_new and (is_planned or modules == last.modules and time - last.time < RECHECK_AFTER_MS) then
+    return
   end
+  last.process, is_planned = process, true
+  vim.defer_fn(function()
+    last.time, last.modules, is_planned = vim.uv.now(), count_modules(), false
+    if require("perseus.host.process").current == process then
+      inspect(report)
+    end
+  end, is_new and 0 or DELAY_MS)
 end
 
 ---Blocks, for :checkhealth.

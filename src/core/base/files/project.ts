@@ -1,6 +1,5 @@
 // Finding a project's root folder and listing its files.
-import { existsSync, realpathSync } from "node:fs";
-import { readdir } from "node:fs/promises";
+import { existsSync, promises, realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import nativePath, { dirname, join, type PlatformPath, resolve } from "node:path";
 import { git } from "../programs/git";
@@ -58,7 +57,7 @@ export async function walk(root: string): Promise<string[]> {
   const files: string[] = [];
   const folders = [root];
   for (const folder of folders) {
-    for (const entry of await readdir(folder, { withFileTypes: true }).catch(() => [])) {
+    for (const entry of await promises.readdir(folder, { withFileTypes: true }).catch(() => [])) {
       if (!entry.isDirectory()) files.push(join(folder, entry.name));
       else if (!SKIPPED_FOLDERS.test(entry.name)) folders.push(join(folder, entry.name));
     }

@@ -1,7 +1,6 @@
 // Reading files as text in UTF-8, UTF-16 or a legacy code page, and encoding them the same way again.
 import { isUtf8 } from "node:buffer";
-import { closeSync, openSync, readFileSync, readSync, statSync } from "node:fs";
-import { open } from "node:fs/promises";
+import { closeSync, openSync, promises, readFileSync, readSync, statSync } from "node:fs";
 import { fileError, PerseusError } from "../errors";
 import { formatSize } from "../text";
 import { FileCache } from "./cache";
@@ -114,7 +113,7 @@ export function readHead(path: string, bytes: number): string {
 
 /** Reads the start and the end of a file as ASCII. Empty if it is not a readable regular file. */
 export async function readEnds(path: string, bytes: number): Promise<string> {
-  const file = isFile(path) && (await open(path).catch(() => undefined));
+  const file = isFile(path) && (await promises.open(path).catch(() => undefined));
   if (!file) return "";
   try {
     const { size } = await file.stat();

@@ -1,6 +1,8 @@
 // Scores how implausible a decoded text is. In the wrong code page, words mix alphabets and contain symbols.
 // That shows in a single word, while letter statistics need a whole paragraph.
 
+import { lazy } from "../lazy";
+
 const GERMAN = /^[a-zäöüßé]+$/;
 
 /** By region, the letters that the words of one language use. */
@@ -38,33 +40,34 @@ export type Region = keyof typeof ALPHABETS;
 const ICELANDIC = /^[a-zþáðéíóúýæö]+$/;
 const isIcelandic = (text: string): boolean => /[ðþ]/i.test(text) && /[áéíóúæ]/i.test(text);
 
-const SCRIPTS = [
+// Patterns with Unicode properties take milliseconds to build, and few starts need them.
+const scripts = lazy(() => [
   /^[\p{sc=Cyrillic}]+$/u,
   /^[\p{sc=Greek}]+$/u,
   /^[א-ת]+$/u,
   /^[\p{scx=Arabic}]+$/u,
   /^[ก-ฮเ-ไ]\p{sc=Thai}*$/u,
-];
+]);
 
 /** Letter sequences that do not occur in the languages of each script. */
-const MISSPELT = [
+const misspellings = lazy(() => [
   /\p{Ll}\P{ASCII}(?<=\p{Lu})|\P{ASCII}(?<=\p{Ll})\p{Lu}(?!\p{Ll})|^\P{ASCII}(?<=\p{Ll})\p{Lu}|\p{Lu}{2}\P{ASCII}(?<=\p{Ll})(?<!ß)/u,
   /^[^аеёиоуыэюяіїєАЕЁИОУЫЭЮЯІЇЄ\P{sc=Cyrillic}]{4,}$|^[ъыьЪЫЬ]|[бвгджзклмнпрстфхцчшщ]{5}|[аеиоуыэюя][ыьъ]|[ђѓќљњћџѕЂЃЌЉЊЋЏЅ]/u,
   /ς.|σ$|(?<![αεου])[ΰΐϊϋ]|^.[α-ω]{4,}$|[άέήίόύώ].*[άέήίόύώ]/u,
   /[ךםןףץ].|.[כמנצ]$/u,
   /[ةى]./u,
   /è[aeou]|[a-z]þ$|^ð|[bcdfghjklmnpqrstvwxz]ù[a-z]|^(?!çà)[À-ÿ]{2}$/,
-];
+]);
 
-const CJK = /[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{scx=Hangul}]/u;
+const cjk = lazy(() => /[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{scx=Hangul}]/u);
 
 const lowerCase = (word: string): string => word.replaceAll("İ", "i").toLowerCase();
 
 function wordPenalty(word: string, alphabets: readonly RegExp[]): number {
   // A single ideograph among Latin letters is a misread accented letter and the byte after it.
-  if (CJK.test(word)) return /[A-Za-z]/.test(word) && !/\P{ASCII}{2}/u.test(word) ? 1.5 : 0;
-  const misspelt = MISSPELT.some((pattern) => pattern.test(word)) ? 1 : 0;
-  if (SCRIPTS.some((script) => script.test(word))) return misspelt;
+  if (cjk().test(word)) return /[A-Za-z]/.test(word) && !/\P{ASCII}{2}/u.test(word) ? 1.5 : 0;
+  const misspelt = misspellings().some((pattern) => pattern.test(word)) ? 1 : 0;
+  if (scripts().some((script) => script.test(word))) return misspelt;
   if (/^(\d*[ªº]|[NnA-Z][ªº]|µ[A-Za-z]{0,3})$/.test(word)) return 0;
   const lower = lowerCase(word);
   if (/^\P{ASCII}{3,}$/u.test(word)) return 2;
@@ -72,8 +75,8 @@ function wordPenalty(word: string, alphabets: readonly RegExp[]): number {
 }
 
 /** Symbols in unlikely positions, and symbols that text rarely contains. */
-const MISPLACED_SYMBOL =
-  /(?<=\p{L})[^\p{L}\p{M}\p{ASCII}\s’‘´–—·…\u00ad\u3000-\u303f\uff00-\uff65・،](?=\p{L})|(?<=[a-z])[\u3000-\u303f](?=[a-z])|[£¥©®±¼½¾¹³§¶÷×](?=\p{L}{2})|(?<=\p{L}{2})[£¥±¼½¾¹³§¶¿¡‚„]|(?<=\p{L})[´·](?=\P{ASCII})|[¤¦¨¬¯¸ˆ˜ˇ˘˙˛˝†‡‰ƒ\u2500-\u259f\uff66-\uff9f\p{Co}]/gu;
+const misplacedSymbol = lazy(() =>
+  /(?<=\p{L})[^\p{L}\p{M}\p{ASCII}\s’‘´–—·…\u00ad\u3000-\u303f\uff00-\uff65・،](?=\p{L})|(?<=[a-z])[\u3000-\u303f](?=[a-z])|[£¥©®±¼½¾¹³§¶÷×](?=\p{L}{2})|(?<=\p{L}{2})[£¥±¼½¾¹³§¶¿¡‚„]|(?<=\p{L})[´·](?=\P{ASCII})|[¤¦¨¬¯¸ˆ˜ˇ˘˙˛˝†‡‰ƒ\u2500-\u259f\uff66-\uff9f\p{Co}]/gu);
 
 /** Two symbols in a row, of which at least one is not punctuation. */
 const SYMBOL_PAIR = /(?=.?[¢£¥§©®°±²³¶¹¼½¾×÷¡¿´·])[¡-¿×÷]{2}/g;
@@ -87,7 +90,7 @@ export function implausibilityOf(text: string, region: Region): number {
   const alphabets = [...ALPHABETS[region], ...(region === "western" && isIcelandic(text) ? [ICELANDIC] : [])];
   // Western files often hold names from several countries.
   const mixture = region !== "western" && mixesLanguages(text, alphabets) ? 0.5 : 0;
-  const symbols = (text.match(MISPLACED_SYMBOL)?.length ?? 0) + (text.match(SYMBOL_PAIR)?.length ?? 0);
+  const symbols = (text.match(misplacedSymbol())?.length ?? 0) + (text.match(SYMBOL_PAIR)?.length ?? 0);
   return wordsOf(text).reduce((sum, word) => sum + wordPenalty(word, alphabets), symbols + mixture);
 }
 

@@ -1,7 +1,6 @@
 // Reading a file of any size for an upload.
 
-import { accessSync, constants, statSync } from "node:fs";
-import { open } from "node:fs/promises";
+import { accessSync, constants, promises, statSync } from "node:fs";
 import { fileError, PerseusError } from "../errors";
 
 export const CHUNK_BYTES = 1024 * 1024;
@@ -17,7 +16,7 @@ export function sizeOfReadable(path: string): number {
  * asks for the next, for example by awaiting "drain".
  */
 export async function* readInChunks(path: string, size: number): AsyncGenerator<Buffer> {
-  const file = await open(path).catch((error) => Promise.reject(fileError("read", path, error)));
+  const file = await promises.open(path).catch((error) => Promise.reject(fileError("read", path, error)));
   const buffers = [0, 1].map(() => Buffer.allocUnsafeSlow(Math.min(size, CHUNK_BYTES)));
   const read = async (position: number): Promise<Buffer | undefined> => {
     const buffer = buffers[(position / CHUNK_BYTES) % 2]?.subarray(0, Math.max(0, size - position));
