@@ -82,6 +82,16 @@ async function open(project) {
 const complete = (editor) => editor.lua("return Probe.time_completion()");
 
 /**
+ * Types a letter and deletes it. Returns the longest stall since the last call.
+ * @param {ProbedEditor} editor
+ * @returns {Promise<number>}
+ */
+async function typeAndWatch(editor) {
+  await editor.keys("ix<BS><Esc>l");
+  return editor.lua("local stall = Stop and Stop() or 0; Stop = Probe.watch_stalls(); return stall");
+}
+
+/**
  * The longest time that some work takes, done over and over while the description loads.
  * @param {Bench} project
  * @param {(editor: ProbedEditor) => Promise<number>} work
@@ -130,12 +140,13 @@ export async function schemas(bench) {
 
   /** @type {[string, (editor: ProbedEditor) => Promise<number>][]} */
   const works = [
-    ["answer to a key", async (each) => (await complete(each)).ms],
-    ["send", async (each) => (await each.timeSend()).total],
+    ["longest stall of a key", typeAndWatch],
+    ["slowest completion", async (each) => (await complete(each)).ms],
+    ["slowest send", async (each) => (await each.timeSend()).total],
   ];
   for (const [name, work] of works) {
-    const times = await repeat(3, () => longestWhileLoading(described, work));
-    report(`${title}: slowest ${name} while it loads`, median(times.map(({ longest }) => longest)), {
+    const times = await repeat(7, () => longestWhileLoading(described, work));
+    report(`${title}: ${name} while it loads`, median(times.map(({ longest }) => longest)), {
       against: ["without it:", median(times.map(({ usual }) => usual))],
     });
   }

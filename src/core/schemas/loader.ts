@@ -109,6 +109,7 @@ export class SchemaLoader {
 
   async #preload(source: string): Promise<StructuredFile> {
     const path = this.#checkAccess(source);
+    await nextTurn();
     return path === source
       ? preloadStructured(path)
       : copies.preload(path, async () => parseInBackground(readText(path), source));
@@ -123,7 +124,6 @@ export class SchemaLoader {
         try {
           source = resolveAddress(address, file.source);
           if (this.#files.has(source)) continue;
-          await nextTurn();
           const other = await this.#preload(source);
           this.#files.set(source, other);
           found.push(other);

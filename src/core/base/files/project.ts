@@ -2,6 +2,7 @@
 import { existsSync, promises, realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import nativePath, { dirname, join, type PlatformPath, resolve } from "node:path";
+import { memoizedByText } from "../lru";
 import { git } from "../programs/git";
 import { foldersUpFrom } from "./inspect";
 
@@ -36,9 +37,8 @@ export function realPath(path: string): string {
 }
 
 /** `$HOME` may be a link, or end in a slash. */
-function realHome(): string {
-  return realPath(resolve(homedir()));
-}
+const resolveHome = memoizedByText(1, (home) => realPath(resolve(home)));
+const realHome = (): string => resolveHome(homedir());
 
 /**
  * Whether a real path is in the project. Files do not count just because the root is `/` or contains `$HOME`.

@@ -55,6 +55,7 @@ export class Replacement {
   readonly #path: string;
   readonly #newFolders: string[];
   #isOpen = true;
+  #isRenamed = false;
 
   /**
    * `target` has its symlinks resolved, and `old` describes the file there. Only its owner can read a private
@@ -90,23 +91,24 @@ export class Replacement {
   /** Moves the file to its target. Without `overwrites`, it returns false if the name is taken. */
   commit(overwrites = true): boolean {
     this.finish();
-    if (overwrites) {
-      renameOver(this.#path, this.target);
-      return true;
+    if (!overwrites) {
+      try {
+        // Unlike a rename, a hard link cannot replace a file that was just created.
+        fs.linkSync(this.#path, this.target);
+        return true;
+      } catch {
+        // Not every file system has hard links.
+        if (lstatIfExists(this.target)) return false;
+      }
     }
-    try {
-      // Unlike a rename, a hard link cannot replace a file that was just created.
-      fs.linkSync(this.#path, this.target);
-    } catch {
-      if (lstatIfExists(this.target)) return false;
-      // Not every file system has hard links.
-      renameOver(this.#path, this.target);
-    }
+    renameOver(this.#path, this.target);
+    this.#isRenamed = true;
     return true;
   }
 
   /** Removes the temporary file, and any empty folders that were created for it. */
   discard(): void {
+    if (this.#isRenamed) return;
     try {
       this.#close();
     } finally {

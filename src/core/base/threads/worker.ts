@@ -1,4 +1,5 @@
 // Parses large texts in worker threads, so that the main thread stays free for keys and requests.
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { type Failure, PerseusError, toFailure } from "../errors";
 import { installedPath } from "../install";
 import { assemble, type Piece, piecesOf } from "./pieces";
@@ -27,7 +28,10 @@ const queues = Array.from(
 );
 
 async function runTask(queue: WorkerQueue, task: string, text: string, source: string): Promise<Reply> {
+  // Reading the text, starting a thread and copying the text to it each take milliseconds. Keys go in between.
+  await nextTurn();
   const { Worker } = await import("node:worker_threads");
+  await nextTurn();
   queue.worker ??= new Worker(installedPath("src", "launch.cjs"), { argv: ["parser"], execArgv: [] });
   const { worker } = queue;
   worker.ref();
@@ -40,7 +44,7 @@ async function runTask(queue: WorkerQueue, task: string, text: string, source: s
     for (const event of ["message", "error", "exit"]) worker.removeAllListeners(event);
     worker.once("message", resolve).once("error", fail);
     worker.once("exit", () => queue.worker === worker && fail(undefined));
-    worker.postMessage({ task, text, source });
+    setImmediate(() => worker.postMessage({ task, text, source }));
   });
 }
 
