@@ -21,7 +21,7 @@ import {
  */
 async function sending(editor, text) {
   await editor.scratch(text);
-  return async () => (await editor.timeSend()).total;
+  return () => editor.timeSendAndPause();
 }
 
 /** @type {[work: string, rounds: number, prepare: Prepare][]} */

@@ -217,6 +217,13 @@ export class ProbedEditor extends Editor {
     return this.time("PerseusSend", "PerseusResponse");
   }
 
+  /** As a person would, lets the editor and the host finish the work that follows a response. */
+  async timeSendAndPause() {
+    const { total } = await this.timeSend();
+    await sleep(30);
+    return total;
+  }
+
   async timeEditAndSave() {
     await this.keys("ggO// edited<Esc>");
     const { total } = await this.time("write");

@@ -10,7 +10,7 @@ export async function send(bench) {
   const editor = await ProbedEditor.start(bench);
   await editor.scratch(`GET ${bench.url}/users/1`);
   const { ours, curl } = await inTurns(300, {
-    ours: async () => (await editor.timeSend()).total,
+    ours: () => editor.timeSendAndPause(),
     curl: () => editor.lua("return Probe.time_curl(...)", `${bench.url}/users/1`),
   });
   report("Warm `:PerseusSend` to response on screen", ours, { against: ["spawning curl", curl] });
