@@ -18,7 +18,7 @@ export function actAsNeovim({ stdin, stdout }) {
       if (message[0] === REQUEST) stdin.write(encode([RESPONSE, message[1], null, [1, {}]]));
       else {
         const [, , [, [answer = "{}"]]] = message;
-        const { result, error, question } = JSON.parse(answer);
+        const { result, error, question } = JSON.parse(Buffer.from(answer).toString());
         if (error || question) throw new Error(`${method}: ${JSON.stringify(error ?? question)}`);
         if (result) return result;
       }

@@ -15,8 +15,9 @@ const workspace = new Workspace(process.argv[2] ?? ".", {
   onSchemaLoaded: () =>
     nvim.notify("nvim_exec_lua", ["require('perseus.request.analysis').refresh_all()", []]),
 });
+// Lua gets bytes as a string too, and the package copies them far faster than it encodes a string.
 const server = new RpcServer(methods, workspace, (message) =>
-  nvim.notify("nvim_exec_lua", ["require('perseus.host').receive(...)", [message]]),
+  nvim.notify("nvim_exec_lua", ["require('perseus.host').receive(...)", [Buffer.from(message)]]),
 );
 
 nvim.on("notification", (name: string, [id, method, params]: [number, string, string]) => {

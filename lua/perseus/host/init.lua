@@ -89,10 +89,10 @@ local function dispatch(message)
       require("perseus.ui.device_code").hide(message.id)
     end)
   end
+  call.done(message.error, message.result)
   if call.process and call.process == process.current then
     require("perseus.host.updates").check_if_due(call.process)
   end
-  call.done(message.error, message.result)
 end
 
 ---@param message table

@@ -1,4 +1,4 @@
-import { randomBytes } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { PerseusError } from "../base/errors";
 import { storedIdentity } from "../base/files/identity";
@@ -50,7 +50,7 @@ let lastStamp = 0;
 /** Ids sort by time, also across Neovims. */
 function newId(): string {
   lastStamp = Math.max(lastStamp + 1, Date.now() * 1000);
-  return `${lastStamp}-${randomBytes(3).toString("hex")}`;
+  return `${lastStamp}-${randomUUID().slice(0, 6)}`;
 }
 
 /** Past sends. Each is stored as a JSON file and the start of its body, with secrets masked. */
