@@ -26,7 +26,11 @@ async function sending(editor, text) {
 
 /** @type {[work: string, rounds: number, prepare: Prepare][]} */
 const WORKS = [
-  ["Warm `:PerseusSend` to response on screen", 300, ({ url }, editor) => sending(editor, `GET ${url}/users/1`)],
+  [
+    "Warm `:PerseusSend` to response on screen",
+    300,
+    ({ url }, editor) => sending(editor, `GET ${url}/users/1`),
+  ],
   [
     "Cold start to first request open",
     41,

@@ -183,7 +183,12 @@ export class ProbedEditor extends Editor {
     ];
     const editor = new ProbedEditor(neovim, args, {
       cwd: folder,
-      env: { ...process.env, PLUGIN: plugin, PROBE: join(ROOT, "bench", "probe.lua"), XDG_STATE_HOME: join(folder, "state") },
+      env: {
+        ...process.env,
+        PLUGIN: plugin,
+        PROBE: join(ROOT, "bench", "probe.lua"),
+        XDG_STATE_HOME: join(folder, "state"),
+      },
     });
     await editor.show(160, 50);
     await editor.keys("");

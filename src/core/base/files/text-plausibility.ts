@@ -75,8 +75,10 @@ function wordPenalty(word: string, alphabets: readonly RegExp[]): number {
 }
 
 /** Symbols in unlikely positions, and symbols that text rarely contains. */
-const misplacedSymbol = lazy(() =>
-  /(?<=\p{L})[^\p{L}\p{M}\p{ASCII}\s’‘´–—·…\u00ad\u3000-\u303f\uff00-\uff65・،](?=\p{L})|(?<=[a-z])[\u3000-\u303f](?=[a-z])|[£¥©®±¼½¾¹³§¶÷×](?=\p{L}{2})|(?<=\p{L}{2})[£¥±¼½¾¹³§¶¿¡‚„]|(?<=\p{L})[´·](?=\P{ASCII})|[¤¦¨¬¯¸ˆ˜ˇ˘˙˛˝†‡‰ƒ\u2500-\u259f\uff66-\uff9f\p{Co}]/gu);
+const misplacedSymbol = lazy(
+  () =>
+    /(?<=\p{L})[^\p{L}\p{M}\p{ASCII}\s’‘´–—·…\u00ad\u3000-\u303f\uff00-\uff65・،](?=\p{L})|(?<=[a-z])[\u3000-\u303f](?=[a-z])|[£¥©®±¼½¾¹³§¶÷×](?=\p{L}{2})|(?<=\p{L}{2})[£¥±¼½¾¹³§¶¿¡‚„]|(?<=\p{L})[´·](?=\P{ASCII})|[¤¦¨¬¯¸ˆ˜ˇ˘˙˛˝†‡‰ƒ\u2500-\u259f\uff66-\uff9f\p{Co}]/gu,
+);
 
 /** Two symbols in a row, of which at least one is not punctuation. */
 const SYMBOL_PAIR = /(?=.?[¢£¥§©®°±²³¶¹¼½¾×÷¡¿´·])[¡-¿×÷]{2}/g;
