@@ -37,9 +37,8 @@ test("an operation of a server is sent with the project's .env, and :w keeps it 
     { "c.json": collection([]), ".env": "token=t1" },
     { "/openapi.json": secured },
   );
-  expect(await editor.eval("bufname()")).toMatch(
-    new RegExp(`^perseus://.*/\\.servers/localhost:${app.port}$`),
-  );
+  expect(await editor.eval("bufname()")).toMatch(new RegExp(`^perseus://.*/localhost:${app.port}$`));
+  expect(await editor.eval("bufname()")).not.toContain(".servers");
   await editor.keys("j<CR>");
   await editor.showing("POST {{baseUrl}}/notes");
   await editor.send();

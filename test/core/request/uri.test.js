@@ -2,6 +2,7 @@ import { posix, resolve, win32 } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { collectionFrom, TreeNode } from "../../../src/core/request/tree/node";
+import { serverPath } from "../../../src/core/request/tree/server-path";
 import {
   encodedRouteOf,
   encodedUri,
@@ -109,4 +110,18 @@ test("a name is read on Windows, with either slash", () => {
     route: "/F/Log in",
     documentKind: "test",
   });
+});
+
+test.each(["localhost:8000", "[2001:db8::1]:80"])("the URI of %s has no internal folder", (name) => {
+  const root = resolve("/my api");
+  const file = serverPath(root, `http://${name}`);
+  const uri = encodedUri({ file, route: "/Log" });
+  expect(uri).not.toContain(".servers");
+  expect(parseUri(uri).file).toBe(file);
+  expect(parseUri(uri.replace("/my+api/", "/my+api/.servers/")).file).toBe(file);
+});
+
+test("a file that is named like a server stays a file", () => {
+  const file = "/api/backup:1200";
+  expect(parseUri(encodedUri({ file }, posix), posix).file).toBe(file);
 });

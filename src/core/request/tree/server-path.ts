@@ -16,8 +16,12 @@ export function isLoopback(url: string): boolean {
   return /^(?:(?:.+\.)?localhost|127\.\d+\.\d+\.\d+):\d+$/.test(serverNameOf(url));
 }
 
+export function serverPathByName(root: string, name: string): string {
+  return join(root, ".servers", name);
+}
+
 export function serverPath(root: string, url: string): string {
-  return join(root, ".servers", serverNameOf(url));
+  return serverPathByName(root, serverNameOf(url));
 }
 
 /** Returns undefined for an ordinary path. */

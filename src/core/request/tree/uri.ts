@@ -17,7 +17,7 @@ import { memoized } from "../../base/memo";
 import { oneLine, splitOnce } from "../../base/text";
 import { titleOf } from "./inheritance";
 import type { TreeNode } from "./node";
-import { parseServerPath } from "./server-path";
+import { parseServerPath, serverPathByName } from "./server-path";
 
 const SCHEME = "perseus://";
 const MAX_TITLE_LENGTH = 120;
@@ -142,11 +142,12 @@ export function nodeAt(root: TreeNode, route: string): TreeNode | undefined {
 }
 
 export function encodedUri({ file, route, documentKind }: Address, path = nativePath): string {
-  const names = canonicalPath(file, path)
+  const server = parseServerPath(file);
+  const names = canonicalPath(server ? path.join(server.root, server.name) : file, path)
     .split(path.sep)
     .map((name, i) => (i === 0 && /^[A-Za-z]:$/.test(name) ? name : encode(name)));
-  // The name of a server keeps the colon before its port.
-  const start = parseServerPath(file) ? names.join("/").replace(/=3A(?=\d+$)/, ":") : names.join("/");
+  // The colon before the port marks a server, since a colon in a file's name is encoded.
+  const start = server ? names.join("/").replace(/=3A(?=\d+$)/, ":") : names.join("/");
   return `${SCHEME}${start}${route === undefined ? "" : `::${route}`}${documentKind ? `@${documentKind}` : ""}`;
 }
 
@@ -185,7 +186,9 @@ function parseItem(item: string): Omit<Address, "file"> {
 /** Accepts the URIs of all releases. */
 export function parseUri(uri: string, path = nativePath): Address {
   const [file, item] = splitOnce(uri.slice(SCHEME.length).replaceAll("\\", "/"), "::");
-  const decoded = canonicalPath(decode(file), path);
+  const written = canonicalPath(decode(file), path);
+  const isServer = /:\d+$/.test(file) && !parseServerPath(written);
+  const decoded = isServer ? serverPathByName(path.dirname(written), path.basename(written)) : written;
   if (!path.isAbsolute(decoded))
     throw new PerseusError(
       "usage",
