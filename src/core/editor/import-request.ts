@@ -16,7 +16,7 @@ import type { Collection, TreeNode } from "../request/tree/node";
 import { nearestNote } from "../request/tree/schema-note";
 import { maskForStorage, maskResponseBody } from "../send/exchange/mask";
 import type { HistoryEntry } from "../state/history";
-import { findHeader } from "../wire/http/message";
+import { contentTypeOf } from "../wire/http/message";
 import { readWhole } from "../wire/response/body";
 import { decodeBody, decoderFor } from "../wire/response/text";
 import { type BufferContext, jobAt } from "./buffer-context";
@@ -140,7 +140,7 @@ export function saveExample({ exchange, origin, request }: HistoryEntry, name?: 
     );
   if (!response || !exchange.response || exchange.failure)
     throw new PerseusError("usage", "There is no complete response to store. Send the request again.");
-  const contentType = findHeader(response.headers, "content-type") ?? "";
+  const contentType = contentTypeOf(response.headers);
   const bytes = maskResponseBody(
     exchange,
     readWhole(exchange.response.body, MAX_EXAMPLE_BYTES, "an example"),

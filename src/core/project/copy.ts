@@ -1,8 +1,9 @@
 // Copies a collection of any format into new items, adjusting relative paths for another folder.
 
-import { isAbsolute, relative, sep } from "node:path";
+import { isAbsolute } from "node:path";
 import { PerseusError } from "../base/errors";
 import { locateFile } from "../base/files/upload-path";
+import { relativeWithSlashes } from "../base/files/windows-path";
 import { asObject } from "../base/json/value";
 import { locateFileOrGlob } from "../base/search/glob";
 import { splitOnce } from "../base/text";
@@ -28,7 +29,7 @@ export interface Relocation {
 export function relocatePath(path: string, { from, to }: Relocation, locate = locateFile): string {
   if (!path || isAbsolute(path) || /^(~|\{\{|[A-Za-z]:[\\/]|\w+:\/\/)/.test(path)) return path;
   const file = locate(path, from);
-  return locate(path, to) === file ? path : relative(to[0], file).replaceAll(sep, "/");
+  return locate(path, to) === file ? path : relativeWithSlashes(to[0], file);
 }
 
 export function relocateSchemaNotes<T extends { description: string }>(owner: T, relocation: Relocation): T {
@@ -89,7 +90,7 @@ export function copyCollection(collection: Collection, relocation: Relocation): 
       const variable = [...collectionVariables, ...fileVariables].findLast(({ key }) =>
         path.startsWith(`{{${key}}}`),
       );
-      const oldBase = relative(relocation.to[0], relocation.from[0] ?? "").replaceAll(sep, "/");
+      const oldBase = relativeWithSlashes(relocation.to[0], relocation.from[0] ?? "");
       if (variable && relocatePath(variable.value, relocation) !== variable.value)
         return `${oldBase}/${path}`;
       if (!variable || variable.value.startsWith("{{"))

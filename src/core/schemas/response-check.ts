@@ -9,7 +9,7 @@ import { renderRequest } from "../request/text/render";
 import type { Job } from "../request/tree/job";
 import type { ContractReport, Exchange } from "../send/exchange/exchange";
 import type { ResponseCheck } from "../send/exchange/session";
-import { findHeader } from "../wire/http/message";
+import { contentTypeOf } from "../wire/http/message";
 import { isFullyInMemory } from "../wire/response/body";
 import { decodeBody, decoderFor } from "../wire/response/text";
 import type { SchemaLookupContext } from "./context";
@@ -44,7 +44,7 @@ function reportOf(found: SchemaLookup, request: Request, response: Response): Co
   if (failure || !subject || !assistant?.checkResponse) return failure;
   try {
     const { status, headers, body } = response;
-    const decoder = decoderFor(findHeader(headers, "content-type") ?? "", body.start);
+    const decoder = decoderFor(contentTypeOf(headers), body.start);
     const isTooLarge = decoder && !isFullyInMemory(body);
     const text = decoder && !isTooLarge ? decodeBody(decoder, body.start, true) : undefined;
     const mismatches = assistant.checkResponse(request, { status, headers, text });

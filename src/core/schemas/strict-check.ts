@@ -19,7 +19,7 @@ import type { Job } from "../request/tree/job";
 import { nearestNote } from "../request/tree/schema-note";
 import type { ContractReport } from "../send/exchange/exchange";
 import type { ResponseCheck, Session } from "../send/exchange/session";
-import { findHeader } from "../wire/http/message";
+import { contentTypeOf } from "../wire/http/message";
 import { readWhole } from "../wire/response/body";
 import { decodeBody, decoderFor } from "../wire/response/text";
 import { acquireSchema } from "./acquire";
@@ -61,7 +61,7 @@ function textOf({ headers, body }: Response): string {
       "usage",
       `It has ${formatSize(body.size)}, and the limit is ${formatSize(MAX_CHECKED_BYTES)}. Ask for less data.`,
     );
-  const encoding = decoderFor(findHeader(headers, "content-type") ?? "", body.start)?.encoding;
+  const encoding = decoderFor(contentTypeOf(headers), body.start)?.encoding;
   if (!encoding) throw new PerseusError("format", "It is binary, or compressed in an unknown way.");
   const bytes = readWhole(body, MAX_CHECKED_BYTES, "a check");
   try {
@@ -135,7 +135,7 @@ class Comparison {
       this.skipped = `The body was not checked, since status ${response.status} describes none.`;
     if (!content || content.isFile) return;
     const { schema } = content;
-    const type = mediaType(findHeader(response.headers, "content-type") ?? "");
+    const type = mediaType(contentTypeOf(response.headers));
     const language = languageOfType(type);
     if (content.itemSchema) await this.#checkItems(type, content.itemSchema);
     const types = schema && language !== "json" ? typesOf(schema) : [];

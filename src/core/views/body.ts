@@ -4,7 +4,7 @@ import { lazy } from "../base/lazy";
 import { formatSize } from "../base/text";
 import { mediaType } from "../request/fields/media-type";
 import type { Exchange } from "../send/exchange/exchange";
-import { findHeader } from "../wire/http/message";
+import { contentTypeOf } from "../wire/http/message";
 import { isFullyInMemory } from "../wire/response/body";
 import { isJson, recordsOfList, splitJsonLines } from "../wire/response/json-lines";
 import { linesOfText, prettyJsonLines } from "../wire/response/pretty-json";
@@ -82,7 +82,7 @@ export async function bodyPage(
   isCut: boolean,
   allowsPartial = false,
 ): Promise<BodyPage> {
-  const contentType = findHeader(headers, "content-type") ?? "";
+  const contentType = contentTypeOf(headers);
   const notices: string[] = [];
   const decoder = decoderFor(contentType, body.start, notices);
   if (body.size === 0)

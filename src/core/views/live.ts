@@ -2,7 +2,7 @@ import type { TextDecoder } from "node:util";
 import { formatSize } from "../base/text";
 import type { LiveConnection, SendObserver } from "../send/exchange/session";
 import type { Transcript, TranscriptMessage } from "../send/exchange/transcript";
-import { findHeader, isEventStream, type ResponseHead } from "../wire/http/message";
+import { contentTypeOf, findHeader, isEventStream, type ResponseHead } from "../wire/http/message";
 import { decoderFor } from "../wire/response/text";
 import { MAX_LINE_LENGTH, splitLongLine } from "./body";
 import { statusLabel } from "./exchange";
@@ -120,7 +120,7 @@ export class LiveView implements SendObserver {
     this.#timer = undefined;
     const bytes = this.#takeBytes();
     if (bytes.length > 0 && this.#decoder === undefined)
-      this.#decoder = decoderFor(findHeader(this.head?.headers ?? [], "content-type") ?? "", bytes) ?? null;
+      this.#decoder = decoderFor(contentTypeOf(this.head?.headers ?? []), bytes) ?? null;
     this.#text += this.#decoder?.decode(bytes, { stream: true }) ?? "";
     if (this.#decoder === null) this.#bytes = [];
     if (this.#previewNotice && this.#decoder && this.#bytes.length === 0)

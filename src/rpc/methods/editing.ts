@@ -1,6 +1,6 @@
 // Methods that analyze a buffer's text, or compute an edit of it.
 
-import { relative, sep } from "node:path";
+import { relative } from "node:path";
 import * as z from "zod/mini";
 import { analyze, type RowMark, withByteColumns } from "../../core/assist/analyze";
 import { schemaProblem } from "../../core/assist/ask-assistant";
@@ -9,6 +9,7 @@ import { editRequestBlock, switchBlockBody, toggleInBlocks } from "../../core/as
 import { attachFile, togglePartSource, toggleRows } from "../../core/assist/row-edits";
 import { pathIdentity } from "../../core/base/files/identity";
 import { isInside, projectFiles } from "../../core/base/files/project";
+import { relativeWithSlashes } from "../../core/base/files/windows-path";
 import { type BufferContext, requestBlocksOf, savedBodies } from "../../core/editor/buffer-context";
 import { resultMarks } from "../../core/editor/checks/results";
 import { warmUpFor } from "../../core/editor/warm-up";
@@ -119,7 +120,7 @@ export const editingMethods = {
     const [folder = given.cwd] = buffer.folders;
     const { root } = buffer.project;
     const file = pathIdentity(given.file, root);
-    const path = isInside(root, file) ? relative(folder, file).replaceAll(sep, "/") : given.file;
+    const path = isInside(root, file) ? relativeWithSlashes(folder, file) : given.file;
     return attachFile(given.text, given.line, path);
   }),
 

@@ -9,7 +9,7 @@ import { contentFor } from "../../formats/openapi/model/content";
 import type { Operation } from "../../formats/openapi/model/operation";
 import { isJsonSequence, itemsOfSequence } from "../../formats/openapi/model/sequence";
 import { languageOfType, mediaType } from "../../request/fields/media-type";
-import { findHeader } from "../../wire/http/message";
+import { contentTypeOf, findHeader } from "../../wire/http/message";
 import type { ResponseDescription, ResponseToCheck } from "../contract/assistant";
 
 export const MAX_MISMATCHES = 20;
@@ -69,7 +69,7 @@ export function describeResponse(
   const { contents } = response;
   if (operation.method === "HEAD" || [204, 205, 304].includes(status)) return described;
   if (contents.length === 0) return { ...described, lacksBody: true };
-  const type = mediaType(findHeader(headers, "content-type") ?? "");
+  const type = mediaType(contentTypeOf(headers));
   const content = contentFor(contents, type);
   if (content) return { ...described, content: { ...content, isFile: describesFile(content.schema) } };
   const types = contents.map((each) => each.type).join(", ");
@@ -83,7 +83,7 @@ export function checkResponse(operation: Operation, response: ResponseToCheck): 
   const { isEmpty, mismatches, content } = describeResponse(operation, response);
   if (isEmpty) return undefined;
   const { headers, text } = response;
-  const type = findHeader(headers, "content-type") ?? "";
+  const type = contentTypeOf(headers);
   const { itemSchema } = content ?? {};
   if (itemSchema && text !== undefined && isJsonSequence(type)) {
     const items = itemsOfSequence(type, text).slice(0, MAX_CHECKED_ITEMS);

@@ -13,3 +13,8 @@ export function canonicalPath(file: string, path: PlatformPath = nativePath): st
     .normalize(withoutSlashBeforeDrive(file, path))
     .replace(/^[a-z]:/, (drive) => drive.toUpperCase());
 }
+
+/** Like `relative`, but with `/` on every system, as a file that others read needs it. */
+export function relativeWithSlashes(from: string, to: string): string {
+  return nativePath.relative(from, to).replaceAll(nativePath.sep, "/");
+}

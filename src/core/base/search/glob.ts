@@ -1,13 +1,14 @@
 // Lists the files that a folder or a glob stands for, and notices when that list changes.
 
 import type { Dirent } from "node:fs";
-import { join, relative, sep } from "node:path";
+import { join, sep } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { PerseusError } from "../errors";
 import { stampOf } from "../files/cache";
 import { exists, readableEntries } from "../files/inspect";
 import { isInside } from "../files/project";
 import { candidatePaths, locateFile } from "../files/upload-path";
+import { relativeWithSlashes } from "../files/windows-path";
 import { lazy } from "../lazy";
 import { testWithin } from "../schema/patterns";
 
@@ -49,7 +50,7 @@ export function pathMatcher(pattern: string): (path: string) => boolean {
   return (path) => {
     // The glob may come from someone else's file.
     const matches =
-      isInside(base, path) && testWithin(MATCH_TIMEOUT_MS, regex, relative(base, path).replaceAll(sep, "/"));
+      isInside(base, path) && testWithin(MATCH_TIMEOUT_MS, regex, relativeWithSlashes(base, path));
     if (matches === undefined)
       throw new PerseusError("usage", `${pattern} takes too long to match. Write a simpler glob.`);
     return matches;

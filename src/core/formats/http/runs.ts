@@ -1,11 +1,12 @@
 // JetBrains' `run` and `import`. A `run` line becomes a copy of each block that it names.
 
-import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { basename, dirname, isAbsolute, resolve } from "node:path";
 import { PerseusError, syntaxError } from "../../base/errors";
 import { type Gate, PermissionError } from "../../base/files/gate";
 import { exists } from "../../base/files/inspect";
 import { realPath } from "../../base/files/project";
 import { locateFile } from "../../base/files/upload-path";
+import { relativeWithSlashes } from "../../base/files/windows-path";
 import { memoized } from "../../base/memo";
 import { mapStrings } from "../../base/objects";
 import { mapFiles } from "../../request/bodies/kinds";
@@ -154,7 +155,7 @@ class RunResolver {
 function pathRebaser(from: string, to: string): (path: string) => string {
   return (path) => {
     if (dirname(from) === dirname(to) || isAbsolute(path) || /^(~|\{\{)/.test(path)) return path;
-    return `./${relative(dirname(to), resolve(dirname(from), path)).replaceAll(sep, "/")}`;
+    return `./${relativeWithSlashes(dirname(to), resolve(dirname(from), path))}`;
   };
 }
 

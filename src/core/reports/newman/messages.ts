@@ -5,7 +5,7 @@ import { asObject, asText, parseJsonOrString } from "../../base/json/value";
 import type { Masker } from "../../base/mask";
 import type { Exchange, SentRequest } from "../../send/exchange/exchange";
 import { maskResponseBody } from "../../send/exchange/mask";
-import { findHeader, type Header, headerValues } from "../../wire/http/message";
+import { contentTypeOf, type Header, headerValues } from "../../wire/http/message";
 
 function headerRows(headers: readonly Header[], mask: Masker): object[] {
   return headers.map(({ name, value, added }) => ({
@@ -27,7 +27,7 @@ function formDataParts(text: string, boundary: string): object[] {
 /** The sent body, in the item's body mode if it can be parsed that way. */
 function postmanBody(text: string, headers: readonly Header[], item: Item | undefined): object {
   const written = asObject(item?.request?.toJSON().body);
-  const type = findHeader(headers, "content-type") ?? "";
+  const type = contentTypeOf(headers);
   const boundary = /boundary="?([^";]+)/i.exec(type)?.[1];
   const mode = written.mode ?? (/x-www-form-urlencoded/i.test(type) ? "urlencoded" : "raw");
   if (mode === "urlencoded")

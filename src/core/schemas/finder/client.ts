@@ -11,7 +11,7 @@ import { emptyScopes } from "../../request/variables/scopes";
 import type { Exchange } from "../../send/exchange/exchange";
 import { type ExecuteOptions, execute } from "../../send/execute";
 import { CookieStore, memoryStorage } from "../../wire/cookies/jar";
-import { findHeader } from "../../wire/http/message";
+import { contentTypeOf, findHeader } from "../../wire/http/message";
 import { discardBody, readWhole } from "../../wire/response/body";
 import { decodeBody, decoderFor } from "../../wire/response/text";
 import { credentialsIn, isSameServer, withCredentialsOf } from "./address";
@@ -66,7 +66,7 @@ export function plainGetter({ options, spoolFolder }: Sender, deadline = deadlin
 
 export function textOfResponse({ headers, body }: NonNullable<Exchange["response"]>): string {
   const bytes = readWhole(body, MAX_SCHEMA_BYTES, "a schema");
-  const decoder = decoderFor(findHeader(headers, "content-type") ?? "", bytes) ?? new TextDecoder();
+  const decoder = decoderFor(contentTypeOf(headers), bytes) ?? new TextDecoder();
   return decodeBody(decoder, bytes, true);
 }
 

@@ -12,7 +12,7 @@ import type { RecordedMessage, Recording } from "../../request/variables/recordi
 import type { Scopes } from "../../request/variables/scopes";
 import { distinctiveSecretsIn } from "../../request/variables/secrets";
 import { wireHeaders } from "../../wire/http/headers";
-import { findHeader } from "../../wire/http/message";
+import { contentTypeOf } from "../../wire/http/message";
 import { urlOfTarget } from "../../wire/http/target";
 import { readWhole } from "../../wire/response/body";
 import { decodeBody, decoderFor } from "../../wire/response/text";
@@ -44,7 +44,7 @@ function textContent(bytes: Buffer, contentType: string): Content {
 function receivedContent({ headers, body }: NonNullable<Exchange["response"]>): Content {
   return body.size > MAX_BODY_BYTES
     ? TOO_LARGE
-    : textContent(readWhole(body, MAX_BODY_BYTES, "a reference"), findHeader(headers, "content-type") ?? "");
+    : textContent(readWhole(body, MAX_BODY_BYTES, "a reference"), contentTypeOf(headers));
 }
 
 /** The value to mask in a recording, for a reference that is used as a credential. */

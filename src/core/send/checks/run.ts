@@ -25,7 +25,7 @@ import type { Job } from "../../request/tree/job";
 import { lookUp, type VariableChange } from "../../request/variables/scopes";
 import { applyChange, distinctiveSecretsIn } from "../../request/variables/secrets";
 import { withSubstituter } from "../../request/variables/substitute";
-import { findHeader } from "../../wire/http/message";
+import { contentTypeOf } from "../../wire/http/message";
 import { MAX_SCRIPT_BODY_BYTES, readWhole } from "../../wire/response/body";
 import { decodeBody, decoderFor } from "../../wire/response/text";
 import type { Exchange, TestResult } from "../exchange/exchange";
@@ -49,7 +49,7 @@ export function responseReaderOf(exchange: Exchange): ResponseReader | undefined
   if (!response || failure) return undefined;
   const readBody = (): string => {
     const bytes = readWhole(response.body, MAX_SCRIPT_BODY_BYTES, "a capture or assert");
-    const type = findHeader(responseWithContentType(exchange)?.headers ?? [], "content-type") ?? "";
+    const type = contentTypeOf(responseWithContentType(exchange)?.headers ?? []);
     // For a small response, setting up a decoder takes longer than evaluating all rows.
     if (isAscii(bytes) && !/charset=(?!"?utf-8)/i.test(type)) return bytes.toString("latin1");
     const decoder = decoderFor(type, bytes);

@@ -3,7 +3,7 @@
 
 import { MASK, type Masker, maskedCopy, maskerFor, messageMaskerFor, startMaskerFor } from "../../base/mask";
 import { fastMerge } from "../../base/objects";
-import { findHeader, type Header, isCredentialField } from "../../wire/http/message";
+import { contentTypeOf, type Header, isCredentialField } from "../../wire/http/message";
 import { MAX_SCRIPT_BODY_BYTES, readForScript } from "../../wire/response/body";
 import { decodeBody, decoderFor } from "../../wire/response/text";
 import type { Exchange, ScriptReport, SentRequest } from "./exchange";
@@ -176,7 +176,7 @@ export function maskResponseBody(
   if (!given && secrets.length === 0) return bytes;
   const isCut = bytes.length < (response?.body.size ?? 0);
   const mask = given ?? (isCut ? startMaskerFor(secrets) : maskerFor(secrets));
-  const decoder = decoderFor(findHeader(response?.headers ?? [], "content-type") ?? "", bytes);
+  const decoder = decoderFor(contentTypeOf(response?.headers ?? []), bytes);
   const text = decoder ? decodeBody(decoder, bytes, true) : bytes.toString();
   const masked = mask(text);
   if (masked === text) return bytes;

@@ -3,7 +3,7 @@
 import { lazy } from "../../base/lazy";
 import { plural } from "../../base/text";
 import type { Exchange } from "../../send/exchange/exchange";
-import { findHeader } from "../../wire/http/message";
+import { contentTypeOf } from "../../wire/http/message";
 import { readWhole } from "../../wire/response/body";
 import { prettyJsonLines } from "../../wire/response/pretty-json";
 import { decodeBody, decoderFor } from "../../wire/response/text";
@@ -21,7 +21,7 @@ export async function filteredPage(
   expression: string,
   signal?: AbortSignal,
 ): Promise<BodyPage> {
-  const contentType = findHeader(headers, "content-type") ?? "";
+  const contentType = contentTypeOf(headers);
   const decoder = decoderFor(contentType, body.start);
   const text = decoder ? decodeBody(decoder, readWhole(body, MAX_FILTERED_BYTES, "a filter"), true) : "";
   const input = { text, contentType, expression };

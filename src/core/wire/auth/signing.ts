@@ -1,11 +1,11 @@
 // Helpers for the auth types that sign the request's origin and body.
 import { PerseusError } from "../../base/errors";
 import { mediaType } from "../../request/fields/media-type";
-import { findHeader, type OutgoingRequest } from "../http/message";
+import { contentTypeOf, findHeader, type OutgoingRequest } from "../http/message";
 import { type AuthContext, addNoticeOnce } from "./authenticator";
 
 export function mediaTypeOf({ headers }: OutgoingRequest): string {
-  return mediaType(findHeader(headers, "content-type") ?? "");
+  return mediaType(contentTypeOf(headers));
 }
 
 /** Postman leaves a multipart form out of every signature. */

@@ -6,7 +6,7 @@ import { PerseusError } from "../../base/errors";
 import { formatDuration } from "../../base/text";
 import { MAX_TIMER_MS, timer } from "../../base/timer";
 import { abortReason, networkError } from "../http/failures";
-import { findHeader, type Header } from "../http/message";
+import { contentTypeOf, findHeader, type Header } from "../http/message";
 import { type ConnectMarks, openSocket } from "../http/open";
 import type { RequestSettings } from "../http/settings";
 import type { Target } from "../http/target";
@@ -156,7 +156,7 @@ function missingStatusCause(
   peer: string,
 ): string | undefined {
   const http = /^Received HTTP status code (\d+)$/.exec(details)?.[1];
-  const isGrpc = /^application\/grpc/i.test(findHeader([...headers, ...trailers], "content-type") ?? "");
+  const isGrpc = /^application\/grpc/i.test(contentTypeOf([...headers, ...trailers]));
   if (hasTrailers && (!http || (isGrpc && http !== "200"))) return undefined;
   if (!http || http === "200")
     return `The call to ${peer} ended without a status from the server (${details}). Check the address, and the server's log.`;

@@ -34,6 +34,10 @@ export function findHeader(headers: readonly Header[], name: string): string | u
   return headers.findLast((header) => header.name.toLowerCase() === name)?.value;
 }
 
+export function contentTypeOf(headers: readonly Header[]): string {
+  return findHeader(headers, "content-type") ?? "";
+}
+
 export function withoutHeader(headers: readonly Header[], name: string): Header[] {
   return headers.filter((header) => header.name.toLowerCase() !== name.toLowerCase());
 }
@@ -52,9 +56,7 @@ export function withHeader(outgoing: OutgoingRequest, name: string, value: strin
 
 /** Whether the body is a stream, which may pause for any length of time. */
 export function isEventStream(headers: readonly Header[]): boolean {
-  return /event-stream|ndjson|json-seq|jsonl|x-mixed-replace|stream\+json/i.test(
-    findHeader(headers, "content-type") ?? "",
-  );
+  return /event-stream|ndjson|json-seq|jsonl|x-mixed-replace|stream\+json/i.test(contentTypeOf(headers));
 }
 
 /** Whether a header or parameter of this name usually carries a credential. */

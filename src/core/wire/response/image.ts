@@ -1,7 +1,7 @@
 // Decides which bodies are safe for an image viewer. The bytes decide, because viewers trust the file
 // extension.
 import { mediaType } from "../../request/fields/media-type";
-import { findHeader, type Header } from "../http/message";
+import { contentTypeOf, type Header } from "../http/message";
 import { isFullyInMemory, type ResponseBody } from "./body";
 
 const MAX_IMAGE_BYTES = 64 * 1024 * 1024;
@@ -36,6 +36,6 @@ export function imageExtension(headers: readonly Header[], body: ResponseBody): 
   const start = body.start.toString("hex", 0, SIGNATURE_BYTES);
   const [extension] = SIGNATURES.find(([, signature]) => signature.test(start)) ?? [];
   if (extension) return extension;
-  const isSvg = mediaType(findHeader(headers, "content-type") ?? "") === "image/svg+xml";
+  const isSvg = mediaType(contentTypeOf(headers)) === "image/svg+xml";
   return isSvg && isSelfContainedSvg(body) ? "svg" : undefined;
 }

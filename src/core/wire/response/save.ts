@@ -8,12 +8,12 @@ import { chunksOf } from "../../base/files/in-place";
 import { isFolder } from "../../base/files/inspect";
 import { isDevice, writeStream } from "../../base/files/streams";
 import { headerParameter } from "../../request/fields/media-type";
-import { findHeader, type Header } from "../http/message";
+import { contentTypeOf, findHeader, type Header } from "../http/message";
 import { bodyFilePath, isFullyInMemory, type ResponseBody } from "./body";
 
 /** The usual file extension for the response's media type, with its dot. */
 function typeExtension(headers: readonly Header[]): string {
-  return `.${extension(findHeader(headers, "content-type") ?? "") || "bin"}`;
+  return `.${extension(contentTypeOf(headers)) || "bin"}`;
 }
 
 /** The server's suggestion, or the URL's last segment, reduced to a harmless plain file name. */
@@ -33,7 +33,7 @@ export function suggestedName(headers: readonly Header[], url: string): string {
 
 /** A name for `vim.ui.open`. The extension chooses the program, so it is never that of an executable. */
 export function fileNameForViewer(headers: readonly Header[]): string {
-  const type = findHeader(headers, "content-type") ?? "";
+  const type = contentTypeOf(headers);
   const isDocument =
     /^(image|audio|video|font)\/|pdf|zip|json|xml|openxmlformats|opendocument|^text\/(plain|html|csv|markdown)/i.test(
       type,

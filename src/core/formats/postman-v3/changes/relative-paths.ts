@@ -1,7 +1,8 @@
 // Updates the relative paths in a collection's files when files move.
 
-import { dirname, isAbsolute, relative, sep } from "node:path";
+import { dirname, isAbsolute } from "node:path";
 import { exists } from "../../../base/files/inspect";
+import { relativeWithSlashes } from "../../../base/files/windows-path";
 import { asObject, asText, isObject, type Json, type JsonObject, revise } from "../../../base/json/value";
 import { workspaceOf } from "../tree/layout";
 import { resolveStoredPath } from "../tree/resources";
@@ -15,7 +16,7 @@ const FILE_FIELDS = ["src", "path"];
 /** The path from `folder` to `target`, in the same style as the path `like`. */
 export function relativePathTo(folder: string, target: string, like = "./"): string {
   if (isAbsolute(like)) return target;
-  const route = relative(folder, target).replaceAll(sep, "/");
+  const route = relativeWithSlashes(folder, target);
   const lead = /^\.\.?[/\\]/.test(like) && !route.startsWith("../") ? "./" : "";
   return lead + route + (like.length > 2 && like.endsWith("/") ? "/" : "");
 }

@@ -1,8 +1,9 @@
 // The fields that only a grpc-request has: a method, one message and a .proto file.
 
-import { isAbsolute, relative, resolve, sep } from "node:path";
+import { isAbsolute, resolve } from "node:path";
 import { exists } from "../../../base/files/inspect";
 import { locateFile } from "../../../base/files/upload-path";
+import { relativeWithSlashes } from "../../../base/files/windows-path";
 import { asObject, asText, isObject, type JsonObject, revise } from "../../../base/json/value";
 import { normalizeBooleanText } from "../../../base/yaml/parse";
 import type { Body } from "../../../request/bodies/kinds";
@@ -63,8 +64,6 @@ export function messageFields({ message }: JsonObject, body: Body | null): JsonO
   return { message: text === "" ? undefined : revise(asObject(message), { content: text }) };
 }
 
-const relativePath = (from: string, to: string): string => relative(from, to).replaceAll(sep, "/");
-
 /** The .proto path for an `@schema` note, or undefined if the description already has such a note. */
 function protoPathIn(file: JsonObject, { folders }: RequestFileContext): string | undefined {
   const { source, location } = asObject(file.schema);
@@ -74,7 +73,7 @@ function protoPathIn(file: JsonObject, { folders }: RequestFileContext): string 
   const { own, bases } = folders();
   const beside = resolve(own, path);
   const isInBaseFolder = !exists(beside) && exists(locateFile(path, bases));
-  return isInBaseFolder ? path : relativePath(bases[0], beside);
+  return isInBaseFolder ? path : relativeWithSlashes(bases[0], beside);
 }
 
 export function readGrpcDescription(file: JsonObject, context: RequestFileContext): string {
@@ -92,7 +91,7 @@ export function descriptionFields(file: JsonObject, text: string, context: Reque
   if (path === old) return { description };
   if (!path) return { description, schema: undefined };
   const location =
-    !folders || isAbsolute(path) ? path : relativePath(folders.own, locateFile(path, folders.bases));
+    !folders || isAbsolute(path) ? path : relativeWithSlashes(folders.own, locateFile(path, folders.bases));
   return { description, schema: { source: "file", location } };
 }
 

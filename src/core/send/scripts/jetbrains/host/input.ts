@@ -5,7 +5,7 @@ import { enabled } from "../../../../request/fields/rows";
 import { joinQuery } from "../../../../request/fields/url";
 import type { Job } from "../../../../request/tree/job";
 import type { Scopes, Variable } from "../../../../request/variables/scopes";
-import { findHeader, type Header, type OutgoingRequest } from "../../../../wire/http/message";
+import { contentTypeOf, type Header, type OutgoingRequest } from "../../../../wire/http/message";
 import { readForScript } from "../../../../wire/response/body";
 import { decodeBody, decoderFor } from "../../../../wire/response/text";
 import { describeRequest, type Exchange } from "../../../exchange/exchange";
@@ -55,6 +55,6 @@ export function responseFor({
   body,
 }: NonNullable<Exchange["response"]>): JetBrainsInput["response"] {
   const bytes = readForScript(body);
-  const decoder = decoderFor(findHeader(headers, "content-type") ?? "", bytes) ?? new TextDecoder();
+  const decoder = decoderFor(contentTypeOf(headers), bytes) ?? new TextDecoder();
   return { status, headers: pairsOf(headers), body: decodeBody(decoder, bytes, true) };
 }
