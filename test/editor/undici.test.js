@@ -50,10 +50,12 @@ test("all six body types go from :PerseusSend through undici", async () => {
 
 test("undici is loaded by the first send, and not by opening a request", async () => {
   const server = await serve("ok");
-  // undici sets a global dispatcher as it loads.
+  // undici opens its diagnostics channels as it loads.
   const folder = tempFolder({
-    "probe.cjs": `process.on("exit", () => require("node:fs").writeFileSync(
-      __dirname + "/loaded", String(Symbol.for("undici.globalDispatcher.1") in globalThis)))`,
+    "probe.cjs": `const channels = require("node:diagnostics_channel"), { channel } = channels, names = [];
+      channels.channel = (name) => (names.push(name), channel(name));
+      process.on("exit", () => require("node:fs").writeFileSync(
+        __dirname + "/loaded", String(names.includes("undici:request:create"))))`,
   });
   const env = { NODE_OPTIONS: `--require ${JSON.stringify(join(folder, "probe.cjs"))}` };
   for (const sends of [false, true]) {

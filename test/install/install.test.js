@@ -1,6 +1,6 @@
 // Installs this checkout as users do. npm's cache, or the network, supplies the packages.
 import { once } from "node:events";
-import { existsSync, lstatSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, lstatSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
@@ -26,18 +26,28 @@ const PRODUCTION = { NODE_ENV: "production", npm_config_omit: "dev" };
 
 async function repository() {
   const origin = await copyOfSource();
-  for (const args of [["init"], ["add", "."], ["commit", "-m", "all"]])
+  // Compression would take most of the time of each commit and clone.
+  for (const args of [["init"], ["config", "core.compression", "0"], ["add", "."], ["commit", "-m", "all"]])
     expect((await git(origin, ...args)).status).toBe(0);
   return origin;
 }
 
-async function tarball() {
+async function pack() {
   const copy = await builtCopy();
   await npm(copy, ["pack"]);
-  return join(
-    copy,
-    readdirSync(copy).find((name) => name.endsWith(".tgz")),
+  return readFileSync(
+    join(
+      copy,
+      readdirSync(copy).find((name) => name.endsWith(".tgz")),
+    ),
   );
+}
+
+/** Packed once, and kept as bytes, since a test's folders go when it ends. */
+let packed;
+async function tarball() {
+  packed ??= await pack();
+  return join(tempFolder({ "perseus.tgz": packed }), "perseus.tgz");
 }
 
 function snapshotOf(folder) {

@@ -29,6 +29,13 @@ test.skipIf(!NEWMAN)("emits newman's events, in its order and with its arguments
   expect(await program(source, files)).toEqual(await program(source, files, join(dirname(NEWMAN), "..")));
 });
 
+test("leaves fetch to Node's own undici, and does not load that", async () => {
+  const options = { collection: collection([item("A", (await startServer()).url)]) };
+  const source = `newman.run(${JSON.stringify(options)}, (_error, { run }) =>
+    say([run.stats.requests, Object.getOwnPropertySymbols(globalThis).map(String).filter((name) => /undici/.test(name))]));`;
+  expect(await program(source)).toMatchObject([[{ total: 1, failed: 0 }, []]]);
+});
+
 test("takes objects, prints nothing, and leaves the process as it was", async () => {
   const server = await startServer();
   const options = {

@@ -36,13 +36,13 @@ function copyOf(project) {
 
 /** The lines that saving a `change`d request takes out of its file, and those that it puts in. */
 async function linesAfter(path, { order, file }, change) {
-  const before = readFileSync(file, "utf8");
+  const before = readFileSync(file.path, "utf8");
   await editCollection(path, ({ nodes }) => {
     const { request } = parseStrictly(documentText(nodes[order], "request"));
     change(request);
     return [documentChange(nodes[order], "request", renderRequest(request), [])];
   });
-  const [old, now] = [before, readFileSync(file, "utf8")].map((text) => text.split(/\r?\n/));
+  const [old, now] = [before, readFileSync(file.path, "utf8")].map((text) => text.split(/\r?\n/));
   const { head, tail } = sharedEnds(old, now);
   const [removed, added] = [old, now].map((lines) => lines.slice(head, lines.length - tail));
   return { removed, added };

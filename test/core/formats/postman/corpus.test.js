@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
-import { rewriteJson } from "../../../../src/core/base/json/rewrite";
+import { spliceFor } from "../../../../src/core/base/json/rewrite";
 import { sharedEnds } from "../../../../src/core/base/lists";
 import { environmentDocument, uriOf } from "../../../../src/core/editor/documents";
 import { readCollection } from "../../../../src/core/formats/formats";
@@ -23,7 +23,6 @@ import {
 import { SLOW_MS } from "../../../support/limits";
 
 const writeDocument = (stored, ...buffer) => operationFor(stored, documentChange(...buffer)).subject;
-const BLOCK = 8192;
 const corpus = process.env.PERSEUS_CORPUS;
 const filesIn = (name) =>
   corpus ? readdirSync(join(corpus, name)).map((file) => [file, join(corpus, name, file)]) : [["none", ""]];
@@ -35,16 +34,9 @@ function differenceAfter(stored, node, change) {
   const { request } = parseStrictly(documentText(node, "request"));
   change(request);
   const value = writeDocument(stored, node, "request", renderRequest(request), []);
-  const { text } = stored.file;
-  const after = rewriteJson(text, stored.file.value, applyEdits(stored, [{ node, value }]));
-  // Equal blocks are skipped first, which is far quicker than going by characters.
-  let [start, end] = [0, 0];
-  const room = Math.min(text.length, after.length) - BLOCK;
-  while (start < room && text.slice(start, start + BLOCK) === after.slice(start, start + BLOCK))
-    start += BLOCK;
-  const blockAtEnd = (whole) => whole.slice(whole.length - end - BLOCK, whole.length - end);
-  while (start + end + BLOCK < room && blockAtEnd(text) === blockAtEnd(after)) end += BLOCK;
-  const [old, now] = [text, after].map((whole) => whole.slice(start, whole.length - end));
+  const { text, ends } = stored.file;
+  const splice = spliceFor(text, stored.file.value, applyEdits(stored, [{ node, value }]), ends);
+  const [old, now] = [text.slice(splice.start, splice.end), splice.text];
   const { head, tail } = sharedEnds(old, now);
   return { removed: old.slice(head, old.length - tail), added: now.slice(head, now.length - tail) };
 }
