@@ -122,7 +122,7 @@ const use = fc.constantFrom("{{d}}", "{{%d}}", "{{d.a}}", "{{{{d}}}}", "{{via}}"
 const jobWith = (header) => httpJobs(`@via = {{d}}\n@e =\nGET http://h/\nA: ${header}`)[0];
 
 test("data runs no command, even by naming a variable that holds one", () => {
-  const flags = ["isLiteral", "isCaptured", "isPrompted", "isForced", "isScripted"];
+  const flags = ["isLiteral", "isCaptured", "isPrompted", "isOverride", "isSetByScript"];
   const source = fc.constantFrom({ scope: "data" }, ...flags.map((flag) => ({ [flag]: true })));
   const value = fc.oneof(data, fc.constantFrom("token", "{{token}}"));
   return fc.assert(

@@ -5,9 +5,9 @@ import type { RequestBlock } from "../formats/contract/request-block";
 import {
   type Body,
   type BodyMode,
+  bodyInMode,
   findMode,
   hasContent,
-  inMode,
   kindOf,
   MODES,
   modeOf,
@@ -89,7 +89,7 @@ export function switchBody(
   const old = parsed.request.body;
   const kept = old?.kind === mode.kind ? old : others.find(({ kind }) => kind === mode.kind);
   const body = {
-    ...inMode(mode, kept && bodyForBuffer(kept)),
+    ...bodyInMode(mode, kept && bodyForBuffer(kept)),
     disabled: old ? old.disabled && hasContent(old) : false,
   };
 

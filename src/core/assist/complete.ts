@@ -114,7 +114,7 @@ function builtInCompletions(
   context: AssistContext,
 ): CompletionList {
   const { outline } = parsed;
-  if (outline.isMessage && line >= (outline.body?.firstLine ?? Infinity)) return NOTHING;
+  if (outline.isRawHttp && line >= (outline.body?.firstLine ?? Infinity)) return NOTHING;
   const note = /^\s*\/\/\s*(.*)$/.exec(before)?.[1];
   if (note !== undefined && outline.notes.includes(line)) return completeNote(note, context);
   if (outline.body && line > (outline.body.headerLine ?? outline.body.firstLine)) {
@@ -124,7 +124,7 @@ function builtInCompletions(
     const path = pattern?.exec(before)?.[1];
     return path === undefined ? NOTHING : completeFile(path, context);
   }
-  const sections = !outline.isMessage && completeSection(before, after, context.kind);
+  const sections = !outline.isRawHttp && completeSection(before, after, context.kind);
   if (sections) return sections;
   const row = before.replace(/^\s*(#\s*)?/, "");
   if (context.kind === "request" && line <= (outline.requestLine ?? line)) {

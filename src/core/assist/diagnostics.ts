@@ -15,7 +15,7 @@ import { misplacedPathVariable } from "../request/fields/url";
 import { isContentType } from "../request/model/content-type";
 import { hasSeparator, isJsonOrXml, splitMessages } from "../request/model/messages";
 import { protocolOf } from "../request/model/protocol";
-import { checkProblems } from "../request/text/check-problems";
+import { problemsInChecks } from "../request/text/check-problems";
 import type { Problem, RowPlace } from "../request/text/outline";
 import type { ParsedText } from "../request/text/parse";
 import type { Substituter } from "../request/variables/substitute";
@@ -37,10 +37,10 @@ export async function bodyCodeOf({ request, outline, lines }: ParsedText) {
 }
 
 /** Each message is checked alone. */
-function checkMessages(language: CodeLanguage, text: string): ReturnType<CodeLanguage["check"]> {
-  if (!hasSeparator(text)) return language.check(text);
+function checkMessages(language: CodeLanguage, text: string): ReturnType<CodeLanguage["findSyntaxError"]> {
+  if (!hasSeparator(text)) return language.findSyntaxError(text);
   for (const message of splitMessages(text)) {
-    const fault = isJsonOrXml(message.text) && language.check(message.text);
+    const fault = isJsonOrXml(message.text) && language.findSyntaxError(message.text);
     if (fault) return { ...fault, offset: message.offset + Math.min(fault.offset, message.text.length - 1) };
   }
   return undefined;
@@ -51,7 +51,7 @@ export async function checkBodyText(parsed: ParsedText): Promise<{ problem?: Pro
   const code = await bodyCodeOf(parsed);
   if (!code) return undefined;
   const { language, text, line: firstLine } = code;
-  const fault = protocolOf(parsed.request) ? checkMessages(language, text) : language.check(text);
+  const fault = protocolOf(parsed.request) ? checkMessages(language, text) : language.findSyntaxError(text);
   if (!fault) return {};
   // An error at the end of the text, or of a line, is shown on the last character.
   const { line, column } = positionAt(text, Math.min(fault.offset, text.trimEnd().length - 1));
@@ -145,7 +145,7 @@ export function checkRows(parsed: ParsedText): Problem[] {
     const found = place.disabled ? undefined : checkRow(parsed, place);
     return found ? [{ line: place.line, ...place.value, severity: found[0], message: found[1] }] : [];
   });
-  problems.push(...checkProblems(parsed));
+  problems.push(...problemsInChecks(parsed));
   const message = request.auth && unsupportedAuth(request.auth.type);
   const line = outline.sections.find(({ name }) => name === "auth")?.line ?? 0;
   return message ? [...problems, lineWarning(lines, line, message)] : problems;

@@ -13,7 +13,7 @@ import { titlePathOf } from "../request/tree/inheritance";
 import type { Job, StoredJob } from "../request/tree/job";
 import type { TreeNode } from "../request/tree/node";
 import type { Recording } from "../request/variables/recordings";
-import type { Scopes, Supplier } from "../request/variables/scopes";
+import type { Scopes, VariableSupplier } from "../request/variables/scopes";
 import type { CaptureNeed } from "../send/chain/capturing-requests";
 import { scopesFor } from "../send/chain/prerequisites";
 import { credentialAt } from "../send/chain/record";
@@ -47,7 +47,7 @@ export async function askForCapturingRequest(
 ): Promise<TreeNode | undefined> {
   const offered = candidates.slice(0, MAX_CANDIDATES);
   const choices = offered.map((node) => {
-    const { method, url } = node.heading();
+    const { method, url } = node.methodAndUrl();
     const [title, address] = [titlePathOf(node).join(" / "), `${method} ${url}`];
     return oneLine(`Send "${title}" first${title === address ? "" : ` (${address})`}`);
   });
@@ -83,7 +83,7 @@ export function maskCredentialsInHistory(
 export function tolerateUnsentReferences(scopes: Scopes): UnsentError[] {
   const errors: UnsentError[] = [];
   const lenient =
-    (supplier: Supplier): Supplier =>
+    (supplier: VariableSupplier): VariableSupplier =>
     (name, lookup) => {
       try {
         return supplier(name, lookup);

@@ -13,7 +13,7 @@ import { locate } from "../request/tree/anchor";
 import { type Inheritance, inheritanceOf, NO_INHERITANCE, titleOfScript } from "../request/tree/inheritance";
 import type { Job } from "../request/tree/job";
 import type { Collection, TreeNode } from "../request/tree/node";
-import { nearestNote } from "../request/tree/schema-note";
+import { nearestSchemaNote } from "../request/tree/schema-note";
 import { maskForStorage, maskResponseBody } from "../send/exchange/mask";
 import type { HistoryEntry } from "../state/history";
 import { contentTypeOf } from "../wire/http/message";
@@ -29,7 +29,9 @@ export function jobToImport(buffer: BufferContext, text: string, line: number): 
   const job = jobAt(buffer, text, line);
   if (buffer.format.opens === "document") return job;
   const { request, inheritance } = job;
-  const note = nearestNote(request.description, NO_INHERITANCE) ? undefined : inheritedNote(inheritance);
+  const note = nearestSchemaNote(request.description, NO_INHERITANCE)
+    ? undefined
+    : inheritedNote(inheritance);
   const dropped = inheritance.scripts.filter(({ dialect, ownerKind }) => !dialect && ownerKind !== "request");
   return {
     ...job,
@@ -47,7 +49,7 @@ export function jobToImport(buffer: BufferContext, text: string, line: number): 
 }
 
 function inheritedNote(inheritance: Inheritance): string | undefined {
-  const note = nearestNote("", inheritance);
+  const note = nearestSchemaNote("", inheritance);
   return note && `@schema ${note.target}`;
 }
 

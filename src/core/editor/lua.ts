@@ -24,14 +24,14 @@ const requestSchema = z.object({
 /** Like `--env-var`, Lua's variables override those of every file. */
 export function defineLuaVariables(scopes: Scopes, variables: LuaVariables): void {
   for (const { name, value } of variables) {
-    const common = { origin: "Lua", isForced: true, isLiteral: true };
-    scopes.secrets.addOwn(value);
+    const common = { origin: "Lua", isOverride: true, isLiteral: true };
+    scopes.secrets.addUserSecret(value);
     scopes.secretNames.add(name);
     scopes.client.delete(name);
     scopes.environment.set(
       name,
       value === undefined
-        ? { ...common, value: `{{${name}}}`, origin: "a Lua function, at each send", providedAs: name }
+        ? { ...common, value: `{{${name}}}`, origin: "a Lua function, at each send", luaFunctionName: name }
         : { ...common, value, secret: true },
     );
   }

@@ -79,7 +79,7 @@ export async function askForCredentials(
   for (const [name, value] of values) {
     const secret = write !== undefined || missing.get(name);
     const variable = { value, origin: write ? ".env" : "a prompt, for this Neovim", secret };
-    if (secret) scopes.secrets.addOwn(value);
+    if (secret) scopes.secrets.addUserSecret(value);
     scopes.globals.set(name, variable);
     if (write) for (const notice of (await write(name, value)).notices ?? []) buffer.workspace.warn(notice);
     else rememberCredential(buffer, name, variable);

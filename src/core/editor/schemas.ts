@@ -5,7 +5,7 @@ import { type ParsedText, parse } from "../request/text/parse";
 import { renderRequest } from "../request/text/render";
 import type { Inheritance } from "../request/tree/inheritance";
 import type { Job } from "../request/tree/job";
-import { nearestNote } from "../request/tree/schema-note";
+import { nearestSchemaNote } from "../request/tree/schema-note";
 import type { Scopes } from "../request/variables/scopes";
 import type { SchemaLookupContext } from "../schemas/context";
 import { discoveryOf } from "../schemas/discovery";
@@ -39,7 +39,9 @@ function stateOf(
 
 function canHaveSchema({ kind, inheritance }: BufferContext, { request }: ParsedText): boolean {
   const own = { ...inheritance, descriptions: [] };
-  return kind === "request" || (kind === "group" && nearestNote(request.description, own) !== undefined);
+  return (
+    kind === "request" || (kind === "group" && nearestSchemaNote(request.description, own) !== undefined)
+  );
 }
 
 /** Fast enough for every keystroke: loads in the background, and never prompts or fetches. */
@@ -77,7 +79,7 @@ export async function loadSchema(
   if (!canHaveSchema(buffer, parsed)) return NO_REQUEST;
   const session = await userSession(buffer, user, editorGate(buffer, user.ask), job);
   const context = lookupContextOf(buffer, session.scopes, job.inheritance);
-  if (!nearestNote(job.request.description, job.inheritance))
+  if (!nearestSchemaNote(job.request.description, job.inheritance))
     discoveryOf(context.root).refresh(context.folders, true);
   const [{ acquireSchema, allowAddress }, { askRequestServer }] = await Promise.all([
     import("../schemas/acquire"),

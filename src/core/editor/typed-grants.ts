@@ -11,7 +11,7 @@ import { parse } from "../request/text/parse";
 import { scriptsOf } from "../request/tree/inheritance";
 import { jobOf } from "../request/tree/job";
 import { requestsUnder, type TreeNode } from "../request/tree/node";
-import { locateTarget, targetOnLine } from "../request/tree/schema-note";
+import { locateTarget, schemaTargetOnLine } from "../request/tree/schema-note";
 import { emptyScopes } from "../request/variables/scopes";
 import { processEnvName, Substituter } from "../request/variables/substitute";
 import { planWrite } from "../send/chain/outputs";
@@ -67,7 +67,7 @@ function accessesOfText(buffer: BufferContext, text: string): Access[] {
     const name = processEnvName(variable);
     if (name) named.push({ kind: "process variable", target: name, written: name });
   }
-  for (const target of normalized.split("\n").flatMap((line) => targetOnLine(line) || [])) {
+  for (const target of normalized.split("\n").flatMap((line) => schemaTargetOnLine(line) || [])) {
     const { source, written } = locateTarget(target, folders);
     if (!isUrl(source)) named.push(readAccess("schema", splitGlob(source).base, written));
   }

@@ -8,7 +8,7 @@ import { type BlockContext, type BlockWithNodes, checkingContexts } from "../pro
 import type { Problem } from "../request/text/outline";
 import type { ParsedText } from "../request/text/parse";
 import type { TreeNode } from "../request/tree/node";
-import { nearestNote, targetOnLine } from "../request/tree/schema-note";
+import { nearestSchemaNote, schemaTargetOnLine } from "../request/tree/schema-note";
 import type { Scopes } from "../request/variables/scopes";
 import type { SchemaLookup } from "../schemas/state";
 import { newMessageFilter, withoutRepeatedErrors } from "./repeats";
@@ -24,10 +24,10 @@ function schemaFailureOf(
   { failure, isUndefined }: SchemaLookup,
 ): Problem[] {
   if (!failure) return [];
-  const note = nearestNote(block.requestBlock.parsed.request.description, context.inheritance);
+  const note = nearestSchemaNote(block.requestBlock.parsed.request.description, context.inheritance);
   const { first, requestBlock } = note?.from ? (all[0] as BlockWithNodes) : block;
   const { lines, outline } = requestBlock.parsed;
-  const at = outline.notes.find((line) => note && targetOnLine(lines[line] ?? "") !== undefined);
+  const at = outline.notes.find((line) => note && schemaTargetOnLine(lines[line] ?? "") !== undefined);
   const problem = schemaProblem(requestBlock.parsed, failure.message, at);
   return [{ ...problem, line: first + problem.line, code: isUndefined ? "undefined-variable" : undefined }];
 }

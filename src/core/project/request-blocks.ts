@@ -77,7 +77,7 @@ export function blockContextOf(
 /** Returns a function that gives the context for checking a request, in a time that does not grow with the file. */
 export function checkingContexts(scopes: Scopes): (node: TreeNode) => BlockContext {
   const withoutFile = newContext(NO_INHERITANCE, scopes).scopes;
-  return (node) => newContext(inheritanceOf(node, node.fileVariableView()), withoutFile);
+  return (node) => newContext(inheritanceOf(node, node.fileVariableLookup()), withoutFile);
 }
 
 function newContext(inheritance: Inheritance, scopes: Scopes): BlockContext {

@@ -2,7 +2,7 @@
 
 import type { Gate } from "../base/files/gate";
 import { formatOf, readNodeAt } from "../formats/formats";
-import { hideLineEnds } from "../request/fields/line-ends";
+import { withLfLineEnds } from "../request/fields/line-ends";
 import { quoteIfNeeded } from "../request/fields/quoting";
 import { writeHeader } from "../request/fields/row-text";
 import { renderGroup, renderRequest } from "../request/text/render";
@@ -18,7 +18,7 @@ function showNode(node: TreeNode): string {
     ? `### ${trail}${node.kind === "folder" ? " /" : ""}`
     : `## ${quoteIfNeeded(node.name)}`;
   const readError = node.readError();
-  if (readError) return hideLineEnds(`${title}\n--- not read: ${readError.message}`);
+  if (readError) return withLfLineEnds(`${title}\n--- not read: ${readError.message}`);
   const text =
     node.kind === "request"
       ? renderRequest(node.read().request)
@@ -35,7 +35,7 @@ function showNode(node: TreeNode): string {
       ...headers.map(writeHeader),
       ...(body ? [`\n${body}`] : []),
     ]);
-  return hideLineEnds([title, text, ...scripts, ...examples].filter(Boolean).join("\n"));
+  return withLfLineEnds([title, text, ...scripts, ...examples].filter(Boolean).join("\n"));
 }
 
 export function showSource(path: string, gate: Gate): string {

@@ -7,7 +7,7 @@ import { asText } from "../base/json/value";
 import type { Environment, EnvironmentRef } from "../formats/contract/environments";
 import type { Format } from "../formats/contract/format";
 import { environmentAt } from "../formats/formats";
-import type { TypedRow } from "../request/fields/rows";
+import type { VariableRow } from "../request/fields/rows";
 import { type Inheritance, loadInheritedVariables } from "../request/tree/inheritance";
 import { readDotenv } from "../request/variables/dotenv";
 import type { KnownSecrets } from "../request/variables/known-secrets";
@@ -15,15 +15,15 @@ import { define, emptyScopes, type Scopes } from "../request/variables/scopes";
 import type { Session } from "../send/exchange/session";
 
 /** Includes disabled rows, and rows that a later one overrides. */
-function addSecrets({ secrets }: Scopes, rows: readonly TypedRow[]): void {
-  for (const { secret, value } of rows) if (secret) secrets.addOwn(value);
+function addSecrets({ secrets }: Scopes, rows: readonly VariableRow[]): void {
+  for (const { secret, value } of rows) if (secret) secrets.addUserSecret(value);
 }
 
 function loadEnvironment(scopes: Scopes, label: "environment" | "globals", ref: EnvironmentRef): Environment {
   const environment = environmentAt(ref, scopes.gate);
   define(scopes[label], environment.rows, `${label} "${environment.name}"`);
   addSecrets(scopes, environment.rows);
-  for (const secret of environment.secrets ?? []) scopes.secrets.addOwn(secret);
+  for (const secret of environment.secrets ?? []) scopes.secrets.addUserSecret(secret);
   return environment;
 }
 

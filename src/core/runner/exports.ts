@@ -55,7 +55,7 @@ function variablesText(
   const variables = new Map(scopes[scope]);
   for (const [key, variable] of variables) {
     const value =
-      variable.isScripted || variable.isCaptured ? withoutCommands(variable.value) : variable.value;
+      variable.isSetByScript || variable.isCaptured ? withoutCommands(variable.value) : variable.value;
     if (value !== variable.value) variables.set(key, { ...variable, value });
   }
   return print(variables, scope, isNamed ? undefined : (options[scope] ?? defaultPath));

@@ -26,8 +26,8 @@ function assign(
   const scope = name === "env-var" ? scopes.environment : scopes.globals;
   for (const { key, value } of assignments) {
     const secret = isSecretName(scopes, key);
-    if (secret) scopes.secrets.addOwn(value);
-    scope.set(key, { value, origin: `--${name}`, secret, isForced: true });
+    if (secret) scopes.secrets.addUserSecret(value);
+    scope.set(key, { value, origin: `--${name}`, secret, isOverride: true });
   }
 }
 
@@ -51,7 +51,7 @@ export async function openSession(options: LocalOptions, source: RunSource): Pro
   assign(scopes, "global-var", options.globalVar);
   assign(scopes, "env-var", options.envVar);
   const apiKey = apiKeyOf(options);
-  scopes.secrets.addOwn(apiKey);
+  scopes.secrets.addUserSecret(apiKey);
   const tokens = new Map<string, Token | undefined>();
   return {
     options: sendingOptionsOf(options),

@@ -12,10 +12,10 @@ import { importPathsIn } from "../request/tree/import-paths";
 import {
   expandNote,
   locateTarget,
-  nearestNote,
+  nearestSchemaNote,
   protoNote,
   type SchemaNote,
-  targetOnLine,
+  schemaTargetOnLine,
 } from "../request/tree/schema-note";
 import { expandOrKeep, Substituter } from "../request/variables/substitute";
 import { fillRequest } from "../send/resolve/fill";
@@ -154,7 +154,7 @@ function byNote(context: SchemaLookupContext, parsed: ParsedText, note: SchemaNo
   const { lines, outline } = parsed;
   const line = note.from
     ? undefined
-    : outline.notes.find((each) => targetOnLine(lines[each] ?? "") === note.target);
+    : outline.notes.find((each) => schemaTargetOnLine(lines[each] ?? "") === note.target);
   return {
     ...found,
     isNamed: true,
@@ -332,7 +332,7 @@ export function isGrpc({ scopes }: SchemaLookupContext, { method, url }: Request
 export function lookUpSchema(context: SchemaLookupContext, parsed: ParsedText): SchemaLookup {
   if (isGrpc(context, parsed.request)) return forGrpc(context, parsed);
   const { description, body } = parsed.request;
-  const note = nearestNote(description, context.inheritance);
+  const note = nearestSchemaNote(description, context.inheritance);
   if (note) return byNote(context, parsed, note);
   try {
     if (body?.kind === "graphql") return byIntrospection(context, parsed);

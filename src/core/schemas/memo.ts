@@ -24,10 +24,10 @@ export function schemaMemo(file: string | undefined, text: string, scopes: Scope
   last = { text, cacheKey, cache };
   return (
     parsed: ParsedText,
-    { descriptions, fileVariableView }: Inheritance,
+    { descriptions, fileVariableLookup }: Inheritance,
     find: () => SchemaState,
   ): SchemaState => {
-    const inherited = JSON.stringify([descriptions, fileVariableView?.revision]);
+    const inherited = JSON.stringify([descriptions, fileVariableLookup?.revision]);
     const old = cache.get(parsed);
     if (old?.inherited === inherited) return old.schema;
     const { assistant, ...found } = find();

@@ -16,7 +16,7 @@ import { isJsonSequence, itemsOfSequence } from "../formats/openapi/model/sequen
 import { languageOfType, mediaType } from "../request/fields/media-type";
 import type { Request } from "../request/model/request";
 import type { Job } from "../request/tree/job";
-import { nearestNote } from "../request/tree/schema-note";
+import { nearestSchemaNote } from "../request/tree/schema-note";
 import type { ContractReport } from "../send/exchange/exchange";
 import type { ResponseCheck, Session } from "../send/exchange/session";
 import { contentTypeOf } from "../wire/http/message";
@@ -198,7 +198,7 @@ export function strictResponseCheck(
     async check(job, request, response) {
       const [context, parsed] = [contextFor(job), parseWithoutBody(request)];
       if (isGrpc(context, request)) return undefined;
-      const found = nearestNote(request.description, job.inheritance)
+      const found = nearestSchemaNote(request.description, job.inheritance)
         ? await acquireSchema({ context, job, session, tried, signal, deadline }, parsed)
         : await settledSchema(context, parsed);
       // Errors name the schema's files, whose address may hold a secret.

@@ -149,7 +149,7 @@ function maskWithAllSecrets(
   { scopes }: Session,
   known: Set<string>,
 ): Exchange {
-  const isNew = (secret: string): boolean => !known.has(secret) && !scopes.secrets.isOwn(secret);
+  const isNew = (secret: string): boolean => !known.has(secret) && !scopes.secrets.isUserSecret(secret);
   scopes.secrets.addDerived(exchange.secrets.filter((secret) => isDistinctive(secret) && isNew(secret)));
   const all = secretsIn(scopes);
   const secrets = [

@@ -4,7 +4,7 @@
 import { PerseusError } from "../base/errors";
 import { VARIABLE } from "../base/variable-syntax";
 import type { Job } from "../request/tree/job";
-import type { Grant, Supplier, Variable } from "../request/variables/scopes";
+import type { Grant, Variable, VariableSupplier } from "../request/variables/scopes";
 import type { AuthContext } from "../wire/auth/authenticator";
 import type { Exchange } from "./exchange/exchange";
 import type { Session } from "./exchange/session";
@@ -67,7 +67,7 @@ export async function withTokens(
     const value = await tokenOf(grant, context);
     if (value) tokens.set(name, { value, origin: grant.origin, secret: true, isLiteral: true });
   }
-  const given: Supplier = (name) => tokens.get(name);
+  const given: VariableSupplier = (name) => tokens.get(name);
   const { scopes, options } = session;
   const environmentSuppliers = [given, ...(scopes.environmentSuppliers ?? [])];
   const second = await resolve(job, { ...scopes, environmentSuppliers }, options);

@@ -86,7 +86,7 @@ export class CapturedValues {
     };
     const outputs = [...this.#fromCommands.values()].filter(applies);
     // A stored value may hold a placeholder for one of these.
-    for (const { value = "" } of outputs) scopes.secrets.addOwn(value);
+    for (const { value = "" } of outputs) scopes.secrets.addUserSecret(value);
     for (const captured of withCurrentOwners(this.#file.read().values, owners).filter(applies)) {
       const value = captured.value && restoreSecrets(captured.value, scopes);
       if (value !== undefined || captured.value === undefined) applyChange(scopes, { ...captured, value });

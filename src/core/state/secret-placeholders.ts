@@ -15,7 +15,7 @@ function placeholderOf(form: string): string {
 }
 
 export function withPlaceholders(value: Json, { secrets }: Scopes): Json {
-  const forms = encodedFormsOf(secrets.own);
+  const forms = encodedFormsOf(secrets.userSecrets);
   // Replace the longest secrets first, and never inside a placeholder.
   const replaceFrom = (text: string, from: number): string => {
     const at = forms.findIndex((form, i) => i >= from && text.includes(form));
@@ -37,16 +37,16 @@ function formsByPlaceholder(secrets: readonly string[]): Map<string, string> {
 export function restoreSecrets(value: Json, { secrets, gate }: Scopes): Json | undefined {
   const placeholders = asText(value).match(PLACEHOLDER);
   if (!placeholders) return value;
-  let forms = formsByPlaceholder(secrets.own);
+  let forms = formsByPlaceholder(secrets.userSecrets);
   const isMissing = (placeholder: string): boolean => !forms.has(placeholder);
   if (placeholders.some(isMissing)) {
     // After a restart, no request has read the process environment yet.
     for (const [name, text = ""] of Object.entries(process.env)) {
       const candidates = formsByPlaceholder([text]);
       const isWanted = placeholders.some((placeholder) => candidates.has(placeholder));
-      if (isWanted && gate.allows({ kind: "process variable", target: name })) secrets.addOwn(text);
+      if (isWanted && gate.allows({ kind: "process variable", target: name })) secrets.addUserSecret(text);
     }
-    forms = formsByPlaceholder(secrets.own);
+    forms = formsByPlaceholder(secrets.userSecrets);
   }
   if (placeholders.some(isMissing)) return undefined;
   return mapStrings(value, (text) =>

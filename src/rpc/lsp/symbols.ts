@@ -16,7 +16,7 @@ export function requestSymbols(requestBlocks: readonly BlockWithNodes[]) {
       const { start } = node.lines;
       return {
         name: titleOf(node),
-        detail: node.heading().method,
+        detail: node.methodAndUrl().method,
         kind: KINDS.request,
         range: rangeOf(first, 0, Buffer.byteLength(lines[last] ?? ""), first + last),
         selectionRange: rangeOf(start, 0, Buffer.byteLength(lines[start - first] ?? "")),

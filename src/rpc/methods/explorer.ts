@@ -64,7 +64,7 @@ function describeTree(collection: Collection, project?: ProjectState) {
   const nodes = collection.nodes.map((node) => {
     const isRequest = node.kind === "request";
     const trail = titlePathOf(node);
-    const heading = isRequest ? node.heading() : undefined;
+    const heading = isRequest ? node.methodAndUrl() : undefined;
     const readError = node.readError();
     return {
       kind: node.kind,

@@ -48,7 +48,9 @@ function restore() {
 
 test("URIs with odd names lead to the same requests, and keep their spelling", () => {
   const { uris } = restore();
-  expect(uris.map((uri) => nodeOfUri(uri).node.heading().url)).toEqual(released.uris.map(({ url }) => url));
+  expect(uris.map((uri) => nodeOfUri(uri).node.methodAndUrl().url)).toEqual(
+    released.uris.map(({ url }) => url),
+  );
   expect(uris.map((uri) => openDocument(uri).encodedUri)).toEqual(uris);
 });
 

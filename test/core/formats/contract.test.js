@@ -141,7 +141,7 @@ const CHANGES = [
   ["b", { type: "example", example: EXAMPLE }, "F(a) b c", (node) => [node.examples(), [EXAMPLE]]],
   ["b", { type: "add", item: toNewItem("n") }, "F(a) b n c", (node) => [node.name, "n"]],
   ["F", { type: "add", item: { name: "G", children: [] } }, "F(a G()) b c", (node) => [node.kind, "folder"]],
-  ["b", { type: "rename", name: "r" }, "F(a) r c", (node) => [node.heading().url, "http://shop.test/b"]],
+  ["b", { type: "rename", name: "r" }, "F(a) r c", (node) => [node.methodAndUrl().url, "http://shop.test/b"]],
   ["b", { type: "duplicate" }, /^F\(a\) b b.* c$/, (node) => [node.order, 4]],
   ["b", { type: "move", folder: "F" }, "F(a b) c", (node) => [node.parent.name, "F"]],
   ["b", { type: "reorder", offset: 1 }, "F(a) c b", (node) => [node.name, "b"]],
@@ -162,7 +162,7 @@ test.each(["http://localhost:8000/a.json", "https://a.zip/spec", "http://[2001:d
       new Gate({ allows: () => false, ...keepCopyIn(tempFolder(), copy).policy() }),
     );
     expect([formatOf(path), read.path]).toEqual([serverFormat, path]);
-    expect(requestsUnder(read.root).map((node) => node.heading())).toEqual([
+    expect(requestsUnder(read.root).map((node) => node.methodAndUrl())).toEqual([
       { method: "POST", url: "{{baseUrl}}/notes" },
     ]);
     for (const node of read.nodes) {
@@ -205,7 +205,7 @@ describe.each(FILE_FORMATS.map((format) => [format.title, format]))("%s", (title
     expect([read.path, read.nodes[0], read.root.kind]).toEqual([path, read.root, "collection"]);
     expect(read.nodes.map(({ order }) => order)).toEqual([...read.nodes.keys()]);
     const requests = requestsUnder(read.root);
-    expect(requests.map((node) => node.heading())).toEqual(sample.headings);
+    expect(requests.map((node) => node.methodAndUrl())).toEqual(sample.headings);
     expect(requests.map((node) => node.read().request.method)).toEqual(
       sample.headings.map(({ method }) => method),
     );
@@ -225,7 +225,9 @@ describe.each(FILE_FORMATS.map((format) => [format.title, format]))("%s", (title
     for (const node of requestsUnder(read.root)) {
       const fileLine = fileLineOf(read, node);
       const line = fileLine && readFileSync(fileLine.file, "utf8").split("\n")[fileLine.line];
-      expect(line).toEqual(format.opens === "file" ? expect.stringContaining(node.heading().url) : undefined);
+      expect(line).toEqual(
+        format.opens === "file" ? expect.stringContaining(node.methodAndUrl().url) : undefined,
+      );
     }
   });
 
@@ -239,7 +241,7 @@ describe.each(FILE_FORMATS.map((format) => [format.title, format]))("%s", (title
     }
     const after = readCollection(path);
     expect(after.revision).not.toBe(before.revision);
-    expect(locate(after, anchor).heading()).toEqual(sample.headings.at(-1));
+    expect(locate(after, anchor).methodAndUrl()).toEqual(sample.headings.at(-1));
   });
 
   test("makes a job of each request, and shows each", () => {

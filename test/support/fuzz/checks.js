@@ -48,7 +48,7 @@ function positionsIn(lines) {
   });
 }
 
-function checkProblems(problems, lines) {
+function problemsInChecks(problems, lines) {
   for (const { line, from, to, message } of problems) {
     checkMessage(message);
     assert.ok(from >= 0 && from <= to && to <= lines[line]?.length, `Outside the text: ${message}`);
@@ -63,7 +63,7 @@ function checkEdits({ edits }, lines) {
 export async function checkAssistant(assistant, text) {
   const parsed = parse(text);
   const { lines } = parsed;
-  await clearly(() => checkProblems(assistant.check(parsed), lines));
+  await clearly(() => problemsInChecks(assistant.check(parsed), lines));
   await clearly(() => checkEdits(assistant.fill(parsed), lines));
   const response = { status: 200, headers: [], text: parsed.request.body?.text ?? "[{}]" };
   await clearly(() => assistant.checkResponse?.(parsed.request, response)?.forEach(checkMessage));
@@ -86,7 +86,7 @@ export async function checkCollection(path) {
   const texts = [];
   for (const node of collection.nodes) assert.equal(typeof node.name, "string");
   for (const node of requestsUnder(collection.root).slice(0, 20)) {
-    assert.equal(typeof node.heading().method, "string");
+    assert.equal(typeof node.methodAndUrl().method, "string");
     const stored = await clearly(() => node.read());
     if (!stored) continue;
     stored.notices?.forEach(checkMessage);
@@ -130,7 +130,7 @@ export async function checkHttpBuffer(path, text) {
     lines,
   );
   for (const { problems } of await checkRequestBlocks(all, httpFormat, emptyScopes(OPEN_GATE), () => ({})))
-    checkProblems(problems, lines);
+    problemsInChecks(problems, lines);
   for (const { line, column } of positionsIn(lines)) {
     const placed = requestBlockAt(all, line);
     const { requestBlock, first } = placed;

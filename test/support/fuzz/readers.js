@@ -50,7 +50,7 @@ import { readDescriptorSet, writeDescriptorSet } from "../../../src/core/request
 import { encodeMessage } from "../../../src/core/request/proto/encode";
 import { loadProtoFile } from "../../../src/core/request/proto/load";
 import { findMethod } from "../../../src/core/request/proto/schema";
-import { checkProblems } from "../../../src/core/request/text/check-problems";
+import { problemsInChecks } from "../../../src/core/request/text/check-problems";
 import { parse } from "../../../src/core/request/text/parse";
 import { renderRequest } from "../../../src/core/request/text/render";
 import { NO_INHERITANCE } from "../../../src/core/request/tree/inheritance";
@@ -201,7 +201,7 @@ status is number`;
 
 async function checkRowsText(text) {
   const parsed = parse(text, "group");
-  for (const { line, from, to, message } of checkProblems(parsed)) {
+  for (const { line, from, to, message } of problemsInChecks(parsed)) {
     checkMessage(message);
     assert.ok(from <= to && to <= parsed.lines[line].length);
   }
@@ -434,7 +434,7 @@ export const READERS = {
       assert.equal(splitMessages(joinMessages(texts.map((each) => `x${each}`))).length, texts.length);
       texts.forEach(messageWithoutComments);
       for (const { from, to } of jsonValuesIn(text)) assert.ok(from < to && to <= text.length);
-      assert.ok((JSON_STREAM_CODE.check(text)?.offset ?? 0) <= text.length);
+      assert.ok((JSON_STREAM_CODE.findSyntaxError(text)?.offset ?? 0) <= text.length);
       assert.equal(JSON_STREAM_CODE.format(text, " ").replace(/\s/g, ""), text.replace(/\s/g, ""));
     },
   },

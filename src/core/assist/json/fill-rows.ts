@@ -15,7 +15,7 @@ import { type FormBody, type FormNode, formTreeOf, formValue, holdsUnquotedJson 
 
 function fillJsonRow(form: FormBody, lines: string[], row: RowPlace, filled: Json | undefined): void {
   const line = lines[row.line] ?? "";
-  if (!holdsUnquotedJson(form, row) || JSON_CODE.check(row.content) || filled === undefined) return;
+  if (!holdsUnquotedJson(form, row) || JSON_CODE.findSyntaxError(row.content) || filled === undefined) return;
   const value = Array.isArray(filled) && row.content.startsWith("{") ? (filled[0] ?? {}) : filled;
   const rest = line.slice(row.value.from + row.content.length);
   lines[row.line] = line.slice(0, row.value.from) + insertFields(row.content, value, false) + rest;
@@ -59,7 +59,7 @@ export function withRequiredRows(form: FormBody, only?: Json): string[] {
   const encoded = new URLSearchParams(
     added.map(({ key, value }): [string, string] => [key, value]),
   ).toString();
-  if (encoded && parsed.outline.isMessage)
+  if (encoded && parsed.outline.isRawHttp)
     return lines.toSpliced(last + 1, 0, ...`&${encoded}`.split(/(?=&)/));
   return encoded ? lines.with(last, `${lines[last]?.trimEnd()}&${encoded}`) : lines;
 }

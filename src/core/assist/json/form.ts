@@ -56,7 +56,7 @@ export function formOf(parsed: ParsedText, schema: LocatedValue, encoding?: Loca
   const isMultipart = request.body?.kind === "multipart";
   const isBare = !isMultipart && outline.body?.headerLine === undefined;
   const rows =
-    isBare && !outline.isMessage
+    isBare && !outline.isRawHttp
       ? bareRows(parsed, outline.body?.firstLine ?? 0)
       : outline.rows.filter(({ section }) => section === "body");
   return { parsed, schema, encoding, isMultipart, isBare, rows };

@@ -19,7 +19,7 @@ import { parseTree, parseValidTree, valueAt } from "./tolerant-parser";
 
 /** Fields can be added only to valid JSON. */
 export function requireValidJson(language: CodeLanguage, text: string, firstLine: number): void {
-  const fault = language.check(text);
+  const fault = language.findSyntaxError(text);
   if (!fault) return;
   const line = firstLine + positionAt(text, fault.offset).line;
   throw syntaxError(line, `Invalid JSON: ${fault.message}. Fix it, then run :Perseus fill again.`);

@@ -150,7 +150,7 @@ export function parseTree(text: string, cursor?: number): JsonTree {
 
 /** Returns undefined for invalid JSON. */
 export function parseValidTree(text: string): JsonTreeNode | undefined {
-  return JSON_CODE.check(text) ? undefined : parseTree(text).root;
+  return JSON_CODE.findSyntaxError(text) ? undefined : parseTree(text).root;
 }
 
 /** A value that is missing or being typed becomes UNKNOWN, which matches any schema. */

@@ -158,7 +158,7 @@ class OpenApiAssistant implements Assistant {
     const location = LOCATION_OF_SECTION[section?.name ?? "headers"];
     const row = before.replace(/^\s*(#\s*)?/, "");
     if (!location || /^\s*(#\s*)?(\[|\/\/)/.test(text)) return undefined;
-    if (location === "query" && outline.isMessage) {
+    if (location === "query" && outline.isRawHttp) {
       const pair = { before: row.replace(/^.*[?&]/, ""), after: after.replace(AFTER_PAIR, "") };
       return completeParameter(parsed, match, { location, line, ...pair });
     }

@@ -124,7 +124,7 @@ function isMissing(
 /** Reports each `:name` in the path that has no value. */
 function checkPathValues(parsed: ParsedText, { operation, bindings }: OperationMatch): Problem[] {
   const { line, url, isUnquoted } = requestLineOf(parsed);
-  const remedy = parsed.outline.isMessage
+  const remedy = parsed.outline.isRawHttp
     ? "Write one, or a {{variable}}, in its place"
     : "Give it one under [Path]";
   return bindings.flatMap(({ name, value, step: { from, typed } }) => {

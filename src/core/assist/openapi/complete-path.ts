@@ -86,7 +86,7 @@ export function completePath(
     if (!operation) return [];
     const rest = template.path.replace(new RegExp(`^(/+[^/]+){${matched}}`), "");
     // A raw HTTP message has no [Path] rows, so its path parameters become {{variables}}.
-    const { path, rows } = parsed.outline.isMessage
+    const { path, rows } = parsed.outline.isRawHttp
       ? { path: rest.replace(/\{[^{}]*\}/g, "{$&}"), rows: [] }
       : sendablePath({ ...template, path: rest });
     const item: CompletionItem = {

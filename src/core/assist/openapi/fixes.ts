@@ -63,7 +63,7 @@ function insertBelow({ lines }: ParsedText, line: number, text: string, value: s
 
 function lastHeaderLine({ lines, outline }: ParsedText): number {
   const { requestLine = 0 } = outline;
-  if (!outline.isMessage) return lastLineOf(outline, "headers") ?? requestLine;
+  if (!outline.isRawHttp) return lastLineOf(outline, "headers") ?? requestLine;
   // The URL of a raw message may continue on further lines.
   const blank = lines.findIndex((text, line) => line > requestLine && text.trim() === "");
   return (blank === -1 ? lines.length : blank) - 1;
@@ -71,7 +71,7 @@ function lastHeaderLine({ lines, outline }: ParsedText): number {
 
 function addQuery(parsed: ParsedText, key: string, value: string): Insertion | undefined {
   const { outline } = parsed;
-  const last = outline.isMessage ? undefined : lastLineOf(outline, "query");
+  const last = outline.isRawHttp ? undefined : lastLineOf(outline, "query");
   if (last !== undefined) return insertBelow(parsed, last, writePair({ key, value }), value);
   const inUrl = percentEncode(value, /\s+/gu);
   const pair = `${encoderFor("query")(key)}=${inUrl}`;
@@ -120,7 +120,7 @@ export function pathValueFixes(
   const { lines, outline } = parsed;
   const title = `Give :${name} a value`;
   const value = pathTextOf(parameter, name);
-  if (outline.isMessage)
+  if (outline.isRawHttp)
     return segment ? [{ title, ...segment, to: segment.from + name.length + 1, text: value }] : [];
   const text = writePair({ key: name, value });
   const empty = outline.rows.find((each) => each.section === "path" && each.name === name && !each.disabled);

@@ -6,7 +6,7 @@ import { isWrapperDesc } from "@bufbuild/protobuf/wkt";
 import type { JsonObject } from "../../base/json/value";
 import { type LocatedValue, rootOf } from "../../base/structured/located";
 import { ANY, ARBITRARY_JSON_TYPES, isRequired } from "../../request/proto/read-json";
-import { scalarName, TEXT_TYPES } from "../../request/proto/scalars";
+import { STRING_ENCODED_TYPES, scalarName } from "../../request/proto/scalars";
 
 /** Which of a field's two names is written. */
 export type FieldNaming = "name" | "jsonName";
@@ -18,7 +18,7 @@ function scalarSchema(type: ScalarType): JsonObject {
 
 function shallowSchema(desc: DescMessage): JsonObject {
   if (isWrapperDesc(desc)) return scalarSchema(desc.fields[0].scalar);
-  const text = TEXT_TYPES.get(desc.typeName);
+  const text = STRING_ENCODED_TYPES.get(desc.typeName);
   if (text) return { type: "string", default: text.example };
   return {
     type: ARBITRARY_JSON_TYPES.has(desc.typeName) ? ARBITRARY_JSON_TYPES.get(desc.typeName) : "object",

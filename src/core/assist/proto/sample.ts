@@ -5,7 +5,7 @@ import { isWrapperDesc } from "@bufbuild/protobuf/wkt";
 import { isObject, type Json } from "../../base/json/value";
 import { childEntries } from "../../base/schema/values";
 import { ARBITRARY_JSON_TYPES, hasSpecialJsonForm, isRequired } from "../../request/proto/read-json";
-import { scalarName, TEXT_TYPES } from "../../request/proto/scalars";
+import { STRING_ENCODED_TYPES, scalarName } from "../../request/proto/scalars";
 import type { FieldNaming } from "./json-schema";
 
 /** Messages that are nested deeper get only their required fields. */
@@ -32,7 +32,7 @@ export function sampleMessage(desc: DescMessage, naming: FieldNaming, ancestors:
   if (desc.typeName === "google.protobuf.FieldMask") return "";
   if (hasSpecialJsonForm(desc) || ancestors.includes(desc))
     return (
-      TEXT_TYPES.get(desc.typeName)?.example ??
+      STRING_ENCODED_TYPES.get(desc.typeName)?.example ??
       (ARBITRARY_JSON_TYPES.get(desc.typeName) === "array" ? [] : {})
     );
   const withSelf = [...ancestors, desc];

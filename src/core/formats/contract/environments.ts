@@ -1,8 +1,8 @@
 import type { Gate } from "../../base/files/gate";
 import type { Json } from "../../base/json/value";
-import type { Row, TypedRow } from "../../request/fields/rows";
+import type { Row, VariableRow } from "../../request/fields/rows";
 import type { RequestDefaults } from "../../request/model/defaults";
-import type { Supplier, Variable } from "../../request/variables/scopes";
+import type { Variable, VariableSupplier } from "../../request/variables/scopes";
 
 /** A file, plus a name if the file holds several environments. */
 export interface EnvironmentRef {
@@ -17,9 +17,9 @@ export interface EnvironmentRef {
 export interface Environment {
   name: string;
   /** If the environment has several files, `path` is the row's file. */
-  rows: (TypedRow & { path?: string })[];
+  rows: (VariableRow & { path?: string })[];
   /** Supply the variables that are not rows, such as tokens. */
-  suppliers?: Supplier[];
+  suppliers?: VariableSupplier[];
   defaults?: RequestDefaults;
   /** Further secrets to mask, such as those of other environments in the same file. */
   secrets?: Json[];

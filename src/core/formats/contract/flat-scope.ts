@@ -2,7 +2,7 @@
 
 import { mapStrings } from "../../base/objects";
 import { VARIABLE } from "../../base/variable-syntax";
-import { enabled, type TypedRow } from "../../request/fields/rows";
+import { enabled, type VariableRow } from "../../request/fields/rows";
 import type { Request } from "../../request/model/request";
 
 /** The names of the variables in a value's strings, at any depth. */
@@ -17,7 +17,7 @@ export function variableNames(value: unknown): string[] {
 
 /** When a name has several values, each further value gets a new name, such as `id_2`. */
 export class FlatVariableScope {
-  readonly rows: TypedRow[] = [];
+  readonly rows: VariableRow[] = [];
   /** Maps each new name to the original. */
   readonly renamed = new Map<string, string>();
   readonly #keys = new Map<string, string>();
@@ -26,13 +26,13 @@ export class FlatVariableScope {
   /** New names avoid those used in `content`. A variable that fails `fits` is replaced by its value. */
   constructor(
     content: unknown,
-    private readonly fits: (variable: TypedRow) => boolean = () => true,
+    private readonly fits: (variable: VariableRow) => boolean = () => true,
   ) {
     this.#taken = new Set(variableNames(content));
   }
 
   /** Adds a variable if it is new, and returns its name. `needsUnusedName` also avoids names that are only used. */
-  define(variable: TypedRow, needsUnusedName = false): string {
+  define(variable: VariableRow, needsUnusedName = false): string {
     const identity = JSON.stringify([variable.key, variable.value]);
     const known = this.#keys.get(identity);
     if (known) return known;
@@ -48,17 +48,17 @@ export class FlatVariableScope {
   }
 
   /** Adds variables. If a name repeats, the last one wins. */
-  include(visible: readonly TypedRow[]): void {
+  include(visible: readonly VariableRow[]): void {
     const rewrite = this.#rewriter(visible);
     for (const { key } of enabled(visible)) rewrite(`{{${key}}}`);
   }
 
   /** Renames the variables in a request so that they still give the values in `visible`. */
-  adopt(request: Request, visible: readonly TypedRow[]): Request {
+  adopt(request: Request, visible: readonly VariableRow[]): Request {
     return { ...mapStrings(request, this.#rewriter(visible)), description: request.description };
   }
 
-  #rewriter(visible: readonly TypedRow[]): (text: string) => string {
+  #rewriter(visible: readonly VariableRow[]): (text: string) => string {
     const seen = new Map(enabled(visible).map((variable) => [variable.key, variable]));
     const replacements = new Map<string, string>();
     const rewrite = (text: string): string =>

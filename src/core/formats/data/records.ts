@@ -110,8 +110,8 @@ function readJsonRecords(text: string, path: string): JsonObject[] {
 }
 
 export function readDataFile(path: string, warn: Warn = () => {}): JsonObject[] {
-  const guess = encodingGuessOf(path);
-  if (guess) warn(guess);
+  const encodingWarning = encodingGuessOf(path);
+  if (encodingWarning) warn(encodingWarning);
   // A Markdown fence that was copied with the table would be read as a title and a last record.
   const text = readText(path).replace(/^```\w*(\r?\n.*\n)```\s*$/s, "$1");
   const isJson = /\.json$/i.test(path) || (!/\.[ct]sv$/i.test(path) && /^\s*[[{]/.test(text));

@@ -45,7 +45,7 @@ export interface Handler {
   /** The code between `{%` and `%}`, which starts on `line`; or a `??` line as our assert. */
   source?: string;
   path?: string;
-  /** The names of the loader's options below `proto <`. */
+  /** The names of the options below `proto <`. */
   options?: string[];
   line: number;
   isOncePerRun?: boolean;
@@ -63,9 +63,9 @@ export interface Block {
   /** The `run …` and `import …` lines above the request, if there is one. */
   runs: Line[];
   imports: Line[];
-  /** Whether this is the file's `### Shared` block. */
+  /** Whether this is the `### Shared` block of kulala.nvim, which applies to the file's other requests. */
   isShared?: boolean;
-  /** The headers below `NOP` in that block. */
+  /** The headers below `NOP`, which stands in that block in place of a request line. */
   sharedHeaders?: Line[];
 }
 
@@ -82,7 +82,7 @@ export function uncommentedTexts(lines: readonly Line[]): string[] {
 }
 
 /** For lines that are joined into one, which would change the text of a command that runs across them. */
-export function refuseSplitCommand(lines: readonly Line[]): void {
+export function refuseMultilineExec(lines: readonly Line[]): void {
   const open = lines.slice(0, -1).find(({ text }) => /\{\{[\s%]*\$exec\s[^{}]*$/.test(text));
   if (open)
     throw syntaxError(open.number, "The command of $exec does not end on this line. Close it with }}.");
@@ -103,7 +103,7 @@ export function hasRequest(block: Block): boolean {
 }
 
 /** The body's index in `below`, or -1. httpyac needs no blank line before a WebSocket or gRPC message. */
-export function headLength(requestLine: Line, below: readonly Line[]): number {
+export function headEndIndex(requestLine: Line, below: readonly Line[]): number {
   const hasMessages = MESSAGING_LINE.test(requestLine.text);
   return below.findIndex(
     ({ text }) => text.trim() === "" || (hasMessages && /^\s*(\{(?!\{)|\[|===)/.test(text)),

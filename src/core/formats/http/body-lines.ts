@@ -35,7 +35,7 @@ const NOTICES = {
 /** Selects the lines of one body, and keeps a record of its choices for the editor. */
 export class BodyLineSelector {
   /** The numbers of the lines that look like comments, and are sent. */
-  readonly sentComments = new Set<number>();
+  readonly commentLikeBodyLines = new Set<number>();
   readonly #notices = new Map<number, string>();
 
   notices(): string[] {
@@ -95,7 +95,7 @@ export class BodyLineSelector {
   }
 
   #keepComments(lines: Line[]): Line[] {
-    for (const { number } of lines.filter(isComment)) this.sentComments.add(number);
+    for (const { number } of lines.filter(isComment)) this.commentLikeBodyLines.add(number);
     return lines;
   }
 

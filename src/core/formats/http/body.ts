@@ -17,7 +17,7 @@ import {
   isComment,
   isContent,
   type Line,
-  refuseSplitCommand,
+  refuseMultilineExec,
   STATUS_LINE,
   uncommentedTexts,
 } from "./blocks";
@@ -112,7 +112,7 @@ function readParts(lines: readonly Line[], first: Line, contentType: string, con
 
 /** JetBrains lets a form run over several lines, with spaces around `=` and `&`. */
 function readForm(lines: readonly Line[], { isVerbatim }: BodyContext): Body {
-  refuseSplitCommand(lines);
+  refuseMultilineExec(lines);
   const tighten = (piece: string): string => piece.replace(SPACE_AT_SEPARATOR, "").replace(/&+/g, "&");
   const joined = lines.map((line) => line.text.trim()).join("&");
   const text = mapOutsideVariables(joined, tighten).replace(/^&|&$/g, "");
@@ -125,7 +125,8 @@ function readForm(lines: readonly Line[], { isVerbatim }: BodyContext): Body {
 
 /** Text that only starts like JSON must not lose what looks like a comment, such as the rest of a URL. */
 function readText(text: string, contentType: string | undefined): Body {
-  const isPlain = contentType === undefined && withoutComments(text) !== text && JSON_CODE.check(text);
+  const isPlain =
+    contentType === undefined && withoutComments(text) !== text && JSON_CODE.findSyntaxError(text);
   return isPlain ? rawBody(text) : guessTextBody(contentType, text);
 }
 
@@ -133,7 +134,7 @@ function readText(text: string, contentType: string | undefined): Body {
 function syntaxTypeOf(all: readonly Line[], given: string | undefined, { mode, isGraphql }: BodyContext) {
   if (isGraphql) return "application/graphql";
   if (mode?.kind === "multipart") return mode.contentType;
-  // The hint says that the body is not read as parts.
+  // A `# @perseus body` line says that the body is not read as parts.
   if (mode && mediaType(given ?? "").startsWith("multipart/")) return undefined;
   const start = all.find(isContent)?.text ?? "";
   return given ?? (/^\s*[{[]/.test(start) ? "application/json" : undefined);

@@ -64,7 +64,7 @@ export function checkRowsOf(
     const { key, value } = readAssertRow(source, 0);
     return { line, section: "asserts" as const, row: row(key, normalize(value ?? "")) };
   });
-  // Shared rows come last, so that a block's own have the same indexes when it is read alone.
+  // The rows of the `### Shared` block come last, so that a block's own have the same indexes when it is read alone.
   const isShared = ({ line }: { line: number }): number => Number(line < firstLine);
   return [...own, ...translatedCaptures, ...translatedAsserts].sort(
     (a, b) => isShared(a) - isShared(b) || a.line - b.line,

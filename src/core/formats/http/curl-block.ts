@@ -18,7 +18,7 @@ export function readCurl(command: string, line: number): { request: Request; not
     text.replace(/PERSEUS(\d+)VARIABLE/g, (typed, nth) => variables[Number(nth)] ?? typed);
   try {
     const imported = importCurl(hidden.trim().replace(/^curl/i, "curl"));
-    // The written commands are still hidden, so any other was put together from quotes or escapes.
+    // Each {{$exec}} as written is still hidden, so one found here was assembled from quotes or escapes.
     if (withoutCommands(imported.request) !== imported.request)
       throw new PerseusError(
         "syntax",

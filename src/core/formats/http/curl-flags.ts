@@ -44,7 +44,7 @@ export function curlEffectOf({ name, value }: Directive): CurlEffect | undefined
     return { settings: [row(duration, String(Math.ceil(Number(value) * 1000)))] };
   if (flag === "max-redirs" && /^\d+$/.test(value)) return { settings: [row("maxRedirects", value)] };
   if (flag === "unix-socket") return { settings: [row("unixSocket", value)] };
-  // After a colon, `--cert` has a passphrase, which an error about the path would show.
+  // `--cert FILE:PASSPHRASE` is not supported, since an error about the path would leak the passphrase.
   const isPlainPath = !/\{\{|..:/.test(value);
   return file && isPlainPath ? { tlsFiles: { [file]: value.replace(/^(["'])(.*)\1$/, "$2") } } : undefined;
 }

@@ -8,7 +8,7 @@ import { type ParsedText, parse } from "../../request/text/parse";
 import type { RewrittenBlock } from "../contract/request-block";
 import { bodyHintOf } from "./blocks";
 import { INACTIVE_HEADING } from "./body-lines";
-import { withSeparatorsFixed } from "./edit-rows";
+import { withQuerySeparatorsFixed } from "./edit-rows";
 import { noHints } from "./hints";
 import { type BlockLayout, blockLayoutOf, contentTypeIn, hasGraphqlHeader, headerRow } from "./layout";
 import { revealHiddenLines } from "./outline";
@@ -108,16 +108,19 @@ export function inactiveBodiesIn(lines: readonly string[]) {
   });
 }
 
-function checkIsEditable({ isMessage, start }: BlockLayout): void {
+function checkIsEditable({ isRawHttp, start }: BlockLayout): void {
   if (start === undefined)
     throw new PerseusError("usage", "There is no request here. Put the cursor on one.");
-  if (!isMessage)
-    throw new PerseusError("usage", "This is a command, which Perseus does not rewrite. Edit it by hand.");
+  if (!isRawHttp)
+    throw new PerseusError(
+      "usage",
+      "This is a curl or run command, which Perseus does not rewrite. Edit it by hand.",
+    );
 }
 
 export function switchBody(layout: BlockLayout, mode: BodyMode): RewrittenBlock {
   checkIsEditable(layout);
-  const { lines, body, mode: old, rows, ownLines } = layout;
+  const { lines, body, mode: old, rows, blockLines } = layout;
   const blank = emptyBodyLines(mode);
   if (body && old?.name === mode.name) return { lines };
   // A hint that names the old mode would overrule the new header.
@@ -126,7 +129,7 @@ export function switchBody(layout: BlockLayout, mode: BodyMode): RewrittenBlock 
   if (body && old?.kind === mode.kind) return { lines: withTypeHeaders(lines, mode, blank.type) };
   const type = contentTypeIn(rows);
   const isInBody = (line: number): boolean =>
-    !!body && line >= body.first && line < body.end && ownLines.has(line);
+    !!body && line >= body.first && line < body.end && blockLines.has(line);
   const typed = lines.filter((_text, line) => isInBody(line));
   const isWorthKeeping = body && (!old || typed.join("\n") !== emptyBodyLines(old).lines.join("\n"));
   const title = `# Set aside, ${old?.name ?? "raw"}${type ? `: ${type}` : ""}`;
@@ -190,7 +193,7 @@ export function applyEdit(
   }
   const content = edited.slice(0, edited.findLastIndex((line) => line.trim() !== "") + 1);
   return {
-    lines: withSeparatorsFixed([...revealHiddenLines(content), ...lines.slice(body.end)], ["body"]),
+    lines: withQuerySeparatorsFixed([...revealHiddenLines(content), ...lines.slice(body.end)], ["body"]),
     cursor,
   };
 }

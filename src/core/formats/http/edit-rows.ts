@@ -6,7 +6,7 @@ import { writeCheckLine } from "./checks";
 import { type BlockLayout, blockLayoutOf, LINE_PREFIX } from "./layout";
 
 /** Fixes the `?` and `&` of a query or form: the first enabled line starts it, and the others join with `&`. */
-export function withSeparatorsFixed(typed: string[], sections: readonly string[]): string[] {
+export function withQuerySeparatorsFixed(typed: string[], sections: readonly string[]): string[] {
   const { rows, start = 0 } = blockLayoutOf(typed);
   const lines = [...typed];
   const enabledLines = (name: string): number[] => {
@@ -34,14 +34,14 @@ export function toggleLines({ lines, rows, checks }: BlockLayout, first: number,
   const numbers = new Set(chosen.map(({ line }) => line));
   const flip = (_margin: string, indent: string, sign?: string): string => (sign ? indent : `${indent}# `);
   const toggled = lines.map((text, line) => (numbers.has(line) ? text.replace(LINE_PREFIX, flip) : text));
-  // These are comments already, so a second sign disables them.
+  // Captures and asserts are written as comments, so a second # disables them.
   for (const { line, disabled } of checks)
     if (line >= first && line <= last)
       toggled[line] = (lines[line] ?? "").replace(
         disabled ? LINE_PREFIX : /^(\s*)/,
         disabled ? "$1" : "$1# ",
       );
-  return withSeparatorsFixed(
+  return withQuerySeparatorsFixed(
     toggled,
     chosen.map(({ section }) => section),
   );

@@ -5,7 +5,7 @@ import { lazy } from "../../base/lazy";
 import { groupBy, partitionPoint } from "../../base/lists";
 import { fingerprint } from "../../base/text";
 import type { Row } from "../../request/fields/rows";
-import type { FileVariableView } from "../../request/tree/node";
+import type { FileVariableLookup } from "../../request/tree/node";
 import type { Block } from "./blocks";
 import { refShorthandsIn } from "./links";
 import { definitionsIn } from "./read";
@@ -44,7 +44,7 @@ export class FileVariables {
     );
   }
 
-  viewFor(block: Block): FileVariableView {
+  viewFor(block: Block): FileVariableLookup {
     return {
       revision: `${this.#fingerprint()} ${countAbove(this.#all, block)}`,
       get: (name) => {

@@ -17,11 +17,11 @@ import {
   collectionFrom,
   type DialectScript,
   EMPTY_GROUP,
-  type FileVariableView,
+  type FileVariableLookup,
   type SendBehavior,
   TreeNode,
 } from "../../request/tree/node";
-import type { Supplier } from "../../request/variables/scopes";
+import type { VariableSupplier } from "../../request/variables/scopes";
 import type { Format } from "../contract/format";
 import {
   type Block,
@@ -46,12 +46,12 @@ import { pendingVariables, scriptsIn } from "./scripts";
 import { runsBeforeEachRequest } from "./shared-block";
 import { dotenvVariables } from "./variables/dotenv";
 import { normalize } from "./variables/normalize";
-import { pathVariables } from "./variables/paths";
+import { jsonPathVariables } from "./variables/paths";
 import { httpOnlyVariablesIn, systemVariables } from "./variables/system";
 
 class HttpFile extends TreeNode {
   readonly chain: Chain;
-  readonly #pendingVariables: Supplier;
+  readonly #pendingVariables: VariableSupplier;
   readonly httpyacConfig = lazy(() => httpyacConfigFor(this.path));
   readonly #shared = lazy(() => {
     const at = this.blocks.findIndex(({ isShared }) => isShared);
@@ -87,11 +87,11 @@ class HttpFile extends TreeNode {
     return { ...EMPTY_GROUP, description: this.description };
   }
 
-  override suppliers(): Supplier[] {
+  override suppliers(): VariableSupplier[] {
     return [
       this.chain.supplier,
       systemVariables(this.path),
-      pathVariables,
+      jsonPathVariables,
       dotenvVariables(this.path),
       this.#pendingVariables,
     ];
@@ -157,12 +157,14 @@ class HttpRequest extends TreeNode {
 
   override conversionLosses(): string[] {
     if (!this.#read) return [];
-    const { request, sendBehavior, sentComments } = this.#read;
+    const { request, sendBehavior, commentLikeBodyLines } = this.#read;
     const hasComments = this.block.lines
       .slice(requestLineIndex(this.block))
       .some(
         (line) =>
-          COMMENT.exec(line.text)?.[1]?.trim() && !directiveOf(line) && !sentComments?.has(line.number),
+          COMMENT.exec(line.text)?.[1]?.trim() &&
+          !directiveOf(line) &&
+          !commentLikeBodyLines?.has(line.number),
       );
     const variables = this.fileVariables();
     return [
@@ -179,7 +181,7 @@ class HttpRequest extends TreeNode {
     return this.entry.variables();
   }
 
-  override fileVariableView(): FileVariableView | undefined {
+  override fileVariableLookup(): FileVariableLookup | undefined {
     return this.entry.variableView?.();
   }
 

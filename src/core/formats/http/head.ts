@@ -7,8 +7,8 @@ import { LineError } from "../../request/fields/quoting";
 import { type Row, row } from "../../request/fields/rows";
 import { newRequest, type Request } from "../../request/model/request";
 import { readRequestLine } from "../../request/text/request-line";
-import { type Line, refuseSplitCommand } from "./blocks";
-import { normalizeMessaging } from "./messaging";
+import { type Line, refuseMultilineExec } from "./blocks";
+import { normalizeWebSocketOrGrpc } from "./messaging";
 
 const HEADER_NAME = /^:?[^\s:"]+(?=\s*:)/;
 const CONTINUATION = /^\s*[?&]|^\s+\/|^\s*HTTP\/\d/;
@@ -25,7 +25,7 @@ export function readHeader({ text: typed, number }: Line): Row {
   return row(text.slice(0, name.length), text.slice(text.indexOf(":", name.length) + 1).trim());
 }
 
-/** JetBrains joins indented lines to the URL. Other clients allow indented headers, so we need a separator too. */
+/** JetBrains joins indented lines to the URL. Others allow indented headers, so a separator is required. */
 function continuesUrl({ text }: Line, above: Line): boolean {
   return (
     CONTINUATION.test(text) || (/[?&]$/.test(above.text.trimEnd()) && INDENTED_PAIR.test(hideVariables(text)))
@@ -39,7 +39,7 @@ export function readRequestHead(
 ): { request: Request; notRun: string[]; asksForUpgrade: boolean } {
   const end = lines.findIndex((line, i) => !continuesUrl(line, lines[i - 1] ?? first));
   const continued = end === -1 ? lines : lines.slice(0, end);
-  refuseSplitCommand([first, ...continued]);
+  refuseMultilineExec([first, ...continued]);
   const pieces = [first, ...continued].map(({ text }) => text.trim());
   const [, version, isPrior] = pieces.map((piece) => VERSION.exec(piece)).findLast(Boolean) ?? [];
   const requestLine = orLineError(() =>
@@ -62,7 +62,7 @@ export function readRequestHead(
   const asksForUpgrade = version === "2" && !isPrior && !/^https:/i.test(request.url);
   if (version === "2") request.settings.push(row("protocolVersion", asksForUpgrade ? "auto" : "http2"));
   return {
-    request: normalizeMessaging(request, first.number),
+    request: normalizeWebSocketOrGrpc(request, first.number),
     notRun: version === "3" ? [`Line ${first.number + 1}: HTTP/3 is not supported.`] : [],
     asksForUpgrade,
   };

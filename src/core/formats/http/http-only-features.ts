@@ -9,7 +9,7 @@ import { variableNames } from "../contract/flat-scope";
 export function httpOnlyFeatures(
   { headers, body, query }: Request,
   {
-    fillsAsText,
+    fillsBeforeParsing,
     includes = [],
     isUnlogged,
     declaredFilter,
@@ -25,15 +25,19 @@ export function httpOnlyFeatures(
   const authorization = headerValue(headers, "authorization") ?? "";
   const encodesVariable =
     /^basic\s+\{\{/i.test(authorization) || variablesMatching(authorization, /^basic\s+\S*[\s:]/i).length > 0;
-  const fields = fillsAsText?.body && body?.kind === "form" ? body.rows.map(({ value }) => value) : [];
+  const fields = fillsBeforeParsing?.body && body?.kind === "form" ? body.rows.map(({ value }) => value) : [];
   return [
     ...includes.map(({ line, whole }) =>
-      whole === undefined ? `the file of "${line}", among text` : `filling in the variables of "${line}"`,
+      whole === undefined
+        ? `including a file in the middle of a body with "${line}"`
+        : `filling in the variables of "${line}"`,
     ),
     ...headers
       .filter(({ key, value }) => value === "" && ONLY_VARIABLES.test(key))
       .map(({ key }) => `reading ${key} as whole headers`),
-    ...(fillsAsText?.auth && encodesVariable ? ["encoding a user and password that a variable holds"] : []),
+    ...(fillsBeforeParsing?.auth && encodesVariable
+      ? ["encoding a user and password that a variable holds"]
+      : []),
     ...[
       ...variablesMatching(fields, /%[\da-f]{2}|[+&]/i),
       ...variablesMatching(

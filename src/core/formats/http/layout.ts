@@ -7,7 +7,7 @@ import { mediaType } from "../../request/fields/media-type";
 import { decodeForm, parseQuery } from "../../request/fields/url";
 import { newRequest, type Request } from "../../request/model/request";
 import type { RowPlace } from "../../request/text/outline";
-import { type Block, COMMENT, headLength, isContent, requestLineIndex, splitBlocks } from "./blocks";
+import { type Block, COMMENT, headEndIndex, isContent, requestLineIndex, splitBlocks } from "./blocks";
 import { checkPlaceOf } from "./checks";
 import { readBlock } from "./read";
 
@@ -24,17 +24,17 @@ const MAX_BAD_LINES = 5;
 export interface BlockLayout {
   block: Block;
   lines: string[];
-  /** The numbers of all lines but the `###` title and the handlers. */
-  ownLines: Set<number>;
+  /** The numbers of all lines but the `###` title and the script and output lines. */
+  blockLines: Set<number>;
   /** As much of the request as could be read. */
   request: Request;
   isMalformed: boolean;
   /** The lines of the body that look like comments, and are sent. */
-  sentComments?: ReadonlySet<number>;
+  commentLikeBodyLines?: ReadonlySet<number>;
   /** The request line, if there is one. */
   start?: number;
   /** True for an HTTP message, false for a command such as `curl` or `run`. */
-  isMessage: boolean;
+  isRawHttp: boolean;
   headEnd: number;
   body?: { first: number; end: number };
   mode?: BodyMode;
@@ -48,10 +48,10 @@ export interface BlockLayout {
 function readLeniently(
   block: Block,
   tries = MAX_BAD_LINES,
-): Pick<BlockLayout, "request" | "isMalformed" | "sentComments"> {
+): Pick<BlockLayout, "request" | "isMalformed" | "commentLikeBodyLines"> {
   try {
-    const { request, sentComments } = readBlock(block);
-    return { request, sentComments, isMalformed: tries < MAX_BAD_LINES };
+    const { request, commentLikeBodyLines } = readBlock(block);
+    return { request, commentLikeBodyLines, isMalformed: tries < MAX_BAD_LINES };
   } catch (error) {
     if (!(error instanceof PerseusError)) throw error;
     const bad = block.lines.findIndex(({ number }) => number === error.line);
@@ -129,19 +129,19 @@ function modeIn(requestLine: string, rows: RowPlace[], { body }: Request): BodyM
 
 export function blockLayoutOf(lines: string[]): BlockLayout {
   const block = splitBlocks(lines.join("\n")).at(-1) as Block;
-  const ownLines = new Set(block.lines.map(({ number }) => number));
+  const blockLines = new Set(block.lines.map(({ number }) => number));
   const at = requestLineIndex(block);
   const first = block.lines[at];
-  const empty = { block, lines, ownLines, isMessage: false, headEnd: lines.length, rows: [], checks: [] };
+  const empty = { block, lines, blockLines, isRawHttp: false, headEnd: lines.length, rows: [], checks: [] };
   if (!first) return { ...empty, request: newRequest(), isMalformed: false };
   const start = first.number;
   const lenient = readLeniently(block);
-  const unsent = block.lines.filter(({ number }) => !lenient.sentComments?.has(number));
-  const read = { ...lenient, checks: unsent.flatMap((line) => checkPlaceOf(line) ?? []) };
+  const outsideBody = block.lines.filter(({ number }) => !lenient.commentLikeBodyLines?.has(number));
+  const read = { ...lenient, checks: outsideBody.flatMap((line) => checkPlaceOf(line) ?? []) };
   if (/^\s*(curl|run|import)\s/i.test(first.text)) return { ...empty, ...read, start };
 
   const rest = block.lines.slice(at + 1);
-  const blank = headLength(first, rest);
+  const blank = headEndIndex(first, rest);
   const head = (blank === -1 ? rest : rest.slice(0, blank)).map(({ number }) => number);
   const rows = headRows(lines, head);
   const mode = modeIn(first.text, rows, read.request);
@@ -149,14 +149,16 @@ export function blockLayoutOf(lines: string[]): BlockLayout {
   const isDisabledField = (text: string): boolean => isForm && FIELD.test(COMMENT.exec(text)?.[1] ?? "");
   const content = rest
     .slice(head.length)
-    .filter((line) => isContent(line) || isDisabledField(line.text) || read.sentComments?.has(line.number));
+    .filter(
+      (line) => isContent(line) || isDisabledField(line.text) || read.commentLikeBodyLines?.has(line.number),
+    );
   const [top, bottom] = [content[0], content.at(-1)];
   if (isForm) for (const { text, number } of content) rows.push(...pairsOn(text, number, "body"));
   return {
     ...empty,
     ...read,
     start,
-    isMessage: true,
+    isRawHttp: true,
     headEnd: (head.at(-1) ?? start) + 1,
     body: top && bottom && { first: top.number, end: bottom.number + 1 },
     mode,

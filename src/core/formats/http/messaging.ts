@@ -29,7 +29,7 @@ function withGrpcurlArguments(request: Request, line: number): Request {
 }
 
 /** Converts the other clients' WebSocket and gRPC request lines to ours. */
-export function normalizeMessaging(request: Request, line: number): Request {
+export function normalizeWebSocketOrGrpc(request: Request, line: number): Request {
   const { method, url, headers } = request;
   // Content-Type only selects the body's highlighting, so it is not sent as metadata.
   if (method === "GRPC")

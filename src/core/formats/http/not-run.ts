@@ -58,7 +58,7 @@ function isTranslated(directive: Directive): boolean {
 }
 
 /** These options only affect how httpyac shows a message or finds imports, not what is sent. */
-function loaderNotices(handlers: readonly Handler[]): string[] {
+function protoOptionNotices(handlers: readonly Handler[]): string[] {
   return handlers.flatMap(({ options = [], line }) =>
     options.map((name, i) => {
       const rule =
@@ -73,12 +73,12 @@ function loaderNotices(handlers: readonly Handler[]): string[] {
 const isHarmless = ({ name }: Directive): boolean => HARMLESS_DIRECTIVES.has(name.toLowerCase());
 const isUnsupported = (each: Directive): boolean => !SUPPORTED_DIRECTIVES.has(each.name) && !isHarmless(each);
 
-/** For the directives that no client is known to act on, and the options of httpyac's loader. */
+/** For the directives that no client is known to act on, and the options of httpyac's `proto <`. */
 export function ignoredNotices({ directives, handlers }: Block): string[] {
   return directives
     .filter((each) => isUnsupported(each) && !FOREIGN_DIRECTIVES.test(each.name))
     .map(({ name, line }) => `Line ${line + 1}: @${name} is ignored.`)
-    .concat(loaderNotices(handlers));
+    .concat(protoOptionNotices(handlers));
 }
 
 /** The directives that only describe a request, or say how a client shows it. */

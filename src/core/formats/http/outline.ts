@@ -1,6 +1,6 @@
 // Presents a .http block as parsed request text, at the same lines and columns, for completion and diagnostics.
 
-import { type Body, inMode } from "../../request/bodies/kinds";
+import { type Body, bodyInMode } from "../../request/bodies/kinds";
 import { rawBody } from "../../request/bodies/text";
 import { enabled, type Row, row } from "../../request/fields/rows";
 import type { Outline, RowPlace } from "../../request/text/outline";
@@ -54,8 +54,8 @@ function outlineGraphql(lines: string[], first: number, end: number): Body {
 
 /** Changes `lines` to hide whatever is not in the body's own language. */
 function outlineBody(layout: BlockLayout, lines: string[], rows: RowPlace[]): Body | null {
-  const { body: range, mode, ownLines, request } = layout;
-  if (!range || !mode) return layout.isMessage ? null : request.body;
+  const { body: range, mode, blockLines, request } = layout;
+  if (!range || !mode) return layout.isRawHttp ? null : request.body;
   const { first, end } = range;
   if (mode.kind === "multipart") {
     rows.push(...outlineParts(lines, first, end, request.body));
@@ -69,13 +69,13 @@ function outlineBody(layout: BlockLayout, lines: string[], rows: RowPlace[]): Bo
       rows: rows.filter(({ section }) => section === "body").map(rowAt),
     };
   for (let line = first; line < end; line++)
-    if (!ownLines.has(line) || (mode.name === "json" && COMMENT.test(lines[line] ?? "")))
+    if (!blockLines.has(line) || (mode.name === "json" && COMMENT.test(lines[line] ?? "")))
       lines[line] = HIDDEN_MARK + lines[line];
   if (mode.kind === "graphql") return outlineGraphql(lines, first, end);
   const text = lines.slice(first).join("\n");
   const isOneValue = !/nd-?json|jsonl|json-seq/i.test(contentTypeIn(rows) ?? "");
   const plain = rawBody(text);
-  return isOneValue && !/^<@?\w*\s+[.~/{]/m.test(text) ? inMode(mode, plain) : plain;
+  return isOneValue && !/^<@?\w*\s+[.~/{]/m.test(text) ? bodyInMode(mode, plain) : plain;
 }
 
 function settingRows(lines: readonly string[], notes: readonly number[]): RowPlace[] {
@@ -94,7 +94,7 @@ export function outlineOf(layout: BlockLayout): ParsedText {
   let end = range?.end ?? headEnd;
   while (layout.lines[end]?.trim() === "") end++;
   const lines = layout.lines.slice(0, end);
-  const notes = [...layout.ownLines].filter(
+  const notes = [...layout.blockLines].filter(
     (line) => line < (start ?? end) && COMMENT.test(lines[line] ?? ""),
   );
   const rows = [...settingRows(lines, notes), ...layout.rows, ...layout.checks];
@@ -116,7 +116,7 @@ export function outlineOf(layout: BlockLayout): ParsedText {
     lines,
     request: { ...request, query, body },
     variables: [],
-    outline: { requestLine: start, sections, rows, notes, body: place, isMessage: true },
+    outline: { requestLine: start, sections, rows, notes, body: place, isRawHttp: true },
     problems: layout.isMalformed ? [malformed] : [],
   };
 }

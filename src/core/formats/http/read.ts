@@ -13,7 +13,7 @@ import {
   COMMENT,
   DEFINITION,
   directiveOf,
-  headLength,
+  headEndIndex,
   isBlank,
   isContent,
   type Line,
@@ -48,7 +48,7 @@ function sectionsOf(block: Block): { above: Line[]; head: Line[]; body: Line[]; 
   const start = requestLineIndex(block);
   if (start === -1) return { above: lines, head: [], body: [], below: [] };
   const end = lines.findLastIndex(isContent) + 1;
-  const length = headLength(lines[start] as Line, lines.slice(start + 1, end));
+  const length = headEndIndex(lines[start] as Line, lines.slice(start + 1, end));
   const headEnd = length === -1 ? end : start + 1 + length;
   return {
     above: lines.slice(0, start),
@@ -95,7 +95,7 @@ export function fileSchemaComment(top: Block): string {
 export interface BlockRequest extends StoredRequest {
   sendBehavior: SendBehavior;
   /** The numbers of the body's lines that look like comments, and are sent. */
-  sentComments?: ReadonlySet<number>;
+  commentLikeBodyLines?: ReadonlySet<number>;
 }
 
 type Message = Omit<BlockRequest, "inactiveBodies">;
@@ -109,12 +109,12 @@ function withSharedHeaders(request: Request, { sharedHeaders = [] }: Block): Req
 
 function readCurlCommand(lines: readonly Line[], block: Block): Message {
   const command = uncommentedTexts(lines).join("\n");
-  const fillsAsText = { auth: true, body: !command.includes("--data-urlencode") };
+  const fillsBeforeParsing = { auth: true, body: !command.includes("--data-urlencode") };
   const read = readCurl(command, lines[0]?.number ?? 0);
-  return { ...read, request: withSharedHeaders(read.request, block), sendBehavior: { fillsAsText } };
+  return { ...read, request: withSharedHeaders(read.request, block), sendBehavior: { fillsBeforeParsing } };
 }
 
-function readMessage(head: readonly Line[], body: readonly Line[], hints: Hints, block: Block): Message {
+function readHttpMessage(head: readonly Line[], body: readonly Line[], hints: Hints, block: Block): Message {
   const isVerbatim = lastDirective(block, "no-auto-encoding") !== undefined;
   const [first, ...rest] = head.filter(isContent) as [Line, ...Line[]];
   const { mode, auth } = hints;
@@ -149,8 +149,8 @@ function readMessage(head: readonly Line[], body: readonly Line[], hints: Hints,
     request,
     notRun,
     notices: selector.notices(),
-    sentComments: selector.sentComments,
-    sendBehavior: { fillsAsText: { auth: !auth, body: !mode }, asksForUpgrade, includes },
+    commentLikeBodyLines: selector.commentLikeBodyLines,
+    sendBehavior: { fillsBeforeParsing: { auth: !auth, body: !mode }, asksForUpgrade, includes },
   };
 }
 
@@ -162,7 +162,7 @@ export function readBlock(block: Block): BlockRequest {
   const { directives } = block;
   const disabled = directives.find(({ name }) => name === "disabled");
   if (disabled)
-    throw syntaxError(disabled.line, "@disabled is not run, so nothing is sent. Remove it to send.");
+    throw syntaxError(disabled.line, "This request is marked @disabled. Remove that line to send it.");
   const hints = noHints();
   for (const { name, value, line } of directives) if (name === "perseus") readHint(value, line, hints);
   const { above, ...sections } = sectionsOf(block);
@@ -171,20 +171,25 @@ export function readBlock(block: Block): BlockRequest {
   );
   const message = CURL.test(head[0]?.text ?? "")
     ? readCurlCommand([...head, ...body], block)
-    : readMessage(head, [...body, ...trailingBodyLines(below, body)], hints, block);
+    : readHttpMessage(head, [...body, ...trailingBodyLines(below, body)], hints, block);
   const settings = [...message.request.settings, ...settingsOf(directives), ...hints.settings];
   const notRun = [...notRunNotices(block), ...(message.notRun ?? [])];
   // If `@name` names the request, its title is kept in the description.
   const title = block.title === nameOf(block) ? "" : block.title;
   const description = [title, descriptionOf(above)].filter(Boolean).join("\n");
-  const described = { ...message.request, description, settings, ...checksOf(block, message.sentComments) };
+  const described = {
+    ...message.request,
+    description,
+    settings,
+    ...checksOf(block, message.commentLikeBodyLines),
+  };
   const request = described.method === "GRPC" ? withGrpcOptions(described, block) : described;
   // Request text allows each setting only once, so the last one wins.
   const lastOfEach = new Map(request.settings.map((each) => [each.key, each]));
   return {
     request: { ...request, settings: [...lastOfEach.values()] },
     inactiveBodies: [],
-    sentComments: message.sentComments,
+    commentLikeBodyLines: message.commentLikeBodyLines,
     notices: [...notRun, ...ignoredNotices(block), ...(message.notices ?? [])],
     notRun,
     sendBehavior: {

@@ -1,7 +1,7 @@
 // Implements the editor's request blocks for .http files.
 
 import { lazy } from "../../base/lazy";
-import { type BodyMode, findMode, inMode } from "../../request/bodies/kinds";
+import { type BodyMode, bodyInMode, findMode } from "../../request/bodies/kinds";
 import type { ParsedText } from "../../request/text/parse";
 import type {
   DeclaredVariable,
@@ -31,19 +31,20 @@ const DIRECTIVES = [
 const NO_COMPLETION: FormatCompletion = { typed: "", words: [] };
 
 function completionIn(
-  { ownLines, start = Infinity, isMessage }: BlockLayout,
+  { blockLines, start = Infinity, isRawHttp }: BlockLayout,
   line: number,
   before: string,
 ): FormatCompletion | undefined {
-  const [lead, , word] = (ownLines.has(line) && CHECK_LINE.exec(before)) || [];
+  const [lead, , word] = (blockLines.has(line) && CHECK_LINE.exec(before)) || [];
   if (lead && /\s$/.test(lead))
     return { typed: before.slice(lead.length), check: word === "capture" ? "captures" : "asserts" };
   const path = /^(?:<@?\w*|>>?!?|\s*(?:#|\/\/)\s*@schema)\s+(?!\{%)(.*)$/s.exec(before)?.[1];
   if (path !== undefined) return { typed: path };
   const note = COMMENT.exec(before)?.[1]?.trimStart();
-  if (note?.startsWith("@") && ownLines.has(line) && line < start) return { typed: note, words: DIRECTIVES };
+  if (note?.startsWith("@") && blockLines.has(line) && line < start)
+    return { typed: note, words: DIRECTIVES };
   const isOther =
-    note !== undefined || !ownLines.has(line) || /^\s*@/.test(before) || (line > start && !isMessage);
+    note !== undefined || !blockLines.has(line) || /^\s*@/.test(before) || (line > start && !isRawHttp);
   return isOther ? NO_COMPLETION : undefined;
 }
 
@@ -67,18 +68,20 @@ function withEmptyBody(
 ): ParsedText {
   const { request, outline } = parsed;
   // A part cannot start before its boundary.
-  const body = inMode(mode.kind === "multipart" ? (findMode("raw") as BodyMode) : mode);
+  const body = bodyInMode(mode.kind === "multipart" ? (findMode("raw") as BodyMode) : mode);
   return { ...parsed, request: { ...request, body }, outline: { ...outline, body: { firstLine } } };
 }
 
 function requestBlockOf(lines: string[]): RequestBlock {
   const layout = blockLayoutOf(lines);
-  const { ownLines, rows, mode, body, headEnd, sentComments } = layout;
+  const { blockLines, rows, mode, body, headEnd, commentLikeBodyLines } = layout;
   const parsed = outlineOf(layout);
   const isInBody = (line: number): boolean => !!body && line >= body.first && line < body.end;
   const isSent = (text: string, line: number): boolean =>
-    ownLines.has(line) &&
-    (COMMENT.test(text) ? sentComments?.has(line) === true : isInBody(line) || !DEFINITION.test(text));
+    blockLines.has(line) &&
+    (COMMENT.test(text)
+      ? commentLikeBodyLines?.has(line) === true
+      : isInBody(line) || !DEFINITION.test(text));
   return {
     lines,
     parsed,

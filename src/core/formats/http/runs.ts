@@ -11,7 +11,7 @@ import { memoized } from "../../base/memo";
 import { mapStrings } from "../../base/objects";
 import { mapFiles } from "../../request/bodies/kinds";
 import type { Row } from "../../request/fields/rows";
-import type { FileVariableView, TreeNode } from "../../request/tree/node";
+import type { FileVariableLookup, TreeNode } from "../../request/tree/node";
 import { type Block, hasRequest, type Line, requestLineOf, splitBlocks } from "./blocks";
 import { FileVariables } from "./file-variables";
 import { notRunNotice } from "./not-run";
@@ -32,7 +32,7 @@ interface RunTarget {
   source: SourceFile;
   /** The variables of the files that run it. */
   outer: (() => Row[])[];
-  /** The variables on their `run` lines. */
+  /** The variables set on the `run` lines that lead to it. */
   given: Row[];
   /** The other files that were read to find it. */
   files: string[];
@@ -46,7 +46,7 @@ export interface FileRequest {
   read(): BlockRequest;
   variables(): Row[];
   /** Absent for a request that a `run` line sends. */
-  variableView?(): FileVariableView;
+  variableView?(): FileVariableLookup;
 }
 
 function sourceOf(path: string, blocks: Block[]): SourceFile {

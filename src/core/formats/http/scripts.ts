@@ -4,11 +4,11 @@ import { dirname, resolve } from "node:path";
 import type { Gate } from "../../base/files/gate";
 import { readHead } from "../../base/files/text-file";
 import type { DialectScript } from "../../request/tree/node";
-import type { Supplier } from "../../request/variables/scopes";
+import type { VariableSupplier } from "../../request/variables/scopes";
 import type { Block } from "./blocks";
 import { commandsOf } from "./links";
 
-/** `file` holds the block. If another file runs it, its paths are already relative to that `runningFile`. */
+/** `file` holds the block. If a `run` line in `runningFile` sends it, its paths are relative to that file. */
 export function scriptsIn({ handlers }: Block, runningFile: string, file = runningFile): DialectScript[] {
   return handlers.flatMap(({ kind, source = "", path: typed, line, isOncePerRun }): DialectScript[] => {
     if ((kind !== "before" && kind !== "after") || !(typed || source.trim())) return [];
@@ -42,7 +42,7 @@ function headOfScript(typed: string, file: string, gate: Gate): string {
 }
 
 /** Supplies a placeholder for each variable that a script or a command sets, so that it is not reported as undefined. */
-export function pendingVariables(file: string, blocks: readonly Block[]): Supplier {
+export function pendingVariables(file: string, blocks: readonly Block[]): VariableSupplier {
   let names: Set<string | undefined> | undefined;
   return (name, { scopes: { gate } }) => {
     names ??= new Set(

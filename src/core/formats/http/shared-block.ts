@@ -5,8 +5,8 @@ import type { Block, Directive, Handler } from "./blocks";
 const TITLE = /^(Shared( each)?|KULALA_SHARED(_EACH)?)$/;
 /** These belong to one request, or are already passed on in another way. */
 const NEVER_SHARED = /^(name|capture|assert|import|ref|forceRef|schema|perseus|grpc-.*)$/;
-/** These concern a response, so a shared block with a request of its own keeps them. */
-const ABOUT_RESPONSE = /^((kulala-)?jq|kulala-expect-.*|env-.*|stdin-.*|graphql|disabled)$/;
+/** If the shared block has a request of its own, these apply only to that. */
+const ABOUT_OWN_REQUEST = /^((kulala-)?jq|kulala-expect-.*|env-.*|stdin-.*|graphql|disabled)$/;
 
 export function isSharedTitle(title: string): boolean {
   return TITLE.test(title);
@@ -34,7 +34,7 @@ export function applyShared(blocks: readonly Block[], requests: readonly Block[]
     shared.isShared = true;
     const hasRequest = shared === requests[0];
     const directives = shared.directives.filter(
-      ({ name }) => !NEVER_SHARED.test(name) && !(hasRequest && ABOUT_RESPONSE.test(name)),
+      ({ name }) => !NEVER_SHARED.test(name) && !(hasRequest && ABOUT_OWN_REQUEST.test(name)),
     );
     const handlers = (hasRequest ? [] : shared.handlers.filter(({ kind }) => kind !== "proto")).map(
       (each): Handler => ({

@@ -80,7 +80,8 @@ function multipartLines(parts: readonly Part[], boundary: string, context: Write
 
 function withoutJsonComments(text: string, context: WriteContext): string {
   const plain = hasSeparator(text) ? mapMessages(text, messageWithoutComments) : withoutComments(text);
-  if (plain !== text) context.reportLoss("Left out, comments in JSON, which other clients would send");
+  if (plain !== text)
+    context.reportLoss("Comments in JSON are left out, since other clients would send them");
   return plain;
 }
 
@@ -116,7 +117,7 @@ export function writeBody(
     }
     case "binary": {
       if (!body.path && body.content?.includes("{{"))
-        context.reportLoss("Left out, Base64 content with a variable in it");
+        context.reportLoss("Base64 content with a variable in it is left out");
       const inline = body.content && !body.content.includes("{{") ? body.content : "";
       const path = body.path || (inline && context.attach(Buffer.from(inline, "base64")));
       return { lines: path ? [fileLine(path)] : [], contentType };

@@ -105,7 +105,8 @@ export function createHttp(given: NewItem, path: string): Created {
 
   const used = variableNames([scope.rows, blocks.flat().filter((line) => !line.startsWith("#"))]);
   for (const typed of used.map((name) => `{{${name}}}`)) {
-    if (normalize(typed) !== typed) losses.add("A .http file reads these as other variables", typed);
+    if (normalize(typed) !== typed)
+      losses.add("These variable names mean something else in a .http file", typed);
     else if (/^\{\{\$(?!timestamp\}\})/.test(typed))
       losses.add("Not every client fills in these variables", typed);
   }

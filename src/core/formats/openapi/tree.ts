@@ -37,7 +37,7 @@ class OperationNode extends TreeNode {
     return this.#stored;
   }
 
-  override heading(): { method: string; url: string } {
+  override methodAndUrl(): { method: string; url: string } {
     return { method: this.operation.method, url: this.base + this.sendable.path };
   }
 }

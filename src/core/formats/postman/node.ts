@@ -66,10 +66,10 @@ export class PostmanNode extends TreeNode {
   }
 
   override savingNotices(): string[] {
-    return this.kind === "request" && protocolOf(this.heading()) ? [`${UNSUPPORTED_PROTOCOL}.`] : [];
+    return this.kind === "request" && protocolOf(this.methodAndUrl()) ? [`${UNSUPPORTED_PROTOCOL}.`] : [];
   }
 
-  override heading(): { method: string; url: string } {
+  override methodAndUrl(): { method: string; url: string } {
     const stored = storedRequest(this.value);
     const { url, query } = readUrl(stored.url);
     return { method: normalMethod(asText(stored.method)), url: joinQuery(url, query) };

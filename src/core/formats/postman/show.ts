@@ -2,7 +2,7 @@
 // are printed as JSON, so that no meaningful change is hidden.
 
 import { asList, asObject, asText, type Json, type JsonObject } from "../../base/json/value";
-import { hideLineEnds } from "../../request/fields/line-ends";
+import { withLfLineEnds } from "../../request/fields/line-ends";
 import { quoteIfNeeded } from "../../request/fields/quoting";
 import { writeHeader } from "../../request/fields/row-text";
 import { renderBody, renderGroup, renderRequest } from "../../request/text/render";
@@ -34,7 +34,7 @@ function otherFields(object: JsonObject, shown: readonly string[]): string[] {
 function showScripts(item: JsonObject): string[] {
   return asList(item.event).flatMap((event) => {
     const { listen, disabled, script } = asObject(event);
-    const source = hideLineEnds(userSourceOf(item, event));
+    const source = withLfLineEnds(userSourceOf(item, event));
     const title = `--- ${listen === "prerequest" ? "pre-request" : asText(listen)} script${disabled ? " (disabled)" : ""}`;
     return [...(source.trim() ? [title, source] : []), ...otherFields(asObject(script), ["exec", "type"])];
   });
@@ -46,7 +46,7 @@ function showRequest(item: JsonObject, context: ItemContext): string[] {
   const text = renderRequest(request);
   const itemDescription = readDescription(item.description);
   return [
-    hideLineEnds(text),
+    withLfLineEnds(text),
     ...otherFields(
       {
         ...storedRequest(item),
@@ -56,7 +56,7 @@ function showRequest(item: JsonObject, context: ItemContext): string[] {
       },
       SHOWN.request,
     ),
-    ...inactiveBodies.flatMap((other) => ["--- kept, not sent", hideLineEnds(renderBody(other))]),
+    ...inactiveBodies.flatMap((other) => ["--- kept, not sent", withLfLineEnds(renderBody(other))]),
   ];
 }
 
@@ -68,7 +68,7 @@ function showExample(stored: Json): string[] {
     ...(request ? [...showRequest({ request }, AS_RECORDED), ""] : []),
     `${asText(code)} ${asText(status)}`.trim(),
     ...readHeaders(header).map(writeHeader),
-    ...(body ? ["", hideLineEnds(asText(body))] : []),
+    ...(body ? ["", withLfLineEnds(asText(body))] : []),
     ...otherFields(example, SHOWN.example),
   ];
 }

@@ -48,5 +48,6 @@ export const binaryBody: BodyKind<z.infer<typeof binarySchema>> = {
   mapFiles: (body, map) => ({ ...body, path: map(body.path) }),
   // Inline content is not a file, so it stays.
   withoutFiles: (body) => (body.path || !body.content ? null : body),
-  mapTexts: (body, stored) => (stored?.content && !body.path ? { ...body, content: stored.content } : body),
+  convertLineEnds: (body, stored) =>
+    stored?.content && !body.path ? { ...body, content: stored.content } : body,
 };

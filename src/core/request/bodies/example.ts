@@ -11,7 +11,7 @@ import { childEntries, isPrintable, isScalar } from "../../base/schema/values";
 import type { LocatedValue } from "../../base/structured/located";
 import { type Part, part } from "../fields/rows";
 import { exampleXml } from "./example-xml";
-import { type Body, type BodyMode, inMode } from "./kinds";
+import { type Body, type BodyMode, bodyInMode } from "./kinds";
 
 /** A sample with more lines than this leaves out optional fields. */
 const MAX_SAMPLE_LINES = 40;
@@ -135,7 +135,7 @@ function exampleText(language: string, schema: Schema, examples: Json[] = []): s
 
 /** Uses the first valid example, or else generates a sample. Optional rows are disabled. */
 export function exampleBody(mode: BodyMode, at: LocatedValue, options: ExampleOptions = {}): Body {
-  const body = inMode(mode);
+  const body = bodyInMode(mode);
   const schema = Schema.at(at);
   if (body.kind === "text") return { ...body, text: exampleText(body.language, schema, options.examples) };
   if (body.kind === "multipart") return { ...body, parts: exampleRows(schema, true, options) };

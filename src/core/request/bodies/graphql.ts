@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { foldName, quote, readQuoted } from "../fields/quoting";
+import { normalizeName, quote, readQuoted } from "../fields/quoting";
 import { JSON_CODE, withoutComments } from "./json-code";
 import type { BodyKind } from "./kind";
 
@@ -13,7 +13,7 @@ export const graphqlSchema = z.object({
 });
 
 export function isVariablesHeader(line: string): boolean {
-  return line.length < 40 && foldName(line) === "[variables]";
+  return line.length < 40 && normalizeName(line) === "[variables]";
 }
 
 export const graphqlBody: BodyKind<z.infer<typeof graphqlSchema>> = {
@@ -71,7 +71,7 @@ export const graphqlBody: BodyKind<z.infer<typeof graphqlSchema>> = {
     const text = variables.trim() === "" ? head : `${head.slice(0, -1)},"variables":${variables}}`;
     return { payload: [Buffer.from(text)], contentType };
   },
-  mapTexts: (body, stored, map) => ({
+  convertLineEnds: (body, stored, map) => ({
     ...body,
     query: map(body.query, stored?.query ?? ""),
     variables: map(body.variables, stored?.variables ?? ""),

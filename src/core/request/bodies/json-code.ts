@@ -21,29 +21,29 @@ function withVariablesAsStrings(typed: string): string {
   let result = "";
   for (let token = tokenizer.next(0); token; token = tokenizer.next(token.to)) {
     if (token.type !== "word" || !token.text.includes("{{")) continue;
-    const masked = token.text.replace(BARE_VARIABLES, (bare) => `"${"_".repeat(bare.length - 2)}"`);
-    result += text.slice(result.length, token.from) + masked;
+    const quoted = token.text.replace(BARE_VARIABLES, (bare) => `"${"_".repeat(bare.length - 2)}"`);
+    result += text.slice(result.length, token.from) + quoted;
   }
   return result + text.slice(result.length);
 }
 
 /** Returns the first syntax error. Comments and unquoted variables are allowed. */
 function checkJson(text: string): SyntaxProblem | undefined {
-  const masked = withVariablesAsStrings(text);
+  const quoted = withVariablesAsStrings(text);
   try {
-    JSON.parse(masked);
+    JSON.parse(quoted);
     return undefined;
   } catch {
-    return findJsonSyntaxProblem(masked, "allowed");
+    return findJsonSyntaxProblem(quoted, "allowed");
   }
 }
 
 /** Changes only white space. Very deep JSON is skipped, since its indentation grows quadratically. */
 function formatJsonBody(text: string, indent: string): string | undefined {
-  const masked = withVariablesAsStrings(text);
-  if (containerEnd(masked, 0, MAX_FORMATTED_DEPTH).tooDeep) return undefined;
+  const quoted = withVariablesAsStrings(text);
+  if (containerEnd(quoted, 0, MAX_FORMATTED_DEPTH).tooDeep) return undefined;
   const options = { insertSpaces: indent !== "\t", tabSize: indent.length, eol: "\n" };
-  const edits = format(masked, undefined, options);
+  const edits = format(quoted, undefined, options);
   // The library's applyEdits copies the whole text for each edit.
   let result = "";
   let copied = 0;
@@ -55,7 +55,7 @@ function formatJsonBody(text: string, indent: string): string | undefined {
   return result + text.slice(copied);
 }
 
-export const JSON_CODE: CodeLanguage = { name: "JSON", check: checkJson, format: formatJsonBody };
+export const JSON_CODE: CodeLanguage = { name: "JSON", findSyntaxError: checkJson, format: formatJsonBody };
 
 export function withoutComments(json: string): string {
   return /\/[/*]/.test(json) ? stripJsonComments(json, { whitespace: false }) : json;

@@ -22,9 +22,9 @@ export function jsonValuesIn(text: string): Range[] {
 
 export const JSON_STREAM_CODE: CodeLanguage = {
   name: JSON_CODE.name,
-  check(text) {
+  findSyntaxError(text) {
     for (const { from, to } of jsonValuesIn(text)) {
-      const problem = JSON_CODE.check(text.slice(from, to));
+      const problem = JSON_CODE.findSyntaxError(text.slice(from, to));
       if (problem) return { ...problem, offset: from + problem.offset };
     }
     return undefined;

@@ -6,7 +6,7 @@ import type { RowSyntax } from "../fields/row-text";
 import type { Row } from "../fields/rows";
 import type { FileContext, Payload } from "./payload";
 
-/** What `[Body: NAME]` can name. A kind may have several. */
+/** A body type, as `[Body: NAME]` names it. A kind may have several: json and xml are modes of text. */
 export interface Mode<B> {
   name: string;
   /** Other names, without spaces and in lower case. */
@@ -25,7 +25,7 @@ export interface Mode<B> {
 /** A language that can be checked and formatted. */
 export interface CodeLanguage {
   name: string;
-  check(text: string): SyntaxProblem | undefined;
+  findSyntaxError(text: string): SyntaxProblem | undefined;
   format(text: string, indent: string): string | undefined;
 }
 
@@ -41,7 +41,7 @@ export interface EncodedBody {
   contentType?: string;
 }
 
-/** How the lines below the mode header are read: as they are, as rows, or as one path. */
+/** How the lines below the `[Body]` line are read: as they are, as rows, or as one path. */
 export type BodyLayout<B> =
   | { type: "text"; read(body: B, lines: string[]): B }
   | {
@@ -78,6 +78,6 @@ export interface BodyKind<B> {
   mapFiles?(body: B, map: (path: string) => string): B;
   /** Removes the files from the body. Returns the same body if it has none. */
   withoutFiles?(body: B): B | null;
-  /** Maps each text with its stored version, and copies the fields that a buffer hides from `stored`. */
-  mapTexts?(body: B, stored: B | undefined, map: (text: string, stored: string) => string): B;
+  /** Converts each text's line ends with `map`, and copies the fields that a buffer hides from `stored`. */
+  convertLineEnds?(body: B, stored: B | undefined, map: (text: string, stored: string) => string): B;
 }

@@ -2,7 +2,7 @@
 
 import * as z from "zod/mini";
 import { languageOfType, mediaType } from "../fields/media-type";
-import { foldName } from "../fields/quoting";
+import { normalizeName } from "../fields/quoting";
 import type { Row } from "../fields/rows";
 import { binaryBody, binarySchema } from "./binary";
 import { formBody, formSchema } from "./form";
@@ -43,8 +43,8 @@ export const MODES: readonly BodyMode[] = (Object.keys(KINDS) as Body["kind"][])
 const RAW = MODES[0] as BodyMode;
 
 export function findMode(name: string): BodyMode | undefined {
-  const wanted = foldName(name);
-  return MODES.find((mode) => foldName(mode.name) === wanted || mode.aliases?.includes(wanted));
+  const wanted = normalizeName(name);
+  return MODES.find((mode) => normalizeName(mode.name) === wanted || mode.aliases?.includes(wanted));
 }
 
 export function unknownMode(name: string): string {
@@ -58,7 +58,7 @@ export function modeOf(body: Body): BodyMode {
   );
 }
 
-/** The mode of a body that came without a mode header. */
+/** The mode of a body that came without a `[Body]` line. */
 export function guessMode(contentType: string | undefined, text: string): BodyMode {
   const start = text.trimStart();
   if (contentType === undefined)
@@ -69,14 +69,14 @@ export function guessMode(contentType: string | undefined, text: string): BodyMo
 }
 
 /** Puts a body of the mode's kind into that mode. The default is an empty body. */
-export function inMode(mode: BodyMode, body = kindOf(mode).empty()): Body {
+export function bodyInMode(mode: BodyMode, body = kindOf(mode).empty()): Body {
   return { ...body, ...mode.fields } as Body;
 }
 
 /** Returns a text body, in the language that its Content-Type or its content suggests. */
 export function guessTextBody(contentType: string | undefined, text: string): Body {
   const mode = guessMode(contentType, text);
-  return inMode(mode.kind === "text" ? mode : RAW, { ...textBody.empty(), text });
+  return bodyInMode(mode.kind === "text" ? mode : RAW, { ...textBody.empty(), text });
 }
 
 export function hasContent(body: Body): boolean {

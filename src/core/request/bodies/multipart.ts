@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import * as z from "zod/mini";
-import { headerParameter, syntaxOfType, withBoundary } from "../fields/media-type";
+import { headerParameter, languageOfTypeOrStream, withBoundary } from "../fields/media-type";
 import { renderRows, writePart } from "../fields/row-text";
 import { enabled, part, partSchema } from "../fields/rows";
 import type { BodyKind } from "./kind";
@@ -39,7 +39,7 @@ export const multipartBody: BodyKind<z.infer<typeof multipartSchema>> = {
     const parts = enabled(body.parts).map((each) => ({
       ...each,
       key: expand(each.key),
-      value: expand(each.value, each.file ? undefined : syntaxOfType(each.contentType)),
+      value: expand(each.value, each.file ? undefined : languageOfTypeOrStream(each.contentType)),
       contentType: expand(each.contentType),
       filename: expand(each.filename),
       rawHeaders: each.rawHeaders?.replace(/[^\r\n]+/g, expandLine),

@@ -77,5 +77,5 @@ export const textBody: BodyKind<TextBody> = {
       contentType: withBoundary(contentType, typedBoundary),
     };
   },
-  mapTexts: (body, stored, map) => ({ ...body, text: map(body.text, stored?.text ?? "") }),
+  convertLineEnds: (body, stored, map) => ({ ...body, text: map(body.text, stored?.text ?? "") }),
 };

@@ -63,4 +63,4 @@ export function formatXml(text: string, indent: string): string | undefined {
   return lines.join("\n");
 }
 
-export const XML_CODE: CodeLanguage = { name: "XML", check: checkXml, format: formatXml };
+export const XML_CODE: CodeLanguage = { name: "XML", findSyntaxError: checkXml, format: formatXml };

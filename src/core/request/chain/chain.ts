@@ -9,7 +9,7 @@ import type { Request } from "../model/request";
 import type { Links, Output, Prerequisite } from "../tree/links";
 import type { TreeNode } from "../tree/node";
 import type { Recording } from "../variables/recordings";
-import type { Scopes, Supplier } from "../variables/scopes";
+import type { Scopes, VariableSupplier } from "../variables/scopes";
 import { parseCookiePath } from "./cookies";
 import { credentialsIn, isCredentialName, isCredentialPath, isCredentialValue } from "./credentials";
 import { pick } from "./pick";
@@ -119,7 +119,7 @@ export class Chain {
     };
   }
 
-  readonly supplier: Supplier = (variable, { scopes }) => {
+  readonly supplier: VariableSupplier = (variable, { scopes }) => {
     const reference = parseReference(variable);
     if (!reference) return undefined;
     const { text, name, side } = reference;

@@ -36,7 +36,7 @@ export function isOrdering(operator: Operator): operator is "<" | "<=" | ">" | "
 }
 
 /** Whether the subject's value is always text, so that `header Content-Length == 5` compares with "5". */
-export function isTextual({ type, isLength }: Subject): boolean {
+export function isAlwaysText({ type, isLength }: Subject): boolean {
   return !isLength && (type === "body" || type === "header" || type === "cookie");
 }
 

@@ -3,7 +3,7 @@
 
 import { compactJson, plainText } from "../../base/json/print";
 import { type Json, sameJson } from "../../base/json/value";
-import { type Assertion, isOrdering, isTextual, operandValue } from "./assertion";
+import { type Assertion, isAlwaysText, isOrdering, operandValue } from "./assertion";
 import { matchPattern } from "./pattern";
 import { asNumber, jsonTypeOf } from "./values";
 
@@ -14,7 +14,7 @@ export function capturedValue(value: Json): Json {
 
 /** A variable does not say whether it holds text or JSON, so it may match as either. */
 function equals(value: Json, { subject, operand }: Assertion, text: string): boolean {
-  if (isTextual(subject)) return value === text;
+  if (isAlwaysText(subject)) return value === text;
   return (operand.hasVariables && value === text) || sameJson(value, operandValue({ ...operand, text }));
 }
 

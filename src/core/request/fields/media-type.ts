@@ -8,7 +8,7 @@ export function languageOfType(contentType = ""): "json" | "xml" | undefined {
 }
 
 /** Like `languageOfType`, but a series of JSON values counts as JSON too. */
-export function syntaxOfType(contentType = ""): "json" | "xml" | undefined {
+export function languageOfTypeOrStream(contentType = ""): "json" | "xml" | undefined {
   return /nd-?json|jsonl|json-seq/.test(mediaType(contentType)) ? "json" : languageOfType(contentType);
 }
 

@@ -39,6 +39,6 @@ export function skipBlanks(line: string, start: number): number {
 }
 
 /** Names of sections, modes and auth types ignore case and spaces. */
-export function foldName(name: string): string {
+export function normalizeName(name: string): string {
   return name.toLowerCase().replace(/\s/g, "");
 }

@@ -11,6 +11,7 @@ export interface Range {
   to: number;
 }
 
+/** A header has `:`, the others `=`. A query key may lack a value, and a form field's if it is a variable. */
 export type RowSyntax = "header" | "pair" | "field" | "query" | "part";
 
 export interface ReadRow extends Pick<Part, "key" | "file" | "contentType" | "filename"> {

@@ -22,8 +22,8 @@ export type Row = z.infer<typeof rowSchema>;
 export type QueryRow = z.infer<typeof queryRowSchema>;
 export type Part = z.infer<typeof partSchema>;
 
-/** A variable. `typed` is the value that scripts see, if it is not a string. */
-export interface TypedRow extends Row {
+/** `typed` is the value with its JSON type, which scripts see. A string has none. */
+export interface VariableRow extends Row {
   typed?: Json;
   secret?: boolean;
 }

@@ -1,18 +1,18 @@
 // Converts the line ends of bodies between their stored form and a buffer.
 import { type Body, kindOf } from "../bodies/kinds";
-import { hideLineEnds, restoreLineEnds } from "../fields/line-ends";
+import { restoreLineEnds, withLfLineEnds } from "../fields/line-ends";
 import { mediaType } from "../fields/media-type";
 import { headerValue } from "../fields/rows";
 import type { Request } from "./request";
 
 export function bodyForBuffer(body: Body): Body {
-  return kindOf(body).mapTexts?.(body, undefined, hideLineEnds) ?? body;
+  return kindOf(body).convertLineEnds?.(body, undefined, withLfLineEnds) ?? body;
 }
 
 /** Restores what the buffer hides, from the stored body of the same kind. */
 export function bodyFromBuffer(body: Body, stored: readonly Body[]): Body {
   const old = stored.find(({ kind }) => kind === body.kind);
-  return kindOf(body).mapTexts?.(body, old, restoreLineEnds) ?? body;
+  return kindOf(body).convertLineEnds?.(body, old, restoreLineEnds) ?? body;
 }
 
 /** A hand-written multipart body needs CRLF, which a buffer cannot show. */

@@ -67,12 +67,12 @@ export function messageWithoutComments(text: string): string {
 }
 
 /** The messages of a body that has separators. They work in every format, so conversions keep them. */
-export function messagesOf(request: Request): { text: string; waitsForServer: number }[] | undefined {
+export function messagesOf(request: Request): { text: string; repliesToAwait: number }[] | undefined {
   const { body } = request;
   if (body?.kind !== "text" || body.disabled || !protocolOf(request) || !hasSeparator(body.text))
     return undefined;
   return splitMessages(body.text).map(({ text, waits }) => ({
     text: body.language === "json" ? messageWithoutComments(text) : text,
-    waitsForServer: waits,
+    repliesToAwait: waits,
   }));
 }

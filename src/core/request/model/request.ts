@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
 import { type Body, bodySchema } from "../bodies/kinds";
-import { queryRowSchema, rowSchema, type TypedRow } from "../fields/rows";
+import { queryRowSchema, rowSchema, type VariableRow } from "../fields/rows";
 
 const authSchema = z.object({ type: z.string(), params: z.array(rowSchema) });
 
@@ -23,12 +23,12 @@ export const requestSchema = z.object({
 export type Auth = z.infer<typeof authSchema>;
 export type Request = z.infer<typeof requestSchema>;
 
-/** The bodies of a request's other modes, at most one of each kind. They are stored, but never sent. */
+/** The bodies left by switching a request's body type, one of each kind. They are stored, but never sent. */
 export type InactiveBodies = Body[];
 
 /** What a folder or collection passes on to its requests. */
 export interface Group extends Pick<Request, "description" | "auth" | "settings" | "captures" | "asserts"> {
-  variables: TypedRow[];
+  variables: VariableRow[];
 }
 
 export function newRequest(fields: Partial<Request> = {}): Request {

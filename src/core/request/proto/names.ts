@@ -28,7 +28,7 @@ function messagesIn(messages: DescriptorProto[], scope: string): [string, Descri
  * Adds JSON names, which Java, C++ and Python servers omit, and resolves the relative type names of Node
  * servers.
  */
-export function completeNames(files: readonly FileDescriptorProto[]): void {
+export function normalizeDescriptors(files: readonly FileDescriptorProto[]): void {
   const messages = files.flatMap((file) => messagesIn(file.messageType, packageOf(file)));
   const scopes = [...files.map((file) => [packageOf(file), file] as const), ...messages];
   const types = new Set([

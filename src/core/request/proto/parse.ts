@@ -155,7 +155,11 @@ class ProtoParser implements ParsedProto {
   #declare(scope: string, name: string, start: ProtoToken, kind?: TypeKind): string {
     const full = `${scope}.${name}`;
     if (this.declared.has(full)) throw this.tokens.error(`duplicate name ${name}`, start);
-    this.declared.set(full, { line: start.line, comment: start.above ?? this.tokens.previous?.after, kind });
+    this.declared.set(full, {
+      line: start.line,
+      comment: start.leadingComment ?? this.tokens.previous?.trailingComment,
+      kind,
+    });
     return full;
   }
 

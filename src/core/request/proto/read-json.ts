@@ -20,7 +20,7 @@ import {
   wrongType,
 } from "../../base/schema/mismatch";
 import { childEntries, hasVariable, numberOf } from "../../base/schema/values";
-import { readEnum, readScalar, type ScalarResult, TEXT_TYPES } from "./scalars";
+import { readEnum, readScalar, type ScalarResult, STRING_ENCODED_TYPES } from "./scalars";
 import type { ProtoType } from "./schema";
 
 export const ANY = "google.protobuf.Any";
@@ -37,7 +37,10 @@ export const ARBITRARY_JSON_TYPES = new Map<string, "object" | "array" | undefin
 export function hasSpecialJsonForm(desc: DescMessage): boolean {
   const { typeName } = desc;
   return (
-    typeName === ANY || TEXT_TYPES.has(typeName) || ARBITRARY_JSON_TYPES.has(typeName) || isWrapperDesc(desc)
+    typeName === ANY ||
+    STRING_ENCODED_TYPES.has(typeName) ||
+    ARBITRARY_JSON_TYPES.has(typeName) ||
+    isWrapperDesc(desc)
   );
 }
 
@@ -94,7 +97,7 @@ class JsonReader {
     if (this.#isVariable(value)) return null;
     const { typeName } = desc;
     if (isWrapperDesc(desc)) return this.#unwrap(path, readScalar(desc.fields[0].scalar, value));
-    const text = TEXT_TYPES.get(typeName);
+    const text = STRING_ENCODED_TYPES.get(typeName);
     if (text)
       return typeof value === "string" && text.fits(value)
         ? value

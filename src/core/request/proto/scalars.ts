@@ -97,7 +97,7 @@ function isFieldMask(text: string): boolean {
 }
 
 /** The well-known types that are written as a string. */
-export const TEXT_TYPES = new Map([
+export const STRING_ENCODED_TYPES = new Map([
   ["google.protobuf.Timestamp", { fits: isTimestamp, noun: "a time", example: "1970-01-01T00:00:00Z" }],
   ["google.protobuf.Duration", { fits: isDuration, noun: "a duration", example: "1.5s" }],
   [

@@ -30,7 +30,7 @@ import {
 import { messageOf, PerseusError } from "../../base/errors";
 import { closestName } from "../../base/schema/closest-name";
 import { alternatives, quoted } from "../../base/schema/mismatch";
-import { completeNames } from "./names";
+import { normalizeDescriptors } from "./names";
 
 /** Where something is declared: at a zero-based line, or at keys in a file of descriptors. */
 export type Declaration = { source: string; comment?: string } & ({ line: number } | { path: string[] });
@@ -91,7 +91,7 @@ export function buildSchema(
   files: readonly FileDescriptorProto[],
   declarations: ProtoSchema["declarations"] = new Map(),
 ): ProtoSchema {
-  completeNames(files);
+  normalizeDescriptors(files);
   const byName = new Map([...BUNDLED, ...files.map((file) => [file.name, file] as const)]);
   const seen = new Set<string>();
   const ordered: FileDescriptorProto[] = [];

@@ -15,8 +15,8 @@ export interface ProtoToken {
   /** Zero-based. */
   line: number;
   /** The comments directly above the token, and the one that follows it on its line. */
-  above?: string;
-  after?: string;
+  leadingComment?: string;
+  trailingComment?: string;
 }
 
 export function errorAt(source: string, line: number, message: string): PerseusError {
@@ -42,14 +42,14 @@ function tokenize(text: string): ProtoToken[] {
     if (match === "\n") line++;
     else if (/^\/[/*]/.test(match)) {
       const end = line + match.split("\n").length - 1;
-      if (last?.line === line) last.after ??= commentText(match);
+      if (last?.line === line) last.trailingComment ??= commentText(match);
       else {
         comments.push(commentText(match));
         commentLine = end;
       }
       line = end;
     } else {
-      tokens.push({ text: match, line, above: comments.join("\n").trim() || undefined });
+      tokens.push({ text: match, line, leadingComment: comments.join("\n").trim() || undefined });
       comments = [];
     }
   }

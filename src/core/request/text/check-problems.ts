@@ -30,7 +30,7 @@ function rowError({ section, name, content, key, value }: RowPlace, line: string
   return new LineError(read.message, isQuoted || read.column === 0 ? key.from : from + read.column);
 }
 
-export function checkProblems({ outline, lines }: ParsedText): Problem[] {
+export function problemsInChecks({ outline, lines }: ParsedText): Problem[] {
   return outline.rows.flatMap((place) => {
     const { line, disabled, value } = place;
     const error = disabled ? undefined : rowError(place, lines[line] ?? "");

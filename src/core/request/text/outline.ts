@@ -46,7 +46,7 @@ export interface Problem extends LineSpan {
   missing?: string;
   /** The name of the variable that is not defined. */
   variable?: string;
-  /** Computed on demand, since samples are too slow to make on every keystroke. */
+  /** Computed on demand, since example bodies are too slow to make on every keystroke. */
   fixes?(): Fix[];
 }
 
@@ -72,9 +72,9 @@ export interface Outline {
   /** The lines of notes, which are `//` comments that describe a row or the request. */
   notes: number[];
   /** The text is a raw HTTP message: it has no `[Sections]`, and its query rows are parts of the URL. */
-  isMessage?: boolean;
+  isRawHttp?: boolean;
   body?: {
-    /** Absent when the body follows a blank line instead of a mode header. */
+    /** Absent when the body follows a blank line instead of a `[Body]` line. */
     headerLine?: number;
     firstLine: number;
   };

@@ -5,10 +5,10 @@ import type { BodyLayout } from "../bodies/kind";
 import {
   type Body,
   type BodyMode,
+  bodyInMode,
   bodyRowsOf,
   findMode,
   guessMode,
-  inMode,
   kindOf,
   mapFiles,
   unknownMode,
@@ -156,7 +156,7 @@ class Parser {
     try {
       if (takesRows && !header && !/^(#|\/\/|$)/.test(text)) read = this.#readRow(line, start);
     } catch {
-      // A comment that is not a valid row is a note.
+      // A commented line that is not a disabled row is a note, which describes what follows.
     }
     const isComment =
       !text.startsWith('$"') &&
@@ -285,7 +285,7 @@ class Parser {
 
   #openBody(mode: BodyMode, firstLine: number, disabled: boolean): void {
     const { layout } = kindOf(mode);
-    const body = { ...inMode(mode), disabled };
+    const body = { ...bodyInMode(mode), disabled };
     this.#request.body = body;
     this.#finished = layout.type === "text";
     if (layout.type === "text") this.#request.body = layout.read(body, this.lines.slice(firstLine));

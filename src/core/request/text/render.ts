@@ -15,7 +15,7 @@ function renderSection<T extends QueryRow>(
   return rows.length === 0 ? [] : [`[${title}]`, ...renderRows(rows, write)];
 }
 
-function checkBlocks({ captures, asserts }: Checks): string[][] {
+function renderCheckSections({ captures, asserts }: Checks): string[][] {
   return [renderSection("Captures", captures), renderSection("Asserts", asserts, writeAssertRow)];
 }
 
@@ -27,7 +27,7 @@ export function renderModeHeader(body: Body): string {
   return `${body.disabled ? "# " : ""}[Body: ${modeOf(body).name}]`;
 }
 
-/** The mode header and the content; an empty table gets a blank line to type on. */
+/** The `[Body]` line and the content; an empty table gets a blank line to type on. */
 export function renderBody(body: Body): string {
   return `${renderModeHeader(body)}\n${kindOf(body).render(body).join("\n")}`;
 }
@@ -45,7 +45,7 @@ export function renderRequest(request: Request): string {
     renderSection("Path", request.pathVariables),
     renderAuth(request.auth),
     renderSection("Settings", request.settings),
-    ...checkBlocks(request),
+    ...renderCheckSections(request),
     request.body ? [renderBody(request.body)] : [],
   ]);
 }
@@ -55,7 +55,7 @@ export function renderGroup(group: Group): string {
     renderNotes(group.description),
     renderAuth(group.auth),
     renderSection("Settings", group.settings),
-    ...checkBlocks(group),
+    ...renderCheckSections(group),
     ["[Variables]", ...renderRows(group.variables)],
   ]);
 }

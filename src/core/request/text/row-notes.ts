@@ -1,5 +1,5 @@
-// The editor keeps the notes of stored rows out of a buffer's text. This module finds a text's notes, and
-// puts hidden ones back before the text is stored.
+// A note is the `//` comment above a row, which holds its description. For a collection's request, the editor
+// keeps notes out of the buffer. This module finds them, and puts them back before the text is stored.
 
 import { readAssertRow } from "../checks/rows";
 import { LineError } from "../fields/quoting";

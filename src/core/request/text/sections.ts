@@ -1,4 +1,4 @@
-import { foldName } from "../fields/quoting";
+import { normalizeName } from "../fields/quoting";
 import type { SectionName } from "./outline";
 
 /** What a text describes: a request, a folder or collection, or an environment. */
@@ -29,7 +29,7 @@ const HEADER = /^\[([A-Za-z\s]+)(?::([^\]=]*))?\]$/;
 export function readSectionHeader(text: string): { name: string; argument?: string } | undefined {
   const [, name = "", argument] = HEADER.exec(text) ?? [];
   // `[true]` is a JSON body.
-  return /^(true|false|null|)$/.test(name.trim()) ? undefined : { name: foldName(name), argument };
+  return /^(true|false|null|)$/.test(name.trim()) ? undefined : { name: normalizeName(name), argument };
 }
 
 export function sectionChoices(kind: BufferTextKind): string {

@@ -29,7 +29,7 @@ export const anchorSchema = z.object({
       address: z.number(),
       /** How many nodes had the same URL. */
       neighbours: z.number(),
-      /** Of the parts that an edit changes one at a time. */
+      /** From `TreeNode.partChecksums`, and of the children's names. */
       traits: z.array(z.number()),
       /** Of the names in the same folder. */
       siblings: z.array(z.number()),

@@ -4,14 +4,14 @@ import { PerseusError } from "../../base/errors";
 import { memoized } from "../../base/memo";
 import { oneLine } from "../../base/text";
 import { type Checks, checksIn, hasChecks } from "../checks/rows";
-import { enabled, type Row, type TypedRow } from "../fields/rows";
+import { enabled, type Row, type VariableRow } from "../fields/rows";
 import type { Auth, Group } from "../model/request";
-import { define, type Scopes, type Supplier } from "../variables/scopes";
+import { define, type Scopes, type VariableSupplier } from "../variables/scopes";
 import type { Prompt } from "./links";
 import {
   type DialectScript,
   EMPTY_GROUP,
-  type FileVariableView,
+  type FileVariableLookup,
   PHASE_NAMES,
   type Phase,
   pathFromRoot,
@@ -44,7 +44,7 @@ export interface Script extends Partial<DialectScript> {
 }
 
 /** The captures and asserts of one node. A request's own have neither `from` nor `depth`. */
-export interface OwnedChecks {
+export interface NodeChecks {
   checks: Checks;
   /** Such as `folder "Users"`. */
   from?: string;
@@ -55,20 +55,20 @@ export interface OwnedChecks {
 export interface Inheritance {
   auth?: { auth: Auth; from: string };
   settings: Row[];
-  collectionVariables: TypedRow[];
+  collectionVariables: VariableRow[];
   folderVariables: { from: string; rows: Row[] }[];
   /** The `@name = value` lines of a .http file, which override the environment. */
   fileVariables?: Row[];
-  fileVariableView?: FileVariableView;
+  fileVariableLookup?: FileVariableLookup;
   prompts?: Prompt[];
   /** The innermost node's first. */
-  suppliers?: Supplier[];
+  suppliers?: VariableSupplier[];
   /** Outermost first. A note in one may name a schema. */
   descriptions: { from: string; text: string }[];
   /** Outermost first, which is the order they run in. */
   scripts: Script[];
   /** Of the collection and the folders that have any, outermost first. */
-  checks?: OwnedChecks[];
+  checks?: NodeChecks[];
   /** Set if a folder cannot be read. Its auth and scripts would be missing, so nothing may be sent. */
   readError?: ReadError;
 }
@@ -87,7 +87,9 @@ const groupOf = memoized((node: TreeNode): Group => (node.readError() ? EMPTY_GR
 
 /** A name for the screen: one line, and never blank. */
 export function titleOf(node: TreeNode): string {
-  return oneLine(node.name.trim() || (node.kind === "request" && node.heading().url) || "(unnamed)").trim();
+  return oneLine(
+    node.name.trim() || (node.kind === "request" && node.methodAndUrl().url) || "(unnamed)",
+  ).trim();
 }
 
 /** The titles from the outermost folder down to the node. */
@@ -116,8 +118,8 @@ export function scriptsOf(node: TreeNode, request?: TreeNode): Script[] {
   }));
 }
 
-/** With `fileVariableView`, the file's variables are not listed, so the result serves checks but not scripts. */
-export function inheritanceOf(node: TreeNode, fileVariableView?: FileVariableView): Inheritance {
+/** With `fileVariableLookup`, the file's variables are not listed, which suits diagnostics but not scripts. */
+export function inheritanceOf(node: TreeNode, fileVariableLookup?: FileVariableLookup): Inheritance {
   const nodes = pathFromRoot(node);
   const groups = nodes
     .filter(({ kind }) => kind !== "request")
@@ -128,8 +130,8 @@ export function inheritanceOf(node: TreeNode, fileVariableView?: FileVariableVie
     settings: groups.flatMap((group) => enabled(group.settings)),
     collectionVariables: groups[0]?.variables ?? [],
     folderVariables: groups.slice(1).map((group) => ({ from: group.from, rows: group.variables })),
-    fileVariables: fileVariableView ? undefined : node.fileVariables(),
-    fileVariableView,
+    fileVariables: fileVariableLookup ? undefined : node.fileVariables(),
+    fileVariableLookup,
     prompts: node.prompts(),
     suppliers: nodes.toReversed().flatMap((each) => each.suppliers()),
     descriptions: groups.map(({ from, description }) => ({ from, text: description })),
@@ -153,18 +155,18 @@ export function requireReadableInheritance(inheritance: Inheritance): Inheritanc
 /** Loads the folder, file and prompt variables, which differ from one request to the next. */
 export function loadInheritedVariables(
   scopes: Scopes,
-  { folderVariables, fileVariables, fileVariableView, prompts = [], suppliers }: Inheritance,
+  { folderVariables, fileVariables, fileVariableLookup, prompts = [], suppliers }: Inheritance,
 ): void {
   scopes.suppliers = suppliers;
-  const isOverridable = ({ key }: Pick<Row, "key">): boolean => !scopes.environment.get(key)?.isForced;
+  const isOverridable = ({ key }: Pick<Row, "key">): boolean => !scopes.environment.get(key)?.isOverride;
   for (const [name, { isPrompted, origin }] of scopes.local)
     if (isPrompted || origin === FILE_ORIGIN) scopes.local.delete(name);
   const own = fileVariables?.filter(isOverridable).map((each) => ({ ...each, isExpandedOnce: true }));
   define(scopes.local, own ?? [], FILE_ORIGIN);
   scopes.fileVariable =
-    fileVariableView &&
+    fileVariableLookup &&
     ((key) => {
-      const value = isOverridable({ key }) ? fileVariableView.get(key) : undefined;
+      const value = isOverridable({ key }) ? fileVariableLookup.get(key) : undefined;
       return value === undefined ? undefined : { value, origin: FILE_ORIGIN, isExpandedOnce: true };
     });
   // Until the user answers, a prompted variable expands to its own `{{name}}`.

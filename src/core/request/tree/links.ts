@@ -32,18 +32,19 @@ export interface Prerequisite {
   isForced: boolean;
 }
 
-/** The requests of a shared block, which are sent before the file's other requests. */
+/** The requests of a `### Shared` block, which are sent before the file's other requests. */
 export interface SharedRequests {
   nodes: TreeNode[];
   /** A run sends them before each request, and not just once. */
   isRepeated: boolean;
 }
 
+/** How a request relates to the other requests of its file, and the files that its response goes into. */
 export interface Links {
   file: string;
   /** The name by which other requests refer to it. */
   name?: string;
-  /** It is recorded even while nothing refers to it. */
+  /** It has an `@name`, or an `@ref` names its title, so its response is always kept for other requests. */
   isNamed: boolean;
   outputs: Output[];
   prerequisites: Prerequisite[];

@@ -9,13 +9,13 @@ import type { Row } from "../fields/rows";
 import { joinQuery } from "../fields/url";
 import type { TlsFiles } from "../model/defaults";
 import type { Group, InactiveBodies, Request } from "../model/request";
-import type { Supplier } from "../variables/scopes";
+import type { VariableSupplier } from "../variables/scopes";
 import type { Links, Prompt, RequestCommand } from "./links";
 
 export const PHASE_NAMES = ["prerequest", "test"] as const;
 export type Phase = (typeof PHASE_NAMES)[number];
 
-/** A script that is not written for Postman, and so is never stored in a collection. */
+/** A script for the JetBrains API instead of Postman's. It is never stored in a collection. */
 export interface DialectScript {
   dialect: "JetBrains";
   phase: Phase;
@@ -72,7 +72,7 @@ export interface Presets {
 
 /** How the tool that owns a format sends a request, beyond what the request's text says. */
 export interface SendBehavior {
-  /** A script that changes the method also changes whether the body is sent. */
+  /** Methods such as GET send no body, even if a script set the method. */
   prunesBody?: boolean;
   /** A form's own Content-Type replaces one from a script or variable. */
   replacesContentType?: boolean;
@@ -88,15 +88,15 @@ export interface SendBehavior {
    * Variables are filled into the raw message before it is parsed: in its head, and in the parts that are
    * true.
    */
-  fillsAsText?: { auth: boolean; body: boolean };
+  fillsBeforeParsing?: { auth: boolean; body: boolean };
   includes?: Include[];
   /** The WebSocket or gRPC messages to send instead of the body. Their variables are not filled in yet. */
-  messages?: { text: string; waitsForServer?: number }[];
+  messages?: { text: string; repliesToAwait?: number }[];
   /** The files that the request was read from, besides its collection. */
   sources?: string[];
   /** Its response is not written to the history. */
   isUnlogged?: boolean;
-  /** The editor shows its response under this filter. */
+  /** The request's `@jq` filter, which the editor applies to its response. */
   declaredFilter?: string;
   /** How long to wait before sending. */
   delayMs?: number;
@@ -116,7 +116,7 @@ export interface ReadError {
 }
 
 /** The variables of a text file as one request sees them, looked up by name. */
-export interface FileVariableView {
+export interface FileVariableLookup {
   get(name: string): string | undefined;
   /** Differs whenever a value does. */
   revision: string;
@@ -136,7 +136,7 @@ export class TreeNode {
   readonly children: TreeNode[] = [];
   /** Its index in `Collection.nodes`. */
   order = 0;
-  /** In a text file: the zero-based line to show, and the lines that are its own. */
+  /** In a text file, zero-based: `start` is the request line, and its block runs from `first` up to `end`. */
   lines?: { start: number; first: number; end: number };
 
   constructor(
@@ -180,7 +180,7 @@ export class TreeNode {
   }
 
   /** For lists, so it is quick and never throws. */
-  heading(): { method: string; url: string } {
+  methodAndUrl(): { method: string; url: string } {
     try {
       const { method, url, query } = this.read().request;
       return { method, url: joinQuery(url, query) };
@@ -189,6 +189,7 @@ export class TreeNode {
     }
   }
 
+  /** The auth, variables and settings that a folder or collection passes on. */
   group(): Group {
     return EMPTY_GROUP;
   }
@@ -199,12 +200,12 @@ export class TreeNode {
   }
 
   /** The same without listing them, which for every request of a file would take quadratic time. */
-  fileVariableView(): FileVariableView | undefined {
+  fileVariableLookup(): FileVariableLookup | undefined {
     return undefined;
   }
 
-  /** The suppliers of the format's built-in variables. */
-  suppliers(): Supplier[] {
+  /** The functions that compute the format's built-in variables. */
+  suppliers(): VariableSupplier[] {
     return [];
   }
 
@@ -244,13 +245,13 @@ export class TreeNode {
     return {};
   }
 
-  /** The whole request except its name. Anchors find a request again by this and the next two methods. */
+  /** The whole request except its name. This and the next two identify it after an edit (anchor.ts). */
   content(): string {
-    return JSON.stringify(this.heading());
+    return JSON.stringify(this.methodAndUrl());
   }
 
   address(): string {
-    return this.heading().url;
+    return this.methodAndUrl().url;
   }
 
   partChecksums(): number[] {

@@ -1,4 +1,4 @@
-// `@schema SOURCE` in a description names the schema of a request, or of all below it.
+// `@schema TARGET` in a description names the schema of a request, or of all below it.
 
 import { PerseusError } from "../../base/errors";
 import { cleanPastedPath, locateFile } from "../../base/files/upload-path";
@@ -32,12 +32,12 @@ export function schemaNotesFor(description: string, { descriptions }: Inheritanc
   });
 }
 
-export function nearestNote(description: string, inheritance: Inheritance): SchemaNote | undefined {
+export function nearestSchemaNote(description: string, inheritance: Inheritance): SchemaNote | undefined {
   return schemaNotesFor(description, inheritance)[0];
 }
 
 /** Returns the target if a buffer line is an `@schema` note. */
-export function targetOnLine(line: string): string | undefined {
+export function schemaTargetOnLine(line: string): string | undefined {
   return COMMENT_START.test(line) ? targetIn(line.replace(COMMENT_START, "")) : undefined;
 }
 
@@ -61,7 +61,8 @@ export function locateTarget(
 
 /** Fills in the variables of a note's target. Throws if one is undefined or needs permission. */
 export function expandNote({ target }: SchemaNote, substituter: Substituter): string {
-  if (target === "") throw new PerseusError("usage", "@schema names nothing. Add a path, a URL or none.");
+  if (target === "")
+    throw new PerseusError("usage", "@schema names nothing. Add a path, a URL or the word none.");
   const expanded = substituter.expand(target);
   if (substituter.refusals[0]) throw substituter.refusals[0];
   const [missing] = substituter.undefinedNames;

@@ -2,8 +2,8 @@
 // just that part. Characters that are special on Vim's command line or in a buffer pattern are replaced by
 // similar Unicode ones, so `:edit`, `:bdelete` and `bufnr()` take a URI as it is.
 //
-//   after perseus://FILE         the encoded form of earlier releases, which still opens
-//   ::@explorer/My API.json      (nothing)           the explorer; left out if FILE ends so
+//   After perseus://FILE         Older encoded form  Opens
+//   ::@explorer/My API.json      (nothing)           the explorer; left out if the URI ends in that name
 //   ::/Users/Log in              ::Users/Log+in      a request or folder; "~2" marks a repeated name
 //   ::@collection/My API         ::                  the collection's own variables and auth
 //   ::@test/Users (test)         ::Users@test        a script; also @pre, and @collection@test

@@ -13,7 +13,7 @@ export function commandIn(name: string): string | undefined {
   if (!match) return undefined;
   const command = match[1]?.trim();
   if (command && !/[\0\r\n]/.test(command)) return command;
-  throw new PerseusError("variable", "$exec has no command on one line. Write the command after it.");
+  throw new PerseusError("variable", "$exec needs a command, on a single line. Write the command after it.");
 }
 
 export function refuseBracesInCommands(text: string): void {

@@ -31,7 +31,7 @@ function parseDotenv(text: string): Map<string, string> {
 /** Every value in the file is a secret from now on. */
 export function readDotenv({ gate, secrets }: Scopes, kind: ReadKind, path: string): Map<string, string> {
   const values = parseDotenv(gate.readText(kind, path));
-  for (const value of values.values()) secrets.addOwn(value);
+  for (const value of values.values()) secrets.addUserSecret(value);
   return values;
 }
 

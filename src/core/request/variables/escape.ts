@@ -66,7 +66,7 @@ interface EscapedText {
   hasOwnEscapes: boolean;
 }
 
-/** `filled` holds the marks of `markedAsData`. */
+/** In `filled`, each value that may need escaping is wrapped in marker characters. */
 export function escapeData(filled: string, syntax: BodySyntax): EscapedText {
   const result: EscapedText = { text: filled, applied: new Set(), hasOwnEscapes: false };
   const values = [...filled.matchAll(MARKED_DATA)];

@@ -28,17 +28,17 @@ function parseObjectOrArray(text: string): Json | undefined {
  * project while the editor is open. They are never written to disk.
  */
 export class KnownSecrets {
-  readonly #own: Set<string>;
+  readonly #userSecrets: Set<string>;
   readonly #derived = lruCache<true>(MAX_DERIVED);
   readonly #issued = lruCache<true>(MAX_DERIVED);
 
-  constructor(own = new Set<string>()) {
-    this.#own = own;
+  constructor(userSecrets = new Set<string>()) {
+    this.#userSecrets = userSecrets;
   }
 
   /** Call this on reading a secret of the user's: from a file, a process variable, a prompt or a flag. */
-  addOwn(value: Json | undefined): void {
-    for (const text of secretTextsOf(value)) if (isDistinctive(text)) this.#own.add(text);
+  addUserSecret(value: Json | undefined): void {
+    for (const text of secretTextsOf(value)) if (isDistinctive(text)) this.#userSecrets.add(text);
   }
 
   /** For tokens, signatures and values from scripts, which sending produces. Only the latest are kept. */
@@ -51,25 +51,25 @@ export class KnownSecrets {
     for (const secret of secrets) this.#issued.set(secret, true);
   }
 
-  get own(): string[] {
-    return [...this.#own];
+  get userSecrets(): string[] {
+    return [...this.#userSecrets];
   }
 
   get derived(): string[] {
     return [...this.#derived.rkeys()];
   }
 
-  isOwn(secret: string): boolean {
-    return this.#own.has(secret);
+  isUserSecret(secret: string): boolean {
+    return this.#userSecrets.has(secret);
   }
 
   isIssued(secret: string): boolean {
     return this.#issued.has(secret);
   }
 
-  /** A copy for a parallel job, so that other jobs cannot evict its credentials. `own` stays shared. */
+  /** A copy for a parallel worker, so that others cannot evict its credentials. The user's stay shared. */
   fork(): KnownSecrets {
-    const fork = new KnownSecrets(this.#own);
+    const fork = new KnownSecrets(this.#userSecrets);
     fork.addDerived(this.derived);
     return fork;
   }

@@ -9,7 +9,7 @@ const FIRST_PLACEHOLDER = 0xfdd0;
 const PLACEHOLDER = /[\ufdd0-\ufdda]/g;
 
 const DATA_START = "\ufdd8";
-/** Starts data that its author may have escaped already, as a script's can be. */
+/** Starts a value that may be escaped already, such as one that a script set. */
 export const MAYBE_ESCAPED_START = "\ufdd9";
 const DATA_END = "\ufdda";
 const DATA_MARK = /[\ufdd8-\ufdda]/g;
@@ -29,7 +29,7 @@ export function protect(text: string, characters: RegExp): string {
 }
 
 /** Marks a whole value, which is escaped later if it turns out to stand in a string. */
-export function markedAsData(value: string, mayBeEscaped: boolean): string {
+export function markedForEscaping(value: string, mayBeEscaped: boolean): string {
   return (mayBeEscaped ? MAYBE_ESCAPED_START : DATA_START) + value.replace(DATA_MARK, "") + DATA_END;
 }
 

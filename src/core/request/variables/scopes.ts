@@ -2,7 +2,7 @@
 
 import { CLOSED_GATE, type Gate } from "../../base/files/gate";
 import type { Json } from "../../base/json/value";
-import { enabled, type TypedRow } from "../fields/rows";
+import { enabled, type VariableRow } from "../fields/rows";
 import type { RequestDefaults } from "../model/defaults";
 import { CommandOutputs } from "./commands";
 import { KnownSecrets } from "./known-secrets";
@@ -28,22 +28,21 @@ export interface Variable {
   secret?: boolean;
   /** The origin of a different value that this one hides. */
   overrides?: string;
-  /** Set for this run, so no value from a file overrides it. */
-  isForced?: boolean;
+  /** Given on the command line or by Lua, so no value from a file overrides it. */
+  isOverride?: boolean;
   /** Variables in its value are not expanded, as in a value from a response. */
   isLiteral?: boolean;
-  /** A capture set it. Variables in its value are not expanded, but it is encoded like a script's value. */
+  /** A capture set it. Variables in its value are not expanded. */
   isCaptured?: boolean;
-  /** A script set it. */
-  isScripted?: boolean;
+  isSetByScript?: boolean;
   /** Asked of the user, for one request only. */
   isPrompted?: boolean;
   /** A script will set it later. Until then, its `{{name}}` stays in the text. */
   isPending?: boolean;
-  /** Filled in once for a request, so that every use agrees, whatever dynamic variables it holds. */
+  /** Filled in once for each send, so that every use agrees, whatever dynamic variables it holds. */
   isExpandedOnce?: boolean;
   /** The name under which the user's Lua function gives the value, at each send. */
-  providedAs?: string;
+  luaFunctionName?: string;
   /** Warnings for a request that uses it. */
   notices?: string[];
   /** Set if the value is a placeholder for an OAuth token. */
@@ -68,7 +67,7 @@ export interface VariableLookup {
 }
 
 /** Provides variables that no scope holds. Returns undefined for an unknown name, and throws if it fails. */
-export interface Supplier {
+export interface VariableSupplier {
   (name: string, lookup: VariableLookup): Variable | undefined;
   /** Names for completion. */
   offers?: readonly string[];
@@ -77,7 +76,7 @@ export interface Supplier {
 /** Gives a send the values of commands and Lua functions. Throws a `PendingValueError` until one is ready. */
 export interface OnDemand {
   outputOf(command: string, scopes: Scopes): string;
-  /** The value of a variable that has `providedAs`. */
+  /** The value of a variable that has `luaFunctionName`. */
   provided?(name: string): string;
 }
 
@@ -87,6 +86,7 @@ export interface Scopes extends Record<ScopeName, Map<string, Variable>> {
   /** Names that stay secret though a script has unset them. */
   secretNames: Set<string>;
   secrets: KnownSecrets;
+  /** The last exchange of each named request, which other requests take values from. */
   recordings: Recordings;
   commandOutputs: CommandOutputs;
   /** Set only while a request is sent. Without it no command runs, and a placeholder stands for its output. */
@@ -95,12 +95,12 @@ export interface Scopes extends Record<ScopeName, Map<string, Variable>> {
   fileVariable?(name: string): Variable | undefined;
   /** Headers that a script has set for the rest of a run, by their names in lower case. */
   headers: Map<string, { key: string; value: string }>;
-  /** The requests of shared blocks, and the places of their scripts, that this run need not repeat. */
+  /** The requests and scripts of a .http file's `### Shared` block that this run need not repeat. */
   doneInRun: Set<object | string>;
   /** The current request's suppliers, in the order that they are asked. */
-  suppliers?: readonly Supplier[];
+  suppliers?: readonly VariableSupplier[];
   /** Asked before those of the request. */
-  environmentSuppliers?: readonly Supplier[];
+  environmentSuppliers?: readonly VariableSupplier[];
   /** Where the scopes were loaded from, and the warnings from loading them. */
   loadContext?: {
     root: string;
@@ -141,7 +141,7 @@ export function emptyScopes(gate = CLOSED_GATE, secrets = new KnownSecrets()): S
 /** Of rows with the same key, the last enabled one counts. */
 export function define(
   scope: Map<string, Variable>,
-  rows: readonly (TypedRow & Pick<Variable, "isExpandedOnce">)[],
+  rows: readonly (VariableRow & Pick<Variable, "isExpandedOnce">)[],
   origin: string,
 ): void {
   for (const { key, value, typed = value, secret, isExpandedOnce } of enabled(rows))

@@ -21,7 +21,9 @@ function secretVariableTexts(scopes: Scopes, isWanted = (_name: string) => true)
 
 /** Returns the session's known secrets, and the current values of secret variables, however short. */
 export function secretsIn(scopes: Scopes): string[] {
-  return [...new Set([...secretVariableTexts(scopes), ...scopes.secrets.own, ...scopes.secrets.derived])];
+  return [
+    ...new Set([...secretVariableTexts(scopes), ...scopes.secrets.userSecrets, ...scopes.secrets.derived]),
+  ];
 }
 
 /** The secrets to mask even where a request does not use them: a response or a script's copy may hold one. */
@@ -62,7 +64,7 @@ export function applyChange(scopes: Scopes, change: VariableChange): VariableCha
     scopes.secretNames.add(key);
     scopes.secrets.addDerived(secretTextsOf(old.value));
   }
-  if (isFromCommand && value !== undefined) scopes.secrets.addOwn(value);
+  if (isFromCommand && value !== undefined) scopes.secrets.addUserSecret(value);
   if (value === undefined) scopes[scope].delete(key);
   else if (isCaptured)
     scopes[scope].set(key, {
@@ -71,6 +73,6 @@ export function applyChange(scopes: Scopes, change: VariableChange): VariableCha
       secret,
       isCaptured,
     });
-  else scopes[scope].set(key, { value, origin: `${scope}, set by a script`, secret, isScripted: true });
+  else scopes[scope].set(key, { value, origin: `${scope}, set by a script`, secret, isSetByScript: true });
   return { ...change, secret };
 }

@@ -8,7 +8,7 @@ import { dynamicValue } from "./dynamic";
 import { escapeData } from "./escape";
 import {
   BRACES,
-  markedAsData,
+  markedForEscaping,
   protect,
   restore,
   restoreEncoded,
@@ -54,19 +54,20 @@ export class Substituter {
   readonly secrets = new Set<string>();
   /** The permission errors whose values were replaced by placeholders. */
   readonly refusals: PermissionError[] = [];
+  /** The OAuth tokens that the text needs, by variable name. */
   readonly grants = new Map<string, Grant>();
   readonly notices = new Set<string>();
   readonly #expandedOnce = new Map<string, string>();
-  readonly #protectedSecrets = new Set<string>();
+  readonly #secretsWithPlaceholders = new Set<string>();
   #budget = MAX_EXPANDED_LENGTH;
-  #hasProtected = false;
+  #hasPlaceholders = false;
 
   constructor(readonly scopes: Scopes) {}
 
   /** `stack` holds the variables being expanded. Throws if the name's supplier fails. */
   find(name: string, stack: readonly string[] = []): Variable | undefined {
     const found = lookUp(this.scopes, name) ?? this.#findOutsideScopes(name, stack);
-    const value = found?.providedAs && this.#onDemand?.provided?.(found.providedAs);
+    const value = found?.luaFunctionName && this.#onDemand?.provided?.(found.luaFunctionName);
     return found && value !== undefined ? { ...found, value, secret: true } : found;
   }
 
@@ -113,7 +114,7 @@ export class Substituter {
     const value = envName ? this.scopes.gate.processVariable(envName) : dynamicValue(name);
     if (typeof value !== "string") return undefined;
     if (!envName) return { value, origin: "dynamic: new for each use" };
-    this.scopes.secrets.addOwn(value);
+    this.scopes.secrets.addUserSecret(value);
     return { value, origin: "the process environment", secret: true };
   }
 
@@ -136,8 +137,8 @@ export class Substituter {
   expandEncoded(text: string, start = ""): string {
     const filled = this.#expand(text, []);
     const at = filled.indexOf(start);
-    if (at === -1 || !this.#hasProtected) return this.#restore(filled);
-    for (const secret of this.#protectedSecrets) this.secrets.add(restoreEncoded(secret));
+    if (at === -1 || !this.#hasPlaceholders) return this.#restore(filled);
+    for (const secret of this.#secretsWithPlaceholders) this.secrets.add(restoreEncoded(secret));
     return restore(filled.slice(0, at)) + restoreEncoded(filled.slice(at));
   }
 
@@ -161,7 +162,7 @@ export class Substituter {
   }
 
   #restore(text: string): string {
-    return this.#hasProtected ? restore(text) : text;
+    return this.#hasPlaceholders ? restore(text) : text;
   }
 
   #expand(text: string, stack: readonly string[]): string {
@@ -202,9 +203,9 @@ export class Substituter {
     const characters = this.#dataCharacters(name, variable);
     const isUnescaped = variable.isLiteral || variable.isPrompted || variable.isCaptured;
     const isData = characters !== undefined || isUnescaped === true;
-    this.#hasProtected ||= isData;
+    this.#hasPlaceholders ||= isData;
     const value = isData
-      ? markedAsData(characters ? protect(filled, characters) : filled, !isUnescaped)
+      ? markedForEscaping(characters ? protect(filled, characters) : filled, !isUnescaped)
       : filled;
     if (variable.isExpandedOnce) this.#expandedOnce.set(name, value);
     this.#budget -= value.length + STEP_COST;
@@ -216,7 +217,7 @@ export class Substituter {
     this.names.add(name);
     if (variable.secret && this.#restore(value)) {
       this.secrets.add(this.#restore(value));
-      this.#protectedSecrets.add(value);
+      this.#secretsWithPlaceholders.add(value);
     }
     for (const notice of variable.notices ?? []) this.notices.add(notice);
     if (variable.grant) this.grants.set(name, variable.grant);

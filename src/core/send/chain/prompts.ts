@@ -9,9 +9,9 @@ export async function answerPrompts({ inheritance }: Job, { scopes, askText }: S
   for (const { name, description, isSecret } of inheritance.prompts ?? []) {
     const secret = isSecret || isCredentialName(name);
     const forced = scopes.environment.get(name);
-    const given = forced?.isForced ? forced : scopes.data.get(name);
+    const given = forced?.isOverride ? forced : scopes.data.get(name);
     if (given) {
-      if (secret) scopes.secrets.addOwn(given.value);
+      if (secret) scopes.secrets.addUserSecret(given.value);
       scopes.local.set(name, { ...given, secret: given.secret || secret, isPrompted: true });
       continue;
     }
@@ -22,7 +22,7 @@ export async function answerPrompts({ inheritance }: Job, { scopes, askText }: S
       );
     const value = await askText(oneLine(description ? `${name} (${description}): ` : `${name}: `), secret);
     if (value === undefined) throw new PerseusError("cancelled", `Not sent: {{${name}}} was not given.`);
-    if (secret) scopes.secrets.addOwn(value);
+    if (secret) scopes.secrets.addUserSecret(value);
     scopes.local.set(name, { value, origin: "a prompt", secret, isLiteral: true, isPrompted: true });
   }
 }

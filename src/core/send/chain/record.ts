@@ -66,7 +66,7 @@ function secretsToWithhold(
 ): string[] {
   const wasSent = (secret: string): boolean => maskerFor([secret])(sentText) !== sentText;
   return [...new Set([...used, ...distinctiveSecretsIn(scopes)])].filter((secret) => {
-    if (scopes.secrets.isOwn(secret)) return true;
+    if (scopes.secrets.isUserSecret(secret)) return true;
     if (scopes.secrets.isIssued(secret)) return false;
     return (isDistinctive(secret) && !issued.includes(secret)) || wasSent(secret);
   });

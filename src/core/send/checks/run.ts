@@ -20,7 +20,7 @@ import {
 import type { Subject } from "../../request/checks/subject";
 import { LineError } from "../../request/fields/quoting";
 import type { Row } from "../../request/fields/rows";
-import type { OwnedChecks, Script } from "../../request/tree/inheritance";
+import type { NodeChecks, Script } from "../../request/tree/inheritance";
 import type { Job } from "../../request/tree/job";
 import { lookUp, type VariableChange } from "../../request/variables/scopes";
 import { applyChange, distinctiveSecretsIn } from "../../request/variables/secrets";
@@ -62,7 +62,7 @@ export function responseReaderOf(exchange: Exchange): ResponseReader | undefined
 /** The rows of a collection, folder or request run just before its own test script, as they do in Postman. */
 export class CheckRun {
   /** Outermost first. */
-  readonly #pending: OwnedChecks[];
+  readonly #pending: NodeChecks[];
   readonly #reader?: ResponseReader;
 
   constructor(
@@ -88,7 +88,7 @@ export class CheckRun {
     }
   }
 
-  async #evaluateRows({ checks, from }: OwnedChecks): Promise<TestResult[]> {
+  async #evaluateRows({ checks, from }: NodeChecks): Promise<TestResult[]> {
     const tests: TestResult[] = [];
     const changes: VariableChange[] = [];
     for (const section of CHECK_SECTIONS) {

@@ -42,7 +42,7 @@ export class ValuesOnDemand implements OnDemand {
       runCommand(command, session, shared),
     );
     if (output === undefined) throw abortReason(signal);
-    secrets.addOwn(output);
+    secrets.addUserSecret(output);
     this.#outputs.set(command, output);
   }
 
@@ -52,7 +52,7 @@ export class ValuesOnDemand implements OnDemand {
     throw new PendingValueError(`the function for {{${name}}}`, async () => {
       if (this.signal.aborted) throw abortReason(this.signal);
       const given = (await this.session.provideVariable?.(name)) ?? `{{${name}}}`;
-      this.session.scopes.secrets.addOwn(given);
+      this.session.scopes.secrets.addUserSecret(given);
       this.#provided.set(name, given);
     });
   }

@@ -9,8 +9,8 @@ import { processEnvName, Substituter } from "../../request/variables/substitute"
 
 const BLANK: Variable = { value: "", origin: "" };
 
-function isData({ isLiteral, isCaptured, isPrompted, isForced, isScripted }: Variable): boolean {
-  return Boolean(isLiteral || isCaptured || isPrompted || isForced || isScripted);
+function isData({ isLiteral, isCaptured, isPrompted, isOverride, isSetByScript }: Variable): boolean {
+  return Boolean(isLiteral || isCaptured || isPrompted || isOverride || isSetByScript);
 }
 
 /** Fills in only the values that are written in files. Any other is empty. */

@@ -64,7 +64,7 @@ export interface Session extends Pick<AuthContext, "tokens" | "openBrowser" | "s
   spoolFolder(): string;
   /** Gives undefined if the user declines. Absent if there is no user to ask. */
   askText?(prompt: string, isHidden: boolean): Promise<string | undefined>;
-  /** Calls the user's function for a variable that has `providedAs`. */
+  /** Calls the user's function for a variable that has `luaFunctionName`. */
   provideVariable?(name: string): Promise<string>;
   /** Lets the user's function change a request that is resolved, but not signed yet. */
   editRequest?(request: SentRequest): Promise<SentRequest>;

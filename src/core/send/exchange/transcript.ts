@@ -48,7 +48,7 @@ export interface Transcript {
 export interface OutboundMessage {
   data: string | Buffer;
   /** It is held back until this many more messages have come from the server. */
-  waitsForServer?: number;
+  repliesToAwait?: number;
 }
 
 export function keptLength({ text, base64 }: TranscriptMessage): number {

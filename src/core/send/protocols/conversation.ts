@@ -38,8 +38,8 @@ export class Conversation {
 
   /** Sends up to the first message that has to wait. `replyCount` counts towards the first message's wait. */
   send(messages: readonly OutboundMessage[], replyCount = 0): void {
-    for (const [i, { data, waitsForServer = 0 }] of messages.entries()) {
-      if (!this.socket.isOpen || waitsForServer > replyCount) {
+    for (const [i, { data, repliesToAwait = 0 }] of messages.entries()) {
+      if (!this.socket.isOpen || repliesToAwait > replyCount) {
         this.#waiting.push({ messages: messages.slice(i), replyCount });
         return;
       }

@@ -9,7 +9,7 @@ import { outboundOf } from "./outbound";
 
 interface JsonMessage {
   text: string;
-  waitsForServer?: number;
+  repliesToAwait?: number;
 }
 
 export interface EncodedMessage extends JsonMessage {
@@ -18,7 +18,7 @@ export interface EncodedMessage extends JsonMessage {
 
 /** Each JSON value of the body. An empty body is one empty message. */
 export async function jsonMessagesOf(resolved: ResolvedRequest): Promise<JsonMessage[]> {
-  const typed = (await outboundOf(resolved)).flatMap(({ data, waitsForServer }) => {
+  const typed = (await outboundOf(resolved)).flatMap(({ data, repliesToAwait }) => {
     if (typeof data !== "string" && !isUtf8(data))
       throw new PerseusError(
         "request",
@@ -27,7 +27,7 @@ export async function jsonMessagesOf(resolved: ResolvedRequest): Promise<JsonMes
     const text = data.toString().replace(/^\uFEFF/, "");
     return jsonValuesIn(text).map(({ from, to }, i) => ({
       text: text.slice(from, to),
-      waitsForServer: i === 0 ? waitsForServer : 0,
+      repliesToAwait: i === 0 ? repliesToAwait : 0,
     }));
   });
   return typed.length > 0 ? typed : [{ text: "{}" }];

@@ -103,7 +103,7 @@ class Call {
     const mayWait = this.method.requestStream && this.method.responseStream;
     if (hasReply) this.#replyCount++;
     for (let next = messages[this.#sentCount]; next; next = messages[++this.#sentCount]) {
-      if (mayWait && (next.waitsForServer ?? 0) > this.#replyCount) return;
+      if (mayWait && (next.repliesToAwait ?? 0) > this.#replyCount) return;
       this.#replyCount = 0;
       writer.write(next.bytes);
       this.#recorder.add("sent", next.text, next.bytes.length);

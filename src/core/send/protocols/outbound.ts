@@ -24,10 +24,10 @@ async function bytesOf(payload: Payload): Promise<Buffer> {
 /** The messages to send once connected. A file body, and any data that is not UTF-8, is sent as binary. */
 export async function outboundOf({ messages = [], request }: ResolvedRequest): Promise<OutboundMessage[]> {
   const outbound: OutboundMessage[] = [];
-  for (const { payload, waitsForServer } of messages) {
+  for (const { payload, repliesToAwait } of messages) {
     const bytes = await bytesOf(payload);
     const isText = request.body?.kind !== "binary" && isUtf8(bytes);
-    outbound.push({ data: isText ? bytes.toString() : bytes, waitsForServer });
+    outbound.push({ data: isText ? bytes.toString() : bytes, repliesToAwait });
   }
   return outbound;
 }

@@ -7,7 +7,7 @@ import { ONLY_VARIABLES } from "../../base/variable-syntax";
 import { type Body, kindOf } from "../../request/bodies/kinds";
 import { rawBody } from "../../request/bodies/text";
 import { type Expand, fillPairs } from "../../request/fields/fill-rows";
-import { syntaxOfType } from "../../request/fields/media-type";
+import { languageOfTypeOrStream } from "../../request/fields/media-type";
 import { enabled, headerValue, type Row, row } from "../../request/fields/rows";
 import { decodeForm, decodeTextForm, encodeFormField, parseQuery, queryText } from "../../request/fields/url";
 import { withAuthFromHeader, withHostInUrl, withNdjsonNewline } from "../../request/model/raw-message";
@@ -81,10 +81,10 @@ export function fillAsText(
   written: Request,
   expand: Expand,
   encode: Encode,
-  { fillsAsText }: SendBehavior,
+  { fillsBeforeParsing }: SendBehavior,
 ): Request {
-  if (!fillsAsText) return fillRequest(written, expand);
-  const form = fillsAsText.body && written.body?.kind === "form" ? written.body : undefined;
+  if (!fillsBeforeParsing) return fillRequest(written, expand);
+  const form = fillsBeforeParsing.body && written.body?.kind === "form" ? written.body : undefined;
   const isVerbatim = enabled(written.settings).some(
     ({ key, value }) => key === "disableUrlEncoding" && value === "true",
   );
@@ -96,16 +96,16 @@ export function fillAsText(
   if (body && !body.disabled) {
     // The Content-Type may come from a variable, or name a series of JSON values.
     const declared =
-      body.kind === "text" ? syntaxOfType(headerValue(request.headers, "content-type")) : undefined;
+      body.kind === "text" ? languageOfTypeOrStream(headerValue(request.headers, "content-type")) : undefined;
     request.body = form
       ? fillForm(form.rows, expand, encode)
       : kindOf(body).fill(body, (text, syntax) => expand(text, syntax ?? declared));
   }
-  if (fillsAsText.auth)
+  if (fillsBeforeParsing.auth)
     request = request.auth
       ? { ...request, auth: withUserAndPassword(request.auth) }
       : withAuthFromHeader(request);
-  return fillsAsText.body ? withNdjsonNewline(request) : request;
+  return fillsBeforeParsing.body ? withNdjsonNewline(request) : request;
 }
 
 /** The decoded pieces of secrets that were substituted into an encoded form. They must be masked too. */

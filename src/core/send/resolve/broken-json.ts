@@ -24,12 +24,17 @@ export function brokenJsonNotices(
   fill: (json: string) => string,
 ): string[] {
   const [before, after] = [jsonIn(written.body, filled), jsonIn(filled.body, filled)];
-  if (!before.includes("{{") || after.trim() === "" || !JSON_CODE.check(after) || JSON_CODE.check(before))
+  if (
+    !before.includes("{{") ||
+    after.trim() === "" ||
+    !JSON_CODE.findSyntaxError(after) ||
+    JSON_CODE.findSyntaxError(before)
+  )
     return [];
   const variables = [...new Set(before.match(OUTER_VARIABLE))];
   const culprits = variables.slice(0, MAX_TRIED_VARIABLES).filter((suspect) => {
     const alone = before.replace(OUTER_VARIABLE, (typed) => (typed === suspect ? typed : "0"));
-    return JSON_CODE.check(fill(alone));
+    return JSON_CODE.findSyntaxError(fill(alone));
   });
   return [
     `The value of ${culprits.join(", ") || "a variable"} makes the body invalid JSON. Escape its quotes, backslashes and line breaks, or check the quotes around it.`,

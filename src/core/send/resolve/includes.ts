@@ -7,7 +7,7 @@ import { decodeText, readBytes } from "../../base/files/text-file";
 import { type Body, kindOf } from "../../request/bodies/kinds";
 import { type FileContext, fileSegment, type Payload } from "../../request/bodies/payload";
 import type { BodySyntax, Expand } from "../../request/fields/fill-rows";
-import { syntaxOfType } from "../../request/fields/media-type";
+import { languageOfTypeOrStream } from "../../request/fields/media-type";
 import { headerValue } from "../../request/fields/rows";
 import type { Request } from "../../request/model/request";
 import type { Include } from "../../request/tree/node";
@@ -30,8 +30,8 @@ function readIncludedText(path: string, { encoding, line }: Include): string {
 function syntaxAt(marker: string, { body, headers }: Request): BodySyntax | undefined {
   if (body?.kind === "graphql") return body.query.includes(marker) ? "graphql" : "json";
   if (body?.kind === "multipart")
-    return syntaxOfType(body.parts.find(({ value }) => value.includes(marker))?.contentType);
-  return syntaxOfType(headerValue(headers, "content-type"));
+    return languageOfTypeOrStream(body.parts.find(({ value }) => value.includes(marker))?.contentType);
+  return languageOfTypeOrStream(headerValue(headers, "content-type"));
 }
 
 export class Includer {

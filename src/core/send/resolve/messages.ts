@@ -7,7 +7,7 @@ import type { OutgoingRequest } from "../../wire/http/message";
 
 export interface ResolvedMessage {
   payload: Payload;
-  waitsForServer?: number;
+  repliesToAwait?: number;
 }
 
 /** A WebSocket handshake always has Connection and Upgrade, so the user's are dropped without a notice. */

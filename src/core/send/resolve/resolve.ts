@@ -50,10 +50,10 @@ export interface ResolvedRequest {
 }
 
 /** Only a .http file's values are escaped for the body. A Postman collection's go in unchanged, as in newman. */
-function expanderFor({ isLiteral, fillsAsText }: Job, substituter: Substituter): Expand {
+function expanderFor({ isLiteral, fillsBeforeParsing }: Job, substituter: Substituter): Expand {
   if (isLiteral) return (text) => text;
   return (text, syntax) =>
-    syntax && fillsAsText ? substituter.expandEscaped(text, syntax) : substituter.expand(text);
+    syntax && fillsBeforeParsing ? substituter.expandEscaped(text, syntax) : substituter.expand(text);
 }
 
 async function build(
@@ -128,7 +128,7 @@ async function build(
   const whole = encoded && payloadLength(encoded.payload) > 0 ? [{ payload: encoded.payload }] : [];
   const messages =
     protocol &&
-    (job.messages?.map(({ text, waitsForServer }) => ({ payload: [Buffer.from(text)], waitsForServer })) ??
+    (job.messages?.map(({ text, repliesToAwait }) => ({ payload: [Buffer.from(text)], repliesToAwait })) ??
       whole);
   checkHeaders(outgoing.headers);
   if (substituter.undefinedNames.size > 0) {
@@ -170,12 +170,12 @@ export async function resolve(job: Job, scopes: Scopes, options: Options): Promi
       files,
     ] as const;
   });
-  if (job.fillsAsText?.body && own.body?.kind === "form")
+  if (job.fillsBeforeParsing?.body && own.body?.kind === "form")
     for (const secret of secretsAsFields(substituter.secrets)) substituter.secrets.add(secret);
   const secrets = (): string[] => [...substituter.secrets, ...distinctiveSecretsIn(scopes)];
   try {
     checkScriptValues(substituter);
-    if (job.fillsAsText) noteLists(substituter);
+    if (job.fillsBeforeParsing) noteLists(substituter);
     const built = await retryWithValues(scopes, () =>
       build({ ...job, messages }, request, substituter, includer, options),
     );

@@ -276,7 +276,7 @@ test("a damaged description gives a tree and advice, or a clear error", () => {
       const root = clearly(() => buildTree(apiOf(located(value))));
       clearly(() => root?.group());
       for (const node of root ? requestsUnder(root) : []) {
-        expect(node.heading().method).toBeTypeOf("string");
+        expect(node.methodAndUrl().method).toBeTypeOf("string");
         clearly(() => {
           const parsed = parse(renderRequest(node.read().request));
           expect(parsed.problems).toEqual([]);

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { assertFromHttpyac } from "../../../../src/core/formats/http/foreign-checks";
 import { requestBlocksOf } from "../../../../src/core/formats/http/request-blocks";
-import { checkProblems } from "../../../../src/core/request/text/check-problems";
+import { problemsInChecks } from "../../../../src/core/request/text/check-problems";
 import { httpProject } from "../../../support/http-project";
 
 const answer = (_request, response) => response.setHeader("ETag", "e1").end('{"a":{"id":"5"},"none":null}');
@@ -105,5 +105,5 @@ test("a row is toggled and checked where it stands", () => {
     "# # @assert status == 200",
     "# @capture a = $.a",
   ]);
-  expect(checkProblems({ ...parsed, lines })).toMatchObject([{ line: 4, from: 17, to: 18 }]);
+  expect(problemsInChecks({ ...parsed, lines })).toMatchObject([{ line: 4, from: 17, to: 18 }]);
 });

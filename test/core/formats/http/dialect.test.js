@@ -153,7 +153,7 @@ test.each([
   ["MQTT mqtt://h", "Line 1: Perseus cannot send MQTT requests."],
   ["\nGRPC h:1 describe a.B", "Line 2: Cannot read this call."],
   ["# @timeout soon\nGET h", "Line 1: Cannot read this @timeout."],
-  ["# @disabled\nDELETE h", "Line 1: @disabled is not run, so nothing is sent."],
+  ["# @disabled\nDELETE h", "Line 1: This request is marked @disabled."],
   ["\ncurl 'h", "Line 2: "],
 ])("%j is refused", async (text, message) => {
   await expect(outgoing(text)).rejects.toThrow(message);

@@ -19,9 +19,9 @@ const CHAT =
 
 test("=== stands between messages", () => {
   expect(jobsIn(CHAT)[0].messages).toEqual([
-    { text: '{"a": 1}', waitsForServer: 0 },
-    { text: "ping", waitsForServer: 0 },
-    { text: '{\n  "b": 2\n}', waitsForServer: 1 },
+    { text: '{"a": 1}', repliesToAwait: 0 },
+    { text: "ping", repliesToAwait: 0 },
+    { text: '{\n  "b": 2\n}', repliesToAwait: 1 },
   ]);
   expect(jobsIn("POST h\n\na\n===\nb")[0].messages).toBeUndefined();
 });

@@ -104,7 +104,7 @@ describe("the tree", () => {
     });
     const read = readCollection(path);
     expect(named(read, "b/1").readError()).toMatchObject({ file: join(path, "b.request.yaml"), line: 4 });
-    expect(named(read, "d").heading()).toEqual({ method: "MQTT", url: "mqtt://broker.test" });
+    expect(named(read, "d").methodAndUrl()).toEqual({ method: "MQTT", url: "mqtt://broker.test" });
     expect(failuresIn(path)).toEqual([
       ["b/1", expect.stringContaining("b.request.yaml:5:")],
       ["a", undefined],
@@ -215,10 +215,10 @@ describe("changes on disk", () => {
     const first = readCollection(path);
     writeFileSync(join(path, "G/b.request.yaml"), requestYaml("/B"));
     expect(around(path)).toBe(first);
-    expect(named(readCollection(path), "b").heading().url).toBe("/B");
+    expect(named(readCollection(path), "b").methodAndUrl().url).toBe("/B");
     for (const url of ["/1", "/2", "/3"]) {
       writeFileSync(join(path, "F/a.request.yaml"), requestYaml(url));
-      expect(named(around(path), "a").heading().url).toBe(url);
+      expect(named(around(path), "a").methodAndUrl().url).toBe(url);
     }
     mkdirSync(join(path, ".resources"));
     writeFileSync(join(path, DEFINITION), BEARER);

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { toggleRows } from "../../../../src/core/assist/row-edits";
 import { writeSubject } from "../../../../src/core/request/checks/subject";
-import { checkProblems } from "../../../../src/core/request/text/check-problems";
+import { problemsInChecks } from "../../../../src/core/request/text/check-problems";
 import { parse, parseStrictly } from "../../../../src/core/request/text/parse";
 import { renderRequest } from "../../../../src/core/request/text/render";
 
@@ -38,7 +38,7 @@ test.each([
   ["Captures", "a = $.a == 1", "== 1", "move it to [Asserts]"],
   ["Captures", "{{a}}=$.a", "{{a}}=$.a", "without braces"],
 ])("[%s] %s is marked, and stops no send", (section, row, marked, remedy) => {
-  const [{ from, to, message }] = checkProblems(parseStrictly(`GET h\n[${section}]\n${row}`));
+  const [{ from, to, message }] = problemsInChecks(parseStrictly(`GET h\n[${section}]\n${row}`));
   expect([row.slice(from, to), message]).toEqual([marked, expect.stringContaining(remedy)]);
 });
 

@@ -74,7 +74,7 @@ it("includeDefaultFields keeps the fields of a reply that are at their default",
 
 it("holds back a message that waits for the server", async () => {
   const { store } = await startGrpc(ECHO);
-  const messages = [{ text: "{}" }, { text: "{} {}", waitsForServer: 1 }];
+  const messages = [{ text: "{}" }, { text: "{} {}", repliesToAwait: 1 }];
   const { signal } = new AbortController();
   const { exchange } = await execute({ ...jobOf(request(`${store}/Chat`)), messages }, newSession(), {
     signal,

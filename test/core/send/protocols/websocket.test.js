@@ -125,7 +125,7 @@ describe("a run fails, and keeps what came,", () => {
 });
 
 describe("messages", () => {
-  const WAITING = [{ text: "a" }, { text: "b", waitsForServer: 1 }, { text: "c" }];
+  const WAITING = [{ text: "a" }, { text: "b", repliesToAwait: 1 }, { text: "c" }];
 
   test("wait for the server where they say so", async () => {
     expect(linesOf(await run(echo, "messages=3", WAITING))).toEqual([

@@ -11,11 +11,11 @@ import { plainText } from "../../../base/json/print";
 import { asObject, isObject, type Json, type JsonObject } from "../../../base/json/value";
 import { isCredentialName } from "../../../request/chain/credentials";
 import { row } from "../../../request/fields/rows";
-import type { Supplier } from "../../../request/variables/scopes";
+import type { VariableSupplier } from "../../../request/variables/scopes";
 import type { Environment, EnvironmentRef, Environments } from "../../contract/environments";
-import { pathVariables } from "../variables/paths";
+import { jsonPathVariables } from "../variables/paths";
 import { defaultsOf, HEADER_KEYS } from "./defaults";
-import { providerOf, refuseProvider } from "./providers";
+import { refuseSecretProvider, secretProviderOf } from "./providers";
 import { authVariables, type EnvironmentLayer, isConfiguration, unsupportedNotices } from "./security";
 import { findSettings, isSettingsPath, settingsAt } from "./settings";
 
@@ -104,11 +104,11 @@ function exists(ref: EnvironmentRef, gate: Gate): boolean {
 }
 
 /** REST Client's `{{$shared key}}`, and `{{$dev key}}` for a value of the environment `dev` itself. */
-function qualifiedVariables(sections: Map<string, EnvironmentLayer[]>): Supplier {
+function qualifiedVariables(sections: Map<string, EnvironmentLayer[]>): VariableSupplier {
   return (name) => {
     const [, section = "", key = ""] = /^\$(\S+)\s+(\S+)\s*$/.exec(name) ?? [];
     const layer = sections.get(section)?.findLast(({ values }) => Object.hasOwn(values, key));
-    refuseProvider(name, layer?.values[key]);
+    refuseSecretProvider(name, layer?.values[key]);
     return layer && { value: plainText(layer.values[key] ?? ""), origin: layer.path, secret: layer.secret };
   };
 }
@@ -124,7 +124,7 @@ function secretsInPrivate(environments: JsonObject): Json[] {
   return Object.values(environments)
     .flatMap((environment) => Object.entries(asObject(environment)))
     .flatMap(([key, value = null]) =>
-      providerOf(value) ? [] : isConfiguration(key, value) ? credentialsAmong(value) : [value],
+      secretProviderOf(value) ? [] : isConfiguration(key, value) ? credentialsAmong(value) : [value],
     );
 }
 
@@ -151,14 +151,14 @@ function read(ref: EnvironmentRef, gate: Gate): Environment {
       Object.entries(values).flatMap(([key, value]) =>
         isConfiguration(key, value) ||
         HEADER_KEYS.includes(key) ||
-        providerOf(value) ||
-        providerOf(merged[key])
+        secretProviderOf(value) ||
+        secretProviderOf(merged[key])
           ? []
           : { ...row(key, plainText(value ?? "")), ...origin },
       ),
     ),
     suppliers: [
-      (variable) => refuseProvider(variable, merged[variable]),
+      (variable) => refuseSecretProvider(variable, merged[variable]),
       authVariables(layers),
       qualifiedVariables(
         new Map([
@@ -166,7 +166,7 @@ function read(ref: EnvironmentRef, gate: Gate): Environment {
           ["shared", shared],
         ]),
       ),
-      pathVariables,
+      jsonPathVariables,
     ],
     defaults: defaultsOf(layers),
     secrets: files.flatMap(({ values, secret }) => (secret ? secretsInPrivate(values) : [])),

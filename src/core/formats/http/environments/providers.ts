@@ -6,14 +6,14 @@ import { variableError } from "../variables/error";
 const PROVIDERS = /^(AspnetUserSecrets|AzureKeyVault|Encrypted)$/i;
 
 /** Any other object is a value, even if it has a field named "provider". */
-export function providerOf(value: Json | undefined): string | undefined {
+export function secretProviderOf(value: Json | undefined): string | undefined {
   if (!isObject(value) || typeof value.provider !== "string") return undefined;
   return PROVIDERS.test(value.provider) || value.secretName !== undefined ? value.provider : undefined;
 }
 
 /** Throws if the value of the variable `name` names a provider. */
-export function refuseProvider(name: string, value: Json | undefined): undefined {
-  const provider = providerOf(value);
+export function refuseSecretProvider(name: string, value: Json | undefined): undefined {
+  const provider = secretProviderOf(value);
   if (provider)
     throw variableError(
       name,

@@ -1,7 +1,7 @@
 // Converts JetBrains' Security.Auth configuration to our OAuth 2 parameters.
 
 import { asObject, asText, isObject, type Json, type JsonObject } from "../../../base/json/value";
-import type { Supplier, Variable, VariableLookup } from "../../../request/variables/scopes";
+import type { Variable, VariableLookup, VariableSupplier } from "../../../request/variables/scopes";
 import { variableError } from "../variables/error";
 
 const TLS_KEYS = [
@@ -137,7 +137,7 @@ function tokenVariable(name: string, layers: readonly EnvironmentLayer[], lookup
 }
 
 /** `layers` are ordered from lowest to highest priority. */
-export function authVariables(layers: readonly EnvironmentLayer[]): Supplier {
+export function authVariables(layers: readonly EnvironmentLayer[]): VariableSupplier {
   const hasAny = layers.some((layer) => Object.keys(configsIn(layer)).length > 0);
   return (name, lookup) =>
     hasAny && name.startsWith("$auth.") ? tokenVariable(name, layers, lookup) : undefined;

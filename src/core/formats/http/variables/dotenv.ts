@@ -4,11 +4,11 @@ import { dirname, join } from "node:path";
 import { isFile } from "../../../base/files/inspect";
 import { foldersUpToRoot } from "../../../base/files/project";
 import { dotenvFiles, readDotenv } from "../../../request/variables/dotenv";
-import type { Scopes, Supplier, Variable } from "../../../request/variables/scopes";
+import type { Scopes, Variable, VariableSupplier } from "../../../request/variables/scopes";
 import { variableError } from "./error";
 
 /** The nearest `.env` between `file` and the project's root. It only fills in what no scope defines. */
-export function dotenvVariables(file: string): Supplier {
+export function dotenvVariables(file: string): VariableSupplier {
   return (name, { scopes }) => {
     const { loadContext } = scopes;
     if (!file || !loadContext || loadContext.skipsDotenv || !/^[\w.-]+$/.test(name)) return undefined;
@@ -27,7 +27,7 @@ export function fromDotenv(name: string, key: string, file: string, scopes: Scop
   const given = scopes.environment.get(key) ?? scopes.globals.get(key);
   const { loadContext } = scopes;
   const files =
-    !loadContext || loadContext.skipsDotenv || given?.isForced
+    !loadContext || loadContext.skipsDotenv || given?.isOverride
       ? []
       : dotenvFiles(file ? dirname(file) : loadContext.root, loadContext.root, loadContext.environmentName);
   // The project's .env is already part of the environment.
@@ -36,7 +36,7 @@ export function fromDotenv(name: string, key: string, file: string, scopes: Scop
     if (value !== undefined) return { value, origin: path, secret: true };
   }
   if (given) {
-    if (given.isForced) scopes.secrets.addOwn(given.value);
+    if (given.isOverride) scopes.secrets.addUserSecret(given.value);
     return { ...given, secret: true };
   }
   if (loadContext?.skipsDotenv)

@@ -4,8 +4,8 @@ import type { Dayjs } from "dayjs";
 import { variableError } from "./error";
 
 /** Day.js would print these as they are, or a weekday where the day of the month belongs. */
-const DOTNET_SIGN = /yy|ss[.,:]?[fF]|(?<![a-z])(tt|zzz)\b|sszzz|ssK|M[-/.]?dd(?!d)|(?<!d)dd[-/.]?M/;
-const DAYJS_SIGN = /YY|DD|SSS/;
+const DOTNET_ONLY_TOKEN = /yy|ss[.,:]?[fF]|(?<![a-z])(tt|zzz)\b|sszzz|ssK|M[-/.]?dd(?!d)|(?<!d)dd[-/.]?M/;
+const DAYJS_ONLY_TOKEN = /YY|DD|SSS/;
 const LITERALS = /\[[^\]]*\]|'[^']*'|"[^"]*"|\\./g;
 const DOTNET_TOKEN = /'[^']*'|"[^"]*"|\\.|\.?F+|([yMdHhmsftzK])\1*/g;
 const DAY_TOKENS = ["D", "DD", "ddd", "dddd"];
@@ -51,8 +51,8 @@ function dotnetToken(date: Dayjs, token: string): string {
 /** A format counts as Day.js's unless it has a token that only makes sense in .NET. */
 export function formatDate(name: string, date: Dayjs, format: string): string {
   const tokens = format.replace(LITERALS, " ");
-  if (!DOTNET_SIGN.test(tokens)) return date.format(format);
-  if (DAYJS_SIGN.test(tokens))
+  if (!DOTNET_ONLY_TOKEN.test(tokens)) return date.format(format);
+  if (DAYJS_ONLY_TOKEN.test(tokens))
     throw variableError(
       name,
       'mixes two kinds of format. Write "YYYY-MM-DD" (Day.js) or "yyyy-MM-dd" (.NET).',

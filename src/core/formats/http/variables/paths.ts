@@ -4,7 +4,7 @@ import { filterJson } from "../../../base/json/filter";
 import { parseExactJson } from "../../../base/json/parse";
 import { plainText } from "../../../base/json/print";
 import { isObject, type Json } from "../../../base/json/value";
-import { lookUp, type Supplier } from "../../../request/variables/scopes";
+import { lookUp, type VariableSupplier } from "../../../request/variables/scopes";
 import { variableError } from "./error";
 
 function containerIn(value: Json): Json | undefined {
@@ -25,7 +25,7 @@ function matchesOf(name: string, container: Json, path: string): string[] {
   }
 }
 
-export const pathVariables: Supplier = (name, { scopes }) => {
+export const jsonPathVariables: VariableSupplier = (name, { scopes }) => {
   const [, head = "", path = ""] = /^([^.[]+)([.[].*)$/s.exec(name) ?? [];
   const variable = head ? lookUp(scopes, head) : undefined;
   const container = variable && containerIn(variable.value);

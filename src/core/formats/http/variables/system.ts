@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { asText } from "../../../base/json/value";
 import { VARIABLE } from "../../../base/variable-syntax";
-import type { Supplier, Variable, VariableLookup } from "../../../request/variables/scopes";
+import type { Variable, VariableLookup, VariableSupplier } from "../../../request/variables/scopes";
 import { datetime, localDatetime, timestamp } from "./dates";
 import { fromDotenv } from "./dotenv";
 import { variableError, withoutArguments } from "./error";
@@ -116,8 +116,8 @@ function percentEncoded(name: string, lookup: VariableLookup): Variable | undefi
 }
 
 /** The built-in variables of the .http file `file`, which is "" for an unnamed buffer. */
-export function systemVariables(file: string): Supplier {
-  const supplier: Supplier = (name, lookup) => {
+export function systemVariables(file: string): VariableSupplier {
+  const supplier: VariableSupplier = (name, lookup) => {
     // An environment's values have not been normalized yet.
     const normal = normalize(`{{${name}}}`).slice(2, -2);
     if (normal !== name) return lookup.find(normal);
@@ -135,5 +135,5 @@ export function httpOnlyVariablesIn(texts: readonly string[]): string[] {
     (name.startsWith("%") || RESOLVERS.has(/^\$\w+/.exec(name)?.[0] ?? ""));
   const uses = texts.flatMap((text) => [...normalize(text).matchAll(VARIABLE)]);
   const own = new Set(uses.filter(([, name = ""]) => isHttpOnly(name)).map(([typed]) => typed));
-  return [...own].map((typed) => `the value of ${typed}, which stays as typed`);
+  return [...own].map((typed) => `the value of ${typed}, which is not filled in`);
 }

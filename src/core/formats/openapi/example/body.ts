@@ -6,7 +6,7 @@ import { sample } from "../../../base/schema/sample";
 import { shapeOf } from "../../../base/schema/shape";
 import { followRefs } from "../../../base/structured/located";
 import { exampleBody } from "../../../request/bodies/example";
-import { type Body, type BodyMode, findMode, inMode, MODES } from "../../../request/bodies/kinds";
+import { type Body, type BodyMode, bodyInMode, findMode, MODES } from "../../../request/bodies/kinds";
 import { languageOfType, mediaType } from "../../../request/fields/media-type";
 import type { MediaTypeContent } from "../model/content";
 import { isJsonSequence, jsonSequenceOf } from "../model/sequence";
@@ -68,7 +68,7 @@ export function bodyNotices({ at, type, itemSchema, examples }: MediaTypeContent
 export function bodyFor(content: MediaTypeContent, mode = modeFor(content)): Body {
   const { at, schema, encoding, isRequired } = content;
   const examples = content.examples();
-  const [blank, text] = [inMode(mode), sequenceText(content, examples)];
+  const [blank, text] = [bodyInMode(mode), sequenceText(content, examples)];
   if (text !== undefined && blank.kind === "text") return { ...blank, text };
   if (schema || examples.length > 0)
     return exampleBody(mode, schema ?? { ...at, value: {} }, { examples, encoding, isRequired });

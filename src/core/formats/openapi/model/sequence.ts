@@ -1,6 +1,6 @@
 // Media types that hold a series of JSON values: JSON Lines, NDJSON and RFC 7464's sequences.
 
-import { languageOfType, mediaType, syntaxOfType } from "../../../request/fields/media-type";
+import { languageOfType, languageOfTypeOrStream, mediaType } from "../../../request/fields/media-type";
 
 const RECORD_SEPARATOR = "\x1e";
 
@@ -9,7 +9,7 @@ function hasSeparators(type: string): boolean {
 }
 
 export function isJsonSequence(type: string): boolean {
-  return syntaxOfType(type) === "json" && !languageOfType(type);
+  return languageOfTypeOrStream(type) === "json" && !languageOfType(type);
 }
 
 export function jsonSequenceOf(type: string, items: readonly string[]): string {

@@ -1,7 +1,7 @@
 import { PerseusError } from "../../../base/errors";
 import { asList, asText, type JsonObject, objectsIn, revise } from "../../../base/json/value";
 import type { Checks } from "../../../request/checks/rows";
-import { hideLineEnds, restoreLineEnds } from "../../../request/fields/line-ends";
+import { restoreLineEnds, withLfLineEnds } from "../../../request/fields/line-ends";
 import { PHASE_NAMES, type Phase } from "../../../request/tree/node";
 import { joinTestScript, replaceChecks, splitTestScript } from "../../postman/checks/block";
 import { reviseFile } from "./field-order";
@@ -69,7 +69,7 @@ export function scriptNotices(file: JsonObject, protocol?: string): string[] {
 }
 
 export function readScript(file: JsonObject, phase: Phase): string {
-  return hideLineEnds(userSourceOf(file, phase, "http"));
+  return withLfLineEnds(userSourceOf(file, phase, "http"));
 }
 
 export function writeScript(file: JsonObject, phase: Phase, text: string, owner = ownerOf(file)): JsonObject {
@@ -79,7 +79,7 @@ export function writeScript(file: JsonObject, phase: Phase, text: string, owner 
 }
 
 export function writeChecks(file: JsonObject, checks: Checks, owner: Owner): JsonObject {
-  const old = hideLineEnds(codeOf(scriptEntries(file, "test", "http")[0]));
+  const old = withLfLineEnds(codeOf(scriptEntries(file, "test", "http")[0]));
   const source = replaceChecks(old, checks);
   return source === old ? file : writeSource(file, "test", source.trim() && source, owner);
 }

@@ -9,7 +9,7 @@ import {
   objectsIn,
   revise,
 } from "../../../base/json/value";
-import type { Row, TypedRow } from "../../../request/fields/rows";
+import type { Row, VariableRow } from "../../../request/fields/rows";
 import type { Environment } from "../../contract/environments";
 import { isBlank, type RowCodec, readRow, writeRow } from "../../postman/fields/rows";
 import { pairList } from "../../postman/fields/url";
@@ -52,9 +52,9 @@ function codecOf(scope: VariableScope): RowCodec<Row> {
   };
 }
 
-export function readVariables(stored: Json | undefined, scope: VariableScope): TypedRow[] {
+export function readVariables(stored: Json | undefined, scope: VariableScope): VariableRow[] {
   const { read, write } = codecOf(scope);
-  const readWithSecret = (entry: Json): TypedRow[] => {
+  const readWithSecret = (entry: Json): VariableRow[] => {
     const { secret, type } = asObject(entry);
     return read(entry).map((row) => (secret === true || type === "secret" ? { ...row, secret: true } : row));
   };

@@ -137,7 +137,7 @@ export class V3Node extends TreeNode {
     return dropsInheritedAuth ? ["As in Postman, a WebSocket inherits no auth. Write it as a header."] : [];
   }
 
-  override heading(): { method: string; url: string } {
+  override methodAndUrl(): { method: string; url: string } {
     return headingOf(this.file);
   }
 

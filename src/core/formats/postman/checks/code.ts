@@ -5,7 +5,7 @@
 
 import { compactJson } from "../../../base/json/print";
 import { asUnicodeEscape } from "../../../base/text";
-import { type Assertion, isOrdering, isTextual, operandValue } from "../../../request/checks/assertion";
+import { type Assertion, isAlwaysText, isOrdering, operandValue } from "../../../request/checks/assertion";
 import { type CheckSection, parseCheck, testNameOf } from "../../../request/checks/rows";
 import type { Subject } from "../../../request/checks/subject";
 import { asNumber } from "../../../request/checks/values";
@@ -84,7 +84,7 @@ function comparisonCode(assertion: Assertion, helpers: Helpers): string[] {
   const verb = operator === "contains" ? "include" : operator === "==" ? "eql" : "not.eql";
   const isText =
     operand.isQuoted ||
-    isTextual(subject) ||
+    isAlwaysText(subject) ||
     (!operand.hasVariables && typeof operandValue(operand) === "string");
   if (isText) return [`pm.expect(${value}).to.${verb}(${text});`];
   const compare = (left: string, asText: string, asJson: string): string =>
@@ -114,7 +114,7 @@ function assertCode(assertion: Assertion, helpers: Helpers): string[] {
   }
   if (operator !== "matches") return comparisonCode(assertion, helpers);
   const value = foundCode(subject, helpers);
-  const text = isTextual(subject) ? value : helpers.call("toText", value);
+  const text = isAlwaysText(subject) ? value : helpers.call("toText", value);
   return [`pm.expect(${text}).to.match(new RegExp(${textCode(assertion, helpers)}));`];
 }
 

@@ -15,11 +15,11 @@ import {
   sameJson,
 } from "../../../base/json/value";
 import { align } from "../../../base/lists";
-import { hideLineEnds, restoreLineEnds } from "../../../request/fields/line-ends";
-import type { QueryRow, Row, TypedRow } from "../../../request/fields/rows";
+import { restoreLineEnds, withLfLineEnds } from "../../../request/fields/line-ends";
+import type { QueryRow, Row, VariableRow } from "../../../request/fields/rows";
 
 export function readDescription(stored: Json | undefined): string {
-  return hideLineEnds(asText(isObject(stored) ? stored.content : stored));
+  return withLfLineEnds(asText(isObject(stored) ? stored.content : stored));
 }
 
 export function writeDescription(stored: Json | undefined, text: string): Json | undefined {
@@ -145,7 +145,7 @@ export function writeRows<T extends QueryRow>(
   return written;
 }
 
-export function readVariables(stored: Json | undefined, scope: "collection" | "environment"): TypedRow[] {
+export function readVariables(stored: Json | undefined, scope: "collection" | "environment"): VariableRow[] {
   const codec = variableRows(scope);
   return asList(stored).flatMap((entry) => {
     const { value, type, secret } = asObject(entry);

@@ -10,7 +10,7 @@ import {
 } from "../../../base/json/value";
 import { memoized } from "../../../base/memo";
 import { type Checks, noChecks } from "../../../request/checks/rows";
-import { hideLineEnds, restoreLineEnds } from "../../../request/fields/line-ends";
+import { restoreLineEnds, withLfLineEnds } from "../../../request/fields/line-ends";
 import type { Phase } from "../../../request/tree/node";
 import { joinTestScript, replaceChecks, splitTestScript } from "../checks/block";
 
@@ -52,7 +52,7 @@ export function activeScripts(item: JsonObject, phase: Phase): string[] {
 }
 
 export function readScript(item: JsonObject, phase: Phase): string {
-  return hideLineEnds(userSourceOf(item, editedEvent(item, phase)));
+  return withLfLineEnds(userSourceOf(item, editedEvent(item, phase)));
 }
 
 export function readChecks(item: JsonObject): Checks {
@@ -89,7 +89,7 @@ export function writeScript(item: JsonObject, phase: Phase, text: string): JsonO
 /** Keeps the test script's event even if it is then blank, and adds one if there is none. */
 export function withoutChecks(item: JsonObject): JsonObject {
   const event = checksEvent(item);
-  return writeSource(item, event, "test", hideLineEnds(userSourceOf(item, event)));
+  return writeSource(item, event, "test", withLfLineEnds(userSourceOf(item, event)));
 }
 
 export function withoutBlankTestScript(item: JsonObject): JsonObject {
@@ -101,7 +101,7 @@ export function withoutBlankTestScript(item: JsonObject): JsonObject {
 
 export function writeChecks(item: JsonObject, checks: Checks): JsonObject {
   const event = checksEvent(item);
-  const old = hideLineEnds(eventSource(event));
+  const old = withLfLineEnds(eventSource(event));
   const source = replaceChecks(old, checks);
   return source === old ? item : withoutBlankTestScript(writeSource(item, event, "test", source));
 }
