@@ -1,6 +1,6 @@
 import { Gate } from "../core/base/files/gate";
-import { pathIdentity, targetIdentity } from "../core/base/files/identity";
-import { refuseUrl } from "../core/base/files/upload-path";
+import { destinationIdentity, pathIdentity } from "../core/base/files/identity";
+import { requireLocalPath } from "../core/base/files/upload-path";
 import { print, printWarning } from "../core/base/terminal";
 import { convert as convertSource } from "../core/project/convert";
 import { readOnlyGate } from "../core/project/gate";
@@ -18,7 +18,7 @@ export async function convert(args: string[]): Promise<number> {
   if (!source || !target || extra.length > 0) throw usageError("convert takes two files: SOURCE TARGET.");
   const cwd = pathIdentity(".");
   const common = {
-    target: targetIdentity(refuseUrl(target), cwd),
+    target: destinationIdentity(requireLocalPath(target), cwd),
     cwd,
     force: args.includes("--force"),
     forceHint: "--force",
@@ -31,7 +31,7 @@ export async function convert(args: string[]): Promise<number> {
   };
   const { summary, losses, isComplete } =
     (await withServedSource(source, (path, gate) => convertSource({ ...common, source: path, gate }))) ??
-    (await convertFile(pathIdentity(refuseUrl(source), cwd)));
+    (await convertFile(pathIdentity(requireLocalPath(source), cwd)));
   for (const loss of losses) printWarning(loss);
   print(`${summary}\n`);
   return isComplete ? 0 : 1;

@@ -18,7 +18,7 @@ test("a failing assertion fails the run, and a secret that a script prints is ma
 test("a conversion names a JetBrains script, and stores none", async () => {
   const folder = tempFolder({ "a.http": "### A\nGET http://localhost\n\n> {% client.log(1) %}" });
   const { stdout, stderr } = await perseus(folder, "convert", "a.http", "c.json");
-  expect(stdout + stderr).toContain("Left out, a JetBrains script");
+  expect(stdout + stderr).toContain("Left out a JetBrains script");
   expect(readFileSync(join(folder, "c.json"), "utf8")).not.toContain("client.log");
 });
 

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { refuseUrl } from "../../src/core/base/files/upload-path";
+import { requireLocalPath } from "../../src/core/base/files/upload-path";
 import { startEditor } from "../support/editor";
 import { collection, item, ROOT } from "../support/files";
 import { serve } from "../support/server";
@@ -26,7 +26,7 @@ test.each(["ftp://localhost:8000/x.json", "http:/x.json"])(
 test("a Windows drive, or a colon further on, does not make a path a URL", async () => {
   const editor = await startEditor();
   for (const path of ["C:/x.json", "c://x.json", "C:\\x.json", "./http:/x.json", "/a/http:/x.json"]) {
-    expect(refuseUrl(path)).toBe(path);
+    expect(requireLocalPath(path)).toBe(path);
     expect(await editor.lua("return require('perseus.paths').is_url(...)", path)).toBe(false);
   }
 });

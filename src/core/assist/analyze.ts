@@ -82,7 +82,7 @@ function describeFile(typed: string, { scopes, folders }: AssistContext): RowMar
   try {
     const written = new Substituter(scopes).expand(typed);
     path = locateFile(written, folders);
-    const stats = statsOf(scopes.gate.checkAccess("file", path, written));
+    const stats = statsOf(scopes.gate.checkRead("file", path, written));
     return stats ? { status: formatSize(stats.size), path } : { status: "File not found" };
   } catch (error) {
     if (error instanceof PermissionError) return { status: NEEDS_PERMISSION, path };

@@ -4,7 +4,7 @@ import { messageOf } from "../base/errors";
 import { maskerFor } from "../base/mask";
 import { DEFAULT_OPTIONS } from "../base/options";
 import { positionAt } from "../base/text";
-import { OUTER_VARIABLE } from "../base/variable-syntax";
+import { OUTERMOST_VARIABLE } from "../base/variable-syntax";
 import { JSON_CODE } from "../request/bodies/json-code";
 import { JSON_STREAM_CODE } from "../request/bodies/json-stream";
 import type { CodeLanguage } from "../request/bodies/kind";
@@ -78,7 +78,7 @@ export function checkVariables(
   const checkVariable = (typed: string): CheckResult => {
     try {
       substituter.undefinedNames.clear();
-      const left = substituter.expand(normalize(typed)).match(OUTER_VARIABLE) ?? [];
+      const left = substituter.expand(normalize(typed)).match(OUTERMOST_VARIABLE) ?? [];
       const undefinedNames = [...substituter.undefinedNames].filter((name) => !captures?.of(name).length);
       // Braces inside a literal value are not a variable.
       const missing = left.find((each) => undefinedNames.some((name) => each.includes(`{{${name}}}`)));
@@ -96,7 +96,7 @@ export function checkVariables(
   const problems: Problem[] = [];
   for (const [line, text] of lines.slice(0, end).entries()) {
     if (!text.includes("{{") || unsent.has(line)) continue;
-    for (const { 0: typed, index: from } of text.matchAll(OUTER_VARIABLE)) {
+    for (const { 0: typed, index: from } of text.matchAll(OUTERMOST_VARIABLE)) {
       const result = results.get(typed) ?? checkVariable(typed);
       results.set(typed, result);
       if (result.message)

@@ -1,7 +1,7 @@
 import { PerseusError } from "../base/errors";
 import { asText } from "../base/json/value";
 import { MASK, maskerFor } from "../base/mask";
-import { OUTER_VARIABLE } from "../base/variable-syntax";
+import { OUTERMOST_VARIABLE } from "../base/variable-syntax";
 import { parse } from "../request/text/parse";
 import type { Scopes } from "../request/variables/scopes";
 import { distinctiveSecretsIn } from "../request/variables/secrets";
@@ -16,7 +16,7 @@ const MAX_CAPTURE_SOURCES = 5;
 /** The variable at a byte column of a line, with its braces. */
 export function variableAt(line: string, column: number): string | undefined {
   const at = charColumn(line, column);
-  return [...line.matchAll(OUTER_VARIABLE)].find(
+  return [...line.matchAll(OUTERMOST_VARIABLE)].find(
     ({ 0: match, index }) => index <= at && at < index + match.length,
   )?.[0];
 }

@@ -10,7 +10,7 @@ export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<
 }
 
 /** Returns the lengths of the common prefix and suffix, which never overlap. */
-export function sharedEnds<T>(a: ArrayLike<T>, b: ArrayLike<T>): { head: number; tail: number } {
+export function commonEndLengths<T>(a: ArrayLike<T>, b: ArrayLike<T>): { head: number; tail: number } {
   const most = Math.min(a.length, b.length);
   let head = 0;
   while (head < most && a[head] === b[head]) head += 1;
@@ -39,7 +39,7 @@ export function align<T>(
     const now = after.map(matchKey);
     if (round === 0) {
       // Among equal elements, those around the change keep their places.
-      const { head, tail } = sharedEnds(old, now);
+      const { head, tail } = commonEndLengths(old, now);
       for (let i = 0; i < head; i++) pair(i, i);
       for (let i = 1; i <= tail; i++) pair(after.length - i, before.length - i);
     }

@@ -5,12 +5,12 @@ import { memoizedByText } from "./lru";
 import { encodeFormPart, encodeQueryPart, encodeUrlPath } from "./percent";
 import { asUnicodeEscape, escapeRegExp, escapeXml } from "./text";
 import { normalizeEscapes } from "./unicode-escapes";
-import { outerVariableSource } from "./variable-syntax";
+import { outermostVariablePattern } from "./variable-syntax";
 
 export const MASK = "••••••";
 
 /** A text this long does not appear by chance, as the `1` of `DEBUG=1` would. */
-const DISTINCTIVE_LENGTH = 8;
+const LONG_SECRET_LENGTH = 8;
 /** Next to a cut, this many characters of a secret's start or end are enough to be masked. */
 const FRAGMENT_LENGTH = 4;
 const ELLIPSIS = /(…|['"`]?\.\.\.)/;
@@ -19,17 +19,17 @@ const PARSER_ERRORS = [
   /(Unexpected token '.', (?:\.\.\.)?")(.{1,80}?)(?="(?:\.\.\.)? is not valid JSON)/gs,
   /((?:'.' )?at \d+:\d+\n)(.+)(?=\n *\^)/g,
 ];
-const MAX_KNOWN_SECRETS = 1000;
+const MAX_CACHED_SECRETS = 1000;
 /** A password that is only an undefined variable is not masked, because the user needs to see its name. */
-const ONLY_VARIABLES = new RegExp(String.raw`^(?:\s*${outerVariableSource()})+\s*$`);
+const ONLY_VARIABLES = new RegExp(String.raw`^(?:\s*${outermostVariablePattern()})+\s*$`);
 const BETWEEN_QUOTES = /[^"\\]*(?:\\.[^"\\]*)*/gs;
 const WORD = /^[a-z]{4,12}$/i;
 
 export type Masker = (text: string) => string;
 
 /** Whether a secret is long enough to be masked where a request does not use it. */
-export function isDistinctive({ length }: string): boolean {
-  return length >= DISTINCTIVE_LENGTH;
+export function isLongEnoughToMask({ length }: string): boolean {
+  return length >= LONG_SECRET_LENGTH;
 }
 
 /** The base64 characters that depend only on the secret, for each of its three possible alignments. */
@@ -74,12 +74,12 @@ function encodedForms(secret: string): string[] {
     ...(WORD.test(secret) ? [] : [secret.toUpperCase()]),
     ...base64Fragments(secret),
     Buffer.from(secret).toString("base64"),
-    ...(isDistinctive(secret) ? [Buffer.from(secret).toString("hex")] : []),
+    ...(isLongEnoughToMask(secret) ? [Buffer.from(secret).toString("hex")] : []),
   ];
-  return [...new Set([...plain.filter(Boolean), ...derived.filter(isDistinctive)])];
+  return [...new Set([...plain.filter(Boolean), ...derived.filter(isLongEnoughToMask)])];
 }
 
-const cachedForms = memoizedByText(MAX_KNOWN_SECRETS, (secret) =>
+const cachedForms = memoizedByText(MAX_CACHED_SECRETS, (secret) =>
   ONLY_VARIABLES.test(secret) ? [] : encodedForms(secret),
 );
 
@@ -133,7 +133,7 @@ function newMasker(secrets: readonly string[]): Masker {
       (rest, secret) => (rest.includes(secret) ? rest.replaceAll(searchPatternFor(secret), MASK) : rest),
       text,
     );
-    return maskAtEllipses(masked, forms, DISTINCTIVE_LENGTH);
+    return maskAtEllipses(masked, forms, LONG_SECRET_LENGTH);
   };
 }
 
@@ -181,7 +181,7 @@ function maskExcerpt(excerpt: string, forms: readonly string[]): string {
 }
 
 /** For errors and logs, which quote excerpts: also hides the remaining part of a secret that was cut. */
-export function messageMaskerFor(secrets: readonly string[]): Masker {
+export function errorMaskerFor(secrets: readonly string[]): Masker {
   const mask = maskerFor(secrets);
   if (mask === UNMASKED) return mask;
   const forms = lazy(() => encodedFormsOf(secrets));
@@ -202,7 +202,7 @@ export function messageMaskerFor(secrets: readonly string[]): Masker {
 }
 
 /** For the start of a longer text, which may stop in the middle of a secret. */
-export function startMaskerFor(secrets: readonly string[]): Masker {
+export function prefixMaskerFor(secrets: readonly string[]): Masker {
   const mask = maskerFor(secrets);
   const maskCut = withEscapeDecoding((text) => maskEnd(text, encodedFormsOf(secrets), FRAGMENT_LENGTH));
   return (text) => maskCut(mask(text));

@@ -27,7 +27,7 @@ export function oneLine(text: string): string {
   return text.replace(/\p{Cc}+/gu, " ");
 }
 
-/** The ellipsis also tells `messageMaskerFor` where a secret may have been cut. */
+/** The ellipsis also tells `errorMaskerFor` where a secret may have been cut. */
 export function cutShort(text: string, length: number): string {
   return text.length > length ? `${text.slice(0, length).toWellFormed()}…` : text;
 }

@@ -1,23 +1,23 @@
 // The syntax of a {{variable}}. Every pattern for variables is built here, and runs in linear time.
 
 /** The regex source for a variable without nested ones. Its name contains no character of `excluded`. */
-export function innerVariableSource(excluded = ""): string {
+export function innermostVariablePattern(excluded = ""): string {
   return String.raw`\{\{[^{}${excluded}]*\}\}`;
 }
 
 /** The same for a variable whose name may hold one level of variables, as in `{{a{{b}}}}`. */
-export function outerVariableSource(excluded = ""): string {
+export function outermostVariablePattern(excluded = ""): string {
   const text = `[^{}${excluded}]*`;
-  return String.raw`\{\{${text}(?:${innerVariableSource(excluded)}${text})*\}\}`;
+  return String.raw`\{\{${text}(?:${innermostVariablePattern(excluded)}${text})*\}\}`;
 }
 
 /** The innermost variables, which sending fills in first. The group is the name. */
 export const VARIABLE = /\{\{([^{}]*)\}\}/g;
-export const OUTER_VARIABLE = new RegExp(outerVariableSource(), "g");
-export const ONLY_VARIABLES = new RegExp(`^(?:${outerVariableSource()})+$`);
+export const OUTERMOST_VARIABLE = new RegExp(outermostVariablePattern(), "g");
+export const ONLY_VARIABLES = new RegExp(`^(?:${outermostVariablePattern()})+$`);
 /** A variable that is still open at the end of the text. The group is its name so far. */
 export const OPEN_VARIABLE = /\{\{([^{}]*)$/;
-const AT_VARIABLES = new RegExp(`(${outerVariableSource()})`);
+const AT_VARIABLES = new RegExp(`(${outermostVariablePattern()})`);
 
 /** Blanks out variables, whose names may hold punctuation, keeping every offset. */
 export function hideVariables(text: string): string {

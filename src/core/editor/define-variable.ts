@@ -49,8 +49,8 @@ export function fitsDotenv({ project }: BufferContext, name: string): boolean {
 function environmentTitle(buffer: BufferContext): string | undefined {
   const ref = activeEnvironment(buffer);
   if (!ref) return "a new environment";
-  const { edit, placeOfValues } = environmentsOf(ref);
-  if (!edit && !placeOfValues?.(ref, buffer.gate, false)) return undefined;
+  const { edit, locationForNewValue } = environmentsOf(ref);
+  if (!edit && !locationForNewValue?.(ref, buffer.gate, false)) return undefined;
   return ref.name === ""
     ? "the shared environment"
     : `the environment ${oneLine(environmentName(ref, buffer.gate))}`;
@@ -116,8 +116,8 @@ function withJsonValue(path: string, text: string, keys: string[], value: string
 }
 
 function environmentWriter(buffer: BufferContext, ref: EnvironmentRef, isSecret: boolean): Writer {
-  const { edit, placeOfValues } = environmentsOf(ref);
-  const place = placeOfValues?.(ref, buffer.gate, isSecret);
+  const { edit, locationForNewValue } = environmentsOf(ref);
+  const place = locationForNewValue?.(ref, buffer.gate, isSecret);
   const file = checkWritable(buffer, place?.path ?? ref.path);
   return async (name, value) => {
     if (!place) {

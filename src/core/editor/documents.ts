@@ -89,7 +89,7 @@ export function nodeDocument(
     }),
     title: titleOf(node),
     text,
-    scratch: (shown === "request" && formatOf(collection.path).opens === "scratch") || undefined,
+    scratch: (shown === "request" && formatOf(collection.path).opensAs === "scratch") || undefined,
   };
 }
 
@@ -131,7 +131,7 @@ export function fileLineOf(
   node: TreeNode,
   format = formatOf(path),
 ): { file: string; line: number } | undefined {
-  return format.opens === "file" ? { file: path, line: node.lines?.start ?? 0 } : undefined;
+  return format.opensAs === "file" ? { file: path, line: node.lines?.start ?? 0 } : undefined;
 }
 
 /** Like `fileLineOf`, but an unreadable node opens at its error. */
@@ -169,11 +169,11 @@ export function currentDocument(workspace: Workspace, ref: DocumentRef): Documen
 /** The document after one of our own edits, which records exactly where each node moved. */
 export function followDocument(
   workspace: Workspace,
-  { before, after, follow }: EditResult,
+  { before, after, nodeAfterEdit }: EditResult,
   ref: NodeRef,
 ): Document | undefined {
   const old = nodeOfRef(before, ref);
-  const node = old && follow(old);
+  const node = old && nodeAfterEdit(old);
   return node && nodeDocument(workspace, after, node, ref.documentKind);
 }
 
@@ -242,9 +242,9 @@ export async function saveDocument(
   const committed = await workspace.overlay.commit(ref.file, (collection) => [
     planSave(workspace, collection, ref, text, inactiveBodies, force),
   ]);
-  if (!committed.subject) throw new Error("the saved item was not found again");
+  if (!committed.changedNode) throw new Error("the saved item was not found again");
   return {
-    document: nodeDocument(workspace, committed.after, committed.subject, ref.documentKind),
+    document: nodeDocument(workspace, committed.after, committed.changedNode, ref.documentKind),
     committed,
   };
 }

@@ -27,7 +27,7 @@ const MAX_EXAMPLE_BYTES = 8 * 1024 * 1024;
 /** A buffer's request. The auth and schema note that it inherits from a plain file are copied into it. */
 export function jobToImport(buffer: BufferContext, text: string, line: number): Job {
   const job = jobAt(buffer, text, line);
-  if (buffer.format.opens === "document") return job;
+  if (buffer.format.opensAs === "document") return job;
   const { request, inheritance } = job;
   const note = nearestSchemaNote(request.description, NO_INHERITANCE)
     ? undefined

@@ -79,16 +79,16 @@ function pairWithOriginals(copy: TreeNode, original: TreeNode): [TreeNode, TreeN
 
 /** The overlay entries of the nodes that a commit may have affected. */
 function entriesAfterCommit(
-  { before, subject, follow }: EditResult,
+  { before, changedNode, nodeAfterEdit }: EditResult,
   changes: readonly Change[],
   oldEntries: ReadonlyMap<TreeNode, UnstorableParts>,
   format: UnstorableHandler,
 ): Map<TreeNode | undefined, UnstorableParts> {
-  const kept = new Map([...oldEntries].map(([node, entry]) => [follow(node), entry]));
+  const kept = new Map([...oldEntries].map(([node, entry]) => [nodeAfterEdit(node), entry]));
   for (const [i, change] of changes.entries()) {
     const old = before.nodes[change.node.order] ?? change.node;
-    const created = i === 0 ? subject : undefined;
-    const [node, oldEntry] = change.type === "add" ? [created] : [follow(old), oldEntries.get(old)];
+    const created = i === 0 ? changedNode : undefined;
+    const [node, oldEntry] = change.type === "add" ? [created] : [nodeAfterEdit(old), oldEntries.get(old)];
     const unstorable = node && unstorablePartsOf(change, node, format, oldEntry);
     if (unstorable) kept.set(node, unstorable);
     if (change.type === "duplicate" && created)

@@ -134,7 +134,7 @@ async function approveScripts(
   );
   if (answer === 0) trust.grant(owner, all.flatMap(grantsOf), SCRIPT_GRANT);
   else if (answer !== 1) {
-    const whose = buffer.format.opens === "file" ? "file's" : "collection's";
+    const whose = buffer.format.opensAs === "file" ? "file's" : "collection's";
     throw new PerseusError("cancelled", `Not sent: the ${whose} scripts were not allowed.`);
   }
   return answer === 0;

@@ -65,7 +65,7 @@ function accessesOfText(buffer: BufferContext, text: string): Access[] {
   const normalized = syntax.normalize?.(text) ?? text;
   for (const [, variable = ""] of normalized.matchAll(VARIABLE)) {
     const name = processEnvName(variable);
-    if (name) named.push({ kind: "process variable", target: name, written: name });
+    if (name) named.push({ kind: "process variable", target: name, asWritten: name });
   }
   for (const target of normalized.split("\n").flatMap((line) => schemaTargetOnLine(line) || [])) {
     const { source, written } = locateTarget(target, folders);

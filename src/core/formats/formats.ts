@@ -38,7 +38,7 @@ export function formatOf(path: string): Format {
 
 /** The format of a buffer's text. */
 export function formatOfBuffer(path = "", filetype = ""): Format {
-  const editable = FORMATS.filter(({ opens }) => opens === "file");
+  const editable = FORMATS.filter(({ opensAs }) => opensAs === "file");
   return (
     editable.find((format) => format.filetypes?.includes(filetype)) ??
     editable.find((format) => format.owns(path)) ??
@@ -69,11 +69,11 @@ export function readNodeAt(path: string, gate: Gate): NodeInCollection {
 
 /** The folders in which a file's relative paths are tried before the project's root. */
 export function baseFoldersOf(path: string): [string, ...string[]] {
-  return formatOf(path).folders?.(path) ?? [dirname(path)];
+  return formatOf(path).baseFolders?.(path) ?? [dirname(path)];
 }
 
-/** Errors are ignored here, because `readCollection` reports them. */
-export async function prepareCollection(path: string): Promise<void> {
+/** Speeds up the next `readCollection`, which also reports any error. */
+export async function preloadCollection(path: string): Promise<void> {
   await formatOf(path)
     .prepare?.(path)
     .catch(() => {});
@@ -105,6 +105,6 @@ export function environmentsOf(ref: EnvironmentRef): Environments {
 }
 
 export function environmentAt(ref: EnvironmentRef, gate: Gate): Environment {
-  gate.checkAccess("environment", ref.path);
+  gate.checkRead("environment", ref.path);
   return environmentsOf(ref).read(ref, gate);
 }

@@ -77,7 +77,7 @@ export async function lintNodes(
 ): Promise<LintFinding[]> {
   const { path } = collection;
   const format = formatOf(path);
-  const isLineOfFile = format.opens === "file";
+  const isLineOfFile = format.opensAs === "file";
   const fileText = isLineOfFile ? readAsBufferText(path) : "";
   const folders = [...baseFoldersOf(path), root];
   const requestBlocks = await requestBlocksIn(format, path, scopes.gate, fileText);

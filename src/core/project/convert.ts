@@ -82,7 +82,7 @@ export async function convert(conversion: ConversionOptions): Promise<Conversion
   const globals = sourceFormat.globals?.(source);
   const nearest = environments?.nearest?.(from, project, gate)?.path;
   if (nearest && nearest !== format.environments?.nearest?.(to, projectRoot(to, cwd), gate)?.path)
-    losses.push(`Left out, the environments of ${nearest}.`);
+    losses.push(`Left out the environments of ${nearest}.`);
   if (environments && !environments.nearest && environments !== format.environments) {
     // The source's tool can read these files, but the target's tool cannot.
     const unconverted = (await findEnvironments(from, project, gate))
@@ -96,7 +96,7 @@ export async function convert(conversion: ConversionOptions): Promise<Conversion
   const mayHaveValues = (ref: EnvironmentRef): boolean =>
     !gate.allows(readAccess("environment", ref.path)) || environmentAt(ref, gate).rows.length > 0;
   if (globals && globals.path !== format.globals?.(target)?.path && mayHaveValues(globals))
-    losses.push(`Left out, the globals of ${globals.path}. Pass that file to a run with -g.`);
+    losses.push(`Left out the globals of ${globals.path}. Pass that file to a run with -g.`);
   const created = await format.create(root, target);
 
   const written = [...created.files.keys()];

@@ -68,7 +68,10 @@ export function copyCollection(collection: Collection, relocation: Relocation): 
       stored.set(node, node.read());
     } catch (error) {
       if (!(error instanceof PerseusError)) throw error;
-      losses.at(titlePathOf(node), `Left out, since it cannot be read (${error.message.replace(/\.$/, "")})`);
+      losses.addAt(
+        titlePathOf(node),
+        `Left out since it cannot be read (${error.message.replace(/\.$/, "")})`,
+      );
     }
   }
   const fileVariablesOf = new Map([...stored.keys()].map((node) => [node, node.fileVariables() ?? []]));
@@ -94,7 +97,7 @@ export function copyCollection(collection: Collection, relocation: Relocation): 
       if (variable && relocatePath(variable.value, relocation) !== variable.value)
         return `${oldBase}/${path}`;
       if (!variable || variable.value.startsWith("{{"))
-        losses.at(
+        losses.addAt(
           titlePathOf(node),
           `A variable names the file; if its path is relative, put ${oldBase}/ before it`,
         );
@@ -103,8 +106,8 @@ export function copyCollection(collection: Collection, relocation: Relocation): 
 
   const visit = (node: TreeNode): NewItem[] => {
     const trail = titlePathOf(node);
-    for (const extra of node.conversionLosses()) losses.at(trail, `Left out, ${extra}`);
-    for (const { dialect } of node.dialectScripts()) losses.at(trail, `Left out, a ${dialect} script`);
+    for (const extra of node.conversionLosses()) losses.addAt(trail, `Left out ${extra}`);
+    for (const { dialect } of node.dialectScripts()) losses.addAt(trail, `Left out a ${dialect} script`);
     const scripts = PHASE_NAMES.flatMap((phase) => node.scripts(phase).map((source) => ({ phase, source })));
     const { name } = node;
     if (node.kind !== "request")
@@ -118,11 +121,11 @@ export function copyCollection(collection: Collection, relocation: Relocation): 
       ];
     const read = stored.get(node);
     if (!read) return [];
-    for (const notice of read.notices ?? []) losses.at(trail, notice.replace(/\.$/, ""));
-    if (asObject(node.sendBehavior(read.request).proxy).host) losses.at(trail, "Left out, a stored proxy");
+    for (const notice of read.notices ?? []) losses.addAt(trail, notice.replace(/\.$/, ""));
+    if (asObject(node.sendBehavior(read.request).proxy).host) losses.addAt(trail, "Left out a stored proxy");
     const visible = fileVariablesOf.get(node) ?? [];
     const moved = moveRequest(node, read.request);
-    const request = visible.length > 0 ? scope.adopt(moved, visible) : moved;
+    const request = visible.length > 0 ? scope.renameVariablesIn(moved, visible) : moved;
     const inactiveBodies = read.inactiveBodies.map((body) => moveBody(node, body));
     const examples = node
       .examples()
@@ -133,6 +136,9 @@ export function copyCollection(collection: Collection, relocation: Relocation): 
   const root = visit(collection.root)[0] as NewItem;
   if (root.group) root.group = { ...root.group, variables: [...root.group.variables, ...scope.rows] };
   for (const [key, name] of scope.renamed)
-    losses.add("A variable with several values has a name for each", `{{${key}}} for {{${name}}}`);
+    losses.add(
+      "A variable with different values in different places was renamed",
+      `{{${key}}} for {{${name}}}`,
+    );
   return { root, requests: stored.size, skipped: requests.length - stored.size, losses: losses.lines() };
 }

@@ -8,7 +8,7 @@ import { projectFiles, walk } from "../base/files/project";
 import { filterYielding } from "../base/threads/yielding";
 import type { EnvironmentRef } from "../formats/contract/environments";
 import { DEFAULT_FORMAT, ENVIRONMENTS, FORMATS, formatOf } from "../formats/formats";
-import { withoutUnlikelyFixtures } from "../formats/openapi/discover";
+import { withoutLikelyFixtures } from "../formats/openapi/discover";
 
 /** `.perseus` counts even when git ignores it: that is how people keep private environments. */
 async function candidateFiles(root: string): Promise<string[]> {
@@ -19,25 +19,25 @@ async function candidateFiles(root: string): Promise<string[]> {
 const MAY_BE_COLLECTION = /\.(json|ya?ml|postman_collection|http|rest|perseus)$/i;
 const NAMED_AS_COLLECTION = /(collection(\.json)?|\.http|\.rest|(openapi|swagger)\.\w+)$/i;
 
-function isUnapprovedLink(path: string, gate: Gate): boolean {
+function isRefusedByGate(path: string, gate: Gate): boolean {
   return MAY_BE_COLLECTION.test(path) && !gate.allows(readAccess("file", path));
 }
 
 /** Symlinks that are named like collections but point outside the project, and so were not read. */
 export async function findUnapprovedCollections(root: string, gate: Gate): Promise<string[]> {
   return (await candidateFiles(root)).filter(
-    (path) => NAMED_AS_COLLECTION.test(path) && isUnapprovedLink(path, gate) && exists(path),
+    (path) => NAMED_AS_COLLECTION.test(path) && isRefusedByGate(path, gate) && exists(path),
   );
 }
 
 /** Writable collections come first. */
 export async function findCollections(root: string, gate: Gate, formats = FORMATS): Promise<string[]> {
-  const files = await filterYielding(await candidateFiles(root), (path) => !isUnapprovedLink(path, gate));
+  const files = await filterYielding(await candidateFiles(root), (path) => !isRefusedByGate(path, gate));
   const sorted = formats.toSorted((a, b) => Number(!a.edit) - Number(!b.edit));
   // Several formats may claim the same file name.
   const found = sorted.map(async (format) => {
     const own = (await format.discover(files)).filter((path) => exists(path) && formatOf(path) === format);
-    return format.generatesRequests ? withoutUnlikelyFixtures(root, own) : own;
+    return format.generatesRequests ? withoutLikelyFixtures(root, own) : own;
   });
   return (await Promise.all(found)).flat();
 }

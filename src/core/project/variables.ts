@@ -33,9 +33,9 @@ function loadDotenv(scopes: Scopes, root: string): void {
   // Python projects often have a folder of that name.
   if (!isFile(path)) return;
   for (const [key, value] of readDotenv(scopes, "environment", path)) {
-    const hidden = scopes.environment.get(key);
+    const shadowed = scopes.environment.get(key);
     // An empty value in the environment is only a placeholder.
-    const overrides = ["", value].includes(asText(hidden?.value)) ? undefined : hidden?.origin;
+    const overrides = ["", value].includes(asText(shadowed?.value)) ? undefined : shadowed?.origin;
     scopes.environment.set(key, { value, origin: ".env", secret: true, overrides });
   }
 }

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { unescape as percentDecode } from "node:querystring";
 import { PerseusError } from "../base/errors";
 import { asObject, asText } from "../base/json/value";
-import { isDistinctive, maskerFor } from "../base/mask";
+import { isLongEnoughToMask, maskerFor } from "../base/mask";
 import { DEFAULT_OPTIONS } from "../base/options";
 import { oneLine } from "../base/text";
 import { row } from "../request/fields/rows";
@@ -40,9 +40,10 @@ export function labelOf({ origin, pathname }: URL): string {
 
 function secretsOf({ username, password, pathname, searchParams }: URL): string[] {
   const parts = [username, ...pathname.split("/")].map(percentDecode);
-  return [percentDecode(password), ...[...parts, ...[...searchParams].flat()].filter(isDistinctive)].filter(
-    Boolean,
-  );
+  return [
+    percentDecode(password),
+    ...[...parts, ...[...searchParams].flat()].filter(isLongEnoughToMask),
+  ].filter(Boolean);
 }
 
 /** The server answered, but with an error status. */

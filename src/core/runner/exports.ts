@@ -4,7 +4,7 @@ import { join, parse } from "node:path";
 import { writeFile } from "../base/files/atomic-write";
 import { isFolder } from "../base/files/inspect";
 import { isOutputStream, writeStream } from "../base/files/streams";
-import { refuseUrl } from "../base/files/upload-path";
+import { requireLocalPath } from "../base/files/upload-path";
 import type { Warn } from "../base/warn";
 import { DEFAULT_FORMAT, environmentsOf, formatOf } from "../formats/formats";
 import { printScope } from "../formats/postman/export";
@@ -18,7 +18,7 @@ import type { RunSource } from "./source";
 /** Writes to `path`. If that is a folder, the file is `name` plus a timestamp, as in newman. */
 export function writeExport(path: string, name: string, content: string | Uint8Array): void {
   const { name: stem, ext } = parse(name);
-  refuseUrl(path);
+  requireLocalPath(path);
   const stamp = new Date().toISOString().replace(/\D+/g, "-");
   const file = /[/\\]$/.test(path) || isFolder(path) ? join(path, `${stem}-${stamp}0${ext}`) : path;
   if (isOutputStream(file)) writeStream(file, [content]);
@@ -31,7 +31,7 @@ async function collectionText(
   path: string,
   warn: Warn,
 ): Promise<string> {
-  const own = formatOf(file).exported?.(file);
+  const own = formatOf(file).textForExport?.(file);
   if (own !== undefined) return own;
   const { copyCollection } = await import("../project/copy");
   const { root, losses } = copyCollection(collection, { from: folders, to: [process.cwd()] });

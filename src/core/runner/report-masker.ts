@@ -2,7 +2,7 @@
 // only discovered later in the run.
 
 import { asText, isObject, type Json, type JsonObject } from "../base/json/value";
-import { isDistinctive, MASK, type Masker, maskerFor } from "../base/mask";
+import { isLongEnoughToMask, MASK, type Masker, maskerFor } from "../base/mask";
 import { VARIABLE } from "../base/variable-syntax";
 import { SCOPE_NAMES, type ScopeName, type Scopes } from "../request/variables/scopes";
 import { distinctiveSecretsIn, isSecretName } from "../request/variables/secrets";
@@ -38,7 +38,7 @@ export class ReportMasker {
       SCOPE_NAMES.map((scope) => asText(this.#scopes[scope].get(name)?.value)),
     );
     for (const secret of [...secrets, ...held, ...distinctiveSecretsIn(this.#scopes)]) {
-      if (!isDistinctive(secret) || secret.includes("{{") || this.#secrets.has(secret)) continue;
+      if (!isLongEnoughToMask(secret) || secret.includes("{{") || this.#secrets.has(secret)) continue;
       this.#secrets.add(secret);
       this.#mask = undefined;
     }

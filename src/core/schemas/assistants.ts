@@ -3,7 +3,7 @@
 import type { Assistant, AssistantContext } from "../assist/contract/assistant";
 import { PerseusError, toFailure } from "../base/errors";
 import { type Masker, maskedCopy } from "../base/mask";
-import { OUTER_VARIABLE } from "../base/variable-syntax";
+import { OUTERMOST_VARIABLE } from "../base/variable-syntax";
 import type { Scopes } from "../request/variables/scopes";
 import { Substituter } from "../request/variables/substitute";
 import type { SchemaLookupContext } from "./context";
@@ -11,7 +11,7 @@ import type { SchemaLoader } from "./loader";
 
 /** Expands variables, except secret ones and dynamic ones such as {{$guid}}. */
 function expandNonSecret(text: string, scopes: Scopes): string {
-  return text.replace(OUTER_VARIABLE, (typed) => {
+  return text.replace(OUTERMOST_VARIABLE, (typed) => {
     const substituter = new Substituter(scopes);
     try {
       const value = substituter.expand(typed);

@@ -12,7 +12,7 @@ import {
   hasOpenApiContent,
   hasOpenApiFileName,
   isFixture,
-  withoutUnlikelyFixtures,
+  withoutLikelyFixtures,
 } from "../formats/openapi/discover";
 
 const SDL_IN_SPECS = /[/\\]postman[/\\]specs[/\\].*\.(?:graphqls?|gql)$/i;
@@ -54,7 +54,7 @@ async function search(root: string): Promise<string[]> {
   const found = await filterYielding([...new Set(files)].sort(), (path) =>
     hasUsualName(path) ? exists(path) : isInside(realRoot, realPath(path)) && hasOpenApiContent(path),
   );
-  return withoutUnlikelyFixtures(root, found);
+  return withoutLikelyFixtures(root, found);
 }
 
 /**

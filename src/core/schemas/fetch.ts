@@ -1,7 +1,7 @@
 // Downloads a schema through the same code that sends requests.
 
 import { messageOf, PerseusError } from "../base/errors";
-import { messageMaskerFor } from "../base/mask";
+import { errorMaskerFor } from "../base/mask";
 import { oneLine } from "../base/text";
 import type { Body } from "../request/bodies/kinds";
 import { row } from "../request/fields/rows";
@@ -183,7 +183,7 @@ export async function fetchSchema(
     options.context.fetched?.store(url, await formatOneLineJson(text, url));
   } catch (error) {
     const code = error instanceof PerseusError ? error.code : "internal";
-    const mask = messageMaskerFor([...used, ...distinctiveSecretsIn(options.context.scopes)]);
+    const mask = errorMaskerFor([...used, ...distinctiveSecretsIn(options.context.scopes)]);
     throw new PerseusError(
       code,
       oneLine(mask(`Cannot fetch ${url}: ${messageOf(error).replace(/^It /, "it ")}`)),

@@ -102,7 +102,7 @@ export class SchemaLoader {
     this.stamps.set(source, this.#stampOf(source));
     const path = this.#pathOf(source);
     if (!path) throw new PerseusError("usage", unavailableMessage(this.context, source));
-    if (!isRemote(source) && source !== this.source) this.context.scopes.gate.checkAccess("schema", source);
+    if (!isRemote(source) && source !== this.source) this.context.scopes.gate.checkRead("schema", source);
     else this.context.scopes.gate.warnOfGuessedEncoding(path);
     return path;
   }

@@ -37,7 +37,7 @@ async function load(
       if (!path || !isFile(path)) return undefined;
       try {
         return readText(
-          isUrl(each) ? path : gate.checkAccess("schema", path, each === source ? written : undefined),
+          isUrl(each) ? path : gate.checkRead("schema", path, each === source ? written : undefined),
         );
       } catch (error) {
         if (error instanceof PermissionError) refusal ??= error;

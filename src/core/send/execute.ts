@@ -3,7 +3,7 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, toFailure } from "../base/errors";
-import { isDistinctive } from "../base/mask";
+import { isLongEnoughToMask } from "../base/mask";
 import { MAX_TIMER_MS } from "../base/timer";
 import { hasChecks } from "../request/checks/rows";
 import { messagesOf } from "../request/model/messages";
@@ -150,10 +150,13 @@ function maskWithAllSecrets(
   known: Set<string>,
 ): Exchange {
   const isNew = (secret: string): boolean => !known.has(secret) && !scopes.secrets.isUserSecret(secret);
-  scopes.secrets.addDerived(exchange.secrets.filter((secret) => isDistinctive(secret) && isNew(secret)));
+  scopes.secrets.addDerived(exchange.secrets.filter((secret) => isLongEnoughToMask(secret) && isNew(secret)));
   const all = secretsIn(scopes);
   const secrets = [
-    ...new Set([...exchange.secrets, ...all.filter((secret) => isDistinctive(secret) || !known.has(secret))]),
+    ...new Set([
+      ...exchange.secrets,
+      ...all.filter((secret) => isLongEnoughToMask(secret) || !known.has(secret)),
+    ]),
   ];
   const sources = inheritance.scripts.map(({ source }) => source).join("\n");
   return maskExchange({ ...exchange, secrets }, { secrets: secretsReadableBy(sources, scopes), sources });

@@ -23,7 +23,7 @@ export interface Requester {
 export function countsAsTyped({ project: { root }, edit }: Requester, access: Access): boolean {
   const isWrite = access.kind === "write" || access.kind === "overwrite";
   if (
-    !access.written ||
+    !access.asWritten ||
     isRedirectedBySymlink(root, access) ||
     (isWrite && !belongsToProject(root, access.target))
   )
@@ -42,10 +42,10 @@ function allows(requester: Requester, access: Access): boolean {
   const isPicked =
     chosen &&
     pathWithinProject(root, chosen) === undefined &&
-    dirname(access.named ?? "") === dirname(chosen);
+    dirname(access.unresolvedPath ?? "") === dirname(chosen);
   if (access.kind === "environment" && isPicked) return true;
   // Permission for a symlink that the user picked from a list is stored under the link's own path.
-  const owners = [requester.owner, chosen, access.written ? undefined : access.named].flatMap(
+  const owners = [requester.owner, chosen, access.asWritten ? undefined : access.unresolvedPath].flatMap(
     (owner) => owner ?? [],
   );
   return (

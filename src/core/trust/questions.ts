@@ -31,8 +31,8 @@ export function askingOnce(ask: Ask): Ask {
 function wordsFor(root: string, access: Access, others: number): [wanted: string, refused: string] {
   const target = oneLine(access.target) + (others > 0 ? ` and ${plural(others, "more file")}` : "");
   const link =
-    isRedirectedBySymlink(root, access) && access.written
-      ? `, which ${oneLine(access.written)} links to`
+    isRedirectedBySymlink(root, access) && access.asWritten
+      ? `, which ${oneLine(access.asWritten)} links to`
       : "";
   switch (access.kind) {
     case "schema":

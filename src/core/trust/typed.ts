@@ -19,19 +19,19 @@ export function pathWithinProject(root: string, path: string): string | undefine
 }
 
 /** Whether a symlink in the project redirects the path. The user may not know of that link. */
-export function isRedirectedBySymlink(root: string, { named, target }: Access): boolean {
-  const route = named === undefined ? undefined : pathWithinProject(root, named);
+export function isRedirectedBySymlink(root: string, { unresolvedPath, target }: Access): boolean {
+  const route = unresolvedPath === undefined ? undefined : pathWithinProject(root, unresolvedPath);
   return route !== undefined && target !== root + route;
 }
 
 /** Whether the whole name is in the buffer, and nowhere in the saved text. */
-export function isTyped({ kind, written }: Access, { text, saved }: UnsavedEdit): boolean {
-  if (!written) return false;
-  const name = escapeRegExp(written);
+export function isTyped({ kind, asWritten }: Access, { text, saved }: UnsavedEdit): boolean {
+  if (!asWritten) return false;
+  const name = escapeRegExp(asWritten);
   if (kind === "process variable") {
     const use = new RegExp(`processEnv\\s+%?${name}\\s*\\}`);
     return use.test(text) && !saved.some((each) => use.test(each));
   }
   const whole = new RegExp(`(?<=^|[\\s@=<>!:"']|unix)${name}(?=["']?(?:\\s*$|[;#:]))`, "m");
-  return whole.test(text) && !saved.some((each) => each.includes(written));
+  return whole.test(text) && !saved.some((each) => each.includes(asWritten));
 }

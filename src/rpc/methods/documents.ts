@@ -112,7 +112,11 @@ export const documentMethods = {
       try {
         buffer.project.trust.grant(ref.file, grants);
         if (phase)
-          trustOwnEdit(buffer, buffer.node?.scripts(phase) ?? [], committed?.subject?.scripts(phase) ?? []);
+          trustOwnEdit(
+            buffer,
+            buffer.node?.scripts(phase) ?? [],
+            committed?.changedNode?.scripts(phase) ?? [],
+          );
       } catch {
         // The edit is saved. At worst the user is asked about it once.
       }
@@ -120,7 +124,7 @@ export const documentMethods = {
         document: describeDocument(document),
         notes: given.notes && notesIn(ref, given.text),
         updates: updatesFor(workspace, given.open, committed),
-        notices: workspace.overlay.notices(committed?.subject, oldOverlay),
+        notices: workspace.overlay.notices(committed?.changedNode, oldOverlay),
       };
     },
   ),

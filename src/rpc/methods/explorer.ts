@@ -13,7 +13,7 @@ import { requestPreview } from "../../core/editor/stored-request";
 import { typedGrants } from "../../core/editor/typed-grants";
 import type { Change } from "../../core/formats/contract/change";
 import type { Format } from "../../core/formats/contract/format";
-import { FORMATS, formatOf, prepareCollection, readCollection, readNodeAt } from "../../core/formats/formats";
+import { FORMATS, formatOf, preloadCollection, readCollection, readNodeAt } from "../../core/formats/formats";
 import { serverFormat } from "../../core/formats/openapi/format";
 import {
   createCollection,
@@ -168,7 +168,7 @@ export const explorerMethods = {
     const [{ root }, gate] = [project, editorGate({ project, owner: "" })];
     const servers = project.servers.all().map(({ url }) => serverPath(root, url));
     const files = [...new Set([...own, ...(await findCollections(root, gate)), ...servers])];
-    await Promise.all(files.map(prepareCollection));
+    await Promise.all(files.map(preloadCollection));
     const notices = (await findUnapprovedCollections(root, gate)).map(
       (file) =>
         `${relative(root, file)} links out of the project, and ${NEEDS_PERMISSION}. Pick it in :Perseus open.`,
@@ -207,7 +207,7 @@ export const explorerMethods = {
 
   /** The explorer URI for a path, and the `item` URI if the path is inside a collection. */
   "collection.uri": method({ file: params.path }, async ({ file }, { workspace }) => {
-    await prepareCollection(file);
+    await preloadCollection(file);
     const { collection, node } = readNodeAt(file, workspace.gateFor(file));
     return {
       uri: explorerUri(collection.path),
@@ -250,7 +250,7 @@ export const explorerMethods = {
       ]);
       return {
         tree: describeTree(committed.after, workspace.projectOf(given.file, given.cwd)),
-        order: committed.subject?.order,
+        order: committed.changedNode?.order,
         updates: updatesFor(workspace, given.open, committed),
       };
     },
@@ -285,11 +285,14 @@ export const explorerMethods = {
         return planImport(workspace, collection, folder, given.name, job, inactiveBodies, root);
       });
       trust.grant(file, grants);
-      const uri = committed.subject && uriOf(committed.after, committed.subject);
+      const uri = committed.changedNode && uriOf(committed.after, committed.changedNode);
       return {
         uri,
-        part: committed.subject?.ownFile(),
-        notices: [...importNotices(committed.after, job), ...workspace.overlay.notices(committed.subject)],
+        part: committed.changedNode?.ownFile(),
+        notices: [
+          ...importNotices(committed.after, job),
+          ...workspace.overlay.notices(committed.changedNode),
+        ],
         updates: updatesFor(workspace, given.open, committed),
       };
     },

@@ -3,7 +3,7 @@
 import { resolve } from "node:path";
 import * as z from "zod/mini";
 import type { Gate } from "../../core/base/files/gate";
-import { refuseUrl } from "../../core/base/files/upload-path";
+import { requireLocalPath } from "../../core/base/files/upload-path";
 import { projectOfBuffer } from "../../core/editor/buffer-context";
 import { curlOf } from "../../core/editor/sending";
 import { renderRequest } from "../../core/request/text/render";
@@ -31,7 +31,7 @@ export const interchangeMethods = {
         convert({ ...given, source, gate, forceHint: ":Perseus! convert" });
       const url = serverUrlOf(given.source);
       if (!url) {
-        const source = resolve(given.cwd, refuseUrl(given.source));
+        const source = resolve(given.cwd, requireLocalPath(given.source));
         return convertFrom(source, workspace.gateFor(source, ask));
       }
       const { withDescriptionAt } = await import("../../core/schemas/finder/temporary");

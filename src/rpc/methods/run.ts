@@ -39,7 +39,7 @@ function nodeToRun(
   if (buffer.info.part !== undefined && buffer.collection && buffer.node)
     return { collection: buffer.collection, node: buffer.node };
   // A text file is read again, since the user may have just allowed a file that it runs.
-  const isTextFile = text !== undefined || (buffer.collection && buffer.format.opens === "file");
+  const isTextFile = text !== undefined || (buffer.collection && buffer.format.opensAs === "file");
   const collection = isTextFile ? buffer.syntax.read(buffer.file ?? "", gate, text) : buffer.collection;
   const node = text === undefined ? buffer.node && collection?.nodes[buffer.node.order] : collection?.root;
   if (!collection || !node)

@@ -4,8 +4,8 @@ import { homedir } from "node:os";
 import { isAbsolute, join, relative } from "node:path";
 import * as z from "zod/mini";
 import { PerseusError } from "../../core/base/errors";
-import { pathIdentity, targetIdentity } from "../../core/base/files/identity";
-import { refuseUrl } from "../../core/base/files/upload-path";
+import { destinationIdentity, pathIdentity } from "../../core/base/files/identity";
+import { requireLocalPath } from "../../core/base/files/upload-path";
 import { oneLine } from "../../core/base/text";
 import { type DocumentRef, refSchema } from "../../core/editor/documents";
 import { bodySchema } from "../../core/request/bodies/kinds";
@@ -38,14 +38,14 @@ export const ref = z.pipe(
 export const spelledPath = z.pipe(
   z.string(),
   z.transform((text) => {
-    if (isAbsolute(refuseUrl(text))) return text;
+    if (isAbsolute(requireLocalPath(text))) return text;
     throw new PerseusError("usage", `"${oneLine(text)}" is not an absolute path. Give its full path.`);
   }),
 );
 
 export const path = z.pipe(
   spelledPath,
-  z.transform((text: string) => targetIdentity(text)),
+  z.transform((text: string) => destinationIdentity(text)),
 );
 
 /** Neovim sends an empty path if its working folder was deleted. */

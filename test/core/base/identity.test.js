@@ -1,7 +1,7 @@
 import { symlinkSync } from "node:fs";
 import { join, posix, sep, win32 } from "node:path";
 import { describe, expect, test } from "vitest";
-import { pathIdentity, storedValueOf, targetIdentity } from "../../../src/core/base/files/identity";
+import { destinationIdentity, pathIdentity, storedValueOf } from "../../../src/core/base/files/identity";
 import { emptyScopes } from "../../../src/core/request/variables/scopes";
 import { ProjectState } from "../../../src/core/state/project-state";
 import { tempFolder } from "../../support/files";
@@ -37,7 +37,7 @@ test.skipIf(NO_SYMLINKS)(
     const at = linkedProject();
     symlinkSync(at("real"), at("outside/back"), "junction");
     expect(pathIdentity(at("outside/back/a"), at("outside"))).toBe(at("outside/back/a"));
-    expect(targetIdentity(`${at("outside/back/a")}/`)).toBe(at("real/a") + sep);
+    expect(destinationIdentity(`${at("outside/back/a")}/`)).toBe(at("real/a") + sep);
   },
 );
 

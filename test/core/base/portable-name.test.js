@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { foldFileName, freeName, portableName } from "../../../src/core/base/files/portable-name";
+import { caseFoldedName, freeName, portableName } from "../../../src/core/base/files/portable-name";
 
 test.each([
   ["Get a pet", "Get a pet"],
@@ -28,7 +28,7 @@ test.each([
   ["ΟΔΟΣ", "οδοσ"],
   ["a\u200cb", "ab"],
 ])("%j and %j are one name", (one, other) => {
-  expect(foldFileName(one)).toBe(foldFileName(other));
+  expect(caseFoldedName(one)).toBe(caseFoldedName(other));
 });
 
 test("a name that is taken gets a number", () => {

@@ -5,7 +5,7 @@ import {
   hideVariables,
   mapOutsideVariables,
   ONLY_VARIABLES,
-  OUTER_VARIABLE,
+  OUTERMOST_VARIABLE,
   VARIABLE,
 } from "../../../src/core/base/variable-syntax";
 import { ROOT } from "../../support/files";
@@ -18,7 +18,7 @@ test.each([
   ["{{a}b}}", null, null, false],
 ])("the variables in %s", (text, inner, outer, isOnlyVariables) => {
   expect(text.match(VARIABLE)).toEqual(inner);
-  expect(text.match(OUTER_VARIABLE)).toEqual(outer);
+  expect(text.match(OUTERMOST_VARIABLE)).toEqual(outer);
   expect(ONLY_VARIABLES.test(text)).toBe(isOnlyVariables);
 });
 

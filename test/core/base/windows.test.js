@@ -24,8 +24,8 @@ test.each([
 test.each(["\\\\localhost\\share\\a", "\\\\?\\UNC\\localhost\\share\\a", "\\\\.\\unc\\localhost\\share\\a"])(
   "%s needs permission before it is looked at",
   (path) => {
-    expect(() => CLOSED_GATE.checkAccess("file", path)).toThrow(PermissionError);
-    expect(() => CLOSED_GATE.admitWrite(path, true)).toThrow(PermissionError);
+    expect(() => CLOSED_GATE.checkRead("file", path)).toThrow(PermissionError);
+    expect(() => CLOSED_GATE.checkWrite(path, true)).toThrow(PermissionError);
     expect(writeAccess(path, false, `${path}*`)).toMatchObject({ target: path, pattern: path });
   },
 );

@@ -15,10 +15,10 @@ import { decodeText } from "../../../src/core/base/files/text-file";
 import { editJsonFile, readJsonFile } from "../../../src/core/base/json/file";
 import { rewriteJson } from "../../../src/core/base/json/rewrite";
 import { containerEnd } from "../../../src/core/base/json/scan";
-import { revise } from "../../../src/core/base/json/value";
+import { withFields } from "../../../src/core/base/json/value";
 import { environmentDocument, uriOf } from "../../../src/core/editor/documents";
 import { readCollection } from "../../../src/core/formats/formats";
-import { readItem, STANDALONE, writeItem } from "../../../src/core/formats/postman/fields/item";
+import { NO_PARENT_CONTEXT, readItem, writeItem } from "../../../src/core/formats/postman/fields/item";
 import { FILE_STYLES, request } from "../../support/arbitraries";
 import { openDocument, storedFile } from "../../support/documents";
 import { collection, environment, item, json, rows } from "../../support/files";
@@ -74,7 +74,7 @@ describe.each(Object.entries(FILE_STYLES))("edit after edit of a file saved as %
     fc.constantFrom("é日😀".repeat(1500), ["[{".repeat(3000)]),
   );
   const withItem = (parent, i, change) =>
-    revise(parent, { item: parent.item.with(i, change(parent.item[i])) });
+    withFields(parent, { item: parent.item.with(i, change(parent.item[i])) });
 
   test("leaves the bytes and the value that reading it all again would give", async () => {
     const folder = (name) => ({ name, item: [0, 1, 2].map((n) => ({ n, body: "ü".repeat(n * 2500) })) });
@@ -85,7 +85,7 @@ describe.each(Object.entries(FILE_STYLES))("edit after edit of a file saved as %
         for (const [[i, j], given] of all) {
           const body = JSON.parse(JSON.stringify(given));
           const edit = ({ value }) =>
-            withItem(value, i, (each) => withItem(each, j, (leaf) => revise(leaf, { body })));
+            withItem(value, i, (each) => withItem(each, j, (leaf) => withFields(leaf, { body })));
           const before = readJsonFile(path);
           const wanted = JSON.parse(JSON.stringify(edit(before)));
           const after = await editJsonFile(path, edit);
@@ -108,15 +108,20 @@ test("any request, written over any other, reads back, and writing it again chan
   fc.assert(
     fc.property(request, request, (first, second) => {
       const written = stored(
-        writeItem(stored(writeItem({ name: "n" }, first, [], STANDALONE)), second, [], STANDALONE),
+        writeItem(
+          stored(writeItem({ name: "n" }, first, [], NO_PARENT_CONTEXT)),
+          second,
+          [],
+          NO_PARENT_CONTEXT,
+        ),
       );
-      const read = readItem(written, STANDALONE);
+      const read = readItem(written, NO_PARENT_CONTEXT);
       // Settings are the keys of an object, which keeps its own order.
       expect({ ...read.request, settings: new Set(read.request.settings) }).toEqual({
         ...second,
         settings: new Set(second.settings),
       });
-      expect(writeItem(written, read.request, read.inactiveBodies, STANDALONE)).toBe(written);
+      expect(writeItem(written, read.request, read.inactiveBodies, NO_PARENT_CONTEXT)).toBe(written);
     }),
     { numRuns: 2000 },
   );

@@ -226,7 +226,7 @@ describe.each(FILE_FORMATS.map((format) => [format.title, format]))("%s", (title
       const fileLine = fileLineOf(read, node);
       const line = fileLine && readFileSync(fileLine.file, "utf8").split("\n")[fileLine.line];
       expect(line).toEqual(
-        format.opens === "file" ? expect.stringContaining(node.methodAndUrl().url) : undefined,
+        format.opensAs === "file" ? expect.stringContaining(node.methodAndUrl().url) : undefined,
       );
     }
   });
@@ -293,14 +293,14 @@ describe.each(FILE_FORMATS.map((format) => [format.title, format]))("%s", (title
     "makes the change %s to %s",
     async (_type, name, change, tree, check) => {
       const path = await created();
-      const { before, after, subject, follow } = await editCollection(path, (read) => [
+      const { before, after, changedNode, nodeAfterEdit } = await editCollection(path, (read) => [
         { ...change, node: named(read, name), ...(change.folder && { folder: named(read, change.folder) }) },
       ]);
       for (const { root } of [after, readCollection(path)])
         expect(outline(root)).toEqual(typeof tree === "string" ? tree : expect.stringMatching(tree));
-      expect(follow(named(before, "c"))).toBe(named(after, "c"));
-      if (!check) return expect(follow(named(before, "a"))).toBeUndefined();
-      const [actual, wanted] = check(subject);
+      expect(nodeAfterEdit(named(before, "c"))).toBe(named(after, "c"));
+      if (!check) return expect(nodeAfterEdit(named(before, "a"))).toBeUndefined();
+      const [actual, wanted] = check(changedNode);
       expect({ actual }).toMatchObject({ actual: wanted });
     },
   );

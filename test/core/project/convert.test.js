@@ -217,11 +217,11 @@ test("what a .http file cannot hold is named", async () => {
     ),
   });
   expect((await convert("c.json", "c.http")).losses).toEqual([
-    'Left out, a disabled script: "B".',
-    'Left out, a stored proxy: "B".',
+    'Left out a disabled script: "B".',
+    'Left out a stored proxy: "B".',
     expect.stringMatching(/no longer masked.*\{\{key\}\}/),
-    'Left out, scripts: "F / A".',
-    'Left out, examples: "F / A".',
+    'Left out scripts: "F / A".',
+    'Left out examples: "F / A".',
     'Only Perseus applies the awsv4 auth: "B".',
     "Not every client fills in these variables: {{$randomCity}}.",
     expect.stringMatching(/override an environment.*\{\{key\}\}/),
@@ -238,7 +238,7 @@ test("what cannot be read, or means nothing to Postman, is named", async () => {
     summary: expect.stringContaining("1 request "),
     losses: [
       expect.stringMatching(/cannot be read \(Line 3: .*"Bad"/),
-      expect.stringMatching(/Left out, a JetBrains script: "Good"/),
+      expect.stringMatching(/Left out a JetBrains script: "Good"/),
       expect.stringMatching(/environments of .*http-client.env.json/),
       "Postman does not fill in these variables: {{$processEnv HOME}}.",
     ],

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { describeVariable } from "../../../src/core/assist/hover";
-import { maskerFor, messageMaskerFor } from "../../../src/core/base/mask";
+import { errorMaskerFor, maskerFor } from "../../../src/core/base/mask";
 import { bufferContextOf } from "../../../src/core/editor/buffer-context";
 import { saveExample } from "../../../src/core/editor/import-request";
 import { previewOf, sendBuffer } from "../../../src/core/editor/sending";
@@ -93,7 +93,7 @@ async function outputsOf(base, secret, home, { path = "/", isFetched, ...use }) 
   const outputs = [filesUnder(state), await previewOf(place, text, 0).catch(String)];
   for (const view of summarize(exchange).views.slice(exchange.response ? 2 : 0))
     outputs.push(await viewOf(exchange, view));
-  if (exchange.response) outputs.push((await saveExample(entry)).subject.value.response);
+  if (exchange.response) outputs.push((await saveExample(entry)).changedNode.value.response);
   const { scopes } = await loadBufferVariables(place);
   for (const name of ["s", "copy"]) outputs.push(await describeVariable(`{{${name}}}`, 0, scopes));
   outputs.push(capturedPage(place.project.captured.all(), maskerFor([])));
@@ -301,7 +301,7 @@ test.each([
   [`Unexpected token '<', "<!DOCTYPE "... is not valid JSON`],
   ["Loading... Zq…"],
 ])("a message that cuts a secret hides what is left: %j", (message, shown = message) => {
-  expect(messageMaskerFor([LONG])(message)).toBe(shown);
+  expect(errorMaskerFor([LONG])(message)).toBe(shown);
 });
 
 test("a body that is kept only in part does not end in a secret's start", () => {

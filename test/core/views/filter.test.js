@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { filterJson } from "../../../src/core/base/json/filter";
-import { MASK, maskerFor, startMaskerFor } from "../../../src/core/base/mask";
+import { MASK, maskerFor, prefixMaskerFor } from "../../../src/core/base/mask";
 import { bodyPage } from "../../../src/core/views/body";
 import { filteredPage } from "../../../src/core/views/filter/page";
 import { inFilterWorker } from "../../../src/core/views/filter/worker";
@@ -130,5 +130,5 @@ test("escaped letters are shown as letters, and what is invisible or syntax stay
 test("a secret is masked however it is escaped", () => {
   const text = String.raw`{"a":"\u0434","b":"x \u0073ecr\u00E9t\/value y"}`;
   expect(maskerFor(["secrét/value"])(text)).toBe(String.raw`{"a":"\u0434","b":"x ${MASK} y"}`);
-  expect(startMaskerFor(["secrét/value"])(text.slice(0, -7))).toBe(String.raw`{"a":"\u0434","b":"x ${MASK}`);
+  expect(prefixMaskerFor(["secrét/value"])(text.slice(0, -7))).toBe(String.raw`{"a":"\u0434","b":"x ${MASK}`);
 });

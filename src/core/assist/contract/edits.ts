@@ -1,4 +1,4 @@
-import { sharedEnds } from "../../base/lists";
+import { commonEndLengths } from "../../base/lists";
 import type { Outline, SectionName } from "../../request/text/outline";
 
 /** Replaces the lines from `start` up to `end`. */
@@ -39,7 +39,7 @@ export function endOfText(lines: readonly string[], start = 0, end = lines.lengt
 
 /** One edit from the first line that differs to the last, with the cursor on the first new one. */
 export function editTo(old: readonly string[], lines: string[]): BufferEdits {
-  const { head, tail } = sharedEnds(old, lines);
+  const { head, tail } = commonEndLengths(old, lines);
   if (head === old.length && head === lines.length) return { edits: [] };
   const changed = lines.slice(head, lines.length - tail);
   // A line that only gained a comma is not new.

@@ -2,7 +2,7 @@
 
 import { messageOf, PerseusError } from "../../base/errors";
 import type { Position } from "../../base/text";
-import { outerVariableSource } from "../../base/variable-syntax";
+import { outermostVariablePattern } from "../../base/variable-syntax";
 import { protocolOf } from "../../request/model/protocol";
 import { findMethod, type ProtoMethod, type ProtoSchema, UnknownNameError } from "../../request/proto/schema";
 import type { Fix, LineSpan } from "../../request/text/outline";
@@ -15,7 +15,7 @@ import { declarationOf, describeElement, type ProtoElement, signatureOf } from "
 
 /** A request line up to the path of its URL, and that path. */
 const PATH = new RegExp(
-  String.raw`^(\s*(?:\w+\s+)?(?:\w+://)?(?:${outerVariableSource()}|[^\s/{])+/(?!/))([^\s?]*)`,
+  String.raw`^(\s*(?:\w+\s+)?(?:\w+://)?(?:${outermostVariablePattern()}|[^\s/{])+/(?!/))([^\s?]*)`,
 );
 const NO_METHOD = "Name a method after the host, as in /shop.Store/Find.";
 

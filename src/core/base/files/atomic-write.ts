@@ -6,7 +6,7 @@ import { promisify } from "node:util";
 import { fileError, PerseusError, readOnlyError, systemCode } from "../errors";
 import { chunksOf, overwriteInPlace } from "./in-place";
 import { exists, isFile, isFolder } from "./inspect";
-import { retryDelays, tryReplaceLocked } from "./lock";
+import { attemptUntilDone, tryReplaceLocked } from "./lock";
 import { copyOwnerAndMode, Replacement } from "./replacement";
 import { notRegularFileError } from "./streams";
 import { resolveWriteTarget } from "./write-target";
@@ -39,7 +39,7 @@ function tryReplace(target: string, produce: () => Uint8Array | undefined): bool
  */
 export async function replaceFile(path: string, produce: () => Uint8Array | undefined): Promise<void> {
   try {
-    for (const pause of retryDelays(path, () => tryReplace(fs.realpathSync(path), produce)))
+    for (const pause of attemptUntilDone(path, () => tryReplace(fs.realpathSync(path), produce)))
       await sleep(pause);
   } catch (error) {
     throw systemCode(error) ? fileError("write", path, error) : error;

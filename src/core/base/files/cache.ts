@@ -48,7 +48,7 @@ export class FileCache<T> {
   }
 
   /** Like `get`, but reloads once when the stamp has settled, so that a later save does not have to. */
-  getAndSettle(path: string): T {
+  getAndRevalidate(path: string): T {
     return this.get(path, this.#entries.get(path)?.isSettled === false && stampOf(path).isSettled);
   }
 
@@ -70,7 +70,7 @@ export class FileCache<T> {
   }
 
   /** After Perseus writes a file, this passes `value` to the next load, which may reuse it. */
-  suggest(path: string, value: T): void {
+  seedNextLoad(path: string, value: T): void {
     this.#entries.set(path, { stamp: "", isSettled: false, value });
   }
 }

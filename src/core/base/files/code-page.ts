@@ -9,7 +9,7 @@ import { implausibilityOf, type Region } from "./text-plausibility";
 const iconv = lazy<typeof import("iconv-lite")>(() => require("iconv-lite"));
 const chardet = lazy<typeof import("chardet")>(() => require("chardet"));
 
-const VARIABLE = "PERSEUS_CODE_PAGE";
+const CODE_PAGE_ENV = "PERSEUS_CODE_PAGE";
 const WESTERN = "windows-1252";
 const SAMPLE_BYTES = 16 * 1024;
 
@@ -131,7 +131,7 @@ function ambiguityError(path: string, raw: string, phrases: string[], candidates
   });
   return new PerseusError(
     "format",
-    `${path}:${line + 1}: this file is not UTF-8, and the line may read ${choices.join(", or ")}. Save the file as UTF-8, or set ${VARIABLE} to the right name.`,
+    `${path}:${line + 1}: this file is not UTF-8, and the line may read ${choices.join(", or ")}. Save the file as UTF-8, or set ${CODE_PAGE_ENV} to the right name.`,
     line,
   );
 }
@@ -140,20 +140,20 @@ function decodeAsNamed(bytes: Buffer, path: string, name: string): string {
   if (/^(utf|ucs|base64|hex)/.test(name) || !iconv().encodingExists(name))
     throw new PerseusError(
       "usage",
-      `${VARIABLE} is "${name}", which is not a known code page. Use a name such as ${WESTERN}.`,
+      `${CODE_PAGE_ENV} is "${name}", which is not a known code page. Use a name such as ${WESTERN}.`,
     );
   const text = decodeExactly(bytes, name);
   if (text !== undefined) return text;
   throw new PerseusError(
     "format",
-    `${path} is neither UTF-8 nor ${name}, which ${VARIABLE} names. Save the file as UTF-8.`,
+    `${path} is neither UTF-8 nor ${name}, which ${CODE_PAGE_ENV} names. Save the file as UTF-8.`,
   );
 }
 
 /** Decodes bytes that are not UTF-8. `guess` says what was assumed, for the user. */
 export function decodeCodePage(bytes: Buffer, path: string): { text: string; name: string; guess?: string } {
   const raw = bytes.toString("latin1");
-  const named = process.env[VARIABLE]?.trim().toLowerCase();
+  const named = process.env[CODE_PAGE_ENV]?.trim().toLowerCase();
   if (named) return { text: decodeAsNamed(bytes, path, named), name: named };
 
   const phrases = phrasesOf(raw);
@@ -167,7 +167,7 @@ export function decodeCodePage(bytes: Buffer, path: string): { text: string; nam
     const message = `this line is not valid UTF-8, and no single code page fits the file. Save the file as UTF-8.`;
     throw new PerseusError("format", `${path}:${line + 1}: ${message}`, line);
   }
-  const guess = `${path} is not UTF-8; read as ${name}. If that is wrong, save it as UTF-8 or set ${VARIABLE}.`;
+  const guess = `${path} is not UTF-8; read as ${name}. If that is wrong, save it as UTF-8 or set ${CODE_PAGE_ENV}.`;
   return { text, name, guess };
 }
 

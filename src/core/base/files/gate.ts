@@ -7,7 +7,7 @@ import { oneLine } from "../text";
 import type { Warn } from "../warn";
 import { statsOf } from "./inspect";
 import { belongsToProject, realPath } from "./project";
-import { encodingGuessOf, readAsBufferText } from "./text-file";
+import { encodingWarningOf, readAsBufferText } from "./text-file";
 import { resolveWriteTarget } from "./write-target";
 
 export type ReadKind = "file" | "environment" | "schema" | "script";
@@ -18,9 +18,9 @@ export interface Access {
   /** A path with symlinks resolved, a name, or the text of a command. */
   target: string;
   /** The absolute path before links were followed. */
-  named?: string;
+  unresolvedPath?: string;
   /** The target as the request writes it. Without this, it cannot count as typed by the user. */
-  written?: string;
+  asWritten?: string;
   /** For a write: `target`, with `*` for the parts that change on each send. */
   pattern?: string;
 }
@@ -54,7 +54,7 @@ export class PermissionError extends PerseusError {
 
 /** Such as "the file /etc/hosts". */
 export function describeAccess({ kind, target }: Access): string {
-  // The arguments may be secret, as all of a `.env` is. Only the question shows them.
+  // The arguments may be secret, as all of a `.env` is. Only the permission prompt shows them.
   if (kind === "command") return `the command "${oneLine(target.replace(/[\s=].*/s, " …"))}"`;
   const noun =
     kind === "process variable"
@@ -72,8 +72,8 @@ export function needsPermission(access: Access): string {
 /** On Windows, merely looking at such a path connects to another machine. */
 const NETWORK_PATH = /^\\\\(?![.?]\\(?!UNC\\))/i;
 
-export function readAccess(kind: ReadKind, path: string, written?: string): Access {
-  return { kind, target: NETWORK_PATH.test(path) ? path : realPath(path), named: path, written };
+export function readAccess(kind: ReadKind, path: string, asWritten?: string): Access {
+  return { kind, target: NETWORK_PATH.test(path) ? path : realPath(path), unresolvedPath: path, asWritten };
 }
 
 export class Gate {
@@ -92,8 +92,8 @@ export class Gate {
   }
 
   /** Checks that a file may be read, and returns its real path. The caller reports a missing file. */
-  checkAccess(kind: ReadKind, path: string, written?: string): string {
-    const access = readAccess(kind, path, written);
+  checkRead(kind: ReadKind, path: string, asWritten?: string): string {
+    const access = readAccess(kind, path, asWritten);
     if (NETWORK_PATH.test(path)) this.require(access);
     const stats = statsOf(access.target);
     // A pipe or a device may never end.
@@ -106,14 +106,14 @@ export class Gate {
   }
 
   /** The text with LF line ends, as a buffer would hold it. */
-  readText(kind: ReadKind, path: string, written?: string): string {
-    const target = this.checkAccess(kind, path, written);
+  readText(kind: ReadKind, path: string, asWritten?: string): string {
+    const target = this.checkRead(kind, path, asWritten);
     this.warnOfGuessedEncoding(target);
     return readAsBufferText(target);
   }
 
   warnOfGuessedEncoding(path: string): void {
-    this.warn(this.policy.warn && encodingGuessOf(path));
+    this.warn(this.policy.warn && encodingWarningOf(path));
   }
 
   warn(message: string | undefined): void {
@@ -121,8 +121,8 @@ export class Gate {
   }
 
   /** Checks that `path` may be written, and returns its real path. See `Access` for `pattern`. */
-  admitWrite(path: string, overwrites: boolean, pattern = path, written?: string): string {
-    const access = writeAccess(path, overwrites, pattern, written);
+  checkWrite(path: string, overwrites: boolean, pattern = path, asWritten?: string): string {
+    const access = writeAccess(path, overwrites, pattern, asWritten);
     if (NETWORK_PATH.test(path)) this.require(access);
     const stats = statsOf(access.target);
     if (stats?.isDirectory())
@@ -135,7 +135,7 @@ export class Gate {
 
   processVariable(name: string): string | undefined {
     if (process.env[name] !== undefined)
-      this.require({ kind: "process variable", target: name, written: name });
+      this.require({ kind: "process variable", target: name, asWritten: name });
     return process.env[name];
   }
 
@@ -164,15 +164,15 @@ export class Gate {
   }
 }
 
-export function writeAccess(path: string, overwrites: boolean, pattern = path, written?: string): Access {
+export function writeAccess(path: string, overwrites: boolean, pattern = path, asWritten?: string): Access {
   const kind = overwrites ? "overwrite" : "write";
-  if (NETWORK_PATH.test(path)) return { kind, target: path, named: path, written, pattern: path };
+  if (NETWORK_PATH.test(path)) return { kind, target: path, unresolvedPath: path, asWritten, pattern: path };
   // Creating a file never replaces a symlink, so only its folder is resolved.
   const resolveTarget = (each: string): string =>
     overwrites ? resolveWriteTarget(each) : join(resolveWriteTarget(dirname(each)), basename(each));
   const [target, targetPattern] = [resolveTarget(path), resolveTarget(pattern)];
   const patternApplies = dirname(targetPattern) === dirname(target) && !(overwrites && statsOf(target));
-  return { kind, target, named: path, written, pattern: patternApplies ? targetPattern : target };
+  return { kind, target, unresolvedPath: path, asWritten, pattern: patternApplies ? targetPattern : target };
 }
 
 /** Reading a file of the project needs no permission. `root` is a real path. */

@@ -75,12 +75,12 @@ export function pathIdentity(given: string, cwd?: string, disk = NATIVE_DISK): s
 }
 
 /** Like `pathIdentity`, but keeps a trailing slash, which asks for a new folder. */
-export function targetIdentity(given: string, cwd?: string): string {
+export function destinationIdentity(given: string, cwd?: string): string {
   const identity = pathIdentity(given, cwd);
   return /[/\\]$/.test(given) ? nativePath.join(identity, nativePath.sep) : identity;
 }
 
-/** The identity of a name from a state file, which earlier releases spelled as given. It may be no path. */
+/** The identity of a name from a state file, which earlier releases stored as given. It need not be a path. */
 export function storedIdentity(name: string): string {
   return nativePath.isAbsolute(name) ? pathIdentity(name) : name;
 }

@@ -97,7 +97,7 @@ export function tryReplaceLocked(
 }
 
 /** Repeats `attempt` until it succeeds, yielding the milliseconds to wait in between. */
-export function* retryDelays(path: string, attempt: () => boolean): Generator<number> {
+export function* attemptUntilDone(path: string, attempt: () => boolean): Generator<number> {
   const deadline = performance.now() + LOCK_WAIT_MS;
   for (let longest = 2; !attempt(); longest = Math.min(longest * 2, 32)) {
     if (performance.now() > deadline)

@@ -5,7 +5,7 @@ const MAX_BYTES = 120;
 const DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|(?:com|lpt)[\d¹²³]|git~\d)(?= *(?:\.|$))/i;
 
 /** Gives the same result for names that some file system treats as equal. */
-export function foldFileName(name: string): string {
+export function caseFoldedName(name: string): string {
   return name
     .normalize("NFKD")
     .replace(/\p{Default_Ignorable_Code_Point}/gu, "")

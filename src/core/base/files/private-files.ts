@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { fileError, systemCode } from "../errors";
-import { retryDelays, sleepSync, tryReplaceLocked } from "./lock";
+import { attemptUntilDone, sleepSync, tryReplaceLocked } from "./lock";
 import { makeFoldersFor, Replacement } from "./replacement";
 
 export function readPrivateFile(path: string): Buffer | undefined {
@@ -38,7 +38,7 @@ export function updatePrivately(path: string, produce: () => string): void {
   };
   try {
     makeFoldersFor(path, 0o700);
-    for (const pause of retryDelays(path, () => tryReplaceLocked(path, fill))) sleepSync(pause);
+    for (const pause of attemptUntilDone(path, () => tryReplaceLocked(path, fill))) sleepSync(pause);
   } catch (error) {
     throw systemCode(error) ? fileError("write", path, error) : error;
   }

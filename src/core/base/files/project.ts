@@ -41,7 +41,7 @@ const resolveHome = memoizedByText(1, (home) => realPath(resolve(home)));
 const realHome = (): string => resolveHome(homedir());
 
 /**
- * Whether a real path is in the project. Files do not count just because the root is `/` or contains `$HOME`.
+ * Whether a real path is in the project. A root of `/` holds no files, and one at or above `$HOME` none in `$HOME`.
  */
 export function belongsToProject(root: string, path: string): boolean {
   const home = realHome();

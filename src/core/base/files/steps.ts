@@ -7,7 +7,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileError, PerseusError, readOnlyError, systemCode } from "../errors";
 import { fingerprint } from "../text";
 import { type FileTree, lstatIfExists, removeIfEmpty, writeTree } from "./file-tree";
-import { renameOver, retryDelays, tryReplaceLocked } from "./lock";
+import { attemptUntilDone, renameOver, tryReplaceLocked } from "./lock";
 import { isInside, realPath } from "./project";
 import { readBytes } from "./text-file";
 import { resolveWriteTarget } from "./write-target";
@@ -164,5 +164,5 @@ export async function changeFolder(folder: string, work: (apply: ApplySteps) => 
     });
     return isDone;
   };
-  for (const pause of retryDelays(folder, () => withWriteErrors(folder, attempt))) await sleep(pause);
+  for (const pause of attemptUntilDone(folder, () => withWriteErrors(folder, attempt))) await sleep(pause);
 }

@@ -15,7 +15,7 @@ export interface Encoding {
   bom: boolean;
   isCodePage?: boolean;
   /** A warning for the user, if the encoding was guessed. */
-  guess?: string;
+  guessWarning?: string;
 }
 
 export function readBytes(path: string): Buffer {
@@ -56,7 +56,7 @@ export function decodeText(bytes: Buffer, path: string): { text: string; encodin
     const page = decodeCodePage(bytes, path);
     return {
       text: page.text,
-      encoding: { name: page.name, bom: false, isCodePage: true, guess: page.guess },
+      encoding: { name: page.name, bom: false, isCodePage: true, guessWarning: page.guess },
     };
   }
 
@@ -83,7 +83,7 @@ export function readText(path: string): string {
 const guesses = new FileCache((path) => {
   try {
     const bytes = readBytes(path);
-    return isUtf8(bytes) ? undefined : decodeText(bytes, path).encoding.guess;
+    return isUtf8(bytes) ? undefined : decodeText(bytes, path).encoding.guessWarning;
   } catch {
     // The code that uses the file reports the error.
     return undefined;
@@ -91,7 +91,7 @@ const guesses = new FileCache((path) => {
 }, 256);
 
 /** Returns a warning if the file's encoding has to be guessed. */
-export function encodingGuessOf(path: string): string | undefined {
+export function encodingWarningOf(path: string): string | undefined {
   return guesses.get(path);
 }
 

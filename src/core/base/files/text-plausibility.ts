@@ -40,7 +40,7 @@ export type Region = keyof typeof ALPHABETS;
 const ICELANDIC = /^[a-zþáðéíóúýæö]+$/;
 const isIcelandic = (text: string): boolean => /[ðþ]/i.test(text) && /[áéíóúæ]/i.test(text);
 
-// Patterns with Unicode properties take milliseconds to build, and few starts need them.
+// Patterns with Unicode properties take milliseconds to build, and most runs never use them.
 const scripts = lazy(() => [
   /^[\p{sc=Cyrillic}]+$/u,
   /^[\p{sc=Greek}]+$/u,

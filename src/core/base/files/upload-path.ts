@@ -52,7 +52,7 @@ export function locateFile(path: string, folders: readonly string[]): string {
 }
 
 /** Throws if the user gave a URL for a path, since `http://host/x` would be read as a folder `http:`. */
-export function refuseUrl(path: string): string {
+export function requireLocalPath(path: string): string {
   // A scheme has at least two letters, unlike a Windows drive. The second slash may have been dropped.
   if (!/^[a-z][a-z\d+.-]+:\//i.test(path)) return path;
   throw new PerseusError("usage", `${oneLine(path)} is a URL. Give the path of a file on this machine.`);

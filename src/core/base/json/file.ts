@@ -31,7 +31,7 @@ const cache = new FileCache<JsonFile>((path, known) => {
 });
 
 export function readJsonFile(path: string): JsonFile {
-  return cache.getAndSettle(canonicalPath(path));
+  return cache.getAndRevalidate(canonicalPath(path));
 }
 
 /**
@@ -61,6 +61,6 @@ export async function editJsonFile(given: string, edit: (file: JsonFile) => Json
     result = planned;
     return current === first ? bytes : rewrite(current);
   });
-  cache.suggest(path, result);
+  cache.seedNextLoad(path, result);
   return result;
 }

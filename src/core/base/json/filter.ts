@@ -19,7 +19,7 @@ export interface JsonMatch {
   steps: JsonStep[];
 }
 
-/** Filters the records as one list, as in `$[0]` or `$[?@.ok]`. If nothing matches, each is tried alone. */
+/** Filters records, such as NDJSON lines, as one list (`$[0]`). If nothing matches, each is tried alone. */
 export function filterRecords(records: readonly string[], expression: string): JsonMatch[] {
   const list = `[${records.join(",")}]`;
   const matches = matchJson(list, expression);

@@ -1,6 +1,6 @@
 // Saves an edited value by replacing only the JSON text that differs. Unchanged containers are skipped
 // without tokenizing them, which jsonc-parser's `modify` cannot do.
-import { align, sharedEnds } from "../lists";
+import { align, commonEndLengths } from "../lists";
 import { detectStyle, inlineComma, type JsonStyle, printJson } from "./print";
 import { type ContainerEnds, indentAt, type JsonMember, membersOf, type Span, skipSpace } from "./scan";
 import {
@@ -10,7 +10,7 @@ import {
   isObject,
   type Json,
   type JsonObject,
-  originOf,
+  originalOf,
   sameJson,
 } from "./value";
 
@@ -38,7 +38,7 @@ function onlyChange(before: Json, after: Json): [key: string, before: Json, afte
   const [was, is] = [fieldOf(old, key), fieldOf(now, key)];
   const isEdited = Array.isArray(was)
     ? Array.isArray(is)
-    : isObject(was) && isObject(is) && originOf(is) === was;
+    : isObject(was) && isObject(is) && originalOf(is) === was;
   return isEdited ? [key, was as Json, is as Json] : undefined;
 }
 
@@ -120,12 +120,12 @@ class Rewriter {
     after: Json[],
     print: (value: Json) => string,
   ): NewMember[] {
-    const sources = align(before, after, [originOf]);
+    const sources = align(before, after, [originalOf]);
     return after.map((item, i) => {
       const source = sources[i] ?? -1;
       const member = members[source];
       // An unrelated object at the same index must not inherit the old key order.
-      const isSameItem = member && (!isObject(item) || originOf(item) === before[source]);
+      const isSameItem = member && (!isObject(item) || originalOf(item) === before[source]);
       return isSameItem
         ? { source, text: this.#member(member, before[source], item) }
         : { text: print(item) };
@@ -162,7 +162,7 @@ class Rewriter {
 
 /** Replaces only the part of a string literal that changed, so that the rest keeps its escapes. */
 function spliceString(literal: string, before: string, after: string): string {
-  let { head, tail } = sharedEnds(before, after);
+  let { head, tail } = commonEndLengths(before, after);
   if (/[\ud800-\udbff]/.test(before.charAt(head - 1))) head -= 1;
   if (tail > 0 && /[\udc00-\udfff]/.test(before.charAt(before.length - tail))) tail -= 1;
   const advance = (from: number, characters: number): number => {

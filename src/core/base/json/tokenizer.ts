@@ -1,10 +1,10 @@
 // The tokens of JSON as users write it: with comments, variables and mistakes.
 
 import { createScanner, type JSONScanner } from "jsonc-parser";
-import { innerVariableSource, outerVariableSource } from "../variable-syntax";
+import { innermostVariablePattern, outermostVariablePattern } from "../variable-syntax";
 
-const DYNAMIC_VARIABLE = new RegExp(String.raw`(?=\{\{\$\w)${innerVariableSource("\n")}`, "g");
-const WORD = new RegExp(String.raw`(?:[^\s\p{Cc}"{}[\]:,/]+|${outerVariableSource('\n"')})+`, "uy");
+const DYNAMIC_VARIABLE = new RegExp(String.raw`(?=\{\{\$\w)${innermostVariablePattern("\n")}`, "g");
+const WORD = new RegExp(String.raw`(?:[^\s\p{Cc}"{}[\]:,/]+|${outermostVariablePattern('\n"')})+`, "uy");
 const SPACE = /\s/;
 
 export interface JsonToken {

@@ -67,7 +67,7 @@ const origins = new WeakMap<object, object>();
 const orders = new WeakMap<object, string[]>();
 
 /** Returns the parsed object that `value` was revised from, or else `value` itself. */
-export function originOf(value: Json): unknown {
+export function originalOf(value: Json): unknown {
   return (isObject(value) && origins.get(value)) || value;
 }
 
@@ -75,7 +75,7 @@ export function originOf(value: Json): unknown {
  * A copy of `object` with some fields changed (undefined removes one), or `object` itself when
  * nothing differs. The copy remembers its origin, so that a rewrite edits that object's text.
  */
-export function revise(object: JsonObject, changes: JsonObject): JsonObject {
+export function withFields(object: JsonObject, changes: JsonObject): JsonObject {
   if (Object.keys(changes).every((key) => changes[key] === object[key])) return object;
   const copy = { ...object, ...changes };
   origins.set(copy, origins.get(object) ?? object);

@@ -2,9 +2,9 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { installedPath } from "../install";
 
-export type OwnProcess = ChildProcessWithoutNullStreams;
+export type BundledProcess = ChildProcessWithoutNullStreams;
 
 /** `name` is a program in dist/. It gets no environment but `env`. */
-export function startOwnProcess(name: string, env: NodeJS.ProcessEnv): OwnProcess {
+export function startBundledProgram(name: string, env: NodeJS.ProcessEnv): BundledProcess {
   return spawn(process.execPath, [installedPath("src", "launch.cjs"), name], { env, windowsHide: true });
 }

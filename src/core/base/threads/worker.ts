@@ -10,7 +10,7 @@ const LARGE_LENGTH = 32 * 1024;
 const MAX_WORKERS = 2;
 
 type Reply = { pieces: Piece[] } | { failure: Failure };
-type Tasks = Record<string, (text: string, source: string) => object | Promise<object>>;
+type Tasks = Record<string, (text: string, fileName: string) => object | Promise<object>>;
 
 export function isLarge({ length }: string): boolean {
   return length > LARGE_LENGTH;
@@ -27,8 +27,8 @@ const queues = Array.from(
   (): WorkerQueue => ({ waiting: 0, last: Promise.resolve() }),
 );
 
-async function runTask(queue: WorkerQueue, task: string, text: string, source: string): Promise<Reply> {
-  // Reading the text, starting a thread and copying the text to it each take milliseconds. Keys go in between.
+async function runTask(queue: WorkerQueue, task: string, text: string, fileName: string): Promise<Reply> {
+  // Reading the text, starting a thread and copying the text each take milliseconds, so yield between them.
   await nextTurn();
   const { Worker } = await import("node:worker_threads");
   await nextTurn();
@@ -39,20 +39,20 @@ async function runTask(queue: WorkerQueue, task: string, text: string, source: s
     const fail = (cause: unknown): void => {
       queue.worker = undefined;
       const why = cause instanceof Error ? cause.message : "its parser did not start. Build Perseus again";
-      resolve({ failure: { code: "file", message: `Cannot read ${source}: ${why}.` } });
+      resolve({ failure: { code: "file", message: `Cannot read ${fileName}: ${why}.` } });
     };
     for (const event of ["message", "error", "exit"]) worker.removeAllListeners(event);
     worker.once("message", resolve).once("error", fail);
     worker.once("exit", () => queue.worker === worker && fail(undefined));
-    setImmediate(() => worker.postMessage({ task, text, source }));
+    setImmediate(() => worker.postMessage({ task, text, fileName }));
   });
 }
 
 /** Runs one of the tasks that the `parser` program serves. Its result must be plain data. */
-export async function inWorker<T extends object>(task: string, text: string, source: string): Promise<T> {
+export async function inWorker<T extends object>(task: string, text: string, fileName: string): Promise<T> {
   const queue = queues.reduce((best, each) => (each.waiting < best.waiting ? each : best));
   queue.waiting += 1;
-  const asked = queue.last.then(() => runTask(queue, task, text, source));
+  const asked = queue.last.then(() => runTask(queue, task, text, fileName));
   queue.last = asked.catch(() => {});
   const reply = await asked.finally(() => {
     queue.waiting -= 1;
@@ -73,9 +73,9 @@ export async function inWorker<T extends object>(task: string, text: string, sou
 /** The worker's side of `inWorker`. */
 export async function serve(tasks: Tasks): Promise<void> {
   const { parentPort } = await import("node:worker_threads");
-  parentPort?.on("message", async ({ task, text, source }) => {
+  parentPort?.on("message", async ({ task, text, fileName }) => {
     try {
-      parentPort.postMessage({ pieces: [...piecesOf((await tasks[task]?.(text, source)) ?? {})] });
+      parentPort.postMessage({ pieces: [...piecesOf((await tasks[task]?.(text, fileName)) ?? {})] });
     } catch (error) {
       parentPort.postMessage({ failure: toFailure(error) });
     }

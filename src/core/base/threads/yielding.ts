@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 
 const SLICE_MS = 5;
 
-/** Like `filter`, but lets keys and requests be handled every few milliseconds. */
+/** Like `filter`, but yields to the event loop every few milliseconds. */
 export async function filterYielding<T>(items: readonly T[], test: (item: T) => boolean): Promise<T[]> {
   const kept: T[] = [];
   let started = performance.now();

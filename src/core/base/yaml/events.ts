@@ -8,7 +8,7 @@ export const yaml = lazy<typeof import("js-yaml")>(() => require("js-yaml"));
 /** How many values aliases may add to a file, beyond one for each of its characters. */
 const ALIAS_ALLOWANCE = 200_000;
 /** This many characters of a text count as one more value. */
-const TEXT_WEIGHT = 64;
+const CHARACTERS_PER_VALUE = 64;
 
 /** Whether the event at `index` starts another member, instead of closing its map, list or document. */
 export function hasMemberAt(events: readonly Event[], index: number): boolean {
@@ -36,7 +36,7 @@ function refuseEndlessAliases(events: readonly Event[], text: string): void {
       if (count > text.length + ALIAS_ALLOWANCE)
         YAMLException.throwAt(text, event.anchorStart, `the alias *${anchor} expands without bounds`);
     } else if (event.type === EVENT_ID.SCALAR) {
-      const size = 1 + (event.valueEnd - event.valueStart) / TEXT_WEIGHT;
+      const size = 1 + (event.valueEnd - event.valueStart) / CHARACTERS_PER_VALUE;
       sizes.set(anchor, size);
       count += size;
     } else if (event.type === EVENT_ID.POP) {

@@ -28,14 +28,14 @@ export function readYamlFile(path: string, known?: YamlFile): YamlFile {
 }
 
 /** Returns the file's new bytes for `value`, in its own encoding, or undefined if nothing changes. */
-export function editedYamlBytes(file: YamlFile, value: Json): Buffer | undefined {
+export function yamlBytesIfChanged(file: YamlFile, value: Json): Buffer | undefined {
   const { path, encoding } = file;
   const canEncode = (text: string): boolean => !encoding.isCodePage || fitsCodePage(text, encoding.name);
   const text = rewriteYaml(file.text, file.value, value, { path, canEncode });
   return text === file.text ? undefined : encodeText(text, encoding);
 }
 
-/** Like `editedYamlBytes`, but returns the old bytes if nothing changes. */
+/** Like `yamlBytesIfChanged`, but returns the old bytes if nothing changes. */
 export function yamlBytesFor(file: YamlFile, value: Json): Buffer {
-  return editedYamlBytes(file, value) ?? encodeText(file.text, file.encoding);
+  return yamlBytesIfChanged(file, value) ?? encodeText(file.text, file.encoding);
 }

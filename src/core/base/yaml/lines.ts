@@ -1,16 +1,16 @@
 // Helpers for lines of YAML text.
 
 /** A block scalar at the end of some lines. Following text would join it, if indented as far. */
-export interface OpenBlock {
+export interface TrailingScalar {
   indent: number;
   /** Whether it keeps trailing empty lines (`|+`). */
-  keeps: boolean;
+  keepsEmptyLines: boolean;
 }
 
 /** Whole lines of YAML, or the rest of one and those below it. */
 export interface Lines {
   text: string;
-  open?: OpenBlock;
+  trailingScalar?: TrailingScalar;
 }
 
 export const spaces = (count: number): string => " ".repeat(Math.max(count, 0));
@@ -23,7 +23,7 @@ export function splitLines(text: string): string[] {
 /** Joins lines, so that no comment or blank line becomes a part of a block scalar above it. */
 export function joinLines(parts: readonly (Lines | string)[]): Lines {
   let text = "";
-  let open: OpenBlock | undefined;
+  let open: TrailingScalar | undefined;
   for (const part of parts) {
     const next = typeof part === "string" ? { text: part } : part;
     let rest = next.text;
@@ -31,20 +31,20 @@ export function joinLines(parts: readonly (Lines | string)[]): Lines {
       const [line = "", blanks = "", end] = /^([ \t]*)(\r\n?|\n)?/.exec(rest) ?? [];
       const isSafe = !blanks.includes("\t") && blanks.length < open.indent + (end ? 1 : 0);
       if (!end) text += isSafe ? blanks : spaces(open.indent - 2);
-      else if (!open.keeps) text += isSafe ? line : end;
+      else if (!open.keepsEmptyLines) text += isSafe ? line : end;
       rest = rest.slice(line.length);
       if (!end) open = undefined;
     }
     text += rest;
-    if (rest) open = next.open;
+    if (rest) open = next.trailingScalar;
   }
-  return { text, open };
+  return { text, trailingScalar: open };
 }
 
 /** Replaces the first member's indentation with `prefix`, such as `  - `. */
-export function prefixFirstMember(prefix: string, { text, open }: Lines): Lines {
+export function prefixFirstMember(prefix: string, { text, trailingScalar }: Lines): Lines {
   const at = text.search(/^ *[^ \t\r\n#]/m);
-  return { text: text.slice(0, at) + prefix + text.slice(at + prefix.length), open };
+  return { text: text.slice(0, at) + prefix + text.slice(at + prefix.length), trailingScalar };
 }
 
 export function lineStart(text: string, offset: number): number {

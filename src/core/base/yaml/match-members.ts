@@ -12,7 +12,7 @@ import {
   type Json,
   type JsonObject,
   keysOf,
-  originOf,
+  originalOf,
 } from "../json/value";
 import { align, groupBy } from "../lists";
 import { CAPITAL_BOOLEAN, parseYaml } from "./parse";
@@ -66,7 +66,7 @@ export function parsesTo(text: string, value: Json): boolean {
 const isCollection = (value: Json | undefined): boolean => Array.isArray(value) || isObject(value);
 
 function matchList(members: YamlMember[], before: Json[], after: Json[]): MemberMatch[] {
-  const sources = align(before, after, [originOf, (item) => JSON.stringify(item)]);
+  const sources = align(before, after, [originalOf, (item) => JSON.stringify(item)]);
   return after.map((value, i) => {
     const at = sources[i] ?? -1;
     const old = before[at];
@@ -74,7 +74,7 @@ function matchList(members: YamlMember[], before: Json[], after: Json[]): Member
     const isUnrelated =
       isObject(value) &&
       isObject(old) &&
-      originOf(value) !== old &&
+      originalOf(value) !== old &&
       !isSameYamlValue(old, value) &&
       !entriesOf(value).some(([key, field]) => isSameYamlValue(fieldOf(old, key), field));
     return isUnrelated ? { value } : { value, source: members[at], before: old };
@@ -114,10 +114,10 @@ function matchRenamedKeys(matches: MemberMatch[], members: YamlMember[], before:
     }
   };
   if (removed.size === 0) return;
-  matchByPosition((old, value) => originOf(value) === old || isSameYamlValue(old, value));
+  matchByPosition((old, value) => originalOf(value) === old || isSameYamlValue(old, value));
   const byValue = groupBy(removed, (member) => JSON.stringify(oldValueOf(member)));
   for (const match of matches) {
-    if (!match.source) rename(match, byValue.get(JSON.stringify(originOf(match.value)))?.shift());
+    if (!match.source) rename(match, byValue.get(JSON.stringify(originalOf(match.value)))?.shift());
   }
   matchByPosition((old, value) => !isCollection(old) && !isCollection(value));
 }

@@ -3,7 +3,7 @@ import { joinLines, type Lines, prefixFirstMember, spaces } from "./lines";
 import {
   blockLines,
   canBeBlock,
-  needsIndicator,
+  needsIndentIndicator,
   POSTMAN_STYLE,
   printInline,
   type YamlStyle,
@@ -56,10 +56,10 @@ function printText(text: string, { column }: YamlPosition, style: YamlStyle): Pr
   const { lines, chomping } = blockLines(text);
   const indent = column + style.step;
   return {
-    head: `|${needsIndicator(text) ? style.step : ""}${chomping}`,
+    head: `|${needsIndentIndicator(text) ? style.step : ""}${chomping}`,
     below: {
       text: lines.map((line) => (line && spaces(indent) + line) + style.newline).join(""),
-      open: { indent, keeps: chomping === "+" },
+      trailingScalar: { indent, keepsEmptyLines: chomping === "+" },
     },
   };
 }

@@ -140,7 +140,7 @@ export class Rewriter {
     const gaps: string[] = [];
     let carried = "";
     for (const [i, member] of members.entries()) {
-      const gap = this.text.slice(members[i - 1]?.end ?? member.top, member.top);
+      const gap = this.text.slice(members[i - 1]?.end ?? member.commentsStart, member.commentsStart);
       if (kept.has(member)) {
         gaps.push(gaps.length === 0 && !`${carried}${gap}`.includes("#") ? "" : carried + gap);
         carried = "";
@@ -152,8 +152,8 @@ export class Rewriter {
     return { gaps, last: carried };
   }
 
-  #commentsAbove({ top, start }: YamlMember): string {
-    return this.text.slice(top, lineStart(this.text, start));
+  #commentsAbove({ commentsStart, start }: YamlMember): string {
+    return this.text.slice(commentsStart, lineStart(this.text, start));
   }
 
   /** Returns whole lines, even if the first member followed a dash. */
@@ -179,7 +179,10 @@ export class Rewriter {
     const { text } = this;
     const { key, value, source, before } = match;
     if (source && this.#isBareKey(match))
-      return { text: spaces(column) + text.slice(source.start, source.end), open: source.key?.open };
+      return {
+        text: spaces(column) + text.slice(source.start, source.end),
+        trailingScalar: source.key?.trailingScalar,
+      };
     const keyText = source && this.#label(source, key, false);
     if (source?.afterIndicator === undefined || keyText === undefined)
       return printMember([key, value], column, this.style);
@@ -187,7 +190,10 @@ export class Rewriter {
     const label = spaces(column) + keyText;
     const rest = text.slice(node.end, source.end);
     if (this.#canKeep(node, before, value))
-      return joinLines([{ text: label + text.slice(afterIndicator, node.end), open: node.open }, rest]);
+      return joinLines([
+        { text: label + text.slice(afterIndicator, node.end), trailingScalar: node.trailingScalar },
+        rest,
+      ]);
     if (node.members.length === 0 || !canEditMembers(before, value))
       return this.#replace(label, { ...source, afterIndicator }, before, value, {
         column,
@@ -232,8 +238,8 @@ export class Rewriter {
 
   #print(node: YamlNode, before: Json | undefined, after: Json, place: YamlPosition): Printed {
     const { text, style } = this;
-    if (node.form === "block text" && node.open && typeof after === "string") {
-      const columns = { column: place.column, indent: node.open.indent };
+    if (node.form === "block text" && node.trailingScalar && typeof after === "string") {
+      const columns = { column: place.column, indent: node.trailingScalar.indent };
       const spliced = spliceBlock(text.slice(node.start, node.end), asText(before), after, columns, style);
       if (spliced) return spliced;
     }

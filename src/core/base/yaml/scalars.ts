@@ -94,6 +94,6 @@ export function blockLines(text: string): { lines: string[]; chomping: Chomping 
 }
 
 /** Whether a parser would mistake the string's leading blanks for indentation. */
-export function needsIndicator(text: string): boolean {
+export function needsIndentIndicator(text: string): boolean {
   return /^\n*[ \t]/.test(text);
 }

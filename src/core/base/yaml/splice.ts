@@ -1,7 +1,7 @@
 // Edits a string scalar in its existing style, so that its other lines, folds and escapes are kept.
 
 import { lazy } from "../lazy";
-import { sharedEnds } from "../lists";
+import { commonEndLengths } from "../lists";
 import { lineEnd, spaces, splitLines } from "./lines";
 import { parsesTo } from "./match-members";
 import type { Printed } from "./print";
@@ -11,7 +11,7 @@ import {
   canBePlain,
   escapeQuoted,
   needsEscapes,
-  needsIndicator,
+  needsIndentIndicator,
   printInline,
   type Quote,
   type YamlStyle,
@@ -24,21 +24,21 @@ const MAX_EDITS = 300;
 
 /** For each item of `after`, returns the index of the item of `before` that it equals or replaces. */
 function pairUp(before: string[], after: string[]): (number | undefined)[] {
-  const { head, tail } = sharedEnds(before, after);
+  const { head, tail } = commonEndLengths(before, after);
   const [old, now] = [before.slice(head, before.length - tail), after.slice(head, after.length - tail)];
-  const sources: (number | undefined)[] = after.map((_, i) => {
+  const oldIndexes: (number | undefined)[] = after.map((_, i) => {
     if (i >= head + now.length) return i + old.length - now.length;
     return i < head + old.length ? i : undefined;
   });
-  if (old.length + now.length < 3) return sources;
+  if (old.length + now.length < 3) return oldIndexes;
   let [from, to, replaced] = [head, head, 0];
   for (const { added, removed, count } of diff().diffArrays(old, now, { maxEditLength: MAX_EDITS }) ?? []) {
     for (let i = 0; i < count && !removed; i++)
-      sources[to++] = !added ? from + i : i < replaced ? from - replaced + i : undefined;
+      oldIndexes[to++] = !added ? from + i : i < replaced ? from - replaced + i : undefined;
     if (!added) from += count;
     replaced = removed ? count : 0;
   }
-  return sources;
+  return oldIndexes;
 }
 
 const WORDS = /([ \t\r\n]*)([^ \t\r\n]*)/g;
@@ -63,13 +63,13 @@ function spliceWords(
 ): string {
   const [sourceWords, old, now] = [wordsIn(source, pattern), wordsIn(before), wordsIn(after)];
   if (sourceWords.length !== old.length) return encode(after);
-  const sources = pairUp(
+  const oldIndexes = pairUp(
     old.map(({ word }) => word),
     now.map(({ word }) => word),
   );
   let unused = 0;
   const parts = now.map(({ gap, word }, i) => {
-    const at = sources[i] ?? -1;
+    const at = oldIndexes[i] ?? -1;
     // Where the first word of a line is removed, the next one takes over its fold.
     const sameGaps = sourceWords.slice(unused, at + 1).filter((_, n) => old[unused + n]?.gap === gap);
     const kept = sameGaps.findLast((each) => /[\r\n]/.test(each.gap)) ?? sameGaps.at(-1);
@@ -155,19 +155,20 @@ export function spliceBlock(
   const endsAsBefore = /[^ \t\n]/.test(after) && now.at(-1) === old.at(-1) && !needsEscapes(after, style);
   if (column < 0 || !(endsAsBefore || canBeBlock(after, style))) return undefined;
 
-  const [header = "", indicator = "|"] = /^(.)[-+\d]*/.exec(source) ?? [];
-  const hasIndicator = /\d/.test(header);
-  const depth = old.length > 0 || hasIndicator ? indent - column : style.step;
-  const addsIndicator = /^\n* /.test(after) || (needsIndicator(after) && !needsIndicator(before));
-  if (addsIndicator && depth > 9) return undefined;
-  const keeps = chomping === "+" || (chomping === "" && header.includes("+"));
-  const wanted = `${hasIndicator || addsIndicator ? depth : ""}${keeps ? "+" : chomping}`;
-  const head = header.slice(1) === [...wanted].reverse().join("") ? header : indicator + wanted;
+  const [header = "", blockStyle = "|"] = /^(.)[-+\d]*/.exec(source) ?? [];
+  const hasIndentIndicator = /\d/.test(header);
+  const depth = old.length > 0 || hasIndentIndicator ? indent - column : style.step;
+  const addsIndentIndicator =
+    /^\n* /.test(after) || (needsIndentIndicator(after) && !needsIndentIndicator(before));
+  if (addsIndentIndicator && depth > 9) return undefined;
+  const keepsEmptyLines = chomping === "+" || (chomping === "" && header.includes("+"));
+  const wanted = `${hasIndentIndicator || addsIndentIndicator ? depth : ""}${keepsEmptyLines ? "+" : chomping}`;
+  const head = header.slice(1) === [...wanted].reverse().join("") ? header : blockStyle + wanted;
 
   const margin = spaces(column + depth);
   const rows =
-    old.length > 0 ? blockLinesIn(source.slice(lineEnd(source, 0)), indent, indicator === ">") : [];
-  const sources = pairUp(old, now);
+    old.length > 0 ? blockLinesIn(source.slice(lineEnd(source, 0)), indent, blockStyle === ">") : [];
+  const oldIndexes = pairUp(old, now);
   const emptyLines = (count: number, row: BlockLine | undefined): string =>
     Array.from({ length: count }, (_, i) => row?.emptyLines[i] ?? style.newline).join("");
   const sourceFor = (line: string, at: number): string => {
@@ -185,14 +186,17 @@ export function spliceBlock(
     if (line === "") count += 1;
     else {
       // A folded block needs an empty line for a line end, except around an indented line.
-      if (indicator === ">" && isFoldable(line) && isFoldable(now[index - 1])) count += 1;
-      const at = sources[index++] ?? -1;
+      if (blockStyle === ">" && isFoldable(line) && isFoldable(now[index - 1])) count += 1;
+      const at = oldIndexes[index++] ?? -1;
       text += emptyLines(count, rows[at]) + sourceFor(line, at);
       count = 0;
     }
   }
   return {
     head,
-    below: { text: text + emptyLines(count, rows.at(-1)), open: { indent: margin.length, keeps } },
+    below: {
+      text: text + emptyLines(count, rows.at(-1)),
+      trailingScalar: { indent: margin.length, keepsEmptyLines },
+    },
   };
 }

@@ -8,7 +8,7 @@ export function detectYamlStyle({ text, root }: Syntax): YamlStyle {
   const visit = (parent: YamlNode): void => {
     for (const { key, node } of parent.members) {
       const kind = Array.isArray(node.value) ? "listStep" : "step";
-      // A block scalar's header has one digit for the step.
+      // The indent width is at most 9, because a block scalar's header gives it as one digit.
       if (key && node.form === "block") steps[kind] ??= Math.min(node.column - parent.column, 9);
       // A string that contains quotes says nothing about the preferred style.
       if (node.form === "quoted" && !/["']/.test(String(node.value)))

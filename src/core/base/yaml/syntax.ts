@@ -4,7 +4,7 @@ import type { Event, MappingEvent, ScalarEvent, SequenceEvent } from "js-yaml";
 import type { Span } from "../json/scan";
 import type { Json } from "../json/value";
 import { hasMemberAt, readEvents, yaml } from "./events";
-import { lineEnd, lineStart, type OpenBlock } from "./lines";
+import { lineEnd, lineStart, type TrailingScalar } from "./lines";
 import { isMergeKey, valueOfEvents } from "./parse";
 
 /** The span excludes the anchor and tag. A block's span ends with a line end. */
@@ -22,13 +22,13 @@ export interface YamlNode extends Span {
   /** In a block: the column of its keys or dashes. */
   column: number;
   /** The block scalar that it ends with. */
-  open?: OpenBlock;
+  trailingScalar?: TrailingScalar;
 }
 
 /** In a block, the span ends with a line end, and includes the comments below that are indented further. */
 export interface YamlMember extends Span {
   /** The start of the comments directly above it, or else of its line. After a dash, it is `start`. */
-  top: number;
+  commentsStart: number;
   key?: YamlNode;
   isMerge: boolean;
   /** The offset after its colon or dash. Undefined for a key without a colon. */
@@ -144,13 +144,13 @@ class Scanner {
       return;
     }
     this.#comment(node.start + header[0].length);
-    const keeps = event.chomping === CHOMPING_MODE.KEEP;
-    node.open = { indent: Math.max(event.indent, parentColumn + 1), keeps };
+    const keepsEmptyLines = event.chomping === CHOMPING_MODE.KEEP;
+    node.trailingScalar = { indent: Math.max(event.indent, parentColumn + 1), keepsEmptyLines };
     // Trailing empty lines that the value does not keep are only spacing.
-    while (!keeps && node.end > event.valueStart) {
+    while (!keepsEmptyLines && node.end > event.valueStart) {
       const start = this.#lineAbove(node.end);
       const blanks = /^( *)[\r\n]/.exec(this.text.slice(start, node.end))?.[1];
-      if (blanks === undefined || blanks.length > node.open.indent) break;
+      if (blanks === undefined || blanks.length > node.trailingScalar.indent) break;
       node.end = start;
     }
   }
@@ -167,7 +167,7 @@ class Scanner {
     const key = isPair ? this.#node(column) : undefined;
     const afterIndicator = isPair ? this.#take(":") : isFlow ? start : this.#take("-");
     const node = this.#node(column);
-    return { top: start, start, end: node.end, key, isMerge, afterIndicator, node };
+    return { commentsStart: start, start, end: node.end, key, isMerge, afterIndicator, node };
   }
 
   #flow(node: YamlNode, event: MappingEvent | SequenceEvent): void {
@@ -192,9 +192,12 @@ class Scanner {
     let previousEnd = isRoot ? first - node.column : Math.min(lineEnd(text, node.propertiesEnd), first);
     while (hasMemberAt(this.events, this.#next)) {
       const member = this.#member(event.type === this.#library.EVENT_ID.MAPPING, node.column, false);
-      member.top = Math.max(member.start - node.column, previousEnd);
-      while (member.top > previousEnd && this.#match(COMMENT_LINE, this.#lineAbove(member.top)))
-        member.top = this.#lineAbove(member.top);
+      member.commentsStart = Math.max(member.start - node.column, previousEnd);
+      while (
+        member.commentsStart > previousEnd &&
+        this.#match(COMMENT_LINE, this.#lineAbove(member.commentsStart))
+      )
+        member.commentsStart = this.#lineAbove(member.commentsStart);
       if (lineStart(text, member.end) !== member.end) member.end = lineEnd(text, member.end);
       while ((this.#match(COMMENT_LINE, member.end)?.[1]?.length ?? 0) > node.column)
         member.end = lineEnd(text, member.end);
@@ -202,9 +205,9 @@ class Scanner {
       // Records the comments before the next token.
       this.#peek();
       previousEnd = this.#at = member.end;
-      node.open = member.end === member.node.end ? member.node.open : undefined;
+      node.trailingScalar = member.end === member.node.end ? member.node.trailingScalar : undefined;
     }
-    node.start = node.members[0]?.top ?? first;
+    node.start = node.members[0]?.commentsStart ?? first;
     node.end = previousEnd;
   }
 }

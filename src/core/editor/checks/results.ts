@@ -40,7 +40,7 @@ export function resultMarks(
   const results = newestResponse(requestKeyOf(buffer, node));
   if (!results || buffer.kind !== "request") return [];
   const first = block?.first ?? 0;
-  const own = (block?.requestBlock.checkRows() ?? checkRowsIn(parsed)).flatMap((each): ResultMark[] => {
+  const own = (block?.requestBlock.listChecks() ?? checkRowsIn(parsed)).flatMap((each): ResultMark[] => {
     const test =
       !each.row.disabled && results.own.get(resultKey(each.section, checkText(each.section, each.row)));
     return test ? [{ line: first + each.line, passed: test.outcome === "passed", text: detailOf(test) }] : [];

@@ -1,6 +1,6 @@
 // Removes the prefix from the lines of a selection: an indent, a list marker, quote marks or comment leaders.
 
-import { sharedEnds } from "../../base/lists";
+import { commonEndLengths } from "../../base/lists";
 import { LIST_MARKER } from "./fences";
 
 const LEADER = /^(?:<!--|[\s>#/;*%"'!-])*/;
@@ -36,7 +36,7 @@ export function withoutLeaders(selected: readonly string[]): string[] {
   const shared = lines
     .filter(hasText)
     .map(leaderOf)
-    .reduce((a, b) => a.slice(0, sharedEnds(a, b).head));
+    .reduce((a, b) => a.slice(0, commonEndLengths(a, b).head));
   return lines.map((line) =>
     line.startsWith(shared) && !/^\s*(\*\/|-->|""")\s*$/.test(line) ? line.slice(shared.length) : "",
   );

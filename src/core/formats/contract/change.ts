@@ -29,9 +29,9 @@ export interface EditResult {
   before: Collection;
   after: Collection;
   /** The node that the first change added or changed. */
-  subject?: TreeNode;
+  changedNode?: TreeNode;
   /** Finds a node of `before` in `after`. Returns undefined if it was deleted. */
-  follow(node: TreeNode): TreeNode | undefined;
+  nodeAfterEdit(node: TreeNode): TreeNode | undefined;
 }
 
 /** Throws for a change that no format can make. */

@@ -11,7 +11,7 @@ export interface EnvironmentRef {
   /** A file of secret values to use instead of the usual one. */
   privatePath?: string;
   /** Another tool's file, which supplies the values that this file lacks. */
-  beside?: string;
+  fallbackPath?: string;
 }
 
 export interface Environment {
@@ -55,7 +55,7 @@ export interface Environments {
   /** Saves the rows that `plan` derives from the current file. Without this, Neovim edits the file itself. */
   edit?(path: string, plan: (current: Environment) => Row[]): Promise<Environment>;
   /** Without `edit`: the JSON file, and the keys of the object in it, that a new value belongs in. */
-  placeOfValues?(
+  locationForNewValue?(
     ref: EnvironmentRef,
     gate: Gate,
     isSecret: boolean,

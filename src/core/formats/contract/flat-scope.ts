@@ -31,7 +31,7 @@ export class FlatVariableScope {
     this.#taken = new Set(variableNames(content));
   }
 
-  /** Adds a variable if it is new, and returns its name. `needsUnusedName` also avoids names that are only used. */
+  /** Adds a variable if it is new, and returns its name. `needsUnusedName` avoids any name that `content` uses. */
   define(variable: VariableRow, needsUnusedName = false): string {
     const identity = JSON.stringify([variable.key, variable.value]);
     const known = this.#keys.get(identity);
@@ -54,7 +54,7 @@ export class FlatVariableScope {
   }
 
   /** Renames the variables in a request so that they still give the values in `visible`. */
-  adopt(request: Request, visible: readonly VariableRow[]): Request {
+  renameVariablesIn(request: Request, visible: readonly VariableRow[]): Request {
     return { ...mapStrings(request, this.#rewriter(visible)), description: request.description };
   }
 

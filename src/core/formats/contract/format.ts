@@ -34,7 +34,7 @@ export interface Format {
    */
   locate?(path: string, text?: string): NodeInCollection;
   /** The base folders of relative paths, if not the file's own folder. The first determines the project. */
-  folders?(path: string): [string, ...string[]];
+  baseFolders?(path: string): [string, ...string[]];
   /** The globals that apply to a collection by default. */
   globals?(path: string): EnvironmentRef | undefined;
   /** Does the slow part of the next `read` without blocking this thread. */
@@ -43,9 +43,10 @@ export interface Format {
    * How the editor opens a request: in a buffer that saves through `edit` ("document"), at its line in the
    * file ("file"), or in a buffer that can only be saved to another collection ("scratch").
    */
-  opens: "document" | "file" | "scratch";
+  opensAs: "document" | "file" | "scratch";
   /** Calls `plan` with the collection as it is on disk, and writes only what the changes touch. */
   edit?(path: string, plan: (collection: Collection) => Change[]): Promise<EditResult>;
+  /** Separates what a buffer can hold but the format's files cannot. */
   unstorable?: UnstorableHandler;
   /** Builds the files of a new collection without writing them. */
   create?(item: NewItem, path: string): Created | Promise<Created>;
@@ -54,7 +55,7 @@ export interface Format {
   /** Prints the collection for a diff, including fields that its nodes do not expose. */
   show?(collection: Collection): string;
   /** The text for `--export-collection`, if the file is already what newman would write. */
-  exported?(path: string): string;
+  textForExport?(path: string): string;
   /** Rewrites other clients' variable syntax to ours. */
   normalize?(text: string): string;
   /** Splits a text file of many requests into blocks that cover all of its lines. */

@@ -9,7 +9,7 @@ export class ConversionLosses {
   }
 
   /** `trail` holds the names from the outermost folder down. It is empty for the collection. */
-  at(trail: readonly string[], what: string): void {
+  addAt(trail: readonly string[], what: string): void {
     this.add(what, trail.length > 0 ? `"${trail.join(" / ")}"` : "the collection");
   }
 

@@ -6,6 +6,7 @@ export interface NewItem {
   name: string;
   /** A request has this; a folder or collection has `children`. */
   stored?: StoredRequest;
+  /** A folder's or collection's own settings, which its requests inherit. */
   group?: Group;
   children?: NewItem[];
   scripts?: { phase: Phase; source: string }[];

@@ -1,5 +1,5 @@
-// A part of a text file that holds at most one request. Each block is parsed at its own lines and columns, counted
-// from its start, so that completion and diagnostics need not know the file's format.
+// A part of a text file that holds at most one request. Positions are relative to the block's first line, and
+// match its text, so that completion and diagnostics need not know the file's format.
 
 import type { BodyMode } from "../../request/bodies/kinds";
 import type { CheckSection, PlacedCheck } from "../../request/checks/rows";
@@ -46,7 +46,7 @@ export interface RequestBlock {
   completionAt(line: number, before: string): FormatCompletion | undefined;
   toggle(first: number, last: number): RewrittenBlock;
   /** The captures and asserts, including those that are written in another client's syntax. */
-  checkRows(): PlacedCheck[];
+  listChecks(): PlacedCheck[];
   /** Adds a capture or an assert, or writes it over the one on line `replaced`. */
   addCheck(section: CheckSection, row: Row, replaced?: number): RewrittenBlock;
   switchBody(mode: BodyMode): RewrittenBlock;

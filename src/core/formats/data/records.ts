@@ -2,7 +2,7 @@
 
 import { parse } from "csv-parse/sync";
 import { messageOf, PerseusError } from "../../base/errors";
-import { encodingGuessOf, readText } from "../../base/files/text-file";
+import { encodingWarningOf, readText } from "../../base/files/text-file";
 import { parseExactJson } from "../../base/json/parse";
 import { isObject, type Json, type JsonObject } from "../../base/json/value";
 import type { Warn } from "../../base/warn";
@@ -110,7 +110,7 @@ function readJsonRecords(text: string, path: string): JsonObject[] {
 }
 
 export function readDataFile(path: string, warn: Warn = () => {}): JsonObject[] {
-  const encodingWarning = encodingGuessOf(path);
+  const encodingWarning = encodingWarningOf(path);
   if (encodingWarning) warn(encodingWarning);
   // A Markdown fence that was copied with the table would be read as a title and a last record.
   const text = readText(path).replace(/^```\w*(\r?\n.*\n)```\s*$/s, "$1");

@@ -1,7 +1,7 @@
 // Writes a body into a block of a .http file, and updates the headers that give its type.
 
 import { PerseusError } from "../../base/errors";
-import { sharedEnds } from "../../base/lists";
+import { commonEndLengths } from "../../base/lists";
 import { type Body, type BodyMode, findMode, modeOf } from "../../request/bodies/kinds";
 import { headerParameter } from "../../request/fields/media-type";
 import { type ParsedText, parse } from "../../request/text/parse";
@@ -187,7 +187,7 @@ export function applyEdit(
     return withBody(lines, modeOf(written), bodyLinesOf(written, contentTypeIn(rows) ?? added));
   }
   if (mode?.kind === "multipart") {
-    const { head, tail } = sharedEnds(parsed.lines, edited);
+    const { head, tail } = commonEndLengths(parsed.lines, edited);
     const added = edited.slice(head, edited.length - tail).filter((line) => line.trim() !== "");
     return withAddedParts(layout, added);
   }

@@ -215,7 +215,7 @@ export const httpFormat: Format = {
   filetypes: ["http", "rest"],
   discover: (files) => files.filter(owns),
   read,
-  opens: "file",
+  opensAs: "file",
   requestBlocks: async (text) => (await import("./request-blocks")).requestBlocksOf(text),
   defineVariable: async (...given) => (await import("./define-variable")).defineVariable(...given),
   create: async (item, path) => (await import("./write")).createHttp(item, path),

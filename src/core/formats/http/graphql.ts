@@ -1,11 +1,11 @@
 // Splits the GraphQL body of a .http request into query and variables.
 
-import { outerVariableSource } from "../../base/variable-syntax";
+import { outermostVariablePattern } from "../../base/variable-syntax";
 import type { Body } from "../../request/bodies/kinds";
 
 /** Matches the start of a JSON object (unlike any selection set), a lone variable, or a `< path`. */
 const VARIABLES_START = new RegExp(
-  String.raw`^\s*(\{\s*["}]|${outerVariableSource()}\s*$|<(@[\w-]*)?\s+\S.*$)`,
+  String.raw`^\s*(\{\s*["}]|${outermostVariablePattern()}\s*$|<(@[\w-]*)?\s+\S.*$)`,
 );
 
 /** The variables follow the query, outside all of its braces. */

@@ -1,7 +1,7 @@
 // Finds the lines of a block's head, body and rows. Lines count from the block's start, and ends are exclusive.
 
 import { PerseusError } from "../../base/errors";
-import { outerVariableSource } from "../../base/variable-syntax";
+import { outermostVariablePattern } from "../../base/variable-syntax";
 import { type BodyMode, findMode, guessMode, modeOf } from "../../request/bodies/kinds";
 import { mediaType } from "../../request/fields/media-type";
 import { decodeForm, parseQuery } from "../../request/fields/url";
@@ -14,7 +14,7 @@ import { readBlock } from "./read";
 /** The indent of a line, and the sign that makes it a comment. */
 export const LINE_PREFIX = /^(\s*)((?:#|\/\/) ?)?/;
 const HEADER = new RegExp(
-  String.raw`^(\s*)(${/[\w!$%&'*+.^`|~-]+/.source}|${outerVariableSource()})(\s*:\s*)(?!//)(.*)$`,
+  String.raw`^(\s*)(${/[\w!$%&'*+.^`|~-]+/.source}|${outermostVariablePattern()})(\s*:\s*)(?!//)(.*)$`,
   "s",
 );
 const QUERY = /^\s*[?&]/;

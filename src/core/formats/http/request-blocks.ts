@@ -96,7 +96,7 @@ function requestBlockOf(lines: string[]): RequestBlock {
         : parsed,
     completionAt: (line, before) => completionIn(layout, line, before),
     toggle: (first, last) => ({ lines: toggleLines(layout, first, last) }),
-    checkRows: lazy(() => checkRowsOf(layout.block)),
+    listChecks: lazy(() => checkRowsOf(layout.block)),
     addCheck: (section, row, replaced) => ({ lines: withCheckLine(layout, section, row, replaced) }),
     switchBody: (wanted) => switchBody(layout, wanted),
     applyEdit: (edited, cursor) => applyEdit(layout, parsed, edited, cursor),

@@ -34,7 +34,7 @@ const SET_CALL = /\b(?:global|variables|request)\.set\(\s*["'`]([^"'`]+)["'`]/g;
 /** This never prompts, so a file that needs permission counts as empty. */
 function headOfScript(typed: string, file: string, gate: Gate): string {
   try {
-    return readHead(gate.checkAccess("script", resolve(dirname(file), typed), typed), MAX_SCRIPT_BYTES);
+    return readHead(gate.checkRead("script", resolve(dirname(file), typed), typed), MAX_SCRIPT_BYTES);
   } catch {
     // The error is reported when the request is sent.
     return "";

@@ -144,7 +144,7 @@ export function writeRequest(title: string, given: Request, context: WriteContex
   const protocol = protocolOf(request);
   if (ownType === undefined && contentType && !omitsType && !protocol)
     headers.push(row("Content-Type", contentType));
-  if (request.body?.disabled) context.reportLoss("Left out, a body that is not sent");
+  if (request.body?.disabled) context.reportLoss("Left out a body that is not sent");
 
   const notes = [
     ...commentLines(request.description),

@@ -56,9 +56,9 @@ export function createHttp(given: NewItem, path: string): Created {
 
   const visit = (item: NewItem, trail: string[], outer: Group[]): string[][] => {
     const { stored, group = EMPTY_GROUP, children = [], scripts = [], examples = [] } = item;
-    const reportLoss = (what: string): void => losses.at(trail, what);
-    if (scripts.length > 0) reportLoss("Left out, scripts");
-    if (examples.length > 0) reportLoss("Left out, examples");
+    const reportLoss = (what: string): void => losses.addAt(trail, what);
+    if (scripts.length > 0) reportLoss("Left out scripts");
+    if (examples.length > 0) reportLoss("Left out examples");
     if (!stored) {
       const { variables: own } = group;
       for (const { key } of enabled(own).filter((each) => !fitsDefinition(each)))
@@ -71,7 +71,7 @@ export function createHttp(given: NewItem, path: string): Created {
           "These variables are no longer masked; move them to http-client.private.env.json",
           `{{${key}}}`,
         );
-      if (trail.length > 0 && children.length === 0) reportLoss("Left out, an empty folder");
+      if (trail.length > 0 && children.length === 0) reportLoss("Left out an empty folder");
       const notes = trail.length > 0 ? commentLines(group.description) : [];
       return [
         ...(notes.length > 0 ? [["###", ...commentLines(`${trail.join(" / ")}:`), ...notes]] : []),
@@ -79,7 +79,7 @@ export function createHttp(given: NewItem, path: string): Created {
       ];
     }
     const { request, inactiveBodies } = stored;
-    if (inactiveBodies.length > 0) reportLoss("Left out, a body that is not sent");
+    if (inactiveBodies.length > 0) reportLoss("Left out a body that is not sent");
     const notes = [...outer.slice(1), request].map((each) => SCHEMA_NOTE.exec(each.description)?.[0]);
     const inheritedNote = notes.at(-1) ? undefined : notes.findLast(Boolean);
     const whole = {
@@ -92,7 +92,7 @@ export function createHttp(given: NewItem, path: string): Created {
     };
     const visible = outer.flatMap((each) => each.variables);
     const variable = (name: string, value: string): string => `{{${scope.define(row(name, value), true)}}}`;
-    const adopted = scope.adopt(whole, visible);
+    const adopted = scope.renameVariablesIn(whole, visible);
     const inQuery = variableNames(enabled(adopted.query).map(({ value }) => value));
     for (const { key, value } of scope.rows)
       if (inQuery.includes(key) && value.includes("&"))

@@ -109,7 +109,7 @@ export function isFixture(root: string, path: string): boolean {
 }
 
 /** Puts fixtures last. Drops those without a usual file name, unless a few fixtures are all there is. */
-export function withoutUnlikelyFixtures(root: string, descriptions: readonly string[]): string[] {
+export function withoutLikelyFixtures(root: string, descriptions: readonly string[]): string[] {
   const own = descriptions.filter((path) => !isFixture(root, path));
   if (own.length === 0 && descriptions.length <= MAX_FIXTURES) return [...descriptions];
   return [...own, ...descriptions.filter((path) => isFixture(root, path) && hasOpenApiFileName(path))];

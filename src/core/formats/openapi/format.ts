@@ -15,7 +15,7 @@ export const openApiFormat: Format = {
   discover: findDescriptions,
   read: readDescription,
   prepare: (path) => preloadStructured(canonicalPath(path)),
-  opens: "scratch",
+  opensAs: "scratch",
 };
 
 /** The description of a running server, which is read from its fetched copy. */
@@ -25,6 +25,6 @@ export const serverFormat: Format = {
   generatesRequests: true,
   discover: () => [],
   read: readServerDescription,
-  folders: (path) => [parseServerPath(path)?.root ?? dirname(path)],
-  opens: "scratch",
+  baseFolders: (path) => [parseServerPath(path)?.root ?? dirname(path)],
+  opensAs: "scratch",
 };

@@ -35,7 +35,7 @@ function openReference(source: string, owner: string, gate: Gate): StructuredFil
     refuse(
       `which is outside the project and ${NEEDS_PERMISSION}. Allow it with :Perseus schema in one of its requests, or move that file into the project`,
     );
-  gate.checkAccess("schema", source);
+  gate.checkRead("schema", source);
   return readStructured(source);
 }
 

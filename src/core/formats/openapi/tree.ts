@@ -1,4 +1,4 @@
-// A description as a collection: a folder for each tag, and a request for each operation.
+// An OpenAPI document as a collection: a folder for each tag, and a request for each operation.
 
 import { basename } from "node:path";
 import { PerseusError } from "../../base/errors";
@@ -9,7 +9,7 @@ import type { Group } from "../../request/model/request";
 import { EMPTY_GROUP, type StoredRequest, TreeNode } from "../../request/tree/node";
 import { withoutCommands } from "../../request/variables/commands";
 import { credentialsOf } from "./example/auth";
-import { asNotes, exampleRequest, pathRows } from "./example/request";
+import { asDescription, exampleRequest, pathRows } from "./example/request";
 import type { Api } from "./model/api";
 import { textAt, textsAt } from "./model/fields";
 import type { Operation } from "./model/operation";
@@ -126,7 +126,7 @@ export function buildTree(api: Api): TreeNode {
   const { source } = at.file;
   const file = isUrl(source) ? source : basename(source);
   const root = new GroupNode(api.title || file, undefined, () => ({
-    description: `@schema ${file}\n\n${asNotes(textAt(childOf(at, "info"), "description"))}`.trimEnd(),
+    description: `@schema ${file}\n\n${asDescription(textAt(childOf(at, "info"), "description"))}`.trimEnd(),
     auth: credentialsOf(at, at).auth,
     variables: [...baseRows, ...pathVariablesOf(paths)],
   }));
@@ -143,7 +143,7 @@ export function buildTree(api: Api): TreeNode {
   const addFolders = (parent: TreeNode, parentTag: string): void => {
     for (const name of (byParent.get(parentTag) ?? []).filter(isUsed)) {
       const tag = declared.get(name);
-      const description = tag ? asNotes(textAt(tag, "description") || textAt(tag, "summary")) : "";
+      const description = tag ? asDescription(textAt(tag, "description") || textAt(tag, "summary")) : "";
       const folder = new GroupNode(name, parent, () => ({ description }));
       addFolders(folder, name);
       add(folder, name);

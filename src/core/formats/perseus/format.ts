@@ -39,5 +39,5 @@ export const perseusFormat: Format = {
     new RequestFile(root, text);
     return collectionFrom(path, fingerprint(text), root);
   },
-  opens: "file",
+  opensAs: "file",
 };

@@ -10,8 +10,8 @@ export const postmanV1Format: Format = {
   discover: findVersion1,
   read(path, gate) {
     const file = readJsonFile(path);
-    gate.warn(file.encoding.guess);
+    gate.warn(file.encoding.guessWarning);
     return upgradeCollection(file);
   },
-  opens: "scratch",
+  opensAs: "scratch",
 };

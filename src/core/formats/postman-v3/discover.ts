@@ -6,13 +6,13 @@ import { exists, isFile, readableEntries, statsOf } from "../../base/files/inspe
 import { readTree, type V3Collection } from "./tree/collection";
 import {
   collectionRootOf,
-  definitionOf,
+  definitionFileOf,
   isCollectionsFolder,
   isDefinition,
   isFolderName,
   isRequestName,
-  markedRootOf,
   RESOURCES,
+  rootByDefinitionOf,
 } from "./tree/layout";
 
 const MAX_PROBED_FOLDERS = 2000;
@@ -42,7 +42,7 @@ export function findRoots(files: readonly string[]): string[] {
   let last: string | undefined;
   for (const folder of [...folders].sort()) {
     if (last && folder.startsWith(last + sep) && isCollectionsFolder(dirname(last))) continue;
-    last = markedRootOf(folder);
+    last = rootByDefinitionOf(folder);
     if (last) roots.add(last);
   }
   return [...roots];
@@ -55,13 +55,13 @@ function throwNotCollection(root: string, cause: string): never {
 /** Looks for a first request, so that a whole project or home folder is refused without being read. */
 export function checkIsCollection(path: string): void {
   const root = collectionRootOf(path);
-  if (!exists(root) || markedRootOf(root)) return;
+  if (!exists(root) || rootByDefinitionOf(root)) return;
   const folders = [root];
   for (const [count, folder] of folders.entries()) {
     const collections = isCollectionsFolder(folder) ? folder : join(folder, "postman", "collections");
     if (exists(collections)) throwNotCollection(root, `name one of those in ${collections}.`);
     const entries = readableEntries(folder);
-    if (entries.some(({ name }) => isRequestName(name)) || isFile(definitionOf(folder))) return;
+    if (entries.some(({ name }) => isRequestName(name)) || isFile(definitionFileOf(folder))) return;
     if (count > MAX_PROBED_FOLDERS) break;
     for (const entry of entries)
       if (entry.isDirectory() && isFolderName(entry.name)) folders.push(join(folder, entry.name));
@@ -74,7 +74,7 @@ export function readSingleCollection(path: string): V3Collection {
   checkIsCollection(path);
   const collection = readTree(path);
   const root = collection.path;
-  if (markedRootOf(root)) return collection;
+  if (rootByDefinitionOf(root)) return collection;
   // Only a collection's own definition has variables.
   const inner = collection.nodes.find(
     ({ kind, value, path }) => kind === "folder" && (value.variables || isCollectionsFolder(dirname(path))),

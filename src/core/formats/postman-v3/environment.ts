@@ -7,8 +7,8 @@ import { namesIn } from "../../base/files/file-tree";
 import { isFile, isFolder } from "../../base/files/inspect";
 import { portableName } from "../../base/files/portable-name";
 import { formatError } from "../../base/json/errors";
-import { asList, asObject, asText, isObject, type JsonObject, revise } from "../../base/json/value";
-import { editedYamlBytes, readYamlFile, type YamlFile, yamlBytesFor } from "../../base/yaml/file";
+import { asList, asObject, asText, isObject, type JsonObject, withFields } from "../../base/json/value";
+import { readYamlFile, type YamlFile, yamlBytesFor, yamlBytesIfChanged } from "../../base/yaml/file";
 import { printYaml } from "../../base/yaml/print";
 import type { Variable } from "../../request/variables/scopes";
 import type { Environment, EnvironmentRef, Environments } from "../contract/environments";
@@ -54,7 +54,7 @@ function exportVariables(
     if (isKept && value !== undefined) scoped.set(asText(key), { origin: "", ...variable, value });
   }
   const values = exportEntries(scoped, stored, scope === "globals" ? { enabled: true } : {});
-  return revise(file, { values });
+  return withFields(file, { values });
 }
 
 export const v3Environments: Environments = {
@@ -72,7 +72,7 @@ export const v3Environments: Environments = {
   async edit(path, plan) {
     const rewrite = (): Buffer | undefined => {
       const file = files.get(path, true);
-      return editedYamlBytes(
+      return yamlBytesIfChanged(
         file,
         writeEnvironment(environmentFields(file), plan(environmentIn(file)), scopeOf(path)),
       );

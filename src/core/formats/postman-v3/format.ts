@@ -17,14 +17,14 @@ export const postmanV3Format: Format = {
   discover: findRoots,
   read(path, gate) {
     const collection = readSingleCollection(path);
-    for (const node of collection.nodes) gate.warn(node.file.yaml?.encoding.guess);
+    for (const node of collection.nodes) gate.warn(node.file.yaml?.encoding.guessWarning);
     return collection;
   },
   readForNode: readTreeForNode,
   locate: locateInTree,
-  folders: (path) => pathBasesOf(collectionRootOf(path)),
+  baseFolders: (path) => pathBasesOf(collectionRootOf(path)),
   globals: globalsOf,
-  opens: "document",
+  opensAs: "document",
   unstorable: {
     ofRequest: ({ request, inactiveBodies }, node) =>
       unstorableParts(request, inactiveBodies, protocolIn((node as V3Node).value)),

@@ -1,5 +1,5 @@
 import { editJsonFile } from "../../base/json/file";
-import { asObject, type Json, objectsIn, originOf } from "../../base/json/value";
+import { asObject, type Json, objectsIn, originalOf } from "../../base/json/value";
 import type { Collection } from "../../request/tree/node";
 import type { Change, EditResult } from "../contract/change";
 import type { PostmanNode } from "./node";
@@ -25,15 +25,15 @@ export async function commit(path: string, plan: (collection: Collection) => Cha
   const { before, operation, edited } = planned;
 
   const after = collectionOf(file);
-  const values = flatten(before.isWrapped ? (asObject(edited).collection ?? null) : edited);
-  const newNodes = new Map(values.map((value, order) => [originOf(value), after.nodes[order]]));
-  const subject = operation.subject && newNodes.get(originOf(operation.subject));
-  const follow = (node: PostmanNode): PostmanNode | undefined => {
-    if (node === operation.replaces) return subject;
-    const isMoved = operation.replaces && operation.replaces.value !== originOf(operation.subject ?? null);
+  const values = flatten(before.hasCollectionKey ? (asObject(edited).collection ?? null) : edited);
+  const newNodes = new Map(values.map((value, order) => [originalOf(value), after.nodes[order]]));
+  const changedNode = operation.subject && newNodes.get(originalOf(operation.subject));
+  const nodeAfterEdit = (node: PostmanNode): PostmanNode | undefined => {
+    if (node === operation.replaces) return changedNode;
+    const isMoved = operation.replaces && operation.replaces.value !== originalOf(operation.subject ?? null);
     if (newNodes.has(node.value) || !isMoved || !node.parent) return newNodes.get(node.value);
     // A moved folder is a copy, so its children are found by index.
-    return follow(node.parent)?.children.find((child) => child.index === node.index);
+    return nodeAfterEdit(node.parent)?.children.find((child) => child.index === node.index);
   };
-  return { before, after, subject, follow };
+  return { before, after, changedNode, nodeAfterEdit };
 }

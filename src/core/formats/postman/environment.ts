@@ -13,11 +13,11 @@ import {
   isObject,
   type Json,
   type JsonObject,
-  revise,
   sameJson,
+  withFields,
 } from "../../base/json/value";
 import type { Environment, Environments } from "../contract/environments";
-import { readVariables, variableRows, writeRows } from "./fields/rows";
+import { readVariables, variableRowCodec, writeRows } from "./fields/rows";
 
 interface StoredEnvironment {
   name: string;
@@ -42,7 +42,7 @@ function findEntries(value: Json | undefined): StoredEnvironment | undefined {
     if (inner)
       return {
         ...inner,
-        replaceEntries: (entries) => revise(value, { [key]: inner.replaceEntries(entries) }),
+        replaceEntries: (entries) => withFields(value, { [key]: inner.replaceEntries(entries) }),
       };
   }
   const { values } = value;
@@ -52,7 +52,7 @@ function findEntries(value: Json | undefined): StoredEnvironment | undefined {
   return {
     name: asText(value.name),
     entries: stored,
-    replaceEntries: (entries) => (sameJson(entries, stored) ? value : revise(value, { values: entries })),
+    replaceEntries: (entries) => (sameJson(entries, stored) ? value : withFields(value, { values: entries })),
   };
 }
 
@@ -110,7 +110,7 @@ export const postmanEnvironments: Environments = {
   async edit(path, plan) {
     const change = (file: JsonFile): Json =>
       editEntries(file, (entries) =>
-        writeRows(entries, plan(readEnvironment(file)), variableRows("environment")),
+        writeRows(entries, plan(readEnvironment(file)), variableRowCodec("environment")),
       );
     return readEnvironment(await editJsonFile(path, change));
   },

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { readJsonFile } from "../../base/json/file";
 import { printJson } from "../../base/json/print";
 import { rewriteJson } from "../../base/json/rewrite";
-import { asObject, asText, type Json, type JsonObject, revise, sameJson } from "../../base/json/value";
+import { asObject, asText, type Json, type JsonObject, sameJson, withFields } from "../../base/json/value";
 import type { Variable } from "../../request/variables/scopes";
 import { editEntries, emptyEnvironment } from "./environment";
 
@@ -19,7 +19,7 @@ export function exportEntries(
     const variable = scope.get(keyOf(entry));
     if (!isActive(entry) || variable?.origin === ".env" || sameJson(variable?.value, asObject(entry).value))
       return [entry];
-    return variable ? [revise(asObject(entry), { value: variable.value })] : [];
+    return variable ? [withFields(asObject(entry), { value: variable.value })] : [];
   });
   const present = new Set(stored.filter(isActive).map(keyOf));
   const added = [...scope].filter(([key, { origin }]) => origin !== ".env" && !present.has(key));

@@ -19,16 +19,16 @@ export const postmanFormat: Format = {
   },
   read(path, gate) {
     const file = readJsonFile(path);
-    gate.warn(file.encoding.guess);
+    gate.warn(file.encoding.guessWarning);
     return collectionOf(file);
   },
-  opens: "document",
+  opensAs: "document",
   edit: commit,
   create: createPostman,
   show: showCollection,
-  exported(path) {
-    const { file, isWrapped, root } = collectionOf(readJsonFile(path));
-    return isWrapped ? `${printJson(root.value)}\n` : file.text;
+  textForExport(path) {
+    const { file, hasCollectionKey, root } = collectionOf(readJsonFile(path));
+    return hasCollectionKey ? `${printJson(root.value)}\n` : file.text;
   },
   environments: postmanEnvironments,
   git: {

@@ -12,7 +12,7 @@ import { ConversionLosses } from "../contract/losses";
 import type { NewItem } from "../contract/new-item";
 import { writeExample } from "./fields/example";
 
-import { contextInside, type ItemContext, newItem, STANDALONE, writeGroup } from "./fields/item";
+import { contextInside, type ItemContext, NO_PARENT_CONTEXT, newItem, writeGroup } from "./fields/item";
 import { writeChecks } from "./fields/scripts";
 
 const SCHEMA = "https://schema.getpostman.com/json/collection/v2.1.0/collection.json";
@@ -60,14 +60,14 @@ export function hasExtraHeaders({ rawHeaders = "" }: Part): boolean {
 function lossOfPart(part: Part): string | undefined {
   const { rawHeaders, file, value, filename, contentType } = part;
   if (rawHeaders === undefined) return undefined;
-  if (hasExtraHeaders(part)) return "Left out, a part's headers other than its name and type";
+  if (hasExtraHeaders(part)) return "Left out a part's headers other than its name and type";
   return file && value && !(filename && contentType)
     ? "Postman gives each uploaded part a file name and a type"
     : undefined;
 }
 
 /** Reports other clients' dynamic variables and response references, which Postman leaves unfilled. */
-export function addUnfilledVariables(root: NewItem, losses: ConversionLosses): void {
+export function reportUnsupportedVariables(root: NewItem, losses: ConversionLosses): void {
   for (const name of variableNames(root))
     if (
       /^\$\w+[\s.(]|^\$(datetime|localDatetime|projectRoot)$|^[\w-]+\.(request|response)\.(body|headers)/.test(
@@ -80,20 +80,20 @@ export function addUnfilledVariables(root: NewItem, losses: ConversionLosses): v
 function lossesOf(root: NewItem): string[] {
   const losses = new ConversionLosses();
   const visit = ({ stored, children = [] }: NewItem, trail: string[]): void => {
-    if (stored && protocolOf(stored.request)) losses.at(trail, UNSUPPORTED_PROTOCOL);
+    if (stored && protocolOf(stored.request)) losses.addAt(trail, UNSUPPORTED_PROTOCOL);
     const body = stored?.request.body;
     for (const loss of body?.kind === "multipart" ? body.parts.map(lossOfPart) : [])
-      if (loss) losses.at(trail, loss);
+      if (loss) losses.addAt(trail, loss);
     for (const child of children) visit(child, [...trail, child.name]);
   };
   visit(root, []);
-  addUnfilledVariables(root, losses);
+  reportUnsupportedVariables(root, losses);
   return losses.lines();
 }
 
 export function createPostman(given: NewItem, path: string): Created {
   const info = { _postman_id: randomUUID(), name: given.name, schema: SCHEMA };
-  const value = newGroup({ info, item: [] }, given, STANDALONE);
+  const value = newGroup({ info, item: [] }, given, NO_PARENT_CONTEXT);
   return {
     files: new Map([[path, `${printJson(value, { indent: "\t", newline: "\n", colon: ": " })}\n`]]),
     losses: lossesOf(given),

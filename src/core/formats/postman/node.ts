@@ -51,7 +51,7 @@ export class PostmanNode extends TreeNode {
   /** What an item in this folder, or in this request's place, inherits. */
   itemContext(): ItemContext {
     const outer = this.parent?.itemContext() ?? {
-      inheritsKeepBody: false,
+      inheritsDisableBodyPruning: false,
       isVersion20: asText(asObject(this.value.info).schema).includes("v2.0"),
     };
     return this.kind === "request" ? outer : contextInside(outer, this.value);

@@ -4,7 +4,7 @@ import { randomUUID } from "node:crypto";
 import { verbatim } from "../../base/json/print";
 import { rewriteJson } from "../../base/json/rewrite";
 import { sourceAt } from "../../base/json/scan";
-import { asList, asObject, isObject, type Json, type JsonObject, revise } from "../../base/json/value";
+import { asList, asObject, isObject, type Json, type JsonObject, withFields } from "../../base/json/value";
 import type { Change } from "../contract/change";
 import { writeExample } from "./fields/example";
 import { writeGroup, writeItem } from "./fields/item";
@@ -43,7 +43,10 @@ function replace(node: PostmanNode, subject: JsonObject): TreeOperation {
 function rename(node: PostmanNode, name: string): TreeOperation {
   return replace(
     node,
-    revise(node.value, node.parent ? { name } : { info: revise(asObject(node.value.info), { name }) }),
+    withFields(
+      node.value,
+      node.parent ? { name } : { info: withFields(asObject(node.value.info), { name }) },
+    ),
   );
 }
 
@@ -55,11 +58,11 @@ function withNewIds(item: Json): Json {
   if (!isObject(item)) return item;
   const renew = (id: Json | undefined): Json | undefined => (id ? randomUUID() : id);
   const children = Array.isArray(item.item) ? item.item.map(withNewIds) : item.item;
-  return revise(item, { id: renew(item.id), _postman_id: renew(item._postman_id), item: children });
+  return withFields(item, { id: renew(item.id), _postman_id: renew(item._postman_id), item: children });
 }
 
 function duplicate(collection: PostmanCollection, node: PostmanNode): TreeOperation {
-  const copy = revise(asObject(withNewIds(node.value)), { name: `${node.name} copy` });
+  const copy = withFields(asObject(withNewIds(node.value)), { name: `${node.name} copy` });
   const source = sourceAt(collection.file.text, jsonPathOf(collection, node));
   return addAfter(node, verbatim(rewriteJson(source, node.value, copy)));
 }
@@ -89,7 +92,7 @@ export function operationFor(collection: PostmanCollection, change: Change): Tre
       return replace(node, writeScript(value, change.phase, change.source));
     case "example": {
       const response = [...asList(value.response), writeExample(change.example, node.itemContext())];
-      return replace(node, revise(value, { response }));
+      return replace(node, withFields(value, { response }));
     }
     case "add":
       return add(node, newItemOrFolder(change.item, node.itemContext()));

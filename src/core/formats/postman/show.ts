@@ -7,7 +7,7 @@ import { quoteIfNeeded } from "../../request/fields/quoting";
 import { writeHeader } from "../../request/fields/row-text";
 import { renderBody, renderGroup, renderRequest } from "../../request/text/render";
 import { pathFromRoot } from "../../request/tree/node";
-import { AS_RECORDED } from "./fields/example";
+import { EXAMPLE_CONTEXT } from "./fields/example";
 import { readHeaders } from "./fields/headers";
 import { type ItemContext, readGroup, readItem, storedRequest } from "./fields/item";
 import { readDescription } from "./fields/rows";
@@ -65,7 +65,7 @@ function showExample(stored: Json): string[] {
   const { name, originalRequest: request, code, status, header, body } = example;
   return [
     `--- example ${quoteIfNeeded(asText(name))}`,
-    ...(request ? [...showRequest({ request }, AS_RECORDED), ""] : []),
+    ...(request ? [...showRequest({ request }, EXAMPLE_CONTEXT), ""] : []),
     `${asText(code)} ${asText(status)}`.trim(),
     ...readHeaders(header).map(writeHeader),
     ...(body ? ["", withLfLineEnds(asText(body))] : []),

@@ -11,7 +11,7 @@ import {
   isObject,
   type Json,
   type JsonObject,
-  revise,
+  withFields,
 } from "../../base/json/value";
 import { memoized } from "../../base/memo";
 import { positionAt } from "../../base/text";
@@ -22,7 +22,7 @@ export interface PostmanCollection extends Collection {
   file: JsonFile;
   root: PostmanNode;
   nodes: PostmanNode[];
-  isWrapped: boolean;
+  hasCollectionKey: boolean;
 }
 
 function errorAtKey(file: JsonFile, key: string, cause: string): PerseusError {
@@ -63,17 +63,17 @@ export const collectionOf = memoized((file: JsonFile): PostmanCollection => {
   return {
     ...collectionFrom(file.path, file.revision, add(stored, 0)),
     file,
-    isWrapped: stored !== file.value,
+    hasCollectionKey: stored !== file.value,
   };
 });
 
 /** Where the node is in the file's JSON. */
-export function jsonPathOf({ isWrapped }: PostmanCollection, node: PostmanNode): string[] {
+export function jsonPathOf({ hasCollectionKey }: PostmanCollection, node: PostmanNode): string[] {
   const steps = pathFromRoot(node).flatMap(({ parent, index }) => {
     if (!parent) return [];
     return Array.isArray(parent.value.item) ? ["item", String(index)] : ["item"];
   });
-  return isWrapped ? ["collection", ...steps] : steps;
+  return hasCollectionKey ? ["collection", ...steps] : steps;
 }
 
 /** A node's new value, or a change to its list of items that is applied after its children's edits. */
@@ -94,8 +94,10 @@ export function applyEdits(collection: PostmanCollection, edits: readonly TreeEd
     for (const child of node.children) if (touched.has(child)) items[child.index] = build(child);
     for (const edit of own) items = edit.items?.(items) ?? items;
     if (items.length === stored.length && items.every((item, i) => item === stored[i])) return value;
-    return revise(value, { item: isObject(value.item) && items.length === 1 ? items[0] : items });
+    return withFields(value, { item: isObject(value.item) && items.length === 1 ? items[0] : items });
   };
   const root = build(collection.root);
-  return collection.isWrapped ? revise(asObject(collection.file.value), { collection: root }) : root;
+  return collection.hasCollectionKey
+    ? withFields(asObject(collection.file.value), { collection: root })
+    : root;
 }

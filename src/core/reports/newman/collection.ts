@@ -5,7 +5,7 @@ import { PerseusError } from "../../base/errors";
 import { asList, asObject, asText, isObject, type Json, type JsonObject } from "../../base/json/value";
 import { MASK } from "../../base/mask";
 import { ONLY_VARIABLES } from "../../base/variable-syntax";
-import { STANDALONE } from "../../formats/postman/fields/item";
+import { NO_PARENT_CONTEXT } from "../../formats/postman/fields/item";
 import { newItemOrFolder } from "../../formats/postman/new-item";
 import { titleOf } from "../../request/tree/inheritance";
 import type { Job } from "../../request/tree/job";
@@ -24,7 +24,7 @@ function postmanItemOf(node: TreeNode): JsonObject {
   try {
     const scripts = PHASE_NAMES.flatMap((phase) => node.scripts(phase).map((source) => ({ phase, source })));
     const own = item ? { group: node.group() } : { stored: node.read(), examples: node.examples() };
-    return { ...newItemOrFolder({ name, scripts, ...own }, STANDALONE), id, item };
+    return { ...newItemOrFolder({ name, scripts, ...own }, NO_PARENT_CONTEXT), id, item };
   } catch (error) {
     // The run reports what cannot be read.
     if (error instanceof PerseusError) return { id, name, item };

@@ -4,14 +4,14 @@ import stripJsonComments from "strip-json-comments";
 import { findJsonSyntaxProblem, type SyntaxProblem } from "../../base/json/parse";
 import { containerEnd } from "../../base/json/scan";
 import { JsonTokenizer } from "../../base/json/tokenizer";
-import { outerVariableSource } from "../../base/variable-syntax";
+import { outermostVariablePattern } from "../../base/variable-syntax";
 import type { CodeLanguage } from "./kind";
 
 const MAX_FORMATTED_DEPTH = 500;
 /** At exactly this indent, jsonc-parser reads past the end of its table and returns no text. */
 const BROKEN_INDENT = 200;
 
-const BARE_VARIABLES = new RegExp(String.raw`[\w.+-]{0,40}(?:${outerVariableSource()}[\w.+-]*)+`, "g");
+const BARE_VARIABLES = new RegExp(String.raw`[\w.+-]{0,40}(?:${outermostVariablePattern()}[\w.+-]*)+`, "g");
 
 /** Writes each bare `{{variable}}` as a string of the same length, so offsets stay valid. */
 function withVariablesAsStrings(typed: string): string {

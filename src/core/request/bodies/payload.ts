@@ -32,7 +32,7 @@ export type Payload = (Buffer | FileSegment)[];
 export function fileSegment(typed: string, context: FileContext, label: string): FileSegment | Buffer {
   const path = locateFile(typed, context.folders);
   try {
-    const realPath = context.gate.checkAccess("file", path, typed);
+    const realPath = context.gate.checkRead("file", path, typed);
     return { path, realPath, size: sizeOfReadable(realPath) };
   } catch (error) {
     if (error instanceof PermissionError && context.gate.policy.isForDisplay) {

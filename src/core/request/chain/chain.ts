@@ -2,7 +2,7 @@
 
 import { PerseusError } from "../../base/errors";
 import { partitionPoint } from "../../base/lists";
-import { isDistinctive, MASK, maskerFor } from "../../base/mask";
+import { isLongEnoughToMask, MASK, maskerFor } from "../../base/mask";
 import { memoized } from "../../base/memo";
 import { VARIABLE } from "../../base/variable-syntax";
 import type { Request } from "../model/request";
@@ -144,7 +144,7 @@ export class Chain {
     const secret =
       isKnownSecret ||
       (isCredential && isCredentialValue(value)) ||
-      (isDistinctive(value) && recordingMasker(recording)(value) !== value);
+      (isLongEnoughToMask(value) && recordingMasker(recording)(value) !== value);
     if (secret && !isKnownSecret) scopes.secrets.markIssued([value]);
     return { value, origin: `the ${side} of "${name}"`, isLiteral: true, secret };
   };

@@ -1,6 +1,6 @@
 // Recognizes credentials in a recorded request or response.
 
-import { isDistinctive } from "../../base/mask";
+import { isLongEnoughToMask } from "../../base/mask";
 import type { RecordedMessage } from "../variables/recordings";
 
 const CREDENTIAL =
@@ -47,5 +47,5 @@ export function credentialsIn({ headers, body }: RecordedMessage): string[] {
     ...(/^\s*</.test(body) ? named(XML_FIELD).map((text) => text.trim()) : named(JSON_FIELD).map(unquoted)),
     ...(body.match(JWT) ?? []),
   ];
-  return [...new Set(found.filter(isDistinctive))].slice(0, MAX_CREDENTIALS);
+  return [...new Set(found.filter(isLongEnoughToMask))].slice(0, MAX_CREDENTIALS);
 }

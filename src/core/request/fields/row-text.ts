@@ -2,7 +2,7 @@
 
 import { posix } from "node:path";
 import { cleanPastedPath } from "../../base/files/upload-path";
-import { ONLY_VARIABLES, outerVariableSource } from "../../base/variable-syntax";
+import { ONLY_VARIABLES, outermostVariablePattern } from "../../base/variable-syntax";
 import { LineError, quoteIfNeeded, readQuoted, skipBlanks } from "./quoting";
 import type { Part, QueryRow, Row } from "./rows";
 
@@ -21,7 +21,7 @@ export interface ReadRow extends Pick<Part, "key" | "file" | "contentType" | "fi
 }
 
 /** A leading colon allows the pseudo-headers that browsers show. */
-const HEADER_NAME = new RegExp(`^:?(?:${/[!#$%&'*+.^_`|~\w-]/.source}|${outerVariableSource()})+`);
+const HEADER_NAME = new RegExp(`^:?(?:${/[!#$%&'*+.^_`|~\w-]/.source}|${outermostVariablePattern()})+`);
 const ATTRIBUTE = /;(type|filename)=/;
 
 /** Reads a quoted or literal value that runs to `stop` or to the end of the line. */

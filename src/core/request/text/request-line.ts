@@ -1,12 +1,12 @@
 import { sameJson } from "../../base/json/value";
-import { outerVariableSource } from "../../base/variable-syntax";
+import { outermostVariablePattern } from "../../base/variable-syntax";
 import { LineError, quote, quoteIfNeeded, readQuoted, skipBlanks } from "../fields/quoting";
 import { joinQuery, splitQuery } from "../fields/url";
 import type { Request } from "../model/request";
 
 export const COMMON_METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE", "HEAD", "OPTIONS"];
 
-const METHOD = new RegExp(`^(?:(?!#)${/[!#$%&'*+.^_`|~\w-]+/.source}|${outerVariableSource("\\s")})$`);
+const METHOD = new RegExp(`^(?:(?!#)${/[!#$%&'*+.^_`|~\w-]+/.source}|${outermostVariablePattern("\\s")})$`);
 const VERSION = /(?:^|\s)HTTP\/\d(?:\.\d)?$/i;
 
 type RequestLine = Pick<Request, "method" | "url" | "query">;

@@ -1,7 +1,7 @@
 import { parseExactJson } from "../../base/json/parse";
 import { asText, isObject, type Json } from "../../base/json/value";
 import { lruCache } from "../../base/lru";
-import { isDistinctive } from "../../base/mask";
+import { isLongEnoughToMask } from "../../base/mask";
 
 /** A long run can make a credential for every request. */
 const MAX_DERIVED = 64;
@@ -9,7 +9,7 @@ const MAX_DERIVED = 64;
 /** Returns a secret's text and its nested fields, which can be used separately. JSON text is parsed too. */
 export function secretTextsOf(value: Json | undefined): string[] {
   if (isObject(value) || Array.isArray(value))
-    return Object.values(value).flatMap(secretTextsOf).filter(isDistinctive);
+    return Object.values(value).flatMap(secretTextsOf).filter(isLongEnoughToMask);
   const text = asText(value);
   return text ? [text, ...secretTextsOf(parseObjectOrArray(text))] : [];
 }
@@ -38,7 +38,7 @@ export class KnownSecrets {
 
   /** Call this on reading a secret of the user's: from a file, a process variable, a prompt or a flag. */
   addUserSecret(value: Json | undefined): void {
-    for (const text of secretTextsOf(value)) if (isDistinctive(text)) this.#userSecrets.add(text);
+    for (const text of secretTextsOf(value)) if (isLongEnoughToMask(text)) this.#userSecrets.add(text);
   }
 
   /** For tokens, signatures and values from scripts, which sending produces. Only the latest are kept. */

@@ -1,6 +1,6 @@
 // Which values are secret. mask.ts hides them.
 import type { Json } from "../../base/json/value";
-import { isDistinctive } from "../../base/mask";
+import { isLongEnoughToMask } from "../../base/mask";
 import { memoized } from "../../base/memo";
 import { secretTextsOf } from "./known-secrets";
 import { SCOPE_NAMES, type Scopes, type Variable, type VariableChange } from "./scopes";
@@ -28,7 +28,7 @@ export function secretsIn(scopes: Scopes): string[] {
 
 /** The secrets to mask even where a request does not use them: a response or a script's copy may hold one. */
 export function distinctiveSecretsIn(scopes: Scopes): string[] {
-  return secretsIn(scopes).filter(isDistinctive);
+  return secretsIn(scopes).filter(isLongEnoughToMask);
 }
 
 /** Matches script calls that read no variable, or only one with a literal name. */
@@ -50,7 +50,7 @@ export function isSecretName(scopes: Scopes, key: string): boolean {
 /** A copy of a secret is secret too, since it may outlive the original. */
 function isCopyOfSecret(scopes: Scopes, value: Json): boolean {
   if (typeof value !== "string" || value.length < MIN_COPY_LENGTH) return false;
-  const holds = (secret: string): boolean => isDistinctive(secret) && value.includes(secret);
+  const holds = (secret: string): boolean => isLongEnoughToMask(secret) && value.includes(secret);
   return secretsIn(scopes).includes(value) || scopes.secrets.derived.some(holds);
 }
 

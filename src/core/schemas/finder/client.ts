@@ -1,7 +1,7 @@
 // GETs a URL through the same code that sends requests, and follows redirects only on its own server.
 
 import { PerseusError } from "../../base/errors";
-import { messageMaskerFor } from "../../base/mask";
+import { errorMaskerFor } from "../../base/mask";
 import { DEFAULT_OPTIONS, type Options } from "../../base/options";
 import { type Row, row } from "../../request/fields/rows";
 import { splitQuery } from "../../request/fields/url";
@@ -79,7 +79,7 @@ export class ServerClient {
 
   /** Throws if the server does not answer. */
   async get(start: URL, signal: AbortSignal): Promise<Answer> {
-    const mask = messageMaskerFor(credentialsIn(this.given));
+    const mask = errorMaskerFor(credentialsIn(this.given));
     let next = start;
     for (let redirects = 0; ; redirects++) {
       const url = withCredentialsOf(this.given, next);

@@ -3,7 +3,7 @@
 import { basename, dirname, extname, join } from "node:path";
 import { PerseusError, toFailure } from "../../base/errors";
 import { exists } from "../../base/files/inspect";
-import { candidatePaths, refuseUrl } from "../../base/files/upload-path";
+import { candidatePaths, requireLocalPath } from "../../base/files/upload-path";
 import { VARIABLE } from "../../base/variable-syntax";
 import { referencesIn } from "../../request/chain/reference";
 import type { Job } from "../../request/tree/job";
@@ -44,7 +44,7 @@ export function planWrite(
       .replaceAll("{{$projectRoot}}", () => root)
       .replaceAll("{{$historyFolder}}", () => join(root, ".idea", "httpRequests"));
     const filled = substituter.expand(own);
-    refuseUrl(filled);
+    requireLocalPath(filled);
     if (/(^|[/\\])$/.test(filled)) fail("this is a folder. Name a file.");
     return candidatePaths(filled, [from]).at(-1) as string;
   };
@@ -76,7 +76,7 @@ export async function approvedWrites(job: Job, session: Session, exchange: Excha
   });
   return scopes.gate.retryWithPermission(() =>
     planned.map(({ path, overwrites, pattern, written }) => ({
-      path: scopes.gate.admitWrite(path, overwrites, pattern, written),
+      path: scopes.gate.checkWrite(path, overwrites, pattern, written),
       overwrites,
     })),
   );

@@ -1,7 +1,7 @@
 // Records a named request's exchange, so that other requests can refer to it.
 
 import { readBytes } from "../../base/files/text-file";
-import { isDistinctive, maskerFor } from "../../base/mask";
+import { isLongEnoughToMask, maskerFor } from "../../base/mask";
 import { formatSize } from "../../base/text";
 import { describePayload, type Payload, payloadFiles, payloadLength } from "../../request/bodies/payload";
 import { credentialsIn } from "../../request/chain/credentials";
@@ -51,7 +51,9 @@ function receivedContent({ headers, body }: NonNullable<Exchange["response"]>): 
 export function credentialAt(recording: Recording, reference: Reference): string[] {
   const value = pickIfPresent(recording, reference);
   // Masking a short value would also hide unrelated text, such as an id.
-  return value && (isDistinctive(value) || /^(?!bearer$|basic$|false$)\S{5,}$/i.test(value)) ? [value] : [];
+  return value && (isLongEnoughToMask(value) || /^(?!bearer$|basic$|false$)\S{5,}$/i.test(value))
+    ? [value]
+    : [];
 }
 
 /**
@@ -68,7 +70,7 @@ function secretsToWithhold(
   return [...new Set([...used, ...distinctiveSecretsIn(scopes)])].filter((secret) => {
     if (scopes.secrets.isUserSecret(secret)) return true;
     if (scopes.secrets.isIssued(secret)) return false;
-    return (isDistinctive(secret) && !issued.includes(secret)) || wasSent(secret);
+    return (isLongEnoughToMask(secret) && !issued.includes(secret)) || wasSent(secret);
   });
 }
 

@@ -4,7 +4,7 @@ import { isAscii } from "node:buffer";
 import { messageOf, PerseusError } from "../../base/errors";
 import { compactJson } from "../../base/json/print";
 import type { Json } from "../../base/json/value";
-import { MASK, startMaskerFor } from "../../base/mask";
+import { MASK, prefixMaskerFor } from "../../base/mask";
 import { VARIABLE } from "../../base/variable-syntax";
 import type { Assertion } from "../../request/checks/assertion";
 import { capturedValue, verdictOf } from "../../request/checks/evaluate";
@@ -171,7 +171,7 @@ export class CheckRun {
   #forDisplay(text: string, credentials: string[] = []): string {
     if (text.length <= SHOWN_LENGTH && credentials.length === 0) return text;
     const secrets = [...credentials, ...this.exchange.secrets, ...distinctiveSecretsIn(this.session.scopes)];
-    const masked = startMaskerFor(secrets)(text.slice(0, SEARCHED_LENGTH));
+    const masked = prefixMaskerFor(secrets)(text.slice(0, SEARCHED_LENGTH));
     const isCut = masked.length > SHOWN_LENGTH || text.length >= SEARCHED_LENGTH;
     return isCut ? `${masked.slice(0, SHOWN_LENGTH).toWellFormed()}…` : masked;
   }

@@ -2,7 +2,7 @@
 
 import { PerseusError } from "../../base/errors";
 import { describeAccess } from "../../base/files/gate";
-import { messageMaskerFor } from "../../base/mask";
+import { errorMaskerFor } from "../../base/mask";
 import { cutShort, oneLine } from "../../base/text";
 import { distinctiveSecretsIn } from "../../request/variables/secrets";
 import { abortReason } from "../../wire/http/failures";
@@ -31,7 +31,7 @@ export async function runCommand(
   });
   if (signal.aborted) throw abortReason(signal);
   if (!problem) return stdout.replace(/\r?\n$/, "");
-  const mask = messageMaskerFor(distinctiveSecretsIn(scopes));
+  const mask = errorMaskerFor(distinctiveSecretsIn(scopes));
   const said = cutShort(oneLine(mask(stderr)).trim(), SHOWN_LENGTH);
   throw new PerseusError(
     isTimedOut ? "timeout" : "variable",

@@ -1,7 +1,7 @@
 // Finds the commands that a request may run: those in its own text, and in the variables from files that it
 // uses. Text that a script, a response or a data file has added is not searched.
 
-import { OUTER_VARIABLE } from "../../base/variable-syntax";
+import { OUTERMOST_VARIABLE } from "../../base/variable-syntax";
 import type { Job } from "../../request/tree/job";
 import { schemaNotesFor } from "../../request/tree/schema-note";
 import { SCOPE_NAMES, type Scopes, type Variable } from "../../request/variables/scopes";
@@ -61,7 +61,7 @@ export function writtenCommands(job: Job, scopes: Scopes): Set<string> {
   const texts = job.isLiteral
     ? []
     : [...substitutedTexts(job), ...enabledTextsIn(scopes.loadContext?.defaults?.headers)];
-  for (const typed of new Set(texts.flatMap((text) => text.match(OUTER_VARIABLE) ?? []))) {
+  for (const typed of new Set(texts.flatMap((text) => text.match(OUTERMOST_VARIABLE) ?? []))) {
     try {
       new WrittenSubstituter(written).expand(typed);
     } catch {

@@ -1,7 +1,7 @@
 // Masks the secrets in an exchange. Everything that is shown, stored or reported passes through here after
 // the last script has run, when every secret is known.
 
-import { MASK, type Masker, maskedCopy, maskerFor, messageMaskerFor, startMaskerFor } from "../../base/mask";
+import { errorMaskerFor, MASK, type Masker, maskedCopy, maskerFor, prefixMaskerFor } from "../../base/mask";
 import { fastMerge } from "../../base/objects";
 import { contentTypeOf, type Header, isCredentialField } from "../../wire/http/message";
 import { MAX_SCRIPT_BODY_BYTES, readForScript } from "../../wire/response/body";
@@ -65,12 +65,12 @@ function isQuotedFromScript(name: string, secret: string, sources: string): bool
 }
 
 function maskScriptReport(report: ScriptReport, secrets: readonly string[], sources: string): ScriptReport {
-  const mask = messageMaskerFor(secrets);
+  const mask = errorMaskerFor(secrets);
   const masked = maskedCopy(report, mask);
   for (const test of masked.tests) {
     const { name } = test;
     if (mask(name) !== name)
-      test.name = messageMaskerFor(secrets.filter((each) => !isQuotedFromScript(name, each, sources)))(name);
+      test.name = errorMaskerFor(secrets.filter((each) => !isQuotedFromScript(name, each, sources)))(name);
   }
   masked.errors = report.errors.map((error) => {
     const [place = ""] = SCRIPT_LOCATION.exec(error) ?? [];
@@ -99,7 +99,7 @@ export function maskTranscriptMessage(
   secrets: readonly string[],
 ): TranscriptMessage {
   const { text, base64, isCut } = message;
-  const mask = isCut ? startMaskerFor(secrets) : maskerFor(secrets);
+  const mask = isCut ? prefixMaskerFor(secrets) : maskerFor(secrets);
   if (text !== undefined) {
     const masked = mask(text);
     return masked === text ? message : { ...message, text: quoteBareMasks(masked, text) };
@@ -123,7 +123,7 @@ function maskMessages(
 /** Sent messages are masked again, since more secrets may be known by now. */
 function transcriptForStorage(transcript: Transcript, secrets: readonly string[]): Transcript {
   const { ending } = transcript;
-  const masked = ending && maskedCopy(ending, messageMaskerFor(secrets));
+  const masked = ending && maskedCopy(ending, errorMaskerFor(secrets));
   return {
     ...transcript,
     messages: transcript.messages.map((each) => maskTranscriptMessage(each, secrets)),
@@ -142,7 +142,7 @@ export function maskExchange(
   const { name, request, response, scripts: report, transcript, traces, phases, secrets, ...rest } = exchange;
   const mask = maskerFor(secrets);
   const host = rest.failure && request && hiddenHost(request.url, mask(request.url));
-  const maskRest = messageMaskerFor(host ? [...secrets, host] : secrets);
+  const maskRest = errorMaskerFor(host ? [...secrets, host] : secrets);
   return fastMerge(maskedCopy(rest, maskRest), {
     name,
     request: request && maskRequest(request, mask),
@@ -175,7 +175,7 @@ export function maskResponseBody(
 ): Buffer {
   if (!given && secrets.length === 0) return bytes;
   const isCut = bytes.length < (response?.body.size ?? 0);
-  const mask = given ?? (isCut ? startMaskerFor(secrets) : maskerFor(secrets));
+  const mask = given ?? (isCut ? prefixMaskerFor(secrets) : maskerFor(secrets));
   const decoder = decoderFor(contentTypeOf(response?.headers ?? []), bytes);
   const text = decoder ? decodeBody(decoder, bytes, true) : bytes.toString();
   const masked = mask(text);

@@ -1,6 +1,6 @@
 // Warns when a variable turns a valid JSON body into an invalid one. The request is still sent, as by newman.
 
-import { OUTER_VARIABLE } from "../../base/variable-syntax";
+import { OUTERMOST_VARIABLE } from "../../base/variable-syntax";
 import { JSON_CODE } from "../../request/bodies/json-code";
 import type { Body } from "../../request/bodies/kinds";
 import { languageOfType } from "../../request/fields/media-type";
@@ -31,9 +31,9 @@ export function brokenJsonNotices(
     JSON_CODE.findSyntaxError(before)
   )
     return [];
-  const variables = [...new Set(before.match(OUTER_VARIABLE))];
+  const variables = [...new Set(before.match(OUTERMOST_VARIABLE))];
   const culprits = variables.slice(0, MAX_TRIED_VARIABLES).filter((suspect) => {
-    const alone = before.replace(OUTER_VARIABLE, (typed) => (typed === suspect ? typed : "0"));
+    const alone = before.replace(OUTERMOST_VARIABLE, (typed) => (typed === suspect ? typed : "0"));
     return JSON_CODE.findSyntaxError(fill(alone));
   });
   return [

@@ -2,7 +2,7 @@
 // export all use this one step.
 
 import { PerseusError } from "../../base/errors";
-import { messageMaskerFor } from "../../base/mask";
+import { errorMaskerFor } from "../../base/mask";
 import { fastMerge } from "../../base/objects";
 import type { Options } from "../../base/options";
 import { encodeBody, hasContent } from "../../request/bodies/kinds";
@@ -190,7 +190,7 @@ export async function resolve(job: Job, scopes: Scopes, options: Options): Promi
     return fastMerge(built, { secrets: secrets(), notices });
   } catch (error) {
     // A message may quote a host or path that a secret went into.
-    if (error instanceof PerseusError) error.message = messageMaskerFor(secrets())(error.message);
+    if (error instanceof PerseusError) error.message = errorMaskerFor(secrets())(error.message);
     throw error;
   }
 }

@@ -12,7 +12,7 @@ export function addTlsFiles(
   folders: readonly string[],
   gate: Gate,
 ): void {
-  const checkAccess = (path: string): string => gate.checkAccess("file", locateFile(path, folders), path);
+  const checkAccess = (path: string): string => gate.checkRead("file", locateFile(path, folders), path);
   if (ca) settings.ca_file = checkAccess(ca);
   if (!cert) return;
   const files = /\.(pfx|p12)$/i.test(cert)

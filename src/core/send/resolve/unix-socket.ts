@@ -32,9 +32,14 @@ function isFromResponse(socket: string, { request, inheritance }: Job, scopes: S
 }
 
 /** A socket can control a program, so it needs permission even inside the project. */
-export function socketAccess(written: string, folders: readonly string[]): Access {
-  const named = locateSocket(written, folders);
-  return { kind: "socket", target: isSocketFile(named) ? realPath(named) : named, named, written };
+export function socketAccess(asWritten: string, folders: readonly string[]): Access {
+  const unresolvedPath = locateSocket(asWritten, folders);
+  return {
+    kind: "socket",
+    target: isSocketFile(unresolvedPath) ? realPath(unresolvedPath) : unresolvedPath,
+    unresolvedPath,
+    asWritten,
+  };
 }
 
 /** The Unix socket that a request goes over, if any. `filled` is the job's request with its variables filled in. */
@@ -57,6 +62,6 @@ export function socketOf(job: Job, filled: Request, scopes: Scopes): string | un
   const access = socketAccess(socket, job.folders);
   // Nothing connects for a preview.
   if (!scopes.gate.policy.isForDisplay)
-    scopes.gate.require(job.isLiteral ? { ...access, written: undefined } : access);
-  return access.named;
+    scopes.gate.require(job.isLiteral ? { ...access, asWritten: undefined } : access);
+  return access.unresolvedPath;
 }

@@ -2,7 +2,7 @@
 // do.
 import { EventEmitter } from "node:events";
 import type { Socket } from "node:net";
-import { type OwnProcess, startOwnProcess } from "../../base/programs/own-process";
+import { type BundledProcess, startBundledProgram } from "../../base/programs/own-process";
 import {
   EXIT_REASON_PREFIX,
   type FromSandbox,
@@ -22,7 +22,7 @@ export const BUSY_LIMIT_MS = 10_000;
 export class ScriptProcess extends EventEmitter<{ message: [FromSandbox]; end: [reason: string] }> {
   isReady = false;
   isOver = false;
-  readonly #child: OwnProcess;
+  readonly #child: BundledProcess;
   #known?: ScriptVariables;
   #stderr = "";
 
@@ -31,7 +31,7 @@ export class ScriptProcess extends EventEmitter<{ message: [FromSandbox]; end: [
     super();
     // No environment: a script that escapes the sandbox should find no secrets there.
     const env = { TZ: process.env.TZ, SystemRoot: process.env.SystemRoot };
-    const child = startOwnProcess("sandbox", { ...env, BUSY_LIMIT_MS: String(busyLimitMs) });
+    const child = startBundledProgram("sandbox", { ...env, BUSY_LIMIT_MS: String(busyLimitMs) });
     this.#child = child;
     child.on("error", (error) => this.#end(error)).on("close", () => this.#end());
     child.on("exit", () => (this.isOver = true));

@@ -15,7 +15,7 @@ import type { Session } from "../exchange/session";
 import type { ScriptVariables } from "./protocol";
 
 /** The conversion always keeps the body, because the caller has already decided whether it is sent. */
-const KEEP_BODY = { inheritsKeepBody: true, isVersion20: false };
+const KEEP_BODY = { inheritsDisableBodyPruning: true, isVersion20: false };
 
 export function toSandboxRequest(request: Request): JsonObject {
   return storedRequest(

@@ -3,8 +3,8 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { entriesOf, isObject, revise } from "../../../../src/core/base/json/value.ts";
-import { editedYamlBytes, readYamlFile } from "../../../../src/core/base/yaml/file.ts";
+import { entriesOf, isObject, withFields } from "../../../../src/core/base/json/value.ts";
+import { readYamlFile, yamlBytesIfChanged } from "../../../../src/core/base/yaml/file.ts";
 import { rewriteYaml } from "../../../../src/core/base/yaml/rewrite.ts";
 import { SLOW_MS } from "../../../support/limits";
 import { changedLines, ordered, readByPeer } from "../../../support/yaml.js";
@@ -23,7 +23,7 @@ function* smallEdits(value) {
     for (const [i, item] of value.entries()) for (const each of smallEdits(item)) yield value.with(i, each);
   } else if (isObject(value)) {
     for (const [key, field] of entriesOf(value))
-      for (const each of smallEdits(field)) yield revise(value, { [key]: each });
+      for (const each of smallEdits(field)) yield withFields(value, { [key]: each });
   } else if (typeof value === "string") {
     const middle = value.length >> 1;
     const at = middle + value.slice(middle).search(/\w|$/);
@@ -37,7 +37,7 @@ corpusTest(
   () => {
     for (const file of files()) {
       expect(ordered(file.value), file.path).toEqual(readByPeer(file.text));
-      expect(editedYamlBytes(file, readYamlFile(file.path).value), file.path).toBeUndefined();
+      expect(yamlBytesIfChanged(file, readYamlFile(file.path).value), file.path).toBeUndefined();
     }
   },
 );

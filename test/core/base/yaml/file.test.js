@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
-import { revise } from "../../../../src/core/base/json/value.ts";
-import { decodeYamlFile, editedYamlBytes } from "../../../../src/core/base/yaml/file.ts";
+import { withFields } from "../../../../src/core/base/json/value.ts";
+import { decodeYamlFile, yamlBytesIfChanged } from "../../../../src/core/base/yaml/file.ts";
 
 const withB = (bytes, b) => {
   const file = decodeYamlFile(bytes, "a.yaml");
-  return editedYamlBytes(file, revise(file.value, { b }));
+  return yamlBytesIfChanged(file, withFields(file.value, { b }));
 };
 
 test.each(["utf8", "utf16le"])("%s keeps its mark and its line ends", (encoding) => {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { asText, ExactNumber, entriesOf, revise } from "../../../../src/core/base/json/value.ts";
+import { asText, ExactNumber, entriesOf, withFields } from "../../../../src/core/base/json/value.ts";
 import { parseYaml } from "../../../../src/core/base/yaml/parse.ts";
 
 const read = (text) => parseYaml(text, "a.yaml");
@@ -27,7 +27,7 @@ test("a switch is a boolean in capitals too", () => {
 
 test("a map keeps its order and any key, also when it is revised", () => {
   const map = read("b: 1\n10: 2\n2: 3\n__proto__: 4\n1.10: 5\nnull: 6\n");
-  const keys = entriesOf(revise(map, { 1: 7, b: undefined })).map(([key]) => key);
+  const keys = entriesOf(withFields(map, { 1: 7, b: undefined })).map(([key]) => key);
   expect(keys).toEqual(["10", "2", "__proto__", "1.10", "null", "1"]);
   expect(Object.getPrototypeOf(map)).toBe(Object.prototype);
 });

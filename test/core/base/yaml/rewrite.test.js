@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { entriesOf, orderedObject, revise } from "../../../../src/core/base/json/value.ts";
+import { entriesOf, orderedObject, withFields } from "../../../../src/core/base/json/value.ts";
 import { parseYaml } from "../../../../src/core/base/yaml/parse.ts";
 import { rewriteYaml } from "../../../../src/core/base/yaml/rewrite.ts";
 
@@ -10,8 +10,8 @@ const cases = (list) =>
     expect(rewriteYaml(text, before, edit(before))).toBe(expected);
   });
 
-const set = (changes) => (map) => revise(map, changes);
-const inA = (edit) => (map) => revise(map, { a: edit(map.a) });
+const set = (changes) => (map) => withFields(map, changes);
+const inA = (edit) => (map) => withFields(map, { a: edit(map.a) });
 const swap = (from, to) => inA((text) => text.replace(from, to));
 const rename = (from, to) => (map) =>
   orderedObject(
@@ -116,7 +116,7 @@ describe("a map", () => {
     [
       "loses the key after a dash",
       "- a: 1\n  # c\n  b: 2\n",
-      ([map]) => [revise(map, { a: undefined })],
+      ([map]) => [withFields(map, { a: undefined })],
       "  # c\n- b: 2\n",
     ],
     ["is emptied", "a: # c\n  b: 1\nd: 2\n", set({ a: {} }), "a: {} # c\nd: 2\n"],
@@ -169,7 +169,7 @@ describe("a flow collection", () => {
     [
       "has bare keys and pairs",
       "a: [{b, c}, d: 1]\n",
-      inA(([x, y]) => [revise(x, { c: 1 }), revise(y, { e: 2 })]),
+      inA(([x, y]) => [withFields(x, { c: 1 }), withFields(y, { e: 2 })]),
       "a: [{b, c: 1}, { d: 1, e: 2 }]\n",
     ],
     ["is the whole file", '{"a":"x"}', set({ a: "y\nz" }), '{"a":"y\\nz"}'],
@@ -178,7 +178,7 @@ describe("a flow collection", () => {
 
 describe("an alias", () => {
   const merged = "a: &m\n  x: 1\n  z: 2\nb:\n  <<: *m\n  w: 3\n";
-  const inB = (changes) => (map) => revise(map, { b: revise(map.b, changes) });
+  const inB = (changes) => (map) => withFields(map, { b: withFields(map.b, changes) });
   cases([
     ["stays beside an edit", "a: &v x\nb: *v\nc: 1\n", set({ c: 2 }), "a: &v x\nb: *v\nc: 2\n"],
     [

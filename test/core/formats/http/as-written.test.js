@@ -148,7 +148,7 @@ test("convert names the packages of a script, in both of Postman's formats", asy
   });
   for (const source of ["a.json", "postman/collections/b"]) {
     const { stdout, stderr } = await perseus("convert", source, "out.json", "--force");
-    expect((stdout + stderr).match(/Left out.*/g)).toEqual(['Left out, the packages of a script: "x".']);
+    expect((stdout + stderr).match(/Left out.*/g)).toEqual(['Left out the packages of a script: "x".']);
   }
 });
 

@@ -3,7 +3,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
-import { sharedEnds } from "../../../../src/core/base/lists";
+import { commonEndLengths } from "../../../../src/core/base/lists";
 import { editCollection, readCollection } from "../../../../src/core/formats/formats";
 import { postmanV3Format } from "../../../../src/core/formats/postman-v3/format";
 import { row } from "../../../../src/core/request/fields/rows";
@@ -43,7 +43,7 @@ async function linesAfter(path, { order, file }, change) {
     return [documentChange(nodes[order], "request", renderRequest(request), [])];
   });
   const [old, now] = [before, readFileSync(file.path, "utf8")].map((text) => text.split(/\r?\n/));
-  const { head, tail } = sharedEnds(old, now);
+  const { head, tail } = commonEndLengths(old, now);
   const [removed, added] = [old, now].map((lines) => lines.slice(head, lines.length - tail));
   return { removed, added };
 }

@@ -10,11 +10,11 @@ import {
 } from "../../../../src/core/formats/postman-v3/fields/definition";
 import { readExample, writeExample } from "../../../../src/core/formats/postman-v3/fields/example";
 import {
-  fitRequest,
   restoreUnstorable,
+  toSupportedRequest,
   unstorableParts,
 } from "../../../../src/core/formats/postman-v3/fields/limits";
-import { fitCollection } from "../../../../src/core/formats/postman-v3/fields/losses";
+import { toSupportedCollection } from "../../../../src/core/formats/postman-v3/fields/losses";
 import {
   newRequestFile,
   readHeading,
@@ -43,7 +43,7 @@ const off = (key, value) => ({ ...row(key, value), disabled: true });
 describe("any request", () => {
   /** Without what is refused. */
   const storable = anyRequest.map((request) => ({
-    ...fitRequest(request).request,
+    ...toSupportedRequest(request).request,
     settings: request.settings,
     ...(request.body?.disabled && { body: request.body }),
   }));
@@ -66,7 +66,7 @@ describe("any request", () => {
   test("is refused if it would lose anything", () => {
     fc.assert(
       fc.property(anyRequest, (request) => {
-        if (fitRequest(request).unsupported.length > 0)
+        if (toSupportedRequest(request).unsupported.length > 0)
           return void expect(() => newRequestFile(request)).toThrow(/^Postman v3 cannot hold .+\. .+\.$/);
         const withoutFilenames = (each) =>
           JSON.stringify(each, (key, value) => (key === "filename" ? "" : value));
@@ -379,7 +379,7 @@ test("a conversion hands settings down to the requests, and names what it leaves
     group: { ...EMPTY_GROUP, variables: [row("a", "1")] },
     children: [{ name: "R", stored: { request, inactiveBodies: [] } }],
   };
-  const { item, losses } = fitCollection({
+  const { item, losses } = toSupportedCollection({
     name: "C",
     group: { ...EMPTY_GROUP, settings },
     children: [folder],
@@ -389,7 +389,7 @@ test("a conversion hands settings down to the requests, and names what it leaves
     row("strictSSL", "true"),
   ]);
   expect(losses).toEqual([
-    'Left out, the variables of a folder: "F".',
-    'Left out, the setting timeout: "F / R".',
+    'Left out the variables of a folder: "F".',
+    'Left out the setting timeout: "F / R".',
   ]);
 });

@@ -47,8 +47,8 @@ const textOf = (root, name) => renderRequest(nodeOf(root, name).read().request);
 async function edit(name, from, to, files = FILES) {
   const root = v3Folder(files);
   const { request } = parseStrictly(textOf(root, name).replace(from, to));
-  const { subject } = await change(root, name, { type: "request", request, inactiveBodies: [] });
-  expect(subject.read().request).toEqual(request);
+  const { changedNode } = await change(root, name, { type: "request", request, inactiveBodies: [] });
+  expect(changedNode.read().request).toEqual(request);
   const now = textsIn(root);
   const paths = Object.keys({ ...files, ...now }).filter((path) => now[path] !== files[path]);
   return Object.fromEntries(paths.map((path) => [path, now[path] ?? null]));
@@ -165,6 +165,6 @@ test("a conversion leaves out wait-for-server, and names the request", async () 
   const [source, target] = [join(cwd, "a.http"), join(cwd, "back")];
   writeFileSync(source, "### Chat\nWEBSOCKET ws://h/chat\n\njoin\n=== wait-for-server\nbye\n");
   const result = await convert({ gate: OPEN_GATE, source, target, cwd });
-  expect(JSON.stringify(result)).toMatch(/Left out, wait-for-server[^"]*"Chat/);
+  expect(JSON.stringify(result)).toMatch(/Left out wait-for-server[^"]*"Chat/);
   expect(textOf(target, "Chat")).toContain("join\n===\nbye");
 });

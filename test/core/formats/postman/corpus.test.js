@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { spliceFor } from "../../../../src/core/base/json/rewrite";
-import { sharedEnds } from "../../../../src/core/base/lists";
+import { commonEndLengths } from "../../../../src/core/base/lists";
 import { environmentDocument, uriOf } from "../../../../src/core/editor/documents";
 import { readCollection } from "../../../../src/core/formats/formats";
 import { operationFor } from "../../../../src/core/formats/postman/operations";
@@ -37,7 +37,7 @@ function differenceAfter(stored, node, change) {
   const { text, ends } = stored.file;
   const splice = spliceFor(text, stored.file.value, applyEdits(stored, [{ node, value }]), ends);
   const [old, now] = [text.slice(splice.start, splice.end), splice.text];
-  const { head, tail } = sharedEnds(old, now);
+  const { head, tail } = commonEndLengths(old, now);
   return { removed: old.slice(head, old.length - tail), added: now.slice(head, now.length - tail) };
 }
 

@@ -43,7 +43,7 @@ function unlessDenied<T>(assumed: T, look: () => T): T {
 
 function valuesIn(path: string, gate: Gate): JsonObject {
   if (isSettingsPath(path)) return settingsAt(path, gate)?.environments ?? {};
-  gate.checkAccess("environment", path);
+  gate.checkRead("environment", path);
   return cache.get(path);
 }
 
@@ -61,7 +61,7 @@ function pathsNear(folder: string, root: string, gate: Gate): string[] {
 }
 
 /** The environment's files, lowest priority first. The values of a private file are secret. */
-function layersOf({ path, privatePath, beside }: EnvironmentRef, gate: Gate): EnvironmentLayer[] {
+function layersOf({ path, privatePath, fallbackPath }: EnvironmentRef, gate: Gate): EnvironmentLayer[] {
   const read = (each: string, secret = false): EnvironmentLayer => ({
     values: valuesIn(each, gate),
     path: each,
@@ -78,7 +78,7 @@ function layersOf({ path, privatePath, beside }: EnvironmentRef, gate: Gate): En
       read(privateFile ?? join(dirname(each), PRIVATE_FILE), true),
     ];
   };
-  return [...(beside ? withPrivateFile(beside) : []), ...withPrivateFile(path, privatePath)];
+  return [...(fallbackPath ? withPrivateFile(fallbackPath) : []), ...withPrivateFile(path, privatePath)];
 }
 
 function namesIn(files: readonly EnvironmentLayer[]): string[] {
@@ -130,13 +130,13 @@ function secretsInPrivate(environments: JsonObject): Json[] {
 
 /** The name "" gives the shared values alone. */
 function read(ref: EnvironmentRef, gate: Gate): Environment {
-  const { path, beside, name = "" } = ref;
+  const { path, fallbackPath, name = "" } = ref;
   const files = layersOf(ref, gate);
   const names = namesIn(files);
   if (name !== "" && !names.includes(name)) {
     const remedy = names.length > 0 ? `Choose from: ${names.join(", ")}.` : "It has none.";
     throw (
-      (parseFailureOf(path, gate) ?? parseFailureOf(beside ?? "", gate))?.error ??
+      (parseFailureOf(path, gate) ?? parseFailureOf(fallbackPath ?? "", gate))?.error ??
       new PerseusError("usage", `${path} has no environment "${name}". ${remedy}`)
     );
   }
@@ -177,7 +177,7 @@ function read(ref: EnvironmentRef, gate: Gate): Environment {
 /** The file that has the name takes priority, and the other tool's file supplies missing values. */
 function refAmong(paths: readonly string[], name: string, gate: Gate): EnvironmentRef | undefined {
   const path = (paths.length > 1 && paths.find((each) => exists({ path: each, name }, gate))) || paths[0];
-  return path === undefined ? undefined : { path, name, beside: paths.find((other) => other !== path) };
+  return path === undefined ? undefined : { path, name, fallbackPath: paths.find((other) => other !== path) };
 }
 
 /** Whether a file contains only environments. A Postman environment has a name and a list instead. */
@@ -210,7 +210,7 @@ export const httpEnvironments: Environments = {
     const stays = path && !isSettingsPath(path) && near.every(isSettingsPath);
     return refAmong(stays ? [path, ...near] : near, name, gate);
   },
-  placeOfValues({ path, name }, gate, isSecret) {
+  locationForNewValue({ path, name }, gate, isSecret) {
     const section = name || SHARED[0];
     if (isSettingsPath(path)) {
       const keys = settingsAt(path, gate)?.environmentKeys;

@@ -65,7 +65,7 @@ export function isSettingsPath(path: string): boolean {
 
 export function settingsAt(path: string, gate: Gate): RestClientSettings | undefined {
   if (!isFile(path)) return undefined;
-  gate.checkAccess("environment", path);
+  gate.checkRead("environment", path);
   return files.get(path);
 }
 

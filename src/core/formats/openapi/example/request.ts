@@ -17,7 +17,7 @@ export const CLIENT_HEADER =
   /^(accept(-encoding)?|content-(type|length)|host|user-agent|connection|cookie)$/i;
 
 /** Converts prose to notes, escaping lines that would be read as a directive such as `@schema`. */
-export function asNotes(text: string): string {
+export function asDescription(text: string): string {
   return text
     .replace(/\r\n?/g, "\n")
     .replace(/^([ \t]*)@/gm, "$1\\@")
@@ -30,7 +30,7 @@ function firstSentence(text: string): string {
     .replace(/\s+/g, " ")
     .split(/(?<=\w{2}\.) (?=[A-Z])/, 1);
   const isLong = sentence.length > MAX_ROW_NOTE;
-  return asNotes(
+  return asDescription(
     isLong ? `${sentence.slice(0, MAX_ROW_NOTE).replace(/ \S*$/, "").toWellFormed()}…` : sentence,
   );
 }
@@ -99,7 +99,7 @@ export function exampleRequest(
   const request = newRequest({
     description: [
       operation.deprecated && "Deprecated.",
-      asNotes(operation.description.split(/\n\s*\n/, 1)[0] ?? ""),
+      asDescription(operation.description.split(/\n\s*\n/, 1)[0] ?? ""),
     ]
       .filter(Boolean)
       .join("\n"),

@@ -55,7 +55,7 @@ export function requestBodyAt(operation: LocatedValue): RequestBody | undefined 
 }
 
 /** In 2.0, all media types share one schema. If none is listed, any is accepted. */
-export function sharedContents(
+export function contentsWithOneSchema(
   types: string[],
   schema: LocatedValue,
   examples: Json[] = [],
@@ -83,7 +83,7 @@ function formBody(fields: Parameter[], at: LocatedValue, consumes: string[]): Re
   const named = consumes.filter(isForm);
   const forms = named.length === 0 ? usual : hasFile ? [...new Set([MULTIPART, ...named])] : named;
   const others = consumes.filter((type) => !isForm(type)).map((type) => ({ at, type, examples: () => [] }));
-  return { required: required.length > 0, contents: [...sharedContents(forms, schema), ...others] };
+  return { required: required.length > 0, contents: [...contentsWithOneSchema(forms, schema), ...others] };
 }
 
 /** In 2.0, the body is described by parameters. */
@@ -92,7 +92,7 @@ export function bodyOfParameters(parameters: Parameter[], consumes: string[]): R
   if (body) {
     const named = membersAt(body.at, "x-examples").map(([, { value }]) => value);
     const examples = [...body.examples(), ...named.filter(isPrintable)];
-    return requestBodyOf(body.required, sharedContents(consumes, body.schema, examples));
+    return requestBodyOf(body.required, contentsWithOneSchema(consumes, body.schema, examples));
   }
   const fields = parameters.filter((each) => each.in === "formData");
   return fields[0] && formBody(fields, fields[0].at, consumes);

@@ -1,7 +1,7 @@
 import { asObject } from "../../../base/json/value";
 import { childOf, followRefs, type LocatedValue } from "../../../base/structured/located";
 import type { MediaTypeContent, RequestBody } from "./content";
-import { bodyOfParameters, contentsAt, requestBodyAt, sharedContents } from "./content";
+import { bodyOfParameters, contentsAt, contentsWithOneSchema, requestBodyAt } from "./content";
 import { flagAt, membersAt, objectAt, textAt, textsAt } from "./fields";
 import { type Parameter, parameterAt, parametersOf } from "./parameters";
 import { serversOf } from "./servers";
@@ -83,7 +83,7 @@ export class Operation {
       headers: membersAt(at, "headers")
         .filter(([name]) => name.toLowerCase() !== "content-type")
         .map(([name, header]) => ({ ...parameterAt(header, this.#isV2), name })),
-      contents: schema ? sharedContents(this.#mediaTypes("produces"), schema) : contentsAt(at),
+      contents: schema ? contentsWithOneSchema(this.#mediaTypes("produces"), schema) : contentsAt(at),
     };
   }
 }

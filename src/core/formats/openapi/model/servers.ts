@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { childOf, childrenOf, isUrl, type LocatedValue } from "../../../base/structured/located";
 import { textAt, textsAt } from "./fields";
-import { PLACEHOLDER, withPlainPlaceholders } from "./template";
+import { PLACEHOLDER, withSingleBraces } from "./template";
 
 /** Where relative servers start, if the description is a local file. */
 const LOCAL_BASE = new URL("http://localhost/");
@@ -16,7 +16,7 @@ function absoluteUrl(url: string, fetchedFrom: URL | undefined): string {
 
 function urlWithDefaults(server: LocatedValue): string {
   // Spring leaves an unresolved property as ${name}.
-  const url = withPlainPlaceholders(textAt(server, "url")).replace(/\$(?=\{[^{}]+\})/g, "");
+  const url = withSingleBraces(textAt(server, "url")).replace(/\$(?=\{[^{}]+\})/g, "");
   return url.replace(PLACEHOLDER, (_whole, name: string) => {
     const variable = childOf(server, "variables", name);
     const hasDefault = childOf(variable, "default").value !== undefined;

@@ -22,7 +22,7 @@ export interface PathTemplate {
 }
 
 /** Rewrites a placeholder that a converter copied from Postman, `{{id}}`, as `{id}`. */
-export function withPlainPlaceholders(text: string): string {
+export function withSingleBraces(text: string): string {
   return text.replace(/\{\{\s*([^{}\s]+)\s*\}\}/g, "{$1}");
 }
 
@@ -30,7 +30,7 @@ export function withPlainPlaceholders(text: string): string {
 const ROUTE_CONSTRAINT = /\{([\w-]+)(?:\?|\s*:(?=[^{}]*[[\\(*+])(?:[^{}]|\{[\d,]+\})+)\}/g;
 
 export function parseTemplate(key: string): PathTemplate {
-  const plain = withPlainPlaceholders(key).replace(ROUTE_CONSTRAINT, "{$1}");
+  const plain = withSingleBraces(key).replace(ROUTE_CONSTRAINT, "{$1}");
   const [path, query] = splitOnce(splitOnce(plain, "#")[0].replace(/\{[?&][^{}]*\}/g, ""), "?");
   const segments = path
     .split("/")

@@ -52,8 +52,8 @@ function resultOf(before: V3Collection, after: V3Collection, plans: readonly Pla
   return {
     before,
     after,
-    subject: follow(plans[0]?.subject, plans.slice(1)),
-    follow: (node) => follow((node as V3Node).path, plans),
+    changedNode: follow(plans[0]?.changedPath, plans.slice(1)),
+    nodeAfterEdit: (node) => follow((node as V3Node).path, plans),
   };
 }
 
@@ -66,7 +66,7 @@ function applyAll({ before, changes, plans }: Planned, apply: ApplySteps): EditR
   for (const change of changes.slice(1)) {
     const now = readTree(before.path);
     const find = (node: TreeNode): TreeNode =>
-      resultOf(before, now, applied).follow(node) ?? throwPartlySaved(before);
+      resultOf(before, now, applied).nodeAfterEdit(node) ?? throwPartlySaved(before);
     const folder = change.type === "move" && { folder: find(change.folder) };
     const plan = planFor(now, { ...change, ...folder, node: find(change.node) });
     if (!apply(plan.steps)) throwPartlySaved(before);

@@ -4,7 +4,13 @@ import { relative } from "node:path";
 import { PerseusError } from "../../../base/errors";
 import { filesAndLinksUnder } from "../../../base/files/file-tree";
 import { realPath } from "../../../base/files/project";
-import { absolutePath, isCollectionsFolder, isDefinition, isRequestName, markedRootOf } from "../tree/layout";
+import {
+  absolutePath,
+  isCollectionsFolder,
+  isDefinition,
+  isRequestName,
+  rootByDefinitionOf,
+} from "../tree/layout";
 import { isCollectionFile, isJunkFile } from "./collection-files";
 import { entriesIn } from "./names";
 
@@ -14,7 +20,7 @@ export function checkDestination(root: string): void {
     throw new PerseusError("usage", `${root} is a file of a collection. Name a folder.`);
   if (isCollectionsFolder(root))
     throw new PerseusError("usage", `${root} is for many collections. Name a new folder in it.`);
-  const outer = markedRootOf(root);
+  const outer = rootByDefinitionOf(root);
   if (outer && outer !== root)
     throw new PerseusError("usage", `${root} is inside the collection ${outer}. Name a folder beside it.`);
 }
@@ -24,7 +30,7 @@ export function filesOfCollection(path: string): string[] {
   const root = absolutePath(path);
   const names = entriesIn(root);
   const unrelated = names.find((name) => !isJunkFile(name));
-  if (unrelated && markedRootOf(root) !== root && !names.some(isRequestName))
+  if (unrelated && rootByDefinitionOf(root) !== root && !names.some(isRequestName))
     throw new PerseusError("file", `${root} holds other files, such as ${unrelated}. Name a new folder.`);
   const real = realPath(root);
   const nested = (file: string): boolean =>

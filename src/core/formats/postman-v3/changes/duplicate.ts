@@ -2,10 +2,10 @@ import { randomUUID } from "node:crypto";
 import { basename, dirname } from "node:path";
 import { PerseusError } from "../../../base/errors";
 import { type FileTree, lstatIfExists, readTreeForCopy } from "../../../base/files/file-tree";
-import { isObject, type JsonObject, revise } from "../../../base/json/value";
-import { editedYamlBytes, readYamlFile, yamlBytesFor } from "../../../base/yaml/file";
+import { isObject, type JsonObject, withFields } from "../../../base/json/value";
+import { readYamlFile, yamlBytesFor, yamlBytesIfChanged } from "../../../base/yaml/file";
 import { printYaml } from "../../../base/yaml/print";
-import { definitionOf, RESOURCES, resourcesOf } from "../tree/layout";
+import { definitionFileOf, RESOURCES, resourcesFolderOf } from "../tree/layout";
 import type { V3Node } from "../tree/node";
 import { isCollectionFile } from "./collection-files";
 import { FileNames, withName } from "./names";
@@ -14,7 +14,7 @@ import { makeRoom, withOrder } from "./position";
 import { pathUpdater } from "./relative-paths";
 
 function withNewId(value: JsonObject): JsonObject {
-  return value.id ? revise(value, { id: randomUUID() }) : value;
+  return value.id ? withFields(value, { id: randomUUID() }) : value;
 }
 
 /** Returns the file with a new id, or undefined if it is to be copied unchanged. */
@@ -22,7 +22,7 @@ function bytesWithNewId(root: string, path: string): Uint8Array | undefined {
   if (!isCollectionFile(root, path)) return undefined;
   try {
     const file = readYamlFile(path);
-    return isObject(file.value) ? editedYamlBytes(file, withNewId(file.value)) : undefined;
+    return isObject(file.value) ? yamlBytesIfChanged(file, withNewId(file.value)) : undefined;
   } catch (error) {
     if (error instanceof PerseusError) return undefined;
     throw error;
@@ -44,10 +44,10 @@ export function duplicate(plan: Plan, node: V3Node): void {
   const value = withOrder(withName(withNewId(editableValueOf(node)), name, stem), order);
   const copyOf = (from: string, to: string): FileTree =>
     readTreeForCopy(from, to, (file) => bytesWithNewId(root, file));
-  plan.subject = path;
+  plan.changedPath = path;
 
   if (isRequest) {
-    const [from, to] = [resourcesOf(node.path), resourcesOf(path)];
+    const [from, to] = [resourcesFolderOf(node.path), resourcesFolderOf(path)];
     if (lstatIfExists(from)) plan.create(to, copyOf(from, to));
     plan.create(path, { content: contentFor(node, pathUpdater(root, [from, to])(value, [node.path, path])) });
     return;
@@ -57,8 +57,8 @@ export function duplicate(plan: Plan, node: V3Node): void {
   if (!("entries" in copy && "entries" in resources))
     throw new PerseusError("file", `${node.path} or its ${RESOURCES} is a link. Copy the folder by hand.`);
   if (value !== EMPTY_DEFINITION) {
-    plan.markRoot();
-    resources.entries.set(basename(definitionOf(path)), { content: contentFor(node, value) });
+    plan.ensureRootDefinition();
+    resources.entries.set(basename(definitionFileOf(path)), { content: contentFor(node, value) });
     copy.entries.set(RESOURCES, resources);
   }
   plan.create(path, copy);

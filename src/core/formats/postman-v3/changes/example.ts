@@ -3,7 +3,7 @@ import { isOverHttp } from "../fields/kind";
 import { unsupportedError } from "../fields/limits";
 import { orderOf } from "../tree/file";
 import type { V3Node } from "../tree/node";
-import { resourceFilesOf, resourceFolderOf } from "../tree/resources";
+import { folderForKind, resourceFilesOf } from "../tree/resources";
 import { FileNames } from "./names";
 import { exampleFile, withExamples } from "./new-item";
 import { orderAfter } from "./orders";
@@ -22,7 +22,7 @@ export function addExample(plan: Plan, node: V3Node, example: Example): void {
     last = order ?? orderAfter(last);
     if (order === undefined && yaml && !readError) plan.edit(yaml, withOrder(file.value, last));
   }
-  const names = FileNames.onDisk(resourceFolderOf(node.file, "example"));
+  const names = FileNames.onDisk(folderForKind(node.file, "example"));
   plan.createYaml(...exampleFile(names, example, orderAfter(last)));
   if (!value.examples) plan.write(node, withExamples(value, node.path));
 }

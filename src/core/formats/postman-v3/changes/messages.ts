@@ -3,10 +3,10 @@
 import { dirname } from "node:path";
 import type { JsonObject } from "../../../base/json/value";
 import type { Body } from "../../../request/bodies/kinds";
-import { reviseFile } from "../fields/field-order";
+import { withFileFields } from "../fields/field-order";
 import { isShown, writeMessages } from "../fields/messages";
 import { orderOf, type V3File } from "../tree/file";
-import { resourceFolderOf } from "../tree/resources";
+import { folderForKind } from "../tree/resources";
 import { FileNames } from "./names";
 import { orderAfter } from "./orders";
 import type { Plan } from "./plan";
@@ -24,7 +24,7 @@ export function messageFiles(
   request: Pick<V3File, "path" | "value">,
   body: Body | null,
   shown: readonly V3File[] = [],
-  names = new FileNames(resourceFolderOf(request, "message")),
+  names = new FileNames(folderForKind(request, "message")),
 ): { value: JsonObject; files: MessageFile[] } {
   const written = writeMessages(
     shown.map(({ value }) => value),
@@ -42,14 +42,14 @@ export function messageFiles(
   });
   const keepsField = files.length === 0 || request.value.messages;
   const folder = relativePathTo(dirname(request.path), names.folder);
-  return { files, value: keepsField ? request.value : reviseFile(request.value, { messages: folder }) };
+  return { files, value: keepsField ? request.value : withFileFields(request.value, { messages: folder }) };
 }
 
 /** Plans saving `body` as message files, and returns the new value of the request's file. */
 export function planMessages(plan: Plan, request: V3File, value: JsonObject, body: Body | null): JsonObject {
   const { path, messages = [] } = request;
   const shown = messages.filter((each) => isShown(each.value));
-  const folder = resourceFolderOf(request, "message");
+  const folder = folderForKind(request, "message");
   const planned = messageFiles({ path, value }, body, shown, FileNames.onDisk(folder));
   for (const file of planned.files) {
     if (file.old?.yaml) plan.edit(file.old.yaml, file.value);
@@ -60,5 +60,5 @@ export function planMessages(plan: Plan, request: V3File, value: JsonObject, bod
   if (gone.length === 0 || gone.length < messages.length || planned.files.length > 0) return planned.value;
   // Git keeps no empty folder, so nothing may point to it.
   for (const each of [folder, dirname(folder)]) plan.steps.push({ type: "prune", path: each });
-  return reviseFile(planned.value, { messages: undefined });
+  return withFileFields(planned.value, { messages: undefined });
 }

@@ -3,9 +3,9 @@
 import { join } from "node:path";
 import { namesIn } from "../../../base/files/file-tree";
 import { isFolder } from "../../../base/files/inspect";
-import { foldFileName, freeName } from "../../../base/files/portable-name";
+import { caseFoldedName, freeName } from "../../../base/files/portable-name";
 import type { JsonObject } from "../../../base/json/value";
-import { reviseFile } from "../fields/field-order";
+import { withFileFields } from "../fields/field-order";
 import {
   isCollectionsFolder,
   isFolderName,
@@ -42,7 +42,7 @@ export class FileNames {
       for (const name of entriesIn(join(folder, inner))) {
         if (except.includes(join(folder, inner, name))) continue;
         names.#taken.add(
-          foldFileName(join(inner, isRequestName(name) ? stemOf(name) + REQUEST_ENDING : name)),
+          caseFoldedName(join(inner, isRequestName(name) ? stemOf(name) + REQUEST_ENDING : name)),
         );
       }
     }
@@ -51,7 +51,7 @@ export class FileNames {
 
   static #namesUsedBy(stem: string, kind: Kind): string[] {
     const resources = kind === "request" ? [join(RESOURCES, stem + RESOURCES)] : [];
-    return [stem + ENDINGS[kind], ...resources].map(foldFileName);
+    return [stem + ENDINGS[kind], ...resources].map(caseFoldedName);
   }
 
   isTaken(stem: string, kind: Kind): boolean {
@@ -73,5 +73,5 @@ export class FileNames {
 
 /** Sets the `name` field, or removes it if it equals `stem`. */
 export function withName(value: JsonObject, name: string, stem?: string): JsonObject {
-  return reviseFile(value, { name: name === stem ? undefined : name });
+  return withFileFields(value, { name: name === stem ? undefined : name });
 }

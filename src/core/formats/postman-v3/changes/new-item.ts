@@ -2,7 +2,7 @@
 
 import { basename, dirname, join, sep } from "node:path";
 import type { FileTree } from "../../../base/files/file-tree";
-import { foldFileName } from "../../../base/files/portable-name";
+import { caseFoldedName } from "../../../base/files/portable-name";
 import { checkInside } from "../../../base/files/steps";
 import type { JsonObject } from "../../../base/json/value";
 import { groupBy } from "../../../base/lists";
@@ -12,12 +12,12 @@ import type { Created } from "../../contract/format";
 import type { NewItem } from "../../contract/new-item";
 import { writeDefinition } from "../fields/definition";
 import { writeExample } from "../fields/example";
-import { reviseFile } from "../fields/field-order";
+import { withFileFields } from "../fields/field-order";
 import { protocolIn } from "../fields/kind";
-import { fitCollection } from "../fields/losses";
+import { toSupportedCollection } from "../fields/losses";
 import { newRequestFile } from "../fields/request";
 import { addScripts } from "../fields/scripts";
-import { absolutePath, definitionOf, pathBasesOf, resourcesOf, stemOf } from "../tree/layout";
+import { absolutePath, definitionFileOf, pathBasesOf, resourcesFolderOf, stemOf } from "../tree/layout";
 import { checkDestination } from "./destination";
 import { messageFiles } from "./messages";
 import { entriesIn, FileNames, withName } from "./names";
@@ -30,11 +30,11 @@ import { relativePathTo } from "./relative-paths";
 type Files = [path: string, value: JsonObject][];
 
 function usualExamplesOf(file: string): string {
-  return join(resourcesOf(file), "examples");
+  return join(resourcesFolderOf(file), "examples");
 }
 
 export function withExamples(value: JsonObject, file: string): JsonObject {
-  return reviseFile(value, { examples: relativePathTo(dirname(file), usualExamplesOf(file)) });
+  return withFileFields(value, { examples: relativePathTo(dirname(file), usualExamplesOf(file)) });
 }
 
 export function exampleFile(names: FileNames, example: Example, order: string): Files[number] {
@@ -64,14 +64,17 @@ export function filesOfItem(item: NewItem, path: string, order: string | undefin
     const names = new FileNames(path);
     // An overwritten folder keeps the case of its name, since other files in it may remain.
     const present = new Map(
-      entriesIn(path).map((each) => [foldFileName(join(path, each)), join(path, each)]),
+      entriesIn(path).map((each) => [caseFoldedName(join(path, each)), join(path, each)]),
     );
     const pathOf = (child: NewItem): string => {
       const claimed = claimPath(names, child);
-      return child.stored ? claimed : (present.get(foldFileName(claimed)) ?? claimed);
+      return child.stored ? claimed : (present.get(caseFoldedName(claimed)) ?? claimed);
     };
     return [
-      [definitionOf(path), finish(writeDefinition(EMPTY_DEFINITION, group, path === root), basename(path))],
+      [
+        definitionFileOf(path),
+        finish(writeDefinition(EMPTY_DEFINITION, group, path === root), basename(path)),
+      ],
       ...inOrder(children, (child, next) => filesOfItem(child, pathOf(child), next, root)),
     ];
   }
@@ -105,7 +108,7 @@ export function folderEntry(folder: string, files: Files): FileTree {
 export function createV3(given: NewItem, path: string): Created {
   const root = absolutePath(path);
   checkDestination(root);
-  const { item, losses } = fitCollection(given);
+  const { item, losses } = toSupportedCollection(given);
   const files = filesOfItem(item, root, undefined, root);
   for (const [file] of files) checkInside(root, file);
   return { files: new Map(files.map(([file, value]) => [file, printYaml(value)])), losses };

@@ -29,10 +29,10 @@ function add(plan: Plan, at: V3Node, item: NewItem): void {
   const index = at === parent ? parent.children.length : at.index + 1;
   const order = makeRoom(plan, parent.children, index, path);
   const files = filesOfItem(item, path, order, plan.collection.path);
-  plan.subject = path;
+  plan.changedPath = path;
   if (item.stored) for (const [file, value] of files) plan.createYaml(file, value);
   else {
-    plan.markRoot();
+    plan.ensureRootDefinition();
     plan.create(path, folderEntry(path, files));
   }
 }
@@ -78,7 +78,7 @@ function addSteps(plan: Plan, node: V3Node, change: Change): unknown {
 export function planFor(collection: V3Collection, change: Change): Plan {
   const node = change.node as V3Node;
   const plan = new Plan(collection);
-  plan.subject = node.path;
+  plan.changedPath = node.path;
   try {
     addSteps(plan, node, change);
   } catch (error) {

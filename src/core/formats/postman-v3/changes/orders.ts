@@ -39,7 +39,7 @@ function ordersBetween(
 
 /**
  * The fewest new orders, by index, that put the sibling at `at` between its neighbours. The others must be
- * sorted, with missing orders last. They stay sorted after each write, in the order of the result.
+ * sorted, with missing orders last. Applying the entries one at a time keeps the siblings sorted.
  */
 export function ordersToPlace(orders: readonly (string | undefined)[], at: number): Map<number, string> {
   const renumber = (first: number, last: number): [number, string][] | undefined => {

@@ -5,11 +5,11 @@ import { PerseusError } from "../../../base/errors";
 import type { FileTree } from "../../../base/files/file-tree";
 import type { FileStep } from "../../../base/files/steps";
 import type { JsonObject } from "../../../base/json/value";
-import { editedYamlBytes, type YamlFile, yamlBytesFor } from "../../../base/yaml/file";
+import { type YamlFile, yamlBytesFor, yamlBytesIfChanged } from "../../../base/yaml/file";
 import { isSameYamlValue } from "../../../base/yaml/match-members";
 import { printYaml } from "../../../base/yaml/print";
 import type { V3Collection } from "../tree/collection";
-import { definitionOf, markedRootOf } from "../tree/layout";
+import { definitionFileOf, rootByDefinitionOf } from "../tree/layout";
 import type { V3Node } from "../tree/node";
 
 export const EMPTY_DEFINITION: JsonObject = { $kind: "collection" };
@@ -31,7 +31,7 @@ export function editableValueOf({ file, kind }: V3Node): JsonObject {
 export class Plan {
   readonly steps: FileStep[] = [];
   /** The final path of the node that is added or changed. */
-  subject?: string;
+  changedPath?: string;
   moved?: PathMove;
   /** What each file holds after the steps so far. */
   readonly written = new Map<V3Node, JsonObject>();
@@ -44,10 +44,10 @@ export class Plan {
     const { yaml } = node.file;
     if (yaml) {
       // An earlier step may have changed the file, and then even its old text must be written.
-      const bytes = this.written.has(node) ? yamlBytesFor(yaml, value) : editedYamlBytes(yaml, value);
+      const bytes = this.written.has(node) ? yamlBytesFor(yaml, value) : yamlBytesIfChanged(yaml, value);
       if (bytes) this.steps.push({ type: "replace", path, bytes, origin: yaml });
     } else {
-      if (node.parent) this.markRoot();
+      if (node.parent) this.ensureRootDefinition();
       this.createYaml(path, value);
     }
     this.written.set(node, value);
@@ -63,15 +63,15 @@ export class Plan {
 
   /** Plans writing `value` to the file of an example or message. */
   edit(origin: YamlFile, value: JsonObject): void {
-    const bytes = editedYamlBytes(origin, value);
+    const bytes = yamlBytesIfChanged(origin, value);
     if (bytes) this.steps.push({ type: "replace", path: origin.path, bytes, origin });
   }
 
   /** Outside postman/collections, only the outermost definition marks the root of a collection. */
-  markRoot(): void {
+  ensureRootDefinition(): void {
     const root = this.collection.path;
-    const definition = definitionOf(root);
-    if (markedRootOf(root) !== root && !this.steps.some(({ path }) => path === definition))
+    const definition = definitionFileOf(root);
+    if (rootByDefinitionOf(root) !== root && !this.steps.some(({ path }) => path === definition))
       this.createYaml(definition, EMPTY_DEFINITION);
   }
 }

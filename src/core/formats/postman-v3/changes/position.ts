@@ -3,14 +3,14 @@
 import { PerseusError } from "../../../base/errors";
 import type { JsonObject } from "../../../base/json/value";
 import { parseYaml } from "../../../base/yaml/parse";
-import { reviseFile } from "../fields/field-order";
+import { withFileFields } from "../fields/field-order";
 import { byOrder, orderOf, sortKey } from "../tree/file";
 import type { V3Node } from "../tree/node";
 import { ordersToPlace } from "./orders";
 import { editableValueOf, Plan } from "./plan";
 
 export function withOrder(value: JsonObject, order: string | undefined): JsonObject {
-  return order === undefined ? value : reviseFile(value, { order: parseYaml(order, "order") });
+  return order === undefined ? value : withFileFields(value, { order: parseYaml(order, "order") });
 }
 
 export function siblingsOf(node: V3Node): V3Node[] {
@@ -60,7 +60,7 @@ export function reorder(plan: Plan, node: V3Node, offset: number): void {
   if (to === node.index) return;
   const options: [V3Node, number][] = [[node, to]];
   if (Math.abs(to - node.index) === 1) options.push([all[to] as V3Node, node.index]);
-  // In a swap, either node can move. Rewriting a file costs less than creating a definition.
+  // In a swap, either node can move. Rewriting a file costs less than creating a definition.yaml.
   const costOf = ([mover, index]: [V3Node, number]): number =>
     mover.file.readError
       ? Infinity

@@ -3,7 +3,7 @@
 import { dirname, isAbsolute } from "node:path";
 import { exists } from "../../../base/files/inspect";
 import { relativeWithSlashes } from "../../../base/files/windows-path";
-import { asObject, asText, isObject, type Json, type JsonObject, revise } from "../../../base/json/value";
+import { asObject, asText, isObject, type Json, type JsonObject, withFields } from "../../../base/json/value";
 import { workspaceOf } from "../tree/layout";
 import { resolveStoredPath } from "../tree/resources";
 import { afterMove, type PathMove } from "./plan";
@@ -29,7 +29,7 @@ function mapFileFields(value: Json, map: (path: string) => string, field = ""): 
   }
   if (!isObject(value)) return value;
   const fields = Object.entries(value).map(([key, each]) => [key, each && mapFileFields(each, map, key)]);
-  return revise(value, Object.fromEntries(fields));
+  return withFields(value, Object.fromEntries(fields));
 }
 
 /** Returns a function that updates a file's paths for `move`. `file` is that file's own old and new path. */
@@ -54,10 +54,10 @@ export function pathUpdater(root: string, move: PathMove): (value: JsonObject, f
     });
     const schema = asObject(value.schema);
     const location = asText(schema.location);
-    const isBeside = location !== "" && exists(resolveStoredPath(own[0], location));
-    return revise(withFiles as JsonObject, {
+    const isRelativeToFile = location !== "" && exists(resolveStoredPath(own[0], location));
+    return withFields(withFiles as JsonObject, {
       ...Object.fromEntries(folders),
-      ...(isBeside && { schema: revise(schema, { location: update(location, own) }) }),
+      ...(isRelativeToFile && { schema: withFields(schema, { location: update(location, own) }) }),
     });
   };
 }

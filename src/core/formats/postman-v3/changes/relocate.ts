@@ -3,9 +3,9 @@
 import { basename, dirname, join } from "node:path";
 import { PerseusError } from "../../../base/errors";
 import { lstatIfExists, readTreeForCopy } from "../../../base/files/file-tree";
-import { foldFileName, freeName } from "../../../base/files/portable-name";
+import { caseFoldedName, freeName } from "../../../base/files/portable-name";
 import type { JsonObject } from "../../../base/json/value";
-import { resourcesOf, stemOf } from "../tree/layout";
+import { resourcesFolderOf, stemOf } from "../tree/layout";
 import type { V3Node } from "../tree/node";
 import { FileNames, freeStem, withName } from "./names";
 import { afterMove, editableValueOf, type PathMove, type Plan } from "./plan";
@@ -35,13 +35,18 @@ function moveWithResources(
   [from, to]: PathMove,
   values: Map<V3Node, JsonObject>,
 ): void {
-  const resources = resourcesOf(node.path);
+  const resources = resourcesFolderOf(node.path);
   const hasResources = lstatIfExists(resources) !== undefined;
-  if (hasResources) plan.create(resourcesOf(to), readTreeForCopy(resources, resourcesOf(to)));
+  if (hasResources) plan.create(resourcesFolderOf(to), readTreeForCopy(resources, resourcesFolderOf(to)));
   plan.steps.push({ type: "move", from, path: to });
-  updateAllPaths(plan, [resources, resourcesOf(to)], (file) => (file === node.path ? to : file), values);
+  updateAllPaths(
+    plan,
+    [resources, resourcesFolderOf(to)],
+    (file) => (file === node.path ? to : file),
+    values,
+  );
   if (!hasResources) return;
-  const oldResources = resourcesOf(from);
+  const oldResources = resourcesFolderOf(from);
   plan.steps.push({ type: "remove", path: oldResources }, { type: "prune", path: dirname(oldResources) });
 }
 
@@ -52,10 +57,11 @@ function stemOfNode({ kind, path }: V3Node): string {
 /** A temporary stem, if a single rename would separate a request from its resources. */
 function temporaryStemOf(node: V3Node, folder: string, stem: string): string | undefined {
   const [oldFolder, old] = [dirname(node.path), stemOfNode(node)];
-  if (node.kind !== "request" || stem === old || !lstatIfExists(resourcesOf(node.path))) return undefined;
+  if (node.kind !== "request" || stem === old || !lstatIfExists(resourcesFolderOf(node.path)))
+    return undefined;
   if (folder !== oldFolder) return stem;
   // On a case-insensitive file system, the copy would overwrite the original.
-  if (foldFileName(stem) !== foldFileName(old)) return undefined;
+  if (caseFoldedName(stem) !== caseFoldedName(old)) return undefined;
   const names = FileNames.onDisk(oldFolder);
   return freeName(stem, (each) => names.isTaken(each, "request"));
 }
@@ -85,7 +91,7 @@ function relocate(plan: Plan, node: V3Node, parent: V3Node, stem: string, name: 
   const interim = temporaryStem || name !== stem ? withName(value, name) : value;
   const values = (own: JsonObject) => new Map([...plan.written, [node, withOrder(own, order)]]);
   plan.moved = [node.path, to];
-  plan.subject = to;
+  plan.changedPath = to;
 
   if (node.kind !== "request") {
     plan.write(node, withOrder(interim, order));
@@ -104,7 +110,7 @@ function relocate(plan: Plan, node: V3Node, parent: V3Node, stem: string, name: 
 const kindOf = ({ kind }: V3Node): "request" | "folder" => (kind === "request" ? kind : "folder");
 
 function ownPaths({ kind, path }: V3Node): string[] {
-  return kind === "request" ? [path, resourcesOf(path)] : [path];
+  return kind === "request" ? [path, resourcesFolderOf(path)] : [path];
 }
 
 /** The collection's own folder is not renamed, since buffers, state and scripts refer to its path. */

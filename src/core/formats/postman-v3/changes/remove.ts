@@ -2,9 +2,9 @@ import { dirname, relative } from "node:path";
 import { PerseusError } from "../../../base/errors";
 import { filesAndLinksUnder, lstatIfExists } from "../../../base/files/file-tree";
 import { isInside } from "../../../base/files/project";
-import { resourcesOf } from "../tree/layout";
+import { resourcesFolderOf } from "../tree/layout";
 import type { V3Node } from "../tree/node";
-import { namedFolderOf } from "../tree/resources";
+import { folderNamedInFile } from "../tree/resources";
 import { isCollectionFile, isJunkFile } from "./collection-files";
 import type { Plan } from "./plan";
 
@@ -25,10 +25,10 @@ function checkNoUnrelatedFiles(root: string, node: V3Node, folder: string): void
 
 export function remove(plan: Plan, node: V3Node): void {
   const { path: root, nodes } = plan.collection;
-  const folder = node.kind === "request" ? resourcesOf(node.path) : node.path;
+  const folder = node.kind === "request" ? resourcesFolderOf(node.path) : node.path;
   const staying = nodes.filter(({ path }) => !isInside(node.path, path));
   const dependent = staying.find(({ file }) =>
-    [namedFolderOf(file, "example"), namedFolderOf(file, "message")].some(
+    [folderNamedInFile(file, "example"), folderNamedInFile(file, "message")].some(
       (named) => named && isInside(folder, named),
     ),
   );
@@ -38,8 +38,8 @@ export function remove(plan: Plan, node: V3Node): void {
       `"${dependent.name}" keeps its examples in "${node.name}". Move them out first, or delete that request.`,
     );
   if (!dependent) checkNoUnrelatedFiles(root, node, folder);
-  if (!staying.some(({ kind }) => kind === "request")) plan.markRoot();
-  plan.subject = undefined;
+  if (!staying.some(({ kind }) => kind === "request")) plan.ensureRootDefinition();
+  plan.changedPath = undefined;
   plan.steps.push({ type: "remove", path: node.path });
   if (node.kind === "request" && !dependent && lstatIfExists(folder))
     plan.steps.push({ type: "remove", path: folder }, { type: "prune", path: dirname(folder) });

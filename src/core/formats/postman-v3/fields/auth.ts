@@ -8,8 +8,8 @@ import {
   type JsonObject,
   objectsIn,
   parseJsonOrString,
-  revise,
   sameJson,
+  withFields,
 } from "../../../base/json/value";
 import { normalizeBooleanText } from "../../../base/yaml/parse";
 import type { Row } from "../../../request/fields/rows";
@@ -72,7 +72,7 @@ function writeEntry(entry: JsonObject, old: Auth | null, auth: Auth): JsonObject
   const isSameType = old?.type === auth.type;
   const type = isSameType ? asText(entry.type) : auth.type === "none" ? "noauth" : auth.type;
   const rows = writePairs(isSameType ? entry.credentials : undefined, auth.params, credentials);
-  return revise(entry, {
+  return withFields(entry, {
     type,
     name: entry.name === `${asText(entry.type)} auth` ? `${type} auth` : entry.name,
     ...(old && { [asText(entry.type)]: undefined }),

@@ -1,10 +1,10 @@
-import { asObject, asText, isObject, type Json, revise, sameJson } from "../../../base/json/value";
+import { asObject, asText, isObject, type Json, sameJson, withFields } from "../../../base/json/value";
 import type { Body } from "../../../request/bodies/kinds";
 import { textSchema } from "../../../request/bodies/text";
 import type { Part } from "../../../request/fields/rows";
 import type { InactiveBodies } from "../../../request/model/request";
 import { partRows, readGraphql, readBody as readVersion2, writeGraphql } from "../../postman/fields/body";
-import { isBlank, keepText, plainRows, type RowCodec, writeRows } from "../../postman/fields/rows";
+import { isBlank, plainRows, type RowCodec, storedOrNewText, writeRows } from "../../postman/fields/rows";
 import { pairList } from "../../postman/fields/url";
 import { readPairs, writePairs } from "./rows";
 
@@ -15,7 +15,7 @@ const parts: RowCodec<Part> = {
   read: (entry) => partRows.read(entry).map((part) => ({ ...part, filename: "" })),
   write(entry, part) {
     const written = partRows.write(entry, { ...part, filename: asText(entry.fileName) });
-    const complete = revise(written, { src: written.src === null ? "" : written.src });
+    const complete = withFields(written, { src: written.src === null ? "" : written.src });
     return isBlank(entry) ? { type: complete.type, ...complete } : complete;
   },
 };
@@ -80,15 +80,15 @@ function storedTypeOf(body: Body): string {
 function writeContent(stored: Json | undefined, body: Body): Json | undefined {
   switch (body.kind) {
     case "text":
-      return keepText(stored, body.text) ?? "";
+      return storedOrNewText(stored, body.text) ?? "";
     case "form":
       return writePairs(stored, body.rows, plainRows) ?? [];
     case "multipart":
       return writeRows(isObject(stored) ? undefined : pairList(stored), body.parts, parts) ?? [];
     case "binary":
-      return revise(asObject(stored), { src: body.path });
+      return withFields(asObject(stored), { src: body.path });
     case "graphql":
-      return revise(asObject(stored), { ...writeGraphql(asObject(stored), body), query: body.query });
+      return withFields(asObject(stored), { ...writeGraphql(asObject(stored), body), query: body.query });
   }
 }
 
@@ -98,5 +98,5 @@ export function writeBody(stored: Json | undefined, old: Body | null, body: Body
   if (!body) return undefined;
   const entry = isVersion2(stored) ? {} : asObject(stored);
   const content = writeContent(old?.kind === body.kind ? entry.content : undefined, body);
-  return revise(entry, { type: storedTypeOf(body), content });
+  return withFields(entry, { type: storedTypeOf(body), content });
 }

@@ -1,6 +1,6 @@
 // Changes the `$kind` of a request's file when its method or scheme calls for another protocol.
-import { asList, asObject, asText, type JsonObject, revise } from "../../../base/json/value";
-import { reviseFile } from "./field-order";
+import { asList, asObject, asText, type JsonObject, withFields } from "../../../base/json/value";
+import { withFileFields } from "./field-order";
 import { protocolIn } from "./kind";
 import { unsupportedError } from "./limits";
 import { scriptTypeOf } from "./scripts";
@@ -11,7 +11,7 @@ const KIND_SPECIFIC_FIELDS = [
   ...["methodPath", "methodDescriptor", "message", "messages", "schema"],
 ];
 
-/** Keeps only the fields that `protocol` shares with the file's current kind. */
+/** Converts a request to `protocol`. Resets its URL and method, and drops the protocol-specific fields. */
 export function changeKind(file: JsonObject, protocol: string): JsonObject {
   if (file.examples)
     throw unsupportedError(`this request's examples in a ${protocol}-request`, "Save it as a new request.");
@@ -20,10 +20,12 @@ export function changeKind(file: JsonObject, protocol: string): JsonObject {
     throw unsupportedError("scripts in a websocket-request", "Empty them first.");
   const before = scriptTypeOf("prerequest", protocolIn(file));
   const renamed = scripts.map((each) =>
-    asText(each.type).endsWith(before) ? revise(each, { type: scriptTypeOf("prerequest", protocol) }) : each,
+    asText(each.type).endsWith(before)
+      ? withFields(each, { type: scriptTypeOf("prerequest", protocol) })
+      : each,
   );
   const rows = file.headers ?? file.metadata;
-  return reviseFile(file, {
+  return withFileFields(file, {
     ...Object.fromEntries(KIND_SPECIFIC_FIELDS.map((field) => [field, undefined])),
     $kind: `${protocol}-request`,
     url: "",

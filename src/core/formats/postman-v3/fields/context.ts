@@ -4,7 +4,7 @@ import type { JsonObject } from "../../../base/json/value";
 export interface RequestFileContext {
   /** A WebSocket's saved messages, in their order. */
   messages: readonly JsonObject[];
-  /** The file's own folder, and the base folders of the paths in request text. Finding these reads the disk. */
+  /** The file's folder, and those that a request's relative paths resolve against. This reads the disk. */
   folders?(): { own: string; bases: readonly [string, ...string[]] };
 }
 

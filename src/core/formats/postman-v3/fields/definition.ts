@@ -4,8 +4,8 @@ import { asObject, type JsonObject, sameJson } from "../../../base/json/value";
 import type { Group } from "../../../request/model/request";
 import { isBlank, readDescription, writeDescription } from "../../postman/fields/rows";
 import { authNotices, readAuth, writeAuth } from "./auth";
-import { reviseFile } from "./field-order";
-import { fitAuth, rejectUnsupported, type UnsupportedPart, unsupportedError } from "./limits";
+import { withFileFields } from "./field-order";
+import { rejectUnsupported, toSupportedAuth, type UnsupportedPart, unsupportedError } from "./limits";
 import { readChecks, writeChecks } from "./scripts";
 import { readVariables, vaultNotices, writeVariables } from "./variables";
 
@@ -41,14 +41,14 @@ export function writeDefinition(file: JsonObject, group: Group, isRoot: boolean)
     throw unsupportedError("variables of a folder", "Put them into the collection.");
   const oldNotes = old.variables.map(({ description }) => description);
   if (group.variables.some(({ description }) => description && !oldNotes.includes(description)))
-    throw unsupportedError("a note on a collection's variable", "Move it to the top.");
+    throw unsupportedError("a note on a collection's variable", "Move it to the collection's description.");
   const unsupported: UnsupportedPart[] = [];
-  const auth = sameJson(old.auth, group.auth) ? old.auth : fitAuth(group.auth, unsupported);
+  const auth = sameJson(old.auth, group.auth) ? old.auth : toSupportedAuth(group.auth, unsupported);
   rejectUnsupported(unsupported);
-  const written = reviseFile(writeChecks(file, group, "definition"), {
+  const written = withFileFields(writeChecks(file, group, "definition"), {
     description: writeDescription(file.description, group.description),
     variables: isRoot ? writeVariables(file.variables, group.variables, "collection") : file.variables,
     auth: writeAuth(file.auth, auth, "definition"),
   });
-  return written === file ? file : reviseFile(written, { $kind: file.$kind ?? "collection" });
+  return written === file ? file : withFileFields(written, { $kind: file.$kind ?? "collection" });
 }

@@ -5,7 +5,7 @@ import type { Request } from "../../../request/model/request";
 import type { Example } from "../../../request/tree/node";
 import { plainRows } from "../../postman/fields/rows";
 import { isOverHttp } from "./kind";
-import { fitRequest } from "./limits";
+import { toSupportedRequest } from "./limits";
 import { newRequestFile, readRequest } from "./request";
 import { readPairs, writePairs } from "./rows";
 
@@ -27,7 +27,9 @@ export function readExample(file: JsonObject, stem = ""): Example {
 }
 
 function requestFields(request: Request): JsonObject {
-  const { $kind, description, settings, scripts, ...fields } = newRequestFile(fitRequest(request).request);
+  const { $kind, description, settings, scripts, ...fields } = newRequestFile(
+    toSupportedRequest(request).request,
+  );
   return fields;
 }
 

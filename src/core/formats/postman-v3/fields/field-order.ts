@@ -1,4 +1,4 @@
-import { type JsonObject, keysOf, orderedObject, revise } from "../../../base/json/value";
+import { type JsonObject, keysOf, orderedObject, withFields } from "../../../base/json/value";
 
 /** The order in which Postman writes the fields of its files. */
 const FIELDS = [
@@ -7,9 +7,9 @@ const FIELDS = [
   ...["settings", "messages", "examples", "order"],
 ];
 
-/** Like `revise` for a whole file, but puts each new field where Postman does. */
-export function reviseFile(file: JsonObject, changes: JsonObject): JsonObject {
-  const written = revise(file, changes);
+/** Like `withFields` for a whole file, but puts each new field where Postman does. */
+export function withFileFields(file: JsonObject, changes: JsonObject): JsonObject {
+  const written = withFields(file, changes);
   if (written === file) return file;
   const keys = keysOf(file).filter((key) => written[key] !== undefined);
   for (const key of Object.keys(changes)) {

@@ -4,7 +4,7 @@ import { isAbsolute, resolve } from "node:path";
 import { exists } from "../../../base/files/inspect";
 import { locateFile } from "../../../base/files/upload-path";
 import { relativeWithSlashes } from "../../../base/files/windows-path";
-import { asObject, asText, isObject, type JsonObject, revise } from "../../../base/json/value";
+import { asObject, asText, isObject, type JsonObject, withFields } from "../../../base/json/value";
 import { normalizeBooleanText } from "../../../base/yaml/parse";
 import type { Body } from "../../../request/bodies/kinds";
 import { readDescription, unlessEmpty, writeDescription } from "../../postman/fields/rows";
@@ -14,8 +14,8 @@ import { NO_CONTEXT, type RequestFileContext } from "./context";
 export const TLS_SETTING = "secureConnection";
 
 const SCHEME = /^\w+:\/\//;
-const ANY_NOTE = /^[ \t]*@schema\b/m;
-const PROTO_NOTE = /(?:^|\n)@schema[ \t]+(?![ \t]|\w+:\/\/)([^{\n]+\.proto)[ \t]*(?=\n|$)/;
+const SCHEMA_DIRECTIVE = /^[ \t]*@schema\b/m;
+const PROTO_DIRECTIVE = /(?:^|\n)@schema[ \t]+(?![ \t]|\w+:\/\/)([^{\n]+\.proto)[ \t]*(?=\n|$)/;
 
 const isSecure = (file: JsonObject): boolean =>
   normalizeBooleanText(asText(asObject(file.settings)[TLS_SETTING])) === "true";
@@ -45,7 +45,7 @@ export function targetFields(file: JsonObject, url: string): JsonObject {
   const methodPath = method === methodIn(file) ? file.methodPath : storedMethod || undefined;
   if (host === hostIn(file)) return { methodPath };
   const wantsTls = /^(grpcs|https):|^[^/]*:443$/.test(host);
-  const settings = revise(asObject(file.settings), { [TLS_SETTING]: wantsTls || undefined });
+  const settings = withFields(asObject(file.settings), { [TLS_SETTING]: wantsTls || undefined });
   return {
     url: host.replace(/^grpcs:\/\//, ""),
     methodPath,
@@ -61,14 +61,15 @@ export function readMessage({ message }: JsonObject): Body | null {
 export function messageFields({ message }: JsonObject, body: Body | null): JsonObject {
   const text = body?.kind === "text" ? body.text : "";
   if (text === asText(isObject(message) ? message.content : message)) return {};
-  return { message: text === "" ? undefined : revise(asObject(message), { content: text }) };
+  return { message: text === "" ? undefined : withFields(asObject(message), { content: text }) };
 }
 
 /** The .proto path for an `@schema` note, or undefined if the description already has such a note. */
 function protoPathIn(file: JsonObject, { folders }: RequestFileContext): string | undefined {
   const { source, location } = asObject(file.schema);
   const path = asText(location);
-  if (source !== "file" || !path || ANY_NOTE.test(readDescription(file.description))) return undefined;
+  if (source !== "file" || !path || SCHEMA_DIRECTIVE.test(readDescription(file.description)))
+    return undefined;
   if (!folders || isAbsolute(path)) return path;
   const { own, bases } = folders();
   const beside = resolve(own, path);
@@ -85,7 +86,7 @@ export function descriptionFields(file: JsonObject, text: string, context: Reque
   if (text === readGrpcDescription(file, context)) return {};
   const folders = context.folders?.();
   const old = protoPathIn(file, context);
-  const [note = "", path] = PROTO_NOTE.exec(text) ?? [];
+  const [note = "", path] = PROTO_DIRECTIVE.exec(text) ?? [];
   const rest = text.startsWith(note) && note ? text.slice(note.length + 1) : text.replace(note, "");
   const description = writeDescription(file.description, rest);
   if (path === old) return { description };
@@ -97,7 +98,7 @@ export function descriptionFields(file: JsonObject, text: string, context: Reque
 
 /** There is no notice if a .proto file is named, since that file is newer than any stored copy. */
 export function schemaNotices(file: JsonObject): string[] {
-  if (ANY_NOTE.test(readGrpcDescription(file, NO_CONTEXT))) return [];
+  if (SCHEMA_DIRECTIVE.test(readGrpcDescription(file, NO_CONTEXT))) return [];
   const isInCloud = /^(api|specification)$/.test(asText(asObject(file.schema).source));
   const cause = isInCloud
     ? "Its schema is in Postman's cloud"

@@ -56,7 +56,7 @@ export interface UnsupportedPart {
 const isEnabledWithoutNote = ({ disabled, description }: QueryRow): boolean =>
   !disabled && description === "";
 
-export function fitAuth(auth: Auth | null, unsupported: UnsupportedPart[]): Auth | null {
+export function toSupportedAuth(auth: Auth | null, unsupported: UnsupportedPart[]): Auth | null {
   if (!auth) return null;
   if (!V3_AUTH_TYPES.includes(auth.type)) {
     unsupported.push({
@@ -70,7 +70,7 @@ export function fitAuth(auth: Auth | null, unsupported: UnsupportedPart[]): Auth
   if (params.length < auth.params.length)
     unsupported.push({ what: "an auth row that is not used", remedy: "Enable or delete it." });
   if (auth.params.some(({ description }) => description))
-    unsupported.push({ what: "a note on an auth row", remedy: "Move it to the top." });
+    unsupported.push({ what: "a note on an auth row", remedy: "Move it to the description at the top." });
   return { type: auth.type, params };
 }
 
@@ -114,7 +114,7 @@ function fitMessaging(request: Request, protocol: string, unsupported: Unsupport
     const messages = splitMessages(body.text);
     const texts = messages.map(({ text }) => text);
     if (messages.some(({ waits }) => waits > 0)) {
-      add("wait-for-server", "Write === alone.");
+      add("wait-for-server", "Remove wait-for-server after ===.");
       body = { ...body, text: joinMessages(texts) };
     }
     // A stream of gRPC messages needs no separator.
@@ -139,7 +139,7 @@ function fitMessaging(request: Request, protocol: string, unsupported: Unsupport
 }
 
 /** Reduces a request to what the file can hold. `unsupported` lists the rest, except for `unstorableParts`. */
-export function fitRequest(
+export function toSupportedRequest(
   given: Request,
   protocol: string = protocolOf(given) ?? "http",
 ): { request: Request; unsupported: UnsupportedPart[] } {
@@ -150,10 +150,10 @@ export function fitRequest(
   if (protocol === "graphql") checkGraphql(request, unsupported);
   const settings = request.settings.filter((each) => isStorableSetting(each, protocol));
   if (!settings.every(isEnabledWithoutNote))
-    unsupported.push({ what: "a note on a setting", remedy: "Move it to the top." });
+    unsupported.push({ what: "a note on a setting", remedy: "Move it to the description at the top." });
   const fitted = {
     ...request,
-    auth: fitAuth(request.auth, unsupported),
+    auth: toSupportedAuth(request.auth, unsupported),
     settings: settings.map((each) => ({ ...each, description: "" })),
     body: fitBody(request.body, unsupported),
   };

@@ -6,8 +6,8 @@ import type { Auth, Group } from "../../../request/model/request";
 import type { StoredRequest } from "../../../request/tree/node";
 import { ConversionLosses } from "../../contract/losses";
 import type { NewItem } from "../../contract/new-item";
-import { addUnfilledVariables } from "../../postman/new-item";
-import { fitAuth, fitRequest, type UnsupportedPart, unstorableParts } from "./limits";
+import { reportUnsupportedVariables } from "../../postman/new-item";
+import { toSupportedAuth, toSupportedRequest, type UnsupportedPart, unstorableParts } from "./limits";
 
 type ReportLoss = (what: string) => void;
 
@@ -22,24 +22,24 @@ function inheritSettings(inherited: readonly Row[], own: readonly Row[]): Row[] 
 
 function fitStored(stored: StoredRequest, inherited: readonly Row[], reportLoss: ReportLoss): StoredRequest {
   const whole = { ...stored.request, settings: inheritSettings(inherited, stored.request.settings) };
-  const { request, unsupported } = fitRequest(whole);
+  const { request, unsupported } = toSupportedRequest(whole);
   const { body, inactiveBodies, settings } = unstorableParts(whole, stored.inactiveBodies);
-  for (const { what } of unsupported) reportLoss(`Left out, ${what}`);
-  if (body && hasContent(body)) reportLoss("Left out, a body that is not sent");
-  if (inactiveBodies.length > 0) reportLoss("Left out, the bodies of other modes");
+  for (const { what } of unsupported) reportLoss(`Left out ${what}`);
+  if (body && hasContent(body)) reportLoss("Left out a body that is not sent");
+  if (inactiveBodies.length > 0) reportLoss("Left out the bodies of other types");
   for (const { key, disabled } of settings)
-    reportLoss(`Left out, the ${disabled ? "disabled " : ""}setting ${key}`);
+    reportLoss(`Left out the ${disabled ? "disabled " : ""}setting ${key}`);
   return { ...stored, request, inactiveBodies: [] };
 }
 
 function fitGroup(group: Group, isRoot: boolean, reportLoss: ReportLoss): Group {
   const { auth, variables } = group;
   const unsupported: UnsupportedPart[] = [];
-  const fitted = fitAuth(auth, unsupported);
-  for (const { what } of unsupported) reportLoss(`Left out, ${what}`);
-  if (!isRoot && variables.length > 0) reportLoss("Left out, the variables of a folder");
+  const fitted = toSupportedAuth(auth, unsupported);
+  for (const { what } of unsupported) reportLoss(`Left out ${what}`);
+  if (!isRoot && variables.length > 0) reportLoss("Left out the variables of a folder");
   const kept = isRoot ? variables : [];
-  if (kept.some((each) => each.description)) reportLoss("Left out, a note on a variable");
+  if (kept.some((each) => each.description)) reportLoss("Left out a note on a variable");
   if (kept.some(({ typed }) => typed !== undefined)) reportLoss("A variable that was not text becomes text");
   if (kept.some(({ secret, value }) => secret && value))
     reportLoss("A secret variable becomes a plain one, with its value");
@@ -52,19 +52,19 @@ function fitGroup(group: Group, isRoot: boolean, reportLoss: ReportLoss): Group 
 }
 
 /** Returns a collection that can be written without errors, and one line for each kind of loss. */
-export function fitCollection(root: NewItem): { item: NewItem; losses: string[] } {
+export function toSupportedCollection(root: NewItem): { item: NewItem; losses: string[] } {
   const losses = new ConversionLosses();
   const visit = (item: NewItem, trail: string[], inherited: readonly Row[], outerAuth?: Auth): NewItem => {
-    const reportLoss: ReportLoss = (what) => losses.at(trail, what);
+    const reportLoss: ReportLoss = (what) => losses.addAt(trail, what);
     const { stored, group, children, examples = [], scripts = [] } = item;
     if (new Set(scripts.map(({ phase }) => phase)).size < scripts.length)
       reportLoss("Several scripts of one phase become one, so an error in one stops the rest");
     for (const { request } of examples)
-      for (const { what } of request ? fitRequest(request).unsupported : [])
+      for (const { what } of request ? toSupportedRequest(request).unsupported : [])
         reportLoss(`Left out of an example, ${what}`);
     const protocol = stored && protocolOf(stored.request);
-    if (protocol && examples.length > 0) reportLoss("Left out, the examples of a WebSocket or gRPC request");
-    if (protocol === "websocket" && scripts.length > 0) reportLoss("Left out, the scripts of a WebSocket");
+    if (protocol && examples.length > 0) reportLoss("Left out the examples of a WebSocket or gRPC request");
+    if (protocol === "websocket" && scripts.length > 0) reportLoss("Left out the scripts of a WebSocket");
     if (protocol === "websocket" && !stored?.request.auth && outerAuth && outerAuth.type !== "none")
       reportLoss("A WebSocket inherits no auth; write it as a header");
     const dropped = { ...(protocol && { examples: [] }), ...(protocol === "websocket" && { scripts: [] }) };
@@ -79,6 +79,6 @@ export function fitCollection(root: NewItem): { item: NewItem; losses: string[] 
     };
   };
   const item = visit(root, [], []);
-  addUnfilledVariables(root, losses);
+  reportUnsupportedVariables(root, losses);
   return { item, losses: losses.lines() };
 }

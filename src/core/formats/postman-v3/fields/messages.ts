@@ -1,5 +1,5 @@
 // A WebSocket's saved messages as one body, with `===` between them.
-import { asText, type JsonObject, revise } from "../../../base/json/value";
+import { asText, type JsonObject, withFields } from "../../../base/json/value";
 import type { Body } from "../../../request/bodies/kinds";
 import type { Language } from "../../../request/bodies/text";
 import { hasSeparator, joinMessages, splitMessages } from "../../../request/model/messages";
@@ -8,7 +8,7 @@ const LANGUAGES: Language[] = ["json", "xml", "html"];
 
 const isBinary = ({ contentType }: JsonObject): boolean => /^(hex|base64)$/.test(asText(contentType));
 
-/** Messages that are not shown stay unchanged in their files. */
+/** Messages that the buffer does not show stay unchanged in their files. */
 export function isShown(message: JsonObject): boolean {
   const text = asText(message.content);
   return !isBinary(message) && text.trim() !== "" && !hasSeparator(text);
@@ -57,7 +57,7 @@ export function writeMessages(
     const stored = index === undefined ? undefined : old[index];
     const fits = i === 0 || language !== "json" || /^\s*[[{]/.test(each);
     const type = fits && LANGUAGES.includes(language) ? language : "text";
-    const value = revise(stored ?? { $kind: "websocket-message" }, {
+    const value = withFields(stored ?? { $kind: "websocket-message" }, {
       content: stored && isSame(stored, each) ? stored.content : each,
       contentType: stored && isSameLanguage && (i > 0 || index === 0) ? stored.contentType : type,
     });

@@ -15,7 +15,7 @@ import { authNotices, readAuth, writeAuth } from "./auth";
 import { readBody, type StoredBody, writeBody } from "./body";
 import { changeKind } from "./change-kind";
 import { NO_CONTEXT, type RequestFileContext } from "./context";
-import { reviseFile } from "./field-order";
+import { withFileFields } from "./field-order";
 import {
   descriptionFields,
   messageFields,
@@ -27,7 +27,7 @@ import {
   targetFields,
 } from "./grpc";
 import { isOverHttp, isSendable, protocolIn, unsendableMessage } from "./kind";
-import { fitRequest, rejectUnsupported } from "./limits";
+import { rejectUnsupported, toSupportedRequest } from "./limits";
 import { messageNotices, readMessages } from "./messages";
 import { readPairs, writePairs } from "./rows";
 import { readChecks, scriptNotices, writeChecks } from "./scripts";
@@ -103,9 +103,12 @@ export function readRequest(file: JsonObject, context = NO_CONTEXT): StoredReque
 }
 
 /** Parts that `wanted` leaves unchanged are kept, even if they could not be written as new. */
-function fitChanges(old: Request, wanted: Request, protocol: string): Request {
+function toSupportedChanges(old: Request, wanted: Request, protocol: string): Request {
   const isSameAuth = sameJson(old.auth, wanted.auth);
-  const { request, unsupported } = fitRequest({ ...wanted, auth: isSameAuth ? null : wanted.auth }, protocol);
+  const { request, unsupported } = toSupportedRequest(
+    { ...wanted, auth: isSameAuth ? null : wanted.auth },
+    protocol,
+  );
   if (!sameJson(old, wanted)) rejectUnsupported(unsupported);
   const kept = old.settings.filter((each) => wanted.settings.some((other) => sameJson(each, other)));
   return {
@@ -143,7 +146,7 @@ function messagingFields(
   };
 }
 
-/** Leaves out the `unstorableParts`, and throws for anything else that the file cannot hold. */
+/** Leaves out the parts that the editor keeps in its state, and throws for anything else that the file cannot hold. */
 export function writeRequest(file: JsonObject, wanted: Request, context = NO_CONTEXT): JsonObject {
   const old = readRequest(file, context).request;
   if (protocolOf(old) === protocolOf(wanted)) return writeAsItsKind(file, old, wanted, context);
@@ -158,9 +161,9 @@ function writeAsItsKind(
   context: RequestFileContext,
 ): JsonObject {
   const protocol = protocolIn(original);
-  const request = fitChanges(old, wanted, protocol);
+  const request = toSupportedChanges(old, wanted, protocol);
   const file = sameJson(old, wanted) ? original : writeChecks(original, request, "request");
-  if (!isOverHttp(file)) return reviseFile(file, messagingFields(file, old, request, context));
+  if (!isOverHttp(file)) return withFileFields(file, messagingFields(file, old, request, context));
   const { body } = request;
   const content =
     protocol === "graphql" && body?.kind === "graphql"
@@ -169,9 +172,9 @@ function writeAsItsKind(
   const headers = sameJson(old.headers, request.headers)
     ? {}
     : { headers: writePairs(file.headers, request.headers, plainRows), header: undefined };
-  // A version 2 body is raw without the setting, so the setting is added only when the body changes.
+  // A version 2 body needs no setting to omit its Content-Type, so one is added only when the body changes.
   const isBodyKept = sameJson(old.body, body);
-  return reviseFile(file, {
+  return withFileFields(file, {
     description: writeDescription(file.description, request.description),
     ...writeAddress(file, request, protocol === "http"),
     method: old.method === request.method ? file.method : request.method,

@@ -1,10 +1,10 @@
 import { PerseusError } from "../../../base/errors";
-import { asList, asText, type JsonObject, objectsIn, revise } from "../../../base/json/value";
+import { asList, asText, type JsonObject, objectsIn, withFields } from "../../../base/json/value";
 import type { Checks } from "../../../request/checks/rows";
 import { restoreLineEnds, withLfLineEnds } from "../../../request/fields/line-ends";
 import { PHASE_NAMES, type Phase } from "../../../request/tree/node";
 import { joinTestScript, replaceChecks, splitTestScript } from "../../postman/checks/block";
-import { reviseFile } from "./field-order";
+import { withFileFields } from "./field-order";
 import { isSendable, protocolIn, unsendableMessage } from "./kind";
 import { unsupportedError } from "./limits";
 
@@ -95,13 +95,13 @@ function writeSource(file: JsonObject, phase: Phase, text: string, owner: Owner)
     const type =
       owner === "request" ? scriptTypeOf(phase, protocolIn(file)) : `http:${scriptTypeOf(phase, "http")}`;
     const added = { type, code, language: "text/javascript" };
-    return reviseFile(file, { scripts: phase === "test" ? [...list, added] : [added, ...list] });
+    return withFileFields(file, { scripts: phase === "test" ? [...list, added] : [added, ...list] });
   }
   const isDropped = text === "" && duplicates.length === 0 && !entry.packages && !entry.requests;
   const scripts = list.flatMap((each) =>
-    each !== entry ? [each] : isDropped ? [] : [revise(entry, { code })],
+    each !== entry ? [each] : isDropped ? [] : [withFields(entry, { code })],
   );
-  return reviseFile(file, { scripts: scripts.length > 0 ? scripts : undefined });
+  return withFileFields(file, { scripts: scripts.length > 0 ? scripts : undefined });
 }
 
 /** Adds scripts to a new file. Several of one phase are joined, each in its own block. */

@@ -8,11 +8,11 @@ import {
   type Json,
   type JsonObject,
   parseJsonOrString,
-  revise,
+  withFields,
 } from "../../../base/json/value";
 import { normalizeBooleanText } from "../../../base/yaml/parse";
 import { type Row, row } from "../../../request/fields/rows";
-import { OMITTED } from "../../postman/fields/content-type";
+import { OMITTED_HEADERS_KEY } from "../../postman/fields/content-type";
 import { unlessEmpty } from "../../postman/fields/rows";
 
 const CONTENT_TYPE = "content-type";
@@ -37,12 +37,12 @@ const HTTP_SETTINGS = new Map<string, z.ZodMiniType>([
   ["protocolVersion", z.enum(["auto", "http1", "http2"])],
   ["tlsDisabledProtocols", z.array(z.enum(["TLSv1", "TLSv1_1", "TLSv1_2", "TLSv1_3"]))],
   ["tlsCipherSelection", z.array(z.string())],
-  [OMITTED, z.array(z.enum(SYSTEM_HEADERS))],
+  [OMITTED_HEADERS_KEY, z.array(z.enum(SYSTEM_HEADERS))],
 ]);
 
 /** The settings of the kinds of request other than HTTP. */
 const OTHER_SETTINGS: Record<string, Map<string, z.ZodMiniType>> = {
-  graphql: new Map([...HTTP_SETTINGS].filter(([key]) => key === OMITTED)),
+  graphql: new Map([...HTTP_SETTINGS].filter(([key]) => key === OMITTED_HEADERS_KEY)),
   websocket: new Map<string, z.ZodMiniType>([
     ["strictSSL", z.boolean()],
     ...numberSettings("handshakeTimeout", "retryCount", "retryDelay", "maxPayload"),
@@ -64,9 +64,10 @@ function headerNames(value: Json | undefined): string[] {
 }
 
 function storedValue({ key, value }: Row): Json {
-  let typed = parseJsonOrString(value);
-  if (typeof typed === "string" && /^[[{]/.test(typed)) typed = parseJsonOrString(typed.replace(/\s/g, ""));
-  return key === OMITTED && isObject(typed) ? headerNames(typed) : typed;
+  let parsed = parseJsonOrString(value);
+  if (typeof parsed === "string" && /^[[{]/.test(parsed))
+    parsed = parseJsonOrString(parsed.replace(/\s/g, ""));
+  return key === OMITTED_HEADERS_KEY && isObject(parsed) ? headerNames(parsed) : parsed;
 }
 
 export function isStorableSetting(setting: Row, protocol: string): boolean {
@@ -79,7 +80,7 @@ export function isStorableSetting(setting: Row, protocol: string): boolean {
 
 /** Postman stores a raw body without a type as text with its Content-Type turned off. */
 export function omitsContentType(stored: Json | undefined): boolean {
-  return headerNames(asObject(stored)[OMITTED]).includes(CONTENT_TYPE);
+  return headerNames(asObject(stored)[OMITTED_HEADERS_KEY]).includes(CONTENT_TYPE);
 }
 
 /** With `isRaw`, the body's mode already says that no Content-Type is added. */
@@ -87,7 +88,7 @@ export function readSettings(stored: Json | undefined, isRaw: boolean): Row[] {
   return Object.entries(asObject(stored)).flatMap(([key, value]) => {
     if (value == null) return [];
     if (BOOLEANS.includes(key)) return [row(key, normalizeBooleanText(asText(value)))];
-    if (key !== OMITTED) return [row(key, asText(value))];
+    if (key !== OMITTED_HEADERS_KEY) return [row(key, asText(value))];
     const names = headerNames(value).filter((name) => !isRaw || name !== CONTENT_TYPE);
     return names.length > 0 ? [row(key, asText(Object.fromEntries(names.map((name) => [name, true]))))] : [];
   });
@@ -106,12 +107,13 @@ export function writeSettings(
     ...old.map(({ key }) => [key, undefined]),
     ...settings.map((each) => [each.key, isKept(each) ? entry[each.key] : storedValue(each)]),
   ]);
-  const own = settings.findLast(({ key }) => key === OMITTED);
-  const before = headerNames(entry[OMITTED]);
+  const own = settings.findLast(({ key }) => key === OMITTED_HEADERS_KEY);
+  const before = headerNames(entry[OMITTED_HEADERS_KEY]);
   const names = new Set([...headerNames(own && storedValue(own)), ...(isRaw ? [CONTENT_TYPE] : [])]);
-  const isSame = isRaw === wasRaw && (own ? isKept(own) : !old.some(({ key }) => key === OMITTED));
+  const isSame =
+    isRaw === wasRaw && (own ? isKept(own) : !old.some(({ key }) => key === OMITTED_HEADERS_KEY));
   const list = [...new Set([...before.filter((name) => names.has(name)), ...names])];
-  changes[OMITTED] = isSame ? entry[OMITTED] : list.length > 0 ? list : undefined;
-  const written = revise(entry, changes);
+  changes[OMITTED_HEADERS_KEY] = isSame ? entry[OMITTED_HEADERS_KEY] : list.length > 0 ? list : undefined;
+  const written = withFields(entry, changes);
   return written === entry ? stored : unlessEmpty(written);
 }

@@ -3,7 +3,7 @@ import { asText, isObject, type JsonObject, sameJson } from "../../../base/json/
 import { enabled } from "../../../request/fields/rows";
 import { queryText, splitQuery } from "../../../request/fields/url";
 import type { Request } from "../../../request/model/request";
-import { queryRows, rawUrl, readUrl } from "../../postman/fields/url";
+import { queryRowCodec, rawUrl, readUrl } from "../../postman/fields/url";
 import { readPairs, writePairs } from "./rows";
 
 type Address = Pick<Request, "url" | "query">;
@@ -15,7 +15,7 @@ function readUrlField({ url }: JsonObject): Address {
 /** As in Postman, the rows win if any of them is enabled. */
 export function readAddress(file: JsonObject): Address {
   const { url, query } = readUrlField(file);
-  const rows = readPairs(file.queryParams, queryRows);
+  const rows = readPairs(file.queryParams, queryRowCodec);
   return { url, query: enabled(rows).length > 0 ? rows : [...query, ...rows] };
 }
 
@@ -35,6 +35,6 @@ export function writeAddress(file: JsonObject, request: Request, hasRows: boolea
     url: rawUrl(request),
     queryParams: isSameQuery
       ? file.queryParams
-      : writePairs(file.queryParams, hasRows ? request.query : [], queryRows),
+      : writePairs(file.queryParams, hasRows ? request.query : [], queryRowCodec),
   };
 }

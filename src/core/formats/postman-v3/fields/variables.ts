@@ -7,7 +7,7 @@ import {
   type Json,
   type JsonObject,
   objectsIn,
-  revise,
+  withFields,
 } from "../../../base/json/value";
 import type { Row, VariableRow } from "../../../request/fields/rows";
 import type { Environment } from "../../contract/environments";
@@ -44,10 +44,10 @@ function codecOf(scope: VariableScope): RowCodec<Row> {
         throw new PerseusError("format", vaultAdvice(row.key));
       const written = writeRow(entry, row);
       if (!isBlank(entry) && read(entry).disabled === row.disabled)
-        return revise(written, { disabled: entry.disabled, enabled: entry.enabled });
+        return withFields(written, { disabled: entry.disabled, enabled: entry.enabled });
       return scope === "globals"
-        ? revise(written, { disabled: undefined, enabled: !row.disabled })
-        : revise(written, { disabled: row.disabled || undefined, enabled: undefined });
+        ? withFields(written, { disabled: undefined, enabled: !row.disabled })
+        : withFields(written, { disabled: row.disabled || undefined, enabled: undefined });
     },
   };
 }
@@ -88,5 +88,5 @@ export function writeEnvironment(
   scope: EnvironmentScope,
 ): JsonObject {
   if (rows.length === 0 && file.values == null) return file;
-  return revise(file, { values: writeVariables(file.values ?? [], rows, scope) ?? [] });
+  return withFields(file, { values: writeVariables(file.values ?? [], rows, scope) ?? [] });
 }

@@ -91,7 +91,7 @@ export function loadV3File(path: string, isDefinition: boolean, old?: V3File): V
   }
 }
 
-/** Long orders are bigints, since a double cannot distinguish all 16-digit numbers. */
+/** A long `order` value is a bigint, since a double cannot distinguish all 16-digit numbers. */
 export function orderOf({ value, recovered }: V3File): number | bigint | undefined {
   const text = (recovered?.order ?? asText(value.order)).trim();
   if (/^-?\d{16,}$/.test(text)) return BigInt(text);

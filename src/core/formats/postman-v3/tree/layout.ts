@@ -1,4 +1,5 @@
-// The names and locations of the files in a Postman v3 collection.
+// The names and locations of the files in a Postman v3 collection. A "definition" is the file with a folder's or
+// the collection's own settings. A request's "resources" are its examples and messages.
 
 import { basename, dirname, join, resolve } from "node:path";
 import { exists, foldersUpFrom, isFile } from "../../../base/files/inspect";
@@ -24,16 +25,16 @@ export function stemOf(file: string): string {
   return basename(file).replace(REQUEST_FILE, "");
 }
 
-export function definitionOf(folder: string): string {
+export function definitionFileOf(folder: string): string {
   return join(folder, RESOURCES, "definition.yaml");
 }
 
 export function isDefinition(path: string): boolean {
-  return path.endsWith("definition.yaml") && path === definitionOf(dirname(dirname(path)));
+  return path.endsWith("definition.yaml") && path === definitionFileOf(dirname(dirname(path)));
 }
 
 /** The folder of a request's examples and messages. */
-export function resourcesOf(file: string): string {
+export function resourcesFolderOf(file: string): string {
   return join(dirname(file), RESOURCES, stemOf(file) + RESOURCES);
 }
 
@@ -57,10 +58,10 @@ function foldersInRepository(folder: string): string[] {
  * The root of the collection that contains a folder, if postman/collections or a definition marks it. A
  * subfolder's definition looks like the root's, so the outermost wins.
  */
-export function markedRootOf(folder: string): string | undefined {
+export function rootByDefinitionOf(folder: string): string | undefined {
   return (
     foldersUpFrom(folder).find((each) => isCollectionsFolder(dirname(each))) ??
-    foldersInRepository(folder).findLast((each) => isFile(definitionOf(each)))
+    foldersInRepository(folder).findLast((each) => isFile(definitionFileOf(each)))
   );
 }
 
@@ -69,7 +70,7 @@ export function collectionRootOf(given: string): string {
   const path = absolutePath(given);
   const inner = isRequestName(basename(path)) ? dirname(path) : path;
   const folder = isDefinition(path) ? dirname(dirname(path)) : inner;
-  return markedRootOf(folder) ?? folder;
+  return rootByDefinitionOf(folder) ?? folder;
 }
 
 /** The base folders of a collection's relative paths. */

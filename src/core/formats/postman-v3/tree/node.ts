@@ -110,7 +110,7 @@ export class V3Node extends TreeNode {
     };
   }
 
-  /** Notices about a definition's scripts, for this protocol or for none, that Postman would not run. */
+  /** Notices about a folder's scripts that Postman would not run. Their type names this protocol, or none. */
   #scriptsNotRun(protocol: string): string[] {
     if (protocol === "grpc") return scriptNotices(this.value, protocol);
     if (protocol !== "http") return [];

@@ -5,7 +5,7 @@ import { namesIn } from "../../../base/files/file-tree";
 import { isFile, isFolder } from "../../../base/files/inspect";
 import { isInside, realPath } from "../../../base/files/project";
 import { byOrder, loadV3File, outsideLinkError, sortKey, unreadableFile, type V3File } from "./file";
-import { resourcesOf } from "./layout";
+import { resourcesFolderOf } from "./layout";
 
 type Resource = "example" | "message";
 
@@ -21,7 +21,7 @@ export function resolveStoredPath(folder: string, path: string): string {
 }
 
 /** The folder that a request's `examples` or `messages` field names. */
-export function namedFolderOf(
+export function folderNamedInFile(
   { path, value }: Pick<V3File, "path" | "value">,
   kind: Resource,
 ): string | undefined {
@@ -29,13 +29,13 @@ export function namedFolderOf(
   return typeof named === "string" && named ? resolveStoredPath(dirname(path), named) : undefined;
 }
 
-export function resourceFolderOf(request: Pick<V3File, "path" | "value">, kind: Resource): string {
-  return namedFolderOf(request, kind) ?? join(resourcesOf(request.path), `${kind}s`);
+export function folderForKind(request: Pick<V3File, "path" | "value">, kind: Resource): string {
+  return folderNamedInFile(request, kind) ?? join(resourcesFolderOf(request.path), `${kind}s`);
 }
 
 /** Returns the files in order, including broken ones. */
 export function resourceFilesOf(request: V3File, root: string, kind: Resource): V3File[] {
-  const folder = resourceFolderOf(request, kind);
+  const folder = folderForKind(request, kind);
   if (!isFolder(folder)) return [];
   const isInCollection = (path: string): boolean => isInside(realPath(root), realPath(path));
   if (!isInCollection(folder)) return [unreadableFile(folder, outsideLinkError(folder))];

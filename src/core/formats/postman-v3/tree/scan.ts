@@ -9,14 +9,14 @@ import { isInside, realPath } from "../../../base/files/project";
 import { fingerprint } from "../../../base/text";
 import { protocolIn } from "../fields/kind";
 import { loadV3File, outsideLinkError, unreadableFile, type V3File } from "./file";
-import { definitionOf, isFolderName, isRequestName } from "./layout";
+import { definitionFileOf, isFolderName, isRequestName } from "./layout";
 import { resourceFilesOf } from "./resources";
 
 export interface ScannedFolder {
   path: string;
   /** Changes whenever anything in the folder changes. */
   revision: string;
-  /** Its value is empty if there is no such file. */
+  /** The folder's definition.yaml. Its value is empty if there is no such file. */
   definition: V3File;
   entries: (V3File | ScannedFolder)[];
 }
@@ -94,7 +94,7 @@ export class Scanner {
     const entries = listed
       .map((each) => this.#entry(each, focus, isLinked))
       .filter((each) => each !== undefined);
-    const folder = scannedFolder(path, this.#file(definitionOf(path), true), entries, old);
+    const folder = scannedFolder(path, this.#file(definitionFileOf(path), true), entries, old);
     if (old && folder !== old) this.#evictRemoved(old, folder);
     this.#folders.set(path, folder);
     return folder;
@@ -137,7 +137,12 @@ export class Scanner {
 
   #unreadableFolder(path: string, error: PerseusError): ScannedFolder {
     const old = this.#folders.get(path);
-    const folder = scannedFolder(path, unreadableFile(definitionOf(path), error, old?.definition), [], old);
+    const folder = scannedFolder(
+      path,
+      unreadableFile(definitionFileOf(path), error, old?.definition),
+      [],
+      old,
+    );
     this.#folders.set(path, folder);
     return folder;
   }

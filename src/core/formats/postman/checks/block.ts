@@ -58,7 +58,7 @@ function uncomment(line: string): string {
   }
 }
 
-/** Returns false if the block was edited. */
+/** The checks that a block was generated from, or false if it was edited. */
 const checksOfBlock = memoizedByText(MAX_REMEMBERED_BLOCKS, (block): Checks | false => {
   const comments = block.match(/^\/\/.*/gm)?.slice(1, -1) ?? [];
   const checks = checksIn(parse(comments.map(uncomment).join("\n"), "group").request);

@@ -1,7 +1,7 @@
 // The `pm.*` code of one capture or assert. It must agree with request/checks/evaluate.ts.
 //
-// A stored block is recognized by generating it again. So whatever changes the output for existing rows,
-// including a grammar that accepts more, needs a new version of the block beside this one.
+// A generated block in a test script is recognized by generating it again. So whatever changes the output
+// for existing rows, including a grammar that accepts more, needs a new version beside this one.
 
 import { compactJson } from "../../../base/json/print";
 import { asUnicodeEscape } from "../../../base/text";
@@ -28,7 +28,7 @@ function isAlwaysNumber({ type, isLength }: Subject): boolean {
   return isLength || type === "status" || type === "time";
 }
 
-function sourceCode(subject: Subject, helpers: Helpers): string {
+function rawValueCode(subject: Subject, helpers: Helpers): string {
   switch (subject.type) {
     case "status":
       return `${helpers.call("response")}.code`;
@@ -45,12 +45,12 @@ function sourceCode(subject: Subject, helpers: Helpers): string {
 }
 
 function subjectCode(subject: Subject, helpers: Helpers): string {
-  const source = sourceCode(subject, helpers);
+  const source = rawValueCode(subject, helpers);
   return subject.isLength ? helpers.call("length", source) : source;
 }
 
 /** Code that gives the subject's value, or fails the test if there is none. */
-function foundCode(subject: Subject, helpers: Helpers): string {
+function requiredValueCode(subject: Subject, helpers: Helpers): string {
   const code = subjectCode(subject, helpers);
   const isAlwaysThere = !subject.isLength && ["status", "time", "body"].includes(subject.type);
   return isAlwaysThere ? code : helpers.call("found", code);
@@ -70,7 +70,7 @@ function textCode({ operand }: Assertion, helpers: Helpers): string {
 
 function orderingCode(assertion: Assertion, operator: keyof typeof CHAI_ORDERINGS, helpers: Helpers): string {
   const { subject, operand } = assertion;
-  const expectation = `pm.expect(${foundCode(subject, helpers)}).to`;
+  const expectation = `pm.expect(${requiredValueCode(subject, helpers)}).to`;
   const number = operand.hasVariables ? undefined : asNumber(operand.text);
   const isPlain = typeof number === "number" && Number.isFinite(number);
   if (isPlain && isAlwaysNumber(subject)) return `${expectation}.be.${CHAI_ORDERINGS[operator]}(${number});`;
@@ -80,7 +80,7 @@ function orderingCode(assertion: Assertion, operator: keyof typeof CHAI_ORDERING
 
 function comparisonCode(assertion: Assertion, helpers: Helpers): string[] {
   const { subject, operator, operand } = assertion;
-  const [value, text] = [foundCode(subject, helpers), textCode(assertion, helpers)];
+  const [value, text] = [requiredValueCode(subject, helpers), textCode(assertion, helpers)];
   const verb = operator === "contains" ? "include" : operator === "==" ? "eql" : "not.eql";
   const isText =
     operand.isQuoted ||
@@ -108,18 +108,19 @@ function assertCode(assertion: Assertion, helpers: Helpers): string[] {
     ];
   if (operator === "is") {
     const value = subjectCode(subject, helpers);
+    // `parseExact` turns a long integer into a symbol.
     return operand.text === "number"
       ? [`pm.expect(typeof ${value}).to.be.oneOf(["number", "symbol"]);`]
       : [`pm.expect(${value}).to.be.a(${literal(operand.text)});`];
   }
   if (operator !== "matches") return comparisonCode(assertion, helpers);
-  const value = foundCode(subject, helpers);
+  const value = requiredValueCode(subject, helpers);
   const text = isAlwaysText(subject) ? value : helpers.call("toText", value);
   return [`pm.expect(${text}).to.match(new RegExp(${textCode(assertion, helpers)}));`];
 }
 
 function captureCode(name: string, subject: Subject, helpers: Helpers): string {
-  const value = foundCode(subject, helpers);
+  const value = requiredValueCode(subject, helpers);
   const isAnyJson = subject.type === "json" && !subject.isLength;
   return `pm.environment.set(${literal(name)}, ${isAnyJson ? helpers.call("toVariable", value) : value});`;
 }

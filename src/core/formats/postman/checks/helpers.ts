@@ -1,7 +1,7 @@
 // The functions that the stored code of captures and asserts may start with. Their text is part of version 1
-// of the block, so a change to any character needs a new version.
+// of the generated script, so a change to any character needs a new version.
 
-import { innerVariableSource } from "../../../base/variable-syntax";
+import { innermostVariablePattern } from "../../../base/variable-syntax";
 
 /** Each may call only those above it. */
 const HELPERS = {
@@ -43,7 +43,7 @@ const HELPERS = {
   return typeof number === "symbol" ? BigInt(number.description) : number;
 }`,
   fill: `(text) => {
-  for (const name of text.match(/${innerVariableSource()}/g))
+  for (const name of text.match(/${innermostVariablePattern()}/g))
     pm.expect(pm.variables.replaceIn(name), name + " is not defined").to.not.equal(name);
   return pm.variables.replaceIn(text);
 }`,

@@ -4,8 +4,8 @@ import {
   isObject,
   type Json,
   type JsonObject,
-  revise,
   sameJson,
+  withFields,
 } from "../../../base/json/value";
 import { type Row, row } from "../../../request/fields/rows";
 import type { Auth } from "../../../request/model/request";
@@ -26,7 +26,7 @@ const paramRows: RowCodec<Row> = {
   write(entry, param) {
     const written = writeRow(entry, param, { type: "string" });
     const value = changedBoolean(entry.value, param);
-    return value === undefined ? written : revise(written, { value, type: written.type && "boolean" });
+    return value === undefined ? written : withFields(written, { value, type: written.type && "boolean" });
   },
 };
 
@@ -51,7 +51,7 @@ function writeParams(stored: Json | undefined, params: readonly Row[]): Json | u
   const keys = new Set(params.map(({ key }) => key));
   const fitsObject =
     keys.size === params.length && params.every((param) => !param.disabled && !param.description);
-  return fitsObject ? revise(stored, changes) : writeRows([], params, paramRows);
+  return fitsObject ? withFields(stored, changes) : writeRows([], params, paramRows);
 }
 
 /**
@@ -88,5 +88,5 @@ export function writeAuth(
   // Drop the old type's credentials, since the user deleted them from the buffer.
   const dropped = old && old.type !== auth.type ? { [asText(entry.type)]: undefined } : {};
   const rows = old?.type === auth.type ? auth.params : mergeWithInactive(auth.params, readParams(params));
-  return revise(entry, { type, ...dropped, [type]: writeParams(params, rows) });
+  return withFields(entry, { type, ...dropped, [type]: writeParams(params, rows) });
 }

@@ -1,6 +1,6 @@
 // Reads and writes the body of a Postman request, which may also hold the content of inactive modes.
 
-import { asObject, asText, isObject, type Json, type JsonObject, revise } from "../../../base/json/value";
+import { asObject, asText, isObject, type Json, type JsonObject, withFields } from "../../../base/json/value";
 import type { Body } from "../../../request/bodies/kinds";
 import { hasContent } from "../../../request/bodies/kinds";
 import type { Language } from "../../../request/bodies/text";
@@ -10,11 +10,11 @@ import { type Part, part } from "../../../request/fields/rows";
 import type { InactiveBodies } from "../../../request/model/request";
 import {
   isBlank,
-  keepText,
   plainRows,
   type RowCodec,
   readRow,
   readRows,
+  storedOrNewText,
   unlessEmpty,
   writeRow,
   writeRows,
@@ -62,7 +62,7 @@ export const partRows: RowCodec<Part> = {
     const written = writeRow(entry, fields, { type: "text" });
     const paths = pathsOf(entry.src);
     const src = wasFile && paths.length === 1 && paths[0] === fields.value ? entry.src : fields.value || null;
-    return revise(written, {
+    return withFields(written, {
       value: file ? (wasFile ? entry.value : undefined) : wasFile ? fields.value : written.value,
       type: isSameKind ? entry.type : file ? "file" : "text",
       src: file ? src : wasFile ? undefined : entry.src,
@@ -90,8 +90,8 @@ export function readGraphql({ query, variables, operationName }: JsonObject): Gr
 /** Returns the fields to change. */
 export function writeGraphql(stored: JsonObject, body: Graphql): JsonObject {
   return {
-    query: keepText(stored.query, body.query),
-    variables: keepText(stored.variables, body.variables),
+    query: storedOrNewText(stored.query, body.query),
+    variables: storedOrNewText(stored.variables, body.variables),
     operationName: body.operationName ?? stored.operationName,
   };
 }
@@ -138,18 +138,18 @@ export function readBody(
 function writeContent(stored: JsonObject, body: Body, contentType: string | undefined): JsonObject {
   switch (body.kind) {
     case "text": {
-      const written = revise(stored, { raw: keepText(stored.raw, body.text) });
+      const written = withFields(stored, { raw: storedOrNewText(stored.raw, body.text) });
       const isImplied = readLanguage(stored, contentType) === body.language;
       // A new body names its language even if the Content-Type implies it.
       if (isImplied && (stored.raw !== undefined || written === stored || body.language === "none"))
         return written;
       const options = asObject(stored.options);
-      const raw = revise(asObject(options.raw), {
+      const raw = withFields(asObject(options.raw), {
         language: body.language === "none" ? undefined : body.language,
       });
       return raw === options.raw || isBlank(raw)
         ? written
-        : revise(written, { options: revise(options, { raw }) });
+        : withFields(written, { options: withFields(options, { raw }) });
     }
     case "form": {
       const list = pairList(stored.urlencoded);
@@ -157,22 +157,22 @@ function writeContent(stored: JsonObject, body: Body, contentType: string | unde
         ...plainRows,
         write: (entry, row) => writeRow(entry, row, { type: "text" }),
       });
-      return rows === list ? stored : revise(stored, { urlencoded: rows });
+      return rows === list ? stored : withFields(stored, { urlencoded: rows });
     }
     case "multipart":
-      return revise(stored, { formdata: writeRows(stored.formdata, body.parts, partRows) });
+      return withFields(stored, { formdata: writeRows(stored.formdata, body.parts, partRows) });
     case "binary": {
       const file = isObject(stored.file) ? stored.file : { src: stored.file };
-      const written = revise(file, {
-        src: keepText(file.src, body.path),
+      const written = withFields(file, {
+        src: storedOrNewText(file.src, body.path),
         content: body.content ?? file.content,
       });
-      return written === file ? stored : revise(stored, { file: written });
+      return written === file ? stored : withFields(stored, { file: written });
     }
     case "graphql": {
       const old = asObject(stored.graphql);
-      const graphql = revise(old, writeGraphql(old, body));
-      return graphql === old ? stored : revise(stored, { graphql });
+      const graphql = withFields(old, writeGraphql(old, body));
+      return graphql === old ? stored : withFields(stored, { graphql });
     }
   }
 }
@@ -187,11 +187,11 @@ export function writeBody(
   const old = storedBody(stored);
   const oldKind = activeKind(old);
   let written = old;
-  if (body && body.kind !== oldKind) written = revise(written, { mode: STORED_MODES[body.kind] });
+  if (body && body.kind !== oldKind) written = withFields(written, { mode: STORED_MODES[body.kind] });
   if (!body && oldKind) {
     // The user deleted the body; the other modes' content stays.
     const options = oldKind === "text" ? undefined : old.options;
-    written = revise(written, {
+    written = withFields(written, {
       mode: undefined,
       [STORED_MODES[oldKind]]: undefined,
       options,

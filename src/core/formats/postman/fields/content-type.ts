@@ -1,5 +1,5 @@
 // Postman replaces the Content-Type of a form, unless disabledSystemHeaders has a flag for that header. So
-// without the flag the header opens disabled, and enabling the header saves the flag.
+// without the flag the buffer shows the header as disabled, and enabling the header saves the flag.
 import { asObject, asText, type JsonObject, parseJsonOrString, sameJson } from "../../../base/json/value";
 import { type Row, row } from "../../../request/fields/rows";
 import {
@@ -9,10 +9,10 @@ import {
 } from "../../../request/model/content-type";
 import type { Request } from "../../../request/model/request";
 
-export const OMITTED = "disabledSystemHeaders";
+export const OMITTED_HEADERS_KEY = "disabledSystemHeaders";
 const FLAG = "content-type";
 
-const isSetting = ({ key, disabled }: Row): boolean => key === OMITTED && !disabled;
+const isSetting = ({ key, disabled }: Row): boolean => key === OMITTED_HEADERS_KEY && !disabled;
 
 /** An item's own list replaces the inherited one. */
 function omittedHeadersFor({ settings }: Request, inherited: JsonObject): JsonObject {
@@ -21,7 +21,7 @@ function omittedHeadersFor({ settings }: Request, inherited: JsonObject): JsonOb
 }
 
 function setOmittedHeaders(request: Request, omitted: JsonObject, inherited: JsonObject): Request {
-  const setting = sameJson(omitted, inherited) ? [] : [row(OMITTED, asText(omitted))];
+  const setting = sameJson(omitted, inherited) ? [] : [row(OMITTED_HEADERS_KEY, asText(omitted))];
   const at = request.settings.findIndex(isSetting);
   const settings =
     at === -1 ? [...request.settings, ...setting] : request.settings.toSpliced(at, 1, ...setting);

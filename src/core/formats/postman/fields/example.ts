@@ -3,16 +3,16 @@ import { languageOfType } from "../../../request/fields/media-type";
 import { headerValue } from "../../../request/fields/rows";
 import type { Example } from "../../../request/tree/node";
 import { readHeaders, writeHeaders } from "./headers";
-import { type ItemContext, newItem, readItem, STANDALONE, storedRequest } from "./item";
+import { type ItemContext, NO_PARENT_CONTEXT, newItem, readItem, storedRequest } from "./item";
 
 /** An example records what was sent, so its body is kept for any method. */
-export const AS_RECORDED: ItemContext = { ...STANDALONE, inheritsKeepBody: true };
+export const EXAMPLE_CONTEXT: ItemContext = { ...NO_PARENT_CONTEXT, inheritsDisableBodyPruning: true };
 
 export function readExample(stored: JsonObject): Example {
   const { name, originalRequest: request, code, status, header, body } = stored;
   return {
     name: asText(name),
-    request: request ? readItem({ request }, AS_RECORDED).request : undefined,
+    request: request ? readItem({ request }, EXAMPLE_CONTEXT).request : undefined,
     status: Number(code) || 0,
     statusText: asText(status),
     headers: readHeaders(header),

@@ -1,15 +1,22 @@
 // Reads and writes a Postman item. Writing changes only the fields that differ.
 
-import { asObject, asText, isObject, type Json, type JsonObject, revise } from "../../../base/json/value";
+import { asObject, asText, isObject, type Json, type JsonObject, withFields } from "../../../base/json/value";
 import { headerValue } from "../../../request/fields/rows";
 import type { Group, InactiveBodies, Request } from "../../../request/model/request";
 import { normalMethod } from "../../../request/text/request-line";
 import type { StoredRequest } from "../../../request/tree/node";
 import { readAuth, writeAuth } from "./auth";
 import { readBody, writeBody } from "./body";
-import { OMITTED, showContentType, storeContentType } from "./content-type";
+import { OMITTED_HEADERS_KEY, showContentType, storeContentType } from "./content-type";
 import { readHeaders, writeHeaders } from "./headers";
-import { readDescription, readVariables, variableRows, writeDescription, writeFlag, writeRows } from "./rows";
+import {
+  readDescription,
+  readVariables,
+  variableRowCodec,
+  writeDescription,
+  writeFlag,
+  writeRows,
+} from "./rows";
 import { readChecks, writeChecks } from "./scripts";
 import { readSettings, writeSettings } from "./settings";
 import { readUrl, writeUrl } from "./url";
@@ -20,14 +27,14 @@ const KEEP_BODY = "disableBodyPruning";
 
 /** What an item inherits from its collection. */
 export interface ItemContext {
-  inheritsKeepBody: boolean;
+  inheritsDisableBodyPruning: boolean;
   isVersion20: boolean;
   /** The `disabledSystemHeaders` that it inherits. Absent outside a collection, where headers stay as they are. */
   omittedHeaders?: JsonObject;
 }
 
 /** The context of an item that is in no collection. */
-export const STANDALONE: ItemContext = { inheritsKeepBody: false, isVersion20: false };
+export const NO_PARENT_CONTEXT: ItemContext = { inheritsDisableBodyPruning: false, isVersion20: false };
 
 /** Returns "" if the item has no id, as is usual. */
 export function idOf(item: Json | undefined): string {
@@ -38,9 +45,11 @@ export function idOf(item: Json | undefined): string {
 /** What the items of a folder or collection inherit. */
 export function contextInside(outer: ItemContext, group: JsonObject): ItemContext {
   const behavior = asObject(group.protocolProfileBehavior);
-  const { [KEEP_BODY]: keepsBody = outer.inheritsKeepBody, [OMITTED]: omitted = outer.omittedHeaders } =
-    behavior;
-  return { ...outer, inheritsKeepBody: Boolean(keepsBody), omittedHeaders: asObject(omitted) };
+  const {
+    [KEEP_BODY]: keepsBody = outer.inheritsDisableBodyPruning,
+    [OMITTED_HEADERS_KEY]: omitted = outer.omittedHeaders,
+  } = behavior;
+  return { ...outer, inheritsDisableBodyPruning: Boolean(keepsBody), omittedHeaders: asObject(omitted) };
 }
 
 export function storedRequest(item: JsonObject): JsonObject {
@@ -57,7 +66,7 @@ export function prunesBody(item: JsonObject, context: ItemContext): boolean {
 }
 
 function isPruned(item: JsonObject, method: string, context: ItemContext): boolean {
-  const keepsBody = asObject(item.protocolProfileBehavior)[KEEP_BODY] ?? context.inheritsKeepBody;
+  const keepsBody = asObject(item.protocolProfileBehavior)[KEEP_BODY] ?? context.inheritsDisableBodyPruning;
   return isPrunedMethod(method) && !keepsBody;
 }
 
@@ -91,9 +100,11 @@ function readFields(item: JsonObject, context: ItemContext): StoredRequest {
 function writeBehavior(item: JsonObject, request: Request, context: ItemContext): JsonObject {
   const hidden = readSettings(item.protocolProfileBehavior).filter(({ key }) => key === KEEP_BODY);
   const behavior = writeSettings(item.protocolProfileBehavior, [...hidden, ...request.settings]);
-  const written = revise(item, { protocolProfileBehavior: behavior });
+  const written = withFields(item, { protocolProfileBehavior: behavior });
   if (!request.body || request.body.disabled || !isPruned(written, request.method, context)) return written;
-  return revise(written, { protocolProfileBehavior: revise(asObject(behavior), { [KEEP_BODY]: true }) });
+  return withFields(written, {
+    protocolProfileBehavior: withFields(asObject(behavior), { [KEEP_BODY]: true }),
+  });
 }
 
 export function writeItem(
@@ -117,19 +128,20 @@ export function writeItem(
     const entry = isObject(body) ? body : { mode: "raw", raw: body };
     const needsNoFlag =
       old.body?.disabled && request.body.disabled && isPruned(item, request.method, context);
-    if (!needsNoFlag) body = revise(entry, { disabled: writeFlag(entry.disabled, request.body.disabled) });
+    if (!needsNoFlag)
+      body = withFields(entry, { disabled: writeFlag(entry.disabled, request.body.disabled) });
   }
 
   // The item's description counts only if its request has none.
   let { description } = stored;
   if (description == null && item.description != null) {
-    item = revise(item, { description: writeDescription(item.description, request.description) });
+    item = withFields(item, { description: writeDescription(item.description, request.description) });
   } else {
     description = writeDescription(description, request.description);
     if (item.description != null) description ??= "";
   }
 
-  const written = revise(stored, {
+  const written = withFields(stored, {
     auth: writeAuth(stored.auth, request.auth, context.isVersion20),
     method: old.method === request.method ? stored.method : request.method,
     header: writeHeaders(stored.header, request.headers),
@@ -140,7 +152,7 @@ export function writeItem(
   if (written === stored) return item;
   const onlyUrl = Object.keys(written).every((key) => key === "url" || written[key] === undefined);
   const staysString = typeof item.request === "string" && onlyUrl && typeof written.url === "string";
-  return revise(item, { request: staysString ? written.url : written });
+  return withFields(item, { request: staysString ? written.url : written });
 }
 
 export function newItem(
@@ -168,13 +180,13 @@ export function readGroup(group: JsonObject): Group {
 
 export function writeGroup(stored: JsonObject, group: Group, context: ItemContext): JsonObject {
   const describe = (holder: JsonObject): JsonObject =>
-    revise(holder, { description: writeDescription(holder.description, group.description) });
+    withFields(holder, { description: writeDescription(holder.description, group.description) });
   const { info } = stored;
   const inInfo = isObject(info) && (info.description != null || stored.description == null);
-  const described = inInfo ? revise(stored, { info: describe(info) }) : describe(stored);
-  return revise(writeChecks(described, group), {
+  const described = inInfo ? withFields(stored, { info: describe(info) }) : describe(stored);
+  return withFields(writeChecks(described, group), {
     auth: writeAuth(stored.auth, group.auth, context.isVersion20),
     protocolProfileBehavior: writeSettings(stored.protocolProfileBehavior, group.settings),
-    variable: writeRows(stored.variable, group.variables, variableRows("collection")),
+    variable: writeRows(stored.variable, group.variables, variableRowCodec("collection")),
   });
 }

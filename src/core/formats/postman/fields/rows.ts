@@ -11,8 +11,8 @@ import {
   keysOf,
   orderedObject,
   parseJsonOrString,
-  revise,
   sameJson,
+  withFields,
 } from "../../../base/json/value";
 import { align } from "../../../base/lists";
 import { restoreLineEnds, withLfLineEnds } from "../../../request/fields/line-ends";
@@ -24,7 +24,7 @@ export function readDescription(stored: Json | undefined): string {
 
 export function writeDescription(stored: Json | undefined, text: string): Json | undefined {
   if (readDescription(stored) === text) return stored;
-  if (isObject(stored)) return revise(stored, { content: restoreLineEnds(text, asText(stored.content)) });
+  if (isObject(stored)) return withFields(stored, { content: restoreLineEnds(text, asText(stored.content)) });
   return text === "" ? undefined : restoreLineEnds(text, asText(stored));
 }
 
@@ -45,7 +45,7 @@ export function readRow(entry: Json | undefined): Row {
   };
 }
 
-/** Like `keepText`, but a number or boolean keeps its type if possible. */
+/** Like `storedOrNewText`, but a number or boolean keeps its type if possible. */
 export function writeValue(stored: Json | undefined, text: string, isNew = false): Json | undefined {
   if (!isNew && asText(stored) === text) return stored;
   const typed = stored == null || typeof stored === "string" ? text : parseJsonOrString(text);
@@ -58,7 +58,7 @@ export function writeFlag(stored: Json | undefined, on: boolean): Json | undefin
 }
 
 /** Keeps the stored value if it equals `text`. */
-export function keepText(stored: Json | undefined, text: string): Json | undefined {
+export function storedOrNewText(stored: Json | undefined, text: string): Json | undefined {
   return asText(stored) === text ? stored : text;
 }
 
@@ -72,7 +72,7 @@ export function isBlank(entry: JsonObject): boolean {
 
 export function writeRow(entry: JsonObject, row: Row, newFields: JsonObject = {}): JsonObject {
   const isNew = isBlank(entry);
-  return revise(entry, {
+  return withFields(entry, {
     key: !isNew && asText(entry.key) === row.key ? entry.key : row.key,
     value: writeValue(entry.value, row.value, isNew),
     ...(isNew ? newFields : {}),
@@ -146,7 +146,7 @@ export function writeRows<T extends QueryRow>(
 }
 
 export function readVariables(stored: Json | undefined, scope: "collection" | "environment"): VariableRow[] {
-  const codec = variableRows(scope);
+  const codec = variableRowCodec(scope);
   return asList(stored).flatMap((entry) => {
     const { value, type, secret } = asObject(entry);
     const declared =
@@ -163,7 +163,7 @@ export function readVariables(stored: Json | undefined, scope: "collection" | "e
 }
 
 /** A variable's name is `key`, or `id` in older files. Environments use `enabled`. */
-export function variableRows(scope: "collection" | "environment" | "path"): RowCodec<Row> {
+export function variableRowCodec(scope: "collection" | "environment" | "path"): RowCodec<Row> {
   const read = (entry: JsonObject): Row => ({
     ...readRow(entry),
     key: asText(entry.key || entry.id),
@@ -174,11 +174,14 @@ export function variableRows(scope: "collection" | "environment" | "path"): RowC
     write(entry, row) {
       const isNew = isBlank(entry);
       const written = writeRow(entry, row, scope === "environment" ? { type: "default" } : {});
-      const named = !isNew && read(entry).key === row.key ? revise(written, { key: entry.key }) : written;
+      const named = !isNew && read(entry).key === row.key ? withFields(written, { key: entry.key }) : written;
       if (scope !== "environment") return named;
       if (!isNew && read(entry).disabled === row.disabled)
-        return revise(named, { disabled: entry.disabled, enabled: entry.enabled });
-      return revise(named, { enabled: !row.disabled, disabled: row.disabled ? entry.disabled : undefined });
+        return withFields(named, { disabled: entry.disabled, enabled: entry.enabled });
+      return withFields(named, {
+        enabled: !row.disabled,
+        disabled: row.disabled ? entry.disabled : undefined,
+      });
     },
   };
 }

@@ -6,7 +6,7 @@ import {
   type Json,
   type JsonObject,
   objectsIn,
-  revise,
+  withFields,
 } from "../../../base/json/value";
 import { memoized } from "../../../base/memo";
 import { type Checks, noChecks } from "../../../request/checks/rows";
@@ -70,12 +70,12 @@ function writeSource(
   const source = restoreLineEnds(text, eventSource(event));
   const script = isObject(event?.script) ? event.script : { type: "text/javascript" };
   const exec = typeof script.exec === "string" ? source : source.split("\n");
-  const written = revise(event ?? { listen: phase }, {
-    script: typeof event?.script === "string" ? source : revise(script, { exec }),
+  const written = withFields(event ?? { listen: phase }, {
+    script: typeof event?.script === "string" ? source : withFields(script, { exec }),
   });
-  if (event && event === item.event) return revise(item, { event: written });
+  if (event && event === item.event) return withFields(item, { event: written });
   const events = asList(item.event);
-  return revise(item, {
+  return withFields(item, {
     event: event ? events.map((each) => (each === event ? written : each)) : [...events, written],
   });
 }
@@ -96,7 +96,7 @@ export function withoutBlankTestScript(item: JsonObject): JsonObject {
   const event = checksEvent(item);
   if (!event || eventSource(event).trim()) return item;
   const others = asList(item.event).filter((each) => each !== event);
-  return revise(item, { event: others.length > 0 ? others : undefined });
+  return withFields(item, { event: others.length > 0 ? others : undefined });
 }
 
 export function writeChecks(item: JsonObject, checks: Checks): JsonObject {

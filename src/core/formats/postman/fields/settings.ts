@@ -4,7 +4,7 @@ import {
   type Json,
   type JsonObject,
   parseJsonOrString,
-  revise,
+  withFields,
 } from "../../../base/json/value";
 import { type Row, row } from "../../../request/fields/rows";
 import { unlessEmpty } from "./rows";
@@ -34,6 +34,6 @@ export function writeSettings(stored: Json | undefined, settings: readonly Row[]
       ];
     }),
   ]);
-  const written = revise(old, changes);
+  const written = withFields(old, changes);
   return written === old ? stored : unlessEmpty(written);
 }

@@ -4,8 +4,8 @@ import {
   isObject,
   type Json,
   type JsonObject,
-  revise,
   sameJson,
+  withFields,
 } from "../../../base/json/value";
 import type { QueryRow } from "../../../request/fields/rows";
 import {
@@ -17,13 +17,13 @@ import {
   type UrlParts,
 } from "../../../request/fields/url";
 import type { Request } from "../../../request/model/request";
-import { isBlank, type RowCodec, readRow, readRows, variableRows, writeRow, writeRows } from "./rows";
+import { isBlank, type RowCodec, readRow, readRows, variableRowCodec, writeRow, writeRows } from "./rows";
 
 type Address = Pick<Request, "url" | "query" | "pathVariables">;
 
-const pathRows = variableRows("path");
+const pathRowCodec = variableRowCodec("path");
 
-export const queryRows: RowCodec<QueryRow> = {
+export const queryRowCodec: RowCodec<QueryRow> = {
   read(entry) {
     if (typeof entry === "string") return parseQuery(entry);
     return isObject(entry)
@@ -32,8 +32,8 @@ export const queryRows: RowCodec<QueryRow> = {
   },
   write(entry, query) {
     const written = writeRow(entry, { ...query, value: query.value ?? "" });
-    if (query.value !== null) return revise(written, { value: written.value ?? "" });
-    return revise(written, { value: entry.value === undefined && !isBlank(entry) ? undefined : null });
+    if (query.value !== null) return withFields(written, { value: written.value ?? "" });
+    return withFields(written, { value: entry.value === undefined && !isBlank(entry) ? undefined : null });
   },
 };
 
@@ -68,11 +68,11 @@ export function readUrl(stored: Json | undefined): Address {
   const url = isObject(stored) ? stored : { raw: stored };
   const hasParts = Boolean(url.host || url.path);
   const whole = splitQuery(hasParts ? joinUrl(readParts(url)) : asText(url.raw).trim());
-  const rows = readRows(pairList(url.query), queryRows);
+  const rows = readRows(pairList(url.query), queryRowCodec);
   return {
     url: whole.url,
     query: hasParts ? [...whole.query, ...rows] : rows.length > 0 ? rows : whole.query,
-    pathVariables: readRows(url.variable, pathRows),
+    pathVariables: readRows(url.variable, pathRowCodec),
   };
 }
 
@@ -83,9 +83,9 @@ function writeParts(stored: JsonObject, url: string): JsonObject {
   for (const name of ["protocol", "auth", "host", "port", "path", "hash"] as const) {
     if (sameJson(old[name], parts[name])) continue;
     const value = parts[name];
-    changes[name] = isObject(value) ? revise(asObject(stored.auth), value) : value;
+    changes[name] = isObject(value) ? withFields(asObject(stored.auth), value) : value;
   }
-  return revise(stored, changes);
+  return withFields(stored, changes);
 }
 
 export function writeUrl(stored: Json | undefined, { url, query, pathVariables }: Address): Json | undefined {
@@ -98,12 +98,12 @@ export function writeUrl(stored: Json | undefined, { url, query, pathVariables }
   let written = isObject(stored) ? stored : { raw };
   if (!isObject(stored) || old.url !== url || !sameJson(old.query, query)) {
     const keepsRaw = "raw" in written || !(written.host || written.path) || url === "";
-    written = writeParts(revise(written, { raw: keepsRaw ? raw : undefined }), url);
+    written = writeParts(withFields(written, { raw: keepsRaw ? raw : undefined }), url);
     const list = pairList(written.query);
-    const rows = writeRows(list, query, queryRows);
-    if (rows !== list) written = revise(written, { query: rows });
+    const rows = writeRows(list, query, queryRowCodec);
+    if (rows !== list) written = withFields(written, { query: rows });
   }
-  return revise(written, { variable: writeRows(written.variable, pathVariables, pathRows) });
+  return withFields(written, { variable: writeRows(written.variable, pathVariables, pathRowCodec) });
 }
 
 export function rawUrl({ url, query }: Pick<Request, "url" | "query">): string {

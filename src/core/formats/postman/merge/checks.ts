@@ -1,4 +1,4 @@
-// Merges captures and asserts as rows. Merged by line, two new rows would conflict, or break their block.
+// Merges captures and asserts as rows. Merging their generated script by line would conflict, or corrupt it.
 
 import { asObject, type Json } from "../../../base/json/value";
 import {

@@ -6,8 +6,8 @@ import {
   type Json,
   type JsonObject,
   objectsIn,
-  revise,
   sameJson,
+  withFields,
 } from "../../../base/json/value";
 import { idOf } from "../fields/item";
 import { labelOf, matchElements, signatureOf } from "./match";
@@ -102,9 +102,10 @@ export function applyEditsToMoved(
   const byEdited = new Map<Json, EditedMove>(moves.map((move) => [move.edited, move]));
   const updateChildren = (value: Json): Json => {
     if (!isObject(value)) return value;
-    if (isObject(value.collection)) return revise(value, { collection: updateChildren(value.collection) });
+    if (isObject(value.collection))
+      return withFields(value, { collection: updateChildren(value.collection) });
     if (!Array.isArray(value.item)) return value;
-    return revise(value, { item: value.item.filter((item) => !dropped.has(item)).map(updateItem) });
+    return withFields(value, { item: value.item.filter((item) => !dropped.has(item)).map(updateItem) });
   };
   const updateItem = (item: Json): Json => {
     const move = byMoved.get(item);

@@ -31,19 +31,19 @@ export function matchElements(before: readonly Json[], after: readonly Json[]): 
   const to = before.map((): number | undefined => undefined);
   const unsure = new Set<number>();
   // The old and the new indexes that have no match yet.
-  const [lost, found] = [new Set(before.keys()), new Set(after.keys())];
+  const [unmatchedOld, unmatchedNew] = [new Set(before.keys()), new Set(after.keys())];
   const pair = (from: number, index: number): void => {
     to[from] = index;
-    lost.delete(from);
-    found.delete(index);
+    unmatchedOld.delete(from);
+    unmatchedNew.delete(index);
   };
   /** Calls `visit` with the unmatched old and new elements of each key that both lists have. */
   const eachGroup = (
     keyOf: (element: Json | undefined) => string,
     visit: (old: number[], now: number[], key: string) => void,
   ): void => {
-    const groups = groupBy(found, (index) => keyOf(after[index]));
-    for (const [key, old] of groupBy(lost, (from) => keyOf(before[from]))) {
+    const groups = groupBy(unmatchedNew, (index) => keyOf(after[index]));
+    for (const [key, old] of groupBy(unmatchedOld, (from) => keyOf(before[from]))) {
       const now = groups.get(key);
       if (now) visit(old, now, key);
     }
@@ -63,7 +63,7 @@ export function matchElements(before: readonly Json[], after: readonly Json[]): 
       for (const [nth, index] of now.slice(0, old.length).entries()) pair(old[nth] ?? 0, index);
     },
   );
-  const newSignatures = new Set([...found].map((index) => signatureOf(after[index])));
+  const newSignatures = new Set([...unmatchedNew].map((index) => signatureOf(after[index])));
   eachGroup(labelOf, (old, now) => {
     // If another request now has this one's address, the name may have passed from one to the other.
     const [was, is] = [before[old[0] ?? 0], after[now[0] ?? 0]];
@@ -84,18 +84,19 @@ export function matchElements(before: readonly Json[], after: readonly Json[]): 
   };
   const folders = (indexes: Set<number>, list: readonly Json[]): number[] =>
     [...indexes].filter((index) => asObject(list[index]).item);
-  for (const from of folders(lost, before).filter((each) => !unsure.has(each))) {
-    const candidates = folders(found, after).filter((index) => sharesItems(from, index));
+  for (const from of folders(unmatchedOld, before).filter((each) => !unsure.has(each))) {
+    const candidates = folders(unmatchedNew, after).filter((index) => sharesItems(from, index));
     pairIfAlone(
-      folders(lost, before).filter((other) => sharesItems(other, candidates[0] ?? -1)),
+      folders(unmatchedOld, before).filter((other) => sharesItems(other, candidates[0] ?? -1)),
       candidates,
     );
   }
   // An unmatched element may have been renamed and edited: a row at the same index, an item anywhere.
   const mayBeSame = (from: number, index: number): boolean => !(idOf(before[from]) && idOf(after[index]));
   for (let from = 0, place = 0; from < before.length; from++) {
-    if (lost.has(from)) {
-      const candidates = "name" in asObject(before[from]) ? [...found] : found.has(place) ? [place] : [];
+    if (unmatchedOld.has(from)) {
+      const candidates =
+        "name" in asObject(before[from]) ? [...unmatchedNew] : unmatchedNew.has(place) ? [place] : [];
       if (candidates.some((index) => mayBeSame(from, index))) unsure.add(from);
     }
     place = (to[from] ?? place - 1) + 1;

@@ -10,8 +10,8 @@ import {
   isObject,
   type Json,
   type JsonObject,
-  revise,
   sameJson,
+  withFields,
 } from "../../../base/json/value";
 import { rawUrl, readUrl } from "../fields/url";
 import { mergeEventsWithChecks } from "./checks";
@@ -41,7 +41,7 @@ function mergeObjects(base: JsonObject, ours: JsonObject, theirs: JsonObject, wi
       key,
     ),
   ]);
-  return revise(ours, Object.fromEntries(merged));
+  return withFields(ours, Object.fromEntries(merged));
 }
 
 /** `raw` repeats the URL's parts, so it is rebuilt from them when both sides changed the URL. */
@@ -49,7 +49,7 @@ function mergeUrls(base: JsonObject, ours: JsonObject, theirs: JsonObject, winne
   const rawOf = (stored: JsonObject): string => rawUrl(readUrl(stored));
   const merged = mergeObjects(base, ours, theirs, winner);
   const isDerived = [ours, theirs].every((url) => url.host && url.raw === rawOf(url));
-  return isDerived ? revise(merged, { raw: rawOf(merged) }) : merged;
+  return isDerived ? withFields(merged, { raw: rawOf(merged) }) : merged;
 }
 
 function mergeValues(versions: Versions, winner: Side, key = ""): Json | undefined {
@@ -90,7 +90,7 @@ export function mergeCollections(baseText: string, oursText: string, theirsText:
     if (oursText === baseText) return { text: theirsText };
     return {
       text: withConflictMarkers(oursText, theirsText),
-      conflict: `Cannot merge by request: ${messageOf(error)}`,
+      conflict: `Cannot merge request by request: ${messageOf(error)}`,
     };
   }
   const sides = { ours, theirs };

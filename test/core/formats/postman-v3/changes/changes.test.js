@@ -57,7 +57,7 @@ describe("content", () => {
     const root = v3Folder(three());
     chmodSync(join(root, A), 0o444);
     const { mtimeMs } = statSync(root);
-    expect((await save(root, {})).subject.name).toBe("a");
+    expect((await save(root, {})).changedNode.name).toBe("a");
     await change(root, "", { type: "group", group: EMPTY_GROUP });
     await change(root, "", { type: "script", phase: "test", source: "" });
     await change(root, "a", { type: "rename", name: "a" });
@@ -112,8 +112,8 @@ describe("content", () => {
   test("examples become files, in order", async () => {
     const root = v3Folder(three());
     await change(root, "a", { type: "example", example: EXAMPLE });
-    const { subject } = await change(root, "a", { type: "example", example: { ...EXAMPLE, name: "ok" } });
-    expect(subject.examples().map(({ name }) => name)).toEqual(["OK", "ok"]);
+    const { changedNode } = await change(root, "a", { type: "example", example: { ...EXAMPLE, name: "ok" } });
+    expect(changedNode.examples().map(({ name }) => name)).toEqual(["OK", "ok"]);
     expect(readdirSync(join(root, ".resources/a.resources/examples")).sort()).toEqual([
       "OK.example.yaml",
       "ok-1.example.yaml",
@@ -133,12 +133,12 @@ describe("content", () => {
     await expect(both()).rejects.toThrow(/read-only/);
     expect(textsIn(root)).toEqual(files);
     chmodSync(join(root, DEFINITION), 0o644);
-    const { subject, after } = await both();
-    expect([after.nodes[subject.order] === subject, subject.name, after.root.group().description]).toEqual([
-      true,
-      "d",
-      "Hi",
-    ]);
+    const { changedNode, after } = await both();
+    expect([
+      after.nodes[changedNode.order] === changedNode,
+      changedNode.name,
+      after.root.group().description,
+    ]).toEqual([true, "d", "Hi"]);
   });
 });
 
@@ -182,9 +182,9 @@ describe("names", () => {
   test("a new request does not inherit examples that were left behind", async () => {
     const { [A]: _, ...left } = withExample("a", "/a");
     const root = v3Folder(left);
-    expect((await change(root, "", { type: "add", item: newRequestItem("a") })).subject.examples()).toEqual(
-      [],
-    );
+    expect(
+      (await change(root, "", { type: "add", item: newRequestItem("a") })).changedNode.examples(),
+    ).toEqual([]);
   });
 
   test("the collection's folder stays where it is", async () => {
@@ -249,8 +249,8 @@ describe("resources", () => {
       [`f/${DEFINITION}`]: "$kind: collection\n",
     });
     await change(root, "a", { type: "delete" });
-    const { subject } = await change(root, "b", { type: "move", folder: "f" });
-    expect(subject.examples()).toHaveLength(1);
+    const { changedNode } = await change(root, "b", { type: "move", folder: "f" });
+    expect(changedNode.examples()).toHaveLength(1);
     expect(textsIn(root)["f/b.request.yaml"]).toContain("examples: ../.resources/a.resources/examples\n");
   });
 

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { filesAndLinksUnder } from "../../../../../src/core/base/files/file-tree";
 import { OPEN_GATE } from "../../../../../src/core/base/files/gate";
-import { foldFileName } from "../../../../../src/core/base/files/portable-name";
+import { caseFoldedName } from "../../../../../src/core/base/files/portable-name";
 import { editCollection, readCollection } from "../../../../../src/core/formats/formats";
 import { convert } from "../../../../../src/core/project/convert";
 import { EMPTY_GROUP, pathFromRoot } from "../../../../../src/core/request/tree/node";
@@ -62,12 +62,14 @@ function outline(node) {
 }
 
 async function outcome(path, given) {
-  const { before, after, subject, follow } = await editCollection(path, (now) => changesFor(now, given));
+  const { before, after, changedNode, nodeAfterEdit } = await editCollection(path, (now) =>
+    changesFor(now, given),
+  );
   expect(readCollection(path).revision).toBe(after.revision);
   return {
     tree: outline(after.root),
-    subject: subject?.order,
-    fates: before.nodes.map((node) => follow(node)?.order),
+    subject: changedNode?.order,
+    fates: before.nodes.map((node) => nodeAfterEdit(node)?.order),
   };
 }
 
@@ -82,7 +84,7 @@ test("random changes give the tree that they give in a v2.1 file", { timeout: SL
       await convert({ gate: OPEN_GATE, source: root, target: json, cwd: root });
       for (const each of steps) expect(await outcome(root, each)).toEqual(await outcome(json, each));
 
-      const paths = filesAndLinksUnder(root).map((path) => foldFileName(relative(root, path)));
+      const paths = filesAndLinksUnder(root).map((path) => caseFoldedName(relative(root, path)));
       const examples = readCollection(root).nodes.flatMap((node) => node.examples());
       expect(new Set(paths).size).toBe(paths.length);
       expect(paths.filter((path) => !/(\.REQUEST|DEFINITION)\.YAML$/.test(path))).toHaveLength(
