@@ -5,7 +5,7 @@ import { print, printWarning } from "../core/base/terminal";
 import { convert as convertSource } from "../core/project/convert";
 import { readOnlyGate } from "../core/project/gate";
 import { usageError } from "../core/runner/options";
-import { withServedSource } from "./served";
+import { withServerDescription } from "./served";
 import { warn } from "./warn";
 
 const ALLOW_OUTSIDE = "--allow-outside-files";
@@ -30,7 +30,7 @@ export async function convert(args: string[]): Promise<number> {
     return convertSource({ ...common, source: path, gate });
   };
   const { summary, losses, isComplete } =
-    (await withServedSource(source, (path, gate) => convertSource({ ...common, source: path, gate }))) ??
+    (await withServerDescription(source, (path, gate) => convertSource({ ...common, source: path, gate }))) ??
     (await convertFile(pathIdentity(requireLocalPath(source), cwd)));
   for (const loss of losses) printWarning(loss);
   print(`${summary}\n`);

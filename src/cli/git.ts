@@ -12,7 +12,7 @@ import { setUpGit } from "../core/git/setup";
 import { readOnlyGate } from "../core/project/gate";
 import { showSource } from "../core/project/show";
 import { usageError } from "../core/runner/options";
-import { withServedSource } from "./served";
+import { withServerDescription } from "./served";
 import { warn } from "./warn";
 
 /** Latin-1 is the last resort since it loses no byte, so a diff still shows every change. */
@@ -28,9 +28,9 @@ function textOfBroken(file: string): string {
 
 export async function show([file, ...extra]: string[]): Promise<number> {
   if (file === undefined || extra.length > 0) throw usageError("show takes one file.");
-  const served = await withServedSource(file, showSource);
-  if (served !== undefined) {
-    print(served);
+  const description = await withServerDescription(file, showSource);
+  if (description !== undefined) {
+    print(description);
     return 0;
   }
   try {
@@ -51,7 +51,7 @@ export async function merge([base, ours, theirs, ...extra]: string[]): Promise<n
   if (!base || !ours || !theirs || extra.length > 0)
     throw usageError("merge takes three files: BASE OURS THEIRS.");
   const { bytes, isClean, notice } = mergeFiles(base, ours, theirs);
-  // Write atomically: the driver's fallback needs the file to be either merged or untouched.
+  // Write atomically: if this fails, git's text merge takes over and needs the file untouched.
   if (!bytes.equals(readBytes(ours))) await replaceFile(ours, () => bytes);
   if (notice) printWarning(notice);
   return isClean ? 0 : 1;

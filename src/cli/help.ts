@@ -4,7 +4,7 @@ export const HELP = `Usage:
   perseus lint FILE [flags]       print the editor's diagnostics, and send nothing
   perseus show FILE               print a collection as request text
   perseus convert SOURCE TARGET   write a collection in another format; --force overwrites, and
-                                  --allow-outside-files reads what it runs outside the project
+                                  --allow-outside-files lets SOURCE use files outside the project
   perseus merge BASE OURS THEIRS  merge collections into OURS, as a git merge driver
   perseus git-setup               register show and merge with this git repository
 
@@ -27,7 +27,7 @@ Flags of run, named as in newman. The FILE of run, -e, -g and -d may be a URL or
       --jobs N                    run N iterations or collections at once, each with its own
                                   variables and cookies; run takes several FILEs (not in newman)
       --postman-api-key KEY       for Postman's API, by URL or UID (default: $POSTMAN_API_KEY)
-      --bail [failure|folder]     stop at the first failure; with folder, not for a failed test
+      --bail [failure|folder]     stop at the first failure; "folder" goes on after failed tests
       --contract                  fail responses that do not fit their OpenAPI description or
                                   cannot be checked, and a run that checks none (not in newman)
       --allow-exec                let {{$exec COMMAND}} run its command (not in newman)
@@ -67,5 +67,5 @@ Flags of lint: those from -e to --folder above, and
   -h, --help                      print this
   -v, --version                   print the version
 
-Exit status: 0 if all passed or merged, 1 after a failure, warning of lint or conflict, 2 on wrong use.
+Exit status: 0 if all passed or merged, 1 on a failure, lint warning or conflict, 2 on wrong use.
 `;

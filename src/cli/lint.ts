@@ -4,7 +4,7 @@ import { oneLine, plural } from "../core/base/text";
 import { type LintFinding, lintNodes } from "../core/lint/findings";
 import { pathFromRoot } from "../core/request/tree/node";
 import { withInputs } from "../core/runner/inputs";
-import type { LocalOptions } from "../core/runner/options";
+import type { OptionsWithFiles } from "../core/runner/options";
 import { openSession } from "../core/runner/session";
 import { openSource } from "../core/runner/source";
 import { RUN_FLAGS, readArguments, runOptionsOf } from "./flags";
@@ -37,8 +37,8 @@ function report(file: string, findings: readonly LintFinding[], requests: number
   return [...lines, `${plural(requests, "request")}: ${counts.join(", ") || "no problems"}`].join("\n");
 }
 
-async function lintLocal(options: LocalOptions, asJson: boolean): Promise<number> {
-  const typed = options.copiedFrom ? basename(options.collection) : options.collection;
+async function lintFiles(options: OptionsWithFiles, asJson: boolean): Promise<number> {
+  const displayName = options.copiedFrom ? basename(options.collection) : options.collection;
   const source = openSource(options);
   const { collection, root, selected } = source;
   // An unreadable parent folder is reported too, since its children inherit from it.
@@ -62,7 +62,7 @@ async function lintLocal(options: LocalOptions, asJson: boolean): Promise<number
     message,
   }));
   const requests = nodes.filter(({ kind }) => kind === "request").length;
-  print(`${asJson ? JSON.stringify(plain, null, 2) : report(typed, findings, requests)}\n`);
+  print(`${asJson ? JSON.stringify(plain, null, 2) : report(displayName, findings, requests)}\n`);
   return findings.some(({ severity }) => severity !== "hint") ? 1 : 0;
 }
 
@@ -70,6 +70,6 @@ export function lint(args: string[]): Promise<number> {
   const { file, flags } = readArguments("lint", args, LINT_FLAGS);
   const { signal } = new AbortController();
   return withInputs(runOptionsOf(file, flags), signal, ([options]) =>
-    lintLocal(options, Boolean(flags.json)),
+    lintFiles(options, Boolean(flags.json)),
   );
 }

@@ -8,7 +8,7 @@ import { serverUrlOf } from "../core/schemas/finder/address";
 import { warn } from "./warn";
 
 /** Returns undefined if `source` names a file. Otherwise returns the result of `work`. */
-export async function withServedSource<T>(
+export async function withServerDescription<T>(
   source: string,
   work: (path: string, gate: Gate) => T | Promise<T>,
 ): Promise<T | undefined> {

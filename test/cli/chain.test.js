@@ -77,7 +77,7 @@ test("saves exact bytes beside the file: >> under a new name, >>! in place", asy
 
 test.each([
   ["{{nope}}.json", "{{nope}} is not defined"],
-  ["{{login.response.body.up}}", "a server may only give a name"],
+  ["{{login.response.body.up}}", "a value from a response may only be a file name"],
   ["../api", "this is a folder"],
 ])("sends nothing for >>! %s", async (path, message) => {
   const { status, urls, stdout, folder } = await runBlocks([LOGIN, `GET {{base}}/x\n\n>>! ${path}`]);

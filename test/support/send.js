@@ -37,7 +37,7 @@ export async function send(
 }
 
 export function bodyOf(exchange) {
-  return exchange.failure?.message ?? exchange.response.body.start.toString();
+  return exchange.failure?.message ?? exchange.response.body.firstBytes.toString();
 }
 
 export async function viewOf(exchange, view = "Body", raw = false) {

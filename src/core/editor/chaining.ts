@@ -14,7 +14,7 @@ import type { Job, StoredJob } from "../request/tree/job";
 import type { TreeNode } from "../request/tree/node";
 import type { Recording } from "../request/variables/recordings";
 import type { Scopes, VariableSupplier } from "../request/variables/scopes";
-import type { CaptureNeed } from "../send/chain/capturing-requests";
+import type { MissingVariable } from "../send/chain/capturing-requests";
 import { scopesFor } from "../send/chain/prerequisites";
 import { credentialAt } from "../send/chain/record";
 import type { History } from "../state/history";
@@ -41,7 +41,7 @@ export async function approveSendingFirst(needed: StoredJob, dependent: Job, ask
 
 /** Returns the request to send first, or undefined if the user wants `dependent` sent as typed. */
 export async function askForCapturingRequest(
-  { name, candidates }: CaptureNeed,
+  { name, candidates }: MissingVariable,
   dependent: Job,
   ask: Ask,
 ): Promise<TreeNode | undefined> {

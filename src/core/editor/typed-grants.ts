@@ -38,8 +38,8 @@ function accessesOfRequest(node: TreeNode, { folders }: BufferContext): Access[]
         .flatMap(({ path }) => path ?? [])
         .map(read("script")),
       ...[socketNamedBy(request) ?? []].flat().map((socket) => socketAccess(socket, folders)),
-      ...writes.map(({ path, overwrites, pattern, written }) =>
-        writeAccess(path, overwrites, pattern, written),
+      ...writes.map(({ path, overwrites, pattern, pathAsWritten }) =>
+        writeAccess(path, overwrites, pattern, pathAsWritten),
       ),
     ];
   } catch {

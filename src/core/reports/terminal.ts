@@ -5,7 +5,7 @@ import { print, type TerminalSpan, type TerminalStyle } from "../base/terminal";
 import { oneLine } from "../base/text";
 import type { RunnerOptions } from "../runner/options";
 import type { RunListener } from "../runner/start";
-import { sideRequestCount } from "../send/exchange/trace";
+import { extraRequestCount } from "../send/exchange/trace";
 import { failuresOf, RunTotals } from "../send/runner";
 import type { Page, Tone } from "../views/page";
 import { outcomeName, outcomePage, totalsText } from "../views/run";
@@ -94,7 +94,7 @@ export function terminalReporter(title: string, options: TerminalOptions): RunLi
   };
   const failures: Line[] = [];
   let lastIteration = 0;
-  let sideRequests = 0;
+  let extraRequests = 0;
   return {
     add(outcome) {
       const { iteration, exchange } = outcome;
@@ -110,7 +110,7 @@ export function terminalReporter(title: string, options: TerminalOptions): RunLi
           ...verboseLines(exchange).map((line) => plainLine(line, "dim")),
         );
       printLines(lines);
-      sideRequests += sideRequestCount(exchange);
+      extraRequests += extraRequestCount(exchange);
       const name = outcomeName(outcome);
       for (const failure of failuresOf(exchange)) failures.push(plainLine(oneLine(`  ${name}: ${failure}`)));
     },
@@ -118,7 +118,7 @@ export function terminalReporter(title: string, options: TerminalOptions): RunLi
       failures.push(...totals.runErrors.map((message) => plainLine(`  ${message}`)));
       const recap =
         failures.length > 0 && !options.noFailures ? [[], plainLine("Failures", "bad"), ...failures] : [];
-      const all = Object.assign(new RunTotals(), totals, { requests: totals.requests + sideRequests });
+      const all = Object.assign(new RunTotals(), totals, { requests: totals.requests + extraRequests });
       printLines([
         ...recap,
         ...(options.noSummary

@@ -36,7 +36,7 @@ export function verboseLines({ hops, request, response, phases, traces = [] }: E
   }
   if (response) {
     const { status, statusText, headers, body } = response;
-    const text = body.start.toString("utf8", 0, 4 * SHOWN_LENGTH + 1);
+    const text = body.firstBytes.toString("utf8", 0, 4 * SHOWN_LENGTH + 1);
     lines.push(...messageLines("<", `${status} ${statusText}`, headers, text, body.size));
   }
   if (phases.length > 0)

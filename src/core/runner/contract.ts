@@ -7,8 +7,8 @@ import { FetchedSchemas } from "../state/fetched-schemas";
 import type { RunSource } from "./source";
 
 /**
- * The response check for `--contract`. Fetched schemas are kept for this run, and `tried` is shared by its
- * jobs.
+ * The response check for `--contract`. Fetched schemas are kept for this run, and its parallel workers
+ * share `tried`, the URLs that were already fetched.
  */
 export function contractCheck(
   session: Session,

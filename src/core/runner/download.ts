@@ -115,7 +115,7 @@ export async function download(
     const finalUrl = request && URL.canParse(request.url) ? new URL(request.url) : undefined;
     if (status < 300)
       return { bytes: readWhole(body, MAX_BYTES, `the ${kind}`), label, name: url.pathname, finalUrl };
-    const reason = mask(reasonIn(body.start)).slice(0, MAX_REASON_LENGTH);
+    const reason = mask(reasonIn(body.firstBytes)).slice(0, MAX_REASON_LENGTH);
     const answer = `${status} ${mask(statusText)}`.trim();
     throw new StatusError(
       status,

@@ -7,7 +7,7 @@ import { exists, isFile } from "../base/files/inspect";
 import type { EnvironmentRef } from "../formats/contract/environments";
 import { ENVIRONMENTS, environmentsOf, formatOf } from "../formats/formats";
 import { environmentFor } from "../project/variables";
-import { type LocalOptions, usageError } from "./options";
+import { type OptionsWithFiles, usageError } from "./options";
 import type { RunSource } from "./source";
 
 function existing(path: string): string {
@@ -38,7 +38,7 @@ function withName(ref: EnvironmentRef, gate: Gate, name?: string): EnvironmentRe
 }
 
 export function environmentOf(
-  options: LocalOptions,
+  options: OptionsWithFiles,
   { searchPath: file, root, gate }: RunSource,
 ): EnvironmentRef | undefined {
   const { environment: given, env, envFile: publicFile, privateEnvFile: privateFile } = options;
@@ -47,12 +47,14 @@ export function environmentOf(
   if (parts.name && env) throw usageError("-e and --env both name an environment. Leave one out.");
   const [path, name] = [parts.path ?? publicFile, parts.name ?? env];
   const privatePath = privateFile === undefined ? undefined : existing(privateFile);
-  const isNamed = (each: string): boolean => ENVIRONMENTS.some(({ named }) => named?.covers(resolve(each)));
+  const holdsNamedEnvironments = (each: string): boolean =>
+    ENVIRONMENTS.some(({ named }) => named?.covers(resolve(each)));
 
   if (path !== undefined) {
-    if (!publicFile && !privatePath && name === undefined && !isNamed(path)) return { path: resolve(path) };
+    if (!publicFile && !privatePath && name === undefined && !holdsNamedEnvironments(path))
+      return { path: resolve(path) };
     const ref = withName({ path: existing(path), privatePath }, gate, name);
-    if (name !== undefined || isNamed(path)) return ref;
+    if (name !== undefined || holdsNamedEnvironments(path)) return ref;
     throw usageError(`${ref.path} holds no named environments. Give a Postman environment with -e alone.`);
   }
   const folder = dirname(file);

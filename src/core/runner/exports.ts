@@ -12,7 +12,7 @@ import { withoutCommands } from "../request/variables/commands";
 import type { Session } from "../send/exchange/session";
 import { cookieJarText } from "./cookie-jar";
 import { environmentOf } from "./environment";
-import type { LocalOptions } from "./options";
+import type { OptionsWithFiles } from "./options";
 import type { RunSource } from "./source";
 
 /** Writes to `path`. If that is a folder, the file is `name` plus a timestamp, as in newman. */
@@ -43,7 +43,7 @@ async function collectionText(
 function variablesText(
   scope: "environment" | "globals",
   path: string,
-  options: LocalOptions,
+  options: OptionsWithFiles,
   source: RunSource,
   { scopes }: Session,
 ): string | Buffer {
@@ -63,7 +63,7 @@ function variablesText(
 
 /** If one export fails, the others are still written. */
 export async function writeExports(
-  options: LocalOptions,
+  options: OptionsWithFiles,
   source: RunSource,
   session: Session,
   warn: Warn,

@@ -2,13 +2,13 @@ import { resolve } from "node:path";
 import { type Access, describeAccess, Gate, needsPermission, type Policy } from "../base/files/gate";
 import { isInside, realPath } from "../base/files/project";
 import { isSocketFile } from "../wire/http/unix-socket";
-import type { LocalOptions } from "./options";
+import type { OptionsWithFiles } from "./options";
 
 /**
  * The command line trusts the file that it runs. `--no-insecure-file-read` limits access to the working
  * directory, after resolving symlinks. The project's environments and files named in options stay allowed.
  */
-function filePolicy(options: LocalOptions, root: string): Policy {
+function filePolicy(options: OptionsWithFiles, root: string): Policy {
   if (options.insecureFileRead !== false) return { allows: () => true };
   const real = (path: string): string => realPath(resolve(path));
   const folder = real(options.workingDir || ".");
@@ -32,8 +32,8 @@ function filePolicy(options: LocalOptions, root: string): Policy {
   return { allows, explain };
 }
 
-/** A server's text never becomes a command, and never chooses one of the user's. */
-function commandPolicy({ allowExec, copiedFrom, hasDownloadedVariables }: LocalOptions): Policy {
+/** A server's text never becomes a command, and never decides which of the user's commands runs. */
+function commandPolicy({ allowExec, copiedFrom, hasDownloadedVariables }: OptionsWithFiles): Policy {
   const isDownloaded = copiedFrom === "network" || hasDownloadedVariables;
   return {
     allows: () => allowExec === true && !isDownloaded,
@@ -44,13 +44,13 @@ function commandPolicy({ allowExec, copiedFrom, hasDownloadedVariables }: LocalO
   };
 }
 
-export function runGate(options: LocalOptions, root: string): Gate {
+export function runGate(options: OptionsWithFiles, root: string): Gate {
   const [files, commands] = [filePolicy(options, root), commandPolicy(options)];
   const policyFor = ({ kind }: Access): Policy => (kind === "command" ? commands : files);
   return new Gate({
     allows: (access) => policyFor(access).allows(access),
     explain: (access) => policyFor(access).explain?.(access) ?? needsPermission(access),
     warn: options.warn,
-    ...options.served?.servers.policy(),
+    ...options.serverDescription?.servers.policy(),
   });
 }

@@ -13,7 +13,7 @@ import { serverPath } from "../request/tree/server-path";
 import type { DescriptionCopy } from "../schemas/finder/copy";
 import { spoolFolderIn } from "../state/spool";
 import type { DownloadedContent, InputKind } from "./download";
-import type { LocalOptions, RunnerOptions } from "./options";
+import type { OptionsWithFiles, RunnerOptions } from "./options";
 
 /** The id of a collection or environment in Postman's API: the owner's number and a UUID. */
 const POSTMAN_UID = /^[\da-z]+-[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
@@ -53,10 +53,10 @@ function extensionOf(kind: InputKind, { bytes, label, name = "" }: DownloadedCon
   return /^([A-Z]+ +)?(https?:\/\/|\{\{)/m.test(text) ? ".http" : ".json";
 }
 
-type CollectionInput = Pick<LocalOptions, "collection" | "copiedFrom" | "served">;
+type CollectionInput = Pick<OptionsWithFiles, "collection" | "copiedFrom" | "serverDescription">;
 
 /** The options for each collection of a run. */
-export type Inputs = [LocalOptions, ...LocalOptions[]];
+export type Inputs = [OptionsWithFiles, ...OptionsWithFiles[]];
 
 /** Calls `work` with every input as a file. Errors name the original source instead of the temporary copy. */
 export async function withInputs<T>(
@@ -91,7 +91,11 @@ export async function withInputs<T>(
     const servers = (await import("../schemas/finder/copy")).keepCopyIn(folder, copy);
     const collection = serverPath(folder, copy.url);
     origins.set(collection, new URL(copy.url).origin);
-    return { collection, copiedFrom: "network", served: { servers, urls: [...copy.texts.keys()] } };
+    return {
+      collection,
+      copiedFrom: "network",
+      serverDescription: { servers, urls: [...copy.texts.keys()] },
+    };
   };
   const collectionFor = async (given: string | object): Promise<CollectionInput> => {
     // Every URL and bare origin has a colon.

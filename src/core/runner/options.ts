@@ -72,7 +72,7 @@ export interface RunnerOptions {
 }
 
 /** The options once every input is a file. */
-export interface LocalOptions extends RunnerOptions {
+export interface OptionsWithFiles extends RunnerOptions {
   collection: string;
   environment?: string;
   globals?: string;
@@ -82,7 +82,7 @@ export interface LocalOptions extends RunnerOptions {
   /** Set if the environment or the globals came from the network. */
   hasDownloadedVariables?: boolean;
   /** Set if the collection is a server's description. `urls` are those of its files that were fetched. */
-  served?: { servers: KnownServers; urls: string[] };
+  serverDescription?: { servers: KnownServers; urls: string[] };
 }
 
 export function apiKeyOf({ postmanApiKey }: RunnerOptions): string | undefined {
@@ -93,7 +93,7 @@ export function usageError(message: string): PerseusError {
   return new PerseusError("usage", `${message} See perseus --help.`);
 }
 
-/** Each job with scripts needs its own process. */
+/** Each parallel worker that runs scripts needs its own process. */
 const MAX_JOBS = 64;
 
 export function concurrencyOf({ jobs = 1 }: RunnerOptions): number {

@@ -1,4 +1,5 @@
-// Runs several collections, or runs iterations in parallel with `--jobs`.
+// Runs several collections, or runs iterations in parallel with `--jobs`. A task is a collection or one
+// iteration of it.
 
 import type { StoredJob } from "../request/tree/job";
 import type { Exchange } from "../send/exchange/exchange";
@@ -10,9 +11,9 @@ import { type JobOutcome, type RunPlan, runJobs, shouldBail } from "../send/runn
 import { closeSandbox, prestartSandbox } from "../send/scripts/sandbox";
 import { discardBody } from "../wire/response/body";
 
-/** The memory limit for results that wait until an earlier job is reported. */
+/** The memory limit for results that wait until an earlier task is reported. */
 const WAITING_BYTES = 64 * 1024 ** 2;
-/** The approximate size of a job's session, or of a result without its bodies and logs. */
+/** The approximate size of a task's session, or of a result without its bodies and logs. */
 const OVERHEAD_BYTES = 16 * 1024;
 
 /** One collection of a run. */
@@ -23,10 +24,10 @@ interface ParallelPart {
 
 interface ParallelRun<P extends ParallelPart> {
   parts: readonly P[];
-  /** How many jobs run at once. With 1, a job is a whole collection; with more, it is one iteration. */
+  /** How many tasks run at once. With 1, a task is a whole collection; with more, it is one iteration. */
   concurrency: number;
   signal: AbortSignal;
-  /** Sets up the parts of a job's session that depend on its variables. */
+  /** Sets up the parts of a task's session that depend on its variables. */
   prepare(part: P, session: Session, signal: AbortSignal): void | Promise<void>;
   /** Called before each outcome is reported, with the session that produced it. */
   onReport(part: P, session: Session): void;
@@ -34,7 +35,7 @@ interface ParallelRun<P extends ParallelPart> {
 
 function sizeOf({ request, response, scripts }: Exchange): number {
   const logged = scripts?.logs.reduce((sum, { text }) => sum + text.length, 0) ?? 0;
-  return OVERHEAD_BYTES + (request?.body?.length ?? 0) + (response?.body.start.length ?? 0) + logged;
+  return OVERHEAD_BYTES + (request?.body?.length ?? 0) + (response?.body.firstBytes.length ?? 0) + logged;
 }
 
 /** Among several collections, each is reported as a folder of the run. */
@@ -48,10 +49,10 @@ export async function* runCollectionsInParallel<P extends ParallelPart>(
 ): AsyncGenerator<JobOutcome<StoredJob>> {
   const { parts } = run;
   const isSplit = run.concurrency > 1;
-  const jobsIn = ({ plan }: ParallelPart): number => (isSplit ? plan.iterations : 1);
+  const taskCount = ({ plan }: ParallelPart): number => (isSplit ? plan.iterations : 1);
   const concurrency = Math.min(
     run.concurrency,
-    parts.reduce((sum, part) => sum + jobsIn(part), 0),
+    parts.reduce((sum, part) => sum + taskCount(part), 0),
   );
   const abandoned = new AbortController();
   // Each worker has its own signal, since Node warns when a signal has many listeners.
@@ -63,15 +64,23 @@ export async function* runCollectionsInParallel<P extends ParallelPart>(
   let started = 0;
 
   type Result = { part: P; session: Session; outcome: JobOutcome<StoredJob> };
-  async function* runJob(
+  async function* runTask(
     part: P,
     iteration: number,
     worker: (typeof workers)[number],
   ): AsyncGenerator<Result> {
-    const session = { ...forkSession(part.session), tokens, scriptSlot: { sandbox: worker, job: ++started } };
+    const session = {
+      ...forkSession(part.session),
+      tokens,
+      scriptSlot: { sandbox: worker, taskId: ++started },
+    };
     if (part.plan.jobs.some(({ inheritance }) => inheritance.scripts.length > 0)) prestartSandbox(worker);
     await run.prepare(part, session, worker.signal);
-    const plan = { ...part.plan, only: isSplit ? iteration : undefined, shouldStop: () => hasBailed };
+    const plan = {
+      ...part.plan,
+      onlyIteration: isSplit ? iteration : undefined,
+      shouldStop: () => hasBailed,
+    };
     for await (const outcome of runJobs(plan, session, worker.signal)) {
       hasBailed ||= shouldBail(outcome.exchange, plan.bail);
       yield { part, session, outcome };
@@ -80,10 +89,10 @@ export async function* runCollectionsInParallel<P extends ParallelPart>(
 
   function* tasks(): Generator<ParallelTask<Result>> {
     for (const part of parts) {
-      const count = part.plan.jobs.length > 0 ? jobsIn(part) : 0;
+      const count = part.plan.jobs.length > 0 ? taskCount(part) : 0;
       for (let iteration = 0; iteration < count; iteration++) {
         if (hasBailed || run.signal.aborted) return;
-        yield (worker) => runJob(part, iteration, workers[worker] as (typeof workers)[number]);
+        yield (worker) => runTask(part, iteration, workers[worker] as (typeof workers)[number]);
       }
     }
   }

@@ -22,7 +22,7 @@ export class ReportMasker {
     this.#data = data;
   }
 
-  /** In a parallel run, each job has its own variables. */
+  /** In a parallel run, each iteration has its own variables. */
   useScopes(scopes: Scopes): void {
     this.#scopes = scopes;
   }
@@ -62,7 +62,7 @@ export class ReportMasker {
   #newMasker(): Masker {
     const all = [...this.#secrets];
     const [older, latest] = [all.slice(0, -MAX_WITH_ENCODINGS), maskerFor(all.slice(-MAX_WITH_ENCODINGS))];
-    return (text) => older.reduce((maskJson, secret) => maskJson.replaceAll(secret, MASK), latest(text));
+    return (text) => older.reduce((masked, secret) => masked.replaceAll(secret, MASK), latest(text));
   }
 
   maskVariable(key: string, value: Json): Json {

@@ -14,7 +14,7 @@ import { spoolFolderIn } from "../state/spool";
 import type { DeviceCode, Token } from "../wire/auth/authenticator";
 import { openCookies } from "./cookie-jar";
 import { environmentOf } from "./environment";
-import { type Assignment, apiKeyOf, type LocalOptions } from "./options";
+import { type Assignment, apiKeyOf, type OptionsWithFiles } from "./options";
 import { sendingOptionsOf } from "./sending-options";
 import type { RunSource } from "./source";
 
@@ -36,7 +36,7 @@ function printDeviceCode({ code, page }: DeviceCode): () => void {
   return () => {};
 }
 
-export async function openSession(options: LocalOptions, source: RunSource): Promise<Session> {
+export async function openSession(options: OptionsWithFiles, source: RunSource): Promise<Session> {
   const { collection, root, gate } = source;
   const { scopes, environmentName } = await loadVariables({
     root,

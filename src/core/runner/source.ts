@@ -12,7 +12,7 @@ import { jobsUnder, type StoredJob } from "../request/tree/job";
 import { type Collection, requestsUnder, type TreeNode } from "../request/tree/node";
 import type { FetchedSchemas } from "../state/fetched-schemas";
 import { runGate } from "./gate";
-import type { LocalOptions } from "./options";
+import type { OptionsWithFiles } from "./options";
 
 export interface RunSource {
   file: string;
@@ -30,7 +30,7 @@ export interface RunSource {
   selected: TreeNode[];
 }
 
-function foldersFor(options: LocalOptions, own: readonly string[]): string[] {
+function foldersFor(options: OptionsWithFiles, own: readonly string[]): string[] {
   const { workingDir, insecureFileRead } = options;
   if (workingDir && !isFolder(workingDir))
     throw new PerseusError("usage", `--working-dir: ${workingDir} is not a folder.`);
@@ -40,10 +40,10 @@ function foldersFor(options: LocalOptions, own: readonly string[]): string[] {
   return [...new Set(isFirst ? [working, ...own] : [...own, working])];
 }
 
-export function openSource(options: LocalOptions): RunSource {
+export function openSource(options: OptionsWithFiles): RunSource {
   const { copiedFrom } = options;
   const cwd = pathIdentity(".");
-  // A temporary copy keeps its spelling, which messages replace with the name of the original.
+  // A temporary copy's path stays as given, so that messages can replace it with the original's name.
   const file = copiedFrom ? resolve(options.collection) : pathIdentity(options.collection, cwd);
   const starts = copiedFrom ? ([cwd] as const) : baseFoldersOf(file);
   // A downloaded collection belongs to no project, so it cannot read a project's variables by default.
@@ -62,7 +62,7 @@ export function openSource(options: LocalOptions): RunSource {
     gate,
     collection,
     selected,
-    fetched: options.served?.servers.copies,
+    fetched: options.serverDescription?.servers.copies,
   };
 }
 

@@ -10,7 +10,7 @@ import { type JobOutcome, type RunPlan, RunTotals, runJobs } from "../send/runne
 import { discardBody } from "../wire/response/body";
 import { writeExports } from "./exports";
 import { type Inputs, withInputs } from "./inputs";
-import { concurrencyOf, isParallelRun, type LocalOptions, type RunnerOptions } from "./options";
+import { concurrencyOf, isParallelRun, type OptionsWithFiles, type RunnerOptions } from "./options";
 import { ReportMasker } from "./report-masker";
 import { openSession } from "./session";
 import { jobsOf, openSource, type RunSource } from "./source";
@@ -63,7 +63,7 @@ function bailOf({ bail = false }: RunnerOptions): RunPlan<StoredJob>["bail"] {
   return has("failure") || (has("folder") && "errors");
 }
 
-async function openCollection(options: LocalOptions) {
+async function openCollection(options: OptionsWithFiles) {
   const source = openSource(options);
   const { collection, selected } = source;
   const jobs = jobsOf(source);
@@ -81,13 +81,15 @@ async function openCollection(options: LocalOptions) {
     delayMs: options.delayRequest,
     deadlineMs: options.timeoutRequest,
   };
-  const schemaUrls = new Map<string, string | undefined>(options.served?.urls.map((url) => [url, undefined]));
+  const schemaUrls = new Map<string, string | undefined>(
+    options.serverDescription?.urls.map((url) => [url, undefined]),
+  );
   return { source, plan, schemaUrls, session: await openSession(options, source) };
 }
 
 type OpenCollection = Awaited<ReturnType<typeof openCollection>>;
 
-async function runLocal(
+async function runFiles(
   [options, ...others]: Inputs,
   listener: RunListener,
   interrupt: AbortSignal,
@@ -168,5 +170,5 @@ export function startRun(
   listener: RunListener,
   interrupt: AbortSignal,
 ): Promise<RunEnd> {
-  return withInputs(options, interrupt, (inputs) => runLocal(inputs, listener, interrupt));
+  return withInputs(options, interrupt, (inputs) => runFiles(inputs, listener, interrupt));
 }

@@ -44,9 +44,9 @@ function reportOf(found: SchemaLookup, request: Request, response: Response): Co
   if (failure || !subject || !assistant?.checkResponse) return failure;
   try {
     const { status, headers, body } = response;
-    const decoder = decoderFor(contentTypeOf(headers), body.start);
+    const decoder = decoderFor(contentTypeOf(headers), body.firstBytes);
     const isTooLarge = decoder && !isFullyInMemory(body);
-    const text = decoder && !isTooLarge ? decodeBody(decoder, body.start, true) : undefined;
+    const text = decoder && !isTooLarge ? decodeBody(decoder, body.firstBytes, true) : undefined;
     const mismatches = assistant.checkResponse(request, { status, headers, text });
     const unchecked = isTooLarge ? `A body of ${formatSize(body.size)} is too large to check.` : undefined;
     return mismatches && { subject: label, mismatches, unchecked };

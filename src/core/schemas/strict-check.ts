@@ -61,7 +61,7 @@ function textOf({ headers, body }: Response): string {
       "usage",
       `It has ${formatSize(body.size)}, and the limit is ${formatSize(MAX_CHECKED_BYTES)}. Ask for less data.`,
     );
-  const encoding = decoderFor(contentTypeOf(headers), body.start)?.encoding;
+  const encoding = decoderFor(contentTypeOf(headers), body.firstBytes)?.encoding;
   if (!encoding) throw new PerseusError("format", "It is binary, or compressed in an unknown way.");
   const bytes = readWhole(body, MAX_CHECKED_BYTES, "a check");
   try {
@@ -194,7 +194,7 @@ export function strictResponseCheck(
 ): ResponseCheck {
   const { signal, deadline } = limits;
   return {
-    isBinding: true,
+    failsOnMismatch: true,
     async check(job, request, response) {
       const [context, parsed] = [contextFor(job), parseWithoutBody(request)];
       if (isGrpc(context, request)) return undefined;

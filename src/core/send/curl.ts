@@ -7,7 +7,7 @@ import type { AuthParams } from "../wire/auth/authenticator";
 import { findHeader, type Header, type OutgoingRequest } from "../wire/http/message";
 import { proxyAndPeer } from "../wire/http/open";
 import { type RequestSettings, usesPriorKnowledge } from "../wire/http/settings";
-import { urlWithZone } from "../wire/http/target";
+import { urlWithIpv6Zone } from "../wire/http/target";
 import type { ResolvedRequest } from "./resolve/resolve";
 
 /** Quotes text for curl's -F syntax, where `;`, `@` and `<` are special. */
@@ -67,7 +67,7 @@ function socketArguments(socket: string): string[] {
 
 function optionArguments(settings: RequestSettings, { target, headers }: OutgoingRequest): string[] {
   const isSecure = target.origin.startsWith("https:");
-  const isAssumed = usesPriorKnowledge(target.origin, settings);
+  const isPriorKnowledge = usesPriorKnowledge(target.origin, settings);
   return [
     ...(settings.follow_redirects ? ["-L"] : []),
     ...(findHeader(headers, "accept-encoding") ? ["--compressed"] : []),
@@ -78,8 +78,8 @@ function optionArguments(settings: RequestSettings, { target, headers }: Outgoin
     ...(target.socket ? socketArguments(target.socket) : []),
     ...(settings.proxy ? ["--proxy", settings.proxy.href] : []),
     ...(isSecure && settings.http2 ? ["--http2"] : []),
-    ...(isAssumed ? ["--http2-prior-knowledge"] : []),
-    ...(isAssumed && proxyAndPeer(target, settings).proxy ? ["--proxytunnel"] : []),
+    ...(isPriorKnowledge ? ["--http2-prior-knowledge"] : []),
+    ...(isPriorKnowledge && proxyAndPeer(target, settings).proxy ? ["--proxytunnel"] : []),
   ];
 }
 
@@ -106,7 +106,7 @@ export function exportCurl(resolved: ResolvedRequest, outgoing: OutgoingRequest)
       "curl",
       ...optionArguments(settings, outgoing),
       ...methodArguments(outgoing, body.length > 0),
-      urlWithZone(outgoing.target),
+      urlWithIpv6Zone(outgoing.target),
     ],
     ...challengeArguments(resolved),
     ...headerArguments(resolved, outgoing),

@@ -3,11 +3,11 @@
 import { PerseusError } from "../base/errors";
 import { type Job, jobOf, type StoredJob } from "../request/tree/job";
 import {
-  type CaptureNeed,
   lacksValue,
-  nextCaptureNeed,
+  type MissingVariable,
+  nextMissingVariable,
   notCapturedError,
-  type Waiting,
+  type WaitingRequest,
 } from "./chain/capturing-requests";
 import { cycleError, refuseCycles, type SendFirst, scopesFor } from "./chain/prerequisites";
 import type { Exchange } from "./exchange/exchange";
@@ -18,11 +18,11 @@ import { type ExecuteOptions, type ExecutionResult, execute } from "./execute";
 export type ApprovePrerequisite = (needed: StoredJob, dependent: Job) => Promise<StoredJob>;
 
 /** Returns the candidate to send first, ready to run, or undefined to send `dependent` as typed. */
-type ChooseCapturingRequest = (need: CaptureNeed, dependent: Job) => Promise<StoredJob | undefined>;
+type ChooseCapturingRequest = (need: MissingVariable, dependent: Job) => Promise<StoredJob | undefined>;
 
 export interface ChainHooks {
   approve: ApprovePrerequisite;
-  /** A run has none, and so keeps its order. */
+  /** Absent in a collection run, which does not reorder its requests for a capture. */
   chooseCapturingRequest?: ChooseCapturingRequest;
   onSentFirst(job: StoredJob, execution: ExecutionResult): void;
 }
@@ -32,7 +32,7 @@ export async function executeChain(
   session: Session,
   options: ExecuteOptions,
   hooks: ChainHooks,
-  dependents: readonly (Waiting & { name: string })[] = [],
+  dependents: readonly (WaitingRequest & { name: string })[] = [],
 ): Promise<ExecutionResult> {
   const ownName = job.links?.name ?? "";
   const executeFirst = async (needed: StoredJob, name: string, variable?: string): Promise<Exchange> => {
@@ -59,7 +59,7 @@ export async function executeChain(
 
   const sendCapturingRequests = async (): Promise<void> => {
     for (;;) {
-      const need = nextCaptureNeed(job, session.scopes, dependents);
+      const need = nextMissingVariable(job, session.scopes, dependents);
       const needed = need && (await hooks.chooseCapturingRequest?.(need, job));
       if (!needed) return;
       const exchange = await executeFirst(needed, needed.name, need.name);
@@ -68,7 +68,7 @@ export async function executeChain(
   };
 
   const { doneInRun } = session.scopes;
-  const sendShared = async (): Promise<void> => {
+  const sendSharedBlock = async (): Promise<void> => {
     for (const node of job.links?.shared?.nodes ?? [])
       if (!doneInRun.has(node))
         await executeFirst(await hooks.approve(jobOf(node, job.folders), job), node.name);
@@ -76,7 +76,11 @@ export async function executeChain(
 
   if (job.links && job.node) doneInRun.add(job.node);
   const chained = hooks.chooseCapturingRequest ? { ...options, sendCapturingRequests } : options;
-  const execution = await execute(job, session, job.links ? { ...chained, sendFirst, sendShared } : chained);
+  const execution = await execute(
+    job,
+    session,
+    job.links ? { ...chained, sendFirst, sendSharedBlock } : chained,
+  );
   const shared = job.links?.shared;
   if (shared?.isRepeated && dependents.length === 0) for (const node of shared.nodes) doneInRun.delete(node);
   return execution;

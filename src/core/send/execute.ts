@@ -47,8 +47,8 @@ export interface ExecuteOptions {
   /** A time limit on the whole request, and the error to end it with. */
   deadline?: { ms: number; error: Error };
   sendFirst?: SendFirst;
-  /** Sends the requests of the file's shared block that are due. */
-  sendShared?(): Promise<void>;
+  /** Sends the requests of the file's `### Shared` block that have yet to be sent. */
+  sendSharedBlock?(): Promise<void>;
   /** Sends the requests that capture the variables which this one lacks. */
   sendCapturingRequests?(): Promise<void>;
   /** Runs after the pre-request scripts, which may have set the credentials. Throws to stop the send. */
@@ -110,7 +110,7 @@ async function send(
       return performWithMessages(resolved, session, exchange, signal, observer, written);
     });
     if (exchange.response?.status === 401) await expireTokens(resolved, session);
-    if (sent && exchange.response) session.answeredOrigins?.add(sent.asked.target.origin);
+    if (sent && exchange.response) session.answeredOrigins?.add(sent.first.target.origin);
     recordExchange(job, session.scopes, exchange, sent);
     await writeOutputs(writes, exchange);
     return { resolved: resolved.request, sent };
@@ -130,8 +130,8 @@ function checkAgainstSchema(
   { checkResponse }: Session,
 ): CheckResult | Promise<CheckResult> {
   if (!checkResponse || !request || !response || failure || transcript) return undefined;
-  const { isBinding } = checkResponse;
-  const marked = (report: CheckResult): CheckResult => report && { ...report, isBinding };
+  const { failsOnMismatch } = checkResponse;
+  const marked = (report: CheckResult): CheckResult => report && { ...report, isBinding: failsOnMismatch };
   const failed = (error: unknown): CheckResult =>
     marked({ subject: "", mismatches: [], unchecked: messageOf(error) });
   try {
@@ -142,7 +142,7 @@ function checkAgainstSchema(
   }
 }
 
-/** `known` are the secrets from before the request. Any that the request added is masked, however short. */
+/** Secrets that the request added are masked however short. `known` are those from before it. */
 function maskWithAllSecrets(
   exchange: Exchange,
   { inheritance }: Job,
@@ -177,16 +177,16 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
   let sent: SentRequests | undefined;
   let verdict: CheckResult | Promise<CheckResult>;
   try {
-    await options.sendShared?.();
+    await options.sendSharedBlock?.();
     await sendPrerequisites(job, session.scopes, options.sendFirst);
     await options.sendCapturingRequests?.();
     await answerPrompts(job, session);
     await runCommandsBefore(job, session, signal);
     if (job.inheritance.scripts.length > 0) {
-      const { startScripts } = await import("./scripts/start");
+      const { createScriptRun } = await import("./scripts/start");
       const sendInner = (inner: Job): Promise<ExecutionResult> =>
         execute(inner, { ...session, checkResponse: undefined }, { signal, deadline: options.deadline });
-      [job, scripts] = await startScripts(job, session, exchange, signal, sendInner, options.iteration);
+      [job, scripts] = await createScriptRun(job, session, exchange, signal, sendInner, options.iteration);
     }
     const request = (await scripts?.beforeRequest()) ?? job.request;
     if (options.bail && exchange.scripts?.errors.length) exchange.skipped = true;
@@ -202,7 +202,7 @@ export async function execute(job: Job, session: Session, options: ExecuteOption
       sent = outcome.sent;
       if (exchange.response?.status === 401) onDemand.expire();
       verdict = checkAgainstSchema(job, outcome.resolved, exchange, session);
-      if (session.checkResponse?.isBinding) verdict = await verdict;
+      if (session.checkResponse?.failsOnMismatch) verdict = await verdict;
       if (exchange.failure?.code !== "cancelled") {
         const checks =
           hasChecks(job.request) || job.inheritance.checks?.length

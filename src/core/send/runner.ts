@@ -20,7 +20,7 @@ export interface RunPlan<J extends Job> {
   /** One record for each iteration. The last record is reused for any further iterations. */
   data?: readonly JsonObject[];
   /** Run only the iteration with this index. */
-  only?: number;
+  onlyIteration?: number;
   /** Asked before each request. */
   shouldStop?(): boolean;
   /** With "errors", only a failed request or a script error ends the run, and a failed test does not. */
@@ -151,10 +151,10 @@ function approverFor(plan: RunPlan<Job & Partial<StoredJob>>, tried: ReadonlySet
     const refuse = (cause: string): never => {
       throw new PerseusError("variable", `Not sent: this needs a value from "${needed.name}", ${cause}`);
     };
-    const asked = dependent.links?.prerequisites.find(({ name }) => name === needed.links?.name);
-    if (!asked?.isForced && [...tried].some(isNeeded))
+    const declared = dependent.links?.prerequisites.find(({ name }) => name === needed.links?.name);
+    if (!declared?.isForced && [...tried].some(isNeeded))
       refuse("which gave no response. Fix that request first.");
-    if (!asked && !plan.isPartial && plan.jobs.some(isNeeded))
+    if (!declared && !plan.isPartial && plan.jobs.some(isNeeded))
       refuse(`which has not been sent yet. Move that request above "${dependent.name}".`);
     return plan.approve?.(needed, dependent) ?? needed;
   };
@@ -183,8 +183,8 @@ export async function* runJobs<J extends Job>(
   const deadline = deadlineOf(plan.deadlineMs);
   const tried = new Set<Job>();
   const approve = approverFor(plan, tried);
-  const end = plan.only === undefined ? count : plan.only + 1;
-  for (let iteration = plan.only ?? 0; iteration < end; iteration++) {
+  const end = plan.onlyIteration === undefined ? count : plan.onlyIteration + 1;
+  for (let iteration = plan.onlyIteration ?? 0; iteration < end; iteration++) {
     const record = Object.entries(data[iteration] ?? data.at(-1) ?? {});
     session.scopes.data = new Map(
       record.map(([key, value]) => [key, { value: value ?? null, origin: "the data file" }]),

@@ -41,8 +41,8 @@ async function tokenOf(
       error.message,
     );
     const named = message.replace(/(the rows of )?\[Auth: oauth2\]/, () => origin);
-    const isPlain = named.includes(origin) || error.code === "cancelled";
-    throw new PerseusError(error.code, isPlain ? named : `No token for ${origin}: ${named}`);
+    const needsNoPrefix = named.includes(origin) || error.code === "cancelled";
+    throw new PerseusError(error.code, needsNoPrefix ? named : `No token for ${origin}: ${named}`);
   }
 }
 

@@ -108,7 +108,7 @@ export class History {
       ...rest,
       transcript: transcript && { ...transcript, messages: [] },
       notices:
-        body && bytes !== body.start
+        body && bytes !== body.firstBytes
           ? [...new Set([...notices, "Secrets are masked in this stored copy."])]
           : notices,
       response: body && { ...response, body: { size: body.size, isWhole: isFullyInMemory(body) } },
@@ -162,7 +162,7 @@ export class History {
       if (exchange.response) {
         const start = withBody ? readBytes(this.#path(id, "body")) : Buffer.alloc(0);
         const { size, isWhole: wasWhole } = exchange.response.body;
-        exchange.response.body = { start, size: wasWhole && withBody ? start.length : size };
+        exchange.response.body = { firstBytes: start, size: wasWhole && withBody ? start.length : size };
       }
       if (exchange.transcript && withBody)
         exchange.transcript.messages = JSON.parse(readBytes(this.#path(id, "messages")).toString());

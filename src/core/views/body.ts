@@ -84,7 +84,7 @@ export async function bodyPage(
 ): Promise<BodyPage> {
   const contentType = contentTypeOf(headers);
   const notices: string[] = [];
-  const decoder = decoderFor(contentType, body.start, notices);
+  const decoder = decoderFor(contentType, body.firstBytes, notices);
   if (body.size === 0)
     return textPage([], "", isCut ? [] : [{ text: "The response has no body.", tone: "dim" }]);
   if (!decoder) return { ...binaryPage(contentType, body.size), binary: true };
@@ -92,18 +92,24 @@ export async function bodyPage(
   const isWhole = isFullyInMemory(body);
   const preview = isWhole
     ? ""
-    : `Preview: the first ${formatSize(body.start.length)} of ${formatSize(body.size)}.`;
+    : `Preview: the first ${formatSize(body.firstBytes.length)} of ${formatSize(body.size)}.`;
   if (preview) notices.push(body.file ? `${preview} :Perseus write saves all of it.` : preview);
   const banner = bannerLines(notices, "warn");
   const firstLines =
     allowsPartial &&
     !raw &&
-    body.start.length > PARTIAL_PAGE_THRESHOLD &&
-    firstJsonLines(contentType, body.start);
+    body.firstBytes.length > PARTIAL_PAGE_THRESHOLD &&
+    firstJsonLines(contentType, body.firstBytes);
   if (firstLines)
-    return { lines: firstLines, marks: [], filetype: "json", banner, estimatedFullLength: body.start.length };
+    return {
+      lines: firstLines,
+      marks: [],
+      filetype: "json",
+      banner,
+      estimatedFullLength: body.firstBytes.length,
+    };
 
-  const text = decodeBody(decoder, body.start, isWhole);
+  const text = decodeBody(decoder, body.firstBytes, isWhole);
   const filetype = filetypeOf(contentType, text);
   const pretty = raw ? undefined : await formattedLines(text, filetype, isCut || !isWhole);
   const lines = pretty ?? linesOfText(text);

@@ -2,7 +2,7 @@ import type { TextDecoder } from "node:util";
 import { formatSize } from "../base/text";
 import type { LiveConnection, SendObserver } from "../send/exchange/session";
 import type { Transcript, TranscriptMessage } from "../send/exchange/transcript";
-import { contentTypeOf, findHeader, isEventStream, type ResponseHead } from "../wire/http/message";
+import { contentTypeOf, findHeader, isStreamingType, type ResponseHead } from "../wire/http/message";
 import { decoderFor } from "../wire/response/text";
 import { MAX_LINE_LENGTH, splitLongLine } from "./body";
 import { statusLabel } from "./exchange";
@@ -128,7 +128,7 @@ export class LiveView implements SendObserver {
     this.report({
       label: this.#label(),
       lines: this.#takeLines(),
-      stream: isEventStream(this.head?.headers ?? []),
+      stream: isStreamingType(this.head?.headers ?? []),
     });
     if (this.#text.length > 1 || this.#bytes.length > 0) this.#schedule(this.#label);
   }

@@ -8,7 +8,7 @@ import { previewOf, sendBuffer, sendBufferOverConnection } from "../../core/edit
 import { storedRequestAt, storedVersionOf } from "../../core/editor/stored-request";
 import { formatOfBuffer } from "../../core/formats/formats";
 import { LiveView } from "../../core/views/live";
-import { isEventStream } from "../../core/wire/http/message";
+import { isStreamingType } from "../../core/wire/http/message";
 import * as params from "../protocol/params";
 import { method } from "../protocol/server";
 import { bufferMethod } from "./context";
@@ -45,7 +45,7 @@ export const sendMethods = {
   send: method({ ...source, wantsOutcome: z.optional(z.boolean()) }, async (whole, call) => {
     const given = withExcerpt(whole);
     // An older request may finish, since the server may act on it. An event stream never ends, so abort it.
-    if (newestSend?.live.head && isEventStream(newestSend.live.head.headers)) newestSend.controller.abort();
+    if (newestSend?.live.head && isStreamingType(newestSend.live.head.headers)) newestSend.controller.abort();
     newestSend?.live.onReplaced();
     const current = { live: new LiveView(call.emit), controller: new AbortController() };
     newestSend = current;

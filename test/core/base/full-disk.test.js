@@ -82,7 +82,7 @@ const redirecting = (arrow) => (target) => async (folder) => {
 };
 
 const savingLarge = (target) => (folder) => {
-  const body = { start: Buffer.alloc(0), size: BODY.length, file: join(tempFolder({ BODY }), "BODY") };
+  const body = { firstBytes: Buffer.alloc(0), size: BODY.length, file: join(tempFolder({ BODY }), "BODY") };
   return () => saveBody(body, join(folder, target), "", true);
 };
 

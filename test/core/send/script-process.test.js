@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { isProcessRunning } from "../../../src/core/base/files/lock";
 import { BUSY_LIMIT_MS, ScriptProcess } from "../../../src/core/send/scripts/child";
-import { updateBetween, withUpdate } from "../../../src/core/send/scripts/protocol";
+import { diffVariables, withUpdate } from "../../../src/core/send/scripts/protocol";
 import { closeSandbox, prestartSandbox } from "../../../src/core/send/scripts/sandbox";
 import { item, ROOT } from "../../support/files";
 import { runItems } from "../../support/run";
@@ -148,7 +148,7 @@ test("a variable's value crosses to the process once", () => {
     scopes({ gone: 1, same: "long", none: null, n: 1 }),
     scopes({ n: null, none: null, same: "long" }),
   ];
-  const update = JSON.parse(JSON.stringify(updateBetween(before, now)));
+  const update = JSON.parse(JSON.stringify(diffVariables(before, now)));
   expect(update.environment).toEqual([["n", null], ["none"], ["same"]]);
   expect([...withUpdate(before, update).environment]).toEqual([...now.environment]);
 });

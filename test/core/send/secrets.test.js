@@ -258,7 +258,7 @@ test.each([
   ['{"id": 4711, "a": [47110, "\\"4711"]}', '{"id": "••••••", "a": ["••••••0", "\\"••••••"]}'],
   ["[info] id 4711", "[info] id ••••••"],
 ])("a kept copy of %s keeps its syntax", (body, kept) => {
-  const response = { headers: [], body: { start: Buffer.from(body) } };
+  const response = { headers: [], body: { firstBytes: Buffer.from(body) } };
   expect(maskResponseBody({ response, secrets: ["4711"] }).toString()).toBe(kept);
 });
 
@@ -305,6 +305,6 @@ test.each([
 });
 
 test("a body that is kept only in part does not end in a secret's start", () => {
-  const response = { headers: [], body: { start: Buffer.from(`key=${LONG.slice(0, 20)}`), size: 100 } };
+  const response = { headers: [], body: { firstBytes: Buffer.from(`key=${LONG.slice(0, 20)}`), size: 100 } };
   expect(maskResponseBody({ response, secrets: [LONG] }).toString()).toBe("key=••••••");
 });

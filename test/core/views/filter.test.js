@@ -10,7 +10,10 @@ const TEXT = '{"items":[{"id":12345678901234567890},{"id":2}],"content-type":"a"
 
 function responseOf(text, type = "application/json") {
   const start = Buffer.from(text);
-  return { headers: [{ name: "Content-Type", value: type }], body: { start, size: start.length } };
+  return {
+    headers: [{ name: "Content-Type", value: type }],
+    body: { firstBytes: start, size: start.length },
+  };
 }
 
 const run = (expression, text = TEXT, ...rest) =>

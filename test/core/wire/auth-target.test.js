@@ -57,7 +57,7 @@ describe.each(SIGNERS)("%s with %s", (type, _last, params) => {
   const auth = `\n\n[Auth: ${type}]\n${rows.join("\n")}`;
 
   test("changes no part of the target but its query", async () => {
-    const target = { origin: "http://[fe80::1]:81", path: "/a?b=1", socket: "/a.sock", zone: "eth0" };
+    const target = { origin: "http://[fe80::1]:81", path: "/a?b=1", socket: "/a.sock", ipv6Zone: "eth0" };
     const signed = await sign(type, params, target);
     expect(signed.target).toEqual({ ...target, path: expect.stringMatching(/^\/a\?b=1/) });
   });

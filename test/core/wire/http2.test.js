@@ -71,7 +71,7 @@ test("repeated headers stay apart, or are joined with a notice", async () => {
     ":authority": "other.localhost",
   });
   expect(received[0].rawHeaders.join()).toContain(`x,${Buffer.from("é").toString("latin1")},x,2`);
-  expect(response.body.start.toString()).toBe("other.localhost");
+  expect(response.body.firstBytes.toString()).toBe("other.localhost");
 });
 
 test("response headers keep their order, repeats and text, and trailers follow them", async () => {
@@ -142,7 +142,7 @@ test.each([
   ["closed the connection", []],
 ])("half a body is kept, and fails with %s", async (cause, ending) => {
   const { failure, response } = await sendHttp2(await startRaw(() => [STATUS_200, data("half"), ...ending]));
-  expect([failure?.message, response?.body.start.toString()]).toEqual([
+  expect([failure?.message, response?.body.firstBytes.toString()]).toEqual([
     expect.stringContaining(cause),
     "half",
   ]);

@@ -3,7 +3,7 @@ import { imageExtension } from "../../../src/core/wire/response/image";
 
 function endingOf(content, type) {
   const start = Buffer.from(content, "latin1");
-  return imageExtension([{ name: "Content-Type", value: type }], { start, size: start.length });
+  return imageExtension([{ name: "Content-Type", value: type }], { firstBytes: start, size: start.length });
 }
 const rest = "\0".repeat(32);
 

@@ -73,7 +73,7 @@ test.each([
 ])("%j fails with its true cause, and keeps what came", async (reply, cause, body) => {
   const { failure, response } = await send(await serveBytes(reply));
   expect(failure.message).toContain(cause);
-  expect(response?.body.start.toString()).toBe(body);
+  expect(response?.body.firstBytes.toString()).toBe(body);
 });
 
 test("a server of another protocol may speak first, and stay on the line", async () => {

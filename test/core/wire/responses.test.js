@@ -42,7 +42,7 @@ describe("content codings", () => {
       options: { max_response_bytes: 50 * 1024 ** 2 },
     });
     expect(failure.message).toContain("grew past 50 MB");
-    expect(response.body.start).toHaveLength(2 * 1024 ** 2);
+    expect(response.body.firstBytes).toHaveLength(2 * 1024 ** 2);
     expect(statSync(response.body.file).size).toBe(response.body.size);
   });
 });

@@ -25,7 +25,7 @@ import {
 } from "./summary";
 
 /** An outcome with its newman execution and failures. `text` is Perseus's own message for a failure. */
-export interface ReplayedOutcome {
+export interface NewmanOutcome {
   outcome: JobOutcome;
   execution: NewmanExecution;
   failures: { failure: RunFailure; text: string }[];
@@ -35,7 +35,7 @@ const capitalized = (word: string): string => word.charAt(0).toUpperCase() + wor
 
 export class EventReplayer {
   readonly summary: NewmanSummary;
-  readonly outcomes: ReplayedOutcome[] = [];
+  readonly outcomes: NewmanOutcome[] = [];
   readonly #collection: MaskedCollection;
   readonly #masker: ReportMasker;
   readonly #timings: Timings;
@@ -101,7 +101,7 @@ export class EventReplayer {
     if (!this.#isInIteration) this.#begin("iteration", { cursor });
     this.#isInIteration = true;
     const item = this.#collection.itemOf(job);
-    const current: ReplayedOutcome = { outcome, execution: { cursor, item, id: item.id }, failures: [] };
+    const current: NewmanOutcome = { outcome, execution: { cursor, item, id: item.id }, failures: [] };
     this.outcomes.push(current);
     this.#updateVariables();
 
@@ -176,7 +176,7 @@ export class EventReplayer {
   }
 
   #addFailure(
-    { execution: { item, cursor }, failures }: ReplayedOutcome,
+    { execution: { item, cursor }, failures }: NewmanOutcome,
     at: string,
     error: NewmanError,
     text: string,
@@ -192,7 +192,7 @@ export class EventReplayer {
     failures.push({ failure, text });
   }
 
-  #replayPhase(current: ReplayedOutcome, phase: Phase): void {
+  #replayPhase(current: NewmanOutcome, phase: Phase): void {
     const { cursor, item } = current.execution;
     const { exchange } = current.outcome;
     const traces = exchange.traces?.filter((trace) => trace.phase === phase) ?? [];
@@ -219,7 +219,7 @@ export class EventReplayer {
 
   /** Emits the script's logs, tests and requests, and returns its error. */
   #replayScript(
-    current: ReplayedOutcome,
+    current: NewmanOutcome,
     { phase, ranges, order = [], requests }: ScriptTrace,
     cursor: NewmanCursor,
   ): NewmanError | null {
@@ -256,7 +256,7 @@ export class EventReplayer {
   }
 
   #replayAssertion(
-    current: ReplayedOutcome,
+    current: NewmanOutcome,
     cursor: NewmanCursor,
     test: TestResult,
     index: number,
@@ -272,9 +272,9 @@ export class EventReplayer {
   }
 
   /** Each attempt that got an auth challenge is reported as a separate request. */
-  #replayRequest(current: ReplayedOutcome, exchange: Exchange, item?: Item): void {
+  #replayRequest(current: NewmanOutcome, exchange: Exchange, item?: Item): void {
     for (const { method, url, status, statusText } of challengesOf(exchange)) {
-      const body = { start: Buffer.alloc(0), size: 0 };
+      const body = { firstBytes: Buffer.alloc(0), size: 0 };
       const response = { version: "", status, statusText, headers: [], body, wireBytes: 0 };
       const attempt = { ...newExchange(""), request: { method, url, headers: [] }, response };
       this.#replayAttempt(current, attempt, item, false);
@@ -283,12 +283,7 @@ export class EventReplayer {
   }
 
   /** `owner` is absent for a script's request. `isMain` marks the last attempt of the item's own request. */
-  #replayAttempt(
-    current: ReplayedOutcome,
-    exchange: Exchange,
-    owner: Item | undefined,
-    isMain: boolean,
-  ): void {
+  #replayAttempt(current: NewmanOutcome, exchange: Exchange, owner: Item | undefined, isMain: boolean): void {
     const { execution } = current;
     const { mask } = this.#masker;
     const { run } = this.summary;

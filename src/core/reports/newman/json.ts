@@ -1,10 +1,10 @@
-// The JSON report, which is newman's summary. Where the two differ, the default is the form that Perseus has
-// always written, and `--reporter-json-newman` selects newman's.
+// The JSON report, which is newman's summary. A few fields keep the form that Perseus has always
+// written, unless `--reporter-json-newman` selects newman's.
 
 import { randomUUID } from "node:crypto";
 import type { Masker } from "../../base/mask";
 import type { RunTotals } from "../../send/runner";
-import type { ReplayedOutcome } from "./event-replayer";
+import type { NewmanOutcome } from "./event-replayer";
 import type { NewmanError, NewmanExecution, NewmanSummary } from "./summary";
 
 /** Keeps the body as a Buffer, since postman-collection's `toJSON` slowly converts it to an array. */
@@ -29,7 +29,7 @@ function executionJson(execution: NewmanExecution) {
 
 const asAssertionError = (error: NewmanError): NewmanError => ({ ...error, name: "AssertionError" });
 
-function perseusExecution({ outcome: { exchange }, execution }: ReplayedOutcome, mask: Masker): object {
+function perseusExecution({ outcome: { exchange }, execution }: NewmanOutcome, mask: Masker): object {
   const { request, response, failure, skipped, scripts, contract } = exchange;
   const base = executionJson(execution);
   return {
@@ -44,7 +44,7 @@ function perseusExecution({ outcome: { exchange }, execution }: ReplayedOutcome,
   };
 }
 
-function perseusFailures({ outcome: { job }, failures }: ReplayedOutcome, mask: Masker): object[] {
+function perseusFailures({ outcome: { job }, failures }: NewmanOutcome, mask: Masker): object[] {
   return failures.map(({ failure, text }) => ({
     ...failure,
     error:
@@ -57,7 +57,7 @@ function perseusFailures({ outcome: { job }, failures }: ReplayedOutcome, mask: 
 
 export function perseusReport(
   summary: NewmanSummary,
-  outcomes: readonly ReplayedOutcome[],
+  outcomes: readonly NewmanOutcome[],
   totals: RunTotals,
   mask: Masker,
 ): object {

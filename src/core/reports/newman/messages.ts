@@ -59,7 +59,7 @@ export function sdkResponse(exchange: Exchange, mask: Masker): Response | undefi
     code: response.status,
     status: response.statusText,
     header: headerRows(response.headers, mask),
-    stream: maskResponseBody(exchange, response.body.start, mask),
+    stream: maskResponseBody(exchange, response.body.firstBytes, mask),
     responseTime: Math.round(totalMs),
   });
   converted.responseSize = response.body.size;

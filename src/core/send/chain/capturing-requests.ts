@@ -17,13 +17,13 @@ import { fillRequest } from "../resolve/fill";
 import { scopesFor } from "./prerequisites";
 
 /** A variable without a value, and the requests that can provide it, those with the fewest needs first. */
-export interface CaptureNeed {
+export interface MissingVariable {
   name: string;
   candidates: TreeNode[];
 }
 
 /** A request that waits for another, and the variable that it waits for. */
-export interface Waiting {
+export interface WaitingRequest {
   node?: TreeNode;
   variable?: string;
 }
@@ -96,7 +96,11 @@ function requestsCapturing(name: string, dependent: TreeNode): TreeNode[] {
 }
 
 /** The candidates whose own needs can be met without a cycle, and without a request that is waiting. */
-function sendableAmong(candidates: TreeNode[], waiting: readonly Waiting[], scopes: Scopes): TreeNode[] {
+function sendableAmong(
+  candidates: TreeNode[],
+  waiting: readonly WaitingRequest[],
+  scopes: Scopes,
+): TreeNode[] {
   const needs = new Map<TreeNode, TreeNode[][]>();
   const reached = new Set(candidates);
   for (const node of reached) {
@@ -119,11 +123,11 @@ function sendableAmong(candidates: TreeNode[], waiting: readonly Waiting[], scop
 }
 
 /** Returns the first variable that the job lacks and that another request can capture. */
-export function nextCaptureNeed(
+export function nextMissingVariable(
   job: Job & Partial<StoredJob>,
   scopes: Scopes,
-  waiting: readonly Waiting[],
-): CaptureNeed | undefined {
+  waiting: readonly WaitingRequest[],
+): MissingVariable | undefined {
   const { node, request } = job;
   if (!node) return undefined;
   // A login often inherits the auth that it provides the token for, and works without it.

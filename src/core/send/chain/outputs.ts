@@ -25,7 +25,7 @@ interface PlannedWrite extends OutputFile {
   /** `path`, with `*` for the variables that change at each send. */
   pattern: string;
   /** The path as written in the request. Undefined if a variable decides where it leads. */
-  written?: string;
+  pathAsWritten?: string;
 }
 
 export function planWrite(
@@ -54,14 +54,16 @@ export function planWrite(
   const captured = [...substituter.names].filter((name) => substituter.find(name)?.isCaptured);
   for (const text of [...referencesIn(typed, substituter.scopes).map((each) => each.text), ...captured])
     if (/[/\\]|^(\.\.|~)$/.test(substituter.expand(`{{${text}}}`)))
-      fail(`{{${text}}} is a path, and a server may only give a name. Write the folder yourself.`);
+      fail(
+        `{{${text}}} is a path, and a value from a response may only be a file name. Write the folder yourself.`,
+      );
   const withWildcards = typed.replace(VARIABLE, (variable, name) =>
     DYNAMIC_VARIABLE.test(name) ? "*" : variable,
   );
   const hasNoVariables = !withWildcards.replace(/\{\{\$(projectRoot|historyFolder)\}\}/g, "").includes("{{");
   const pattern = locate(withWildcards);
-  const written = hasNoVariables && dirname(pattern) === dirname(named) ? typed : undefined;
-  return { path: named, pattern, written, overwrites };
+  const pathAsWritten = hasNoVariables && dirname(pattern) === dirname(named) ? typed : undefined;
+  return { path: named, pattern, pathAsWritten, overwrites };
 }
 
 /** Called before the request is sent, so that a refusal or a wrong path cannot lose a response. */
@@ -75,8 +77,8 @@ export async function approvedWrites(job: Job, session: Session, exchange: Excha
     return writes;
   });
   return scopes.gate.retryWithPermission(() =>
-    planned.map(({ path, overwrites, pattern, written }) => ({
-      path: scopes.gate.checkWrite(path, overwrites, pattern, written),
+    planned.map(({ path, overwrites, pattern, pathAsWritten }) => ({
+      path: scopes.gate.checkWrite(path, overwrites, pattern, pathAsWritten),
       overwrites,
     })),
   );

@@ -89,8 +89,8 @@ export function recordExchange(
   });
   if (!links.isNamed && references.length === 0) return;
 
-  const headers = wireHeaders(sent.asked).map(({ name, value }) => ({ name, value }));
-  const request = { headers, ...sentContent(sent.asked.payload) };
+  const headers = wireHeaders(sent.first).map(({ name, value }) => ({ name, value }));
+  const request = { headers, ...sentContent(sent.first.payload) };
   const recording: Recording = {
     status: `${response.status} ${response.statusText}`.trim(),
     sentAt: exchange.startedAt,
@@ -105,7 +105,7 @@ export function recordExchange(
   const issued = credentialsIn(recording.response);
   for (const { reference, isCredential } of references)
     if (isCredential) issued.push(...credentialAt(recording, reference));
-  const sentText = joinStrings([urlOfTarget(sent.asked.target), request]);
+  const sentText = joinStrings([urlOfTarget(sent.first.target), request]);
   recording.secrets = secretsToWithhold(scopes, secrets, issued, sentText);
   secrets.push(...issued);
   scopes.secrets.markIssued(issued.filter((secret) => !recording.secrets.includes(secret)));

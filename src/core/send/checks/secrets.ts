@@ -5,7 +5,7 @@ import type { Json } from "../../base/json/value";
 import { credentialsIn, isCredentialName, isCredentialValue } from "../../request/chain/credentials";
 import type { Subject } from "../../request/checks/subject";
 
-/** As for a chained value, only the last name of a path counts. */
+/** As in a reference to another request's response, only the last name of a path counts. */
 function lastNameOf(subject: Subject): string {
   if (subject.type === "json") return subject.path.findLast((step) => typeof step === "string") ?? "";
   return "name" in subject ? subject.name : "";

@@ -9,7 +9,7 @@ import { processEnvName, Substituter } from "../../request/variables/substitute"
 
 const BLANK: Variable = { value: "", origin: "" };
 
-function isData({ isLiteral, isCaptured, isPrompted, isOverride, isSetByScript }: Variable): boolean {
+function isSetAtRuntime({ isLiteral, isCaptured, isPrompted, isOverride, isSetByScript }: Variable): boolean {
   return Boolean(isLiteral || isCaptured || isPrompted || isOverride || isSetByScript);
 }
 
@@ -17,7 +17,7 @@ function isData({ isLiteral, isCaptured, isPrompted, isOverride, isSetByScript }
 class WrittenSubstituter extends Substituter {
   override find(name: string, chain?: readonly string[]): Variable | undefined {
     const found = processEnvName(name) ? BLANK : super.find(name, chain);
-    return found && isData(found) ? BLANK : found;
+    return found && isSetAtRuntime(found) ? BLANK : found;
   }
 }
 
@@ -56,7 +56,7 @@ export function writtenCommands(job: Job, scopes: Scopes): Set<string> {
   };
   for (const name of SCOPE_NAMES)
     written[name] = new Map(
-      [...scopes[name]].map(([key, each]) => [key, name === "data" || isData(each) ? BLANK : each]),
+      [...scopes[name]].map(([key, each]) => [key, name === "data" || isSetAtRuntime(each) ? BLANK : each]),
     );
   const texts = job.isLiteral
     ? []

@@ -22,7 +22,7 @@ export interface SentRequest {
 /** The requests that were sent, unmasked. The two differ after a redirect. */
 export interface SentRequests {
   /** The request to the original URL, with its auth and cookies. */
-  asked: OutgoingRequest;
+  first: OutgoingRequest;
   last: OutgoingRequest;
 }
 

@@ -120,7 +120,7 @@ function maskMessages(
   return { ...transcript, messages };
 }
 
-/** Sent messages are masked again, since more secrets may be known by now. */
+/** Masks all messages. The sent ones were masked before, but more secrets may be known by now. */
 function transcriptForStorage(transcript: Transcript, secrets: readonly string[]): Transcript {
   const { ending } = transcript;
   const masked = ending && maskedCopy(ending, errorMaskerFor(secrets));
@@ -170,7 +170,7 @@ export function quoteBareMasks(masked: string, original: string): string {
 /** The start of a response's body, with secrets masked. Returns the same bytes if it holds none. */
 export function maskResponseBody(
   { response, secrets }: Exchange,
-  bytes = response?.body.start ?? Buffer.alloc(0),
+  bytes = response?.body.firstBytes ?? Buffer.alloc(0),
   given?: Masker,
 ): Buffer {
   if (!given && secrets.length === 0) return bytes;
@@ -194,7 +194,7 @@ export function maskForStorage(exchange: Exchange): Exchange {
   const masked =
     response &&
     maskedCopy(
-      { ...response, body: { start: Buffer.alloc(0), size: response.body.size } },
+      { ...response, body: { firstBytes: Buffer.alloc(0), size: response.body.size } },
       maskerFor(secrets),
     );
   return {
@@ -211,8 +211,8 @@ export function maskForReport(exchange: Exchange, withBodies: boolean): Exchange
   const kept = maskForStorage(exchange);
   const body = exchange.response?.body;
   if (withBodies && body && kept.response) {
-    const bytes = body.file && body.size <= MAX_SCRIPT_BODY_BYTES ? readForScript(body) : body.start;
-    kept.response.body = { start: maskResponseBody(exchange, bytes), size: body.size };
+    const bytes = body.file && body.size <= MAX_SCRIPT_BODY_BYTES ? readForScript(body) : body.firstBytes;
+    kept.response.body = { firstBytes: maskResponseBody(exchange, bytes), size: body.size };
   }
   kept.traces = exchange.traces?.map((trace) => ({
     ...trace,

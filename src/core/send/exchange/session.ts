@@ -39,7 +39,7 @@ export interface SendObserver {
 /** Compares responses with their schemas. `request` is the job's request as it was sent. */
 export interface ResponseCheck {
   /** If set, the send waits for the check, and a mismatch fails it. */
-  isBinding?: boolean;
+  failsOnMismatch?: boolean;
   check(
     job: Job,
     request: Request,
@@ -47,11 +47,11 @@ export interface ResponseCheck {
   ): ContractReport | undefined | Promise<ContractReport | undefined>;
 }
 
-/** Where the scripts of one job of a parallel run execute. */
+/** Where the scripts of one task (a collection or an iteration) of a parallel run execute. */
 interface ScriptSlot {
-  /** The key of a script process, which serves one job after another. */
+  /** The key of a script process, which serves one task after another. */
   sandbox: object;
-  job: number;
+  taskId: number;
 }
 
 /** The state that outlives a request. The editor keeps it on disk, the command line in memory. */

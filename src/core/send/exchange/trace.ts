@@ -50,20 +50,20 @@ export function traceResult({ scripts, traces }: Exchange, record: () => void, o
 
 export function traceRequest({ traces }: Exchange, inner: Exchange, keepsBody = false): void {
   const { response } = inner;
-  const start = keepsBody && response ? response.body.start : Buffer.alloc(0);
+  const firstBytes = keepsBody && response ? response.body.firstBytes : Buffer.alloc(0);
   traces?.at(-1)?.requests.push({
     ...inner,
-    response: response && { ...response, body: { start, size: response.body.size } },
+    response: response && { ...response, body: { firstBytes, size: response.body.size } },
   });
 }
 
-/** The Digest or NTLM challenges. newman counts each as a request, but does not count redirects. */
+/** The hops that are not redirects: Digest or NTLM challenges. newman counts only these as requests. */
 export function challengesOf({ hops }: Exchange): Hop[] {
   return hops.filter(({ status }) => status >= 400);
 }
 
 /** How many additional requests were sent: auth challenges, and requests from scripts. */
-export function sideRequestCount(exchange: Exchange): number {
+export function extraRequestCount(exchange: Exchange): number {
   const inner = exchange.traces?.flatMap(({ requests }) => requests) ?? [];
-  return inner.reduce((sum, each) => sum + 1 + sideRequestCount(each), challengesOf(exchange).length);
+  return inner.reduce((sum, each) => sum + 1 + extraRequestCount(each), challengesOf(exchange).length);
 }

@@ -63,7 +63,7 @@ class HttpSend {
   readonly #transfer: TransferOptions;
   /** The last request that went out, unmasked. */
   sent?: OutgoingRequest;
-  asked?: OutgoingRequest;
+  first?: OutgoingRequest;
 
   constructor(
     private readonly resolved: ResolvedRequest,
@@ -113,7 +113,7 @@ class HttpSend {
     for (let redirects = 0; ; ) {
       const signed = isTrusted ? await authenticator.sign(outgoing) : outgoing;
       this.sent = settings.cookies ? await withCookies(signed, session.cookies) : signed;
-      if (redirects === 0) this.asked = this.sent;
+      if (redirects === 0) this.first = this.sent;
       exchange.request = describeRequest(this.sent);
       const reply = await this.transport(this.sent, this.#transfer);
       let next: OutgoingRequest | undefined = outgoing;
@@ -188,18 +188,21 @@ class HttpSend {
 /** Sends a request of an auth flow, with the settings of the request that needs the auth. */
 export async function fetchForAuth(
   outgoing: OutgoingRequest,
-  served: ResolvedRequest,
+  original: ResolvedRequest,
   session: Session,
   signal: AbortSignal,
 ): Promise<{ status: number; text: string }> {
   const exchange = newExchange("token");
-  const inherited = settingsAt(outgoing.target.origin, served.outgoing.target.origin, served.settings);
+  const inherited = settingsAt(outgoing.target.origin, original.outgoing.target.origin, original.settings);
   const settings = { ...inherited, follow_redirects: false };
-  const resolved = { ...served, request: newRequest(), outgoing, settings, auth: null };
+  const resolved = { ...original, request: newRequest(), outgoing, settings, auth: null };
   await new HttpSend(resolved, session, exchange, signal, {})
     .run()
     .finally(() => discardBody(exchange.response?.body));
-  return { status: exchange.response?.status ?? 0, text: exchange.response?.body.start.toString() ?? "" };
+  return {
+    status: exchange.response?.status ?? 0,
+    text: exchange.response?.body.firstBytes.toString() ?? "",
+  };
 }
 
 /** Sends the request, and records the response or the failure in `exchange`. */
@@ -215,5 +218,5 @@ export async function perform(
   await run.run().catch((error) => {
     exchange.failure = toFailure(error);
   });
-  return run.asked && run.sent && { asked: run.asked, last: run.sent };
+  return run.first && run.sent && { first: run.first, last: run.sent };
 }

@@ -2,7 +2,7 @@ import { recordingsInMemory } from "../../request/variables/recordings";
 import { SCOPE_NAMES, type Scopes } from "../../request/variables/scopes";
 import type { Session } from "../exchange/session";
 
-/** Copies a session, before it has sent anything, for a parallel job. Tokens are the only mutable state that stays shared. */
+/** Copies a session, before it has sent anything, for a parallel task. Tokens are the only mutable state that stays shared. */
 export function forkSession(session: Session): Session {
   const { scopes } = session;
   const own: Scopes = {

@@ -18,7 +18,7 @@ export interface EncodedMessage extends JsonMessage {
 
 /** Each JSON value of the body. An empty body is one empty message. */
 export async function jsonMessagesOf(resolved: ResolvedRequest): Promise<JsonMessage[]> {
-  const typed = (await outboundOf(resolved)).flatMap(({ data, repliesToAwait }) => {
+  const jsonMessages = (await outboundOf(resolved)).flatMap(({ data, repliesToAwait }) => {
     if (typeof data !== "string" && !isUtf8(data))
       throw new PerseusError(
         "request",
@@ -30,16 +30,16 @@ export async function jsonMessagesOf(resolved: ResolvedRequest): Promise<JsonMes
       repliesToAwait: i === 0 ? repliesToAwait : 0,
     }));
   });
-  return typed.length > 0 ? typed : [{ text: "{}" }];
+  return jsonMessages.length > 0 ? jsonMessages : [{ text: "{}" }];
 }
 
-export function encodeAll(typed: readonly JsonMessage[], method: ProtoMethod): EncodedMessage[] {
-  const encoded = typed.map((message, i) => {
+export function encodeAll(jsonMessages: readonly JsonMessage[], method: ProtoMethod): EncodedMessage[] {
+  const encoded = jsonMessages.map((message, i) => {
     try {
       return { ...message, bytes: encodeMessage(method.requestType, message.text) };
     } catch (error) {
-      if (error instanceof PerseusError && typed.length > 1)
-        error.message = `Message ${i + 1} of ${typed.length}: ${error.message}`;
+      if (error instanceof PerseusError && jsonMessages.length > 1)
+        error.message = `Message ${i + 1} of ${jsonMessages.length}: ${error.message}`;
       throw error;
     }
   });

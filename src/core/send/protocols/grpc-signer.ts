@@ -45,10 +45,10 @@ export async function grpcSignerFor(
           `A gRPC call has no query. Set [Auth: ${auth?.type}] to send its credentials in a header.`,
         );
       checkHeaders(signed.headers);
-      const { origin, socket, zone } = signed.target;
+      const { origin, socket, ipv6Zone } = signed.target;
       const metadata = metadataOf(signed.headers, notices);
       return {
-        server: { origin, socket, zone, metadata, settings, signal },
+        server: { origin, socket, ipv6Zone, metadata, settings, signal },
         sent: { ...signed, headers: metadata, omitted: new Set(["host", "content-length"]) },
       };
     },

@@ -8,7 +8,7 @@ import { DETAILS_TRAILER, decodeErrorDetails } from "../../wire/grpc/details";
 import { ReflectionRefused, reflect } from "../../wire/grpc/reflection";
 import { CODE, type GrpcStatus, httpStatusOf, statusName } from "../../wire/grpc/status";
 import { findHeader, type ResponseHead, withoutHeader } from "../../wire/http/message";
-import type { ConnectMarks } from "../../wire/http/open";
+import type { ConnectTimes } from "../../wire/http/open";
 import { describeRequest, type Exchange, type SentRequests } from "../exchange/exchange";
 import type { SendObserver } from "../exchange/session";
 import type { CloseStatus } from "../exchange/transcript";
@@ -49,7 +49,7 @@ async function reflectedSchema(server: GrpcServer, name: string): Promise<ProtoS
 /** Makes one call, and records it in the exchange. */
 class Call {
   readonly #recorder: TranscriptRecorder;
-  readonly #marks: ConnectMarks & { ready?: number; answered?: number } = {};
+  readonly #marks: ConnectTimes & { ready?: number; answered?: number } = {};
   #sentCount = 0;
   /** The replies since the last message was sent. */
   #replyCount = 0;
@@ -182,10 +182,10 @@ export const performGrpc: Perform = async (resolved, session, exchange, signal, 
   let sent: SentRequests | undefined;
   try {
     const name = (resolved.outgoing.target.path.split("?")[0] ?? "").slice(1);
-    const typed = await jsonMessagesOf(resolved);
+    const jsonMessages = await jsonMessagesOf(resolved);
     let schema = await session.protoFor?.(job);
     // With a .proto file, a mistake is found before anything is sent, even a token request.
-    let messages = schema && encodeAll(typed, findMethod(schema, name));
+    let messages = schema && encodeAll(jsonMessages, findMethod(schema, name));
     const { authenticator, sign } = await grpcSignerFor(resolved, session, exchange, signal, (outgoing) =>
       fetchForAuth(outgoing, resolved, session, signal),
     );
@@ -195,8 +195,8 @@ export const performGrpc: Perform = async (resolved, session, exchange, signal, 
 
     for (let isRetry = false; ; isRetry = true) {
       const { server, sent: last } = await sign();
-      sent = { asked: last, last };
-      exchange.request = { ...describeRequest(last), body: typed.map(({ text }) => text).join("\n") };
+      sent = { first: last, last };
+      exchange.request = { ...describeRequest(last), body: jsonMessages.map(({ text }) => text).join("\n") };
       const begun = performance.now();
       try {
         if (!schema) {
@@ -208,7 +208,7 @@ export const performGrpc: Perform = async (resolved, session, exchange, signal, 
         throw error;
       }
       const method = findMethod(schema, name);
-      messages ??= encodeAll(typed, method);
+      messages ??= encodeAll(jsonMessages, method);
       const status = await new Call(method, messages, exchange, observer).run(server, schema);
       if (isRetry || exchange.transcript?.received || !wantsRetry(status)) {
         if (status.fault) throw new PerseusError("network", status.fault);

@@ -12,7 +12,7 @@ async function bytesOf(payload: Payload): Promise<Buffer> {
   if (size > MAX_MESSAGE_BYTES) {
     throw new PerseusError(
       "request",
-      `The message is ${formatSize(size)}, and one may have ${formatSize(MAX_MESSAGE_BYTES)}. Send it in parts.`,
+      `The message is ${formatSize(size)}, but the limit is ${formatSize(MAX_MESSAGE_BYTES)}. Send it in parts.`,
     );
   }
   const bytes = Buffer.allocUnsafe(size);

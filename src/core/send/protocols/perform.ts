@@ -47,7 +47,7 @@ function buildResponse(exchange: Exchange): void {
     // A call that fails at once has trailers only.
     ...(exchange.response ?? { version: "HTTP/2", status: 200, statusText: "OK", headers: [] }),
     ...(isGrpcError && { status: httpStatusOf(ending.code), statusText: ending.name }),
-    body: { start, size: start.length },
+    body: { firstBytes: start, size: start.length },
     wireBytes: transcript.receivedBytes,
   };
 }
@@ -61,7 +61,7 @@ export const performWithMessages: Perform = async (resolved, session, exchange, 
     return await perform(resolved, session, exchange, either, observer, job);
   } catch (error) {
     exchange.failure = toFailure(error);
-    return exchange.transcript && { asked: resolved.outgoing, last: resolved.outgoing };
+    return exchange.transcript && { first: resolved.outgoing, last: resolved.outgoing };
   } finally {
     if (observer.closing?.aborted) treatClosingAsSuccess(exchange);
     exchange.totalMs ||= performance.now() - begun;

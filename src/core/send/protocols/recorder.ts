@@ -51,7 +51,7 @@ export class TranscriptRecorder {
   /** The handshake was accepted, or a call's metadata came. The response's body is made from the replies. */
   open(head: ResponseHead): void {
     const { version, status, statusText, headers } = head;
-    const body = { start: Buffer.alloc(0), size: 0 };
+    const body = { firstBytes: Buffer.alloc(0), size: 0 };
     this.exchange.response = { version, status, statusText, headers, body, wireBytes: 0 };
     this.#publish();
   }

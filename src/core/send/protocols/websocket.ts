@@ -24,7 +24,7 @@ function refusalError({ response }: Exchange): PerseusError {
 
 export const performWebSocket: Perform = async (resolved, session, exchange, signal, observer, job) => {
   const { replies, subprotocols } = socketSettingsOf(resolved.request.settings);
-  const outbound = await outboundOf(resolved);
+  const firstMessages = await outboundOf(resolved);
   const outgoing = asHandshake(resolved.outgoing, subprotocols, notifier(exchange.notices));
   const handshaker = new Handshaker();
   const begun = performance.now();
@@ -40,7 +40,7 @@ export const performWebSocket: Perform = async (resolved, session, exchange, sig
     recorder.open(exchange.response);
     const limits = observer.onSocket ? undefined : { replies, timeout: resolved.settings.timeout };
     const conversation = new Conversation(accepted, recorder, limits);
-    conversation.send(outbound);
+    conversation.send(firstMessages);
     observer.onSocket?.({
       job,
       session: { scopes: { ...session.scopes }, environmentName: session.environmentName },

@@ -6,7 +6,7 @@ import { rawBody } from "../../request/bodies/text";
 import { row } from "../../request/fields/rows";
 import { buildHeaders, checkHeaders, TOKEN } from "../../wire/http/headers";
 import type { Header } from "../../wire/http/message";
-import { buildTarget, urlWithZone } from "../../wire/http/target";
+import { buildTarget, urlWithIpv6Zone } from "../../wire/http/target";
 import { describeForProtocol, type SentRequest } from "../exchange/exchange";
 import type { ResolvedRequest } from "./resolve";
 
@@ -27,7 +27,7 @@ export function editableOf(resolved: ResolvedRequest): SentRequest {
   const { method, target, headers, payload } = outgoing;
   const request = {
     method,
-    url: urlWithZone(target),
+    url: urlWithIpv6Zone(target),
     headers: headers.map(({ name, value }) => ({ name, value })),
     body: hasTextBody(resolved) ? payload?.join("") : undefined,
   };

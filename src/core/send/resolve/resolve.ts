@@ -27,7 +27,7 @@ import { withDefaultHeaders, withScriptHeaders } from "./default-headers";
 import { urlNotices } from "./fill";
 import { Includer } from "./includes";
 import { openingRequest, type ResolvedMessage, withoutUpgrade } from "./messages";
-import { checkScriptValues, noteLists } from "./script-values";
+import { checkScriptValues, warnOfListValues } from "./script-values";
 import { storedProxy } from "./stored-proxy";
 import { addTlsFiles } from "./tls-files";
 import { socketOf } from "./unix-socket";
@@ -94,7 +94,7 @@ async function build(
   const socket = socketOf(job, request, substituter.scopes);
   if (!socket) settings.proxy = storedProxy(job.proxy, expand, { notices, secrets: substituter.secrets });
   settings.redirectsAsPostman = job.redirectsAsPostman;
-  const { origin, path, zone } = buildTarget(request, settings.encodeUrl);
+  const { origin, path, ipv6Zone } = buildTarget(request, settings.encodeUrl);
   addTlsFiles(
     settings,
     { ...(job.tlsFiles?.cert ? {} : loadContext?.defaults?.tlsFiles), ...job.tlsFiles },
@@ -119,7 +119,7 @@ async function build(
   const protocol = protocolOf(request);
   const plain = {
     method,
-    target: { origin, path, ...(socket ? { socket } : zone && { zone }) },
+    target: { origin, path, ...(socket ? { socket } : ipv6Zone && { ipv6Zone }) },
     headers: buildHeaders(withoutUpgrade(protocol, headers), encoded ?? {}, settings, notices),
     payload: encoded?.payload,
     omitted: settings.omittedHeaders,
@@ -175,7 +175,7 @@ export async function resolve(job: Job, scopes: Scopes, options: Options): Promi
   const secrets = (): string[] => [...substituter.secrets, ...distinctiveSecretsIn(scopes)];
   try {
     checkScriptValues(substituter);
-    if (job.fillsBeforeParsing) noteLists(substituter);
+    if (job.fillsBeforeParsing) warnOfListValues(substituter);
     const built = await retryWithValues(scopes, () =>
       build({ ...job, messages }, request, substituter, includer, options),
     );

@@ -20,7 +20,7 @@ export function checkScriptValues(substituter: Substituter): void {
 }
 
 /** A list in an environment may be meant as JSON, so it is sent, with a notice. */
-export function noteLists({ names, scopes, notices }: Substituter): void {
+export function warnOfListValues({ names, scopes, notices }: Substituter): void {
   const isList = (text: string): boolean => text.startsWith("[") && Array.isArray(parseJsonOrString(text));
   for (const name of names)
     if (

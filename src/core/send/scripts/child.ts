@@ -4,6 +4,7 @@ import { EventEmitter } from "node:events";
 import type { Socket } from "node:net";
 import { type BundledProcess, startBundledProgram } from "../../base/programs/own-process";
 import {
+  diffVariables,
   EXIT_REASON_PREFIX,
   type FromSandbox,
   readLines,
@@ -12,7 +13,6 @@ import {
   type ScriptVariables,
   type ToSandbox,
   toLine,
-  updateBetween,
 } from "./protocol";
 
 const KEPT_STDERR = 4096;
@@ -56,7 +56,7 @@ export class ScriptProcess extends EventEmitter<{ message: [FromSandbox]; end: [
   }
 
   run(task: ScriptTask, variables: ScriptVariables | undefined): void {
-    this.#post({ type: "run", task, variables: variables && updateBetween(this.#known, variables) });
+    this.#post({ type: "run", task, variables: variables && diffVariables(this.#known, variables) });
     this.#known = variables ?? this.#known;
   }
 

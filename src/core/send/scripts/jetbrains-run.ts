@@ -73,7 +73,7 @@ export class JetBrainsScriptRun {
     if (!response || !sent || failure) return;
     for (const script of this.#scripts("test"))
       await this.#run(script, {
-        sent: sentRequest(sent.asked),
+        sent: sentRequest(sent.first),
         response: responseFor(responseWithContentType(this.exchange) ?? response),
       });
   }

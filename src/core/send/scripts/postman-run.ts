@@ -92,7 +92,7 @@ export class PostmanScriptRun {
     const scripts = this.#scripts("test");
     if (scripts.length === 0) return;
     const request = resolved
-      ? toSentRequest(this.#withBodyEnabled(written), resolved, sent?.asked, this.session.scopes)
+      ? toSentRequest(this.#withBodyEnabled(written), resolved, sent?.first, this.session.scopes)
       : toSandboxRequest(written);
     const cookies = await this.#cookiesFor(sent?.last);
     const response = toSandboxResponse(this.exchange);

@@ -28,7 +28,7 @@ function byScope<T>(make: (scope: ScriptScope) => T): Record<ScriptScope, T> {
   return Object.fromEntries(SCOPES.map((scope) => [scope, make(scope)])) as Record<ScriptScope, T>;
 }
 
-export function updateBetween(known: ScriptVariables | undefined, now: ScriptVariables): VariablesUpdate {
+export function diffVariables(known: ScriptVariables | undefined, now: ScriptVariables): VariablesUpdate {
   return byScope((scope) =>
     Array.from(now[scope], ([key, value]) => (known?.[scope].get(key) === value ? [key] : [key, value])),
   );
@@ -50,8 +50,8 @@ export interface ScriptTask {
   cursor: JsonObject;
   legacy: JsonObject;
   environmentName?: string;
-  /** The script does not see the globals that scripts of another job set. */
-  job?: number;
+  /** The script does not see the globals that scripts of another parallel task set. */
+  parallelTaskId?: number;
   /** If set, this JetBrains script runs instead of `source` and `context`. */
   jetbrains?: JetBrainsInput;
 }

@@ -41,7 +41,7 @@ export function prestartSandbox(owner?: object, busyLimitMs?: number): ScriptPro
   return sandbox.child;
 }
 
-/** Ends the default process, for a host that keeps running but no longer needs it. */
+/** Ends the default process, for a program that keeps running but no longer needs it. */
 export function stopDefaultSandbox(): void {
   defaultSandbox.child?.kill();
 }
@@ -94,7 +94,7 @@ function runNow(script: Script, { options, scriptSlot }: Session, run: Run): Pro
         );
       }
     };
-    child.run({ ...task, job: scriptSlot?.job }, variables);
+    child.run({ ...task, parallelTaskId: scriptSlot?.taskId }, variables);
     if (child.isReady) startClock();
     else clock = setTimeout(stopBecause, BOOT_LIMIT_MS, "the sandbox did not start");
     signal.addEventListener("abort", onAbort);

@@ -4,7 +4,7 @@ import { JetBrainsScriptRun } from "./jetbrains-run";
 import { PostmanScriptRun } from "./postman-run";
 
 /** Loads the job's script files, and returns the job with the runner for its kind of scripts. */
-export async function startScripts(
+export async function createScriptRun(
   ...given: ConstructorParameters<typeof PostmanScriptRun>
 ): Promise<[Job, PostmanScriptRun | JetBrainsScriptRun]> {
   const [job, session, exchange, signal] = given;

@@ -22,7 +22,7 @@ export async function filteredPage(
   signal?: AbortSignal,
 ): Promise<BodyPage> {
   const contentType = contentTypeOf(headers);
-  const decoder = decoderFor(contentType, body.start);
+  const decoder = decoderFor(contentType, body.firstBytes);
   const text = decoder ? decodeBody(decoder, readWhole(body, MAX_FILTERED_BYTES, "a filter"), true) : "";
   const input = { text, contentType, expression };
   const { language, count, json, isCut, paths } = await inFilterWorker("evaluate", input, signal);

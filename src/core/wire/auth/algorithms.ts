@@ -10,5 +10,5 @@ const inEachHashSize = (families: string[]): string[] =>
 
 export const KEY_PAIR_ALGORITHMS = inEachHashSize(["RS", "PS", "ES"]);
 export const JWT_ALGORITHMS = [...inEachHashSize(["HS"]), ...KEY_PAIR_ALGORITHMS];
-export const JWT_PLACES = ["header", "queryParam"];
+export const JWT_TOKEN_LOCATIONS = ["header", "queryParam"];
 export const HAWK_ALGORITHMS = ["sha256", "sha1"];

@@ -6,7 +6,7 @@ import { withHeader } from "../http/message";
 import {
   HAWK_ALGORITHMS,
   JWT_ALGORITHMS,
-  JWT_PLACES,
+  JWT_TOKEN_LOCATIONS,
   KEY_PAIR_ALGORITHMS,
   OAUTH1_METHODS,
 } from "./algorithms";
@@ -119,7 +119,7 @@ export const AUTH_TYPES: Record<string, AuthType> = {
       algorithm: JWT_ALGORITHMS,
       ...textRows("secret", "privateKey", "payload", "header"),
       isSecretBase64Encoded: BOOLEANS,
-      addTokenTo: JWT_PLACES,
+      addTokenTo: JWT_TOKEN_LOCATIONS,
       headerPrefix: ["Bearer"],
       queryParamKey: ["token"],
     },

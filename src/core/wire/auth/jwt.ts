@@ -5,7 +5,7 @@ import { CompactSign } from "jose";
 import { PerseusError } from "../../base/errors";
 import { asText, isObject, type Json, type JsonObject } from "../../base/json/value";
 import { withHeader } from "../http/message";
-import { JWT_ALGORITHMS, JWT_PLACES, KEY_PAIR_ALGORITHMS } from "./algorithms";
+import { JWT_ALGORITHMS, JWT_TOKEN_LOCATIONS, KEY_PAIR_ALGORITHMS } from "./algorithms";
 import {
   type AuthContext,
   type Authenticator,
@@ -78,7 +78,7 @@ function hmacSecret(params: AuthParams, algorithm: string): Uint8Array {
 
 export async function jwt(params: AuthParams, { secrets }: AuthContext): Promise<Authenticator> {
   const alg = readChoice(params, "jwt", "algorithm", JWT_ALGORITHMS);
-  const place = readChoice(params, "jwt", "addTokenTo", JWT_PLACES);
+  const place = readChoice(params, "jwt", "addTokenTo", JWT_TOKEN_LOCATIONS);
   const key = alg.startsWith("HS") ? hmacSecret(params, alg) : privateKeyOf(params("privateKey"), "jwt");
   const header = { ...readJsonObject(params, "jwt", "header"), alg };
   const token = await signToken("jwt", header, claimsText(params), key, secrets);

@@ -56,7 +56,7 @@ export async function authorizeInBrowser(
   if (!context.openBrowser) {
     throw new PerseusError(
       "auth",
-      "This OAuth 2 grant needs a browser. In a run, give accessToken a variable, or use client_credentials.",
+      "This OAuth 2 grant needs a browser. In a run, set accessToken to a {{variable}} that holds a token, or use client_credentials.",
     );
   }
   const page = checkedUrl(

@@ -7,7 +7,7 @@ import { formatDuration } from "../../base/text";
 import { MAX_TIMER_MS, timer } from "../../base/timer";
 import { abortReason, networkError } from "../http/failures";
 import { contentTypeOf, findHeader, type Header } from "../http/message";
-import { type ConnectMarks, openSocket } from "../http/open";
+import { type ConnectTimes, openSocket } from "../http/open";
 import type { RequestSettings } from "../http/settings";
 import type { Target } from "../http/target";
 import { servernameOf } from "../http/transmit";
@@ -21,7 +21,7 @@ const MESSAGES_PER_TURN = 100;
 /** The server measures the deadline with its own clock, and may give up slightly before we do. */
 const DEADLINE_SLACK_MS = 20;
 
-export interface GrpcServer extends Pick<Target, "socket" | "zone"> {
+export interface GrpcServer extends Pick<Target, "socket" | "ipv6Zone"> {
   /** An http(s) origin. */
   origin: string;
   metadata: Header[];
@@ -39,7 +39,7 @@ interface CallHandlers {
   onReady(writer: MessageWriter): void;
   onMetadata?(headers: Header[]): void;
   onMessage(message: Buffer, writer: MessageWriter): void;
-  marks?: ConnectMarks;
+  marks?: ConnectTimes;
 }
 
 /** The call took longer than `timeout`. */
@@ -115,7 +115,7 @@ async function connect(
   target: Target,
   { metadata, settings }: GrpcServer,
   closer: AbortController,
-  marks?: ConnectMarks,
+  marks?: ConnectTimes,
 ): ReturnType<typeof openSocket> {
   const ms = settings.connectTimeout || settings.timeout;
   const limit = timer(() => {
@@ -171,7 +171,7 @@ export async function call(server: GrpcServer, path: string, handlers: CallHandl
   const closer = new AbortController();
   const onAbort = (): void => closer.abort(abortReason(signal));
   signal.addEventListener("abort", onAbort);
-  const target = { origin, path, socket: server.socket, zone: server.zone };
+  const target = { origin, path, socket: server.socket, ipv6Zone: server.ipv6Zone };
   let draining: DrainingConnection | undefined;
   try {
     const { socket, peer } = await connect(target, server, closer, handlers.marks);

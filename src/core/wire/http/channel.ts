@@ -12,7 +12,7 @@ export interface WireRequest {
   body?: Buffer | AsyncIterable<Buffer>;
   /** The body's length in bytes. */
   length: number;
-  omitsConnection?: boolean;
+  omitsConnectionHeader?: boolean;
 }
 
 export interface ResponseReceiver {

@@ -2,19 +2,19 @@
 // it connects, and so that requests through a proxy keep their header order and duplicates.
 import type { TLSSocket } from "node:tls";
 import { type Channel, NoHttp2, type ResponseReceiver, type WireRequest } from "./channel";
-import { type ConnectionRoute, type ConnectMarks, connectRoute } from "./open";
+import { type ConnectionRoute, type ConnectTimes, connectRoute } from "./open";
 import { usesPriorKnowledge } from "./settings";
 
-/** One for each job of the largest parallel run. */
+/** One for each worker of the largest parallel run. */
 const MAX_IDLE_PER_ROUTE = 64;
 
 const idle = new Map<string, Connection[]>();
 
-function keyOf({ origin, socket, zone, servername, tunnel, settings }: ConnectionRoute): string {
+function keyOf({ origin, socket, ipv6Zone, servername, tunnel, settings }: ConnectionRoute): string {
   return JSON.stringify([
     origin,
     socket,
-    zone,
+    ipv6Zone,
     servername,
     tunnel,
     settings.verify_tls,
@@ -38,7 +38,7 @@ export class Reservation {
 }
 
 export class Connection {
-  marks: ConnectMarks = {};
+  connectTimes: ConnectTimes = {};
   isReused = false;
   #channel?: Channel;
   readonly #closed = new AbortController();
@@ -73,7 +73,7 @@ export class Connection {
 
   async #open(): Promise<Channel> {
     const { Http1Channel } = await import("./http1");
-    const socket = await connectRoute(this.route, this.#closed.signal, this.marks);
+    const socket = await connectRoute(this.route, this.#closed.signal, this.connectTimes);
     const { origin, settings } = this.route;
     const isAssumed = usesPriorKnowledge(origin, settings);
     const http2 = (isAssumed || (socket as TLSSocket).alpnProtocol === "h2") && (await import("./http2"));
@@ -103,7 +103,7 @@ export class Connection {
   release(): void {
     const others = idle.get(this.#key) ?? [];
     this.isReused = true;
-    this.marks = {};
+    this.connectTimes = {};
     if (this.isReserved) return;
     if (this.#channel?.isOpen && others.length < MAX_IDLE_PER_ROUTE) idle.set(this.#key, [...others, this]);
     else this.close();

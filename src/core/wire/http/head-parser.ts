@@ -13,7 +13,7 @@ const PROPER_STATUS_LINE = /^HTTP\/1\.[01] \d{3}( |$)/;
 const CONTROL = /[^\t -~\x80-\uffff]/g;
 
 /** Text from bytes that were read as Latin-1. A control byte becomes its symbol, such as ␀. */
-export function readableText(bytes: string): string {
+export function decodeHeaderText(bytes: string): string {
   if (!/[^\t -~]/.test(bytes)) return bytes;
   const buffer = Buffer.from(bytes, "latin1");
   return (isUtf8(buffer) ? buffer.toString() : bytes).replace(CONTROL, (char) =>
@@ -23,7 +23,7 @@ export function readableText(bytes: string): string {
 
 /** Quotes the start of a server's text, for a message. */
 export function quoteExcerpt(bytes: string): string {
-  return `"${readableText(bytes.slice(0, 40))}${bytes.length > 40 ? "…" : ""}"`;
+  return `"${decodeHeaderText(bytes.slice(0, 40))}${bytes.length > 40 ? "…" : ""}"`;
 }
 
 /** Unlike `trim`, this keeps 0xA0, which is the last byte of many UTF-8 characters. */
@@ -41,7 +41,7 @@ export function parseHeaders(lines: readonly string[], notify: Notify): Header[]
     const colon = line.indexOf(":");
     if (line.search(CONTROL) !== -1) notify("A response header holds a control byte, shown as its symbol.");
     if (previous && /^[ \t]/.test(line)) {
-      previous.value += `${previous.value && " "}${readableText(trimSpaces(line))}`;
+      previous.value += `${previous.value && " "}${decodeHeaderText(trimSpaces(line))}`;
       notify(`The response header ${quoteExcerpt(previous.name)} is folded over several lines, joined here.`);
     } else if (colon === -1) notify("A line among the response headers has no colon, and is left out.");
     else {
@@ -49,8 +49,8 @@ export function parseHeaders(lines: readonly string[], notify: Notify): Header[]
       if (!/^[!#$%&'*+.^_`|~\w-]+$/.test(name))
         notify(`The response header name ${quoteExcerpt(name)} is not valid.`);
       headers.push({
-        name: readableText(trimSpaces(name)),
-        value: readableText(trimSpaces(line.slice(colon + 1))),
+        name: decodeHeaderText(trimSpaces(name)),
+        value: decodeHeaderText(trimSpaces(line.slice(colon + 1))),
       });
     }
   }
@@ -61,7 +61,11 @@ export function parseStatusLine(line: string, notify: Notify): Omit<ResponseHead
   const [, version, status, reason = ""] = STATUS_LINE.exec(line) ?? [];
   if (!status) return undefined;
   if (!PROPER_STATUS_LINE.test(line)) notify(`The status line ${quoteExcerpt(line)} is not valid HTTP/1.`);
-  return { version: `HTTP/${version}`, status: Number(status), statusText: readableText(trimSpaces(reason)) };
+  return {
+    version: `HTTP/${version}`,
+    status: Number(status),
+    statusText: decodeHeaderText(trimSpaces(reason)),
+  };
 }
 
 /** The comma-separated items of every header with that name, in lower case. */

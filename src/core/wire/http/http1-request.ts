@@ -11,11 +11,11 @@ const MANAGED_BY_UNDICI = /^(host|connection|keep-alive|content-length|transfer-
  * The head as the user wrote it. undici would reorder Host, Connection and Content-Length, write them in
  * lower case, and never omit them.
  */
-export function rawHead({ method, path, headers, omitsConnection }: WireRequest): Buffer {
+export function rawHead({ method, path, headers, omitsConnectionHeader }: WireRequest): Buffer {
   if (/[^!-\xff]/.test(path))
     throw new PerseusError("request", "The URL's path holds a space or control character. Encode it.");
   const lines = headers.map(({ name, value }) => `${name}: ${value}\r\n`);
-  if (!omitsConnection && findHeader(headers, "connection") === undefined)
+  if (!omitsConnectionHeader && findHeader(headers, "connection") === undefined)
     lines.splice(headers.findIndex(({ name }) => /^host$/i.test(name)) + 1, 0, "Connection: keep-alive\r\n");
   return Buffer.from(`${method} ${path} HTTP/1.1\r\n${lines.join("")}\r\n`, "latin1");
 }

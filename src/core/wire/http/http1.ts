@@ -3,7 +3,7 @@ import type { Socket } from "node:net";
 import { type buildConnector, Client, type Dispatcher } from "undici";
 import { fastMerge } from "../../base/objects";
 import { type Channel, closedBeforeSendError, type ResponseReceiver, type WireRequest } from "./channel";
-import { readableText, trimSpaces } from "./head-parser";
+import { decodeHeaderText, trimSpaces } from "./head-parser";
 import { dispatchOptions, rawHead } from "./http1-request";
 import { withoutWasmOptimizer } from "./liftoff";
 import { type Header, MAX_HEADER_BYTES } from "./message";
@@ -21,7 +21,7 @@ function headersOf(raw: Dispatcher.DispatchController["rawHeaders"]): Header[] {
   const texts = Array.isArray(raw) ? raw.map((item) => item.toString("latin1")) : [];
   const headers: Header[] = [];
   for (let at = 0; at < texts.length; at += 2)
-    headers.push({ name: texts[at] ?? "", value: readableText(trimSpaces(texts[at + 1] ?? "")) });
+    headers.push({ name: texts[at] ?? "", value: decodeHeaderText(trimSpaces(texts[at + 1] ?? "")) });
   return headers;
 }
 
@@ -30,7 +30,7 @@ export class Http1Channel implements Channel {
   readonly #client: Client;
   #isHandedOver = false;
 
-  /** A reserved connection ignores a short keep-alive time, because a handshake depends on it. */
+  /** A connection that is reserved for a handshake, such as NTLM's, ignores a short keep-alive time. */
   constructor(
     private readonly socket: Socket,
     origin: string,

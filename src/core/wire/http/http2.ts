@@ -11,7 +11,7 @@ import {
   ServerFault,
   type WireRequest,
 } from "./channel";
-import { type Notify, readableText } from "./head-parser";
+import { decodeHeaderText, type Notify } from "./head-parser";
 import { type Header, MAX_HEADER_BYTES } from "./message";
 
 const WINDOW_BYTES = 4 * 1024 * 1024;
@@ -39,7 +39,7 @@ function fieldsOf({ method, path, headers }: WireRequest, notify: Notify): Map<s
 
 function headersOf(raw: readonly string[]): Header[] {
   return raw.flatMap((name, i) =>
-    i % 2 === 0 && !name.startsWith(":") ? [{ name, value: readableText(raw[i + 1] ?? "") }] : [],
+    i % 2 === 0 && !name.startsWith(":") ? [{ name, value: decodeHeaderText(raw[i + 1] ?? "") }] : [],
   );
 }
 

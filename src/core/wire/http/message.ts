@@ -55,7 +55,7 @@ export function withHeader(outgoing: OutgoingRequest, name: string, value: strin
 }
 
 /** Whether the body is a stream, which may pause for any length of time. */
-export function isEventStream(headers: readonly Header[]): boolean {
+export function isStreamingType(headers: readonly Header[]): boolean {
   return /event-stream|ndjson|json-seq|jsonl|x-mixed-replace|stream\+json/i.test(contentTypeOf(headers));
 }
 

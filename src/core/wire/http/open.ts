@@ -13,7 +13,7 @@ import { dialSocket } from "./unix-socket";
 import { withCertificatesFor } from "./url-pattern";
 import { withZone } from "./zone";
 
-export interface ConnectionRoute extends Pick<Target, "socket" | "zone"> {
+export interface ConnectionRoute extends Pick<Target, "socket" | "ipv6Zone"> {
   /** The origin that the socket speaks HTTP with. */
   origin: string;
   /** The TLS server name (SNI), if it differs from the origin's host. */
@@ -26,7 +26,7 @@ export interface ConnectionRoute extends Pick<Target, "socket" | "zone"> {
 }
 
 /** `performance.now()` at the steps of opening a socket. */
-export interface ConnectMarks {
+export interface ConnectTimes {
   resolved?: number;
   connected?: number;
 }
@@ -36,12 +36,12 @@ export interface ConnectMarks {
  * machine, so they never use a proxy.
  */
 export function proxyAndPeer(
-  { origin, socket, zone }: Target,
+  { origin, socket, ipv6Zone }: Target,
   settings: RequestSettings,
 ): { proxy?: URL; peer: string } {
   const url = new URL(origin);
   if (socket) return { peer: `the socket ${socket}` };
-  if (zone) return { peer: url.host.replace("]", () => `%${zone}]`) };
+  if (ipv6Zone) return { peer: url.host.replace("]", () => `%${ipv6Zone}]`) };
   const proxy = settings.proxy ?? proxyFor(url);
   return { proxy, peer: proxy ? `${url.host} (through the proxy ${proxy.host})` : url.host };
 }
@@ -62,21 +62,21 @@ async function connectPlain(
   route: ConnectionRoute,
   url: URL,
   signal: AbortSignal,
-  marks: ConnectMarks,
+  marks: ConnectTimes,
 ): Promise<Socket> {
-  const { origin, forwards, tunnel, zone, settings } = route;
+  const { origin, forwards, tunnel, ipv6Zone, settings } = route;
   if (route.socket) return dialSocket(route.socket, signal);
-  if (zone) return dial(withZone(bareHost(url), zone), portOf(url), signal);
+  if (ipv6Zone) return dial(withZone(bareHost(url), ipv6Zone), portOf(url), signal);
   const first = tunnel ?? url;
-  const served = tunnel ? origin : forwards;
+  const proxiedOrigin = tunnel ? origin : forwards;
   const dialFirst = (): Promise<Socket> =>
     dial(bareHost(first), portOf(first), signal, () => (marks.resolved = performance.now())).catch(
       (error) => {
-        if (!served) throw error;
+        if (!proxiedOrigin) throw error;
         throw proxyUnreachableError(
           error,
           first,
-          settings.proxy ? "the request's proxy" : proxyVariable(new URL(served)),
+          settings.proxy ? "the request's proxy" : proxyVariable(new URL(proxiedOrigin)),
         );
       },
     );
@@ -93,7 +93,7 @@ async function connectPlain(
 export async function connectRoute(
   route: ConnectionRoute,
   signal: AbortSignal,
-  marks: ConnectMarks,
+  marks: ConnectTimes,
 ): Promise<Socket> {
   const { origin, servername, settings } = route;
   const url = new URL(origin);
@@ -117,15 +117,19 @@ export async function openSocket(
   target: Target,
   settings: RequestSettings,
   signal: AbortSignal,
-  { servername, marks = {} }: { servername?: string; marks?: ConnectMarks } = {},
+  { servername, marks = {} }: { servername?: string; marks?: ConnectTimes } = {},
 ): Promise<{ socket: Socket; peer: string }> {
   const origin = target.origin.replace(/^(ws|grpc)(?=s?:)/, "http");
-  const { socket, zone } = target;
+  const { socket, ipv6Zone } = target;
   const { proxy: tunnel, peer } = proxyAndPeer({ ...target, origin }, settings);
   const own = withCertificatesFor(urlOfTarget({ ...target, origin }), settings);
   try {
     signal.throwIfAborted();
-    const opening = connectRoute({ origin, socket, zone, servername, tunnel, settings: own }, signal, marks);
+    const opening = connectRoute(
+      { origin, socket, ipv6Zone, servername, tunnel, settings: own },
+      signal,
+      marks,
+    );
     // A DNS lookup cannot be cancelled, and an interrupted TLS handshake never settles its promise.
     const aborted = new Promise<never>((_, reject) => signal.addEventListener("abort", reject));
     return { socket: await Promise.race([opening, aborted]), peer };

@@ -23,12 +23,12 @@ export function keepsCredentials(target: Target, next: Target): boolean {
 }
 
 /** A Unix socket is kept only for the same origin, and an IPv6 zone only for the same address. */
-function targetAt(url: URL, { origin, socket, zone }: Target): Target {
+function targetAt(url: URL, { origin, socket, ipv6Zone }: Target): Target {
   return {
     origin: url.origin,
     path: url.pathname + url.search,
     ...(socket && url.origin === origin && { socket }),
-    ...(zone && url.hostname === new URL(origin).hostname && { zone }),
+    ...(ipv6Zone && url.hostname === new URL(origin).hostname && { ipv6Zone }),
   };
 }
 

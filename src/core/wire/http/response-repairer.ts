@@ -25,7 +25,15 @@ const VALID_CHUNK_LINE = /^[\da-f]{1,12}(;[\w-]+(=[\w-]+)?)*$/i;
 const CHECK_SERVER = "Fix the server, or any proxy in between";
 
 type ParserState =
-  "status" | "headers" | "counted" | "size" | "chunk" | "chunk end" | "trailers" | "done" | "open";
+  | "status"
+  | "headers"
+  | "fixed length"
+  | "size"
+  | "chunk"
+  | "chunk end"
+  | "trailers"
+  | "done"
+  | "until close";
 
 function isCrlf(bytes: Buffer, at: number): boolean {
   return bytes[at] === CR && bytes[at + 1] === LF;
@@ -77,7 +85,7 @@ export class ResponseRepairer {
   }
 
   get endsWithConnection(): boolean {
-    return this.#state === "open";
+    return this.#state === "until close";
   }
 
   /** Null means that the connection has ended. */
@@ -103,14 +111,14 @@ export class ResponseRepairer {
 
   /** Skips body bytes and well-formed chunk framing, which need no repair. Returns where they end. */
   #skipValid(bytes: Buffer, start: number): number {
-    if (this.#state === "open") return bytes.length;
+    if (this.#state === "until close") return bytes.length;
     for (let at = start; ; ) {
-      if (this.#state === "counted" || this.#state === "chunk") {
+      if (this.#state === "fixed length" || this.#state === "chunk") {
         const length = Math.min(this.#remaining, bytes.length - at);
         this.#remaining -= length;
         at += length;
         if (this.#remaining > 0) return at;
-        this.#state = this.#state === "counted" ? "done" : "chunk end";
+        this.#state = this.#state === "fixed length" ? "done" : "chunk end";
       } else if (this.#state === "chunk end" && isCrlf(bytes, at)) {
         this.#state = "size";
         at += 2;
@@ -213,8 +221,8 @@ export class ResponseRepairer {
       const repair = repairHead(head, this.request, this.#notify);
       const { framing } = repair;
       if (typeof framing === "number")
-        [this.#state, this.#remaining] = [framing > 0 ? "counted" : "done", framing];
-      else this.#state = framing === "chunked" ? "size" : "open";
+        [this.#state, this.#remaining] = [framing > 0 ? "fixed length" : "done", framing];
+      else this.#state = framing === "chunked" ? "size" : "until close";
       this.#forwardHead(repair);
     }
   }
@@ -251,7 +259,7 @@ export class ResponseRepairer {
     else if (this.#state === "headers" && text.includes(":")) this.#block.lines.push(text);
     else if (this.#state === "size" && text !== "" && !CHUNK_SIZE.test(text)) this.#onChunkSize(text);
     if (this.#state === "headers") this.#onHead(true);
-    else if (this.#state === "open") this.#state = "done";
+    else if (this.#state === "until close") this.#state = "done";
   }
 
   #refuseProtocol(start: string): void {

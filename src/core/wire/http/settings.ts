@@ -39,6 +39,7 @@ export interface RequestSettings extends Options {
   redirectsAsPostman?: boolean;
   omitsReferer: boolean;
   encodeUrl: boolean;
+  /** Line breaks are removed from a body file, as by `curl -d @file`. */
   joinsLines: boolean;
   /** A gRPC reply shows the fields that are at their default. */
   includesDefaultFields: boolean;

@@ -10,7 +10,7 @@ const UNKNOWN_ISSUER =
 
 let certificates: string[] | undefined;
 let canReadStore = false;
-const hostsInNeed = new Set<string>();
+const hostsNeedingSystemCas = new Set<string>();
 
 /** The handshake failed, but may succeed on a new connection, which will trust the system's CAs. */
 export class RetryWithSystemCas extends Error {}
@@ -29,7 +29,7 @@ function readStore(tls: Tls): string[] {
 
 /** The system's CAs if an earlier handshake with this host needed them, and otherwise none. */
 export function systemCasFor(url: URL): string[] {
-  return (hostsInNeed.has(url.host) && certificates) || [];
+  return (hostsNeedingSystemCas.has(url.host) && certificates) || [];
 }
 
 /** Turns the error of a handshake without the system's CAs into a retry, if they might help. */
@@ -38,7 +38,7 @@ export function retryIfSystemCasMayHelp(error: unknown, url: URL, tls: Tls): unk
   canReadStore = tls.getCACertificates !== undefined;
   certificates ??= readStore(tls);
   if (certificates.length === 0) return error;
-  hostsInNeed.add(url.host);
+  hostsNeedingSystemCas.add(url.host);
   return new RetryWithSystemCas();
 }
 

@@ -17,7 +17,7 @@ export interface Target {
   /** The Unix socket to connect to instead of the host: an absolute path, `@name`, or a Windows pipe. */
   socket?: string;
   /** The interface that the origin's IPv6 address is on. */
-  zone?: string;
+  ipv6Zone?: string;
 }
 
 /** Encodes only the characters that a request line cannot hold. */
@@ -76,7 +76,7 @@ export function buildTarget(
   return {
     origin: parseOrigin(scheme, address),
     path: (encode ? encodeUrlPath : encodeMinimally)(fillPathVariables(path || "/", request)) + search,
-    ...(zone && { zone }),
+    ...(zone && { ipv6Zone: zone }),
     userInfo: at === -1 ? undefined : [percentDecode(user), percentDecode(password)],
   };
 }
@@ -95,12 +95,12 @@ export function urlOfTarget({ origin, path }: Target): string {
 }
 
 /** The URL with the target's zone, which `URL` cannot parse. */
-export function urlWithZone({ origin, path, zone }: Target): string {
-  return (zone ? origin.replace("]", `%25${encodeURIComponent(zone)}]`) : origin) + path;
+export function urlWithIpv6Zone({ origin, path, ipv6Zone }: Target): string {
+  return (ipv6Zone ? origin.replace("]", `%25${encodeURIComponent(ipv6Zone)}]`) : origin) + path;
 }
 
 /** The URL as the user would type it, with its zone or Unix socket (unless `[Settings]` names the socket). */
 export function displayUrl(target: Target): string {
   const { origin, path, socket } = target;
-  return socket && origin.endsWith("//unix") ? `${origin}:${socket}:${path}` : urlWithZone(target);
+  return socket && origin.endsWith("//unix") ? `${origin}:${socket}:${path}` : urlWithIpv6Zone(target);
 }

@@ -13,8 +13,8 @@ import { Connection, type Reservation } from "./connection";
 import { abortReason, networkError } from "./failures";
 import type { Notify } from "./head-parser";
 import { checkHeaders, wireHeaders } from "./headers";
-import { findHeader, isEventStream, type OutgoingRequest, type ResponseHead } from "./message";
-import { type ConnectionRoute, type ConnectMarks, proxyAndPeer } from "./open";
+import { findHeader, isStreamingType, type OutgoingRequest, type ResponseHead } from "./message";
+import { type ConnectionRoute, type ConnectTimes, proxyAndPeer } from "./open";
 import { isSocks, proxyAuthorization } from "./proxy";
 import { type RequestSettings, usesPriorKnowledge } from "./settings";
 import { urlOfTarget } from "./target";
@@ -27,7 +27,7 @@ const MAX_NOTICES = 10;
 const HEAD_ONLY = /^(content-(type|length|encoding|disposition)|set-cookie|location)$/i;
 
 /** `performance.now()` at each step of a request. */
-export interface TimingMarks extends ConnectMarks {
+export interface TimingMarks extends ConnectTimes {
   started: number;
   ready: number;
   uploaded: number;
@@ -65,7 +65,7 @@ function routeRequest(
   settings: RequestSettings,
 ): { route: ConnectionRoute; peer: string; request: WireRequest } {
   const { method, target } = outgoing;
-  const { origin, socket, zone } = target;
+  const { origin, socket, ipv6Zone } = target;
   const { proxy, peer } = proxyAndPeer(target, settings);
   // A proxy forwards only HTTP/1, so HTTP/2 needs a tunnel.
   const isForwarded =
@@ -83,14 +83,14 @@ function routeRequest(
   return {
     route: isForwarded
       ? { origin: proxy.origin, forwards: origin, settings: { ...settings, http2: false } }
-      : { origin, socket, zone, servername: servernameOf(outgoing), tunnel: proxy, settings },
+      : { origin, socket, ipv6Zone, servername: servernameOf(outgoing), tunnel: proxy, settings },
     peer,
     request: {
       method,
       path: isForwarded ? urlOfTarget(target) : target.path,
       headers,
       length: payloadLength(outgoing.payload ?? []),
-      omitsConnection: outgoing.omitted?.has("connection"),
+      omitsConnectionHeader: outgoing.omitted?.has("connection"),
     },
   };
 }
@@ -203,7 +203,7 @@ function attempt(
       notify: (notice) => isOver || notify(notice),
       onReady() {
         marks.ready = marks.uploaded = performance.now();
-        Object.assign(marks, connection.marks);
+        Object.assign(marks, connection.connectTimes);
         if (isOver || settings.connectTimeout === 0) return;
         clearTimeout(silence);
         silence = timer(onSilence, settings.timeout);
@@ -214,7 +214,7 @@ function attempt(
         silence?.refresh();
         marks.answered = performance.now();
         received = head.headers;
-        if (isEventStream(received)) silence = void clearTimeout(silence);
+        if (isStreamingType(received)) silence = void clearTimeout(silence);
         queue = new ChunkQueue(resume);
         const close = (): void => finish(new PerseusError("cancelled", "Cancelled."));
         const statusText = head.statusText || (STATUS_CODES[head.status] ?? "");

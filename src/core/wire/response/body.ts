@@ -8,18 +8,18 @@ import { formatSize } from "../../base/text";
 export const MAX_SCRIPT_BODY_BYTES = 64 * 1024 * 1024;
 
 export interface ResponseBody {
-  start: Buffer;
+  firstBytes: Buffer;
   size: number;
   file?: string;
 }
 
-export function isFullyInMemory({ start, size }: ResponseBody): boolean {
-  return start.length >= size;
+export function isFullyInMemory({ firstBytes, size }: ResponseBody): boolean {
+  return firstBytes.length >= size;
 }
 
 /** The whole body, for work that needs it in memory. */
 export function readWhole(body: ResponseBody, limit: number, purpose: string): Buffer {
-  if (isFullyInMemory(body)) return body.start;
+  if (isFullyInMemory(body)) return body.firstBytes;
   if (body.size > limit) {
     throw new PerseusError(
       "usage",
@@ -31,10 +31,10 @@ export function readWhole(body: ResponseBody, limit: number, purpose: string): B
   return whole;
 }
 
-function notKeptError({ start }: ResponseBody): PerseusError {
+function notKeptError({ firstBytes }: ResponseBody): PerseusError {
   return new PerseusError(
     "usage",
-    `The history keeps only the first ${formatSize(start.length)} of this body. Send the request again.`,
+    `The history keeps only the first ${formatSize(firstBytes.length)} of this body. Send the request again.`,
   );
 }
 
@@ -50,7 +50,7 @@ export function discardBody(body: ResponseBody | undefined): void {
 /** Collects a body in bounded memory. Writes are synchronous, so no other backpressure is needed. */
 export class BodyCollector {
   size = 0;
-  readonly #start: Buffer[] = [];
+  readonly #firstChunks: Buffer[] = [];
   #spool?: SpoolFile;
 
   constructor(
@@ -70,7 +70,7 @@ export class BodyCollector {
     const shown = chunk.subarray(0, Math.max(0, previewBytes - this.size));
     if (shown.length < chunk.length) this.#writeToDisk(chunk);
     // A copy, since a small view would keep its whole socket buffer alive.
-    if (shown.length > 0) this.#start.push(Buffer.from(shown));
+    if (shown.length > 0) this.#firstChunks.push(Buffer.from(shown));
     this.size += chunk.length;
     return shown;
   }
@@ -79,7 +79,7 @@ export class BodyCollector {
     try {
       if (!this.#spool) {
         this.#spool = new SpoolFile(this.spoolFolder());
-        this.#spool.append(Buffer.concat(this.#start));
+        this.#spool.append(Buffer.concat(this.#firstChunks));
       }
       this.#spool.append(chunk);
     } catch (error) {
@@ -89,7 +89,7 @@ export class BodyCollector {
 
   finish(): ResponseBody {
     this.#spool?.close();
-    return { start: Buffer.concat(this.#start), size: this.size, file: this.#spool?.path };
+    return { firstBytes: Buffer.concat(this.#firstChunks), size: this.size, file: this.#spool?.path };
   }
 }
 

@@ -22,7 +22,7 @@ const OUTSIDE_REFERENCE =
   /(href|src)\s*=\s*(?!\s|["'](#|data:image\/(png|jpeg|gif|webp);))|url\(\s*(?!\s|["']?#)|@import|<\?xml-s|<!ENTITY|\\|&#|xml:base|encoding\s*=\s*["'](?!utf-8|iso-8859|us-ascii)/i;
 
 function isSelfContainedSvg(body: ResponseBody): boolean {
-  const text = body.start.toString().replace(/^\ufeff/, "");
+  const text = body.firstBytes.toString().replace(/^\ufeff/, "");
   // Numeric character references are harmless in text, but not in a tag or a style.
   const markup = /<(\w+:)?style/i.test(text) ? text : text.replace(/>[^<>"']*</g, "><");
   return (
@@ -33,7 +33,7 @@ function isSelfContainedSvg(body: ResponseBody): boolean {
 /** The file extension, without its dot. Undefined if the body is not a safe image. */
 export function imageExtension(headers: readonly Header[], body: ResponseBody): string | undefined {
   if (body.size > MAX_IMAGE_BYTES) return undefined;
-  const start = body.start.toString("hex", 0, SIGNATURE_BYTES);
+  const start = body.firstBytes.toString("hex", 0, SIGNATURE_BYTES);
   const [extension] = SIGNATURES.find(([, signature]) => signature.test(start)) ?? [];
   if (extension) return extension;
   const isSvg = mediaType(contentTypeOf(headers)) === "image/svg+xml";

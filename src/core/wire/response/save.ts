@@ -52,11 +52,11 @@ export async function saveBody(
 ): Promise<string> {
   const file = /[/\\]$/.test(path) || isFolder(path) ? join(path, name) : path;
   if (overwrite && isDevice(file)) {
-    writeStream(file, isFullyInMemory(body) ? [body.start] : chunksOf(bodyFilePath(body)));
+    writeStream(file, isFullyInMemory(body) ? [body.firstBytes] : chunksOf(bodyFilePath(body)));
     return file;
   }
   const isWritten = isFullyInMemory(body)
-    ? writeFile(file, body.start, overwrite)
+    ? writeFile(file, body.firstBytes, overwrite)
     : await writeCopy(file, bodyFilePath(body), overwrite);
   if (!isWritten) throw new PerseusError("conflict", `${file} exists.`);
   return file;

@@ -9,7 +9,7 @@ import { timer } from "../../base/timer";
 import { ServerFault } from "../http/channel";
 import { ChunkQueue } from "../http/chunk-queue";
 import { abortReason, networkError } from "../http/failures";
-import { type Notify, readableText } from "../http/head-parser";
+import { decodeHeaderText, type Notify } from "../http/head-parser";
 import { checkHeaders, wireHeaders } from "../http/headers";
 import { type Header, MAX_HEADER_BYTES, type OutgoingRequest, type ResponseHead } from "../http/message";
 import { openSocket, proxyAndPeer } from "../http/open";
@@ -39,9 +39,9 @@ function responseHeadOf({
   return {
     version: `HTTP/${httpVersion}`,
     status: statusCode,
-    statusText: readableText(statusMessage || (STATUS_CODES[statusCode] ?? "")),
+    statusText: decodeHeaderText(statusMessage || (STATUS_CODES[statusCode] ?? "")),
     headers: rawHeaders.flatMap((name, i) =>
-      i % 2 === 0 ? [{ name, value: readableText(rawHeaders[i + 1] ?? "") }] : [],
+      i % 2 === 0 ? [{ name, value: decodeHeaderText(rawHeaders[i + 1] ?? "") }] : [],
     ),
   };
 }

@@ -69,7 +69,9 @@ GET {{all.url}}`,
     "",
     "{{private}} %7B%7Bprivate%7D%7D {{private}}",
   ]);
-  expect(stdout).toMatch(/a server may only give a name.*a server's answer names the socket/s);
+  expect(stdout).toMatch(
+    /a value from a response may only be a file name.*a server's answer names the socket/s,
+  );
 });
 
 test("a file variable that overrides a captured value is named", async () => {

@@ -120,7 +120,7 @@ describe("a run fails, and keeps what came,", () => {
     const result = await run(afterEcho(act), settings);
     expect(result.failure.message).toContain(cause);
     expect([linesOf(result), result.transcript.ending.code]).toEqual([["> hi", "< hi"], code]);
-    expect(result.response.body.start.toString()).toBe('["hi"]');
+    expect(result.response.body.firstBytes.toString()).toBe('["hi"]');
   });
 });
 

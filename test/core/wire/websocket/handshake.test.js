@@ -168,7 +168,7 @@ describe("a failure", () => {
     const { url } = await serve('{"error":"no"}', { "x-why": "because" }, status);
     const { failure, response, transcript } = await greet(url);
     expect(failure.message).toContain(`refused the WebSocket with ${status}`);
-    expect([response.status, response.body.start.toString(), transcript]).toEqual([
+    expect([response.status, response.body.firstBytes.toString(), transcript]).toEqual([
       status,
       '{"error":"no"}',
       undefined,
@@ -180,7 +180,7 @@ describe("a failure", () => {
     const { failure, response } = await greet(
       await serveBytes("HTTP/1.1 403 No\r\nContent-Length: 9\r\n\r\nabc"),
     );
-    expect([failure.message, response.body.start.toString()]).toEqual([
+    expect([failure.message, response.body.firstBytes.toString()]).toEqual([
       expect.stringContaining("closed the connection"),
       "abc",
     ]);

@@ -8,7 +8,7 @@ import type { TestResult } from "../../exchange/exchange";
 import type { ScriptCall, ScriptCallResult, ScriptResult, ScriptTask, ScriptVariables } from "../protocol";
 import { explainError, withLineReporting } from "./error-lines";
 import { programFor, resultIn } from "./jetbrains-program";
-import { withOwnGlobals } from "./job-globals";
+import { withGlobalsReset } from "./job-globals";
 import { post } from "./pipe";
 import { type BridgeListener, copyIntoSandbox, emitToSandbox, listen } from "./realm";
 import { BIGINT_AS_TEXT, displayText, snapshot, withoutCycles } from "./values";
@@ -133,7 +133,7 @@ export function execute(
   emitToSandbox(
     "execute",
     id,
-    { listen: task.listen, script: { id, exec: withOwnGlobals(exec, task.job) } },
+    { listen: task.listen, script: { id, exec: withGlobalsReset(exec, task.parallelTaskId) } },
     Object.assign(copyIntoSandbox(context), variables && toSandboxScopes(variables, task.environmentName)),
     copyIntoSandbox({
       cursor: { ...cursor, execution: id },

@@ -51,12 +51,12 @@ function onUncaught(error: unknown): void {
 
 const [, , , flag, path] = process.argv;
 const { ppid, stdin } = process;
-const bytecode = boot();
+const getBytecode = boot();
 process.on("uncaughtException", onUncaught);
 if (!flag) startWatchdog(ppid);
 
 execute(WARM_UP_SCRIPT, undefined, () => {
-  if (flag === "--bytecode" && path) return void writeFile(path, bytecode());
+  if (flag === "--bytecode" && path) return void writeFile(path, getBytecode());
   // Collect garbage sooner, so that it does not count towards the memory limit. Setting a V8 flag any earlier
   // would invalidate the cached bytecode.
   setFlagsFromString("--heap-growing-percent=50");

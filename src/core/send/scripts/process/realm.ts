@@ -7,7 +7,7 @@ import { runInThisContext } from "node:vm";
 import { compile } from "../../../../bytecode.cjs";
 import { installedPath } from "../../../base/install";
 
-/** The arguments are objects of the scripts. Copy them before keeping or traversing them. */
+/** The arguments belong to the scripts' context. Copy them before keeping or traversing them. */
 export type BridgeListener = (...args: never[]) => void;
 
 const root = runInThisContext("globalThis") as Record<string, unknown>;
@@ -15,7 +15,7 @@ const { parse } = root.JSON as JSON;
 const SILENT_CONSOLE = "new Proxy({}, { get: () => function () {} })";
 
 const sandboxListeners = new Map<string, BridgeListener[]>();
-const hostListeners = new Map<string, BridgeListener>();
+const processListeners = new Map<string, BridgeListener>();
 
 /** What the boot code expects of the `uvm` package. */
 const bridge = {
@@ -35,7 +35,7 @@ const bridge = {
     else sandboxListeners.delete(event);
   },
   dispatch(event: string, ...args: never[]): void {
-    hostListeners.get(event)?.(...args);
+    processListeners.get(event)?.(...args);
   },
 };
 
@@ -48,9 +48,9 @@ export function emitToSandbox(event: string, ...args: unknown[]): boolean {
 
 /** Returns a function that removes the listeners. */
 export function listen(listeners: Record<string, BridgeListener>): () => void {
-  for (const [event, listener] of Object.entries(listeners)) hostListeners.set(event, listener);
+  for (const [event, listener] of Object.entries(listeners)) processListeners.set(event, listener);
   return () => {
-    for (const event of Object.keys(listeners)) hostListeners.delete(event);
+    for (const event of Object.keys(listeners)) processListeners.delete(event);
   };
 }
 

@@ -6,7 +6,7 @@ import { installedPath } from "../../../base/install";
 export const WATCH_MS = 100;
 /** Indexes in the shared array: the number of running scripts, and a counter of event loop turns. */
 export const RUNNING = 0;
-export const TURNS = 1;
+export const HEARTBEATS = 1;
 
 export interface WatchdogData {
   state: Int32Array;
@@ -27,7 +27,7 @@ export function startWatchdog(parent: number): void {
  * `skipRequest()` has delivered its result.
  */
 export function watch(): () => void {
-  const turn = (): void => void Atomics.add(state, TURNS, 1);
+  const turn = (): void => void Atomics.add(state, HEARTBEATS, 1);
   const timer = setInterval(turn, WATCH_MS / 2);
   turn();
   Atomics.add(state, RUNNING, 1);

@@ -64,7 +64,7 @@ export class LargeIntegers {
         return number;
       if (other === undefined) return digits;
       throw new Error(
-        `${number} is ${digits} or ${other}, rounded. Read just the one from response.body within the call of set().`,
+        `${number} is ${digits} or ${other}, rounded. Pass the field directly, as in set(name, response.body.id).`,
       );
     });
   }
