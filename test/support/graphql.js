@@ -42,7 +42,7 @@ directive @cached(ttl: Int!) on QUERY
 export const HEAD = "POST http://localhost/graphql\n\n[Body: graphql]\n";
 
 export function assistantFor(text = SDL, source = "api.graphql") {
-  return graphqlAssistant(readGraphqlSchema(text, source), { expand: (typed) => typed, isNamed: true });
+  return graphqlAssistant(readGraphqlSchema(text, source), { expand: (typed) => typed, isExplicit: true });
 }
 
 /** A request with this body, and the position of the body's `|`. */

@@ -27,7 +27,7 @@ export function applyLineEdits(lines, edits = []) {
 /** Drives the assistant to a schema with bodies of one mode, in which ‸ is the cursor. */
 export function assisted(schema, mode, { encoding, examples } = {}) {
   const options = { examples, encoding: encoding && located(encoding) };
-  const assistant = bodyAssistant(located(schema), { expand: (text) => text, isNamed: true }, options);
+  const assistant = bodyAssistant(located(schema), { expand: (text) => text, isExplicit: true }, options);
   const head = `POST http://localhost/\n\n[Body: ${mode}]\n`;
   const read = (body) => [
     parse(head + body.replace("‸", "")),
@@ -40,11 +40,11 @@ export function assisted(schema, mode, { encoding, examples } = {}) {
     items: (body) => assistant.complete(...read(body))?.items,
     accept(body, wanted) {
       const [parsed, { line, column }] = read(body);
-      const { typed, after = 0, items } = assistant.complete(parsed, { line, column });
+      const { typed, charsAfterCursor = 0, items } = assistant.complete(parsed, { line, column });
       const { word, back = 0, edits } = items.find(({ label, word }) => (label ?? word) === wanted);
       const old = parsed.lines[line];
       const inserted = `${word.slice(0, word.length - back)}‸${word.slice(word.length - back)}`;
-      const changed = old.slice(0, column - typed.length) + inserted + old.slice(column + after);
+      const changed = old.slice(0, column - typed.length) + inserted + old.slice(column + charsAfterCursor);
       return bodyOf(applyLineEdits(parsed.lines.with(line, changed), edits));
     },
     check(body) {
@@ -54,7 +54,7 @@ export function assisted(schema, mode, { encoding, examples } = {}) {
         .map(({ line, from, to, message }) => `${parsed.lines[line].slice(from, to)} → ${message}`);
     },
     hover: (body) => assistant.hover(...read(body)),
-    define: (body) => assistant.define(...read(body)),
+    define: (body) => assistant.definitionAt(...read(body)),
     fill(body) {
       const [parsed] = read(body);
       return bodyOf(applyLineEdits(parsed.lines, assistant.fill(parsed).edits));

@@ -44,7 +44,7 @@ export interface AssistContext {
 export interface RowMark {
   line: number;
   disabled?: true;
-  /** The first line of the row's note. */
+  /** The first line of the row's note, which is the `//` comment above it. */
   note?: number;
   /** Where the key starts and ends, and then the value. */
   columns: [number, number, number, number];

@@ -47,7 +47,7 @@ export function modeChoices(
   const parsed = requestBlock?.parsed ?? parse(text);
   const { body } = parsed.request;
   const mode = body ? modeOf(body) : requestBlock?.mode;
-  const taken = new Set(askAssistant(assistant, (each) => each.modes?.(parsed))?.map(menuName));
+  const taken = new Set(askAssistant(assistant, (each) => each.bodyTypes?.(parsed))?.map(menuName));
   const bodies = [...others.filter(({ kind }) => kind !== body?.kind), ...(body ? [body] : [])];
   const filled = new Set(
     [

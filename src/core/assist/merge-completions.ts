@@ -4,8 +4,8 @@ import type { CompletionItem, CompletionList } from "./contract/assistant";
 
 const MAX_ITEMS = 500;
 
-/** Replaces the list's `typed`, and `after` characters after the cursor. */
-export type MergedCompletion = CompletionItem & { label: string; after: number };
+/** An item replaces the typed prefix and `charsAfterCursor` more characters. */
+export type MergedCompletion = CompletionItem & { label: string; charsAfterCursor: number };
 
 function normalized(text: string): string {
   return text.replace(/^["']/, "").toLowerCase();
@@ -49,7 +49,7 @@ export function mergeCompletions(lists: readonly CompletionList[]): {
       ...item,
       word: prefix + item.word,
       label: item.label ?? item.word,
-      after: list.after ?? 0,
+      charsAfterCursor: list.charsAfterCursor ?? 0,
     }));
     items.push(...choices.filter((choice) => !taken.has(duplicateKey(choice))));
   }

@@ -7,7 +7,7 @@ import type { BodyFix, Fix, Problem, QuickFix } from "../request/text/outline";
 import type { ParsedText } from "../request/text/parse";
 import type { CodeAction } from "./actions";
 import { byteColumn } from "./contract/columns";
-import { applyEdits, type BufferEdits, editTo } from "./contract/edits";
+import { applyEdits, type BufferEdits, diffLines } from "./contract/edits";
 import { editRequestBlock } from "./request-blocks";
 
 /** A minified body can have a hundred diagnostics on one line. */
@@ -20,7 +20,7 @@ function editLine(lines: readonly string[], first: number, fix: QuickFix): Buffe
   const whole = old.slice(0, from) + text + old.slice(to);
   const written = whole.split("\n");
   const at = positionAt(whole, from + cursor);
-  // A line that only gets others below it is left alone, so that it keeps its marks and its note.
+  // A line that only gets others below it is left alone, so that it keeps its marks and its description.
   const kept = Number(written.length > 1 && written[0] === old);
   return {
     edits: [{ start: first + line + kept, end: first + line + 1, lines: written.slice(kept) }],
@@ -32,10 +32,10 @@ async function editBody(parsed: ParsedText, fix: BodyFix, block?: PositionedBloc
   const { bodyEdit, cursor } = fix;
   const lines = applyEdits(parsed.lines, [bodyEdit]);
   const column = byteColumn(lines[cursor.line] ?? "", cursor.column);
-  const edited: BufferEdits = { ...editTo(parsed.lines, lines), cursor: [cursor.line, column] };
+  const edited: BufferEdits = { ...diffLines(parsed.lines, lines), cursor: [cursor.line, column] };
   if (!block) return edited;
   const inFile = await editRequestBlock(block, () => edited);
-  // The format may write the field differently, as for a part, and then the column does not apply.
+  // The format may write the field differently, as in a multipart body, and then the column does not apply.
   const [edit] = inFile.edits;
   const line = inFile.cursor?.[0] ?? 0;
   const isSame = edit?.lines[line - edit.start] === lines[cursor.line];

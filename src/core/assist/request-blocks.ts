@@ -14,7 +14,7 @@ import { askAssistant, checkWithAssistant } from "./ask-assistant";
 import { formatBody, requireMode } from "./body-edits";
 import { rowToReplace } from "./checks/add-row";
 import { Captures } from "./checks/capture-sources";
-import { applyEdits, type BufferEdits, editTo } from "./contract/edits";
+import { applyEdits, type BufferEdits, diffLines } from "./contract/edits";
 import { lineWarning } from "./contract/warnings";
 import { checkBodyText, checkRows, checkVariables } from "./diagnostics";
 
@@ -38,7 +38,7 @@ function lineProblem(
   return { ...lineWarning(requestBlock.lines, line, message), severity };
 }
 
-function readProblems(block: PositionedBlock, node: TreeNode): Problem[] {
+function problemsFromReading(block: PositionedBlock, node: TreeNode): Problem[] {
   try {
     const { notices = [], notRun = [] } = node.read();
     return notices.map((notice) => lineProblem(block, notice, notRun.includes(notice) ? "warning" : "hint"));
@@ -48,7 +48,7 @@ function readProblems(block: PositionedBlock, node: TreeNode): Problem[] {
 }
 
 /** For a line that runs another request: checks only that it exists. Its content is checked where it is defined. */
-export function checkCall({ first, requestBlock }: PositionedBlock, node: TreeNode): Problem[] {
+export function checkRunLine({ first, requestBlock }: PositionedBlock, node: TreeNode): Problem[] {
   try {
     node.read();
     return [];
@@ -66,7 +66,7 @@ export async function checkRequestBlock(
   { scopes, assistant, normalize }: Pick<AssistContext, "scopes" | "assistant" | "normalize">,
 ): Promise<Problem[]> {
   const { lines, parsed, unsentLines } = block.requestBlock;
-  const read = readProblems(block, node);
+  const read = problemsFromReading(block, node);
   const inFile = (problem: Problem): Problem => ({ ...problem, line: block.first + problem.line });
   // Further checks of a malformed block would give misleading results.
   if (parsed.problems.length > 0) return read.map(inFile);
@@ -83,7 +83,7 @@ export async function checkRequestBlock(
 }
 
 function fileEdit({ first, requestBlock }: PositionedBlock, { lines, cursor }: RewrittenBlock): BufferEdits {
-  const [edit] = editTo(requestBlock.lines, lines).edits;
+  const [edit] = diffLines(requestBlock.lines, lines).edits;
   if (!edit) return { edits: [] };
   return {
     edits: [{ ...edit, start: first + edit.start, end: first + edit.end }],

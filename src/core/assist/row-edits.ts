@@ -11,7 +11,7 @@ import type { BufferTextKind } from "../request/text/sections";
 import { switchBody } from "./body-edits";
 import { type BufferEdits, endOfText, type LineEdit, replaceLine } from "./contract/edits";
 
-/** Turns each row in the range, and the mode header, on or off. Other lines stay. */
+/** Turns each row in the range, and the [Body] line, on or off. Other lines stay. */
 export function toggleRows(text: string, kind: BufferTextKind, first: number, last: number): BufferEdits {
   const { lines, outline, request } = parse(text, kind);
   const rows = outline.rows.filter(
@@ -30,7 +30,7 @@ export function toggleRows(text: string, kind: BufferTextKind, first: number, la
     edits: targets.map(({ line, disabled, name, section }) => {
       const row = lines[line] ?? "";
       if (disabled) return replaceLine(line, row.replace(/^(\s*)#\s*/, "$1"));
-      // After a "#", a bare key with spaces or an invalid assert would be parsed as a note.
+      // After a "#", a bare key with spaces or an invalid assert would be parsed as a comment.
       const isProse = row.trim() === name && (section === "asserts" ? !isAssertion(name) : /\s/.test(name));
       return replaceLine(line, `# ${isProse ? quote(name) : row}`);
     }),

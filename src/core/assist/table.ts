@@ -11,7 +11,7 @@ function displayWidth(text: string): number {
   return [...text.replace(/\p{Mn}/gu, "")].reduce((cells, each) => cells + (WIDE.test(each) ? 2 : 1), 0);
 }
 
-/** Values can be aligned at `column` if the window has `room` cells for keys. */
+/** Values can be aligned at `column` if the window has at least `room` cells for the keys. */
 interface TabStop {
   column: number;
   room: number;

@@ -9,7 +9,7 @@ import { nearestSchemaNote } from "../request/tree/schema-note";
 import type { Scopes } from "../request/variables/scopes";
 import type { SchemaLookupContext } from "../schemas/context";
 import { discoveryOf } from "../schemas/discovery";
-import { lookUpSchema, settledSchema } from "../schemas/lookup";
+import { lookUpSchema, lookUpSchemaAndWait } from "../schemas/lookup";
 import { warningResponseCheck } from "../schemas/response-check";
 import type { SchemaLookup, SchemaState } from "../schemas/state";
 import { editorGate } from "../trust/policy";
@@ -30,11 +30,11 @@ function lookupContextOf(
 /** A folder has no request to assist with, but errors in its schema note are still reported. */
 function stateOf(
   { kind }: BufferContext,
-  { state, assistant, label, lines, failure, loaded }: SchemaLookup,
+  { state, assistant, label, lines, failure, loading }: SchemaLookup,
 ): SchemaState {
   return kind === "request"
-    ? { state, assistant, label, lines, failure, loaded }
-    : { state, lines, failure, loaded };
+    ? { state, assistant, label, lines, failure, loading }
+    : { state, lines, failure, loading };
 }
 
 function canHaveSchema({ kind, inheritance }: BufferContext, { request }: ParsedText): boolean {
@@ -81,14 +81,14 @@ export async function loadSchema(
   const context = lookupContextOf(buffer, session.scopes, job.inheritance);
   if (!nearestSchemaNote(job.request.description, job.inheritance))
     discoveryOf(context.root).refresh(context.folders, true);
-  const [{ acquireSchema, allowAddress }, { askRequestServer }] = await Promise.all([
+  const [{ fetchAndLoadSchema, askForAddressVariables }, { askRequestServer }] = await Promise.all([
     import("../schemas/acquire"),
     import("./request-server"),
   ]);
-  const acquiring = { context, job, session, signal: user.signal, tried: new Map() };
-  await allowAddress(acquiring);
-  const failures = await askRequestServer(buffer, acquiring, await settledSchema(context, parsed));
-  const found = await acquireSchema(acquiring, parsed);
+  const acquiring = { context, job, session, signal: user.signal, attemptedFetches: new Map() };
+  await askForAddressVariables(acquiring);
+  const failures = await askRequestServer(buffer, acquiring, await lookUpSchemaAndWait(context, parsed));
+  const found = await fetchAndLoadSchema(acquiring, parsed);
   return stateOf(buffer, { ...found, lines: [...failures, ...found.lines] });
 }
 

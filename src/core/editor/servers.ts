@@ -3,7 +3,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { PerseusError } from "../base/errors";
 import { isLoopback, serverPath } from "../request/tree/server-path";
-import { type Getter, plainGetter, ServerClient } from "../schemas/finder/client";
+import { type Getter, ServerClient, standaloneGetter } from "../schemas/finder/client";
 import { type DescriptionCopy, fetchWithReferences, keepCopy } from "../schemas/finder/copy";
 import { fetchDescription, findDescription, NoDescriptionError } from "../schemas/finder/find";
 import type { ProjectState } from "../state/project-state";
@@ -21,7 +21,7 @@ interface ServerContext {
 }
 
 async function fetchCopy(context: ServerContext, url: URL, maySearch: boolean): Promise<DescriptionCopy> {
-  const { signal, getter = plainGetter(context.workspace) } = context;
+  const { signal, getter = standaloneGetter(context.workspace) } = context;
   const client = new ServerClient(url, getter);
   const found = await (maySearch ? findDescription(client, { signal }) : fetchDescription(client, signal));
   return fetchWithReferences(client, found, signal);

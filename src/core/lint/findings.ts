@@ -15,7 +15,7 @@ import type { Collection, TreeNode } from "../request/tree/node";
 import type { Scopes } from "../request/variables/scopes";
 import type { SchemaLookupContext } from "../schemas/context";
 import { NOT_FETCHED_BY_CLI } from "../schemas/loader";
-import { settledSchema } from "../schemas/lookup";
+import { lookUpSchemaAndWait } from "../schemas/lookup";
 import type { SchemaLookup } from "../schemas/state";
 import { newMessageFilter, withoutRepeatedErrors } from "./repeats";
 import { checkRequestBlocks } from "./request-blocks";
@@ -44,10 +44,12 @@ function findingOf(node: TreeNode, problem: LineProblem, isLineOfFile: boolean):
   return { request, line: line + 1, severity: severityOf(problem), message, field, isLineOfFile };
 }
 
-function schemaFailureOf({ failure, isUndefined }: SchemaLookup, requestLine = 0): LineProblem[] {
+function schemaFailureOf({ failure, hasUndefinedVariable }: SchemaLookup, requestLine = 0): LineProblem[] {
   if (!failure) return [];
   const { message, line = requestLine } = failure;
-  return [{ line, severity: "warning", message, code: isUndefined ? "undefined-variable" : undefined }];
+  return [
+    { line, severity: "warning", message, code: hasUndefinedVariable ? "undefined-variable" : undefined },
+  ];
 }
 
 async function problemsIn(
@@ -58,7 +60,7 @@ async function problemsIn(
   isNew: (message: string) => boolean,
 ): Promise<LineProblem[]> {
   const parsed = parse(text, kind);
-  const found = kind === "request" ? await settledSchema(context, parsed) : undefined;
+  const found = kind === "request" ? await lookUpSchemaAndWait(context, parsed) : undefined;
   const failures = found ? schemaFailureOf(found, parsed.outline.requestLine) : [];
   const assistant = withoutRepeatedErrors(found?.assistant, isNew);
   const captures = new Captures(parsed.request, node);
@@ -87,7 +89,7 @@ export async function lintNodes(
       requestBlocks,
       format,
       scopes,
-      (parsed, blockContext) => settledSchema({ root, folders, ...blockContext }, parsed),
+      (parsed, blockContext) => lookUpSchemaAndWait({ root, folders, ...blockContext }, parsed),
       (node) => wanted.has(node.order),
     );
     return checked.flatMap(({ node, problems }) => problems.map((each) => findingOf(node, each, true)));

@@ -2,7 +2,7 @@
 
 import { setImmediate } from "node:timers/promises";
 import { schemaProblem } from "../assist/ask-assistant";
-import { checkCall, checkRequestBlock } from "../assist/request-blocks";
+import { checkRequestBlock, checkRunLine } from "../assist/request-blocks";
 import type { Format } from "../formats/contract/format";
 import { type BlockContext, type BlockWithNodes, checkingContexts } from "../project/request-blocks";
 import type { Problem } from "../request/text/outline";
@@ -21,7 +21,7 @@ function schemaFailureOf(
   all: readonly BlockWithNodes[],
   block: BlockWithNodes,
   context: BlockContext,
-  { failure, isUndefined }: SchemaLookup,
+  { failure, hasUndefinedVariable }: SchemaLookup,
 ): Problem[] {
   if (!failure) return [];
   const note = nearestSchemaNote(block.requestBlock.parsed.request.description, context.inheritance);
@@ -29,7 +29,9 @@ function schemaFailureOf(
   const { lines, outline } = requestBlock.parsed;
   const at = outline.notes.find((line) => note && schemaTargetOnLine(lines[line] ?? "") !== undefined);
   const problem = schemaProblem(requestBlock.parsed, failure.message, at);
-  return [{ ...problem, line: first + problem.line, code: isUndefined ? "undefined-variable" : undefined }];
+  return [
+    { ...problem, line: first + problem.line, code: hasUndefinedVariable ? "undefined-variable" : undefined },
+  ];
 }
 
 /** Returns the problems of each request, with the file's line numbers. */
@@ -47,7 +49,7 @@ export async function checkRequestBlocks(
   for (const block of all) {
     const { node, requestBlock } = block;
     for (const called of block.nodes.filter((each) => each !== node && isWanted(each))) {
-      const problems = checkCall(block, called).filter(({ line, message }) => isNew(`${line} ${message}`));
+      const problems = checkRunLine(block, called).filter(({ line, message }) => isNew(`${line} ${message}`));
       checked.push({ node: called, problems });
     }
     if (!node || !isWanted(node)) continue;

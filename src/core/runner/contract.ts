@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { AcquireContext } from "../schemas/acquire";
+import type { SchemaFetchContext } from "../schemas/acquire";
 import { strictResponseCheck } from "../schemas/strict-check";
 import type { ResponseCheck, Session } from "../send/exchange/session";
 import { deadlineOf } from "../send/runner";
@@ -8,13 +8,13 @@ import type { RunSource } from "./source";
 
 /**
  * The response check for `--contract`. Fetched schemas are kept for this run, and its parallel workers
- * share `tried`, the URLs that were already fetched.
+ * share `attemptedFetches`, the URLs that were already fetched.
  */
 export function contractCheck(
   session: Session,
   source: RunSource,
   signal: AbortSignal,
-  tried: AcquireContext["tried"],
+  attemptedFetches: SchemaFetchContext["attemptedFetches"],
   deadlineMs?: number,
 ): ResponseCheck {
   const { root, fetched = new FetchedSchemas(join(session.spoolFolder(), "schemas")) } = source;
@@ -22,6 +22,6 @@ export function contractCheck(
     ({ folders, inheritance }) => ({ root, folders, inheritance, scopes: session.scopes, fetched }),
     session,
     { signal, deadline: deadlineOf(deadlineMs) },
-    tried,
+    attemptedFetches,
   );
 }

@@ -8,7 +8,7 @@ import { isLongEnoughToMask, maskerFor } from "../base/mask";
 import { DEFAULT_OPTIONS } from "../base/options";
 import { oneLine } from "../base/text";
 import { row } from "../request/fields/rows";
-import { plainGet, type Sender } from "../schemas/finder/client";
+import { plainGet, type SendSettings } from "../schemas/finder/client";
 import { deadlineOf } from "../send/runner";
 import { spoolFolderIn } from "../state/spool";
 import { discardBody, readWhole } from "../wire/response/body";
@@ -60,7 +60,7 @@ export function isPostmanApi({ hostname }: URL): boolean {
   return POSTMAN_HOSTS.includes(hostname);
 }
 
-export function senderOf(options: RunnerOptions): Sender {
+export function senderOf(options: RunnerOptions): SendSettings {
   return {
     // --ignore-redirects applies only to the collection's requests.
     options: {

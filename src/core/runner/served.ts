@@ -4,7 +4,7 @@ import { PerseusError } from "../base/errors";
 import { decodeText } from "../base/files/text-file";
 import { isUrl } from "../base/structured/located";
 import { isSameServer, serverUrlOf, withoutCredentials } from "../schemas/finder/address";
-import { plainGetter, ServerClient } from "../schemas/finder/client";
+import { ServerClient, standaloneGetter } from "../schemas/finder/client";
 import { type DescriptionCopy, fetchWithReferences } from "../schemas/finder/copy";
 import { descriptionIn, findDescription, hasFileExtension, NoDescriptionError } from "../schemas/finder/find";
 import { isHtml } from "../schemas/finder/page";
@@ -24,7 +24,10 @@ export async function fetchCollection(
   if (isUrl(given) && !URL.canParse(given)) return download("collection", given, options, signal);
   const url = serverUrlOf(given);
   if (!url) return undefined;
-  const client = new ServerClient(url, plainGetter(senderOf(options), deadlineOf(options.timeoutRequest)));
+  const client = new ServerClient(
+    url,
+    standaloneGetter(senderOf(options), deadlineOf(options.timeoutRequest)),
+  );
   // A mistyped link to a collection must not run the operations that the server's root describes.
   const search = async (): Promise<DescriptionCopy> =>
     fetchWithReferences(

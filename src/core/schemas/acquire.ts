@@ -7,19 +7,19 @@ import { schemaNotesFor } from "../request/tree/schema-note";
 import { withSubstituter } from "../request/variables/substitute";
 import { type FetchContext, fetchSchema } from "./fetch";
 import { MAX_FETCHES, tooManyUrlsError } from "./finder/copy";
-import { settledSchema } from "./lookup";
+import { lookUpSchemaAndWait } from "./lookup";
 import type { SchemaLookup } from "./state";
 
-export interface AcquireContext extends FetchContext {
+export interface SchemaFetchContext extends FetchContext {
   /** The URLs that were already fetched, each with its error message if it failed. */
-  tried: Map<string, string | undefined>;
+  attemptedFetches: Map<string, string | undefined>;
 }
 
 /** Asks permission for the variables in the schema's address, since a lookup never prompts. */
-export async function allowAddress({
+export async function askForAddressVariables({
   context: { scopes, inheritance },
   job: { request },
-}: AcquireContext): Promise<void> {
+}: SchemaFetchContext): Promise<void> {
   const notes = schemaNotesFor(request.description, inheritance)
     .slice(0, 1)
     .map(({ target }) => target);
@@ -32,25 +32,28 @@ export async function allowAddress({
 }
 
 /** Works in rounds, since each file may refer to further files. */
-export async function acquireSchema(options: AcquireContext, parsed: ParsedText): Promise<SchemaLookup> {
-  const { context, tried } = options;
+export async function fetchAndLoadSchema(
+  options: SchemaFetchContext,
+  parsed: ParsedText,
+): Promise<SchemaLookup> {
+  const { context, attemptedFetches } = options;
   const { gate } = context.scopes;
-  await allowAddress(options);
+  await askForAddressVariables(options);
   const asked = new Set<string>();
   let isRefused = false;
   for (let fetches = 0; ; ) {
-    const found = await settledSchema(context, parsed);
+    const found = await lookUpSchemaAndWait(context, parsed);
     const { urls = [], endpoints = [], unapproved = [], secrets = [] } = found;
-    const pending = urls.filter((url) => !tried.has(url));
+    const pending = urls.filter((url) => !attemptedFetches.has(url));
     const paths: string[] = isRefused ? [] : [...new Set(unapproved)].filter((path) => !asked.has(path));
     // The root URL is fetched alone first, because the other URLs may come from an outdated copy.
     const round = pending[0] === found.url ? pending.slice(0, 1) : pending;
     for (const url of round) {
       if (++fetches > MAX_FETCHES) throw tooManyUrlsError();
-      const isRoot = url === found.url || endpoints.includes(url);
-      const failure = await fetchSchema(options, url, isRoot, secrets).catch(toFailure);
+      const isRootSchema = url === found.url || endpoints.includes(url);
+      const failure = await fetchSchema(options, url, isRootSchema, secrets).catch(toFailure);
       if (failure?.code === "cancelled") throw new PerseusError(failure.code, failure.message);
-      tried.set(url, failure?.message);
+      attemptedFetches.set(url, failure?.message);
     }
     if (round.length > 0) continue;
     if (gate.policy.ask && paths.length > 0) {
@@ -61,8 +64,8 @@ export async function acquireSchema(options: AcquireContext, parsed: ParsedText)
       );
       continue;
     }
-    const failures = urls.flatMap((url) => tried.get(url) ?? []);
-    const message = tried.get(found.url ?? "");
+    const failures = urls.flatMap((url) => attemptedFetches.get(url) ?? []);
+    const message = attemptedFetches.get(found.url ?? "");
     return message && found.state === "unfetched"
       ? { ...found, state: "broken", lines: failures, failure: { ...found.failure, message } }
       : { ...found, lines: [...failures, ...found.lines] };

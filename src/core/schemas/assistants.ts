@@ -25,10 +25,15 @@ function expandNonSecret(text: string, scopes: Scopes): string {
 
 export function assistantContextOf(
   { scopes, inheritance }: SchemaLookupContext,
-  isNamed: boolean,
+  isExplicit: boolean,
 ): AssistantContext {
   const scripts = inheritance.scripts.filter(({ phase }) => phase !== "test").map(({ source }) => source);
-  return { expand: (text) => expandNonSecret(text, scopes), isNamed, auth: inheritance.auth?.auth, scripts };
+  return {
+    expand: (text) => expandNonSecret(text, scopes),
+    isExplicit,
+    auth: inheritance.auth?.auth,
+    scripts,
+  };
 }
 
 /**
@@ -46,16 +51,16 @@ export function withMaskingAndLocations(assistant: Assistant, loader: SchemaLoad
       }
     };
   return {
-    subject: guarded(assistant.subject),
+    matchedOperation: guarded(assistant.matchedOperation),
     check: guarded((parsed) => maskedCopy(assistant.check(parsed), mask)),
     complete: guarded(assistant.complete),
     hover: guarded((parsed, at) => maskedCopy(assistant.hover(parsed, at), mask)),
-    define: guarded((parsed, at) => {
-      const definition = assistant.define(parsed, at);
+    definitionAt: guarded((parsed, at) => {
+      const definition = assistant.definitionAt(parsed, at);
       return definition && loader.locate(definition);
     }),
     fill: guarded(assistant.fill),
-    modes: assistant.modes && guarded(assistant.modes),
+    bodyTypes: assistant.bodyTypes && guarded(assistant.bodyTypes),
     successResponse: assistant.successResponse && guarded(assistant.successResponse),
     checkResponse: assistant.checkResponse && guarded(assistant.checkResponse),
     describeResponse: assistant.describeResponse && guarded(assistant.describeResponse),
@@ -69,7 +74,9 @@ export function withCompletionsOf(first: Assistant, others: readonly Assistant[]
     complete(parsed, at) {
       const lists = [first, ...others].flatMap((assistant) => assistant.complete(parsed, at) ?? []);
       const list = lists.find(({ items }) => items.length > 0) ?? lists[0];
-      const sameRange = lists.filter(({ typed, after }) => typed === list?.typed && after === list.after);
+      const sameRange = lists.filter(
+        ({ typed, charsAfterCursor }) => typed === list?.typed && charsAfterCursor === list.charsAfterCursor,
+      );
       return list && { ...list, items: sameRange.flatMap(({ items }) => items) };
     },
   };

@@ -23,7 +23,7 @@ export interface SchemaLookupContext {
 
 /**
  * Returns the file's real path if it needs permission, or for a glob that of its folder. `written` is the path
- * as the note has it.
+ * as written in the `@schema` comment.
  */
 export function unapprovedPath(
   { scopes }: SchemaLookupContext,
@@ -35,11 +35,11 @@ export function unapprovedPath(
 }
 
 /** A source such as `grpc://host:50051` means that server's reflection result. */
-export function isReflected(source: string): boolean {
+export function isGrpcReflectionUrl(source: string): boolean {
   return /^grpcs?:\/\//.test(source);
 }
 
 /** A remote source is read from its fetched copy. */
 export function isRemote(source: string): boolean {
-  return isUrl(source) || isReflected(source);
+  return isUrl(source) || isGrpcReflectionUrl(source);
 }

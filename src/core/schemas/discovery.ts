@@ -58,7 +58,7 @@ async function search(root: string): Promise<string[]> {
 }
 
 /**
- * The descriptions for a request in `folder`, nearest first. A fixture is a `fallback`, which applies only if
+ * The descriptions for a request in `folder`, nearest first. A test fixture applies only if
  * no other matches, unless the request is beside or below it.
  */
 export function candidatesFor(
@@ -99,7 +99,7 @@ export class Discovery {
 
   constructor(private readonly root: string) {
     // A home folder or the root of a disk is never searched.
-    if (!belongsToProject(root, join(root, "any"))) [this.files, this.#dueAt] = [[], Infinity];
+    if (!belongsToProject(root, join(root, "any-file"))) [this.files, this.#dueAt] = [[], Infinity];
   }
 
   #watch(path: string): void {

@@ -14,8 +14,14 @@ import type { Session } from "../send/exchange/session";
 import { execute } from "../send/execute";
 import { splitSocketUrl } from "../wire/http/unix-socket";
 import { discardBody } from "../wire/response/body";
-import { isReflected, type SchemaLookupContext } from "./context";
-import { deadlineFor, type Getter, MAX_SCHEMA_BYTES, plainGetter, textOfResponse } from "./finder/client";
+import { isGrpcReflectionUrl, type SchemaLookupContext } from "./context";
+import {
+  deadlineFor,
+  type Getter,
+  MAX_SCHEMA_BYTES,
+  standaloneGetter,
+  textOfResponse,
+} from "./finder/client";
 import { formatOneLineJson } from "./finder/copy";
 import { inlineDescriptionIn } from "./finder/page";
 import { addressOf } from "./lookup";
@@ -65,7 +71,7 @@ function jobFor({ context, job }: FetchContext, url: string, body: Body | null):
   };
 }
 
-/** For a search of the request's server. If the request's auth cannot be used yet, it goes without. */
+/** For finding a description on the request's server. Auth that cannot be used yet is left out. */
 export function getterFor(options: FetchContext): Getter {
   const { session } = options;
   const limited = { ...session.options, max_response_bytes: MAX_SCHEMA_BYTES };
@@ -83,7 +89,7 @@ export function getterFor(options: FetchContext): Getter {
       if (!["auth", "variable"].includes(exchange.failure?.code ?? "")) return exchange;
       isAuthUsable = false;
     }
-    return plainGetter(session)(url, signal);
+    return standaloneGetter(session)(url, signal);
   };
 }
 
@@ -142,14 +148,14 @@ async function introspect(options: FetchContext, url: string, query: string): Pr
 async function attemptsFor(
   options: FetchContext,
   url: string,
-  isRoot: boolean,
+  isRootSchema: boolean,
 ): Promise<(() => Promise<string>)[]> {
   const { context, job } = options;
   const get = (): Promise<string> => download(options, url, null);
   const isOwnUrl = url === addressOf(context, job.request)?.source;
   const path = url.replace(/\?.*/s, "");
   const isGraphql = job.request.body?.kind === "graphql" || /\/graphql\/?$/i.test(path);
-  if (!isRoot || !isGraphql || (!isOwnUrl && FILE_NAME.test(path))) return [get];
+  if (!isRootSchema || !isGraphql || (!isOwnUrl && FILE_NAME.test(path))) return [get];
   const { INTROSPECTION_QUERIES } = await import("../assist/graphql/introspection");
   const introspections = INTROSPECTION_QUERIES.map((query) => () => introspect(options, url, query));
   return isOwnUrl ? introspections : [...introspections, get];
@@ -168,18 +174,18 @@ function refuseOtherSocket({ context, job }: FetchContext, url: string): void {
 export async function fetchSchema(
   options: FetchContext,
   url: string,
-  isRoot: boolean,
+  isRootSchema: boolean,
   secrets: string[],
 ): Promise<void> {
   const { job, session, signal } = options;
   const used = [...secrets];
   try {
-    if (isReflected(url)) {
+    if (isGrpcReflectionUrl(url)) {
       const { reflectedText } = await import("./reflect");
       options.context.fetched?.store(url, await reflectedText(job, session, signal, used));
       return;
     } else refuseOtherSocket(options, url);
-    const text = await firstSuccess(await attemptsFor(options, url, isRoot));
+    const text = await firstSuccess(await attemptsFor(options, url, isRootSchema));
     options.context.fetched?.store(url, await formatOneLineJson(text, url));
   } catch (error) {
     const code = error instanceof PerseusError ? error.code : "internal";

@@ -106,7 +106,7 @@ function withDefaults(pointer: string, path: string): string {
 }
 
 /** `project` may be "" for the first one. The caller must have checked that the file may be read. */
-export function pointersIn(path: string, project: string): SchemaPointers {
+export function schemaGlobsIn(path: string, project: string): SchemaPointers {
   const projects = projectsIn(path);
   const names = Object.keys(projects).filter((name) => asObject(projects[name]).schema);
   if (names.length === 0) throw new PerseusError("usage", `${path} names no schema. Add a "schema" key.`);

@@ -38,7 +38,7 @@ export async function sourcesOf(
   if (code)
     throw new PerseusError(
       "usage",
-      `${code} is code, which is not read. Name SDL files in a note, or introspect the server.`,
+      `${code} is code, which is not read. Name SDL files in a // @schema note, or introspect the server.`,
     );
   const sources = new Set<string>();
   for (const pointer of include) {

@@ -10,7 +10,7 @@ import type { LocatedValue } from "../base/structured/located";
 import { inWorker, isLarge } from "../base/threads/worker";
 import { isOpenApiDescription } from "../formats/openapi/discover";
 import type { ProtoFiles } from "../request/proto/load";
-import { isReflected } from "./context";
+import { isGrpcReflectionUrl } from "./context";
 
 export type AssistantFactory = (context: AssistantContext) => Assistant;
 
@@ -95,7 +95,7 @@ export async function loadGraphqlFiles(files: readonly SdlFile[]): Promise<Assis
 
 async function loadProto(text: string, source: string, imports: ProtoFiles): Promise<AssistantFactory> {
   const { protoAssistant } = await import("../assist/proto/assistant");
-  const schema = isReflected(source)
+  const schema = isGrpcReflectionUrl(source)
     ? (await import("../request/proto/descriptor-set")).readDescriptorSet(text, source)
     : (await import("../request/proto/load")).loadProtoFile(source, imports);
   return (context) => protoAssistant(schema, context);
@@ -125,7 +125,8 @@ export const TEXT_KINDS: readonly TextSchemaKind[] = [
   {
     title: "Protobuf schema",
     isDiscoverable: true,
-    matches: (head, source) => isReflected(source) || /\.proto$/i.test(source) || PROTO_SYNTAX.test(head),
+    matches: (head, source) =>
+      isGrpcReflectionUrl(source) || /\.proto$/i.test(source) || PROTO_SYNTAX.test(head),
     load: loadProto,
   },
   {

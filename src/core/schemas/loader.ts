@@ -23,7 +23,7 @@ import { type LocatedValue, resolveAddress, resolveRef, rootOf } from "../base/s
 import { formatSize } from "../base/text";
 import { importPathsIn } from "../request/tree/import-paths";
 import { isRemote, type SchemaLookupContext, unapprovedPath } from "./context";
-import { isGraphqlConfig, pointersIn } from "./graphql-config";
+import { isGraphqlConfig, schemaGlobsIn } from "./graphql-config";
 import { namesSeveralFiles, newSdlSearch, sourcesOf } from "./graphql-files";
 import { type AssistantFactory, loadGraphqlFiles, STRUCTURED_KINDS, TEXT_KINDS } from "./kinds";
 
@@ -47,7 +47,7 @@ const copies = new FileCache<StructuredFile>((path) => parseStructured(readText(
 
 /** The command line has no `:Perseus schema`. */
 export const NOT_FETCHED_BY_CLI =
-  "is not fetched. Only perseus run --contract fetches a schema, and only one that a note names.";
+  "is not fetched. Only perseus run --contract fetches a schema, and only one that a @schema note names.";
 
 /** Explains why a source cannot be read yet. */
 export function unavailableMessage({ owner }: SchemaLookupContext, source: string): string {
@@ -168,10 +168,10 @@ export class SchemaLoader {
   async #loadSeveral(): Promise<LoadedSchema> {
     const { context, source, fragment } = this;
     this.isRecognised = true;
-    const pointers = isGraphqlConfig(source)
-      ? pointersIn(this.#checkAccess(source), fragment)
+    const globs = isGraphqlConfig(source)
+      ? schemaGlobsIn(this.#checkAccess(source), fragment)
       : { include: [source], exclude: [] };
-    const sources = await sourcesOf(context, source, pointers, this.#search);
+    const sources = await sourcesOf(context, source, globs, this.#search);
     // All are recorded before any is refused, so that one question covers them.
     for (const each of sources) {
       this.stamps.set(each, this.#stampOf(each));

@@ -64,7 +64,7 @@ function lookUpAddress(
   context: SchemaLookupContext,
   parsed: ParsedText,
   { source, fragment, written, secrets }: Address,
-  isNamed: boolean,
+  isExplicit: boolean,
 ): SchemaLookup | undefined {
   const mask = maskerFor(secrets);
   const shown = (text: string): string => oneLine(mask(text));
@@ -75,7 +75,7 @@ function lookUpAddress(
   );
   const copy = isRemote(source) ? context.fetched?.find(source) : undefined;
   const outside = isRemote(source) ? undefined : unapprovedPath(context, source, written);
-  const common = { isNamed, secrets, ...(isRemote(source) && { url: source, urls: [source] }) };
+  const common = { isExplicit, secrets, ...(isRemote(source) && { url: source, urls: [source] }) };
   if (isRemote(source) ? !copy : outside) {
     const message = shown(unavailableMessage(context, outside ?? source));
     const [state, word] = outside
@@ -100,9 +100,9 @@ function lookUpAddress(
       state: "loading",
       label: `loading ${short}`,
       lines: [`Loading ${name}.`],
-      loaded: loader.done,
+      loading: loader.done,
     };
-  if (!isNamed && isNotASchema(loader, source)) return undefined;
+  if (!isExplicit && isNotASchema(loader, source)) return undefined;
   const unavailable = (): string[] => [...loader.stamps].flatMap(([each, stamp]) => (stamp ? [] : each));
   const dependencies = (): Pick<SchemaLookup, "urls" | "endpoints" | "unapproved"> => ({
     endpoints: isGraphqlConfig(source) ? [...loader.stamps.keys()].filter(isRemote) : undefined,
@@ -115,19 +115,23 @@ function lookUpAddress(
     if ("error" in outcome) throw outcome.error;
     const { title, createAssistant } = outcome.loaded;
     const assistant = withMaskingAndLocations(
-      createAssistant(assistantContextOf(context, isNamed)),
+      createAssistant(assistantContextOf(context, isExplicit)),
       loader,
       mask,
     );
-    const subject = assistant.subject(parsed);
+    const matchedOperation = assistant.matchedOperation(parsed);
     const when = copy ? `, fetched ${new Date(copy.fetchedAt).toLocaleString("sv").slice(0, 16)}` : "";
     const lines = [
       `${title}: ${name}${when}`,
-      subject ? shown(`Applies: ${subject}`) : "The request matches nothing in it.",
+      matchedOperation ? shown(`Applies: ${matchedOperation}`) : "The request matches nothing in it.",
       ...unavailable().map((each) => shown(unavailableMessage(context, each))),
     ];
-    const label = subject ? shown(`${short}: ${subject}`) : isNamed ? `${short}: no match` : undefined;
-    return { ...common, ...dependencies(), state: "ready", assistant, subject, label, lines };
+    const label = matchedOperation
+      ? shown(`${short}: ${matchedOperation}`)
+      : isExplicit
+        ? `${short}: no match`
+        : undefined;
+    return { ...common, ...dependencies(), state: "ready", assistant, matchedOperation, label, lines };
   } catch (error) {
     return { ...common, ...dependencies(), ...broken(shown(messageOf(error))) };
   }
@@ -136,7 +140,7 @@ function lookUpAddress(
 function byNote(context: SchemaLookupContext, parsed: ParsedText, note: SchemaNote): SchemaLookup {
   const origin = note.from ? `the note on ${note.from}` : "its own note";
   if (note.target.toLowerCase() === "none")
-    return { state: "none", isNamed: true, lines: [`No schema: ${origin} says @schema none.`] };
+    return { state: "none", isExplicit: true, lines: [`No schema: ${origin} says @schema none.`] };
   const substituter = new Substituter(context.scopes);
   let found: SchemaLookup;
   try {
@@ -157,16 +161,16 @@ function byNote(context: SchemaLookupContext, parsed: ParsedText, note: SchemaNo
     : outline.notes.find((each) => schemaTargetOnLine(lines[each] ?? "") === note.target);
   return {
     ...found,
-    isNamed: true,
-    isUndefined: substituter.undefinedNames.size > 0,
+    isExplicit: true,
+    hasUndefinedVariable: substituter.undefinedNames.size > 0,
     lines: [...found.lines, `Named by ${origin}.`],
     failure: found.failure && { ...found.failure, line },
   };
 }
 
 /** Prefers longer paths. Base paths are ignored in matching, so a short path may match by chance. */
-function matchScore({ subject = "" }: SchemaLookup): number {
-  const segments = subject.split("/").slice(1);
+function matchScore({ matchedOperation = "" }: SchemaLookup): number {
+  const segments = matchedOperation.split("/").slice(1);
   return segments.length * 100 + segments.filter((segment) => !segment.includes("{")).length;
 }
 
@@ -178,7 +182,7 @@ function byDiscovery(context: SchemaLookupContext, parsed: ParsedText): SchemaLo
     ({ source, isFallback }) => {
       const found = lookUpAddress(context, parsed, { source, fragment: "", secrets: [] }, false);
       if (!found) return [];
-      // A file of another name that cannot be parsed may be a template, so it is named but fails nothing.
+      // An unparsable file without a usual schema name may be a template, so it is listed but is no error.
       const isDoubtful = found.state === "broken" && !hasUsualName(source);
       const shown: SchemaLookup = isDoubtful ? { state: "none", lines: found.lines } : found;
       return [{ ...shown, isFallback }];
@@ -186,11 +190,11 @@ function byDiscovery(context: SchemaLookupContext, parsed: ParsedText): SchemaLo
   );
   const ready = all.filter(({ assistant }) => assistant);
   const [best] = ready
-    .filter(({ subject }) => subject)
+    .filter(({ matchedOperation }) => matchedOperation)
     .sort((a, b) => Number(a.isFallback) - Number(b.isFallback) || matchScore(b) - matchScore(a));
-  const waits = [searching, ...all.map(({ loaded }) => loaded)].filter(Boolean);
+  const waits = [searching, ...all.map(({ loading }) => loading)].filter(Boolean);
   const common = {
-    loaded: waits.length > 0 ? Promise.all(waits).then(() => {}) : undefined,
+    loading: waits.length > 0 ? Promise.all(waits).then(() => {}) : undefined,
     urls: (best ? [best] : all).flatMap(({ urls = [] }) => urls),
     unapproved: (best ? [best] : all).flatMap(({ unapproved = [] }) => unapproved),
   };
@@ -261,11 +265,11 @@ function byGraphqlConfig(context: SchemaLookupContext, parsed: ParsedText): Sche
   if (all.length === 1) return all[0];
   const counts = all.map(({ assistant }) => assistant?.check(parsed).length ?? Infinity);
   const best = all[counts.indexOf(Math.min(...counts))] as SchemaLookup;
-  const waits = all.flatMap(({ loaded }) => loaded ?? []);
+  const waits = all.flatMap(({ loading }) => loading ?? []);
   return {
-    ...(all.find(({ loaded }) => loaded) ?? best),
+    ...(all.find(({ loading }) => loading) ?? best),
     lines: [...best.lines, ...all.flatMap((each) => (each === best || each.assistant ? [] : each.lines))],
-    loaded: waits.length > 0 ? Promise.all(waits).then(() => {}) : undefined,
+    loading: waits.length > 0 ? Promise.all(waits).then(() => {}) : undefined,
     urls: all.flatMap(({ urls = [] }) => urls),
     endpoints: all.flatMap(({ endpoints = [] }) => endpoints),
     unapproved: all.flatMap(({ unapproved = [] }) => unapproved),
@@ -280,10 +284,10 @@ function byIntrospection(context: SchemaLookupContext, parsed: ParsedText): Sche
   if (introspected && introspected.state !== "unfetched") return introspected;
   const configured = byGraphqlConfig(context, parsed);
   // A copy of the server's schema would not follow the files, so it is offered only if they do not fit.
-  if (configured?.loaded || configured?.assistant?.check(parsed).length === 0) return configured;
+  if (configured?.loading || configured?.assistant?.check(parsed).length === 0) return configured;
   const discovered = configured?.assistant ? configured : byDiscovery(context, parsed);
   const isConfigured =
-    configured && configured.state !== "none" && (configured.assistant || !discovered.subject);
+    configured && configured.state !== "none" && (configured.assistant || !discovered.matchedOperation);
   const found = isConfigured ? configured : discovered;
   const unused = isConfigured ? [] : (configured?.lines ?? []);
   const advice = address
@@ -343,10 +347,13 @@ export function lookUpSchema(context: SchemaLookupContext, parsed: ParsedText): 
 }
 
 /** Like `lookUpSchema`, but waits until loading has finished. */
-export async function settledSchema(context: SchemaLookupContext, parsed: ParsedText): Promise<SchemaLookup> {
+export async function lookUpSchemaAndWait(
+  context: SchemaLookupContext,
+  parsed: ParsedText,
+): Promise<SchemaLookup> {
   let found = lookUpSchema(context, parsed);
-  for (let round = 0; found.loaded && round < MAX_ROUNDS; round++) {
-    await found.loaded;
+  for (let round = 0; found.loading && round < MAX_ROUNDS; round++) {
+    await found.loading;
     found = lookUpSchema(context, parsed);
   }
   return found;

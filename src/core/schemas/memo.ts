@@ -32,7 +32,7 @@ export function schemaMemo(file: string | undefined, text: string, scopes: Scope
     if (old?.inherited === inherited) return old.schema;
     const { assistant, ...found } = find();
     const schema = { ...found, assistant: assistant && { ...assistant, check: memoized(assistant.check) } };
-    if (!found.loaded) cache.set(parsed, { inherited, schema });
+    if (!found.loading) cache.set(parsed, { inherited, schema });
     return schema;
   };
 }

@@ -3,8 +3,8 @@ import { parseForTransfer } from "../base/structured/file";
 import { serve } from "../base/threads/worker";
 
 void serve({
-  structured: parseForTransfer,
-  async layout(text) {
+  parseJsonOrYaml: parseForTransfer,
+  async formatJson(text) {
     const { JSON_CODE } = await import("../request/bodies/json-code");
     return { text: JSON_CODE.format(text, "  ") ?? text };
   },

@@ -13,7 +13,7 @@ import { contentTypeOf } from "../wire/http/message";
 import { isFullyInMemory } from "../wire/response/body";
 import { decodeBody, decoderFor } from "../wire/response/text";
 import type { SchemaLookupContext } from "./context";
-import { isGrpc, lookUpSchema, settledSchema } from "./lookup";
+import { isGrpc, lookUpSchema, lookUpSchemaAndWait } from "./lookup";
 import type { SchemaLookup } from "./state";
 
 /** A larger body is checked after the response is displayed. */
@@ -26,22 +26,22 @@ export function parseWithoutBody(request: Request): ParsedText {
   return { ...parse(renderRequest({ ...request, body: null })), request };
 }
 
-/** The report for a schema that cannot be loaded, or that a note names and the request does not match. */
+/** The report for a schema that cannot be loaded, or that `@schema` names and the request does not match. */
 export function lookupFailureOf({
   assistant,
-  subject,
+  matchedOperation,
   failure,
-  isNamed,
+  isExplicit,
 }: SchemaLookup): ContractReport | undefined {
   if (failure) return { subject: "", mismatches: [], unchecked: failure.message };
-  if (!assistant?.checkResponse || subject || !isNamed) return undefined;
+  if (!assistant?.checkResponse || matchedOperation || !isExplicit) return undefined;
   return { subject: "", mismatches: [], unchecked: "The request matches nothing in its schema." };
 }
 
 function reportOf(found: SchemaLookup, request: Request, response: Response): ContractReport | undefined {
-  const { assistant, subject, label = "" } = found;
+  const { assistant, matchedOperation, label = "" } = found;
   const failure = lookupFailureOf(found);
-  if (failure || !subject || !assistant?.checkResponse) return failure;
+  if (failure || !matchedOperation || !assistant?.checkResponse) return failure;
   try {
     const { status, headers, body } = response;
     const decoder = decoderFor(contentTypeOf(headers), body.firstBytes);
@@ -70,11 +70,11 @@ export function warningResponseCheck(contextFor: (job: Job) => SchemaLookupConte
       const [context, parsed] = [contextFor(job), parseWithoutBody(request)];
       if (isGrpc(context, request)) return undefined;
       const found = lookUpSchema(context, parsed);
-      if (!found.loaded && (!found.assistant || response.body.size <= MAX_IMMEDIATE_BYTES))
+      if (!found.loading && (!found.assistant || response.body.size <= MAX_IMMEDIATE_BYTES))
         return reportOf(found, request, response);
-      return Promise.all([sleep(20), found.loaded])
+      return Promise.all([sleep(20), found.loading])
         .then(waitInQueue)
-        .then(async () => reportOf(await settledSchema(context, parsed), request, response));
+        .then(async () => reportOf(await lookUpSchemaAndWait(context, parsed), request, response));
     },
   };
 }

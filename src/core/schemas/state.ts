@@ -3,7 +3,7 @@ import type { Assistant } from "../assist/contract/assistant";
 /** The current state of a request's schema. Secrets are masked in all its texts. */
 export interface SchemaState {
   state: "none" | "loading" | "ready" | "unfetched" | "unapproved" | "broken";
-  /** Its `define` always returns a line of a local file. */
+  /** Its `definitionAt` always returns a line of a local file. */
   assistant?: Assistant;
   /** For the winbar. */
   label?: string;
@@ -11,21 +11,21 @@ export interface SchemaState {
   lines: string[];
   /** `line` is the line of the `@schema` note, if the note is in this request. */
   failure?: { message: string; line?: number };
-  /** Resolves when another lookup may give a different result. Never rejects. */
-  loaded?: Promise<void>;
+  /** Present during a load. Resolves when another lookup may give a different result, and never rejects. */
+  loading?: Promise<void>;
 }
 
 /** The state, plus the details that fetching and checking need. */
 export interface SchemaLookup extends SchemaState {
   /** The part of the schema that the request matches. */
-  subject?: string;
-  /** A note named the schema. */
-  isNamed?: boolean;
-  /** The note holds a variable that is not defined. */
-  isUndefined?: boolean;
+  matchedOperation?: string;
+  /** A `@schema` comment chose the schema. */
+  isExplicit?: boolean;
+  /** The `@schema` comment uses a variable that is not defined. */
+  hasUndefinedVariable?: boolean;
   /** The schema's own URL, unmasked. */
   url?: string;
-  /** Further URLs that are fetched as a schema's own is, since a GraphQL config names them. */
+  /** The endpoints in a GraphQL config. Like `url`, they may be introspected. */
   endpoints?: string[];
   /** All URLs of the schema, the root first. */
   urls?: string[];

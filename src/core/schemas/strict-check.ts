@@ -22,9 +22,9 @@ import type { ResponseCheck, Session } from "../send/exchange/session";
 import { contentTypeOf } from "../wire/http/message";
 import { readWhole } from "../wire/response/body";
 import { decodeBody, decoderFor } from "../wire/response/text";
-import { acquireSchema } from "./acquire";
+import { fetchAndLoadSchema } from "./acquire";
 import type { SchemaLookupContext } from "./context";
-import { isGrpc, settledSchema } from "./lookup";
+import { isGrpc, lookUpSchemaAndWait } from "./lookup";
 import { lookupFailureOf, parseWithoutBody, type Response } from "./response-check";
 import type { SchemaLookup } from "./state";
 import { ValidationThread } from "./validation/thread";
@@ -75,6 +75,7 @@ function textOf({ headers, body }: Response): string {
 class Comparison {
   readonly mismatches: string[];
   readonly unchecked: string[] = [];
+  /** Why a part cannot be checked at all. Unlike `unchecked`, this is no failure. */
   skipped?: string;
 
   constructor(
@@ -130,8 +131,8 @@ class Comparison {
 
   async #checkBody(): Promise<void> {
     const { response } = this;
-    const { content, lacksBody } = this.described;
-    if (lacksBody && response.body.size > 0)
+    const { content, describesNoBody } = this.described;
+    if (describesNoBody && response.body.size > 0)
       this.skipped = `The body was not checked, since status ${response.status} describes none.`;
     if (!content || content.isFile) return;
     const { schema } = content;
@@ -160,14 +161,14 @@ async function reportOf(
   response: Response,
   limits: StrictLimits,
 ): Promise<ContractReport | undefined> {
-  const { assistant, subject, label = "" } = found;
+  const { assistant, matchedOperation, label = "" } = found;
   const failure = lookupFailureOf(found);
-  if (failure || !subject || !assistant?.describeResponse) return failure;
+  if (failure || !matchedOperation || !assistant?.describeResponse) return failure;
   try {
     const candidates = assistant.describeResponse(request, response);
     const titles = candidates.map(({ title }) => title);
     const report: ContractReport = {
-      subject: label.replace(subject, () => titles.join(" or ")),
+      subject: label.replace(matchedOperation, () => titles.join(" or ")),
       mismatches: [],
     };
     const unchecked: string[] = [];
@@ -177,7 +178,8 @@ async function reportOf(
       const named = (line: string): string => (candidates.length > 1 ? `${described.title}: ${line}` : line);
       report.mismatches.push(...comparison.mismatches.map(named));
       unchecked.push(...comparison.unchecked.map(named));
-      if (described.isEmpty) unchecked.push(`${described.title} describes no responses. Add them.`);
+      if (described.describesNoResponses)
+        unchecked.push(`${described.title} describes no responses. Add them.`);
       report.skipped ??= comparison.skipped;
     }
     return { ...report, unchecked: unchecked.join(" ") || undefined };
@@ -190,7 +192,7 @@ export function strictResponseCheck(
   contextFor: (job: Job) => SchemaLookupContext,
   session: Session,
   limits: StrictLimits,
-  tried = new Map<string, string | undefined>(),
+  attemptedFetches = new Map<string, string | undefined>(),
 ): ResponseCheck {
   const { signal, deadline } = limits;
   return {
@@ -199,8 +201,8 @@ export function strictResponseCheck(
       const [context, parsed] = [contextFor(job), parseWithoutBody(request)];
       if (isGrpc(context, request)) return undefined;
       const found = nearestSchemaNote(request.description, job.inheritance)
-        ? await acquireSchema({ context, job, session, tried, signal, deadline }, parsed)
-        : await settledSchema(context, parsed);
+        ? await fetchAndLoadSchema({ context, job, session, attemptedFetches, signal, deadline }, parsed)
+        : await lookUpSchemaAndWait(context, parsed);
       // Errors name the schema's files, whose address may hold a secret.
       return maskedCopy(await reportOf(found, request, response, limits), maskerFor(found.secrets ?? []));
     },

@@ -32,10 +32,10 @@ export function completionList(
   const at = charColumn(text, column);
   const isQuoted = /^["']/.test(text.slice(charColumn(text, start), at));
   const toItem = (
-    { word, label, menu, info, kind, deprecated, after, ...more }: MergedCompletion,
+    { word, label, menu, info, kind, deprecated, charsAfterCursor, ...more }: MergedCompletion,
     index: number,
   ) => {
-    const replaced = text.slice(at, at + after);
+    const replaced = text.slice(at, at + charsAfterCursor);
     const inserted = insertedPart(word, replaced);
     const rest = word.slice(inserted.length);
     const back = Buffer.byteLength(word.slice(word.length - (more.back ?? 0)));

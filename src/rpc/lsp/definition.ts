@@ -39,7 +39,7 @@ export function definitionAt(
       : findVariable(buffer, text, line, name);
   }
   const found = askAssistant(assistant, (each) =>
-    each.define(parsed, { line: line - first, column: charColumn(current, column) }),
+    each.definitionAt(parsed, { line: line - first, column: charColumn(current, column) }),
   );
   return found && { uri: pathToFileURL(found.source).href, line: "line" in found ? found.line : 0 };
 }

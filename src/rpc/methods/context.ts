@@ -68,7 +68,7 @@ export async function assistContextOf(
     all && block ? blockContextOf(all, block, variables.scopes) : { ...buffer, ...variables };
   const parsed = block?.requestBlock.parsed ?? parse(given.text, buffer.kind);
   const schema = schemaFor({ ...buffer, inheritance }, parsed, scopes);
-  buffer.workspace.notifyWhenLoaded(schema.loaded);
+  buffer.workspace.notifyWhenLoaded(schema.loading);
   return {
     ...buffer,
     ...variables,

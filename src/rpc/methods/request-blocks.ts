@@ -26,7 +26,7 @@ export async function analyzeRequestBlocks(
       schemaFor({ ...buffer, inheritance }, parsed, around.scopes),
     );
     states.add(schema.state);
-    if (schema.loaded) waits.push(schema.loaded);
+    if (schema.loading) waits.push(schema.loading);
     return schema;
   });
   if (waits.length > 0) buffer.workspace.notifyWhenLoaded(Promise.race(waits));

@@ -26,8 +26,8 @@ export const schemaMethods = {
   "edit.fill": method(params.buffer, async (given, { workspace }) => {
     const deadline = Date.now() + FILL_WAIT_MS;
     let assist = await assistContextOf(bufferContextOf(workspace, given), given);
-    while (assist.schema.loaded && Date.now() < deadline) {
-      await Promise.race([assist.schema.loaded, sleep(deadline - Date.now(), undefined, { ref: false })]);
+    while (assist.schema.loading && Date.now() < deadline) {
+      await Promise.race([assist.schema.loading, sleep(deadline - Date.now(), undefined, { ref: false })]);
       assist = await assistContextOf(bufferContextOf(workspace, given), given);
     }
     const { assistant, parsed, schema, block } = assist;

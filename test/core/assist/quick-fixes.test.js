@@ -8,7 +8,7 @@ import { assistantFor, HEAD } from "../../support/graphql";
 import { loadProto } from "../../support/proto";
 import { located } from "../../support/schemas";
 
-const CONTEXT = { expand: (text) => text, isNamed: true };
+const CONTEXT = { expand: (text) => text, isExplicit: true };
 const object = (properties, required = []) => ({ type: "object", properties, required });
 const status = { type: "string", enum: ["sold", "on hold"] };
 const pet = object(

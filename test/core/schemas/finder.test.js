@@ -5,7 +5,7 @@ import { rootOf } from "../../../src/core/base/structured/located";
 import { serversOf } from "../../../src/core/formats/openapi/model/servers";
 import { isLoopback, serverNameOf } from "../../../src/core/request/tree/server-path";
 import { serverUrlOf } from "../../../src/core/schemas/finder/address";
-import { plainGetter, ServerClient } from "../../../src/core/schemas/finder/client";
+import { ServerClient, standaloneGetter } from "../../../src/core/schemas/finder/client";
 import { fetchWithReferences } from "../../../src/core/schemas/finder/copy";
 import { findDescription } from "../../../src/core/schemas/finder/find";
 import { USUAL_PATHS } from "../../../src/core/schemas/finder/usual-paths";
@@ -16,7 +16,7 @@ import { notesApi, redirectTo, startSite } from "../../support/site";
 const API = notesApi();
 
 async function find(address) {
-  const getter = plainGetter({ options: DEFAULT_OPTIONS, spoolFolder: () => tempFolder() });
+  const getter = standaloneGetter({ options: DEFAULT_OPTIONS, spoolFolder: () => tempFolder() });
   const [client, { signal }] = [new ServerClient(serverUrlOf(address), getter), new AbortController()];
   return fetchWithReferences(client, await findDescription(client, { signal }), signal);
 }

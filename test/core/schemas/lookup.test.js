@@ -28,7 +28,7 @@ function project(files = {}) {
     schemaFor(place(text), parse(text), (await loadBufferVariables(place(text))).scopes);
   const settled = async (text) => {
     const found = await now(text);
-    return found.loaded ? found.loaded.then(() => settled(text)) : found;
+    return found.loading ? found.loading.then(() => settled(text)) : found;
   };
   const questions = [];
   return {
@@ -135,7 +135,7 @@ describe("notes", () => {
     const p = project({ "s.txt": [...types, "type Query {", "  pet(id: ID): T1", "}"].join("\n") });
     const text = "// @schema s.txt\nPOST http://h\n[Body: graphql]\n{ pet { nope } }";
     expect(await p.check(text)).toEqual([expect.stringContaining("nope")]);
-    expect((await p.settled(text)).assistant.define(parse(text), { line: 3, column: 3 })).toEqual({
+    expect((await p.settled(text)).assistant.definitionAt(parse(text), { line: 3, column: 3 })).toEqual({
       source: join(p.cwd, "s.txt"),
       line: 3001,
     });
@@ -152,7 +152,7 @@ describe("notes", () => {
       const p = project({ "s.json": result.replace('"defaultValue": "1"', `"defaultValue": "${value}"`) });
       const text = "// @schema s.json\nPOST http://h\n[Body: graphql]\n{ pet { nope } }";
       expect(await p.check(text)).toEqual([expect.stringContaining("nope")]);
-      const { line } = (await p.settled(text)).assistant.define(parse(text), { line: 3, column: 3 });
+      const { line } = (await p.settled(text)).assistant.definitionAt(parse(text), { line: 3, column: 3 });
       expect(result.split("\n")[line + 1]).toContain('"pet"');
     },
   );
@@ -188,7 +188,7 @@ describe("without a note", () => {
     const p = project({ ".gitignore": "out/", "out/openapi.json": description() });
     await git(p.cwd, "init");
     expect((await p.settled(BAD)).state).toBe("none");
-    expect((await p.now(BAD)).loaded).toBeUndefined();
+    expect((await p.now(BAD)).loading).toBeUndefined();
     p.write("swagger.json", description());
     expect(await p.check(BAD)).toEqual(WRONG_TYPE);
     rmSync(join(p.cwd, "swagger.json"));
@@ -300,7 +300,7 @@ describe("on the network", () => {
     const served = JSON.stringify({ "x-pad": "x".repeat(size), ...description() });
     const server = await startServer((_request, response) => response.end(served));
     const text = `// @schema ${server.url}/docs\nPOST http://h/pets`;
-    const { source, line } = (await project().load(text)).assistant.define(parse(text), {
+    const { source, line } = (await project().load(text)).assistant.definitionAt(parse(text), {
       line: 1,
       column: 0,
     });
@@ -365,7 +365,10 @@ describe("a GraphQL schema in several files", () => {
     expect(await p.check(text)).toEqual([]);
     expect(await p.check(request("mutation { b }", note))).toEqual(unknown("b"));
     const { assistant } = await p.settled(text);
-    const { source, line } = assistant.define(parse(text), { line: 3, column: ALL.indexOf("owner") + 1 });
+    const { source, line } = assistant.definitionAt(parse(text), {
+      line: 3,
+      column: ALL.indexOf("owner") + 1,
+    });
     expect([relative(p.cwd, source).replaceAll(sep, "/"), line]).toEqual(["graph/users/user.gql", 3]);
   });
 

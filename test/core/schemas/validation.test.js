@@ -155,7 +155,7 @@ describe("versions", () => {
     [
       V31,
       { type: "string", nullable: true },
-      'Expected a string, not null. This version ignores "nullable"; add "null" to the type.',
+      'Expected a string, not null. This version of the schema format ignores "nullable"; add "null" to the type.',
     ],
   ])("null under %j and %j", async (version, schema, message) => {
     expect(await check(schema, null, { version, schemas: { Text: { type: "string" } } })).toBe(message);

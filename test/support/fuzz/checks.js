@@ -27,7 +27,7 @@ import { checkMessage, clearly } from "./mutator";
 
 const POSITIONS = 8;
 
-export const ASSISTANT_CONTEXT = { expand: (text) => text, isNamed: true };
+export const ASSISTANT_CONTEXT = { expand: (text) => text, isExplicit: true };
 
 /** A new folder inside `parent`, so that nothing is known of its files yet. */
 export function folderWith(parent, files) {
@@ -69,12 +69,14 @@ export async function checkAssistant(assistant, text) {
   await clearly(() => assistant.checkResponse?.(parsed.request, response)?.forEach(checkMessage));
   for (const at of positionsIn(lines)) {
     await clearly(() => {
-      const { typed = "", after = 0, items = [] } = assistant.complete(parsed, at) ?? {};
+      const { typed = "", charsAfterCursor = 0, items = [] } = assistant.complete(parsed, at) ?? {};
       const content = lines[at.line];
-      assert.ok(content.slice(0, at.column).endsWith(typed) && at.column + after <= content.length);
+      assert.ok(
+        content.slice(0, at.column).endsWith(typed) && at.column + charsAfterCursor <= content.length,
+      );
       for (const { word } of items) assert.equal(typeof word, "string");
       assistant.hover(parsed, at);
-      assistant.define(parsed, at);
+      assistant.definitionAt(parsed, at);
     });
   }
 }

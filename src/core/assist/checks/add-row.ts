@@ -49,7 +49,7 @@ export function addCheckRow(parsed: ParsedText, section: CheckSection, row: Row)
   if (edit.end > edit.start && lines[edit.start] === edit.lines[0]) return { edits: [] };
   const { body } = request;
   if (!body || !outline.body || outline.body.headerLine !== undefined) return { edits: [edit] };
-  // A body without a header, such as `a=1`, could be read as a row of the new section.
+  // A body without a [Body] line, such as `a=1`, could be read as a row of the new section.
   const { firstLine } = outline.body;
   const header = { start: firstLine, end: firstLine, lines: [renderModeHeader(body)] };
   const keepsBody = (edits: LineEdit[]): boolean => {

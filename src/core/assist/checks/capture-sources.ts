@@ -15,14 +15,14 @@ export interface CaptureSource {
 /** The captures in a text and in the rest of its collection or file. The text replaces what `node` has stored. */
 export class Captures {
   constructor(
-    private readonly text: Pick<Request, "captures">,
+    private readonly edited: Pick<Request, "captures">,
     private readonly node?: TreeNode,
   ) {}
 
   /** Other requests come first, since they are the usual source of a value. */
   of(name: string): CaptureSource[] {
     const others = (collectionCaptures(this.node).get(name) ?? []).filter(({ node }) => node !== this.node);
-    const own = enabled(this.text.captures).filter(({ key }) => key === name);
+    const own = enabled(this.edited.captures).filter(({ key }) => key === name);
     return [
       ...others.map(({ node, row }) => ({ node, subject: row.value })),
       ...own.map(({ value }) => ({ subject: value })),
@@ -30,7 +30,7 @@ export class Captures {
   }
 
   names(): string[] {
-    const all = [...collectionCaptures(this.node).keys(), ...this.text.captures.map(({ key }) => key)];
+    const all = [...collectionCaptures(this.node).keys(), ...this.edited.captures.map(({ key }) => key)];
     return [...new Set(all)].filter((name) => this.of(name).length > 0);
   }
 }

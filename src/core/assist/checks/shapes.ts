@@ -2,7 +2,7 @@
 
 import { isObject, type Json } from "../../base/json/value";
 import { describeSchema } from "../../base/schema/describe";
-import { Matcher } from "../../base/schema/patterns";
+import { PatternMatcher } from "../../base/schema/patterns";
 import { Schema } from "../../base/schema/schema";
 import type { LocatedValue } from "../../base/structured/located";
 import type { PathStep } from "../../request/checks/subject";
@@ -41,7 +41,9 @@ export function shapeOfSchema(at: LocatedValue): ResponseShape {
       const found = Schema.union(
         typeof step === "number"
           ? lists.map((each) => each.item(Math.max(step, 0)))
-          : variants.flatMap((each) => (each.names.has(step) ? each.property(step, new Matcher()) : [])),
+          : variants.flatMap((each) =>
+              each.names.has(step) ? each.property(step, new PatternMatcher()) : [],
+            ),
       );
       return found && !found.isMarked("writeOnly") ? shapeOfSchema(found) : undefined;
     },

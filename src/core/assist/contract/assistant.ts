@@ -31,7 +31,7 @@ export interface CompletionList {
   /** The text before the cursor that an item replaces. */
   typed: string;
   /** How many characters after the cursor are also replaced, such as a closing quote. */
-  after?: number;
+  charsAfterCursor?: number;
   items: CompletionItem[];
 }
 
@@ -41,16 +41,16 @@ export type Definition = { source: string } & ({ path: readonly string[] } | { l
 /** Columns count UTF-16 units. All methods are synchronous, and throw if the schema is broken. */
 export interface Assistant {
   /** The part of the schema that the request matches, such as "POST /pets". */
-  subject(parsed: ParsedText): string | undefined;
+  matchedOperation(parsed: ParsedText): string | undefined;
   check(parsed: ParsedText): Problem[];
   complete(parsed: ParsedText, at: Position): CompletionList | undefined;
   /** Markdown. */
   hover(parsed: ParsedText, at: Position): string | undefined;
-  define(parsed: ParsedText, at: Position): Definition | undefined;
+  definitionAt(parsed: ParsedText, at: Position): Definition | undefined;
   /** Writes an example body, or adds the missing required fields. Throws if the schema has neither. */
   fill(parsed: ParsedText): BufferEdits;
-  /** The names of the accepted body modes, if the schema lists them. */
-  modes?(parsed: ParsedText): string[] | undefined;
+  /** The names of the accepted body types, if the schema lists them. */
+  bodyTypes?(parsed: ParsedText): string[] | undefined;
   /** The JSON schema and the header names of the response to expect if the request succeeds. */
   successResponse?(parsed: ParsedText): { schema?: LocatedValue; headers: string[] } | undefined;
   /** One line for each mismatch, or undefined if the schema does not describe the response. */
@@ -64,13 +64,11 @@ export interface ResponseDescription {
   title: string;
   /** The whole API description. */
   root: LocatedValue;
-  /** The operation describes no responses at all. */
-  isEmpty?: boolean;
+  describesNoResponses?: boolean;
   /** The mismatches of the status, the Content-Type and the required headers. */
   mismatches: string[];
   headers: { name: string; schema: LocatedValue }[];
-  /** The status is described without a body. */
-  lacksBody?: boolean;
+  describesNoBody?: boolean;
   content?: { type: string; schema?: LocatedValue; itemSchema?: LocatedValue; isFile: boolean };
 }
 
@@ -85,7 +83,7 @@ export interface AssistantContext {
   /** Fills in the variables that are defined and not secret, and leaves the others as typed. */
   expand(text: string): string;
   /** A `@schema` note chose the schema, so a request that matches nothing in it gets a warning. */
-  isNamed: boolean;
+  isExplicit: boolean;
   /** The auth that the request inherits, which may supply a required header. */
   auth?: Auth;
   /** The request's pre-request scripts, which may also add a required header. */

@@ -38,7 +38,7 @@ export function endOfText(lines: readonly string[], start = 0, end = lines.lengt
 }
 
 /** One edit from the first line that differs to the last, with the cursor on the first new one. */
-export function editTo(old: readonly string[], lines: string[]): BufferEdits {
+export function diffLines(old: readonly string[], lines: string[]): BufferEdits {
   const { head, tail } = commonEndLengths(old, lines);
   if (head === old.length && head === lines.length) return { edits: [] };
   const changed = lines.slice(head, lines.length - tail);

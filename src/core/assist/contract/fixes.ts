@@ -17,7 +17,7 @@ export function changeTo(span: LineSpan, typed: string, name: string, text = nam
 /** Offers each value of an enum, starting with the one that `typed` is closest to. */
 export function valueFixes(span: LineSpan, typed: string, values: { name: string; text: string }[]): Fix[] {
   const names = values.map(({ name }) => name);
-  const near = closestName(typed, names, "wrong");
+  const near = closestName(typed, names, "loose");
   const options = [...new Map(values.map((each) => [each.text, each])).values()]
     .sort((a, b) => Number(b.name === near) - Number(a.name === near))
     .map(({ name, text }) => changeTo(span, typed, name, text));
@@ -35,7 +35,8 @@ export function textValueFixes(
   separator?: string,
 ): Fix[] {
   const typed = (lines[line] ?? "").slice(from, to);
-  const elements = separator && !typed.startsWith('$"') ? typed.split(separator) : [typed];
+  const isQuoted = typed.startsWith('$"');
+  const elements = separator && !isQuoted ? typed.split(separator) : [typed];
   const isListed = (text: string): boolean => values.some((each) => each === text || encode(each) === text);
   const index = elements.findIndex((each) => !isListed(each.trim()));
   const wrong = elements[index];

@@ -6,17 +6,17 @@ import { completeQuery } from "./complete";
 import { explainAt } from "./explain";
 import { fill } from "./fill";
 import { type GraphqlQuery, offsetIn, queryOf } from "./query";
-import type { GraphqlSchema } from "./schema";
+import type { LocatableSchema } from "./schema";
 import { checkQueryVariables, locateInGraphql, type QueryVariables, variablesOf } from "./variables";
 
-function subjectOf({ operations, typed }: GraphqlQuery): string {
+function subjectOf({ operations, original }: GraphqlQuery): string {
   const names = operations.map(({ operation, name }) =>
-    name ? `${operation} ${typed.slice(name.loc?.start, name.loc?.end)}` : operation,
+    name ? `${operation} ${original.slice(name.loc?.start, name.loc?.end)}` : operation,
   );
   return names.join(", ") || "GraphQL";
 }
 
-export function graphqlAssistant(schema: GraphqlSchema, context: AssistantContext): Assistant {
+export function graphqlAssistant(schema: LocatableSchema, context: AssistantContext): Assistant {
   const { types } = schema;
 
   /** Calls `inQuery` or `inVariables`, depending on where the position is. */
@@ -35,7 +35,7 @@ export function graphqlAssistant(schema: GraphqlSchema, context: AssistantContex
   }
 
   return {
-    subject(parsed) {
+    matchedOperation(parsed) {
       const query = queryOf(parsed);
       return query && subjectOf(query);
     },
@@ -53,16 +53,16 @@ export function graphqlAssistant(schema: GraphqlSchema, context: AssistantContex
         parsed,
         at,
         (query, offset) => completeQuery(types, query, offset),
-        ({ assistant, asBody }) => assistant.complete(asBody, at),
+        ({ assistant, asJsonRequest }) => assistant.complete(asJsonRequest, at),
       ),
     hover: (parsed, at) =>
       dispatch(
         parsed,
         at,
         (query, offset) => explainAt(types, query, offset)?.markdown,
-        ({ assistant, asBody }) => assistant.hover(asBody, at),
+        ({ assistant, asJsonRequest }) => assistant.hover(asJsonRequest, at),
       ),
-    define: (parsed, at) =>
+    definitionAt: (parsed, at) =>
       dispatch(
         parsed,
         at,
@@ -71,13 +71,13 @@ export function graphqlAssistant(schema: GraphqlSchema, context: AssistantContex
           return element && schema.locate(element);
         },
         (variables) => {
-          const place = variables.assistant.define(variables.asBody, at);
+          const place = variables.assistant.definitionAt(variables.asJsonRequest, at);
           return place && locateInGraphql(schema, variables, place);
         },
       ),
     fill: (parsed) => fill(types, parsed, context),
-    modes: () => ["graphql"],
-    // Its presence makes a request that is not GraphQL count as unchecked.
+    bodyTypes: () => ["graphql"],
+    // `lookupFailureOf` reports a request that matches nothing only if this method exists.
     checkResponse: () => undefined,
   };
 }

@@ -20,7 +20,7 @@ const knownOperationType: ValidationRule = (context) => ({
   },
 });
 
-function rulesFor({ syntaxError, hasStructuralVariable, placeholders }: GraphqlQuery): ValidationRule[] {
+function rulesFor({ syntaxError, hasPlaceholderOutsideValue, placeholders }: GraphqlQuery): ValidationRule[] {
   const all = graphql();
   const alwaysSafe = [
     knownOperationType,
@@ -41,7 +41,7 @@ function rulesFor({ syntaxError, hasStructuralVariable, placeholders }: GraphqlQ
     all.VariablesAreInputTypesRule,
     all.VariablesInAllowedPositionRule,
   ];
-  if (syntaxError || hasStructuralVariable) return alwaysSafe;
+  if (syntaxError || hasPlaceholderOutsideValue) return alwaysSafe;
   const needWholeQuery = [
     all.ExecutableDefinitionsRule,
     all.KnownFragmentNamesRule,
@@ -77,7 +77,7 @@ function nodeToMark({ nodes = [] }: GraphQLError): ASTNode | undefined {
 }
 
 export function checkQuery(schema: GraphQLSchema, query: GraphqlQuery): Problem[] {
-  const { document, syntaxError, placeholders, hasStructuralVariable, unreliableFrom } = query;
+  const { document, syntaxError, placeholders, hasPlaceholderOutsideValue, unreliableFrom } = query;
   const isUnknown = ({ from, to }: Range): boolean =>
     placeholders.some((placeholder) => placeholder.from < to && from < placeholder.to);
   const errors = document
@@ -90,12 +90,14 @@ export function checkQuery(schema: GraphQLSchema, query: GraphqlQuery): Problem[
     const token = rangeToMark(node);
     const { start = 0, end = 0 } = node.loc ?? {};
     const mayHoldMore =
-      hasStructuralVariable && node.kind === graphql().Kind.OBJECT && isUnknown({ from: start, to: end });
+      hasPlaceholderOutsideValue &&
+      node.kind === graphql().Kind.OBJECT &&
+      isUnknown({ from: start, to: end });
     return token.from < unreliableFrom && !mayHoldMore
       ? [{ ...warningAt(query, token, oneLine(error.message)), fixes: () => queryFixes(schema, query, node) }]
       : [];
   });
-  return syntaxError && !hasStructuralVariable
+  return syntaxError && !hasPlaceholderOutsideValue
     ? [warningAt(query, syntaxError, syntaxError.message), ...problems]
     : problems;
 }

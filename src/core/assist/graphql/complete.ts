@@ -42,14 +42,14 @@ function variableItems(
 }
 
 /** The names that the enclosing arguments or input object already have, before or after the cursor. */
-function siblingNames({ masked }: GraphqlQuery, { from, to }: CursorContext): Set<string> {
+function siblingNames({ withPlaceholders }: GraphqlQuery, { from, to }: CursorContext): Set<string> {
   const flatten = (text: string): string => {
     const flatter = text.replace(/\([^(){}]*\)|\{[^(){}]*\}/g, " ");
     return flatter === text ? text : flatten(flatter);
   };
   const pieces = (text: string): string[] =>
     flatten(text.replace(/(?<!\\)"(?:\\.|[^"\\])*"|#.*/g, " ")).split(/[(){}]/);
-  const beside = `${pieces(masked.slice(0, from)).at(-1)} ; ${pieces(masked.slice(to))[0]}`;
+  const beside = `${pieces(withPlaceholders.slice(0, from)).at(-1)} ; ${pieces(withPlaceholders.slice(to))[0]}`;
   return new Set(beside.match(/\b\w+(?=\s*:)/g));
 }
 
@@ -57,7 +57,7 @@ function argumentItems(query: GraphqlQuery, cursor: CursorContext): CompletionIt
   const isRequired = ({ definition }: GraphqlElement): boolean =>
     graphql().isRequiredArgument(definition as GraphQLArgument);
   const present = siblingNames(query, cursor);
-  const colon = /^\s*:/.test(query.masked.slice(cursor.to)) ? "" : ": ";
+  const colon = /^\s*:/.test(query.withPlaceholders.slice(cursor.to)) ? "" : ": ";
   return cursor.elements
     .filter(({ definition }) => !present.has(definition.name))
     .sort((a, b) => Number(isRequired(b)) - Number(isRequired(a)))
@@ -107,8 +107,8 @@ export function completeQuery(
   const items = cursor ? itemsAt(schema, query, cursor) : [];
   if (!cursor || items.length === 0) return undefined;
   return {
-    typed: query.typed.slice(cursor.from, offset),
-    after: cursor.to - offset,
+    typed: query.original.slice(cursor.from, offset),
+    charsAfterCursor: cursor.to - offset,
     items: items.sort((a, b) => Number(a.deprecated ?? false) - Number(b.deprecated ?? false)),
   };
 }

@@ -168,16 +168,16 @@ export function cursorAt(
   query: GraphqlQuery,
   offset: number,
 ): CursorContext | undefined {
-  const { masked, typed, isTooDeep } = query;
+  const { withPlaceholders, original, isTooDeep } = query;
   if (isTooDeep) return undefined;
-  const tokens = tokensOf(masked);
+  const tokens = tokensOf(withPlaceholders);
   const touched = tokens.filter(({ from, to }) => from <= offset && offset <= to);
   const isLiteral = touched.some(({ text, from }) => from < offset && /^["#\d-]/.test(text));
   const { from, to } = touched.find(({ text }) => /^[a-z_]/i.test(text)) ?? { from: offset, to: offset };
   if (
     isLiteral ||
-    masked.slice(from, to) !== typed.slice(from, to) ||
-    /^\S+$/.test(OPEN_VARIABLE.exec(masked.slice(0, offset))?.[0] ?? "")
+    withPlaceholders.slice(from, to) !== original.slice(from, to) ||
+    /^\S+$/.test(OPEN_VARIABLE.exec(withPlaceholders.slice(0, offset))?.[0] ?? "")
   )
     return undefined;
   // Strings are emptied, because the library's parser cannot handle one of several lines.

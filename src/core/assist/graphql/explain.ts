@@ -28,10 +28,10 @@ export function explainAt(
   query: GraphqlQuery,
   offset: number,
 ): Explanation | undefined {
-  const { masked } = query;
-  const cursor = cursorAt(schema, query, /[$@]/.test(masked[offset] ?? "") ? offset + 1 : offset);
+  const { withPlaceholders } = query;
+  const cursor = cursorAt(schema, query, /[$@]/.test(withPlaceholders[offset] ?? "") ? offset + 1 : offset);
   if (!cursor || offset >= cursor.to) return undefined;
-  const name = masked.slice(cursor.from, cursor.to);
+  const name = withPlaceholders.slice(cursor.from, cursor.to);
   if (cursor.role === "variable") {
     const node = variablesAt(query, offset).find(({ variable }) => variable.name.value === name);
     return node && explainDeclared(schema, graphql().print(node), node.type);
@@ -40,7 +40,8 @@ export function explainAt(
     const type = fragmentsOf(query).find((node) => node.name.value === name)?.typeCondition;
     return type && explainDeclared(schema, `fragment ${name} on ${type.name.value}`, type);
   }
-  const aliased = cursor.role === "field" ? /^\s*:\s*(\w+)/.exec(masked.slice(cursor.to))?.[1] : undefined;
+  const aliased =
+    cursor.role === "field" ? /^\s*:\s*(\w+)/.exec(withPlaceholders.slice(cursor.to))?.[1] : undefined;
   const element = cursor.elements.find(({ definition }) => definition.name === (aliased ?? name));
   return element && { markdown: describeElement(element), element };
 }

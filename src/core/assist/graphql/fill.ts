@@ -38,7 +38,7 @@ function exampleVariables({ schema }: QueryVariables): string[] {
 }
 
 function fillVariables({ lines }: ParsedText, query: GraphqlQuery, variables: QueryVariables): BufferEdits {
-  if (!variables.isEmpty) return variables.assistant.fill(variables.asBody);
+  if (!variables.isEmpty) return variables.assistant.fill(variables.asJsonRequest);
   if (variables.required.length === 0) return { edits: [] };
   const header = query.endLine < lines.length ? [] : ["[Variables]"];
   const start = endOfText(lines, query.firstLine);
@@ -80,7 +80,7 @@ export function fill(schema: GraphQLSchema, parsed: ParsedText, context: Assista
       cursor,
     };
   }
-  if (tokensWithoutComments(query.typed).length === 0) return fillQuery(schema, parsed, query, context);
+  if (tokensWithoutComments(query.original).length === 0) return fillQuery(schema, parsed, query, context);
   const variables = variablesOf(schema, query, parsed, context);
   if (!variables)
     throw new PerseusError(

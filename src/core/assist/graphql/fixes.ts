@@ -64,7 +64,7 @@ function additionFixes(
 function inlineFragments(schema: GraphQLSchema, query: GraphqlQuery, node: FieldNode, info: TypeInfo): Fix[] {
   const parent = info.getParentType();
   const { start, end } = node.loc ?? {};
-  const field = query.typed.slice(start, end);
+  const field = query.original.slice(start, end);
   if (!graphql().isAbstractType(parent) || field.includes("\n")) return [];
   return schema
     .getPossibleTypes(parent)

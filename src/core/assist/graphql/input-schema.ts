@@ -79,7 +79,7 @@ export function variablesSchema(
   schema: GraphQLSchema,
   variables: readonly VariableDefinitionNode[],
   required: string[],
-  takesAnything: (node: VariableDefinitionNode) => boolean,
+  acceptsAnyValue: (node: VariableDefinitionNode) => boolean,
 ): LocatedValue {
   const { getNamedType, isInputType, print, typeFromAST } = graphql();
   const properties = variables.map((node): [string, JsonObject] => {
@@ -87,7 +87,7 @@ export function variablesSchema(
     const description = [`\`${print(node)}\``, getNamedType(type)?.description].filter(Boolean).join("\n\n");
     return [
       node.variable.name.value,
-      { ...(isInputType(type) && !takesAnything(node) && typeSchema(type)), description },
+      { ...(isInputType(type) && !acceptsAnyValue(node) && typeSchema(type)), description },
     ];
   });
   const value = {

@@ -12,7 +12,7 @@ import { graphql } from "./libraries";
 import { type RepairedQuery, repairQuery } from "./repair";
 
 interface TextInBuffer {
-  typed: string;
+  original: string;
   firstLine: number;
 }
 
@@ -30,12 +30,12 @@ export function queryOf({ request: { body }, outline, lines }: ParsedText): Grap
   if (body?.kind !== "graphql" || !outline.body) return undefined;
   const { firstLine } = outline.body;
   const header = lines.findLastIndex(isVariablesHeader);
-  const typed = body.query;
-  const result = cachedRepair(typed);
+  const original = body.query;
+  const result = cachedRepair(original);
   const { Kind } = graphql();
   return {
     ...result,
-    typed,
+    original,
     firstLine,
     endLine: header < firstLine ? lines.length : header,
     operations: result.document?.definitions.filter((node) => node.kind === Kind.OPERATION_DEFINITION) ?? [],
@@ -43,19 +43,19 @@ export function queryOf({ request: { body }, outline, lines }: ParsedText): Grap
 }
 
 /** Returns undefined for a position outside the query. */
-export function offsetIn({ typed, firstLine, endLine }: GraphqlQuery, at: Position): number | undefined {
+export function offsetIn({ original, firstLine, endLine }: GraphqlQuery, at: Position): number | undefined {
   if (at.line < firstLine || at.line >= endLine) return undefined;
-  const lines = typed.split("\n", at.line - firstLine + 1);
+  const lines = original.split("\n", at.line - firstLine + 1);
   return offsetFrom(lines, 0, { line: lines.length - 1, column: at.column });
 }
 
-export function spanAt({ typed, firstLine }: TextInBuffer, from = 0, to = from): LineSpan {
-  const { line, column } = positionAt(typed, from);
+export function spanAt({ original, firstLine }: TextInBuffer, from = 0, to = from): LineSpan {
+  const { line, column } = positionAt(original, from);
   return { line: firstLine + line, from: column, to: column + to - from };
 }
 
 /** Marks no more than the range's first line. */
 export function warningAt(text: TextInBuffer, { from, to }: Range, message: string): Problem {
-  const length = text.typed.slice(from, to).split("\n", 1)[0]?.length ?? 0;
+  const length = text.original.slice(from, to).split("\n", 1)[0]?.length ?? 0;
   return { ...spanAt(text, from, from + length), message, severity: "warning" };
 }

@@ -17,14 +17,14 @@ interface GraphqlToken extends Range {
 
 export interface RepairedQuery {
   /** The query with each {{variable}} replaced by underscores. */
-  masked: string;
+  withPlaceholders: string;
   /** The repaired text, from which `document` was parsed. */
   text: string;
   document?: DocumentNode;
   /** The ranges of {{variables}} and of inserted dummy names. They get no diagnostics. */
   placeholders: Range[];
   /** A {{variable}} is used where no value belongs, so it may expand to any part of the query. */
-  hasStructuralVariable: boolean;
+  hasPlaceholderOutsideValue: boolean;
   /** The first syntax error. */
   syntaxError?: Range & { message: string };
   /** From this offset on, unbalanced braces may have put fields into the wrong type. */
@@ -139,15 +139,15 @@ function syntaxErrorAt(text: string, offset: number, message: string): RepairedQ
 
 export function repairQuery(query: string): RepairedQuery {
   const placeholders: Range[] = [];
-  const mask = (text: string): string =>
+  const replaceVariables = (text: string): string =>
     text.replace(VARIABLE, (typed: string, _name, from: number) => {
       placeholders.push({ from, to: from + typed.length });
       return "_".repeat(typed.length);
     });
-  // Masked twice, since a variable's name may contain another variable.
-  const masked = mask(mask(query));
-  const tokens = tokensWithoutComments(masked);
-  const hasStructuralVariable = tokens.some(
+  // Replaced twice, since a variable's name may contain another variable.
+  const withPlaceholders = replaceVariables(replaceVariables(query));
+  const tokens = tokensWithoutComments(withPlaceholders);
+  const hasPlaceholderOutsideValue = tokens.some(
     ({ text, from, to }, index) =>
       !text.startsWith('"') &&
       query.slice(from, to) !== text &&
@@ -162,13 +162,13 @@ export function repairQuery(query: string): RepairedQuery {
   const unreliableFrom =
     surplus < 0
       ? 0
-      : ((surplus > 0 ? findUnclosedBrace(masked, tokens)?.next.from : undefined) ?? query.length);
+      : ((surplus > 0 ? findUnclosedBrace(withPlaceholders, tokens)?.next.from : undefined) ?? query.length);
   const isTooDeep = openBrackets(tokens).length > MAX_DEPTH;
   const result: RepairedQuery = {
-    masked,
-    text: masked,
+    withPlaceholders,
+    text: withPlaceholders,
     placeholders,
-    hasStructuralVariable,
+    hasPlaceholderOutsideValue,
     unreliableFrom,
     isTooDeep,
   };
@@ -180,7 +180,7 @@ export function repairQuery(query: string): RepairedQuery {
     } catch (error) {
       if (!(error instanceof GraphQLError)) throw error;
       const offset = error.positions?.[0] ?? 0;
-      if (repairs === 0) result.syntaxError = syntaxErrorAt(masked, offset, error.message);
+      if (repairs === 0) result.syntaxError = syntaxErrorAt(withPlaceholders, offset, error.message);
       const repaired = repairOnce(result.text, offset, placeholders);
       if (repaired === result.text) break;
       result.text = repaired;

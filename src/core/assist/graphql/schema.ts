@@ -20,14 +20,14 @@ export interface GraphqlElement {
   };
 }
 
-export interface GraphqlSchema {
+export interface LocatableSchema {
   types: GraphQLSchema;
   /** Returns undefined for built-in elements. */
   locate(element: GraphqlElement): Definition | undefined;
 }
 
 /** `source` applies to the nodes whose `loc` names no file. */
-export function locatorInSdl(source: string): GraphqlSchema["locate"] {
+export function locatorInSdl(source: string): LocatableSchema["locate"] {
   return ({ definition: { astNode } }) => {
     // The name is used because the node itself starts at its description.
     const loc = astNode && "name" in astNode ? astNode.name?.loc : undefined;
@@ -35,7 +35,7 @@ export function locatorInSdl(source: string): GraphqlSchema["locate"] {
   };
 }
 
-export function locatorInResult(value: Json, source: string): GraphqlSchema["locate"] {
+export function locatorInResult(value: Json, source: string): LocatableSchema["locate"] {
   const { path: root = [], __schema = {} } = introspectionRoot(value) ?? {};
   return ({ names }) => {
     const path = introspectionPath(__schema, names);
@@ -48,7 +48,7 @@ function isSdl({ text, source }: SdlFile): boolean {
 }
 
 /** Reads SDL or an introspection result. Throws an error that names the line. */
-export function readGraphqlSchema(given: string, source: string): GraphqlSchema {
+export function readGraphqlSchema(given: string, source: string): LocatableSchema {
   const text = given.replace(/^\uFEFF/, "");
   if (isSdl({ text, source }))
     return { types: schemaFromSdl([{ text, source }]), locate: locatorInSdl(source) };
@@ -57,11 +57,11 @@ export function readGraphqlSchema(given: string, source: string): GraphqlSchema 
 }
 
 /** Merges several files. An introspection result among them is turned into SDL, and loses its lines. */
-export function readGraphqlFiles(files: readonly SdlFile[]): GraphqlSchema {
+export function readGraphqlFiles(files: readonly SdlFile[]): LocatableSchema {
   const asSdl = (file: SdlFile): SdlFile => {
     if (isSdl(file)) return file;
     const text = graphql().printSchema(readGraphqlSchema(file.text, file.source).types);
-    return { ...file, text, isPrinted: true };
+    return { ...file, text, isGenerated: true };
   };
   return { types: schemaFromSdl(files.map(asSdl)), locate: locatorInSdl(files[0]?.source ?? "") };
 }

@@ -11,7 +11,7 @@ export interface SdlFile {
   source: string;
   text: string;
   /** The text was generated, so its lines are not the file's. */
-  isPrinted?: boolean;
+  isGenerated?: boolean;
 }
 
 export function brokenSchema(source: string, line: number, reason: string, remedy: string): PerseusError {
@@ -27,9 +27,9 @@ export function failureReason(error: unknown): string {
 }
 
 /** Also accepts the syntax from before 2018: `type Query {}` and `implements A, B`. */
-function parseSdl({ text, source, isPrinted }: SdlFile): readonly DefinitionNode[] {
+function parseSdl({ text, source, isGenerated }: SdlFile): readonly DefinitionNode[] {
   const parse = (sdl: string): readonly DefinitionNode[] =>
-    graphql().parse(new (graphql().Source)(sdl, source), { noLocation: isPrinted }).definitions;
+    graphql().parse(new (graphql().Source)(sdl, source), { noLocation: isGenerated }).definitions;
   try {
     return parse(text);
   } catch {

@@ -4,7 +4,7 @@ import type { DocumentNode, GraphQLSchema, NameNode } from "graphql";
 import type { Json } from "../../base/json/value";
 import { schemaWithLazyFields } from "./lazy-fields";
 import { graphql } from "./libraries";
-import { type GraphqlSchema, locatorInResult, locatorInSdl } from "./schema";
+import { type LocatableSchema, locatorInResult, locatorInSdl } from "./schema";
 
 /** A `loc` references every token, so only each name's line is kept, and its file unless that is `main`. */
 function withLinesOnly(node: unknown, main?: string): unknown {
@@ -27,7 +27,7 @@ function definitionsOf(types: GraphQLSchema): readonly unknown[] {
 }
 
 /** Throws for an introspection result that SDL cannot express, such as an object as a scalar's default. */
-export function toTransferable({ types }: GraphqlSchema, source?: string): DocumentNode {
+export function toTransferable({ types }: LocatableSchema, source?: string): DocumentNode {
   const { specifiedScalarTypes } = graphql();
   const builtIn = specifiedScalarTypes
     .filter(({ name }) => types.getType(name))
@@ -37,7 +37,7 @@ export function toTransferable({ types }: GraphqlSchema, source?: string): Docum
 }
 
 /** `result` is the introspection result that the document came from, if any. */
-export function fromTransferable(document: DocumentNode, source: string, result?: Json): GraphqlSchema {
+export function fromTransferable(document: DocumentNode, source: string, result?: Json): LocatableSchema {
   return {
     types: schemaWithLazyFields(document),
     locate: result ? locatorInResult(result, source) : locatorInSdl(source),

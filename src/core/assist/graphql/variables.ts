@@ -13,7 +13,7 @@ import { deprecatedValues } from "./deprecated-values";
 import { variablesSchema } from "./input-schema";
 import { graphql } from "./libraries";
 import { type GraphqlQuery, warningAt } from "./query";
-import type { GraphqlSchema } from "./schema";
+import type { LocatableSchema } from "./schema";
 
 export interface QueryVariables {
   declared: VariableDefinitionNode[];
@@ -21,7 +21,7 @@ export interface QueryVariables {
   schema: LocatedValue;
   assistant: Assistant;
   /** A request with the variables as its JSON body, on the same lines. */
-  asBody: ParsedText;
+  asJsonRequest: ParsedText;
   typed: string;
   isEmpty: boolean;
 }
@@ -38,15 +38,15 @@ function requiredBy({ variableDefinitions = [] }: OperationDefinitionNode): Vari
 
 /** Whether every variable that the query declares could be read. */
 function areDeclarationsComplete(query: GraphqlQuery): boolean {
-  const { operations, typed, masked, text, syntaxError, hasStructuralVariable } = query;
+  const { operations, original, withPlaceholders, text, syntaxError, hasPlaceholderOutsideValue } = query;
   const isHeadIntact = ({ loc, selectionSet }: OperationDefinitionNode): boolean =>
-    (hasStructuralVariable ? typed : masked).slice(loc?.start, selectionSet.loc?.start) ===
+    (hasPlaceholderOutsideValue ? original : withPlaceholders).slice(loc?.start, selectionSet.loc?.start) ===
     text.slice(loc?.start, selectionSet.loc?.start);
   const declarations = (source: string): number => source.match(/\$\w+\s*:/g)?.length ?? 0;
   if (operations.length === 0) return false;
   return (
-    (!syntaxError && !hasStructuralVariable) ||
-    (operations.every(isHeadIntact) && declarations(masked) === declarations(text))
+    (!syntaxError && !hasPlaceholderOutsideValue) ||
+    (operations.every(isHeadIntact) && declarations(withPlaceholders) === declarations(text))
   );
 }
 
@@ -75,7 +75,7 @@ export function variablesOf(
     required,
     schema: located,
     assistant: bodyAssistant(located, context),
-    asBody: parse(`POST /${"\n".repeat(query.endLine)}[Body: json]\n${typed}`),
+    asJsonRequest: parse(`POST /${"\n".repeat(query.endLine)}[Body: json]\n${typed}`),
     typed,
     isEmpty: withoutComments(typed).trim() === "",
   };
@@ -84,15 +84,18 @@ export function variablesOf(
 export function checkQueryVariables(
   schema: GraphQLSchema,
   query: GraphqlQuery,
-  { assistant, asBody, typed, isEmpty, declared, required }: QueryVariables,
+  { assistant, asJsonRequest, typed, isEmpty, declared, required }: QueryVariables,
 ): Problem[] {
   if (!isEmpty) {
-    const json = { typed, firstLine: query.endLine + 1 };
+    const json = { original: typed, firstLine: query.endLine + 1 };
     const deprecated = deprecatedValues(schema, declared, typed);
-    return [...assistant.check(asBody), ...deprecated.map((found) => warningAt(json, found, found.message))];
+    return [
+      ...assistant.check(asJsonRequest),
+      ...deprecated.map((found) => warningAt(json, found, found.message)),
+    ];
   }
   return required
-    .filter((node) => !query.typed.slice(node.loc?.start, node.variable.loc?.end).includes("{{"))
+    .filter((node) => !query.original.slice(node.loc?.start, node.variable.loc?.end).includes("{{"))
     .map((node) =>
       warningAt(query, rangeToMark(node), `$${nameOf(node)} is required. Give it a value under [Variables].`),
     );
@@ -100,7 +103,7 @@ export function checkQueryVariables(
 
 /** Maps a location in the variables' JSON Schema back to the GraphQL schema. */
 export function locateInGraphql(
-  { types, locate }: GraphqlSchema,
+  { types, locate }: LocatableSchema,
   { declared }: QueryVariables,
   place: Definition,
 ): Definition | undefined {

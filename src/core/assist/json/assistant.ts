@@ -12,8 +12,8 @@ import { headerValue } from "../../request/fields/rows";
 import type { ParsedText } from "../../request/text/parse";
 import { renderBody } from "../../request/text/render";
 import type { Assistant, AssistantContext } from "../contract/assistant";
-import { type BufferEdits, editTo, endOfText } from "../contract/edits";
-import type { BodyView } from "./body-view";
+import { type BufferEdits, diffLines, endOfText } from "../contract/edits";
+import type { BodyFeatures } from "./body-view";
 import { checkFormRows } from "./check-rows";
 import { completeFormRow, fieldInRow } from "./complete-rows";
 import { hoverOf } from "./fields";
@@ -30,7 +30,7 @@ function modeToRead({ request: { body, headers } }: ParsedText, { expand }: Assi
   return body.kind === "text" && languageOfType(type) === "json" ? JSON_MODE : modeOf(body);
 }
 
-function rowsView(form: FormBody): BodyView {
+function formFeatures(form: FormBody): BodyFeatures {
   return {
     check: () => checkFormRows(form),
     complete: (at) => completeFormRow(form, at),
@@ -39,7 +39,7 @@ function rowsView(form: FormBody): BodyView {
   };
 }
 
-/** Writes the example below any comments and notes in the empty body. */
+/** Writes the example below any comments in the empty body. */
 export function writeExample({ lines, outline }: ParsedText, written: string[]): BufferEdits {
   const start = endOfText(lines);
   const added = outline.body ? written : ["", ...written];
@@ -51,27 +51,29 @@ export function bodyAssistant(
   context: AssistantContext,
   options: ExampleOptions = {},
 ): Assistant {
-  const viewOf = (parsed: ParsedText): BodyView | undefined => {
+  const featuresOf = (parsed: ParsedText): BodyFeatures | undefined => {
     const { request, outline, lines } = parsed;
     if (!request.body || !outline.body) return undefined;
     if (modeToRead(parsed, context) === JSON_MODE)
       return jsonView(Schema.at(schema), lines, outline.body.firstLine);
     const hasRows = kindOf(request.body).layout.type === "rows";
-    return hasRows ? rowsView(formOf(parsed, Schema.at(schema), options.encoding)) : undefined;
+    return hasRows ? formFeatures(formOf(parsed, Schema.at(schema), options.encoding)) : undefined;
   };
-  const viewAt = (parsed: ParsedText, { line }: Position): BodyView | undefined =>
-    line >= (parsed.outline.body?.firstLine ?? 0) && line < parsed.lines.length ? viewOf(parsed) : undefined;
+  const featuresAt = (parsed: ParsedText, { line }: Position): BodyFeatures | undefined =>
+    line >= (parsed.outline.body?.firstLine ?? 0) && line < parsed.lines.length
+      ? featuresOf(parsed)
+      : undefined;
 
   return {
-    subject: () => "the body",
-    check: (parsed) => (parsed.request.body?.disabled ? [] : (viewOf(parsed)?.check() ?? [])),
-    complete: (parsed, at) => viewAt(parsed, at)?.complete(at),
+    matchedOperation: () => "the body",
+    check: (parsed) => (parsed.request.body?.disabled ? [] : (featuresOf(parsed)?.check() ?? [])),
+    complete: (parsed, at) => featuresAt(parsed, at)?.complete(at),
     hover(parsed, at) {
-      const field = viewAt(parsed, at)?.fieldAt(at);
+      const field = featuresAt(parsed, at)?.fieldAt(at);
       return field && hoverOf(field);
     },
-    define(parsed, at) {
-      const place = viewAt(parsed, at)?.fieldAt(at)?.schema;
+    definitionAt(parsed, at) {
+      const place = featuresAt(parsed, at)?.fieldAt(at)?.schema;
       return place?.value === undefined ? undefined : { source: place.file.source, path: place.path };
     },
     fill(parsed) {
@@ -87,8 +89,8 @@ export function bodyAssistant(
         body?.kind === "text" && (mode === JSON_MODE ? withoutComments(body.text) : body.text).trim() === "";
       const hasStrayLine = problems.some(({ line }) => line >= (outline.body?.firstLine ?? lines.length));
       if (body && !isBlank && (hasContent(body) || hasStrayLine)) {
-        const view = viewOf(parsed);
-        if (view) return editTo(lines, view.withRequired());
+        const features = featuresOf(parsed);
+        if (features) return diffLines(lines, features.withRequired());
         throw new PerseusError(
           "usage",
           "Fields can be added only to a JSON, form or multipart body. Empty this one first.",

@@ -4,7 +4,7 @@ import type { CompletionList } from "../contract/assistant";
 import type { SchemaField } from "./fields";
 
 /** The schema features for one body. JSON text and form rows each implement them. */
-export interface BodyView {
+export interface BodyFeatures {
   check(): Problem[];
   complete(at: Position): CompletionList | undefined;
   fieldAt(at: Position): SchemaField | undefined;

@@ -14,7 +14,7 @@ import type { Problem, RowPlace } from "../../request/text/outline";
 import { lineWarning, warning } from "../contract/warnings";
 import { jsonWarnings } from "./fixes";
 import {
-  decidingRow,
+  effectiveRow,
   type FormBody,
   type FormNode,
   fieldAtPath,
@@ -63,7 +63,7 @@ function markMismatch(form: FormBody, root: FormNode, mismatch: Mismatch): Probl
   const path = mismatch.path.slice(depth);
   const schema = schemaHere();
   const isElement = path.length > 0 && schema && isRepeated(node, shapeOf(schema));
-  const row = isElement ? node.rows[Number(path.shift())] : decidingRow(node, schema);
+  const row = isElement ? node.rows[Number(path.shift())] : effectiveRow(node, schema);
   const isOnKey = mismatch.on === "key" && !isElement && path.length === 0 && !mismatch.expected;
   if (row && !isOnKey)
     return { ...markRow(form, row, { ...mismatch, path }, schema), field: formatPath(mismatch.path) };

@@ -7,7 +7,7 @@ import { type Shape, shapeOf } from "../../base/schema/shape";
 import type { LocatedValue } from "../../base/structured/located";
 import type { CompletionItem, CompletionList } from "../contract/assistant";
 import { childField, fieldItem, offeredFields, offeredValues, type SchemaField, valueItems } from "./fields";
-import { type JsonPathStep, parseTree, stepsTo, valueAt } from "./tolerant-parser";
+import { type JsonPathStep, parseTree, stepsTo, valueOfNode } from "./tolerant-parser";
 
 const BRACKETS: Record<string, string> = { string: '""', object: "{}", array: "[]" };
 
@@ -18,7 +18,7 @@ function followSteps(
   typing?: JsonToken,
 ): { field?: SchemaField; parentShape?: Shape } {
   let found: { field?: SchemaField; parentShape?: Shape } = { field: { schema } };
-  let value = valueAt(steps[0]?.parent, typing);
+  let value = valueOfNode(steps[0]?.parent, typing);
   for (const { member } of steps) {
     if (!found.field) return {};
     const parentShape = shapeOf(found.field.schema, value);
@@ -86,7 +86,7 @@ export function completeJson(
     ? parentShape && keyItems(parentShape, last, comma)
     : field && itemsForValue(field, cursor, comma);
   if (!items) return undefined;
-  const completion = { typed: text.slice(cursor.from, offset), after: cursor.to - offset, items };
+  const completion = { typed: text.slice(cursor.from, offset), charsAfterCursor: cursor.to - offset, items };
   if (commaAt === undefined || text.slice(commaAt, offset).includes("\n")) return { ...completion, commaAt };
   // On the same line, the comma must be part of the inserted word, which works only if nothing is typed yet.
   if (completion.typed !== "") return completion;

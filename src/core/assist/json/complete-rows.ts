@@ -78,21 +78,25 @@ function completeValue(
     return typed + rest === "" ? { typed, items: [{ word: "@", menu: "file", kind: "value" }] } : undefined;
   const values = offeredValues(field).filter((value) => value !== null);
   const write = (value: Json): string =>
-    form.isBare
+    form.isUrlEncodedText
       ? encodeURIComponent(plainText(value).toWellFormed())
       : quoteIfNeeded(plainText(value), form.isMultipart && plainText(value).startsWith("@"));
   const last = field === found ? typed : typed.replace(/^.*,/, "");
-  return { typed: last, after: /^[^\s,;&]*/.exec(rest)?.[0].length, items: valueItems(field, values, write) };
+  return {
+    typed: last,
+    charsAfterCursor: /^[^\s,;&]*/.exec(rest)?.[0].length,
+    items: valueItems(field, values, write),
+  };
 }
 
 export function completeFormRow(form: FormBody, at: Position): CompletionList | undefined {
   const line = form.parsed.lines[at.line] ?? "";
-  const before = line.slice(0, at.column).replace(form.isBare ? /^(.*&)?\s*/ : /^\s*(#\s*)?/, "");
+  const before = line.slice(0, at.column).replace(form.isUrlEncodedText ? /^(.*&)?\s*/ : /^\s*(#\s*)?/, "");
   const rest = line.slice(at.column);
   if (before.startsWith("//") || /^\s*(\/\/|#)/.test(before + rest)) return undefined;
   const start = Math.min(at.column, line.length) - before.length;
   const isTyped = (row: RowPlace): boolean =>
-    row.line === at.line && (!form.isBare || row.key.from === start);
+    row.line === at.line && (!form.isUrlEncodedText || row.key.from === start);
   const value = formValue(form, formTreeOf(form, isTyped));
   const [key, text] = splitOnce(before, "=");
   if (text !== undefined) {
@@ -105,7 +109,7 @@ export function completeFormRow(form: FormBody, at: Position): CompletionList | 
   const nested = keyItems(form, value, path, !equals);
   // A property's name may itself contain brackets.
   const items = nested.length === 0 && path.length > 0 ? keyItems(form, value, [], !equals) : nested;
-  return { typed: key, after: restOfKey.length, items };
+  return { typed: key, charsAfterCursor: restOfKey.length, items };
 }
 
 export function fieldInRow(form: FormBody, at: Position): SchemaField | undefined {

@@ -24,7 +24,9 @@ export function childField(shape: Shape, key: string | number): SchemaField | un
   }
   const property = shape.properties.get(key);
   const schema = property?.schema ?? shape.member(key);
-  return schema && { schema, name: key, required: property?.required, tags: shape.tagsOf(key) };
+  return (
+    schema && { schema, name: key, required: property?.required, tags: shape.discriminatorValuesOf(key) }
+  );
 }
 
 /** The fields that a request may have, the required ones first and the deprecated ones last. */

@@ -33,7 +33,7 @@ export function withRequiredRows(form: FormBody, only?: Json): string[] {
   const shape = shapeOf(form.schema, filled);
   const missing: Part[] = [];
   const visit = (node: FormNode, key: string, value: Json): void => {
-    for (const [index, row] of form.isBare ? [] : node.rows.entries())
+    for (const [index, row] of form.isUrlEncodedText ? [] : node.rows.entries())
       fillJsonRow(form, lines, row, Array.isArray(value) && node.rows.length > 1 ? value[index] : value);
     if (node.rows.length > 0) return;
     const names = [...node.children.keys()];
@@ -54,7 +54,7 @@ export function withRequiredRows(form: FormBody, only?: Json): string[] {
     return !row;
   });
   const last = form.rows.at(-1)?.line ?? firstLine - 1;
-  if (!form.isBare)
+  if (!form.isUrlEncodedText)
     return lines.toSpliced(last + 1, 0, ...added.map(form.isMultipart ? writePart : writePair));
   const encoded = new URLSearchParams(
     added.map(({ key, value }): [string, string] => [key, value]),

@@ -11,7 +11,7 @@ import { positionAfter } from "../contract/columns";
 import { changeTo, valueFixes } from "../contract/fixes";
 import { warning } from "../contract/warnings";
 import { insertFields } from "./fill-json";
-import { type JsonTreeNode, parseTree, rangeAt, valueAt } from "./tolerant-parser";
+import { type JsonTreeNode, parseTree, rangeAt, valueOfNode } from "./tolerant-parser";
 
 /** A valid JSON value inside a request's text. */
 interface JsonInText {
@@ -43,14 +43,14 @@ export function addedMember(
   const present = new Set(childEntries(before).map(([key]) => key));
   const added = childEntries(after).filter(([key]) => !present.has(key));
   const keys = added.map(([key]) => key);
-  const name = keys.includes(field) ? field : closestName(field, keys, "suspect");
-  // Of several alternatives, the sample may follow another than the one that the mismatch names first.
+  const name = keys.includes(field) ? field : closestName(field, keys, "strict");
+  // The added fields may come from a different `oneOf` branch than the one in the message.
   return added.find(([key]) => key === name) ?? added[0];
 }
 
 function addField(json: JsonInText, path: string[], field: string): Fix[] {
   const { lines, start, text, root, isRow } = json;
-  const value = valueAt(root);
+  const value = valueOfNode(root);
   const added = addedMember(memberAt(value, path), memberAt(json.fill(value), path), field);
   if (!added) return [];
   const fieldPath = [...path, added[0]];
@@ -79,7 +79,7 @@ function jsonFixes(json: JsonInText, span: LineSpan, { path, expected, suggestio
     name: asText(value) || compactJson(value),
     text: compactJson(value),
   }));
-  return valueFixes(span, asText(memberAt(valueAt(json.root), path)), values);
+  return valueFixes(span, asText(memberAt(valueOfNode(json.root), path)), values);
 }
 
 /** Returns them in the order of the text. */

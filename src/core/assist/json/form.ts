@@ -1,7 +1,7 @@
 // Converts the rows of a form or multipart body to one object, which a JSON Schema can validate.
 
 import { asObject, isObject, type Json } from "../../base/json/value";
-import { checkParameter, readParameter, UNKNOWN } from "../../base/schema/parameter";
+import { findParameterProblem, readParameter, UNKNOWN } from "../../base/schema/parameter";
 import { type Shape, shapeOf } from "../../base/schema/shape";
 import { hasVariable } from "../../base/schema/values";
 import type { LocatedValue } from "../../base/structured/located";
@@ -9,7 +9,7 @@ import { decodeForm } from "../../request/fields/url";
 import type { RowPlace } from "../../request/text/outline";
 import type { ParsedText } from "../../request/text/parse";
 import { childField, type SchemaField } from "./fields";
-import { parseValidTree, valueAt } from "./tolerant-parser";
+import { parseValidTree, valueOfNode } from "./tolerant-parser";
 
 const MAX_KEY_DEPTH = 32;
 export const JSON_START = /^(\[|\{(?!\{))/;
@@ -30,11 +30,11 @@ export interface FormBody {
   encoding?: LocatedValue;
   isMultipart: boolean;
   /** The body is typed as URL-encoded text, with no `[Body]` header. */
-  isBare: boolean;
+  isUrlEncodedText: boolean;
   rows: RowPlace[];
 }
 
-function bareRows({ lines }: ParsedText, firstLine: number): RowPlace[] {
+function urlEncodedRows({ lines }: ParsedText, firstLine: number): RowPlace[] {
   return lines.slice(firstLine).flatMap((text, index) =>
     [...text.matchAll(/([^&=\s]+)=?([^&]*)/g)].flatMap(
       ({ 0: pair, 1: key = "", 2: value = "", index: from }) =>
@@ -54,12 +54,12 @@ function bareRows({ lines }: ParsedText, firstLine: number): RowPlace[] {
 export function formOf(parsed: ParsedText, schema: LocatedValue, encoding?: LocatedValue): FormBody {
   const { outline, request } = parsed;
   const isMultipart = request.body?.kind === "multipart";
-  const isBare = !isMultipart && outline.body?.headerLine === undefined;
+  const isUrlEncodedText = !isMultipart && outline.body?.headerLine === undefined;
   const rows =
-    isBare && !outline.isRawHttp
-      ? bareRows(parsed, outline.body?.firstLine ?? 0)
+    isUrlEncodedText && !outline.isRawHttp
+      ? urlEncodedRows(parsed, outline.body?.firstLine ?? 0)
       : outline.rows.filter(({ section }) => section === "body");
-  return { parsed, schema, encoding, isMultipart, isBare, rows };
+  return { parsed, schema, encoding, isMultipart, isUrlEncodedText, rows };
 }
 
 export function isDeepObject({ encoding }: FormBody, name: string): boolean {
@@ -118,7 +118,7 @@ function rowValue(row: RowPlace, schema: LocatedValue | undefined): Json {
   const { types } = shapeOf(schema);
   const wantsJson = (types.includes("object") || types.includes("array")) && !types.includes("string");
   return wantsJson && holdsJson(row)
-    ? valueAt(parseValidTree(row.content))
+    ? valueOfNode(parseValidTree(row.content))
     : readParameter(schema, row.content);
 }
 
@@ -128,9 +128,9 @@ export function isRepeated({ rows, isList }: FormNode, shape: Shape): boolean {
 }
 
 /** A server uses only one of several rows with the same key. Returns the first invalid one, or the last. */
-export function decidingRow({ rows }: FormNode, schema: LocatedValue | undefined): RowPlace | undefined {
+export function effectiveRow({ rows }: FormNode, schema: LocatedValue | undefined): RowPlace | undefined {
   const isWrong = ({ source, content }: RowPlace): unknown =>
-    source !== "file" && schema && checkParameter(schema, content);
+    source !== "file" && schema && findParameterProblem(schema, content);
   return (rows.length > 1 && rows.find(isWrong)) || rows.at(-1);
 }
 
@@ -140,7 +140,7 @@ export function isIndexed({ children }: FormNode, shape: Shape | undefined): boo
 
 function nodeValue(node: FormNode, schema: LocatedValue | undefined, guess?: Json): Json {
   const shape = schema && shapeOf(schema, guess);
-  const row = decidingRow(node, schema);
+  const row = effectiveRow(node, schema);
   if (row && node.children.size > 0) return UNKNOWN;
   if (row && shape && isRepeated(node, shape))
     return node.rows.map((each, index) => rowValue(each, shape.member(index)));

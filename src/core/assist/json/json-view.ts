@@ -11,11 +11,11 @@ import type { CodeLanguage } from "../../request/bodies/kind";
 import type { Range } from "../../request/fields/row-text";
 import { offsetFrom, positionAfter } from "../contract/columns";
 import { replaceLine } from "../contract/edits";
-import type { BodyView } from "./body-view";
+import type { BodyFeatures } from "./body-view";
 import { completeJson, fieldAtOffset } from "./complete-json";
 import { insertFields } from "./fill-json";
 import { jsonWarnings } from "./fixes";
-import { parseTree, parseValidTree, valueAt } from "./tolerant-parser";
+import { parseTree, parseValidTree, valueOfNode } from "./tolerant-parser";
 
 /** Fields can be added only to valid JSON. */
 export function requireValidJson(language: CodeLanguage, text: string, firstLine: number): void {
@@ -26,7 +26,12 @@ export function requireValidJson(language: CodeLanguage, text: string, firstLine
 }
 
 /** The JSON runs from `firstLine` to the end. `within` limits completion to a range of it. */
-export function jsonView(schema: LocatedValue, lines: string[], firstLine: number, within?: Range): BodyView {
+export function jsonView(
+  schema: LocatedValue,
+  lines: string[],
+  firstLine: number,
+  within?: Range,
+): BodyFeatures {
   const text = lines.slice(firstLine).join("\n");
   const start = { line: firstLine, column: 0 };
   const fill = (value: Json): Json => withRequired(schema, value);
@@ -35,7 +40,7 @@ export function jsonView(schema: LocatedValue, lines: string[], firstLine: numbe
     check() {
       const root = parseValidTree(text);
       if (!root) return [];
-      const mismatches = validate(schema, valueAt(root), { direction: "request" });
+      const mismatches = validate(schema, valueOfNode(root), { direction: "request" });
       return jsonWarnings({ lines, start, text, root, fill }, mismatches);
     },
 
@@ -56,7 +61,7 @@ export function jsonView(schema: LocatedValue, lines: string[], firstLine: numbe
 
     withRequired() {
       requireValidJson(JSON_CODE, text, firstLine);
-      const filled = fill(valueAt(parseTree(text).root));
+      const filled = fill(valueOfNode(parseTree(text).root));
       return [...lines.slice(0, firstLine), ...insertFields(text, filled, true).split("\n")];
     },
   };

@@ -6,14 +6,14 @@ import { withRequired } from "../../base/schema/sample";
 import { writePair, writePart } from "../../request/fields/row-text";
 import { part } from "../../request/fields/rows";
 import type { Fix, RowPlace } from "../../request/text/outline";
-import { editTo } from "../contract/edits";
+import { diffLines } from "../contract/edits";
 import { changeTo, textValueFixes } from "../contract/fixes";
 import { withRequiredRows } from "./fill-rows";
 import { addedMember, memberAt, nestedAt } from "./fixes";
 import { type FormBody, formValue } from "./form";
 
-function encoderFor({ isMultipart, isBare }: FormBody): (text: string) => string {
-  if (isBare) return encodeURIComponent;
+function encoderFor({ isMultipart, isUrlEncodedText }: FormBody): (text: string) => string {
+  if (isUrlEncodedText) return encodeURIComponent;
   const write = isMultipart ? writePart : writePair;
   return (text) => write(part("", text)).slice(write(part("", "")).length);
 }
@@ -26,10 +26,10 @@ export function missingRowFixes(form: FormBody, { path, expected }: Mismatch): F
   if (!added) return [];
   const fieldPath = [...path, added[0]];
   const lines = withRequiredRows(form, nestedAt(fieldPath, added[1]));
-  const [bodyEdit] = editTo(form.parsed.lines, lines).edits;
+  const [bodyEdit] = diffLines(form.parsed.lines, lines).edits;
   if (!bodyEdit) return [];
   const text = bodyEdit.lines[0] ?? "";
-  const column = (form.isBare ? text.lastIndexOf("=") : text.indexOf("=")) + 1;
+  const column = (form.isUrlEncodedText ? text.lastIndexOf("=") : text.indexOf("=")) + 1;
   const cursor = { line: bodyEdit.start, column };
   return [{ title: `Add the field ${formatPath(fieldPath)}`, bodyEdit, cursor }];
 }
@@ -40,7 +40,7 @@ export function keyFixes(form: FormBody, row: RowPlace, { path, suggestion }: Mi
   const at = (form.parsed.lines[row.line] ?? "").slice(row.key.from, row.key.to).lastIndexOf(typed);
   if (suggestion === undefined || at === -1) return [];
   const from = row.key.from + at;
-  const text = form.isBare ? encodeURIComponent(suggestion) : suggestion;
+  const text = form.isUrlEncodedText ? encodeURIComponent(suggestion) : suggestion;
   return [changeTo({ line: row.line, from, to: from + typed.length }, typed, suggestion, text)];
 }
 

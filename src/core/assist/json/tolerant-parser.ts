@@ -154,14 +154,14 @@ export function parseValidTree(text: string): JsonTreeNode | undefined {
 }
 
 /** A value that is missing or being typed becomes UNKNOWN, which matches any schema. */
-export function valueAt(node: JsonTreeNode | undefined, typing?: JsonToken): Json {
+export function valueOfNode(node: JsonTreeNode | undefined, typing?: JsonToken): Json {
   if (!node || node.token === typing) return UNKNOWN;
   const { token, members } = node;
   if (token.type === "string") return token.text;
-  if (token.type === "[") return members.map((member) => valueAt(member.node, typing));
+  if (token.type === "[") return members.map((member) => valueOfNode(member.node, typing));
   if (token.type === "{")
     return Object.fromEntries(
-      members.flatMap(({ name, key, node }) => (key === typing ? [] : [[name, valueAt(node, typing)]])),
+      members.flatMap(({ name, key, node }) => (key === typing ? [] : [[name, valueOfNode(node, typing)]])),
     );
   if (["true", "false", "null"].includes(token.text)) return JSON.parse(token.text);
   return /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(token.text) ? readNumber(token.text) : UNKNOWN;

@@ -98,14 +98,14 @@ class OpenApiAssistant implements Assistant {
     ];
   }
 
-  subject(parsed: ParsedText): string | undefined {
+  matchedOperation(parsed: ParsedText): string | undefined {
     return this.#match(parsed)?.operation.title;
   }
 
   check(parsed: ParsedText): Problem[] {
     const match = this.#match(parsed);
     if (match) return this.#check(parsed, match);
-    return this.context.isNamed ? checkUnmatched(this.api, parsed, this.#route(parsed.request)) : [];
+    return this.context.isExplicit ? checkUnmatched(this.api, parsed, this.#route(parsed.request)) : [];
   }
 
   #completeRequestLine(
@@ -128,7 +128,9 @@ class OpenApiAssistant implements Assistant {
           kind: "keyword" as const,
           deprecated: operation.deprecated,
         }));
-      return items.length > 0 ? { typed: before.trimStart(), after: rest?.length, items } : undefined;
+      return items.length > 0
+        ? { typed: before.trimStart(), charsAfterCursor: rest?.length, items }
+        : undefined;
     }
     if (!url.includes("?")) return completePath(this.api, parsed, url, after, this.context);
     const match = this.#match(parsed);
@@ -175,7 +177,7 @@ class OpenApiAssistant implements Assistant {
     return isOnOperation(parsed, at) ? describeOperation(match.operation) : undefined;
   }
 
-  define(parsed: ParsedText, at: Position): Definition | undefined {
+  definitionAt(parsed: ParsedText, at: Position): Definition | undefined {
     const match = this.#match(parsed);
     if (!match) return undefined;
     const { operation } = match;
@@ -185,7 +187,7 @@ class OpenApiAssistant implements Assistant {
       const fields = operation.parameters("formData");
       if (fields.length > 0)
         return definitionOf(fields.find((each) => each.name === name)?.at ?? operation.at);
-      return assistantForBody(operation, parsed, this.context)?.define(parsed, at);
+      return assistantForBody(operation, parsed, this.context)?.definitionAt(parsed, at);
     }
     const parameterKey = keyAt(parsed, match, at);
     if (parameterKey) return definitionOf(parameterKey.parameter.at);
@@ -202,7 +204,7 @@ class OpenApiAssistant implements Assistant {
     );
   }
 
-  modes(parsed: ParsedText): string[] | undefined {
+  bodyTypes(parsed: ParsedText): string[] | undefined {
     const match = this.#match(parsed);
     return match && modesOf(match.operation);
   }

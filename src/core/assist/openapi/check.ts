@@ -92,7 +92,7 @@ function checkValue(
     const unused = keys
       .map((each) => each.name)
       .filter((each) => !given.some((other) => other.name === each));
-    const suggestion = field.in === "query" && closestName(name, unused, "suspect");
+    const suggestion = field.in === "query" && closestName(name, unused, "strict");
     if (!suggestion) return [];
     const message = `Unknown query parameter "${name}". Did you mean "${suggestion}"?`;
     return [warning(line, field.key, message, () => parameterNameFixes(parsed, field, suggestion))];
@@ -128,7 +128,7 @@ function checkPathValues(parsed: ParsedText, { operation, bindings }: OperationM
     ? "Write one, or a {{variable}}, in its place"
     : "Give it one under [Path]";
   return bindings.flatMap(({ name, value, step: { from, typed } }) => {
-    // In :from...{{to}}, only the first parameter has a row.
+    // In a segment with two parameters, such as ":name.{{ext}}", only the first has a row.
     const rowName = value.slice(1).replace(/\..*/, "");
     const hasValue = enabled(parsed.request.pathVariables).some(
       (row) => row.key === rowName && row.value !== "",
@@ -213,7 +213,7 @@ export function checkOperation(
   }
   // OpenAPI descriptions that are generated from code often omit the body.
   if (!expected)
-    return context.isNamed && hasContent(body)
+    return context.isExplicit && hasContent(body)
       ? [...problems, atBody(`${operation.title} takes no body.`)]
       : problems;
   const rows = body.kind === "multipart" ? body.parts : body.kind === "form" ? body.rows : [];

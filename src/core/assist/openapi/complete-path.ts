@@ -2,7 +2,7 @@
 
 import { PerseusError } from "../../base/errors";
 import { asObject } from "../../base/json/value";
-import { isPrintable } from "../../base/schema/values";
+import { isSmallEnoughToPrint } from "../../base/schema/values";
 import { serializePathParameter } from "../../formats/openapi/example/values";
 import type { Api } from "../../formats/openapi/model/api";
 import { operationsFor, routeOf, type UrlSegment } from "../../formats/openapi/model/match";
@@ -21,7 +21,7 @@ import { summarizeOperation } from "./docs";
 function rowFor(operation: Operation, name: string): Row {
   const parameter = operation.parameters("path").find((each) => each.name === name);
   const { example, default: fallback } = asObject(parameter?.schema.value);
-  const value = parameter?.examples()[0] ?? [example, fallback].find(isPrintable);
+  const value = parameter?.examples()[0] ?? [example, fallback].find(isSmallEnoughToPrint);
   return row(name, parameter && value !== undefined ? serializePathParameter(parameter, value) : "");
 }
 
@@ -111,7 +111,7 @@ export function completePath(
   });
   return {
     typed,
-    after: /^[^\s/?#]*/.exec(after)?.[0].length,
+    charsAfterCursor: /^[^\s/?#]*/.exec(after)?.[0].length,
     items: items.sort((a, b) => Number(b.hasMethod) - Number(a.hasMethod)).map(({ item }) => item),
   };
 }

@@ -84,5 +84,5 @@ export function completeParameter(
       deprecated: parameterKey.parameter.deprecated,
     };
   });
-  return items.length > 0 ? { typed, after: restOfName.trimEnd().length, items } : undefined;
+  return items.length > 0 ? { typed, charsAfterCursor: restOfName.trimEnd().length, items } : undefined;
 }

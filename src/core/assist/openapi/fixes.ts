@@ -127,7 +127,7 @@ export function pathValueFixes(
   if (empty) return [{ title, line: empty.line, ...empty.value, text: value }];
   const last = lastLineOf(outline, "path");
   if (last !== undefined) return [{ title, ...insertBelow(parsed, last, text, value) }];
-  // A body without a header of its own could be read as rows of the new section.
+  // A body without a [Body] line could be read as rows of the new section.
   if (outline.body && outline.body.headerLine === undefined) return [];
   const above = lastHeaderLine(parsed);
   const insertion = insertBelow(parsed, above, `\n[Path]\n${text}`, value);

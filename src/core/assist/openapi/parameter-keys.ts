@@ -2,7 +2,7 @@
 // property.
 
 import { asText, type Json } from "../../base/json/value";
-import { checkParameter } from "../../base/schema/parameter";
+import { findParameterProblem } from "../../base/schema/parameter";
 import { shapeOf } from "../../base/schema/shape";
 import type { LocatedValue } from "../../base/structured/located";
 import type { Operation } from "../../formats/openapi/model/operation";
@@ -72,17 +72,18 @@ function withoutStyle({ style, name, explode }: Parameter, text: string): string
 
 export function valueMismatch({ parameter, schema }: ParameterKey, typed: string): string | undefined {
   const { types, items } = shapeOf(schema);
-  if (parameter.style === "json") return checkParameter(schema, typed);
+  if (parameter.style === "json") return findParameterProblem(schema, typed);
   if (types.includes("object") || (schema === parameter.schema && isObjectParameter(parameter)))
     return undefined;
   if (!items && !types.includes("array"))
-    return checkParameter(schema, withoutStyle({ ...parameter, explode: false }, typed));
+    return findParameterProblem(schema, withoutStyle({ ...parameter, explode: false }, typed));
   if (!items || shapeOf(items).types.some((type) => type === "object" || type === "array")) return undefined;
   const text = withoutStyle(parameter, typed);
-  if (!checkParameter(items, text) || (types.length > 1 && !checkParameter(schema, text))) return undefined;
+  if (!findParameterProblem(items, text) || (types.length > 1 && !findParameterProblem(schema, text)))
+    return undefined;
   // Many servers accept a comma-separated list even if the description says to repeat the name.
   return text
     .split(parameter.separator)
-    .map((element) => checkParameter(items, element.trim()))
+    .map((element) => findParameterProblem(items, element.trim()))
     .find(Boolean);
 }

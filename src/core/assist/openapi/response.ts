@@ -55,7 +55,7 @@ export function describeResponse(
   const { title, root } = operation;
   const statuses = operation.statuses();
   const described: ResponseDescription = { title, root, mismatches: [], headers: [] };
-  if (statuses.length === 0) return { ...described, isEmpty: true };
+  if (statuses.length === 0) return { ...described, describesNoResponses: true };
   const response = operation.response(status);
   if (!response)
     return {
@@ -68,7 +68,7 @@ export function describeResponse(
     .map(({ name }) => `The required header "${name}" is missing.`);
   const { contents } = response;
   if (operation.method === "HEAD" || [204, 205, 304].includes(status)) return described;
-  if (contents.length === 0) return { ...described, lacksBody: true };
+  if (contents.length === 0) return { ...described, describesNoBody: true };
   const type = mediaType(contentTypeOf(headers));
   const content = contentFor(contents, type);
   if (content) return { ...described, content: { ...content, isFile: describesFile(content.schema) } };
@@ -80,8 +80,8 @@ export function describeResponse(
 }
 
 export function checkResponse(operation: Operation, response: ResponseToCheck): string[] | undefined {
-  const { isEmpty, mismatches, content } = describeResponse(operation, response);
-  if (isEmpty) return undefined;
+  const { describesNoResponses, mismatches, content } = describeResponse(operation, response);
+  if (describesNoResponses) return undefined;
   const { headers, text } = response;
   const type = contentTypeOf(headers);
   const { itemSchema } = content ?? {};

@@ -73,7 +73,7 @@ export function protoAssistant(schema: ProtoSchema, { expand }: AssistantContext
         kind: "operation" as const,
         deprecated: method.deprecated || undefined,
       }));
-    return { typed: path.text.slice(0, column - path.from), after: path.to - column, items };
+    return { typed: path.text.slice(0, column - path.from), charsAfterCursor: path.to - column, items };
   }
 
   function elementAt(parsed: ParsedText, at: Position): ProtoElement | undefined {
@@ -85,7 +85,7 @@ export function protoAssistant(schema: ProtoSchema, { expand }: AssistantContext
   }
 
   return {
-    subject: (parsed) => lookUp(parsed).method?.path.slice(1),
+    matchedOperation: (parsed) => lookUp(parsed).method?.path.slice(1),
     check(parsed) {
       const { lines, outline, request } = parsed;
       const { problem, error } = lookUp(parsed);
@@ -101,7 +101,7 @@ export function protoAssistant(schema: ProtoSchema, { expand }: AssistantContext
       const element = elementAt(parsed, at);
       return element && describeElement(schema, element);
     },
-    define(parsed, at) {
+    definitionAt(parsed, at) {
       const element = elementAt(parsed, at);
       return element && declarationOf(schema, element);
     },
@@ -111,6 +111,6 @@ export function protoAssistant(schema: ProtoSchema, { expand }: AssistantContext
       const cause = isGrpc(parsed) ? NO_METHOD : "A .proto file describes only GRPC requests.";
       throw new PerseusError("usage", `Nothing to fill from. ${lookUp(parsed).problem ?? cause}`);
     },
-    modes: (parsed) => (isGrpc(parsed) ? ["json"] : undefined),
+    bodyTypes: (parsed) => (isGrpc(parsed) ? ["json"] : undefined),
   };
 }

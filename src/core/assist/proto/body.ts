@@ -15,7 +15,7 @@ import type { Problem } from "../../request/text/outline";
 import type { ParsedText } from "../../request/text/parse";
 import type { CompletionItem, CompletionList } from "../contract/assistant";
 import { offsetFrom, positionAfter } from "../contract/columns";
-import { type BufferEdits, editTo } from "../contract/edits";
+import { type BufferEdits, diffLines } from "../contract/edits";
 import { writeExample } from "../json/assistant";
 import { insertFields } from "../json/fill-json";
 import { jsonWarnings } from "../json/fixes";
@@ -26,7 +26,7 @@ import {
   parseTree,
   parseValidTree,
   stepsTo,
-  valueAt,
+  valueOfNode,
 } from "../json/tolerant-parser";
 import { describeElement, type ProtoElement, typeText } from "./describe";
 import { type FieldNaming, jsonSchemaOf } from "./json-schema";
@@ -107,7 +107,7 @@ export class MessageBody {
       const text = this.#text.slice(from, to);
       const root = problems.length < MAX_PROBLEMS && parseValidTree(text);
       if (!root) continue;
-      const { mismatches } = readJson(requestType, valueAt(root), { allowsVariables: true });
+      const { mismatches } = readJson(requestType, valueOfNode(root), { allowsVariables: true });
       if (index > 0 && !requestStream)
         mismatches.unshift(mismatchOf(`${desc.name} takes one message. Remove this one.`));
       if (mismatches.length === 0) continue;
@@ -178,11 +178,11 @@ export class MessageBody {
     const filled = this.#values.reduceRight((text, { from, to }) => {
       const old = text.slice(from, to);
       const root = parseTree(old).root as JsonTreeNode;
-      const value = valueAt(root);
+      const value = valueOfNode(root);
       const whole =
         isObject(value) && root.members.length === 0 ? sample : fillMessage(desc, value, this.#naming);
       return text.slice(0, from) + insertFields(old, whole, true) + text.slice(to);
     }, this.#typed);
-    return editTo(parsed.lines, [...parsed.lines.slice(0, this.#firstLine), ...filled.split("\n")]);
+    return diffLines(parsed.lines, [...parsed.lines.slice(0, this.#firstLine), ...filled.split("\n")]);
   }
 }

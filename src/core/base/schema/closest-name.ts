@@ -21,24 +21,24 @@ function isWithin(a: string, b: string, edits: number, allowsReplacing: boolean)
 }
 
 /**
- * A word that is known to be `wrong` may differ more. A `suspect` word may be intended, such as "date" beside
- * "data", or "line2" beside "line1".
+ * A `loose` match is for a word that is known to be wrong. A `strict` one is for a word that may be intended,
+ * such as "date" beside "data", or "line2" beside "line1".
  */
 export function closestName(
   word: string,
   names: Iterable<string>,
-  is: "wrong" | "suspect",
+  match: "loose" | "strict",
 ): string | undefined {
   if (word.length > MAX_LENGTH) return undefined;
   const typed = fold(word);
   const digits = (text: string): string => text.replace(/\D/g, "");
-  const maxEdits = typed.length < 3 ? 0 : is === "wrong" && typed.length >= LONG_WORD ? 2 : 1;
+  const maxEdits = typed.length < 3 ? 0 : match === "loose" && typed.length >= LONG_WORD ? 2 : 1;
   const candidates = [...names];
   for (let edits = 0; edits <= maxEdits; edits++) {
     const found = candidates.find(
       (name) =>
-        isWithin(typed, fold(name), edits, is === "wrong" || typed.length >= LONG_WORD) &&
-        (is === "wrong" || (digits(name) === digits(word) && (edits === 0 || name.length > 3))),
+        isWithin(typed, fold(name), edits, match === "loose" || typed.length >= LONG_WORD) &&
+        (match === "loose" || (digits(name) === digits(word) && (edits === 0 || name.length > 3))),
     );
     if (found !== undefined) return found;
   }

@@ -8,7 +8,7 @@ import { quoted, shorten } from "./mismatch";
 import type { Rule } from "./rule";
 import { Schema } from "./schema";
 import { type Shape, shapeOf } from "./shape";
-import { isPrintable } from "./values";
+import { isSmallEnoughToPrint } from "./values";
 
 const MAX_VALUES = 30;
 const COUNTS = {
@@ -59,7 +59,7 @@ const cachedDescription = memoized((schema: Schema) => {
     shape.default !== undefined && `Default: ${shown(shape.default)}`,
     shape.format && !shape.isFile && `Format: ${markdownCode(shorten(shape.format))}`,
     ...new Set(schema.variants[0]?.rules.flatMap(describeLimits)),
-    isPrintable(example) && `Example: ${shown(example)}`,
+    isSmallEnoughToPrint(example) && `Example: ${shown(example)}`,
   ].flatMap((fact) => (fact ? [`- ${fact}`] : []));
   const blocks = [shape.deprecated && "**Deprecated.**", shape.description, facts.join("\n")];
   return { type: typeName(shape, 0), markdown: blocks.filter(Boolean).join("\n\n") };

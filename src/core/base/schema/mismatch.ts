@@ -66,7 +66,7 @@ export function wrongValue(values: Json[], value: Json): Mismatch {
   if (values.length === 0) return NO_VALUE_ALLOWED;
   const words = values.filter((each) => typeof each === "string");
   const isLong = typeof value === "string" && values.length > MAX_LISTED;
-  const suggestion = isLong ? closestName(value, words, "wrong") : undefined;
+  const suggestion = isLong ? closestName(value, words, "loose") : undefined;
   return mismatchOf(`Expected ${alternatives(values.map(quoted))}.${didYouMean(suggestion)}`, { values });
 }
 

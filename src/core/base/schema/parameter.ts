@@ -68,7 +68,7 @@ export function withoutJsonType(message: string): string {
 }
 
 /** Returns the first problem, if any. An empty value counts as not written yet. */
-export function checkParameter(at: LocatedValue, text: string): string | undefined {
+export function findParameterProblem(at: LocatedValue, text: string): string | undefined {
   const [schema, validator] = [Schema.at(at), new Validator("request")];
   const value = readParameter(schema, text, validator);
   // Further rows may hold the rest of a list.

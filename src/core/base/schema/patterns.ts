@@ -34,7 +34,7 @@ export function withoutDelimiters(pattern: string): { source: string; flags: str
   const [, source, flags = ""] = LITERAL.exec(pattern) ?? [];
   if (source === undefined || !(ANCHORED.test(source) || /^(?:i|g|gi|ig)$/.test(flags)))
     return { source: pattern, flags: "" };
-  // These do not change whether a text matches, or `compile` chooses them. PHP's D is JavaScript's default.
+  // These do not change whether a text matches, or `compilePattern` chooses them. PHP's D is JavaScript's default.
   return { source, flags: flags.replace(/[guyD]/g, "") };
 }
 
@@ -90,7 +90,7 @@ export function insideSlashes(pattern: string): string | undefined {
 }
 
 /** Matches patterns until its time is used up. */
-export class Matcher {
+export class PatternMatcher {
   #spent = 0;
 
   /** Returns undefined if the pattern is unsupported or too slow. */

@@ -6,7 +6,7 @@ import type { StructuredFile } from "../structured/file";
 import { childOf, type LocatedValue, refError, resolveRef, rootOf } from "../structured/located";
 import { splitOnce } from "../text";
 
-/** A placeholder for the file's own URL, which no real `$id` uses. */
+/** A placeholder for the file's own URL, which no real `$id` uses. Its folders leave room for `../`. */
 const FILE_BASE = "perseus://file/a/b/c/d/e/f/self";
 const DATA_KEYS = new Set(["example", "examples", "const", "enum"]);
 

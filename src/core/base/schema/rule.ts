@@ -13,7 +13,7 @@ const ANNOTATIONS = /^(\$ref|description|title|default|examples?|deprecated|(x-)
 export interface SchemaChoice {
   branches: Rule[];
   /** The branches are subtypes of the rule that has the discriminator. */
-  isInherited?: boolean;
+  isOfSubtypes?: boolean;
 }
 
 /** The rules reached from one file. Each object has only one rule, so cycles end. */
@@ -24,7 +24,7 @@ export class Rules {
 
   constructor(private readonly file: StructuredFile) {}
 
-  at(at: LocatedValue): Rule {
+  ruleAt(at: LocatedValue): Rule {
     this.spansFiles ||= at.file !== this.file;
     if (!isObject(at.value)) return new Rule(at, this);
     const rule = this.#known.get(at.value) ?? new Rule(at, this);
@@ -55,7 +55,7 @@ export class Rule {
   child(keyword: string, key?: string): Rule {
     const keys = key === undefined ? [keyword] : [keyword, key];
     const name = keys.join("/");
-    const child = this.#children.get(name) ?? this.rules.at(childOf(this.at, ...keys));
+    const child = this.#children.get(name) ?? this.rules.ruleAt(childOf(this.at, ...keys));
     this.#children.set(name, child);
     return child;
   }
@@ -78,7 +78,7 @@ export class Rule {
         typeof $ref === "string"
           ? requireTarget(this.at, $ref)
           : (dynamicTarget(this.at, "$dynamicRef") ?? dynamicTarget(this.at, "$recursiveRef"));
-      this.#target = at ? this.rules.at(at) : null;
+      this.#target = at ? this.rules.ruleAt(at) : null;
     }
     return this.#target ?? undefined;
   }
@@ -111,7 +111,7 @@ export class Rule {
     if (typeof ref !== "string") return undefined;
     const isName = !/[#/]|\.(json|ya?ml)$/.test(ref);
     const at = findTarget(this.at, isName ? `#/components/schemas/${ref}` : ref);
-    return at && this.rules.at(at);
+    return at && this.rules.ruleAt(at);
   }
 
   get choices(): SchemaChoice[] {
@@ -126,7 +126,7 @@ export class Rule {
     subtypes.delete(this);
     // The last branch is empty: a value may be of the base type itself.
     const branches = [...subtypes, this.child("discriminator", "")];
-    return subtypes.size > 0 ? [{ branches, isInherited: true }] : [];
+    return subtypes.size > 0 ? [{ branches, isOfSubtypes: true }] : [];
   }
 
   /** The sibling definitions that extend this one through `allOf`. */
@@ -137,7 +137,7 @@ export class Rule {
         Array.isArray(allOf) && allOf.some((each) => asText(asObject(each).$ref).endsWith(`/${this.name}`))
       );
     };
-    return this.siblings.filter(extendsThis).map((at) => this.rules.at(at));
+    return this.siblings.filter(extendsThis).map((at) => this.rules.ruleAt(at));
   }
 
   /** The definitions in the same object as this one. */

@@ -6,8 +6,8 @@ import { sampleNumbers, sampleTexts } from "./scalar-sample";
 import { Schema } from "./schema";
 import { likelyVariants, typesOf } from "./shape";
 import { Validator } from "./validate";
-import { childEntries, hasVariable, isPrintable, isScalar, numberOf, type Type } from "./values";
-import { highestScoring, tagValues } from "./variants";
+import { childEntries, hasVariable, isScalar, isSmallEnoughToPrint, numberOf, type Type } from "./values";
+import { discriminatorValues, highestScoring } from "./variants";
 
 const MAX_VALUES = 10_000;
 /** With more values than this, no further optional field is added. */
@@ -75,7 +75,7 @@ class Sampler {
     for (const value of nth === 0 ? given : []) {
       // An example of an object would bring its optional fields along.
       const isWanted = value !== null && (optionalDepth > 0 || !isObject(value));
-      if (isWanted && isPrintable(value) && this.#fits(variant, value))
+      if (isWanted && isSmallEnoughToPrint(value) && this.#fits(variant, value))
         yield this.withoutReadOnly(variant, value);
     }
     if (variant.values) {
@@ -115,7 +115,7 @@ class Sampler {
     const { matcher } = this.#validator;
     const schema = variant.property(name, matcher);
     return (
-      tagValues(variant, name, matcher)?.[0] ??
+      discriminatorValues(variant, name, matcher)?.[0] ??
       (schema.isForbidden && !variant.names.has(name) ? "string" : this.make(schema, optionalDepth, nth))
     );
   }
@@ -124,7 +124,7 @@ class Sampler {
     const { matcher } = this.#validator;
     const needed = new Set([
       ...this.#validator.missingFrom(variant, {}),
-      ...variant.tags.map(({ property }) => property),
+      ...variant.discriminatorTags.map(({ property }) => property),
     ]);
     // Fields that other variants require are left out, or the object would match those variants too.
     const requiredElsewhere = new Set(union.variants.flatMap(({ required }) => required));

@@ -1,39 +1,44 @@
-// A `Schema` combines all the rules that apply to one value. A union expands into variants, which validation,
-// completion and samples share. Subschemas are read lazily.
+// A `Schema` merges all the rules (schema objects as written) that apply to one value; with none, it allows
+// anything. A union expands into variants, one `Schema` for each choice of branches. Subschemas are read lazily.
 
 import { asObject, isObject, type Json } from "../json/value";
 import { memoized } from "../memo";
 import type { StructuredFile } from "../structured/file";
 import type { LocatedValue, Opener } from "../structured/located";
-import type { Matcher } from "./patterns";
+import type { PatternMatcher } from "./patterns";
 import { includedRules, type Rule, Rules, type SchemaChoice } from "./rule";
-import { isEqual, isPrintable, isTypeAllowed, schemaTypeOf, TYPES, type Type } from "./values";
+import { isEqual, isSmallEnoughToPrint, isTypeAllowed, schemaTypeOf, TYPES, type Type } from "./values";
 
 const MAX_VARIANTS = 400;
 const MAX_CACHED = 20_000;
 
-/** The cached rules and schemas of each file, for each opener. */
+/** The cached rules and schemas of each file, for each function that opens `$ref`s. */
 const caches = memoized(
   (_: Opener) => new WeakMap<StructuredFile, { rules: Rules; known: Map<string, Schema> }>(),
 );
 
 /** The values of a discriminator that select a variant. */
-interface Tag {
+interface DiscriminatorTag {
   property: string;
   values: string[];
   /** The values come from the discriminator's `mapping`, not from a definition's name. */
-  isMapped: boolean;
+  isFromMapping: boolean;
 }
 
-function tagsFor(owner: Rule, choice: SchemaChoice, branch: Rule, mapping: [string, Rule][]): Tag[] {
+function tagsFor(
+  owner: Rule,
+  choice: SchemaChoice,
+  branch: Rule,
+  mapping: [string, Rule][],
+): DiscriminatorTag[] {
   const property = owner.discriminator;
-  const isBase = choice.isInherited && branch === choice.branches.at(-1);
-  const named = isBase ? owner : choice.isInherited ? branch : branch.target;
+  const isBase = choice.isOfSubtypes && branch === choice.branches.at(-1);
+  const named = isBase ? owner : choice.isOfSubtypes ? branch : branch.target;
   if (!property || !named) return [];
   const values = mapping.flatMap(([tag, rule]) => (rule === named || rule === named.target ? [tag] : []));
   // The default mapping also accepts values that are not listed.
-  const isMapped = values.length > 0 && named !== owner.defaultMapping;
-  return [{ property, values: values.length > 0 ? values : [named.name], isMapped }];
+  const isFromMapping = values.length > 0 && named !== owner.defaultMapping;
+  return [{ property, values: values.length > 0 ? values : [named.name], isFromMapping }];
 }
 
 function stringsIn(value: Json | undefined): string[] {
@@ -52,7 +57,7 @@ function declaredTypes({ at, keywords: { type } }: Rule): Type[] | undefined {
 
 function declaredValues({ keywords }: Rule): Json[] | undefined {
   const values = keywords.const === undefined ? keywords.enum : [keywords.const];
-  return Array.isArray(values) && values.length > 0 && isPrintable(values) ? values : undefined;
+  return Array.isArray(values) && values.length > 0 && isSmallEnoughToPrint(values) ? values : undefined;
 }
 
 /** Its location is that of its first rule. */
@@ -82,7 +87,7 @@ export class Schema implements LocatedValue {
     at: LocatedValue,
     readonly rules: readonly Rule[],
     known: Map<string, Schema>,
-    readonly tags: readonly Tag[] = [],
+    readonly discriminatorTags: readonly DiscriminatorTag[] = [],
   ) {
     ({ value: this.value, file: this.file, path: this.path, open: this.open } = at);
     this.#known = known;
@@ -117,7 +122,7 @@ export class Schema implements LocatedValue {
     const isReusable = old && !old.rules.spansFiles && old.known.size < MAX_CACHED;
     const kept = isReusable ? old : { rules: new Rules(at.file), known: new Map<string, Schema>() };
     caches(at.open).set(at.file, kept);
-    const rule = kept.rules.at(at);
+    const rule = kept.rules.ruleAt(at);
     const schema = kept.known.get(`${rule.id}`) ?? new Schema(at, includedRules([rule]), kept.known);
     kept.known.set(`${rule.id}`, schema);
     return schema;
@@ -135,7 +140,7 @@ export class Schema implements LocatedValue {
   }
 
   /** The schema of other rules from the same files. */
-  forRules(rules: readonly Rule[], tags: readonly Tag[] = []): Schema {
+  forRules(rules: readonly Rule[], tags: readonly DiscriminatorTag[] = []): Schema {
     const key = rules.map(({ id }) => id).join() + (tags.length > 0 ? JSON.stringify(tags) : "");
     const schema =
       this.#known.get(key) ??
@@ -191,7 +196,7 @@ export class Schema implements LocatedValue {
         .filter(({ branches }) => !branches.some(isTaken))
         .map((each): [Rule, SchemaChoice] => [rule, each]),
     );
-    return undecided.find(([, { isInherited }]) => !isInherited) ?? undecided[0];
+    return undecided.find(([, { isOfSubtypes }]) => !isOfSubtypes) ?? undecided[0];
   }
 
   /** Whether a union or `$dynamicRef` is unresolved, so that more may be allowed than the rules show. */
@@ -215,14 +220,17 @@ export class Schema implements LocatedValue {
       const { mapping } = owner;
       for (const branch of choice.branches.toReversed())
         waiting.push(
-          this.forRules([...next.rules, branch], [...next.tags, ...tagsFor(owner, choice, branch, mapping)]),
+          this.forRules(
+            [...next.rules, branch],
+            [...next.discriminatorTags, ...tagsFor(owner, choice, branch, mapping)],
+          ),
         );
     }
     return variants;
   }
 
   /** The rules that declare a key, or match it by pattern. Undefined if a pattern cannot be evaluated. */
-  rulesFor(key: string, matcher: Matcher): Rule[] | undefined {
+  rulesFor(key: string, matcher: PatternMatcher): Rule[] | undefined {
     const found: Rule[] = [];
     for (const rule of this.rules) {
       const { properties, patternProperties } = rule.keywords;
@@ -244,7 +252,7 @@ export class Schema implements LocatedValue {
       : this.rules.flatMap((rule) => rule.childIfAny("unevaluatedProperties"));
   }
 
-  property(key: string, matcher: Matcher): Schema {
+  property(key: string, matcher: PatternMatcher): Schema {
     const known = this.#children.get(key);
     if (known) return known;
     const rules = this.rulesFor(key, matcher);

@@ -1,14 +1,14 @@
-// A summary of what a schema expects in a request, merged over its variants.
+// A `Shape` summarises what a schema expects in a request, merged over the branches of its unions.
 
 import { asText, isObject, type Json } from "../json/value";
 import { lazy } from "../lazy";
 import { memoized } from "../memo";
 import type { LocatedValue } from "../structured/located";
-import { Matcher } from "./patterns";
+import { PatternMatcher } from "./patterns";
 import { Schema } from "./schema";
 import { Validator } from "./validate";
-import { canonicalJson, isPrintable, schemaTypeOf, type Type } from "./values";
-import { declaredKeyCount, highestScoring, narrow, tagValues } from "./variants";
+import { canonicalJson, isSmallEnoughToPrint, schemaTypeOf, type Type } from "./values";
+import { declaredKeyCount, discriminatorValues, highestScoring, narrow } from "./variants";
 
 interface Property {
   schema: LocatedValue;
@@ -36,7 +36,7 @@ export interface Shape extends ShapeBasics {
   /** The schema of any key, declared or not, or of the element at an index. */
   member(key: string | number): LocatedValue | undefined;
   /** The values that a discriminator gives a property. */
-  tagsOf(key: string): string[];
+  discriminatorValuesOf(key: string): string[];
 }
 
 export function typesOf(variant: Schema): Type[] {
@@ -73,7 +73,7 @@ function basicsOf(schema: Schema, variants: Schema[]): ShapeBasics {
     description: text("description") ?? text("title"),
     deprecated: schema.isMarked("deprecated"),
     format: text("format"),
-    default: isPrintable(fallback) ? fallback : undefined,
+    default: isSmallEnoughToPrint(fallback) ? fallback : undefined,
     isFile: variants.some(
       (each) => holdsFile(each) || (typesOf(each).includes("array") && holdsFile(each.item(0))),
     ),
@@ -95,7 +95,7 @@ function buildShape(schema: Schema, value?: Json): Shape {
   const likely = value === undefined ? [] : likelyVariants(schema, value, validator);
   const variants = likely.length > 0 ? likely : schema.variants;
   const ofType = (type: Type): Schema[] => variants.filter(({ types }) => !types || types.includes(type));
-  const member = (key: string | number, matcher = new Matcher()): Schema | undefined =>
+  const member = (key: string | number, matcher = new PatternMatcher()): Schema | undefined =>
     Schema.union(
       ofType(typeof key === "number" ? "array" : "object")
         .map((each) => (typeof key === "number" ? each.item(key) : each.property(key, matcher)))
@@ -107,8 +107,8 @@ function buildShape(schema: Schema, value?: Json): Shape {
     const needs = objects.map((each) => each.requiredGiven(has));
     const names = new Set(objects.flatMap((each) => [...each.names, ...each.required]));
     const entries = [...names].flatMap((name): [string, Property][] => {
-      const isNamedOnly = objects.every((each) => !each.names.has(name));
-      const found = member(name, validator.matcher) ?? (isNamedOnly ? schema.forRules([]) : undefined);
+      const isUndeclared = objects.every((each) => !each.names.has(name));
+      const found = member(name, validator.matcher) ?? (isUndeclared ? schema.forRules([]) : undefined);
       const declared =
         found ?? objects.find((each) => each.names.has(name))?.property(name, validator.matcher);
       if (!declared || declared.isForbidden) return [];
@@ -127,7 +127,9 @@ function buildShape(schema: Schema, value?: Json): Shape {
       return member(0);
     },
     member,
-    tagsOf: (key) => [...new Set(variants.flatMap((each) => tagValues(each, key, validator.matcher) ?? []))],
+    discriminatorValuesOf: (key) => [
+      ...new Set(variants.flatMap((each) => discriminatorValues(each, key, validator.matcher) ?? [])),
+    ],
   };
 }
 

@@ -18,7 +18,7 @@ import {
   wrongType,
   wrongValue,
 } from "./mismatch";
-import { insideSlashes, Matcher } from "./patterns";
+import { insideSlashes, PatternMatcher } from "./patterns";
 import type { Rule } from "./rule";
 import { Schema } from "./schema";
 import { canonicalJson, childEntries, hasVariable, isEqual } from "./values";
@@ -33,7 +33,7 @@ const GUESS_COST = 20;
 type Direction = "request" | "response";
 
 export class Validator {
-  readonly matcher = new Matcher();
+  readonly matcher = new PatternMatcher();
   readonly #results = memoized((_: Schema) => new Map<Json, { mismatches: Mismatch[]; unchecked: number }>());
   readonly #typos = memoized((_: Schema) => new Map<string, boolean>());
   #steps = 0;
@@ -115,7 +115,9 @@ export class Validator {
         if (Object.hasOwn(value, key) && !Array.isArray(each)) added.push(rule.child(keyword, key));
     }
     const fresh = added.filter((rule) => !variant.rules.includes(rule));
-    return fresh.length > 0 ? variant.forRules([...variant.rules, ...fresh], variant.tags) : variant;
+    return fresh.length > 0
+      ? variant.forRules([...variant.rules, ...fresh], variant.discriminatorTags)
+      : variant;
   }
 
   #checkVariant(schema: Schema, value: Json, union: Schema): Mismatch[] {
@@ -204,24 +206,28 @@ export class Validator {
     const known = this.#typos(schema);
     if (!known.has(key)) {
       this.#steps += GUESS_COST;
-      known.set(key, this.#steps < MAX_STEPS && closestName(key, schema.names, "suspect") !== undefined);
+      known.set(key, this.#steps < MAX_STEPS && closestName(key, schema.names, "strict") !== undefined);
     }
     return known.get(key) === true;
   }
 
   #checkUndeclared(schema: Schema, key: string, object: JsonObject, union: Schema): Mismatch[] {
-    const { otherKeyRules, names, required, tags } = schema;
+    const { otherKeyRules, names, required, discriminatorTags } = schema;
     const isClosed = otherKeyRules.some(({ at }) => at.value === false);
     const isMap = otherKeyRules.some(({ keywords }) => Object.keys(keywords).length > 0);
     if (!isClosed && (isMap || this.direction === "response" || names.size === 0)) return [];
-    if (key === "$schema" || required.includes(key) || tags.some(({ property }) => property === key))
+    if (
+      key === "$schema" ||
+      required.includes(key) ||
+      discriminatorTags.some(({ property }) => property === key)
+    )
       return [];
     if (!isClosed && !this.#isLikelyTypo(schema, key)) return [];
     this.#steps += GUESS_COST;
     if (this.#steps > MAX_STEPS || schema.hasUnresolvedParts || this.#isMentioned(schema, key, union))
       return [];
     const absent = [...names].filter((name) => !Object.hasOwn(object, name));
-    const near = closestName(key, absent, isClosed ? "wrong" : "suspect");
+    const near = closestName(key, absent, isClosed ? "loose" : "strict");
     if (isClosed) return [unknownField(key, near, false)];
     return near === undefined ? [] : [unknownField(key, near, !required.includes(near))];
   }

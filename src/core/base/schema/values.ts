@@ -2,8 +2,8 @@
 
 import { ExactNumber, isObject, type Json, type JsonObject } from "../json/value";
 
-const MAX_EXAMPLE_VALUES = 20_000;
-const MAX_EXAMPLE_DEPTH = 50;
+const MAX_PRINTED_VALUES = 20_000;
+const MAX_PRINTED_DEPTH = 50;
 
 export const TYPES = ["string", "integer", "number", "boolean", "object", "array", "null"] as const;
 export type Type = (typeof TYPES)[number];
@@ -64,11 +64,11 @@ export function hasVariable(value: Json): boolean {
 }
 
 /** Whether a value is small enough to print. YAML aliases can make it huge. */
-export function isPrintable(value: Json | undefined): value is Json {
-  let left = MAX_EXAMPLE_VALUES;
+export function isSmallEnoughToPrint(value: Json | undefined): value is Json {
+  let left = MAX_PRINTED_VALUES;
   const fits = (each: Json, depth: number): boolean =>
     left-- > 0 &&
-    depth < MAX_EXAMPLE_DEPTH &&
+    depth < MAX_PRINTED_DEPTH &&
     childEntries(each).every(([, member]) => fits(member, depth + 1));
   return value !== undefined && fits(value, 0);
 }

@@ -4,11 +4,12 @@ import { fieldOf, isObject, type Json, type JsonObject } from "../json/value";
 import { groupBy } from "../lists";
 import { memoized } from "../memo";
 import { type Mismatch, missingField, NO_VARIANT_FITS, wrongType, wrongValue } from "./mismatch";
-import { Matcher } from "./patterns";
+import { PatternMatcher } from "./patterns";
 import type { Schema } from "./schema";
 import { hasVariable, isEqual, schemaTypeOf } from "./values";
 
 const MAX_REMEMBERED = 200;
+const MAX_SIGNATURE_LENGTH = 200;
 
 /** All the values that fit, if they can be listed. */
 export function listedValues(schema: Schema): Json[] | undefined {
@@ -17,8 +18,12 @@ export function listedValues(schema: Schema): Json[] | undefined {
 }
 
 /** Returns the discriminator values that select this variant and that the property's enum allows. */
-export function tagValues(variant: Schema, key: string, matcher: Matcher): string[] | undefined {
-  const tag = variant.tags.findLast(({ property }) => property === key);
+export function discriminatorValues(
+  variant: Schema,
+  key: string,
+  matcher: PatternMatcher,
+): string[] | undefined {
+  const tag = variant.discriminatorTags.findLast(({ property }) => property === key);
   const listed = tag && listedValues(variant.property(key, matcher));
   const values = tag?.values.filter((value) => !listed || listed.includes(value));
   return values?.length ? values : undefined;
@@ -30,13 +35,19 @@ interface Narrowed {
   mismatch?: Mismatch;
 }
 
-function narrowByKey(variants: Schema[], key: string, value: Json, matcher: Matcher): Narrowed {
-  const tags = variants.map((variant) => tagValues(variant, key, matcher));
+function narrowByKey(variants: Schema[], key: string, value: Json, matcher: PatternMatcher): Narrowed {
+  const tags = variants.map((variant) => discriminatorValues(variant, key, matcher));
   const tagged = variants.filter((_, index) => tags[index]?.includes(value as string));
   if (tagged.length > 0) return { variants: tagged };
   const lists = variants.map((variant, index) => {
-    const isMapped = variant.tags.some(({ property, isMapped }) => property === key && isMapped);
-    if (isMapped && tags[index] && !variant.tags.some(({ values }) => values.includes(value as string)))
+    const isMapped = variant.discriminatorTags.some(
+      ({ property, isFromMapping }) => property === key && isFromMapping,
+    );
+    if (
+      isMapped &&
+      tags[index] &&
+      !variant.discriminatorTags.some(({ values }) => values.includes(value as string))
+    )
       return variant.rules.some(({ name }) => name === value) ? undefined : tags[index];
     return variant.names.has(key) ? listedValues(variant.property(key, matcher)) : undefined;
   });
@@ -50,10 +61,10 @@ function narrowByKey(variants: Schema[], key: string, value: Json, matcher: Matc
  * The keys that distinguish variants. The most used comes first, so a typo in another one hides no variant.
  */
 const distinguishingKeys = memoized(({ variants }: Schema): string[] => {
-  const matcher = new Matcher();
+  const matcher = new PatternMatcher();
   const keys = variants.flatMap((variant) => [
     ...new Set([
-      ...variant.tags.map(({ property }) => property),
+      ...variant.discriminatorTags.map(({ property }) => property),
       ...[...variant.names].filter((name) => variant.property(name, matcher).values?.length === 1),
     ]),
   ]);
@@ -62,7 +73,12 @@ const distinguishingKeys = memoized(({ variants }: Schema): string[] => {
 
 const narrowings = memoized((_: Schema) => new Map<string, Narrowed>());
 
-function narrowBy(schema: Schema, value: Json, constants: [string, Json][], matcher: Matcher): Narrowed {
+function narrowBy(
+  schema: Schema,
+  value: Json,
+  constants: [string, Json][],
+  matcher: PatternMatcher,
+): Narrowed {
   let variants = schema.variants.filter((variant) => variant.allowsTypeOf(value));
   if (variants.length === 0) {
     const types = schema.variants.flatMap((variant) => variant.types ?? []);
@@ -78,7 +94,7 @@ function narrowBy(schema: Schema, value: Json, constants: [string, Json][], matc
 }
 
 /** Leaves out the variants that the value's type, its discriminator or a constant field rules out. */
-export function narrow(schema: Schema, value: Json, matcher: Matcher): Narrowed {
+export function narrow(schema: Schema, value: Json, matcher: PatternMatcher): Narrowed {
   const keys = isObject(value) && schema.variants.length > 1 ? distinguishingKeys(schema) : [];
   const constants = keys.flatMap((key): [string, Json][] => {
     const member = fieldOf(value as JsonObject, key);
@@ -87,7 +103,7 @@ export function narrow(schema: Schema, value: Json, matcher: Matcher): Narrowed 
   const known = narrowings(schema);
   const signature = schemaTypeOf(value) + JSON.stringify(constants);
   const narrowed = known.get(signature) ?? narrowBy(schema, value, constants, matcher);
-  if (known.size < MAX_REMEMBERED && signature.length < MAX_REMEMBERED) known.set(signature, narrowed);
+  if (known.size < MAX_REMEMBERED && signature.length < MAX_SIGNATURE_LENGTH) known.set(signature, narrowed);
   return narrowed;
 }
 

@@ -43,7 +43,7 @@ export function parseForTransfer(text: string, source: string): Transferable {
 /** Like `parseStructured`, but a large text is parsed in a worker. */
 export async function parseInBackground(text: string, source: string): Promise<StructuredFile> {
   if (!isLarge(text)) return parseStructured(text, source);
-  const { integers, ...file } = await inWorker<Transferable>("structured", text, source);
+  const { integers, ...file } = await inWorker<Transferable>("parseJsonOrYaml", text, source);
   return { ...file, text, value: placeLongIntegers(file.value, integers) };
 }
 

@@ -7,7 +7,7 @@ import { sample, withoutReadOnly } from "../../base/schema/sample";
 import { Schema } from "../../base/schema/schema";
 import { shapeOf } from "../../base/schema/shape";
 import { validate } from "../../base/schema/validate";
-import { childEntries, isPrintable, isScalar } from "../../base/schema/values";
+import { childEntries, isScalar, isSmallEnoughToPrint } from "../../base/schema/values";
 import type { LocatedValue } from "../../base/structured/located";
 import { type Part, part } from "../fields/rows";
 import { exampleXml } from "./example-xml";
@@ -33,7 +33,7 @@ function fits(schema: LocatedValue, value: Json): boolean {
 function givenExample(schema: Schema, examples: Json[] = []): Json | undefined {
   const own = schema.get("examples");
   return [...examples, schema.get("example"), ...(Array.isArray(own) ? own : [])]
-    .filter(isPrintable)
+    .filter(isSmallEnoughToPrint)
     .filter((example) => fits(schema, example))
     .map((example) => withoutReadOnly(schema, example))
     .find((example) => fits(schema, example));
@@ -103,7 +103,7 @@ function exampleRows(
 ): Part[] {
   const given = givenExample(
     schema,
-    examples?.filter(isPrintable).map((each) => withSchemaTypes(schema, each)),
+    examples?.filter(isSmallEnoughToPrint).map((each) => withSchemaTypes(schema, each)),
   );
   const sent = asObject(isObject(given) ? given : sample(schema, { requiredOnly: true }));
   const shape = shapeOf(schema, sent);

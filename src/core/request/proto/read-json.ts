@@ -151,7 +151,7 @@ class JsonReader {
       const field = fieldNamed(desc, key, this.registry);
       if (!field) {
         const names = desc.fields.map(({ name, jsonName }) => (key.includes("_") ? name : jsonName));
-        this.#report(path, unknownField(key, closestName(key, names, "wrong"), false));
+        this.#report(path, unknownField(key, closestName(key, names, "loose"), false));
         continue;
       }
       const earlierKey = keys.get(field);

@@ -134,7 +134,7 @@ export class UnknownNameError extends PerseusError {
 }
 
 function unknownNameError(what: string, name: string, names: string[]): PerseusError {
-  const near = names.find((each) => each.endsWith(`.${name}`)) ?? closestName(name, names, "wrong");
+  const near = names.find((each) => each.endsWith(`.${name}`)) ?? closestName(name, names, "loose");
   const remedy = near ? `Did you mean ${near}?` : `Use ${alternatives(names)}.`;
   return new UnknownNameError(
     `${what} ${quoted(name)}. ${names.length > 0 ? remedy : "It has none."}`,

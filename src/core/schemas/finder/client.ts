@@ -22,7 +22,7 @@ const MAX_REDIRECTS = 10;
 /** Sends one GET, and follows no redirect. */
 export type Getter = (url: URL, signal: AbortSignal) => Promise<Exchange>;
 
-export interface Sender {
+export interface SendSettings {
   options: Options;
   spoolFolder(): string;
 }
@@ -34,7 +34,7 @@ export type Answer = { url: URL; text: string } | { problem: string; status: num
 export async function plainGet(
   url: URL,
   headers: Row[],
-  { options, spoolFolder }: Sender,
+  { options, spoolFolder }: SendSettings,
   limits: ExecuteOptions,
 ): Promise<Exchange> {
   const request = newRequest({ ...splitQuery(url.href), headers });
@@ -57,7 +57,10 @@ export function deadlineFor({ timeout }: Options): NonNullable<ExecuteOptions["d
   return { ms, error: new PerseusError("timeout", `The answer took over ${ms} ms. Check the server's log.`) };
 }
 
-export function plainGetter({ options, spoolFolder }: Sender, deadline = deadlineFor(options)): Getter {
+export function standaloneGetter(
+  { options, spoolFolder }: SendSettings,
+  deadline = deadlineFor(options),
+): Getter {
   const max_response_bytes = Math.min(options.max_response_bytes || Infinity, MAX_SCHEMA_BYTES);
   const sender = { spoolFolder, options: { ...options, follow_redirects: false, max_response_bytes } };
   return (url, signal) =>
@@ -73,16 +76,16 @@ export function textOfResponse({ headers, body }: NonNullable<Exchange["response
 /** Requests the URLs of one server, with the credentials of the URL that the user gave. */
 export class ServerClient {
   constructor(
-    readonly given: URL,
+    readonly startUrl: URL,
     private readonly getter: Getter,
   ) {}
 
   /** Throws if the server does not answer. */
   async get(start: URL, signal: AbortSignal): Promise<Answer> {
-    const mask = errorMaskerFor(credentialsIn(this.given));
+    const mask = errorMaskerFor(credentialsIn(this.startUrl));
     let next = start;
     for (let redirects = 0; ; redirects++) {
-      const url = withCredentialsOf(this.given, next);
+      const url = withCredentialsOf(this.startUrl, next);
       const { response, failure } = await this.getter(url, signal);
       try {
         const message = mask(failure?.message ?? "There was no answer.");
@@ -94,7 +97,7 @@ export class ServerClient {
         const location = status < 400 ? findHeader(headers, "location") : undefined;
         if (!location || !URL.canParse(location, url.href)) return { status, problem: `answered ${status}` };
         next = new URL(location, url);
-        if (!isSameServer(this.given, next))
+        if (!isSameServer(this.startUrl, next))
           return { status, problem: `redirects to another origin, ${next.protocol}//${next.host}` };
         if (redirects === MAX_REDIRECTS) return { status, problem: "redirects without end" };
       } finally {

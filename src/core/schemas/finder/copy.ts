@@ -29,7 +29,7 @@ export interface DescriptionCopy {
 export async function formatOneLineJson(text: string, url: string): Promise<string> {
   if (!text.startsWith("{") || text.trimEnd().includes("\n")) return text;
   if (!isLarge(text)) return JSON_CODE.format(text, "  ") ?? text;
-  return (await inWorker<{ text: string }>("layout", text, url)).text;
+  return (await inWorker<{ text: string }>("formatJson", text, url)).text;
 }
 
 export function tooManyUrlsError(): PerseusError {

@@ -1,4 +1,4 @@
-// Finds the OpenAPI description of a running server, given its own URL, a viewer's page or just the origin.
+// Finds the OpenAPI description of a running server, from its URL, a docs page (Swagger UI) or the origin.
 
 import { messageOf, PerseusError } from "../../base/errors";
 import { asObject, asText } from "../../base/json/value";
@@ -81,13 +81,13 @@ class Search {
     return answer;
   }
 
-  /** Never rejects. `page` is the viewer's page that led here. */
+  /** Never rejects. `page` is the docs page that led here. */
   async tryUrl(url: URL, page?: URL, depth = 0): Promise<FoundDescription | undefined> {
     try {
       const answer = await this.get(url);
       if ("text" in answer)
         return (await descriptionIn(answer.text, answer.url)) ?? (await this.#follow(answer, page, depth));
-      if (answer.status !== 404 && url !== this.client.given)
+      if (answer.status !== 404 && url !== this.client.startUrl)
         this.problems.add(`${url.pathname} ${answer.problem}.`);
     } catch (error) {
       const isParseError = error instanceof PerseusError && error.code === "format";
@@ -158,10 +158,10 @@ function prefixesOf(url: URL, { staysBelowPath }: SearchOptions): string[] {
 
 /** Fetches the description at the client's URL, and looks nowhere else. */
 export async function fetchDescription(client: ServerClient, signal: AbortSignal): Promise<FoundDescription> {
-  const answer = await client.get(client.given, signal);
+  const answer = await client.get(client.startUrl, signal);
   const found = "text" in answer && (await descriptionIn(answer.text, answer.url));
   if (found) return found;
-  throw new NoDescriptionError(client.given, answer, "Open the server again.");
+  throw new NoDescriptionError(client.startUrl, answer, "Open the server again.");
 }
 
 /** Throws a `NoDescriptionError` that says what was tried, or at once if the server does not answer. */
@@ -169,17 +169,17 @@ export async function findDescription(
   client: ServerClient,
   options: SearchOptions,
 ): Promise<FoundDescription> {
-  const { given } = client;
+  const { startUrl } = client;
   const finished = new AbortController();
   const search = new Search(client, AbortSignal.any([options.signal, finished.signal]));
-  const first = await search.get(given);
+  const first = await search.get(startUrl);
   // A description that was named directly is reported as broken, instead of being replaced by another.
   const named = "text" in first ? await descriptionIn(first.text, first.url) : undefined;
-  const prefixes = prefixesOf(given, options);
+  const prefixes = prefixesOf(startUrl, options);
   const usual = prefixes.flatMap((prefix) =>
-    USUAL_PATHS.map((path) => new URL(given.origin + prefix + path)),
+    USUAL_PATHS.map((path) => new URL(startUrl.origin + prefix + path)),
   );
-  const found = named ?? (await search.tryUrl(given)) ?? (await search.tryAll(usual));
+  const found = named ?? (await search.tryUrl(startUrl)) ?? (await search.tryAll(usual));
   finished.abort();
   if (options.signal.aborted) throw abortReason(options.signal);
   if (found) return found;
@@ -189,5 +189,5 @@ export async function findDescription(
     ...[...search.problems].slice(0, MAX_LISTED_PROBLEMS),
     "Name the URL of the description, with user:password@ if it needs a login.",
   ];
-  throw new NoDescriptionError(given, first, advice.join(" "));
+  throw new NoDescriptionError(startUrl, first, advice.join(" "));
 }

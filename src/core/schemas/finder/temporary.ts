@@ -4,11 +4,11 @@ import { Gate } from "../../base/files/gate";
 import { makeTemporaryFolder, removePrivatePath } from "../../base/files/private-files";
 import type { Warn } from "../../base/warn";
 import { serverPath } from "../../request/tree/server-path";
-import { plainGetter, type Sender, ServerClient } from "./client";
+import { type SendSettings, ServerClient, standaloneGetter } from "./client";
 import { fetchWithReferences, keepCopyIn } from "./copy";
 import { findDescription } from "./find";
 
-interface TemporaryContext extends Sender {
+interface TemporaryContext extends SendSettings {
   cwd: string;
   signal: AbortSignal;
   warn: Warn;
@@ -21,7 +21,7 @@ export async function withDescriptionAt<T>(
   work: (path: string, gate: Gate) => T | Promise<T>,
 ): Promise<T> {
   const { cwd, signal, warn } = context;
-  const client = new ServerClient(url, plainGetter(context));
+  const client = new ServerClient(url, standaloneGetter(context));
   const copy = await fetchWithReferences(client, await findDescription(client, { signal }), signal);
   for (const notice of copy.notices) warn(notice);
   const folder = makeTemporaryFolder(context.spoolFolder(), "server-");

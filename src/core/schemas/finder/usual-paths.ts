@@ -1,4 +1,4 @@
-/** Where frameworks serve a description by default, or by the example in their docs. The first that has one wins. */
+/** Where frameworks usually serve an OpenAPI description. The first path that has one wins. */
 export const USUAL_PATHS = [
   "/openapi.json", // FastAPI, Huma, flask-smorest
   "/v3/api-docs", // springdoc, Springfox 3
@@ -18,7 +18,7 @@ export const USUAL_PATHS = [
   "/api-docs/v1/swagger.yaml", // rswag
   "/docs/api.json", // Laravel with Scramble
   "/openapi.yaml",
-  // A viewer's page leads to a description that was moved or renamed.
+  // A docs page, such as Swagger UI, leads to a description that was moved or renamed.
   "/docs",
   "/swagger-ui/index.html",
   "/swagger/index.html",

@@ -5,7 +5,7 @@ import { asObject, type Json, type JsonObject } from "../../base/json/value";
 import { COUNT_LIMITS } from "../../base/schema/limits";
 import { shorten } from "../../base/schema/mismatch";
 import { compilePattern, withoutDelimiters } from "../../base/schema/patterns";
-import { isPrintable, numberOf, TYPES } from "../../base/schema/values";
+import { isSmallEnoughToPrint, numberOf, TYPES } from "../../base/schema/values";
 import { childOf, type LocatedValue } from "../../base/structured/located";
 import { keywordError } from "./dialect";
 
@@ -20,8 +20,8 @@ const SYNTAX: Record<string, Syntax> = {
     `one of ${TYPES.join(", ")}`,
     (value) => [value].flat().every((type) => TYPES.some((each) => each === type)),
   ],
-  enum: ["a list", (value) => Array.isArray(value) && value.every(isPrintable)],
-  const: ["a JSON value", isPrintable],
+  enum: ["a list", (value) => Array.isArray(value) && value.every(isSmallEnoughToPrint)],
+  const: ["a JSON value", isSmallEnoughToPrint],
   required: ["a list of names", isNameList],
   uniqueItems: ["true or false", (value) => typeof value === "boolean"],
   multipleOf: ["a number above 0", (value) => (numberOf(value) ?? 0) > 0],

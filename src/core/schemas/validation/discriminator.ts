@@ -16,7 +16,7 @@ export interface Discriminator {
 }
 
 /** A broken `$ref` is left out here, and reported where it is translated. */
-export function includedBy(rule: Rule): Rule[] {
+export function rulesMergedInto(rule: Rule): Rule[] {
   try {
     return includedRules([rule]);
   } catch {
@@ -27,8 +27,8 @@ export function includedBy(rule: Rule): Rule[] {
 /** The definitions next to `base` that extend it, directly or not. */
 function subtypesOf(base: Rule, rules: Rules): Rule[] {
   return base.siblings
-    .map((at) => rules.at(at))
-    .filter((rule) => rule.list("allOf").length > 0 && includedBy(rule).includes(base));
+    .map((at) => rules.ruleAt(at))
+    .filter((rule) => rule.list("allOf").length > 0 && rulesMergedInto(rule).includes(base));
 }
 
 function brokenMapping(at: LocatedValue): Error {

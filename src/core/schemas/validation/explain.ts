@@ -17,7 +17,7 @@ import {
 } from "../../base/schema/mismatch";
 import { closestMismatches, mergeMismatches } from "../../base/schema/variants";
 import { countOf } from "./keywords";
-import { ofSameType } from "./numbers";
+import { withPlainNumber } from "./numbers";
 import type { SchemaValidator } from "./validator";
 
 export interface Findings {
@@ -47,8 +47,8 @@ function toMismatch({ code, data }: JsonError, path: string[], value: Json, pare
     case "explained":
       return (data.explain as () => Mismatch)();
     case "type-error": {
-      const mismatch = wrongType([schema.type].flat(), ofSameType(value));
-      const hint = ' This version ignores "nullable"; add "null" to the type.';
+      const mismatch = wrongType([schema.type].flat(), withPlainNumber(value));
+      const hint = ' This version of the schema format ignores "nullable"; add "null" to the type.';
       return value === null && schema["x-ignored-nullable"]
         ? { ...mismatch, message: mismatch.message + hint }
         : mismatch;
@@ -60,7 +60,7 @@ function toMismatch({ code, data }: JsonError, path: string[], value: Json, pare
       const absent = Object.keys(schema.properties ?? {}).filter(
         (name) => !Object.hasOwn(asObject(parent), name),
       );
-      return unknownField(key, closestName(key, absent, "wrong"), false);
+      return unknownField(key, closestName(key, absent, "loose"), false);
     }
     case "pattern-error":
       return mismatchOf(`Expected text that matches ${shorten(schema.pattern)}.`);

@@ -20,7 +20,7 @@ import { memoized } from "../../base/memo";
 import { DUPLICATE_ITEM, type Mismatch, mismatchOf, wrongValue } from "../../base/schema/mismatch";
 import { canonicalJson } from "../../base/schema/values";
 import { checkFormat } from "./formats";
-import { compare, isMultiple, isNumber, type JsonNumber, ofSameType } from "./numbers";
+import { compare, isMultiple, isNumber, type JsonNumber, withPlainNumber } from "./numbers";
 
 /** One keyword reports this many errors and counts the rest, since the library overflows on long lists. */
 const MAX_ERRORS = 100;
@@ -121,7 +121,7 @@ function withPlainNumbers(keyword: Keyword): Keyword {
   if (!validate || COMBINATORS.includes(keyword.keyword)) return keyword;
   return {
     ...keyword,
-    validate: (params) => validate({ ...params, data: ofSameType(params.data) }),
+    validate: (params) => validate({ ...params, data: withPlainNumber(params.data) }),
   };
 }
 

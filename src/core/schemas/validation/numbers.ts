@@ -41,7 +41,7 @@ export function isMultiple(number: JsonNumber, step: JsonNumber): boolean {
 }
 
 /** For code that only asks for a value's type: replaces a long number with a plain one of that type. */
-export function ofSameType<T>(value: T): T | number {
+export function withPlainNumber<T>(value: T): T | number {
   if (!(value instanceof ExactNumber)) return value;
   return isMultiple(value, 1) ? 1 : 0.5;
 }

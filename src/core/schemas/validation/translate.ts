@@ -4,7 +4,7 @@
 // the source has. These keywords are added, and `keywords.ts` implements them:
 // - `x-unchecked` replaces a schema that cannot be read. The check stops if a value gets there.
 // - `x-write-only` replaces a field that a response must not have.
-// - `x-discriminated` marks a schema whose choices may include it in turn.
+// - `x-discriminated` marks a schema whose `oneOf` or `anyOf` branches may refer back to it.
 // - `x-ignored-nullable` marks a `nullable` that has no effect in its version, for the message.
 
 import { messageOf } from "../../base/errors";
@@ -18,7 +18,7 @@ import { type Rule, Rules } from "../../base/schema/rule";
 import { childOf, childrenOf, type LocatedValue, type Opener } from "../../base/structured/located";
 import { assertionsOf, isNameList } from "./assertions";
 import { type Dialect, dialectAt, keywordError } from "./dialect";
-import { type Discriminator, discriminatorOf, includedBy } from "./discriminator";
+import { type Discriminator, discriminatorOf, rulesMergedInto } from "./discriminator";
 import { type DynamicScope, enterScope, targetInScope } from "./dynamic-scope";
 
 /** Keywords by what they hold. Those in `SAME_VALUE` add requirements for the value of their parent. */
@@ -44,9 +44,9 @@ function unchecked(error: unknown): JsonObject {
 }
 
 const writeOnlyFieldsOf = memoized((rule: Rule): string[] =>
-  includedBy(rule).flatMap((each) =>
+  rulesMergedInto(rule).flatMap((each) =>
     Object.keys(asObject(each.keywords.properties)).filter((name) =>
-      includedBy(each.child("properties", name)).some(({ keywords }) => keywords.writeOnly === true),
+      rulesMergedInto(each.child("properties", name)).some(({ keywords }) => keywords.writeOnly === true),
     ),
   ),
 );
@@ -84,8 +84,8 @@ class Translator {
     if (value === null) return true;
     if (!isObject(value)) return unchecked(keywordError(at, "a schema must be an object. Correct it."));
     if (!NESTING.some((keyword) => keyword in value)) return this.#schemaOrUnchecked(at, context);
-    const anchors = [...context.scope].map(([name, anchor]) => [name, this.#rules.at(anchor).id]);
-    const key = JSON.stringify([this.#rules.at(at).id, context.dialect, context.writeOnly, anchors]);
+    const anchors = [...context.scope].map(([name, anchor]) => [name, this.#rules.ruleAt(anchor).id]);
+    const key = JSON.stringify([this.#rules.ruleAt(at).id, context.dialect, context.writeOnly, anchors]);
     if (!this.#names.has(key)) {
       const name = String(this.#names.size);
       this.#names.set(key, name);
@@ -97,7 +97,9 @@ class Translator {
   #schemaOrUnchecked(at: LocatedValue, outer: Context): JsonObject {
     try {
       const dialect = dialectAt(at, outer.dialect);
-      const writeOnly = [...new Set([...outer.writeOnly, ...writeOnlyFieldsOf(this.#rules.at(at))])].sort();
+      const writeOnly = [
+        ...new Set([...outer.writeOnly, ...writeOnlyFieldsOf(this.#rules.ruleAt(at))]),
+      ].sort();
       const context = { dialect, scope: enterScope(outer.scope, at), writeOnly };
       const written = asObject(at.value);
       const { $ref } = written;
@@ -118,7 +120,7 @@ class Translator {
       asObject(schema.properties)[name] = { "x-write-only": true };
     const parts = [...this.#references(at, keywords, context), ...this.#dependencies(at, keywords, context)];
 
-    const rule = this.#rules.at(at);
+    const rule = this.#rules.ruleAt(at);
     // A choice between write-only fields leaves several branches that a response fits.
     const requiresWriteOnly = ({ keywords: { required } }: Rule): boolean =>
       isNameList(required) && required.some((name) => writeOnlyFieldsOf(rule).includes(name));

@@ -57,8 +57,8 @@ describe("completion", () => {
   });
 
   it("replaces the whole name, and describes each item", () => {
-    const { typed, after, items } = assistant.complete(...at("{ users { na|me } }"));
-    expect([typed, after]).toEqual(["na", 2]);
+    const { typed, charsAfterCursor, items } = assistant.complete(...at("{ users { na|me } }"));
+    expect([typed, charsAfterCursor]).toEqual(["na", 2]);
     expect(items[1]).toMatchObject({
       menu: "String",
       info: expect.stringContaining("What they are called."),
@@ -145,20 +145,23 @@ describe("hover and definition", () => {
     ["query |@cached", "@cached(ttl: Int!)", 33],
   ])("explains %j", (body, markdown, line) => {
     expect(assistant.hover(...at(body))).toContain(markdown);
-    expect(assistant.define(...at(body))).toEqual({ source: "api.graphql", line });
+    expect(assistant.definitionAt(...at(body))).toEqual({ source: "api.graphql", line });
   });
 
   it("has nothing on blanks and unknown names, and no place for what is built in", () => {
     expect(assistant.hover(...at("{ users| { id } }"))).toBeUndefined();
     expect(assistant.hover(...at("{ |nope }"))).toBeUndefined();
-    expect(assistant.define(...at("{ |__typename }"))).toBeUndefined();
+    expect(assistant.definitionAt(...at("{ |__typename }"))).toBeUndefined();
   });
 });
 
 it("names the operation and the one mode", () => {
   const parsed = parse(`${HEAD}mutation Add { add`);
-  expect([assistant.subject(parsed), assistant.modes(parsed)]).toEqual(["mutation Add", ["graphql"]]);
-  expect(assistant.subject(parse("GET /"))).toBeUndefined();
+  expect([assistant.matchedOperation(parsed), assistant.bodyTypes(parsed)]).toEqual([
+    "mutation Add",
+    ["graphql"],
+  ]);
+  expect(assistant.matchedOperation(parse("GET /"))).toBeUndefined();
 });
 
 it("bears nesting of any depth", () => {
@@ -204,12 +207,12 @@ it("never throws, and keeps every range inside the text", () => {
           expect(severity).toBe("warning");
           expect(line >= 3 && from >= 0 && from <= to && to <= lines[line].length).toBe(true);
         }
-        const { typed = "", after = 0 } = assistant.complete(parsed, position) ?? {};
+        const { typed = "", charsAfterCursor = 0 } = assistant.complete(parsed, position) ?? {};
         expect(lines[line].slice(0, position.column).endsWith(typed)).toBe(true);
-        expect(after >= 0 && position.column + after <= lines[line].length).toBe(true);
+        expect(charsAfterCursor >= 0 && position.column + charsAfterCursor <= lines[line].length).toBe(true);
         assistant.hover(parsed, position);
-        assistant.define(parsed, position);
-        assistant.subject(parsed);
+        assistant.definitionAt(parsed, position);
+        assistant.matchedOperation(parsed);
         try {
           for (const { start, end } of assistant.fill(parsed).edits)
             expect(start >= 3 && start <= end && end <= lines.length).toBe(true);

@@ -65,7 +65,7 @@ describe("introspection", () => {
           "nick",
           "nope",
         ]);
-        const { path } = assistant.define(...at("{ user(i|d: 1) }"));
+        const { path } = assistant.definitionAt(...at("{ user(i|d: 1) }"));
         expect(path.reduce((part, key) => part[key], value)).toMatchObject({
           name: "id",
           type: { kind: "NON_NULL" },

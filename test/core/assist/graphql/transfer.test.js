@@ -30,12 +30,12 @@ test("so is one from an introspection result, whose places it keeps", () => {
 });
 
 test("it checks and locates as before", () => {
-  const assistant = graphqlAssistant(carried(), { expand: (typed) => typed, isNamed: true });
+  const assistant = graphqlAssistant(carried(), { expand: (typed) => typed, isExplicit: true });
   expect(marked(assistant, "query($s: Float) { user(id: 1) @only { nick nope score(scale: $s) } }")).toEqual([
     "nick",
     "nope",
   ]);
-  expect(assistant.define(...at("{ user(id: 1) { sc|ore } }"))).toEqual({
+  expect(assistant.definitionAt(...at("{ user(id: 1) { sc|ore } }"))).toEqual({
     source: "api.graphql",
     line: TEXT.split("\n").findIndex((line) => line.includes("score")),
   });

@@ -52,12 +52,12 @@ it("completes keys at any depth, required ones first, and enum values", () => {
 it("explains a key, and finds it in the SDL", () => {
   const place = at(withVariables(FIND, '{ "f": { "ro|le": "ADMIN" } }'));
   expect(assistant.hover(...place)).toContain("Whom to find.");
-  expect(assistant.define(...place)).toEqual({ source: "api.graphql", line: 18 });
-  expect(assistant.define(...at(withVariables(FIND, '{ "|f": {} }')))).toEqual({
+  expect(assistant.definitionAt(...place)).toEqual({ source: "api.graphql", line: 18 });
+  expect(assistant.definitionAt(...at(withVariables(FIND, '{ "|f": {} }')))).toEqual({
     source: "api.graphql",
     line: 16,
   });
-  expect(assistant.define(...at(withVariables(ADD, '{ "in": { "fil|ter": {} } }')))).toEqual({
+  expect(assistant.definitionAt(...at(withVariables(ADD, '{ "in": { "fil|ter": {} } }')))).toEqual({
     source: "api.graphql",
     line: 23,
   });

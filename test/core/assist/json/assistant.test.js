@@ -282,9 +282,11 @@ test("no text or position makes the assistant throw, or point outside the text",
       for (let line = 2; line < parsed.lines.length; line++) {
         const content = parsed.lines[line];
         for (let column = 0; column <= content.length; column++) {
-          const { typed = "", after = 0 } = assistant.complete(parsed, { line, column }) ?? {};
+          const { typed = "", charsAfterCursor = 0 } = assistant.complete(parsed, { line, column }) ?? {};
           expect(
-            content.slice(0, column).endsWith(typed) && after >= 0 && column + after <= content.length,
+            content.slice(0, column).endsWith(typed) &&
+              charsAfterCursor >= 0 &&
+              column + charsAfterCursor <= content.length,
           ).toBe(true);
           assistant.hover(parsed, { line, column });
         }

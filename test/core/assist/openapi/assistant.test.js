@@ -19,7 +19,7 @@ function located(value) {
 
 function assistantFor(value = PETS, { variables = {}, ...context } = {}) {
   const expand = (text) => text.replace(/\{\{(\w+)\}\}/g, (typed, name) => variables[name] ?? typed);
-  return openApiAssistant(located(value), { expand, isNamed: true, ...context });
+  return openApiAssistant(located(value), { expand, isExplicit: true, ...context });
 }
 
 /** The text without its bar, and where that was. */
@@ -73,7 +73,7 @@ describe("matching", () => {
     ["h/files", "/files#up"],
   ])("%s is %s", (url, path) => {
     const assistant = assistantFor(api, { variables: { base: "http://h/x/pets", empty: "" } });
-    expect(assistant.subject(parse(`GET ${url}`))).toBe(path && `GET ${path}`);
+    expect(assistant.matchedOperation(parse(`GET ${url}`))).toBe(path && `GET ${path}`);
   });
 });
 
@@ -112,7 +112,7 @@ describe("checks", () => {
   ])("%j gets no warning", (text) => expect(marks(text)).toEqual([]));
 
   test("a description that no note named says nothing of other requests", () => {
-    expect(marks("GET h/cats", assistantFor(PETS, { isNamed: false }))).toEqual([]);
+    expect(marks("GET h/cats", assistantFor(PETS, { isExplicit: false }))).toEqual([]);
   });
 
   test("a deprecated operation is only a hint once a note says so", () => {
@@ -184,11 +184,15 @@ test("hover and definition go by what is under the cursor", () => {
     /\*\*limit\*\*.*integer, required\n\nHow many\./,
   );
   expect(assistant.hover(...at("GET h/pe|ts"))).toMatch(/^\*\*GET \/pets\*\*\n\nList pets\n\nNewest first\./);
-  expect(assistant.define(...at("GET h/pets?li|mit=1")).path).toEqual(["components", "parameters", "Limit"]);
-  expect(assistant.define(...at("G|ET h/pets")).path).toEqual(["paths", "/pets", "get"]);
+  expect(assistant.definitionAt(...at("GET h/pets?li|mit=1")).path).toEqual([
+    "components",
+    "parameters",
+    "Limit",
+  ]);
+  expect(assistant.definitionAt(...at("G|ET h/pets")).path).toEqual(["paths", "/pets", "get"]);
   expect(
     assistantFor(OLD)
-      .define(...at("PUT h/notes\n[Body: multipart]\npa|ges=1"))
+      .definitionAt(...at("PUT h/notes\n[Body: multipart]\npa|ges=1"))
       .path.slice(-2),
   ).toEqual(["parameters", "1"]);
 });
@@ -201,7 +205,7 @@ test("fill picks the operation's type where there is no body yet", () => {
   expect(filled("POST h/pets\n\n[Body: json]\n")).toBe('POST h/pets\n\n[Body: json]\n{\n  "name": "Rex"\n}');
   expect(() => filled("GET h/pets")).toThrow("takes no body");
   expect(() => filled("POST h/pets\n[Body: form]")).toThrow("takes application/json");
-  expect(assistantFor().modes(parse("POST h/pets"))).toEqual(["json"]);
+  expect(assistantFor().bodyTypes(parse("POST h/pets"))).toEqual(["json"]);
 });
 
 test.each([

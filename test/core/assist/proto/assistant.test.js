@@ -13,7 +13,7 @@ const ADD = FIND.replace("Find", "Add");
 
 /** ‸ is the cursor. */
 function ask(question, text, schema = loadProto()) {
-  const assistant = protoAssistant(schema, { expand: (each) => each, isNamed: true });
+  const assistant = protoAssistant(schema, { expand: (each) => each, isExplicit: true });
   return assistant[question](parse(text.replace("‸", "")), positionAt(text, text.indexOf("‸")));
 }
 const labels = (text) => ask("complete", text)?.items.map(({ label, word }) => label ?? word);
@@ -44,7 +44,7 @@ test("hover shows comments, and definition leads to the line", () => {
     [`${ADD}{}\n{ "size": "LA‸RGE" }`, "For giants.", "LARGE = 1"],
   ]) {
     expect(ask("hover", text)).toContain(comment);
-    expect(SHOP.split("\n")[ask("define", text).line]).toContain(source);
+    expect(SHOP.split("\n")[ask("definitionAt", text).line]).toContain(source);
   }
 });
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { parseExactJson } from "../../../../src/core/base/json/parse";
 import { mismatchLine } from "../../../../src/core/base/schema/mismatch";
-import { checkParameter } from "../../../../src/core/base/schema/parameter";
+import { findParameterProblem } from "../../../../src/core/base/schema/parameter";
 import { sample } from "../../../../src/core/base/schema/sample";
 import { validate } from "../../../../src/core/base/schema/validate";
 import { located, object } from "../../../support/schemas.js";
@@ -210,4 +210,6 @@ test.each([
   [{ type: "array", items: integer, minItems: 3 }, "1,2", undefined],
   [{ type: "array", items: { enum: ["a", "b"] } }, "a,c", 'Expected "a" or "b".'],
   [object({ a: integer }), "a,1", undefined],
-])("text for %j: %j", (schema, text, message) => expect(checkParameter(located(schema), text)).toBe(message));
+])("text for %j: %j", (schema, text, message) =>
+  expect(findParameterProblem(located(schema), text)).toBe(message),
+);

@@ -25,7 +25,7 @@ const fileOf = (value) => parseStructured(JSON.stringify(value), "/a.json");
 const warnings = (value, text) =>
   openApiAssistant(
     rootOf(fileOf(value), () => {}),
-    { expand: (each) => each, isNamed: true },
+    { expand: (each) => each, isExplicit: true },
   )
     .check(parse(text))
     .map(({ message }) => message);

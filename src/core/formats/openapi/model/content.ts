@@ -1,7 +1,7 @@
 // The bodies of requests and responses, by media type.
 
 import { asObject, type Json } from "../../../base/json/value";
-import { isPrintable } from "../../../base/schema/values";
+import { isSmallEnoughToPrint } from "../../../base/schema/values";
 import { childOf, followRefs, type LocatedValue } from "../../../base/structured/located";
 import { languageOfType, mediaType } from "../../../request/fields/media-type";
 import { examplesAt, flagAt, membersAt, objectAt } from "./fields";
@@ -91,7 +91,7 @@ export function bodyOfParameters(parameters: Parameter[], consumes: string[]): R
   const body = parameters.find((each) => each.in === "body");
   if (body) {
     const named = membersAt(body.at, "x-examples").map(([, { value }]) => value);
-    const examples = [...body.examples(), ...named.filter(isPrintable)];
+    const examples = [...body.examples(), ...named.filter(isSmallEnoughToPrint)];
     return requestBodyOf(body.required, contentsWithOneSchema(consumes, body.schema, examples));
   }
   const fields = parameters.filter((each) => each.in === "formData");

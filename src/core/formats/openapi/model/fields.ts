@@ -1,7 +1,7 @@
 // Reading the fields of a description, any of which may be missing or of the wrong type.
 
 import { asObject, asText, isObject, type Json } from "../../../base/json/value";
-import { isPrintable } from "../../../base/schema/values";
+import { isSmallEnoughToPrint } from "../../../base/schema/values";
 import { childOf, childrenOf, followRefs, type LocatedValue } from "../../../base/structured/located";
 
 export function textAt({ value }: LocatedValue, key: string): string {
@@ -44,5 +44,5 @@ export function examplesAt(at: LocatedValue, decode: (text: string) => Json | un
       return [];
     }
   });
-  return [example, extension, ...named].filter(isPrintable);
+  return [example, extension, ...named].filter(isSmallEnoughToPrint);
 }

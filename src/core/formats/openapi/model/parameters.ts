@@ -1,6 +1,6 @@
 import { asObject, type Json } from "../../../base/json/value";
 import { shapeOf } from "../../../base/schema/shape";
-import { isPrintable } from "../../../base/schema/values";
+import { isSmallEnoughToPrint } from "../../../base/schema/values";
 import { childOf, type LocatedValue } from "../../../base/structured/located";
 import { mediaType } from "../../../request/fields/media-type";
 import { examplesAt, flagAt, membersAt, objectAt, textAt } from "./fields";
@@ -101,7 +101,7 @@ function splitFormQuery(whole: Parameter): Parameter[] {
         whole
           .examples()
           .map((example) => asObject(example)[name])
-          .filter(isPrintable),
+          .filter(isSmallEnoughToPrint),
     };
   });
 }
