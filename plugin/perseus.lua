@@ -53,11 +53,11 @@ end)
 -- This covers every file, since a range can be sent from any.
 on({ "BufReadPost", "BufWritePost" }, "*", function(event)
   if event.match == vim.api.nvim_buf_get_name(event.buf) and not event.match:find("://", 1, true) then
-    vim.b[event.buf].perseus_read = require("perseus.stamp").of(event.match)
+    vim.b[event.buf].perseus_read_stamp = require("perseus.stamp").of(event.match)
   end
 end)
 on("StdinReadPost", "*", function()
-  vim.b.perseus_read = "stdin"
+  vim.b.perseus_read_stamp = "stdin"
 end)
 
 local function on_http_file(event)

@@ -7,7 +7,7 @@
 ---@field run string `module.function` under `perseus`. If that returns false, the key does what it usually does.
 ---@field modes? string[] The default is Normal mode only.
 ---@field expr? boolean
----@field leaders_on_demand? boolean If its key is Space or a leader, only `keys.map_leaders` maps it.
+---@field maps_leaders_temporarily? boolean If its key is Space or a leader, only `keys.map_leader_keys` maps it.
 
 ---@param name string
 ---@param key string?
@@ -22,17 +22,17 @@ end
 local help = action("help", "g?", "keys.show_help", "List these keys")
 local close = action("close", "q", "ui.window.close", "Close")
 local body = action("body", "gt", "request.body_menu.open", "Choose the body type")
-local toggling = { modes = { "n", "x" }, expr = true, leaders_on_demand = true }
+local toggling = { modes = { "n", "x" }, expr = true, maps_leaders_temporarily = true }
 local while_typing = { modes = { "n", "i" } }
 
 ---@type table<string, perseus.Action[]>
 return {
   request = {
-    action("enter", "<CR>", "request.move.enter", "Send; on the mode header, choose the body type"),
+    action("enter", "<CR>", "request.move.enter", "Send; on the [Body] line, choose the body type"),
     action("send", nil, "response.send.send", "Send"),
     body,
     action("toggle", "<Space>", "request.edit.toggle", "Turn rows on or off", toggling),
-    action("source", "gy", "request.edit.switch_source", "Switch a row between text and file"),
+    action("source", "gy", "request.edit.toggle_text_or_file", "Switch a row between text and file"),
     action("notes", "g.", "request.notes.toggle", "Show all notes, or only the cursor's"),
     action("edit_note", "g/", "request.notes.edit", "Edit the row's note"),
     action("next_field", "<Tab>", "request.move.next_field", "Key → value → next row", while_typing),

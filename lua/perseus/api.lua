@@ -31,7 +31,7 @@ local function check_buffer(buf, line)
   end
   local count = vim.api.nvim_buf_line_count(buf)
   -- A buffer that is still being read has no lines yet.
-  local is_loading = buffer.is_virtual(buf) and not buffer.document(buf)
+  local is_loading = buffer.is_perseus_uri(buf) and not buffer.document(buf)
   if line and not is_loading and (line % 1 ~= 0 or line < 1 or line > count) then
     return ("line must be from 1 to %d, not %s."):format(count, line)
   end

@@ -8,10 +8,10 @@ local M = {}
 ---@field tree? perseus.Tree Set in an explorer.
 ---@field closed? perseus.ClosedFolds The explorer's folds, as last sent to the host.
 ---@field inactive_bodies? string The bodies that the user switched away from since the last save.
----@field waiting? function[] Set while the text is loading: what to run afterwards.
+---@field load_callbacks? function[] Set while the text is loading: what to run afterwards.
 ---@field last_load? integer The newest call that loads the text. Earlier answers are ignored.
 ---@field unreadable? boolean
----@field is_loaded_by_script? boolean A script loaded the buffer, and may keep using its number.
+---@field is_loaded_in_background? boolean A plugin or Vim script loaded the buffer, and may keep using its number.
 ---@field problem? "changed on disk"|"gone from its file"|"cannot be read from its file"
 
 local states = {} ---@type table<integer, perseus.BufferState>
@@ -71,7 +71,7 @@ end
 ---Whether Perseus reads and writes the buffer, and not Neovim.
 ---@param buf integer
 ---@return boolean
-function M.is_virtual(buf)
+function M.is_perseus_uri(buf)
   return vim.startswith(vim.api.nvim_buf_get_name(buf), "perseus://")
 end
 
@@ -79,7 +79,7 @@ end
 ---@param buf integer
 ---@return perseus.Document?
 function M.document(buf)
-  return M.is_virtual(buf) and states[buf] and states[buf].document or nil
+  return M.is_perseus_uri(buf) and states[buf] and states[buf].document or nil
 end
 
 ---@param buf integer
@@ -92,7 +92,7 @@ end
 ---@return boolean
 function M.is_http(buf)
   return vim.list_contains({ "http", "rest" }, vim.bo[buf].filetype)
-    or (not M.is_virtual(buf) and paths.is_http(vim.api.nvim_buf_get_name(buf)))
+    or (not M.is_perseus_uri(buf) and paths.is_http(vim.api.nvim_buf_get_name(buf)))
 end
 
 ---@param buf integer
@@ -147,7 +147,7 @@ function M.is_foreign(buf)
     or name:match("file::") ~= nil
     or vim.list_contains(COMPRESSED, name:match("%.(%w+)$"))
     or vim.bo[buf].buftype ~= ""
-    or vim.b[buf].perseus_read == "stdin"
+    or vim.b[buf].perseus_read_stamp == "stdin"
 end
 
 ---What the host calls a request that came from another plugin or a pipe.
@@ -156,7 +156,7 @@ end
 local function foreign_name(buf)
   local name = vim.api.nvim_buf_get_name(buf)
   return M.is_foreign(buf)
-      and not M.is_virtual(buf)
+      and not M.is_perseus_uri(buf)
       and M.holds_request(buf)
       and (name ~= "" and name or "A piped request")
     or nil
@@ -165,8 +165,8 @@ end
 ---What the user has typed is trusted. Nothing counts as typed if the buffer is unmodified, or its file has changed.
 ---@param buf integer
 ---@return boolean
-function M.is_untyped(buf)
-  local read = vim.b[buf].perseus_read
+function M.has_no_user_edits(buf)
+  local read = vim.b[buf].perseus_read_stamp
   return not vim.bo[buf].modified
     or read ~= nil and read ~= require("perseus.stamp").of(vim.api.nvim_buf_get_name(buf))
 end
@@ -202,14 +202,14 @@ end
 ---@param buf integer
 ---@param extra? table
 ---@return table
-function M.origin(buf, extra)
+function M.context(buf, extra)
   local document, file = M.document(buf), M.file(buf)
   return vim.tbl_extend("force", {
     cwd = vim.fn.getcwd(),
     ref = document and document.ref,
     path = not document and file or nil,
-    filetype = not M.is_virtual(buf) and vim.bo[buf].filetype or nil,
-    untyped = is_request_file(buf) and M.is_untyped(buf) or nil,
+    filetype = not M.is_perseus_uri(buf) and vim.bo[buf].filetype or nil,
+    untyped = is_request_file(buf) and M.has_no_user_edits(buf) or nil,
     foreign = foreign_name(buf),
     scratchId = not file and M.scratch_id(buf) or nil,
     part = M.is_request_yaml(buf) and M.text(buf) or nil,
@@ -224,19 +224,19 @@ function M.source_of(buf)
   return source and vim.api.nvim_buf_is_loaded(source) and source or buf
 end
 
----`origin` for the current buffer, or for the request that it belongs to.
+---`context` for the current buffer, or for the request that it belongs to.
 ---@param extra? table
 ---@return table
-function M.origin_here(extra)
-  return M.origin(M.source_of(vim.api.nvim_get_current_buf()), extra)
+function M.current_context(extra)
+  return M.context(M.source_of(vim.api.nvim_get_current_buf()), extra)
 end
 
----`origin`, with the text and the cursor's line.
+---`context`, with the text and the cursor's line.
 ---@param buf integer
 ---@param extra? table
 ---@return table
 function M.params(buf, extra)
-  local params = M.origin(buf, extra)
+  local params = M.context(buf, extra)
   params.text = params.text or M.text(buf)
   params.line = buf == vim.api.nvim_get_current_buf() and vim.fn.line(".") - 1 or 0
   params.inactiveBodies = states[buf] and states[buf].inactive_bodies
@@ -248,8 +248,8 @@ end
 ---@param action fun(buf: integer, err: perseus.Failure?) Gets another buffer if that one already showed the item.
 ---@param on_closed? fun() Runs in place of `action` if the buffer is closed first.
 function M.when_loaded(buf, action, on_closed)
-  local waiting = states[buf] and states[buf].waiting
-  if not waiting then
+  local callbacks = states[buf] and states[buf].load_callbacks
+  if not callbacks then
     return action(buf)
   end
   local has_run = false
@@ -261,7 +261,7 @@ function M.when_loaded(buf, action, on_closed)
       end
     end
   end
-  table.insert(waiting, once(action))
+  table.insert(callbacks, once(action))
   if on_closed then
     -- A buffer that is replaced is unloaded too, just before `action` runs.
     local after_action = vim.schedule_wrap(vim.schedule_wrap(once(on_closed)))

@@ -12,7 +12,7 @@ local M = {}
 ---@field node string
 ---@field split "auto"|"right"|"below"
 ---@field hints boolean
----@field notes "cursor"|"all"
+---@field notes "cursor"|"all" Which rows show their descriptions.
 ---@field picker "auto"|"snacks"|"telescope"|"fzf-lua"|"select"
 ---@field http_files boolean
 ---@field keymaps false|table<string, false|table<string, false|string|string[]>>

@@ -31,7 +31,7 @@ function M.convert(invocation)
   end
   local files = vim.tbl_map(function(word)
     if word ~= "%" then
-      return paths.absolute_target(paths.unescape(word))
+      return paths.absolute_keeping_slash(paths.unescape(word))
     end
     local buffer, buf = require("perseus.buffer"), vim.api.nvim_get_current_buf()
     return (buffer.tree(buf) or buffer.document(buf) or {}).file or vim.api.nvim_buf_get_name(buf)

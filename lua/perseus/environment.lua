@@ -13,10 +13,10 @@ local M = {}
 ---@field ref? { path: string, name?: string }
 ---@field uri? string
 
----@param origin table
+---@param context table
 ---@return perseus.Environment[]?
-local function list(origin)
-  local project, err = host.wait("environment.list", origin)
+local function list(context)
+  local project, err = host.wait("environment.list", context)
   if err then
     notify.error(err.message)
   end
@@ -28,7 +28,7 @@ end
 function M.names()
   return vim.tbl_map(function(environment)
     return environment.name
-  end, list(buffer.origin_here()) or {})
+  end, list(buffer.current_context()) or {})
 end
 
 ---@param environments perseus.Environment[]
@@ -42,11 +42,11 @@ local function find_by_name(environments, name)
   end)
 end
 
----@param origin table
+---@param context table
 ---@param environment perseus.Environment
 ---@param buf integer The buffer in which the user chose it.
-local function activate(origin, environment, buf)
-  local params = vim.tbl_extend("force", origin, { environment = environment.ref })
+local function activate(context, environment, buf)
+  local params = vim.tbl_extend("force", context, { environment = environment.ref })
   host.request("environment.select", params, function(chosen)
     require("perseus.request.analysis").refresh_all()
     require("perseus.status").on_environment_chosen(buf, chosen.name)
@@ -54,16 +54,16 @@ local function activate(origin, environment, buf)
   end)
 end
 
----@param origin table
+---@param context table
 ---@param name string?
 ---@param mods table
-local function create(origin, name, mods)
+local function create(context, name, mods)
   if not name then
     return prompt.input({ prompt = "Name of the new environment: " }, function(typed)
-      create(origin, typed, mods)
+      create(context, typed, mods)
     end)
   end
-  host.request("environment.create", vim.tbl_extend("force", origin, { name = name }), function(created)
+  host.request("environment.create", vim.tbl_extend("force", context, { name = name }), function(created)
     require("perseus.ui.window").edit(created.uri, mods)
   end)
 end
@@ -78,8 +78,8 @@ end
 
 ---@param invocation perseus.Invocation
 function M.select(invocation)
-  local origin, name, buf = buffer.origin_here(), invocation.argument, vim.api.nvim_get_current_buf()
-  local environments = list(origin)
+  local context, name, buf = buffer.current_context(), invocation.argument, vim.api.nvim_get_current_buf()
+  local environments = list(context)
   if not environments then
     return
   end
@@ -88,9 +88,9 @@ function M.select(invocation)
     vim.list_extend(environments, { none, new })
     return prompt.select("Environment", environments, picker_label, function(chosen)
       if chosen == new then
-        return create(origin, nil, invocation.mods)
+        return create(context, nil, invocation.mods)
       end
-      activate(origin, chosen, buf)
+      activate(context, chosen, buf)
     end)
   end
   local file = require("perseus.paths").absolute(name)
@@ -98,7 +98,7 @@ function M.select(invocation)
     or name == "none" and none
     or vim.fn.filereadable(file) == 1 and { ref = { path = file } }
   if found then
-    return activate(origin, found, buf)
+    return activate(context, found, buf)
   end
   notify.error(('No environment is named "%s". :Perseus env lists them.'):format(name))
 end
@@ -106,8 +106,8 @@ end
 ---Opens the named or the active environment, and offers to create a missing one.
 ---@param invocation perseus.Invocation
 function M.edit(invocation)
-  local origin, name = buffer.origin_here(), invocation.argument
-  local environments = list(origin)
+  local context, name = buffer.current_context(), invocation.argument
+  local environments = list(context)
   if not environments then
     return
   end
@@ -123,10 +123,10 @@ function M.edit(invocation)
     open(found)
   elseif name then
     prompt.confirm(('No environment is named "%s".'):format(name), "Create it", function()
-      create(origin, name, invocation.mods)
+      create(context, name, invocation.mods)
     end)
   elseif #environments == 0 then
-    create(origin, nil, invocation.mods)
+    create(context, nil, invocation.mods)
   else
     prompt.select("Edit an environment", environments, picker_label, open)
   end

@@ -95,7 +95,7 @@ function M.attach(scope, buf)
         return action.expr and result or nil
       end, { buffer = buf, expr = action.expr, desc = action.desc })
       for _, key in ipairs(keys) do
-        if not (action.leaders_on_demand and is_leader(key)) then
+        if not (action.maps_leaders_temporarily and is_leader(key)) then
           map_key(mode, key, plug, buf, action.desc)
         end
       end
@@ -146,7 +146,7 @@ end
 ---@param buf integer
 ---@param on_key? fun(key: string) Runs in place of the action.
 ---@return fun(will_map_again?: boolean) restore Restores the buffer's own maps of those keys.
-function M.map_leaders(scope, name, buf, on_key)
+function M.map_leader_keys(scope, name, buf, on_key)
   local action = find_action(scope, name)
   local modes, mapped = action.modes or { "n" }, {}
   for _, key in ipairs(vim.tbl_filter(is_leader, configured_keys(scope, action))) do

@@ -17,7 +17,7 @@ local function record_stamp(buf, name)
   local is_same = stat.size <= MAX_COMPARED_BYTES
     and vim.fn.filereadable(name) == 1
     and table.concat(vim.fn.readfile(name), "\n") == buffer.text(buf)
-  vim.b[buf].perseus_read = is_same and require("perseus.stamp").from(stat) or "unknown"
+  vim.b[buf].perseus_read_stamp = is_same and require("perseus.stamp").from(stat) or "unknown"
 end
 
 ---lazy.nvim's `keys` load a plugin from an <expr> map, where no text may change.
@@ -41,14 +41,14 @@ end
 ---A send that starts before the read waits for it, as it does for any buffer that is being read.
 ---@param buf integer
 local function read_later(buf)
-  local state, waiting = buffer.state(buf), {}
-  state.waiting = waiting
+  local state, callbacks = buffer.state(buf), {}
+  state.load_callbacks = callbacks
   vim.schedule(function()
-    state.waiting = nil
+    state.load_callbacks = nil
     if vim.api.nvim_buf_is_loaded(buf) then
       read_now(buf)
     end
-    for _, action in ipairs(waiting) do
+    for _, action in ipairs(callbacks) do
       buffer.when_loaded(buf, action)
     end
   end)
@@ -57,7 +57,7 @@ end
 ---@param buf integer
 local function set_up(buf)
   local name = vim.api.nvim_buf_get_name(buf)
-  if not buffer.is_virtual(buf) then
+  if not buffer.is_perseus_uri(buf) then
     record_stamp(buf, name)
     return name:find("%.perseus$") and require("perseus.request").open(buf)
   elseif not vim.bo[buf].modified then

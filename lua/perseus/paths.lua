@@ -27,7 +27,7 @@ end
 ---Like `absolute`, but keeps a trailing slash, which asks for a new folder.
 ---@param path string
 ---@return string
-function M.absolute_target(path)
+function M.absolute_keeping_slash(path)
   return M.absolute(path) .. (path:match("[/\\]$") and "/" or "")
 end
 

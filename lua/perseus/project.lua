@@ -8,7 +8,7 @@ local M = {}
 
 ---@param invocation perseus.Invocation|{ argument: string }
 function M.clear(invocation)
-  host.request("state.clear", buffer.origin_here({ what = invocation.argument or "" }), function()
+  host.request("state.clear", buffer.current_context({ what = invocation.argument or "" }), function()
     require("perseus.request.analysis").refresh_all()
     notify.info(("Cleared this project's %s."):format(invocation.argument))
   end)
@@ -24,7 +24,7 @@ local function show_or_clear(what, title)
     elseif invocation.argument then
       notify.error((':Perseus %s takes "clear", or nothing.'):format(what))
     else
-      host.request("state.show", buffer.origin_here({ what = what }), function(page)
+      host.request("state.show", buffer.current_context({ what = what }), function(page)
         float.show(title, page)
       end)
     end
@@ -35,7 +35,7 @@ M.cookies = show_or_clear("cookies", "Cookies")
 M.values = show_or_clear("values", "Values set by scripts")
 
 function M.git_setup()
-  host.request("git.setup", buffer.origin_here(), function(report)
+  host.request("git.setup", buffer.current_context(), function(report)
     float.show_lines("git-setup", report.lines)
   end)
 end

@@ -92,7 +92,7 @@ end
 local function show_window()
   local win = require("perseus.ui.panel").show(buf, { cursorline = true })
   if win then
-    vim.w[win].perseus_replaced_run = nil
+    vim.w[win].perseus_covers_run_page = nil
     vim.api.nvim_set_current_win(win)
   end
 end
@@ -211,12 +211,12 @@ function M.start(invocation)
     if node then
       start_run({ cwd = vim.fn.getcwd(), uri = node.uri })
     elseif buffer.is_http(loaded) or buffer.is_request_yaml(loaded) then
-      start_run(buffer.origin(loaded, { text = buffer.text(loaded) }))
+      start_run(buffer.context(loaded, { text = buffer.text(loaded) }))
     elseif document and document.documentKind ~= "environment" and not document.scratch then
-      start_run(buffer.origin(loaded))
+      start_run(buffer.context(loaded))
     else
       -- An OpenAPI description may have DELETE operations, so it runs only if the user names it.
-      require("perseus.explorer.pick").collection(buffer.origin(loaded, { stored = true }), run_file)
+      require("perseus.explorer.pick").collection(buffer.context(loaded, { stored = true }), run_file)
     end
   end)
 end

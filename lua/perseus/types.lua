@@ -11,7 +11,7 @@
 
 ---@class (exact) perseus.Document
 ---@field ref string An opaque reference to the stored item, for the host.
----@field documentKind "request"|"group"|"pre"|"test"|"environment"
+---@field documentKind "request"|"group"|"pre"|"test"|"environment" A group is the settings of a folder or collection.
 ---@field file string
 ---@field part? string The item's own file, if the collection is a folder.
 ---@field uri string Also the name of its buffer.
@@ -26,8 +26,9 @@
 ---@field buf integer
 ---@field document? perseus.Document
 ---@field unreadable? boolean The item's file is broken, and the buffer stays unchanged.
----@field changed? { text: string, notes: perseus.RowNote[], stale_ref: string }
+---@field changed? { text: string, notes: perseus.RowNote[], stale_ref: string } Set if the item changed on disk.
 
+---A row's description.
 ---@class (exact) perseus.RowNote
 ---@field line integer The line of its row.
 ---@field first? integer Its first line, if the note is in the text.
@@ -48,9 +49,10 @@
 ---@field note? integer The line on which its note starts.
 ---@field columns [integer, integer, integer, integer] Where the key starts and ends, then the value.
 ---@field bare? boolean The row has no key: it is the path of a binary body.
----@field source? "text"|"file"
+---@field source? "text"|"file" What a multipart row sends.
 ---@field file? { status: string, path?: string }
 
+---A chunk of rows, which is decoded on first use.
 ---@class (exact) perseus.RowPage
 ---@field last integer The line of its last row.
 ---@field rows string|perseus.Row[] JSON text until a row is needed.
@@ -88,7 +90,7 @@
 ---@class (exact) perseus.EditResult
 ---@field edits perseus.LineEdit[]
 ---@field cursor? [integer, integer]
----@field inactiveBodies? string
+---@field inactiveBodies? string The bodies that the user switched away from, as JSON.
 ---@field notes? perseus.RowNote[] If the edit switches to another body, the notes of its rows.
 ---@field notice? string
 
@@ -116,7 +118,7 @@
 ---@class (exact) perseus.HistoryEntry
 ---@field root string
 ---@field id string
----@field run? boolean
+---@field run? boolean It is a result of the last run, and not in the project's history.
 
 ---@class (exact) perseus.ResponseSummary
 ---@field name string

@@ -3,10 +3,10 @@ local M = {}
 
 local MAX_BYTES = 1024 * 1024
 
----The host stores what the file cannot hold. Neovim writes the file even if this fails.
+---Lets the host store the inactive bodies and what the user's edits allow. A failure does not stop the write.
 ---@param buf integer
 ---@param path string
-function M.report_request(buf, path)
+function M.notify_saving(buf, path)
   local host = require("perseus.host")
   if host.is_running() then
     host.wait("file.saving", require("perseus.buffer").params(buf, { path = path }), 2000)
@@ -21,7 +21,7 @@ function M.before_write(buf, path)
     return
   end
   if not path:match("js$") then
-    return M.report_request(buf, path)
+    return M.notify_saving(buf, path)
   end
   if not (stat and stat.type == "file" and stat.size <= MAX_BYTES) then
     return

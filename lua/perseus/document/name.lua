@@ -46,7 +46,7 @@ function M.rename_or_redirect(buf, name)
   canonical_files[old:match("^.-::") or ""] = name:match("^.-::")
   if
     existing == buf
-    or existing and vim.api.nvim_buf_is_loaded(existing) and buffer.state(buf).is_loaded_by_script
+    or existing and vim.api.nvim_buf_is_loaded(existing) and buffer.state(buf).is_loaded_in_background
   then
     -- A script may rely on this buffer's number, so it stays as a second buffer of the item.
     return nil

@@ -10,7 +10,7 @@ local M = {}
 
 ---A running host answers well within this, so keys typed ahead find the text.
 local WAIT_MS = 200
----A session opens and closes folds next, which fails without the text.
+---A :mksession script opens and closes folds next, which fails without the text.
 local SESSION_WAIT_MS = 5000
 local PANELS = { ["perseus://response"] = "perseus.response.view", ["perseus://run"] = "perseus.run" }
 
@@ -30,9 +30,9 @@ vim.api.nvim_create_autocmd("BufEnter", {
 ---@param show fun(result: any): integer? Returns the buffer that replaces this one, if any.
 local function load(buf, method, params, show)
   local state = buffer.state(buf)
-  local waiting = state.waiting or {}
-  state.waiting, state.unreadable = waiting, nil
-  state.is_loaded_by_script = not vim.bo[buf].buflisted or vim.fn.win_gettype() == "autocmd"
+  local callbacks = state.load_callbacks or {}
+  state.load_callbacks, state.unreadable = callbacks, nil
+  state.is_loaded_in_background = not vim.bo[buf].buflisted or vim.fn.win_gettype() == "autocmd"
   vim.bo[buf].modifiable = false
   local was_running = host.is_running()
   local id
@@ -40,7 +40,7 @@ local function load(buf, method, params, show)
     if state.last_load ~= id or not vim.api.nvim_buf_is_loaded(buf) then
       return
     end
-    state.waiting = nil
+    state.load_callbacks = nil
     local shown = buf
     if err then
       state.unreadable, state.document = true, nil
@@ -49,7 +49,7 @@ local function load(buf, method, params, show)
       shown = show(result) or buf
     end
     vim.schedule(function()
-      for _, action in ipairs(vim.api.nvim_buf_is_loaded(shown) and waiting or {}) do
+      for _, action in ipairs(vim.api.nvim_buf_is_loaded(shown) and callbacks or {}) do
         action(shown, err)
       end
     end)
@@ -144,7 +144,7 @@ function M.read(buf)
     require("perseus.request").open(buf)
     require("perseus.document.recovery").watch(buf)
   elseif uri:match("^perseus://diff/") then
-    -- A session restores this buffer without its text.
+    -- A :mksession script restores this buffer without its text.
     options.buftype, options.bufhidden, options.buflisted = "nofile", "wipe", false
   elseif PANELS[uri] then
     require(PANELS[uri]).restore()
@@ -164,7 +164,7 @@ function M.open_script(invocation)
   buffer.when_loaded(vim.api.nvim_get_current_buf(), function(buf)
     local node = require("perseus.explorer.view").node_at_cursor()
     local found, err =
-      host.wait("document.script", buffer.origin(buf, { documentKind = kind, uri = node and node.uri }))
+      host.wait("document.script", buffer.context(buf, { documentKind = kind, uri = node and node.uri }))
     if err then
       return notify.error(err.message)
     end

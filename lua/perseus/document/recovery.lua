@@ -27,7 +27,7 @@ end
 function M.update(buf, notes)
   if not (timers[buf] and vim.api.nvim_buf_is_loaded(buf)) then
     return
-  elseif not (vim.bo[buf].modified and buffer.is_virtual(buf)) then
+  elseif not (vim.bo[buf].modified and buffer.is_perseus_uri(buf)) then
     return unsaved.remove(buf)
   end
   local problem = unsaved.write(buf, {

@@ -34,8 +34,8 @@ end
 ---@param params table The buffer's content when the user asked, and the destination.
 ---@param file string
 local function store(buf, params, file)
-  params.open = sync.snapshot(file)
-  host.request_now("collection.adopt", params, function(added)
+  params.open = sync.open_buffers(file)
+  host.request_blocking("collection.adopt", params, function(added)
     sync.apply(params.open, added.updates)
     sync.refresh_explorers(file)
     if vim.api.nvim_buf_is_loaded(buf) and M.is_scratch(buf) and buffer.text(buf) == params.text then
@@ -54,11 +54,11 @@ end
 ---@param suggestion string
 ---@param tree perseus.Tree
 local function choose_folder(buf, params, suggestion, tree)
-  pick.folder(tree, ('Save "%s" into'):format(params.name or suggestion), function(order)
+  pick.folder(tree, ('Save "%s" into'):format(params.name or suggestion), function(index)
     local function store_as(name)
       store(
         buf,
-        vim.tbl_extend("force", params, { folder = tree.nodes[order + 1].uri, name = name }),
+        vim.tbl_extend("force", params, { folder = tree.nodes[index + 1].uri, name = name }),
         tree.file
       )
     end
@@ -77,12 +77,12 @@ function M.save(invocation)
   end
   local notes = require("perseus.request.hidden_notes").params(buf)
   local params = buffer.params(buf, { name = invocation and invocation.argument, notes = notes })
-  host.request_now("request.name", params, function(suggestion)
+  host.request_blocking("request.name", params, function(suggestion)
     pick.collection(vim.tbl_extend("force", params, { writable = true }), function(file)
-      host.request_now("collection.tree", { file = file }, function(tree)
+      host.request_blocking("collection.tree", { file = file }, function(tree)
         choose_folder(buf, params, suggestion.name, tree)
       end)
-    end, host.request_now)
+    end, host.request_blocking)
   end)
 end
 

@@ -10,11 +10,16 @@ local M = {}
 ---@param file string? Nil means every file.
 ---@param except? integer
 ---@return perseus.Snapshot?
-function M.snapshot(file, except)
+function M.open_buffers(file, except)
   local open = {}
   for buf, state in pairs(buffer.all()) do
     local document = buffer.document(buf)
-    if document and document.file == (file or document.file) and buf ~= except and not state.waiting then
+    if
+      document
+      and document.file == (file or document.file)
+      and buf ~= except
+      and not state.load_callbacks
+    then
       table.insert(open, { buf = buf, ref = document.ref })
     end
   end
@@ -54,8 +59,8 @@ function M.apply(snapshot, updates)
     if known and known.ref == refs[buf] then
       -- Free the names first, since buffers may swap them. A deleted item must not keep its name.
       local name = update.document and update.document.uri
-      local is_second_buffer = name == known.uri and vim.fn.bufloaded(name) == 1
-      if not update.unreadable and name ~= vim.api.nvim_buf_get_name(buf) and not is_second_buffer then
+      local is_name_taken = name == known.uri and vim.fn.bufloaded(name) == 1
+      if not update.unreadable and name ~= vim.api.nvim_buf_get_name(buf) and not is_name_taken then
         moved[buf] = name
         rename(buf, ("%s~gone%d"):format(known.uri, buf))
       end

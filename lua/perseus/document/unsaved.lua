@@ -10,8 +10,8 @@ local PRIVATE_FOLDER = tonumber("700", 8)
 ---@field time? integer
 ---@field cwd string
 ---@field text string
----@field notes? perseus.RowNote[] The hidden notes.
----@field inactiveBodies? string
+---@field notes? perseus.RowNote[] The rows' descriptions, which are not in `text`.
+---@field inactiveBodies? string As JSON.
 ---@field document? perseus.Document A scratch request has none.
 
 ---@return string

@@ -5,7 +5,7 @@ local sync = require("perseus.document.sync")
 local M = {}
 
 local POLL_MS = 250
----After scanning a folder, the host pauses this many times as long as the scan took.
+---After scanning a folder, wait this many times as long as the scan took.
 local PAUSE_FACTOR = 10
 local MAX_PAUSE_MS = 5000
 
@@ -20,13 +20,13 @@ local watchers = {} ---@type table<string, perseus.Watcher>
 ---@param watcher perseus.Watcher
 local function refresh(file, watcher)
   sync.refresh_explorers(file)
-  local open = sync.snapshot(file)
+  local open = sync.open_buffers(file)
   if not open then
     return
   end
   require("perseus.host").call("document.refresh", { open = open }, function(_, result)
     -- If a buffer was saved or reloaded meanwhile, the answer is outdated, so ask again.
-    if not vim.deep_equal(open, sync.snapshot(file)) then
+    if not vim.deep_equal(open, sync.open_buffers(file)) then
       watcher.seen = nil
     end
     -- While the file is broken, the buffers' diagnostics say why.

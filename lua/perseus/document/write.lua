@@ -38,11 +38,11 @@ function M.write(buf, target)
     return write_scratch(buf)
   elseif buffer.tree(buf) then
     return notify.info("The explorer's changes are saved as you make them.")
-  elseif not document or buffer.state(buf).waiting then
+  elseif not document or buffer.state(buf).load_callbacks then
     return notify.error("Nothing here can be saved. :e loads the buffer again.")
   end
 
-  local others = sync.snapshot(document.file, buf)
+  local others = sync.open_buffers(document.file, buf)
   local params =
     buffer.params(buf, { force = vim.v.cmdbang == 1, open = others, notes = hidden_notes.params(buf) })
   local tick = vim.b[buf].changedtick

@@ -37,7 +37,7 @@ end
 local function node_changer(tree, order)
   local buf = vim.api.nvim_get_current_buf()
   return function(params)
-    local open = sync.snapshot(tree.file)
+    local open = sync.open_buffers(tree.file)
     params = vim.tbl_extend(
       "force",
       params,

@@ -52,7 +52,7 @@ end
 ---For completion.
 ---@return string[]
 function M.titles()
-  local project = host.wait("collection.requests", buffer.origin_here(), 2000)
+  local project = host.wait("collection.requests", buffer.current_context(), 2000)
   return vim.tbl_map(function(found)
     return found.title
   end, project and project.requests or {})
@@ -61,7 +61,7 @@ end
 ---Picks among the requests of all the project's collections. Words narrow the list first.
 ---@param invocation perseus.Invocation
 function M.find(invocation)
-  host.request("collection.requests", buffer.origin_here(), function(project)
+  host.request("collection.requests", buffer.current_context(), function(project)
     notify.warn_all(project.notices)
     local matches = project.requests ---@type perseus.RequestMatch[]
     for word in (invocation.argument or ""):lower():gmatch("%S+") do

@@ -87,7 +87,7 @@ end
 ---Saves the current window's folds, if it is an explorer and they have changed.
 function M.remember()
   local state = buffer.all()[vim.api.nvim_get_current_buf()]
-  local tree = state and not state.waiting and not vim.g.SessionLoad and state.tree
+  local tree = state and not state.load_callbacks and not vim.g.SessionLoad and state.tree
   -- While the buffer is read again, its lines are gone.
   local is_drawn = tree and vim.api.nvim_buf_line_count(0) == #tree.nodes
   local closed = is_drawn and M.read(vim.api.nvim_get_current_win(), tree)

@@ -47,7 +47,11 @@ local function open_path(argument, mods, show_file)
   elseif vim.uv.fs_stat(file) then
     show_file(file)
   else
-    pick.offer_to_create(paths.short(file) .. " does not exist.", paths.absolute_target(argument), show_file)
+    pick.offer_to_create(
+      paths.short(file) .. " does not exist.",
+      paths.absolute_keeping_slash(argument),
+      show_file
+    )
   end
 end
 
@@ -64,7 +68,7 @@ function M.open(invocation)
   then
     return show_file(name)
   elseif not invocation.argument then
-    return pick.collection(buffer.origin_here(), show_file)
+    return pick.collection(buffer.current_context(), show_file)
   end
   pick.server(invocation.argument, true, show_file, function()
     open_path(invocation.argument, invocation.mods, show_file)

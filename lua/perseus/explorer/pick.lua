@@ -9,7 +9,7 @@ local M = {}
 ---@param reason string
 ---@param file string
 ---@param on_file fun(file: string)
----@param request? function `host.request` or `host.request_now`.
+---@param request? function `host.request` or `host.request_blocking`.
 function M.offer_to_create(reason, file, on_file, request)
   request = request or host.request
   prompt.confirm(reason, "Create " .. require("perseus.paths").short(file), function()
@@ -20,20 +20,20 @@ function M.offer_to_create(reason, file, on_file, request)
 end
 
 ---Asks only if the project has several collections, or none.
----@param origin table
+---@param context table
 ---@param on_file fun(file: string)
----@param request? function `host.request` or `host.request_now`.
-function M.collection(origin, on_file, request)
+---@param request? function `host.request` or `host.request_blocking`.
+function M.collection(context, on_file, request)
   request = request or host.request
   local function choose(found)
     if not found.withheld then
       return on_file(found.file)
     end
-    host.request("collection.allow", vim.tbl_extend("force", origin, { file = found.file }), function()
+    host.request("collection.allow", vim.tbl_extend("force", context, { file = found.file }), function()
       on_file(found.file)
     end)
   end
-  request("collection.discover", origin, function(project)
+  request("collection.discover", context, function(project)
     if #project.found == 0 then
       M.offer_to_create("This project has no collection yet.", project.suggested.file, on_file, request)
     elseif #project.found == 1 then
@@ -55,7 +55,7 @@ function M.server(argument, or_copy, on_server, otherwise)
   if not require("perseus.paths").may_be_server(argument) then
     return otherwise()
   end
-  local params = buffer.origin_here({ address = argument, orCopy = or_copy })
+  local params = buffer.current_context({ address = argument, orCopy = or_copy })
   local id = require("perseus.cancellable").call("server.open", params, function(err, server)
     if err then
       return (err.code == "cancelled" and notify.info or notify.error)(err.message)

@@ -152,7 +152,7 @@ function M.show(buf, tree)
   end
   local is_redrawn, saved_folds = state.tree ~= nil, state.closed
   state.tree, state.closed = tree, folds.from_tree(tree)
-  -- A folder's `fold.mark` may change with the file, and the host can trace only one change, so save now.
+  -- An edit may change a folder's `fold.mark`. Save now, since after a second edit the host could not match it.
   if is_redrawn and tree.remembered and not vim.deep_equal(saved_folds, state.closed) then
     folds.save(tree, state.closed)
   end

@@ -6,7 +6,7 @@ local M = {}
 
 ---@alias perseus.Callback fun(err: perseus.Failure?, result: any)
 
-local pending = {} ---@type table<integer, { done: perseus.Callback, on_event?: fun(event: table), process?: perseus.Process, shows_code?: boolean, is_lasting?: boolean }>
+local pending = {} ---@type table<integer, { done: perseus.Callback, on_event?: fun(event: table), process?: perseus.Process, shows_device_code?: boolean, keeps_host_alive?: boolean }>
 local last_id = 0
 ---The call that the editor waits for. Other messages are deferred, or they would run in mid-command.
 local awaited ---@type integer?
@@ -34,7 +34,7 @@ local function retire_if_node_changed()
     return
   end
   for _, call in ipairs(calls_of(old)) do
-    if call.is_lasting then
+    if call.keeps_host_alive then
       return
     end
   end
@@ -55,7 +55,7 @@ local function dispatch(message)
       problem and ("Open this page to sign in: " .. message.browse) or "Sign in with your browser."
     )
   elseif message.device then
-    call.shows_code = true
+    call.shows_device_code = true
     return vim.schedule(function()
       local device_code = require("perseus.ui.device_code")
       device_code[message.device.code and "show" or "hide"](message.id, message.device)
@@ -72,7 +72,7 @@ local function dispatch(message)
     -- The answer would go to the new host. This fails the call, which the user can repeat.
     return vim.fn.jobstop(call.process.channel)
   elseif message.question then
-    call.is_lasting = true
+    call.keeps_host_alive = true
     return vim.schedule(function()
       require("perseus.ui.question").ask(message.question, function()
         return pending[message.id] ~= nil
@@ -84,7 +84,7 @@ local function dispatch(message)
   pending[message.id] = nil
   stop_if_retired_and_idle(call.process)
   -- If the host died, its sign-in code is still on screen.
-  if call.shows_code then
+  if call.shows_device_code then
     vim.schedule(function()
       require("perseus.ui.device_code").hide(message.id)
     end)
@@ -137,7 +137,7 @@ function M.call(method, params, done, on_event)
   local id = last_id
   local failure = process.send(id, method, params, fail_pending)
   pending[id] = { done = done or function() end, on_event = on_event, process = process.current }
-  pending[id].is_lasting = method == "run" or vim.startswith(method, "send")
+  pending[id].keeps_host_alive = method == "run" or vim.startswith(method, "send")
   if failure then
     vim.schedule(function()
       deliver({ id = id, error = failure })
@@ -194,7 +194,7 @@ end
 ---@param method string
 ---@param params table
 ---@param on_result fun(result: any)
-function M.request_now(method, params, on_result)
+function M.request_blocking(method, params, on_result)
   local result, err = M.wait(method, params, 120000)
   if err then
     return notify.error(err.message)

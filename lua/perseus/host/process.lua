@@ -14,7 +14,7 @@ local M = {}
 ---@field cwd? string
 ---@field is_retired? boolean Another host takes the new calls, and this one stops after its last.
 ---@field build? integer The checksum of the build that it runs.
----@field node_stamps table<string, string> The files of its Node as they were at its start, by path.
+---@field node_stamps table<string, string> The stamp.lua stamps of its Node executables at its start, by path.
 
 ---@alias perseus.OnExit fun(ended: perseus.Process, failure: perseus.Failure)
 

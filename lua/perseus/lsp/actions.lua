@@ -52,7 +52,7 @@ function M.define(action)
     return
   end
   local sync, files = require("perseus.document.sync"), require("perseus.document.variable_files")
-  local open = sync.snapshot()
+  local open = sync.open_buffers()
   local extra = vim.tbl_extend("force", action.definition, { open = open, unsaved = files.list_unsaved() })
   require("perseus.host").request("variable.define", buffer.params(action.buf, extra), function(defined)
     if defined.edited then

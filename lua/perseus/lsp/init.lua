@@ -38,7 +38,7 @@ local function undo_defaults(buf, options)
   end
 end
 
----In a request, K is unmapped only if the user chose that. A .http buffer gets defaults only with `http_files`.
+---Removes the default LSP map of K from a request buffer. A .http buffer keeps the defaults only with `http_files`.
 ---@param buf integer
 local function on_attach(_, buf)
   if vim.bo[buf].filetype == "perseus" then

@@ -176,7 +176,7 @@ end
 ---The first line of the body, if the body is text and not rows.
 ---@param analysis perseus.Analysis
 ---@return integer?
-function M.text_start(analysis)
+function M.text_body_start(analysis)
   return analysis.body and analysis.body.colours and analysis.body.firstLine
 end
 

@@ -32,7 +32,7 @@ function M.on_mode_change(buf)
   -- An edit inside a text body does not move its start, and a large body is slow to analyse.
   local is_outdated = not analysis
     or pending_edits
-      and (pending_edits.first < (analyses.text_start(analysis) or math.huge) or analysis.body.colours == "graphql")
+      and (pending_edits.first < (analyses.text_body_start(analysis) or math.huge) or analysis.body.colours == "graphql")
   if may_comment then
     set_commentstring(buf, is_outdated and analyses.current(buf) or analysis)
   end

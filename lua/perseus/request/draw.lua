@@ -16,7 +16,7 @@ local SEVERITIES = {
 }
 
 ---The share of a window's width that keys may take before their values stop lining up.
-local KEY_SHARE, KEY_CELLS = 0.5, 48
+local MAX_KEY_SHARE, MAX_KEY_CELLS = 0.5, 48
 
 ---The inputs of the last drawing, to skip one that would change nothing.
 local drawn = {} ---@type table<integer, { analysis: perseus.Analysis, view: string }>
@@ -137,12 +137,12 @@ end
 ---@param buf integer
 ---@param analysis perseus.Analysis
 local function draw_marks(buf, analysis)
-  local ranges, key_cells, view = {}, KEY_CELLS, ""
+  local ranges, key_cells, view = {}, MAX_KEY_CELLS, ""
   for index, win in ipairs(vim.fn.win_findbuf(buf)) do
     ranges[index] = window.nearby_lines(win, analysis)
     -- A floating window briefly shows the current buffer as it opens.
     if index == 1 or vim.fn.win_gettype(win) ~= "popup" then
-      key_cells = math.min(key_cells, math.floor(vim.api.nvim_win_get_width(win) * KEY_SHARE))
+      key_cells = math.min(key_cells, math.floor(vim.api.nvim_win_get_width(win) * MAX_KEY_SHARE))
     end
     view = ("%s %s-%s %d"):format(view, ranges[index].first, ranges[index].last, key_cells)
   end

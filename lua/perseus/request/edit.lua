@@ -93,7 +93,7 @@ function M.toggle()
   return vim.fn.mode() == "n" and "g@_" or "g@"
 end
 
-function M.switch_source()
+function M.toggle_text_or_file()
   M.request("edit.source")
 end
 

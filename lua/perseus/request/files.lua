@@ -27,7 +27,7 @@ function M.attach(invocation)
   elseif invocation.argument then
     return edit.request("edit.attach", { file = require("perseus.paths").absolute(invocation.argument) })
   end
-  require("perseus.host").request("project.files", buffer.origin(buf), function(project)
+  require("perseus.host").request("project.files", buffer.context(buf), function(project)
     require("perseus.ui.prompt").select("Attach a file", project.files, nil, function(file)
       if window.shows(win, buf) then
         vim.api.nvim_set_current_win(win)

@@ -6,7 +6,7 @@ local M = {}
 
 local LONG_LINES, LONG_BYTES = 5, 400
 
----For each window, the buffer and text in which the description was last folded.
+---For each window, the buffer, and how often its text had been replaced, when the description was last folded.
 local folded = {} ---@type table<integer, { buf: integer, replacements: integer }>
 
 ---Only Normal mode has commands that delete folds.
@@ -38,7 +38,7 @@ end
 ---@param analysis perseus.Analysis
 local function fold_description(buf, analysis)
   -- A session or an earlier text may have left folds on the rows.
-  for line = 1, analyses.text_start(analysis) or vim.fn.line("$") do
+  for line = 1, analyses.text_body_start(analysis) or vim.fn.line("$") do
     if vim.fn.foldlevel(line) > 0 then
       normal_at("zD", line)
     end

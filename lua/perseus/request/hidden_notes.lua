@@ -1,5 +1,5 @@
--- Keeps the notes of stored rows out of the buffer's text, so that no command can change them unseen. The
--- host puts them back before it saves.
+-- A note is the description of a row, such as a header. A collection's notes are kept out of the buffer's
+-- text, so that no command can change them unseen. The host puts them back before it saves.
 local buffer = require("perseus.buffer")
 local identity = require("perseus.request.line_identity")
 
@@ -41,7 +41,7 @@ local function take_notes_of_cut_rows(buf, state, first, last)
   for index = first + 1, source and last or 0 do
     local line = state.lines.present[index]
     local cut = source.lines.removed[line.text] or {}
-    if line.added_at == state.lines.clock and #cut > 0 then
+    if line.added_at == state.lines.edit_count and #cut > 0 then
       state.lines.present[index] = { text = line.text, note = cut[#cut].note }
     end
   end
@@ -80,7 +80,7 @@ local function restore_snapshot(state)
       end)
   end)
   if found then
-    state.lines = vim.tbl_extend("force", copy_of(found), { clock = state.lines.clock })
+    state.lines = vim.tbl_extend("force", copy_of(found), { edit_count = state.lines.edit_count })
   end
 end
 
@@ -88,7 +88,8 @@ end
 ---@param buf integer
 function M.attach(buf)
   local present = to_tracked_lines(vim.api.nvim_buf_get_lines(buf, 0, -1, false))
-  local state = { lines = { present = present, removed = {}, clock = 0, noted_texts = {} }, snapshots = {} }
+  local state =
+    { lines = { present = present, removed = {}, edit_count = 0, noted_texts = {} }, snapshots = {} }
   states[buf] = state
   vim.api.nvim_buf_attach(buf, false, {
     on_bytes = function(_, _, _, row, column, _, old_rows, old_columns)

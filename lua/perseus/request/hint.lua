@@ -59,7 +59,7 @@ local function free_cells(analysis, line)
   end
   local is_flagged = #vim.diagnostic.get(0, { lnum = line }) > 0
   return is_flagged and 0
-    or require("perseus.request.window").shared_text_width(vim.api.nvim_get_current_win())
+    or require("perseus.request.window").narrowest_text_width(vim.api.nvim_get_current_win())
       - vim.fn.virtcol("$")
       - labels
       - 2

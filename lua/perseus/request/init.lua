@@ -45,7 +45,7 @@ local function listen(buf)
     draw.update(buf)
   end)
   on("BufWritePre", function(_, event)
-    require("perseus.user_edit").report_request(buf, event.match)
+    require("perseus.user_edit").notify_saving(buf, event.match)
   end)
   on("BufUnload", M.detach)
   groups[buf] = group

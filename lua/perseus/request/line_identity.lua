@@ -5,16 +5,16 @@ local M = {}
 ---Never changed in place, so that a copy of a list of lines is a snapshot.
 ---@class (exact) perseus.TrackedLine
 ---@field text string
----@field note? { section: string, text: string }
----@field row? string The text that identifies it while it is blank or has a typed prefix.
+---@field note? { section: string, text: string } The description of the row on this line.
+---@field row? string Its earlier text, kept while it is blank or only has new text in front.
 ---@field moved_note? { row: string, note: table } A note that moved to another line. Undo restores it with its row.
----@field added_at? integer The clock when the user added it.
----@field removed_at? integer The clock when it was last deleted or blanked.
+---@field added_at? integer `edit_count` when the user added it.
+---@field removed_at? integer `edit_count` when it was last deleted or changed.
 
 ---@class (exact) perseus.TrackedLines
 ---@field present perseus.TrackedLine[]
 ---@field removed table<string, perseus.TrackedLine[]> Deleted lines by text, newest last. Inserting that text restores one.
----@field clock integer Counts the edits.
+---@field edit_count integer Counts the edits.
 ---@field last_added? [integer, integer] The index range that the latest edit inserted.
 ---@field noted_texts table<string, true> Every text that a line with a note has had, to avoid searches.
 ---@field has_lost_notes? boolean
@@ -153,7 +153,7 @@ end
 local function copy_finder(lines, recent)
   local present, older = lines.present, nil
   local copies = indexes_by_text(vim.list_slice(present, recent[1], recent[2]), function(line)
-    return line.added_at == lines.clock - 1 and not line.note
+    return line.added_at == lines.edit_count - 1 and not line.note
   end)
   return function(line)
     local offset = table.remove(copies[line.text] or {})
@@ -162,7 +162,7 @@ local function copy_finder(lines, recent)
     end
     older = older
       or indexes_by_text(present, function(each)
-        return each.added_at and each.added_at < lines.clock - 1 and not each.note
+        return each.added_at and each.added_at < lines.edit_count - 1 and not each.note
       end)
     return table.remove(older[line.text] or {})
   end
@@ -180,7 +180,7 @@ local function record_deleted(lines, deleted, recent)
     if copy then
       lines.present[copy] = row
     elseif not M.is_blank(text) then
-      table.insert(gone, copy_with(row, { removed_at = lines.clock }))
+      table.insert(gone, copy_with(row, { removed_at = lines.edit_count }))
     end
   end
   -- Reversed, so that lines with the same text come back in their order.
@@ -220,16 +220,16 @@ end
 ---@param texts string[]
 ---@param kind? perseus.EditKind
 function M.record_edit(lines, first, last, texts, kind)
-  lines.clock = lines.clock + 1
+  lines.edit_count = lines.edit_count + 1
   local old, new, stays = vim.list_slice(lines.present, first + 1, last), {}, {}
   local is_swap = #old == 1 and #texts == 1 and kind ~= "edited" and is_overwritten(lines, old[1], texts[1])
   local origins = is_swap and {} or match_lines(old, texts, kind)
   for index, text in ipairs(texts) do
     local origin = origins[index]
     if origin then
-      new[index], stays[origin] = change_text(old[origin], text, lines.clock), true
+      new[index], stays[origin] = change_text(old[origin], text, lines.edit_count), true
     else
-      new[index] = table.remove(lines.removed[text] or {}) or { text = text, added_at = lines.clock }
+      new[index] = table.remove(lines.removed[text] or {}) or { text = text, added_at = lines.edit_count }
     end
     local moved_note = new[index].moved_note
     if moved_note and moved_note.row == text then

@@ -17,8 +17,8 @@ local FIRST_INDENT, INDENT = "  ↳ ", "    "
 ---@class (exact) perseus.NotesView
 ---@field shows_all? boolean
 ---@field line? integer The cursor's line when the buffer was last the current one.
----@field analysis? perseus.Analysis With `view`, the inputs of the last drawing.
----@field view? string
+---@field analysis? perseus.Analysis With `drawn_key`, the inputs of the last drawing.
+---@field drawn_key? string
 
 local views = {} ---@type table<integer, perseus.NotesView>
 
@@ -99,12 +99,12 @@ function M.update(buf)
   end
   local state, is_current = views[buf] or {}, buf == vim.api.nvim_get_current_buf()
   views[buf], win = state, is_current and vim.api.nvim_get_current_win() or win
-  local line, width = vim.api.nvim_win_get_cursor(win)[1] - 1, window.shared_text_width(win)
-  local has_moved, view = line ~= state.line, ("%d %d %d %s"):format(win, line, width, vim.wo[win].diff)
-  if state.analysis == analysis and state.view == view then
+  local line, width = vim.api.nvim_win_get_cursor(win)[1] - 1, window.narrowest_text_width(win)
+  local has_moved, drawn_key = line ~= state.line, ("%d %d %d %s"):format(win, line, width, vim.wo[win].diff)
+  if state.analysis == analysis and state.drawn_key == drawn_key then
     return
   end
-  state.line, state.analysis, state.view = line, analysis, view
+  state.line, state.analysis, state.drawn_key = line, analysis, drawn_key
   if vim.wo[win].diff then
     -- Virtual lines would misalign the two sides.
     return marks.clear(buf, namespace)
@@ -124,7 +124,7 @@ end
 ---@param buf integer
 function M.redraw(buf)
   if views[buf] then
-    views[buf].view = nil
+    views[buf].drawn_key = nil
   end
   M.update(buf)
 end
@@ -146,7 +146,7 @@ function M.edit()
   if not edit.is_editable(buf, true) then
     return
   end
-  local row = rows.around(analyses.current(buf), line)
+  local row = rows.at_line_or_note(analyses.current(buf), line)
   if not row then
     return notify.info("Put the cursor on a header or row to edit its note.")
   elseif row.note then
@@ -165,7 +165,7 @@ end
 ---After `:saveas` or `:file`, the buffer is a plain file, so its notes become text when it is written.
 ---@param buf integer
 local function put_into_text(buf)
-  if not buffer.is_virtual(buf) then
+  if not buffer.is_perseus_uri(buf) then
     local lines = hidden.lines_with_notes(buf)
     hidden.detach(buf)
     M.clear(buf)

@@ -55,7 +55,7 @@ end
 ---@param analysis perseus.Analysis
 ---@param line integer
 ---@return perseus.Row?
-function M.around(analysis, line)
+function M.at_line_or_note(analysis, line)
   return M.from(analysis, line, line)()
 end
 
@@ -63,7 +63,7 @@ end
 ---@param line integer
 ---@return perseus.Row?
 function M.at(analysis, line)
-  local row = M.around(analysis, line)
+  local row = M.at_line_or_note(analysis, line)
   return row and row.line == line and row or nil
 end
 

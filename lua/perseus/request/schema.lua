@@ -6,7 +6,7 @@ local host = require("perseus.host")
 local M = {}
 
 local POLL_MS = 1000
----The notes and the request line determine the schema, so a long body is not sent.
+---The @schema comments and the request line determine the schema, so a long body is not sent.
 local POLLED_LINES = 500
 
 local timer ---@type uv.uv_timer_t?
@@ -26,7 +26,8 @@ local function poll()
   end
   for _, buf in ipairs(polls == 0 and host.is_running() and bufs or {}) do
     local text = table.concat(vim.api.nvim_buf_get_lines(buf, 0, POLLED_LINES, false), "\n")
-    local params = buffer.is_http(buf) and buffer.params(buf) or buffer.origin(buf, { text = text, line = 0 })
+    local params = buffer.is_http(buf) and buffer.params(buf)
+      or buffer.context(buf, { text = text, line = 0 })
     polls = polls + 1
     host.call("schema.poll", params, function()
       polls = polls - 1

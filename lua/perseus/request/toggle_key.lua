@@ -13,7 +13,7 @@ local M = {}
 ---@field group integer
 ---@field role perseus.ToggleRole
 ---@field restore? fun(will_map_again?: boolean)
----@field is_in_normal? boolean `:normal` is running, which moves the cursor without events.
+---@field is_running_normal? boolean `:normal` is running, which moves the cursor without events.
 
 local states = {} ---@type table<integer, perseus.ToggleKey>
 
@@ -49,7 +49,7 @@ local function role_at_cursor(buf)
   local is_known = not pending_edits
     or pending_edits.first > select(2, selected_lines())
     or pending_edits.first
-      >= (analyses.text_start(analysis) or math.huge) + (analysis.body and analysis.body.headerLine and 0 or 1)
+      >= (analyses.text_body_start(analysis) or math.huge) + (analysis.body and analysis.body.headerLine and 0 or 1)
   return not is_known and "unknown" or can_toggle(analysis) and "toggles" or "free"
 end
 
@@ -61,7 +61,7 @@ local function decide_on_press(key)
   local state = states[buf]
   if can_toggle(analyses.current(buf)) then
     vim.api.nvim_feedkeys(count .. vim.keycode(keys.plug(state.scope, "toggle")), "i", false)
-  elseif state.is_in_normal then
+  elseif state.is_running_normal then
     vim.api.nvim_feedkeys(count .. vim.keycode(key), "in", false)
   else
     set_role(buf, "free")
@@ -79,7 +79,7 @@ function set_role(buf, role)
     end
     state.role = role
     state.restore = role ~= "free"
-        and keys.map_leaders(state.scope, "toggle", buf, role == "unknown" and decide_on_press or nil)
+        and keys.map_leader_keys(state.scope, "toggle", buf, role == "unknown" and decide_on_press or nil)
       or nil
   end
 end
@@ -88,7 +88,7 @@ end
 function M.update(buf)
   local state = states[buf]
   if state and buf == vim.api.nvim_get_current_buf() and not vim.fn.mode():match("^[iRc]") then
-    set_role(buf, state.is_in_normal and "unknown" or role_at_cursor(buf))
+    set_role(buf, state.is_running_normal and "unknown" or role_at_cursor(buf))
   end
 end
 
@@ -96,13 +96,13 @@ end
 local function before_command(buf)
   local state = states[buf]
   if vim.fn.getcmdtype() == ":" and vim.fn.getcmdline():find("norm") then
-    state.is_in_normal = true
+    state.is_running_normal = true
     set_role(buf, "unknown")
     vim.api.nvim_create_autocmd("SafeState", {
       group = state.group,
       once = true,
       callback = function()
-        state.is_in_normal = false
+        state.is_running_normal = false
         M.update(buf)
       end,
     })

@@ -13,7 +13,7 @@ local function title_of(buf)
   local document, name = buffer.document(buf), vim.api.nvim_buf_get_name(buf)
   return document and document.title
     or name:match("^perseus://scratch/(Scratch %d+)$")
-    or (name == "" or buffer.is_virtual(buf)) and "Scratch"
+    or (name == "" or buffer.is_perseus_uri(buf)) and "Scratch"
     or vim.fs.basename(name)
 end
 

@@ -50,7 +50,7 @@ end
 ---Extmarks show in all windows of a buffer, so they must fit the narrowest visible one.
 ---@param win integer
 ---@return integer cells
-function M.shared_text_width(win)
+function M.narrowest_text_width(win)
   local width, buf = M.text_width(win), vim.api.nvim_win_get_buf(win)
   for _, other in ipairs(vim.api.nvim_tabpage_list_wins(0)) do
     if vim.api.nvim_win_get_buf(other) == buf and vim.fn.win_gettype(other) == "" then

@@ -27,7 +27,7 @@ end
 
 ---If the response replaced a run's results, shows those again.
 function M.close()
-  if not (vim.w.perseus_replaced_run and require("perseus.run").back() ~= false) then
+  if not (vim.w.perseus_covers_run_page and require("perseus.run").back() ~= false) then
     require("perseus.ui.window").close()
   end
 end
@@ -90,7 +90,7 @@ end
 function M.store_example(invocation)
   local entry, sync = view.expect_entry(), require("perseus.document.sync")
   if entry then
-    local open = sync.snapshot()
+    local open = sync.open_buffers()
     local params = vim.tbl_extend("force", entry, { name = invocation.argument, open = open })
     host.request("response.example", params, function(stored)
       sync.apply(open, stored.updates)

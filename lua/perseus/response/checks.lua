@@ -43,7 +43,7 @@ local function add_row(buf, params)
     return
   end
   local tick = vim.b[buf].changedtick
-  host.request_now("check.add", buffer.params(buf, params), function(added)
+  host.request_blocking("check.add", buffer.params(buf, params), function(added)
     if vim.b[buf].changedtick ~= tick then
       return notify.error("The request changed in the meantime. Try again.")
     end

@@ -17,7 +17,7 @@ local function list(on_list)
   local entry = vim.b[buf].perseus_kind == "response" and view.shown and view.shown.entry or {}
   host.request(
     "history.list",
-    require("perseus.buffer").origin(buf, { root = entry.root, run = entry.run }),
+    require("perseus.buffer").context(buf, { root = entry.root, run = entry.run }),
     function(history)
       if #history.entries == 0 then
         return notify.info("The history is empty.")

@@ -82,7 +82,7 @@ local function draw_with_image_nvim(picture, win, rows)
 end
 
 ---snacks expects TermResponse's data in the form of Neovim 0.11, and raises an error on 0.10.
-local function adapt_terminal_answer()
+local function patch_snacks_termresponse()
   local query = { group = "image.terminal.detect", event = "TermResponse" }
   local is_listening, listeners = pcall(vim.api.nvim_get_autocmds, query)
   for _, listener in ipairs(is_listening and vim.fn.has("nvim-0.11") == 0 and listeners or {}) do
@@ -119,7 +119,7 @@ local function find_viewer(on_viewer)
     -- Newer versions ask the terminal, and would block until it answers.
     local detect = snacks.image.terminal.detect or vim.schedule
     detect(decide)
-    adapt_terminal_answer()
+    patch_snacks_termresponse()
   end)
   if not is_asked then
     try_image_nvim()

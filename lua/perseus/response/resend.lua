@@ -71,19 +71,22 @@ local function find_buffer(source)
 end
 
 ---@param sent perseus.LastSend
----@param now? perseus.Source What its buffer holds. Without it, the host reads the file.
-local function find_and_send(sent, now)
+---@param current? perseus.Source What its buffer holds. Without it, the host reads the file.
+local function find_and_send(sent, current)
   local before = sent.source
-  local params =
-    vim.tbl_extend("force", before.params, { now = now and now.params.text, mark = marked_lines(sent) })
+  local params = vim.tbl_extend(
+    "force",
+    before.params,
+    { now = current and current.params.text, mark = marked_lines(sent) }
+  )
   host.request("send.again", params, function(found)
-    local source = now
+    local source = current
       or { name = before.name, params = vim.tbl_extend("force", before.params, found.stored) }
     source.params.line = found.line
     if found.range then
       source.params.excerpt = vim.tbl_extend("force", source.params.excerpt, { range = found.range })
     end
-    require("perseus.response.send").send_or_continue(
+    require("perseus.response.send").send_or_reuse_socket(
       source,
       { variables = sent.variables, asks_for_credentials = true }
     )
@@ -103,11 +106,11 @@ function M.resend()
     return require("perseus.response.send").start({ params = before.params }, { variables = sent.variables })
   end
   buffer.when_loaded(buf, function(loaded, err)
-    local now = not err and sources.describe(loaded, 0, vim.tbl_get(before.params, "excerpt", "range"))
-    if not now then
+    local current = not err and sources.describe(loaded, 0, vim.tbl_get(before.params, "excerpt", "range"))
+    if not current then
       return notify.error(err and err.message or "The last request's buffer no longer holds a request.")
     end
-    find_and_send(sent, now)
+    find_and_send(sent, current)
   end)
 end
 

@@ -181,7 +181,7 @@ end
 
 ---@param how perseus.SendSettings
 ---@param show? perseus.Callback
----@return perseus.Callback done For the call of a send.
+---@return perseus.Callback done Handles the host's answer to a send.
 local function on_sent(how, show)
   return function(err, result)
     variable_files.reload(".env")
@@ -225,7 +225,7 @@ end
 ---Sends another message if the request's socket is open, and otherwise starts a new send.
 ---@param source perseus.Source
 ---@param how perseus.SendSettings
-function M.send_or_continue(source, how)
+function M.send_or_reuse_socket(source, how)
   local sending = newest
   if not (sending and sending.is_open and sending.source.buf == source.buf) then
     return M.start(source, how)
@@ -253,7 +253,7 @@ function M.send(invocation)
   local here, range = vim.api.nvim_get_current_buf(), invocation and invocation.range
   if range or sources.is_markdown(here) and not buffer.holds_request(here) then
     local source = sources.describe(here, vim.fn.line(".") - 1, range and { range[1] - 1, range[2] - 1 })
-    return M.send_or_continue(assert(source), { asks_for_credentials = true })
+    return M.send_or_reuse_socket(assert(source), { asks_for_credentials = true })
   end
   if vim.b.perseus_resends then
     return resend.resend()
@@ -270,7 +270,7 @@ function M.send(invocation)
     local line = buf == vim.api.nvim_get_current_buf() and vim.fn.line(".") - 1
       or earlier and earlier.buf == buf and earlier.params.line
       or 0
-    M.send_or_continue(assert(sources.describe(buf, line)), { asks_for_credentials = true })
+    M.send_or_reuse_socket(assert(sources.describe(buf, line)), { asks_for_credentials = true })
   end)
 end
 

@@ -16,7 +16,7 @@ function M.is_markdown(buf)
   return vim.list_contains(MARKDOWN, vim.bo[buf].filetype:match("^[^.]*"))
 end
 
----The origin of a buffer that is not a request's.
+---Like `buffer.context`, for a buffer that holds no request.
 ---@param buf integer
 ---@return table
 local function origin_of_text(buf)
@@ -28,7 +28,9 @@ local function origin_of_text(buf)
     foreign = is_foreign and (name ~= "" and name or "A buffer") or nil,
     -- Without a stamp, the file may have changed since it was read.
     untyped = is_file
-      and (vim.b[buf].perseus_read == nil and vim.uv.fs_stat(name) ~= nil or buffer.is_untyped(buf)),
+      and (
+        vim.b[buf].perseus_read_stamp == nil and vim.uv.fs_stat(name) ~= nil or buffer.has_no_user_edits(buf)
+      ),
   }
 end
 

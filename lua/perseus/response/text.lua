@@ -68,7 +68,7 @@ end
 
 ---Runs `action` once the buffer holds nothing but its page.
 ---@param action function
-function M.after_deleting(action)
+function M.after_old_text_deleted(action)
   if stale > 0 then
     table.insert(waiting, action)
   else

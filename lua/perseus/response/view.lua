@@ -74,7 +74,7 @@ local function draw_winbar(win)
   elseif summary.name ~= "" then
     table.insert(segments, { text = winbar.shorten(summary.name, 40), group = "PerseusDim", drop_order = 4 })
   end
-  local back = vim.w[win].perseus_replaced_run and keys.hint("response", { { "close", "back" } })
+  local back = vim.w[win].perseus_covers_run_page and keys.hint("response", { { "close", "back" } })
   if back and back ~= "" then
     table.insert(segments, { text = back, group = "PerseusDim", drop_order = 2 })
   end
@@ -158,8 +158,9 @@ end
 function M.reveal()
   local win, took_over = panel.show(M.buffer())
   if win then
-    local is_result = vim.tbl_get(M.shown, "entry", "run")
-    vim.w[win].perseus_replaced_run = is_result and (took_over or vim.w[win].perseus_replaced_run) or nil
+    local is_from_run = vim.tbl_get(M.shown, "entry", "run")
+    vim.w[win].perseus_covers_run_page = is_from_run and (took_over or vim.w[win].perseus_covers_run_page)
+      or nil
   end
 end
 
@@ -270,7 +271,7 @@ end
 ---@param on_done fun()
 local function fetch_rest(shown, more, on_done)
   if not more then
-    return text.after_deleting(on_done)
+    return text.after_old_text_deleted(on_done)
   end
   host.call("response.more", more, function(err, slice)
     -- The next page may fail to load, so keep fetching slices for as long as this page is in the buffer.

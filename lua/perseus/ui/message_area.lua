@@ -15,7 +15,7 @@ local keys = vim.api.nvim_create_namespace("perseus.message")
 ---Whether Neovim may ask for Enter. It does not without a UI, or if a plugin draws the messages. No public
 ---function reports such a plugin, and one that is missed only gets our floating window.
 ---@return boolean
-function M.can_block()
+function M.has_hit_enter_prompt()
   local uis = vim.api.nvim_list_uis()
   return #uis > 0
     and not uis[1].ext_messages
@@ -99,9 +99,9 @@ end
 ---@param in_history boolean
 function M.echo(text, in_history)
   local line = require("perseus.ui.winbar").shorten((text:gsub("%c+", " ")), max_width())
-  if M.can_block() and vim.o.cmdheight == 0 then
+  if M.has_hit_enter_prompt() and vim.o.cmdheight == 0 then
     return in_history and record({ text = line })
-  elseif M.can_block() then
+  elseif M.has_hit_enter_prompt() then
     vim.cmd.redraw()
   end
   vim.api.nvim_echo({ { line } }, in_history, {})

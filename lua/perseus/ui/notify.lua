@@ -21,7 +21,7 @@ end
 local function notifier(level)
   return function(message)
     local text = "Perseus: " .. tostring(message):gsub("%c+", " ")
-    if area.is_builtin(vim.notify) and area.can_block() then
+    if area.is_builtin(vim.notify) and area.has_hit_enter_prompt() then
       return area.show({ text = text, group = GROUPS[level] })
     elseif has_snacks_notifier() then
       local width = math.max(math.floor(vim.o.columns * SNACKS_SHARE) - SNACKS_PADDING, 20)

@@ -4,21 +4,21 @@ local area = require("perseus.ui.message_area")
 local M = {}
 
 ---The width of Neovim's "Type number" line, and of a title that fits in any plugin's picker.
-local QUESTION_CELLS, TITLE_CELLS = 72, 76
+local TYPE_NUMBER_CELLS, TITLE_CELLS = 72, 76
 
----Neovim's own picker prints its list, and pages it with "-- More --" if the screen is too low.
+---Neovim's own picker prints its list, and pages it with "-- More --" if the screen is too short.
 ---@param prompt string
 ---@param items any[]
 ---@param label fun(item: any): string
 ---@return boolean
 local function overflows(prompt, items, label)
   -- Count the "Type number" line, and the blank line that is added when 'cmdheight' is 0.
-  local height = math.ceil(QUESTION_CELLS / vim.o.columns) + (vim.o.cmdheight == 0 and 1 or 0)
+  local height = math.ceil(TYPE_NUMBER_CELLS / vim.o.columns) + (vim.o.cmdheight == 0 and 1 or 0)
   for index = 0, math.min(#items, vim.o.lines) do
     local line = index == 0 and prompt or ("%d: %s"):format(index, label(items[index]))
     height = height + math.floor(vim.fn.strdisplaywidth(line) / vim.o.columns) + 1
   end
-  return height >= vim.o.lines and area.can_block()
+  return height >= vim.o.lines and area.has_hit_enter_prompt()
 end
 
 ---@generic T

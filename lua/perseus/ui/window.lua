@@ -50,7 +50,7 @@ end
 
 ---@param win integer
 ---@return boolean
-local function is_panel(win)
+local function shows_response_or_run(win)
   return is_ordinary(win)
     and vim.list_contains({ "response", "run" }, vim.b[vim.api.nvim_win_get_buf(win)].perseus_kind)
 end
@@ -59,7 +59,7 @@ end
 ---@return boolean
 local function can_show_document(win)
   local is_list = vim.bo[vim.api.nvim_win_get_buf(win)].buftype == "quickfix"
-  return is_ordinary(win) and not (is_panel(win) or is_list or vim.wo[win].winfixbuf)
+  return is_ordinary(win) and not (shows_response_or_run(win) or is_list or vim.wo[win].winfixbuf)
 end
 
 ---The current window if it fits, or else the previous one, or else any that fits.
@@ -124,7 +124,7 @@ function M.edit(name, mods)
     return require("perseus.ui.notify").error("Close the command-line window first.")
   end
   local target = not M.asks_for_split(mods) and nearest(can_show_document)
-  local panel = not (target or M.asks_for_split(mods)) and nearest(is_panel)
+  local panel = not (target or M.asks_for_split(mods)) and nearest(shows_response_or_run)
   if target or panel then
     vim.api.nvim_set_current_win(target or panel)
   end

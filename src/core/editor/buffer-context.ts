@@ -69,7 +69,7 @@ export interface BufferContext extends Requester {
   /** The format of the file that the buffer belongs to. */
   format: Format;
   /** The format of the buffer's text. */
-  syntax: Format;
+  textFormat: Format;
   /** The collection, environment or request file. */
   file?: string;
   collection?: Collection;
@@ -93,7 +93,7 @@ function contextWithoutGate(workspace: Workspace, info: BufferInfo): Omit<Buffer
   const { ref, cwd } = info;
   const file = ref?.file ?? info.path;
   const project = projectOfBuffer(workspace, info);
-  const syntax = formatOfBuffer(info.path, info.filetype);
+  const textFormat = formatOfBuffer(info.path, info.filetype);
   const buffer: Omit<BufferContext, "gate"> = {
     info,
     workspace,
@@ -101,8 +101,8 @@ function contextWithoutGate(workspace: Workspace, info: BufferInfo): Omit<Buffer
     owner: file ?? info.foreign ?? "",
     project,
     kind: "request",
-    format: ref ? formatOf(ref.file) : syntax,
-    syntax,
+    format: ref ? formatOf(ref.file) : textFormat,
+    textFormat,
     file,
     inheritance: NO_INHERITANCE,
     folders: [...(file ? baseFoldersOf(file) : [cwd]), project.root],
@@ -156,7 +156,7 @@ export function contextOfTarget(workspace: Workspace, info: BufferInfo & { uri?:
   return { ...bufferContextOf(workspace, { cwd, path: collection.path, untyped: true }), collection, node };
 }
 
-/** The bodies that were saved with the request, in any mode. */
+/** The bodies that were saved with the request, of every type. */
 export function savedBodies({ workspace, collection, node, project, info }: BufferContext): Body[] {
   if (collection && node?.kind === "request") return storedBodies(workspace.overlay, node);
   return (info.path && storedValueOf(project.inactiveBodies.read().shelves, info.path)) || [];
@@ -175,19 +175,19 @@ export function savedText({
 
 /** The file and the buffer may encode the same text differently, so both forms count as saved. */
 function unsavedEditOf(buffer: BufferContext): UnsavedEdit | undefined {
-  const { info, syntax, node, file } = buffer;
+  const { info, textFormat, node, file } = buffer;
   const saved = info.text === undefined ? undefined : savedText(buffer);
   if (info.text === undefined || saved === undefined || saved === info.text) return undefined;
-  const normalized = (text: string): string => syntax.normalize?.(text) ?? text;
-  const part = saved.trim() ? locateRequestFile(info, saved)?.node : undefined;
-  if (part?.readError()) return undefined;
+  const normalized = (text: string): string => textFormat.normalize?.(text) ?? text;
+  const savedNode = saved.trim() ? locateRequestFile(info, saved)?.node : undefined;
+  if (savedNode?.readError()) return undefined;
   const stored = info.ref && (node?.ownFile() ?? file);
   return {
     text: normalized(info.text),
     saved: [
       saved,
       normalized(saved),
-      part ? renderRequest(part.read().request) : "",
+      savedNode ? renderRequest(savedNode.read().request) : "",
       stored && isFile(stored) ? readAsBufferText(stored) : "",
       // The inactive bodies also came from the collection, although the buffer did not show them.
       ...(info.ref ? savedBodies(buffer).map(renderBody) : []),
@@ -196,13 +196,13 @@ function unsavedEditOf(buffer: BufferContext): UnsavedEdit | undefined {
 }
 
 /** Returns undefined if the buffer's format holds a single request. */
-export function requestBlocksOf({ syntax, file = "", gate }: BufferContext, text: string) {
-  return requestBlocksIn(syntax, file, gate, text);
+export function requestBlocksOf({ textFormat, file = "", gate }: BufferContext, text: string) {
+  return requestBlocksIn(textFormat, file, gate, text);
 }
 
 /** The request to send for a buffer's text. `line` picks it where the text holds several. */
 export function jobAt(buffer: BufferContext, text: string, line: number, gate = buffer.gate): StoredJob {
-  const { workspace, file = "", folders, inheritance, collection, node, syntax } = buffer;
+  const { workspace, file = "", folders, inheritance, collection, node, textFormat } = buffer;
   if (collection && node) {
     const saved = node.kind === "request" && node.ownFile() ? workspace.overlay.request(node) : undefined;
     const request =
@@ -212,7 +212,7 @@ export function jobAt(buffer: BufferContext, text: string, line: number, gate = 
     const job = jobOf(node, folders, { ...saved, request });
     return { ...job, inheritance: workspace.overlay.inheritance(node, job.inheritance) };
   }
-  const own = nodeAtLine(syntax.read(collection ? "" : file, gate, text), line);
+  const own = nodeAtLine(textFormat.read(collection ? "" : file, gate, text), line);
   const count = own.parent?.children.filter(({ lines }) => lines?.start === own.lines?.start).length ?? 1;
   if (count > 1) throw syntaxError(line, `this expands to ${count} requests. Use :Perseus run, or name one.`);
   // A scratch request has no name. A request removed from its collection still inherits from its folder.

@@ -68,14 +68,14 @@ export function maskCredentialsInHistory(
   { links }: Job,
   scopes: Scopes,
   history: History,
-  size: number,
+  historySize: number,
 ): void {
   for (const [text, isCredential] of links?.references(scopes) ?? []) {
     const reference = isCredential ? parseReference(text) : undefined;
     const recording = links && reference && scopes.recordings.get(links.file, reference.name);
     if (!recording || maskedReferencesOf(recording).has(text)) continue;
     maskedReferencesOf(recording).add(text);
-    history.maskSecrets(recording.sentAt, credentialAt(recording, reference), size);
+    history.maskSecrets(recording.sentAt, credentialAt(recording, reference), historySize);
   }
 }
 

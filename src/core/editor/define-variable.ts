@@ -63,12 +63,12 @@ export function placesFor(
   isCredential: boolean,
 ): { place: Place; title: string }[] {
   if (!isDefinable(name)) return [];
-  const { syntax, collection, format } = buffer;
+  const { textFormat, collection, format } = buffer;
   const titles: Record<Place, string | false | undefined> = {
     dotenv: fitsDotenv(buffer, name) && ".env",
     environment: environmentTitle(buffer),
-    collection: !syntax.defineVariable && collection && format.edit && "the collection",
-    file: syntax.defineVariable && !/[\s=]/.test(name) && "this file",
+    collection: !textFormat.defineVariable && collection && format.edit && "the collection",
+    file: textFormat.defineVariable && !/[\s=]/.test(name) && "this file",
   };
   return (isCredential ? PLACES : ([...PLACES.slice(1), "dotenv"] as const)).flatMap((place) =>
     titles[place] ? { place, title: oneLine(`Define {{${name}}} in ${titles[place]}`) } : [],
@@ -159,7 +159,11 @@ async function writerFor(
   if (place === "collection") return collectionWriter(buffer);
   if (place === "file")
     return async (name, value) => {
-      const edit = await buffer.syntax.defineVariable?.((buffer.info.text ?? "").split("\n"), name, value);
+      const edit = await buffer.textFormat.defineVariable?.(
+        (buffer.info.text ?? "").split("\n"),
+        name,
+        value,
+      );
       return { edited: { edits: edit ? [edit] : [] } };
     };
   const active = activeEnvironment(buffer);

@@ -20,7 +20,7 @@ export function isScriptKind(kind: string | undefined): kind is keyof typeof PHA
   return kind === "pre" || kind === "test";
 }
 
-/** The bodies of all modes, as stored. */
+/** The bodies of all types, as stored. */
 export function storedBodies(overlay: LocalOverlay, node: TreeNode): Body[] {
   const { request, inactiveBodies } = overlay.request(node);
   return request.body ? [request.body, ...inactiveBodies] : inactiveBodies;

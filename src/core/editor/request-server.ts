@@ -33,15 +33,15 @@ function urlToSearch(
 /** Adds the URLs that it fetched to `attemptedFetches`, and returns what the user should be told. */
 export async function askRequestServer(
   { workspace, project }: BufferContext,
-  acquiring: SchemaFetchContext,
+  fetchContext: SchemaFetchContext,
   found: SchemaLookup,
 ): Promise<string[]> {
-  const { context, job, signal, attemptedFetches } = acquiring;
-  const url = urlToSearch(acquiring, found);
+  const { context, job, signal, attemptedFetches } = fetchContext;
+  const url = urlToSearch(fetchContext, found);
   if (!url) return [];
   const mask = maskerFor(addressOf(context, job.request)?.secrets ?? []);
   try {
-    const copy = await rememberServer({ workspace, project, signal, getter: getterFor(acquiring) }, url);
+    const copy = await rememberServer({ workspace, project, signal, getter: getterFor(fetchContext) }, url);
     for (const source of copy.texts.keys()) attemptedFetches.set(source, undefined);
     return [];
   } catch (error) {

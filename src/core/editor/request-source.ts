@@ -70,6 +70,6 @@ export function rememberNewestResponse(
   newest.set(source.key, response);
 }
 
-export function newestResponse(key: string): NewestResponse | undefined {
+export function newestCheckResults(key: string): NewestResponse | undefined {
   return newest.get(key);
 }

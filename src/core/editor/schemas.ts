@@ -52,7 +52,7 @@ export function schemaFor(buffer: BufferContext, parsed: ParsedText, scopes: Sco
 
 /** Unlike `jobAt`, this accepts an incomplete request. */
 function lenientJobAt(buffer: BufferContext, text: string, line: number): { job: Job; parsed: ParsedText } {
-  if (buffer.syntax !== REQUEST_TEXT_FORMAT) {
+  if (buffer.textFormat !== REQUEST_TEXT_FORMAT) {
     const job = jobAt(buffer, text, line);
     return { job, parsed: parse(renderRequest(job.request)) };
   }
@@ -85,10 +85,10 @@ export async function loadSchema(
     import("../schemas/acquire"),
     import("./request-server"),
   ]);
-  const acquiring = { context, job, session, signal: user.signal, attemptedFetches: new Map() };
-  await askForAddressVariables(acquiring);
-  const failures = await askRequestServer(buffer, acquiring, await lookUpSchemaAndWait(context, parsed));
-  const found = await fetchAndLoadSchema(acquiring, parsed);
+  const fetchContext = { context, job, session, signal: user.signal, attemptedFetches: new Map() };
+  await askForAddressVariables(fetchContext);
+  const failures = await askRequestServer(buffer, fetchContext, await lookUpSchemaAndWait(context, parsed));
+  const found = await fetchAndLoadSchema(fetchContext, parsed);
   return stateOf(buffer, { ...found, lines: [...failures, ...found.lines] });
 }
 

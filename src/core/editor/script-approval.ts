@@ -54,12 +54,12 @@ export function typedScriptGrants(buffer: BufferContext, text: string): string[]
   // Without its quote marks or comment leaders, a saved script would not be recognised.
   if (buffer.info.excerpt) return [];
   if (buffer.info.part !== undefined) return typedGrantsInRequestFile(buffer, text);
-  const { syntax, file = "" } = buffer;
-  const saved = syntax.scriptDialect && savedText(buffer);
+  const { textFormat, file = "" } = buffer;
+  const saved = textFormat.scriptDialect && savedText(buffer);
   if (saved === undefined || saved === text) return [];
   // Typing the name of another file does not approve the scripts in it.
   const [old = [], now = []] = [saved, text].map((each) =>
-    scriptsIn(syntax.read(file, buffer.gate, each)).filter((script) => script.file === file),
+    scriptsIn(textFormat.read(file, buffer.gate, each)).filter((script) => script.file === file),
   );
   const isTrusted = ({ source }: Script): boolean => isApproved(buffer, source);
   // An edit of a script that was never approved does not count as typed.
@@ -111,7 +111,7 @@ async function approveScripts(
   const isKnown = (script: Script): boolean =>
     grantsOf(script).every((grant) => typed.includes(grant) || trust.allows(owner, grant));
   if (scripts.every(isKnown)) return true;
-  const collection = buffer.collection ?? buffer.syntax.read(buffer.file ?? "", buffer.gate, text);
+  const collection = buffer.collection ?? buffer.textFormat.read(buffer.file ?? "", buffer.gate, text);
   const listed = await allScripts(buffer, collection, scripts);
   // A folder's WebSocket and gRPC scripts are only known through the requests that run them.
   const sources = new Set(listed.map(({ source }) => source));

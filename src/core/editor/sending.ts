@@ -134,7 +134,7 @@ export function prerequisiteApprover(
 function addToHistory(
   buffer: BufferContext,
   { node: sentNode, request, isUnlogged, declaredFilter }: StoredJob,
-  { exchange, checked }: Pick<HistoryEntry, "exchange" | "checked">,
+  { exchange, pendingCheck }: Pick<HistoryEntry, "exchange" | "pendingCheck">,
   environmentName?: string,
 ): HistoryEntry {
   const { collection, project, workspace } = buffer;
@@ -145,7 +145,7 @@ function addToHistory(
   // Outside a collection, one buffer may be used for one URL after another.
   const requestKey = origin ? source.key : JSON.stringify([source.key, request.method, request.url]);
   const entry = project.history.add(
-    { exchange, checked, origin, source, requestKey, declaredFilter, request, isUnlogged },
+    { exchange, pendingCheck, origin, source, requestKey, declaredFilter, request, isUnlogged },
     workspace.options.history_size,
   );
   rememberNewestResponse(entry, request);
@@ -165,7 +165,7 @@ export async function sendBuffer(
   const gate = editorGate(buffer, user.ask);
   const written = await gate.retryWithPermission(() => jobAt(buffer, text, line, gate));
   let exchange: Exchange;
-  let checked: Promise<void> | undefined;
+  let pendingCheck: Promise<void> | undefined;
   let environmentName: string | undefined;
   try {
     const job = await approvedJob(buffer, written, gate, user.ask, text);
@@ -182,10 +182,16 @@ export async function sendBuffer(
         const needed = node && workspace.overlay.job(jobOf(node, dependent.folders));
         return needed && approvedJob(buffer, needed, gate, user.ask, text);
       },
-      onSentFirst: (needed, first) => addToHistory(buffer, needed, first, environmentName),
+      onSentFirst: (needed, sent) =>
+        addToHistory(
+          buffer,
+          needed,
+          { exchange: sent.exchange, pendingCheck: sent.checked },
+          environmentName,
+        ),
     };
     session.checkResponse = checkFor?.(session);
-    ({ exchange, checked } = await executeChain(
+    ({ exchange, checked: pendingCheck } = await executeChain(
       job,
       session,
       {
@@ -201,7 +207,7 @@ export async function sendBuffer(
   } catch (error) {
     exchange = { ...newExchange(written.name), failure: toFailure(error) };
   }
-  return addToHistory(buffer, written, { exchange, checked }, environmentName);
+  return addToHistory(buffer, written, { exchange, pendingCheck }, environmentName);
 }
 
 /** Stays the same after the request's body is edited. */

@@ -43,11 +43,11 @@ export async function rememberServer(context: ServerContext, url: URL): Promise<
   return copy;
 }
 
-/** Returns the path of the server's collection. With `orCopy`, a remembered server need not be running. */
+/** Returns the path of the server's collection. With `allowsCachedCopy`, a remembered server need not be running. */
 export async function openServer(
   context: ServerContext,
   url: URL,
-  orCopy: boolean,
+  allowsCachedCopy: boolean,
 ): Promise<{ file: string; notices: string[] }> {
   const { root, servers } = context.project;
   const file = serverPath(root, url.href);
@@ -58,7 +58,7 @@ export async function openServer(
       error instanceof PerseusError &&
       !(error instanceof NoDescriptionError) &&
       ["network", "timeout"].includes(error.code);
-    if (!orCopy || !isDown || !servers.at(url.href)) throw error;
+    if (!allowsCachedCopy || !isDown || !servers.at(url.href)) throw error;
     return { file, notices: [`${error.message} This is the description as it was last fetched.`] };
   }
 }

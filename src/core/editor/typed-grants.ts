@@ -48,7 +48,7 @@ function accessesOfRequest(node: TreeNode, { folders }: BufferContext): Access[]
 }
 
 function accessesOfText(buffer: BufferContext, text: string): Access[] {
-  const { syntax, folders, file = "", node, info } = buffer;
+  const { textFormat, folders, file = "", node, info } = buffer;
   // Parsing asks the gate about the file of each `run` line, so this gate records those files.
   const named: Access[] = [];
   const recorder = new Gate({
@@ -58,11 +58,11 @@ function accessesOfText(buffer: BufferContext, text: string): Access[] {
     },
   });
   const requests =
-    info.part !== undefined && node ? [node] : requestsUnder(syntax.read(file, recorder, text).root);
+    info.part !== undefined && node ? [node] : requestsUnder(textFormat.read(file, recorder, text).root);
   named.push(...requests.flatMap((each) => accessesOfRequest(each, buffer)));
   const socket = buffer.kind === "group" && socketNamedBy(parse(text, "group").request);
   if (socket) named.push(socketAccess(socket, folders));
-  const normalized = syntax.normalize?.(text) ?? text;
+  const normalized = textFormat.normalize?.(text) ?? text;
   for (const [, variable = ""] of normalized.matchAll(VARIABLE)) {
     const name = processEnvName(variable);
     if (name) named.push({ kind: "process variable", target: name, asWritten: name });
@@ -74,7 +74,7 @@ function accessesOfText(buffer: BufferContext, text: string): Access[] {
   return named;
 }
 
-export function typedGrants(buffer: BufferContext, text: string): string[] {
+export function grantsForUserEdits(buffer: BufferContext, text: string): string[] {
   const typed = accessesOfText(buffer, text).filter(
     (access) =>
       !access.target.includes("{{") &&

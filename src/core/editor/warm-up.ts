@@ -2,7 +2,7 @@ import { grantFor, SCRIPT_GRANT } from "../state/trust";
 import type { BufferContext } from "./buffer-context";
 
 /** Preloads the modules that a send needs, once the buffer is on screen. */
-export function warmUpFor({ inheritance, project, format, file = "" }: BufferContext): void {
+export function preloadSendModules({ inheritance, project, format, file = "" }: BufferContext): void {
   const later = (load: () => Promise<unknown>): void =>
     void setTimeout(() => load().catch(() => {}), 100).unref();
   later(() => import("../send/execute"));

@@ -30,10 +30,11 @@ export class Workspace {
   /** The options that hold Lua functions. */
   lua: { variables: LuaVariables; hasBeforeSend: boolean } = { variables: [], hasBeforeSend: false };
   readonly spoolFolder: () => string;
+  /** Reads and edits collections, and keeps the settings and bodies that their format cannot store. */
   readonly overlay: LocalOverlay;
   /** Neovim's working folder, for a call that names only a URI. */
   cwd = homedir();
-  schemasLoaded = 0;
+  schemaGeneration = 0;
   readonly warn: Warn;
   #runResults?: History;
   readonly #projects = new Map<string, ProjectState>();
@@ -61,7 +62,7 @@ export class Workspace {
 
   notifyWhenLoaded(schema: Promise<void> | undefined): void {
     void schema?.then(() => {
-      this.schemasLoaded++;
+      this.schemaGeneration++;
       this.listener.onSchemaLoaded?.();
     });
   }

@@ -26,20 +26,20 @@ const schema = z.object({
     }),
   ),
 });
-export type CapturedValue = z.infer<typeof schema>["values"][number];
-type ScopeOwners = Record<CapturedValue["scope"], string>;
+export type StoredVariable = z.infer<typeof schema>["values"][number];
+type ScopeOwners = Record<StoredVariable["scope"], string>;
 
-function idOf({ scope, owner, key }: CapturedValue): string {
+function idOf({ scope, owner, key }: StoredVariable): string {
   return JSON.stringify([scope, owner, key]);
 }
 
-const ownerIdentities = memoized((values: CapturedValue[]) => {
+const ownerIdentities = memoized((values: StoredVariable[]) => {
   const owners = [...new Set(values.map(({ owner }) => owner))];
   return new Map(owners.map((owner) => [owner, storedIdentity(owner)]));
 });
 
 /** An earlier release may have stored an owner's path in another form than `owners` has. */
-function withCurrentOwners(values: CapturedValue[], owners: ScopeOwners): CapturedValue[] {
+function withCurrentOwners(values: StoredVariable[], owners: ScopeOwners): StoredVariable[] {
   const identities = ownerIdentities(values);
   return values.map((each) =>
     identities.get(each.owner) === owners[each.scope] ? { ...each, owner: owners[each.scope] } : each,
@@ -47,7 +47,7 @@ function withCurrentOwners(values: CapturedValue[], owners: ScopeOwners): Captur
 }
 
 function hashOfValue(scopes: Scopes, scope: ScopeName, key: string): string {
-  // No file defines client variables. They shadow local and environment variables.
+  // No file defines the variables of `client.global`. They shadow local and environment variables.
   const variable =
     scope === "client" ? (scopes.local.get(key) ?? scopes.environment.get(key)) : scopes[scope].get(key);
   return variable ? fingerprint(asText(variable.value)) : "";
@@ -57,14 +57,14 @@ function hashOfValue(scopes: Scopes, scope: ScopeName, key: string): string {
 export class CapturedValues {
   readonly #file;
   /** The outputs of commands, which stay in memory. They shadow the stored values. */
-  readonly #fromCommands = new Map<string, CapturedValue>();
+  readonly #fromCommands = new Map<string, StoredVariable>();
 
   constructor(path: string) {
     this.#file = new StateFile(path, schema, { values: [] });
   }
 
   /** The values for display, with secrets masked. */
-  all(): CapturedValue[] {
+  all(): StoredVariable[] {
     const stored = this.#file.read().values.filter((each) => !this.#fromCommands.has(idOf(each)));
     return [
       ...stored.map((each) => ({ ...each, value: each.value && maskPlaceholders(each.value) })),
@@ -80,7 +80,7 @@ export class CapturedValues {
       collection: new Map(scopes.collection),
       environment: new Map(scopes.environment),
     };
-    const applies = ({ scope, owner, key, replaced }: CapturedValue): boolean => {
+    const applies = ({ scope, owner, key, replaced }: StoredVariable): boolean => {
       const hash = hashOfValue(fromFiles, scope, key);
       return owner === owners[scope] && (replaced === hash || (scope === "client" && hash === ""));
     };
@@ -93,7 +93,7 @@ export class CapturedValues {
     }
     for (const output of outputs) applyChange(scopes, { ...output, isFromCommand: true });
     return (changes) => {
-      const persistent: CapturedValue[] = [];
+      const persistent: StoredVariable[] = [];
       for (const { scope, key, value, secret, isCaptured, isFromCommand } of changes) {
         if (scope !== "globals" && scope !== "collection" && scope !== "environment" && scope !== "client")
           continue;

@@ -17,7 +17,7 @@ type Closed = z.infer<typeof closedSchema>;
 const schema = z.object({ collections: z.record(z.string(), closedSchema) });
 
 interface Fold {
-  /** Identifies the folder: checksums of its id and of its children's names, and its route. */
+  /** Identifies the folder: checksums of its id and of its children's names, and its path in the collection. */
   mark: string;
   closed: boolean;
 }

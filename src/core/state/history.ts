@@ -32,7 +32,7 @@ export interface HistoryEntry {
   isUnlogged?: boolean;
   id: string;
   exchange: Exchange;
-  /** The stored request that was sent. */
+  /** The collection and the node in it that was sent. */
   origin?: { file: string; anchor: Anchor };
   source?: RequestSource;
   /** The request as typed. It is not written to disk, since it may hold credentials. */
@@ -42,7 +42,7 @@ export interface HistoryEntry {
   /** The filter that the request's file sets for its responses. */
   declaredFilter?: string;
   /** Resolves when a pending schema check has added its findings to the exchange. */
-  checked?: Promise<void>;
+  pendingCheck?: Promise<void>;
 }
 
 let lastStamp = 0;
@@ -66,8 +66,8 @@ export class History {
   /** Keeps `size` entries. The disk is written a moment later, so that showing a response never waits for it. */
   add(fields: Omit<HistoryEntry, "id">, size: number): HistoryEntry {
     const entry: HistoryEntry = { id: newId(), ...fields };
-    entry.checked &&= entry.checked.then(() => {
-      entry.checked = undefined;
+    entry.pendingCheck &&= entry.pendingCheck.then(() => {
+      entry.pendingCheck = undefined;
       // The entry may have been evicted in the meantime.
       const isKept = this.#inMemory.has(entry.id) || exists(this.#path(entry.id, "json"));
       if (entry.exchange.contract && isKept) this.#writeSoon(entry);

@@ -8,7 +8,9 @@ import { StateFile } from "./state-file";
 const entrySchema = z.object({
   body: z.nullable(bodySchema),
   settings: z.array(rowSchema),
+  /** The inactive bodies. */
   shelf: z.array(bodySchema),
+  /** A hash of the request's content. */
   likeness: z.optional(z.string()),
 });
 const schema = z.object({ files: z.record(z.string(), entrySchema) });

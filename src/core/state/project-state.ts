@@ -21,7 +21,7 @@ import { TrustStore } from "./trust";
 const preferencesSchema = z.object({
   environment: z.optional(z.object({ path: z.string(), name: z.optional(z.string()) })),
 });
-/** A request file cannot store inactive bodies, so they are kept here by its path. */
+/** A request file cannot store inactive bodies, so they are kept in `shelves` by its path. */
 const inactiveBodiesSchema = z.object({ shelves: z.record(z.string(), z.array(bodySchema)) });
 const cookiesSchema = z.object({ cookies: z.array(z.unknown()) });
 const tokenSchema = z.object({
@@ -39,6 +39,7 @@ export class ProjectState {
   readonly folds: FoldStore;
   readonly history: History;
   readonly captured: CapturedValues;
+  /** The last exchange of each named request, for other requests to refer to. */
   readonly recordings: StoredRecordings;
   /** These two are in memory only. */
   readonly secrets = new KnownSecrets();

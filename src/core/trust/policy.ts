@@ -39,11 +39,11 @@ function allows(requester: Requester, access: Access): boolean {
   if (access.kind === "command") return trust.allows(root, grantFor.access(access));
   const chosen = requester.project.chosenEnvironment()?.path;
   // The user selected an environment outside the project. Its private file is in the same folder.
-  const isPicked =
+  const isBesideChosenEnvironment =
     chosen &&
     pathWithinProject(root, chosen) === undefined &&
     dirname(access.unresolvedPath ?? "") === dirname(chosen);
-  if (access.kind === "environment" && isPicked) return true;
+  if (access.kind === "environment" && isBesideChosenEnvironment) return true;
   // Permission for a symlink that the user picked from a list is stored under the link's own path.
   const owners = [requester.owner, chosen, access.asWritten ? undefined : access.unresolvedPath].flatMap(
     (owner) => owner ?? [],

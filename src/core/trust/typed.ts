@@ -5,7 +5,7 @@ import type { Access } from "../base/files/gate";
 import { realPath } from "../base/files/project";
 import { escapeRegExp } from "../base/text";
 
-/** A buffer's text, and every form of the saved text that it was loaded from. */
+/** A buffer's text, and the saved text that it was loaded from: as shown, as normalized and as on disk. */
 export interface UnsavedEdit {
   text: string;
   saved: string[];

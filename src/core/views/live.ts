@@ -85,8 +85,8 @@ export class LiveView implements SendObserver {
     this.#messages?.setOpen();
   }
 
-  onDrawn(isLost?: boolean): void {
-    this.#messages?.onDrawn(isLost);
+  onDrawn(wasOverwritten?: boolean): void {
+    this.#messages?.onDrawn(wasOverwritten);
   }
 
   /** Closes a WebSocket or a gRPC stream gracefully. Returns false if none is open. */

@@ -5,7 +5,7 @@ import type { Cookie } from "tough-cookie";
 import { asText } from "../base/json/value";
 import { groupBy } from "../base/lists";
 import { MASK, type Masker } from "../base/mask";
-import type { CapturedValue } from "../state/captured";
+import type { StoredVariable } from "../state/captured";
 import { type Page, PageBuilder } from "./page";
 
 function groupedPage<T>(
@@ -46,16 +46,16 @@ export interface ChainedValues {
 }
 
 export function capturedPage(
-  values: readonly CapturedValue[],
+  values: readonly StoredVariable[],
   mask: Masker,
   chained: readonly ChainedValues[] = [],
 ): Page {
-  type Item = CapturedValue | ChainedValues;
+  type Item = StoredVariable | ChainedValues;
   const titleOf = (item: Item): string =>
     "title" in item ? item.title : item.owner ? `${item.scope} (${basename(item.owner)})` : item.scope;
   return groupedPage<Item>(
     [...values, ...chained],
-    "No script has set a value.",
+    "No capture or script has set a value.",
     titleOf,
     (builder, item) => {
       if ("title" in item) {

@@ -40,8 +40,8 @@ export function completionList(
     const rest = word.slice(inserted.length);
     const back = Buffer.byteLength(word.slice(word.length - (more.back ?? 0)));
     const { edits = [] } = more;
-    const finish = { line, start, inserted, replaced, rest, back, edits };
-    const isDone = replaced + rest === "" && back === 0 && edits.length === 0;
+    const remainingEdits = { line, start, inserted, replaced, rest, back, edits };
+    const isFullyInserted = replaced + rest === "" && back === 0 && edits.length === 0;
     return {
       label: oneLine(label),
       labelDetails: menu ? { description: oneLine(menu) } : undefined,
@@ -51,7 +51,9 @@ export function completionList(
       sortText: String(index).padStart(4, "0"),
       filterText: isQuoted ? inserted : inserted.replace(/^["']/, ""),
       textEdit: { range: rangeOf(line, start, column), newText: inserted },
-      command: isDone ? undefined : { title: "Complete", command: "perseus.finish", arguments: [finish] },
+      command: isFullyInserted
+        ? undefined
+        : { title: "Complete", command: "perseus.finish", arguments: [remainingEdits] },
     };
   };
   // The list is already filtered by the typed text, so each keystroke needs a new one.

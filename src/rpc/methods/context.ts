@@ -81,7 +81,7 @@ export async function assistContextOf(
     block,
     requestBlock: block?.requestBlock,
     first: block?.first ?? 0,
-    normalize: buffer.syntax.normalize,
+    normalize: buffer.textFormat.normalize,
     captures: new Captures(
       parsed.request,
       block?.node ?? buffer.node ?? all?.find(({ node }) => node)?.node?.parent,

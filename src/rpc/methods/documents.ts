@@ -18,7 +18,7 @@ import {
   uriOf,
 } from "../../core/editor/documents";
 import { trustOwnEdit } from "../../core/editor/script-approval";
-import { typedGrants } from "../../core/editor/typed-grants";
+import { grantsForUserEdits } from "../../core/editor/typed-grants";
 import type { Workspace } from "../../core/editor/workspace";
 import type { EditResult } from "../../core/formats/contract/change";
 import { hasContent, mergeBodies } from "../../core/request/bodies/kinds";
@@ -106,7 +106,7 @@ export const documentMethods = {
       const { ref, inactiveBodies, force } = given;
       const text = textToStore(given, buffer.kind);
       const phase = isScriptKind(ref.documentKind) ? PHASES[ref.documentKind] : undefined;
-      const grants = phase ? [] : typedGrants(buffer, text);
+      const grants = phase ? [] : grantsForUserEdits(buffer, text);
       const oldOverlay = buffer.node && workspace.overlay.partsOf(buffer.node);
       const { document, committed } = await saveDocument(workspace, ref, text, inactiveBodies, force);
       try {
@@ -148,7 +148,7 @@ export const documentMethods = {
 
   /** A request file is about to be written by Neovim. */
   "file.saving": bufferMethod({ ...params.buffer, path: params.path }, async (buffer, given) => {
-    buffer.project.trust.grant(buffer.file ?? given.path, typedGrants(buffer, given.text));
+    buffer.project.trust.grant(buffer.file ?? given.path, grantsForUserEdits(buffer, given.text));
     if (given.inactiveBodies.length === 0) return;
     const bodies = mergeBodies(savedBodies(buffer), given.inactiveBodies).filter(hasContent);
     buffer.project.inactiveBodies.update(({ shelves }) => ({

@@ -12,7 +12,7 @@ import { isInside, projectFiles } from "../../core/base/files/project";
 import { relativeWithSlashes } from "../../core/base/files/windows-path";
 import { type BufferContext, requestBlocksOf, savedBodies } from "../../core/editor/buffer-context";
 import { resultMarks } from "../../core/editor/checks/results";
-import { warmUpFor } from "../../core/editor/warm-up";
+import { preloadSendModules } from "../../core/editor/warm-up";
 import { requestBlockAt } from "../../core/project/request-blocks";
 import { MODES, mergeBodies } from "../../core/request/bodies/kinds";
 import { parse } from "../../core/request/text/parse";
@@ -57,7 +57,7 @@ export const editingMethods = {
       const problem = schemaProblem(assist.parsed, failure.message, failure.line);
       analysis.diagnostics.push(withByteColumns(problem, assist.parsed.lines));
     }
-    warmUpFor(buffer);
+    preloadSendModules(buffer);
     const schema = state === "none" ? undefined : { state, label };
     const { rows, ...rest } = analysis;
     const results = resultMarks(buffer, buffer.node, assist.parsed);
@@ -98,7 +98,7 @@ export const editingMethods = {
     if (requestBlocks) return switchBlockBody(requestBlockAt(requestBlocks, given.line), given.mode);
     const others = mergeBodies(savedBodies(buffer), given.inactiveBodies);
     const { left, ...edited } = switchBody(given.text, given.mode, others);
-    const whole =
+    const previousWithNotes =
       left && given.notes ? parse(withHiddenNotes(parse(given.text), given.notes)).request.body : left;
     const [edit] = edited.edits;
     const lines = given.text
@@ -107,7 +107,9 @@ export const editingMethods = {
       .concat(edit?.lines ?? []);
     return {
       ...edited,
-      inactiveBodies: whole ? JSON.stringify(mergeBodies(given.inactiveBodies, [whole])) : undefined,
+      inactiveBodies: previousWithNotes
+        ? JSON.stringify(mergeBodies(given.inactiveBodies, [previousWithNotes]))
+        : undefined,
       // The row notes of the newly inserted body.
       notes:
         edit &&
@@ -116,7 +118,7 @@ export const editingMethods = {
     };
   }),
 
-  "edit.attach": bufferMethod({ ...params.buffer, file: params.spelledPath }, (buffer, given) => {
+  "edit.attach": bufferMethod({ ...params.buffer, file: params.unresolvedPath }, (buffer, given) => {
     const [folder = given.cwd] = buffer.folders;
     const { root } = buffer.project;
     const file = pathIdentity(given.file, root);

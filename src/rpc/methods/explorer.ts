@@ -10,7 +10,7 @@ import { jobAt, projectOfBuffer, savedBodies } from "../../core/editor/buffer-co
 import { fileLineToOpen, uriOf } from "../../core/editor/documents";
 import { importNotices, jobToImport, planImport } from "../../core/editor/import-request";
 import { requestPreview } from "../../core/editor/stored-request";
-import { typedGrants } from "../../core/editor/typed-grants";
+import { grantsForUserEdits } from "../../core/editor/typed-grants";
 import type { Change } from "../../core/formats/contract/change";
 import type { Format } from "../../core/formats/contract/format";
 import { FORMATS, formatOf, preloadCollection, readCollection, readNodeAt } from "../../core/formats/formats";
@@ -262,7 +262,7 @@ export const explorerMethods = {
     const path = request.url.replace(/^(\w+:\/\/)?[^/]*/, "");
     return {
       name: oneLine(
-        (buffer.syntax.holdsOneRequest && !buffer.collection ? basename(name, extname(name)) : name) ||
+        (buffer.textFormat.holdsOneRequest && !buffer.collection ? basename(name, extname(name)) : name) ||
           request.description.split("\n")[0] ||
           `${request.method} ${path || "/"}`,
       ),
@@ -277,7 +277,7 @@ export const explorerMethods = {
       const job = jobToImport(buffer, textToStore(given, buffer.kind), given.line);
       const inactiveBodies = mergeBodies(savedBodies(buffer), given.inactiveBodies);
       const { root, trust } = workspace.projectOf(file, given.cwd);
-      const grants = typedGrants(buffer, given.text);
+      const grants = grantsForUserEdits(buffer, given.text);
       const committed = await workspace.overlay.commit(file, (collection) => {
         const folder = nodeAt(collection.root, route);
         if (!folder)

@@ -58,11 +58,11 @@ export const projectMethods = {
   "environment.select": bufferMethod(
     {
       ...params.bufferInfo,
-      environment: z.optional(z.object({ path: params.spelledPath, name: z.optional(z.string()) })),
+      environment: z.optional(z.object({ path: params.unresolvedPath, name: z.optional(z.string()) })),
     },
     ({ project, gate }, { environment: given }) => {
       const environment = given && { ...given, path: pathIdentity(given.path, project.root) };
-      // The user typed any path outside the project. A path inside may be a symlink, so it needs the gate.
+      // A path outside the project is trusted, since the user typed it. One inside may be a symlink, so it needs the gate.
       const isListed = environment && pathWithinProject(project.root, environment.path) !== undefined;
       const name = environment && environmentName(environment, isListed ? gate : OPEN_GATE);
       project.preferences.update(() => ({ environment }));

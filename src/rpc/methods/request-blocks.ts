@@ -4,7 +4,7 @@ import { type Analysis, withByteColumns } from "../../core/assist/analyze";
 import { type BufferContext, requestBlocksOf } from "../../core/editor/buffer-context";
 import { resultMarks } from "../../core/editor/checks/results";
 import { schemaFor } from "../../core/editor/schemas";
-import { warmUpFor } from "../../core/editor/warm-up";
+import { preloadSendModules } from "../../core/editor/warm-up";
 import { checkRequestBlocks } from "../../core/lint/request-blocks";
 import type { BlockWithNodes } from "../../core/project/request-blocks";
 import { schemaMemo } from "../../core/schemas/memo";
@@ -17,10 +17,10 @@ export async function analyzeRequestBlocks(
   all: readonly BlockWithNodes[],
 ) {
   const { scopes, failure, environmentName } = await variablesOrFailure(buffer);
-  const remembered = schemaMemo(buffer.file, text, scopes, buffer.workspace.schemasLoaded);
+  const remembered = schemaMemo(buffer.file, text, scopes, buffer.workspace.schemaGeneration);
   const states = new Set<string>();
   const waits: Promise<void>[] = [];
-  const checked = await checkRequestBlocks(all, buffer.syntax, scopes, (parsed, around) => {
+  const checked = await checkRequestBlocks(all, buffer.textFormat, scopes, (parsed, around) => {
     const { inheritance } = around;
     const schema = remembered(parsed, inheritance, () =>
       schemaFor({ ...buffer, inheritance }, parsed, around.scopes),
@@ -33,7 +33,7 @@ export async function analyzeRequestBlocks(
   const lines = text.split("\n");
   const diagnostics = checked.flatMap(({ problems }) => problems.map((each) => withByteColumns(each, lines)));
   if (failure) diagnostics.push({ line: 0, from: 0, to: 0, severity: "warning", message: failure });
-  warmUpFor(buffer);
+  preloadSendModules(buffer);
   const state = [...states].find((each) => each !== "none");
   const analysis: Omit<Analysis, "rows"> = {
     diagnostics,

@@ -108,7 +108,7 @@ function present(
   return {
     entry: { root, run, id: entry.id },
     summary: summarize(entry.exchange),
-    checking: entry.checked && true,
+    checking: entry.pendingCheck && true,
     filter: viewOptions.filter,
     image: (isBody && imageExtensionOf(entry.exchange) !== undefined) || undefined,
     page: { ...firstSlice(page, page.estimatedFullLength ? whole : undefined), size },
@@ -165,8 +165,8 @@ export const responseMethods = {
 
   /** The summary once the response has been checked against its schema. */
   "response.checked": method(params.entry, async (given, { workspace }) => {
-    const { exchange, checked } = entryOf(workspace, given);
-    await checked;
+    const { exchange, pendingCheck } = entryOf(workspace, given);
+    await pendingCheck;
     return { summary: summarize(exchange) };
   }),
 

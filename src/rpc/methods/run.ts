@@ -40,7 +40,7 @@ function nodeToRun(
     return { collection: buffer.collection, node: buffer.node };
   // A text file is read again, since the user may have just allowed a file that it runs.
   const isTextFile = text !== undefined || (buffer.collection && buffer.format.opensAs === "file");
-  const collection = isTextFile ? buffer.syntax.read(buffer.file ?? "", gate, text) : buffer.collection;
+  const collection = isTextFile ? buffer.textFormat.read(buffer.file ?? "", gate, text) : buffer.collection;
   const node = text === undefined ? buffer.node && collection?.nodes[buffer.node.order] : collection?.root;
   if (!collection || !node)
     throw new PerseusError("usage", "There is nothing to run here. Open a collection, or name its file.");
@@ -91,7 +91,7 @@ export const runMethods = {
       const fileLine = fileLineOf(collection, node);
       const origin = fileLine ? undefined : { file: collection.path, anchor: anchorOf(collection, node) };
       const source = requestSourceOf(buffer, node, session.environmentName);
-      const entry = results.add({ exchange, origin, source, checked }, Infinity);
+      const entry = results.add({ exchange, origin, source, pendingCheck: checked }, Infinity);
       rememberNewestResponse(entry, request, true);
       totals.add(exchange);
       const failures =

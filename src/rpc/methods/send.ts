@@ -100,6 +100,7 @@ export const sendMethods = {
     return { fed: notices && true, notices };
   }),
 
+  /** Lua has drawn the last live update. With `lost`, another page has since replaced it. */
   "send.drawn": method({ lost: z.optional(z.boolean()) }, ({ lost }) => newestSend?.live.onDrawn(lost)),
 
   preview: bufferMethod(params.buffer, (buffer, given) => previewOf(buffer, given.text, given.line)),

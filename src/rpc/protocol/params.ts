@@ -32,10 +32,10 @@ export const ref = z.pipe(
 );
 
 /**
- * Paths must be absolute, since the host runs in the plugin's folder. A method that takes this one finds its
- * identity itself, once it knows the project.
+ * Paths must be absolute, since the host runs in the plugin's folder. This one keeps its symlinks, for a method
+ * that resolves them once it knows the project.
  */
-export const spelledPath = z.pipe(
+export const unresolvedPath = z.pipe(
   z.string(),
   z.transform((text) => {
     if (isAbsolute(requireLocalPath(text))) return text;
@@ -44,7 +44,7 @@ export const spelledPath = z.pipe(
 );
 
 export const path = z.pipe(
-  spelledPath,
+  unresolvedPath,
   z.transform((text: string) => destinationIdentity(text)),
 );
 
@@ -83,8 +83,11 @@ const note = { section: z.string(), text: z.string() };
 
 /** The notes that a buffer keeps out of its text. */
 export const hiddenNotes = z.object({
+  /** Notes whose rows are in the buffer. */
   placed: z.array(z.object({ ...note, line: z.number() })),
+  /** Notes whose rows were deleted. */
   lost: z.array(z.object({ ...note, row: z.string(), time: z.number() })),
+  /** The line and edit number of each new line, which may be a deleted row typed again. */
   added: z.array(z.tuple([z.number(), z.number()])),
 });
 

@@ -26,7 +26,7 @@ import type { Session } from "../../send/exchange/session";
 import type { History, HistoryEntry } from "../../state/history";
 import { type BufferContext, requestBlocksOf } from "../buffer-context";
 import { uriOf } from "../documents";
-import { newestResponse, requestKeyOf, resultKey } from "../request-source";
+import { newestCheckResults, requestKeyOf, resultKey } from "../request-source";
 import { baseSession } from "../sending";
 import type { Workspace } from "../workspace";
 import { assertRow, captureRow } from "./propose";
@@ -80,7 +80,7 @@ async function findTarget(buffer: BufferContext, text: string, { source }: Histo
   if (!block)
     throw new PerseusError(
       "usage",
-      "A run line sent this request. Send it where it is written, then add the row.",
+      "A `run` line of a .http file sent this request. Send it where it is written, then add the row.",
     );
   return { inheritance: inheritanceOf(node), add: (section, row) => addCheckToBlock(block, section, row) };
 }
@@ -167,7 +167,7 @@ export async function addCheck(
       Math.max(history.ids().length, buffer.workspace.options.history_size),
     );
   const [test] = scripts?.tests ?? [];
-  const newest = entry.source && newestResponse(entry.source.key);
+  const newest = entry.source && newestCheckResults(entry.source.key);
   if (test && newest?.id === entry.id) newest.own.set(resultKey(section, written), maskedCopy(test, mask));
   return { edits, message, notices };
 }

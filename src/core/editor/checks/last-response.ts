@@ -7,7 +7,7 @@ import type { TreeNode } from "../../request/tree/node";
 import { responseReaderOf } from "../../send/checks/run";
 import type { History, HistoryEntry } from "../../state/history";
 import type { BufferContext } from "../buffer-context";
-import { newestResponse, requestKeyOf } from "../request-source";
+import { newestCheckResults, requestKeyOf } from "../request-source";
 
 /** Every keystroke asks again, so an entry's file is read once, and the last body is parsed once. */
 const keysById = lruCache<string>(5000);
@@ -37,7 +37,7 @@ function responseIn({ exchange }: HistoryEntry): LastResponse | undefined {
 
 export function lastResponseTo(buffer: BufferContext, node: TreeNode | undefined): LastResponse | undefined {
   const key = requestKeyOf(buffer, node);
-  const runResults = newestResponse(key)?.isFromRun ? [buffer.workspace.runResults()] : [];
+  const runResults = newestCheckResults(key)?.isFromRun ? [buffer.workspace.runResults()] : [];
   for (const history of [...runResults, buffer.project.history]) {
     const id = newestIdIn(history, key);
     if (id === undefined) continue;

@@ -9,7 +9,7 @@ import type { ParsedText } from "../../request/text/parse";
 import type { TreeNode } from "../../request/tree/node";
 import type { TestResult } from "../../send/exchange/exchange";
 import type { BufferContext } from "../buffer-context";
-import { newestResponse, requestKeyOf, resultKey } from "../request-source";
+import { newestCheckResults, requestKeyOf, resultKey } from "../request-source";
 
 interface ResultMark {
   line: number;
@@ -37,7 +37,7 @@ export function resultMarks(
   parsed: ParsedText,
   block?: PositionedBlock,
 ): ResultMark[] {
-  const results = newestResponse(requestKeyOf(buffer, node));
+  const results = newestCheckResults(requestKeyOf(buffer, node));
   if (!results || buffer.kind !== "request") return [];
   const first = block?.first ?? 0;
   const own = (block?.requestBlock.listChecks() ?? checkRowsIn(parsed)).flatMap((each): ResultMark[] => {

@@ -8,7 +8,7 @@ import { readSectionHeader, SECTIONS } from "../../request/text/sections";
 import { withoutCommands } from "../../request/variables/commands";
 import { curlCommandsIn } from "./curl-commands";
 import { type Fence, fencesIn } from "./fences";
-import { withoutLeaders } from "./leaders";
+import { withoutLinePrefixes } from "./leaders";
 
 const HTTP_LANGUAGES = ["http", "rest"];
 const SHELL_LANGUAGES = ["", "bash", "console", "curl", "fish", "sh", "shell", "shell-session", "zsh"];
@@ -127,7 +127,7 @@ function withinHttpFile(source: TextToSend, excerpt: Excerpt, [first, last]: Lin
 
 function selectedRequest(source: TextToSend, range: LineRange): Excerpt {
   const [first, last] = range;
-  const lines = withoutLeaders(source.text.split("\n").slice(first, last + 1));
+  const lines = withoutLinePrefixes(source.text.split("\n").slice(first, last + 1));
   const text = textAtLine(first, lines);
   const isInRequest = source.excerpt?.isInRequest;
   const own = isInRequest ? formatOfBuffer(source.path, source.filetype) : undefined;

@@ -12,7 +12,7 @@ function leaderOf(line: string): string {
 }
 
 /** Only what all lines share is removed, so that `# @name` and `###` keep their meaning. */
-export function withoutLeaders(selected: readonly string[]): string[] {
+export function withoutLinePrefixes(selected: readonly string[]): string[] {
   const hasText = (line: string): boolean => leaderOf(line) !== line;
   const first = selected.findIndex(hasText);
   const lines = [...selected];

@@ -66,7 +66,7 @@ function jsonPathResult(matches: readonly JsonMatch[]): FilterResult {
 }
 
 /**
- * Nearly any text is a valid loose JSONPath, so the choice depends on the response. A filter is a JSONPath if it starts with `$.`
+ * Nearly any text is a valid JSONPath once the `$` is optional, so the choice depends on the response. A filter is a JSONPath if it starts with `$.`
  * or `$[`, or if it finds something as one. A plain path that finds nothing is one too, unless it starts with
  * a word that jq can run, such as `keys`. Everything else is jq.
  */

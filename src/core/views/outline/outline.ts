@@ -68,10 +68,10 @@ function outlineOf(source: OutlinedText, { parse, valueAt, summarize }: Syntax):
   };
 }
 
-export function jsonOutline(source: OutlinedText, inResponse: StepsInResponse): PageOutline {
+export function jsonOutline(source: OutlinedText, toResponseSteps: StepsInResponse): PageOutline {
   return outlineOf(source, {
     parse: outlineJson,
-    valueAt: (text, ancestors, withValue) => jsonValueOf(text, ancestors, inResponse, withValue),
+    valueAt: (text, ancestors, withValue) => jsonValueOf(text, ancestors, toResponseSteps, withValue),
     summarize: summarizeJson,
   });
 }
