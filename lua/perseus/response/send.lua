@@ -74,14 +74,12 @@ local function report_activity(sending)
 end
 
 ---@return perseus.ActiveSend
-local function show_waiting()
+local function start_waiting()
   local summary =
     { name = ":Perseus cancel stops it", label = "Waiting…", tone = "warn", figures = {}, views = {} }
   local sending = { shown = { summary = summary, options = {} }, timer = assert(vim.uv.new_timer()) }
   local started = vim.uv.now()
   newest, view.shown = sending, sending.shown
-  view.reveal()
-  view.draw_winbar()
   sending.timer:start(
     CLEAR_AFTER_MS,
     1000,
@@ -202,11 +200,8 @@ function M.start(source, how)
     call_host("send.hidden", source, how, on_sent(how))
     return
   end
-  local sending = show_waiting()
-  local is_request = source.buf and (not source.params.excerpt or source.params.excerpt.isInRequest)
-  view.set_source(is_request and source.buf or nil, not is_request and source.params.path or nil)
+  local sending = start_waiting()
   sending.source = source
-  vim.b[view.buffer()].perseus_resends = true
   local forget = resend.remember(source, how.variables)
   local done = on_sent(how, function(err, rendered)
     if err and err.code == "usage" then
@@ -219,6 +214,12 @@ function M.start(source, how)
     handle(sending, progress)
     report_activity(sending)
   end)
+  -- The host is already at work while the window is prepared.
+  view.reveal()
+  view.draw_winbar()
+  local is_request = source.buf and (not source.params.excerpt or source.params.excerpt.isInRequest)
+  view.set_source(is_request and source.buf or nil, not is_request and source.params.path or nil)
+  vim.b[view.buffer()].perseus_resends = true
   report_activity(sending)
 end
 
@@ -262,7 +263,9 @@ function M.send(invocation)
   end
   buffer.when_loaded(vim.b.perseus_source or here, function(buf, err)
     if err then
-      return finish(show_waiting(), render_failure(err))
+      local sending = start_waiting()
+      view.reveal()
+      return finish(sending, render_failure(err))
     elseif not buffer.expect_sendable(buf) then
       return
     end
