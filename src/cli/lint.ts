@@ -38,7 +38,7 @@ function report(file: string, findings: readonly LintFinding[], requests: number
 }
 
 async function lintFiles(options: OptionsWithFiles, asJson: boolean): Promise<number> {
-  const displayName = options.copiedFrom ? basename(options.collection) : options.collection;
+  const displayName = options.collectionOrigin ? basename(options.collection) : options.collection;
   const source = openSource(options);
   const { collection, root, selected } = source;
   // An unreadable parent folder is reported too, since its children inherit from it.

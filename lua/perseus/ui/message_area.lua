@@ -1,5 +1,5 @@
 -- Shows messages without a "Press ENTER" prompt. Neovim asks after a wide message, after two in a row, and
--- after any if 'cmdheight' is 0. A redraw in the same command line avoids that.
+-- after any if 'cmdheight' is 0. Adding `| redraw` to the same Ex command avoids that.
 local M = {}
 
 ---Messages that follow each other within this time are shown together.
@@ -13,7 +13,7 @@ local is_due = false
 local keys = vim.api.nvim_create_namespace("perseus.message")
 
 ---Whether Neovim may ask for Enter. It does not without a UI, or if a plugin draws the messages. No public
----function reports such a plugin, and one that is missed only gets our floating window.
+---function reports such a plugin, and if we miss one, the only cost is that our floating window shows.
 ---@return boolean
 function M.has_hit_enter_prompt()
   local uis = vim.api.nvim_list_uis()

@@ -48,7 +48,7 @@ function problemsFromReading(block: PositionedBlock, node: TreeNode): Problem[] 
 }
 
 /** For a line that runs another request: checks only that it exists. Its content is checked where it is defined. */
-export function checkRunLine({ first, requestBlock }: PositionedBlock, node: TreeNode): Problem[] {
+export function checkRunDirective({ first, requestBlock }: PositionedBlock, node: TreeNode): Problem[] {
   try {
     node.read();
     return [];

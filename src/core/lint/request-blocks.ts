@@ -2,7 +2,7 @@
 
 import { setImmediate } from "node:timers/promises";
 import { schemaProblem } from "../assist/ask-assistant";
-import { checkRequestBlock, checkRunLine } from "../assist/request-blocks";
+import { checkRequestBlock, checkRunDirective } from "../assist/request-blocks";
 import type { Format } from "../formats/contract/format";
 import { type BlockContext, type BlockWithNodes, checkingContexts } from "../project/request-blocks";
 import type { Problem } from "../request/text/outline";
@@ -49,7 +49,9 @@ export async function checkRequestBlocks(
   for (const block of all) {
     const { node, requestBlock } = block;
     for (const called of block.nodes.filter((each) => each !== node && isWanted(each))) {
-      const problems = checkRunLine(block, called).filter(({ line, message }) => isNew(`${line} ${message}`));
+      const problems = checkRunDirective(block, called).filter(({ line, message }) =>
+        isNew(`${line} ${message}`),
+      );
       checked.push({ node: called, problems });
     }
     if (!node || !isWanted(node)) continue;

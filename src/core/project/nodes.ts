@@ -30,15 +30,18 @@ function deniedAccessesUnder(top: TreeNode): Access[] {
 }
 
 /**
- * Asks about each file that a `run` line names, and calls `read` again after each answer. If the user refuses
- * a file, only the request that needs it fails.
+ * Asks about each file that a `.http` file names in `run ./other.http`, and calls `read` again after each
+ * answer. If the user refuses a file, only the request that needs it fails.
  */
 export async function withPermissions<T extends { node: TreeNode }>(gate: Gate, read: () => T): Promise<T> {
   const asked = new Set<string>();
   for (;;) {
     const result = read();
-    const mayRunFiles = gate.policy.ask && result.node.children[0]?.lines;
-    const access = mayRunFiles && deniedAccessesUnder(result.node).find(({ target }) => !asked.has(target));
+    const isHttpFile = result.node.children[0]?.lines;
+    const access =
+      gate.policy.ask &&
+      isHttpFile &&
+      deniedAccessesUnder(result.node).find(({ target }) => !asked.has(target));
     if (!access) return result;
     asked.add(access.target);
     await gate

@@ -12,7 +12,7 @@ import { plainGet, type SendSettings } from "../schemas/finder/client";
 import { deadlineOf } from "../send/runner";
 import { spoolFolderIn } from "../state/spool";
 import { discardBody, readWhole } from "../wire/response/body";
-import { apiKeyOf, type RunnerOptions } from "./options";
+import { postmanApiKeyOf, type RunnerOptions } from "./options";
 import { sendingOptionsOf } from "./sending-options";
 
 const POSTMAN_HOSTS = ["api.postman.com", "api.getpostman.com"];
@@ -97,7 +97,7 @@ export async function download(
     throw new PerseusError("usage", `The URL of the ${kind} is not valid. Correct it.`);
   const url = new URL(given);
   const isPostman = isPostmanApi(url);
-  const key = isPostman ? url.searchParams.get("apikey") || apiKeyOf(options) : undefined;
+  const key = isPostman ? url.searchParams.get("apikey") || postmanApiKeyOf(options) : undefined;
   if (isPostman) url.searchParams.delete("apikey");
   // The key gives access to the whole account, so it is never sent unencrypted.
   if (key) url.protocol = "https:";
@@ -132,7 +132,7 @@ export function downloadByUid(
   options: RunnerOptions,
   signal: AbortSignal,
 ): Promise<DownloadedContent> {
-  if (apiKeyOf(options))
+  if (postmanApiKeyOf(options))
     return download(kind, `https://${POSTMAN_HOSTS[0]}/${kind}s/${uid}`, options, signal);
   throw new PerseusError(
     "usage",

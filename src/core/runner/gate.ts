@@ -33,8 +33,8 @@ function filePolicy(options: OptionsWithFiles, root: string): Policy {
 }
 
 /** A server's text never becomes a command, and never decides which of the user's commands runs. */
-function commandPolicy({ allowExec, copiedFrom, hasDownloadedVariables }: OptionsWithFiles): Policy {
-  const isDownloaded = copiedFrom === "network" || hasDownloadedVariables;
+function commandPolicy({ allowExec, collectionOrigin, hasDownloadedVariables }: OptionsWithFiles): Policy {
+  const isDownloaded = collectionOrigin === "network" || hasDownloadedVariables;
   return {
     allows: () => allowExec === true && !isDownloaded,
     explain: (access) =>

@@ -53,7 +53,7 @@ function extensionOf(kind: InputKind, { bytes, label, name = "" }: DownloadedCon
   return /^([A-Z]+ +)?(https?:\/\/|\{\{)/m.test(text) ? ".http" : ".json";
 }
 
-type CollectionInput = Pick<OptionsWithFiles, "collection" | "copiedFrom" | "serverDescription">;
+type CollectionInput = Pick<OptionsWithFiles, "collection" | "collectionOrigin" | "serverDescription">;
 
 /** The options for each collection of a run. */
 export type Inputs = [OptionsWithFiles, ...OptionsWithFiles[]];
@@ -93,7 +93,7 @@ export async function withInputs<T>(
     origins.set(collection, new URL(copy.url).origin);
     return {
       collection,
-      copiedFrom: "network",
+      collectionOrigin: "network",
       serverDescription: { servers, urls: [...copy.texts.keys()] },
     };
   };
@@ -108,7 +108,7 @@ export async function withInputs<T>(
     if (!origins.has(collection)) return { collection };
     return {
       collection,
-      copiedFrom: typeof given === "string" && !isInputStream(given) ? "network" : "caller",
+      collectionOrigin: typeof given === "string" && !isInputStream(given) ? "network" : "caller",
     };
   };
   try {

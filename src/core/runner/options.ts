@@ -78,14 +78,14 @@ export interface OptionsWithFiles extends RunnerOptions {
   globals?: string;
   iterationData?: string;
   /** Set if the collection is a temporary copy of a download, or of piped or passed content. */
-  copiedFrom?: "network" | "caller";
+  collectionOrigin?: "network" | "caller";
   /** Set if the environment or the globals came from the network. */
   hasDownloadedVariables?: boolean;
   /** Set if the collection is a server's description. `urls` are those of its files that were fetched. */
   serverDescription?: { servers: KnownServers; urls: string[] };
 }
 
-export function apiKeyOf({ postmanApiKey }: RunnerOptions): string | undefined {
+export function postmanApiKeyOf({ postmanApiKey }: RunnerOptions): string | undefined {
   return (postmanApiKey || process.env.POSTMAN_API_KEY)?.trim() || undefined;
 }
 

@@ -14,7 +14,7 @@ import { spoolFolderIn } from "../state/spool";
 import type { DeviceCode, Token } from "../wire/auth/authenticator";
 import { openCookies } from "./cookie-jar";
 import { environmentOf } from "./environment";
-import { type Assignment, apiKeyOf, type OptionsWithFiles } from "./options";
+import { type Assignment, type OptionsWithFiles, postmanApiKeyOf } from "./options";
 import { sendingOptionsOf } from "./sending-options";
 import type { RunSource } from "./source";
 
@@ -46,11 +46,11 @@ export async function openSession(options: OptionsWithFiles, source: RunSource):
     globals: options.globals
       ? { path: resolve(options.globals) }
       : formatOf(collection.path).globals?.(collection.path),
-    skipsDotenv: options.dotenv === false || options.copiedFrom === "network",
+    skipsDotenv: options.dotenv === false || options.collectionOrigin === "network",
   });
   assign(scopes, "global-var", options.globalVar);
   assign(scopes, "env-var", options.envVar);
-  const apiKey = apiKeyOf(options);
+  const apiKey = postmanApiKeyOf(options);
   scopes.secrets.addUserSecret(apiKey);
   const tokens = new Map<string, Token | undefined>();
   return {

@@ -41,17 +41,17 @@ function foldersFor(options: OptionsWithFiles, own: readonly string[]): string[]
 }
 
 export function openSource(options: OptionsWithFiles): RunSource {
-  const { copiedFrom } = options;
+  const { collectionOrigin } = options;
   const cwd = pathIdentity(".");
   // A temporary copy's path stays as given, so that messages can replace it with the original's name.
-  const file = copiedFrom ? resolve(options.collection) : pathIdentity(options.collection, cwd);
-  const starts = copiedFrom ? ([cwd] as const) : baseFoldersOf(file);
+  const file = collectionOrigin ? resolve(options.collection) : pathIdentity(options.collection, cwd);
+  const starts = collectionOrigin ? ([cwd] as const) : baseFoldersOf(file);
   // A downloaded collection belongs to no project, so it cannot read a project's variables by default.
-  const root = copiedFrom === "network" ? baseFoldersOf(file)[0] : projectRoot(starts[0], cwd);
-  const folders = foldersFor(options, copiedFrom === "network" ? [] : [...starts, root]);
+  const root = collectionOrigin === "network" ? baseFoldersOf(file)[0] : projectRoot(starts[0], cwd);
+  const folders = foldersFor(options, collectionOrigin === "network" ? [] : [...starts, root]);
   const gate = runGate(options, root);
   const { collection, node: top } = readNodeAt(file, gate);
-  const searchPath = copiedFrom === "caller" ? resolve(basename(file)) : collection.path;
+  const searchPath = collectionOrigin === "caller" ? resolve(basename(file)) : collection.path;
   const names = [options.folder ?? []].flat().filter(Boolean);
   const selected = names.length > 0 ? nodesNamed(collection, names, top) : [top];
   return {

@@ -11,12 +11,12 @@ import { isUrl } from "../base/structured/located";
 import { type SchemaLookupContext, unapprovedPath } from "./context";
 
 const PACKAGE_FILE = "package.json";
-const READ_NAMES = [
+const SUPPORTED_NAMES = [
   ...["json", "yaml", "yml"].map((extension) => `graphql.config.${extension}`),
   ...["", ".json", ".yml", ".yaml"].map((extension) => `.graphqlrc${extension}`),
   PACKAGE_FILE,
 ];
-const UNREAD_NAME = /^(?:graphql\.config|\.graphqlrc)\.(?:[cm]?[jt]s|toml)$/;
+const UNSUPPORTED_NAME = /^(?:graphql\.config|\.graphqlrc)\.(?:[cm]?[jt]s|toml)$/;
 const DEFAULT_PROJECT = "default";
 
 /** Absolute paths, folders, globs and URLs. */
@@ -28,15 +28,15 @@ export interface SchemaPointers {
 /** The caller must have checked that the file may be read. */
 export function isGraphqlConfig(path: string): boolean {
   if (basename(path) === PACKAGE_FILE) return hasGraphqlKey.get(path);
-  return READ_NAMES.includes(basename(path)) || UNREAD_NAME.test(basename(path));
+  return SUPPORTED_NAMES.includes(basename(path)) || UNSUPPORTED_NAME.test(basename(path));
 }
 
 /** A folder's configs, those that can be read first. */
 const configsIn = new FileCache((folder): string[] => {
   const names = readableEntries(folder).map(({ name }) => name);
   return [
-    ...READ_NAMES.filter((name) => names.includes(name)),
-    ...names.filter((name) => UNREAD_NAME.test(name)),
+    ...SUPPORTED_NAMES.filter((name) => names.includes(name)),
+    ...names.filter((name) => UNSUPPORTED_NAME.test(name)),
   ];
 }, 256);
 
@@ -62,7 +62,7 @@ export function nearestGraphqlConfig(context: SchemaLookupContext): string | und
 }
 
 function projectsIn(path: string): JsonObject {
-  if (UNREAD_NAME.test(basename(path)))
+  if (UNSUPPORTED_NAME.test(basename(path)))
     throw new PerseusError(
       "usage",
       `${path} is not read, since it is neither JSON nor YAML. Name the schema's files in a note, as in // @schema schema/*.graphql`,
@@ -73,8 +73,8 @@ function projectsIn(path: string): JsonObject {
 }
 
 /**
- * The projects that have a schema, the default one first. A sole or unreadable config gives only "". The
- * caller must have checked that the file may be read.
+ * The projects that have a schema, the default one first. Returns `[""]` if there is only one, or the
+ * config is unreadable. The caller must have checked that the file may be read.
  */
 export function projectNamesIn(path: string): string[] {
   try {

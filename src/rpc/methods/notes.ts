@@ -15,7 +15,7 @@ export function textToStore(
 }
 
 export const noteMethods = {
-  /** Pairs of a row's line and an index of `notes.lost`. */
+  /** Finds the new row of each note whose row was cut and pasted. Returns `[line, index in notes.lost]` pairs. */
   "notes.match": bufferMethod(
     { ...params.buffer, notes: params.hiddenNotes },
     ({ kind }, { text, notes }) => ({

@@ -60,7 +60,7 @@ function loadDescription(path: string, file: StructuredFile, gate: Gate): Cached
     }
   };
   const seen = new Map<string, string>();
-  // Copy the file, so that values cached by it are dropped when a referenced file changes.
+  // A new object, so that caches keyed by the old one are not used after a referenced file changes.
   const own = { ...file };
   const watched: Opener = (source) => {
     if (source === file.source) return own;

@@ -48,7 +48,7 @@ export function operandValue({ text, isQuoted }: Operand): Json {
 
 function operandProblem(operator: Operator, written: string, operand: Operand): string | undefined {
   if (operator === "exists" || operator === "missing")
-    return written ? `Nothing follows "${operator}". Remove this.` : undefined;
+    return written ? `"${operator}" takes no value. Remove the text after it.` : undefined;
   if (operator === "is")
     return JSON_TYPES.some((type) => type === written)
       ? undefined

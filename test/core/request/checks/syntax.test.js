@@ -29,7 +29,7 @@ test.each([
   ["Asserts", "$.a[{{i}}] exists", "[{{i}}] exists", "only after the operator"],
   ["Asserts", "time < 500 ms", "500 ms", "with no unit"],
   ["Asserts", "$.a is list", "list", "string, number"],
-  ["Asserts", "$.a exists 1", "1", "Nothing follows"],
+  ["Asserts", "$.a exists 1", "1", '"exists" takes no value'],
   ["Asserts", "$.a ==", "==", 'Empty text is ""'],
   ["Asserts", '$.a == "b', '"b', "close the quote"],
   ["Asserts", "body matches /^a/", "/^a/", "without slashes"],

@@ -8,7 +8,7 @@ import type { Operation } from "./operation";
 import { serversOf } from "./servers";
 import { type PathTemplate, parameterValuesIn, type Segment } from "./template";
 
-/** A segment that may start the description's paths, while the user keeps it in a base URL variable. */
+/** A prefix such as `api` or `v1`, which the description may put in its paths and the user in `{{baseUrl}}`. */
 const BASE_SEGMENT = /^(api|rest|v\d[\w.]*|[\d.-]+)$/i;
 
 export interface UrlSegment {
