@@ -41,7 +41,7 @@ describe.skipIf(process.platform === "win32")("$exec", () => {
     ["{{$exec echo locked >&2; exit 3}}", /exited with status 3, and said: locked/],
     ["{{$exec sleep 60}}", /took longer than/, "--timeout-script", "100"],
     ["{{$exec yes}}", /printed more than 1/],
-    ["{{$exec}}", /has no command/],
+    ["{{$exec}}", /needs a command/],
     ["{{$exec jq '{a}'}}", /cannot hold braces or variables/],
     ["{{$exec echo {{a}}}}", /cannot hold braces or variables/],
     ["{{$ex{{a}}}}", /cannot be made from variables/],
