@@ -100,8 +100,18 @@ local function open_file_at(buf, file_line)
   pcall(vim.api.nvim_buf_delete, buf, { force = true })
 end
 
+---Loads the code that shows a request, which Neovim has time for while the host starts.
+local function preload_request_modules()
+  for _, name in ipairs({ "request", "request.draw", "request.notes", "request.winbar", "document.recovery" }) do
+    require("perseus." .. name)
+  end
+end
+
 ---@param buf integer
 local function read_document(buf)
+  if not host.is_running() then
+    vim.schedule(preload_request_modules)
+  end
   local known = buffer.document(buf)
   -- `:edit! URI` discards edits like `:edit!`, if the URI is the current buffer's.
   local discarded = vim.v.cmdbang == 1 and entered
