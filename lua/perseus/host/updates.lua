@@ -75,9 +75,12 @@ end
 ---newly loaded module and at intervals.
 ---@param process perseus.Process
 function M.check_if_due(process)
-  local time, modules, is_new = vim.uv.now(), count_modules(), process ~= last.process
-  if not is_new and (is_planned or modules == last.modules and time - last.time < RECHECK_AFTER_MS) then
-    return
+  local is_new = process ~= last.process
+  if not is_new then
+    local is_recent = vim.uv.now() - last.time < RECHECK_AFTER_MS
+    if is_planned or is_recent and count_modules() == last.modules then
+      return
+    end
   end
   last.process, is_planned = process, true
   vim.defer_fn(function()
