@@ -81,3 +81,8 @@ export function fileError(action: "read" | "write", path: string, error: unknown
   const reason = FILE_REASONS[systemCode(error)] ?? messageOf(error);
   return new PerseusError("file", `Cannot ${action} ${path}: ${reason}.`);
 }
+
+/** A mistake on a zero-based line of a file. */
+export function formatError(path: string, line: number, message: string): PerseusError {
+  return new PerseusError("format", `${path}:${line + 1}: ${message}`, line);
+}

@@ -1,7 +1,7 @@
 // Files in the legacy code pages that Excel and older editors write.
 
 import { isUtf8 } from "node:buffer";
-import { PerseusError } from "../errors";
+import { formatError, PerseusError } from "../errors";
 import { lazy } from "../lazy";
 import { asUnicodeEscape, oneLine } from "../text";
 import { implausibilityOf, type Region } from "./text-plausibility";
@@ -129,10 +129,10 @@ function ambiguityError(path: string, raw: string, phrases: string[], candidates
     const from = Math.max(0, text.search(/\P{ASCII}/u) - 15);
     return `"${text.slice(from, from + 40).trim()}" in ${each.page.name}`;
   });
-  return new PerseusError(
-    "format",
-    `${path}:${line + 1}: this file is not UTF-8, and the line may read ${choices.join(", or ")}. Save the file as UTF-8, or set ${CODE_PAGE_ENV} to the right name.`,
+  return formatError(
+    path,
     line,
+    `this file is not UTF-8, and the line may read ${choices.join(", or ")}. Save the file as UTF-8, or set ${CODE_PAGE_ENV} to the right name.`,
   );
 }
 
@@ -165,7 +165,7 @@ export function decodeCodePage(bytes: Buffer, path: string): { text: string; nam
   if (!name || !text) {
     const line = raw.split("\n").findIndex((each) => !isUtf8(Buffer.from(each, "latin1")));
     const message = `this line is not valid UTF-8, and no single code page fits the file. Save the file as UTF-8.`;
-    throw new PerseusError("format", `${path}:${line + 1}: ${message}`, line);
+    throw formatError(path, line, message);
   }
   const guess = `${path} is not UTF-8; read as ${name}. If that is wrong, save it as UTF-8 or set ${CODE_PAGE_ENV}.`;
   return { text, name, guess };

@@ -1,8 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { printParseErrorCode, visit } from "jsonc-parser";
 import type { PerseusError } from "../errors";
+import { formatError } from "../errors";
 import { positionAt } from "../text";
-import { conflictMarkerError, formatError } from "./errors";
+import { conflictMarkerError } from "./errors";
 import { type ContainerEnds, containerEnd, stringEnd } from "./scan";
 import { ExactNumber, type Json } from "./value";
 

@@ -2,8 +2,7 @@
 
 import { dirname, resolve } from "node:path";
 import { unescape as percentDecode } from "node:querystring";
-import { PerseusError } from "../errors";
-import { formatError } from "../json/errors";
+import { formatError, PerseusError } from "../errors";
 import { isObject, type Json, type JsonObject } from "../json/value";
 import { splitOnce } from "../text";
 import { isOwnAddress, lineOf, type StructuredFile } from "./file";

@@ -1,6 +1,8 @@
 // Parses YAML into js-yaml's events, which is twice as fast as the `yaml` package.
+
 import type { Event } from "js-yaml";
-import { conflictMarkerError, formatError } from "../json/errors";
+import { formatError } from "../errors";
+import { conflictMarkerError } from "../json/errors";
 import { lazy } from "../lazy";
 
 export const yaml = lazy<typeof import("js-yaml")>(() => require("js-yaml"));

@@ -1,8 +1,7 @@
 // Converts a v1 collection to v2.1 with Postman's own transformer.
 
 import { basename } from "node:path";
-import { messageOf } from "../../base/errors";
-import { formatError } from "../../base/json/errors";
+import { formatError, messageOf } from "../../base/errors";
 import type { JsonFile } from "../../base/json/file-state";
 import { asList, asText, type JsonObject, objectsIn } from "../../base/json/value";
 import { lazy } from "../../base/lazy";

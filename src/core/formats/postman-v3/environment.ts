@@ -1,12 +1,12 @@
 // The *.environment.yaml and *.globals.yaml files of a workspace.
 
 import { basename, join } from "node:path";
+import { formatError } from "../../base/errors";
 import { createFile, replaceFile } from "../../base/files/atomic-write";
 import { FileCache } from "../../base/files/cache";
 import { namesIn } from "../../base/files/file-tree";
 import { isFile, isFolder } from "../../base/files/inspect";
 import { portableName } from "../../base/files/portable-name";
-import { formatError } from "../../base/json/errors";
 import { asList, asObject, asText, isObject, type JsonObject, withFields } from "../../base/json/value";
 import { readYamlFile, type YamlFile, yamlBytesFor, yamlBytesIfChanged } from "../../base/yaml/file";
 import { printYaml } from "../../base/yaml/print";

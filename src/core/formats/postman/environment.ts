@@ -1,9 +1,9 @@
 // Postman's environment and globals files in JSON.
 
 import { basename, join, sep } from "node:path";
+import { formatError } from "../../base/errors";
 import { createFile } from "../../base/files/atomic-write";
 import { exists } from "../../base/files/inspect";
-import { formatError } from "../../base/json/errors";
 import { editJsonFile, readJsonFile } from "../../base/json/file";
 import type { JsonFile } from "../../base/json/file-state";
 import {

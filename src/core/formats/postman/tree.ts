@@ -2,7 +2,7 @@
 
 import { basename } from "node:path";
 import type { PerseusError } from "../../base/errors";
-import { formatError } from "../../base/json/errors";
+import { formatError } from "../../base/errors";
 import type { JsonFile } from "../../base/json/file-state";
 import {
   asList,

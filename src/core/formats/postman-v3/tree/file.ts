@@ -1,9 +1,8 @@
 // One file of a collection, whether or not it can be read.
 
-import { fileError, messageOf, PerseusError, systemCode } from "../../../base/errors";
+import { fileError, formatError, messageOf, PerseusError, systemCode } from "../../../base/errors";
 import { isAbsent } from "../../../base/files/file-tree";
 import { readBytes } from "../../../base/files/text-file";
-import { formatError } from "../../../base/json/errors";
 import { asText, isObject, type JsonObject } from "../../../base/json/value";
 import { fingerprint, positionAt } from "../../../base/text";
 import { decodeYamlFile, type YamlFile } from "../../../base/yaml/file";
